@@ -1,0 +1,1 @@
+"""Certified checks for the paper "Anchored Sequential Deliberation"."""

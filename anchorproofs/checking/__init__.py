@@ -1,0 +1,1 @@
+"""Claims, the search for counterexamples, verdicts and the audit."""

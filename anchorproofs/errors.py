@@ -1,0 +1,17 @@
+"""The errors that the package raises on purpose. Anything else is a crash, never a verdict."""
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the fix; the command line exits with status 2."""
+
+
+class Unsupported(InputError):
+    """A well-formed quantity that the engine cannot enclose or derive, refused by name."""
+
+
+class Undefined(InputError):
+    """A quantity that has no value in this case, such as the distortion of a single point."""
+
+
+class Imprecise(ArithmeticError):
+    """An enclosure too wide to go on with, such as a divisor that may be zero. More effort may help."""

@@ -1,0 +1,1 @@
+"""The statement language: grammar, tree and printers."""

@@ -1,0 +1,1 @@
+"""Populations, the update rule, and the quantities that one round determines."""

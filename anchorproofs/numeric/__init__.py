@@ -1,0 +1,1 @@
+"""Certified numerics for the chain: stationary expectations, laws, couplings and mixing."""
