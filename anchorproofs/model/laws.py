@@ -1,0 +1,171 @@
+"""Measures on the line that are known piece by piece: atoms, a piecewise-polynomial density, and lumps."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+
+from flint import arb_poly, fmpq, fmpq_poly
+
+from anchorproofs.errors import Imprecise, Undefined
+from anchorproofs.model.beta import Lump
+from anchorproofs.model.piecewise import Piecewise, merged
+from anchorproofs.model.polynomials import polynomial
+from anchorproofs.model.real import ONE, UNIT, ZERO, Real, hull, total
+from anchorproofs.model.signs import absolute, crossing
+
+Atom = tuple[fmpq, Real]
+
+
+def gathered(atoms: Iterable[Atom]) -> tuple[Atom, ...]:
+    """Sorted by position, with the weights at one position added up and the zero weights left out."""
+    groups = groupby(sorted(atoms, key=lambda atom: atom[0]), key=lambda atom: atom[0])
+    summed = ((position, total(weight for _, weight in group)) for position, group in groups)
+    return tuple(atom for atom in summed if atom[1].sign() != 0)
+
+
+def staircase(atoms: Sequence[Atom]) -> Piecewise:
+    """The weight at or below x, for sorted atoms in [0, 1]."""
+    breaks, levels = [fmpq(0)], [ZERO]
+    for position, weight in atoms:
+        if position == 0:
+            levels[0] = weight
+        elif position < 1:
+            breaks.append(position)
+            levels.append(levels[-1] + weight)
+    return Piecewise([*breaks, fmpq(1)], [polynomial([level]) for level in levels])
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """A measure on [0, 1]. `spread`, if given, is a sharper CDF of the part without atoms."""
+
+    atoms: tuple[Atom, ...] = ()
+    density: Piecewise | None = None
+    lumps: tuple[Lump, ...] = ()
+    spread: Piecewise | None = None
+
+    @staticmethod
+    def point(position: fmpq) -> Law:
+        return Law(((position, ONE),))
+
+    @staticmethod
+    def from_cdf(cdf: Piecewise) -> Law:
+        """The probability law with this exact CDF."""
+        sides = [(ZERO if x == 0 else cdf.at(x, left=True), ONE if x == 1 else cdf.at(x)) for x in cdf.breaks]
+        atoms = gathered((x, right - left) for x, (left, right) in zip(cdf.breaks, sides, strict=True))
+        return Law(atoms, cdf.map(lambda piece: piece.derivative()).simplified() if cdf.degree else None)
+
+    @staticmethod
+    def mixed(parts: Sequence[Law]) -> Law:
+        densities = [part.density for part in parts if part.density]
+        return Law(
+            gathered(atom for part in parts for atom in part.atoms),
+            sum(densities[1:], densities[0]) if densities else None,
+            tuple(lump for part in parts for lump in part.lumps),
+        )
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.density is None and not self.lumps
+
+    @cached_property
+    def cdf(self) -> Piecewise:
+        """The mass at or below x, for x < 1."""
+        curve = staircase(self.atoms)
+        if self.spread:
+            return curve + self.spread
+        for lump in self.lumps:
+            inside = Piecewise.constant(lump.mass * UNIT, (lump.low, lump.high))
+            curve += inside.extended(fmpq(0), fmpq(1), 0, lump.mass)
+        return curve + self.density.antiderivative() if self.density else curve
+
+    @cached_property
+    def mass(self) -> Real:
+        return self.below(fmpq(1)) + self.atom(fmpq(1))
+
+    def atom(self, x: fmpq) -> Real:
+        index = bisect_left(self.atoms, x, key=lambda atom: atom[0])
+        return self.atoms[index][1] if index < len(self.atoms) and self.atoms[index][0] == x else ZERO
+
+    def below(self, x: fmpq) -> Real:
+        """The mass strictly below x, for x in [0, 1]."""
+        if x == 0:
+            return ZERO
+        if x == 1 and self.lumps:
+            parts = [*(w for position, w in self.atoms if position < 1), *(lump.mass for lump in self.lumps)]
+            return total(parts) + (self.density.integral() if self.density else ZERO)
+        return self.cdf.at(x, left=True)
+
+    def upto(self, x: fmpq) -> Real:
+        """The mass at or below x."""
+        return self.below(x) + self.atom(x)
+
+    def weighted(self, function: Piecewise, at_atom: Callable[[fmpq], Real] | None = None) -> Law:
+        """The measure function(x) dLaw(x). `at_atom` gives the function's value at a point."""
+        value = at_atom or function.at
+        return Law(
+            tuple((position, weight * value(position)) for position, weight in self.atoms),
+            self.density * function if self.density else None,
+            tuple(
+                Lump(lump.low, lump.high, _lump_mass(lump, function.restricted(lump.low, lump.high)))
+                for lump in self.lumps
+            ),
+        )
+
+    def image(self, shift: fmpq, scale: fmpq) -> Law:
+        """The law of shift + scale*x, for a positive scale that keeps it in [0, 1]."""
+        density = self.density and self.density.pulled_back(-shift / scale, 1 / scale) * (1 / scale)
+        return Law(
+            tuple((shift + scale * position, weight) for position, weight in self.atoms),
+            density and density.extended(fmpq(0), fmpq(1), 0, 0),
+            tuple(Lump(shift + scale * lump.low, shift + scale * lump.high, lump.mass) for lump in self.lumps),
+        )
+
+    def density_at(self, z: fmpq) -> Real:
+        """The density of the part without atoms. At 0 and 1 it is the limit from inside."""
+        if any(lump.low <= z <= lump.high for lump in self.lumps):
+            raise Imprecise("the density is not known this close to the end of a Beta distribution")
+        if self.density is None or not 0 <= z <= 1:
+            return ZERO
+        left, right = self.density.at(z, left=True), self.density.at(z)
+        if (left - right).sign():
+            raise Undefined(f"the density jumps at {z}")
+        return left if left == right else hull((left, right))
+
+
+def _lump_mass(lump: Lump, function: Piecewise) -> Real:
+    """What a lump weighs under `function`. Any part of it weighs between 0 and this, as `cdf` assumes."""
+    values = function.range()
+    if values.low < 0 < values.high:
+        values = Real(-values.magnitude, values.magnitude)
+    return lump.mass * values
+
+
+def quantile(cdf: Piecewise, level: Real) -> Real:
+    """The midpoint of the points that have `level` of the mass on their left."""
+    if level.sign() == 0:
+        return crossing(cdf, level, strict=True)
+    first = crossing(cdf, level)
+    if level == ONE:
+        return first
+    if any(isinstance(piece, arb_poly) for piece in cdf.pieces) or first.is_rational:
+        return (first + crossing(cdf, level, strict=True)) / 2
+    return first if first.exact is not None else hull((first, crossing(cdf, level, strict=True)))
+
+
+def wasserstein(first: Piecewise, second: Piecewise) -> Real:
+    """W1 between two laws, as the area between their CDFs."""
+    return absolute(first - second).integral()
+
+
+def total_variation(first: Law, second: Law) -> Real:
+    positions = merged(position for law in (first, second) for position, _ in law.atoms)
+    distance = total(abs(first.atom(x) - second.atom(x)) for x in positions)
+    nothing = Piecewise((fmpq(0), fmpq(1)), (fmpq_poly(),))
+    distance += absolute((first.density or nothing) - (second.density or nothing)).integral()
+    unknown = total(lump.mass for law in (first, second) for lump in law.lumps)
+    return (distance.widened(unknown.high) / 2).meet(UNIT)

@@ -1,0 +1,222 @@
+"""The forms of a population G. Each prints as text that parses back to it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from flint import fmpq
+
+from anchorproofs.errors import InputError
+from anchorproofs.model.laws import Atom, gathered
+from anchorproofs.model.ranges import Floats
+from anchorproofs.model.real import ONE, Real, rational, total
+
+Number = Real | fmpq | Fraction | int
+Item = TypeVar("Item")
+SMALLEST_SHAPE, LARGEST_SHAPE = fmpq(1, 100), fmpq(10_000)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A population as a weighted sum of atoms, uniform blocks (low, high, weight) and Betas (a, b, weight)."""
+
+    atoms: tuple[Atom, ...] = ()
+    blocks: tuple[tuple[fmpq, fmpq, Real], ...] = ()
+    betas: tuple[tuple[Real, Real, Real], ...] = ()
+
+
+class Population(ABC):
+    @property
+    @abstractmethod
+    def parts(self) -> Parts: ...
+
+    @abstractmethod
+    def _text(self) -> str: ...
+
+    @cached_property
+    def text(self) -> str:
+        return self._text()
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def is_discrete(self) -> bool:
+        return not (self.parts.blocks or self.parts.betas)
+
+    @property
+    def is_continuous(self) -> bool:
+        return not self.parts.atoms
+
+    @cached_property
+    def support(self) -> tuple[fmpq, fmpq]:
+        """The least and the greatest point of the support."""
+        parts = self.parts
+        points = [atom[0] for atom in parts.atoms] + [end for block in parts.blocks for end in block[:2]]
+        return (fmpq(0), fmpq(1)) if parts.betas else (min(points), max(points))
+
+    def float_cdf(self, points: Floats) -> Floats:
+        """G in plain floats, with no bound on the error: for plots and the paper's grid, not for verdicts."""
+        from scipy.special import betainc
+
+        parts, values = self.parts, np.zeros(np.shape(points))
+        if parts.atoms:
+            levels = np.cumsum([0.0, *(float(weight) for _, weight in parts.atoms)])
+            values += levels[np.searchsorted([float(x) for x, _ in parts.atoms], points, side="right")]
+        for low, high, weight in parts.blocks:
+            values += float(weight) * np.clip((points - float(low)) / float(high - low), 0, 1)
+        for a, b, weight in parts.betas:
+            values += float(weight) * betainc(float(a), float(b), np.clip(points, 0, 1))
+        return values
+
+
+@dataclass(frozen=True)
+class Atoms(Population):
+    points: tuple[Atom, ...]
+
+    @property
+    def parts(self) -> Parts:
+        return Parts(atoms=self.points)
+
+    def _text(self) -> str:
+        return f"atoms({', '.join(f'{position}: {weight}' for position, weight in self.points)})"
+
+
+@dataclass(frozen=True)
+class Uniform(Population):
+    low: fmpq
+    high: fmpq
+
+    @property
+    def parts(self) -> Parts:
+        return Parts(blocks=((self.low, self.high, ONE),))
+
+    def _text(self) -> str:
+        return "uniform" if (self.low, self.high) == (0, 1) else f"uniform({self.low}, {self.high})"
+
+
+@dataclass(frozen=True)
+class Beta(Population):
+    a: Real
+    b: Real
+
+    @property
+    def parts(self) -> Parts:
+        return Parts(betas=((self.a, self.b, ONE),))
+
+    def _text(self) -> str:
+        return f"beta({_short(self.a)}, {_short(self.b)})"
+
+
+@dataclass(frozen=True)
+class Histogram(Population):
+    """The heights are kept as written, since `histogram(1, 3, 2)` reads better than its sixths."""
+
+    heights: tuple[Real, ...]
+
+    @cached_property
+    def parts(self) -> Parts:
+        bins = len(self.heights)
+        weighted = _normalised(list(enumerate(self.heights)))
+        return Parts(blocks=tuple((fmpq(i, bins), fmpq(i + 1, bins), weight) for i, weight in weighted))
+
+    def _text(self) -> str:
+        return f"histogram({', '.join(map(str, self.heights))})"
+
+
+@dataclass(frozen=True)
+class Mixture(Population):
+    components: tuple[tuple[Population, Real], ...]
+
+    @cached_property
+    def parts(self) -> Parts:
+        weighted = [(component.parts, share) for component, share in self.components]
+        return Parts(
+            gathered((x, weight * share) for parts, share in weighted for x, weight in parts.atoms),
+            tuple((a, b, weight * share) for parts, share in weighted for a, b, weight in parts.blocks),
+            tuple((a, b, weight * share) for parts, share in weighted for a, b, weight in parts.betas),
+        )
+
+    def _text(self) -> str:
+        return f"mix({', '.join(f'{share}: {component}' for component, share in self.components)})"
+
+
+def atoms(points: Iterable[tuple[Number, Number]]) -> Atoms:
+    """Atoms from (position, weight) pairs."""
+    return Atoms(gathered(_normalised([(_position(x), Real.of(weight)) for x, weight in points])))
+
+
+def uniform(low: Number = 0, high: Number = 1) -> Uniform:
+    start, end = _position(low), _position(high)
+    if start >= end:
+        raise InputError(f"uniform({start}, {end}) is empty: the first end must be below the second")
+    return Uniform(start, end)
+
+
+def beta(a: Number, b: Number) -> Beta:
+    for shape in map(Real.of, (a, b)):
+        if shape.exact is None or shape.low < SMALLEST_SHAPE or shape.high > LARGEST_SHAPE:
+            raise InputError(f"a Beta parameter must be exact, from 0.01 to the limit of 10,000, not {shape}")
+    return Beta(Real.of(a), Real.of(b))
+
+
+def histogram(heights: Iterable[Number]) -> Histogram:
+    values = tuple(map(Real.of, heights))
+    _normalised(list(enumerate(values)))
+    return Histogram(values)
+
+
+def mixture(components: Iterable[tuple[Population, Number]]) -> Mixture:
+    """A mixture from (population, weight) pairs."""
+    return Mixture(tuple(_normalised([(component, Real.of(weight)) for component, weight in components])))
+
+
+def mirrored(population: Population) -> Population:
+    """The law of 1 - U."""
+    match population:
+        case Atoms(points):
+            return atoms((1 - position, weight) for position, weight in points)
+        case Uniform(low, high):
+            return Uniform(1 - high, 1 - low)
+        case Beta(a, b):
+            return Beta(b, a)
+        case Histogram(heights):
+            return Histogram(heights[::-1])
+    assert isinstance(population, Mixture)
+    return Mixture(tuple((mirrored(component), share) for component, share in population.components))
+
+
+def _short(value: Real) -> str:
+    """0.7 and not 7/10, as Beta parameters are usually written."""
+    is_decimal = value.is_rational and value.low.q > 1 and 10_000 % value.low.q == 0
+    return f"{float(value):.4f}".rstrip("0") if is_decimal else str(value)
+
+
+def _position(value: Number) -> fmpq:
+    if isinstance(value, Real) and not value.is_rational:
+        raise InputError(f"a position must be rational, not {value}")
+    position = value.low if isinstance(value, Real) else rational(value)
+    if not 0 <= position <= 1:
+        raise InputError(f"the position {position} is outside [0, 1]")
+    return position
+
+
+def _normalised(weighted: Sequence[tuple[Item, Real]]) -> list[tuple[Item, Real]]:
+    """The items of positive weight, with weights that add up to 1."""
+    for _, weight in weighted:
+        if weight.sign() == -1:
+            raise InputError(f"the weight {weight} is negative: weights must be 0 or more")
+    mass = total(weight for _, weight in weighted)
+    if mass.sign() == 0:
+        raise InputError("every weight is 0: give at least one a positive weight")
+    scale = 1 / mass
+    result = [(item, weight * scale) for item, weight in weighted if weight.sign() != 0]
+    if any(weight.exact is None for _, weight in result):
+        raise InputError("weights must be exact: rationals and a few square roots, as in sqrt(2)/2")
+    return result
