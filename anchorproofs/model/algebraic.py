@@ -203,8 +203,21 @@ def _join(first: Field, second: Field) -> tuple[Field, fmpq_poly, fmpq_poly]:
         (a, b), (c, d) = Algebraic(first, x).bounds(bits), Algebraic(second, x).bounds(bits)
         return a + k * c, b + k * d
 
-    joint = _field_at(times.charpoly(), bounds, f"({first} + {k}*{second})")
-    return joint, alpha, (x - alpha) / k
+    joint = _field_at(times.charpoly(), bounds, f"({first} + {f'{k}*' * (k > 1)}{second})")
+    beta = (x - alpha) / k
+    if joint.minimal.degree() == first.minimal.degree():
+        return first, x, _in_powers_of(alpha, beta, joint.minimal)
+    if joint.minimal.degree() == second.minimal.degree():
+        return second, _in_powers_of(beta, alpha, joint.minimal), x
+    return joint, alpha, beta
+
+
+def _in_powers_of(generator: fmpq_poly, target: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
+    """`target` as a polynomial in another generator of the same field."""
+    size = modulus.degree()
+    columns = [generator**power % modulus for power in range(size)]
+    change = fmpq_mat([[column[i] for column in columns] for i in range(size)])
+    return fmpq_poly(change.solve(fmpq_mat([[(target % modulus)[i]] for i in range(size)])).entries())
 
 
 def _real_roots(poly: fmpq_poly, bits: int) -> list[Bounds]:

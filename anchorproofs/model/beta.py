@@ -11,14 +11,14 @@ how the mass is spread inside it is not.
 
 import math
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 
-from flint import arb, arb_poly, ctx, fmpq, fmpz_poly
+from flint import arb, arb_poly, ctx, fmpq
 
 from anchorproofs.errors import Imprecise
 from anchorproofs.model.algebraic import ball
 from anchorproofs.model.piecewise import Piecewise
-from anchorproofs.model.polynomials import blurred, compose
+from anchorproofs.model.polynomials import blurred, compose, economised
 from anchorproofs.model.real import ONE, UNIT, ZERO, Real
 
 _TERMS = 64
@@ -113,13 +113,13 @@ class _Half:
             mass = (terms * half).integral()
             cdf = blurred(mass - mass(-1) + self.reached, 2 * half * remainder)
             allowed = self.tolerance / (1 if self.pointwise else _CELLS * float(half))
-            short = _economised(cdf, allowed)
+            short = economised(cdf, allowed)
             if short.degree() <= (20 if self.pointwise else 10) or half * 1024 < start:
                 self.reached = cdf(1)
                 self.breaks.append(end)
                 self.cdfs.append(compose(short, fmpq(-1), 1 / half))
                 if self.pointwise:
-                    density = _economised(blurred(terms, remainder), self.tolerance / (_CELLS * float(half)))
+                    density = economised(blurred(terms, remainder), self.tolerance / (_CELLS * float(half)))
                     self.densities.append(compose(density, fmpq(-1), 1 / half))
                 return
         self._advance(min(2 * start, start + half))
@@ -150,20 +150,3 @@ def _binomial_series(exponent: arb) -> arb_poly:
     for k in range(_TERMS):
         terms.append(terms[-1] * (exponent - k) / (k + 1))
     return arb_poly(terms)
-
-
-@cache
-def _chebyshev(degree: int) -> fmpz_poly:
-    return fmpz_poly.chebyshev_t(degree)
-
-
-def _economised(poly: arb_poly, allowed: float) -> arb_poly:
-    """A polynomial of lower degree on [-1, 1]: each Chebyshev term removed goes into the error."""
-    error = arb(0)
-    for degree in range(poly.degree(), 0, -1):
-        size = poly[degree] / 2 ** (degree - 1)
-        if not error + abs(size) < allowed:
-            break
-        poly, error = (poly - arb_poly(_chebyshev(degree)) * size).truncate(degree), error + abs(size)
-    result: arb_poly = blurred(poly, error.upper())
-    return result

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
-from flint import arb_poly, fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from anchorproofs.errors import Imprecise, Undefined
 from anchorproofs.model.beta import Lump
 from anchorproofs.model.piecewise import Piecewise, merged
 from anchorproofs.model.polynomials import polynomial
 from anchorproofs.model.real import ONE, UNIT, ZERO, Real, hull, total
-from anchorproofs.model.signs import absolute, crossing
+from anchorproofs.model.signs import absolute
 
 Atom = tuple[fmpq, Real]
 
@@ -111,18 +111,20 @@ class Law:
             tuple((position, weight * value(position)) for position, weight in self.atoms),
             self.density * function if self.density else None,
             tuple(
-                Lump(lump.low, lump.high, _lump_mass(lump, function.restricted(lump.low, lump.high)))
+                Lump(lump.low, lump.high, lump.mass * function.restricted(lump.low, lump.high).range())
                 for lump in self.lumps
             ),
         )
 
     def image(self, shift: fmpq, scale: fmpq) -> Law:
-        """The law of shift + scale*x, for a positive scale that keeps it in [0, 1]."""
-        density = self.density and self.density.pulled_back(-shift / scale, 1 / scale) * (1 / scale)
+        """The law of shift + scale*x, for a scale other than 0 that keeps it in [0, 1]."""
+        order = 1 if scale > 0 else -1
+        spans = (((lump.low, lump.high)[::order], lump.mass) for lump in self.lumps)
+        density = self.density and self.density.pulled_back(-shift / scale, 1 / scale) * abs(1 / scale)
         return Law(
-            tuple((shift + scale * position, weight) for position, weight in self.atoms),
+            tuple((shift + scale * position, weight) for position, weight in self.atoms)[::order],
             density and density.extended(fmpq(0), fmpq(1), 0, 0),
-            tuple(Lump(shift + scale * lump.low, shift + scale * lump.high, lump.mass) for lump in self.lumps),
+            tuple(Lump(shift + scale * a, shift + scale * b, mass) for (a, b), mass in spans),
         )
 
     def density_at(self, z: fmpq) -> Real:
@@ -135,26 +137,6 @@ class Law:
         if (left - right).sign():
             raise Undefined(f"the density jumps at {z}")
         return left if left == right else hull((left, right))
-
-
-def _lump_mass(lump: Lump, function: Piecewise) -> Real:
-    """What a lump weighs under `function`. Any part of it weighs between 0 and this, as `cdf` assumes."""
-    values = function.range()
-    if values.low < 0 < values.high:
-        values = Real(-values.magnitude, values.magnitude)
-    return lump.mass * values
-
-
-def quantile(cdf: Piecewise, level: Real) -> Real:
-    """The midpoint of the points that have `level` of the mass on their left."""
-    if level.sign() == 0:
-        return crossing(cdf, level, strict=True)
-    first = crossing(cdf, level)
-    if level == ONE:
-        return first
-    if any(isinstance(piece, arb_poly) for piece in cdf.pieces) or first.is_rational:
-        return (first + crossing(cdf, level, strict=True)) / 2
-    return first if first.exact is not None else hull((first, crossing(cdf, level, strict=True)))
 
 
 def wasserstein(first: Piecewise, second: Piecewise) -> Real:

@@ -8,10 +8,11 @@ Differentiation does not, so it is applied only to polynomials whose coefficient
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import zip_longest
 from typing import Any
 
-from flint import arb, arb_poly, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
 
 from anchorproofs.model.real import ZERO, Real, total
 
@@ -126,3 +127,20 @@ def centred(poly: Poly, width: fmpq) -> tuple[Poly, fmpq]:
 def blurred(poly: Poly, error: fmpq | arb) -> Poly:
     """`poly`, give or take `error` at every point."""
     return balls(poly) + arb(0, error) if error != 0 else poly
+
+
+@cache
+def _chebyshev(degree: int) -> fmpz_poly:
+    return fmpz_poly.chebyshev_t(degree)
+
+
+def economised(poly: arb_poly, allowed: float) -> arb_poly:
+    """A polynomial of lower degree on [-1, 1]: each Chebyshev term removed goes into the error."""
+    error = arb(0)
+    for degree in range(poly.degree(), 0, -1):
+        size = poly[degree] / 2 ** (degree - 1)
+        if not error + abs(size) < allowed:
+            break
+        poly, error = (poly - arb_poly(_chebyshev(degree)) * size).truncate(degree), error + abs(size)
+    result: arb_poly = blurred(poly, error.upper())
+    return result

@@ -17,7 +17,7 @@ from flint import fmpq, fmpq_poly
 
 from anchorproofs.errors import Undefined
 from anchorproofs.model.beta import Lump, beta_cdf, beta_model
-from anchorproofs.model.laws import Law, gathered, quantile, staircase
+from anchorproofs.model.laws import Law, gathered, staircase
 from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.model.populations import Population
 from anchorproofs.model.real import ONE, ZERO, Real, total
@@ -107,7 +107,9 @@ class Profile:
 
     @cached_property
     def median(self) -> Real:
-        return quantile(self.law.cdf, Real.of(fmpq(1, 2)))
+        """The midpoint of the medians."""
+        half = Real.of(fmpq(1, 2))
+        return (crossing(self.law.cdf, half) + crossing(self.law.cdf, half, strict=True)) / 2
 
     @cached_property
     def least_cost(self) -> Real:
@@ -139,7 +141,7 @@ class Profile:
 
 
 def _polynomial_density(a: Real, b: Real) -> fmpq_poly | None:
-    if not all(shape.is_rational and shape.low.q == 1 for shape in (a, b)) or a.low + b.low > EXACT_DEGREE:
+    if not all(shape.is_whole for shape in (a, b)) or a.low + b.low > EXACT_DEGREE:
         return None
     m, n = int(a.low) - 1, int(b.low) - 1
     return (fmpq_poly([1, -1]) ** n).left_shift(m) * ((m + n + 1) * comb(m + n, m))

@@ -59,6 +59,10 @@ class Real:
         return self.low is self.high or self.low == self.high
 
     @property
+    def is_whole(self) -> bool:
+        return self.is_rational and self.low.q == 1
+
+    @property
     def exact(self) -> Exact | None:
         return self.low if self.is_rational else self.irrational
 

@@ -46,7 +46,7 @@ def _by_sign(function: Piecewise, piece: Callable[[Poly, fmpq, int | None], Poly
         for start, end, sign in _stretches(poly, width):
             breaks.append(left + start)
             pieces.append(piece(compose(poly, start), end - start, sign))
-    return Piecewise([*breaks, function.breaks[-1]], pieces).simplified()
+    return Piecewise([*breaks, function.breaks[-1]], pieces)
 
 
 def _stretches(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None]]:

@@ -1,0 +1,72 @@
+"""A case: one population, and a value for each variable."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from anchorproofs.errors import InputError
+from anchorproofs.language import limits
+from anchorproofs.language.populations import parse_number, parse_population
+from anchorproofs.language.validation import suggestion
+from anchorproofs.language.vocabulary import ALIASES, COUNTS, LAWS, STRENGTHS, VARIABLES
+from anchorproofs.model.populations import Population
+from anchorproofs.model.real import Real, holds
+
+Given = str | int | float | Fraction | Population | Real
+
+
+@dataclass(frozen=True)
+class Case:
+    """`laws` holds the laws of `mu` and `nu`, and `numbers` every other variable."""
+
+    population: Population | None = None
+    numbers: Mapping[str, Real] = field(default_factory=dict)
+    laws: Mapping[str, Population] = field(default_factory=dict)
+
+    @staticmethod
+    def of(population: Population | None, values: Mapping[str, Given] | None) -> Case:
+        """Read and check a user's values. A float means the decimal that it prints as."""
+        numbers, laws = {}, {}
+        for written, value in (values or {}).items():
+            name = ALIASES.get(written, written)
+            if name not in VARIABLES:
+                hint = suggestion(name, VARIABLES) or f"; the variables are {', '.join(VARIABLES)}"
+                raise InputError(f"{written} is not a variable{hint}")
+            try:
+                if name in LAWS:
+                    laws[name] = value if isinstance(value, Population) else parse_population(str(value))
+                else:
+                    numbers[name] = value if isinstance(value, Real) else parse_number(str(value))
+            except InputError as error:
+                raise InputError(f"in the value of {name}: {error}") from None
+        for name, number in numbers.items():
+            if fault := out_of_range(name, number):
+                raise InputError(f"{name} = {number} is out of range: {name} must be {fault}")
+        return Case(population, numbers, laws)
+
+    @property
+    def values(self) -> dict[str, str]:
+        """The values as text of the language, in the order of its variables."""
+        given: dict[str, Real | Population] = {**self.numbers, **self.laws}
+        return {name: str(given[name]) for name in VARIABLES if name in given}
+
+    def __str__(self) -> str:
+        settings = [f"{name} = {value}" for name, value in self.values.items()]
+        return ", ".join(([f"population {self.population}"] if self.population else []) + settings)
+
+
+def out_of_range(name: str, value: Real) -> str | None:
+    """What the variable must be, if this value is not that."""
+    if name in COUNTS:
+        fits = value.is_whole and 0 <= value.low <= limits.ROUNDS
+        return None if fits else f"a whole number from 0 to the limit of {limits.ROUNDS:,}"
+    lower, upper, words = (
+        (">=", "<", "at least 0 and below 1")
+        if name in STRENGTHS
+        else (">", "<", "above 0 and below 1")
+        if name == "eps"
+        else (">=", "<=", "in [0, 1]")
+    )
+    return None if holds(lower, value) and holds(upper, value - 1) else words

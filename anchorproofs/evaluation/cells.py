@@ -1,0 +1,241 @@
+"""Expectations over a few independent draws, by integrating the expression itself.
+
+Thresholds cut [0, 1] into points and open gaps. A cell puts each draw on a point or in a gap, and orders
+the draws that share a gap. On a cell, med, min, max, abs and comparisons of linear terms all take one
+branch, so the expression is a polynomial there, and `ordered_moment` integrates it. A comparison that a
+cell does not settle asks for another threshold. Where none would help, the cell is bounded as a box.
+
+This is the route that starts from the update rule, and so the one that the kernel's formulas answer to.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, combinations, product
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from anchorproofs.evaluation.algebra import Algebra
+from anchorproofs.evaluation.points import Points
+from anchorproofs.evaluation.randoms import Draw, Leaf, Mapped, Source
+from anchorproofs.evaluation.setting import Setting
+from anchorproofs.language.tree import Call, Node
+from anchorproofs.model.piecewise import Piecewise, merged
+from anchorproofs.model.real import ONE, SIGNS, ZERO, Real, maximum, minimum, total
+from anchorproofs.numeric.ordered import Word, ordered_moment
+
+Powers = tuple[int, ...]
+# The variables in one gap, by their indices: groups of tied variables, from left to right.
+Order = tuple[tuple[int, ...], ...]
+_MOST_THRESHOLDS = 40
+_SLIVER = fmpq(1, 2**16)
+
+
+class NotPolynomial(Exception):
+    """The expression is not a polynomial on this cell. `thresholds` would help, if there are any."""
+
+    def __init__(self, thresholds: Sequence[fmpq] = ()) -> None:
+        self.thresholds = thresholds
+
+
+@dataclass(frozen=True)
+class _Polynomial:
+    terms: dict[Powers, Real]
+
+    def __add__(self, other: _Polynomial) -> _Polynomial:
+        terms = dict(self.terms)
+        for powers, value in other.terms.items():
+            terms[powers] = terms[powers] + value if powers in terms else value
+        return _Polynomial({powers: value for powers, value in terms.items() if value.low or value.high})
+
+    def __neg__(self) -> _Polynomial:
+        return _Polynomial({powers: -value for powers, value in self.terms.items()})
+
+    def __sub__(self, other: _Polynomial) -> _Polynomial:
+        return self + -other
+
+    def __rsub__(self, other: int) -> _Polynomial:
+        return _Polynomial({(): Real.of(other)}) - self
+
+    def __truediv__(self, other: int) -> _Polynomial:
+        return self * _Polynomial({(): ONE / other})
+
+    def __mul__(self, other: _Polynomial) -> _Polynomial:
+        terms: dict[Powers, Real] = {}
+        for (first, a), (second, b) in product(self.terms.items(), other.terms.items()):
+            powers = tuple(sorted(first + second))
+            terms[powers] = terms[powers] + a * b if powers in terms else a * b
+        return _Polynomial(terms)
+
+
+class _Cell(Algebra):
+    """A monomial is the sorted tuple of its variables' indices, each as often as its power."""
+
+    def __init__(self, setting: Setting, names: list[str], fixed: dict[int, fmpq], gaps: list[tuple[fmpq, fmpq, Order]]):
+        super().__init__(setting.rule)
+        self.gaps = gaps
+        self.values = {names[i]: self.constant(Real.of(x)) for i, x in fixed.items()}
+        self.box = {names[i]: Real.of(x) for i, x in fixed.items()}
+        for low, high, order in gaps:
+            self.values |= {names[i]: _Polynomial({group[:1]: ONE}) for group in order for i in group}
+            self.box |= {names[i]: Real(low, high) for group in order for i in group}
+
+    def constant(self, value: Real) -> _Polynomial:
+        return _Polynomial({(): value} if value.low or value.high else {})
+
+    def leaf(self, node: Node) -> _Polynomial:
+        assert isinstance(node, Leaf)
+        return self.values[node.key]
+
+    def is_zero(self, value: _Polynomial) -> bool:
+        return not value.terms
+
+    def maximum(self, left: _Polynomial, right: _Polynomial) -> _Polynomial:
+        return left if self._sign(left - right) >= 0 else right
+
+    def minimum(self, left: _Polynomial, right: _Polynomial) -> _Polynomial:
+        return left if self._sign(left - right) <= 0 else right
+
+    def median(self, first: _Polynomial, second: _Polynomial, third: _Polynomial) -> _Polynomial:
+        if self._sign(first - second) > 0:
+            first, second = second, first
+        return self.maximum(first, self.minimum(second, third))
+
+    def indicator(self, relation: str, difference: _Polynomial) -> _Polynomial:
+        return self.constant(ONE if self._sign(difference) in SIGNS[relation] else ZERO)
+
+    def apply(self, node: Call | Mapped, argument: _Polynomial) -> _Polynomial:
+        raise NotPolynomial
+
+    def raised(self, base: _Polynomial, exponent: Node) -> _Polynomial:
+        raise NotPolynomial
+
+    def _sign(self, polynomial: _Polynomial) -> int:
+        """The sign of a linear term inside the cell, from its values at the corners."""
+        terms = polynomial.terms
+        if any(len(powers) > 1 for powers in terms):
+            raise NotPolynomial
+        least = most = offset = terms.get((), ZERO)
+        slopes = [value for powers, value in terms.items() if powers]
+        if not slopes:
+            sign = offset.sign()
+            if sign is None:
+                raise NotPolynomial
+            return sign
+        for low, high, order in self.gaps:
+            # At a corner, the last few groups are at the top of the gap and the others at its bottom.
+            tails = list(accumulate(terms[g[:1]] for g in reversed(order) if g[:1] in terms))
+            if tails:
+                fall, rise = ZERO, ZERO
+                for tail in tails:
+                    fall, rise = minimum(fall, tail), maximum(rise, tail)
+                least, most = (end + tails[-1] * low + part * (high - low) for end, part in ((least, fall), (most, rise)))
+        # A term that is not constant takes its extremes on the boundary alone.
+        if any(slope.sign() for slope in slopes):
+            if least.low >= 0 or least.sign() in (0, 1):
+                return 1
+            if most.high <= 0 or most.sign() in (0, -1):
+                return -1
+        root = -offset / slopes[0] if len(slopes) == 1 and slopes[0].sign() else None
+        raise NotPolynomial(() if root is None else (root.low, root.high))
+
+
+class Integration:
+    """E[tree] over `draws`. With an `outer` source, the result is a function of it, save at finitely many points.
+
+    Unless `rough`, it raises NotPolynomial where it would bound a cell of any size as a box.
+    """
+
+    def __init__(self, tree: Node, draws: list[Draw], outer: Source | None, setting: Setting, rough: bool) -> None:
+        self.tree, self.setting, self.rough = tree, setting, rough
+        self.laws = [draw.profile.law for draw in draws]
+        self.names = [draw.key for draw in draws] + ([outer.key] if outer else [])
+        self.outer = len(draws) if outer else None
+        slices = int(min(setting.effort.work / 4, 20_000) ** (1 / len(self.names))) if rough else 1
+        self.thresholds = [fmpq(k, slices) for k in range(slices + 1)]
+        self.most = slices + _MOST_THRESHOLDS
+
+    def run(self) -> Any:
+        while True:
+            try:
+                cells = [(cell, weight, self._polynomial(cell)) for cell, weight in self._cells()]
+                break
+            except NotPolynomial as error:
+                if not error.thresholds:
+                    raise
+                self.thresholds = merged([*self.thresholds, *error.thresholds])
+        if self.outer is None:
+            return total(self._integral(*cell) for cell in cells)
+        spans = list(zip(self.thresholds, self.thresholds[1:], strict=False))
+        parts = [Piecewise.constant(0, span) for span in spans]
+        for cell in cells:
+            span = next((low, high) for low, high, order in cell[0].gaps if (self.outer,) in order)
+            parts[spans.index(span)] += self._integral(*cell)
+        atoms = merged([fmpq(0), fmpq(1), *(x for law in self.laws for x, _ in law.atoms)])
+        return Piecewise.joined(parts) + Piecewise.constant(0).cut(atoms)
+
+    def _polynomial(self, cell: _Cell) -> _Polynomial:
+        try:
+            result: _Polynomial = cell.fold(self.tree)
+            return result
+        except NotPolynomial as error:
+            fresh = [x for x in error.thresholds if 0 < x < 1 and x not in self.thresholds]
+            if fresh and len(self.thresholds) < self.most:
+                raise NotPolynomial(fresh) from None
+            sliver = error.thresholds and error.thresholds[1] - error.thresholds[0] < _SLIVER and not fresh
+            if not (self.rough or sliver or not cell.gaps):
+                raise NotPolynomial from None
+        return cell.constant(Points(self.setting, cell.box).fold(self.tree))
+
+    def _cells(self) -> Iterator[tuple[_Cell, Real]]:
+        """Each cell that may have mass, with the weight of its draws that sit on thresholds."""
+        spans = list(zip(self.thresholds, self.thresholds[1:], strict=False))
+        places: list[list[tuple[int, Real | None]]] = [
+            [(k, law.atom(x)) for k, x in enumerate(self.thresholds) if law.atom(x).sign() != 0]
+            + [(k, None) for k, (a, b) in enumerate(spans) if (law.below(b) - law.upto(a)).sign() != 0]
+            for law in self.laws
+        ]
+        if self.outer is not None:
+            places.append([(k, None) for k in range(len(spans))])
+        for choice in product(*places):
+            weight, fixed = ONE, {}
+            members: dict[int, tuple[int, ...]] = {}
+            for index, (k, mass) in enumerate(choice):
+                if mass is None:
+                    members[k] = (*members.get(k, ()), index)
+                else:
+                    weight, fixed[index] = weight * mass, self.thresholds[k]
+            for orders in product(*(self._orders(group) for group in members.values())):
+                gaps = [(*spans[k], order) for k, order in zip(members, orders, strict=True)]
+                yield _Cell(self.setting, self.names, fixed, gaps), weight
+
+    def _orders(self, group: tuple[int, ...]) -> Iterator[Order]:
+        """Every order of the variables, with ties among those whose laws have atoms."""
+        if not group:
+            yield ()
+        for size in range(1, len(group) + 1):
+            for first in combinations(group, size):
+                if size == 1 or all(i != self.outer and self.laws[i].atoms for i in first):
+                    rest = tuple(i for i in group if i not in first)
+                    yield from ((first, *order) for order in self._orders(rest))
+
+    def _integral(self, cell: _Cell, weight: Real, polynomial: _Polynomial) -> Any:
+        result: Any = ZERO
+        for powers, coefficient in polynomial.terms.items():
+            term: Any = coefficient * weight
+            for low, high, order in cell.gaps:
+                if (self.outer,) not in order:
+                    term = term * ordered_moment(self._word(order, powers), low, high)
+                    continue
+                assert self.outer is not None
+                place, x = order.index((self.outer,)), Piecewise.identity((low, high))
+                term = term * Piecewise((low, high), (fmpq_poly([low, 1]) ** powers.count(self.outer),))
+                term *= ordered_moment(self._word(order[:place], powers), low, x)
+                term *= ordered_moment(self._word(order[place + 1 :], powers), x, high)
+            result = result + term
+        return result
+
+    def _word(self, order: Order, powers: Powers) -> Word:
+        return tuple(tuple((self.laws[i], powers.count(i)) for i in group) for group in order)

@@ -1,0 +1,96 @@
+"""A lowered tree with one source, as a piecewise-polynomial function of that source."""
+
+from collections.abc import Callable, Sequence
+
+from flint import fmpq, fmpq_poly
+
+from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.evaluation.algebra import Algebra
+from anchorproofs.evaluation.points import Points
+from anchorproofs.evaluation.randoms import Known, Mapped, Source
+from anchorproofs.evaluation.setting import Setting
+from anchorproofs.language import limits
+from anchorproofs.language.tree import Call, Compare, Node, walk
+from anchorproofs.model import elementary, signs
+from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.model.polynomials import polynomial
+from anchorproofs.model.real import Real
+from anchorproofs.numeric import smooth
+from anchorproofs.numeric.observable import Observable
+
+_SLICES = 256
+
+
+def may_jump(node: Node, setting: Setting) -> bool:
+    return any(
+        isinstance(part, Compare) or (isinstance(part, Call) and part.op == "G" and bool(setting.profile.law.atoms))
+        for part in walk(node)
+    )
+
+
+def observable(node: Node, source: Source, setting: Setting) -> Observable:
+    curve = Curves(setting, UNIT_INTERVAL).fold(node)
+    if not may_jump(node, setting):
+        return Observable(curve)
+    return Observable(curve, lambda x: Points(setting, {source.key: Real.of(x)}).fold(node))
+
+
+class Curves(Algebra):
+    def __init__(self, setting: Setting, domain: Sequence[fmpq]) -> None:
+        super().__init__(setting.rule)
+        self.setting, self.domain = setting, domain
+        self.tolerance = setting.effort.tolerance / 16
+
+    def constant(self, value: Real) -> Piecewise:
+        return Piecewise.constant(value, self.domain)
+
+    def leaf(self, node: Node) -> Piecewise:
+        return Piecewise.identity(self.domain)
+
+    def fold(self, node: Node) -> Piecewise:
+        curve: Piecewise = super().fold(node)
+        if curve.degree > 4 * limits.DEGREE:
+            raise InputError(f"a polynomial's degree is past the limit of {4 * limits.DEGREE}")
+        return curve
+
+    def maximum(self, left: Piecewise, right: Piecewise) -> Piecewise:
+        return signs.positive_part(left - right) + right
+
+    def indicator(self, relation: str, difference: Piecewise) -> Piecewise:
+        return signs.indicator(relation, difference)
+
+    def raised(self, base: Piecewise, exponent: Node) -> Piecewise:
+        if not isinstance(exponent, Known):
+            logarithm = smooth.apply(smooth.logarithm, elementary.log, base, self.tolerance)
+            return smooth.apply(smooth.exponential, elementary.exp, logarithm * self.fold(exponent), self.tolerance)
+        power = exponent.value
+        return smooth.apply(smooth.power(power.ball()), lambda y: elementary.power(y, power), base, self.tolerance)
+
+    def apply(self, node: Call | Mapped, argument: Piecewise) -> Piecewise:
+        if node.op == "sqrt":
+            return self.raised(argument, Known(Real.of(fmpq(1, 2))))
+        if node.op in ("exp", "log"):
+            series = smooth.exponential if node.op == "exp" else smooth.logarithm
+            return smooth.apply(series, elementary.FUNCTIONS[node.op], argument, self.tolerance)
+        if node.op in ("ceil", "floor"):
+            raise Unsupported(f"{node.op} of a variable with a density cannot be enclosed")
+        if isinstance(node, Mapped):
+            return _composed(node.curve, node.curve.at, argument)
+        reach = argument.range()
+        outer = self.setting.function_on(node.op, min(reach.low, fmpq(0)), max(reach.high, fmpq(1)))
+        return _composed(outer, lambda x: self.setting.function_at(node.op, x), argument)
+
+
+def _composed(outer: Piecewise, at: Callable[[Real], Real], inner: Piecewise) -> Piecewise:
+    """outer(inner(x)): exactly where `inner` is a rational line, and by thin slices elsewhere."""
+    parts = []
+    for left, width, piece in inner.cells():
+        if isinstance(piece, fmpq_poly) and piece.degree() == 1:
+            parts.append(outer.pulled_back(piece[0] - piece[1] * left, piece[1]).restricted(left, left + width))
+            continue
+        slices = int((width * _SLICES).ceil()) if piece.degree() > 0 else 1
+        breaks = [left + width * fmpq(k, slices) for k in range(slices + 1)]
+        thin = Piecewise((left, left + width), (piece,)).cut(breaks)
+        values = (at(Piecewise((fmpq(0), size), (part,)).range()) for _, size, part in thin.cells())
+        parts.append(Piecewise(breaks, [polynomial([value]) for value in values]))
+    return Piecewise.joined(parts)

@@ -1,0 +1,226 @@
+"""What is read from the law of a random variable: its CDF, quantiles, density, W1 and TV."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from flint import arb, fmpq, fmpq_poly
+
+from anchorproofs.errors import Imprecise, Undefined, Unsupported
+from anchorproofs.evaluation.curves import Curves
+from anchorproofs.evaluation.enumeration import enumerated
+from anchorproofs.evaluation.expectations import mean, start_law
+from anchorproofs.evaluation.randoms import Chain, Known, Outcome, Source, key, sources
+from anchorproofs.evaluation.setting import Setting
+from anchorproofs.language.tree import Arithmetic, Call, Compare, Node
+from anchorproofs.model import laws
+from anchorproofs.model.laws import Law
+from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.model.ranges import ULP, Floats
+from anchorproofs.model.real import ONE, UNIT, ZERO, Real, between, holds, rational
+from anchorproofs.model.signs import absolute, crossing
+from anchorproofs.numeric import smooth
+from anchorproofs.numeric.brackets import bracket_after
+from anchorproofs.numeric.forward import law_after
+from anchorproofs.numeric.stationary import exact_law
+
+# From this effort on, slow routes are tried beside quick ones.
+_THOROUGH = 4_000
+
+
+class Distribution:
+    """The law of one lowered tree, which must take its values in [0, 1]."""
+
+    def __init__(self, tree: Node, setting: Setting) -> None:
+        if isinstance(tree, Chain) and isinstance(tree.start, Outcome) and tree.start.lam == tree.lam:
+            tree = tree.start
+        self.tree, self.setting = tree, setting
+
+    @cached_property
+    def law(self) -> Law | None:
+        """The law piece by piece, if the effort allows it."""
+        tree, setting = self.tree, self.setting
+        if direct := start_law(tree):
+            return direct
+        if isinstance(tree, Outcome):
+            return exact_law(setting.profile, tree.lam)
+        listed = enumerated(tree, setting, setting.effort.work)
+        if listed and all(value.is_rational and 0 <= value.low <= 1 for value, _ in listed):
+            return Law(laws.gathered((value.low, chance) for value, chance in listed))
+        if isinstance(tree, Chain):
+            start = Distribution(tree.start, setting).law
+            return start and law_after(start, tree.t, setting.profile, tree.lam, setting.effort)
+        source, shift, scale = self._affine
+        inner = Distribution(source, setting).law
+        return inner and inner.image(shift, scale)
+
+    @cached_property
+    def _affine(self) -> tuple[Source, fmpq, fmpq]:
+        found = list(sources(self.tree).values())
+        if len(found) == 1:
+            curve = Curves(self.setting, UNIT_INTERVAL).fold(self.tree).simplified()
+            line = curve.pieces[0]
+            is_line = len(curve.pieces) == 1 and isinstance(line, fmpq_poly) and line.degree() == 1
+            if is_line and 0 <= min(line[0], line(1)) and max(line[0], line(1)) <= 1:
+                return found[0], line[0], line[1]
+        raise Unsupported(
+            "quantile, density, W1 and TV take U, mu, O, X(t, x), a rational point, "
+            "or an affine image of one of these within [0, 1]"
+        )
+
+    @cached_property
+    def cdf(self) -> Piecewise:
+        tree, setting = self.tree, self.setting
+        if self.law:
+            return self.law.cdf
+        if isinstance(tree, Chain):
+            start = Distribution(tree.start, setting).cdf
+            return bracket_after(start, tree.t, setting.profile, tree.lam, setting.effort).curve()
+        if not isinstance(tree, Outcome):
+            source, shift, scale = self._affine
+            carried = Distribution(source, setting).cdf.pulled_back(-shift / scale, 1 / scale)
+            return (carried if scale > 0 else 1 - carried).extended(*UNIT_INTERVAL, 0, 1)
+        if tree.lam:
+            return bracket_after(None, None, setting.profile, tree.lam, setting.effort).curve()
+        # Lemma 3.5.
+        level = setting.profile.law.cdf
+        both = level * level + (1 - level) * (1 - level)
+        return level * level * smooth.apply(smooth.power(arb(-1)), ONE.__truediv__, both, setting.effort.tolerance / 16)
+
+    def quantile(self, level: Real) -> Real:
+        """The least z with P[A <= z] >= level. At level 0, the bottom of the support."""
+        if holds(">=", level) is False or holds("<=", level - 1) is False:
+            raise Undefined("a quantile's level must be in [0, 1]")
+        effort = self.setting.effort
+        rough = crossing(self.cdf, level, strict=level.sign() == 0)
+        if self.law or effort.work < _THOROUGH or not 0 < level.low <= level.high < 1:
+            return rough
+        return self._bisected(rough, level)
+
+    def _bisected(self, rough: Real, level: Real) -> Real:
+        """Narrow a quantile with certified probabilities, each only as precise as the bracket calls for."""
+        low, high, setting = rough.low, rough.high, self.setting
+        while high - low > rational(max(setting.effort.tolerance, 1e-9)):
+            effort = replace(setting.effort, tolerance=float(high - low) / 8, work=min(setting.effort.work, 20_000))
+            finer = Setting(setting.population, effort, setting.rule)
+            # Not the midpoint, which for a symmetric law is the median itself and would never be settled.
+            for share in (fmpq(7, 16), fmpq(3, 4), fmpq(1, 4)):
+                z = low + (high - low) * share
+                reached = holds(">=", mean(Compare("<=", (self.tree, Known(Real.of(z)))), finer) - level)
+                if reached is not None:
+                    low, high = (low, z) if reached else (z, high)
+                    break
+            else:
+                break
+        return Real(low, high)
+
+    def density(self, z: Real) -> Real:
+        if not z.is_rational:
+            raise Unsupported("a density is taken at a rational point")
+        if self.law:
+            return self.law.density_at(z.low)
+        if isinstance(self.tree, Outcome) and not self.tree.lam:
+            # The derivative of Lemma 3.5.
+            profile = self.setting.profile
+            if profile.law.atom(z.low).sign():
+                raise Undefined(f"the density jumps at {z.low}")
+            level = profile.cdf(z)
+            return 2 * level * (1 - level) * profile.law.density_at(z.low) / (level**2 + (1 - level) ** 2) ** 2
+        if isinstance(self.tree, Chain) and self.setting.profile.is_exact:
+            raise Imprecise("the law after this many rounds has too many pieces for its density to be known")
+        raise Unsupported("this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval")
+
+    @property
+    def history(self) -> tuple[int | None, Node, fmpq] | None:
+        """The rounds run, the start and the strength, if this is an outcome of the chain. O has run for ever."""
+        if isinstance(self.tree, Outcome):
+            return None, self.tree, self.tree.lam
+        return (self.tree.t, self.tree.start, self.tree.lam) if isinstance(self.tree, Chain) else None
+
+    def minorant(self, cells: int) -> Floats:
+        """Masses that the law spreads evenly over each cell, at the least."""
+        if self.history is None:
+            return np.zeros(cells)
+        t, start, lam = self.history
+        minorants = self.setting.mixing(lam).minorants
+        if t is not None and t <= minorants.most and isinstance(start, Known) and start.value.is_rational:
+            row: Floats = minorants.after(t)[min(int((start.value.low * cells).floor()), cells - 1)]
+            return row
+        return minorants.shared(minorants.most if t is None else t)
+
+
+def wasserstein(first: Distribution, second: Distribution) -> Real:
+    setting = first.setting
+    if key(first.tree) == key(second.tree):
+        return ZERO
+    if isinstance(first.tree, Known) or isinstance(second.tree, Known):
+        return mean(Call("abs", (Arithmetic("-", (first.tree, second.tree)),)), setting)
+    if first.law and second.law:
+        return laws.wasserstein(first.cdf, second.cdf)
+    if _in_order(first, second) or _in_order(second, first):
+        return abs(mean(first.tree, setting) - mean(second.tree, setting))
+    coupled = _coupling_bound(first, second) or _coupling_bound(second, first)
+    if coupled is not None and setting.effort.work < _THOROUGH:
+        return coupled
+    apart = abs(mean(first.tree, setting) - mean(second.tree, setting))
+    least = fmpq(0) if setting.effort.guess else apart.low
+    return laws.wasserstein(first.cdf, second.cdf).meet(coupled or UNIT).meet(Real(least, fmpq(1)))
+
+
+def _in_order(first: Distribution, second: Distribution) -> bool:
+    """Whether one law lies wholly on one side of the other, so that W1 is the difference of their means."""
+    if not (isinstance(first.tree, Chain) and second.history and isinstance(first.tree.start, Known)):
+        return False
+    t, start, lam = second.history
+    if lam != first.tree.lam or t not in (None, first.tree.t):
+        return False
+    return isinstance(start, Known) or first.tree.start.value in (ZERO, ONE)
+
+
+def _coupling_bound(first: Distribution, second: Distribution) -> Real | None:
+    """W1 is at most the expected gap between coupled chains: the integral of g_t |F - F'| for starts F and F'."""
+    chain, setting = first.tree, first.setting
+    if not isinstance(chain, Chain) or second.history is None or second.history[2] != chain.lam:
+        return None
+    t, start, lam = second.history
+    if t is None:
+        return Real(fmpq(0), setting.mixing(lam).distance(chain.t).high)
+    if t != chain.t:
+        return None
+    slopes = setting.mixing(lam).slopes
+    area = absolute(Distribution(chain.start, setting).cdf - Distribution(start, setting).cdf).antiderivative()
+    totals = [area.at(fmpq(k, slopes.cells)) for k in range(slopes.cells + 1)]
+    masses = np.array([float((b - a).high) for a, b in zip(totals, totals[1:], strict=False)]) * (1 + ULP)
+    return Real(fmpq(0), slopes.weighted(t, masses, masses + 1e-200).high)
+
+
+def total_variation(first: Distribution, second: Distribution) -> Real:
+    if key(first.tree) == key(second.tree):
+        return ZERO
+    if first.law and second.law:
+        return laws.total_variation(first.law, second.law)
+    setting, histories = first.setting, [side.history for side in (first, second)]
+    most = fmpq(1)
+    if histories[0] and histories[1]:
+        mixing = setting.mixing(histories[0][2])
+        cells = mixing.minorants.cells
+        most = rational(1 - float(np.minimum(first.minorant(cells), second.minorant(cells)).sum()) + (cells + 2) * ULP)
+        rounds = [t for t in (histories[0][0], histories[1][0]) if t is not None]
+        if rounds and histories[0][2] == histories[1][2]:
+            most = min(most, mixing.variation_bound(min(rounds)).high)
+    gap = first.cdf - second.cdf
+    values = [gap.at(x) for x in gap.breaks[:-1]]
+    least = max(fmpq(0), *(value.low for value in values)) + max(fmpq(0), *(-value.high for value in values))
+    least = max(least, _unmoved(first, second), _unmoved(second, first))
+    return between(least, fmpq(1)).meet(between(fmpq(0), most))
+
+
+def _unmoved(first: Distribution, second: Distribution) -> fmpq:
+    """The chance that a chain is still at its start, if the other law is stationary and so has no atoms."""
+    chain, profile = first.tree, first.setting.profile
+    if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(second.tree, Outcome)):
+        return fmpq(0)
+    level = profile.cdf(chain.start.value)
+    return max(((2 * level * (1 - level)) ** chain.t).low, fmpq(0)) if profile.population.is_continuous else fmpq(0)

@@ -1,0 +1,166 @@
+"""An enclosure as users see it, and comparisons between enclosures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from anchorproofs.model.real import Real, fraction, holds, rational
+
+_DIGITS = 30
+
+
+class Enclosure:
+    """A number known to lie in [low, high]. `exact` is its text, if it is known exactly.
+
+    Enclosures add, subtract, multiply and divide. Comparing two gives a `Comparison`.
+
+    >>> third = Enclosure(Fraction(1, 3))
+    >>> print(third + 1)
+    4/3
+    >>> bool(Enclosure(0, 1) <= third)
+    Traceback (most recent call last):
+    ValueError: the enclosures overlap, so [0, 1] <= 1/3 is undecided
+    """
+
+    def __init__(self, low: Fraction | int | Real, high: Fraction | int | None = None) -> None:
+        value = Real.of(low)
+        if high is not None and value.low > rational(high):
+            raise ValueError(f"low = {low} is above high = {high}")
+        # Names mean something within one evaluation only, so the form is left behind.
+        self.real = Real(value.low, value.high if high is None else rational(high), value.irrational)
+
+    @property
+    def low(self) -> Fraction:
+        return fraction(self.real.low)
+
+    @property
+    def high(self) -> Fraction:
+        return fraction(self.real.high)
+
+    @property
+    def width(self) -> Fraction:
+        return self.high - self.low
+
+    @property
+    def exact(self) -> str | None:
+        return None if self.real.exact is None else str(self.real.exact)
+
+    def __contains__(self, value: Fraction | int | float) -> bool:
+        return self.low <= value <= self.high
+
+    def __float__(self) -> float:
+        return float(self.real)
+
+    def to_json(self) -> dict[str, Any]:
+        digits = max(_DIGITS, min(self._meaningful_digits() + 6, 80))
+        return {
+            "low": _decimal(self.real.low, digits, ROUND_FLOOR),
+            "high": _decimal(self.real.high, digits, ROUND_CEILING),
+            "exact": self.exact,
+        }
+
+    def _meaningful_digits(self) -> int:
+        """About how many significant digits the two ends share."""
+        if self.real.exact is not None:
+            return 12
+        ratio = self.real.magnitude / self.real.width
+        return max(0, (int(ratio.p).bit_length() - int(ratio.q).bit_length()) * 3 // 10)
+
+    def __str__(self) -> str:
+        exact = self.exact
+        if exact is not None and len(exact) <= 12 and self.real.is_rational:
+            return exact
+        digits = min(self._meaningful_digits() + 3, 40)
+        low, high = _decimal(self.real.low, digits, ROUND_FLOOR), _decimal(self.real.high, digits, ROUND_CEILING)
+        if exact is not None and len(exact) <= 60:
+            return f"{exact} = {low}" + "..." * (low != high)
+        return low if low == high else f"[{low}, {high}]"
+
+    def __repr__(self) -> str:
+        return f"<Enclosure {self}>"
+
+    def _with(self, other: Number, op: Callable[[Real, Real], Real]) -> Enclosure:
+        return Enclosure(op(self.real, _enclosed(other).real))
+
+    def __add__(self, other: Number) -> Enclosure:
+        return self._with(other, Real.__add__)
+
+    def __sub__(self, other: Number) -> Enclosure:
+        return self._with(other, Real.__sub__)
+
+    def __rsub__(self, other: Number) -> Enclosure:
+        return self._with(other, Real.__rsub__)
+
+    def __mul__(self, other: Number) -> Enclosure:
+        return self._with(other, Real.__mul__)
+
+    def __truediv__(self, other: Number) -> Enclosure:
+        return self._with(other, Real.__truediv__)
+
+    def __rtruediv__(self, other: Number) -> Enclosure:
+        return self._with(other, Real.__rtruediv__)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Enclosure:
+        return Enclosure(-self.real)
+
+    def __abs__(self) -> Enclosure:
+        return Enclosure(abs(self.real))
+
+    def __pow__(self, power: int) -> Enclosure:
+        return Enclosure(self.real**power)
+
+    def __lt__(self, other: Number) -> Comparison:
+        return Comparison(self, "<", _enclosed(other))
+
+    def __le__(self, other: Number) -> Comparison:
+        return Comparison(self, "<=", _enclosed(other))
+
+    def __gt__(self, other: Number) -> Comparison:
+        return Comparison(self, ">", _enclosed(other))
+
+    def __ge__(self, other: Number) -> Comparison:
+        return Comparison(self, ">=", _enclosed(other))
+
+    def __eq__(self, other: object) -> Comparison:  # type: ignore[override]
+        if not isinstance(other, Enclosure | Fraction | int | float):
+            return NotImplemented  # type: ignore[no-any-return]
+        return Comparison(self, "==", _enclosed(other))
+
+    __hash__ = None  # type: ignore[assignment]
+
+
+Number = Enclosure | Fraction | int | float
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Two sides and a relation. As a truth value it raises if the enclosures do not settle it."""
+
+    lhs: Enclosure
+    relation: str
+    rhs: Enclosure
+
+    def __bool__(self) -> bool:
+        answer = holds(self.relation, self.lhs.real - self.rhs.real)
+        if answer is None:
+            raise ValueError(f"the enclosures overlap, so {self.lhs} {self.relation} {self.rhs} is undecided")
+        return answer
+
+
+def _enclosed(value: Number) -> Enclosure:
+    return value if isinstance(value, Enclosure) else Enclosure(Fraction(str(value)) if isinstance(value, float) else value)
+
+
+def _decimal(value: fmpq, digits: int, rounding: str) -> str:
+    context = Context(prec=digits, rounding=rounding)
+    number = context.divide(Decimal(int(value.p)), Decimal(int(value.q))).normalize(context)
+    return format(number, "f" if -20 < number.adjusted() < 40 else "e")

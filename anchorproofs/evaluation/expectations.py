@@ -1,0 +1,195 @@
+"""E[tree], by the first route that applies.
+
+1. Enumeration, if every source is discrete and the cases are few.
+2. Integration over the participants, if no chain runs more than one round.
+3. A function of one source, averaged by that source's engine.
+4. Linearity, after the order of coupled chains has resolved what it can.
+5. Boxes, which always apply to a few draws and are wide.
+
+The first two start from the update rule. The third rests on the kernel.
+"""
+
+from contextlib import suppress
+from functools import partial
+
+from flint import fmpq
+
+from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.evaluation.cells import Integration, NotPolynomial
+from anchorproofs.evaluation.curves import may_jump, observable
+from anchorproofs.evaluation.enumeration import enumerated
+from anchorproofs.evaluation.points import Points
+from anchorproofs.evaluation.randoms import (
+    Chain,
+    Draw,
+    Free,
+    Known,
+    Mapped,
+    Outcome,
+    Source,
+    digest,
+    key,
+    origins,
+    replaced,
+    sources,
+)
+from anchorproofs.evaluation.setting import Setting
+from anchorproofs.language.tree import Arithmetic, Branch, Call, Compare, Node, map_children
+from anchorproofs.model.laws import Law
+from anchorproofs.model.piecewise import Piecewise
+from anchorproofs.model.real import UNIT, Real, holds, rational, total
+from anchorproofs.numeric.forward import law_after
+from anchorproofs.numeric.horizon import Evolution
+from anchorproofs.numeric.observable import Observable
+from anchorproofs.numeric.stationary import stationary_mean
+
+_MOST_VARIABLES = 4
+
+
+def mean(tree: Node, setting: Setting) -> Real:
+    name = digest(key(tree))
+    if name not in setting.means:
+        setting.means[name] = _mean(tree, setting).named(name)
+    return setting.means[name]
+
+
+def _mean(tree: Node, setting: Setting) -> Real:
+    found = list(sources(tree).values())
+    if not found:
+        value: Real = Points(setting, {}).fold(tree)
+        return value
+    only = found[0] if len(found) == 1 else None
+    if isinstance(only, Chain) and isinstance(only.start, Outcome) and only.start.lam == only.lam:
+        return mean(replaced(tree, {only.key: only.start}), setting)
+    if sum(isinstance(source, Outcome) for source in origins(tree).values()) > 1:
+        return _by_linearity(tree, setting, "stationary outcomes at two strengths have no joint law")
+    long_chain = isinstance(only, Chain) and only.t > 1 and not may_jump(tree, setting)
+    if law := enumerated(tree, setting, setting.effort.work // (8 if long_chain else 1)):
+        return total(value * chance for value, chance in law)
+    with suppress(NotPolynomial):
+        return _integrated(tree, setting, rough=False)
+    if only:
+        return _of_source(observable(tree, only, setting), key(replaced(tree, {only.key: Free()})), only, setting)
+    ordered = _ordered(tree)
+    if key(ordered) != key(tree):
+        return mean(ordered, setting)
+    if not _is_linear(tree):
+        with suppress(NotPolynomial):
+            return _integrated(tree, setting, rough=True)
+    return _by_linearity(tree, setting, "a nonlinear function of these chains cannot be enclosed for this population")
+
+
+def one_round_expanded(tree: Node, setting: Setting) -> Node:
+    """The tree with each chain written out by the update rule, if each runs one round."""
+    chains = [source for source in sources(tree).values() if isinstance(source, Chain)]
+    if not chains or any(chain.t > 1 for chain in chains):
+        return tree
+    first = Draw("first", setting.profile)
+    pair = (first, Draw("second", setting.profile) if setting.rule.independent else first)
+    return replaced(tree, {c.key: Call("step", (c.start, *pair, Known(Real.of(c.lam)))) for c in chains})
+
+
+def _integrated(tree: Node, setting: Setting, rough: bool) -> Real:
+    """Integrate the draws out. One other source may remain, if it is independent of them."""
+    tree = one_round_expanded(tree, setting)
+    found = sources(tree)
+    draws = [source for source in found.values() if isinstance(source, Draw)]
+    others = [source for source in found.values() if not isinstance(source, Draw)]
+    if not draws or len(others) > 1 or len(found) > _MOST_VARIABLES:
+        raise NotPolynomial
+    if not others:
+        result: Real = Integration(tree, draws, None, setting, rough).run()
+        return result
+    (outer,) = others
+    if isinstance(outer, Chain) and (origins(outer).keys() & found.keys() or "first" in found):
+        raise NotPolynomial
+    curve = Integration(tree, draws, outer, setting, rough).run()
+
+    def at_point(x: fmpq) -> Real:
+        return mean(replaced(tree, {outer.key: Known(Real.of(x))}), setting)
+
+    function = Observable(curve, at_point if may_jump(tree, setting) or rough else None)
+    return _of_source(function, key(replaced(tree, {outer.key: Free()})), outer, setting)
+
+
+def _of_source(function: Observable, name: str, source: Source, setting: Setting) -> Real:
+    if isinstance(source, Draw):
+        return function.mean(source.profile.law)
+    if isinstance(source, Outcome):
+        return stationary_mean(function, setting.profile, source.lam, setting.effort)
+    assert isinstance(source, Chain)
+    if function.at_point is None:
+        return _after(function.curve, name, source, setting)
+    start = start_law(source.start)
+    if law := start and law_after(start, source.t, setting.profile, source.lam, setting.effort):
+        return function.mean(law)
+    below, above = function.envelopes(rational(max(setting.effort.tolerance / 16, 2.0**-30)))
+    low, high = (_after(curve, f"{side} {name}", source, setting) for side, curve in (("under", below), ("over", above)))
+    return Real(min(low.low, high.high), max(low.low, high.high))
+
+
+def start_law(start: Node) -> Law | None:
+    """The law of a rational start, or of a draw."""
+    if isinstance(start, Known) and start.value.is_rational:
+        return Law.point(start.value.low)
+    return start.profile.law if isinstance(start, Draw) else None
+
+
+def _after(curve: Piecewise, name: str, chain: Chain, setting: Setting) -> Real:
+    name = digest(f"{name} at {chain.lam}")
+    if name not in setting.evolutions:
+        setting.evolutions[name] = Evolution(curve, setting.profile, chain.lam, setting.effort)
+    return mean(Mapped(f"{name} after {chain.t}", (chain.start,), setting.evolutions[name].after(chain.t)), setting)
+
+
+def check_start(start: Node, setting: Setting) -> None:
+    """Refuse a chain whose start may lie outside [0, 1]."""
+    if isinstance(start, Source):
+        return
+    reach: Real = Points(setting, dict.fromkeys(sources(start), UNIT)).fold(start)
+    inside = [holds(">=", reach), holds("<=", reach - 1)]
+    if isinstance(start, Known) and False in inside:
+        raise InputError(f"a chain must start in [0, 1], not at {float(reach):g}")
+    # theta and the median lie in [0, 1], though an enclosure of them may stick out.
+    if not isinstance(start, Known) and not all(inside):
+        raise Unsupported("a chain's random start must plainly lie in [0, 1], as U or min(U, V) does")
+
+
+def _ordered(node: Node) -> Node:
+    """Resolve abs, min and max between coupled chains. The coupling keeps the order of their starts (Lemma 2.3)."""
+    node = map_children(node, _ordered)
+    if not isinstance(node, Call | Compare) or node.op not in ("abs", "min", "max", "<=", ">=", "<", ">"):
+        return node
+    inner = node.args[0]
+    is_gap = node.op == "abs" and isinstance(inner, Arithmetic) and inner.op == "-"
+    operands = inner.children if is_gap else node.args
+    chains = [chain for chain in operands if isinstance(chain, Chain) and isinstance(chain.start, Known)]
+    if len(operands) != 2 or len(chains) != 2 or (chains[0].t, chains[0].lam) != (chains[1].t, chains[1].lam):
+        return node
+    first, second = (chain.start.value for chain in chains if isinstance(chain.start, Known))
+    if isinstance(node, Compare):
+        # At lam = 0 two chains may meet. Otherwise their gap stays positive.
+        answer = holds(node.op, first - second)
+        settled = answer is not None and (chains[0].lam > 0 or answer == (node.op in ("<=", ">=")))
+        return Known(Real.of(int(bool(answer)))) if settled else node
+    sign = (first - second).sign()
+    if sign is None:
+        return node
+    low, high = chains if sign <= 0 else chains[::-1]
+    return Arithmetic("-", (high, low)) if is_gap else low if node.op == "min" else high
+
+
+def _is_linear(node: Node) -> bool:
+    if not isinstance(node, Arithmetic):
+        return False
+    scaled = isinstance(node.args[-1], Known) or (node.op == "*" and isinstance(node.args[0], Known))
+    return node.op in ("+", "-", "neg") or (node.op in ("*", "/") and scaled)
+
+
+def _by_linearity(tree: Node, setting: Setting, refusal: str) -> Real:
+    if not _is_linear(tree):
+        raise Unsupported(refusal)
+    assert isinstance(tree, Branch)
+    means = map(partial(mean, setting=setting), tree.args)
+    result: Real = Points(setting, {}).fold(tree.with_children(tuple(map(Known, means))))
+    return result

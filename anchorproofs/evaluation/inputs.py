@@ -1,0 +1,66 @@
+"""What a user may give as a population: a family's name, a population, or a data file."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from anchorproofs.errors import InputError
+from anchorproofs.language.populations import parse_population
+from anchorproofs.language.vocabulary import FAMILIES
+from anchorproofs.model import populations
+from anchorproofs.model.populations import Atoms, Population
+
+PopulationLike = str | os.PathLike[str] | Population
+_FILE_NAME = re.compile(r"[^()]*[./\\][^()]*|.*\.[A-Za-z]\w{1,4}")
+
+
+@dataclass(frozen=True)
+class SurveyPopulation(Atoms):
+    """Atoms read from a file, with how many rows were used and dropped."""
+
+    used: int = field(compare=False)
+    dropped: int = field(compare=False)
+    summary: str = field(compare=False)
+
+
+def read_population(
+    path: str | os.PathLike[str],
+    *,
+    column: str | None = None,
+    scale: str | None = None,
+    weights: str | None = None,
+    missing: str | Sequence[str] = (),
+) -> SurveyPopulation:
+    """A column of a data file as exact atoms, to pass as `population=`.
+
+    `scale="1:7"` maps that range to [0, 1]. `weights` names a column of counts, and `missing="77,88"` the
+    codes to drop. A value off the scale is an `InputError` that names its row.
+    """
+    from anchorproofs.files.survey import read_survey
+
+    survey = read_survey(Path(path), column=column, scale=scale, weights=weights, missing=missing)
+    return SurveyPopulation(populations.atoms(survey.atoms).points, survey.used, survey.dropped, survey.summary())
+
+
+def names_file(given: str) -> bool:
+    is_form = given.strip() in (*FAMILIES, "uniform")
+    return not is_form and len(given) < 4096 and bool(_FILE_NAME.fullmatch(given) or os.path.isfile(given))
+
+
+def family_or_population(given: PopulationLike) -> str | Population:
+    if isinstance(given, Population):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"population must be text, a path or a population, not {given!r}")
+    if not isinstance(given, str) or names_file(given):
+        return read_population(given)
+    return given.strip() if given.strip() in FAMILIES else parse_population(given)
+
+
+def one_population(given: PopulationLike | None) -> Population | None:
+    found = None if given is None else family_or_population(given)
+    if isinstance(found, str):
+        raise InputError(f'{found} is a family, and one population is needed here, such as "beta(2, 5)"')
+    return found

@@ -1,0 +1,94 @@
+"""`integral(body, r, a, b)`: the body becomes a piecewise polynomial in r, which is integrated in balls."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from flint import fmpq, fmpq_poly
+
+from anchorproofs.errors import Unsupported
+from anchorproofs.evaluation.cells import Integration, NotPolynomial
+from anchorproofs.evaluation.curves import Curves
+from anchorproofs.evaluation.distributions import Distribution
+from anchorproofs.evaluation.expectations import one_round_expanded
+from anchorproofs.evaluation.randoms import Draw, Free, Known, origins, sources
+from anchorproofs.evaluation.setting import Setting
+from anchorproofs.language.tree import Arithmetic, Bracket, Call, Compare, Node, walk
+from anchorproofs.model.laws import Law
+from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.model.real import ONE, ZERO, Real
+
+_FREE = Free().key
+
+
+def integral(body: Node, start: Real, end: Real, setting: Setting) -> Real:
+    """`body` is lowered, with `Free` for the variable."""
+    low, high = min(start.low, end.low), max(start.high, end.high)
+    if low == high:
+        return ZERO
+    if not _has_density(body):
+        area = _Integrand(setting, (low, high)).fold(body).antiderivative()
+        return area.at(end) - area.at(start)
+    if isinstance(body, Arithmetic) and body.op in ("+", "-"):
+        left, right = (integral(arg, start, end, setting) for arg in body.args)
+        return left + right if body.op == "+" else left - right
+    if not (start.is_rational and end.is_rational):
+        raise Unsupported("an integral of a density needs rational limits")
+    return _against_density(body, (low, high), setting) * (1 if start.low == low else -1)
+
+
+def _has_density(node: Node) -> bool:
+    return any(isinstance(part, Call) and part.op == "density" for part in walk(node))
+
+
+def _against_density(body: Node, domain: Sequence[fmpq], setting: Setting) -> Real:
+    """A density may be unbounded, so it is taken as the measure to integrate against, and not as a factor."""
+    rest, density = _split(body)
+    curves = _Integrand(setting, domain)
+    argument, law = curves.fold(density.args[1]).simplified(), Distribution(density.args[0], setting).law
+    line = argument.pieces[0]
+    if law is None or len(argument.pieces) > 1 or not isinstance(line, fmpq_poly) or line.degree() != 1:
+        raise Unsupported("inside an integral, density takes U, mu or X(t, x) at a linear function of the variable")
+    weight = curves.fold(rest).pulled_back(domain[0] - line[0] / line[1], 1 / line[1])
+    return Law((), law.density, law.lumps).weighted(weight.extended(*UNIT_INTERVAL, 0, 0)).mass / abs(line[1])
+
+
+def _split(node: Node) -> tuple[Node, Call]:
+    """A product as its one density and the rest."""
+    if isinstance(node, Call) and node.op == "density":
+        return Known(ONE), node
+    if isinstance(node, Arithmetic) and node.op in ("*", "/", "neg"):
+        places = [index for index, arg in enumerate(node.args) if _has_density(arg)]
+        if places == [0] or (places == [1] and node.op == "*"):
+            rest, density = _split(node.args[places[0]])
+            return node.with_children(tuple(rest if i in places else arg for i, arg in enumerate(node.args))), density
+    raise Unsupported("inside an integral, a density must be a single factor of a term")
+
+
+class _Integrand(Curves):
+    """A function of the variable, which may stand inside a bracket."""
+
+    def leaf(self, node: Node) -> Piecewise:
+        if not isinstance(node, Bracket):
+            return super().leaf(node)
+        if self.domain[0] < 0 or self.domain[-1] > 1:
+            raise Unsupported("a bracket may depend on the variable of an integral over [0, 1] or a part of it only")
+        (body,) = node.args
+        return self._bracket(body).restricted(self.domain[0], self.domain[-1])
+
+    def _bracket(self, body: Node) -> Piecewise:
+        expanded = one_round_expanded(body, self.setting)
+        others = [source for name, source in sources(expanded).items() if name != _FREE]
+        draws = [source for source in others if isinstance(source, Draw)]
+        if len(draws) == len(others) <= 3:
+            with suppress(NotPolynomial):
+                exact: Piecewise = Integration(expanded, draws, Free(), self.setting, rough=False).run()
+                return exact
+        if isinstance(body, Compare) and body.op not in ("==", "!="):
+            for (variable, bound), below in ((body.args, "<"), (body.args[::-1], ">")):
+                if isinstance(bound, Free) and _FREE not in origins(variable):
+                    cdf = Distribution(variable, self.setting).cdf
+                    return cdf if body.op[0] == below else 1 - cdf
+        if len(draws) != len(others) or len(draws) > 2:
+            raise Unsupported("of O and X(t, x), only a probability such as P[O <= r] can stand inside an integral")
+        rough: Piecewise = Integration(expanded, draws, Free(), self.setting, rough=True).run()
+        return rough

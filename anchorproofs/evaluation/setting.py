@@ -1,0 +1,52 @@
+"""What every part of one evaluation shares: the population, the effort, the rule, and work already done."""
+
+from functools import cached_property
+
+from flint import fmpq
+
+from anchorproofs.errors import InputError
+from anchorproofs.model.piecewise import Piecewise
+from anchorproofs.model.populations import Population
+from anchorproofs.model.profile import Profile, profile
+from anchorproofs.model.real import Real, maximum, median
+from anchorproofs.model.update import Rule
+from anchorproofs.numeric.effort import Effort
+from anchorproofs.numeric.horizon import Evolution
+from anchorproofs.numeric.mixing import Mixing
+
+
+class Setting:
+    def __init__(self, population: Population | None, effort: Effort, rule: Rule) -> None:
+        self.population, self.effort, self.rule = population, effort, rule
+        self.means: dict[str, Real] = {}
+        self.evolutions: dict[str, Evolution] = {}
+        self._mixings: dict[str, Mixing] = {}
+
+    @cached_property
+    def profile(self) -> Profile:
+        if self.population is None:
+            raise InputError('this quantity depends on the population: give one, as in --population "beta(2, 5)"')
+        return profile(self.population, self.effort.bits)
+
+    def mixing(self, lam: fmpq) -> Mixing:
+        if str(lam) not in self._mixings:
+            self._mixings[str(lam)] = Mixing(self.profile, lam, self.effort)
+        return self._mixings[str(lam)]
+
+    def function_at(self, name: str, x: Real) -> Real:
+        """G, b or SC anywhere on the line. Outside [0, 1], b falls and SC rises with slope 1."""
+        if name == "G":
+            return self.profile.cdf(x)
+        inside = median(Real.of(0), x, Real.of(1))
+        beyond = maximum(x - 1, Real.of(0)) - maximum(-x, Real.of(0))
+        if name == "b":
+            return self.profile.drift.at(inside) - beyond
+        return self.profile.social_cost.at(inside) + abs(beyond)
+
+    def function_on(self, name: str, low: fmpq, high: fmpq) -> Piecewise:
+        """The same three, as functions on [low, high]."""
+        if name == "G":
+            return self.profile.law.cdf.extended(low, high, 0, 1)
+        curve, x = self.profile.drift if name == "b" else self.profile.social_cost, Piecewise.identity((low, high))
+        after = x - 1 if name == "SC" else 1 - x
+        return curve.extended(low, high, -x + curve.at(fmpq(0)), after + curve.at(fmpq(1)))

@@ -1,0 +1,22 @@
+"""How hard the engine tries. Effort changes the width of an enclosure, never whether it holds."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Aim for a width of `tolerance`, with certificates of at most about `work` polynomial pieces.
+
+    With `guess`, the stationary and t-step engines skip their proofs and return what floats found. Such
+    values steer a search. They are not enclosures, and no verdict reads them.
+    """
+
+    tolerance: float
+    work: int
+    guess: bool = False
+
+    @property
+    def bits(self) -> int:
+        """The accuracy asked of a Beta model, in coarse steps so that models are shared."""
+        return min(6 * math.ceil((3 - math.log2(self.tolerance)) / 6), 96)
