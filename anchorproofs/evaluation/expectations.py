@@ -14,7 +14,7 @@ from functools import partial
 
 from flint import fmpq
 
-from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
 from anchorproofs.evaluation.enumeration import enumerated
@@ -149,7 +149,7 @@ def check_start(start: Node, setting: Setting) -> None:
     reach: Real = Points(setting, dict.fromkeys(sources(start), UNIT)).fold(start)
     inside = [holds(">=", reach), holds("<=", reach - 1)]
     if isinstance(start, Known) and False in inside:
-        raise InputError(f"a chain must start in [0, 1], not at {float(reach):g}")
+        raise Undefined(f"a chain must start in [0, 1], not at {float(reach):g}")
     # theta and the median lie in [0, 1], though an enclosure of them may stick out.
     if not isinstance(start, Known) and not all(inside):
         raise Unsupported("a chain's random start must plainly lie in [0, 1], as U or min(U, V) does")

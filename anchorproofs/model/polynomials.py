@@ -124,6 +124,11 @@ def centred(poly: Poly, width: fmpq) -> tuple[Poly, fmpq]:
     return arb_poly([term.mid() for term in terms]), Real.of(radius).high
 
 
+def rational_form(poly: Poly) -> fmpq_poly:
+    """A polynomial with fixed coefficients, as `centred` gives it, with rationals in place of balls."""
+    return poly if isinstance(poly, fmpq_poly) else fmpq_poly([term.fmpq() for term in poly.coeffs()])
+
+
 def blurred(poly: Poly, error: fmpq | arb) -> Poly:
     """`poly`, give or take `error` at every point."""
     return balls(poly) + arb(0, error) if error != 0 else poly

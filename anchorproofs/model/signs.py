@@ -8,7 +8,7 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from anchorproofs.model.algebraic import ball, ends, root_between
 from anchorproofs.model.piecewise import Piecewise, merged
-from anchorproofs.model.polynomials import Poly, balls, centred, coefficients, compose, polynomial, value_at
+from anchorproofs.model.polynomials import Poly, balls, centred, coefficients, compose, polynomial, rational_form, value_at
 from anchorproofs.model.real import SIGNS, UNIT, Real, holds
 
 _ROOT_BITS = 120
@@ -57,7 +57,7 @@ def _stretches(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None
         yield zero, width, sign
         return
     middle, error = centred(poly, width)
-    exact = middle if isinstance(middle, fmpq_poly) else fmpq_poly([c.fmpq() for c in middle.coeffs()])
+    exact = rational_form(middle)
     if error and value_at(exact, Real(zero, width)).magnitude < 16 * error:
         yield zero, width, None
         return

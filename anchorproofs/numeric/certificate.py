@@ -14,6 +14,7 @@ import numpy as np
 from flint import ctx, fmpq
 
 from anchorproofs.model.piecewise import Piecewise
+from anchorproofs.model.polynomials import rational_form
 from anchorproofs.model.ranges import Floats, ranges
 from anchorproofs.model.real import Real, between, rational
 from anchorproofs.numeric.effort import Effort
@@ -23,7 +24,7 @@ from anchorproofs.numeric.moves import Moves
 from anchorproofs.numeric.seeds import first_mesh, most_cells
 from anchorproofs.numeric.transfer import transfer
 
-_FITS, _PROOFS = 24, 5
+_FITS, _PROOFS, _GUESSES = 24, 5, 3
 # What floats leave in the residual, as a share of the size of h/(1 - lam).
 _NOISE = 3e-15
 
@@ -31,10 +32,10 @@ _NOISE = 3e-15
 def certified_mean(function: Piecewise, moves: Moves, lam: fmpq, effort: Effort) -> Real:
     """E function(O), for a function on [0, 1] whose value at each break lies between its two limits."""
     fixed, errors = function.centred()
-    search = _Search(fixed, moves, lam, effort)
+    search = _Search(fixed.map(rational_form), moves, lam, effort)
     if effort.guess:
-        search.fit(effort.tolerance, passes=1)
-        return Real.of(search.level)
+        search.fit(effort.tolerance, _GUESSES)
+        return Real.of(search.level).widened(effort.tolerance / 100)
     best, allowed = None, effort.tolerance / 3
     for _ in range(_PROOFS):
         search.fit(allowed, _FITS)
@@ -85,7 +86,7 @@ class _Search:
         while True:
             potential = self.mesh.function(*vectors)
             with ctx.workprec(256):
-                residual = transfer(potential, self.moves, self.lam, (self.function - level) * scale - potential)
+                residual = transfer(potential, self.moves, self.lam, (self.function - level) * scale)
                 if self.noise < self.tolerance / 100 or len(vectors) > 1 + (self.tolerance < 1e-24):
                     break
                 # Floats cannot see a residual this small, but they can correct one that balls have measured.

@@ -127,5 +127,5 @@ class _Projection:
     def _miss(self, vector: Floats, image: Floats) -> float:
         """A bound on |K v - y| for the functions with these values."""
         function = self.mesh.function(vector)
-        difference = transfer(function, self.moves, self.lam, -self.mesh.function(image))
+        difference = transfer(function, self.moves, self.lam, self.mesh.function(vector, -image))
         return float(difference.range().magnitude + (1 - self.lam) * self.moves.error(function))

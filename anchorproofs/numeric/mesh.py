@@ -98,7 +98,7 @@ class Mesh:
         """Split the cells whose error is over `allowed`, worst first, to `most` cells at the most."""
         order = 1.5 if self.degree < 5 else 4.0
         excess = np.minimum(errors / allowed, 1e30)
-        for _ in range(40):
+        while True:
             parts = np.where(excess > 1, np.clip(np.round(excess ** (1 / order)), 2, 4), 1).astype(int)
             if parts.sum() <= max(most, self.cells):
                 break

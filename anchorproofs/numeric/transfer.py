@@ -31,18 +31,19 @@ _ZERO, _ONE = fmpq(0), fmpq(1)
 
 
 def transfer(function: Piecewise, moves: Moves, lam: fmpq, plus: Piecewise) -> Piecewise:
-    """K function + plus, on [0, 1], in balls. The coefficients of `function` must be fixed ones.
+    """K function - function + plus, on [0, 1], in balls.
 
-    `function` is read as 0 left of its domain, and its last piece goes on to the right.
+    Both functions must be rational: the sweep carries its terms far beyond their own cells, where any
+    doubt in a coefficient would swamp the result.
     """
-    with ctx.workprec(_bits(function, moves, lam)):
+    with ctx.workprec(_bits((function, plus), moves, lam)):
         parts = (part.map(balls) for part in (function, moves.below, moves.above, plus))
         return _Sweep(arb_poly, lam, *parts).run()
 
 
 def exact_transfer(function: Piecewise, moves: Moves, lam: fmpq) -> Piecewise:
-    """K function, where the function and the moves are rational."""
-    return _Sweep(fmpq_poly, lam, function, moves.below, moves.above, Piecewise.constant(0)).run().simplified()
+    """K function, for rational moves. `function` is 0 left of its domain, and its last piece goes on."""
+    return _Sweep(fmpq_poly, lam, function, moves.below, moves.above, function).run().simplified()
 
 
 def size(cells: int, moves: Moves) -> int:
@@ -50,7 +51,7 @@ def size(cells: int, moves: Moves) -> int:
     return cells * (len(moves.below.pieces) + 1)
 
 
-def _bits(function: Piecewise, moves: Moves, lam: fmpq) -> int:
+def _bits(functions: Sequence[Piecewise], moves: Moves, lam: fmpq) -> int:
     def largest(part: Piecewise, scale: fmpq) -> int:
         terms = [term for piece in part.pieces for term in balls(compose(piece, _ZERO, scale)).coeffs()]
         sizes = [term.abs_upper().man_exp() for term in terms]
@@ -58,7 +59,7 @@ def _bits(function: Piecewise, moves: Moves, lam: fmpq) -> int:
 
     with ctx.workprec(64):
         spread = max(largest(part, 1 / abs(1 - lam)) for part in (moves.below, moves.above))
-        return 128 + spread + largest(function, _ONE) + moves.below.degree + function.degree
+        return 128 + spread + moves.below.degree + max(largest(f, _ONE) + f.degree for f in functions)
 
 
 class _Sweep:
@@ -100,7 +101,7 @@ class _Sweep:
 
     def _own(self, x: fmpq, tower: list[Poly]) -> Poly:
         """The terms that depend on x alone."""
-        result, factor = tower[0] + self.plus.local(x), self.both.local(x)
+        result, factor = self.plus.local(x), self.both.local(x)
         for poly in tower[: factor.degree() + 1]:
             result -= factor * poly
             factor = factor.derivative() * self.step
