@@ -1,0 +1,155 @@
+"""A population as something to integrate against, and those given by atoms and polynomial densities."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from math import comb
+
+from flint import fmpq_poly
+
+from anchorproofs.errors import Unsupported
+from anchorproofs.model import algebraic
+from anchorproofs.model.populations import Population
+from anchorproofs.model.real import Real
+from anchorproofs.symbolic import functions
+from anchorproofs.symbolic.integrals import integral
+from anchorproofs.symbolic.regions import Function, Kind, Region
+from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, total
+
+
+class Measure(ABC):
+    def __init__(self, region: Region) -> None:
+        self.region = region
+
+    @abstractmethod
+    def mean(self, function: Function) -> Term:
+        """E[function(U)]."""
+
+    @abstractmethod
+    def cdf(self, point: Term) -> Term: ...
+
+    @abstractmethod
+    def fixed_point(self) -> Term: ...
+
+    @abstractmethod
+    def median(self) -> Term: ...
+
+    @abstractmethod
+    def hull(self) -> tuple[Term, Term]:
+        """An interval that holds the support."""
+
+    @abstractmethod
+    def is_symmetric(self) -> bool:
+        """True only if U and 1 - U have one law."""
+
+    def integral(self, function: Function, low: Term, high: Term) -> Term:
+        return integral(self.region, function, low, high)
+
+    def social_cost(self, point: Term) -> Term:
+        def distance(bliss: Term) -> Term:
+            low, high = self.region.ordered(bliss, point)
+            return high - low
+
+        return self.mean(distance)
+
+    def drift(self, point: Term) -> Term:
+        return self.mean(lambda u: self.mean(lambda v: self.region.median(u, v, point))) - point
+
+
+@dataclass(frozen=True)
+class Block:
+    """The density scale * r^rising * (1 - r)^falling on [low, high]."""
+
+    low: Term
+    high: Term
+    scale: Term
+    rising: int = 0
+    falling: int = 0
+
+    def density(self, point: Term) -> Term:
+        return self.scale * point**self.rising * (1 - point) ** self.falling
+
+
+class Explicit(Measure):
+    """Atoms (position, weight) and blocks, all of positive mass."""
+
+    def __init__(self, region: Region, atoms: list[tuple[Term, Term]], blocks: list[Block]) -> None:
+        super().__init__(region)
+        self.atoms, self.blocks = atoms, blocks
+
+    @staticmethod
+    def of(region: Region, population: Population) -> Explicit:
+        """The population's Beta parameters must be whole."""
+
+        def term(value: Real) -> Term:
+            assert value.exact is not None
+            return functions.exact(region.path, value.exact)
+
+        parts = population.parts
+        blocks = [Block(Term.of(a), Term.of(b), term(weight) / (b - a)) for a, b, weight in parts.blocks]
+        for first, second, weight in parts.betas:
+            a, b = int(first.low) - 1, int(second.low) - 1
+            blocks.append(Block(ZERO, ONE, term(weight) * (a + b + 1) * comb(a + b, a), a, b))
+        return Explicit(region, [(Term.of(x), term(weight)) for x, weight in parts.atoms], blocks)
+
+    def mean(self, function: Function) -> Term:
+        def over(block: Block) -> Term:
+            return self.integral(lambda r: function(r) * block.density(r), block.low, block.high)
+
+        return total(weight * function(x) for x, weight in self.atoms) + total(map(over, self.blocks))
+
+    def cdf(self, point: Term) -> Term:
+        return self.mean(lambda bliss: ONE if self.region.holds(bliss - point, "<=") else ZERO)
+
+    def hull(self) -> tuple[Term, Term]:
+        return self._breaks[0], self._breaks[-1]
+
+    def is_symmetric(self) -> bool:
+        atoms = [(1 - x, weight) for x, weight in reversed(self.atoms)]
+        blocks = [Block(1 - b.high, 1 - b.low, b.scale, b.falling, b.rising) for b in reversed(self.blocks)]
+        return atoms == self.atoms and blocks == self.blocks
+
+    def fixed_point(self) -> Term:
+        for low, high in pairwise(self._breaks):
+            if self.region.holds(self.drift(high), "<="):
+                return self._root(self.drift, low, high)
+        return self._breaks[-1]
+
+    def median(self) -> Term:
+        return (self._crossing(">=") + self._crossing(">")) / 2
+
+    def _crossing(self, relation: str) -> Term:
+        """The infimum of the points where G is at least, or above, 1/2."""
+        for low, high in pairwise(self._breaks):
+            if self.region.holds(self.cdf(low) - HALF, relation):
+                return low
+            variable, formula = self.region.beside(self.cdf, high, Kind.BEFORE)
+            if self.region.holds(formula.at(variable, high) - HALF, relation):
+                return self._root(lambda point: self.cdf(point) - HALF, low, high)
+        return self._breaks[-1]
+
+    def _root(self, function: Function, low: Term, high: Term) -> Term:
+        """The zero of a function that is one strictly monotone polynomial between two neighbouring breaks."""
+        variable, formula = self.region.beside(function, low, Kind.AFTER)
+        coefficients = formula.coefficients(variable)
+        if len(coefficients) < 2:
+            raise Unsupported("a root is not isolated")
+        if len(coefficients) == 2:
+            return self.region.divide(-coefficients[0], coefficients[1])
+        numbers = [term.rational for term in (low, high, *coefficients) if term.rational is not None]
+        if len(numbers) < len(coefficients) + 2:
+            return functions.root(self.region.path, coefficients, low, high)
+        return functions.exact(self.region.path, algebraic.root_between(fmpq_poly(numbers[2:]), *numbers[:2]))
+
+    @cached_property
+    def _breaks(self) -> list[Term]:
+        points = [x for x, _ in self.atoms] + [end for b in self.blocks for end in (b.low, b.high)]
+        found: list[Term] = []
+        for point in points:
+            signs = [self.region.sign(point - other) for other in found]
+            if 0 not in signs:
+                found.insert(signs.count(1), point)
+        return found

@@ -1,0 +1,207 @@
+"""Rational functions over the rationals in numbered symbols, always in lowest terms."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from math import comb
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from anchorproofs.errors import Unsupported
+
+SYMBOLS = 96
+MOST_TERMS = 50_000
+MOST_DEGREE = 1_000
+MOST_BITS = 200_000
+
+_RING: Any = fmpq_mpoly_ctx.get(("s", SYMBOLS), "lex")
+_UNIT = _RING.constant(1)
+
+
+class Term:
+    """`top / bottom`, with a monic `bottom`. Division is formal: the caller shows the divisor is not 0."""
+
+    def __init__(self, top: Any, bottom: Any = _UNIT) -> None:
+        if not bottom.is_one():
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        self.top, self.bottom = top, bottom
+
+    @staticmethod
+    def of(value: Term | fmpq | int) -> Term:
+        return value if isinstance(value, Term) else Term(_RING.constant(value))
+
+    @staticmethod
+    def symbol(index: int) -> Term:
+        if index >= SYMBOLS:
+            raise Unsupported(f"the formula is past the limit of {SYMBOLS} distinct quantities")
+        return Term(_RING.gen(index))
+
+    @cached_property
+    def text(self) -> str:
+        return str(self.top) if self.bottom.is_one() else f"({self.top})/({self.bottom})"
+
+    @cached_property
+    def symbols(self) -> tuple[int, ...]:
+        if self.rational is not None:
+            return ()
+        parts = [part for part in (self.top, self.bottom) if not part.is_constant()]
+        return tuple(sorted({i for part in parts for i, degree in enumerate(part.degrees()) if degree}))
+
+    @cached_property
+    def rational(self) -> fmpq | None:
+        if not (self.top.is_constant() and self.bottom.is_one()):
+            return None
+        return fmpq(0) if self.top.is_zero() else fmpq(self.top.leading_coefficient())
+
+    @property
+    def whole(self) -> int | None:
+        value = self.rational
+        return int(value.p) if value is not None and value.q == 1 else None
+
+    @property
+    def is_zero(self) -> bool:
+        return bool(self.top.is_zero())
+
+    @property
+    def is_linear(self) -> bool:
+        return bool(self.bottom.is_one() and self.top.total_degree() <= 1)
+
+    @property
+    def numerator(self) -> Term:
+        return Term(self.top)
+
+    @property
+    def denominator(self) -> Term:
+        return Term(self.bottom)
+
+    def monomials(self) -> list[tuple[fmpq, list[tuple[int, int]]]]:
+        """The numerator, as coefficients with their (symbol, power) pairs."""
+        return [
+            (coefficient, [(i, int(powers[i])) for i in self.symbols if powers[i]])
+            for powers, coefficient in self.top.terms()
+        ]
+
+    def coefficients(self, symbol: Term) -> list[Term]:
+        """The coefficients of a polynomial in `symbol`, from the constant up."""
+        (index,) = symbol.symbols
+        if index not in self.symbols:
+            return [self]
+        if index in self.denominator.symbols:
+            raise Unsupported("an integrand is not a polynomial")
+        rest, found = self.top, []
+        while not rest.is_zero():
+            rest, constant = divmod(rest, symbol.top)
+            found.append(Term(constant, self.bottom))
+        return found
+
+    def at(self, symbol: Term, value: Term) -> Term:
+        top, bottom = (polynomial(p.coefficients(symbol), value) for p in (self.numerator, self.denominator))
+        return top / bottom
+
+    def derivative(self, symbol: Term) -> Term:
+        (index,) = symbol.symbols
+        top = self.top.derivative(index) * self.bottom - self.top * self.bottom.derivative(index)
+        return Term(top, self.bottom**2)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Term) and self.top == other.top and self.bottom == other.bottom
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __bool__(self) -> bool:
+        raise TypeError("a term has no truth value: ask its path for the sign")
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def __add__(self, operand: Term | fmpq | int) -> Term:
+        other = Term.of(operand)
+        if self.bottom == other.bottom:
+            return Term(self.top + other.top, self.bottom)
+        top = _times(self.top, other.bottom) + _times(other.top, self.bottom)
+        return Term(top, _times(self.bottom, other.bottom))
+
+    def __neg__(self) -> Term:
+        return Term(-self.top, self.bottom)
+
+    def __sub__(self, operand: Term | fmpq | int) -> Term:
+        return self + -operand
+
+    def __rsub__(self, operand: fmpq | int) -> Term:
+        return -self + operand
+
+    def __mul__(self, operand: Term | fmpq | int) -> Term:
+        other = Term.of(operand)
+        return Term(_times(self.top, other.top), _times(self.bottom, other.bottom))
+
+    def __truediv__(self, operand: Term | fmpq | int) -> Term:
+        other = Term.of(operand)
+        if other.is_zero:
+            raise Unsupported("a formula is singular")
+        return Term(_times(self.top, other.bottom), _times(self.bottom, other.top))
+
+    def __rtruediv__(self, operand: fmpq | int) -> Term:
+        return Term.of(operand) / self
+
+    def __pow__(self, power: int) -> Term:
+        if power < 0:
+            return 1 / self**-power
+        return Term(_power(self.top, power), _power(self.bottom, power)) if power else ONE
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+ZERO, ONE, HALF = Term.of(0), Term.of(1), Term.of(fmpq(1, 2))
+
+
+def total(terms: Iterable[Term]) -> Term:
+    return sum(terms, ZERO)
+
+
+def polynomial(coefficients: Sequence[Term], point: Term) -> Term:
+    value = ZERO
+    for coefficient in reversed(coefficients):
+        value = value * point + coefficient
+    return value
+
+
+def shifted(coefficients: Sequence[Term], centre: Term) -> list[Term]:
+    """The coefficients of the same polynomial in powers of (variable - centre)."""
+    result = list(coefficients)
+    for start in range(len(result)):
+        for i in reversed(range(start, len(result) - 1)):
+            result[i] += centre * result[i + 1]
+    return result
+
+
+@lru_cache(maxsize=20_000)
+def factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
+    """A constant and irreducible polynomials with their powers, negative for the denominator's."""
+    (above, tops), (below, bottoms) = term.top.factor(), term.bottom.factor()
+    factors = [(Term(p), int(k)) for p, k in tops] + [(Term(p), -int(k)) for p, k in bottoms]
+    return above / below, tuple(sorted(factors, key=lambda entry: (len(entry[0].text), entry[0].text)))
+
+
+def _times(left: Any, right: Any) -> Any:
+    if len(left) * len(right) > 100 * MOST_TERMS:
+        raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
+    return left * right
+
+
+def _power(base: Any, power: int) -> Any:
+    if base.is_zero() or base.is_one():
+        return base
+    degree = int(base.total_degree()) * power
+    if degree > MOST_DEGREE:
+        raise Unsupported(f"a polynomial is past the limit of degree {MOST_DEGREE:,}")
+    if max(c.height_bits() for c in base.coeffs()) * power > MOST_BITS:
+        raise Unsupported(f"a power is past the limit of {MOST_BITS:,} bits")
+    count = len(Term(base).symbols)
+    if min(comb(len(base) + power - 1, power), comb(degree + count, count)) > MOST_TERMS:
+        raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
+    return base**power
