@@ -3,10 +3,10 @@
 Write a draw as Q(p), with Q the quantile function and the rank p uniform. Over an open interval (a, c) the
 rank runs from G(a) to G(c-), and for an absolutely continuous f, integration by parts gives
 
-    (k + 1) * integral of f(Q(p)) p^k dp = f(c) G(c-)^(k+1) - f(a) G(a)^(k+1) - integral of f'(r) G(r)^(k+1) dr.
+    k * integral of f(Q(p)) p^(k-1) dp = f(c) G(c-)^k - f(a) G(a)^k - integral of f'(r) G(r)^k dr.
 
-So every result is a polynomial in values of G and in the areas A(j, k, a), the integrals of r^j G(r)^k from 0
-to a. Inside an integral the symbol G(u) is the rank of the draw u, and each cut adds its own atom.
+So every result is a polynomial in values of G and in areas, the integrals of r^j G(r)^k from 0 to a
+point. Inside an integral the symbol G(u) is the rank of the draw u, and each cut adds its own atom.
 """
 
 from math import comb
@@ -41,7 +41,7 @@ class Abstract(Measure):
         pieces = self.region.pieces(function, ZERO, ONE, Kind.LENGTH if self.continuous else Kind.RANKED)
         result = total(self._over(cell, formula) for cell, formula in pieces)
         for point in [ZERO, *(cell.high for cell, _ in pieces)]:
-            mass = self._level(point) - self._level(point, left=True)
+            mass = self.level(point) - self.level(point, left=True)
             if not mass.is_zero:
                 result += mass * function(point)
         return result
@@ -51,7 +51,7 @@ class Abstract(Measure):
             raise Unsupported("G of a draw depends on the atoms of G")
         if self.region.holds(point, "<"):
             return ZERO
-        return ONE if self.region.holds(point - 1, ">") else self._level(point)
+        return ONE if self.region.holds(point - 1, ">") else self.level(point)
 
     def fixed_point(self) -> Term:
         if self.symmetric and self.drift(HALF).is_zero:
@@ -68,7 +68,7 @@ class Abstract(Measure):
         term, due = self.path.symbol(Symbol("median"))
         if due:
             self.path.know((term, ">="), (term - 1, "<="))
-            self.path.know((self._level(term) - HALF, ">="), (self._level(term, left=True) - HALF, "<="))
+            self.path.know((self.level(term) - HALF, ">="), (self.level(term, left=True) - HALF, "<="))
         return term
 
     def area(self, j: int, k: int, point: Term) -> Term:
@@ -101,8 +101,8 @@ class Abstract(Measure):
         if k >= 2:
             facts.append((area[k] - area[k - 1] + area[k - 2] / 4, ">="))
         if j == 0 and k == 1:
-            facts.append((area[1] - self._level(low) * area[0], ">="))
-            facts.append((area[1] - self._level(high, left=True) * area[0], "<="))
+            facts.append((area[1] - self.level(low) * area[0], ">="))
+            facts.append((area[1] - self.level(high, left=True) * area[0], "<="))
         if self.symmetric:
             facts.append((area[k - 1] / 2 - area[k], ">="))
         self.path.know(*facts, given=[(low - high, "<=")])
@@ -111,7 +111,7 @@ class Abstract(Measure):
         """A symmetric G is read on [0, 1/2] alone, which builds the symmetry in."""
         return self.symmetric and self.explorer.depth(point) < 0 and self.region.holds(point - HALF, ">")
 
-    def _level(self, point: Term, *, left: bool = False) -> Term:
+    def level(self, point: Term, *, left: bool = False) -> Term:
         """G at a point of [0, 1], or its limit from the left."""
         if self.continuous or self.region.kind(point) in (Kind.LENGTH, Kind.RANKED):
             left = False
@@ -120,9 +120,9 @@ class Abstract(Measure):
         if point == ONE and not left:
             return ONE
         if self.symmetric and point == HALF and (self.continuous or not left):
-            return HALF if self.continuous else 1 - self._level(HALF, left=True)
+            return HALF if self.continuous else 1 - self.level(HALF, left=True)
         if self._is_mirrored(point):
-            return 1 - self._level(1 - point, left=not left)
+            return 1 - self.level(1 - point, left=not left)
         symbol = Symbol("G_left" if left else "G", (point,))
         term, due = self.path.symbol(symbol)
         if due:
@@ -137,7 +137,7 @@ class Abstract(Measure):
         if not left:
             self.path.know((term - 1, "=="), given=[(point - 1, "==")])
         if self.symmetric and not left:
-            self.path.know((term - self._level(HALF), "=="), given=[(point - HALF, "==")])
+            self.path.know((term - self.level(HALF), "=="), given=[(point - HALF, "==")])
             self.path.know((term - HALF, "<="), given=[(point - HALF, "<")])
         elif self.symmetric:
             self.path.know((term - HALF, "<="))
@@ -167,8 +167,8 @@ class Abstract(Measure):
             raise Unsupported("an integrand is not a polynomial")
         ends, inner = ZERO, ZERO
         for power, factor in enumerate(formula.coefficients(rank), 1):
-            top = value(factor, cell.high) * self._level(cell.high, left=True) ** power
-            ends += (top - value(factor, cell.low) * self._level(cell.low) ** power) / power
+            top = value(factor, cell.high) * self.level(cell.high, left=True) ** power
+            ends += (top - value(factor, cell.low) * self.level(cell.low) ** power) / power
             slope = total(factor.derivative(term) * variable**j * rank**k for term, j, k in areas)
             inner += (slope + factor.derivative(variable)) * rank**power / power
         return ends - over_cell(self.region, inner, cell, self.area)

@@ -1,6 +1,7 @@
 """Roots, powers and transcendental functions: each value is a symbol with true facts about it."""
 
 from collections.abc import Callable
+from typing import Any
 
 from flint import arb, ctx, fmpq
 
@@ -24,7 +25,8 @@ def exact(path: Path, value: Exact) -> Term:
     low, high = field.low, field.high
     # Z3 slows on ends of 200 bits, so take the shortest ends that leave out every other root.
     with ctx.workprec(256):
-        roots = [ends(z.real) for z, _ in field.minimal.numer().complex_roots() if z.imag.is_zero()]
+        found: list[Any] = field.minimal.numer().complex_roots()
+        roots = [ends(z.real) for z, _ in found if z.imag.is_zero()]
     for bits in range(0, 200, 4):
         start, end = fmpq((low * 2**bits).floor(), 2**bits), fmpq((high * 2**bits).ceil(), 2**bits)
         if sum(a <= end and start <= b for a, b in roots) == 1:

@@ -126,6 +126,13 @@ class Path:
             state = self.explorer.state(state, (literal,))
         return self.explorer.possible(state, [*self.facts, *((literal,) for literal in literals)])
 
+    def implies(self, term: Term, relation: str, given: Sequence[Relation] = ()) -> bool:
+        """True only if `term relation 0` all over the path, where `given` holds. It never forks."""
+        literal = Literal.of(term, relation)
+        return bool(_constant(literal)) or not self.admits(
+            *(Literal.of(*r) for r in given), literal.negated()
+        )
+
     def decide(self, term: Term, relation: str) -> bool:
         """Whether `term relation 0`. The path forks if it can go either way."""
         if (term, relation) not in self._decided:
@@ -136,11 +143,9 @@ class Path:
         if (constant := _constant(literal)) is not None:
             return constant
         signs = self._signs.setdefault(literal.factors, {-1, 0, 1})
-        if signs.issubset(literal.signs) or not signs.isdisjoint(literal.signs):
-            answer = signs.issubset(literal.signs) or not self.admits(literal.negated())
-            answer = answer or (self.admits(literal) and self._fork(literal))
-        else:
-            answer = False
+        if signs.issubset(literal.signs) or signs.isdisjoint(literal.signs):
+            return signs.issubset(literal.signs)
+        answer = not self.admits(literal.negated()) or (self.admits(literal) and self._fork(literal))
         signs.intersection_update((literal if answer else literal.negated()).signs)
         return answer
 

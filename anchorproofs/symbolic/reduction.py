@@ -93,18 +93,23 @@ class Reduction:
                 return self._call(Call("distortion", ()), scope)
         raise Unsupported(f"{node.name} has no closed form")
 
-    def truth(self, node: Node, scope: Scope) -> bool:
-        """Raises `Undefined` if any quantity in the condition is."""
+    def truth(self, node: Node, scope: Scope, *, strict: bool = False) -> bool:
+        """Read from the left until it is settled. If `strict`, every quantity in it must be defined."""
+        if isinstance(node, _Known):
+            return node.value == ONE
         if isinstance(node, Compare):
             return self.region.holds(
                 self.value(node.args[0], scope) - self.value(node.args[1], scope), node.op
             )
         assert isinstance(node, Logic)
-        answers = [self.truth(arg, scope) for arg in node.args]
-        return all(answers) if node.op == "and" else any(answers)
+        answers = (self.truth(arg, scope, strict=strict) for arg in node.args)
+        return (all if node.op == "and" else any)(list(answers) if strict else answers)
 
     def lazy_truth(self, node: Node, scope: Scope) -> bool | None:
-        """As `truth`, but one operand may settle `and` or `or`. None stands for undefined."""
+        """As `truth`, but any operand may settle `and` or `or`, so a proof skips the fewest cases.
+
+        None stands for undefined.
+        """
         if not isinstance(node, Logic):
             with suppress(Undefined):
                 return self.truth(node, scope)
@@ -210,7 +215,7 @@ class Reduction:
 
     def _lower(self, node: Node, scope: Scope) -> Node:
         """Replace all that is not random by its value, and name the sources of randomness."""
-        if not is_random(node) and not is_condition(node):
+        if not is_random(node):
             return _Known(self.value(node, scope))
         if isinstance(node, Name | Call):
             head = node.name if isinstance(node, Name) else node.op

@@ -16,7 +16,6 @@ from enum import Enum, auto
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.model.real import SIGNS
 from anchorproofs.symbolic.paths import Path, Symbol
-from anchorproofs.symbolic.solver import Literal
 from anchorproofs.symbolic.terms import Term, factored, shifted
 
 Function = Callable[[Term], Term]
@@ -161,8 +160,7 @@ class Region:
     def _curved_sign(self, factor: Term) -> int:
         if all(cell.kind in (Kind.LENGTH, Kind.STATE) for cell in self.cells):
             gaps = [gap for c in self.cells for gap in (c.variable - c.low, c.high - c.variable)]
-            within = [Literal.of(gap, ">") for gap in gaps]
-            for sign, opposite in ((1, "<="), (-1, ">=")):
-                if not self.path.admits(*within, Literal.of(factor, opposite)):
+            for sign, relation in ((1, ">"), (-1, "<")):
+                if self.path.implies(factor, relation, [(gap, ">") for gap in gaps]):
                     return sign
         raise Unsupported("a region of integration has a curved boundary")

@@ -1,5 +1,7 @@
 """The start of every path: the variables in their ranges, the population, and the assumptions."""
 
+from functools import partial
+
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.language.tree import Name, Node
 from anchorproofs.language.vocabulary import COUNTS, POINTS, STRENGTHS
@@ -28,7 +30,7 @@ class Setting:
         self.reduction = Reduction(self.chain)
 
     def is_assumed(self, *, strict: bool = False) -> bool:
-        truth = self.reduction.truth if strict else self.reduction.lazy_truth
+        truth = partial(self.reduction.truth, strict=True) if strict else self.reduction.lazy_truth
         return all(truth(assumption, self.scope) for assumption in self.problem.assumptions)
 
     def _variable(self, name: str) -> Term:

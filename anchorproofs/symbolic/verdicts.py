@@ -89,7 +89,7 @@ def _is_valid(problem: Problem, explorer: Explorer, reach: int) -> bool:
 
 
 def _real_case(problem: Problem, explorer: Explorer, wanted: bool) -> Values | None:
-    """Exact values under which the assumptions hold and the statement is defined, and false if so `wanted`."""
+    """Exact values that meet the assumptions and leave the statement defined, and false unless `wanted`."""
     names = [name for name in problem.variables if name not in problem.values]
     tries = 0
     with suppress(Unsupported):
@@ -136,7 +136,9 @@ def _confirms(problem: Problem, values: Values, wanted: bool) -> bool:
         setting = Setting(case, path)
         if not setting.is_assumed(strict=True):
             return False
-        return (not setting.reduction.truth(case.tree, setting.scope) or wanted) and path.admits()
+        return (
+            not setting.reduction.truth(case.tree, setting.scope, strict=True) or wanted
+        ) and path.admits()
 
     try:
         case = _with(problem, values)

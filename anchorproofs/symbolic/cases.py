@@ -1,0 +1,110 @@
+"""The paths of a derivation, merged into the fewest cases that are easy to find.
+
+Most forks part off an edge, such as lam = 0 or x = 1, where the neighbouring formula is right too. A fork
+is removed when Z3 shows that one side's formulas give the right value on every path of the other.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import takewhile
+
+from anchorproofs.symbolic.abstract import Abstract
+from anchorproofs.symbolic.measures import Measure
+from anchorproofs.symbolic.paths import Path, Symbol
+from anchorproofs.symbolic.solver import Literal
+from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term
+
+
+@dataclass(frozen=True)
+class Leaf:
+    path: Path
+    measure: Measure
+    value: Term
+
+
+@dataclass(frozen=True)
+class _Fork:
+    literal: Literal
+    yes: Leaf | _Fork
+    no: Leaf | _Fork
+
+
+Case = tuple[list[Literal], Leaf]
+
+
+def merged(leaves: list[Leaf]) -> list[Case]:
+    """Conditions with their formulas. The first case whose conditions all hold applies."""
+    columns = zip(*(leaf.path.facts for leaf in leaves), strict=False)
+    shared = [column[0] for column in takewhile(lambda column: len(set(column)) == 1, columns)]
+    solver = leaves[0].path.explorer.solver
+    cases = _listed(_tree(leaves, 0))
+    for conditions, _ in cases:
+        for literal in list(conditions):
+            others = [(other,) for other in conditions if other != literal]
+            if not solver.possible([*shared, *others, (literal.negated(),)]):
+                conditions.remove(literal)
+    return cases
+
+
+def _tree(leaves: list[Leaf], depth: int) -> Leaf | _Fork:
+    if len(leaves) == 1:
+        return leaves[0]
+    literal = leaves[0].path.choices[depth]
+    sides = [
+        [leaf for leaf in leaves if (leaf.path.choices[depth] == literal) is side] for side in (True, False)
+    ]
+    if not sides[1]:
+        return _tree(leaves, depth + 1)
+    yes, no = (_tree(side, depth + 1) for side in sides)
+    for tree, others in ((yes, sides[1]), (no, sides[0])):
+        if all(_covers(tree, leaf, ()) for leaf in others):
+            return tree
+    return _Fork(literal, yes, no)
+
+
+def _covers(tree: Leaf | _Fork, leaf: Leaf, route: tuple[Literal, ...]) -> bool:
+    path = leaf.path
+    if isinstance(tree, _Fork):
+        branches = ((tree.yes, (*route, tree.literal)), (tree.no, (*route, tree.literal.negated())))
+        return all(_covers(branch, leaf, way) for branch, way in branches if path.admits(*way))
+    if tree.value == leaf.value:
+        return True
+    top, bottom = tree.value.numerator, tree.value.denominator
+    for term, symbol in path.explorer.inside(tree.value):
+        if symbol not in path.met:
+            known = _counterpart(symbol, leaf, route)
+            if known is None:
+                return False
+            top, bottom = top.at(term, known), bottom.at(term, known)
+    wrong = (Literal.of(bottom, "=="), Literal.of(top - bottom * leaf.value, "!="))
+    return not any(path.admits(*route, literal) for literal in wrong)
+
+
+def _counterpart(symbol: Symbol, leaf: Leaf, route: tuple[Literal, ...]) -> Term | None:
+    """What a symbol of another path is equal to on this one."""
+    path, measure = leaf.path, leaf.measure
+
+    def stands_at(args: tuple[Term, ...]) -> bool:
+        wrong = [Literal.of(a.denominator, "==") for a in symbol.args]
+        wrong += [Literal.of(a - b, "!=") for a, b in zip(symbol.args, args, strict=True)]
+        return not any(path.admits(*route, literal) for literal in wrong)
+
+    if isinstance(measure, Abstract) and symbol.kind in ("G", "G_left", "area"):
+        for point in (ZERO, ONE, HALF):
+            if stands_at((point,)):
+                if symbol.kind == "area":
+                    return measure.area(int(symbol.tag[0]), int(symbol.tag[1]), point)
+                return measure.level(point, left=symbol.kind == "G_left")
+    return next(
+        (term for args, term in path.kin(symbol) if len(args) == len(symbol.args) and stands_at(args)), None
+    )
+
+
+def _listed(tree: Leaf | _Fork) -> list[Case]:
+    if isinstance(tree, Leaf):
+        return [([], tree)]
+    literal, first, second = tree.literal, _listed(tree.yes), _listed(tree.no)
+    if len(first) > len(second):
+        literal, first, second = literal.negated(), second, first
+    return [([literal, *conditions], leaf) for conditions, leaf in first] + second

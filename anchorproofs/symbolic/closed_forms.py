@@ -1,0 +1,119 @@
+"""A derivation from end to end, as the child process runs it."""
+
+import pickle
+from dataclasses import replace
+
+import sympy
+from sympy.core.parameters import distribute
+
+from anchorproofs.errors import InputError, Undefined, Unsupported
+from anchorproofs.language.latex import to_latex
+from anchorproofs.language.tree import Bracket, Call, Compare, Name, free_names
+from anchorproofs.symbolic import display
+from anchorproofs.symbolic.abstract import Abstract
+from anchorproofs.symbolic.bounds import bounds
+from anchorproofs.symbolic.cases import Leaf, merged
+from anchorproofs.symbolic.derivation import Derivation
+from anchorproofs.symbolic.paths import Explorer, Path, Symbol
+from anchorproofs.symbolic.problems import Problem
+from anchorproofs.symbolic.setting import Setting
+from anchorproofs.symbolic.solver import Literal
+from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
+
+_ATOMLESS = {"any": "continuous", "symmetric": "centered"}
+
+
+def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivation:
+    tree = problem.tree
+    if isinstance(problem.population, str):
+        if tree in (Name("theta"), Name("median")) and problem.population not in ("symmetric", "centered"):
+            raise Unsupported("it depends on the population, and none is given")
+        if isinstance(tree, Call) and tree.op == "density" and slope is None:
+            problem, slope = _as_slope(problem, tree)
+        if slope is not None:
+            problem = replace(problem, population=_ATOMLESS.get(str(problem.population), problem.population))
+    explorer = Explorer()
+    leaves = _leaves(problem, explorer, bounded, slope)
+    with distribute(False):
+        shown = display.Display(explorer)
+        forms = {name: shown.cases(merged(found)) for name, found in leaves.items()}
+        parts = {name: _derivation(form) for name, form in forms.items()}
+        if not bounded:
+            return parts[""]
+        chain = rf"{parts['lower'].latex} \le {to_latex(tree)} \le {parts['upper'].latex}"
+        return replace(_derivation(sympy.Tuple(forms["lower"], forms["upper"])), latex=chain, parts=parts)
+
+
+def _derivation(form: display.Expression) -> Derivation:
+    return Derivation(sympy.sstr(form), display.latex(form), {}, pickle.dumps(form))
+
+
+def _as_slope(problem: Problem, density: Call) -> tuple[Problem, str]:
+    """Under an unknown G, a density is the slope of the CDF."""
+    variable, point = density.args
+    if not isinstance(point, Name) or point.name in {*free_names(variable), *problem.values, "lam", "t", "n"}:
+        raise Unsupported("under an unknown G, write the density at a variable of its own, such as z")
+    return replace(problem, tree=Bracket("P", (Compare("<=", (variable, point)),))), point.name
+
+
+def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | None) -> dict[str, list[Leaf]]:
+    """Each named formula on every path where the assumptions hold and the expression is defined."""
+    reasons: list[str] = []
+
+    def run(path: Path) -> dict[str, Leaf]:
+        try:
+            setting = Setting(problem, path)
+            if not setting.is_assumed():
+                return {}
+            value = setting.reduction.value(problem.tree, setting.scope)
+            if slope is not None:
+                value = _slope(setting, value, setting.scope[Name(slope)])
+            values = bounds(setting.chain, value) if bounded else {"": value}
+        except Undefined as error:
+            reasons.append(str(error))
+            return {}
+        if any(symbol.kind == "moment" for term in values.values() for _, symbol in explorer.inside(term)):
+            raise Unsupported("the recursion of the moments does not close")
+        return {name: Leaf(path, setting.chain.measure, term) for name, term in values.items()}
+
+    found = [leaves for path, leaves in explorer.explore(run) if leaves and path.admits()]
+    if not found and reasons:
+        raise Undefined(f"the expression has no value: {reasons[0]}")
+    if not found:
+        raise InputError("no case meets the assumptions")
+    return {name: [leaves[name] for leaves in found] for name in found[0] if all(name in f for f in found)}
+
+
+def _slope(setting: Setting, term: Term, variable: Term) -> Term:
+    """The derivative. On a path that pins the variable down, the formula does not tell it."""
+    path = setting.path
+    walls = [f for literal in path.choices for f in literal.factors if variable.symbols[0] in f.symbols]
+    if not path.admits(*(Literal((wall,), (-1, 1)) for wall in (*walls, variable, variable - 1))):
+        raise Undefined("a slope needs an interval")
+    return _derivative(setting, term, variable)
+
+
+def _derivative(setting: Setting, term: Term, variable: Term) -> Term:
+    explorer, measure = setting.path.explorer, setting.chain.measure
+
+    def of_symbol(inner: Term, symbol: Symbol) -> Term:
+        rates = [_derivative(setting, arg, variable) for arg in symbol.args]
+        if all(rate.is_zero for rate in rates):
+            return ONE if inner == variable else ZERO
+        point = symbol.args[0]
+        match symbol.kind:
+            case "G":
+                return rates[0] * setting.path.symbol(Symbol("g", (point,)))[0]
+            case "area" if isinstance(measure, Abstract):
+                return rates[0] * point ** int(symbol.tag[0]) * measure.level(point) ** int(symbol.tag[1])
+            case "power" if rates[1].is_zero:
+                return rates[0] * symbol.args[1] * setting.region.divide(inner, point)
+            case "radical":
+                return rates[0] * setting.region.divide(inner, point * int(symbol.tag[0]))
+            case "log":
+                return rates[0] / point
+            case "exp":
+                return rates[0] * inner
+        raise Unsupported(f"the slope of {symbol.kind} is not derived")
+
+    return total(term.derivative(inner) * of_symbol(inner, symbol) for inner, symbol in explorer.inside(term))

@@ -1,0 +1,201 @@
+"""Terms as SymPy expressions, in the shortest of a few arrangements. No text is ever parsed here."""
+
+from functools import cache
+from math import prod
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_poly
+from sympy.printing.latex import LatexPrinter
+
+from anchorproofs.errors import Unsupported
+from anchorproofs.symbolic.areas import gathered
+from anchorproofs.symbolic.cases import Case
+from anchorproofs.symbolic.paths import Explorer, Path, Symbol
+from anchorproofs.symbolic.solver import Literal
+from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, factored, polynomial, shifted
+
+Expression = Any
+_R, _G = sympy.Symbol("r"), sympy.Function("G")
+_NAMES = {
+    "lam": r"\lambda",
+    "lam1": r"\lambda_1",
+    "lam2": r"\lambda_2",
+    "eps": r"\varepsilon",
+    "median": "m_G",
+}
+_POINTS = ("z", "y", "x", "v", "u")
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+_FUNCTIONS = {
+    "G": _G,
+    "g": sympy.Function("g"),
+    "G_left": lambda point: sympy.Limit(_G(_R), _R, point, "-"),
+    "level": lambda: _G(_R),
+    "point": lambda: _R,
+    "variance": lambda: sympy.Function("Var")(sympy.Symbol("U")),
+    "theta": lambda: sympy.Symbol("theta"),
+    "median": lambda: sympy.Symbol("median"),
+    "pi": lambda: sympy.pi,
+    "power": sympy.Pow,
+    **{name: getattr(sympy, name) for name in ("log", "exp", "atan", "floor")},
+}
+
+
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _print_Limit(self, limit: Expression) -> str:
+        return rf"G\left({{{self._within(limit.args[2])}}}^-\right)"
+
+    def _print_Pow(self, power: Expression) -> str:
+        if isinstance(power.base, sympy.Limit) and power.exp.is_positive:
+            return f"{self._print(power.base)}^{{{self._print(power.exp)}}}"
+        return str(super()._print_Pow(power))
+
+    def _within(self, point: Expression) -> str:
+        return str(self._print(point) if point.is_Atom else rf"\left({self._print(point)}\right)")
+
+
+def latex(expression: Expression) -> str:
+    names = {sympy.Symbol(name): text for name, text in _NAMES.items()}
+    return str(_Latex({"symbol_names": names}).doprint(expression))
+
+
+class Display:
+    """Use it under SymPy's `distribute(False)`, which keeps (1 + lam)/2 as it is written."""
+
+    def __init__(self, explorer: Explorer) -> None:
+        self.explorer = explorer
+        self._arranged = cache(self._arrange)
+
+    def cases(self, cases: list[Case]) -> Expression:
+        pieces = [
+            (self._with_integrals(leaf.path, leaf.value), sympy.And(*map(self._condition, conditions)))
+            for conditions, leaf in cases
+        ]
+        return pieces[0][0] if len(pieces) == 1 else sympy.Piecewise(*pieces)
+
+    def term(self, term: Term) -> Expression:
+        return self._arranged(self._reduced(term))
+
+    def _with_integrals(self, path: Path, term: Term) -> Expression:
+        rest, stretches = gathered(path, term)
+        parts = [self.term(rest)]
+        for stretch in stretches:
+            inner = {"point", "level"}
+            factors = factored(stretch.integrand)[1]
+            moving = [p**k for p, k in factors if inner & {s.kind for _, s in self.explorer.inside(p)}]
+            scale, body = self.term(prod(moving, start=ONE)).as_coeff_Mul()
+            outside = stretch.integrand / prod(moving, start=ONE) * fmpq(int(scale.p), int(scale.q))
+            limits = (_R, self.term(stretch.low), self.term(stretch.high))
+            parts.append(self.term(outside) * sympy.Integral(body, limits))
+        return sympy.Add(*parts)
+
+    def _condition(self, literal: Literal) -> Expression:
+        """Solved for a variable, where that needs no division by a symbol."""
+        term = prod(literal.factors, start=ONE)
+        for inner, symbol in self._by_rank(term):
+            coefficients = term.coefficients(inner)
+            slope = coefficients[1].rational
+            if symbol.kind != "root" and len(coefficients) == 2 and slope is not None:
+                relation = literal.relation if slope > 0 else _MIRRORED[literal.relation]
+                return sympy.Rel(self.term(inner), self.term(-coefficients[0] / slope), relation)
+        return sympy.Rel(self.term(term), 0, literal.relation)
+
+    def _by_rank(self, term: Term) -> list[tuple[Term, Symbol]]:
+        """The symbols, from the best to collect in to the worst."""
+
+        def rank(entry: tuple[Term, Symbol]) -> int:
+            kind, tag = entry[1].kind, entry[1].tag
+            if kind != "variable":
+                return 9 if kind in ("root", "pi") else -1
+            return -1 if tag == ("m",) else _POINTS.index(str(tag[0])) if tag[0] in _POINTS else 8
+
+        return sorted(self.explorer.inside(term), key=rank)
+
+    def _arrange(self, term: Term) -> Expression:
+        if (value := term.rational) is not None:
+            return sympy.Rational(int(value.p), int(value.q))
+        constant, factors = factored(term)
+        options = []
+        if len(factors) > 1 or factors[0][1] != 1 or constant != 1:
+            # Turn each factor so that its constant term is positive: 1 - lam and not lam - 1.
+            turned = [(-p if _leans_negative(p) else p, k) for p, k in factors]
+            scale = term / prod((p**k for p, k in turned), start=ONE)
+            options.append(sympy.Mul(self._arranged(scale), *(self._sum(p) ** k for p, k in turned)))
+        main = self._by_rank(term)[0][0]
+        if main.symbols[0] not in term.denominator.symbols:
+            options.append(self._sum(term))
+        return min(options, key=_length)
+
+    def _sum(self, term: Term) -> Expression:
+        """Collected in powers of the main symbol, or of its distance from 1/2 or from 1."""
+        main, symbol = self._by_rank(term)[0]
+        coefficients, atom = term.coefficients(main), self._symbol(symbol)
+        bases = [(ZERO, atom)]
+        if symbol.kind in ("G", "level") or (symbol.kind == "variable" and symbol.tag[0] in _POINTS):
+            bases += [(HALF, atom - sympy.S.Half), (ONE, 1 - atom)]
+        options = []
+        for centre, base in bases:
+            signed = [
+                -c if centre == ONE and k % 2 else c for k, c in enumerate(shifted(coefficients, centre))
+            ]
+            options.append(sympy.Add(*(self._arranged(c) * base**k for k, c in enumerate(signed))))
+        return min(options, key=_length)
+
+    def _reduced(self, term: Term) -> Term:
+        """With each algebraic number below the degree of its equation, and out of plain denominators."""
+        for inner, symbol in self.explorer.inside(term):
+            minimal = _rational_polynomial(symbol.args[2:]) if symbol.kind == "root" else None
+            if minimal is None:
+                continue
+            for factor, power in factored(term.denominator)[1]:
+                if (divisor := _rational_polynomial(factor.coefficients(inner))) is not None:
+                    common, inverse, _ = divisor.xgcd(minimal)
+                    unit = factor * polynomial([Term.of(c / common[0]) for c in inverse.coeffs()], inner)
+                    term *= unit**power
+                    term = _remainder(term, inner, minimal)
+            term = _remainder(term, inner, minimal)
+        return term
+
+    def _symbol(self, symbol: Symbol) -> Expression:
+        args = [self.term(arg) for arg in symbol.args]
+        match symbol.kind:
+            case "variable" | "count":
+                return sympy.Symbol(symbol.tag[0])
+            case "radical":
+                return sympy.root(args[0], symbol.tag[0])
+            case "area":
+                return sympy.Integral(_R ** symbol.tag[0] * _G(_R) ** symbol.tag[1], (_R, 0, args[0]))
+            case "root":
+                return _root(*args)
+        if symbol.kind not in _FUNCTIONS:
+            raise Unsupported("the recursion of the moments does not close")
+        return _FUNCTIONS[symbol.kind](*args)
+
+
+def _root(low: Expression, high: Expression, *coefficients: Expression) -> Expression:
+    if all(c.is_Rational for c in (low, high, *coefficients)):
+        roots = sympy.Poly(coefficients[::-1], _R).real_roots()
+        return next(root for root in roots if low <= root <= high)
+    raise Unsupported("a root of a polynomial with irrational or symbolic coefficients is needed")
+
+
+def _rational_polynomial(coefficients: tuple[Term, ...] | list[Term]) -> fmpq_poly | None:
+    numbers = [c.rational for c in coefficients if c.rational is not None]
+    return fmpq_poly(numbers) if len(numbers) == len(coefficients) else None
+
+
+def _remainder(term: Term, root: Term, minimal: fmpq_poly) -> Term:
+    modulus = polynomial([Term.of(c) for c in minimal.coeffs()], root).top
+    return Term(term.top % modulus, term.bottom % modulus)
+
+
+def _leans_negative(factor: Term) -> bool:
+    coefficient, powers = factor.monomials()[-1]
+    return not powers and coefficient < 0
+
+
+def _length(expression: Expression) -> int:
+    """About how long the expression prints. Printing each option would be far slower."""
+    if expression.is_Rational:
+        return len(str(expression))
+    return 1 + sum(_length(arg) + 1 for arg in expression.args)
