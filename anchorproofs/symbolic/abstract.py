@@ -97,14 +97,20 @@ class Abstract(Measure):
         if low == ONE:
             return
         area = [self.area(j, m, high) - self.area(j, m, low) for m in range(k + 1)]
-        facts = [(area[k], ">="), (area[k - 1] - area[k], ">=")]
-        if k >= 2:
-            facts.append((area[k] - area[k - 1] + area[k - 2] / 4, ">="))
+        weighted = [area]
+        if j:
+            # r^j lies between low * r^(j - 1) and high * r^(j - 1).
+            lower = [self.area(j - 1, m, high) - self.area(j - 1, m, low) for m in range(k + 1)]
+            pairs = list(zip(area, lower, strict=True))
+            weighted = [[a - low * b for a, b in pairs], [high * b - a for a, b in pairs]]
+        facts = []
+        for row in weighted:
+            facts += [(row[k], ">="), (row[k - 1] * (HALF if self.symmetric else ONE) - row[k], ">=")]
+            if k >= 2:
+                facts.append((row[k] - row[k - 1] + row[k - 2] / 4, ">="))
         if j == 0 and k == 1:
             facts.append((area[1] - self.level(low) * area[0], ">="))
             facts.append((area[1] - self.level(high, left=True) * area[0], "<="))
-        if self.symmetric:
-            facts.append((area[k - 1] / 2 - area[k], ">="))
         self.path.know(*facts, given=[(low - high, "<=")])
 
     def _is_mirrored(self, point: Term) -> bool:

@@ -31,6 +31,7 @@ class _Fork:
 
 
 Case = tuple[list[Literal], Leaf]
+_MOST_POLISHED = 16
 
 
 def merged(leaves: list[Leaf]) -> list[Case]:
@@ -39,6 +40,8 @@ def merged(leaves: list[Leaf]) -> list[Case]:
     shared = [column[0] for column in takewhile(lambda column: len(set(column)) == 1, columns)]
     solver = leaves[0].path.explorer.solver
     cases = _listed(_tree(leaves, 0))
+    while len(cases) <= _MOST_POLISHED and (fewer := _without_one(cases, leaves)):
+        cases = fewer
     for conditions, _ in cases:
         for literal in list(conditions):
             others = [(other,) for other in conditions if other != literal]
@@ -71,24 +74,26 @@ def _covers(tree: Leaf | _Fork, leaf: Leaf, route: tuple[Literal, ...]) -> bool:
     if tree.value == leaf.value:
         return True
     top, bottom = tree.value.numerator, tree.value.denominator
+    known = dict(path.met)
     for term, symbol in path.explorer.inside(tree.value):
         if symbol not in path.met:
-            known = _counterpart(symbol, leaf, route)
-            if known is None:
+            if symbol.kind not in ("G", "G_left", "g", "area", "power"):
                 return False
-            top, bottom = top.at(term, known), bottom.at(term, known)
+            if any(path.admits(*route, Literal.of(arg.denominator, "==")) for arg in symbol.args):
+                return False
+            known[symbol] = _counterpart(symbol, known, leaf, route)
+            top, bottom = top.at(term, known[symbol]), bottom.at(term, known[symbol])
     wrong = (Literal.of(bottom, "=="), Literal.of(top - bottom * leaf.value, "!="))
     return not any(path.admits(*route, literal) for literal in wrong)
 
 
-def _counterpart(symbol: Symbol, leaf: Leaf, route: tuple[Literal, ...]) -> Term | None:
-    """What a symbol of another path is equal to on this one."""
+def _counterpart(symbol: Symbol, known: dict[Symbol, Term], leaf: Leaf, route: tuple[Literal, ...]) -> Term:
+    """What a symbol of another path is equal to on this one. At worst it stays, with no facts about it."""
     path, measure = leaf.path, leaf.measure
 
     def stands_at(args: tuple[Term, ...]) -> bool:
-        wrong = [Literal.of(a.denominator, "==") for a in symbol.args]
-        wrong += [Literal.of(a - b, "!=") for a, b in zip(symbol.args, args, strict=True)]
-        return not any(path.admits(*route, literal) for literal in wrong)
+        pairs = zip(symbol.args, args, strict=True)
+        return not any(path.admits(*route, Literal.of(a - b, "!=")) for a, b in pairs)
 
     if isinstance(measure, Abstract) and symbol.kind in ("G", "G_left", "area"):
         for point in (ZERO, ONE, HALF):
@@ -96,9 +101,38 @@ def _counterpart(symbol: Symbol, leaf: Leaf, route: tuple[Literal, ...]) -> Term
                 if symbol.kind == "area":
                     return measure.area(int(symbol.tag[0]), int(symbol.tag[1]), point)
                 return measure.level(point, left=symbol.kind == "G_left")
-    return next(
-        (term for args, term in path.kin(symbol) if len(args) == len(symbol.args) and stands_at(args)), None
-    )
+    for other, term in known.items():
+        if (other.kind, other.tag) == (symbol.kind, symbol.tag) and stands_at(other.args):
+            return term
+    return path.explorer.term(symbol)
+
+
+def _without_one(cases: list[Case], leaves: list[Leaf]) -> list[Case] | None:
+    """The list less a case that the others can serve, perhaps once a < becomes <= or the reverse."""
+    for index, (_, dropped) in enumerate(cases[:-1]):
+        rest = cases[:index] + cases[index + 1 :]
+        literals = dict.fromkeys(literal for conditions, _ in rest for literal in conditions)
+        for turned in (None, *(literal for literal in literals if literal.relation not in ("==", "!="))):
+            trial = [
+                ([_toggled(c) if c == turned else c for c in conditions], leaf) for conditions, leaf in rest
+            ]
+            tree = _chained(trial)
+            if all(_covers(tree, leaf, ()) for leaf in (dropped, *leaves)):
+                return trial
+    return None
+
+
+def _toggled(literal: Literal) -> Literal:
+    return Literal(literal.factors, tuple(sorted({0}.symmetric_difference(literal.signs))))
+
+
+def _chained(cases: list[Case]) -> Leaf | _Fork:
+    tree: Leaf | _Fork = cases[-1][1]
+    for conditions, leaf in reversed(cases[:-1]):
+        otherwise, tree = tree, leaf
+        for literal in reversed(conditions):
+            tree = _Fork(literal, tree, otherwise)
+    return tree
 
 
 def _listed(tree: Leaf | _Fork) -> list[Case]:

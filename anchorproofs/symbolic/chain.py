@@ -19,6 +19,7 @@ from anchorproofs.symbolic.regions import Function, Kind, Region
 from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, polynomial, shifted, total
 
 MOST_MOMENT = 60
+MOST_ITERATIONS = 30
 Polynomial = list[Term]
 
 
@@ -53,6 +54,8 @@ class Chain:
         if (count := rounds.whole) is None:
             moments = [self._moment(k, (lam, start, rounds)) for k in range(len(target))]
             return _paired(target, moments)
+        if count > MOST_ITERATIONS:
+            raise Unsupported(f"t is past the limit of {MOST_ITERATIONS} rounds")
         for _ in range(count):
             images = [self.image(k, lam, (low, high)) for k in range(len(target))]
             target = [_paired(target, list(row)) for row in zip_longest(*images, fillvalue=ZERO)]

@@ -102,7 +102,7 @@ def _derivative(setting: Setting, term: Term, variable: Term) -> Term:
             return ONE if inner == variable else ZERO
         point = symbol.args[0]
         match symbol.kind:
-            case "G":
+            case "G" if isinstance(measure, Abstract) and measure.continuous:
                 return rates[0] * setting.path.symbol(Symbol("g", (point,)))[0]
             case "area" if isinstance(measure, Abstract):
                 return rates[0] * point ** int(symbol.tag[0]) * measure.level(point) ** int(symbol.tag[1])

@@ -9,7 +9,8 @@ from flint import fmpq, fmpq_poly
 from sympy.printing.latex import LatexPrinter
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.symbolic.areas import gathered
+from anchorproofs.symbolic.areas import LEVEL, POINT, gathered
+from anchorproofs.symbolic.bounds import CURRENT
 from anchorproofs.symbolic.cases import Case
 from anchorproofs.symbolic.paths import Explorer, Path, Symbol
 from anchorproofs.symbolic.solver import Literal
@@ -25,6 +26,7 @@ _NAMES = {
     "median": "m_G",
 }
 _POINTS = ("z", "y", "x", "v", "u")
+_SMALL = 24
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _FUNCTIONS = {
     "G": _G,
@@ -80,11 +82,13 @@ class Display:
         rest, stretches = gathered(path, term)
         parts = [self.term(rest)]
         for stretch in stretches:
-            inner = {"point", "level"}
-            factors = factored(stretch.integrand)[1]
-            moving = [p**k for p, k in factors if inner & {s.kind for _, s in self.explorer.inside(p)}]
-            scale, body = self.term(prod(moving, start=ONE)).as_coeff_Mul()
-            outside = stretch.integrand / prod(moving, start=ONE) * fmpq(int(scale.p), int(scale.q))
+            moving = [
+                (p, k)
+                for p, k in _turned(stretch.integrand)
+                if any(symbol in (POINT, LEVEL) for _, symbol in self.explorer.inside(p))
+            ]
+            body = sympy.Mul(*(self._sum(p) ** k for p, k in moving))
+            outside = stretch.integrand / prod((p**k for p, k in moving), start=ONE)
             limits = (_R, self.term(stretch.low), self.term(stretch.high))
             parts.append(self.term(outside) * sympy.Integral(body, limits))
         return sympy.Add(*parts)
@@ -105,34 +109,49 @@ class Display:
 
         def rank(entry: tuple[Term, Symbol]) -> int:
             kind, tag = entry[1].kind, entry[1].tag
+            if kind == "power" or entry[1] == CURRENT:
+                return -2
             if kind != "variable":
                 return 9 if kind in ("root", "pi") else -1
-            return -1 if tag == ("m",) else _POINTS.index(str(tag[0])) if tag[0] in _POINTS else 8
+            return _POINTS.index(str(tag[0])) if tag[0] in _POINTS else 8
 
         return sorted(self.explorer.inside(term), key=rank)
 
     def _arrange(self, term: Term) -> Expression:
         if (value := term.rational) is not None:
             return sympy.Rational(int(value.p), int(value.q))
-        constant, factors = factored(term)
-        options = []
-        if len(factors) > 1 or factors[0][1] != 1 or constant != 1:
-            # Turn each factor so that its constant term is positive: 1 - lam and not lam - 1.
-            turned = [(-p if _leans_negative(p) else p, k) for p, k in factors]
-            scale = term / prod((p**k for p, k in turned), start=ONE)
-            options.append(sympy.Mul(self._arranged(scale), *(self._sum(p) ** k for p, k in turned)))
-        main = self._by_rank(term)[0][0]
-        if main.symbols[0] not in term.denominator.symbols:
+        factors, options = _turned(term), []
+        main, symbol = self._by_rank(term)[0]
+        collects = main.symbols[0] not in term.denominator.symbols
+        if collects and (symbol.kind == "power" or symbol == CURRENT):
+            return self._collected(term, main, symbol)
+        scale = term / prod((p**k for p, k in factors), start=ONE)
+        odd = [i for i, (_, k) in enumerate(factors) if k % 2]
+        for flipped in (None, *odd) if scale == -ONE else (None,):
+            parts = [self._sum(-p if i == flipped else p) ** k for i, (p, k) in enumerate(factors)]
+            options.append(sympy.Mul(self._arranged(scale if flipped is None else -scale), *parts))
+        if collects and (len(term.symbols) > 1 or (len(factors) == 1 and not term.is_linear)):
             options.append(self._sum(term))
         return min(options, key=_length)
 
     def _sum(self, term: Term) -> Expression:
-        """Collected in powers of the main symbol, or of its distance from 1/2 or from 1."""
-        main, symbol = self._by_rank(term)[0]
+        """Collected in the main symbol, or in whichever serves best if the term is small."""
+        ranked = [
+            entry for entry in self._by_rank(term) if entry[0].symbols[0] not in term.denominator.symbols
+        ]
+        small = len(term.monomials()) <= _SMALL and len(ranked) <= 3
+        return min(
+            (self._collected(term, *entry) for entry in (ranked if small else ranked[:1])), key=_length
+        )
+
+    def _collected(self, term: Term, main: Term, symbol: Symbol) -> Expression:
+        """In powers of one symbol, or of its distance from 1/2 or from 1."""
         coefficients, atom = term.coefficients(main), self._symbol(symbol)
         bases = [(ZERO, atom)]
         if symbol.kind in ("G", "level") or (symbol.kind == "variable" and symbol.tag[0] in _POINTS):
             bases += [(HALF, atom - sympy.S.Half), (ONE, 1 - atom)]
+        elif symbol.kind == "variable" and symbol != CURRENT and len(term.symbols) > 1:
+            bases.append((ONE, 1 - atom))
         options = []
         for centre, base in bases:
             signed = [
@@ -189,13 +208,17 @@ def _remainder(term: Term, root: Term, minimal: fmpq_poly) -> Term:
     return Term(term.top % modulus, term.bottom % modulus)
 
 
-def _leans_negative(factor: Term) -> bool:
-    coefficient, powers = factor.monomials()[-1]
-    return not powers and coefficient < 0
+def _turned(term: Term) -> list[tuple[Term, int]]:
+    """The factors, each with its lowest monomial positive: 1 - lam and z - lam*x."""
+
+    def leans_negative(factor: Term) -> bool:
+        return min(reversed(factor.monomials()), key=lambda monomial: sum(k for _, k in monomial[1]))[0] < 0
+
+    return [(-p if leans_negative(p) else p, k) for p, k in factored(term)[1]]
 
 
 def _length(expression: Expression) -> int:
     """About how long the expression prints. Printing each option would be far slower."""
     if expression.is_Rational:
-        return len(str(expression))
-    return 1 + sum(_length(arg) + 1 for arg in expression.args)
+        return 1 if expression == -1 else len(str(expression))
+    return 1 + sum(_length(arg) + (3 if expression.is_Add else 1) for arg in expression.args)

@@ -288,7 +288,7 @@ class Reduction:
             try:
                 return self._from_shared_state(function, walks, starts, scope)
             except Unsupported:
-                if len(concrete) < len(walks):
+                if len(concrete) < len(walks) or max(concrete) > MOST_ROUNDS:
                     raise
         return self._round_by_round(function, walks, starts, concrete, scope)
 
@@ -299,7 +299,7 @@ class Reduction:
         base, lam = walks[0].rounds, walks[0].lam
         offsets = [gap for entry in walks if (gap := (entry.rounds - base).whole) is not None]
         if len(offsets) < len(walks) or len(set(zip(starts, (w.lam for w in walks), strict=True))) > 1:
-            raise Unsupported("coupled chains have no closed form at a symbolic time")
+            raise Unsupported("coupled chains are integrated for a few rounds only")
         lead = min(offsets)
         if base.whole is None:
             # X(t + 1, x) goes back to X(t, x), so that separate brackets speak of one law.

@@ -100,9 +100,11 @@ def _real_case(problem: Problem, explorer: Explorer, wanted: bool) -> Values | N
                         return values
                 if (tries := tries + 1) == _TRIES:
                     break
-    # With a symbolic t the model may be one that no chain has. Small times need no such symbols.
+    # With a symbolic t the model may be one that no chain has. Small times need no such symbols, but each
+    # round raises the degree, so the search stops early where moments stood for the chain.
     counts = [name for name in names if name in COUNTS]
-    for times in product("0123", repeat=len(counts)) if counts and tries else ():
+    small = "01" if any(symbol.kind == "moment" for symbol in explorer.symbols) else "0123"
+    for times in product(small, repeat=len(counts)) if counts and tries else ():
         fixed = dict(zip(counts, times, strict=True))
         if (rest := _real_case(_with(problem, fixed), Explorer(), wanted)) is not None:
             return {**fixed, **rest}
@@ -130,18 +132,17 @@ def _with(problem: Problem, values: Values) -> Problem:
 
 
 def _confirms(problem: Problem, values: Values, wanted: bool) -> bool:
-    """A true statement needs only a defined case. A false one must be false whatever the symbols are."""
+    """The case must meet the assumptions, and a counterexample be false, whatever the symbols are."""
 
-    def run(path: Path) -> bool:
+    def run(path: Path) -> bool | None:
         setting = Setting(case, path)
         if not setting.is_assumed(strict=True):
-            return False
-        return (
-            not setting.reduction.truth(case.tree, setting.scope, strict=True) or wanted
-        ) and path.admits()
+            return None
+        return setting.reduction.truth(case.tree, setting.scope, strict=True)
 
     try:
         case = _with(problem, values)
-        return all(result for _, result in Explorer().explore(run))
+        outcomes = {outcome for path, outcome in Explorer().explore(run) if path.admits()}
     except InputError:
         return False
+    return outcomes == {wanted} or (wanted and outcomes == {True, False})
