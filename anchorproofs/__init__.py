@@ -1,1 +1,54 @@
-"""Certified checks for the paper "Anchored Sequential Deliberation"."""
+"""Certified checks and exact derivations for the paper "Anchored Sequential Deliberation".
+
+The names below are the whole public API. Each is imported on first use, so that loading the pytest plugin
+or the command line costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from anchorproofs.checking.check import check
+    from anchorproofs.checking.claims import claim, part
+    from anchorproofs.checking.sharpen import sharpen
+    from anchorproofs.errors import InputError
+    from anchorproofs.evaluation.api import WidthWarning, evaluate
+    from anchorproofs.evaluation.enclosure import Enclosure
+    from anchorproofs.evaluation.inputs import read_population
+    from anchorproofs.symbolic.derivation import derive
+
+__all__ = [
+    "Enclosure",
+    "InputError",
+    "WidthWarning",
+    "check",
+    "claim",
+    "derive",
+    "evaluate",
+    "part",
+    "read_population",
+    "sharpen",
+]
+
+_HOMES = {
+    "Enclosure": "evaluation.enclosure",
+    "InputError": "errors",
+    "WidthWarning": "evaluation.api",
+    "check": "checking.check",
+    "claim": "checking.claims",
+    "derive": "symbolic.derivation",
+    "evaluate": "evaluation.api",
+    "part": "checking.claims",
+    "read_population": "evaluation.inputs",
+    "sharpen": "checking.sharpen",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

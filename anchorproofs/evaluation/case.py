@@ -52,6 +52,9 @@ class Case:
         given: dict[str, Real | Population] = {**self.numbers, **self.laws}
         return {name: str(given[name]) for name in VARIABLES if name in given}
 
+    def changed(self, **numbers: Real) -> Case:
+        return Case(self.population, {**self.numbers, **numbers}, self.laws)
+
     def __str__(self) -> str:
         settings = [f"{name} = {value}" for name, value in self.values.items()]
         return ", ".join(([f"population {self.population}"] if self.population else []) + settings)

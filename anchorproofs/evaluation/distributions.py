@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from flint import arb, fmpq, fmpq_poly
@@ -28,6 +29,7 @@ from anchorproofs.numeric.stationary import exact_law
 
 # From this effort on, slow routes are tried beside quick ones.
 _THOROUGH = 4_000
+_SECANTS = 8
 
 
 class Distribution:
@@ -97,23 +99,40 @@ class Distribution:
         rough = crossing(self.cdf, level, strict=level.sign() == 0)
         if self.law or effort.work < _THOROUGH or not 0 < level.low <= level.high < 1:
             return rough
-        return self._bisected(rough, level)
+        return self._narrowed(rough, level)
 
-    def _bisected(self, rough: Real, level: Real) -> Real:
-        """Narrow a quantile with certified probabilities, each only as precise as the bracket calls for."""
+    def _narrowed(self, rough: Real, level: Real) -> Real:
+        """Narrow a quantile with certified probabilities: secant steps find it, and two more pin it in."""
         low, high, setting = rough.low, rough.high, self.setting
-        while high - low > rational(max(setting.effort.tolerance, 1e-9)):
-            effort = replace(setting.effort, tolerance=float(high - low) / 8, work=min(setting.effort.work, 20_000))
-            finer = Setting(setting.population, effort, setting.rule)
-            # Not the midpoint, which for a symmetric law is the median itself and would never be settled.
-            for share in (fmpq(7, 16), fmpq(3, 4), fmpq(1, 4)):
-                z = low + (high - low) * share
-                reached = holds(">=", mean(Compare("<=", (self.tree, Known(Real.of(z)))), finer) - level)
-                if reached is not None:
-                    low, high = (low, z) if reached else (z, high)
-                    break
-            else:
+        goal = rational(max(setting.effort.tolerance, 1e-10))
+        effort = replace(setting.effort, tolerance=float(goal) / 2, work=min(setting.effort.work, 12_000))
+        finer = Setting(setting.population, effort, setting.rule)
+
+        def excess(z: fmpq) -> Real:
+            nonlocal low, high
+            found = mean(Compare("<=", (self.tree, Known(Real.of(z)))), finer) - level
+            reached = holds(">=", found)
+            low, high = (low, high) if reached is None else (low, min(z, high)) if reached else (max(z, low), high)
+            return found
+
+        if high - low <= goal:
+            return rough
+        last = (3 * low + high) / 4
+        before, z, doubt = excess(last), (low + high) / 2, goal / 3
+        for _ in range(_SECANTS):
+            now = excess(z)
+            if now.middle == before.middle or z == last:
                 break
+            run = (z - last) / (now.middle - before.middle)
+            doubt, following = max(goal / 3, abs(run) * now.width), rational(float(z - now.middle * run))
+            last, before, z = z, now, following if low <= following <= high else (low + high) / 2
+            if abs(z - last) < doubt:
+                break
+        for side in (-1, 1):
+            offset = doubt
+            while low < z + side * offset < high and high - low > goal:
+                excess(z + side * offset)
+                offset *= 30
         return Real(low, high)
 
     def density(self, z: Real) -> Real:
@@ -192,7 +211,7 @@ def _coupling_bound(first: Distribution, second: Distribution) -> Real | None:
     slopes = setting.mixing(lam).slopes
     area = absolute(Distribution(chain.start, setting).cdf - Distribution(start, setting).cdf).antiderivative()
     totals = [area.at(fmpq(k, slopes.cells)) for k in range(slopes.cells + 1)]
-    masses = np.array([float((b - a).high) for a, b in zip(totals, totals[1:], strict=False)]) * (1 + ULP)
+    masses = np.array([float((b - a).high) for a, b in pairwise(totals)]) * (1 + ULP)
     return Real(fmpq(0), slopes.weighted(t, masses, masses + 1e-200).high)
 
 
@@ -210,11 +229,27 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
         rounds = [t for t in (histories[0][0], histories[1][0]) if t is not None]
         if rounds and histories[0][2] == histories[1][2]:
             most = min(most, mixing.variation_bound(min(rounds)).high)
+        if len(rounds) == 2 and histories[0][::2] == histories[1][::2]:
+            starts = (Distribution(histories[0][1], setting), Distribution(histories[1][1], setting))
+            most = min(most, _after_overlap(*starts, mixing.minorants.after(min(rounds[0], mixing.minorants.most))))
     gap = first.cdf - second.cdf
     values = [gap.at(x) for x in gap.breaks[:-1]]
     least = max(fmpq(0), *(value.low for value in values)) + max(fmpq(0), *(-value.high for value in values))
     least = max(least, _unmoved(first, second), _unmoved(second, first))
     return between(least, fmpq(1)).meet(between(fmpq(0), most))
+
+
+def _after_overlap(first: Distribution, second: Distribution, rows: Floats) -> fmpq:
+    """TV between two starts, less the mass that their excesses over each other come to share in the rounds."""
+    if not (first.law and second.law):
+        return fmpq(1)
+    cells = len(rows)
+    edges = [fmpq(k, cells) for k in range(cells)]
+    ahead = [*(first.law.below(x) - second.law.below(x) for x in edges), ZERO]
+    excess = [after - before for before, after in pairwise(ahead)]
+    ours, theirs = (np.array([max(float((e * sign).low), 0) for e in excess]) @ rows for sign in (1, -1))
+    shared = float(np.minimum(ours, theirs).sum()) * (1 - (2 * cells + 4) * ULP)
+    return laws.total_variation(first.law, second.law).high - rational(shared)
 
 
 def _unmoved(first: Distribution, second: Distribution) -> fmpq:

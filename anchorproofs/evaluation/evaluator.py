@@ -11,7 +11,7 @@ from anchorproofs.evaluation.algebra import Value, explicit
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.expectations import check_start, mean
-from anchorproofs.evaluation.integrals import integral
+from anchorproofs.evaluation.integrals import Integrand, integral
 from anchorproofs.evaluation.points import Points
 from anchorproofs.evaluation.randoms import Chain, Draw, Free, Known, Outcome, digest, key
 from anchorproofs.evaluation.setting import Setting
@@ -30,6 +30,7 @@ from anchorproofs.language.tree import (
 )
 from anchorproofs.language.vocabulary import LAWS, is_random, strength
 from anchorproofs.model import elementary
+from anchorproofs.model.piecewise import Piecewise
 from anchorproofs.model.profile import profile
 from anchorproofs.model.real import ONE, ZERO, Real, holds, maximum, median, total
 from anchorproofs.model.update import RULE, Rule
@@ -54,6 +55,11 @@ class Evaluator(Points):
 
     def truth(self, node: Node) -> bool | None:
         return holds("!=", self.value(node))
+
+    def curve(self, node: Node, variable: str, end: int) -> Piecewise:
+        """An expression, or a condition's indicator, as a function of one variable on [0, end]."""
+        with ctx.workprec(128 + 2 * self.effort.bits), self._binding(variable):
+            return Integrand(self.setting, (fmpq(0), fmpq(end))).fold(self._lower(node, variable))
 
     def arithmetic(self, node: Arithmetic) -> Real:
         if node.op in ("+", "-", "neg"):

@@ -18,11 +18,13 @@ _FILE_NAME = re.compile(r"[^()]*[./\\][^()]*|.*\.[A-Za-z]\w{1,4}")
 
 @dataclass(frozen=True)
 class SurveyPopulation(Atoms):
-    """Atoms read from a file, with how many rows were used and dropped."""
+    """Atoms read from a file, with how many rows were used and dropped, and the options that read them."""
 
     used: int = field(compare=False)
     dropped: int = field(compare=False)
     summary: str = field(compare=False)
+    path: str = field(compare=False)
+    options: dict[str, str] = field(compare=False)
 
 
 def read_population(
@@ -41,7 +43,11 @@ def read_population(
     from anchorproofs.files.survey import read_survey
 
     survey = read_survey(Path(path), column=column, scale=scale, weights=weights, missing=missing)
-    return SurveyPopulation(populations.atoms(survey.atoms).points, survey.used, survey.dropped, survey.summary())
+    codes = missing if isinstance(missing, str) else ",".join(map(str, missing))
+    given = {"column": column, "scale": scale, "weights": weights, "missing": codes}
+    options = {name: value for name, value in given.items() if value}
+    points = populations.atoms(survey.atoms).points
+    return SurveyPopulation(points, survey.used, survey.dropped, survey.summary(), os.fspath(path), options)
 
 
 def names_file(given: str) -> bool:

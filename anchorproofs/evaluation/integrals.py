@@ -26,7 +26,7 @@ def integral(body: Node, start: Real, end: Real, setting: Setting) -> Real:
     if low == high:
         return ZERO
     if not _has_density(body):
-        area = _Integrand(setting, (low, high)).fold(body).antiderivative()
+        area = Integrand(setting, (low, high)).fold(body).antiderivative()
         return area.at(end) - area.at(start)
     if isinstance(body, Arithmetic) and body.op in ("+", "-"):
         left, right = (integral(arg, start, end, setting) for arg in body.args)
@@ -43,7 +43,7 @@ def _has_density(node: Node) -> bool:
 def _against_density(body: Node, domain: Sequence[fmpq], setting: Setting) -> Real:
     """A density may be unbounded, so it is taken as the measure to integrate against, and not as a factor."""
     rest, density = _split(body)
-    curves = _Integrand(setting, domain)
+    curves = Integrand(setting, domain)
     argument, law = curves.fold(density.args[1]).simplified(), Distribution(density.args[0], setting).law
     line = argument.pieces[0]
     if law is None or len(argument.pieces) > 1 or not isinstance(line, fmpq_poly) or line.degree() != 1:
@@ -64,7 +64,7 @@ def _split(node: Node) -> tuple[Node, Call]:
     raise Unsupported("inside an integral, a density must be a single factor of a term")
 
 
-class _Integrand(Curves):
+class Integrand(Curves):
     """A function of the variable, which may stand inside a bracket."""
 
     def leaf(self, node: Node) -> Piecewise:

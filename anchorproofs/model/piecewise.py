@@ -142,6 +142,9 @@ class Piecewise:
     def __mul__(self, other: Piecewise | Operand) -> Piecewise:
         return self._with(other, lambda p, q: p * q)
 
+    def __truediv__(self, other: int) -> Piecewise:
+        return self * fmpq(1, other)
+
     __radd__ = __add__
     __rmul__ = __mul__
 

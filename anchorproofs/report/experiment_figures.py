@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
-from anchorproofs.errors import InputError
+from anchorproofs.files.writing import write_together
 from anchorproofs.model.populations import uniform
 from anchorproofs.numeric.paper_grid import Floats, mixing_lower_bound, mixing_upper_bound
 from anchorproofs.report.experiments import Experiments, Sweep
@@ -70,22 +69,7 @@ def write_experiments(experiments: Experiments, out: Path) -> list[Path]:
     listed = [{"file": f"{plot.stem}.svg", "title": plot.title, "population": plot.population} for plot in plots]
     contents[folder / "index.json"] = (json.dumps({"format": 1, "figures": listed}, indent=1) + "\n").encode()
 
-    outdated = _listed_figures(folder) - contents.keys()
-    drafts = {path: path.with_name(f".{path.name}.{os.getpid()}") for path in contents}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            for path, draft in drafts.items():
-                draft.write_bytes(contents[path])
-            for path, draft in drafts.items():
-                draft.replace(path)
-        finally:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
-        for path in outdated:
-            path.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write to {out}: {error.strerror}. Choose another folder with --out") from None
+    write_together(contents, _listed_figures(folder))
     return list(contents)
 
 

@@ -1,0 +1,190 @@
+"""From a conjecture to a verdict: the provers, then random cases, then a search for the worst one."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from anchorproofs.checking.conjecture import Conjecture
+from anchorproofs.checking.domain import Domain
+from anchorproofs.checking.readings import Reading, Status
+from anchorproofs.checking.results import CheckResult, Tightness, Verdict, Witness
+from anchorproofs.checking.search import Search
+from anchorproofs.checking.simplify import complexity, simplified
+from anchorproofs.checking.tightness import assess
+from anchorproofs.checking.trial import MOST_UNDECIDED, Judged, Trial
+from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.evaluation.case import Case, Given
+from anchorproofs.evaluation.enclosure import Enclosure
+from anchorproofs.evaluation.inputs import PopulationLike
+from anchorproofs.language.parser import parse_statement
+from anchorproofs.language.tree import Node
+from anchorproofs.symbolic.prover import Proof, prove
+
+DEFAULT_CASES, MOST_CASES = 200, 1_000_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How hard to try. `budget` is the search's, in the units of `Conjecture.cost`: about a millisecond each."""
+
+    cases: int = DEFAULT_CASES
+    seed: int = 0
+    budget: float = 4_000
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:
+            raise InputError(f"cases must be a whole number from 1 to {MOST_CASES:,}, not {self.cases!r}")
+        if not isinstance(self.seed, int):
+            raise InputError(f"seed must be a whole number, not {self.seed!r}")
+
+    def trial(self, conjecture: Conjecture) -> Trial:
+        return Trial(conjecture, f"{self.seed} {conjecture.text}", self.cases)
+
+
+def check(
+    statement: str,
+    *,
+    population: PopulationLike = "any",
+    assume: str | Iterable[str] = (),
+    values: Mapping[str, Given] | None = None,
+    cases: int = DEFAULT_CASES,
+    seed: int = 0,
+) -> CheckResult:
+    """Try a lemma for every value of its variables that `values` does not fix.
+
+    `population` is a family, one population or a data file. Bad input raises `InputError`.
+
+    >>> check("distortion <= 1.2").verdict == "refuted"
+    True
+    """
+    plan = Plan(cases, seed)
+    return decide(plan.trial(Conjecture(parse_statement(statement), Domain.of(population, assume, values))), plan)
+
+
+def decide(trial: Trial, plan: Plan) -> CheckResult:
+    proof = attempt_proof(trial)
+    bounds = examine(trial, plan.budget)
+    if trial.violations and proof.status == "proved":
+        raise AssertionError(f"{trial.conjecture.text} was proved, and yet fails at {trial.violations[0].case}")
+    if trial.violations:
+        return refutation(trial, plan.budget)
+    bound = max(bounds, key=lambda found: found.ratio or 0, default=None)
+    doubt = None if proof.status == "proved" else _doubt(trial, proof)
+    verdict = Verdict.PROVED if proof.status == "proved" else Verdict.UNDECIDED if doubt else Verdict.HOLDS
+    reason = proof.method if proof.status == "proved" else doubt
+    return CheckResult(trial.conjecture.text, verdict, trial.counts, trial.domain, reason, bound)
+
+
+def attempt_proof(trial: Trial) -> Proof:
+    """Ask the provers. A counterexample of theirs is judged like any other case."""
+    conjecture, domain = trial.conjecture, trial.domain
+    if not isinstance(conjecture.statement, Node) or domain.fixed.laws:
+        return Proof("unknown", "not a statement for the provers", {})
+    if trial.proof:
+        return trial.proof
+    proof = trial.proof = prove(
+        conjecture.statement,
+        population=str(domain.source),
+        assumptions=domain.assumptions,
+        values=domain.fixed.numbers,
+        rule=conjecture.rule,
+    )
+    if proof.status == "refuted" and not domain.family:
+        spare = {name: "1/2" if name == "eps" else "0" for name in domain.free}
+        try:
+            case = domain.completed(Case.of(None, {**spare, **proof.values}))
+        except InputError:
+            return proof
+        if domain.admits(case):
+            trial.measure(case)
+    return proof
+
+
+def examine(trial: Trial, budget: float, *, thorough: bool = True) -> list[Tightness]:
+    """Put the conjecture to random cases and to the search, until one violates it.
+
+    Unless `thorough`, the search only scouts, and no tightness is found.
+    """
+    if not trial.violations:
+        trial.draw()
+    bounds = []
+    for clause in range(trial.clauses):
+        readings = [reading for judged in trial.judged.values() if (reading := judged.reading(clause))]
+        if trial.violations or not readings or not budget:
+            continue
+        if thorough and readings[0].relation != "==":
+            bounds.append(assess(trial, clause, budget / trial.clauses))
+        elif not trial.domain.is_single:
+            _scout(trial, clause, budget / trial.clauses / (4 if thorough else 1))
+    return [bound for bound in bounds if bound]
+
+
+def _scout(trial: Trial, clause: int, budget: float) -> None:
+    """An identity gives a search no slope to climb, so it gets more cases, and the worst are judged."""
+    search = Search(trial.objective(clause, trial.domain), trial.seed)
+    scouts = search.scouts([judged.case for judged in trial.judged.values()], budget)
+    for suspect in sorted(scouts, key=lambda one: -one.score)[:3]:
+        if suspect.score > 0:
+            trial.judge(suspect.case)
+
+
+def refutation(trial: Trial, budget: float) -> CheckResult:
+    """The simplest counterexample and the worst."""
+    first = trial.violations[0]
+    clause = [finding.status for finding in first.findings].index(Status.VIOLATED)
+    guess = trial.guess(clause)
+
+    def violates(case: Case) -> bool:
+        return guess(case) > -1e-4 and _violated(trial.judge(case), clause) is not None
+
+    def plainest(case: Case) -> Case:
+        return simplified(trial.domain, case, violates, int(budget / 4 / trial.conjecture.cost(case)) + 40)
+
+    def known() -> list[Judged]:
+        return [judged for judged in trial.violations if _violated(judged, clause)]
+
+    plainest(first.case)
+    search = Search(trial.objective(clause, trial.domain), trial.seed)
+    search.run(trial.ranked(clause, trial.domain), budget / 3)
+    worst = max(known(), key=lambda judged: judged.score(clause))
+    # The worst case has room to spare, and so may lose more detail than the first.
+    plainest(worst.case)
+    level = worst.score(clause) * (1 - 1e-3)
+    simplified(trial.domain, worst.case, lambda case: guess(case) >= level and violates(case), 60)
+    level = max(judged.score(clause) for judged in known()) * (1 - 2e-3)
+    worst = min((j for j in known() if j.score(clause) >= level), key=lambda judged: complexity(judged.case))
+    simplest = min(known(), key=lambda judged: complexity(judged.case))
+
+    def precisely(judged: Judged) -> tuple[Witness, Reading]:
+        reading = _violated(trial.measure(judged.case), clause) or _violated(judged, clause)
+        assert reading is not None
+        return Witness.of(judged.case, reading), reading
+
+    extreme, reading = precisely(worst)
+    bound = None
+    if reading.is_inequality:
+        bound = Tightness("violated", "violated", reading.ratio, Enclosure(reading.gap), extreme)
+    example = precisely(simplest)[0]
+    return CheckResult(trial.conjecture.text, Verdict.REFUTED, trial.counts, trial.domain, None, bound, example, extreme)
+
+
+def _violated(judged: Judged, clause: int) -> Reading | None:
+    reading = judged.reading(clause)
+    return reading if reading and reading.status == Status.VIOLATED else None
+
+
+def _doubt(trial: Trial, proof: Proof) -> str | None:
+    """Why the statement cannot be said to hold, though no case violates it."""
+    undecided, blanks = trial.statuses[Status.UNDECIDED], trial.blanks(Status.UNDECIDED)
+    if not trial.met:
+        undefined = trial.blanks(Status.SKIPPED)
+        return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
+    if undecided == trial.met <= len(blanks) and all(blank.final for blank in blanks):
+        raise Unsupported(blanks[0].reason)
+    if proof.status == "refuted":
+        return f"a prover found a counterexample that enclosures could not confirm: {proof.values}"
+    if undecided > MOST_UNDECIDED * trial.met:
+        cause = blanks[0].reason if 2 * len(blanks) >= undecided else "the enclosures of the two sides overlap"
+        return f"{undecided} of {trial.met} cases stayed undecided: {cause}"
+    if doubtful := trial.doubtful():
+        return f"the enclosures cannot rule out a violation at {doubtful.case}"
+    return None

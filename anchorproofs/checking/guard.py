@@ -1,0 +1,49 @@
+"""The conditions under which a claim runs: one BLAS thread, and a time limit."""
+
+import faulthandler
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from threadpoolctl import threadpool_limits
+
+# How long a claim may ignore its alarm, as it does inside compiled code, before its process is ended.
+_GRACE = 20
+_STANDARD_ERROR = 2
+
+
+class OutOfTime(BaseException):
+    """Not an Exception, so that a claim's own `except` does not swallow it."""
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Workers with threaded BLAS fight over the cores, and the order of a threaded sum changes its rounding."""
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
+
+    with threadpool_limits(1):
+        yield
+
+
+@contextmanager
+def guarded(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` after so long, where the platform has alarms. 0 means no limit."""
+    has_alarm = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+
+    def stop(*_: object) -> None:
+        raise OutOfTime(f"it did not finish in {seconds:g} seconds")
+
+    with one_thread():
+        if seconds:
+            faulthandler.dump_traceback_later(seconds + _GRACE, exit=True, file=_STANDARD_ERROR)
+        if has_alarm:
+            previous = signal.signal(signal.SIGALRM, stop)
+            signal.setitimer(signal.ITIMER_REAL, seconds)
+        try:
+            yield
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+            if has_alarm:
+                signal.setitimer(signal.ITIMER_REAL, 0)
+                signal.signal(signal.SIGALRM, previous)

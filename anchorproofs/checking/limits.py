@@ -1,0 +1,85 @@
+"""Follow a case toward the edge of its domain, where a bound may be approached and never reached."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+from anchorproofs.checking.domain import Domain
+from anchorproofs.checking.knobs import Kind, Knob, Knobs
+from anchorproofs.evaluation.case import Case
+from anchorproofs.model.real import Real, fraction
+
+_STEPS = 4
+_CLOSE = Fraction(1, 20)
+_MOST_ROUNDS = 4_000
+
+
+@dataclass(frozen=True)
+class Approach:
+    """Scores along one way to the edge: one step back from the start, the start, and each step that helped."""
+
+    words: str
+    scores: tuple[float, ...]
+    case: Case
+
+    def converges_to(self, goal: float) -> bool:
+        """Whether each of the last steps closed most of the distance to `goal`, and little is left."""
+        gaps = [goal - score for score in self.scores[-3:]]
+        return len(gaps) > 1 and gaps[-1] < 5e-3 and all(2.5 * after < before for before, after in pairwise(gaps))
+
+    @property
+    def diverges(self) -> bool:
+        """Whether the last steps each gained about as much as the one before, or more."""
+        gains = [after - before for before, after in pairwise(self.scores[-4:])]
+        return len(gains) == 3 and all(after > 0.8 * before > 0 for before, after in pairwise(gains))
+
+
+def approaches(domain: Domain, case: Case, score: Callable[[Case], float]) -> list[Approach]:
+    """Each way to the edge along which the score rises, taken one after another from where the last ended."""
+    found: list[Approach] = []
+    reached, index = score(case), 0
+    while index < len((knobs := Knobs(domain, case, tied=True)).knobs):
+        for words, place in _ways(knobs.knobs[index], knobs.knobs):
+            scores, end = [reached], case
+            for step in range(1, _STEPS + 1):
+                moved = knobs.with_value(index, place(step))
+                if moved is None or (value := score(moved)) <= scores[-1] + 1e-13 * abs(scores[-1]):
+                    break
+                scores.append(value)
+                end = moved
+            back = knobs.with_value(index, place(-1))
+            if len(scores) < 3 and back and (value := score(back)) < reached:
+                scores.insert(0, value)
+            if len(scores) > 1:
+                found.append(Approach(words, tuple(scores), end))
+            if end is not case:
+                case, reached = end, scores[-1]
+                break
+        index += 1
+    return found
+
+
+def _ways(knob: Knob, others: list[Knob]) -> Iterator[tuple[str, Callable[[int], Real]]]:
+    """Each limit that a number may be heading for, and its value so many steps along the way."""
+    value = fraction(knob.value.middle)
+    if knob.kind is Kind.COUNT:
+        if value >= 8:
+            yield f"{knob.name} → ∞", lambda step: Real.of(min(int(value * Fraction(4) ** step), _MOST_ROUNDS))
+        return
+    if knob.kind is Kind.SHAPE:
+        if not Fraction(1, 10) < value < 50:
+            rate = Fraction(3) if value > 1 else Fraction(1, 2)
+            yield f"{knob.name} → {'∞' if value > 1 else 0}", lambda step: Real.of(value * rate**step)
+        return
+    targets = {str(simple): simple for simple in [value.limit_denominator(4)]}
+    if knob.kind in (Kind.POSITION, Kind.STRENGTH):
+        peers = (other for other in others if other.kind is knob.kind)
+        targets |= {"another" if p.name == knob.name else p.name: fraction(p.value.middle) for p in peers}
+    for name, target in targets.items():
+        if 0 < abs(value - target) <= _CLOSE:
+            yield f"{knob.name} → {name}", _toward(value, target)
+
+
+def _toward(value: Fraction, target: Fraction) -> Callable[[int], Real]:
+    return lambda step: Real.of(target + (value - target) / Fraction(10) ** step)

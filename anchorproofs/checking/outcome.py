@@ -1,0 +1,148 @@
+"""A whole claim, checked: its parts, the steps of its proof, and on request its curves and its audit."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from anchorproofs.checking import audit
+from anchorproofs.checking.check import Plan, attempt_proof, decide
+from anchorproofs.checking.claims import Claim, Clause
+from anchorproofs.checking.readings import Reading
+from anchorproofs.checking.results import CheckResult, Verdict, command, worst
+from anchorproofs.checking.tightness import curve
+from anchorproofs.checking.trial import Trial
+from anchorproofs.language.latex import to_latex
+from anchorproofs.language.tree import Compare, Node
+from anchorproofs.model.real import Real
+
+CLAIM_BUDGET = 900
+_PLOTTED = 60
+
+
+@dataclass(frozen=True)
+class Checked:
+    clause: Clause
+    trial: Trial
+    result: CheckResult
+
+
+@dataclass(frozen=True)
+class Outcome:
+    claim: Claim
+    parts: list[Checked]
+    steps: list[Checked]
+
+    @property
+    def verdict(self) -> Verdict:
+        return worst([part.result.verdict for part in self.parts])
+
+    @property
+    def faults(self) -> list[CheckResult]:
+        """The parts and steps that did not come out as the claim expects."""
+        if self.claim.expect == "refuted":
+            parts = [] if self.verdict == Verdict.REFUTED else self.parts
+        else:
+            parts = [part for part in self.parts if part.result.verdict.exit_status]
+        return [one.result for one in parts + [step for step in self.steps if step.result.verdict.exit_status]]
+
+    @property
+    def exit_status(self) -> int:
+        return min((fault.verdict.exit_status or 1 for fault in self.faults), default=0)
+
+    @property
+    def standing(self) -> str:
+        """How much of a proof the machine has confirmed."""
+        if self.verdict != Verdict.HOLDS:
+            return str(self.verdict)
+        return "machine-checked in steps" if self.steps and not self.faults else "conjectured"
+
+
+def run_claim(claim: Claim, plan: Plan) -> Outcome:
+    parts = [_checked(clause, plan.trial(clause.conjecture), plan) for clause in claim.parts]
+    return Outcome(claim, parts, [_checked_step(clause, plan) for clause in claim.steps])
+
+
+def _checked(clause: Clause, trial: Trial, plan: Plan) -> Checked:
+    return Checked(clause, trial, decide(trial, plan))
+
+
+def _checked_step(clause: Clause, plan: Plan) -> Checked:
+    """A step that is proved is still put to a few cases, as a check on the prover."""
+    trial = plan.trial(clause.conjecture)
+    if attempt_proof(trial).status == "proved":
+        plan = replace(plan, cases=min(plan.cases, 20), budget=0)
+        trial.wanted = plan.cases
+    return _checked(clause, trial, replace(plan, budget=plan.budget / 4))
+
+
+def entry(claim: Claim, plan: Plan, *, curves: bool, audited: bool) -> dict[str, Any]:
+    """The claim's entry in report.json."""
+    outcome = run_claim(claim, plan)
+    plots = [_plot(part, plan) if curves else {} for part in outcome.parts]
+    # Tracing a curve is a further search, and may find what the first one missed.
+    if any(part.trial.violations and part.result.verdict != Verdict.REFUTED for part in outcome.parts):
+        outcome = replace(outcome, parts=[_checked(part.clause, part.trial, plan) for part in outcome.parts])
+    parts = [_described(part, plan) | plot for part, plot in zip(outcome.parts, plots, strict=True)]
+    found = described(claim) | {
+        "verdict": str(outcome.verdict),
+        "exit_status": outcome.exit_status,
+        "standing": outcome.standing if claim.beyond else None,
+        "parts": parts,
+        "steps": [_described(step, plan) for step in outcome.steps],
+    }
+    if audited:
+        for written, part in zip(parts, outcome.parts, strict=True):
+            written["mutants"] = audit.statement_mutants(part.trial, part.result, plan)
+        trials = [part.trial for part in outcome.parts if not part.trial.violations]
+        found["audit"] = {
+            "reads_the_rule": any(audit.reads_the_rule(trial.conjecture) for trial in trials),
+            "foundation": claim.label in audit.FOUNDATIONS,
+            "models_caught": audit.models_caught(trials),
+        }
+    return found
+
+
+def described(claim: Claim) -> dict[str, Any]:
+    """What a claim's entry says whether or not it was checked to the end."""
+    return {
+        "name": claim.name,
+        "label": claim.label,
+        "expect": claim.expect,
+        "beyond": claim.beyond,
+        "uses": list(claim.uses),
+        "rests_on": list(claim.rests_on),
+        "remark": claim.remark,
+        "file": claim.file.name,
+        "audit": None,
+    }
+
+
+def _described(checked: Checked, plan: Plan) -> dict[str, Any]:
+    statement, result = checked.clause.conjecture.statement, checked.result
+    is_tree = isinstance(statement, Node)
+    flags = [*result.flags, *["--seed", str(plan.seed)] * bool(plan.seed)]
+    return result.to_json() | {
+        "name": checked.clause.name,
+        "latex": to_latex(statement) if isinstance(statement, Node) else None,
+        "assume_latex": [to_latex(tree) for tree in result.domain.assumptions],
+        "reads_population": result.domain.has_population,
+        "identity": isinstance(statement, Compare) and statement.op == "==",
+        "command": command("check", result.statement, flags) if is_tree else None,
+    }
+
+
+def _plot(part: Checked, plan: Plan) -> dict[str, Any]:
+    """Both sides: over lam at the tightest case for each, and in a sample of the cases."""
+    trial, tightest = part.trial, part.result.tightest
+    along, points = curve(trial, tightest.case, plan.budget) if tightest and trial.clauses == 1 else ("", [])
+    readings = [reading for judged in trial.judged.values() if (reading := judged.reading(0))]
+    return {
+        "curve": [{"lam": float(lam), "tightness": r.ratio, **_sides(r)} for lam, r in points],
+        "curve_variable": along if points else None,
+        "sample": [_sides(reading) for reading in readings[:: 1 + len(readings) // _PLOTTED]],
+    }
+
+
+def _sides(reading: Reading) -> dict[str, list[float]]:
+    """The ends of each side, rounded for drawing."""
+    sides = {"lhs": reading.lhs, "rhs": reading.rhs}
+    return {name: [float(f"{float(Real.of(end)):.6g}") for end in (s.low, s.high)] for name, s in sides.items()}

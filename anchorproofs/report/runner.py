@@ -1,0 +1,115 @@
+"""Check claims on every core, or on other machines, through pytest-xdist, and gather the report."""
+
+import io
+import json
+import os
+import platform
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from dataclasses import asdict, astuple, dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import pytest
+
+from anchorproofs.checking import catalog
+from anchorproofs.checking.check import Plan
+from anchorproofs.checking.outcome import described
+from anchorproofs.errors import InputError
+from anchorproofs.report import worker
+from anchorproofs.report.summary import BAD_INPUT, CRASHED, FORMAT, Entry, Report
+
+_LIBRARIES = ("anchorproofs", "hypothesis", "mpmath", "numpy", "python-flint", "scipy", "sympy", "z3-solver")
+# The user's own pytest options and plugins have no say in a report.
+_ISOLATED = {"PYTEST_ADDOPTS": "", "PYTEST_PLUGINS": "", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+
+
+@dataclass(frozen=True)
+class Job:
+    cases: int
+    seed: int
+    timeout: float
+    curves: bool
+    audited: bool
+
+
+def run(
+    paths: Sequence[Path],
+    job: Job,
+    workers: int | None = None,
+    machines: Sequence[str] = (),
+    progress: Callable[[int, int], None] | None = None,
+) -> Report:
+    """Check the claims in `paths`, or the paper's. `machines` are xdist's `--tx` specifications.
+
+    A claim that did not finish has the verdict `error`. Ctrl-C raises `KeyboardInterrupt`.
+    """
+    Plan(job.cases, job.seed)
+    sources = catalog.sources(paths)
+    claims = catalog.load(sources)
+    if not claims:
+        raise InputError(f"there is no claim in {', '.join(map(str, paths))}: write claim(...) lines in a .py file")
+    catalog.check_uses(claims, claims)
+    gatherer = _Gatherer(json.dumps(asdict(job) | {"sources": list(map(astuple, sources))}), len(claims), progress)
+    spread = [word for machine in machines for word in ("--tx", machine)] or ["-n", str(workers or "auto")]
+    arguments = ["-c", os.devnull, "--rootdir", ".", "--noconftest", "--pyargs", worker.__name__, "--assert=plain"]
+    arguments += ["-p", "xdist.plugin", "-p", worker.__name__, "-p", "no:cacheprovider", "-p", "no:faulthandler"]
+    arguments += ["--dist", "load", "--maxschedchunk", "1", "--maxprocesses", str(len(claims)), *spread]
+    arguments += ["--max-worker-restart", str(len(claims))]
+    with patch.dict(os.environ, _ISOLATED), redirect_stdout(io.StringIO()) as output:
+        pytest.main(arguments, [gatherer])
+    if gatherer.interrupted:
+        raise KeyboardInterrupt
+    last_words = [line for line in output.getvalue().splitlines() if "Error" in line][-1:]
+    missing = {"error": "no worker ran it" + "".join(f": {line.removeprefix('INTERNALERROR> ')}" for line in last_words)}
+    entries = [_completed(gatherer.entries.get(index, missing), described(claim)) for index, claim in enumerate(claims)]
+    _fault_uses_of_refuted(entries)
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    return {"format": FORMAT, "seed": job.seed, "cases": job.cases, "versions": versions, "claims": entries}
+
+
+def _completed(found: Entry, known: Entry) -> Entry:
+    if "error" not in found:
+        return found | {"error": None}
+    status = BAD_INPUT if found.get("bad_input") else CRASHED
+    unfinished = {"verdict": "error", "exit_status": status, "standing": None, "parts": [], "steps": []}
+    return known | unfinished | {"error": found["error"]}
+
+
+def _fault_uses_of_refuted(entries: list[Entry]) -> None:
+    refuted = {entry["name"] for entry in entries if entry["verdict"] == "refuted"}
+    for entry in entries:
+        if false := [name for name in entry["uses"] if name in refuted and not entry["error"]]:
+            entry |= {"error": f"its proof uses {false[0]}, which is refuted", "exit_status": 1}
+
+
+class _Gatherer:
+    """The controller's side. Only it writes files, and only once every claim is accounted for."""
+
+    def __init__(self, job: str, total: int, progress: Callable[[int, int], None] | None) -> None:
+        self.job, self.total, self.progress = job, total, progress
+        self.entries: dict[int, Entry] = {}
+        self.interrupted = False
+        self.nodes: list[Any] = []
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_configure_node(self, node: Any) -> None:
+        node.workerinput[worker.JOB] = self.job
+        self.nodes.append(node)
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.when in ("setup", "teardown"):
+            return
+        sent = dict(report.user_properties).get(worker.ENTRY)
+        cause = "it was skipped" if report.skipped else "it failed" if report.when == "call" else "its worker died"
+        self.entries[int(report.nodeid.rpartition(":")[2])] = json.loads(str(sent)) if sent else {"error": cause}
+        if self.progress:
+            self.progress(len(self.entries), self.total)
+
+    def pytest_keyboard_interrupt(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
+        self.interrupted = excinfo.type is KeyboardInterrupt
+        for node in self.nodes:
+            # Left alone, a worker would first finish its claim.
+            node.gateway._io.kill()

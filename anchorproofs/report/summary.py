@@ -1,0 +1,121 @@
+"""What every form of the report says, read from the JSON that all of them are made from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from anchorproofs.checking.mutants import MODELS
+
+FORMAT = 1
+BAD_INPUT, CRASHED = 2, 4
+Entry = dict[str, Any]
+Report = dict[str, Any]
+_VERDICTS = ("proved", "holds", "refuted", "undecided", "error")
+_LONGEST = 160
+
+
+def exit_status(report: Report) -> int:
+    """A claim that did not finish outweighs a refuted one, and that an undecided one."""
+    statuses = {claim["exit_status"] for claim in report["claims"]}
+    return next((status for status in (CRASHED, BAD_INPUT, 1, 3) if status in statuses), 0)
+
+
+def is_finished(report: Report) -> bool:
+    return all(claim["verdict"] != "error" for claim in report["claims"])
+
+
+def verdict_words(claim: Entry) -> str:
+    if claim["expect"] == "refuted" and claim["verdict"] != "error":
+        return "refuted, as expected" if claim["verdict"] == "refuted" else f"{claim['verdict']}, not refuted"
+    failed = [step["verdict"] for step in claim["steps"] if step["verdict"] in ("refuted", "undecided")]
+    return str(claim["verdict"]) + (f", a step {failed[0]}" if failed else "")
+
+
+def tally(claims: list[Entry]) -> str:
+    verdicts = [verdict_words(claim) for claim in claims]
+    ordered = sorted(set(verdicts), key=lambda words: (_VERDICTS.index(words.partition(",")[0]), words))
+    counted = "; ".join(f"{verdicts.count(words)} {words}".replace("holds", "hold") for words in ordered)
+    return f"{len(claims)} claim{'s' * (len(claims) != 1)}: {counted.replace('1 hold', '1 holds', verdicts.count('holds') == 1)}"
+
+
+def loosest(claim: Entry) -> Entry | None:
+    """The part that has the most room: a claim is only as tight as that."""
+    bounds = [part for part in claim["parts"] if part["tightness"] is not None]
+    if claim["verdict"] == "refuted":
+        return max(bounds, key=lambda part: part["tightness"], default=None)
+    return min(bounds, key=lambda part: (part["bound"]["kind"] != "loose", part["tightness"]), default=None)
+
+
+def bound_words(part: Entry) -> str:
+    return part["bound"]["words"] if part["bound"] else "an identity" if part["identity"] else part["reason"] or ""
+
+
+def claim_words(claim: Entry) -> str:
+    part = loosest(claim) or next(iter(claim["parts"]), None)
+    return str(claim["error"] or (bound_words(part) if part else ""))
+
+
+def ratio(value: float | None) -> str:
+    return "" if value is None else f"{value:.7g}" if abs(value - 1) < 1e-3 else f"{value:.4g}"
+
+
+def setting(case: Entry) -> str:
+    items = [case["population"], *(f"{name} = {value}" for name, value in case["values"].items())]
+    return ", ".join(shortened(item) for item in items if item) or "the only case"
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+
+
+def side(enclosure: Entry) -> str:
+    """An enclosure in a few characters: exactly, or to the digits that its ends share."""
+    if enclosure["exact"] and len(enclosure["exact"]) <= 24:
+        return str(enclosure["exact"])
+    low, high = float(enclosure["low"]), float(enclosure["high"])
+    shared = next((digits for digits in range(12, 2, -1) if f"{low:.{digits}g}" == f"{high:.{digits}g}"), None)
+    return f"≈ {low:.{shared}g}" if shared else f"between about {low:.4g} and {high:.4g}"
+
+
+def counts(part: Entry) -> str:
+    return ", ".join(f"{count} {name}" for name, count in part["cases"].items())
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The audit of a whole report. `caught` lists, for each wrong model, the claims that fail under it."""
+
+    refuted: int
+    survivors: list[str]
+    caught: dict[str, list[str]]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"refuted": self.refuted, "survivors": self.survivors, "models": self.caught}
+
+
+def audit_of(report: Report) -> Audit | None:
+    claims = [claim for claim in report["claims"] if claim["audit"]]
+    if not claims:
+        return None
+    survivors = [f"{claim['name']}: {fault}" for claim in claims for fault in audit_faults(claim)]
+    caught = {}
+    # Claims that never read the update rule cannot be asked to catch a wrong one.
+    if any(claim["audit"]["reads_the_rule"] for claim in claims):
+        caught = {model: [c["name"] for c in claims if model in c["audit"]["models_caught"]] for model in MODELS}
+    survivors += [f"no claim catches the model with {model}" for model, names in caught.items() if not names]
+    return Audit(sum(map(mutants_refuted, claims)), survivors, caught)
+
+
+def mutants_refuted(claim: Entry) -> int:
+    return sum(mutant["outcome"] == "refuted" for part in claim["parts"] for mutant in part.get("mutants", ()))
+
+
+def audit_faults(claim: Entry) -> list[str]:
+    faults = []
+    for part in claim["parts"]:
+        outcomes = [(mutant["outcome"], mutant["change"]) for mutant in part["mutants"]]
+        faults += [f"{part['statement']} survived with {change}" for outcome, change in outcomes if outcome == "survived"]
+        if all(outcome == "not false" for outcome, _ in outcomes):
+            faults.append(f"{part['statement']} has no mutant that is known to be false")
+    if claim["audit"]["foundation"] and not claim["audit"]["models_caught"]:
+        faults.append("the engine rests on it, and no wrong model makes it fail")
+    return faults

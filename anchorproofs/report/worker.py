@@ -1,0 +1,55 @@
+"""The pytest plugin that each worker of a report runs.
+
+The checks files arrive as text with the worker's input, and each result leaves as JSON text on its test
+report. So a worker needs the package, and no folder in common with the controller.
+"""
+
+import json
+import signal
+import traceback
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from anchorproofs.checking.claims import Claim
+
+JOB, ENTRY = "anchorproofs_job", "anchorproofs_entry"
+
+
+def pytest_collection_modifyitems(session: pytest.Session, config: pytest.Config, items: list[pytest.Item]) -> None:
+    from anchorproofs.checking.catalog import Source, load
+
+    # Ctrl-C is for the controller to report.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    job = json.loads(config.workerinput[JOB])  # type: ignore[attr-defined]
+    for index, claim in enumerate(load(Source(*source) for source in job["sources"])):
+        items.append(_Task.from_parent(session, name=str(index), work=partial(_entry, claim, job)))
+
+
+class _Task(pytest.Item):
+    def __init__(self, *, work: Callable[[], dict[str, Any]], **node: Any) -> None:
+        super().__init__(**node)
+        self.work = work
+
+    def runtest(self) -> None:
+        self.user_properties.append((ENTRY, json.dumps(self.work(), allow_nan=False)))
+
+
+def _entry(claim: "Claim", job: dict[str, Any]) -> dict[str, Any]:
+    from anchorproofs.checking.check import Plan
+    from anchorproofs.checking.guard import OutOfTime, guarded
+    from anchorproofs.checking.outcome import CLAIM_BUDGET, entry
+    from anchorproofs.errors import InputError
+
+    try:
+        with guarded(job["timeout"]):
+            plan = Plan(job["cases"], job["seed"], CLAIM_BUDGET)
+            return entry(claim, plan, curves=job["curves"], audited=job["audited"])
+    except (InputError, OutOfTime) as error:
+        return {"error": str(error), "bad_input": isinstance(error, InputError)}
+    except (Exception, SystemExit) as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return {"error": f"it raised {type(error).__name__}: {error} ({place.filename}, line {place.lineno})"}
