@@ -5,7 +5,7 @@ from math import prod
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 from sympy.printing.latex import LatexPrinter
 
 from anchorproofs.errors import Unsupported
@@ -26,7 +26,7 @@ _NAMES = {
     "median": "m_G",
 }
 _POINTS = ("z", "y", "x", "v", "u")
-_SMALL = 24
+_SMALL = 14
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _FUNCTIONS = {
     "G": _G,
@@ -145,7 +145,7 @@ class Display:
         )
 
     def _collected(self, term: Term, main: Term, symbol: Symbol) -> Expression:
-        """In powers of one symbol, or of its distance from 1/2 or from 1."""
+        """In powers of one symbol, or of its distance from 1/2 or from 1 if that takes fewer monomials."""
         coefficients, atom = term.coefficients(main), self._symbol(symbol)
         bases = [(ZERO, atom)]
         if symbol.kind in ("G", "level") or (symbol.kind == "variable" and symbol.tag[0] in _POINTS):
@@ -154,11 +154,13 @@ class Display:
             bases.append((ONE, 1 - atom))
         options = []
         for centre, base in bases:
-            signed = [
+            moved = [
                 -c if centre == ONE and k % 2 else c for k, c in enumerate(shifted(coefficients, centre))
             ]
-            options.append(sympy.Add(*(self._arranged(c) * base**k for k, c in enumerate(signed))))
-        return min(options, key=_length)
+            options.append((sum(len(c.top) for c in moved), moved, base))
+        kept = [option[1:] for option in options if option is options[0] or option[0] < options[0][0]]
+        sums = (sympy.Add(*(self._arranged(c) * base**k for k, c in enumerate(row))) for row, base in kept)
+        return min(sums, key=_length)
 
     def _reduced(self, term: Term) -> Term:
         """With each algebraic number below the degree of its equation, and out of plain denominators."""

@@ -72,7 +72,13 @@ class Region:
         return sign
 
     def ordered(self, first: Term, second: Term) -> tuple[Term, Term]:
-        return (first, second) if self.holds(first - second, "<=", ties=False) else (second, first)
+        gap = first - second
+        if gap.rational is None and len(factors := factored(gap)[1]) > 1:
+            # A factor such as lam cannot turn the order, and where it is 0 either order will do.
+            for factor, power in factors:
+                if factor.is_linear and self.explorer.depth(factor) < 0 and self.path.implies(factor, ">="):
+                    gap /= factor**power
+        return (first, second) if self.holds(gap, "<=", ties=False) else (second, first)
 
     def median(self, first: Term, second: Term, third: Term) -> Term:
         """Compares with `third` first: the two draws need no order when the outcome lies between them."""
