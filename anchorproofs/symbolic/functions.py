@@ -66,29 +66,33 @@ def sqrt(region: Region, value: Term, order: int = 2) -> Term:
 
 
 def power(region: Region, base: Term, exponent: Term) -> Term:
-    """base^exponent with 0^0 = 1, for a rational exponent or a whole combination of t and n."""
+    """base^exponent with 0^0 = 1."""
     if (value := exponent.rational) is not None:
         if value.q > MOST_ROOT:
             raise Unsupported(f"a root is past the limit of order {MOST_ROOT}")
         raised = (base if value.q == 1 else sqrt(region, base, int(value.q))) ** abs(int(value.p))
         return raised if value >= 0 else region.divide(ONE, raised)
     parts = whole_parts(region.path, exponent)
-    if any(count < 0 for _, count in parts) and region.holds(base, "=="):
+    if (parts is None or any(count < 0 for _, count in parts)) and region.holds(base, "=="):
         sign = region.sign(exponent)
         if sign < 0:
             raise Undefined("division by zero")
         return ZERO if sign else ONE
+    if parts is None:
+        if region.holds(base, "<"):
+            raise Unsupported("a negative number has an exponent that may or may not be whole")
+        return exp(region, exponent * log(region, base))
     result = ONE
     for variable, count in parts:
         result *= (base if variable == ONE else _whole_power(region.path, base, variable)) ** count
     return result
 
 
-def whole_parts(path: Path, term: Term) -> list[tuple[Term, int]]:
-    """The term as whole multiples of 1 and of whole variables."""
+def whole_parts(path: Path, term: Term) -> list[tuple[Term, int]] | None:
+    """The term as whole multiples of 1 and of whole variables, if it is that."""
     kinds = {symbol.kind for _, symbol in path.explorer.inside(term)}
     if not term.is_linear or kinds - {"count"} or any(c.q != 1 for c, _ in term.monomials()):
-        raise Unsupported("an exponent or a number of rounds is not a whole combination of t and n")
+        return None
     return [(Term.symbol(powers[0][0]) if powers else ONE, int(c.p)) for c, powers in term.monomials()]
 
 
@@ -124,6 +128,11 @@ def log(region: Region, value: Term) -> Term:
     term, due = _increasing(region.path, "log", value, arb.log)
     if due:
         region.path.know((term - value + 1, "<="), (term - 1 + 1 / value, ">="))
+        for (argument,), other in region.path.kin(Symbol("log", (value,))):
+            if argument * value == ONE:
+                region.path.know((term + other, "=="))
+        for (argument,), other in region.path.kin(Symbol("exp")):
+            _inverse(region.path, argument, other, value, term)
     return term
 
 
@@ -135,7 +144,16 @@ def exp(region: Region, value: Term) -> Term:
     term, due = _increasing(region.path, "exp", value, arb.exp)
     if due:
         region.path.know((term, ">"), (term - value - 1, ">="), (term * (1 - value) - 1, "<="))
+        for (argument,), other in region.path.kin(Symbol("log")):
+            _inverse(region.path, value, term, argument, other)
     return term
+
+
+def _inverse(path: Path, a: Term, exp_a: Term, c: Term, log_c: Term) -> None:
+    """exp(a) stands to c, and to 1/c, as a stands to their logarithms."""
+    for relation in ("<", "==", ">"):
+        path.know((exp_a - c, relation), given=[(a - log_c, relation)])
+        path.know((exp_a * c - 1, relation), given=[(a + log_c, relation)])
 
 
 def atan(region: Region, value: Term) -> Term:

@@ -234,7 +234,8 @@ class Reduction:
 
     def _lower_walk(self, node: Call, scope: Scope) -> Node:
         rounds, lam = self.value(node.args[0], scope), self._strength(node, scope)
-        functions.whole_parts(self.region.path, rounds)
+        if functions.whole_parts(self.region.path, rounds) is None:
+            raise Unsupported("a number of rounds is not a whole combination of t and n")
         if self.region.holds(rounds, "<"):
             raise Undefined("the number of rounds is negative")
         start = self._lower(node.args[1], scope)
@@ -303,7 +304,7 @@ class Reduction:
         lead = min(offsets)
         if base.whole is None:
             # X(t + 1, x) goes back to X(t, x), so that separate brackets speak of one law.
-            parts = dict(functions.whole_parts(self.region.path, base))
+            parts = dict(functions.whole_parts(self.region.path, base) or ())
             if min(parts.values()) >= 0 and -parts.get(ONE, 0) <= lead:
                 lead = -parts.get(ONE, 0)
         counts = [offset - lead for offset in offsets]

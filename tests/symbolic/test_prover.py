@@ -84,6 +84,7 @@ ON_ONE_POPULATION = [
     ("x^t >= 0", ">=", ">", "any"),
     ("lam^(t - 1) <= 1", "<=", "<", "any", "t >= 1"),
     ("log(1/(1 - x)) >= x", ">=", ">", "any"),
+    ("x^y <= 1", "<=", "<", "any"),
     ("sum(i*x, i, 1, 4) == 10*x", "4)", "5)", "any"),
     ("x*y*z*u*v*lam*lam1*lam2 <= x + y", "x + y", "x*y*0.999", "any"),
 ]
@@ -188,6 +189,16 @@ def test_the_facts_about_an_unknown_population_exclude_no_real_one(family, membe
 )
 def test_nothing_is_proved_where_no_case_exists(row):
     assert ask(*row).status == "unknown"
+
+
+@pytest.mark.parametrize(
+    "statement",
+    ["((1 + lam)/2)^ceil(log(1/eps)/log(2/(1 + lam))) <= eps", "exp(-x*ceil(log(1/eps)/x)) <= eps"],
+)
+def test_rounding_up_the_time_reaches_the_distance_and_rounding_down_does_not(statement):
+    assert ask(statement).status == "proved"
+    assert ask(statement.replace("ceil", "floor")).status != "proved"
+    assert ask(statement.replace("<=", "<")).status != "proved"
 
 
 def test_an_undefined_case_is_neither_a_counterexample_nor_a_way_out():
