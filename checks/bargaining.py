@@ -10,7 +10,11 @@ ACCEPTED = ["|z - u| <= |x - u|", "|z - v| <= |x - v|"]
 claim(
     part("|med(u, v, x) - u| <= |x - u|", name="each participant accepts the median"),
     part(f"{GAINS_AT_Z} <= {GAINS_AT_MEDIAN}", name="the median maximises the Nash product", assume=ACCEPTED),
-    part("z == med(u, v, x)", name="nothing else does", assume=[*ACCEPTED, f"{GAINS_AT_Z} >= {GAINS_AT_MEDIAN}"]),
+    part(
+        "z == med(u, v, x)",
+        name="nothing else does",
+        assume=[*ACCEPTED, f"{GAINS_AT_Z} >= {GAINS_AT_MEDIAN}"],
+    ),
     name="Nash bargaining",
     label="eq:bargain-step-outcome",
 )

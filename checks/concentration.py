@@ -8,7 +8,10 @@ FIRST_TERM = "4*integral((1/2 - r)^2*G(r)*density(U, r), r, 0, 1/2)"
 claim(
     part("E[med(theta, U, V)] == theta", name="existence"),
     part("(x - theta)*b(x) <= -(x - theta)^2/2", name="uniqueness"),
-    part("E[med(x, U, V)] - x == integral((1 - G(r))^2, r, x, 1) - integral(G(r)^2, r, 0, x)", name="the integral"),
+    part(
+        "E[med(x, U, V)] - x == integral((1 - G(r))^2, r, x, 1) - integral(G(r)^2, r, 0, x)",
+        name="the integral",
+    ),
     part("E[med(x, U, V)] - x == b(x)", name="b is that drift"),
     part("b(y) - b(x) <= -(y - x)/2", name="the slope bound", assume="x < y"),
     name="Lemma 4.1",
@@ -44,7 +47,7 @@ claim(
     label="lem:centered-fixed-point",
     steps=[part("med(1/2, 1 - u, 1 - v) - 1/2 == 1/2 - med(1/2, u, v)", name="mirrored pairs cancel")],
     uses="Lemma 4.1",
-    remark="With a right-continuous CDF, the paper's \"centered\" rules out every population with an atom, "
+    remark='With a right-continuous CDF, the paper\'s "centered" rules out every population with an atom, '
     "including the symmetric one of Lemma 2.2. The lemma holds for the wider symmetric family too.",
 )
 
@@ -94,7 +97,10 @@ claim(
     population="uniform",
     steps=[
         part("(x - 1/2)^4 <= (x - 1/2)^2/4", name="the fourth moment"),
-        part("(1 - lam)^2/48/(1 - (7*lam^2 + 2*lam + 3)/12) == (1 - lam)/(4*(9 + 7*lam))", name="the lower limit"),
+        part(
+            "(1 - lam)^2/48/(1 - (7*lam^2 + 2*lam + 3)/12) == (1 - lam)/(4*(9 + 7*lam))",
+            name="the lower limit",
+        ),
         part("(1 - lam)^2/48/(1 - (1 + lam^2)/2) == (1 - lam)/(24*(1 + lam))", name="the upper limit"),
     ],
     uses="Lemma 4.6",
@@ -102,7 +108,9 @@ claim(
 )
 
 claim(
-    part("E[(X(t, x) - 1/2)^2] <= 1/4*((1 + lam^2)/2)^t + 2*(1 - lam)/(1 + lam)*Var[U]", name="after t rounds"),
+    part(
+        "E[(X(t, x) - 1/2)^2] <= 1/4*((1 + lam^2)/2)^t + 2*(1 - lam)/(1 + lam)*Var[U]", name="after t rounds"
+    ),
     part("E[(O - 1/2)^2] <= 2*(1 - lam)/(1 + lam)*Var[U]", name="at stationarity"),
     name="Theorem 4.8",
     label="thm:centered-second-moment-general-g",
@@ -122,8 +130,13 @@ claim(
 
 # In the steps x is the paper's q and y its s, while z is G(1/2 + q) and u is G(1/2 + s).
 claim(
-    part(f"E[(X(1, x) - 1/2)^2] <= (1 - lam)^2*{FIRST_TERM} + (1 + lam^2)/2*(x - 1/2)^2", name="from a point"),
-    part(f"E[(X(1, mu) - 1/2)^2] <= (1 - lam)^2*{FIRST_TERM} + (1 + lam^2)/2*E[(mu - 1/2)^2]", name="from any law"),
+    part(
+        f"E[(X(1, x) - 1/2)^2] <= (1 - lam)^2*{FIRST_TERM} + (1 + lam^2)/2*(x - 1/2)^2", name="from a point"
+    ),
+    part(
+        f"E[(X(1, mu) - 1/2)^2] <= (1 - lam)^2*{FIRST_TERM} + (1 + lam^2)/2*E[(mu - 1/2)^2]",
+        name="from any law",
+    ),
     name="Lemma 4.9",
     label="lem:centered-second-moment-general-g",
     population="centered",

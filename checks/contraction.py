@@ -4,12 +4,18 @@ from anchorproofs import claim, part
 
 claim(
     part("t_mix(eps) <= ceil(log(1/eps)/log(2/(1 + lam)))", name="upper bound"),
-    part("t_mix(eps) >= ceil(log(1/(2*eps))/log(1/lam))", name="lower bound", assume=["lam > 0", "eps < 1/2"]),
+    part(
+        "t_mix(eps) >= ceil(log(1/(2*eps))/log(1/lam))", name="lower bound", assume=["lam > 0", "eps < 1/2"]
+    ),
     name="Theorem 2.1",
     label="thm:wasserstein-mixing-time",
     steps=[
         part("((1 + lam)/2)^ceil(log(1/eps)/log(2/(1 + lam))) <= eps", name="solving for t"),
-        part("step(y, u, v) - step(x, u, v) >= lam*(y - x)", name="the gap keeps lam of itself", assume="x <= y"),
+        part(
+            "step(y, u, v) - step(x, u, v) >= lam*(y - x)",
+            name="the gap keeps lam of itself",
+            assume="x <= y",
+        ),
         part("|x - y| <= 2*max(|x - z|, |y - z|)", name="one end is far from stationarity"),
     ],
     uses=["Corollary 2.4", "Corollary A.3", "Overlap identity"],

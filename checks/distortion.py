@@ -34,9 +34,11 @@ claim(
 )
 
 claim(
-    part(f"{phi('x')} - {phi('X(1, x)')} == (1 - lam)*(SC(x) - E[SC(X(n, x))])", name="n terms, from any start"),
-    part("W1(X(n, O(lam1)), O) <= ((1 + lam)/2)^n", name="the last term's law converges"),
-    part("|SC(x) - SC(y)| <= |x - y|", name="and so does its cost"),
+    part(
+        f"{phi('x')} - {phi('X(1, x)')} == (1 - lam)*(E[SC(X(0, x))] - E[SC(X(n, x))])",
+        name="n terms, from any start",
+    ),
+    part("|SC(x) - SC(y)| <= |x - y|", name="the last term converges as its law does"),
     name="Telescoping identity",
     uses="Corollary 2.4",
 )
@@ -64,7 +66,9 @@ claim(
 )
 
 claim(
-    part("E[|mu - U|] == integral(G(r)*P[mu > r] + (1 - G(r))*P[mu <= r], r, 0, 1)", name="any random outcome"),
+    part(
+        "E[|mu - U|] == integral(G(r)*P[mu > r] + (1 - G(r))*P[mu <= r], r, 0, 1)", name="any random outcome"
+    ),
     part("E[|V - U|] == integral(G(r)*P[V > r] + (1 - G(r))*P[V <= r], r, 0, 1)", name="the first outcome"),
     part("E[|x - U|] == integral(G(r), r, 0, x) + integral(1 - G(r), r, x, 1)", name="a fixed outcome"),
     part("E[|x - U|] == SC(x)", name="SC is that cost"),
@@ -80,8 +84,11 @@ claim(
 )
 
 claim(
-    part(f"{UNANCHORED}*P[X(1, x, 0) <= z] + (1 - {UNANCHORED})*P[X(1, y, 0) <= z] == {UNANCHORED}",
-         name="the law is invariant, wherever its mass lies on each side of z", assume="x <= z < y"),
+    part(
+        f"{UNANCHORED}*P[X(1, x, 0) <= z] + (1 - {UNANCHORED})*P[X(1, y, 0) <= z] == {UNANCHORED}",
+        name="the law is invariant, wherever its mass lies on each side of z",
+        assume="x <= z < y",
+    ),
     part(f"P[O(0) <= z] == {UNANCHORED}", name="O has that law"),
     name="Lemma 3.5",
     label="lem:fain-general-law",

@@ -35,7 +35,7 @@ def statement_mutants(trial: Trial, result: CheckResult, plan: Plan) -> list[dic
     tightest = result.tightest.case if result.tightest else None
     outcomes = []
     for mutant in false_versions(trial, tightest):
-        test = plan.trial(mutant.conjecture)
+        test = Trial(mutant.conjecture, trial.seed, plan.cases)
         for case in [mutant.near] if mutant.near else []:
             test.judge(case)
             test.measure(case)
@@ -43,7 +43,7 @@ def statement_mutants(trial: Trial, result: CheckResult, plan: Plan) -> list[dic
             examine(test, plan.budget)
         outcomes.append(_outcome(mutant, test, "survived"))
     for mutant in () if trial.violations else wider_versions(trial.conjecture):
-        test = replace(_WIDER, seed=plan.seed).trial(mutant.conjecture)
+        test = Trial(mutant.conjecture, trial.seed, _WIDER.cases)
         # Without its assumption, a statement may run past a limit of the language.
         with suppress(InputError):
             examine(test, _WIDER.budget, thorough=False)
@@ -54,7 +54,9 @@ def statement_mutants(trial: Trial, result: CheckResult, plan: Plan) -> list[dic
 def reads_the_rule(conjecture: Conjecture) -> bool:
     """Stationary quantities come from the kernel's formulas, and do not change with the rule."""
     nodes = list(walk(conjecture.statement)) if isinstance(conjecture.statement, Node) else []
-    return Name("V") in nodes or any(isinstance(node, Call) and node.op in ("X", "step", "stance") for node in nodes)
+    return Name("V") in nodes or any(
+        isinstance(node, Call) and node.op in ("X", "step", "stance") for node in nodes
+    )
 
 
 def models_caught(trials: list[Trial]) -> list[str]:

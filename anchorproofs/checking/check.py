@@ -7,7 +7,7 @@ from anchorproofs.checking.conjecture import Conjecture
 from anchorproofs.checking.domain import Domain
 from anchorproofs.checking.readings import Reading, Status
 from anchorproofs.checking.results import CheckResult, Tightness, Verdict, Witness
-from anchorproofs.checking.search import Search
+from anchorproofs.checking.search import Search, guessing
 from anchorproofs.checking.simplify import complexity, simplified
 from anchorproofs.checking.tightness import assess
 from anchorproofs.checking.trial import MOST_UNDECIDED, Judged, Trial
@@ -20,6 +20,7 @@ from anchorproofs.language.tree import Node
 from anchorproofs.symbolic.prover import Proof, prove
 
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
+_PROVER_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,9 @@ class Plan:
         if not isinstance(self.seed, int):
             raise InputError(f"seed must be a whole number, not {self.seed!r}")
 
-    def trial(self, conjecture: Conjecture) -> Trial:
-        return Trial(conjecture, f"{self.seed} {conjecture.text}", self.cases)
+    def trial(self, conjecture: Conjecture, name: str | None = None) -> Trial:
+        """Each name has draws of its own. The parts of a claim share the claim's."""
+        return Trial(conjecture, f"{self.seed} {name or conjecture.text}", self.cases)
 
 
 def check(
@@ -57,14 +59,18 @@ def check(
     True
     """
     plan = Plan(cases, seed)
-    return decide(plan.trial(Conjecture(parse_statement(statement), Domain.of(population, assume, values))), plan)
+    return decide(
+        plan.trial(Conjecture(parse_statement(statement), Domain.of(population, assume, values))), plan
+    )
 
 
 def decide(trial: Trial, plan: Plan) -> CheckResult:
     proof = attempt_proof(trial)
     bounds = examine(trial, plan.budget)
     if trial.violations and proof.status == "proved":
-        raise AssertionError(f"{trial.conjecture.text} was proved, and yet fails at {trial.violations[0].case}")
+        raise AssertionError(
+            f"{trial.conjecture.text} was proved, and yet fails at {trial.violations[0].case}"
+        )
     if trial.violations:
         return refutation(trial, plan.budget)
     bound = max(bounds, key=lambda found: found.ratio or 0, default=None)
@@ -87,6 +93,7 @@ def attempt_proof(trial: Trial) -> Proof:
         assumptions=domain.assumptions,
         values=domain.fixed.numbers,
         rule=conjecture.rule,
+        seconds=_PROVER_SECONDS,
     )
     if proof.status == "refuted" and not domain.family:
         spare = {name: "1/2" if name == "eps" else "0" for name in domain.free}
@@ -134,7 +141,9 @@ def refutation(trial: Trial, budget: float) -> CheckResult:
     guess = trial.guess(clause)
 
     def violates(case: Case) -> bool:
-        return guess(case) > -1e-4 and _violated(trial.judge(case), clause) is not None
+        rough = Judged(case, trial.conjecture.read(case, guessing(case))).reading(clause)
+        is_possible = rough is not None and (rough.status != Status.DECIDED or rough.score > -1e-4)
+        return is_possible and _violated(trial.probe(case, 3), clause) is not None
 
     def plainest(case: Case) -> Case:
         return simplified(trial.domain, case, violates, int(budget / 4 / trial.conjecture.cost(case)) + 40)
@@ -164,7 +173,9 @@ def refutation(trial: Trial, budget: float) -> CheckResult:
     if reading.is_inequality:
         bound = Tightness("violated", "violated", reading.ratio, Enclosure(reading.gap), extreme)
     example = precisely(simplest)[0]
-    return CheckResult(trial.conjecture.text, Verdict.REFUTED, trial.counts, trial.domain, None, bound, example, extreme)
+    return CheckResult(
+        trial.conjecture.text, Verdict.REFUTED, trial.counts, trial.domain, None, bound, example, extreme
+    )
 
 
 def _violated(judged: Judged, clause: int) -> Reading | None:
@@ -177,13 +188,19 @@ def _doubt(trial: Trial, proof: Proof) -> str | None:
     undecided, blanks = trial.statuses[Status.UNDECIDED], trial.blanks(Status.UNDECIDED)
     if not trial.met:
         undefined = trial.blanks(Status.SKIPPED)
-        return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
+        return (
+            f"no case gave both sides a value: {undefined[0].reason}"
+            if undefined
+            else "no case met the assumptions"
+        )
     if undecided == trial.met <= len(blanks) and all(blank.final for blank in blanks):
         raise Unsupported(blanks[0].reason)
     if proof.status == "refuted":
         return f"a prover found a counterexample that enclosures could not confirm: {proof.values}"
     if undecided > MOST_UNDECIDED * trial.met:
-        cause = blanks[0].reason if 2 * len(blanks) >= undecided else "the enclosures of the two sides overlap"
+        cause = (
+            blanks[0].reason if 2 * len(blanks) >= undecided else "the enclosures of the two sides overlap"
+        )
         return f"{undecided} of {trial.met} cases stayed undecided: {cause}"
     if doubtful := trial.doubtful():
         return f"the enclosures cannot rule out a violation at {doubtful.case}"

@@ -55,7 +55,9 @@ class Conjecture:
         assert not isinstance(self.statement, Node)
         names = tuple(inspect.signature(self.statement).parameters)
         if unknown := [name for name in names if name not in _PARAMETERS]:
-            raise InputError(f"a claim's function cannot take {unknown[0]}: it may take {', '.join(_PARAMETERS)}")
+            raise InputError(
+                f"a claim's function cannot take {unknown[0]}: it may take {', '.join(_PARAMETERS)}"
+            )
         return names
 
     @property
@@ -68,7 +70,7 @@ class Conjecture:
     def ladder(self) -> Sequence[Effort]:
         """Dear quantities start low even in an identity, since they may cancel exactly."""
         is_identity = isinstance(self.statement, Compare) and self.statement.op == "=="
-        return IDENTITY_LADDER if is_identity and self._cost < 4 else LADDER
+        return (*LADDER[: self._cost >= 4], *IDENTITY_LADDER) if is_identity else LADDER
 
     @cached_property
     def _cost(self) -> int:
@@ -80,13 +82,15 @@ class Conjecture:
 
     def cost(self, case: Case) -> float:
         """An estimate of the work in one reading. Searches count this and not time, so that they repeat."""
-        parts = case.population.parts if case.population else None
-        if parts is None:
-            return 0.3 * self._cost
-        if len(parts.atoms) <= 2 and not (parts.blocks or parts.betas):
-            return 0.5 + 0.25 * self._cost
-        is_modelled = any(not (a.is_whole and b.is_whole) for a, b, _ in parts.betas)
-        return self._cost * (1 + (len(parts.atoms) + len(parts.blocks)) / 16 + is_modelled) + 8 * is_modelled
+        rounds = max((float(case.numbers[name]) for name in COUNTS if name in case.numbers), default=0)
+        cost = self._cost * (1 + rounds / 16)
+        laws = [law.parts for law in (case.population, *case.laws.values()) if law]
+        if all(len(law.atoms) <= 2 and not (law.blocks or law.betas) for law in laws):
+            return 0.3 + cost * (0.25 if self._cost < 12 else 0.5)
+        modelled = sum(not (a.is_whole and b.is_whole) for law in laws for a, b, _ in law.betas)
+        return (
+            cost * (1 + sum(len(law.atoms) + len(law.blocks) for law in laws) / 16 + modelled) + 8 * modelled
+        )
 
     def read(self, case: Case, effort: Effort) -> list[Finding]:
         """One finding for each clause that `and` joins, or for each comparison that the function returns."""
@@ -112,23 +116,20 @@ class Conjecture:
         findings: list[Finding] = []
         for effort in self.ladder[:rungs]:
             earlier, findings = findings, self.read(case, effort)
-            if status_of(findings) != Status.UNDECIDED or _has_stalled(earlier, findings):
+            if status_of(findings) != Status.UNDECIDED or _has_stalled(earlier, findings, effort):
                 break
         return findings
 
-    def measure(self, case: Case, digits: int = 10) -> list[Finding]:
-        """Like `judge`, but it goes on until the sides are known to so many digits."""
-        findings: list[Finding] = []
-        for effort in self.ladder:
-            earlier, findings = findings, self.read(case, effort)
-            if _has_stalled(earlier, findings, wide=True):
-                # The more precise of two enclosures may come from the smaller effort.
-                return min(findings, earlier or findings, key=lambda found: status_of(found) == Status.UNDECIDED)
-            readings = [found for found in findings if isinstance(found, Reading)]
-            known = all((r.lhs.width + r.rhs.width) * 10**digits <= r.size for r in readings)
-            if known and status_of(findings) != Status.UNDECIDED:
-                break
-        return findings
+    def refined(self, case: Case, findings: list[Finding], digits: int = 7) -> list[Finding]:
+        """The findings, after a moderate effort to know the sides to so many digits and their gap to two."""
+        readings = [found for found in findings if isinstance(found, Reading)]
+        goals = [(r, min(r.size / 10**digits, abs(r.gap).low / 100 or r.size)) for r in readings]
+        wide = [float(goal) for r, goal in goals if r.lhs.width + r.rhs.width > goal]
+        if not wide or status_of(findings) in (Status.UNDECIDED, Status.TIGHT):
+            return findings
+        finer = self.read(case, Effort(min(max(min(wide) / 2, LADDER[-1].tolerance), 1e-6), 4_000))
+        pairs = zip(findings, finer, strict=True) if len(finer) == len(findings) else ()
+        return [_narrower(*pair) for pair in pairs] or findings
 
 
 def compared(returned: object) -> list[Comparison]:
@@ -172,13 +173,25 @@ def _finding(node: Node, evaluator: Evaluator) -> Finding:
         return _blank(error)
 
 
-def _has_stalled(earlier: Sequence[Finding], findings: Sequence[Finding], wide: bool = False) -> bool:
-    """Whether more effort is of no use to any finding that is undecided, or with `wide`, to any at all."""
+def _narrower(first: Finding, second: Finding) -> Finding:
+    is_better = (
+        isinstance(first, Reading) and isinstance(second, Reading) and second.gap.width <= first.gap.width
+    )
+    return second if is_better and second.status in (first.status, Status.VIOLATED) else first
+
+
+def _has_stalled(earlier: Sequence[Finding], findings: Sequence[Finding], effort: Effort) -> bool:
+    """Whether each undecided finding missed the tolerance by far and barely narrowed, so that work is its limit."""
 
     def stuck(index: int, finding: Finding) -> bool:
         if isinstance(finding, Blank):
             return finding.final
         before = earlier[index] if len(earlier) == len(findings) else None
-        return isinstance(before, Reading) and finding.gap.width * 8 >= before.gap.width
+        width = finding.gap.width
+        return (
+            isinstance(before, Reading)
+            and width * 200 >= before.gap.width
+            and float(width) > 8 * effort.tolerance
+        )
 
-    return all(stuck(i, f) for i, f in enumerate(findings) if wide or f.status == Status.UNDECIDED)
+    return all(stuck(i, finding) for i, finding in enumerate(findings) if finding.status == Status.UNDECIDED)

@@ -1,7 +1,17 @@
 """Solve a statement for its constant C: the value at which the two sides are equal."""
 
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language.tree import Arithmetic, Call, Compare, Name, Node, conjuncts, number, substitute, walk
+from anchorproofs.language.tree import (
+    Arithmetic,
+    Call,
+    Compare,
+    Name,
+    Node,
+    conjuncts,
+    number,
+    substitute,
+    walk,
+)
 from anchorproofs.language.vocabulary import UNKNOWN_CONSTANT
 
 _CONSTANT = Name(UNKNOWN_CONSTANT)
@@ -47,7 +57,9 @@ def _solved(side: Node, target: Node) -> Node:
         return target
     if isinstance(side, Call) and side.op in ("sqrt", "exp", "log"):
         undone = {"exp": Call("log", (target,)), "log": Call("exp", (target,))}
-        return _solved(side.args[0], undone.get(side.op, Arithmetic("^", (Call("sqrt", (target,)), number(4)))))
+        return _solved(
+            side.args[0], undone.get(side.op, Arithmetic("^", (Call("sqrt", (target,)), number(4))))
+        )
     if not isinstance(side, Arithmetic):
         raise Unsupported("C must stand outside brackets, and outside every function but sqrt, exp and log")
     if side.op == "neg":

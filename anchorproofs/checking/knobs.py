@@ -25,9 +25,15 @@ class Kind(Enum):
     # Relative to the largest weight. The last stretch before 0 drops the atom or the bin.
     WEIGHT = (lambda s: 0 if s < 1e-3 else (s / (1.001 - s)) ** 2, lambda w: 1.001 * w**0.5 / (1 + w**0.5))
     SHAPE = (lambda s: 0.05 * 4000**s, lambda a: math.log(a / 0.05, 4000))
-    STRENGTH = (lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2, lambda x: (1 - (1 - x) ** 0.5) / (1 - 0.001**0.5))
+    STRENGTH = (
+        lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2,
+        lambda x: (1 - (1 - x) ** 0.5) / (1 - 0.001**0.5),
+    )
     COUNT = (lambda s: round(65**s - 1), lambda t: math.log(t + 1, 65))
-    TOLERANCE = (lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3, lambda x: ((x / 0.999999) ** (1 / 3) - 0.01) / 0.99)
+    TOLERANCE = (
+        lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3,
+        lambda x: ((x / 0.999999) ** (1 / 3) - 0.01) / 0.99,
+    )
 
 
 @dataclass(frozen=True)
@@ -131,7 +137,9 @@ def _visited(population: Population, visit: _Visit, owner: str) -> Population:
             return _in_whole_numbers(weights(heights))
     assert isinstance(population, Mixture)
     parts = [_visited(part, visit, owner) for part, _ in population.components]
-    mixed = populations.mixture(zip(parts, weights([share for _, share in population.components]), strict=True))
+    mixed = populations.mixture(
+        zip(parts, weights([share for _, share in population.components]), strict=True)
+    )
     return mixed if len(mixed.components) > 1 else mixed.components[0][0]
 
 

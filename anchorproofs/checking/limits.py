@@ -12,7 +12,7 @@ from anchorproofs.model.real import Real, fraction
 
 _STEPS = 4
 _CLOSE = Fraction(1, 20)
-_MOST_ROUNDS = 4_000
+_MOST_ROUNDS = 1_000
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,9 @@ class Approach:
     def converges_to(self, goal: float) -> bool:
         """Whether each of the last steps closed most of the distance to `goal`, and little is left."""
         gaps = [goal - score for score in self.scores[-3:]]
-        return len(gaps) > 1 and gaps[-1] < 5e-3 and all(2.5 * after < before for before, after in pairwise(gaps))
+        return (
+            len(gaps) > 1 and gaps[-1] < 5e-3 and all(2 * after < before for before, after in pairwise(gaps))
+        )
 
     @property
     def diverges(self) -> bool:
@@ -35,8 +37,10 @@ class Approach:
         return len(gains) == 3 and all(after > 0.8 * before > 0 for before, after in pairwise(gains))
 
 
-def approaches(domain: Domain, case: Case, score: Callable[[Case], float]) -> list[Approach]:
-    """Each way to the edge along which the score rises, taken one after another from where the last ended."""
+def approaches(
+    domain: Domain, case: Case, score: Callable[[Case], float], goal: float | None = None
+) -> list[Approach]:
+    """Each way to the edge along which the score rises, one after another, until one converges to `goal`."""
     found: list[Approach] = []
     reached, index = score(case), 0
     while index < len((knobs := Knobs(domain, case, tied=True)).knobs):
@@ -44,15 +48,17 @@ def approaches(domain: Domain, case: Case, score: Callable[[Case], float]) -> li
             scores, end = [reached], case
             for step in range(1, _STEPS + 1):
                 moved = knobs.with_value(index, place(step))
-                if moved is None or (value := score(moved)) <= scores[-1] + 1e-13 * abs(scores[-1]):
+                if moved is None or (value := score(moved)) <= scores[-1] + _worthwhile(scores[-1], goal):
                     break
                 scores.append(value)
                 end = moved
             back = knobs.with_value(index, place(-1))
-            if len(scores) < 3 and back and (value := score(back)) < reached:
+            if len(scores) < 4 and back and (value := score(back)) < reached:
                 scores.insert(0, value)
             if len(scores) > 1:
                 found.append(Approach(words, tuple(scores), end))
+                if found[-1].diverges if goal is None else found[-1].converges_to(goal):
+                    return found
             if end is not case:
                 case, reached = end, scores[-1]
                 break
@@ -60,25 +66,40 @@ def approaches(domain: Domain, case: Case, score: Callable[[Case], float]) -> li
     return found
 
 
+def _worthwhile(score: float, goal: float | None) -> float:
+    """The least gain for which a step is taken."""
+    return 1e-9 * abs(score) if goal is None else 1e-4 * abs(goal - score)
+
+
 def _ways(knob: Knob, others: list[Knob]) -> Iterator[tuple[str, Callable[[int], Real]]]:
     """Each limit that a number may be heading for, and its value so many steps along the way."""
     value = fraction(knob.value.middle)
     if knob.kind is Kind.COUNT:
         if value >= 8:
-            yield f"{knob.name} → ∞", lambda step: Real.of(min(int(value * Fraction(4) ** step), _MOST_ROUNDS))
+            yield (
+                f"{knob.name} → ∞",
+                lambda step: Real.of(min(int(value * Fraction(4) ** step), _MOST_ROUNDS)),
+            )
         return
     if knob.kind is Kind.SHAPE:
         if not Fraction(1, 10) < value < 50:
             rate = Fraction(3) if value > 1 else Fraction(1, 2)
             yield f"{knob.name} → {'∞' if value > 1 else 0}", lambda step: Real.of(value * rate**step)
         return
-    targets = {str(simple): simple for simple in [value.limit_denominator(4)]}
+    if knob.kind is Kind.TOLERANCE and Fraction(1, 10**12) < value < _CLOSE:
+        # Mixing times grow like log(1/eps), so it is the digits that must multiply.
+        digits = len(str(int(1 / value))) - 1
+        yield "eps → 0", lambda step: Real.of(Fraction(1, 10 ** max(int(digits * 4.0 ** min(step, 2)), 1)))
+        return
+    simple = value.limit_denominator(4)
+    targets = [(str(simple), simple)]
     if knob.kind in (Kind.POSITION, Kind.STRENGTH):
         peers = (other for other in others if other.kind is knob.kind)
-        targets |= {"another" if p.name == knob.name else p.name: fraction(p.value.middle) for p in peers}
-    for name, target in targets.items():
+        targets += [(peer.name, fraction(peer.value.middle)) for peer in peers]
+    for name, target in targets:
         if 0 < abs(value - target) <= _CLOSE:
-            yield f"{knob.name} → {name}", _toward(value, target)
+            meeting = name.replace("an atom", "two atoms").replace("an end", "two ends of a block") + " meet"
+            yield meeting if name == knob.name else f"{knob.name} → {name}", _toward(value, target)
 
 
 def _toward(value: Fraction, target: Fraction) -> Callable[[int], Real]:

@@ -42,7 +42,9 @@ class Outcome:
             parts = [] if self.verdict == Verdict.REFUTED else self.parts
         else:
             parts = [part for part in self.parts if part.result.verdict.exit_status]
-        return [one.result for one in parts + [step for step in self.steps if step.result.verdict.exit_status]]
+        return [
+            one.result for one in parts + [step for step in self.steps if step.result.verdict.exit_status]
+        ]
 
     @property
     def exit_status(self) -> int:
@@ -57,17 +59,17 @@ class Outcome:
 
 
 def run_claim(claim: Claim, plan: Plan) -> Outcome:
-    parts = [_checked(clause, plan.trial(clause.conjecture), plan) for clause in claim.parts]
-    return Outcome(claim, parts, [_checked_step(clause, plan) for clause in claim.steps])
+    parts = [_checked(clause, plan.trial(clause.conjecture, claim.name), plan) for clause in claim.parts]
+    return Outcome(claim, parts, [_checked_step(clause, plan, claim.name) for clause in claim.steps])
 
 
 def _checked(clause: Clause, trial: Trial, plan: Plan) -> Checked:
     return Checked(clause, trial, decide(trial, plan))
 
 
-def _checked_step(clause: Clause, plan: Plan) -> Checked:
+def _checked_step(clause: Clause, plan: Plan, name: str) -> Checked:
     """A step that is proved is still put to a few cases, as a check on the prover."""
-    trial = plan.trial(clause.conjecture)
+    trial = plan.trial(clause.conjecture, name)
     if attempt_proof(trial).status == "proved":
         plan = replace(plan, cases=min(plan.cases, 20), budget=0)
         trial.wanted = plan.cases
@@ -145,4 +147,6 @@ def _plot(part: Checked, plan: Plan) -> dict[str, Any]:
 def _sides(reading: Reading) -> dict[str, list[float]]:
     """The ends of each side, rounded for drawing."""
     sides = {"lhs": reading.lhs, "rhs": reading.rhs}
-    return {name: [float(f"{float(Real.of(end)):.6g}") for end in (s.low, s.high)] for name, s in sides.items()}
+    return {
+        name: [float(f"{float(Real.of(end)):.6g}") for end in (s.low, s.high)] for name, s in sides.items()
+    }

@@ -68,7 +68,9 @@ class Witness:
         flags = options(case.population, case.values)
         # Without a width, `eval` might stop short of what told the sides apart.
         if not reading.gap.is_rational and reading.gap.sign():
-            flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"] * (abs(float(reading.gap)) < 1e-4)
+            flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"] * (
+                abs(float(reading.gap)) < 1e-4
+            )
         commands = tuple(command("eval", to_text(side), flags) for side in reading.trees)
         population = case.population.text if case.population else None
         sides = Enclosure(reading.lhs), Enclosure(reading.rhs)
@@ -76,7 +78,12 @@ class Witness:
 
     def to_json(self) -> dict[str, Any]:
         sides = {"lhs": self.lhs.to_json(), "rhs": self.rhs.to_json()}
-        return {"population": self.population, "values": self.values, **sides, "commands": list(self.commands)}
+        return {
+            "population": self.population,
+            "values": self.values,
+            **sides,
+            "commands": list(self.commands),
+        }
 
     @property
     def setting(self) -> str:
@@ -172,7 +179,9 @@ class CheckResult:
             rows.append(("simplest", str(self.counterexample)))
             if self.worst and self.worst.setting != self.counterexample.setting:
                 rows.append(("worst", str(self.worst)))
-            rows += [("reproduce", "\n".join(self.counterexample.commands))] * bool(self.counterexample.commands)
+            rows += [("reproduce", "\n".join(self.counterexample.commands))] * bool(
+                self.counterexample.commands
+            )
         elif self.bound:
             ratio = "" if self.tightness is None else f"{self.tightness:.7g}: "
             rows += [("tightness", ratio + self.bound.words), ("tightest", str(self.bound.witness))]
@@ -209,8 +218,7 @@ def options(population: Population | str | None, values: dict[str, str]) -> list
 
 
 def command(name: str, text: str, flags: list[str]) -> str:
-    """A line for a shell. Text that starts with a minus sign would be read as an option."""
-    return shlex.join(["anchorproofs", name, " " + text if text.startswith("-") else text, *flags])
+    return shlex.join(["anchorproofs", name, text, *flags])
 
 
 def _quoted(value: object) -> str:

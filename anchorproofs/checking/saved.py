@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from anchorproofs.checking.conjecture import Conjecture, status_of
+from anchorproofs.checking.conjecture import Conjecture
 from anchorproofs.checking.domain import Domain
 from anchorproofs.checking.readings import Blank, Reading, Status
 from anchorproofs.checking.results import CheckResult, Witness
@@ -37,7 +37,9 @@ class Verification:
         return {"statement": self.statement, "outcome": self.outcome, "reason": self.reason, "case": case}
 
     def __str__(self) -> str:
-        return f"{self.outcome}: {self.reason}\n{self.statement}" + (f"\n{self.witness}" if self.witness else "")
+        return f"{self.outcome}: {self.reason}\n{self.statement}" + (
+            f"\n{self.witness}" if self.witness else ""
+        )
 
 
 def save(result: CheckResult, path: Path) -> None:
@@ -51,9 +53,7 @@ def verify(path: Path) -> Verification:
     if fault := conjecture.domain.fault(case):
         return Verification(conjecture.text, "rejected", f"the case is not one of the statement's: {fault}")
     case = conjecture.domain.completed(case)
-    findings = conjecture.judge(case)
-    if status_of(findings) != Status.VIOLATED:
-        findings = conjecture.measure(case)
+    findings = conjecture.refined(case, conjecture.judge(case))
     finding = min(findings, key=lambda found: found.status)
     witness = Witness.of(case, finding) if isinstance(finding, Reading) else None
     if finding.status == Status.VIOLATED:
@@ -62,7 +62,9 @@ def verify(path: Path) -> Verification:
     if finding.status == Status.UNDECIDED:
         return Verification(conjecture.text, "undecided", reason, witness)
     detail = f": {reason}" if finding.status != Status.DECIDED else ""
-    return Verification(conjecture.text, "rejected", f"this case does not violate the statement{detail}", witness)
+    return Verification(
+        conjecture.text, "rejected", f"this case does not violate the statement{detail}", witness
+    )
 
 
 def _read(path: Path) -> tuple[Conjecture, Case]:
@@ -71,7 +73,9 @@ def _read(path: Path) -> tuple[Conjecture, Case]:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not JSON ({error}): give a file from `anchorproofs check --save`") from None
+        raise InputError(
+            f"{path} is not JSON ({error}): give a file from `anchorproofs check --save`"
+        ) from None
     version = saved.get("format", FORMAT) if isinstance(saved, dict) else FORMAT
     if version != FORMAT:
         raise InputError(f"{path} has format {version!r}, and this release reads format {FORMAT}: upgrade it")
@@ -79,11 +83,15 @@ def _read(path: Path) -> tuple[Conjecture, Case]:
         found, source = saved["counterexample"], saved.get("population", "any")
         # Text from a file is parsed, and never taken for the name of another file.
         scope = Domain.of(
-            source if source in FAMILIES else parse_population(source), saved.get("assume", ()), saved.get("values")
+            source if source in FAMILIES else parse_population(source),
+            saved.get("assume", ()),
+            saved.get("values"),
         )
         population = None if found["population"] is None else parse_population(found["population"])
         return Conjecture(parse_statement(saved["statement"]), scope), Case.of(population, found["values"])
     except (KeyError, TypeError, AttributeError):
-        raise InputError(f"{path} holds no counterexample: give a file from `anchorproofs check --save`") from None
+        raise InputError(
+            f"{path} holds no counterexample: give a file from `anchorproofs check --save`"
+        ) from None
     except InputError as error:
         raise InputError(f"in {path}: {error}") from None

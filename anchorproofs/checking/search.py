@@ -10,6 +10,7 @@ import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 from flint import fmpq
@@ -17,6 +18,7 @@ from flint import fmpq
 from anchorproofs.checking.domain import Domain
 from anchorproofs.checking.families import SYMMETRIC, WITH_ATOMS, WITH_DENSITY, symmetrised
 from anchorproofs.checking.knobs import Kind, Knobs
+from anchorproofs.checking.simplify import fewer_pieces
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.vocabulary import STRENGTHS
 from anchorproofs.model import populations
@@ -24,11 +26,13 @@ from anchorproofs.model.populations import Population
 from anchorproofs.model.ranges import Floats
 from anchorproofs.model.real import Real
 from anchorproofs.numeric.effort import Effort
+from anchorproofs.numeric.meter import METER
 
 NOWHERE = -1e300
 # At each stage: how many cases are climbed, the share of the budget, and the size of the first simplex.
 _STAGES = ((8, 0.28, 0.2), (4, 0.2, 0.08), (2, 0.14, 0.03), (1, 0.1, 0.003))
 _SCOUTING = 0.28
+_LAWS = [populations.atoms((fmpq(k + 1, 17), 1) for k in range(size)) for size in (1, 1, 2, 2, 3)]
 
 
 @dataclass(frozen=True)
@@ -39,11 +43,11 @@ class Scored:
 
 @dataclass(frozen=True)
 class Objective:
-    """`guess` is cheap. `confirm` is certified, and so can only lower a score that floats have flattered."""
+    """`guess` is cheap. `confirm` is certified, and lowers a score that floats have flattered. It gets the stage."""
 
     domain: Domain
     guess: Callable[[Case], float]
-    confirm: Callable[[Case], float]
+    confirm: Callable[[Scored, int], float]
     cost: Callable[[Case], float]
 
 
@@ -63,14 +67,21 @@ class Search:
         self.scores: dict[str, float] = {}
         self.left = 0.0
 
-    def run(self, starts: Sequence[Scored], budget: float, stop: Callable[[], bool] = lambda: False) -> list[Scored]:
+    def run(
+        self, starts: Sequence[Scored], budget: float, stop: Callable[[], bool] = lambda: False
+    ) -> list[Scored]:
         """The best cases found from these, best first. `stop` is asked after each stage."""
         field = _varied([*starts, *self.scouts([start.case for start in starts], budget * _SCOUTING)])
-        for count, share, reach in _STAGES:
+        for stage, (count, share, reach) in enumerate(_STAGES):
             if stop():
                 break
-            climbed = [self.climb(one.case, budget * share / len(field[:count]), reach) for one in field[:count]]
-            field = sorted(map(self._confirmed, climbed), key=lambda one: -one.score)
+            climbed = [
+                self.climb(one.case, budget * share / len(field[:count]), reach) for one in field[:count]
+            ]
+            confirmed = (
+                Scored(min(one.score, self.objective.confirm(one, stage)), one.case) for one in climbed
+            )
+            field = sorted(confirmed, key=lambda one: -one.score)
         return field
 
     def climb(self, case: Case, budget: float, reach: float) -> Scored:
@@ -89,8 +100,12 @@ class Search:
                     break
         return self.best
 
-    def _confirmed(self, found: Scored) -> Scored:
-        return Scored(min(found.score, self.objective.confirm(found.case)), found.case)
+    @property
+    def is_dear(self) -> bool:
+        """A Beta is slow to evaluate, and what it approximates can be tried directly."""
+        return any(
+            law and law.parts.betas for law in (self.best.case.population, *self.best.case.laws.values())
+        )
 
     def _try(self, case: Case | None) -> float:
         if self.left <= 0:
@@ -100,8 +115,9 @@ class Search:
             return NOWHERE
         name = str(case)
         if name not in self.scores:
-            self.left -= self.objective.cost(case)
+            before = METER.spent
             self.scores[name] = self.objective.guess(case)
+            self.left -= max(self.objective.cost(case), METER.spent - before)
         if self.scores[name] > self.best.score:
             self.best = Scored(self.scores[name], case)
         return self.scores[name]
@@ -109,6 +125,8 @@ class Search:
     def _poll(self, budget: float) -> None:
         """Try each number at the ends of its range and on the others: extremes sit there more often than not."""
         floor, index = self.left - budget, 0
+        for case in islice(fewer_pieces(self.domain, self.best.case), 12) if self.is_dear else ():
+            self._try(case)
         while index < len((knobs := Knobs(self.domain, self.best.case)).knobs) and self.left > floor:
             knob = knobs.knobs[index]
             values = [knob.at(0), knob.at(1)] if knob.kind is not Kind.WEIGHT else [knob.at(0)]
@@ -150,6 +168,7 @@ class Search:
                 model = self.random.choice(models)
                 if shapes and self.random.random() < 0.85:
                     model = replace(model, population=self.random.choice(shapes))
+                model = replace(model, laws={name: self.random.choice(_LAWS) for name in model.laws})
                 knobs = Knobs(self.domain, model, tied=self.random.random() < 0.5)
                 case = knobs.at([self._coordinate(knob.kind) for knob in knobs.knobs])
                 score = self._try(case := case and self._on_an_atom(case))
@@ -165,7 +184,11 @@ class Search:
         """Now and then, put a point on an atom."""
         atoms = case.population.parts.atoms if case.population else ()
         knobs = Knobs(self.domain, case) if atoms and self.random.random() < 0.3 else None
-        points = [i for i, k in enumerate(knobs.knobs) if k.kind is Kind.POSITION and k.name in case.numbers] if knobs else []
+        points = (
+            [i for i, k in enumerate(knobs.knobs) if k.kind is Kind.POSITION and k.name in case.numbers]
+            if knobs
+            else []
+        )
         if not (knobs and points):
             return case
         return knobs.with_value(self.random.choice(points), Real.of(self.random.choice(atoms)[0]))
@@ -179,7 +202,11 @@ def _shapes(family: str | None) -> list[Population]:
         shapes += [populations.atoms((fmpq(k + 1, 16), k + 1) for k in range(size)) for size in sizes]
     if family in WITH_DENSITY:
         blocks = [populations.uniform(fmpq(k, 8), fmpq(k + 1, 9)) for k in (1, 3)]
-        shapes += [blocks[0], populations.histogram([1, 2, 4]), populations.mixture(zip(blocks, (1, 2), strict=True))]
+        shapes += [
+            blocks[0],
+            populations.histogram([1, 2, 4]),
+            populations.mixture(zip(blocks, (1, 2), strict=True)),
+        ]
     return [symmetrised(shape) for shape in shapes] if family in SYMMETRIC else shapes
 
 

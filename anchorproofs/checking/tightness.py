@@ -14,7 +14,7 @@ from itertools import combinations
 from anchorproofs.checking.domain import Domain
 from anchorproofs.checking.families import WITH_ATOMS
 from anchorproofs.checking.limits import approaches
-from anchorproofs.checking.readings import Reading, Status
+from anchorproofs.checking.readings import Reading
 from anchorproofs.checking.results import Tightness, Witness
 from anchorproofs.checking.search import Scored, Search
 from anchorproofs.checking.simplify import plainest_best
@@ -26,41 +26,70 @@ from anchorproofs.language.vocabulary import COUNTS, LAWS, POINTS, STRENGTHS
 from anchorproofs.model import populations
 from anchorproofs.model.real import ZERO, Real
 
-_PROBES = 4
+_PROBES = 24
 
 
 @dataclass(frozen=True)
 class Coincidence:
-    """`force` brings it about in a case. `apart` is an assumption that keeps a distance {0} from it."""
+    """`force` brings it about in a case. `apart` measures the distance from it. At a degenerate one
+    the chain does nothing, so an equality there says nothing even if it is not there always.
+    """
 
     words: str
     force: Callable[[Case], Case]
     apart: str
+    is_degenerate: bool = False
+
+    def is_at(self, case: Case) -> bool:
+        return not Domain(assumptions=(parse_statement(f"{self.apart} > 0"),)).admits(case)
 
 
 def assess(trial: Trial, clause: int, budget: float) -> Tightness | None:
     """Search for the tightest case of one inequality. A violation that turns up is left in the trial."""
-    trivial = list(_trivial(trial, clause))
-    clear = _clear_of(trial, clause, trivial, "1/10")
-    search = Search(trial.objective(clause, clear), trial.seed)
-    found = search.run(trial.ranked(clause, clear), budget, lambda: bool(trial.violations))
-    if clear is not trial.domain and not trial.violations:
+    avoided = list(_trivial(trial, clause))
+    clear = _clear_of(trial, clause, avoided, "1/10")
+    best = _tightest(trial, clause, clear, budget)
+    if best and clear is not trial.domain and not trial.is_proved and not trial.violations:
         # A violation may need two values that are close, where the bound is nearly an equality anyway.
-        near = _clear_of(trial, clause, trivial, "1/500", "1/100")
-        starts = trial.ranked(clause, near) + [s for one in found for s in _moved(trial, clause, near, one.case)]
-        Search(trial.objective(clause, near), trial.seed).run(starts, budget / 2, lambda: bool(trial.violations))
-    if trial.violations or not (field := found + trial.ranked(clause, clear)[:1]):
+        near = _clear_of(trial, clause, avoided, "1/500", "1/100")
+        starts = trial.ranked(clause, near) + _moved(trial, clause, near, best.case)
+        Search(trial.objective(clause, near), trial.seed).run(
+            starts, budget / 2, lambda: bool(trial.violations)
+        )
+    if best and (reading := best.reading(clause)) and reading.is_equality:
+        # An equality that sits on a coincidence may owe everything to it.
+        found = [c for c in _coincidences(trial.domain) if c.is_at(best.case)]
+        further = _clear_of(trial, clause, avoided + found, "1/10")
+        if found and (other := _tightest(trial, clause, further, budget / 2)):
+            if (reading := other.reading(clause)) and reading.is_equality:
+                best, clear = other, further
+            elif any(coincidence.is_degenerate for coincidence in found):
+                best, clear, avoided = other, further, avoided + found
+    if trial.violations or best is None or best.reading(clause) is None:
+        return None
+    return _described(trial, clause, clear, best, [c for c in avoided if not c.is_at(best.case)])
+
+
+def _tightest(trial: Trial, clause: int, domain: Domain, budget: float) -> Judged | None:
+    starts = trial.ranked(clause, domain)
+    if trial.violations or not starts:
+        return None
+    field = starts[:1]
+    if not (trial.is_proved and starts[0].score == 0):
+        field += Search(trial.objective(clause, domain), trial.seed).run(
+            starts, budget, lambda: bool(trial.violations)
+        )
+    if trial.violations:
         return None
     best = max((trial.measure(one.case) for one in field), key=lambda judged: judged.score(clause))
-    tries = int(budget / 6 / trial.conjecture.cost(best.case)) + 30
+    tries = int(budget / 6 / trial.conjecture.cost(best.case)) + 20
     # An exactly extremal case is what refutes a strict inequality.
-    best = trial.measure(plainest_best(clear, best.case, trial.guess(clause), trial.precise(clause), tries))
-    if best.reading(clause) is None:
-        return None
-    return _described(trial, clause, clear, best, trivial if clear is not trial.domain else [])
+    return trial.measure(plainest_best(domain, best.case, trial.guess(clause), trial.precise(clause), tries))
 
 
-def curve(trial: Trial, start: Case, budget: float, clause: int = 0) -> tuple[str, list[tuple[Real, Reading]]]:
+def curve(
+    trial: Trial, start: Case, budget: float, clause: int = 0
+) -> tuple[str, list[tuple[Real, Reading]]]:
     """The first free strength, and the tightest case at each of several values of it."""
     name = next((name for name in STRENGTHS if name in trial.domain.free), None)
     if name is None:
@@ -77,9 +106,7 @@ def curve(trial: Trial, start: Case, budget: float, clause: int = 0) -> tuple[st
         search = Search(trial.objective(clause, domain), trial.seed)
         best = search.climb(max(starts, key=lambda one: one.score).case, budget / len(strengths), 0.1)
         pool = [*pool[:4], best.case]
-        findings = trial.conjecture.measure(best.case, digits=3)
-        if Judged(best.case, findings).status == Status.VIOLATED:
-            trial.measure(best.case)
+        findings = trial.conjecture.refined(best.case, trial.probe(best.case, 2).findings, digits=2)
         if reading := Judged(best.case, findings).reading(clause):
             points.append((lam, reading))
     return name, points
@@ -104,10 +131,12 @@ def _coincidences(domain: Domain) -> Iterator[Coincidence]:
             distance = f"W1({a}, {b})" if kind is LAWS else f"abs({a} - {b})"
             yield Coincidence(f"{a} = {b}", equal(a, b), distance)
     for name in (name for name in COUNTS if name in domain.free):
-        yield Coincidence(f"{name} = 0", zero(name), name)
+        yield Coincidence(f"{name} = 0", zero(name), name, True)
     if domain.family in WITH_ATOMS:
         point = populations.atoms([(Fraction(1, 2), 1)])
-        yield Coincidence("a population at one point", lambda case: replace(case, population=point), "10*Var[U]")
+        yield Coincidence(
+            "a population at one point", lambda case: replace(case, population=point), "10*Var[U]", True
+        )
 
 
 def _trivial(trial: Trial, clause: int) -> Iterator[Coincidence]:
@@ -116,7 +145,7 @@ def _trivial(trial: Trial, clause: int) -> Iterator[Coincidence]:
     If both sides vanish there, the ratio nearby still means something, and there is no need to keep away.
     """
     usable = [judged.case for judged in trial.judged.values() if judged.reading(clause)]
-    probes = usable[len(usable) // 2 :][:: max(1, len(usable) // (4 * _PROBES))]
+    probes = usable[:: -max(1, len(usable) // _PROBES)]
     for coincidence in _coincidences(trial.domain):
         cases = (case for case in map(coincidence.force, probes) if trial.domain.admits(case))
         readings = []
@@ -143,18 +172,20 @@ def _clear_of(trial: Trial, clause: int, trivial: list[Coincidence], least: str,
     return domain
 
 
-def _described(trial: Trial, clause: int, domain: Domain, best: Judged, avoided: list[Coincidence]) -> Tightness:
+def _described(
+    trial: Trial, clause: int, domain: Domain, best: Judged, avoided: list[Coincidence]
+) -> Tightness:
     reading = best.reading(clause)
     assert reading is not None
     has_ratio = reading.ratio is not None and reading.score > -1
-    ways = [] if reading.gap == ZERO else approaches(domain, best.case, trial.precise(clause))
+    goal = 0 if has_ratio else -1
+    ways = [] if reading.gap == ZERO else approaches(domain, best.case, trial.precise(clause), goal)
     if ways:
         best = trial.measure(ways[-1].case)
         reading = best.reading(clause) or reading
-    limits = [way.words for way in ways if way.converges_to(0 if has_ratio else -1)]
     ratio = reading.ratio
-    if limits and reading.gap != ZERO:
-        kind, words = "limit", "approached as " + " and ".join(dict.fromkeys(limits))
+    if ways and ways[-1].converges_to(goal) and reading.gap != ZERO:
+        kind, words = "limit", f"approached as {ways[-1].words}"
     elif reading.is_equality:
         kind, words = "attained", "attained" if reading.gap == ZERO else "attained, to nine digits"
     elif has_ratio and ratio:

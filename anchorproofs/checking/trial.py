@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import islice
 
 from anchorproofs.checking.conjecture import LADDER, Conjecture, status_of
@@ -12,12 +13,21 @@ from anchorproofs.checking.domain import Domain
 from anchorproofs.checking.readings import Blank, Finding, Reading, Status
 from anchorproofs.checking.results import Counts
 from anchorproofs.checking.search import NOWHERE, Objective, Scored, guessing
-from anchorproofs.evaluation.case import Case
+from anchorproofs.errors import Imprecise, InputError
+from anchorproofs.evaluation.case import Case, out_of_range
+from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.language.tree import Call, Node, number, walk
+from anchorproofs.language.vocabulary import strength
+from anchorproofs.model.real import Real
+from anchorproofs.numeric.effort import Effort
+from anchorproofs.numeric.meter import METER
 from anchorproofs.symbolic.prover import Proof
 
 # Draws that may be made for each case that is wanted, since some repeat and some miss the assumptions.
 _ATTEMPTS = 12
 MOST_UNDECIDED = 0.05
+# On the meter: what a case may take for nothing, and the further allowance for each case that is wanted.
+_FREE_WORK, _ALLOWANCE = 20.0, 75.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +53,7 @@ def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:
     from anchorproofs.checking import strategies
 
     source = domain.source if domain.has_population else None
-    raw = iter([Case()]) if domain.is_single else strategies.drawn(strategies.cases(source, domain.free), seed)
+    raw = iter([Case()]) if domain.is_single else strategies.drawn(source, domain.free, seed)
     seen: set[str] = set()
     for draw in islice(raw, max(wanted, 50) * _ATTEMPTS):
         case = domain.settled(draw, nearest=False)
@@ -60,35 +70,81 @@ class Trial:
         self.judged: dict[str, Judged] = {}
         self.statuses: Counter[Status] = Counter()
         self.violations: list[Judged] = []
+        self._allowance = _ALLOWANCE * max(wanted, 200)
         self.proof: Proof | None = None
         self._measured: dict[str, Judged] = {}
 
     def draw(self) -> None:
         """Judge random cases until enough have counted, or one violates the statement."""
-        for case in draws(self.domain, self.seed, self.wanted):
+        for index, case in enumerate(draws(self.domain, self.seed, self.wanted)):
             if case is None:
                 self.statuses[Status.SKIPPED] += 1
             else:
-                self.judge(case)
+                self.judge(self._past_a_jump(case, index // 6) if index % 6 == 5 else case)
             if self.violations or self.met >= self.wanted:
                 return
 
+    def _past_a_jump(self, case: Case, turn: int) -> Case:
+        """A mixing time is a staircase in eps, on which a search has nothing to climb. So eps is put on its steps."""
+        tree = self.conjecture.statement
+        times = (
+            [n for n in walk(tree) if isinstance(n, Call) and n.op == "t_mix"]
+            if isinstance(tree, Node)
+            else []
+        )
+        if not times or "eps" not in self.domain.free:
+            return case
+        distance = Call("d_mix", (number(turn // len(times) % 3), strength(times[turn % len(times)])))
+        try:
+            eps = Real.of(
+                Fraction(f"{float(Evaluator(case, Effort(1e-4, 4_000)).value(distance).high) * 1.0003:.5g}")
+            )
+        except (InputError, Imprecise):
+            return case
+        moved = case.changed(eps=eps)
+        return moved if not out_of_range("eps", eps) and self.domain.admits(moved) else case
+
     def judge(self, case: Case) -> Judged:
-        name = str(case)
-        if name not in self.judged:
-            # Once too many are undecided only a refutation can change the verdict, and high efforts are slow.
-            is_lost = self.statuses[Status.UNDECIDED] > MOST_UNDECIDED * max(self.wanted, self.met) + 2
-            self._record(Judged(case, self.conjecture.judge(case, 1 if is_lost else len(LADDER))))
+        if (name := str(case)) not in self.judged:
+            self._record(self._judged(case, len(LADDER)))
         return self.judged[name]
 
+    def _judged(self, case: Case, rungs: int) -> Judged:
+        """High efforts are slow. They stop once they have used their allowance, or once so many cases are
+        undecided that only a refutation can change the verdict."""
+        is_lost = self.statuses[Status.UNDECIDED] > MOST_UNDECIDED * max(self.wanted, self.met) + 2
+        before = METER.spent
+        found = Judged(case, self.conjecture.judge(case, 1 if is_lost or self._allowance < 0 else rungs))
+        self._allowance -= max(METER.spent - before - _FREE_WORK, 0)
+        return found
+
+    def probe(self, case: Case, rungs: int) -> Judged:
+        """A case that a search is steering by. It is counted only if so many efforts settle it."""
+        if (name := str(case)) in self.judged:
+            return self.judged[name]
+        found = self._judged(case, rungs)
+        if found.status != Status.UNDECIDED:
+            self._record(found)
+        return found
+
     def measure(self, case: Case) -> Judged:
-        """A case at full precision. It is counted only if it violates the statement."""
+        """A case with its sides to several digits."""
         name = str(case)
         if name not in self._measured:
-            found = self._measured[name] = Judged(case, self.conjecture.measure(case))
-            if found.status == Status.VIOLATED and all(str(known.case) != name for known in self.violations):
-                self._record(found)
+            found = self.probe(case, 3 if self.is_proved else 2)
+            if (
+                any(isinstance(f, Reading) and f.may_be_violated for f in found.findings)
+                and not self.is_proved
+            ):
+                found = self.judge(case)
+            self._measured[name] = Judged(case, self.conjecture.refined(case, found.findings))
+            if self._measured[name].status == Status.VIOLATED != found.status:
+                self._record(self._measured[name])
         return self._measured[name]
+
+    @property
+    def is_proved(self) -> bool:
+        return self.proof is not None and self.proof.status == "proved"
 
     def _record(self, judged: Judged) -> None:
         if earlier := self.judged.get(str(judged.case)):
@@ -125,7 +181,9 @@ class Trial:
 
     def ranked(self, clause: int, domain: Domain) -> list[Scored]:
         """The cases so far that lie in a part of the domain, nearest to a violation first."""
-        scored = sorted((Scored(j.score(clause), j.case) for j in self.judged.values()), key=lambda s: -s.score)
+        scored = sorted(
+            (Scored(j.score(clause), j.case) for j in self.judged.values()), key=lambda s: -s.score
+        )
         is_whole = domain is self.domain
         inside = (s for s in scored if s.score > NOWHERE and (is_whole or _lies_in(domain, s.case)))
         return list(islice(inside, 60))
@@ -137,9 +195,10 @@ class Trial:
         return lambda case: self.measure(case).score(clause)
 
     def objective(self, clause: int, domain: Domain) -> Objective:
-        def confirm(case: Case) -> float:
+        def confirm(found: Scored, stage: int) -> float:
             """The most that the score can be, by the certified sides."""
-            reading = self.judge(case).reading(clause)
+            judged = self.judge(found.case) if found.score > 0 else self.probe(found.case, 2 if stage else 1)
+            reading = judged.reading(clause)
             if reading is None:
                 return NOWHERE
             return reading.score + float(reading.gap.width / reading.size) if reading.size else reading.score
@@ -148,4 +207,6 @@ class Trial:
 
 
 def _lies_in(domain: Domain, case: Case) -> bool:
-    return all(case.numbers.get(name) == value for name, value in domain.fixed.numbers.items()) and domain.admits(case)
+    return all(
+        case.numbers.get(name) == value for name, value in domain.fixed.numbers.items()
+    ) and domain.admits(case)

@@ -73,7 +73,9 @@ class _Polynomial:
 class _Cell(Algebra):
     """A monomial is the sorted tuple of its variables' indices, each as often as its power."""
 
-    def __init__(self, setting: Setting, names: list[str], fixed: dict[int, fmpq], gaps: list[tuple[fmpq, fmpq, Order]]):
+    def __init__(
+        self, setting: Setting, names: list[str], fixed: dict[int, fmpq], gaps: list[tuple[fmpq, fmpq, Order]]
+    ):
         super().__init__(setting.rule)
         self.gaps = gaps
         self.values = {names[i]: self.constant(Real.of(x)) for i, x in fixed.items()}
@@ -131,7 +133,9 @@ class _Cell(Algebra):
                 fall, rise = ZERO, ZERO
                 for tail in tails:
                     fall, rise = minimum(fall, tail), maximum(rise, tail)
-                least, most = (end + tails[-1] * low + part * (high - low) for end, part in ((least, fall), (most, rise)))
+                least, most = (
+                    end + tails[-1] * low + part * (high - low) for end, part in ((least, fall), (most, rise))
+                )
         # A term that is not constant takes its extremes on the boundary alone.
         if any(slope.sign() for slope in slopes):
             if least.low >= 0 or least.sign() in (0, 1):
@@ -148,7 +152,9 @@ class Integration:
     Unless `rough`, it raises NotPolynomial where it would bound a cell of any size as a box.
     """
 
-    def __init__(self, tree: Node, draws: list[Draw], outer: Source | None, setting: Setting, rough: bool) -> None:
+    def __init__(
+        self, tree: Node, draws: list[Draw], outer: Source | None, setting: Setting, rough: bool
+    ) -> None:
         self.tree, self.setting, self.rough = tree, setting, rough
         self.laws = [draw.profile.law for draw in draws]
         self.names = [draw.key for draw in draws] + ([outer.key] if outer else [])

@@ -13,9 +13,9 @@ from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.evaluation.curves import Curves
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.expectations import mean, start_law
-from anchorproofs.evaluation.randoms import Chain, Known, Outcome, Source, key, sources
+from anchorproofs.evaluation.randoms import Chain, Draw, Known, Outcome, Source, digest, key, origins, sources
 from anchorproofs.evaluation.setting import Setting
-from anchorproofs.language.tree import Arithmetic, Call, Compare, Node
+from anchorproofs.language.tree import Arithmetic, Call, Compare, Node, map_children
 from anchorproofs.model import laws
 from anchorproofs.model.laws import Law
 from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
@@ -29,6 +29,8 @@ from anchorproofs.numeric.stationary import exact_law
 
 # From this effort on, slow routes are tried beside quick ones.
 _THOROUGH = 4_000
+# Only a request for a width has this much.
+_ON_REQUEST = 100_000
 _SECANTS = 8
 
 
@@ -39,6 +41,11 @@ class Distribution:
         if isinstance(tree, Chain) and isinstance(tree.start, Outcome) and tree.start.lam == tree.lam:
             tree = tree.start
         self.tree, self.setting = tree, setting
+
+    @cached_property
+    def name(self) -> str:
+        """Equal names mean equal laws. A tree with a single draw has the same law whichever draw that is."""
+        return key(_anonymous(self.tree) if len(origins(self.tree)) == 1 else self.tree)
 
     @cached_property
     def law(self) -> Law | None:
@@ -65,7 +72,7 @@ class Distribution:
             curve = Curves(self.setting, UNIT_INTERVAL).fold(self.tree).simplified()
             line = curve.pieces[0]
             is_line = len(curve.pieces) == 1 and isinstance(line, fmpq_poly) and line.degree() == 1
-            if is_line and 0 <= min(line[0], line(1)) and max(line[0], line(1)) <= 1:
+            if is_line and min(line[0], line(1)) >= 0 and max(line[0], line(1)) <= 1:
                 return found[0], line[0], line[1]
         raise Unsupported(
             "quantile, density, W1 and TV take U, mu, O, X(t, x), a rational point, "
@@ -89,7 +96,11 @@ class Distribution:
         # Lemma 3.5.
         level = setting.profile.law.cdf
         both = level * level + (1 - level) * (1 - level)
-        return level * level * smooth.apply(smooth.power(arb(-1)), ONE.__truediv__, both, setting.effort.tolerance / 16)
+        return (
+            level
+            * level
+            * smooth.apply(smooth.power(arb(-1)), ONE.__truediv__, both, setting.effort.tolerance / 16)
+        )
 
     def quantile(self, level: Real) -> Real:
         """The least z with P[A <= z] >= level. At level 0, the bottom of the support."""
@@ -104,15 +115,18 @@ class Distribution:
     def _narrowed(self, rough: Real, level: Real) -> Real:
         """Narrow a quantile with certified probabilities: secant steps find it, and two more pin it in."""
         low, high, setting = rough.low, rough.high, self.setting
-        goal = rational(max(setting.effort.tolerance, 1e-10))
-        effort = replace(setting.effort, tolerance=float(goal) / 2, work=min(setting.effort.work, 12_000))
+        is_asked = setting.effort.work >= _ON_REQUEST
+        goal = rational(max(setting.effort.tolerance, 1e-10 if is_asked else 1e-5))
+        effort = replace(setting.effort, tolerance=float(goal) / 2, work=12_000 if is_asked else 3_000)
         finer = Setting(setting.population, effort, setting.rule)
 
         def excess(z: fmpq) -> Real:
             nonlocal low, high
             found = mean(Compare("<=", (self.tree, Known(Real.of(z)))), finer) - level
             reached = holds(">=", found)
-            low, high = (low, high) if reached is None else (low, min(z, high)) if reached else (max(z, low), high)
+            low, high = (
+                (low, high) if reached is None else (low, min(z, high)) if reached else (max(z, low), high)
+            )
             return found
 
         if high - low <= goal:
@@ -146,10 +160,14 @@ class Distribution:
             if profile.law.atom(z.low).sign():
                 raise Undefined(f"the density jumps at {z.low}")
             level = profile.cdf(z)
-            return 2 * level * (1 - level) * profile.law.density_at(z.low) / (level**2 + (1 - level) ** 2) ** 2
+            return (
+                2 * level * (1 - level) * profile.law.density_at(z.low) / (level**2 + (1 - level) ** 2) ** 2
+            )
         if isinstance(self.tree, Chain) and self.setting.profile.is_exact:
             raise Imprecise("the law after this many rounds has too many pieces for its density to be known")
-        raise Unsupported("this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval")
+        raise Unsupported(
+            "this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval"
+        )
 
     @property
     def history(self) -> tuple[int | None, Node, fmpq] | None:
@@ -170,9 +188,19 @@ class Distribution:
         return minorants.shared(minorants.most if t is None else t)
 
 
+def _anonymous(node: Node) -> Node:
+    if isinstance(node, Draw):
+        return replace(node, name=digest(node.profile.population.text))
+    return (
+        replace(node, start=_anonymous(node.start))
+        if isinstance(node, Chain)
+        else map_children(node, _anonymous)
+    )
+
+
 def wasserstein(first: Distribution, second: Distribution) -> Real:
     setting = first.setting
-    if key(first.tree) == key(second.tree):
+    if first.name == second.name:
         return ZERO
     if isinstance(first.tree, Known) or isinstance(second.tree, Known):
         return mean(Call("abs", (Arithmetic("-", (first.tree, second.tree)),)), setting)
@@ -181,11 +209,13 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
     if _in_order(first, second) or _in_order(second, first):
         return abs(mean(first.tree, setting) - mean(second.tree, setting))
     coupled = _coupling_bound(first, second) or _coupling_bound(second, first)
-    if coupled is not None and setting.effort.work < _THOROUGH:
+    is_quick = coupled is not None and setting.effort.work < _THOROUGH
+    if coupled is not None and is_quick and not setting.effort.guess:
         return coupled
+    # W1 is at least the difference of the means (Corollary A.3, which is checked on laws that skip this route).
     apart = abs(mean(first.tree, setting) - mean(second.tree, setting))
-    least = fmpq(0) if setting.effort.guess else apart.low
-    return laws.wasserstein(first.cdf, second.cdf).meet(coupled or UNIT).meet(Real(least, fmpq(1)))
+    bounds = coupled or UNIT if is_quick else laws.wasserstein(first.cdf, second.cdf).meet(coupled or UNIT)
+    return bounds.meet(Real(min(apart.low, bounds.high) if setting.effort.guess else apart.low, fmpq(1)))
 
 
 def _in_order(first: Distribution, second: Distribution) -> bool:
@@ -209,14 +239,16 @@ def _coupling_bound(first: Distribution, second: Distribution) -> Real | None:
     if t != chain.t:
         return None
     slopes = setting.mixing(lam).slopes
-    area = absolute(Distribution(chain.start, setting).cdf - Distribution(start, setting).cdf).antiderivative()
+    area = absolute(
+        Distribution(chain.start, setting).cdf - Distribution(start, setting).cdf
+    ).antiderivative()
     totals = [area.at(fmpq(k, slopes.cells)) for k in range(slopes.cells + 1)]
     masses = np.array([float((b - a).high) for a, b in pairwise(totals)]) * (1 + ULP)
     return Real(fmpq(0), slopes.weighted(t, masses, masses + 1e-200).high)
 
 
 def total_variation(first: Distribution, second: Distribution) -> Real:
-    if key(first.tree) == key(second.tree):
+    if first.name == second.name:
         return ZERO
     if first.law and second.law:
         return laws.total_variation(first.law, second.law)
@@ -225,13 +257,21 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
     if histories[0] and histories[1]:
         mixing = setting.mixing(histories[0][2])
         cells = mixing.minorants.cells
-        most = rational(1 - float(np.minimum(first.minorant(cells), second.minorant(cells)).sum()) + (cells + 2) * ULP)
+        most = rational(
+            1 - float(np.minimum(first.minorant(cells), second.minorant(cells)).sum()) + (cells + 2) * ULP
+        )
         rounds = [t for t in (histories[0][0], histories[1][0]) if t is not None]
         if rounds and histories[0][2] == histories[1][2]:
             most = min(most, mixing.variation_bound(min(rounds)).high)
         if len(rounds) == 2 and histories[0][::2] == histories[1][::2]:
             starts = (Distribution(histories[0][1], setting), Distribution(histories[1][1], setting))
-            most = min(most, _after_overlap(*starts, mixing.minorants.after(min(rounds[0], mixing.minorants.most))))
+            most = min(
+                most, _after_overlap(*starts, mixing.minorants.after(min(rounds[0], mixing.minorants.most)))
+            )
+        if setting.effort.work < _THOROUGH:
+            return between(max(_unmoved(first, second), _unmoved(second, first)), fmpq(1)).meet(
+                between(0, most)
+            )
     gap = first.cdf - second.cdf
     values = [gap.at(x) for x in gap.breaks[:-1]]
     least = max(fmpq(0), *(value.low for value in values)) + max(fmpq(0), *(-value.high for value in values))
@@ -258,4 +298,8 @@ def _unmoved(first: Distribution, second: Distribution) -> fmpq:
     if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(second.tree, Outcome)):
         return fmpq(0)
     level = profile.cdf(chain.start.value)
-    return max(((2 * level * (1 - level)) ** chain.t).low, fmpq(0)) if profile.population.is_continuous else fmpq(0)
+    return (
+        max(((2 * level * (1 - level)) ** chain.t).low, fmpq(0))
+        if profile.population.is_continuous
+        else fmpq(0)
+    )

@@ -77,7 +77,10 @@ class Enclosure:
         if exact is not None and len(exact) <= 12 and self.real.is_rational:
             return exact
         digits = min(self._meaningful_digits() + 3, 40)
-        low, high = _decimal(self.real.low, digits, ROUND_FLOOR), _decimal(self.real.high, digits, ROUND_CEILING)
+        low, high = (
+            _decimal(self.real.low, digits, ROUND_FLOOR),
+            _decimal(self.real.high, digits, ROUND_CEILING),
+        )
         if exact is not None and len(exact) <= 60:
             return f"{exact} = {low}" + "..." * (low != high)
         return low if low == high else f"[{low}, {high}]"
@@ -157,7 +160,11 @@ class Comparison:
 
 
 def _enclosed(value: Number) -> Enclosure:
-    return value if isinstance(value, Enclosure) else Enclosure(Fraction(str(value)) if isinstance(value, float) else value)
+    return (
+        value
+        if isinstance(value, Enclosure)
+        else Enclosure(Fraction(str(value)) if isinstance(value, float) else value)
+    )
 
 
 def _decimal(value: fmpq, digits: int, rounding: str) -> str:

@@ -66,17 +66,32 @@ def _mean(tree: Node, setting: Setting) -> Real:
     long_chain = isinstance(only, Chain) and only.t > 1 and not may_jump(tree, setting)
     if law := enumerated(tree, setting, setting.effort.work // (8 if long_chain else 1)):
         return total(value * chance for value, chance in law)
-    with suppress(NotPolynomial):
-        return _integrated(tree, setting, rough=False)
+    # Integrating over a random start as well is slow, and only a function with jumps gains by it.
+    if not (isinstance(only, Chain) and sources(only.start) and not may_jump(tree, setting)):
+        with suppress(NotPolynomial):
+            return _integrated(tree, setting, rough=False)
     if only:
-        return _of_source(observable(tree, only, setting), key(replaced(tree, {only.key: Free()})), only, setting)
+        return _of_source(
+            observable(tree, only, setting), key(replaced(tree, {only.key: Free()})), only, setting
+        )
     ordered = _ordered(tree)
     if key(ordered) != key(tree):
         return mean(ordered, setting)
     if not _is_linear(tree):
         with suppress(NotPolynomial):
             return _integrated(tree, setting, rough=True)
-    return _by_linearity(tree, setting, "a nonlinear function of these chains cannot be enclosed for this population")
+    result = _by_linearity(
+        tree, setting, "a nonlinear function of these chains cannot be enclosed for this population"
+    )
+    return result if result.exact is not None or setting.effort.guess else _with_slopes(result, tree, setting)
+
+
+def _with_slopes(result: Real, tree: Node, setting: Setting) -> Real:
+    """The gap between two coupled chains soon falls below what a difference of means can see. Slopes see it."""
+    match tree:
+        case Arithmetic("-", (Chain(t, Known(y), lam), Chain(s, Known(x), other))) if (t, lam) == (s, other):
+            return result.meet(setting.mixing(lam).slopes.extremes(t) * (y - x))
+    return result
 
 
 def one_round_expanded(tree: Node, setting: Setting) -> Node:
@@ -124,7 +139,10 @@ def _of_source(function: Observable, name: str, source: Source, setting: Setting
     if law := start and law_after(start, source.t, setting.profile, source.lam, setting.effort):
         return function.mean(law)
     below, above = function.envelopes(rational(max(setting.effort.tolerance / 16, 2.0**-30)))
-    low, high = (_after(curve, f"{side} {name}", source, setting) for side, curve in (("under", below), ("over", above)))
+    low, high = (
+        _after(curve, f"{side} {name}", source, setting)
+        for side, curve in (("under", below), ("over", above))
+    )
     return Real(min(low.low, high.high), max(low.low, high.high))
 
 
@@ -139,7 +157,9 @@ def _after(curve: Piecewise, name: str, chain: Chain, setting: Setting) -> Real:
     name = digest(f"{name} at {chain.lam}")
     if name not in setting.evolutions:
         setting.evolutions[name] = Evolution(curve, setting.profile, chain.lam, setting.effort)
-    return mean(Mapped(f"{name} after {chain.t}", (chain.start,), setting.evolutions[name].after(chain.t)), setting)
+    return mean(
+        Mapped(f"{name} after {chain.t}", (chain.start,), setting.evolutions[name].after(chain.t)), setting
+    )
 
 
 def check_start(start: Node, setting: Setting) -> None:

@@ -25,7 +25,9 @@ class Setting:
     @cached_property
     def profile(self) -> Profile:
         if self.population is None:
-            raise InputError('this quantity depends on the population: give one, as in --population "beta(2, 5)"')
+            raise InputError(
+                'this quantity depends on the population: give one, as in --population "beta(2, 5)"'
+            )
         return profile(self.population, self.effort.bits)
 
     def mixing(self, lam: fmpq) -> Mixing:
@@ -47,6 +49,9 @@ class Setting:
         """The same three, as functions on [low, high]."""
         if name == "G":
             return self.profile.law.cdf.extended(low, high, 0, 1)
-        curve, x = self.profile.drift if name == "b" else self.profile.social_cost, Piecewise.identity((low, high))
+        curve, x = (
+            self.profile.drift if name == "b" else self.profile.social_cost,
+            Piecewise.identity((low, high)),
+        )
         after = x - 1 if name == "SC" else 1 - x
         return curve.extended(low, high, -x + curve.at(fmpq(0)), after + curve.at(fmpq(1)))

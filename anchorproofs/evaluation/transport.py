@@ -4,6 +4,7 @@ The primal side is the cost of one coupling: quantile against quantile. The dual
 1-Lipschitz function. They share only the places at which the two CDFs change order.
 """
 
+from functools import lru_cache
 from itertools import pairwise
 
 from flint import ctx, fmpq, fmpq_poly
@@ -37,7 +38,9 @@ def monotone_coupling_cost(mu: Population, nu: Population, width: float) -> Encl
     with ctx.workprec(_PRECISION):
         first, second = _laws(mu, nu, width)
         slope, doubt = _order(first, second)
-        turns = [side(x) for law in (first, second) for side in (law.below, law.upto) for x in slope.breaks[1:-1]]
+        turns = [
+            side(x) for law in (first, second) for side in (law.below, law.upto) for x in slope.breaks[1:-1]
+        ]
         levels = merged([*UNIT_INTERVAL, *(min(max(turn.middle, fmpq(0)), fmpq(1)) for turn in turns)])
         gaps = [_mean_below(first, level) - _mean_below(second, level) for level in levels]
         cost = total(abs(after - before) for before, after in pairwise(gaps))
@@ -49,13 +52,17 @@ def _laws(mu: Population, nu: Population, width: float) -> tuple[Law, Law]:
     return profile(mu, bits).law, profile(nu, bits).law
 
 
+@lru_cache(maxsize=1)
 def _order(first: Law, second: Law) -> tuple[Piecewise, Real]:
     """The sign of the second CDF less the first, and the area between them where that sign is not known."""
     difference = second.cdf - first.cdf
     found = signs.indicator(">", difference) - signs.indicator("<", difference)
-    slopes, doubts = [fmpq_poly([1])], []
-    for left, width, piece in found.cells():
-        sign = value_at(piece, width)
+    values = [value_at(piece, width) for _, width, piece in found.cells()]
+    slopes, doubts = (
+        [fmpq_poly([next((sign.low for sign in values if sign.is_rational and sign.low), 1)])],
+        [],
+    )
+    for (left, width, _), sign in zip(found.cells(), values, strict=True):
         slopes.append(fmpq_poly([sign.low]) if sign.is_rational and sign.low else slopes[-1])
         if not sign.is_rational:
             doubts.append(abs(difference.restricted(left, left + width).range()) * width)
@@ -67,4 +74,5 @@ def _mean_below(law: Law, level: fmpq) -> Real:
     best = signs.crossing(law.cdf, Real.of(level))
     q = best.middle
     shortfall = law.weighted(signs.positive_part(Real.of(q) - Piecewise.identity())).mass
-    return (Real.of(level * q) - shortfall).widened(best.width * (law.cdf.at(best) - level).magnitude)
+    slope = (law.cdf.restricted(best.low, best.high).range() - level).magnitude if best.width else 0
+    return (Real.of(level * q) - shortfall).widened(best.width * slope)

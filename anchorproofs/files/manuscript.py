@@ -50,6 +50,16 @@ class Coverage:
     def unchecked(self) -> tuple[Statement, ...]:
         return tuple(statement for statement, claims in self.checks if not claims)
 
+    def to_json(self) -> dict[str, object]:
+        statements = [
+            {"name": s.name, "label": s.label, "file": str(s.file), "line": s.line, "claims": list(claims)}
+            for s, claims in self.checks
+        ]
+        return {
+            "statements": statements,
+            "stale": [{"name": name, "label": label} for name, label in self.stale],
+        }
+
 
 def read_manuscript(path: str | os.PathLike[str]) -> Manuscript:
     """Read a LaTeX file and those it includes. Raises `InputError` with the file and line of a fault."""

@@ -7,7 +7,17 @@ from fractions import Fraction
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
 from anchorproofs.language.tokens import Misplaced
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Logic, Name, Node, Pair, is_condition
+from anchorproofs.language.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Logic,
+    Name,
+    Node,
+    Pair,
+    is_condition,
+)
 from anchorproofs.language.vocabulary import (
     BINDERS,
     BRACKETS,

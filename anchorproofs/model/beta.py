@@ -140,7 +140,9 @@ class _Half:
             bound = peak(radius)
             length = max(0, math.ceil(float((bound / allowed).log()) / math.log(float(radius))))
             if length <= _TERMS:
-                left, right = (s.truncate(length)(arb_poly([0, r])) for s, r in zip(self.binomials, (p, -q), strict=True))
+                left, right = (
+                    s.truncate(length)(arb_poly([0, r])) for s, r in zip(self.binomials, (p, -q), strict=True)
+                )
                 return (left * right).truncate(length) * height, (bound / arb(radius) ** length).upper()
         return None
 

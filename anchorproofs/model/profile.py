@@ -81,7 +81,7 @@ class Profile:
 
     def cdf(self, x: Real, *, left: bool = False) -> Real:
         """G(x), or its limit from the left."""
-        if x.irrational is not None and self.is_exact and 0 < x.low and x.high < 1:
+        if x.irrational is not None and self.is_exact and x.low > 0 and x.high < 1:
             return self._exact.cdf.at(x)
         if not x.is_rational:
             return Real(self.cdf(Real.of(x.low), left=left).low, self.cdf(Real.of(x.high), left=left).high)
@@ -133,7 +133,9 @@ class Profile:
             return both_sides if u < x else 2 - both_sides if u > x else ZERO
 
         below = law.cdf * 2
-        nearer = (2 - below) if x == 0 else below.restricted(fmpq(0), x).extended(*UNIT_INTERVAL, 0, 2 - below)
+        nearer = (
+            (2 - below) if x == 0 else below.restricted(fmpq(0), x).extended(*UNIT_INTERVAL, 0, 2 - below)
+        )
         origin = RULE.stance(fmpq(0), x, lam)
         moves = law.weighted(nearer, weight_at).image(origin, RULE.stance(fmpq(1), x, lam) - origin)
         stay = 1 - self.cdf(Real.of(x), left=True) ** 2 - (1 - self.cdf(Real.of(x))) ** 2

@@ -215,7 +215,9 @@ class Real:
 
     def __repr__(self) -> str:
         exact = self.exact
-        return f"[{float(Real.of(self.low))!r}, {float(Real.of(self.high))!r}]" if exact is None else str(exact)
+        return (
+            f"[{float(Real.of(self.low))!r}, {float(Real.of(self.high))!r}]" if exact is None else str(exact)
+        )
 
     def _form(self) -> Form | None:
         if self.form is not None:
@@ -228,6 +230,8 @@ class Real:
 Operand = Real | fmpq | int
 _OPERANDS = (Real, fmpq, int)
 _HUGE = fmpq(2**1000)
+_LEAST = fmpq(1, 2**EXACT_BITS)
+_LEAST_BALL = arb(_LEAST)
 
 
 def rational(value: fmpq | fmpz | Fraction | float) -> fmpq:
@@ -296,10 +300,10 @@ def _power(base: fmpq, power: int) -> Real:
 
 def bounded(value: arb) -> Real:
     """A ball as a Real, without writing out the digits of one that is astronomically large or small."""
-    size, tiny = value.abs_upper(), fmpq(1, 2**EXACT_BITS)
-    if size < tiny:
-        return Real(fmpq(0) if value >= 0 else -tiny, fmpq(0) if value <= 0 else tiny)
-    if size.is_finite() and size * tiny > 1:
+    size = value.abs_upper()
+    if size < _LEAST_BALL:
+        return Real(fmpq(0) if value >= 0 else -_LEAST, fmpq(0) if value <= 0 else _LEAST)
+    if size.is_finite() and size * _LEAST_BALL > 1:
         raise InputError(f"a number is past the limit of {EXACT_BITS:,} bits")
     return Real.of(value)
 

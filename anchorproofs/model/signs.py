@@ -8,7 +8,16 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from anchorproofs.model.algebraic import ball, ends, root_between
 from anchorproofs.model.piecewise import Piecewise, merged
-from anchorproofs.model.polynomials import Poly, balls, centred, coefficients, compose, polynomial, rational_form, value_at
+from anchorproofs.model.polynomials import (
+    Poly,
+    balls,
+    centred,
+    coefficients,
+    compose,
+    polynomial,
+    rational_form,
+    value_at,
+)
 from anchorproofs.model.real import SIGNS, UNIT, Real, holds
 
 _ROOT_BITS = 120

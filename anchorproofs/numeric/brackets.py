@@ -20,6 +20,7 @@ from anchorproofs.model.profile import Profile
 from anchorproofs.model.ranges import ULP, Floats
 from anchorproofs.model.real import rational
 from anchorproofs.numeric.effort import Effort
+from anchorproofs.numeric.meter import METER
 
 # Tabulated values are multiples of this, so that their squares and differences are exact in floats.
 _QUANTUM = 2.0**-26
@@ -61,7 +62,9 @@ def tabulated(cdf: Piecewise, cells: int) -> tuple[Floats, Floats]:
     return np.maximum.accumulate(lower), np.minimum(np.maximum.accumulate(upper), 1)
 
 
-def bracket_after(start: Piecewise | None, t: int | None, profile: Profile, lam: fmpq, effort: Effort) -> Bracket:
+def bracket_after(
+    start: Piecewise | None, t: int | None, profile: Profile, lam: fmpq, effort: Effort
+) -> Bracket:
     """The law t rounds after the CDF `start`, or the stationary law if both are None."""
     gap = float(1 - lam)
     budget = effort.work * 4_000
@@ -74,6 +77,7 @@ def bracket_after(start: Piecewise | None, t: int | None, profile: Profile, lam:
         initial = Bracket.around(start, cells)
     down, up = (_matrix(profile.law.cdf, lam, cells, downward) for downward in (True, False))
     upper, lower = (np.diff(side, prepend=0, append=1) for side in (initial.upper, initial.lower))
+    METER.add(down.nnz * (rounds + 40) * 2e-6 + cells * 0.02)
     for _ in range(rounds):
         upper, lower = down @ upper, up @ lower
     # The matrices are stochastic exactly, so each round adds at most (cells + 2) roundings to the total error.

@@ -8,8 +8,6 @@ Floats look for an h that makes r nearly constant. Then r is computed in balls, 
 range is bounded. Only that last step is trusted, and it does not weaken as lam nears 1.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from flint import ctx, fmpq
 
@@ -19,9 +17,10 @@ from anchorproofs.model.ranges import Floats, ranges
 from anchorproofs.model.real import Real, between, rational
 from anchorproofs.numeric.effort import Effort
 from anchorproofs.numeric.floats import FloatPiecewise, locate
-from anchorproofs.numeric.mesh import DENSE_SIZE, Matrix, Mesh
+from anchorproofs.numeric.mesh import Mesh
 from anchorproofs.numeric.moves import Moves
 from anchorproofs.numeric.seeds import first_mesh, most_cells
+from anchorproofs.numeric.solver import Solver
 from anchorproofs.numeric.transfer import transfer
 
 _FITS, _PROOFS, _GUESSES = 24, 5, 3
@@ -34,8 +33,9 @@ def certified_mean(function: Piecewise, moves: Moves, lam: fmpq, effort: Effort)
     fixed, errors = function.centred()
     search = _Search(fixed.map(rational_form), moves, lam, effort)
     if effort.guess:
-        search.fit(effort.tolerance, _GUESSES)
-        return Real.of(search.level).widened(effort.tolerance / 100)
+        # The level is a weighted mean of r, and so is far closer to the truth than the worst residual.
+        residual = search.fit(effort.tolerance, _GUESSES)
+        return Real.of(search.level).widened(residual / 4 + search.noise).widened(max(errors))
     best, allowed = None, effort.tolerance / 3
     for _ in range(_PROOFS):
         search.fit(allowed, _FITS)
@@ -43,7 +43,11 @@ def certified_mean(function: Piecewise, moves: Moves, lam: fmpq, effort: Effort)
         enclosure = enclosure.widened(max(errors))
         improved = best is None or enclosure.width < best.width * fmpq(3, 4)
         best = enclosure if best is None else best.meet(enclosure)
-        if best.width <= rational(effort.tolerance) or not improved or 3 * (unavoidable + max(errors)) > best.width:
+        if (
+            best.width <= rational(effort.tolerance)
+            or not improved
+            or 3 * (unavoidable + max(errors)) > best.width
+        ):
             break
         if not search.refine(cell_errors, allowed):
             break
@@ -59,24 +63,33 @@ class _Search:
         self.target, self.strength = FloatPiecewise(function), min(float(lam), 1 - 2.0**-50)
         self.most = most_cells(moves, effort.work)
         self.mesh = first_mesh(self.target, moves, self.strength, effort.tolerance, self.most)
+        self.solved: Mesh | None = None
+        self.values, self.level = np.zeros(0), 0.0
 
-    def fit(self, allowed: float, passes: int) -> None:
-        """Solve, and refine the mesh until the residual that floats can see is within `allowed`."""
+    def fit(self, allowed: float, passes: int) -> float:
+        """Solve, and refine the mesh until the residual that floats can see, which it returns, is `allowed`."""
         for remaining in reversed(range(passes)):
-            self.solve = _solver(self.mesh.generator(self.moves, self.strength, self.mesh.points), self.strength)
-            self.values, self.level = self.solve(self.target(self.mesh.points))
+            points = self.mesh.points
+            self.solver = Solver(self.mesh.generator(self.moves, self.strength, points))
+            start = None
+            if self.solved and self.solver.iterates:
+                start = (self.solved.read(self.values, points), self.level)
+            self.values, self.level = self.solver.solve(self.target(points), allowed / 4, start)
+            self.solved = self.mesh
             self.noise = _NOISE * max(float(np.abs(self.values).max()), abs(self.level)) / (1 - self.strength)
-            if not remaining:
-                return
             probes = self.mesh.probes
-            residual = self.mesh.generator(self.moves, self.strength, probes) @ self.values + self.target(probes)
+            residual = self.mesh.generator(self.moves, self.strength, probes) @ self.values + self.target(
+                probes
+            )
             errors = np.abs(residual - self.level).reshape(self.mesh.cells, -1).max(axis=1)
-            if not self.refine(errors, max(allowed * 0.7, self.noise)):
-                return
+            if not (remaining and self.refine(errors, max(allowed * 0.7, self.noise))):
+                break
+        self.seen = float(errors.max())
+        return self.seen
 
     def refine(self, errors: Floats, allowed: float) -> bool:
         finer = self.mesh.refined(errors, allowed, self.most)
-        grown = finer.cells > self.mesh.cells
+        grown = finer.cells > self.mesh.cells and self.mesh.cells < 0.97 * self.most
         self.mesh = finer if grown else self.mesh
         return grown
 
@@ -87,11 +100,13 @@ class _Search:
             potential = self.mesh.function(*vectors)
             with ctx.workprec(256):
                 residual = transfer(potential, self.moves, self.lam, (self.function - level) * scale)
-                if self.noise < self.tolerance / 100 or len(vectors) > 1 + (self.tolerance < 1e-24):
+                if self.noise < max(self.tolerance / 100, self.seen / 10) or len(vectors) > 1 + (
+                    self.tolerance < 1e-24
+                ):
                     break
                 # Floats cannot see a residual this small, but they can correct one that balls have measured.
                 seen = [float(residual.at(point) / scale) for point in self.mesh.exact_points()]
-            correction, shift = self.solve(np.array(seen))
+            correction, shift = self.solver.solve(np.array(seen), self.tolerance / 20)
             vectors.append(correction)
             level += rational(shift)
         low, high = ranges(residual.pieces, residual.widths)
@@ -101,36 +116,3 @@ class _Search:
         unavoidable = self.moves.error(potential)
         enclosure = between(float(low.min()), float(high.max())) / scale + level
         return enclosure.widened(unavoidable), cell_errors, unavoidable
-
-
-def _solver(generator: Matrix, lam: float) -> Callable[[Floats], tuple[Floats, float]]:
-    """A function from f to the h and c with generator @ h + f = c and h(0) = 0. It gives 0 if it fails."""
-    size = generator.shape[0]
-    if size <= DENSE_SIZE:
-        generator[:, 0] = -1
-        linear: Callable[[Floats], Floats] = lambda side: np.linalg.solve(generator, side).astype(np.float64)  # noqa: E731
-    else:
-        linear = _sparse_solver(generator, lam)
-
-    def solve(target: Floats) -> tuple[Floats, float]:
-        try:
-            solution = linear(-target)
-        except (np.linalg.LinAlgError, RuntimeError):
-            solution = np.zeros(size)
-        if not np.abs(solution).max() < 1e100:
-            solution = np.zeros(size)
-        return np.append(0.0, solution[1:]), float(solution[0])
-
-    return solve
-
-
-def _sparse_solver(generator: Matrix, lam: float) -> Callable[[Floats], Floats]:
-    """Short steps make a narrow band, which factors cheaply. Long steps mix fast, which suits iteration."""
-    from scipy import sparse
-    from scipy.sparse.linalg import gmres, splu
-
-    size = generator.shape[0]
-    system = sparse.hstack([sparse.csr_array(-np.ones((size, 1))), generator[:, 1:]], format="csr")
-    if lam > 0.97:
-        return lambda side: np.asarray(splu(system.tocsc()).solve(side), dtype=np.float64)
-    return lambda side: np.asarray(gmres(system, side, rtol=1e-14, restart=100, maxiter=12)[0], dtype=np.float64)

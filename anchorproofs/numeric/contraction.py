@@ -25,7 +25,10 @@ class Slopes:
         strength, gap = float(lam), float(1 - lam)
         nodes = [Real.of(fmpq(k, cells)) for k in range(cells + 1)]
         levels = [profile.cdf(x) for x in nodes]
-        lefts = [profile.cdf(x, left=True) if profile.population.parts.atoms else g for x, g in zip(nodes, levels, strict=True)]
+        lefts = [
+            profile.cdf(x, left=True) if profile.population.parts.atoms else g
+            for x, g in zip(nodes, levels, strict=True)
+        ]
         level, before = (np.array([float(value) for value in side]) for side in (levels, lefts[1:]))
         self.doubt = 8 * ULP + 4 * max(float(value.width) for value in [*levels, *lefts])
 
@@ -33,11 +36,14 @@ class Slopes:
         edges = np.append(0, level[1:])
         index = np.arange(cells)
         offset = index[:, None] - index
-        self.weights = strength * np.where(offset > 0, np.diff(edges**2), -np.diff((1 - edges) ** 2)) * (offset != 0)
+        self.weights = (
+            strength * np.where(offset > 0, np.diff(edges**2), -np.diff((1 - edges) ** 2)) * (offset != 0)
+        )
         # From cell i by way of cell k, the chain lands in a stretch of one cell's length, from k + lam*(i - k).
         shifts = [lam * int(d) for d in range(-cells, cells)]
         self.targets = [
-            index + np.array([int(rounded(shift)) for shift in shifts])[offset + cells] for rounded in (fmpq.floor, fmpq.ceil)
+            index + np.array([int(rounded(shift)) for shift in shifts])[offset + cells]
+            for rounded in (fmpq.floor, fmpq.ceil)
         ]
         # Any other pair leaves x in its cell. That weighs 1 - (1 - lam)q(G(x)) less the moves counted above.
         outside = strength * (edges[:-1] ** 2 + (1 - edges[1:]) ** 2)
@@ -52,7 +58,9 @@ class Slopes:
         pick, sign = (np.maximum, 1) if upper else (np.minimum, -1)
         reached = pick(slopes[self.targets[0]], slopes[self.targets[1]])
         weights, own = (np.maximum(part + sign * self.doubt, 0) for part in (self.weights, self.own[upper]))
-        result: Floats = ((weights * reached).sum(axis=1) + own * slopes) * (1 + sign * (self.cells + 4) * ULP)
+        result: Floats = ((weights * reached).sum(axis=1) + own * slopes) * (
+            1 + sign * (self.cells + 4) * ULP
+        )
         return np.maximum(result, 1e-200) if upper else result * (result > 1e-200)
 
     def bound(self, t: int, upper: bool) -> tuple[Floats, Real]:
@@ -85,4 +93,6 @@ class Slopes:
     def extremes(self, t: int) -> Real:
         """An enclosure of every value of g_t."""
         (least, small), (most, large) = self.bound(t, False), self.bound(t, True)
-        return Real(max(rational(float(least.min())) * small.low, fmpq(0)), rational(float(most.max())) * large.high)
+        return Real(
+            max(rational(float(least.min())) * small.low, fmpq(0)), rational(float(most.max())) * large.high
+        )

@@ -65,7 +65,10 @@ def draw_stationary(profile: Profile, lam: fmpq, width: fmpq, rng: random.Random
         past += [(_draw(profile, rng), _draw(profile, rng)) for _ in range(len(past) + 1)]
         low, high = fmpq(0), fmpq(1)
         for u, v in reversed(past):
-            low, high = RULE.step(low, u.low, v.low, lam, _median), RULE.step(high, u.high, v.high, lam, _median)
+            low, high = (
+                RULE.step(low, u.low, v.low, lam, _median),
+                RULE.step(high, u.high, v.high, lam, _median),
+            )
             if lam and scale:
                 low, high = fmpq((low * scale).floor(), scale), fmpq((high * scale).ceil(), scale)
         if high - low <= width:
@@ -75,5 +78,7 @@ def draw_stationary(profile: Profile, lam: fmpq, width: fmpq, rng: random.Random
 def _draw(profile: Profile, rng: random.Random) -> Real:
     """A bliss point, from the first bits of a uniform number."""
     bits = rng.getrandbits(_DRAW_BITS)
-    low, high = (crossing(profile.law.cdf, Real.of(fmpq(k, 2**_DRAW_BITS)), strict=k == 0) for k in (bits, bits + 1))
+    low, high = (
+        crossing(profile.law.cdf, Real.of(fmpq(k, 2**_DRAW_BITS)), strict=k == 0) for k in (bits, bits + 1)
+    )
     return Real(low.low, high.high)

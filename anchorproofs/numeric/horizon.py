@@ -18,8 +18,7 @@ from anchorproofs.model.ranges import TINY, ULP, Floats
 from anchorproofs.model.real import rational
 from anchorproofs.numeric.effort import Effort
 from anchorproofs.numeric.floats import FloatPiecewise
-from anchorproofs.numeric.mesh import Mesh
-from anchorproofs.numeric.moves import moves
+from anchorproofs.numeric.moves import moves_for
 from anchorproofs.numeric.seeds import first_mesh, most_cells
 from anchorproofs.numeric.transfer import exact_transfer, size, transfer
 
@@ -32,7 +31,7 @@ class Evolution:
 
     def __init__(self, function: Piecewise, profile: Profile, lam: fmpq, effort: Effort) -> None:
         self.lam, self.effort = lam, effort
-        self.moves = moves(profile, effort.tolerance, *UNIT_INTERVAL)
+        self.moves = moves_for(function, profile, effort, *UNIT_INTERVAL)
         self.exact = [function.simplified()]
         rational_moves = self.moves.below.is_rational and not (self.moves.area or self.moves.ripple)
         self.spare = effort.work if function.is_rational and rational_moves else 0
@@ -44,7 +43,9 @@ class Evolution:
             last = self.exact[-1]
             height = max(piece.denom().bit_length() for piece in last.pieces) if self.spare else 0
             degree = last.degree + 2 * self.moves.below.degree
-            cost = size(len(last.pieces), self.moves) * (1 + degree * (self.moves.below.degree + 1) * (64 + height) // 12_000)
+            cost = size(len(last.pieces), self.moves) * (
+                1 + degree * (self.moves.below.degree + 1) * (64 + height) // 12_000
+            )
             if cost * (t + 1 - len(self.exact)) > self.spare:
                 return None
             self.spare -= cost
@@ -63,23 +64,27 @@ class Evolution:
 class _Projection:
     def __init__(self, evolution: Evolution, horizon: int) -> None:
         self.horizon, self.moves, self.lam = horizon, evolution.moves, evolution.lam
+        self._built: dict[int, Piecewise] = {}
         effort, function = evolution.effort, evolution.exact[0]
         target = FloatPiecewise(function.centred()[0])
         most = most_cells(self.moves, max(effort.work // min(horizon + 1, 8), 1))
         self.mesh = first_mesh(target, self.moves, float(self.lam), effort.tolerance, most)
         most = min(most, max(8, _MOST_VALUES // (horizon + 1) // self.mesh.degree))
-        for _ in range(_PASSES):
+        for remaining in reversed(range(2 if effort.guess else _PASSES)):
             self._iterate(target)
-            finer = self.mesh if effort.guess else self._refined(target, effort.tolerance / 6, most)
-            if finer.cells == self.mesh.cells:
+            misses = self._misses(target)
+            noise = 8 * ULP * (horizon + 1) * float(np.abs(self.values[0]).max())
+            finer = self.mesh.refined(misses, max(effort.tolerance / 6, noise), most)
+            if finer.cells == self.mesh.cells or not remaining:
                 break
             self.mesh = finer
-        else:
-            self._iterate(target)
-        self.errors = np.zeros(horizon + 1) if effort.guess else self._certify(function, effort.tolerance)
+        guessed = np.full(horizon + 1, misses.max() / 4 + noise)
+        self.errors = guessed if effort.guess else self._certify(function, effort.tolerance)
 
     def after(self, t: int) -> Piecewise:
-        return self.mesh.function(self.values[t]).blurred(rational(float(self.errors[t])))
+        if t not in self._built:
+            self._built[t] = self.mesh.function(self.values[t]).blurred(rational(float(self.errors[t])))
+        return self._built[t]
 
     def _iterate(self, target: FloatPiecewise) -> None:
         """Row s of `values` is h_s."""
@@ -92,15 +97,16 @@ class _Projection:
         for s in range(self.horizon):
             np.clip(self.values[s] + self.change @ self.values[s], -limit, limit, out=self.values[s + 1])
 
-    def _refined(self, target: FloatPiecewise, allowed: float, most: int) -> Mesh:
+    def _misses(self, target: FloatPiecewise) -> Floats:
+        """In each cell, what floats can see of the error that the rounds add up to."""
         mesh, lam, probes = self.mesh, float(self.lam), self.mesh.probes
         read = mesh.interpolation(probes)
         miss = mesh.generator(self.moves, min(lam, 1 - ULP), probes) * (1 - lam) - read @ self.change
         stride = 1 + self.horizon // 200
         errors = stride * np.abs(miss @ self.values[:-1:stride].T).sum(axis=1)
         errors += np.abs(read @ self.values[0] - target(probes))
-        noise = 8 * ULP * (self.horizon + 1) * float(np.abs(self.values[0]).max())
-        return mesh.refined(errors.reshape(mesh.cells, -1).max(axis=1), max(allowed, noise), most)
+        worst: Floats = errors.reshape(mesh.cells, -1).max(axis=1)
+        return worst
 
     def _certify(self, function: Piecewise, tolerance: float) -> Floats:
         """A bound on |K^t f - the function of row t|, for each t."""

@@ -17,6 +17,7 @@ from anchorproofs.model.polynomials import compose
 from anchorproofs.model.ranges import Floats, ranges
 from anchorproofs.model.real import rational
 from anchorproofs.numeric.floats import FloatPiecewise, Indices, horner, locate
+from anchorproofs.numeric.meter import METER
 from anchorproofs.numeric.moves import Moves
 
 DENSE_SIZE = 900
@@ -52,7 +53,9 @@ def _lebesgue(degree: int) -> float:
 @cache
 def _nodal(degree: int) -> Floats:
     """Turns the values of the Chebyshev polynomials at a point into those of the Lagrange basis."""
-    return np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * lobatto(degree) - 1, degree)).astype(np.float64)
+    return np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * lobatto(degree) - 1, degree)).astype(
+        np.float64
+    )
 
 
 @cache
@@ -97,7 +100,8 @@ class Mesh:
     def refined(self, errors: Floats, allowed: float, most: int) -> Mesh:
         """Split the cells whose error is over `allowed`, worst first, to `most` cells at the most."""
         order = 1.5 if self.degree < 5 else 4.0
-        excess = np.minimum(errors / allowed, 1e30)
+        # At a low degree the cells may run out first, so they go where the error is greatest.
+        excess = np.minimum(errors / (max(allowed, errors.max() / 12) if self.degree < 5 else allowed), 1e30)
         while True:
             parts = np.where(excess > 1, np.clip(np.round(excess ** (1 / order)), 2, 4), 1).astype(int)
             if parts.sum() <= max(most, self.cells):
@@ -116,7 +120,15 @@ class Mesh:
 
     def interpolation(self, points: Floats) -> Matrix:
         """The matrix that evaluates a function at `points`."""
-        return self._matrix(len(points), [self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))])
+        return self._matrix(
+            len(points), [self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))]
+        )
+
+    def read(self, values: Floats, points: Floats) -> Floats:
+        """A function on the mesh, at other points."""
+        _, first, weights = self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))
+        found: Floats = (weights * values[first[:, None] + np.arange(self.degree + 1)]).sum(axis=1)
+        return found
 
     def generator(self, moves: Moves, lam: float, points: Floats) -> Matrix:
         """The matrix that gives (Kh - h)/(1 - lam) at `points`."""
@@ -131,7 +143,9 @@ class Mesh:
 
     def _generator(self, moves: Moves, lam: float, x: Floats) -> Matrix:
         below, above = moves.floats
-        masses = np.where(below.breaks < x[:, None], below.jumps(below.table, 0, 1), -above.jumps(above.table, 1, 0))
+        masses = np.where(
+            below.breaks < x[:, None], below.jumps(below.table, 0, 1), -above.jumps(above.table, 1, 0)
+        )
         row, atom = np.nonzero(masses)
         targets = [(row, below.breaks[atom, None], masses[row, atom, None])]
         if len(below.table) > 1:
@@ -143,10 +157,14 @@ class Mesh:
         blocks.append(self._block(np.arange(len(x)), x[:, None], -moved[:, None]))
         return self._matrix(len(x), blocks) / (1 - lam)
 
-    def _quadrature(self, below: FloatPiecewise, above: FloatPiecewise, lam: float, x: Floats) -> tuple[Indices, Floats, Floats]:
+    def _quadrature(
+        self, below: FloatPiecewise, above: FloatPiecewise, lam: float, x: Floats
+    ) -> tuple[Indices, Floats, Floats]:
         """Gauss points and weights for the density of moves, cut wherever G or h changes its piece."""
         preimages = np.clip((self.nodes[1:-1] - lam * x[:, None]) / (1 - lam), 0, 1)
-        cuts = np.sort(np.hstack([np.broadcast_to(below.breaks, (len(x), len(below.breaks))), preimages, x[:, None]]))
+        cuts = np.sort(
+            np.hstack([np.broadcast_to(below.breaks, (len(x), len(below.breaks))), preimages, x[:, None]])
+        )
         row, column = np.nonzero(np.diff(cuts))
         start, length = cuts[row, column], cuts[row, column + 1] - cuts[row, column]
         fractions, weights = _gauss(min((len(below.table) + self.degree) // 2, 2 + self.degree))
@@ -173,6 +191,7 @@ class Mesh:
         rows = np.concatenate([np.repeat(row, len(span)) for row, _, _ in blocks])
         columns = np.concatenate([(first[:, None] + span).ravel() for _, first, _ in blocks])
         values = np.concatenate([value.ravel() for _, _, value in blocks])
+        METER.add(0.2 + len(values) * 6e-5)
         if size <= DENSE_SIZE:
             return np.bincount(rows * size + columns, values, height * size).reshape(height, size)
         from scipy.sparse import csr_array

@@ -8,7 +8,6 @@ x = 0 and x = 1. The right side is convex in m(x), and m is monotone, so it is g
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -18,7 +17,7 @@ from anchorproofs.errors import Imprecise, Unsupported
 from anchorproofs.model import elementary
 from anchorproofs.model.piecewise import Piecewise
 from anchorproofs.model.profile import Profile
-from anchorproofs.model.real import UNIT, Real, holds, maximum, rational
+from anchorproofs.model.real import ONE, UNIT, ZERO, Real, holds, maximum, median, rational
 from anchorproofs.numeric.contraction import Slopes
 from anchorproofs.numeric.effort import Effort
 from anchorproofs.numeric.horizon import Evolution
@@ -38,7 +37,9 @@ class Mixing:
         self.profile, self.lam, self.effort = profile, lam, effort
         self.slopes = Slopes(profile, lam, effort)
         population = profile.population
-        self.direct = effort.work >= _DIRECT_WORK or (population.is_discrete and len(population.parts.atoms) <= 2)
+        self.direct = effort.work >= _DIRECT_WORK or (
+            population.is_discrete and len(population.parts.atoms) <= 2
+        )
 
     @cached_property
     def minorants(self) -> Minorants:
@@ -50,17 +51,17 @@ class Mixing:
 
     @cached_property
     def _centre(self) -> Real:
-        if not self.direct:
+        if not (self.direct or self.effort.guess):
             return UNIT
-        effort = replace(self.effort, guess=False)
-        return stationary_mean(Observable(Piecewise.identity()), self.profile, self.lam, effort).meet(UNIT)
+        found = stationary_mean(Observable(Piecewise.identity()), self.profile, self.lam, self.effort)
+        return median(ZERO, found, ONE)
 
     def _from_slopes(self, t: int) -> Real:
         """The two differences of means add up to the integral of g_t. They weigh g_t by 1 - E O and by E O in all."""
         widths = np.full(self.slopes.cells, 1 / self.slopes.cells)
         gap = self.slopes.weighted(t, widths, widths)
         farther = self.slopes.extremes(t) * maximum(self._centre, 1 - self._centre)
-        return Real(gap.low / 2, gap.high).meet(farther).meet(UNIT)
+        return farther if self.effort.guess else Real(gap.low / 2, gap.high).meet(farther).meet(UNIT)
 
     def _from_means(self, t: int) -> Real:
         means = self._means.after(t)

@@ -5,19 +5,21 @@ A(u) is the chance that both participants are at or below u, and C(u) that both 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from flint import ctx, fmpq
 
 from anchorproofs.model.piecewise import Piecewise
 from anchorproofs.model.polynomials import Poly, balls, centred, compose, economised, polynomial
-from anchorproofs.model.profile import Profile
+from anchorproofs.model.profile import Profile, profile
 from anchorproofs.model.ranges import ranges
 from anchorproofs.model.real import rational, total
+from anchorproofs.numeric.effort import Effort
 from anchorproofs.numeric.floats import FloatPiecewise
 
 _MANY_PIECES = 48
+_STEEP = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,8 @@ class Moves:
             return 2 * self.area * steepest
         low, high = ranges([piece.derivative() for piece in slope.pieces], slope.widths)
         variation = total(abs(slope.at(x) - slope.at(x, left=True)) for x in slope.breaks).high + sum(
-            (width * rational(max(-a, b)) for width, a, b in zip(slope.widths, low, high, strict=True)), fmpq(0)
+            (width * rational(max(-a, b)) for width, a, b in zip(slope.widths, low, high, strict=True)),
+            fmpq(0),
         )
         return 2 * self.area * steepest + self.ripple * (2 * steepest + variation)
 
@@ -63,6 +66,15 @@ class Moves:
 def moves(profile: Profile, tolerance: float, low: fmpq, high: fmpq) -> Moves:
     """The moves of a population on [low, high], stretched to [0, 1]. Its support must lie there."""
     return _moves(profile, tolerance if len(profile.outline.pieces) > _MANY_PIECES else 0, low, high)
+
+
+def moves_for(function: Piecewise, known: Profile, effort: Effort, low: fmpq, high: fmpq) -> Moves:
+    """Moves that are accurate enough for `function`: what the stand-ins cost grows with its slope."""
+    steepest = float(function.map(lambda piece: piece.derivative()).range().magnitude)
+    if steepest < _STEEP:
+        return moves(known, effort.tolerance, low, high)
+    finer = replace(effort, tolerance=max(effort.tolerance / steepest, min(effort.tolerance, 1e-18)))
+    return moves(profile(known.population, finer.bits), finer.tolerance, low, high)
 
 
 @lru_cache(maxsize=16)
@@ -83,7 +95,9 @@ def _fixed(function: Piecewise) -> tuple[Piecewise, fmpq]:
     for _, width, piece in function.cells():
         poly, error = centred(piece, width)
         if error and poly.degree() > 2:
-            poly, lost = centred(economised(balls(compose(poly, width / 2, width / 2)), 2 * float(error)), fmpq(1))
+            poly, lost = centred(
+                economised(balls(compose(poly, width / 2, width / 2)), 2 * float(error)), fmpq(1)
+            )
             poly, error = compose(poly, fmpq(-1), 2 / width), error + lost
             poly, lost = centred(poly, width)
             error += lost
@@ -103,7 +117,10 @@ def _pooled(cdf: Piecewise, squares: list[Piecewise], allowed: fmpq) -> tuple[li
     finishes = [cdf.at(x, left=True).high for x in cdf.breaks[1:]]
     runs, first = [], 0
     for last in range(len(cdf.pieces)):
-        if last > first and (finishes[last] - starts[first]) * (cdf.breaks[last + 1] - cdf.breaks[first]) > 2 * allowed:
+        if (
+            last > first
+            and (finishes[last] - starts[first]) * (cdf.breaks[last + 1] - cdf.breaks[first]) > 2 * allowed
+        ):
             runs.append((first, last))
             first = last
     runs.append((first, len(cdf.pieces)))

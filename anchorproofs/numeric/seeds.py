@@ -13,6 +13,7 @@ from anchorproofs.numeric.moves import Moves
 from anchorproofs.numeric.transfer import size
 
 _GENERATIONS = 60
+_MOST_KINKS = 600
 
 
 def most_cells(moves: Moves, work: int) -> int:
@@ -41,7 +42,7 @@ def first_mesh(function: FloatPiecewise, moves: Moves, lam: float, tolerance: fl
     floor = 100 * relative if not rough else 3 * relative**0.5
     moving = np.maximum(below(breaks) + above(breaks), 0.5)
     for _ in range(_GENERATIONS if lam else 0):
-        nodes, sizes = _largest(nodes, sizes, floor, most // 2)
+        nodes, sizes = _largest(nodes, sizes, floor, min(most // 2, _MOST_KINKS))
         if not len(nodes):
             break
         parents = (nodes[:, None] - (1 - lam) * breaks) / lam
@@ -50,7 +51,9 @@ def first_mesh(function: FloatPiecewise, moves: Moves, lam: float, tolerance: fl
         nodes, sizes = parents[fresh], np.minimum(sizes[fresh], 0.95 * found_sizes[-1].max())
         found.append(nodes)
         found_sizes.append(sizes)
-    kinks, _ = _largest(np.concatenate(found), np.concatenate(found_sizes), floor, most // 2)
+    kinks, _ = _largest(
+        np.concatenate(found), np.concatenate(found_sizes), floor, min(most // 2, _MOST_KINKS)
+    )
     return Mesh(np.concatenate([kinks, np.linspace(0, 1, 5), _graded(moves, relative)]), degree)
 
 

@@ -13,14 +13,16 @@ from anchorproofs.model.profile import Profile
 from anchorproofs.model.real import ONE, ZERO, Real, rational, total
 from anchorproofs.numeric.certificate import certified_mean
 from anchorproofs.numeric.effort import Effort
-from anchorproofs.numeric.moves import moves
+from anchorproofs.numeric.moves import moves_for
 from anchorproofs.numeric.observable import Observable
 
 
 def unanchored_cdf(level: Real) -> Real:
     """The stationary CDF at lam = 0, where G is `level` (Lemma 3.5)."""
     if level.exact is None:
-        low, high = (unanchored_cdf(Real.of(min(max(end, fmpq(0)), fmpq(1)))) for end in (level.low, level.high))
+        low, high = (
+            unanchored_cdf(Real.of(min(max(end, fmpq(0)), fmpq(1)))) for end in (level.low, level.high)
+        )
         return Real(low.low, high.high)
     return level**2 / (level**2 + (1 - level) ** 2)
 
@@ -70,7 +72,7 @@ def _continuous_mean(curve: Piecewise, profile: Profile, lam: fmpq, effort: Effo
         return function.at(fmpq(0))
     if population.is_discrete and len(population.parts.atoms) == 2 and len(function.pieces) == 1:
         return _two_atom_mean(function.pieces[0], population.parts.atoms[1][1], lam)
-    return certified_mean(function, moves(profile, effort.tolerance, low, high), lam, effort)
+    return certified_mean(function, moves_for(function, profile, effort, low, high), lam, effort)
 
 
 def _two_atom_mean(poly: Poly, upper: Real, lam: fmpq) -> Real:

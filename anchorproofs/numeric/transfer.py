@@ -25,6 +25,7 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from anchorproofs.model.piecewise import Piecewise, merged
 from anchorproofs.model.polynomials import Poly, balls, compose
+from anchorproofs.numeric.meter import METER
 from anchorproofs.numeric.moves import Moves
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
@@ -141,4 +142,5 @@ class _Sweep:
                     current += self._term(self.below[i] - self.above[i], tower)
             breaks.append(x)
             pieces.append(current)
+        METER.add(len(pieces) * (0.04 + 0.003 * len(self.decay)))
         return Piecewise([*breaks, _ONE], pieces)

@@ -8,9 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -19,29 +17,11 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from anchorproofs.files.writing import write_together
 from anchorproofs.model.populations import uniform
 from anchorproofs.numeric.paper_grid import Floats, mixing_lower_bound, mixing_upper_bound
+from anchorproofs.report.drawing import COLOURS, KINDS, saved, styled
 from anchorproofs.report.experiments import Experiments, Sweep
 
-# Okabe and Ito's colours, which stay apart under colour blindness; the dashes keep them apart in grey.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#333333")
+# Dashes keep the lines apart in grey.
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))
-_STYLE: dict[str, Any] = {
-    "figure.figsize": (4.4, 3.2),
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "legend.frameon": False,
-    "legend.fontsize": 8,
-    "text.parse_math": False,  # a name with dollar signs is text
-    "svg.fonttype": "none",
-    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
-    "pdf.compression": 9,
-}
-_METADATA: dict[str, dict[str, Any]] = {
-    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-}
 _DENSITY_LAMS = (0, 0.25, 0.5, 0.75, 0.9)
 _CELLS = 250
 _MOST_STEMS = 100
@@ -66,7 +46,9 @@ def write_experiments(experiments: Experiments, out: Path) -> list[Path]:
     contents = {out / "simulation.csv": _csv(experiments)}
     for plot in plots:
         contents |= {folder / f"{plot.stem}.{kind}": image for kind, image in _images(plot).items()}
-    listed = [{"file": f"{plot.stem}.svg", "title": plot.title, "population": plot.population} for plot in plots]
+    listed = [
+        {"file": f"{plot.stem}.svg", "title": plot.title, "population": plot.population} for plot in plots
+    ]
     contents[folder / "index.json"] = (json.dumps({"format": 1, "figures": listed}, indent=1) + "\n").encode()
 
     write_together(contents, _listed_figures(folder))
@@ -79,7 +61,7 @@ def _listed_figures(folder: Path) -> set[Path]:
         own = [folder / file for file in files if _FIGURE_FILE.fullmatch(file)]
     except (OSError, ValueError, KeyError, TypeError):
         return set()
-    return {path.with_suffix(f".{kind}") for path in own for kind in _METADATA}
+    return {path.with_suffix(f".{kind}") for path in own for kind in KINDS}
 
 
 def _csv(experiments: Experiments) -> bytes:
@@ -97,17 +79,12 @@ def _csv_cell(key: str, value: str | float | None) -> str | float | None:
 
 
 def _images(plot: _Plot) -> dict[str, bytes]:
-    images = {}
-    with matplotlib.style.context(["default", {**_STYLE, "svg.hashsalt": plot.stem}]):
+    with styled(plot.stem):
         figure = Figure(layout="constrained")
         axes = figure.subplots()
         axes.set_title(plot.title)
         plot.draw(axes)
-        for kind, metadata in _METADATA.items():
-            image = io.BytesIO()
-            figure.savefig(image, format=kind, metadata=metadata)
-            images[kind] = image.getvalue()
-    return images
+        return {kind: saved(figure, kind) for kind in KINDS}
 
 
 def _plots(experiments: Experiments) -> Iterator[_Plot]:
@@ -115,11 +92,15 @@ def _plots(experiments: Experiments) -> Iterator[_Plot]:
     flat = next((sweep for sweep in sweeps if sweep.population == uniform()), None)
     others = [sweep for sweep in sweeps if sweep is not flat]
     if flat:
-        yield _Plot("distortion-uniform", "Distortion: uniform", flat.name, partial(_uniform_distortion, flat))
+        yield _Plot(
+            "distortion-uniform", "Distortion: uniform", flat.name, partial(_uniform_distortion, flat)
+        )
     if others:
         yield _Plot("distortion", "Stationary distortion", None, partial(_distortions, others))
     title = f"Error of the {experiments.bins:,}-bin grid"
-    uniform_last = sorted(experiments.sweeps, key=lambda sweep: sweep is flat)  # so the others keep their colours
+    uniform_last = sorted(
+        experiments.sweeps, key=lambda sweep: sweep is flat
+    )  # so the others keep their colours
     yield _Plot("grid-error", title, None, partial(_grid_errors, uniform_last))
 
     taken: set[str] = set()
@@ -141,16 +122,16 @@ def _population(sweep: Sweep, axes: Axes) -> None:
     population = sweep.population
     if population.is_discrete and len(population.parts.atoms) <= _MOST_STEMS:
         positions, weights = np.array([(float(x), float(w)) for x, w in population.parts.atoms]).T
-        axes.vlines(positions, 0, weights, color=_COLOURS[0])
-        axes.plot(positions, weights, "o", color=_COLOURS[0], markersize=4)
+        axes.vlines(positions, 0, weights, color=COLOURS[0])
+        axes.plot(positions, weights, "o", color=COLOURS[0], markersize=4)
         axes.set_ylabel("probability")
     else:
         edges = np.linspace(0, 1, _CELLS + 1 if population.is_continuous else 51)
         heights = np.diff(population.float_cdf(edges[1:]), prepend=0) / np.diff(edges)
         if population.is_continuous:
-            axes.plot((edges[:-1] + edges[1:]) / 2, heights, color=_COLOURS[0])
+            axes.plot((edges[:-1] + edges[1:]) / 2, heights, color=COLOURS[0])
         else:
-            axes.stairs(heights, edges, color=_COLOURS[0], fill=True)
+            axes.stairs(heights, edges, color=COLOURS[0], fill=True)
         axes.set_ylabel("density" if population.is_continuous else f"density over {heights.size} bins")
     axes.set(xlabel="bliss point", xlim=(-0.02, 1.02), ylim=(0, 1.05 * axes.dataLim.ymax))
 
@@ -171,8 +152,8 @@ def _mixing(bins: int, sweep: Sweep, axes: Axes) -> None:
 
 def _medians(sweep: Sweep, axes: Axes) -> None:
     _curve(axes, sweep, [point.median for point in sweep.points], 0, "stationary median")
-    axes.axhline(sweep.fixed_point, color=_COLOURS[1], linestyle="--", label="fixed point θ")
-    axes.axhline(sweep.median, color=_COLOURS[2], linestyle=":", label="population median")
+    axes.axhline(sweep.fixed_point, color=COLOURS[1], linestyle="--", label="fixed point θ")
+    axes.axhline(sweep.median, color=COLOURS[2], linestyle=":", label="population median")
     # For a symmetric population all three agree, and a bin's width must not look like a gap.
     low, high = axes.get_ylim()
     margin = max(0, 0.01 - (high - low)) / 2
@@ -182,10 +163,12 @@ def _medians(sweep: Sweep, axes: Axes) -> None:
 
 def _stationary(sweep: Sweep, axes: Axes) -> None:
     nearest = {min(sweep.points, key=lambda point: abs(point.lam - lam)) for lam in _DENSITY_LAMS}
-    shown = sweep.points if len(sweep.points) <= len(_COLOURS) else sorted(nearest, key=lambda point: point.lam)
+    shown = (
+        sweep.points if len(sweep.points) <= len(COLOURS) else sorted(nearest, key=lambda point: point.lam)
+    )
     for style, point in enumerate(shown):
         label = f"λ = {float(point.lam):g}"
-        axes.plot(*_density(point.weights), color=_COLOURS[style], linestyle=_DASHES[style], label=label)
+        axes.plot(*_density(point.weights), color=COLOURS[style], linestyle=_DASHES[style], label=label)
     axes.axvline(sweep.fixed_point, color="#888888", linewidth=0.8, label="θ", zorder=1)
     axes.set(xlabel="outcome", ylabel="density", xlim=(0, 1), ylim=(0, None))
     axes.legend()
@@ -217,7 +200,9 @@ def _distortions(sweeps: Sequence[Sweep], axes: Axes) -> None:
 def _grid_errors(sweeps: Sequence[Sweep], axes: Axes) -> None:
     for style, sweep in enumerate(sweeps):
         errors = [point.error("spread") for point in sweep.points]
-        _curve(axes, sweep, [None if error is None else 100 * error for error in errors], style, _label(sweep))
+        _curve(
+            axes, sweep, [None if error is None else 100 * error for error in errors], style, _label(sweep)
+        )
     axes.set_ylabel("relative error of E[(O − θ)²], in %")
     _name_every_curve(axes, sweeps)
 
@@ -231,7 +216,7 @@ def _curve(axes: Axes, sweep: Sweep, values: Sequence[float | None], style: int,
     axes.plot(
         [float(point.lam) for point in sweep.points],
         np.array(values, dtype=float),
-        color=_COLOURS[style % len(_COLOURS)],
+        color=COLOURS[style % len(COLOURS)],
         linestyle=_DASHES[style % len(_DASHES)],
         marker="o" if len(values) <= 12 else "",
         markersize=4,

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from anchorproofs.checking.mutants import MODELS
+from anchorproofs.language.vocabulary import FAMILIES
 
 FORMAT = 1
 BAD_INPUT, CRASHED = 2, 4
 Entry = dict[str, Any]
 Report = dict[str, Any]
-_VERDICTS = ("proved", "holds", "refuted", "undecided", "error")
+VERDICTS = ("proved", "holds", "refuted", "undecided", "error")
 _LONGEST = 160
 
 
@@ -23,6 +24,24 @@ def is_finished(report: Report) -> bool:
     return all(claim["verdict"] != "error" for claim in report["claims"])
 
 
+def sections(report: Report) -> list[tuple[str, list[Entry]]]:
+    groups = {"The claims": False, "Beyond the paper": True}
+    found = [
+        (name, [c for c in report["claims"] if c["beyond"] == beyond]) for name, beyond in groups.items()
+    ]
+    return [section for section in found if section[1]]
+
+
+def source_words(population: str) -> str:
+    if population not in FAMILIES:
+        return shortened(population)
+    return "every population" if population == "any" else f"every {population} population"
+
+
+def conditions(part: Entry) -> list[str]:
+    return [*part["assume"], *(f"{name} = {value}" for name, value in part["values"].items())]
+
+
 def verdict_words(claim: Entry) -> str:
     if claim["expect"] == "refuted" and claim["verdict"] != "error":
         return "refuted, as expected" if claim["verdict"] == "refuted" else f"{claim['verdict']}, not refuted"
@@ -32,9 +51,10 @@ def verdict_words(claim: Entry) -> str:
 
 def tally(claims: list[Entry]) -> str:
     verdicts = [verdict_words(claim) for claim in claims]
-    ordered = sorted(set(verdicts), key=lambda words: (_VERDICTS.index(words.partition(",")[0]), words))
-    counted = "; ".join(f"{verdicts.count(words)} {words}".replace("holds", "hold") for words in ordered)
-    return f"{len(claims)} claim{'s' * (len(claims) != 1)}: {counted.replace('1 hold', '1 holds', verdicts.count('holds') == 1)}"
+    ordered = sorted(set(verdicts), key=lambda words: (VERDICTS.index(words.partition(",")[0]), words))
+    counted = [f"{verdicts.count(words)} {words}" for words in ordered]
+    listed = "; ".join(text if text.startswith("1 ") else text.replace("holds", "hold") for text in counted)
+    return f"{len(claims)} claim{'s' * (len(claims) != 1)}: {listed}"
 
 
 def loosest(claim: Entry) -> Entry | None:
@@ -46,7 +66,13 @@ def loosest(claim: Entry) -> Entry | None:
 
 
 def bound_words(part: Entry) -> str:
-    return part["bound"]["words"] if part["bound"] else "an identity" if part["identity"] else part["reason"] or ""
+    return (
+        part["bound"]["words"]
+        if part["bound"]
+        else "an identity"
+        if part["identity"]
+        else part["reason"] or ""
+    )
 
 
 def claim_words(claim: Entry) -> str:
@@ -72,7 +98,9 @@ def side(enclosure: Entry) -> str:
     if enclosure["exact"] and len(enclosure["exact"]) <= 24:
         return str(enclosure["exact"])
     low, high = float(enclosure["low"]), float(enclosure["high"])
-    shared = next((digits for digits in range(12, 2, -1) if f"{low:.{digits}g}" == f"{high:.{digits}g}"), None)
+    shared = next(
+        (digits for digits in range(12, 2, -1) if f"{low:.{digits}g}" == f"{high:.{digits}g}"), None
+    )
     return f"≈ {low:.{shared}g}" if shared else f"between about {low:.4g} and {high:.4g}"
 
 
@@ -100,20 +128,28 @@ def audit_of(report: Report) -> Audit | None:
     caught = {}
     # Claims that never read the update rule cannot be asked to catch a wrong one.
     if any(claim["audit"]["reads_the_rule"] for claim in claims):
-        caught = {model: [c["name"] for c in claims if model in c["audit"]["models_caught"]] for model in MODELS}
+        caught = {
+            model: [c["name"] for c in claims if model in c["audit"]["models_caught"]] for model in MODELS
+        }
     survivors += [f"no claim catches the model with {model}" for model, names in caught.items() if not names]
     return Audit(sum(map(mutants_refuted, claims)), survivors, caught)
 
 
 def mutants_refuted(claim: Entry) -> int:
-    return sum(mutant["outcome"] == "refuted" for part in claim["parts"] for mutant in part.get("mutants", ()))
+    return sum(
+        mutant["outcome"] == "refuted" for part in claim["parts"] for mutant in part.get("mutants", ())
+    )
 
 
 def audit_faults(claim: Entry) -> list[str]:
     faults = []
     for part in claim["parts"]:
         outcomes = [(mutant["outcome"], mutant["change"]) for mutant in part["mutants"]]
-        faults += [f"{part['statement']} survived with {change}" for outcome, change in outcomes if outcome == "survived"]
+        faults += [
+            f"{part['statement']} survived with {change}"
+            for outcome, change in outcomes
+            if outcome == "survived"
+        ]
         if all(outcome == "not false" for outcome, _ in outcomes):
             faults.append(f"{part['statement']} has no mutant that is known to be false")
     if claim["audit"]["foundation"] and not claim["audit"]["models_caught"]:

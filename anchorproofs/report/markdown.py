@@ -1,0 +1,97 @@
+"""The report as Markdown."""
+
+import re
+from collections.abc import Iterator
+
+from anchorproofs.report import summary
+from anchorproofs.report.summary import Entry, Report
+
+
+def to_markdown(report: Report) -> str:
+    lines = ["# Which bounds hold, and how tightly", "", summary.tally(report["claims"]) + ".", ""]
+    for heading, claims in summary.sections(report):
+        lines += [
+            f"## {heading}",
+            "",
+            "| claim | verdict | tightness | the loosest part |",
+            "| --- | --- | --- | --- |",
+        ]
+        for claim in claims:
+            part = summary.loosest(claim)
+            cells = [claim["name"], summary.verdict_words(claim), summary.ratio(part and part["tightness"])]
+            lines.append(f"| {' | '.join(map(_text, [*cells, summary.claim_words(claim)]))} |")
+        lines += ["", *(line for claim in claims for line in _claim(claim))]
+    if audit := summary.audit_of(report):
+        lines += [
+            "## Audit",
+            "",
+            f"{audit.refuted} mutants were refuted, and {len(audit.survivors)} survived.",
+            "",
+        ]
+        lines += [f"- {_text(survivor)}" for survivor in audit.survivors]
+        lines += [
+            f"- {model}: caught by {_text(', '.join(names))}"
+            for model, names in audit.caught.items()
+            if names
+        ]
+    versions = ", ".join(f"{name} {version}" for name, version in report["versions"].items())
+    return "\n".join([*lines, "", f"Seed {report['seed']}, {report['cases']} cases a part. {versions}.", ""])
+
+
+def _claim(claim: Entry) -> Iterator[str]:
+    yield from (f"### {_text(claim['name'])}: {summary.verdict_words(claim)}", "")
+    notes = {
+        "Error": claim["error"],
+        "Standing": claim["standing"],
+        "Uses": ", ".join(claim["uses"]),
+        "Rests on": "; ".join(claim["rests_on"]),
+        "Remark": claim["remark"],
+    }
+    for part in claim["parts"]:
+        yield from _part(part)
+    for step in claim["steps"]:
+        yield f"- Step, {step['verdict']}: {_stated(step)}"
+        yield from _case("counterexample", step["counterexample"])
+    yield from (f"- {label}: {_text(note)}" for label, note in notes.items() if note)
+    if claim["audit"]:
+        caught = "; ".join(claim["audit"]["models_caught"])
+        yield f"- Audit: {summary.mutants_refuted(claim)} mutants refuted" + f". Catches {caught}" * bool(
+            caught
+        )
+    yield ""
+
+
+def _part(part: Entry) -> Iterator[str]:
+    yield f"- **{part['verdict']}**: {_stated(part)}"
+    yield f"  - cases: {summary.counts(part)}" + (f"; {_text(part['reason'])}" if part["reason"] else "")
+    if part["bound"]:
+        gap = summary.side(part["bound"]["gap"])
+        yield f"  - tightness: {summary.ratio(part['tightness']) or 'no ratio'}, {_text(part['bound']['words'])}; gap {gap}"
+    yield from _case("counterexample", part["counterexample"])
+    yield from _case("worst" if part["counterexample"] else "tightest", part["tightest"])
+
+
+def _stated(part: Entry) -> str:
+    scope = [f"for {_code(summary.shortened(part['population']))}"] * part["reads_population"]
+    scope += [f"given {_code(condition)}" for condition in summary.conditions(part)]
+    return ", ".join([_code(part["statement"]), *scope]) + (
+        f" ({_text(part['name'])})" if part["name"] else ""
+    )
+
+
+def _case(label: str, case: Entry | None) -> Iterator[str]:
+    if case:
+        sides = f"left {_code(summary.side(case['lhs']))}, right {_code(summary.side(case['rhs']))}"
+        yield f"  - {label}: {_code(summary.setting(case))}; {sides}"
+
+
+def _text(text: str) -> str:
+    escaped = re.sub(
+        r"[\\`*_\[\]|#~$!@]|(?<=www)\.|:(?=//)", lambda mark: "\\" + mark[0], " ".join(text.split())
+    )
+    return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _code(text: str) -> str:
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return (fence + " " * (len(fence) > 1)) + " ".join(text.split()) + (" " * (len(fence) > 1) + fence)

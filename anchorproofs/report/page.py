@@ -1,0 +1,82 @@
+"""The report as one HTML file that needs nothing else."""
+
+import base64
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from anchorproofs.language.populations import parse_population
+from anchorproofs.report import graph, summary
+from anchorproofs.report.figures import Drawn
+from anchorproofs.report.summary import Report
+
+_TOKEN = re.compile(r"\\left(?:\\[a-z]+|.)|\\right(?:\\[a-z]+|.)|[{}()]| (?:[-+=<>]|\\le|\\ge|\\ne) ")
+_SIMULATED = re.compile(r"[a-z0-9-]+\.svg")
+_BARS = 48
+
+
+def to_html(report: Report, drawn: list[list[Drawn]], out: Path) -> str:
+    """`out` is where the figures of `simulate` are, if they have been made."""
+    environment = Environment(
+        loader=PackageLoader("anchorproofs.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"s": summary, "node_size": (graph.WIDTH, graph.HEIGHT)}
+    environment.filters |= {"math": _math, "bars": _bars}
+    claims = [claim | {"index": i, "figures": drawn[i]} for i, claim in enumerate(report["claims"])]
+    return environment.get_template("page.html").render(
+        report=report,
+        claims=claims,
+        sections=summary.sections({"claims": claims}),
+        anchors={claim["name"]: claim["index"] for claim in claims},
+        graph=graph.lay_out(claims),
+        audit=summary.audit_of(report),
+        simulated=_simulated(out / "simulation"),
+    )
+
+
+def _math(latex: str) -> Markup:
+    """MathML, in pieces that start at each outermost relation or sum, since browsers break no formula."""
+    cuts, depth = [0], 0
+    for token in _TOKEN.finditer(latex):
+        if token[0].startswith(" "):
+            cuts += [token.start()] * (depth == 0)
+        else:
+            depth += 1 if token[0].startswith(("\\left", "{", "(")) else -1
+    pieces = (
+        "{}" * bool(start) + latex[start:end]
+        for start, end in zip(cuts, [*cuts[1:], len(latex)], strict=True)
+    )
+    # The LaTeX is printed from a parsed tree, so it holds no text of a user's but names of letters.
+    found = (re.sub(r"<math[^>]*>", '<math displaystyle="true">', convert(piece)) for piece in pieces)
+    return Markup("<wbr>".join(found))
+
+
+def _bars(population: str) -> str:
+    """An SVG path of the population's mass in equal bins, on a box of 96 by 28."""
+    levels = parse_population(population).float_cdf(np.linspace(0, 1, _BARS + 1)[1:])
+    masses = np.diff(levels, prepend=0)
+    heights = 26 * masses / masses.max()
+    return "".join(f"M{2 * k + 1},27v-{height:.1f}" for k, height in enumerate(heights) if height > 0.05)
+
+
+def _simulated(folder: Path) -> dict[str, list[tuple[str, str]]]:
+    """The title and the data address of each figure, by population. As images they can run no script."""
+    groups: dict[str, list[tuple[str, str]]] = {}
+    try:
+        for figure in json.loads((folder / "index.json").read_bytes())["figures"]:
+            if _SIMULATED.fullmatch(figure["file"]):
+                data = base64.b64encode((folder / figure["file"]).read_bytes()).decode()
+                group = groups.setdefault(figure["population"] or "All populations", [])
+                group.append((figure["title"], f"data:image/svg+xml;base64,{data}"))
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+    return groups
