@@ -20,9 +20,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("anchorproofs")
     group.addoption("--claim-cases", type=int, default=200, help="cases for each part of a claim (200)")
     group.addoption("--claim-seed", type=int, default=0, help="the seed of the cases (0)")
-    group.addoption(
-        "--claim-timeout", type=float, default=600, help="seconds for each claim, or 0 for no limit (600)"
-    )
+    group.addoption("--claim-timeout", type=float, default=600, help="seconds for each claim, or 0 for no limit (600)")
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
@@ -54,9 +52,7 @@ class ClaimTest(pytest.Item):
         option, claim = self.config.option, self.claim
         try:
             with guarded(option.claim_timeout):
-                check_uses(
-                    [claim], [item.claim for item in self.session.items if isinstance(item, ClaimTest)]
-                )
+                check_uses([claim], [item.claim for item in self.session.items if isinstance(item, ClaimTest)])
                 faults = run_claim(claim, Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET)).faults
         except (InputError, OutOfTime) as error:
             raise pytest.fail.Exception(f"{claim.name} was not checked: {error}", pytrace=False) from None

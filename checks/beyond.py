@@ -9,8 +9,7 @@ UPPER = "(1 - lam)*(15*lam^3 + 17*lam^2 + 26*lam + 22)/(3*(27*lam^4 + 58*lam^3 +
 # The stationary fourth and sixth moments that the two recursions give, if the second is y.
 FOURTH = "(3*((1 - lam)/48 - (1 + lam)/2*y)/(3 + lam))"
 SIXTH = (
-    f"15*((1 - lam)^3/480 + lam^2*(1 - lam)/8*y - (1 + lam)*(1 + lam^2)/2*{FOURTH})"
-    "/(2*(lam^3 + 3*lam^2 + 6*lam + 10))"
+    f"15*((1 - lam)^3/480 + lam^2*(1 - lam)/8*y - (1 + lam)*(1 + lam^2)/2*{FOURTH})/(2*(lam^3 + 3*lam^2 + 6*lam + 10))"
 )
 
 
@@ -50,9 +49,7 @@ claim(
             "(med(z, u, v) - z)^2 == max(min(u, v) - z, 0)^2 + max(z - max(u, v), 0)^2",
             name="4. the two sides of that value",
         ),
-        part(
-            f"Var[U] == Var[{ABOVE}] + Var[{BELOW}] + 2*E[{ABOVE}]*E[{BELOW}]", name="4. and of the variance"
-        ),
+        part(f"Var[U] == Var[{ABOVE}] + Var[{BELOW}] + 2*E[{ABOVE}]*E[{BELOW}]", name="4. and of the variance"),
         part(f"P[U <= theta]*E[{BELOW}] >= integral((1 - G(r))^2, r, theta, 1)", name="4. from b(theta) = 0"),
         part(
             "x*(1 - y) + x*y*(x + y)/(2*z) - 2*x^2 >= 0",

@@ -108,9 +108,7 @@ claim(
 )
 
 claim(
-    part(
-        "E[(X(t, x) - 1/2)^2] <= 1/4*((1 + lam^2)/2)^t + 2*(1 - lam)/(1 + lam)*Var[U]", name="after t rounds"
-    ),
+    part("E[(X(t, x) - 1/2)^2] <= 1/4*((1 + lam^2)/2)^t + 2*(1 - lam)/(1 + lam)*Var[U]", name="after t rounds"),
     part("E[(O - 1/2)^2] <= 2*(1 - lam)/(1 + lam)*Var[U]", name="at stationarity"),
     name="Theorem 4.8",
     label="thm:centered-second-moment-general-g",
@@ -118,8 +116,7 @@ claim(
     steps=[
         part("4*(1/2 - u)^2*z <= 2*(1/2 - u)^2", name="G is at most 1/2 on the left", assume="z <= 1/2"),
         part(
-            "(1 - lam)^2*v + (1 + lam^2)/2*(y + 2*(1 - lam)/(1 + lam)*v)"
-            " == (1 + lam^2)/2*y + 2*(1 - lam)/(1 + lam)*v",
+            "(1 - lam)^2*v + (1 + lam^2)/2*(y + 2*(1 - lam)/(1 + lam)*v) == (1 + lam^2)/2*y + 2*(1 - lam)/(1 + lam)*v",
             name="the induction step, for a variance v",
         ),
         part("(x - 1/2)^2 <= 1/4", name="the start"),
@@ -130,9 +127,7 @@ claim(
 
 # In the steps x is the paper's q and y its s, while z is G(1/2 + q) and u is G(1/2 + s).
 claim(
-    part(
-        f"E[(X(1, x) - 1/2)^2] <= (1 - lam)^2*{FIRST_TERM} + (1 + lam^2)/2*(x - 1/2)^2", name="from a point"
-    ),
+    part(f"E[(X(1, x) - 1/2)^2] <= (1 - lam)^2*{FIRST_TERM} + (1 + lam^2)/2*(x - 1/2)^2", name="from a point"),
     part(
         f"E[(X(1, mu) - 1/2)^2] <= (1 - lam)^2*{FIRST_TERM} + (1 + lam^2)/2*E[(mu - 1/2)^2]",
         name="from any law",

@@ -4,9 +4,7 @@ from anchorproofs import claim, part
 
 claim(
     part("t_mix(eps) <= ceil(log(1/eps)/log(2/(1 + lam)))", name="upper bound"),
-    part(
-        "t_mix(eps) >= ceil(log(1/(2*eps))/log(1/lam))", name="lower bound", assume=["lam > 0", "eps < 1/2"]
-    ),
+    part("t_mix(eps) >= ceil(log(1/(2*eps))/log(1/lam))", name="lower bound", assume=["lam > 0", "eps < 1/2"]),
     name="Theorem 2.1",
     label="thm:wasserstein-mixing-time",
     steps=[

@@ -66,9 +66,7 @@ claim(
 )
 
 claim(
-    part(
-        "E[|mu - U|] == integral(G(r)*P[mu > r] + (1 - G(r))*P[mu <= r], r, 0, 1)", name="any random outcome"
-    ),
+    part("E[|mu - U|] == integral(G(r)*P[mu > r] + (1 - G(r))*P[mu <= r], r, 0, 1)", name="any random outcome"),
     part("E[|V - U|] == integral(G(r)*P[V > r] + (1 - G(r))*P[V <= r], r, 0, 1)", name="the first outcome"),
     part("E[|x - U|] == integral(G(r), r, 0, x) + integral(1 - G(r), r, x, 1)", name="a fixed outcome"),
     part("E[|x - U|] == SC(x)", name="SC is that cost"),

@@ -40,12 +40,8 @@ claim(
 )
 
 claim(
-    part(
-        f"P[X(1, x) < z] == integral({DENSITY_BELOW}, r, lam*x, z)", name="below x", assume="lam*x <= z <= x"
-    ),
-    part(
-        f"P[X(1, x) > z] == integral({DENSITY_ABOVE}, r, z, {TOP})", name="above x", assume=f"x <= z <= {TOP}"
-    ),
+    part(f"P[X(1, x) < z] == integral({DENSITY_BELOW}, r, lam*x, z)", name="below x", assume="lam*x <= z <= x"),
+    part(f"P[X(1, x) > z] == integral({DENSITY_ABOVE}, r, z, {TOP})", name="above x", assume=f"x <= z <= {TOP}"),
     part("P[X(1, x) == x] == 2*G(x)*(1 - G(x))", name="the atom"),
     part(
         f"integral({DENSITY_BELOW}, r, lam*x, x) + P[X(1, x) == x] + integral({DENSITY_ABOVE}, r, x, {TOP}) == 1",

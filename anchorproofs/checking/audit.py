@@ -54,9 +54,7 @@ def statement_mutants(trial: Trial, result: CheckResult, plan: Plan) -> list[dic
 def reads_the_rule(conjecture: Conjecture) -> bool:
     """Stationary quantities come from the kernel's formulas, and do not change with the rule."""
     nodes = list(walk(conjecture.statement)) if isinstance(conjecture.statement, Node) else []
-    return Name("V") in nodes or any(
-        isinstance(node, Call) and node.op in ("X", "step", "stance") for node in nodes
-    )
+    return Name("V") in nodes or any(isinstance(node, Call) and node.op in ("X", "step", "stance") for node in nodes)
 
 
 def models_caught(trials: list[Trial]) -> list[str]:

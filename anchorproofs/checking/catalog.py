@@ -33,9 +33,7 @@ def sources(paths: Sequence[Path]) -> list[Source]:
         if not path.exists():
             raise InputError(f"there is no file or folder {path}")
         if path.is_file() and path.suffix != ".py":
-            raise InputError(
-                f"{path} is not a checks file: give a Python file of claim(...) lines, or a folder"
-            )
+            raise InputError(f"{path} is not a checks file: give a Python file of claim(...) lines, or a folder")
         files |= dict.fromkeys(file.resolve() for file in (claim_files(path) if path.is_dir() else [path]))
     try:
         return [Source(str(file), source_of(file)) for file in files]
@@ -64,11 +62,7 @@ def _claims_in(source: Source) -> list[Claim]:
     try:
         exec(compile(source.text, source.path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
-        lines = [
-            frame.lineno
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == source.path
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source.path]
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise InputError(f"{source.path}{f', line {lines[-1]}' if lines else ''}: {cause}") from None
     return list(vars(module).get(REGISTER, []))

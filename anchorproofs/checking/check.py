@@ -59,18 +59,14 @@ def check(
     True
     """
     plan = Plan(cases, seed)
-    return decide(
-        plan.trial(Conjecture(parse_statement(statement), Domain.of(population, assume, values))), plan
-    )
+    return decide(plan.trial(Conjecture(parse_statement(statement), Domain.of(population, assume, values))), plan)
 
 
 def decide(trial: Trial, plan: Plan) -> CheckResult:
     proof = attempt_proof(trial)
     bounds = examine(trial, plan.budget)
     if trial.violations and proof.status == "proved":
-        raise AssertionError(
-            f"{trial.conjecture.text} was proved, and yet fails at {trial.violations[0].case}"
-        )
+        raise AssertionError(f"{trial.conjecture.text} was proved, and yet fails at {trial.violations[0].case}")
     if trial.violations:
         return refutation(trial, plan.budget)
     bound = max(bounds, key=lambda found: found.ratio or 0, default=None)
@@ -188,19 +184,13 @@ def _doubt(trial: Trial, proof: Proof) -> str | None:
     undecided, blanks = trial.statuses[Status.UNDECIDED], trial.blanks(Status.UNDECIDED)
     if not trial.met:
         undefined = trial.blanks(Status.SKIPPED)
-        return (
-            f"no case gave both sides a value: {undefined[0].reason}"
-            if undefined
-            else "no case met the assumptions"
-        )
+        return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
     if undecided == trial.met <= len(blanks) and all(blank.final for blank in blanks):
         raise Unsupported(blanks[0].reason)
     if proof.status == "refuted":
         return f"a prover found a counterexample that enclosures could not confirm: {proof.values}"
     if undecided > MOST_UNDECIDED * trial.met:
-        cause = (
-            blanks[0].reason if 2 * len(blanks) >= undecided else "the enclosures of the two sides overlap"
-        )
+        cause = blanks[0].reason if 2 * len(blanks) >= undecided else "the enclosures of the two sides overlap"
         return f"{undecided} of {trial.met} cases stayed undecided: {cause}"
     if doubtful := trial.doubtful():
         return f"the enclosures cannot rule out a violation at {doubtful.case}"

@@ -111,9 +111,7 @@ def _declare(
     **unknown: object,
 ) -> Claim:
     if unknown:
-        raise InputError(
-            f"claim() has no option {next(iter(unknown))}: see help(claim) for those that it has"
-        )
+        raise InputError(f"claim() has no option {next(iter(unknown))}: see help(claim) for those that it has")
     if expect not in _EXPECTATIONS:
         raise InputError(f'expect must be "holds" or "refuted", not {expect!r}')
     for option, text in (("name", name), ("label", label), ("remark", remark)):
@@ -123,9 +121,7 @@ def _declare(
 
     def clauses(given: str | Part | Function) -> list[Clause]:
         one = given if isinstance(given, Part) else Part(given, None, None, (), {})
-        scope = Domain.of(
-            one.population or population, assumed + one.assume, {**(values or {}), **one.values}
-        )
+        scope = Domain.of(one.population or population, assumed + one.assume, {**(values or {}), **one.values})
         trees = [one.statement] if callable(one.statement) else conjuncts(parse_statement(one.statement))
         found = [Clause(one.name, Conjecture(tree, scope)) for tree in trees]
         # Reading the domain now reports a function's unknown parameter where the claim is written.

@@ -55,9 +55,7 @@ class Conjecture:
         assert not isinstance(self.statement, Node)
         names = tuple(inspect.signature(self.statement).parameters)
         if unknown := [name for name in names if name not in _PARAMETERS]:
-            raise InputError(
-                f"a claim's function cannot take {unknown[0]}: it may take {', '.join(_PARAMETERS)}"
-            )
+            raise InputError(f"a claim's function cannot take {unknown[0]}: it may take {', '.join(_PARAMETERS)}")
         return names
 
     @property
@@ -88,9 +86,7 @@ class Conjecture:
         if all(len(law.atoms) <= 2 and not (law.blocks or law.betas) for law in laws):
             return 0.3 + cost * (0.25 if self._cost < 12 else 0.5)
         modelled = sum(not (a.is_whole and b.is_whole) for law in laws for a, b, _ in law.betas)
-        return (
-            cost * (1 + sum(len(law.atoms) + len(law.blocks) for law in laws) / 16 + modelled) + 8 * modelled
-        )
+        return cost * (1 + sum(len(law.atoms) + len(law.blocks) for law in laws) / 16 + modelled) + 8 * modelled
 
     def read(self, case: Case, effort: Effort) -> list[Finding]:
         """One finding for each clause that `and` joins, or for each comparison that the function returns."""
@@ -174,9 +170,7 @@ def _finding(node: Node, evaluator: Evaluator) -> Finding:
 
 
 def _narrower(first: Finding, second: Finding) -> Finding:
-    is_better = (
-        isinstance(first, Reading) and isinstance(second, Reading) and second.gap.width <= first.gap.width
-    )
+    is_better = isinstance(first, Reading) and isinstance(second, Reading) and second.gap.width <= first.gap.width
     return second if is_better and second.status in (first.status, Status.VIOLATED) else first
 
 
@@ -188,10 +182,6 @@ def _has_stalled(earlier: Sequence[Finding], findings: Sequence[Finding], effort
             return finding.final
         before = earlier[index] if len(earlier) == len(findings) else None
         width = finding.gap.width
-        return (
-            isinstance(before, Reading)
-            and width * 200 >= before.gap.width
-            and float(width) > 8 * effort.tolerance
-        )
+        return isinstance(before, Reading) and width * 200 >= before.gap.width and float(width) > 8 * effort.tolerance
 
     return all(stuck(i, finding) for i, finding in enumerate(findings) if finding.status == Status.UNDECIDED)

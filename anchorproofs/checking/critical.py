@@ -57,9 +57,7 @@ def _solved(side: Node, target: Node) -> Node:
         return target
     if isinstance(side, Call) and side.op in ("sqrt", "exp", "log"):
         undone = {"exp": Call("log", (target,)), "log": Call("exp", (target,))}
-        return _solved(
-            side.args[0], undone.get(side.op, Arithmetic("^", (Call("sqrt", (target,)), number(4))))
-        )
+        return _solved(side.args[0], undone.get(side.op, Arithmetic("^", (Call("sqrt", (target,)), number(4)))))
     if not isinstance(side, Arithmetic):
         raise Unsupported("C must stand outside brackets, and outside every function but sqrt, exp and log")
     if side.op == "neg":

@@ -36,9 +36,7 @@ class Domain:
     needs: frozenset[str] = frozenset()
 
     @staticmethod
-    def of(
-        population: PopulationLike, assume: str | Iterable[str], values: Mapping[str, Given] | None
-    ) -> Domain:
+    def of(population: PopulationLike, assume: str | Iterable[str], values: Mapping[str, Given] | None) -> Domain:
         texts = [assume] if isinstance(assume, str) else assume
         assumptions = tuple(clause for text in texts for clause in conjuncts(parse_statement(text)))
         return Domain(family_or_population(population), assumptions, Case.of(None, values))
@@ -106,9 +104,7 @@ class Domain:
         for name, conditions in self._stages:
             if all(_is_met(condition, case) for condition in conditions):
                 continue
-            places = (
-                place for place in _places(name, conditions, case, nearest) if not out_of_range(name, place)
-            )
+            places = (place for place in _places(name, conditions, case, nearest) if not out_of_range(name, place))
             moves = (case.changed(**{name: place}) for place in places) if name else ()
             moved = next((new for new in moves if all(_is_met(c, new) for c in conditions)), None)
             if moved is None:

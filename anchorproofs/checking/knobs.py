@@ -137,9 +137,7 @@ def _visited(population: Population, visit: _Visit, owner: str) -> Population:
             return _in_whole_numbers(weights(heights))
     assert isinstance(population, Mixture)
     parts = [_visited(part, visit, owner) for part, _ in population.components]
-    mixed = populations.mixture(
-        zip(parts, weights([share for _, share in population.components]), strict=True)
-    )
+    mixed = populations.mixture(zip(parts, weights([share for _, share in population.components]), strict=True))
     return mixed if len(mixed.components) > 1 else mixed.components[0][0]
 
 

@@ -26,9 +26,7 @@ class Approach:
     def converges_to(self, goal: float) -> bool:
         """Whether each of the last steps closed most of the distance to `goal`, and little is left."""
         gaps = [goal - score for score in self.scores[-3:]]
-        return (
-            len(gaps) > 1 and gaps[-1] < 5e-3 and all(2 * after < before for before, after in pairwise(gaps))
-        )
+        return len(gaps) > 1 and gaps[-1] < 5e-3 and all(2 * after < before for before, after in pairwise(gaps))
 
     @property
     def diverges(self) -> bool:
@@ -37,9 +35,7 @@ class Approach:
         return len(gains) == 3 and all(after > 0.8 * before > 0 for before, after in pairwise(gains))
 
 
-def approaches(
-    domain: Domain, case: Case, score: Callable[[Case], float], goal: float | None = None
-) -> list[Approach]:
+def approaches(domain: Domain, case: Case, score: Callable[[Case], float], goal: float | None = None) -> list[Approach]:
     """Each way to the edge along which the score rises, one after another, until one converges to `goal`."""
     found: list[Approach] = []
     reached, index = score(case), 0

@@ -73,9 +73,7 @@ class _Edit:
         if self.factor != 1:
             sides[self.side] = Arithmetic("*", (Number(self.factor), sides[self.side]))
         if self.shift:
-            sides[self.side] = Arithmetic(
-                "+" if self.shift > 0 else "-", (sides[self.side], Number(abs(self.shift)))
-            )
+            sides[self.side] = Arithmetic("+" if self.shift > 0 else "-", (sides[self.side], Number(abs(self.shift))))
         return Compare(self.relation, tuple(sides))
 
     def on_comparison(self, comparison: Comparison) -> Comparison:
@@ -104,9 +102,7 @@ def wider_versions(conjecture: Conjecture) -> Iterator[Mutant]:
     scope = conjecture.scope
     for dropped in scope.assumptions:
         rest = tuple(tree for tree in scope.assumptions if tree is not dropped)
-        yield Mutant(
-            f"without {to_text(dropped)}", replace(conjecture, scope=replace(scope, assumptions=rest))
-        )
+        yield Mutant(f"without {to_text(dropped)}", replace(conjecture, scope=replace(scope, assumptions=rest)))
     if scope.source != "any" and conjecture.domain.has_population:
         yield Mutant("for any population", replace(conjecture, scope=replace(scope, source="any")))
 
@@ -120,25 +116,17 @@ def _edits(
         yield "negated", _Edit("=="), largest
     elif relation == "==":
         edit = (
-            _Edit("==", 1, 1 + Fraction(1, 10**6))
-            if reading.rhs.sign()
-            else _Edit("==", 1, shift=Fraction(1, 10**6))
+            _Edit("==", 1, 1 + Fraction(1, 10**6)) if reading.rhs.sign() else _Edit("==", 1, shift=Fraction(1, 10**6))
         )
         yield "one side changed by one part in a million", edit, largest
     else:
         loosest, reading = max(read, key=lambda pair: pair[1].gap.low)
         if reading.gap.low > 0:
             yield "reversed", _Edit(_REVERSED[relation]), loosest
-        elif exact := [
-            judged for judged, reading in read if reading.gap == ZERO and reading.status == Status.DECIDED
-        ]:
+        elif exact := [judged for judged, reading in read if reading.gap == ZERO and reading.status == Status.DECIDED]:
             # The two sides are always equal, so the reverse is false only if it is strict.
             yield "reversed, strictly", _Edit(_NEGATED[relation]), exact[0]
-        best = (
-            trial.measure(tightest)
-            if tightest and trial.clauses == 1
-            else max(read, key=lambda p: p[1].score)[0]
-        )
+        best = trial.measure(tightest) if tightest and trial.clauses == 1 else max(read, key=lambda p: p[1].score)[0]
         yield "the bound moved 1% past the tightest case", _past(best.reading(clause) or reading), best
 
 
@@ -149,9 +137,7 @@ def _past(reading: Reading) -> _Edit:
         factor = _short(Fraction(min(reading.ratio, 1)) * Fraction(99, 100), ROUND_DOWN)
         return _Edit(reading.relation, place if small.low > 0 else 1 - place, factor)
     gap = max(fraction(reading.gap.high), Fraction(0))
-    return _Edit(
-        reading.relation, place, shift=-_short(gap * Fraction(101, 100) or Fraction(1, 100), ROUND_UP)
-    )
+    return _Edit(reading.relation, place, shift=-_short(gap * Fraction(101, 100) or Fraction(1, 100), ROUND_UP))
 
 
 def _short(value: Fraction, rounding: str) -> Fraction:
@@ -165,9 +151,7 @@ def _edited(conjecture: Conjecture, clause: int, edit: _Edit) -> Conjecture:
 
     @functools.wraps(original)
     def changed(**values: Any) -> list[Comparison]:
-        return [
-            edit.on_comparison(c) if i == clause else c for i, c in enumerate(compared(original(**values)))
-        ]
+        return [edit.on_comparison(c) if i == clause else c for i, c in enumerate(compared(original(**values)))]
 
     return replace(conjecture, statement=changed)
 

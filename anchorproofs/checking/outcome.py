@@ -42,9 +42,7 @@ class Outcome:
             parts = [] if self.verdict == Verdict.REFUTED else self.parts
         else:
             parts = [part for part in self.parts if part.result.verdict.exit_status]
-        return [
-            one.result for one in parts + [step for step in self.steps if step.result.verdict.exit_status]
-        ]
+        return [one.result for one in parts + [step for step in self.steps if step.result.verdict.exit_status]]
 
     @property
     def exit_status(self) -> int:
@@ -147,6 +145,4 @@ def _plot(part: Checked, plan: Plan) -> dict[str, Any]:
 def _sides(reading: Reading) -> dict[str, list[float]]:
     """The ends of each side, rounded for drawing."""
     sides = {"lhs": reading.lhs, "rhs": reading.rhs}
-    return {
-        name: [float(f"{float(Real.of(end)):.6g}") for end in (s.low, s.high)] for name, s in sides.items()
-    }
+    return {name: [float(f"{float(Real.of(end)):.6g}") for end in (s.low, s.high)] for name, s in sides.items()}

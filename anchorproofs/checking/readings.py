@@ -81,9 +81,7 @@ class Reading:
     @property
     def may_be_violated(self) -> bool:
         """Whether an undecided case is worth the highest efforts: a fair share of its gap is on the wrong side."""
-        return self.status == Status.UNDECIDED and (
-            self.is_strict or self.gap.high < self.gap.width * fmpq(2, 5)
-        )
+        return self.status == Status.UNDECIDED and (self.is_strict or self.gap.high < self.gap.width * fmpq(2, 5))
 
     @property
     def is_doubtful(self) -> bool:
@@ -92,9 +90,7 @@ class Reading:
             return False
         if self.is_strict and self.is_equality:
             return True
-        return (
-            self.is_inequality and self.gap.width * 1000 < self.size and self.gap.high * 10 < self.gap.width
-        )
+        return self.is_inequality and self.gap.width * 1000 < self.size and self.gap.high * 10 < self.gap.width
 
     @property
     def ratio(self) -> float | None:

@@ -179,9 +179,7 @@ class CheckResult:
             rows.append(("simplest", str(self.counterexample)))
             if self.worst and self.worst.setting != self.counterexample.setting:
                 rows.append(("worst", str(self.worst)))
-            rows += [("reproduce", "\n".join(self.counterexample.commands))] * bool(
-                self.counterexample.commands
-            )
+            rows += [("reproduce", "\n".join(self.counterexample.commands))] * bool(self.counterexample.commands)
         elif self.bound:
             ratio = "" if self.tightness is None else f"{self.tightness:.7g}: "
             rows += [("tightness", ratio + self.bound.words), ("tightest", str(self.bound.witness))]

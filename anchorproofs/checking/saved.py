@@ -37,9 +37,7 @@ class Verification:
         return {"statement": self.statement, "outcome": self.outcome, "reason": self.reason, "case": case}
 
     def __str__(self) -> str:
-        return f"{self.outcome}: {self.reason}\n{self.statement}" + (
-            f"\n{self.witness}" if self.witness else ""
-        )
+        return f"{self.outcome}: {self.reason}\n{self.statement}" + (f"\n{self.witness}" if self.witness else "")
 
 
 def save(result: CheckResult, path: Path) -> None:
@@ -62,9 +60,7 @@ def verify(path: Path) -> Verification:
     if finding.status == Status.UNDECIDED:
         return Verification(conjecture.text, "undecided", reason, witness)
     detail = f": {reason}" if finding.status != Status.DECIDED else ""
-    return Verification(
-        conjecture.text, "rejected", f"this case does not violate the statement{detail}", witness
-    )
+    return Verification(conjecture.text, "rejected", f"this case does not violate the statement{detail}", witness)
 
 
 def _read(path: Path) -> tuple[Conjecture, Case]:
@@ -73,9 +69,7 @@ def _read(path: Path) -> tuple[Conjecture, Case]:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not JSON ({error}): give a file from `anchorproofs check --save`"
-        ) from None
+        raise InputError(f"{path} is not JSON ({error}): give a file from `anchorproofs check --save`") from None
     version = saved.get("format", FORMAT) if isinstance(saved, dict) else FORMAT
     if version != FORMAT:
         raise InputError(f"{path} has format {version!r}, and this release reads format {FORMAT}: upgrade it")
@@ -90,8 +84,6 @@ def _read(path: Path) -> tuple[Conjecture, Case]:
         population = None if found["population"] is None else parse_population(found["population"])
         return Conjecture(parse_statement(saved["statement"]), scope), Case.of(population, found["values"])
     except (KeyError, TypeError, AttributeError):
-        raise InputError(
-            f"{path} holds no counterexample: give a file from `anchorproofs check --save`"
-        ) from None
+        raise InputError(f"{path} holds no counterexample: give a file from `anchorproofs check --save`") from None
     except InputError as error:
         raise InputError(f"in {path}: {error}") from None

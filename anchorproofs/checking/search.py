@@ -67,20 +67,14 @@ class Search:
         self.scores: dict[str, float] = {}
         self.left = 0.0
 
-    def run(
-        self, starts: Sequence[Scored], budget: float, stop: Callable[[], bool] = lambda: False
-    ) -> list[Scored]:
+    def run(self, starts: Sequence[Scored], budget: float, stop: Callable[[], bool] = lambda: False) -> list[Scored]:
         """The best cases found from these, best first. `stop` is asked after each stage."""
         field = _varied([*starts, *self.scouts([start.case for start in starts], budget * _SCOUTING)])
         for stage, (count, share, reach) in enumerate(_STAGES):
             if stop():
                 break
-            climbed = [
-                self.climb(one.case, budget * share / len(field[:count]), reach) for one in field[:count]
-            ]
-            confirmed = (
-                Scored(min(one.score, self.objective.confirm(one, stage)), one.case) for one in climbed
-            )
+            climbed = [self.climb(one.case, budget * share / len(field[:count]), reach) for one in field[:count]]
+            confirmed = (Scored(min(one.score, self.objective.confirm(one, stage)), one.case) for one in climbed)
             field = sorted(confirmed, key=lambda one: -one.score)
         return field
 
@@ -103,9 +97,7 @@ class Search:
     @property
     def is_dear(self) -> bool:
         """A Beta is slow to evaluate, and what it approximates can be tried directly."""
-        return any(
-            law and law.parts.betas for law in (self.best.case.population, *self.best.case.laws.values())
-        )
+        return any(law and law.parts.betas for law in (self.best.case.population, *self.best.case.laws.values()))
 
     def _try(self, case: Case | None) -> float:
         if self.left <= 0:

@@ -70,14 +70,10 @@ class Sharpening:
         if self.unbounded:
             heading = f"no constant seems to work: the ratio appears to be unbounded {self.limit}"
         else:
-            heading = f"C = {value}" + (
-                f" = {self.closed_form}" if self.closed_form not in (None, value) else ""
-            )
+            heading = f"C = {value}" + (f" = {self.closed_form}" if self.closed_form not in (None, value) else "")
             heading += f", approached {self.limit}" if self.limit else ""
             rows.append(("conjecture", "this C works in every case: the search found none that needs more"))
-        return (
-            f"{heading}\n{table([('statement', self.statement), *rows, ('extremal', self.witness.setting)])}"
-        )
+        return f"{heading}\n{table([('statement', self.statement), *rows, ('extremal', self.witness.setting)])}"
 
     __repr__ = __str__
 
@@ -133,9 +129,7 @@ class _Sharpener:
             raise Unsupported(f"C cannot be enclosed at the extremal case: {self.failure}")
         diverging = [way for way in ways if way.diverges]
         limit = "as " + " and ".join(dict.fromkeys(way.words for way in diverging or ways)) if ways else None
-        hopeless = next(
-            (case for case, need in zip(cases, needs, strict=True) if not need and self._fails(case)), None
-        )
+        hopeless = next((case for case, need in zip(cases, needs, strict=True) if not need and self._fails(case)), None)
         if hopeless and not diverging:
             limit = f"near {hopeless}, where the statement fails whatever C is"
         unbounded = bool(diverging or hopeless)
@@ -216,18 +210,12 @@ def _recognised(constant: Real, doubt: float) -> str | None:
     simple = Fraction(value).limit_denominator(200)
     if abs(simple - Fraction(value)) <= tolerance:
         return str(simple)
-    for name, multiple in zip(
-        _MULTIPLES, (mpmath.pi, *map(mpmath.sqrt, (2, 3, 5)), mpmath.log(2)), strict=True
-    ):
+    for name, multiple in zip(_MULTIPLES, (mpmath.pi, *map(mpmath.sqrt, (2, 3, 5)), mpmath.log(2)), strict=True):
         relation = mpmath.pslq([value, 1, multiple], tol=30 * tolerance, maxcoeff=30)
         if relation and relation[0] and relation[2]:
             whole, share = Fraction(-relation[1], relation[0]), Fraction(-relation[2], relation[0])
             if abs(float(whole) + float(share) * multiple - value) <= tolerance:
                 term = f"{abs(share.numerator)}*" * (abs(share.numerator) > 1) + name
                 term += f"/{share.denominator}" * (share.denominator > 1)
-                return (
-                    f"{whole} - {term}"
-                    if share < 0
-                    else term + f" {'+-'[whole < 0]} {abs(whole)}" * bool(whole)
-                )
+                return f"{whole} - {term}" if share < 0 else term + f" {'+-'[whole < 0]} {abs(whole)}" * bool(whole)
     return None

@@ -37,14 +37,10 @@ def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], tries:
 
     for _ in range(3):
         start = case
-        while smaller := accepted(
-            c for c in fewer_pieces(domain, case) if c and complexity(c) < complexity(case)
-        ):
+        while smaller := accepted(c for c in fewer_pieces(domain, case) if c and complexity(c) < complexity(case)):
             case = smaller
         knobs = Knobs(domain, case)
-        together = (
-            knobs.turned([_rounded(knob, scale) for knob in knobs.knobs]) for scale in _DENOMINATORS[:8]
-        )
+        together = (knobs.turned([_rounded(knob, scale) for knob in knobs.knobs]) for scale in _DENOMINATORS[:8])
         case = accepted(c for c in together if c and complexity(c) < complexity(case)) or case
         for tied in (True, False):
             index = 0
@@ -86,10 +82,7 @@ def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
         value = float(knob.value)
         found = mpmath.findpoly(value, 2, maxcoeff=12, tol=2e-3 if knob.value.low.q < 10**4 else 1e-4)
         if found and len(found) == 3 and (discriminant := found[1] ** 2 - 4 * found[0] * found[2]) > 0:
-            roots = [
-                (elementary.sqrt(Real.of(discriminant)) * sign - found[1]) / (2 * found[0])
-                for sign in (1, -1)
-            ]
+            roots = [(elementary.sqrt(Real.of(discriminant)) * sign - found[1]) / (2 * found[0]) for sign in (1, -1)]
             if moved := knobs.with_value(index, min(roots, key=lambda root: abs(float(root) - value))):
                 yield moved
 
@@ -113,9 +106,7 @@ def _plainer(knob: Knob) -> Iterator[Real]:
     # Just beside a simple number, the nearest plain fraction is that number, and a power of ten serves better.
     near = value.limit_denominator(4)
     side = 1 if value > near else -1
-    options += [
-        near + Fraction(side, 10**k) for k in range(1, 10) if abs(value - near) * 10**k < 3 and near != value
-    ]
+    options += [near + Fraction(side, 10**k) for k in range(1, 10) if abs(value - near) * 10**k < 3 and near != value]
     plain = {option for option in options if option.denominator < value.denominator or option == 0 != value}
     yield from map(Real.of, sorted(plain, key=lambda option: (option.denominator, option)))
 
@@ -137,9 +128,7 @@ def fewer_pieces(domain: Domain, case: Case) -> Iterator[Case | None]:
 def _replacements(population: Population) -> Iterator[Population]:
     yield from map(parse_population, _PLAINEST)
     parts = population.parts
-    points = sorted(
-        [*parts.atoms, *(((low + high) / 2, w) for low, high, w in parts.blocks)], key=lambda p: p[0]
-    )
+    points = sorted([*parts.atoms, *(((low + high) / 2, w) for low, high, w in parts.blocks)], key=lambda p: p[0])
     if parts.blocks and not parts.betas:
         yield populations.atoms(points)
     if population.is_discrete:

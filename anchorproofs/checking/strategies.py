@@ -24,9 +24,7 @@ from anchorproofs.model.update import RULE
 Item = TypeVar("Item")
 _BATCH = 110
 _BELOW = [st.integers(0, size) for size in range(100)]
-_SIMPLE = sorted(
-    {fmpq(k, d) for d in (1, 2, 3, 4, 5, 6, 8, 10) for k in range(d + 1)}, key=lambda x: (x.q, x)
-)
+_SIMPLE = sorted({fmpq(k, d) for d in (1, 2, 3, 4, 5, 6, 8, 10) for k in range(d + 1)}, key=lambda x: (x.q, x))
 _TINY = [fmpq(m, 10**k) for k in (2, 3, 4, 6, 9) for m in (1, 3)]
 _EDGE_STRENGTHS = [fmpq(99, 100), fmpq(999, 1000), fmpq(9999, 10_000), fmpq(1, 1000), fmpq(1, 10**6)]
 # Most Betas take their parameters from a short list, since the model of each is dear and is kept.
@@ -40,9 +38,7 @@ class _Dice:
         self.draw = draw
 
     def below(self, size: int) -> int:
-        return (
-            self.draw(_BELOW[size - 1]) if size <= 100 else (self.below(100) + 100 * self.below(100)) % size
-        )
+        return self.draw(_BELOW[size - 1]) if size <= 100 else (self.below(100) + 100 * self.below(100)) % size
 
     def pick(self, options: Sequence[Item]) -> Item:
         return options[self.below(len(options))]
@@ -79,10 +75,7 @@ class _Dice:
         return fmpq(self.by_share((12, lambda: self.below(5)), (5, lambda: 5 + self.below(8)), long))
 
     def tolerance(self) -> fmpq:
-        return (
-            self.by_share((2, lambda: self.pick(_SIMPLE[2:])), (3, self.decimal), (2, self.near_an_end))
-            or _TINY[0]
-        )
+        return self.by_share((2, lambda: self.pick(_SIMPLE[2:])), (3, self.decimal), (2, self.near_an_end)) or _TINY[0]
 
     def atoms(self) -> Population:
         places = [self.position() for _ in range(self.pick([2, 2, 3, 3, 3, 4, 4, 5, 6, 1]))]
@@ -123,11 +116,7 @@ class _Dice:
         is_point = name in POINTS
         earlier = [numbers[other] for other in (POINTS if is_point else STRENGTHS) if other in numbers]
         marks = [*earlier, *landmarks] if is_point else earlier
-        way = (
-            self.pick(["fresh"] * 15 + ["on"] * 3 + ["beside"] + ["stance"] * 3 * is_point)
-            if marks
-            else "fresh"
-        )
+        way = self.pick(["fresh"] * 15 + ["on"] * 3 + ["beside"] + ["stance"] * 3 * is_point) if marks else "fresh"
         if way == "fresh":
             return self.position() if is_point else self.strength()
         if way == "stance" and earlier and "lam" in numbers:

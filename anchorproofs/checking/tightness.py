@@ -53,9 +53,7 @@ def assess(trial: Trial, clause: int, budget: float) -> Tightness | None:
         # A violation may need two values that are close, where the bound is nearly an equality anyway.
         near = _clear_of(trial, clause, avoided, "1/500", "1/100")
         starts = trial.ranked(clause, near) + _moved(trial, clause, near, best.case)
-        Search(trial.objective(clause, near), trial.seed).run(
-            starts, budget / 2, lambda: bool(trial.violations)
-        )
+        Search(trial.objective(clause, near), trial.seed).run(starts, budget / 2, lambda: bool(trial.violations))
     if best and (reading := best.reading(clause)) and reading.is_equality:
         # An equality that sits on a coincidence may owe everything to it.
         found = [c for c in _coincidences(trial.domain) if c.is_at(best.case)]
@@ -76,9 +74,7 @@ def _tightest(trial: Trial, clause: int, domain: Domain, budget: float) -> Judge
         return None
     field = starts[:1]
     if not (trial.is_proved and starts[0].score == 0):
-        field += Search(trial.objective(clause, domain), trial.seed).run(
-            starts, budget, lambda: bool(trial.violations)
-        )
+        field += Search(trial.objective(clause, domain), trial.seed).run(starts, budget, lambda: bool(trial.violations))
     if trial.violations:
         return None
     best = max((trial.measure(one.case) for one in field), key=lambda judged: judged.score(clause))
@@ -87,9 +83,7 @@ def _tightest(trial: Trial, clause: int, domain: Domain, budget: float) -> Judge
     return trial.measure(plainest_best(domain, best.case, trial.guess(clause), trial.precise(clause), tries))
 
 
-def curve(
-    trial: Trial, start: Case, budget: float, clause: int = 0
-) -> tuple[str, list[tuple[Real, Reading]]]:
+def curve(trial: Trial, start: Case, budget: float, clause: int = 0) -> tuple[str, list[tuple[Real, Reading]]]:
     """The first free strength, and the tightest case at each of several values of it."""
     name = next((name for name in STRENGTHS if name in trial.domain.free), None)
     if name is None:
@@ -134,9 +128,7 @@ def _coincidences(domain: Domain) -> Iterator[Coincidence]:
         yield Coincidence(f"{name} = 0", zero(name), name, True)
     if domain.family in WITH_ATOMS:
         point = populations.atoms([(Fraction(1, 2), 1)])
-        yield Coincidence(
-            "a population at one point", lambda case: replace(case, population=point), "10*Var[U]", True
-        )
+        yield Coincidence("a population at one point", lambda case: replace(case, population=point), "10*Var[U]", True)
 
 
 def _trivial(trial: Trial, clause: int) -> Iterator[Coincidence]:
@@ -172,9 +164,7 @@ def _clear_of(trial: Trial, clause: int, trivial: list[Coincidence], least: str,
     return domain
 
 
-def _described(
-    trial: Trial, clause: int, domain: Domain, best: Judged, avoided: list[Coincidence]
-) -> Tightness:
+def _described(trial: Trial, clause: int, domain: Domain, best: Judged, avoided: list[Coincidence]) -> Tightness:
     reading = best.reading(clause)
     assert reading is not None
     has_ratio = reading.ratio is not None and reading.score > -1

@@ -87,18 +87,12 @@ class Trial:
     def _past_a_jump(self, case: Case, turn: int) -> Case:
         """A mixing time is a staircase in eps, on which a search has nothing to climb. So eps is put on its steps."""
         tree = self.conjecture.statement
-        times = (
-            [n for n in walk(tree) if isinstance(n, Call) and n.op == "t_mix"]
-            if isinstance(tree, Node)
-            else []
-        )
+        times = [n for n in walk(tree) if isinstance(n, Call) and n.op == "t_mix"] if isinstance(tree, Node) else []
         if not times or "eps" not in self.domain.free:
             return case
         distance = Call("d_mix", (number(turn // len(times) % 3), strength(times[turn % len(times)])))
         try:
-            eps = Real.of(
-                Fraction(f"{float(Evaluator(case, Effort(1e-4, 4_000)).value(distance).high) * 1.0003:.5g}")
-            )
+            eps = Real.of(Fraction(f"{float(Evaluator(case, Effort(1e-4, 4_000)).value(distance).high) * 1.0003:.5g}"))
         except (InputError, Imprecise):
             return case
         moved = case.changed(eps=eps)
@@ -132,10 +126,7 @@ class Trial:
         name = str(case)
         if name not in self._measured:
             found = self.probe(case, 3 if self.is_proved else 2)
-            if (
-                any(isinstance(f, Reading) and f.may_be_violated for f in found.findings)
-                and not self.is_proved
-            ):
+            if any(isinstance(f, Reading) and f.may_be_violated for f in found.findings) and not self.is_proved:
                 found = self.judge(case)
             self._measured[name] = Judged(case, self.conjecture.refined(case, found.findings))
             if self._measured[name].status == Status.VIOLATED != found.status:
@@ -181,9 +172,7 @@ class Trial:
 
     def ranked(self, clause: int, domain: Domain) -> list[Scored]:
         """The cases so far that lie in a part of the domain, nearest to a violation first."""
-        scored = sorted(
-            (Scored(j.score(clause), j.case) for j in self.judged.values()), key=lambda s: -s.score
-        )
+        scored = sorted((Scored(j.score(clause), j.case) for j in self.judged.values()), key=lambda s: -s.score)
         is_whole = domain is self.domain
         inside = (s for s in scored if s.score > NOWHERE and (is_whole or _lies_in(domain, s.case)))
         return list(islice(inside, 60))
@@ -207,6 +196,4 @@ class Trial:
 
 
 def _lies_in(domain: Domain, case: Case) -> bool:
-    return all(
-        case.numbers.get(name) == value for name, value in domain.fixed.numbers.items()
-    ) and domain.admits(case)
+    return all(case.numbers.get(name) == value for name, value in domain.fixed.numbers.items()) and domain.admits(case)

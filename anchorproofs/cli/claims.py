@@ -27,12 +27,8 @@ from anchorproofs.errors import InputError
 if TYPE_CHECKING:
     from anchorproofs.report.summary import Report
 
-Workers = Annotated[
-    int | None, typer.Option("--workers", "-n", min=1, help="Processes. One a core by default.")
-]
-Machines = Annotated[
-    list[str] | None, typer.Option("--tx", help="An xdist worker, as in ssh=host. Repeatable.")
-]
+Workers = Annotated[int | None, typer.Option("--workers", "-n", min=1, help="Processes. One a core by default.")]
+Machines = Annotated[list[str] | None, typer.Option("--tx", help="An xdist worker, as in ssh=host. Repeatable.")]
 Timeout = Annotated[float, typer.Option(min=0, max=1e6, help="Seconds for each claim, or 0 for no limit.")]
 
 
@@ -44,9 +40,7 @@ def report(
     workers: Workers = None,
     machines: Machines = None,
     timeout: Timeout = 600,
-    audited: Annotated[
-        bool, typer.Option("--audit/--no-audit", help="Show that each check can fail.")
-    ] = True,
+    audited: Annotated[bool, typer.Option("--audit/--no-audit", help="Show that each check can fail.")] = True,
     as_json: Json = False,
 ) -> None:
     """Check the claims, the paper's by default, and write the report."""
@@ -85,9 +79,7 @@ def audit(
     result = summary.audit_of(found) or summary.Audit(0, [], {})
     show(found | result.to_json() if as_json else terminal.audit_table(found, result), as_json)
     _note_errors(found)
-    raise typer.Exit(
-        int(bool(result.survivors)) if summary.is_finished(found) else summary.exit_status(found)
-    )
+    raise typer.Exit(int(bool(result.survivors)) if summary.is_finished(found) else summary.exit_status(found))
 
 
 def _note_errors(found: "Report") -> None:
@@ -109,9 +101,7 @@ def coverage(paper: Path, paths: Paths = None, as_json: Json = False) -> None:
 
 
 def simulate(
-    population: Annotated[
-        list[str] | None, typer.Option(help="A population or a data file. Repeatable.")
-    ] = None,
+    population: Annotated[list[str] | None, typer.Option(help="A population or a data file. Repeatable.")] = None,
     settings: Settings = None,
     bins: Annotated[int, typer.Option(help="The bins of the grid.")] = 5000,
     out: Out = Path("reports"),
@@ -132,9 +122,7 @@ def simulate(
 
     check_writable(out)
     sources = [read_source(text, column, scale, weights, missing) for text in population or [None]]  # type: ignore[list-item]
-    populations = [
-        found for found in map(one_population, sources) if found
-    ] or experiments.paper_populations()
+    populations = [found for found in map(one_population, sources) if found] or experiments.paper_populations()
     strengths = [Case.of(None, {name: value}).numbers.get("lam") for name, value in read_settings(settings)]
     if not all(lam is not None and lam.is_rational for lam in strengths):
         raise InputError("simulate sets lam alone, to a rational number, as in --set lam=0.9")

@@ -14,12 +14,8 @@ from anchorproofs.errors import InputError
 if TYPE_CHECKING:
     from anchorproofs.evaluation.inputs import PopulationLike
 
-Population = Annotated[
-    str | None, typer.Option(help='A family, a population such as "beta(2, 5)", or a data file.')
-]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", help="Fix a variable, as in lam=1/2. Repeatable.")
-]
+Population = Annotated[str | None, typer.Option(help='A family, a population such as "beta(2, 5)", or a data file.')]
+Settings = Annotated[list[str] | None, typer.Option("--set", help="Fix a variable, as in lam=1/2. Repeatable.")]
 Assume = Annotated[list[str] | None, typer.Option(help='A condition, such as "lam2 <= lam1". Repeatable.')]
 Cases = Annotated[int, typer.Option(help="Random cases for each statement.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
@@ -41,9 +37,7 @@ def read_source(
     reading = {"column": column, "scale": scale, "weights": weights, "missing": missing}
     given = [name for name, value in reading.items() if value is not None]
     if population is not None and (names_file(population) or (given and "(" not in population)):
-        survey = read_population(
-            population, column=column, scale=scale, weights=weights, missing=missing or ()
-        )
+        survey = read_population(population, column=column, scale=scale, weights=weights, missing=missing or ())
         note(survey.summary)
         return survey
     if given:
@@ -67,9 +61,7 @@ def read_values(settings: list[str] | None) -> dict[str, str]:
 
 
 def show(result: Any, as_json: bool) -> None:
-    print(
-        json.dumps(result if isinstance(result, dict) else result.to_json(), indent=1) if as_json else result
-    )
+    print(json.dumps(result if isinstance(result, dict) else result.to_json(), indent=1) if as_json else result)
 
 
 def note(text: str) -> None:

@@ -62,9 +62,7 @@ def evaluate(
     expression: str,
     population: Population = None,
     settings: Settings = None,
-    width: Annotated[
-        float | None, typer.Option(help="The width to reach. Exit 3 if it is out of reach.")
-    ] = None,
+    width: Annotated[float | None, typer.Option(help="The width to reach. Exit 3 if it is out of reach.")] = None,
     as_json: Json = False,
     column: Column = None,
     scale: Scale = None,

@@ -124,6 +124,4 @@ class Algebra(ABC):
 def explicit(node: Call) -> tuple[Node, ...]:
     """The arguments of a call, with the anchoring strength written out."""
     signature = FUNCTIONS[node.op]
-    return (
-        (*node.args, Name("lam")) if signature.anchored and len(node.args) == signature.count else node.args
-    )
+    return (*node.args, Name("lam")) if signature.anchored and len(node.args) == signature.count else node.args

@@ -152,9 +152,7 @@ class Integration:
     Unless `rough`, it raises NotPolynomial where it would bound a cell of any size as a box.
     """
 
-    def __init__(
-        self, tree: Node, draws: list[Draw], outer: Source | None, setting: Setting, rough: bool
-    ) -> None:
+    def __init__(self, tree: Node, draws: list[Draw], outer: Source | None, setting: Setting, rough: bool) -> None:
         self.tree, self.setting, self.rough = tree, setting, rough
         self.laws = [draw.profile.law for draw in draws]
         self.names = [draw.key for draw in draws] + ([outer.key] if outer else [])

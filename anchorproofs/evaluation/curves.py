@@ -23,8 +23,7 @@ _SLICES = 256
 
 def may_jump(node: Node, setting: Setting) -> bool:
     return any(
-        isinstance(part, Compare)
-        or (isinstance(part, Call) and part.op == "G" and bool(setting.profile.law.atoms))
+        isinstance(part, Compare) or (isinstance(part, Call) and part.op == "G" and bool(setting.profile.law.atoms))
         for part in walk(node)
     )
 
@@ -63,13 +62,9 @@ class Curves(Algebra):
     def raised(self, base: Piecewise, exponent: Node) -> Piecewise:
         if not isinstance(exponent, Known):
             logarithm = smooth.apply(smooth.logarithm, elementary.log, base, self.tolerance)
-            return smooth.apply(
-                smooth.exponential, elementary.exp, logarithm * self.fold(exponent), self.tolerance
-            )
+            return smooth.apply(smooth.exponential, elementary.exp, logarithm * self.fold(exponent), self.tolerance)
         power = exponent.value
-        return smooth.apply(
-            smooth.power(power.ball()), lambda y: elementary.power(y, power), base, self.tolerance
-        )
+        return smooth.apply(smooth.power(power.ball()), lambda y: elementary.power(y, power), base, self.tolerance)
 
     def apply(self, node: Call | Mapped, argument: Piecewise) -> Piecewise:
         if node.op == "sqrt":
@@ -91,9 +86,7 @@ def _composed(outer: Piecewise, at: Callable[[Real], Real], inner: Piecewise) ->
     parts = []
     for left, width, piece in inner.cells():
         if isinstance(piece, fmpq_poly) and piece.degree() == 1:
-            parts.append(
-                outer.pulled_back(piece[0] - piece[1] * left, piece[1]).restricted(left, left + width)
-            )
+            parts.append(outer.pulled_back(piece[0] - piece[1] * left, piece[1]).restricted(left, left + width))
             continue
         slices = int((width * _SLICES).ceil()) if piece.degree() > 0 else 1
         breaks = [left + width * fmpq(k, slices) for k in range(slices + 1)]

@@ -96,11 +96,7 @@ class Distribution:
         # Lemma 3.5.
         level = setting.profile.law.cdf
         both = level * level + (1 - level) * (1 - level)
-        return (
-            level
-            * level
-            * smooth.apply(smooth.power(arb(-1)), ONE.__truediv__, both, setting.effort.tolerance / 16)
-        )
+        return level * level * smooth.apply(smooth.power(arb(-1)), ONE.__truediv__, both, setting.effort.tolerance / 16)
 
     def quantile(self, level: Real) -> Real:
         """The least z with P[A <= z] >= level. At level 0, the bottom of the support."""
@@ -124,9 +120,7 @@ class Distribution:
             nonlocal low, high
             found = mean(Compare("<=", (self.tree, Known(Real.of(z)))), finer) - level
             reached = holds(">=", found)
-            low, high = (
-                (low, high) if reached is None else (low, min(z, high)) if reached else (max(z, low), high)
-            )
+            low, high = (low, high) if reached is None else (low, min(z, high)) if reached else (max(z, low), high)
             return found
 
         if high - low <= goal:
@@ -160,14 +154,10 @@ class Distribution:
             if profile.law.atom(z.low).sign():
                 raise Undefined(f"the density jumps at {z.low}")
             level = profile.cdf(z)
-            return (
-                2 * level * (1 - level) * profile.law.density_at(z.low) / (level**2 + (1 - level) ** 2) ** 2
-            )
+            return 2 * level * (1 - level) * profile.law.density_at(z.low) / (level**2 + (1 - level) ** 2) ** 2
         if isinstance(self.tree, Chain) and self.setting.profile.is_exact:
             raise Imprecise("the law after this many rounds has too many pieces for its density to be known")
-        raise Unsupported(
-            "this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval"
-        )
+        raise Unsupported("this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval")
 
     @property
     def history(self) -> tuple[int | None, Node, fmpq] | None:
@@ -191,11 +181,7 @@ class Distribution:
 def _anonymous(node: Node) -> Node:
     if isinstance(node, Draw):
         return replace(node, name=digest(node.profile.population.text))
-    return (
-        replace(node, start=_anonymous(node.start))
-        if isinstance(node, Chain)
-        else map_children(node, _anonymous)
-    )
+    return replace(node, start=_anonymous(node.start)) if isinstance(node, Chain) else map_children(node, _anonymous)
 
 
 def wasserstein(first: Distribution, second: Distribution) -> Real:
@@ -239,9 +225,7 @@ def _coupling_bound(first: Distribution, second: Distribution) -> Real | None:
     if t != chain.t:
         return None
     slopes = setting.mixing(lam).slopes
-    area = absolute(
-        Distribution(chain.start, setting).cdf - Distribution(start, setting).cdf
-    ).antiderivative()
+    area = absolute(Distribution(chain.start, setting).cdf - Distribution(start, setting).cdf).antiderivative()
     totals = [area.at(fmpq(k, slopes.cells)) for k in range(slopes.cells + 1)]
     masses = np.array([float((b - a).high) for a, b in pairwise(totals)]) * (1 + ULP)
     return Real(fmpq(0), slopes.weighted(t, masses, masses + 1e-200).high)
@@ -257,21 +241,15 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
     if histories[0] and histories[1]:
         mixing = setting.mixing(histories[0][2])
         cells = mixing.minorants.cells
-        most = rational(
-            1 - float(np.minimum(first.minorant(cells), second.minorant(cells)).sum()) + (cells + 2) * ULP
-        )
+        most = rational(1 - float(np.minimum(first.minorant(cells), second.minorant(cells)).sum()) + (cells + 2) * ULP)
         rounds = [t for t in (histories[0][0], histories[1][0]) if t is not None]
         if rounds and histories[0][2] == histories[1][2]:
             most = min(most, mixing.variation_bound(min(rounds)).high)
         if len(rounds) == 2 and histories[0][::2] == histories[1][::2]:
             starts = (Distribution(histories[0][1], setting), Distribution(histories[1][1], setting))
-            most = min(
-                most, _after_overlap(*starts, mixing.minorants.after(min(rounds[0], mixing.minorants.most)))
-            )
+            most = min(most, _after_overlap(*starts, mixing.minorants.after(min(rounds[0], mixing.minorants.most))))
         if setting.effort.work < _THOROUGH:
-            return between(max(_unmoved(first, second), _unmoved(second, first)), fmpq(1)).meet(
-                between(0, most)
-            )
+            return between(max(_unmoved(first, second), _unmoved(second, first)), fmpq(1)).meet(between(0, most))
     gap = first.cdf - second.cdf
     values = [gap.at(x) for x in gap.breaks[:-1]]
     least = max(fmpq(0), *(value.low for value in values)) + max(fmpq(0), *(-value.high for value in values))
@@ -298,8 +276,4 @@ def _unmoved(first: Distribution, second: Distribution) -> fmpq:
     if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(second.tree, Outcome)):
         return fmpq(0)
     level = profile.cdf(chain.start.value)
-    return (
-        max(((2 * level * (1 - level)) ** chain.t).low, fmpq(0))
-        if profile.population.is_continuous
-        else fmpq(0)
-    )
+    return max(((2 * level * (1 - level)) ** chain.t).low, fmpq(0)) if profile.population.is_continuous else fmpq(0)

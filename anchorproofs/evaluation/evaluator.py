@@ -65,13 +65,7 @@ class Evaluator(Points):
         if node.op in ("+", "-", "neg"):
             return super().arithmetic(node)
         left, right = (self.fold(arg) for arg in node.args)
-        result = (
-            left * right
-            if node.op == "*"
-            else left / right
-            if node.op == "/"
-            else elementary.power(left, right)
-        )
+        result = left * right if node.op == "*" else left / right if node.op == "/" else elementary.power(left, right)
         return _named(result, node.op, [left, right])
 
     def call(self, node: Call, args: list[Value]) -> Real:
@@ -104,15 +98,11 @@ class Evaluator(Points):
             case "pi":
                 return elementary.pi()
             case "theta" | "median":
-                found = (
-                    self.setting.profile.fixed_point if node.name == "theta" else self.setting.profile.median
-                )
+                found = self.setting.profile.fixed_point if node.name == "theta" else self.setting.profile.median
                 return found.named(node.name)
             case "distortion":
                 return self._distortion(node)
-        raise InputError(
-            f"{node.name} has no value: give it one, as in --set {node.name}={_example(node.name)}"
-        )
+        raise InputError(f"{node.name} has no value: give it one, as in --set {node.name}={_example(node.name)}")
 
     def _distortion(self, node: Name | Call) -> Real:
         outcome = Outcome(self._strength(node))
@@ -221,9 +211,7 @@ class Evaluator(Points):
                 raise Unsupported("the variable of an integral cannot be a strength or a number of rounds")
             return self._source(node) if node.op == "O" else self._chain(node, variable)
         plain = isinstance(node, Bracket) and node.op != "Var" and len(node.args) == 1
-        if isinstance(node, Binder | Bracket | Call) and not (
-            plain or node.op in self.POINTWISE | {"density"}
-        ):
+        if isinstance(node, Binder | Bracket | Call) and not (plain or node.op in self.POINTWISE | {"density"}):
             raise Unsupported(f"{node.op} cannot depend on the variable of an integral")
         if isinstance(node, Call):
             node = node.with_children(explicit(node))

@@ -71,18 +71,14 @@ def _mean(tree: Node, setting: Setting) -> Real:
         with suppress(NotPolynomial):
             return _integrated(tree, setting, rough=False)
     if only:
-        return _of_source(
-            observable(tree, only, setting), key(replaced(tree, {only.key: Free()})), only, setting
-        )
+        return _of_source(observable(tree, only, setting), key(replaced(tree, {only.key: Free()})), only, setting)
     ordered = _ordered(tree)
     if key(ordered) != key(tree):
         return mean(ordered, setting)
     if not _is_linear(tree):
         with suppress(NotPolynomial):
             return _integrated(tree, setting, rough=True)
-    result = _by_linearity(
-        tree, setting, "a nonlinear function of these chains cannot be enclosed for this population"
-    )
+    result = _by_linearity(tree, setting, "a nonlinear function of these chains cannot be enclosed for this population")
     return result if result.exact is not None or setting.effort.guess else _with_slopes(result, tree, setting)
 
 
@@ -140,8 +136,7 @@ def _of_source(function: Observable, name: str, source: Source, setting: Setting
         return function.mean(law)
     below, above = function.envelopes(rational(max(setting.effort.tolerance / 16, 2.0**-30)))
     low, high = (
-        _after(curve, f"{side} {name}", source, setting)
-        for side, curve in (("under", below), ("over", above))
+        _after(curve, f"{side} {name}", source, setting) for side, curve in (("under", below), ("over", above))
     )
     return Real(min(low.low, high.high), max(low.low, high.high))
 
@@ -157,9 +152,7 @@ def _after(curve: Piecewise, name: str, chain: Chain, setting: Setting) -> Real:
     name = digest(f"{name} at {chain.lam}")
     if name not in setting.evolutions:
         setting.evolutions[name] = Evolution(curve, setting.profile, chain.lam, setting.effort)
-    return mean(
-        Mapped(f"{name} after {chain.t}", (chain.start,), setting.evolutions[name].after(chain.t)), setting
-    )
+    return mean(Mapped(f"{name} after {chain.t}", (chain.start,), setting.evolutions[name].after(chain.t)), setting)
 
 
 def check_start(start: Node, setting: Setting) -> None:

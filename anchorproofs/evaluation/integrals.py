@@ -47,9 +47,7 @@ def _against_density(body: Node, domain: Sequence[fmpq], setting: Setting) -> Re
     argument, law = curves.fold(density.args[1]).simplified(), Distribution(density.args[0], setting).law
     line = argument.pieces[0]
     if law is None or len(argument.pieces) > 1 or not isinstance(line, fmpq_poly) or line.degree() != 1:
-        raise Unsupported(
-            "inside an integral, density takes U, mu or X(t, x) at a linear function of the variable"
-        )
+        raise Unsupported("inside an integral, density takes U, mu or X(t, x) at a linear function of the variable")
     weight = curves.fold(rest).pulled_back(domain[0] - line[0] / line[1], 1 / line[1])
     return Law((), law.density, law.lumps).weighted(weight.extended(*UNIT_INTERVAL, 0, 0)).mass / abs(line[1])
 
@@ -62,9 +60,7 @@ def _split(node: Node) -> tuple[Node, Call]:
         places = [index for index, arg in enumerate(node.args) if _has_density(arg)]
         if places == [0] or (places == [1] and node.op == "*"):
             rest, density = _split(node.args[places[0]])
-            return node.with_children(
-                tuple(rest if i in places else arg for i, arg in enumerate(node.args))
-            ), density
+            return node.with_children(tuple(rest if i in places else arg for i, arg in enumerate(node.args))), density
     raise Unsupported("inside an integral, a density must be a single factor of a term")
 
 
@@ -75,9 +71,7 @@ class Integrand(Curves):
         if not isinstance(node, Bracket):
             return super().leaf(node)
         if self.domain[0] < 0 or self.domain[-1] > 1:
-            raise Unsupported(
-                "a bracket may depend on the variable of an integral over [0, 1] or a part of it only"
-            )
+            raise Unsupported("a bracket may depend on the variable of an integral over [0, 1] or a part of it only")
         (body,) = node.args
         return self._bracket(body).restricted(self.domain[0], self.domain[-1])
 
@@ -95,8 +89,6 @@ class Integrand(Curves):
                     cdf = Distribution(variable, self.setting).cdf
                     return cdf if body.op[0] == below else 1 - cdf
         if len(draws) != len(others) or len(draws) > 2:
-            raise Unsupported(
-                "of O and X(t, x), only a probability such as P[O <= r] can stand inside an integral"
-            )
+            raise Unsupported("of O and X(t, x), only a probability such as P[O <= r] can stand inside an integral")
         rough: Piecewise = Integration(expanded, draws, Free(), self.setting, rough=True).run()
         return rough

@@ -25,9 +25,7 @@ class Setting:
     @cached_property
     def profile(self) -> Profile:
         if self.population is None:
-            raise InputError(
-                'this quantity depends on the population: give one, as in --population "beta(2, 5)"'
-            )
+            raise InputError('this quantity depends on the population: give one, as in --population "beta(2, 5)"')
         return profile(self.population, self.effort.bits)
 
     def mixing(self, lam: fmpq) -> Mixing:

@@ -38,9 +38,7 @@ def monotone_coupling_cost(mu: Population, nu: Population, width: float) -> Encl
     with ctx.workprec(_PRECISION):
         first, second = _laws(mu, nu, width)
         slope, doubt = _order(first, second)
-        turns = [
-            side(x) for law in (first, second) for side in (law.below, law.upto) for x in slope.breaks[1:-1]
-        ]
+        turns = [side(x) for law in (first, second) for side in (law.below, law.upto) for x in slope.breaks[1:-1]]
         levels = merged([*UNIT_INTERVAL, *(min(max(turn.middle, fmpq(0)), fmpq(1)) for turn in turns)])
         gaps = [_mean_below(first, level) - _mean_below(second, level) for level in levels]
         cost = total(abs(after - before) for before, after in pairwise(gaps))

@@ -74,6 +74,4 @@ class AnswerReader:
             return False
         if scale is not None and scale.position(value * 1000) is None:
             return False
-        raise InputError(
-            f"{text} could be {float(value)} or {value * 1000}: write it as {text}0 or as {value * 1000}"
-        )
+        raise InputError(f"{text} could be {float(value)} or {value * 1000}: write it as {text}0 or as {value * 1000}")

@@ -20,9 +20,7 @@ _SAMPLE_CHARACTERS = 2_000_000
 def read_delimited(text: str, column: str | None, missing: frozenset[str], *, has_weights: bool) -> Table:
     """Split the text by the delimiter under which it most looks like a header above numbers."""
     # Rows such as "1,5" with no header are one column with decimal commas, unless a column is asked for.
-    delimiters = (
-        [ONE_COLUMN, *_DELIMITERS] if column is None and not has_weights else [*_DELIMITERS, ONE_COLUMN]
-    )
+    delimiters = [ONE_COLUMN, *_DELIMITERS] if column is None and not has_weights else [*_DELIMITERS, ONE_COLUMN]
     if declaration := _DECLARATION.match(text):
         text, delimiters = text[declaration.end() - 1 :], [declaration[1]]
 
@@ -62,9 +60,7 @@ def _lines(text: str, delimiter: str) -> Iterator[str]:
 
 
 def _sample(text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(
-        _lines(text[:_SAMPLE_CHARACTERS], delimiter), delimiter=delimiter, skipinitialspace=True
-    )
+    reader = csv.reader(_lines(text[:_SAMPLE_CHARACTERS], delimiter), delimiter=delimiter, skipinitialspace=True)
     try:
         return list(islice(((reader.line_num, cells) for cells in reader if cells), SAMPLE_ROWS))
     except csv.Error:

@@ -90,9 +90,7 @@ def match_claims(manuscript: Manuscript, claims: Sequence[tuple[str, str | None]
             (statement, tuple(name for name, label in claims if checks(name, label, statement)))
             for statement in manuscript.statements
         ),
-        tuple(
-            (name, label) for name, label in claims if label is not None and label not in manuscript.labels
-        ),
+        tuple((name, label) for name, label in claims if label is not None and label not in manuscript.labels),
     )
 
 

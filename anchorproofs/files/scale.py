@@ -36,19 +36,13 @@ def parse_scale(scale: str | Sequence[object] | None) -> Scale:
     texts = [clean(str(end)) for end in (scale if isinstance(scale, tuple | list) else str(scale).split(":"))]
     ends = [end for end in map(number, texts) if end is not None]
     if len(texts) != 2 or len(ends) != 2:
-        raise InputError(
-            f"cannot read the scale {scale!r}: give its two ends, as in --scale 1:7 or --scale=-3:3"
-        )
+        raise InputError(f"cannot read the scale {scale!r}: give its two ends, as in --scale 1:7 or --scale=-3:3")
     if ends[0] >= ends[1]:
-        raise InputError(
-            f"the scale {':'.join(texts)} must rise: give its lower end first, as in --scale 1:7"
-        )
+        raise InputError(f"the scale {':'.join(texts)} must rise: give its lower end first, as in --scale 1:7")
     return Scale(ends[0], ends[1], ":".join(texts))
 
 
 def parse_missing(missing: str | Sequence[object]) -> frozenset[str]:
     """Read "77,88" or [77, 88]. A code may be a word, such as "refused"."""
-    codes = (
-        missing if isinstance(missing, Sequence) and not isinstance(missing, str) else str(missing).split(",")
-    )
+    codes = missing if isinstance(missing, Sequence) and not isinstance(missing, str) else str(missing).split(",")
     return frozenset(folded(str(code)) for code in codes) - {""}

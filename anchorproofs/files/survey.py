@@ -44,9 +44,7 @@ class Survey:
     def summary(self) -> str:
         """One line for the user, such as "944 rows used, 0 dropped, 7 distinct values"."""
         values = _counted(len(self.atoms), "distinct value")
-        return "; ".join(
-            (f"{_counted(self.used, 'row')} used, {self.dropped} dropped, {values}", *self.notes)
-        )
+        return "; ".join((f"{_counted(self.used, 'row')} used, {self.dropped} dropped, {values}", *self.notes))
 
 
 def read_survey(

@@ -16,9 +16,7 @@ from anchorproofs.files.tex_counters import Counters
 from anchorproofs.files.tex_macros import Macros
 from anchorproofs.files.tex_source import Source, key_values
 
-_UNREAD = frozenset(
-    {"comment", "verbatim", "Verbatim", "BVerbatim", "lstlisting", "minted", "filecontents", "CCSXML"}
-)
+_UNREAD = frozenset({"comment", "verbatim", "Verbatim", "BVerbatim", "lstlisting", "minted", "filecontents", "CCSXML"})
 # A label inside one of these names its number, not that of the theorem around it.
 _NUMBERED = re.compile(
     r"(equation|align|alignat|flalign|gather|multline|eqnarray|IEEEeqnarray|subequations|displaymath|dmath"
@@ -228,9 +226,7 @@ class Document:
                 option("numberwithin", "parent", "within"),
             )
 
-    def _declare(
-        self, name: str, title: str, is_numbered: bool, shared: str | None, parent: str | None
-    ) -> None:
+    def _declare(self, name: str, title: str, is_numbered: bool, shared: str | None, parent: str | None) -> None:
         words = re.sub(r"\\[A-Za-z@]+|\\.|[{}]", "", title.replace("~", " ")).split()
         named = re.search(r"\\([a-z]+)name\b", title)  # such as \lemmaname
         kind = " ".join(words) or (named[1] if named else name.removesuffix("*")).capitalize()
@@ -269,9 +265,7 @@ class Document:
 
     def _include(self, name: str, source: Source) -> None:
         name = self._macros.written_out(name).strip('"')
-        places = [
-            folder / file for folder in (self._folder, source.file.parent) for file in (f"{name}.tex", name)
-        ]
+        places = [folder / file for folder in (self._folder, source.file.parent) for file in (f"{name}.tex", name)]
         path = next((place for place in places if os.path.isfile(place)), None)
         if path is None:
             if name in _DISTRIBUTED_INPUTS:

@@ -87,9 +87,7 @@ class Macros:
         used = set(re.findall(r"\\([A-Za-z@]+)", macro.body))
         inner = (used & self._macros.keys()) - seen
         seen |= inner
-        return bool(used & _STRUCTURE) or any(
-            self._holds_structure(self._macros[name], seen) for name in inner
-        )
+        return bool(used & _STRUCTURE) or any(self._holds_structure(self._macros[name], seen) for name in inner)
 
 
 def _macro(source: Source) -> _Macro:

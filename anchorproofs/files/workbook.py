@@ -21,9 +21,7 @@ def read_workbook(content: bytes, column: str | None, missing: frozenset[str]) -
         sample = list(islice(rows, SAMPLE_ROWS))
         # A sheet leaves out the empty cells at the end of a row.
         width = max((len(cells) for _, cells in sample), default=0)
-        layout = find_layout(
-            [(n, cells + [""] * (width - len(cells))) for n, cells in sample], column, missing
-        )
+        layout = find_layout([(n, cells + [""] * (width - len(cells))) for n, cells in sample], column, missing)
         if not layout.names:
             continue
         data = chain([row for row in sample if row[0] >= layout.first_row], rows)

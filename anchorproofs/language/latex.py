@@ -94,11 +94,7 @@ def _arithmetic(node: Arithmetic) -> str:
     if node.op == "*":
         first = _fenced(to_latex(left)) if _ends_open(left) else _within(left, PRODUCT)
         second = _within(right, POWER)
-        return (
-            first
-            + (r" \cdot " if second.lstrip("{")[0].isdigit() or second[:5] == r"\frac" else r"\,")
-            + second
-        )
+        return first + (r" \cdot " if second.lstrip("{")[0].isdigit() or second[:5] == r"\frac" else r"\,") + second
     return f"{_within(left, SUM)} {node.op} {_within(right, POWER if level(right) == SIGN else PRODUCT)}"
 
 

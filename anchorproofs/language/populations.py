@@ -65,9 +65,7 @@ def _population(node: Node) -> Population:
         if form == "atoms":
             return populations.atoms([(_number(arg.children[0]), _weight(arg.children[1])) for arg in args])
         if form == "mix":
-            return populations.mixture(
-                [(_population(arg.children[1]), _weight(arg.children[0])) for arg in args]
-            )
+            return populations.mixture([(_population(arg.children[1]), _weight(arg.children[0])) for arg in args])
         if form == "histogram":
             return populations.histogram([_weight(arg) for arg in args])
         return (populations.uniform if form == "uniform" else populations.beta)(*map(_number, args))

@@ -171,9 +171,7 @@ def _rational_root(value: fmpq) -> Exact:
 @lru_cache(maxsize=256)
 def _quadratic_field(radicand: int) -> Field:
     scaled = isqrt(radicand << 400)
-    return Field(
-        fmpq_poly([-radicand, 0, 1]), fmpq(scaled, 2**200), fmpq(scaled + 1, 2**200), f"sqrt({radicand})"
-    )
+    return Field(fmpq_poly([-radicand, 0, 1]), fmpq(scaled, 2**200), fmpq(scaled + 1, 2**200), f"sqrt({radicand})")
 
 
 def _multiplication(poly: fmpq_poly, modulus: fmpq_poly) -> fmpq_mat:

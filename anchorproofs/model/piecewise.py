@@ -102,9 +102,7 @@ class Piecewise:
         inner = self.breaks[bisect_right(self.breaks, low) : bisect_left(self.breaks, high)]
         return self.cut([low, *inner, high])
 
-    def extended(
-        self, low: fmpq, high: fmpq, before: Piecewise | Operand, after: Piecewise | Operand
-    ) -> Piecewise:
+    def extended(self, low: fmpq, high: fmpq, before: Piecewise | Operand, after: Piecewise | Operand) -> Piecewise:
         """The function on [low, high]: itself where it is defined, and `before` and `after` outside."""
         start, end = min(max(self.breaks[0], low), high), max(min(self.breaks[-1], high), low)
         spans = ((before, low, start), (self, start, end), (after, end, high))
@@ -121,9 +119,7 @@ class Piecewise:
         breaks = [(point - shift) / scale for point in self.breaks]
         if scale > 0:
             return Piecewise(breaks, [compose(piece, fmpq(0), scale) for piece in self.pieces])
-        return Piecewise(
-            breaks[::-1], [compose(piece, width, scale) for _, width, piece in self.cells()][::-1]
-        )
+        return Piecewise(breaks[::-1], [compose(piece, width, scale) for _, width, piece in self.cells()][::-1])
 
     def _with(self, other: Piecewise | Operand, op: Callable[[Poly, Poly], Poly]) -> Piecewise:
         if not isinstance(other, Piecewise):

@@ -38,9 +38,7 @@ class FieldPoly:
     def __add__(self, other: Poly) -> Poly:
         if isinstance(other, arb_poly):
             return balls(self) + other
-        return polynomial(
-            [a + b for a, b in zip_longest(self.coefficients, coefficients(other), fillvalue=ZERO)]
-        )
+        return polynomial([a + b for a, b in zip_longest(self.coefficients, coefficients(other), fillvalue=ZERO)])
 
     def __mul__(self, other: Poly) -> Poly:
         if isinstance(other, arb_poly):

@@ -133,9 +133,7 @@ class Profile:
             return both_sides if u < x else 2 - both_sides if u > x else ZERO
 
         below = law.cdf * 2
-        nearer = (
-            (2 - below) if x == 0 else below.restricted(fmpq(0), x).extended(*UNIT_INTERVAL, 0, 2 - below)
-        )
+        nearer = (2 - below) if x == 0 else below.restricted(fmpq(0), x).extended(*UNIT_INTERVAL, 0, 2 - below)
         origin = RULE.stance(fmpq(0), x, lam)
         moves = law.weighted(nearer, weight_at).image(origin, RULE.stance(fmpq(1), x, lam) - origin)
         stay = 1 - self.cdf(Real.of(x), left=True) ** 2 - (1 - self.cdf(Real.of(x))) ** 2

@@ -215,9 +215,7 @@ class Real:
 
     def __repr__(self) -> str:
         exact = self.exact
-        return (
-            f"[{float(Real.of(self.low))!r}, {float(Real.of(self.high))!r}]" if exact is None else str(exact)
-        )
+        return f"[{float(Real.of(self.low))!r}, {float(Real.of(self.high))!r}]" if exact is None else str(exact)
 
     def _form(self) -> Form | None:
         if self.form is not None:

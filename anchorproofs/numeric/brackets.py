@@ -62,9 +62,7 @@ def tabulated(cdf: Piecewise, cells: int) -> tuple[Floats, Floats]:
     return np.maximum.accumulate(lower), np.minimum(np.maximum.accumulate(upper), 1)
 
 
-def bracket_after(
-    start: Piecewise | None, t: int | None, profile: Profile, lam: fmpq, effort: Effort
-) -> Bracket:
+def bracket_after(start: Piecewise | None, t: int | None, profile: Profile, lam: fmpq, effort: Effort) -> Bracket:
     """The law t rounds after the CDF `start`, or the stationary law if both are None."""
     gap = float(1 - lam)
     budget = effort.work * 4_000

@@ -43,11 +43,7 @@ def certified_mean(function: Piecewise, moves: Moves, lam: fmpq, effort: Effort)
         enclosure = enclosure.widened(max(errors))
         improved = best is None or enclosure.width < best.width * fmpq(3, 4)
         best = enclosure if best is None else best.meet(enclosure)
-        if (
-            best.width <= rational(effort.tolerance)
-            or not improved
-            or 3 * (unavoidable + max(errors)) > best.width
-        ):
+        if best.width <= rational(effort.tolerance) or not improved or 3 * (unavoidable + max(errors)) > best.width:
             break
         if not search.refine(cell_errors, allowed):
             break
@@ -78,9 +74,7 @@ class _Search:
             self.solved = self.mesh
             self.noise = _NOISE * max(float(np.abs(self.values).max()), abs(self.level)) / (1 - self.strength)
             probes = self.mesh.probes
-            residual = self.mesh.generator(self.moves, self.strength, probes) @ self.values + self.target(
-                probes
-            )
+            residual = self.mesh.generator(self.moves, self.strength, probes) @ self.values + self.target(probes)
             errors = np.abs(residual - self.level).reshape(self.mesh.cells, -1).max(axis=1)
             if not (remaining and self.refine(errors, max(allowed * 0.7, self.noise))):
                 break

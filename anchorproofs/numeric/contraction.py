@@ -36,9 +36,7 @@ class Slopes:
         edges = np.append(0, level[1:])
         index = np.arange(cells)
         offset = index[:, None] - index
-        self.weights = (
-            strength * np.where(offset > 0, np.diff(edges**2), -np.diff((1 - edges) ** 2)) * (offset != 0)
-        )
+        self.weights = strength * np.where(offset > 0, np.diff(edges**2), -np.diff((1 - edges) ** 2)) * (offset != 0)
         # From cell i by way of cell k, the chain lands in a stretch of one cell's length, from k + lam*(i - k).
         shifts = [lam * int(d) for d in range(-cells, cells)]
         self.targets = [
@@ -58,9 +56,7 @@ class Slopes:
         pick, sign = (np.maximum, 1) if upper else (np.minimum, -1)
         reached = pick(slopes[self.targets[0]], slopes[self.targets[1]])
         weights, own = (np.maximum(part + sign * self.doubt, 0) for part in (self.weights, self.own[upper]))
-        result: Floats = ((weights * reached).sum(axis=1) + own * slopes) * (
-            1 + sign * (self.cells + 4) * ULP
-        )
+        result: Floats = ((weights * reached).sum(axis=1) + own * slopes) * (1 + sign * (self.cells + 4) * ULP)
         return np.maximum(result, 1e-200) if upper else result * (result > 1e-200)
 
     def bound(self, t: int, upper: bool) -> tuple[Floats, Real]:
@@ -93,6 +89,4 @@ class Slopes:
     def extremes(self, t: int) -> Real:
         """An enclosure of every value of g_t."""
         (least, small), (most, large) = self.bound(t, False), self.bound(t, True)
-        return Real(
-            max(rational(float(least.min())) * small.low, fmpq(0)), rational(float(most.max())) * large.high
-        )
+        return Real(max(rational(float(least.min())) * small.low, fmpq(0)), rational(float(most.max())) * large.high)

@@ -78,7 +78,5 @@ def draw_stationary(profile: Profile, lam: fmpq, width: fmpq, rng: random.Random
 def _draw(profile: Profile, rng: random.Random) -> Real:
     """A bliss point, from the first bits of a uniform number."""
     bits = rng.getrandbits(_DRAW_BITS)
-    low, high = (
-        crossing(profile.law.cdf, Real.of(fmpq(k, 2**_DRAW_BITS)), strict=k == 0) for k in (bits, bits + 1)
-    )
+    low, high = (crossing(profile.law.cdf, Real.of(fmpq(k, 2**_DRAW_BITS)), strict=k == 0) for k in (bits, bits + 1))
     return Real(low.low, high.high)

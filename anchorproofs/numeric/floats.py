@@ -46,9 +46,7 @@ class FloatPiecewise:
 
     def __call__(self, points: Floats) -> Floats:
         cell = locate(self.breaks, points)
-        return horner(
-            self.table[:, cell], np.clip((points - self.breaks[cell]) / self.halves[cell] - 1, -1, 1)
-        )
+        return horner(self.table[:, cell], np.clip((points - self.breaks[cell]) / self.halves[cell] - 1, -1, 1))
 
     @cached_property
     def slopes(self) -> Floats:

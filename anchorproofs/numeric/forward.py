@@ -17,11 +17,7 @@ def law_after(start: Law, t: int, profile: Profile, lam: fmpq, effort: Effort) -
     for done in range(t):
         assert law is not None
         cdf, population = law.cdf, profile.law.cdf
-        cost = (
-            len(cdf.pieces)
-            * (len(population.pieces) + 1)
-            * (1 + (cdf.degree + population.degree) ** 2 // 200)
-        )
+        cost = len(cdf.pieces) * (len(population.pieces) + 1) * (1 + (cdf.degree + population.degree) ** 2 // 200)
         if cost * (t - done) > spare and (done or len(cdf.pieces) > 2):
             return None
         spare -= cost

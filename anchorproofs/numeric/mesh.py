@@ -53,9 +53,7 @@ def _lebesgue(degree: int) -> float:
 @cache
 def _nodal(degree: int) -> Floats:
     """Turns the values of the Chebyshev polynomials at a point into those of the Lagrange basis."""
-    return np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * lobatto(degree) - 1, degree)).astype(
-        np.float64
-    )
+    return np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * lobatto(degree) - 1, degree)).astype(np.float64)
 
 
 @cache
@@ -120,9 +118,7 @@ class Mesh:
 
     def interpolation(self, points: Floats) -> Matrix:
         """The matrix that evaluates a function at `points`."""
-        return self._matrix(
-            len(points), [self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))]
-        )
+        return self._matrix(len(points), [self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))])
 
     def read(self, values: Floats, points: Floats) -> Floats:
         """A function on the mesh, at other points."""
@@ -143,9 +139,7 @@ class Mesh:
 
     def _generator(self, moves: Moves, lam: float, x: Floats) -> Matrix:
         below, above = moves.floats
-        masses = np.where(
-            below.breaks < x[:, None], below.jumps(below.table, 0, 1), -above.jumps(above.table, 1, 0)
-        )
+        masses = np.where(below.breaks < x[:, None], below.jumps(below.table, 0, 1), -above.jumps(above.table, 1, 0))
         row, atom = np.nonzero(masses)
         targets = [(row, below.breaks[atom, None], masses[row, atom, None])]
         if len(below.table) > 1:
@@ -162,9 +156,7 @@ class Mesh:
     ) -> tuple[Indices, Floats, Floats]:
         """Gauss points and weights for the density of moves, cut wherever G or h changes its piece."""
         preimages = np.clip((self.nodes[1:-1] - lam * x[:, None]) / (1 - lam), 0, 1)
-        cuts = np.sort(
-            np.hstack([np.broadcast_to(below.breaks, (len(x), len(below.breaks))), preimages, x[:, None]])
-        )
+        cuts = np.sort(np.hstack([np.broadcast_to(below.breaks, (len(x), len(below.breaks))), preimages, x[:, None]]))
         row, column = np.nonzero(np.diff(cuts))
         start, length = cuts[row, column], cuts[row, column + 1] - cuts[row, column]
         fractions, weights = _gauss(min((len(below.table) + self.degree) // 2, 2 + self.degree))

@@ -36,14 +36,8 @@ class Minorants:
         self.moves = np.zeros((cells, cells))
         if span <= fine:
             inside = (first >= 0) & (first + span <= fine)
-            left, right = (
-                sliding_window_view(side, span).min(axis=1)[first * inside] for side in (below, above)
-            )
-            self.moves = (
-                np.where(j < i, left, np.where(j > i, right, np.minimum(left, right)))
-                * inside
-                / (gap * cells)
-            )
+            left, right = (sliding_window_view(side, span).min(axis=1)[first * inside] for side in (below, above))
+            self.moves = np.where(j < i, left, np.where(j > i, right, np.minimum(left, right))) * inside / (gap * cells)
         self.stay = np.minimum(*(2 * level * (1 - level) for level in (lower[:-1:4], upper[4::4])))
         self.history = [np.zeros((cells, cells))]
 
@@ -57,9 +51,7 @@ class Minorants:
 
     def shared(self, t: int) -> Floats:
         """A measure below the law of X(t, x) for every x, and so below that of any later round and of O."""
-        return np.max([self.after(s).min(axis=0) for s in range(min(t, self.most) + 1)], axis=0).astype(
-            np.float64
-        )
+        return np.max([self.after(s).min(axis=0) for s in range(min(t, self.most) + 1)], axis=0).astype(np.float64)
 
     def spread(self, t: int) -> float:
         """An upper bound on TV between X(t, x) and X(t, y), for all x and y. It is submultiplicative in t."""
@@ -70,7 +62,5 @@ def _least_density(density: Piecewise | None, cells: int) -> Floats:
     least = np.full(cells, np.inf if density else 0.0)
     if density:
         fine = density.cut(merged([*density.breaks, *(fmpq(k, cells) for k in range(cells))]))
-        np.minimum.at(
-            least, [int((x * cells).floor()) for x in fine.breaks[:-1]], ranges(fine.pieces, fine.widths)[0]
-        )
+        np.minimum.at(least, [int((x * cells).floor()) for x in fine.breaks[:-1]], ranges(fine.pieces, fine.widths)[0])
     return np.maximum(least, 0)

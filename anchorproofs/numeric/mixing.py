@@ -37,9 +37,7 @@ class Mixing:
         self.profile, self.lam, self.effort = profile, lam, effort
         self.slopes = Slopes(profile, lam, effort)
         population = profile.population
-        self.direct = effort.work >= _DIRECT_WORK or (
-            population.is_discrete and len(population.parts.atoms) <= 2
-        )
+        self.direct = effort.work >= _DIRECT_WORK or (population.is_discrete and len(population.parts.atoms) <= 2)
 
     @cached_property
     def minorants(self) -> Minorants:

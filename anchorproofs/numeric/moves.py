@@ -95,9 +95,7 @@ def _fixed(function: Piecewise) -> tuple[Piecewise, fmpq]:
     for _, width, piece in function.cells():
         poly, error = centred(piece, width)
         if error and poly.degree() > 2:
-            poly, lost = centred(
-                economised(balls(compose(poly, width / 2, width / 2)), 2 * float(error)), fmpq(1)
-            )
+            poly, lost = centred(economised(balls(compose(poly, width / 2, width / 2)), 2 * float(error)), fmpq(1))
             poly, error = compose(poly, fmpq(-1), 2 / width), error + lost
             poly, lost = centred(poly, width)
             error += lost
@@ -117,10 +115,7 @@ def _pooled(cdf: Piecewise, squares: list[Piecewise], allowed: fmpq) -> tuple[li
     finishes = [cdf.at(x, left=True).high for x in cdf.breaks[1:]]
     runs, first = [], 0
     for last in range(len(cdf.pieces)):
-        if (
-            last > first
-            and (finishes[last] - starts[first]) * (cdf.breaks[last + 1] - cdf.breaks[first]) > 2 * allowed
-        ):
+        if last > first and (finishes[last] - starts[first]) * (cdf.breaks[last + 1] - cdf.breaks[first]) > 2 * allowed:
             runs.append((first, last))
             first = last
     runs.append((first, len(cdf.pieces)))

@@ -83,9 +83,7 @@ def run_grid(cdf: Cdf, lam: Fraction, bins: int) -> GridRun:
 def check_grid(lam: Fraction, bins: int) -> None:
     """Raise `InputError` unless a run is defined, and fits in about a minute and under 1 GB."""
     if not 0 <= lam < 1:
-        raise InputError(
-            f"lam = {lam} is outside [0, 1): choose a strength from 0 up to, but not including, 1"
-        )
+        raise InputError(f"lam = {lam} is outside [0, 1): choose a strength from 0 up to, but not including, 1")
     if not 2 <= bins <= MAX_BINS:
         raise InputError(f"cannot simulate on {bins} bins: give --bins a number from 2 to {MAX_BINS}")
     entries = bins * _band_width(lam, bins)

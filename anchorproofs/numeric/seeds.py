@@ -51,9 +51,7 @@ def first_mesh(function: FloatPiecewise, moves: Moves, lam: float, tolerance: fl
         nodes, sizes = parents[fresh], np.minimum(sizes[fresh], 0.95 * found_sizes[-1].max())
         found.append(nodes)
         found_sizes.append(sizes)
-    kinks, _ = _largest(
-        np.concatenate(found), np.concatenate(found_sizes), floor, min(most // 2, _MOST_KINKS)
-    )
+    kinks, _ = _largest(np.concatenate(found), np.concatenate(found_sizes), floor, min(most // 2, _MOST_KINKS))
     return Mesh(np.concatenate([kinks, np.linspace(0, 1, 5), _graded(moves, relative)]), degree)
 
 

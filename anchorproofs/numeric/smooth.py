@@ -35,9 +35,7 @@ def logarithm(y: arb, k: int) -> arb:
     return y.log() if k == 0 else 0 * y.log() - (-1 / y) ** k / k
 
 
-def apply(
-    coefficient: Coefficient, crude: Callable[[Real], Real], inner: Piecewise, tolerance: float
-) -> Piecewise:
+def apply(coefficient: Coefficient, crude: Callable[[Real], Real], inner: Piecewise, tolerance: float) -> Piecewise:
     """phi(inner). `crude` is phi on an enclosure, and serves on the slivers where phi is not smooth."""
     breaks, pieces = [], []
     pending = [(left, width, piece, 0) for left, width, piece in inner.cells()][::-1]

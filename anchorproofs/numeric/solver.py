@@ -23,17 +23,11 @@ class Solver:
 
         # Short steps make a narrow band, which factors cheaply. Long steps mix fast, which suits iteration.
         starts = np.minimum(generator.indptr[:-1], generator.nnz - 1)
-        spans = np.maximum.reduceat(generator.indices, starts) - np.minimum.reduceat(
-            generator.indices, starts
-        )
+        spans = np.maximum.reduceat(generator.indices, starts) - np.minimum.reduceat(generator.indices, starts)
         self.iterates = (spans.astype(float) ** 2).sum() > _MOST_FACTORING
-        self.system = sparse.hstack(
-            [sparse.csr_array(-np.ones((self.size, 1))), generator[:, 1:]], format="csr"
-        )
+        self.system = sparse.hstack([sparse.csr_array(-np.ones((self.size, 1))), generator[:, 1:]], format="csr")
 
-    def solve(
-        self, target: Floats, allowed: float, start: tuple[Floats, float] | None = None
-    ) -> tuple[Floats, float]:
+    def solve(self, target: Floats, allowed: float, start: tuple[Floats, float] | None = None) -> tuple[Floats, float]:
         """Iteration starts from `start`, and stops at a residual of `allowed`. A failure gives 0."""
         try:
             with np.errstate(all="ignore"):

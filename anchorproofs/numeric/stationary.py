@@ -20,9 +20,7 @@ from anchorproofs.numeric.observable import Observable
 def unanchored_cdf(level: Real) -> Real:
     """The stationary CDF at lam = 0, where G is `level` (Lemma 3.5)."""
     if level.exact is None:
-        low, high = (
-            unanchored_cdf(Real.of(min(max(end, fmpq(0)), fmpq(1)))) for end in (level.low, level.high)
-        )
+        low, high = (unanchored_cdf(Real.of(min(max(end, fmpq(0)), fmpq(1)))) for end in (level.low, level.high))
         return Real(low.low, high.high)
     return level**2 / (level**2 + (1 - level) ** 2)
 
@@ -56,9 +54,7 @@ def stationary_mean(observable: Observable, profile: Profile, lam: fmpq, effort:
 
 
 def _unanchored_step_mean(curve: Piecewise, at_point: Callable[[fmpq], Real], profile: Profile) -> Real:
-    below, upto = (
-        [unanchored_cdf(profile.cdf(Real.of(x), left=left)) for x in curve.breaks] for left in (True, False)
-    )
+    below, upto = ([unanchored_cdf(profile.cdf(Real.of(x), left=left)) for x in curve.breaks] for left in (True, False))
     on_breaks = total(at_point(x) * (upto[i] - below[i]) for i, x in enumerate(curve.breaks))
     return on_breaks + total(curve.at(x) * (below[i + 1] - upto[i]) for i, x in enumerate(curve.breaks[:-1]))
 

@@ -46,9 +46,7 @@ def write_experiments(experiments: Experiments, out: Path) -> list[Path]:
     contents = {out / "simulation.csv": _csv(experiments)}
     for plot in plots:
         contents |= {folder / f"{plot.stem}.{kind}": image for kind, image in _images(plot).items()}
-    listed = [
-        {"file": f"{plot.stem}.svg", "title": plot.title, "population": plot.population} for plot in plots
-    ]
+    listed = [{"file": f"{plot.stem}.svg", "title": plot.title, "population": plot.population} for plot in plots]
     contents[folder / "index.json"] = (json.dumps({"format": 1, "figures": listed}, indent=1) + "\n").encode()
 
     write_together(contents, _listed_figures(folder))
@@ -92,15 +90,11 @@ def _plots(experiments: Experiments) -> Iterator[_Plot]:
     flat = next((sweep for sweep in sweeps if sweep.population == uniform()), None)
     others = [sweep for sweep in sweeps if sweep is not flat]
     if flat:
-        yield _Plot(
-            "distortion-uniform", "Distortion: uniform", flat.name, partial(_uniform_distortion, flat)
-        )
+        yield _Plot("distortion-uniform", "Distortion: uniform", flat.name, partial(_uniform_distortion, flat))
     if others:
         yield _Plot("distortion", "Stationary distortion", None, partial(_distortions, others))
     title = f"Error of the {experiments.bins:,}-bin grid"
-    uniform_last = sorted(
-        experiments.sweeps, key=lambda sweep: sweep is flat
-    )  # so the others keep their colours
+    uniform_last = sorted(experiments.sweeps, key=lambda sweep: sweep is flat)  # so the others keep their colours
     yield _Plot("grid-error", title, None, partial(_grid_errors, uniform_last))
 
     taken: set[str] = set()
@@ -163,9 +157,7 @@ def _medians(sweep: Sweep, axes: Axes) -> None:
 
 def _stationary(sweep: Sweep, axes: Axes) -> None:
     nearest = {min(sweep.points, key=lambda point: abs(point.lam - lam)) for lam in _DENSITY_LAMS}
-    shown = (
-        sweep.points if len(sweep.points) <= len(COLOURS) else sorted(nearest, key=lambda point: point.lam)
-    )
+    shown = sweep.points if len(sweep.points) <= len(COLOURS) else sorted(nearest, key=lambda point: point.lam)
     for style, point in enumerate(shown):
         label = f"λ = {float(point.lam):g}"
         axes.plot(*_density(point.weights), color=COLOURS[style], linestyle=_DASHES[style], label=label)
@@ -200,9 +192,7 @@ def _distortions(sweeps: Sequence[Sweep], axes: Axes) -> None:
 def _grid_errors(sweeps: Sequence[Sweep], axes: Axes) -> None:
     for style, sweep in enumerate(sweeps):
         errors = [point.error("spread") for point in sweep.points]
-        _curve(
-            axes, sweep, [None if error is None else 100 * error for error in errors], style, _label(sweep)
-        )
+        _curve(axes, sweep, [None if error is None else 100 * error for error in errors], style, _label(sweep))
     axes.set_ylabel("relative error of E[(O − θ)²], in %")
     _name_every_curve(axes, sweeps)
 

@@ -87,9 +87,7 @@ def _in_cases(stem: str, sample: list[Entry]) -> Drawn:
         axes.set(xlabel="right side", ylabel="left side")
         axes.xaxis.set_major_locator(MaxNLocator(4))
         _plain_ticks(axes)
-        return _finished(
-            stem, None, "The two sides in a sample of the cases. They are equal on the line.", figure
-        )
+        return _finished(stem, None, "The two sides in a sample of the cases. They are equal on the line.", figure)
 
 
 def _plain_ticks(axes: Axes) -> None:

@@ -23,10 +23,7 @@ class Graph:
 def lay_out(claims: list[Entry]) -> Graph | None:
     """Claims that neither use nor are used are left out."""
     index = {claim["name"]: i for i, claim in enumerate(claims)}
-    uses = {
-        i: [index[name] for name in claim["uses"] if index.get(name, i) != i]
-        for i, claim in enumerate(claims)
-    }
+    uses = {i: [index[name] for name in claim["uses"] if index.get(name, i) != i] for i, claim in enumerate(claims)}
     uses = {i: used for i, used in uses.items() if used}
     if not uses:
         return None
@@ -35,9 +32,7 @@ def lay_out(claims: list[Entry]) -> Graph | None:
         depths[i] = 1 + max((depths[j] for j in uses.get(i, ())), default=-1)
     rows: dict[int, int] = {}
     for depth in range(max(depths.values()) + 1):
-        wishes = {
-            i: mean(rows[j] for j in uses[i]) if depth else 0 for i in sorted(depths) if depths[i] == depth
-        }
+        wishes = {i: mean(rows[j] for j in uses[i]) if depth else 0 for i in sorted(depths) if depths[i] == depth}
         free = 0
         for i in sorted(wishes, key=wishes.__getitem__):
             rows[i] = max(free, round(wishes[i]) - 1)

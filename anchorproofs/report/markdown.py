@@ -29,11 +29,7 @@ def to_markdown(report: Report) -> str:
             "",
         ]
         lines += [f"- {_text(survivor)}" for survivor in audit.survivors]
-        lines += [
-            f"- {model}: caught by {_text(', '.join(names))}"
-            for model, names in audit.caught.items()
-            if names
-        ]
+        lines += [f"- {model}: caught by {_text(', '.join(names))}" for model, names in audit.caught.items() if names]
     versions = ", ".join(f"{name} {version}" for name, version in report["versions"].items())
     return "\n".join([*lines, "", f"Seed {report['seed']}, {report['cases']} cases a part. {versions}.", ""])
 
@@ -55,9 +51,7 @@ def _claim(claim: Entry) -> Iterator[str]:
     yield from (f"- {label}: {_text(note)}" for label, note in notes.items() if note)
     if claim["audit"]:
         caught = "; ".join(claim["audit"]["models_caught"])
-        yield f"- Audit: {summary.mutants_refuted(claim)} mutants refuted" + f". Catches {caught}" * bool(
-            caught
-        )
+        yield f"- Audit: {summary.mutants_refuted(claim)} mutants refuted" + f". Catches {caught}" * bool(caught)
     yield ""
 
 
@@ -74,9 +68,7 @@ def _part(part: Entry) -> Iterator[str]:
 def _stated(part: Entry) -> str:
     scope = [f"for {_code(summary.shortened(part['population']))}"] * part["reads_population"]
     scope += [f"given {_code(condition)}" for condition in summary.conditions(part)]
-    return ", ".join([_code(part["statement"]), *scope]) + (
-        f" ({_text(part['name'])})" if part["name"] else ""
-    )
+    return ", ".join([_code(part["statement"]), *scope]) + (f" ({_text(part['name'])})" if part["name"] else "")
 
 
 def _case(label: str, case: Entry | None) -> Iterator[str]:
@@ -86,9 +78,7 @@ def _case(label: str, case: Entry | None) -> Iterator[str]:
 
 
 def _text(text: str) -> str:
-    escaped = re.sub(
-        r"[\\`*_\[\]|#~$!@]|(?<=www)\.|:(?=//)", lambda mark: "\\" + mark[0], " ".join(text.split())
-    )
+    escaped = re.sub(r"[\\`*_\[\]|#~$!@]|(?<=www)\.|:(?=//)", lambda mark: "\\" + mark[0], " ".join(text.split()))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 

@@ -51,10 +51,7 @@ def _math(latex: str) -> Markup:
             cuts += [token.start()] * (depth == 0)
         else:
             depth += 1 if token[0].startswith(("\\left", "{", "(")) else -1
-    pieces = (
-        "{}" * bool(start) + latex[start:end]
-        for start, end in zip(cuts, [*cuts[1:], len(latex)], strict=True)
-    )
+    pieces = ("{}" * bool(start) + latex[start:end] for start, end in zip(cuts, [*cuts[1:], len(latex)], strict=True))
     # The LaTeX is printed from a parsed tree, so it holds no text of a user's but names of letters.
     found = (re.sub(r"<math[^>]*>", '<math displaystyle="true">', convert(piece)) for piece in pieces)
     return Markup("<wbr>".join(found))

@@ -50,14 +50,10 @@ def _stored(folder: Path) -> Report | None:
     except (OSError, ValueError):
         return None
     return (
-        report
-        if isinstance(report, dict) and report.get("format") == summary.FORMAT and "figures" in report
-        else None
+        report if isinstance(report, dict) and report.get("format") == summary.FORMAT and "figures" in report else None
     )
 
 
 def _listed_figures(folder: Path) -> list[Path]:
     """The figures that an earlier report wrote. Other files beside them are the user's."""
-    return [
-        folder / name for name in (_stored(folder) or {}).get("figures", ()) if _FIGURE.fullmatch(str(name))
-    ]
+    return [folder / name for name in (_stored(folder) or {}).get("figures", ()) if _FIGURE.fullmatch(str(name))]

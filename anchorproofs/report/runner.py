@@ -50,13 +50,9 @@ def run(
     sources = catalog.sources(paths)
     claims = catalog.load(sources)
     if not claims:
-        raise InputError(
-            f"there is no claim in {', '.join(map(str, paths))}: write claim(...) lines in a .py file"
-        )
+        raise InputError(f"there is no claim in {', '.join(map(str, paths))}: write claim(...) lines in a .py file")
     catalog.check_uses(claims, claims)
-    gatherer = _Gatherer(
-        json.dumps(asdict(job) | {"sources": list(map(astuple, sources))}), len(claims), progress
-    )
+    gatherer = _Gatherer(json.dumps(asdict(job) | {"sources": list(map(astuple, sources))}), len(claims), progress)
     spread = [word for machine in machines for word in ("--tx", machine)] or ["-n", str(workers or "auto")]
     arguments = [
         "-c",
@@ -86,13 +82,9 @@ def run(
         raise KeyboardInterrupt
     last_words = [line for line in output.getvalue().splitlines() if "Error" in line][-1:]
     missing = {
-        "error": "no worker ran it"
-        + "".join(f": {line.removeprefix('INTERNALERROR> ')}" for line in last_words)
+        "error": "no worker ran it" + "".join(f": {line.removeprefix('INTERNALERROR> ')}" for line in last_words)
     }
-    entries = [
-        _completed(gatherer.entries.get(index, missing), described(claim))
-        for index, claim in enumerate(claims)
-    ]
+    entries = [_completed(gatherer.entries.get(index, missing), described(claim)) for index, claim in enumerate(claims)]
     _fault_uses_of_refuted(entries)
     versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
     return {"format": FORMAT, "seed": job.seed, "cases": job.cases, "versions": versions, "claims": entries}
@@ -131,16 +123,8 @@ class _Gatherer:
         if report.when in ("setup", "teardown"):
             return
         sent = dict(report.user_properties).get(worker.ENTRY)
-        cause = (
-            "it was skipped"
-            if report.skipped
-            else "it failed"
-            if report.when == "call"
-            else "its worker died"
-        )
-        self.entries[int(report.nodeid.rpartition(":")[2])] = (
-            json.loads(str(sent)) if sent else {"error": cause}
-        )
+        cause = "it was skipped" if report.skipped else "it failed" if report.when == "call" else "its worker died"
+        self.entries[int(report.nodeid.rpartition(":")[2])] = json.loads(str(sent)) if sent else {"error": cause}
         if self.progress:
             self.progress(len(self.entries), self.total)
 

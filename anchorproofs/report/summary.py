@@ -26,9 +26,7 @@ def is_finished(report: Report) -> bool:
 
 def sections(report: Report) -> list[tuple[str, list[Entry]]]:
     groups = {"The claims": False, "Beyond the paper": True}
-    found = [
-        (name, [c for c in report["claims"] if c["beyond"] == beyond]) for name, beyond in groups.items()
-    ]
+    found = [(name, [c for c in report["claims"] if c["beyond"] == beyond]) for name, beyond in groups.items()]
     return [section for section in found if section[1]]
 
 
@@ -66,13 +64,7 @@ def loosest(claim: Entry) -> Entry | None:
 
 
 def bound_words(part: Entry) -> str:
-    return (
-        part["bound"]["words"]
-        if part["bound"]
-        else "an identity"
-        if part["identity"]
-        else part["reason"] or ""
-    )
+    return part["bound"]["words"] if part["bound"] else "an identity" if part["identity"] else part["reason"] or ""
 
 
 def claim_words(claim: Entry) -> str:
@@ -98,9 +90,7 @@ def side(enclosure: Entry) -> str:
     if enclosure["exact"] and len(enclosure["exact"]) <= 24:
         return str(enclosure["exact"])
     low, high = float(enclosure["low"]), float(enclosure["high"])
-    shared = next(
-        (digits for digits in range(12, 2, -1) if f"{low:.{digits}g}" == f"{high:.{digits}g}"), None
-    )
+    shared = next((digits for digits in range(12, 2, -1) if f"{low:.{digits}g}" == f"{high:.{digits}g}"), None)
     return f"≈ {low:.{shared}g}" if shared else f"between about {low:.4g} and {high:.4g}"
 
 
@@ -128,17 +118,13 @@ def audit_of(report: Report) -> Audit | None:
     caught = {}
     # Claims that never read the update rule cannot be asked to catch a wrong one.
     if any(claim["audit"]["reads_the_rule"] for claim in claims):
-        caught = {
-            model: [c["name"] for c in claims if model in c["audit"]["models_caught"]] for model in MODELS
-        }
+        caught = {model: [c["name"] for c in claims if model in c["audit"]["models_caught"]] for model in MODELS}
     survivors += [f"no claim catches the model with {model}" for model, names in caught.items() if not names]
     return Audit(sum(map(mutants_refuted, claims)), survivors, caught)
 
 
 def mutants_refuted(claim: Entry) -> int:
-    return sum(
-        mutant["outcome"] == "refuted" for part in claim["parts"] for mutant in part.get("mutants", ())
-    )
+    return sum(mutant["outcome"] == "refuted" for part in claim["parts"] for mutant in part.get("mutants", ()))
 
 
 def audit_faults(claim: Entry) -> list[str]:
@@ -146,9 +132,7 @@ def audit_faults(claim: Entry) -> list[str]:
     for part in claim["parts"]:
         outcomes = [(mutant["outcome"], mutant["change"]) for mutant in part["mutants"]]
         faults += [
-            f"{part['statement']} survived with {change}"
-            for outcome, change in outcomes
-            if outcome == "survived"
+            f"{part['statement']} survived with {change}" for outcome, change in outcomes if outcome == "survived"
         ]
         if all(outcome == "not false" for outcome, _ in outcomes):
             faults.append(f"{part['statement']} has no mutant that is known to be false")

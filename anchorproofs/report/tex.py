@@ -58,9 +58,7 @@ def to_tex(report: Report) -> str:
     for claim in report["claims"]:
         bounds = [part for part in claim["parts"] if part["bound"]]
         for part in bounds:
-            name = claim["name"] + (
-                f", {part['name'] or part['statement']}" if len(claim["parts"]) > 1 else ""
-            )
+            name = claim["name"] + (f", {part['name'] or part['statement']}" if len(claim["parts"]) > 1 else "")
             rows.append(_row(name, part["verdict"], summary.ratio(part["tightness"]), part["bound"]["words"]))
         if not bounds or claim["verdict"] not in ("proved", "holds", "refuted"):
             rows.append(_row(claim["name"], claim["verdict"], "", summary.claim_words(claim)))

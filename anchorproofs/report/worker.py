@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 JOB, ENTRY = "anchorproofs_job", "anchorproofs_entry"
 
 
-def pytest_collection_modifyitems(
-    session: pytest.Session, config: pytest.Config, items: list[pytest.Item]
-) -> None:
+def pytest_collection_modifyitems(session: pytest.Session, config: pytest.Config, items: list[pytest.Item]) -> None:
     from anchorproofs.checking.catalog import Source, load
 
     # Ctrl-C is for the controller to report.

@@ -77,10 +77,7 @@ class Abstract(Measure):
             return point ** (j + 1) / (j + 1)
         if self._is_mirrored(point):
             return self.area(j, k, HALF) + total(
-                (-1) ** (i + m)
-                * comb(j, i)
-                * comb(k, m)
-                * (self.area(i, m, HALF) - self.area(i, m, 1 - point))
+                (-1) ** (i + m) * comb(j, i) * comb(k, m) * (self.area(i, m, HALF) - self.area(i, m, 1 - point))
                 for i in range(j + 1)
                 for m in range(k + 1)
             )

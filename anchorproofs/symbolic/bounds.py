@@ -91,9 +91,7 @@ def _lines_of_family(chain: Chain, lam: Term) -> dict[str, Line]:
     for extreme, relation in ((ZERO, ">="), (HALF, "<=")):
         flat = replace(growth, integrand=growth.integrand.at(level, extreme))
         rates.append((rest + plain_integral(path, flat)) / gap**2)
-        _confirm(
-            path, within, (growth.integrand - flat.integrand, relation), (rates[-1].derivative(gap), "==")
-        )
+        _confirm(path, within, (growth.integrand - flat.integrand, relation), (rates[-1].derivative(gap), "=="))
 
     own, noise, within = one_integral(centre)
     other, spread, _ = one_integral(chain.measure.mean(lambda bliss: (bliss - HALF) ** 2))

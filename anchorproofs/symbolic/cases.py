@@ -54,9 +54,7 @@ def _tree(leaves: list[Leaf], depth: int) -> Leaf | _Fork:
     if len(leaves) == 1:
         return leaves[0]
     literal = leaves[0].path.choices[depth]
-    sides = [
-        [leaf for leaf in leaves if (leaf.path.choices[depth] == literal) is side] for side in (True, False)
-    ]
+    sides = [[leaf for leaf in leaves if (leaf.path.choices[depth] == literal) is side] for side in (True, False)]
     if not sides[1]:
         return _tree(leaves, depth + 1)
     yes, no = (_tree(side, depth + 1) for side in sides)
@@ -113,9 +111,7 @@ def _without_one(cases: list[Case], leaves: list[Leaf]) -> list[Case] | None:
         rest = cases[:index] + cases[index + 1 :]
         literals = dict.fromkeys(literal for conditions, _ in rest for literal in conditions)
         for turned in (None, *(literal for literal in literals if literal.relation not in ("==", "!="))):
-            trial = [
-                ([_toggled(c) if c == turned else c for c in conditions], leaf) for conditions, leaf in rest
-            ]
+            trial = [([_toggled(c) if c == turned else c for c in conditions], leaf) for conditions, leaf in rest]
             tree = _chained(trial)
             if all(_covers(tree, leaf, ()) for leaf in (dropped, *leaves)):
                 return trial

@@ -126,9 +126,7 @@ class Chain:
             raise Unsupported("the recursion of the moments is degenerate")
         return top / bottom
 
-    def _solved(
-        self, target: Polynomial, rounds: Term, start: Term, lam: Term, hull: tuple[Term, Term]
-    ) -> Term:
+    def _solved(self, target: Polynomial, rounds: Term, start: Term, lam: Term, hull: tuple[Term, Term]) -> Term:
         """Write the target in eigenpolynomials of K: each is scaled by its eigenvalue once a round."""
         images = [self._triangular(k, lam, hull) for k in range(len(target))]
         rest, result = list(target), ZERO
@@ -143,9 +141,7 @@ class Chain:
             weight = rest[k]
             rest = [c - weight * e for c, e in zip(rest[:k], eigen, strict=False)]
             if not weight.is_zero:
-                result += (
-                    weight * polynomial(eigen, start - HALF) * functions.power(self.region, rate, rounds)
-                )
+                result += weight * polynomial(eigen, start - HALF) * functions.power(self.region, rate, rounds)
         return result
 
     def _steady(self, target: Polynomial, lam: Term) -> Term:
@@ -186,9 +182,7 @@ class Chain:
         return result + function(ONE) * (1 - below)
 
     def _against_cdf(self, weight: list[Term], low: Term, high: Term) -> Term:
-        return self.measure.integral(
-            lambda r: polynomial(weight, r) * self._unanchored_cdf(r, "<="), low, high
-        )
+        return self.measure.integral(lambda r: polynomial(weight, r) * self._unanchored_cdf(r, "<="), low, high)
 
     def _unanchored_cdf(self, level: Term, relation: str) -> Term:
         """P[O relation level], if the chance of that after one round depends only on whether it holds now.

@@ -80,9 +80,7 @@ def derive(
     given = _population("any" if population is None else population)
     own = tuple(sorted(free_names(given) - set(VARIABLES))) if isinstance(given, Node) else ()
     tree = parse_expression(expression, extra=own)
-    conditions = tuple(
-        parse_statement(c, extra=own) for c in ([assume] if isinstance(assume, str) else assume)
-    )
+    conditions = tuple(parse_statement(c, extra=own) for c in ([assume] if isinstance(assume, str) else assume))
     problem = Problem(tree, given, conditions, _values(values or {}, own))
     if slope is not None:
         slope = _slope_variable(problem, slope, bounds)
@@ -141,7 +139,5 @@ def _slope_variable(problem: Problem, written: str, bounds: bool) -> str:
     if bounds:
         raise InputError("bounds have no slope: ask for one or the other")
     if name not in problem.variables or name in problem.values or name in COUNTS:
-        raise InputError(
-            f"a slope is taken in a real variable that the expression leaves free, not in {written}"
-        )
+        raise InputError(f"a slope is taken in a real variable that the expression leaves free, not in {written}")
     return name

@@ -136,13 +136,9 @@ class Display:
 
     def _sum(self, term: Term) -> Expression:
         """Collected in the main symbol, or in whichever serves best if the term is small."""
-        ranked = [
-            entry for entry in self._by_rank(term) if entry[0].symbols[0] not in term.denominator.symbols
-        ]
+        ranked = [entry for entry in self._by_rank(term) if entry[0].symbols[0] not in term.denominator.symbols]
         small = len(term.monomials()) <= _SMALL and len(ranked) <= 3
-        return min(
-            (self._collected(term, *entry) for entry in (ranked if small else ranked[:1])), key=_length
-        )
+        return min((self._collected(term, *entry) for entry in (ranked if small else ranked[:1])), key=_length)
 
     def _collected(self, term: Term, main: Term, symbol: Symbol) -> Expression:
         """In powers of one symbol, or of its distance from 1/2 or from 1 if that takes fewer monomials."""
@@ -154,9 +150,7 @@ class Display:
             bases.append((ONE, 1 - atom))
         options = []
         for centre, base in bases:
-            moved = [
-                -c if centre == ONE and k % 2 else c for k, c in enumerate(shifted(coefficients, centre))
-            ]
+            moved = [-c if centre == ONE and k % 2 else c for k, c in enumerate(shifted(coefficients, centre))]
             options.append((sum(len(c.top) for c in moved), moved, base))
         kept = [option[1:] for option in options if option is options[0] or option[0] < options[0][0]]
         sums = (sympy.Add(*(self._arranged(c) * base**k for k, c in enumerate(row))) for row, base in kept)

@@ -32,9 +32,7 @@ def exact(path: Path, value: Exact) -> Term:
         if sum(a <= end and start <= b for a, b in roots) == 1:
             low, high = start, end
             break
-    return polynomial(
-        [Term.of(c) for c in value.poly.coeffs()], root(path, minimal, Term.of(low), Term.of(high))
-    )
+    return polynomial([Term.of(c) for c in value.poly.coeffs()], root(path, minimal, Term.of(low), Term.of(high)))
 
 
 def root(path: Path, coefficients: list[Term], low: Term, high: Term) -> Term:

@@ -80,9 +80,7 @@ class Explorer:
 class Path:
     """One case. `choices` are the comparisons on which it forked."""
 
-    def __init__(
-        self, explorer: Explorer, script: tuple[bool, ...], defer: Callable[[tuple[bool, ...]], None]
-    ) -> None:
+    def __init__(self, explorer: Explorer, script: tuple[bool, ...], defer: Callable[[tuple[bool, ...]], None]) -> None:
         self.explorer = explorer
         self.facts: list[Clause] = []
         self.choices: list[Literal] = []
@@ -129,9 +127,7 @@ class Path:
     def implies(self, term: Term, relation: str, given: Sequence[Relation] = ()) -> bool:
         """True only if `term relation 0` all over the path, where `given` holds. It never forks."""
         literal = Literal.of(term, relation)
-        return bool(_constant(literal)) or not self.admits(
-            *(Literal.of(*r) for r in given), literal.negated()
-        )
+        return bool(_constant(literal)) or not self.admits(*(Literal.of(*r) for r in given), literal.negated())
 
     def decide(self, term: Term, relation: str) -> bool:
         """Whether `term relation 0`. The path forks if it can go either way."""

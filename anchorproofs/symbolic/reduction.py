@@ -98,9 +98,7 @@ class Reduction:
         if isinstance(node, _Known):
             return node.value == ONE
         if isinstance(node, Compare):
-            return self.region.holds(
-                self.value(node.args[0], scope) - self.value(node.args[1], scope), node.op
-            )
+            return self.region.holds(self.value(node.args[0], scope) - self.value(node.args[1], scope), node.op)
         assert isinstance(node, Logic)
         answers = (self.truth(arg, scope, strict=strict) for arg in node.args)
         return (all if node.op == "and" else any)(list(answers) if strict else answers)
@@ -164,9 +162,7 @@ class Reduction:
                 return {"G": measure.cdf, "b": measure.drift, "SC": measure.social_cost}[node.op](args[0])
             case "sqrt":
                 return functions.sqrt(region, args[0])
-        return {"log": functions.log, "exp": functions.exp, "floor": functions.floor}[node.op](
-            region, args[0]
-        )
+        return {"log": functions.log, "exp": functions.exp, "floor": functions.floor}[node.op](region, args[0])
 
     def _strength(self, node: Name | Call, scope: Scope) -> Term:
         lam = self.value(strength(node), scope)
@@ -193,9 +189,7 @@ class Reduction:
         variable, point = self._lower(node.args[0], scope), self.value(node.args[1], scope)
         slopes = []
         for side in (Kind.BEFORE, Kind.AFTER):
-            level, cdf = self.region.beside(
-                lambda z: self._mean(Compare("<=", (variable, _Known(z)))), point, side
-            )
+            level, cdf = self.region.beside(lambda z: self._mean(Compare("<=", (variable, _Known(z)))), point, side)
             slope = cdf.derivative(level)
             if self.region.holds(slope.denominator.at(level, point), "=="):
                 raise Unsupported("a density is unbounded")

@@ -46,9 +46,7 @@ class Setting:
         if exact is None:
             raise Unsupported(f"the value of {name} is not exact")
         term = functions.exact(self.path, exact)
-        if (name in COUNTS and term.whole is None) or not all(
-            self.region.holds(*r) for r in _range(name, term)
-        ):
+        if (name in COUNTS and term.whole is None) or not all(self.region.holds(*r) for r in _range(name, term)):
             raise Undefined(f"{name} = {self.problem.values[name]} is out of its range: {_RANGES[name]}")
         return term
 
@@ -61,9 +59,7 @@ class Setting:
         plain = Reduction(Chain(Abstract(self.region, "any"), self.problem.rule))
         atoms = [[plain.value(side, self.scope) for side in pair.children] for pair in population.children]
         for position, weight in atoms:
-            if not all(
-                self.region.holds(*r) for r in ((position, ">="), (position - 1, "<="), (weight, ">="))
-            ):
+            if not all(self.region.holds(*r) for r in ((position, ">="), (position - 1, "<="), (weight, ">="))):
                 raise Undefined("positions must be in [0, 1], and weights 0 or more")
         mass = total(weight for _, weight in atoms)
         return Explicit(self.region, [(x, self.region.divide(weight, mass)) for x, weight in atoms], [])

@@ -83,9 +83,7 @@ def _outcomes(problem: Problem, explorer: Explorer, reach: int = 0) -> Iterator[
 
 def _is_valid(problem: Problem, explorer: Explorer, reach: int) -> bool:
     # Facts can arrive after the last fork, so a false path is asked once more whether it exists.
-    return not any(
-        outcome is False and path.admits() for path, outcome in _outcomes(problem, explorer, reach)
-    )
+    return not any(outcome is False and path.admits() for path, outcome in _outcomes(problem, explorer, reach))
 
 
 def _real_case(problem: Problem, explorer: Explorer, wanted: bool) -> Values | None:

@@ -151,9 +151,7 @@ def test_values_closer_than_floats_can_tell_stay_apart_and_in_order(read):
         (b"\x89PNG\r\n\0\0\0\rIHDR", {}, "not a text file"),
     ],
 )
-def test_what_cannot_be_read_in_one_way_is_an_error_that_names_the_place_and_the_fix(
-    read, content, options, message
-):
+def test_what_cannot_be_read_in_one_way_is_an_error_that_names_the_place_and_the_fix(read, content, options, message):
     with pytest.raises(InputError, match=message):
         read(content, **options)
 

@@ -32,9 +32,7 @@ def dense(cdf, lam, bins):
 
 
 @pytest.mark.parametrize("population", CDFS)
-@pytest.mark.parametrize(
-    "lam", ["0", "1/100", "1/3", "1/2", "37/50", "99/100", "1/1000", "123/1000", "997/1000"]
-)
+@pytest.mark.parametrize("lam", ["0", "1/100", "1/3", "1/2", "37/50", "99/100", "1/1000", "123/1000", "997/1000"])
 @pytest.mark.parametrize("bins", [7, 200, 333])
 def test_the_tiled_iteration_equals_the_dense_one(population, lam, bins):
     run = run_grid(CDFS[population], F(lam), bins)

@@ -141,15 +141,11 @@ def test_the_slope_of_the_drift():
     G = sympy.Function("G")
     assert sympy.expand(derive("b(x)", slope="x").sympy + G(x) ** 2 + (1 - G(x)) ** 2) == 0
     drift, slope = (derive("b(x)", population="histogram(1, 3)", slope=name).sympy for name in (None, "x"))
-    assert all(
-        drift.diff(x).subs(x, point) == slope.subs(x, point) for point in (Rational(1, 5), Rational(5, 7))
-    )
+    assert all(drift.diff(x).subs(x, point) == slope.subs(x, point) for point in (Rational(1, 5), Rational(5, 7)))
 
 
 def test_the_uniform_recursions_are_those_of_the_paper():
-    parts = {
-        name: part.sympy for name, part in derive(SPREAD, population="uniform", bounds=True).parts.items()
-    }
+    parts = {name: part.sympy for name, part in derive(SPREAD, population="uniform", bounds=True).parts.items()}
     noise = (1 - lam) ** 2 / 48
     assert sympy.cancel(parts["lower step"] - noise - (7 * lam**2 + 2 * lam + 3) / 12 * m) == 0
     assert sympy.cancel(parts["upper step"] - noise - (1 + lam**2) / 2 * m) == 0
@@ -157,9 +153,7 @@ def test_the_uniform_recursions_are_those_of_the_paper():
     assert sympy.cancel(parts["upper limit"] - (1 - lam) / (24 * (1 + lam))) == 0
     for side in ("lower", "upper"):
         assert sympy.cancel(parts[side].subs(t, 0) - (x - Rational(1, 2)) ** 2) == 0
-        assert (
-            sympy.cancel(parts[side].subs(t, 3) - parts[f"{side} step"].subs(m, parts[side].subs(t, 2))) == 0
-        )
+        assert sympy.cancel(parts[side].subs(t, 3) - parts[f"{side} step"].subs(m, parts[side].subs(t, 2))) == 0
 
 
 def test_the_centered_recursion_is_that_of_the_paper_and_can_be_halved():

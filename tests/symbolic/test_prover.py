@@ -18,24 +18,20 @@ WORST, HALVES = "atoms(0: sqrt(2)/2, 1: 1 - sqrt(2)/2)", "atoms(0: 1/2, 1: 1/2)"
 NOW, NEXT = "E[(X(t, x) - 1/2)^2]", "E[(X(t + 1, x) - 1/2)^2]"
 GAP = "step(y, U, V) - step(x, U, V)"
 UPDATE = "step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x"
-SECOND_MOMENT = (
-    "E[(X(1, x) - 1/2)^2] == (1 - lam)^2/48 + (1 + lam^2)/2*(x - 1/2)^2 - (1 - lam)*(3 + lam)/3*(x - 1/2)^4"
-)
+SECOND_MOMENT = "E[(X(1, x) - 1/2)^2] == (1 - lam)^2/48 + (1 + lam^2)/2*(x - 1/2)^2 - (1 - lam)*(3 + lam)/3*(x - 1/2)^4"
 
 # Each row: a true statement, a part of it, what makes it false there, the population and the assumptions.
 ON_ONE_POPULATION = [
     (UPDATE, "lam*x", "lam*x*1.000001", "any"),
     (
-        "step(y, u, v) - step(x, u, v)"
-        " == (1 - lam)*max(0, min(y, max(u, v)) - max(x, min(u, v))) + lam*(y - x)",
+        "step(y, u, v) - step(x, u, v) == (1 - lam)*max(0, min(y, max(u, v)) - max(x, min(u, v))) + lam*(y - x)",
         "max(0,",
         "max(-1,",
         "any",
         "x <= y",
     ),
     (
-        "(|u - x| - |u - z|)*(|v - x| - |v - z|)"
-        " <= (|u - x| - |u - med(u, v, x)|)*(|v - x| - |v - med(u, v, x)|)",
+        "(|u - x| - |u - z|)*(|v - x| - |v - z|) <= (|u - x| - |u - med(u, v, x)|)*(|v - x| - |v - med(u, v, x)|)",
         "<=",
         "<",
         "any",
@@ -278,9 +274,7 @@ print(derive("P[stance(U, x) <= z]"))
 print(sorted({{"sympy", "z3"}} & set(sys.modules)))
 """
     first, second = (
-        subprocess.check_output(
-            [sys.executable, "-c", script], env={**os.environ, "PYTHONHASHSEED": seed}, text=True
-        )
+        subprocess.check_output([sys.executable, "-c", script], env={**os.environ, "PYTHONHASHSEED": seed}, text=True)
         for seed in ("1", "2")
     )
     assert first == second
