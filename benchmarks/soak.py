@@ -169,7 +169,7 @@ def trial(rng):
         described.append(f"{expression} at {effort}")
         return Evaluator(case, effort).value(parse_expression(expression))
 
-    def near(value, doubt=mpmath.mpf(10) ** -25):
+    def near(value, doubt=1e-25):
         return Real(*(rational(Fraction(mpmath.nstr(value + side * doubt, DIGITS))) for side in (-1, 1)))
 
     described = [str(case)]

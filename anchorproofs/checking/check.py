@@ -111,7 +111,7 @@ def examine(trial: Trial, budget: float, *, thorough: bool = True) -> list[Tight
         trial.draw()
     bounds = []
     for clause in range(trial.clauses):
-        readings = [reading for judged in trial.judged.values() if (reading := judged.reading(clause))]
+        readings = trial.readings(clause)
         if trial.violations or not readings or not budget:
             continue
         if thorough and readings[0].relation != "==":

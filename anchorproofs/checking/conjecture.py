@@ -130,7 +130,7 @@ class Conjecture:
 
 def compared(returned: object) -> list[Comparison]:
     """What a claim's function returned, as a list of comparisons."""
-    found = list(returned) if isinstance(returned, Iterable) else [returned]
+    found: list[Any] = list(returned) if isinstance(returned, Iterable) else [returned]
     if not found or not all(isinstance(item, Comparison) for item in found):
         raise InputError(
             f"a claim's function must return comparisons of enclosures, such as evaluate(...) <= 1, not {found!r}"

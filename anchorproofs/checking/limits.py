@@ -49,7 +49,7 @@ def approaches(domain: Domain, case: Case, score: Callable[[Case], float], goal:
                 scores.append(value)
                 end = moved
             back = knobs.with_value(index, place(-1))
-            if len(scores) < 4 and back and (value := score(back)) < reached:
+            if len(scores) < 4 and back and -1e200 < (value := score(back)) < reached:
                 scores.insert(0, value)
             if len(scores) > 1:
                 found.append(Approach(words, tuple(scores), end))

@@ -11,7 +11,7 @@ from anchorproofs.checking.results import CheckResult, Verdict, command, worst
 from anchorproofs.checking.tightness import curve
 from anchorproofs.checking.trial import Trial
 from anchorproofs.language.latex import to_latex
-from anchorproofs.language.tree import Compare, Node
+from anchorproofs.language.tree import Node
 from anchorproofs.model.real import Real
 
 CLAIM_BUDGET = 900
@@ -78,9 +78,9 @@ def entry(claim: Claim, plan: Plan, *, curves: bool, audited: bool) -> dict[str,
     """The claim's entry in report.json."""
     outcome = run_claim(claim, plan)
     plots = [_plot(part, plan) if curves else {} for part in outcome.parts]
-    # Tracing a curve is a further search, and may find what the first one missed.
-    if any(part.trial.violations and part.result.verdict != Verdict.REFUTED for part in outcome.parts):
-        outcome = replace(outcome, parts=[_checked(part.clause, part.trial, plan) for part in outcome.parts])
+    outcome = replace(
+        outcome, parts=[_revised(part, plot, plan) for part, plot in zip(outcome.parts, plots, strict=True)]
+    )
     parts = [_described(part, plan) | plot for part, plot in zip(outcome.parts, plots, strict=True)]
     found = described(claim) | {
         "verdict": str(outcome.verdict),
@@ -99,6 +99,13 @@ def entry(claim: Claim, plan: Plan, *, curves: bool, audited: bool) -> dict[str,
             "models_caught": audit.models_caught(trials),
         }
     return found
+
+
+def _revised(part: Checked, plot: dict[str, Any], plan: Plan) -> Checked:
+    """Tracing a curve is a further search, and may find a violation or a tighter case that the first missed."""
+    best = max((point["tightness"] or 0 for point in plot.get("curve", ())), default=0)
+    is_stale = part.trial.violations or best > (part.result.tightness or 0) + 1e-4
+    return _checked(part.clause, part.trial, plan) if is_stale and part.result.verdict != Verdict.REFUTED else part
 
 
 def described(claim: Claim) -> dict[str, Any]:
@@ -125,7 +132,7 @@ def _described(checked: Checked, plan: Plan) -> dict[str, Any]:
         "latex": to_latex(statement) if isinstance(statement, Node) else None,
         "assume_latex": [to_latex(tree) for tree in result.domain.assumptions],
         "reads_population": result.domain.has_population,
-        "identity": isinstance(statement, Compare) and statement.op == "==",
+        "identity": {reading.relation for reading in checked.trial.readings(0)} == {"=="},
         "command": command("check", result.statement, flags) if is_tree else None,
     }
 
@@ -134,7 +141,7 @@ def _plot(part: Checked, plan: Plan) -> dict[str, Any]:
     """Both sides: over lam at the tightest case for each, and in a sample of the cases."""
     trial, tightest = part.trial, part.result.tightest
     along, points = curve(trial, tightest.case, plan.budget) if tightest and trial.clauses == 1 else ("", [])
-    readings = [reading for judged in trial.judged.values() if (reading := judged.reading(0))]
+    readings = trial.readings(0)
     return {
         "curve": [{"lam": float(lam), "tightness": r.ratio, **_sides(r)} for lam, r in points],
         "curve_variable": along if points else None,

@@ -208,8 +208,8 @@ def _varied(cases: Sequence[Scored]) -> list[Scored]:
     ranked = []
     for one in sorted((one for one in cases if one.score > NOWHERE), key=lambda one: -one.score):
         parts = one.case.population.parts if one.case.population else None
-        shape = (min(len(parts.atoms), 5), bool(parts.blocks or parts.betas)) if parts else ()
-        shape = (int(shape[0] > 0), -1) if shape and shape[1] else shape
+        atoms = 0 if parts is None else min(len(parts.atoms), 5)
+        shape = (min(atoms, 1), -1) if parts and (parts.blocks or parts.betas) else (atoms, 0)
         seen[shape] = seen.get(shape, 0) + 1
         ranked.append((seen[shape], one))
     return [one for _, one in sorted(ranked, key=lambda pair: pair[0])]

@@ -99,7 +99,7 @@ def _is_no_harder(candidate: Case, case: Case) -> bool:
 def _plainer(knob: Knob) -> Iterator[Real]:
     value = fraction(knob.value.middle)
     if knob.kind is Kind.COUNT:
-        yield from (Real.of(t) for t in sorted({0, 1, 2, value // 2, value - 1}) if 0 <= t < value)
+        yield from (Real.of(t) for t in sorted({0, 1, 2, int(value) // 2, int(value) - 1}) if 0 <= t < value)
         return
     options = [Fraction(0), Fraction(1), Fraction(1, 2)][: value.denominator - 1 + (value > 0)]
     options += [value.limit_denominator(most) for most in _DENOMINATORS if most < value.denominator]

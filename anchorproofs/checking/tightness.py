@@ -14,9 +14,9 @@ from itertools import combinations
 from anchorproofs.checking.domain import Domain
 from anchorproofs.checking.families import WITH_ATOMS
 from anchorproofs.checking.limits import approaches
-from anchorproofs.checking.readings import Reading
+from anchorproofs.checking.readings import Reading, Status
 from anchorproofs.checking.results import Tightness, Witness
-from anchorproofs.checking.search import Scored, Search
+from anchorproofs.checking.search import NOWHERE, Scored, Search
 from anchorproofs.checking.simplify import plainest_best
 from anchorproofs.checking.trial import Judged, Trial
 from anchorproofs.evaluation.case import Case
@@ -27,6 +27,9 @@ from anchorproofs.model import populations
 from anchorproofs.model.real import ZERO, Real
 
 _PROBES = 24
+_NEARBY = (("1/200", "1/100"), ("1/5000", "1/2500"))
+# One case shows that a bound is attained. That it is loose takes a longer search.
+_AMPLE = 2_500
 
 
 @dataclass(frozen=True)
@@ -49,11 +52,12 @@ def assess(trial: Trial, clause: int, budget: float) -> Tightness | None:
     avoided = list(_trivial(trial, clause))
     clear = _clear_of(trial, clause, avoided, "1/10")
     best = _tightest(trial, clause, clear, budget)
-    if best and clear is not trial.domain and not trial.is_proved and not trial.violations:
-        # A violation may need two values that are close, where the bound is nearly an equality anyway.
-        near = _clear_of(trial, clause, avoided, "1/500", "1/100")
-        starts = trial.ranked(clause, near) + _moved(trial, clause, near, best.case)
-        Search(trial.objective(clause, near), trial.seed).run(starts, budget / 2, lambda: bool(trial.violations))
+    # A violation may need two values that are close, where the bound is nearly an equality anyway.
+    for least, most in _NEARBY if clear is not trial.domain and not trial.is_proved else ():
+        if best and not trial.violations:
+            near = _clear_of(trial, clause, avoided, least, most)
+            starts = trial.ranked(clause, near) + _moved(trial, clause, near, best.case)
+            Search(trial.objective(clause, near), trial.seed).run(starts, budget / 4, lambda: bool(trial.violations))
     if best and (reading := best.reading(clause)) and reading.is_equality:
         # An equality that sits on a coincidence may owe everything to it.
         found = [c for c in _coincidences(trial.domain) if c.is_at(best.case)]
@@ -63,18 +67,21 @@ def assess(trial: Trial, clause: int, budget: float) -> Tightness | None:
                 best, clear = other, further
             elif any(coincidence.is_degenerate for coincidence in found):
                 best, clear, avoided = other, further, avoided + found
+    if best and best.score(clause) < -1e-3 and budget < _AMPLE:
+        best = _tightest(trial, clause, clear, min(3 * budget, _AMPLE), "again") or best
     if trial.violations or best is None or best.reading(clause) is None:
         return None
     return _described(trial, clause, clear, best, [c for c in avoided if not c.is_at(best.case)])
 
 
-def _tightest(trial: Trial, clause: int, domain: Domain, budget: float) -> Judged | None:
+def _tightest(trial: Trial, clause: int, domain: Domain, budget: float, salt: str = "") -> Judged | None:
     starts = trial.ranked(clause, domain)
     if trial.violations or not starts:
         return None
     field = starts[:1]
     if not (trial.is_proved and starts[0].score == 0):
-        field += Search(trial.objective(clause, domain), trial.seed).run(starts, budget, lambda: bool(trial.violations))
+        search = Search(trial.objective(clause, domain), trial.seed + salt)
+        field += search.run(starts, budget, lambda: bool(trial.violations))
     if trial.violations:
         return None
     best = max((trial.measure(one.case) for one in field), key=lambda judged: judged.score(clause))
@@ -169,7 +176,13 @@ def _described(trial: Trial, clause: int, domain: Domain, best: Judged, avoided:
     assert reading is not None
     has_ratio = reading.ratio is not None and reading.score > -1
     goal = 0 if has_ratio else -1
-    ways = [] if reading.gap == ZERO else approaches(domain, best.case, trial.precise(clause), goal)
+
+    def score(case: Case) -> float:
+        judged = trial.measure(case)
+        return NOWHERE if judged.status == Status.UNDECIDED and case is not start else judged.score(clause)
+
+    start = best.case
+    ways = [] if reading.gap == ZERO else approaches(domain, start, score, goal)
     if ways:
         best = trial.measure(ways[-1].case)
         reading = best.reading(clause) or reading

@@ -71,11 +71,15 @@ class Trial:
         self.statuses: Counter[Status] = Counter()
         self.violations: list[Judged] = []
         self._allowance = _ALLOWANCE * max(wanted, 200)
+        self._has_drawn = False
         self.proof: Proof | None = None
         self._measured: dict[str, Judged] = {}
 
     def draw(self) -> None:
         """Judge random cases until enough have counted, or one violates the statement."""
+        if self._has_drawn:
+            return
+        self._has_drawn = True
         for index, case in enumerate(draws(self.domain, self.seed, self.wanted)):
             if case is None:
                 self.statuses[Status.SKIPPED] += 1
@@ -158,6 +162,9 @@ class Trial:
     @property
     def clauses(self) -> int:
         return max((len(judged.findings) for judged in self.judged.values()), default=0)
+
+    def readings(self, clause: int) -> list[Reading]:
+        return [reading for judged in self.judged.values() if (reading := judged.reading(clause))]
 
     def blanks(self, status: Status) -> list[Blank]:
         findings = (finding for judged in self.judged.values() for finding in judged.findings)

@@ -101,7 +101,7 @@ def derive(
     source, values = read_source(population, column, scale, weights, missing), read_values(settings)
     found = derive(
         expression,
-        population=source and str(source),
+        population=None if source is None else str(source),
         values=values,
         assume=assume or (),
         bounds=bounds,

@@ -135,7 +135,7 @@ class Enclosure:
 
     def __eq__(self, other: object) -> Comparison:  # type: ignore[override]
         if not isinstance(other, Enclosure | Fraction | int | float):
-            return NotImplemented  # type: ignore[no-any-return]
+            return NotImplemented
         return Comparison(self, "==", _enclosed(other))
 
     __hash__ = None  # type: ignore[assignment]

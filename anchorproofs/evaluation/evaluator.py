@@ -213,10 +213,10 @@ class Evaluator(Points):
         plain = isinstance(node, Bracket) and node.op != "Var" and len(node.args) == 1
         if isinstance(node, Binder | Bracket | Call) and not (plain or node.op in self.POINTWISE | {"density"}):
             raise Unsupported(f"{node.op} cannot depend on the variable of an integral")
-        if isinstance(node, Call):
-            node = node.with_children(explicit(node))
-        lowered = map_children(node, lambda child: self._lower(child, variable))
-        if node.op in ("step", "stance") and isinstance(lowered.children[-1], Known):
+        is_anchored = node.op in ("step", "stance")
+        written = node.with_children(explicit(node)) if isinstance(node, Call) else node
+        lowered = map_children(written, lambda child: self._lower(child, variable))
+        if is_anchored and isinstance(lowered.children[-1], Known):
             _check_strength(lowered.children[-1].value)
         return lowered
 

@@ -1,6 +1,7 @@
 """A tree as text that parses back to it."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 from anchorproofs.language.tree import (
     Arithmetic,
@@ -39,7 +40,7 @@ def decimal(value: Fraction) -> str:
 def chained(node: Logic) -> list[Compare]:
     """The links of `a <= b <= c`, or nothing if the node is not such a chain."""
     links = [arg for arg in node.args if isinstance(arg, Compare)]
-    joined = all(first.args[1] == second.args[0] for first, second in zip(links, links[1:], strict=False))
+    joined = all(first.args[1] == second.args[0] for first, second in pairwise(links))
     return links if node.op == "and" and len(links) == len(node.args) and joined else []
 
 

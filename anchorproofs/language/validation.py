@@ -121,13 +121,13 @@ def _check_binder(node: Binder, names: frozenset[str]) -> None:
     _visit(body, False, False, names | {node.variable})
     for end in (lower, upper):
         _visit(end, False, False, names)
-        if node.op == "sum" and abs(_constant(end) or 0) > limits.TERMS:
+        if node.op == "sum" and abs(_constant(end) or Fraction(0)) > limits.TERMS:
             raise Misplaced(f"this sum is past the limit of {limits.TERMS:,} terms", end.at)
 
 
 def _check_power(node: Arithmetic) -> None:
     _constant(node)
-    if is_random(node.args[0]) and abs(_constant(node.args[1]) or 0) > limits.DEGREE:
+    if is_random(node.args[0]) and abs(_constant(node.args[1]) or Fraction(0)) > limits.DEGREE:
         raise Misplaced(f"this power of a random variable is past the limit of {limits.DEGREE}", node.at)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
 from math import isqrt
+from typing import Any
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly
 
@@ -64,7 +65,7 @@ class Field:
     def __str__(self) -> str:
         if self.text:
             return self.text
-        roots = _real_roots(self.minimal, 2 * (self.high - self.low).height_bits())
+        roots = real_roots(self.minimal, 2 * (self.high - self.low).height_bits())
         index = sum(high < self.low for _, high in roots)
         return f"CRootOf({_polynomial_text(fmpq_poly(self.minimal.numer()), 'x')}, {index})"
 
@@ -220,9 +221,10 @@ def _in_powers_of(generator: fmpq_poly, target: fmpq_poly, modulus: fmpq_poly) -
     return fmpq_poly(change.solve(fmpq_mat([[(target % modulus)[i]] for i in range(size)])).entries())
 
 
-def _real_roots(poly: fmpq_poly, bits: int) -> list[Bounds]:
+def real_roots(poly: fmpq_poly, bits: int) -> list[Bounds]:
     with ctx.workprec(bits):
-        return [ends(root.real) for root, _ in poly.numer().complex_roots() if root.imag.is_zero()]
+        roots: Any = poly.numer().complex_roots()
+    return [ends(root.real) for root, _ in roots if root.imag.is_zero()]
 
 
 def _field_at(poly: fmpq_poly, bounds: Callable[[int], Bounds], text: str) -> Field:
@@ -233,7 +235,7 @@ def _field_at(poly: fmpq_poly, bounds: Callable[[int], Bounds], text: str) -> Fi
         near = [
             Field(factor / factor.leading_coefficient(), a, b, text)
             for factor, _ in poly.factor()[1]
-            for a, b in _real_roots(factor, bits)
+            for a, b in real_roots(factor, bits)
             if a <= high and low <= b
         ]
         if len(near) == 1:

@@ -98,10 +98,7 @@ class _Half:
         """The lump is [0, 2^-depth]. Its mass m enters a pointwise integral as m^2, and a mean as m*width."""
         scale = (-float(self.log_norm) - math.log(a)) / math.log(2)
         goal = math.log2(self.tolerance)
-        if self.pointwise:
-            depth = max((scale - goal / 2) / a, (scale - goal) / (a + 1))
-        else:
-            depth = (scale - goal) / (a + 1)
+        depth = max((scale - goal) / (a + 1), (scale - goal / 2) / a if self.pointwise else 0)
         return min(max(2, math.ceil(depth)), _DEEPEST)
 
     def _advance(self, end: fmpq) -> None:

@@ -98,7 +98,7 @@ class Uniform(Population):
         return Parts(blocks=((self.low, self.high, ONE),))
 
     def _text(self) -> str:
-        return "uniform" if (self.low, self.high) == (0, 1) else f"uniform({self.low}, {self.high})"
+        return "uniform" if self.high - self.low == 1 else f"uniform({self.low}, {self.high})"
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from anchorproofs.model.algebraic import ball, ends, root_between
+from anchorproofs.model.algebraic import ball, real_roots, root_between
 from anchorproofs.model.piecewise import Piecewise, merged
 from anchorproofs.model.polynomials import (
     Poly,
@@ -84,9 +84,7 @@ def _roots(poly: fmpq_poly) -> Iterator[tuple[fmpq, fmpq]]:
         if factor.degree() == 1:
             yield (-factor[0] / factor[1],) * 2
             continue
-        with ctx.workprec(_ROOT_BITS):
-            roots = factor.numer().complex_roots()
-        yield from (ends(root.real) for root, _ in roots if root.imag.is_zero())
+        yield from real_roots(factor, _ROOT_BITS)
 
 
 def crossing(curve: Piecewise, level: Real, *, strict: bool = False) -> Real:

@@ -69,10 +69,7 @@ def bracket_after(start: Piecewise | None, t: int | None, profile: Profile, lam:
     rounds = min(math.ceil(math.log(budget) / gap), budget // 2_000) if t is None else t
     entries = min(budget / (rounds + 40), 4e6)
     cells = 2 ** int(np.clip(math.log2(min(entries / gap, entries**2 / 16)) / 2, 4, 15))
-    if start is None:
-        initial = Bracket(np.zeros(cells), np.ones(cells))
-    else:
-        initial = Bracket.around(start, cells)
+    initial = Bracket(np.zeros(cells), np.ones(cells)) if start is None else Bracket.around(start, cells)
     down, up = (_matrix(profile.law.cdf, lam, cells, downward) for downward in (True, False))
     upper, lower = (np.diff(side, prepend=0, append=1) for side in (initial.upper, initial.lower))
     METER.add(down.nnz * (rounds + 40) * 2e-6 + cells * 0.02)

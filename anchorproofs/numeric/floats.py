@@ -57,4 +57,5 @@ class FloatPiecewise:
     def jumps(self, table: Floats, before: float, after: float) -> Floats:
         """The jump at each break of the function that `table` holds, given its values outside the domain."""
         ends = np.ones(len(self.halves))
-        return np.append(horner(table, -ends), after) - np.append(before, horner(table, ends))
+        found: Floats = np.append(horner(table, -ends), after) - np.append(before, horner(table, ends))
+        return found

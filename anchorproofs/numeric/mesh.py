@@ -93,7 +93,7 @@ class Mesh:
         return [*(a + (b - a) * t for a, b in pairwise(nodes) for t in fractions), nodes[-1]]
 
     def _spread(self, fractions: Floats) -> Floats:
-        return (self.nodes[:-1, None] + self.widths[:, None] * fractions).ravel()
+        return np.ravel(self.nodes[:-1, None] + self.widths[:, None] * fractions)
 
     def refined(self, errors: Floats, allowed: float, most: int) -> Mesh:
         """Split the cells whose error is over `allowed`, worst first, to `most` cells at the most."""

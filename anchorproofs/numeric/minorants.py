@@ -51,7 +51,8 @@ class Minorants:
 
     def shared(self, t: int) -> Floats:
         """A measure below the law of X(t, x) for every x, and so below that of any later round and of O."""
-        return np.max([self.after(s).min(axis=0) for s in range(min(t, self.most) + 1)], axis=0).astype(np.float64)
+        most: Floats = np.max([self.after(s).min(axis=0) for s in range(min(t, self.most) + 1)], axis=0)
+        return most
 
     def spread(self, t: int) -> float:
         """An upper bound on TV between X(t, x) and X(t, y), for all x and y. It is submultiplicative in t."""
@@ -63,4 +64,4 @@ def _least_density(density: Piecewise | None, cells: int) -> Floats:
     if density:
         fine = density.cut(merged([*density.breaks, *(fmpq(k, cells) for k in range(cells))]))
         np.minimum.at(least, [int((x * cells).floor()) for x in fine.breaks[:-1]], ranges(fine.pieces, fine.widths)[0])
-    return np.maximum(least, 0)
+    return np.clip(least, 0, None)

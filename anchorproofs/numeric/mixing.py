@@ -6,7 +6,6 @@ x = 0 and x = 1. The right side is convex in m(x), and m is monotone, so it is g
     sup over x of W1(X(t, x), O) = max(m(1) - E O, E O - m(0)).
 """
 
-import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -102,7 +101,7 @@ class Mixing:
         low = _first_time(self._from_slopes, eps, 0, high)[0]
         if self.profile.population.is_continuous:
             # O has no atoms, while the chain is still at the median after t rounds with chance 2^-t.
-            low = max(low, math.ceil((-elementary.log(eps) / elementary.log(Real.of(2))).low))
+            low = max(low, int((-elementary.log(eps) / elementary.log(Real.of(2))).low.ceil()))
         return Real(fmpq(low), fmpq(high))
 
 

@@ -67,4 +67,4 @@ def _graded(moves: Moves, relative: float) -> Floats:
     if not moves.area or len(below.table) == 1:
         return np.zeros(0)
     rise = np.diff(np.sqrt(np.abs(below(below.breaks))))
-    return below.breaks[1:][rise * below.halves > 1000 * relative]
+    return np.compress(rise * below.halves > 1000 * relative, below.breaks[1:])

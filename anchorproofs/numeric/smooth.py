@@ -37,7 +37,8 @@ def logarithm(y: arb, k: int) -> arb:
 
 def apply(coefficient: Coefficient, crude: Callable[[Real], Real], inner: Piecewise, tolerance: float) -> Piecewise:
     """phi(inner). `crude` is phi on an enclosure, and serves on the slivers where phi is not smooth."""
-    breaks, pieces = [], []
+    breaks: list[fmpq] = []
+    pieces: list[Poly] = []
     pending = [(left, width, piece, 0) for left, width, piece in inner.cells()][::-1]
     while pending:
         left, width, piece, depth = pending.pop()

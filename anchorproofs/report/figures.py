@@ -31,13 +31,13 @@ def draw(report: Report) -> list[list[Drawn]]:
     drawn = []
     for claim in report["claims"]:
         stem = "-".join(re.findall("[a-z0-9]+", claim["name"].lower()))[:50].strip("-") or "claim"
-        while stem in taken:
+        while stem in taken or re.search(r"-part-\d+$", stem):
             stem += "-again"
         taken.add(stem)
         parts = list(enumerate(claim["parts"]))
-        plots = [_over_lam(f"{stem}--{i + 1}", i, part) for i, part in parts if len(part["curve"]) > 1]
+        plots = [_over_lam(f"{stem}-part-{i + 1}", i, part) for i, part in parts if len(part["curve"]) > 1]
         sample = [point for _, part in parts if len(part["curve"]) < 2 for point in part["sample"]]
-        drawn.append([*plots, _in_cases(stem, sample)] if sample else plots)
+        drawn.append([*plots, _in_cases(stem, sample)] if len(sample) > bool(plots) else plots)
     return drawn
 
 
@@ -69,6 +69,7 @@ def _over_lam(stem: str, index: int, part: Entry) -> Drawn:
         for axes in (sides, tightness):
             axes.set(xlabel=name, xlim=(-0.03, 1.03), xticks=[0, 0.5, 1])
             _plain_ticks(axes)
+        tightness.set_yticks([0, 0.5, 1])
         return _finished(
             stem, index, f"Both sides, and their ratio, at the tightest case found for each {name}.", figure
         )
@@ -81,6 +82,7 @@ def _in_cases(stem: str, sample: list[Entry]) -> Drawn:
         figure.subplots_adjust(0.23, 0.2, 0.96, 0.96)
         axes = figure.subplots()
         ends = [min(left.min(), right.min()), max(left.max(), right.max())]
+        ends = [end + side * (ends[1] - ends[0] or abs(end) or 1) / 25 for end, side in zip(ends, (-1, 1), strict=True)]
         axes.plot(ends, ends, color="#888888", linewidth=0.6)
         step = 1 + len(left) // 80
         axes.plot(right[::step], left[::step], "o", color=COLOURS[0], markersize=2.5, markeredgewidth=0)

@@ -44,9 +44,8 @@ def lay_out(claims: list[Entry]) -> Graph | None:
         x, y, y2 = x + WIDTH, y + HEIGHT // 2, y2 + HEIGHT // 2
         # A long edge runs in the gap between two rows, so that it passes behind no other claim.
         lane, turn = y + _ROW // 2 * (1 if y2 >= y else -1), _COLUMN - WIDTH
-        if x2 - x > turn:
-            return f"M{x},{y} C{x + 20},{y} {x + 20},{lane} {x + turn},{lane} H{x2 - turn} C{x2 - 20},{lane} {x2 - 24},{y2} {x2},{y2}"
-        return f"M{x},{y} C{x + 20},{y} {x2 - 24},{y2} {x2},{y2}"
+        run = f"C{x + 20},{y} {x + 20},{lane} {x + turn},{lane} H{x2 - turn} " * (x2 - x > turn)
+        return f"M{x},{y} {run}C{x2 - 20},{lane if run else y} {x2 - 24},{y2} {x2},{y2}"
 
     edges = [(j, i, path(j, i)) for i, used in uses.items() for j in used]
     right, bottom = (max(place[k] for place in places.values()) for k in (0, 1))

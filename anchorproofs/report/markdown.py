@@ -18,7 +18,7 @@ def to_markdown(report: Report) -> str:
         ]
         for claim in claims:
             part = summary.loosest(claim)
-            cells = [claim["name"], summary.verdict_words(claim), summary.ratio(part and part["tightness"])]
+            cells = [claim["name"], summary.verdict_words(claim), summary.ratio(part["tightness"] if part else None)]
             lines.append(f"| {' | '.join(map(_text, [*cells, summary.claim_words(claim)]))} |")
         lines += ["", *(line for claim in claims for line in _claim(claim))]
     if audit := summary.audit_of(report):
@@ -59,8 +59,8 @@ def _part(part: Entry) -> Iterator[str]:
     yield f"- **{part['verdict']}**: {_stated(part)}"
     yield f"  - cases: {summary.counts(part)}" + (f"; {_text(part['reason'])}" if part["reason"] else "")
     if part["bound"]:
-        gap = summary.side(part["bound"]["gap"])
-        yield f"  - tightness: {summary.ratio(part['tightness']) or 'no ratio'}, {_text(part['bound']['words'])}; gap {gap}"
+        gap, ratio = summary.side(part["bound"]["gap"]), summary.ratio(part["tightness"]) or "no ratio"
+        yield f"  - tightness: {ratio}, {_text(part['bound']['words'])}; gap {gap}"
     yield from _case("counterexample", part["counterexample"])
     yield from _case("worst" if part["counterexample"] else "tightest", part["tightest"])
 

@@ -15,7 +15,7 @@ def claims_table(report: Report) -> str:
     rows, details = [("claim", "verdict", "tightness", "")], []
     for claim in report["claims"]:
         part = summary.loosest(claim)
-        ratio = summary.ratio(part and part["tightness"])
+        ratio = summary.ratio(part["tightness"] if part else None)
         rows.append((claim["name"], summary.verdict_words(claim), ratio, summary.claim_words(claim)))
         for one in claim["parts"] + claim["steps"] if claim["exit_status"] else ():
             if case := one["counterexample"]:

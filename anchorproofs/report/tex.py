@@ -79,7 +79,7 @@ def _character(mark: str) -> str:
     """A character that pdfLaTeX has no glyph for is written as its code point."""
     if mark in _ESCAPES or (mark.isascii() and mark.isprintable()):
         return _ESCAPES.get(mark, mark)
-    base, *accents = unicodedata.normalize("NFD", mark)
+    base, *accents = list(unicodedata.normalize("NFD", mark))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
     return f"{{[}}U+{ord(mark):04X}{{]}}"

@@ -1,0 +1,38 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from anchorproofs.checking.guard import one_thread
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def single_threaded():
+    with one_thread():
+        yield
+
+
+@pytest.fixture(scope="session")
+def command():
+    """The words that start the command line, and an environment that does not look like a pytest worker's."""
+    return [sys.executable, "-m", "anchorproofs"], {k: v for k, v in os.environ.items() if not k.startswith("PYTEST_")}
+
+
+@pytest.fixture
+def anchorproofs(tmp_path, command):
+    """Run the command line in an empty folder."""
+
+    def run(*arguments):
+        words, environment = command
+        return subprocess.run(
+            [*words, *arguments], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8", timeout=300
+        )
+
+    return run
