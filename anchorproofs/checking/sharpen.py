@@ -217,5 +217,7 @@ def _recognised(constant: Real, doubt: float) -> str | None:
             if abs(float(whole) + float(share) * multiple - value) <= tolerance:
                 term = f"{abs(share.numerator)}*" * (abs(share.numerator) > 1) + name
                 term += f"/{share.denominator}" * (share.denominator > 1)
-                return f"{whole} - {term}" if share < 0 else term + f" {'+-'[whole < 0]} {abs(whole)}" * bool(whole)
+                if whole < 0 < share:
+                    return f"{term} - {-whole}"
+                return f"{whole} {'+-'[share < 0]} {term}" if whole else "-" * (share < 0) + term
     return None

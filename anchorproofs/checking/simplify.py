@@ -20,7 +20,7 @@ _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 50, 100, 1_000, 10_000, 10**6)
 def complexity(case: Case) -> tuple[int, int]:
     """The number of atoms and other pieces, and then the length of the text."""
     laws = [law.parts for law in (case.population, *case.laws.values()) if law]
-    return sum(len(p.atoms) + 2 * len(p.blocks) + 3 * len(p.betas) for p in laws), len(str(case))
+    return sum(len(p.atoms) + 3 * len(p.blocks) + 4 * len(p.betas) for p in laws), len(str(case))
 
 
 def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], tries: int) -> Case:

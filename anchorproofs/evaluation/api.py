@@ -64,7 +64,7 @@ def enclose(tree: Node, case: Case, width: float, work: int) -> Real:
                 break
             tolerance *= 1e-5
             continue
-        stalled = best is not None and 2 * value.width > best.width
+        stalled = best is not None and 5 * value.width > 4 * best.width
         best = value if best is None else best.meet(value)
         if best.width <= rational(width) or stalled or tolerance <= _FINEST:
             break

@@ -105,9 +105,16 @@ class Evaluator(Points):
         raise InputError(f"{node.name} has no value: give it one, as in --set {node.name}={_example(node.name)}")
 
     def _distortion(self, node: Name | Call) -> Real:
-        outcome = Outcome(self._strength(node))
-        least = Known(self.setting.profile.least_cost.named("least cost"))
-        return mean(Arithmetic("/", (Call("SC", (outcome,)), least)), self.setting)
+        outcome, setting = Outcome(self._strength(node)), self.setting.for_distortion
+        least = setting.profile.least_cost
+        if least.exact is not None:
+            return mean(Arithmetic("/", (Call("SC", (outcome,)), Known(least))), setting)
+        if not least.sign():
+            raise Imprecise("the least social cost may be zero")
+        # Dividing the function by an enclosure would blur it most where it is largest, far from the mass.
+        scale = Real.of(least.middle)
+        scaled = mean(Arithmetic("/", (Call("SC", (outcome,)), Known(scale))), setting)
+        return (scaled * (scale / least)).named(f"distortion {outcome.key}")
 
     def _strength(self, node: Name | Call) -> fmpq:
         value: Real = self.fold(strength(node))

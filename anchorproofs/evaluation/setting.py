@@ -1,5 +1,6 @@
 """What every part of one evaluation shares: the population, the effort, the rule, and work already done."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from flint import fmpq
@@ -27,6 +28,16 @@ class Setting:
         if self.population is None:
             raise InputError('this quantity depends on the population: give one, as in --population "beta(2, 5)"')
         return profile(self.population, self.effort.bits)
+
+    @cached_property
+    def for_distortion(self) -> "Setting":
+        """The same, with a model of the population that is finer by about the size of its least cost."""
+        betas = self.profile.population.parts.betas
+        if self.profile.is_exact:
+            return self
+        # A Beta's mean distance from its median is at least its variance, and about that for a small parameter.
+        variance = sum(float(w * a * b / ((a + b) ** 2 * (a + b + 1))) for a, b, w in betas)
+        return Setting(self.population, replace(self.effort, magnified=min(0.1 / variance, 1e6) + 1), self.rule)
 
     def mixing(self, lam: fmpq) -> Mixing:
         if str(lam) not in self._mixings:

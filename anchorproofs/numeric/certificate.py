@@ -18,14 +18,17 @@ from anchorproofs.model.real import Real, between, rational
 from anchorproofs.numeric.effort import Effort
 from anchorproofs.numeric.floats import FloatPiecewise, locate
 from anchorproofs.numeric.mesh import Mesh
+from anchorproofs.numeric.meter import METER
 from anchorproofs.numeric.moves import Moves
 from anchorproofs.numeric.seeds import first_mesh, most_cells
 from anchorproofs.numeric.solver import Solver
 from anchorproofs.numeric.transfer import transfer
 
-_FITS, _PROOFS, _GUESSES = 24, 5, 3
+_FITS, _PROOFS, _GUESSES = 24, 8, 3
 # What floats leave in the residual, as a share of the size of h/(1 - lam).
 _NOISE = 3e-15
+_GRADED = np.array([0, *(side / 3.0**k for side in (-1, 1) for k in range(2, 7))])
+_WORK_A_MILLISECOND = 16
 
 
 def certified_mean(function: Piecewise, moves: Moves, lam: fmpq, effort: Effort) -> Real:
@@ -36,16 +39,16 @@ def certified_mean(function: Piecewise, moves: Moves, lam: fmpq, effort: Effort)
         # The level is a weighted mean of r, and so is far closer to the truth than the worst residual.
         residual = search.fit(effort.tolerance, _GUESSES)
         return Real.of(search.level).widened(residual / 4 + search.noise).widened(max(errors))
-    best, allowed = None, effort.tolerance / 3
+    best, allowed, stalls = None, effort.tolerance / 3, 0
     for _ in range(_PROOFS):
         search.fit(allowed, _FITS)
         enclosure, cell_errors, unavoidable = search.prove()
-        enclosure = enclosure.widened(max(errors))
-        improved = best is None or enclosure.width < best.width * fmpq(3, 4)
+        enclosure, unavoidable = enclosure.widened(max(errors)), unavoidable + max(errors)
+        stalls += best is not None and enclosure.width > best.width * fmpq(3, 4)
         best = enclosure if best is None else best.meet(enclosure)
-        if best.width <= rational(effort.tolerance) or not improved or 3 * (unavoidable + max(errors)) > best.width:
+        if best.width <= rational(effort.tolerance) or stalls == 2 or 3 * unavoidable > best.width:
             break
-        if not search.refine(cell_errors, allowed):
+        if not search.refine(cell_errors, allowed, search.kinks):
             break
     assert best is not None
     return best if best.width < rational(effort.tolerance) else best.meet(function.range())
@@ -59,11 +62,13 @@ class _Search:
         self.target, self.strength = FloatPiecewise(function), min(float(lam), 1 - 2.0**-50)
         self.most = most_cells(moves, effort.work)
         self.mesh = first_mesh(self.target, moves, self.strength, effort.tolerance, self.most)
+        self.deadline = METER.spent + effort.work / _WORK_A_MILLISECOND
         self.solved: Mesh | None = None
         self.values, self.level = np.zeros(0), 0.0
 
     def fit(self, allowed: float, passes: int) -> float:
         """Solve, and refine the mesh until the residual that floats can see, which it returns, is `allowed`."""
+        self.seen = np.inf
         for remaining in reversed(range(passes)):
             points = self.mesh.points
             self.solver = Solver(self.mesh.generator(self.moves, self.strength, points))
@@ -76,16 +81,22 @@ class _Search:
             probes = self.mesh.probes
             residual = self.mesh.generator(self.moves, self.strength, probes) @ self.values + self.target(probes)
             errors = np.abs(residual - self.level).reshape(self.mesh.cells, -1).max(axis=1)
-            if not (remaining and self.refine(errors, max(allowed * 0.7, self.noise))):
+            before, self.seen = self.seen, float(errors.max())
+            is_rounding = before / 1.1 < self.seen < 300 * self.noise
+            if is_rounding or not (remaining and self.refine(errors, max(allowed * 0.7, self.noise))):
                 break
-        self.seen = float(errors.max())
         return self.seen
 
-    def refine(self, errors: Floats, allowed: float) -> bool:
+    def refine(self, errors: Floats, allowed: float, kinks: Floats | None = None) -> bool:
+        """`kinks` holds for each cell places to cut it, if its error is too large."""
+        if self.mesh.cells > 0.97 * self.most or METER.spent > self.deadline:
+            return False
         finer = self.mesh.refined(errors, allowed, self.most)
-        grown = finer.cells > self.mesh.cells and self.mesh.cells < 0.97 * self.most
-        self.mesh = finer if grown else self.mesh
-        return grown
+        if finer.cells == self.mesh.cells:
+            return False
+        cuts = [] if kinks is None else kinks[np.argsort(-errors)[: min(4, int((errors > allowed).sum()))]].ravel()
+        self.mesh = Mesh(np.append(finer.nodes, cuts), finer.degree)
+        return True
 
     def prove(self) -> tuple[Real, Floats, fmpq]:
         """The range of r, its largest deviation in each cell, and what the stand-ins for G add to it."""
@@ -94,7 +105,7 @@ class _Search:
             potential = self.mesh.function(*vectors)
             with ctx.workprec(256):
                 residual = transfer(potential, self.moves, self.lam, (self.function - level) * scale)
-                if self.noise < max(self.tolerance / 100, self.seen / 10) or len(vectors) > 1 + (
+                if self.noise < max(self.tolerance / 100, self.seen / 300) or len(vectors) > 1 + (
                     self.tolerance < 1e-24
                 ):
                     break
@@ -104,9 +115,12 @@ class _Search:
             vectors.append(correction)
             level += rational(shift)
         low, high = ranges(residual.pieces, residual.widths)
-        cell_errors = np.zeros(self.mesh.cells)
-        starts = np.array([float(x) for x in residual.breaks[:-1]])
-        np.maximum.at(cell_errors, locate(self.mesh.nodes, starts), np.maximum(-low, high) / float(scale))
+        breaks = np.array([float(x) for x in residual.breaks])
+        deviations = np.maximum(-low, high) / float(scale)
+        # The piece of r that is worst in each cell. What the probes missed there is narrow, so cuts close in on it.
+        worst, order = np.zeros(self.mesh.cells, dtype=int), np.argsort(deviations, kind="stable")
+        worst[locate(self.mesh.nodes, breaks[:-1])[order]] = order
+        cell_errors, self.kinks = deviations[worst], breaks[worst, None] + self.mesh.widths[:, None] * _GRADED
         unavoidable = self.moves.error(potential)
         enclosure = between(float(low.min()), float(high.max())) / scale + level
         return enclosure.widened(unavoidable), cell_errors, unavoidable

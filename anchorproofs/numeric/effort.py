@@ -9,14 +9,16 @@ class Effort:
     """Aim for a width of `tolerance`, with certificates of at most about `work` polynomial pieces.
 
     With `guess`, the stationary and t-step engines skip their proofs and return what floats found. Such
-    values steer a search. They are not enclosures, and no verdict reads them.
+    values steer a search. They are not enclosures, and no verdict reads them. `magnified` is the factor by
+    which an error in the population's CDF will grow, as it does when a small cost is the divisor.
     """
 
     tolerance: float
     work: int
     guess: bool = False
+    magnified: float = 1
 
     @property
     def bits(self) -> int:
         """The accuracy asked of a Beta model, in coarse steps so that models are shared."""
-        return min(6 * math.ceil((3 - math.log2(self.tolerance)) / 6), 96)
+        return min(6 * math.ceil((3 - math.log2(self.tolerance / self.magnified)) / 6), 96)

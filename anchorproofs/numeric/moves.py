@@ -34,6 +34,7 @@ class Moves:
     above: Piecewise
     area: fmpq
     ripple: fmpq
+    heaviest_atom: float
 
     @property
     def has_density(self) -> bool:
@@ -65,7 +66,8 @@ class Moves:
 
 def moves(profile: Profile, tolerance: float, low: fmpq, high: fmpq) -> Moves:
     """The moves of a population on [low, high], stretched to [0, 1]. Its support must lie there."""
-    return _moves(profile, tolerance if len(profile.outline.pieces) > _MANY_PIECES else 0, low, high)
+    parts = profile.population.parts
+    return _moves(profile, tolerance if len(parts.atoms) + len(parts.blocks) > _MANY_PIECES else 0, low, high)
 
 
 def moves_for(function: Piecewise, known: Profile, effort: Effort, low: fmpq, high: fmpq) -> Moves:
@@ -73,8 +75,8 @@ def moves_for(function: Piecewise, known: Profile, effort: Effort, low: fmpq, hi
     steepest = float(function.map(lambda piece: piece.derivative()).range().magnitude)
     if steepest < _STEEP:
         return moves(known, effort.tolerance, low, high)
-    finer = replace(effort, tolerance=max(effort.tolerance / steepest, min(effort.tolerance, 1e-18)))
-    return moves(profile(known.population, finer.bits), finer.tolerance, low, high)
+    finer = replace(effort, magnified=1, tolerance=max(effort.tolerance / steepest, min(effort.tolerance, 1e-18)))
+    return moves(profile(known.population, max(finer.bits, known.bits)), finer.tolerance, low, high)
 
 
 @lru_cache(maxsize=16)
@@ -86,7 +88,8 @@ def _moves(profile: Profile, tolerance: float, low: fmpq, high: fmpq) -> Moves:
         if tolerance:
             squares, ripple = _pooled(cdf, squares, rational(tolerance) / 16)
         (below, first), (above, second) = map(_fixed, squares)
-    return Moves(below, above, max(first, second), ripple)
+    heaviest = max((float(weight) for _, weight in profile.population.parts.atoms), default=0)
+    return Moves(below, above, max(first, second), ripple, heaviest)
 
 
 def _fixed(function: Piecewise) -> tuple[Piecewise, fmpq]:

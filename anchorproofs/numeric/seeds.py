@@ -28,7 +28,8 @@ def first_mesh(function: FloatPiecewise, moves: Moves, lam: float, tolerance: fl
     lower, upper = np.abs(below.jumps(below.table, 0, 1)), np.abs(above.jumps(above.table, 1, 0))
     steepest = max(float(np.abs(function.slopes).sum(axis=0).max()), 1e-300)
     relative = tolerance / steepest
-    rough = lam * max(lower.max(), upper.max()) > 30 * relative**0.5
+    jump = 2 * moves.heaviest_atom if moves.has_density else max(lower.max(), upper.max())
+    rough = lam * jump > 30 * relative**0.5
     degree = 3 if rough else int(np.clip(1.5 - 0.8 * np.log10(relative), 4, 16))
     reach = np.minimum(np.minimum(np.append(below.halves, 1), np.append(1, below.halves)), 0.03 / (1 - lam))
     bends = [np.abs(part.jumps(part.slopes, 0, 0)) * reach / 3 for part in (below, above)]
@@ -40,9 +41,11 @@ def first_mesh(function: FloatPiecewise, moves: Moves, lam: float, tolerance: fl
     nodes, sizes = nodes[inner], sizes[inner]
     found, found_sizes = [nodes], [sizes]
     floor = 100 * relative if not rough else 3 * relative**0.5
+    # A density joins every two cells within a step of each other, so a crowd of kinks makes the matrix full.
+    count = min(most // 2, _MOST_KINKS // (1 if rough or not moves.has_density else 8))
     moving = np.maximum(below(breaks) + above(breaks), 0.5)
     for _ in range(_GENERATIONS if lam else 0):
-        nodes, sizes = _largest(nodes, sizes, floor, min(most // 2, _MOST_KINKS))
+        nodes, sizes = _largest(nodes, sizes, floor, count)
         if not len(nodes):
             break
         parents = (nodes[:, None] - (1 - lam) * breaks) / lam
@@ -51,7 +54,7 @@ def first_mesh(function: FloatPiecewise, moves: Moves, lam: float, tolerance: fl
         nodes, sizes = parents[fresh], np.minimum(sizes[fresh], 0.95 * found_sizes[-1].max())
         found.append(nodes)
         found_sizes.append(sizes)
-    kinks, _ = _largest(np.concatenate(found), np.concatenate(found_sizes), floor, min(most // 2, _MOST_KINKS))
+    kinks, _ = _largest(np.concatenate(found), np.concatenate(found_sizes), floor, count)
     return Mesh(np.concatenate([kinks, np.linspace(0, 1, 5), _graded(moves, relative)]), degree)
 
 

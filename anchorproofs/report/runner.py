@@ -53,29 +53,12 @@ def run(
         raise InputError(f"there is no claim in {', '.join(map(str, paths))}: write claim(...) lines in a .py file")
     catalog.check_uses(claims, claims)
     gatherer = _Gatherer(json.dumps(asdict(job) | {"sources": list(map(astuple, sources))}), len(claims), progress)
-    spread = [word for machine in machines for word in ("--tx", machine)] or ["-n", str(workers or "auto")]
-    arguments = [
-        "-c",
-        os.devnull,
-        "--rootdir",
-        ".",
-        "--noconftest",
-        "--pyargs",
-        worker.__name__,
-        "--assert=plain",
-    ]
-    arguments += [
-        "-p",
-        "xdist.plugin",
-        "-p",
-        worker.__name__,
-        "-p",
-        "no:cacheprovider",
-        "-p",
-        "no:faulthandler",
-    ]
-    arguments += ["--dist", "load", "--maxschedchunk", "1", "--maxprocesses", str(len(claims)), *spread]
-    arguments += ["--max-worker-restart", str(len(claims))]
+    # Each option is one word, since xdist takes any word that names a file for a file to send.
+    arguments = [f"--config-file={os.devnull}", "--rootdir=.", "--noconftest", "--assert=plain", "--dist=load"]
+    arguments += [f"-p{name}" for name in ("xdist.plugin", worker.__name__, "no:cacheprovider", "no:faulthandler")]
+    arguments += ["--maxschedchunk=1", f"--maxprocesses={len(claims)}", f"--max-worker-restart={len(claims)}"]
+    arguments += [f"--tx={machine}" for machine in machines] or [f"--numprocesses={workers or 'auto'}"]
+    arguments += ["--pyargs", worker.__name__]
     with patch.dict(os.environ, _ISOLATED), redirect_stdout(io.StringIO()) as output:
         pytest.main(arguments, [gatherer])
     if gatherer.interrupted:

@@ -105,6 +105,6 @@ def test_only_the_figures_of_an_earlier_run_are_removed(tmp_path):
 def test_a_folder_that_cannot_be_written_is_an_error_that_keeps_the_old_table(tmp_path):
     (tmp_path / "simulation").touch()
     (tmp_path / "simulation.csv").write_text("old")
-    with pytest.raises(InputError, match=r"cannot write.*--out"):
+    with pytest.raises(InputError, match=r"cannot write.*another place"):
         write_experiments(run(["uniform"], ["0"]), tmp_path)
     assert (tmp_path / "simulation.csv").read_text() == "old"

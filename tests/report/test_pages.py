@@ -1,0 +1,109 @@
+"""The files of a report, made from one that is stored in format 1 and has hostile text in it."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from markdown_it import MarkdownIt
+
+from anchorproofs.errors import InputError
+from anchorproofs.report.publish import publish
+
+STORED = Path(__file__).parents[1] / "data" / "report-1.json"
+HOSTILE = r"<script>document.title='x'</script> | **b** [a](b) \input{x} 100% $&#_^~ Erdős λ 中"
+
+
+def program(*names):
+    """CI must have it. Elsewhere the test is skipped without it."""
+    found = next(filter(None, map(shutil.which, names)), None)
+    if found is None and not os.environ.get("CI"):
+        pytest.skip(f"{names[0]} is not installed")
+    assert found, f"{names[0]} is not installed"
+    return found
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    report = json.loads(STORED.read_text(encoding="utf-8"))
+    first = report["claims"][0]
+    first |= {"name": HOSTILE, "label": HOSTILE, "remark": HOSTILE, "rests_on": [HOSTILE]}
+    first["parts"][0]["name"] = HOSTILE
+    return publish(report, tmp_path_factory.mktemp("reports"))
+
+
+def test_the_page_works_in_a_browser(folder):
+    playwright = pytest.importorskip("playwright.sync_api")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=program("chromium", "chromium-browser", "google-chrome"))
+        page, requests, errors = browser.new_page(offline=True), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto((folder / "index.html").as_uri())
+
+        def names():
+            return page.locator("#overview tbody tr:visible td:first-child a").all_inner_texts()
+
+        assert names() == [HOSTILE, "Lemma 1.2", "Lemma 1.3", "Lemma 1.4"]
+        assert page.title() == "Which bounds hold, and how tightly"
+        page.get_by_role("button", name="Tightness").click()
+        assert names() == ["Lemma 1.2", HOSTILE, "Lemma 1.3", "Lemma 1.4"]
+        page.select_option("#verdict", "refuted")
+        assert names() == ["Lemma 1.3"]
+        page.select_option("#verdict", "")
+        page.fill("#filter", "LOOSE")
+        assert names() == ["Lemma 1.2"]
+        assert page.locator("#claim-1 mfrac").first.bounding_box()["height"] > 20
+        assert page.locator("#claim-1 figure svg").count() == page.locator(".graph .edge").count() == 1
+
+        def background():
+            return page.evaluate("getComputedStyle(document.body).backgroundColor")
+
+        light = background()
+        page.emulate_media(color_scheme="dark")
+        assert background() != light
+        page.emulate_media(media="print")
+        assert background() == light
+        page.emulate_media(media="screen")
+        page.set_viewport_size({"width": 360, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        assert errors == [] and len(requests) == 1
+
+
+def test_a_users_text_stays_text_in_markdown(folder):
+    tokens = MarkdownIt("commonmark").enable("table").parse((folder / "report.md").read_text(encoding="utf-8"))
+    inline = [token.children for token in tokens if token.type == "inline"]
+    assert not {child.type for children in inline for child in children} & {"html_inline", "link_open"}
+    assert [HOSTILE] in [[child.content for child in children] for children in inline]
+
+
+@pytest.mark.parametrize("main", ["tightness.tex", "paper.tex"])
+def test_the_table_compiles_alone_and_inside_a_paper(folder, tmp_path, main):
+    shutil.copy(folder / "tightness.tex", tmp_path)
+    shutil.copy(next((folder / "figures").iterdir()), tmp_path / "figure.pdf")
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\input{tightness}"
+        r"\includegraphics{figure}\typeout{went on}\end{document}"
+    )
+    done = subprocess.run([program("pdflatex"), "-interaction=nonstopmode", main], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stdout.decode(errors="replace")
+    assert (b"went on" in done.stdout) == (main == "paper.tex")
+
+
+def test_a_new_report_removes_its_old_figures_and_nothing_else(tmp_path):
+    report = json.loads(STORED.read_text(encoding="utf-8"))
+    publish(report, tmp_path)
+    (tmp_path / "figures" / "mine.pdf").write_text("a user's own")
+    publish(report | {"claims": report["claims"][1:2]}, tmp_path)
+    assert sorted(path.name for path in (tmp_path / "figures").iterdir()) == ["lemma-1-2-part-1.pdf", "mine.pdf"]
+
+
+def test_if_one_file_cannot_be_written_none_is_replaced(tmp_path):
+    (tmp_path / "report.json").write_text("earlier")
+    (tmp_path / "index.html").mkdir()
+    with pytest.raises(InputError, match="cannot write"):
+        publish(json.loads(STORED.read_text(encoding="utf-8")), tmp_path)
+    assert (tmp_path / "report.json").read_text() == "earlier"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["index.html", "report.json"]

@@ -1,0 +1,64 @@
+import json
+import shlex
+from fractions import Fraction
+
+import pytest
+
+
+def test_a_counterexample_is_saved_verified_and_reproduced(anchorproofs):
+    done = anchorproofs("check", "-distortion >= -1.12", "--population", "uniform", "--save", "case.json", "--json")
+    case = json.loads(done.stdout)["counterexample"]
+    assert (done.returncode, case["values"]) == (1, {"lam": "0"})
+    assert anchorproofs("verify", "case.json").returncode == 0
+    again = json.loads(anchorproofs(*shlex.split(case["commands"][0])[1:], "--json").stdout)
+    assert Fraction(again["high"]) < Fraction("-1.12")
+
+
+def test_a_width_out_of_reach_exits_3_with_the_best_enclosure(anchorproofs):
+    done = anchorproofs("eval", "distortion(0)", "--population", "uniform", "--width", "1e-99", "--json")
+    assert done.returncode == 3 and "warning" in done.stderr
+    assert json.loads(done.stdout)["low"].startswith("1.14159265358979323")
+
+
+def test_a_data_file_is_a_population(anchorproofs, tmp_path):
+    (tmp_path / "poll.csv").write_text("answer;count\n1;2\n7;1\n77;5\n")
+    options = ["--population", "poll.csv", "--column", "answer", "--weights", "count", "--scale", "1:7"]
+    refused = anchorproofs("eval", "theta", *options)
+    assert refused.returncode == 2 and "--missing" in refused.stderr
+    done = anchorproofs("eval", "theta", *options, "--missing", "77")
+    assert done.stdout == "1/5\n" and "dropped" in done.stderr
+
+
+def test_coverage_lists_unchecked_statements_and_lost_labels(anchorproofs, tmp_path):
+    (tmp_path / "paper.tex").write_text(
+        r"\newtheorem{lemma}{Lemma}\begin{document}"
+        r"\begin{lemma}\label{a}.\end{lemma}\begin{lemma}\label{b}.\end{lemma}\end{document}"
+    )
+    (tmp_path / "mine.py").write_text(
+        "from anchorproofs import claim\nclaim('x <= 1', name='One', label='a')\nclaim('x <= 2', name='Old', label='z')"
+    )
+    done = anchorproofs("coverage", "paper.tex", "mine.py")
+    assert done.returncode == 1
+    assert "1 of 2 statements" in done.stdout and "Old has the label z" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        (["check", "distorsion <= 2"], "did you mean distortion"),
+        (["check", "x <= 1", "--cases", "0"], "cases must be"),
+        (["eval", "distortion", "--population", "uniform", "--set", "lam=1"], "below 1"),
+        (["eval", "theta", "--population", "uniform", "--set", "lam"], "--set lam=1/2"),
+        (["eval", "theta", "--population", "absent.csv"], "absent.csv"),
+        (["derive", "distortion", "--population", "beta(0.5, 0.7)"], "eval"),
+        (["sharpen", "distortion <= 2"], "has no C"),
+        (["verify", "absent.json"], "cannot read"),
+        (["report", "absent.py"], "no file or folder"),
+        (["simulate", "--set", "x=1"], "lam alone"),
+    ],
+)
+def test_bad_input_exits_2_with_a_hint_and_leaves_nothing(anchorproofs, tmp_path, arguments, hint):
+    done = anchorproofs(*arguments)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert hint in done.stderr and "Traceback" not in done.stderr
+    assert not list(tmp_path.iterdir())
