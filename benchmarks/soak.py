@@ -115,7 +115,8 @@ def draw_population(rng, form):
         low, high = sorted((draw_point(rng), draw_point(rng)))
         low, high = (low, high) if low < high else (Fraction(0), Fraction(1))
         return Drawn(f"uniform({low}, {high})", ((Fraction(1), "block", low, high),))
-    weights = [draw_weight(rng) for _ in range(2 if form in ("two atoms", "mix") else rng.randint(1, 7))]
+    size = rng.randint(50, 300) if form == "many atoms" else rng.randint(1, 7)
+    weights = [draw_weight(rng) for _ in range(2 if form in ("two atoms", "mix") else size)]
     shares = [weight / sum(weights) for weight in weights]
     if form == "mix":
         inner = [draw_population(rng, rng.choice(FORMS[:-1])) for _ in weights]
@@ -125,7 +126,6 @@ def draw_population(rng, form):
             tuple((s * w, *rest) for s, one in zip(shares, inner, strict=True) for w, *rest in one.parts),
         )
     if form == "histogram":
-        size = len(weights)
         blocks = tuple((s, "block", Fraction(k, size), Fraction(k + 1, size)) for k, s in enumerate(shares))
         return Drawn(f"histogram({', '.join(map(str, weights))})", blocks)
     places = [draw_point(rng) for _ in weights]
@@ -158,12 +158,12 @@ def two_atom_moment(atoms, lam, power):
 
 def trial(rng):
     """Yield a description, and then the route, the enclosure and the reference."""
-    drawn = draw_population(rng, rng.choice(FORMS))
+    drawn = draw_population(rng, "many atoms" if rng.random() < 0.02 else rng.choice(FORMS))
     lam, x, y, t = draw_strength(rng), draw_point(rng), draw_point(rng), rng.choice([1, 2, 3, 3, 6, 20, 60])
     x = rng.choice([x, x, rng.choice(drawn.parts)[2]]) if "beta" not in drawn.text else x
     effort = Effort(10.0 ** -rng.randint(3, 9), rng.choice([100, 500, 1_500]))
     case = Case.of(parse_population(drawn.text), {"lam": lam, "x": x, "y": y, "t": t})
-    atoms, kind = drawn.atoms, rng.random()
+    atoms, kind = drawn.atoms, rng.uniform(0.45 * (len(drawn.parts) > 20), 1)
 
     def enclosed(expression, effort=effort):
         described.append(f"{expression} at {effort}")
@@ -179,7 +179,7 @@ def trial(rng):
         power = rng.randint(1, 4)
         described.append(f"the certificate of E[O^{power}] at {effort}")
         function = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 1]) ** power,))
-        steps = moves(profile(case.population, 0), 0, *UNIT_INTERVAL)
+        steps = moves(profile(case.population, 0), *UNIT_INTERVAL)
         yield (
             "exact",
             certified_mean(function, steps, rational(lam), effort),

@@ -15,6 +15,7 @@ from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import PopulationLike
+from anchorproofs.language.limits import STATEMENT_LENGTH
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.language.tree import Node
 from anchorproofs.symbolic.prover import Proof, prove
@@ -79,7 +80,7 @@ def decide(trial: Trial, plan: Plan) -> CheckResult:
 def attempt_proof(trial: Trial) -> Proof:
     """Ask the provers. A counterexample of theirs is judged like any other case."""
     conjecture, domain = trial.conjecture, trial.domain
-    if not isinstance(conjecture.statement, Node) or domain.fixed.laws:
+    if not isinstance(conjecture.statement, Node) or domain.fixed.laws or len(str(domain.source)) > STATEMENT_LENGTH:
         return Proof("unknown", "not a statement for the provers", {})
     if trial.proof:
         return trial.proof

@@ -86,7 +86,7 @@ class Conjecture:
         if all(len(law.atoms) <= 2 and not (law.blocks or law.betas) for law in laws):
             return 0.3 + cost * (0.25 if self._cost < 12 else 0.5)
         modelled = sum(not (a.is_whole and b.is_whole) for law in laws for a, b, _ in law.betas)
-        return cost * (1 + sum(len(law.atoms) + len(law.blocks) for law in laws) / 16 + modelled) + 8 * modelled
+        return cost * (1 + min(sum(len(law.atoms) + len(law.blocks) for law in laws) / 16, 6) + modelled) + 8 * modelled
 
     def read(self, case: Case, effort: Effort) -> list[Finding]:
         """One finding for each clause that `and` joins, or for each comparison that the function returns."""

@@ -11,6 +11,7 @@ from anchorproofs.model.populations import Population
 from anchorproofs.model.profile import Profile, profile
 from anchorproofs.model.real import Real, maximum, median
 from anchorproofs.model.update import Rule
+from anchorproofs.numeric.coarse import blurred_stand_in, grain
 from anchorproofs.numeric.effort import Effort
 from anchorproofs.numeric.horizon import Evolution
 from anchorproofs.numeric.mixing import Mixing
@@ -58,9 +59,8 @@ class Setting:
         """The same three, as functions on [low, high]."""
         if name == "G":
             return self.profile.law.cdf.extended(low, high, 0, 1)
-        curve, x = (
-            self.profile.drift if name == "b" else self.profile.social_cost,
-            Piecewise.identity((low, high)),
-        )
+        curve, x = self.profile.drift if name == "b" else self.profile.social_cost, Piecewise.identity((low, high))
+        if fineness := grain(self.profile.population, self.effort):
+            curve = blurred_stand_in(curve, fineness)
         after = x - 1 if name == "SC" else 1 - x
         return curve.extended(low, high, -x + curve.at(fmpq(0)), after + curve.at(fmpq(1)))

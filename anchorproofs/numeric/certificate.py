@@ -24,7 +24,7 @@ from anchorproofs.numeric.seeds import first_mesh, most_cells
 from anchorproofs.numeric.solver import Solver
 from anchorproofs.numeric.transfer import transfer
 
-_FITS, _PROOFS, _GUESSES = 24, 8, 3
+_FITS, _PROOFS, _GUESSES, _CORRECTIONS = 24, 8, 3, 3
 # What floats leave in the residual, as a share of the size of h/(1 - lam).
 _NOISE = 3e-15
 _GRADED = np.array([0, *(side / 3.0**k for side in (-1, 1) for k in range(2, 7))])
@@ -77,7 +77,7 @@ class _Search:
                 start = (self.solved.read(self.values, points), self.level)
             self.values, self.level = self.solver.solve(self.target(points), allowed / 4, start)
             self.solved = self.mesh
-            self.noise = _NOISE * max(float(np.abs(self.values).max()), abs(self.level)) / (1 - self.strength)
+            self.noise = _NOISE * (float(np.abs(self.values).max()) / (1 - self.strength) + abs(self.level))
             probes = self.mesh.probes
             residual = self.mesh.generator(self.moves, self.strength, probes) @ self.values + self.target(probes)
             errors = np.abs(residual - self.level).reshape(self.mesh.cells, -1).max(axis=1)
@@ -94,26 +94,29 @@ class _Search:
         finer = self.mesh.refined(errors, allowed, self.most)
         if finer.cells == self.mesh.cells:
             return False
-        cuts = [] if kinks is None else kinks[np.argsort(-errors)[: min(4, int((errors > allowed).sum()))]].ravel()
+        cuts = (
+            np.zeros(0)
+            if kinks is None
+            else kinks[np.argsort(-errors)[: min(4, int((errors > allowed).sum()))]].ravel()
+        )
         self.mesh = Mesh(np.append(finer.nodes, cuts), finer.degree)
         return True
 
     def prove(self) -> tuple[Real, Floats, fmpq]:
         """The range of r, its largest deviation in each cell, and what the stand-ins for G add to it."""
         vectors, level, scale = [self.values], rational(self.level), 1 - self.lam
+        noise, gain = self.noise, min(30 * _NOISE / (1 - self.strength), 1e-3)
         while True:
             potential = self.mesh.function(*vectors)
             with ctx.workprec(256):
                 residual = transfer(potential, self.moves, self.lam, (self.function - level) * scale)
-                if self.noise < max(self.tolerance / 100, self.seen / 300) or len(vectors) > 1 + (
-                    self.tolerance < 1e-24
-                ):
+                if noise < self.tolerance / 100 or self.seen > 300 * self.noise or len(vectors) > _CORRECTIONS:
                     break
                 # Floats cannot see a residual this small, but they can correct one that balls have measured.
                 seen = [float(residual.at(point) / scale) for point in self.mesh.exact_points()]
             correction, shift = self.solver.solve(np.array(seen), self.tolerance / 20)
             vectors.append(correction)
-            level += rational(shift)
+            level, noise = level + rational(shift), noise * gain
         low, high = ranges(residual.pieces, residual.widths)
         breaks = np.array([float(x) for x in residual.breaks])
         deviations = np.maximum(-low, high) / float(scale)

@@ -40,7 +40,7 @@ def _advanced_cdf(cdf: Piecewise, profile: Profile, lam: fmpq) -> Piecewise:
 
     That point is the result of a round from z at strength 1/lam.
     """
-    exact = moves(profile, 0, *UNIT_INTERVAL)
+    exact = moves(profile, *UNIT_INTERVAL)
     if not lam:
         return exact.below + cdf * (1 - exact.below - exact.above)
     return exact_transfer(Piecewise([*cdf.breaks, fmpq(2)], [*cdf.pieces, fmpq_poly([1])]), exact, 1 / lam)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_poly
@@ -18,7 +18,9 @@ from anchorproofs.model.ranges import Floats, ranges
 from anchorproofs.model.real import rational
 from anchorproofs.numeric.floats import FloatPiecewise, Indices, horner, locate
 from anchorproofs.numeric.meter import METER
-from anchorproofs.numeric.moves import Moves
+
+if TYPE_CHECKING:
+    from anchorproofs.numeric.moves import Moves
 
 DENSE_SIZE = 900
 _CLOSEST = 2.0**-42

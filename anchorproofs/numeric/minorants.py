@@ -64,4 +64,5 @@ def _least_density(density: Piecewise | None, cells: int) -> Floats:
     if density:
         fine = density.cut(merged([*density.breaks, *(fmpq(k, cells) for k in range(cells))]))
         np.minimum.at(least, [int((x * cells).floor()) for x in fine.breaks[:-1]], ranges(fine.pieces, fine.widths)[0])
-    return np.clip(least, 0, None)
+    least[least < 0] = 0
+    return least

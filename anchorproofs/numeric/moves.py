@@ -11,14 +11,14 @@ from functools import cached_property, lru_cache
 from flint import ctx, fmpq
 
 from anchorproofs.model.piecewise import Piecewise
-from anchorproofs.model.polynomials import Poly, balls, centred, compose, economised, polynomial
+from anchorproofs.model.polynomials import balls, centred, compose, economised
 from anchorproofs.model.profile import Profile, profile
 from anchorproofs.model.ranges import ranges
 from anchorproofs.model.real import rational, total
+from anchorproofs.numeric.coarse import Grain, coarsened, grain
 from anchorproofs.numeric.effort import Effort
 from anchorproofs.numeric.floats import FloatPiecewise
 
-_MANY_PIECES = 48
 _STEEP = 1_000
 
 
@@ -26,8 +26,8 @@ _STEEP = 1_000
 class Moves:
     """Stand-ins for A and C with fixed coefficients, on the same breaks.
 
-    Each is off by two terms: one of integral at most `area` in absolute value, and one whose running
-    integral from either end stays within `ripple`.
+    Each is off by two terms: one of integral at most `area` in absolute value, and one with an
+    antiderivative that stays within `ripple` of 0.
     """
 
     below: Piecewise
@@ -48,7 +48,7 @@ class Moves:
         """How far the stand-ins can move (Kh - h)/(1 - lam) for a continuous h, at any x and lam.
 
         That quantity integrates w = h' against C and A. The first term costs sup|w| times its area. The
-        second, by parts, costs its ripple times sup|w| on each side, and times the variation of w.
+        second, by parts, costs its ripple times sup|w| at each of four ends, and times the variation of w.
         """
         if not (self.area or self.ripple):
             return fmpq(0)
@@ -61,35 +61,30 @@ class Moves:
             (width * rational(max(-a, b)) for width, a, b in zip(slope.widths, low, high, strict=True)),
             fmpq(0),
         )
-        return 2 * self.area * steepest + self.ripple * (2 * steepest + variation)
-
-
-def moves(profile: Profile, tolerance: float, low: fmpq, high: fmpq) -> Moves:
-    """The moves of a population on [low, high], stretched to [0, 1]. Its support must lie there."""
-    parts = profile.population.parts
-    return _moves(profile, tolerance if len(parts.atoms) + len(parts.blocks) > _MANY_PIECES else 0, low, high)
+        return 2 * self.area * steepest + self.ripple * (4 * steepest + variation)
 
 
 def moves_for(function: Piecewise, known: Profile, effort: Effort, low: fmpq, high: fmpq) -> Moves:
     """Moves that are accurate enough for `function`: what the stand-ins cost grows with its slope."""
     steepest = float(function.map(lambda piece: piece.derivative()).range().magnitude)
-    if steepest < _STEEP:
-        return moves(known, effort.tolerance, low, high)
-    finer = replace(effort, magnified=1, tolerance=max(effort.tolerance / steepest, min(effort.tolerance, 1e-18)))
-    return moves(profile(known.population, max(finer.bits, known.bits)), finer.tolerance, low, high)
+    if steepest > _STEEP:
+        effort = replace(effort, magnified=1, tolerance=max(effort.tolerance / steepest, min(effort.tolerance, 1e-18)))
+        known = profile(known.population, max(effort.bits, known.bits))
+    return moves(known, low, high, grain(known.population, effort))
 
 
 @lru_cache(maxsize=16)
-def _moves(profile: Profile, tolerance: float, low: fmpq, high: fmpq) -> Moves:
+def moves(profile: Profile, low: fmpq, high: fmpq, fineness: Grain | None = None) -> Moves:
+    """The moves of a population on [low, high], stretched to [0, 1]. Its support must lie there."""
     with ctx.workprec(256):
         cdf = profile.outline.restricted(low, high).pulled_back(low, high - low)
-        squares = [cdf * cdf, (1 - cdf) * (1 - cdf)]
-        ripple = fmpq(0)
-        if tolerance:
-            squares, ripple = _pooled(cdf, squares, rational(tolerance) / 16)
+        squares, error = [cdf * cdf, (1 - cdf) * (1 - cdf)], fmpq(0)
+        if fineness:
+            areas, error = coarsened([square.antiderivative() for square in squares], fineness)
+            squares = [area.map(lambda piece: piece.derivative()) for area in areas] if error else squares
         (below, first), (above, second) = map(_fixed, squares)
     heaviest = max((float(weight) for _, weight in profile.population.parts.atoms), default=0)
-    return Moves(below, above, max(first, second), ripple, heaviest)
+    return Moves(below, above, max(first, second), error, heaviest)
 
 
 def _fixed(function: Piecewise) -> tuple[Piecewise, fmpq]:
@@ -105,31 +100,3 @@ def _fixed(function: Piecewise) -> tuple[Piecewise, fmpq]:
         pieces.append(poly)
         area += error * width
     return Piecewise(function.breaks, pieces), area
-
-
-def _pooled(cdf: Piecewise, squares: list[Piecewise], allowed: fmpq) -> tuple[list[Piecewise], fmpq]:
-    """Replace runs of small pieces by their means.
-
-    A function with values in an interval of length d differs from its mean over a cell of width w by a
-    running integral of at most d*w/4, which returns to 0 at the cell's end. For A and C, d is at most
-    twice the rise of G.
-    """
-    starts = [cdf.at(x).low for x in cdf.breaks[:-1]]
-    finishes = [cdf.at(x, left=True).high for x in cdf.breaks[1:]]
-    runs, first = [], 0
-    for last in range(len(cdf.pieces)):
-        if last > first and (finishes[last] - starts[first]) * (cdf.breaks[last + 1] - cdf.breaks[first]) > 2 * allowed:
-            runs.append((first, last))
-            first = last
-    runs.append((first, len(cdf.pieces)))
-
-    def pooled(square: Piecewise) -> Piecewise:
-        area = square.antiderivative()
-
-        def piece(i: int, j: int) -> Poly:
-            a, b = cdf.breaks[i], cdf.breaks[j]
-            return square.pieces[i] if j == i + 1 else polynomial([(area.at(b) - area.at(a)) / (b - a)])
-
-        return Piecewise([*(cdf.breaks[i] for i, _ in runs), fmpq(1)], [piece(i, j) for i, j in runs])
-
-    return [pooled(square) for square in squares], allowed if len(runs) < len(cdf.pieces) else fmpq(0)

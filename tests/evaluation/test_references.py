@@ -72,7 +72,7 @@ def test_two_atoms_are_exact_and_the_certificate_encloses_them(p, lam):
     assert evaluate("E[O]", population=population, values={"lam": lam}).exact == str(mean)
     assert evaluate("E[O^2]", population=population, values={"lam": lam}).exact == str(second)
     square = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 0, 1]),))
-    steps = moves(profile(parse_population(population), 0), 0, *UNIT_INTERVAL)
+    steps = moves(profile(parse_population(population), 0), *UNIT_INTERVAL)
     certified = Enclosure(certified_mean(square, steps, fmpq(*lam.as_integer_ratio()), Effort(1e-9, 1_000)))
     assert second in certified
     assert certified.width < 1e-9
