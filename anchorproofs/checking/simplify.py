@@ -76,9 +76,9 @@ def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
     import mpmath
 
     knobs = Knobs(domain, case)
-    for index, knob in enumerate(knobs.knobs):
-        if knob.kind in (Kind.COUNT, Kind.SHAPE) or not knob.value.is_rational or knob.value.low.q < 50:
-            continue
+    long = [(i, knob) for i, knob in enumerate(knobs.knobs) if knob.value.is_rational and knob.value.low.q >= 50]
+    # One exact number is of no use among others that are only near their best.
+    for index, knob in long if len(long) == 1 and complexity(case)[0] <= 4 else ():
         value = float(knob.value)
         found = mpmath.findpoly(value, 2, maxcoeff=12, tol=2e-3 if knob.value.low.q < 10**4 else 1e-4)
         if found and len(found) == 3 and (discriminant := found[1] ** 2 - 4 * found[0] * found[2]) > 0:

@@ -111,7 +111,7 @@ def simulate(
     weights: Weights = None,
     missing: Missing = None,
 ) -> None:
-    """Run the paper's experiments, with certified values beside the grid's."""
+    """Run the paper's experiments, and certify their values."""
     from anchorproofs.checking.results import shown
     from anchorproofs.evaluation.case import Case
     from anchorproofs.evaluation.inputs import one_population

@@ -47,8 +47,8 @@ def check(
     if save:
         check_writable(save.parent)
     source = read_source(population, column, scale, weights, missing)
-    options = {"assume": assume or (), "values": read_values(settings), "cases": cases, "seed": seed}
-    result = check(statement, population="any" if source is None else source, **options)  # type: ignore[arg-type]
+    source, values = "any" if source is None else source, read_values(settings)
+    result = check(statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed)
     show(result, as_json)
     if save and result.counterexample:
         saved.save(result, save)
@@ -123,12 +123,14 @@ def sharpen(
     weights: Weights = None,
     missing: Missing = None,
 ) -> None:
-    """Find the best value of the constant C in a bound."""
+    """Find the best value of the constant C in a bound. Exit 3 if none seems to work."""
     from anchorproofs.checking.sharpen import sharpen
 
     source = read_source(population, column, scale, weights, missing)
-    options = {"assume": assume or (), "values": read_values(settings), "cases": cases, "seed": seed}
-    show(sharpen(statement, population="any" if source is None else source, **options), as_json)  # type: ignore[arg-type]
+    source, values = "any" if source is None else source, read_values(settings)
+    result = sharpen(statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed)
+    show(result, as_json)
+    raise typer.Exit(3 if result.unbounded else 0)
 
 
 def verify(file: Path, as_json: Json = False) -> None:
