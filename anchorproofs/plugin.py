@@ -53,7 +53,8 @@ class ClaimTest(pytest.Item):
         try:
             with guarded(option.claim_timeout):
                 check_uses([claim], [item.claim for item in self.session.items if isinstance(item, ClaimTest)])
-                faults = run_claim(claim, Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET)).faults
+                plan = Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET, tightness=False)
+                faults = run_claim(claim, plan).faults
         except (InputError, OutOfTime) as error:
             raise pytest.fail.Exception(f"{claim.name} was not checked: {error}", pytrace=False) from None
         if faults:

@@ -118,11 +118,14 @@ claim(
     assume="lam2 <= lam1",
 )
 
+# `check` refutes the next two over all populations. Each is kept here on a plain one, against no anchoring.
 claim(
     "t_mix(eps, lam2) <= t_mix(eps, lam1)",
     name="Mixing slows",
     beyond=True,
-    assume="lam2 <= lam1",
+    population="atoms(0: 1, 1/2: 2, 1: 2)",
+    values={"lam2": 0},
+    assume="3/5 <= eps <= 2/3",
     expect="refuted",
     remark="Anchoring can pull the stationary mean toward 1/2, and so nearer to the worst start.",
 )
@@ -131,6 +134,8 @@ claim(
     "|quantile(O(lam1), 1/2) - theta| <= |quantile(O(lam2), 1/2) - theta|",
     name="The median moves toward θ",
     beyond=True,
-    assume="lam2 <= lam1",
+    population="atoms(0: 3, 1/3: 3, 1: 2)",
+    values={"lam2": 0},
     expect="refuted",
+    remark="The median can start close to θ, and cross it.",
 )

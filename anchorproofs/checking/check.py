@@ -26,11 +26,15 @@ _PROVER_SECONDS = 5
 
 @dataclass(frozen=True)
 class Plan:
-    """How hard to try. `budget` is the search's, in the units of `Conjecture.cost`: about a millisecond each."""
+    """How hard to try. `budget` is the search's, in the units of `Conjecture.cost`: about a millisecond each.
+
+    Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out.
+    """
 
     cases: int = DEFAULT_CASES
     seed: int = 0
     budget: float = 4_000
+    tightness: bool = True
 
     def __post_init__(self) -> None:
         if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:
@@ -65,7 +69,8 @@ def check(
 
 def decide(trial: Trial, plan: Plan) -> CheckResult:
     proof = attempt_proof(trial)
-    bounds = examine(trial, plan.budget)
+    is_needed = plan.tightness or proof.status != "proved"
+    bounds = examine(trial, plan.budget if is_needed else 0, tightness=plan.tightness)
     if trial.violations and proof.status == "proved":
         raise AssertionError(f"{trial.conjecture.text} was proved, and yet fails at {trial.violations[0].case}")
     if trial.violations:
@@ -103,7 +108,7 @@ def attempt_proof(trial: Trial) -> Proof:
     return proof
 
 
-def examine(trial: Trial, budget: float, *, thorough: bool = True) -> list[Tightness]:
+def examine(trial: Trial, budget: float, *, thorough: bool = True, tightness: bool = True) -> list[Tightness]:
     """Put the conjecture to random cases and to the search, until one violates it.
 
     Unless `thorough`, the search only scouts, and no tightness is found.
@@ -116,7 +121,7 @@ def examine(trial: Trial, budget: float, *, thorough: bool = True) -> list[Tight
         if trial.violations or not readings or not budget:
             continue
         if thorough and readings[0].relation != "==":
-            bounds.append(assess(trial, clause, budget / trial.clauses))
+            bounds.append(assess(trial, clause, budget / trial.clauses, tightness))
         elif not trial.domain.is_single:
             _scout(trial, clause, budget / trial.clauses / (4 if thorough else 1))
     return [bound for bound in bounds if bound]

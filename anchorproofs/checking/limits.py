@@ -80,7 +80,7 @@ def _ways(knob: Knob, others: list[Knob]) -> Iterator[tuple[str, Callable[[int],
     if knob.kind is Kind.SHAPE:
         if not Fraction(1, 10) < value < 50:
             rate = Fraction(3) if value > 1 else Fraction(1, 2)
-            yield f"{knob.name} → {'∞' if value > 1 else 0}", lambda step: Real.of(value * rate**step)
+            yield f"{knob.name} → {'∞' if value > 1 else 0}", lambda step: Real.of(value * rate ** min(step, 1))
         return
     if knob.kind is Kind.TOLERANCE and Fraction(1, 10**12) < value < _CLOSE:
         # Mixing times grow like log(1/eps), so it is the digits that must multiply.

@@ -66,12 +66,10 @@ def _checked(clause: Clause, trial: Trial, plan: Plan) -> Checked:
 
 
 def _checked_step(clause: Clause, plan: Plan, name: str) -> Checked:
-    """A step that is proved is still put to a few cases, as a check on the prover."""
+    """A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover."""
     trial = plan.trial(clause.conjecture, name)
-    if attempt_proof(trial).status == "proved":
-        plan = replace(plan, cases=min(plan.cases, 20), budget=0)
-        trial.wanted = plan.cases
-    return _checked(clause, trial, replace(plan, budget=plan.budget / 4))
+    trial.wanted = min(plan.cases, 20) if attempt_proof(trial).status == "proved" else (plan.cases + 2) // 3
+    return _checked(clause, trial, replace(plan, budget=plan.budget / 4, tightness=False))
 
 
 def entry(claim: Claim, plan: Plan, *, curves: bool, audited: bool) -> dict[str, Any]:

@@ -4,9 +4,10 @@ Every draw is a whole number below 100. Hypothesis mixes the larger constants of
 loaded into its draws, which would make a report depend on which worker ran a claim.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import count
+from itertools import count, pairwise
 from typing import TypeVar
 
 from flint import fmpq
@@ -15,7 +16,7 @@ from hypothesis import strategies as st
 
 from anchorproofs.checking.families import SYMMETRIC, WITH_ATOMS, WITH_DENSITY, symmetrised
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.vocabulary import COUNTS, LAWS, POINTS, STRENGTHS
+from anchorproofs.language.vocabulary import COUNTS, FAMILIES, LAWS, POINTS, STRENGTHS
 from anchorproofs.model import populations as forms
 from anchorproofs.model.populations import Population
 from anchorproofs.model.real import Real
@@ -177,4 +178,12 @@ def _batch(source: _Source, variables: tuple[str, ...], start: str) -> list[Case
         found.append(case)
 
     collect()
-    return found
+    if source not in FAMILIES:
+        return found
+    return [case for before, case in pairwise([Case(), *found]) if not _is_a_variant(case, before)]
+
+
+def _is_a_variant(case: Case, before: Case) -> bool:
+    """Hypothesis follows each draw with copies that differ in one place. They add little, and a population is dear."""
+    ours, theirs = (set(re.findall(r"[\d./]{5,}", str(one))) for one in (case, before))
+    return 3 * len(ours & theirs) > len(ours)

@@ -47,7 +47,7 @@ class Coincidence:
         return not Domain(assumptions=(parse_statement(f"{self.apart} > 0"),)).admits(case)
 
 
-def assess(trial: Trial, clause: int, budget: float) -> Tightness | None:
+def assess(trial: Trial, clause: int, budget: float, in_full: bool) -> Tightness | None:
     """Search for the tightest case of one inequality. A violation that turns up is left in the trial."""
     avoided = list(_trivial(trial, clause))
     clear = _clear_of(trial, clause, avoided, "1/10")
@@ -58,7 +58,7 @@ def assess(trial: Trial, clause: int, budget: float) -> Tightness | None:
             near = _clear_of(trial, clause, avoided, least, most)
             starts = trial.ranked(clause, near) + _moved(trial, clause, near, best.case)
             Search(trial.objective(clause, near), trial.seed).run(starts, budget / 4, lambda: bool(trial.violations))
-    if best and (reading := best.reading(clause)) and reading.is_equality:
+    if in_full and best and (reading := best.reading(clause)) and reading.is_equality:
         # An equality that sits on a coincidence may owe everything to it.
         found = [c for c in _coincidences(trial.domain) if c.is_at(best.case)]
         further = _clear_of(trial, clause, avoided + found, "1/10")
@@ -67,7 +67,7 @@ def assess(trial: Trial, clause: int, budget: float) -> Tightness | None:
                 best, clear = other, further
             elif any(coincidence.is_degenerate for coincidence in found):
                 best, clear, avoided = other, further, avoided + found
-    if best and best.score(clause) < -1e-3 and budget < _AMPLE:
+    if in_full and best and best.score(clause) < -1e-3 and budget < _AMPLE:
         best = _tightest(trial, clause, clear, min(3 * budget, _AMPLE), "again") or best
     if trial.violations or best is None or best.reading(clause) is None:
         return None

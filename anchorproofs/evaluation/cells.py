@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import accumulate, combinations, product
 from typing import Any
 
@@ -130,12 +131,9 @@ class _Cell(Algebra):
             # At a corner, the last few groups are at the top of the gap and the others at its bottom.
             tails = list(accumulate(terms[g[:1]] for g in reversed(order) if g[:1] in terms))
             if tails:
-                fall, rise = ZERO, ZERO
-                for tail in tails:
-                    fall, rise = minimum(fall, tail), maximum(rise, tail)
-                least, most = (
-                    end + tails[-1] * low + part * (high - low) for end, part in ((least, fall), (most, rise))
-                )
+                base, length = tails[-1] * low, Real.of(high - low)
+                least += base + reduce(minimum, tails, ZERO) * length
+                most += base + reduce(maximum, tails, ZERO) * length
         # A term that is not constant takes its extremes on the boundary alone.
         if any(slope.sign() for slope in slopes):
             if least.low >= 0 or least.sign() in (0, 1):

@@ -19,6 +19,7 @@ from anchorproofs.numeric import smooth
 from anchorproofs.numeric.observable import Observable
 
 _SLICES = 256
+_EXACT_DEGREE = 4
 
 
 def may_jump(node: Node, setting: Setting) -> bool:
@@ -42,7 +43,9 @@ class Curves(Algebra):
         self.tolerance = setting.effort.tolerance / 16
 
     def constant(self, value: Real) -> Piecewise:
-        return Piecewise.constant(value, self.domain)
+        # Exact arithmetic in a large number field is slow, and a function's mean is enclosed anyway.
+        is_dear = value.irrational is not None and value.irrational.field.minimal.degree() > _EXACT_DEGREE
+        return Piecewise.constant(Real(value.low, value.high) if is_dear else value, self.domain)
 
     def leaf(self, node: Node) -> Piecewise:
         return Piecewise.identity(self.domain)

@@ -121,7 +121,7 @@ class Real:
     def __add__(self, operand: Operand) -> Real:
         if not isinstance(operand, _OPERANDS):
             return NotImplemented
-        other = Real.of(operand)
+        other = operand if type(operand) is Real else Real.of(operand)
         low = self.low + other.low
         if self.low is self.high and other.low is other.high:
             return Real(low, low)
@@ -136,7 +136,7 @@ class Real:
     def __mul__(self, operand: Operand) -> Real:
         if not isinstance(operand, _OPERANDS):
             return NotImplemented
-        other = Real.of(operand)
+        other = operand if type(operand) is Real else Real.of(operand)
         if self.low is self.high and other.low is other.high:
             product = self.low * other.low
             return Real(product, product)
@@ -152,6 +152,8 @@ class Real:
     __rmul__ = __mul__
 
     def __neg__(self) -> Real:
+        if self.low is self.high:
+            return Real(opposite := -self.low, opposite)
         return self * _MINUS_ONE
 
     def __sub__(self, other: Operand) -> Real:
@@ -274,7 +276,9 @@ def maximum(left: Real, right: Real) -> Real:
 
 
 def minimum(left: Real, right: Real) -> Real:
-    return -maximum(-left, -right)
+    if left.high <= right.low:
+        return left
+    return right if right.high <= left.low else -maximum(-left, -right)
 
 
 def median(first: Real, second: Real, third: Real) -> Real:
