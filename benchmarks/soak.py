@@ -200,22 +200,22 @@ def trial(rng):
                 enclosed(f"P[X({rounds}, x) <= y]", little),
                 Real.of(sum(p for z, p in law.items() if z <= y)),
             )
-    elif kind < 0.15:
-        yield "mpmath", enclosed("E[|x - U|]" if kind < 0.05 else "SC(x)"), near(drawn.cost(real(x)))
-    elif kind < 0.25:
+    elif kind < 0.2:
+        yield "mpmath", enclosed("E[|x - U|]" if kind < 0.1 else "SC(x)"), near(drawn.cost(real(x)))
+    elif kind < 0.39:
         level = drawn.cdf(real(min(max((y - lam * x) / (1 - lam), Fraction(0)), Fraction(1))))
         level *= y >= lam * x
         yield "mpmath", enclosed("P[X(1, x) <= y]"), near(level**2 if y < x else 1 - (1 - level) ** 2)
-    elif kind < 0.31:
+    elif kind < 0.42:
         up, down = (
             drawn.integral(lambda g: (1 - g) ** 2, x, Fraction(1)),
             drawn.integral(lambda g: g**2, Fraction(0), x),
         )
         yield "mpmath", enclosed("b(x)"), near(up[0] - down[0], up[1] + down[1])
-    elif kind < 0.38:
+    elif kind < 0.45:
         cost = drawn.integral(lambda g: g * (1 - g) / (g**2 + (1 - g) ** 2), Fraction(0), Fraction(1))
         yield "mpmath", enclosed("E[SC(O(0))]"), near(*cost)
-    elif kind < 0.5:
+    elif kind < 0.62:
         # Stationarity makes the mean drift 0, whatever the population.
         yield "exact", enclosed("E[b(O) + O^2] - E[O^2]"), Real.of(0)
     else:

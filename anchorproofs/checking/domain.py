@@ -92,21 +92,23 @@ class Domain:
         return None if self.admits(case) else "it is not known to meet the assumptions"
 
     def admits(self, case: Case) -> bool:
+        """Whether the case is known to meet the assumptions."""
         return all(_is_met(assumption, case) for assumption in self.assumptions)
 
     def settled(self, case: Case, *, nearest: bool) -> Case | None:
         """A case that meets the assumptions: this one, or this one with its variables moved.
 
         A variable that breaks an assumption goes to the nearest place that meets it, or else to a place
-        that its old value picks evenly from all that do. So a narrow assumption shapes the draws.
+        that its old value picks evenly from all that do. So a narrow assumption shapes the draws. One
+        that enclosures cannot decide moves nothing, since the case may well meet it.
         """
         case = self.completed(case)
         for name, conditions in self._stages:
-            if all(_is_met(condition, case) for condition in conditions):
+            if all(_is_met(condition, case) is not False for condition in conditions):
                 continue
             places = (place for place in _places(name, conditions, case, nearest) if not out_of_range(name, place))
             moves = (case.changed(**{name: place}) for place in places) if name else ()
-            moved = next((new for new in moves if all(_is_met(c, new) for c in conditions)), None)
+            moved = next((new for new in moves if all(_is_met(c, new) is not False for c in conditions)), None)
             if moved is None:
                 return None
             case = moved
@@ -122,7 +124,7 @@ class Domain:
         return [stage for stage in stages.items() if stage[1]]
 
 
-def _is_met(condition: Node, case: Case) -> bool:
+def _is_met(condition: Node, case: Case) -> bool | None:
     for effort in _EFFORTS:
         try:
             truth = Evaluator(case, effort).truth(condition)
@@ -132,7 +134,7 @@ def _is_met(condition: Node, case: Case) -> bool:
             continue
         if truth is not None:
             return truth
-    return False
+    return None
 
 
 def _places(name: str, conditions: Sequence[Node], case: Case, nearest: bool) -> Iterable[Real]:

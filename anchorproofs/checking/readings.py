@@ -31,6 +31,7 @@ class Blank:
     status: Status
     reason: str
     final: bool
+    is_doubtful: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +70,12 @@ class Reading:
         answer = holds(self.relation.replace("<", ">"), self.gap)
         if answer is not None:
             return Status.DECIDED if answer else Status.VIOLATED
+        # The floor is for sides that are lost in the noise around 0. Tiny sides of a known size, such as two
+        # rates of decay, must still agree to a few digits.
+        is_resolved = self.lhs.sign() and self.rhs.sign()
+        floor = min(_FLOOR, self.size / 1000) if is_resolved else _FLOOR
+        agree = self.gap.magnitude <= max(floor, _DIGITS * self.size)
         # Sides that agree are no evidence for a strict relation.
-        agree = self.gap.magnitude <= max(_FLOOR, _DIGITS * self.size)
         return Status.TIGHT if agree and not self.is_strict else Status.UNDECIDED
 
     @property

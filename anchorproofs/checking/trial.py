@@ -112,16 +112,23 @@ class Trial:
         undecided that only a refutation can change the verdict."""
         is_lost = self.statuses[Status.UNDECIDED] > MOST_UNDECIDED * max(self.wanted, self.met) + 2
         before = METER.spent
-        found = Judged(case, self.conjecture.judge(case, 1 if is_lost or self._allowance < 0 else rungs))
+        found = self._vetted(case, self.conjecture.judge(case, 1 if is_lost or self._allowance < 0 else rungs))
         self._allowance -= max(METER.spent - before - _FREE_WORK, 0)
         return found
+
+    def _vetted(self, case: Case, findings: list[Finding]) -> Judged:
+        """A violation counts only in a case that is known to meet the assumptions. In any other, it leaves a doubt."""
+        if status_of(findings) == Status.VIOLATED and not self.domain.admits(case):
+            reason = "the statement fails where an assumption cannot be decided"
+            return Judged(case, [Blank(Status.UNDECIDED, reason, final=False, is_doubtful=True)] * len(findings))
+        return Judged(case, findings)
 
     def probe(self, case: Case, rungs: int) -> Judged:
         """A case that a search is steering by. It is counted only if so many efforts settle it."""
         if (name := str(case)) in self.judged:
             return self.judged[name]
         found = self._judged(case, rungs)
-        if found.status != Status.UNDECIDED:
+        if found.status != Status.UNDECIDED or any(isinstance(f, Blank) and f.is_doubtful for f in found.findings):
             self._record(found)
         return found
 
@@ -132,7 +139,7 @@ class Trial:
             found = self.probe(case, 3 if self.is_proved else 2)
             if any(isinstance(f, Reading) and f.may_be_violated for f in found.findings) and not self.is_proved:
                 found = self.judge(case)
-            self._measured[name] = Judged(case, self.conjecture.refined(case, found.findings))
+            self._measured[name] = self._vetted(case, self.conjecture.refined(case, found.findings))
             if self._measured[name].status == Status.VIOLATED != found.status:
                 self._record(self._measured[name])
         return self._measured[name]
@@ -173,7 +180,7 @@ class Trial:
     def doubtful(self) -> Judged | None:
         for judged in (*self._measured.values(), *self.judged.values()):
             final = self._measured.get(str(judged.case), judged)
-            if any(isinstance(finding, Reading) and finding.is_doubtful for finding in final.findings):
+            if any(finding.is_doubtful for finding in final.findings):
                 return final
         return None
 

@@ -10,10 +10,10 @@ import numpy as np
 from flint import arb, fmpq, fmpq_poly
 
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
-from anchorproofs.evaluation.curves import Curves
+from anchorproofs.evaluation.curves import Curves, may_jump
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.expectations import mean, start_law
-from anchorproofs.evaluation.randoms import Chain, Draw, Known, Outcome, Source, digest, key, origins, sources
+from anchorproofs.evaluation.randoms import Chain, Draw, Free, Known, Outcome, Source, digest, key, origins, sources
 from anchorproofs.evaluation.setting import Setting
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Node, map_children
 from anchorproofs.model import laws
@@ -40,6 +40,8 @@ class Distribution:
     def __init__(self, tree: Node, setting: Setting) -> None:
         if isinstance(tree, Chain) and isinstance(tree.start, Outcome) and tree.start.lam == tree.lam:
             tree = tree.start
+        if any(isinstance(source, Free) for source in origins(tree).values()):
+            raise Unsupported("a law cannot depend on the variable of an integral")
         self.tree, self.setting = tree, setting
 
     @cached_property
@@ -68,7 +70,8 @@ class Distribution:
     @cached_property
     def _affine(self) -> tuple[Source, fmpq, fmpq]:
         found = list(sources(self.tree).values())
-        if len(found) == 1:
+        # A curve says nothing of single points, where a function with jumps may leave its line and hold mass.
+        if len(found) == 1 and not may_jump(self.tree, self.setting):
             curve = Curves(self.setting, UNIT_INTERVAL).fold(self.tree).simplified()
             line = curve.pieces[0]
             is_line = len(curve.pieces) == 1 and isinstance(line, fmpq_poly) and line.degree() == 1

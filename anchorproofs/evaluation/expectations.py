@@ -66,6 +66,14 @@ def _mean(tree: Node, setting: Setting) -> Real:
     long_chain = isinstance(only, Chain) and only.t > 1 and not may_jump(tree, setting)
     if law := enumerated(tree, setting, setting.effort.work // (8 if long_chain else 1)):
         return total(value * chance for value, chance in law)
+    try:
+        return _over_the_interval(tree, only, setting)
+    except Undefined as error:
+        # These routes look at all of [0, 1], also where there is no mass or where a condition fails.
+        raise Unsupported(f"a random quantity has no value on a part of [0, 1]: {error}") from None
+
+
+def _over_the_interval(tree: Node, only: Source | None, setting: Setting) -> Real:
     # Integrating over a random start as well is slow, and only a function with jumps gains by it.
     if not (isinstance(only, Chain) and sources(only.start) and not may_jump(tree, setting)):
         with suppress(NotPolynomial):

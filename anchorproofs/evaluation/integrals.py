@@ -76,6 +76,8 @@ class Integrand(Curves):
         return self._bracket(body).restricted(self.domain[0], self.domain[-1])
 
     def _bracket(self, body: Node) -> Piecewise:
+        if _has_density(body) or any(isinstance(part, Bracket) for part in walk(body)):
+            raise Unsupported("inside a bracket, another bracket or a density cannot depend on an integral's variable")
         expanded = one_round_expanded(body, self.setting)
         others = [source for name, source in sources(expanded).items() if name != _FREE]
         draws = [source for source in others if isinstance(source, Draw)]

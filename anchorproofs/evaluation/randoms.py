@@ -7,7 +7,7 @@ these leaves. Each has a `key`: equal keys mean the same random variable.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from itertools import count
 
@@ -17,8 +17,6 @@ from anchorproofs.language.tree import Branch, Node, map_children
 from anchorproofs.model.piecewise import Piecewise
 from anchorproofs.model.profile import Profile
 from anchorproofs.model.real import Real
-
-_serial = count()
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +30,11 @@ class Leaf(Node):
 class Known(Leaf):
     value: Real
 
+    serial: int = field(default_factory=count().__next__)
+
     @property
     def key(self) -> str:
-        return self.value.key or f"unnamed {next(_serial)}"
+        return self.value.key or f"unnamed {self.serial}"
 
 
 class Source(Leaf):

@@ -166,3 +166,15 @@ def test_verify_names_what_is_wrong_with_a_file(tmp_path, text, hint):
     (file := tmp_path / "case.json").write_text(text)
     with pytest.raises(InputError, match=hint):
         saved.verify(file)
+
+
+def test_a_false_rate_of_decay_does_not_hide_below_the_floor():
+    assert quickly("d_mix(150, 1/2) <= 0.73^150", "uniform").verdict == "refuted"
+
+
+def test_an_assumption_that_cannot_be_decided_does_not_hide_a_violation():
+    assert quickly("G(x) <= 1/2", "beta(2.5, 2.5)", "x*G(1/2) >= x/2", budget=20).verdict == "undecided"
+
+
+def test_a_value_that_is_missing_only_where_there_is_no_mass_skips_no_case():
+    assert quickly("E[sqrt(U - x) | U >= x] >= 1/2", "uniform", budget=20).verdict in ("undecided", "refuted")

@@ -97,11 +97,25 @@ def test_a_width_out_of_reach_warns_and_gives_the_best_enclosure():
         ("distortion", {"population": "atoms(1/2: 1)", "values": {"lam": 0}}, "single point"),
         ("E[O(0)*O(1/2)]", {"population": "uniform"}, "no joint law"),
         ("theta", {"population": "uniform", "width": 0}, "positive"),
+        ("quantile(G(U), 0.9)", {"population": "mix(1: atoms(1: 1), 1: uniform)"}, "affine image"),
+        ("integral(E[U*E[U*r]], r, 0, 1)", {"population": "uniform"}, "another bracket"),
+        ("integral(density(X(1, r, 0), 1/2), r, 0, 1)", {"population": "uniform"}, "a law cannot depend"),
     ],
 )
 def test_what_has_no_enclosure_is_refused_by_name(expression, options, hint):
     with pytest.raises(InputError, match=hint):
         evaluate(expression, **options)
+
+
+def test_a_start_that_is_only_enclosed_is_one_random_variable():
+    assert Fraction(1, 6) in evaluate("E[U*X(1, exp(log(2)) - 2, 0)]", population="uniform")
+
+
+def test_thousands_of_atoms_are_enclosed_through_a_stand_in():
+    comb = "atoms(" + ", ".join(f"{2 * k + 1}/4000: 1" for k in range(2_000)) + ")"
+    found = evaluate(SPREAD, population=comb, values={"lam": "1/2"}, width=1e-6)
+    # So fine a comb has the spread of the uniform, to well within this.
+    assert abs(float(found) - 0.01318551497) < 1e-6
 
 
 def test_an_undecided_comparison_has_no_truth_value():
