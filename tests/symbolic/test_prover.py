@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import pytest
 
+from anchorproofs.checking.mutants import MeanForMedian, OneUnanchored, SameParticipant, SwappedWeights
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.language.parser import parse_statement
@@ -217,14 +218,13 @@ def test_given_values_are_fixed_and_come_back_in_the_counterexample():
     assert (proof.status, proof.values) == ("refuted", {"x": "sqrt(2)/2", "y": "1/2"})
 
 
-@pytest.mark.parametrize("name", ["Mean", "Swapped", "OneUnanchored"])
-def test_a_wrong_round_refutes_the_simplified_update(wrong_rules, name):
-    assert ask(UPDATE, rule=getattr(wrong_rules, name)()).status == "refuted"
+@pytest.mark.parametrize("rule", [MeanForMedian(), SwappedWeights(), OneUnanchored()])
+def test_a_wrong_round_refutes_the_simplified_update(rule):
+    assert ask(UPDATE, rule=rule).status == "refuted"
 
 
-@pytest.mark.parametrize("name", ["Mean", "Swapped", "OneDraw"])
-def test_a_wrong_model_refutes_the_second_moment_and_the_distortions(wrong_rules, name):
-    rule = getattr(wrong_rules, name)()
+@pytest.mark.parametrize("rule", [MeanForMedian(), SwappedWeights(), SameParticipant()])
+def test_a_wrong_model_refutes_the_second_moment_and_the_distortions(rule):
     assert ask(SECOND_MOMENT, "uniform", rule=rule).status == "refuted"
     assert ask("distortion(0) == pi - 2", "uniform", rule=rule).status != "proved"
     assert ask("E[X(t, x)] == 1/2 + (x - 1/2)*((1 + lam)/2)^t", HALVES, rule=rule).status == "refuted"

@@ -1,29 +1,8 @@
-"""Models that are not the paper's, and rules that misbehave."""
+"""Rules that misbehave."""
 
 import os
 
 from anchorproofs.model.update import Rule
-
-
-class Mean(Rule):
-    def bargain(self, first, second, outcome, med):
-        return (first + second + outcome) / 3
-
-
-class Swapped(Rule):
-    def stance(self, bliss, outcome, lam):
-        return super().stance(bliss, outcome, 1 - lam)
-
-
-class OneUnanchored(Rule):
-    def step(self, outcome, u, v, lam, med):
-        return self.bargain(self.stance(u, outcome, lam), v, outcome, med)
-
-
-class OneDraw(Rule):
-    @property
-    def independent(self):
-        return False
 
 
 class Overshooting(Rule):
