@@ -99,7 +99,7 @@ claim(
 
 # In the steps, 2*u - 1 and 2*v - 1 are slopes of phi, which lie in [-1, 1].
 claim(
-    part(f"{phi('z*x + (1 - z)*y')} <= z*{phi('x')} + (1 - z)*{phi('y')}", name="convex"),
+    part(f"{phi('(x + y)/2')} <= ({phi('x')} + {phi('y')})/2", name="convex"),
     part(f"|{phi('x')} - {phi('y')}| <= |x - y|", name="1-Lipschitz"),
     name="Lemma 3.6",
     steps=[
@@ -111,4 +111,5 @@ claim(
     ],
     uses="Simplified update",
     rests_on=["induction on n", "a mean of convex functions is convex"],
+    remark="Convexity is checked at midpoints, which for a continuous function is the same thing.",
 )

@@ -193,7 +193,7 @@ def _described(trial: Trial, clause: int, domain: Domain, best: Judged, avoided:
         kind, words = "attained", "attained" if reading.gap == ZERO else "attained, to nine digits"
     elif has_ratio and ratio:
         digits = 3 if ratio < 0.99 else len(f"{1 / (1 - ratio):.0f}") + 2
-        kind, words = "loose", f"loose by a factor of {1 / ratio:.{digits}g}"
+        kind, words = "loose", f"loose by a factor of {'at most ' * (ratio >= 0.99)}{1 / ratio:.{digits}g}"
     else:
         kind, words = "loose", f"loose: the smallest gap found is {float(reading.gap):.3g}"
     if avoided:
