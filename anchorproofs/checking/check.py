@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from anchorproofs.checking.conjecture import Conjecture
+from anchorproofs.checking.conjecture import PROVER_SECONDS, Conjecture
 from anchorproofs.checking.domain import Domain
 from anchorproofs.checking.readings import Reading, Status
 from anchorproofs.checking.results import CheckResult, Tightness, Verdict, Witness
@@ -21,7 +21,6 @@ from anchorproofs.language.tree import Node
 from anchorproofs.symbolic.prover import Proof, prove
 
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
-_PROVER_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ def attempt_proof(trial: Trial) -> Proof:
         assumptions=domain.assumptions,
         values=domain.fixed.numbers,
         rule=conjecture.rule,
-        seconds=_PROVER_SECONDS,
+        seconds=PROVER_SECONDS,
     )
     if proof.status == "refuted" and not domain.family:
         spare = {name: "1/2" if name == "eps" else "0" for name in domain.free}
@@ -104,7 +103,7 @@ def attempt_proof(trial: Trial) -> Proof:
         except InputError:
             return proof
         if domain.admits(case):
-            trial.measure(case)
+            trial.measure(case, exactly=True)
     return proof
 
 
@@ -159,9 +158,10 @@ def refutation(trial: Trial, budget: float) -> CheckResult:
     worst = max(known(), key=lambda judged: judged.score(clause))
     # The worst case has room to spare, and so may lose more detail than the first.
     plainest(worst.case)
-    level = worst.score(clause) * (1 - 1e-3)
+    level = worst.score(clause) - abs(worst.score(clause)) / 1000
     simplified(trial.domain, worst.case, lambda case: guess(case) >= level and violates(case), 60)
-    level = max(judged.score(clause) for judged in known()) * (1 - 2e-3)
+    level = max(judged.score(clause) for judged in known())
+    level -= abs(level) / 500
     worst = min((j for j in known() if j.score(clause) >= level), key=lambda judged: complexity(judged.case))
     simplest = min(known(), key=lambda judged: complexity(judged.case))
 
@@ -174,10 +174,10 @@ def refutation(trial: Trial, budget: float) -> CheckResult:
     bound = None
     if reading.is_inequality:
         bound = Tightness("violated", "violated", reading.ratio, Enclosure(reading.gap), extreme)
-    example = precisely(simplest)[0]
-    return CheckResult(
-        trial.conjecture.text, Verdict.REFUTED, trial.counts, trial.domain, None, bound, example, extreme
-    )
+    example, reading = precisely(simplest)
+    reason = "the enclosures overlap, and closed forms settle it" if reading.is_refuted_exactly else None
+    text = trial.conjecture.text
+    return CheckResult(text, Verdict.REFUTED, trial.counts, trial.domain, reason, bound, example, extreme)
 
 
 def _violated(judged: Judged, clause: int) -> Reading | None:

@@ -22,12 +22,14 @@ from anchorproofs.language.vocabulary import COUNTS, VARIABLES, free_variables, 
 from anchorproofs.model.real import Real, fraction
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numeric.effort import Effort
+from anchorproofs.symbolic.prover import prove
 
 Function = Callable[..., Comparison | Iterable[Comparison]]
 
 # Most inequalities are settled at the first effort. An identity needs nine digits, so it starts there.
 LADDER = (Effort(1e-4, 1_500), Effort(1e-7, 6_000), Effort(1e-10, 12_000), Effort(2e-13, 12_000))
 IDENTITY_LADDER = (Effort(2e-11, 6_000), Effort(2e-13, 12_000))
+PROVER_SECONDS = 5
 _PARAMETERS = ("population", *VARIABLES, "width")
 # What a quantity costs, roughly, in evaluations of plain arithmetic.
 _COSTS = {"O": 4, "distortion": 4, "X": 2, "t_mix": 12, "t_mix_tv": 40, "quantile": 20, "W1": 8, "TV": 8}
@@ -115,6 +117,20 @@ class Conjecture:
             if status_of(findings) != Status.UNDECIDED or _has_stalled(earlier, findings, effort):
                 break
         return findings
+
+    def with_exact_verdict(self, case: Case, findings: list[Finding]) -> list[Finding]:
+        """The findings, once the prover has worked out from closed forms those whose enclosures overlap."""
+
+        def asked(finding: Finding) -> Finding:
+            if not isinstance(finding, Reading) or finding.status not in (Status.TIGHT, Status.UNDECIDED):
+                return finding
+            comparison, population = Compare(finding.relation, finding.trees), str(case.population or "any")
+            proof = prove(comparison, population=population, values=case.numbers, seconds=PROVER_SECONDS)
+            return replace(finding, is_refuted_exactly=proof.status == "refuted")
+
+        # One false operand does not make an `or` false.
+        is_plain = isinstance(self.statement, Node) and all(isinstance(c, Compare) for c in conjuncts(self.statement))
+        return list(map(asked, findings)) if is_plain and not case.laws else findings
 
     def refined(self, case: Case, findings: list[Finding], digits: int = 7) -> list[Finding]:
         """The findings, after a moderate effort to know the sides to so many digits and their gap to two."""

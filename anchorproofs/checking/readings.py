@@ -41,6 +41,8 @@ class Reading:
     rhs: Real
     # The two sides as they were written, unless a Python function gave them.
     trees: tuple[Node, ...] = ()
+    # Sides such as the distortion and pi - 2 can be equal, though no enclosures show it.
+    is_refuted_exactly: bool = False
 
     @property
     def is_inequality(self) -> bool:
@@ -68,7 +70,7 @@ class Reading:
     @cached_property
     def status(self) -> Status:
         answer = holds(self.relation.replace("<", ">"), self.gap)
-        if answer is not None:
+        if answer is not None or self.is_refuted_exactly:
             return Status.DECIDED if answer else Status.VIOLATED
         # The floor is for sides that are lost in the noise around 0. Tiny sides of a known size, such as two
         # rates of decay, must still agree to a few digits.

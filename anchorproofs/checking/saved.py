@@ -51,7 +51,7 @@ def verify(path: Path) -> Verification:
     if fault := conjecture.domain.fault(case):
         return Verification(conjecture.text, "rejected", f"the case is not one of the statement's: {fault}")
     case = conjecture.domain.completed(case)
-    findings = conjecture.refined(case, conjecture.judge(case))
+    findings = conjecture.with_exact_verdict(case, conjecture.refined(case, conjecture.judge(case)))
     finding = min(findings, key=lambda found: found.status)
     witness = Witness.of(case, finding) if isinstance(finding, Reading) else None
     if finding.status == Status.VIOLATED:

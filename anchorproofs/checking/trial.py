@@ -132,14 +132,16 @@ class Trial:
             self._record(found)
         return found
 
-    def measure(self, case: Case) -> Judged:
-        """A case with its sides to several digits."""
+    def measure(self, case: Case, *, exactly: bool = False) -> Judged:
+        """A case with its sides to several digits, and if those overlap and `exactly`, the prover's word on it."""
         name = str(case)
         if name not in self._measured:
             found = self.probe(case, 3 if self.is_proved else 2)
             if any(isinstance(f, Reading) and f.may_be_violated for f in found.findings) and not self.is_proved:
                 found = self.judge(case)
-            self._measured[name] = self._vetted(case, self.conjecture.refined(case, found.findings))
+            findings = self.conjecture.refined(case, found.findings)
+            findings = self.conjecture.with_exact_verdict(case, findings) if exactly else findings
+            self._measured[name] = self._vetted(case, findings)
             if self._measured[name].status == Status.VIOLATED != found.status:
                 self._record(self._measured[name])
         return self._measured[name]

@@ -60,6 +60,13 @@ def test_a_provers_counterexample_is_confirmed_exactly():
     assert result.counterexample.values == {"x": "1234567/7654321"}
 
 
+def test_a_strict_bound_at_pi_is_refuted_by_closed_forms_and_verified(tmp_path):
+    result = quickly("distortion < pi - 2", "uniform")
+    assert (result.verdict, result.counterexample.values) == ("refuted", {"lam": "0"})
+    saved.save(result, tmp_path / "case.json")
+    assert saved.verify(tmp_path / "case.json").outcome == "confirmed"
+
+
 def test_a_proof_that_a_case_contradicts_is_a_crash_and_no_verdict():
     with pytest.raises(AssertionError, match="was proved, and yet fails"):
         quickly("x <= 1/2", proof=Proof("proved", "a faulty prover", {}))
