@@ -15,7 +15,7 @@ from anchorproofs.checking.discovery import claim_files, paper_folder, source_of
 from anchorproofs.errors import InputError
 from anchorproofs.language.validation import suggestion
 
-_NUMBER = re.compile(r"\b([A-Z]|\d+)\.(\d+)$")
+_NUMBER = re.compile(r"^\w+ ([A-Z]|\d+)\.(\d+)$")
 
 
 @dataclass(frozen=True)
