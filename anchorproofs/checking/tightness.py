@@ -52,6 +52,9 @@ def assess(trial: Trial, clause: int, budget: float, in_full: bool) -> Tightness
     avoided = list(_trivial(trial, clause))
     clear = _clear_of(trial, clause, avoided, "1/10")
     best = _tightest(trial, clause, clear, budget)
+    if best is None:
+        clear, avoided = trial.domain, []
+        best = _tightest(trial, clause, clear, budget)
     # A violation may need two values that are close, where the bound is nearly an equality anyway.
     for least, most in _NEARBY if clear is not trial.domain and not trial.is_proved else ():
         if best and not trial.violations:
@@ -75,7 +78,10 @@ def assess(trial: Trial, clause: int, budget: float, in_full: bool) -> Tightness
 
 
 def _tightest(trial: Trial, clause: int, domain: Domain, budget: float, salt: str = "") -> Judged | None:
-    starts = trial.ranked(clause, domain)
+    # If no case so far lies in this part of the domain, the best ones are moved into it.
+    starts = trial.ranked(clause, domain) or [
+        moved for one in trial.ranked(clause, trial.domain) for moved in _moved(trial, clause, domain, one.case)
+    ]
     if trial.violations or not starts:
         return None
     field = starts[:1]
