@@ -118,7 +118,7 @@ claim(
     assume="lam2 <= lam1",
 )
 
-# `check` refutes the next two over all populations. Each is kept here on a plain one, against no anchoring.
+# The next two are false. Each is kept on a plain population that shows it, against no anchoring.
 claim(
     "t_mix(eps, lam2) <= t_mix(eps, lam1)",
     name="Mixing slows",
