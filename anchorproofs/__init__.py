@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from anchorproofs.checking.check import check
-    from anchorproofs.checking.claims import claim, part
-    from anchorproofs.checking.sharpen import sharpen
+    from anchorproofs.claims.check import check
+    from anchorproofs.claims.declarations import claim, part
+    from anchorproofs.claims.sharpen import sharpen
     from anchorproofs.errors import InputError
     from anchorproofs.evaluation.api import WidthWarning, evaluate
     from anchorproofs.evaluation.enclosure import Enclosure
@@ -34,13 +34,13 @@ _HOMES = {
     "Enclosure": "evaluation.enclosure",
     "InputError": "errors",
     "WidthWarning": "evaluation.api",
-    "check": "checking.check",
-    "claim": "checking.claims",
+    "check": "claims.check",
+    "claim": "claims.declarations",
     "derive": "symbolic.derivation",
     "evaluate": "evaluation.api",
-    "part": "checking.claims",
+    "part": "claims.declarations",
     "read_population": "evaluation.inputs",
-    "sharpen": "checking.sharpen",
+    "sharpen": "claims.sharpen",
 }
 
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from anchorproofs.checking.discovery import states_claims
+from anchorproofs.claims.discovery import states_claims
 from anchorproofs.errors import InputError
 
 if TYPE_CHECKING:
-    from anchorproofs.checking.claims import Claim
+    from anchorproofs.claims.declarations import Claim
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -29,7 +29,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 
 class ClaimFile(pytest.Module):
     def collect(self) -> Iterator[pytest.Item]:
-        from anchorproofs.checking.claims import REGISTER
+        from anchorproofs.claims.declarations import REGISTER
 
         names: list[str] = []
         for claim in vars(self.obj).get(REGISTER, []):
@@ -44,10 +44,10 @@ class ClaimTest(pytest.Item):
         self.claim = claim
 
     def runtest(self) -> None:
-        from anchorproofs.checking.catalog import check_uses
-        from anchorproofs.checking.check import Plan
-        from anchorproofs.checking.guard import OutOfTime, guarded
-        from anchorproofs.checking.outcome import CLAIM_BUDGET, run_claim
+        from anchorproofs.claims.catalog import check_uses
+        from anchorproofs.claims.check import Plan
+        from anchorproofs.claims.guard import OutOfTime, guarded
+        from anchorproofs.claims.outcome import CLAIM_BUDGET, run_claim
 
         option, claim = self.config.option, self.claim
         try:

@@ -22,18 +22,18 @@ from math import comb
 import mpmath
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.checking.guard import one_thread
+from anchorproofs.bounds.certificate import certified_mean
+from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.claims.guard import one_thread
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.populations import parse_population
-from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.model.profile import profile
-from anchorproofs.model.real import Real, fraction, rational
-from anchorproofs.numeric.certificate import certified_mean
-from anchorproofs.numeric.effort import Effort
-from anchorproofs.numeric.moves import moves
+from anchorproofs.language.population_text import parse_population
+from anchorproofs.model.functionals import functionals_of
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.real import Real, fraction, rational
 
 DIGITS = 40
 FORMS = ("two atoms", "atoms", "atoms", "uniform", "histogram", "beta", "beta", "mix")
@@ -179,7 +179,7 @@ def trial(rng):
         power = rng.randint(1, 4)
         described.append(f"the certificate of E[O^{power}] at {effort}")
         function = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 1]) ** power,))
-        steps = moves(profile(case.population, 0), *UNIT_INTERVAL)
+        steps = pair_law(functionals_of(case.population, 0), *UNIT_INTERVAL)
         yield (
             "exact",
             certified_mean(function, steps, rational(lam), effort),

@@ -8,7 +8,7 @@ import traceback
 
 import typer
 
-from anchorproofs.cli import claims, statements
+from anchorproofs.cli import claim_commands, statement_commands
 from anchorproofs.errors import InputError
 
 app = typer.Typer(
@@ -19,11 +19,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-app.command()(claims.report)
-for _name, _command in statements.COMMANDS.items():
+app.command()(claim_commands.report)
+for _name, _command in statement_commands.COMMANDS.items():
     # A statement may start with a minus sign.
     app.command(_name, context_settings={"ignore_unknown_options": True})(_command)
-for _command in (statements.verify, claims.simulate, claims.coverage, claims.audit):
+for _command in (statement_commands.verify, claim_commands.simulate, claim_commands.coverage, claim_commands.audit):
     app.command()(_command)
 
 

@@ -1,1 +1,1 @@
-"""From a tree and a case to an enclosure."""
+"""From a tree and one case to an enclosure. Trusted."""

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from fractions import Fraction
 
+from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Imprecise, InputError, Unsupported
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure
@@ -11,8 +12,7 @@ from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.inputs import PopulationLike, one_population
 from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.tree import Node
-from anchorproofs.model.real import Real, rational
-from anchorproofs.numeric.effort import Effort
+from anchorproofs.numbers.real import Real, rational
 
 DEFAULT_WIDTH, DEFAULT_WORK = 1e-10, 16_000
 MOST_WORK = 400_000

@@ -8,11 +8,11 @@ from fractions import Fraction
 
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
-from anchorproofs.language.populations import parse_number, parse_population
+from anchorproofs.language.builtins import ALIASES, COUNTS, LAWS, STRENGTHS, VARIABLES
+from anchorproofs.language.population_text import parse_number, parse_population
 from anchorproofs.language.validation import suggestion
-from anchorproofs.language.vocabulary import ALIASES, COUNTS, LAWS, STRENGTHS, VARIABLES
 from anchorproofs.model.populations import Population
-from anchorproofs.model.real import Real, holds
+from anchorproofs.numbers.real import Real, holds
 
 Given = str | int | float | Fraction | Population | Real
 

@@ -18,14 +18,14 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.evaluation.algebra import Algebra
+from anchorproofs.bounds.ordered import Word, ordered_moment
+from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.randoms import Draw, Leaf, Mapped, Source
-from anchorproofs.evaluation.setting import Setting
+from anchorproofs.evaluation.random_variables import Draw, Leaf, Mapped, Source
+from anchorproofs.language.operations import Algebra
 from anchorproofs.language.tree import Call, Node
-from anchorproofs.model.piecewise import Piecewise, merged
-from anchorproofs.model.real import ONE, SIGNS, ZERO, Real, maximum, minimum, total
-from anchorproofs.numeric.ordered import Word, ordered_moment
+from anchorproofs.numbers.piecewise import Piecewise, merged
+from anchorproofs.numbers.real import ONE, SIGNS, ZERO, Real, maximum, minimum, total
 
 Powers = tuple[int, ...]
 # The variables in one gap, by their indices: groups of tied variables, from left to right.
@@ -71,13 +71,11 @@ class _Polynomial:
         return _Polynomial(terms)
 
 
-class _Cell(Algebra):
+class _OrderedCell(Algebra):
     """A monomial is the sorted tuple of its variables' indices, each as often as its power."""
 
-    def __init__(
-        self, setting: Setting, names: list[str], fixed: dict[int, fmpq], gaps: list[tuple[fmpq, fmpq, Order]]
-    ):
-        super().__init__(setting.rule)
+    def __init__(self, engine: Engine, names: list[str], fixed: dict[int, fmpq], gaps: list[tuple[fmpq, fmpq, Order]]):
+        super().__init__(engine.rule)
         self.gaps = gaps
         self.values = {names[i]: self.constant(Real.of(x)) for i, x in fixed.items()}
         self.box = {names[i]: Real.of(x) for i, x in fixed.items()}
@@ -150,12 +148,12 @@ class Integration:
     Unless `rough`, it raises NotPolynomial where it would bound a cell of any size as a box.
     """
 
-    def __init__(self, tree: Node, draws: list[Draw], outer: Source | None, setting: Setting, rough: bool) -> None:
-        self.tree, self.setting, self.rough = tree, setting, rough
-        self.laws = [draw.profile.law for draw in draws]
+    def __init__(self, tree: Node, draws: list[Draw], outer: Source | None, engine: Engine, rough: bool) -> None:
+        self.tree, self.engine, self.rough = tree, engine, rough
+        self.laws = [draw.functionals.law for draw in draws]
         self.names = [draw.key for draw in draws] + ([outer.key] if outer else [])
         self.outer = len(draws) if outer else None
-        slices = int(min(setting.effort.work / 4, 20_000) ** (1 / len(self.names))) if rough else 1
+        slices = int(min(engine.effort.work / 4, 20_000) ** (1 / len(self.names))) if rough else 1
         self.thresholds = [fmpq(k, slices) for k in range(slices + 1)]
         self.most = slices + _MOST_THRESHOLDS
 
@@ -178,7 +176,7 @@ class Integration:
         atoms = merged([fmpq(0), fmpq(1), *(x for law in self.laws for x, _ in law.atoms)])
         return Piecewise.joined(parts) + Piecewise.constant(0).cut(atoms)
 
-    def _polynomial(self, cell: _Cell) -> _Polynomial:
+    def _polynomial(self, cell: _OrderedCell) -> _Polynomial:
         try:
             result: _Polynomial = cell.fold(self.tree)
             return result
@@ -189,9 +187,9 @@ class Integration:
             sliver = error.thresholds and error.thresholds[1] - error.thresholds[0] < _SLIVER and not fresh
             if not (self.rough or sliver or not cell.gaps):
                 raise NotPolynomial from None
-        return cell.constant(Points(self.setting, cell.box).fold(self.tree))
+        return cell.constant(Points(self.engine, cell.box).fold(self.tree))
 
-    def _cells(self) -> Iterator[tuple[_Cell, Real]]:
+    def _cells(self) -> Iterator[tuple[_OrderedCell, Real]]:
         """Each cell that may have mass, with the weight of its draws that sit on thresholds."""
         spans = list(zip(self.thresholds, self.thresholds[1:], strict=False))
         places: list[list[tuple[int, Real | None]]] = [
@@ -211,7 +209,7 @@ class Integration:
                     weight, fixed[index] = weight * mass, self.thresholds[k]
             for orders in product(*(self._orders(group) for group in members.values())):
                 gaps = [(*spans[k], order) for k, order in zip(members, orders, strict=True)]
-                yield _Cell(self.setting, self.names, fixed, gaps), weight
+                yield _OrderedCell(self.engine, self.names, fixed, gaps), weight
 
     def _orders(self, group: tuple[int, ...]) -> Iterator[Order]:
         """Every order of the variables, with ties among those whose laws have atoms."""
@@ -223,7 +221,7 @@ class Integration:
                     rest = tuple(i for i in group if i not in first)
                     yield from ((first, *order) for order in self._orders(rest))
 
-    def _integral(self, cell: _Cell, weight: Real, polynomial: _Polynomial) -> Any:
+    def _integral(self, cell: _OrderedCell, weight: Real, polynomial: _Polynomial) -> Any:
         result: Any = ZERO
         for powers, coefficient in polynomial.terms.items():
             term: Any = coefficient * weight

@@ -4,43 +4,43 @@ from collections.abc import Callable, Sequence
 
 from flint import fmpq, fmpq_poly
 
+from anchorproofs.bounds import taylor
+from anchorproofs.bounds.observable import Observable
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.evaluation.algebra import Algebra
+from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.randoms import Known, Mapped, Source
-from anchorproofs.evaluation.setting import Setting
+from anchorproofs.evaluation.random_variables import Known, Mapped, Source
 from anchorproofs.language import limits
+from anchorproofs.language.operations import Algebra
 from anchorproofs.language.tree import Call, Compare, Node, walk
-from anchorproofs.model import elementary, signs
-from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.model.polynomials import polynomial
-from anchorproofs.model.real import Real
-from anchorproofs.numeric import smooth
-from anchorproofs.numeric.observable import Observable
+from anchorproofs.numbers import elementary, signs
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.polynomials import polynomial
+from anchorproofs.numbers.real import Real
 
 _SLICES = 256
 _EXACT_DEGREE = 4
 
 
-def may_jump(node: Node, setting: Setting) -> bool:
+def may_jump(node: Node, engine: Engine) -> bool:
     return any(
-        isinstance(part, Compare) or (isinstance(part, Call) and part.op == "G" and bool(setting.profile.law.atoms))
+        isinstance(part, Compare) or (isinstance(part, Call) and part.op == "G" and bool(engine.functionals.law.atoms))
         for part in walk(node)
     )
 
 
-def observable(node: Node, source: Source, setting: Setting) -> Observable:
-    curve = Curves(setting, UNIT_INTERVAL).fold(node)
-    if not may_jump(node, setting):
+def observable(node: Node, source: Source, engine: Engine) -> Observable:
+    curve = Curves(engine, UNIT_INTERVAL).fold(node)
+    if not may_jump(node, engine):
         return Observable(curve)
-    return Observable(curve, lambda x: Points(setting, {source.key: Real.of(x)}).fold(node))
+    return Observable(curve, lambda x: Points(engine, {source.key: Real.of(x)}).fold(node))
 
 
 class Curves(Algebra):
-    def __init__(self, setting: Setting, domain: Sequence[fmpq]) -> None:
-        super().__init__(setting.rule)
-        self.setting, self.domain = setting, domain
-        self.tolerance = setting.effort.tolerance / 16
+    def __init__(self, engine: Engine, domain: Sequence[fmpq]) -> None:
+        super().__init__(engine.rule)
+        self.engine, self.domain = engine, domain
+        self.tolerance = engine.effort.tolerance / 16
 
     def constant(self, value: Real) -> Piecewise:
         # Exact arithmetic in a large number field is slow, and a function's mean is enclosed anyway.
@@ -64,24 +64,24 @@ class Curves(Algebra):
 
     def raised(self, base: Piecewise, exponent: Node) -> Piecewise:
         if not isinstance(exponent, Known):
-            logarithm = smooth.apply(smooth.logarithm, elementary.log, base, self.tolerance)
-            return smooth.apply(smooth.exponential, elementary.exp, logarithm * self.fold(exponent), self.tolerance)
+            logarithm = taylor.apply(taylor.logarithm, elementary.log, base, self.tolerance)
+            return taylor.apply(taylor.exponential, elementary.exp, logarithm * self.fold(exponent), self.tolerance)
         power = exponent.value
-        return smooth.apply(smooth.power(power.ball()), lambda y: elementary.power(y, power), base, self.tolerance)
+        return taylor.apply(taylor.power(power.ball()), lambda y: elementary.power(y, power), base, self.tolerance)
 
     def apply(self, node: Call | Mapped, argument: Piecewise) -> Piecewise:
         if node.op == "sqrt":
             return self.raised(argument, Known(Real.of(fmpq(1, 2))))
         if node.op in ("exp", "log"):
-            series = smooth.exponential if node.op == "exp" else smooth.logarithm
-            return smooth.apply(series, elementary.FUNCTIONS[node.op], argument, self.tolerance)
+            series = taylor.exponential if node.op == "exp" else taylor.logarithm
+            return taylor.apply(series, elementary.FUNCTIONS[node.op], argument, self.tolerance)
         if node.op in ("ceil", "floor"):
             raise Unsupported(f"{node.op} of a variable with a density cannot be enclosed")
         if isinstance(node, Mapped):
             return _composed(node.curve, node.curve.at, argument)
         reach = argument.range()
-        outer = self.setting.function_on(node.op, min(reach.low, fmpq(0)), max(reach.high, fmpq(1)))
-        return _composed(outer, lambda x: self.setting.function_at(node.op, x), argument)
+        outer = self.engine.function_on(node.op, min(reach.low, fmpq(0)), max(reach.high, fmpq(1)))
+        return _composed(outer, lambda x: self.engine.function_at(node.op, x), argument)
 
 
 def _composed(outer: Piecewise, at: Callable[[Real], Real], inner: Piecewise) -> Piecewise:

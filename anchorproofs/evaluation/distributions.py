@@ -9,23 +9,34 @@ from itertools import pairwise
 import numpy as np
 from flint import arb, fmpq, fmpq_poly
 
+from anchorproofs.bounds import taylor
+from anchorproofs.bounds.forward import law_after
+from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.evaluation.curves import Curves, may_jump
+from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.expectations import mean, start_law
-from anchorproofs.evaluation.randoms import Chain, Draw, Free, Known, Outcome, Source, digest, key, origins, sources
-from anchorproofs.evaluation.setting import Setting
+from anchorproofs.evaluation.random_variables import (
+    Chain,
+    Draw,
+    Free,
+    Known,
+    Source,
+    Stationary,
+    digest,
+    key,
+    origins,
+    sources,
+)
+from anchorproofs.evaluation.stationary import exact_law
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Node, map_children
 from anchorproofs.model import laws
 from anchorproofs.model.laws import Law
-from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.model.ranges import ULP, Floats
-from anchorproofs.model.real import ONE, UNIT, ZERO, Real, between, holds, rational
-from anchorproofs.model.signs import absolute, crossing
-from anchorproofs.numeric import smooth
-from anchorproofs.numeric.brackets import bracket_after
-from anchorproofs.numeric.forward import law_after
-from anchorproofs.numeric.stationary import exact_law
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.ranges import ULP, Floats
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, between, holds, rational
+from anchorproofs.numbers.signs import absolute, crossing
 
 # From this effort on, slow routes are tried beside quick ones.
 _THOROUGH = 4_000
@@ -37,12 +48,12 @@ _SECANTS = 8
 class Distribution:
     """The law of one lowered tree, which must take its values in [0, 1]."""
 
-    def __init__(self, tree: Node, setting: Setting) -> None:
-        if isinstance(tree, Chain) and isinstance(tree.start, Outcome) and tree.start.lam == tree.lam:
+    def __init__(self, tree: Node, engine: Engine) -> None:
+        if isinstance(tree, Chain) and isinstance(tree.start, Stationary) and tree.start.lam == tree.lam:
             tree = tree.start
         if any(isinstance(source, Free) for source in origins(tree).values()):
             raise Unsupported("a law cannot depend on the variable of an integral")
-        self.tree, self.setting = tree, setting
+        self.tree, self.engine = tree, engine
 
     @cached_property
     def name(self) -> str:
@@ -52,27 +63,27 @@ class Distribution:
     @cached_property
     def law(self) -> Law | None:
         """The law piece by piece, if the effort allows it."""
-        tree, setting = self.tree, self.setting
+        tree, engine = self.tree, self.engine
         if direct := start_law(tree):
             return direct
-        if isinstance(tree, Outcome):
-            return exact_law(setting.profile, tree.lam)
-        listed = enumerated(tree, setting, setting.effort.work)
+        if isinstance(tree, Stationary):
+            return exact_law(engine.functionals, tree.lam)
+        listed = enumerated(tree, engine, engine.effort.work)
         if listed and all(value.is_rational and 0 <= value.low <= 1 for value, _ in listed):
             return Law(laws.gathered((value.low, chance) for value, chance in listed))
         if isinstance(tree, Chain):
-            start = Distribution(tree.start, setting).law
-            return start and law_after(start, tree.t, setting.profile, tree.lam, setting.effort)
+            start = Distribution(tree.start, engine).law
+            return start and law_after(start, tree.t, engine.functionals, tree.lam, engine.effort)
         source, shift, scale = self._affine
-        inner = Distribution(source, setting).law
+        inner = Distribution(source, engine).law
         return inner and inner.image(shift, scale)
 
     @cached_property
     def _affine(self) -> tuple[Source, fmpq, fmpq]:
         found = list(sources(self.tree).values())
         # A curve says nothing of single points, where a function with jumps may leave its line and hold mass.
-        if len(found) == 1 and not may_jump(self.tree, self.setting):
-            curve = Curves(self.setting, UNIT_INTERVAL).fold(self.tree).simplified()
+        if len(found) == 1 and not may_jump(self.tree, self.engine):
+            curve = Curves(self.engine, UNIT_INTERVAL).fold(self.tree).simplified()
             line = curve.pieces[0]
             is_line = len(curve.pieces) == 1 and isinstance(line, fmpq_poly) and line.degree() == 1
             if is_line and min(line[0], line(1)) >= 0 and max(line[0], line(1)) <= 1:
@@ -84,28 +95,28 @@ class Distribution:
 
     @cached_property
     def cdf(self) -> Piecewise:
-        tree, setting = self.tree, self.setting
+        tree, engine = self.tree, self.engine
         if self.law:
             return self.law.cdf
         if isinstance(tree, Chain):
-            start = Distribution(tree.start, setting).cdf
-            return bracket_after(start, tree.t, setting.profile, tree.lam, setting.effort).curve()
-        if not isinstance(tree, Outcome):
+            start = Distribution(tree.start, engine).cdf
+            return cdf_after(start, tree.t, engine.functionals, tree.lam, engine.effort).curve()
+        if not isinstance(tree, Stationary):
             source, shift, scale = self._affine
-            carried = Distribution(source, setting).cdf.pulled_back(-shift / scale, 1 / scale)
+            carried = Distribution(source, engine).cdf.pulled_back(-shift / scale, 1 / scale)
             return (carried if scale > 0 else 1 - carried).extended(*UNIT_INTERVAL, 0, 1)
         if tree.lam:
-            return bracket_after(None, None, setting.profile, tree.lam, setting.effort).curve()
+            return cdf_after(None, None, engine.functionals, tree.lam, engine.effort).curve()
         # Lemma 3.5.
-        level = setting.profile.law.cdf
+        level = engine.functionals.law.cdf
         both = level * level + (1 - level) * (1 - level)
-        return level * level * smooth.apply(smooth.power(arb(-1)), ONE.__truediv__, both, setting.effort.tolerance / 16)
+        return level * level * taylor.apply(taylor.power(arb(-1)), ONE.__truediv__, both, engine.effort.tolerance / 16)
 
     def quantile(self, level: Real) -> Real:
         """The least z with P[A <= z] >= level. At level 0, the bottom of the support."""
         if holds(">=", level) is False or holds("<=", level - 1) is False:
             raise Undefined("a quantile's level must be in [0, 1]")
-        effort = self.setting.effort
+        effort = self.engine.effort
         rough = crossing(self.cdf, level, strict=level.sign() == 0)
         if self.law or effort.work < _THOROUGH or not 0 < level.low <= level.high < 1:
             return rough
@@ -113,11 +124,11 @@ class Distribution:
 
     def _narrowed(self, rough: Real, level: Real) -> Real:
         """Narrow a quantile with certified probabilities: secant steps find it, and two more pin it in."""
-        low, high, setting = rough.low, rough.high, self.setting
-        is_asked = setting.effort.work >= _ON_REQUEST
-        goal = rational(max(setting.effort.tolerance, 1e-10 if is_asked else 1e-5))
-        effort = replace(setting.effort, tolerance=float(goal) / 2, work=12_000 if is_asked else 3_000)
-        finer = Setting(setting.population, effort, setting.rule)
+        low, high, engine = rough.low, rough.high, self.engine
+        is_asked = engine.effort.work >= _ON_REQUEST
+        goal = rational(max(engine.effort.tolerance, 1e-10 if is_asked else 1e-5))
+        effort = replace(engine.effort, tolerance=float(goal) / 2, work=12_000 if is_asked else 3_000)
+        finer = Engine(engine.population, effort, engine.rule)
 
         def excess(z: fmpq) -> Real:
             nonlocal low, high
@@ -151,21 +162,21 @@ class Distribution:
             raise Unsupported("a density is taken at a rational point")
         if self.law:
             return self.law.density_at(z.low)
-        if isinstance(self.tree, Outcome) and not self.tree.lam:
+        if isinstance(self.tree, Stationary) and not self.tree.lam:
             # The derivative of Lemma 3.5.
-            profile = self.setting.profile
-            if profile.law.atom(z.low).sign():
+            functionals = self.engine.functionals
+            if functionals.law.atom(z.low).sign():
                 raise Undefined(f"the density jumps at {z.low}")
-            level = profile.cdf(z)
-            return 2 * level * (1 - level) * profile.law.density_at(z.low) / (level**2 + (1 - level) ** 2) ** 2
-        if isinstance(self.tree, Chain) and self.setting.profile.is_exact:
+            level = functionals.cdf(z)
+            return 2 * level * (1 - level) * functionals.law.density_at(z.low) / (level**2 + (1 - level) ** 2) ** 2
+        if isinstance(self.tree, Chain) and self.engine.functionals.is_exact:
             raise Imprecise("the law after this many rounds has too many pieces for its density to be known")
         raise Unsupported("this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval")
 
     @property
     def history(self) -> tuple[int | None, Node, fmpq] | None:
         """The rounds run, the start and the strength, if this is an outcome of the chain. O has run for ever."""
-        if isinstance(self.tree, Outcome):
+        if isinstance(self.tree, Stationary):
             return None, self.tree, self.tree.lam
         return (self.tree.t, self.tree.start, self.tree.lam) if isinstance(self.tree, Chain) else None
 
@@ -174,7 +185,7 @@ class Distribution:
         if self.history is None:
             return np.zeros(cells)
         t, start, lam = self.history
-        minorants = self.setting.mixing(lam).minorants
+        minorants = self.engine.mixing(lam).minorants
         if t is not None and t <= minorants.most and isinstance(start, Known) and start.value.is_rational:
             row: Floats = minorants.after(t)[min(int((start.value.low * cells).floor()), cells - 1)]
             return row
@@ -183,28 +194,28 @@ class Distribution:
 
 def _anonymous(node: Node) -> Node:
     if isinstance(node, Draw):
-        return replace(node, name=digest(node.profile.population.text))
+        return replace(node, name=digest(node.functionals.population.text))
     return replace(node, start=_anonymous(node.start)) if isinstance(node, Chain) else map_children(node, _anonymous)
 
 
 def wasserstein(first: Distribution, second: Distribution) -> Real:
-    setting = first.setting
+    engine = first.engine
     if first.name == second.name:
         return ZERO
     if isinstance(first.tree, Known) or isinstance(second.tree, Known):
-        return mean(Call("abs", (Arithmetic("-", (first.tree, second.tree)),)), setting)
+        return mean(Call("abs", (Arithmetic("-", (first.tree, second.tree)),)), engine)
     if first.law and second.law:
         return laws.wasserstein(first.cdf, second.cdf)
     if _in_order(first, second) or _in_order(second, first):
-        return abs(mean(first.tree, setting) - mean(second.tree, setting))
+        return abs(mean(first.tree, engine) - mean(second.tree, engine))
     coupled = _coupling_bound(first, second) or _coupling_bound(second, first)
-    is_quick = coupled is not None and setting.effort.work < _THOROUGH
-    if coupled is not None and is_quick and not setting.effort.guess:
+    is_quick = coupled is not None and engine.effort.work < _THOROUGH
+    if coupled is not None and is_quick and not engine.effort.guess:
         return coupled
     # W1 is at least the difference of the means (Corollary A.3, which is checked on laws that skip this route).
-    apart = abs(mean(first.tree, setting) - mean(second.tree, setting))
+    apart = abs(mean(first.tree, engine) - mean(second.tree, engine))
     bounds = coupled or UNIT if is_quick else laws.wasserstein(first.cdf, second.cdf).meet(coupled or UNIT)
-    return bounds.meet(Real(min(apart.low, bounds.high) if setting.effort.guess else apart.low, fmpq(1)))
+    return bounds.meet(Real(min(apart.low, bounds.high) if engine.effort.guess else apart.low, fmpq(1)))
 
 
 def _in_order(first: Distribution, second: Distribution) -> bool:
@@ -219,16 +230,16 @@ def _in_order(first: Distribution, second: Distribution) -> bool:
 
 def _coupling_bound(first: Distribution, second: Distribution) -> Real | None:
     """W1 is at most the expected gap between coupled chains: the integral of g_t |F - F'| for starts F and F'."""
-    chain, setting = first.tree, first.setting
+    chain, engine = first.tree, first.engine
     if not isinstance(chain, Chain) or second.history is None or second.history[2] != chain.lam:
         return None
     t, start, lam = second.history
     if t is None:
-        return Real(fmpq(0), setting.mixing(lam).distance(chain.t).high)
+        return Real(fmpq(0), engine.mixing(lam).distance(chain.t).high)
     if t != chain.t:
         return None
-    slopes = setting.mixing(lam).slopes
-    area = absolute(Distribution(chain.start, setting).cdf - Distribution(start, setting).cdf).antiderivative()
+    slopes = engine.mixing(lam).slopes
+    area = absolute(Distribution(chain.start, engine).cdf - Distribution(start, engine).cdf).antiderivative()
     totals = [area.at(fmpq(k, slopes.cells)) for k in range(slopes.cells + 1)]
     masses = np.array([float((b - a).high) for a, b in pairwise(totals)]) * (1 + ULP)
     return Real(fmpq(0), slopes.weighted(t, masses, masses + 1e-200).high)
@@ -239,19 +250,19 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
         return ZERO
     if first.law and second.law:
         return laws.total_variation(first.law, second.law)
-    setting, histories = first.setting, [side.history for side in (first, second)]
+    engine, histories = first.engine, [side.history for side in (first, second)]
     most = fmpq(1)
     if histories[0] and histories[1]:
-        mixing = setting.mixing(histories[0][2])
+        mixing = engine.mixing(histories[0][2])
         cells = mixing.minorants.cells
         most = rational(1 - float(np.minimum(first.minorant(cells), second.minorant(cells)).sum()) + (cells + 2) * ULP)
         rounds = [t for t in (histories[0][0], histories[1][0]) if t is not None]
         if rounds and histories[0][2] == histories[1][2]:
             most = min(most, mixing.variation_bound(min(rounds)).high)
         if len(rounds) == 2 and histories[0][::2] == histories[1][::2]:
-            starts = (Distribution(histories[0][1], setting), Distribution(histories[1][1], setting))
+            starts = (Distribution(histories[0][1], engine), Distribution(histories[1][1], engine))
             most = min(most, _after_overlap(*starts, mixing.minorants.after(min(rounds[0], mixing.minorants.most))))
-        if setting.effort.work < _THOROUGH:
+        if engine.effort.work < _THOROUGH:
             return between(max(_unmoved(first, second), _unmoved(second, first)), fmpq(1)).meet(between(0, most))
     gap = first.cdf - second.cdf
     values = [gap.at(x) for x in gap.breaks[:-1]]
@@ -275,8 +286,8 @@ def _after_overlap(first: Distribution, second: Distribution, rows: Floats) -> f
 
 def _unmoved(first: Distribution, second: Distribution) -> fmpq:
     """The chance that a chain is still at its start, if the other law is stationary and so has no atoms."""
-    chain, profile = first.tree, first.setting.profile
-    if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(second.tree, Outcome)):
+    chain, functionals = first.tree, first.engine.functionals
+    if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(second.tree, Stationary)):
         return fmpq(0)
-    level = profile.cdf(chain.start.value)
-    return max(((2 * level * (1 - level)) ** chain.t).low, fmpq(0)) if profile.population.is_continuous else fmpq(0)
+    level = functionals.cdf(chain.start.value)
+    return max(((2 * level * (1 - level)) ** chain.t).low, fmpq(0)) if functionals.population.is_continuous else fmpq(0)

@@ -10,7 +10,7 @@ from typing import Any
 
 from flint import fmpq
 
-from anchorproofs.model.real import Real, fraction, holds, rational
+from anchorproofs.numbers.real import Real, fraction, holds, rational
 
 _DIGITS = 30
 
@@ -88,25 +88,25 @@ class Enclosure:
     def __repr__(self) -> str:
         return f"<Enclosure {self}>"
 
-    def _with(self, other: Number, op: Callable[[Real, Real], Real]) -> Enclosure:
+    def _with(self, other: Enclosable, op: Callable[[Real, Real], Real]) -> Enclosure:
         return Enclosure(op(self.real, _enclosed(other).real))
 
-    def __add__(self, other: Number) -> Enclosure:
+    def __add__(self, other: Enclosable) -> Enclosure:
         return self._with(other, Real.__add__)
 
-    def __sub__(self, other: Number) -> Enclosure:
+    def __sub__(self, other: Enclosable) -> Enclosure:
         return self._with(other, Real.__sub__)
 
-    def __rsub__(self, other: Number) -> Enclosure:
+    def __rsub__(self, other: Enclosable) -> Enclosure:
         return self._with(other, Real.__rsub__)
 
-    def __mul__(self, other: Number) -> Enclosure:
+    def __mul__(self, other: Enclosable) -> Enclosure:
         return self._with(other, Real.__mul__)
 
-    def __truediv__(self, other: Number) -> Enclosure:
+    def __truediv__(self, other: Enclosable) -> Enclosure:
         return self._with(other, Real.__truediv__)
 
-    def __rtruediv__(self, other: Number) -> Enclosure:
+    def __rtruediv__(self, other: Enclosable) -> Enclosure:
         return self._with(other, Real.__rtruediv__)
 
     __radd__ = __add__
@@ -121,16 +121,16 @@ class Enclosure:
     def __pow__(self, power: int) -> Enclosure:
         return Enclosure(self.real**power)
 
-    def __lt__(self, other: Number) -> Comparison:
+    def __lt__(self, other: Enclosable) -> Comparison:
         return Comparison(self, "<", _enclosed(other))
 
-    def __le__(self, other: Number) -> Comparison:
+    def __le__(self, other: Enclosable) -> Comparison:
         return Comparison(self, "<=", _enclosed(other))
 
-    def __gt__(self, other: Number) -> Comparison:
+    def __gt__(self, other: Enclosable) -> Comparison:
         return Comparison(self, ">", _enclosed(other))
 
-    def __ge__(self, other: Number) -> Comparison:
+    def __ge__(self, other: Enclosable) -> Comparison:
         return Comparison(self, ">=", _enclosed(other))
 
     def __eq__(self, other: object) -> Comparison:  # type: ignore[override]
@@ -141,7 +141,7 @@ class Enclosure:
     __hash__ = None  # type: ignore[assignment]
 
 
-Number = Enclosure | Fraction | int | float
+Enclosable = Enclosure | Fraction | int | float
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +159,7 @@ class Comparison:
         return answer
 
 
-def _enclosed(value: Number) -> Enclosure:
+def _enclosed(value: Enclosable) -> Enclosure:
     return (
         value
         if isinstance(value, Enclosure)

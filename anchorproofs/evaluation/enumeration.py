@@ -3,24 +3,24 @@
 from itertools import product
 from math import prod
 
+from anchorproofs.evaluation.engine import Engine
+from anchorproofs.evaluation.joint import joint_law
 from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.randoms import Chain, Draw, Outcome, Source, origins, sources
-from anchorproofs.evaluation.setting import Setting
+from anchorproofs.evaluation.random_variables import Chain, Draw, Source, Stationary, origins, sources
+from anchorproofs.evaluation.stationary import exact_law
 from anchorproofs.language.tree import Node
 from anchorproofs.model.laws import Atom
-from anchorproofs.model.real import ONE, Real
-from anchorproofs.numeric.coupling import joint_law
-from anchorproofs.numeric.stationary import exact_law
+from anchorproofs.numbers.real import ONE, Real
 
 
-def enumerated(tree: Node, setting: Setting, limit: int) -> list[tuple[Real, Real]] | None:
+def enumerated(tree: Node, engine: Engine, limit: int) -> list[tuple[Real, Real]] | None:
     """(value, probability) pairs, or None if a law is not discrete or there are more than `limit` steps."""
     chains = [source for source in sources(tree).values() if isinstance(source, Chain)]
-    if chains and not setting.profile.population.is_discrete:
+    if chains and not engine.functionals.population.is_discrete:
         return None
     if any(isinstance(source, Chain) for chain in chains for source in sources(chain.start).values()):
         return None
-    laws = {name: _atoms(source, setting) for name, source in origins(tree).items()}
+    laws = {name: _atoms(source, engine) for name, source in origins(tree).items()}
     count = prod(len(atoms) for atoms in laws.values())
     if not count or (count > limit and (chains or len(laws) > 1)):
         return None
@@ -28,15 +28,15 @@ def enumerated(tree: Node, setting: Setting, limit: int) -> list[tuple[Real, Rea
     for choice in product(*laws.values()):
         values = {name: Real.of(x) for name, (x, _) in zip(laws, choice, strict=True)}
         chance = prod((weight for _, weight in choice), start=ONE)
-        starts = [Points(setting, values).fold(chain.start) for chain in chains]
+        starts = [Points(engine, values).fold(chain.start) for chain in chains]
         if not all(start.is_rational for start in starts):
             return None
         law = joint_law(
             tuple(start.low for start in starts),
             [chain.t for chain in chains],
             tuple(chain.lam for chain in chains),
-            setting.profile.population.parts.atoms if chains else (),
-            setting.rule,
+            engine.functionals.population.parts.atoms if chains else (),
+            engine.rule,
             limit // count,
         )
         if law is None:
@@ -44,13 +44,13 @@ def enumerated(tree: Node, setting: Setting, limit: int) -> list[tuple[Real, Rea
         names = [chain.key for chain in chains]
         for state, weight in law:
             values |= zip(names, map(Real.of, state), strict=True)
-            result.append((Points(setting, values).fold(tree), chance * weight))
+            result.append((Points(engine, values).fold(tree), chance * weight))
     return result
 
 
-def _atoms(source: Source, setting: Setting) -> tuple[Atom, ...]:
+def _atoms(source: Source, engine: Engine) -> tuple[Atom, ...]:
     """The atoms of a discrete source, and none for any other."""
-    if isinstance(source, Draw) and source.profile.population.is_discrete:
-        return source.profile.population.parts.atoms
-    law = exact_law(setting.profile, source.lam) if isinstance(source, Outcome) else None
+    if isinstance(source, Draw) and source.functionals.population.is_discrete:
+        return source.functionals.population.parts.atoms
+    law = exact_law(engine.functionals, source.lam) if isinstance(source, Stationary) else None
     return law.atoms if law else ()

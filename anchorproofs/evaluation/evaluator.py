@@ -5,17 +5,19 @@ from contextlib import contextmanager
 
 from flint import ctx, fmpq
 
+from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
 from anchorproofs.evaluation import distributions
-from anchorproofs.evaluation.algebra import Value, explicit
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.distributions import Distribution
+from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import check_start, mean
 from anchorproofs.evaluation.integrals import Integrand, integral
 from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.randoms import Chain, Draw, Free, Known, Outcome, digest, key
-from anchorproofs.evaluation.setting import Setting
+from anchorproofs.evaluation.random_variables import Chain, Draw, Free, Known, Stationary, digest, key
 from anchorproofs.language import limits
+from anchorproofs.language.builtins import LAWS, is_random, strength
+from anchorproofs.language.operations import Value, explicit
 from anchorproofs.language.tree import (
     Arithmetic,
     Binder,
@@ -28,13 +30,11 @@ from anchorproofs.language.tree import (
     free_names,
     map_children,
 )
-from anchorproofs.language.vocabulary import LAWS, is_random, strength
-from anchorproofs.model import elementary
-from anchorproofs.model.piecewise import Piecewise
-from anchorproofs.model.profile import profile
-from anchorproofs.model.real import ONE, ZERO, Real, holds, maximum, median, total
+from anchorproofs.model.functionals import functionals_of
 from anchorproofs.model.update import RULE, Rule
-from anchorproofs.numeric.effort import Effort
+from anchorproofs.numbers import elementary
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.real import ONE, ZERO, Real, holds, maximum, median, total
 
 
 class Evaluator(Points):
@@ -42,7 +42,7 @@ class Evaluator(Points):
 
     def __init__(self, case: Case, effort: Effort, rule: Rule = RULE) -> None:
         self.numbers = dict(case.numbers)
-        super().__init__(Setting(case.population, effort, rule), self.numbers)
+        super().__init__(Engine(case.population, effort, rule), self.numbers)
         self.laws, self.effort = case.laws, effort
         self._results: dict[str, Real] = {}
         self._terms = 0
@@ -59,7 +59,7 @@ class Evaluator(Points):
     def curve(self, node: Node, variable: str, end: int) -> Piecewise:
         """An expression, or a condition's indicator, as a function of one variable on [0, end]."""
         with ctx.workprec(128 + 2 * self.effort.bits), self._binding(variable):
-            return Integrand(self.setting, (fmpq(0), fmpq(end))).fold(self._lower(node, variable))
+            return Integrand(self.engine, (fmpq(0), fmpq(end))).fold(self._lower(node, variable))
 
     def arithmetic(self, node: Arithmetic) -> Real:
         if node.op in ("+", "-", "neg"):
@@ -98,22 +98,22 @@ class Evaluator(Points):
             case "pi":
                 return elementary.pi()
             case "theta" | "median":
-                found = self.setting.profile.fixed_point if node.name == "theta" else self.setting.profile.median
+                found = self.engine.functionals.fixed_point if node.name == "theta" else self.engine.functionals.median
                 return found.named(node.name)
             case "distortion":
                 return self._distortion(node)
         raise InputError(f"{node.name} has no value: give it one, as in --set {node.name}={_example(node.name)}")
 
     def _distortion(self, node: Name | Call) -> Real:
-        outcome, setting = Outcome(self._strength(node)), self.setting.for_distortion
-        least = setting.profile.least_cost
+        outcome, engine = Stationary(self._strength(node)), self.engine.for_distortion
+        least = engine.functionals.least_cost
         if least.exact is not None:
-            return mean(Arithmetic("/", (Call("SC", (outcome,)), Known(least))), setting)
+            return mean(Arithmetic("/", (Call("SC", (outcome,)), Known(least))), engine)
         if not least.sign():
             raise Imprecise("the least social cost may be zero")
         # Dividing the function by an enclosure would blur it most where it is largest, far from the mass.
         scale = Real.of(least.middle)
-        scaled = mean(Arithmetic("/", (Call("SC", (outcome,)), Known(scale))), setting)
+        scaled = mean(Arithmetic("/", (Call("SC", (outcome,)), Known(scale))), engine)
         return (scaled * (scale / least)).named(f"distortion {outcome.key}")
 
     def _strength(self, node: Name | Call) -> fmpq:
@@ -142,12 +142,12 @@ class Evaluator(Points):
     def _of_laws(self, node: Call, args: list[Node]) -> Real:
         last = args[-1].value if isinstance(args[-1], Known) else ZERO
         if node.op in ("quantile", "density"):
-            law = Distribution(args[0], self.setting)
+            law = Distribution(args[0], self.engine)
             return law.quantile(last) if node.op == "quantile" else law.density(last)
         if node.op in ("W1", "TV"):
             distance = distributions.wasserstein if node.op == "W1" else distributions.total_variation
-            return distance(*(Distribution(arg, self.setting) for arg in args))
-        mixing = self.setting.mixing(self._strength(node))
+            return distance(*(Distribution(arg, self.engine) for arg in args))
+        mixing = self.engine.mixing(self._strength(node))
         if node.op == "d_mix":
             return mixing.distance(self._rounds(node.args[0]))
         eps: Real = self.fold(node.args[0])
@@ -160,11 +160,11 @@ class Evaluator(Points):
 
         def average(tree: Node) -> Real:
             if not given:
-                return mean(tree, self.setting)
-            chance = mean(given[0], self.setting)
+                return mean(tree, self.engine)
+            chance = mean(given[0], self.engine)
             if chance.sign() == 0:
                 raise Undefined("a condition has probability 0")
-            return mean(Arithmetic("if", (given[0], tree)), self.setting) / chance
+            return mean(Arithmetic("if", (given[0], tree)), self.engine) / chance
 
         result = average(body)
         if node.op == "Var":
@@ -203,7 +203,7 @@ class Evaluator(Points):
         start, end = (self.fold(limit) for limit in node.args[1:])
         with self._binding(node.variable):
             body = self._lower(node.args[0], node.variable)
-        return _named(integral(body, start, end, self.setting), "integral " + key(body), [start, end])
+        return _named(integral(body, start, end, self.engine), "integral " + key(body), [start, end])
 
     def _lower(self, node: Node, variable: str | None = None) -> Node:
         """Replace all that is neither random nor a function of `variable` by its value."""
@@ -230,12 +230,12 @@ class Evaluator(Points):
     def _source(self, node: Name | Call) -> Node:
         name = node.name if isinstance(node, Name) else node.op
         if name == "O":
-            return Outcome(self._strength(node))
+            return Stationary(self._strength(node))
         if name not in LAWS:
-            return Draw(name if self.rule.independent else "U", self.setting.profile)
+            return Draw(name if self.rule.independent else "U", self.engine.functionals)
         if name not in self.laws:
             raise InputError(f'{name} has no law: give it one, as in --set {name}="atoms(0: 1/2, 1: 1/2)"')
-        return Draw(name, profile(self.laws[name], self.effort.bits))
+        return Draw(name, functionals_of(self.laws[name], self.effort.bits))
 
     def _chain(self, node: Call, variable: str | None) -> Node:
         rounds, lam, start = (
@@ -243,7 +243,7 @@ class Evaluator(Points):
             self._strength(node),
             self._lower(node.args[1], variable),
         )
-        check_start(start, self.setting)
+        check_start(start, self.engine)
         if isinstance(start, Known):
             start = Known(start.value if start.value.exact is not None else median(ZERO, start.value, ONE))
         if isinstance(start, Chain) and start.lam == lam:

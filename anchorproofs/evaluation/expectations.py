@@ -14,138 +14,136 @@ from functools import partial
 
 from flint import fmpq
 
+from anchorproofs.bounds.forward import law_after
+from anchorproofs.bounds.iterates import Iterates
+from anchorproofs.bounds.observable import Observable
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
+from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.randoms import (
+from anchorproofs.evaluation.random_variables import (
     Chain,
     Draw,
     Free,
     Known,
     Mapped,
-    Outcome,
     Source,
+    Stationary,
     digest,
     key,
     origins,
     replaced,
     sources,
 )
-from anchorproofs.evaluation.setting import Setting
+from anchorproofs.evaluation.stationary import stationary_mean
 from anchorproofs.language.tree import Arithmetic, Branch, Call, Compare, Node, map_children
 from anchorproofs.model.laws import Law
-from anchorproofs.model.piecewise import Piecewise
-from anchorproofs.model.real import UNIT, Real, holds, rational, total
-from anchorproofs.numeric.forward import law_after
-from anchorproofs.numeric.horizon import Evolution
-from anchorproofs.numeric.observable import Observable
-from anchorproofs.numeric.stationary import stationary_mean
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.real import UNIT, Real, holds, rational, total
 
 _MOST_VARIABLES = 4
 
 
-def mean(tree: Node, setting: Setting) -> Real:
+def mean(tree: Node, engine: Engine) -> Real:
     name = digest(key(tree))
-    if name not in setting.means:
-        setting.means[name] = _mean(tree, setting).named(name)
-    return setting.means[name]
+    if name not in engine.means:
+        engine.means[name] = _mean(tree, engine).named(name)
+    return engine.means[name]
 
 
-def _mean(tree: Node, setting: Setting) -> Real:
+def _mean(tree: Node, engine: Engine) -> Real:
     found = list(sources(tree).values())
     if not found:
-        value: Real = Points(setting, {}).fold(tree)
+        value: Real = Points(engine, {}).fold(tree)
         return value
     only = found[0] if len(found) == 1 else None
-    if isinstance(only, Chain) and isinstance(only.start, Outcome) and only.start.lam == only.lam:
-        return mean(replaced(tree, {only.key: only.start}), setting)
-    if sum(isinstance(source, Outcome) for source in origins(tree).values()) > 1:
-        return _by_linearity(tree, setting, "stationary outcomes at two strengths have no joint law")
-    long_chain = isinstance(only, Chain) and only.t > 1 and not may_jump(tree, setting)
-    if law := enumerated(tree, setting, setting.effort.work // (8 if long_chain else 1)):
+    if isinstance(only, Chain) and isinstance(only.start, Stationary) and only.start.lam == only.lam:
+        return mean(replaced(tree, {only.key: only.start}), engine)
+    if sum(isinstance(source, Stationary) for source in origins(tree).values()) > 1:
+        return _by_linearity(tree, engine, "stationary outcomes at two strengths have no joint law")
+    long_chain = isinstance(only, Chain) and only.t > 1 and not may_jump(tree, engine)
+    if law := enumerated(tree, engine, engine.effort.work // (8 if long_chain else 1)):
         return total(value * chance for value, chance in law)
     try:
-        return _over_the_interval(tree, only, setting)
+        return _over_the_interval(tree, only, engine)
     except Undefined as error:
         # These routes look at all of [0, 1], also where there is no mass or where a condition fails.
         raise Unsupported(f"a random quantity has no value on a part of [0, 1]: {error}") from None
 
 
-def _over_the_interval(tree: Node, only: Source | None, setting: Setting) -> Real:
+def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
     # Integrating over a random start as well is slow, and only a function with jumps gains by it.
-    if not (isinstance(only, Chain) and sources(only.start) and not may_jump(tree, setting)):
+    if not (isinstance(only, Chain) and sources(only.start) and not may_jump(tree, engine)):
         with suppress(NotPolynomial):
-            return _integrated(tree, setting, rough=False)
+            return _integrated(tree, engine, rough=False)
     if only:
-        return _of_source(observable(tree, only, setting), key(replaced(tree, {only.key: Free()})), only, setting)
+        return _of_source(observable(tree, only, engine), key(replaced(tree, {only.key: Free()})), only, engine)
     ordered = _ordered(tree)
     if key(ordered) != key(tree):
-        return mean(ordered, setting)
+        return mean(ordered, engine)
     if not _is_linear(tree):
         with suppress(NotPolynomial):
-            return _integrated(tree, setting, rough=True)
-    result = _by_linearity(tree, setting, "a nonlinear function of these chains cannot be enclosed for this population")
-    return result if result.exact is not None or setting.effort.guess else _with_slopes(result, tree, setting)
+            return _integrated(tree, engine, rough=True)
+    result = _by_linearity(tree, engine, "a nonlinear function of these chains cannot be enclosed for this population")
+    return result if result.exact is not None or engine.effort.guess else _with_slopes(result, tree, engine)
 
 
-def _with_slopes(result: Real, tree: Node, setting: Setting) -> Real:
+def _with_slopes(result: Real, tree: Node, engine: Engine) -> Real:
     """The gap between two coupled chains soon falls below what a difference of means can see. Slopes see it."""
     match tree:
         case Arithmetic("-", (Chain(t, Known(y), lam), Chain(s, Known(x), other))) if (t, lam) == (s, other):
-            return result.meet(setting.mixing(lam).slopes.extremes(t) * (y - x))
+            return result.meet(engine.mixing(lam).slopes.extremes(t) * (y - x))
     return result
 
 
-def one_round_expanded(tree: Node, setting: Setting) -> Node:
+def one_round_expanded(tree: Node, engine: Engine) -> Node:
     """The tree with each chain written out by the update rule, if each runs one round."""
     chains = [source for source in sources(tree).values() if isinstance(source, Chain)]
     if not chains or any(chain.t > 1 for chain in chains):
         return tree
-    first = Draw("first", setting.profile)
-    pair = (first, Draw("second", setting.profile) if setting.rule.independent else first)
+    first = Draw("first", engine.functionals)
+    pair = (first, Draw("second", engine.functionals) if engine.rule.independent else first)
     return replaced(tree, {c.key: Call("step", (c.start, *pair, Known(Real.of(c.lam)))) for c in chains})
 
 
-def _integrated(tree: Node, setting: Setting, rough: bool) -> Real:
+def _integrated(tree: Node, engine: Engine, rough: bool) -> Real:
     """Integrate the draws out. One other source may remain, if it is independent of them."""
-    tree = one_round_expanded(tree, setting)
+    tree = one_round_expanded(tree, engine)
     found = sources(tree)
     draws = [source for source in found.values() if isinstance(source, Draw)]
     others = [source for source in found.values() if not isinstance(source, Draw)]
     if not draws or len(others) > 1 or len(found) > _MOST_VARIABLES:
         raise NotPolynomial
     if not others:
-        result: Real = Integration(tree, draws, None, setting, rough).run()
+        result: Real = Integration(tree, draws, None, engine, rough).run()
         return result
     (outer,) = others
     if isinstance(outer, Chain) and (origins(outer).keys() & found.keys() or "first" in found):
         raise NotPolynomial
-    curve = Integration(tree, draws, outer, setting, rough).run()
+    curve = Integration(tree, draws, outer, engine, rough).run()
 
     def at_point(x: fmpq) -> Real:
-        return mean(replaced(tree, {outer.key: Known(Real.of(x))}), setting)
+        return mean(replaced(tree, {outer.key: Known(Real.of(x))}), engine)
 
-    function = Observable(curve, at_point if may_jump(tree, setting) or rough else None)
-    return _of_source(function, key(replaced(tree, {outer.key: Free()})), outer, setting)
+    function = Observable(curve, at_point if may_jump(tree, engine) or rough else None)
+    return _of_source(function, key(replaced(tree, {outer.key: Free()})), outer, engine)
 
 
-def _of_source(function: Observable, name: str, source: Source, setting: Setting) -> Real:
+def _of_source(function: Observable, name: str, source: Source, engine: Engine) -> Real:
     if isinstance(source, Draw):
-        return function.mean(source.profile.law)
-    if isinstance(source, Outcome):
-        return stationary_mean(function, setting.profile, source.lam, setting.effort)
+        return function.mean(source.functionals.law)
+    if isinstance(source, Stationary):
+        return stationary_mean(function, engine.functionals, source.lam, engine.effort)
     assert isinstance(source, Chain)
     if function.at_point is None:
-        return _after(function.curve, name, source, setting)
+        return _after(function.curve, name, source, engine)
     start = start_law(source.start)
-    if law := start and law_after(start, source.t, setting.profile, source.lam, setting.effort):
+    if law := start and law_after(start, source.t, engine.functionals, source.lam, engine.effort):
         return function.mean(law)
-    below, above = function.envelopes(rational(max(setting.effort.tolerance / 16, 2.0**-30)))
-    low, high = (
-        _after(curve, f"{side} {name}", source, setting) for side, curve in (("under", below), ("over", above))
-    )
+    below, above = function.envelopes(rational(max(engine.effort.tolerance / 16, 2.0**-30)))
+    low, high = (_after(curve, f"{side} {name}", source, engine) for side, curve in (("under", below), ("over", above)))
     return Real(min(low.low, high.high), max(low.low, high.high))
 
 
@@ -153,21 +151,21 @@ def start_law(start: Node) -> Law | None:
     """The law of a rational start, or of a draw."""
     if isinstance(start, Known) and start.value.is_rational:
         return Law.point(start.value.low)
-    return start.profile.law if isinstance(start, Draw) else None
+    return start.functionals.law if isinstance(start, Draw) else None
 
 
-def _after(curve: Piecewise, name: str, chain: Chain, setting: Setting) -> Real:
+def _after(curve: Piecewise, name: str, chain: Chain, engine: Engine) -> Real:
     name = digest(f"{name} at {chain.lam}")
-    if name not in setting.evolutions:
-        setting.evolutions[name] = Evolution(curve, setting.profile, chain.lam, setting.effort)
-    return mean(Mapped(f"{name} after {chain.t}", (chain.start,), setting.evolutions[name].after(chain.t)), setting)
+    if name not in engine.evolutions:
+        engine.evolutions[name] = Iterates(curve, engine.functionals, chain.lam, engine.effort)
+    return mean(Mapped(f"{name} after {chain.t}", (chain.start,), engine.evolutions[name].after(chain.t)), engine)
 
 
-def check_start(start: Node, setting: Setting) -> None:
+def check_start(start: Node, engine: Engine) -> None:
     """Refuse a chain whose start may lie outside [0, 1]."""
     if isinstance(start, Source):
         return
-    reach: Real = Points(setting, dict.fromkeys(sources(start), UNIT)).fold(start)
+    reach: Real = Points(engine, dict.fromkeys(sources(start), UNIT)).fold(start)
     inside = [holds(">=", reach), holds("<=", reach - 1)]
     if isinstance(start, Known) and False in inside:
         raise Undefined(f"a chain must start in [0, 1], not at {float(reach):g}")
@@ -207,10 +205,10 @@ def _is_linear(node: Node) -> bool:
     return node.op in ("+", "-", "neg") or (node.op in ("*", "/") and scaled)
 
 
-def _by_linearity(tree: Node, setting: Setting, refusal: str) -> Real:
+def _by_linearity(tree: Node, engine: Engine, refusal: str) -> Real:
     if not _is_linear(tree):
         raise Unsupported(refusal)
     assert isinstance(tree, Branch)
-    means = map(partial(mean, setting=setting), tree.args)
-    result: Real = Points(setting, {}).fold(tree.with_children(tuple(map(Known, means))))
+    means = map(partial(mean, engine=engine), tree.args)
+    result: Real = Points(engine, {}).fold(tree.with_children(tuple(map(Known, means))))
     return result

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from anchorproofs.errors import InputError
-from anchorproofs.language.populations import parse_population
-from anchorproofs.language.vocabulary import FAMILIES
+from anchorproofs.language.builtins import FAMILIES
+from anchorproofs.language.population_text import parse_population
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Atoms, Population
 
@@ -40,7 +40,7 @@ def read_population(
     `scale="1:7"` maps that range to [0, 1]. `weights` names a column of counts, and `missing="77,88"` the
     codes to drop. A value off the scale is an `InputError` that names its row.
     """
-    from anchorproofs.files.survey import read_survey
+    from anchorproofs.surveys.survey import read_survey
 
     survey = read_survey(Path(path), column=column, scale=scale, weights=weights, missing=missing)
     codes = missing if isinstance(missing, str) else ",".join(map(str, missing))

@@ -9,47 +9,47 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import Curves
 from anchorproofs.evaluation.distributions import Distribution
+from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import one_round_expanded
-from anchorproofs.evaluation.randoms import Draw, Free, Known, origins, sources
-from anchorproofs.evaluation.setting import Setting
+from anchorproofs.evaluation.random_variables import Draw, Free, Known, origins, sources
 from anchorproofs.language.tree import Arithmetic, Bracket, Call, Compare, Node, walk
 from anchorproofs.model.laws import Law
-from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.model.real import ONE, ZERO, Real
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.real import ONE, ZERO, Real
 
 _FREE = Free().key
 
 
-def integral(body: Node, start: Real, end: Real, setting: Setting) -> Real:
+def integral(body: Node, start: Real, end: Real, engine: Engine) -> Real:
     """`body` is lowered, with `Free` for the variable."""
     low, high = min(start.low, end.low), max(start.high, end.high)
     if low == high:
         return ZERO
     if not _has_density(body):
-        area = Integrand(setting, (low, high)).fold(body).antiderivative()
+        area = Integrand(engine, (low, high)).fold(body).antiderivative()
         return area.at(end) - area.at(start)
     if isinstance(body, Arithmetic) and body.op in ("+", "-"):
-        left, right = (integral(arg, start, end, setting) for arg in body.args)
+        left, right = (integral(arg, start, end, engine) for arg in body.args)
         return left + right if body.op == "+" else left - right
     if not (start.is_rational and end.is_rational):
         raise Unsupported("an integral of a density needs rational limits")
-    return _against_density(body, (low, high), setting) * (1 if start.low == low else -1)
+    return _against_density(body, (low, high), engine) * (1 if start.low == low else -1)
 
 
 def _has_density(node: Node) -> bool:
     return any(isinstance(part, Call) and part.op == "density" for part in walk(node))
 
 
-def _against_density(body: Node, domain: Sequence[fmpq], setting: Setting) -> Real:
+def _against_density(body: Node, domain: Sequence[fmpq], engine: Engine) -> Real:
     """A density may be unbounded, so it is taken as the measure to integrate against, and not as a factor."""
     rest, density = _split(body)
-    curves = Integrand(setting, domain)
-    argument, law = curves.fold(density.args[1]).simplified(), Distribution(density.args[0], setting).law
+    curves = Integrand(engine, domain)
+    argument, law = curves.fold(density.args[1]).simplified(), Distribution(density.args[0], engine).law
     line = argument.pieces[0]
     if law is None or len(argument.pieces) > 1 or not isinstance(line, fmpq_poly) or line.degree() != 1:
         raise Unsupported("inside an integral, density takes U, mu or X(t, x) at a linear function of the variable")
     weight = curves.fold(rest).pulled_back(domain[0] - line[0] / line[1], 1 / line[1])
-    return Law((), law.density, law.lumps).weighted(weight.extended(*UNIT_INTERVAL, 0, 0)).mass / abs(line[1])
+    return Law((), law.density, law.tails).weighted(weight.extended(*UNIT_INTERVAL, 0, 0)).mass / abs(line[1])
 
 
 def _split(node: Node) -> tuple[Node, Call]:
@@ -78,19 +78,19 @@ class Integrand(Curves):
     def _bracket(self, body: Node) -> Piecewise:
         if _has_density(body) or any(isinstance(part, Bracket) for part in walk(body)):
             raise Unsupported("inside a bracket, another bracket or a density cannot depend on an integral's variable")
-        expanded = one_round_expanded(body, self.setting)
+        expanded = one_round_expanded(body, self.engine)
         others = [source for name, source in sources(expanded).items() if name != _FREE]
         draws = [source for source in others if isinstance(source, Draw)]
         if len(draws) == len(others) <= 3:
             with suppress(NotPolynomial):
-                exact: Piecewise = Integration(expanded, draws, Free(), self.setting, rough=False).run()
+                exact: Piecewise = Integration(expanded, draws, Free(), self.engine, rough=False).run()
                 return exact
         if isinstance(body, Compare) and body.op not in ("==", "!="):
             for (variable, bound), below in ((body.args, "<"), (body.args[::-1], ">")):
                 if isinstance(bound, Free) and _FREE not in origins(variable):
-                    cdf = Distribution(variable, self.setting).cdf
+                    cdf = Distribution(variable, self.engine).cdf
                     return cdf if body.op[0] == below else 1 - cdf
         if len(draws) != len(others) or len(draws) > 2:
             raise Unsupported("of O and X(t, x), only a probability such as P[O <= r] can stand inside an integral")
-        rough: Piecewise = Integration(expanded, draws, Free(), self.setting, rough=True).run()
+        rough: Piecewise = Integration(expanded, draws, Free(), self.engine, rough=True).run()
         return rough

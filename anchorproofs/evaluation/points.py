@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping
 
-from anchorproofs.evaluation.algebra import Algebra
-from anchorproofs.evaluation.randoms import Leaf, Mapped
-from anchorproofs.evaluation.setting import Setting
+from anchorproofs.evaluation.engine import Engine
+from anchorproofs.evaluation.random_variables import Leaf, Mapped
+from anchorproofs.language.operations import Algebra
 from anchorproofs.language.tree import Arithmetic, Call, Node
-from anchorproofs.model import elementary, real
-from anchorproofs.model.real import UNIT, Real
+from anchorproofs.numbers import elementary, real
+from anchorproofs.numbers.real import UNIT, Real
 
 
 class Points(Algebra):
-    def __init__(self, setting: Setting, values: Mapping[str, Real]) -> None:
-        super().__init__(setting.rule)
-        self.setting, self.values = setting, values
+    def __init__(self, engine: Engine, values: Mapping[str, Real]) -> None:
+        super().__init__(engine.rule)
+        self.engine, self.values = engine, values
 
     def constant(self, value: Real) -> Real:
         return value
@@ -43,7 +43,7 @@ class Points(Algebra):
             return node.curve.at(argument)
         if node.op in elementary.FUNCTIONS:
             return elementary.FUNCTIONS[node.op](argument)
-        return self.setting.function_at(node.op, argument)
+        return self.engine.function_at(node.op, argument)
 
     def raised(self, base: Real, exponent: Node) -> Real:
         return elementary.power(base, self.fold(exponent))

@@ -9,15 +9,15 @@ from itertools import pairwise
 
 from flint import ctx, fmpq, fmpq_poly
 
+from anchorproofs.bounds.effort import Effort
 from anchorproofs.evaluation.enclosure import Enclosure
-from anchorproofs.model import signs
+from anchorproofs.model.functionals import functionals_of
 from anchorproofs.model.laws import Law
-from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise, merged
-from anchorproofs.model.polynomials import value_at
 from anchorproofs.model.populations import Population
-from anchorproofs.model.profile import profile
-from anchorproofs.model.real import Real, total
-from anchorproofs.numeric.effort import Effort
+from anchorproofs.numbers import signs
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
+from anchorproofs.numbers.polynomials import value_at
+from anchorproofs.numbers.real import Real, total
 
 _PRECISION = 256
 
@@ -47,7 +47,7 @@ def monotone_coupling_cost(mu: Population, nu: Population, width: float) -> Encl
 
 def _laws(mu: Population, nu: Population, width: float) -> tuple[Law, Law]:
     bits = Effort(width / 16, 0).bits
-    return profile(mu, bits).law, profile(nu, bits).law
+    return functionals_of(mu, bits).law, functionals_of(nu, bits).law
 
 
 @lru_cache(maxsize=1)

@@ -1,1 +1,1 @@
-"""The statement language: grammar, tree and printers."""
+"""The statement language: its grammar, its tree, its built-ins and its printers. Trusted."""

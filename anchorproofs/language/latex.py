@@ -1,8 +1,8 @@
 """A tree as LaTeX, in the paper's notation. It needs amsmath and amssymb."""
 
+from anchorproofs.language.builtins import FUNCTIONS
 from anchorproofs.language.printer import ATOM, POWER, PRODUCT, SIGN, SUM, chained, decimal, level
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
-from anchorproofs.language.vocabulary import FUNCTIONS
 
 _NAMES = {
     "lam": r"\lambda",

@@ -11,6 +11,7 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
+from anchorproofs.language.builtins import BINDERS
 from anchorproofs.language.tokens import Disambiguator, Misplaced
 from anchorproofs.language.tree import (
     Arithmetic,
@@ -26,7 +27,6 @@ from anchorproofs.language.tree import (
     conjuncts,
 )
 from anchorproofs.language.validation import validate
-from anchorproofs.language.vocabulary import BINDERS
 
 _RELATIONS = {"=": "==", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "OVER": "/", "POWER": "^"}

@@ -7,7 +7,7 @@ from lark.lark import PostLex
 
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
-from anchorproofs.language.vocabulary import ALIASES, BINDERS, BRACKETS, CONSTANTS, RANDOM, VARIABLES
+from anchorproofs.language.builtins import ALIASES, BINDERS, BRACKETS, CONSTANTS, RANDOM, VARIABLES
 
 _ENDS = {"NUMBER", "NAME", "SUPERSCRIPT", "_CLOSE", "_CLOSE_SQUARE", "_CLOSE_BAR"}
 _STARTS = {"NAME", "FUNCTION", "BRACKET", "_OPEN", "OPEN_BAR"}

@@ -6,6 +6,17 @@ from fractions import Fraction
 
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
+from anchorproofs.language.builtins import (
+    BINDERS,
+    BRACKETS,
+    CONSTANTS,
+    FUNCTIONS,
+    RANDOM,
+    STRENGTHS,
+    UNKNOWN_CONSTANT,
+    VARIABLES,
+    is_random,
+)
 from anchorproofs.language.tokens import Misplaced
 from anchorproofs.language.tree import (
     Arithmetic,
@@ -17,17 +28,6 @@ from anchorproofs.language.tree import (
     Node,
     Pair,
     is_condition,
-)
-from anchorproofs.language.vocabulary import (
-    BINDERS,
-    BRACKETS,
-    CONSTANTS,
-    FUNCTIONS,
-    RANDOM,
-    STRENGTHS,
-    UNKNOWN_CONSTANT,
-    VARIABLES,
-    is_random,
 )
 
 

@@ -1,1 +1,1 @@
-"""Populations, the update rule, and the quantities that one round determines."""
+"""Populations, the update rule and the kernel. Trusted."""

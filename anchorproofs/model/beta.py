@@ -5,7 +5,7 @@ where A = a - 1, B = b - 1, p = h/m and q = h/(1 - m). Since |log(1 + z) - z| <=
 psi(r) = -log(1 - r) - r, that product is at most M = exp(|Ap - Bq| R + |A| psi(pR) + |B| psi(qR)) on
 the circle |s| = R. Cauchy's estimate then bounds what N terms of its series leave by M/(R^N (1 - 1/R)).
 
-Cells shrink geometrically toward 0 and 1. The last one at each end is a lump: its mass is known, and
+Cells shrink geometrically toward 0 and 1. The last one at each end is a tail: its mass is known, and
 how the mass is spread inside it is not.
 """
 
@@ -16,10 +16,10 @@ from functools import lru_cache
 from flint import arb, arb_poly, ctx, fmpq
 
 from anchorproofs.errors import Imprecise
-from anchorproofs.model.algebraic import ball
-from anchorproofs.model.piecewise import Piecewise
-from anchorproofs.model.polynomials import blurred, compose, economised
-from anchorproofs.model.real import ONE, UNIT, ZERO, Real
+from anchorproofs.numbers.algebraic import ball
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.polynomials import blurred, compose, economised
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real
 
 _TERMS = 64
 _DEEPEST = 700
@@ -27,7 +27,7 @@ _CELLS = 64
 
 
 @dataclass(frozen=True)
-class Lump:
+class Tail:
     """Mass without atoms, somewhere in (low, high)."""
 
     low: fmpq
@@ -37,11 +37,11 @@ class Lump:
 
 @dataclass(frozen=True)
 class BetaModel:
-    """`density` leaves out the lumps, and is None unless the model is pointwise."""
+    """`density` leaves out the tails, and is None unless the model is pointwise."""
 
     cdf: Piecewise
     density: Piecewise | None
-    lumps: tuple[Lump, ...]
+    tails: tuple[Tail, ...]
 
 
 def beta_cdf(a: Real, b: Real, x: fmpq) -> Real:
@@ -68,10 +68,10 @@ def beta_model(a: Real, b: Real, bits: int, pointwise: bool) -> BetaModel:
         right = left if a == b else _Half(b, a, 2.0**-bits, pointwise)
         one, mirror = fmpq(1), fmpq(-1)
         cdf = Piecewise.joined([left.cdf, 1 - right.cdf.pulled_back(one, mirror)])
-        lumps = (left.lump, Lump(1 - right.lump.high, one, right.lump.mass))
+        tails = (left.tail, Tail(1 - right.tail.high, one, right.tail.mass))
         if not pointwise:
-            return BetaModel(cdf, None, lumps)
-        return BetaModel(cdf, Piecewise.joined([left.density, right.density.pulled_back(one, mirror)]), lumps)
+            return BetaModel(cdf, None, tails)
+        return BetaModel(cdf, Piecewise.joined([left.density, right.density.pulled_back(one, mirror)]), tails)
 
 
 class _Half:
@@ -85,17 +85,17 @@ class _Half:
         self.binomials = [_binomial_series(exponent) for exponent in self.exponents]
         depth = self._depth(float(a), float(b))
         edge = fmpq(1, 2**depth)
-        self.lump = Lump(fmpq(0), edge, beta_cdf(a, b, edge))
-        self.reached = self.lump.mass.ball()
+        self.tail = Tail(fmpq(0), edge, beta_cdf(a, b, edge))
+        self.reached = self.tail.mass.ball()
         self.breaks = [fmpq(0), edge]
-        self.cdfs, self.densities = [arb_poly([ball(fmpq(0), self.lump.mass.high)])], [arb_poly()]
+        self.cdfs, self.densities = [arb_poly([ball(fmpq(0), self.tail.mass.high)])], [arb_poly()]
         while depth > 1:
             depth -= 1 if pointwise or depth % 2 == 0 else 2
             self._advance(fmpq(1, 2**depth))
         self.cdf, self.density = Piecewise(self.breaks, self.cdfs), Piecewise(self.breaks, self.densities)
 
     def _depth(self, a: float, b: float) -> int:
-        """The lump is [0, 2^-depth]. Its mass m enters a pointwise integral as m^2, and a mean as m*width."""
+        """The tail is [0, 2^-depth]. Its mass m enters a pointwise integral as m^2, and a mean as m*width."""
         scale = (-float(self.log_norm) - math.log(a)) / math.log(2)
         goal = math.log2(self.tolerance)
         depth = max((scale - goal) / (a + 1), (scale - goal / 2) / a if self.pointwise else 0)

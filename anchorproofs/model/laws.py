@@ -1,4 +1,4 @@
-"""Measures on the line that are known piece by piece: atoms, a piecewise-polynomial density, and lumps."""
+"""Measures on the line that are known piece by piece: atoms, a piecewise-polynomial density, and tails."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ from itertools import groupby
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.errors import Imprecise, Undefined
-from anchorproofs.model.beta import Lump
-from anchorproofs.model.piecewise import Piecewise, merged
-from anchorproofs.model.polynomials import polynomial
-from anchorproofs.model.real import ONE, UNIT, ZERO, Real, hull, total
-from anchorproofs.model.signs import absolute
+from anchorproofs.model.beta import Tail
+from anchorproofs.numbers.piecewise import Piecewise, merged
+from anchorproofs.numbers.polynomials import polynomial
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, hull, total
+from anchorproofs.numbers.signs import absolute
 
 Atom = tuple[fmpq, Real]
 
@@ -45,7 +45,7 @@ class Law:
 
     atoms: tuple[Atom, ...] = ()
     density: Piecewise | None = None
-    lumps: tuple[Lump, ...] = ()
+    tails: tuple[Tail, ...] = ()
     spread: Piecewise | None = None
 
     @staticmethod
@@ -65,12 +65,12 @@ class Law:
         return Law(
             gathered(atom for part in parts for atom in part.atoms),
             sum(densities[1:], densities[0]) if densities else None,
-            tuple(lump for part in parts for lump in part.lumps),
+            tuple(tail for part in parts for tail in part.tails),
         )
 
     @property
     def is_discrete(self) -> bool:
-        return self.density is None and not self.lumps
+        return self.density is None and not self.tails
 
     @cached_property
     def cdf(self) -> Piecewise:
@@ -78,9 +78,9 @@ class Law:
         curve = staircase(self.atoms)
         if self.spread:
             return curve + self.spread
-        for lump in self.lumps:
-            inside = Piecewise.constant(lump.mass * UNIT, (lump.low, lump.high))
-            curve += inside.extended(fmpq(0), fmpq(1), 0, lump.mass)
+        for tail in self.tails:
+            inside = Piecewise.constant(tail.mass * UNIT, (tail.low, tail.high))
+            curve += inside.extended(fmpq(0), fmpq(1), 0, tail.mass)
         return curve + self.density.antiderivative() if self.density else curve
 
     @cached_property
@@ -95,8 +95,8 @@ class Law:
         """The mass strictly below x, for x in [0, 1]."""
         if x == 0:
             return ZERO
-        if x == 1 and self.lumps:
-            parts = [*(w for position, w in self.atoms if position < 1), *(lump.mass for lump in self.lumps)]
+        if x == 1 and self.tails:
+            parts = [*(w for position, w in self.atoms if position < 1), *(tail.mass for tail in self.tails)]
             return total(parts) + (self.density.integral() if self.density else ZERO)
         return self.cdf.at(x, left=True)
 
@@ -111,25 +111,25 @@ class Law:
             tuple((position, weight * value(position)) for position, weight in self.atoms),
             self.density * function if self.density else None,
             tuple(
-                Lump(lump.low, lump.high, lump.mass * function.restricted(lump.low, lump.high).range())
-                for lump in self.lumps
+                Tail(tail.low, tail.high, tail.mass * function.restricted(tail.low, tail.high).range())
+                for tail in self.tails
             ),
         )
 
     def image(self, shift: fmpq, scale: fmpq) -> Law:
         """The law of shift + scale*x, for a scale other than 0 that keeps it in [0, 1]."""
         order = 1 if scale > 0 else -1
-        spans = (((lump.low, lump.high)[::order], lump.mass) for lump in self.lumps)
+        spans = (((tail.low, tail.high)[::order], tail.mass) for tail in self.tails)
         density = self.density and self.density.pulled_back(-shift / scale, 1 / scale) * abs(1 / scale)
         return Law(
             tuple((shift + scale * position, weight) for position, weight in self.atoms)[::order],
             density and density.extended(fmpq(0), fmpq(1), 0, 0),
-            tuple(Lump(shift + scale * a, shift + scale * b, mass) for (a, b), mass in spans),
+            tuple(Tail(shift + scale * a, shift + scale * b, mass) for (a, b), mass in spans),
         )
 
     def density_at(self, z: fmpq) -> Real:
         """The density of the part without atoms. At 0 and 1 it is the limit from inside."""
-        if any(lump.low <= z <= lump.high for lump in self.lumps):
+        if any(tail.low <= z <= tail.high for tail in self.tails):
             raise Imprecise("the density is not known this close to the end of a Beta distribution")
         if self.density is None or not 0 <= z <= 1:
             return ZERO
@@ -149,5 +149,5 @@ def total_variation(first: Law, second: Law) -> Real:
     distance = total(abs(first.atom(x) - second.atom(x)) for x in positions)
     nothing = Piecewise((fmpq(0), fmpq(1)), (fmpq_poly(),))
     distance += absolute((first.density or nothing) - (second.density or nothing)).integral()
-    unknown = total(lump.mass for law in (first, second) for lump in law.lumps)
+    unknown = total(tail.mass for law in (first, second) for tail in law.tails)
     return (distance.widened(unknown.high) / 2).meet(UNIT)

@@ -14,10 +14,10 @@ from flint import fmpq
 
 from anchorproofs.errors import InputError
 from anchorproofs.model.laws import Atom, gathered
-from anchorproofs.model.ranges import Floats
-from anchorproofs.model.real import ONE, Real, rational, total
+from anchorproofs.numbers.ranges import Floats
+from anchorproofs.numbers.real import ONE, Real, rational, total
 
-Number = Real | fmpq | Fraction | int
+Quantity = Real | fmpq | Fraction | int
 Item = TypeVar("Item")
 SMALLEST_SHAPE, LARGEST_SHAPE = fmpq(1, 100), fmpq(10_000)
 
@@ -147,32 +147,32 @@ class Mixture(Population):
         return f"mix({', '.join(f'{share}: {component}' for component, share in self.components)})"
 
 
-def atoms(points: Iterable[tuple[Number, Number]]) -> Atoms:
+def atoms(points: Iterable[tuple[Quantity, Quantity]]) -> Atoms:
     """Atoms from (position, weight) pairs."""
     return Atoms(gathered(_normalised([(_position(x), Real.of(weight)) for x, weight in points])))
 
 
-def uniform(low: Number = 0, high: Number = 1) -> Uniform:
+def uniform(low: Quantity = 0, high: Quantity = 1) -> Uniform:
     start, end = _position(low), _position(high)
     if start >= end:
         raise InputError(f"uniform({start}, {end}) is empty: the first end must be below the second")
     return Uniform(start, end)
 
 
-def beta(a: Number, b: Number) -> Beta:
+def beta(a: Quantity, b: Quantity) -> Beta:
     for shape in map(Real.of, (a, b)):
         if shape.exact is None or shape.low < SMALLEST_SHAPE or shape.high > LARGEST_SHAPE:
             raise InputError(f"a Beta parameter must be exact, from 0.01 to the limit of 10,000, not {shape}")
     return Beta(Real.of(a), Real.of(b))
 
 
-def histogram(heights: Iterable[Number]) -> Histogram:
+def histogram(heights: Iterable[Quantity]) -> Histogram:
     values = tuple(map(Real.of, heights))
     _normalised(list(enumerate(values)))
     return Histogram(values)
 
 
-def mixture(components: Iterable[tuple[Population, Number]]) -> Mixture:
+def mixture(components: Iterable[tuple[Population, Quantity]]) -> Mixture:
     """A mixture from (population, weight) pairs."""
     return Mixture(tuple(_normalised([(component, Real.of(weight)) for component, weight in components])))
 
@@ -198,7 +198,7 @@ def _short(value: Real) -> str:
     return f"{float(value):.4f}".rstrip("0") if is_decimal else str(value)
 
 
-def _position(value: Number) -> fmpq:
+def _position(value: Quantity) -> fmpq:
     if isinstance(value, Real) and not value.is_rational:
         raise InputError(f"a position must be rational, not {value}")
     position = value.low if isinstance(value, Real) else rational(value)

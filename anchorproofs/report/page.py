@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from anchorproofs.language.populations import parse_population
+from anchorproofs.language.population_text import parse_population
 from anchorproofs.report import graph, summary
 from anchorproofs.report.figures import Drawn
 from anchorproofs.report.summary import Report

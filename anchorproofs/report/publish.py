@@ -5,12 +5,12 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from anchorproofs.files.writing import write_together
 from anchorproofs.report import figures, summary
 from anchorproofs.report.markdown import to_markdown
 from anchorproofs.report.page import to_html
 from anchorproofs.report.summary import Report
 from anchorproofs.report.tex import to_tex
+from anchorproofs.writing import write_together
 
 _UNFINISHED = "unfinished"
 _FIGURE = re.compile(r"figures/[a-z0-9-]+\.pdf")

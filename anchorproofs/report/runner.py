@@ -14,9 +14,9 @@ from unittest.mock import patch
 
 import pytest
 
-from anchorproofs.checking import catalog
-from anchorproofs.checking.check import Plan
-from anchorproofs.checking.outcome import described
+from anchorproofs.claims import catalog
+from anchorproofs.claims.check import Plan
+from anchorproofs.claims.outcome import described
 from anchorproofs.errors import InputError
 from anchorproofs.report import worker
 from anchorproofs.report.summary import BAD_INPUT, CRASHED, FORMAT, Entry, Report

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from anchorproofs.checking.mutants import MODELS
-from anchorproofs.language.vocabulary import FAMILIES
+from anchorproofs.claims.mutants import MODELS
+from anchorproofs.language.builtins import FAMILIES
 
 FORMAT = 1
 BAD_INPUT, CRASHED = 2, 4

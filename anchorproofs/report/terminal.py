@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from anchorproofs.files.manuscript import Coverage
+from anchorproofs.manuscripts.manuscript import Coverage
 from anchorproofs.report import summary
 from anchorproofs.report.summary import Audit, Report
 

@@ -14,18 +14,18 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from anchorproofs.checking.claims import Claim
+    from anchorproofs.claims.declarations import Claim
 
 JOB, ENTRY = "anchorproofs_job", "anchorproofs_entry"
 
 
 def pytest_collection_modifyitems(session: pytest.Session, config: pytest.Config, items: list[pytest.Item]) -> None:
-    from anchorproofs.checking.catalog import Source, load
+    from anchorproofs.claims.catalog import ChecksFile, load
 
     # Ctrl-C is for the controller to report.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     job = json.loads(config.workerinput[JOB])  # type: ignore[attr-defined]
-    for index, claim in enumerate(load(Source(*source) for source in job["sources"])):
+    for index, claim in enumerate(load(ChecksFile(*source) for source in job["sources"])):
         items.append(_Task.from_parent(session, name=str(index), work=partial(_entry, claim, job)))
 
 
@@ -39,9 +39,9 @@ class _Task(pytest.Item):
 
 
 def _entry(claim: "Claim", job: dict[str, Any]) -> dict[str, Any]:
-    from anchorproofs.checking.check import Plan
-    from anchorproofs.checking.guard import OutOfTime, guarded
-    from anchorproofs.checking.outcome import CLAIM_BUDGET, entry
+    from anchorproofs.claims.check import Plan
+    from anchorproofs.claims.guard import OutOfTime, guarded
+    from anchorproofs.claims.outcome import CLAIM_BUDGET, entry
     from anchorproofs.errors import InputError
 
     try:

@@ -1,1 +1,1 @@
-"""Exact derivations and the provers."""
+"""Exact reductions to rational functions, and closed forms. Trusted."""

@@ -12,10 +12,10 @@ point. Inside an integral the symbol G(u) is the rank of the draw u, and each cu
 from math import comb
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.symbolic.integrals import integral, over_cell
+from anchorproofs.symbolic.antiderivatives import integral, over_cell
 from anchorproofs.symbolic.measures import Measure
 from anchorproofs.symbolic.paths import Symbol
-from anchorproofs.symbolic.regions import Cell, Function, Kind, Region
+from anchorproofs.symbolic.regions import Cell, CellKind, Function, Region
 from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, total
 
 
@@ -38,7 +38,7 @@ class Abstract(Measure):
         return integral(self.region, function, low, high, self.area)
 
     def mean(self, function: Function) -> Term:
-        pieces = self.region.pieces(function, ZERO, ONE, Kind.LENGTH if self.continuous else Kind.RANKED)
+        pieces = self.region.pieces(function, ZERO, ONE, CellKind.LENGTH if self.continuous else CellKind.RANKED)
         result = total(self._over(cell, formula) for cell, formula in pieces)
         for point in [ZERO, *(cell.high for cell, _ in pieces)]:
             mass = self.level(point) - self.level(point, left=True)
@@ -116,7 +116,7 @@ class Abstract(Measure):
 
     def level(self, point: Term, *, left: bool = False) -> Term:
         """G at a point of [0, 1], or its limit from the left."""
-        if self.continuous or self.region.kind(point) in (Kind.LENGTH, Kind.RANKED):
+        if self.continuous or self.region.kind(point) in (CellKind.LENGTH, CellKind.RANKED):
             left = False
         if point.is_zero and (left or self.continuous):
             return ZERO

@@ -11,13 +11,13 @@ from anchorproofs.language.latex import to_latex
 from anchorproofs.language.tree import Bracket, Call, Compare, Name, free_names
 from anchorproofs.symbolic import display
 from anchorproofs.symbolic.abstract import Abstract
-from anchorproofs.symbolic.bounds import bounds
-from anchorproofs.symbolic.cases import Leaf, merged
 from anchorproofs.symbolic.derivation import Derivation
+from anchorproofs.symbolic.merging import Formula, merged
+from anchorproofs.symbolic.moment_bounds import bounds
 from anchorproofs.symbolic.paths import Explorer, Path, Symbol
+from anchorproofs.symbolic.premises import Premises
 from anchorproofs.symbolic.problems import Problem
-from anchorproofs.symbolic.setting import Setting
-from anchorproofs.symbolic.solver import Literal
+from anchorproofs.symbolic.satisfiability import Literal
 from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
 
 _ATOMLESS = {"any": "continuous", "symmetric": "centered"}
@@ -56,25 +56,25 @@ def _as_slope(problem: Problem, density: Call) -> tuple[Problem, str]:
     return replace(problem, tree=Bracket("P", (Compare("<=", (variable, point)),))), point.name
 
 
-def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | None) -> dict[str, list[Leaf]]:
+def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | None) -> dict[str, list[Formula]]:
     """Each named formula on every path where the assumptions hold and the expression is defined."""
     reasons: list[str] = []
 
-    def run(path: Path) -> dict[str, Leaf]:
+    def run(path: Path) -> dict[str, Formula]:
         try:
-            setting = Setting(problem, path)
-            if not setting.is_assumed():
+            premises = Premises(problem, path)
+            if not premises.is_assumed():
                 return {}
-            value = setting.reduction.value(problem.tree, setting.scope)
+            value = premises.reduction.value(problem.tree, premises.scope)
             if slope is not None:
-                value = _slope(setting, value, setting.scope[Name(slope)])
-            values = bounds(setting.chain, value) if bounded else {"": value}
+                value = _slope(premises, value, premises.scope[Name(slope)])
+            values = bounds(premises.chain, value) if bounded else {"": value}
         except Undefined as error:
             reasons.append(str(error))
             return {}
         if any(symbol.kind == "moment" for term in values.values() for _, symbol in explorer.inside(term)):
             raise Unsupported("the recursion of the moments does not close")
-        return {name: Leaf(path, setting.chain.measure, term) for name, term in values.items()}
+        return {name: Formula(path, premises.chain.measure, term) for name, term in values.items()}
 
     found = [leaves for path, leaves in explorer.explore(run) if leaves and path.admits()]
     if not found and reasons:
@@ -84,32 +84,32 @@ def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | No
     return {name: [leaves[name] for leaves in found] for name in found[0] if all(name in f for f in found)}
 
 
-def _slope(setting: Setting, term: Term, variable: Term) -> Term:
+def _slope(premises: Premises, term: Term, variable: Term) -> Term:
     """The derivative. On a path that pins the variable down, the formula does not tell it."""
-    path = setting.path
+    path = premises.path
     walls = [f for literal in path.choices for f in literal.factors if variable.symbols[0] in f.symbols]
     if not path.admits(*(Literal((wall,), (-1, 1)) for wall in (*walls, variable, variable - 1))):
         raise Undefined("a slope needs an interval")
-    return _derivative(setting, term, variable)
+    return _derivative(premises, term, variable)
 
 
-def _derivative(setting: Setting, term: Term, variable: Term) -> Term:
-    explorer, measure = setting.path.explorer, setting.chain.measure
+def _derivative(premises: Premises, term: Term, variable: Term) -> Term:
+    explorer, measure = premises.path.explorer, premises.chain.measure
 
     def of_symbol(inner: Term, symbol: Symbol) -> Term:
-        rates = [_derivative(setting, arg, variable) for arg in symbol.args]
+        rates = [_derivative(premises, arg, variable) for arg in symbol.args]
         if all(rate.is_zero for rate in rates):
             return ONE if inner == variable else ZERO
         point = symbol.args[0]
         match symbol.kind:
             case "G" if isinstance(measure, Abstract) and measure.continuous:
-                return rates[0] * setting.path.symbol(Symbol("g", (point,)))[0]
+                return rates[0] * premises.path.symbol(Symbol("g", (point,)))[0]
             case "area" if isinstance(measure, Abstract):
                 return rates[0] * point ** int(symbol.tag[0]) * measure.level(point) ** int(symbol.tag[1])
             case "power" if rates[1].is_zero:
-                return rates[0] * symbol.args[1] * setting.region.divide(inner, point)
+                return rates[0] * symbol.args[1] * premises.region.divide(inner, point)
             case "radical":
-                return rates[0] * setting.region.divide(inner, point * int(symbol.tag[0]))
+                return rates[0] * premises.region.divide(inner, point * int(symbol.tag[0]))
             case "log":
                 return rates[0] / point
             case "exp":

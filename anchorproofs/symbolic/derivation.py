@@ -11,15 +11,15 @@ from typing import Any
 
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language import limits
+from anchorproofs.language.builtins import ALIASES, COUNTS, FAMILIES, LAWS, VARIABLES, uses_population
 from anchorproofs.language.parser import parse_expression, parse_statement, parse_tree, pointing
-from anchorproofs.language.populations import parse_number, parse_population
+from anchorproofs.language.population_text import parse_number, parse_population
 from anchorproofs.language.tokens import Misplaced
 from anchorproofs.language.tree import Call, Name, Node, Pair, free_names, walk
 from anchorproofs.language.validation import suggestion, validate
-from anchorproofs.language.vocabulary import ALIASES, COUNTS, FAMILIES, LAWS, VARIABLES, uses_population
 from anchorproofs.model.populations import Population
-from anchorproofs.model.real import Real
-from anchorproofs.symbolic import worker
+from anchorproofs.numbers.real import Real
+from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import MOST_PARTS, Problem, require_polynomial
 
 SECONDS = 60
@@ -89,10 +89,10 @@ def derive(
             require_polynomial(given)
         elif isinstance(given, Population):
             problem = replace(problem, population="any")
-        found: Derivation = worker.call(
+        found: Derivation = child.call(
             "anchorproofs.symbolic.closed_forms", "closed_form", problem, bounds, slope, seconds=SECONDS
         )
-    except (Unsupported, worker.Stopped) as error:
+    except (Unsupported, child.Stopped) as error:
         raise Unsupported(f"no closed form was found: {error}. {_HINT}") from None
     return found
 

@@ -10,10 +10,10 @@ from sympy.printing.latex import LatexPrinter
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.symbolic.areas import LEVEL, POINT, gathered
-from anchorproofs.symbolic.bounds import CURRENT
-from anchorproofs.symbolic.cases import Case
+from anchorproofs.symbolic.merging import Piece
+from anchorproofs.symbolic.moment_bounds import CURRENT
 from anchorproofs.symbolic.paths import Explorer, Path, Symbol
-from anchorproofs.symbolic.solver import Literal
+from anchorproofs.symbolic.satisfiability import Literal
 from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, factored, polynomial, shifted
 
 Expression = Any
@@ -68,7 +68,7 @@ class Display:
         self.explorer = explorer
         self._arranged = cache(self._arrange)
 
-    def cases(self, cases: list[Case]) -> Expression:
+    def cases(self, cases: list[Piece]) -> Expression:
         pieces = [
             (self._with_integrals(leaf.path, leaf.value), sympy.And(*map(self._condition, conditions)))
             for conditions, leaf in cases

@@ -6,8 +6,8 @@ from typing import Any
 from flint import arb, ctx, fmpq
 
 from anchorproofs.errors import Undefined, Unsupported
-from anchorproofs.model import algebraic
-from anchorproofs.model.algebraic import Exact, ends
+from anchorproofs.numbers import algebraic
+from anchorproofs.numbers.algebraic import Exact, ends
 from anchorproofs.symbolic.paths import Path, Symbol
 from anchorproofs.symbolic.regions import Region
 from anchorproofs.symbolic.terms import ONE, ZERO, Term, polynomial

@@ -11,12 +11,12 @@ from math import comb
 from flint import fmpq_poly
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.model import algebraic
 from anchorproofs.model.populations import Population
-from anchorproofs.model.real import Real
+from anchorproofs.numbers import algebraic
+from anchorproofs.numbers.real import Real
 from anchorproofs.symbolic import functions
-from anchorproofs.symbolic.integrals import integral
-from anchorproofs.symbolic.regions import Function, Kind, Region
+from anchorproofs.symbolic.antiderivatives import integral
+from anchorproofs.symbolic.regions import CellKind, Function, Region
 from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, total
 
 
@@ -126,14 +126,14 @@ class Explicit(Measure):
         for low, high in pairwise(self._breaks):
             if self.region.holds(self.cdf(low) - HALF, relation):
                 return low
-            variable, formula = self.region.beside(self.cdf, high, Kind.BEFORE)
+            variable, formula = self.region.beside(self.cdf, high, CellKind.BEFORE)
             if self.region.holds(formula.at(variable, high) - HALF, relation):
                 return self._root(lambda point: self.cdf(point) - HALF, low, high)
         return self._breaks[-1]
 
     def _root(self, function: Function, low: Term, high: Term) -> Term:
         """The zero of a function that is one strictly monotone polynomial between two neighbouring breaks."""
-        variable, formula = self.region.beside(function, low, Kind.AFTER)
+        variable, formula = self.region.beside(function, low, CellKind.AFTER)
         coefficients = formula.coefficients(variable)
         if len(coefficients) < 2:
             raise Unsupported("a root is not isolated")

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.symbolic.solver import Clause, Literal, Solver
+from anchorproofs.symbolic.satisfiability import Disjunction, Literal, Solver
 from anchorproofs.symbolic.terms import Term
 
 MOST_PATHS = 5_000
@@ -39,7 +39,7 @@ class Explorer:
         self.symbols: list[Symbol] = []
         self._terms: dict[Symbol, Term] = {}
         self._depths: list[int] = []
-        self._states: dict[tuple[int, Clause], int] = {}
+        self._states: dict[tuple[int, Disjunction], int] = {}
         self._answers: dict[int, bool] = {}
 
     def explore(self, run: Callable[[Path], Result]) -> Iterator[tuple[Path, Result]]:
@@ -67,11 +67,11 @@ class Explorer:
     def inside(self, term: Term) -> list[tuple[Term, Symbol]]:
         return [(Term.symbol(index), self.symbols[index]) for index in term.symbols]
 
-    def state(self, before: int, clause: Clause) -> int:
+    def state(self, before: int, clause: Disjunction) -> int:
         """A number for the list of facts that `clause` extends."""
         return self._states.setdefault((before, clause), len(self._states) + 1)
 
-    def possible(self, state: int, facts: Sequence[Clause]) -> bool:
+    def possible(self, state: int, facts: Sequence[Disjunction]) -> bool:
         if state not in self._answers:
             self._answers[state] = self.solver.possible(facts)
         return self._answers[state]
@@ -82,7 +82,7 @@ class Path:
 
     def __init__(self, explorer: Explorer, script: tuple[bool, ...], defer: Callable[[tuple[bool, ...]], None]) -> None:
         self.explorer = explorer
-        self.facts: list[Clause] = []
+        self.facts: list[Disjunction] = []
         self.choices: list[Literal] = []
         self.met: dict[Symbol, Term] = {}
         self._script, self._defer = script, defer
@@ -171,7 +171,7 @@ class Path:
                 kept.append(factor)
         return Literal(tuple(kept), literal.signs)
 
-    def _add(self, clause: Clause) -> None:
+    def _add(self, clause: Disjunction) -> None:
         self.facts.append(clause)
         self._state = self.explorer.state(self._state, clause)
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from anchorproofs.errors import Unsupported
+from anchorproofs.language.builtins import CONSTANTS, RANDOM, free_variables
 from anchorproofs.language.tree import Node, free_names
-from anchorproofs.language.vocabulary import CONSTANTS, RANDOM, free_variables
 from anchorproofs.model.populations import Population
-from anchorproofs.model.real import Real
 from anchorproofs.model.update import RULE, Rule
+from anchorproofs.numbers.real import Real
 
 MOST_PARTS = 30
 MOST_SHAPE = 30

@@ -10,6 +10,7 @@ from functools import reduce
 from flint import fmpq
 
 from anchorproofs.errors import Undefined, Unsupported
+from anchorproofs.language.builtins import FUNCTIONS, is_random, strength
 from anchorproofs.language.tree import (
     Arithmetic,
     Binder,
@@ -24,11 +25,10 @@ from anchorproofs.language.tree import (
     map_children,
     walk,
 )
-from anchorproofs.language.vocabulary import FUNCTIONS, is_random, strength
 from anchorproofs.symbolic import functions
-from anchorproofs.symbolic.chain import Chain
+from anchorproofs.symbolic.dynamics import Dynamics
 from anchorproofs.symbolic.measures import Explicit
-from anchorproofs.symbolic.regions import Kind
+from anchorproofs.symbolic.regions import CellKind
 from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
 
 MOST_SUMMANDS = 200
@@ -39,12 +39,12 @@ _U, _V = Name("U"), Name("V")
 
 
 @dataclass(frozen=True)
-class _Known(Node):
+class _Reduced(Node):
     value: Term
 
 
 @dataclass(frozen=True)
-class _Outcome(Node):
+class _StationaryOutcome(Node):
     lam: Term
 
 
@@ -60,12 +60,12 @@ class _Walk(Node):
 
 
 class Reduction:
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Dynamics) -> None:
         self.chain, self.measure, self.region = chain, chain.measure, chain.region
 
     def value(self, node: Node, scope: Scope) -> Term:
         """The value of an expression, or the indicator of a condition."""
-        if isinstance(node, _Known):
+        if isinstance(node, _Reduced):
             return node.value
         if isinstance(node, Number):
             return Term.of(fmpq(node.value.numerator, node.value.denominator))
@@ -95,7 +95,7 @@ class Reduction:
 
     def truth(self, node: Node, scope: Scope, *, strict: bool = False) -> bool:
         """Read from the left until it is settled. If `strict`, every quantity in it must be defined."""
-        if isinstance(node, _Known):
+        if isinstance(node, _Reduced):
             return node.value == ONE
         if isinstance(node, Compare):
             return self.region.holds(self.value(node.args[0], scope) - self.value(node.args[1], scope), node.op)
@@ -188,8 +188,8 @@ class Reduction:
             raise Unsupported("a density under an unknown G must be the whole expression")
         variable, point = self._lower(node.args[0], scope), self.value(node.args[1], scope)
         slopes = []
-        for side in (Kind.BEFORE, Kind.AFTER):
-            level, cdf = self.region.beside(lambda z: self._mean(Compare("<=", (variable, _Known(z)))), point, side)
+        for side in (CellKind.BEFORE, CellKind.AFTER):
+            level, cdf = self.region.beside(lambda z: self._mean(Compare("<=", (variable, _Reduced(z)))), point, side)
             slope = cdf.derivative(level)
             if self.region.holds(slope.denominator.at(level, point), "=="):
                 raise Unsupported("a density is unbounded")
@@ -210,11 +210,11 @@ class Reduction:
     def _lower(self, node: Node, scope: Scope) -> Node:
         """Replace all that is not random by its value, and name the sources of randomness."""
         if not is_random(node):
-            return _Known(self.value(node, scope))
+            return _Reduced(self.value(node, scope))
         if isinstance(node, Name | Call):
             head = node.name if isinstance(node, Name) else node.op
             if head == "O":
-                return _Outcome(self._strength(node, scope))
+                return _StationaryOutcome(self._strength(node, scope))
             if isinstance(node, Name):
                 if node not in (_U, _V):
                     raise Unsupported(f"{head} is an arbitrary law")
@@ -223,7 +223,7 @@ class Reduction:
                 return self._lower_walk(node, scope)
             if FUNCTIONS[head].anchored:
                 args = [self._lower(arg, scope) for arg in node.args[: FUNCTIONS[head].count]]
-                return node.with_children((*args, _Known(self._strength(node, scope))))
+                return node.with_children((*args, _Reduced(self._strength(node, scope))))
         return map_children(node, lambda child: self._lower(child, scope))
 
     def _lower_walk(self, node: Call, scope: Scope) -> Node:
@@ -233,7 +233,7 @@ class Reduction:
         if self.region.holds(rounds, "<"):
             raise Undefined("the number of rounds is negative")
         start = self._lower(node.args[1], scope)
-        if isinstance(start, _Known):
+        if isinstance(start, _Reduced):
             self._check_start(start.value)
         if isinstance(start, _Walk) and start.lam == lam:
             return _Walk(rounds + start.rounds, start.start, lam)
@@ -249,7 +249,7 @@ class Reduction:
     def _mean(self, body: Node, given: Node | None = None) -> Term:
         """E[body; given] of lowered trees: over O, then U and V, then the draws of the chains."""
         parts = [part for tree in (body, given) if tree for part in walk(tree)]
-        outcomes = list(dict.fromkeys(part for part in parts if isinstance(part, _Outcome)))
+        outcomes = list(dict.fromkeys(part for part in parts if isinstance(part, _StationaryOutcome)))
         if len(outcomes) > 1:
             raise Unsupported("stationary outcomes at two strengths have no joint law")
         walks = list(dict.fromkeys(part for part in parts if isinstance(part, _Walk)))
@@ -265,7 +265,7 @@ class Reduction:
             def rest(point: Term) -> Term:
                 return over(sources[1:], {**scope, source: point})
 
-            if isinstance(source, _Outcome):
+            if isinstance(source, _StationaryOutcome):
                 return self.chain.stationary(rest, source.lam)
             return self.measure.mean(rest)
 

@@ -14,14 +14,14 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from anchorproofs.errors import Undefined, Unsupported
-from anchorproofs.model.real import SIGNS
+from anchorproofs.numbers.real import SIGNS
 from anchorproofs.symbolic.paths import Path, Symbol
 from anchorproofs.symbolic.terms import Term, factored, shifted
 
 Function = Callable[[Term], Term]
 
 
-class Kind(Enum):
+class CellKind(Enum):
     LENGTH = auto()
     """Integrated against a law with no atoms, so single points do not count."""
     STATE = auto()
@@ -37,7 +37,7 @@ class Kind(Enum):
 @dataclass(frozen=True)
 class Cell:
     variable: Term
-    kind: Kind
+    kind: CellKind
     low: Term
     high: Term
 
@@ -93,7 +93,7 @@ class Region:
             raise Undefined("division by zero")
         return top / bottom
 
-    def pieces(self, function: Function, low: Term, high: Term, kind: Kind) -> list[tuple[Cell, Term]]:
+    def pieces(self, function: Function, low: Term, high: Term, kind: CellKind) -> list[tuple[Cell, Term]]:
         """The function's formula on each open cell between `low` and `high`, which must be in order."""
         pending, found = [(low, high)], []
         while pending:
@@ -107,7 +107,7 @@ class Region:
                 pending += [(cut.root, end), (start, cut.root)]
         return found
 
-    def beside(self, function: Function, point: Term, kind: Kind) -> tuple[Term, Term]:
+    def beside(self, function: Function, point: Term, kind: CellKind) -> tuple[Term, Term]:
         """A variable, and the function's formula in it just after or just before `point`."""
         with self._cell(kind, point, point) as cell:
             formula = function(cell.variable)
@@ -121,15 +121,15 @@ class Region:
             if inner != variable and self.explorer.depth(inner) >= depth:
                 raise Unsupported(f"{symbol.kind} of a variable of integration is not a polynomial")
 
-    def kind(self, term: Term) -> Kind | None:
+    def kind(self, term: Term) -> CellKind | None:
         """The kind of the open variable that the term is, if it is one."""
         return next((cell.kind for cell in self.cells if cell.variable == term), None)
 
     def is_ranked(self, term: Term) -> bool:
-        return any(self.kind(inner) is Kind.RANKED for inner, _ in self.explorer.inside(term))
+        return any(self.kind(inner) is CellKind.RANKED for inner, _ in self.explorer.inside(term))
 
     @contextmanager
-    def _cell(self, kind: Kind, low: Term, high: Term) -> Iterator[Cell]:
+    def _cell(self, kind: CellKind, low: Term, high: Term) -> Iterator[Cell]:
         self.cells.append(Cell(self.explorer.term(Symbol("cell", tag=(len(self.cells),))), kind, low, high))
         try:
             yield self.cells[-1]
@@ -143,8 +143,8 @@ class Region:
         cell = self.cells[depth]
         self.require_explicit(factor, cell.variable)
         coefficients = factor.coefficients(cell.variable)
-        if cell.kind in (Kind.AFTER, Kind.BEFORE):
-            side = 1 if cell.kind is Kind.AFTER else -1
+        if cell.kind in (CellKind.AFTER, CellKind.BEFORE):
+            side = 1 if cell.kind is CellKind.AFTER else -1
             signs = (self.sign(c) * side**k for k, c in enumerate(shifted(coefficients, cell.low)))
             return next((sign for sign in signs if sign), 0)
         if len(coefficients) > 2:
@@ -164,7 +164,7 @@ class Region:
         raise _Cut(depth, root)
 
     def _curved_sign(self, factor: Term) -> int:
-        if all(cell.kind in (Kind.LENGTH, Kind.STATE) for cell in self.cells):
+        if all(cell.kind in (CellKind.LENGTH, CellKind.STATE) for cell in self.cells):
             gaps = [gap for c in self.cells for gap in (c.variable - c.low, c.high - c.variable)]
             for sign, relation in ((1, ">"), (-1, "<")):
                 if self.path.implies(factor, relation, [(gap, ">") for gap in gaps]):

@@ -7,12 +7,12 @@ import pytest
 from flint import fmpq, fmpq_poly
 
 from anchorproofs import Enclosure, InputError, WidthWarning, evaluate
-from anchorproofs.language.populations import parse_population
-from anchorproofs.model.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.model.profile import profile
-from anchorproofs.numeric.certificate import certified_mean
-from anchorproofs.numeric.effort import Effort
-from anchorproofs.numeric.moves import moves
+from anchorproofs.bounds.certificate import certified_mean
+from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.language.population_text import parse_population
+from anchorproofs.model.functionals import functionals_of
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 
 SPREAD = "E[(O - theta)^2]"
 # Self-placements from 1 to 7 in the American National Election Studies of 1996 (public domain).
@@ -72,7 +72,7 @@ def test_two_atoms_are_exact_and_the_certificate_encloses_them(p, lam):
     assert evaluate("E[O]", population=population, values={"lam": lam}).exact == str(mean)
     assert evaluate("E[O^2]", population=population, values={"lam": lam}).exact == str(second)
     square = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 0, 1]),))
-    steps = moves(profile(parse_population(population), 0), *UNIT_INTERVAL)
+    steps = pair_law(functionals_of(parse_population(population), 0), *UNIT_INTERVAL)
     certified = Enclosure(certified_mean(square, steps, fmpq(*lam.as_integer_ratio()), Effort(1e-9, 1_000)))
     assert second in certified
     assert certified.width < 1e-9

@@ -9,10 +9,10 @@ from flint import fmpq
 from anchorproofs import evaluate
 from anchorproofs.evaluation.api import enclose
 from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.joint import draw_stationary
 from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.populations import parse_population
-from anchorproofs.model.profile import profile
-from anchorproofs.numeric.coupling import draw_stationary
+from anchorproofs.language.population_text import parse_population
+from anchorproofs.model.functionals import functionals_of
 
 PATHS, LAM, ROUNDS = 60_000, 0.6, 4
 SAMPLERS = {
@@ -67,7 +67,7 @@ def test_the_mixing_time_is_when_the_slower_end_comes_close():
 @pytest.mark.parametrize(("lam", "width"), [(fmpq(0), fmpq(0)), (fmpq(1, 2), fmpq(1, 10**6))])
 def test_coupling_from_the_past_draws_from_the_stationary_law(lam, width):
     text, rng = "atoms(0: 1, 1/2: 1, 1: 2)", random.Random(3)
-    draws = [draw_stationary(profile(parse_population(text), 0), lam, width, rng) for _ in range(300)]
+    draws = [draw_stationary(functionals_of(parse_population(text), 0), lam, width, rng) for _ in range(300)]
     values = np.array([float(draw) for draw in draws])
     assert max(draw.width for draw in draws) <= width
     assert (

@@ -8,7 +8,7 @@ from latex2mathml.converter import convert
 from anchorproofs import InputError
 from anchorproofs.language.latex import to_latex
 from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.populations import parse_population
+from anchorproofs.language.population_text import parse_population
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Number
 

@@ -1,0 +1,1 @@
+"""The inequalities that turn a proposal into an enclosure. Trusted."""

@@ -1,0 +1,68 @@
+"""Measures that lie below the laws of the chain, from which total variation is bounded above.
+
+If two laws both dominate a measure of mass m, their distance in total variation is at most 1 - m. The
+minorants here are uniform on each cell of a grid, and come from lower bounds on the density of
+Proposition B.3 and on the chance of staying. They hold for every start in a cell at once.
+"""
+
+import numpy as np
+from flint import fmpq
+from numpy.lib.stride_tricks import sliding_window_view
+
+from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.rounded_chains import tabulated
+from anchorproofs.model.functionals import Functionals
+from anchorproofs.numbers.piecewise import Piecewise, merged
+from anchorproofs.numbers.ranges import ULP, Floats, ranges
+
+
+class Minorants:
+    """`after(t)[i, j]` is a mass that X(t, x) spreads evenly over cell j at the least, for any x in cell i."""
+
+    def __init__(self, functionals: Functionals, lam: fmpq, effort: Effort) -> None:
+        self.cells = cells = 64 if effort.work < 4_000 else 256 if effort.work < 50_000 else 512
+        self.most = 12 if effort.work < 4_000 else 32
+        fine, gap = 4 * cells, float(1 - lam)
+        lower, upper = tabulated(functionals.law.cdf, fine)
+        density = _least_density(functionals.law.density, fine)
+        below, above = 2 * lower[:-1] * density, 2 * (1 - upper[1:]) * density
+
+        # For x in cell i and z in cell j, the bliss point whose stance is z lies in a window of fine cells.
+        i, j = np.arange(cells)[:, None], np.arange(cells)
+        start = 4 * (j - float(lam) * (i + 1)) / gap
+        doubt = 1e-9 / gap if lam else 0
+        first = np.floor(start - doubt).astype(int)
+        span = int(np.ceil(4 * (1 + float(lam)) / gap + 2 * doubt)) + bool(lam)
+        self.moves = np.zeros((cells, cells))
+        if span <= fine:
+            inside = (first >= 0) & (first + span <= fine)
+            left, right = (sliding_window_view(side, span).min(axis=1)[first * inside] for side in (below, above))
+            self.moves = np.where(j < i, left, np.where(j > i, right, np.minimum(left, right))) * inside / (gap * cells)
+        self.stay = np.minimum(*(2 * level * (1 - level) for level in (lower[:-1:4], upper[4::4])))
+        self.history = [np.zeros((cells, cells))]
+
+    def after(self, t: int) -> Floats:
+        while len(self.history) <= t:
+            last, rounds = self.history[-1], len(self.history) - 1
+            following = last @ self.moves + last * self.stay + self.stay[:, None] ** rounds * self.moves
+            # All terms are positive, so this factor outweighs every rounding so far in the round.
+            self.history.append(following * (1 - (2 * self.cells + 64) * ULP))
+        return self.history[t]
+
+    def shared(self, t: int) -> Floats:
+        """A measure below the law of X(t, x) for every x, and so below that of any later round and of O."""
+        most: Floats = np.max([self.after(s).min(axis=0) for s in range(min(t, self.most) + 1)], axis=0)
+        return most
+
+    def spread(self, t: int) -> float:
+        """An upper bound on TV between X(t, x) and X(t, y), for all x and y. It is submultiplicative in t."""
+        return 1 - float(self.after(t).min(axis=0).sum()) + (self.cells + 2) * ULP
+
+
+def _least_density(density: Piecewise | None, cells: int) -> Floats:
+    least = np.full(cells, np.inf if density else 0.0)
+    if density:
+        fine = density.cut(merged([*density.breaks, *(fmpq(k, cells) for k in range(cells))]))
+        np.minimum.at(least, [int((x * cells).floor()) for x in fine.breaks[:-1]], ranges(fine.pieces, fine.widths)[0])
+    least[least < 0] = 0
+    return least

@@ -1,0 +1,42 @@
+"""A function of the outcome, and continuous functions that hold it between them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from flint import fmpq, fmpq_poly
+
+from anchorproofs.model.laws import Law
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.real import Real, hull
+
+
+@dataclass(frozen=True, eq=False)
+class Observable:
+    """A function on [0, 1]. If it may jump, `at_point` gives its value at any one point."""
+
+    curve: Piecewise
+    at_point: Callable[[fmpq], Real] | None = None
+
+    def mean(self, law: Law) -> Real:
+        return law.weighted(self.curve, self.at_point).mass
+
+    def envelopes(self, reach: fmpq) -> tuple[Piecewise, Piecewise]:
+        """A continuous function below this one and another above it, which differ within `reach` of a jump."""
+        fixed, errors = self.curve.centred()
+        slack = Piecewise(fixed.breaks, [fmpq_poly([error]) for error in errors])
+        values = [self.at_point(x) if self.at_point else self.curve.at(x) for x in fixed.breaks]
+        lower = -_raised(slack - fixed, [-value for value in values], reach)
+        return lower, _raised(fixed + slack, values, reach)
+
+
+def _raised(curve: Piecewise, values: list[Real], reach: fmpq) -> Piecewise:
+    """Add ramps, which are never negative, until both limits at each break reach the highest value there."""
+    result = curve
+    for x, value in zip(curve.breaks, values, strict=True):
+        left, right = curve.at(x, left=True), curve.at(x)
+        top = hull((left, right, value)).high
+        if top - min(left.low, right.low) > 0:
+            rise, fall = top - left.low, top - right.low
+            ramps = (fmpq_poly([0, rise / reach]), fmpq_poly([fall, -fall / reach]))
+            result += Piecewise((x - reach, x, x + reach), ramps).extended(*UNIT_INTERVAL, 0, 0)
+    return result

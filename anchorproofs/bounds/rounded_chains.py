@@ -1,0 +1,105 @@
+"""Power iteration that encloses a law: two chains on a grid, one rounded down and one rounded up.
+
+The update is monotone in x. So if two CDFs bracket the true one, they still do after a round in which
+the first is rounded down to the grid and the second up. Started from 0 and from 1, they bracket the
+stationary law after any number of rounds.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from flint import arb_poly, fmpq
+
+from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.meter import METER
+from anchorproofs.model.functionals import Functionals
+from anchorproofs.numbers.algebraic import ball
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.polynomials import balls
+from anchorproofs.numbers.ranges import ULP, Floats
+from anchorproofs.numbers.real import rational
+
+# Tabulated values are multiples of this, so that their squares and differences are exact in floats.
+_QUANTUM = 2.0**-26
+
+
+@dataclass(frozen=True, eq=False)
+class CdfBounds:
+    """lower[j] <= F(z) <= upper[j] for j/n <= z < (j + 1)/n."""
+
+    lower: Floats
+    upper: Floats
+
+    @staticmethod
+    def around(cdf: Piecewise, cells: int) -> "CdfBounds":
+        lower, upper = tabulated(cdf, cells)
+        return CdfBounds(lower[:-1], upper[1:])
+
+    def curve(self) -> Piecewise:
+        cells = len(self.lower)
+        ends = zip(self.lower.tolist(), self.upper.tolist(), strict=True)
+        pieces = [arb_poly([ball(rational(low), rational(high))]) for low, high in ends]
+        return Piecewise([fmpq(j, cells) for j in range(cells + 1)], pieces)
+
+
+@lru_cache(maxsize=8)
+def tabulated(cdf: Piecewise, cells: int) -> tuple[Floats, Floats]:
+    """At each k/cells, a lower bound on the CDF and an upper bound on its left limit. Both are non-decreasing."""
+    lower, upper = np.ones(cells + 1), np.zeros(cells + 1)
+    for left, width, piece in cdf.cells():
+        first, last = int((left * cells).ceil()), int(((left + width) * cells).floor())
+        values = balls(piece).evaluate([fmpq(k, cells) - left for k in range(first, last + 1)], "iter")
+        lower[first : last + 1] = [float(value.lower()) for value in values]
+        skip = int(fmpq(first, cells) == left)
+        upper[first + skip : last + 1] = [float(value.upper()) for value in values[skip:]]
+    lower[-1] = 1
+    lower = np.floor(np.clip(lower, 0, 1) * (1 - 2 * ULP) / _QUANTUM) * _QUANTUM
+    upper = np.ceil(np.clip(upper, 0, 1) * (1 + 2 * ULP) / _QUANTUM) * _QUANTUM
+    lower[-1] = 1
+    return np.maximum.accumulate(lower), np.minimum(np.maximum.accumulate(upper), 1)
+
+
+def cdf_after(start: Piecewise | None, t: int | None, functionals: Functionals, lam: fmpq, effort: Effort) -> CdfBounds:
+    """The law t rounds after the CDF `start`, or the stationary law if both are None."""
+    gap = float(1 - lam)
+    budget = effort.work * 4_000
+    rounds = min(math.ceil(math.log(budget) / gap), budget // 2_000) if t is None else t
+    entries = min(budget / (rounds + 40), 4e6)
+    cells = 2 ** int(np.clip(math.log2(min(entries / gap, entries**2 / 16)) / 2, 4, 15))
+    initial = CdfBounds(np.zeros(cells), np.ones(cells)) if start is None else CdfBounds.around(start, cells)
+    down, up = (_matrix(functionals.law.cdf, lam, cells, downward) for downward in (True, False))
+    upper, lower = (np.diff(side, prepend=0, append=1) for side in (initial.upper, initial.lower))
+    METER.add(down.nnz * (rounds + 40) * 2e-6 + cells * 0.02)
+    for _ in range(rounds):
+        upper, lower = down @ upper, up @ lower
+    # The matrices are stochastic exactly, so each round adds at most (cells + 2) roundings to the total error.
+    error = (rounds + 2) * (cells + 3) * ULP
+    return CdfBounds(np.clip(np.cumsum(lower)[:-1] - error, 0, 1), np.clip(np.cumsum(upper)[:-1] + error, 0, 1))
+
+
+def _matrix(cdf: Piecewise, lam: fmpq, cells: int, downward: bool) -> Any:
+    """Column i is the law of the next grid point from i/cells (Proposition B.2, with G rounded outward)."""
+    from scipy.sparse import csr_array
+
+    gap = float(1 - lam)
+    band = min(math.ceil(gap * cells) + 4, cells + 1)
+    fine = min(2 ** math.ceil(math.log2(4 * band + 64)), 2**15)
+    table = tabulated(cdf, fine)[int(downward)]
+    origin = np.arange(cells + 1)[:, None]
+    first = np.clip(np.floor(float(lam) * origin).astype(int) - 1, 0, cells + 1 - band)
+    target = first + np.arange(band)
+    # Rounded down, the chain is at or below j/n when the outcome is below (j + 1)/n. The stance is at
+    # `edge` for the bliss point u = x + (edge - x)/(1 - lam), which floats get to well within `doubt`.
+    edge = target + downward
+    position = (origin + (edge - origin) / gap) * (fine / cells)
+    doubt = np.where((edge == origin) | (lam == 0), 0, 1e-12 * (fine + np.abs(position)))
+    index = np.ceil(position + doubt) if downward else np.floor(position - doubt)
+    level = np.where(index < 0, 0, np.where(index > fine, 1, table[np.clip(index, 0, fine).astype(int)]))
+    reached = np.where(target < origin, level**2, 1 - (1 - level) ** 2)
+    reached[:, -1] = 1
+    masses = np.diff(reached, prepend=0)
+    sources = np.broadcast_to(origin, target.shape)
+    return csr_array((masses.ravel(), (target.ravel(), sources.ravel())), shape=(cells + 1, cells + 1))

@@ -1,1 +1,0 @@
-"""Claims, the search for counterexamples, verdicts and the audit."""

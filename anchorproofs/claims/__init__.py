@@ -1,0 +1,1 @@
+"""`check`, `sharpen`, `claim` and the audit: the steps from a statement to its result."""

@@ -1,0 +1,118 @@
+"""Claims from files, and which of them uses which."""
+
+import re
+import sys
+import traceback
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from types import ModuleType
+
+from anchorproofs.claims.declarations import REGISTER, Claim
+from anchorproofs.claims.discovery import claim_files, paper_folder, source_of, states_claims
+from anchorproofs.errors import InputError
+from anchorproofs.language.validation import suggestion
+
+_NUMBER = re.compile(r"^\w+ ([A-Z]|\d+)\.(\d+)$")
+
+
+@dataclass(frozen=True)
+class ChecksFile:
+    """A checks file as text, which can be sent to a machine that does not have it."""
+
+    path: str
+    text: str
+
+
+def sources(paths: Sequence[Path]) -> list[ChecksFile]:
+    """The checks files among these files and folders, or the paper's if there are none."""
+    files: dict[Path, None] = {}
+    for path in paths or [paper_folder()]:
+        if not path.exists():
+            raise InputError(f"there is no file or folder {path}")
+        if path.is_file() and path.suffix != ".py":
+            raise InputError(f"{path} is not a checks file: give a Python file of claim(...) lines, or a folder")
+        files |= dict.fromkeys(file.resolve() for file in (claim_files(path) if path.is_dir() else [path]))
+    try:
+        return [ChecksFile(str(file), source_of(file)) for file in files]
+    except (OSError, SyntaxError, UnicodeDecodeError) as error:
+        raise InputError(f"a checks file cannot be read: {error}") from None
+
+
+def load(given: Iterable[ChecksFile]) -> list[Claim]:
+    """The claims of these files: numbered ones in the order of their numbers, then the rest, then new results."""
+
+    def place(claim: Claim) -> tuple[bool, bool, str, int]:
+        number = None if claim.beyond else _NUMBER.search(claim.name)
+        section = number[1].zfill(9) if number and number[1].isdigit() else number[1] if number else ""
+        return claim.beyond, number is None, section, int(number[2]) if number else 0
+
+    return sorted((claim for source in given for claim in _claims_in(source)), key=place)
+
+
+@cache
+def _claims_in(source: ChecksFile) -> list[Claim]:
+    module = ModuleType(f"anchorproofs_checks_{len(sys.modules)}")
+    module.__file__, folder = source.path, str(Path(source.path).parent)
+    sys.modules[module.__name__] = module
+    # A checks file may import its neighbours, as it can under pytest.
+    sys.path += [folder] * (folder not in sys.path)
+    try:
+        exec(compile(source.text, source.path, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source.path]
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"{source.path}{f', line {lines[-1]}' if lines else ''}: {cause}") from None
+    return list(vars(module).get(REGISTER, []))
+
+
+def used_by(claim: Claim, known: Sequence[Claim]) -> list[Claim]:
+    """The claims that this one uses. A name is sought among `known`, then in its folder, then in the paper."""
+    return [_named(name, claim, known) for name in claim.uses]
+
+
+def check_uses(claims: Sequence[Claim], known: Sequence[Claim]) -> None:
+    """Raise `InputError` at a use of an unknown or a false claim, or at a cycle."""
+    graph: dict[str, list[str]] = {}
+    seen: dict[str, Claim] = {}
+    pending = list(claims)
+    while pending:
+        claim = pending.pop()
+        if (key := _key(claim)) in seen:
+            continue
+        seen[key], used = claim, used_by(claim, known)
+        if false := [other.name for other in used if other.expect == "refuted"]:
+            raise InputError(f"{claim.name} uses {false[0]}, which is refuted")
+        graph[key] = list(map(_key, used))
+        pending += used
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        cycle = " uses ".join(seen[key].name for key in reversed(error.args[1]))
+        raise InputError(f"the claims form a cycle: {cycle}") from None
+
+
+def _key(claim: Claim) -> str:
+    return f"{claim.file.resolve()} {claim.name}"
+
+
+def _named(name: str, user: Claim, known: Sequence[Claim]) -> Claim:
+    def pools() -> Iterable[Sequence[Claim]]:
+        yield [claim for claim in known if claim.file == user.file]
+        if user.file.resolve().parent != paper_folder().resolve():
+            yield known
+        if beside := [path for path in sorted(user.file.parent.glob("*.py")) if states_claims(path)]:
+            yield load(sources(beside))
+        yield load(sources([]))
+
+    names: set[str] = set()
+    for pool in pools():
+        found = [claim for claim in pool if claim.name == name]
+        if len(found) > 1:
+            raise InputError(f"{user.name} uses {name}, and {len(found)} claims have that name")
+        if found:
+            return found[0]
+        names |= {claim.name for claim in pool}
+    raise InputError(f"{user.name} uses {name}, and no claim has that name{suggestion(name, names)}")

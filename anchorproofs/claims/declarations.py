@@ -1,0 +1,151 @@
+"""`claim` and `part`: how a checks file states its results."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import FrameType
+from typing import Any, overload
+
+from anchorproofs.errors import InputError
+from anchorproofs.evaluation.case import Given
+from anchorproofs.evaluation.inputs import PopulationLike
+from anchorproofs.language.parser import parse_statement
+from anchorproofs.language.tree import conjuncts
+from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
+from anchorproofs.verdicts.domain import Domain
+
+# A module's claims are listed under this name in the module itself, so one that is imported is not found twice.
+REGISTER = "__claims__"
+_EXPECTATIONS = ("holds", "refuted")
+
+
+@dataclass(frozen=True)
+class Part:
+    statement: str | ClaimFunction
+    name: str | None
+    population: PopulationLike | None
+    assume: tuple[str, ...]
+    values: Mapping[str, Given]
+
+
+@dataclass(frozen=True)
+class Clause:
+    """A part or a step, ready to be checked."""
+
+    name: str | None
+    conjecture: Conjecture
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    name: str
+    label: str | None
+    parts: tuple[Clause, ...] = field(repr=False)
+    expect: str
+    steps: tuple[Clause, ...] = field(repr=False)
+    uses: tuple[str, ...]
+    rests_on: tuple[str, ...]
+    remark: str | None
+    beyond: bool
+    file: Path
+    line: int
+
+
+def part(
+    statement: str,
+    *,
+    name: str | None = None,
+    population: PopulationLike | None = None,
+    assume: str | Iterable[str] = (),
+    values: Mapping[str, Given] | None = None,
+) -> Part:
+    """A part or a step of a claim, with a name, a population, or further assumptions of its own."""
+    return Part(statement, name, population, _listed(assume), values or {})
+
+
+@overload
+def claim(statement: str | Part | ClaimFunction, /, *more: str | Part | ClaimFunction, **options: Any) -> Claim: ...
+@overload
+def claim(**options: Any) -> Callable[[ClaimFunction], Claim]: ...
+def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Callable[[ClaimFunction], Claim]:
+    """A result for pytest and `anchorproofs report` to check. Each statement is a part of it.
+
+    name, label     as in the manuscript: "Theorem 4.2" and its LaTeX label
+    population      a family, one population or a data file; "any" by default
+    assume, values  conditions, and values to fix, for every part and step
+    expect          "refuted" keeps a false statement as a regression
+    steps           statements that its proof goes through, each checked like a part
+    uses            the claims that its proof uses, or their names
+    rests_on        the classical facts that its proof needs, as text
+    remark          a note for the report
+    beyond          whether it is a new result, and not one of the manuscript's
+
+    With no statement, it decorates a function that returns comparisons of enclosures. The function's
+    parameters name what is drawn: `population`, or variables of the language. One named `width` is given
+    the precision that is needed.
+    """
+    caller = sys._getframe(1)
+    if not statements:
+        return lambda function: _declare((function,), caller, **options)
+    return _declare(statements, caller, **options)
+
+
+def _declare(
+    statements: Iterable[str | Part | ClaimFunction],
+    caller: FrameType,
+    *,
+    name: str | None = None,
+    label: str | None = None,
+    population: PopulationLike = "any",
+    assume: str | Iterable[str] = (),
+    values: Mapping[str, Given] | None = None,
+    expect: str = "holds",
+    steps: str | Part | Iterable[str | Part] = (),
+    uses: str | Claim | Iterable[str | Claim] = (),
+    rests_on: str | Iterable[str] = (),
+    remark: str | None = None,
+    beyond: bool = False,
+    **unknown: object,
+) -> Claim:
+    if unknown:
+        raise InputError(f"claim() has no option {next(iter(unknown))}: see help(claim) for those that it has")
+    if expect not in _EXPECTATIONS:
+        raise InputError(f'expect must be "holds" or "refuted", not {expect!r}')
+    for option, text in (("name", name), ("label", label), ("remark", remark)):
+        if not isinstance(text, str | None):
+            raise InputError(f"{option} must be text, not {text!r}")
+    assumed = _listed(assume)
+
+    def clauses(given: str | Part | ClaimFunction) -> list[Clause]:
+        one = given if isinstance(given, Part) else Part(given, None, None, (), {})
+        scope = Domain.of(one.population or population, assumed + one.assume, {**(values or {}), **one.values})
+        trees = [one.statement] if callable(one.statement) else conjuncts(parse_statement(one.statement))
+        found = [Clause(one.name, Conjecture(tree, scope)) for tree in trees]
+        # Reading the domain now reports a function's unknown parameter where the claim is written.
+        return [clause for clause in found if clause.conjecture.domain]
+
+    parts = tuple(clause for given in statements for clause in clauses(given))
+    while caller.f_back and caller.f_code.co_name != "<module>":
+        caller = caller.f_back
+    declared = Claim(
+        name=name or " and ".join(clause.conjecture.text for clause in parts),
+        label=label,
+        parts=parts,
+        expect=expect,
+        steps=tuple(clause for given in _listed(steps) for clause in clauses(given)),
+        uses=tuple(used.name if isinstance(used, Claim) else str(used) for used in _listed(uses)),
+        rests_on=tuple(map(str, _listed(rests_on))),
+        remark=remark,
+        beyond=beyond,
+        file=Path(caller.f_code.co_filename),
+        line=caller.f_lineno,
+    )
+    caller.f_globals.setdefault(REGISTER, []).append(declared)
+    return declared
+
+
+def _listed(given: Any) -> tuple[Any, ...]:
+    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)

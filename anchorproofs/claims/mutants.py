@@ -1,0 +1,165 @@
+"""Nearby false versions of a statement, and wrong versions of the model."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, ROUND_UP, Context
+from fractions import Fraction
+from typing import Any
+
+from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.enclosure import Comparison
+from anchorproofs.language.printer import to_text
+from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node, Number, map_children
+from anchorproofs.model.update import Median, Rule
+from anchorproofs.numbers.real import ZERO, fraction
+from anchorproofs.verdicts.conjecture import Conjecture, compared
+from anchorproofs.verdicts.evidence import Evidence, Judged
+from anchorproofs.verdicts.readings import Reading, Status
+
+_REVERSED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
+_NEGATED = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
+
+
+class MeanForMedian(Rule):
+    def bargain(self, first: Any, second: Any, outcome: Any, med: Median) -> Any:
+        return (first + second + outcome) / 3
+
+
+class SwappedWeights(Rule):
+    def stance(self, bliss: Any, outcome: Any, lam: Any) -> Any:
+        return lam * bliss + (1 - lam) * outcome
+
+
+class OneUnanchored(Rule):
+    def step(self, outcome: Any, u: Any, v: Any, lam: Any, med: Median) -> Any:
+        return self.bargain(self.stance(u, outcome, lam), v, outcome, med)
+
+
+class SameParticipant(Rule):
+    @property
+    def independent(self) -> bool:
+        return False
+
+
+MODELS: dict[str, Rule] = {
+    "the mean for the median": MeanForMedian(),
+    "λ and 1 − λ swapped": SwappedWeights(),
+    "one participant not anchored": OneUnanchored(),
+    "U = V": SameParticipant(),
+}
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """`near` is a case of the original at which the mutant should fail."""
+
+    change: str
+    conjecture: Conjecture
+    near: Case | None = None
+
+
+@dataclass(frozen=True)
+class _Edit:
+    """A new relation, with one side multiplied by `factor` and then moved by `shift`."""
+
+    relation: str
+    side: int = 0
+    factor: Fraction = Fraction(1)
+    shift: Fraction = Fraction(0)
+
+    def on_tree(self, node: Node) -> Node:
+        sides = list(node.children)
+        if self.factor != 1:
+            sides[self.side] = Arithmetic("*", (Number(self.factor), sides[self.side]))
+        if self.shift:
+            sides[self.side] = Arithmetic("+" if self.shift > 0 else "-", (sides[self.side], Number(abs(self.shift))))
+        return Compare(self.relation, tuple(sides))
+
+    def on_comparison(self, comparison: Comparison) -> Comparison:
+        sides = [comparison.lhs, comparison.rhs]
+        sides[self.side] = sides[self.side] * self.factor + self.shift
+        return Comparison(sides[0], self.relation, sides[1])
+
+
+def false_versions(evidence: Evidence, tightest: Case | None) -> Iterator[Mutant]:
+    """Mutants that the cases of a finished evidence show to be false."""
+    conjecture = evidence.conjecture
+    if isinstance(conjecture.statement, Logic):
+        yield Mutant("negated", replace(conjecture, statement=_negated(conjecture.statement)))
+        return
+    for clause in range(evidence.clauses):
+        read = [(judged, reading) for judged in evidence.judged.values() if (reading := judged.reading(clause))]
+        if not read:
+            continue
+        for change, edit, judged in _edits(evidence, clause, read, tightest):
+            prefix = f"comparison {clause + 1}: " * (evidence.clauses > 1)
+            yield Mutant(prefix + change, _edited(conjecture, clause, edit), judged.case)
+
+
+def wider_versions(conjecture: Conjecture) -> Iterator[Mutant]:
+    """The statement with an assumption, or its family, dropped. These may well be true."""
+    scope = conjecture.scope
+    for dropped in scope.assumptions:
+        rest = tuple(tree for tree in scope.assumptions if tree is not dropped)
+        yield Mutant(f"without {to_text(dropped)}", replace(conjecture, scope=replace(scope, assumptions=rest)))
+    if scope.source != "any" and conjecture.domain.has_population:
+        yield Mutant("for any population", replace(conjecture, scope=replace(scope, source="any")))
+
+
+def _edits(
+    evidence: Evidence, clause: int, read: list[tuple[Judged, Reading]], tightest: Case | None
+) -> Iterator[tuple[str, _Edit, Judged]]:
+    relation = read[0][1].relation
+    largest, reading = max(read, key=lambda pair: min(abs(pair[1].lhs).low, abs(pair[1].rhs).low))
+    if relation == "!=":
+        yield "negated", _Edit("=="), largest
+    elif relation == "==":
+        edit = (
+            _Edit("==", 1, 1 + Fraction(1, 10**6)) if reading.rhs.sign() else _Edit("==", 1, shift=Fraction(1, 10**6))
+        )
+        yield "one side changed by one part in a million", edit, largest
+    else:
+        loosest, reading = max(read, key=lambda pair: pair[1].gap.low)
+        if reading.gap.low > 0:
+            yield "reversed", _Edit(_REVERSED[relation]), loosest
+        elif exact := [judged for judged, reading in read if reading.gap == ZERO and reading.status == Status.DECIDED]:
+            # The two sides are always equal, so the reverse is false only if it is strict.
+            yield "reversed, strictly", _Edit(_NEGATED[relation]), exact[0]
+        best = (
+            evidence.measure(tightest) if tightest and evidence.clauses == 1 else max(read, key=lambda p: p[1].score)[0]
+        )
+        yield "the bound moved 1% past the tightest case", _past(best.reading(clause) or reading), best
+
+
+def _past(reading: Reading) -> _Edit:
+    small, large = reading.sides
+    place = int(reading.relation[0] == "<")
+    if reading.ratio and reading.size and (small.low > 0 or large.high < 0):
+        factor = _short(Fraction(min(reading.ratio, 1)) * Fraction(99, 100), ROUND_DOWN)
+        return _Edit(reading.relation, place if small.low > 0 else 1 - place, factor)
+    gap = max(fraction(reading.gap.high), Fraction(0))
+    return _Edit(reading.relation, place, shift=-_short(gap * Fraction(101, 100) or Fraction(1, 100), ROUND_UP))
+
+
+def _short(value: Fraction, rounding: str) -> Fraction:
+    return Fraction(Context(prec=4, rounding=rounding).divide(value.numerator, value.denominator))
+
+
+def _edited(conjecture: Conjecture, clause: int, edit: _Edit) -> Conjecture:
+    original = conjecture.statement
+    if isinstance(original, Node):
+        return replace(conjecture, statement=edit.on_tree(original))
+
+    @functools.wraps(original)
+    def changed(**values: Any) -> list[Comparison]:
+        return [edit.on_comparison(c) if i == clause else c for i, c in enumerate(compared(original(**values)))]
+
+    return replace(conjecture, statement=changed)
+
+
+def _negated(node: Node) -> Node:
+    if isinstance(node, Compare):
+        return Compare(_NEGATED[node.op], node.args)
+    assert isinstance(node, Logic)
+    return map_children(Logic("or" if node.op == "and" else "and", node.args), _negated)

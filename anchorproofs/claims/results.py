@@ -1,0 +1,223 @@
+"""What a check returns, as values, as JSON and as text."""
+
+from __future__ import annotations
+
+import html
+import json
+import shlex
+import textwrap
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.enclosure import Enclosure
+from anchorproofs.evaluation.inputs import SurveyPopulation
+from anchorproofs.language.printer import to_text
+from anchorproofs.model.populations import Population
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.readings import Reading
+
+_LONGEST = 200
+
+
+class Verdict(StrEnum):
+    """From the strongest to the worst."""
+
+    PROVED = "proved"
+    HOLDS = "holds"
+    UNDECIDED = "undecided"
+    REFUTED = "refuted"
+
+    @property
+    def exit_status(self) -> int:
+        return {Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}.get(self, 0)
+
+
+def worst(verdicts: list[Verdict]) -> Verdict:
+    return max(verdicts, key=list(Verdict).index)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A case that violates the statement is among the decided ones."""
+
+    decided: int = 0
+    tight: int = 0
+    undecided: int = 0
+    skipped: int = 0
+
+    def __str__(self) -> str:
+        return ", ".join(f"{count} {name}" for name, count in asdict(self).items())
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """One case with both sides. `commands` are the `eval` commands that give the sides again."""
+
+    population: str | None
+    values: dict[str, str]
+    lhs: Enclosure
+    relation: str
+    rhs: Enclosure
+    commands: tuple[str, ...]
+    case: Case = field(repr=False)
+
+    @staticmethod
+    def of(case: Case, reading: Reading) -> Witness:
+        flags = options(case.population, case.values)
+        # Without a width, `eval` might stop short of what told the sides apart.
+        if not reading.gap.is_rational and reading.gap.sign():
+            flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"] * (
+                abs(float(reading.gap)) < 1e-4
+            )
+        commands = tuple(command("eval", to_text(side), flags) for side in reading.trees)
+        population = case.population.text if case.population else None
+        sides = Enclosure(reading.lhs), Enclosure(reading.rhs)
+        return Witness(population, case.values, sides[0], reading.relation, sides[1], commands, case)
+
+    def to_json(self) -> dict[str, Any]:
+        sides = {"lhs": self.lhs.to_json(), "rhs": self.rhs.to_json()}
+        return {
+            "population": self.population,
+            "values": self.values,
+            **sides,
+            "commands": list(self.commands),
+        }
+
+    @property
+    def setting(self) -> str:
+        items = [f"{name} = {value}" for name, value in self.values.items()]
+        return ", ".join([shown(self.case.population)] * bool(self.population) + items) or "the only case"
+
+    def __str__(self) -> str:
+        return f"{self.setting}\n  left   {self.lhs}\n  right  {self.rhs}"
+
+
+@dataclass(frozen=True)
+class Tightness:
+    """`kind` is `attained`, `limit` or `loose`, and `words` says so in full."""
+
+    kind: str
+    words: str
+    ratio: float | None
+    gap: Enclosure
+    witness: Witness
+
+
+@dataclass(frozen=True, eq=False)
+class CheckResult:
+    """The verdict on one statement, with its evidence.
+
+    `counterexample` is the simplest violation that was found and `worst` the largest. `reason` names the
+    prover, or says why the verdict is undecided.
+    """
+
+    statement: str
+    verdict: Verdict
+    cases: Counts
+    domain: Domain = field(repr=False)
+    reason: str | None = None
+    bound: Tightness | None = None
+    counterexample: Witness | None = None
+    worst: Witness | None = None
+
+    @property
+    def tightness(self) -> float | None:
+        """The greatest ratio of the smaller side to the larger that was found: 1 means attained."""
+        return self.bound.ratio if self.bound else None
+
+    @property
+    def tightest(self) -> Witness | None:
+        return self.bound.witness if self.bound else None
+
+    @property
+    def flags(self) -> list[str]:
+        """The options of the command line that give this domain."""
+        domain = self.domain
+        flags = options(None if domain.source == "any" else domain.source, domain.fixed.values)
+        return flags + [word for tree in domain.assumptions for word in ("--assume", to_text(tree))]
+
+    @property
+    def claim_line(self) -> str:
+        """A line to paste into a checks file."""
+        source, quote = self.domain.source, _quoted
+        arguments = [quote(self.statement)]
+        if isinstance(source, SurveyPopulation):
+            reading = "".join(f", {name}={quote(value)}" for name, value in source.options.items())
+            arguments.append(f"population=read_population({quote(source.path)}{reading})")
+        elif source != "any":
+            arguments.append(f"population={quote(str(source))}")
+        if assumed := [to_text(tree) for tree in self.domain.assumptions]:
+            arguments.append(f"assume={quote(assumed[0] if len(assumed) == 1 else assumed)}")
+        arguments += [f"values={quote(self.domain.fixed.values)}"] * bool(self.domain.fixed.values)
+        arguments += ['expect="refuted"'] * (self.verdict == Verdict.REFUTED)
+        return f"claim({', '.join(arguments)})"
+
+    def to_json(self) -> dict[str, Any]:
+        bound = self.bound
+        return {
+            "statement": self.statement,
+            "verdict": str(self.verdict),
+            "cases": asdict(self.cases),
+            "tightness": self.tightness,
+            "tightest": bound and bound.witness.to_json(),
+            "counterexample": self.counterexample and self.counterexample.to_json(),
+            "worst": self.worst and self.worst.to_json(),
+            "bound": bound and {"kind": bound.kind, "words": bound.words, "gap": bound.gap.to_json()},
+            "reason": self.reason,
+            "population": str(self.domain.source),
+            "assume": [to_text(tree) for tree in self.domain.assumptions],
+            "values": self.domain.fixed.values,
+        }
+
+    def __str__(self) -> str:
+        rows = [("cases", str(self.cases))]
+        if self.reason:
+            rows.insert(0, ("by" if self.verdict == Verdict.PROVED else "because", self.reason))
+        if self.counterexample:
+            rows.append(("simplest", str(self.counterexample)))
+            if self.worst and self.worst.setting != self.counterexample.setting:
+                rows.append(("worst", str(self.worst)))
+            rows += [("reproduce", "\n".join(self.counterexample.commands))] * bool(self.counterexample.commands)
+        elif self.bound:
+            ratio = "" if self.tightness is None else f"{self.tightness:.7g}: "
+            rows += [("tightness", ratio + self.bound.words), ("tightest", str(self.bound.witness))]
+        if self.verdict.exit_status == 0:
+            rows.append(("keep it", self.claim_line))
+        return f"{self.verdict}: {self.statement}\n{table(rows)}"
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        colour = {Verdict.REFUTED: "#c62828", Verdict.UNDECIDED: "#a15c00"}.get(self.verdict, "#2e7d32")
+        details = html.escape(textwrap.dedent(str(self).partition("\n")[2]))
+        heading = f'<strong style="color: {colour}">{self.verdict}</strong> <code>{html.escape(self.statement)}</code>'
+        return f"<div><p>{heading}</p><pre>{details}</pre></div>"
+
+
+def table(rows: list[tuple[str, str]]) -> str:
+    return "\n".join(f"  {label:<11}" + text.replace("\n", "\n" + " " * 13) for label, text in rows)
+
+
+def shown(population: Population | None) -> str:
+    """A population for a reader: a data file by its name."""
+    if isinstance(population, SurveyPopulation) and len(population.text) > _LONGEST:
+        return f"the {len(population.points):,} values in {population.path}"
+    return str(population)
+
+
+def options(population: Population | str | None, values: dict[str, str]) -> list[str]:
+    flags = [] if population is None else ["--population", str(population)]
+    if isinstance(population, SurveyPopulation):
+        flags = ["--population", population.path]
+        flags += [word for name, value in population.options.items() for word in (f"--{name}", value)]
+    return flags + [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
+
+
+def command(name: str, text: str, flags: list[str]) -> str:
+    return shlex.join(["anchorproofs", name, text, *flags])
+
+
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,136 @@
+"""The commands that take a body of claims, or the paper's experiments."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from anchorproofs.cli.options import (
+    Cases,
+    Column,
+    Json,
+    Missing,
+    Out,
+    Paths,
+    Scale,
+    Seed,
+    Settings,
+    Weights,
+    note,
+    progress_bar,
+    read_settings,
+    read_source,
+    show,
+)
+from anchorproofs.errors import InputError
+
+if TYPE_CHECKING:
+    from anchorproofs.report.summary import Report
+
+Workers = Annotated[int | None, typer.Option("--workers", "-n", min=1, help="Processes. One a core by default.")]
+Machines = Annotated[list[str] | None, typer.Option("--tx", help="An xdist worker, as in ssh=host. Repeatable.")]
+Timeout = Annotated[float, typer.Option(min=0, max=1e6, help="Seconds for each claim, or 0 for no limit.")]
+
+
+def report(
+    paths: Paths = None,
+    out: Out = Path("reports"),
+    cases: Cases = 200,
+    seed: Seed = 0,
+    workers: Workers = None,
+    machines: Machines = None,
+    timeout: Timeout = 600,
+    audited: Annotated[bool, typer.Option("--audit/--no-audit", help="Show that each check can fail.")] = True,
+    as_json: Json = False,
+) -> None:
+    """Check the claims, the paper's by default, and write the report."""
+    from anchorproofs.report import runner, summary, terminal
+    from anchorproofs.writing import check_writable
+
+    check_writable(out)
+    with progress_bar("checking claims") as progress:
+        job = runner.Job(cases, seed, timeout, curves=True, audited=audited)
+        found = runner.run(paths or [], job, workers, machines or (), progress)
+        from anchorproofs.report.publish import publish
+
+        folder = publish(found, out)
+    show(found if as_json else terminal.claims_table(found), as_json)
+    _note_errors(found)
+    kept = "" if summary.is_finished(found) else f". Any earlier report in {out} is as it was"
+    note(f"wrote {folder / 'index.html'}, with report.md, report.json and tightness.tex{kept}")
+    raise typer.Exit(summary.exit_status(found))
+
+
+def audit(
+    paths: Paths = None,
+    cases: Cases = 60,
+    seed: Seed = 0,
+    workers: Workers = None,
+    machines: Machines = None,
+    timeout: Timeout = 600,
+    as_json: Json = False,
+) -> None:
+    """Show that every check can fail. Exit 1 if a mutant survives."""
+    from anchorproofs.report import runner, summary, terminal
+
+    with progress_bar("auditing claims") as progress:
+        job = runner.Job(cases, seed, timeout, curves=False, audited=True)
+        found = runner.run(paths or [], job, workers, machines or (), progress)
+    result = summary.audit_of(found) or summary.Audit(0, [], {})
+    show(found | result.to_json() if as_json else terminal.audit_table(found, result), as_json)
+    _note_errors(found)
+    raise typer.Exit(int(bool(result.survivors)) if summary.is_finished(found) else summary.exit_status(found))
+
+
+def _note_errors(found: "Report") -> None:
+    for claim in found["claims"]:
+        if claim["error"]:
+            note(f"error: {claim['name']}: {claim['error']}")
+
+
+def coverage(paper: Path, paths: Paths = None, as_json: Json = False) -> None:
+    """List a manuscript's statements with the claims that check them. Exit 1 if one has none."""
+    from anchorproofs.claims import catalog
+    from anchorproofs.manuscripts.manuscript import match_claims, read_manuscript
+    from anchorproofs.report import terminal
+
+    manuscript, claims = read_manuscript(paper), catalog.load(catalog.sources(paths or []))
+    found = match_claims(manuscript, [(claim.name, claim.label) for claim in claims])
+    show(found if as_json else terminal.coverage_table(found), as_json)
+    raise typer.Exit(int(bool(found.unchecked)))
+
+
+def simulate(
+    population: Annotated[list[str] | None, typer.Option(help="A population or a data file. Repeatable.")] = None,
+    settings: Settings = None,
+    bins: Annotated[int, typer.Option(help="The bins of the grid.")] = 5000,
+    out: Out = Path("reports"),
+    as_json: Json = False,
+    column: Column = None,
+    scale: Scale = None,
+    weights: Weights = None,
+    missing: Missing = None,
+) -> None:
+    """Run the paper's experiments, and certify their values."""
+    from anchorproofs.claims.results import shown
+    from anchorproofs.evaluation.case import Case
+    from anchorproofs.evaluation.inputs import one_population
+    from anchorproofs.experiments import sweeps
+    from anchorproofs.experiments.sweep_figures import write_experiments
+    from anchorproofs.numbers.real import fraction
+    from anchorproofs.report import publish, terminal
+    from anchorproofs.writing import check_writable
+
+    check_writable(out)
+    sources = [read_source(text, column, scale, weights, missing) for text in population or [None]]  # type: ignore[list-item]
+    populations = [found for found in map(one_population, sources) if found] or sweeps.paper_populations()
+    strengths = [Case.of(None, {name: value}).numbers.get("lam") for name, value in read_settings(settings)]
+    if not all(lam is not None and lam.is_rational for lam in strengths):
+        raise InputError("simulate sets lam alone, to a rational number, as in --set lam=0.9")
+    lams = [fraction(lam.low) for lam in strengths if lam is not None] or None
+    with progress_bar("simulating") as progress:
+        found = sweeps.simulate(populations, lams, bins, progress, names=list(map(shown, populations)))
+        write_experiments(found, out)
+        publish.refresh_page(out)
+    show(found if as_json else terminal.experiments_table(found.rows), as_json)
+    note(f"wrote {out / 'simulation.csv'}, and the figures in {out / 'simulation'}")

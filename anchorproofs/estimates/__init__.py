@@ -1,0 +1,1 @@
+"""Work in floats that proposes certificates. A fault here costs width, and never truth."""

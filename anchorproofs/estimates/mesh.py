@@ -1,0 +1,193 @@
+"""Continuous piecewise polynomials on a mesh, and one round of the chain as a matrix on them.
+
+All but `function` and `lebesgue` is float work that proposes a certificate. A fault here costs width, not truth.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from anchorproofs.bounds.meter import METER
+from anchorproofs.estimates.floats import FloatPiecewise, Indices, horner, locate
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.polynomials import compose
+from anchorproofs.numbers.ranges import Floats, ranges
+from anchorproofs.numbers.real import rational
+
+if TYPE_CHECKING:
+    from anchorproofs.bounds.pairs import PairLaw
+
+DENSE_SIZE = 900
+_CLOSEST = 2.0**-42
+_CHUNK = 200_000
+# A dense array, or a sparse one above DENSE_SIZE unknowns.
+Matrix = Any
+_Block = tuple[Indices, Indices, Floats]
+
+
+@cache
+def lobatto(degree: int) -> Floats:
+    """Interpolation points in [0, 1]: Chebyshev's, rounded to short binary fractions."""
+    points: Floats = np.round((1 - np.cos(np.pi * np.arange(degree + 1) / degree)) * 2**19) / 2**20
+    return points
+
+
+@cache
+def lagrange(degree: int) -> fmpq_mat:
+    """Row i holds the exact coefficients of the polynomial that is 1 at point i and 0 at the others."""
+    return fmpq_mat([[rational(t) ** k for t in lobatto(degree)] for k in range(degree + 1)]).inv()
+
+
+@cache
+def _lebesgue(degree: int) -> float:
+    """On each of 16 parts of a cell, the sum of the sizes of the Lagrange polynomials."""
+    width = fmpq(1, 16)
+    parts = [compose(fmpq_poly(row), width * k) for row in lagrange(degree).tolist() for k in range(16)]
+    low, high = ranges(parts, [width] * len(parts))
+    return float(np.maximum(-low, high).reshape(degree + 1, 16).sum(axis=0).max()) * (1 + 1e-9)
+
+
+@cache
+def _nodal(degree: int) -> Floats:
+    """Turns the values of the Chebyshev polynomials at a point into those of the Lagrange basis."""
+    return np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * lobatto(degree) - 1, degree)).astype(np.float64)
+
+
+@cache
+def _gauss(count: int) -> tuple[Floats, Floats]:
+    points, weights = np.polynomial.legendre.leggauss(count)
+    return (points + 1) / 2, weights / 2
+
+
+class Mesh:
+    """A function on the mesh is the vector of its values at `points`."""
+
+    def __init__(self, nodes: Floats, degree: int) -> None:
+        inner = np.unique(nodes[(nodes > _CLOSEST) & (nodes < 1 - _CLOSEST)])
+        self.nodes = np.concatenate([[0.0], inner[np.diff(inner, prepend=0) > _CLOSEST], [1.0]])
+        self.widths, self.degree = np.diff(self.nodes), degree
+        self.points = np.append(self._spread(lobatto(degree)[:-1]), 1.0)
+
+    @property
+    def cells(self) -> int:
+        return len(self.widths)
+
+    @property
+    def lebesgue(self) -> float:
+        """A proven bound on a function whose values at the points are at most 1 in size."""
+        return _lebesgue(self.degree)
+
+    @property
+    def probes(self) -> Floats:
+        """Up to four points in each cell, between `points`, where an error would show."""
+        middles = (lobatto(self.degree)[1:] + lobatto(self.degree)[:-1]) / 2
+        return self._spread(middles[np.unique(np.linspace(0, self.degree - 1, 4).round().astype(int))])
+
+    def exact_points(self) -> list[fmpq]:
+        """`points`, without the rounding."""
+        nodes = [rational(node) for node in self.nodes.tolist()]
+        fractions = [rational(t) for t in lobatto(self.degree)[:-1].tolist()]
+        return [*(a + (b - a) * t for a, b in pairwise(nodes) for t in fractions), nodes[-1]]
+
+    def _spread(self, fractions: Floats) -> Floats:
+        return np.ravel(self.nodes[:-1, None] + self.widths[:, None] * fractions)
+
+    def refined(self, errors: Floats, allowed: float, most: int) -> Mesh:
+        """Split the cells whose error is over `allowed`, worst first, to `most` cells at the most."""
+        order = 1.5 if self.degree < 5 else 4.0
+        # At a low degree the cells may run out first, so they go where the error is greatest.
+        excess = np.minimum(errors / (max(allowed, errors.max() / 12) if self.degree < 5 else allowed), 1e30)
+        while True:
+            parts = np.where(excess > 1, np.clip(np.round(excess ** (1 / order)), 2, 4), 1).astype(int)
+            if parts.sum() <= max(most, self.cells):
+                break
+            excess /= 2
+        cuts = [(self.nodes[:-1] + self.widths * k / parts)[parts > k] for k in range(4)]
+        return Mesh(np.concatenate(cuts), self.degree)
+
+    def function(self, *vectors: Floats) -> Piecewise:
+        """The continuous function whose values at the points are the exact sum of the vectors."""
+        breaks, degree = [rational(node) for node in self.nodes.tolist()], self.degree
+        values = [sum(map(rational, column), fmpq(0)) for column in np.transpose(vectors).tolist()]
+        table = fmpq_mat([values[i * degree : (i + 1) * degree + 1] for i in range(self.cells)])
+        rows = zip((table * lagrange(degree)).tolist(), pairwise(breaks), strict=True)
+        return Piecewise(breaks, [compose(fmpq_poly(row), fmpq(0), 1 / (b - a)) for row, (a, b) in rows])
+
+    def interpolation(self, points: Floats) -> Matrix:
+        """The matrix that evaluates a function at `points`."""
+        return self._matrix(len(points), [self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))])
+
+    def read(self, values: Floats, points: Floats) -> Floats:
+        """A function on the mesh, at other points."""
+        _, first, weights = self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))
+        found: Floats = (weights * values[first[:, None] + np.arange(self.degree + 1)]).sum(axis=1)
+        return found
+
+    def generator(self, pair: PairLaw, lam: float, points: Floats) -> Matrix:
+        """The matrix that gives (Kh - h)/(1 - lam) at `points`."""
+        per_point = len(pair.floats[0].breaks) + (self.cells if pair.has_density else 0)
+        chunks = np.array_split(points, 1 + len(points) * per_point // _CHUNK)
+        matrices = [self._generator(pair, lam, chunk) for chunk in chunks]
+        if len(self.points) <= DENSE_SIZE:
+            return np.concatenate(matrices)
+        from scipy.sparse import vstack
+
+        return vstack(matrices, format="csr")
+
+    def _generator(self, pair: PairLaw, lam: float, x: Floats) -> Matrix:
+        below, above = pair.floats
+        masses = np.where(below.breaks < x[:, None], below.jumps(below.table, 0, 1), -above.jumps(above.table, 1, 0))
+        row, atom = np.nonzero(masses)
+        targets = [(row, below.breaks[atom, None], masses[row, atom, None])]
+        if len(below.table) > 1:
+            targets.append(self._quadrature(below, above, lam, x))
+        blocks, moved = [], np.zeros(len(x))
+        for row, u, weights in targets:
+            blocks.append(self._block(row, lam * x[row, None] + (1 - lam) * u, weights))
+            moved += np.bincount(row, weights.sum(axis=1), len(x))
+        blocks.append(self._block(np.arange(len(x)), x[:, None], -moved[:, None]))
+        return self._matrix(len(x), blocks) / (1 - lam)
+
+    def _quadrature(
+        self, below: FloatPiecewise, above: FloatPiecewise, lam: float, x: Floats
+    ) -> tuple[Indices, Floats, Floats]:
+        """Gauss points and weights for the density of moves, cut wherever G or h changes its piece."""
+        preimages = np.clip((self.nodes[1:-1] - lam * x[:, None]) / (1 - lam), 0, 1)
+        cuts = np.sort(np.hstack([np.broadcast_to(below.breaks, (len(x), len(below.breaks))), preimages, x[:, None]]))
+        row, column = np.nonzero(np.diff(cuts))
+        start, length = cuts[row, column], cuts[row, column + 1] - cuts[row, column]
+        fractions, weights = _gauss(min((len(below.table) + self.degree) // 2, 2 + self.degree))
+        cell = locate(below.breaks, start)
+        offsets = length[:, None] * fractions
+        local = ((start - below.breaks[cell])[:, None] + offsets) / below.halves[cell, None] - 1
+        table = np.where(start < x[row], below.slopes[:, cell], -above.slopes[:, cell])
+        return row, start[:, None] + offsets, horner(table[:, :, None], local) * length[:, None] * weights
+
+    def _block(self, row: Indices, y: Floats, weights: Floats) -> _Block:
+        """Weighted sums of the basis over each line of `y`, whose points share a cell."""
+        cell = locate(self.nodes, y[:, y.shape[1] // 2])
+        twice = np.clip(4 * (y - self.nodes[cell, None]) / self.widths[cell, None] - 2, -2, 2)
+        moments = np.empty((self.degree + 1, len(row)))
+        ones = np.ones(y.shape[1])
+        previous, current = weights * twice / 2, weights + np.zeros_like(y)
+        for k in range(self.degree + 1):
+            moments[k] = current @ ones
+            previous, current = current, twice * current - previous
+        return row, cell * self.degree, moments.T @ _nodal(self.degree)
+
+    def _matrix(self, height: int, blocks: list[_Block]) -> Matrix:
+        size, span = len(self.points), np.arange(self.degree + 1)
+        rows = np.concatenate([np.repeat(row, len(span)) for row, _, _ in blocks])
+        columns = np.concatenate([(first[:, None] + span).ravel() for _, first, _ in blocks])
+        values = np.concatenate([value.ravel() for _, _, value in blocks])
+        METER.add(0.2 + len(values) * 6e-5)
+        if size <= DENSE_SIZE:
+            return np.bincount(rows * size + columns, values, height * size).reshape(height, size)
+        from scipy.sparse import csr_array
+
+        return csr_array((values, (rows, columns)), shape=(height, size))

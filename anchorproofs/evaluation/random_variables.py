@@ -1,0 +1,132 @@
+"""The leaves of a tree in one case: known numbers, and the sources of randomness.
+
+Lowering a bracket's body replaces everything that is not random by its value, and leaves a small tree over
+these leaves. Each has a `key`: equal keys mean the same random variable.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from hashlib import blake2b
+from itertools import count
+
+from flint import fmpq
+
+from anchorproofs.language.tree import Branch, Node, map_children
+from anchorproofs.model.functionals import Functionals
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.real import Real
+
+
+@dataclass(frozen=True, eq=False)
+class Leaf(Node):
+    @property
+    def key(self) -> str:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Known(Leaf):
+    value: Real
+
+    serial: int = field(default_factory=count().__next__)
+
+    @property
+    def key(self) -> str:
+        return self.value.key or f"unnamed {self.serial}"
+
+
+class Source(Leaf):
+    """A variable with values in [0, 1]."""
+
+
+@dataclass(frozen=True, eq=False)
+class Draw(Source):
+    """An independent draw from the population of `functionals`."""
+
+    name: str
+    functionals: Functionals
+
+    @property
+    def key(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Stationary(Source):
+    """The stationary outcome."""
+
+    lam: fmpq
+
+    @property
+    def key(self) -> str:
+        return f"O({self.lam})"
+
+
+@dataclass(frozen=True, eq=False)
+class Chain(Source):
+    """The outcome t >= 1 rounds after `start`. All chains in a bracket share their participants."""
+
+    t: int
+    start: Node
+    lam: fmpq
+
+    @property
+    def key(self) -> str:
+        return f"X({self.t},{key(self.start)},{self.lam})"
+
+
+@dataclass(frozen=True, eq=False)
+class Free(Source):
+    """The variable of an integral, or a stand-in for the one source of a function."""
+
+    @property
+    def key(self) -> str:
+        return "free"
+
+
+@dataclass(frozen=True, eq=False)
+class Mapped(Branch):
+    """`curve` of the one operand. `op` names the curve."""
+
+    curve: Piecewise
+
+
+def key(node: Node) -> str:
+    if isinstance(node, Leaf):
+        return node.key
+    assert isinstance(node, Branch)
+    return f"{node.op}({','.join(map(key, node.args))})"
+
+
+def digest(text: str) -> str:
+    """A short name for a long key."""
+    return blake2b(text.encode(), digest_size=16).hexdigest()
+
+
+def sources(node: Node) -> dict[str, Source]:
+    """The sources that stand in the tree, without those that the chains start from."""
+    return {source.key: source for source in _sources(node)}
+
+
+def _sources(node: Node) -> Iterator[Source]:
+    if isinstance(node, Source):
+        yield node
+    for child in node.children:
+        yield from _sources(child)
+
+
+def origins(node: Node) -> dict[str, Source]:
+    """The draws and stationary outcomes behind the tree, with those that its chains start from."""
+    found: dict[str, Source] = {}
+    for name, source in sources(node).items():
+        found |= origins(source.start) if isinstance(source, Chain) else {name: source}
+    return found
+
+
+def replaced(node: Node, changes: dict[str, Node]) -> Node:
+    """The tree with some of its sources replaced."""
+    if isinstance(node, Source):
+        return changes.get(node.key, node)
+    return map_children(node, lambda child: replaced(child, changes))

@@ -1,0 +1,219 @@
+"""The paper's experiments (section 5 and the last appendix), with certified values beside the grid's.
+
+On the grid the outcome sits at the midpoints of the bins. The social cost, its minimum and θ are those of
+the population itself, so the only error is that of the stationary weights.
+"""
+
+import math
+import multiprocessing
+import os
+import pickle
+import signal
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from flint import fmpq
+from threadpoolctl import threadpool_limits
+
+from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
+from anchorproofs.evaluation.api import evaluate
+from anchorproofs.experiments.paper_grid import Floats, check_grid, run_grid
+from anchorproofs.model.functionals import functionals_of
+from anchorproofs.model.populations import Population, beta, uniform
+
+PAPER_BINS = 5000
+PAPER_LAMS = tuple(Fraction(k, 100) for k in range(100))
+_PAPER_SHAPES = (("0.5", "0.7"), ("0.5", "5"), ("1", "2"), ("2", "5"), ("5", "5"))
+
+# Each quantity with its expression, and a width well below the grid's error on 5,000 bins.
+_CERTIFIED = {
+    "distortion": ("distortion", 1e-8),
+    "mean": ("E[O]", 1e-8),
+    "spread": ("E[(O - theta)^2]", 1e-9),
+}
+_WIDENING_FOR_ATOMS = 1e4  # with atoms, the cost of an enclosure grows as fast as it narrows
+_BETA_BITS = 44
+_FEWEST_POINTS_FOR_A_WORKER = 20
+
+
+@dataclass(frozen=True)
+class Certified:
+    """The true value lies in [low, high]."""
+
+    low: float
+    high: float
+
+    def error(self, value: float) -> float | None:
+        """The signed relative error that `value` has at least: 0 inside the enclosure."""
+        nearest = min(max(value, self.low), self.high)
+        return value / nearest - 1 if nearest else None
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One population at one λ. A quantity that is undefined, or has no enclosure, is None or left out."""
+
+    lam: Fraction
+    distortion: float | None
+    mean: float
+    spread: float
+    median: float
+    mixing_time: int
+    weights: Floats
+    certified: dict[str, Certified]
+
+    def error(self, quantity: str) -> float | None:
+        enclosure = self.certified.get(quantity)
+        return None if enclosure is None else enclosure.error(getattr(self, quantity))
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One population at every λ, in rising order."""
+
+    name: str
+    population: Population
+    fixed_point: float
+    median: float
+    points: tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Experiments:
+    bins: int
+    sweeps: tuple[Sweep, ...]
+
+    @property
+    def rows(self) -> list[dict[str, str | float | None]]:
+        """One flat row for each population and λ, as in the JSON and the CSV."""
+        return [_row(sweep.name, point) for sweep in self.sweeps for point in sweep.points]
+
+    def to_json(self) -> dict[str, object]:
+        return {"bins": self.bins, "rows": self.rows}
+
+
+def paper_populations() -> list[Population]:
+    return [uniform(), *(beta(Fraction(a), Fraction(b)) for a, b in _PAPER_SHAPES)]
+
+
+def simulate(
+    populations: Sequence[Population] | None = None,
+    lams: Sequence[Fraction] | None = None,
+    bins: int = PAPER_BINS,
+    progress: Callable[[int, int], None] | None = None,
+    *,
+    names: Sequence[str] | None = None,
+    workers: int | None = None,
+) -> Experiments:
+    """Run each population at each λ, the paper's by default. `progress` is given (done, total).
+
+    `names` replace the populations' own text, which for a data file can be very long. A long run starts
+    `workers` processes (one for each core by default), so a script needs the usual `__main__` guard.
+    """
+    populations = paper_populations() if populations is None else populations
+    strengths = sorted(set(PAPER_LAMS if lams is None else lams))
+    if not populations or not strengths:
+        raise InputError("there is nothing to simulate: give at least one population and one lam")
+    for lam in strengths:
+        check_grid(lam, bins)
+
+    tasks = [(population, lam, bins) for population in populations for lam in strengths]
+    points: list[Point] = []
+    with closing(_run(tasks, workers or min(_cores(), len(tasks) // _FEWEST_POINTS_FOR_A_WORKER))) as results:
+        for point in results:
+            points.append(point)
+            if progress:
+                progress(len(points), len(tasks))
+
+    sweeps = []
+    for i, (name, population) in enumerate(zip(names or map(str, populations), populations, strict=True)):
+        known, own = functionals_of(population, _BETA_BITS), points[i * len(strengths) : (i + 1) * len(strengths)]
+        sweeps.append(Sweep(name, population, float(known.fixed_point), float(known.median), tuple(own)))
+    return Experiments(bins, tuple(sweeps))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _run(tasks: Sequence[tuple[Population, Fraction, int]], workers: int) -> Generator[Point, None, None]:
+    if workers <= 1 or not _can_be_sent(tasks):
+        with threadpool_limits(1):
+            yield from (_point(*task) for task in tasks)
+        return
+    # A fork could inherit a lock that the thread of a progress bar holds.
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield from pool.map(_point, *zip(*tasks, strict=True))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _can_be_sent(tasks: object) -> bool:
+    """Irrational weights are held as FLINT objects that cannot be pickled."""
+    try:
+        pickle.dumps(tasks)
+    except TypeError:
+        return False
+    return True
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to report
+    threadpool_limits(1)
+
+
+def _point(population: Population, lam: Fraction, bins: int) -> Point:
+    run, costs = run_grid(population.float_cdf, lam, bins), _relative_costs(population, bins)
+    return Point(
+        lam=lam,
+        distortion=None if costs is None else float(run.weights @ costs),
+        mean=run.mean,
+        spread=run.spread(float(functionals_of(population, _BETA_BITS).fixed_point)),
+        median=run.median,
+        mixing_time=run.mixing_time,
+        weights=run.weights,
+        certified=dict(_enclosures(population, lam)),
+    )
+
+
+@lru_cache(maxsize=2)
+def _relative_costs(population: Population, bins: int) -> Floats | None:
+    """SC at each midpoint over the least SC, or None for a population at a single point."""
+    known = functionals_of(population, _BETA_BITS)
+    try:
+        least = float(known.least_cost)
+    except Undefined:
+        return None
+    return np.array([float(known.social_cost.at(fmpq(2 * i + 1, 2 * bins))) / least for i in range(bins)])
+
+
+def _enclosures(population: Population, lam: Fraction) -> Iterator[tuple[str, Certified]]:
+    widening = 1 if population.is_continuous else _WIDENING_FOR_ATOMS
+    for quantity, (expression, width) in _CERTIFIED.items():
+        try:
+            found = evaluate(expression, population=population, values={"lam": lam}, width=width * widening)
+        except (Undefined, Unsupported, Imprecise):
+            continue
+        yield quantity, Certified(_rounded_down(found.low), -_rounded_down(-found.high) + 0.0)
+
+
+def _rounded_down(value: Fraction) -> float:
+    nearest = float(value)
+    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
+
+
+def _row(name: str, point: Point) -> dict[str, str | float | None]:
+    row: dict[str, str | float | None] = {"population": name, "lam": float(point.lam)}
+    row |= {key: getattr(point, key) for key in ("distortion", "mean", "spread", "median", "mixing_time")}
+    for quantity in _CERTIFIED:
+        enclosure = point.certified.get(quantity)
+        row[f"{quantity}_low"] = enclosure.low if enclosure else None
+        row[f"{quantity}_high"] = enclosure.high if enclosure else None
+        row[f"{quantity}_error"] = point.error(quantity)
+    return row

@@ -1,0 +1,86 @@
+"""A cursor over LaTeX source that reads commands and their arguments, and steps over comments."""
+
+import re
+from bisect import bisect_right
+from pathlib import Path
+
+from anchorproofs.errors import InputError
+
+_COMMAND = re.compile(r"%[^\n]*|\\([A-Za-z@]+|.)", re.DOTALL)
+_SPACE = re.compile(r"(?:\s+|%[^\n]*)*")
+_NESTING = re.compile(r"%[^\n]*|\\.|[{}\]]", re.DOTALL)
+_COMMENT = re.compile(r"(\\.)|%[^\n]*\n?[ \t]*", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Za-z@]+|\\?.", re.DOTALL)
+
+
+class Cursor:
+    """The text of a file or, with `line` given, of a macro that is used on that line."""
+
+    def __init__(self, text: str, file: Path, line: int | None = None) -> None:
+        self.file = file
+        self._text, self._line = text, line
+        self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
+        self._at = self._command_at = 0
+
+    @property
+    def line(self) -> int:
+        """The line of the last command."""
+        return self._line or bisect_right(self._line_starts, self._command_at)
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.file}, line {self.line}: {message}")
+
+    def command(self) -> str | None:
+        """The name of the next command, or None at the end."""
+        while match := _COMMAND.search(self._text, self._at):
+            self._at = match.end()
+            if match[1]:
+                self._command_at = match.start()
+                return match[1]
+        return None
+
+    def take(self, pattern: str) -> str:
+        """Whatever matches right at the cursor, comments or not."""
+        match = re.compile(pattern).match(self._text, self._at)
+        if match is None:
+            return ""
+        self._at = match.end()
+        return match[0]
+
+    def peek(self) -> str:
+        """The next character that is not space."""
+        self.take(_SPACE.pattern)
+        return self._text[self._at : self._at + 1]
+
+    def star(self) -> bool:
+        return self.peek() == "*" and bool(self.take(r"\*"))
+
+    def optional(self) -> str | None:
+        """An argument in square brackets."""
+        return self._enclosed("]") if self.peek() == "[" else None
+
+    def argument(self) -> str:
+        """An argument in braces, or a single token."""
+        return self._enclosed("}") if self.peek() == "{" else self.take(_TOKEN.pattern)
+
+    def skip_environment(self, name: str) -> None:
+        if not self.take(rf"(?s).*?\\end\s*\{{{re.escape(name)}\}}"):
+            raise self.error(f"\\begin{{{name}}} is never ended: add \\end{{{name}}}")
+
+    def skip_rest(self) -> None:
+        self._at = len(self._text)
+
+    def _enclosed(self, closer: str) -> str:
+        start, depth = self._at + 1, 0
+        for match in _NESTING.finditer(self._text, start):
+            if match[0] == closer and depth == 0:
+                self._at = match.end()
+                return _COMMENT.sub(r"\1", self._text[start : match.start()]).strip()
+            depth += (match[0] == "{") - (match[0] == "}")
+        raise self.error(f"an argument is never closed: add the missing {closer}")
+
+
+def key_values(options: str) -> dict[str, str]:
+    """Read "name={A, B}, sibling=theorem". A key without a value has the empty one."""
+    pairs = re.findall(r"([^,=\s][^,=]*)(?:=((?:\{[^}]*\}|[^,])*))?", options)
+    return {key.strip(): value.strip().removeprefix("{").removesuffix("}") for key, value in pairs}

@@ -1,0 +1,1 @@
+"""Exact and enclosed real numbers, polynomials and piecewise functions. Trusted."""

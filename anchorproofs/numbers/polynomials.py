@@ -1,0 +1,151 @@
+"""Polynomials with rational, algebraic or ball coefficients, under one set of functions.
+
+A ball polynomial is read pointwise: at each t, the true value is what some choice of coefficients from
+the balls gives. Sums, products and composition keep that true, and so does integration over t >= 0.
+Differentiation does not, so it is applied only to polynomials whose coefficients are known to be fixed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import zip_longest
+from typing import Any
+
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
+
+from anchorproofs.numbers.real import ZERO, Real, total
+
+# fmpq_poly, FieldPoly or arb_poly. Any two of them add and multiply.
+Poly = Any
+
+
+class FieldPoly:
+    """A polynomial with exact coefficients, one or more of them irrational."""
+
+    def __init__(self, coefficients: Sequence[Real]) -> None:
+        self.coefficients = coefficients
+
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
+    def integral(self) -> Poly:
+        return polynomial([ZERO, *(c / (k + 1) for k, c in enumerate(self.coefficients))])
+
+    def derivative(self) -> Poly:
+        return polynomial([c * k for k, c in enumerate(self.coefficients)][1:])
+
+    def __add__(self, other: Poly) -> Poly:
+        if isinstance(other, arb_poly):
+            return balls(self) + other
+        return polynomial([a + b for a, b in zip_longest(self.coefficients, coefficients(other), fillvalue=ZERO)])
+
+    def __mul__(self, other: Poly) -> Poly:
+        if isinstance(other, arb_poly):
+            return balls(self) * other
+        left, right = self.coefficients, coefficients(other)
+        return polynomial(
+            [
+                total(a * right[n - k] for k, a in enumerate(left) if 0 <= n - k < len(right))
+                for n in range(len(left) + len(right) - 1)
+            ]
+        )
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Poly:
+        return FieldPoly([-c for c in self.coefficients])
+
+    def __sub__(self, other: Poly) -> Poly:
+        return self + -other
+
+    def __rsub__(self, other: Poly) -> Poly:
+        return -self + other
+
+
+def polynomial(terms: Sequence[Real]) -> Poly:
+    """The polynomial with these coefficients, in the most exact form that they allow."""
+    if all(term.is_rational for term in terms):
+        return fmpq_poly([term.low for term in terms])
+    if any(term.exact is None for term in terms):
+        return arb_poly([term.ball() for term in terms])
+    while terms[-1].sign() == 0:
+        terms = terms[:-1]
+    return FieldPoly(terms)
+
+
+def coefficients(poly: Poly) -> Sequence[Real]:
+    return poly.coefficients if isinstance(poly, FieldPoly) else [Real.of(c) for c in poly.coeffs()]
+
+
+def balls(poly: Poly) -> arb_poly:
+    if isinstance(poly, FieldPoly):
+        return arb_poly([c.ball() for c in poly.coefficients])
+    return poly if isinstance(poly, arb_poly) else arb_poly(poly)
+
+
+def compose(poly: Poly, shift: fmpq, scale: fmpq | int = 1) -> Poly:
+    """t -> poly(shift + scale*t)."""
+    if poly.degree() < 1 or (not shift and scale == 1):
+        return poly
+    line = fmpq_poly([shift, scale])
+    if not isinstance(poly, FieldPoly):
+        return poly(line)
+    result: Poly = fmpq_poly()
+    for coefficient in reversed(poly.coefficients):
+        result = result * line + polynomial([coefficient])
+    return result
+
+
+def value_at(poly: Poly, t: Real | fmpq) -> Real:
+    t = Real.of(t)
+    if t.is_rational and not isinstance(poly, FieldPoly):
+        return Real.of(poly(t.low))
+    if isinstance(poly, arb_poly) or t.exact is None:
+        return Real.of(balls(poly)(t.ball()))
+    result = ZERO
+    for coefficient in reversed(coefficients(poly)):
+        result = result * t + coefficient
+    return result
+
+
+def constant_at(poly: Poly, t: fmpq) -> Poly:
+    """The value at t, as a constant polynomial of the same kind."""
+    return polynomial([value_at(poly, t)]) if isinstance(poly, FieldPoly) else type(poly)([poly(t)])
+
+
+def centred(poly: Poly, width: fmpq) -> tuple[Poly, fmpq]:
+    """A polynomial with fixed coefficients, and a bound on its distance from `poly` over [0, width]."""
+    if isinstance(poly, fmpq_poly):
+        return poly, fmpq(0)
+    terms = balls(poly).coeffs()
+    radius = arb_poly([term.rad() for term in terms])(width)
+    return arb_poly([term.mid() for term in terms]), Real.of(radius).high
+
+
+def rational_form(poly: Poly) -> fmpq_poly:
+    """A polynomial with fixed coefficients, as `centred` gives it, with rationals in place of balls."""
+    return poly if isinstance(poly, fmpq_poly) else fmpq_poly([term.fmpq() for term in poly.coeffs()])
+
+
+def blurred(poly: Poly, error: fmpq | arb) -> Poly:
+    """`poly`, give or take `error` at every point."""
+    return balls(poly) + arb(0, error) if error != 0 else poly
+
+
+@cache
+def _chebyshev(degree: int) -> fmpz_poly:
+    return fmpz_poly.chebyshev_t(degree)
+
+
+def economised(poly: arb_poly, allowed: float) -> arb_poly:
+    """A polynomial of lower degree on [-1, 1]: each Chebyshev term removed goes into the error."""
+    error = arb(0)
+    for degree in range(poly.degree(), 0, -1):
+        size = poly[degree] / 2 ** (degree - 1)
+        if not error + abs(size) < allowed:
+            break
+        poly, error = (poly - arb_poly(_chebyshev(degree)) * size).truncate(degree), error + abs(size)
+    result: arb_poly = blurred(poly, error.upper())
+    return result

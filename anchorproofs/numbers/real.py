@@ -1,0 +1,337 @@
+"""Real numbers that are exact, or enclosed between two rationals.
+
+The contract: the true value lies in [low, high], and every operation keeps it so. The ends are exact
+rationals, moved outward when they grow long, so there is no NaN and no hidden precision.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from flint import arb, ctx, fmpq, fmpz
+
+from anchorproofs.errors import Imprecise, InputError, Undefined
+from anchorproofs.numbers import algebraic
+from anchorproofs.numbers.algebraic import Algebraic, Exact, ball, ends
+
+PRECISION = 256
+EXACT_BITS = 200_000
+
+# A sum of named unknowns: each name has its coefficient and its enclosure. The name "" is the number 1.
+Form = dict[str, tuple[fmpq, fmpq, fmpq]]
+_ONE = fmpq(1)
+
+
+class Real:
+    """A real number. `irrational` holds it exactly if it is algebraic.
+
+    An inexact number may carry a `form`, its expression as a linear combination of named quantities.
+    Equal names cancel, so a quantity less itself is exactly 0 however wide its enclosure.
+    """
+
+    __slots__ = ("form", "high", "irrational", "low")
+
+    def __init__(self, low: fmpq, high: fmpq, irrational: Algebraic | None = None, form: Form | None = None):
+        if low is not high and low != high and max(low.height_bits(), high.height_bits()) > 4 * PRECISION:
+            with ctx.workprec(PRECISION):
+                low, high = ends(arb(low))[0], ends(arb(high))[1]
+        self.low, self.high, self.irrational, self.form = low, high, irrational, form
+
+    @staticmethod
+    def of(value: Operand | Algebraic | arb | Fraction | float) -> Real:
+        """The number that `value` is, or for a ball, the enclosure that it is."""
+        if isinstance(value, Real):
+            return value
+        if isinstance(value, fmpq):
+            return Real(value, value)
+        if isinstance(value, Algebraic):
+            return Real(*value.bounds(160), value)
+        if isinstance(value, arb):
+            if not value.is_finite():
+                raise Imprecise("an enclosure is unbounded")
+            return Real(*ends(value))
+        exact = rational(value)
+        return Real(exact, exact)
+
+    @property
+    def is_rational(self) -> bool:
+        return self.low is self.high or self.low == self.high
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_rational and self.low.q == 1
+
+    @property
+    def exact(self) -> Exact | None:
+        return self.low if self.is_rational else self.irrational
+
+    @property
+    def width(self) -> fmpq:
+        return self.high - self.low
+
+    @property
+    def middle(self) -> fmpq:
+        return self.low if self.low is self.high else (self.low + self.high) / 2
+
+    @property
+    def magnitude(self) -> fmpq:
+        return max(-self.low, self.high)
+
+    def ball(self) -> arb:
+        return ball(self.low, self.high)
+
+    def sign(self) -> int | None:
+        """-1, 0 or 1, or None if the enclosure does not tell."""
+        if self.low > 0:
+            return 1
+        if self.high < 0:
+            return -1
+        if self.is_rational:
+            return 0
+        return self.irrational.sign() if self.irrational else None
+
+    def named(self, name: str) -> Real:
+        """The same number as an unknown called `name`. One name must always mean one number."""
+        if self.exact is not None or self.form is not None:
+            return self
+        return Real(self.low, self.high, form={name: (_ONE, self.low, self.high)})
+
+    @property
+    def key(self) -> str | None:
+        """A text that identifies the number, if it is exact or has a form."""
+        if self.form is not None:
+            return "{" + "+".join(f"{term[0]}*{name}" for name, term in sorted(self.form.items())) + "}"
+        if self.irrational is not None:
+            field = self.irrational.field
+            return f"<{self.irrational.poly};{field.minimal};{field.low}>"
+        return str(self.low) if self.is_rational else None
+
+    def widened(self, error: fmpq | float) -> Real:
+        error = rational(error)
+        return Real(self.low - error, self.high + error) if error else self
+
+    def meet(self, other: Real) -> Real:
+        """The tighter enclosure that two enclosures of one number give."""
+        low, high = max(self.low, other.low), min(self.high, other.high)
+        if low > high:
+            raise AssertionError(f"two enclosures of one number are disjoint: {self!r} and {other!r}")
+        return next((value for value in (self, other) if value.exact is not None), Real(low, high))
+
+    def __add__(self, operand: Operand) -> Real:
+        if not isinstance(operand, _OPERANDS):
+            return NotImplemented
+        other = operand if type(operand) is Real else Real.of(operand)
+        low = self.low + other.low
+        if self.low is self.high and other.low is other.high:
+            return Real(low, low)
+        if self.form is not None or other.form is not None:
+            left, right = self._form(), other._form()
+            if left is not None and right is not None:
+                return _add_forms(left, right)
+        first, second = self.exact, other.exact
+        exact = None if first is None or second is None else algebraic.add(first, second)
+        return _settled(low, self.high + other.high, exact)
+
+    def __mul__(self, operand: Operand) -> Real:
+        if not isinstance(operand, _OPERANDS):
+            return NotImplemented
+        other = operand if type(operand) is Real else Real.of(operand)
+        if self.low is self.high and other.low is other.high:
+            product = self.low * other.low
+            return Real(product, product)
+        for scaled, factor in ((self, other), (other, self)):
+            if scaled.form is not None and factor.is_rational:
+                return _from_form({n: (c * factor.low, a, b) for n, (c, a, b) in scaled.form.items()})
+        corners = [a * b for a in (self.low, self.high) for b in (other.low, other.high)]
+        first, second = self.exact, other.exact
+        exact = None if first is None or second is None else algebraic.multiply(first, second)
+        return _settled(min(corners), max(corners), exact)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Real:
+        if self.low is self.high:
+            return Real(opposite := -self.low, opposite)
+        return self * _MINUS_ONE
+
+    def __sub__(self, other: Operand) -> Real:
+        if not isinstance(other, _OPERANDS):
+            return NotImplemented
+        return self + -other
+
+    def __rsub__(self, other: Operand) -> Real:
+        return -self + other
+
+    def __truediv__(self, operand: Operand) -> Real:
+        other = Real.of(operand)
+        sign = other.sign()
+        if sign == 0:
+            raise Undefined("division by zero")
+        if sign is None:
+            raise Imprecise("a divisor may be zero")
+        if other.irrational is not None:
+            return self * Real.of(algebraic.invert(other.irrational))
+        if other.is_rational:
+            return self * (1 / other.low)
+        if self.form is not None and other.form is not None:
+            name = next(iter(other.form))
+            ratio = self.form[name][0] / other.form[name][0] if name in self.form else _ONE
+            if (self - other * ratio).sign() == 0:
+                return Real.of(ratio)
+        return self * Real(1 / other.high, 1 / other.low)
+
+    def __rtruediv__(self, other: Operand) -> Real:
+        return Real.of(other) / self
+
+    def __abs__(self) -> Real:
+        if self.low >= 0:
+            return self
+        sign = -1 if self.high <= 0 else self.sign()
+        return Real(fmpq(0), self.magnitude) if sign is None else self * sign
+
+    def __pow__(self, power: int) -> Real:
+        if power < 0:
+            return 1 / self**-power
+        if self.is_rational and self.low.height_bits() * power <= EXACT_BITS:
+            return Real.of(self.low**power)
+        if power < 2:
+            return self if power else ONE
+        if self.irrational is not None and power <= 1000:
+            half = self ** (power // 2)
+            return half * half * self ** (power % 2)
+        base = self if power % 2 else abs(self)
+        return Real(_power(base.low, power).low, _power(base.high, power).high)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether the two are known to be one number."""
+        return isinstance(other, _OPERANDS) and (self is other or (self - other).sign() == 0)
+
+    def __hash__(self) -> int:
+        return hash(round(float(self), 9))
+
+    def __float__(self) -> float:
+        middle = self.middle
+        return float(max(min(middle, _HUGE), -_HUGE))
+
+    def __repr__(self) -> str:
+        exact = self.exact
+        return f"[{float(Real.of(self.low))!r}, {float(Real.of(self.high))!r}]" if exact is None else str(exact)
+
+    def _form(self) -> Form | None:
+        if self.form is not None:
+            return self.form
+        if self.is_rational:
+            return {"": (self.low, _ONE, _ONE)}
+        return None if self.irrational is None else {str(self.key): (_ONE, self.low, self.high)}
+
+
+Operand = Real | fmpq | int
+_OPERANDS = (Real, fmpq, int)
+_HUGE = fmpq(2**1000)
+_LEAST = fmpq(1, 2**EXACT_BITS)
+_LEAST_BALL = arb(_LEAST)
+
+
+def rational(value: fmpq | fmpz | Fraction | float) -> fmpq:
+    """The exact value of a rational, an integer or a float."""
+    if isinstance(value, fmpq | fmpz | int):
+        return fmpq(value)
+    try:
+        return fmpq(*value.as_integer_ratio())
+    except (OverflowError, ValueError):
+        raise Imprecise("a bound is not finite") from None
+
+
+def fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def between(low: fmpq | float, high: fmpq | float) -> Real:
+    return Real(rational(low), rational(high))
+
+
+def hull(values: Iterable[Real]) -> Real:
+    """An enclosure of a number that is one of `values`."""
+    items = list(values)
+    if len(items) == 1:
+        return items[0]
+    return Real(min(value.low for value in items), max(value.high for value in items))
+
+
+def total(values: Iterable[Real]) -> Real:
+    return sum(values, ZERO)
+
+
+def maximum(left: Real, right: Real) -> Real:
+    if left.low >= right.high:
+        return left
+    if right.low >= left.high:
+        return right
+    sign = (left - right).sign()
+    if sign is None:
+        return Real(max(left.low, right.low), max(left.high, right.high))
+    return left if sign >= 0 else right
+
+
+def minimum(left: Real, right: Real) -> Real:
+    if left.high <= right.low:
+        return left
+    return right if right.high <= left.low else -maximum(-left, -right)
+
+
+def median(first: Real, second: Real, third: Real) -> Real:
+    if first.is_rational and second.is_rational and third.is_rational:
+        return sorted((first, second, third), key=lambda value: value.low)[1]
+    return maximum(minimum(first, second), minimum(maximum(first, second), third))
+
+
+def holds(relation: str, difference: Real) -> bool | None:
+    """Whether `difference relation 0`, or None if the enclosure does not tell."""
+    sign = difference.sign()
+    signs = [sign] if sign is not None else [0] + [-1] * (difference.low < 0) + [1] * (difference.high > 0)
+    answers = {sign in SIGNS[relation] for sign in signs}
+    return answers.pop() if len(answers) == 1 else None
+
+
+def _power(base: fmpq, power: int) -> Real:
+    with ctx.workprec(PRECISION + power.bit_length()):
+        return bounded(arb(base) ** power) if base else ZERO
+
+
+def bounded(value: arb) -> Real:
+    """A ball as a Real, without writing out the digits of one that is astronomically large or small."""
+    size = value.abs_upper()
+    if size < _LEAST_BALL:
+        return Real(fmpq(0) if value >= 0 else -_LEAST, fmpq(0) if value <= 0 else _LEAST)
+    if size.is_finite() and size * _LEAST_BALL > 1:
+        raise InputError(f"a number is past the limit of {EXACT_BITS:,} bits")
+    return Real.of(value)
+
+
+def _settled(low: fmpq, high: fmpq, exact: Exact | None) -> Real:
+    if isinstance(exact, fmpq):
+        return Real(exact, exact)
+    if exact is not None and (high - low) * 2**100 > min(abs(low), abs(high)):
+        return Real.of(exact)
+    return Real(low, low) if low == high else Real(low, high, exact)
+
+
+def _add_forms(left: Form, right: Form) -> Real:
+    merged = dict(left)
+    for name, (coefficient, low, high) in right.items():
+        merged[name] = (coefficient + merged[name][0] if name in merged else coefficient, low, high)
+    return _from_form(merged)
+
+
+def _from_form(form: Form) -> Real:
+    form = {name: term for name, term in form.items() if term[0]}
+    low = sum((c * (a if c > 0 else b) for c, a, b in form.values()), fmpq(0))
+    high = sum((c * (b if c > 0 else a) for c, a, b in form.values()), fmpq(0))
+    return Real(low, low) if low == high else Real(low, high, form=form)
+
+
+SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}
+ZERO, ONE, _MINUS_ONE = Real.of(0), Real.of(1), Real.of(-1)
+UNIT = between(0, 1)

@@ -1,0 +1,128 @@
+"""Where a piecewise polynomial is positive, and where a monotone one passes a level."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from flint import arb, arb_poly, fmpq, fmpq_poly
+
+from anchorproofs.numbers.algebraic import ball, real_roots, root_between
+from anchorproofs.numbers.piecewise import Piecewise, merged
+from anchorproofs.numbers.polynomials import (
+    Poly,
+    balls,
+    centred,
+    coefficients,
+    compose,
+    polynomial,
+    rational_form,
+    value_at,
+)
+from anchorproofs.numbers.real import SIGNS, UNIT, Real, holds
+
+_ROOT_BITS = 120
+_BISECTIONS = 90
+
+
+def positive_part(function: Piecewise) -> Piecewise:
+    """max(function, 0)."""
+
+    def piece(poly: Poly, width: fmpq, sign: int | None) -> Poly:
+        if sign is not None:
+            return poly if sign > 0 else fmpq_poly()
+        top = Piecewise((fmpq(0), width), (poly,)).range().high
+        return arb_poly([ball(fmpq(0), max(top, fmpq(0)))])
+
+    return _by_sign(function, piece)
+
+
+def absolute(function: Piecewise) -> Piecewise:
+    return positive_part(function) * 2 - function
+
+
+def indicator(relation: str, function: Piecewise) -> Piecewise:
+    """1 where `function relation 0`, and 0 elsewhere, save at finitely many points."""
+
+    def piece(poly: Poly, width: fmpq, sign: int | None) -> Poly:
+        return polynomial([UNIT]) if sign is None else fmpq_poly([int(sign in SIGNS[relation])])
+
+    return _by_sign(function, piece)
+
+
+def _by_sign(function: Piecewise, piece: Callable[[Poly, fmpq, int | None], Poly]) -> Piecewise:
+    breaks, pieces = [], []
+    for left, width, poly in function.cells():
+        for start, end, sign in _stretches(poly, width):
+            breaks.append(left + start)
+            pieces.append(piece(compose(poly, start), end - start, sign))
+    return Piecewise([*breaks, function.breaks[-1]], pieces)
+
+
+def _stretches(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None]]:
+    """Cut [0, width] into open intervals, each with the sign of `poly` on it, or None if that is unknown."""
+    zero = fmpq(0)
+    sign = value_at(poly, Real(zero, width)).sign()
+    if sign is not None or poly.degree() < 1:
+        yield zero, width, sign
+        return
+    middle, error = centred(poly, width)
+    exact = rational_form(middle)
+    if error and value_at(exact, Real(zero, width)).magnitude < 16 * error:
+        yield zero, width, None
+        return
+    roots = [root for shift in merged((-error, error)) for root in _roots(exact + shift)]
+    cuts = merged([zero, width, *(end for root in roots for end in root if 0 < end < width)])
+    for start, end in pairwise(cuts):
+        inside = (start + end) / 2
+        near_root = any(low <= inside <= high for low, high in roots)
+        yield start, end, None if near_root else Real.of(exact(inside)).widened(error).sign()
+
+
+def _roots(poly: fmpq_poly) -> Iterator[tuple[fmpq, fmpq]]:
+    """An interval around each real root: a single point, if the root is rational."""
+    for factor, _ in poly.factor()[1] if poly.degree() > 0 else ():
+        if factor.degree() == 1:
+            yield (-factor[0] / factor[1],) * 2
+            continue
+        yield from real_roots(factor, _ROOT_BITS)
+
+
+def crossing(curve: Piecewise, level: Real, *, strict: bool = False) -> Real:
+    """The least x at which a non-decreasing function reaches `level`, or passes it if `strict`.
+
+    It is the right end of the domain if there is no such x.
+    """
+    relation = ">" if strict else ">="
+    if level.exact is not None and not any(isinstance(piece, arb_poly) for piece in curve.pieces):
+        breaks = curve.breaks
+        index = bisect_left(
+            breaks[1:], True, key=lambda x: holds(relation, curve.at(x, left=True) - level) is not False
+        )
+        if index == len(curve.pieces) or holds(relation, curve.at(breaks[index]) - level):
+            return Real.of(breaks[index])
+        excess = curve.pieces[index] - polynomial([level])
+        if excess.degree() == 1:
+            constant, slope = coefficients(excess)
+            return breaks[index] - constant / slope
+        if isinstance(excess, fmpq_poly):
+            return Real.of(root_between(excess, fmpq(0), curve.widths[index])) + breaks[index]
+    shifted = (curve - level).map(balls)
+    below = _last(shifted, lambda value: value <= 0 if strict else value < 0)[0]
+    above = _last(shifted, lambda value: not (value > 0 if strict else value >= 0))[1]
+    return Real(below, above)
+
+
+def _last(curve: Piecewise, before: Callable[[arb], bool]) -> tuple[fmpq, fmpq]:
+    """Two close points. `before` holds just left of the first, and fails just right of the second.
+
+    Either may be an end of the domain instead.
+    """
+    pieces = curve.pieces
+    index = bisect_left(range(len(pieces)), True, key=lambda i: not before(pieces[i](curve.widths[i])))
+    if index == len(pieces) or not before(pieces[index][0]):
+        return curve.breaks[index], curve.breaks[index]
+    low, high = fmpq(0), curve.widths[index]
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if before(pieces[index](middle)) else (low, middle)
+    return curve.breaks[index] + low, curve.breaks[index] + high

@@ -1,1 +1,0 @@
-"""Certified numerics for the chain: stationary expectations, laws, couplings and mixing."""

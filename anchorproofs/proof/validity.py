@@ -1,0 +1,146 @@
+"""From paths to a verdict.
+
+A statement is proved when it is false on no path, and one real case meets its assumptions. It is refuted
+when one real case violates it. A real case has exact values and one population, and is run again from the
+tree, so a model that Z3 found only among the symbols' facts decides nothing.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+from math import ceil, floor
+
+from anchorproofs.errors import InputError, Undefined, Unsupported
+from anchorproofs.language.builtins import COUNTS, uses_population
+from anchorproofs.language.population_text import parse_number, parse_population
+from anchorproofs.symbolic.paths import Explorer, Path
+from anchorproofs.symbolic.premises import Premises, symbol_of
+from anchorproofs.symbolic.problems import Problem, Proof
+
+Values = dict[str, str]
+_TRIES = 6
+_SMOOTH = ("uniform", "histogram(1, 0, 1)")
+_SYMMETRIC_ATOMS = ("atoms(0: 1, 1: 1)", "atoms(1/4: 1, 1/2: 1, 3/4: 1)")
+_SKEWED, _SKEWED_ATOMS = ("histogram(3, 1)", "histogram(1, 3)"), ("atoms(0: 2, 1: 1)", "atoms(0: 1, 1: 2)")
+_MEMBERS = {
+    "any": _SMOOTH + _SYMMETRIC_ATOMS + _SKEWED_ATOMS,
+    "discrete": _SYMMETRIC_ATOMS + _SKEWED_ATOMS,
+    "continuous": _SMOOTH + _SKEWED,
+    "symmetric": _SMOOTH + _SYMMETRIC_ATOMS,
+    "centered": _SMOOTH,
+}
+
+
+def settle(problem: Problem) -> Proof:
+    try:
+        return _settle(problem)
+    except Unsupported as error:
+        return Proof("unknown", str(error), {})
+
+
+def _settle(problem: Problem) -> Proof:
+    is_family = isinstance(problem.population, str) and uses_population(problem.tree, *problem.assumptions)
+    explorer = Explorer()
+    valid = _is_valid(problem, explorer, 0)
+    if not valid and any(s.kind == "moment" and len(s.args) == 1 for s in explorer.symbols):
+        valid = _is_valid(problem, explorer, 2)
+    if not valid:
+        values = None if is_family else _real_case(problem, explorer, False)
+        if values is None:
+            return Proof("unknown", "neither a proof nor an exact counterexample was found", {})
+        given = {name: str(problem.values[name]) for name in problem.variables if name in problem.values}
+        return Proof("refuted", "an exact counterexample from Z3", {**given, **values})
+    method = _method(problem, explorer, is_family)
+    if is_family:
+        members = (parse_population(text) for text in _MEMBERS[str(problem.population)])
+        found = any(_real_case(replace(problem, population=m), Explorer(), True) is not None for m in members)
+    else:
+        found = _real_case(problem, explorer, True) is not None
+    if not found:
+        return Proof("unknown", "no case was found that meets the assumptions and is defined", {})
+    return Proof("proved", method, {})
+
+
+def _method(problem: Problem, explorer: Explorer, is_family: bool) -> str:
+    if is_family:
+        return "integration against an unknown G, then Z3"
+    if any(symbol.kind == "moment" for symbol in explorer.symbols):
+        return "the recursion of the moments, then Z3"
+    return "exact integration, then Z3" if uses_population(problem.tree) else "real arithmetic, by Z3"
+
+
+def _outcomes(problem: Problem, explorer: Explorer, reach: int = 0) -> Iterator[tuple[Path, bool | None]]:
+    def run(path: Path) -> bool | None:
+        with suppress(Undefined):
+            premises = Premises(problem, path, reach)
+            if premises.is_assumed():
+                return premises.reduction.lazy_truth(problem.tree, premises.scope)
+        return None
+
+    return explorer.explore(run)
+
+
+def _is_valid(problem: Problem, explorer: Explorer, reach: int) -> bool:
+    # Facts can arrive after the last fork, so a false path is asked once more whether it exists.
+    return not any(outcome is False and path.admits() for path, outcome in _outcomes(problem, explorer, reach))
+
+
+def _real_case(problem: Problem, explorer: Explorer, wanted: bool) -> Values | None:
+    """Exact values that meet the assumptions and leave the statement defined, and false unless `wanted`."""
+    names = [name for name in problem.variables if name not in problem.values]
+    tries = 0
+    with suppress(Unsupported):
+        for path, outcome in _outcomes(problem, explorer):
+            if outcome is wanted:
+                for values in _candidates(path, names):
+                    if _confirms(problem, values, wanted):
+                        return values
+                if (tries := tries + 1) == _TRIES:
+                    break
+    # With a symbolic t the model may be one that no chain has. Small times need no such symbols, but each
+    # round raises the degree, so the search stops early where moments stood for the chain.
+    counts = [name for name in names if name in COUNTS]
+    small = "01" if any(symbol.kind == "moment" for symbol in explorer.symbols) else "0123"
+    for times in product(small, repeat=len(counts)) if counts and tries else ():
+        fixed = dict(zip(counts, times, strict=True))
+        if (rest := _real_case(_with(problem, fixed), Explorer(), wanted)) is not None:
+            return {**fixed, **rest}
+    return None
+
+
+def _candidates(path: Path, names: list[str]) -> list[Values]:
+    """A model of the path, after some simpler points near it."""
+    model = path.explorer.solver.model(path.facts, [path.explorer.term(symbol_of(name)) for name in names])
+    if model is None:
+        return []
+    found: list[Values] = []
+    for size, whole in ((10, floor), (1000, ceil), (10**9, floor), (None, ceil)):
+        values = {}
+        for name, value in zip(names, model, strict=True):
+            near = str(whole(value.near) if name in COUNTS else value.near.limit_denominator(size or 10**30))
+            values[name] = near if size or name in COUNTS else value.text or near
+        if values not in found:
+            found.append(values)
+    return found
+
+
+def _with(problem: Problem, values: Values) -> Problem:
+    return replace(problem, values={**problem.values, **{k: parse_number(v) for k, v in values.items()}})
+
+
+def _confirms(problem: Problem, values: Values, wanted: bool) -> bool:
+    """The case must meet the assumptions, and a counterexample be false, whatever the symbols are."""
+
+    def run(path: Path) -> bool | None:
+        premises = Premises(case, path)
+        if not premises.is_assumed(strict=True):
+            return None
+        return premises.reduction.truth(case.tree, premises.scope, strict=True)
+
+    try:
+        case = _with(problem, values)
+        outcomes = {outcome for path, outcome in Explorer().explore(run) if path.admits()}
+    except InputError:
+        return False
+    return outcomes == {wanted} or (wanted and outcomes == {True, False})

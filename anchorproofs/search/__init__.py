@@ -1,0 +1,1 @@
+"""The choice of cases to judge. A fault here loses a case, and never misjudges one."""

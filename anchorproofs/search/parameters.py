@@ -1,0 +1,150 @@
+"""A case as a row of numbers that a search can turn, each with a coordinate in [0, 1]."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+
+from anchorproofs.errors import InputError
+from anchorproofs.evaluation.case import Case, out_of_range
+from anchorproofs.language.builtins import COUNTS, LAWS, STRENGTHS
+from anchorproofs.model import populations
+from anchorproofs.model.populations import Atoms, Beta, Histogram, Mixture, Population, Uniform
+from anchorproofs.numbers.real import ONE, Real
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import SYMMETRIC, halved, symmetrised
+
+
+class Kind(Enum):
+    """Each kind has its map from a coordinate to a value, and back."""
+
+    POSITION = (lambda s: s, lambda x: x)
+    # Relative to the largest weight. The last stretch before 0 drops the atom or the bin.
+    WEIGHT = (lambda s: 0 if s < 1e-3 else (s / (1.001 - s)) ** 2, lambda w: 1.001 * w**0.5 / (1 + w**0.5))
+    SHAPE = (lambda s: 0.05 * 4000**s, lambda a: math.log(a / 0.05, 4000))
+    STRENGTH = (
+        lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2,
+        lambda x: (1 - (1 - x) ** 0.5) / (1 - 0.001**0.5),
+    )
+    COUNT = (lambda s: round(65**s - 1), lambda t: math.log(t + 1, 65))
+    TOLERANCE = (
+        lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3,
+        lambda x: ((x / 0.999999) ** (1 / 3) - 0.01) / 0.99,
+    )
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`name` is a variable, or says which number of a population this is."""
+
+    kind: Kind
+    value: Real
+    name: str
+
+    @property
+    def coordinate(self) -> float:
+        return float(min(max(self.kind.value[1](float(self.value)), 0), 1))
+
+    def at(self, coordinate: float) -> Real:
+        """The value at a coordinate, as a short decimal."""
+        digits = 4 if self.kind is Kind.SHAPE else 10
+        return Real.of(Fraction(f"{self.kind.value[0](min(max(coordinate, 0), 1)):.{digits}g}"))
+
+
+_Visit = Callable[[Kind, Real, str], Real]
+
+
+class Parameters:
+    """The free numbers of one case. With `tied`, equal numbers of one kind turn as one, as x on an atom does."""
+
+    def __init__(self, domain: Domain, case: Case, *, tied: bool = False) -> None:
+        self.domain, self.case = domain, case
+        self.parameters: list[Parameter] = []
+        self._slots: list[int] = []
+
+        def record(kind: Kind, value: Real, name: str) -> Real:
+            twins = (
+                i for i, parameter in enumerate(self.parameters) if parameter.kind is kind and parameter.value == value
+            )
+            slot = next(twins, None) if tied and kind not in (Kind.WEIGHT, Kind.COUNT) else None
+            self._slots.append(len(self.parameters) if slot is None else slot)
+            self.parameters += [Parameter(kind, value, name)] * (slot is None)
+            return value
+
+        self._rebuilt(record)
+
+    @property
+    def values(self) -> list[Real]:
+        return [parameter.value for parameter in self.parameters]
+
+    def turned(self, values: Sequence[Real]) -> Case | None:
+        """The nearest case of the domain with these values, if there is one."""
+        slots = iter(self._slots)
+        try:
+            case = self._rebuilt(lambda kind, value, name: values[next(slots)])
+        except InputError:
+            return None
+        if any(out_of_range(name, value) for name, value in case.numbers.items()):
+            return None
+        return self.domain.settled(case, nearest=True)
+
+    def with_value(self, index: int, value: Real) -> Case | None:
+        return self.turned([value if i == index else parameter.value for i, parameter in enumerate(self.parameters)])
+
+    def at(self, coordinates: Sequence[float]) -> Case | None:
+        """A parameter whose coordinate has not moved keeps its exact value."""
+        pairs = zip(self.parameters, coordinates, strict=True)
+        return self.turned(
+            [parameter.value if s == parameter.coordinate else parameter.at(s) for parameter, s in pairs]
+        )
+
+    def _rebuilt(self, visit: _Visit) -> Case:
+        case, family = self.case, self.domain.family
+        population, numbers, laws = case.population, dict(case.numbers), dict(case.laws)
+        for name in self.domain.free:
+            if name in LAWS:
+                laws[name] = _visited(laws[name], visit, name)
+            else:
+                numbers[name] = visit(_kind(name), numbers[name], name)
+        if population and family in SYMMETRIC:
+            population = symmetrised(_visited(halved(population), visit, "the population"))
+        elif population and family:
+            population = _visited(population, visit, "the population")
+        return Case(population, numbers, laws)
+
+
+def _kind(name: str) -> Kind:
+    if name == "eps":
+        return Kind.TOLERANCE
+    return Kind.STRENGTH if name in STRENGTHS else Kind.COUNT if name in COUNTS else Kind.POSITION
+
+
+def _visited(population: Population, visit: _Visit, owner: str) -> Population:
+    def weights(values: Sequence[Real]) -> list[Real]:
+        top = max(range(len(values)), key=lambda index: values[index].middle)
+        name = f"a weight of {owner}"
+        return [ONE if i == top else visit(Kind.WEIGHT, w / values[top], name) for i, w in enumerate(values)]
+
+    match population:
+        case Atoms(points):
+            places = [visit(Kind.POSITION, Real.of(x), f"an atom of {owner}") for x, _ in points]
+            return populations.atoms(zip(places, weights([weight for _, weight in points]), strict=True))
+        case Uniform(low, high):
+            ends = [visit(Kind.POSITION, Real.of(x), f"an end of {owner}") for x in (low, high)]
+            return populations.uniform(*sorted(ends, key=lambda end: end.middle))
+        case Beta(a, b):
+            return populations.beta(*(visit(Kind.SHAPE, p, f"a Beta parameter of {owner}") for p in (a, b)))
+        case Histogram(heights):
+            return _in_whole_numbers(weights(heights))
+    assert isinstance(population, Mixture)
+    parts = [_visited(part, visit, owner) for part, _ in population.components]
+    mixed = populations.mixture(zip(parts, weights([share for _, share in population.components]), strict=True))
+    return mixed if len(mixed.components) > 1 else mixed.components[0][0]
+
+
+def _in_whole_numbers(heights: Sequence[Real]) -> Population:
+    scale = math.lcm(*(int(height.low.q) for height in heights if height.is_rational))
+    return populations.histogram(height * (scale if scale <= 1000 else 1) for height in heights)

@@ -1,0 +1,152 @@
+"""The plainest case that still has a property: few atoms, and small fractions."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.population_text import parse_population
+from anchorproofs.model import populations
+from anchorproofs.model.populations import Population
+from anchorproofs.numbers import elementary
+from anchorproofs.numbers.real import Real, fraction
+from anchorproofs.search.parameters import Kind, Parameter, Parameters
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import SYMMETRIC, belongs, symmetrised
+
+_PLAINEST = ("atoms(0: 1)", "atoms(0: 1, 1: 1)", "atoms(0: 2, 1: 1)", "uniform", "atoms(0: 1, 1/2: 1, 1: 1)")
+_DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 50, 100, 1_000, 10_000, 10**6)
+
+
+def complexity(case: Case) -> tuple[int, int]:
+    """The number of atoms and other pieces, and then the length of the text."""
+    laws = [law.parts for law in (case.population, *case.laws.values()) if law]
+    return sum(len(p.atoms) + 3 * len(p.blocks) + 4 * len(p.betas) for p in laws), len(str(case))
+
+
+def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], tries: int) -> Case:
+    """Take every simpler neighbour that `keeps` accepts, asking it at most `tries` times."""
+    tried = {str(case)}
+
+    def accepted(candidates: Iterator[Case | None]) -> Case | None:
+        for candidate in candidates:
+            if candidate and len(tried) <= tries and str(candidate) not in tried:
+                tried.add(str(candidate))
+                if keeps(candidate):
+                    return candidate
+        return None
+
+    for _ in range(3):
+        start = case
+        while smaller := accepted(c for c in fewer_pieces(domain, case) if c and complexity(c) < complexity(case)):
+            case = smaller
+        parameters = Parameters(domain, case)
+        together = (
+            parameters.turned([_rounded(parameter, scale) for parameter in parameters.parameters])
+            for scale in _DENOMINATORS[:8]
+        )
+        case = accepted(c for c in together if c and complexity(c) < complexity(case)) or case
+        for tied in (True, False):
+            index = 0
+            while index < len((parameters := Parameters(domain, case, tied=tied)).parameters):
+                moves = (parameters.with_value(index, value) for value in _plainer(parameters.parameters[index]))
+                case = accepted(move for move in moves if move and _is_no_harder(move, case)) or case
+                index += 1
+        if case is start:
+            break
+    return case
+
+
+def plainest_best(
+    domain: Domain, case: Case, guess: Callable[[Case], float], score: Callable[[Case], float], tries: int
+) -> Case:
+    """The plainest case that scores as well as this one. It is often exactly extremal."""
+    level = guess(case)
+
+    def keeps(candidate: Case) -> bool:
+        nonlocal level
+        found = guess(candidate)
+        level = max(level, found)
+        return found >= level - 1e-12 - 1e-7 * abs(level)
+
+    plain = simplified(domain, case, keeps, tries)
+    best = plain if score(plain) >= score(case) - 1e-12 - 1e-6 * abs(score(case)) else case
+    roots = (root for root in _with_square_roots(domain, plain) if guess(root) >= level - 1e-12)
+    return max([*roots, best], key=score)
+
+
+def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
+    """The case with one number replaced by a quadratic irrational close to it, where an optimum may be exact."""
+    import mpmath
+
+    parameters = Parameters(domain, case)
+    long = [
+        (i, parameter)
+        for i, parameter in enumerate(parameters.parameters)
+        if parameter.value.is_rational and parameter.value.low.q >= 50
+    ]
+    # One exact number is of no use among others that are only near their best.
+    for index, parameter in long if len(long) == 1 and complexity(case)[0] <= 4 else ():
+        value = float(parameter.value)
+        found = mpmath.findpoly(value, 2, maxcoeff=12, tol=2e-3 if parameter.value.low.q < 10**4 else 1e-4)
+        if found and len(found) == 3 and (discriminant := found[1] ** 2 - 4 * found[0] * found[2]) > 0:
+            roots = [(elementary.sqrt(Real.of(discriminant)) * sign - found[1]) / (2 * found[0]) for sign in (1, -1)]
+            if moved := parameters.with_value(index, min(roots, key=lambda root: abs(float(root) - value))):
+                yield moved
+
+
+def _rounded(parameter: Parameter, scale: int) -> Real:
+    return Real.of(Fraction(round(fraction(parameter.value.middle) * scale), scale))
+
+
+def _is_no_harder(candidate: Case, case: Case) -> bool:
+    """A plainer value may make an assumption push another variable to a long one."""
+    return len(str(candidate.values)) <= len(str(case.values)) + 2
+
+
+def _plainer(parameter: Parameter) -> Iterator[Real]:
+    value = fraction(parameter.value.middle)
+    if parameter.kind is Kind.COUNT:
+        yield from (Real.of(t) for t in sorted({0, 1, 2, int(value) // 2, int(value) - 1}) if 0 <= t < value)
+        return
+    options = [Fraction(0), Fraction(1), Fraction(1, 2)][: value.denominator - 1 + (value > 0)]
+    options += [value.limit_denominator(most) for most in _DENOMINATORS if most < value.denominator]
+    # Just beside a simple number, the nearest plain fraction is that number, and a power of ten serves better.
+    near = value.limit_denominator(4)
+    side = 1 if value > near else -1
+    options += [near + Fraction(side, 10**k) for k in range(1, 10) if abs(value - near) * 10**k < 3 and near != value]
+    plain = {option for option in options if option.denominator < value.denominator or option == 0 != value}
+    yield from map(Real.of, sorted(plain, key=lambda option: (option.denominator, option)))
+
+
+def fewer_pieces(domain: Domain, case: Case) -> Iterator[Case | None]:
+    if case.population and domain.family:
+        for population in _replacements(case.population):
+            population = symmetrised(population) if domain.family in SYMMETRIC else population
+            if belongs(population, domain.family):
+                yield domain.settled(replace(case, population=population), nearest=True)
+    for name in (name for name in case.laws if name in domain.free):
+        for law in _replacements(case.laws[name]):
+            yield domain.settled(replace(case, laws={**case.laws, name: law}), nearest=True)
+    parameters = Parameters(domain, case)
+    lightest = sorted(range(len(parameters.parameters)), key=lambda index: parameters.parameters[index].value.middle)
+    yield from (parameters.with_value(i, Real.of(0)) for i in lightest if parameters.parameters[i].kind is Kind.WEIGHT)
+
+
+def _replacements(population: Population) -> Iterator[Population]:
+    yield from map(parse_population, _PLAINEST)
+    parts = population.parts
+    points = sorted([*parts.atoms, *(((low + high) / 2, w) for low, high, w in parts.blocks)], key=lambda p: p[0])
+    if parts.blocks and not parts.betas:
+        yield populations.atoms(points)
+    if population.is_discrete:
+        # Two neighbours become one, the closest first.
+        for i in sorted(range(len(points) - 1), key=lambda i: points[i + 1][0] - points[i][0])[:2]:
+            heavier = max(points[i : i + 2], key=lambda point: point[1].middle)[0]
+            yield populations.atoms((heavier if j in (i, i + 1) else x, w) for j, (x, w) in enumerate(points))
+        low, high = population.support
+        if low < high:
+            yield populations.atoms(((x - low) / (high - low), w) for x, w in points)
+    elif parts.betas:
+        yield parse_population("atoms(1: 1)")
+        yield populations.histogram([2, 1])

@@ -1,0 +1,189 @@
+"""Hypothesis strategies for populations and cases, rich in the coincidences where violations hide.
+
+Every draw is a whole number below 100. Hypothesis mixes the larger constants of whatever modules are
+loaded into its draws, which would make a report depend on which worker ran a claim.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import count, pairwise
+from typing import TypeVar
+
+from flint import fmpq
+from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
+from hypothesis import strategies as st
+
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.builtins import COUNTS, FAMILIES, LAWS, POINTS, STRENGTHS
+from anchorproofs.model import populations as forms
+from anchorproofs.model.populations import Population
+from anchorproofs.model.update import RULE
+from anchorproofs.numbers.real import Real
+from anchorproofs.verdicts.families import SYMMETRIC, WITH_ATOMS, WITH_DENSITY, symmetrised
+
+Item = TypeVar("Item")
+_BATCH = 110
+_BELOW = [st.integers(0, size) for size in range(100)]
+_SIMPLE = sorted({fmpq(k, d) for d in (1, 2, 3, 4, 5, 6, 8, 10) for k in range(d + 1)}, key=lambda x: (x.q, x))
+_TINY = [fmpq(m, 10**k) for k in (2, 3, 4, 6, 9) for m in (1, 3)]
+_EDGE_STRENGTHS = [fmpq(99, 100), fmpq(999, 1000), fmpq(9999, 10_000), fmpq(1, 1000), fmpq(1, 10**6)]
+# Most Betas take their parameters from a short list, since the model of each is dear and is kept.
+_SHAPES = [fmpq(k, 10) for k in (20, 10, 5, 50, 7, 3, 25, 120)]
+
+
+class _Dice:
+    """The parts of a case, from one Hypothesis `draw`. In each list of options the plainest comes first."""
+
+    def __init__(self, draw: st.DrawFn) -> None:
+        self.draw = draw
+
+    def below(self, size: int) -> int:
+        return self.draw(_BELOW[size - 1]) if size <= 100 else (self.below(100) + 100 * self.below(100)) % size
+
+    def pick(self, options: Sequence[Item]) -> Item:
+        return options[self.below(len(options))]
+
+    def by_share(self, *options: tuple[int, Callable[[], Item]]) -> Item:
+        return self.pick([make for share, make in options for _ in range(share)])()
+
+    def decimal(self) -> fmpq:
+        return fmpq(100 * self.below(100) + self.below(100), 10_000)
+
+    def near_an_end(self) -> fmpq:
+        gap = self.pick(_TINY)
+        return self.pick([gap, 1 - gap])
+
+    def beside(self, point: fmpq) -> fmpq:
+        gap = self.pick(_TINY)
+        return self.pick([x for x in (point + gap, point - gap) if 0 <= x < 1])
+
+    def position(self) -> fmpq:
+        plain = (3, lambda: self.pick(_SIMPLE)), (1, lambda: fmpq(self.below(2)))
+        return self.by_share(*plain, (5, self.decimal), (1, self.near_an_end))
+
+    def weight(self) -> fmpq:
+        whole, tenths = (4, lambda: fmpq(1 + self.below(9))), (4, lambda: fmpq(1 + self.below(100), 10))
+        return self.by_share(whole, tenths, (1, lambda: self.pick(_TINY)))
+
+    def strength(self) -> fmpq:
+        plain = (1, lambda: fmpq(0)), (2, lambda: self.pick(_SIMPLE[2:]))
+        high = (2, lambda: fmpq(900 + self.below(100), 1000)), (1, lambda: self.pick(_EDGE_STRENGTHS))
+        return self.by_share(*plain, (6, self.decimal), *high)
+
+    def count(self) -> fmpq:
+        long = (1, lambda: self.pick([15, 20, 25, 30, 40, 60, 100, 200]))
+        return fmpq(self.by_share((12, lambda: self.below(5)), (5, lambda: 5 + self.below(8)), long))
+
+    def tolerance(self) -> fmpq:
+        return self.by_share((2, lambda: self.pick(_SIMPLE[2:])), (3, self.decimal), (2, self.near_an_end)) or _TINY[0]
+
+    def atoms(self) -> Population:
+        places = [self.position() for _ in range(self.pick([2, 2, 3, 3, 3, 4, 4, 5, 6, 1]))]
+        match self.pick(["", "", "", "", "twin", "clusters"]):
+            case "twin":
+                places.append(self.beside(places[0]))
+            case "clusters":
+                places = [x / 20 if index % 2 else 1 - x / 20 for index, x in enumerate(places)]
+        return forms.atoms((x, self.weight()) for x in places)
+
+    def uniform(self) -> Population:
+        low, high = sorted((self.position(), self.position()))
+        return forms.uniform(low, high) if low < high else forms.uniform()
+
+    def histogram(self) -> Population:
+        """Some bins are empty, which gives gaps and U-shapes."""
+        heights = [self.weight() if self.below(3) < 2 else fmpq(0) for _ in range(2 + self.below(5))]
+        return forms.histogram(heights if any(heights) else [1, *heights, 1])
+
+    def beta(self) -> Population:
+        shapes = (12, lambda: self.pick(_SHAPES)), (1, lambda: fmpq((self.below(100) + 3) ** 2, 100))
+        return forms.beta(self.by_share(*shapes), self.by_share(*shapes))
+
+    def population(self, family: str) -> Population:
+        smooth = [self.uniform, self.histogram, self.beta] if family in WITH_DENSITY else []
+        kinds = [self.atoms] * (4 if family in WITH_ATOMS else 0) + smooth
+
+        def mixture() -> Population:
+            return forms.mixture([(self.pick(smooth)(), 1), (self.pick(kinds)(), self.weight())])
+
+        found = self.pick([*kinds, mixture] if smooth else kinds)()
+        return symmetrised(found) if family in SYMMETRIC else found
+
+    def number(self, name: str, numbers: dict[str, fmpq], landmarks: Sequence[fmpq]) -> fmpq:
+        """A variable's value: fresh, or on or beside an earlier one, an atom, or the stance of an atom."""
+        if name in (*COUNTS, "eps"):
+            return self.tolerance() if name == "eps" else self.count()
+        is_point = name in POINTS
+        earlier = [numbers[other] for other in (POINTS if is_point else STRENGTHS) if other in numbers]
+        marks = [*earlier, *landmarks] if is_point else earlier
+        way = self.pick(["fresh"] * 15 + ["on"] * 3 + ["beside"] + ["stance"] * 3 * is_point) if marks else "fresh"
+        if way == "fresh":
+            return self.position() if is_point else self.strength()
+        if way == "stance" and earlier and "lam" in numbers:
+            stance: fmpq = RULE.stance(self.pick([*landmarks, self.position()]), earlier[0], numbers["lam"])
+            return stance
+        return self.beside(self.pick(marks)) if way == "beside" else self.pick(marks)
+
+
+@st.composite
+def populations(draw: st.DrawFn, family: str = "any") -> Population:
+    return _Dice(draw).population(family)
+
+
+@st.composite
+def cases(draw: st.DrawFn, source: str | Population | None, variables: Sequence[str]) -> Case:
+    dice = _Dice(draw)
+    population = dice.population(source) if isinstance(source, str) else source
+    laws = {name: dice.population("any") for name in variables if name in LAWS}
+    landmarks = []
+    for law in (law.parts for law in (population, *laws.values()) if law):
+        landmarks += [x for x, _ in law.atoms] + [end for block in law.blocks for end in block[:2]]
+    numbers: dict[str, fmpq] = {}
+    for name in (name for name in variables if name not in LAWS):
+        numbers[name] = dice.number(name, numbers, landmarks)
+    return Case(population, {name: Real.of(value) for name, value in numbers.items()}, laws)
+
+
+def drawn(source: str | Population | None, variables: tuple[str, ...], start: str) -> Iterator[Case]:
+    """Endless draws that depend on `start` alone. Judging stays outside Hypothesis, so it hides no crash."""
+    for batch in count():
+        yield from _batch(_ByText(source), variables, f"{start} {batch}")
+
+
+class _ByText(str):
+    """A population under its text, which is far quicker to hash and to print."""
+
+    def __init__(self, source: str | Population | None) -> None:
+        self.source = source
+
+
+@lru_cache(maxsize=32)
+def _batch(source: _ByText, variables: tuple[str, ...], start: str) -> list[Case]:
+    found: list[Case] = []
+
+    @seed(start)
+    @settings(
+        settings.get_profile("default"),
+        max_examples=_BATCH,
+        phases=[Phase.generate],
+        database=None,
+        deadline=None,
+        derandomize=False,
+        verbosity=Verbosity.quiet,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(cases(source.source, variables))
+    def collect(case: Case) -> None:
+        found.append(case)
+
+    collect()
+    if source not in FAMILIES:
+        return found
+    return [case for before, case in pairwise([Case(), *found]) if not _is_a_variant(case, before)]
+
+
+def _is_a_variant(case: Case, before: Case) -> bool:
+    """Hypothesis follows each draw with copies that differ in one place. They add little, and a population is dear."""
+    ours, theirs = (set(re.findall(r"[\d./]{5,}", str(one))) for one in (case, before))
+    return 3 * len(ours & theirs) > len(ours)

@@ -1,0 +1,1 @@
+"""Survey answers in a data file, as a population."""

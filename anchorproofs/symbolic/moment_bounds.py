@@ -1,0 +1,116 @@
+"""Linear recursions that bound m = E[(X - 1/2)^2] under a symmetric population, and their solutions.
+
+If E[(X(1, s) - 1/2)^2] lies on one side of constant + rate * (s - 1/2)^2 for every s, then m after one more
+round lies on that side of constant + rate * m. A rate in [0, 1) lets the bound be iterated. Each line is
+read off the one-step moment, and Z3 confirms the inequality that it needs.
+"""
+
+from dataclasses import dataclass, replace
+
+from anchorproofs.errors import Unsupported
+from anchorproofs.symbolic import functions
+from anchorproofs.symbolic.abstract import Abstract
+from anchorproofs.symbolic.areas import LEVEL, POINT, Stretch, gathered, plain_integral
+from anchorproofs.symbolic.dynamics import Dynamics
+from anchorproofs.symbolic.paths import Path, Relation, Symbol
+from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, polynomial
+
+VARIANCE, CURRENT = Symbol("variance"), Symbol("variable", tag=("m",))
+_SCOPE = "bounds are derived for a linear function of one moment E[(X(t, x) - 1/2)^2] or E[(O - 1/2)^2]"
+
+
+@dataclass(frozen=True)
+class Line:
+    constant: Term
+    rate: Term
+
+
+def bounds(chain: Dynamics, value: Term) -> dict[str, Term]:
+    """Named bounds on `value`: the recursions in m, their solutions, and with a finite t their limits."""
+    explorer, region = chain.region.explorer, chain.region
+    moments = [(term, symbol) for term, symbol in explorer.inside(value) if symbol.kind == "moment"]
+    if not moments:
+        return {"lower": value, "upper": value}
+    moment, symbol = moments[0]
+    slope = value.derivative(moment)
+    if len(moments) > 1 or symbol.tag != (2,) or not slope.derivative(moment).is_zero:
+        raise Unsupported(_SCOPE)
+    if not chain.measure.is_symmetric():
+        raise Unsupported("bounds need a symmetric population, such as uniform or the family centered")
+    lam, *run = symbol.args
+    lines = _lines_of_family(chain, lam) if isinstance(chain.measure, Abstract) else _lines(chain, lam)
+    rising = region.holds(slope, ">=")
+    found = {}
+    for name, line in lines.items():
+        _confirm(chain.path, [], (line.rate, ">="), (line.rate - 1, "<"))
+        side = name if rising else name.replace("upper", "lower") if "upper" in name else "upper"
+        limit = line.constant / (1 - line.rate)
+        found[f"{name} step"] = line.constant + line.rate * explorer.term(CURRENT)
+        if run:
+            start, rounds = run
+            solved = limit + ((start - HALF) ** 2 - limit) * functions.power(region, line.rate, rounds)
+            found[side] = value.at(moment, solved)
+        found[f"{side} limit" if run else side] = value.at(moment, limit)
+    return found
+
+
+def _lines(chain: Dynamics, lam: Term) -> dict[str, Line]:
+    """With q = (s - 1/2)^2 the moment is constant + q*h(q), and h is extreme at the ends of q's range."""
+    image = [*chain.image(2, lam, (ZERO, ONE)), ZERO, ZERO]
+    _confirm(chain.path, [], *((odd, "==") for odd in image[1::2]))
+    low, high = chain.region.ordered(*(polynomial(image[2::2], end) for end in (ZERO, HALF**2)))
+    square = chain.region.explorer.term(POINT)
+    rate = polynomial(image[2::2], square)
+    _confirm(chain.path, [(square, ">="), (square - HALF**2, "<=")], (rate - low, ">="), (rate - high, "<="))
+    return {"lower": Line(image[0], low), "upper": Line(image[0], high)}
+
+
+def _lines_of_family(chain: Dynamics, lam: Term) -> dict[str, Line]:
+    """Below 1/2 a symmetric G lies in [0, 1/2], so put those two levels in its place under the integrals.
+
+    The moment is continuous in the start, so the starts 0, 1/2 and 1 need no case of their own.
+    """
+    path, explorer = chain.path, chain.region.explorer
+    point, level, gap = (explorer.term(symbol) for symbol in (POINT, LEVEL, Symbol("gap")))
+    path.know((gap, ">"), (gap - HALF, "<"))
+
+    def moment(start: Term) -> Term:
+        return chain.advanced(lambda outcome: (outcome - HALF) ** 2, start, lam)
+
+    def one_integral(term: Term) -> tuple[Term, Stretch, list[Relation]]:
+        rest, stretches = gathered(path, term)
+        if len(stretches) != 1:
+            raise Unsupported("the one-step moment is not a single integral of G")
+        inside = [(point - stretches[0].low, ">="), (point - stretches[0].high, "<=")]
+        return rest, stretches[0], [*inside, (level, ">="), (level - HALF, "<=")]
+
+    centre, below = moment(HALF), moment(HALF - gap)
+    rest, growth, within = one_integral(below - centre)
+    _confirm(path, [], (moment(HALF + gap) - below, "=="))
+    rates = []
+    for extreme, relation in ((ZERO, ">="), (HALF, "<=")):
+        flat = replace(growth, integrand=growth.integrand.at(level, extreme))
+        rates.append((rest + plain_integral(path, flat)) / gap**2)
+        _confirm(path, within, (growth.integrand - flat.integrand, relation), (rates[-1].derivative(gap), "=="))
+
+    own, noise, within = one_integral(centre)
+    other, spread, _ = one_integral(chain.measure.mean(lambda bliss: (bliss - HALF) ** 2))
+    _confirm(
+        path,
+        within,
+        *((term, "==") for term in (own, other, noise.low, spread.low, noise.high - spread.high)),
+    )
+    _confirm(path, within, (noise.integrand, ">="))
+    lines = {"lower": Line(ZERO, rates[0])}
+    # The first share of Var(U) uses only G <= 1, and the second G <= 1/2.
+    for name, cap in (("upper", ONE), ("sharper upper", HALF)):
+        share = (noise.integrand / spread.integrand).at(level, cap)
+        excess = noise.integrand - share * spread.integrand
+        _confirm(path, within, (share.derivative(point), "=="), (excess, "<="))
+        lines[name] = Line(share * explorer.term(VARIANCE), rates[1])
+    return lines
+
+
+def _confirm(path: Path, given: list[Relation], *relations: Relation) -> None:
+    if not all(path.implies(term, relation, given) for term, relation in relations):
+        raise Unsupported("no linear recursion was found that bounds the second moment")

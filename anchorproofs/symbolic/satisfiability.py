@@ -1,0 +1,130 @@
+"""Z3, asked whether sign conditions on polynomials can hold together.
+
+Z3 never sees a division, so its total x/0 cannot enter a proof. Its effort is counted in its own
+resource units and not in seconds, so an answer does not depend on the load of the machine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import z3
+
+from anchorproofs.numbers.real import SIGNS
+from anchorproofs.symbolic.terms import Term, factored
+
+# Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
+_ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
+_RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
+_OPERATORS = {"==": "=", "!=": "distinct"}
+
+
+@dataclass(frozen=True)
+class Literal:
+    """The product of `factors`, which are polynomials, has one of `signs`."""
+
+    factors: tuple[Term, ...]
+    signs: tuple[int, ...]
+
+    @staticmethod
+    def of(term: Term, relation: str) -> Literal:
+        """`term relation 0`, wherever the denominator is not 0."""
+        constant, factors = factored(term)
+        if constant == 0:
+            return Literal((term,), SIGNS[relation])
+        signed = relation not in ("==", "!=")
+        copies = [(p, (2 - k % 2 if signed else 1) if k > 0 else k % 2 * signed) for p, k in factors]
+        literal = Literal(tuple(p for p, count in copies for _ in range(count)), SIGNS[relation])
+        return literal if constant > 0 else literal.mirrored()
+
+    @property
+    def relation(self) -> str:
+        return _RELATIONS[self.signs]
+
+    def negated(self) -> Literal:
+        return Literal(self.factors, tuple(sign for sign in (-1, 0, 1) if sign not in self.signs))
+
+    def mirrored(self) -> Literal:
+        return Literal(self.factors, tuple(sorted(-sign for sign in self.signs)))
+
+
+Disjunction = tuple[Literal, ...]
+"""At least one of the literals holds."""
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One symbol's value in a model: close to `near`, and exactly `text` if that is given."""
+
+    near: Fraction
+    text: str | None
+
+
+class Solver:
+    """One Z3 context. Each problem takes a new one, so that earlier problems cannot sway its answers."""
+
+    def __init__(self) -> None:
+        self._context = z3.Context()
+        self._clauses: dict[Disjunction, Any] = {}
+        self._tactics = {name: z3.Tactic(name, self._context) for name, _ in _ATTEMPTS}
+
+    def possible(self, clauses: Sequence[Disjunction]) -> bool:
+        """False only if the clauses are contradictory. A question that Z3 leaves open counts as possible."""
+        return bool(self._solve(clauses)[0] != z3.unsat)
+
+    def model(self, clauses: Sequence[Disjunction], symbols: Sequence[Term]) -> list[Coordinate] | None:
+        answer, solver = self._solve(clauses)
+        if answer != z3.sat:
+            return None
+        model = solver.model()
+        unknowns = [z3.Real(f"s{symbol.symbols[0]}", self._context) for symbol in symbols]
+        return [_coordinate(model.eval(unknown, model_completion=True)) for unknown in unknowns]
+
+    def _solve(self, clauses: Sequence[Disjunction]) -> tuple[Any, Any]:
+        formulas = [self._formula(clause) for clause in clauses]
+        for name, effort in _ATTEMPTS:
+            solver = self._tactics[name].solver()
+            solver.set("rlimit", effort)
+            for formula in formulas:
+                z3.Z3_solver_assert(self._context.ref(), solver.solver, formula.ast)
+            answer = solver.check()
+            if answer != z3.unknown:
+                break
+        return answer, solver
+
+    def _formula(self, clause: Disjunction) -> Any:
+        if clause not in self._clauses:
+            symbols = sorted({i for literal in clause for factor in literal.factors for i in factor.symbols})
+            script = "".join(f"(declare-const s{i} Real)" for i in symbols)
+            script += f"(assert (or false {' '.join(map(_literal, clause))}))"
+            self._clauses[clause] = z3.simplify(z3.parse_smt2_string(script, ctx=self._context)[0])
+        return self._clauses[clause]
+
+
+def _literal(literal: Literal) -> str:
+    operator = _OPERATORS.get(literal.relation, literal.relation)
+    return f"({operator} (* 1.0 1.0 {' '.join(map(_polynomial, literal.factors))}) 0.0)"
+
+
+def _polynomial(term: Term) -> str:
+    parts = []
+    for coefficient, powers in term.monomials():
+        size = f"(/ {abs(coefficient.p)}.0 {coefficient.q}.0)"
+        symbols = "".join(f" s{index}" * power for index, power in powers)
+        parts.append(f"(* 1.0 {size if coefficient > 0 else f'(- {size})'}{symbols})")
+    return f"(+ 0.0 0.0 {' '.join(parts)})"
+
+
+def _coordinate(value: Any) -> Coordinate:
+    if z3.is_rational_value(value):
+        return Coordinate(value.as_fraction(), str(value.as_fraction()))
+    near = value.approx(40).as_fraction()
+    coefficients = [entry.as_fraction() for entry in value.poly()]
+    if len(coefficients) != 3:
+        return Coordinate(near, None)
+    centre = -coefficients[1] / (2 * coefficients[2])
+    square = centre**2 - coefficients[0] / coefficients[2]
+    return Coordinate(near, f"{centre} {'+' if near > centre else '-'} sqrt({square})")

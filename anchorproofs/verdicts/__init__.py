@@ -1,0 +1,1 @@
+"""Domains, the judging of one case, and the count that gives a verdict. Trusted."""

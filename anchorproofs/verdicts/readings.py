@@ -1,0 +1,131 @@
+"""What one case says about one comparison."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+from flint import fmpq
+
+from anchorproofs.language.tree import Node
+from anchorproofs.numbers.real import ZERO, Real, holds
+
+_DIGITS, _FLOOR = fmpq(1, 10**9), fmpq(1, 10**12)
+
+
+class Status(IntEnum):
+    """In order: `and` takes the least of its operands' statuses, and `or` the greatest."""
+
+    VIOLATED = 0
+    UNDECIDED = 1
+    SKIPPED = 2
+    TIGHT = 3
+    DECIDED = 4
+
+
+@dataclass(frozen=True)
+class NoValue:
+    """No reading: a quantity is undefined, or has no enclosure. `final` means that more effort cannot help."""
+
+    status: Status
+    reason: str
+    final: bool
+    is_doubtful: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    lhs: Real
+    relation: str
+    rhs: Real
+    # The two sides as they were written, unless a Python function gave them.
+    trees: tuple[Node, ...] = ()
+    # Sides such as the distortion and pi - 2 can be equal, though no enclosures show it.
+    is_refuted_exactly: bool = False
+
+    @property
+    def is_inequality(self) -> bool:
+        return self.relation not in ("==", "!=")
+
+    @property
+    def is_strict(self) -> bool:
+        return self.relation in ("<", ">", "!=")
+
+    @property
+    def sides(self) -> tuple[Real, Real]:
+        """The side that should be the smaller, and the other."""
+        return (self.rhs, self.lhs) if self.relation[0] == ">" else (self.lhs, self.rhs)
+
+    @cached_property
+    def gap(self) -> Real:
+        """The larger side less the smaller."""
+        small, large = self.sides
+        return large - small
+
+    @property
+    def size(self) -> fmpq:
+        return max(self.lhs.magnitude, self.rhs.magnitude)
+
+    @cached_property
+    def status(self) -> Status:
+        answer = holds(self.relation.replace("<", ">"), self.gap)
+        if answer is not None or self.is_refuted_exactly:
+            return Status.DECIDED if answer else Status.VIOLATED
+        # The floor is for sides that are lost in the noise around 0. Tiny sides of a known size, such as two
+        # rates of decay, must still agree to a few digits.
+        is_resolved = self.lhs.sign() and self.rhs.sign()
+        floor = min(_FLOOR, self.size / 1000) if is_resolved else _FLOOR
+        agree = self.gap.magnitude <= max(floor, _DIGITS * self.size)
+        # Sides that agree are no evidence for a strict relation.
+        return Status.TIGHT if agree and not self.is_strict else Status.UNDECIDED
+
+    @property
+    def is_equality(self) -> bool:
+        """Whether the sides are equal, or agree to nine significant digits."""
+        return self.gap.magnitude <= _DIGITS * self.size
+
+    @property
+    def may_be_violated(self) -> bool:
+        """Whether an undecided case is worth the highest efforts: a fair share of its gap is on the wrong side."""
+        return self.status == Status.UNDECIDED and (self.is_strict or self.gap.high < self.gap.width * fmpq(2, 5))
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether an undecided case leans to a violation: a strict bound looks attained, or a weak one passed."""
+        if self.status != Status.UNDECIDED:
+            return False
+        if self.is_strict and self.is_equality:
+            return True
+        return self.is_inequality and self.gap.width * 1000 < self.size and self.gap.high * 10 < self.gap.width
+
+    @property
+    def ratio(self) -> float | None:
+        """The smaller side over the larger, at the least. If both are negative, their sizes change places."""
+        small, large = self.sides
+        if self.gap == ZERO:
+            return 1.0
+        if small.high < 0 and large.high < 0:
+            return float(Real.of(large.high / small.low))
+        if large.high <= 0 or small == ZERO:
+            return None
+        return float(Real.of(max(small.low, fmpq(0)) / large.high))
+
+    @cached_property
+    def score(self) -> float:
+        """How near a violation is, at the least, for a search to raise: above 0 is one.
+
+        It is the relative gap. Where that stops at 1 in size, because the sides differ in sign or one is 0,
+        the gap itself carries on.
+        """
+        excess = -self.gap.high if self.is_inequality else abs(self.gap).low
+        if self.relation == "!=":
+            excess = -self.gap.magnitude
+        if not self.size:
+            return 0.0 if self.is_strict else -1.0
+        if self.lhs.low * self.rhs.low <= 0 and self.lhs.high * self.rhs.high <= 0 and excess:
+            return float(Real.of(excess + (1 if excess > 0 else -1)))
+        return float(excess / (self.lhs.magnitude + self.rhs.magnitude))
+
+
+Finding = Reading | NoValue

@@ -1,0 +1,187 @@
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+from anchorproofs import InputError, check, sharpen
+from anchorproofs.claims import saved
+from anchorproofs.claims.check import Plan, decide
+from anchorproofs.language.builtins import FAMILIES
+from anchorproofs.language.parser import parse_statement
+from anchorproofs.symbolic.problems import Proof
+from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.evidence import draws
+from anchorproofs.verdicts.families import belongs
+
+STORED = Path(__file__).parents[1] / "data" / "counterexample-1.json"
+
+
+def quickly(statement, population="any", *assume, budget=500, proof=None):
+    plan = Plan(cases=50, budget=budget)
+    evidence = plan.evidence(Conjecture(parse_statement(statement), Domain.of(population, assume, None)))
+    evidence.proof = proof
+    return decide(evidence, plan)
+
+
+def test_a_refutation_shows_the_simplest_case_and_the_worst():
+    result = quickly("distortion <= 1.1", budget=1500)
+    assert result.verdict == "refuted"
+    assert result.counterexample.setting in ("atoms(0: 2/3, 1: 1/3), lam = 0", "atoms(0: 1/3, 1: 2/3), lam = 0")
+    assert result.counterexample.lhs.exact == "6/5"
+    assert result.worst.lhs.low > Fraction("1.206")
+
+
+def test_the_search_finds_the_extremal_populations_itself():
+    assert quickly("distortion(0) <= (1 + sqrt(2))/2", budget=900).tightness == pytest.approx(1, abs=1e-9)
+    loose = quickly("E[(O - theta)^2] <= 1 - lam")
+    assert (loose.verdict, loose.tightness, loose.bound.words) == ("holds", 0.25, "loose by a factor of 4")
+    assert loose.tightest.setting == "atoms(0: 1/2, 1: 1/2), lam = 0"
+
+
+def test_a_bound_that_is_only_approached_names_its_limit():
+    assert quickly("distortion - 1 <= (1 - lam)/(6*(1 + lam))", "uniform").bound.words == "approached as lam → 1"
+
+
+def test_a_trivial_equality_does_not_stand_in_for_tightness():
+    result = quickly("distortion(lam1) <= distortion(lam2)", "uniform", "lam2 <= lam1")
+    assert result.bound.kind == "loose"
+    assert "lam1 = lam2" in result.bound.words
+
+
+def test_a_proof_covers_what_no_case_can():
+    result = check("x*(1 - x) <= 1/4", cases=20)
+    assert (result.verdict, result.tightness) == ("proved", 1)
+
+
+def test_a_provers_counterexample_is_confirmed_exactly():
+    result = check("(x - 1234567/7654321)^2 > 0", cases=20)
+    assert result.counterexample.values == {"x": "1234567/7654321"}
+
+
+def test_a_strict_bound_at_pi_is_refuted_by_closed_forms_and_verified(tmp_path):
+    result = quickly("distortion < pi - 2", "uniform")
+    assert (result.verdict, result.counterexample.values) == ("refuted", {"lam": "0"})
+    saved.save(result, tmp_path / "case.json")
+    assert saved.verify(tmp_path / "case.json").outcome == "confirmed"
+
+
+def test_a_proof_that_a_case_contradicts_is_a_crash_and_no_verdict():
+    with pytest.raises(AssertionError, match="was proved, and yet fails"):
+        quickly("x <= 1/2", proof=Proof("proved", "a faulty prover", {}))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (["x <= 1", "any", "x > 2"], "no case met the assumptions"),
+        (["distortion >= 1", "atoms(1/2: 1)"], "single point"),
+        (["E[exp(U)] < exp(1) - 1", "uniform"], "undecided"),
+    ],
+)
+def test_doubt_is_undecided_and_never_a_guess(arguments, reason):
+    result = quickly(*arguments, budget=50)
+    assert result.verdict == "undecided"
+    assert reason in result.reason
+
+
+def test_what_cannot_be_enclosed_is_refused():
+    with pytest.raises(InputError, match="no joint law"):
+        quickly("E[O(0)*O(1/2)] <= 1", "uniform")
+
+
+@pytest.mark.parametrize(
+    "assumption", ["0.999 <= lam <= 0.9991", "|x - y| <= 0.00001 and x != y", "x + y == 1", "t >= 500", "G(x) >= 0.999"]
+)
+def test_a_narrow_assumption_shapes_the_draws(assumption):
+    domain = Conjecture(parse_statement("lam + x + y + t >= 0"), Domain.of("uniform", assumption, None)).domain
+    first = [case for case, _ in zip(draws(domain, "seed", 50), range(60), strict=False)]
+    assert sum(case is not None and domain.admits(case) for case in first) >= 50
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_draws_stay_in_their_family_and_hit_the_hard_cases(family):
+    domain = Conjecture(parse_statement("b(x) <= lam"), Domain.of(family, (), None)).domain
+    cases = [case for case, _ in zip(draws(domain, "seed", 200), range(200), strict=False)]
+    assert all(belongs(case.population, family) for case in cases)
+    strengths = [float(case.numbers["lam"]) for case in cases]
+    assert min(strengths) == 0 and max(strengths) >= 0.99
+    on_atom = [any(case.numbers["x"] == x for x, _ in case.population.parts.atoms) for case in cases]
+    assert any(on_atom) == (family in ("any", "discrete", "symmetric"))
+
+
+def test_the_claim_line_can_be_pasted():
+    line = check("x*y <= x", assume="y <= 1/2", values={"x": "1/3"}, cases=5).claim_line
+    assert line == 'claim("x*y <= x", assume="y <= 1/2", values={"x": "1/3"})'
+
+
+def test_a_notebook_shows_the_verdict_as_text():
+    shown = check("x < 2", cases=5)._repr_html_()
+    assert "proved" in shown and "x &lt; 2" in shown
+
+
+@pytest.mark.parametrize(
+    ("statement", "population", "closed_form", "at_least"),
+    [
+        ("distortion <= C", "discrete", "1/2 + sqrt(2)/2", True),
+        ("distortion - 1 >= C*(1 - lam)", "uniform", "1/12", False),
+        ("distortion <= 1 + (1 - lam)/C", "uniform", None, False),
+        ("distortion(0) <= C", "uniform", "pi - 2", True),
+        ("C*x - C*x^2 <= 1", "any", "4", False),
+        ("E[X(t, 1)] - 1/2 <= C^t/2", "atoms(0: 1, 1: 1)", "1", True),
+    ],
+)
+def test_sharpen_finds_upper_and_lower_constants(statement, population, closed_form, at_least):
+    result = sharpen(statement, population=population, cases=40)
+    assert (result.closed_form, result.at_least, result.unbounded) == (closed_form, at_least, False)
+    if closed_form is None:
+        assert float(result.constant) == pytest.approx(1 / 0.14159265358979, rel=1e-7)
+
+
+@pytest.mark.parametrize("statement", ["distortion - 1 <= C*(1 - lam)^2", "distortion <= 1 + C*t"])
+def test_sharpen_says_when_no_constant_works(statement):
+    result = sharpen(statement, population="uniform", cases=40)
+    assert result.unbounded and result.closed_form is None
+    assert "unbounded" in str(result)
+
+
+def test_a_counterexample_stored_in_format_1_is_confirmed():
+    assert saved.verify(STORED).outcome == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"statement": "distortion <= 1.3"}, "does not violate"),
+        ({"assume": ["lam > 1/2"]}, "assumptions"),
+        ({"population": "centered"}, "not in the family"),
+        ({"population": "uniform"}, "differs"),
+        ({"statement": "distortion + x <= 1.1"}, "no value for x"),
+    ],
+)
+def test_verify_rejects_a_case_that_is_no_counterexample(tmp_path, change, reason):
+    (file := tmp_path / "case.json").write_text(json.dumps(json.loads(STORED.read_text()) | change))
+    result = saved.verify(file)
+    assert result.outcome == "rejected" and reason in result.reason
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"), [("{", "not JSON"), ("[]", "no counterexample"), ('{"format": 9}', "format 9")]
+)
+def test_verify_names_what_is_wrong_with_a_file(tmp_path, text, hint):
+    (file := tmp_path / "case.json").write_text(text)
+    with pytest.raises(InputError, match=hint):
+        saved.verify(file)
+
+
+def test_a_false_rate_of_decay_does_not_hide_below_the_floor():
+    assert quickly("d_mix(150, 1/2) <= 0.73^150", "uniform").verdict == "refuted"
+
+
+def test_an_assumption_that_cannot_be_decided_does_not_hide_a_violation():
+    assert quickly("G(x) <= 1/2", "beta(2.5, 2.5)", "x*G(1/2) >= x/2", budget=20).verdict == "undecided"
+
+
+def test_a_value_that_is_missing_only_where_there_is_no_mass_skips_no_case():
+    assert quickly("E[sqrt(U - x) | U >= x] >= 1/2", "uniform", budget=20).verdict in ("undecided", "refuted")

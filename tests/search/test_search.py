@@ -1,0 +1,95 @@
+"""Lemmas that fail only narrowly or only in a corner, and their true neighbours. The provers are not asked."""
+
+import pytest
+
+from anchorproofs.claims.check import Plan, examine
+from anchorproofs.language.parser import parse_statement
+from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.readings import Status
+
+SPREAD = "E[(O - theta)^2]"
+GAP = "E[|X(1, y) - X(1, x)|]"
+# With three atoms or fewer this is at least 1/3.
+TIES = "P[U == V]"
+
+FALSE = {
+    "sixth digit of the distortion": ["distortion <= 1.2071"],
+    "seventh digit of the distortion": ["distortion <= 1.207106"],
+    "sixth digit of a quarter": [f"{SPREAD} <= 0.249999*(1 - lam)"],
+    "sixth digit of the variance bound": [f"{SPREAD} <= 0.999999*(1 - lam)/(1 + lam)*Var[U]"],
+    "sixth digit of pi": ["distortion - 1 <= 0.141592*(1 - lam)", "uniform"],
+    "sixth digit of the contraction": [f"{GAP} <= (0.999999 + lam)/2*|y - x|", "discrete"],
+    "strict, at an irrational weight": ["distortion < (1 + sqrt(2))/2"],
+    "strict, at two equal atoms": [f"{SPREAD} < (1 - lam)/4"],
+    "strict, at one point": ["x*(1 - x)^2 < 4/27"],
+    "strict, for two atoms": ["distortion(lam1) < distortion(lam2)", "discrete", "lam2 < lam1"],
+    "four atoms": [f"distortion <= 1.17 + max({TIES} - 0.33, 0)*100", "discrete"],
+    "four atoms, nearly equal in weight": [f"|{TIES} - 1/4| + |Var[U] - 5/36| >= 0.002", "discrete"],
+    "lam above 0.95": ["distortion - 1 >= 0.0838*(1 - lam)", "uniform"],
+    "lam above 0.99": [f"{SPREAD} <= 30*(1 - lam)^2"],
+    "lam in a narrow window": ["|distortion - 1.04| >= 0.000001", "uniform"],
+    "x on an atom": ["P[X(1, x) == x] == 2*G(x)*(1 - G(x))"],
+    "z on x": ["P[X(1, x) <= z] == G((z - lam*x)/(1 - lam))^2", "continuous", "z <= x"],
+    "two nearby strengths": ["distortion(lam2) - distortion(lam1) <= 0.23*(lam1 - lam2)", "uniform", "lam2 <= lam1"],
+    "a dip between nearby strengths": [
+        "lam1 - sqrt(|lam1 - 0.7| + 0.0001)/20 >= lam2 - sqrt(|lam2 - 0.7| + 0.0001)/20",
+        "any",
+        "lam2 <= lam1",
+    ],
+    "a narrow assumption": ["distortion <= 1.00007", "uniform", "0.999 <= lam <= 0.9991"],
+    "a tiny weight": ["theta >= E[U]/100000", "discrete"],
+    "many rounds": ["E[X(t, 1)] - 1/2 <= 20/(t + 1)", "atoms(0: 1, 1: 1)"],
+    "a U-shaped density": [f"{SPREAD} <= 0.2499*(1 - lam)", "centered"],
+    "a step of the mixing time": ["t_mix(eps, lam2) <= t_mix(eps, lam1)", "discrete", "lam2 <= lam1"],
+}
+TRUE = {
+    "the distortion": ["distortion <= 1.207107"],
+    "the distortion, strictly": ["distortion < 1.2071068"],
+    "no outcome beats a median": ["distortion >= 1", "discrete"],
+    "a quarter": [f"{SPREAD} <= (1 - lam)/4"],
+    "a quarter, strictly": [f"{SPREAD} < 0.250001*(1 - lam)"],
+    "the variance bound": [f"{SPREAD} <= (1 - lam)/(1 + lam)*Var[U]", "discrete"],
+    "pi": ["distortion - 1 <= 0.141593*(1 - lam)", "uniform"],
+    "a twelfth": ["distortion - 1 >= (1 - lam)/12", "uniform"],
+    "the contraction": [f"{GAP} <= (1 + lam)/2*|y - x|", "discrete"],
+    "the gap keeps lam": [f"{GAP} >= lam*|y - x|", "discrete"],
+    "one point": ["x*(1 - x)^2 <= 4/27"],
+    "the atom of the kernel": ["P[X(1, x) == x] >= 2*G(x)*(1 - G(x))", "discrete"],
+    "below x": ["P[X(1, x) <= z] == G((z - lam*x)/(1 - lam))^2", "discrete", "z < x"],
+    "nearby strengths": ["distortion(lam2) - distortion(lam1) <= 0.3*(lam1 - lam2)", "uniform", "lam2 <= lam1"],
+    "a narrow assumption": ["distortion <= 1.0000834", "uniform", "0.999 <= lam <= 0.9991"],
+    "theta is inside": ["0 <= theta <= 1"],
+    "the mean drift": ["E[b(O)] == 0", "atoms(0: 1, 1: 2)"],
+    "a symmetric mean": ["E[O] == 1/2", "uniform"],
+    "the cost is convex": ["SC((x + y)/2) <= (SC(x) + SC(y))/2", "discrete"],
+    "the mean pair distance": ["E[|U - V|] <= 2*SC(median)", "discrete"],
+    "two ends": ["E[X(t, 1)] - 1/2 >= lam^t/2", "atoms(0: 1, 1: 1)"],
+    "either side": ["x <= theta or b(x) < 0", "discrete"],
+}
+
+
+def tried(plan, statement, population="any", *assume):
+    evidence = plan.evidence(Conjecture(parse_statement(statement), Domain.of(population, assume, None)))
+    examine(evidence, plan.budget)
+    return evidence
+
+
+# This one is false only in a sliver of eps, and the draws that land there are refuted at some seeds and not at others.
+MISSED = {"a step of the mixing time": pytest.mark.xfail(reason="the search has no slope between two mixing times")}
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=MISSED.get(name, ())) for name in FALSE])
+def test_a_false_lemma_is_refuted(name):
+    evidence = tried(Plan(), *FALSE[name])
+    assert evidence.violations
+    assert evidence.domain.admits(evidence.violations[0].case)
+
+
+@pytest.mark.parametrize("name", TRUE)
+def test_a_true_lemma_survives(name):
+    evidence = tried(Plan(cases=40, budget=200), *TRUE[name])
+    assert not evidence.violations
+    assert not evidence.doubtful()
+    assert evidence.met >= 40
+    assert evidence.statuses[Status.UNDECIDED] <= 0.05 * evidence.met
