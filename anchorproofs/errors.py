@@ -15,3 +15,7 @@ class Undefined(InputError):
 
 class Imprecise(ArithmeticError):
     """An enclosure too wide to go on with, such as a divisor that may be zero. More effort may help."""
+
+
+class UnknownNode(NotImplementedError):
+    """A walk of the tree met a node for which it has no branch. It is a fault of the package, and so a crash."""

@@ -32,7 +32,7 @@ def anchorproofs(tmp_path, command):
     def run(*arguments):
         words, environment = command
         return subprocess.run(
-            [*words, *arguments], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8", timeout=300
+            [*words, *arguments], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
         )
 
     return run

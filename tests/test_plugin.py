@@ -33,15 +33,21 @@ def test_a_claim_is_picked_by_its_number_and_collected_once(pytester, run):
     run("test_lemmas.py", "-k", "1.1").assert_outcomes(passed=1, deselected=3)
 
 
-def test_a_claim_that_hangs_or_is_undecided_or_misspelt_does_not_pass(pytester, run):
+def test_a_claim_that_hangs_does_not_pass(pytester, run):
+    pytester.makepyfile(slow="import time\nfrom anchorproofs import claim\n@claim\ndef hangs(): time.sleep(999)")
+    result = run("--claim-timeout=1")
+    result.assert_outcomes(failed=1)
+    result.stdout.fnmatch_lines(["*did not finish in 1 seconds*"])
+
+
+def test_a_claim_that_is_undecided_or_misspelt_does_not_pass(pytester, run):
     pytester.makepyfile(
-        slow="import time\nfrom anchorproofs import claim\n@claim\ndef hangs(): time.sleep(999)",
-        vacuous="import anchorproofs\nanchorproofs.claim('x <= 1', assume='x > 1', uses='Theorem 4.2')",
+        vacuous="import anchorproofs\nanchorproofs.claim('x <= 1', assume='x > 1')",
         misspelt="from anchorproofs import claim\nclaim('x <= ')",
     )
-    result = run("--claim-timeout=4", "--continue-on-collection-errors")
-    result.assert_outcomes(failed=2, errors=1)
-    result.stdout.fnmatch_lines(["*ends too early*", "*did not finish in 4 seconds*"])
+    result = run("--continue-on-collection-errors")
+    result.assert_outcomes(failed=1, errors=1)
+    result.stdout.fnmatch_lines(["*ends too early*", "*no case met the assumptions*"])
 
 
 @pytest.mark.parametrize("words", [["pytest"], ["anchorproofs", "--help"]])

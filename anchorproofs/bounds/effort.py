@@ -8,14 +8,12 @@ from dataclasses import dataclass
 class Effort:
     """Aim for a width of `tolerance`, with certificates of at most about `work` polynomial pieces.
 
-    With `guess`, the stationary and t-step engines skip their proofs and return what floats found. Such
-    values steer a search. They are not enclosures, and no verdict reads them. `magnified` is the factor by
-    which an error in the population's CDF will grow, as it does when a small cost is the divisor.
+    `magnified` is the factor by which an error in the population's CDF will grow, as it does when a small cost is
+    the divisor.
     """
 
     tolerance: float
     work: int
-    guess: bool = False
     magnified: float = 1
 
     @property

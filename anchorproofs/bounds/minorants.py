@@ -5,6 +5,8 @@ minorants here are uniform on each cell of a grid, and come from lower bounds on
 Proposition B.3 and on the chance of staying. They hold for every start in a cell at once.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from flint import fmpq
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,7 +15,8 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.rounded_chains import tabulated
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise, merged
-from anchorproofs.numbers.ranges import ULP, Floats, ranges
+from anchorproofs.numbers.ranges import ULP, Floats, float_gap, ranges
+from anchorproofs.numbers.real import Real, rational
 
 
 class Minorants:
@@ -22,7 +25,7 @@ class Minorants:
     def __init__(self, functionals: Functionals, lam: fmpq, effort: Effort) -> None:
         self.cells = cells = 64 if effort.work < 4_000 else 256 if effort.work < 50_000 else 512
         self.most = 12 if effort.work < 4_000 else 32
-        fine, gap = 4 * cells, float(1 - lam)
+        fine, gap = 4 * cells, float_gap(lam)
         lower, upper = tabulated(functionals.law.cdf, fine)
         density = _least_density(functionals.law.density, fine)
         below, above = 2 * lower[:-1] * density, 2 * (1 - upper[1:]) * density
@@ -31,14 +34,15 @@ class Minorants:
         i, j = np.arange(cells)[:, None], np.arange(cells)
         start = 4 * (j - float(lam) * (i + 1)) / gap
         doubt = 1e-9 / gap if lam else 0
-        first = np.floor(start - doubt).astype(int)
         span = int(np.ceil(4 * (1 + float(lam)) / gap + 2 * doubt)) + bool(lam)
         self.moves = np.zeros((cells, cells))
         if span <= fine:
+            first = np.floor(start - doubt).astype(int)
             inside = (first >= 0) & (first + span <= fine)
             left, right = (sliding_window_view(side, span).min(axis=1)[first * inside] for side in (below, above))
             self.moves = np.where(j < i, left, np.where(j > i, right, np.minimum(left, right))) * inside / (gap * cells)
         self.stay = np.minimum(*(2 * level * (1 - level) for level in (lower[:-1:4], upper[4::4])))
+        # `moves[i, j]` is the mass that one round spreads from cell i over cell j, and `stay[i]` the chance of no move.
         self.history = [np.zeros((cells, cells))]
 
     def after(self, t: int) -> Floats:
@@ -54,9 +58,25 @@ class Minorants:
         most: Floats = np.max([self.after(s).min(axis=0) for s in range(min(t, self.most) + 1)], axis=0)
         return most
 
-    def spread(self, t: int) -> float:
+    def distance(self, t: int) -> float:
         """An upper bound on TV between X(t, x) and X(t, y), for all x and y. It is submultiplicative in t."""
         return 1 - float(self.after(t).min(axis=0).sum()) + (self.cells + 2) * ULP
+
+    def total_variation(self, t: int) -> Real:
+        """An enclosure of TV between any two laws that are each at least t rounds from some start."""
+        lengths = range(1, min(t, self.most) + 1)
+        products = (Real.of(self.distance(s)) ** (t // s) * Real.of(self.distance(t % s)) for s in lengths)
+        return Real(fmpq(0), min([fmpq(1), *(product.high for product in products)]))
+
+    def overlap(self, first: Floats, second: Floats) -> fmpq:
+        """The mass that two measures on the cells have in common, at the least."""
+        return rational(float(np.minimum(first, second).sum()) * (1 - (2 * self.cells + 4) * ULP))
+
+    def overlap_after(self, t: int, excess: Sequence[Real]) -> fmpq:
+        """The mass that the positive and the negative part of `excess`, a mass in each cell, share after t rounds."""
+        rows = self.after(min(t, self.most))
+        ours, theirs = (np.array([max(float((e * sign).low), 0) for e in excess]) @ rows for sign in (1, -1))
+        return self.overlap(ours, theirs)
 
 
 def _least_density(density: Piecewise | None, cells: int) -> Floats:

@@ -19,7 +19,7 @@ from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.algebraic import ball
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import balls
-from anchorproofs.numbers.ranges import ULP, Floats
+from anchorproofs.numbers.ranges import ULP, Floats, float_gap
 from anchorproofs.numbers.real import rational
 
 # Tabulated values are multiples of this, so that their squares and differences are exact in floats.
@@ -64,7 +64,7 @@ def tabulated(cdf: Piecewise, cells: int) -> tuple[Floats, Floats]:
 
 def cdf_after(start: Piecewise | None, t: int | None, functionals: Functionals, lam: fmpq, effort: Effort) -> CdfBounds:
     """The law t rounds after the CDF `start`, or the stationary law if both are None."""
-    gap = float(1 - lam)
+    gap = float_gap(lam)
     budget = effort.work * 4_000
     rounds = min(math.ceil(math.log(budget) / gap), budget // 2_000) if t is None else t
     entries = min(budget / (rounds + 40), 4e6)
@@ -84,7 +84,7 @@ def _matrix(cdf: Piecewise, lam: fmpq, cells: int, downward: bool) -> Any:
     """Column i is the law of the next grid point from i/cells (Proposition B.2, with G rounded outward)."""
     from scipy.sparse import csr_array
 
-    gap = float(1 - lam)
+    gap = float_gap(lam)
     band = min(math.ceil(gap * cells) + 4, cells + 1)
     fine = min(2 ** math.ceil(math.log2(4 * band + 64)), 2**15)
     table = tabulated(cdf, fine)[int(downward)]

@@ -8,13 +8,15 @@ step multiplies the upper bound by at most rho, every later step does (Collatz a
 The bounds are relative, so they stay useful when the gap is 1e-100.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from flint import fmpq
 
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Imprecise
 from anchorproofs.model.functionals import Functionals
-from anchorproofs.numbers.ranges import ULP, Floats
+from anchorproofs.numbers.ranges import TINY, ULP, Floats
 from anchorproofs.numbers.real import Real, rational
 
 
@@ -48,7 +50,7 @@ class Slopes:
         ends = np.array([level[:-1], before, np.clip(0.5, level[:-1], before)])
         own = 1 - gap * (ends**2 + (1 - ends) ** 2) - outside
         self.own = (own.min(axis=0), own.max(axis=0))
-        # Each entry is a vector and a power of two.
+        # The lower and the upper bounds at each t. Each is a vector and a power of two, so that none underflows.
         self.history: tuple[list[tuple[Floats, int]], ...] = ([(np.ones(cells), 0)], [(np.ones(cells), 0)])
         self.rates: dict[bool, Real] = {}
 
@@ -79,11 +81,14 @@ class Slopes:
             raise Imprecise("lam is too close to 1 for floats to see the chain contract")
         return slopes, factor * self.rates[upper] ** (t - self.most)
 
-    def weighted(self, t: int, low: Floats, high: Floats) -> Real:
-        """The integral of g_t against a positive weight, given bounds on the weight's integral over each cell."""
+    def integral(self, t: int, masses: Sequence[Real]) -> Real:
+        """The integral of g_t against a positive measure, given its mass in each cell."""
+        low = np.array([max(float(mass.low), 0) for mass in masses]) * (1 - ULP)
+        high = np.array([float(mass.high) for mass in masses]) * (1 + ULP) + 1e-100
         (least, small), (most, large) = self.bound(t, False), self.bound(t, True)
         doubt = (self.cells + 4) * ULP
         lower, upper = rational(float(least @ low) * (1 - doubt)), rational(float(most @ high) * (1 + doubt))
+        lower *= lower > rational(TINY)
         return Real(max(lower * small.low, fmpq(0)), upper * large.high)
 
     def extremes(self, t: int) -> Real:

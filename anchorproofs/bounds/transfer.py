@@ -21,12 +21,13 @@ from itertools import groupby
 from math import factorial
 from typing import Any
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from anchorproofs.bounds.meter import METER
 from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.polynomials import Poly, balls, compose
+from anchorproofs.numbers.precision import precision
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
 
@@ -37,7 +38,7 @@ def transfer(function: Piecewise, pair: PairLaw, lam: fmpq, plus: Piecewise) -> 
     Both functions must be rational: the sweep carries its terms far beyond their own cells, where any
     doubt in a coefficient would swamp the result.
     """
-    with ctx.workprec(_bits((function, plus), pair, lam)):
+    with precision(_bits((function, plus), pair, lam)):
         parts = (part.map(balls) for part in (function, pair.below, pair.above, plus))
         return _Transfer(arb_poly, lam, *parts).run()
 
@@ -58,7 +59,7 @@ def _bits(functions: Sequence[Piecewise], pair: PairLaw, lam: fmpq) -> int:
         sizes = [term.abs_upper().man_exp() for term in terms]
         return max([0, *(mantissa.bit_length() + int(exponent) for mantissa, exponent in sizes)])
 
-    with ctx.workprec(64):
+    with precision(64):
         spread = max(largest(part, 1 / abs(1 - lam)) for part in (pair.below, pair.above))
         return 128 + spread + pair.below.degree + max(largest(f, _ONE) + f.degree for f in functions)
 

@@ -1,17 +1,24 @@
 """Show that a check can fail: put its mutants to the cases that it passed."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.check import Checked, Plan
 from anchorproofs.claims.mutants import MODELS, Mutant, false_versions, wider_versions
-from anchorproofs.claims.results import CheckResult
-from anchorproofs.errors import InputError
-from anchorproofs.language.tree import Call, Name, Node, walk
+from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.language.builtins import builtin_name
+from anchorproofs.language.tree import Node, walk
+from anchorproofs.model.update import Rule
+from anchorproofs.proof.prover import Proof
+from anchorproofs.search.draws import draw
+from anchorproofs.search.target import Target
+from anchorproofs.search.worst_case import sample, search
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.evidence import Evidence, Judged
-from anchorproofs.verdicts.readings import Status
+from anchorproofs.verdicts.evidence import Evidence
+from anchorproofs.verdicts.readings import Reading, Status, status_of
 
 # The statements whose formulas the engine computes with. Each must be caught by a wrong model, which shows
 # that it is checked against the update rule and not against itself.
@@ -28,61 +35,69 @@ FOUNDATIONS = frozenset(
 )
 _MODEL_CASES = 16
 _WIDER = Plan(cases=30, budget=120)
+_NO_PROOF = Proof("unknown", "a mutant is not put to the prover")
 
 
-def statement_mutants(evidence: Evidence, result: CheckResult, plan: Plan) -> list[dict[str, Any]]:
+def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
     """Each mutant with its outcome: `refuted`, `survived`, or `not false` for a wider version that still held."""
-    tightest = result.tightest.case if result.tightest else None
+    original, seed, tightest = checked.evidence, checked.seed, checked.result.tightest
     outcomes = []
-    for mutant in false_versions(evidence, tightest):
-        test = Evidence(mutant.conjecture, evidence.seed, plan.cases)
-        for case in [mutant.near] if mutant.near else []:
-            test.judge(case)
-            test.measure(case)
-        if not test.violations:
-            examine(test, plan.budget)
-        outcomes.append(_outcome(mutant, test, "survived"))
-    for mutant in () if evidence.violations else wider_versions(evidence.conjecture):
-        test = Evidence(mutant.conjecture, evidence.seed, _WIDER.cases)
+    for mutant in false_versions(original, tightest.case if tightest else None):
+        evidence = Evidence(mutant.conjecture, plan.cases, _NO_PROOF)
+        if mutant.near:
+            evidence.judge(mutant.near)
+            evidence.measure(mutant.near)
+        draw(evidence, seed)
+        search(evidence, seed, plan.budget, tightness=True)
+        outcomes.append(_outcome(mutant, evidence, "survived"))
+    for mutant in () if original.violations else wider_versions(original.conjecture):
+        evidence = Evidence(mutant.conjecture, _WIDER.cases, _NO_PROOF)
         # Without its assumption, a statement may run past a limit of the language.
         with suppress(InputError):
-            examine(test, _WIDER.budget, thorough=False)
-        outcomes.append(_outcome(mutant, test, "not false"))
+            draw(evidence, seed)
+            for clause in () if evidence.violations else range(evidence.clauses):
+                sample(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
+        outcomes.append(_outcome(mutant, evidence, "not false"))
     return outcomes
 
 
-def reads_the_rule(conjecture: Conjecture) -> bool:
-    """Stationary quantities come from the kernel's formulas, and do not change with the rule."""
-    nodes = list(walk(conjecture.statement)) if isinstance(conjecture.statement, Node) else []
-    return Name("V") in nodes or any(isinstance(node, Call) and node.op in ("X", "step", "stance") for node in nodes)
-
-
-def models_caught(records: list[Evidence]) -> list[str]:
-    """The wrong models under which one of these conjectures fails, in a case that it passed."""
-    caught = []
+def wrong_models(passed: Sequence[Evidence]) -> dict[str, bool]:
+    """For each wrong model under which some case could be judged, whether one of those fails."""
+    readers = [evidence for evidence in passed if _reads_the_rule(evidence.conjecture)]
+    tried: dict[str, bool] = {}
     for name, rule in MODELS.items():
-        attempts = (
-            Judged(case, replace(evidence.conjecture, rule=rule).judge(case, 1))
-            for evidence in records
-            if reads_the_rule(evidence.conjecture)
-            for case in (judged.case for judged in _sample(evidence))
-        )
-        if any(attempt.status == Status.VIOLATED for attempt in attempts):
-            caught.append(name)
-    return caught
+        for status in chain.from_iterable(islice(_under(rule, evidence), _MODEL_CASES) for evidence in readers):
+            tried[name] = status == Status.VIOLATED
+            if tried[name]:
+                break
+    return tried
 
 
-def _sample(evidence: Evidence) -> list[Judged]:
-    """Cases with finitely many atoms come first: for those, whole paths are enumerated from the rule."""
-    passed = [judged for judged in evidence.judged.values() if judged.status >= Status.TIGHT]
-    passed = [j for j in passed if j.case.population and j.case.population.is_discrete] or passed
-    return passed[:: max(1, len(passed) // _MODEL_CASES)][:_MODEL_CASES]
+def _reads_the_rule(conjecture: Conjecture) -> bool:
+    nodes = walk(conjecture.statement) if isinstance(conjecture.statement, Node) else ()
+    return any(builtin_name(node) in ("V", "X", "step", "stance") for node in nodes)
 
 
-def _outcome(mutant: Mutant, test: Evidence, otherwise: str) -> dict[str, Any]:
+def _under(rule: Rule, passed: Evidence) -> Iterator[Status]:
+    """The cases that passed, judged again under another rule. Those that need the paper's kernel are left out.
+
+    Cases with finitely many atoms come first: for those, whole paths are enumerated from the rule.
+    """
+    wrong = replace(passed.conjecture, scope=replace(passed.conjecture.scope, rule=rule))
+    cases = [judged.case for judged in passed.judged.values() if judged.status >= Status.TIGHT]
+    cases = [case for case in cases if case.population and case.population.is_discrete] or cases
+    stride = max(1, len(cases) // _MODEL_CASES)
+    for case in (case for start in range(stride) for case in cases[start::stride]):
+        with suppress(Unsupported):
+            findings = wrong.judge(case, 1)
+            if any(isinstance(finding, Reading) for finding in findings) and wrong.domain.admits(case):
+                yield status_of(findings)
+
+
+def _outcome(mutant: Mutant, evidence: Evidence, otherwise: str) -> dict[str, Any]:
     return {
         "change": mutant.change,
         "statement": mutant.conjecture.text,
-        "outcome": "refuted" if test.violations else otherwise,
-        "case": str(test.violations[0].case) if test.violations else None,
+        "outcome": "refuted" if evidence.violations else otherwise,
+        "case": str(evidence.violations[0].case) if evidence.violations else None,
     }

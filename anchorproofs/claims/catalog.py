@@ -26,7 +26,7 @@ class ChecksFile:
     text: str
 
 
-def sources(paths: Sequence[Path]) -> list[ChecksFile]:
+def checks_files(paths: Sequence[Path]) -> list[ChecksFile]:
     """The checks files among these files and folders, or the paper's if there are none."""
     files: dict[Path, None] = {}
     for path in paths or [paper_folder()]:
@@ -104,8 +104,8 @@ def _named(name: str, user: Claim, known: Sequence[Claim]) -> Claim:
         if user.file.resolve().parent != paper_folder().resolve():
             yield known
         if beside := [path for path in sorted(user.file.parent.glob("*.py")) if states_claims(path)]:
-            yield load(sources(beside))
-        yield load(sources([]))
+            yield load(checks_files(beside))
+        yield load(checks_files([]))
 
     names: set[str] = set()
     for pool in pools():

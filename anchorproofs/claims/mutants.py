@@ -7,6 +7,7 @@ from decimal import ROUND_DOWN, ROUND_UP, Context
 from fractions import Fraction
 from typing import Any
 
+from anchorproofs.errors import UnknownNode
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.language.printer import to_text
@@ -83,7 +84,7 @@ class _Edit:
 
 
 def false_versions(evidence: Evidence, tightest: Case | None) -> Iterator[Mutant]:
-    """Mutants that the cases of a finished evidence show to be false."""
+    """Mutants that the cases judged so far show to be false."""
     conjecture = evidence.conjecture
     if isinstance(conjecture.statement, Logic):
         yield Mutant("negated", replace(conjecture, statement=_negated(conjecture.statement)))
@@ -115,9 +116,8 @@ def _edits(
     if relation == "!=":
         yield "negated", _Edit("=="), largest
     elif relation == "==":
-        edit = (
-            _Edit("==", 1, 1 + Fraction(1, 10**6)) if reading.rhs.sign() else _Edit("==", 1, shift=Fraction(1, 10**6))
-        )
+        millionth = Fraction(1, 10**6)
+        edit = _Edit("==", 1, 1 + millionth) if reading.rhs.sign() in (-1, 1) else _Edit("==", 1, shift=millionth)
         yield "one side changed by one part in a million", edit, largest
     else:
         loosest, reading = max(read, key=lambda pair: pair[1].gap.low)
@@ -161,5 +161,6 @@ def _edited(conjecture: Conjecture, clause: int, edit: _Edit) -> Conjecture:
 def _negated(node: Node) -> Node:
     if isinstance(node, Compare):
         return Compare(_NEGATED[node.op], node.args)
-    assert isinstance(node, Logic)
-    return map_children(Logic("or" if node.op == "and" else "and", node.args), _negated)
+    if isinstance(node, Logic):
+        return map_children(Logic({"and": "or", "or": "and"}[node.op], node.args), _negated)
+    raise UnknownNode(node)

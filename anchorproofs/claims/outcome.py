@@ -1,28 +1,20 @@
 """A whole claim, checked: its parts, the steps of its proof, and on request its curves and its audit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from anchorproofs.claims import audit
-from anchorproofs.claims.check import Plan, attempt_proof, decide
+from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
-from anchorproofs.claims.results import CheckResult, Verdict, command, worst
+from anchorproofs.claims.results import CheckResult, command
 from anchorproofs.language.latex import to_latex
 from anchorproofs.language.tree import Node
 from anchorproofs.numbers.real import Real
-from anchorproofs.search.tightness import curve
-from anchorproofs.verdicts.evidence import Evidence
+from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.readings import Reading
 
 CLAIM_BUDGET = 900
 _PLOTTED = 60
-
-
-@dataclass(frozen=True)
-class Checked:
-    clause: Clause
-    evidence: Evidence
-    result: CheckResult
 
 
 @dataclass(frozen=True)
@@ -33,7 +25,7 @@ class ClaimResult:
 
     @property
     def verdict(self) -> Verdict:
-        return worst([part.result.verdict for part in self.parts])
+        return max((part.result.verdict for part in self.parts), key=list(Verdict).index)
 
     @property
     def faults(self) -> list[CheckResult]:
@@ -50,60 +42,44 @@ class ClaimResult:
 
     @property
     def standing(self) -> str:
-        """How much of a proof the machine has confirmed."""
+        """Each step is checked by itself. Nothing checks that the steps lead to the claim."""
         if self.verdict != Verdict.HOLDS:
             return str(self.verdict)
-        return "machine-checked in steps" if self.steps and not self.faults else "conjectured"
+        return "tested steps" if self.steps and not self.faults else "conjectured"
 
 
 def run_claim(claim: Claim, plan: Plan) -> ClaimResult:
-    parts = [_checked(clause, plan.evidence(clause.conjecture, claim.name), plan) for clause in claim.parts]
-    return ClaimResult(claim, parts, [_checked_step(clause, plan, claim.name) for clause in claim.steps])
+    # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
+    brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, cases_if_proved=min(plan.cases, 20))
+    parts = [examine(clause.conjecture, plan, claim.name) for clause in claim.parts]
+    return ClaimResult(claim, parts, [examine(clause.conjecture, brief, claim.name) for clause in claim.steps])
 
 
-def _checked(clause: Clause, evidence: Evidence, plan: Plan) -> Checked:
-    return Checked(clause, evidence, decide(evidence, plan))
-
-
-def _checked_step(clause: Clause, plan: Plan, name: str) -> Checked:
-    """A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover."""
-    evidence = plan.evidence(clause.conjecture, name)
-    evidence.wanted = min(plan.cases, 20) if attempt_proof(evidence).status == "proved" else (plan.cases + 2) // 3
-    return _checked(clause, evidence, replace(plan, budget=plan.budget / 4, tightness=False))
-
-
-def entry(claim: Claim, plan: Plan, *, curves: bool, audited: bool) -> dict[str, Any]:
+def entry(claim: Claim, plan: Plan, *, audited: bool) -> dict[str, Any]:
     """The claim's entry in report.json."""
     outcome = run_claim(claim, plan)
-    plots = [_plot(part, plan) if curves else {} for part in outcome.parts]
-    outcome = replace(
-        outcome, parts=[_revised(part, plot, plan) for part, plot in zip(outcome.parts, plots, strict=True)]
-    )
-    parts = [_described(part, plan) | plot for part, plot in zip(outcome.parts, plots, strict=True)]
+    parts = [
+        _described(clause, part, plan) | (_plot(part) if plan.curve else {})
+        for clause, part in zip(claim.parts, outcome.parts, strict=True)
+    ]
     found = described(claim) | {
         "verdict": str(outcome.verdict),
         "exit_status": outcome.exit_status,
         "standing": outcome.standing if claim.beyond else None,
         "parts": parts,
-        "steps": [_described(step, plan) for step in outcome.steps],
+        "steps": [_described(clause, step, plan) for clause, step in zip(claim.steps, outcome.steps, strict=True)],
     }
     if audited:
         for written, part in zip(parts, outcome.parts, strict=True):
-            written["mutants"] = audit.statement_mutants(part.evidence, part.result, plan)
-        records = [part.evidence for part in outcome.parts if not part.evidence.violations]
+            written["mutants"] = audit.statement_mutants(part, plan)
+        passed = [part.evidence for part in outcome.parts if not part.evidence.violations]
+        tried = audit.wrong_models(passed)
         found["audit"] = {
-            "reads_the_rule": any(audit.reads_the_rule(evidence.conjecture) for evidence in records),
+            "reads_the_rule": bool(tried),
             "foundation": claim.label in audit.FOUNDATIONS,
-            "models_caught": audit.models_caught(records),
+            "models_caught": [name for name, is_caught in tried.items() if is_caught],
         }
     return found
-
-
-def _revised(part: Checked, plot: dict[str, Any], plan: Plan) -> Checked:
-    """Tracing a curve is a further search, and may find a violation or a tighter case that the first missed."""
-    best = max((point["tightness"] or 0 for point in plot.get("curve", ())), default=0)
-    is_stale = part.evidence.violations or best > (part.result.tightness or 0) + 1e-4
-    return _checked(part.clause, part.evidence, plan) if is_stale and part.result.verdict != Verdict.REFUTED else part
 
 
 def described(claim: Claim) -> dict[str, Any]:
@@ -121,12 +97,12 @@ def described(claim: Claim) -> dict[str, Any]:
     }
 
 
-def _described(checked: Checked, plan: Plan) -> dict[str, Any]:
-    statement, result = checked.clause.conjecture.statement, checked.result
+def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
+    statement, result = clause.conjecture.statement, checked.result
     is_tree = isinstance(statement, Node)
     flags = [*result.flags, *["--seed", str(plan.seed)] * bool(plan.seed)]
     return result.to_json() | {
-        "name": checked.clause.name,
+        "name": clause.name,
         "latex": to_latex(statement) if isinstance(statement, Node) else None,
         "assume_latex": [to_latex(tree) for tree in result.domain.assumptions],
         "reads_population": result.domain.has_population,
@@ -135,14 +111,12 @@ def _described(checked: Checked, plan: Plan) -> dict[str, Any]:
     }
 
 
-def _plot(part: Checked, plan: Plan) -> dict[str, Any]:
+def _plot(part: Checked) -> dict[str, Any]:
     """Both sides: over lam at the tightest case for each, and in a sample of the cases."""
-    evidence, tightest = part.evidence, part.result.tightest
-    along, points = curve(evidence, tightest.case, plan.budget) if tightest and evidence.clauses == 1 else ("", [])
-    readings = evidence.readings(0)
+    readings, along = part.evidence.readings(0), part.evidence.domain.free[0] if part.curve else ""
     return {
-        "curve": [{"lam": float(lam), "tightness": r.ratio, **_sides(r)} for lam, r in points],
-        "curve_variable": along if points else None,
+        "curve": [{"lam": float(case.numbers[along]), "tightness": r.ratio, **_sides(r)} for case, r in part.curve],
+        "curve_variable": along or None,
         "sample": [_sides(reading) for reading in readings[:: 1 + len(readings) // _PLOTTED]],
     }
 

@@ -6,8 +6,9 @@ import html
 import json
 import shlex
 import textwrap
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-from enum import StrEnum
+from functools import partial
 from typing import Any
 
 from anchorproofs.evaluation.case import Case
@@ -15,40 +16,14 @@ from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import SurveyPopulation
 from anchorproofs.language.printer import to_text
 from anchorproofs.model.populations import Population
+from anchorproofs.numbers.real import ZERO
+from anchorproofs.search.tightness import Tightest
+from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.readings import Reading
 
 _LONGEST = 200
-
-
-class Verdict(StrEnum):
-    """From the strongest to the worst."""
-
-    PROVED = "proved"
-    HOLDS = "holds"
-    UNDECIDED = "undecided"
-    REFUTED = "refuted"
-
-    @property
-    def exit_status(self) -> int:
-        return {Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}.get(self, 0)
-
-
-def worst(verdicts: list[Verdict]) -> Verdict:
-    return max(verdicts, key=list(Verdict).index)
-
-
-@dataclass(frozen=True)
-class Counts:
-    """A case that violates the statement is among the decided ones."""
-
-    decided: int = 0
-    tight: int = 0
-    undecided: int = 0
-    skipped: int = 0
-
-    def __str__(self) -> str:
-        return ", ".join(f"{count} {name}" for name, count in asdict(self).items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +42,8 @@ class Witness:
     def of(case: Case, reading: Reading) -> Witness:
         flags = options(case.population, case.values)
         # Without a width, `eval` might stop short of what told the sides apart.
-        if not reading.gap.is_rational and reading.gap.sign():
-            flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"] * (
-                abs(float(reading.gap)) < 1e-4
-            )
+        if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and abs(float(reading.gap)) < 1e-4:
+            flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
         commands = tuple(command("eval", to_text(side), flags) for side in reading.trees)
         population = case.population.text if case.population else None
         sides = Enclosure(reading.lhs), Enclosure(reading.rhs)
@@ -78,12 +51,7 @@ class Witness:
 
     def to_json(self) -> dict[str, Any]:
         sides = {"lhs": self.lhs.to_json(), "rhs": self.rhs.to_json()}
-        return {
-            "population": self.population,
-            "values": self.values,
-            **sides,
-            "commands": list(self.commands),
-        }
+        return {"population": self.population, "values": self.values, **sides, "commands": list(self.commands)}
 
     @property
     def setting(self) -> str:
@@ -110,7 +78,7 @@ class CheckResult:
     """The verdict on one statement, with its evidence.
 
     `counterexample` is the simplest violation that was found and `worst` the largest. `reason` names the
-    prover, or says why the verdict is undecided.
+    prover, or says why the verdict is undecided, or that the clock stopped the prover.
     """
 
     statement: str
@@ -174,7 +142,7 @@ class CheckResult:
     def __str__(self) -> str:
         rows = [("cases", str(self.cases))]
         if self.reason:
-            rows.insert(0, ("by" if self.verdict == Verdict.PROVED else "because", self.reason))
+            rows.insert(0, ({Verdict.PROVED: "by", Verdict.HOLDS: "note"}.get(self.verdict, "because"), self.reason))
         if self.counterexample:
             rows.append(("simplest", str(self.counterexample)))
             if self.worst and self.worst.setting != self.counterexample.setting:
@@ -194,6 +162,41 @@ class CheckResult:
         details = html.escape(textwrap.dedent(str(self).partition("\n")[2]))
         heading = f'<strong style="color: {colour}">{self.verdict}</strong> <code>{html.escape(self.statement)}</code>'
         return f"<div><p>{heading}</p><pre>{details}</pre></div>"
+
+
+def describe(
+    evidence: Evidence,
+    verdict: Verdict,
+    reason: str | None,
+    tightest: Tightest | None,
+    violations: Sequence[tuple[Case, Reading]],
+) -> CheckResult:
+    """`violations` are the simplest and the worst, if there are any."""
+    result = partial(CheckResult, evidence.conjecture.text, verdict, evidence.counts, evidence.domain)
+    if not violations:
+        return result(reason, _tightness(tightest) if tightest else None)
+    simplest, worst = (Witness.of(*violation) for violation in violations)
+    if violations[0][1].is_refuted_exactly:
+        reason = "the enclosures overlap, and closed forms settle it"
+    reading = violations[1][1]
+    bound = Tightness("violated", "violated", reading.ratio, Enclosure(reading.gap), worst)
+    return result(reason, bound if reading.is_inequality else None, simplest, worst)
+
+
+def _tightness(tightest: Tightest) -> Tightness:
+    reading, ratio = tightest.reading, tightest.reading.ratio
+    if tightest.limit:
+        kind, words = "limit", f"approached as {tightest.limit}"
+    elif reading.is_equality:
+        kind, words = "attained", "attained" if reading.gap == ZERO else "attained, to nine digits"
+    elif ratio and reading.score > -1:
+        digits = 3 if ratio < 0.99 else len(f"{1 / max(1 - ratio, 1e-16):.0f}") + 2
+        kind, words = "loose", f"loose by a factor of {'at most ' * (ratio >= 0.99)}{1 / ratio:.{digits}g}"
+    else:
+        kind, words = "loose", f"loose: the smallest gap found is {float(reading.gap):.3g}"
+    if tightest.avoided:
+        words += f", leaving aside {' and '.join(tightest.avoided)}"
+    return Tightness(kind, words, ratio, Enclosure(reading.gap), Witness.of(tightest.case, reading))
 
 
 def table(rows: list[tuple[str, str]]) -> str:

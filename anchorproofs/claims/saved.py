@@ -8,12 +8,13 @@ from typing import Any
 from anchorproofs.claims.results import CheckResult, Witness
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.builtins import FAMILIES
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.variables import FAMILIES
 from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.decision import recheck
 from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.readings import NoValue, Reading, Status
+from anchorproofs.verdicts.readings import Reading
 from anchorproofs.writing import write_together
 
 FORMAT = 1
@@ -48,19 +49,9 @@ def save(result: CheckResult, path: Path) -> None:
 def verify(path: Path) -> Verification:
     """Judge the saved case afresh. The sides that the file records are not read."""
     conjecture, case = _read(path)
-    if fault := conjecture.domain.fault(case):
-        return Verification(conjecture.text, "rejected", f"the case is not one of the statement's: {fault}")
-    case = conjecture.domain.completed(case)
-    findings = conjecture.with_exact_verdict(case, conjecture.refined(case, conjecture.judge(case)))
-    finding = min(findings, key=lambda found: found.status)
-    witness = Witness.of(case, finding) if isinstance(finding, Reading) else None
-    if finding.status == Status.VIOLATED:
-        return Verification(conjecture.text, "confirmed", "this case violates the statement", witness)
-    reason = finding.reason if isinstance(finding, NoValue) else "the enclosures of the two sides overlap"
-    if finding.status == Status.UNDECIDED:
-        return Verification(conjecture.text, "undecided", reason, witness)
-    detail = f": {reason}" if finding.status != Status.DECIDED else ""
-    return Verification(conjecture.text, "rejected", f"this case does not violate the statement{detail}", witness)
+    outcome, reason, finding = recheck(conjecture, case)
+    witness = Witness.of(conjecture.domain.completed(case), finding) if isinstance(finding, Reading) else None
+    return Verification(conjecture.text, outcome, reason, witness)
 
 
 def _read(path: Path) -> tuple[Conjecture, Case]:
@@ -76,11 +67,8 @@ def _read(path: Path) -> tuple[Conjecture, Case]:
     try:
         found, source = saved["counterexample"], saved.get("population", "any")
         # Text from a file is parsed, and never taken for the name of another file.
-        scope = Domain.of(
-            source if source in FAMILIES else parse_population(source),
-            saved.get("assume", ()),
-            saved.get("values"),
-        )
+        source = source if source in FAMILIES else parse_population(source)
+        scope = Domain.of(source, saved.get("assume", ()), saved.get("values"))
         population = None if found["population"] is None else parse_population(found["population"])
         return Conjecture(parse_statement(saved["statement"]), scope), Case.of(population, found["values"])
     except (KeyError, TypeError, AttributeError):

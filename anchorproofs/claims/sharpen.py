@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -14,24 +15,26 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.claims.check import DEFAULT_CASES, Plan
 from anchorproofs.claims.results import Witness, table
 from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
+from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.evaluation.api import DEFAULT_WORK, enclose
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.inputs import PopulationLike
-from anchorproofs.language.builtins import UNKNOWN_CONSTANT
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Compare, number, substitute
-from anchorproofs.numbers.real import Real, fraction
+from anchorproofs.language.variables import UNKNOWN_CONSTANT
+from anchorproofs.numbers.real import Real, fraction, holds
 from anchorproofs.search.approaches import approaches
-from anchorproofs.search.critical import critical_value, with_constant
-from anchorproofs.search.optimiser import NOWHERE, Objective, Scored, Search, guessing
+from anchorproofs.search.draws import draws
+from anchorproofs.search.estimator import Estimator, cost_of
+from anchorproofs.search.optimiser import NOWHERE, Objective, Scored, Search
 from anchorproofs.search.simplify import plainest_best
-from anchorproofs.verdicts.conjecture import LADDER, Conjecture
-from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.evidence import draws
-from anchorproofs.verdicts.readings import Reading, Status
+from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.critical import critical_value, margin, with_constant
+from anchorproofs.verdicts.domain import EFFORTS, Domain
+from anchorproofs.verdicts.readings import Reading
 
 _UNREADABLE = (Undefined, Imprecise, Unsupported)
 _MULTIPLES = ("pi", "sqrt(2)", "sqrt(3)", "sqrt(5)", "log(2)")
@@ -113,13 +116,13 @@ class _Sharpener:
 
     def run(self) -> Sharpening:
         cases = list(islice(filter(None, draws(self.domain, self.seed, self.plan.cases)), self.plan.cases))
-        needs = [self._need(case, guessing(case)) for case in cases]
+        needs = [self._estimated_need(case) for case in cases]
         signs = Counter(need[0] for need in needs if need)
         if not signs:
             raise InputError(f"no case puts a limit on C: {self.failure}")
         self.sign = signs.most_common(1)[0][0]
-        objective = Objective(self.domain, self._guess, self._at_most, self.conjecture.cost)
-        starts = [Scored(self._safe_end(need), case) for case, need in zip(cases, needs, strict=True)]
+        objective = Objective(self.domain, self._guess, self._at_most, partial(cost_of, self.conjecture))
+        starts = [Scored(self._signed(need), case) for case, need in zip(cases, needs, strict=True)]
         found = Search(objective, self.seed).run(starts, self.plan.budget)
         best = plainest_best(self.domain, found[0].case, self._guess, self._score, 300)
         ways = approaches(self.domain, best, self._score)
@@ -138,55 +141,64 @@ class _Sharpener:
         text, witness = to_text(self.inequality), self._witness(best, constant)
         return Sharpening(text, Enclosure(constant), closed, witness, self.sign > 0, unbounded, limit)
 
-    def _gap(self, evaluator: Evaluator, constant: Real) -> Reading:
-        evaluator.numbers[UNKNOWN_CONSTANT] = constant
-        left, right = map(evaluator.value, self.inequality.args)
-        return Reading(left, self.inequality.op, right)
-
-    def _need(self, case: Case, effort: Effort) -> tuple[int, Real] | None:
-        """The side on which this case limits C, and where."""
+    def _need(self, case: Case, effort: Effort) -> Real | None:
+        """The critical value, if this case is known to limit C there, on the side of `sign`."""
         evaluator = Evaluator(case, effort)
         try:
             value = evaluator.value(self.critical)
-            above = Real.of(value.high + (value.magnitude / 2 or 1))
-            sign = self._gap(evaluator, above).gap.sign()
+            above = fraction(value.high + (value.magnitude / 2 or 1))
+            side = evaluator.value(margin(self.inequality, above)).sign()
         except _UNREADABLE as error:
             self.failure = str(error)
             return None
-        return (sign, value) if sign else None
+        return value if side == self.sign else None
+
+    def _estimated_need(self, case: Case) -> tuple[int, Estimate] | None:
+        """The side on which this case seems to limit C, and where."""
+        estimator = Estimator(case)
+        try:
+            value = estimator.value(self.critical)
+            above = value.value + value.error + ((abs(value.value) + value.error) / 2 or 1)
+            gap = estimator.value(margin(self.inequality, Fraction(above)))
+        except _UNREADABLE as error:
+            self.failure = str(error)
+            return None
+        return (1 if gap.value > 0 else -1, value) if abs(gap.value) > gap.error else None
 
     def _fails(self, case: Case) -> bool:
         """Whether C drops out of the statement in this case, and leaves it false."""
-        evaluator = Evaluator(case, LADDER[0])
+        evaluator = Evaluator(case, EFFORTS[0])
         try:
-            first, second = (self._gap(evaluator, Real.of(k)) for k in (2, 3))
+            first, second = (evaluator.value(margin(self.inequality, Fraction(k))) for k in (2, 3))
         except _UNREADABLE:
             return False
-        return first.status == Status.VIOLATED and first.gap == second.gap
+        is_false = holds(self.inequality.op.replace("<", ">"), first) is False
+        return is_false and first == second and self.domain.admits(case)
 
-    def _safe_end(self, need: tuple[int, Real] | None) -> float:
-        return float(Real.of((need[1] * self.sign).low)) if need and need[0] == self.sign else NOWHERE
+    def _signed(self, need: tuple[int, Estimate] | None) -> float:
+        return need[1].value * self.sign - need[1].error if need and need[0] == self.sign else NOWHERE
 
     def _guess(self, case: Case) -> float:
-        return self._safe_end(self._need(case, guessing(case)))
+        return self._signed(self._estimated_need(case))
 
     def _at_most(self, found: Scored, stage: int) -> float:
-        need = self._need(found.case, LADDER[min(stage, 1)])
-        return self._safe_end(need) + (float(need[1].width) if need else 0)
+        value = self._need(found.case, EFFORTS[min(stage, 1)])
+        return NOWHERE if value is None else float(Real.of((value * self.sign).high))
 
     def _measure(self, case: Case) -> Real | None:
         if str(case) not in self.measured:
-            need = next(filter(None, (self._need(case, effort) for effort in LADDER)), None)
-            value = need[1] if need and need[0] == self.sign else None
+            is_member, reason = self.domain.membership(case)
+            self.failure = reason or self.failure
+            value = next(filter(None, (self._need(case, effort) for effort in EFFORTS)), None) if is_member else None
             if value is not None and value.exact is None:
-                size = max(float(abs(value).low), 1e-4)
+                size = max(float(Real.of(abs(value).low)), 1e-4)
                 value = value.meet(enclose(self.critical, case, 1e-8 * size, DEFAULT_WORK // 2))
             self.measured[str(case)] = value
         return self.measured[str(case)]
 
     def _score(self, case: Case) -> float:
         value = self._measure(case)
-        return self._safe_end(None if value is None else (self.sign, value))
+        return NOWHERE if value is None else float(Real.of((value * self.sign).low))
 
     def _witness(self, case: Case, constant: Real) -> Witness:
         near = Fraction(f"{float(constant):.12g}") if not constant.is_rational else fraction(constant.low)

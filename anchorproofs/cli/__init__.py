@@ -5,24 +5,28 @@ import os
 import sys
 import tempfile
 import traceback
+from contextlib import suppress
 
 import typer
 
 from anchorproofs.cli import claim_commands, statement_commands
 from anchorproofs.errors import InputError
 
+_CRASHED, _CLOSED = 4, 141
+
 app = typer.Typer(
     help='Certified checks and exact derivations for the paper "Anchored Sequential Deliberation".',
-    epilog="Exit status: 0 proved or holds, 1 refuted, 2 bad input, 3 undecided, 4 an error, 130 interrupted.",
+    epilog="Exit status: 0 proved or holds, 1 refuted, 2 bad input, 3 undecided, 4 an error, 130 interrupted, "
+    "141 the output was closed.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
 app.command()(claim_commands.report)
-for _name, _command in statement_commands.COMMANDS.items():
+for _name, _function in {"check": "check", "eval": "evaluate", "derive": "derive", "sharpen": "sharpen"}.items():
     # A statement may start with a minus sign.
-    app.command(_name, context_settings={"ignore_unknown_options": True})(_command)
+    app.command(_name, context_settings={"ignore_unknown_options": True})(getattr(statement_commands, _function))
 for _command in (statement_commands.verify, claim_commands.simulate, claim_commands.coverage, claim_commands.audit):
     app.command()(_command)
 
@@ -36,13 +40,26 @@ def main() -> None:
     # Hypothesis would otherwise leave a cache in the user's folder.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch)
-        try:
-            app(prog_name="anchorproofs")
-        except InputError as error:
-            print(f"error: {error}", file=sys.stderr)
-            sys.exit(2)
-        except Exception:
-            # Python's own status for a crash is 1, which here means "refuted".
-            traceback.print_exc()
-            print("error: anchorproofs crashed, and gives no verdict", file=sys.stderr)
-            sys.exit(4)
+        status = _run()
+    # Python would try once more to write what could not be written, and fail with a status of its own.
+    if status in (_CRASHED, _CLOSED):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        os.dup2(1, 2)
+    sys.exit(status)
+
+
+def _run() -> int | str | None:
+    """The exit status. Python's own for a crash is 1, and so is Typer's for a closed pipe: here that means refuted."""
+    try:
+        app(prog_name="anchorproofs")
+    except SystemExit as end:
+        return _CLOSED if isinstance(end.__context__, BrokenPipeError) else end.code
+    except BrokenPipeError:
+        return _CLOSED
+    except Exception as error:
+        is_bad_input = isinstance(error, InputError)
+        words = error if is_bad_input else "anchorproofs crashed, and gives no verdict"
+        with suppress(OSError):
+            print(f"{'' if is_bad_input else traceback.format_exc()}error: {words}", file=sys.stderr, flush=True)
+        return 2 if is_bad_input else _CRASHED
+    return 0

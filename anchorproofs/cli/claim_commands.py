@@ -7,19 +7,15 @@ import typer
 
 from anchorproofs.cli.options import (
     Cases,
-    Column,
     Json,
-    Missing,
     Out,
     Paths,
-    Scale,
     Seed,
     Settings,
-    Weights,
     note,
     progress_bar,
     read_settings,
-    read_source,
+    reads_data_files,
     show,
 )
 from anchorproofs.errors import InputError
@@ -94,22 +90,19 @@ def coverage(paper: Path, paths: Paths = None, as_json: Json = False) -> None:
     from anchorproofs.manuscripts.manuscript import match_claims, read_manuscript
     from anchorproofs.report import terminal
 
-    manuscript, claims = read_manuscript(paper), catalog.load(catalog.sources(paths or []))
+    manuscript, claims = read_manuscript(paper), catalog.load(catalog.checks_files(paths or []))
     found = match_claims(manuscript, [(claim.name, claim.label) for claim in claims])
     show(found if as_json else terminal.coverage_table(found), as_json)
     raise typer.Exit(int(bool(found.unchecked)))
 
 
+@reads_data_files
 def simulate(
     population: Annotated[list[str] | None, typer.Option(help="A population or a data file. Repeatable.")] = None,
     settings: Settings = None,
     bins: Annotated[int, typer.Option(help="The bins of the grid.")] = 5000,
     out: Out = Path("reports"),
     as_json: Json = False,
-    column: Column = None,
-    scale: Scale = None,
-    weights: Weights = None,
-    missing: Missing = None,
 ) -> None:
     """Run the paper's experiments, and certify their values."""
     from anchorproofs.claims.results import shown
@@ -122,8 +115,7 @@ def simulate(
     from anchorproofs.writing import check_writable
 
     check_writable(out)
-    sources = [read_source(text, column, scale, weights, missing) for text in population or [None]]  # type: ignore[list-item]
-    populations = [found for found in map(one_population, sources) if found] or sweeps.paper_populations()
+    populations = [found for found in map(one_population, population or ()) if found] or sweeps.paper_populations()
     strengths = [Case.of(None, {name: value}).numbers.get("lam") for name, value in read_settings(settings)]
     if not all(lam is not None and lam.is_rational for lam in strengths):
         raise InputError("simulate sets lam alone, to a rational number, as in --set lam=0.9")

@@ -1,5 +1,7 @@
 """The options that commands share, and how results and progress are shown."""
 
+import functools
+import inspect
 import json
 import sys
 from collections.abc import Callable, Iterator
@@ -14,34 +16,53 @@ from anchorproofs.errors import InputError
 if TYPE_CHECKING:
     from anchorproofs.evaluation.inputs import PopulationLike
 
-Population = Annotated[str | None, typer.Option(help='A family, a population such as "beta(2, 5)", or a data file.')]
+# Typer reads it as text. A command that `reads_data_files` is given the population that a file holds.
+PopulationOption = Annotated[str | None, typer.Option(help='A family, a population such as "beta(2, 5)", or a file.')]
 Settings = Annotated[list[str] | None, typer.Option("--set", help="Fix a variable, as in lam=1/2. Repeatable.")]
 Assume = Annotated[list[str] | None, typer.Option(help='A condition, such as "lam2 <= lam1". Repeatable.')]
 Cases = Annotated[int, typer.Option(help="Random cases for each statement.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Column = Annotated[str | None, typer.Option(help="Data file: the column of answers.")]
-Scale = Annotated[str | None, typer.Option(help="Data file: the ends of the scale, as in 1:7.")]
-Weights = Annotated[str | None, typer.Option(help="Data file: the column of counts or weights.")]
-Missing = Annotated[str | None, typer.Option(help="Data file: the codes to drop, as in 77,88.")]
 Out = Annotated[Path, typer.Option(help="The folder to write to.")]
 Paths = Annotated[list[Path] | None, typer.Argument(help="Checks files or folders. The paper's by default.")]
 
 
-def read_source(
-    population: str | None, column: str | None, scale: str | None, weights: str | None, missing: str | None
-) -> "PopulationLike | None":
-    """The population as it was typed, or the one that a data file holds."""
+_DATA_FILE_OPTIONS = {
+    "column": "the column of answers",
+    "scale": "the ends of the scale, as in 1:7",
+    "weights": "the column of counts or weights",
+    "missing": "the codes to drop, as in 77,88",
+}
+
+
+def reads_data_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of a data file, and read any file that its --population names."""
+
+    @functools.wraps(command)
+    def reading(population: str | list[str] | None, **others: Any) -> None:
+        given = {name: value for name in _DATA_FILE_OPTIONS if (value := others.pop(name)) is not None}
+        if isinstance(population, list) and population:
+            command(population=[_read(text, given) for text in population], **others)
+        else:
+            command(population=_read(None if isinstance(population, list) else population, given), **others)
+
+    parameters = list(inspect.signature(command).parameters.values())
+    for name, words in _DATA_FILE_OPTIONS.items():
+        option = Annotated[str | None, typer.Option(help=f"Data file: {words}.")]
+        parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option))
+    reading.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return reading
+
+
+def _read(population: str | None, options: dict[str, str]) -> "PopulationLike | None":
     from anchorproofs.evaluation.inputs import names_file, read_population
 
-    reading = {"column": column, "scale": scale, "weights": weights, "missing": missing}
-    given = [name for name, value in reading.items() if value is not None]
-    if population is not None and (names_file(population) or (given and "(" not in population)):
-        survey = read_population(population, column=column, scale=scale, weights=weights, missing=missing or ())
+    if population is not None and (names_file(population) or (options and "(" not in population)):
+        survey = read_population(population, **options)
         note(survey.summary)
         return survey
-    if given:
-        raise InputError(f"--{given[0]} reads a data file: name one with --population")
+    if options:
+        raise InputError(f"--{next(iter(options))} reads a data file: name one with --population")
     return population
 
 
@@ -61,7 +82,8 @@ def read_values(settings: list[str] | None) -> dict[str, str]:
 
 
 def show(result: Any, as_json: bool) -> None:
-    print(json.dumps(result if isinstance(result, dict) else result.to_json(), indent=1) if as_json else result)
+    text = json.dumps(result if isinstance(result, dict) else result.to_json(), indent=1) if as_json else result
+    print(text, flush=True)
 
 
 def note(text: str) -> None:

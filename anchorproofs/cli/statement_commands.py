@@ -1,7 +1,6 @@
 """The commands that take one statement or one expression."""
 
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -10,34 +9,27 @@ import typer
 from anchorproofs.cli.options import (
     Assume,
     Cases,
-    Column,
     Json,
-    Missing,
-    Population,
-    Scale,
+    PopulationOption,
     Seed,
     Settings,
-    Weights,
     note,
-    read_source,
     read_values,
+    reads_data_files,
     show,
 )
 
 
+@reads_data_files
 def check(
     statement: str,
-    population: Population = None,
+    population: PopulationOption = None,
     settings: Settings = None,
     assume: Assume = None,
     cases: Cases = 200,
     seed: Seed = 0,
     save: Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")] = None,
     as_json: Json = False,
-    column: Column = None,
-    scale: Scale = None,
-    weights: Weights = None,
-    missing: Missing = None,
 ) -> None:
     """Try one lemma: a proof, a counterexample, or the evidence."""
     from anchorproofs.claims import saved
@@ -46,88 +38,71 @@ def check(
 
     if save:
         check_writable(save.parent)
-    source = read_source(population, column, scale, weights, missing)
-    source, values = "any" if source is None else source, read_values(settings)
+    source, values = "any" if population is None else population, read_values(settings)
     result = check(statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed)
-    show(result, as_json)
-    if save and result.counterexample:
-        saved.save(result, save)
-        note(f"saved the counterexample to {save}")
-    elif save:
-        note(f"there is no counterexample, so {save} was not written")
+    # Both are tried, so that a closed pipe loses no file and a full disk no result.
+    try:
+        show(result, as_json)
+    finally:
+        if save and result.counterexample:
+            saved.save(result, save)
+    if save:
+        note(f"saved the counterexample to {save}" if result.counterexample else f"no counterexample to save to {save}")
     raise typer.Exit(result.verdict.exit_status)
 
 
+@reads_data_files
 def evaluate(
     expression: str,
-    population: Population = None,
+    population: PopulationOption = None,
     settings: Settings = None,
     width: Annotated[float | None, typer.Option(help="The width to reach. Exit 3 if it is out of reach.")] = None,
     as_json: Json = False,
-    column: Column = None,
-    scale: Scale = None,
-    weights: Weights = None,
-    missing: Missing = None,
 ) -> None:
     """Enclose one quantity."""
     from anchorproofs.evaluation.api import WidthWarning, evaluate
 
-    source = read_source(population, column, scale, weights, missing)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WidthWarning)
-        show(evaluate(expression, population=source, values=read_values(settings), width=width), as_json)
+        show(evaluate(expression, population=population, values=read_values(settings), width=width), as_json)
     if missed := [warning for warning in caught if warning.category is WidthWarning]:
         note(f"warning: {missed[0].message}")
         raise typer.Exit(3)
 
 
+@reads_data_files
 def derive(
     expression: str,
-    population: Population = None,
+    population: PopulationOption = None,
     settings: Settings = None,
     assume: Assume = None,
     bounds: Annotated[bool, typer.Option("--bounds", help="Solve the recursions that bound it.")] = False,
     slope: Annotated[str | None, typer.Option(help="Differentiate in this variable.")] = None,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     as_json: Json = False,
-    column: Column = None,
-    scale: Scale = None,
-    weights: Weights = None,
-    missing: Missing = None,
 ) -> None:
     """Derive a closed form from the update rule. With no population, G is abstract."""
     from anchorproofs.symbolic.derivation import derive
 
-    source, values = read_source(population, column, scale, weights, missing), read_values(settings)
-    found = derive(
-        expression,
-        population=None if source is None else str(source),
-        values=values,
-        assume=assume or (),
-        bounds=bounds,
-        slope=slope,
-    )
+    source, values = None if population is None else str(population), read_values(settings)
+    found = derive(expression, population=source, values=values, assume=assume or (), bounds=bounds, slope=slope)
     show(found.latex if latex and not as_json else found, as_json)
 
 
+@reads_data_files
 def sharpen(
     statement: str,
-    population: Population = None,
+    population: PopulationOption = None,
     settings: Settings = None,
     assume: Assume = None,
     cases: Cases = 200,
     seed: Seed = 0,
     as_json: Json = False,
-    column: Column = None,
-    scale: Scale = None,
-    weights: Weights = None,
-    missing: Missing = None,
 ) -> None:
     """Find the best value of the constant C in a bound. Exit 3 if none seems to work."""
     from anchorproofs.claims.sharpen import sharpen
 
-    source = read_source(population, column, scale, weights, missing)
-    source, values = "any" if source is None else source, read_values(settings)
+    source, values = "any" if population is None else population, read_values(settings)
     result = sharpen(statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed)
     show(result, as_json)
     raise typer.Exit(3 if result.unbounded else 0)
@@ -140,11 +115,3 @@ def verify(file: Path, as_json: Json = False) -> None:
     result = saved.verify(file)
     show(result, as_json)
     raise typer.Exit(result.exit_status)
-
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "check": check,
-    "eval": evaluate,
-    "derive": derive,
-    "sharpen": sharpen,
-}

@@ -8,7 +8,7 @@ import numpy as np
 
 from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.bounds.transfer import size
-from anchorproofs.estimates.floats import FloatPiecewise
+from anchorproofs.estimates.floats import FloatPiecewise, float_pair
 from anchorproofs.estimates.mesh import Mesh
 from anchorproofs.numbers.ranges import Floats
 
@@ -23,12 +23,13 @@ def most_cells(pair: PairLaw, work: int) -> int:
 
 
 def first_mesh(function: FloatPiecewise, pair: PairLaw, lam: float, tolerance: float, most: int) -> Mesh:
-    below, above = pair.floats
+    below, above = float_pair(pair)
     breaks = below.breaks
     lower, upper = np.abs(below.jumps(below.table, 0, 1)), np.abs(above.jumps(above.table, 1, 0))
     steepest = max(float(np.abs(function.slopes).sum(axis=0).max()), 1e-300)
     relative = tolerance / steepest
     jump = 2 * pair.heaviest_atom if pair.has_density else max(lower.max(), upper.max())
+    # Heavy atoms leave the solution with many kinks, where a high degree gains nothing.
     rough = lam * jump > 30 * relative**0.5
     degree = 3 if rough else int(np.clip(1.5 - 0.8 * np.log10(relative), 4, 16))
     reach = np.minimum(np.minimum(np.append(below.halves, 1), np.append(1, below.halves)), 0.03 / (1 - lam))
@@ -66,7 +67,7 @@ def _largest(nodes: Floats, sizes: Floats, floor: float, count: int) -> tuple[Fl
 
 def _graded(pair: PairLaw, relative: float) -> Floats:
     """The breaks of a Beta model, which shrink toward a singular end as the solution's cells must."""
-    below = pair.floats[0]
+    below = float_pair(pair)[0]
     if not pair.area or len(below.table) == 1:
         return np.zeros(0)
     rise = np.diff(np.sqrt(np.abs(below(below.breaks))))

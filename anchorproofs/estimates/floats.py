@@ -1,11 +1,14 @@
 """A piecewise polynomial in plain floats. It serves the search for a certificate, and proves nothing."""
 
-from functools import cached_property
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property, lru_cache
 
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
+from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import balls, compose
 from anchorproofs.numbers.ranges import Floats
@@ -13,6 +16,18 @@ from anchorproofs.numbers.ranges import Floats
 Indices = NDArray[np.intp]
 # Above this degree, powers of the local coordinate cancel too much over a wide cell.
 _STABLE_DEGREE = 12
+
+
+def float_strength(lam: fmpq) -> float:
+    """A float that is near lam and below 1."""
+    return min(float(lam), 1 - 2.0**-50)
+
+
+@contextmanager
+def may_fail() -> Iterator[None]:
+    """Floats overflow or cancel on extreme input. The work is then given up, and a wider enclosure stands."""
+    with np.errstate(all="ignore"), suppress(ArithmeticError, np.linalg.LinAlgError):
+        yield
 
 
 def locate(breaks: Floats, points: Floats) -> Indices:
@@ -59,3 +74,8 @@ class FloatPiecewise:
         ends = np.ones(len(self.halves))
         found: Floats = np.append(horner(table, -ends), after) - np.append(before, horner(table, ends))
         return found
+
+
+@lru_cache(maxsize=16)
+def float_pair(pair: PairLaw) -> tuple[FloatPiecewise, FloatPiecewise]:
+    return FloatPiecewise(pair.below, pair.above.degree), FloatPiecewise(pair.above, pair.below.degree)

@@ -1,26 +1,20 @@
-"""Continuous piecewise polynomials on a mesh, and one round of the chain as a matrix on them.
-
-All but `function` and `lebesgue` is float work that proposes a certificate. A fault here costs width, not truth.
-"""
+"""Continuous piecewise polynomials in floats, and one round of the chain as a matrix on them."""
 
 from __future__ import annotations
 
 from functools import cache
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq
 
+from anchorproofs.bounds.interpolation import Partition, lobatto
 from anchorproofs.bounds.meter import METER
-from anchorproofs.estimates.floats import FloatPiecewise, Indices, horner, locate
-from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.polynomials import compose
-from anchorproofs.numbers.ranges import Floats, ranges
+from anchorproofs.bounds.pairs import PairLaw
+from anchorproofs.estimates.floats import FloatPiecewise, Indices, float_pair, horner, locate
+from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import rational
-
-if TYPE_CHECKING:
-    from anchorproofs.bounds.pairs import PairLaw
 
 DENSE_SIZE = 900
 _CLOSEST = 2.0**-42
@@ -28,28 +22,6 @@ _CHUNK = 200_000
 # A dense array, or a sparse one above DENSE_SIZE unknowns.
 Matrix = Any
 _Block = tuple[Indices, Indices, Floats]
-
-
-@cache
-def lobatto(degree: int) -> Floats:
-    """Interpolation points in [0, 1]: Chebyshev's, rounded to short binary fractions."""
-    points: Floats = np.round((1 - np.cos(np.pi * np.arange(degree + 1) / degree)) * 2**19) / 2**20
-    return points
-
-
-@cache
-def lagrange(degree: int) -> fmpq_mat:
-    """Row i holds the exact coefficients of the polynomial that is 1 at point i and 0 at the others."""
-    return fmpq_mat([[rational(t) ** k for t in lobatto(degree)] for k in range(degree + 1)]).inv()
-
-
-@cache
-def _lebesgue(degree: int) -> float:
-    """On each of 16 parts of a cell, the sum of the sizes of the Lagrange polynomials."""
-    width = fmpq(1, 16)
-    parts = [compose(fmpq_poly(row), width * k) for row in lagrange(degree).tolist() for k in range(16)]
-    low, high = ranges(parts, [width] * len(parts))
-    return float(np.maximum(-low, high).reshape(degree + 1, 16).sum(axis=0).max()) * (1 + 1e-9)
 
 
 @cache
@@ -64,23 +36,14 @@ def _gauss(count: int) -> tuple[Floats, Floats]:
     return (points + 1) / 2, weights / 2
 
 
-class Mesh:
+class Mesh(Partition):
     """A function on the mesh is the vector of its values at `points`."""
 
     def __init__(self, nodes: Floats, degree: int) -> None:
         inner = np.unique(nodes[(nodes > _CLOSEST) & (nodes < 1 - _CLOSEST)])
-        self.nodes = np.concatenate([[0.0], inner[np.diff(inner, prepend=0) > _CLOSEST], [1.0]])
-        self.widths, self.degree = np.diff(self.nodes), degree
+        super().__init__(np.concatenate([[0.0], inner[np.diff(inner, prepend=0) > _CLOSEST], [1.0]]), degree)
+        self.widths = np.diff(self.nodes)
         self.points = np.append(self._spread(lobatto(degree)[:-1]), 1.0)
-
-    @property
-    def cells(self) -> int:
-        return len(self.widths)
-
-    @property
-    def lebesgue(self) -> float:
-        """A proven bound on a function whose values at the points are at most 1 in size."""
-        return _lebesgue(self.degree)
 
     @property
     def probes(self) -> Floats:
@@ -110,14 +73,6 @@ class Mesh:
         cuts = [(self.nodes[:-1] + self.widths * k / parts)[parts > k] for k in range(4)]
         return Mesh(np.concatenate(cuts), self.degree)
 
-    def function(self, *vectors: Floats) -> Piecewise:
-        """The continuous function whose values at the points are the exact sum of the vectors."""
-        breaks, degree = [rational(node) for node in self.nodes.tolist()], self.degree
-        values = [sum(map(rational, column), fmpq(0)) for column in np.transpose(vectors).tolist()]
-        table = fmpq_mat([values[i * degree : (i + 1) * degree + 1] for i in range(self.cells)])
-        rows = zip((table * lagrange(degree)).tolist(), pairwise(breaks), strict=True)
-        return Piecewise(breaks, [compose(fmpq_poly(row), fmpq(0), 1 / (b - a)) for row, (a, b) in rows])
-
     def interpolation(self, points: Floats) -> Matrix:
         """The matrix that evaluates a function at `points`."""
         return self._matrix(len(points), [self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))])
@@ -130,7 +85,7 @@ class Mesh:
 
     def generator(self, pair: PairLaw, lam: float, points: Floats) -> Matrix:
         """The matrix that gives (Kh - h)/(1 - lam) at `points`."""
-        per_point = len(pair.floats[0].breaks) + (self.cells if pair.has_density else 0)
+        per_point = len(float_pair(pair)[0].breaks) + (self.cells if pair.has_density else 0)
         chunks = np.array_split(points, 1 + len(points) * per_point // _CHUNK)
         matrices = [self._generator(pair, lam, chunk) for chunk in chunks]
         if len(self.points) <= DENSE_SIZE:
@@ -140,7 +95,7 @@ class Mesh:
         return vstack(matrices, format="csr")
 
     def _generator(self, pair: PairLaw, lam: float, x: Floats) -> Matrix:
-        below, above = pair.floats
+        below, above = float_pair(pair)
         masses = np.where(below.breaks < x[:, None], below.jumps(below.table, 0, 1), -above.jumps(above.table, 1, 0))
         row, atom = np.nonzero(masses)
         targets = [(row, below.breaks[atom, None], masses[row, atom, None])]

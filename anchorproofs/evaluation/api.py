@@ -51,7 +51,7 @@ def evaluate(
 
 
 def enclose(tree: Node, case: Case, width: float, work: int) -> Real:
-    """Ask less and less of each part, for as long as that narrows the whole."""
+    """Evaluate with a smaller and smaller tolerance for each part, for as long as that narrows the whole."""
     best: Real | None = None
     reason = ""
     tolerance = min(max(width * 0.9, _FINEST), 1e-3)

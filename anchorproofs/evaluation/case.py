@@ -8,11 +8,12 @@ from fractions import Fraction
 
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import ALIASES, COUNTS, LAWS, STRENGTHS, VARIABLES
 from anchorproofs.language.population_text import parse_number, parse_population
+from anchorproofs.language.tokens import ALIASES
 from anchorproofs.language.validation import suggestion
+from anchorproofs.language.variables import COUNTS, LAWS, RANGES, VARIABLES
 from anchorproofs.model.populations import Population
-from anchorproofs.numbers.real import Real, holds
+from anchorproofs.numbers.real import Real
 
 Given = str | int | float | Fraction | Population | Real
 
@@ -62,14 +63,6 @@ class Case:
 
 def out_of_range(name: str, value: Real) -> str | None:
     """What the variable must be, if this value is not that."""
-    if name in COUNTS:
-        fits = value.is_whole and 0 <= value.low <= limits.ROUNDS
-        return None if fits else f"a whole number from 0 to the limit of {limits.ROUNDS:,}"
-    lower, upper, words = (
-        (">=", "<", "at least 0 and below 1")
-        if name in STRENGTHS
-        else (">", "<", "above 0 and below 1")
-        if name == "eps"
-        else (">=", "<=", "in [0, 1]")
-    )
-    return None if holds(lower, value) and holds(upper, value - 1) else words
+    if name in COUNTS and value.low > limits.ROUNDS:
+        return f"within the limit of {limits.ROUNDS:,}"
+    return None if RANGES[name].holds(value) is True else RANGES[name].words

@@ -13,17 +13,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import accumulate, combinations, product
+from itertools import accumulate, combinations, pairwise, product
 from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds.ordered import Word, ordered_moment
 from anchorproofs.evaluation.engine import Engine
+from anchorproofs.evaluation.lowered import LoweredAlgebra
 from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.random_variables import Draw, Leaf, Mapped, Source
-from anchorproofs.language.operations import Algebra
-from anchorproofs.language.tree import Call, Node
+from anchorproofs.evaluation.random_variables import Draw, Source
+from anchorproofs.language.tree import Node
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.real import ONE, SIGNS, ZERO, Real, maximum, minimum, total
 
@@ -43,6 +43,8 @@ class NotPolynomial(Exception):
 
 @dataclass(frozen=True)
 class _Polynomial:
+    """A monomial is the sorted tuple of its variables' indices, each as often as its power."""
+
     terms: dict[Powers, Real]
 
     def __add__(self, other: _Polynomial) -> _Polynomial:
@@ -71,8 +73,8 @@ class _Polynomial:
         return _Polynomial(terms)
 
 
-class _OrderedCell(Algebra):
-    """A monomial is the sorted tuple of its variables' indices, each as often as its power."""
+class _OrderedCell(LoweredAlgebra):
+    """One cell: `fixed` places some variables on points, and `gaps` orders the others."""
 
     def __init__(self, engine: Engine, names: list[str], fixed: dict[int, fmpq], gaps: list[tuple[fmpq, fmpq, Order]]):
         super().__init__(engine.rule)
@@ -86,12 +88,11 @@ class _OrderedCell(Algebra):
     def constant(self, value: Real) -> _Polynomial:
         return _Polynomial({(): value} if value.low or value.high else {})
 
-    def leaf(self, node: Node) -> _Polynomial:
-        assert isinstance(node, Leaf)
+    def source(self, node: Source) -> _Polynomial:
         return self.values[node.key]
 
-    def is_zero(self, value: _Polynomial) -> bool:
-        return not value.terms
+    def as_number(self, value: _Polynomial) -> Real | None:
+        return None if any(value.terms) else value.terms.get((), ZERO)
 
     def maximum(self, left: _Polynomial, right: _Polynomial) -> _Polynomial:
         return left if self._sign(left - right) >= 0 else right
@@ -107,11 +108,10 @@ class _OrderedCell(Algebra):
     def indicator(self, relation: str, difference: _Polynomial) -> _Polynomial:
         return self.constant(ONE if self._sign(difference) in SIGNS[relation] else ZERO)
 
-    def apply(self, node: Call | Mapped, argument: _Polynomial) -> _Polynomial:
+    def _not_polynomial(self, *_: object, **__: object) -> _Polynomial:
         raise NotPolynomial
 
-    def raised(self, base: _Polynomial, exponent: Node) -> _Polynomial:
-        raise NotPolynomial
+    function = mapped = raised = _not_polynomial
 
     def _sign(self, polynomial: _Polynomial) -> int:
         """The sign of a linear term inside the cell, from its values at the corners."""
@@ -133,12 +133,12 @@ class _OrderedCell(Algebra):
                 least += base + reduce(minimum, tails, ZERO) * length
                 most += base + reduce(maximum, tails, ZERO) * length
         # A term that is not constant takes its extremes on the boundary alone.
-        if any(slope.sign() for slope in slopes):
+        if any(slope.sign() in (-1, 1) for slope in slopes):
             if least.low >= 0 or least.sign() in (0, 1):
                 return 1
             if most.high <= 0 or most.sign() in (0, -1):
                 return -1
-        root = -offset / slopes[0] if len(slopes) == 1 and slopes[0].sign() else None
+        root = -offset / slopes[0] if len(slopes) == 1 and slopes[0].sign() in (-1, 1) else None
         raise NotPolynomial(() if root is None else (root.low, root.high))
 
 
@@ -168,7 +168,7 @@ class Integration:
                 self.thresholds = merged([*self.thresholds, *error.thresholds])
         if self.outer is None:
             return total(self._integral(*cell) for cell in cells)
-        spans = list(zip(self.thresholds, self.thresholds[1:], strict=False))
+        spans = list(pairwise(self.thresholds))
         parts = [Piecewise.constant(0, span) for span in spans]
         for cell in cells:
             span = next((low, high) for low, high, order in cell[0].gaps if (self.outer,) in order)
@@ -191,7 +191,7 @@ class Integration:
 
     def _cells(self) -> Iterator[tuple[_OrderedCell, Real]]:
         """Each cell that may have mass, with the weight of its draws that sit on thresholds."""
-        spans = list(zip(self.thresholds, self.thresholds[1:], strict=False))
+        spans = list(pairwise(self.thresholds))
         places: list[list[tuple[int, Real | None]]] = [
             [(k, law.atom(x)) for k, x in enumerate(self.thresholds) if law.atom(x).sign() != 0]
             + [(k, None) for k, (a, b) in enumerate(spans) if (law.below(b) - law.upto(a)).sign() != 0]

@@ -1,32 +1,35 @@
 """A lowered tree with one source, as a piecewise-polynomial function of that source."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds import taylor
 from anchorproofs.bounds.observable import Observable
-from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.errors import InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.engine import Engine
+from anchorproofs.evaluation.lowered import LoweredAlgebra
 from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.random_variables import Known, Mapped, Source
+from anchorproofs.evaluation.random_variables import Leaf, Mapped, Restricted, Source
 from anchorproofs.language import limits
-from anchorproofs.language.operations import Algebra
-from anchorproofs.language.tree import Call, Compare, Node, walk
+from anchorproofs.language.tree import Arithmetic, Call, Logic, Node
 from anchorproofs.numbers import elementary, signs
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.polynomials import polynomial
-from anchorproofs.numbers.real import Real
+from anchorproofs.numbers.real import ONE, Real
 
 _SLICES = 256
 _EXACT_DEGREE = 4
+_CONTINUOUS = frozenset({"b", "SC", "stance", "step", "med", "min", "max", "abs", "sqrt", "log", "exp"})
 
 
 def may_jump(node: Node, engine: Engine) -> bool:
-    return any(
-        isinstance(part, Compare) or (isinstance(part, Call) and part.op == "G" and bool(engine.functionals.law.atoms))
-        for part in walk(node)
+    """False only if the tree is a continuous function of its sources, wherever it is defined."""
+    is_continuous = isinstance(node, Leaf | Arithmetic | Logic | Mapped | Restricted) or (
+        isinstance(node, Call) and (node.op in _CONTINUOUS or (node.op == "G" and not engine.functionals.law.atoms))
     )
+    return not is_continuous or any(may_jump(child, engine) for child in node.children)
 
 
 def observable(node: Node, source: Source, engine: Engine) -> Observable:
@@ -36,7 +39,7 @@ def observable(node: Node, source: Source, engine: Engine) -> Observable:
     return Observable(curve, lambda x: Points(engine, {source.key: Real.of(x)}).fold(node))
 
 
-class Curves(Algebra):
+class Curves(LoweredAlgebra):
     def __init__(self, engine: Engine, domain: Sequence[fmpq]) -> None:
         super().__init__(engine.rule)
         self.engine, self.domain = engine, domain
@@ -47,8 +50,15 @@ class Curves(Algebra):
         is_dear = value.irrational is not None and value.irrational.field.minimal.degree() > _EXACT_DEGREE
         return Piecewise.constant(Real(value.low, value.high) if is_dear else value, self.domain)
 
-    def leaf(self, node: Node) -> Piecewise:
+    def source(self, node: Source) -> Piecewise:
         return Piecewise.identity(self.domain)
+
+    def mapped(self, curve: Piecewise, argument: Piecewise) -> Piecewise:
+        return _composed(curve, curve.at, argument)
+
+    def as_number(self, value: Piecewise) -> Real | None:
+        plain = value.simplified() if value.degree == 0 else value
+        return plain.at(self.domain[0]) if plain.degree == 0 and len(plain.pieces) == 1 else None
 
     def fold(self, node: Node) -> Piecewise:
         curve: Piecewise = super().fold(node)
@@ -62,26 +72,30 @@ class Curves(Algebra):
     def indicator(self, relation: str, difference: Piecewise) -> Piecewise:
         return signs.indicator(relation, difference)
 
-    def raised(self, base: Piecewise, exponent: Node) -> Piecewise:
-        if not isinstance(exponent, Known):
-            logarithm = taylor.apply(taylor.logarithm, elementary.log, base, self.tolerance)
-            return taylor.apply(taylor.exponential, elementary.exp, logarithm * self.fold(exponent), self.tolerance)
-        power = exponent.value
-        return taylor.apply(taylor.power(power.ball()), lambda y: elementary.power(y, power), base, self.tolerance)
+    def raised(self, base: Piecewise, exponent: Piecewise) -> Piecewise:
+        power = self.as_number(exponent)
+        if power is not None:
+            return taylor.apply(taylor.power(power.ball()), lambda y: elementary.power(y, power), base, self.tolerance)
+        try:
+            return self.function(Call("exp", ()), self.function(Call("log", ()), base) * exponent)
+        except Undefined:
+            raise Unsupported("a power whose exponent varies needs a positive base") from None
 
-    def apply(self, node: Call | Mapped, argument: Piecewise) -> Piecewise:
-        if node.op == "sqrt":
-            return self.raised(argument, Known(Real.of(fmpq(1, 2))))
-        if node.op in ("exp", "log"):
-            series = taylor.exponential if node.op == "exp" else taylor.logarithm
-            return taylor.apply(series, elementary.FUNCTIONS[node.op], argument, self.tolerance)
-        if node.op in ("ceil", "floor"):
-            raise Unsupported(f"{node.op} of a variable with a density cannot be enclosed")
-        if isinstance(node, Mapped):
-            return _composed(node.curve, node.curve.at, argument)
-        reach = argument.range()
-        outer = self.engine.function_on(node.op, min(reach.low, fmpq(0)), max(reach.high, fmpq(1)))
-        return _composed(outer, lambda x: self.engine.function_at(node.op, x), argument)
+    def function(self, node: Call, argument: Piecewise) -> Piecewise:
+        match node.op:
+            case "sqrt":
+                return self.raised(argument, self.constant(ONE / 2))
+            case "exp":
+                return taylor.apply(taylor.exponential, elementary.exp, argument, self.tolerance)
+            case "log":
+                return taylor.apply(taylor.logarithm, elementary.log, argument, self.tolerance)
+            case "floor":
+                raise Unsupported("floor and ceil of a variable with a density cannot be enclosed")
+            case "G" | "b" | "SC":
+                reach = argument.range()
+                outer = self.engine.function_on(node.op, min(reach.low, fmpq(0)), max(reach.high, fmpq(1)))
+                return _composed(outer, partial(self.engine.functionals.at, node.op), argument)
+        raise UnknownNode(node)
 
 
 def _composed(outer: Piecewise, at: Callable[[Real], Real], inner: Piecewise) -> Piecewise:

@@ -1,28 +1,53 @@
-"""What every part of one evaluation shares: the population, the effort, the rule, and work already done."""
+"""The routes that rest on the kernel's formulas, for one population at one effort.
 
+Each takes a proposal from `estimates`, and has `bounds` turn it into an enclosure. The search has a subclass that
+skips the bounds, in search/estimator.py.
+"""
+
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, lru_cache, partial
+from typing import Self
 
+import numpy as np
 from flint import fmpq
 
+from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.iterates import Iterates
-from anchorproofs.errors import InputError
-from anchorproofs.estimates.stand_ins import blurred_stand_in, grain
-from anchorproofs.evaluation.mixing import Mixing
+from anchorproofs.bounds.exact_stationary import exact_law, two_atom_mean, unanchored_step_mean
+from anchorproofs.bounds.interpolation import stand_ins
+from anchorproofs.bounds.iterates import ExactIterates, iteration_errors
+from anchorproofs.bounds.minorants import Minorants
+from anchorproofs.bounds.observable import Observable
+from anchorproofs.bounds.pairs import PairLaw, pair_law
+from anchorproofs.bounds.slopes import Slopes
+from anchorproofs.errors import Imprecise, InputError, Unsupported
+from anchorproofs.estimates.collocation import Collocation
+from anchorproofs.estimates.floats import may_fail
+from anchorproofs.estimates.projection import Projection
+from anchorproofs.estimates.stand_ins import Resolution, fitted, resolution_for
 from anchorproofs.model.functionals import Functionals, functionals_of
 from anchorproofs.model.populations import Population
-from anchorproofs.model.update import Rule
-from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.real import Real, maximum, median
+from anchorproofs.model.update import RULE, Rule
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.real import Real, rational
+
+# From this much work on, slow routes are tried beside quick ones.
+THOROUGH = 4_000
+_STEEP = 1_000
 
 
 class Engine:
-    def __init__(self, population: Population | None, effort: Effort, rule: Rule) -> None:
+    """What every part of one evaluation shares: the population, the effort, the rule, and the work already done."""
+
+    def __init__(self, population: Population | None, effort: Effort, rule: Rule = RULE) -> None:
         self.population, self.effort, self.rule = population, effort, rule
         self.means: dict[str, Real] = {}
-        self.evolutions: dict[str, Iterates] = {}
-        self._mixings: dict[str, Mixing] = {}
+        self.affords_means = effort.work >= THOROUGH
+        self._iterates: dict[str, ExactIterates] = {}
+        self._projected: dict[str, tuple[int, Callable[[int], Piecewise]]] = {}
+        self.slopes = cache(lambda lam: Slopes(self.kernel, lam, effort))
+        self.minorants = cache(lambda lam: Minorants(self.kernel, lam, effort))
 
     @cached_property
     def functionals(self) -> Functionals:
@@ -30,40 +55,122 @@ class Engine:
             raise InputError('this quantity depends on the population: give one, as in --population "beta(2, 5)"')
         return functionals_of(self.population, self.effort.bits)
 
+    @property
+    def kernel(self) -> Functionals:
+        """The same, for a route that uses the paper's kernel or its coupling. Any other rule is refused."""
+        if self.rule != RULE:
+            raise Unsupported("under another update rule, only enumeration and one round of integration apply")
+        return self.functionals
+
+    def at(self, effort: Effort) -> Self:
+        return type(self)(self.population, effort, self.rule)
+
     @cached_property
-    def for_distortion(self) -> "Engine":
+    def for_distortion(self) -> Self:
         """The same, with a model of the population that is finer by about the size of its least cost."""
-        betas = self.functionals.population.parts.betas
         if self.functionals.is_exact:
             return self
         # A Beta's mean distance from its median is at least its variance, and about that for a small parameter.
+        betas = self.functionals.population.parts.betas
         variance = sum(float(w * a * b / ((a + b) ** 2 * (a + b + 1))) for a, b, w in betas)
-        return Engine(self.population, replace(self.effort, magnified=min(0.1 / variance, 1e6) + 1), self.rule)
-
-    def mixing(self, lam: fmpq) -> Mixing:
-        if str(lam) not in self._mixings:
-            self._mixings[str(lam)] = Mixing(self.functionals, lam, self.effort)
-        return self._mixings[str(lam)]
-
-    def function_at(self, name: str, x: Real) -> Real:
-        """G, b or SC anywhere on the line. Outside [0, 1], b falls and SC rises with slope 1."""
-        if name == "G":
-            return self.functionals.cdf(x)
-        inside = median(Real.of(0), x, Real.of(1))
-        beyond = maximum(x - 1, Real.of(0)) - maximum(-x, Real.of(0))
-        if name == "b":
-            return self.functionals.drift.at(inside) - beyond
-        return self.functionals.social_cost.at(inside) + abs(beyond)
+        return self.at(replace(self.effort, magnified=0.1 / max(variance, 1e-7) + 1))
 
     def function_on(self, name: str, low: fmpq, high: fmpq) -> Piecewise:
-        """The same three, as functions on [low, high]."""
+        """G, b or SC on [low, high]. Outside [0, 1], b falls and SC rises with slope 1."""
         if name == "G":
             return self.functionals.law.cdf.extended(low, high, 0, 1)
-        curve, x = (
-            self.functionals.drift if name == "b" else self.functionals.social_cost,
-            Piecewise.identity((low, high)),
-        )
-        if fineness := grain(self.functionals.population, self.effort):
-            curve = blurred_stand_in(curve, fineness)
-        after = x - 1 if name == "SC" else 1 - x
+        curve, x = self.functionals.curve(name), Piecewise.identity((low, high))
+        if resolution := resolution_for(self.functionals.population, self.effort):
+            curve = _with_few_pieces(curve, resolution)
+        after = {"SC": x - 1, "b": 1 - x}[name]
         return curve.extended(low, high, -x + curve.at(fmpq(0)), after + curve.at(fmpq(1)))
+
+    def stationary_mean(self, function: Observable, lam: fmpq) -> Real:
+        """E f(O): exactly where that is possible, and by a certificate elsewhere."""
+        population, effort = self.kernel.population, self.effort
+        if law := exact_law(population, lam):
+            return function.mean(law)
+        if function.at_point is None:
+            return self._continuous_mean(function.curve, lam, effort)
+        if not lam and function.curve.degree == 0:
+            return unanchored_step_mean(function.curve, function.at_point, self.kernel)
+        low, high = population.support
+        reach = (high - low) * rational(max(effort.tolerance * float(1 - lam) ** 0.5 / 16, 2.0**-30))
+        finer = replace(effort, tolerance=effort.tolerance / 3)
+        return self.squeezed(*(self._continuous_mean(curve, lam, finer) for curve in function.envelopes(reach)))
+
+    def _continuous_mean(self, curve: Piecewise, lam: fmpq, effort: Effort) -> Real:
+        """O stays between the ends of the support, so that stretch is scaled up to [0, 1]."""
+        population = self.kernel.population
+        low, high = population.support
+        function = curve.restricted(low, high).pulled_back(low, high - low).simplified()
+        if len(function.pieces) == 1 and function.degree == 0:
+            return function.at(fmpq(0))
+        if population.is_discrete and len(population.parts.atoms) == 2 and len(function.pieces) == 1:
+            return two_atom_mean(function.pieces[0], population.parts.atoms[1][1], lam)
+        certificate = Certificate(function, self._pair_law(function, effort, low, high), lam)
+        found = self.certified_mean(certificate, effort)
+        return found if found.width < rational(effort.tolerance) else self.narrowed(found, function.range)
+
+    def exact_iterates(self, name: str, function: Piecewise, lam: fmpq) -> ExactIterates:
+        """`name` must always mean one continuous function and one strength."""
+        if name not in self._iterates:
+            pair = self._pair_law(function, self.effort, *UNIT_INTERVAL)
+            self._iterates[name] = ExactIterates(function.simplified(), pair, lam, self.effort.work)
+        return self._iterates[name]
+
+    def iterate(self, name: str, function: Piecewise, lam: fmpq, t: int) -> Piecewise:
+        """K^t f. Ask for the greatest t first: the work for it serves every smaller one."""
+        iterates = self.exact_iterates(name, function, lam)
+        if exact := iterates.after(t):
+            return exact
+        if name not in self._projected or self._projected[name][0] < t:
+            with may_fail():
+                self._projected[name] = t, cache(self.projected(iterates.known[0], iterates.pair, lam, t))
+        rounds, after = self._projected.get(name, (-1, None))
+        return after(t) if after and t <= rounds else Piecewise.constant(function.range())
+
+    def _pair_law(self, function: Piecewise, effort: Effort, low: fmpq, high: fmpq) -> PairLaw:
+        """One that is accurate enough for `function`: what an error in G costs grows with the function's slope."""
+        known, steepest = self.kernel, float(Real.of(function.derivative().range().magnitude))
+        if steepest > _STEEP:
+            tolerance = max(effort.tolerance / steepest, min(effort.tolerance, 1e-18))
+            effort = Effort(tolerance, effort.work)
+            known = functionals_of(known.population, max(effort.bits, known.bits))
+        return _pair_law(known, low, high, resolution_for(known.population, effort))
+
+    # The four steps below are those that the search's subclass replaces.
+
+    def certified_mean(self, certificate: Certificate, effort: Effort) -> Real:
+        with may_fail():
+            Collocation(certificate, effort).certify()
+        return certificate.enclosure
+
+    def projected(self, function: Piecewise, pair: PairLaw, lam: fmpq, rounds: int) -> Callable[[int], Piecewise]:
+        """t -> K^t f, up to so many rounds."""
+        proposal = Projection(function, pair, lam, rounds, self.effort, is_quick=False).proposal()
+        errors = iteration_errors(function, pair, lam, proposal)
+        if not np.isfinite(errors).all():
+            raise Imprecise("the iterates overflow")
+        return lambda t: proposal.partition.interpolant(proposal.values[t]).blurred(rational(float(errors[t])))
+
+    def squeezed(self, below: Real, above: Real) -> Real:
+        """The mean of a function that lies between two others, from theirs."""
+        return Real(below.low, above.high)
+
+    def narrowed(self, found: Real, other: Callable[[], Real]) -> Real:
+        """An enclosure from one route, narrowed by that from another."""
+        return found.meet(other())
+
+
+@lru_cache(maxsize=16)
+def _pair_law(functionals: Functionals, low: fmpq, high: fmpq, resolution: Resolution | None) -> PairLaw:
+    return pair_law(functionals, low, high, resolution and partial(fitted, resolution=resolution))
+
+
+@lru_cache(maxsize=16)
+def _with_few_pieces(function: Piecewise, resolution: Resolution) -> Piecewise:
+    if (proposal := fitted([function], resolution)) is None:
+        return function
+    (near,), error = stand_ins([function], *proposal)
+    return near.blurred(error)

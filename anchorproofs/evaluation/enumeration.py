@@ -1,16 +1,21 @@
 """The exact law of a lowered tree whose sources all have finitely many values, from the update rule."""
 
+from collections.abc import Sequence
 from itertools import product
 from math import prod
 
+from flint import fmpq
+
+from anchorproofs.bounds.exact_stationary import exact_law
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.joint import joint_law
 from anchorproofs.evaluation.points import Points
 from anchorproofs.evaluation.random_variables import Chain, Draw, Source, Stationary, origins, sources
-from anchorproofs.evaluation.stationary import exact_law
 from anchorproofs.language.tree import Node
 from anchorproofs.model.laws import Atom
+from anchorproofs.model.update import Rule
 from anchorproofs.numbers.real import ONE, Real
+
+_State = tuple[fmpq, ...]
 
 
 def enumerated(tree: Node, engine: Engine, limit: int) -> list[tuple[Real, Real]] | None:
@@ -31,14 +36,8 @@ def enumerated(tree: Node, engine: Engine, limit: int) -> list[tuple[Real, Real]
         starts = [Points(engine, values).fold(chain.start) for chain in chains]
         if not all(start.is_rational for start in starts):
             return None
-        law = joint_law(
-            tuple(start.low for start in starts),
-            [chain.t for chain in chains],
-            tuple(chain.lam for chain in chains),
-            engine.functionals.population.parts.atoms if chains else (),
-            engine.rule,
-            limit // count,
-        )
+        atoms = engine.functionals.population.parts.atoms if chains else ()
+        law = _joint_law(tuple(start.low for start in starts), chains, atoms, engine.rule, limit // count)
         if law is None:
             return None
         names = [chain.key for chain in chains]
@@ -52,5 +51,30 @@ def _atoms(source: Source, engine: Engine) -> tuple[Atom, ...]:
     """The atoms of a discrete source, and none for any other."""
     if isinstance(source, Draw) and source.functionals.population.is_discrete:
         return source.functionals.population.parts.atoms
-    law = exact_law(engine.functionals, source.lam) if isinstance(source, Stationary) else None
+    law = exact_law(engine.kernel.population, source.lam) if isinstance(source, Stationary) else None
     return law.atoms if law else ()
+
+
+def _joint_law(
+    starts: _State, chains: Sequence[Chain], atoms: Sequence[Atom], rule: Rule, limit: int
+) -> list[tuple[_State, Real]] | None:
+    """The law of chains that see the same participants, or None if listing it takes more than `limit` steps."""
+    law, rounds = [(starts, ONE)], max((chain.t for chain in chains), default=0)
+    for done in range(rounds):
+        cost = len(law) * len(atoms) ** 2 * len(starts)
+        if cost * (rounds - done) > limit:
+            return None
+        limit -= cost
+        independent = ((u, v, p * q) for (u, p), (v, q) in product(atoms, repeat=2))
+        pairs = independent if rule.independent else ((u, u, weight) for u, weight in atoms)
+        following: dict[str, tuple[_State, Real]] = {}
+        for (state, chance), (u, v, weight) in product(law, pairs):
+            moved = tuple(
+                rule.step(x, u, v, chain.lam, lambda *three: sorted(three)[1]) if done < chain.t else x
+                for x, chain in zip(state, chains, strict=True)
+            )
+            # Text is the key because hashing a rational is slow.
+            name, mass = str(moved), chance * weight
+            following[name] = (moved, following[name][1] + mass if name in following else mass)
+        law = list(following.values())
+    return law

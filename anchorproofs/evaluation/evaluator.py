@@ -3,191 +3,192 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from flint import ctx, fmpq
+from flint import fmpq
 
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
-from anchorproofs.evaluation import distributions
+from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
+from anchorproofs.evaluation import distances
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.expectations import check_start, mean
-from anchorproofs.evaluation.integrals import Integrand, integral
+from anchorproofs.evaluation.expectations import defined_throughout, mean
+from anchorproofs.evaluation.integrals import Integrand, integral, span
+from anchorproofs.evaluation.mixing import Mixing
 from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.random_variables import Chain, Draw, Free, Known, Stationary, digest, key
+from anchorproofs.evaluation.random_variables import (
+    Chain,
+    Draw,
+    Free,
+    Known,
+    Restricted,
+    Source,
+    Stationary,
+    digest,
+    key,
+    sources,
+)
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import LAWS, is_random, strength
-from anchorproofs.language.operations import Value, explicit
+from anchorproofs.language.builtins import BUILTINS, START, TIME, Argument, arguments, builtin_name, is_random
 from anchorproofs.language.tree import (
     Arithmetic,
     Binder,
     Bracket,
-    Branch,
     Call,
+    Compare,
+    Logic,
     Name,
     Node,
     Number,
     free_names,
     map_children,
 )
+from anchorproofs.language.variables import COUNTS, LAWS
 from anchorproofs.model.functionals import functionals_of
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.real import ONE, ZERO, Real, holds, maximum, median, total
+from anchorproofs.numbers.precision import precision
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, maximum, median, total
+
+# The name of an integral's variable, and the functions on its range. It is None outside an integral.
+_Variable = tuple[str, Integrand] | None
 
 
 class Evaluator(Points):
     """Each inexact result is named after what it is, so equal quantities cancel exactly."""
 
     def __init__(self, case: Case, effort: Effort, rule: Rule = RULE) -> None:
-        self.numbers = dict(case.numbers)
-        super().__init__(Engine(case.population, effort, rule), self.numbers)
-        self.laws, self.effort = case.laws, effort
+        self.numbers, self.laws = dict(case.numbers), case.laws
+        super().__init__(Engine(case.population, effort, rule), {})
         self._results: dict[str, Real] = {}
         self._terms = 0
 
     def value(self, node: Node) -> Real:
         """An enclosure of an expression, or of the indicator of a condition."""
-        with ctx.workprec(128 + 2 * self.effort.bits):
+        with precision(128 + 2 * self.engine.effort.bits):
             result: Real = self.fold(node)
         return result
 
-    def truth(self, node: Node) -> bool | None:
-        return holds("!=", self.value(node))
-
     def curve(self, node: Node, variable: str, end: int) -> Piecewise:
         """An expression, or a condition's indicator, as a function of one variable on [0, end]."""
-        with ctx.workprec(128 + 2 * self.effort.bits), self._binding(variable):
-            return Integrand(self.engine, (fmpq(0), fmpq(end))).fold(self._lower(node, variable))
+        integrand = Integrand(self.engine, (fmpq(0), fmpq(end)))
+        with precision(128 + 2 * self.engine.effort.bits), self._binding(variable):
+            return integrand.fold(self._lower(node, (variable, integrand)))
 
-    def arithmetic(self, node: Arithmetic) -> Real:
-        if node.op in ("+", "-", "neg"):
-            return super().arithmetic(node)
-        left, right = (self.fold(arg) for arg in node.args)
-        result = left * right if node.op == "*" else left / right if node.op == "/" else elementary.power(left, right)
-        return _named(result, node.op, [left, right])
+    def arithmetic(self, node: Arithmetic, args: list[Real]) -> Real:
+        result: Real = super().arithmetic(node, args)
+        return result if node.op in ("+", "-", "neg") else _named(result, node.op, args)
 
-    def call(self, node: Call, args: list[Value]) -> Real:
-        if node.op in ("step", "stance"):
-            _check_strength(args[-1])
+    def call(self, node: Call, args: list[Real]) -> Real:
         return _named(super().call(node, args), node.op, args)
+
+    def argument(self, place: Argument, node: Node) -> Real:
+        value: Real = self.fold(node)
+        is_inside = place.range.holds(value) if place.range else True
+        if is_inside is None:
+            raise Imprecise(f"{place.requirement}, and its enclosure {value} does not show that it is")
+        if not is_inside:
+            raise Undefined(f"{place.requirement}, not {value}")
+        return value
 
     def leaf(self, node: Node) -> Real:
         if isinstance(node, Number):
             return Real.of(node.value)
-        if isinstance(node, Name):
-            return self._name(node)
-        if isinstance(node, Bracket):
-            return self._bracket(node)
-        if isinstance(node, Binder):
-            return self._sum(node) if node.op == "sum" else self._integral(node)
-        assert isinstance(node, Call)
-        if node.op == "distortion":
-            return self._distortion(node)
-        args = [self._lower(arg) for arg in explicit(node)]
-        name = digest(key(node.with_children(tuple(args))))
-        if name not in self._results:
-            self._results[name] = self._of_laws(node, args).named(name)
-        return self._results[name]
-
-    def _name(self, node: Name) -> Real:
-        if node.name in self.numbers:
-            return self.numbers[node.name]
-        match node.name:
+        name = builtin_name(node)
+        if name is None and isinstance(node, Name):
+            if node.name in self.numbers:
+                return self.numbers[node.name]
+            example = "3" if node.name in COUNTS else "1/2"
+            raise InputError(f"{node.name} has no value: give it one, as in --set {node.name}={example}")
+        match name:
             case "pi":
                 return elementary.pi()
-            case "theta" | "median":
-                found = self.engine.functionals.fixed_point if node.name == "theta" else self.engine.functionals.median
-                return found.named(node.name)
+            case "theta":
+                return self.engine.functionals.fixed_point.named(name)
+            case "median":
+                return self.engine.functionals.median.named(name)
             case "distortion":
-                return self._distortion(node)
-        raise InputError(f"{node.name} has no value: give it one, as in --set {node.name}={_example(node.name)}")
+                return self._distortion(self._strength(node))
+            case "E" | "P" | "Var":
+                return self._bracket(name, *(self._lower(arg) for arg in node.children))
+            case "sum" if isinstance(node, Binder):
+                return self._sum(node)
+            case "integral" if isinstance(node, Binder):
+                return self._integral(node)
+            case "quantile" | "density" | "W1" | "TV" | "d_mix" | "t_mix" | "t_mix_tv":
+                args = tuple(self._operand(place, arg) for place, arg in arguments(node))
+                label = digest(key(Call(name, args)))
+                if label not in self._results:
+                    self._results[label] = self._of_laws(name, args).named(label)
+                return self._results[label]
+        raise UnknownNode(node)
 
-    def _distortion(self, node: Name | Call) -> Real:
-        outcome, engine = Stationary(self._strength(node)), self.engine.for_distortion
+    def _distortion(self, lam: fmpq) -> Real:
+        outcome, engine = Stationary(lam), self.engine.for_distortion
         least = engine.functionals.least_cost
         if least.exact is not None:
             return mean(Arithmetic("/", (Call("SC", (outcome,)), Known(least))), engine)
-        if not least.sign():
+        if least.sign() != 1:
             raise Imprecise("the least social cost may be zero")
         # Dividing the function by an enclosure would blur it most where it is largest, far from the mass.
         scale = Real.of(least.middle)
         scaled = mean(Arithmetic("/", (Call("SC", (outcome,)), Known(scale))), engine)
         return (scaled * (scale / least)).named(f"distortion {outcome.key}")
 
-    def _strength(self, node: Name | Call) -> fmpq:
-        value: Real = self.fold(strength(node))
-        _check_strength(value)
-        if not value.is_rational:
-            raise Unsupported("the chain runs at a rational anchoring strength only")
-        return value.low
+    def _strength(self, node: Node) -> fmpq:
+        return _rational_strength(self.argument(*arguments(node)[-1]))
 
-    def _count(self, node: Node, most: int, what: str) -> int:
-        value: Real = self.fold(node)
-        if value.exact is None and value.low.ceil() <= value.high:
-            raise Imprecise(f"{what} is not known exactly")
-        if not value.is_whole:
-            raise Undefined(f"{what} must be a whole number, not {value}")
-        if abs(value.low) > most:
-            raise InputError(f"{what} is past the limit of {most:,}")
-        return int(value.low)
+    def _of_laws(self, name: str, args: tuple[Node, ...]) -> Real:
+        numbers = [arg.value for arg in args if isinstance(arg, Known)]
+        match name:
+            case "quantile":
+                return Distribution(args[0], self.engine).quantile(numbers[-1])
+            case "density":
+                return Distribution(args[0], self.engine).density(numbers[-1])
+            case "W1":
+                return distances.wasserstein(*(Distribution(arg, self.engine) for arg in args))
+            case "TV":
+                return distances.total_variation(*(Distribution(arg, self.engine) for arg in args))
+            case "d_mix":
+                return Mixing(self.engine, _rational_strength(numbers[1])).distance(_rounds(numbers[0]))
+            case "t_mix":
+                return Mixing(self.engine, _rational_strength(numbers[1])).time(numbers[0])
+            case "t_mix_tv":
+                return Mixing(self.engine, _rational_strength(numbers[1])).variation_time(numbers[0])
+        raise UnknownNode(name)
 
-    def _rounds(self, node: Node) -> int:
-        rounds = self._count(node, limits.ROUNDS, "the number of rounds")
-        if rounds < 0:
-            raise Undefined("the number of rounds is negative")
-        return rounds
-
-    def _of_laws(self, node: Call, args: list[Node]) -> Real:
-        last = args[-1].value if isinstance(args[-1], Known) else ZERO
-        if node.op in ("quantile", "density"):
-            law = Distribution(args[0], self.engine)
-            return law.quantile(last) if node.op == "quantile" else law.density(last)
-        if node.op in ("W1", "TV"):
-            distance = distributions.wasserstein if node.op == "W1" else distributions.total_variation
-            return distance(*(Distribution(arg, self.engine) for arg in args))
-        mixing = self.engine.mixing(self._strength(node))
-        if node.op == "d_mix":
-            return mixing.distance(self._rounds(node.args[0]))
-        eps: Real = self.fold(node.args[0])
-        if not holds(">", eps):
-            raise (Undefined if eps.high <= 0 else Imprecise)("a mixing time needs a positive distance")
-        return mixing.time(eps) if node.op == "t_mix" else mixing.variation_time(eps)
-
-    def _bracket(self, node: Bracket) -> Real:
-        body, *given = (self._lower(arg) for arg in node.args)
-
+    def _bracket(self, name: str, body: Node, *given: Node) -> Real:
         def average(tree: Node) -> Real:
             if not given:
                 return mean(tree, self.engine)
             chance = mean(given[0], self.engine)
             if chance.sign() == 0:
                 raise Undefined("a condition has probability 0")
-            return mean(Arithmetic("if", (given[0], tree)), self.engine) / chance
+            return mean(Restricted("given", (given[0], tree)), self.engine) / chance
 
         result = average(body)
-        if node.op == "Var":
+        if name == "Var":
             # Centring first keeps the errors of the two moments from dwarfing a small variance.
             centre = result if result.exact is not None else Real.of(result.middle)
             square = Arithmetic("^", (Arithmetic("-", (body, Known(centre))), Known(Real.of(2))))
             result = maximum(average(square) - (result - centre) ** 2, ZERO)
-        elif node.op == "P" and (result.low < 0 or result.high > 1):
+        elif (name == "P" or isinstance(body, Source)) and (result.low < 0 or result.high > 1):
             result = median(ZERO, result, ONE)
-        return result.named(digest(key(node.with_children((body, *given)))))
+        return result.named(digest(key(Bracket(name, (body, *given)))))
 
     @contextmanager
     def _binding(self, name: str) -> Iterator[None]:
-        outer = self.numbers.pop(name, None)
+        """Inside, the name has no value but what is given to it there."""
+        outer, self.numbers = self.numbers, {other: value for other, value in self.numbers.items() if other != name}
         try:
             yield
         finally:
-            self.numbers.pop(name, None)
-            if outer is not None:
-                self.numbers[name] = outer
+            self.numbers = outer
 
     def _sum(self, node: Binder) -> Real:
-        first, last = (self._count(end, limits.TERMS, "a limit of a sum") for end in node.args[1:])
+        first, last = (int(self.argument(*end).low) for end in arguments(node)[1:])
+        if max(abs(first), abs(last)) > limits.TERMS:
+            raise InputError(f"a limit of a sum is past the limit of {limits.TERMS:,}")
         terms = []
         with self._binding(node.variable):
             # The greatest index first: the work for the longest chain serves the others.
@@ -201,54 +202,72 @@ class Evaluator(Points):
 
     def _integral(self, node: Binder) -> Real:
         start, end = (self.fold(limit) for limit in node.args[1:])
-        with self._binding(node.variable):
-            body = self._lower(node.args[0], node.variable)
-        return _named(integral(body, start, end, self.engine), "integral " + key(body), [start, end])
+        if start == end:
+            return ZERO
+        try:
+            with self._binding(node.variable):
+                body = self._lower(node.args[0], (node.variable, Integrand(self.engine, span(start, end))))
+            return _named(integral(body, start, end, self.engine), "integral " + key(body), [start, end])
+        except Undefined as error:
+            if start.is_rational and end.is_rational:
+                raise
+            # The span of the two enclosures is a little wider than the true one.
+            raise Unsupported(f"an integrand has no value at or near its irrational limits: {error}") from None
 
-    def _lower(self, node: Node, variable: str | None = None) -> Node:
-        """Replace all that is neither random nor a function of `variable` by its value."""
-        if not is_random(node) and (variable is None or variable not in free_names(node)):
+    def _lower(self, node: Node, free: _Variable = None) -> Node:
+        """Replace all that is neither random nor a function of the `free` variable by its value."""
+        if not _varies(node, free):
             return Known(self.fold(node))
-        if isinstance(node, Name):
-            return Free() if node.name == variable else self._source(node)
-        assert isinstance(node, Branch)
-        if node.op in ("O", "X"):
-            assert isinstance(node, Call)
-            if variable and any(variable in free_names(arg) for i, arg in enumerate(node.args) if i != 1):
+        name = builtin_name(node)
+        if name is None:
+            if isinstance(node, Name):
+                return self._law(node.name) if node.name in LAWS else Free()
+            return map_children(node, lambda child: self._lower(child, free))
+        if name in ("U", "V"):
+            return Draw(name if self.rule.independent else "U", self.engine.functionals)
+        if name in ("O", "X"):
+            if any(_varies(arg, free) for place, arg in arguments(node) if place is not START):
                 raise Unsupported("the variable of an integral cannot be a strength or a number of rounds")
-            return self._source(node) if node.op == "O" else self._chain(node, variable)
-        plain = isinstance(node, Bracket) and node.op != "Var" and len(node.args) == 1
-        if isinstance(node, Binder | Bracket | Call) and not (plain or node.op in self.POINTWISE | {"density"}):
-            raise Unsupported(f"{node.op} cannot depend on the variable of an integral")
-        is_anchored = node.op in ("step", "stance")
-        written = node.with_children(explicit(node)) if isinstance(node, Call) else node
-        lowered = map_children(written, lambda child: self._lower(child, variable))
-        if is_anchored and isinstance(lowered.children[-1], Known):
-            _check_strength(lowered.children[-1].value)
+            return Stationary(self._strength(node)) if name == "O" else self._chain(node, free)
+        if BUILTINS[name].is_pointwise or isinstance(node, Bracket) or name == "density":
+            return node.with_children(tuple(self._operand(place, arg, free) for place, arg in arguments(node)))
+        if BUILTINS[name].is_random:
+            raise UnknownNode(node)
+        raise Unsupported(f"{name} cannot depend on the variable of an integral")
+
+    def _operand(self, place: Argument, node: Node, free: _Variable = None) -> Node:
+        """A lowered operand that is known to be in its range."""
+        if not _varies(node, free):
+            return Known(self.argument(place, node))
+        lowered = self._lower(node, free)
+        if place.range is None or (place is START and isinstance(lowered, Source)):
+            return lowered
+        if free and not is_random(node):
+            inside = tuple(Compare(op, (lowered, Known(Real.of(limit)))) for op, limit in place.range.limits)
+            is_inside = free[1].as_number(free[1].fold(Logic("and", inside))) == ONE
+        else:
+            with defined_throughout():
+                reach = Points(self.engine, dict.fromkeys(sources(lowered), UNIT)).fold(lowered)
+            is_inside = place.range.holds(reach) is True
+        if not is_inside:
+            raise Unsupported(f"{place.requirement}, and one that varies must plainly be so, as min(U, V) is")
         return lowered
 
-    def _source(self, node: Name | Call) -> Node:
-        name = node.name if isinstance(node, Name) else node.op
-        if name == "O":
-            return Stationary(self._strength(node))
-        if name not in LAWS:
-            return Draw(name if self.rule.independent else "U", self.engine.functionals)
+    def _law(self, name: str) -> Draw:
         if name not in self.laws:
             raise InputError(f'{name} has no law: give it one, as in --set {name}="atoms(0: 1/2, 1: 1/2)"')
-        return Draw(name, functionals_of(self.laws[name], self.effort.bits))
+        return Draw(name, functionals_of(self.laws[name], self.engine.effort.bits))
 
-    def _chain(self, node: Call, variable: str | None) -> Node:
-        rounds, lam, start = (
-            self._rounds(node.args[0]),
-            self._strength(node),
-            self._lower(node.args[1], variable),
-        )
-        check_start(start, self.engine)
-        if isinstance(start, Known):
-            start = Known(start.value if start.value.exact is not None else median(ZERO, start.value, ONE))
+    def _chain(self, node: Node, free: _Variable) -> Node:
+        time, start = node.children[:2]
+        rounds, lam, start = _rounds(self.argument(TIME, time)), self._strength(node), self._operand(START, start, free)
         if isinstance(start, Chain) and start.lam == lam:
             return Chain(rounds + start.t, start.start, lam)
         return Chain(rounds, start, lam) if rounds else start
+
+
+def _varies(node: Node, free: _Variable) -> bool:
+    return is_random(node) or (free is not None and free[0] in free_names(node))
 
 
 def _named(result: Real, operation: str, args: list[Real]) -> Real:
@@ -258,10 +277,13 @@ def _named(result: Real, operation: str, args: list[Real]) -> Real:
     return result if None in keys else result.named(digest(f"{operation}{keys}"))
 
 
-def _check_strength(value: Real) -> None:
-    if holds(">=", value) is False or holds("<", value - 1) is False:
-        raise Undefined(f"an anchoring strength must be at least 0 and below 1, not {value}")
+def _rational_strength(value: Real) -> fmpq:
+    if not value.is_rational:
+        raise Unsupported("the chain runs at a rational anchoring strength only")
+    return value.low
 
 
-def _example(name: str) -> str:
-    return "3" if name in ("t", "n") else "1/2"
+def _rounds(value: Real) -> int:
+    if value.low > limits.ROUNDS:
+        raise InputError(f"the number of rounds is past the limit of {limits.ROUNDS:,}")
+    return int(value.low)

@@ -6,18 +6,18 @@
 4. Linearity, after the order of coupled chains has resolved what it can.
 5. Boxes, which always apply to a few draws and are wide.
 
-The first two start from the update rule. The third rests on the kernel.
+The first two, and the last, start from the update rule. The others rest on the paper's kernel and its coupling, and
+`Engine.kernel` refuses them under any other rule.
 """
 
-from contextlib import suppress
-from functools import partial
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from flint import fmpq
 
 from anchorproofs.bounds.forward import law_after
-from anchorproofs.bounds.iterates import Iterates
 from anchorproofs.bounds.observable import Observable
-from anchorproofs.errors import Undefined, Unsupported
+from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
 from anchorproofs.evaluation.engine import Engine
@@ -37,11 +37,11 @@ from anchorproofs.evaluation.random_variables import (
     replaced,
     sources,
 )
-from anchorproofs.evaluation.stationary import stationary_mean
-from anchorproofs.language.tree import Arithmetic, Branch, Call, Compare, Node, map_children
+from anchorproofs.language.tree import Arithmetic, Call, Compare, Node, map_children
+from anchorproofs.language.variables import POINT_RANGE
 from anchorproofs.model.laws import Law
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.real import UNIT, Real, holds, rational, total
+from anchorproofs.numbers.real import Real, holds, rational, total
 
 _MOST_VARIABLES = 4
 
@@ -66,10 +66,16 @@ def _mean(tree: Node, engine: Engine) -> Real:
     long_chain = isinstance(only, Chain) and only.t > 1 and not may_jump(tree, engine)
     if law := enumerated(tree, engine, engine.effort.work // (8 if long_chain else 1)):
         return total(value * chance for value, chance in law)
-    try:
+    with defined_throughout():
         return _over_the_interval(tree, only, engine)
+
+
+@contextmanager
+def defined_throughout() -> Iterator[None]:
+    """Some routes look at all of [0, 1], also where there is no mass. A value missing there makes no mean undefined."""
+    try:
+        yield
     except Undefined as error:
-        # These routes look at all of [0, 1], also where there is no mass or where a condition fails.
         raise Unsupported(f"a random quantity has no value on a part of [0, 1]: {error}") from None
 
 
@@ -81,20 +87,20 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
     if only:
         return _of_source(observable(tree, only, engine), key(replaced(tree, {only.key: Free()})), only, engine)
     ordered = _ordered(tree)
-    if key(ordered) != key(tree):
+    if key(ordered) != key(tree) and engine.kernel:
         return mean(ordered, engine)
     if not _is_linear(tree):
         with suppress(NotPolynomial):
             return _integrated(tree, engine, rough=True)
     result = _by_linearity(tree, engine, "a nonlinear function of these chains cannot be enclosed for this population")
-    return result if result.exact is not None or engine.effort.guess else _with_slopes(result, tree, engine)
+    return result if result.exact is not None else _with_slopes(result, tree, engine)
 
 
 def _with_slopes(result: Real, tree: Node, engine: Engine) -> Real:
     """The gap between two coupled chains soon falls below what a difference of means can see. Slopes see it."""
     match tree:
         case Arithmetic("-", (Chain(t, Known(y), lam), Chain(s, Known(x), other))) if (t, lam) == (s, other):
-            return result.meet(engine.mixing(lam).slopes.extremes(t) * (y - x))
+            return engine.narrowed(result, lambda: engine.slopes(lam).extremes(t) * (y - x))
     return result
 
 
@@ -135,43 +141,31 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     if isinstance(source, Draw):
         return function.mean(source.functionals.law)
     if isinstance(source, Stationary):
-        return stationary_mean(function, engine.functionals, source.lam, engine.effort)
-    assert isinstance(source, Chain)
+        return engine.stationary_mean(function, source.lam)
+    if not isinstance(source, Chain):
+        raise UnknownNode(source)
     if function.at_point is None:
         return _after(function.curve, name, source, engine)
     start = start_law(source.start)
-    if law := start and law_after(start, source.t, engine.functionals, source.lam, engine.effort):
+    if law := start and law_after(start, source.t, engine.kernel, source.lam, engine.effort):
         return function.mean(law)
     below, above = function.envelopes(rational(max(engine.effort.tolerance / 16, 2.0**-30)))
-    low, high = (_after(curve, f"{side} {name}", source, engine) for side, curve in (("under", below), ("over", above)))
-    return Real(min(low.low, high.high), max(low.low, high.high))
+    return engine.squeezed(
+        _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
+    )
 
 
 def start_law(start: Node) -> Law | None:
-    """The law of a rational start, or of a draw."""
-    if isinstance(start, Known) and start.value.is_rational:
+    """The law of a rational point of [0, 1], or of a draw."""
+    if isinstance(start, Known) and start.value.is_rational and POINT_RANGE.holds(start.value):
         return Law.point(start.value.low)
     return start.functionals.law if isinstance(start, Draw) else None
 
 
 def _after(curve: Piecewise, name: str, chain: Chain, engine: Engine) -> Real:
     name = digest(f"{name} at {chain.lam}")
-    if name not in engine.evolutions:
-        engine.evolutions[name] = Iterates(curve, engine.functionals, chain.lam, engine.effort)
-    return mean(Mapped(f"{name} after {chain.t}", (chain.start,), engine.evolutions[name].after(chain.t)), engine)
-
-
-def check_start(start: Node, engine: Engine) -> None:
-    """Refuse a chain whose start may lie outside [0, 1]."""
-    if isinstance(start, Source):
-        return
-    reach: Real = Points(engine, dict.fromkeys(sources(start), UNIT)).fold(start)
-    inside = [holds(">=", reach), holds("<=", reach - 1)]
-    if isinstance(start, Known) and False in inside:
-        raise Undefined(f"a chain must start in [0, 1], not at {float(reach):g}")
-    # theta and the median lie in [0, 1], though an enclosure of them may stick out.
-    if not isinstance(start, Known) and not all(inside):
-        raise Unsupported("a chain's random start must plainly lie in [0, 1], as U or min(U, V) does")
+    iterate = engine.iterate(name, curve, chain.lam, chain.t)
+    return mean(Mapped(f"{name} after {chain.t}", (chain.start,), iterate), engine)
 
 
 def _ordered(node: Node) -> Node:
@@ -208,7 +202,5 @@ def _is_linear(node: Node) -> bool:
 def _by_linearity(tree: Node, engine: Engine, refusal: str) -> Real:
     if not _is_linear(tree):
         raise Unsupported(refusal)
-    assert isinstance(tree, Branch)
-    means = map(partial(mean, engine=engine), tree.args)
-    result: Real = Points(engine, {}).fold(tree.with_children(tuple(map(Known, means))))
+    result: Real = Points(engine, {}).fold(map_children(tree, lambda term: Known(mean(term, engine))))
     return result

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from anchorproofs.errors import InputError
-from anchorproofs.language.builtins import FAMILIES
 from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.variables import FAMILIES
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Atoms, Population
 

@@ -10,9 +10,10 @@ from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import Curves
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.expectations import one_round_expanded
+from anchorproofs.evaluation.expectations import defined_throughout, one_round_expanded
+from anchorproofs.evaluation.lowered import is_density
 from anchorproofs.evaluation.random_variables import Draw, Free, Known, origins, sources
-from anchorproofs.language.tree import Arithmetic, Bracket, Call, Compare, Node, walk
+from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Node, walk
 from anchorproofs.model.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real
@@ -20,11 +21,14 @@ from anchorproofs.numbers.real import ONE, ZERO, Real
 _FREE = Free().key
 
 
+def span(start: Real, end: Real) -> tuple[fmpq, fmpq]:
+    """An interval that holds both limits."""
+    return min(start.low, end.low), max(start.high, end.high)
+
+
 def integral(body: Node, start: Real, end: Real, engine: Engine) -> Real:
-    """`body` is lowered, with `Free` for the variable."""
-    low, high = min(start.low, end.low), max(start.high, end.high)
-    if low == high:
-        return ZERO
+    """`body` is lowered, with `Free` for the variable, and the limits are not one rational."""
+    low, high = span(start, end)
     if not _has_density(body):
         area = Integrand(engine, (low, high)).fold(body).antiderivative()
         return area.at(end) - area.at(start)
@@ -37,14 +41,17 @@ def integral(body: Node, start: Real, end: Real, engine: Engine) -> Real:
 
 
 def _has_density(node: Node) -> bool:
-    return any(isinstance(part, Call) and part.op == "density" for part in walk(node))
+    return any(map(is_density, walk(node)))
 
 
 def _against_density(body: Node, domain: Sequence[fmpq], engine: Engine) -> Real:
     """A density may be unbounded, so it is taken as the measure to integrate against, and not as a factor."""
     rest, density = _split(body)
     curves = Integrand(engine, domain)
-    argument, law = curves.fold(density.args[1]).simplified(), Distribution(density.args[0], engine).law
+    variable, point = density.children
+    if isinstance(variable, Known):
+        return ZERO
+    argument, law = curves.fold(point).simplified(), Distribution(variable, engine).law
     line = argument.pieces[0]
     if law is None or len(argument.pieces) > 1 or not isinstance(line, fmpq_poly) or line.degree() != 1:
         raise Unsupported("inside an integral, density takes U, mu or X(t, x) at a linear function of the variable")
@@ -52,9 +59,9 @@ def _against_density(body: Node, domain: Sequence[fmpq], engine: Engine) -> Real
     return Law((), law.density, law.tails).weighted(weight.extended(*UNIT_INTERVAL, 0, 0)).mass / abs(line[1])
 
 
-def _split(node: Node) -> tuple[Node, Call]:
+def _split(node: Node) -> tuple[Node, Node]:
     """A product as its one density and the rest."""
-    if isinstance(node, Call) and node.op == "density":
+    if is_density(node):
         return Known(ONE), node
     if isinstance(node, Arithmetic) and node.op in ("*", "/", "neg"):
         places = [index for index, arg in enumerate(node.args) if _has_density(arg)]
@@ -69,15 +76,16 @@ class Integrand(Curves):
 
     def leaf(self, node: Node) -> Piecewise:
         if not isinstance(node, Bracket):
-            return super().leaf(node)
+            found: Piecewise = super().leaf(node)
+            return found
+        if node.op not in ("E", "P") or len(node.args) > 1:
+            raise Unsupported("of the brackets, only E and P with no condition can depend on an integral's variable")
         if self.domain[0] < 0 or self.domain[-1] > 1:
             raise Unsupported("a bracket may depend on the variable of an integral over [0, 1] or a part of it only")
-        (body,) = node.args
-        return self._bracket(body).restricted(self.domain[0], self.domain[-1])
+        with defined_throughout():
+            return self._bracket(node.args[0]).restricted(self.domain[0], self.domain[-1])
 
     def _bracket(self, body: Node) -> Piecewise:
-        if _has_density(body) or any(isinstance(part, Bracket) for part in walk(body)):
-            raise Unsupported("inside a bracket, another bracket or a density cannot depend on an integral's variable")
         expanded = one_round_expanded(body, self.engine)
         others = [source for name, source in sources(expanded).items() if name != _FREE]
         draws = [source for source in others if isinstance(source, Draw)]

@@ -7,120 +7,106 @@ x = 0 and x = 1. The right side is convex in m(x), and m is monotone, so it is g
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
-import numpy as np
 from flint import fmpq
 
-from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.iterates import Iterates
-from anchorproofs.bounds.minorants import Minorants
 from anchorproofs.bounds.observable import Observable
-from anchorproofs.bounds.slopes import Slopes
 from anchorproofs.errors import Imprecise, Unsupported
-from anchorproofs.evaluation.stationary import stationary_mean
-from anchorproofs.model.functionals import Functionals
+from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, holds, maximum, median, rational
 
 _LONGEST = 2**60
-# Below this effort only the slope bounds are used: they take a millisecond, and settle most comparisons.
-_DIRECT_WORK = 4_000
 
 
 class Mixing:
-    """How one chain forgets its start."""
+    """How one chain forgets its start. Bounds on the slope of m are quick and rough. m itself takes more effort."""
 
-    def __init__(self, functionals: Functionals, lam: fmpq, effort: Effort) -> None:
-        self.functionals, self.lam, self.effort = functionals, lam, effort
-        self.slopes = Slopes(functionals, lam, effort)
-        population = functionals.population
-        self.direct = effort.work >= _DIRECT_WORK or (population.is_discrete and len(population.parts.atoms) <= 2)
+    def __init__(self, engine: Engine, lam: fmpq) -> None:
+        self.engine, self.lam, self.population = engine, lam, engine.kernel.population
+        self.is_exact = self.population.is_discrete and len(self.population.parts.atoms) <= 2
+        self._identity = (f"the identity at {lam}", Piecewise.identity(), lam)
 
-    @cached_property
-    def minorants(self) -> Minorants:
-        return Minorants(self.functionals, self.lam, self.effort)
-
-    @cached_property
-    def _means(self) -> Iterates:
-        return Iterates(Piecewise.identity(), self.functionals, self.lam, self.effort)
-
-    @cached_property
+    @property
     def _centre(self) -> Real:
-        if not (self.direct or self.effort.guess):
+        """E O."""
+        if not (self.is_exact or self.engine.affords_means):
             return UNIT
-        found = stationary_mean(Observable(Piecewise.identity()), self.functionals, self.lam, self.effort)
-        return median(ZERO, found, ONE)
+        means, name = self.engine.means, f"the centre at {self.lam}"
+        if name not in means:
+            means[name] = median(ZERO, self.engine.stationary_mean(Observable(Piecewise.identity()), self.lam), ONE)
+        return means[name]
 
     def _from_slopes(self, t: int) -> Real:
         """The two differences of means add up to the integral of g_t. They weigh g_t by 1 - E O and by E O in all."""
-        widths = np.full(self.slopes.cells, 1 / self.slopes.cells)
-        gap = self.slopes.weighted(t, widths, widths)
-        farther = self.slopes.extremes(t) * maximum(self._centre, 1 - self._centre)
-        return farther if self.effort.guess else Real(gap.low / 2, gap.high).meet(farther).meet(UNIT)
+        slopes = self.engine.slopes(self.lam)
+
+        def from_their_sum() -> Real:
+            gap = slopes.integral(t, [ONE / slopes.cells] * slopes.cells)
+            return Real(gap.low / 2, min(gap.high, fmpq(1)))
+
+        return self.engine.narrowed(slopes.extremes(t) * maximum(self._centre, 1 - self._centre), from_their_sum)
 
     def _from_means(self, t: int) -> Real:
-        means = self._means.after(t)
+        means = self.engine.iterate(*self._identity, t)
         return maximum(means.at(fmpq(1)) - self._centre, self._centre - means.at(fmpq(0)))
 
     def _affordable(self, t: int) -> bool:
-        return self.direct and t <= self.effort.work // 8
+        work = self.engine.effort.work
+        return (self.is_exact or work >= THOROUGH) and t <= work // 8
 
     def distance(self, t: int) -> Real:
         """The supremum over x of W1(X(t, x), O)."""
-        rough = self._from_slopes(t)
         if not self._affordable(t):
-            return rough
-        return self._from_means(t) if self.effort.guess else rough.meet(self._from_means(t))
+            return self._from_slopes(t)
+        return self.engine.narrowed(self._from_means(t), lambda: self._from_slopes(t))
 
     def time(self, eps: Real) -> Real:
         """The least t at which `distance` is at most eps. The distance never increases with t."""
         low, high = _first_time(self._from_slopes, eps, 0, None)
         if low < high and self._affordable(high):
-            precise = self._means.exactly(high) is not None or eps.low > rational(self.effort.tolerance)
-            if precise:
-                self._means.after(high)
+            exact = self.engine.exact_iterates(*self._identity).after(high)
+            if exact or eps.low > rational(self.engine.effort.tolerance):
+                self.engine.iterate(*self._identity, high)
                 low, high = _first_time(self._from_means, eps, low, high)
         return Real(fmpq(low), fmpq(high))
 
-    def variation_bound(self, t: int) -> Real:
-        """An enclosure of TV between any two laws that are each at least t rounds from some start."""
-        spread, most = self.minorants.spread, self.minorants.most
-        blocks = (Real.of(spread(s)) ** (t // s) * Real.of(spread(t % s)) for s in range(1, min(t, most) + 1))
-        return Real(fmpq(0), min([fmpq(1), *(block.high for block in blocks)]))
-
     def variation_time(self, eps: Real) -> Real:
         """The least t at which TV(X(t, x), O) is at most eps for every x."""
-        if self.minorants.spread(self.minorants.most) >= 1 - 1e-9:
-            if self.functionals.law.is_discrete:
+        minorants = self.engine.minorants(self.lam)
+        if minorants.distance(minorants.most) >= 1 - 1e-9:
+            if self.population.is_discrete:
                 raise Unsupported("t_mix_tv needs a population with a density")
             raise Imprecise("no common minorant was found, so the TV mixing time has no upper bound yet")
-        _, high = _first_time(self.variation_bound, eps, 0, None)
+        _, high = _first_time(minorants.total_variation, eps, 0, None)
         # W1 is at most TV on [0, 1].
         low = _first_time(self._from_slopes, eps, 0, high)[0]
-        if self.functionals.population.is_continuous:
+        if self.population.is_continuous:
             # O has no atoms, while the chain is still at the median after t rounds with chance 2^-t.
             low = max(low, int((-elementary.log(eps) / elementary.log(Real.of(2))).low.ceil()))
         return Real(fmpq(low), fmpq(high))
 
 
 def _first_time(distance: Callable[[int], Real], eps: Real, low: int, high: int | None) -> tuple[int, int]:
-    """Narrow the range of the first t at which a non-increasing quantity is at most eps."""
+    """Narrow the range of the first t at which a non-increasing quantity is at most eps.
+
+    The top comes down only to a t that is surely close, and the bottom goes up only past one that is surely not.
+    """
 
     def close(t: int) -> bool | None:
         return holds("<=", distance(t) - eps)
 
     if high is None:
         high = 1
-        while not close(high):
+        while close(high) is not True:
             high *= 2
             if high > _LONGEST:
                 raise Imprecise("the chain mixes too slowly for its mixing time to be bounded")
     start = low
     while start < high:
         middle = (start + high) // 2
-        start, high = (start, middle) if close(middle) else (middle + 1, high)
+        start, high = (start, middle) if close(middle) is True else (middle + 1, high)
     end = high
     while low < end:
         middle = (low + end) // 2

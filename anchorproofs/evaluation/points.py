@@ -2,15 +2,17 @@
 
 from collections.abc import Mapping
 
+from anchorproofs.errors import UnknownNode
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.random_variables import Leaf, Mapped
-from anchorproofs.language.operations import Algebra
-from anchorproofs.language.tree import Arithmetic, Call, Node
+from anchorproofs.evaluation.lowered import LoweredAlgebra
+from anchorproofs.evaluation.random_variables import Source
+from anchorproofs.language.tree import Call
 from anchorproofs.numbers import elementary, real
+from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import UNIT, Real
 
 
-class Points(Algebra):
+class Points(LoweredAlgebra):
     def __init__(self, engine: Engine, values: Mapping[str, Real]) -> None:
         super().__init__(engine.rule)
         self.engine, self.values = engine, values
@@ -18,12 +20,22 @@ class Points(Algebra):
     def constant(self, value: Real) -> Real:
         return value
 
-    def leaf(self, node: Node) -> Real:
-        assert isinstance(node, Leaf)
+    def source(self, node: Source) -> Real:
         return self.values[node.key]
 
-    def is_zero(self, value: Real) -> bool:
-        return value.is_rational and value.low == 0
+    def mapped(self, curve: Piecewise, argument: Real) -> Real:
+        return curve.at(argument)
+
+    def as_number(self, value: Real) -> Real:
+        return value
+
+    def divide(self, top: Real, bottom: Real) -> Real:
+        return top / bottom
+
+    def raised(self, base: Real, exponent: Real) -> Real:
+        return elementary.power(base, exponent)
+
+    power = raised
 
     def maximum(self, left: Real, right: Real) -> Real:
         return real.maximum(left, right)
@@ -38,18 +50,9 @@ class Points(Algebra):
         answer = real.holds(relation, difference)
         return UNIT if answer is None else Real.of(int(answer))
 
-    def apply(self, node: Call | Mapped, argument: Real) -> Real:
-        if isinstance(node, Mapped):
-            return node.curve.at(argument)
+    def function(self, node: Call, argument: Real) -> Real:
         if node.op in elementary.FUNCTIONS:
             return elementary.FUNCTIONS[node.op](argument)
-        return self.engine.function_at(node.op, argument)
-
-    def raised(self, base: Real, exponent: Node) -> Real:
-        return elementary.power(base, self.fold(exponent))
-
-    def arithmetic(self, node: Arithmetic) -> Real:
-        if node.op == "^":
-            return self.raised(self.fold(node.args[0]), node.args[1])
-        result: Real = super().arithmetic(node)
-        return result
+        if node.op in ("G", "b", "SC"):
+            return self.engine.functionals.at(node.op, argument)
+        raise UnknownNode(node)

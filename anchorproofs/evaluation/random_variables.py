@@ -1,7 +1,7 @@
-"""The leaves of a tree in one case: known numbers, and the sources of randomness.
+"""The leaves of a lowered tree: known numbers, and the sources of randomness.
 
-Lowering a bracket's body replaces everything that is not random by its value, and leaves a small tree over
-these leaves. Each has a `key`: equal keys mean the same random variable.
+To *lower* a bracket's body is to replace everything that is not random by its value in one case. That leaves a small
+tree over these leaves. Each has a `key`: equal keys mean the same random variable.
 """
 
 from __future__ import annotations
@@ -13,7 +13,8 @@ from itertools import count
 
 from flint import fmpq
 
-from anchorproofs.language.tree import Branch, Node, map_children
+from anchorproofs.errors import UnknownNode
+from anchorproofs.language.tree import Arithmetic, Bracket, Branch, Call, Compare, Logic, Node, map_children
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real
@@ -29,7 +30,6 @@ class Leaf(Node):
 @dataclass(frozen=True, eq=False)
 class Known(Leaf):
     value: Real
-
     serial: int = field(default_factory=count().__next__)
 
     @property
@@ -93,11 +93,16 @@ class Mapped(Branch):
     curve: Piecewise
 
 
+class Restricted(Branch):
+    """The second operand where the first, a condition, holds, and 0 elsewhere."""
+
+
 def key(node: Node) -> str:
     if isinstance(node, Leaf):
         return node.key
-    assert isinstance(node, Branch)
-    return f"{node.op}({','.join(map(key, node.args))})"
+    if isinstance(node, Arithmetic | Call | Bracket | Compare | Logic | Mapped | Restricted):
+        return f"{node.op}({','.join(map(key, node.args))})"
+    raise UnknownNode(node)
 
 
 def digest(text: str) -> str:

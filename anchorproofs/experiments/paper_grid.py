@@ -19,8 +19,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from anchorproofs.errors import InputError
+from anchorproofs.numbers.ranges import Floats
 
-Floats = NDArray[np.float64]
 Cdf = Callable[[Floats], Floats]
 Step = Callable[[Floats], Floats]
 

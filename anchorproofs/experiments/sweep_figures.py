@@ -14,10 +14,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
-from anchorproofs.experiments.paper_grid import Floats, mixing_lower_bound, mixing_upper_bound
+from anchorproofs.experiments.paper_grid import mixing_lower_bound, mixing_upper_bound
 from anchorproofs.experiments.sweeps import Experiments, Sweep
 from anchorproofs.model.populations import uniform
-from anchorproofs.report.drawing import COLOURS, KINDS, saved, styled
+from anchorproofs.numbers.ranges import Floats
+from anchorproofs.report.drawing import COLOURS, KINDS, saved, simulated_figures, styled
 from anchorproofs.writing import write_together
 
 # Dashes keep the lines apart in grey.
@@ -25,7 +26,6 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))
 _DENSITY_LAMS = (0, 0.25, 0.5, 0.75, 0.9)
 _CELLS = 250
 _MOST_STEMS = 100
-_FIGURE_FILE = re.compile(r"[a-z0-9-]+\.svg")
 
 
 @dataclass(frozen=True)
@@ -49,17 +49,9 @@ def write_experiments(experiments: Experiments, out: Path) -> list[Path]:
     listed = [{"file": f"{plot.stem}.svg", "title": plot.title, "population": plot.population} for plot in plots]
     contents[folder / "index.json"] = (json.dumps({"format": 1, "figures": listed}, indent=1) + "\n").encode()
 
-    write_together(contents, _listed_figures(folder))
+    earlier = (folder / figure["file"] for figure in simulated_figures(folder))
+    write_together(contents, [path.with_suffix(f".{kind}") for path in earlier for kind in KINDS])
     return list(contents)
-
-
-def _listed_figures(folder: Path) -> set[Path]:
-    try:
-        files = [figure["file"] for figure in json.loads((folder / "index.json").read_bytes())["figures"]]
-        own = [folder / file for file in files if _FIGURE_FILE.fullmatch(file)]
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
-    return {path.with_suffix(f".{kind}") for path in own for kind in KINDS}
 
 
 def _csv(experiments: Experiments) -> bytes:

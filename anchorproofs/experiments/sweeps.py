@@ -7,11 +7,10 @@ the population itself, so the only error is that of the stationary weights.
 import math
 import multiprocessing
 import os
-import pickle
 import signal
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -22,9 +21,11 @@ from threadpoolctl import threadpool_limits
 
 from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
 from anchorproofs.evaluation.api import evaluate
-from anchorproofs.experiments.paper_grid import Floats, check_grid, run_grid
+from anchorproofs.experiments.paper_grid import check_grid, run_grid
 from anchorproofs.model.functionals import functionals_of
 from anchorproofs.model.populations import Population, beta, uniform
+from anchorproofs.numbers.precision import precision
+from anchorproofs.numbers.ranges import Floats
 
 PAPER_BINS = 5000
 PAPER_LAMS = tuple(Fraction(k, 100) for k in range(100))
@@ -132,9 +133,14 @@ def simulate(
 
     sweeps = []
     for i, (name, population) in enumerate(zip(names or map(str, populations), populations, strict=True)):
-        known, own = functionals_of(population, _BETA_BITS), points[i * len(strengths) : (i + 1) * len(strengths)]
-        sweeps.append(Sweep(name, population, float(known.fixed_point), float(known.median), tuple(own)))
+        own = tuple(points[i * len(strengths) : (i + 1) * len(strengths)])
+        sweeps.append(Sweep(name, population, _value("theta", population), _value("median", population), own))
     return Experiments(bins, tuple(sweeps))
+
+
+@lru_cache(maxsize=2)
+def _value(name: str, population: Population) -> float:
+    return float(evaluate(name, population=population))
 
 
 def _cores() -> int:
@@ -142,7 +148,7 @@ def _cores() -> int:
 
 
 def _run(tasks: Sequence[tuple[Population, Fraction, int]], workers: int) -> Generator[Point, None, None]:
-    if workers <= 1 or not _can_be_sent(tasks):
+    if workers <= 1:
         with threadpool_limits(1):
             yield from (_point(*task) for task in tasks)
         return
@@ -152,15 +158,6 @@ def _run(tasks: Sequence[tuple[Population, Fraction, int]], workers: int) -> Gen
         yield from pool.map(_point, *zip(*tasks, strict=True))
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _can_be_sent(tasks: object) -> bool:
-    """Irrational weights are held as FLINT objects that cannot be pickled."""
-    try:
-        pickle.dumps(tasks)
-    except TypeError:
-        return False
-    return True
 
 
 def _start_worker() -> None:
@@ -174,7 +171,7 @@ def _point(population: Population, lam: Fraction, bins: int) -> Point:
         lam=lam,
         distortion=None if costs is None else float(run.weights @ costs),
         mean=run.mean,
-        spread=run.spread(float(functionals_of(population, _BETA_BITS).fixed_point)),
+        spread=run.spread(_value("theta", population)),
         median=run.median,
         mixing_time=run.mixing_time,
         weights=run.weights,
@@ -186,11 +183,10 @@ def _point(population: Population, lam: Fraction, bins: int) -> Point:
 def _relative_costs(population: Population, bins: int) -> Floats | None:
     """SC at each midpoint over the least SC, or None for a population at a single point."""
     known = functionals_of(population, _BETA_BITS)
-    try:
+    with suppress(Undefined), precision(200):
         least = float(known.least_cost)
-    except Undefined:
-        return None
-    return np.array([float(known.social_cost.at(fmpq(2 * i + 1, 2 * bins))) / least for i in range(bins)])
+        return np.array([float(known.social_cost.at(fmpq(2 * i + 1, 2 * bins))) / least for i in range(bins)])
+    return None
 
 
 def _enclosures(population: Population, lam: Fraction) -> Iterator[tuple[str, Certified]]:

@@ -1,34 +1,14 @@
 """A tree as LaTeX, in the paper's notation. It needs amsmath and amssymb."""
 
-from anchorproofs.language.builtins import FUNCTIONS
+import re
+
+from anchorproofs.errors import UnknownNode
+from anchorproofs.language.builtins import BUILTINS
 from anchorproofs.language.printer import ATOM, POWER, PRODUCT, SIGN, SUM, chained, decimal, level
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
+from anchorproofs.language.variables import VARIABLE_LATEX
 
-_NAMES = {
-    "lam": r"\lambda",
-    "lam1": r"\lambda_1",
-    "lam2": r"\lambda_2",
-    "eps": r"\varepsilon",
-    "theta": r"\theta",
-    "pi": r"\pi",
-    "mu": r"\mu",
-    "nu": r"\nu",
-    "median": "m_G",
-    "b": "b_G",
-    "W1": "W_1",
-    "d_mix": r"d_{\mathrm{mix}}",
-    "t_mix": r"t_{\mathrm{mix}}",
-    "t_mix_tv": r"t_{\mathrm{mix}}^{\mathrm{TV}}",
-    **{name: "\\" + name for name in ("min", "max", "log", "exp")},
-}
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
-_BRACKETS = {"E": r"\mathbb{E}", "Var": r"\mathrm{Var}", "P": r"\Pr"}
-_FENCES = {
-    "abs": (r"\left|", r"\right|"),
-    "ceil": (r"\left\lceil ", r"\right\rceil "),
-    "floor": (r"\left\lfloor ", r"\right\rfloor "),
-    "sqrt": (r"\sqrt{", "}"),
-}
 
 
 def to_latex(node: Node) -> str:
@@ -38,7 +18,7 @@ def to_latex(node: Node) -> str:
         return _name(node.name)
     if isinstance(node, Arithmetic):
         return _arithmetic(node)
-    if isinstance(node, Call):
+    if isinstance(node, Call | Binder):
         return _call(node)
     if isinstance(node, Compare):
         return to_latex(node.args[0]) + _link(node)
@@ -47,18 +27,15 @@ def to_latex(node: Node) -> str:
             return to_latex(links[0].args[0]) + "".join(map(_link, links))
         return rf"\ \text{{{node.op}}}\ ".join(_within(arg, level(node) + 1) for arg in node.args)
     if isinstance(node, Bracket):
-        return _BRACKETS[node.op] + r"\left[" + r" \mid ".join(map(to_latex, node.args)) + r"\right]"
-    assert isinstance(node, Binder)
-    body, variable = _within(node.args[0], PRODUCT), _name(node.variable)
-    lower, upper = map(to_latex, node.args[1:])
-    if node.op == "sum":
-        return rf"\sum_{{{variable}={lower}}}^{{{upper}}} {body}"
-    return rf"\int_{{{lower}}}^{{{upper}}} {body}\,d{variable}"
+        return _name(node.op) + r"\left[" + r" \mid ".join(map(to_latex, node.args)) + r"\right]"
+    raise UnknownNode(node)
 
 
 def _name(name: str) -> str:
-    if name in _NAMES:
-        return _NAMES[name]
+    """A name by itself, and so without the subscript that an argument would give it."""
+    row = BUILTINS.get(name)
+    if symbol := row.latex.removesuffix("_{#1}") if row and row.kind is not Binder else VARIABLE_LATEX.get(name):
+        return symbol
     return name if len(name) == 1 and name != "_" else r"\mathrm{" + name.replace("_", r"\_") + "}"
 
 
@@ -95,18 +72,18 @@ def _arithmetic(node: Arithmetic) -> str:
         first = _fenced(to_latex(left)) if _ends_open(left) else _within(left, PRODUCT)
         second = _within(right, POWER)
         return first + (r" \cdot " if second.lstrip("{")[0].isdigit() or second[:5] == r"\frac" else r"\,") + second
-    return f"{_within(left, SUM)} {node.op} {_within(right, POWER if level(right) == SIGN else PRODUCT)}"
+    if node.op in ("+", "-"):
+        return f"{_within(left, SUM)} {node.op} {_within(right, POWER if level(right) == SIGN else PRODUCT)}"
+    raise UnknownNode(node)
 
 
-def _call(node: Call) -> str:
-    args = [to_latex(arg) for arg in node.args]
-    if node.op in _FENCES:
-        return args[0].join(_FENCES[node.op])
-    signature = FUNCTIONS[node.op]
-    if node.op == "O":
-        return f"O_{{{args[0]}}}"
-    if node.op == "X":
-        return f"X_{{{args[0]}}}" + _fenced("; ".join(args[1:]))
-    if signature.anchored and len(args) > signature.count > 0:
-        return _name(node.op) + _fenced(f"{', '.join(args[:-1])}; {args[-1]}")
-    return _name(node.op) + _fenced(", ".join(args))
+def _call(node: Call | Binder) -> str:
+    row = BUILTINS[node.op]
+    texts = {str(place): to_latex(arg) for place, arg in enumerate(node.args, 1)}
+    if isinstance(node, Binder):
+        texts |= {"1": _within(node.args[0], PRODUCT), "v": _name(node.variable)}
+    head = re.sub(r"#(\w)", lambda mark: texts.pop(mark[1]), row.latex or _name(node.op))
+    rest = list(texts.values())
+    if len(rest) > 1 and row.optional and len(node.args) > len(row.arguments):
+        rest[-2:] = ["; ".join(rest[-2:])]
+    return head + (_fenced(", ".join(rest)) if rest else "")

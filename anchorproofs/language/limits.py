@@ -37,4 +37,4 @@ def constant_value(node: Node) -> Fraction | None:
         return left**right.numerator
     if node.op == "/":
         return left / right if right else None
-    return {"neg": -left, "+": left + right, "-": left - right, "*": left * right}[node.op]
+    return {"neg": -left, "+": left + right, "-": left - right, "*": left * right}.get(node.op)

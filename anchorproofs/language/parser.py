@@ -9,9 +9,9 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
-from anchorproofs.errors import InputError
+from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import BINDERS
+from anchorproofs.language.builtins import written_as
 from anchorproofs.language.tokens import Disambiguator, Misplaced
 from anchorproofs.language.tree import (
     Arithmetic,
@@ -146,7 +146,7 @@ def _build(tree: Tree[Token], depth: int) -> Node:
             return Call("abs", nodes, at=at)
         case "bracket":
             return Bracket(tokens[0].value, nodes, at=at)
-        case "call" if tokens[0].value in BINDERS:
+        case "call" if tokens[0].value in written_as(Binder):
             if len(nodes) != 4 or not isinstance(nodes[1], Name):
                 raise Misplaced(f"write {tokens[0].value}(expression, variable, from, to)", at)
             return Binder(tokens[0].value, (nodes[0], *nodes[2:]), nodes[1].name, at=at)
@@ -162,4 +162,6 @@ def _build(tree: Tree[Token], depth: int) -> Node:
             return links[0] if len(links) == 1 else Logic("and", links, at=at)
         case "all_of":
             return Logic("and", tuple(part for node in nodes for part in conjuncts(node)), at=nodes[0].at)
-    return Logic("or", nodes, at=nodes[0].at)
+        case "any_of":
+            return Logic("or", nodes, at=nodes[0].at)
+    raise UnknownNode(tree.data)

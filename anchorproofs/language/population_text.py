@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from functools import lru_cache
 
-from anchorproofs.errors import InputError
+from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import FAMILIES, FORMS
 from anchorproofs.language.parser import parse_tree, pointing
 from anchorproofs.language.tokens import Misplaced
 from anchorproofs.language.tree import Arithmetic, Call, Name, Node, Number, Pair
 from anchorproofs.language.validation import suggestion
+from anchorproofs.language.variables import FAMILIES
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers import elementary
@@ -54,8 +54,8 @@ def _population(node: Node) -> Population:
     form = node.name if isinstance(node, Name) else node.op if isinstance(node, Call) else ""
     if form in FAMILIES:
         raise Misplaced(f"{form} is a family, and one population is needed here, such as beta(2, 5)", node.at)
-    if form not in FORMS:
-        hint = suggestion(form, (*FORMS, *FAMILIES)) or f"; the forms are {', '.join(_USAGE.values())}"
+    if form not in _USAGE:
+        hint = suggestion(form, (*_USAGE, *FAMILIES)) or f"; the forms are {', '.join(_USAGE.values())}"
         raise Misplaced(f"unknown population {form}".rstrip() + hint, node.at)
     args = node.children
     counts = {"uniform": (0, 2), "beta": (2,)}.get(form)
@@ -69,7 +69,12 @@ def _population(node: Node) -> Population:
             return populations.mixture([(_population(arg.children[1]), _weight(arg.children[0])) for arg in args])
         if form == "histogram":
             return populations.histogram([_weight(arg) for arg in args])
-        return (populations.uniform if form == "uniform" else populations.beta)(*map(_number, args))
+        numbers = [_number(arg) for arg in args]
+        if form == "uniform":
+            return populations.uniform(*numbers)
+        if form == "beta":
+            return populations.beta(*numbers)
+        raise UnknownNode(node)
     except Misplaced:
         raise
     except InputError as error:

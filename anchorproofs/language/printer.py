@@ -3,18 +3,17 @@
 from fractions import Fraction
 from itertools import pairwise
 
+from anchorproofs.errors import UnknownNode
 from anchorproofs.language.tree import (
     Arithmetic,
     Binder,
     Bracket,
-    Branch,
     Call,
     Compare,
     Logic,
     Name,
     Node,
     Number,
-    Pair,
 )
 
 SUM, PRODUCT, SIGN, POWER, ATOM = range(3, 8)
@@ -49,21 +48,22 @@ def to_text(node: Node) -> str:
         return decimal(node.value)
     if isinstance(node, Name):
         return node.name
-    assert isinstance(node, Branch)
     if isinstance(node, Arithmetic):
         return _arithmetic(node)
     if isinstance(node, Logic):
         if links := chained(node):
             return to_text(links[0]) + "".join(f" {link.op} {to_text(link.args[1])}" for link in links[1:])
         return f" {node.op} ".join(_within(arg, level(node) + 1) for arg in node.args)
-    args = [to_text(arg) for arg in node.args]
+    args = [to_text(arg) for arg in node.children]
     if isinstance(node, Bracket):
         return f"{node.op}[{' | '.join(args)}]"
     if isinstance(node, Binder):
         args.insert(1, node.variable)
     if isinstance(node, Binder | Call):
         return f"{node.op}({', '.join(args)})"
-    return (": " if isinstance(node, Pair) else f" {node.op} ").join(args)
+    if isinstance(node, Compare):
+        return f" {node.op} ".join(args)
+    raise UnknownNode(node)
 
 
 def _within(node: Node, least: int) -> str:

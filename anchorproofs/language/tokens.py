@@ -7,13 +7,27 @@ from lark.lark import PostLex
 
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import ALIASES, BINDERS, BRACKETS, CONSTANTS, RANDOM, VARIABLES
+from anchorproofs.language.builtins import written_as
+from anchorproofs.language.tree import Binder, Bracket, Name
+from anchorproofs.language.variables import UNKNOWN_CONSTANT, VARIABLES
 
 _ENDS = {"NUMBER", "NAME", "SUPERSCRIPT", "_CLOSE", "_CLOSE_SQUARE", "_CLOSE_BAR"}
 _STARTS = {"NAME", "FUNCTION", "BRACKET", "_OPEN", "OPEN_BAR"}
 _OPENERS, _CLOSERS = ("_OPEN", "_OPEN_SQUARE"), ("_CLOSE", "_CLOSE_SQUARE")
 _WORDS = {"and": "_AND", "or": "_OR", "given": "_GIVEN"}
-_NEVER_CALLED = {*VARIABLES, *RANDOM, *CONSTANTS, "C"} - {"O", "distortion"}
+_NEVER_CALLED = {*VARIABLES, *written_as(Name), UNKNOWN_CONSTANT}
+# Other spellings, and the names that they stand for.
+ALIASES = {
+    **{
+        stem + index: "lam" + digit
+        for stem in ("lam", "lambda", "λ")
+        for digit, subscript in (("", ""), ("1", "₁"), ("2", "₂"))
+        for index in ((digit, "_" + digit, subscript) if digit else ("",))
+    },
+    **dict.fromkeys(("ε", "ϵ", "epsilon"), "eps"),
+    **{"θ": "theta", "π": "pi", "μ": "mu", "µ": "mu", "ν": "nu", "√": "sqrt", "ln": "log", "W₁": "W1"},
+    **{"Pr": "P", "𝔼": "E", "ℙ": "P", "Beta": "beta", "Uniform": "uniform"},
+}
 
 
 class Misplaced(InputError):
@@ -52,7 +66,7 @@ class Disambiguator(PostLex):
 
 def _bound_names(tokens: list[Token]) -> set[str]:
     """Names that stand between two commas in a text with a binder, so that `r(1 - r)` is a product."""
-    if not any(token.value in BINDERS for token in tokens):
+    if {token.value for token in tokens}.isdisjoint(written_as(Binder)):
         return set()
     triples = zip(tokens, tokens[1:], tokens[2:], strict=False)
     return {name.value for before, name, after in triples if before == after == "," and name != "b"}
@@ -61,7 +75,7 @@ def _bound_names(tokens: list[Token]) -> set[str]:
 def _name_kind(name: str, following: str, bound: set[str]) -> str:
     if name in _WORDS:
         return _WORDS[name]
-    if following == "_OPEN_SQUARE" and name in BRACKETS:
+    if following == "_OPEN_SQUARE" and name in written_as(Bracket):
         return "BRACKET"
     called = following == "_OPEN" and name not in _NEVER_CALLED and name not in bound
     return "FUNCTION" if called else "NAME"

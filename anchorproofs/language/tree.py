@@ -53,7 +53,7 @@ class Arithmetic(Branch):
 
 
 class Call(Branch):
-    """A function of the vocabulary, or a form of population."""
+    """A built-in function, or a form of population."""
 
 
 class Bracket(Branch):

@@ -7,15 +7,16 @@ from fractions import Fraction
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import (
-    BINDERS,
-    BRACKETS,
-    CONSTANTS,
-    FUNCTIONS,
-    RANDOM,
-    STRENGTHS,
-    UNKNOWN_CONSTANT,
-    VARIABLES,
+    BUILTINS,
+    INDEX,
+    START,
+    STRENGTH,
+    TIME,
+    Argument,
+    arguments,
+    builtin_name,
     is_random,
+    written_as,
 )
 from anchorproofs.language.tokens import Misplaced
 from anchorproofs.language.tree import (
@@ -29,11 +30,14 @@ from anchorproofs.language.tree import (
     Pair,
     is_condition,
 )
+from anchorproofs.language.variables import LAWS, STRENGTHS, UNKNOWN_CONSTANT, VARIABLES
+from anchorproofs.numbers.real import Real
 
 
 def validate(node: Node, *, condition: bool, extra: tuple[str, ...] = ()) -> None:
     """Raise `Misplaced` at the first fault of the tree."""
-    _visit(node, condition, False, frozenset({*VARIABLES, *RANDOM, *CONSTANTS, *extra}))
+    alone = (name for name, row in BUILTINS.items() if row.stands_alone)
+    _visit(node, condition, False, frozenset({*VARIABLES, *alone, *extra}))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -48,14 +52,18 @@ def _visit(node: Node, condition: bool, random: bool, names: frozenset[str]) -> 
     if isinstance(node, Pair):
         raise Misplaced("a pair a: b belongs in a population", node.at)
     if isinstance(node, Name):
-        _check_name(node, random, names)
-    elif isinstance(node, Call):
-        _check_call(node, random, names)
-    elif isinstance(node, Bracket):
-        for index, arg in enumerate(node.args):
-            _visit(arg, index == 1 or node.op == "P", True, names)
-    elif isinstance(node, Binder):
-        _check_binder(node, names)
+        _check_name(node, names)
+    elif isinstance(node, Call | Bracket | Binder):
+        _check_call(node)
+    name = builtin_name(node) or (node.name if isinstance(node, Name) else "")
+    if not random and (name in LAWS or (builtin_name(node) and BUILTINS[name].is_random)):
+        raise Misplaced(f"{name} is a random variable: put it inside E[...], Var[...] or P[...]", node.at)
+    if builtin_name(node):
+        for index, (place, operand) in enumerate(arguments(node)):
+            bound = {node.variable} if isinstance(node, Binder) and index == 0 else set()
+            may_be_random = place.takes in ("law", "event") or (random and place.takes == "value")
+            _visit(operand, place.takes == "event", may_be_random, names | bound)
+            _check_literal(place, operand)
     else:
         for child in node.children:
             _visit(child, isinstance(node, Logic), random, names)
@@ -67,62 +75,46 @@ def _visit(node: Node, condition: bool, random: bool, names: frozenset[str]) -> 
         raise Misplaced("expected a number, not a comparison: P[...] gives its probability", node.at)
 
 
-def _check_name(node: Name, random: bool, names: frozenset[str]) -> None:
-    if node.name in RANDOM and not random:
-        raise _outside_bracket(node.name, node.at)
+def _check_name(node: Name, names: frozenset[str]) -> None:
     if node.name in names:
         return
-    if node.name in FUNCTIONS:
-        raise Misplaced(f"{node.name} is a function: write {FUNCTIONS[node.name].usage}", node.at)
-    if node.name in BRACKETS:
+    if node.name in written_as(Bracket):
         raise Misplaced(f"{node.name} takes square brackets: write {node.name}[...]", node.at)
+    if node.name in BUILTINS:
+        raise Misplaced(f"{node.name} is a function: write {BUILTINS[node.name].usage}", node.at)
     if node.name == UNKNOWN_CONSTANT:
         raise Misplaced("C is the constant that `sharpen` finds: here, write a number", node.at)
     hint = suggestion(node.name, names) or f"; the variables are {', '.join(VARIABLES)}"
     raise Misplaced(f"unknown name {node.name}{hint}", node.at)
 
 
-def _outside_bracket(name: str, at: int) -> Misplaced:
-    return Misplaced(f"{name} is a random variable: put it inside E[...], Var[...] or P[...]", at)
-
-
-def _check_call(node: Call, random: bool, names: frozenset[str]) -> None:
-    if node.op in BRACKETS:
+def _check_call(node: Call | Bracket | Binder) -> None:
+    if isinstance(node, Call) and node.op in written_as(Bracket):
         raise Misplaced(f"{node.op} takes square brackets: write {node.op}[...]", node.at)
-    if node.op not in FUNCTIONS:
-        hint = suggestion(node.op, [*FUNCTIONS, *BINDERS]) or f"; the functions are {', '.join(FUNCTIONS)}"
+    if node.op not in written_as(type(node)):
+        functions = [*written_as(Call), *written_as(Binder)]
+        hint = suggestion(node.op, functions) or f"; the functions are {', '.join(functions)}"
         raise Misplaced(f"unknown function {node.op}{hint}", node.at)
-    signature = FUNCTIONS[node.op]
-    spare = len(node.args) - signature.count
-    if spare < 0 or (spare > signature.anchored and not signature.variadic):
-        raise Misplaced(f"wrong number of arguments: write {signature.usage}", node.at)
-    if node.op in ("O", "X") and not random:
-        raise _outside_bracket(node.op, node.at)
-    for index, arg in enumerate(node.args):
-        is_strength = signature.anchored and index == signature.count
-        is_time = index == 0 and node.op in ("X", "d_mix")
-        fixed = is_strength or is_time or signature.laws > 0 or node.op.startswith("t_mix")
-        _visit(arg, False, index < signature.laws or (random and not fixed), names)
-        value = _constant(arg)
-        if value is None:
-            continue
-        if is_strength and not 0 <= value < 1:
-            raise Misplaced("an anchoring strength must be at least 0 and below 1", arg.at)
-        if is_time and (value.denominator != 1 or not 0 <= value <= limits.ROUNDS):
-            raise Misplaced(f"t must be a whole number from 0 to the limit of {limits.ROUNDS:,}", arg.at)
-        if node.op == "X" and index == 1 and not 0 <= value <= 1:
-            raise Misplaced("the chain starts in [0, 1]", arg.at)
-
-
-def _check_binder(node: Binder, names: frozenset[str]) -> None:
-    if node.variable in (*RANDOM, *CONSTANTS, *FUNCTIONS, *BRACKETS, *STRENGTHS, UNKNOWN_CONSTANT):
+    row = BUILTINS[node.op]
+    spare = len(node.args) - len(row.arguments)
+    if spare < 0 or (spare > bool(row.optional) and not row.is_variadic):
+        raise Misplaced(f"wrong number of arguments: write {row.usage}", node.at)
+    taken = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder))
+    if isinstance(node, Binder) and node.variable in taken:
         raise Misplaced(f"{node.variable} has a meaning already: take another variable, such as r", node.at)
-    body, lower, upper = node.args
-    _visit(body, False, False, names | {node.variable})
-    for end in (lower, upper):
-        _visit(end, False, False, names)
-        if node.op == "sum" and abs(_constant(end) or Fraction(0)) > limits.TERMS:
-            raise Misplaced(f"this sum is past the limit of {limits.TERMS:,} terms", end.at)
+
+
+def _check_literal(place: Argument, operand: Node) -> None:
+    """Refuse at once a number as written that describes no chain, or that is past a limit."""
+    value = _constant(operand)
+    if value is None:
+        return
+    if place in (STRENGTH, TIME, START) and place.range and not place.range.holds(Real.of(value)):
+        raise Misplaced(place.requirement, operand.at)
+    if place is TIME and value > limits.ROUNDS:
+        raise Misplaced(f"the number of rounds is past the limit of {limits.ROUNDS:,}", operand.at)
+    if place is INDEX and abs(value) > limits.TERMS:
+        raise Misplaced(f"this sum is past the limit of {limits.TERMS:,} terms", operand.at)
 
 
 def _check_power(node: Arithmetic) -> None:

@@ -5,20 +5,21 @@ where A = a - 1, B = b - 1, p = h/m and q = h/(1 - m). Since |log(1 + z) - z| <=
 psi(r) = -log(1 - r) - r, that product is at most M = exp(|Ap - Bq| R + |A| psi(pR) + |B| psi(qR)) on
 the circle |s| = R. Cauchy's estimate then bounds what N terms of its series leave by M/(R^N (1 - 1/R)).
 
-Cells shrink geometrically toward 0 and 1. The last one at each end is a tail: its mass is known, and
-how the mass is spread inside it is not.
+Cells shrink geometrically toward 0 and 1, where the density may be unbounded. The last one at each end is the
+*tail*: its mass is known, and how the mass is spread inside it is not.
 """
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from flint import arb, arb_poly, ctx, fmpq
+from flint import arb, arb_poly, fmpq
 
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.algebraic import ball
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import blurred, compose, economised
+from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real
 
 _TERMS = 64
@@ -51,7 +52,7 @@ def beta_cdf(a: Real, b: Real, x: fmpq) -> Real:
     if x > fmpq(1, 2):
         return 1 - beta_cdf(b, a, 1 - x)
     for bits in (160, 640, 2560, 10240, 40960):
-        with ctx.workprec(bits):
+        with precision(bits):
             # Parameters are read as exact numbers, so that they sharpen with the precision.
             first, second = (ball(*p.irrational.bounds(bits)) if p.irrational else p.ball() for p in (a, b))
             value = arb(x).beta_lower(first, second, regularized=True)
@@ -63,7 +64,7 @@ def beta_cdf(a: Real, b: Real, x: fmpq) -> Real:
 @lru_cache(maxsize=96)
 def beta_model(a: Real, b: Real, bits: int, pointwise: bool) -> BetaModel:
     """A model whose CDF is off by about 2^-bits: at every point if `pointwise`, and on average if not."""
-    with ctx.workprec(2 * bits + 128):
+    with precision(2 * bits + 128):
         left = _Half(a, b, 2.0**-bits, pointwise)
         right = left if a == b else _Half(b, a, 2.0**-bits, pointwise)
         one, mirror = fmpq(1), fmpq(-1)

@@ -1,4 +1,4 @@
-"""What a population determines in one round: its law, drift, fixed point, social cost and kernel.
+"""The functionals of a population's CDF G: the drift, the fixed point, the social cost, the median and the kernel.
 
     SC(x) = int_0^x G + int_x^1 (1 - G)           Lemma 3.4
     b(x)  = int_x^1 (1 - G)^2 - int_0^x G^2       the integral after Lemma 4.1
@@ -21,7 +21,7 @@ from anchorproofs.model.laws import Law, gathered, staircase
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.numbers.real import ONE, ZERO, Real, total
+from anchorproofs.numbers.real import ONE, ZERO, Real, maximum, median, total
 from anchorproofs.numbers.signs import crossing
 
 EXACT_DEGREE = 64
@@ -54,7 +54,8 @@ class Functionals:
                 self._modelled.append((a, b, weight))
             else:
                 densities.append(Piecewise(UNIT_INTERVAL, (density,)) * weight)
-        self._exact = Law(parts.atoms, sum(densities[1:], densities[0]).simplified() if densities else None)
+        exact = sum(densities[1:], densities[0]).simplified() if densities else None
+        self._exact = Law(parts.atoms, exact, jumps=tuple(exact.breaks) if exact else ())
 
     @property
     def is_exact(self) -> bool:
@@ -71,10 +72,10 @@ class Functionals:
             density = model.density * weight + density if density else model.density * weight
             spread += model.cdf * weight
             tails += [Tail(tail.low, tail.high, tail.mass * weight) for tail in model.tails]
-        return Law(self._exact.atoms, density, tuple(tails), spread) if tails else self._exact
+        return Law(self._exact.atoms, density, tuple(tails), self._exact.jumps, spread) if tails else self._exact
 
     @cached_property
-    def outline(self) -> Piecewise:
+    def coarse_cdf(self) -> Piecewise:
         """G, accurate on average. It has far fewer pieces than `law.cdf`, and serves for integrals."""
         models = (beta_model(a, b, self.bits, False).cdf * weight for a, b, weight in self._modelled)
         return sum(models, self._exact.cdf)
@@ -92,12 +93,12 @@ class Functionals:
 
     @cached_property
     def social_cost(self) -> Piecewise:
-        area = self.outline.antiderivative()
+        area = self.coarse_cdf.antiderivative()
         return area * 2 - Piecewise.identity() + (1 - area.at(fmpq(1)))
 
     @cached_property
     def drift(self) -> Piecewise:
-        below, above = self.outline, 1 - self.outline
+        below, above = self.coarse_cdf, 1 - self.coarse_cdf
         upward = (above * above).antiderivative()
         return -(upward + (below * below).antiderivative()) + upward.at(fmpq(1))
 
@@ -117,7 +118,19 @@ class Functionals:
         low, high = self.population.support
         if low == high:
             raise Undefined("distortion is 0/0 for a population at a single point")
-        return self.social_cost.at(crossing(self.outline, Real.of(fmpq(1, 2))))
+        return self.social_cost.at(crossing(self.coarse_cdf, Real.of(fmpq(1, 2))))
+
+    def at(self, name: str, x: Real) -> Real:
+        """G, b or SC anywhere on the line. Outside [0, 1], b falls and SC rises with slope 1."""
+        if name == "G":
+            return self.cdf(x)
+        inside, beyond = median(ZERO, x, ONE), maximum(x - 1, ZERO) - maximum(-x, ZERO)
+        return self.curve(name).at(inside) + {"b": -beyond, "SC": abs(beyond)}[name]
+
+    def curve(self, name: str) -> Piecewise:
+        """b or SC on [0, 1]."""
+        found: Piecewise = getattr(self, {"b": "drift", "SC": "social_cost"}[name])
+        return found
 
     def kernel(self, x: fmpq, lam: fmpq) -> Law:
         """The law of the next outcome from x (Propositions B.1 to B.3).
@@ -135,9 +148,10 @@ class Functionals:
         below = law.cdf * 2
         nearer = (2 - below) if x == 0 else below.restricted(fmpq(0), x).extended(*UNIT_INTERVAL, 0, 2 - below)
         origin = RULE.stance(fmpq(0), x, lam)
-        moves = law.weighted(nearer, weight_at).image(origin, RULE.stance(fmpq(1), x, lam) - origin)
+        moving = law.weighted(nearer, weight_at, [x, *(position for position, _ in law.atoms)])
+        moved = moving.image(origin, RULE.stance(fmpq(1), x, lam) - origin)
         stay = 1 - self.cdf(Real.of(x), left=True) ** 2 - (1 - self.cdf(Real.of(x))) ** 2
-        return Law.mixed([moves, Law(((x, stay),))])
+        return Law.mixed([moved, Law(((x, stay),))])
 
 
 def _polynomial_density(a: Real, b: Real) -> fmpq_poly | None:

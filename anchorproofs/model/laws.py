@@ -10,11 +10,11 @@ from itertools import groupby
 
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.errors import Imprecise, Undefined
+from anchorproofs.errors import Imprecise
 from anchorproofs.model.beta import Tail
-from anchorproofs.numbers.piecewise import Piecewise, merged
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.polynomials import polynomial
-from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, hull, total
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, total
 from anchorproofs.numbers.signs import absolute
 
 Atom = tuple[fmpq, Real]
@@ -41,12 +41,20 @@ def staircase(atoms: Sequence[Atom]) -> Piecewise:
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """A measure on [0, 1]. `spread`, if given, is a sharper CDF of the part without atoms."""
+    """A measure on [0, 1]. `atomless_cdf`, if given, is a sharper CDF of the part without atoms.
+
+    The true density can jump at `jumps` alone. Its other breaks are only where a model of a Beta changes polynomial.
+    """
 
     atoms: tuple[Atom, ...] = ()
     density: Piecewise | None = None
     tails: tuple[Tail, ...] = ()
-    spread: Piecewise | None = None
+    jumps: tuple[fmpq, ...] = ()
+    atomless_cdf: Piecewise | None = None
+
+    def __post_init__(self) -> None:
+        if self.atoms and not 0 <= self.atoms[0][0] <= self.atoms[-1][0] <= 1:
+            raise AssertionError("a law has an atom outside [0, 1]")
 
     @staticmethod
     def point(position: fmpq) -> Law:
@@ -57,7 +65,7 @@ class Law:
         """The probability law with this exact CDF."""
         sides = [(ZERO if x == 0 else cdf.at(x, left=True), ONE if x == 1 else cdf.at(x)) for x in cdf.breaks]
         atoms = gathered((x, right - left) for x, (left, right) in zip(cdf.breaks, sides, strict=True))
-        return Law(atoms, cdf.map(lambda piece: piece.derivative()).simplified() if cdf.degree else None)
+        return Law(atoms, cdf.derivative().simplified() if cdf.degree else None, jumps=tuple(cdf.breaks))
 
     @staticmethod
     def mixed(parts: Sequence[Law]) -> Law:
@@ -66,6 +74,7 @@ class Law:
             gathered(atom for part in parts for atom in part.atoms),
             sum(densities[1:], densities[0]) if densities else None,
             tuple(tail for part in parts for tail in part.tails),
+            tuple(jump for part in parts for jump in part.jumps),
         )
 
     @property
@@ -76,8 +85,8 @@ class Law:
     def cdf(self) -> Piecewise:
         """The mass at or below x, for x < 1."""
         curve = staircase(self.atoms)
-        if self.spread:
-            return curve + self.spread
+        if self.atomless_cdf:
+            return curve + self.atomless_cdf
         for tail in self.tails:
             inside = Piecewise.constant(tail.mass * UNIT, (tail.low, tail.high))
             curve += inside.extended(fmpq(0), fmpq(1), 0, tail.mass)
@@ -104,8 +113,10 @@ class Law:
         """The mass at or below x."""
         return self.below(x) + self.atom(x)
 
-    def weighted(self, function: Piecewise, at_atom: Callable[[fmpq], Real] | None = None) -> Law:
-        """The measure function(x) dLaw(x). `at_atom` gives the function's value at a point."""
+    def weighted(
+        self, function: Piecewise, at_atom: Callable[[fmpq], Real] | None = None, jumps: Iterable[fmpq] = ()
+    ) -> Law:
+        """The measure function(x) dLaw(x), given the function's value at an atom and the points where it may jump."""
         value = at_atom or function.at
         return Law(
             tuple((position, weight * value(position)) for position, weight in self.atoms),
@@ -114,6 +125,7 @@ class Law:
                 Tail(tail.low, tail.high, tail.mass * function.restricted(tail.low, tail.high).range())
                 for tail in self.tails
             ),
+            (*self.jumps, *jumps),
         )
 
     def image(self, shift: fmpq, scale: fmpq) -> Law:
@@ -125,18 +137,17 @@ class Law:
             tuple((shift + scale * position, weight) for position, weight in self.atoms)[::order],
             density and density.extended(fmpq(0), fmpq(1), 0, 0),
             tuple(Tail(shift + scale * a, shift + scale * b, mass) for (a, b), mass in spans),
+            tuple(shift + scale * jump for jump in (*self.jumps, *UNIT_INTERVAL)),
         )
 
-    def density_at(self, z: fmpq) -> Real:
-        """The density of the part without atoms. At 0 and 1 it is the limit from inside."""
+    def density_beside(self, z: fmpq) -> tuple[Real, Real]:
+        """The density's limits at z from the left and from the right. At 0 and 1, both are the limit from inside."""
         if any(tail.low <= z <= tail.high for tail in self.tails):
             raise Imprecise("the density is not known this close to the end of a Beta distribution")
         if self.density is None or not 0 <= z <= 1:
-            return ZERO
+            return ZERO, ZERO
         left, right = self.density.at(z, left=True), self.density.at(z)
-        if (left - right).sign():
-            raise Undefined(f"the density jumps at {z}")
-        return left if left == right else hull((left, right))
+        return (left, right) if z in self.jumps and 0 < z < 1 else (left.meet(right),) * 2
 
 
 def wasserstein(first: Piecewise, second: Piecewise) -> Real:

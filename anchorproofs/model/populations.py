@@ -12,7 +12,7 @@ from typing import TypeVar
 import numpy as np
 from flint import fmpq
 
-from anchorproofs.errors import InputError
+from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.model.laws import Atom, gathered
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import ONE, Real, rational, total
@@ -188,8 +188,9 @@ def mirrored(population: Population) -> Population:
             return Beta(b, a)
         case Histogram(heights):
             return Histogram(heights[::-1])
-    assert isinstance(population, Mixture)
-    return Mixture(tuple((mirrored(component), share) for component, share in population.components))
+        case Mixture(components):
+            return Mixture(tuple((mirrored(component), share) for component, share in components))
+    raise UnknownNode(population)
 
 
 def _short(value: Real) -> str:

@@ -9,7 +9,9 @@ from itertools import count
 from math import isqrt
 from typing import Any
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
+
+from anchorproofs.numbers.precision import precision
 
 MAX_JOINT_DEGREE = 32
 Bounds = tuple[fmpq, fmpq]
@@ -56,6 +58,9 @@ class Field:
     high: fmpq
     text: str | None = None
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (Field, 0, (self.minimal.coeffs(), self.low, self.high, self.text))
+
     def same_as(self, other: Field) -> bool:
         if self is other:
             return True
@@ -77,10 +82,13 @@ class Algebraic:
     field: Field
     poly: fmpq_poly
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (Algebraic, 1, (self.field, self.poly.coeffs()))
+
     def bounds(self, bits: int) -> Bounds:
         bits += self.poly.numer().height_bits() + self.poly.degree()
         root = narrow_root(self.field.minimal, self.field.low, self.field.high, bits)
-        with ctx.workprec(bits + 64):
+        with precision(bits + 64):
             return ends(arb_poly(self.poly)(ball(*root)))
 
     def sign(self) -> int:
@@ -96,6 +104,11 @@ class Algebraic:
 
 
 Exact = fmpq | Algebraic
+
+
+def _unpickled(kind: Callable[..., object], place: int, fields: tuple[Any, ...]) -> object:
+    """FLINT's polynomials do not pickle, so the one at `place` travels as its coefficients."""
+    return kind(*fields[:place], fmpq_poly(fields[place]), *fields[place + 1 :])
 
 
 def add(left: Exact, right: Exact) -> Exact | None:
@@ -120,7 +133,7 @@ def square_root(value: Exact) -> Exact | None:
         return None
 
     def bounds(bits: int) -> Bounds:
-        with ctx.workprec(bits):
+        with precision(bits):
             return ends(ball(*value.bounds(bits)).nonnegative_part().sqrt())
 
     squared = _multiplication(value.poly, value.field.minimal).charpoly()(fmpq_poly([0, 0, 1]))
@@ -222,7 +235,7 @@ def _in_powers_of(generator: fmpq_poly, target: fmpq_poly, modulus: fmpq_poly) -
 
 
 def real_roots(poly: fmpq_poly, bits: int) -> list[Bounds]:
-    with ctx.workprec(bits):
+    with precision(bits):
         roots: Any = poly.numer().complex_roots()
     return [ends(root.real) for root, _ in roots if root.imag.is_zero()]
 

@@ -1,18 +1,20 @@
 """Elementary functions of a Real. Each is monotone, so Arb is asked for the two ends alone."""
 
 from collections.abc import Callable
+from math import prod
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from anchorproofs.errors import Imprecise, InputError, Undefined
 from anchorproofs.numbers import algebraic
+from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real, bounded, total
 
 MAX_EXPONENT = 10**9
 
 
 def pi() -> Real:
-    with ctx.workprec(PRECISION):
+    with precision(PRECISION):
         return Real.of(arb.pi()).named("pi")
 
 
@@ -45,6 +47,10 @@ def log(value: Real) -> Real:
 
 
 def exp(value: Real) -> Real:
+    """The exponential. That of the logarithm of a rational is exact."""
+    terms = [(name.removeprefix("log "), name, power) for name, (power, _, _) in (value.form or {}).items()]
+    if terms and all(base != name and power.q == 1 for base, name, power in terms):
+        return prod((Real.of(int(base)) ** int(power) for base, _, power in terms), start=ONE)
     return _increasing(arb.exp, value)
 
 
@@ -52,10 +58,6 @@ def floor(value: Real) -> Real:
     low, high = fmpq(value.low.floor()), fmpq(value.high.floor())
     sign = None if high - low != 1 else (value - high).sign()
     return Real(low, high) if sign is None else Real.of(high if sign >= 0 else low)
-
-
-def ceil(value: Real) -> Real:
-    return -floor(-value)
 
 
 def power(base: Real, exponent: Real) -> Real:
@@ -76,14 +78,8 @@ def power(base: Real, exponent: Real) -> Real:
 
 
 def _increasing(function: Callable[[arb], arb], value: Real) -> Real:
-    with ctx.workprec(PRECISION):
+    with precision(PRECISION):
         return Real(bounded(function(arb(value.low))).low, bounded(function(arb(value.high))).high)
 
 
-FUNCTIONS: dict[str, Callable[[Real], Real]] = {
-    "sqrt": sqrt,
-    "log": log,
-    "exp": exp,
-    "floor": floor,
-    "ceil": ceil,
-}
+FUNCTIONS: dict[str, Callable[[Real], Real]] = {"sqrt": sqrt, "log": log, "exp": exp, "floor": floor}

@@ -85,6 +85,8 @@ class Piecewise:
     def at(self, x: Real | fmpq, *, left: bool = False) -> Real:
         """The limit from the right, or from the left. At an end of the domain, the one limit there is."""
         x = Real.of(x)
+        if x.high < self.breaks[0] or x.low > self.breaks[-1]:
+            raise AssertionError(f"{x} is outside the domain of a piecewise function")
         first, last = self.index(x.low, left=left or not x.is_rational), self.index(x.high, left=left)
         if first == last and (x.exact is not None or x.width * 2**60 < self.widths[first]):
             return value_at(self.pieces[first], x - self.breaks[first])
@@ -150,6 +152,10 @@ class Piecewise:
 
     def __neg__(self) -> Piecewise:
         return self.map(lambda piece: -piece)
+
+    def derivative(self) -> Piecewise:
+        """Piece by piece. The coefficients must be fixed numbers, as `polynomials` explains."""
+        return self.map(lambda piece: piece.derivative())
 
     def antiderivative(self) -> Piecewise:
         """The integral from the left end of the domain."""

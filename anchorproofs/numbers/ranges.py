@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from flint import arb, arb_poly, ctx, fmpq
+from flint import arb, arb_poly, fmpq
 from numpy.typing import NDArray
 
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.polynomials import Poly, balls
+from anchorproofs.numbers.precision import precision
 
 Floats = NDArray[np.float64]
 
@@ -24,10 +25,14 @@ TINY = 1e-300
 OVERSHOOT = 1.083
 
 
+def float_gap(lam: fmpq) -> float:
+    """1 - lam as a divisor. At any smaller gap than this floor, a step is already far shorter than a cell of a grid."""
+    return max(float(1 - lam), 1e-100)
+
+
 def ranges(polys: Sequence[Poly], widths: Sequence[fmpq]) -> tuple[Floats, Floats]:
     """Lower and upper bounds on each polynomial over [0, its width]."""
-    size = 4 * (max(poly.degree() for poly in polys) // 4 + 1)
-    size = max(size, 4)
+    size = 4 * (max(0, *(poly.degree() for poly in polys)) // 4 + 1)
     table = np.zeros((len(polys), size))
     radii = np.zeros(len(polys))
     for row, (poly, width) in enumerate(zip(polys, widths, strict=True)):
@@ -51,6 +56,6 @@ def ranges(polys: Sequence[Poly], widths: Sequence[fmpq]) -> tuple[Floats, Float
 @cache
 def _powers(size: int) -> Floats:
     """Row k holds the k-th powers of 4*size Chebyshev points of [0, 1]."""
-    with ctx.workprec(128):
+    with precision(128):
         points = [(1 + arb.cos_pi_fmpq(fmpq(2 * i + 1, 8 * size))) / 2 for i in range(4 * size)]
         return np.array([[float(point**k) for point in points] for k in range(size)])

@@ -9,16 +9,18 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 
-from flint import arb, ctx, fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
 from anchorproofs.errors import Imprecise, InputError, Undefined
 from anchorproofs.numbers import algebraic
 from anchorproofs.numbers.algebraic import Algebraic, Exact, ball, ends
+from anchorproofs.numbers.precision import precision
 
 PRECISION = 256
 EXACT_BITS = 200_000
 
-# A sum of named unknowns: each name has its coefficient and its enclosure. The name "" is the number 1.
+# A linear combination of named quantities. Each name has its coefficient and the two ends of its enclosure.
+# The name "" stands for the number 1.
 Form = dict[str, tuple[fmpq, fmpq, fmpq]]
 _ONE = fmpq(1)
 
@@ -34,7 +36,7 @@ class Real:
 
     def __init__(self, low: fmpq, high: fmpq, irrational: Algebraic | None = None, form: Form | None = None):
         if low is not high and low != high and max(low.height_bits(), high.height_bits()) > 4 * PRECISION:
-            with ctx.workprec(PRECISION):
+            with precision(PRECISION):
                 low, high = ends(arb(low))[0], ends(arb(high))[1]
         self.low, self.high, self.irrational, self.form = low, high, irrational, form
 
@@ -205,7 +207,7 @@ class Real:
         return Real(_power(base.low, power).low, _power(base.high, power).high)
 
     def __eq__(self, other: object) -> bool:
-        """Whether the two are known to be one number."""
+        """Whether the two are known to be one number. False does not say that they differ: `holds` tells that."""
         return isinstance(other, _OPERANDS) and (self is other or (self - other).sign() == 0)
 
     def __hash__(self) -> int:
@@ -295,8 +297,23 @@ def holds(relation: str, difference: Real) -> bool | None:
     return answers.pop() if len(answers) == 1 else None
 
 
+def all_hold(answers: Iterable[bool | None]) -> bool | None:
+    """`and`, where None means that an answer is not known."""
+    found = set(answers)
+    return False if False in found else None if None in found else True
+
+
+def difference(left: Real, right: Real) -> Real:
+    """left - right. Two exact numbers whose fields are too large to join are told apart by more digits."""
+    found = left - right
+    if found.sign() is None and left.irrational and right.irrational:
+        (a, b), (c, d) = (value.bounds(4 * PRECISION) for value in (left.irrational, right.irrational))
+        return Real(a - d, b - c)
+    return found
+
+
 def _power(base: fmpq, power: int) -> Real:
-    with ctx.workprec(PRECISION + power.bit_length()):
+    with precision(PRECISION + power.bit_length()):
         return bounded(arb(base) ** power) if base else ZERO
 
 

@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import pairwise
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
+from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.algebraic import ball, real_roots, root_between
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.polynomials import (
@@ -18,7 +20,7 @@ from anchorproofs.numbers.polynomials import (
     rational_form,
     value_at,
 )
-from anchorproofs.numbers.real import SIGNS, UNIT, Real, holds
+from anchorproofs.numbers.real import SIGNS, UNIT, Real, difference, holds
 
 _ROOT_BITS = 120
 _BISECTIONS = 90
@@ -92,20 +94,37 @@ def crossing(curve: Piecewise, level: Real, *, strict: bool = False) -> Real:
 
     It is the right end of the domain if there is no such x.
     """
-    relation = ">" if strict else ">="
     if level.exact is not None and not any(isinstance(piece, arb_poly) for piece in curve.pieces):
-        breaks = curve.breaks
-        index = bisect_left(
-            breaks[1:], True, key=lambda x: holds(relation, curve.at(x, left=True) - level) is not False
-        )
-        if index == len(curve.pieces) or holds(relation, curve.at(breaks[index]) - level):
-            return Real.of(breaks[index])
-        excess = curve.pieces[index] - polynomial([level])
-        if excess.degree() == 1:
-            constant, slope = coefficients(excess)
-            return breaks[index] - constant / slope
-        if isinstance(excess, fmpq_poly):
-            return Real.of(root_between(excess, fmpq(0), curve.widths[index])) + breaks[index]
+        with suppress(Imprecise):
+            return _exact_crossing(curve, level, strict)
+    return _enclosed_crossing(curve, level, strict)
+
+
+def _exact_crossing(curve: Piecewise, level: Real, strict: bool) -> Real:
+    def is_reached(value: Real) -> bool:
+        answer = holds(">" if strict else ">=", difference(value, level))
+        if answer is None:
+            raise Imprecise("a function is too close to a level to compare")
+        return answer
+
+    breaks = curve.breaks
+    index = bisect_left(breaks[1:], True, key=lambda x: is_reached(curve.at(x, left=True)))
+    if index == len(curve.pieces) or is_reached(curve.at(breaks[index])):
+        return Real.of(breaks[index])
+    excess = curve.pieces[index] - polynomial([level])
+    if excess.degree() == 1 and not isinstance(excess, arb_poly):
+        constant, slope = coefficients(excess)
+        return breaks[index] - constant / slope
+    if isinstance(excess, fmpq_poly):
+        return Real.of(root_between(excess, fmpq(0), curve.widths[index])) + breaks[index]
+    return _enclosed_crossing(curve.restricted(breaks[index], breaks[index + 1]), level, strict)
+
+
+def _enclosed_crossing(curve: Piecewise, level: Real, strict: bool) -> Real:
+    """Between a point where the function is surely short of the level, and one where it has surely reached it.
+
+    Arb's comparisons are true only where they are certain.
+    """
     shifted = (curve - level).map(balls)
     below = _last(shifted, lambda value: value <= 0 if strict else value < 0)[0]
     above = _last(shifted, lambda value: not (value > 0 if strict else value >= 0))[1]

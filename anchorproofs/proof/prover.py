@@ -1,73 +1,86 @@
 """`prove`: a statement for all its values, an exact counterexample, or no verdict.
 
-This module loads neither Z3 nor SymPy. The work is done in a child process, under a hard time limit.
+This module loads neither Z3 nor SymPy. The work is done in a child process.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from types import MappingProxyType
+from typing import Literal
 
-from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language.builtins import FAMILIES, LAWS, uses_population
+from anchorproofs.errors import Unsupported
+from anchorproofs.language.builtins import NEVER_REDUCED, builtin_name, free_variables, uses_population
 from anchorproofs.language.limits import constant_value
 from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.tree import Call, Name, Node, free_names, walk
+from anchorproofs.language.tree import Node, free_names, walk
+from anchorproofs.language.variables import FAMILIES, LAWS
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.real import Real
 from anchorproofs.symbolic import child
-from anchorproofs.symbolic.problems import Problem, Proof, require_polynomial
+from anchorproofs.symbolic.problems import Problem, require_polynomial
 
-__all__ = ["Proof", "prove"]
-
-_NEVER = ("W1", "TV", "quantile", "d_mix", "t_mix", "t_mix_tv", *LAWS)
+# The budget of counted work, and the seconds after which the last guard fires.
+WORK, SECONDS = 8_000_000, 60
 _NOT_FOR_FAMILIES = ("O", "distortion", "density")
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`method` says how the status was reached, or why it is unknown. `values` is the counterexample.
+
+    If it `was_stopped`, the status is not down to the counted budget, and another machine might find a proof.
+    """
+
+    status: Literal["proved", "refuted", "unknown"]
+    method: str
+    values: dict[str, str] = field(default_factory=dict)
+    was_stopped: bool = False
 
 
 def prove(
     statement: Node,
     *,
-    population: str = "any",
+    population: str | Population = "any",
     assumptions: Sequence[Node] = (),
     values: Mapping[str, Real] = MappingProxyType({}),
     rule: Rule = RULE,
-    seconds: float = 10,
+    work: float = WORK,
+    seconds: float = SECONDS,
 ) -> Proof:
     """Decide a statement for every value of the variables that `values` leaves free.
 
     For a family, `proved` means every population in it, and a statement about G is never `refuted`. Cases in
-    which a quantity is undefined are left out. `seconds` does not count the start of the child process.
+    which a quantity is undefined are left out.
 
     >>> from anchorproofs.language.parser import parse_statement
     >>> prove(parse_statement("step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x")).status
     'proved'
     """
-    if not seconds > 0:
-        raise InputError(f"seconds must be a positive number, not {seconds!r}")
     trees = (statement, *assumptions)
-    given: str | Population = population if population in FAMILIES else parse_population(population)
-    if not uses_population(*trees):
-        given = "any"
+    given = parse_population(population) if isinstance(population, str) and population not in FAMILIES else population
+    problem = Problem(statement, given if uses_population(*trees) else "any", tuple(assumptions), dict(values), rule)
     try:
-        _screen(trees, given, values)
-        problem = Problem(statement, given, tuple(assumptions), dict(values), rule)
-        proof: Proof = child.call("anchorproofs.proof.validity", "settle", problem, seconds=seconds)
+        _screen(problem)
+        proof: Proof = child.call("anchorproofs.proof.validity", "settle", problem, work=work, seconds=seconds)
     except (Unsupported, child.Stopped) as error:
-        return Proof("unknown", str(error), {})
+        return Proof("unknown", str(error), was_stopped=isinstance(error, child.Stopped))
     return proof
 
 
-def _screen(trees: Sequence[Node], population: str | Population, values: Mapping[str, Real]) -> None:
+def _screen(problem: Problem) -> None:
     """Refuse what plainly does not reduce to real arithmetic."""
-    is_family = isinstance(population, str)
-    if not isinstance(population, str):
-        require_polynomial(population)
+    trees = (problem.tree, *problem.assumptions)
+    if isinstance(problem.population, Population):
+        require_polynomial(problem.population)
+    is_family = isinstance(problem.population, str)
+    if set(free_variables(*trees)).intersection(LAWS):
+        raise Unsupported("an arbitrary law does not reduce to real arithmetic")
     for part in (part for tree in trees for part in walk(tree)):
-        head = part.name if isinstance(part, Name) else part.op if isinstance(part, Call) else ""
-        if head in _NEVER:
-            raise Unsupported(f"{head} does not reduce to real arithmetic")
-        if is_family and head in _NOT_FOR_FAMILIES:
-            raise Unsupported(f"{head} does not reduce to real arithmetic for a whole family")
-        if is_family and head == "X":
+        name = builtin_name(part)
+        if name in NEVER_REDUCED or (is_family and name in _NOT_FOR_FAMILIES):
+            raise Unsupported(f"{name} does not reduce to real arithmetic" + " for a whole family" * is_family)
+        if is_family and name == "X":
             rounds = part.children[0]
-            if not free_names(rounds) <= values.keys() or (constant_value(rounds) or 0) > 1:
+            if not free_names(rounds) <= problem.values.keys() or (constant_value(rounds) or 0) > 1:
                 raise Unsupported("more than one round does not reduce to real arithmetic for a whole family")

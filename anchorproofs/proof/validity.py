@@ -12,11 +12,13 @@ from itertools import product
 from math import ceil, floor
 
 from anchorproofs.errors import InputError, Undefined, Unsupported
-from anchorproofs.language.builtins import COUNTS, uses_population
+from anchorproofs.language.builtins import uses_population
 from anchorproofs.language.population_text import parse_number, parse_population
+from anchorproofs.language.variables import COUNTS
+from anchorproofs.proof.prover import Proof
 from anchorproofs.symbolic.paths import Explorer, Path
 from anchorproofs.symbolic.premises import Premises, symbol_of
-from anchorproofs.symbolic.problems import Problem, Proof
+from anchorproofs.symbolic.problems import Problem
 
 Values = dict[str, str]
 _TRIES = 6
@@ -33,13 +35,6 @@ _MEMBERS = {
 
 
 def settle(problem: Problem) -> Proof:
-    try:
-        return _settle(problem)
-    except Unsupported as error:
-        return Proof("unknown", str(error), {})
-
-
-def _settle(problem: Problem) -> Proof:
     is_family = isinstance(problem.population, str) and uses_population(problem.tree, *problem.assumptions)
     explorer = Explorer()
     valid = _is_valid(problem, explorer, 0)
@@ -48,7 +43,7 @@ def _settle(problem: Problem) -> Proof:
     if not valid:
         values = None if is_family else _real_case(problem, explorer, False)
         if values is None:
-            return Proof("unknown", "neither a proof nor an exact counterexample was found", {})
+            return Proof("unknown", "neither a proof nor an exact counterexample was found")
         given = {name: str(problem.values[name]) for name in problem.variables if name in problem.values}
         return Proof("refuted", "an exact counterexample from Z3", {**given, **values})
     method = _method(problem, explorer, is_family)
@@ -58,8 +53,8 @@ def _settle(problem: Problem) -> Proof:
     else:
         found = _real_case(problem, explorer, True) is not None
     if not found:
-        return Proof("unknown", "no case was found that meets the assumptions and is defined", {})
-    return Proof("proved", method, {})
+        return Proof("unknown", "no case was found that meets the assumptions and is defined")
+    return Proof("proved", method)
 
 
 def _method(problem: Problem, explorer: Explorer, is_family: bool) -> str:
@@ -75,7 +70,7 @@ def _outcomes(problem: Problem, explorer: Explorer, reach: int = 0) -> Iterator[
         with suppress(Undefined):
             premises = Premises(problem, path, reach)
             if premises.is_assumed():
-                return premises.reduction.lazy_truth(problem.tree, premises.scope)
+                return premises.reduction.truth(problem.tree)
         return None
 
     return explorer.explore(run)
@@ -136,7 +131,7 @@ def _confirms(problem: Problem, values: Values, wanted: bool) -> bool:
         premises = Premises(case, path)
         if not premises.is_assumed(strict=True):
             return None
-        return premises.reduction.truth(case.tree, premises.scope, strict=True)
+        return premises.reduction.truth(case.tree, strict=True)
 
     try:
         case = _with(problem, values)

@@ -1,9 +1,12 @@
 """What all figures share: one style, and files that depend on their content alone."""
 
 import io
+import json
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib.style
@@ -43,3 +46,12 @@ def saved(figure: Figure, kind: str) -> bytes:
     image = io.BytesIO()
     figure.savefig(image, format=kind, metadata=_METADATA[kind])
     return image.getvalue()
+
+
+def simulated_figures(folder: Path) -> list[dict[str, Any]]:
+    """What the index of an earlier simulation lists. A name that `simulate` would not write is left out."""
+    try:
+        listed = json.loads((folder / "index.json").read_bytes())["figures"]
+        return [figure for figure in listed if re.fullmatch(r"[a-z0-9-]+\.svg", figure["file"])]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []

@@ -24,6 +24,12 @@ class Drawn:
     svg: str
     pdf: bytes
 
+    @property
+    def svg_file(self) -> str:
+        """The SVG as a file of its own, which has no page to give it a background or a font."""
+        spaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+        return self.svg.replace("<svg", f'<svg {spaces} style="background: white" font-family="sans-serif"', 1)
+
 
 def draw(report: Report) -> list[list[Drawn]]:
     """The figures of each claim."""

@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterator
 
 from anchorproofs.report import summary
+from anchorproofs.report.figures import Drawn
 from anchorproofs.report.summary import Entry, Report
 
 
-def to_markdown(report: Report) -> str:
+def to_markdown(report: Report, drawn: list[list[Drawn]]) -> str:
     lines = ["# Which bounds hold, and how tightly", "", summary.tally(report["claims"]) + ".", ""]
-    for heading, claims in summary.sections(report):
+    with_figures = [claim | {"figures": figures} for claim, figures in zip(report["claims"], drawn, strict=True)]
+    for heading, claims in summary.sections({"claims": with_figures}):
         lines += [
             f"## {heading}",
             "",
@@ -22,16 +24,10 @@ def to_markdown(report: Report) -> str:
             lines.append(f"| {' | '.join(map(_text, [*cells, summary.claim_words(claim)]))} |")
         lines += ["", *(line for claim in claims for line in _claim(claim))]
     if audit := summary.audit_of(report):
-        lines += [
-            "## Audit",
-            "",
-            f"{audit.refuted} mutants were refuted, and {len(audit.survivors)} survived.",
-            "",
-        ]
+        lines += ["## Audit", "", f"{audit.refuted} mutants were refuted, and {len(audit.survivors)} survived.", ""]
         lines += [f"- {_text(survivor)}" for survivor in audit.survivors]
         lines += [f"- {model}: caught by {_text(', '.join(names))}" for model, names in audit.caught.items() if names]
-    versions = ", ".join(f"{name} {version}" for name, version in report["versions"].items())
-    return "\n".join([*lines, "", f"Seed {report['seed']}, {report['cases']} cases a part. {versions}.", ""])
+    return "\n".join([*lines, "", summary.provenance(report), ""])
 
 
 def _claim(claim: Entry) -> Iterator[str]:
@@ -52,6 +48,9 @@ def _claim(claim: Entry) -> Iterator[str]:
     if claim["audit"]:
         caught = "; ".join(claim["audit"]["models_caught"])
         yield f"- Audit: {summary.mutants_refuted(claim)} mutants refuted" + f". Catches {caught}" * bool(caught)
+    for figure in claim["figures"]:
+        part = "" if figure.part is None else f"Part {figure.part + 1}. "
+        yield f"\n![{part}{figure.caption}](plots/{figure.stem}.svg)"
     yield ""
 
 

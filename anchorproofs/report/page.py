@@ -1,8 +1,8 @@
 """The report as one HTML file that needs nothing else."""
 
 import base64
-import json
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,11 +12,11 @@ from markupsafe import Markup
 
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.report import graph, summary
+from anchorproofs.report.drawing import simulated_figures
 from anchorproofs.report.figures import Drawn
 from anchorproofs.report.summary import Report
 
 _TOKEN = re.compile(r"\\left(?:\\[a-z]+|.)|\\right(?:\\[a-z]+|.)|[{}()]| (?:[-+=<>]|\\le|\\ge|\\ne) ")
-_SIMULATED = re.compile(r"[a-z0-9-]+\.svg")
 _BARS = 48
 
 
@@ -66,14 +66,10 @@ def _bars(population: str) -> str:
 
 
 def _simulated(folder: Path) -> dict[str, list[tuple[str, str]]]:
-    """The title and the data address of each figure, by population. As images they can run no script."""
+    """The title and the base64 text of each figure, by population. As images they can run no script."""
     groups: dict[str, list[tuple[str, str]]] = {}
-    try:
-        for figure in json.loads((folder / "index.json").read_bytes())["figures"]:
-            if _SIMULATED.fullmatch(figure["file"]):
-                data = base64.b64encode((folder / figure["file"]).read_bytes()).decode()
-                group = groups.setdefault(figure["population"] or "All populations", [])
-                group.append((figure["title"], f"data:image/svg+xml;base64,{data}"))
-    except (OSError, ValueError, KeyError, TypeError):
-        return {}
+    for figure in simulated_figures(folder):
+        with suppress(OSError, KeyError):
+            image = figure["title"], base64.b64encode((folder / figure["file"]).read_bytes()).decode()
+            groups.setdefault(figure["population"] or "All populations", []).append(image)
     return groups

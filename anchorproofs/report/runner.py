@@ -47,7 +47,7 @@ def run(
     A claim that did not finish has the verdict `error`. Ctrl-C raises `KeyboardInterrupt`.
     """
     Plan(job.cases, job.seed)
-    sources = catalog.sources(paths)
+    sources = catalog.checks_files(paths)
     claims = catalog.load(sources)
     if not claims:
         raise InputError(f"there is no claim in {', '.join(map(str, paths))}: write claim(...) lines in a .py file")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from anchorproofs.claims.mutants import MODELS
-from anchorproofs.language.builtins import FAMILIES
+from anchorproofs.language.variables import FAMILIES
 
 FORMAT = 1
 BAD_INPUT, CRASHED = 2, 4
@@ -28,6 +28,12 @@ def sections(report: Report) -> list[tuple[str, list[Entry]]]:
     groups = {"The claims": False, "Beyond the paper": True}
     found = [(name, [c for c in report["claims"] if c["beyond"] == beyond]) for name, beyond in groups.items()]
     return [section for section in found if section[1]]
+
+
+def provenance(report: Report) -> str:
+    """The libraries' versions stay in report.json, so that the same results give the same page on every machine."""
+    run = f"Seed {report['seed']}, {report['cases']} cases a part"
+    return f"{run}, by anchorproofs {report['versions']['anchorproofs']}. report.json names the libraries' versions."
 
 
 def source_words(population: str) -> str:

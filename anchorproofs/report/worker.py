@@ -46,8 +46,8 @@ def _entry(claim: "Claim", job: dict[str, Any]) -> dict[str, Any]:
 
     try:
         with guarded(job["timeout"]):
-            plan = Plan(job["cases"], job["seed"], CLAIM_BUDGET)
-            return entry(claim, plan, curves=job["curves"], audited=job["audited"])
+            plan = Plan(job["cases"], job["seed"], CLAIM_BUDGET, curve=job["curves"])
+            return entry(claim, plan, audited=job["audited"])
     except (InputError, OutOfTime) as error:
         return {"error": str(error), "bad_input": isinstance(error, InputError)}
     except (Exception, SystemExit) as error:

@@ -39,8 +39,8 @@ def approaches(domain: Domain, case: Case, score: Callable[[Case], float], goal:
     """Each way to the edge along which the score rises, one after another, until one converges to `goal`."""
     found: list[Approach] = []
     reached, index = score(case), 0
-    while index < len((parameters := Parameters(domain, case, tied=True)).parameters):
-        for words, place in _ways(parameters.parameters[index], parameters.parameters):
+    while index < len((parameters := Parameters(domain, case, tied=True)).free):
+        for words, place in _ways(parameters.free[index], parameters.free):
             scores, end = [reached], case
             for step in range(1, _STEPS + 1):
                 moved = parameters.with_value(index, place(step))

@@ -1,7 +1,7 @@
-"""The search for the worst case. Floats guide it, and it decides nothing: the caller judges what it finds.
+"""An optimiser over cases. Estimates guide it, and it decides nothing: the caller judges what it finds.
 
-Random cases scout the domain. The best of each shape are then climbed, by moves onto coincidences and by
-Nelder and Mead's simplex, and at each stage only the better half goes on.
+It samples the domain at random. The best case of each shape of population is then climbed, by moves onto coincidences
+and by Nelder and Mead's simplex, and at each stage only the better half goes on.
 """
 
 from __future__ import annotations
@@ -15,23 +15,23 @@ from itertools import islice
 import numpy as np
 from flint import fmpq
 
-from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.meter import METER
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.builtins import STRENGTHS
+from anchorproofs.language.variables import POINTS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.parameters import Kind, Parameters
 from anchorproofs.search.simplify import fewer_pieces
+from anchorproofs.search.symmetry import symmetrised
 from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.families import SYMMETRIC, WITH_ATOMS, WITH_DENSITY, symmetrised
 
+# The score of a case that has no value.
 NOWHERE = -1e300
 # At each stage: how many cases are climbed, the share of the budget, and the size of the first simplex.
 _STAGES = ((8, 0.28, 0.2), (4, 0.2, 0.08), (2, 0.14, 0.03), (1, 0.1, 0.003))
-_SCOUTING = 0.28
+_SAMPLING = 0.28
 _LAWS = [populations.atoms((fmpq(k + 1, 17), 1) for k in range(size)) for size in (1, 1, 2, 2, 3)]
 
 
@@ -51,12 +51,6 @@ class Objective:
     cost: Callable[[Case], float]
 
 
-def guessing(case: Case) -> Effort:
-    """The effort for a guess. What varies with lam shrinks like 1 - lam, so the tolerance does too."""
-    gap = min([1.0, *(1 - float(case.numbers[name]) for name in STRENGTHS if name in case.numbers)])
-    return Effort(max(1e-5 * gap, 1e-7), 600, guess=True)
-
-
 class _Spent(Exception):
     pass
 
@@ -69,14 +63,14 @@ class Search:
 
     def run(self, starts: Sequence[Scored], budget: float, stop: Callable[[], bool] = lambda: False) -> list[Scored]:
         """The best cases found from these, best first. `stop` is asked after each stage."""
-        field = _varied([*starts, *self.scouts([start.case for start in starts], budget * _SCOUTING)])
+        found = _varied([*starts, *self.sample([start.case for start in starts], budget * _SAMPLING)])
         for stage, (count, share, reach) in enumerate(_STAGES):
             if stop():
                 break
-            climbed = [self.climb(one.case, budget * share / len(field[:count]), reach) for one in field[:count]]
+            climbed = [self.climb(one.case, budget * share / len(found[:count]), reach) for one in found[:count]]
             confirmed = (Scored(min(one.score, self.objective.confirm(one, stage)), one.case) for one in climbed)
-            field = sorted(confirmed, key=lambda one: -one.score)
-        return field
+            found = sorted(confirmed, key=lambda one: -one.score)
+        return found
 
     def climb(self, case: Case, budget: float, reach: float) -> Scored:
         """Improve one case for as long as the budget lasts and it helps."""
@@ -95,7 +89,7 @@ class Search:
         return self.best
 
     @property
-    def is_dear(self) -> bool:
+    def has_beta(self) -> bool:
         """A Beta is slow to evaluate, and what it approximates can be tried directly."""
         return any(law and law.parts.betas for law in (self.best.case.population, *self.best.case.laws.values()))
 
@@ -117,17 +111,15 @@ class Search:
     def _poll(self, budget: float) -> None:
         """Try each number at the ends of its range and on the others: extremes sit there more often than not."""
         floor, index = self.left - budget, 0
-        for case in islice(fewer_pieces(self.domain, self.best.case), 12) if self.is_dear else ():
+        for case in islice(fewer_pieces(self.domain, self.best.case), 12) if self.has_beta else ():
             self._try(case)
-        while index < len((parameters := Parameters(self.domain, self.best.case)).parameters) and self.left > floor:
-            parameter = parameters.parameters[index]
+        while index < len((parameters := Parameters(self.domain, self.best.case)).free) and self.left > floor:
+            parameter = parameters.free[index]
             values = [parameter.at(0), parameter.at(1)] if parameter.kind is not Kind.WEIGHT else [parameter.at(0)]
             if parameter.kind is Kind.COUNT:
                 values = [parameter.value - 1, parameter.value + 1, parameter.value * 2, Real.of(1)]
             if parameter.kind is Kind.POSITION:
-                others = [
-                    k.value for k in parameters.parameters if k.kind is Kind.POSITION and k.value != parameter.value
-                ]
+                others = [k.value for k in parameters.free if k.kind is Kind.POSITION and k.value != parameter.value]
                 values += sorted(others, key=lambda value: abs(float(value - parameter.value)))[:1]
             for value in values:
                 self._try(parameters.with_value(index, value))
@@ -136,7 +128,7 @@ class Search:
     def _simplex(self, parameters: Parameters, reach: float) -> None:
         from scipy.optimize import minimize
 
-        start = np.array([parameter.coordinate for parameter in parameters.parameters])
+        start = np.array([parameter.coordinate for parameter in parameters.free])
         if not len(start):
             return
 
@@ -151,7 +143,7 @@ class Search:
         options |= {"maxfev": 100 * len(start), "adaptive": len(start) > 4}
         minimize(loss, start, method="Nelder-Mead", options=options)  # type: ignore[call-overload]
 
-    def scouts(self, models: Sequence[Case], budget: float) -> Iterator[Scored]:
+    def sample(self, models: Sequence[Case], budget: float) -> Iterator[Scored]:
         """Cases at random coordinates, a good many of them at an end of their range."""
         if not models:
             return
@@ -164,7 +156,7 @@ class Search:
                     model = replace(model, population=self.random.choice(shapes))
                 model = replace(model, laws={name: self.random.choice(_LAWS) for name in model.laws})
                 parameters = Parameters(self.domain, model, tied=self.random.random() < 0.5)
-                case = parameters.at([self._coordinate(parameter.kind) for parameter in parameters.parameters])
+                case = parameters.at([self._coordinate(parameter.kind) for parameter in parameters.free])
                 score = self._try(case := case and self._on_an_atom(case))
                 if case:
                     yield Scored(score, case)
@@ -177,19 +169,17 @@ class Search:
     def _on_an_atom(self, case: Case) -> Case | None:
         """Now and then, put a point on an atom."""
         atoms = case.population.parts.atoms if case.population else ()
-        parameters = Parameters(self.domain, case) if atoms and self.random.random() < 0.3 else None
-        points = (
-            [i for i, k in enumerate(parameters.parameters) if k.kind is Kind.POSITION and k.name in case.numbers]
-            if parameters
-            else []
-        )
-        if not (parameters and points):
+        if not atoms or self.random.random() >= 0.3:
+            return case
+        parameters = Parameters(self.domain, case)
+        points = [i for i, one in enumerate(parameters.free) if one.name in POINTS]
+        if not points:
             return case
         return parameters.with_value(self.random.choice(points), Real.of(self.random.choice(atoms)[0]))
 
 
 def _shapes(family: str | None) -> list[Population]:
-    """One population of each shape that scouts fill with numbers. Few atoms are cheap and are often extremal."""
+    """One population of each shape for a sample to fill with numbers. Few atoms are cheap and are often extremal."""
     shapes: list[Population] = []
     if family in WITH_ATOMS:
         sizes = (1, 1, 2, 2, 3) if family in SYMMETRIC else (2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6)

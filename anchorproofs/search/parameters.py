@@ -1,4 +1,4 @@
-"""A case as a row of numbers that a search can turn, each with a coordinate in [0, 1]."""
+"""A case as its free numbers, which a search can vary. Each has a coordinate in [0, 1]."""
 
 from __future__ import annotations
 
@@ -8,14 +8,15 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 
-from anchorproofs.errors import InputError
+from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.evaluation.case import Case, out_of_range
-from anchorproofs.language.builtins import COUNTS, LAWS, STRENGTHS
+from anchorproofs.language.variables import COUNTS, LAWS, STRENGTHS, SYMMETRIC
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Atoms, Beta, Histogram, Mixture, Population, Uniform
 from anchorproofs.numbers.real import ONE, Real
+from anchorproofs.search.placement import settled
+from anchorproofs.search.symmetry import halved, symmetrised
 from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.families import SYMMETRIC, halved, symmetrised
 
 
 class Kind(Enum):
@@ -58,29 +59,27 @@ _Visit = Callable[[Kind, Real, str], Real]
 
 
 class Parameters:
-    """The free numbers of one case. With `tied`, equal numbers of one kind turn as one, as x on an atom does."""
+    """The free numbers of one case. With `tied`, equal numbers of one kind move as one, as x on an atom does."""
 
     def __init__(self, domain: Domain, case: Case, *, tied: bool = False) -> None:
         self.domain, self.case = domain, case
-        self.parameters: list[Parameter] = []
+        self.free: list[Parameter] = []
         self._slots: list[int] = []
 
         def record(kind: Kind, value: Real, name: str) -> Real:
-            twins = (
-                i for i, parameter in enumerate(self.parameters) if parameter.kind is kind and parameter.value == value
-            )
+            twins = (i for i, parameter in enumerate(self.free) if parameter.kind is kind and parameter.value == value)
             slot = next(twins, None) if tied and kind not in (Kind.WEIGHT, Kind.COUNT) else None
-            self._slots.append(len(self.parameters) if slot is None else slot)
-            self.parameters += [Parameter(kind, value, name)] * (slot is None)
+            self._slots.append(len(self.free) if slot is None else slot)
+            self.free += [Parameter(kind, value, name)] * (slot is None)
             return value
 
         self._rebuilt(record)
 
     @property
     def values(self) -> list[Real]:
-        return [parameter.value for parameter in self.parameters]
+        return [parameter.value for parameter in self.free]
 
-    def turned(self, values: Sequence[Real]) -> Case | None:
+    def with_values(self, values: Sequence[Real]) -> Case | None:
         """The nearest case of the domain with these values, if there is one."""
         slots = iter(self._slots)
         try:
@@ -89,15 +88,15 @@ class Parameters:
             return None
         if any(out_of_range(name, value) for name, value in case.numbers.items()):
             return None
-        return self.domain.settled(case, nearest=True)
+        return settled(self.domain, case, nearest=True)
 
     def with_value(self, index: int, value: Real) -> Case | None:
-        return self.turned([value if i == index else parameter.value for i, parameter in enumerate(self.parameters)])
+        return self.with_values([value if i == index else parameter.value for i, parameter in enumerate(self.free)])
 
     def at(self, coordinates: Sequence[float]) -> Case | None:
         """A parameter whose coordinate has not moved keeps its exact value."""
-        pairs = zip(self.parameters, coordinates, strict=True)
-        return self.turned(
+        pairs = zip(self.free, coordinates, strict=True)
+        return self.with_values(
             [parameter.value if s == parameter.coordinate else parameter.at(s) for parameter, s in pairs]
         )
 
@@ -139,7 +138,8 @@ def _visited(population: Population, visit: _Visit, owner: str) -> Population:
             return populations.beta(*(visit(Kind.SHAPE, p, f"a Beta parameter of {owner}") for p in (a, b)))
         case Histogram(heights):
             return _in_whole_numbers(weights(heights))
-    assert isinstance(population, Mixture)
+    if not isinstance(population, Mixture):
+        raise UnknownNode(population)
     parts = [_visited(part, visit, owner) for part, _ in population.components]
     mixed = populations.mixture(zip(parts, weights([share for _, share in population.components]), strict=True))
     return mixed if len(mixed.components) > 1 else mixed.components[0][0]

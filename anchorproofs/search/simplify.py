@@ -6,13 +6,16 @@ from fractions import Fraction
 
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.variables import SYMMETRIC
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.search.parameters import Kind, Parameter, Parameters
+from anchorproofs.search.placement import settled
+from anchorproofs.search.symmetry import symmetrised
 from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.families import SYMMETRIC, belongs, symmetrised
+from anchorproofs.verdicts.families import belongs
 
 _PLAINEST = ("atoms(0: 1)", "atoms(0: 1, 1: 1)", "atoms(0: 2, 1: 1)", "uniform", "atoms(0: 1, 1/2: 1, 1: 1)")
 _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 50, 100, 1_000, 10_000, 10**6)
@@ -42,14 +45,14 @@ def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], tries:
             case = smaller
         parameters = Parameters(domain, case)
         together = (
-            parameters.turned([_rounded(parameter, scale) for parameter in parameters.parameters])
+            parameters.with_values([_rounded(parameter, scale) for parameter in parameters.free])
             for scale in _DENOMINATORS[:8]
         )
         case = accepted(c for c in together if c and complexity(c) < complexity(case)) or case
         for tied in (True, False):
             index = 0
-            while index < len((parameters := Parameters(domain, case, tied=tied)).parameters):
-                moves = (parameters.with_value(index, value) for value in _plainer(parameters.parameters[index]))
+            while index < len((parameters := Parameters(domain, case, tied=tied)).free):
+                moves = (parameters.with_value(index, value) for value in _plainer(parameters.free[index]))
                 case = accepted(move for move in moves if move and _is_no_harder(move, case)) or case
                 index += 1
         if case is start:
@@ -82,7 +85,7 @@ def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
     parameters = Parameters(domain, case)
     long = [
         (i, parameter)
-        for i, parameter in enumerate(parameters.parameters)
+        for i, parameter in enumerate(parameters.free)
         if parameter.value.is_rational and parameter.value.low.q >= 50
     ]
     # One exact number is of no use among others that are only near their best.
@@ -124,13 +127,13 @@ def fewer_pieces(domain: Domain, case: Case) -> Iterator[Case | None]:
         for population in _replacements(case.population):
             population = symmetrised(population) if domain.family in SYMMETRIC else population
             if belongs(population, domain.family):
-                yield domain.settled(replace(case, population=population), nearest=True)
+                yield settled(domain, replace(case, population=population), nearest=True)
     for name in (name for name in case.laws if name in domain.free):
         for law in _replacements(case.laws[name]):
-            yield domain.settled(replace(case, laws={**case.laws, name: law}), nearest=True)
+            yield settled(domain, replace(case, laws={**case.laws, name: law}), nearest=True)
     parameters = Parameters(domain, case)
-    lightest = sorted(range(len(parameters.parameters)), key=lambda index: parameters.parameters[index].value.middle)
-    yield from (parameters.with_value(i, Real.of(0)) for i in lightest if parameters.parameters[i].kind is Kind.WEIGHT)
+    lightest = sorted(range(len(parameters.free)), key=lambda index: parameters.free[index].value.middle)
+    yield from (parameters.with_value(i, Real.of(0)) for i in lightest if parameters.free[i].kind is Kind.WEIGHT)
 
 
 def _replacements(population: Population) -> Iterator[Population]:

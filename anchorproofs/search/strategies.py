@@ -15,12 +15,21 @@ from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis import strategies as st
 
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.builtins import COUNTS, FAMILIES, LAWS, POINTS, STRENGTHS
+from anchorproofs.language.variables import (
+    COUNTS,
+    FAMILIES,
+    LAWS,
+    POINTS,
+    STRENGTHS,
+    SYMMETRIC,
+    WITH_ATOMS,
+    WITH_DENSITY,
+)
 from anchorproofs.model import populations as forms
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real
-from anchorproofs.verdicts.families import SYMMETRIC, WITH_ATOMS, WITH_DENSITY, symmetrised
+from anchorproofs.search.symmetry import symmetrised
 
 Item = TypeVar("Item")
 _BATCH = 110

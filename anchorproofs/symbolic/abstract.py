@@ -11,7 +11,8 @@ point. Inside an integral the symbol G(u) is the rank of the draw u, and each cu
 
 from math import comb
 
-from anchorproofs.errors import Unsupported
+from anchorproofs.errors import UnknownNode, Unsupported
+from anchorproofs.language.variables import FAMILIES, SYMMETRIC, WITH_ATOMS
 from anchorproofs.symbolic.antiderivatives import integral, over_cell
 from anchorproofs.symbolic.measures import Measure
 from anchorproofs.symbolic.paths import Symbol
@@ -25,8 +26,9 @@ class Abstract(Measure):
     def __init__(self, region: Region, family: str) -> None:
         super().__init__(region)
         self.path, self.explorer = region.path, region.explorer
-        self.continuous = family in ("continuous", "centered")
-        self.symmetric = family in ("symmetric", "centered")
+        self.continuous, self.symmetric = family not in WITH_ATOMS, family in SYMMETRIC
+        if family not in FAMILIES:
+            raise UnknownNode(family)
 
     def hull(self) -> tuple[Term, Term]:
         return ZERO, ONE

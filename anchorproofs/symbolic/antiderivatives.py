@@ -35,12 +35,12 @@ def over_cell(region: Region, formula: Term, cell: Cell, area: Area | None = Non
     top, bottom = formula.numerator.coefficients(variable), formula.denominator.coefficients(variable)
     if len(bottom) > 1:
         return result + _over_quadratic(region, top, bottom, cell)
-    return result + _of_polynomial(top, cell) / bottom[0]
+    return result + of_polynomial(top, cell.low, cell.high) / bottom[0]
 
 
-def _of_polynomial(coefficients: list[Term], cell: Cell) -> Term:
+def of_polynomial(coefficients: list[Term], low: Term, high: Term) -> Term:
     primitive = [ZERO, *(c / (k + 1) for k, c in enumerate(coefficients))]
-    return polynomial(primitive, cell.high) - polynomial(primitive, cell.low)
+    return polynomial(primitive, high) - polynomial(primitive, low)
 
 
 def _over_quadratic(region: Region, top: list[Term], bottom: list[Term], cell: Cell) -> Term:
@@ -60,4 +60,5 @@ def _over_quadratic(region: Region, top: list[Term], bottom: list[Term], cell: C
     start, end = cell.low - centre, cell.high - centre
     growth = functions.log(region, (end**2 + square) / (start**2 + square))
     angle = functions.atan(region, end / spread) - functions.atan(region, start / spread)
-    return _of_polynomial(quotient, cell) + rest[1] * growth / 2 + polynomial(rest, centre) * angle / spread
+    whole = of_polynomial(quotient, cell.low, cell.high)
+    return whole + rest[1] * growth / 2 + polynomial(rest, centre) * angle / spread

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
+from anchorproofs.symbolic.antiderivatives import of_polynomial
 from anchorproofs.symbolic.paths import Path, Symbol
-from anchorproofs.symbolic.terms import ONE, ZERO, Term, polynomial, total
+from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
 
 POINT, LEVEL = Symbol("point"), Symbol("level")
 """r and G(r) inside an integrand."""
@@ -46,6 +47,4 @@ def gathered(path: Path, term: Term) -> tuple[Term, list[Stretch]]:
 
 def plain_integral(path: Path, stretch: Stretch) -> Term:
     """The value of a stretch whose integrand is free of G."""
-    coefficients = stretch.integrand.coefficients(path.explorer.term(POINT))
-    primitive = [ZERO, *(c / (k + 1) for k, c in enumerate(coefficients))]
-    return polynomial(primitive, stretch.high) - polynomial(primitive, stretch.low)
+    return of_polynomial(stretch.integrand.coefficients(path.explorer.term(POINT)), stretch.low, stretch.high)

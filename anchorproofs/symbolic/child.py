@@ -1,11 +1,12 @@
 """A child process for work that may not stop by itself.
 
-Z3 can overrun its own timeout, and a process can always be killed. One child serves call after call. It
-leaves when its input closes or its parent is gone, and is started anew after it has been killed.
+The work has a counted budget. But Z3 and FLINT can each run on without counting, and a process can always be killed,
+so a clock stands behind the budget as a last guard. It measures the child's processor time where the platform can.
+
+One child serves call after call. It leaves when its input closes or its parent is gone.
 """
 
 import atexit
-import io
 import os
 import pickle
 import queue
@@ -19,16 +20,17 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any
 
-from flint import fmpq_poly
+from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.symbolic.work import BUDGET, OutOfWork
 
-from anchorproofs.errors import InputError
-
-_START_SECONDS = 120
+_HAS_CPU_TIMER = hasattr(signal, "setitimer")
+# A child that uses no processor time at all is given up after this many seconds, and 20 times its limit.
+_IDLE_SECONDS = 600
 _LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from anchorproofs.symbolic.child import serve; serve()"
 
 
 class Stopped(Exception):
-    """The time ran out, or the child died, as it does when the memory runs out."""
+    """The last guard fired, or the child died. Another machine might have had an answer."""
 
 
 class _Child:
@@ -47,18 +49,17 @@ class _Child:
         with suppress(BrokenPipeError):
             _send(self.process.stdin, request)
         # The first reply says that the imports are done. They do not count against the limit.
-        if self._reply(_START_SECONDS) is None:
-            raise RuntimeError("the solver's process could not start")
-        reply = self._reply(seconds)
-        if reply is None:
-            raise Stopped("the solver's process died")
-        return pickle.loads(reply)
-
-    def _reply(self, seconds: float) -> bytes | None:
         try:
-            return self.replies.get(timeout=min(seconds, threading.TIMEOUT_MAX))
+            if self.replies.get(timeout=_IDLE_SECONDS) is None:
+                raise RuntimeError("the solver's process could not start")
+            reply = self.replies.get(timeout=_IDLE_SECONDS + 20 * seconds if _HAS_CPU_TIMER else seconds)
+            if reply is not None:
+                return pickle.loads(reply)
+            if not _HAS_CPU_TIMER or self.process.wait() != -signal.SIGPROF:
+                raise Stopped("the solver's process died")
         except queue.Empty:
-            raise Stopped(f"the limit of {seconds:g} seconds was reached") from None
+            pass
+        raise Stopped(f"the clock stopped the solver after {seconds:g} seconds, before its counted budget ran out")
 
     def kill(self) -> None:
         self.process.kill()
@@ -72,9 +73,9 @@ _children: dict[int, _Child] = {}
 _lock = threading.Lock()
 
 
-def call(module: str, function: str, *args: object, seconds: float) -> Any:
+def call(module: str, function: str, *args: object, work: float, seconds: float) -> Any:
     """`module.function(*args)` in the child. An `InputError` is raised again here; any other is a crash."""
-    request = pickle.dumps((sys.path, module, function, _packed(args)))
+    request = pickle.dumps((sys.path, module, function, pickle.dumps(args), work, seconds))
     with _lock:
         # Keyed by process, so that a fork never talks to its parent's child.
         child = _children.get(os.getpid())
@@ -107,26 +108,25 @@ def serve() -> None:
     threading.Thread(target=_watch_input, args=(requests,), daemon=True).start()
     threading.Thread(target=_watch_parent, args=(os.getppid(),), daemon=True).start()
     while (request := requests.get()) is not None:
-        sys.path[:], module, function, args = pickle.loads(request)
+        sys.path[:], module, function, args, work, seconds = pickle.loads(request)
         target = getattr(import_module(module), function)
         _send(output, b"")
         reply: tuple[object, Exception | None]
         try:
-            reply = target(*pickle.loads(args)), None
+            if _HAS_CPU_TIMER:
+                # The signal has no handler, and so ends the process even inside compiled code.
+                signal.setitimer(signal.ITIMER_PROF, seconds)
+            with BUDGET.of(work):
+                reply = target(*pickle.loads(args)), None
+        except OutOfWork:
+            reply = None, Unsupported("the solver's budget of counted work ran out")
         except InputError as error:
             reply = None, error
         except Exception:
             reply = None, RuntimeError(f"the solver's process crashed:\n{traceback.format_exc()}")
+        if _HAS_CPU_TIMER:
+            signal.setitimer(signal.ITIMER_PROF, 0)
         _send(output, pickle.dumps(reply))
-
-
-def _packed(args: tuple[object, ...]) -> bytes:
-    """An algebraic number holds FLINT polynomials, which do not pickle by themselves."""
-    stream = io.BytesIO()
-    pickler = pickle.Pickler(stream)
-    pickler.dispatch_table = {fmpq_poly: lambda poly: (fmpq_poly, (poly.coeffs(),))}
-    pickler.dump(args)
-    return stream.getvalue()
 
 
 def _send(stream: IO[bytes], message: bytes) -> None:

@@ -9,6 +9,7 @@ from sympy.core.parameters import distribute
 from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.language.latex import to_latex
 from anchorproofs.language.tree import Bracket, Call, Compare, Name, free_names
+from anchorproofs.language.variables import COUNTS, RANGES, SYMMETRIC
 from anchorproofs.symbolic import display
 from anchorproofs.symbolic.abstract import Abstract
 from anchorproofs.symbolic.derivation import Derivation
@@ -26,7 +27,7 @@ _ATOMLESS = {"any": "continuous", "symmetric": "centered"}
 def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivation:
     tree = problem.tree
     if isinstance(problem.population, str):
-        if tree in (Name("theta"), Name("median")) and problem.population not in ("symmetric", "centered"):
+        if tree in (Name("theta"), Name("median")) and problem.population not in SYMMETRIC:
             raise Unsupported("it depends on the population, and none is given")
         if isinstance(tree, Call) and tree.op == "density" and slope is None:
             problem, slope = _as_slope(problem, tree)
@@ -51,7 +52,8 @@ def _derivation(form: display.Expression) -> Derivation:
 def _as_slope(problem: Problem, density: Call) -> tuple[Problem, str]:
     """Under an unknown G, a density is the slope of the CDF."""
     variable, point = density.args
-    if not isinstance(point, Name) or point.name in {*free_names(variable), *problem.values, "lam", "t", "n"}:
+    taken = {*free_names(variable), *problem.values, "lam", *COUNTS}
+    if not isinstance(point, Name) or point.name not in RANGES.keys() - taken:
         raise Unsupported("under an unknown G, write the density at a variable of its own, such as z")
     return replace(problem, tree=Bracket("P", (Compare("<=", (variable, point)),))), point.name
 
@@ -65,16 +67,16 @@ def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | No
             premises = Premises(problem, path)
             if not premises.is_assumed():
                 return {}
-            value = premises.reduction.value(problem.tree, premises.scope)
+            value = premises.reduction.fold(problem.tree)
             if slope is not None:
                 value = _slope(premises, value, premises.scope[Name(slope)])
-            values = bounds(premises.chain, value) if bounded else {"": value}
+            values = bounds(premises.dynamics, value) if bounded else {"": value}
         except Undefined as error:
             reasons.append(str(error))
             return {}
         if any(symbol.kind == "moment" for term in values.values() for _, symbol in explorer.inside(term)):
             raise Unsupported("the recursion of the moments does not close")
-        return {name: Formula(path, premises.chain.measure, term) for name, term in values.items()}
+        return {name: Formula(path, premises.dynamics.measure, term) for name, term in values.items()}
 
     found = [leaves for path, leaves in explorer.explore(run) if leaves and path.admits()]
     if not found and reasons:
@@ -94,7 +96,7 @@ def _slope(premises: Premises, term: Term, variable: Term) -> Term:
 
 
 def _derivative(premises: Premises, term: Term, variable: Term) -> Term:
-    explorer, measure = premises.path.explorer, premises.chain.measure
+    explorer, measure = premises.path.explorer, premises.dynamics.measure
 
     def of_symbol(inner: Term, symbol: Symbol) -> Term:
         rates = [_derivative(premises, arg, variable) for arg in symbol.args]

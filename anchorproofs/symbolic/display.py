@@ -9,6 +9,9 @@ from flint import fmpq_poly
 from sympy.printing.latex import LatexPrinter
 
 from anchorproofs.errors import Unsupported
+from anchorproofs.language.latex import to_latex
+from anchorproofs.language.tree import Name
+from anchorproofs.language.variables import VARIABLES
 from anchorproofs.symbolic.areas import LEVEL, POINT, gathered
 from anchorproofs.symbolic.merging import Piece
 from anchorproofs.symbolic.moment_bounds import CURRENT
@@ -18,15 +21,9 @@ from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, factored, polynom
 
 Expression = Any
 _R, _G = sympy.Symbol("r"), sympy.Function("G")
-_NAMES = {
-    "lam": r"\lambda",
-    "lam1": r"\lambda_1",
-    "lam2": r"\lambda_2",
-    "eps": r"\varepsilon",
-    "median": "m_G",
-}
 _POINTS = ("z", "y", "x", "v", "u")
 _SMALL = 14
+_LEFT_LIMIT = "SymPy cannot compare or nest a left limit of G, of which the family continuous has none"
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _FUNCTIONS = {
     "G": _G,
@@ -57,7 +54,7 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
 
 
 def latex(expression: Expression) -> str:
-    names = {sympy.Symbol(name): text for name, text in _NAMES.items()}
+    names = {sympy.Symbol(name): to_latex(Name(name)) for name in (*VARIABLES, "median")}
     return str(_Latex({"symbol_names": names}).doprint(expression))
 
 
@@ -96,6 +93,8 @@ class Display:
     def _condition(self, literal: Literal) -> Expression:
         """Solved for a variable, where that needs no division by a symbol."""
         term = prod(literal.factors, start=ONE)
+        if self.term(term).has(sympy.Limit):
+            raise Unsupported(_LEFT_LIMIT)
         for inner, symbol in self._by_rank(term):
             coefficients = term.coefficients(inner)
             slope = coefficients[1].rational
@@ -182,8 +181,10 @@ class Display:
                 return sympy.Integral(_R ** symbol.tag[0] * _G(_R) ** symbol.tag[1], (_R, 0, args[0]))
             case "root":
                 return _root(*args)
+            case "G_left" if args[0].has(_R):
+                raise Unsupported(_LEFT_LIMIT)
         if symbol.kind not in _FUNCTIONS:
-            raise Unsupported("the recursion of the moments does not close")
+            raise Unsupported(f"a {symbol.kind} has no closed form")
         return _FUNCTIONS[symbol.kind](*args)
 
 

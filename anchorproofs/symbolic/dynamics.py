@@ -5,6 +5,7 @@ a triangular recursion in closed form. Otherwise they are symbols, bound by what
 and, at stationarity, by E[Kf(O)] = E[f(O)]. Polynomials are lists of coefficients in powers of s - 1/2.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -17,6 +18,7 @@ from anchorproofs.symbolic.measures import Measure
 from anchorproofs.symbolic.paths import Explorer, Path, Symbol
 from anchorproofs.symbolic.regions import CellKind, Function, Region
 from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, polynomial, shifted, total
+from anchorproofs.symbolic.work import BUDGET
 
 MOST_MOMENT = 60
 MOST_ITERATIONS = 30
@@ -24,7 +26,7 @@ Polynomial = list[Term]
 
 
 class Dynamics:
-    """`reach` is how many degrees past those asked for are bound by stationarity too."""
+    """The chain of one population under one rule. Stationarity binds `reach` more moments than are asked for."""
 
     def __init__(self, measure: Measure, rule: Rule, reach: int = 0) -> None:
         self.measure, self.rule, self.reach = measure, rule, reach
@@ -224,7 +226,9 @@ def _always(rule: Rule, claim: Callable[[Region, Callable[..., Term], list[Term]
         path.know((lam - 1, "<"), *((t, ">=") for t in (lam, *points)), *((t - 1, "<=") for t in points))
         return claim(region, lambda x, u, v: Term.of(rule.step(x, u, v, lam, region.median)), points)
 
-    return all(result for _, result in Explorer().explore(run))
+    # The answer is cached, so no one problem is charged for it.
+    with BUDGET.of(math.inf):
+        return all(result for _, result in Explorer().explore(run))
 
 
 @cache

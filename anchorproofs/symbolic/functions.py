@@ -1,13 +1,13 @@
 """Roots, powers and transcendental functions: each value is a symbol with true facts about it."""
 
 from collections.abc import Callable
-from typing import Any
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.numbers import algebraic
 from anchorproofs.numbers.algebraic import Exact, ends
+from anchorproofs.numbers.precision import precision
 from anchorproofs.symbolic.paths import Path, Symbol
 from anchorproofs.symbolic.regions import Region
 from anchorproofs.symbolic.terms import ONE, ZERO, Term, polynomial
@@ -24,9 +24,7 @@ def exact(path: Path, value: Exact) -> Term:
     minimal = [Term.of(c) for c in field.minimal.coeffs()]
     low, high = field.low, field.high
     # Z3 slows on ends of 200 bits, so take the shortest ends that leave out every other root.
-    with ctx.workprec(256):
-        found: list[Any] = field.minimal.numer().complex_roots()
-        roots = [ends(z.real) for z, _ in found if z.imag.is_zero()]
+    roots = algebraic.real_roots(field.minimal, 256)
     for bits in range(0, 200, 4):
         start, end = fmpq((low * 2**bits).floor(), 2**bits), fmpq((high * 2**bits).ceil(), 2**bits)
         if sum(a <= end and start <= b for a, b in roots) == 1:
@@ -185,6 +183,9 @@ def _increasing(path: Path, kind: str, value: Term, function: Callable[[arb], ar
 
 
 def _enclose(path: Path, term: Term, ball: Callable[[], arb]) -> None:
-    with ctx.workprec(_BITS):
+    with precision(_BITS):
         low, high = ends(ball())
     path.know((term - low, ">="), (term - high, "<="))
+
+
+ELEMENTARY: dict[str, Callable[[Region, Term], Term]] = {"sqrt": sqrt, "log": log, "exp": exp, "floor": floor}

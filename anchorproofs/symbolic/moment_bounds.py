@@ -25,9 +25,9 @@ class Line:
     rate: Term
 
 
-def bounds(chain: Dynamics, value: Term) -> dict[str, Term]:
+def bounds(dynamics: Dynamics, value: Term) -> dict[str, Term]:
     """Named bounds on `value`: the recursions in m, their solutions, and with a finite t their limits."""
-    explorer, region = chain.region.explorer, chain.region
+    explorer, region = dynamics.region.explorer, dynamics.region
     moments = [(term, symbol) for term, symbol in explorer.inside(value) if symbol.kind == "moment"]
     if not moments:
         return {"lower": value, "upper": value}
@@ -35,14 +35,14 @@ def bounds(chain: Dynamics, value: Term) -> dict[str, Term]:
     slope = value.derivative(moment)
     if len(moments) > 1 or symbol.tag != (2,) or not slope.derivative(moment).is_zero:
         raise Unsupported(_SCOPE)
-    if not chain.measure.is_symmetric():
+    if not dynamics.measure.is_symmetric():
         raise Unsupported("bounds need a symmetric population, such as uniform or the family centered")
     lam, *run = symbol.args
-    lines = _lines_of_family(chain, lam) if isinstance(chain.measure, Abstract) else _lines(chain, lam)
+    lines = _lines_of_family(dynamics, lam) if isinstance(dynamics.measure, Abstract) else _lines(dynamics, lam)
     rising = region.holds(slope, ">=")
     found = {}
     for name, line in lines.items():
-        _confirm(chain.path, [], (line.rate, ">="), (line.rate - 1, "<"))
+        _confirm(dynamics.path, [], (line.rate, ">="), (line.rate - 1, "<"))
         side = name if rising else name.replace("upper", "lower") if "upper" in name else "upper"
         limit = line.constant / (1 - line.rate)
         found[f"{name} step"] = line.constant + line.rate * explorer.term(CURRENT)
@@ -54,28 +54,28 @@ def bounds(chain: Dynamics, value: Term) -> dict[str, Term]:
     return found
 
 
-def _lines(chain: Dynamics, lam: Term) -> dict[str, Line]:
+def _lines(dynamics: Dynamics, lam: Term) -> dict[str, Line]:
     """With q = (s - 1/2)^2 the moment is constant + q*h(q), and h is extreme at the ends of q's range."""
-    image = [*chain.image(2, lam, (ZERO, ONE)), ZERO, ZERO]
-    _confirm(chain.path, [], *((odd, "==") for odd in image[1::2]))
-    low, high = chain.region.ordered(*(polynomial(image[2::2], end) for end in (ZERO, HALF**2)))
-    square = chain.region.explorer.term(POINT)
+    image = [*dynamics.image(2, lam, (ZERO, ONE)), ZERO, ZERO]
+    _confirm(dynamics.path, [], *((odd, "==") for odd in image[1::2]))
+    low, high = dynamics.region.ordered(*(polynomial(image[2::2], end) for end in (ZERO, HALF**2)))
+    square = dynamics.region.explorer.term(POINT)
     rate = polynomial(image[2::2], square)
-    _confirm(chain.path, [(square, ">="), (square - HALF**2, "<=")], (rate - low, ">="), (rate - high, "<="))
+    _confirm(dynamics.path, [(square, ">="), (square - HALF**2, "<=")], (rate - low, ">="), (rate - high, "<="))
     return {"lower": Line(image[0], low), "upper": Line(image[0], high)}
 
 
-def _lines_of_family(chain: Dynamics, lam: Term) -> dict[str, Line]:
+def _lines_of_family(dynamics: Dynamics, lam: Term) -> dict[str, Line]:
     """Below 1/2 a symmetric G lies in [0, 1/2], so put those two levels in its place under the integrals.
 
     The moment is continuous in the start, so the starts 0, 1/2 and 1 need no case of their own.
     """
-    path, explorer = chain.path, chain.region.explorer
+    path, explorer = dynamics.path, dynamics.region.explorer
     point, level, gap = (explorer.term(symbol) for symbol in (POINT, LEVEL, Symbol("gap")))
     path.know((gap, ">"), (gap - HALF, "<"))
 
     def moment(start: Term) -> Term:
-        return chain.advanced(lambda outcome: (outcome - HALF) ** 2, start, lam)
+        return dynamics.advanced(lambda outcome: (outcome - HALF) ** 2, start, lam)
 
     def one_integral(term: Term) -> tuple[Term, Stretch, list[Relation]]:
         rest, stretches = gathered(path, term)
@@ -94,7 +94,7 @@ def _lines_of_family(chain: Dynamics, lam: Term) -> dict[str, Line]:
         _confirm(path, within, (growth.integrand - flat.integrand, relation), (rates[-1].derivative(gap), "=="))
 
     own, noise, within = one_integral(centre)
-    other, spread, _ = one_integral(chain.measure.mean(lambda bliss: (bliss - HALF) ** 2))
+    other, spread, _ = one_integral(dynamics.measure.mean(lambda bliss: (bliss - HALF) ** 2))
     _confirm(
         path,
         within,

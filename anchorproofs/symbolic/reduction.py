@@ -5,26 +5,34 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial
 
-from flint import fmpq
-
-from anchorproofs.errors import Undefined, Unsupported
-from anchorproofs.language.builtins import FUNCTIONS, is_random, strength
+from anchorproofs.errors import Undefined, UnknownNode, Unsupported
+from anchorproofs.language.builtins import (
+    BUILTINS,
+    NEVER_REDUCED,
+    START,
+    TIME,
+    VALUE,
+    Argument,
+    arguments,
+    builtin_name,
+    is_random,
+)
+from anchorproofs.language.operations import Algebra
 from anchorproofs.language.tree import (
     Arithmetic,
     Binder,
-    Bracket,
     Call,
     Compare,
     Logic,
     Name,
     Node,
     Number,
-    is_condition,
     map_children,
     walk,
 )
+from anchorproofs.numbers.real import Real, rational
 from anchorproofs.symbolic import functions
 from anchorproofs.symbolic.dynamics import Dynamics
 from anchorproofs.symbolic.measures import Explicit
@@ -33,8 +41,8 @@ from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
 
 MOST_SUMMANDS = 200
 MOST_ROUNDS = 4
+# The values of names, and of the random variables that an enclosing integral has fixed.
 Scope = Mapping[Node, Term]
-"""The values of names, and of the random variables that an enclosing integral has fixed."""
 _U, _V = Name("U"), Name("V")
 
 
@@ -50,6 +58,8 @@ class _StationaryOutcome(Node):
 
 @dataclass(frozen=True)
 class _Walk(Node):
+    """X(rounds, start, lam)."""
+
     rounds: Term
     start: Node
     lam: Term
@@ -59,30 +69,84 @@ class _Walk(Node):
         return (self.start,)
 
 
-class Reduction:
-    def __init__(self, chain: Dynamics) -> None:
-        self.chain, self.measure, self.region = chain, chain.measure, chain.region
+class Reduction(Algebra):
+    """Each comparison is settled on the path, so a condition's value is exactly 1 or 0."""
+
+    def __init__(self, dynamics: Dynamics, scope: Scope) -> None:
+        super().__init__(dynamics.rule)
+        self.dynamics, self.measure, self.region, self.scope = dynamics, dynamics.measure, dynamics.region, scope
 
     def value(self, node: Node, scope: Scope) -> Term:
-        """The value of an expression, or the indicator of a condition."""
+        found: Term = Reduction(self.dynamics, scope).fold(node)
+        return found
+
+    def truth(self, node: Node, *, strict: bool = False) -> bool | None:
+        """Whether a statement or an assumption holds, or None where it is undefined.
+
+        Any one operand may settle `and` or `or`, so a proof skips the fewest cases. If `strict`, all must be defined.
+        """
+        if not isinstance(node, Logic):
+            with suppress(Undefined):
+                return bool(self.fold(node) == ONE)
+            return None
+        decisive, answers = {"and": False, "or": True}[node.op], []
+        for arg in node.args:
+            answers.append(self.truth(arg, strict=strict))
+            if answers[-1] is decisive and not strict:
+                return decisive
+        return None if None in answers else decisive if decisive in answers else not decisive
+
+    def constant(self, value: Real) -> Term:
+        return Term.of(value.low)
+
+    def is_zero(self, value: Term) -> bool:
+        return value.is_zero
+
+    def divide(self, top: Term, bottom: Term) -> Term:
+        return self.region.divide(top, bottom)
+
+    def power(self, base: Term, exponent: Term) -> Term:
+        return functions.power(self.region, base, exponent)
+
+    def minimum(self, left: Term, right: Term) -> Term:
+        return self.region.ordered(left, right)[0]
+
+    def maximum(self, left: Term, right: Term) -> Term:
+        return self.region.ordered(left, right)[1]
+
+    def median(self, first: Term, second: Term, third: Term) -> Term:
+        return self.region.median(first, second, third)
+
+    def absolute(self, value: Term) -> Term:
+        return self.maximum(-value, value)
+
+    def indicator(self, relation: str, difference: Term) -> Term:
+        return ONE if self.region.holds(difference, relation) else ZERO
+
+    def function(self, node: Call, argument: Term) -> Term:
+        of_population = {"G": self.measure.cdf, "b": self.measure.drift, "SC": self.measure.social_cost}
+        if node.op in of_population:
+            return of_population[node.op](argument)
+        if node.op in functions.ELEMENTARY:
+            return functions.ELEMENTARY[node.op](self.region, argument)
+        raise UnknownNode(node)
+
+    def argument(self, place: Argument, node: Node) -> Term:
+        value: Term = self.fold(node)
+        if place.range and place.range.is_whole and functions.whole_parts(self.region.path, value) is None:
+            raise Unsupported(f"{place.words} is not a whole combination of t and n")
+        if place.range and not all(self.region.holds(value - limit, op) for op, limit in place.range.limits):
+            raise Undefined(place.requirement)
+        return value
+
+    def leaf(self, node: Node) -> Term:
         if isinstance(node, _Reduced):
             return node.value
         if isinstance(node, Number):
-            return Term.of(fmpq(node.value.numerator, node.value.denominator))
-        if isinstance(node, Arithmetic):
-            return self._arithmetic(node.op, [self.value(arg, scope) for arg in node.args])
-        if isinstance(node, Call):
-            return self._call(node, scope)
-        if isinstance(node, Bracket):
-            return self._bracket(node, scope)
-        if isinstance(node, Binder):
-            return self._binder(node, scope)
-        if is_condition(node):
-            return ONE if self.truth(node, scope) else ZERO
-        if node in scope:
-            return scope[node]
-        assert isinstance(node, Name)
-        match node.name:
+            return Term.of(rational(node.value))
+        if isinstance(node, Name | _StationaryOutcome | _Walk) and node in self.scope:
+            return self.scope[node]
+        match name := builtin_name(node):
             case "pi":
                 return functions.pi(self.region.path)
             case "theta":
@@ -90,161 +154,81 @@ class Reduction:
             case "median":
                 return self.measure.median()
             case "distortion":
-                return self._call(Call("distortion", ()), scope)
-        raise Unsupported(f"{node.name} has no closed form")
+                least = self.divide(ONE, self.measure.social_cost(self.measure.median()))
+                return least * self.dynamics.stationary(self.measure.social_cost, self._strength(node))
+            case "E" | "P" | "Var":
+                return self._bracket(name, *map(self._lower, node.children))
+            case "density":
+                return self._density(*node.children)
+            case "integral" if isinstance(node, Binder):
+                return self.measure.integral(partial(self._body, node), *map(self.fold, node.args[1:]))
+            case "sum" if isinstance(node, Binder):
+                return self._sum(node)
+            case _ if name in NEVER_REDUCED:
+                raise Unsupported(f"{name} has no closed form")
+        raise UnknownNode(node)
 
-    def truth(self, node: Node, scope: Scope, *, strict: bool = False) -> bool:
-        """Read from the left until it is settled. If `strict`, every quantity in it must be defined."""
-        if isinstance(node, _Reduced):
-            return node.value == ONE
-        if isinstance(node, Compare):
-            return self.region.holds(self.value(node.args[0], scope) - self.value(node.args[1], scope), node.op)
-        assert isinstance(node, Logic)
-        answers = (self.truth(arg, scope, strict=strict) for arg in node.args)
-        return (all if node.op == "and" else any)(list(answers) if strict else answers)
+    def _strength(self, node: Node) -> Term:
+        return self.argument(*arguments(node)[-1])
 
-    def lazy_truth(self, node: Node, scope: Scope) -> bool | None:
-        """As `truth`, but any operand may settle `and` or `or`, so a proof skips the fewest cases.
+    def _body(self, node: Binder, point: Term) -> Term:
+        return self.value(node.args[0], {**self.scope, Name(node.variable): point})
 
-        None stands for undefined.
-        """
-        if not isinstance(node, Logic):
-            with suppress(Undefined):
-                return self.truth(node, scope)
-            return None
-        decisive, undefined = node.op == "or", False
-        for arg in node.args:
-            answer = self.lazy_truth(arg, scope)
-            if answer is decisive:
-                return decisive
-            undefined |= answer is None
-        return None if undefined else not decisive
-
-    def _arithmetic(self, op: str, args: list[Term]) -> Term:
-        left, right = args[0], args[-1]
-        match op:
-            case "neg":
-                return -left
-            case "+":
-                return left + right
-            case "-":
-                return left - right
-            case "*":
-                return left * right
-            case "/":
-                return self.region.divide(left, right)
-        return functions.power(self.region, left, right)
-
-    def _call(self, node: Call, scope: Scope) -> Term:
-        region, measure = self.region, self.measure
-        if node.op == "density":
-            return self._density(node, scope)
-        if FUNCTIONS[node.op].laws or "mix" in node.op:
-            raise Unsupported(f"{node.op} has no closed form")
-        args = [self.value(arg, scope) for arg in node.args]
-        match node.op:
-            case "stance":
-                return Term.of(self.chain.rule.stance(args[0], args[1], self._strength(node, scope)))
-            case "step":
-                return self.chain.step(args[0], args[1], args[2], self._strength(node, scope))
-            case "distortion":
-                least = region.divide(ONE, measure.social_cost(measure.median()))
-                return least * self.chain.stationary(measure.social_cost, self._strength(node, scope))
-            case "med":
-                return region.median(*args)
-            case "min" | "max":
-                return reduce(lambda a, b: region.ordered(a, b)[node.op == "max"], args)
-            case "abs":
-                return region.ordered(-args[0], args[0])[1]
-            case "ceil":
-                return -functions.floor(region, -args[0])
-            case "G" | "b" | "SC":
-                return {"G": measure.cdf, "b": measure.drift, "SC": measure.social_cost}[node.op](args[0])
-            case "sqrt":
-                return functions.sqrt(region, args[0])
-        return {"log": functions.log, "exp": functions.exp, "floor": functions.floor}[node.op](region, args[0])
-
-    def _strength(self, node: Name | Call, scope: Scope) -> Term:
-        lam = self.value(strength(node), scope)
-        if self.region.holds(lam, "<") or self.region.holds(lam - 1, ">="):
-            raise Undefined("an anchoring strength must be at least 0 and below 1")
-        return lam
-
-    def _binder(self, node: Binder, scope: Scope) -> Term:
-        low, high = (self.value(end, scope) for end in node.args[1:])
-
-        def body(point: Term) -> Term:
-            return self.value(node.args[0], {**scope, Name(node.variable): point})
-
-        if node.op == "integral":
-            return self.measure.integral(body, low, high)
-        if low.whole is None or high.whole is None or high.whole - low.whole >= MOST_SUMMANDS:
+    def _sum(self, node: Binder) -> Term:
+        low, high = (self.argument(*end).whole for end in arguments(node)[1:])
+        if low is None or high is None or high - low >= MOST_SUMMANDS:
             raise Unsupported(f"a sum needs whole numbers as limits, and at most {MOST_SUMMANDS} terms")
-        return total(body(Term.of(index)) for index in range(low.whole, high.whole + 1))
+        return total(self._body(node, Term.of(index)) for index in range(low, high + 1))
 
-    def _density(self, node: Call, scope: Scope) -> Term:
-        """The slope of the CDF, where it is the same on both sides."""
+    def _density(self, of: Node, at: Node) -> Term:
+        """The slope of the CDF, where it is the same on both sides. At 0 and at 1 only the inner side counts."""
         if not isinstance(self.measure, Explicit):
             raise Unsupported("a density under an unknown G must be the whole expression")
-        variable, point = self._lower(node.args[0], scope), self.value(node.args[1], scope)
-        slopes = []
-        for side in (CellKind.BEFORE, CellKind.AFTER):
-            level, cdf = self.region.beside(lambda z: self._mean(Compare("<=", (variable, _Reduced(z)))), point, side)
-            slope = cdf.derivative(level)
-            if self.region.holds(slope.denominator.at(level, point), "=="):
-                raise Unsupported("a density is unbounded")
-            slopes.append(slope.at(level, point))
-        if self.region.holds(slopes[0] - slopes[1], "!="):
+        variable, point, slopes = self._lower(of), self.fold(at), []
+
+        def cdf(z: Term) -> Term:
+            return self._mean(Compare("<=", (variable, _Reduced(z))))
+
+        for side, end in ((CellKind.BEFORE, 0), (CellKind.AFTER, 1)):
+            if self.region.holds(point - end, "!="):
+                z, formula = self.region.beside(cdf, point, side)
+                slope = formula.derivative(z)
+                if self.region.holds(slope.denominator.at(z, point), "=="):
+                    raise Unsupported("a density is unbounded")
+                slopes.append(slope.at(z, point))
+        if self.region.holds(slopes[0] - slopes[-1], "!="):
             raise Undefined("a density jumps here")
         return slopes[0]
 
-    def _bracket(self, node: Bracket, scope: Scope) -> Term:
-        body, *given = (self._lower(arg, scope) for arg in node.args)
-        chance = self._mean(given[0]) if given else ONE
-        scale = self.region.divide(ONE, chance)
+    def _bracket(self, name: str, body: Node, *given: Node) -> Term:
+        scale = self.divide(ONE, self._mean(given[0]) if given else ONE)
         mean = scale * self._mean(body, *given)
-        if node.op != "Var":
-            return mean
-        return scale * self._mean(Arithmetic("*", (body, body)), *given) - mean**2
+        return scale * self._mean(Arithmetic("*", (body, body)), *given) - mean**2 if name == "Var" else mean
 
-    def _lower(self, node: Node, scope: Scope) -> Node:
+    def _lower(self, node: Node, place: Argument = VALUE) -> Node:
         """Replace all that is not random by its value, and name the sources of randomness."""
         if not is_random(node):
-            return _Reduced(self.value(node, scope))
-        if isinstance(node, Name | Call):
-            head = node.name if isinstance(node, Name) else node.op
-            if head == "O":
-                return _StationaryOutcome(self._strength(node, scope))
+            return _Reduced(self.argument(place, node))
+        name = builtin_name(node)
+        if name is None:
             if isinstance(node, Name):
-                if node not in (_U, _V):
-                    raise Unsupported(f"{head} is an arbitrary law")
-                return node if self.chain.rule.independent else _U
-            if head == "X":
-                return self._lower_walk(node, scope)
-            if FUNCTIONS[head].anchored:
-                args = [self._lower(arg, scope) for arg in node.args[: FUNCTIONS[head].count]]
-                return node.with_children((*args, _Reduced(self._strength(node, scope))))
-        return map_children(node, lambda child: self._lower(child, scope))
-
-    def _lower_walk(self, node: Call, scope: Scope) -> Node:
-        rounds, lam = self.value(node.args[0], scope), self._strength(node, scope)
-        if functions.whole_parts(self.region.path, rounds) is None:
-            raise Unsupported("a number of rounds is not a whole combination of t and n")
-        if self.region.holds(rounds, "<"):
-            raise Undefined("the number of rounds is negative")
-        start = self._lower(node.args[1], scope)
-        if isinstance(start, _Reduced):
-            self._check_start(start.value)
+                raise Unsupported(f"{node.name} is an arbitrary law")
+            return map_children(node, self._lower)
+        if BUILTINS[name].is_pointwise:
+            return node.with_children(tuple(self._lower(arg, its) for its, arg in arguments(node)))
+        if name in ("U", "V"):
+            return node if self.rule.independent else _U
+        if name == "O":
+            return _StationaryOutcome(self._strength(node))
+        if name != "X":
+            raise UnknownNode(node)
+        rounds, lam = self.argument(TIME, node.children[0]), self._strength(node)
+        start = self._lower(node.children[1], START)
         if isinstance(start, _Walk) and start.lam == lam:
             return _Walk(rounds + start.rounds, start.start, lam)
         if any(isinstance(part, _Walk) for part in walk(start)):
             raise Unsupported("a chain starts from a chain of another strength")
         return _Walk(rounds, start, lam)
-
-    def _check_start(self, start: Term) -> Term:
-        if self.region.holds(start, "<") or self.region.holds(start - 1, ">"):
-            raise Undefined("the chain starts outside [0, 1]")
-        return start
 
     def _mean(self, body: Node, given: Node | None = None) -> Term:
         """E[body; given] of lowered trees: over O, then U and V, then the draws of the chains."""
@@ -255,7 +239,7 @@ class Reduction:
         walks = list(dict.fromkeys(part for part in parts if isinstance(part, _Walk)))
 
         def integrand(scope: Scope) -> Term:
-            return self.value(body, scope) if given is None or self.truth(given, scope) else ZERO
+            return self.value(body, scope) if given is None or self.value(given, scope) == ONE else ZERO
 
         def over(sources: list[Node], scope: Scope) -> Term:
             if not sources:
@@ -266,7 +250,7 @@ class Reduction:
                 return over(sources[1:], {**scope, source: point})
 
             if isinstance(source, _StationaryOutcome):
-                return self.chain.stationary(rest, source.lam)
+                return self.dynamics.stationary(rest, source.lam)
             return self.measure.mean(rest)
 
         try:
@@ -276,7 +260,7 @@ class Reduction:
             raise Unsupported(f"a random quantity may be undefined ({error})") from None
 
     def _over_walks(self, function: Callable[[Scope], Term], walks: list[_Walk], scope: Scope) -> Term:
-        starts = [self._check_start(self.value(entry.start, scope)) for entry in walks]
+        starts = [Reduction(self.dynamics, scope).argument(START, entry.start) for entry in walks]
         counts = [entry.rounds.whole for entry in walks]
         concrete = [count for count in counts if count is not None]
         if len(concrete) < len(walks) or min(concrete, default=0) > 1:
@@ -306,7 +290,7 @@ class Reduction:
         def given_state(state: Term) -> Term:
             return self._round_by_round(function, walks, [state] * len(walks), counts, scope)
 
-        return self.chain.after(given_state, base + lead, starts[0], lam)
+        return self.dynamics.after(given_state, base + lead, starts[0], lam)
 
     def _round_by_round(
         self,
@@ -323,9 +307,9 @@ class Reduction:
 
         def next_round(u: Term, v: Term) -> Term:
             moved = [
-                self.chain.step(state, u, v, entry.lam) if count else state
+                self.dynamics.step(state, u, v, entry.lam) if count else state
                 for entry, state, count in zip(walks, states, counts, strict=True)
             ]
             return self._round_by_round(function, walks, moved, [max(c - 1, 0) for c in counts], scope)
 
-        return self.chain.over_pair(next_round)
+        return self.dynamics.over_pair(next_round)

@@ -15,6 +15,7 @@ import z3
 
 from anchorproofs.numbers.real import SIGNS
 from anchorproofs.symbolic.terms import Term, factored
+from anchorproofs.symbolic.work import BUDGET
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
 _ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
@@ -69,6 +70,7 @@ class Solver:
     def __init__(self) -> None:
         self._context = z3.Context()
         self._clauses: dict[Disjunction, Any] = {}
+        self._steps = 0
         self._tactics = {name: z3.Tactic(name, self._context) for name, _ in _ATTEMPTS}
 
     def possible(self, clauses: Sequence[Disjunction]) -> bool:
@@ -91,6 +93,9 @@ class Solver:
             for formula in formulas:
                 z3.Z3_solver_assert(self._context.ref(), solver.solver, formula.ast)
             answer = solver.check()
+            steps = solver.statistics().get_key_value("rlimit count")
+            BUDGET.spend(300 + steps - self._steps)
+            self._steps = steps
             if answer != z3.unknown:
                 break
         return answer, solver

@@ -10,6 +10,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from anchorproofs.errors import Unsupported
+from anchorproofs.symbolic.work import BUDGET
 
 SYMBOLS = 96
 MOST_TERMS = 50_000
@@ -91,6 +92,7 @@ class Term:
             return [self]
         if index in self.denominator.symbols:
             raise Unsupported("an integrand is not a polynomial")
+        BUDGET.spend(10 * len(self.top))
         rest, found = self.top, []
         while not rest.is_zero():
             rest, constant = divmod(rest, symbol.top)
@@ -120,6 +122,7 @@ class Term:
 
     def __add__(self, operand: Term | fmpq | int) -> Term:
         other = Term.of(operand)
+        BUDGET.spend(20 + len(self.top) + len(other.top))
         if self.bottom == other.bottom:
             return Term(self.top + other.top, self.bottom)
         top = _times(self.top, other.bottom) + _times(other.top, self.bottom)
@@ -179,9 +182,15 @@ def shifted(coefficients: Sequence[Term], centre: Term) -> list[Term]:
     return result
 
 
-@lru_cache(maxsize=20_000)
 def factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
     """A constant and irreducible polynomials with their powers, negative for the denominator's."""
+    # The charge is the same whether or not an earlier problem has left the answer in the cache.
+    BUDGET.spend(100 + 20 * (len(term.top) + len(term.bottom)))
+    return _factored(term)
+
+
+@lru_cache(maxsize=20_000)
+def _factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
     (above, tops), (below, bottoms) = term.top.factor(), term.bottom.factor()
     factors = [(Term(p), int(k)) for p, k in tops] + [(Term(p), -int(k)) for p, k in bottoms]
     return above / below, tuple(sorted(factors, key=lambda entry: (len(entry[0].text), entry[0].text)))
@@ -190,6 +199,7 @@ def factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
 def _times(left: Any, right: Any) -> Any:
     if len(left) * len(right) > 100 * MOST_TERMS:
         raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
+    BUDGET.spend(10 + len(left) * len(right))
     return left * right
 
 
@@ -202,6 +212,7 @@ def _power(base: Any, power: int) -> Any:
     if max(c.height_bits() for c in base.coeffs()) * power > MOST_BITS:
         raise Unsupported(f"a power is past the limit of {MOST_BITS:,} bits")
     count = len(Term(base).symbols)
-    if min(comb(len(base) + power - 1, power), comb(degree + count, count)) > MOST_TERMS:
+    if (size := min(comb(len(base) + power - 1, power), comb(degree + count, count))) > MOST_TERMS:
         raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
+    BUDGET.spend(20 + size)
     return base**power

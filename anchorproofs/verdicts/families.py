@@ -1,56 +1,22 @@
-"""The families of populations: who belongs, and how any population gives a symmetric one."""
-
-from flint import fmpq
+"""Whether a population is in a family."""
 
 from anchorproofs.evaluation.api import evaluate
-from anchorproofs.model import populations
-from anchorproofs.model.populations import Atoms, Histogram, Mixture, Population, mirrored
-
-SYMMETRIC = ("symmetric", "centered")
-WITH_ATOMS = ("any", "discrete", "symmetric")
-WITH_DENSITY = ("any", "continuous", "symmetric", "centered")
-_HALF = fmpq(1, 2)
+from anchorproofs.language.variables import SYMMETRIC, WITH_ATOMS, WITH_DENSITY
+from anchorproofs.model.populations import Population, mirrored
+from anchorproofs.numbers.real import holds
 
 
-def belongs(population: Population, family: str) -> bool:
-    """Whether the population is known to be in the family."""
+def belongs(population: Population, family: str) -> bool | None:
+    """None if enclosures cannot tell, as for two mixtures of Betas that may have one law."""
     if family not in WITH_ATOMS and not population.is_continuous:
         return False
     if family not in WITH_DENSITY and not population.is_discrete:
         return False
-    if family not in SYMMETRIC or _same_parts(population, mirrored(population)):
+    if family not in SYMMETRIC or _listed(population) == _listed(mirrored(population)):
         return True
-    return evaluate("TV(U, 1 - U)", population=population).exact == "0"
+    return holds("==", evaluate("TV(U, 1 - U)", population=population).real)
 
 
-def symmetrised(population: Population) -> Population:
-    """The even mixture of a population and its mirror image, in its plainest form."""
-    image = mirrored(population)
-    match population, image:
-        case Atoms(points), Atoms(others):
-            return populations.atoms([*points, *others])
-        case Histogram(heights), Histogram(others) if heights != others:
-            return populations.histogram(a + b for a, b in zip(heights, others, strict=True))
-        case Mixture(components), _:
-            return populations.mixture((symmetrised(part), share) for part, share in components)
-    return population if population == image else populations.mixture([(population, 1), (image, 1)])
-
-
-def halved(population: Population) -> Population:
-    """A population with few free numbers that `symmetrised` turns into this symmetric one."""
-    match population:
-        case Atoms(points):
-            return populations.atoms((x, w * 2 if x < _HALF else w) for x, w in points if x <= _HALF)
-        case Mixture(((first, share), (second, other))) if share == other and second == mirrored(first):
-            return first
-        case Mixture(components):
-            return populations.mixture((halved(part), share) for part, share in components)
-    return population
-
-
-def _same_parts(first: Population, second: Population) -> bool:
-    def listed(population: Population) -> list[str]:
-        parts = population.parts
-        return [*map(str, parts.atoms), *sorted(map(str, parts.blocks)), "", *sorted(map(str, parts.betas))]
-
-    return listed(first) == listed(second)
+def _listed(population: Population) -> list[list[str]]:
+    parts = population.parts
+    return [sorted(map(str, kind)) for kind in (parts.atoms, parts.blocks, parts.betas)]

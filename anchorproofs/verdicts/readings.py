@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
 from flint import fmpq
 
-from anchorproofs.language.tree import Node
+from anchorproofs.errors import Imprecise, Undefined, UnknownNode, Unsupported
+from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.language.tree import Compare, Logic, Node
 from anchorproofs.numbers.real import ZERO, Real, holds
 
 _DIGITS, _FLOOR = fmpq(1, 10**9), fmpq(1, 10**12)
 
 
 class Status(IntEnum):
-    """In order: `and` takes the least of its operands' statuses, and `or` the greatest."""
+    """A case is tight if the enclosures overlap and the sides agree to nine digits, and skipped if one is undefined."""
 
     VIOLATED = 0
     UNDECIDED = 1
@@ -67,6 +70,10 @@ class Reading:
     def size(self) -> fmpq:
         return max(self.lhs.magnitude, self.rhs.magnitude)
 
+    @property
+    def relative_width(self) -> float:
+        return float(self.gap.width / self.size) if self.size else 0.0
+
     @cached_property
     def status(self) -> Status:
         answer = holds(self.relation.replace("<", ">"), self.gap)
@@ -74,7 +81,7 @@ class Reading:
             return Status.DECIDED if answer else Status.VIOLATED
         # The floor is for sides that are lost in the noise around 0. Tiny sides of a known size, such as two
         # rates of decay, must still agree to a few digits.
-        is_resolved = self.lhs.sign() and self.rhs.sign()
+        is_resolved = {self.lhs.sign(), self.rhs.sign()} <= {-1, 1}
         floor = min(_FLOOR, self.size / 1000) if is_resolved else _FLOOR
         agree = self.gap.magnitude <= max(floor, _DIGITS * self.size)
         # Sides that agree are no evidence for a strict relation.
@@ -129,3 +136,30 @@ class Reading:
 
 
 Finding = Reading | NoValue
+
+
+def status_of(findings: Sequence[Finding]) -> Status:
+    return min(finding.status for finding in findings)
+
+
+def no_value(error: Undefined | Unsupported | Imprecise) -> NoValue:
+    status = Status.SKIPPED if isinstance(error, Undefined) else Status.UNDECIDED
+    return NoValue(status, str(error), final=not isinstance(error, Imprecise))
+
+
+def finding_of(node: Node, evaluator: Evaluator) -> Finding:
+    """A comparison's finding, or for `and` and `or` that of the operand which settles it, as in the prover."""
+    if isinstance(node, Compare):
+        try:
+            return Reading(evaluator.value(node.args[0]), node.op, evaluator.value(node.args[1]), node.args)
+        except (Undefined, Unsupported, Imprecise) as error:
+            return no_value(error)
+    if not isinstance(node, Logic) or node.op not in ("and", "or"):
+        raise UnknownNode(node)
+    findings = [finding_of(arg, evaluator) for arg in node.args]
+    findings.sort(key=lambda found: (found.status, -found.score if isinstance(found, Reading) else 0))
+    if node.op == "and":
+        return findings[0]
+    # An operand that may yet hold counts for more than one that is undefined.
+    pending = [found for found in findings if found.status == Status.UNDECIDED]
+    return pending[0] if pending and findings[-1].status == Status.SKIPPED else findings[-1]

@@ -6,23 +6,21 @@ import pytest
 
 from anchorproofs import InputError, check, sharpen
 from anchorproofs.claims import saved
-from anchorproofs.claims.check import Plan, decide
-from anchorproofs.language.builtins import FAMILIES
+from anchorproofs.claims.check import Plan, examine
 from anchorproofs.language.parser import parse_statement
-from anchorproofs.symbolic.problems import Proof
+from anchorproofs.language.variables import FAMILIES
+from anchorproofs.proof.prover import Proof
+from anchorproofs.search.draws import draws
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.evidence import draws
 from anchorproofs.verdicts.families import belongs
 
 STORED = Path(__file__).parents[1] / "data" / "counterexample-1.json"
 
 
-def quickly(statement, population="any", *assume, budget=500, proof=None):
-    plan = Plan(cases=50, budget=budget)
-    evidence = plan.evidence(Conjecture(parse_statement(statement), Domain.of(population, assume, None)))
-    evidence.proof = proof
-    return decide(evidence, plan)
+def quickly(statement, population="any", *assume, budget=500):
+    conjecture = Conjecture(parse_statement(statement), Domain.of(population, assume, None))
+    return examine(conjecture, Plan(cases=50, budget=budget)).result
 
 
 def test_a_refutation_shows_the_simplest_case_and_the_worst():
@@ -67,9 +65,10 @@ def test_a_strict_bound_at_pi_is_refuted_by_closed_forms_and_verified(tmp_path):
     assert saved.verify(tmp_path / "case.json").outcome == "confirmed"
 
 
-def test_a_proof_that_a_case_contradicts_is_a_crash_and_no_verdict():
+def test_a_proof_that_a_case_contradicts_is_a_crash_and_no_verdict(monkeypatch):
+    monkeypatch.setattr(Conjecture, "prove", lambda _: Proof("proved", "a faulty prover"))
     with pytest.raises(AssertionError, match="was proved, and yet fails"):
-        quickly("x <= 1/2", proof=Proof("proved", "a faulty prover", {}))
+        quickly("x <= 1/2")
 
 
 @pytest.mark.parametrize(

@@ -14,11 +14,11 @@ NUMBERS = (
 
 
 def audited(declared):
-    return entry(declared, PLAN, curves=False, audited=True)
+    return entry(declared, PLAN, audited=True)
 
 
 def test_the_paper_has_a_claim_for_each_of_its_28_statements():
-    claims = catalog.load(catalog.sources([]))
+    claims = catalog.load(catalog.checks_files([]))
     assert [one.name.split()[1] for one in claims[:28]] == NUMBERS.split()
     assert {one.label for one in claims} >= audit.FOUNDATIONS
     assert sum(not isinstance(one.parts[0].conjecture.statement, Node) for one in claims) <= 6

@@ -45,8 +45,19 @@ def test_no_start_is_further_from_stationarity_than_the_supremum(case):
     assert evaluator.value(parse_expression(area)).low <= evaluator.value(parse_expression("d_mix(2)")).high
 
 
-def test_a_slice_of_the_soak_has_no_miss():
-    soak = Path(__file__).parents[2] / "benchmarks" / "soak.py"
-    done = subprocess.run([sys.executable, soak, "--cases", "60", "--workers", "1"], capture_output=True, text=True)
+def soak(*options):
+    script = Path(__file__).parents[2] / "benchmarks" / "soak.py"
+    done = subprocess.run([sys.executable, script, *options, "--workers", "1"], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert all(route in done.stdout for route in ("exact", "mpmath", "finer"))
+    return done.stdout
+
+
+def test_a_slice_of_the_soak_has_no_miss():
+    printed = soak("--cases", "60", "--statements", "0")
+    assert all(route in printed for route in ("exact", "mpmath", "finer"))
+
+
+def test_a_slice_of_the_generated_statements_has_no_crash_and_no_disagreement():
+    printed = soak("--cases", "0", "--statements", "300")
+    made = ("two efforts", "brute force", "a rewriting", "derive", "a refutation", "a proof", "check")
+    assert [comparison for comparison in made if comparison not in printed] == []

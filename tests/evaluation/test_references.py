@@ -4,15 +4,17 @@ from fractions import Fraction
 
 import mpmath
 import pytest
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from anchorproofs import Enclosure, InputError, WidthWarning, evaluate
-from anchorproofs.bounds.certificate import certified_mean
+from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.model.functionals import functionals_of
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.real import rational
 
 SPREAD = "E[(O - theta)^2]"
 # Self-placements from 1 to 7 in the American National Election Studies of 1996 (public domain).
@@ -73,7 +75,9 @@ def test_two_atoms_are_exact_and_the_certificate_encloses_them(p, lam):
     assert evaluate("E[O^2]", population=population, values={"lam": lam}).exact == str(second)
     square = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 0, 1]),))
     steps = pair_law(functionals_of(parse_population(population), 0), *UNIT_INTERVAL)
-    certified = Enclosure(certified_mean(square, steps, fmpq(*lam.as_integer_ratio()), Effort(1e-9, 1_000)))
+    certificate = Certificate(square, steps, rational(lam))
+    Collocation(certificate, Effort(1e-9, 1_000)).certify()
+    certified = Enclosure(certificate.enclosure)
     assert second in certified
     assert certified.width < 1e-9
 
@@ -109,6 +113,7 @@ def test_what_has_no_enclosure_is_refused_by_name(expression, options, hint):
 
 def test_a_start_that_is_only_enclosed_is_one_random_variable():
     assert Fraction(1, 6) in evaluate("E[U*X(1, exp(log(2)) - 2, 0)]", population="uniform")
+    assert Fraction(1, 4) in evaluate("E[U*X(1, exp(1)*exp(-1)/2, 0)]", population="uniform")
 
 
 def test_thousands_of_atoms_are_enclosed_through_a_stand_in():

@@ -9,10 +9,8 @@ from flint import fmpq
 from anchorproofs import evaluate
 from anchorproofs.evaluation.api import enclose
 from anchorproofs.evaluation.case import Case
-from anchorproofs.evaluation.joint import draw_stationary
 from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.population_text import parse_population
-from anchorproofs.model.functionals import functionals_of
 
 PATHS, LAM, ROUNDS = 60_000, 0.6, 4
 SAMPLERS = {
@@ -64,13 +62,21 @@ def test_the_mixing_time_is_when_the_slower_end_comes_close():
     assert before.mean() - mean > 0.1 > run([before], 1, sample, rng)[0].mean() - mean
 
 
-@pytest.mark.parametrize(("lam", "width"), [(fmpq(0), fmpq(0)), (fmpq(1, 2), fmpq(1, 10**6))])
-def test_coupling_from_the_past_draws_from_the_stationary_law(lam, width):
-    text, rng = "atoms(0: 1, 1/2: 1, 1: 2)", random.Random(3)
-    draws = [draw_stationary(functionals_of(parse_population(text), 0), lam, width, rng) for _ in range(300)]
-    values = np.array([float(draw) for draw in draws])
-    assert max(draw.width for draw in draws) <= width
-    assert (
-        abs(values.mean() - float(evaluate("E[O]", population=text, values={"lam": str(lam)})))
-        < 4 * values.std() / 300**0.5
-    )
+def from_the_past(lam, atoms, rng):
+    """An exact draw of O, to 1e-9: chains from 0 and 1 run to the present from ever earlier (Propp and Wilson)."""
+    past = []
+    while True:
+        past += [rng.choices(atoms, k=2) for _ in range(len(past) + 1)]
+        ends = [0.0, 1.0]
+        for pair in reversed(past):
+            ends = [(1 - lam) * sorted([*pair, x])[1] + lam * x for x in ends]
+        if ends[1] - ends[0] < 1e-9:
+            return ends[0]
+
+
+@pytest.mark.parametrize("lam", [0, 0.5])
+def test_the_stationary_mean_agrees_with_coupling_from_the_past(lam):
+    rng = random.Random(3)
+    values = np.array([from_the_past(lam, [0, 0.5, 1, 1], rng) for _ in range(3_000)])
+    found = evaluate("E[O]", population="atoms(0: 1, 1/2: 1, 1: 2)", values={"lam": lam})
+    assert abs(values.mean() - float(found)) < 4 * values.std() / len(values) ** 0.5

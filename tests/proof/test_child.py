@@ -1,18 +1,21 @@
 import os
 import subprocess
 import sys
+from bisect import bisect_left
 
 import pytest
 
+from anchorproofs import check
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.proof.prover import prove
 from anchorproofs.symbolic import child
+from anchorproofs.verdicts.conjecture import Conjecture
 
 STATEMENT = parse_statement("step(x, u, v) <= 1")
 
 
 def child_id():
-    return child.call("os", "getpid", seconds=300)
+    return child.call("os", "getpid", work=0, seconds=300)
 
 
 def test_one_child_serves_call_after_call():
@@ -22,9 +25,36 @@ def test_one_child_serves_call_after_call():
 def test_work_that_never_ends_is_killed_and_the_next_proof_goes_through(wrong_rules):
     before = child_id()
     proof = prove(STATEMENT, rule=wrong_rules.Endless(), seconds=0.3)
-    assert (proof.status, proof.method) == ("unknown", "the limit of 0.3 seconds was reached")
+    assert (proof.status, proof.was_stopped) == ("unknown", True)
+    assert "the clock stopped the solver after 0.3 seconds" in proof.method
     assert prove(STATEMENT, seconds=300).status == "proved"
     assert child_id() != before
+
+
+def test_a_verdict_says_when_the_clock_stopped_the_prover(wrong_rules, monkeypatch):
+    monkeypatch.setattr(Conjecture, "prove", lambda _: prove(STATEMENT, rule=wrong_rules.Endless(), seconds=0.3))
+    result = check("x <= 1", cases=5)
+    assert result.verdict == "holds" and "note       the clock stopped the solver" in str(result)
+
+
+def test_time_spent_waiting_is_not_held_against_a_proof():
+    assert child.call("time", "sleep", 1, work=0, seconds=0.5) is None
+
+
+def test_the_budget_runs_out_at_the_same_point_whatever_came_before():
+    statement = parse_statement("E[X(2, x)] <= 1")
+
+    def is_enough(work):
+        proof = prove(statement, population="atoms(0: 1, 1: 2)", work=work)
+        assert not proof.was_stopped and (proof.status == "proved" or "counted work" in proof.method)
+        return proof.status == "proved"
+
+    least = bisect_left(range(2**21), True, key=is_enough)
+    assert 0 < least < 2**21
+    child.stop()
+    assert is_enough(least)
+    child.stop()
+    assert not is_enough(least - 1)
 
 
 def test_a_child_that_dies_gives_no_verdict(wrong_rules):
@@ -41,9 +71,9 @@ def test_a_busy_child_leaves_when_its_parent_dies():
     script = """
 import os, threading
 from anchorproofs.symbolic import child
-child.call("os", "getpid", seconds=300)
+child.call("os", "getpid", work=0, seconds=300)
 threading.Timer(0.3, os._exit, [7]).start()
-child.call("time", "sleep", 600, seconds=600)
+child.call("time", "sleep", 600, work=0, seconds=600)
 """
     # The child shares its parent's standard error, so the pipe closes only when both are gone.
-    assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE, timeout=300).returncode == 7
+    assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE).returncode == 7

@@ -14,7 +14,6 @@ from anchorproofs.language.population_text import parse_number
 from anchorproofs.proof import prover
 from anchorproofs.proof.prover import prove
 
-PATIENCE = 300
 WORST, HALVES = "atoms(0: sqrt(2)/2, 1: 1 - sqrt(2)/2)", "atoms(0: 1/2, 1: 1/2)"
 NOW, NEXT = "E[(X(t, x) - 1/2)^2]", "E[(X(t + 1, x) - 1/2)^2]"
 GAP = "step(y, U, V) - step(x, U, V)"
@@ -104,7 +103,6 @@ ON_A_FAMILY = [
 
 def ask(statement, population="any", *assumptions, **options):
     trees = [parse_statement(assumption) for assumption in assumptions]
-    options.setdefault("seconds", PATIENCE)
     return prove(parse_statement(statement), population=population, assumptions=trees, **options)
 
 
@@ -258,8 +256,14 @@ def test_a_huge_polynomial_is_refused():
 def test_bad_input_is_an_error():
     with pytest.raises(InputError, match="unknown population"):
         ask("E[U] <= 1", "unifrom")
-    with pytest.raises(InputError, match="seconds"):
-        ask("x <= 1", seconds=0)
+
+
+def test_a_system_that_old_releases_of_z3_call_unsatisfiable_is_refuted():
+    statement = "24*z - 24*x + 24*lam1 - 24*lam + 18*(24*lam2)/(24*lam2 + 8) - 24*lam2 != 6"
+    equations = ["24*z*(24*x + 8) == 18*24*x", "24*lam1*(24*lam + 8) == 18*24*lam"]
+    proof = ask(statement, "any", *equations, "x > 0", "lam2 > 0", "24*lam <= 6", "24*lam2 <= 6 + 24*z")
+    assert proof.status == "refuted"
+    assert not is_true(statement, "any", proof.values)
 
 
 def test_answers_do_not_depend_on_the_hash_seed_and_the_caller_loads_no_solver():
@@ -269,7 +273,7 @@ from anchorproofs.language.parser import parse_statement
 from anchorproofs.symbolic.derivation import derive
 from anchorproofs.proof.prover import prove
 for text in ({UPDATE!r}, "x*y + z*u < v + lam + 1/3", "{NEXT} <= {NOW}"):
-    print(prove(parse_statement(text), population="uniform", seconds={PATIENCE}))
+    print(prove(parse_statement(text), population="uniform"))
 print(derive("P[stance(U, x) <= z]"))
 print(sorted({{"sympy", "z3"}} & set(sys.modules)))
 """

@@ -5,12 +5,13 @@ import os
 import shutil
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from markdown_it import MarkdownIt
 
 from anchorproofs.errors import InputError
-from anchorproofs.report.publish import publish
+from anchorproofs.report.publish import publish, refresh_page
 
 STORED = Path(__file__).parents[1] / "data" / "report-1.json"
 HOSTILE = r"<script>document.title='x'</script> | **b** [a](b) \input{x} 100% $&#_^~ Erdős λ 中"
@@ -98,6 +99,25 @@ def test_a_new_report_removes_its_old_figures_and_nothing_else(tmp_path):
     (tmp_path / "figures" / "mine.pdf").write_text("a user's own")
     publish(report | {"claims": report["claims"][1:2]}, tmp_path)
     assert sorted(path.name for path in (tmp_path / "figures").iterdir()) == ["lemma-1-2-part-1.pdf", "mine.pdf"]
+    (plot,) = (tmp_path / "plots").iterdir()
+    assert f"](plots/{plot.name})" in (tmp_path / "report.md").read_text(encoding="utf-8")
+    assert ElementTree.parse(plot).getroot().tag == "{http://www.w3.org/2000/svg}svg"
+
+
+def test_the_pages_are_the_same_whichever_libraries_gave_the_same_results(tmp_path):
+    report = json.loads(STORED.read_text(encoding="utf-8"))
+    first = publish(report, tmp_path / "first")
+    second = publish(report | {"versions": report["versions"] | {"python": "3.99", "numpy": "9"}}, tmp_path / "second")
+    for name in ("report.md", "index.html", *(f"plots/{plot.name}" for plot in (first / "plots").iterdir())):
+        assert (first / name).read_bytes() == (second / name).read_bytes()
+
+
+def test_a_stored_standing_opens_under_its_present_name(tmp_path):
+    report = json.loads(STORED.read_text(encoding="utf-8"))
+    report["claims"][0]["standing"] = "machine-checked in steps"
+    (tmp_path / "report.json").write_text(json.dumps(report))
+    refresh_page(tmp_path)
+    assert ">tested steps<" in (tmp_path / "index.html").read_text(encoding="utf-8")
 
 
 def test_if_one_file_cannot_be_written_none_is_replaced(tmp_path):

@@ -15,7 +15,7 @@ claim("SC(median) <= SC(x)", name="Lemma 1.2", population="discrete")
 claim("x^2 <= x", name="Lemma 1.3")
 """
 FAULTS = """
-import os, signal, time
+import os, signal
 import pytest
 from anchorproofs import claim
 claim("x <= 1", name="sound")
@@ -23,8 +23,6 @@ claim("x <= 1", name="sound")
 def dies(): os.kill(os.getpid(), signal.SIGKILL)
 @claim
 def raises(): return 1/0
-@claim
-def hangs(): time.sleep(999)
 @claim
 def skips(): pytest.skip()
 """
@@ -59,14 +57,22 @@ def test_one_worker_or_two_elsewhere_give_the_same_report(anchorproofs, tmp_path
 
 def test_a_claim_that_does_not_finish_is_an_error_and_the_earlier_report_stays(anchorproofs, tmp_path, earlier):
     (tmp_path / "faults.py").write_text(FAULTS)
-    done = anchorproofs("report", "faults.py", *QUICK, "--timeout", "6", "--json")
+    done = anchorproofs("report", "faults.py", *QUICK, "--timeout", "0", "--json")
     errors = {
         claim["name"]: claim["error"] for claim in json.loads(done.stdout)["claims"] if claim["verdict"] == "error"
     }
     assert errors.pop("raises").startswith("it raised ZeroDivisionError")
-    assert errors == {"dies": "its worker died", "hangs": "it did not finish in 6 seconds", "skips": "it was skipped"}
+    assert errors == {"dies": "its worker died", "skips": "it was skipped"}
     assert done.returncode == 4 and "error: dies: its worker died" in done.stderr
     assert earlier() and (tmp_path / "reports" / "unfinished" / "index.html").exists()
+
+
+def test_a_claim_that_hangs_is_stopped_by_the_clock_which_says_so(anchorproofs, tmp_path):
+    (tmp_path / "slow.py").write_text(
+        "import time\nfrom anchorproofs import claim\n@claim\ndef hangs(): time.sleep(999)"
+    )
+    done = anchorproofs("report", "slow.py", *QUICK, "--timeout", "1")
+    assert done.returncode == 4 and "error: hangs: it did not finish in 1 seconds" in done.stderr
 
 
 def test_an_interrupt_leaves_the_earlier_report_and_no_worker(tmp_path, command, earlier):
@@ -88,7 +94,7 @@ def test_an_interrupt_leaves_the_earlier_report_and_no_worker(tmp_path, command,
             time.sleep(0.1)
         process.send_signal(signal.SIGINT)
         # Standard error closes only once the workers, which share it, have gone too.
-        assert "interrupted" in process.communicate(timeout=120)[1]
+        assert "interrupted" in process.communicate()[1]
     assert process.returncode == 130 and earlier()
 
 

@@ -2,10 +2,14 @@
 
 import pytest
 
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.check import Plan
 from anchorproofs.language.parser import parse_statement
+from anchorproofs.proof.prover import Proof
+from anchorproofs.search.draws import draw
+from anchorproofs.search.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Status
 
 SPREAD = "E[(O - theta)^2]"
@@ -70,8 +74,10 @@ TRUE = {
 
 
 def tried(plan, statement, population="any", *assume):
-    evidence = plan.evidence(Conjecture(parse_statement(statement), Domain.of(population, assume, None)))
-    examine(evidence, plan.budget)
+    conjecture = Conjecture(parse_statement(statement), Domain.of(population, assume, None))
+    evidence, seed = Evidence(conjecture, plan.cases, Proof("unknown", "not asked")), f"{plan.seed} {conjecture.text}"
+    draw(evidence, seed)
+    search(evidence, seed, plan.budget, tightness=True)
     return evidence
 
 

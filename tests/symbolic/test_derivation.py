@@ -225,8 +225,8 @@ def test_without_a_closed_form_the_message_points_to_eval(expression, options):
 
 
 def test_a_long_derivation_is_stopped(monkeypatch):
-    monkeypatch.setattr(derivation, "SECONDS", 0.2)
-    with pytest.raises(Unsupported, match=r"limit of 0\.2 seconds"):
+    monkeypatch.setattr(derivation, "WORK", 100_000)
+    with pytest.raises(Unsupported, match="budget of counted work"):
         derive("P[X(4, x) <= z]", population="histogram(1, 2, 3, 4, 5)")
 
 

@@ -1,0 +1,58 @@
+"""The stationary law where it has a closed form: with no anchoring, and for two atoms."""
+
+from collections.abc import Callable
+from itertools import accumulate, pairwise
+from math import comb
+
+from flint import fmpq
+
+from anchorproofs.model.functionals import Functionals
+from anchorproofs.model.laws import Law
+from anchorproofs.model.populations import Population
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.polynomials import Poly, coefficients
+from anchorproofs.numbers.real import ONE, ZERO, Real, total
+
+
+def unanchored_cdf(level: Real) -> Real:
+    """The stationary CDF at lam = 0, where G is `level` (Lemma 3.5). It rises with the level."""
+    if level.exact is None:
+        low, high = (unanchored_cdf(Real.of(min(max(end, fmpq(0)), fmpq(1)))) for end in (level.low, level.high))
+        return Real(low.low, high.high)
+    return level**2 / (level**2 + (1 - level) ** 2)
+
+
+def unanchored_slope(level: Real) -> Real:
+    """The derivative of `unanchored_cdf`."""
+    return 2 * level * (1 - level) / (level**2 + (1 - level) ** 2) ** 2
+
+
+def exact_law(population: Population, lam: fmpq) -> Law | None:
+    """The stationary law, if it has finitely many atoms and nothing else."""
+    points = population.parts.atoms
+    if not population.is_discrete or (lam and len(points) > 1):
+        return None
+    levels = [ZERO, *map(unanchored_cdf, accumulate(weight for _, weight in points))]
+    return Law(tuple((x, high - low) for (x, _), (low, high) in zip(points, pairwise(levels), strict=True)))
+
+
+def unanchored_step_mean(curve: Piecewise, at_point: Callable[[fmpq], Real], functionals: Functionals) -> Real:
+    """The stationary mean at lam = 0 of a step function, from the mass on each break and between each two."""
+    below, upto = (
+        [unanchored_cdf(functionals.cdf(Real.of(x), left=left)) for x in curve.breaks] for left in (True, False)
+    )
+    on_breaks = total(at_point(x) * (upto[i] - below[i]) for i, x in enumerate(curve.breaks))
+    return on_breaks + total(curve.at(x) * (below[i + 1] - upto[i]) for i, x in enumerate(curve.breaks[:-1]))
+
+
+def two_atom_mean(poly: Poly, upper: Real, lam: fmpq) -> Real:
+    """The stationary mean of a polynomial, for a weight `upper` at 1 and the rest at 0.
+
+    The chain stays, or moves to lam*x or to lam*x + 1 - lam, so each moment follows from the lower ones.
+    """
+    down, up = (1 - upper) ** 2, upper**2
+    moments = [ONE]
+    for k in range(1, poly.degree() + 1):
+        gained = total(moments[j] * (lam**j * (1 - lam) ** (k - j) * comb(k, j)) for j in range(k))
+        moments.append(gained * up / ((down + up) * (1 - lam**k)))
+    return total(c * moment for c, moment in zip(coefficients(poly), moments, strict=False))

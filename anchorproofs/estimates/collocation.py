@@ -1,0 +1,105 @@
+"""The search for a certificate of a stationary mean: an h for which r = f + (Kh - h)/(1 - lam) is nearly constant.
+
+Collocation makes r equal to one `level` at every point of a mesh. The mesh is then refined where r strays.
+"""
+
+import numpy as np
+from flint import fmpq
+
+from anchorproofs.bounds.certificate import Certificate, Residual
+from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.meter import METER
+from anchorproofs.estimates.estimate import Estimate
+from anchorproofs.estimates.first_mesh import first_mesh, most_cells
+from anchorproofs.estimates.floats import FloatPiecewise, float_strength, locate
+from anchorproofs.estimates.linear_system import LinearSystem
+from anchorproofs.estimates.mesh import Mesh
+from anchorproofs.numbers.precision import precision
+from anchorproofs.numbers.ranges import Floats, float_gap
+from anchorproofs.numbers.real import rational
+
+_FITS, _PROPOSALS, _QUICK_FITS, _CORRECTIONS = 24, 8, 3, 3
+# What rounding leaves in r, as a share of the size of h/(1 - lam).
+_NOISE = 3e-15
+# Offsets, in cell widths, of the cuts that close in on a narrow error.
+_GRADED = np.array([0, *(side / 3.0**k for side in (-1, 1) for k in range(2, 7))])
+_WORK_A_MILLISECOND = 16
+
+
+class Collocation:
+    def __init__(self, certificate: Certificate, effort: Effort) -> None:
+        self.certificate, self.pair, self.tolerance = certificate, certificate.pair, effort.tolerance
+        self.target, self.lam = FloatPiecewise(certificate.function), float_strength(certificate.lam)
+        self.most = most_cells(self.pair, effort.work)
+        self.mesh = first_mesh(self.target, self.pair, self.lam, effort.tolerance, self.most)
+        self.deadline = METER.spent + effort.work / _WORK_A_MILLISECOND
+        self.solved: Mesh | None = None
+        self.values, self.level = np.zeros(0), 0.0
+
+    def estimate(self) -> Estimate:
+        """The level is a weighted mean of r, and so is far closer to the truth than r's worst value."""
+        self._fit(self.tolerance, _QUICK_FITS)
+        return Estimate(self.level, self.stray / 4 + self.noise)
+
+    def certify(self) -> None:
+        """Submit better and better proposals, until the certificate is narrow enough or stops narrowing."""
+        best, allowed, stalls = None, self.tolerance / 3, 0
+        for _ in range(_PROPOSALS):
+            self._fit(allowed, _FITS)
+            residual = self._submit()
+            stalls += best is not None and residual.width > best * fmpq(3, 4)
+            best = self.certificate.enclosure.width
+            if best <= rational(self.tolerance) or stalls == 2 or 3 * residual.unavoidable > best:
+                return
+            # The probes missed the worst piece of each cell, so it is narrow, and cuts close in on it.
+            breaks = np.array([float(x) for x in residual.curve.breaks])
+            worst, order = np.zeros(self.mesh.cells, dtype=int), np.argsort(residual.sizes, kind="stable")
+            worst[locate(self.mesh.nodes, breaks[:-1])[order]] = order
+            errors = residual.sizes[worst] / float_gap(self.certificate.lam)
+            cuts = breaks[worst, None] + self.mesh.widths[:, None] * _GRADED
+            if not self._refine(errors, allowed, *cuts[np.argsort(-errors)[: min(4, int((errors > allowed).sum()))]]):
+                return
+
+    def _fit(self, allowed: float, passes: int) -> None:
+        """Solve and refine, until `stray`, the distance of r from its level between the points, is `allowed`."""
+        self.stray = np.inf
+        for remaining in reversed(range(passes)):
+            points = self.mesh.points
+            self.system = LinearSystem(self.mesh.generator(self.pair, self.lam, points))
+            start = None
+            if self.solved and self.system.iterates:
+                start = (self.solved.read(self.values, points), self.level)
+            self.values, self.level = self.system.solve(self.target(points), allowed / 4, start)
+            self.solved = self.mesh
+            self.noise = _NOISE * (float(np.abs(self.values).max()) / (1 - self.lam) + abs(self.level))
+            probes = self.mesh.probes
+            r = self.mesh.generator(self.pair, self.lam, probes) @ self.values + self.target(probes)
+            errors = np.abs(r - self.level).reshape(self.mesh.cells, -1).max(axis=1)
+            before, self.stray = self.stray, float(errors.max())
+            is_rounding = before / 1.1 < self.stray < 300 * self.noise
+            if is_rounding or not (remaining and self._refine(errors, max(allowed * 0.7, self.noise))):
+                break
+
+    def _refine(self, errors: Floats, allowed: float, *cuts: Floats) -> bool:
+        """Whether the mesh could be made finer within the effort."""
+        if self.mesh.cells > 0.97 * self.most or METER.spent > self.deadline:
+            return False
+        finer = self.mesh.refined(errors, allowed, self.most)
+        if finer.cells == self.mesh.cells:
+            return False
+        self.mesh = Mesh(np.concatenate([finer.nodes, *cuts]), finer.degree)
+        return True
+
+    def _submit(self) -> Residual:
+        """Floats cannot see an error below their rounding, but they can correct one that balls have measured."""
+        vectors, level, scale = [self.values], rational(self.level), 1 - self.certificate.lam
+        noise, gain = self.noise, min(30 * _NOISE / (1 - self.lam), 1e-3)
+        while True:
+            residual = self.certificate.submit(self.mesh, vectors, level)
+            if noise < self.tolerance / 100 or self.stray > 300 * self.noise or len(vectors) > _CORRECTIONS:
+                return residual
+            with precision(256):
+                measured = [float(residual.curve.at(point) / scale) for point in self.mesh.exact_points()]
+            correction, shift = self.system.solve(np.array(measured), self.tolerance / 20)
+            vectors.append(correction)
+            level, noise = level + rational(shift), noise * gain

@@ -1,0 +1,62 @@
+"""What the engines for a lowered tree have in common: its leaves, and powers by multiplication."""
+
+from abc import abstractmethod
+from functools import reduce
+
+from anchorproofs.errors import InputError, UnknownNode, Unsupported
+from anchorproofs.evaluation.random_variables import Known, Mapped, Restricted, Source
+from anchorproofs.language import limits
+from anchorproofs.language.operations import Algebra, Value
+from anchorproofs.language.tree import Bracket, Call, Node
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.real import ONE, Real
+
+
+class LoweredAlgebra(Algebra):
+    @abstractmethod
+    def source(self, node: Source) -> Value: ...
+
+    @abstractmethod
+    def mapped(self, curve: Piecewise, argument: Value) -> Value: ...
+
+    @abstractmethod
+    def as_number(self, value: Value) -> Real | None:
+        """An enclosure of the value, if it is held as a constant."""
+
+    @abstractmethod
+    def raised(self, base: Value, exponent: Value) -> Value:
+        """A power whose exponent is not a whole number from 0."""
+
+    def leaf(self, node: Node) -> Value:
+        if isinstance(node, Known):
+            return self.constant(node.value)
+        if isinstance(node, Source):
+            return self.source(node)
+        if isinstance(node, Mapped):
+            return self.mapped(node.curve, self.fold(node.args[0]))
+        if isinstance(node, Restricted):
+            condition = self.fold(node.args[0])
+            return condition if self.is_zero(condition) else condition * self.guarded(condition, node.args[1])
+        if isinstance(node, Bracket) or is_density(node):
+            raise Unsupported("in this place, another bracket or a density cannot depend on an integral's variable")
+        raise UnknownNode(node)
+
+    def is_zero(self, value: Value) -> bool:
+        number = self.as_number(value)
+        return number is not None and number.is_rational and number.low == 0
+
+    def divide(self, top: Value, bottom: Value) -> Value:
+        number = self.as_number(bottom)
+        return top * (self.raised(bottom, self.constant(-ONE)) if number is None else self.constant(1 / number))
+
+    def power(self, base: Value, exponent: Value) -> Value:
+        number = self.as_number(exponent)
+        if number is None or not number.is_whole or number.low < 0:
+            return self.raised(base, exponent)
+        if number.low > limits.DEGREE:
+            raise InputError(f"a power of a random variable is past the limit of {limits.DEGREE}")
+        return reduce(lambda product, _: product * base, range(int(number.low)), self.constant(ONE))
+
+
+def is_density(node: Node) -> bool:
+    return isinstance(node, Call) and node.op == "density"

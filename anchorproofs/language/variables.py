@@ -1,0 +1,53 @@
+"""What a statement ranges over: its variables with their ranges, and the families of populations."""
+
+from dataclasses import dataclass
+
+from anchorproofs.numbers.real import Real, all_hold, holds
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that meet each of `limits`, such as (">=", 0), and are whole numbers if `is_whole`."""
+
+    words: str
+    limits: tuple[tuple[str, int], ...]
+    is_whole: bool = False
+
+    def holds(self, value: Real) -> bool | None:
+        """Whether the value is in the range, or None if its enclosure does not tell."""
+        answers = [holds(relation, value - limit) for relation, limit in self.limits]
+        if self.is_whole:
+            may_be_whole = value.exact is None and value.low.ceil() <= value.high
+            answers.append(None if may_be_whole else value.is_whole)
+        return all_hold(answers)
+
+
+STRENGTH_RANGE = Range("at least 0 and below 1", ((">=", 0), ("<", 1)))
+POINT_RANGE = Range("in [0, 1]", ((">=", 0), ("<=", 1)))
+COUNT_RANGE = Range("a whole number from 0", ((">=", 0),), is_whole=True)
+
+STRENGTHS = ("lam", "lam1", "lam2")
+POINTS = ("x", "y", "z", "u", "v")
+COUNTS = ("t", "n")
+RANGES = {
+    **dict.fromkeys(STRENGTHS, STRENGTH_RANGE),
+    **dict.fromkeys(POINTS, POINT_RANGE),
+    **dict.fromkeys(COUNTS, COUNT_RANGE),
+    "eps": Range("above 0 and below 1", ((">", 0), ("<", 1))),
+}
+LAWS = ("mu", "nu")
+VARIABLES = (*RANGES, *LAWS)
+UNKNOWN_CONSTANT = "C"
+VARIABLE_LATEX = {
+    "lam": r"\lambda",
+    "lam1": r"\lambda_1",
+    "lam2": r"\lambda_2",
+    "eps": r"\varepsilon",
+    "mu": r"\mu",
+    "nu": r"\nu",
+}
+
+FAMILIES = ("any", "discrete", "continuous", "symmetric", "centered")
+WITH_ATOMS = ("any", "discrete", "symmetric")
+WITH_DENSITY = ("any", "continuous", "symmetric", "centered")
+SYMMETRIC = ("symmetric", "centered")

@@ -1,0 +1,94 @@
+"""Move a case until it meets the assumptions, so that a narrow one shapes the draws and does not only filter them."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+
+from flint import fmpq
+
+from anchorproofs.errors import Imprecise, InputError
+from anchorproofs.evaluation.case import Case, out_of_range
+from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.language import limits
+from anchorproofs.language.builtins import free_variables
+from anchorproofs.language.tree import Compare, Logic, Name, Node
+from anchorproofs.language.variables import COUNTS, LAWS
+from anchorproofs.numbers.polynomials import value_at
+from anchorproofs.numbers.real import Real
+from anchorproofs.verdicts.domain import EFFORTS, Domain
+from anchorproofs.verdicts.readings import Status
+
+_Stretch = tuple[fmpq, fmpq]
+
+
+def settled(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
+    """A case that may meet the assumptions: this one, or this one with its variables moved.
+
+    A variable that breaks an assumption goes to the nearest place that meets it, or else to a place that its old value
+    picks evenly from all that do. An assumption that enclosures cannot decide moves nothing.
+    """
+    case = domain.completed(case)
+    # Each assumption is met by moving the last free number that it reads. Under "" stand those that read none.
+    stages: dict[str, list[Node]] = {name: [] for name in ("", *domain.free) if name not in LAWS}
+    for assumption in domain.assumptions:
+        stages[[name for name in ("", *free_variables(assumption)) if name in stages][-1]].append(assumption)
+    for name, conditions in stages.items():
+        places = (place for place in _places(name, conditions, case, nearest) if not out_of_range(name, place))
+        candidates = chain([case], (case.changed(**{name: place}) for place in places) if name else ())
+        moved = next((one for one in candidates if domain.meets(one, conditions, 2) != Status.VIOLATED), None)
+        if moved is None:
+            return None
+        case = moved
+    return case
+
+
+def _places(name: str, conditions: Sequence[Node], case: Case, nearest: bool) -> Iterable[Real]:
+    """Candidates for a variable, best first. The caller checks each against the conditions."""
+    evaluator, old = Evaluator(case, EFFORTS[0]), case.numbers[name].middle
+    try:
+        for condition in conditions:
+            if isinstance(condition, Compare) and condition.op == "==" and Name(name) in condition.args:
+                value = evaluator.value(condition.args[condition.args[0] == Name(name)])
+                if value.exact is not None and "CRootOf" not in str(value):
+                    yield value
+        curve = evaluator.curve(Logic("and", tuple(conditions)), name, limits.ROUNDS if name in COUNTS else 1)
+    except (InputError, Imprecise):
+        return
+    stretches = [(left, left + width) for left, width, piece in curve.cells() if value_at(piece, width) == 1]
+    if name in COUNTS:
+        wholes = [(fmpq(low.ceil()), fmpq(high.floor())) for low, high in stretches]
+        for low, high in sorted(wholes, key=lambda ends: _distance(old, ends)):
+            start = min(max(old if nearest else low + old, low), high)
+            yield from (Real.of(start + step) for step in (0, 1, -1))
+    elif stretches:
+        yield from map(Real.of, _near(old, stretches) if nearest else _spread(old, stretches))
+    yield from map(Real.of, sorted(curve.breaks, key=lambda point: abs(point - old)))
+
+
+def _distance(point: fmpq, stretch: _Stretch) -> fmpq:
+    return max(stretch[0] - point, point - stretch[1], fmpq(0))
+
+
+def _near(point: fmpq, stretches: Sequence[_Stretch]) -> Iterable[fmpq]:
+    """The nearest end of a stretch, and then a point just inside it, in case the end is left out."""
+    low, high = min(stretches, key=lambda stretch: _distance(point, stretch))
+    end, step = (low, high - low) if point - low < high - point else (high, low - high)
+    if end.height_bits() < 100:
+        yield end
+    yield _shortened(end + step / 10**6, abs(step) / 10**7)
+
+
+def _spread(share: fmpq, stretches: Sequence[_Stretch]) -> Iterable[fmpq]:
+    remaining = share * sum((high - low for low, high in stretches), fmpq(0))
+    for low, high in stretches:
+        if remaining <= high - low:
+            if low < low + remaining < high:
+                yield _shortened(low + remaining, min(remaining, high - low - remaining) / 1000)
+            yield from _near(low + remaining, [(low, high)])
+            return
+        remaining -= high - low
+
+
+def _shortened(value: fmpq, slack: fmpq) -> fmpq:
+    """A decimal within `slack` of the value."""
+    scale = 10 ** len(str((1 / slack).ceil()))
+    return value if value.q <= scale else fmpq((value * scale).floor(), scale)

@@ -1,0 +1,33 @@
+"""The prover's budget. It counts arithmetic and Z3's own steps, and so runs out at the same point on every machine.
+
+A unit is about a microsecond.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class OutOfWork(Exception):
+    """It is no `Unsupported`, so that no other route is tried after it."""
+
+
+class Budget:
+    left = math.inf
+
+    def spend(self, units: float) -> None:
+        self.left -= units
+        if self.left < 0:
+            raise OutOfWork
+
+    @contextmanager
+    def of(self, units: float) -> Iterator[None]:
+        """A budget of its own for the work inside."""
+        outer, self.left = self.left, units
+        try:
+            yield
+        finally:
+            self.left = outer
+
+
+BUDGET = Budget()

@@ -1,0 +1,74 @@
+"""From the evidence to a verdict, and from one saved case to its own."""
+
+from enum import StrEnum
+
+from anchorproofs.errors import Unsupported
+from anchorproofs.evaluation.case import Case
+from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence
+from anchorproofs.verdicts.readings import Finding, NoValue, Status
+
+
+class Verdict(StrEnum):
+    """From the strongest to the worst."""
+
+    PROVED = "proved"
+    HOLDS = "holds"
+    UNDECIDED = "undecided"
+    REFUTED = "refuted"
+
+    @property
+    def exit_status(self) -> int:
+        return {Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}.get(self, 0)
+
+
+def judge(evidence: Evidence) -> tuple[Verdict, str | None]:
+    """The verdict, with the prover's method or the reason for doubt. What cannot be enclosed at all is refused."""
+    proof = evidence.proof
+    if evidence.violations and evidence.is_proved:
+        raise AssertionError(f"{evidence.conjecture.text} was proved, and yet fails at {evidence.violations[0].case}")
+    if evidence.violations:
+        return Verdict.REFUTED, None
+    if evidence.is_proved:
+        return Verdict.PROVED, proof.method
+    doubt = _doubt(evidence)
+    notes = [note for note in (doubt, proof.method if proof.was_stopped else None) if note]
+    return Verdict.UNDECIDED if doubt else Verdict.HOLDS, "; ".join(notes) or None
+
+
+def _doubt(evidence: Evidence) -> str | None:
+    """Why the statement cannot be said to hold, though no case violates it."""
+    missing = [found for judged in evidence.judged.values() for found in judged.findings if isinstance(found, NoValue)]
+    undefined, unknown = ([f for f in missing if f.status == status] for status in (Status.SKIPPED, Status.UNDECIDED))
+    undecided = evidence.statuses[Status.UNDECIDED]
+    if not evidence.met:
+        return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
+    if undecided == evidence.met <= len(unknown) and all(found.final for found in unknown):
+        raise Unsupported(unknown[0].reason)
+    if evidence.proof.status == "refuted":
+        return f"a prover found a counterexample that enclosures could not confirm: {evidence.proof.values}"
+    if undecided > MOST_UNDECIDED * evidence.met:
+        cause = unknown[0].reason if 2 * len(unknown) >= undecided else "the enclosures of the two sides overlap"
+        return f"{undecided} of {evidence.met} cases stayed undecided: {cause}"
+    if doubtful := evidence.doubtful():
+        return f"the enclosures cannot rule out a violation at {doubtful.case}"
+    return None
+
+
+def recheck(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | None]:
+    """Whether a counterexample is `confirmed`, `rejected` or `undecided`, with the reason and the finding."""
+    is_member, reason = conjecture.domain.membership(case)
+    if is_member is None:
+        return "undecided", reason, None
+    if not is_member:
+        return "rejected", f"the case is not one of the statement's: {reason}", None
+    case = conjecture.domain.completed(case)
+    findings = conjecture.with_exact_verdict(case, conjecture.refined(case, conjecture.judge(case)))
+    finding = min(findings, key=lambda found: found.status)
+    if finding.status == Status.VIOLATED:
+        return "confirmed", "this case violates the statement", finding
+    reason = finding.reason if isinstance(finding, NoValue) else "the enclosures of the two sides overlap"
+    if finding.status == Status.UNDECIDED:
+        return "undecided", reason, finding
+    detail = f": {reason}" if finding.status != Status.DECIDED else ""
+    return "rejected", f"this case does not violate the statement{detail}", finding

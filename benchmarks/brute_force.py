@@ -1,0 +1,155 @@
+"""The value of a tree for populations of a few atoms, by listing every outcome in Python's fractions.
+
+It shares the tree with the package, and nothing else.
+"""
+
+import math
+import operator
+from fractions import Fraction
+from itertools import pairwise, product
+
+from anchorproofs.language.tree import Arithmetic, Binder, Logic, Name, Number
+
+OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "neg": operator.neg}
+OPERATORS |= {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">=": operator.ge}
+OPERATORS |= {">": operator.gt, "min": min, "max": max, "abs": abs, "floor": math.floor, "ceil": math.ceil}
+OPERATORS |= {"med": lambda *three: sorted(three)[1]}
+
+
+class OutOfReach(Exception):
+    """The value is irrational, needs the stationary law, or has too many outcomes."""
+
+
+class Unlisted(Exception):
+    """The tree reads a draw that has no value yet."""
+
+
+class BruteForce:
+    """`laws` maps U, V, mu and nu to (position, weight) pairs. An undefined value raises an ArithmeticError."""
+
+    def __init__(self, laws):
+        self.laws = laws
+
+    def value(self, node, known):
+        if isinstance(node, Number):
+            return node.value
+        if isinstance(node, Name):
+            return self.name(node.name, known)
+        if isinstance(node, Logic):
+            return Fraction((all if node.op == "and" else any)(self.value(arg, known) for arg in node.args))
+        if isinstance(node, Binder):
+            return self.sum(node, known)
+        if node.op in ("E", "P", "Var", "quantile", "density", "W1", "TV"):
+            return self.of_laws(node, known)
+        if node.op == "X":
+            return self.chain(node, known)[0]
+        args = [self.value(arg, known) for arg in node.args]
+        if node.op in OPERATORS:
+            return Fraction(OPERATORS[node.op](*args))
+        if isinstance(node, Arithmetic) and args[1].denominator == 1 and abs(args[1]) < 20:
+            return args[0] ** int(args[1])
+        return self.of_population(node.op, args, known)
+
+    def name(self, name, known):
+        if name in known:
+            return known[name]
+        if name in self.laws:
+            raise Unlisted(name)
+        if name != "median":
+            raise OutOfReach
+        lowest = min(x for x, _ in self.laws["U"] if 2 * cdf(self.laws["U"], x) >= 1)
+        return (lowest + min(x for x, _ in self.laws["U"] if 2 * cdf(self.laws["U"], x) > 1)) / 2
+
+    def of_population(self, name, args, known):
+        atoms, x = self.laws["U"], args[0]
+        match name:
+            case "G":
+                return cdf(atoms, x)
+            case "SC":
+                return sum(p * abs(u - x) for u, p in atoms)
+            case "b":
+                return sum(p * q * sorted((u, v, x))[1] for (u, p), (v, q) in product(atoms, atoms)) - x
+            case "stance":
+                return x + strength(args[2:], known) * (args[1] - x)
+            case "step":
+                return step(*args[:3], strength(args[3:], known))
+        raise OutOfReach
+
+    def sum(self, node, known):
+        if node.op != "sum":
+            raise OutOfReach
+        first, last = (self.value(end, known) for end in node.args[1:])
+        require(first.denominator == last.denominator == 1)
+        indices = range(int(first), int(last) + 1)
+        return Fraction(sum(self.value(node.args[0], known | {node.variable: Fraction(i)}) for i in indices))
+
+    def chain(self, node, known):
+        """The outcome, and the rounds that it has run. A chain that starts from another goes on with later rounds."""
+        time, start, *rest = node.args
+        rounds, lam = self.value(time, known), strength([self.value(arg, known) for arg in rest], known)
+        require(rounds.denominator == 1 and rounds >= 0)
+        if getattr(start, "op", "") == "X" and strength([self.value(a, known) for a in start.args[2:]], known) == lam:
+            x, done = self.chain(start, known)
+        elif "'X'" in repr(start):
+            raise OutOfReach
+        else:
+            x, done = self.value(start, known), 0
+        require(0 <= x <= 1)
+        for index in range(done, done + int(rounds)):
+            for draw in (f"first {index}", f"second {index}"):
+                if draw not in known:
+                    raise Unlisted(draw)
+            x = step(x, known[f"first {index}"], known[f"second {index}"], lam)
+        return x, done + int(rounds)
+
+    def law(self, node, known, given=None):
+        """(value, probability) pairs. The draws of an enclosing bracket are forgotten, so each bracket has its own."""
+        found, pending = [], [({k: v for k, v in known.items() if k not in self.laws and " " not in k}, Fraction(1))]
+        for _ in range(5_000):
+            if not pending:
+                total = sum(chance for _, chance in found)
+                require(total > 0)
+                return [(value, chance / total) for value, chance in found]
+            state, chance = pending.pop()
+            try:
+                if given is None or self.value(given, state):
+                    found.append((self.value(node, state), chance))
+            except Unlisted as missing:
+                (draw,) = missing.args
+                pending += [(state | {draw: x}, chance * p) for x, p in self.laws.get(draw, self.laws["U"])]
+        raise OutOfReach
+
+    def of_laws(self, node, known):
+        first = self.law(node.args[0], known, *node.args[1:] * (node.op in ("E", "P", "Var")))
+        if node.op in ("E", "P", "Var"):
+            mean = sum(value * chance for value, chance in first)
+            return sum((value - mean) ** 2 * chance for value, chance in first) if node.op == "Var" else mean
+        if node.op in ("quantile", "density"):
+            level = self.value(node.args[1], known)
+            require(node.op == "density" or 0 <= level <= 1)
+            return Fraction(0) if node.op == "density" else min(z for z, _ in first if cdf(first, z) >= level)
+        second = self.law(node.args[1], known)
+        points = sorted({z for z, _ in first + second})
+        gaps = [cdf(first, z) - cdf(second, z) for z in points]
+        if node.op == "W1":
+            return Fraction(sum(abs(gap) * (b - a) for gap, (a, b) in zip(gaps, pairwise(points), strict=False)))
+        return sum(abs(after - before) for before, after in pairwise([0, *gaps])) / 2
+
+
+def require(condition):
+    if not condition:
+        raise ArithmeticError
+
+
+def cdf(law, z):
+    return Fraction(sum(chance for value, chance in law if value <= z))
+
+
+def strength(given, known):
+    lam = given[0] if given else known["lam"]
+    require(0 <= lam < 1)
+    return lam
+
+
+def step(x, u, v, lam):
+    return sorted((x, (1 - lam) * u + lam * x, (1 - lam) * v + lam * x))[1]

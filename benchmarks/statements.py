@@ -1,0 +1,224 @@
+"""Generate a statement, and hold every part of the package that reads it against the others.
+
+A refusal is acceptable. A crash is not, and nor are two answers that cannot both be right.
+"""
+
+import random
+import traceback
+from fractions import Fraction
+from itertools import product
+
+import sympy
+from brute_force import BruteForce, OutOfReach
+from grammar import Generator, rewritten
+
+from anchorproofs.bounds.effort import Effort
+from anchorproofs.claims.check import Plan, examine
+from anchorproofs.errors import Imprecise, InputError, Undefined
+from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.language.builtins import free_variables
+from anchorproofs.language.latex import to_latex
+from anchorproofs.language.parser import parse_statement
+from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.printer import to_text
+from anchorproofs.language.tree import Compare, Logic, Name, number
+from anchorproofs.language.variables import COUNTS, FAMILIES, LAWS, POINTS, STRENGTHS
+from anchorproofs.model.populations import Population
+from anchorproofs.numbers.real import Real, fraction, holds
+from anchorproofs.proof.prover import prove
+from anchorproofs.search.estimator import Estimator
+from anchorproofs.symbolic import child
+from anchorproofs.symbolic.problems import Problem, require_polynomial
+from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import belongs
+from anchorproofs.verdicts.readings import Status, status_of
+
+NEAR_ONE, TINY = "1 - 1/10^17", "1/10^400"
+# The first two values of each variable are the ends of its range.
+VALUES = {
+    **dict.fromkeys(STRENGTHS, ("0", "99/100", "0", "1/2", "1/2", "1/3", "1/2", "3/4")),
+    **dict.fromkeys(POINTS, ("0", "1", "0", "1", "1/2", "1/2", "1/3", "1/4", "3/4", "7/10")),
+    **dict.fromkeys(COUNTS, ("0", "2", "1", "1", "2", "3")),
+    "eps": ("1/1000", "999/1000", "1/2", "1/3"),
+    **dict.fromkeys(LAWS, ("atoms(0: 1)", "atoms(1: 1)", "atoms(0: 1, 1/3: 2)", "atoms(1/2: 1, 1: 1)", "uniform")),
+}
+EXTREME = {
+    **dict.fromkeys(STRENGTHS, (NEAR_ONE, TINY, f"1 - {TINY}", "sqrt(2)/2")),
+    **dict.fromkeys(POINTS, (NEAR_ONE, TINY, "sqrt(2)/2")),
+    "eps": (NEAR_ONE, "1/10^30"),
+}
+POPULATIONS = [
+    *("atoms(0: 2, 1: 1)", "atoms(0: 1, 1: 1)", "atoms(1/4: 1, 1/2: 2, 1: 1)", "atoms(1/2: 1)", "atoms(1: 1)") * 3,
+    *("uniform", "uniform", "beta(2, 1)", "histogram(1, 0, 1)", "histogram(1, 3)", "uniform(1/4, 3/4)") * 2,
+    *("mix(1: atoms(0: 1, 1/2: 1), 1: uniform)", "mix(1: atoms(1: 1), 1: uniform(0, 1/2))"),
+    *("atoms(0: sqrt(2), 1: 1)", "beta(0.5, 0.7)", f"atoms(0: 1, {TINY}: 1, 1: {TINY})"),
+]
+# With very little work the engine cannot enumerate, and must take other routes.
+LITTLE, ENOUGH = Effort(1e-2, 12), Effort(1e-4, 400)
+PROVER_WORK = 150_000
+
+
+class Disagreement(Exception):
+    pass
+
+
+def answer(function, *args):
+    """A value, "undefined", or None for a refusal."""
+    try:
+        return function(*args)
+    except Undefined:
+        return "undefined"
+    except (InputError, Imprecise):
+        return None
+
+
+def evaluated(tree, case, effort=ENOUGH):
+    found = answer(Evaluator(case, effort).value, tree)
+    # A name means something within one evaluation only.
+    return Real(found.low, found.high, found.irrational) if isinstance(found, Real) else found
+
+
+def agree(first, second, routes):
+    """Whether both are values. Two values must overlap."""
+    if not (isinstance(first, Real) and isinstance(second, Real)):
+        return False
+    if holds("==", first - second) is False:
+        raise Disagreement(f"{routes}: {first!r} against {second!r}")
+    return True
+
+
+def by_brute_force(tree, case):
+    laws = {"U": case.population, "V": case.population, **case.laws}
+    values = [*case.numbers.values(), *(weight for law in laws.values() for _, weight in law.parts.atoms)]
+    if not (all(law.is_discrete for law in laws.values()) and all(value.is_rational for value in values)):
+        return None
+    listed = {name: [(fraction(x), fraction(w.low)) for x, w in law.parts.atoms] for name, law in laws.items()}
+    try:
+        return Real.of(BruteForce(listed).value(tree, {name: fraction(v.low) for name, v in case.numbers.items()}))
+    except ArithmeticError:
+        return "undefined"
+    except OutOfReach:
+        return None
+
+
+def derived(tree, population, fixed, case):
+    """`derive` with some values fixed, and its formula at the others, to 30 digits."""
+    if case.laws and set(free_variables(tree)) & set(LAWS):
+        return None
+    if isinstance(population, Population) and answer(lambda: require_polynomial(population) or True) is None:
+        return None
+    problem = Problem(tree, population, (), {name: case.numbers[name] for name in fixed})
+    arguments = ("anchorproofs.symbolic.closed_forms", "closed_form", problem, False, None)
+    try:
+        form = sympy.sympify(child.call(*arguments, work=PROVER_WORK, seconds=20).expression)
+    except child.Stopped:
+        return None
+    if isinstance(population, str):
+        return None
+    if any(value.exact is None or not value.is_rational for value in case.numbers.values()):
+        return None
+    point = form.xreplace({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in case.numbers.items()})
+    value = sympy.N(point, 40, maxn=2000, chop=1e-200)
+    if not value.is_finite or not value.is_real:
+        return f"the formula {form} is {value} here"
+    if abs(value) > 1e300 or 0 < abs(value) < 1e-300:
+        return None
+    return Real.of(Fraction(str(value))).widened(1e-25 * (1 + abs(float(value))))
+
+
+def hold_a_value(tree, case, rng):
+    """The names of the comparisons that could be made."""
+    value = evaluated(tree, case)
+    answer(Estimator(case).value, tree)
+    rough = evaluated(tree, case, LITTLE)
+    if "undefined" in (value, rough) and (isinstance(value, Real) or isinstance(rough, Real)):
+        raise Disagreement(f"two efforts: {value} against {rough}")
+    yield from ["two efforts agree"] * agree(value, rough, "two efforts")
+    listed = by_brute_force(tree, case)
+    if listed == "undefined" and isinstance(value, Real):
+        raise Disagreement(f"brute force finds no value, and eval {value}")
+    yield from ["brute force agrees"] * agree(value, listed, "brute force")
+    other = rewritten(tree, rng)
+    if other != tree:
+        yield from ["a rewriting agrees"] * agree(value, evaluated(other, case), to_text(other))
+
+    fixed = [name for name in free_variables(tree) if name in case.numbers and rng.random() < 0.5]
+    family = rng.choice([name for name in FAMILIES if belongs(case.population, name)])
+    population = rng.choice([case.population, case.population, family])
+    form = answer(derived, tree, population, fixed, case)
+    if not isinstance(value, Real):
+        return
+    if isinstance(form, str):
+        raise Disagreement(f"derive with {fixed} fixed: {form}, and eval {value}")
+    yield from ["derive agrees"] * agree(value, form, f"derive with {fixed} fixed")
+    # The prover may not rule out the value that this case has.
+    ends = [number(fraction(end)) for end in (value.low, value.high)]
+    denial = Logic("or", (Compare("<", (tree, ends[0])), Compare(">", (tree, ends[1]))))
+    proof = prove(denial, population=population, values={k: case.numbers[k] for k in fixed}, work=PROVER_WORK)
+    if proof.status == "proved":
+        raise Disagreement(f"for {population} with {fixed} fixed, the prover rules out the value {value}")
+
+
+def hold_a_statement(statement, case, rng):
+    source = rng.choice([case.population, rng.choice(FAMILIES)])
+    conjecture = Conjecture(statement, Domain(source))
+    proof = prove(statement, population=source, work=PROVER_WORK)
+    if proof.status == "refuted":
+        witness = Case.of(case.population, proof.values)
+        if status_of(conjecture.read(witness, ENOUGH)) == Status.DECIDED:
+            raise Disagreement(f"refuted for {source} at {proof.values}, where it holds")
+        yield "a refutation stands"
+    if proof.status == "proved":
+        names = conjecture.domain.free
+        members = [source]
+        if conjecture.domain.family:
+            members = [one for one in map(parse_population, dict.fromkeys(POPULATIONS)) if belongs(one, source)]
+        corners = list(product(members, *(VALUES[name][:2] for name in names)))
+        for population, *values in rng.sample(corners, min(len(corners), 24)):
+            corner = Case.of(
+                population if isinstance(population, Population) else None, dict(zip(names, values, strict=True))
+            )
+            if answer(lambda at=corner: status_of(conjecture.read(at, ENOUGH))) == Status.VIOLATED:
+                raise Disagreement(f"proved for {source}, and false at {corner}")
+        yield "a proof survives its corners"
+
+
+def hold_a_check(statement, case):
+    """The whole of `check`, briefly. A proof that one of its cases contradicts is a crash."""
+    plan = Plan(cases=3, budget=10)
+    if checked := answer(examine, Conjecture(statement, Domain(case.population)), plan):
+        if checked != "undefined":
+            str(checked.result), checked.result.to_json()
+            yield "check ends in a verdict"
+
+
+def run(seed):
+    """The comparisons that one statement passed, and the description of a fault."""
+    rng = random.Random(seed)
+    while True:
+        try:
+            statement = parse_statement(to_text(Generator(rng).statement(rng.choice([1, 2, 2, 3, 3, 4]))))
+            break
+        except InputError:
+            continue
+    values = {name: rng.choice(options) for name, options in VALUES.items()}
+    if rng.random() < 0.1:
+        name = rng.choice(["lam", "lam", "x", "eps"])
+        values[name] = rng.choice(EXTREME[name])
+    used = {name: values[name] for name in free_variables(statement, Name("lam"))}
+    case, passed = Case.of(parse_population(rng.choice(POPULATIONS)), used), []
+    try:
+        if parse_statement(to_text(statement)) != statement or not to_latex(statement):
+            raise Disagreement("it does not print as it was read")
+        comparisons = statement.args if isinstance(statement, Logic) else [statement]
+        side = max((side for comparison in comparisons for side in comparison.args), key=lambda one: len(to_text(one)))
+        passed += hold_a_value(side, case, rng)
+        passed += hold_a_statement(statement, case, rng)
+        passed += hold_a_check(statement, case) if rng.random() < 0.02 else ()
+    except Disagreement as error:
+        return [*passed, "DISAGREEMENT"], f"{seed}\n{to_text(statement)}\n{case}\n{error}"
+    except Exception:
+        return [*passed, "CRASH"], f"{seed}\n{to_text(statement)}\n{case}\n{traceback.format_exc()}"
+    return passed or ["nothing to compare"], ""
