@@ -8,27 +8,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from anchorproofs.claims.check import check
-    from anchorproofs.claims.declarations import claim, part
-    from anchorproofs.claims.sharpen import sharpen
-    from anchorproofs.errors import InputError
-    from anchorproofs.evaluation.api import WidthWarning, evaluate
-    from anchorproofs.evaluation.enclosure import Enclosure
-    from anchorproofs.evaluation.inputs import read_population
-    from anchorproofs.symbolic.derivation import derive
-
-__all__ = [
-    "Enclosure",
-    "InputError",
-    "WidthWarning",
-    "check",
-    "claim",
-    "derive",
-    "evaluate",
-    "part",
-    "read_population",
-    "sharpen",
-]
+    from anchorproofs.claims.check import check as check
+    from anchorproofs.claims.declarations import claim as claim
+    from anchorproofs.claims.declarations import part as part
+    from anchorproofs.claims.sharpen import sharpen as sharpen
+    from anchorproofs.errors import InputError as InputError
+    from anchorproofs.evaluation.api import WidthWarning as WidthWarning
+    from anchorproofs.evaluation.api import evaluate as evaluate
+    from anchorproofs.evaluation.enclosure import Enclosure as Enclosure
+    from anchorproofs.evaluation.inputs import read_population as read_population
+    from anchorproofs.symbolic.derivation import derive as derive
 
 _HOMES = {
     "Enclosure": "evaluation.enclosure",
@@ -42,6 +31,7 @@ _HOMES = {
     "read_population": "evaluation.inputs",
     "sharpen": "claims.sharpen",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

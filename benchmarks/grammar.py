@@ -18,18 +18,8 @@ from anchorproofs.language.builtins import (
     is_random,
 )
 from anchorproofs.language.parser import parse_expression, parse_tree
-from anchorproofs.language.tree import (
-    Arithmetic,
-    Binder,
-    Bracket,
-    Call,
-    Compare,
-    Logic,
-    Name,
-    map_children,
-    number,
-    substitute,
-)
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, number
+from anchorproofs.language.walks import map_children, substitute
 
 RELATIONS = ("<", "<=", "==", "!=", ">=", ">")
 CONSTANTS = [Fraction(text) for text in "0 0 1 1 1/2 1/2 1/3 1/4 3/4 2 -1 3/2 -1/2".split()]  # noqa: SIM905

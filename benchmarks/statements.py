@@ -3,9 +3,11 @@
 A refusal is acceptable. A crash is not, and nor are two answers that cannot both be right.
 """
 
+import json
 import random
 import traceback
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
 import sympy
@@ -13,7 +15,7 @@ from brute_force import BruteForce, OutOfReach
 from grammar import Generator, rewritten
 
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.errors import Imprecise, InputError, Undefined
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
@@ -31,8 +33,7 @@ from anchorproofs.search.estimator import Estimator
 from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import Problem, require_polynomial
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.families import belongs
+from anchorproofs.verdicts.domain import Domain, belongs
 from anchorproofs.verdicts.readings import Status, status_of
 
 NEAR_ONE, TINY = "1 - 1/10^17", "1/10^400"
@@ -57,11 +58,16 @@ POPULATIONS = [
 ]
 # With very little work the engine cannot enumerate, and must take other routes.
 LITTLE, ENOUGH = Effort(1e-2, 12), Effort(1e-4, 400)
-PROVER_WORK = 150_000
+PROVER_WORK = 400_000
 
 
 class Disagreement(Exception):
     pass
+
+
+@cache
+def members_of(family):
+    return [one for one in map(parse_population, dict.fromkeys(POPULATIONS)) if belongs(one, family)]
 
 
 def answer(function, *args):
@@ -112,7 +118,7 @@ def derived(tree, population, fixed, case):
     problem = Problem(tree, population, (), {name: case.numbers[name] for name in fixed})
     arguments = ("anchorproofs.symbolic.closed_forms", "closed_form", problem, False, None)
     try:
-        form = sympy.sympify(child.call(*arguments, work=PROVER_WORK, seconds=20).expression)
+        form = child.call(*arguments, work=PROVER_WORK, seconds=20).sympy
     except child.Stopped:
         return None
     if isinstance(population, str):
@@ -145,7 +151,7 @@ def hold_a_value(tree, case, rng):
         yield from ["a rewriting agrees"] * agree(value, evaluated(other, case), to_text(other))
 
     fixed = [name for name in free_variables(tree) if name in case.numbers and rng.random() < 0.5]
-    family = rng.choice([name for name in FAMILIES if belongs(case.population, name)])
+    family = rng.choice([name for name in FAMILIES if case.population in members_of(name)])
     population = rng.choice([case.population, case.population, family])
     form = answer(derived, tree, population, fixed, case)
     if not isinstance(value, Real):
@@ -172,9 +178,7 @@ def hold_a_statement(statement, case, rng):
         yield "a refutation stands"
     if proof.status == "proved":
         names = conjecture.domain.free
-        members = [source]
-        if conjecture.domain.family:
-            members = [one for one in map(parse_population, dict.fromkeys(POPULATIONS)) if belongs(one, source)]
+        members = members_of(source) if conjecture.domain.family else [source]
         corners = list(product(members, *(VALUES[name][:2] for name in names)))
         for population, *values in rng.sample(corners, min(len(corners), 24)):
             corner = Case.of(
@@ -188,10 +192,9 @@ def hold_a_statement(statement, case, rng):
 def hold_a_check(statement, case):
     """The whole of `check`, briefly. A proof that one of its cases contradicts is a crash."""
     plan = Plan(cases=3, budget=10)
-    if checked := answer(examine, Conjecture(statement, Domain(case.population)), plan):
-        if checked != "undefined":
-            str(checked.result), checked.result.to_json()
-            yield "check ends in a verdict"
+    checked = answer(examine, Conjecture(statement, Domain(case.population)), plan)
+    if isinstance(checked, Checked) and json.dumps(checked.result.to_json(), allow_nan=False) and str(checked.result):
+        yield "check ends in a verdict"
 
 
 def run(seed):

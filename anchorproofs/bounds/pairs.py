@@ -3,8 +3,6 @@
 A(u) is the chance that both are at or below u, and C(u) that both are above it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -54,8 +52,7 @@ class PairLaw:
             return 2 * self.area * steepest
         low, high = ranges(slope.derivative().pieces, slope.widths)
         variation = total(abs(slope.at(x) - slope.at(x, left=True)) for x in slope.breaks).high + sum(
-            (width * rational(max(-a, b)) for width, a, b in zip(slope.widths, low, high, strict=True)),
-            fmpq(0),
+            (width * rational(max(-a, b)) for width, a, b in zip(slope.widths, low, high, strict=True)), fmpq(0)
         )
         return 2 * self.area * steepest + self.ripple * (4 * steepest + variation)
 

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 from flint import arb_poly, fmpq
 
-from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.meter import METER
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.algebraic import ball
 from anchorproofs.numbers.piecewise import Piecewise

@@ -27,10 +27,7 @@ class Slopes:
         strength, gap = float(lam), float(1 - lam)
         nodes = [Real.of(fmpq(k, cells)) for k in range(cells + 1)]
         levels = [functionals.cdf(x) for x in nodes]
-        lefts = [
-            functionals.cdf(x, left=True) if functionals.population.parts.atoms else g
-            for x, g in zip(nodes, levels, strict=True)
-        ]
+        lefts = [functionals.cdf(x, left=True) for x in nodes] if functionals.population.parts.atoms else levels
         level, before = (np.array([float(value) for value in side]) for side in (levels, lefts[1:]))
         self.doubt = 8 * ULP + 4 * max(float(value.width) for value in [*levels, *lefts])
 
@@ -41,14 +38,12 @@ class Slopes:
         self.weights = strength * np.where(offset > 0, np.diff(edges**2), -np.diff((1 - edges) ** 2)) * (offset != 0)
         # From cell i by way of cell k, the chain lands in a stretch of one cell's length, from k + lam*(i - k).
         shifts = [lam * int(d) for d in range(-cells, cells)]
-        self.targets = [
-            index + np.array([int(rounded(shift)) for shift in shifts])[offset + cells]
-            for rounded in (fmpq.floor, fmpq.ceil)
-        ]
+        ends = (np.array([int(rounded(shift)) for shift in shifts]) for rounded in (fmpq.floor, fmpq.ceil))
+        self.targets = [index + end[offset + cells] for end in ends]
         # Any other pair leaves x in its cell. That weighs 1 - (1 - lam)q(G(x)) less the moves counted above.
         outside = strength * (edges[:-1] ** 2 + (1 - edges[1:]) ** 2)
-        ends = np.array([level[:-1], before, np.clip(0.5, level[:-1], before)])
-        own = 1 - gap * (ends**2 + (1 - ends) ** 2) - outside
+        extremes = np.array([level[:-1], before, np.clip(0.5, level[:-1], before)])
+        own = 1 - gap * (extremes**2 + (1 - extremes) ** 2) - outside
         self.own = (own.min(axis=0), own.max(axis=0))
         # The lower and the upper bounds at each t. Each is a vector and a power of two, so that none underflows.
         self.history: tuple[list[tuple[Floats, int]], ...] = ([(np.ones(cells), 0)], [(np.ones(cells), 0)])

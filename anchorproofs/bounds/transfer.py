@@ -23,7 +23,7 @@ from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from anchorproofs.bounds.meter import METER
+from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.polynomials import Poly, balls, compose

@@ -10,7 +10,8 @@ from anchorproofs.claims.check import Checked, Plan
 from anchorproofs.claims.mutants import MODELS, Mutant, false_versions, wider_versions
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.builtins import builtin_name
-from anchorproofs.language.tree import Node, walk
+from anchorproofs.language.tree import Node
+from anchorproofs.language.walks import walk
 from anchorproofs.model.update import Rule
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.draws import draw
@@ -22,17 +23,10 @@ from anchorproofs.verdicts.readings import Reading, Status, status_of
 
 # The statements whose formulas the engine computes with. Each must be caught by a wrong model, which shows
 # that it is checked against the update rule and not against itself.
-FOUNDATIONS = frozenset(
-    {
-        "prop:general-stance-law",
-        "prop:general-transition-cdf",
-        "prop:general-transition-density",
-        "lem:nonuniform-coupling",
-        "lem:social-cost-alternative",
-        "lem:fain-general-law",
-        "lem:deliberative-fixed-point",
-    }
-)
+FOUNDATIONS = {
+    *("prop:general-stance-law", "prop:general-transition-cdf", "prop:general-transition-density"),
+    *("lem:nonuniform-coupling", "lem:social-cost-alternative", "lem:fain-general-law", "lem:deliberative-fixed-point"),
+}
 _MODEL_CASES = 16
 _WIDER = Plan(cases=30, budget=120)
 _NO_PROOF = Proof("unknown", "a mutant is not put to the prover")

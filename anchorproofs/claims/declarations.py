@@ -1,7 +1,5 @@
 """`claim` and `part`: how a checks file states its results."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -13,7 +11,7 @@ from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike
 from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.tree import conjuncts
+from anchorproofs.language.walks import conjuncts
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 from anchorproofs.verdicts.domain import Domain
 

@@ -11,7 +11,8 @@ from anchorproofs.errors import UnknownNode
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node, Number, map_children
+from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node, Number
+from anchorproofs.language.walks import map_children
 from anchorproofs.model.update import Median, Rule
 from anchorproofs.numbers.real import ZERO, fraction
 from anchorproofs.verdicts.conjecture import Conjecture, compared
@@ -38,9 +39,7 @@ class OneUnanchored(Rule):
 
 
 class SameParticipant(Rule):
-    @property
-    def independent(self) -> bool:
-        return False
+    independent = False
 
 
 MODELS: dict[str, Rule] = {
@@ -126,9 +125,8 @@ def _edits(
         elif exact := [judged for judged, reading in read if reading.gap == ZERO and reading.status == Status.DECIDED]:
             # The two sides are always equal, so the reverse is false only if it is strict.
             yield "reversed, strictly", _Edit(_NEGATED[relation]), exact[0]
-        best = (
-            evidence.measure(tightest) if tightest and evidence.clauses == 1 else max(read, key=lambda p: p[1].score)[0]
-        )
+        highest = max(read, key=lambda pair: pair[1].score)[0]
+        best = evidence.measure(tightest) if tightest and evidence.clauses == 1 else highest
         yield "the bound moved 1% past the tightest case", _past(best.reading(clause) or reading), best
 
 

@@ -1,7 +1,5 @@
 """The best constant in a bound: the extreme, over all cases, of the C at which the bound is an equality."""
 
-from __future__ import annotations
-
 import html
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -23,13 +21,14 @@ from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.inputs import PopulationLike
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Compare, number, substitute
+from anchorproofs.language.tree import Compare, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
+from anchorproofs.language.walks import substitute
 from anchorproofs.numbers.real import Real, fraction, holds
 from anchorproofs.search.approaches import approaches
 from anchorproofs.search.draws import draws
 from anchorproofs.search.estimator import Estimator, cost_of
-from anchorproofs.search.optimiser import NOWHERE, Objective, Scored, Search
+from anchorproofs.search.optimiser import NOWHERE, Scored, Search
 from anchorproofs.search.simplify import plainest_best
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.critical import critical_value, margin, with_constant
@@ -57,15 +56,7 @@ class Sharpening:
     limit: str | None
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "statement": self.statement,
-            "constant": self.constant.to_json(),
-            "closed_form": self.closed_form,
-            "witness": self.witness.to_json(),
-            "at_least": self.at_least,
-            "unbounded": self.unbounded,
-            "limit": self.limit,
-        }
+        return vars(self) | {"constant": self.constant.to_json(), "witness": self.witness.to_json()}
 
     def __str__(self) -> str:
         value = f"{float(self.constant):.7g}"
@@ -121,9 +112,9 @@ class _Sharpener:
         if not signs:
             raise InputError(f"no case puts a limit on C: {self.failure}")
         self.sign = signs.most_common(1)[0][0]
-        objective = Objective(self.domain, self._guess, self._at_most, partial(cost_of, self.conjecture))
+        search = Search(self.domain, self._guess, self._at_most, partial(cost_of, self.conjecture), self.seed)
         starts = [Scored(self._signed(need), case) for case, need in zip(cases, needs, strict=True)]
-        found = Search(objective, self.seed).run(starts, self.plan.budget)
+        found = search.run(starts, self.plan.budget)
         best = plainest_best(self.domain, found[0].case, self._guess, self._score, 300)
         ways = approaches(self.domain, best, self._score)
         best = ways[-1].case if ways else best

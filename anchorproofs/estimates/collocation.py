@@ -7,8 +7,7 @@ import numpy as np
 from flint import fmpq
 
 from anchorproofs.bounds.certificate import Certificate, Residual
-from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.meter import METER
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.estimates.first_mesh import first_mesh, most_cells
 from anchorproofs.estimates.floats import FloatPiecewise, float_strength, locate

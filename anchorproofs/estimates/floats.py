@@ -26,7 +26,7 @@ def float_strength(lam: fmpq) -> float:
 @contextmanager
 def may_fail() -> Iterator[None]:
     """Floats overflow or cancel on extreme input. The work is then given up, and a wider enclosure stands."""
-    with np.errstate(all="ignore"), suppress(ArithmeticError, np.linalg.LinAlgError):
+    with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError):
         yield
 
 

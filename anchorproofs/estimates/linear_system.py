@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from anchorproofs.bounds.meter import METER
+from anchorproofs.bounds.effort import METER
 from anchorproofs.estimates.mesh import Matrix
 from anchorproofs.numbers.ranges import Floats
 

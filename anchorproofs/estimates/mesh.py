@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition, lobatto
-from anchorproofs.bounds.meter import METER
 from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.estimates.floats import FloatPiecewise, Indices, float_pair, horner, locate
 from anchorproofs.numbers.ranges import Floats

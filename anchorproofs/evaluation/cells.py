@@ -20,8 +20,7 @@ from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds.ordered import Word, ordered_moment
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.lowered import LoweredAlgebra
-from anchorproofs.evaluation.points import Points
+from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
 from anchorproofs.evaluation.random_variables import Draw, Source
 from anchorproofs.language.tree import Node
 from anchorproofs.numbers.piecewise import Piecewise, merged

@@ -9,9 +9,8 @@ from anchorproofs.bounds import taylor
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.errors import InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.lowered import LoweredAlgebra
-from anchorproofs.evaluation.points import Points
-from anchorproofs.evaluation.random_variables import Leaf, Mapped, Restricted, Source
+from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
+from anchorproofs.evaluation.random_variables import Known, Mapped, Restricted, Source
 from anchorproofs.language import limits
 from anchorproofs.language.tree import Arithmetic, Call, Logic, Node
 from anchorproofs.numbers import elementary, signs
@@ -26,7 +25,7 @@ _CONTINUOUS = frozenset({"b", "SC", "stance", "step", "med", "min", "max", "abs"
 
 def may_jump(node: Node, engine: Engine) -> bool:
     """False only if the tree is a continuous function of its sources, wherever it is defined."""
-    is_continuous = isinstance(node, Leaf | Arithmetic | Logic | Mapped | Restricted) or (
+    is_continuous = isinstance(node, Known | Source | Arithmetic | Logic | Mapped | Restricted) or (
         isinstance(node, Call) and (node.op in _CONTINUOUS or (node.op == "G" and not engine.functionals.law.atoms))
     )
     return not is_continuous or any(may_jump(child, engine) for child in node.children)

@@ -1,8 +1,9 @@
 """W1 and total variation between two laws: directly where both are known, and from the coupling where not."""
 
-from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
+import numpy as np
 from flint import fmpq
 
 from anchorproofs.evaluation.distributions import Distribution
@@ -16,20 +17,8 @@ from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, between, median
 from anchorproofs.numbers.signs import absolute
 
-
-@dataclass(frozen=True)
-class _History:
-    """An outcome of the chain, `rounds` after `start`. O has run for ever, and has no number of rounds."""
-
-    rounds: int | None
-    start: Node
-    lam: fmpq
-
-    @staticmethod
-    def of(law: Distribution) -> "_History | None":
-        if isinstance(law.tree, Stationary):
-            return _History(None, law.tree, law.tree.lam)
-        return _History(law.tree.t, law.tree.start, law.tree.lam) if isinstance(law.tree, Chain) else None
+# An outcome of the chain: after some rounds, or at stationarity.
+_Outcome = Chain | Stationary
 
 
 def wasserstein(first: Distribution, second: Distribution) -> Real:
@@ -44,35 +33,33 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
     def between_means() -> Real:
         return abs(mean(first.tree, engine) - mean(second.tree, engine))
 
-    if (_in_order(first, second) or _in_order(second, first)) and engine.kernel:
-        return between_means()
-    coupled = _coupling_bound(first, second) or _coupling_bound(second, first)
+    coupled = None
+    for chain, other in ((first.tree, second.tree), (second.tree, first.tree)):
+        if isinstance(chain, Chain) and isinstance(other, _Outcome) and other.lam == chain.lam:
+            if isinstance(other, Chain) and other.t != chain.t:
+                break
+            if _in_order(chain, other) and engine.kernel:
+                return between_means()
+            coupled = coupled or partial(_coupling_bound, chain, other, engine)
+    bounds = coupled() if coupled else UNIT
     if coupled and not engine.affords_means:
-        return coupled
-    is_quick = coupled is not None and engine.effort.work < THOROUGH
-    bounds = coupled or UNIT
-    bounds = bounds if is_quick else engine.narrowed(laws.wasserstein(first.cdf, second.cdf), lambda: coupled or UNIT)
+        return bounds
+    if not coupled or engine.effort.work >= THOROUGH:
+        bounds = engine.narrowed(laws.wasserstein(first.cdf, second.cdf), partial(Real.of, bounds))
     # W1 is at least the difference of the means (Corollary A.3, which is checked on laws that skip this route).
     least = max(between_means().low, bounds.low)
     return engine.narrowed(Real(least, max(least, bounds.high)), lambda: bounds)
 
 
-def _in_order(first: Distribution, second: Distribution) -> bool:
+def _in_order(chain: Chain, other: _Outcome) -> bool:
     """Whether one law lies wholly on one side of the other, so that W1 is the difference of their means."""
-    chain, other = first.tree, _History.of(second)
-    if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and other):
-        return False
-    if other.lam != chain.lam or other.rounds not in (None, chain.t):
-        return False
-    return isinstance(other.start, Known) or chain.start.value in (ZERO, ONE)
+    from_a_point = isinstance(other, Chain) and isinstance(other.start, Known)
+    return isinstance(chain.start, Known) and (from_a_point or chain.start.value in (ZERO, ONE))
 
 
-def _coupling_bound(first: Distribution, second: Distribution) -> Real | None:
+def _coupling_bound(chain: Chain, other: _Outcome, engine: Engine) -> Real:
     """W1 is at most the expected gap between coupled chains: the integral of g_t |F - F'| for starts F and F'."""
-    chain, other, engine = first.tree, _History.of(second), first.engine
-    if not isinstance(chain, Chain) or other is None or other.lam != chain.lam or other.rounds not in (None, chain.t):
-        return None
-    if other.rounds is None:
+    if isinstance(other, Stationary):
         return Real(fmpq(0), Mixing(engine, chain.lam).distance(chain.t).high)
     slopes = engine.slopes(chain.lam)
     area = absolute(Distribution(chain.start, engine).cdf - Distribution(other.start, engine).cdf).antiderivative()
@@ -89,50 +76,51 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
             return median(ZERO, mean(Compare("!=", (other, point)), engine), ONE)
     if first.law and second.law:
         return laws.total_variation(first.law, second.law)
-    least, most = max(_unmoved(first, second), _unmoved(second, first)), fmpq(1)
-    ours, theirs = _History.of(first), _History.of(second)
-    if ours and theirs:
+    ours, theirs, most = first.tree, second.tree, None
+    least = max(_unmoved(ours, theirs, engine), _unmoved(theirs, ours, engine))
+    if isinstance(ours, _Outcome) and isinstance(theirs, _Outcome):
         most = _from_minorants(ours, theirs, engine)
-    if not (ours and theirs) or engine.effort.work >= THOROUGH:
+    if most is None or engine.effort.work >= THOROUGH:
         # An interval's two chances differ by the rise of the gap between the CDFs across it.
         gap = first.cdf - second.cdf
         values = [ZERO, *(gap.at(x) for x in gap.breaks[:-1])]
         least = max(least, max(value.low for value in values) - min(value.high for value in values))
-    return between(least, fmpq(1)).meet(between(fmpq(0), most))
+    return between(least, fmpq(1)).meet(UNIT if most is None else between(fmpq(0), most))
 
 
-def _from_minorants(first: _History, second: _History, engine: Engine) -> fmpq:
+def _from_minorants(first: _Outcome, second: _Outcome, engine: Engine) -> fmpq:
     """An upper bound on TV, which is at most 1 less the mass of any measure that lies below both laws."""
     minorants = engine.minorants(first.lam)
     most = 1 - minorants.overlap(_minorant(first, engine), _minorant(second, engine))
-    rounds = [t for t in (first.rounds, second.rounds) if t is not None]
-    if rounds and first.lam == second.lam:
-        most = min(most, minorants.total_variation(min(rounds)).high)
-    if len(rounds) == 2 and (first.rounds, first.lam) == (second.rounds, second.lam):
+    chains = [side for side in (first, second) if isinstance(side, Chain) and first.lam == second.lam]
+    if chains:
+        most = min(most, minorants.total_variation(min(chain.t for chain in chains)).high)
+    if len(chains) == 2 and chains[0].t == chains[1].t:
         # What the starts share stays shared. Of the rest, the rounds make a part overlap.
-        ours, theirs = Distribution(first.start, engine).law, Distribution(second.start, engine).law
+        ours, theirs = (Distribution(chain.start, engine).law for chain in chains)
         if ours and theirs:
             edges = (fmpq(k, minorants.cells) for k in range(minorants.cells))
             ahead = [*(ours.below(x) - theirs.below(x) for x in edges), ZERO]
-            shared = minorants.overlap_after(rounds[0], [after - before for before, after in pairwise(ahead)])
+            shared = minorants.overlap_after(chains[0].t, [after - before for before, after in pairwise(ahead)])
             most = min(most, laws.total_variation(ours, theirs).high - shared)
     return most
 
 
-def _minorant(history: _History, engine: Engine) -> Floats:
+def _minorant(outcome: _Outcome, engine: Engine) -> Floats:
     """Masses that the law spreads evenly over each cell, at the least."""
-    minorants, t, start = engine.minorants(history.lam), history.rounds, history.start
-    if t is not None and t <= minorants.most and isinstance(start, Known) and start.value.is_rational:
-        row: Floats = minorants.after(t)[min(int((start.value.low * minorants.cells).floor()), minorants.cells - 1)]
-        return row
-    return minorants.shared(minorants.most if t is None else t)
+    minorants = engine.minorants(outcome.lam)
+    if isinstance(outcome, Stationary) or outcome.t > minorants.most:
+        return minorants.shared(minorants.most)
+    if not (isinstance(outcome.start, Known) and outcome.start.value.is_rational):
+        return minorants.shared(outcome.t)
+    cell = min(int((outcome.start.value.low * minorants.cells).floor()), minorants.cells - 1)
+    return np.asarray(minorants.after(outcome.t)[cell])
 
 
-def _unmoved(first: Distribution, second: Distribution) -> fmpq:
+def _unmoved(chain: Node, other: Node, engine: Engine) -> fmpq:
     """The chance that a chain is still at its start, if the other law is stationary and so has no atoms."""
-    chain = first.tree
-    if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(second.tree, Stationary)):
+    if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(other, Stationary)):
         return fmpq(0)
-    level = first.engine.kernel.cdf(chain.start.value)
+    level = engine.kernel.cdf(chain.start.value)
     stays = (2 * level * (1 - level)) ** chain.t
-    return max(stays.low, fmpq(0)) if first.engine.kernel.population.is_continuous else fmpq(0)
+    return max(stays.low, fmpq(0)) if engine.kernel.population.is_continuous else fmpq(0)

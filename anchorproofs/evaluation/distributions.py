@@ -1,7 +1,5 @@
 """What is read from the law of one random variable: its CDF, its quantiles and its density."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property
 
@@ -29,7 +27,8 @@ from anchorproofs.evaluation.random_variables import (
     origins,
     sources,
 )
-from anchorproofs.language.tree import Compare, Node, map_children
+from anchorproofs.language.tree import Compare, Node
+from anchorproofs.language.walks import map_children
 from anchorproofs.model import laws
 from anchorproofs.model.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise

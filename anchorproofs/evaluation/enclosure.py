@@ -15,6 +15,14 @@ from anchorproofs.numbers.real import Real, fraction, holds, rational
 _DIGITS = 30
 
 
+def _arithmetic(operation: Callable[[Real, Real], Real]) -> Callable[[Enclosure, Enclosable], Enclosure]:
+    return lambda self, other: Enclosure(operation(self.real, _enclosed(other).real))
+
+
+def _comparing(relation: str) -> Callable[[Enclosure, Enclosable], Comparison]:
+    return lambda self, other: Comparison(self, relation, _enclosed(other))
+
+
 class Enclosure:
     """A number known to lie in [low, high]. `exact` is its text, if it is known exactly.
 
@@ -77,10 +85,7 @@ class Enclosure:
         if exact is not None and len(exact) <= 12 and self.real.is_rational:
             return exact
         digits = min(self._meaningful_digits() + 3, 40)
-        low, high = (
-            _decimal(self.real.low, digits, ROUND_FLOOR),
-            _decimal(self.real.high, digits, ROUND_CEILING),
-        )
+        low, high = (_decimal(self.real.low, digits, ROUND_FLOOR), _decimal(self.real.high, digits, ROUND_CEILING))
         if exact is not None and len(exact) <= 60:
             return f"{exact} = {low}" + "..." * (low != high)
         return low if low == high else f"[{low}, {high}]"
@@ -88,29 +93,11 @@ class Enclosure:
     def __repr__(self) -> str:
         return f"<Enclosure {self}>"
 
-    def _with(self, other: Enclosable, op: Callable[[Real, Real], Real]) -> Enclosure:
-        return Enclosure(op(self.real, _enclosed(other).real))
-
-    def __add__(self, other: Enclosable) -> Enclosure:
-        return self._with(other, Real.__add__)
-
-    def __sub__(self, other: Enclosable) -> Enclosure:
-        return self._with(other, Real.__sub__)
-
-    def __rsub__(self, other: Enclosable) -> Enclosure:
-        return self._with(other, Real.__rsub__)
-
-    def __mul__(self, other: Enclosable) -> Enclosure:
-        return self._with(other, Real.__mul__)
-
-    def __truediv__(self, other: Enclosable) -> Enclosure:
-        return self._with(other, Real.__truediv__)
-
-    def __rtruediv__(self, other: Enclosable) -> Enclosure:
-        return self._with(other, Real.__rtruediv__)
-
-    __radd__ = __add__
-    __rmul__ = __mul__
+    __add__ = __radd__ = _arithmetic(Real.__add__)
+    __mul__ = __rmul__ = _arithmetic(Real.__mul__)
+    __sub__, __rsub__ = _arithmetic(Real.__sub__), _arithmetic(Real.__rsub__)
+    __truediv__, __rtruediv__ = _arithmetic(Real.__truediv__), _arithmetic(Real.__rtruediv__)
+    __lt__, __le__, __gt__, __ge__ = _comparing("<"), _comparing("<="), _comparing(">"), _comparing(">=")
 
     def __neg__(self) -> Enclosure:
         return Enclosure(-self.real)
@@ -120,18 +107,6 @@ class Enclosure:
 
     def __pow__(self, power: int) -> Enclosure:
         return Enclosure(self.real**power)
-
-    def __lt__(self, other: Enclosable) -> Comparison:
-        return Comparison(self, "<", _enclosed(other))
-
-    def __le__(self, other: Enclosable) -> Comparison:
-        return Comparison(self, "<=", _enclosed(other))
-
-    def __gt__(self, other: Enclosable) -> Comparison:
-        return Comparison(self, ">", _enclosed(other))
-
-    def __ge__(self, other: Enclosable) -> Comparison:
-        return Comparison(self, ">=", _enclosed(other))
 
     def __eq__(self, other: object) -> Comparison:  # type: ignore[override]
         if not isinstance(other, Enclosure | Fraction | int | float):
@@ -160,11 +135,9 @@ class Comparison:
 
 
 def _enclosed(value: Enclosable) -> Enclosure:
-    return (
-        value
-        if isinstance(value, Enclosure)
-        else Enclosure(Fraction(str(value)) if isinstance(value, float) else value)
-    )
+    if isinstance(value, Enclosure):
+        return value
+    return Enclosure(Fraction(str(value)) if isinstance(value, float) else value)
 
 
 def _decimal(value: fmpq, digits: int, rounding: str) -> str:

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.exact_stationary import exact_law
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.points import Points
+from anchorproofs.evaluation.lowered import Points
 from anchorproofs.evaluation.random_variables import Chain, Draw, Source, Stationary, origins, sources
 from anchorproofs.language.tree import Node
 from anchorproofs.model.laws import Atom

@@ -13,8 +13,8 @@ from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import defined_throughout, mean
 from anchorproofs.evaluation.integrals import Integrand, integral, span
+from anchorproofs.evaluation.lowered import Points
 from anchorproofs.evaluation.mixing import Mixing
-from anchorproofs.evaluation.points import Points
 from anchorproofs.evaluation.random_variables import (
     Chain,
     Draw,
@@ -29,20 +29,9 @@ from anchorproofs.evaluation.random_variables import (
 )
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import BUILTINS, START, TIME, Argument, arguments, builtin_name, is_random
-from anchorproofs.language.tree import (
-    Arithmetic,
-    Binder,
-    Bracket,
-    Call,
-    Compare,
-    Logic,
-    Name,
-    Node,
-    Number,
-    free_names,
-    map_children,
-)
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
 from anchorproofs.language.variables import COUNTS, LAWS
+from anchorproofs.language.walks import free_names, map_children
 from anchorproofs.model.functionals import functionals_of
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers import elementary

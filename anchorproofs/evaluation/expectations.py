@@ -22,7 +22,7 @@ from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.enumeration import enumerated
-from anchorproofs.evaluation.points import Points
+from anchorproofs.evaluation.lowered import Points
 from anchorproofs.evaluation.random_variables import (
     Chain,
     Draw,
@@ -37,8 +37,9 @@ from anchorproofs.evaluation.random_variables import (
     replaced,
     sources,
 )
-from anchorproofs.language.tree import Arithmetic, Call, Compare, Node, map_children
+from anchorproofs.language.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.variables import POINT_RANGE
+from anchorproofs.language.walks import map_children
 from anchorproofs.model.laws import Law
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, holds, rational, total
@@ -150,9 +151,8 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     if law := start and law_after(start, source.t, engine.kernel, source.lam, engine.effort):
         return function.mean(law)
     below, above = function.envelopes(rational(max(engine.effort.tolerance / 16, 2.0**-30)))
-    return engine.squeezed(
-        _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
-    )
+    low, high = _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
+    return engine.squeezed(low, high)
 
 
 def start_law(start: Node) -> Law | None:

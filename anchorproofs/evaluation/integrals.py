@@ -13,7 +13,8 @@ from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import defined_throughout, one_round_expanded
 from anchorproofs.evaluation.lowered import is_density
 from anchorproofs.evaluation.random_variables import Draw, Free, Known, origins, sources
-from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Node, walk
+from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Node
+from anchorproofs.language.walks import walk
 from anchorproofs.model.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real

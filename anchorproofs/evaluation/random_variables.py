@@ -4,41 +4,33 @@ To *lower* a bracket's body is to replace everything that is not random by its v
 tree over these leaves. Each has a `key`: equal keys mean the same random variable.
 """
 
-from __future__ import annotations
-
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from hashlib import blake2b
 from itertools import count
 
 from flint import fmpq
 
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.tree import Arithmetic, Bracket, Branch, Call, Compare, Logic, Node, map_children
+from anchorproofs.language.tree import Arithmetic, Bracket, Branch, Call, Compare, Logic, Node
+from anchorproofs.language.walks import map_children, walk
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real
 
 
 @dataclass(frozen=True, eq=False)
-class Leaf(Node):
-    @property
-    def key(self) -> str:
-        raise NotImplementedError
-
-
-@dataclass(frozen=True, eq=False)
-class Known(Leaf):
+class Known(Node):
     value: Real
     serial: int = field(default_factory=count().__next__)
 
-    @property
-    def key(self) -> str:
-        return self.value.key or f"unnamed {self.serial}"
 
-
-class Source(Leaf):
+class Source(Node):
     """A variable with values in [0, 1]."""
+
+    @cached_property
+    def key(self) -> str:
+        return key(self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,20 +40,12 @@ class Draw(Source):
     name: str
     functionals: Functionals
 
-    @property
-    def key(self) -> str:
-        return self.name
-
 
 @dataclass(frozen=True, eq=False)
 class Stationary(Source):
     """The stationary outcome."""
 
     lam: fmpq
-
-    @property
-    def key(self) -> str:
-        return f"O({self.lam})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,18 +56,9 @@ class Chain(Source):
     start: Node
     lam: fmpq
 
-    @property
-    def key(self) -> str:
-        return f"X({self.t},{key(self.start)},{self.lam})"
 
-
-@dataclass(frozen=True, eq=False)
 class Free(Source):
     """The variable of an integral, or a stand-in for the one source of a function."""
-
-    @property
-    def key(self) -> str:
-        return "free"
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +73,17 @@ class Restricted(Branch):
 
 
 def key(node: Node) -> str:
-    if isinstance(node, Leaf):
-        return node.key
+    match node:
+        case Known():
+            return node.value.key or f"unnamed {node.serial}"
+        case Draw():
+            return node.name
+        case Stationary():
+            return f"O({node.lam})"
+        case Chain():
+            return f"X({node.t},{key(node.start)},{node.lam})"
+        case Free():
+            return "free"
     if isinstance(node, Arithmetic | Call | Bracket | Compare | Logic | Mapped | Restricted):
         return f"{node.op}({','.join(map(key, node.args))})"
     raise UnknownNode(node)
@@ -112,14 +96,7 @@ def digest(text: str) -> str:
 
 def sources(node: Node) -> dict[str, Source]:
     """The sources that stand in the tree, without those that the chains start from."""
-    return {source.key: source for source in _sources(node)}
-
-
-def _sources(node: Node) -> Iterator[Source]:
-    if isinstance(node, Source):
-        yield node
-    for child in node.children:
-        yield from _sources(child)
+    return {part.key: part for part in walk(node) if isinstance(part, Source)}
 
 
 def origins(node: Node) -> dict[str, Source]:

@@ -57,10 +57,7 @@ def _order(first: Law, second: Law) -> tuple[Piecewise, Real]:
     difference = second.cdf - first.cdf
     found = signs.indicator(">", difference) - signs.indicator("<", difference)
     values = [value_at(piece, width) for _, width, piece in found.cells()]
-    slopes, doubts = (
-        [fmpq_poly([next((sign.low for sign in values if sign.is_rational and sign.low), 1)])],
-        [],
-    )
+    slopes, doubts = ([fmpq_poly([next((sign.low for sign in values if sign.is_rational and sign.low), 1)])], [])
     for (left, width, _), sign in zip(found.cells(), values, strict=True):
         slopes.append(fmpq_poly([sign.low]) if sign.is_rational and sign.low else slopes[-1])
         if not sign.is_rational:

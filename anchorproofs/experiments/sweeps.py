@@ -32,11 +32,7 @@ PAPER_LAMS = tuple(Fraction(k, 100) for k in range(100))
 _PAPER_SHAPES = (("0.5", "0.7"), ("0.5", "5"), ("1", "2"), ("2", "5"), ("5", "5"))
 
 # Each quantity with its expression, and a width well below the grid's error on 5,000 bins.
-_CERTIFIED = {
-    "distortion": ("distortion", 1e-8),
-    "mean": ("E[O]", 1e-8),
-    "spread": ("E[(O - theta)^2]", 1e-9),
-}
+_CERTIFIED = {"distortion": ("distortion", 1e-8), "mean": ("E[O]", 1e-8), "spread": ("E[(O - theta)^2]", 1e-9)}
 _WIDENING_FOR_ATOMS = 1e4  # with atoms, the cost of an enclosure grows as fast as it narrows
 _BETA_BITS = 44
 _FEWEST_POINTS_FOR_A_WORKER = 20

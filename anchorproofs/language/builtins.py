@@ -10,20 +10,9 @@ from functools import partial
 from typing import Literal
 
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.tree import (
-    Arithmetic,
-    Binder,
-    Bracket,
-    Call,
-    Compare,
-    Logic,
-    Name,
-    Node,
-    Number,
-    free_names,
-    walk,
-)
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
 from anchorproofs.language.variables import COUNT_RANGE, LAWS, POINT_RANGE, STRENGTH_RANGE, VARIABLES, Range
+from anchorproofs.language.walks import free_names, walk
 
 
 @dataclass(frozen=True)

@@ -13,20 +13,9 @@ from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import written_as
 from anchorproofs.language.tokens import Disambiguator, Misplaced
-from anchorproofs.language.tree import (
-    Arithmetic,
-    Binder,
-    Bracket,
-    Call,
-    Compare,
-    Logic,
-    Name,
-    Node,
-    Number,
-    Pair,
-    conjuncts,
-)
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number, Pair
 from anchorproofs.language.validation import validate
+from anchorproofs.language.walks import conjuncts
 
 _RELATIONS = {"=": "==", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
 _OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "OVER": "/", "POWER": "^"}

@@ -4,17 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.tree import (
-    Arithmetic,
-    Binder,
-    Bracket,
-    Call,
-    Compare,
-    Logic,
-    Name,
-    Node,
-    Number,
-)
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
 
 SUM, PRODUCT, SIGN, POWER, ATOM = range(3, 8)
 _LEVELS = {"or": 0, "and": 1, "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "neg": SIGN, "^": POWER}

@@ -18,12 +18,9 @@ _WORDS = {"and": "_AND", "or": "_OR", "given": "_GIVEN"}
 _NEVER_CALLED = {*VARIABLES, *written_as(Name), UNKNOWN_CONSTANT}
 # Other spellings, and the names that they stand for.
 ALIASES = {
-    **{
-        stem + index: "lam" + digit
-        for stem in ("lam", "lambda", "λ")
-        for digit, subscript in (("", ""), ("1", "₁"), ("2", "₂"))
-        for index in ((digit, "_" + digit, subscript) if digit else ("",))
-    },
+    **dict.fromkeys(("lambda", "λ"), "lam"),
+    **{stem + index: "lam1" for stem in ("lam", "lambda", "λ") for index in ("1", "_1", "₁")},
+    **{stem + index: "lam2" for stem in ("lam", "lambda", "λ") for index in ("2", "_2", "₂")},
     **dict.fromkeys(("ε", "ϵ", "epsilon"), "eps"),
     **{"θ": "theta", "π": "pi", "μ": "mu", "µ": "mu", "ν": "nu", "√": "sqrt", "ln": "log", "W₁": "W1"},
     **{"Pr": "P", "𝔼": "E", "ℙ": "P", "Beta": "beta", "Uniform": "uniform"},

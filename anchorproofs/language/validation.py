@@ -19,17 +19,7 @@ from anchorproofs.language.builtins import (
     written_as,
 )
 from anchorproofs.language.tokens import Misplaced
-from anchorproofs.language.tree import (
-    Arithmetic,
-    Binder,
-    Bracket,
-    Call,
-    Logic,
-    Name,
-    Node,
-    Pair,
-    is_condition,
-)
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Pair
 from anchorproofs.language.variables import LAWS, STRENGTHS, UNKNOWN_CONSTANT, VARIABLES
 from anchorproofs.numbers.real import Real
 
@@ -69,9 +59,9 @@ def _visit(node: Node, condition: bool, random: bool, names: frozenset[str]) -> 
             _visit(child, isinstance(node, Logic), random, names)
         if isinstance(node, Arithmetic) and node.op == "^":
             _check_power(node)
-    if condition and not is_condition(node):
+    if condition and not isinstance(node, Compare | Logic):
         raise Misplaced("expected a comparison: add <=, == or >= and another side", node.at)
-    if is_condition(node) and not condition:
+    if isinstance(node, Compare | Logic) and not condition:
         raise Misplaced("expected a number, not a comparison: P[...] gives its probability", node.at)
 
 

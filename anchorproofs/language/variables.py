@@ -38,14 +38,8 @@ RANGES = {
 LAWS = ("mu", "nu")
 VARIABLES = (*RANGES, *LAWS)
 UNKNOWN_CONSTANT = "C"
-VARIABLE_LATEX = {
-    "lam": r"\lambda",
-    "lam1": r"\lambda_1",
-    "lam2": r"\lambda_2",
-    "eps": r"\varepsilon",
-    "mu": r"\mu",
-    "nu": r"\nu",
-}
+VARIABLE_LATEX = {name: "\\" + name for name in LAWS} | {"eps": r"\varepsilon"}
+VARIABLE_LATEX |= {"lam": r"\lambda", "lam1": r"\lambda_1", "lam2": r"\lambda_2"}
 
 FAMILIES = ("any", "discrete", "continuous", "symmetric", "centered")
 WITH_ATOMS = ("any", "discrete", "symmetric")

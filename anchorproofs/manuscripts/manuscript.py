@@ -55,10 +55,7 @@ class Coverage:
             {"name": s.name, "label": s.label, "file": str(s.file), "line": s.line, "claims": list(claims)}
             for s, claims in self.checks
         ]
-        return {
-            "statements": statements,
-            "stale": [{"name": name, "label": label} for name, label in self.stale],
-        }
+        return {"statements": statements, "stale": [{"name": name, "label": label} for name, label in self.stale]}
 
 
 def read_manuscript(path: str | os.PathLike[str]) -> Manuscript:

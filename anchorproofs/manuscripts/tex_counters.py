@@ -4,17 +4,7 @@ import re
 from collections import defaultdict
 
 _REFERENCE = re.compile(r"\\the([A-Za-z]+)\s*|\\(arabic|alph|Alph|roman|Roman)\s*\{([^{}]*)\}")
-_NUMERALS = (
-    (100, "C"),
-    (90, "XC"),
-    (50, "L"),
-    (40, "XL"),
-    (10, "X"),
-    (9, "IX"),
-    (5, "V"),
-    (4, "IV"),
-    (1, "I"),
-)
+_NUMERALS = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I"))
 _DEEPEST_FORMAT = 6
 
 

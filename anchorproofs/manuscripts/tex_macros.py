@@ -7,18 +7,7 @@ from anchorproofs.manuscripts.tex_counters import Counters
 from anchorproofs.manuscripts.tex_source import Cursor
 
 _STRUCTURE = frozenset(
-    {
-        "begin",
-        "end",
-        "label",
-        "input",
-        "include",
-        "chapter",
-        "section",
-        "subsection",
-        "appendix",
-        "newtheorem",
-    }
+    {"begin", "end", "label", "input", "include", "chapter", "section", "subsection", "appendix", "newtheorem"}
     | {"declaretheorem", "setcounter"}
 )
 

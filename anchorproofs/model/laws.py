@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
@@ -118,15 +118,9 @@ class Law:
     ) -> Law:
         """The measure function(x) dLaw(x), given the function's value at an atom and the points where it may jump."""
         value = at_atom or function.at
-        return Law(
-            tuple((position, weight * value(position)) for position, weight in self.atoms),
-            self.density * function if self.density else None,
-            tuple(
-                Tail(tail.low, tail.high, tail.mass * function.restricted(tail.low, tail.high).range())
-                for tail in self.tails
-            ),
-            (*self.jumps, *jumps),
-        )
+        atoms = tuple((position, weight * value(position)) for position, weight in self.atoms)
+        tails = tuple(replace(t, mass=t.mass * function.restricted(t.low, t.high).range()) for t in self.tails)
+        return Law(atoms, self.density and self.density * function, tails, (*self.jumps, *jumps))
 
     def image(self, shift: fmpq, scale: fmpq) -> Law:
         """The law of shift + scale*x, for a scale other than 0 that keeps it in [0, 1]."""

@@ -1,7 +1,5 @@
 """The forms of a population G. Each prints as text that parses back to it."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -6,7 +6,7 @@ serves rationals, polynomials on a cell, and the terms of a prover.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 Median = Callable[[Any, Any, Any], Any]
 
@@ -14,6 +14,9 @@ Median = Callable[[Any, Any, Any], Any]
 @dataclass(frozen=True)
 class Rule:
     """One round of deliberation. The audit subclasses it to make wrong models."""
+
+    # Whether the two participants are drawn independently.
+    independent: ClassVar[bool] = True
 
     def stance(self, bliss: Any, outcome: Any, lam: Any) -> Any:
         """Where a participant stands once anchored to the current outcome."""
@@ -26,11 +29,6 @@ class Rule:
     def step(self, outcome: Any, u: Any, v: Any, lam: Any, med: Median) -> Any:
         """The next outcome, given the bliss points `u` and `v`."""
         return self.bargain(self.stance(u, outcome, lam), self.stance(v, outcome, lam), outcome, med)
-
-    @property
-    def independent(self) -> bool:
-        """Whether the two participants are drawn independently."""
-        return True
 
 
 RULE = Rule()

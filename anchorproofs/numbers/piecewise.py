@@ -14,15 +14,7 @@ from itertools import groupby, pairwise
 
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.numbers.polynomials import (
-    Poly,
-    blurred,
-    centred,
-    compose,
-    constant_at,
-    polynomial,
-    value_at,
-)
+from anchorproofs.numbers.polynomials import Poly, blurred, centred, compose, constant_at, polynomial, value_at
 from anchorproofs.numbers.ranges import ranges
 from anchorproofs.numbers.real import Operand, Real, between, hull
 
@@ -108,13 +100,8 @@ class Piecewise:
         """The function on [low, high]: itself where it is defined, and `before` and `after` outside."""
         start, end = min(max(self.breaks[0], low), high), max(min(self.breaks[-1], high), low)
         spans = ((before, low, start), (self, start, end), (after, end, high))
-        return Piecewise.joined(
-            [
-                part.restricted(a, b) if isinstance(part, Piecewise) else Piecewise.constant(part, (a, b))
-                for part, a, b in spans
-                if a < b
-            ]
-        )
+        parts = ((f if isinstance(f, Piecewise) else Piecewise.constant(f, (a, b)), a, b) for f, a, b in spans if a < b)
+        return Piecewise.joined([part.restricted(a, b) for part, a, b in parts])
 
     def pulled_back(self, shift: fmpq, scale: fmpq) -> Piecewise:
         """x -> self(shift + scale*x), wherever that is defined. `scale` is not 0."""

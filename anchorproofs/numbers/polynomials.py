@@ -5,8 +5,6 @@ the balls gives. Sums, products and composition keep that true, and so does inte
 Differentiation does not, so it is applied only to polynomials whose coefficients are known to be fixed.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cache
 from itertools import zip_longest
@@ -44,12 +42,9 @@ class FieldPoly:
         if isinstance(other, arb_poly):
             return balls(self) * other
         left, right = self.coefficients, coefficients(other)
-        return polynomial(
-            [
-                total(a * right[n - k] for k, a in enumerate(left) if 0 <= n - k < len(right))
-                for n in range(len(left) + len(right) - 1)
-            ]
-        )
+        powers = range(len(left) + len(right) - 1)
+        products = ((a * right[n - k] for k, a in enumerate(left) if 0 <= n - k < len(right)) for n in powers)
+        return polynomial(list(map(total, products)))
 
     __radd__ = __add__
     __rmul__ = __mul__

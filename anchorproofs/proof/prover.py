@@ -12,8 +12,9 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import NEVER_REDUCED, builtin_name, free_variables, uses_population
 from anchorproofs.language.limits import constant_value
 from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.tree import Node, free_names, walk
+from anchorproofs.language.tree import Node
 from anchorproofs.language.variables import FAMILIES, LAWS
+from anchorproofs.language.walks import free_names, walk
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.real import Real
@@ -21,7 +22,7 @@ from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import Problem, require_polynomial
 
 # The budget of counted work, and the seconds after which the last guard fires.
-WORK, SECONDS = 8_000_000, 60
+WORK, SECONDS = 15_000_000, 40
 _NOT_FOR_FAMILIES = ("O", "distortion", "density")
 
 

@@ -111,10 +111,7 @@ def _finished(stem: str, part: int | None, caption: str, figure: Figure) -> Draw
         patch.set_visible(False)
     svg = saved(figure, "svg").decode()
     svg = re.sub(
-        r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"',
-        "",
-        svg[svg.index("<svg") :],
-        flags=re.S,
+        r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :], flags=re.S
     )
     svg = re.sub(r"font-family: [^;\"]*;? ?", "", svg).replace("#000000", "currentColor")
     svg = re.sub(r"\s+", " ", re.sub(r"(\d\.\d\d)\d+(?=[ \")\n])", r"\1", svg)).replace("> <", "><")

@@ -12,12 +12,7 @@ def to_markdown(report: Report, drawn: list[list[Drawn]]) -> str:
     lines = ["# Which bounds hold, and how tightly", "", summary.tally(report["claims"]) + ".", ""]
     with_figures = [claim | {"figures": figures} for claim, figures in zip(report["claims"], drawn, strict=True)]
     for heading, claims in summary.sections({"claims": with_figures}):
-        lines += [
-            f"## {heading}",
-            "",
-            "| claim | verdict | tightness | the loosest part |",
-            "| --- | --- | --- | --- |",
-        ]
+        lines += [f"## {heading}", "", "| claim | verdict | tightness | the loosest part |", "| --- " * 4 + "|"]
         for claim in claims:
             part = summary.loosest(claim)
             cells = [claim["name"], summary.verdict_words(claim), summary.ratio(part["tightness"] if part else None)]

@@ -54,19 +54,10 @@ def coverage_table(coverage: Coverage) -> str:
 def experiments_table(rows: Sequence[dict[str, Any]]) -> str:
     """A long sweep is shown at a few strengths. The CSV has them all."""
     shown = [row for row in rows if len(rows) <= _MOST_ROWS or row["lam"] in _SHOWN_STRENGTHS]
-    columns = {
-        "lam": "g",
-        "distortion": ".8f",
-        "distortion_error": ".1e",
-        "spread": ".5e",
-        "spread_error": ".2%",
-    }
+    columns = {"lam": "g", "distortion": ".8f", "distortion_error": ".1e", "spread": ".5e", "spread_error": ".2%"}
     columns |= {"median": ".4f", "mixing_time": "d"}
     cells = [
-        (
-            row["population"],
-            *("" if row[key] is None else format(row[key], form) for key, form in columns.items()),
-        )
+        (row["population"], *("" if row[key] is None else format(row[key], form) for key, form in columns.items()))
         for row in shown
     ]
     return _aligned([("population", *columns), *cells])

@@ -7,16 +7,7 @@ from anchorproofs.report.summary import Report
 
 _ROWS_A_PAGE = 22
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "θ": "theta", "λ": "lambda", "μ": "mu"}
-_SYMBOLS = _GREEK | {
-    "ν": "nu",
-    "π": "pi",
-    "φ": "varphi",
-    "→": "to",
-    "∞": "infty",
-    "≤": "le",
-    "≥": "ge",
-    "≠": "ne",
-}
+_SYMBOLS = _GREEK | {"ν": "nu", "π": "pi", "φ": "varphi", "→": "to", "∞": "infty", "≤": "le", "≥": "ge", "≠": "ne"}
 _ESCAPES = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},
     **{mark: f"$\\{name}$" for mark, name in _SYMBOLS.items()},
@@ -25,15 +16,7 @@ _ESCAPES = {
     **{"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "`": r"\`{}", '"': "''"},
     **{"−": "$-$", "–": "--", "—": "---", "…": r"\ldots{}", "’": "'", "²": "$^2$", "ß": r"\ss{}"},
 }
-_ACCENTS = {
-    "\u0300": "`",
-    "\u0301": "'",
-    "\u0302": "^",
-    "\u0303": "~",
-    "\u0308": '"',
-    "\u030c": "v",
-    "\u0327": "c",
-}
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 _OPENING = r"""% Compile this file by itself, or \input it in a document that loads booktabs.
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\endofanchorproofs{}

@@ -72,10 +72,7 @@ def _ways(parameter: Parameter, others: list[Parameter]) -> Iterator[tuple[str, 
     value = fraction(parameter.value.middle)
     if parameter.kind is Kind.COUNT:
         if value >= 8:
-            yield (
-                f"{parameter.name} → ∞",
-                lambda step: Real.of(min(int(value * Fraction(4) ** step), _MOST_ROUNDS)),
-            )
+            yield (f"{parameter.name} → ∞", lambda step: Real.of(min(int(value * Fraction(4) ** step), _MOST_ROUNDS)))
         return
     if parameter.kind is Kind.SHAPE:
         if not Fraction(1, 10) < value < 50:

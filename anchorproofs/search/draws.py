@@ -10,7 +10,8 @@ from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.evaluation.case import Case, out_of_range
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.builtins import arguments, builtin_name
-from anchorproofs.language.tree import Call, Node, number, walk
+from anchorproofs.language.tree import Call, Node, number
+from anchorproofs.language.walks import walk
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.placement import settled
 from anchorproofs.verdicts.conjecture import Conjecture

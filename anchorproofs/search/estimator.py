@@ -17,8 +17,9 @@ from anchorproofs.estimates.projection import Projection
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.tree import Node, conjuncts
+from anchorproofs.language.tree import Node
 from anchorproofs.language.variables import COUNTS, STRENGTHS
+from anchorproofs.language.walks import conjuncts
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, rational

@@ -4,8 +4,6 @@ It samples the domain at random. The best case of each shape of population is th
 and by Nelder and Mead's simplex, and at each stage only the better half goes on.
 """
 
-from __future__ import annotations
-
 import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -15,7 +13,7 @@ from itertools import islice
 import numpy as np
 from flint import fmpq
 
-from anchorproofs.bounds.meter import METER
+from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.variables import POINTS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
 from anchorproofs.model import populations
@@ -41,25 +39,22 @@ class Scored:
     case: Case
 
 
-@dataclass(frozen=True)
-class Objective:
+class _Spent(Exception):
+    pass
+
+
+@dataclass
+class Search:
     """`guess` is cheap. `confirm` is certified, and lowers a score that floats have flattered. It gets the stage."""
 
     domain: Domain
     guess: Callable[[Case], float]
     confirm: Callable[[Scored, int], float]
     cost: Callable[[Case], float]
+    seed: str
 
-
-class _Spent(Exception):
-    pass
-
-
-class Search:
-    def __init__(self, objective: Objective, seed: str) -> None:
-        self.objective, self.domain, self.random = objective, objective.domain, random.Random(seed)
-        self.scores: dict[str, float] = {}
-        self.left = 0.0
+    def __post_init__(self) -> None:
+        self.random, self.scores, self.left = random.Random(self.seed), dict[str, float](), 0.0
 
     def run(self, starts: Sequence[Scored], budget: float, stop: Callable[[], bool] = lambda: False) -> list[Scored]:
         """The best cases found from these, best first. `stop` is asked after each stage."""
@@ -68,7 +63,7 @@ class Search:
             if stop():
                 break
             climbed = [self.climb(one.case, budget * share / len(found[:count]), reach) for one in found[:count]]
-            confirmed = (Scored(min(one.score, self.objective.confirm(one, stage)), one.case) for one in climbed)
+            confirmed = (Scored(min(one.score, self.confirm(one, stage)), one.case) for one in climbed)
             found = sorted(confirmed, key=lambda one: -one.score)
         return found
 
@@ -78,7 +73,7 @@ class Search:
         self.best = Scored(NOWHERE, case)
         self._try(case)
         # However dear a case is, a few steps are worth taking.
-        self.left = max(budget, 6 * self.objective.cost(case))
+        self.left = max(budget, 6 * self.cost(case))
         with suppress(_Spent):
             for tied in (True, False, True, False):
                 before = self.best.score
@@ -102,8 +97,8 @@ class Search:
         name = str(case)
         if name not in self.scores:
             before = METER.spent
-            self.scores[name] = self.objective.guess(case)
-            self.left -= max(self.objective.cost(case), METER.spent - before)
+            self.scores[name] = self.guess(case)
+            self.left -= max(self.cost(case), METER.spent - before)
         if self.scores[name] > self.best.score:
             self.best = Scored(self.scores[name], case)
         return self.scores[name]
@@ -186,11 +181,7 @@ def _shapes(family: str | None) -> list[Population]:
         shapes += [populations.atoms((fmpq(k + 1, 16), k + 1) for k in range(size)) for size in sizes]
     if family in WITH_DENSITY:
         blocks = [populations.uniform(fmpq(k, 8), fmpq(k + 1, 9)) for k in (1, 3)]
-        shapes += [
-            blocks[0],
-            populations.histogram([1, 2, 4]),
-            populations.mixture(zip(blocks, (1, 2), strict=True)),
-        ]
+        shapes += [blocks[0], populations.histogram([1, 2, 4]), populations.mixture(zip(blocks, (1, 2), strict=True))]
     return [symmetrised(shape) for shape in shapes] if family in SYMMETRIC else shapes
 
 

@@ -1,7 +1,5 @@
 """A case as its free numbers, which a search can vary. Each has a coordinate in [0, 1]."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -26,15 +24,9 @@ class Kind(Enum):
     # Relative to the largest weight. The last stretch before 0 drops the atom or the bin.
     WEIGHT = (lambda s: 0 if s < 1e-3 else (s / (1.001 - s)) ** 2, lambda w: 1.001 * w**0.5 / (1 + w**0.5))
     SHAPE = (lambda s: 0.05 * 4000**s, lambda a: math.log(a / 0.05, 4000))
-    STRENGTH = (
-        lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2,
-        lambda x: (1 - (1 - x) ** 0.5) / (1 - 0.001**0.5),
-    )
+    STRENGTH = (lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2, lambda x: (1 - (1 - x) ** 0.5) / (1 - 0.001**0.5))
     COUNT = (lambda s: round(65**s - 1), lambda t: math.log(t + 1, 65))
-    TOLERANCE = (
-        lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3,
-        lambda x: ((x / 0.999999) ** (1 / 3) - 0.01) / 0.99,
-    )
+    TOLERANCE = (lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3, lambda x: ((x / 0.999999) ** (1 / 3) - 0.01) / 0.99)
 
 
 @dataclass(frozen=True)
@@ -96,9 +88,7 @@ class Parameters:
     def at(self, coordinates: Sequence[float]) -> Case | None:
         """A parameter whose coordinate has not moved keeps its exact value."""
         pairs = zip(self.free, coordinates, strict=True)
-        return self.with_values(
-            [parameter.value if s == parameter.coordinate else parameter.at(s) for parameter, s in pairs]
-        )
+        return self.with_values([one.value if s == one.coordinate else one.at(s) for one, s in pairs])
 
     def _rebuilt(self, visit: _Visit) -> Case:
         case, family = self.case, self.domain.family

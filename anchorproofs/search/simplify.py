@@ -14,8 +14,7 @@ from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.search.parameters import Kind, Parameter, Parameters
 from anchorproofs.search.placement import settled
 from anchorproofs.search.symmetry import symmetrised
-from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.families import belongs
+from anchorproofs.verdicts.domain import Domain, belongs
 
 _PLAINEST = ("atoms(0: 1)", "atoms(0: 1, 1: 1)", "atoms(0: 2, 1: 1)", "uniform", "atoms(0: 1, 1/2: 1, 1: 1)")
 _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 50, 100, 1_000, 10_000, 10**6)
@@ -44,10 +43,8 @@ def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], tries:
         while smaller := accepted(c for c in fewer_pieces(domain, case) if c and complexity(c) < complexity(case)):
             case = smaller
         parameters = Parameters(domain, case)
-        together = (
-            parameters.with_values([_rounded(parameter, scale) for parameter in parameters.free])
-            for scale in _DENOMINATORS[:8]
-        )
+        rounded = ([_rounded(one, scale) for one in parameters.free] for scale in _DENOMINATORS[:8])
+        together = map(parameters.with_values, rounded)
         case = accepted(c for c in together if c and complexity(c) < complexity(case)) or case
         for tied in (True, False):
             index = 0
@@ -83,11 +80,7 @@ def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
     import mpmath
 
     parameters = Parameters(domain, case)
-    long = [
-        (i, parameter)
-        for i, parameter in enumerate(parameters.free)
-        if parameter.value.is_rational and parameter.value.low.q >= 50
-    ]
+    long = [(i, one) for i, one in enumerate(parameters.free) if one.value.is_rational and one.value.low.q >= 50]
     # One exact number is of no use among others that are only near their best.
     for index, parameter in long if len(long) == 1 and complexity(case)[0] <= 4 else ():
         value = float(parameter.value)

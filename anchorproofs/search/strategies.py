@@ -15,16 +15,7 @@ from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
 from hypothesis import strategies as st
 
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.variables import (
-    COUNTS,
-    FAMILIES,
-    LAWS,
-    POINTS,
-    STRENGTHS,
-    SYMMETRIC,
-    WITH_ATOMS,
-    WITH_DENSITY,
-)
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
 from anchorproofs.model import populations as forms
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE
@@ -187,7 +178,7 @@ def _batch(source: _ByText, variables: tuple[str, ...], start: str) -> list[Case
         found.append(case)
 
     collect()
-    if source not in FAMILIES:
+    if not isinstance(source.source, str):
         return found
     return [case for before, case in pairwise([Case(), *found]) if not _is_a_variant(case, before)]
 

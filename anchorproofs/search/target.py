@@ -6,7 +6,7 @@ from itertools import islice
 from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.evaluation.case import Case
 from anchorproofs.search.estimator import Estimator, cost_of
-from anchorproofs.search.optimiser import NOWHERE, Objective, Scored, Search
+from anchorproofs.search.optimiser import NOWHERE, Scored, Search
 from anchorproofs.search.placement import settled
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.evidence import Evidence, Judged
@@ -55,7 +55,7 @@ class Target:
         return [Scored(self.guess(moved), moved)] if moved else []
 
     def search(self, domain: Domain, salt: str = "") -> Search:
-        return Search(Objective(domain, self.guess, self._at_most, self.cost), self.seed + salt)
+        return Search(domain, self.guess, self._at_most, self.cost, self.seed + salt)
 
     def is_violated(self) -> bool:
         return bool(self.evidence.violations)

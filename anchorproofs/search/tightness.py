@@ -4,8 +4,6 @@ Many bounds are equalities for a trivial reason, such as x = y or t = 0. Those c
 trying them, and the search for the tightest case keeps clear of them.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction

@@ -35,16 +35,12 @@ def read_delimited(text: str, column: str | None, missing: frozenset[str], *, ha
         # Text that a delimiter fails to split is no evidence for it.
         splits = layout.width > 1 or (delimiter == ONE_COLUMN and numbers >= 0.5)
         named = column is not None and layout.has(column)
-        return (
-            named,
-            splits and numbers > 0,
-            fits + (fits and layout.has_header and layout.width > 1),
-            numbers,
-        ), layout
+        fit = fits + (fits and layout.has_header and layout.width > 1)
+        return (named, splits and numbers > 0, fit, numbers), layout
 
-    records = {delimiter: evidence(delimiter) for delimiter in delimiters}
-    delimiter = max(records, key=lambda each: records[each][0])
-    layout = records[delimiter][1]
+    trials = {delimiter: evidence(delimiter) for delimiter in delimiters}
+    delimiter = max(trials, key=lambda each: trials[each][0])
+    layout = trials[delimiter][1]
     return Table(layout, _data_rows(text, delimiter, layout), delimiter, ())
 
 

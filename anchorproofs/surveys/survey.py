@@ -78,12 +78,7 @@ def read_survey(
 
 
 def _survey(
-    table: Table,
-    column: str | None,
-    weights: str | None,
-    scale: Scale,
-    codes: frozenset[str],
-    notes: list[str],
+    table: Table, column: str | None, weights: str | None, scale: Scale, codes: frozenset[str], notes: list[str]
 ) -> Survey:
     layout = table.layout
     answer_at, weight_at = _choose_columns(layout, column, weights)
@@ -171,7 +166,7 @@ def _tally(
         if cells[0].strip().casefold() in _TOTALS:
             totals.append(row)
             continue
-        # In a single column an empty answer is a blank row. NoValue rows at the end are not answers.
+        # In a single column an empty answer is a blank row. Blank rows at the end are not answers.
         if blank and len(table.layout.names) == 1:
             if ("", "1") not in counts:
                 first_rows.append(blank[0])

@@ -8,8 +8,9 @@ from sympy.core.parameters import distribute
 
 from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.language.latex import to_latex
-from anchorproofs.language.tree import Bracket, Call, Compare, Name, free_names
+from anchorproofs.language.tree import Bracket, Call, Compare, Name
 from anchorproofs.language.variables import COUNTS, RANGES, SYMMETRIC
+from anchorproofs.language.walks import free_names
 from anchorproofs.symbolic import display
 from anchorproofs.symbolic.abstract import Abstract
 from anchorproofs.symbolic.derivation import Derivation

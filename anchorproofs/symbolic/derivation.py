@@ -15,16 +15,17 @@ from anchorproofs.language.builtins import uses_population
 from anchorproofs.language.parser import parse_expression, parse_statement, parse_tree, pointing
 from anchorproofs.language.population_text import parse_number, parse_population
 from anchorproofs.language.tokens import ALIASES, Misplaced
-from anchorproofs.language.tree import Call, Name, Node, Pair, free_names, walk
+from anchorproofs.language.tree import Call, Name, Node, Pair
 from anchorproofs.language.validation import suggestion, validate
 from anchorproofs.language.variables import COUNTS, FAMILIES, LAWS, VARIABLES
+from anchorproofs.language.walks import free_names, walk
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import Real
 from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import MOST_PARTS, Problem, require_polynomial
 
 # The budget of counted work, and the seconds after which the last guard fires.
-WORK, SECONDS = 60_000_000, 300
+WORK, SECONDS = 150_000_000, 300
 # The letters that neither the language nor a derived formula (b, g, m, r) has a use for.
 _OWN_SYMBOL = re.compile(r"[acdhkpqsw][0-9]?")
 _HINT = "`anchorproofs eval` encloses its value for one population and given values"

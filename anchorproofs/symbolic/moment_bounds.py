@@ -95,11 +95,7 @@ def _lines_of_family(dynamics: Dynamics, lam: Term) -> dict[str, Line]:
 
     own, noise, within = one_integral(centre)
     other, spread, _ = one_integral(dynamics.measure.mean(lambda bliss: (bliss - HALF) ** 2))
-    _confirm(
-        path,
-        within,
-        *((term, "==") for term in (own, other, noise.low, spread.low, noise.high - spread.high)),
-    )
+    _confirm(path, within, *((term, "==") for term in (own, other, noise.low, spread.low, noise.high - spread.high)))
     _confirm(path, within, (noise.integrand, ">="))
     lines = {"lower": Line(ZERO, rates[0])}
     # The first share of Var(U) uses only G <= 1, and the second G <= 1/2.

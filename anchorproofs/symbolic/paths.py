@@ -103,11 +103,8 @@ class Path:
 
     def kin(self, symbol: Symbol) -> list[tuple[tuple[Term, ...], Term]]:
         """The arguments and terms of the other values of the same function on this path."""
-        return [
-            (other.args, term)
-            for other, term in self.met.items()
-            if (other.kind, other.tag) == (symbol.kind, symbol.tag) and other != symbol
-        ]
+        others = ((other, term) for other, term in self.met.items() if other != symbol)
+        return [(other.args, term) for other, term in others if (other.kind, other.tag) == (symbol.kind, symbol.tag)]
 
     def know(self, *relations: Relation, given: Sequence[Relation] = ()) -> None:
         """Record true facts: where all of `given` hold, so does each relation."""

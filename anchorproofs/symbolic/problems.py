@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import BUILTINS, free_variables
-from anchorproofs.language.tree import Node, free_names
+from anchorproofs.language.tree import Node
 from anchorproofs.language.variables import LAWS, VARIABLES
+from anchorproofs.language.walks import free_names
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.real import Real

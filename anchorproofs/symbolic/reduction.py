@@ -1,37 +1,15 @@
 """A tree of the language as a rational function, on one path."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
-from anchorproofs.language.builtins import (
-    BUILTINS,
-    NEVER_REDUCED,
-    START,
-    TIME,
-    VALUE,
-    Argument,
-    arguments,
-    builtin_name,
-    is_random,
-)
+from anchorproofs.language.builtins import BUILTINS, NEVER_REDUCED, START, Argument, arguments, builtin_name, is_random
 from anchorproofs.language.operations import Algebra
-from anchorproofs.language.tree import (
-    Arithmetic,
-    Binder,
-    Call,
-    Compare,
-    Logic,
-    Name,
-    Node,
-    Number,
-    map_children,
-    walk,
-)
+from anchorproofs.language.tree import Arithmetic, Binder, Call, Compare, Logic, Name, Node, Number
+from anchorproofs.language.walks import map_children, walk
 from anchorproofs.numbers.real import Real, rational
 from anchorproofs.symbolic import functions
 from anchorproofs.symbolic.dynamics import Dynamics
@@ -205,10 +183,10 @@ class Reduction(Algebra):
         mean = scale * self._mean(body, *given)
         return scale * self._mean(Arithmetic("*", (body, body)), *given) - mean**2 if name == "Var" else mean
 
-    def _lower(self, node: Node, place: Argument = VALUE) -> Node:
+    def _lower(self, node: Node, place: Argument | None = None) -> Node:
         """Replace all that is not random by its value, and name the sources of randomness."""
         if not is_random(node):
-            return _Reduced(self.argument(place, node))
+            return _Reduced(self.argument(place, node) if place else self.fold(node))
         name = builtin_name(node)
         if name is None:
             if isinstance(node, Name):
@@ -222,7 +200,7 @@ class Reduction(Algebra):
             return _StationaryOutcome(self._strength(node))
         if name != "X":
             raise UnknownNode(node)
-        rounds, lam = self.argument(TIME, node.children[0]), self._strength(node)
+        rounds, lam = self.argument(*arguments(node)[0]), self._strength(node)
         start = self._lower(node.children[1], START)
         if isinstance(start, _Walk) and start.lam == lam:
             return _Walk(rounds + start.rounds, start.start, lam)
@@ -293,12 +271,7 @@ class Reduction(Algebra):
         return self.dynamics.after(given_state, base + lead, starts[0], lam)
 
     def _round_by_round(
-        self,
-        function: Callable[[Scope], Term],
-        walks: list[_Walk],
-        states: list[Term],
-        counts: list[int],
-        scope: Scope,
+        self, function: Callable[[Scope], Term], walks: list[_Walk], states: list[Term], counts: list[int], scope: Scope
     ) -> Term:
         if max(counts, default=0) > MOST_ROUNDS:
             raise Unsupported(f"integration round by round is past the limit of {MOST_ROUNDS} rounds")

@@ -6,8 +6,6 @@ cell is cut at the root and the function is run again on both halves. Placing th
 about the outer variables, and at last about the parameters, where the path forks.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass

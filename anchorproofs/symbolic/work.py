@@ -1,6 +1,6 @@
 """The prover's budget. It counts arithmetic and Z3's own steps, and so runs out at the same point on every machine.
 
-A unit is about a microsecond.
+Two million units take about a second.
 """
 
 import math

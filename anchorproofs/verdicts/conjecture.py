@@ -1,7 +1,5 @@
 """A statement with its domain, and how one case is judged."""
 
-from __future__ import annotations
-
 import inspect
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -17,8 +15,9 @@ from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.builtins import builtin_name, free_variables, uses_population
 from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Compare, Node, Number, conjuncts, walk
+from anchorproofs.language.tree import Compare, Node, Number
 from anchorproofs.language.variables import COUNTS, VARIABLES
+from anchorproofs.language.walks import conjuncts, walk
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.proof.prover import Proof, prove

@@ -3,18 +3,9 @@
 from fractions import Fraction
 
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language.tree import (
-    Arithmetic,
-    Call,
-    Compare,
-    Name,
-    Node,
-    conjuncts,
-    number,
-    substitute,
-    walk,
-)
+from anchorproofs.language.tree import Arithmetic, Call, Compare, Name, Node, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
+from anchorproofs.language.walks import conjuncts, substitute, walk
 
 _CONSTANT = Name(UNKNOWN_CONSTANT)
 

@@ -8,17 +8,18 @@ from functools import cached_property
 
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Unsupported
+from anchorproofs.evaluation.api import evaluate
 from anchorproofs.evaluation.case import Case, Given, out_of_range
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.builtins import free_variables, uses_population
 from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.tree import Node, conjuncts
-from anchorproofs.language.variables import LAWS, VARIABLES
-from anchorproofs.model.populations import Population
+from anchorproofs.language.tree import Node
+from anchorproofs.language.variables import LAWS, SYMMETRIC, VARIABLES, WITH_ATOMS, WITH_DENSITY
+from anchorproofs.language.walks import conjuncts
+from anchorproofs.model.populations import Population, mirrored
 from anchorproofs.model.update import RULE, Rule
-from anchorproofs.numbers.real import Real
-from anchorproofs.verdicts.families import belongs
+from anchorproofs.numbers.real import Real, holds
 from anchorproofs.verdicts.readings import NoValue, Status, finding_of
 
 # The efforts at which a case is read, each only if the last left it undecided. The first settles most inequalities.
@@ -114,3 +115,21 @@ class Domain:
                 return Status.VIOLATED
             least = min(least, found.status)
         return least
+
+
+def belongs(population: Population, family: str) -> bool | None:
+    """None if enclosures cannot tell, as for two mixtures of Betas that may have one law."""
+    if family not in WITH_ATOMS and not population.is_continuous:
+        return False
+    if family not in WITH_DENSITY and not population.is_discrete:
+        return False
+    if family not in SYMMETRIC or _listed(population) == _listed(mirrored(population)):
+        return True
+    if holds("==", evaluate("E[U] - 1/2", population=population).real) is False:
+        return False
+    return holds("==", evaluate("TV(U, 1 - U)", population=population).real)
+
+
+def _listed(population: Population) -> list[list[str]]:
+    parts = population.parts
+    return [sorted(map(str, kind)) for kind in (parts.atoms, parts.blocks, parts.betas)]

@@ -7,7 +7,7 @@ one of the domain's.
 from collections import Counter
 from dataclasses import asdict, dataclass
 
-from anchorproofs.bounds.meter import METER
+from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.proof.prover import Proof
 from anchorproofs.verdicts.conjecture import Conjecture

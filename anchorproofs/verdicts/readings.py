@@ -1,7 +1,5 @@
 """What one case says about one comparison."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
