@@ -58,7 +58,7 @@ POPULATIONS = [
 ]
 # With very little work the engine cannot enumerate, and must take other routes.
 LITTLE, ENOUGH = Effort(1e-2, 12), Effort(1e-4, 400)
-PROVER_WORK = 400_000
+BRIEFLY = {"work": 400_000, "seconds": 5}
 
 
 class Disagreement(Exception):
@@ -118,14 +118,14 @@ def derived(tree, population, fixed, case):
     problem = Problem(tree, population, (), {name: case.numbers[name] for name in fixed})
     arguments = ("anchorproofs.symbolic.closed_forms", "closed_form", problem, False, None)
     try:
-        form = child.call(*arguments, work=PROVER_WORK, seconds=20).sympy
+        form = child.call(*arguments, **BRIEFLY).sympy
     except child.Stopped:
         return None
     if isinstance(population, str):
         return None
     if any(value.exact is None or not value.is_rational for value in case.numbers.values()):
         return None
-    point = form.xreplace({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in case.numbers.items()})
+    point = form.subs({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in case.numbers.items()})
     value = sympy.N(point, 40, maxn=2000, chop=1e-200)
     if not value.is_finite or not value.is_real:
         return f"the formula {form} is {value} here"
@@ -162,7 +162,7 @@ def hold_a_value(tree, case, rng):
     # The prover may not rule out the value that this case has.
     ends = [number(fraction(end)) for end in (value.low, value.high)]
     denial = Logic("or", (Compare("<", (tree, ends[0])), Compare(">", (tree, ends[1]))))
-    proof = prove(denial, population=population, values={k: case.numbers[k] for k in fixed}, work=PROVER_WORK)
+    proof = prove(denial, population=population, values={k: case.numbers[k] for k in fixed}, **BRIEFLY)
     if proof.status == "proved":
         raise Disagreement(f"for {population} with {fixed} fixed, the prover rules out the value {value}")
 
@@ -170,7 +170,7 @@ def hold_a_value(tree, case, rng):
 def hold_a_statement(statement, case, rng):
     source = rng.choice([case.population, rng.choice(FAMILIES)])
     conjecture = Conjecture(statement, Domain(source))
-    proof = prove(statement, population=source, work=PROVER_WORK)
+    proof = prove(statement, population=source, **BRIEFLY)
     if proof.status == "refuted":
         witness = Case.of(case.population, proof.values)
         if status_of(conjecture.read(witness, ENOUGH)) == Status.DECIDED:

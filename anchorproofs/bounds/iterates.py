@@ -17,6 +17,7 @@ from flint import fmpq
 from anchorproofs.bounds.interpolation import Partition, lebesgue_constant
 from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.bounds.transfer import exact_transfer, size, transfer
+from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import TINY, ULP, Floats
 
@@ -74,4 +75,6 @@ def iteration_errors(function: Piecewise, pair: PairLaw, lam: fmpq, proposal: Pr
     steps = np.abs(weights[:-1]) @ misses + defects * lebesgue
     # Every term is positive, so the rounding of these sums is far inside the last factor.
     errors: Floats = (start + np.append(0, np.cumsum(steps)) + from_values + TINY) * (1 + 1e-9)
+    if not np.isfinite(errors).all():
+        raise Imprecise("the iterates overflow")
     return errors

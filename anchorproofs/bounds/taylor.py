@@ -10,7 +10,7 @@ from flint import arb, arb_poly, fmpq
 
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.polynomials import Poly, balls, blurred, compose, economised, polynomial, value_at
+from anchorproofs.numbers.polynomials import Poly, balls, blurred, centred, compose, economised, polynomial, value_at
 from anchorproofs.numbers.real import Real
 
 # The k-th Taylor coefficient of a function, over a ball. It is not finite where the function is not smooth.
@@ -59,9 +59,9 @@ def apply(coefficient: Coefficient, crude: Callable[[Real], Real], inner: Piecew
 
 
 def _expanded(coefficient: Coefficient, piece: Poly, width: fmpq, tolerance: float) -> Poly | None:
-    centred = balls(compose(piece, width / 2, width / 2))
-    centre = centred[0].mid()
-    offset = centred - centre
+    scaled = balls(compose(piece, width / 2, width / 2))
+    centre = scaled[0].mid()
+    offset = scaled - centre
     reach = sum((abs(term) for term in offset.coeffs()), arb(0)).upper()
     remainder = abs(coefficient(arb(centre, reach), _ORDER)) * reach**_ORDER
     if not (remainder.is_finite() and remainder < tolerance):
@@ -72,4 +72,6 @@ def _expanded(coefficient: Coefficient, piece: Poly, width: fmpq, tolerance: flo
         result = economised(result * offset + coefficient(centre, k), allowed)
     if not all(term.is_finite() for term in result.coeffs()):
         raise Imprecise("a function could not be expanded")
-    return compose(blurred(result, remainder.upper()), fmpq(-1), 2 / width)
+    # The radii become one error first, or moving the origin would magnify them.
+    result, error = centred(result, fmpq(1))
+    return blurred(compose(result, fmpq(-1), 2 / width), (remainder + error).upper())

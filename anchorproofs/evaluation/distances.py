@@ -3,7 +3,6 @@
 from functools import partial
 from itertools import pairwise
 
-import numpy as np
 from flint import fmpq
 
 from anchorproofs.evaluation.distributions import Distribution
@@ -114,7 +113,8 @@ def _minorant(outcome: _Outcome, engine: Engine) -> Floats:
     if not (isinstance(outcome.start, Known) and outcome.start.value.is_rational):
         return minorants.shared(outcome.t)
     cell = min(int((outcome.start.value.low * minorants.cells).floor()), minorants.cells - 1)
-    return np.asarray(minorants.after(outcome.t)[cell])
+    row: Floats = minorants.after(outcome.t)[cell]
+    return row
 
 
 def _unmoved(chain: Node, other: Node, engine: Engine) -> fmpq:

@@ -9,7 +9,6 @@ from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 from typing import Self
 
-import numpy as np
 from flint import fmpq
 
 from anchorproofs.bounds.certificate import Certificate
@@ -21,7 +20,7 @@ from anchorproofs.bounds.minorants import Minorants
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.bounds.pairs import PairLaw, pair_law
 from anchorproofs.bounds.slopes import Slopes
-from anchorproofs.errors import Imprecise, InputError, Unsupported
+from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.estimates.projection import Projection
@@ -150,8 +149,6 @@ class Engine:
         """t -> K^t f, up to so many rounds."""
         proposal = Projection(function, pair, lam, rounds, self.effort, is_quick=False).proposal()
         errors = iteration_errors(function, pair, lam, proposal)
-        if not np.isfinite(errors).all():
-            raise Imprecise("the iterates overflow")
         return lambda t: proposal.partition.interpolant(proposal.values[t]).blurred(rational(float(errors[t])))
 
     def squeezed(self, below: Real, above: Real) -> Real:

@@ -64,7 +64,8 @@ def beta_cdf(a: Real, b: Real, x: fmpq) -> Real:
 @lru_cache(maxsize=96)
 def beta_model(a: Real, b: Real, bits: int, pointwise: bool) -> BetaModel:
     """A model whose CDF is off by about 2^-bits: at every point if `pointwise`, and on average if not."""
-    with precision(2 * bits + 128):
+    # Large parameters give the two binomial series huge terms, which cancel in their product.
+    with precision(2 * bits + 128 + _TERMS * max(0, int(max(a.high, b.high)).bit_length() - 6)):
         left = _Half(a, b, 2.0**-bits, pointwise)
         right = left if a == b else _Half(b, a, 2.0**-bits, pointwise)
         one, mirror = fmpq(1), fmpq(-1)

@@ -22,7 +22,7 @@ from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import Problem, require_polynomial
 
 # The budget of counted work, and the seconds after which the last guard fires.
-WORK, SECONDS = 15_000_000, 40
+WORK, SECONDS = 15_000_000, 20
 _NOT_FOR_FAMILIES = ("O", "distortion", "density")
 
 

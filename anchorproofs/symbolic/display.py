@@ -190,8 +190,9 @@ class Display:
 
 def _root(low: Expression, high: Expression, *coefficients: Expression) -> Expression:
     if all(c.is_Rational for c in (low, high, *coefficients)):
-        roots = sympy.Poly(coefficients[::-1], _R).real_roots()
-        return next(root for root in roots if low <= root <= high)
+        # It is found by counting the roots below it, since SymPy may fail to compare it with an end that is close.
+        poly = sympy.Poly(coefficients[::-1], _R).sqf_part()
+        return poly.real_roots()[poly.count_roots(sup=low) - (poly.eval(low) == 0)]
     raise Unsupported("a root of a polynomial with irrational or symbolic coefficients is needed")
 
 

@@ -19,6 +19,7 @@ from anchorproofs.symbolic.work import BUDGET
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
 _ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
+_QUICK_STEPS = 10_000
 _RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
 _OPERATORS = {"==": "=", "!=": "distinct"}
 
@@ -87,15 +88,18 @@ class Solver:
 
     def _solve(self, clauses: Sequence[Disjunction]) -> tuple[Any, Any]:
         formulas = [self._formula(clause) for clause in clauses]
+        # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
+        degree = max((factor.degree for clause in clauses for one in clause for factor in one.factors), default=0)
+        price = 1 + min(degree, 16) ** 3 // 64
         for name, effort in _ATTEMPTS:
             solver = self._tactics[name].solver()
-            solver.set("rlimit", effort)
+            solver.set("rlimit", int(min(effort, _QUICK_STEPS + BUDGET.left / price)))
             for formula in formulas:
                 z3.Z3_solver_assert(self._context.ref(), solver.solver, formula.ast)
             answer = solver.check()
-            steps = solver.statistics().get_key_value("rlimit count")
-            BUDGET.spend(300 + steps - self._steps)
-            self._steps = steps
+            steps = solver.statistics().get_key_value("rlimit count") - self._steps
+            self._steps += steps
+            BUDGET.spend(300 + steps + (price - 1) * max(steps - _QUICK_STEPS, 0))
             if answer != z3.unknown:
                 break
         return answer, solver

@@ -66,9 +66,13 @@ class Term:
     def is_zero(self) -> bool:
         return bool(self.top.is_zero())
 
+    @cached_property
+    def degree(self) -> int:
+        return int(self.top.total_degree())
+
     @property
     def is_linear(self) -> bool:
-        return bool(self.bottom.is_one() and self.top.total_degree() <= 1)
+        return bool(self.bottom.is_one() and self.degree <= 1)
 
     @property
     def numerator(self) -> Term:

@@ -51,8 +51,7 @@ def test_a_function_of_a_curve_is_enclosed_at_the_ends_and_inside_of_every_piece
     for left, width, _ in found.cells():
         for x, from_left in ((left, False), (left + width * 2 / 7, False), (left + width, True)):
             value = precisely(reference, inner(fraction(x)))
-            # Moving a polynomial's origin to the left end of its piece magnifies the radii toward the right end.
-            encloses(found.at(x, left=from_left), value, (100 if x == left else 1e8) * tolerance, margin=1e-60)
+            encloses(found.at(x, left=from_left), value, 100 * tolerance, margin=1e-60)
 
 
 def test_a_root_is_enclosed_down_to_the_point_where_it_is_not_smooth(spline, encloses):

@@ -105,7 +105,7 @@ def test_a_model_that_is_accurate_on_average_still_encloses_every_point(a, b, bi
     [
         ("1/100", "10000"),
         ("19999/2", "3/2"),
-        pytest.param("10000", "10000", marks=pytest.mark.xfail(strict=True, reason="the enclosure holds, but is wide")),
+        ("10000", "10000"),
     ],
 )
 @pytest.mark.parametrize("pointwise", [True, False])
