@@ -38,9 +38,8 @@ def exact_law(population: Population, lam: fmpq) -> Law | None:
 
 def unanchored_step_mean(curve: Piecewise, at_point: Callable[[fmpq], Real], functionals: Functionals) -> Real:
     """The stationary mean at lam = 0 of a step function, from the mass on each break and between each two."""
-    below, upto = (
-        [unanchored_cdf(functionals.cdf(Real.of(x), left=left)) for x in curve.breaks] for left in (True, False)
-    )
+    below = [unanchored_cdf(functionals.cdf(Real.of(x), left=True)) for x in curve.breaks]
+    upto = [unanchored_cdf(functionals.cdf(Real.of(x))) for x in curve.breaks]
     on_breaks = total(at_point(x) * (upto[i] - below[i]) for i, x in enumerate(curve.breaks))
     return on_breaks + total(curve.at(x) * (below[i + 1] - upto[i]) for i, x in enumerate(curve.breaks[:-1]))
 

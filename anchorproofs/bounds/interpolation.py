@@ -57,10 +57,8 @@ class Partition:
         return Piecewise(breaks, [compose(fmpq_poly(row), fmpq(0), 1 / (b - a)) for row, (a, b) in rows])
 
 
-def stand_ins(
-    functions: Sequence[Piecewise], partition: Partition, values: Sequence[Floats]
-) -> tuple[list[Piecewise], fmpq]:
+def stand_ins(functions: Sequence[Piecewise], cells: Partition, values: list[Floats]) -> tuple[list[Piecewise], fmpq]:
     """The interpolants that are proposed in place of these functions, and how far any may be from its own."""
     with precision(256):
-        found = [partition.interpolant(vector) for vector in values]
+        found = [cells.interpolant(vector) for vector in values]
         return found, max((exact - near).range().magnitude for exact, near in zip(functions, found, strict=True))

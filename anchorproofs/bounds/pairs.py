@@ -17,7 +17,7 @@ from anchorproofs.numbers.ranges import Floats, ranges
 from anchorproofs.numbers.real import rational, total
 
 # Given functions on [0, 1], a partition and values on it that are near them, or None to keep them as they are.
-Fit = Callable[[Sequence[Piecewise]], tuple[Partition, Sequence[Floats]] | None]
+Fit = Callable[[Sequence[Piecewise]], tuple[Partition, list[Floats]] | None]
 
 
 @dataclass(frozen=True, eq=False)

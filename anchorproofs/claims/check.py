@@ -95,6 +95,4 @@ def examine(conjecture: Conjecture, plan: Plan, name: str | None = None) -> Chec
     if plan.curve and violations and not points and evidence.clauses == 1 and violations[-1][1].is_inequality:
         points = curve(Target(evidence, 0, seed), violations[-1][0], plan.budget)
 
-    verdict, reason = judge(evidence)
-
-    return Checked(describe(evidence, verdict, reason, tightest, violations), evidence, seed, points)
+    return Checked(describe(evidence, judge(evidence), tightest, violations), evidence, seed, points)

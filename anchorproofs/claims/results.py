@@ -6,7 +6,6 @@ import html
 import json
 import shlex
 import textwrap
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
@@ -18,6 +17,7 @@ from anchorproofs.language.printer import to_text
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import ZERO
 from anchorproofs.search.tightness import Tightest
+from anchorproofs.search.worst_case import Violation
 from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
@@ -165,13 +165,10 @@ class CheckResult:
 
 
 def describe(
-    evidence: Evidence,
-    verdict: Verdict,
-    reason: str | None,
-    tightest: Tightest | None,
-    violations: Sequence[tuple[Case, Reading]],
+    evidence: Evidence, judgement: tuple[Verdict, str | None], tightest: Tightest | None, violations: list[Violation]
 ) -> CheckResult:
     """`violations` are the simplest and the worst, if there are any."""
+    verdict, reason = judgement
     result = partial(CheckResult, evidence.conjecture.text, verdict, evidence.counts, evidence.domain)
     if not violations:
         return result(reason, _tightness(tightest) if tightest else None)

@@ -27,7 +27,7 @@ class Verification:
     statement: str
     outcome: str
     reason: str
-    witness: Witness | None = None
+    witness: Witness | None
 
     @property
     def exit_status(self) -> int:

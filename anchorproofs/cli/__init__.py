@@ -16,8 +16,7 @@ _CRASHED, _CLOSED = 4, 141
 
 app = typer.Typer(
     help='Certified checks and exact derivations for the paper "Anchored Sequential Deliberation".',
-    epilog="Exit status: 0 proved or holds, 1 refuted, 2 bad input, 3 undecided, 4 an error, 130 interrupted, "
-    "141 the output was closed.",
+    epilog="Exit status: 0 proved or holds, 1 refuted, 2 bad input, 3 undecided, 4 an error, above 128 cut short.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

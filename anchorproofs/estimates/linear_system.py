@@ -55,7 +55,6 @@ class LinearSystem:
         steps = int(np.clip(_MOST_ITERATING / self.system.nnz, 100, 4_000))
         solution, failed = bicgstab(self.system, side, start, rtol=1e-14, atol=allowed, maxiter=steps)
         if failed and not np.abs(self.system @ solution - side).max() < allowed:
-            solution = gmres(
-                self.system, side, start, rtol=1e-14, atol=allowed, restart=100, maxiter=min(steps // 100, 8)
-            )[0]
+            restarts = min(steps // 100, 8)
+            solution = gmres(self.system, side, start, rtol=1e-14, atol=allowed, restart=100, maxiter=restarts)[0]
         return np.asarray(solution, dtype=np.float64)

@@ -72,7 +72,7 @@ class _Polynomial:
         return _Polynomial(terms)
 
 
-class _OrderedCell(LoweredAlgebra):
+class _OrderedCell(LoweredAlgebra[_Polynomial]):
     """One cell: `fixed` places some variables on points, and `gaps` orders the others."""
 
     def __init__(self, engine: Engine, names: list[str], fixed: dict[int, fmpq], gaps: list[tuple[fmpq, fmpq, Order]]):
@@ -142,7 +142,7 @@ class _OrderedCell(LoweredAlgebra):
 
 
 class Integration:
-    """E[tree] over `draws`. With an `outer` source, the result is a function of it, save at finitely many points.
+    """E[tree] over `draws`. With an `outer` source it is a `curve` in that source, save at finitely many points.
 
     Unless `rough`, it raises NotPolynomial where it would bound a cell of any size as a box.
     """
@@ -156,17 +156,20 @@ class Integration:
         self.thresholds = [fmpq(k, slices) for k in range(slices + 1)]
         self.most = slices + _MOST_THRESHOLDS
 
-    def run(self) -> Any:
+    def _polynomials(self) -> list[tuple[_OrderedCell, Real, _Polynomial]]:
         while True:
             try:
-                cells = [(cell, weight, self._polynomial(cell)) for cell, weight in self._cells()]
-                break
+                return [(cell, weight, self._polynomial(cell)) for cell, weight in self._cells()]
             except NotPolynomial as error:
                 if not error.thresholds:
                     raise
                 self.thresholds = merged([*self.thresholds, *error.thresholds])
-        if self.outer is None:
-            return total(self._integral(*cell) for cell in cells)
+
+    def mean(self) -> Real:
+        return total(self._integral(*cell) for cell in self._polynomials())
+
+    def curve(self) -> Piecewise:
+        cells = self._polynomials()
         spans = list(pairwise(self.thresholds))
         parts = [Piecewise.constant(0, span) for span in spans]
         for cell in cells:
@@ -177,8 +180,7 @@ class Integration:
 
     def _polynomial(self, cell: _OrderedCell) -> _Polynomial:
         try:
-            result: _Polynomial = cell.fold(self.tree)
-            return result
+            return cell.fold(self.tree)
         except NotPolynomial as error:
             fresh = [x for x in error.thresholds if 0 < x < 1 and x not in self.thresholds]
             if fresh and len(self.thresholds) < self.most:

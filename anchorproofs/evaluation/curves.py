@@ -38,7 +38,7 @@ def observable(node: Node, source: Source, engine: Engine) -> Observable:
     return Observable(curve, lambda x: Points(engine, {source.key: Real.of(x)}).fold(node))
 
 
-class Curves(LoweredAlgebra):
+class Curves(LoweredAlgebra[Piecewise]):
     def __init__(self, engine: Engine, domain: Sequence[fmpq]) -> None:
         super().__init__(engine.rule)
         self.engine, self.domain = engine, domain
@@ -60,7 +60,7 @@ class Curves(LoweredAlgebra):
         return plain.at(self.domain[0]) if plain.degree == 0 and len(plain.pieces) == 1 else None
 
     def fold(self, node: Node) -> Piecewise:
-        curve: Piecewise = super().fold(node)
+        curve = super().fold(node)
         if curve.degree > 4 * limits.DEGREE:
             raise InputError(f"a polynomial's degree is past the limit of {4 * limits.DEGREE}")
         return curve

@@ -83,10 +83,8 @@ class Distribution:
             is_line = len(curve.pieces) == 1 and isinstance(line, fmpq_poly) and line.degree() == 1
             if is_line and min(line[0], line(1)) >= 0 and max(line[0], line(1)) <= 1:
                 return found[0], line[0], line[1]
-        raise Unsupported(
-            "quantile, density, W1 and TV take U, mu, O, X(t, x), a constant, "
-            "or an affine image of one of these within [0, 1]"
-        )
+        forms = "a constant, U, mu, O, X(t, x), or an affine image of one of these within [0, 1]"
+        raise Unsupported(f"quantile, density, W1 and TV take {forms}")
 
     @cached_property
     def cdf(self) -> Piecewise:
@@ -111,10 +109,10 @@ class Distribution:
         """The least z with P[A <= z] >= level. At level 0, the bottom of the support."""
         if isinstance(self.tree, Known):
             return self.tree.value
-        rough = crossing(self.cdf, level, strict=level.sign() == 0)
         if level.low == 0 < level.high:
             # The level may be 0 or just above, and either way the quantile is at least the bottom of the support.
             return Real(crossing(self.cdf, ZERO, strict=True).low, crossing(self.cdf, Real.of(level.high)).high)
+        rough = crossing(self.cdf, level, strict=level.sign() == 0)
         if self.law or self.engine.effort.work < THOROUGH or not 0 < level.low <= level.high < 1:
             return rough
         return self._narrowed(rough, level)

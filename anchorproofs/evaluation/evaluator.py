@@ -55,8 +55,7 @@ class Evaluator(Points):
     def value(self, node: Node) -> Real:
         """An enclosure of an expression, or of the indicator of a condition."""
         with precision(128 + 2 * self.engine.effort.bits):
-            result: Real = self.fold(node)
-        return result
+            return self.fold(node)
 
     def curve(self, node: Node, variable: str, end: int) -> Piecewise:
         """An expression, or a condition's indicator, as a function of one variable on [0, end]."""
@@ -65,14 +64,14 @@ class Evaluator(Points):
             return integrand.fold(self._lower(node, (variable, integrand)))
 
     def arithmetic(self, node: Arithmetic, args: list[Real]) -> Real:
-        result: Real = super().arithmetic(node, args)
+        result = super().arithmetic(node, args)
         return result if node.op in ("+", "-", "neg") else _named(result, node.op, args)
 
     def call(self, node: Call, args: list[Real]) -> Real:
         return _named(super().call(node, args), node.op, args)
 
     def argument(self, place: Argument, node: Node) -> Real:
-        value: Real = self.fold(node)
+        value = self.fold(node)
         is_inside = place.range.holds(value) if place.range else True
         if is_inside is None:
             raise Imprecise(f"{place.requirement}, and its enclosure {value} does not show that it is")

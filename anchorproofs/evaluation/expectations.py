@@ -57,8 +57,7 @@ def mean(tree: Node, engine: Engine) -> Real:
 def _mean(tree: Node, engine: Engine) -> Real:
     found = list(sources(tree).values())
     if not found:
-        value: Real = Points(engine, {}).fold(tree)
-        return value
+        return Points(engine, {}).fold(tree)
     only = found[0] if len(found) == 1 else None
     if isinstance(only, Chain) and isinstance(only.start, Stationary) and only.start.lam == only.lam:
         return mean(replaced(tree, {only.key: only.start}), engine)
@@ -124,12 +123,11 @@ def _integrated(tree: Node, engine: Engine, rough: bool) -> Real:
     if not draws or len(others) > 1 or len(found) > _MOST_VARIABLES:
         raise NotPolynomial
     if not others:
-        result: Real = Integration(tree, draws, None, engine, rough).run()
-        return result
+        return Integration(tree, draws, None, engine, rough).mean()
     (outer,) = others
     if isinstance(outer, Chain) and (origins(outer).keys() & found.keys() or "first" in found):
         raise NotPolynomial
-    curve = Integration(tree, draws, outer, engine, rough).run()
+    curve = Integration(tree, draws, outer, engine, rough).curve()
 
     def at_point(x: fmpq) -> Real:
         return mean(replaced(tree, {outer.key: Known(Real.of(x))}), engine)
@@ -202,5 +200,4 @@ def _is_linear(node: Node) -> bool:
 def _by_linearity(tree: Node, engine: Engine, refusal: str) -> Real:
     if not _is_linear(tree):
         raise Unsupported(refusal)
-    result: Real = Points(engine, {}).fold(map_children(tree, lambda term: Known(mean(term, engine))))
-    return result
+    return Points(engine, {}).fold(map_children(tree, lambda term: Known(mean(term, engine))))

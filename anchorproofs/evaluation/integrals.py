@@ -77,8 +77,7 @@ class Integrand(Curves):
 
     def leaf(self, node: Node) -> Piecewise:
         if not isinstance(node, Bracket):
-            found: Piecewise = super().leaf(node)
-            return found
+            return super().leaf(node)
         if node.op not in ("E", "P") or len(node.args) > 1:
             raise Unsupported("of the brackets, only E and P with no condition can depend on an integral's variable")
         if self.domain[0] < 0 or self.domain[-1] > 1:
@@ -92,8 +91,7 @@ class Integrand(Curves):
         draws = [source for source in others if isinstance(source, Draw)]
         if len(draws) == len(others) <= 3:
             with suppress(NotPolynomial):
-                exact: Piecewise = Integration(expanded, draws, Free(), self.engine, rough=False).run()
-                return exact
+                return Integration(expanded, draws, Free(), self.engine, rough=False).curve()
         if isinstance(body, Compare) and body.op not in ("==", "!="):
             for (variable, bound), below in ((body.args, "<"), (body.args[::-1], ">")):
                 if isinstance(bound, Free) and _FREE not in origins(variable):
@@ -101,5 +99,4 @@ class Integrand(Curves):
                     return cdf if body.op[0] == below else 1 - cdf
         if len(draws) != len(others) or len(draws) > 2:
             raise Unsupported("of O and X(t, x), only a probability such as P[O <= r] can stand inside an integral")
-        rough: Piecewise = Integration(expanded, draws, Free(), self.engine, rough=True).run()
-        return rough
+        return Integration(expanded, draws, Free(), self.engine, rough=True).curve()

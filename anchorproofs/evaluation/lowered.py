@@ -15,7 +15,7 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import ONE, UNIT, Real
 
 
-class LoweredAlgebra(Algebra):
+class LoweredAlgebra(Algebra[Value]):
     @abstractmethod
     def source(self, node: Source) -> Value: ...
 
@@ -65,7 +65,7 @@ def is_density(node: Node) -> bool:
     return isinstance(node, Call) and node.op == "density"
 
 
-class Points(LoweredAlgebra):
+class Points(LoweredAlgebra[Real]):
     """At one point, or over one box: each source is a Real."""
 
     def __init__(self, engine: Engine, values: Mapping[str, Real]) -> None:

@@ -38,19 +38,6 @@ _BETA_BITS = 44
 _FEWEST_POINTS_FOR_A_WORKER = 20
 
 
-@dataclass(frozen=True)
-class Certified:
-    """The true value lies in [low, high]."""
-
-    low: float
-    high: float
-
-    def error(self, value: float) -> float | None:
-        """The signed relative error that `value` has at least: 0 inside the enclosure."""
-        nearest = min(max(value, self.low), self.high)
-        return value / nearest - 1 if nearest else None
-
-
 @dataclass(frozen=True, eq=False)
 class Point:
     """One population at one λ. A quantity that is undefined, or has no enclosure, is None or left out."""
@@ -62,11 +49,14 @@ class Point:
     median: float
     mixing_time: int
     weights: Floats
-    certified: dict[str, Certified]
+    # For each quantity, two floats between which its true value lies.
+    certified: dict[str, tuple[float, float]]
 
     def error(self, quantity: str) -> float | None:
-        enclosure = self.certified.get(quantity)
-        return None if enclosure is None else enclosure.error(getattr(self, quantity))
+        """The signed relative error that the grid's value has at least: 0 inside the enclosure."""
+        value, (low, high) = getattr(self, quantity), self.certified.get(quantity, (0, 0))
+        nearest = high and min(max(value, low), high)
+        return value / nearest - 1 if nearest else None
 
 
 @dataclass(frozen=True)
@@ -185,14 +175,14 @@ def _relative_costs(population: Population, bins: int) -> Floats | None:
     return None
 
 
-def _enclosures(population: Population, lam: Fraction) -> Iterator[tuple[str, Certified]]:
+def _enclosures(population: Population, lam: Fraction) -> Iterator[tuple[str, tuple[float, float]]]:
     widening = 1 if population.is_continuous else _WIDENING_FOR_ATOMS
     for quantity, (expression, width) in _CERTIFIED.items():
         try:
             found = evaluate(expression, population=population, values={"lam": lam}, width=width * widening)
         except (Undefined, Unsupported, Imprecise):
             continue
-        yield quantity, Certified(_rounded_down(found.low), -_rounded_down(-found.high) + 0.0)
+        yield quantity, (_rounded_down(found.low), -_rounded_down(-found.high) + 0.0)
 
 
 def _rounded_down(value: Fraction) -> float:
@@ -204,8 +194,6 @@ def _row(name: str, point: Point) -> dict[str, str | float | None]:
     row: dict[str, str | float | None] = {"population": name, "lam": float(point.lam)}
     row |= {key: getattr(point, key) for key in ("distortion", "mean", "spread", "median", "mixing_time")}
     for quantity in _CERTIFIED:
-        enclosure = point.certified.get(quantity)
-        row[f"{quantity}_low"] = enclosure.low if enclosure else None
-        row[f"{quantity}_high"] = enclosure.high if enclosure else None
+        row[f"{quantity}_low"], row[f"{quantity}_high"] = point.certified.get(quantity, (None, None))
         row[f"{quantity}_error"] = point.error(quantity)
     return row

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import reduce
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from anchorproofs.errors import Imprecise, Undefined, UnknownNode
 from anchorproofs.language.builtins import BUILTINS, Argument, arguments
@@ -12,10 +12,10 @@ from anchorproofs.numbers.real import ONE, Real
 
 # Whatever an engine computes with: a Real, a piecewise function, a polynomial on a cell, or a prover's term.
 # Each adds, subtracts and multiplies.
-Value = Any
+Value = TypeVar("Value", bound=Any)
 
 
-class Algebra(ABC):
+class Algebra(ABC, Generic[Value]):
     """A walk that gives a tree its value. A condition's value is its indicator, 1 or 0."""
 
     def __init__(self, rule: Rule) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from anchorproofs.errors import InputError
-from anchorproofs.manuscripts.tex_document import Document, Environment
+from anchorproofs.manuscripts.tex_document import Document, Statement
 
 # These share counters with theorems, but assert nothing.
 _NOT_ASSERTIONS = frozenset(
@@ -14,21 +14,6 @@ _NOT_ASSERTIONS = frozenset(
     | {"axiom", "hypothesis", "condition", "problem", "question", "exercise", "solution", "case", "step"}
     | {"algorithm", "construction", "protocol", "proof", "acknowledgement", "acknowledgment"}
 )
-
-
-@dataclass(frozen=True)
-class Statement:
-    """A theorem, lemma or the like. `number` is None when the environment has none."""
-
-    kind: str
-    number: str | None
-    label: str | None
-    file: Path
-    line: int
-
-    @property
-    def name(self) -> str:
-        return self.kind if self.number is None else f"{self.kind} {self.number}"
 
 
 @dataclass(frozen=True)
@@ -64,12 +49,7 @@ def read_manuscript(path: str | os.PathLike[str]) -> Manuscript:
     if file.suffix.lower() == ".pdf":
         raise InputError(f"{file} is a PDF: give the manuscript's main .tex file")
     document = Document(file)
-    statements = tuple(
-        Statement(found.kind, found.number, found.label, found.file, found.line)
-        for found in document.environments
-        if _asserts(found)
-    )
-    return Manuscript(statements, frozenset(document.labels))
+    return Manuscript(tuple(filter(_asserts, document.environments)), frozenset(document.labels))
 
 
 def match_claims(manuscript: Manuscript, claims: Sequence[tuple[str, str | None]]) -> Coverage:
@@ -82,15 +62,11 @@ def match_claims(manuscript: Manuscript, claims: Sequence[tuple[str, str | None]
         # Numbers shift as a paper grows, so a claim that another statement's label holds stays with it.
         return name == statement.name and label not in taken
 
-    return Coverage(
-        tuple(
-            (statement, tuple(name for name, label in claims if checks(name, label, statement)))
-            for statement in manuscript.statements
-        ),
-        tuple((name, label) for name, label in claims if label is not None and label not in manuscript.labels),
-    )
+    found = ((s, tuple(name for name, label in claims if checks(name, label, s))) for s in manuscript.statements)
+    stale = ((name, label) for name, label in claims if label is not None and label not in manuscript.labels)
+    return Coverage(tuple(found), tuple(stale))
 
 
-def _asserts(found: Environment) -> bool:
+def _asserts(found: Statement) -> bool:
     names = {found.kind.casefold().rpartition(" ")[2], found.environment.casefold().removesuffix("*")}
     return _NOT_ASSERTIONS.isdisjoint(names | {name.removesuffix("s") for name in names})

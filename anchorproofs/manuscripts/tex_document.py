@@ -29,8 +29,8 @@ _MOST_EXPANSIONS = 100_000
 
 
 @dataclass
-class Environment:
-    """One use of a theorem-like environment."""
+class Statement:
+    """One use of a theorem-like environment. `number` is None when it has none."""
 
     environment: str
     kind: str
@@ -39,12 +39,16 @@ class Environment:
     line: int
     label: str | None = None
 
+    @property
+    def name(self) -> str:
+        return self.kind if self.number is None else f"{self.kind} {self.number}"
+
 
 class Document:
     """The `environments` and `labels` of the document whose main file is `path`."""
 
     def __init__(self, path: Path) -> None:
-        self.environments: list[Environment] = []
+        self.environments: list[Statement] = []
         self.labels: set[str] = set()
         self._folder = path.parent
         self._counters = Counters()
@@ -53,7 +57,7 @@ class Document:
         self._macros = Macros(self._counters)
         self._conditionals = Conditionals()
         self._unread = set(_UNREAD)
-        self._open: list[tuple[str, Environment | None]] = []
+        self._open: list[tuple[str, Statement | None]] = []
         self._files: list[Path] = []
         self._depth = self._expansions = 0
         self._walk(Cursor(class_preamble("article", ()), path))
@@ -69,14 +73,8 @@ class Document:
         self._expansions += 1
         if self._depth > _DEEPEST_NESTING or self._expansions > _MOST_EXPANSIONS:
             raise source.error("macros or files nest without end here: look for a macro that uses itself")
+        handlers = (self._structure, self._numbering, self._macros.define, self._inclusion, self._conditionals.follow)
         while (name := source.command()) is not None:
-            handlers = (
-                self._structure,
-                self._numbering,
-                self._macros.define,
-                self._inclusion,
-                self._conditionals.follow,
-            )
             if not any(handle(name, source) for handle in handlers):
                 self._expand(name, source)
         self._depth -= 1
@@ -134,7 +132,7 @@ class Document:
         elif option := source.take(r"\s*\[[^\]]*\blabel\s*=[^\]]*\]"):
             self._label(key_values(option.strip()[1:-1]).get("label", ""))
 
-    def _theorem(self, name: str, source: Cursor) -> Environment | None:
+    def _theorem(self, name: str, source: Cursor) -> Statement | None:
         if name in self._theorems:
             kind, is_numbered = self._theorems[name]
         elif name.removesuffix("*") in _USUAL_THEOREMS and f"begin {name}" not in self._macros:
@@ -145,7 +143,7 @@ class Document:
         if is_numbered:
             self._counters.step(name)
         number = self._counters.printed(name) if is_numbered else None
-        self.environments.append(Environment(name, kind, number, source.file, source.line))
+        self.environments.append(Statement(name, kind, number, source.file, source.line))
         return self.environments[-1]
 
     def _end(self, name: str, source: Cursor) -> None:

@@ -48,7 +48,7 @@ class Macros:
                 self._macros[f"begin {environment}"] = _macro(source)
                 self._macros[f"end {environment}"] = _Macro(source.argument())
             case "NewDocumentCommand" | "RenewDocumentCommand" | "NewDocumentEnvironment":
-                for _ in range(4 if name.endswith("Environment") else 3):
+                for _ in range(4 if name.endswith("Statement") else 3):
                     source.argument()
             case _:
                 return False

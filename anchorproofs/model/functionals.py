@@ -129,8 +129,7 @@ class Functionals:
 
     def curve(self, name: str) -> Piecewise:
         """b or SC on [0, 1]."""
-        found: Piecewise = getattr(self, {"b": "drift", "SC": "social_cost"}[name])
-        return found
+        return {"b": lambda: self.drift, "SC": lambda: self.social_cost}[name]()
 
     def kernel(self, x: fmpq, lam: fmpq) -> Law:
         """The law of the next outcome from x (Propositions B.1 to B.3).

@@ -202,9 +202,8 @@ def _join(first: Field, second: Field) -> tuple[Field, fmpq_poly, fmpq_poly]:
     left, right = _multiplication(x, first.minimal), _multiplication(x, second.minimal)
     basis = [(i, j) for i in range(left.nrows()) for j in range(right.nrows())]
     for k in count(1):
-        times = fmpq_mat(
-            [[left[i, a] * int(j == b) + k * right[j, b] * int(i == a) for i, j in basis] for a, b in basis]
-        )
+        rows = [[left[i, a] * int(j == b) + k * right[j, b] * int(i == a) for i, j in basis] for a, b in basis]
+        times = fmpq_mat(rows)
         powers = [fmpq_mat([[int(term == (0, 0))] for term in basis])]
         while len(powers) < len(basis):
             powers.append(times * powers[-1])

@@ -22,16 +22,11 @@ from anchorproofs.symbolic.problems import Problem
 
 Values = dict[str, str]
 _TRIES = 6
-_SMOOTH = ("uniform", "histogram(1, 0, 1)")
-_SYMMETRIC_ATOMS = ("atoms(0: 1, 1: 1)", "atoms(1/4: 1, 1/2: 1, 3/4: 1)")
+# The populations on which a family's assumptions are tried. Each family takes those that belong to it.
+_SMOOTH, _ATOMS = ("uniform", "histogram(1, 0, 1)"), ("atoms(0: 1, 1: 1)", "atoms(1/4: 1, 1/2: 1, 3/4: 1)")
 _SKEWED, _SKEWED_ATOMS = ("histogram(3, 1)", "histogram(1, 3)"), ("atoms(0: 2, 1: 1)", "atoms(0: 1, 1: 2)")
-_MEMBERS = {
-    "any": _SMOOTH + _SYMMETRIC_ATOMS + _SKEWED_ATOMS,
-    "discrete": _SYMMETRIC_ATOMS + _SKEWED_ATOMS,
-    "continuous": _SMOOTH + _SKEWED,
-    "symmetric": _SMOOTH + _SYMMETRIC_ATOMS,
-    "centered": _SMOOTH,
-}
+_MEMBERS = {"any": _SMOOTH + _ATOMS + _SKEWED_ATOMS, "discrete": _ATOMS + _SKEWED_ATOMS}
+_MEMBERS |= {"continuous": _SMOOTH + _SKEWED, "symmetric": _SMOOTH + _ATOMS, "centered": _SMOOTH}
 
 
 def settle(problem: Problem) -> Proof:

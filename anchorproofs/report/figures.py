@@ -76,9 +76,8 @@ def _over_lam(stem: str, index: int, part: Entry) -> Drawn:
             axes.set(xlabel=name, xlim=(-0.03, 1.03), xticks=[0, 0.5, 1])
             _plain_ticks(axes)
         tightness.set_yticks([0, 0.5, 1])
-        return _finished(
-            stem, index, f"Both sides, and their ratio, at the tightest case found for each {name}.", figure
-        )
+        caption = f"Both sides, and their ratio, at the tightest case found for each {name}."
+        return _finished(stem, index, caption, figure)
 
 
 def _in_cases(stem: str, sample: list[Entry]) -> Drawn:
@@ -110,9 +109,7 @@ def _finished(stem: str, part: int | None, caption: str, figure: Figure) -> Draw
     for patch in (figure.patch, *(axes.patch for axes in figure.axes)):
         patch.set_visible(False)
     svg = saved(figure, "svg").decode()
-    svg = re.sub(
-        r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :], flags=re.S
-    )
+    svg = re.sub(r'(?s)<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :])
     svg = re.sub(r"font-family: [^;\"]*;? ?", "", svg).replace("#000000", "currentColor")
     svg = re.sub(r"\s+", " ", re.sub(r"(\d\.\d\d)\d+(?=[ \")\n])", r"\1", svg)).replace("> <", "><")
     return Drawn(stem, part, caption, svg, saved(figure, "pdf"))

@@ -63,10 +63,8 @@ def run(
         pytest.main(arguments, [gatherer])
     if gatherer.interrupted:
         raise KeyboardInterrupt
-    last_words = [line for line in output.getvalue().splitlines() if "Error" in line][-1:]
-    missing = {
-        "error": "no worker ran it" + "".join(f": {line.removeprefix('INTERNALERROR> ')}" for line in last_words)
-    }
+    errors = [line.removeprefix("INTERNALERROR> ") for line in output.getvalue().splitlines() if "Error" in line]
+    missing = {"error": ": ".join(["no worker ran it", *errors[-1:]])}
     entries = [_completed(gatherer.entries.get(index, missing), described(claim)) for index, claim in enumerate(claims)]
     _fault_uses_of_refuted(entries)
     versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}

@@ -136,11 +136,9 @@ def mutants_refuted(claim: Entry) -> int:
 def audit_faults(claim: Entry) -> list[str]:
     faults = []
     for part in claim["parts"]:
-        outcomes = [(mutant["outcome"], mutant["change"]) for mutant in part["mutants"]]
-        faults += [
-            f"{part['statement']} survived with {change}" for outcome, change in outcomes if outcome == "survived"
-        ]
-        if all(outcome == "not false" for outcome, _ in outcomes):
+        survivors = [mutant["change"] for mutant in part["mutants"] if mutant["outcome"] == "survived"]
+        faults += [f"{part['statement']} survived with {change}" for change in survivors]
+        if all(mutant["outcome"] == "not false" for mutant in part["mutants"]):
             faults.append(f"{part['statement']} has no mutant that is known to be false")
     if claim["audit"]["foundation"] and not claim["audit"]["models_caught"]:
         faults.append("the engine rests on it, and no wrong model makes it fail")

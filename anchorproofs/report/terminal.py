@@ -33,7 +33,7 @@ def audit_table(report: Report, audit: Audit) -> str:
         caught = claim["audit"]["models_caught"] if claim["audit"] else ["not audited"]
         rows.append((claim["name"], str(summary.mutants_refuted(claim)), "; ".join(caught)))
     models = [f"{model}: caught by {', '.join(names) or 'no claim'}" for model, names in audit.caught.items()]
-    lines = models or ["no claim reads the update rule, so the wrong models were not tried"]
+    lines = models or ["no case could be judged under another rule, so the wrong models were not tried"]
     return "\n".join([_aligned(rows), "", *lines, "", *_audit_lines(audit)])
 
 
@@ -54,13 +54,10 @@ def coverage_table(coverage: Coverage) -> str:
 def experiments_table(rows: Sequence[dict[str, Any]]) -> str:
     """A long sweep is shown at a few strengths. The CSV has them all."""
     shown = [row for row in rows if len(rows) <= _MOST_ROWS or row["lam"] in _SHOWN_STRENGTHS]
-    columns = {"lam": "g", "distortion": ".8f", "distortion_error": ".1e", "spread": ".5e", "spread_error": ".2%"}
-    columns |= {"median": ".4f", "mixing_time": "d"}
-    cells = [
-        (row["population"], *("" if row[key] is None else format(row[key], form) for key, form in columns.items()))
-        for row in shown
-    ]
-    return _aligned([("population", *columns), *cells])
+    columns = {"population": "s", "lam": "g", "distortion": ".8f", "distortion_error": ".1e", "spread": ".5e"}
+    columns |= {"spread_error": ".2%", "median": ".4f", "mixing_time": "d"}
+    cells = [["" if row[key] is None else format(row[key], form) for key, form in columns.items()] for row in shown]
+    return _aligned([tuple(columns), *cells])
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:

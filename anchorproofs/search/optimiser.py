@@ -72,7 +72,7 @@ class Search:
         self.left = float("inf")
         self.best = Scored(NOWHERE, case)
         self._try(case)
-        # However dear a case is, a few steps are worth taking.
+        # However costly a case is, a few steps are worth taking.
         self.left = max(budget, 6 * self.cost(case))
         with suppress(_Spent):
             for tied in (True, False, True, False):

@@ -28,7 +28,7 @@ _BELOW = [st.integers(0, size) for size in range(100)]
 _SIMPLE = sorted({fmpq(k, d) for d in (1, 2, 3, 4, 5, 6, 8, 10) for k in range(d + 1)}, key=lambda x: (x.q, x))
 _TINY = [fmpq(m, 10**k) for k in (2, 3, 4, 6, 9) for m in (1, 3)]
 _EDGE_STRENGTHS = [fmpq(99, 100), fmpq(999, 1000), fmpq(9999, 10_000), fmpq(1, 1000), fmpq(1, 10**6)]
-# Most Betas take their parameters from a short list, since the model of each is dear and is kept.
+# Most Betas take their parameters from a short list, since the model of each is costly and is kept.
 _SHAPES = [fmpq(k, 10) for k in (20, 10, 5, 50, 7, 3, 25, 120)]
 
 
@@ -127,11 +127,6 @@ class _Dice:
 
 
 @st.composite
-def populations(draw: st.DrawFn, family: str = "any") -> Population:
-    return _Dice(draw).population(family)
-
-
-@st.composite
 def cases(draw: st.DrawFn, source: str | Population | None, variables: Sequence[str]) -> Case:
     dice = _Dice(draw)
     population = dice.population(source) if isinstance(source, str) else source
@@ -184,6 +179,6 @@ def _batch(source: _ByText, variables: tuple[str, ...], start: str) -> list[Case
 
 
 def _is_a_variant(case: Case, before: Case) -> bool:
-    """Hypothesis follows each draw with copies that differ in one place. They add little, and a population is dear."""
+    """Hypothesis follows each draw with copies that differ in one place. They add little, and cost as much."""
     ours, theirs = (set(re.findall(r"[\d./]{5,}", str(one))) for one in (case, before))
     return 3 * len(ours & theirs) > len(ours)

@@ -7,6 +7,8 @@ from anchorproofs.search.tightness import Tightest, tightest_case
 from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
+Violation = tuple[Case, Reading]
+
 
 def search(evidence: Evidence, seed: str, budget: float, *, tightness: bool) -> Tightest | None:
     """Search until a case violates the conjecture, and return the tightest one if none does.
@@ -34,7 +36,7 @@ def sample(target: Target, budget: float) -> None:
             evidence.judge(suspect.case)
 
 
-def counterexamples(evidence: Evidence, seed: str, budget: float) -> list[tuple[Case, Reading]]:
+def counterexamples(evidence: Evidence, seed: str, budget: float) -> list[Violation]:
     """The simplest violation that can be found, and the worst, of the first clause that was violated."""
     first, domain = evidence.violations[0], evidence.domain
     clause = [finding.status for finding in first.findings].index(Status.VIOLATED)

@@ -92,9 +92,8 @@ def derive(
             require_polynomial(given)
         elif isinstance(given, Population):
             problem = replace(problem, population="any")
-        found: Derivation = child.call(
-            "anchorproofs.symbolic.closed_forms", "closed_form", problem, bounds, slope, work=WORK, seconds=SECONDS
-        )
+        task = ("anchorproofs.symbolic.closed_forms", "closed_form", problem, bounds, slope)
+        found: Derivation = child.call(*task, work=WORK, seconds=SECONDS)
     except (Unsupported, child.Stopped) as error:
         raise Unsupported(f"no closed form was found: {error}. {_HINT}") from None
     return found

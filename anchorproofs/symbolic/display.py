@@ -66,10 +66,7 @@ class Display:
         self._arranged = cache(self._arrange)
 
     def cases(self, cases: list[Piece]) -> Expression:
-        pieces = [
-            (self._with_integrals(leaf.path, leaf.value), sympy.And(*map(self._condition, conditions)))
-            for conditions, leaf in cases
-        ]
+        pieces = [(self._with_integrals(f.path, f.value), sympy.And(*map(self._condition, when))) for when, f in cases]
         return pieces[0][0] if len(pieces) == 1 else sympy.Piecewise(*pieces)
 
     def term(self, term: Term) -> Expression:
@@ -79,11 +76,8 @@ class Display:
         rest, stretches = gathered(path, term)
         parts = [self.term(rest)]
         for stretch in stretches:
-            moving = [
-                (p, k)
-                for p, k in _turned(stretch.integrand)
-                if any(symbol in (POINT, LEVEL) for _, symbol in self.explorer.inside(p))
-            ]
+            varying = {i for symbol in (POINT, LEVEL) for i in self.explorer.term(symbol).symbols}
+            moving = [(p, k) for p, k in _turned(stretch.integrand) if varying.intersection(p.symbols)]
             body = sympy.Mul(*(self._sum(p) ** k for p, k in moving))
             outside = stretch.integrand / prod((p**k for p, k in moving), start=ONE)
             limits = (_R, self.term(stretch.low), self.term(stretch.high))

@@ -21,6 +21,7 @@ MOST_SUMMANDS = 200
 MOST_ROUNDS = 4
 # The values of names, and of the random variables that an enclosing integral has fixed.
 Scope = Mapping[Node, Term]
+_Integrand = Callable[[Scope], Term]
 _U, _V = Name("U"), Name("V")
 
 
@@ -47,7 +48,7 @@ class _Walk(Node):
         return (self.start,)
 
 
-class Reduction(Algebra):
+class Reduction(Algebra[Term]):
     """Each comparison is settled on the path, so a condition's value is exactly 1 or 0."""
 
     def __init__(self, dynamics: Dynamics, scope: Scope) -> None:
@@ -55,8 +56,7 @@ class Reduction(Algebra):
         self.dynamics, self.measure, self.region, self.scope = dynamics, dynamics.measure, dynamics.region, scope
 
     def value(self, node: Node, scope: Scope) -> Term:
-        found: Term = Reduction(self.dynamics, scope).fold(node)
-        return found
+        return Reduction(self.dynamics, scope).fold(node)
 
     def truth(self, node: Node, *, strict: bool = False) -> bool | None:
         """Whether a statement or an assumption holds, or None where it is undefined.
@@ -110,7 +110,7 @@ class Reduction(Algebra):
         raise UnknownNode(node)
 
     def argument(self, place: Argument, node: Node) -> Term:
-        value: Term = self.fold(node)
+        value = self.fold(node)
         if place.range and place.range.is_whole and functions.whole_parts(self.region.path, value) is None:
             raise Unsupported(f"{place.words} is not a whole combination of t and n")
         if place.range and not all(self.region.holds(value - limit, op) for op, limit in place.range.limits):
@@ -237,7 +237,7 @@ class Reduction(Algebra):
             # The point may carry no mass, and then the mean exists: skipping the case would be unsound.
             raise Unsupported(f"a random quantity may be undefined ({error})") from None
 
-    def _over_walks(self, function: Callable[[Scope], Term], walks: list[_Walk], scope: Scope) -> Term:
+    def _over_walks(self, function: _Integrand, walks: list[_Walk], scope: Scope) -> Term:
         starts = [Reduction(self.dynamics, scope).argument(START, entry.start) for entry in walks]
         counts = [entry.rounds.whole for entry in walks]
         concrete = [count for count in counts if count is not None]
@@ -249,9 +249,7 @@ class Reduction(Algebra):
                     raise
         return self._round_by_round(function, walks, starts, concrete, scope)
 
-    def _from_shared_state(
-        self, function: Callable[[Scope], Term], walks: list[_Walk], starts: list[Term], scope: Scope
-    ) -> Term:
+    def _from_shared_state(self, function: _Integrand, walks: list[_Walk], starts: list[Term], scope: Scope) -> Term:
         """One chain seen at several times: condition on its state at the earliest."""
         base, lam = walks[0].rounds, walks[0].lam
         offsets = [gap for entry in walks if (gap := (entry.rounds - base).whole) is not None]
@@ -271,7 +269,7 @@ class Reduction(Algebra):
         return self.dynamics.after(given_state, base + lead, starts[0], lam)
 
     def _round_by_round(
-        self, function: Callable[[Scope], Term], walks: list[_Walk], states: list[Term], counts: list[int], scope: Scope
+        self, function: _Integrand, walks: list[_Walk], states: list[Term], counts: list[int], scope: Scope
     ) -> Term:
         if max(counts, default=0) > MOST_ROUNDS:
             raise Unsupported(f"integration round by round is past the limit of {MOST_ROUNDS} rounds")
@@ -279,10 +277,8 @@ class Reduction(Algebra):
             return function({**scope, **dict(zip(walks, states, strict=True))})
 
         def next_round(u: Term, v: Term) -> Term:
-            moved = [
-                self.dynamics.step(state, u, v, entry.lam) if count else state
-                for entry, state, count in zip(walks, states, counts, strict=True)
-            ]
+            running = zip(walks, states, counts, strict=True)
+            moved = [self.dynamics.step(x, u, v, entry.lam) if count else x for entry, x, count in running]
             return self._round_by_round(function, walks, moved, [max(c - 1, 0) for c in counts], scope)
 
         return self.dynamics.over_pair(next_round)

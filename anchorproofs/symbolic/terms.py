@@ -84,10 +84,7 @@ class Term:
 
     def monomials(self) -> list[tuple[fmpq, list[tuple[int, int]]]]:
         """The numerator, as coefficients with their (symbol, power) pairs."""
-        return [
-            (coefficient, [(i, int(powers[i])) for i in self.symbols if powers[i]])
-            for powers, coefficient in self.top.terms()
-        ]
+        return [(c, [(i, int(powers[i])) for i in self.symbols if powers[i]]) for powers, c in self.top.terms()]
 
     def coefficients(self, symbol: Term) -> list[Term]:
         """The coefficients of a polynomial in `symbol`, from the constant up."""

@@ -144,9 +144,7 @@ def compared(returned: object) -> list[Comparison]:
     """What a claim's function returned, as a list of comparisons."""
     found: list[Any] = list(returned) if isinstance(returned, Iterable) else [returned]
     if not found or not all(isinstance(item, Comparison) for item in found):
-        raise InputError(
-            f"a claim's function must return comparisons of enclosures, such as evaluate(...) <= 1, not {found!r}"
-        )
+        raise InputError(f"a claim's function returns comparisons of enclosures, as evaluate(...) <= 1, not {found!r}")
     return found
 
 

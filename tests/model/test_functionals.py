@@ -10,8 +10,9 @@ from anchorproofs import evaluate
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.model.functionals import functionals_of
 from anchorproofs.numbers.real import rational
-from anchorproofs.search.strategies import populations
+from anchorproofs.search.strategies import cases
 
+populations = cases("any", ()).map(lambda case: case.population)
 points = st.fractions(0, 1, max_denominator=12)
 
 
@@ -42,7 +43,7 @@ def test_the_cost_of_a_real_beta_agrees_with_mpmath(a, b, x):
 
 
 @settings(max_examples=40)
-@given(populations(), points, points.filter(lambda lam: lam < 1))
+@given(populations, points, points.filter(lambda lam: lam < 1))
 def test_the_kernel_has_mass_one_and_the_drift_as_its_mean(population, x, lam):
     known = functionals_of(population, 30)
     kernel, x, lam = known.kernel(rational(x), rational(lam)), rational(x), rational(lam)
@@ -52,6 +53,6 @@ def test_the_kernel_has_mass_one_and_the_drift_as_its_mean(population, x, lam):
     assert mean.width < fmpq(1, 1000)
 
 
-@given(populations())
+@given(populations)
 def test_a_population_prints_as_text_that_parses_back(population):
     assert parse_population(str(population)) == population
