@@ -15,7 +15,8 @@ from brute_force import BruteForce, OutOfReach
 from grammar import Generator, rewritten
 
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.claims.check import Checked, Plan, examine
+from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.sharpen import Sharpener
 from anchorproofs.errors import Imprecise, InputError, Undefined
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
@@ -125,7 +126,10 @@ def derived(tree, population, fixed, case):
         return None
     if any(value.exact is None or not value.is_rational for value in case.numbers.values()):
         return None
-    point = form.subs({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in case.numbers.items()})
+    try:
+        point = form.subs({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in case.numbers.items()})
+    except TypeError:  # SymPy's answer to a division by zero in the condition of a piece
+        point = sympy.nan
     value = sympy.N(point, 40, maxn=2000, chop=1e-200)
     if not value.is_finite or not value.is_real:
         return f"the formula {form} is {value} here"
@@ -189,12 +193,16 @@ def hold_a_statement(statement, case, rng):
         yield "a proof survives its corners"
 
 
-def hold_a_check(statement, case):
-    """The whole of `check`, briefly. A proof that one of its cases contradicts is a crash."""
-    plan = Plan(cases=3, budget=10)
-    checked = answer(examine, Conjecture(statement, Domain(case.population)), plan)
-    if isinstance(checked, Checked) and json.dumps(checked.result.to_json(), allow_nan=False) and str(checked.result):
-        yield "check ends in a verdict"
+def hold_a_command(statement, side, case):
+    """The whole of `check` and of `sharpen`, briefly. A proof that one of its cases contradicts is a crash."""
+    plan, domain, bound = Plan(cases=3, budget=10), Domain(case.population), Compare("<=", (side, Name("C")))
+    results = {
+        "check ends in a verdict": answer(lambda: examine(Conjecture(statement, domain), plan).result),
+        "sharpen ends in a constant": answer(lambda: Sharpener(bound, domain, plan).run()),
+    }
+    for outcome, result in results.items():
+        if not isinstance(result, str | None) and json.dumps(result.to_json(), allow_nan=False) and str(result):
+            yield outcome
 
 
 def run(seed):
@@ -219,7 +227,7 @@ def run(seed):
         side = max((side for comparison in comparisons for side in comparison.args), key=lambda one: len(to_text(one)))
         passed += hold_a_value(side, case, rng)
         passed += hold_a_statement(statement, case, rng)
-        passed += hold_a_check(statement, case) if rng.random() < 0.02 else ()
+        passed += hold_a_command(statement, side, case) if rng.random() < 0.015 else ()
     except Disagreement as error:
         return [*passed, "DISAGREEMENT"], f"{seed}\n{to_text(statement)}\n{case}\n{error}"
     except Exception:

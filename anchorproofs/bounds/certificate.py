@@ -22,7 +22,7 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import rational_form
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats, ranges
-from anchorproofs.numbers.real import Real, between
+from anchorproofs.numbers.real import PRECISION, Real, between
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Certificate:
     def submit(self, partition: Partition, vectors: Sequence[Floats], level: fmpq) -> Residual:
         """Bound r for the h that interpolates the sum of `vectors`. `level` is any number near the mean."""
         h, scale = partition.interpolant(*vectors), 1 - self.lam
-        with precision(256):
+        with precision(PRECISION):
             curve = transfer(h, self.pair, self.lam, (self.function - level) * scale)
         low, high = ranges(curve.pieces, curve.widths)
         unavoidable = self.pair.error(h) + self.function_error

@@ -30,10 +30,7 @@ def law_after(start: Law, t: int, functionals: Functionals, lam: fmpq, effort: E
 
 
 def _advanced_cdf(cdf: Piecewise, exact: PairLaw, lam: fmpq) -> Piecewise:
-    """The next outcome is at most z when this one is at most the point that the round carries to z.
-
-    That point is the result of a round from z at strength 1/lam.
-    """
+    """For fixed participants a round at strength 1/lam undoes one at lam, so that kernel carries a CDF forward."""
     if not lam:
         return exact.below + cdf * (1 - exact.below - exact.above)
     return exact_transfer(Piecewise([*cdf.breaks, fmpq(2)], [*cdf.pieces, fmpq_poly([1])]), exact, 1 / lam)

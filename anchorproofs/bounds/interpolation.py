@@ -14,7 +14,7 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import compose
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats, ranges
-from anchorproofs.numbers.real import rational
+from anchorproofs.numbers.real import PRECISION, rational
 
 
 @cache
@@ -59,6 +59,6 @@ class Partition:
 
 def stand_ins(functions: Sequence[Piecewise], cells: Partition, values: list[Floats]) -> tuple[list[Piecewise], fmpq]:
     """The interpolants that are proposed in place of these functions, and how far any may be from its own."""
-    with precision(256):
+    with precision(PRECISION):
         found = [cells.interpolant(vector) for vector in values]
         return found, max((exact - near).range().magnitude for exact, near in zip(functions, found, strict=True))

@@ -20,7 +20,7 @@ from anchorproofs.numbers.real import Real, rational
 
 
 class Minorants:
-    """`after(t)[i, j]` is a mass that X(t, x) spreads evenly over cell j at the least, for any x in cell i."""
+    """For every x in cell i, the law of X(t, x) is at least the uniform measure of mass `after(t)[i, j]` on cell j."""
 
     def __init__(self, functionals: Functionals, lam: fmpq, effort: Effort) -> None:
         self.cells = cells = 64 if effort.work < 4_000 else 256 if effort.work < 50_000 else 512

@@ -14,7 +14,7 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import balls, centred, compose, economised
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats, ranges
-from anchorproofs.numbers.real import rational, total
+from anchorproofs.numbers.real import PRECISION, rational, total
 
 # Given functions on [0, 1], a partition and values on it that are near them, or None to keep them as they are.
 Fit = Callable[[Sequence[Piecewise]], tuple[Partition, list[Floats]] | None]
@@ -59,7 +59,7 @@ class PairLaw:
 
 def pair_law(functionals: Functionals, low: fmpq, high: fmpq, fit: Fit | None = None) -> PairLaw:
     """The pair's law on [low, high], stretched to [0, 1]. The population's support must lie there."""
-    with precision(256):
+    with precision(PRECISION):
         cdf = functionals.coarse_cdf.restricted(low, high).pulled_back(low, high - low)
         squares, error = [cdf * cdf, (1 - cdf) * (1 - cdf)], fmpq(0)
         if fit and (proposal := fit(areas := [square.antiderivative() for square in squares])):

@@ -40,7 +40,7 @@ class Slopes:
         shifts = [lam * int(d) for d in range(-cells, cells)]
         ends = (np.array([int(rounded(shift)) for shift in shifts]) for rounded in (fmpq.floor, fmpq.ceil))
         self.targets = [index + end[offset + cells] for end in ends]
-        # Any other pair leaves x in its cell. That weighs 1 - (1 - lam)q(G(x)) less the moves counted above.
+        # Any other pair leaves x in its cell. All weights add up to 1 - (1 - lam)(G^2 + (1 - G)^2), so it has the rest.
         outside = strength * (edges[:-1] ** 2 + (1 - edges[1:]) ** 2)
         extremes = np.array([level[:-1], before, np.clip(0.5, level[:-1], before)])
         own = 1 - gap * (extremes**2 + (1 - extremes) ** 2) - outside

@@ -12,7 +12,7 @@ where g runs over the breaks of G, and s_k(g) is the jump at g of the k-th deriv
 of -C if g > x. The sweep walks x from 0 to 1. The last sum changes only where x passes a g, or some y(g)
 passes a break of h. Its terms cancel heavily, so balls get as many bits as the largest term needs.
 
-The same formula with 1/lam for lam pair a CDF forward by one round.
+With 1/lam in place of lam, the same formula advances a CDF by one round.
 """
 
 from bisect import bisect_left, bisect_right

@@ -91,14 +91,14 @@ def sharpen(
     """
     plan = Plan(cases, seed)
     inequality = with_constant(parse_statement(statement, extra=(UNKNOWN_CONSTANT,)))
-    return _Sharpener(inequality, Domain.of(population, assume, values), plan).run()
+    return Sharpener(inequality, Domain.of(population, assume, values), plan).run()
 
 
-class _Sharpener:
+class Sharpener:
     """`sign` is 1 where a case needs C to be at least its critical value, and -1 where at most."""
 
     def __init__(self, inequality: Compare, scope: Domain, plan: Plan) -> None:
-        self.inequality, self.critical, self.plan = inequality, critical_value(inequality), plan
+        self.inequality, (self.critical, self.slope), self.plan = inequality, critical_value(inequality), plan
         self.conjecture = Conjecture(inequality, scope)
         self.domain, self.seed = self.conjecture.domain, f"{plan.seed} {to_text(inequality)}"
         self.sign = 1
@@ -114,7 +114,8 @@ class _Sharpener:
         self.sign = signs.most_common(1)[0][0]
         search = Search(self.domain, self._guess, self._at_most, partial(cost_of, self.conjecture), self.seed)
         starts = [Scored(self._signed(need), case) for case, need in zip(cases, needs, strict=True)]
-        found = search.run(starts, self.plan.budget)
+        if not (found := search.run(starts, self.plan.budget)):
+            raise Unsupported("C is too large for the search, which steers in floats: rescale the statement")
         best = plainest_best(self.domain, found[0].case, self._guess, self._score, 300)
         ways = approaches(self.domain, best, self._score)
         best = ways[-1].case if ways else best
@@ -136,25 +137,21 @@ class _Sharpener:
         """The critical value, if this case is known to limit C there, on the side of `sign`."""
         evaluator = Evaluator(case, effort)
         try:
-            value = evaluator.value(self.critical)
-            above = fraction(value.high + (value.magnitude / 2 or 1))
-            side = evaluator.value(margin(self.inequality, above)).sign()
+            value, slope = evaluator.value(self.critical), evaluator.value(self.slope)
         except _UNREADABLE as error:
             self.failure = str(error)
             return None
-        return value if side == self.sign else None
+        return value if slope.sign() == self.sign else None
 
     def _estimated_need(self, case: Case) -> tuple[int, Estimate] | None:
         """The side on which this case seems to limit C, and where."""
         estimator = Estimator(case)
         try:
-            value = estimator.value(self.critical)
-            above = value.value + value.error + ((abs(value.value) + value.error) / 2 or 1)
-            gap = estimator.value(margin(self.inequality, Fraction(above)))
+            value, slope = estimator.value(self.critical), estimator.value(self.slope)
         except _UNREADABLE as error:
             self.failure = str(error)
             return None
-        return (1 if gap.value > 0 else -1, value) if abs(gap.value) > gap.error else None
+        return (1 if slope.value > 0 else -1, value) if abs(slope.value) > slope.error else None
 
     def _fails(self, case: Case) -> bool:
         """Whether C drops out of the statement in this case, and leaves it false."""

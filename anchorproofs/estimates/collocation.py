@@ -15,7 +15,7 @@ from anchorproofs.estimates.linear_system import LinearSystem
 from anchorproofs.estimates.mesh import Mesh
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats, float_gap
-from anchorproofs.numbers.real import rational
+from anchorproofs.numbers.real import PRECISION, rational
 
 _FITS, _PROPOSALS, _QUICK_FITS, _CORRECTIONS = 24, 8, 3, 3
 # What rounding leaves in r, as a share of the size of h/(1 - lam).
@@ -97,7 +97,7 @@ class Collocation:
             residual = self.certificate.submit(self.mesh, vectors, level)
             if noise < self.tolerance / 100 or self.stray > 300 * self.noise or len(vectors) > _CORRECTIONS:
                 return residual
-            with precision(256):
+            with precision(PRECISION):
                 measured = [float(residual.curve.at(point) / scale) for point in self.mesh.exact_points()]
             correction, shift = self.system.solve(np.array(measured), self.tolerance / 20)
             vectors.append(correction)

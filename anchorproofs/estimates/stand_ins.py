@@ -12,6 +12,7 @@ from anchorproofs.model.populations import Population
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats
+from anchorproofs.numbers.real import PRECISION
 
 _MANY_PIECES = 48
 _DEGREE = 4
@@ -29,7 +30,7 @@ def resolution_for(population: Population, effort: Effort) -> Resolution | None:
 def fitted(functions: Sequence[Piecewise], resolution: Resolution) -> tuple[Mesh, list[Floats]] | None:
     """One mesh and each function's values on it, or None if it would save few pieces."""
     allowed, most = resolution
-    with precision(256):
+    with precision(PRECISION):
         targets = [FloatPiecewise(function.centred()[0]) for function in functions]
     fine = targets[0].breaks
     bends = sum(np.abs(target.jumps(target.slopes, 0, 0)) for target in targets)

@@ -131,7 +131,7 @@ class _OrderedCell(LoweredAlgebra[_Polynomial]):
                 base, length = tails[-1] * low, Real.of(high - low)
                 least += base + reduce(minimum, tails, ZERO) * length
                 most += base + reduce(maximum, tails, ZERO) * length
-        # A term that is not constant takes its extremes on the boundary alone.
+        # A linear term that is not constant has no extreme inside the cell, so a weak sign at the corners is strict.
         if any(slope.sign() in (-1, 1) for slope in slopes):
             if least.low >= 0 or least.sign() in (0, 1):
                 return 1

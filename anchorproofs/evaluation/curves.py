@@ -56,8 +56,8 @@ class Curves(LoweredAlgebra[Piecewise]):
         return _composed(curve, curve.at, argument)
 
     def as_number(self, value: Piecewise) -> Real | None:
-        plain = value.simplified() if value.degree == 0 else value
-        return plain.at(self.domain[0]) if plain.degree == 0 and len(plain.pieces) == 1 else None
+        # Equal pieces are not enough: the function may differ at the break between them, where an atom may lie.
+        return value.at(self.domain[0]) if len(value.pieces) == 1 and value.degree == 0 else None
 
     def fold(self, node: Node) -> Piecewise:
         curve = super().fold(node)

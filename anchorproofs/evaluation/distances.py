@@ -22,7 +22,7 @@ _Outcome = Chain | Stationary
 
 def wasserstein(first: Distribution, second: Distribution) -> Real:
     engine = first.engine
-    if first.name == second.name:
+    if first.is_same_as(second):
         return ZERO
     if isinstance(first.tree, Known) or isinstance(second.tree, Known):
         return mean(Call("abs", (Arithmetic("-", (first.tree, second.tree)),)), engine)
@@ -51,7 +51,7 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
 
 
 def _in_order(chain: Chain, other: _Outcome) -> bool:
-    """Whether one law lies wholly on one side of the other, so that W1 is the difference of their means."""
+    """Whether one law stochastically dominates the other, so that W1 is the difference of their means."""
     from_a_point = isinstance(other, Chain) and isinstance(other.start, Known)
     return isinstance(chain.start, Known) and (from_a_point or chain.start.value in (ZERO, ONE))
 
@@ -68,7 +68,7 @@ def _coupling_bound(chain: Chain, other: _Outcome, engine: Engine) -> Real:
 
 def total_variation(first: Distribution, second: Distribution) -> Real:
     engine = first.engine
-    if first.name == second.name:
+    if first.is_same_as(second):
         return ZERO
     for point, other in ((first.tree, second.tree), (second.tree, first.tree)):
         if isinstance(point, Known) and start_law(point) is None:
@@ -80,7 +80,7 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
     if isinstance(ours, _Outcome) and isinstance(theirs, _Outcome):
         most = _from_minorants(ours, theirs, engine)
     if most is None or engine.effort.work >= THOROUGH:
-        # An interval's two chances differ by the rise of the gap between the CDFs across it.
+        # TV is at least the difference of the two chances of any interval, and so max(F - F') - min(F - F').
         gap = first.cdf - second.cdf
         values = [ZERO, *(gap.at(x) for x in gap.breaks[:-1])]
         least = max(least, max(value.low for value in values) - min(value.high for value in values))
@@ -95,7 +95,7 @@ def _from_minorants(first: _Outcome, second: _Outcome, engine: Engine) -> fmpq:
     if chains:
         most = min(most, minorants.total_variation(min(chain.t for chain in chains)).high)
     if len(chains) == 2 and chains[0].t == chains[1].t:
-        # What the starts share stays shared. Of the rest, the rounds make a part overlap.
+        # TV after t rounds is at most the starts' TV, less the mass on which their unshared parts overlap by then.
         ours, theirs = (Distribution(chain.start, engine).law for chain in chains)
         if ours and theirs:
             edges = (fmpq(k, minorants.cells) for k in range(minorants.cells))
@@ -106,7 +106,7 @@ def _from_minorants(first: _Outcome, second: _Outcome, engine: Engine) -> fmpq:
 
 
 def _minorant(outcome: _Outcome, engine: Engine) -> Floats:
-    """Masses that the law spreads evenly over each cell, at the least."""
+    """A measure below the law that is uniform on each cell, as its mass in each."""
     minorants = engine.minorants(outcome.lam)
     if isinstance(outcome, Stationary) or outcome.t > minorants.most:
         return minorants.shared(minorants.most)

@@ -49,10 +49,12 @@ class Distribution:
             raise Unsupported("a law cannot depend on the variable of an integral")
         self.tree, self.engine = tree, engine
 
-    @cached_property
-    def name(self) -> str:
-        """Equal names mean equal laws. A tree with a single draw has the same law whichever draw that is."""
-        return key(_anonymous(self.tree) if len(origins(self.tree)) == 1 else self.tree)
+    def is_same_as(self, other: "Distribution") -> bool:
+        """Whether the trees show one law. A tree with a single draw has the same law whichever draw that is."""
+        ours, theirs = (key(_anonymous(t) if len(origins(t)) == 1 else t) for t in (self.tree, other.tree))
+        if ours == theirs and not isinstance(self.tree, Source):
+            mean(self.tree, self.engine)  # refuses a tree that may be undefined, and so have no law
+        return ours == theirs
 
     @cached_property
     def law(self) -> Law | None:
@@ -75,7 +77,7 @@ class Distribution:
     @cached_property
     def _affine(self) -> tuple[Source, fmpq, fmpq]:
         found = list(sources(self.tree).values())
-        # A curve says nothing of single points, where a function with jumps may leave its line and hold mass.
+        # A curve ignores single points, so a tree with jumps may look affine and yet differ at an atom.
         if len(found) == 1 and not may_jump(self.tree, self.engine):
             with defined_throughout():
                 curve = Curves(self.engine, UNIT_INTERVAL).fold(self.tree).simplified()

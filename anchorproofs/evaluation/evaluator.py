@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from flint import fmpq
 
@@ -37,7 +38,7 @@ from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import precision
-from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, maximum, median, total
+from anchorproofs.numbers.real import ONE, PRECISION, UNIT, ZERO, Real, maximum, median, total
 
 # The name of an integral's variable, and the functions on its range. It is None outside an integral.
 _Variable = tuple[str, Integrand] | None
@@ -54,13 +55,13 @@ class Evaluator(Points):
 
     def value(self, node: Node) -> Real:
         """An enclosure of an expression, or of the indicator of a condition."""
-        with precision(128 + 2 * self.engine.effort.bits):
+        with precision(PRECISION):
             return self.fold(node)
 
     def curve(self, node: Node, variable: str, end: int) -> Piecewise:
         """An expression, or a condition's indicator, as a function of one variable on [0, end]."""
         integrand = Integrand(self.engine, (fmpq(0), fmpq(end)))
-        with precision(128 + 2 * self.engine.effort.bits), self._binding(variable):
+        with precision(PRECISION), self._binding(variable):
             return integrand.fold(self._lower(node, (variable, integrand)))
 
     def arithmetic(self, node: Arithmetic, args: list[Real]) -> Real:
@@ -206,6 +207,9 @@ class Evaluator(Points):
         """Replace all that is neither random nor a function of the `free` variable by its value."""
         if not _varies(node, free):
             return Known(self.fold(node))
+        if isinstance(node, Logic):
+            lower = partial(self._lower, free=free)
+            return self.up_to_settled(node, lower, lambda one: one.value if isinstance(one, Known) else None)
         name = builtin_name(node)
         if name is None:
             if isinstance(node, Name):
@@ -232,7 +236,7 @@ class Evaluator(Points):
             return lowered
         if free and not is_random(node):
             inside = tuple(Compare(op, (lowered, Known(Real.of(limit)))) for op, limit in place.range.limits)
-            is_inside = free[1].as_number(free[1].fold(Logic("and", inside))) == ONE
+            is_inside = free[1].as_number(free[1].fold(Logic("and", inside)).simplified()) == ONE
         else:
             with defined_throughout():
                 reach = Points(self.engine, dict.fromkeys(sources(lowered), UNIT)).fold(lowered)

@@ -72,7 +72,7 @@ def _mean(tree: Node, engine: Engine) -> Real:
 
 @contextmanager
 def defined_throughout() -> Iterator[None]:
-    """Some routes look at all of [0, 1], also where there is no mass. A value missing there makes no mean undefined."""
+    """Some routes read all of [0, 1], with or without mass. A mean may exist despite a gap there, so it is refused."""
     try:
         yield
     except Undefined as error:

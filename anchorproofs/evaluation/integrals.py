@@ -17,7 +17,7 @@ from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Node
 from anchorproofs.language.walks import walk
 from anchorproofs.model.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.numbers.real import ONE, ZERO, Real
+from anchorproofs.numbers.real import ONE, Real
 
 _FREE = Free().key
 
@@ -50,9 +50,8 @@ def _against_density(body: Node, domain: Sequence[fmpq], engine: Engine) -> Real
     rest, density = _split(body)
     curves = Integrand(engine, domain)
     variable, point = density.children
-    if isinstance(variable, Known):
-        return ZERO
-    argument, law = curves.fold(point).simplified(), Distribution(variable, engine).law
+    law = Law() if isinstance(variable, Known) else Distribution(variable, engine).law
+    argument = curves.fold(point).simplified()
     line = argument.pieces[0]
     if law is None or len(argument.pieces) > 1 or not isinstance(line, fmpq_poly) or line.degree() != 1:
         raise Unsupported("inside an integral, density takes U, mu or X(t, x) at a linear function of the variable")

@@ -39,7 +39,9 @@ class LoweredAlgebra(Algebra[Value]):
             return self.mapped(node.curve, self.fold(node.args[0]))
         if isinstance(node, Restricted):
             condition = self.fold(node.args[0])
-            return condition if self.is_zero(condition) else condition * self.guarded(condition, node.args[1])
+            return (
+                condition if self.is_zero(condition) else condition * self.guarded(condition, self.fold, node.args[1])
+            )
         if isinstance(node, Bracket) or is_density(node):
             raise Unsupported("in this place, another bracket or a density cannot depend on an integral's variable")
         raise UnknownNode(node)

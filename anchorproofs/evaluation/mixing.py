@@ -39,7 +39,7 @@ class Mixing:
         return means[name]
 
     def _from_slopes(self, t: int) -> Real:
-        """The two differences of means add up to the integral of g_t. They weigh g_t by 1 - E O and by E O in all."""
+        """m(1) - E O and E O - m(0) integrate g_t = m' against masses 1 - E O and E O, and add up to its integral."""
         slopes = self.engine.slopes(self.lam)
 
         def from_their_sum() -> Real:

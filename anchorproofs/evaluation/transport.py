@@ -18,14 +18,12 @@ from anchorproofs.numbers import signs
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.polynomials import value_at
 from anchorproofs.numbers.precision import precision
-from anchorproofs.numbers.real import Real, total
-
-_PRECISION = 256
+from anchorproofs.numbers.real import PRECISION, Real, total
 
 
 def best_lipschitz_gain(mu: Population, nu: Population, width: float) -> Enclosure:
     """E f(mu) - E f(nu), for the f whose slope is 1 where mu's CDF is the lower, and -1 where it is the higher."""
-    with precision(_PRECISION):
+    with precision(PRECISION):
         first, second = _laws(mu, nu, width)
         function = _order(first, second)[0].antiderivative()
         return Enclosure(first.weighted(function).mass - second.weighted(function).mass)
@@ -36,7 +34,7 @@ def monotone_coupling_cost(mu: Population, nu: Population, width: float) -> Encl
 
     Between two levels at which the CDFs change order, X - Y keeps its sign, so its mean there is its cost.
     """
-    with precision(_PRECISION):
+    with precision(PRECISION):
         first, second = _laws(mu, nu, width)
         slope, doubt = _order(first, second)
         turns = [side(x) for law in (first, second) for side in (law.below, law.upto) for x in slope.breaks[1:-1]]

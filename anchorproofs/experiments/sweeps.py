@@ -26,6 +26,7 @@ from anchorproofs.model.functionals import functionals_of
 from anchorproofs.model.populations import Population, beta, uniform
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats
+from anchorproofs.numbers.real import PRECISION
 
 PAPER_BINS = 5000
 PAPER_LAMS = tuple(Fraction(k, 100) for k in range(100))
@@ -169,7 +170,7 @@ def _point(population: Population, lam: Fraction, bins: int) -> Point:
 def _relative_costs(population: Population, bins: int) -> Floats | None:
     """SC at each midpoint over the least SC, or None for a population at a single point."""
     known = functionals_of(population, _BETA_BITS)
-    with suppress(Undefined), precision(200):
+    with suppress(Undefined), precision(PRECISION):
         least = float(known.least_cost)
         return np.array([float(known.social_cost.at(fmpq(2 * i + 1, 2 * bins))) / least for i in range(bins)])
     return None

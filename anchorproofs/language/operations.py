@@ -1,6 +1,7 @@
 """The meaning of arithmetic, conditions and the pointwise built-ins, stated once for the evaluator and the prover."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import reduce
 from typing import Any, Generic, TypeVar
 
@@ -13,6 +14,7 @@ from anchorproofs.numbers.real import ONE, Real
 # Whatever an engine computes with: a Real, a piecewise function, a polynomial on a cell, or a prover's term.
 # Each adds, subtracts and multiplies.
 Value = TypeVar("Value", bound=Any)
+Item = TypeVar("Item")
 
 
 class Algebra(ABC, Generic[Value]):
@@ -68,7 +70,7 @@ class Algebra(ABC, Generic[Value]):
         if isinstance(node, Compare):
             return self.indicator(node.op, self.fold(node.args[0]) - self.fold(node.args[1]))
         if isinstance(node, Logic):
-            return self.logic(node)
+            return self._logic(node, self.fold, lambda value: value)[0]
         if isinstance(node, Call) and node.op in BUILTINS and BUILTINS[node.op].is_pointwise:
             return self.call(node, [self.argument(*pair) for pair in arguments(node)])
         return self.leaf(node)
@@ -107,22 +109,30 @@ class Algebra(ABC, Generic[Value]):
                 return self.rule.stance(*args)
         return self.function(node, args[0])
 
-    def logic(self, node: Logic) -> Value:
+    def up_to_settled(self, node: Logic, lower: Callable[[Node], Node], known: Callable[[Node], Value | None]) -> Node:
+        """A random condition with its operands lowered, up to the first that is not random and settles it."""
+        operands = self._logic(node, lower, known)[1]
+        return Logic(node.op, tuple(operands)) if len(operands) > 1 else operands[0]
+
+    def _logic(
+        self, node: Logic, read: Callable[[Node], Item], value_of: Callable[[Item], Value | None]
+    ) -> tuple[Value, list[Item]]:
         """Read from the left until the result is settled. `or` is the complement of the `and` of complements."""
         if node.op not in ("and", "or"):
             raise UnknownNode(node)
-        one = product = self.constant(ONE)
+        one, product, items = self.constant(ONE), self.constant(ONE), []
         for arg in node.args:
-            value = self.guarded(product, arg)
-            product = product * (value if node.op == "and" else one - value)
+            items.append(self.guarded(product, read, arg))
+            if (value := value_of(items[-1])) is not None:
+                product = product * (value if node.op == "and" else one - value)
             if self.is_zero(product):
                 break
-        return product if node.op == "and" else one - product
+        return product if node.op == "and" else one - product, items
 
-    def guarded(self, guard: Value, node: Node) -> Value:
-        """The value of a node that is read only where the indicator `guard` is 1."""
+    def guarded(self, guard: Value, read: Callable[[Node], Item], node: Node) -> Item:
+        """Read a node that counts only where the indicator `guard` is 1."""
         try:
-            return self.fold(node)
+            return read(node)
         except Undefined as error:
             if self.is_zero(guard - self.constant(ONE)):
                 raise

@@ -76,7 +76,7 @@ class Functionals:
 
     @cached_property
     def coarse_cdf(self) -> Piecewise:
-        """G, accurate on average. It has far fewer pieces than `law.cdf`, and serves for integrals."""
+        """An enclosure of G that is narrow in L1, if not at every point. It has far fewer pieces than `law.cdf`."""
         models = (beta_model(a, b, self.bits, False).cdf * weight for a, b, weight in self._modelled)
         return sum(models, self._exact.cdf)
 

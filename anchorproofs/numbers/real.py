@@ -16,6 +16,7 @@ from anchorproofs.numbers import algebraic
 from anchorproofs.numbers.algebraic import Algebraic, Exact, ball, ends
 from anchorproofs.numbers.precision import precision
 
+# Every evaluation works at this precision, so that what is cached does not depend on who asked first.
 PRECISION = 256
 EXACT_BITS = 200_000
 

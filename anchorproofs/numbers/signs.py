@@ -132,7 +132,7 @@ def _enclosed_crossing(curve: Piecewise, level: Real, strict: bool) -> Real:
 
 
 def _last(curve: Piecewise, before: Callable[[arb], bool]) -> tuple[fmpq, fmpq]:
-    """Two close points. `before` holds just left of the first, and fails just right of the second.
+    """Bisect for where `before` turns false: it holds just left of the first point, and fails right of the second.
 
     Either may be an end of the domain instead.
     """

@@ -84,7 +84,8 @@ def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
     # One exact number is of no use among others that are only near their best.
     for index, parameter in long if len(long) == 1 and complexity(case)[0] <= 4 else ():
         value = float(parameter.value)
-        found = mpmath.findpoly(value, 2, maxcoeff=12, tol=2e-3 if parameter.value.low.q < 10**4 else 1e-4)
+        tolerance = 2e-3 if parameter.value.low.q < 10**4 else 1e-4
+        found = mpmath.findpoly(value, 2, maxcoeff=12, tol=tolerance) if value > tolerance else None
         if found and len(found) == 3 and (discriminant := found[1] ** 2 - 4 * found[0] * found[2]) > 0:
             roots = [(elementary.sqrt(Real.of(discriminant)) * sign - found[1]) / (2 * found[0]) for sign in (1, -1)]
             if moved := parameters.with_value(index, min(roots, key=lambda root: abs(float(root) - value))):

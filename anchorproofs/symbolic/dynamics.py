@@ -26,7 +26,7 @@ Polynomial = list[Term]
 
 
 class Dynamics:
-    """The chain of one population under one rule. Stationarity binds `reach` more moments than are asked for."""
+    """One population's chain. E[Kf(O)] = E[f(O)] is imposed for `reach` degrees past that of the quantity."""
 
     def __init__(self, measure: Measure, rule: Rule, reach: int = 0) -> None:
         self.measure, self.rule, self.reach = measure, rule, reach

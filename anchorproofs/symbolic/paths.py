@@ -91,7 +91,7 @@ class Path:
         self._decided: dict[Relation, bool] = {}
 
     def symbol(self, symbol: Symbol) -> tuple[Term, bool]:
-        """The symbol's term, and whether facts about it are due.
+        """The symbol's term, and whether its defining facts are due: the caller must then record them on this path.
 
         They are due once on a path, and never for a symbol that varies with a variable of integration.
         """

@@ -187,6 +187,8 @@ class Reduction(Algebra[Term]):
         """Replace all that is not random by its value, and name the sources of randomness."""
         if not is_random(node):
             return _Reduced(self.argument(place, node) if place else self.fold(node))
+        if isinstance(node, Logic):
+            return self.up_to_settled(node, self._lower, lambda one: one.value if isinstance(one, _Reduced) else None)
         name = builtin_name(node)
         if name is None:
             if isinstance(node, Name):

@@ -122,6 +122,8 @@ class Conjecture:
                 return finding
             one_case = Domain(case.population or "any", fixed=Case(None, case.numbers), rule=self.scope.rule)
             proof = Conjecture(Compare(finding.relation, finding.trees), one_case).prove()
+            if proof.was_stopped:
+                return NoValue(Status.UNDECIDED, proof.method, final=True, is_doubtful=True)
             return replace(finding, is_refuted_exactly=proof.status == "refuted")
 
         # One false operand does not make an `or` false.

@@ -1,8 +1,12 @@
-"""Solve a statement for its constant C: the value at which the two sides are equal."""
+"""Solve a statement for its constant C: the value at which the two sides are equal, and the side on which it holds.
+
+Where C stands in the base of a power, the base is taken to be positive. A divisor keeps the sign that it has there.
+"""
 
 from fractions import Fraction
 
 from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Name, Node, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
 from anchorproofs.language.walks import conjuncts, substitute, walk
@@ -20,15 +24,15 @@ def with_constant(statement: Node) -> Compare:
     return found[0]
 
 
-def critical_value(inequality: Compare) -> Node:
-    left, right = inequality.args
+def critical_value(inequality: Compare) -> tuple[Node, Node]:
+    """That value, and a quantity that is positive if the statement holds above it and negative if below."""
+    large, small = inequality.args if inequality.op[0] == ">" else inequality.args[::-1]
     if _count(inequality) == 1:
-        return _solved(left, right) if _count(left) else _solved(right, left)
-    difference = Arithmetic("-", (left, right))
-    if not _is_linear(difference):
+        return _solved(large, small, number(1)) if _count(large) else _solved(small, large, number(-1))
+    if not _is_linear(Arithmetic("-", (large, small))):
         raise Unsupported("where C stands more than once, the statement must be linear in it")
-    at_zero, at_one = (substitute(difference, {UNKNOWN_CONSTANT: number(k)}) for k in (0, 1))
-    return Arithmetic("/", (at_zero, Arithmetic("-", (at_zero, at_one))))
+    at_zero, at_one = margin(inequality, Fraction(0)), margin(inequality, Fraction(1))
+    return Arithmetic("/", (at_zero, Arithmetic("-", (at_zero, at_one)))), Arithmetic("-", (at_one, at_zero))
 
 
 def margin(inequality: Compare, constant: Fraction) -> Node:
@@ -51,26 +55,29 @@ def _is_linear(node: Node) -> bool:
     return is_kept and all(map(_is_linear, node.args))
 
 
-def _solved(side: Node, target: Node) -> Node:
-    """The C at which `side` equals `target`, by undoing each operation around it."""
+# Each operation undone, by the place in it of the operand that holds C. That operand makes the operation equal to x
+# when it is the first formula, with y for the other operand. The operation rises in it where the second is positive.
+# A square root makes a formula undefined for x < 0, which no positive base reaches.
+_UNDONE = {
+    "neg": [("-x", "-1")],
+    "exp": [("log(x)", "1")],
+    "log": [("exp(x)", "1")],
+    "sqrt": [("sqrt(x)^4", "1")],
+    "+": [("x - y", "1"), ("x - y", "1")],
+    "-": [("x + y", "1"), ("y - x", "-1")],
+    "*": [("x/y", "y"), ("x/y", "y")],
+    "/": [("x*y", "y"), ("y/x", "-y")],
+    "^": [("sqrt(x)^(2/y)", "y"), ("log(x)/log(y)", "log(y)")],
+}
+
+
+def _solved(side: Node, target: Node, slope: Node) -> tuple[Node, Node]:
+    """The C at which `side` equals `target`, and `slope` times the sign of each operation around it."""
     if side == _CONSTANT:
-        return target
-    if isinstance(side, Call) and side.op in ("sqrt", "exp", "log"):
-        # The fourth power of a root is the square, and is undefined where the target is negative.
-        square = Arithmetic("^", (Call("sqrt", (target,)), number(4)))
-        undone = {"exp": Call("log", (target,)), "log": Call("exp", (target,)), "sqrt": square}
-        return _solved(side.args[0], undone[side.op])
-    if not isinstance(side, Arithmetic):
+        return target, slope
+    if not isinstance(side, Arithmetic | Call) or side.op not in _UNDONE:
         raise Unsupported("C must stand outside brackets, and outside every function but sqrt, exp and log")
-    if side.op == "neg":
-        return _solved(side.args[0], Arithmetic("neg", (target,)))
-    is_first = bool(_count(side.args[0]))
-    inner, other = side.args if is_first else side.args[::-1]
-    match side.op, is_first:
-        case "^", True:
-            return _solved(inner, Arithmetic("^", (target, Arithmetic("/", (number(1), other)))))
-        case "^", False:
-            return _solved(inner, Arithmetic("/", (Call("log", (target,)), Call("log", (other,)))))
-        case "-" | "/", False:
-            return _solved(inner, Arithmetic(side.op, (other, target)))
-    return _solved(inner, Arithmetic({"+": "-", "-": "+", "*": "/", "/": "*"}[side.op], (target, other)))
+    place = 0 if _count(side.args[0]) else 1
+    known = {"x": target, "y": side.args[-1 - place]}
+    value, sign = (substitute(parse_expression(text), known) for text in _UNDONE[side.op][place])
+    return _solved(side.args[place], value, Arithmetic("*", (slope, sign)))

@@ -45,13 +45,14 @@ def _doubt(evidence: Evidence) -> str | None:
         return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
     if undecided == evidence.met <= len(unknown) and all(found.final for found in unknown):
         raise Unsupported(unknown[0].reason)
-    if evidence.proof.status == "refuted":
+    if evidence.proof.status == "refuted" and not evidence.doubtful():
         return f"a prover found a counterexample that enclosures could not confirm: {evidence.proof.values}"
     if undecided > MOST_UNDECIDED * evidence.met:
         cause = unknown[0].reason if 2 * len(unknown) >= undecided else "the enclosures of the two sides overlap"
         return f"{undecided} of {evidence.met} cases stayed undecided: {cause}"
     if doubtful := evidence.doubtful():
-        return f"the enclosures cannot rule out a violation at {doubtful.case}"
+        causes = (f": {found.reason}" for found in doubtful.findings if isinstance(found, NoValue))
+        return f"the enclosures cannot rule out a violation at {doubtful.case}{next(causes, '')}"
     return None
 
 

@@ -15,7 +15,7 @@ from anchorproofs.verdicts.domain import EFFORTS
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, status_of
 
 MOST_UNDECIDED = 0.05
-# On the meter: what a case may take for nothing, and the further allowance for each case that is wanted.
+# In the meter's units: a case's first 20 are free, and the rest comes from a pool of 75 for each case that is wanted.
 _FREE_WORK, _ALLOWANCE = 20.0, 75.0
 
 

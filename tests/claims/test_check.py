@@ -144,6 +144,33 @@ def test_sharpen_says_when_no_constant_works(statement):
     assert "unbounded" in str(result)
 
 
+def test_sharpen_survives_values_that_floats_cannot_hold():
+    assert sharpen("C <= log(x)", cases=10).constant.high < -10
+    assert sharpen("10^400*x <= C", cases=10).constant.low > 10**300
+    with pytest.raises(InputError, match="too large"):
+        sharpen("-10^400*(1 + x) <= C", cases=10)
+
+
+@pytest.mark.parametrize(
+    ("statement", "constant", "at_least"),
+    [
+        ("10 + x <= 1/(1 - C)", "10/11", True),
+        ("-2 - x >= 1/(C - 1)", "2/3", True),
+        ("1 + x <= C^(-1)", "1/2", False),
+        ("(1/2)^C >= 1 + x", "-1", False),
+        ("-(3 - sqrt(C))*2 >= x", "49/4", True),
+    ],
+)
+def test_sharpen_certifies_the_side_on_which_the_bound_holds(statement, constant, at_least):
+    result = sharpen(statement, cases=10)
+    assert (result.closed_form, result.at_least) == (constant, at_least)
+
+
+def test_sharpen_puts_no_limit_on_a_root_that_cannot_reach_the_other_side():
+    with pytest.raises(InputError, match="no case puts a limit"):
+        sharpen("C^(1/2) >= x - 3", cases=10)
+
+
 def test_a_counterexample_stored_in_format_1_is_confirmed():
     assert saved.verify(STORED).outcome == "confirmed"
 

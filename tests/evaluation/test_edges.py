@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 import pytest
+from flint import fmpq
 
 from anchorproofs import InputError, check, derive, evaluate
 from anchorproofs.bounds.effort import Effort
@@ -43,12 +44,35 @@ def test_a_level_that_cannot_be_told_from_a_flat_stretch_gives_all_of_it(level):
         f"t_mix({NOUGHT}, 0)",
         f"sum(1, i, 0, {NOUGHT})",
         f"P[{NOUGHT} > 0 and 1/G(0) > 0]",
+        f"P[{NOUGHT} > 0 and U < 1/G(0)]",
         f"E[1/G(0*U) | {NOUGHT} > 0]",
+        "W1(1/(U - U), 1/(U - U))",
+        "TV(sqrt(-1 - U), sqrt(-1 - V))",
     ],
 )
 def test_what_may_be_undefined_is_neither_given_a_value_nor_called_undefined(expression):
     with pytest.raises(Unsupported):
         evaluate(expression, population="uniform")
+
+
+@pytest.mark.parametrize("form", ["1/({})", "2^(1 - ({}))", "({})^(-2)", "P[U > 2] + ({})/({})^2"])
+def test_a_function_that_is_constant_but_at_an_atom_is_not_taken_for_a_constant(form):
+    # The sum is 1 off the atom, and 11/6 on it. The chain is still there after 40 rounds with chance over 0.5.
+    total = "G(X(40, 1/2)) + G(1 - X(40, 1/2))"
+    case = Case.of(parse_population("atoms(0: 1, 1/3: 1, 1/2: 20, 2/3: 1, 1: 1)"), {"lam": "1/2"})
+    found = Evaluator(case, Effort(1e-3, 400)).value(parse_expression(f"E[{form.format(total, total)}]"))
+    assert found.low < fmpq(4, 5)
+
+
+def test_an_enclosure_does_not_depend_on_what_was_computed_before():
+    def ends(population):
+        found = evaluate("SC(1/3)", population=population, width=1e-5)
+        return found.low, found.high
+
+    # The two are one law under two texts, so neither finds the other's work.
+    for width in (1e-3, 1e-4, 1e-5):
+        evaluate("distortion(0)", population="mix(1: beta(2.5, 3.25))", width=width)
+    assert ends("mix(1: beta(2.5, 3.25))") == ends("beta(2.5, 3.25)")
 
 
 def test_a_jump_of_a_density_below_the_error_of_a_model_is_not_taken_for_none():
@@ -98,6 +122,9 @@ def test_a_strength_that_floats_round_to_one_has_enclosures(digits):
         ("density(U, z) <= 2", "beta(2, 1)", "proved"),
         ("quantile(x + y, 1/2) == x + y", "any", "holds"),
         ("TV(x - 2, U) == 1", "discrete", "holds"),
+        ("P[x > 0 and U <= 1/x] == 1", "uniform", "refuted"),
+        ("E[U | x == 0 or U < 1/x] + x > 1/2", "uniform", "refuted"),
+        ("integral(density(1/2, r)/x, r, 0, 1) + x*E[U] > 0", "uniform", "proved"),
     ],
 )
 def test_verdicts_at_the_ends_of_a_range(statement, population, verdict):
