@@ -130,7 +130,7 @@ def derived(tree, population, fixed, case):
         point = form.subs({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in case.numbers.items()})
     except TypeError:  # SymPy's answer to a division by zero in the condition of a piece
         point = sympy.nan
-    value = sympy.N(point, 40, maxn=2000, chop=1e-200)
+    value = sympy.N(point, 40, maxn=2000)
     if not value.is_finite or not value.is_real:
         return f"the formula {form} is {value} here"
     if abs(value) > 1e300 or 0 < abs(value) < 1e-300:
