@@ -61,7 +61,7 @@ def test_links_lead_somewhere(page):
         file = page.parent / target if target else page
         assert file.exists(), target
         headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.M) if anchor else [""]
-        assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+        assert anchor in [heading.lower().replace("`", "").replace(" ", "-") for heading in headings]
 
 
 def test_ci_runs_the_readmes_test_command():
