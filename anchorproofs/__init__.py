@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from anchorproofs.claims.declarations import claim as claim
     from anchorproofs.claims.declarations import part as part
     from anchorproofs.claims.sharpen import sharpen as sharpen
+    from anchorproofs.errors import AssumptionWarning as AssumptionWarning
     from anchorproofs.errors import InputError as InputError
     from anchorproofs.evaluation.api import WidthWarning as WidthWarning
     from anchorproofs.evaluation.api import evaluate as evaluate
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from anchorproofs.symbolic.derivation import derive as derive
 
 _HOMES = {
+    "AssumptionWarning": "errors",
     "Enclosure": "evaluation.enclosure",
     "InputError": "errors",
     "WidthWarning": "evaluation.api",

@@ -17,5 +17,13 @@ class Imprecise(ArithmeticError):
     """An enclosure too wide to go on with, such as a divisor that may be zero. More effort may help."""
 
 
+class OverBudget(Imprecise):
+    """The counted work ran out. Whatever was enclosed before that still holds."""
+
+
+class AssumptionWarning(UserWarning):
+    """An assumption probably does not say what was meant."""
+
+
 class UnknownNode(NotImplementedError):
     """A walk of the tree met a node for which it has no branch. It is a fault of the package, and so a crash."""

@@ -2,7 +2,17 @@
 
 import math
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+
+import numpy as np
+
+from anchorproofs.errors import InputError, OverBudget
+
+# The counted work that one command may do at an effort of 1.
+MINUTE = 60_000.0
+LEAST_EFFORT, MOST_EFFORT = 0.01, 1_000
 
 
 @dataclass(frozen=True)
@@ -23,14 +33,51 @@ class Effort:
         return min(6 * math.ceil((3 - math.log2(self.tolerance / self.magnified)) / 6), 96)
 
 
-class Meter(threading.local):
-    """One thread's heavy work, in about milliseconds. Unlike a clock, it reads the same on every run."""
+def checked_effort(effort: float) -> float:
+    """A user's `effort`, which multiplies a budget."""
+    if not isinstance(effort, int | float) or not LEAST_EFFORT <= effort <= MOST_EFFORT:
+        raise InputError(f"effort must be a number from {LEAST_EFFORT} to {MOST_EFFORT:,}, not {effort!r}")
+    return effort
 
-    spent = 0.0
+
+class Meter(threading.local):
+    """One thread's work, in about milliseconds. Unlike a clock, it reads the same on every run.
+
+    For that reason, nothing is counted inside a function whose results are kept from one evaluation to the next.
+    """
+
+    spent, ceiling, refusals = 0.0, math.inf, 0
+    watcher: Callable[[], None] | None = None
 
     def add(self, milliseconds: float) -> None:
-        # Sixteenths add exactly, so a difference of two readings does not depend on what was counted before.
-        self.spent += round(milliseconds * 16) / 16
+        """Count work that is about to be done, or refuse it if it would pass the ceiling."""
+        # Multiples of a power of two add exactly, so a difference of two readings does not depend on earlier work.
+        total = self.spent + round(milliseconds * 1024) / 1024
+        if total > self.ceiling:
+            self.refusals += 1
+            raise OverBudget("it takes more work than the budget allows")
+        if self.watcher and total // 256 > self.spent // 256:
+            self.watcher()
+        self.spent = total
+
+    @property
+    def left(self) -> float:
+        return self.ceiling - self.spent
+
+    def limited(self, milliseconds: float) -> AbstractContextManager[None]:
+        """Allow so much more work inside, or less if an outer limit is nearer."""
+        return self._under(min(self.ceiling, self.spent + float(np.floor(milliseconds))))
+
+    def unlimited(self) -> AbstractContextManager[None]:
+        return self._under(math.inf)
+
+    @contextmanager
+    def _under(self, ceiling: float) -> Iterator[None]:
+        outer, self.ceiling = self.ceiling, ceiling
+        try:
+            yield
+        finally:
+            self.ceiling = outer
 
 
 METER = Meter()

@@ -2,7 +2,7 @@
 
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.pairs import PairLaw, pair_law
 from anchorproofs.bounds.transfer import exact_transfer
 from anchorproofs.model.functionals import Functionals
@@ -19,6 +19,7 @@ def law_after(start: Law, t: int, functionals: Functionals, lam: fmpq, effort: E
         cost = len(cdf.pieces) * (len(population.pieces) + 1) * (1 + (cdf.degree + population.degree) ** 2 // 200)
         if cost * (t - done) > spare and (done or len(cdf.pieces) > 2):
             return None
+        METER.add(0.2 + cost * 0.03)
         spare -= cost
         if is_rational and cdf.is_rational:
             law = Law.from_cdf(_advanced_cdf(cdf, pair_law(functionals, *UNIT_INTERVAL), lam))

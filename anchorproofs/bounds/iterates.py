@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition, lebesgue_constant
 from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.bounds.transfer import exact_transfer, size, transfer
@@ -38,6 +39,7 @@ class ExactIterates:
             cost = size(len(last.pieces), pair) * (1 + bits // 12_000)
             if cost * (t + 1 - len(self.known)) > self.spare:
                 return None
+            METER.add(cost * 0.03)
             self.spare -= cost
             self.known.append(exact_transfer(last, pair, self.lam))
         return self.known[t]
@@ -57,6 +59,7 @@ def iteration_errors(function: Piecewise, pair: PairLaw, lam: fmpq, proposal: Pr
     """For each t, a bound on the distance of K^t f from the interpolant of `values[t]`."""
     partition, values, basis, images = proposal.partition, proposal.values, proposal.basis, proposal.images
     lebesgue = lebesgue_constant(partition.degree)
+    METER.add(values.size * (2e-5 + 3e-7 * len(basis)))
 
     def miss(vector: Floats, image: Floats) -> float:
         """A bound on |K v - y|, for the interpolants v and y."""

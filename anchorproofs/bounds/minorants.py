@@ -11,7 +11,7 @@ import numpy as np
 from flint import fmpq
 from numpy.lib.stride_tricks import sliding_window_view
 
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.rounded_chains import tabulated
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise, merged
@@ -25,6 +25,7 @@ class Minorants:
     def __init__(self, functionals: Functionals, lam: fmpq, effort: Effort) -> None:
         self.cells = cells = 64 if effort.work < 4_000 else 256 if effort.work < 50_000 else 512
         self.most = 12 if effort.work < 4_000 else 32
+        METER.add(cells * 0.1)
         fine, gap = 4 * cells, float_gap(lam)
         lower, upper = tabulated(functionals.law.cdf, fine)
         density = _least_density(functionals.law.density, fine)
@@ -47,6 +48,7 @@ class Minorants:
 
     def after(self, t: int) -> Floats:
         while len(self.history) <= t:
+            METER.add(self.cells**3 * 6e-8)
             last, rounds = self.history[-1], len(self.history) - 1
             following = last @ self.moves + last * self.stay + self.stay[:, None] ** rounds * self.moves
             # All terms are positive, so this factor outweighs every rounding so far in the round.
@@ -64,6 +66,7 @@ class Minorants:
 
     def total_variation(self, t: int) -> Real:
         """An enclosure of TV between any two laws that are each at least t rounds from some start."""
+        METER.add(min(t, self.most) * (0.05 + self.cells**2 * 1e-6))
         lengths = range(1, min(t, self.most) + 1)
         products = (Real.of(self.distance(s)) ** (t // s) * Real.of(self.distance(t % s)) for s in lengths)
         return Real(fmpq(0), min([fmpq(1), *(product.high for product in products)]))

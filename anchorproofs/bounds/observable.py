@@ -20,6 +20,15 @@ class Observable:
     def mean(self, law: Law) -> Real:
         return law.weighted(self.curve, self.at_point).mass
 
+    @property
+    def is_a_step_function(self) -> bool:
+        return self.curve.degree == 0 and self.curve.is_rational
+
+    def mean_by_parts(self, cdf: Piecewise, reach: fmpq) -> Real:
+        """The mean of a step function, from an enclosure of the CDF F. Each envelope g has the mean g(1) - int g' F."""
+        below, above = (g.at(fmpq(1)) - (g.derivative() * cdf).integral() for g in self.envelopes(reach))
+        return Real(below.low, above.high)
+
     def envelopes(self, reach: fmpq) -> tuple[Piecewise, Piecewise]:
         """A continuous function below this one and another above it, which differ within `reach` of a jump."""
         fixed, errors = self.curve.centred()

@@ -9,21 +9,23 @@ The bounds are relative, so they stay useful when the gap is 1e-100.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from flint import fmpq
 
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.errors import Imprecise
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.ranges import TINY, ULP, Floats
-from anchorproofs.numbers.real import Real, rational
+from anchorproofs.numbers.real import ZERO, Real, maximum, minimum, rational
 
 
 class Slopes:
     def __init__(self, functionals: Functionals, lam: fmpq, effort: Effort) -> None:
         self.cells = cells = 16 if effort.work < 4_000 else 128
         self.most = effort.work // 64
+        METER.add(cells * (0.03 + 0.05 * len(functionals.population.parts.betas)))
         strength, gap = float(lam), float(1 - lam)
         nodes = [Real.of(fmpq(k, cells)) for k in range(cells + 1)]
         levels = [functionals.cdf(x) for x in nodes]
@@ -50,6 +52,7 @@ class Slopes:
         self.rates: dict[bool, Real] = {}
 
     def _step(self, slopes: Floats, upper: bool) -> Floats:
+        METER.add(0.02 + self.cells**2 * 1e-5)
         pick, sign = (np.maximum, 1) if upper else (np.minimum, -1)
         reached = pick(slopes[self.targets[0]], slopes[self.targets[1]])
         weights, own = (np.maximum(part + sign * self.doubt, 0) for part in (self.weights, self.own[upper]))
@@ -78,6 +81,7 @@ class Slopes:
 
     def integral(self, t: int, masses: Sequence[Real]) -> Real:
         """The integral of g_t against a positive measure, given its mass in each cell."""
+        METER.add(self.cells * 0.004)
         low = np.array([max(float(mass.low), 0) for mass in masses]) * (1 - ULP)
         high = np.array([float(mass.high) for mass in masses]) * (1 + ULP) + 1e-100
         (least, small), (most, large) = self.bound(t, False), self.bound(t, True)
@@ -85,6 +89,17 @@ class Slopes:
         lower, upper = rational(float(least @ low) * (1 - doubt)), rational(float(most @ high) * (1 + doubt))
         lower *= lower > rational(TINY)
         return Real(max(lower * small.low, fmpq(0)), upper * large.high)
+
+    def between(self, t: int, x: Real, y: Real) -> Real:
+        """The integral of g_t from x to y, both in [0, 1]: the expected gap between the chains that start there."""
+        sign = (y - x).sign()
+        if not sign:
+            return self.extremes(t) * (y - x)
+        low, high = (x, y) if sign > 0 else (y, x)
+        METER.add(self.cells * 0.02)
+        edges = [Real.of(fmpq(k, self.cells)) for k in range(self.cells + 1)]
+        lengths = [maximum(minimum(high, right) - maximum(low, left), ZERO) for left, right in pairwise(edges)]
+        return (self.integral(t, lengths) * sign).meet(self.extremes(t) * (y - x))
 
     def extremes(self, t: int) -> Real:
         """An enclosure of every value of g_t."""

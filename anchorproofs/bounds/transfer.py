@@ -127,7 +127,9 @@ class _Transfer:
         for i, g in enumerate(self.breaks):
             current += self._term((self.above if i else self.below)[i], self._tower((1 - self.lam) * g))
         breaks, pieces = [_ZERO], [current]
-        for x, group in groupby(self._events(), key=lambda event: event[0]):
+        events = self._events()
+        METER.add((len(events) + len(self.breaks)) * (0.03 + 0.003 * len(self.decay)))
+        for x, group in groupby(events, key=lambda event: event[0]):
             current = compose(current, x - breaks[-1])
             tower = None
             for _, i, j in group:
@@ -143,5 +145,4 @@ class _Transfer:
                     current += self._term(self.below[i] - self.above[i], tower)
             breaks.append(x)
             pieces.append(current)
-        METER.add(len(pieces) * (0.04 + 0.003 * len(self.decay)))
         return Piecewise([*breaks, _ONE], pieces)

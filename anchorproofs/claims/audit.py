@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.check import Checked, Plan
 from anchorproofs.claims.mutants import MODELS, Mutant, false_versions, wider_versions
 from anchorproofs.errors import InputError, Unsupported
@@ -14,9 +15,9 @@ from anchorproofs.language.tree import Node
 from anchorproofs.language.walks import walk
 from anchorproofs.model.update import Rule
 from anchorproofs.proof.prover import Proof
-from anchorproofs.search.draws import draw
+from anchorproofs.search.draws import Draws
 from anchorproofs.search.target import Target
-from anchorproofs.search.worst_case import sample, search
+from anchorproofs.search.worst_case import explore, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading, Status, status_of
@@ -41,16 +42,16 @@ def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
         if mutant.near:
             evidence.judge(mutant.near)
             evidence.measure(mutant.near)
-        draw(evidence, seed)
-        search(evidence, seed, plan.budget, tightness=True)
+        with METER.limited(plan.limit):
+            search(evidence, seed, plan.budget, tightness=True)
         outcomes.append(_outcome(mutant, evidence, "survived"))
     for mutant in () if original.violations else wider_versions(original.conjecture):
         evidence = Evidence(mutant.conjecture, _WIDER.cases, _NO_PROOF)
         # Without its assumption, a statement may run past a limit of the language.
-        with suppress(InputError):
-            draw(evidence, seed)
+        with suppress(InputError), METER.limited(plan.limit / 10):
+            Draws(evidence, seed).begin(plan.limit / 60)
             for clause in () if evidence.violations else range(evidence.clauses):
-                sample(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
+                explore(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
         outcomes.append(_outcome(mutant, evidence, "not false"))
     return outcomes
 

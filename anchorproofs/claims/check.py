@@ -1,16 +1,17 @@
 """The way from a statement to its result: parse, prove, draw, search, judge, describe."""
 
+import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
 from anchorproofs.claims.results import CheckResult, describe
-from anchorproofs.errors import InputError
+from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.inputs import PopulationLike
 from anchorproofs.language.parser import parse_statement
-from anchorproofs.search.draws import draw
 from anchorproofs.search.target import Target
-from anchorproofs.search.tightness import curve
+from anchorproofs.search.tightness import Tightest, curve
 from anchorproofs.search.worst_case import counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import judge
@@ -19,12 +20,15 @@ from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading
 
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
+# The rest of the limit is for making a counterexample plain.
+_SEARCHING = 0.9
 
 
 @dataclass(frozen=True)
 class Plan:
-    """How hard to try. `budget` is the search's, in counted units of about a millisecond.
+    """How hard to try, in counted units of about a millisecond.
 
+    The optimiser aims to spend `budget`. The whole check stops at `limit`, which grows with `effort` and with `cases`.
     Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
     the tightest case is also found at each of several strengths. A proved statement gets at most `cases_if_proved`.
     """
@@ -35,6 +39,14 @@ class Plan:
     tightness: bool = True
     curve: bool = False
     cases_if_proved: int | None = None
+    effort: float = 1
+
+    @property
+    def limit(self) -> float:
+        return MINUTE * self.effort * max(self.cases / DEFAULT_CASES, 1)
+
+    def harder(self, effort: float) -> "Plan":
+        return replace(self, budget=self.budget * checked_effort(effort), effort=self.effort * effort)
 
     def __post_init__(self) -> None:
         if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:
@@ -61,16 +73,30 @@ def check(
     values: Mapping[str, Given] | None = None,
     cases: int = DEFAULT_CASES,
     seed: int = 0,
+    effort: float = 1,
 ) -> CheckResult:
     """Try a lemma for every value of its variables that `values` does not fix.
 
-    `population` is a family, one population or a data file. Bad input raises `InputError`.
+    `population` is a family, one population or a data file. A check does about a minute of counted work at the
+    most, which `effort` multiplies. Bad input raises `InputError`.
 
     >>> check("distortion <= 1.2").verdict == "refuted"
     True
     """
-    plan = Plan(cases, seed)
-    return examine(Conjecture(parse_statement(statement), Domain.of(population, assume, values)), plan).result
+    plan = Plan(cases, seed).harder(effort)
+    conjecture = Conjecture(parse_statement(statement), Domain.of(population, assume, values))
+    warn_of_one_point(conjecture.domain.only_assumed, stacklevel=2)
+    return examine(conjecture, plan).result
+
+
+def warn_of_one_point(names: Iterable[str], stacklevel: int) -> None:
+    """`names` stand only in assumptions."""
+    for name in names:
+        message = (
+            f"{name} stands only in an assumption. That is read as 'for some {name}', and not 'for all {name}'. "
+            "To assume a thing for all values, give a population or a family for which it is so"
+        )
+        warnings.warn(message, AssumptionWarning, stacklevel=stacklevel + 1)
 
 
 def examine(conjecture: Conjecture, plan: Plan, name: str | None = None) -> Checked:
@@ -81,18 +107,18 @@ def examine(conjecture: Conjecture, plan: Plan, name: str | None = None) -> Chec
     is_proved = proof.status == "proved"
     evidence = Evidence(conjecture, (is_proved and plan.cases_if_proved) or plan.cases, proof)
 
-    draw(evidence, seed)
+    def searched() -> Tightest | None:
+        with METER.limited(plan.limit * _SEARCHING):
+            return search(evidence, seed, plan.budget, tightness=plan.tightness)
 
-    tightest, points = None, []
-    if plan.tightness or not is_proved:
-        tightest = search(evidence, seed, plan.budget, tightness=plan.tightness)
+    tightest, points = searched(), []
     if plan.curve and tightest and evidence.clauses == 1:
         points = curve(Target(evidence, 0, seed), tightest.case, plan.budget)
         # Tracing the curve is a further search, and may pass the first.
         if any((reading.ratio or 0) > (tightest.reading.ratio or 0) + 1e-4 for _, reading in points):
-            tightest = search(evidence, seed, plan.budget, tightness=plan.tightness)
+            tightest = searched()
     violations = counterexamples(evidence, seed, plan.budget) if evidence.violations else []
     if plan.curve and violations and not points and evidence.clauses == 1 and violations[-1][1].is_inequality:
         points = curve(Target(evidence, 0, seed), violations[-1][0], plan.budget)
 
-    return Checked(describe(evidence, judge(evidence), tightest, violations), evidence, seed, points)
+    return Checked(describe(evidence, judge(evidence), tightest, violations, plan.effort), evidence, seed, points)

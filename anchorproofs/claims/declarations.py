@@ -7,6 +7,8 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, overload
 
+from anchorproofs.bounds.effort import checked_effort
+from anchorproofs.claims.check import warn_of_one_point
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike
@@ -50,6 +52,7 @@ class Claim:
     beyond: bool
     file: Path
     line: int
+    effort: float = 1
 
 
 def part(
@@ -80,6 +83,7 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     rests_on        the classical facts that its proof needs, as text
     remark          a note for the report
     beyond          whether it is a new result, and not one of the manuscript's
+    effort          multiplies the work that each part and step may take
 
     With no statement, it decorates a function that returns comparisons of enclosures. The function's
     parameters name what is drawn: `population`, or variables of the language. One named `width` is given
@@ -106,6 +110,7 @@ def _declare(
     rests_on: str | Iterable[str] = (),
     remark: str | None = None,
     beyond: bool = False,
+    effort: float = 1,
     **unknown: object,
 ) -> Claim:
     if unknown:
@@ -126,6 +131,9 @@ def _declare(
         return [clause for clause in found if clause.conjecture.domain]
 
     parts = tuple(clause for given in statements for clause in clauses(given))
+    read = {name for clause in parts for name in clause.conjecture.domain.needs}
+    unread = {name: None for clause in parts for name in clause.conjecture.domain.only_assumed if name not in read}
+    warn_of_one_point(unread, stacklevel=3)
     while caller.f_back and caller.f_code.co_name != "<module>":
         caller = caller.f_back
     declared = Claim(
@@ -140,6 +148,7 @@ def _declare(
         beyond=beyond,
         file=Path(caller.f_code.co_filename),
         line=caller.f_lineno,
+        effort=checked_effort(effort),
     )
     caller.f_globals.setdefault(REGISTER, []).append(declared)
     return declared

@@ -49,8 +49,9 @@ class ClaimResult:
 
 
 def run_claim(claim: Claim, plan: Plan) -> ClaimResult:
+    plan = plan.harder(claim.effort)
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
-    brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, cases_if_proved=min(plan.cases, 20))
+    brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, min(plan.cases, 20), plan.effort)
     parts = [examine(clause.conjecture, plan, claim.name) for clause in claim.parts]
     return ClaimResult(claim, parts, [examine(clause.conjecture, brief, claim.name) for clause in claim.steps])
 
@@ -101,6 +102,7 @@ def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
     statement, result = clause.conjecture.statement, checked.result
     is_tree = isinstance(statement, Node)
     flags = [*result.flags, *["--seed", str(plan.seed)] * bool(plan.seed)]
+    flags += ["--effort", f"{result.effort:g}"] * (result.effort != 1)
     return result.to_json() | {
         "name": clause.name,
         "latex": to_latex(statement) if isinstance(statement, Node) else None,

@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
 
+from anchorproofs.claims.tried import what_was_tried
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import SurveyPopulation
@@ -42,7 +43,8 @@ class Witness:
     def of(case: Case, reading: Reading) -> Witness:
         flags = options(case.population, case.values)
         # Without a width, `eval` might stop short of what told the sides apart.
-        if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and abs(float(reading.gap)) < 1e-4:
+        is_close = abs(float(reading.gap)) < max(1e-4, 30 * float(reading.gap.width))
+        if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and is_close:
             flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
         commands = tuple(command("eval", to_text(side), flags) for side in reading.trees)
         population = case.population.text if case.population else None
@@ -78,7 +80,8 @@ class CheckResult:
     """The verdict on one statement, with its evidence.
 
     `counterexample` is the simplest violation that was found and `worst` the largest. `reason` names the
-    prover, or says why the verdict is undecided, or that the clock stopped the prover.
+    prover, or says why the verdict is undecided, or that the clock stopped the prover. Unless the statement is proved
+    or refuted, `tried` says how far the cases went.
     """
 
     statement: str
@@ -89,6 +92,8 @@ class CheckResult:
     bound: Tightness | None = None
     counterexample: Witness | None = None
     worst: Witness | None = None
+    tried: str | None = None
+    effort: float = 1
 
     @property
     def tightness(self) -> float | None:
@@ -119,6 +124,7 @@ class CheckResult:
         if assumed := [to_text(tree) for tree in self.domain.assumptions]:
             arguments.append(f"assume={quote(assumed[0] if len(assumed) == 1 else assumed)}")
         arguments += [f"values={quote(self.domain.fixed.values)}"] * bool(self.domain.fixed.values)
+        arguments += [f"effort={self.effort:g}"] * (self.effort > 1)
         arguments += ['expect="refuted"'] * (self.verdict == Verdict.REFUTED)
         return f"claim({', '.join(arguments)})"
 
@@ -134,6 +140,7 @@ class CheckResult:
             "worst": self.worst and self.worst.to_json(),
             "bound": bound and {"kind": bound.kind, "words": bound.words, "gap": bound.gap.to_json()},
             "reason": self.reason,
+            "tried": self.tried,
             "population": str(self.domain.source),
             "assume": [to_text(tree) for tree in self.domain.assumptions],
             "values": self.domain.fixed.values,
@@ -141,6 +148,7 @@ class CheckResult:
 
     def __str__(self) -> str:
         rows = [("cases", str(self.cases))]
+        rows += [("tried", self.tried)] if self.tried else []
         if self.reason:
             rows.insert(0, ({Verdict.PROVED: "by", Verdict.HOLDS: "note"}.get(self.verdict, "because"), self.reason))
         if self.counterexample:
@@ -165,13 +173,18 @@ class CheckResult:
 
 
 def describe(
-    evidence: Evidence, judgement: tuple[Verdict, str | None], tightest: Tightest | None, violations: list[Violation]
+    evidence: Evidence,
+    judgement: tuple[Verdict, str | None],
+    tightest: Tightest | None,
+    violations: list[Violation],
+    effort: float,
 ) -> CheckResult:
     """`violations` are the simplest and the worst, if there are any."""
     verdict, reason = judgement
-    result = partial(CheckResult, evidence.conjecture.text, verdict, evidence.counts, evidence.domain)
+    result = partial(CheckResult, evidence.conjecture.text, verdict, evidence.counts, evidence.domain, effort=effort)
     if not violations:
-        return result(reason, _tightness(tightest) if tightest else None)
+        tried = None if verdict == Verdict.PROVED else what_was_tried(evidence)
+        return result(reason, _tightness(tightest) if tightest else None, tried=tried)
     simplest, worst = (Witness.of(*violation) for violation in violations)
     if violations[0][1].is_refuted_exactly:
         reason = "the enclosures overlap, and closed forms settle it"

@@ -4,6 +4,7 @@ import functools
 import inspect
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,6 +23,7 @@ Settings = Annotated[list[str] | None, typer.Option("--set", help="Fix a variabl
 Assume = Annotated[list[str] | None, typer.Option(help='A condition, such as "lam2 <= lam1". Repeatable.')]
 Cases = Annotated[int, typer.Option(help="Random cases for each statement.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+EffortOption = Annotated[float, typer.Option(help="Multiplies the budget of counted work, which is about a minute.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Out = Annotated[Path, typer.Option(help="The folder to write to.")]
 Paths = Annotated[list[Path] | None, typer.Argument(help="Checks files or folders. The paper's by default.")]
@@ -88,6 +90,27 @@ def show(result: Any, as_json: bool) -> None:
 
 def note(text: str) -> None:
     print(text, file=sys.stderr)
+
+
+@contextmanager
+def working(words: str, budget: float) -> Iterator[None]:
+    """Warnings as they arise, and on a terminal a bar of the counted work that has been spent."""
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    from anchorproofs.bounds.effort import METER
+
+    console, start = Console(file=sys.stderr), METER.spent
+    columns = (SpinnerColumn(), *Progress.get_default_columns()[:3], TextColumn("of the budget"), TimeElapsedColumn())
+    shown = Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal)
+    with shown as bar, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: note(f"warning: {message}")
+        task = bar.add_task(words, total=budget)
+        METER.watcher = lambda: bar.update(task, completed=min(METER.spent - start, 0.99 * budget))
+        try:
+            yield
+        finally:
+            METER.watcher = None
 
 
 @contextmanager

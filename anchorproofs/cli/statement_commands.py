@@ -9,6 +9,7 @@ import typer
 from anchorproofs.cli.options import (
     Assume,
     Cases,
+    EffortOption,
     Json,
     PopulationOption,
     Seed,
@@ -17,6 +18,7 @@ from anchorproofs.cli.options import (
     read_values,
     reads_data_files,
     show,
+    working,
 )
 
 
@@ -28,18 +30,22 @@ def check(
     assume: Assume = None,
     cases: Cases = 200,
     seed: Seed = 0,
+    effort: EffortOption = 1,
     save: Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")] = None,
     as_json: Json = False,
 ) -> None:
     """Try one lemma: a proof, a counterexample, or the evidence."""
     from anchorproofs.claims import saved
-    from anchorproofs.claims.check import check
+    from anchorproofs.claims.check import Plan, check
     from anchorproofs.writing import check_writable
 
     if save:
         check_writable(save.parent)
     source, values = "any" if population is None else population, read_values(settings)
-    result = check(statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed)
+    with working("checking", Plan(cases).harder(effort).limit):
+        result = check(
+            statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed, effort=effort
+        )
     # Both are tried, so that a closed pipe loses no file and a full disk no result.
     try:
         show(result, as_json)
@@ -57,14 +63,17 @@ def evaluate(
     population: PopulationOption = None,
     settings: Settings = None,
     width: Annotated[float | None, typer.Option(help="The width to reach. Exit 3 if it is out of reach.")] = None,
+    effort: EffortOption = 1,
     as_json: Json = False,
 ) -> None:
     """Enclose one quantity."""
+    from anchorproofs.bounds.effort import MINUTE, checked_effort
     from anchorproofs.evaluation.api import WidthWarning, evaluate
 
-    with warnings.catch_warnings(record=True) as caught:
+    with working("enclosing", MINUTE * checked_effort(effort)), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WidthWarning)
-        show(evaluate(expression, population=population, values=read_values(settings), width=width), as_json)
+        result = evaluate(expression, population=population, values=read_values(settings), width=width, effort=effort)
+    show(result, as_json)
     if missed := [warning for warning in caught if warning.category is WidthWarning]:
         note(f"warning: {missed[0].message}")
         raise typer.Exit(3)
@@ -97,13 +106,18 @@ def sharpen(
     assume: Assume = None,
     cases: Cases = 200,
     seed: Seed = 0,
+    effort: EffortOption = 1,
     as_json: Json = False,
 ) -> None:
     """Find the best value of the constant C in a bound. Exit 3 if none seems to work."""
+    from anchorproofs.claims.check import Plan
     from anchorproofs.claims.sharpen import sharpen
 
     source, values = "any" if population is None else population, read_values(settings)
-    result = sharpen(statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed)
+    with working("sharpening", Plan(cases).harder(effort).limit):
+        result = sharpen(
+            statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed, effort=effort
+        )
     show(result, as_json)
     raise typer.Exit(3 if result.unbounded else 0)
 

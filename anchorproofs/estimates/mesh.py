@@ -31,7 +31,7 @@ def _nodal(degree: int) -> Floats:
 
 
 @cache
-def _gauss(count: int) -> tuple[Floats, Floats]:
+def gauss(count: int) -> tuple[Floats, Floats]:
     points, weights = np.polynomial.legendre.leggauss(count)
     return (points + 1) / 2, weights / 2
 
@@ -116,7 +116,7 @@ class Mesh(Partition):
         cuts = np.sort(np.hstack([np.broadcast_to(below.breaks, (len(x), len(below.breaks))), preimages, x[:, None]]))
         row, column = np.nonzero(np.diff(cuts))
         start, length = cuts[row, column], cuts[row, column + 1] - cuts[row, column]
-        fractions, weights = _gauss(min((len(below.table) + self.degree) // 2, 2 + self.degree))
+        fractions, weights = gauss(min((len(below.table) + self.degree) // 2, 2 + self.degree))
         cell = locate(below.breaks, start)
         offsets = length[:, None] * fractions
         local = ((start - below.breaks[cell])[:, None] + offsets) / below.halves[cell, None] - 1

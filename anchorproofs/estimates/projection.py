@@ -3,11 +3,12 @@
 import numpy as np
 from flint import fmpq
 
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.iterates import Proposal
 from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.estimates.first_mesh import first_mesh, most_cells
 from anchorproofs.estimates.floats import FloatPiecewise, float_strength
+from anchorproofs.estimates.mesh import Mesh
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import ULP, Floats
 
@@ -23,7 +24,11 @@ class Projection:
         self.lam, self.gap, self.target = float_strength(lam), float(1 - lam), FloatPiecewise(f.centred()[0])
         most = most_cells(pair, max(effort.work // min(rounds + 1, 8), 1))
         self.mesh = first_mesh(self.target, pair, self.lam, effort.tolerance, most)
+        # Every round's values are kept, so many rounds leave room for few cells.
         most = min(most, max(8, _MOST_VALUES // (rounds + 1) // self.mesh.degree))
+        if self.mesh.cells > most:
+            kept = np.linspace(0, self.mesh.cells, most + 1).round().astype(int)
+            self.mesh = Mesh(self.mesh.nodes[kept], self.mesh.degree)
         for remaining in reversed(range(_QUICK_PASSES if is_quick else _PASSES)):
             self._iterate()
             misses = self._misses()
@@ -45,6 +50,7 @@ class Projection:
     def _iterate(self) -> None:
         points = self.mesh.points
         self.change = self.mesh.generator(self.pair, self.lam, points) * self.gap
+        METER.add(self.rounds * (0.008 + self.change.size * 4e-7))
         self.values = np.empty((self.rounds + 1, len(points)))
         self.values[0] = self.target(points)
         # The true iterates keep within the range of f. Holding these near it keeps a poor mesh from overflowing.

@@ -1,11 +1,14 @@
 """`evaluate`: one quantity, to the width that is asked for."""
 
+import math
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
+from functools import reduce
 
-from anchorproofs.bounds.effort import Effort
-from anchorproofs.errors import Imprecise, InputError, Unsupported
+from anchorproofs.bounds.effort import METER, MINUTE, Effort, checked_effort
+from anchorproofs.errors import Imprecise, InputError, OverBudget, Unsupported
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.evaluator import Evaluator
@@ -15,7 +18,7 @@ from anchorproofs.language.tree import Node
 from anchorproofs.numbers.real import Real, rational
 
 DEFAULT_WIDTH, DEFAULT_WORK = 1e-10, 16_000
-MOST_WORK = 400_000
+MOST_WORK, _LITTLE_WORK = 400_000, 1_000
 _FINEST = 1e-30
 
 
@@ -29,11 +32,13 @@ def evaluate(
     population: PopulationLike | None = None,
     values: Mapping[str, Given] | None = None,
     width: float | Fraction | None = None,
+    effort: float = 1,
 ) -> Enclosure:
     """An enclosure of one quantity.
 
     With a `width`, the engine works until it is reached, or warns with `WidthWarning` and returns its best.
-    Without one it makes a moderate effort. Bad input raises `InputError`.
+    Without one it stops at a moderate width. It does about a minute of counted work at the most, which `effort`
+    multiplies. Bad input raises `InputError`.
 
     >>> evaluate("E[(O - theta)^2]", population="atoms(0: 1, 1: 1)", values={"lam": "1/2"}).exact
     '1/12'
@@ -41,16 +46,31 @@ def evaluate(
     if width is not None and not (isinstance(width, int | float | Fraction) and 0 < width < float("inf")):
         raise InputError(f"width must be a positive number, not {width!r}")
     tree, case = parse_expression(expression), Case.of(one_population(population), values)
+    budget = MINUTE * checked_effort(effort)
     if width is None:
-        return Enclosure(enclose(tree, case, DEFAULT_WIDTH, DEFAULT_WORK))
-    result = Enclosure(enclose(tree, case, max(float(width), 1e-300), MOST_WORK))
+        return Enclosure(enclose(tree, case, DEFAULT_WIDTH, DEFAULT_WORK, budget))
+    result = Enclosure(enclose(tree, case, max(float(width), 1e-300), MOST_WORK, budget))
     if result.width > width:
         message = f"the width {float(width):g} was not reached: the best enclosure has width {float(result.width):.2g}"
         warnings.warn(message, WidthWarning, stacklevel=2)
     return result
 
 
-def enclose(tree: Node, case: Case, width: float, work: int) -> Real:
+def enclose(tree: Node, case: Case, width: float, work: int, budget: float = MINUTE) -> Real:
+    """An enclosure of about this width. If the budget does not allow one, a rough one from what is left of it."""
+    found, refusals = [], METER.refusals
+    with METER.limited(budget):
+        with suppress(OverBudget), METER.limited(METER.left * 0.85):
+            found.append(_narrowest(tree, case, width, work))
+        if METER.refusals > refusals:
+            with suppress(OverBudget):
+                found.append(_narrowest(tree, case, math.inf, _LITTLE_WORK))
+    if not found:
+        raise Unsupported("this quantity takes more work to enclose than the budget allows: raise --effort")
+    return reduce(Real.meet, found)
+
+
+def _narrowest(tree: Node, case: Case, width: float, work: int) -> Real:
     """Evaluate with a smaller and smaller tolerance for each part, for as long as that narrows the whole."""
     best: Real | None = None
     reason = ""
@@ -59,6 +79,8 @@ def enclose(tree: Node, case: Case, width: float, work: int) -> Real:
         try:
             value = Enclosure(Evaluator(case, Effort(tolerance, work)).value(tree)).real
         except Imprecise as error:
+            if best is None and isinstance(error, OverBudget):
+                raise
             reason = str(error)
             if tolerance <= 1e-18 or best is not None:
                 break
@@ -66,7 +88,7 @@ def enclose(tree: Node, case: Case, width: float, work: int) -> Real:
             continue
         stalled = best is not None and 5 * value.width > 4 * best.width
         best = value if best is None else best.meet(value)
-        if best.width <= rational(width) or stalled or tolerance <= _FINEST:
+        if width == math.inf or best.width <= rational(width) or stalled or tolerance <= _FINEST:
             break
         tolerance = max(tolerance * max(width / float(Real.of(best.width)) / 3, 1e-6), _FINEST)
     if best is None:

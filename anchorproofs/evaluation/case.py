@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -11,25 +11,47 @@ from anchorproofs.language import limits
 from anchorproofs.language.population_text import parse_number, parse_population
 from anchorproofs.language.tokens import ALIASES
 from anchorproofs.language.validation import suggestion
-from anchorproofs.language.variables import COUNTS, LAWS, RANGES, VARIABLES
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, VARIABLES
+from anchorproofs.model.functionals import Functionals, functionals_of
 from anchorproofs.model.populations import Population
-from anchorproofs.numbers.real import Real
+from anchorproofs.numbers.precision import precision
+from anchorproofs.numbers.real import PRECISION, Real
 
 Given = str | int | float | Fraction | Population | Real
+
+# The points of a population at which a variable may be put. The evaluator gives theta and the median the same names,
+# so x - theta is exactly 0 at x = theta, even where theta is only enclosed.
+LANDMARKS: dict[str, Callable[[Functionals], Real]] = {
+    "theta": lambda known: known.fixed_point.named("theta"),
+    "median": lambda known: known.median.named("median"),
+    "E[U]": lambda known: known.population.mean,
+}
+_LANDMARK_BITS = 54
 
 
 @dataclass(frozen=True)
 class Case:
-    """`laws` holds the laws of `mu` and `nu`, and `numbers` every other variable."""
+    """`laws` holds the laws of `mu` and `nu`, and `numbers` every other variable.
+
+    A variable in `landmarks` stands at that point of the population, and its number follows from that.
+    """
 
     population: Population | None = None
     numbers: Mapping[str, Real] = field(default_factory=dict)
     laws: Mapping[str, Population] = field(default_factory=dict)
+    landmarks: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.landmarks and self.population:
+            with precision(PRECISION):
+                known = functionals_of(self.population, _LANDMARK_BITS)
+                placed = {name: LANDMARKS[landmark](known) for name, landmark in self.landmarks.items()}
+            object.__setattr__(self, "numbers", {**self.numbers, **placed})
 
     @staticmethod
     def of(population: Population | None, values: Mapping[str, Given] | None) -> Case:
         """Read and check a user's values. A float means the decimal that it prints as."""
-        numbers, laws = {}, {}
+        numbers, laws, landmarks = {}, {}, {}
         for written, value in (values or {}).items():
             name = ALIASES.get(written, written)
             if name not in VARIABLES:
@@ -38,6 +60,10 @@ class Case:
             try:
                 if name in LAWS:
                     laws[name] = value if isinstance(value, Population) else parse_population(str(value))
+                elif isinstance(value, str) and (landmark := ALIASES.get(value.strip(), value.strip())) in LANDMARKS:
+                    if name not in POINTS:
+                        raise InputError(f"only a point, such as x, can be put at {landmark}")
+                    landmarks[name] = landmark
                 else:
                     numbers[name] = value if isinstance(value, Real) else parse_number(str(value))
             except InputError as error:
@@ -45,16 +71,25 @@ class Case:
         for name, number in numbers.items():
             if fault := out_of_range(name, number):
                 raise InputError(f"{name} = {number} is out of range: {name} must be {fault}")
-        return Case(population, numbers, laws)
+        return Case(population, numbers, laws, landmarks)
 
     @property
     def values(self) -> dict[str, str]:
-        """The values as text of the language, in the order of its variables."""
-        given: dict[str, Real | Population] = {**self.numbers, **self.laws}
+        """The values as text of the language, in the order of its variables. An irrational landmark is named."""
+        rational = {name: value for name, value in self.numbers.items() if value.is_rational}
+        given: dict[str, object] = {**self.numbers, **self.landmarks, **rational, **self.laws}
         return {name: str(given[name]) for name in VARIABLES if name in given}
 
     def changed(self, **numbers: Real) -> Case:
-        return Case(self.population, {**self.numbers, **numbers}, self.laws)
+        """The case with these numbers. One that is taken from a variable at a landmark stands at that landmark too."""
+        landmarks = {name: at for name, at in self.landmarks.items() if name not in numbers}
+        for name, value in numbers.items():
+            if source := next((other for other in self.landmarks if value is self.numbers.get(other)), None):
+                landmarks[name] = self.landmarks[source]
+        return Case(self.population, {**self.numbers, **numbers}, self.laws, landmarks)
+
+    def placed(self, **landmarks: str) -> Case:
+        return Case(self.population, self.numbers, self.laws, {**self.landmarks, **landmarks})
 
     def __str__(self) -> str:
         settings = [f"{name} = {value}" for name, value in self.values.items()]

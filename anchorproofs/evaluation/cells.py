@@ -18,6 +18,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.ordered import Word, ordered_moment
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
@@ -155,6 +156,10 @@ class Integration:
         slices = int(min(engine.effort.work / 4, 20_000) ** (1 / len(self.names))) if rough else 1
         self.thresholds = [fmpq(k, slices) for k in range(slices + 1)]
         self.most = slices + _MOST_THRESHOLDS
+        # A moment is a number, unless it is a function of the outer source: that has as many pieces as the laws.
+        pieces = sum(len(law.cdf.pieces) for law in self.laws)
+        METER.add(pieces * 0.05)
+        self.cost_of_a_term = 0.1 + (0.2 + 0.01 * pieces) * bool(outer)
 
     def _polynomials(self) -> list[tuple[_OrderedCell, Real, _Polynomial]]:
         while True:
@@ -223,6 +228,7 @@ class Integration:
                     yield from ((first, *order) for order in self._orders(rest))
 
     def _integral(self, cell: _OrderedCell, weight: Real, polynomial: _Polynomial) -> Any:
+        METER.add(len(polynomial.terms) * self.cost_of_a_term)
         result: Any = ZERO
         for powers, coefficient in polynomial.terms.items():
             term: Any = coefficient * weight

@@ -6,6 +6,7 @@ from functools import partial
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds import taylor
+from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.errors import InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.engine import Engine
@@ -61,6 +62,7 @@ class Curves(LoweredAlgebra[Piecewise]):
 
     def fold(self, node: Node) -> Piecewise:
         curve = super().fold(node)
+        METER.add(len(curve.pieces) * (0.01 + 0.002 * curve.degree))
         if curve.degree > 4 * limits.DEGREE:
             raise InputError(f"a polynomial's degree is past the limit of {4 * limits.DEGREE}")
         return curve

@@ -45,9 +45,18 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
         return bounds
     if not coupled or engine.effort.work >= THOROUGH:
         bounds = engine.narrowed(laws.wasserstein(first.cdf, second.cdf), partial(Real.of, bounds))
+    if bounds.width * 5 > bounds.high and any(isinstance(side.tree, Stationary) for side in (first, second)):
+        bounds = engine.narrowed(bounds, partial(_by_way_of_theta, first, second))
     # W1 is at least the difference of the means (Corollary A.3, which is checked on laws that skip this route).
     least = max(between_means().low, bounds.low)
     return engine.narrowed(Real(least, max(least, bounds.high)), lambda: bounds)
+
+
+def _by_way_of_theta(first: Distribution, second: Distribution) -> Real:
+    """The triangle inequality through a point near theta. It is narrow where O is too concentrated for a grid."""
+    point = Known(Real.of(float(first.engine.functionals.fixed_point)))
+    ours, theirs = (wasserstein(side, Distribution(point, first.engine)) for side in (first, second))
+    return Real(abs(ours - theirs).low, (ours + theirs).high)
 
 
 def _in_order(chain: Chain, other: _Outcome) -> bool:

@@ -12,7 +12,7 @@ from typing import Self
 from flint import fmpq
 
 from anchorproofs.bounds.certificate import Certificate
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.exact_stationary import exact_law, two_atom_mean, unanchored_step_mean
 from anchorproofs.bounds.interpolation import stand_ins
 from anchorproofs.bounds.iterates import ExactIterates, iteration_errors
@@ -52,7 +52,9 @@ class Engine:
     def functionals(self) -> Functionals:
         if self.population is None:
             raise InputError('this quantity depends on the population: give one, as in --population "beta(2, 5)"')
-        return functionals_of(self.population, self.effort.bits)
+        found, parts = functionals_of(self.population, self.effort.bits), self.population.parts
+        METER.add(0.2 * (len(parts.atoms) + len(parts.blocks) + len(parts.betas)) + 0.4 * found.bits)
+        return found
 
     @property
     def kernel(self) -> Functionals:
@@ -127,7 +129,9 @@ class Engine:
             with may_fail():
                 self._projected[name] = t, cache(self.projected(iterates.known[0], iterates.pair, lam, t))
         rounds, after = self._projected.get(name, (-1, None))
-        return after(t) if after and t <= rounds else Piecewise.constant(function.range())
+        found = after(t) if after and t <= rounds else Piecewise.constant(function.range())
+        METER.add(len(found.pieces) * (0.02 + 0.004 * found.degree))
+        return found
 
     def _pair_law(self, function: Piecewise, effort: Effort, low: fmpq, high: fmpq) -> PairLaw:
         """One that is accurate enough for `function`: what an error in G costs grows with the function's slope."""

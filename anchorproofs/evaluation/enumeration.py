@@ -6,6 +6,7 @@ from math import prod
 
 from flint import fmpq
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.exact_stationary import exact_law
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import Points
@@ -64,6 +65,7 @@ def _joint_law(
         cost = len(law) * len(atoms) ** 2 * len(starts)
         if cost * (rounds - done) > limit:
             return None
+        METER.add(cost * 0.02)
         limit -= cost
         independent = ((u, v, p * q) for (u, p), (v, q) in product(atoms, repeat=2))
         pairs = independent if rule.independent else ((u, u, weight) for u, weight in atoms)

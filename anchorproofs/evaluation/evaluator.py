@@ -48,7 +48,7 @@ class Evaluator(Points):
     """Each inexact result is named after what it is, so equal quantities cancel exactly."""
 
     def __init__(self, case: Case, effort: Effort, rule: Rule = RULE) -> None:
-        self.numbers, self.laws = dict(case.numbers), case.laws
+        self.numbers, self.laws, self.landmarks = dict(case.numbers), case.laws, case.landmarks
         super().__init__(Engine(case.population, effort, rule), {})
         self._results: dict[str, Real] = {}
         self._terms = 0
@@ -87,6 +87,8 @@ class Evaluator(Points):
         if name is None and isinstance(node, Name):
             if node.name in self.numbers:
                 return self.numbers[node.name]
+            if node.name in self.landmarks:
+                raise InputError(f"{self.landmarks[node.name]} depends on the population: give one with --population")
             example = "3" if node.name in COUNTS else "1/2"
             raise InputError(f"{node.name} has no value: give it one, as in --set {node.name}={example}")
         match name:

@@ -15,8 +15,10 @@ from contextlib import contextmanager, suppress
 
 from flint import fmpq
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.observable import Observable
+from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
@@ -45,11 +47,13 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, holds, rational, total
 
 _MOST_VARIABLES = 4
+_STEEP_WIDTH = fmpq(1, 10**5)
 
 
 def mean(tree: Node, engine: Engine) -> Real:
     name = digest(key(tree))
     if name not in engine.means:
+        METER.add(0.15)
         engine.means[name] = _mean(tree, engine).named(name)
     return engine.means[name]
 
@@ -100,7 +104,7 @@ def _with_slopes(result: Real, tree: Node, engine: Engine) -> Real:
     """The gap between two coupled chains soon falls below what a difference of means can see. Slopes see it."""
     match tree:
         case Arithmetic("-", (Chain(t, Known(y), lam), Chain(s, Known(x), other))) if (t, lam) == (s, other):
-            return engine.narrowed(result, lambda: engine.slopes(lam).extremes(t) * (y - x))
+            return engine.narrowed(result, lambda: engine.slopes(lam).between(t, x, y))
     return result
 
 
@@ -148,9 +152,15 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     start = start_law(source.start)
     if law := start and law_after(start, source.t, engine.kernel, source.lam, engine.effort):
         return function.mean(law)
-    below, above = function.envelopes(rational(max(engine.effort.tolerance / 16, 2.0**-30)))
+    reach = rational(max(engine.effort.tolerance / 16, 2.0**-30))
+    below, above = function.envelopes(reach)
     low, high = _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
-    return engine.squeezed(low, high)
+    found = engine.squeezed(low, high)
+    if start and function.is_a_step_function and found.width > _STEEP_WIDTH:
+        # A mesh may fail to follow a steep ramp for many rounds. Chains on a grid are never far off.
+        cdf = cdf_after(start.cdf, source.t, engine.kernel, source.lam, engine.effort).curve()
+        return engine.narrowed(function.mean_by_parts(cdf, reach), lambda: found)
+    return found
 
 
 def start_law(start: Node) -> Law | None:

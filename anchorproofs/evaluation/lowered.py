@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from functools import reduce
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError, UnknownNode, Unsupported
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.random_variables import Known, Mapped, Restricted, Source
@@ -29,6 +30,10 @@ class LoweredAlgebra(Algebra[Value]):
     @abstractmethod
     def raised(self, base: Value, exponent: Value) -> Value:
         """A power whose exponent is not a whole number from 0."""
+
+    def fold(self, node: Node) -> Value:
+        METER.add(0.01)
+        return super().fold(node)
 
     def leaf(self, node: Node) -> Value:
         if isinstance(node, Known):

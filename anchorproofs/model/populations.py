@@ -59,6 +59,12 @@ class Population(ABC):
         points = [atom[0] for atom in parts.atoms] + [end for block in parts.blocks for end in block[:2]]
         return (fmpq(0), fmpq(1)) if parts.betas else (min(points), max(points))
 
+    @property
+    def mean(self) -> Real:
+        parts = self.parts
+        centres = [*parts.atoms, *(((low + high) / 2, weight) for low, high, weight in parts.blocks)]
+        return total([*(weight * x for x, weight in centres), *(weight * a / (a + b) for a, b, weight in parts.betas)])
+
     def float_cdf(self, points: Floats) -> Floats:
         """G in plain floats, with no bound on the error: for plots and the paper's grid, not for verdicts."""
         from scipy.special import betainc

@@ -264,7 +264,9 @@ def hull(values: Iterable[Real]) -> Real:
 
 
 def total(values: Iterable[Real]) -> Real:
-    return sum(values, ZERO)
+    """A long sum is taken by halves, since adding to a form costs as much as the form is long."""
+    terms = list(values)
+    return sum(terms, ZERO) if len(terms) <= 16 else total(terms[::2]) + total(terms[1::2])
 
 
 def maximum(left: Real, right: Real) -> Real:

@@ -1,54 +1,128 @@
-"""The cases that are judged before any search: the prover's counterexample, random ones, and those on a step."""
+"""The cases that no optimiser chose: the prover's counterexample, random ones, and those with a point at a landmark."""
 
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterator
 from contextlib import suppress
-from fractions import Fraction
-from itertools import islice
+from itertools import cycle, islice, product
 
-from anchorproofs.bounds.effort import Effort
-from anchorproofs.errors import Imprecise, InputError
-from anchorproofs.evaluation.case import Case, out_of_range
-from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.builtins import arguments, builtin_name
-from anchorproofs.language.tree import Call, Node, number
-from anchorproofs.language.walks import walk
-from anchorproofs.numbers.real import Real
+from anchorproofs.bounds.effort import METER
+from anchorproofs.errors import InputError
+from anchorproofs.evaluation.case import LANDMARKS, Case
+from anchorproofs.language.tree import Node
+from anchorproofs.language.variables import COUNTS, POINTS, STRENGTHS
+from anchorproofs.search import strategies
+from anchorproofs.search.equalities import placed
 from anchorproofs.search.placement import settled
-from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.evidence import Evidence
-from anchorproofs.verdicts.readings import Status
+from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
+from anchorproofs.verdicts.readings import Reading, Status
 
 # Draws that may be made for each case that is wanted, since some repeat and some miss the assumptions.
 _ATTEMPTS = 12
+# A share of undecided cases means little in a smaller sample than this.
+_FAIR_SAMPLE = 200
+_AT_LANDMARKS = 18
 
 
-def draw(evidence: Evidence, seed: str) -> None:
-    """Judge cases until enough have counted, or one violates the statement."""
-    if case := _from_the_prover(evidence):
-        evidence.measure(case, exactly=True)
-    for case in () if evidence.violations else draws(evidence.domain, seed, evidence.wanted):
-        if case is None:
-            evidence.statuses[Status.SKIPPED] += 1
-        elif evidence.judge(case).status == Status.VIOLATED or evidence.met >= evidence.wanted:
-            break
-    for case in _on_steps(evidence.conjecture, [judged.case for judged in evidence.judged.values()][::6]):
-        if not evidence.violations:
-            evidence.judge(case)
+class Draws:
+    """The random cases of one check, cheapest first. Each call goes on from where the budget stopped the last."""
+
+    def __init__(self, evidence: Evidence, seed: str) -> None:
+        self.evidence = evidence
+        self._source, self._waiting = draws(evidence.domain, seed, evidence.wanted), deque[Case]()
+        self._costly: list[Case] = []
+
+    def begin(self, most_for_one: float) -> None:
+        """Judge cases at a low effort, until enough have counted or one violates the statement."""
+        evidence = self.evidence
+        if case := _from_the_prover(evidence):
+            evidence.measure(case, exactly=True)
+        self._judge_until(evidence.wanted, most_for_one)
+        for case in islice(_at_landmarks(evidence), _AT_LANDMARKS):
+            with METER.limited(most_for_one):
+                if not evidence.violations:
+                    evidence.judge(case)
+
+    def finish(self, most_for_one: float) -> None:
+        """Judge the cases that were put off, and take more care over those that stayed undecided."""
+        evidence = self.evidence
+        self._waiting += self._costly
+        self._costly = []
+        self._judge_until(evidence.wanted, most_for_one)
+        self._settle(most_for_one)
+        while evidence.has_too_many_undecided and evidence.met < _FAIR_SAMPLE and not self._is_lost(_FAIR_SAMPLE):
+            before = evidence.met
+            self._judge_until(before + 20, most_for_one)
+            self._settle(most_for_one)
+            if evidence.met == before:
+                break
+
+    def _judge_until(self, wanted: int, most_for_one: float) -> None:
+        evidence = self.evidence
+        while evidence.met < wanted and not evidence.violations and (self._waiting or self._refill(wanted)):
+            if METER.left < most_for_one / 20:
+                break
+            case = self._waiting.popleft()
+            with METER.limited(most_for_one):
+                judged = evidence.judge(case, 1 if self._is_hard else 2, is_drawn=True)
+            self._costly += [case] * (not judged.efforts)
+        evidence.unread = min(len(self._waiting) + len(self._costly), max(wanted - evidence.met, 0))
+
+    @property
+    def _is_hard(self) -> bool:
+        """Whether so many cases stay undecided that higher efforts should wait."""
+        return self.evidence.statuses[Status.UNDECIDED] > MOST_UNDECIDED * _FAIR_SAMPLE
+
+    def _refill(self, wanted: int) -> bool:
+        cases: list[Case] = []
+        for case in self._source:
+            self.evidence.statuses[Status.SKIPPED] += case is None
+            cases += [case] if case else []
+            if len(cases) >= min(wanted - self.evidence.met, 1_000) or METER.left < 1:
+                break
+        self._waiting += sorted(cases, key=expense)
+        return bool(cases)
+
+    def _settle(self, most_for_one: float) -> None:
+        """Every effort goes to the cases that may hide a violation, and to as many others as the verdict needs."""
+        evidence, spare = self.evidence, METER.spent + 2 * most_for_one
+        pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
+        for judged in sorted(pending, key=lambda one: (not _may_be_violated(one), expense(one.case))):
+            is_needed = evidence.has_too_many_undecided and not evidence.is_proved and not self._is_lost(evidence.met)
+            if evidence.violations or not (is_needed or METER.spent < spare):
+                return
+            with METER.limited(most_for_one):
+                evidence.judge(judged.case)
+
+    def _is_lost(self, sample: int) -> bool:
+        """Whether too many cases stay undecided at every effort, so that only a refutation can change the verdict."""
+        tried = (judged for judged in self.evidence.judged.values() if judged.efforts > 2)
+        return sum(judged.status == Status.UNDECIDED for judged in tried) > MOST_UNDECIDED * max(sample, _FAIR_SAMPLE)
 
 
 def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:
     """Distinct cases of the domain, with None for each draw that could not be brought to meet the assumptions."""
-    from anchorproofs.search import strategies
-
     source = domain.source if domain.has_population else None
     raw = iter([Case()]) if domain.is_single else strategies.drawn(source, domain.free, seed)
     seen: set[str] = set()
     for drawn in islice(raw, max(wanted, 50) * _ATTEMPTS):
-        case = settled(domain, drawn, nearest=False)
+        case = placed(domain, drawn, nearest=False)
         if (name := str(case or drawn)) not in seen:
             seen.add(name)
             yield case
+
+
+def expense(case: Case) -> float:
+    """A rough order of cost. Two atoms have closed forms, a Beta needs a model, and the chain is slow near lam = 1."""
+    laws = [law.parts for law in (case.population, *case.laws.values()) if law]
+    pieces = sum(len(law.atoms) + len(law.blocks) + 4 * len(law.betas) for law in laws)
+    rounds = max((float(case.numbers[name]) for name in COUNTS if name in case.numbers), default=0)
+    gap = min((1 - float(case.numbers[name]) for name in STRENGTHS if name in case.numbers), default=1)
+    return max(pieces - 1, 1) * (1 + rounds / 8) * (2 if gap < 0.02 else 1)
+
+
+def _may_be_violated(judged: Judged) -> bool:
+    return any(isinstance(finding, Reading) and finding.may_be_violated for finding in judged.findings)
 
 
 def _from_the_prover(evidence: Evidence) -> Case | None:
@@ -60,13 +134,15 @@ def _from_the_prover(evidence: Evidence) -> Case | None:
     return None
 
 
-def _on_steps(conjecture: Conjecture, cases: Sequence[Case]) -> Iterator[Case]:
-    """A mixing time is a staircase in eps, on which a search has nothing to climb. So eps is put just past a step."""
-    tree = conjecture.statement
-    times = [node for node in walk(tree) if builtin_name(node) == "t_mix"] if isinstance(tree, Node) else []
-    for turn, case in enumerate(cases if times and "eps" in conjecture.domain.free else ()):
-        step = Call("d_mix", (number(turn // len(times) % 3), arguments(times[turn % len(times)])[-1][1]))
-        with suppress(InputError, Imprecise):
-            eps = Real.of(Fraction(f"{float(Evaluator(case, Effort(1e-4, 4_000)).value(step).high) * 1.0003:.5g}"))
-            if not out_of_range("eps", eps) and conjecture.domain.admits(moved := case.changed(eps=eps)):
-                yield moved
+def _at_landmarks(evidence: Evidence) -> Iterator[Case]:
+    """Cases so far, with one point or every point moved to theta, to the median or to the mean."""
+    domain = evidence.domain
+    points = [name for name in domain.free if name in POINTS]
+    if not points or not domain.has_population or not isinstance(evidence.conjecture.statement, Node):
+        return
+    groups = [[name] for name in points] + [points] * (len(points) > 1)
+    cases = [judged.case for judged in evidence.judged.values() if judged.status >= Status.TIGHT]
+    spread = cases[:: max(len(cases) // _AT_LANDMARKS, 1)] * _AT_LANDMARKS
+    for case, (group, landmark) in zip(spread[: 2 * _AT_LANDMARKS], cycle(product(groups, LANDMARKS))):
+        if moved := settled(domain, case.placed(**dict.fromkeys(group, landmark)), nearest=True):
+            yield moved

@@ -1,4 +1,4 @@
-"""A fast model for the search: the evaluator with its certificates left out.
+"""The model on which a case is polished: the evaluator with its certificates left out.
 
 What it computes is not proven, so nothing leaves this file but an `Estimate`.
 """
@@ -18,7 +18,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import COUNTS, STRENGTHS
+from anchorproofs.language.variables import STRENGTHS
 from anchorproofs.language.walks import conjuncts
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.piecewise import Piecewise
@@ -69,14 +69,3 @@ class Estimator:
         else:
             found = Judged(case, conjecture.read(case, self.effort)).reading(clause)
         return Estimate(found.score, found.relative_width) if isinstance(found, Reading) else None
-
-
-def cost_of(conjecture: Conjecture, case: Case) -> float:
-    """About the milliseconds that one estimate takes. Searches count this and not time, so that they repeat."""
-    rounds = max((float(case.numbers[name]) for name in COUNTS if name in case.numbers), default=0)
-    cost = conjecture.cost * (1 + rounds / 16)
-    laws = [law.parts for law in (case.population, *case.laws.values()) if law]
-    if all(len(law.atoms) <= 2 and not (law.blocks or law.betas) for law in laws):
-        return 0.3 + cost * (0.25 if conjecture.cost < 12 else 0.5)
-    modelled = sum(not (a.is_whole and b.is_whole) for law in laws for a, b, _ in law.betas)
-    return cost * (1 + min(sum(len(law.atoms) + len(law.blocks) for law in laws) / 16, 6) + modelled) + 8 * modelled

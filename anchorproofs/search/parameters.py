@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 
+import numpy as np
+
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.evaluation.case import Case, out_of_range
 from anchorproofs.language.variables import COUNTS, LAWS, STRENGTHS, SYMMETRIC
@@ -25,8 +27,14 @@ class Kind(Enum):
     WEIGHT = (lambda s: 0 if s < 1e-3 else (s / (1.001 - s)) ** 2, lambda w: 1.001 * w**0.5 / (1 + w**0.5))
     SHAPE = (lambda s: 0.05 * 4000**s, lambda a: math.log(a / 0.05, 4000))
     STRENGTH = (lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2, lambda x: (1 - (1 - x) ** 0.5) / (1 - 0.001**0.5))
-    COUNT = (lambda s: round(65**s - 1), lambda t: math.log(t + 1, 65))
+    COUNT = (lambda s: np.round(65**s - 1), lambda t: math.log(t + 1, 65))
     TOLERANCE = (lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3, lambda x: ((x / 0.999999) ** (1 / 3) - 0.01) / 0.99)
+
+    @staticmethod
+    def of(name: str) -> "Kind":
+        if name == "eps":
+            return Kind.TOLERANCE
+        return Kind.STRENGTH if name in STRENGTHS else Kind.COUNT if name in COUNTS else Kind.POSITION
 
 
 @dataclass(frozen=True)
@@ -43,18 +51,24 @@ class Parameter:
 
     def at(self, coordinate: float) -> Real:
         """The value at a coordinate, as a short decimal."""
-        digits = 4 if self.kind is Kind.SHAPE else 10
-        return Real.of(Fraction(f"{self.kind.value[0](min(max(coordinate, 0), 1)):.{digits}g}"))
+        return decimal(self.kind.value[0](min(max(coordinate, 0), 1)), 4 if self.kind is Kind.SHAPE else 10)
+
+
+def decimal(value: float, digits: int = 12) -> Real:
+    return Real.of(Fraction(f"{value:.{digits}g}"))
 
 
 _Visit = Callable[[Kind, Real, str], Real]
 
 
 class Parameters:
-    """The free numbers of one case. With `tied`, equal numbers of one kind move as one, as x on an atom does."""
+    """The free numbers of one case.
+
+    With `tied`, equal numbers of one kind move as one, as x on an atom does, and a point at a landmark stays there.
+    """
 
     def __init__(self, domain: Domain, case: Case, *, tied: bool = False) -> None:
-        self.domain, self.case = domain, case
+        self.domain, self.case, self.tied = domain, case, tied
         self.free: list[Parameter] = []
         self._slots: list[int] = []
 
@@ -93,22 +107,21 @@ class Parameters:
     def _rebuilt(self, visit: _Visit) -> Case:
         case, family = self.case, self.domain.family
         population, numbers, laws = case.population, dict(case.numbers), dict(case.laws)
+        landmarks: dict[str, str] = {}
         for name in self.domain.free:
             if name in LAWS:
                 laws[name] = _visited(laws[name], visit, name)
+            elif name not in case.landmarks:
+                numbers[name] = visit(Kind.of(name), numbers[name], name)
             else:
-                numbers[name] = visit(_kind(name), numbers[name], name)
+                near = decimal(float(numbers[name]), 15)
+                numbers[name] = near if self.tied else visit(Kind.POSITION, near, name)
+                landmarks |= {name: case.landmarks[name]} if numbers[name] == near else {}
         if population and family in SYMMETRIC:
             population = symmetrised(_visited(halved(population), visit, "the population"))
         elif population and family:
             population = _visited(population, visit, "the population")
-        return Case(population, numbers, laws)
-
-
-def _kind(name: str) -> Kind:
-    if name == "eps":
-        return Kind.TOLERANCE
-    return Kind.STRENGTH if name in STRENGTHS else Kind.COUNT if name in COUNTS else Kind.POSITION
+        return Case(population, numbers, laws, landmarks)
 
 
 def _visited(population: Population, visit: _Visit, owner: str) -> Population:

@@ -1,17 +1,19 @@
 """Move a case until it meets the assumptions, so that a narrow one shapes the draws and does not only filter them."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import chain
 
 from flint import fmpq
 
 from anchorproofs.errors import Imprecise, InputError
-from anchorproofs.evaluation.case import Case, out_of_range
+from anchorproofs.evaluation.case import LANDMARKS, Case, out_of_range
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import free_variables
+from anchorproofs.language.builtins import free_variables, uses_population
 from anchorproofs.language.tree import Compare, Logic, Name, Node
-from anchorproofs.language.variables import COUNTS, LAWS
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS
+from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import value_at
 from anchorproofs.numbers.real import Real
 from anchorproofs.verdicts.domain import EFFORTS, Domain
@@ -34,6 +36,8 @@ def settled(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
     for name, conditions in stages.items():
         places = (place for place in _places(name, conditions, case, nearest) if not out_of_range(name, place))
         candidates = chain([case], (case.changed(**{name: place}) for place in places) if name else ())
+        if name in POINTS and case.population:
+            candidates = chain(candidates, (case.placed(**{name: landmark}) for landmark in LANDMARKS))
         moved = next((one for one in candidates if domain.meets(one, conditions, 2) != Status.VIOLATED), None)
         if moved is None:
             return None
@@ -48,12 +52,13 @@ def _places(name: str, conditions: Sequence[Node], case: Case, nearest: bool) ->
         for condition in conditions:
             if isinstance(condition, Compare) and condition.op == "==" and Name(name) in condition.args:
                 value = evaluator.value(condition.args[condition.args[0] == Name(name)])
-                if value.exact is not None and "CRootOf" not in str(value):
+                is_at_a_landmark = any(value is case.numbers[other] for other in case.landmarks)
+                if is_at_a_landmark or (value.exact is not None and "CRootOf" not in str(value)):
                     yield value
-        curve = evaluator.curve(Logic("and", tuple(conditions)), name, limits.ROUNDS if name in COUNTS else 1)
+        curve = _indicator(name, conditions, case)
     except (InputError, Imprecise):
         return
-    stretches = [(left, left + width) for left, width, piece in curve.cells() if value_at(piece, width) == 1]
+    stretches = _stretches(curve)
     if name in COUNTS:
         wholes = [(fmpq(low.ceil()), fmpq(high.floor())) for low, high in stretches]
         for low, high in sorted(wholes, key=lambda ends: _distance(old, ends)):
@@ -62,6 +67,29 @@ def _places(name: str, conditions: Sequence[Node], case: Case, nearest: bool) ->
     elif stretches:
         yield from map(Real.of, _near(old, stretches) if nearest else _spread(old, stretches))
     yield from map(Real.of, sorted(curve.breaks, key=lambda point: abs(point - old)))
+
+
+def reach(domain: Domain, name: str) -> tuple[float, float]:
+    """The least and the greatest value that the assumptions on this variable alone allow it."""
+    own = [one for one in domain.assumptions if set(free_variables(one)) & set(domain.free) == {name}]
+    stretches = []
+    if conditions := [one for one in own if not uses_population(one)]:
+        with suppress(InputError, Imprecise):
+            stretches = _stretches(_indicator(name, conditions, domain.fixed))
+    return (float(stretches[0][0]), float(stretches[-1][1])) if stretches else (0, _end(name))
+
+
+def _end(name: str) -> int:
+    return limits.ROUNDS if name in COUNTS else 1
+
+
+def _indicator(name: str, conditions: Sequence[Node], case: Case) -> Piecewise:
+    """Whether the conditions hold, as a function of one variable."""
+    return Evaluator(case, EFFORTS[0]).curve(Logic("and", tuple(conditions)), name, _end(name))
+
+
+def _stretches(indicator: Piecewise) -> list[_Stretch]:
+    return [(left, left + width) for left, width, piece in indicator.cells() if value_at(piece, width) == 1]
 
 
 def _distance(point: fmpq, stretch: _Stretch) -> fmpq:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.language.variables import SYMMETRIC
@@ -11,12 +12,13 @@ from anchorproofs.model import populations
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.real import Real, fraction
-from anchorproofs.search.parameters import Kind, Parameter, Parameters
+from anchorproofs.search.parameters import Kind, Parameter, Parameters, decimal
 from anchorproofs.search.placement import settled
 from anchorproofs.search.symmetry import symmetrised
 from anchorproofs.verdicts.domain import Domain, belongs
 
 _PLAINEST = ("atoms(0: 1)", "atoms(0: 1, 1: 1)", "atoms(0: 2, 1: 1)", "uniform", "atoms(0: 1, 1/2: 1, 1: 1)")
+_FEWEST_TRIES, _MOST_TRIES = 50, 1_000
 _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 50, 100, 1_000, 10_000, 10**6)
 
 
@@ -26,13 +28,18 @@ def complexity(case: Case) -> tuple[int, int]:
     return sum(len(p.atoms) + 3 * len(p.blocks) + 4 * len(p.betas) for p in laws), len(str(case))
 
 
-def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], tries: int) -> Case:
-    """Take every simpler neighbour that `keeps` accepts, asking it at most `tries` times."""
-    tried = {str(case)}
+def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], budget: float) -> Case:
+    """Take every simpler neighbour that `keeps` accepts, for as long as the budget lasts."""
+    tried, until = {str(case)}, METER.spent + budget
+
+    def is_spent() -> bool:
+        return METER.left < 1 or len(tried) > _MOST_TRIES or (len(tried) > _FEWEST_TRIES and METER.spent > until)
 
     def accepted(candidates: Iterator[Case | None]) -> Case | None:
         for candidate in candidates:
-            if candidate and len(tried) <= tries and str(candidate) not in tried:
+            if is_spent():
+                break
+            if candidate and str(candidate) not in tried:
                 tried.add(str(candidate))
                 if keeps(candidate):
                     return candidate
@@ -40,12 +47,10 @@ def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], tries:
 
     for _ in range(3):
         start = case
+        case = accepted(_with_fewer_digits(domain, case)) or case
         while smaller := accepted(c for c in fewer_pieces(domain, case) if c and complexity(c) < complexity(case)):
             case = smaller
-        parameters = Parameters(domain, case)
-        rounded = ([_rounded(one, scale) for one in parameters.free] for scale in _DENOMINATORS[:8])
-        together = map(parameters.with_values, rounded)
-        case = accepted(c for c in together if c and complexity(c) < complexity(case)) or case
+        case = accepted(_with_fewer_digits(domain, case)) or case
         for tied in (True, False):
             index = 0
             while index < len((parameters := Parameters(domain, case, tied=tied)).free):
@@ -58,7 +63,7 @@ def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], tries:
 
 
 def plainest_best(
-    domain: Domain, case: Case, guess: Callable[[Case], float], score: Callable[[Case], float], tries: int
+    domain: Domain, case: Case, guess: Callable[[Case], float], score: Callable[[Case], float], budget: float
 ) -> Case:
     """The plainest case that scores as well as this one. It is often exactly extremal."""
     level = guess(case)
@@ -69,7 +74,8 @@ def plainest_best(
         level = max(level, found)
         return found >= level - 1e-12 - 1e-7 * abs(level)
 
-    plain = simplified(domain, case, keeps, tries)
+    with METER.limited(4 * budget):
+        plain = simplified(domain, case, keeps, budget)
     best = plain if score(plain) >= score(case) - 1e-12 - 1e-6 * abs(score(case)) else case
     roots = (root for root in _with_square_roots(domain, plain) if guess(root) >= level - 1e-12)
     return max([*roots, best], key=score)
@@ -92,8 +98,22 @@ def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
                 yield moved
 
 
+def _with_fewer_digits(domain: Domain, case: Case) -> Iterator[Case]:
+    """The case with all its numbers rounded at once, most roughly first."""
+    parameters = Parameters(domain, case)
+    rounded = [[_rounded(one, scale) for one in parameters.free] for scale in _DENOMINATORS[:6]]
+    rounded += [[_shortened(one, digits) for one in parameters.free] for digits in range(1, 8)]
+    return (one for one in map(parameters.with_values, rounded) if one and complexity(one) < complexity(case))
+
+
 def _rounded(parameter: Parameter, scale: int) -> Real:
     return Real.of(Fraction(round(fraction(parameter.value.middle) * scale), scale))
+
+
+def _shortened(parameter: Parameter, digits: int) -> Real:
+    """The value with so many digits of its distance from 0, 1/2 or 1, so that what is tiny or narrow stays so."""
+    near = Real.of(fraction(parameter.value.middle).limit_denominator(2))
+    return near + decimal(float(parameter.value - near), digits)
 
 
 def _is_no_harder(candidate: Case, case: Case) -> bool:
@@ -104,7 +124,8 @@ def _is_no_harder(candidate: Case, case: Case) -> bool:
 def _plainer(parameter: Parameter) -> Iterator[Real]:
     value = fraction(parameter.value.middle)
     if parameter.kind is Kind.COUNT:
-        yield from (Real.of(t) for t in sorted({0, 1, 2, int(value) // 2, int(value) - 1}) if 0 <= t < value)
+        fewer = {0, 1, 2, *(int(value) - max(int(value) >> k, 1) for k in range(1, 8))}
+        yield from (Real.of(t) for t in sorted(fewer) if 0 <= t < value)
         return
     options = [Fraction(0), Fraction(1), Fraction(1, 2)][: value.denominator - 1 + (value > 0)]
     options += [value.limit_denominator(most) for most in _DENOMINATORS if most < value.denominator]

@@ -1,18 +1,13 @@
-"""Hypothesis strategies for populations and cases, rich in the coincidences where violations hide.
+"""Random populations and cases, rich in the coincidences where violations hide.
 
-Every draw is a whole number below 100. Hypothesis mixes the larger constants of whatever modules are
-loaded into its draws, which would make a report depend on which worker ran a claim.
+One recipe serves a seeded stream of cases and a Hypothesis strategy. Every choice in it is a whole number below 100.
 """
 
-import re
+import random
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
-from itertools import count, pairwise
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from flint import fmpq
-from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
-from hypothesis import strategies as st
 
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
@@ -22,9 +17,10 @@ from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.symmetry import symmetrised
 
+if TYPE_CHECKING:
+    from hypothesis.strategies import DrawFn, SearchStrategy
+
 Item = TypeVar("Item")
-_BATCH = 110
-_BELOW = [st.integers(0, size) for size in range(100)]
 _SIMPLE = sorted({fmpq(k, d) for d in (1, 2, 3, 4, 5, 6, 8, 10) for k in range(d + 1)}, key=lambda x: (x.q, x))
 _TINY = [fmpq(m, 10**k) for k in (2, 3, 4, 6, 9) for m in (1, 3)]
 _EDGE_STRENGTHS = [fmpq(99, 100), fmpq(999, 1000), fmpq(9999, 10_000), fmpq(1, 1000), fmpq(1, 10**6)]
@@ -33,13 +29,10 @@ _SHAPES = [fmpq(k, 10) for k in (20, 10, 5, 50, 7, 3, 25, 120)]
 
 
 class _Dice:
-    """The parts of a case, from one Hypothesis `draw`. In each list of options the plainest comes first."""
+    """The parts of a case, from a source of whole numbers. In each list of options the plainest comes first."""
 
-    def __init__(self, draw: st.DrawFn) -> None:
-        self.draw = draw
-
-    def below(self, size: int) -> int:
-        return self.draw(_BELOW[size - 1]) if size <= 100 else (self.below(100) + 100 * self.below(100)) % size
+    def __init__(self, below: Callable[[int], int]) -> None:
+        self.below = below
 
     def pick(self, options: Sequence[Item]) -> Item:
         return options[self.below(len(options))]
@@ -126,9 +119,7 @@ class _Dice:
         return self.beside(self.pick(marks)) if way == "beside" else self.pick(marks)
 
 
-@st.composite
-def cases(draw: st.DrawFn, source: str | Population | None, variables: Sequence[str]) -> Case:
-    dice = _Dice(draw)
+def _case(dice: _Dice, source: str | Population | None, variables: Sequence[str]) -> Case:
     population = dice.population(source) if isinstance(source, str) else source
     laws = {name: dice.population("any") for name in variables if name in LAWS}
     landmarks = []
@@ -140,45 +131,18 @@ def cases(draw: st.DrawFn, source: str | Population | None, variables: Sequence[
     return Case(population, {name: Real.of(value) for name, value in numbers.items()}, laws)
 
 
-def drawn(source: str | Population | None, variables: tuple[str, ...], start: str) -> Iterator[Case]:
-    """Endless draws that depend on `start` alone. Judging stays outside Hypothesis, so it hides no crash."""
-    for batch in count():
-        yield from _batch(_ByText(source), variables, f"{start} {batch}")
+def drawn(source: str | Population | None, variables: Sequence[str], seed: str) -> Iterator[Case]:
+    """Endless draws that depend on the seed alone."""
+    dice = _Dice(random.Random(seed).randrange)
+    while True:
+        yield _case(dice, source, variables)
 
 
-class _ByText(str):
-    """A population under its text, which is far quicker to hash and to print."""
+def cases(source: str | Population | None, variables: Sequence[str]) -> "SearchStrategy[Case]":
+    from hypothesis import strategies
 
-    def __init__(self, source: str | Population | None) -> None:
-        self.source = source
+    @strategies.composite
+    def one(draw: "DrawFn") -> Case:
+        return _case(_Dice(lambda size: draw(strategies.integers(0, size - 1))), source, variables)
 
-
-@lru_cache(maxsize=32)
-def _batch(source: _ByText, variables: tuple[str, ...], start: str) -> list[Case]:
-    found: list[Case] = []
-
-    @seed(start)
-    @settings(
-        settings.get_profile("default"),
-        max_examples=_BATCH,
-        phases=[Phase.generate],
-        database=None,
-        deadline=None,
-        derandomize=False,
-        verbosity=Verbosity.quiet,
-        suppress_health_check=list(HealthCheck),
-    )
-    @given(cases(source.source, variables))
-    def collect(case: Case) -> None:
-        found.append(case)
-
-    collect()
-    if not isinstance(source.source, str):
-        return found
-    return [case for before, case in pairwise([Case(), *found]) if not _is_a_variant(case, before)]
-
-
-def _is_a_variant(case: Case, before: Case) -> bool:
-    """Hypothesis follows each draw with copies that differ in one place. They add little, and cost as much."""
-    ours, theirs = (set(re.findall(r"[\d./]{5,}", str(one))) for one in (case, before))
-    return 3 * len(ours & theirs) > len(ours)
+    return one()

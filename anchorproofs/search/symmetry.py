@@ -3,7 +3,7 @@
 from flint import fmpq
 
 from anchorproofs.model import populations
-from anchorproofs.model.populations import Atoms, Histogram, Mixture, Population, mirrored
+from anchorproofs.model.populations import Atoms, Histogram, Mixture, Population, Uniform, mirrored
 
 _HALF = fmpq(1, 2)
 
@@ -16,6 +16,8 @@ def symmetrised(population: Population) -> Population:
             return populations.atoms([*points, *others])
         case Histogram(heights), Histogram(others) if heights != others:
             return populations.histogram(a + b for a, b in zip(heights, others, strict=True))
+        case Uniform(low, high), _ if _HALF in (low, high):
+            return populations.uniform(min(low, 1 - high), max(high, 1 - low))
         case Mixture(components), _:
             return populations.mixture((symmetrised(part), share) for part, share in components)
     return population if population == image else populations.mixture([(population, 1), (image, 1)])
@@ -26,6 +28,8 @@ def halved(population: Population) -> Population:
     match population:
         case Atoms(points):
             return populations.atoms((x, w * 2 if x < _HALF else w) for x, w in points if x <= _HALF)
+        case Uniform(low, _):
+            return populations.uniform(low, _HALF)
         case Mixture(((first, share), (second, other))) if share == other and second == mirrored(first):
             return first
         case Mixture(components):

@@ -9,25 +9,25 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_statement
+from anchorproofs.language.parser import parse_expression, parse_statement
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, WITH_ATOMS
 from anchorproofs.model import populations
 from anchorproofs.numbers.real import ZERO, Real
-from anchorproofs.search.approaches import approaches
-from anchorproofs.search.optimiser import NOWHERE
+from anchorproofs.search.optimiser import maximise
 from anchorproofs.search.placement import settled
+from anchorproofs.search.polish import Polish
 from anchorproofs.search.simplify import plainest_best
+from anchorproofs.search.suspicions import look_far
 from anchorproofs.search.target import Target
+from anchorproofs.search.trends import follow
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
 _PROBES = 24
 _PLOTTED = (0, 10, 20, 30, 40, 49, 60, 70, 80, 90, 99)
-_NEARBY = (("1/200", "1/100"), ("1/5000", "1/2500"))
-# One case shows that a bound is attained. That it is loose takes a longer search.
-_AMPLE = 2_500
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,18 @@ class Coincidence:
     apart: str
     is_degenerate: bool = False
 
-    def is_at(self, case: Case) -> bool:
-        return not Domain(assumptions=(parse_statement(f"{self.apart} > 0"),)).admits(case)
+    @property
+    def is_continuous(self) -> bool:
+        """Whether a case can be close to it without being at it."""
+        return self.apart not in COUNTS
+
+    def is_at(self, case: Case, within: str = "0") -> bool:
+        return not Domain(assumptions=(parse_statement(f"{self.apart} > {within}"),)).admits(case)
+
+    def touches(self, domain: Domain, case: Case) -> bool:
+        """Whether a case at the coincidence is in the domain, or on its edge as x = y is on that of x < y."""
+        moved = settled(domain, case, nearest=True)
+        return moved is not None and self.is_at(moved, "1/10000")
 
 
 @dataclass(frozen=True)
@@ -66,11 +76,11 @@ def tightest_case(target: Target, budget: float, in_full: bool) -> Tightest | No
         clear, avoided = evidence.domain, []
         best = _best_in(target, clear, budget)
     # A violation may need two values that are close, where the bound is nearly an equality anyway.
-    for least, most in _NEARBY if clear is not evidence.domain and not evidence.is_proved else ():
-        if best and not evidence.violations:
-            near = _clear_of(target, avoided, least, most)
-            starts = target.ranked(near) + target.moved_into(near, best.case)
-            target.search(near).run(starts, budget / 4, target.is_violated)
+    if clear is not evidence.domain and not evidence.is_proved and not evidence.violations:
+        near = _clear_of(target, avoided, "1/2000")
+        quotient = replace(target, distances=tuple(parse_expression(c.apart) for c in avoided if c.is_continuous))
+        if quotient.distances:
+            maximise(quotient, near, target.starts(near), budget * 0.6, "near")
     if in_full and best and (reading := best.reading(clause)) and reading.is_equality:
         # An equality that sits on a coincidence may owe everything to it.
         found = [c for c in _coincidences(evidence.domain) if c.is_at(best.case)]
@@ -80,46 +90,36 @@ def tightest_case(target: Target, budget: float, in_full: bool) -> Tightest | No
                 best, clear = other, further
             elif any(coincidence.is_degenerate for coincidence in found):
                 best, clear, avoided = other, further, avoided + found
-    if in_full and best and target.score(best) < -1e-3 and budget < _AMPLE:
-        best = _best_in(target, clear, min(3 * budget, _AMPLE), "again") or best
     if evidence.violations or best is None or (reading := best.reading(clause)) is None:
         return None
-    return _followed(target, clear, best.case, reading, [c.words for c in avoided if not c.is_at(best.case)])
+    with METER.limited(3 * budget):
+        trends = [] if reading.gap == ZERO else follow(target, clear, best.case)
+    if not evidence.is_proved:
+        with METER.limited(4 * budget):
+            look_far(target, clear, trends, budget)
+    case = trends[-1].case if trends else best.case
+    if evidence.violations or (reading := evidence.measure(case).reading(clause)) is None:
+        return None
+    limit = next((trend.words for trend in trends if trend.converges_to_zero and reading.gap != ZERO), None)
+    return Tightest(case, reading, limit, [c.words for c in avoided if not c.is_at(best.case)])
 
 
-def _best_in(target: Target, domain: Domain, budget: float, salt: str = "") -> Judged | None:
-    evidence = target.evidence
-    # If no case so far lies in this part of the domain, the best ones are moved into it.
-    starts = target.ranked(domain) or [
-        moved for one in target.ranked(evidence.domain) for moved in target.moved_into(domain, one.case)
-    ]
+def _best_in(target: Target, domain: Domain, budget: float) -> Judged | None:
+    """The tightest case that is known to pass. One that enclosures leave undecided shows nothing of tightness."""
+    evidence, starts = target.evidence, target.starts(domain)
     if evidence.violations or not starts:
         return None
-    found = starts[:1]
-    if not (evidence.is_proved and starts[0].score == 0):
-        found += target.search(domain, salt).run(starts, budget, target.is_violated)
+    is_attained = evidence.is_proved and target.score(evidence.judge(starts[0])) == 0
+    found = [] if is_attained else maximise(target, domain, starts, budget)
     if evidence.violations:
         return None
-    best = max((evidence.measure(one.case) for one in found), key=target.score)
-    tries = int(budget / 6 / target.cost(best.case)) + 20
+    known = next(([case] for case in target.ranked(domain) if evidence.judge(case, 1).status >= Status.TIGHT), [])
+    passed = [judged for case in (*known, *found) if (judged := evidence.measure(case)).status >= Status.TIGHT]
+    if not (best := max(passed, key=target.score, default=None)):
+        return None
     # An exactly extremal case is what refutes a strict inequality.
-    return evidence.measure(plainest_best(domain, best.case, target.guess, target.precise, tries))
-
-
-def _followed(target: Target, domain: Domain, start: Case, reading: Reading, avoided: list[str]) -> Tightest:
-    """The case, taken toward the edge of the domain for as long as that tightens it."""
-    goal = 0 if reading.ratio is not None and reading.score > -1 else -1
-
-    def score(case: Case) -> float:
-        judged = target.evidence.measure(case)
-        return NOWHERE if judged.status == Status.UNDECIDED and case is not start else target.score(judged)
-
-    ways = [] if reading.gap == ZERO else approaches(domain, start, score, goal)
-    if not ways:
-        return Tightest(start, reading, None, avoided)
-    reading = target.evidence.measure(ways[-1].case).reading(target.clause) or reading
-    is_limit = ways[-1].converges_to(goal) and reading.gap != ZERO
-    return Tightest(ways[-1].case, reading, ways[-1].words if is_limit else None, avoided)
+    plain = evidence.measure(plainest_best(domain, best.case, target.guess, target.precise, budget / 6))
+    return plain if plain.status >= Status.TIGHT else best
 
 
 def curve(target: Target, start: Case, budget: float) -> list[tuple[Case, Reading]]:
@@ -129,12 +129,13 @@ def curve(target: Target, start: Case, budget: float) -> list[tuple[Case, Readin
     if name not in STRENGTHS:
         return []
     clear = _clear_of(target, list(_trivial(target)), "1/10")
-    pool = [start, *(one.case for one in target.ranked(clear)[:3])]
+    pool = [start, *target.ranked(clear)[:3]]
     points = []
     for percent in _PLOTTED:
         domain = clear.fixing(**{name: Real.of(Fraction(percent, 100))})
-        if starts := [one for case in pool for one in target.moved_into(domain, case)]:
-            best = target.search(domain).climb(max(starts, key=lambda one: one.score).case, budget / len(_PLOTTED), 0.1)
+        polish = Polish(target, domain)
+        if starts := [moved for case in pool if (moved := settled(domain, case, nearest=True))]:
+            best = polish.climb(max(starts, key=polish.guess), budget / len(_PLOTTED), 0.1)
             pool = [*pool[:4], best.case]
             findings = evidence.conjecture.refined(best.case, evidence.judge(best.case, 2).findings, digits=2)
             if reading := Judged(best.case, findings).reading(target.clause):
@@ -170,10 +171,11 @@ def _trivial(target: Target) -> Iterator[Coincidence]:
     evidence, usable = target.evidence, target.cases()
     probes = usable[:: -max(1, len(usable) // _PROBES)]
     for coincidence in _coincidences(evidence.domain):
-        cases = (case for case in map(coincidence.force, probes) if evidence.domain.admits(case))
+        cases = (case for case in map(coincidence.force, probes) if coincidence.touches(evidence.domain, case))
         readings = []
         for case in cases:
-            reading = Judged(case, evidence.conjecture.judge(case, 1)).reading(target.clause)
+            with METER.limited(METER.left / 50):
+                reading = Judged(case, evidence.conjecture.judge(case, 1)).reading(target.clause)
             readings += [reading] if reading else []
             if reading and not reading.is_equality:
                 break
@@ -182,13 +184,11 @@ def _trivial(target: Target) -> Iterator[Coincidence]:
                 yield coincidence
 
 
-def _clear_of(target: Target, trivial: list[Coincidence], least: str, most: str = "") -> Domain:
+def _clear_of(target: Target, trivial: list[Coincidence], least: str) -> Domain:
     """The domain at a distance from each coincidence, as far as the statement's own assumptions allow."""
     domain, cases = target.evidence.domain, target.cases()[-40:]
     for coincidence in trivial:
-        is_pair = coincidence.apart.startswith("abs")
-        distance = f"{least} <= {coincidence.apart}" + (f" <= {most}" if most and is_pair else "")
-        narrower = domain.assuming(parse_statement(distance))
+        narrower = domain.assuming(parse_statement(f"{least} <= {coincidence.apart}"))
         if any(settled(narrower, case, nearest=True) for case in cases):
             domain = narrower
     return domain

@@ -7,17 +7,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
-from anchorproofs.evaluation.api import WidthWarning
+from anchorproofs.evaluation.api import MOST_WORK, WidthWarning
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.builtins import builtin_name, free_variables, uses_population
+from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Compare, Node, Number
 from anchorproofs.language.variables import COUNTS, VARIABLES
-from anchorproofs.language.walks import conjuncts, walk
+from anchorproofs.language.walks import conjuncts, substitute, walk
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.proof.prover import Proof, prove
@@ -81,8 +82,11 @@ class Conjecture:
         domain = self.domain
         if not isinstance(self.statement, Node):
             return Proof("unknown", "a Python function is not a statement for the prover")
-        given: dict[str, Any] = {"assumptions": domain.assumptions, "values": domain.fixed.numbers, "rule": domain.rule}
-        return prove(self.statement, population=domain.source, **given)
+        # A variable at a landmark is written as that landmark. No statement can bind the names in one.
+        placed = {name: parse_expression(landmark) for name, landmark in domain.fixed.landmarks.items()}
+        statement, *assumptions = (substitute(tree, placed) for tree in (self.statement, *domain.assumptions))
+        values, rule = domain.fixed.numbers, domain.rule
+        return prove(statement, population=domain.source, assumptions=assumptions, values=values, rule=rule)
 
     def read(self, case: Case, effort: Effort) -> list[Finding]:
         """One finding for each clause that `and` joins, or for each comparison that the function returns."""
@@ -106,13 +110,27 @@ class Conjecture:
         return (Reading(found.lhs.real, found.relation, found.rhs.real) for found in comparisons)
 
     def judge(self, case: Case, efforts: int = len(EFFORTS)) -> list[Finding]:
-        """The findings at the first of so many efforts that settles them, or at the last that still narrows them."""
+        """The findings at the first of so many efforts that settles them, or at the last that still narrows them.
+
+        An effort that runs out of budget does not count. If the first does, there are no findings.
+        """
         findings: list[Finding] = []
         for effort in self.efforts[:efforts]:
-            earlier, findings = findings, self.read(case, effort)
+            earlier, refusals, findings = findings, METER.refusals, self.read(case, effort)
+            if status_of(findings) == Status.UNDECIDED and METER.refusals > refusals:
+                return earlier
             if status_of(findings) != Status.UNDECIDED or _has_stalled(earlier, findings, effort):
                 break
         return findings
+
+    def pressed(self, case: Case, findings: list[Finding]) -> list[Finding]:
+        """The findings, after far more work than any usual effort if they are undecided. It is what laws need."""
+        widths = [found.gap.width for found in findings if isinstance(found, Reading) and not found.is_equality]
+        if status_of(findings) != Status.UNDECIDED or not widths:
+            return findings
+        finer = self.read(case, Effort(min(max(float(max(widths)) / 1000, 1e-13), 1e-5), MOST_WORK))
+        pairs = zip(findings, finer, strict=True) if len(finer) == len(findings) else ()
+        return [_narrower(*pair) for pair in pairs] or findings
 
     def with_exact_verdict(self, case: Case, findings: list[Finding]) -> list[Finding]:
         """The findings, once the prover has worked out from closed forms those whose enclosures overlap."""
@@ -120,7 +138,9 @@ class Conjecture:
         def asked(finding: Finding) -> Finding:
             if not isinstance(finding, Reading) or finding.status not in (Status.TIGHT, Status.UNDECIDED):
                 return finding
-            one_case = Domain(case.population or "any", fixed=Case(None, case.numbers), rule=self.scope.rule)
+            numbers = {name: value for name, value in case.numbers.items() if name not in case.landmarks}
+            fixed = Case(None, numbers, landmarks=case.landmarks)
+            one_case = Domain(case.population or "any", fixed=fixed, rule=self.scope.rule)
             proof = Conjecture(Compare(finding.relation, finding.trees), one_case).prove()
             if proof.was_stopped:
                 return NoValue(Status.UNDECIDED, proof.method, final=True, is_doubtful=True)
@@ -158,7 +178,8 @@ def _plain(name: str, value: Real) -> Any:
 
 def _narrower(first: Finding, second: Finding) -> Finding:
     is_better = isinstance(first, Reading) and isinstance(second, Reading) and second.gap.width <= first.gap.width
-    return second if is_better and second.status in (first.status, Status.VIOLATED) else first
+    is_kept = first.status == Status.UNDECIDED or second.status in (first.status, Status.VIOLATED)
+    return second if is_better and is_kept else first
 
 
 def _has_stalled(earlier: Sequence[Finding], findings: Sequence[Finding], effort: Effort) -> bool:

@@ -26,7 +26,7 @@ def with_constant(statement: Node) -> Compare:
 
 def critical_value(inequality: Compare) -> tuple[Node, Node]:
     """That value, and a quantity that is positive if the statement holds above it and negative if below."""
-    large, small = inequality.args if inequality.op[0] == ">" else inequality.args[::-1]
+    large, small = _larger_first(inequality)
     if _count(inequality) == 1:
         return _solved(large, small, number(1)) if _count(large) else _solved(small, large, number(-1))
     if not _is_linear(Arithmetic("-", (large, small))):
@@ -37,8 +37,11 @@ def critical_value(inequality: Compare) -> tuple[Node, Node]:
 
 def margin(inequality: Compare, constant: Fraction) -> Node:
     """The side that should be the larger less the other, at one value of C."""
-    sides = inequality.args if inequality.op[0] == ">" else inequality.args[::-1]
-    return substitute(Arithmetic("-", sides), {UNKNOWN_CONSTANT: number(constant)})
+    return substitute(Arithmetic("-", _larger_first(inequality)), {UNKNOWN_CONSTANT: number(constant)})
+
+
+def _larger_first(inequality: Compare) -> tuple[Node, ...]:
+    return inequality.args if inequality.op[0] == ">" else inequality.args[::-1]
 
 
 def _count(node: Node) -> int:

@@ -2,11 +2,14 @@
 
 from enum import StrEnum
 
+from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence
+from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Finding, NoValue, Status
+
+_FEWEST_CASES = 20
 
 
 class Verdict(StrEnum):
@@ -41,19 +44,21 @@ def _doubt(evidence: Evidence) -> str | None:
     missing = [found for judged in evidence.judged.values() for found in judged.findings if isinstance(found, NoValue)]
     undefined, unknown = ([f for f in missing if f.status == status] for status in (Status.SKIPPED, Status.UNDECIDED))
     undecided = evidence.statuses[Status.UNDECIDED]
+    if evidence.unread and evidence.met < min(evidence.wanted, _FEWEST_CASES):
+        return f"the budget ended after {evidence.met} cases: raise --effort"
     if not evidence.met:
         return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
     if undecided == evidence.met <= len(unknown) and all(found.final for found in unknown):
         raise Unsupported(unknown[0].reason)
     if evidence.proof.status == "refuted" and not evidence.doubtful():
         return f"a prover found a counterexample that enclosures could not confirm: {evidence.proof.values}"
-    if undecided > MOST_UNDECIDED * evidence.met:
+    if evidence.has_too_many_undecided:
         cause = unknown[0].reason if 2 * len(unknown) >= undecided else "the enclosures of the two sides overlap"
         return f"{undecided} of {evidence.met} cases stayed undecided: {cause}"
     if doubtful := evidence.doubtful():
         causes = (f": {found.reason}" for found in doubtful.findings if isinstance(found, NoValue))
         return f"the enclosures cannot rule out a violation at {doubtful.case}{next(causes, '')}"
-    return None
+    return evidence.suspicion
 
 
 def recheck(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | None]:
@@ -65,6 +70,8 @@ def recheck(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | Non
         return "rejected", f"the case is not one of the statement's: {reason}", None
     case = conjecture.domain.completed(case)
     findings = conjecture.with_exact_verdict(case, conjecture.refined(case, conjecture.judge(case)))
+    with METER.limited(MINUTE):
+        findings = conjecture.pressed(case, findings)
     finding = min(findings, key=lambda found: found.status)
     if finding.status == Status.VIOLATED:
         return "confirmed", "this case violates the statement", finding

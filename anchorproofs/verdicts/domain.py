@@ -59,7 +59,13 @@ class Domain:
 
     @cached_property
     def has_population(self) -> bool:
-        return "population" in self.needs or uses_population(*self.assumptions)
+        is_placed = any(name in self.fixed.landmarks for name in self.variables)
+        return "population" in self.needs or uses_population(*self.assumptions) or is_placed
+
+    @property
+    def only_assumed(self) -> tuple[str, ...]:
+        """The free variables that stand in an assumption and not in the statement."""
+        return tuple(name for name in self.free if name not in self.needs)
 
     @property
     def family(self) -> str | None:
@@ -74,15 +80,18 @@ class Domain:
         """The case with what is fixed put in, and with what is not read left out."""
         population = case.population if isinstance(self.source, str) else self.source
         numbers, laws = {**case.numbers, **self.fixed.numbers}, {**case.laws, **self.fixed.laws}
+        drawn = {name: at for name, at in case.landmarks.items() if name in self.free and self.has_population}
+        landmarks = {name: at for name, at in {**drawn, **self.fixed.landmarks}.items() if name in self.variables}
         return Case(
             population if self.has_population else None,
-            {name: numbers[name] for name in self.variables if name not in LAWS},
+            {name: numbers[name] for name in self.variables if name not in (*LAWS, *landmarks)},
             {name: laws[name] for name in self.variables if name in LAWS},
+            landmarks,
         )
 
     def membership(self, case: Case) -> tuple[bool | None, str]:
         """Whether the case is one of this domain's, or None if enclosures cannot tell. Unless it is, why."""
-        if missing := [name for name in self.variables if name not in case.values]:
+        if missing := [name for name in self.variables if name not in {**case.numbers, **case.laws}]:
             return False, f"it gives no value for {', '.join(missing)}"
         if outside := [name for name, value in case.numbers.items() if out_of_range(name, value)]:
             return False, f"{outside[0]} is out of its range"

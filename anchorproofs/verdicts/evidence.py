@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import asdict, dataclass
 
 from anchorproofs.bounds.effort import METER
+from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.proof.prover import Proof
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -15,16 +16,16 @@ from anchorproofs.verdicts.domain import EFFORTS
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, status_of
 
 MOST_UNDECIDED = 0.05
-# In the meter's units: a case's first 20 are free, and the rest comes from a pool of 75 for each case that is wanted.
-_FREE_WORK, _ALLOWANCE = 20.0, 75.0
+_NOT_READ = NoValue(Status.UNDECIDED, "the budget ended before the case could be read", final=False)
 
 
 @dataclass(frozen=True)
 class Judged:
-    """A case, with one finding for each clause of the statement."""
+    """A case, with one finding for each clause of the statement. It was read at no more than so many `efforts`."""
 
     case: Case
     findings: list[Finding]
+    efforts: int = len(EFFORTS)
 
     @property
     def status(self) -> Status:
@@ -49,7 +50,10 @@ class Counts:
 
 
 class Evidence:
-    """The prover's answer, and each case that was judged, counted once. `wanted` is how many should count."""
+    """The prover's answer, and each case that was judged, counted once. `wanted` is how many should count.
+
+    The search may also leave a `suspicion`, which can turn `holds` into `undecided` and do nothing else.
+    """
 
     def __init__(self, conjecture: Conjecture, wanted: int, proof: Proof) -> None:
         self.conjecture, self.domain, self.wanted, self.proof = conjecture, conjecture.domain, wanted, proof
@@ -58,20 +62,28 @@ class Evidence:
         self.measured: dict[str, Judged] = {}
         self.statuses: Counter[Status] = Counter()
         self.violations: list[Judged] = []
-        self._allowance = _ALLOWANCE * max(wanted, 200)
+        self.suspicion: str | None = None
+        # The random cases that the budget did not reach, and the cases that the search tried in floats.
+        self.unread = self.estimated = 0
 
-    def judge(self, case: Case, efforts: int = len(EFFORTS)) -> Judged:
-        """Judge a case and count it. At fewer than all the efforts, one that stays undecided is not counted."""
-        if (name := str(case)) in self.judged:
-            return self.judged[name]
-        # High efforts are slow. They stop once they have used their allowance, or once so many cases are undecided
-        # that only a refutation can change the verdict.
-        is_lost = self.statuses[Status.UNDECIDED] > MOST_UNDECIDED * max(self.wanted, self.met) + 2
-        before = METER.spent
-        found = self._vetted(case, self.conjecture.judge(case, 1 if is_lost or self._allowance < 0 else efforts))
-        self._allowance -= max(METER.spent - before - _FREE_WORK, 0)
-        is_in_doubt = any(isinstance(finding, NoValue) and finding.is_doubtful for finding in found.findings)
-        if efforts == len(EFFORTS) or found.status != Status.UNDECIDED or is_in_doubt:
+    def judge(self, case: Case, efforts: int = len(EFFORTS), *, is_drawn: bool = False) -> Judged:
+        """Judge a case and count it, unless the budget ends first.
+
+        A case that the search chose for being close, and that stays undecided, counts only if it leans to a violation.
+        """
+        earlier = self.judged.get(str(case))
+        if earlier and (earlier.status != Status.UNDECIDED or earlier.efforts >= efforts):
+            return earlier
+        try:
+            found = self._vetted(case, self.conjecture.judge(case, efforts), efforts)
+        except InputError:
+            # The search may go past a limit of the language, which is no fault of the statement.
+            if is_drawn:
+                raise
+            found = None
+        if not found:
+            return earlier or Judged(case, [_NOT_READ], 0)
+        if is_drawn or earlier or found.status != Status.UNDECIDED or any(f.is_doubtful for f in found.findings):
             self._count(found)
         return found
 
@@ -82,30 +94,48 @@ class Evidence:
             found = self.judge(case, 3 if self.is_proved else 2)
             if any(isinstance(f, Reading) and f.may_be_violated for f in found.findings) and not self.is_proved:
                 found = self.judge(case)
+            if not found.efforts:
+                return found
             findings = self.conjecture.refined(case, found.findings)
             findings = self.conjecture.with_exact_verdict(case, findings) if exactly else findings
-            self.measured[name] = self._vetted(case, findings)
+            self.measured[name] = self._vetted(case, findings, found.efforts) or found
             if self.measured[name].status == Status.VIOLATED != found.status:
                 self._count(self.measured[name])
         return self.measured[name]
 
-    def _vetted(self, case: Case, findings: list[Finding]) -> Judged:
+    def press(self, case: Case) -> Judged:
+        """A case at the utmost effort. It is counted if that settles it."""
+        found = self.judge(case)
+        pressed = self._vetted(case, self.conjecture.pressed(case, found.findings), found.efforts) or found
+        if pressed.status != Status.UNDECIDED == found.status:
+            self._count(pressed)
+            self.measured[str(case)] = pressed
+        return pressed
+
+    def _vetted(self, case: Case, findings: list[Finding], efforts: int) -> Judged | None:
         """The findings, if the case counts. A pass needs assumptions that are met, or tight as a statement is."""
-        status, instead = status_of(findings), None
+        if not findings:
+            return None
+        status, instead, refusals = status_of(findings), None, METER.refusals
         if status == Status.VIOLATED:
-            is_member, reason = self.domain.membership(case)
+            # However little is left of the budget, a violation is worth placing.
+            with METER.unlimited():
+                is_member, reason = self.domain.membership(case)
             if is_member is None:
                 instead = NoValue(Status.UNDECIDED, f"the statement fails where {reason}", False, is_doubtful=True)
             elif not is_member:
                 instead = NoValue(Status.SKIPPED, reason, final=True)
         elif status >= Status.TIGHT and self.domain.meets(case) < Status.TIGHT:
+            if METER.refusals > refusals:
+                return None
             instead = NoValue(Status.SKIPPED, "an assumption cannot be decided", final=True)
-        return Judged(case, [instead] * len(findings) if instead else findings)
+        return Judged(case, [instead] * len(findings) if instead else findings, efforts)
 
     def _count(self, judged: Judged) -> None:
-        if earlier := self.judged.get(str(judged.case)):
+        name = str(judged.case)
+        if earlier := self.judged.get(name):
             self.statuses[earlier.status] -= 1
-        self.judged[str(judged.case)] = judged
+        self.judged[name] = judged
         self.statuses[judged.status] += 1
         if judged.status == Status.VIOLATED:
             self.violations.append(judged)
@@ -114,6 +144,10 @@ class Evidence:
     def met(self) -> int:
         """How many cases met the assumptions and were defined."""
         return self.statuses.total() - self.statuses[Status.SKIPPED]
+
+    @property
+    def has_too_many_undecided(self) -> bool:
+        return self.statuses[Status.UNDECIDED] > MOST_UNDECIDED * self.met
 
     @property
     def counts(self) -> Counts:

@@ -2,10 +2,10 @@
 
 import pytest
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.check import Plan
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.proof.prover import Proof
-from anchorproofs.search.draws import draw
 from anchorproofs.search.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
@@ -76,16 +76,12 @@ TRUE = {
 def tried(plan, statement, population="any", *assume):
     conjecture = Conjecture(parse_statement(statement), Domain.of(population, assume, None))
     evidence, seed = Evidence(conjecture, plan.cases, Proof("unknown", "not asked")), f"{plan.seed} {conjecture.text}"
-    draw(evidence, seed)
-    search(evidence, seed, plan.budget, tightness=True)
+    with METER.limited(plan.limit):
+        search(evidence, seed, plan.budget, tightness=True)
     return evidence
 
 
-# This one is false only in a sliver of eps, and the draws that land there are refuted at some seeds and not at others.
-MISSED = {"a step of the mixing time": pytest.mark.xfail(reason="the search has no slope between two mixing times")}
-
-
-@pytest.mark.parametrize("name", [pytest.param(name, marks=MISSED.get(name, ())) for name in FALSE])
+@pytest.mark.parametrize("name", FALSE)
 def test_a_false_lemma_is_refuted(name):
     evidence = tried(Plan(), *FALSE[name])
     assert evidence.violations

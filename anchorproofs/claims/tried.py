@@ -1,0 +1,55 @@
+"""One line on what a check tried, so that a reader of `holds` can see what it did not."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.variables import COUNTS, STRENGTHS
+from anchorproofs.model.populations import Parts
+from anchorproofs.numbers.real import fraction
+from anchorproofs.verdicts.evidence import Evidence
+from anchorproofs.verdicts.readings import Status
+
+
+def what_was_tried(evidence: Evidence) -> str | None:
+    """The forms and the ranges are those of the cases that enclosures passed."""
+    domain = evidence.domain
+    cases = [judged.case for judged in evidence.judged.values() if judged.status >= Status.TIGHT]
+    if not cases:
+        return None
+    if domain.is_single:
+        return "the only case"
+    phrases = [_listed(list(_forms([case.population.parts for case in cases if case.population])))] * bool(
+        domain.family
+    )
+    if reaches := [_reach(name, cases) for name in (*COUNTS, *STRENGTHS, "eps") if name in domain.free]:
+        phrases.append(", ".join(reaches))
+    phrases += [f"{evidence.estimated:,} more cases in floats"] * bool(evidence.estimated)
+    phrases += [f"the budget left {evidence.unread:,} random cases untried"] * bool(evidence.unread)
+    return "; ".join(phrases) or f"{len(cases):,} values of {_listed(domain.free)}"
+
+
+def _forms(populations: Sequence[Parts]) -> Iterator[str]:
+    if sizes := [len(parts.atoms) for parts in populations if not (parts.blocks or parts.betas)]:
+        yield f"up to {max(sizes)} atom" + "s" * (max(sizes) > 1)
+    if widths := [high - low for parts in populations for low, high, _ in parts.blocks]:
+        yield f"blocks as narrow as {float(min(widths)):.1g}"
+    if any(parts.betas for parts in populations):
+        yield "Betas"
+    if any(bool(parts.atoms) + bool(parts.blocks) + len(parts.betas) > 1 for parts in populations):
+        yield "mixtures"
+
+
+def _reach(name: str, cases: Sequence[Case]) -> str:
+    values = [fraction(case.numbers[name].middle) for case in cases]
+    if name == "eps":
+        return f"eps down to {float(min(values)):.2g}"
+    if name in COUNTS:
+        return f"{name} up to {int(max(values)):,}"
+    # Two digits of 1 - lam, rounded so that no more is claimed than was tried.
+    digits = len(str(int(1 / (1 - max(values))))) + 1
+    return f"{name} up to {float(Fraction(int(max(values) * 10**digits), 10**digits)):.15g}"
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,179 @@
+"""The domain as a cube for the global search: a point of the cube is a case, with a population of one layout.
+
+Extremes sit on coincidences more often than not, so each has a share of the cube to itself: an atom at 0 or 1, a
+strength at an end of its range, and a point on an atom, at a landmark or on another point.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from flint import fmpq
+
+from anchorproofs.errors import InputError
+from anchorproofs.estimates.blocks import Blocks
+from anchorproofs.estimates.float_model import Batch
+from anchorproofs.evaluation.case import Case, out_of_range
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
+from anchorproofs.model import populations
+from anchorproofs.model.populations import Population
+from anchorproofs.numbers.ranges import Floats
+from anchorproofs.search.equalities import placed
+from anchorproofs.search.parameters import Kind, decimal
+from anchorproofs.search.placement import reach
+from anchorproofs.search.symmetry import symmetrised
+from anchorproofs.verdicts.domain import Domain
+
+# The width of the block that stands for an atom, in a family that has none.
+_NARROW = fmpq(1, 10**6)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """So many atoms, blocks with gaps between them, or bins with none. `share` is its part of the search.
+
+    Weights are on a log scale, from `lightest` times the first to as many times more. Very light atoms make many bounds
+    nearly tight, which draws a search away from all else. So some layouts have none.
+    """
+
+    form: Literal["atoms", "blocks", "bins"]
+    count: int
+    share: float
+    lightest: float = 1e-4
+
+    @property
+    def ends(self) -> int:
+        return {"atoms": self.count, "blocks": 2 * self.count, "bins": self.count + 1}[self.form]
+
+
+def layouts(family: str | None) -> list[Layout]:
+    """A symmetric population is laid out on [0, 1/2] and mirrored. With no family there is nothing to lay out."""
+    if family is None:
+        return [Layout("atoms", 0, 1)]
+    atoms = [(2, 1, 1e-4), (3, 2, 0.05), (3, 2, 1e-4), (4, 2, 0.05), (4, 1, 1e-4), (6, 1, 0.05)]
+    if family in SYMMETRIC:
+        atoms = [(2, 2, 1e-4), (3, 2, 0.05), (3, 2, 1e-4), (4, 1, 0.05)]
+    found = [Layout("atoms", *row) for row in atoms]
+    weight = (0.5 if family in WITH_ATOMS else 1) * (family in WITH_DENSITY)
+    return found + [Layout("blocks", 2, weight), Layout("bins", 3, weight, 0.01)] * bool(weight)
+
+
+class Cube:
+    def __init__(self, domain: Domain, layout: Layout) -> None:
+        self.domain, self.layout = domain, layout
+        self.reaches = {name: reach(domain, name) for name in domain.free if name not in LAWS}
+        source = domain.source
+        self._given = Blocks.near(source) if isinstance(source, Population) and domain.has_population else None
+        self._laws = {name: Blocks.near(law) for name, law in domain.fixed.laws.items()}
+        self.dimension = max(layout.ends + layout.count - 1, 0) + sum(3 if name in LAWS else 1 for name in domain.free)
+
+    def batch(self, points: Floats) -> Batch:
+        """The cases at these points, one to a column."""
+        return self._decoded(points)[0]
+
+    def case(self, point: Floats) -> Case | None:
+        """The case at one point, in short decimals, if the assumptions can be met near it."""
+        batch, half = self._decoded(point[:, None])
+        free, known = self.domain.free, _landmarks(batch.population)
+        numbers = {name: value for name, value in batch.numbers.items() if name in free}
+        landmarks = {name: at for at in known for name in numbers if name in POINTS and numbers[name] == known[at]}
+        try:
+            population = self._population(half) if half else None
+            case = Case(
+                symmetrised(population) if population and self.domain.family in SYMMETRIC else population,
+                {name: decimal(value[0]) for name, value in numbers.items()},
+                {name: _atoms(law) for name, law in batch.laws.items() if name in free},
+                landmarks,
+            )
+        except (InputError, ValueError):
+            return None
+        if any(out_of_range(name, value) for name, value in case.numbers.items()):
+            return None
+        return placed(self.domain, case, nearest=True)
+
+    def _decoded(self, points: Floats) -> tuple[Batch, Blocks | None]:
+        """The batch, and the blocks that were laid out, before any mirroring."""
+        coordinates, size, fixed = iter(points), points.shape[1], self.domain.fixed
+        laid = self._laid_out(coordinates) if self.layout.count else None
+        population = self._given.repeated(size) if self._given else laid
+        if laid and self.domain.family in SYMMETRIC:
+            halves = ((laid.low, 1 - laid.high), (laid.high, 1 - laid.low), (laid.mass / 2, laid.mass / 2))
+            population = Blocks(*(np.concatenate([left, right[::-1]]) for left, right in halves))
+        laws = {name: law.repeated(size) for name, law in self._laws.items()}
+        numbers = {name: np.full(size, float(value)) for name, value in fixed.numbers.items()}
+        marks = [np.zeros(size), np.ones(size), *(numbers[name] for name in POINTS if name in numbers)]
+        if population and {*POINTS, *LAWS} & {*self.domain.variables}:
+            known = _landmarks(population)
+            numbers |= {name: known[landmark] for name, landmark in fixed.landmarks.items()}
+            marks += [*known.values(), *population.ends[: 12 * (len(population.ends) <= 12)]]
+        for name in self.domain.free:
+            if name in LAWS:
+                places = np.sort([_among(marks, next(coordinates)) for _ in range(2)], axis=0)
+                share = _eased(next(coordinates), 0.2)
+                laws[name] = Blocks(places, places, np.array([share, 1 - share]))
+            elif name in POINTS:
+                numbers[name] = _among([np.clip(mark, *self.reaches[name]) for mark in marks], next(coordinates))
+                marks.append(numbers[name])
+            else:
+                numbers[name] = self._number(name, next(coordinates))
+        return Batch(size, population, numbers, laws), laid
+
+    def _number(self, name: str, coordinate: Floats) -> Floats:
+        low, high = self.reaches[name]
+        value: Floats = np.asarray(Kind.of(name).value[0](_stretched(coordinate, 0.05)))
+        if name in COUNTS:
+            return np.minimum(np.ceil(low) + value * max(low // 64, 1), np.floor(high))
+        return low + (high - low) * value
+
+    def _laid_out(self, coordinates: Iterator[Floats]) -> Blocks:
+        layout, top = self.layout, 0.5 if self.domain.family in SYMMETRIC else 1
+        # Most quantities only scale with the support, so for most of the cube it is as wide as it can be.
+        low = top * np.maximum(next(coordinates) - 0.7, 0) / 0.3001
+        high = top - (top - low) * np.maximum(next(coordinates) - 0.7, 0) / 0.3001
+        inner = np.sort([low + (high - low) * _eased(next(coordinates), 0) for _ in range(layout.ends - 2)], axis=0)
+        ends = np.array([low, *inner, high])
+        spreads = [2 * next(coordinates) - 1 for _ in range(layout.count - 1)]
+        weights = np.array([1 + 0 * low, *(layout.lightest ** (0.3 * s + 0.7 * s**3) for s in spreads)])
+        sides = {"atoms": (ends, ends), "blocks": (ends[::2], ends[1::2]), "bins": (ends[:-1], ends[1:])}[layout.form]
+        return Blocks(*sides, weights / weights.sum(axis=0))
+
+    def _population(self, blocks: Blocks) -> Population:
+        has_atoms = self.domain.family in WITH_ATOMS
+        if blocks.is_discrete and has_atoms:
+            return _atoms(blocks)
+        parts: list[Population] = []
+        for low, high in zip(blocks.low[:, 0], blocks.high[:, 0], strict=True):
+            start, end = decimal(low).low, decimal(high).low
+            if end - start < _NARROW and not has_atoms:
+                start, end = start * (1 - _NARROW), start * (1 - _NARROW) + _NARROW
+            parts.append(populations.uniform(start, end) if start < end else populations.atoms([(start, 1)]))
+        return populations.mixture(zip(parts, (decimal(mass, 10) for mass in blocks.mass[:, 0]), strict=True))
+
+
+def _atoms(blocks: Blocks) -> Population:
+    pairs = zip(blocks.low[:, 0], blocks.mass[:, 0], strict=True)
+    return populations.atoms((decimal(x), decimal(mass, 10)) for x, mass in pairs)
+
+
+def _landmarks(population: Blocks | None) -> dict[str, Floats]:
+    return {"theta": population.fixed_point, "median": population.median, "E[U]": population.mean} if population else {}
+
+
+def _stretched(coordinate: Floats, flat: float) -> Floats:
+    """From 0 to 1, with a share `flat` of the coordinate's range at each."""
+    return np.clip((coordinate - flat) / (1 - 2 * flat), 0, 1)
+
+
+def _eased(coordinate: Floats, flat: float) -> Floats:
+    """The same, and slow near both ends, so that close to an end is not rare."""
+    s = _stretched(coordinate, flat)
+    return s * s * (3 - 2 * s)
+
+
+def _among(marks: list[Floats], coordinate: Floats) -> Floats:
+    """A point on one of the marks or between two. Every gap gets the same share of the coordinate, however short."""
+    ordered, scaled = np.sort(marks, axis=0), coordinate * (len(marks) - 1)
+    gap, columns = np.minimum(scaled.astype(int), len(marks) - 2), np.arange(len(coordinate))
+    left, right, share = ordered[gap, columns], ordered[gap + 1, columns], _eased(scaled - gap, 0.1)
+    return np.where(share == 1, right, left + (right - left) * share)

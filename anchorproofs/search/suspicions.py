@@ -1,0 +1,57 @@
+"""Look toward the far edges from more cases than the tightest, and say so if a trend points to a violation.
+
+The case that is tightest at a small t says little about a large one, where only a rate matters.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from anchorproofs.bounds.effort import METER
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.variables import COUNTS, STRENGTHS
+from anchorproofs.numbers.real import Real
+from anchorproofs.search.evolution import Evolution
+from anchorproofs.search.placement import reach
+from anchorproofs.search.target import Target
+from anchorproofs.search.trends import Trend, follow
+from anchorproofs.verdicts.domain import Domain
+
+_FAR = {**dict.fromkeys(COUNTS, Fraction(32)), "eps": Fraction(1, 10**8), **dict.fromkeys(STRENGTHS, Fraction(99, 100))}
+# Until t(1 - lam) is about this large the chain has not mixed, and a trend in t may still turn.
+_MIXED = 8
+
+
+def look_far(target: Target, domain: Domain, known: Sequence[Trend], budget: float) -> None:
+    """`known` are the trends from the tightest case. A violation or a suspicion is left in the evidence."""
+    evidence, trends = target.evidence, list(known)
+    for start in _starts(target, domain, budget):
+        with METER.limited(METER.left / 2):
+            trends += follow(target, domain, start, near=False)
+    record = max((target.level(case) for case in target.ranked(domain)[:1]), default=0)
+    for trend in trends:
+        if not evidence.violations and _points_to_a_violation(trend, record):
+            evidence.suspicion = (
+                f"the margin keeps shrinking as {trend.words}, and at that pace the statement fails. "
+                f"It could be followed no further than {trend.case}"
+            )
+
+
+def _starts(target: Target, domain: Domain, budget: float) -> Iterator[Case]:
+    """For each far edge, the tightest case well on the way to it."""
+    for name in (name for name in _FAR if name in domain.free):
+        low, high = reach(domain, name)
+        if low <= _FAR[name] <= high and not target.is_settled():
+            with METER.limited(budget):
+                found = Evolution(target, domain.fixing(**{name: Real.of(_FAR[name])}), name).run(budget / 8)
+            yield from (one.case for one in found[:1])
+
+
+def _points_to_a_violation(trend: Trend, record: float) -> bool:
+    """A trend may be a passing one. It is believed if it has passed every other case, or if it is speeding up."""
+    level, limit, numbers = trend.levels[-1], trend.limit, trend.case.numbers
+    if not trend.is_open or limit is None or limit < -level / 2:
+        return False
+    gap = min((1 - float(numbers[name]) for name in STRENGTHS if name in numbers), default=1)
+    if any(trend.words == f"{name} → ∞" and float(numbers[name]) * gap < _MIXED for name in COUNTS):
+        return False
+    return level >= record or min(trend.rates) > 1.5

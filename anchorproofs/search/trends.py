@@ -1,0 +1,191 @@
+"""Follow a case toward an edge of its domain, where a bound may be approached, or fail at last.
+
+The far edges are t → ∞, lam → 1 and eps → 0, which are followed from any case. The near ones are those that a case
+is already close to: a weight near 0, or two atoms about to meet.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import count, pairwise
+
+from anchorproofs.bounds.effort import METER
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language import limits
+from anchorproofs.language.variables import COUNTS, STRENGTHS
+from anchorproofs.numbers.real import Real, fraction
+from anchorproofs.search.objective import NOWHERE, Objective
+from anchorproofs.search.parameters import Kind, Parameters
+from anchorproofs.search.placement import settled
+from anchorproofs.verdicts.domain import Domain
+
+_CLOSE = Fraction(1, 20)
+_NEAR_STEPS, _MOST_NINES, _MOST_ZEROS = 4, 9, 256
+# The work for which a way is followed although the level does not rise on it: it may yet turn.
+_PATIENCE = 120
+_LEVELS_FOR_A_LIMIT = 4
+
+
+@dataclass(frozen=True)
+class _Way:
+    """`at` gives the case so many steps along the way, or back along it, if the domain has that case."""
+
+    words: str
+    at: Callable[[int], Case | None]
+    steps: int
+
+
+@dataclass(frozen=True)
+class Trend:
+    """The levels along one way to the edge, up to the highest, which is that of `case`.
+
+    It `is_open` if the level was still rising where the way could be followed no further.
+    """
+
+    words: str
+    levels: tuple[float, ...]
+    case: Case
+    is_open: bool
+
+    @property
+    def converges_to_zero(self) -> bool:
+        """Whether each of the last steps closed much of the distance to 0, and little is left."""
+        last = self.levels[-3:]
+        return abs(last[-1]) < 1e-2 and all(abs(after) < 0.75 * abs(before) for before, after in pairwise(last))
+
+    @property
+    def rates(self) -> list[float]:
+        """The last two gains, each as a multiple of the one before, if the last three steps all gained."""
+        gains = [after - before for before, after in pairwise(self.levels[-_LEVELS_FOR_A_LIMIT:])]
+        return [after / before for before, after in pairwise(gains)] if len(gains) == 3 and min(gains) > 0 else []
+
+    @property
+    def limit(self) -> float | None:
+        """Where the level is heading, if its gains do not shrink, or shrink at a steady rate."""
+        if not self.rates:
+            return None
+        if min(self.rates) > 0.9:
+            return math.inf
+        before, rate = self.rates
+        is_steady = abs(rate - before) < 0.1 * rate and rate < 1
+        return self.levels[-1] + (self.levels[-1] - self.levels[-2]) * rate / (1 - rate) if is_steady else None
+
+
+def follow(objective: Objective, domain: Domain, case: Case, *, near: bool = True) -> list[Trend]:
+    """Each way along which the level rises. Each starts where the one before ended."""
+    found: list[Trend] = []
+    sources = [partial(_far_ways, domain, names) for names in _far_variables(domain)]
+    sources += [partial(_near_ways, domain, k) for k in range(len(Parameters(domain, case, tied=True).free) * near)]
+    for ways_from in sources:
+        for way in ways_from(case):
+            if objective.is_settled() or (found and found[-1].is_open and found[-1].limit == math.inf):
+                return found
+            if trend := _followed(objective, case, way):
+                found.append(trend)
+                case = trend.case
+                break
+    return found
+
+
+def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
+    levels, visited, patience, is_open = [objective.level(start)], [start], METER.spent + _PATIENCE, True
+    if levels[0] == NOWHERE:
+        return None
+    for step in range(1, way.steps + 1):
+        with METER.limited(METER.left / 2):
+            case = way.at(step)
+            level = objective.level(case) if case else NOWHERE
+        if case is None or level == NOWHERE or objective.is_settled():
+            is_open = case is not None
+            break
+        gain, earlier = level - levels[-1], levels[-1] - levels[-2] if step > 1 else 0
+        levels.append(level)
+        visited.append(case)
+        has_converged = abs(gain) < 0.75 * abs(earlier) and objective.is_negligible(abs(gain), level)
+        if has_converged or (gain <= 0 and METER.spent > patience):
+            is_open = False
+            break
+    top = levels.index(max(levels))
+    is_open &= top == len(levels) - 1
+    # A start may already be as far as the way can be followed. The steps that led to it then show the trend.
+    history = levels[: top + 1]
+    for step in range(1, _LEVELS_FOR_A_LIMIT - top) if top or is_open else ():
+        if not (case := way.at(-step)) or not NOWHERE < (level := objective.level(case)) < history[0]:
+            break
+        history.insert(0, level)
+    if objective.is_negligible(levels[top] - (history if is_open else levels)[0], levels[top]):
+        return None
+    return Trend(way.words, tuple(history), visited[top], is_open)
+
+
+def _far_variables(domain: Domain) -> list[tuple[str, ...]]:
+    """Each variable that has a far edge, then the strengths together, then those with the counts."""
+    strengths, counts = (tuple(name for name in kind if name in domain.free) for kind in (STRENGTHS, COUNTS))
+    alone = [(name,) for name in (*counts, "eps", *strengths) if name in domain.free]
+    return list(dict.fromkeys(names for names in (*alone, strengths, strengths and strengths + counts) if names))
+
+
+def _far_ways(domain: Domain, names: tuple[str, ...], case: Case) -> Iterator[_Way]:
+    def values(step: int) -> dict[str, Real | None]:
+        return {name: _further(name, fraction(case.numbers[name].middle), step, len(names) > 1) for name in names}
+
+    def at(step: int) -> Case | None:
+        numbers = {name: value for name, value in values(step).items() if value is not None}
+        found = settled(domain, case.changed(**numbers), nearest=True) if len(numbers) == len(names) else None
+        # Where an assumption holds a variable back, the way ends.
+        return found if found and all(found.numbers[name] == numbers[name] for name in names) else None
+
+    steps = next(step for step in count() if any(value is None for value in values(step + 1).values()))
+    ends = (f"{name} → {'∞' if name in COUNTS else 0 if name == 'eps' else 1}" for name in names)
+    yield _Way(" and ".join(ends), at, steps)
+
+
+def _further(name: str, value: Fraction, step: int, with_others: bool) -> Real | None:
+    """A count doubles, and 1 - lam falls tenfold. Mixing times grow like log(1/eps), so there the zeros double.
+
+    With a strength, a count grows tenfold too, so that t(1 - lam) stays as it is.
+    """
+    if name in COUNTS:
+        rounds = round(max(value, Fraction(1)) * Fraction(10 if with_others else 2) ** step)
+        return Real.of(rounds) if 0 < rounds <= limits.ROUNDS else None
+    if name == "eps":
+        zeros = round(max(len(str(int(1 / value))) - 1, 1) * Fraction(2) ** step)
+        return Real.of(Fraction(1, 10**zeros)) if 0 < zeros <= _MOST_ZEROS else None
+    gap = (1 - value) / Fraction(10) ** step
+    return Real.of(1 - gap) if Fraction(1, 10**_MOST_NINES) <= gap <= 1 else None
+
+
+def _near_ways(domain: Domain, index: int, case: Case) -> Iterator[_Way]:
+    parameters = Parameters(domain, case, tied=True)
+    for words, place in _limits(parameters, index) if index < len(parameters.free) else ():
+        yield _Way(words, partial(_moved, parameters, index, place), _NEAR_STEPS)
+
+
+def _moved(parameters: Parameters, index: int, place: Callable[[int], Fraction], step: int) -> Case | None:
+    return parameters.with_value(index, Real.of(place(step)))
+
+
+def _limits(parameters: Parameters, index: int) -> Iterator[tuple[str, Callable[[int], Fraction]]]:
+    """Each limit that a number may be heading for, and its value so many steps along the way."""
+    parameter = parameters.free[index]
+    kind, value = parameter.kind, fraction(parameter.value.middle)
+    if kind is Kind.SHAPE and not Fraction(1, 10) < value < 50:
+        rate = Fraction(3) if value > 1 else Fraction(1, 2)
+        yield f"{parameter.name} → {'∞' if value > 1 else 0}", lambda step: value * rate**step
+    if kind in (Kind.SHAPE, Kind.COUNT):
+        return
+    simple = value.limit_denominator(4)
+    is_far = (kind is Kind.STRENGTH and simple == 1) or (kind is Kind.TOLERANCE and simple == 0)
+    targets = [] if is_far else [(str(simple), simple)]
+    if kind in (Kind.POSITION, Kind.STRENGTH):
+        targets += [(peer.name, fraction(peer.value.middle)) for peer in parameters.free if peer.kind is kind]
+    for name, target in targets:
+        if 0 < abs(value - target) <= _CLOSE:
+            meeting = name.replace("an atom", "two atoms").replace("an end", "two ends of a block") + " meet"
+            yield meeting if name == parameter.name else f"{parameter.name} → {name}", partial(_toward, value, target)
+
+
+def _toward(value: Fraction, target: Fraction, step: int) -> Fraction:
+    return target + (value - target) / Fraction(10) ** step
