@@ -1,6 +1,6 @@
 """Find the best constant of each ratio by a long search that shares no code with anchorproofs' own.
 
-    python benchmarks/reference_search.py        writes near_misses.json, in about a quarter of an hour
+    python benchmarks/reference_search.py        writes near_misses.json, in about 25 minutes of processor time
 
 The model is the update rule on a grid, with linear interpolation. Only the last step uses anchorproofs: `evaluate`
 certifies the ratio in the case that was found, so the true best constant is at least as extreme as the one on record.
@@ -165,10 +165,10 @@ def certified(ratio, count, point):
     return {"constant": float(found.low if ratio.sign > 0 else found.high), **case} if met else None
 
 
-def search(index):
+def search(index, counts=(2, 3, 4, 5)):
     ratio, found = RATIOS[index], []
     warnings.simplefilter("ignore")
-    for count in (0,) if ratio.population.startswith("beta") else (2, 3, 4):
+    for count in (0,) if ratio.population.startswith("beta") else counts:
         bounds = [*ratio.ranges.values(), *[(-0.02, 1.02)] * (count - 2), *[(-7, 7)] * (count - 1)]
         rough = optimize.differential_evolution(
             loss,

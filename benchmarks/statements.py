@@ -6,10 +6,12 @@ A refusal is acceptable. A crash is not, and nor are two answers that cannot bot
 import json
 import random
 import traceback
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from itertools import product
 
+import numpy as np
 import sympy
 from brute_force import BruteForce, OutOfReach
 from grammar import Generator, rewritten
@@ -18,6 +20,7 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.sharpen import Sharpener
 from anchorproofs.errors import Imprecise, InputError, Undefined
+from anchorproofs.estimates.float_model import FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.builtins import free_variables
@@ -31,6 +34,8 @@ from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import Real, fraction, holds
 from anchorproofs.proof.prover import prove
 from anchorproofs.search.estimator import Estimator
+from anchorproofs.search.layouts import Cube, layouts
+from anchorproofs.search.objective import nearness
 from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import Problem, require_polynomial
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -193,6 +198,19 @@ def hold_a_statement(statement, case, rng):
         yield "a proof survives its corners"
 
 
+def hold_the_float_model(statement, case, rng):
+    """The search's model gives one score for each point of a cube, or says that it cannot."""
+    domain = Conjecture(statement, Domain(rng.choice([case.population, *FAMILIES]))).domain
+    cube = Cube(domain, rng.choice(layouts(domain.family)))
+    points = np.random.default_rng(rng.getrandbits(32)).random((cube.dimension, 5))
+    with suppress(Unmodelled), np.errstate(all="ignore"):
+        scores = nearness(statement, FloatModel(cube.batch(points), 4, smooth=rng.random() < 0.5))
+        if scores.shape != (5,):
+            raise Disagreement(f"the float model gives scores of the shape {scores.shape}")
+        cube.case(points[:, 0])
+        yield "the float model runs"
+
+
 def hold_a_command(statement, side, case):
     """The whole of `check` and of `sharpen`, briefly. A proof that one of its cases contradicts is a crash."""
     plan, domain, bound = Plan(cases=3, budget=10), Domain(case.population), Compare("<=", (side, Name("C")))
@@ -228,6 +246,7 @@ def run(seed):
         passed += hold_a_value(side, case, rng)
         passed += hold_a_statement(statement, case, rng)
         passed += hold_a_command(statement, side, case) if rng.random() < 0.015 else ()
+        passed += hold_the_float_model(statement, case, rng)
     except Disagreement as error:
         return [*passed, "DISAGREEMENT"], f"{seed}\n{to_text(statement)}\n{case}\n{error}"
     except Exception:

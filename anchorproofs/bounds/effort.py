@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
-import numpy as np
-
 from anchorproofs.errors import InputError, OverBudget
 
 # The counted work that one command may do at an effort of 1.
@@ -66,7 +64,7 @@ class Meter(threading.local):
 
     def limited(self, milliseconds: float) -> AbstractContextManager[None]:
         """Allow so much more work inside, or less if an outer limit is nearer."""
-        return self._under(min(self.ceiling, self.spent + float(np.floor(milliseconds))))
+        return self._under(min(self.ceiling, self.spent + (milliseconds // 1 if milliseconds < math.inf else math.inf)))
 
     def unlimited(self) -> AbstractContextManager[None]:
         return self._under(math.inf)

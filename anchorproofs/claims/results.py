@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import json
+import re
 import shlex
 import textwrap
 from dataclasses import asdict, dataclass, field
@@ -25,6 +26,7 @@ from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.readings import Reading
 
 _LONGEST = 200
+_MANY_ZEROS = re.compile(r"(?<=/1)0{16,}$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,7 @@ class Witness:
 
     @property
     def setting(self) -> str:
-        items = [f"{name} = {value}" for name, value in self.values.items()]
+        items = [f"{name} = {_MANY_ZEROS.sub(_as_a_power, value)}" for name, value in self.values.items()]
         return ", ".join([shown(self.case.population)] * bool(self.population) + items) or "the only case"
 
     def __str__(self) -> str:
@@ -230,6 +232,10 @@ def options(population: Population | str | None, values: dict[str, str]) -> list
 
 def command(name: str, text: str, flags: list[str]) -> str:
     return shlex.join(["anchorproofs", name, text, *flags])
+
+
+def _as_a_power(zeros: re.Match[str]) -> str:
+    return f"0^{len(zeros[0])}"
 
 
 def _quoted(value: object) -> str:

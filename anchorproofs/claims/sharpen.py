@@ -63,7 +63,9 @@ class Sharpening:
         value = f"{float(self.constant):.7g}"
         rows = [("certified", f"no {'smaller' if self.at_least else 'larger'} C than {self.constant} works")]
         if self.unbounded:
-            heading = f"no constant seems to work: the ratio appears to be unbounded {self.limit}"
+            vanishes = str(self.limit).startswith("as") and (self.constant.low >= 0) != self.at_least
+            but = " other than 0" * vanishes
+            heading = f"no constant{but} seems to work: the ratio appears to be unbounded {self.limit}"
         else:
             heading = f"C = {value}" + (f" = {self.closed_form}" if self.closed_form not in (None, value) else "")
             heading = "C = 0" if self.closed_form == "0" else heading
@@ -115,17 +117,23 @@ class Sharpener:
             starts, others = objective.ranked(sorted(cases, key=expense))
             hopeless = next(filter(objective.fails_whatever, others), None)
         best, trends = self._extreme(starts, plan.budget)
-        if not hopeless and not any(map(self._runs_off, trends)) and (missed := self._counterexamples(best)):
-            best, trends = self._extreme([*missed, best], plan.budget / 2)
+        suspicion = None
+        if not hopeless and not any(map(self._runs_off, trends)):
+            checked = self._checked(best)
+            if missed := [judged.case for judged in checked.violations]:
+                best, trends = self._extreme([*missed, best], plan.budget / 2)
+            elif not trends:
+                suspicion = checked.suspicion
 
         constant = self._constant(best)
         running = [trend for trend in trends if self._runs_off(trend)]
         limit = "as " + " and ".join(dict.fromkeys(trend.words for trend in running or trends)) if trends else None
         if hopeless and not running:
             limit = f"near {hopeless}, where the statement fails whatever C is"
+        limit = limit or (suspicion and "beyond the cases that could be enclosed")
         unbounded = bool(running or hopeless)
         doubt = max(float(constant.width), *(trend.levels[-1] - trend.levels[-2] for trend in trends), 0)
-        closed = None if unbounded else _closed_form(constant, doubt, objective.sign)
+        closed = None if unbounded or suspicion else _closed_form(constant, doubt, objective.sign)
         text, witness = to_text(self.inequality), self._witness(best, constant)
         return Sharpening(text, Enclosure(constant), closed, witness, objective.sign > 0, unbounded, limit)
 
@@ -137,13 +145,14 @@ class Sharpener:
         if not found:
             raise Unsupported("C is too large for the search, which steers in floats: rescale the statement")
         with METER.limited(self.plan.limit / 4):
-            best = max([*found, starts[0]], key=objective.precise)
+            best = max([*found, *starts[:2]], key=objective.precise)
             plain = plainest_best(domain, best, objective.guess, objective.precise, budget / 4)
-            trends = follow(objective, domain, plain)
-        # A plain case may not stand in for one that is known to ask more.
-        return max([trends[-1].case if trends else plain, objective.record()], key=objective.precise), trends
+            # A plain case may not stand in for one that is known to ask more.
+            best = max([plain, objective.record()], key=objective.precise)
+            trends = follow(objective, domain, best)
+        return trends[-1].case if trends else best, trends
 
-    def _counterexamples(self, best: Case) -> list[Case]:
+    def _checked(self, best: Case) -> Evidence:
         """What `check` finds against the statement with the constant so far, and a hair more."""
         value = self._constant(best) * self.objective.sign
         eased = Fraction(f"{float(Real.of(value.high + value.magnitude / 10**7)):.10g}") * self.objective.sign
@@ -151,12 +160,13 @@ class Sharpener:
         evidence = Evidence(conjecture, self.plan.cases, Proof("unknown", "not asked"))
         with METER.limited(self.plan.limit / 3):
             search(evidence, f"{self.objective.seed} again", self.plan.budget, tightness=False)
-        return [judged.case for judged in evidence.violations]
+        return evidence
 
     def _runs_off(self, trend: Trend) -> bool:
         if trend.is_open and trend.limit == math.inf:
             return True
-        if trend.levels[-1] >= 0 or not trend.is_open:
+        # Otherwise it may run to 0, where floats may have lost it already.
+        if trend.levels[-1] > 0 or not (trend.is_open or trend.levels[-1] == 0):
             return False
         # A constant that is added may well be 0 at best. One that multiplies would then leave no bound.
         slope = self.objective.slope

@@ -51,7 +51,7 @@ class Batch:
 
 
 @dataclass
-class _Bracket:
+class _Sources:
     """The sources that the tree inside one bracket has read so far, and the chance of each choice of their values."""
 
     chances: Floats
@@ -70,7 +70,7 @@ class FloatModel(Algebra[Floats]):
         self.batch, self.coarse, self.smooth = batch, coarse, smooth
         self.fineness = round(fineness * (0.7 if coarse else 1))
         self.numbers, self._outer = dict(batch.numbers), np.ones(batch.size)
-        self._bracket: _Bracket | None = None
+        self._bracket: _Sources | None = None
         self._chains: dict[Node, GridChains] = {}
 
     def fold(self, node: Node) -> Floats:
@@ -239,7 +239,7 @@ class FloatModel(Algebra[Floats]):
         is_nested = any(builtin_name(leaf) == "X" for leaf in starts)
         if (len(chains) > 1 and (long or is_nested)) or (long and not starts.isdisjoint(leaves)):
             raise Unmodelled("the joint law of a long chain and another")
-        outer, self._bracket = self._bracket, _Bracket(self._outer, len(chains) > 1)
+        outer, self._bracket = self._bracket, _Sources(self._outer, len(chains) > 1)
         try:
             values, *conditions = (self.fold(tree) for tree in (body, *given))
             chances = self._bracket.chances * (conditions[0] if given else 1)

@@ -3,15 +3,18 @@
 from functools import partial
 from itertools import pairwise
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
+from anchorproofs.bounds.effort import METER
+from anchorproofs.estimates.crossings import crossings
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.expectations import mean, start_law
 from anchorproofs.evaluation.mixing import Mixing
-from anchorproofs.evaluation.random_variables import Chain, Known, Stationary
+from anchorproofs.evaluation.random_variables import Chain, Known, Mapped, Stationary
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.model import laws
+from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, between, median
 from anchorproofs.numbers.signs import absolute
@@ -49,7 +52,23 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
         bounds = engine.narrowed(bounds, partial(_by_way_of_theta, first, second))
     # W1 is at least the difference of the means (Corollary A.3, which is checked on laws that skip this route).
     least = max(between_means().low, bounds.low)
+    if engine.effort.work >= THOROUGH and not coupled:
+        least = max(least, _lipschitz_gain(first, second).low)
     return engine.narrowed(Real(least, max(least, bounds.high)), lambda: bounds)
+
+
+def _lipschitz_gain(first: Distribution, second: Distribution) -> Real:
+    """W1 is at least the gap between the two means of any function whose slope is 1 or -1.
+
+    The best one turns where the CDFs cross. Any turning points give a sound bound, so rough ones do.
+    """
+    gap = first.cdf - second.cdf
+    METER.add(len(gap.pieces) * 0.05)
+    turns = crossings(gap)
+    slopes = Piecewise([fmpq(0), *turns, fmpq(1)], [fmpq_poly([(-1) ** k]) for k in range(len(turns) + 1)])
+    name, zigzag = f"zigzag {turns}", slopes.antiderivative()
+    ours, theirs = (mean(Mapped(name, (side.tree,), zigzag), side.engine) for side in (first, second))
+    return abs(ours - theirs)
 
 
 def _by_way_of_theta(first: Distribution, second: Distribution) -> Real:

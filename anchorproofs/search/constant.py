@@ -60,9 +60,9 @@ class Constant(Objective):
         value = self._enclosed(case, EFFORTS[efforts - 1])
         return NOWHERE if value is None else float(Real.of((value * self.sign).high))
 
-    def level(self, case: Case) -> float:
+    def is_resolved(self, case: Case) -> bool:
         value = self.measure(case)
-        return self.precise(case) if value is not None and value.width * 4 <= value.magnitude else NOWHERE
+        return value is not None and value.width * 20 <= value.magnitude
 
     def measure(self, case: Case) -> Real | None:
         """The critical value to about eight digits, if the case is known to be in the domain and to limit C."""

@@ -32,7 +32,7 @@ _INFEASIBLE = 1e30
 # No run can hit an equality, so it pays for missing one, at this rate. The case is moved onto it afterward.
 _PENALTY = 5
 # A small cube is exhausted by so many runs.
-_MOST_RUNS = 8
+_MOST_RUNS, _MORE_ROUNDS = 8, 2
 
 
 @dataclass
@@ -44,7 +44,7 @@ class _Run:
     best: Floats = field(default_factory=lambda: np.zeros(0))
     # The least loss so far, after each generation.
     losses: list[float] = field(default_factory=list)
-    # How much worse the finest model finds the best point.
+    # How much worse the best point is by the finest model, or by enclosures.
     flattery: float = 0
     has_converged: bool = False
     fineness: int = 10
@@ -63,33 +63,49 @@ class Evolution:
     def __init__(self, objective: Objective, domain: Domain, salt: str = "", *, smooth: bool = False) -> None:
         self.objective, self.domain, self.smooth = objective, domain, smooth
         self.random = np.random.default_rng(random.Random(objective.seed + salt).getrandbits(64))
-        self.is_modelled, self._left = objective.tree is not None, 0.0
+        self.is_modelled, self._runs = objective.tree is not None, list[_Run]()
+        self._left, self._refusals = 0.0, METER.refusals
 
     def run(self, budget: float, *, may_go_on: bool = False) -> list[Scored]:
-        """The best case of each run, best first. If it `may_go_on`, a close call gets twice as much again."""
-        cubes, runs = [Cube(self.domain, layout) for layout in layouts(self.domain.family)], list[_Run]()
-        self._round(cubes, runs, budget)
-        if may_go_on and runs and self.objective.is_close(-min(run.loss for run in runs)):
-            self._round(cubes, runs, 2 * budget)
-            self._refine(min(runs, key=lambda run: run.loss), budget / 4)
+        """The best case of each run, best first.
+
+        If it `may_go_on`, a close call gets further rounds, for as long as each finds better than the last.
+        """
+        cubes, runs = [Cube(self.domain, layout) for layout in layouts(self.domain.family)], self._runs
+        self._round(cubes, budget)
+        if may_go_on and runs and self.objective.is_close(-self._leader.loss):
+            for _ in range(_MORE_ROUNDS):
+                record = self._leader.loss
+                self._round(cubes, 2 * budget)
+                if record - self._leader.loss < 1e-4 * max(abs(record), 1):
+                    break
+            self._refine(self._leader, budget / 4)
         ranked = sorted((run for run in runs if run.loss < _INFEASIBLE), key=lambda run: run.loss)
         # The best of every layout comes before the second best of any.
         turns = [sum(other.cube is run.cube for other in ranked[:place]) for place, run in enumerate(ranked)]
         chosen = [ranked[place] for place in np.argsort(turns, kind="stable")[:10]]
         return [Scored(-float(run.loss), case) for run in chosen if (case := run.cube.case(run.best))]
 
-    def _round(self, cubes: list[Cube], runs: list[_Run], budget: float) -> None:
+    @property
+    def _leader(self) -> _Run:
+        return min(self._runs, key=lambda run: run.loss)
+
+    @property
+    def _may_continue(self) -> bool:
+        return self._left > 0 and METER.refusals == self._refusals and not self.objective.is_settled()
+
+    def _round(self, cubes: list[Cube], budget: float) -> None:
         """Start runs in every cube, and then carry on the best of those that are still moving."""
-        self._left = 0
+        runs, self._left = self._runs, 0
         for cube in cubes:
             self._left += budget * (1 - _LAST_STAGE) * cube.layout.share / sum(one.layout.share for one in cubes)
             for _ in range(_MOST_RUNS if cube.dimension else 0):
-                if self._left > 0 and METER.left > 1 and not self.objective.is_settled():
+                if self._may_continue:
                     size = 10 + 3 * cube.dimension if self.is_modelled else 6 + cube.dimension
                     runs.append(_Run(cube, self.random.random((size, cube.dimension))))
                     self._evolve(runs[-1], _GENERATIONS * cube.dimension)
         self._left = budget * _LAST_STAGE
-        while self._left > 0 and METER.left > 1 and not self.objective.is_settled():
+        while self._may_continue:
             moving = [run for run in runs if run.gain > _STILL * abs(run.loss) + 1e-9]
             if not moving:
                 break
@@ -105,8 +121,6 @@ class Evolution:
 
     def _evolve(self, run: _Run, generations: int) -> None:
         from scipy.optimize import differential_evolution
-
-        before = run.loss
 
         def losses(points: Floats) -> Floats:
             start = METER.spent
@@ -141,11 +155,17 @@ class Evolution:
             )
             run.members, run.has_converged = result.population, result.success
             if self.is_modelled:
-                # Two grids can agree on a wrong value, and a run may have found the place where they do.
-                recheck = self._losses(replace(run, fineness=_FINEST), run.best[:, None])[0]
-                run.flattery = max(float(recheck) - run.losses[-1], 0)
-        if run.loss < min(before, 0) and (case := run.cube.case(run.best)):
-            self.objective.offer(Scored(-run.loss, case))
+                self._recheck(run)
+
+    def _recheck(self, run: _Run) -> None:
+        """Two grids can agree on a wrong value, and a run may have found where. So the leader is also certified."""
+        (finest,) = self._losses(replace(run, fineness=_FINEST), run.best[:, None]).tolist()
+        run.flattery = max(finest - run.losses[-1], 0)
+        is_leading = run.loss < min((other.loss for other in self._runs if other is not run), default=_INFEASIBLE)
+        if is_leading and run.loss < _INFEASIBLE and not self.smooth and (case := run.cube.case(run.best)):
+            excess = -self.objective.at_most(case, -run.loss, 1) - run.loss
+            if 1e-3 * abs(run.loss) + 1e-5 < excess < _INFEASIBLE:
+                run.flattery, run.has_converged = run.flattery + excess, True
 
     def _losses(self, run: _Run, points: Floats) -> Floats:
         if self.is_modelled:

@@ -30,7 +30,7 @@ _NARROW = fmpq(1, 10**6)
 
 
 @dataclass(frozen=True)
-class Layout:
+class PopulationLayout:
     """So many atoms, blocks with gaps between them, or bins with none. `share` is its part of the search.
 
     Weights are on a log scale, from `lightest` times the first to as many times more. Very light atoms make many bounds
@@ -47,20 +47,20 @@ class Layout:
         return {"atoms": self.count, "blocks": 2 * self.count, "bins": self.count + 1}[self.form]
 
 
-def layouts(family: str | None) -> list[Layout]:
+def layouts(family: str | None) -> list[PopulationLayout]:
     """A symmetric population is laid out on [0, 1/2] and mirrored. With no family there is nothing to lay out."""
     if family is None:
-        return [Layout("atoms", 0, 1)]
+        return [PopulationLayout("atoms", 0, 1)]
     atoms = [(2, 1, 1e-4), (3, 2, 0.05), (3, 2, 1e-4), (4, 2, 0.05), (4, 1, 1e-4), (6, 1, 0.05)]
     if family in SYMMETRIC:
         atoms = [(2, 2, 1e-4), (3, 2, 0.05), (3, 2, 1e-4), (4, 1, 0.05)]
-    found = [Layout("atoms", *row) for row in atoms]
+    found = [PopulationLayout("atoms", *row) for row in atoms]
     weight = (0.5 if family in WITH_ATOMS else 1) * (family in WITH_DENSITY)
-    return found + [Layout("blocks", 2, weight), Layout("bins", 3, weight, 0.01)] * bool(weight)
+    return found + [PopulationLayout("blocks", 2, weight), PopulationLayout("bins", 3, weight, 0.01)] * bool(weight)
 
 
 class Cube:
-    def __init__(self, domain: Domain, layout: Layout) -> None:
+    def __init__(self, domain: Domain, layout: PopulationLayout) -> None:
         self.domain, self.layout = domain, layout
         self.reaches = {name: reach(domain, name) for name in domain.free if name not in LAWS}
         source = domain.source
@@ -124,7 +124,8 @@ class Cube:
         value: Floats = np.asarray(Kind.of(name).value[0](_stretched(coordinate, 0.05)))
         if name in COUNTS:
             return np.minimum(np.ceil(low) + value * max(low // 64, 1), np.floor(high))
-        return low + (high - low) * value
+        # The scale stops short of 1, which no strength may reach. An end that an assumption sets is reached.
+        return low + (high - low) * value / (1 if high == 1 else Kind.of(name).value[0](1.0))
 
     def _laid_out(self, coordinates: Iterator[Floats]) -> Blocks:
         layout, top = self.layout, 0.5 if self.domain.family in SYMMETRIC else 1

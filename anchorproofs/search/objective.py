@@ -48,6 +48,10 @@ class Objective(ABC):
         """The precise score, on the scale on which a trend is extrapolated."""
         return self.precise(case)
 
+    @abstractmethod
+    def is_resolved(self, case: Case) -> bool:
+        """Whether enclosures are narrow enough there to show that the level has not risen."""
+
     def is_negligible(self, gain: float, level: float) -> bool:
         """Whether such a gain is not worth a step."""
         return gain <= 1e-9 * abs(level)
@@ -55,9 +59,6 @@ class Objective(ABC):
     def is_close(self, score: float) -> bool:
         """Whether a longer search might turn this best score into a different answer."""
         return True
-
-    def offer(self, found: Scored) -> None:  # noqa: B027
-        """Take note of a case as soon as it is found."""
 
     def press(self, found: Scored) -> None:  # noqa: B027
         """Take special care over the best case that the global search found."""

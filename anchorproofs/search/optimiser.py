@@ -17,7 +17,7 @@ from anchorproofs.verdicts.domain import Domain
 # The shares of the budget.
 _EVOLVING, _POLISHING = 0.8, 0.2
 # A costly statement may take so many times its budget, where the limit on the whole check allows.
-_OVERRUN = 4
+_OVERRUN = 6
 
 
 def maximise(objective: Objective, domain: Domain, starts: Sequence[Case], budget: float, salt: str = "") -> list[Case]:

@@ -79,13 +79,15 @@ class Target(Objective):
         if not (reading := judged.reading(self.clause)) or judged.status == Status.UNDECIDED:
             return NOWHERE
         small, large = reading.sides
-        if any(2 * side.width > side.magnitude for side in (small, large)):
-            return NOWHERE
         if small.low > 0 and large.high > 0:
             return _logarithm(Real.of(small.low / large.high))
         if small.low < 0 and large.high < 0:
             return _logarithm(Real.of(large.high / small.low))
         return -float(Real.of(reading.gap.high)) if small.high <= 0 or large.low <= 0 else NOWHERE
+
+    def is_resolved(self, case: Case) -> bool:
+        reading = self.evidence.measure(case).reading(self.clause)
+        return reading is not None and all(side.width * 20 <= side.magnitude for side in reading.sides)
 
     def is_negligible(self, gain: float, level: float) -> bool:
         return gain <= max(1e-3 * abs(level), 1e-7)
@@ -93,10 +95,6 @@ class Target(Objective):
     def is_close(self, score: float) -> bool:
         """Within a fifth of the bound, and not just at it."""
         return -0.1 < score < -1e-6 and not self.distances and not self.evidence.is_proved
-
-    def offer(self, found: Scored) -> None:
-        if found.score > 0:
-            self.evidence.judge(found.case)
 
     def press(self, found: Scored) -> None:
         """Spare no effort on a case that violates the clause in floats, and that enclosures have left undecided."""
@@ -155,10 +153,8 @@ class Worst(Target):
     def is_settled(self) -> bool:
         return False
 
-    def offer(self, found: Scored) -> None:
+    def press(self, found: Scored) -> None:
         pass
-
-    press = offer
 
 
 def _logarithm(value: Real) -> float:

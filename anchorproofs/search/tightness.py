@@ -69,9 +69,29 @@ class Tightest:
 def tightest_case(target: Target, budget: float, in_full: bool) -> Tightest | None:
     """Search one inequality. A violation that turns up is left in the evidence."""
     evidence, clause = target.evidence, target.clause
+    with METER.limited(METER.left * 0.65):
+        best, clear, avoided = _best_apart(target, budget, in_full)
+    if evidence.violations or best is None or (reading := best.reading(clause)) is None:
+        return None
+    with METER.limited(min(3 * budget, METER.left * 0.7)):
+        trends = [] if reading.gap == ZERO else follow(target, clear, best.case)
+    if not evidence.is_proved:
+        with METER.limited(4 * budget):
+            look_far(target, clear, trends, budget)
+    case = trends[-1].case if trends else best.case
+    if evidence.violations or (reading := evidence.measure(case).reading(clause)) is None:
+        return None
+    limit = next((trend.words for trend in trends if trend.converges_to_zero and reading.gap != ZERO), None)
+    return Tightest(case, reading, limit, [c.words for c in avoided if not c.is_at(best.case)])
+
+
+def _best_apart(target: Target, budget: float, in_full: bool) -> tuple[Judged | None, Domain, list[Coincidence]]:
+    """The tightest case apart from trivial equalities, the part of the domain that it lies in, and those equalities."""
+    evidence, clause = target.evidence, target.clause
     avoided = list(_trivial(target))
     clear = _clear_of(target, avoided, "1/10")
-    best = _best_in(target, clear, budget)
+    with METER.limited(METER.left * (0.7 if avoided else 1)):
+        best = _best_in(target, clear, budget)
     if best is None:
         clear, avoided = evidence.domain, []
         best = _best_in(target, clear, budget)
@@ -90,18 +110,7 @@ def tightest_case(target: Target, budget: float, in_full: bool) -> Tightest | No
                 best, clear = other, further
             elif any(coincidence.is_degenerate for coincidence in found):
                 best, clear, avoided = other, further, avoided + found
-    if evidence.violations or best is None or (reading := best.reading(clause)) is None:
-        return None
-    with METER.limited(3 * budget):
-        trends = [] if reading.gap == ZERO else follow(target, clear, best.case)
-    if not evidence.is_proved:
-        with METER.limited(4 * budget):
-            look_far(target, clear, trends, budget)
-    case = trends[-1].case if trends else best.case
-    if evidence.violations or (reading := evidence.measure(case).reading(clause)) is None:
-        return None
-    limit = next((trend.words for trend in trends if trend.converges_to_zero and reading.gap != ZERO), None)
-    return Tightest(case, reading, limit, [c.words for c in avoided if not c.is_at(best.case)])
+    return best, clear, avoided
 
 
 def _best_in(target: Target, domain: Domain, budget: float) -> Judged | None:

@@ -100,6 +100,8 @@ def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
         if case is None or level == NOWHERE or objective.is_settled():
             is_open = case is not None
             break
+        if level <= levels[-1] and not objective.is_resolved(case):
+            break
         gain, earlier = level - levels[-1], levels[-1] - levels[-2] if step > 1 else 0
         levels.append(level)
         visited.append(case)

@@ -97,7 +97,8 @@ class Domain:
             return False, f"{outside[0]} is out of its range"
         if self.has_population and case.population is None:
             return False, "it gives no population"
-        if str(self.completed(case)) != str(replace(self, source="any", fixed=Case()).completed(case)):
+        unfixed = Domain(needs=frozenset([*self.variables, *["population"] * self.has_population]))
+        if str(self.completed(case)) != str(unfixed.completed(case)):
             return False, "it differs from the population or the values that the statement fixes"
         if case.population and self.family and (inside := belongs(case.population, self.family)) is not True:
             return inside, f"its population {'may not be' if inside is None else 'is not'} in the family {self.family}"

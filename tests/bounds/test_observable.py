@@ -50,3 +50,15 @@ def test_the_envelopes_are_continuous_and_hold_the_function_at_every_point(reach
         for x in curve.breaks:
             assert (curve.at(x) - curve.at(x, left=True)).magnitude <= fmpq(1, 10**40)
     assert fraction((upper - lower).integral().high) <= 20 * reach + 3 * doubt
+
+
+@pytest.mark.parametrize("people", ["histogram", "three atoms", "inner atoms", "mixed"], indirect=True)
+def test_the_mean_of_a_step_function_by_parts_holds_the_direct_one(people, spline, integral, encloses):
+    steps, law = spline((1, 0, 0), (2, "1/4", 0), (-3, "3/4", 0)), people.functionals.law
+    function = Observable(steps.curve, lambda x: Real.of(steps(fraction(x))))
+    on_atoms = sum(weight * steps(x) for x, weight in people.atoms)
+    truth = on_atoms + integral(lambda x: steps(x) * people.density(x), [*people.breaks, *steps.knots])
+    # The envelopes cannot tell the two sides of a jump apart, so an atom on one costs its share of the jump.
+    width = sum(weight * 3 for x, weight in people.atoms if x in steps.knots) + 1e-4
+    assert function.is_a_step_function
+    encloses(function.mean_by_parts(law.cdf, fmpq(1, 10**6)), truth, width)

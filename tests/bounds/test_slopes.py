@@ -79,3 +79,11 @@ def test_without_anchoring_the_slope_is_the_chance_that_no_pair_falls_on_one_sid
 def test_the_slope_peaks_at_a_median_inside_a_cell(people, encloses):
     assert people.cdf(F(5, 9)) == F(1, 2)
     encloses(cell_bounds(Slopes(people.functionals, fmpq(0), QUICK), 3)[8], F(1, 8), 0.02)
+
+
+@pytest.mark.parametrize("people", ["three atoms", "inner atoms"], indirect=True)
+@pytest.mark.parametrize(("x", "y"), [(F(0), F(1)), (F(1, 7), F(5, 6)), (F(9, 10), F(1, 3)), (F(1, 3), F(1, 3))])
+def test_the_integral_between_two_starts_holds_the_enumerated_gap(people, x, y, encloses):
+    means = [sum(z * chance for z, chance in people.enumerated(start, 3, F(1, 2)).items()) for start in (x, y)]
+    found = Slopes(people.functionals, fmpq(1, 2), THOROUGH).between(3, Real.of(x), Real.of(y))
+    encloses(found, means[1] - means[0], 0.02)

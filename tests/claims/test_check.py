@@ -144,6 +144,27 @@ def test_sharpen_says_when_no_constant_works(statement):
     assert "unbounded" in str(result)
 
 
+def test_sharpen_does_not_offer_a_constant_that_only_tends_to_0():
+    result = sharpen("E[X(t, 1) - X(t, 0)] >= C/2^t", population="uniform", values={"lam": 0}, cases=20, effort=0.3)
+    assert result.unbounded and result.closed_form is None
+    assert str(result).startswith("no constant other than 0") and "conjecture" not in str(result)
+    assert sharpen("eps >= C", cases=10).closed_form == "0"
+
+
+def test_sharpen_finds_what_check_finds():
+    found = sharpen("distortion <= C", population="centered", cases=30, effort=0.4)
+    assert found.constant.low > Fraction("1.20710")
+    assert (
+        check(f"distortion <= {float(found.constant) + 1e-5:.6f}", population="centered", effort=0.3).verdict == "holds"
+    )
+
+
+def test_sharpen_offers_no_closed_form_on_the_wrong_side_of_its_own_case():
+    # The ratio passes 1/4 by less than its last step gains, so 1/4 is near enough, and does not work.
+    result = sharpen("1/4 + (lam - 0.99999999)/10 <= C", cases=10)
+    assert result.constant.low > Fraction(1, 4) and result.closed_form is None
+
+
 def test_sharpen_survives_values_that_floats_cannot_hold():
     assert sharpen("C <= log(x)", cases=10).constant.high < -10
     assert sharpen("10^400*x <= C", cases=10).constant.low > 10**300

@@ -328,3 +328,20 @@ def test_t_mix_tv_holds_the_closed_form_for_an_atom_inside_a_density(eps, widths
 def test_t_mix_tv_is_refused_for_atoms_alone():
     with pytest.raises(Unsupported, match="density"):
         evaluate("t_mix_tv(1/4)", population=ATOMS_TEXT, values={"lam": "1/2"})
+
+
+def test_the_distance_from_a_concentrated_stationary_law_is_narrow():
+    # For two atoms W1(O, U) = 2 int |F - 1/2| over [0, 1/2], which is 1/2 - E|O - 1/2|.
+    options = {"population": "atoms(0: 1, 1: 1)", "values": {"lam": "0.999"}}
+    found, truth = evaluate("W1(O, U)", **options), evaluate("1/2 - E[abs(O - 1/2)]", **options)
+    assert truth.low - F(1, 10**5) <= found.low <= truth.high and truth.low <= found.high <= F(52, 100)
+
+
+def test_the_chance_of_a_threshold_after_many_rounds_is_never_all_of_0_to_1():
+    case = Case.of(parse_population("beta(5, 2.5)"), {"lam": "0"})
+    found = Evaluator(case, Effort(1e-4, 1_500)).value(parse_expression("P[X(5, 0.13) <= 0.6]"))
+    # Without anchoring, the chance of being at or below z follows p -> g^2 + 2g(1 - g)p, for g = G(z).
+    level, chance = betainc(5, 2.5, 0.6), 1
+    for _ in range(5):
+        chance = level**2 + 2 * level * (1 - level) * chance
+    assert fraction(found.low) <= chance <= fraction(found.high) and float(found.width) < 0.05

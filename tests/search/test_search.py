@@ -45,6 +45,22 @@ FALSE = {
     "a tiny weight": ["theta >= E[U]/100000", "discrete"],
     "many rounds": ["E[X(t, 1)] - 1/2 <= 20/(t + 1)", "atoms(0: 1, 1: 1)"],
     "a U-shaped density": [f"{SPREAD} <= 0.2499*(1 - lam)", "centered"],
+    "narrow mirrored clusters": ["distortion <= 1.2065", "centered"],
+    "narrow blocks": ["abs(theta - E[U]) <= 0.15", "continuous"],
+    "two light atoms": ["E[abs(O(lam1) - theta)] <= 1.0001*E[abs(O(lam2) - theta)]", "discrete", "lam2 <= lam1"],
+    "a ridge of three atoms": ["abs(E[O] - theta) <= 0.02213*sqrt(1 - lam)"],
+    "the uniform law, among all": ["E[abs(U - V)] <= 1.1546*sqrt(Var[U])", "continuous"],
+    "on an assumed mean": ["abs(theta - 1/2) <= 0.1035", "any", "E[U] == 1/2"],
+    "at the end that an assumption sets": ["lam*E[abs(O - theta)] <= 0.12499", "any", "lam <= 1/2"],
+    "a root of t beside a rate": ["E[X(t, 1) - X(t, 0)] >= ((1 + lam)/2)^t/20", "uniform"],
+    "a rate, after thousands of rounds": ["d_mix(t) <= 50*exp(-0.513*(1 - lam)*t)", "atoms(0: 1, 1: 1)", "lam >= 0.95"],
+    "lam above 0.99999": ["E[abs(O - theta)] <= 100*(1 - lam)", "uniform"],
+    "a tiny eps": ["t_mix(eps, 0) <= 1.4*log(1/eps) + 3", "atoms(0: 1, 1: 1)"],
+    "strict, at an irrational theta": ["(x - theta)*b(x) < 0", "beta(3, 2)"],
+    "strict, at a theta that is only enclosed": ["abs(E[X(1, x)] - theta) < abs(x - theta)", "beta(0.5, 0.7)"],
+    "strict, at the median": ["SC(x) > SC(median)", "beta(2, 5)"],
+    "strict, at the mean": ["E[(U - x)^2] > Var[U]", "beta(7, 12)"],
+    "just before a step": ["eps*t_mix(eps) <= 1.2827", "discrete", "lam <= 1/2"],
     "a step of the mixing time": ["t_mix(eps, lam2) <= t_mix(eps, lam1)", "discrete", "lam2 <= lam1"],
 }
 TRUE = {
@@ -69,6 +85,11 @@ TRUE = {
     "the cost is convex": ["SC((x + y)/2) <= (SC(x) + SC(y))/2", "discrete"],
     "the mean pair distance": ["E[|U - V|] <= 2*SC(median)", "discrete"],
     "two ends": ["E[X(t, 1)] - 1/2 >= lam^t/2", "atoms(0: 1, 1: 1)"],
+    "strictly, between two strengths": ["distortion(lam1) < distortion(lam2)", "uniform", "lam2 < lam1"],
+    "strictly, off theta": ["(x - theta)*b(x) < 0", "beta(3, 2)", "x != theta"],
+    "a margin that shrinks and then settles": ["E[X(t, 1)] >= 0.499", "uniform"],
+    "a margin that shrinks to nothing": ["E[abs(O - theta)] <= sqrt(1 - lam)*0.154", "uniform"],
+    "a sum that would pass the language's limit": ["sum(lam^i, i, 0, n) <= 1/(1 - lam)"],
     "either side": ["x <= theta or b(x) < 0", "discrete"],
 }
 
@@ -92,6 +113,6 @@ def test_a_false_lemma_is_refuted(name):
 def test_a_true_lemma_survives(name):
     evidence = tried(Plan(cases=40, budget=200), *TRUE[name])
     assert not evidence.violations
-    assert not evidence.doubtful()
+    assert not evidence.doubtful() and not evidence.suspicion
     assert evidence.met >= 40
     assert evidence.statuses[Status.UNDECIDED] <= 0.05 * evidence.met

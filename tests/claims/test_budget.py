@@ -1,0 +1,117 @@
+"""`check` and `eval` stop at a budget of counted work, and say what they tried."""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from anchorproofs import InputError, check, claim, evaluate, sharpen
+from anchorproofs.bounds.effort import METER, MINUTE
+from anchorproofs.claims.check import Plan
+from anchorproofs.claims.outcome import run_claim
+from anchorproofs.errors import OverBudget
+
+COSTLY = "P[X(t, y) <= z] <= P[X(t, x) <= z] + 1/2"
+
+
+def spent(function, *arguments, **options):
+    before = METER.spent
+    return function(*arguments, **options), METER.spent - before
+
+
+def test_the_meter_refuses_work_before_it_is_done_and_an_outer_limit_binds():
+    before = METER.spent
+    with METER.limited(10), METER.limited(100):
+        METER.add(8)
+        with pytest.raises(OverBudget):
+            METER.add(3)
+    METER.add(50)
+    assert METER.spent - before == 58
+
+
+def test_a_costly_check_keeps_to_its_budget_and_says_what_it_left():
+    result, work = spent(check, COSTLY, assume="x <= y", effort=0.05)
+    assert work <= 0.05 * MINUTE
+    assert result.verdict == "holds" and "the budget left" in result.tried
+    assert check(COSTLY, assume="x <= y", effort=0.1).cases.decided > result.cases.decided
+
+
+def test_counted_work_does_not_depend_on_what_ran_before():
+    first, second = (spent(check, "E[abs(O - theta)] <= 1", cases=10, effort=0.02) for _ in range(2))
+    assert (first[0].to_json(), first[1]) == (second[0].to_json(), second[1])
+
+
+def test_too_few_cases_are_no_evidence():
+    result = check("t_mix_tv(eps) + sum(E[SC(X(i + 40, x))], i, 0, 60) >= 0", population="continuous", effort=0.01)
+    assert result.verdict == "undecided" and "raise --effort" in result.reason
+
+
+def test_many_rounds_give_a_sound_enclosure_within_the_budget():
+    options = {"population": "beta(0.5, 0.7)", "values": {"lam": "0.9999"}}
+    found, work = spent(evaluate, "E[X(100000, 0)]", **options, effort=0.1)
+    assert work <= 0.1 * MINUTE
+    # By the contraction, the mean is within 0.99995^100000 of that of O, and it comes from below.
+    centre = evaluate("E[O]", **options)
+    assert found.low <= centre.high and found.high >= float(centre.low) - 0.007
+
+
+def test_a_quantity_past_the_budget_is_refused_by_name():
+    with pytest.raises(InputError, match="raise --effort"):
+        evaluate("sum(E[abs(U - V)*i], i, 1, 9000)", population="beta(2, 5)", effort=0.01)
+
+
+@pytest.mark.parametrize("effort", [0, -1, float("nan"), 1e9, "much"])
+@pytest.mark.parametrize(
+    ("function", "text"), [(check, "x <= 1"), (sharpen, "x <= C"), (evaluate, "1"), (claim, "x <= 1")]
+)
+def test_a_bad_effort_is_refused(function, text, effort):
+    with pytest.raises(InputError, match="effort must be"):
+        function(text, effort=effort)
+
+
+def test_the_claim_line_keeps_the_effort_and_a_claim_takes_it():
+    assert check("x <= 1", cases=5, effort=2).claim_line == 'claim("x <= 1", effort=2)'
+    scope = {"claim": claim}
+    exec('kept = claim("x <= 1", effort=2)', scope)
+    assert run_claim(scope["kept"], Plan(cases=5)).parts[0].result.effort == 2
+
+
+def test_holds_says_what_was_tried():
+    result = check("E[X(t, 1)] + eps >= theta/2", cases=60, effort=0.3)
+    assert result.verdict == "holds" and result.to_json()["tried"] == result.tried
+    for words in ("atoms", "blocks", "Betas", "t up to", "lam up to 0.99", "eps down to", "in floats"):
+        assert words in result.tried
+    assert f"tried      {result.tried}" in str(result)
+
+
+def test_tightness_comes_from_a_case_that_passed():
+    result = check("P[abs(O - theta) >= eps] <= (1 - lam)/(3*eps^2)", population="discrete", cases=30, effort=0.2)
+    assert result.tightness == pytest.approx(0.75, abs=1e-3) and result.bound.gap.low > 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_sample_does_not_make_a_true_lemma_undecided(seed):
+    statement = "E[abs(O(lam1) - theta)] <= E[abs(O(lam2) - theta)]"
+    assert (
+        check(statement, population="uniform", assume="lam2 <= lam1", cases=3, seed=seed, effort=0.2).verdict == "holds"
+    )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_a_pipe_does_not(command, anchorproofs):
+    arguments = ["check", "E[abs(O - theta)] <= 1", "--effort", "0.05"]
+    assert anchorproofs(*arguments).stderr == ""
+    words, environment = command
+    reader, terminal = os.openpty()
+    environment = {**environment, "TERM": "xterm"}
+    with subprocess.Popen([*words, *arguments], stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        shown = b""
+        # When the program ends, a terminal reads as empty on some systems and fails on others.
+        with open(reader, "rb", buffering=0) as screen, suppress(OSError):
+            while chunk := screen.read(4096):
+                shown += chunk
+        assert process.stdout.read().startswith(b"holds")
+    assert b"of the budget" in shown

@@ -1,0 +1,89 @@
+"""The search's float model against enclosures. A fault in it costs no verdict, but it would cost counterexamples."""
+
+import numpy as np
+import pytest
+
+from anchorproofs import evaluate
+from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.parser import parse_expression, parse_statement
+from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.variables import FAMILIES
+from anchorproofs.search.layouts import Cube, layouts
+from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.domain import Domain, belongs
+
+VALUES = {"lam": "0.4", "x": "0.3", "y": "0.7", "t": "4", "eps": "0.02", "mu": "atoms(0.2: 1, 0.9: 2)"}
+POPULATIONS = ["atoms(0: 5, 0.15: 3, 1: 2)", "mix(1: uniform(0, 0.2), 2: atoms(0.5: 1), 1: uniform(0.6, 1))"]
+
+
+def modelled(expression, population, values=VALUES):
+    case = Case.of(parse_population(population), values)
+    with np.errstate(all="ignore"):
+        return FloatModel(Batch.of_one(case.population, case.numbers, case.laws)).fold(parse_expression(expression))[0]
+
+
+@pytest.mark.parametrize("population", POPULATIONS)
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "theta + median + b(x) + SC(y) + G(x)",
+        "distortion",
+        "E[abs(O - theta)]",
+        "Var[O(0)]",
+        "E[(X(t, x) - theta)^2]",
+        "E[X(2, mu)^2]",
+        "E[X(1, O)^2]",
+        "E[abs(X(t, 1) - X(t, x))]",
+        "E[(X(1, y) - X(1, x))^2]",
+        "E[abs(U - V)]",
+        "Var[U | U < y]",
+        "P[X(1, x) == x]",
+        "quantile(U, 0.9)",
+        "W1(mu, U)",
+        "d_mix(t)",
+        "t_mix(eps)",
+        "sum(E[SC(X(i, x))], i, 1, t)",
+        "sum(integral(G(r)^2*r^i, r, y, x), i, 0, 2)",
+    ],
+)
+def test_the_model_is_good_to_two_or_three_digits(expression, population):
+    truth = evaluate(expression, population=population, values=VALUES, width=1e-4 + (expression == "t_mix(eps)"))
+    assert modelled(expression, population) == pytest.approx(float(truth), rel=5e-3)
+
+
+def test_a_gap_between_coupled_chains_keeps_its_digits_far_below_rounding():
+    values = {"lam": "1/2", "t": "500"}
+    assert modelled("E[X(t, 1) - X(t, 0)]", "atoms(0: 1, 1: 1)", values) == pytest.approx(0.75**500, rel=1e-6, abs=0)
+
+
+def test_light_atoms_keep_their_digits():
+    population, spread = "atoms(0: 3, 0.8: 2, 1: 995)", "E[abs(O - theta)]"
+    truth = evaluate(spread, population=population, values=VALUES, width=1e-10)
+    assert modelled(spread, population) == pytest.approx(float(truth), rel=1e-4)
+
+
+@pytest.mark.parametrize("expression", ["TV(U, mu)", "density(U, x)", "E[X(t, x)*X(t, y)]", "E[U*X(t, U)]"])
+def test_what_the_model_cannot_compute_it_refuses(expression):
+    with pytest.raises(Unmodelled):
+        modelled(expression, "uniform")
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_point_of_a_cube_is_the_same_case_in_floats_and_exactly(family):
+    text = "E[(U - x)^2] + lam + t"
+    domain = Conjecture(parse_statement(f"{text} >= 0"), Domain.of(family, ["lam <= 1/2", "t >= 100"], None)).domain
+    strengths, landmarks = [], set()
+    for layout in layouts(family):
+        cube = Cube(domain, layout)
+        points = np.random.default_rng(0).random((cube.dimension, 25))
+        with np.errstate(all="ignore"):
+            scores = FloatModel(cube.batch(points)).fold(parse_expression(text))
+            cases = [cube.case(point) for point in points.T]
+        for score, case in zip(scores, cases, strict=True):
+            assert belongs(case.population, family) and domain.admits(case)
+            assert float(evaluate(text, population=case.population, values=case.values)) == pytest.approx(score)
+            strengths.append(float(case.numbers["lam"]))
+            landmarks |= set(case.landmarks.values())
+    assert (min(strengths), max(strengths)) == (0, 0.5)
+    assert "E[U]" in landmarks
