@@ -16,12 +16,12 @@ from anchorproofs.cli import app
 
 DATA = Path(__file__).parent / "data"
 
-DOMAIN = {"population": "any", "assume": (), "values": None, "cases": 200, "seed": 0}
+DOMAIN = {"population": "any", "assume": (), "values": None, "cases": 200, "seed": 0, "effort": 1}
 # Each function's first argument, and its keyword arguments with their defaults.
 FUNCTIONS = {
     "check": ("statement", DOMAIN),
     "sharpen": ("statement", DOMAIN),
-    "evaluate": ("expression", {"population": None, "values": None, "width": None}),
+    "evaluate": ("expression", {"population": None, "values": None, "width": None, "effort": 1}),
     "derive": ("expression", {"population": None, "values": None, "assume": (), "bounds": False, "slope": None}),
     "part": ("statement", {"name": None, "population": None, "assume": (), "values": None}),
     "read_population": ("path", {"column": None, "scale": None, "weights": None, "missing": ()}),
@@ -31,10 +31,10 @@ FUNCTIONS = {
 DATA_FILE = "--population --set --column --scale --weights --missing --json"
 RUN = "--cases --seed --workers -n --tx --timeout --json"
 COMMANDS = {
-    "check": f"statement {DATA_FILE} --assume --cases --seed --save",
-    "eval": f"expression {DATA_FILE} --width",
+    "check": f"statement {DATA_FILE} --assume --cases --seed --save --effort",
+    "eval": f"expression {DATA_FILE} --width --effort",
     "derive": f"expression {DATA_FILE} --assume --bounds --slope --latex",
-    "sharpen": f"statement {DATA_FILE} --assume --cases --seed",
+    "sharpen": f"statement {DATA_FILE} --assume --cases --seed --effort",
     "verify": "file --json",
     "simulate": f"{DATA_FILE} --bins --out",
     "coverage": "paper paths --json",
@@ -44,7 +44,7 @@ COMMANDS = {
 
 ENCLOSURE = "low high exact"
 CASE = "population values lhs rhs commands"
-CHECK = "statement verdict cases tightness tightest counterexample worst bound reason population assume values"
+CHECK = "statement verdict cases tightness tightest counterexample worst bound reason population assume values tried"
 STEP = f"{CHECK} name latex assume_latex reads_population identity command"
 CLAIM = "name label expect beyond uses rests_on remark file audit verdict exit_status standing parts steps error"
 SIMULATED = "population lam distortion mean spread median mixing_time " + " ".join(
@@ -67,7 +67,7 @@ def test_a_function_keeps_its_arguments_and_their_defaults(name):
 
 
 def test_the_names_and_the_errors():
-    assert {*FUNCTIONS, "claim", "InputError", "WidthWarning"} <= set(package.__all__)
+    assert {*FUNCTIONS, "claim", "InputError", "WidthWarning", "AssumptionWarning"} <= set(package.__all__)
     assert issubclass(package.InputError, ValueError) and issubclass(package.WidthWarning, UserWarning)
 
 

@@ -3,7 +3,6 @@
 import io
 import os
 import sys
-import tempfile
 import traceback
 from contextlib import suppress
 
@@ -36,10 +35,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    # Hypothesis would otherwise leave a cache in the user's folder.
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch)
-        status = _run()
+    status = _run()
     # Python would try once more to write what could not be written, and fail with a status of its own.
     if status in (_CRASHED, _CLOSED):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -52,6 +52,8 @@ def _claim(claim: Entry) -> Iterator[str]:
 def _part(part: Entry) -> Iterator[str]:
     yield f"- **{part['verdict']}**: {_stated(part)}"
     yield f"  - cases: {summary.counts(part)}" + (f"; {_text(part['reason'])}" if part["reason"] else "")
+    if part.get("tried"):
+        yield f"  - tried: {_text(part['tried'])}"
     if part["bound"]:
         gap, ratio = summary.side(part["bound"]["gap"]), summary.ratio(part["tightness"]) or "no ratio"
         yield f"  - tightness: {ratio}, {_text(part['bound']['words'])}; gap {gap}"
