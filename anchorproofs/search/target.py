@@ -76,14 +76,18 @@ class Target(Objective):
     def level(self, case: Case) -> float:
         """The logarithm of the ratio of the sides, at the least. If they have no ratio, minus their gap."""
         judged = self.evidence.measure(case)
-        if not (reading := judged.reading(self.clause)) or judged.status == Status.UNDECIDED:
+        if (
+            not (reading := judged.reading(self.clause))
+            or judged.status == Status.UNDECIDED
+            or self.score(judged) == NOWHERE
+        ):
             return NOWHERE
         small, large = reading.sides
         if small.low > 0 and large.high > 0:
             return _logarithm(Real.of(small.low / large.high))
         if small.low < 0 and large.high < 0:
             return _logarithm(Real.of(large.high / small.low))
-        return -float(Real.of(reading.gap.high)) if small.high <= 0 or large.low <= 0 else NOWHERE
+        return -float(Real.of(reading.gap.high)) if small.high <= 0 <= large.low else NOWHERE
 
     def is_resolved(self, case: Case) -> bool:
         reading = self.evidence.measure(case).reading(self.clause)
@@ -113,8 +117,9 @@ class Target(Objective):
         self.evidence.estimated += estimates
 
     def score(self, judged: Judged) -> float:
+        """Two sides that are both lost in the noise around 0 pass, but show nothing."""
         reading = judged.reading(self.clause)
-        return reading.score if reading else NOWHERE
+        return reading.score if reading and (reading.status != Status.TIGHT or reading.is_equality) else NOWHERE
 
     def cases(self) -> list[Case]:
         """Those so far in which the clause had a value."""

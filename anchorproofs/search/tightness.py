@@ -15,6 +15,7 @@ from anchorproofs.language.parser import parse_expression, parse_statement
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, WITH_ATOMS
 from anchorproofs.model import populations
 from anchorproofs.numbers.real import ZERO, Real
+from anchorproofs.search.objective import NOWHERE
 from anchorproofs.search.optimiser import maximise
 from anchorproofs.search.placement import settled
 from anchorproofs.search.polish import Polish
@@ -78,6 +79,7 @@ def tightest_case(target: Target, budget: float, in_full: bool) -> Tightest | No
     if not evidence.is_proved:
         with METER.limited(4 * budget):
             look_far(target, clear, trends, budget)
+    trends = [trend for trend in trends if target.precise(trend.case) >= target.score(best)]
     case = trends[-1].case if trends else best.case
     if evidence.violations or (reading := evidence.measure(case).reading(clause)) is None:
         return None
@@ -124,11 +126,11 @@ def _best_in(target: Target, domain: Domain, budget: float) -> Judged | None:
         return None
     known = next(([case] for case in target.ranked(domain) if evidence.judge(case, 1).status >= Status.TIGHT), [])
     passed = [judged for case in (*known, *found) if (judged := evidence.measure(case)).status >= Status.TIGHT]
-    if not (best := max(passed, key=target.score, default=None)):
+    if not (best := max(passed, key=target.score, default=None)) or target.score(best) == NOWHERE:
         return None
     # An exactly extremal case is what refutes a strict inequality.
     plain = evidence.measure(plainest_best(domain, best.case, target.guess, target.precise, budget / 6))
-    return plain if plain.status >= Status.TIGHT else best
+    return plain if plain.status >= Status.TIGHT and target.score(plain) > NOWHERE else best
 
 
 def curve(target: Target, start: Case, budget: float) -> list[tuple[Case, Reading]]:

@@ -25,7 +25,7 @@ _CLOSE = Fraction(1, 20)
 _NEAR_STEPS, _MOST_NINES, _MOST_ZEROS = 4, 9, 256
 # The work for which a way is followed although the level does not rise on it: it may yet turn.
 _PATIENCE = 120
-_LEVELS_FOR_A_LIMIT = 4
+_LEVELS_FOR_A_LIMIT, _NEXT_TO_ZERO = 4, 1e-5
 
 
 @dataclass(frozen=True)
@@ -111,13 +111,14 @@ def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
             break
     top = levels.index(max(levels))
     is_open &= top == len(levels) - 1
-    # A start may already be as far as the way can be followed. The steps that led to it then show the trend.
+    # A start may be as far as the way can be followed, or next to its limit. The steps that led to it show the trend.
+    looks_back = is_open or -_NEXT_TO_ZERO < levels[0] < 0 <= min(levels) - 2 * levels[0]
     history = levels[: top + 1]
-    for step in range(1, _LEVELS_FOR_A_LIMIT - top) if top or is_open else ():
+    for step in range(1, _LEVELS_FOR_A_LIMIT - top) if top or looks_back else ():
         if not (case := way.at(-step)) or not NOWHERE < (level := objective.level(case)) < history[0]:
             break
         history.insert(0, level)
-    if objective.is_negligible(levels[top] - (history if is_open else levels)[0], levels[top]):
+    if not (looks_back and len(history) > 2) and objective.is_negligible(levels[top] - levels[0], levels[top]):
         return None
     return Trend(way.words, tuple(history), visited[top], is_open)
 
