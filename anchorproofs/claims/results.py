@@ -205,7 +205,7 @@ def _tightness(tightest: Tightest) -> Tightness:
         digits = 3 if ratio < 0.99 else len(f"{1 / max(1 - ratio, 1e-16):.0f}") + 2
         kind, words = "loose", f"loose by a factor of {'at most ' * (ratio >= 0.99)}{1 / ratio:.{digits}g}"
     else:
-        kind, words = "loose", f"loose: the smallest gap found is {float(reading.gap):.3g}"
+        kind, words = "loose", f"loose: the smallest gap found is {abs(float(reading.gap)):.3g}"
     if tightest.avoided:
         words += f", leaving aside {' and '.join(tightest.avoided)}"
     return Tightness(kind, words, ratio, Enclosure(reading.gap), Witness.of(tightest.case, reading))

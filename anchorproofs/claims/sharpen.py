@@ -60,7 +60,8 @@ class Sharpening:
         return vars(self) | {"constant": self.constant.to_json(), "witness": self.witness.to_json()}
 
     def __str__(self) -> str:
-        value = f"{float(self.constant):.7g}"
+        # Only one end of the enclosure is certified to be needed, and it may be far from the other.
+        value = f"{float(Enclosure(self.constant.low if self.at_least else self.constant.high)):.7g}"
         rows = [("certified", f"no {'smaller' if self.at_least else 'larger'} C than {self.constant} works")]
         if self.unbounded:
             vanishes = str(self.limit).startswith("as") and (self.constant.low >= 0) != self.at_least
@@ -155,7 +156,7 @@ class Sharpener:
     def _checked(self, best: Case) -> Evidence:
         """What `check` finds against the statement with the constant so far, and a hair more."""
         value = self._constant(best) * self.objective.sign
-        eased = Fraction(f"{float(Real.of(value.high + value.magnitude / 10**7)):.10g}") * self.objective.sign
+        eased = Fraction(f"{float(Real.of(value.low + abs(value.low) / 10**6)):.10g}") * self.objective.sign
         conjecture = replace(self.conjecture, statement=_with_value(self.inequality, eased))
         evidence = Evidence(conjecture, self.plan.cases, Proof("unknown", "not asked"))
         with METER.limited(self.plan.limit / 3):

@@ -24,9 +24,10 @@ def what_was_tried(evidence: Evidence) -> str | None:
     )
     if reaches := [_reach(name, cases) for name in (*COUNTS, *STRENGTHS, "eps") if name in domain.free]:
         phrases.append(", ".join(reaches))
+    phrases = phrases or [f"{len(cases):,} values of {_listed(domain.free)}"]
     phrases += [f"{evidence.estimated:,} more cases in floats"] * bool(evidence.estimated)
     phrases += [f"the budget left {evidence.unread:,} random cases untried"] * bool(evidence.unread)
-    return "; ".join(phrases) or f"{len(cases):,} values of {_listed(domain.free)}"
+    return "; ".join(phrases)
 
 
 def _forms(populations: Sequence[Parts]) -> Iterator[str]:

@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 
@@ -60,11 +59,15 @@ def enclose(tree: Node, case: Case, width: float, work: int, budget: float = MIN
     """An enclosure of about this width. If the budget does not allow one, a rough one from what is left of it."""
     found, refusals = [], METER.refusals
     with METER.limited(budget):
-        with suppress(OverBudget), METER.limited(METER.left * 0.85):
-            found.append(_narrowest(tree, case, width, work))
-        if METER.refusals > refusals:
-            with suppress(OverBudget):
-                found.append(_narrowest(tree, case, math.inf, _LITTLE_WORK))
+        for share, goal, size in ((0.85, width, work), (1, math.inf, _LITTLE_WORK)):
+            try:
+                with METER.limited(METER.left * share):
+                    found.append(_narrowest(tree, case, goal, size))
+            except (OverBudget, Unsupported):
+                if METER.refusals == refusals:
+                    raise
+            if METER.refusals == refusals:
+                break
     if not found:
         raise Unsupported("this quantity takes more work to enclose than the budget allows: raise --effort")
     return reduce(Real.meet, found)

@@ -26,7 +26,8 @@ LANDMARKS: dict[str, Callable[[Functionals], Real]] = {
     "median": lambda known: known.median.named("median"),
     "E[U]": lambda known: known.population.mean,
 }
-_LANDMARK_BITS = 54
+# The evaluator encloses a landmark afresh, so the number that a case holds need only be near.
+_LANDMARK_BITS = 30
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ class Case:
                 else:
                     numbers[name] = value if isinstance(value, Real) else parse_number(str(value))
             except InputError as error:
-                raise InputError(f"in the value of {name}: {error}") from None
+                hint = f"\na point may also be one of {', '.join(LANDMARKS)}" * (name in POINTS)
+                raise InputError(f"in the value of {name}: {error}{hint}") from None
         for name, number in numbers.items():
             if fault := out_of_range(name, number):
                 raise InputError(f"{name} = {number} is out of range: {name} must be {fault}")
@@ -81,10 +83,11 @@ class Case:
         return {name: str(given[name]) for name in VARIABLES if name in given}
 
     def changed(self, **numbers: Real) -> Case:
-        """The case with these numbers. One that is taken from a variable at a landmark stands at that landmark too."""
+        """The case with these numbers. A point that takes the number of a point at a landmark stands there too."""
         landmarks = {name: at for name, at in self.landmarks.items() if name not in numbers}
         for name, value in numbers.items():
-            if source := next((other for other in self.landmarks if value is self.numbers.get(other)), None):
+            source = next((other for other in self.landmarks if value is self.numbers.get(other)), None)
+            if source and name in POINTS:
                 landmarks[name] = self.landmarks[source]
         return Case(self.population, {**self.numbers, **numbers}, self.laws, landmarks)
 

@@ -159,7 +159,7 @@ class Integration:
         # A moment is a number, unless it is a function of the outer source: that has as many pieces as the laws.
         pieces = sum(len(law.cdf.pieces) for law in self.laws)
         METER.add(pieces * 0.05)
-        self.cost_of_a_term = 0.1 + (0.2 + 0.01 * pieces) * bool(outer)
+        self.cost_of_a_term = 0.1 + 0.002 * pieces + (0.2 + 0.01 * pieces) * bool(outer)
 
     def _polynomials(self) -> list[tuple[_OrderedCell, Real, _Polynomial]]:
         while True:

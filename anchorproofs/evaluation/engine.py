@@ -53,7 +53,8 @@ class Engine:
         if self.population is None:
             raise InputError('this quantity depends on the population: give one, as in --population "beta(2, 5)"')
         found, parts = functionals_of(self.population, self.effort.bits), self.population.parts
-        METER.add(0.2 * (len(parts.atoms) + len(parts.blocks) + len(parts.betas)) + 0.4 * found.bits)
+        # Only a small population is likely to be new, and a large one is set up once for all its cases.
+        METER.add(0.2 * min(len(parts.atoms) + len(parts.blocks) + len(parts.betas), 20) + 0.3 * found.bits)
         return found
 
     @property

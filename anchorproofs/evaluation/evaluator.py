@@ -9,7 +9,7 @@ from flint import fmpq
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation import distances
-from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import defined_throughout, mean
@@ -48,7 +48,7 @@ class Evaluator(Points):
     """Each inexact result is named after what it is, so equal quantities cancel exactly."""
 
     def __init__(self, case: Case, effort: Effort, rule: Rule = RULE) -> None:
-        self.numbers, self.laws, self.landmarks = dict(case.numbers), case.laws, case.landmarks
+        self.case, self.numbers, self.laws = case, dict(case.numbers), case.laws
         super().__init__(Engine(case.population, effort, rule), {})
         self._results: dict[str, Real] = {}
         self._terms = 0
@@ -85,10 +85,12 @@ class Evaluator(Points):
             return Real.of(node.value)
         name = builtin_name(node)
         if name is None and isinstance(node, Name):
-            if node.name in self.numbers:
-                return self.numbers[node.name]
-            if node.name in self.landmarks:
-                raise InputError(f"{self.landmarks[node.name]} depends on the population: give one with --population")
+            value, landmark = self.numbers.get(node.name), self.case.landmarks.get(node.name)
+            # Unless a sum has bound the name, a point at a landmark is enclosed at this effort.
+            if landmark and value is self.case.numbers.get(node.name):
+                return LANDMARKS[landmark](self.engine.functionals)
+            if value is not None:
+                return value
             example = "3" if node.name in COUNTS else "1/2"
             raise InputError(f"{node.name} has no value: give it one, as in --set {node.name}={example}")
         match name:

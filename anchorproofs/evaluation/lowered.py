@@ -13,7 +13,7 @@ from anchorproofs.language.operations import Algebra, Value
 from anchorproofs.language.tree import Bracket, Call, Node
 from anchorproofs.numbers import elementary, real
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.real import ONE, UNIT, Real
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real
 
 
 class LoweredAlgebra(Algebra[Value]):
@@ -115,6 +115,9 @@ class Points(LoweredAlgebra[Real]):
     def function(self, node: Call, argument: Real) -> Real:
         if node.op in elementary.FUNCTIONS:
             return elementary.FUNCTIONS[node.op](argument)
+        # Theta is the root of b, which no enclosure of it can show.
+        if node.op == "b" and argument.key == UNIT.named("theta").key:
+            return ZERO
         if node.op in ("G", "b", "SC"):
             return self.engine.functionals.at(node.op, argument)
         raise UnknownNode(node)

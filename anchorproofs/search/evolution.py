@@ -15,7 +15,7 @@ from anchorproofs.errors import OverBudget
 from anchorproofs.estimates.float_model import FloatModel, Unmodelled
 from anchorproofs.language.tree import Compare
 from anchorproofs.numbers.ranges import Floats
-from anchorproofs.search.layouts import Cube, layouts
+from anchorproofs.search.layouts import Cube, layouts, rounds_to_mix
 from anchorproofs.search.objective import NOWHERE, Objective, Scored, nearness
 from anchorproofs.verdicts.domain import Domain
 
@@ -71,7 +71,8 @@ class Evolution:
 
         If it `may_go_on`, a close call gets further rounds, for as long as each finds better than the last.
         """
-        cubes, runs = [Cube(self.domain, layout) for layout in layouts(self.domain.family)], self._runs
+        rounds = rounds_to_mix(self.domain, self.objective.tree)
+        cubes, runs = [Cube(self.domain, layout, rounds) for layout in layouts(self.domain.family)], self._runs
         self._round(cubes, budget)
         if may_go_on and runs and self.objective.is_close(-self._leader.loss):
             for _ in range(_MORE_ROUNDS):

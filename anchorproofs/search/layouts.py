@@ -15,7 +15,11 @@ from anchorproofs.errors import InputError
 from anchorproofs.estimates.blocks import Blocks
 from anchorproofs.estimates.float_model import Batch
 from anchorproofs.evaluation.case import Case, out_of_range
-from anchorproofs.language.variables import COUNTS, LAWS, POINTS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
+from anchorproofs.language.builtins import STRENGTH, arguments, builtin_name
+from anchorproofs.language.limits import ROUNDS, constant_value
+from anchorproofs.language.tree import Node
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
+from anchorproofs.language.walks import walk
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.ranges import Floats
@@ -59,9 +63,20 @@ def layouts(family: str | None) -> list[PopulationLayout]:
     return found + [PopulationLayout("blocks", 2, weight), PopulationLayout("bins", 3, weight, 0.01)] * bool(weight)
 
 
+def rounds_to_mix(domain: Domain, tree: Node | None) -> int:
+    """Rounds enough for the chain to mix well, even if the statement or the domain holds a strength near 1."""
+    strengths = [reach(domain, name)[0] for name in domain.free if name in STRENGTHS]
+    strengths += [float(value) for name, value in domain.fixed.numbers.items() if name in STRENGTHS]
+    places = (pair for node in (walk(tree) if tree else ()) if builtin_name(node) for pair in arguments(node))
+    strengths += [float(constant_value(node) or 0) for place, node in places if place is STRENGTH]
+    return round(min(max(64, 16 / max(1 - max(strengths, default=0), 1e-9)), ROUNDS))
+
+
 class Cube:
-    def __init__(self, domain: Domain, layout: PopulationLayout) -> None:
-        self.domain, self.layout = domain, layout
+    """A count ranges over so many `rounds`."""
+
+    def __init__(self, domain: Domain, layout: PopulationLayout, rounds: float = 64) -> None:
+        self.domain, self.layout, self.rounds = domain, layout, rounds
         self.reaches = {name: reach(domain, name) for name in domain.free if name not in LAWS}
         source = domain.source
         self._given = Blocks.near(source) if isinstance(source, Population) and domain.has_population else None
@@ -121,9 +136,10 @@ class Cube:
 
     def _number(self, name: str, coordinate: Floats) -> Floats:
         low, high = self.reaches[name]
-        value: Floats = np.asarray(Kind.of(name).value[0](_stretched(coordinate, 0.05)))
+        share = _stretched(coordinate, 0.05)
         if name in COUNTS:
-            return np.minimum(np.ceil(low) + value * max(low // 64, 1), np.floor(high))
+            return np.minimum(np.ceil(low) + np.round((max(self.rounds, low) + 1) ** share - 1), np.floor(high))
+        value: Floats = np.asarray(Kind.of(name).value[0](share))
         # The scale stops short of 1, which no strength may reach. An end that an assumption sets is reached.
         return low + (high - low) * value / (1 if high == 1 else Kind.of(name).value[0](1.0))
 

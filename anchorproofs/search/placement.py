@@ -36,7 +36,11 @@ def settled(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
     for name, conditions in stages.items():
         places = (place for place in _places(name, conditions, case, nearest) if not out_of_range(name, place))
         candidates = chain([case], (case.changed(**{name: place}) for place in places) if name else ())
-        if name in POINTS and case.population:
+        if (
+            name in POINTS
+            and case.population
+            and any(uses_population(one) and _equated(name, one) for one in conditions)
+        ):
             candidates = chain(candidates, (case.placed(**{name: landmark}) for landmark in LANDMARKS))
         moved = next((one for one in candidates if domain.meets(one, conditions, 2) != Status.VIOLATED), None)
         if moved is None:
@@ -50,10 +54,11 @@ def _places(name: str, conditions: Sequence[Node], case: Case, nearest: bool) ->
     evaluator, old = Evaluator(case, EFFORTS[0]), case.numbers[name].middle
     try:
         for condition in conditions:
-            if isinstance(condition, Compare) and condition.op == "==" and Name(name) in condition.args:
-                value = evaluator.value(condition.args[condition.args[0] == Name(name)])
-                is_at_a_landmark = any(value is case.numbers[other] for other in case.landmarks)
-                if is_at_a_landmark or (value.exact is not None and "CRootOf" not in str(value)):
+            if other := _equated(name, condition):
+                value = evaluator.value(other)
+                if isinstance(other, Name) and other.name in case.landmarks and name in POINTS:
+                    yield case.numbers[other.name]
+                elif value.exact is not None and "CRootOf" not in str(value):
                     yield value
         curve = _indicator(name, conditions, case)
     except (InputError, Imprecise):
@@ -67,6 +72,13 @@ def _places(name: str, conditions: Sequence[Node], case: Case, nearest: bool) ->
     elif stretches:
         yield from map(Real.of, _near(old, stretches) if nearest else _spread(old, stretches))
     yield from map(Real.of, sorted(curve.breaks, key=lambda point: abs(point - old)))
+
+
+def _equated(name: str, condition: Node) -> Node | None:
+    """What the condition says that the variable is equal to."""
+    if isinstance(condition, Compare) and condition.op == "==" and Name(name) in condition.args:
+        return condition.args[condition.args[0] == Name(name)]
+    return None
 
 
 def reach(domain: Domain, name: str) -> tuple[float, float]:

@@ -11,12 +11,13 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.language.variables import COUNTS, STRENGTHS
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.evolution import Evolution
+from anchorproofs.search.layouts import rounds_to_mix
 from anchorproofs.search.placement import reach
 from anchorproofs.search.target import Target
 from anchorproofs.search.trends import Trend, follow
 from anchorproofs.verdicts.domain import Domain
 
-_FAR = {**dict.fromkeys(COUNTS, Fraction(32)), "eps": Fraction(1, 10**8), **dict.fromkeys(STRENGTHS, Fraction(99, 100))}
+_FAR = {"eps": Fraction(1, 10**8), **dict.fromkeys(STRENGTHS, Fraction(99, 100))}
 # Until t(1 - lam) is about this large the chain has not mixed, and a trend in t may still turn.
 _MIXED = 8
 
@@ -38,11 +39,12 @@ def look_far(target: Target, domain: Domain, known: Sequence[Trend], budget: flo
 
 def _starts(target: Target, domain: Domain, budget: float) -> Iterator[Case]:
     """For each far edge, the tightest case well on the way to it."""
-    for name in (name for name in _FAR if name in domain.free):
+    far = _FAR | dict.fromkeys(COUNTS, Fraction(rounds_to_mix(domain, target.tree) // 2))
+    for name in (name for name in domain.free if name in far):
         low, high = reach(domain, name)
-        if low <= _FAR[name] <= high and not target.is_settled():
+        if low <= far[name] <= high and not target.is_settled():
             with METER.limited(budget):
-                found = Evolution(target, domain.fixing(**{name: Real.of(_FAR[name])}), name).run(budget / 8)
+                found = Evolution(target, domain.fixing(**{name: Real.of(far[name])}), name).run(budget / 8)
             yield from (one.case for one in found[:1])
 
 

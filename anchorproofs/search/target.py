@@ -82,6 +82,8 @@ class Target(Objective):
             or self.score(judged) == NOWHERE
         ):
             return NOWHERE
+        if not reading.is_inequality:
+            return reading.score
         small, large = reading.sides
         if small.low > 0 and large.high > 0:
             return _logarithm(Real.of(small.low / large.high))

@@ -181,7 +181,7 @@ def _limits(parameters: Parameters, index: int) -> Iterator[tuple[str, Callable[
         return
     simple = value.limit_denominator(4)
     is_far = (kind is Kind.STRENGTH and simple == 1) or (kind is Kind.TOLERANCE and simple == 0)
-    targets = [] if is_far else [(str(simple), simple)]
+    targets = [] if is_far else [("the largest" if kind is Kind.WEIGHT and simple == 1 else str(simple), simple)]
     if kind in (Kind.POSITION, Kind.STRENGTH):
         targets += [(peer.name, fraction(peer.value.middle)) for peer in parameters.free if peer.kind is kind]
     for name, target in targets:

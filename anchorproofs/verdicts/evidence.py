@@ -31,6 +31,13 @@ class Judged:
     def status(self) -> Status:
         return status_of(self.findings)
 
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether it leans to a violation. At a landmark, so does a strict bound whose gap may well be 0."""
+        strict = (one for one in self.findings if isinstance(one, Reading) and one.is_strict and self.case.landmarks)
+        vanishes = any(one.status == Status.UNDECIDED and float(one.gap.magnitude) < 1e-10 for one in strict)
+        return vanishes or any(finding.is_doubtful for finding in self.findings)
+
     def reading(self, clause: int) -> Reading | None:
         finding = self.findings[clause] if clause < len(self.findings) else None
         return finding if isinstance(finding, Reading) else None
@@ -75,15 +82,15 @@ class Evidence:
         if earlier and (earlier.status != Status.UNDECIDED or earlier.efforts >= efforts):
             return earlier
         try:
-            found = self._vetted(case, self.conjecture.judge(case, efforts), efforts)
+            findings = self.conjecture.judge(case, efforts)
         except InputError:
             # The search may go past a limit of the language, which is no fault of the statement.
             if is_drawn:
                 raise
-            found = None
-        if not found:
+            findings = []
+        if not (found := self._vetted(case, findings, efforts)):
             return earlier or Judged(case, [_NOT_READ], 0)
-        if is_drawn or earlier or found.status != Status.UNDECIDED or any(f.is_doubtful for f in found.findings):
+        if is_drawn or earlier or found.status != Status.UNDECIDED or found.is_doubtful:
             self._count(found)
         return found
 
@@ -165,4 +172,4 @@ class Evidence:
     def doubtful(self) -> Judged | None:
         """A case that leans to a violation which its enclosures cannot confirm."""
         latest = (self.judged | self.measured).values()
-        return next((judged for judged in latest if any(finding.is_doubtful for finding in judged.findings)), None)
+        return next((judged for judged in latest if judged.is_doubtful), None)

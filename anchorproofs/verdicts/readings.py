@@ -110,6 +110,8 @@ class Reading:
         small, large = self.sides
         if self.gap == ZERO:
             return 1.0
+        if self.relation == "!=":
+            return None
         if small.high < 0 and large.high < 0:
             return float(Real.of(large.high / small.low))
         if large.high <= 0 or small == ZERO:

@@ -1,10 +1,11 @@
 import json
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from anchorproofs import InputError, check, sharpen
+from anchorproofs import Enclosure, InputError, check, sharpen
 from anchorproofs.claims import saved
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.language.parser import parse_statement
@@ -163,6 +164,12 @@ def test_sharpen_offers_no_closed_form_on_the_wrong_side_of_its_own_case():
     # The ratio passes 1/4 by less than its last step gains, so 1/4 is near enough, and does not work.
     result = sharpen("1/4 + (lam - 0.99999999)/10 <= C", cases=10)
     assert result.constant.low > Fraction(1, 4) and result.closed_form is None
+
+
+def test_sharpen_shows_the_end_of_its_enclosure_that_is_certified():
+    result = sharpen("x <= C", cases=5)
+    assert str(replace(result, constant=Enclosure(2, 9), closed_form=None)).startswith("C = 2\n")
+    assert str(replace(result, constant=Enclosure(2, 9), closed_form=None, at_least=False)).startswith("C = 9\n")
 
 
 def test_sharpen_survives_values_that_floats_cannot_hold():

@@ -43,13 +43,29 @@ def test_a_landmark_follows_each_population_of_a_family():
     assert check("x <= 1/2", values={"x": "theta"}, cases=20).verdict == "refuted"
 
 
+def test_a_landmark_is_enclosed_as_narrowly_as_is_asked_and_a_sum_may_hide_it():
+    options = {"population": "beta(2.5, 5.5)", "values": {"x": "theta"}}
+    assert evaluate("G(x)", **options, width=1e-20).width <= 1e-20
+    assert evaluate("sum(x, x, 1, 3) + x - theta", **options).exact == "6"
+
+
+def test_a_strict_bound_that_may_be_attained_at_a_landmark_does_not_hold():
+    result = check("abs(E[X(1, x)] - x) > 0", population="beta(2.5, 5)", cases=20, effort=0.2)
+    assert result.verdict == "undecided" and "x = theta" in result.reason
+
+
+def test_a_strength_never_stands_at_a_landmark():
+    result = check("lam <= 0.3", population="beta(2.5, 5)", assume="lam == x", values={"x": "theta"}, cases=5)
+    assert result.verdict == "undecided" and "budget" not in result.reason
+
+
 def test_an_assumption_may_put_a_point_at_a_landmark():
     assert check("G(x) <= 1/2", population="beta(2, 5)", assume="x == theta", cases=5).verdict == "refuted"
 
 
 @pytest.mark.parametrize(
     ("options", "hint"),
-    [({"values": {"x": "theta"}}, "give one with --population"), ({"values": {"lam": "theta"}}, "only a point")],
+    [({"values": {"x": "theta"}}, "depends on the population"), ({"values": {"lam": "theta"}}, "only a point")],
 )
 def test_a_landmark_out_of_place_is_refused(options, hint):
     with pytest.raises(InputError, match=hint):

@@ -54,6 +54,9 @@ FALSE = {
     "at the end that an assumption sets": ["lam*E[abs(O - theta)] <= 0.12499", "any", "lam <= 1/2"],
     "a root of t beside a rate": ["E[X(t, 1) - X(t, 0)] >= ((1 + lam)/2)^t/20", "uniform"],
     "a rate, after thousands of rounds": ["d_mix(t) <= 50*exp(-0.513*(1 - lam)*t)", "atoms(0: 1, 1: 1)", "lam >= 0.95"],
+    "a tail that is flat for hundreds of rounds": ["P[X(t, 0, 0.99) > 0.45] <= 0.6", "uniform"],
+    "the same, under an assumption": ["P[X(t, 0) > 0.45] <= 0.6", "uniform", "lam >= 0.99"],
+    "strict against 0, at a theta that is only enclosed": ["b(x) != 0", "beta(2.5, 5)"],
     "lam above 0.99999": ["E[abs(O - theta)] <= 100*(1 - lam)", "uniform"],
     "a tiny eps": ["t_mix(eps, 0) <= 1.4*log(1/eps) + 3", "atoms(0: 1, 1: 1)"],
     "strict, at an irrational theta": ["(x - theta)*b(x) < 0", "beta(3, 2)"],
@@ -90,6 +93,7 @@ TRUE = {
     "a margin that shrinks and then settles": ["E[X(t, 1)] >= 0.499", "uniform"],
     "a margin that shrinks to nothing": ["E[abs(O - theta)] <= sqrt(1 - lam)*0.154", "uniform"],
     "a sum that would pass the language's limit": ["sum(lam^i, i, 0, n) <= 1/(1 - lam)"],
+    "two sides that drift apart": ["2*t + 2 != t + 1"],
     "either side": ["x <= theta or b(x) < 0", "discrete"],
 }
 
