@@ -19,9 +19,8 @@ def what_was_tried(evidence: Evidence) -> str | None:
         return None
     if domain.is_single:
         return "the only case"
-    phrases = [_listed(list(_forms([case.population.parts for case in cases if case.population])))] * bool(
-        domain.family
-    )
+    forms = _forms([case.population.parts for case in cases if case.population])
+    phrases = [_listed(list(forms))] if domain.family else []
     if reaches := [_reach(name, cases) for name in (*COUNTS, *STRENGTHS, "eps") if name in domain.free]:
         phrases.append(", ".join(reaches))
     phrases = phrases or [f"{len(cases):,} values of {_listed(domain.free)}"]

@@ -33,6 +33,8 @@ _INFEASIBLE = 1e30
 _PENALTY = 5
 # A small cube is exhausted by so many runs.
 _MOST_RUNS, _MORE_ROUNDS = 8, 2
+# Runs leave a narrow dip unseen. Where there is no population to lay out, this share of the budget goes to a scan.
+_SCAN, _SCANNED_AT_ONCE = 0.15, 200
 
 
 @dataclass
@@ -72,7 +74,8 @@ class Evolution:
         If it `may_go_on`, a close call gets further rounds, for as long as each finds better than the last.
         """
         rounds = rounds_to_mix(self.domain, self.objective.tree)
-        cubes, runs = [Cube(self.domain, layout, rounds) for layout in layouts(self.domain.family)], self._runs
+        neighbours, runs = self.objective.neighbours, self._runs
+        cubes = [Cube(self.domain, layout, rounds, neighbours) for layout in layouts(self.domain.family)]
         self._round(cubes, budget)
         if may_go_on and runs and self.objective.is_close(-self._leader.loss):
             for _ in range(_MORE_ROUNDS):
@@ -100,10 +103,12 @@ class Evolution:
         runs, self._left = self._runs, 0
         for cube in cubes:
             self._left += budget * (1 - _LAST_STAGE) * cube.layout.share / sum(one.layout.share for one in cubes)
-            for _ in range(_MOST_RUNS if cube.dimension else 0):
+            for attempt in range(_MOST_RUNS if cube.dimension else 0):
                 if self._may_continue:
                     size = 10 + 3 * cube.dimension if self.is_modelled else 6 + cube.dimension
                     runs.append(_Run(cube, self.random.random((size, cube.dimension))))
+                    if attempt == 1 and self.is_modelled and not cube.layout.count:
+                        self._scan(runs[-1], budget * _SCAN)
                     self._evolve(runs[-1], _GENERATIONS * cube.dimension)
         self._left = budget * _LAST_STAGE
         while self._may_continue:
@@ -112,6 +117,16 @@ class Evolution:
                 break
             # A run is judged by where a few more turns like its last might take it.
             self._evolve(min(moving, key=lambda run: run.loss - 2 * run.gain), _TURN)
+
+    def _scan(self, run: _Run, budget: float) -> None:
+        """Replace the members by the best of as many random points as the budget buys."""
+        until, size = METER.spent + budget, len(run.members)
+        with suppress(OverBudget), np.errstate(all="ignore"):
+            while METER.spent < until:
+                points = np.vstack([run.members, self.random.random((_SCANNED_AT_ONCE, run.cube.dimension))])
+                METER.add(0.8 + 0.002 * len(points))
+                run.members = points[np.argsort(self._losses(run, points.T), kind="stable")[:size]]
+                self.objective.count(_SCANNED_AT_ONCE)
 
     def _refine(self, run: _Run, budget: float) -> None:
         """Carry on with the finest model, from around the best point, for the last digits of a close call."""

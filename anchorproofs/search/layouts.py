@@ -4,7 +4,7 @@ Extremes sit on coincidences more often than not, so each has a share of the cub
 strength at an end of its range, and a point on an atom, at a landmark or on another point.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -31,6 +31,8 @@ from anchorproofs.verdicts.domain import Domain
 
 # The width of the block that stands for an atom, in a family that has none.
 _NARROW = fmpq(1, 10**6)
+# The least distance between two numbers that are tried close together. Below it, floats see only their own error.
+CLOSEST = fmpq(1, 2000)
 
 
 @dataclass(frozen=True)
@@ -73,10 +75,13 @@ def rounds_to_mix(domain: Domain, tree: Node | None) -> int:
 
 
 class Cube:
-    """A count ranges over so many `rounds`."""
+    """A count ranges over so many `rounds`. Of two `neighbours`, one is placed by its distance from the other."""
 
-    def __init__(self, domain: Domain, layout: PopulationLayout, rounds: float = 64) -> None:
+    def __init__(
+        self, domain: Domain, layout: PopulationLayout, rounds: float = 64, neighbours: Sequence[tuple[str, str]] = ()
+    ) -> None:
         self.domain, self.layout, self.rounds = domain, layout, rounds
+        self._beside = {second: first for first, second in neighbours}
         self.reaches = {name: reach(domain, name) for name in domain.free if name not in LAWS}
         source = domain.source
         self._given = Blocks.near(source) if isinstance(source, Population) and domain.has_population else None
@@ -127,6 +132,8 @@ class Cube:
                 places = np.sort([_among(marks, next(coordinates)) for _ in range(2)], axis=0)
                 share = _eased(next(coordinates), 0.2)
                 laws[name] = Blocks(places, places, np.array([share, 1 - share]))
+            elif name in self._beside and self._beside[name] in numbers:
+                numbers[name] = self._close_to(numbers[self._beside[name]], name, next(coordinates))
             elif name in POINTS:
                 numbers[name] = _among([np.clip(mark, *self.reaches[name]) for mark in marks], next(coordinates))
                 marks.append(numbers[name])
@@ -142,6 +149,12 @@ class Cube:
         value: Floats = np.asarray(Kind.of(name).value[0](share))
         # The scale stops short of 1, which no strength may reach. An end that an assumption sets is reached.
         return low + (high - low) * value / (1 if high == 1 else Kind.of(name).value[0](1.0))
+
+    def _close_to(self, other: Floats, name: str, coordinate: Floats) -> Floats:
+        """On either side of the other number, at a distance that is on a log scale."""
+        (low, high), side = self.reaches[name], 2 * coordinate - 1
+        distance = (1.001 * float(CLOSEST)) ** (1 - np.abs(side))
+        return np.clip(other + np.sign(side) * distance, low, 0.999 if name in STRENGTHS and high == 1 else high)
 
     def _laid_out(self, coordinates: Iterator[Floats]) -> Blocks:
         layout, top = self.layout, 0.5 if self.domain.family in SYMMETRIC else 1

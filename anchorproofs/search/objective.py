@@ -27,6 +27,8 @@ class Objective(ABC):
     seed: str
     # The statement, unless it is a Python function.
     tree: Node | None
+    # Pairs of variables that are most worth trying close together.
+    neighbours: tuple[tuple[str, str], ...] = ()
 
     @abstractmethod
     def rough(self, model: FloatModel) -> Floats:

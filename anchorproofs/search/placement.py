@@ -36,11 +36,8 @@ def settled(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
     for name, conditions in stages.items():
         places = (place for place in _places(name, conditions, case, nearest) if not out_of_range(name, place))
         candidates = chain([case], (case.changed(**{name: place}) for place in places) if name else ())
-        if (
-            name in POINTS
-            and case.population
-            and any(uses_population(one) and _equated(name, one) for one in conditions)
-        ):
+        is_tied = any(uses_population(one) and _equated(name, one) for one in conditions)
+        if name in POINTS and case.population and is_tied:
             candidates = chain(candidates, (case.placed(**{name: landmark}) for landmark in LANDMARKS))
         moved = next((one for one in candidates if domain.meets(one, conditions, 2) != Status.VIOLATED), None)
         if moved is None:

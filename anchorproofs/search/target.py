@@ -35,6 +35,7 @@ class Target(Objective):
     clause: int
     seed: str
     distances: tuple[Node, ...] = ()
+    neighbours: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         statement = self.evidence.conjecture.statement

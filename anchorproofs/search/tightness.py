@@ -15,6 +15,7 @@ from anchorproofs.language.parser import parse_expression, parse_statement
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, WITH_ATOMS
 from anchorproofs.model import populations
 from anchorproofs.numbers.real import ZERO, Real
+from anchorproofs.search.layouts import CLOSEST
 from anchorproofs.search.objective import NOWHERE
 from anchorproofs.search.optimiser import maximise
 from anchorproofs.search.placement import settled
@@ -42,6 +43,8 @@ class Coincidence:
     force: Callable[[Case], Case]
     apart: str
     is_degenerate: bool = False
+    # The two numbers that coincide, if it is of that kind.
+    pair: tuple[str, str] | None = None
 
     @property
     def is_continuous(self) -> bool:
@@ -99,8 +102,9 @@ def _best_apart(target: Target, budget: float, in_full: bool) -> tuple[Judged | 
         best = _best_in(target, clear, budget)
     # A violation may need two values that are close, where the bound is nearly an equality anyway.
     if clear is not evidence.domain and not evidence.is_proved and not evidence.violations:
-        near = _clear_of(target, avoided, "1/2000")
-        quotient = replace(target, distances=tuple(parse_expression(c.apart) for c in avoided if c.is_continuous))
+        near = _clear_of(target, avoided, str(CLOSEST))
+        distances = tuple(parse_expression(c.apart) for c in avoided if c.is_continuous)
+        quotient = replace(target, distances=distances, neighbours=tuple(c.pair for c in avoided if c.pair))
         if quotient.distances:
             maximise(quotient, near, target.starts(near), budget * 0.6, "near")
     if in_full and best and (reading := best.reading(clause)) and reading.is_equality:
@@ -166,7 +170,7 @@ def _coincidences(domain: Domain) -> Iterator[Coincidence]:
     for kind in (STRENGTHS, POINTS, LAWS):
         for a, b in combinations([name for name in kind if name in domain.free], 2):
             distance = f"W1({a}, {b})" if kind is LAWS else f"abs({a} - {b})"
-            yield Coincidence(f"{a} = {b}", equal(a, b), distance)
+            yield Coincidence(f"{a} = {b}", equal(a, b), distance, pair=None if kind is LAWS else (a, b))
     for name in (name for name in COUNTS if name in domain.free):
         yield Coincidence(f"{name} = 0", zero(name), name, True)
     if domain.family in WITH_ATOMS:

@@ -93,7 +93,7 @@ TRUE = {
     "a margin that shrinks and then settles": ["E[X(t, 1)] >= 0.499", "uniform"],
     "a margin that shrinks to nothing": ["E[abs(O - theta)] <= sqrt(1 - lam)*0.154", "uniform"],
     "a sum that would pass the language's limit": ["sum(lam^i, i, 0, n) <= 1/(1 - lam)"],
-    "two sides that drift apart": ["2*t + 2 != t + 1"],
+    "two sides that drift apart": ["2*t + 2 + x != t + 1"],
     "either side": ["x <= theta or b(x) < 0", "discrete"],
 }
 
