@@ -33,6 +33,7 @@ _INFEASIBLE = 1e30
 _PENALTY = 5
 # A small cube is exhausted by so many runs.
 _MOST_RUNS, _MORE_ROUNDS = 8, 2
+_MOST_ATOMS = 7
 # Runs leave a narrow dip unseen. Where there is no population to lay out, this share of the budget goes to a scan.
 _SCAN, _SCANNED_AT_ONCE = 0.15, 200
 
@@ -80,7 +81,9 @@ class Evolution:
         if may_go_on and runs and self.objective.is_close(-self._leader.loss):
             for _ in range(_MORE_ROUNDS):
                 record = self._leader.loss
-                self._round(cubes, 2 * budget)
+                self._round(cubes, 1.5 * budget)
+                for _ in range(2):
+                    self._grow(budget / 2)
                 if record - self._leader.loss < 1e-4 * max(abs(record), 1):
                     break
             self._refine(self._leader, budget / 4)
@@ -127,6 +130,14 @@ class Evolution:
                 METER.add(0.8 + 0.002 * len(points))
                 run.members = points[np.argsort(self._losses(run, points.T), kind="stable")[:size]]
                 self.objective.count(_SCANNED_AT_ONCE)
+
+    def _grow(self, budget: float) -> None:
+        """Give the leader one more atom. A run with many atoms seldom finds by itself what one more would add."""
+        leader, self._left = self._leader, budget
+        if self._may_continue and leader.cube.layout.form == "atoms" and 2 <= leader.cube.layout.count < _MOST_ATOMS:
+            cube, members = leader.cube.with_another_atom(leader.best, self.random)
+            self._runs.append(_Run(cube, members))
+            self._evolve(self._runs[-1], _GENERATIONS * cube.dimension)
 
     def _refine(self, run: _Run, budget: float) -> None:
         """Carry on with the finest model, from around the best point, for the last digits of a close call."""

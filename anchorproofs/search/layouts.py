@@ -5,7 +5,8 @@ strength at an end of its range, and a point on an atom, at a landmark or on ano
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -111,6 +112,16 @@ class Cube:
         if any(out_of_range(name, value) for name, value in case.numbers.items()):
             return None
         return placed(self.domain, case, nearest=True)
+
+    def with_another_atom(self, point: Floats, random: np.random.Generator) -> tuple["Cube", Floats]:
+        """A cube with one more atom, and rows of points in it: each is near this one, with the new atom anywhere."""
+        grown, count, members = copy(self), self.layout.count, []
+        grown.layout, grown.dimension = replace(self.layout, count=count + 1), self.dimension + 2
+        for _ in range(10 + 2 * grown.dimension):
+            near, place = point + 0.03 * random.standard_normal(len(point)), random.random()
+            rank = int(np.sum(near[2:count] < place))
+            members.append(np.insert(near, [count, count + rank], [place, 0.5 + random.random() / 2]))
+        return grown, np.clip(members, 0, 1)
 
     def _decoded(self, points: Floats) -> tuple[Batch, Blocks | None]:
         """The batch, and the blocks that were laid out, before any mirroring."""
