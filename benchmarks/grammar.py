@@ -17,9 +17,11 @@ from anchorproofs.language.builtins import (
     builtin_name,
     is_random,
 )
-from anchorproofs.language.parser import parse_expression, parse_tree
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, number
-from anchorproofs.language.walks import map_children, substitute
+from anchorproofs.language.parser import parse_expression
+from anchorproofs.language.rewriting import substitute
+from anchorproofs.language.syntax import parse_tree
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Compare, Logic, Name, number
+from anchorproofs.language.walks import map_children
 
 RELATIONS = ("<", "<=", "==", "!=", ">=", ">")
 CONSTANTS = [Fraction(text) for text in "0 0 1 1 1/2 1/2 1/3 1/4 3/4 2 -1 3/2 -1/2".split()]  # noqa: SIM905
@@ -33,6 +35,16 @@ USUAL = {
     DISTANCE: ("eps", "1/10", "1", "2", "x"),
     INDEX: ("0", "1", "2", "t", "-1"),
 }
+POPULATIONS = (
+    "mu",
+    "mu",
+    "nu",
+    "uniform",
+    "atoms(0: x, 1: 1 - x)",
+    "atoms(x: 1, y: 2)",
+    "uniform(x, 1)",
+    "histogram(y, 1)",
+)
 # Those that both engines can do come more often.
 SHARES = {
     "E": 10,
@@ -106,6 +118,8 @@ class Generator:
         rng = self.rng
         if place in USUAL and rng.random() < 0.9:
             return parse_expression(rng.choice(USUAL[place]))
+        if place.takes == "population":
+            return parse_expression(f"under({rng.choice(POPULATIONS)}, 0)").args[0]
         if place.takes == "event":
             return self.statement(depth, True, bound)
         if place is START and rng.random() < 0.5:
@@ -168,14 +182,5 @@ def rewritten(node, rng):
         return Bracket("P", (node.args[0], Compare(">=", (Name("U"), number(0)))))
     if name not in patterns:
         return node
-    pattern = with_strengths(parse_tree(patterns[name].replace("fresh", f"k{rng.randrange(10**9)}")))
+    pattern = parse_tree(patterns[name].replace("fresh", f"k{rng.randrange(10**9)}"))
     return substitute(pattern, dict(zip("xyz", operands, strict=False)) | dict(zip(["lam"], strength, strict=False)))
-
-
-def with_strengths(node):
-    """The tree with each strength that is left out written in."""
-    node = map_children(node, with_strengths)
-    name = builtin_name(node)
-    if name and BUILTINS[name].optional is STRENGTH:
-        return Call(name, tuple(operand for _, operand in arguments(node)))
-    return node

@@ -13,7 +13,7 @@ from types import ModuleType
 from anchorproofs.claims.declarations import REGISTER, Claim
 from anchorproofs.claims.discovery import claim_files, paper_folder, source_of, states_claims
 from anchorproofs.errors import InputError
-from anchorproofs.language.validation import suggestion
+from anchorproofs.language.messages import suggestion
 
 _NUMBER = re.compile(r"^\w+ ([A-Z]|\d+)\.(\d+)$")
 

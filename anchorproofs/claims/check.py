@@ -1,23 +1,25 @@
 """The way from a statement to its result: parse, prove, draw, search, judge, describe."""
 
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass, replace
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
 from anchorproofs.claims.results import CheckResult, describe
+from anchorproofs.claims.wording import Wording
 from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.evaluation.case import Case, Given
-from anchorproofs.evaluation.inputs import PopulationLike
-from anchorproofs.language.parser import parse_statement
+from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
+from anchorproofs.language.definitions import Definitions
+from anchorproofs.language.printer import to_text
 from anchorproofs.search.target import Target
 from anchorproofs.search.tightness import Tightest, curve
 from anchorproofs.search.worst_case import counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.decision import judge
-from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.evidence import Evidence
+from anchorproofs.verdicts.decision import Verdict, judge
+from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.readings import Reading
+from anchorproofs.verdicts.statements import conjectures
 
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
 # The rest of the limit is for making a counterexample plain.
@@ -74,24 +76,43 @@ def check(
     cases: int = DEFAULT_CASES,
     seed: int = 0,
     effort: float = 1,
+    define: Definitions = (),
 ) -> CheckResult:
     """Try a lemma for every value of its variables that `values` does not fix.
 
     `population` is a family, one population or a data file. A check does about a minute of counted work at the
-    most, which `effort` multiplies. Bad input raises `InputError`.
+    most, which `effort` multiplies. `define` holds definitions, as `where` does. Bad input raises `InputError`.
 
     >>> check("distortion <= 1.2").verdict == "refuted"
     True
     """
     plan = Plan(cases, seed).harder(effort)
-    conjecture = Conjecture(parse_statement(statement), Domain.of(population, assume, values))
-    warn_of_one_point(conjecture.domain.only_assumed, stacklevel=2)
-    return examine(conjecture, plan).result
+    whole, parts = conjectures(statement, family_or_population(population), assume, values, define)
+    warn_of_one_point(parts, stacklevel=2)
+    results = []
+    for conjecture in parts:
+        results.append(examine(conjecture, replace(plan, effort=plan.effort / len(parts))).result)
+        if results[-1].verdict == Verdict.REFUTED:
+            break
+    if len(parts) == 1:
+        return results[0]
+    return replace(_together(results), statement=to_text(whole), wording=Wording.of(parts), effort=effort)
 
 
-def warn_of_one_point(names: Iterable[str], stacklevel: int) -> None:
-    """`names` stand only in assumptions."""
-    for name in names:
+def _together(results: Sequence[CheckResult]) -> CheckResult:
+    """Conclusions under different hypotheses are checked apart. The worst verdict stands, with all their cases."""
+    worst = max(results, key=lambda result: (list(Verdict).index(result.verdict), result.tightness or 0))
+    cases = Counts(*map(sum, zip(*(astuple(result.cases) for result in results), strict=True)))
+    is_undecided = worst.verdict == Verdict.UNDECIDED
+    return replace(
+        worst, cases=cases, reason=f"for {worst.statement}: {worst.reason}" if is_undecided else worst.reason
+    )
+
+
+def warn_of_one_point(parts: Sequence[Conjecture], stacklevel: int) -> None:
+    """Warn of each variable that stands only in assumptions."""
+    read = {name for part in parts for name in part.domain.free if name not in part.domain.only_assumed}
+    for name in {name: None for part in parts for name in part.domain.only_assumed if name not in read}:
         message = (
             f"{name} stands only in an assumption. That is read as 'for some {name}', and not 'for all {name}'. "
             "To assume a thing for all values, give a population or a family for which it is so"

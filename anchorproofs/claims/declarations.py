@@ -11,11 +11,10 @@ from anchorproofs.bounds.effort import checked_effort
 from anchorproofs.claims.check import warn_of_one_point
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Given
-from anchorproofs.evaluation.inputs import PopulationLike
-from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.walks import conjuncts
+from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
+from anchorproofs.language.definitions import Definitions, as_texts
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
-from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.statements import conjectures
 
 # A module's claims are listed under this name in the module itself, so one that is imported is not found twice.
 REGISTER = "__claims__"
@@ -29,6 +28,7 @@ class Part:
     population: PopulationLike | None
     assume: tuple[str, ...]
     values: Mapping[str, Given]
+    define: Definitions = ()
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,10 @@ def part(
     population: PopulationLike | None = None,
     assume: str | Iterable[str] = (),
     values: Mapping[str, Given] | None = None,
+    define: Definitions = (),
 ) -> Part:
-    """A part or a step of a claim, with a name, a population, or further assumptions of its own."""
-    return Part(statement, name, population, _listed(assume), values or {})
+    """A part or a step of a claim, with a name, a population, or further assumptions and definitions of its own."""
+    return Part(statement, name, population, _listed(assume), values or {}, as_texts(define))
 
 
 @overload
@@ -77,6 +78,7 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     name, label     as in the manuscript: "Theorem 4.2" and its LaTeX label
     population      a family, one population or a data file; "any" by default
     assume, values  conditions, and values to fix, for every part and step
+    define          definitions such as "m = E[U]", as text, a list or a mapping, which several claims may share
     expect          "refuted" keeps a false statement as a regression
     steps           statements that its proof goes through, each checked like a part
     uses            the claims that its proof uses, or their names
@@ -104,6 +106,7 @@ def _declare(
     population: PopulationLike = "any",
     assume: str | Iterable[str] = (),
     values: Mapping[str, Given] | None = None,
+    define: Definitions = (),
     expect: str = "holds",
     steps: str | Part | Iterable[str | Part] = (),
     uses: str | Claim | Iterable[str | Claim] = (),
@@ -120,20 +123,19 @@ def _declare(
     for option, text in (("name", name), ("label", label), ("remark", remark)):
         if not isinstance(text, str | None):
             raise InputError(f"{option} must be text, not {text!r}")
-    assumed = _listed(assume)
+    assumed, defined = _listed(assume), as_texts(define)
 
     def clauses(given: str | Part | ClaimFunction) -> list[Clause]:
         one = given if isinstance(given, Part) else Part(given, None, None, (), {})
-        scope = Domain.of(one.population or population, assumed + one.assume, {**(values or {}), **one.values})
-        trees = [one.statement] if callable(one.statement) else conjuncts(parse_statement(one.statement))
-        found = [Clause(one.name, Conjecture(tree, scope)) for tree in trees]
+        source, fixed = family_or_population(one.population or population), {**(values or {}), **one.values}
+        definitions = (*defined, *as_texts(one.define))
+        _, stated = conjectures(one.statement, source, assumed + one.assume, fixed, definitions, singly=True)
+        found = [Clause(one.name, conjecture) for conjecture in stated]
         # Reading the domain now reports a function's unknown parameter where the claim is written.
         return [clause for clause in found if clause.conjecture.domain]
 
     parts = tuple(clause for given in statements for clause in clauses(given))
-    read = {name for clause in parts for name in clause.conjecture.domain.needs}
-    unread = {name: None for clause in parts for name in clause.conjecture.domain.only_assumed if name not in read}
-    warn_of_one_point(unread, stacklevel=3)
+    warn_of_one_point([clause.conjecture for clause in parts], stacklevel=3)
     while caller.f_back and caller.f_code.co_name != "<module>":
         caller = caller.f_back
     declared = Claim(

@@ -7,12 +7,11 @@ from decimal import ROUND_DOWN, ROUND_UP, Context
 from fractions import Fraction
 from typing import Any
 
-from anchorproofs.errors import UnknownNode
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.language.printer import to_text
+from anchorproofs.language.rewriting import NEGATED, negated
 from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node, Number
-from anchorproofs.language.walks import map_children
 from anchorproofs.model.update import Median, Rule
 from anchorproofs.numbers.real import ZERO, fraction
 from anchorproofs.verdicts.conjecture import Conjecture, compared
@@ -20,7 +19,6 @@ from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
 _REVERSED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
-_NEGATED = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
 
 
 class MeanForMedian(Rule):
@@ -84,9 +82,9 @@ class _Edit:
 
 def false_versions(evidence: Evidence, tightest: Case | None) -> Iterator[Mutant]:
     """Mutants that the cases judged so far show to be false."""
-    conjecture = evidence.conjecture
+    conjecture = replace(evidence.conjecture, wording=None)
     if isinstance(conjecture.statement, Logic):
-        yield Mutant("negated", replace(conjecture, statement=_negated(conjecture.statement)))
+        yield Mutant("negated", replace(conjecture, statement=negated(conjecture.statement)))
         return
     for clause in range(evidence.clauses):
         read = [(judged, reading) for judged in evidence.judged.values() if (reading := judged.reading(clause))]
@@ -99,7 +97,7 @@ def false_versions(evidence: Evidence, tightest: Case | None) -> Iterator[Mutant
 
 def wider_versions(conjecture: Conjecture) -> Iterator[Mutant]:
     """The statement with an assumption, or its family, dropped. These may well be true."""
-    scope = conjecture.scope
+    scope, conjecture = conjecture.scope, replace(conjecture, wording=None)
     for dropped in scope.assumptions:
         rest = tuple(tree for tree in scope.assumptions if tree is not dropped)
         yield Mutant(f"without {to_text(dropped)}", replace(conjecture, scope=replace(scope, assumptions=rest)))
@@ -124,7 +122,7 @@ def _edits(
             yield "reversed", _Edit(_REVERSED[relation]), loosest
         elif exact := [judged for judged, reading in read if reading.gap == ZERO and reading.status == Status.DECIDED]:
             # The two sides are always equal, so the reverse is false only if it is strict.
-            yield "reversed, strictly", _Edit(_NEGATED[relation]), exact[0]
+            yield "reversed, strictly", _Edit(NEGATED[relation]), exact[0]
         highest = max(read, key=lambda pair: pair[1].score)[0]
         best = evidence.measure(tightest) if tightest and evidence.clauses == 1 else highest
         yield "the bound moved 1% past the tightest case", _past(best.reading(clause) or reading), best
@@ -154,11 +152,3 @@ def _edited(conjecture: Conjecture, clause: int, edit: _Edit) -> Conjecture:
         return [edit.on_comparison(c) if i == clause else c for i, c in enumerate(compared(original(**values)))]
 
     return replace(conjecture, statement=changed)
-
-
-def _negated(node: Node) -> Node:
-    if isinstance(node, Compare):
-        return Compare(_NEGATED[node.op], node.args)
-    if isinstance(node, Logic):
-        return map_children(Logic({"and": "or", "or": "and"}[node.op], node.args), _negated)
-    raise UnknownNode(node)

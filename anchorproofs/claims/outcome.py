@@ -8,7 +8,6 @@ from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
 from anchorproofs.claims.results import CheckResult, command
 from anchorproofs.language.latex import to_latex
-from anchorproofs.language.tree import Node
 from anchorproofs.numbers.real import Real
 from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.readings import Reading
@@ -99,17 +98,16 @@ def described(claim: Claim) -> dict[str, Any]:
 
 
 def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
-    statement, result = clause.conjecture.statement, checked.result
-    is_tree = isinstance(statement, Node)
+    wording, result = clause.conjecture.wording, checked.result
     flags = [*result.flags, *["--seed", str(plan.seed)] * bool(plan.seed)]
     flags += ["--effort", f"{result.effort:g}"] * (result.effort != 1)
     return result.to_json() | {
         "name": clause.name,
-        "latex": to_latex(statement) if isinstance(statement, Node) else None,
-        "assume_latex": [to_latex(tree) for tree in result.domain.assumptions],
+        "latex": to_latex(wording.written) if wording else None,
+        "assume_latex": [to_latex(tree) for tree in result.wording.assume],
         "reads_population": result.domain.has_population,
         "identity": {reading.relation for reading in checked.evidence.readings(0)} == {"=="},
-        "command": command("check", result.statement, flags) if is_tree else None,
+        "command": command("check", result.statement, flags) if wording else None,
     }
 
 

@@ -12,10 +12,14 @@ from functools import partial
 from typing import Any
 
 from anchorproofs.claims.tried import what_was_tried
+from anchorproofs.claims.wording import Wording, source_text, table
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import SurveyPopulation
+from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.printer import to_text
+from anchorproofs.language.tree import Form, Node
+from anchorproofs.language.variables import VARIABLES
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import ZERO
 from anchorproofs.search.tightness import Tightest
@@ -43,12 +47,12 @@ class Witness:
 
     @staticmethod
     def of(case: Case, reading: Reading) -> Witness:
-        flags = options(case.population, case.values)
+        flags = []
         # Without a width, `eval` might stop short of what told the sides apart.
         is_close = abs(float(reading.gap)) < max(1e-4, 30 * float(reading.gap.width))
         if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and is_close:
             flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
-        commands = tuple(command("eval", to_text(side), flags) for side in reading.trees)
+        commands = tuple(command("eval", to_text(side), [*_settings(case, side), *flags]) for side in reading.trees)
         population = case.population.text if case.population else None
         sides = Enclosure(reading.lhs), Enclosure(reading.rhs)
         return Witness(population, case.values, sides[0], reading.relation, sides[1], commands, case)
@@ -96,6 +100,7 @@ class CheckResult:
     worst: Witness | None = None
     tried: str | None = None
     effort: float = 1
+    wording: Wording = field(kw_only=True, repr=False)
 
     @property
     def tightness(self) -> float | None:
@@ -111,7 +116,7 @@ class CheckResult:
         """The options of the command line that give this domain."""
         domain = self.domain
         flags = options(None if domain.source == "any" else domain.source, domain.fixed.values)
-        return flags + [word for tree in domain.assumptions for word in ("--assume", to_text(tree))]
+        return flags + [word for tree in self.wording.assume for word in ("--assume", to_text(tree))]
 
     @property
     def claim_line(self) -> str:
@@ -122,8 +127,8 @@ class CheckResult:
             reading = "".join(f", {name}={quote(value)}" for name, value in source.options.items())
             arguments.append(f"population=read_population({quote(source.path)}{reading})")
         elif source != "any":
-            arguments.append(f"population={quote(str(source))}")
-        if assumed := [to_text(tree) for tree in self.domain.assumptions]:
+            arguments.append(f"population={quote(source_text(source))}")
+        if assumed := [to_text(tree) for tree in self.wording.assume]:
             arguments.append(f"assume={quote(assumed[0] if len(assumed) == 1 else assumed)}")
         arguments += [f"values={quote(self.domain.fixed.values)}"] * bool(self.domain.fixed.values)
         arguments += [f"effort={self.effort:g}"] * (self.effort > 1)
@@ -143,9 +148,10 @@ class CheckResult:
             "bound": bound and {"kind": bound.kind, "words": bound.words, "gap": bound.gap.to_json()},
             "reason": self.reason,
             "tried": self.tried,
-            "population": str(self.domain.source),
-            "assume": [to_text(tree) for tree in self.domain.assumptions],
+            "population": source_text(self.domain.source),
+            "assume": [to_text(tree) for tree in self.wording.assume],
             "values": self.domain.fixed.values,
+            **self.wording.to_json(),
         }
 
     def __str__(self) -> str:
@@ -163,7 +169,7 @@ class CheckResult:
             rows += [("tightness", ratio + self.bound.words), ("tightest", str(self.bound.witness))]
         if self.verdict.exit_status == 0:
             rows.append(("keep it", self.claim_line))
-        return f"{self.verdict}: {self.statement}\n{table(rows)}"
+        return f"{self.verdict}: {self.statement}\n{table(self.wording.rows + rows)}"
 
     __repr__ = __str__
 
@@ -183,7 +189,8 @@ def describe(
 ) -> CheckResult:
     """`violations` are the simplest and the worst, if there are any."""
     verdict, reason = judgement
-    result = partial(CheckResult, evidence.conjecture.text, verdict, evidence.counts, evidence.domain, effort=effort)
+    text, wording = evidence.conjecture.text, Wording.of([evidence.conjecture])
+    result = partial(CheckResult, text, verdict, evidence.counts, evidence.domain, effort=effort, wording=wording)
     if not violations:
         tried = None if verdict == Verdict.PROVED else what_was_tried(evidence)
         return result(reason, _tightness(tightest) if tightest else None, tried=tried)
@@ -211,10 +218,6 @@ def _tightness(tightest: Tightest) -> Tightness:
     return Tightness(kind, words, ratio, Enclosure(reading.gap), Witness.of(tightest.case, reading))
 
 
-def table(rows: list[tuple[str, str]]) -> str:
-    return "\n".join(f"  {label:<11}" + text.replace("\n", "\n" + " " * 13) for label, text in rows)
-
-
 def shown(population: Population | None) -> str:
     """A population for a reader: a data file by its name."""
     if isinstance(population, SurveyPopulation) and len(population.text) > _LONGEST:
@@ -222,8 +225,14 @@ def shown(population: Population | None) -> str:
     return str(population)
 
 
-def options(population: Population | str | None, values: dict[str, str]) -> list[str]:
-    flags = [] if population is None else ["--population", str(population)]
+def _settings(case: Case, side: Node) -> list[str]:
+    """`eval` takes a value for one of the user's own variables only if the expression has that variable."""
+    read = (*VARIABLES, *free_variables(side))
+    return options(case.population, {name: value for name, value in case.values.items() if name in read})
+
+
+def options(population: Population | Form | str | None, values: dict[str, str]) -> list[str]:
+    flags = [] if population is None else ["--population", source_text(population)]
     if isinstance(population, SurveyPopulation):
         flags = ["--population", population.path]
         flags += [word for name, value in population.options.items() for word in (f"--{name}", value)]

@@ -6,18 +6,22 @@ from pathlib import Path
 from typing import Any
 
 from anchorproofs.claims.results import CheckResult, Witness
+from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_statement
+from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.variables import FAMILIES
+from anchorproofs.language.printer import to_text
+from anchorproofs.language.tree import Node
+from anchorproofs.language.variables import VARIABLES
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import recheck
-from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.readings import Reading
+from anchorproofs.verdicts.statements import conjectures
 from anchorproofs.writing import write_together
 
 FORMAT = 1
+_OUTCOMES = ("confirmed", "undecided", "rejected")
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Verification:
     outcome: str
     reason: str
     witness: Witness | None
+    wording: Wording
 
     @property
     def exit_status(self) -> int:
@@ -35,10 +40,12 @@ class Verification:
 
     def to_json(self) -> dict[str, Any]:
         case = self.witness and self.witness.to_json()
-        return {"statement": self.statement, "outcome": self.outcome, "reason": self.reason, "case": case}
+        found = {"statement": self.statement, "outcome": self.outcome, "reason": self.reason, "case": case}
+        return found | self.wording.to_json()
 
     def __str__(self) -> str:
-        return f"{self.outcome}: {self.reason}\n{self.statement}" + (f"\n{self.witness}" if self.witness else "")
+        lines = [f"{self.outcome}: {self.reason}", self.statement, table(self.wording.rows), self.witness]
+        return "\n".join(str(line) for line in lines if line)
 
 
 def save(result: CheckResult, path: Path) -> None:
@@ -48,13 +55,15 @@ def save(result: CheckResult, path: Path) -> None:
 
 def verify(path: Path) -> Verification:
     """Judge the saved case afresh. The sides that the file records are not read."""
-    conjecture, case = _read(path)
-    outcome, reason, finding = recheck(conjecture, case)
-    witness = Witness.of(conjecture.domain.completed(case), finding) if isinstance(finding, Reading) else None
-    return Verification(conjecture.text, outcome, reason, witness)
+    whole, parts, case = _read(path)
+    # The case need only violate one conclusion. Failing that, one that it meets the hypotheses of says the most.
+    answers = [(recheck(part, case), part) for part in parts]
+    (outcome, reason, finding), part = min(answers, key=lambda one: (_OUTCOMES.index(one[0][0]), one[0][2] is None))
+    witness = Witness.of(part.domain.completed(case), finding) if isinstance(finding, Reading) else None
+    return Verification(to_text(whole), outcome, reason, witness, Wording.of(parts))
 
 
-def _read(path: Path) -> tuple[Conjecture, Case]:
+def _read(path: Path) -> tuple[Node, list[Conjecture], Case]:
     try:
         saved = json.loads(path.read_bytes())
     except OSError as error:
@@ -67,10 +76,10 @@ def _read(path: Path) -> tuple[Conjecture, Case]:
     try:
         found, source = saved["counterexample"], saved.get("population", "any")
         # Text from a file is parsed, and never taken for the name of another file.
-        source = source if source in FAMILIES else parse_population(source)
-        scope = Domain.of(source, saved.get("assume", ()), saved.get("values"))
+        whole, parts = conjectures(saved["statement"], described(source), saved.get("assume", ()), saved.get("values"))
         population = None if found["population"] is None else parse_population(found["population"])
-        return Conjecture(parse_statement(saved["statement"]), scope), Case.of(population, found["values"])
+        own = [name for part in parts for name in part.domain.variables if name not in VARIABLES]
+        return whole, parts, Case.of(population, found["values"], own)
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{path} holds no counterexample: give a file from `anchorproofs check --save`") from None
     except InputError as error:

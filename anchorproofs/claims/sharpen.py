@@ -10,18 +10,19 @@ from typing import Any
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.check import DEFAULT_CASES, Plan, warn_of_one_point
-from anchorproofs.claims.results import Witness, table
+from anchorproofs.claims.results import Witness
+from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.api import DEFAULT_WORK, enclose, evaluate
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure
-from anchorproofs.evaluation.inputs import PopulationLike
+from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.builtins import free_variables, uses_population
-from anchorproofs.language.parser import parse_statement
+from anchorproofs.language.definitions import Definitions
 from anchorproofs.language.printer import to_text
+from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Compare, Node, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
-from anchorproofs.language.walks import substitute
 from anchorproofs.numbers.real import Real, fraction, holds
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.constant import Constant
@@ -32,9 +33,9 @@ from anchorproofs.search.trends import Trend, follow
 from anchorproofs.search.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.critical import with_constant
-from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading
+from anchorproofs.verdicts.statements import conjectures
 
 _MULTIPLES = ("pi", "sqrt(2)", "sqrt(3)", "sqrt(5)", "log(2)")
 
@@ -55,9 +56,11 @@ class Sharpening:
     at_least: bool
     unbounded: bool
     limit: str | None
+    wording: Wording
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"constant": self.constant.to_json(), "witness": self.witness.to_json()}
+        fields = {name: value for name, value in vars(self).items() if name != "wording"} | self.wording.to_json()
+        return fields | {"constant": self.constant.to_json(), "witness": self.witness.to_json()}
 
     def __str__(self) -> str:
         # Only one end of the enclosure is certified to be needed, and it may be far from the other.
@@ -75,7 +78,8 @@ class Sharpening:
                 rows.append(("conjecture", "the best C is the limit, which lies a little beyond this one"))
             else:
                 rows.append(("conjecture", "this C works in every case: the search found none that needs more"))
-        return f"{heading}\n{table([('statement', self.statement), *rows, ('extremal', self.witness.setting)])}"
+        rows = [("statement", self.statement), *self.wording.rows, *rows, ("extremal", self.witness.setting)]
+        return f"{heading}\n{table(rows)}"
 
     __repr__ = __str__
 
@@ -92,6 +96,7 @@ def sharpen(
     cases: int = DEFAULT_CASES,
     seed: int = 0,
     effort: float = 1,
+    define: Definitions = (),
 ) -> Sharpening:
     """The best value of the constant `C` in an upper or a lower bound. The options are those of `check`.
 
@@ -99,16 +104,19 @@ def sharpen(
     '1/4'
     """
     plan = Plan(cases, seed).harder(effort)
-    inequality = with_constant(parse_statement(statement, extra=(UNKNOWN_CONSTANT,)))
-    sharpener = Sharpener(inequality, Domain.of(population, assume, values), plan)
-    warn_of_one_point(sharpener.domain.only_assumed, stacklevel=2)
-    return sharpener.run()
+    source = family_or_population(population)
+    conjecture = with_constant(
+        conjectures(statement, source, assume, values, define, singly=True, has_constant=True)[1]
+    )
+    warn_of_one_point([conjecture], stacklevel=2)
+    return Sharpener(conjecture, plan).run()
 
 
 class Sharpener:
-    def __init__(self, inequality: Compare, scope: Domain, plan: Plan) -> None:
-        self.inequality, self.plan, self.conjecture = inequality, plan, Conjecture(inequality, scope)
-        self.domain = self.conjecture.domain
+    def __init__(self, conjecture: Conjecture, plan: Plan) -> None:
+        inequality = conjecture.statement
+        assert isinstance(inequality, Compare)
+        self.inequality, self.plan, self.conjecture, self.domain = inequality, plan, conjecture, conjecture.domain
         self.objective = Constant(inequality, self.domain, f"{plan.seed} {to_text(inequality)}")
 
     def run(self) -> Sharpening:
@@ -135,8 +143,8 @@ class Sharpener:
         unbounded = bool(running or hopeless)
         doubt = max(float(constant.width), *(trend.levels[-1] - trend.levels[-2] for trend in trends), 0)
         closed = None if unbounded or suspicion else _closed_form(constant, doubt, objective.sign)
-        text, witness = to_text(self.inequality), self._witness(best, constant)
-        return Sharpening(text, Enclosure(constant), closed, witness, objective.sign > 0, unbounded, limit)
+        text, witness, wording = self.conjecture.text, self._witness(best, constant), Wording.of([self.conjecture])
+        return Sharpening(text, Enclosure(constant), closed, witness, objective.sign > 0, unbounded, limit, wording)
 
     def _extreme(self, starts: list[Case], budget: float) -> tuple[Case, list[Trend]]:
         """The case that asks the most of C, and the trends that led to it."""
@@ -157,7 +165,7 @@ class Sharpener:
         """What `check` finds against the statement with the constant so far, and a hair more."""
         value = self._constant(best) * self.objective.sign
         eased = Fraction(f"{float(Real.of(value.low + abs(value.low) / 10**6)):.10g}") * self.objective.sign
-        conjecture = replace(self.conjecture, statement=_with_value(self.inequality, eased))
+        conjecture = Conjecture(_with_value(self.inequality, eased), self.conjecture.scope)
         evidence = Evidence(conjecture, self.plan.cases, Proof("unknown", "not asked"))
         with METER.limited(self.plan.limit / 3):
             search(evidence, f"{self.objective.seed} again", self.plan.budget, tightness=False)

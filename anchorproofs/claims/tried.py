@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.variables import COUNTS, STRENGTHS
+from anchorproofs.language.variables import STRENGTHS
 from anchorproofs.model.populations import Parts
 from anchorproofs.numbers.real import fraction
 from anchorproofs.verdicts.evidence import Evidence
@@ -21,7 +21,8 @@ def what_was_tried(evidence: Evidence) -> str | None:
         return "the only case"
     forms = _forms([case.population.parts for case in cases if case.population])
     phrases = [_listed(list(forms))] if domain.family else []
-    if reaches := [_reach(name, cases) for name in (*COUNTS, *STRENGTHS, "eps") if name in domain.free]:
+    names = [name for name in (*domain.counts, *STRENGTHS, "eps", *domain.own) if name in domain.free]
+    if reaches := [_reach(name, cases, name in domain.counts) for name in names]:
         phrases.append(", ".join(reaches))
     phrases = phrases or [f"{len(cases):,} values of {_listed(domain.free)}"]
     phrases += [f"{evidence.estimated:,} more cases in floats"] * bool(evidence.estimated)
@@ -40,12 +41,14 @@ def _forms(populations: Sequence[Parts]) -> Iterator[str]:
         yield "mixtures"
 
 
-def _reach(name: str, cases: Sequence[Case]) -> str:
+def _reach(name: str, cases: Sequence[Case], is_whole: bool) -> str:
     values = [fraction(case.numbers[name].middle) for case in cases]
     if name == "eps":
         return f"eps down to {float(min(values)):.2g}"
-    if name in COUNTS:
+    if is_whole:
         return f"{name} up to {int(max(values)):,}"
+    if name not in STRENGTHS:
+        return f"{name} from {float(min(values)):.12g} to {float(max(values)):.12g}"
     # Two digits of 1 - lam, rounded so that no more is claimed than was tried.
     digits = len(str(int(1 / (1 - max(values))))) + 1
     return f"{name} up to {float(Fraction(int(max(values) * 10**digits), 10**digits)):.15g}"

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 PopulationOption = Annotated[str | None, typer.Option(help='A family, a population such as "beta(2, 5)", or a file.')]
 Settings = Annotated[list[str] | None, typer.Option("--set", help="Fix a variable, as in lam=1/2. Repeatable.")]
 Assume = Annotated[list[str] | None, typer.Option(help='A condition, such as "lam2 <= lam1". Repeatable.')]
+Define = Annotated[list[str] | None, typer.Option(help='A definition, such as "m = E[U]". Repeatable.')]
 Cases = Annotated[int, typer.Option(help="Random cases for each statement.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 EffortOption = Annotated[float, typer.Option(help="Multiplies the budget of counted work, which is about a minute.")]

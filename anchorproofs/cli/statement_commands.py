@@ -2,13 +2,14 @@
 
 import warnings
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from anchorproofs.cli.options import (
     Assume,
     Cases,
+    Define,
     EffortOption,
     Json,
     PopulationOption,
@@ -21,6 +22,10 @@ from anchorproofs.cli.options import (
     working,
 )
 
+if TYPE_CHECKING:
+    from anchorproofs.claims.wording import Wording
+    from anchorproofs.language.lemmas import Sequent
+
 
 @reads_data_files
 def check(
@@ -28,6 +33,7 @@ def check(
     population: PopulationOption = None,
     settings: Settings = None,
     assume: Assume = None,
+    define: Define = None,
     cases: Cases = 200,
     seed: Seed = 0,
     effort: EffortOption = 1,
@@ -43,9 +49,8 @@ def check(
         check_writable(save.parent)
     source, values = "any" if population is None else population, read_values(settings)
     with working("checking", Plan(cases).harder(effort).limit):
-        result = check(
-            statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed, effort=effort
-        )
+        given: dict[str, Any] = {"population": source, "assume": assume or (), "values": values, "define": define or ()}
+        result = check(statement, cases=cases, seed=seed, effort=effort, **given)
     # Both are tried, so that a closed pipe loses no file and a full disk no result.
     try:
         show(result, as_json)
@@ -62,18 +67,24 @@ def evaluate(
     expression: str,
     population: PopulationOption = None,
     settings: Settings = None,
+    define: Define = None,
     width: Annotated[float | None, typer.Option(help="The width to reach. Exit 3 if it is out of reach.")] = None,
     effort: EffortOption = 1,
     as_json: Json = False,
 ) -> None:
     """Enclose one quantity."""
     from anchorproofs.bounds.effort import MINUTE, checked_effort
-    from anchorproofs.evaluation.api import WidthWarning, evaluate
+    from anchorproofs.claims.wording import wording
+    from anchorproofs.evaluation.api import WidthWarning, evaluate, read_expression
+    from anchorproofs.language.builtins import free_variables
 
+    given: dict[str, Any] = {"population": population, "values": read_values(settings), "define": define or ()}
+    sequent, case = read_expression(expression, **given)
     with working("enclosing", MINUTE * checked_effort(effort)), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WidthWarning)
-        result = evaluate(expression, population=population, values=read_values(settings), width=width, effort=effort)
-    show(result, as_json)
+        result = evaluate(expression, width=width, effort=effort, **given)
+    read = wording([sequent], free_variables(sequent.tree), case.values, case.population)
+    _show_with_reading(result, sequent, read, as_json)
     if missed := [warning for warning in caught if warning.category is WidthWarning]:
         note(f"warning: {missed[0].message}")
         raise typer.Exit(3)
@@ -85,17 +96,38 @@ def derive(
     population: PopulationOption = None,
     settings: Settings = None,
     assume: Assume = None,
+    define: Define = None,
     bounds: Annotated[bool, typer.Option("--bounds", help="Solve the recursions that bound it.")] = False,
     slope: Annotated[str | None, typer.Option(help="Differentiate in this variable.")] = None,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     as_json: Json = False,
 ) -> None:
     """Derive a closed form from the update rule. With no population, G is abstract."""
-    from anchorproofs.symbolic.derivation import derive
+    from anchorproofs.claims.wording import wording
+    from anchorproofs.language.builtins import uses_population
+    from anchorproofs.symbolic.derivation import derive, read_problem
 
     source, values = None if population is None else str(population), read_values(settings)
-    found = derive(expression, population=source, values=values, assume=assume or (), bounds=bounds, slope=slope)
-    show(found.latex if latex and not as_json else found, as_json)
+    given: dict[str, Any] = {"population": source, "values": values, "assume": assume or (), "define": define or ()}
+    sequent, problem = read_problem(expression, **given)
+    found = derive(expression, bounds=bounds, slope=slope, **given)
+    read = wording(
+        [sequent], problem.variables, problem.values, problem.population if uses_population(problem.tree) else None
+    )
+    _show_with_reading(found.latex if latex and not as_json else found, sequent, read, as_json)
+
+
+def _show_with_reading(result: Any, sequent: "Sequent", wording: "Wording", as_json: bool) -> None:
+    """The reading goes to standard error, so that standard output is the value alone."""
+    from anchorproofs.claims.wording import table
+    from anchorproofs.language.printer import to_text
+
+    text = to_text(sequent.written)
+    if as_json:
+        show(result.to_json() | {"statement": text} | wording.to_json(), as_json)
+    else:
+        note(table([("value of", text), *wording.rows]))
+        show(result, as_json)
 
 
 @reads_data_files
@@ -104,6 +136,7 @@ def sharpen(
     population: PopulationOption = None,
     settings: Settings = None,
     assume: Assume = None,
+    define: Define = None,
     cases: Cases = 200,
     seed: Seed = 0,
     effort: EffortOption = 1,
@@ -115,9 +148,8 @@ def sharpen(
 
     source, values = "any" if population is None else population, read_values(settings)
     with working("sharpening", Plan(cases).harder(effort).limit):
-        result = sharpen(
-            statement, population=source, assume=assume or (), values=values, cases=cases, seed=seed, effort=effort
-        )
+        given: dict[str, Any] = {"population": source, "assume": assume or (), "values": values, "define": define or ()}
+        result = sharpen(statement, cases=cases, seed=seed, effort=effort, **given)
     show(result, as_json)
     raise typer.Exit(3 if result.unbounded else 0)
 

@@ -6,7 +6,8 @@ the cases. Each source of randomness, and the variable of each sum or integral, 
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -149,6 +150,10 @@ class FloatModel(Algebra[Floats]):
                 return self._chain(operands[1]).distance(self._per_case(operands[0]))
             case "t_mix":
                 return self._chain(operands[1]).mixing_time(self._per_case(operands[0]), self.smooth)
+            case "under" if isinstance(law := operands[0], Name):
+                inner = copy(self)
+                inner.batch, inner._chains = replace(self.batch, population=self.batch.laws[law.name]), {}
+                return inner.fold(operands[1])
             case "sum" | "integral" if isinstance(node, Binder):
                 return self._over_a_range(node)
         raise Unmodelled(name)

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 
@@ -11,9 +12,14 @@ from anchorproofs.errors import Imprecise, InputError, OverBudget, Unsupported
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.evaluation.inputs import PopulationLike, one_population
-from anchorproofs.language.parser import parse_expression
+from anchorproofs.evaluation.inputs import PopulationLike, family_or_population, only_population, with_variables
+from anchorproofs.language.builtins import free_variables
+from anchorproofs.language.declaring import Declared
+from anchorproofs.language.definitions import Definitions
+from anchorproofs.language.lemmas import Lemma, Sequent
+from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Node
+from anchorproofs.language.variables import COUNT_RANGE
 from anchorproofs.numbers.real import Real, rational
 
 DEFAULT_WIDTH, DEFAULT_WORK = 1e-10, 16_000
@@ -32,19 +38,21 @@ def evaluate(
     values: Mapping[str, Given] | None = None,
     width: float | Fraction | None = None,
     effort: float = 1,
+    define: Definitions = (),
 ) -> Enclosure:
     """An enclosure of one quantity.
 
     With a `width`, the engine works until it is reached, or warns with `WidthWarning` and returns its best.
     Without one it stops at a moderate width. It does about a minute of counted work at the most, which `effort`
-    multiplies. Bad input raises `InputError`.
+    multiplies. `define` holds definitions, as `where` does. Bad input raises `InputError`.
 
     >>> evaluate("E[(O - theta)^2]", population="atoms(0: 1, 1: 1)", values={"lam": "1/2"}).exact
     '1/12'
     """
     if width is not None and not (isinstance(width, int | float | Fraction) and 0 < width < float("inf")):
         raise InputError(f"width must be a positive number, not {width!r}")
-    tree, case = parse_expression(expression), Case.of(one_population(population), values)
+    sequent, case = read_expression(expression, population, values, define)
+    tree = sequent.tree
     budget = MINUTE * checked_effort(effort)
     if width is None:
         return Enclosure(enclose(tree, case, DEFAULT_WIDTH, DEFAULT_WORK, budget))
@@ -53,6 +61,31 @@ def evaluate(
         message = f"the width {float(width):g} was not reached: the best enclosure has width {float(result.width):.2g}"
         warnings.warn(message, WidthWarning, stacklevel=2)
     return result
+
+
+def read_expression(
+    expression: str, population: PopulationLike | None, values: Mapping[str, Given] | None, define: Definitions
+) -> tuple[Sequent, Case]:
+    """The expression and its case, whose values are within the ranges that any `for` gives."""
+    source = None if population is None else family_or_population(population)
+    lemma = Lemma(expression, define=define, population=with_variables(source), given=values or ())
+    sequent, fixed = lemma.expression(), fixed_values(lemma.declared, values)
+    if missing := [name for name in free_variables(*filter(None, [lemma.form])) if name not in fixed.numbers]:
+        raise InputError(f"{missing[0]} has no value: give it one, as in --set {missing[0]}=1/2")
+    case = replace(fixed, form=lemma.form) if lemma.form else replace(fixed, population=only_population(source))
+    for condition in sequent.assumptions:
+        is_read = set(free_variables(condition)) <= case.values.keys()
+        if is_read and enclose(condition, case, DEFAULT_WIDTH, DEFAULT_WORK).low != 1:
+            raise InputError(f"the values are not known to be in their ranges: {to_text(condition)} is required")
+    return sequent, case
+
+
+def fixed_values(declared: Declared, values: Mapping[str, Given] | None) -> Case:
+    case = Case.of(None, values, declared.own)
+    for name in declared.wholes:
+        if name in case.landmarks or (name in case.numbers and not COUNT_RANGE.holds(case.numbers[name])):
+            raise InputError(f"{name} = {case.values[name]} is out of range: {name} must be {COUNT_RANGE.words}")
+    return case
 
 
 def enclose(tree: Node, case: Case, width: float, work: int, budget: float = MINUTE) -> Real:

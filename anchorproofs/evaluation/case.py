@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from anchorproofs.errors import InputError
 from anchorproofs.language import limits
-from anchorproofs.language.population_text import parse_number, parse_population
-from anchorproofs.language.tokens import ALIASES
-from anchorproofs.language.validation import suggestion
+from anchorproofs.language.builtins import in_order
+from anchorproofs.language.messages import suggestion
+from anchorproofs.language.population_text import parse_number, parse_population, population_at
+from anchorproofs.language.spellings import ALIASES
+from anchorproofs.language.tree import Form
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, VARIABLES
 from anchorproofs.model.functionals import Functionals, functionals_of
 from anchorproofs.model.populations import Population
@@ -34,15 +36,25 @@ _LANDMARK_BITS = 30
 class Case:
     """`laws` holds the laws of `mu` and `nu`, and `numbers` every other variable.
 
-    A variable in `landmarks` stands at that point of the population, and its number follows from that.
+    A variable in `landmarks` stands at that point of the population, and its number follows from that. With a `form`,
+    such as beta(a, a), the population follows from the numbers. If they describe none, `fault` says why.
     """
 
     population: Population | None = None
     numbers: Mapping[str, Real] = field(default_factory=dict)
     laws: Mapping[str, Population] = field(default_factory=dict)
     landmarks: Mapping[str, str] = field(default_factory=dict)
+    form: Form | None = None
+    fault: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
+        if self.form:
+            values = {name: value for name, value in self.numbers.items() if name not in self.landmarks}
+            try:
+                object.__setattr__(self, "population", population_at(self.form, values))
+            except InputError as error:
+                object.__setattr__(self, "population", None)
+                object.__setattr__(self, "fault", f"these values describe no population: {error}")
         if self.landmarks and self.population:
             with precision(PRECISION):
                 known = functionals_of(self.population, _LANDMARK_BITS)
@@ -50,19 +62,19 @@ class Case:
             object.__setattr__(self, "numbers", {**self.numbers, **placed})
 
     @staticmethod
-    def of(population: Population | None, values: Mapping[str, Given] | None) -> Case:
-        """Read and check a user's values. A float means the decimal that it prints as."""
+    def of(population: Population | None, values: Mapping[str, Given] | None, own: Collection[str] = ()) -> Case:
+        """Read and check a user's values. A float means the decimal that it prints as. `own` are further variables."""
         numbers, laws, landmarks = {}, {}, {}
         for written, value in (values or {}).items():
             name = ALIASES.get(written, written)
-            if name not in VARIABLES:
-                hint = suggestion(name, VARIABLES) or f"; the variables are {', '.join(VARIABLES)}"
+            if name not in (known := (*VARIABLES, *own)):
+                hint = suggestion(name, known) or f"; the variables are {', '.join(known)}"
                 raise InputError(f"{written} is not a variable{hint}")
             try:
                 if name in LAWS:
                     laws[name] = value if isinstance(value, Population) else parse_population(str(value))
                 elif isinstance(value, str) and (landmark := ALIASES.get(value.strip(), value.strip())) in LANDMARKS:
-                    if name not in POINTS:
+                    if not may_be_a_point(name):
                         raise InputError(f"only a point, such as x, can be put at {landmark}")
                     landmarks[name] = landmark
                 else:
@@ -80,27 +92,31 @@ class Case:
         """The values as text of the language, in the order of its variables. An irrational landmark is named."""
         rational = {name: value for name, value in self.numbers.items() if value.is_rational}
         given: dict[str, object] = {**self.numbers, **self.landmarks, **rational, **self.laws}
-        return {name: str(given[name]) for name in VARIABLES if name in given}
+        return {name: str(given[name]) for name in in_order(given)}
 
-    def changed(self, **numbers: Real) -> Case:
+    def changed(self, /, **numbers: Real) -> Case:
         """The case with these numbers. A point that takes the number of a point at a landmark stands there too."""
         landmarks = {name: at for name, at in self.landmarks.items() if name not in numbers}
         for name, value in numbers.items():
             source = next((other for other in self.landmarks if value is self.numbers.get(other)), None)
-            if source and name in POINTS:
+            if source and may_be_a_point(name):
                 landmarks[name] = self.landmarks[source]
-        return Case(self.population, {**self.numbers, **numbers}, self.laws, landmarks)
+        return replace(self, numbers={**self.numbers, **numbers}, landmarks=landmarks)
 
-    def placed(self, **landmarks: str) -> Case:
-        return Case(self.population, self.numbers, self.laws, {**self.landmarks, **landmarks})
+    def placed(self, /, **landmarks: str) -> Case:
+        return replace(self, landmarks={**self.landmarks, **landmarks})
 
     def __str__(self) -> str:
         settings = [f"{name} = {value}" for name, value in self.values.items()]
         return ", ".join(([f"population {self.population}"] if self.population else []) + settings)
 
 
+def may_be_a_point(name: str) -> bool:
+    return name in POINTS or name not in VARIABLES
+
+
 def out_of_range(name: str, value: Real) -> str | None:
-    """What the variable must be, if this value is not that."""
+    """What a built-in variable must be, if this value is not that. The range of any other is among the assumptions."""
     if name in COUNTS and value.low > limits.ROUNDS:
         return f"within the limit of {limits.ROUNDS:,}"
-    return None if RANGES[name].holds(value) is True else RANGES[name].words
+    return None if name not in RANGES or RANGES[name].holds(value) is True else RANGES[name].words

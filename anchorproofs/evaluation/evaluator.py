@@ -29,7 +29,17 @@ from anchorproofs.evaluation.random_variables import (
     sources,
 )
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import BUILTINS, START, TIME, Argument, arguments, builtin_name, is_random
+from anchorproofs.language.builtins import (
+    BUILTINS,
+    START,
+    TIME,
+    Argument,
+    arguments,
+    builtin_name,
+    free_variables,
+    is_random,
+)
+from anchorproofs.language.population_text import population_at
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
 from anchorproofs.language.variables import COUNTS, LAWS
 from anchorproofs.language.walks import free_names, map_children
@@ -55,12 +65,14 @@ class Evaluator(Points):
 
     def value(self, node: Node) -> Real:
         """An enclosure of an expression, or of the indicator of a condition."""
+        if self.case.fault:
+            raise Undefined(self.case.fault)
         with precision(PRECISION):
             return self.fold(node)
 
-    def curve(self, node: Node, variable: str, end: int) -> Piecewise:
-        """An expression, or a condition's indicator, as a function of one variable on [0, end]."""
-        integrand = Integrand(self.engine, (fmpq(0), fmpq(end)))
+    def curve(self, node: Node, variable: str, ends: tuple[fmpq, fmpq]) -> Piecewise:
+        """An expression, or a condition's indicator, as a function of one variable between two ends."""
+        integrand = Integrand(self.engine, ends)
         with precision(PRECISION), self._binding(variable):
             return integrand.fold(self._lower(node, (variable, integrand)))
 
@@ -104,6 +116,8 @@ class Evaluator(Points):
                 return self._distortion(self._strength(node))
             case "E" | "P" | "Var":
                 return self._bracket(name, *(self._lower(arg) for arg in node.children))
+            case "under":
+                return self._under(*node.children)
             case "sum" if isinstance(node, Binder):
                 return self._sum(node)
             case "integral" if isinstance(node, Binder):
@@ -115,6 +129,25 @@ class Evaluator(Points):
                     self._results[label] = self._of_laws(name, args).named(label)
                 return self._results[label]
         raise UnknownNode(node)
+
+    def _under(self, law: Node, body: Node) -> Real:
+        """By an evaluator of its own. A name such as theta means another number there, so none passes in or out."""
+        given = {name: self.fold(Name(name)) for name in free_variables(law, body) if name not in LAWS}
+        numbers = {name: _nameless(value) for name, value in given.items()}
+        if isinstance(law, Name):
+            population = self._law(law.name).functionals.population
+        else:
+            try:
+                population = population_at(law, numbers)
+            except InputError as error:
+                raise Undefined(f"these values describe no population: {error}") from None
+        inner = Evaluator(Case(population, numbers, self.laws), self.engine.effort, self.rule)
+        inner.engine = type(self.engine)(population, self.engine.effort, self.rule)
+        inner._terms = self._terms
+        value, self._terms = _nameless(inner.fold(body)), inner._terms
+        return _named(
+            value, f"under {population} {body}", [given[name] for name in free_variables(body) if name in given]
+        )
 
     def _distortion(self, lam: fmpq) -> Real:
         outcome, engine = Stationary(lam), self.engine.for_distortion
@@ -264,6 +297,10 @@ class Evaluator(Points):
 
 def _varies(node: Node, free: _Variable) -> bool:
     return is_random(node) or (free is not None and free[0] in free_names(node))
+
+
+def _nameless(value: Real) -> Real:
+    return Real(value.low, value.high, value.irrational)
 
 
 def _named(result: Real, operation: str, args: list[Real]) -> Real:

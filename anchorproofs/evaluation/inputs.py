@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from anchorproofs.errors import InputError
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.population_text import family_named, has_variables, parse_population
 from anchorproofs.language.variables import FAMILIES
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Atoms, Population
@@ -56,17 +56,30 @@ def names_file(given: str) -> bool:
 
 
 def family_or_population(given: PopulationLike) -> str | Population:
+    """One population, or text: the name of a family, or a population with variables."""
     if isinstance(given, Population):
         return given
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"population must be text, a path or a population, not {given!r}")
     if not isinstance(given, str) or names_file(given):
         return read_population(given)
-    return given.strip() if given.strip() in FAMILIES else parse_population(given)
+    return described(given)
+
+
+def described(text: str) -> str | Population:
+    """The same for text that is not the name of a file."""
+    return family_named(text) or (text if has_variables(text) else parse_population(text))
+
+
+def with_variables(source: str | Population | None) -> str | None:
+    return source if isinstance(source, str) and not family_named(source) else None
 
 
 def one_population(given: PopulationLike | None) -> Population | None:
-    found = None if given is None else family_or_population(given)
-    if isinstance(found, str):
-        raise InputError(f'{found} is a family, and one population is needed here, such as "beta(2, 5)"')
-    return found
+    return only_population(None if given is None else family_or_population(given))
+
+
+def only_population(source: str | Population | None) -> Population | None:
+    if isinstance(source, str) and family_named(source):
+        raise InputError(f'{source} is a family, and one population is needed here, such as "beta(2, 5)"')
+    return parse_population(source) if isinstance(source, str) else source

@@ -5,13 +5,22 @@ arguments and their ranges here, and each has a branch that computes it. tests/l
 the meaning, and names every engine that has no branch for a row.
 """
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
-from anchorproofs.language.variables import COUNT_RANGE, LAWS, POINT_RANGE, STRENGTH_RANGE, VARIABLES, Range
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
+from anchorproofs.language.variables import (
+    COUNT_RANGE,
+    LAWS,
+    POINT_RANGE,
+    STRENGTH_RANGE,
+    UNKNOWN_CONSTANT,
+    VARIABLES,
+    Range,
+)
 from anchorproofs.language.walks import free_names, walk
 
 
@@ -23,9 +32,10 @@ class Argument:
     number     a number that is never random
     law        a random variable of which only the law is read
     event      a condition on random variables
+    population mu, nu, or a population as it is written
     """
 
-    takes: Literal["value", "number", "law", "event"]
+    takes: Literal["value", "number", "law", "event", "population"]
     words: str = ""
     range: Range | None = None
 
@@ -35,6 +45,7 @@ class Argument:
 
 
 VALUE, NUMBER, LAW, EVENT = Argument("value"), Argument("number"), Argument("law"), Argument("event")
+POPULATION = Argument("population")
 STRENGTH = Argument("number", "an anchoring strength", STRENGTH_RANGE)
 TIME = Argument("number", "the number of rounds", COUNT_RANGE)
 START = Argument("value", "the start of a chain", POINT_RANGE)
@@ -77,7 +88,7 @@ _ONE, _TWO, _THREE = ((VALUE,) * count for count in (1, 2, 3))
 BUILTINS = {
     "U": Builtin("U", "a draw from the population", kind=Name, is_random=True),
     "V": Builtin("V", "another, independent of U", kind=Name, is_random=True),
-    "O": Builtin("O or O(lam1)", "a draw from the stationary law", (), STRENGTH, "O_{#1}", is_random=True),
+    "O": Builtin("O or O(lam1)", "a draw from the stationary law", (), STRENGTH, is_random=True),
     "X": Builtin("X(t, x)", "the outcome t rounds after x", (TIME, START), STRENGTH, "X_{#1}", is_random=True),
     "E": _plain("E[U]", "the mean, given the condition if there is one", (LAW,), EVENT, r"\mathbb{E}", Bracket),
     "Var": _plain("Var[U]", "the variance, likewise", (LAW,), EVENT, "", Bracket),
@@ -97,7 +108,10 @@ BUILTINS = {
     "d_mix": Builtin("d_mix(t)", "the supremum over x of W1(X(t, x), O)", (TIME,), STRENGTH, r"d_{\mathrm{mix}}"),
     "t_mix": Builtin("t_mix(eps)", "the least t with d_mix(t) <= eps", (DISTANCE,), STRENGTH, r"t_{\mathrm{mix}}"),
     "t_mix_tv": Builtin("t_mix_tv(eps)", "the same in TV", (DISTANCE,), STRENGTH, r"t_{\mathrm{mix}}^{\mathrm{TV}}"),
-    "integral": _plain("integral(r, r, 0, x)", "signed", (NUMBER,) * 3, None, r"\int_{#2}^{#3} #1\,d#v", Binder),
+    "under": _plain("under(mu, theta)", "the number, with that law as the population", (POPULATION, NUMBER)),
+    "integral": _plain(
+        "integral(r, r, 0, x)", "signed", (NUMBER,) * 3, None, r"\int_{#2}^{#3} #1\,\mathrm{d}#v", Binder
+    ),
     "sum": _plain("sum(i, i, 1, 3)", "0 if empty", (NUMBER, INDEX, INDEX), None, r"\sum_{#v=#2}^{#3} #1", Binder),
     "med": _plain("med(x, y, z)", "the middle one of three", _THREE),
     "min": _plain("min(x, y)", "the least", _TWO, latex=r"\min", is_variadic=True),
@@ -126,7 +140,7 @@ def builtin_name(node: Node) -> str | None:
         return node.name if node.name in BUILTINS and BUILTINS[node.name].stands_alone else None
     if isinstance(node, Call | Bracket | Binder) and node.op in BUILTINS:
         return node.op
-    if isinstance(node, Number | Arithmetic | Compare | Logic):
+    if isinstance(node, Number | Arithmetic | Compare | Logic | Form | Pair):
         return None
     raise UnknownNode(node)
 
@@ -141,16 +155,31 @@ def arguments(node: Node) -> list[tuple[Argument, Node]]:
 
 
 def free_variables(*trees: Node) -> tuple[str, ...]:
-    """The variables that the trees range over, with the `lam` that `O` or `X(t, x)` leaves unwritten."""
-    names = {name for tree in trees for name in free_names(tree)}
+    """The variables that the trees range over, with the `lam` that `O` or `X(t, x)` leaves unwritten.
+
+    The user's own come last.
+    """
+    names = {name for tree in trees for name in free_names(tree) if not builtin_name(Name(name))}
     built_in = (node for tree in trees for node in walk(tree) if builtin_name(node))
     if any((STRENGTH, Name("lam")) in arguments(node) for node in built_in):
         names.add("lam")
-    return tuple(name for name in VARIABLES if name in names)
+    return in_order(names - {UNKNOWN_CONSTANT})
+
+
+def in_order(names: Collection[str]) -> tuple[str, ...]:
+    return (*(name for name in VARIABLES if name in names), *sorted({*names} - {*VARIABLES}))
+
+
+def under_the_population(node: Node) -> Iterator[Node]:
+    """The node and all below it, but for what `under` reads with another population."""
+    yield node
+    for child in node.children[:1] if builtin_name(node) == "under" else node.children:
+        yield from under_the_population(child)
 
 
 def uses_population(*trees: Node) -> bool:
-    return any(BUILTINS[name].reads_population for tree in trees for name in map(builtin_name, walk(tree)) if name)
+    names = (builtin_name(node) for tree in trees for node in under_the_population(tree))
+    return any(BUILTINS[name].reads_population for name in names if name)
 
 
 def is_random(node: Node) -> bool:

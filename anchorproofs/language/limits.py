@@ -9,6 +9,8 @@ STATEMENT_LENGTH = 5_000
 POPULATION_LENGTH = 5_000_000
 NESTING = 50
 DEPTH = 120
+# The operations in a statement once its definitions are written out.
+EXPANDED = 20_000
 DIGITS = 1_000
 EXPONENT = 10_000
 DEGREE = 200

@@ -1,21 +1,22 @@
 """From text to a population, and to the exact numbers written in it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import lru_cache
 
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.language import limits
-from anchorproofs.language.parser import parse_tree, pointing
-from anchorproofs.language.tokens import Misplaced
-from anchorproofs.language.tree import Arithmetic, Call, Name, Node, Number, Pair
-from anchorproofs.language.validation import suggestion
+from anchorproofs.language.messages import Misplaced, pointing, suggestion
+from anchorproofs.language.syntax import parse_tree
+from anchorproofs.language.tree import Arithmetic, Call, Form, Name, Node, Number, Pair
 from anchorproofs.language.variables import FAMILIES
+from anchorproofs.language.walks import free_names
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.real import Real
 
-_USAGE = {
+FORMS = {
     "uniform": "uniform or uniform(0.2, 0.6)",
     "beta": "beta(0.5, 0.7)",
     "atoms": "atoms(0: 1/2, 1: 1/2)",
@@ -41,35 +42,73 @@ def parse_population(text: str) -> Population:
     atoms(0: 1/4, 1: 3/4)
     """
     with pointing(text):
-        return _population(parse_tree(text, limits.POPULATION_LENGTH))
+        return population_at(_tree(text), {})
+
+
+@lru_cache(maxsize=1)
+def _tree(text: str) -> Node:
+    return parse_tree(text, limits.POPULATION_LENGTH)
+
+
+def has_variables(text: str) -> bool:
+    """Whether the text is a population such as `beta(a, a)`."""
+    with pointing(text):
+        tree = _tree(text)
+    return isinstance(tree, Call) and tree.op in FORMS and not free_names(tree) <= {"uniform"}
+
+
+def family_named(text: str) -> str | None:
+    """The family's name as it is printed, if the text names one."""
+    if text.strip() in FAMILIES or not text.strip().startswith("bounded"):
+        return text.strip() if text.strip() in FAMILIES else None
+    with pointing(text):
+        tree = _tree(text)
+        is_call = isinstance(tree, Call) and tree.op == "bounded" and len(tree.args) == 1
+        height = _number(tree.children[0], {}) if is_call else None
+        if height is None or not height.is_rational or height.low < 1:
+            raise Misplaced("write bounded(2), with a rational bound of at least 1: no density stays below 1", tree.at)
+    return f"bounded({height})"
+
+
+def greatest_density(family: str) -> Fraction | None:
+    """The c of `bounded(c)`."""
+    return Fraction(family[len("bounded(") : -1]) if family.startswith("bounded(") else None
 
 
 def parse_number(text: str) -> Real:
     """An exact number: arithmetic on decimals, with square roots."""
     with pointing(text):
-        return _number(parse_tree(text))
+        return _number(parse_tree(text), {})
 
 
-def _population(node: Node) -> Population:
-    form = node.name if isinstance(node, Name) else node.op if isinstance(node, Call) else ""
-    if form in FAMILIES:
+def check_entries(node: Node) -> str:
+    """The name of the population's form, if its entries are of the right kind and number."""
+    form = node.name if isinstance(node, Name) else node.op if isinstance(node, Call | Form) else ""
+    if form in (*FAMILIES, "bounded"):
         raise Misplaced(f"{form} is a family, and one population is needed here, such as beta(2, 5)", node.at)
-    if form not in _USAGE:
-        hint = suggestion(form, (*_USAGE, *FAMILIES)) or f"; the forms are {', '.join(_USAGE.values())}"
+    if form not in FORMS:
+        hint = suggestion(form, (*FORMS, *FAMILIES, "bounded")) or f"; the forms are {', '.join(FORMS.values())}"
         raise Misplaced(f"unknown population {form}".rstrip() + hint, node.at)
     args = node.children
     counts = {"uniform": (0, 2), "beta": (2,)}.get(form)
     paired = all(isinstance(arg, Pair) == (form in ("atoms", "mix")) for arg in args)
     if not paired or not (len(args) in counts if counts else args):
-        raise Misplaced(f"write {_USAGE[form]}", node.at)
+        raise Misplaced(f"write {FORMS[form]}", node.at)
+    return form
+
+
+def population_at(node: Node, values: Mapping[str, Real]) -> Population:
+    """The population that a tree describes, where its variables have these values."""
+    form, args = check_entries(node), node.children
+    pairs = [arg.children for arg in args]
     try:
         if form == "atoms":
-            return populations.atoms([(_number(arg.children[0]), _weight(arg.children[1])) for arg in args])
+            return populations.atoms([(_number(x, values), _weight(weight, values)) for x, weight in pairs])
         if form == "mix":
-            return populations.mixture([(_population(arg.children[1]), _weight(arg.children[0])) for arg in args])
+            return populations.mixture([(population_at(part, values), _weight(share, values)) for share, part in pairs])
         if form == "histogram":
-            return populations.histogram([_weight(arg) for arg in args])
-        numbers = [_number(arg) for arg in args]
+            return populations.histogram([_weight(arg, values) for arg in args])
+        numbers = [_number(arg, values) for arg in args]
         if form == "uniform":
             return populations.uniform(*numbers)
         if form == "beta":
@@ -81,20 +120,22 @@ def _population(node: Node) -> Population:
         raise Misplaced(str(error), node.at) from None
 
 
-def _weight(node: Node) -> Real:
-    weight = _number(node)
+def _weight(node: Node, values: Mapping[str, Real]) -> Real:
+    weight = _number(node, values)
     if weight.sign() == -1:
         raise Misplaced(f"the weight {weight} is negative: weights must be 0 or more", node.at)
     return weight
 
 
-def _number(node: Node) -> Real:
+def _number(node: Node, values: Mapping[str, Real]) -> Real:
     if isinstance(node, Number):
         return Real.of(node.value)
+    if isinstance(node, Name) and node.name in values:
+        return values[node.name]
     is_root = isinstance(node, Call) and node.op == "sqrt" and len(node.args) == 1
     if not isinstance(node, Arithmetic | Call) or not (is_root or isinstance(node, Arithmetic)):
         raise Misplaced("expected an exact number, such as 0.25, 1/3 or sqrt(2)/2", node.at)
-    operands = [_number(arg) for arg in node.args]
+    operands = [_number(arg, values) for arg in node.args]
     try:
         if node.op == "^":
             limits.constant_value(node)

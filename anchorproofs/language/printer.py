@@ -4,17 +4,19 @@ from fractions import Fraction
 from itertools import pairwise
 
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
+from anchorproofs.language.written import Connective, Definition, Indexed, Shape, Statement, Within
 
-SUM, PRODUCT, SIGN, POWER, ATOM = range(3, 8)
-_LEVELS = {"or": 0, "and": 1, "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "neg": SIGN, "^": POWER}
+IMPLICATION, EITHER, BOTH, DENIAL, RELATION, SUM, PRODUCT, SIGN, POWER, ATOM = range(10)
+_LEVELS = {"implies": IMPLICATION, "if": IMPLICATION, "or": EITHER, "and": BOTH, "not": DENIAL}
+_LEVELS |= {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "neg": SIGN, "^": POWER}
 
 
 def level(node: Node) -> int:
     """How tightly the node's operator binds."""
-    if isinstance(node, Arithmetic | Logic):
+    if isinstance(node, Arithmetic | Logic | Connective):
         return _LEVELS[node.op]
-    return 2 if isinstance(node, Compare) else ATOM
+    return RELATION if isinstance(node, Compare | Within | Shape) else ATOM
 
 
 def decimal(value: Fraction) -> str:
@@ -44,16 +46,40 @@ def to_text(node: Node) -> str:
         if links := chained(node):
             return to_text(links[0]) + "".join(f" {link.op} {to_text(link.args[1])}" for link in links[1:])
         return f" {node.op} ".join(_within(arg, level(node) + 1) for arg in node.args)
+    if isinstance(node, Compare):
+        return f" {node.op} ".join(_within(arg, SUM) for arg in node.args)
+    if isinstance(node, Connective):
+        first, last = (_within(arg, DENIAL if node.op == "not" else EITHER) for arg in (node.args[0], node.args[-1]))
+        return {"not": f"not {last}", "implies": f"{first} implies {last}", "if": f"if {first} then {last}"}[node.op]
+    if isinstance(node, Definition):
+        return f"{to_text(node.head)} = {_within(node.body, SUM)}"
     args = [to_text(arg) for arg in node.children]
+    if isinstance(node, Statement):
+        split = 1 + len(node.conditions)
+        tails = {"for": args[1:split], "where": args[split:]}
+        return args[0] + "".join(f" {word} {', '.join(items)}" for word, items in tails.items() if items)
     if isinstance(node, Bracket):
-        return f"{node.op}[{' | '.join(args)}]"
+        return f"{node.op}[{in_a_bracket(node, args, ' | ')}]"
     if isinstance(node, Binder):
         args.insert(1, node.variable)
-    if isinstance(node, Binder | Call):
-        return f"{node.op}({', '.join(args)})"
-    if isinstance(node, Compare):
-        return f" {node.op} ".join(args)
+    if isinstance(node, Binder | Call | Form):
+        return f"{node.op}({', '.join(args)})" if args else node.op
+    if isinstance(node, Indexed):
+        return f"{node.op}_{{{', '.join(args[: node.count])}}}" + f"({', '.join(args[node.count :])})" * (
+            len(args) > node.count
+        )
+    if isinstance(node, Within):
+        return f"{args[0]} in {node.op[0]}{', '.join(args[1:])}{node.op[1:]}"
+    if isinstance(node, Shape):
+        return f"{args[0]} is {node.op} in {args[1]}"
+    if isinstance(node, Pair):
+        return ": ".join(args)
     raise UnknownNode(node)
+
+
+def in_a_bracket(node: Bracket, args: list[str], bar: str) -> str:
+    count = 1 + (node.op == "Cov")
+    return bar.join([", ".join(args[:count]), *args[count:]])
 
 
 def _within(node: Node, least: int) -> str:

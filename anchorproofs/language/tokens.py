@@ -1,93 +1,187 @@
 """The choices that a grammar with one token of lookahead cannot make: bars, calls and unwritten products."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 
 from lark import Token
-from lark.lark import PostLex
 
-from anchorproofs.errors import InputError
-from anchorproofs.language import limits
-from anchorproofs.language.builtins import written_as
-from anchorproofs.language.tree import Binder, Bracket, Name
+from anchorproofs.language.builtins import BUILTINS, written_as
+from anchorproofs.language.messages import Ambiguous, Misplaced
+from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_number, is_word, partners
+from anchorproofs.language.spellings import AFTER_FOR, BREAK, KEYWORDS, SHAPES
+from anchorproofs.language.tree import Bracket, Name
 from anchorproofs.language.variables import UNKNOWN_CONSTANT, VARIABLES
 
-_ENDS = {"NUMBER", "NAME", "SUPERSCRIPT", "_CLOSE", "_CLOSE_SQUARE", "_CLOSE_BAR"}
-_STARTS = {"NAME", "FUNCTION", "BRACKET", "_OPEN", "OPEN_BAR"}
-_OPENERS, _CLOSERS = ("_OPEN", "_OPEN_SQUARE"), ("_CLOSE", "_CLOSE_SQUARE")
-_WORDS = {"and": "_AND", "or": "_OR", "given": "_GIVEN"}
-_NEVER_CALLED = {*VARIABLES, *written_as(Name), UNKNOWN_CONSTANT}
-# Other spellings, and the names that they stand for.
-ALIASES = {
-    **dict.fromkeys(("lambda", "λ"), "lam"),
-    **{stem + index: "lam1" for stem in ("lam", "lambda", "λ") for index in ("1", "_1", "₁")},
-    **{stem + index: "lam2" for stem in ("lam", "lambda", "λ") for index in ("2", "_2", "₂")},
-    **dict.fromkeys(("ε", "ϵ", "epsilon"), "eps"),
-    **{"θ": "theta", "π": "pi", "μ": "mu", "µ": "mu", "ν": "nu", "√": "sqrt", "ln": "log", "W₁": "W1"},
-    **{"Pr": "P", "𝔼": "E", "ℙ": "P", "Beta": "beta", "Uniform": "uniform"},
+_SIGNS = {
+    **dict.fromkeys(("<", "<=", "==", "!=", ">=", ">"), "RELATION"),
+    **{"+": "PLUS", "-": "MINUS", "*": "TIMES", "/": "OVER", "^": "POWER", ",": "_COMMA", ":": "_COLON", "|": "BAR"},
+    **{"(": "_OPEN", ")": "_CLOSE", "[": "_OPEN_SQUARE", "]": "_CLOSE_SQUARE", "{": "OPEN_BRACE", "}": "_CLOSE_BRACE"},
+    **{r"\frac": "FRACTION", r"\sum": "SUM", r"\|": "NORM", r"\|_TV": "_CLOSE_NORM", BREAK: "BREAK"},
+    **{r"\cases": "CASES", r"\when": "_WHEN", r"\row": "_ROW", r"\endcases": "_CLOSE_CASES"},
 }
+_KEPT_KEYWORDS = ("not", "implies", "if")
+_ENDS = {"NUMBER", "NAME", "SUPERSCRIPT", "_CLOSE", "_CLOSE_SQUARE", "_CLOSE_BRACE", "_CLOSE_BAR", "_CLOSE_NORM"}
+_STARTS = {"NAME", "FUNCTION", "BRACKET", "PREFIX", "STEM", "CALLED_STEM", "FRACTION", "SUM", "NORM", "OPEN_BAR"}
+_STARTS |= {"_OPEN", "_OPEN_SQUARE", "OPEN_BRACE"}
+# These may stand before their operand with no brackets.
+_PREFIXES = ("log", "log_", "exp", "sqrt", "E", "Var")
+_SYNONYMS = {"nondecreasing": "increasing", "nonincreasing": "decreasing"}
 
 
-class Misplaced(InputError):
-    """An error at an offset in the text. The parser adds the line that points at it."""
+@dataclass(frozen=True)
+class Vocabulary:
+    """Names that have a meaning from outside the text. `O_` stands for O with any subscript."""
 
-    def __init__(self, message: str, at: int) -> None:
-        super().__init__(message)
-        self.at = at
+    functions: frozenset[str] = frozenset()
+    others: frozenset[str] = frozenset()
+
+    def __or__(self, later: "Vocabulary") -> "Vocabulary":
+        return Vocabulary(self.functions - later.others | later.functions, self.others - later.functions | later.others)
 
 
-class Disambiguator(PostLex):
-    always_accept = ("BAR",)
+def stem(name: str) -> str:
+    """`O_` for `O_t`, and the name itself if it has no subscript."""
+    return "".join(name.partition("_")[:2])
 
-    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
-        tokens = list(stream)
-        open_bars, previous, bound = [0], "", _bound_names(tokens)
-        for index, token in enumerate(tokens):
-            kind, value = token.type, ALIASES.get(token.value, token.value)
-            if kind == "NAME":
-                following = tokens[index + 1].type if index + 1 < len(tokens) else ""
-                kind = _name_kind(value, following, bound)
-            elif kind == "BAR":
-                kind = _bar_kind(tokens, index, previous in _ENDS, open_bars)
+
+class Disambiguator:
+    """`bound` are the names that sums and integrals bind: none is a keyword or a function."""
+
+    def __init__(self, pieces: Sequence[Piece], bound: Collection[str], known: Vocabulary, by_tex: bool) -> None:
+        self.bound, self.by_tex = bound, by_tex
+        self.pieces = list(self._without_punctuation(pieces))
+        self._closing = partners(self.pieces)
+        named = [i for i, piece in enumerate(self.pieces) if is_word(piece.text.removesuffix("{"))]
+        bare = {self._name(i) for i in named if self._text(self._after_name(i)) not in ("(", "[")}
+        self.known = known | Vocabulary(others=frozenset(bare)) | Vocabulary(frozenset(self._defined_functions()))
+        self.kinds = [self._kind(index) for index in range(len(self.pieces))]
+        for index in (i + 1 for i, kind in enumerate(self.kinds) if kind == "_IN"):
+            if index in self._closing and self._text(index) != "{" != self._text(self._closing[index]):
+                self.kinds[index], self.kinds[self._closing[index]] = "OPEN_END", "CLOSE_END"
+        # Bars after an operand and before another, which close one absolute value and might open another.
+        self.doubtful_bars: list[int] = []
+
+    def tokens(self, opening: int | None = None) -> Iterator[Token]:
+        """With the bar at the place `opening` taken to open, wherever it stands."""
+        open_bars, previous, broken = [0], "", False
+        # The places where a second argument starts, or the first term of a sum. No product is meant there.
+        arguments: set[int] = set()
+        for index, ((text, at), kind) in enumerate(zip(self.pieces, self.kinds, strict=True)):
+            previous = "" if index in arguments else previous
+            if kind == "BREAK":
+                broken = True
+                continue
+            if kind == "BAR":
+                kind = self._bar_kind(index, previous in _ENDS and index != opening, open_bars[-1])
                 open_bars[-1] += {"OPEN_BAR": 1, "_CLOSE_BAR": -1}.get(kind, 0)
-            elif kind in _OPENERS:
+                is_before_operand = self.kinds[index + 1 : index + 2] in ([one] for one in (*_STARTS, "NUMBER"))
+                self.doubtful_bars += [index] * (kind == "_CLOSE_BAR" and is_before_operand and opening is None)
+            elif text in OPENERS:
                 open_bars.append(0)
-            elif kind in _CLOSERS and len(open_bars) > 1:
+            elif text in CLOSERS and len(open_bars) > 1:
                 open_bars.pop()
-            if len(open_bars) > limits.NESTING:
-                raise Misplaced(f"nesting is past the limit of {limits.NESTING}", token.start_pos or 0)
-            if previous in _ENDS and kind in _STARTS:
-                yield Token.new_borrow_pos("_ADJACENT", value, token)
-            yield Token.new_borrow_pos(kind, value, token)
-            previous = kind
+            if kind in ("FRACTION", "SUM", "CALLED_STEM") and index + 1 in self._closing:
+                arguments.add(second := self._closing[index + 1] + 1)
+                arguments |= {self._closing.get(second, 0) + 1} if kind == "SUM" else set()
+            is_factor = kind in _STARTS or (kind == "NUMBER" and self.by_tex and previous == "_CLOSE")
+            if previous in _ENDS and broken and (is_factor or kind == "NUMBER"):
+                raise Ambiguous("... and ..., for two statements", "... * ..., for a product", at)
+            if previous in _ENDS and is_factor:
+                yield Token("_ADJACENT", text, at)
+            yield Token(kind, text.removesuffix("_{") if "STEM" in kind else text, at)
+            previous, broken = kind, False
+
+    def _without_punctuation(self, pieces: Sequence[Piece]) -> Iterator[Piece]:
+        """Less what only a sentence needs: a full stop, the comma before `then`, and `all` after `for`."""
+        rest = [piece for piece in pieces if piece.text != BREAK]
+        marks = [None if piece.text in self.bound else piece.text for piece in rest]
+        dropped: set[Piece] = set()
+        for piece, before, after in zip(rest, [None, *marks], [*marks[1:], ""], strict=False):
+            ends = piece.text in (",", ".") and after in ("", "then", "for", "where", "and", "or", "implies")
+            if ends or (before == "for" and piece.text in AFTER_FOR):
+                dropped.add(piece)
+        kept = [piece for piece in pieces if piece not in dropped]
+        index = 0
+        while index < len(kept):
+            yield kept[index]
+            if kept[index].text == "is" and "is" not in self.bound:
+                end = next((i for i in range(index, len(kept)) if kept[i].text == "in"), index + 1)
+                yield _shape(kept[index + 1 : end], kept[index].at)
+                index = end - 1
+            index += 1
+
+    def _text(self, index: int) -> str:
+        return self.pieces[index].text if 0 <= index < len(self.pieces) else ""
+
+    def _name(self, index: int) -> str:
+        return self._text(index).removesuffix("{")
+
+    def _after_name(self, index: int) -> int:
+        return self._closing.get(index + 1, index) + 1 if self._text(index).endswith("_{") else index + 1
+
+    def _defined_functions(self) -> Iterator[str]:
+        """Each f in `where f(r) = ...`."""
+        texts = [piece.text for piece in self.pieces]
+        for index in range(texts.index("where") + 1, len(texts)) if "where" in {*texts} - {*self.bound} else ():
+            end = self._closing.get(self._after_name(index))
+            if texts[index - 1] in ("where", ",", "and", BREAK) and end and self._text(end + 1) == "==":
+                yield from (self._name(index), stem(texts[index]))
+
+    def _kind(self, index: int) -> str:
+        text, at = self.pieces[index]
+        if text in _SIGNS:
+            return _SIGNS[text]
+        if is_number(text):
+            return "NUMBER"
+        if text[-1] in "⁰¹²³⁴⁵⁶⁷⁸⁹":
+            return "SUPERSCRIPT"
+        if index and self._text(index - 1) == "is" and "is" not in self.bound:
+            return "SHAPE"
+        if text in KEYWORDS and text not in self.bound:
+            return "_" * (text not in _KEPT_KEYWORDS) + text.upper()
+        if not is_word(name := self._name(index)) or (text == "_" and text not in self.bound):
+            raise Misplaced(f"{text!r} is not in the language: {_CHARACTER_HINTS.get(text, 'remove it')}", at)
+        following = self._text(self._after_name(index))
+        is_called = following in ("(", "[") and self._is_function(name)
+        if text != name:
+            return "CALLED_STEM" if is_called else "STEM"
+        if is_called:
+            return "BRACKET" if name in (*written_as(Bracket), "Cov") else "FUNCTION"
+        is_operand = is_number(following) or following in ("|", "{", r"\frac") or is_word(following)
+        is_prefix = stem(name) in _PREFIXES and name not in self.bound and following not in KEYWORDS
+        return "PREFIX" if is_prefix and (is_operand or following.endswith("_{")) else "NAME"
+
+    def _is_function(self, name: str) -> bool:
+        """Whether a bracket after the name holds its arguments, and is no factor."""
+        if name in (*self.bound, *VARIABLES, *written_as(Name), UNKNOWN_CONSTANT):
+            return False
+        if name in BUILTINS:
+            return True
+        meant = next((one for one in (name, stem(name)) if one in self.known.functions | self.known.others), None)
+        return meant is None or meant in self.known.functions
+
+    def _bar_kind(self, index: int, after_operand: bool, open_bars: int) -> str:
+        """A bar after an operand closes `|x|` if one is open. Else it opens one if it has a partner."""
+        if not after_operand:
+            return "OPEN_BAR"
+        if open_bars:
+            return "_CLOSE_BAR"
+        depth = later = 0
+        for piece in self.pieces[index + 1 :]:
+            depth += (piece.text in OPENERS) - (piece.text in CLOSERS)
+            if depth < 0:
+                break
+            later += depth == 0 and piece.text == "|"
+        return "OPEN_BAR" if later % 2 else "_GIVEN"
 
 
-def _bound_names(tokens: list[Token]) -> set[str]:
-    """Names that stand between two commas in a text with a binder, so that `r(1 - r)` is a product."""
-    if {token.value for token in tokens}.isdisjoint(written_as(Binder)):
-        return set()
-    triples = zip(tokens, tokens[1:], tokens[2:], strict=False)
-    return {name.value for before, name, after in triples if before == after == "," and name != "b"}
+_CHARACTER_HINTS = {"&": "join conditions with and", "_": "a subscript follows a name", "%": "write 5/100 for 5%"}
 
 
-def _name_kind(name: str, following: str, bound: set[str]) -> str:
-    if name in _WORDS:
-        return _WORDS[name]
-    if following == "_OPEN_SQUARE" and name in written_as(Bracket):
-        return "BRACKET"
-    called = following == "_OPEN" and name not in _NEVER_CALLED and name not in bound
-    return "FUNCTION" if called else "NAME"
-
-
-def _bar_kind(tokens: list[Token], index: int, after_operand: bool, open_bars: list[int]) -> str:
-    """A bar after an operand closes `|x|` if one is open. Else it opens one if it has a partner."""
-    if not after_operand:
-        return "OPEN_BAR"
-    if open_bars[-1]:
-        return "_CLOSE_BAR"
-    depth = later = 0
-    for token in tokens[index + 1 :]:
-        depth += (token.type in _OPENERS) - (token.type in _CLOSERS)
-        if depth < 0:
-            break
-        later += depth == 0 and token.type == "BAR"
-    return "OPEN_BAR" if later % 2 else "_GIVEN"
+def _shape(words: Sequence[Piece], at: int) -> Piece:
+    """What stands between `is` and `in`, as one piece."""
+    text = "".join(word.text for word in words if word.text not in ("-", "weakly", BREAK))
+    strictly, name = ("strictly ", text[8:]) if text.startswith("strictly") else ("", _SYNONYMS.get(text, text))
+    if name not in SHAPES:
+        raise Misplaced(f"write `e is increasing in x`, or {', '.join(SHAPES[1:-1])} or {SHAPES[-1]}", at)
+    return Piece(strictly + name, words[0].at)

@@ -52,7 +52,11 @@ class Arithmetic(Branch):
 
 
 class Call(Branch):
-    """A built-in function, or a form of population."""
+    """A built-in function."""
+
+
+class Form(Branch):
+    """A population as it is written, such as `beta(a, a)`. Its numbers may depend on variables."""
 
 
 class Bracket(Branch):

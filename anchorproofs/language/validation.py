@@ -1,7 +1,7 @@
 """What the grammar leaves open: known names, numbers of arguments, and where a random variable may stand."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from anchorproofs.errors import InputError
@@ -16,35 +16,64 @@ from anchorproofs.language.builtins import (
     arguments,
     builtin_name,
     is_random,
+    uses_population,
     written_as,
 )
-from anchorproofs.language.tokens import Misplaced
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Pair
+from anchorproofs.language.messages import Misplaced, suggestion
+from anchorproofs.language.population_text import check_entries, population_at
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Pair
 from anchorproofs.language.variables import LAWS, STRENGTHS, UNKNOWN_CONSTANT, VARIABLES
+from anchorproofs.language.walks import free_names
+from anchorproofs.language.written import Indexed
 from anchorproofs.numbers.real import Real
 
+# What to write for names of the paper that cannot be read as they stand. `X_` is X with any subscript.
+_INSTEAD = {
+    "X_": "a chain needs its start: write X(t, x), or O_t to start from U, or O(lam1) at stationarity",
+    "Y_": "a chain needs its start: write X(t, y). Chains in one bracket are coupled",
+    "K": "K acts on a law: write mu K or delta_x K^t",
+    "delta_": "delta_x is a law: it stands before K, or as an argument of W1 or TV",
+    "inf": "inf can only end a range, as in `for d in (0, inf)`",
+    "Cov": "write Cov[A, B]",
+}
 
-def validate(node: Node, *, condition: bool, extra: tuple[str, ...] = ()) -> None:
+
+@dataclass(frozen=True)
+class _Names:
+    """The names that may stand alone, and the user's definitions, which are only suggested."""
+
+    known: frozenset[str]
+    defined: Collection[str] = ()
+
+    @staticmethod
+    def of(extra: Collection[str], defined: Collection[str] = ()) -> "_Names":
+        alone = (name for name, row in BUILTINS.items() if row.stands_alone)
+        return _Names(frozenset({*VARIABLES, *alone, *extra}), defined)
+
+
+def validate(node: Node, *, condition: bool, extra: Collection[str] = (), defined: Collection[str] = ()) -> None:
     """Raise `Misplaced` at the first fault of the tree."""
-    alone = (name for name, row in BUILTINS.items() if row.stands_alone)
-    _visit(node, condition, False, frozenset({*VARIABLES, *alone, *extra}))
+    _visit(node, condition, False, _Names.of(extra, defined))
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """`; did you mean ...?` if a known word is close to this one, and nothing otherwise."""
-    names = sorted(known)
-    close = [name for name in names if name.lower() == word.lower()] or get_close_matches(word, names, 1)
-    return f"; did you mean {close[0]}?" if close else ""
+def validate_form(node: Form, extra: Collection[str]) -> None:
+    _visit_population(node, _Names.of(extra))
 
 
-def _visit(node: Node, condition: bool, random: bool, names: frozenset[str]) -> None:
+def require_condition(node: Node) -> Node:
+    for part in node.args if isinstance(node, Logic) else ():
+        require_condition(part)
+    if not isinstance(node, Compare | Logic):
+        raise Misplaced("expected a comparison: add <=, == or >= and another side", node.at)
+    return node
+
+
+def _visit(node: Node, condition: bool, random: bool, names: _Names) -> None:
     """`condition` says what is expected here, and `random` whether a random variable may stand here."""
-    if isinstance(node, Pair):
-        raise Misplaced("a pair a: b belongs in a population", node.at)
     if isinstance(node, Name):
         _check_name(node, names)
     elif isinstance(node, Call | Bracket | Binder):
-        _check_call(node)
+        check_call(node)
     name = builtin_name(node) or (node.name if isinstance(node, Name) else "")
     if not random and (name in LAWS or (builtin_name(node) and BUILTINS[name].is_random)):
         raise Misplaced(f"{name} is a random variable: put it inside E[...], Var[...] or P[...]", node.at)
@@ -52,44 +81,73 @@ def _visit(node: Node, condition: bool, random: bool, names: frozenset[str]) -> 
         for index, (place, operand) in enumerate(arguments(node)):
             bound = {node.variable} if isinstance(node, Binder) and index == 0 else set()
             may_be_random = place.takes in ("law", "event") or (random and place.takes == "value")
-            _visit(operand, place.takes == "event", may_be_random, names | bound)
-            _check_literal(place, operand)
+            if place.takes == "population":
+                _visit_population(operand, names)
+            elif name == "under" and is_random(operand):
+                raise Misplaced("`under` takes a number: write under(mu, E[O]), with the bracket inside", operand.at)
+            else:
+                _visit(operand, place.takes == "event", may_be_random, replace(names, known=names.known | bound))
+                _check_literal(place, operand)
     else:
         for child in node.children:
             _visit(child, isinstance(node, Logic), random, names)
         if isinstance(node, Arithmetic) and node.op == "^":
             _check_power(node)
-    if condition and not isinstance(node, Compare | Logic):
-        raise Misplaced("expected a comparison: add <=, == or >= and another side", node.at)
-    if isinstance(node, Compare | Logic) and not condition:
+    if condition:
+        require_condition(node)
+    elif isinstance(node, Compare | Logic):
         raise Misplaced("expected a number, not a comparison: P[...] gives its probability", node.at)
 
 
-def _check_name(node: Name, names: frozenset[str]) -> None:
-    if node.name in names:
+def _visit_population(node: Node, names: _Names) -> None:
+    if isinstance(node, Name) and node.name in LAWS:
         return
-    if node.name in written_as(Bracket):
-        raise Misplaced(f"{node.name} takes square brackets: write {node.name}[...]", node.at)
-    if node.name in BUILTINS:
-        raise Misplaced(f"{node.name} is a function: write {BUILTINS[node.name].usage}", node.at)
-    if node.name == UNKNOWN_CONSTANT:
+    if not isinstance(node, Form):
+        raise Misplaced("expected mu, nu or a population such as beta(2, 5)", node.at)
+    check_entries(node)
+    if not free_names(node):
+        population_at(node, {})
+    for side in (side for entry in node.args for side in (entry.args if isinstance(entry, Pair) else [entry])):
+        if isinstance(side, Form):
+            _visit_population(side, names)
+            continue
+        _visit(side, False, False, names)
+        if uses_population(side):
+            raise Misplaced("a population cannot refer to itself", side.at)
+
+
+def _check_name(node: Name, names: _Names) -> None:
+    name = node.name
+    if name in names.known:
+        return
+    if name in written_as(Bracket):
+        raise Misplaced(f"{name} takes square brackets: write {name}[...]", node.at)
+    if name in BUILTINS:
+        raise Misplaced(f"{name} is a function: write {BUILTINS[name].usage}", node.at)
+    if name == UNKNOWN_CONSTANT:
         raise Misplaced("C is the constant that `sharpen` finds: here, write a number", node.at)
-    hint = suggestion(node.name, names) or f"; the variables are {', '.join(VARIABLES)}"
-    raise Misplaced(f"unknown name {node.name}{hint}", node.at)
+    if instead := _INSTEAD.get("".join(name.partition("_")[:2])):
+        raise Misplaced(instead, node.at)
+    near = suggestion(name, (*names.known, *names.defined))
+    if len(name) > 1 and names.known.issuperset(name):
+        near = f"; for a product write {'*'.join(name)}."
+    ways = f"Declare it with `for {name} in (0, 1]` after the statement, or define it with `where {name} = ...`"
+    raise Misplaced(f"unknown name {name}{near or '.'} {ways}", node.at)
 
 
-def _check_call(node: Call | Bracket | Binder) -> None:
-    if isinstance(node, Call) and node.op in written_as(Bracket):
-        raise Misplaced(f"{node.op} takes square brackets: write {node.op}[...]", node.at)
+def check_call(node: Call | Bracket | Binder | Indexed, defined: Collection[str] = ()) -> None:
+    if isinstance(node, Indexed):
+        unknown = f"unknown name {node.op} with a subscript: define it, as in `where {node.op}_t = ...`"
+        raise Misplaced(_INSTEAD.get(f"{node.op}_", unknown), node.at)
     if node.op not in written_as(type(node)):
-        functions = [*written_as(Call), *written_as(Binder)]
-        hint = suggestion(node.op, functions) or f"; the functions are {', '.join(functions)}"
-        raise Misplaced(f"unknown function {node.op}{hint}", node.at)
+        near = suggestion(node.op, (*written_as(Call), *written_as(Binder), *written_as(Bracket), "Cov", *defined))
+        ways = f"Define it with `where {node.op}(r) = ...`, or for a product write {node.op}*(...)"
+        raise Misplaced(_INSTEAD.get(node.op) or f"unknown function {node.op}{near or '.'} {ways}", node.at)
     row = BUILTINS[node.op]
     spare = len(node.args) - len(row.arguments)
     if spare < 0 or (spare > bool(row.optional) and not row.is_variadic):
         raise Misplaced(f"wrong number of arguments: write {row.usage}", node.at)
-    taken = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder))
+    taken = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder), ["under"])
     if isinstance(node, Binder) and node.variable in taken:
         raise Misplaced(f"{node.variable} has a meaning already: take another variable, such as r", node.at)
 

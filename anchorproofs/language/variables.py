@@ -13,6 +13,12 @@ class Range:
     limits: tuple[tuple[str, int], ...]
     is_whole: bool = False
 
+    @property
+    def interval(self) -> str:
+        """Of a range with two limits."""
+        (above, low), (below, high) = self.limits
+        return f"{'(['['=' in above]}{low}, {high}{')]'['=' in below]}"
+
     def holds(self, value: Real) -> bool | None:
         """Whether the value is in the range, or None if its enclosure does not tell."""
         answers = [holds(relation, value - limit) for relation, limit in self.limits]
@@ -41,7 +47,8 @@ UNKNOWN_CONSTANT = "C"
 VARIABLE_LATEX = {name: "\\" + name for name in LAWS} | {"eps": r"\varepsilon"}
 VARIABLE_LATEX |= {"lam": r"\lambda", "lam1": r"\lambda_1", "lam2": r"\lambda_2"}
 
-FAMILIES = ("any", "discrete", "continuous", "symmetric", "centered")
+# The families of a density's shape. `bounded(c)` is another, and has a name for each c.
+SHAPED = ("unimodal", "log_concave")
+FAMILIES = ("any", "discrete", "continuous", "symmetric", "centered", *SHAPED)
 WITH_ATOMS = ("any", "discrete", "symmetric")
-WITH_DENSITY = ("any", "continuous", "symmetric", "centered")
 SYMMETRIC = ("symmetric", "centered")

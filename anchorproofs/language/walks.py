@@ -1,6 +1,6 @@
 """Walks that treat every node alike, through its children, and so need no branch for a new one."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 
 from anchorproofs.language.tree import Binder, Logic, Name, Node
 
@@ -26,19 +26,14 @@ def free_names(node: Node) -> frozenset[str]:
     return frozenset().union(*names)
 
 
-def substitute(node: Node, values: Mapping[str, Node]) -> Node:
-    """Replace free names. The replacements must not use a name that the tree binds."""
-    if isinstance(node, Name):
-        return values.get(node.name, node)
-    if isinstance(node, Binder):
-        body, *limits = node.args
-        inside = {name: value for name, value in values.items() if name != node.variable}
-        return node.with_children((substitute(body, inside), *(substitute(end, values) for end in limits)))
-    return map_children(node, lambda child: substitute(child, values))
-
-
 def conjuncts(node: Node) -> list[Node]:
     """The conditions that `and` joins, or the node alone."""
     if isinstance(node, Logic) and node.op == "and":
         return [part for child in node.args for part in conjuncts(child)]
     return [node]
+
+
+def conjunction(nodes: Sequence[Node]) -> Node:
+    """The `and` of one or more conditions."""
+    parts = tuple(part for node in nodes for part in conjuncts(node))
+    return parts[0] if len(parts) == 1 else Logic("and", parts, at=parts[0].at)

@@ -9,11 +9,17 @@ from types import MappingProxyType
 from typing import Literal
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.builtins import NEVER_REDUCED, builtin_name, free_variables, uses_population
+from anchorproofs.language.builtins import (
+    NEVER_REDUCED,
+    builtin_name,
+    free_variables,
+    under_the_population,
+    uses_population,
+)
 from anchorproofs.language.limits import constant_value
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import FAMILIES, LAWS
+from anchorproofs.language.population_text import family_named, parse_population
+from anchorproofs.language.tree import Form, Node
+from anchorproofs.language.variables import LAWS
 from anchorproofs.language.walks import free_names, walk
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
@@ -42,9 +48,11 @@ class Proof:
 def prove(
     statement: Node,
     *,
-    population: str | Population = "any",
+    population: str | Population | Form = "any",
     assumptions: Sequence[Node] = (),
     values: Mapping[str, Real] = MappingProxyType({}),
+    laws: Mapping[str, Population] = MappingProxyType({}),
+    wholes: Sequence[str] = (),
     rule: Rule = RULE,
     work: float = WORK,
     seconds: float = SECONDS,
@@ -58,9 +66,9 @@ def prove(
     >>> prove(parse_statement("step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x")).status
     'proved'
     """
-    trees = (statement, *assumptions)
-    given = parse_population(population) if isinstance(population, str) and population not in FAMILIES else population
-    problem = Problem(statement, given if uses_population(*trees) else "any", tuple(assumptions), dict(values), rule)
+    given = (family_named(population) or parse_population(population)) if isinstance(population, str) else population
+    given = given if uses_population(statement, *assumptions) else "any"
+    problem = Problem(statement, given, tuple(assumptions), dict(values), rule, tuple(wholes)).without_laws(laws)
     try:
         _screen(problem)
         proof: Proof = child.call("anchorproofs.proof.validity", "settle", problem, work=work, seconds=seconds)
@@ -77,11 +85,13 @@ def _screen(problem: Problem) -> None:
     is_family = isinstance(problem.population, str)
     if set(free_variables(*trees)).intersection(LAWS):
         raise Unsupported("an arbitrary law does not reduce to real arithmetic")
-    for part in (part for tree in trees for part in walk(tree)):
-        name = builtin_name(part)
-        if name in NEVER_REDUCED or (is_family and name in _NOT_FOR_FAMILIES):
+    for name in (builtin_name(part) for tree in trees for part in walk(tree)):
+        if name in NEVER_REDUCED:
             raise Unsupported(f"{name} does not reduce to real arithmetic" + " for a whole family" * is_family)
-        if is_family and name == "X":
+    for part in (part for tree in trees for part in under_the_population(tree) if is_family):
+        if (name := builtin_name(part)) in _NOT_FOR_FAMILIES:
+            raise Unsupported(f"{name} does not reduce to real arithmetic for a whole family")
+        if name == "X":
             rounds = part.children[0]
             if not free_names(rounds) <= problem.values.keys() or (constant_value(rounds) or 0) > 1:
                 raise Unsupported("more than one round does not reduce to real arithmetic for a whole family")

@@ -14,7 +14,7 @@ from math import ceil, floor
 from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.language.builtins import uses_population
 from anchorproofs.language.population_text import parse_number, parse_population
-from anchorproofs.language.variables import COUNTS
+from anchorproofs.language.walks import walk
 from anchorproofs.proof.prover import Proof
 from anchorproofs.symbolic.paths import Explorer, Path
 from anchorproofs.symbolic.premises import Premises, symbol_of
@@ -27,6 +27,9 @@ _SMOOTH, _ATOMS = ("uniform", "histogram(1, 0, 1)"), ("atoms(0: 1, 1: 1)", "atom
 _SKEWED, _SKEWED_ATOMS = ("histogram(3, 1)", "histogram(1, 3)"), ("atoms(0: 2, 1: 1)", "atoms(0: 1, 1: 2)")
 _MEMBERS = {"any": _SMOOTH + _ATOMS + _SKEWED_ATOMS, "discrete": _ATOMS + _SKEWED_ATOMS}
 _MEMBERS |= {"continuous": _SMOOTH + _SKEWED, "symmetric": _SMOOTH + _ATOMS, "centered": _SMOOTH}
+_MEMBERS["unimodal"] = ("uniform", *_SKEWED)
+# This one is log-concave, and its density is within every bound.
+_FLAT = ("uniform",)
 
 
 def settle(problem: Problem) -> Proof:
@@ -43,7 +46,7 @@ def settle(problem: Problem) -> Proof:
         return Proof("refuted", "an exact counterexample from Z3", {**given, **values})
     method = _method(problem, explorer, is_family)
     if is_family:
-        members = (parse_population(text) for text in _MEMBERS[str(problem.population)])
+        members = (parse_population(text) for text in _MEMBERS.get(str(problem.population), _FLAT))
         found = any(_real_case(replace(problem, population=m), Explorer(), True) is not None for m in members)
     else:
         found = _real_case(problem, explorer, True) is not None
@@ -57,7 +60,8 @@ def _method(problem: Problem, explorer: Explorer, is_family: bool) -> str:
         return "integration against an unknown G, then Z3"
     if any(symbol.kind == "moment" for symbol in explorer.symbols):
         return "the recursion of the moments, then Z3"
-    return "exact integration, then Z3" if uses_population(problem.tree) else "real arithmetic, by Z3"
+    integrates = any(uses_population(node) for node in walk(problem.tree))
+    return "exact integration, then Z3" if integrates else "real arithmetic, by Z3"
 
 
 def _outcomes(problem: Problem, explorer: Explorer, reach: int = 0) -> Iterator[tuple[Path, bool | None]]:
@@ -83,14 +87,14 @@ def _real_case(problem: Problem, explorer: Explorer, wanted: bool) -> Values | N
     with suppress(Unsupported):
         for path, outcome in _outcomes(problem, explorer):
             if outcome is wanted:
-                for values in _candidates(path, names):
+                for values in _candidates(problem, path, names):
                     if _confirms(problem, values, wanted):
                         return values
                 if (tries := tries + 1) == _TRIES:
                     break
     # With a symbolic t the model may be one that no chain has. Small times need no such symbols, but each
     # round raises the degree, so the search stops early where moments stood for the chain.
-    counts = [name for name in names if name in COUNTS]
+    counts = [name for name in names if name in problem.counts]
     small = "01" if any(symbol.kind == "moment" for symbol in explorer.symbols) else "0123"
     for times in product(small, repeat=len(counts)) if counts and tries else ():
         fixed = dict(zip(counts, times, strict=True))
@@ -99,17 +103,17 @@ def _real_case(problem: Problem, explorer: Explorer, wanted: bool) -> Values | N
     return None
 
 
-def _candidates(path: Path, names: list[str]) -> list[Values]:
+def _candidates(problem: Problem, path: Path, names: list[str]) -> list[Values]:
     """A model of the path, after some simpler points near it."""
-    model = path.explorer.solver.model(path.facts, [path.explorer.term(symbol_of(name)) for name in names])
+    model = path.explorer.solver.model(path.facts, [path.explorer.term(symbol_of(name, problem)) for name in names])
     if model is None:
         return []
     found: list[Values] = []
     for size, whole in ((10, floor), (1000, ceil), (10**9, floor), (None, ceil)):
         values = {}
         for name, value in zip(names, model, strict=True):
-            near = str(whole(value.near) if name in COUNTS else value.near.limit_denominator(size or 10**30))
-            values[name] = near if size or name in COUNTS else value.text or near
+            near = str(whole(value.near) if name in problem.counts else value.near.limit_denominator(size or 10**30))
+            values[name] = near if size or name in problem.counts else value.text or near
         if values not in found:
             found.append(values)
     return found

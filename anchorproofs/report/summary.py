@@ -37,7 +37,7 @@ def provenance(report: Report) -> str:
 
 
 def source_words(population: str) -> str:
-    if population not in FAMILIES:
+    if population not in FAMILIES and not population.startswith("bounded("):
         return shortened(population)
     return "every population" if population == "any" else f"every {population} population"
 

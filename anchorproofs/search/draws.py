@@ -8,11 +8,12 @@ from itertools import cycle, islice, product
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import LANDMARKS, Case
-from anchorproofs.language.tree import Node
+from anchorproofs.language.tree import Form, Node
 from anchorproofs.language.variables import COUNTS, POINTS, STRENGTHS
 from anchorproofs.search import strategies
 from anchorproofs.search.equalities import placed
 from anchorproofs.search.placement import settled
+from anchorproofs.search.scales import scale_of
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
@@ -102,8 +103,9 @@ class Draws:
 
 def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:
     """Distinct cases of the domain, with None for each draw that could not be brought to meet the assumptions."""
-    source = domain.source if domain.has_population else None
-    raw = iter([Case()]) if domain.is_single else strategies.drawn(source, domain.free, seed)
+    source = domain.source if domain.has_population and not isinstance(domain.source, Form) else None
+    scales = {name: scale_of(domain, name) for name in domain.own}
+    raw = iter([Case()]) if domain.is_single else strategies.drawn(source, domain.free, seed, scales)
     seen: set[str] = set()
     for drawn in islice(raw, max(wanted, 50) * _ATTEMPTS):
         case = placed(domain, drawn, nearest=False)
@@ -130,14 +132,14 @@ def _from_the_prover(evidence: Evidence) -> Case | None:
     if evidence.proof.status != "refuted" or domain.family:
         return None
     with suppress(InputError):
-        return domain.completed(Case.of(None, evidence.proof.values))
+        return domain.completed(Case.of(None, evidence.proof.values, domain.variables))
     return None
 
 
 def _at_landmarks(evidence: Evidence) -> Iterator[Case]:
     """Cases so far, with one point or every point moved to theta, to the median or to the mean."""
     domain = evidence.domain
-    points = [name for name in domain.free if name in POINTS]
+    points = [name for name in domain.free if name in (*POINTS, *domain.own)]
     if not points or not domain.has_population or not isinstance(evidence.conjecture.statement, Node):
         return
     groups = [[name] for name in points] + [points] * (len(points) > 1)

@@ -16,7 +16,7 @@ from anchorproofs.language.tree import Arithmetic, Compare, Node
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.parameters import Parameters
 from anchorproofs.search.placement import settled
-from anchorproofs.verdicts.domain import EFFORTS, Domain
+from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
 
 
 def placed(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
@@ -27,7 +27,7 @@ def placed(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
     differences = [Arithmetic("-", one.args) for one in equalities if set(free_variables(one)).isdisjoint(domain.free)]
     if not domain.family or not differences:
         return None
-    parameters = Parameters(replace(domain, assumptions=(), needs=frozenset({"population", *domain.variables})), case)
+    parameters = Parameters(replace(domain, assumptions=(), needs=frozenset({POPULATION, *domain.variables})), case)
     roots = sorted((root for one in differences for root in _roots(parameters, one)), key=lambda root: root[0])
     moved = (parameters.with_value(index, value) for _, index, value in roots)
     return next((found for one in moved if one and (found := settled(domain, one, nearest=nearest))), None)

@@ -66,7 +66,7 @@ class Evolution:
     def __init__(self, objective: Objective, domain: Domain, salt: str = "", *, smooth: bool = False) -> None:
         self.objective, self.domain, self.smooth = objective, domain, smooth
         self.random = np.random.default_rng(random.Random(objective.seed + salt).getrandbits(64))
-        self.is_modelled, self._runs = objective.tree is not None, list[_Run]()
+        self.is_modelled, self._runs = objective.tree is not None and not domain.form, list[_Run]()
         self._left, self._refusals = 0.0, METER.refusals
 
     def run(self, budget: float, *, may_go_on: bool = False) -> list[Scored]:

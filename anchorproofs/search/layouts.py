@@ -19,14 +19,16 @@ from anchorproofs.evaluation.case import Case, out_of_range
 from anchorproofs.language.builtins import STRENGTH, arguments, builtin_name
 from anchorproofs.language.limits import ROUNDS, constant_value
 from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
+from anchorproofs.language.variables import LAWS, POINTS, SHAPED, STRENGTHS, SYMMETRIC, WITH_ATOMS
 from anchorproofs.language.walks import walk
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.ranges import Floats
+from anchorproofs.search.densities import limits_the_density, member_near, moved_into
 from anchorproofs.search.equalities import placed
 from anchorproofs.search.parameters import Kind, decimal
 from anchorproofs.search.placement import reach
+from anchorproofs.search.scales import scale_of
 from anchorproofs.search.symmetry import symmetrised
 from anchorproofs.verdicts.domain import Domain
 
@@ -58,11 +60,14 @@ def layouts(family: str | None) -> list[PopulationLayout]:
     """A symmetric population is laid out on [0, 1/2] and mirrored. With no family there is nothing to lay out."""
     if family is None:
         return [PopulationLayout("atoms", 0, 1)]
+    if family in SHAPED:
+        counts = (2, 3, 4, 6) if family == "unimodal" else (1,)
+        return [PopulationLayout("bins", count, 1, 0.01) for count in counts]
     atoms = [(2, 1, 1e-4), (3, 2, 0.05), (3, 2, 1e-4), (4, 2, 0.05), (4, 1, 1e-4), (6, 1, 0.05)]
     if family in SYMMETRIC:
         atoms = [(2, 2, 1e-4), (3, 2, 0.05), (3, 2, 1e-4), (4, 1, 0.05)]
     found = [PopulationLayout("atoms", *row) for row in atoms]
-    weight = (0.5 if family in WITH_ATOMS else 1) * (family in WITH_DENSITY)
+    weight = (0.5 if family in WITH_ATOMS else 1) * (family != "discrete")
     return found + [PopulationLayout("blocks", 2, weight), PopulationLayout("bins", 3, weight, 0.01)] * bool(weight)
 
 
@@ -84,6 +89,10 @@ class Cube:
         self.domain, self.layout, self.rounds = domain, layout, rounds
         self._beside = {second: first for first, second in neighbours}
         self.reaches = {name: reach(domain, name) for name in domain.free if name not in LAWS}
+        self._scales = {name: scale_of(domain, name) for name in domain.own}
+        # One of the user's own variables is a point if it stays in [0, 1] and does not shape the population.
+        inside = [name for name, scale in self._scales.items() if scale.low >= 0 and scale.high <= 1]
+        self._points = (*POINTS, *inside * (not domain.form))
         source = domain.source
         self._given = Blocks.near(source) if isinstance(source, Population) and domain.has_population else None
         self._laws = {name: Blocks.near(law) for name, law in domain.fixed.laws.items()}
@@ -98,7 +107,9 @@ class Cube:
         batch, half = self._decoded(point[:, None])
         free, known = self.domain.free, _landmarks(batch.population)
         numbers = {name: value for name, value in batch.numbers.items() if name in free}
-        landmarks = {name: at for at in known for name in numbers if name in POINTS and numbers[name] == known[at]}
+        landmarks = {
+            name: at for at in known for name in numbers if name in self._points and numbers[name] == known[at]
+        }
         try:
             population = self._population(half) if half else None
             case = Case(
@@ -131,10 +142,12 @@ class Cube:
         if laid and self.domain.family in SYMMETRIC:
             halves = ((laid.low, 1 - laid.high), (laid.high, 1 - laid.low), (laid.mass / 2, laid.mass / 2))
             population = Blocks(*(np.concatenate([left, right[::-1]]) for left, right in halves))
+        if laid and self.domain.family and limits_the_density(self.domain.family):
+            population = moved_into(self.domain.family, laid)
         laws = {name: law.repeated(size) for name, law in self._laws.items()}
         numbers = {name: np.full(size, float(value)) for name, value in fixed.numbers.items()}
         marks = [np.zeros(size), np.ones(size), *(numbers[name] for name in POINTS if name in numbers)]
-        if population and {*POINTS, *LAWS} & {*self.domain.variables}:
+        if population and {*self._points, *LAWS, *fixed.landmarks} & {*self.domain.variables}:
             known = _landmarks(population)
             numbers |= {name: known[landmark] for name, landmark in fixed.landmarks.items()}
             marks += [*known.values(), *population.ends[: 12 * (len(population.ends) <= 12)]]
@@ -145,7 +158,7 @@ class Cube:
                 laws[name] = Blocks(places, places, np.array([share, 1 - share]))
             elif name in self._beside and self._beside[name] in numbers:
                 numbers[name] = self._close_to(numbers[self._beside[name]], name, next(coordinates))
-            elif name in POINTS:
+            elif name in self._points:
                 numbers[name] = _among([np.clip(mark, *self.reaches[name]) for mark in marks], next(coordinates))
                 marks.append(numbers[name])
             else:
@@ -155,11 +168,14 @@ class Cube:
     def _number(self, name: str, coordinate: Floats) -> Floats:
         low, high = self.reaches[name]
         share = _stretched(coordinate, 0.05)
-        if name in COUNTS:
+        if name in self._scales:
+            return np.asarray(self._scales[name].at(share))
+        if name in self.domain.counts:
             return np.minimum(np.ceil(low) + np.round((max(self.rounds, low) + 1) ** share - 1), np.floor(high))
-        value: Floats = np.asarray(Kind.of(name).value[0](share))
+        forth = Kind.of(name, self.domain).value[0]
+        value: Floats = np.asarray(forth(share))
         # The scale stops short of 1, which no strength may reach. An end that an assumption sets is reached.
-        return low + (high - low) * value / (1 if high == 1 else Kind.of(name).value[0](1.0))
+        return low + (high - low) * value / (1 if high == 1 else forth(1.0))
 
     def _close_to(self, other: Floats, name: str, coordinate: Floats) -> Floats:
         """On either side of the other number, at a distance that is on a log scale."""
@@ -180,7 +196,9 @@ class Cube:
         return Blocks(*sides, weights / weights.sum(axis=0))
 
     def _population(self, blocks: Blocks) -> Population:
-        has_atoms = self.domain.family in WITH_ATOMS
+        if (family := self.domain.family) and limits_the_density(family):
+            return member_near(family, *(part[:, 0].tolist() for part in (blocks.low, blocks.high, blocks.mass)))
+        has_atoms = family in WITH_ATOMS
         if blocks.is_discrete and has_atoms:
             return _atoms(blocks)
         parts: list[Population] = []

@@ -10,13 +10,16 @@ import numpy as np
 
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.evaluation.case import Case, out_of_range
-from anchorproofs.language.variables import COUNTS, LAWS, STRENGTHS, SYMMETRIC
+from anchorproofs.language.variables import LAWS, STRENGTHS, SYMMETRIC
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Atoms, Beta, Histogram, Mixture, Population, Uniform
 from anchorproofs.numbers.real import ONE, Real
+from anchorproofs.search.densities import limits_the_density
 from anchorproofs.search.placement import settled
+from anchorproofs.search.scales import Scale, scale_of
 from anchorproofs.search.symmetry import halved, symmetrised
 from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import belongs
 
 
 class Kind(Enum):
@@ -29,12 +32,16 @@ class Kind(Enum):
     STRENGTH = (lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2, lambda x: (1 - (1 - x) ** 0.5) / (1 - 0.001**0.5))
     COUNT = (lambda s: np.round(65**s - 1), lambda t: math.log(t + 1, 65))
     TOLERANCE = (lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3, lambda x: ((x / 0.999999) ** (1 / 3) - 0.01) / 0.99)
+    # One of the user's own variables, which has a scale of its own.
+    REAL = (float, float)
 
     @staticmethod
-    def of(name: str) -> "Kind":
+    def of(name: str, domain: Domain) -> "Kind":
+        if name in domain.own:
+            return Kind.REAL
         if name == "eps":
             return Kind.TOLERANCE
-        return Kind.STRENGTH if name in STRENGTHS else Kind.COUNT if name in COUNTS else Kind.POSITION
+        return Kind.STRENGTH if name in STRENGTHS else Kind.COUNT if name in domain.counts else Kind.POSITION
 
 
 @dataclass(frozen=True)
@@ -44,14 +51,17 @@ class Parameter:
     kind: Kind
     value: Real
     name: str
+    scale: Scale | None = None
 
     @property
     def coordinate(self) -> float:
-        return float(min(max(self.kind.value[1](float(self.value)), 0), 1))
+        back = self.scale.coordinate if self.scale else self.kind.value[1]
+        return float(min(max(back(float(self.value)), 0), 1))
 
     def at(self, coordinate: float) -> Real:
         """The value at a coordinate, as a short decimal."""
-        return decimal(self.kind.value[0](min(max(coordinate, 0), 1)), 4 if self.kind is Kind.SHAPE else 10)
+        forth = self.scale.at if self.scale else self.kind.value[0]
+        return decimal(float(forth(min(max(coordinate, 0), 1))), 4 if self.kind is Kind.SHAPE else 10)
 
 
 def decimal(value: float, digits: int = 12) -> Real:
@@ -74,9 +84,11 @@ class Parameters:
 
         def record(kind: Kind, value: Real, name: str) -> Real:
             twins = (i for i, parameter in enumerate(self.free) if parameter.kind is kind and parameter.value == value)
-            slot = next(twins, None) if tied and kind not in (Kind.WEIGHT, Kind.COUNT) else None
+            slot = next(twins, None) if tied and kind not in (Kind.WEIGHT, Kind.COUNT, Kind.REAL) else None
             self._slots.append(len(self.free) if slot is None else slot)
-            self.free += [Parameter(kind, value, name)] * (slot is None)
+            self.free += [Parameter(kind, value, name, scale_of(domain, name) if kind is Kind.REAL else None)] * (
+                slot is None
+            )
             return value
 
         self._rebuilt(record)
@@ -93,6 +105,9 @@ class Parameters:
         except InputError:
             return None
         if any(out_of_range(name, value) for name, value in case.numbers.items()):
+            return None
+        family = self.domain.family
+        if family and case.population and limits_the_density(family) and not belongs(case.population, family):
             return None
         return settled(self.domain, case, nearest=True)
 
@@ -112,7 +127,7 @@ class Parameters:
             if name in LAWS:
                 laws[name] = _visited(laws[name], visit, name)
             elif name not in case.landmarks:
-                numbers[name] = visit(Kind.of(name), numbers[name], name)
+                numbers[name] = visit(Kind.of(name, self.domain), numbers[name], name)
             else:
                 near = decimal(float(numbers[name]), 15)
                 numbers[name] = near if self.tied else visit(Kind.POSITION, near, name)

@@ -15,7 +15,8 @@ from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.search.parameters import Kind, Parameter, Parameters, decimal
 from anchorproofs.search.placement import settled
 from anchorproofs.search.symmetry import symmetrised
-from anchorproofs.verdicts.domain import Domain, belongs
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import belongs
 
 _PLAINEST = ("atoms(0: 1)", "atoms(0: 1, 1: 1)", "atoms(0: 2, 1: 1)", "uniform", "atoms(0: 1, 1/2: 1, 1: 1)")
 _FEWEST_TRIES, _MOST_TRIES = 50, 1_000
@@ -127,6 +128,10 @@ def _plainer(parameter: Parameter) -> Iterator[Real]:
         fewer = {0, 1, 2, *(int(value) - max(int(value) >> k, 1) for k in range(1, 8))}
         yield from (Real.of(t) for t in sorted(fewer) if 0 <= t < value)
         return
+    if parameter.kind is Kind.REAL and abs(value) > 1:
+        size = int(abs(value))
+        smaller = {0, 1, 2, 3, 5, *(size // 10**k * 10**k for k in range(len(str(size))))}
+        yield from (Real.of(k if value > 0 else -k) for k in sorted(smaller) if k < abs(value))
     options = [Fraction(0), Fraction(1), Fraction(1, 2)][: value.denominator - 1 + (value > 0)]
     options += [value.limit_denominator(most) for most in _DENOMINATORS if most < value.denominator]
     # Just beside a simple number, the nearest plain fraction is that number, and a power of ten serves better.

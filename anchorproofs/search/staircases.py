@@ -11,7 +11,7 @@ from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.evaluation.case import Case, out_of_range
 from anchorproofs.language.builtins import arguments, builtin_name, free_variables, is_random
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Node, number
-from anchorproofs.language.variables import COUNTS, LAWS
+from anchorproofs.language.variables import LAWS
 from anchorproofs.search.estimator import Estimator
 from anchorproofs.search.objective import Objective
 from anchorproofs.search.parameters import decimal
@@ -47,7 +47,7 @@ def _beside(domain: Domain, case: Case, staircase: Node) -> Iterator[Case]:
     # The variable that moves is one of the staircase's level, such as eps, or else any that it reads.
     level = staircase.children[builtin_name(staircase) == "quantile"]
     names = [name for tree in (level, staircase) for name in free_variables(tree)[::-1] if name in domain.free]
-    name = next((name for name in names if name not in (*COUNTS, *LAWS)), None)
+    name = next((name for name in names if name not in (*domain.counts, *LAWS)), None)
     with suppress(InputError, Imprecise, OverflowError):
         for difference in _steps(staircase, case) if name else ():
             assert name
@@ -80,7 +80,7 @@ def _root(difference: Node, case: Case, name: str, ends: tuple[float, float]) ->
         return Estimator(case.changed(**{name: decimal(value, 15)})).value(difference).value
 
     here = float(case.numbers[name])
-    for end in (max(ends[0], 1e-12), min(ends[1], 1 - 1e-6)):
+    for end in (ends[0] or 1e-12, 1 - 1e-6 if ends[1] == 1 else ends[1]):
         if at(here) * at(end) <= 0:
             return float(brentq(at, here, end, xtol=1e-300, rtol=1e-9, maxiter=40, disp=False))
     return None

@@ -4,18 +4,22 @@ One recipe serves a seeded stream of cases and a Hypothesis strategy. Every choi
 """
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, TypeVar
 
 from flint import fmpq
 
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, SYMMETRIC, WITH_ATOMS, WITH_DENSITY
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, SHAPED, STRENGTHS, SYMMETRIC, WITH_ATOMS
 from anchorproofs.model import populations as forms
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE
-from anchorproofs.numbers.real import Real
+from anchorproofs.numbers.real import Real, fraction, rational
+from anchorproofs.search.densities import limits_the_density, member_near
+from anchorproofs.search.scales import Scale
 from anchorproofs.search.symmetry import symmetrised
+from anchorproofs.verdicts.families import belongs
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DrawFn, SearchStrategy
@@ -94,7 +98,9 @@ class _Dice:
         return forms.beta(self.by_share(*shapes), self.by_share(*shapes))
 
     def population(self, family: str) -> Population:
-        smooth = [self.uniform, self.histogram, self.beta] if family in WITH_DENSITY else []
+        if limits_the_density(family):
+            return self.shaped(family)
+        smooth = [self.uniform, self.histogram, self.beta] * (family != "discrete")
         kinds = [self.atoms] * (4 if family in WITH_ATOMS else 0) + smooth
 
         def mixture() -> Population:
@@ -102,6 +108,23 @@ class _Dice:
 
         found = self.pick([*kinds, mixture] if smooth else kinds)()
         return symmetrised(found) if family in SYMMETRIC else found
+
+    def shaped(self, family: str) -> Population:
+        """A plain population that happens to be in the family, or else blocks that are moved into it."""
+        for _ in range(8 if family == "log_concave" else 1):
+            if belongs(found := self.pick([self.uniform, self.histogram, self.beta, self.beta])(), family):
+                return found
+        ends = sorted(float(self.position()) for _ in range(2 if family == "log_concave" else 3 + self.below(3)))
+        highs = ends[1:] if family in SHAPED else ends[:-1]
+        return member_near(family, ends[:-1], highs, [float(self.weight()) for _ in highs])
+
+    def own(self, scale: Scale, marks: Sequence[fmpq]) -> fmpq:
+        """One of the user's variables: anywhere on its scale, at an end, at a plain number, or on a mark."""
+        anywhere = rational(Fraction(f"{scale.at(float(self.decimal())):.4g}"))
+        ends = [rational(end) for end in (scale.low, scale.high) if isinstance(end, Fraction)]
+        plain = [sign * x for x in (*_SIMPLE, *map(fmpq, (2, 3, 5, 10))) for sign in (1, -1)]
+        among = self.pick([plain] * 3 + [[]] * 6 + [ends, marks])
+        return self.pick([x for x in among if scale.low <= fraction(x) <= scale.high] or [anywhere])
 
     def number(self, name: str, numbers: dict[str, fmpq], landmarks: Sequence[fmpq]) -> fmpq:
         """A variable's value: fresh, or on or beside an earlier one, an atom, or the stance of an atom."""
@@ -119,7 +142,8 @@ class _Dice:
         return self.beside(self.pick(marks)) if way == "beside" else self.pick(marks)
 
 
-def _case(dice: _Dice, source: str | Population | None, variables: Sequence[str]) -> Case:
+def _case(dice: _Dice, source: str | Population | None, variables: Sequence[str], scales: Mapping[str, Scale]) -> Case:
+    """A variable of the user's own is whole unless it has a scale."""
     population = dice.population(source) if isinstance(source, str) else source
     laws = {name: dice.population("any") for name in variables if name in LAWS}
     landmarks = []
@@ -127,15 +151,20 @@ def _case(dice: _Dice, source: str | Population | None, variables: Sequence[str]
         landmarks += [x for x, _ in law.atoms] + [end for block in law.blocks for end in block[:2]]
     numbers: dict[str, fmpq] = {}
     for name in (name for name in variables if name not in LAWS):
-        numbers[name] = dice.number(name, numbers, landmarks)
+        if name in scales:
+            numbers[name] = dice.own(scales[name], [*landmarks, *numbers.values()])
+        else:
+            numbers[name] = dice.number(name, numbers, landmarks) if name in RANGES else dice.count()
     return Case(population, {name: Real.of(value) for name, value in numbers.items()}, laws)
 
 
-def drawn(source: str | Population | None, variables: Sequence[str], seed: str) -> Iterator[Case]:
+def drawn(
+    source: str | Population | None, variables: Sequence[str], seed: str, scales: Mapping[str, Scale] | None = None
+) -> Iterator[Case]:
     """Endless draws that depend on the seed alone."""
     dice = _Dice(random.Random(seed).randrange)
     while True:
-        yield _case(dice, source, variables)
+        yield _case(dice, source, variables, scales or {})
 
 
 def cases(source: str | Population | None, variables: Sequence[str]) -> "SearchStrategy[Case]":
@@ -143,6 +172,6 @@ def cases(source: str | Population | None, variables: Sequence[str]) -> "SearchS
 
     @strategies.composite
     def one(draw: "DrawFn") -> Case:
-        return _case(_Dice(lambda size: draw(strategies.integers(0, size - 1))), source, variables)
+        return _case(_Dice(lambda size: draw(strategies.integers(0, size - 1))), source, variables, {})
 
     return one()

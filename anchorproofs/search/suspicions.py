@@ -8,11 +8,12 @@ from fractions import Fraction
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.variables import COUNTS, STRENGTHS
+from anchorproofs.language.variables import STRENGTHS
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.evolution import Evolution
 from anchorproofs.search.layouts import rounds_to_mix
 from anchorproofs.search.placement import reach
+from anchorproofs.search.scales import scale_of
 from anchorproofs.search.target import Target
 from anchorproofs.search.trends import Trend, follow
 from anchorproofs.verdicts.domain import Domain
@@ -30,7 +31,7 @@ def look_far(target: Target, domain: Domain, known: Sequence[Trend], budget: flo
             trends += follow(target, domain, start, near=False)
     record = max((target.level(case) for case in target.ranked(domain)[:1]), default=0)
     for trend in trends:
-        if not evidence.violations and _points_to_a_violation(trend, record):
+        if not evidence.violations and _points_to_a_violation(trend, record, domain.counts):
             evidence.suspicion = (
                 f"the margin keeps shrinking as {trend.words}, and at that pace the statement fails. "
                 f"It could be followed no further than {trend.case}"
@@ -39,21 +40,23 @@ def look_far(target: Target, domain: Domain, known: Sequence[Trend], budget: flo
 
 def _starts(target: Target, domain: Domain, budget: float) -> Iterator[Case]:
     """For each far edge, the tightest case well on the way to it."""
-    far = _FAR | dict.fromkeys(COUNTS, Fraction(rounds_to_mix(domain, target.tree) // 2))
-    for name in (name for name in domain.free if name in far):
+    far = _FAR | dict.fromkeys(domain.counts, Fraction(rounds_to_mix(domain, target.tree) // 2))
+    places = [(name, far[name]) for name in domain.free if name in far]
+    places += [(name, Fraction(f"{scale_of(domain, name).at(s):.6g}")) for name in domain.own for s in (0.01, 0.99)]
+    for name, value in places:
         low, high = reach(domain, name)
-        if low <= far[name] <= high and not target.is_settled():
+        if low <= value <= high and not target.is_settled():
             with METER.limited(budget):
-                found = Evolution(target, domain.fixing(**{name: Real.of(far[name])}), name).run(budget / 8)
+                found = Evolution(target, domain.fixing(**{name: Real.of(value)}), name).run(budget / 8)
             yield from (one.case for one in found[:1])
 
 
-def _points_to_a_violation(trend: Trend, record: float) -> bool:
+def _points_to_a_violation(trend: Trend, record: float, counts: Sequence[str]) -> bool:
     """A trend may be a passing one. It is believed if it has passed every other case, or if it is speeding up."""
     level, limit, numbers = trend.levels[-1], trend.limit, trend.case.numbers
     if not trend.is_open or limit is None or limit < -level / 2:
         return False
     gap = min((1 - float(numbers[name]) for name in STRENGTHS if name in numbers), default=1)
-    if any(trend.words == f"{name} → ∞" and float(numbers[name]) * gap < _MIXED for name in COUNTS):
+    if any(trend.words == f"{name} → ∞" and float(numbers[name]) * gap < _MIXED for name in counts):
         return False
     return level >= record or min(trend.rates) > 1.5

@@ -11,10 +11,11 @@ from itertools import combinations
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS, WITH_ATOMS
+from anchorproofs.language.parser import parse_expression
+from anchorproofs.language.tree import Compare, Name, Node, number
+from anchorproofs.language.variables import LAWS, POINTS, STRENGTHS, WITH_ATOMS
 from anchorproofs.model import populations
-from anchorproofs.numbers.real import ZERO, Real
+from anchorproofs.numbers.real import ZERO, Real, fraction
 from anchorproofs.search.layouts import CLOSEST
 from anchorproofs.search.objective import NOWHERE
 from anchorproofs.search.optimiser import maximise
@@ -28,7 +29,7 @@ from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
-_PROBES = 24
+_PROBES, _APART = 24, Fraction(1, 10)
 _PLOTTED = (0, 10, 20, 30, 40, 49, 60, 70, 80, 90, 99)
 
 
@@ -41,23 +42,20 @@ class Coincidence:
 
     words: str
     force: Callable[[Case], Case]
-    apart: str
+    apart: Node
     is_degenerate: bool = False
     # The two numbers that coincide, if it is of that kind.
     pair: tuple[str, str] | None = None
+    # Whether a case can be close to it without being at it.
+    is_continuous: bool = True
 
-    @property
-    def is_continuous(self) -> bool:
-        """Whether a case can be close to it without being at it."""
-        return self.apart not in COUNTS
-
-    def is_at(self, case: Case, within: str = "0") -> bool:
-        return not Domain(assumptions=(parse_statement(f"{self.apart} > {within}"),)).admits(case)
+    def is_at(self, case: Case, within: Fraction | int = 0) -> bool:
+        return not Domain(assumptions=(Compare(">", (self.apart, number(within))),)).admits(case)
 
     def touches(self, domain: Domain, case: Case) -> bool:
         """Whether a case at the coincidence is in the domain, or on its edge as x = y is on that of x < y."""
         moved = settled(domain, case, nearest=True)
-        return moved is not None and self.is_at(moved, "1/10000")
+        return moved is not None and self.is_at(moved, Fraction(1, 10_000))
 
 
 @dataclass(frozen=True)
@@ -94,7 +92,7 @@ def _best_apart(target: Target, budget: float, in_full: bool) -> tuple[Judged | 
     """The tightest case apart from trivial equalities, the part of the domain that it lies in, and those equalities."""
     evidence, clause = target.evidence, target.clause
     avoided = list(_trivial(target))
-    clear = _clear_of(target, avoided, "1/10")
+    clear = _clear_of(target, avoided, _APART)
     with METER.limited(METER.left * (0.7 if avoided else 1)):
         best = _best_in(target, clear, budget)
     if best is None:
@@ -102,15 +100,15 @@ def _best_apart(target: Target, budget: float, in_full: bool) -> tuple[Judged | 
         best = _best_in(target, clear, budget)
     # A violation may need two values that are close, where the bound is nearly an equality anyway.
     if clear is not evidence.domain and not evidence.is_proved and not evidence.violations:
-        near = _clear_of(target, avoided, str(CLOSEST))
-        distances = tuple(parse_expression(c.apart) for c in avoided if c.is_continuous)
+        near = _clear_of(target, avoided, fraction(CLOSEST))
+        distances = tuple(c.apart for c in avoided if c.is_continuous)
         quotient = replace(target, distances=distances, neighbours=tuple(c.pair for c in avoided if c.pair))
         if quotient.distances:
             maximise(quotient, near, target.starts(near), budget * 0.6, "near")
     if in_full and best and (reading := best.reading(clause)) and reading.is_equality:
         # An equality that sits on a coincidence may owe everything to it.
         found = [c for c in _coincidences(evidence.domain) if c.is_at(best.case)]
-        further = _clear_of(target, avoided + found, "1/10")
+        further = _clear_of(target, avoided + found, _APART)
         if found and (other := _best_in(target, further, budget / 2)):
             if (reading := other.reading(clause)) and reading.is_equality:
                 best, clear = other, further
@@ -143,7 +141,7 @@ def curve(target: Target, start: Case, budget: float) -> list[tuple[Case, Readin
     name = evidence.domain.free[0] if evidence.domain.free else None
     if name not in STRENGTHS:
         return []
-    clear = _clear_of(target, list(_trivial(target)), "1/10")
+    clear = _clear_of(target, list(_trivial(target)), _APART)
     pool = [start, *target.ranked(clear)[:3]]
     points = []
     for percent in _PLOTTED:
@@ -167,15 +165,16 @@ def _coincidences(domain: Domain) -> Iterator[Coincidence]:
     def zero(name: str) -> Callable[[Case], Case]:
         return lambda case: case.changed(**{name: ZERO})
 
-    for kind in (STRENGTHS, POINTS, LAWS):
+    for kind in (STRENGTHS, POINTS, LAWS, ("eps", *domain.own)):
         for a, b in combinations([name for name in kind if name in domain.free], 2):
-            distance = f"W1({a}, {b})" if kind is LAWS else f"abs({a} - {b})"
+            distance = parse_expression(f"W1({a}, {b})" if kind is LAWS else f"abs({a} - {b})", extra=(a, b))
             yield Coincidence(f"{a} = {b}", equal(a, b), distance, pair=None if kind is LAWS else (a, b))
-    for name in (name for name in COUNTS if name in domain.free):
-        yield Coincidence(f"{name} = 0", zero(name), name, True)
+    for name in (name for name in domain.counts if name in domain.free):
+        yield Coincidence(f"{name} = 0", zero(name), Name(name), True, is_continuous=False)
     if domain.family in WITH_ATOMS:
         point = populations.atoms([(Fraction(1, 2), 1)])
-        yield Coincidence("a population at one point", lambda case: replace(case, population=point), "10*Var[U]", True)
+        spread = parse_expression("10*Var[U]")
+        yield Coincidence("a population at one point", lambda case: replace(case, population=point), spread, True)
 
 
 def _trivial(target: Target) -> Iterator[Coincidence]:
@@ -199,11 +198,11 @@ def _trivial(target: Target) -> Iterator[Coincidence]:
                 yield coincidence
 
 
-def _clear_of(target: Target, trivial: list[Coincidence], least: str) -> Domain:
+def _clear_of(target: Target, trivial: list[Coincidence], least: Fraction) -> Domain:
     """The domain at a distance from each coincidence, as far as the statement's own assumptions allow."""
     domain, cases = target.evidence.domain, target.cases()[-40:]
     for coincidence in trivial:
-        narrower = domain.assuming(parse_statement(f"{least} <= {coincidence.apart}"))
+        narrower = domain.assuming(Compare("<=", (number(least), coincidence.apart)))
         if any(settled(narrower, case, nearest=True) for case in cases):
             domain = narrower
     return domain

@@ -1,7 +1,7 @@
 """Follow a case toward an edge of its domain, where a bound may be approached, or fail at last.
 
-The far edges are t → ∞, lam → 1 and eps → 0, which are followed from any case. The near ones are those that a case
-is already close to: a weight near 0, or two atoms about to meet.
+The far edges are t → ∞, lam → 1 eps → 0 and the ends of the user's own ranges, which are followed from any case. The
+near ones are those that a case is already close to: a weight near 0, or two atoms about to meet.
 """
 
 import math
@@ -14,17 +14,19 @@ from itertools import count, pairwise
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language import limits
-from anchorproofs.language.variables import COUNTS, STRENGTHS
+from anchorproofs.language.variables import STRENGTHS
 from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.search.objective import NOWHERE, Objective
 from anchorproofs.search.parameters import Kind, Parameters
 from anchorproofs.search.placement import settled
+from anchorproofs.search.scales import End, scale_of
 from anchorproofs.verdicts.domain import Domain
 
 _CLOSE = Fraction(1, 20)
 _NEAR_STEPS, _MOST_NINES, _MOST_ZEROS = 4, 9, 256
 # The work for which a way is followed although the level does not rise on it: it may yet turn.
 _PATIENCE = 120
+_MOST_DECADES = 30
 _LEVELS_FOR_A_LIMIT, _NEXT_TO_ZERO = 4, 1e-5
 
 
@@ -77,6 +79,7 @@ def follow(objective: Objective, domain: Domain, case: Case, *, near: bool = Tru
     """Each way along which the level rises. Each starts where the one before ended."""
     found: list[Trend] = []
     sources = [partial(_far_ways, domain, names) for names in _far_variables(domain)]
+    sources += [partial(_ways_to_the_ends, domain, name) for name in domain.own]
     sources += [partial(_near_ways, domain, k) for k in range(len(Parameters(domain, case, tied=True).free) * near)]
     for ways_from in sources:
         for way in ways_from(case):
@@ -125,35 +128,58 @@ def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
 
 def _far_variables(domain: Domain) -> list[tuple[str, ...]]:
     """Each variable that has a far edge, then the strengths together, then those with the counts."""
-    strengths, counts = (tuple(name for name in kind if name in domain.free) for kind in (STRENGTHS, COUNTS))
+    strengths, counts = (tuple(name for name in kind if name in domain.free) for kind in (STRENGTHS, domain.counts))
     alone = [(name,) for name in (*counts, "eps", *strengths) if name in domain.free]
     return list(dict.fromkeys(names for names in (*alone, strengths, strengths and strengths + counts) if names))
 
 
 def _far_ways(domain: Domain, names: tuple[str, ...], case: Case) -> Iterator[_Way]:
+    kinds = {name: Kind.of(name, domain) for name in names}
+
     def values(step: int) -> dict[str, Real | None]:
-        return {name: _further(name, fraction(case.numbers[name].middle), step, len(names) > 1) for name in names}
+        return {
+            name: _further(kinds[name], fraction(case.numbers[name].middle), step, len(names) > 1) for name in names
+        }
 
     def at(step: int) -> Case | None:
         numbers = {name: value for name, value in values(step).items() if value is not None}
-        found = settled(domain, case.changed(**numbers), nearest=True) if len(numbers) == len(names) else None
-        # Where an assumption holds a variable back, the way ends.
-        return found if found and all(found.numbers[name] == numbers[name] for name in names) else None
+        return _with_numbers(domain, case, numbers) if len(numbers) == len(names) else None
 
     steps = next(step for step in count() if any(value is None for value in values(step + 1).values()))
-    ends = (f"{name} → {'∞' if name in COUNTS else 0 if name == 'eps' else 1}" for name in names)
+    ends = (f"{name} → {'∞' if name in domain.counts else 0 if name == 'eps' else 1}" for name in names)
     yield _Way(" and ".join(ends), at, steps)
 
 
-def _further(name: str, value: Fraction, step: int, with_others: bool) -> Real | None:
+def _with_numbers(domain: Domain, case: Case, numbers: dict[str, Real]) -> Case | None:
+    """Where an assumption holds a variable back, the way ends."""
+    found = settled(domain, case.changed(**numbers), nearest=True)
+    return found if found and all(found.numbers[name] == value for name, value in numbers.items()) else None
+
+
+def _ways_to_the_ends(domain: Domain, name: str, case: Case) -> Iterator[_Way]:
+    """One of the user's own variables comes ten times nearer to a finite end at each step, or grows tenfold."""
+    scale, value = scale_of(domain, name), Fraction(f"{float(case.numbers[name]):.12g}")
+
+    def at(end: End, step: int) -> Case | None:
+        far = max(abs(value), Fraction(1)) * Fraction(10) ** step * (1 if end > 0 else -1)
+        return _with_numbers(
+            domain, case, {name: Real.of(_toward(value, end, step) if isinstance(end, Fraction) else far)}
+        )
+
+    for end in (end for end in (scale.low, scale.high) if end != value):
+        words = f"{float(end):.6g}".replace("inf", "∞")
+        yield _Way(f"{name} → {words}", partial(at, end), _MOST_DECADES)
+
+
+def _further(kind: Kind, value: Fraction, step: int, with_others: bool) -> Real | None:
     """A count doubles, and 1 - lam falls tenfold. Mixing times grow like log(1/eps), so there the zeros double.
 
     With a strength, a count grows tenfold too, so that t(1 - lam) stays as it is.
     """
-    if name in COUNTS:
+    if kind is Kind.COUNT:
         rounds = round(max(value, Fraction(1)) * Fraction(10 if with_others else 2) ** step)
         return Real.of(rounds) if 0 < rounds <= limits.ROUNDS else None
-    if name == "eps":
+    if kind is Kind.TOLERANCE:
         zeros = round(max(len(str(int(1 / value))) - 1, 1) * Fraction(2) ** step)
         return Real.of(Fraction(1, 10**zeros)) if 0 < zeros <= _MOST_ZEROS else None
     gap = (1 - value) / Fraction(10) ** step

@@ -12,7 +12,9 @@ point. Inside an integral the symbol G(u) is the rank of the draw u, and each cu
 from math import comb
 
 from anchorproofs.errors import UnknownNode, Unsupported
+from anchorproofs.language.population_text import greatest_density
 from anchorproofs.language.variables import FAMILIES, SYMMETRIC, WITH_ATOMS
+from anchorproofs.numbers.real import rational
 from anchorproofs.symbolic.antiderivatives import integral, over_cell
 from anchorproofs.symbolic.measures import Measure
 from anchorproofs.symbolic.paths import Symbol
@@ -27,7 +29,9 @@ class Abstract(Measure):
         super().__init__(region)
         self.path, self.explorer = region.path, region.explorer
         self.continuous, self.symmetric = family not in WITH_ATOMS, family in SYMMETRIC
-        if family not in FAMILIES:
+        # Of a unimodal or a log-concave density, nothing is used but that it is one.
+        self.steepest = greatest_density(family)
+        if family not in FAMILIES and not self.steepest:
             raise UnknownNode(family)
 
     def hull(self) -> tuple[Term, Term]:
@@ -146,11 +150,20 @@ class Abstract(Measure):
             self.path.know((term - HALF, "<="), given=[(point - HALF, "<")])
         elif self.symmetric:
             self.path.know((term - HALF, "<="))
+        if self.steepest and self.explorer.depth(point) < 0:
+            self._limit_slope(point, term, Term.of(rational(self.steepest)))
         for other, value in list(self.path.met.items()):
             if other.kind in ("G", "G_left") and other != symbol:
                 gap, other_left = point - other.args[0], other.kind == "G_left"
                 self.path.know((term - value, "<="), given=[(gap, "<" if other_left and not left else "<=")])
                 self.path.know((term - value, ">="), given=[(gap, ">" if left and not other_left else ">=")])
+
+    def _limit_slope(self, point: Term, level: Term, slope: Term) -> None:
+        """Between two points, G rises by at most `slope` times their distance."""
+        known = [(other.args[0], value) for other, value in self.path.met.items() if other.kind == "G"]
+        for other, value in [(ZERO, ZERO), (ONE, ONE), *known]:
+            for relation, side in (("<=", ">="), (">=", "<=")):
+                self.path.know((level - value - slope * (point - other), relation), given=[(point - other, side)])
 
     def _over(self, cell: Cell, formula: Term) -> Term:
         """The integral against G over one open cell."""

@@ -9,7 +9,7 @@ from sympy.core.parameters import distribute
 from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.language.latex import to_latex
 from anchorproofs.language.tree import Bracket, Call, Compare, Name
-from anchorproofs.language.variables import COUNTS, RANGES, SYMMETRIC
+from anchorproofs.language.variables import SYMMETRIC
 from anchorproofs.language.walks import free_names
 from anchorproofs.symbolic import display
 from anchorproofs.symbolic.abstract import Abstract
@@ -53,8 +53,8 @@ def _derivation(form: display.Expression) -> Derivation:
 def _as_slope(problem: Problem, density: Call) -> tuple[Problem, str]:
     """Under an unknown G, a density is the slope of the CDF."""
     variable, point = density.args
-    taken = {*free_names(variable), *problem.values, "lam", *COUNTS}
-    if not isinstance(point, Name) or point.name not in RANGES.keys() - taken:
+    taken = {*free_names(variable), *problem.values, "lam", *problem.counts}
+    if not isinstance(point, Name) or point.name not in {*problem.variables} - taken:
         raise Unsupported("under an unknown G, write the density at a variable of its own, such as z")
     return replace(problem, tree=Bracket("P", (Compare("<=", (variable, point)),))), point.name
 

@@ -12,22 +12,24 @@ from typing import Any
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import uses_population
-from anchorproofs.language.parser import parse_expression, parse_statement, parse_tree, pointing
-from anchorproofs.language.population_text import parse_number, parse_population
-from anchorproofs.language.tokens import ALIASES, Misplaced
-from anchorproofs.language.tree import Call, Name, Node, Pair
-from anchorproofs.language.validation import suggestion, validate
-from anchorproofs.language.variables import COUNTS, FAMILIES, LAWS, VARIABLES
-from anchorproofs.language.walks import free_names, walk
+from anchorproofs.language.definitions import Definitions
+from anchorproofs.language.lemmas import Lemma, Sequent
+from anchorproofs.language.messages import pointing, suggestion
+from anchorproofs.language.population_text import family_named, has_variables, parse_number, parse_population
+from anchorproofs.language.spellings import ALIASES
+from anchorproofs.language.syntax import parse_tree
+from anchorproofs.language.variables import COUNTS, LAWS, VARIABLES
+from anchorproofs.language.walks import free_names
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import Real
 from anchorproofs.symbolic import child
-from anchorproofs.symbolic.problems import MOST_PARTS, Problem, require_polynomial
+from anchorproofs.symbolic.problems import Problem, require_polynomial
 
 # The budget of counted work, and the seconds after which the last guard fires.
 WORK, SECONDS = 150_000_000, 300
-# The letters that neither the language nor a derived formula (b, g, m, r) has a use for.
+# In a population these letters are symbols with no `for`.
 _OWN_SYMBOL = re.compile(r"[acdhkpqsw][0-9]?")
+_IN_FORMULAS = ("g", "m", "r")
 _HINT = "`anchorproofs eval` encloses its value for one population and given values"
 
 
@@ -70,6 +72,7 @@ def derive(
     assume: Sequence[str] = (),
     bounds: bool = False,
     slope: str | None = None,
+    define: Definitions = (),
 ) -> Derivation:
     """The closed form of an expression, wherever it is defined and the assumptions hold.
 
@@ -80,11 +83,8 @@ def derive(
     >>> print(derive("distortion", population="uniform", values={"lam": "0"}))
     -2 + pi
     """
-    given = _population("any" if population is None else population)
-    own = tuple(sorted(free_names(given) - set(VARIABLES))) if isinstance(given, Node) else ()
-    tree = parse_expression(expression, extra=own)
-    conditions = tuple(parse_statement(c, extra=own) for c in ([assume] if isinstance(assume, str) else assume))
-    problem = Problem(tree, given, conditions, _values(values or {}, own))
+    problem = read_problem(expression, population, values, assume, define)[1]
+    given, tree, conditions = problem.population, problem.tree, problem.assumptions
     if slope is not None:
         slope = _slope_variable(problem, slope, bounds)
     try:
@@ -99,37 +99,37 @@ def derive(
     return found
 
 
-def _population(text: str) -> str | Population | Node:
-    if isinstance(text, str) and text.strip() in FAMILIES:
-        return text.strip()
+def read_problem(
+    expression: str,
+    population: str | None,
+    values: Mapping[str, str] | None,
+    assume: Sequence[str],
+    define: Definitions,
+) -> tuple[Sequent, Problem]:
+    text = "any" if population is None else population
+    if not isinstance(text, str):
+        raise InputError(f"expected text, not {text!r}")
+    form = text if not family_named(text) and has_variables(text) else None
     with pointing(text):
-        tree = parse_tree(text, limits.POPULATION_LENGTH)
-        if isinstance(tree, Call) and tree.op == "atoms" and free_names(tree):
-            _check_symbolic_atoms(tree)
-            return tree
-    return parse_population(text)
-
-
-def _check_symbolic_atoms(tree: Call) -> None:
-    if len(tree.args) > MOST_PARTS or not all(isinstance(arg, Pair) for arg in tree.args):
-        raise Misplaced(f"write atoms(0: p, 1: 1 - p), with at most {MOST_PARTS} atoms", tree.at)
-    for part in walk(tree):
-        if isinstance(part, Name) and not _OWN_SYMBOL.fullmatch(part.name):
-            raise Misplaced(f"{part.name} cannot be a symbol here: take p, q, w, a or c", part.at)
-    for side in (side for pair in tree.args for side in pair.children):
-        validate(side, condition=False, extra=tuple(free_names(side)))
-        if uses_population(side):
-            raise Misplaced("a population cannot refer to itself", side.at)
+        symbols = [name for name in free_names(parse_tree(form)) if _OWN_SYMBOL.fullmatch(name)] if form else []
+    given = {ALIASES.get(name, name): value for name, value in (values or {}).items()}
+    lemma = Lemma(expression, assume=assume, define=define, population=form, given=[*given, *sorted(symbols)])
+    sequent, own = lemma.expression(), lemma.declared.own
+    if taken := [name for name in own if name in _IN_FORMULAS and name not in given]:
+        raise InputError(f"{taken[0]} cannot be a symbol here, since formulas use it: take p, q, w, a or c")
+    laws = {name: parse_population(str(given.pop(name))) for name in LAWS if name in given}
+    source = lemma.form or family_named(text) or parse_population(text)
+    problem = Problem(sequent.tree, source, sequent.assumptions, _values(given, own), wholes=lemma.declared.wholes)
+    return sequent, problem.without_laws(laws)
 
 
 def _values(values: Mapping[str, str], own: tuple[str, ...]) -> dict[str, Real]:
-    known = [name for name in (*VARIABLES, *own) if name not in LAWS]
+    known = (*VARIABLES, *own)
     found = {}
-    for written, text in values.items():
-        name = ALIASES.get(written, written)
+    for name, text in values.items():
         if name not in known:
             hint = suggestion(name, known) or f"; the variables are {', '.join(known)}"
-            raise InputError(f"unknown variable {written}{hint}")
+            raise InputError(f"unknown variable {name}{hint}")
         found[name] = parse_number(str(text))
         if name in COUNTS and found[name].low > limits.ROUNDS:
             raise InputError(f"{name} is past the limit of {limits.ROUNDS:,}")
@@ -140,6 +140,6 @@ def _slope_variable(problem: Problem, written: str, bounds: bool) -> str:
     name = ALIASES.get(written, written)
     if bounds:
         raise InputError("bounds have no slope: ask for one or the other")
-    if name not in problem.variables or name in problem.values or name in COUNTS:
+    if name not in problem.variables or name in problem.values or name in problem.counts:
         raise InputError(f"a slope is taken in a real variable that the expression leaves free, not in {written}")
     return name

@@ -26,10 +26,13 @@ Polynomial = list[Term]
 
 
 class Dynamics:
-    """One population's chain. E[Kf(O)] = E[f(O)] is imposed for `reach` degrees past that of the quantity."""
+    """One population's chain. E[Kf(O)] = E[f(O)] is imposed for `reach` degrees past that of the quantity.
 
-    def __init__(self, measure: Measure, rule: Rule, reach: int = 0) -> None:
-        self.measure, self.rule, self.reach = measure, rule, reach
+    Any population but the statement's own has a `name`, which keeps its moments apart from those of others.
+    """
+
+    def __init__(self, measure: Measure, rule: Rule, reach: int = 0, name: str = "") -> None:
+        self.measure, self.rule, self.reach, self.name = measure, rule, reach, name
         self.region, self.path = measure.region, measure.region.path
         self._images: dict[tuple[Term, Term, int], Polynomial] = {}
 
@@ -158,7 +161,7 @@ class Dynamics:
         # The mirror image of a stationary law is stationary too, and there is only one.
         if k % 2 and len(law) == 1 and self.measure.is_symmetric() and _is_even_handed(self.rule):
             return ZERO
-        term, due = self.path.symbol(Symbol("moment", law, (k,)))
+        term, due = self.path.symbol(Symbol("moment", law, (k, self.name)))
         if due:
             even = self._moment(k - 2 + k % 2, law)
             if k % 2:

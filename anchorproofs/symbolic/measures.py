@@ -74,7 +74,7 @@ class Block:
 
 
 class Explicit(Measure):
-    """Atoms (position, weight) and blocks, all of positive mass."""
+    """Atoms (position, weight), and blocks of positive mass."""
 
     def __init__(self, region: Region, atoms: list[tuple[Term, Term]], blocks: list[Block]) -> None:
         super().__init__(region)

@@ -33,7 +33,7 @@ def bounds(dynamics: Dynamics, value: Term) -> dict[str, Term]:
         return {"lower": value, "upper": value}
     moment, symbol = moments[0]
     slope = value.derivative(moment)
-    if len(moments) > 1 or symbol.tag != (2,) or not slope.derivative(moment).is_zero:
+    if len(moments) > 1 or symbol.tag != (2, "") or not slope.derivative(moment).is_zero:
         raise Unsupported(_SCOPE)
     if not dynamics.measure.is_symmetric():
         raise Unsupported("bounds need a symmetric population, such as uniform or the family centered")

@@ -2,21 +2,22 @@
 
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.language.tree import Name, Node
-from anchorproofs.language.variables import COUNTS, RANGES
+from anchorproofs.language.variables import COUNT_RANGE, RANGES
 from anchorproofs.numbers.real import Real
 from anchorproofs.symbolic import functions
 from anchorproofs.symbolic.abstract import Abstract
 from anchorproofs.symbolic.dynamics import Dynamics
 from anchorproofs.symbolic.measures import Explicit, Measure
+from anchorproofs.symbolic.parametric import written_out
 from anchorproofs.symbolic.paths import Path, Symbol
 from anchorproofs.symbolic.problems import Problem
 from anchorproofs.symbolic.reduction import Reduction
 from anchorproofs.symbolic.regions import Region
-from anchorproofs.symbolic.terms import Term, total
+from anchorproofs.symbolic.terms import Term
 
 
-def symbol_of(name: str) -> Symbol:
-    return Symbol("count" if name in COUNTS else "variable", tag=(name,))
+def symbol_of(name: str, problem: Problem) -> Symbol:
+    return Symbol("count" if name in problem.counts else "variable", tag=(name,))
 
 
 class Premises:
@@ -32,10 +33,11 @@ class Premises:
         return all(self.reduction.truth(assumption, strict=strict) for assumption in self.problem.assumptions)
 
     def _variable(self, name: str) -> Term:
+        allowed = COUNT_RANGE if name in self.problem.wholes else RANGES.get(name)
         if name not in self.problem.values:
-            term = self.path.symbol(symbol_of(name))[0]
-            self.path.know(*((term - limit, op) for op, limit in (RANGES[name].limits if name in RANGES else ())))
-            if name in COUNTS:
+            term = self.path.symbol(symbol_of(name, self.problem))[0]
+            self.path.know(*((term - limit, op) for op, limit in (allowed.limits if allowed else ())))
+            if allowed is COUNT_RANGE:
                 # Z3 sees a real number, so give it the gaps on which the facts about powers lean.
                 self.path.know((term - 1, ">="), given=[(term, ">")])
                 self.path.know((term - 2, ">="), given=[(term - 1, ">")])
@@ -44,8 +46,8 @@ class Premises:
         if exact is None:
             raise Unsupported(f"the value of {name} is not exact")
         term = functions.exact(self.path, exact)
-        if name in RANGES and not RANGES[name].holds(Real.of(exact)):
-            raise Undefined(f"{name} = {self.problem.values[name]} is out of its range: {RANGES[name].words}")
+        if allowed and not allowed.holds(Real.of(exact)):
+            raise Undefined(f"{name} = {self.problem.values[name]} is out of its range: {allowed.words}")
         return term
 
     def _measure(self) -> Measure:
@@ -55,9 +57,4 @@ class Premises:
         if not isinstance(population, Node):
             return Explicit.of(self.region, population)
         plain = Reduction(Dynamics(Abstract(self.region, "any"), self.problem.rule), self.scope)
-        atoms = [[plain.fold(side) for side in pair.children] for pair in population.children]
-        for position, weight in atoms:
-            if not all(self.region.holds(*r) for r in ((position, ">="), (position - 1, "<="), (weight, ">="))):
-                raise Undefined("positions must be in [0, 1], and weights 0 or more")
-        mass = total(weight for _, weight in atoms)
-        return Explicit(self.region, [(x, self.region.divide(weight, mass)) for x, weight in atoms], [])
+        return written_out(self.region, population, plain.fold)

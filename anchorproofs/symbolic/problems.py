@@ -1,13 +1,16 @@
 """What a proof or a derivation is about, in a form that travels to the solver's process."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.builtins import BUILTINS, free_variables
-from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import LAWS, VARIABLES
-from anchorproofs.language.walks import free_names
+from anchorproofs.language import limits
+from anchorproofs.language.builtins import builtin_name, free_variables, uses_population
+from anchorproofs.language.expansion import Expander
+from anchorproofs.language.syntax import parse_tree
+from anchorproofs.language.tree import Form, Name, Node
+from anchorproofs.language.variables import COUNTS, LAWS
+from anchorproofs.language.walks import map_children
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.real import Real
@@ -18,22 +21,41 @@ MOST_SHAPE = 30
 
 @dataclass(frozen=True)
 class Problem:
-    """`population` is a family's name, a population, or the tree of `atoms(...)` with symbols in it."""
+    """`population` is a family's name, a population, or one with variables. `wholes` are the user's own in N."""
 
     tree: Node
-    population: str | Population | Node
+    population: str | Population | Form
     assumptions: tuple[Node, ...]
     values: Mapping[str, Real]
     rule: Rule = RULE
+    wholes: tuple[str, ...] = ()
 
     @property
     def variables(self) -> tuple[str, ...]:
-        trees = [self.tree, *self.assumptions]
-        if isinstance(self.population, Node):
-            trees += [side for pair in self.population.children for side in pair.children]
-        known = [name for name in free_variables(*trees) if name not in LAWS]
-        others = {name for tree in trees for name in free_names(tree)} - {*VARIABLES, *BUILTINS}
-        return (*known, *sorted(others))
+        forms = [self.population] if isinstance(self.population, Form) else []
+        return tuple(name for name in free_variables(self.tree, *self.assumptions, *forms) if name not in LAWS)
+
+    @property
+    def counts(self) -> tuple[str, ...]:
+        return (*COUNTS, *self.wholes)
+
+    def without_laws(self, fixed: Mapping[str, Population]) -> "Problem":
+        """With each `fixed` law written into `under`. A free law that is the only population read is any population."""
+
+        def rewritten(node: Node, free: Node | None) -> Node:
+            if builtin_name(node) != "under":
+                return map_children(node, lambda child: rewritten(child, free))
+            law, body = node.children
+            if isinstance(law, Name) and law.name in fixed and len(fixed[law.name].text) < limits.STATEMENT_LENGTH:
+                law = Expander().form(parse_tree(fixed[law.name].text))
+            # Inside another `under`, the population is that one's, so there the free law has to stay.
+            return rewritten(body, free) if law == free else node.with_children((law, rewritten(body, None)))
+
+        trees = (self.tree, *self.assumptions)
+        laws = [name for name in free_variables(*trees) if name in LAWS and name not in fixed]
+        free = Name(laws[0]) if len(laws) == 1 and not uses_population(*trees) else None
+        tree, *assumptions = (rewritten(one, free) for one in trees)
+        return replace(self, tree=tree, assumptions=tuple(assumptions), population="any" if free else self.population)
 
 
 def require_polynomial(population: Population) -> None:

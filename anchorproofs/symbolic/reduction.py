@@ -14,6 +14,7 @@ from anchorproofs.numbers.real import Real, rational
 from anchorproofs.symbolic import functions
 from anchorproofs.symbolic.dynamics import Dynamics
 from anchorproofs.symbolic.measures import Explicit
+from anchorproofs.symbolic.parametric import written_out
 from anchorproofs.symbolic.regions import CellKind
 from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
 
@@ -138,6 +139,10 @@ class Reduction(Algebra[Term]):
                 return self._bracket(name, *map(self._lower, node.children))
             case "density":
                 return self._density(*node.children)
+            case "under":
+                measure = written_out(self.region, node.children[0], self.fold)
+                dynamics = Dynamics(measure, self.rule, self.dynamics.reach, repr((measure.atoms, measure.blocks)))
+                return Reduction(dynamics, self.scope).fold(node.children[1])
             case "integral" if isinstance(node, Binder):
                 return self.measure.integral(partial(self._body, node), *map(self.fold, node.args[1:]))
             case "sum" if isinstance(node, Binder):

@@ -14,15 +14,17 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.builtins import builtin_name, free_variables, uses_population
+from anchorproofs.language.lemmas import Sequent
 from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.printer import to_text
+from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Compare, Node, Number
 from anchorproofs.language.variables import COUNTS, VARIABLES
-from anchorproofs.language.walks import conjuncts, substitute, walk
+from anchorproofs.language.walks import conjuncts, walk
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.proof.prover import Proof, prove
-from anchorproofs.verdicts.domain import EFFORTS, Domain
+from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, finding_of, no_value, status_of
 
 ClaimFunction = Callable[..., Comparison | Iterable[Comparison]]
@@ -36,18 +38,22 @@ _COSTS = {"O": 4, "distortion": 4, "X": 2, "t_mix": 12, "t_mix_tv": 40, "quantil
 
 @dataclass(frozen=True)
 class Conjecture:
-    """`statement` is a tree, or a Python function of the variables that returns comparisons."""
+    """`statement` is a tree, or a Python function of the variables that returns comparisons.
+
+    `wording` is how it was written, for printing alone. Whatever changes the statement or its scope drops that.
+    """
 
     statement: Node | ClaimFunction
     scope: Domain
+    wording: Sequent | None = None
 
     @cached_property
     def domain(self) -> Domain:
         """The scope, told what the statement reads."""
         if isinstance(self.statement, Node):
-            needs = {*free_variables(self.statement), *["population"] * uses_population(self.statement)}
+            needs = {*free_variables(self.statement), *[POPULATION] * uses_population(self.statement)}
         else:
-            needs = set(self._parameters) - {"width"}
+            needs = {POPULATION if name == "population" else name for name in self._parameters} - {"width"}
         return replace(self.scope, needs=frozenset(needs))
 
     @cached_property
@@ -61,7 +67,7 @@ class Conjecture:
     @property
     def text(self) -> str:
         if isinstance(self.statement, Node):
-            return to_text(self.statement)
+            return to_text(self.wording.written if self.wording else self.statement)
         return (inspect.getdoc(self.statement) or self.statement.__name__).partition("\n\n")[0]
 
     @cached_property
@@ -82,11 +88,14 @@ class Conjecture:
         domain = self.domain
         if not isinstance(self.statement, Node):
             return Proof("unknown", "a Python function is not a statement for the prover")
-        # A variable at a landmark is written as that landmark. No statement can bind the names in one.
+        trees = (self.statement, *domain.assumptions)
         placed = {name: parse_expression(landmark) for name, landmark in domain.fixed.landmarks.items()}
-        statement, *assumptions = (substitute(tree, placed) for tree in (self.statement, *domain.assumptions))
-        values, rule = domain.fixed.numbers, domain.rule
-        return prove(statement, population=domain.source, assumptions=assumptions, values=values, rule=rule)
+        if placed and (domain.form or any(builtin_name(node) == "under" for tree in trees for node in walk(tree))):
+            return Proof("unknown", "a point of one population is not followed into another")
+        # A variable at a landmark is written as that landmark.
+        statement, *assumptions = (substitute(tree, placed) for tree in trees)
+        given: dict[str, Any] = {"values": domain.fixed.numbers, "laws": domain.fixed.laws, "wholes": domain.wholes}
+        return prove(statement, population=domain.source, assumptions=assumptions, rule=domain.rule, **given)
 
     def read(self, case: Case, effort: Effort) -> list[Finding]:
         """One finding for each clause that `and` joins, or for each comparison that the function returns."""

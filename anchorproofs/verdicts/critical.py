@@ -3,23 +3,28 @@
 Where C stands in the base of a power, the base is taken to be positive. A divisor keeps the sign that it has there.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.parser import parse_expression
+from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Name, Node, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
-from anchorproofs.language.walks import conjuncts, substitute, walk
+from anchorproofs.language.walks import walk
+from anchorproofs.verdicts.conjecture import Conjecture
 
 _CONSTANT = Name(UNKNOWN_CONSTANT)
 
 
-def with_constant(statement: Node) -> Compare:
-    """The one inequality of the statement that C stands in."""
-    found = [clause for clause in conjuncts(statement) if _count(clause)]
+def with_constant(clauses: Sequence[Conjecture]) -> Conjecture:
+    """The one inequality that C stands in."""
+    if any(_count(one) for clause in clauses for one in clause.scope.assumptions):
+        raise InputError("C must stand in the conclusion, and not in a range or a hypothesis")
+    found = [clause for clause in clauses if isinstance(clause.statement, Node) and _count(clause.statement)]
     if not found:
         raise InputError('the statement has no C: write the constant to find as C, as in "distortion <= C"')
-    if len(found) > 1 or not isinstance(found[0], Compare) or found[0].op in ("==", "!="):
+    if len(found) > 1 or not isinstance(found[0].statement, Compare) or found[0].statement.op in ("==", "!="):
         raise InputError("C must stand in one inequality: sharpen each bound by itself")
     return found[0]
 

@@ -8,50 +8,77 @@ from functools import cached_property
 
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Unsupported
-from anchorproofs.evaluation.api import evaluate
 from anchorproofs.evaluation.case import Case, Given, out_of_range
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
-from anchorproofs.language.builtins import free_variables, uses_population
+from anchorproofs.evaluation.inputs import PopulationLike, family_or_population, only_population
+from anchorproofs.language.builtins import free_variables, in_order, uses_population
 from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import LAWS, SYMMETRIC, VARIABLES, WITH_ATOMS, WITH_DENSITY
+from anchorproofs.language.population_text import family_named
+from anchorproofs.language.tree import Form, Node
+from anchorproofs.language.variables import COUNTS, LAWS, VARIABLES
 from anchorproofs.language.walks import conjuncts
-from anchorproofs.model.populations import Population, mirrored
+from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
-from anchorproofs.numbers.real import Real, holds
+from anchorproofs.numbers.real import Real
+from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import NoValue, Status, finding_of
 
+# Among what a statement needs, this stands for the population. No variable can have the name.
+POPULATION = "the population"
 # The efforts at which a case is read, each only if the last left it undecided. The first settles most inequalities.
 EFFORTS = (Effort(1e-4, 1_500), Effort(1e-7, 6_000), Effort(1e-10, 12_000), Effort(2e-13, 12_000))
 
 
 @dataclass(frozen=True)
 class Domain:
-    """`source` is a family's name or one population. `needs` is what the statement itself reads."""
+    """`source` is a family's name, one population, or one with variables. `needs` is what the statement itself reads.
 
-    source: str | Population = "any"
+    The user's own variables are real numbers that only the assumptions limit, or whole ones if they are among `wholes`.
+    """
+
+    source: str | Population | Form = "any"
     assumptions: tuple[Node, ...] = ()
     fixed: Case = field(default_factory=Case)
     needs: frozenset[str] = frozenset()
     rule: Rule = RULE
+    wholes: tuple[str, ...] = ()
 
     @staticmethod
     def of(population: PopulationLike, assume: str | Iterable[str], values: Mapping[str, Given] | None) -> Domain:
+        """With the built-in variables alone."""
         texts = [assume] if isinstance(assume, str) else assume
         assumptions = tuple(clause for text in texts for clause in conjuncts(parse_statement(text)))
-        return Domain(family_or_population(population), assumptions, Case.of(None, values))
+        source = family_or_population(population)
+        is_family = isinstance(source, str) and family_named(source)
+        return Domain(source if is_family else only_population(source) or source, assumptions, Case.of(None, values))
 
     def assuming(self, *more: Node) -> Domain:
         return replace(self, assumptions=(*self.assumptions, *more))
 
-    def fixing(self, **numbers: Real) -> Domain:
+    def fixing(self, /, **numbers: Real) -> Domain:
         return replace(self, fixed=self.fixed.changed(**numbers))
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
-        used = self.needs | set(free_variables(*self.assumptions))
-        return tuple(name for name in VARIABLES if name in used)
+        return in_order(self._read | {*free_variables(*self.assumptions)})
+
+    @cached_property
+    def _read(self) -> frozenset[str]:
+        """The variables that the statement reads, itself or through its population."""
+        return self.needs - {POPULATION} | {*free_variables(*filter(None, [self.form]))}
+
+    @cached_property
+    def own(self) -> tuple[str, ...]:
+        """The user's own variables that are free and real."""
+        return tuple(name for name in self.free if name not in (*VARIABLES, *self.wholes))
+
+    @cached_property
+    def counts(self) -> tuple[str, ...]:
+        return tuple(name for name in self.variables if name in (*COUNTS, *self.wholes))
+
+    @property
+    def form(self) -> Form | None:
+        return self.source if isinstance(self.source, Form) and self.has_population else None
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -59,13 +86,13 @@ class Domain:
 
     @cached_property
     def has_population(self) -> bool:
-        is_placed = any(name in self.fixed.landmarks for name in self.variables)
-        return "population" in self.needs or uses_population(*self.assumptions) or is_placed
+        is_placed = any(name in self.fixed.landmarks for name in (*self.needs, *free_variables(*self.assumptions)))
+        return POPULATION in self.needs or uses_population(*self.assumptions) or is_placed
 
     @property
     def only_assumed(self) -> tuple[str, ...]:
         """The free variables that stand in an assumption and not in the statement."""
-        return tuple(name for name in self.free if name not in self.needs)
+        return tuple(name for name in self.free if name not in self._read)
 
     @property
     def family(self) -> str | None:
@@ -78,7 +105,7 @@ class Domain:
 
     def completed(self, case: Case) -> Case:
         """The case with what is fixed put in, and with what is not read left out."""
-        population = case.population if isinstance(self.source, str) else self.source
+        population = self.source if isinstance(self.source, Population) else case.population
         numbers, laws = {**case.numbers, **self.fixed.numbers}, {**case.laws, **self.fixed.laws}
         drawn = {name: at for name, at in case.landmarks.items() if name in self.free and self.has_population}
         landmarks = {name: at for name, at in {**drawn, **self.fixed.landmarks}.items() if name in self.variables}
@@ -87,17 +114,18 @@ class Domain:
             {name: numbers[name] for name in self.variables if name not in (*LAWS, *landmarks)},
             {name: laws[name] for name in self.variables if name in LAWS},
             landmarks,
+            self.form,
         )
 
     def membership(self, case: Case) -> tuple[bool | None, str]:
         """Whether the case is one of this domain's, or None if enclosures cannot tell. Unless it is, why."""
         if missing := [name for name in self.variables if name not in {**case.numbers, **case.laws}]:
             return False, f"it gives no value for {', '.join(missing)}"
-        if outside := [name for name, value in case.numbers.items() if out_of_range(name, value)]:
+        if outside := [name for name, value in case.numbers.items() if not self._is_in_range(name, value)]:
             return False, f"{outside[0]} is out of its range"
         if self.has_population and case.population is None:
             return False, "it gives no population"
-        unfixed = Domain(needs=frozenset([*self.variables, *["population"] * self.has_population]))
+        unfixed = Domain(needs=frozenset([*self.variables, *[POPULATION] * self.has_population]))
         if str(self.completed(case)) != str(unfixed.completed(case)):
             return False, "it differs from the population or the values that the statement fixes"
         if case.population and self.family and (inside := belongs(case.population, self.family)) is not True:
@@ -106,6 +134,9 @@ class Domain:
         if met == Status.VIOLATED:
             return False, "it does not meet the assumptions"
         return (True, "") if met == Status.DECIDED else (None, "an assumption cannot be decided")
+
+    def _is_in_range(self, name: str, value: Real) -> bool:
+        return not out_of_range(name, value) and (name not in self.wholes or value.is_whole)
 
     def admits(self, case: Case) -> bool:
         """Whether the case is known to meet the assumptions."""
@@ -125,21 +156,3 @@ class Domain:
                 return Status.VIOLATED
             least = min(least, found.status)
         return least
-
-
-def belongs(population: Population, family: str) -> bool | None:
-    """None if enclosures cannot tell, as for two mixtures of Betas that may have one law."""
-    if family not in WITH_ATOMS and not population.is_continuous:
-        return False
-    if family not in WITH_DENSITY and not population.is_discrete:
-        return False
-    if family not in SYMMETRIC or _listed(population) == _listed(mirrored(population)):
-        return True
-    if holds("==", evaluate("E[U] - 1/2", population=population).real) is False:
-        return False
-    return holds("==", evaluate("TV(U, 1 - U)", population=population).real)
-
-
-def _listed(population: Population) -> list[list[str]]:
-    parts = population.parts
-    return [sorted(map(str, kind)) for kind in (parts.atoms, parts.blocks, parts.betas)]

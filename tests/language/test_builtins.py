@@ -115,6 +115,13 @@ MEANINGS = {
         ("t_mix(0, 0)", RAMP, UNDEFINED),
     ],
     "t_mix_tv": [("t_mix_tv(1, 0)", "uniform", "0"), ("t_mix_tv(-1, 0)", "uniform", UNDEFINED)],
+    "under": [
+        ("under(atoms(0: 2, 1: 1), theta) - theta", "uniform", "-3/10"),
+        ("under(histogram(0, 1), under(uniform, median) + median)", RAMP, "5/4"),
+        ("under(mix(1: uniform(0, 1/2), 0: beta(2, 2), 3: atoms(1: 1)), E[U])", RAMP, "13/16"),
+        ("sum(under(atoms(0: 1, 1: i), E[U]), i, 0, 2)", RAMP, "7/6"),
+        ("sum(under(atoms(0: 1, 1: i), E[U]), i, -1, 0)", RAMP, UNDEFINED),
+    ],
     "integral": [
         ("integral(r, r, 1, -2)", RAMP, "3/2"),
         ("integral(G(r), r, -1, 2)", SKEWED, "11/8"),
@@ -174,7 +181,7 @@ def evaluated(tree):
 
 
 NEW_ROWS = [
-    ("Cov", replace(BUILTINS["E"], latex=""), ["Cov[U]", "E[U*Cov[U]]"]),
+    ("Skew", replace(BUILTINS["E"], latex=""), ["Skew[U]", "E[U*Skew[U]]"]),
     ("sin", replace(BUILTINS["exp"], latex=""), ["sin(1/2)", "E[sin(U)]", "E[sin(O)]", "integral(sin(r), r, 0, 1)"]),
     ("mode", replace(BUILTINS["theta"], latex=""), ["mode", "E[U*mode]"]),
     ("W", BUILTINS["U"], ["E[W]", "E[X(1, W)]"]),
@@ -199,9 +206,9 @@ def test_a_row_added_to_the_table_alone_is_read_and_printed_and_never_taken_for_
 
 
 def test_a_new_bracket_is_not_taken_for_a_mean_inside_an_integral(monkeypatch):
-    monkeypatch.setitem(BUILTINS, "Cov", BUILTINS["E"])
+    monkeypatch.setitem(BUILTINS, "Skew", BUILTINS["E"])
     with pytest.raises(InputError, match="only E and P"):
-        evaluated(parse_expression("integral(Cov[U*r], r, 0, 1)"))
+        evaluated(parse_expression("integral(Skew[U*r], r, 0, 1)"))
 
 
 @dataclass(frozen=True)

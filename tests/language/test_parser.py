@@ -3,7 +3,6 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from latex2mathml.converter import convert
 
 from anchorproofs import InputError
 from anchorproofs.language.latex import to_latex
@@ -55,14 +54,35 @@ WORDS = [
     "sum",
     "atoms",
     "beta",
+    *(f" {word} " for word in ["for", "where", "in", "is", "if", "then", "not", "implies", "increasing"]),
+    *[
+        r"}",
+        r"$",
+        r"&",
+        r"\\",
+        r"\frac",
+        r"\sqrt",
+        r"\int",
+        r"\sum",
+        r"\left",
+        r"\right",
+        r"\|",
+        r"\mathrm",
+        r"\text",
+        r"\begin{cases}",
+        r"\end{cases}",
+        r"dx",
+        r"K",
+        r"O_t",
+    ],
 ]
 
 
 @settings(max_examples=150)
 @given(statements)
-def test_a_statement_prints_as_text_that_parses_back_and_as_latex(tree):
+def test_a_statement_prints_as_text_and_as_latex_that_parse_back(tree):
     assert parse_statement(to_text(tree)) == tree
-    assert "\\" not in convert(to_latex(tree))
+    assert parse_statement(to_latex(tree)) == tree
 
 
 @settings(max_examples=600)

@@ -1,0 +1,84 @@
+"""A statement as it was read, with the range of each variable. Every answer shows it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from anchorproofs.language.declaring import Declared
+from anchorproofs.language.lemmas import Sequent
+from anchorproofs.language.printer import to_text
+from anchorproofs.language.tree import Name, Node
+from anchorproofs.language.written import Within
+
+if TYPE_CHECKING:
+    from anchorproofs.verdicts.conjecture import Conjecture
+
+
+@dataclass(frozen=True)
+class Wording:
+    """`read_as` is the statement with its notation written out, if that differs. `assume` is as it was given."""
+
+    read_as: str | None
+    ranges: dict[str, str]
+    conditions: tuple[str, ...]
+    assume: tuple[Node, ...]
+    population: str | None
+
+    @staticmethod
+    def of(conjectures: Sequence["Conjecture"]) -> "Wording":
+        domains = [conjecture.domain for conjecture in conjectures]
+        names = {name: None for domain in domains for name in domain.variables}
+        source = next((domain.source for domain in domains if domain.has_population), None)
+        sequents = [conjecture.wording for conjecture in conjectures if conjecture.wording]
+        return wording(sequents, names, domains[0].fixed.values, source, domains[0].assumptions)
+
+    @property
+    def rows(self) -> list[tuple[str, str]]:
+        ranges = [f"{name} {'' if text[0] == '=' else 'in '}{text}" for name, text in self.ranges.items()]
+        given = [*self.conditions, *map(to_text, self.assume)]
+        parts = [self.population, ", ".join(ranges), "given " * bool(given) + " and ".join(given)]
+        rows = [("read as", self.read_as), ("for", "; ".join(filter(None, parts)))]
+        return [(label, text) for label, text in rows if text]
+
+    def to_json(self) -> dict[str, Any]:
+        return {"read_as": self.read_as, "ranges": self.ranges}
+
+
+def wording(
+    sequents: Sequence[Sequent],
+    names: Iterable[str],
+    fixed: Mapping[str, object],
+    source: object,
+    assumed: Sequence[Node] = (),
+) -> Wording:
+    """`assumed` serves a statement that has no text."""
+    written = sequents[0].declared.written if sequents else ()
+    declared = Declared(wholes=tuple(name for one in sequents for name in one.declared.wholes), written=written)
+    ranges = {name: f"= {_short(str(fixed[name]))}" if name in fixed else declared.range_of(name) for name in names}
+    read = [to_text(one.as_read) for one in sequents]
+    read_as = " and ".join(f"({text})" if len(read) > 1 else text for text in read)
+    return Wording(
+        read_as if any(one.rewritten for one in sequents) else None,
+        ranges,
+        tuple(to_text(one) for one in written if not isinstance(one, Name | Within)),
+        sequents[0].assumed if sequents else tuple(assumed),
+        _population(source),
+    )
+
+
+def _population(source: object) -> str | None:
+    if isinstance(source, str):
+        return "every population" if source == "any" else f"every {source} population"
+    return None if source is None else f"the population {_short(source_text(source))}"
+
+
+def table(rows: list[tuple[str, str]]) -> str:
+    return "\n".join(f"  {label:<11}" + text.replace("\n", "\n" + " " * 13) for label, text in rows)
+
+
+def source_text(source: object) -> str:
+    return to_text(source) if isinstance(source, Node) else str(source)
+
+
+def _short(text: str) -> str:
+    return text if len(text) < 80 else text[:70] + "..."

@@ -1,0 +1,315 @@
+"""From what was written to the core that the engines read. Definitions are written out, and notation is rewritten."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+from anchorproofs.errors import UnknownNode
+from anchorproofs.language import limits
+from anchorproofs.language.builtins import (
+    BUILTINS,
+    STRENGTH,
+    arguments,
+    builtin_name,
+    free_variables,
+    is_random,
+    uses_population,
+)
+from anchorproofs.language.definitions import Use, paper_notation
+from anchorproofs.language.markov import given_the_state
+from anchorproofs.language.messages import Ambiguous, Misplaced
+from anchorproofs.language.population_text import FORMS
+from anchorproofs.language.printer import to_text
+from anchorproofs.language.rewriting import negated, substitute, unused
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
+from anchorproofs.language.tree import number as literal
+from anchorproofs.language.validation import check_call, require_condition
+from anchorproofs.language.variables import LAWS, POINTS, STRENGTHS
+from anchorproofs.language.walks import conjunction, free_names, walk
+from anchorproofs.language.written import Connective, Definition, Indexed, Shape, Within
+
+INFINITY = Name("inf")
+_ONE = literal(1)
+
+
+@dataclass(frozen=True)
+class _Scope:
+    """The values of parameters and bound variables. Text in place of a value says why it cannot stand here.
+
+    `inside` are the definitions that are being written out, and `at` is where the outermost was used.
+    """
+
+    values: Mapping[str, Node | str] = field(default_factory=dict)
+    inside: tuple[Definition, ...] = ()
+    at: int | None = None
+    depth: int = 0
+
+    def in_a_bracket(self) -> "_Scope":
+        """A bracket would average over a random argument, and so capture it."""
+        why = "stands for a number inside a bracket, and is given a random variable. To pass one, use a capital"
+        return self._without({name for name in self.values if name[0].islower()}, is_random, why)
+
+    def under_another_law(self) -> "_Scope":
+        return self._without(self.values, uses_population, "would be read under another population than its own")
+
+    def _without(self, names: Collection[str], is_unfit: Callable[[Node], bool], why: str) -> "_Scope":
+        unfit = [name for name in names if not isinstance(value := self.values[name], str) and is_unfit(value)]
+        return replace(self, values={**self.values, **{name: f"the parameter {name} {why}" for name in unfit}})
+
+
+class Expander:
+    """`variables` are the user's own. `used` gathers those of the `definitions` that were needed."""
+
+    def __init__(self, definitions: Sequence[Definition] = (), variables: Collection[str] = ()) -> None:
+        self.definitions, self.variables = definitions, variables
+        self.used: set[Definition] = set()
+        self._serials, self._steps = count(), 0
+
+    def expand(self, node: Node) -> Node:
+        self._steps = 0
+        return self._expand(node, _Scope())
+
+    def form(self, node: Node) -> Form:
+        """A population as it is written."""
+        return self._form(node, _Scope())
+
+    def refuse_circles(self, definition: Definition) -> None:
+        """Write a definition out once, whether or not it is used."""
+        used, self._steps = set(self.used), 0
+        self._applied(
+            definition, [Name(name or "") for name in Use.of(definition.head).parameters], definition, _Scope()
+        )
+        self.used = used
+
+    def _expand(self, node: Node, scope: _Scope) -> Node:
+        node = node if scope.at is None else replace(node, at=scope.at)
+        scope = replace(scope, depth=scope.depth + 1)
+        self._spend(1, node, scope)
+        match node:
+            case Number():
+                return node
+            case Name() | Call() | Indexed():
+                return self._named(node, scope)
+            case Arithmetic("*", (_, right)) if self._kernel(right, scope):
+                return self._law(node, scope)
+            case Arithmetic("^", (Name("e"), exponent)) if self._is_the_papers("e", scope):
+                return Call("exp", (self._expand(exponent, scope),), at=node.at)
+            case Logic("and", parts):
+                return conjunction([self._expand(part, scope) for part in parts])
+            case Arithmetic() | Compare() | Logic():
+                return node.with_children(tuple(self._expand(arg, scope) for arg in node.args))
+            case Bracket():
+                return self._bracket(node, scope)
+            case Binder():
+                return self._binder(node, scope)
+            case Connective(op, operands):
+                conditions = [require_condition(self._expand(operand, scope)) for operand in operands]
+                first = negated(conditions[0])
+                return first if op == "not" else Logic("or", (first, conditions[1]), at=node.at)
+            case Within():
+                return self._within(node, scope)
+            case Shape(op):
+                raise Misplaced(
+                    f"`is {op}` must be a conclusion: it cannot be assumed, denied or joined by `or`", node.at
+                )
+            case Pair():
+                raise Misplaced("a pair a: b belongs in a population", node.at)
+        raise UnknownNode(node)
+
+    def _spend(self, steps: int, node: Node, scope: _Scope) -> None:
+        self._steps += steps
+        if self._steps > limits.EXPANDED or (scope.inside and scope.depth > limits.DEPTH):
+            limit = f"{limits.EXPANDED:,} operations, or {limits.DEPTH} deep"
+            raise Misplaced(f"once it is written out, this is past the limit of {limit}", node.at)
+
+    def _named(self, node: Name | Call | Indexed, scope: _Scope) -> Node:
+        use = Use.of(node)
+        if isinstance(node, Name) and (value := scope.values.get(node.name)) is not None:
+            if isinstance(value, str):
+                raise Misplaced(value, node.at)
+            # An argument counts again each time that it is written out.
+            self._spend(_size(value), node, replace(scope, depth=scope.depth + _height(value)))
+            return value
+        if isinstance(node, Call) and node.op == "b" and ("b" in (*self.variables, *scope.values) or self._own("b")):
+            raise Ambiguous("b*(...), for your b", "b(...), the drift, with another name for your b", node.at)
+        if isinstance(node, Name) and node.name in self.variables:
+            return node
+        if use.name not in BUILTINS or (node == Name("b") and self._own("b")):
+            subscripts = [self._expand(one, scope) for one in use.subscripts]
+            if definition := self._definition(use, subscripts):
+                return self._use(definition, node, subscripts, scope)
+        if isinstance(node, Name):
+            return self._with_strength(node, scope)
+        check_call(node, [to_text(one.head).partition("(")[0] for one in self.definitions])
+        assert isinstance(node, Call)
+        return self._call(node, scope)
+
+    def _call(self, node: Call, scope: _Scope) -> Node:
+        if node.op == "under":
+            law = node.args[0]
+            law = (
+                self._expand(law, scope) if isinstance(law, Name) and law.name not in FORMS else self._form(law, scope)
+            )
+            return node.with_children((law, self._expand(node.args[1], scope.under_another_law())))
+        places = [place for place, _ in arguments(node)][: len(node.args)]
+        operands = [
+            self._law(operand, scope.in_a_bracket()) if place.takes == "law" else self._expand(operand, scope)
+            for place, operand in zip(places, node.args, strict=True)
+        ]
+        if node.op == "distortion" and operands and is_random(operands[0]):
+            cost = Bracket("E", (Call("SC", (self._expand(node.args[0], scope.in_a_bracket()),)),))
+            return Arithmetic("/", (cost, Call("SC", (Name("median"),))), at=node.at)
+        return self._with_strength(node.with_children(tuple(operands)), scope)
+
+    def _with_strength(self, node: Node, scope: _Scope) -> Node:
+        """Inside a function of lam, a strength that is left out is that parameter."""
+        name = node.name if isinstance(node, Name) else node.op if isinstance(node, Call) else ""
+        row = BUILTINS.get(name)
+        if row and row.optional is STRENGTH and len(node.children) == len(row.arguments) and "lam" in scope.values:
+            return Call(name, (*node.children, self._expand(Name("lam", at=node.at), scope)), at=node.at)
+        return node
+
+    def _own(self, name: str) -> bool:
+        return any(Use.of(one.head).name == name for one in self.definitions)
+
+    def _is_the_papers(self, name: str, scope: _Scope) -> bool:
+        return name not in (*self.variables, *scope.values) and not self._own(name)
+
+    def _definition(self, use: Use, subscripts: Sequence[Node]) -> Definition | None:
+        """The one with this very name, or else the one whose subscripts fit. The user's come before the paper's."""
+        for group in (self.definitions, paper_notation()):
+            heads = {one: Use.of(one.head) for one in group}
+            fitting = [one for one, head in heads.items() if use.name and head.name == use.name]
+            fitting = fitting or [one for one, head in heads.items() if _fits(head, use.stem, subscripts)]
+            fitting.sort(key=lambda one: -heads[one].parameters.count(None))
+            if len(fitting) > 1 and len({heads[one].parameters.count(None) for one in fitting[:2]}) == 1:
+                raise Ambiguous(to_text(fitting[0]), to_text(fitting[1]), subscripts[0].at)
+            if fitting:
+                return fitting[0]
+        return None
+
+    def _use(self, definition: Definition, node: Node, subscripts: list[Node], scope: _Scope) -> Node:
+        head, given = Use.of(definition.head), Use.of(node).arguments
+        if len(given) != len(head.arguments):
+            raise Misplaced(f"wrong number of arguments: write {to_text(definition.head)}", node.at)
+        if head.stem == "O" and definition not in self.definitions:
+            for name in {*free_variables(subscripts[0])} & {*STRENGTHS, *POINTS}:
+                raise Ambiguous(f"O({name}), at that strength", f"X({name}, U), after so many rounds", node.at)
+        names = head.parameters[len(subscripts) :]
+        scopes = (scope if (name or "")[0].islower() else scope.in_a_bracket() for name in names)
+        return self._applied(definition, [*subscripts, *map(self._expand, given, scopes)], node, scope)
+
+    def _applied(self, definition: Definition, operands: Sequence[Node], node: Node, scope: _Scope) -> Node:
+        """The body sees its parameters, and no variable that is bound where it is used."""
+        is_own = definition in self.definitions
+        if definition in scope.inside:
+            raise Misplaced(f"{to_text(definition.head)} is defined in terms of itself: recursion is refused", node.at)
+        self.used |= {definition} if is_own else set()
+        values = {name: value for name, value in scope.values.items() if name == "lam" and not is_own}
+        values |= {name: one for name, one in zip(Use.of(definition.head).parameters, operands, strict=True) if name}
+        inner = self if is_own else Expander()
+        return inner._expand(definition.body, _Scope(values, (*scope.inside, definition), node.at, scope.depth))
+
+    def _bracket(self, node: Bracket, scope: _Scope) -> Node:
+        operands = tuple(self._expand(arg, scope.in_a_bracket()) for arg in node.args)
+        bodies, given = operands[: 1 + (node.op == "Cov")], operands[1 + (node.op == "Cov") :]
+        if given and not isinstance(given[0], Compare | Logic):
+            raise Misplaced(
+                "condition on an event, or on a value of the chain, as in E[O_{t+1} | O_t = x]", given[0].at
+            )
+        if given and _is_a_state(node.args[-1]):
+            bodies, given = given_the_state(bodies, given[0]) or (bodies, given)
+        if node.op != "Cov":
+            return node.with_children((*bodies, *given))
+        joint, *means = (Bracket("E", (body, *given), at=node.at) for body in (Arithmetic("*", bodies), *bodies))
+        self._spend(2 * _size(joint), node, scope)
+        return Arithmetic("-", (joint, Arithmetic("*", tuple(means))), at=node.at)
+
+    def _binder(self, node: Binder, scope: _Scope) -> Node:
+        """The variable goes by a name that no text can have, and gets its own back unless that would capture."""
+        check_call(node)
+        held = f"{node.variable}#{next(self._serials)}#{scope.depth}"
+        body = self._expand(node.args[0], replace(scope, values={**scope.values, node.variable: Name(held)}))
+        name = unused(node.variable, free_names(body)) if node.variable in free_names(body) else node.variable
+        ends = (self._expand(end, scope) for end in node.args[1:])
+        return replace(node, args=(substitute(body, {held: Name(name, at=node.at)}), *ends), variable=name)
+
+    def _within(self, node: Within, scope: _Scope) -> Node:
+        subject, *ends = (self._expand(arg, scope) for arg in node.args)
+        self._spend(2 * _size(subject), node, scope)
+        links = list(bounds(node.op, subject, ends))
+        links += [Compare("==", (subject, Call("floor", (subject,))))] * (node.op == "N")
+        return conjunction(links or [Compare("==", (subject, subject))])
+
+    def _kernel(self, node: Node, scope: _Scope) -> tuple[Node, ...]:
+        """For K, K^t or K_{lam1}^t: the number of rounds, and the strength if one is written."""
+        base, rounds = node.args if isinstance(node, Arithmetic) and node.op == "^" else (node, _ONE)
+        if not isinstance(base, Name | Indexed) or (use := Use.of(base)).stem != "K":
+            return ()
+        is_kernel = self._is_the_papers(use.name or "K", scope) and not self._definition(use, use.subscripts)
+        return (rounds, *use.subscripts[:1]) if is_kernel and use.subscripts[1:] in ((), (Name("G"),)) else ()
+
+    def _law(self, node: Node, scope: _Scope) -> Node:
+        """A place that reads only a law also takes G, delta_x, and a law followed by a power of K."""
+        if isinstance(node, Arithmetic) and node.op == "*" and (kernel := self._kernel(node.args[1], scope)):
+            scope = replace(scope, depth=scope.depth + 1)
+            start = self._law(node.args[0], scope.in_a_bracket())
+            is_law = builtin_name(start) in ("U", "O", "X") or (isinstance(start, Name) and start.name in LAWS)
+            if not (is_law or self._point(node.args[0], scope)):
+                raise Misplaced("K acts on a law: write mu K, delta_x K^t or X(t, x)", node.at)
+            rounds, *strength = (self._expand(one, scope) for one in kernel)
+            return self._with_strength(Call("X", (rounds, start, *strength), at=node.at), scope)
+        if node == Name("G"):
+            return Name("U", at=node.at)
+        return self._expand(self._point(node, scope) or node, scope)
+
+    def _point(self, node: Node, scope: _Scope) -> Node | None:
+        """The x of delta_x."""
+        if not isinstance(node, Name | Indexed) or (use := Use.of(node)).stem != "delta" or len(use.subscripts) != 1:
+            return None
+        is_mass = self._is_the_papers(use.name or "", scope) and not self._definition(use, use.subscripts)
+        return use.subscripts[0] if is_mass else None
+
+    def _form(self, node: Node, scope: _Scope) -> Form:
+        name = node.name if isinstance(node, Name) else node.op if isinstance(node, Call) else ""
+        if name not in FORMS:
+            raise Misplaced("expected mu, nu or a population such as beta(2, 5)", node.at)
+
+        def entry(one: Node) -> Node:
+            if not isinstance(one, Pair):
+                return self._expand(one, scope)
+            second = self._form(one.args[1], scope) if name == "mix" else self._expand(one.args[1], scope)
+            return one.with_children((self._expand(one.args[0], scope), second))
+
+        return Form(name, tuple(map(entry, node.children)), at=node.at if scope.at is None else scope.at)
+
+
+def bounds(brackets: str, subject: Node, ends: Sequence[Node]) -> Iterator[Node]:
+    """The comparisons that put the subject in an interval, or in N if it is whole."""
+    low, high = ends or (literal(0) if brackets == "N" else Arithmetic("neg", (INFINITY,)), INFINITY)
+    if low != Arithmetic("neg", (INFINITY,)):
+        yield Compare("<" if brackets[0] == "(" else "<=", (low, subject), at=subject.at)
+    if high != INFINITY:
+        yield Compare("<" if brackets[-1] == ")" else "<=", (subject, high), at=subject.at)
+
+
+def _fits(head: Use, stem: str, subscripts: Sequence[Node]) -> bool:
+    if head.stem != stem or not 0 < len(subscripts) == len(head.subscripts):
+        return False
+    return all(
+        name or fixed == one for name, fixed, one in zip(head.parameters, head.subscripts, subscripts, strict=False)
+    )
+
+
+def _is_a_state(condition: Node) -> bool:
+    """Whether it is written as O_t = x."""
+    sides = condition.args if isinstance(condition, Compare) and condition.op == "==" else ()
+    return any(isinstance(side, Name | Indexed) and Use.of(side).stem == "O" and side != Name("O") for side in sides)
+
+
+def _size(node: Node) -> int:
+    return sum(1 for _ in walk(node))
+
+
+def _height(node: Node) -> int:
+    return 1 + max(map(_height, node.children), default=0)

@@ -1,0 +1,273 @@
+"""From the pieces of a formula in LaTeX to those of the plain language. Nothing is expanded, included or run.
+
+A plain text passes through too, since it may have a subscript or an exponent in braces. Fractions, sums, norms and
+cases keep a command of their own, so that syntax.py can tell where their reach is in doubt.
+"""
+
+import re
+from collections import deque
+from collections.abc import Collection, Iterator
+
+from anchorproofs.language import limits
+from anchorproofs.language.messages import Ambiguous, Misplaced, suggestion
+from anchorproofs.language.scanner import Piece, bound_names, is_latex, is_number, is_word, scanned
+from anchorproofs.language.spellings import ALIASES, BREAK, COMMANDS, SOFT_ALIASES
+
+_Rest = deque[Piece]
+_FONTS = {"\\" + name for name in ("mathrm", "mathsf", "mathbb", "mathbf", "mathit", "mathcal", "operatorname")}
+_PROSE = {r"\text", r"\textrm", r"\textup", r"\mbox"}
+_SIZE = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
+_DISPLAY = re.compile(r"(equation|align|aligned|gather|gathered|multline|split|displaymath|eqnarray)\*?")
+_KEPT = (BREAK, r"\frac", r"\|")
+_READ = (*COMMANDS, *_KEPT, *_FONTS, *_PROSE, r"\sqrt", r"\abs", r"\int", r"\sum", r"\left", r"\right")
+_MIXING_TIMES = {"W1": "t_mix", "TV": "t_mix_tv", "tv": "t_mix_tv"}
+
+
+class LatexReader:
+    """`words` are never read as products of their letters."""
+
+    def __init__(self, text: str, words: Collection[str]) -> None:
+        self.text, self.by_tex, self.words = text, is_latex(text), words
+        self._raw = list(scanned(text, words))
+        self.bound = bound_names(self._raw)
+        self._letters = {word for word in (*words, *(piece.text for piece in self._raw)) if len(word) == 1}
+        self._letters |= {letter for found in re.findall(r"d[a-z]\b", text) for letter in found if r"\int" in text}
+        self._has_upright_d = bool(re.search(r"\\(mathrm|text|operatorname) ?(\{d\}|d\b)", text))
+        self._plain_differential: Piece | None = None
+        self._depth = 0
+
+    def pieces(self) -> list[Piece]:
+        found = self._read(deque(self._raw))
+        if self._plain_differential and any(piece.text == "d" for piece in found):
+            raise Misplaced(
+                r"d is a variable here too: write the differential as \mathrm{d}", self._plain_differential.at
+            )
+        return found
+
+    def _read(self, rest: _Rest) -> list[Piece]:
+        found: list[Piece] = []
+        # For each integral that is open, the pieces that follow its variable.
+        integrals: list[list[Piece]] = []
+        self._depth += 1
+        while rest:
+            at = rest[0].at
+            if self._depth > limits.NESTING:
+                raise Misplaced(f"nesting is past the limit of {limits.NESTING}", at)
+            if integrals and self._takes_differential(rest):
+                found += [*_at(at, ") ,"), *self._next(rest, with_scripts=True), *integrals.pop()]
+            elif rest[0].text == r"\int":
+                low, high = self._limits(rest, r"\int_a^b ... \,dr")
+                integrals.append([*_at(at, ","), *low, *_at(at, ","), *high, *_at(at, ")")])
+                found += _at(at, "integral ( (")
+            else:
+                found += self._next(rest, with_scripts=True)
+        if integrals:
+            raise Misplaced(r"end the integral with its variable, as in \,dr", integrals[0][0].at)
+        self._depth -= 1
+        return found
+
+    def _takes_differential(self, rest: _Rest) -> bool:
+        self._split_letters(rest)
+        start = [piece.text for piece, _ in zip(rest, range(4), strict=False)]
+        if start[0] in (*_FONTS, *_PROSE) and (start[1:2] == ["d"] or start[1:] == ["{", "d", "}"]):
+            rest.popleft()
+            self._argument(rest)
+        elif start[0] == "d" and not self._has_upright_d:
+            self._plain_differential = rest.popleft()
+        else:
+            return False
+        while rest and COMMANDS.get(rest[0].text) == []:
+            rest.popleft()
+        if not rest:
+            raise Misplaced("the variable of the integral should come here", len(self.text.rstrip()))
+        return True
+
+    def _next(self, rest: _Rest, *, with_scripts: bool) -> list[Piece]:
+        """What the next piece stands for, with any arguments that it takes."""
+        self._split_letters(rest)
+        text, at = piece = rest.popleft()
+        if text == "^" and rest and (rest[0].text == "{" or (self.by_tex and is_number(rest[0].text))):
+            return [piece, *self._group(rest, "^")]
+        if is_word(text) and text.endswith("_") and text not in self.bound and text.count("_") == 1 < len(text):
+            rest.appendleft(Piece("_", at + len(text) - 1))
+            text = text[:-1]
+        found = self._command(piece, rest) if text[0] in "\\$&~" and self.by_tex else [Piece(text, at)]
+        found = [Piece(self._plain(one.text), one.at) for one in found]
+        is_named = len(found) == 1 and is_word(found[0].text)
+        return list(self._with_scripts(found[0], rest)) if is_named and with_scripts else found
+
+    def _plain(self, text: str) -> str:
+        return ALIASES.get(text) or (text if text in self.bound else SOFT_ALIASES.get(text, text))
+
+    def _split_letters(self, rest: _Rest) -> None:
+        """In LaTeX, xy is x times y if each letter has a meaning and the word has none."""
+        text, at = rest[0]
+        if self.by_tex and text.isalpha() and text not in self.words and self._letters.issuperset(text):
+            rest.popleft()
+            rest.extendleft(Piece(text[i], at + i) for i in reversed(range(len(text))))
+
+    def _command(self, piece: Piece, rest: _Rest) -> list[Piece]:
+        text, at = piece
+        plain = COMMANDS.get(text, [text])
+        match plain[0] if len(plain) == 1 else "":
+            case r"\frac":
+                return [Piece(r"\frac", at), *self._group(rest, ""), *self._group(rest, text)]
+            case r"\sqrt" if rest and rest[0].text == "[":
+                degree = self._read(_until(rest, "]", piece))
+                return [*_at(at, "("), *self._group(rest, text), *_at(at, "^ ( 1 / ("), *degree, *_at(at, ") ) )")]
+            case r"\sqrt" | r"\abs":
+                return [Piece(text[1:], at), *([] if rest and rest[0].text == "(" else self._group(rest, text))]
+            case r"\sum":
+                rest.appendleft(piece)
+                low, high = self._limits(rest, r"\sum_{i=a}^{b}")
+                return [piece, *low, *high]
+            case r"\|" if rest and rest[0].text == "_":
+                rest.popleft()
+                if _joined(self._read(self._argument(rest))).upper() != "TV":
+                    raise Misplaced(r"the only norm is \|A - B\|_{TV}: write W1(A, B) or |a - b|", at)
+                return _at(at, r"\|_TV")
+            case r"\label" | r"\tag":
+                self._argument(rest)
+                return []
+            case r"\tilde" | r"\widetilde":
+                return [Piece(_joined(self._read(self._argument(rest))) + "tilde", at)]
+            case r"\begin" | r"\end":
+                return self._environment(piece, rest)
+        if _SIZE.fullmatch(text):
+            return _sized(piece, rest)
+        if text in _FONTS or text in _PROSE:
+            inside = self._argument(rest)
+            if text in _FONTS and is_word(word := _joined(inside).replace(r"\_", "_")):
+                return [Piece(word, at)]
+            words, self.words = self.words, {*self.words, *(one.text for one in inside if text in _PROSE)}
+            found, self.words = self._read(inside), words
+            return found if text in _PROSE else [*_at(at, "{"), *found, *_at(at, "}")]
+        if text not in COMMANDS and text not in _KEPT:
+            raise Misplaced(f"unknown command {text}" + (suggestion(text, _READ) or ": macros are not expanded"), at)
+        return [Piece(word, at) for word in plain]
+
+    def _environment(self, piece: Piece, rest: _Rest) -> list[Piece]:
+        name = _joined(self._argument(rest))
+        if _DISPLAY.fullmatch(name):
+            return _at(piece.at, BREAK)
+        if name not in ("cases", "dcases") or piece.text == r"\end":
+            raise Misplaced(f"{name} is not read: give the formula alone", piece.at)
+        rest.appendleft(piece)
+        found, row, inside = _at(piece.at, r"\cases"), deque[Piece](), _until(rest, r"\end", piece)
+        self._argument(rest)
+        if any(one.text == r"\begin" for one in inside):
+            raise Misplaced("nothing can begin inside cases", piece.at)
+        for one in [*inside, Piece("\\\\", piece.at)]:
+            if one.text not in ("&", "\\\\"):
+                row.append(one)
+            elif cell := [part for part in self._read(row) if part.text != BREAK]:
+                cell = cell[cell[0].text in ("if", "for") : len(cell) - (cell[-1].text in (",", "."))]
+                found += [*cell, Piece(r"\when" if one.text == "&" else r"\row", one.at)]
+        return [*found, Piece(r"\endcases", piece.at)]
+
+    def _with_scripts(self, name: Piece, rest: _Rest) -> Iterator[Piece]:
+        """A name with its subscript, as one word if that is a word or a whole number."""
+        if rest and rest[0].text[0] == "_" and rest[0].text not in ("_", *self.bound) and rest[0].at == name.at + 1:
+            yield Piece(self._plain(name.text + rest.popleft().text), name.at)
+            return
+        scripts = self._scripts(rest, name.text == "t_mix" and self.by_tex)
+        below, above = (self._read(scripts.get(mark, deque())) for mark in "_^")
+        if len(below) == 1 and (is_word(below[0].text) or below[0].text.isdigit()):
+            name, below = Piece(self._plain(f"{name.text}_{below[0].text}"), name.at), []
+        if name.text == "t_mix" and (kind := _MIXING_TIMES.get(_joined(above).strip("()"))):
+            name, above = Piece(kind, name.at), []
+        yield from (
+            [Piece(name.text + "_{", name.at), *_at(name.at, "{"), *below, *_at(name.at, "}")] if below else [name]
+        )
+        yield from [*_at(name.at, "^ ("), *above, *_at(name.at, ")")] if above else []
+
+    def _scripts(self, rest: _Rest, takes_either: bool) -> dict[str, _Rest]:
+        """A subscript and a superscript, in either order. Unless `takes_either`, a superscript alone is left unread."""
+        found: dict[str, _Rest] = {}
+        is_wanted = takes_either or _has_subscript(rest)
+        while is_wanted and rest and rest[0].text in "_^" and rest[0].text not in (*found, *self.bound):
+            if rest[0].text == "^" and len(rest) > 1 and rest[1].text in ("(", "-"):
+                break
+            mark = rest.popleft()
+            found[mark.text] = self._argument(rest, mark.text)
+            if not found[mark.text]:
+                raise Misplaced("these braces are empty", mark.at)
+        return found
+
+    def _limits(self, rest: _Rest, usage: str) -> tuple[list[Piece], list[Piece]]:
+        at = rest.popleft().at
+        while rest and COMMANDS.get(rest[0].text) == []:
+            rest.popleft()
+        scripts = self._scripts(rest, True)
+        if len(scripts) < 2:
+            raise Misplaced(f"give both limits, as in {usage}", at)
+        low, high = ([*_at(at, "("), *self._read(scripts[mark]), *_at(at, ")")] for mark in "_^")
+        return low, high
+
+    def _group(self, rest: _Rest, after: str) -> list[Piece]:
+        at = rest[0].at if rest else 0
+        return [*_at(at, "("), *self._read(self._argument(rest, after)), *_at(at, ")")]
+
+    def _argument(self, rest: _Rest, after: str = "") -> _Rest:
+        """What TeX takes as an argument: a group in braces, or one character or command.
+
+        Of a number it takes the first digit alone, which is seldom meant if more follow the last argument, `after`.
+        """
+        if not rest:
+            raise Misplaced("the text ends too early: an argument in braces should come here", len(self.text.rstrip()))
+        self._split_letters(rest)
+        text, at = first = rest[0]
+        if text == "{":
+            return _until(rest, "}", first)
+        if text in ("(", "[", "}"):
+            raise Misplaced("put this argument in braces", at)
+        rest.popleft()
+        if self.by_tex and is_number(text) and len(text.removesuffix(".")) > 1:
+            if after:
+                raise Ambiguous(f"{after}{{{text}}}", f"{after}{{{text[0]}}} \\cdot {text[1:]}", at)
+            rest.appendleft(Piece(text[1:], at + 1))
+            return deque([Piece(text[0], at)])
+        return deque(
+            [first, *_at(at, "{"), *self._argument(rest), *_at(at, "}")] if text in _FONTS | _PROSE else [first]
+        )
+
+
+def _at(at: int, texts: str) -> list[Piece]:
+    return [Piece(text, at) for text in texts.split()]
+
+
+def _joined(pieces: Collection[Piece]) -> str:
+    return "".join(piece.text for piece in pieces)
+
+
+def _until(rest: _Rest, closer: str, opener: Piece) -> _Rest:
+    """Take the next piece, and all up to a `closer` that is outside braces. Return what was between them."""
+    rest.popleft()
+    found, depth = deque[Piece](), 0
+    while rest:
+        piece = rest.popleft()
+        if piece.text == closer and not depth:
+            return found
+        depth += (piece.text == "{") - (piece.text == "}")
+        found.append(piece)
+    raise Misplaced(f"nothing closes this: close with '{closer}'", opener.at)
+
+
+def _has_subscript(rest: _Rest) -> bool:
+    """Whether one comes next, or after a superscript."""
+    depth = 0
+    for place, piece in enumerate(rest):
+        if not depth and (place != 1 if place else piece.text != "^"):
+            return piece.text == "_"
+        depth += (piece.text == "{") - (piece.text == "}")
+    return False
+
+
+def _sized(size: Piece, rest: _Rest) -> list[Piece]:
+    """A size says nothing, except of a bar: whether it opens, closes or conditions."""
+    side = {"left": "l", "right": "r", "middle": "m"}.get(size.text[1:], size.text[-1])
+    if rest and rest[0].text in ("|", r"\vert") and side in "lrm":
+        return _at(rest.popleft().at, {"l": "abs (", "r": ")", "m": "given"}[side])
+    if rest and rest[0].text == ".":
+        raise Misplaced("an empty delimiter is not read: write both brackets", size.at)
+    return []

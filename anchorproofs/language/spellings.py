@@ -1,0 +1,82 @@
+"""Other ways to write a name or a sign, in Unicode and in LaTeX. Each table gives the plain spelling."""
+
+_LETTERS = "α alpha β beta γ gamma δ delta ζ zeta η eta κ kappa ξ xi ρ rho σ sigma τ tau φ varphi ϕ phi χ chi ψ psi"
+_LETTERS += " ω omega Γ Gamma Δ Delta Λ Lambda Π Pi Φ Phi Ψ Psi θ theta π pi μ mu ν nu λ lambda ϵ epsilon"
+GREEK = dict(zip(_LETTERS.split()[::2], _LETTERS.split()[1::2], strict=True))
+
+ALIASES = {
+    **GREEK,
+    **dict.fromkeys(("lambda", "λ"), "lam"),
+    **{stem + index: "lam1" for stem in ("lam", "lambda", "λ") for index in ("1", "_1", "₁")},
+    **{stem + index: "lam2" for stem in ("lam", "lambda", "λ") for index in ("2", "_2", "₂")},
+    **dict.fromkeys(("ε", "ϵ", "epsilon"), "eps"),
+    **{"µ": "mu", "√": "sqrt", "ln": "log", "W₁": "W1", "∞": "inf", "ℕ": "N", "ℝ": "R"},
+    **{"Pr": "P", "𝔼": "E", "ℙ": "P", "Beta": "beta", "Uniform": "uniform"},
+    **{"=": "==", ":=": "==", "≔": "==", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", ";": ","},
+    **{"**": "^", "−": "-", "–": "-", "·": "*", "×": "*", "⋅": "*"},
+    **{"=>": "implies", "==>": "implies", "⇒": "implies", "⟹": "implies", "¬": "not", "∈": "in", "∀": "for"},
+}
+# These and the keywords give way to a variable of the same name that a sum or an integral binds.
+SOFT_ALIASES = {
+    **{"theta_G": "theta", "b_G": "b", "m_G": "median", "W_1": "W1", "d_TV": "TV", "Distortion": "distortion"},
+    **{"Med": "med", "infinity": "inf", "For": "for", "forall": "for", "If": "if"},
+}
+KEYWORDS = ("and", "or", "given", "not", "implies", "if", "then", "for", "where", "in", "is")
+AFTER_FOR = ("all", "every", "each", "any")
+SHAPES = ("increasing", "decreasing", "convex", "concave")
+
+# Between two operands this is no product: it stands for a new line, a wide space, or the end of a formula.
+BREAK = r"\quad"
+_COMMANDS = {
+    "<=": "le leq leqslant",
+    ">=": "ge geq geqslant",
+    "<": "lt",
+    ">": "gt",
+    "!=": "ne neq",
+    "==": "coloneqq",
+    "*": "cdot times ast",
+    ":": "colon",
+    "|": "vert",
+    "(": "{ lbrace",
+    ")": "} rbrace",
+    "[": "lbrack",
+    "]": "rbrack",
+    "abs (": "lvert",
+    "ceil (": "lceil",
+    "floor (": "lfloor",
+    "and": "land",
+    "or": "lor",
+    "not": "neg lnot",
+    "implies": "implies Rightarrow Longrightarrow",
+    "for": "forall",
+    "in": "in",
+    "given": "mid",
+    "inf": "infty",
+    "eps": "varepsilon",
+    "theta": "vartheta",
+    r"\frac": "dfrac tfrac",
+    r"\|": "Vert lVert rVert",
+    BREAK: r"qquad \ [ ] ( )",
+    "": ", ; : ! > displaystyle textstyle limits nolimits nonumber notag thinspace enspace",
+    # The paper's own macros.
+    "E": "Exp E",
+    "R": "Real",
+    "Q": "Qcal",
+    "SC": "SCost",
+    "med": "Median",
+    "Utilde": "Util",
+    "Vtilde": "Vtil",
+}
+_SAME = "log ln exp min max Pr Var Cov med Distortion Utilde Vtilde"
+COMMANDS = {"\\" + name: plain.split() for plain, names in _COMMANDS.items() for name in names.split()}
+COMMANDS |= {"\\" + name: [name] for name in (*GREEK.values(), *_SAME.split())}
+COMMANDS |= {
+    r"\rvert": [")"],
+    r"\rceil": [")"],
+    r"\rfloor": [")"],
+    "\\ ": [],
+    "\\\n": [],
+    "~": [],
+    "&": [],
+    "$": [BREAK],
+}

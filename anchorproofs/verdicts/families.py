@@ -1,0 +1,81 @@
+"""Whether a population is in a family. None means that enclosures cannot tell."""
+
+from itertools import groupby, pairwise
+
+from flint import fmpq
+
+from anchorproofs.errors import UnknownNode
+from anchorproofs.evaluation.api import evaluate
+from anchorproofs.language.population_text import greatest_density
+from anchorproofs.language.variables import SHAPED, SYMMETRIC, WITH_ATOMS
+from anchorproofs.model import populations
+from anchorproofs.model.populations import Parts, Population, mirrored
+from anchorproofs.numbers.real import ZERO, Real, all_hold, holds, total
+
+
+def belongs(population: Population, family: str) -> bool | None:
+    if family not in WITH_ATOMS and not population.is_continuous:
+        return False
+    if family in ("any", "continuous", "discrete"):
+        return family != "discrete" or population.is_discrete
+    if family in SYMMETRIC:
+        return _is_symmetric(population)
+    if family in SHAPED:
+        return _has_the_shape(population.parts, family)
+    if (most := greatest_density(family)) is None:
+        raise UnknownNode(family)
+    return _stays_below(population.parts, Real.of(most))
+
+
+def _is_symmetric(population: Population) -> bool | None:
+    """Two mixtures of Betas may have one law, though their lists differ."""
+    if _listed(population) == _listed(mirrored(population)):
+        return True
+    if holds("==", evaluate("E[U] - 1/2", population=population).real) is False:
+        return False
+    return holds("==", evaluate("TV(U, 1 - U)", population=population).real)
+
+
+def _listed(population: Population) -> list[list[str]]:
+    parts = population.parts
+    return [sorted(map(str, kind)) for kind in (parts.atoms, parts.blocks, parts.betas)]
+
+
+def steps_of(parts: Parts) -> list[tuple[fmpq, fmpq, Real]]:
+    """The density of the blocks, as (low, high, height) from their first end to their last. A gap has height 0."""
+    ends = sorted({end for block in parts.blocks for end in block[:2]})
+    return [
+        (low, high, total(weight / (b - a) for a, b, weight in parts.blocks if a <= low and high <= b))
+        for low, high in pairwise(ends)
+    ]
+
+
+def _has_the_shape(parts: Parts, family: str) -> bool | None:
+    """A Beta has two modes only if both parameters are below 1, and is log-concave only if neither is."""
+    if parts.betas:
+        if parts.blocks or len(parts.betas) > 1:
+            return None
+        below = [holds("<", shape - 1) for shape in parts.betas[0][:2]]
+        return None if None in below else not (all(below) if family == "unimodal" else any(below))
+    changes = [(after[2] - before[2]).sign() for before, after in pairwise(steps_of(parts))]
+    if None in changes:
+        return None
+    turns = [sign for sign, _ in groupby(sign for sign in changes if sign)]
+    # A log-concave density has no jump inside its support.
+    return turns in ([], [1], [-1], [1, -1]) if family == "unimodal" else not turns
+
+
+def _stays_below(parts: Parts, most: Real) -> bool | None:
+    """The density is at least each of its terms, and at most the sum of their peaks."""
+    peaks = []
+    for a, b, weight in parts.betas:
+        if any(holds("<", shape - 1) for shape in (a, b)):
+            return False
+        if not (a.is_rational and b.is_rational):
+            return None
+        mode = (a.low - 1) / (a.low + b.low - 2 or 1)
+        peaks.append(weight * evaluate(f"density(U, {mode})", population=populations.beta(a, b)).real)
+    heights = [height for _, _, height in steps_of(parts)] or [ZERO]
+    if all_hold([holds("<=", height + total(peaks) - most) for height in heights]):
+        return True
+    return False if any(holds(">", term - most) for term in (*peaks, *heights)) else None

@@ -1,0 +1,41 @@
+"""From what a user gives to the conjectures that it states."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from anchorproofs.errors import InputError
+from anchorproofs.evaluation.api import fixed_values
+from anchorproofs.evaluation.case import Given
+from anchorproofs.evaluation.inputs import with_variables
+from anchorproofs.language.builtins import free_variables
+from anchorproofs.language.definitions import Definitions
+from anchorproofs.language.lemmas import Lemma
+from anchorproofs.language.tree import Node
+from anchorproofs.model.populations import Population
+from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
+from anchorproofs.verdicts.domain import Domain
+
+
+def conjectures(
+    statement: str | ClaimFunction,
+    source: str | Population = "any",
+    assume: str | Iterable[str] = (),
+    values: Mapping[str, Given] | None = None,
+    define: Definitions = (),
+    *,
+    singly: bool = False,
+    has_constant: bool = False,
+) -> tuple[Node, list[Conjecture]]:
+    """The statement as it was read, and a conjecture for each hypothesis, or for each conclusion if `singly`."""
+    # A function has no text, so a trivial one carries its assumptions.
+    text, form = "0 == 0" if callable(statement) else statement, with_variables(source)
+    lemma = Lemma(text, assume=assume, define=define, population=form, given=values or (), has_constant=has_constant)
+    fixed, (whole, sequents) = fixed_values(lemma.declared, values), lemma.sequents(singly=singly)
+    is_fixed = lemma.form and fixed.numbers.keys() >= {*free_variables(lemma.form)}
+    if is_fixed and (fault := replace(fixed, form=lemma.form).fault):
+        raise InputError(fault)
+    found = [
+        Conjecture(one.tree, Domain(lemma.form or source, one.assumptions, fixed, wholes=one.declared.wholes), one)
+        for one in sequents
+    ]
+    return whole, [replace(one, statement=statement, wording=None) for one in found] if callable(statement) else found
