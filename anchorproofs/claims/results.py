@@ -197,6 +197,8 @@ def describe(
     simplest, worst = (Witness.of(*violation) for violation in violations)
     if violations[0][1].is_refuted_exactly:
         reason = "the enclosures overlap, and closed forms settle it"
+    elif (violations[0][1].lhs - violations[0][1].rhs).sign() is None:
+        reason = "the enclosures overlap, and one of their difference settles it"
     reading = violations[1][1]
     bound = Tightness("violated", "violated", reading.ratio, Enclosure(reading.gap), worst)
     return result(reason, bound if reading.is_inequality else None, simplest, worst)

@@ -76,6 +76,10 @@ class Evaluator(Points):
         with precision(PRECISION), self._binding(variable):
             return integrand.fold(self._lower(node, (variable, integrand)))
 
+    def lowered(self, node: Node) -> Node:
+        """The body of a bracket, with all that is not random replaced by its value."""
+        return self._lower(node)
+
     def arithmetic(self, node: Arithmetic, args: list[Real]) -> Real:
         result = super().arithmetic(node, args)
         return result if node.op in ("+", "-", "neg") else _named(result, node.op, args)

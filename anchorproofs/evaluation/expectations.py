@@ -43,6 +43,7 @@ from anchorproofs.language.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.variables import POINT_RANGE
 from anchorproofs.language.walks import map_children
 from anchorproofs.model.laws import Law
+from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, holds, rational, total
 
@@ -84,6 +85,14 @@ def defined_throughout() -> Iterator[None]:
 
 
 def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
+    chains = [source for source in sources(tree).values() if isinstance(source, Chain)]
+    if (
+        not only
+        and engine.rule == RULE
+        and any(isinstance(chain.start, Stationary) or (chain.t > 1 and sources(chain.start)) for chain in chains)
+    ):
+        with suppress(NotPolynomial):
+            return mean(_given_the_starts(tree, engine), engine)
     # Integrating over a random start as well is slow, and only a function with jumps gains by it.
     if not (isinstance(only, Chain) and sources(only.start) and not may_jump(tree, engine)):
         with suppress(NotPolynomial):
@@ -98,6 +107,27 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
             return _integrated(tree, engine, rough=True)
     result = _by_linearity(tree, engine, "a nonlinear function of these chains cannot be enclosed for this population")
     return result if result.exact is not None else _with_slopes(result, tree, engine)
+
+
+def _given_the_starts(node: Node, engine: Engine) -> Node:
+    """The conditional mean of a tree that is linear in functions of single chains: f(X(t, A)) becomes K^t f(A).
+
+    The participants of a chain are independent of its start, and of every source that is not a chain.
+    """
+    found = list(sources(node).values())
+    if not any(isinstance(source, Chain) for source in found):
+        return node
+    if len(found) == 1 and isinstance(chain := found[0], Chain) and not may_jump(node, engine):
+        return _iterated(observable(node, chain, engine).curve, key(replaced(node, {chain.key: Free()})), chain, engine)
+    runs = [any(isinstance(source, Chain) for source in sources(arg).values()) for arg in node.children]
+    if (
+        not isinstance(node, Arithmetic)
+        or node.op == "^"
+        or (node.op == "*" and all(runs))
+        or (node.op == "/" and runs[1])
+    ):
+        raise NotPolynomial
+    return map_children(node, lambda arg: _given_the_starts(arg, engine))
 
 
 def _with_slopes(result: Real, tree: Node, engine: Engine) -> Real:
@@ -171,9 +201,12 @@ def start_law(start: Node) -> Law | None:
 
 
 def _after(curve: Piecewise, name: str, chain: Chain, engine: Engine) -> Real:
+    return mean(_iterated(curve, name, chain, engine), engine)
+
+
+def _iterated(curve: Piecewise, name: str, chain: Chain, engine: Engine) -> Node:
     name = digest(f"{name} at {chain.lam}")
-    iterate = engine.iterate(name, curve, chain.lam, chain.t)
-    return mean(Mapped(f"{name} after {chain.t}", (chain.start,), iterate), engine)
+    return Mapped(f"{name} after {chain.t}", (chain.start,), engine.iterate(name, curve, chain.lam, chain.t))
 
 
 def _ordered(node: Node) -> Node:

@@ -170,10 +170,13 @@ class LatexReader:
         if rest and rest[0].text[0] == "_" and rest[0].text not in ("_", *self.bound) and rest[0].at == name.at + 1:
             yield Piece(self._plain(name.text + rest.popleft().text), name.at)
             return
-        scripts = self._scripts(rest, name.text == "t_mix" and self.by_tex)
+        # A superscript that comes last is left to be read as a power.
+        scripts = self._scripts(rest, "^_" if "_" not in self.bound and _has_subscript(rest) else "")
         below, above = (self._read(scripts.get(mark, deque())) for mark in "_^")
         if len(below) == 1 and (is_word(below[0].text) or below[0].text.isdigit()):
             name, below = Piece(self._plain(f"{name.text}_{below[0].text}"), name.at), []
+        if name.text == "t_mix" and self.by_tex:
+            above = above or self._read(self._scripts(rest, "^").get("^", deque()))
         if name.text == "t_mix" and (kind := _MIXING_TIMES.get(_joined(above).strip("()"))):
             name, above = Piece(kind, name.at), []
         yield from (
@@ -181,13 +184,12 @@ class LatexReader:
         )
         yield from [*_at(name.at, "^ ("), *above, *_at(name.at, ")")] if above else []
 
-    def _scripts(self, rest: _Rest, takes_either: bool) -> dict[str, _Rest]:
-        """A subscript and a superscript, in either order. Unless `takes_either`, a superscript alone is left unread."""
+    def _scripts(self, rest: _Rest, marks: str) -> dict[str, _Rest]:
+        """The argument of each of these marks that comes next, in their order."""
         found: dict[str, _Rest] = {}
-        is_wanted = takes_either or _has_subscript(rest)
-        while is_wanted and rest and rest[0].text in "_^" and rest[0].text not in (*found, *self.bound):
-            if rest[0].text == "^" and len(rest) > 1 and rest[1].text in ("(", "-"):
-                break
+        for wanted in marks:
+            if not rest or rest[0].text != wanted or wanted in found:
+                continue
             mark = rest.popleft()
             found[mark.text] = self._argument(rest, mark.text)
             if not found[mark.text]:
@@ -198,7 +200,7 @@ class LatexReader:
         at = rest.popleft().at
         while rest and COMMANDS.get(rest[0].text) == []:
             rest.popleft()
-        scripts = self._scripts(rest, True)
+        scripts = self._scripts(rest, "^_^")
         if len(scripts) < 2:
             raise Misplaced(f"give both limits, as in {usage}", at)
         low, high = ([*_at(at, "("), *self._read(scripts[mark]), *_at(at, ")")] for mark in "_^")

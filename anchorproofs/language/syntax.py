@@ -16,6 +16,7 @@ from anchorproofs.language.builtins import BUILTINS, written_as
 from anchorproofs.language.latex_reader import LatexReader
 from anchorproofs.language.messages import Ambiguous, Misplaced
 from anchorproofs.language.printer import to_text
+from anchorproofs.language.scanner import is_word
 from anchorproofs.language.spellings import AFTER_FOR, ALIASES, KEYWORDS, SOFT_ALIASES
 from anchorproofs.language.tails import with_tails
 from anchorproofs.language.tokens import Disambiguator, Vocabulary
@@ -207,7 +208,7 @@ def _call(name: str, args: tuple[Node, ...], at: int) -> Node:
         if len(args) != 4 or not isinstance(args[1], Name):
             raise Misplaced(f"write {name}(expression, variable, from, to)", at)
         return Binder(name, (args[0], *args[2:]), args[1].name, at=at)
-    if name.startswith("X_") and (name[2:].isdigit() or (name[2:].isalnum() and not name[2].isdigit())):
+    if name.startswith("X_") and (name[2:].isdigit() or (is_word(name[2:]))):
         return Call("X", (_literal(name[2:], at) if name[2:].isdigit() else Name(name[2:], at=at), *args), at=at)
     return Call(name, args, at=at)
 

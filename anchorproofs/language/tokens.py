@@ -21,6 +21,7 @@ _SIGNS = {
 }
 _KEPT_KEYWORDS = ("not", "implies", "if")
 _ENDS = {"NUMBER", "NAME", "SUPERSCRIPT", "_CLOSE", "_CLOSE_SQUARE", "_CLOSE_BRACE", "_CLOSE_BAR", "_CLOSE_NORM"}
+_ENDS |= {"CLOSE_END"}
 _STARTS = {"NAME", "FUNCTION", "BRACKET", "PREFIX", "STEM", "CALLED_STEM", "FRACTION", "SUM", "NORM", "OPEN_BAR"}
 _STARTS |= {"_OPEN", "_OPEN_SQUARE", "OPEN_BRACE"}
 # These may stand before their operand with no brackets.

@@ -1,16 +1,17 @@
 """Whether a population is in a family. None means that enclosures cannot tell."""
 
 from itertools import groupby, pairwise
+from math import comb
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from anchorproofs.errors import UnknownNode
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.language.population_text import greatest_density
 from anchorproofs.language.variables import SHAPED, SYMMETRIC, WITH_ATOMS
-from anchorproofs.model import populations
 from anchorproofs.model.populations import Parts, Population, mirrored
-from anchorproofs.numbers.real import ZERO, Real, all_hold, holds, total
+from anchorproofs.numbers.precision import precision
+from anchorproofs.numbers.real import PRECISION, ZERO, Real, all_hold, holds, total
 
 
 def belongs(population: Population, family: str) -> bool | None:
@@ -73,9 +74,21 @@ def _stays_below(parts: Parts, most: Real) -> bool | None:
             return False
         if not (a.is_rational and b.is_rational):
             return None
-        mode = (a.low - 1) / (a.low + b.low - 2 or 1)
-        peaks.append(weight * evaluate(f"density(U, {mode})", population=populations.beta(a, b)).real)
+        peaks.append(weight * _peak(a.low - 1, b.low - 1))
     heights = [height for _, _, height in steps_of(parts)] or [ZERO]
     if all_hold([holds("<=", height + total(peaks) - most) for height in heights]):
         return True
     return False if any(holds(">", term - most) for term in (*peaks, *heights)) else None
+
+
+def _peak(rising: fmpq, falling: fmpq) -> Real:
+    """The greatest value of the density that is proportional to x^rising (1 - x)^falling."""
+    degree = rising + falling
+    if not rising or not falling:
+        return Real.of(degree + 1)
+    if rising.q == falling.q == 1:
+        ways = (degree + 1) * comb(int(degree), int(rising))
+        return Real.of(ways * (rising / degree) ** int(rising) * (falling / degree) ** int(falling))
+    with precision(PRECISION):
+        logs = (arb(k) * arb(k / degree).log() - arb(k + 1).lgamma() for k in (rising, falling))
+        return Real.of(sum(logs, arb(degree + 2).lgamma()).exp())

@@ -1,15 +1,18 @@
 """What one case says about one comparison."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 
 from flint import fmpq
 
 from anchorproofs.errors import Imprecise, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.tree import Compare, Logic, Node
+from anchorproofs.evaluation.together import in_one_piece
+from anchorproofs.language.builtins import builtin_name
+from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node
+from anchorproofs.language.walks import walk
 from anchorproofs.numbers.real import ZERO, Real, holds
 
 _DIGITS, _FLOOR = fmpq(1, 10**9), fmpq(1, 10**12)
@@ -44,6 +47,8 @@ class Reading:
     trees: tuple[Node, ...] = ()
     # Sides such as the distortion and pi - 2 can be equal, though no enclosures show it.
     is_refuted_exactly: bool = False
+    # The left side less the right, if that is known more closely than the sides show.
+    difference: Real | None = None
 
     @property
     def is_inequality(self) -> bool:
@@ -62,6 +67,8 @@ class Reading:
     def gap(self) -> Real:
         """The larger side less the smaller."""
         small, large = self.sides
+        if self.difference is not None:
+            return self.difference if self.relation[0] == ">" else -self.difference
         return large - small
 
     @property
@@ -147,11 +154,19 @@ def no_value(error: Undefined | Unsupported | Imprecise) -> NoValue:
     return NoValue(status, str(error), final=not isinstance(error, Imprecise))
 
 
+def _reading(node: Compare, evaluator: Evaluator) -> Reading:
+    found = Reading(evaluator.value(node.args[0]), node.op, evaluator.value(node.args[1]), node.args)
+    if found.status != Status.UNDECIDED or sum(builtin_name(part) == "O" for part in walk(node)) < 2:
+        return found
+    together = partial(in_one_piece, Arithmetic("-", node.args), evaluator)
+    return replace(found, difference=evaluator.engine.narrowed(found.lhs - found.rhs, together))
+
+
 def finding_of(node: Node, evaluator: Evaluator) -> Finding:
     """A comparison's finding, or for `and` and `or` that of the operand which settles it, as in the prover."""
     if isinstance(node, Compare):
         try:
-            return Reading(evaluator.value(node.args[0]), node.op, evaluator.value(node.args[1]), node.args)
+            return _reading(node, evaluator)
         except (Undefined, Unsupported, Imprecise) as error:
             return no_value(error)
     if not isinstance(node, Logic) or node.op not in ("and", "or"):

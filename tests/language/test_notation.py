@@ -69,6 +69,7 @@ LATEX = {
     r"x(1-x) \le \frac14": "x*(1 - x) <= 1/4",
     r"\frac12 x \le \frac1x + \tfrac{x}2y": "1/2*x <= 1/x + x/2*y",
     r"x^2y \le x^{2y} + x^ty + 2^{-t} + x^\lambda": "x^2*y <= x^(2*y) + x^t*y + 2^(-t) + x^lam",
+    r"\Exp[O_t^G(x) + \Qcal^2_t] \le \lambda_1^2": "E[X(t, U)^G(x) + abs(X(t, U) - 1/2)^2] <= lam1^2",
     r"-x^2 \le \lambda_1x": "-x^2 <= lam1*x",
     r"\left|x - \left|y\right| z\right| \ge \bigl||x| - |y|\bigr|": "abs(x - abs(y)*z) >= abs(abs(x) - abs(y))",
     r"|x - 2|y|| \ge \lvert x\rvert - 2|y|": "abs(x - 2*abs(y)) >= abs(x) - 2*abs(y)",

@@ -38,44 +38,10 @@ sides = (
 )
 comparisons = st.builds(Compare, relations, st.tuples(sides, sides))
 statements = comparisons | st.builds(Logic, st.sampled_from(["and", "or"]), st.tuples(comparisons, comparisons))
-WORDS = [
-    *"()[]|,:+-*/^<>=.²λθ≤ '\"\\_{\0",
-    "E",
-    "P",
-    "X",
-    "O",
-    "U",
-    "lam",
-    "x",
-    "1",
-    "9",
-    "e9",
-    "and",
-    "sum",
-    "atoms",
-    "beta",
-    *(f" {word} " for word in ["for", "where", "in", "is", "if", "then", "not", "implies", "increasing"]),
-    *[
-        r"}",
-        r"$",
-        r"&",
-        r"\\",
-        r"\frac",
-        r"\sqrt",
-        r"\int",
-        r"\sum",
-        r"\left",
-        r"\right",
-        r"\|",
-        r"\mathrm",
-        r"\text",
-        r"\begin{cases}",
-        r"\end{cases}",
-        r"dx",
-        r"K",
-        r"O_t",
-    ],
-]
+NAMES = r"E P X O U lam x 1 9 e9 and sum atoms beta dx K O_t"
+KEYWORDS = "for where in is if then not implies increasing"
+COMMANDS = r"\\ \frac \sqrt \int \sum \left \right \| \mathrm \text \begin{cases} \end{cases}"
+WORDS = [*"()[]|,:+-*/^<>=.²λθ≤ '\"\\_{}$&\0", *NAMES.split(), *COMMANDS.split(), *(f" {k} " for k in KEYWORDS.split())]
 
 
 @settings(max_examples=150)

@@ -1,0 +1,76 @@
+"""One enclosure for an expression in several stationary means, so that their errors cancel as their values do.
+
+Around the middles a and b of two enclosures, AB = bA + aB - ab + (A - a)(B - b). So the expression is the mean of one
+random variable, plus a rest whose width is of the second order. That mean gets a single certificate.
+"""
+
+from dataclasses import dataclass
+from functools import reduce
+
+from anchorproofs.errors import Imprecise, Unsupported
+from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.evaluation.expectations import mean
+from anchorproofs.evaluation.random_variables import Known, Stationary, origins
+from anchorproofs.language.tree import Arithmetic, Bracket, Node, Number
+from anchorproofs.numbers.precision import precision
+from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real
+
+
+@dataclass(frozen=True)
+class _Linear:
+    """The number `rest` plus the sum of weight * E[body] over the `terms`. The weights are exact."""
+
+    terms: tuple[tuple[Real, Node], ...]
+    rest: Real
+
+    def __add__(self, other: "_Linear") -> "_Linear":
+        return _Linear(self.terms + other.terms, self.rest + other.rest)
+
+    def times(self, weight: Real) -> "_Linear":
+        return _Linear(tuple((weight * one, body) for one, body in self.terms), weight * self.rest)
+
+
+def in_one_piece(node: Node, evaluator: Evaluator) -> Real:
+    """Another enclosure of the node's value. It is the plain one, unless several means read one stationary outcome."""
+    with precision(PRECISION):
+        linear = _linearised(node, evaluator)
+        if len(linear.terms) > 1 and len({name for _, body in linear.terms for name in origins(body)}) == 1:
+            terms: list[Node] = [Arithmetic("*", (Known(weight), body)) for weight, body in linear.terms]
+            try:
+                return mean(reduce(lambda a, b: Arithmetic("+", (a, b)), terms), evaluator.engine) + linear.rest
+            except (Unsupported, Imprecise):
+                pass
+    return evaluator.value(node)
+
+
+def _linearised(node: Node, evaluator: Evaluator) -> _Linear:
+    match node:
+        case Arithmetic("+" | "-" as sign, (left, right)):
+            return _linearised(left, evaluator) + _linearised(right, evaluator).times(ONE if sign == "+" else -ONE)
+        case Arithmetic("neg", (operand,)):
+            return _linearised(operand, evaluator).times(-ONE)
+        case Arithmetic("*", (left, right)):
+            return _product(*((_linearised(one, evaluator), evaluator.value(one)) for one in (left, right)))
+        case Arithmetic("^", (base, Number(value))) if value == 2:
+            return _product(*[(_linearised(base, evaluator), evaluator.value(base))] * 2)
+        case Arithmetic("/", (top, bottom)):
+            inverse = ONE / evaluator.value(bottom)
+            return _product((_linearised(top, evaluator), evaluator.value(top)), (_Linear((), inverse), inverse))
+        case Bracket("E" | "Var" as name, (written,)):
+            body = evaluator.lowered(written)
+            if [type(source) for source in origins(body).values()] == [Stationary]:
+                return _Linear(((ONE, body),), ZERO) if name == "E" else _variance(body, evaluator)
+    return _Linear((), evaluator.value(node))
+
+
+def _product(first: tuple[_Linear, Real], second: tuple[_Linear, Real]) -> _Linear:
+    """Each factor comes with its plain enclosure."""
+    a, b = Real.of(first[1].middle), Real.of(second[1].middle)
+    return first[0].times(b) + second[0].times(a) + _Linear((), (first[1] - a) * (second[1] - b) - a * b)
+
+
+def _variance(body: Node, evaluator: Evaluator) -> _Linear:
+    average = mean(body, evaluator.engine)
+    centre = Real.of(average.middle)
+    square = Arithmetic("^", (Arithmetic("-", (body, Known(centre))), Known(Real.of(2))))
+    return _Linear(((ONE, square),), -((average - centre) ** 2))
