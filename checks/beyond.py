@@ -2,61 +2,48 @@
 
 from anchorproofs import claim, part
 
-MOVE = "(med(x, u, v) - x)"
-ABOVE, BELOW = "max(U - theta, 0)", "max(theta - U, 0)"
-LOWER = "2*(1 - lam)*(7*lam^3 + 7*lam^2 + 10*lam + 6)/(15*(5*lam^4 + 10*lam^3 + 15*lam^2 + 12*lam + 6))"
-UPPER = "(1 - lam)*(15*lam^3 + 17*lam^2 + 26*lam + 22)/(3*(27*lam^4 + 58*lam^3 + 93*lam^2 + 92*lam + 50))"
-# The stationary fourth and sixth moments that the two recursions give, if the second is y.
-FOURTH = "(3*((1 - lam)/48 - (1 + lam)/2*y)/(3 + lam))"
-SIXTH = (
-    f"15*((1 - lam)^3/480 + lam^2*(1 - lam)/8*y - (1 + lam)*(1 + lam^2)/2*{FOURTH})/(2*(lam^3 + 3*lam^2 + 6*lam + 10))"
-)
-
-
-def excess(start: str, centre: str) -> str:
-    return f"2*E[(med({start}, U, V) - {centre})^2] - ({start} - {centre})^2"
-
-
 claim(
     part("E[(O - theta)^2] <= (1 - lam)/(1 + lam)*Var[U]", name="the bound"),
     part(
-        "E[(O - theta)^2] == (1 - lam)/(1 + lam)*Var[U]",
+        "E[(O - theta)^2] = (1 - lam)/(1 + lam)*Var[U]",
         name="two equal atoms",
         population="atoms(0: 1, 1: 1)",
     ),
+    define=[
+        "move = med(x, u, v) - x",
+        "excess(r, c) = 2*E[(med(r, U, V) - c)^2] - (r - c)^2",
+        "A = max(U - theta, 0)",
+        "B = max(theta - U, 0)",
+    ],
     name="Variance bound",
     beyond=True,
     steps=[
         part(
-            f"(step(x, u, v) - z)^2 - (x - z)^2 == (1 - lam)*(2*(x - z)*{MOVE} + (1 - lam)*{MOVE}^2)",
+            "(step(x, u, v) - z)^2 - (x - z)^2 = (1 - lam)*(2*(x - z)*move + (1 - lam)*move^2)",
             name="1. what stationarity averages to 0",
         ),
         part(
-            f"(1 + lam)*(x - z)^2 + 2*(2*(x - z)*{MOVE} + (1 - lam)*{MOVE}^2)"
-            f" == lam*(2*(x - z)^2 + 4*(x - z)*{MOVE}) + (1 - lam)*(2*(med(x, u, v) - z)^2 - (x - z)^2)",
+            "(1 + lam)*(x - z)^2 + 2*(2*(x - z)*move + (1 - lam)*move^2)"
+            " = lam*(2*(x - z)^2 + 4*(x - z)*move) + (1 - lam)*(2*(med(x, u, v) - z)^2 - (x - z)^2)",
             name="2. two brackets",
         ),
         part("2*(x - theta)^2 + 4*(x - theta)*b(x) <= 0", name="3. the first is at most 0"),
         part(
-            f"{excess('y', 'z')} - ({excess('x', 'z')}) == integral(2*(r - z)*(4*G(r)*(1 - G(r)) - 1), r, x, y)",
+            "excess(y, z) - excess(x, z) = integral(2*(r - z)*(4*G(r)*(1 - G(r)) - 1), r, x, y)",
             name="3. the slope of the second",
         ),
+        part("excess(x, theta) <= 2*E[(med(theta, U, V) - theta)^2]", name="3. so it is greatest at theta"),
         part(
-            f"{excess('x', 'theta')} <= 2*E[(med(theta, U, V) - theta)^2]",
-            name="3. so it is greatest at theta",
-        ),
-        part(
-            "(med(z, u, v) - z)^2 == max(min(u, v) - z, 0)^2 + max(z - max(u, v), 0)^2",
+            "(med(z, u, v) - z)^2 = max(min(u, v) - z, 0)^2 + max(z - max(u, v), 0)^2",
             name="4. the two sides of that value",
         ),
-        part(f"Var[U] == Var[{ABOVE}] + Var[{BELOW}] + 2*E[{ABOVE}]*E[{BELOW}]", name="4. and of the variance"),
-        part(f"P[U <= theta]*E[{BELOW}] >= integral((1 - G(r))^2, r, theta, 1)", name="4. from b(theta) = 0"),
+        part("Var[U] = Var[A] + Var[B] + 2*E[A]*E[B]", name="4. and of the variance"),
+        part("P[U <= theta]*E[B] >= integral((1 - G(r))^2, r, theta, 1)", name="4. from b(theta) = 0"),
         part(
-            "x*(1 - y) + x*y*(x + y)/(2*z) - 2*x^2 >= 0",
+            "x <= y and 0 < z <= 1 - y implies x*(1 - y) + x*y*(x + y)/(2*z) - 2*x^2 >= 0",
             name="5. the integrand is never negative",
-            assume=["x <= y", "0 < z <= 1 - y"],
         ),
-        part(f"Var[{ABOVE}] + E[{ABOVE}]*E[{BELOW}] >= 2*E[max(min(U, V) - theta, 0)^2]", name="5. one side"),
+        part("Var[A] + E[A]*E[B] >= 2*E[max(min(U, V) - theta, 0)^2]", name="5. one side"),
         part("2*E[(med(theta, U, V) - theta)^2] <= Var[U]", name="5. both sides"),
     ],
     uses=["Lemma 4.1", "Simplified update"],
@@ -80,31 +67,35 @@ claim(
     name="Sharp symmetric bound",
     beyond=True,
     population="centered",
-    steps=[part("(1 - lam)^2*v/2/(1 - (1 + lam^2)/2) == (1 - lam)/(1 + lam)*v", name="the fixed point")],
+    steps=[part("(1 - lam)^2*s/2/(1 - (1 + lam^2)/2) = (1 - lam)/(1 + lam)*s for s in [0, 1]", name="the fixed point")],
     rests_on="stationarity",
     remark="The best form of Theorem 4.8, with half its noise term.",
 )
 
 claim(
-    part(f"distortion - 1 >= {LOWER}", name="lower bound"),
-    part(f"distortion - 1 <= {UPPER}", name="upper bound"),
-    part(f"{LOWER} > (1 - lam)/(9 + 7*lam)", name="strictly above Theorem 4.4's lower bound"),
-    part(f"{UPPER} < (1 - lam)/(6*(1 + lam))", name="strictly below its upper bound"),
+    part("distortion - 1 >= lower", name="lower bound"),
+    part("distortion - 1 <= upper", name="upper bound"),
+    part("lower > (1 - lam)/(9 + 7*lam)", name="strictly above Theorem 4.4's lower bound"),
+    part("upper < (1 - lam)/(6*(1 + lam))", name="strictly below its upper bound"),
+    define=[
+        "lower = 2*(1 - lam)*(7*lam^3 + 7*lam^2 + 10*lam + 6)/(15*(5*lam^4 + 10*lam^3 + 15*lam^2 + 12*lam + 6))",
+        "upper = (1 - lam)*(15*lam^3 + 17*lam^2 + 26*lam + 22)/(3*(27*lam^4 + 58*lam^3 + 93*lam^2 + 92*lam + 50))",
+        # The stationary fourth and sixth moments that the two recursions give, if the second is y.
+        "m_4 = 3*((1 - lam)/48 - (1 + lam)/2*y)/(3 + lam)",
+        "m_6 = 15*((1 - lam)^3/480 + lam^2*(1 - lam)/8*y - (1 + lam)*(1 + lam^2)/2*m_4)"
+        "/(2*(lam^3 + 3*lam^2 + 6*lam + 10))",
+    ],
     name="Fourth-moment bounds",
     beyond=True,
     population="uniform",
     steps=[
         part(
-            "E[(X(1, x) - 1/2)^4] == (1 - lam)^4/480 + lam^2*(1 - lam)^2/8*(x - 1/2)^2 + (1 + lam^4)/2*(x - 1/2)^4"
+            "E[(X(1, x) - 1/2)^4] = (1 - lam)^4/480 + lam^2*(1 - lam)^2/8*(x - 1/2)^2 + (1 + lam^4)/2*(x - 1/2)^4"
             " - 2*(1 - lam)*(lam^3 + 3*lam^2 + 6*lam + 10)/15*(x - 1/2)^6",
             name="the fourth-moment recursion",
         ),
         part("0 <= (x - 1/2)^6 <= (x - 1/2)^4/4", name="the sixth moment"),
-        part(
-            f"{LOWER} <= 4*y <= {UPPER}",
-            name="solving for the second moment y",
-            assume=f"0 <= {SIXTH} <= {FOURTH}/4",
-        ),
+        part("0 <= m_6 <= m_4/4 implies lower <= 4*y <= upper", name="solving for the second moment y"),
     ],
     uses=["Lemma 4.5", "Lemma 4.6"],
     rests_on="stationarity",
@@ -112,20 +103,18 @@ claim(
 )
 
 claim(
-    "E[(O(lam1) - theta)^2] <= E[(O(lam2) - theta)^2]",
+    "E[(O - theta)^2] is decreasing in lam",
     name="The spread falls",
     beyond=True,
-    assume="lam2 <= lam1",
 )
 
 # The next two are false. Each is kept on a plain population that shows it, against no anchoring.
 claim(
-    "t_mix(eps, lam2) <= t_mix(eps, lam1)",
+    "t_mix(eps, lam2) <= t_mix(eps, lam1) for eps in [3/5, 2/3]",
     name="Mixing slows",
     beyond=True,
     population="atoms(0: 1, 1/2: 2, 1: 2)",
     values={"lam2": 0},
-    assume="3/5 <= eps <= 2/3",
     expect="refuted",
     remark="Anchoring can pull the stationary mean toward 1/2, and so nearer to the worst start.",
 )

@@ -2,19 +2,15 @@
 
 from anchorproofs import claim, part
 
-TOP = "lam*x + 1 - lam"
-BETA = "((1 - 2*lam)^2/(2*(1 - lam)^2))"
-GAP = "step(y, U, V) - step(x, U, V)"
-SAME_SIDE = "max(U, V) < x or min(U, V) > y"
-ONE_INSIDE = "(min(U, V) < x and x <= max(U, V) <= y) or (x <= min(U, V) <= y and max(U, V) > y)"
-BOTH_INSIDE = "x <= min(U, V) and max(U, V) <= y"
-OPPOSITE_SIDES = "min(U, V) < x and max(U, V) > y"
+TOP = "top = lam*x + 1 - lam"
+BETA = "beta = (1 - 2*lam)^2/(2*(1 - lam)^2)"
 
 claim(
-    part("P[X(1, x) <= z] == 0", assume="z < lam*x"),
-    part("P[X(1, x) <= z] == ((z - lam*x)/(1 - lam))^2", assume="lam*x <= z < x"),
-    part("P[X(1, x) <= z] == 1 - (1 - (z - lam*x)/(1 - lam))^2", assume=f"x <= z < {TOP}"),
-    part("P[X(1, x) <= z] == 1", assume=f"z >= {TOP}"),
+    part("z < lam*x implies P[X(1, x) <= z] = 0"),
+    part("lam*x <= z < x implies P[X(1, x) <= z] = ((z - lam*x)/(1 - lam))^2"),
+    part("x <= z < top implies P[X(1, x) <= z] = 1 - (1 - (z - lam*x)/(1 - lam))^2"),
+    part("z >= top implies P[X(1, x) <= z] = 1"),
+    define=TOP,
     name="Uniform transition CDF",
     label="eq:cdf",
     population="uniform",
@@ -22,10 +18,11 @@ claim(
 )
 
 claim(
-    part("density(X(1, x), z) == 2*(z - lam*x)/(1 - lam)^2", assume="lam*x < z < x"),
-    part(f"density(X(1, x), z) == 2*({TOP} - z)/(1 - lam)^2", assume=f"x < z < {TOP}"),
-    part("density(X(1, x), z) == 0", assume=f"z < lam*x or z > {TOP}"),
-    part("P[X(1, x) == x] == 2*x*(1 - x)", name="the atom"),
+    part("lam*x < z < x implies k_x(z) = 2*(z - lam*x)/(1 - lam)^2"),
+    part("x < z < top implies k_x(z) = 2*(top - z)/(1 - lam)^2"),
+    part("z < lam*x or z > top implies k_x(z) = 0"),
+    part("P[X(1, x) = x] = 2*x*(1 - x)", name="the atom"),
+    define=TOP,
     name="Uniform transition density",
     label="eq:density",
     population="uniform",
@@ -34,14 +31,21 @@ claim(
 
 claim(
     part("0 <= step(y, u, v) - step(x, u, v) <= y - x", name="the gap never grows"),
-    part(f"P[{SAME_SIDE}] >= (1 - (y - x))^2/2", name="case 1, chance"),
-    part(f"E[{GAP} | {SAME_SIDE}] == lam*(y - x)", name="case 1, gap"),
-    part(f"P[{ONE_INSIDE}] == 2*(y - x)*(1 - (y - x))", name="case 2, chance"),
-    part(f"E[{GAP} | {ONE_INSIDE}] == (1 + lam)/2*(y - x)", name="case 2, gap"),
-    part(f"P[{BOTH_INSIDE}] == (y - x)^2", name="case 3, chance"),
-    part(f"E[{GAP} | {BOTH_INSIDE}] == (1 + 2*lam)/3*(y - x)", name="case 3, gap"),
-    part(f"P[{OPPOSITE_SIDES}] <= (1 - (y - x))^2/2", name="case 4, chance"),
-    part(f"E[{GAP} | {OPPOSITE_SIDES}] == y - x", name="case 4, gap"),
+    part("P[same_side] >= (1 - (y - x))^2/2", name="case 1, chance"),
+    part("E[Z | same_side] = lam*(y - x)", name="case 1, gap"),
+    part("P[one_inside] = 2*(y - x)*(1 - (y - x))", name="case 2, chance"),
+    part("E[Z | one_inside] = (1 + lam)/2*(y - x)", name="case 2, gap"),
+    part("P[both_inside] = (y - x)^2", name="case 3, chance"),
+    part("E[Z | both_inside] = (1 + 2*lam)/3*(y - x)", name="case 3, gap"),
+    part("P[opposite_sides] <= (1 - (y - x))^2/2", name="case 4, chance"),
+    part("E[Z | opposite_sides] = y - x", name="case 4, gap"),
+    define=[
+        "Z = step(y, U, V) - step(x, U, V), L = min(U, V), R = max(U, V)",
+        "same_side = (R < x or L > y)",
+        "one_inside = ((L < x and x <= R <= y) or (x <= L <= y and R > y))",
+        "both_inside = (x <= L and R <= y)",
+        "opposite_sides = (L < x and R > y)",
+    ],
     name="Lemma C.1",
     label="lem:coupling-concentration",
     population="uniform",
@@ -50,15 +54,16 @@ claim(
 )
 
 claim(
-    part("E[|X(1, y) - X(1, x)|] <= (1 + lam)/2*|y - x|", name="one step"),
-    part("E[|X(t, y) - X(t, x)|] <= ((1 + lam)/2)^t*|y - x|", name="t steps"),
+    part("E[Z_1] <= (1 + lam)/2*|y - x|", name="one step"),
+    part("E[Z_t] <= ((1 + lam)/2)^t*|y - x|", name="t steps"),
+    define="Z_t = |X(t, y) - X(t, x)|",
     name="Corollary C.2",
     label="cor:coupling-concentration-expectation",
     population="uniform",
     steps=[
         part(
             "(1 - z)^2/2*(lam*z + z) + 2*z*(1 - z)*(1 + lam)/2*z + z^2*(1 + 2*lam)/3*z"
-            " == (1 + lam)/2*z + (lam - 1)/6*z^3",
+            " = (1 + lam)/2*z + (lam - 1)/6*z^3",
             name="the sum of the four cases",
         ),
         part("(1 + lam)/2*z + (lam - 1)/6*z^3 <= (1 + lam)/2*z", name="dropping the cube"),
@@ -68,31 +73,29 @@ claim(
 )
 
 claim(
-    part(
-        "density(X(1, x), z) >= 2*min(z - lam, 1 - lam - z)/(1 - lam)^2",
-        name="the minorization",
-        assume="lam <= z <= 1 - lam",
-    ),
-    part(f"integral(2*min(r - lam, 1 - lam - r)/(1 - lam)^2, r, lam, 1 - lam) == {BETA}", name="its mass"),
-    part(f"TV(X(1, mu), X(1, nu)) <= (1 - {BETA})*TV(mu, nu)", name="contraction"),
+    part("lam <= z <= 1 - lam implies k_x(z) >= 2*min(z - lam, 1 - lam - z)/(1 - lam)^2", name="the minorization"),
+    part("integral(2*min(r - lam, 1 - lam - r)/(1 - lam)^2, r, lam, 1 - lam) = beta", name="its mass"),
+    part("TV(mu K, nu K) <= (1 - beta)*TV(mu, nu)", name="contraction"),
+    define=BETA,
     name="Lemma C.3",
     label="lem:uniform-minorization",
     population="uniform",
     assume="lam < 1/2",
-    steps=[part(f"0 < {BETA} < 1", name="the mass is a share")],
+    steps=[part("0 < beta < 1", name="the mass is a share")],
     uses="Uniform transition density",
     rests_on="a Markov kernel never increases TV",
 )
 
 claim(
-    f"t_mix_tv(eps) <= ceil(log(1/eps)/{BETA})",
+    "t_mix_tv(eps) <= ceil(log(1/eps)/beta)",
+    define=BETA,
     name="Corollary C.4",
     label="cor:uniform-tv-mixing",
     population="uniform",
     assume="lam < 1/2",
     steps=[
         part("1 - z <= exp(-z)", name="from powers to exponentials"),
-        part(f"exp(-{BETA}*ceil(log(1/eps)/{BETA})) <= eps", name="solving for t"),
+        part("exp(-beta*ceil(log(1/eps)/beta)) <= eps", name="solving for t"),
     ],
     uses="Lemma C.3",
     rests_on="stationarity",

@@ -10,7 +10,7 @@ from anchorproofs.language.expansion import Expander, bounds
 from anchorproofs.language.limits import constant_value
 from anchorproofs.language.messages import Misplaced
 from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Call, Name, Node
+from anchorproofs.language.tree import Call, Name, Node, number
 from anchorproofs.language.variables import LAWS, RANGES, VARIABLES
 from anchorproofs.language.walks import conjuncts, walk
 from anchorproofs.language.written import Indexed, Within
@@ -30,7 +30,8 @@ class Declared:
             if isinstance(item, Within):
                 subject, *ends = map(expander.expand, item.args)
                 _check_interval(item, ends)
-                yield from bounds(item.op, subject, ends)
+                known = _limits(to_text(subject))
+                yield from (one for one in bounds(item.op, subject, ends) if one not in known)
             elif not isinstance(item, Name):
                 yield from conjuncts(expander.expand(item))
 
@@ -70,6 +71,15 @@ def declared(
     names = tuple(name for name in dict.fromkeys(own) if _is_free(name) and name not in defined)
     wholes = (to_text(item.args[0]) for item in written if isinstance(item, Within) and item.op == "N")
     return Declared(names, tuple(name for name in wholes if name in names), tuple(written))
+
+
+def _limits(name: str) -> list[Node]:
+    """The comparisons that a built-in variable meets anyway."""
+    allowed = RANGES.get(name)
+    if not allowed or allowed.is_whole:
+        return []
+    ends = number(0), number(1)
+    return [*bounds("[]", Name(name), ends), *bounds(allowed.interval, Name(name), ends)]
 
 
 def _is_free(name: str) -> bool:
