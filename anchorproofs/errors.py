@@ -22,7 +22,7 @@ class OverBudget(Imprecise):
 
 
 class AssumptionWarning(UserWarning):
-    """An assumption probably does not say what was meant."""
+    """An assumption or a definition probably does not say what was meant."""
 
 
 class UnknownNode(NotImplementedError):

@@ -41,6 +41,8 @@ class BruteForce:
             return self.sum(node, known)
         if node.op in ("E", "P", "Var", "quantile", "density", "W1", "TV"):
             return self.of_laws(node, known)
+        if node.op == "under":
+            return self.under(*node.args, known)
         if node.op == "X":
             return self.chain(node, known)[0]
         args = [self.value(arg, known) for arg in node.args]
@@ -49,6 +51,18 @@ class BruteForce:
         if isinstance(node, Arithmetic) and args[1].denominator == 1 and abs(args[1]) < 20:
             return args[0] ** int(args[1])
         return self.of_population(node.op, args, known)
+
+    def under(self, law, body, known):
+        if isinstance(law, Name):
+            atoms = self.laws[law.name]
+        elif law.op == "atoms":
+            pairs = [[self.value(side, known) for side in pair.args] for pair in law.args]
+            if any(not 0 <= x <= 1 or weight < 0 for x, weight in pairs):
+                raise ArithmeticError
+            atoms = [(x, weight / sum(w for _, w in pairs)) for x, weight in pairs if weight]
+        else:
+            raise OutOfReach
+        return BruteForce(self.laws | {"U": atoms, "V": atoms}).value(body, known)
 
     def name(self, name, known):
         if name in known:

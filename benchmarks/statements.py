@@ -23,13 +23,14 @@ from anchorproofs.errors import Imprecise, InputError, Undefined
 from anchorproofs.estimates.float_model import FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.language import variables
 from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.latex import to_latex
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Compare, Logic, Name, number
-from anchorproofs.language.variables import COUNTS, FAMILIES, LAWS, POINTS, STRENGTHS
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import Real, fraction, holds
 from anchorproofs.proof.prover import prove
@@ -39,9 +40,11 @@ from anchorproofs.search.objective import nearness
 from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import Problem, require_polynomial
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.domain import Domain, belongs
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import Status, status_of
 
+FAMILIES = (*variables.FAMILIES, "bounded(2)")
 NEAR_ONE, TINY = "1 - 1/10^17", "1/10^400"
 # The first two values of each variable are the ends of its range.
 VALUES = {
@@ -216,7 +219,7 @@ def hold_a_command(statement, side, case):
     plan, domain, bound = Plan(cases=3, budget=10), Domain(case.population), Compare("<=", (side, Name("C")))
     results = {
         "check ends in a verdict": answer(lambda: examine(Conjecture(statement, domain), plan).result),
-        "sharpen ends in a constant": answer(lambda: Sharpener(bound, domain, plan).run()),
+        "sharpen ends in a constant": answer(lambda: Sharpener(Conjecture(bound, domain), plan).run()),
     }
     for outcome, result in results.items():
         if not isinstance(result, str | None) and json.dumps(result.to_json(), allow_nan=False) and str(result):
@@ -239,7 +242,7 @@ def run(seed):
     used = {name: values[name] for name in free_variables(statement, Name("lam"))}
     case, passed = Case.of(parse_population(rng.choice(POPULATIONS)), used), []
     try:
-        if parse_statement(to_text(statement)) != statement or not to_latex(statement):
+        if parse_statement(to_text(statement)) != statement or parse_statement(to_latex(statement)) != statement:
             raise Disagreement("it does not print as it was read")
         comparisons = statement.args if isinstance(statement, Logic) else [statement]
         side = max((side for comparison in comparisons for side in comparison.args), key=lambda one: len(to_text(one)))

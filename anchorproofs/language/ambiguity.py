@@ -7,11 +7,15 @@ from lark import Token, Tree
 from anchorproofs.language.messages import Ambiguous
 from anchorproofs.language.printer import ATOM, PRODUCT, SUM, level, to_text
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Name, Node, Number
+from anchorproofs.language.variables import LAWS
+from anchorproofs.language.walks import walk
 
 
 def refuse_if_ambiguous(tree: Tree[Token], node: Node, by_tex: bool) -> None:
     """`tree` says how the `node` was written. Its operands have passed already."""
     written: list[Any] = [child for child in tree.children if isinstance(child, Tree)]
+    if tree.data == "positive_part" and written[0].data in ("fraction", "braced", "round_bracket"):
+        raise Ambiguous(to_text(node), "the positive part of the last operand alone", node.at)
     if isinstance(node, Arithmetic) and tree.data in ("binary", "juxtapose", "superscript", "negate"):
         readings = _with_unseen_braces(written, node) or (node.op != "neg" and _of_operation(tree, node, by_tex))
         if readings:
@@ -21,6 +25,16 @@ def refuse_if_ambiguous(tree: Tree[Token], node: Node, by_tex: bool) -> None:
         for argument, operand in zip(written[0].children, node.args, strict=False):
             if argument.data == "name" and operand == Name("pi"):
                 raise Ambiguous("O, for the stationary law", "(pi), for the number", operand.at)
+            if (
+                argument.data == "binary"
+                and getattr(operand, "op", "") == "+"
+                and all(map(_names_a_law, operand.children))
+            ):
+                raise Ambiguous(
+                    "mix(1: ..., 1: ...) as a value of mu, for a mixture",
+                    f"({to_text(operand)}), for a sum of draws",
+                    operand.at,
+                )
 
 
 def _with_unseen_braces(written: list[Any], node: Arithmetic) -> tuple[Node, str] | None:
@@ -33,7 +47,7 @@ def _with_unseen_braces(written: list[Any], node: Arithmetic) -> tuple[Node, str
     return node, "-" * (node.op == "neg") + node.op.join(map(to_text, node.args))
 
 
-def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[Node, Node] | None:
+def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[Node, Node | str] | None:
     written: list[Any] = [child for child in tree.children if isinstance(child, Tree)]
     (left, right), is_unwritten = node.args, tree.data == "juxtapose"
     first, last = written[0].data, _last_factor(written[0], left)
@@ -44,6 +58,8 @@ def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[No
         return node, body.with_children(
             (node.with_children((left, _with_body(right, body.children[0]))), body.children[1])
         )
+    if node.op == "^" and by_tex and _is_a_label(written[-1]) and not right.children:
+        return node, "O(lam1) or X(t, x), for a strength or a start"
     if node.op == "^" and first == "fraction":
         return node, left.with_children((node.with_children((left.children[0], right)), left.children[1]))
     if node.op == "^" and (_is_round_mean(first, left) or (by_tex and first == "call" and _is_logarithm(left))):
@@ -79,6 +95,15 @@ def _with_divisor_cut_short(how: Any, node: Arithmetic) -> Node:
 
 def _with_body(node: Node, body: Node) -> Node:
     return node.with_children((body, *node.children[1:]))
+
+
+def _is_a_label(exponent: Any) -> bool:
+    """Whether it is written as ^{(...)}."""
+    return bool(exponent.data == "group" and exponent.children[0].data == "group")
+
+
+def _names_a_law(node: Node) -> bool:
+    return any(isinstance(part, Name) and part.name in (*LAWS, "G", "pi") for part in walk(node))
 
 
 def _is_round_mean(how: str, node: Node) -> bool:

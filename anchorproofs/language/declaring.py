@@ -29,7 +29,11 @@ class Declared:
         for item in self.written:
             if isinstance(item, Within):
                 subject, *ends = map(expander.expand, item.args)
-                _check_interval(item, ends)
+                for pair in [(end, end) for end in ends] if item.op == "{}" else [ends]:
+                    _check_interval(item, pair)
+                if item.op == "{}":
+                    yield expander.expand(item)
+                    continue
                 known = _limits(to_text(subject))
                 yield from (one for one in bounds(item.op, subject, ends) if one not in known)
             elif not isinstance(item, Name):
@@ -57,7 +61,7 @@ def declared(
     for item in written:
         if isinstance(item, Within | Name):
             name = to_text(item.children[0] if item.children else item)
-            if name in defined or not (name in VARIABLES or _is_free(name)):
+            if name in defined or name.startswith("O_") or not (name in VARIABLES or _is_free(name)):
                 raise Misplaced(f"{name} has a meaning already: take another name for the variable", item.at)
             if isinstance(item, Name) and name not in VARIABLES:
                 raise Misplaced(
@@ -69,6 +73,9 @@ def declared(
             own += [name for name in sides if name in used and not (len(sides) > 1 and _is_the_papers(name))]
     own += [name for name in given if name in used or any(name in _names(item) for item in written)]
     names = tuple(name for name in dict.fromkeys(own) if _is_free(name) and name not in defined)
+    for link in (link for item in written if not isinstance(item, Within | Name) for link in conjuncts(item)):
+        if not any(isinstance(side, Name) and side.name in (*VARIABLES, *names) for side in link.children):
+            raise Misplaced("this limits no variable of the statement. To assume it, write `A implies B`", link.at)
     wholes = (to_text(item.args[0]) for item in written if isinstance(item, Within) and item.op == "N")
     return Declared(names, tuple(name for name in wholes if name in names), tuple(written))
 
@@ -106,7 +113,7 @@ def _ends(ends: Sequence[Node]) -> list[Fraction | float | None]:
 def _check_interval(item: Within, ends: Sequence[Node]) -> None:
     """An interval is not empty, and does not seem to widen the range of a built-in variable."""
     name, (low, high) = to_text(item.args[0]), _ends(ends) or (0 if item.op == "N" else -math.inf, math.inf)
-    if low is not None and high is not None and (low > high or (low == high and item.op != "[]")):
+    if low is not None and high is not None and (low > high or (low == high and item.op not in ("[]", "{}"))):
         raise Misplaced("this interval is empty", item.at)
     if name in LAWS:
         raise Misplaced(f"{name} is a law on [0, 1], and has no range", item.at)
@@ -120,7 +127,10 @@ def _check_interval(item: Within, ends: Sequence[Node]) -> None:
 
 def _is_inside(item: Within) -> bool:
     """Whether the interval plainly leaves out all that the variable's own range does."""
-    (low, high), whole = _ends(item.args[1:]) or (None, None), RANGES[to_text(item.args[0])].interval
+    (low, high), whole = (
+        _ends(item.args[1:] * (item.op != "{}")) or (None, None),
+        RANGES[to_text(item.args[0])].interval,
+    )
     if low is None or high is None:
         return False
     return (low > 0 or item.op[0] in ("(", whole[0])) and (high < 1 or item.op[1] in (")", whole[-1]))

@@ -12,14 +12,14 @@ from anchorproofs.language.spellings import ALIASES
 from anchorproofs.language.syntax import parse_tree
 from anchorproofs.language.tokens import Vocabulary
 from anchorproofs.language.tree import Call, Name, Node, Number
-from anchorproofs.language.variables import UNKNOWN_CONSTANT, VARIABLES
+from anchorproofs.language.variables import LAWS, UNKNOWN_CONSTANT, VARIABLES
 from anchorproofs.language.written import Definition, Indexed, apart
 
 Definitions = str | Iterable[str] | Mapping[str, str]
 
 # A user's variable or definition of the same name comes first. expansion.py reads the kernel K and the law delta_x.
 _PAPER = """
-    O_t = X(t, U), O_inf = O, Q_t = abs(O_t - 1/2), pi_{lam, G} = O, pi_lam = O,
+    O_0 = U, O_t = X(t, O_0), O_inf = O, Q_t = abs(O_t - 1/2), pi_{lam, G} = O, pi_lam = O,
     Utilde_x = stance(U, x), Vtilde_x = stance(V, x), F_x(z) = P[Utilde_x <= z], k_x(z) = density(X(1, x), z),
     g(z) = density(U, z), Pi_G(z) = P[O(0) <= z], log_c(r) = log(r)/log(c), e = exp(1)
 """
@@ -80,6 +80,12 @@ def checked(definitions: Iterable[Definition]) -> Iterator[Definition]:
     for definition in definitions:
         use, at = Use.of(definition.head), definition.at
         named = [name for name in use.parameters if name]
+        if use.name in LAWS:
+            raise Misplaced(f"{use.name} is a law: give it one with --set, and define another name", at)
+        if not all(isinstance(one, Name | Number) for one in use.subscripts):
+            raise Misplaced("a subscript here is one name or number: recursion is refused", at)
+        if use.stem == "O" and use.parameters[:1] == [None] and use.name not in ("O_0", "O_inf"):
+            raise Misplaced("of the chain, define its start O_0, or every O_t at once", at)
         if use.name in VARIABLES:
             raise Misplaced(f"{use.name} is a variable: fix it with `for {use.name} = ...` or with --set", at)
         if is_built_in(use.name or "") and (use.name != "b" or use.arguments):

@@ -63,10 +63,17 @@ class Expander:
     def __init__(self, definitions: Sequence[Definition] = (), variables: Collection[str] = ()) -> None:
         self.definitions, self.variables = definitions, variables
         self.used: set[Definition] = set()
+        # The user's definitions that keep a variable which has another meaning where they are used, with that variable.
+        self.shadowed: dict[str, str] = {}
+        self._heads = [{one: Use.of(one.head) for one in group} for group in (definitions, paper_notation())]
+        self._names = {head.name for head in self._heads[0].values()}
+        pairs = (
+            pair for head in self._heads[0].values() for pair in zip(head.subscripts, head.parameters, strict=False)
+        )
+        self._labels = {subscript for subscript, parameter in pairs if not parameter}
         self._serials, self._steps = count(), 0
 
     def expand(self, node: Node) -> Node:
-        self._steps = 0
         return self._expand(node, _Scope())
 
     def form(self, node: Node) -> Form:
@@ -74,8 +81,8 @@ class Expander:
         return self._form(node, _Scope())
 
     def refuse_circles(self, definition: Definition) -> None:
-        """Write a definition out once, whether or not it is used."""
-        used, self._steps = set(self.used), 0
+        """Write out a definition that nothing uses."""
+        used = set(self.used)
         self._applied(
             definition, [Name(name or "") for name in Use.of(definition.head).parameters], definition, _Scope()
         )
@@ -135,7 +142,7 @@ class Expander:
         if isinstance(node, Name) and node.name in self.variables:
             return node
         if use.name not in BUILTINS or (node == Name("b") and self._own("b")):
-            subscripts = [self._expand(one, scope) for one in use.subscripts]
+            subscripts = [self._subscript(one, scope) for one in use.subscripts]
             if definition := self._definition(use, subscripts):
                 return self._use(definition, node, subscripts, scope)
         if isinstance(node, Name):
@@ -143,6 +150,14 @@ class Expander:
         check_call(node, [to_text(one.head).partition("(")[0] for one in self.definitions])
         assert isinstance(node, Call)
         return self._call(node, scope)
+
+    def _subscript(self, node: Node, scope: _Scope) -> Node:
+        """A word that is part of a definition's name, as max is in sigma_max, stands for nothing."""
+        return (
+            node
+            if node in self._labels and getattr(node, "name", "") not in scope.values
+            else self._expand(node, scope)
+        )
 
     def _call(self, node: Call, scope: _Scope) -> Node:
         if node.op == "under":
@@ -170,19 +185,23 @@ class Expander:
         return node
 
     def _own(self, name: str) -> bool:
-        return any(Use.of(one.head).name == name for one in self.definitions)
+        return name in self._names
 
     def _is_the_papers(self, name: str, scope: _Scope) -> bool:
         return name not in (*self.variables, *scope.values) and not self._own(name)
 
     def _definition(self, use: Use, subscripts: Sequence[Node]) -> Definition | None:
-        """The one with this very name, or else the one whose subscripts fit. The user's come before the paper's."""
-        for group in (self.definitions, paper_notation()):
-            heads = {one: Use.of(one.head) for one in group}
-            fitting = [one for one, head in heads.items() if use.name and head.name == use.name]
-            fitting = fitting or [one for one, head in heads.items() if _fits(head, use.stem, subscripts)]
-            fitting.sort(key=lambda one: -heads[one].parameters.count(None))
-            if len(fitting) > 1 and len({heads[one].parameters.count(None) for one in fitting[:2]}) == 1:
+        """The one that fits most closely: O_inf before O_t, even where t stands for inf. The user's come first."""
+        for heads in self._heads:
+            ranks = {
+                one: (head.parameters.count(None), head.name == use.name is not None)
+                for one, head in heads.items()
+                if head.stem == use.stem and (_fits(head, subscripts) or not (use.subscripts or head.subscripts))
+            }
+            fitting = sorted(ranks, key=ranks.__getitem__, reverse=True)
+            if fitting and (use.stem, *subscripts) == ("O", INFINITY) and heads[fitting[0]].name != "O_inf":
+                continue
+            if len(fitting) > 1 and ranks[fitting[0]] == ranks[fitting[1]]:
                 raise Ambiguous(to_text(fitting[0]), to_text(fitting[1]), subscripts[0].at)
             if fitting:
                 return fitting[0]
@@ -192,7 +211,7 @@ class Expander:
         head, given = Use.of(definition.head), Use.of(node).arguments
         if len(given) != len(head.arguments):
             raise Misplaced(f"wrong number of arguments: write {to_text(definition.head)}", node.at)
-        if head.stem == "O" and definition not in self.definitions:
+        if head.stem == "O" and subscripts and definition not in self._heads[0]:
             for name in {*free_variables(subscripts[0])} & {*STRENGTHS, *POINTS}:
                 raise Ambiguous(f"O({name}), at that strength", f"X({name}, U), after so many rounds", node.at)
         names = head.parameters[len(subscripts) :]
@@ -201,14 +220,17 @@ class Expander:
 
     def _applied(self, definition: Definition, operands: Sequence[Node], node: Node, scope: _Scope) -> Node:
         """The body sees its parameters, and no variable that is bound where it is used."""
-        is_own = definition in self.definitions
-        if definition in scope.inside:
+        is_own = definition in self._heads[0]
+        if any(definition is one for one in scope.inside):
             raise Misplaced(f"{to_text(definition.head)} is defined in terms of itself: recursion is refused", node.at)
         self.used |= {definition} if is_own else set()
         values = {name: value for name, value in scope.values.items() if name == "lam" and not is_own}
         values |= {name: one for name, one in zip(Use.of(definition.head).parameters, operands, strict=True) if name}
-        inner = self if is_own else Expander()
-        return inner._expand(definition.body, _Scope(values, (*scope.inside, definition), node.at, scope.depth))
+        found = self._expand(definition.body, _Scope(values, (*scope.inside, definition), node.at, scope.depth))
+        rebound = {name for name, value in scope.values.items() if value != Name(name)} if is_own else set()
+        for name in rebound and rebound & {*free_variables(found)} - {*free_variables(*operands)}:
+            self.shadowed[to_text(definition.head)] = name
+        return found
 
     def _bracket(self, node: Bracket, scope: _Scope) -> Node:
         operands = tuple(self._expand(arg, scope.in_a_bracket()) for arg in node.args)
@@ -237,6 +259,10 @@ class Expander:
     def _within(self, node: Within, scope: _Scope) -> Node:
         subject, *ends = (self._expand(arg, scope) for arg in node.args)
         self._spend(2 * _size(subject), node, scope)
+        if node.op == "{}":
+            equalities = tuple(Compare("==", (subject, member), at=node.at) for member in ends)
+            self._spend(len(ends) * _size(subject), node, scope)
+            return Logic("or", equalities, at=node.at) if ends[1:] else equalities[0]
         links = list(bounds(node.op, subject, ends))
         links += [Compare("==", (subject, Call("floor", (subject,))))] * (node.op == "N")
         return conjunction(links or [Compare("==", (subject, subject))])
@@ -293,8 +319,8 @@ def bounds(brackets: str, subject: Node, ends: Sequence[Node]) -> Iterator[Node]
         yield Compare("<" if brackets[-1] == ")" else "<=", (subject, high), at=subject.at)
 
 
-def _fits(head: Use, stem: str, subscripts: Sequence[Node]) -> bool:
-    if head.stem != stem or not 0 < len(subscripts) == len(head.subscripts):
+def _fits(head: Use, subscripts: Sequence[Node]) -> bool:
+    if not 0 < len(subscripts) == len(head.subscripts):
         return False
     return all(
         name or fixed == one for name, fixed, one in zip(head.parameters, head.subscripts, subscripts, strict=False)

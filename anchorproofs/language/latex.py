@@ -20,7 +20,7 @@ from anchorproofs.language.printer import (
 from anchorproofs.language.spellings import GREEK
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
 from anchorproofs.language.variables import VARIABLE_LATEX, VARIABLES
-from anchorproofs.language.written import Connective, Definition, Indexed, Shape, Statement, Within
+from anchorproofs.language.written import Connective, Definition, Indexed, Scoped, Shape, Within
 
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
 _SYMBOLS = {name: "\\" + name for name in GREEK.values()} | VARIABLE_LATEX
@@ -55,7 +55,7 @@ def _listing(node: Node, args: list[str]) -> str:
     """The nodes whose operands never need parentheses."""
     if isinstance(node, Bracket):
         return _name(node.op) + r"\left[" + in_a_bracket(node, args, r" \mid ") + r"\right]"
-    if isinstance(node, Statement):
+    if isinstance(node, Scoped):
         split = 1 + len(node.conditions)
         tails = {"for": args[1:split], "where": args[split:]}
         return args[0] + "".join(_words(word) + r",\ ".join(items) for word, items in tails.items() if items)
@@ -63,7 +63,8 @@ def _listing(node: Node, args: list[str]) -> str:
         called = _fenced(", ".join(args[node.count :])) if len(args) > node.count else ""
         return f"{_name(node.op)}_{{{', '.join(args[: node.count])}}}{called}"
     if isinstance(node, Within):
-        inside = rf"\left{node.op[0]}{args[1]}, {args[2]}\right{node.op[1]}" if args[1:] else rf"\mathbb{{{node.op}}}"
+        left, right = (r"\{", r"\}") if node.op == "{}" else (node.op[0], node.op[-1])
+        inside = rf"\left{left}{', '.join(args[1:])}\right{right}" if args[1:] else rf"\mathbb{{{node.op}}}"
         return rf"{args[0]} \in {inside}"
     if isinstance(node, Shape):
         return args[0] + _words(f"is {node.op} in") + args[1]
@@ -155,7 +156,12 @@ def _call(node: Call | Binder | Form) -> str:
     if isinstance(node, Binder):
         texts |= {"1": _within(node.args[0], PRODUCT), "v": _name(node.variable)}
     if node.op in ("W1", "TV"):
-        texts = {place: _fenced(text) if text == r"\pi" else text for place, text in texts.items()}
+        # Bare, these would look like the stationary law and a mixture.
+        texts |= {
+            str(i): _fenced(to_latex(arg))
+            for i, arg in enumerate(node.args, 1)
+            if arg == Name("pi") or level(arg) == SUM
+        }
     pattern = rf"\mathrm{{{node.op}}}" if isinstance(node, Form) else (row and row.latex) or _name(node.op)
     head = re.sub(r"#(\w)", lambda mark: texts.pop(mark[1], "?"), pattern)
     rest = list(texts.values())

@@ -7,6 +7,7 @@ cases keep a command of their own, so that syntax.py can tell where their reach 
 import re
 from collections import deque
 from collections.abc import Collection, Iterator
+from itertools import islice
 
 from anchorproofs.language import limits
 from anchorproofs.language.messages import Ambiguous, Misplaced, suggestion
@@ -68,7 +69,7 @@ class LatexReader:
 
     def _takes_differential(self, rest: _Rest) -> bool:
         self._split_letters(rest)
-        start = [piece.text for piece, _ in zip(rest, range(4), strict=False)]
+        start = [piece.text for piece in islice(rest, 4)]
         if start[0] in (*_FONTS, *_PROSE) and (start[1:2] == ["d"] or start[1:] == ["{", "d", "}"]):
             rest.popleft()
             self._argument(rest)
@@ -86,6 +87,8 @@ class LatexReader:
         """What the next piece stands for, with any arguments that it takes."""
         self._split_letters(rest)
         text, at = piece = rest.popleft()
+        if text in ("^", "_") and text not in self.bound and self._takes_a_plus(rest):
+            return [Piece("⁺", at)]
         if text == "^" and rest and (rest[0].text == "{" or (self.by_tex and is_number(rest[0].text))):
             return [piece, *self._group(rest, "^")]
         if is_word(text) and text.endswith("_") and text not in self.bound and text.count("_") == 1 < len(text):
@@ -95,6 +98,14 @@ class LatexReader:
         found = [Piece(self._plain(one.text), one.at) for one in found]
         is_named = len(found) == 1 and is_word(found[0].text)
         return list(self._with_scripts(found[0], rest)) if is_named and with_scripts else found
+
+    def _takes_a_plus(self, rest: _Rest) -> bool:
+        """That of a positive part. In plain text x^+y might be a power."""
+        start = [piece.text for piece in islice(rest, 3)]
+        is_bare = start[:1] == ["+"] and (self.by_tex or not re.match(r"[\w(|]", "".join(start[1:2])))
+        for _ in range(1 if is_bare else 3 * (start == ["{", "+", "}"])):
+            rest.popleft()
+        return is_bare or start == ["{", "+", "}"]
 
     def _plain(self, text: str) -> str:
         return ALIASES.get(text) or (text if text in self.bound else SOFT_ALIASES.get(text, text))
@@ -143,7 +154,9 @@ class LatexReader:
             found, self.words = self._read(inside), words
             return found if text in _PROSE else [*_at(at, "{"), *found, *_at(at, "}")]
         if text not in COMMANDS and text not in _KEPT:
-            raise Misplaced(f"unknown command {text}" + (suggestion(text, _READ) or ": macros are not expanded"), at)
+            raise Misplaced(
+                f"unknown command {text}" + (suggestion(text, _READ, 0.8) or ": macros are not expanded"), at
+            )
         return [Piece(word, at) for word in plain]
 
     def _environment(self, piece: Piece, rest: _Rest) -> list[Piece]:
@@ -173,7 +186,7 @@ class LatexReader:
         # A superscript that comes last is left to be read as a power.
         scripts = self._scripts(rest, "^_" if "_" not in self.bound and _has_subscript(rest) else "")
         below, above = (self._read(scripts.get(mark, deque())) for mark in "_^")
-        if len(below) == 1 and (is_word(below[0].text) or below[0].text.isdigit()):
+        if len(below) == 1 and (is_word(below[0].text) or re.fullmatch("[0-9]+", below[0].text)):
             name, below = Piece(self._plain(f"{name.text}_{below[0].text}"), name.at), []
         if name.text == "t_mix" and self.by_tex:
             above = above or self._read(self._scripts(rest, "^").get("^", deque()))

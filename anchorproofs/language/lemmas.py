@@ -1,9 +1,11 @@
 """A whole statement, with its assumptions, definitions and population, read as conclusions under hypotheses."""
 
+import warnings
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from anchorproofs.errors import AssumptionWarning
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.declaring import Declared, declared
@@ -11,7 +13,7 @@ from anchorproofs.language.definitions import Definitions, Use, checked, shared,
 from anchorproofs.language.expansion import Expander
 from anchorproofs.language.messages import Misplaced, pointing
 from anchorproofs.language.printer import to_text
-from anchorproofs.language.shapes import compared_at_points
+from anchorproofs.language.shapes import compared_at_points, refuse_if_vacuous
 from anchorproofs.language.spellings import ALIASES
 from anchorproofs.language.syntax import parse_tree
 from anchorproofs.language.tree import Form, Logic, Name, Node
@@ -81,8 +83,6 @@ class Lemma:
             defined = [Use.of(one.head).name or "" for one in self._definitions]
             self.declared = declared(ranges, rest, defined, self._given)
             self._expander = Expander(self._definitions, (*self.declared.own, *self._extra))
-            for definition in own:
-                self._expander.refuse_circles(definition)
             self._ranges = tuple(self._valid(one, True) for one in self.declared.conditions(self._expander))
         self.form = self._form(population, others.pop(population)) if population else None
         pairs = [pair for one, tree in others.items() for pair in self._assumptions(one, tree)]
@@ -94,6 +94,7 @@ class Lemma:
         """The text as one number."""
         with pointing(self.text):
             tree = self._valid(self._expander.expand(self._body), False)
+        self._warn()
         return Sequent(self._whole(), tree, self._ranges, (), self.declared, self._assumed)
 
     def sequents(self, *, singly: bool) -> tuple[Node, list[Sequent]]:
@@ -110,7 +111,21 @@ class Lemma:
                 found.append(self._sequent(group[0][0], conjunction([conclusion for _, conclusion in group])))
                 used |= self._expander.used
         self._expander.used = used
+        self._warn()
         return self._whole(), found if len(found) > 1 else [replace(found[0], written=self._whole())]
+
+    def _warn(self) -> None:
+        unused = [one for one in self._own_definitions if one not in self._expander.used]
+        with pointing(self.text):
+            for definition in unused:
+                self._expander.refuse_circles(definition)
+        notes = [f"{to_text(one.head)} is defined, and never used" for one in unused] + [
+            f"{head} reads the statement's own {name}, not the {name} of the sum, integral or function around it. "
+            f"For that one, give it {name} as a parameter"
+            for head, name in self._expander.shadowed.items()
+        ]
+        for note in notes:
+            warnings.warn(note, AssumptionWarning, stacklevel=5)
 
     def _whole(self) -> Node:
         return self._with_tails(self._body, {*self._own_definitions, *self._expander.used})
@@ -127,6 +142,7 @@ class Lemma:
             name, assumed = to_text(conclusion.args[1]), (*self._ranges, *hypotheses)
             if free_variables(variable) != (name,) or name in (*LAWS, *self._given):
                 raise Misplaced(f"{name} must be a variable that is left free", conclusion.args[1].at)
+            refuse_if_vacuous(conclusion, value, assumed, self.form, self._given)
             taken = {*free_variables(value, *assumed, *filter(None, [self.form])), *self._given, *named.own}
             taken |= {Use.of(one.head).name or "" for one in self._definitions}
             is_whole = name in (*COUNTS, *named.wholes)

@@ -1,33 +1,54 @@
 """The Markov property: `E[f(O_{t+1}) | O_t = x]` is `E[f(X(1, x))]`, even where that event is null."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from anchorproofs.language.builtins import arguments, builtin_name, is_random
-from anchorproofs.language.tree import Arithmetic, Call, Node, Number, number
+from anchorproofs.language.tree import Arithmetic, Node, Number, number
 from anchorproofs.language.walks import map_children
+
+# A bracket's bodies, and its conditions.
+_Operands = tuple[tuple[Node, ...], tuple[Node, ...]]
 
 
 class _ReadsThePast(Exception):
     pass
 
 
-def given_the_state(bodies: Sequence[Node], condition: Node) -> tuple[tuple[Node, ...], tuple[Node, ...]] | None:
+def given_the_state(bodies: Sequence[Node], condition: Node) -> _Operands | None:
     """The bodies started afresh from the state, and no condition. None if they read anything but the chain's future."""
     chain, state = sorted(condition.children, key=lambda side: not is_random(side))
-    if builtin_name(chain) != "X" or is_random(state):
+    if is_random(state) or not is_random(chain):
         return None
+    if builtin_name(chain) != "X":
+        # It is the start, from which a chain of any strength runs.
+        return _restarted(bodies, lambda node: state if node == chain else _from(node, chain, state))
     base, now = _with_offset(chain.children[0])
 
+    def later(node: Node) -> Node | None:
+        if builtin_name(node) != "X" or arguments(node)[1:] != arguments(chain)[1:]:
+            return None
+        time, (other, then) = node.children[0], _with_offset(node.children[0])
+        if other == base and then >= now:
+            return node.with_children((number(then - now), state, *node.children[2:]))
+        if isinstance(time, Arithmetic) and time.op == "+" and chain.children[0] in time.args:
+            return node.with_children((time.args[time.args[0] == chain.children[0]], state, *node.children[2:]))
+        return None
+
+    return _restarted(bodies, later)
+
+
+def _from(node: Node, start: Node, state: Node) -> Node | None:
+    is_from_there = builtin_name(node) == "X" and node.children[1] == start
+    return node.with_children((node.children[0], state, *node.children[2:])) if is_from_there else None
+
+
+def _restarted(bodies: Sequence[Node], future: Callable[[Node], Node | None]) -> _Operands | None:
     def restarted(node: Node) -> Node:
         if not is_random(node):
             return node
-        if builtin_name(node) == "X" and arguments(node)[1:] == arguments(chain)[1:]:
-            other, then = _with_offset(node.children[0])
-            if other == base and then >= now:
-                return Call("X", (number(then - now), state, *node.children[2:]), at=node.at)
-            if base is None and not now:
-                return Call("X", (node.children[0], state, *node.children[2:]), at=node.at)
+        if found := future(node):
+            return found
         if not node.children or builtin_name(node) in ("X", "O"):
             raise _ReadsThePast
         return map_children(node, restarted)

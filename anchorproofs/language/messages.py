@@ -41,7 +41,8 @@ _LESSONS = {
     ),
     _word("lim|limit|limsup|liminf|converges|tends") + r"|\\to(?![A-Za-z])|\\rightarrow|→|->": (
         "a statement cannot take a limit. As t grows, write the stationary outcome O. Otherwise state a rate, as in "
-        "`|E[X(t, x)] - E[O]| <= ((1 + lam)/2)^t`, or let `sharpen` find C in `distortion - 1 <= C*(1 - lam)`"
+        "`|E[X(t, x)] - E[O]| <= ((1 + lam)/2)^t`, or let `sharpen` find C in `distortion - 1 <= C*(1 - lam)`. "
+        "For an implication write `implies`"
     ),
     _word("tau|hitting|hit|t_hit|T_hit|first_passage|stopping")
     + r"|τ|(inf|min) ?(\\left)?\\?\{ ?[tn]\b[^,{}]*(:|\||\\mid)": (
@@ -74,14 +75,19 @@ _LESSONS = {
     r"(?<![A-Za-z])d(\\,| )?(G|\\mu|\\nu|\\pi)(?![A-Za-z])": (
         "an integral runs over dr. Against a law, write a mean: `E[U^2]`, `E[mu^2]` or `E[O^2]`"
     ),
+    _word("increases|decreases")
+    + r"|(creasing|convex|concave)\b.* in \S+ (on|in)\b|\band (in|de|con)(creasing|vex|cave)": (
+        "write each shape in full, and its range after `for`: `e is increasing in lam for lam in [0, 1/2]`"
+    ),
+    r"\\[lc]?dots|\.\.\.": "a list cannot be left unfinished: write `k in N`, `1 <= k <= n`, or a sum",
     r"\\(wedge|vee)(?![A-Za-z])|[∧∨]": "write `min(a, b)` or `max(a, b)` for numbers, and `and` or `or` for conditions",
 }
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """`; did you mean ...?` if a known word is close to this one, and nothing otherwise."""
     names = sorted(known)
-    close = [name for name in names if name.lower() == word.lower()] or get_close_matches(word, names, 1)
+    close = [name for name in names if name.lower() == word.lower()] or get_close_matches(word, names, 1, likeness)
     return f"; did you mean {close[0]}?" if close else ""
 
 

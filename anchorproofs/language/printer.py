@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from anchorproofs.errors import UnknownNode
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
-from anchorproofs.language.written import Connective, Definition, Indexed, Shape, Statement, Within
+from anchorproofs.language.written import Connective, Definition, Indexed, Scoped, Shape, Within
 
 IMPLICATION, EITHER, BOTH, DENIAL, RELATION, SUM, PRODUCT, SIGN, POWER, ATOM = range(10)
 _LEVELS = {"implies": IMPLICATION, "if": IMPLICATION, "or": EITHER, "and": BOTH, "not": DENIAL}
@@ -54,7 +54,7 @@ def to_text(node: Node) -> str:
     if isinstance(node, Definition):
         return f"{to_text(node.head)} = {_within(node.body, SUM)}"
     args = [to_text(arg) for arg in node.children]
-    if isinstance(node, Statement):
+    if isinstance(node, Scoped):
         split = 1 + len(node.conditions)
         tails = {"for": args[1:split], "where": args[split:]}
         return args[0] + "".join(f" {word} {', '.join(items)}" for word, items in tails.items() if items)

@@ -9,7 +9,7 @@ from anchorproofs.language.builtins import written_as
 from anchorproofs.language.messages import Misplaced
 from anchorproofs.language.tree import Binder
 
-OPENERS, CLOSERS = ("(", "[", "{"), (")", "]", "}")
+OPENERS, CLOSERS = ("(", "[", "{", r"\{"), (")", "]", "}", r"\}")
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _WORD = r"[A-Za-z_][A-Za-z0-9_₁₂]*"
 _OTHER = r"λ(?:_?[12]|[₁₂])?|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|<=|>=|==>|==|!=|=>|:=|\*\*|\\[A-Za-z]+|\\.|\S"

@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from anchorproofs.language.builtins import free_variables, uses_population
+from anchorproofs.language.messages import Misplaced
+from anchorproofs.language.printer import to_text
 from anchorproofs.language.rewriting import substitute, unused
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Form, Logic, Name, Node, number
 from anchorproofs.language.variables import COUNTS, POINTS, RANGES, STRENGTHS
 from anchorproofs.language.walks import free_names, map_children
+from anchorproofs.language.written import Shape
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,23 @@ class AtPoints:
     hypotheses: tuple[Node, ...]
     added: tuple[str, ...]
     wholes: tuple[str, ...]
+
+
+def refuse_if_vacuous(
+    shape: Shape, value: Node, assumed: Sequence[Node], form: Form | None, fixed: Collection[str]
+) -> None:
+    """The other variables stay still while this one moves. So the value must read it, and none be tied to it."""
+    name = to_text(shape.args[1])
+
+    def read(tree: Node) -> set[str]:
+        return {*free_variables(tree, *([form] if form and uses_population(tree) else []))} - {*fixed}
+
+    for one in assumed:
+        if isinstance(one, Compare) and one.op == "==" and name in read(one) and len(read(one)) > 1:
+            message = f"{to_text(one)} ties {name} to a variable that stays still: define that one with `where`"
+            raise Misplaced(message, shape.at)
+    if name not in read(value):
+        raise Misplaced(f"{to_text(value)} does not depend on {name}", shape.at)
 
 
 def compared_at_points(

@@ -20,6 +20,7 @@ ALIASES = {
 SOFT_ALIASES = {
     **{"theta_G": "theta", "b_G": "b", "m_G": "median", "W_1": "W1", "d_TV": "TV", "Distortion": "distortion"},
     **{"Med": "med", "infinity": "inf", "For": "for", "forall": "for", "If": "if"},
+    **{"when": "for", "whenever": "for", "with": "where"},
 }
 KEYWORDS = ("and", "or", "given", "not", "implies", "if", "then", "for", "where", "in", "is")
 AFTER_FOR = ("all", "every", "each", "any")
@@ -37,8 +38,8 @@ _COMMANDS = {
     "*": "cdot times ast",
     ":": "colon",
     "|": "vert",
-    "(": "{ lbrace",
-    ")": "} rbrace",
+    r"\{": "{ lbrace",
+    r"\}": "} rbrace",
     "[": "lbrack",
     "]": "rbrack",
     "abs (": "lvert",

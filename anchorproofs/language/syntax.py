@@ -164,9 +164,8 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
         case "bracket" | "round_bracket":
             operands = [conjunction(lists[0])] if word == "P" else lists[0]
             if len(operands) != 1 + (word == "Cov"):
-                raise Misplaced(
-                    f"wrong number of arguments: write {'Cov[A, B]' if word == 'Cov' else word + '[A]'}", at
-                )
+                usage = "Cov[A, B]" if word == "Cov" else f"{word}[A] or {word}[A | B]"
+                raise Misplaced(f"wrong number of arguments: write {usage}", at)
             return Bracket(word, (*operands, *map(conjunction, lists[1:])), at=at)
         case "applied" | "call":
             return _call(word, nodes, at)
@@ -194,6 +193,10 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
             return Shape(word, nodes, at=at)
         case "interval":
             return Within(word + words[1].value, nodes, at=at)
+        case "finite_set":
+            return Within("{}", nodes, at=at)
+        case "positive_part":
+            return Call("max", (nodes[0], Number(Fraction(0))), at=at)
         case "member":
             if word not in ("N", "R"):
                 raise Misplaced("write an interval such as (0, 1], or N or R", at)

@@ -31,7 +31,11 @@ def with_tails(sections: Sequence[tuple[str, tuple[Node, ...]]]) -> Node:
             elif _is_a_range(item):
                 conditions.append(item)
             else:
-                wanted = "a definition such as m = E[U]" if kind == "definitions" else "a range such as d in (0, 1]"
+                wanted = (
+                    "a definition of a new name, such as m = E[U]"
+                    if kind == "definitions"
+                    else "a range such as d in (0, 1]"
+                )
                 raise Misplaced(f"expected {wanted}. To assume another thing, write `A implies B`", item.at)
     return joined(body, tuple(conditions), tuple(definitions))
 
@@ -58,7 +62,9 @@ def _one_by_one(items: Sequence[Node]) -> Iterator[Node]:
             continue
         if waiting and not isinstance(item, Within):
             names = ", ".join(name.name for name in waiting)
-            raise Misplaced(f"give {names} a condition of its own, or write `{names}, y in [0, 1]`", waiting[0].at)
+            raise Misplaced(
+                f"give {names} a condition of its own, or list it before `in`, as in `p, q in [0, 1]`", waiting[0].at
+            )
         yield from (replace(item, args=(name, *item.args[1:])) for name in waiting if isinstance(item, Within))
         yield item
         waiting = []
@@ -76,7 +82,7 @@ def _share_bounds(first: Compare, second: Compare) -> bool:
 
 
 def _is_a_range(node: Node) -> bool:
-    """Whether it limits a variable. Anything else after `for ... and` might be a second statement."""
+    """Whether it may limit a variable. Anything else after `for ... and` might be a second statement."""
     if isinstance(node, Logic | Compare):
         return any(isinstance(side, Name) for link in conjuncts(node) for side in link.children)
     return isinstance(node, Name) or (isinstance(node, Within) and isinstance(node.args[0], Name))

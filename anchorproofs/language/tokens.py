@@ -8,7 +8,8 @@ from lark import Token
 from anchorproofs.language.builtins import BUILTINS, written_as
 from anchorproofs.language.messages import Ambiguous, Misplaced
 from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_number, is_word, partners
-from anchorproofs.language.spellings import AFTER_FOR, BREAK, KEYWORDS, SHAPES
+from anchorproofs.language.sentences import without_prose
+from anchorproofs.language.spellings import BREAK, KEYWORDS
 from anchorproofs.language.tree import Bracket, Name
 from anchorproofs.language.variables import UNKNOWN_CONSTANT, VARIABLES
 
@@ -17,16 +18,19 @@ _SIGNS = {
     **{"+": "PLUS", "-": "MINUS", "*": "TIMES", "/": "OVER", "^": "POWER", ",": "_COMMA", ":": "_COLON", "|": "BAR"},
     **{"(": "_OPEN", ")": "_CLOSE", "[": "_OPEN_SQUARE", "]": "_CLOSE_SQUARE", "{": "OPEN_BRACE", "}": "_CLOSE_BRACE"},
     **{r"\frac": "FRACTION", r"\sum": "SUM", r"\|": "NORM", r"\|_TV": "_CLOSE_NORM", BREAK: "BREAK"},
+    **{r"\{": "_OPEN", r"\}": "_CLOSE", "⁺": "POSITIVE_PART"},
     **{r"\cases": "CASES", r"\when": "_WHEN", r"\row": "_ROW", r"\endcases": "_CLOSE_CASES"},
 }
+_BRACKETS = ("(", "[", r"\{")
 _KEPT_KEYWORDS = ("not", "implies", "if")
 _ENDS = {"NUMBER", "NAME", "SUPERSCRIPT", "_CLOSE", "_CLOSE_SQUARE", "_CLOSE_BRACE", "_CLOSE_BAR", "_CLOSE_NORM"}
-_ENDS |= {"CLOSE_END"}
+_ENDS |= {"CLOSE_END", "CLOSE_SET", "POSITIVE_PART"}
 _STARTS = {"NAME", "FUNCTION", "BRACKET", "PREFIX", "STEM", "CALLED_STEM", "FRACTION", "SUM", "NORM", "OPEN_BAR"}
 _STARTS |= {"_OPEN", "_OPEN_SQUARE", "OPEN_BRACE"}
 # These may stand before their operand with no brackets.
 _PREFIXES = ("log", "log_", "exp", "sqrt", "E", "Var")
-_SYNONYMS = {"nondecreasing": "increasing", "nonincreasing": "decreasing"}
+# Of these a reader might take `O_t(x)` for a value at x.
+_OF_THE_PAPER = ("O_", "Q_", "pi_", "Utilde_", "Vtilde_")
 
 
 @dataclass(frozen=True)
@@ -50,15 +54,17 @@ class Disambiguator:
 
     def __init__(self, pieces: Sequence[Piece], bound: Collection[str], known: Vocabulary, by_tex: bool) -> None:
         self.bound, self.by_tex = bound, by_tex
-        self.pieces = list(self._without_punctuation(pieces))
+        self.pieces = without_prose(pieces, bound)
         self._closing = partners(self.pieces)
         named = [i for i, piece in enumerate(self.pieces) if is_word(piece.text.removesuffix("{"))]
-        bare = {self._name(i) for i in named if self._text(self._after_name(i)) not in ("(", "[")}
+        bare = {self._name(i) for i in named if self._text(self._after_name(i)) not in _BRACKETS}
         self.known = known | Vocabulary(others=frozenset(bare)) | Vocabulary(frozenset(self._defined_functions()))
         self.kinds = [self._kind(index) for index in range(len(self.pieces))]
         for index in (i + 1 for i, kind in enumerate(self.kinds) if kind == "_IN"):
-            if index in self._closing and self._text(index) != "{" != self._text(self._closing[index]):
-                self.kinds[index], self.kinds[self._closing[index]] = "OPEN_END", "CLOSE_END"
+            if index in self._closing:
+                ends = index, self._closing[index]
+                for end, side in zip(ends, ("OPEN", "CLOSE"), strict=True):
+                    self.kinds[end] = f"{side}_SET" if self._text(end)[-1] in "{}" else f"{side}_END"
         # Bars after an operand and before another, which close one absolute value and might open another.
         self.doubtful_bars: list[int] = []
 
@@ -86,36 +92,18 @@ class Disambiguator:
                 arguments |= {self._closing.get(second, 0) + 1} if kind == "SUM" else set()
             is_factor = kind in _STARTS or (kind == "NUMBER" and self.by_tex and previous == "_CLOSE")
             if previous in _ENDS and broken and (is_factor or kind == "NUMBER"):
-                raise Ambiguous("... and ..., for two statements", "... * ..., for a product", at)
+                raise Ambiguous("A and B, for two statements; or A for B, if B is a range", "a*b, for a product", at)
             if previous in _ENDS and is_factor:
                 yield Token("_ADJACENT", text, at)
             yield Token(kind, text.removesuffix("_{") if "STEM" in kind else text, at)
             previous, broken = kind, False
 
-    def _without_punctuation(self, pieces: Sequence[Piece]) -> Iterator[Piece]:
-        """Less what only a sentence needs: a full stop, the comma before `then`, and `all` after `for`."""
-        rest = [piece for piece in pieces if piece.text != BREAK]
-        marks = [None if piece.text in self.bound else piece.text for piece in rest]
-        dropped: set[Piece] = set()
-        for piece, before, after in zip(rest, [None, *marks], [*marks[1:], ""], strict=False):
-            ends = piece.text in (",", ".") and after in ("", "then", "for", "where", "and", "or", "implies")
-            if ends or (before == "for" and piece.text in AFTER_FOR):
-                dropped.add(piece)
-        kept = [piece for piece in pieces if piece not in dropped]
-        index = 0
-        while index < len(kept):
-            yield kept[index]
-            if kept[index].text == "is" and "is" not in self.bound:
-                end = next((i for i in range(index, len(kept)) if kept[i].text == "in"), index + 1)
-                yield _shape(kept[index + 1 : end], kept[index].at)
-                index = end - 1
-            index += 1
-
     def _text(self, index: int) -> str:
         return self.pieces[index].text if 0 <= index < len(self.pieces) else ""
 
     def _name(self, index: int) -> str:
-        return self._text(index).removesuffix("{")
+        text = self._text(index)
+        return text[:-1] if text.endswith("_{") else text
 
     def _after_name(self, index: int) -> int:
         return self._closing.get(index + 1, index) + 1 if self._text(index).endswith("_{") else index + 1
@@ -134,7 +122,7 @@ class Disambiguator:
             return _SIGNS[text]
         if is_number(text):
             return "NUMBER"
-        if text[-1] in "⁰¹²³⁴⁵⁶⁷⁸⁹":
+        if text.removeprefix("⁻")[:1] in (*"⁰¹²³⁴⁵⁶⁷⁸⁹",):
             return "SUPERSCRIPT"
         if index and self._text(index - 1) == "is" and "is" not in self.bound:
             return "SHAPE"
@@ -143,7 +131,12 @@ class Disambiguator:
         if not is_word(name := self._name(index)) or (text == "_" and text not in self.bound):
             raise Misplaced(f"{text!r} is not in the language: {_CHARACTER_HINTS.get(text, 'remove it')}", at)
         following = self._text(self._after_name(index))
-        is_called = following in ("(", "[") and self._is_function(name)
+        is_called = following in _BRACKETS and self._is_function(name)
+        is_like_a_call = following == "(" and self._closing.get(after := self._after_name(index)) == after + 2
+        is_the_papers = stem(name) in _OF_THE_PAPER or (name == "theta" and self.by_tex)
+        if is_like_a_call and is_the_papers and not is_called and name not in self.bound:
+            meant = "O(lam1), X(t, x) or under(mu, theta), for a strength, a start or a population"
+            raise Ambiguous(f"{name}*{self._text(after + 1)}, for a product", meant, at)
         if text != name:
             return "CALLED_STEM" if is_called else "STEM"
         if is_called:
@@ -156,7 +149,8 @@ class Disambiguator:
         """Whether a bracket after the name holds its arguments, and is no factor."""
         if name in (*self.bound, *VARIABLES, *written_as(Name), UNKNOWN_CONSTANT):
             return False
-        if name in BUILTINS:
+        # Of the forms of population, this one may also stand alone.
+        if name in BUILTINS or name == "uniform":
             return True
         meant = next((one for one in (name, stem(name)) if one in self.known.functions | self.known.others), None)
         return meant is None or meant in self.known.functions
@@ -177,12 +171,3 @@ class Disambiguator:
 
 
 _CHARACTER_HINTS = {"&": "join conditions with and", "_": "a subscript follows a name", "%": "write 5/100 for 5%"}
-
-
-def _shape(words: Sequence[Piece], at: int) -> Piece:
-    """What stands between `is` and `in`, as one piece."""
-    text = "".join(word.text for word in words if word.text not in ("-", "weakly", BREAK))
-    strictly, name = ("strictly ", text[8:]) if text.startswith("strictly") else ("", _SYNONYMS.get(text, text))
-    if name not in SHAPES:
-        raise Misplaced(f"write `e is increasing in x`, or {', '.join(SHAPES[1:-1])} or {SHAPES[-1]}", at)
-    return Piece(strictly + name, words[0].at)

@@ -21,6 +21,7 @@ from anchorproofs.language.builtins import (
 )
 from anchorproofs.language.messages import Misplaced, suggestion
 from anchorproofs.language.population_text import check_entries, population_at
+from anchorproofs.language.tokens import stem
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Pair
 from anchorproofs.language.variables import LAWS, STRENGTHS, UNKNOWN_CONSTANT, VARIABLES
 from anchorproofs.language.walks import free_names
@@ -31,6 +32,8 @@ from anchorproofs.numbers.real import Real
 _INSTEAD = {
     "X_": "a chain needs its start: write X(t, x), or O_t to start from U, or O(lam1) at stationarity",
     "Y_": "a chain needs its start: write X(t, y). Chains in one bracket are coupled",
+    "E_": "name the start in the chain, as in E[X(t, x)], and another population with under(mu, E[U])",
+    "theta_": "for another population's theta write under(mu, theta)",
     "K": "K acts on a law: write mu K or delta_x K^t",
     "delta_": "delta_x is a law: it stands before K, or as an argument of W1 or TV",
     "inf": "inf can only end a range, as in `for d in (0, inf)`",
@@ -126,7 +129,7 @@ def _check_name(node: Name, names: _Names) -> None:
         raise Misplaced(f"{name} is a function: write {BUILTINS[name].usage}", node.at)
     if name == UNKNOWN_CONSTANT:
         raise Misplaced("C is the constant that `sharpen` finds: here, write a number", node.at)
-    if instead := _INSTEAD.get("".join(name.partition("_")[:2])):
+    if instead := _INSTEAD.get(stem(name)):
         raise Misplaced(instead, node.at)
     near = suggestion(name, (*names.known, *names.defined))
     if len(name) > 1 and names.known.issuperset(name):
@@ -142,7 +145,7 @@ def check_call(node: Call | Bracket | Binder | Indexed, defined: Collection[str]
     if node.op not in written_as(type(node)):
         near = suggestion(node.op, (*written_as(Call), *written_as(Binder), *written_as(Bracket), "Cov", *defined))
         ways = f"Define it with `where {node.op}(r) = ...`, or for a product write {node.op}*(...)"
-        raise Misplaced(_INSTEAD.get(node.op) or f"unknown function {node.op}{near or '.'} {ways}", node.at)
+        raise Misplaced(_INSTEAD.get(stem(node.op)) or f"unknown function {node.op}{near or '.'} {ways}", node.at)
     row = BUILTINS[node.op]
     spare = len(node.args) - len(row.arguments)
     if spare < 0 or (spare > bool(row.optional) and not row.is_variadic):

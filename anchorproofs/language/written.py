@@ -10,7 +10,7 @@ class Connective(Branch):
 
 
 class Within(Branch):
-    """The first operand is in a set. `op` is N, R, or the brackets of an interval whose ends are the other operands."""
+    """The first operand is in a set. `op` is N or R, or the brackets around the other operands, as (] or {}."""
 
 
 class Shape(Branch):
@@ -31,13 +31,16 @@ class Definition(Node):
     head: Node
     body: Node
 
+    def __hash__(self) -> int:
+        return hash(self.head)
+
     @property
     def children(self) -> tuple[Node, ...]:
         return self.head, self.body
 
 
 @dataclass(frozen=True)
-class Statement(Node):
+class Scoped(Node):
     """`body for conditions where definitions`, with at least one condition or definition."""
 
     body: Node
@@ -50,8 +53,8 @@ class Statement(Node):
 
 
 def joined(body: Node, conditions: tuple[Node, ...], definitions: tuple[Definition, ...]) -> Node:
-    return Statement(body, conditions, definitions) if conditions or definitions else body
+    return Scoped(body, conditions, definitions) if conditions or definitions else body
 
 
 def apart(node: Node) -> tuple[Node, tuple[Node, ...], tuple[Definition, ...]]:
-    return (node.body, node.conditions, node.definitions) if isinstance(node, Statement) else (node, (), ())
+    return (node.body, node.conditions, node.definitions) if isinstance(node, Scoped) else (node, (), ())

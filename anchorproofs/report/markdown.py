@@ -52,6 +52,10 @@ def _claim(claim: Entry) -> Iterator[str]:
 def _part(part: Entry) -> Iterator[str]:
     yield f"- **{part['verdict']}**: {_stated(part)}"
     yield f"  - cases: {summary.counts(part)}" + (f"; {_text(part['reason'])}" if part["reason"] else "")
+    if part.get("read_as"):
+        yield f"  - read as: {_code(part['read_as'])}"
+    if ranges := summary.ranges(part):
+        yield f"  - for: {_text(ranges)}"
     if part.get("tried"):
         yield f"  - tried: {_text(part['tried'])}"
     if part["bound"]:

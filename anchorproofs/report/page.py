@@ -16,7 +16,8 @@ from anchorproofs.report.drawing import simulated_figures
 from anchorproofs.report.figures import Drawn
 from anchorproofs.report.summary import Report
 
-_TOKEN = re.compile(r"\\left(?:\\[a-z]+|.)|\\right(?:\\[a-z]+|.)|[{}()]| (?:[-+=<>]|\\le|\\ge|\\ne) ")
+_BREAK = r" (?:[-+=<>]|\\le|\\ge|\\ne|\\Rightarrow) |(?<=,)\\ |\\ (?=\\text)"
+_TOKEN = re.compile(r"\\left(?:\\[a-z]+|\\?.)|\\right(?:\\[a-z]+|\\?.)|[{}()]|" + _BREAK)
 _BARS = 48
 
 
@@ -44,10 +45,10 @@ def to_html(report: Report, drawn: list[list[Drawn]], out: Path) -> str:
 
 
 def _math(latex: str) -> Markup:
-    """MathML, in pieces that start at each outermost relation or sum, since browsers break no formula."""
+    """MathML, in pieces that start at each outermost relation, sum or word, since browsers break no formula."""
     cuts, depth = [0], 0
     for token in _TOKEN.finditer(latex):
-        if token[0].startswith(" "):
+        if token[0].endswith(" "):
             cuts += [token.start()] * (depth == 0)
         else:
             depth += 1 if token[0].startswith(("\\left", "{", "(")) else -1

@@ -46,6 +46,11 @@ def conditions(part: Entry) -> list[str]:
     return [*part["assume"], *(f"{name} = {value}" for name, value in part["values"].items())]
 
 
+def ranges(part: Entry) -> str:
+    """Those of the variables that are not fixed. Older files have none."""
+    return ", ".join(f"{name} in {text}" for name, text in part.get("ranges", {}).items() if name not in part["values"])
+
+
 def verdict_words(claim: Entry) -> str:
     if claim["expect"] == "refuted" and claim["verdict"] != "error":
         return "refuted, as expected" if claim["verdict"] == "refuted" else f"{claim['verdict']}, not refuted"

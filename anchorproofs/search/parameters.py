@@ -16,7 +16,7 @@ from anchorproofs.model.populations import Atoms, Beta, Histogram, Mixture, Popu
 from anchorproofs.numbers.real import ONE, Real
 from anchorproofs.search.densities import limits_the_density
 from anchorproofs.search.placement import settled
-from anchorproofs.search.scales import Scale, scale_of
+from anchorproofs.search.scales import VariableScale, scale_of
 from anchorproofs.search.symmetry import halved, symmetrised
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs
@@ -51,7 +51,7 @@ class Parameter:
     kind: Kind
     value: Real
     name: str
-    scale: Scale | None = None
+    scale: VariableScale | None = None
 
     @property
     def coordinate(self) -> float:

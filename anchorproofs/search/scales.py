@@ -23,7 +23,7 @@ _FAR = 10**4
 
 
 @dataclass(frozen=True)
-class Scale:
+class VariableScale:
     """A map from [0, 1] to the range. It is even near 0 and logarithmic far from it, and slow near finite ends."""
 
     low: End
@@ -55,7 +55,7 @@ class Scale:
         return float(share ** (1 / self._power) / (share ** (1 / self._power) + (1 - share) ** (1 / self._power)))
 
 
-def scale_of(domain: Domain, name: str, seen: tuple[str, ...] = ()) -> Scale:
+def scale_of(domain: Domain, name: str, seen: tuple[str, ...] = ()) -> VariableScale:
     """From the assumptions that compare the variable with a constant, or with another variable."""
     whole = RANGES.get(name)
     low, high = (Fraction(0), math.inf if whole.is_whole else Fraction(1)) if whole else (-math.inf, math.inf)
@@ -65,10 +65,10 @@ def scale_of(domain: Domain, name: str, seen: tuple[str, ...] = ()) -> Scale:
             other = _extent(domain, one.args[is_first], (*seen, name))
             low = max(low, other.low) if one.op[0] in ("=", ">" if is_first else "<") else low
             high = min(high, other.high) if one.op[0] in ("=", "<" if is_first else ">") else high
-    return Scale(low, max(low, high))
+    return VariableScale(low, max(low, high))
 
 
-def _extent(domain: Domain, node: Node, seen: tuple[str, ...]) -> Scale:
+def _extent(domain: Domain, node: Node, seen: tuple[str, ...]) -> VariableScale:
     names = {*free_variables(node)} - domain.fixed.numbers.keys()
     if isinstance(node, Name) and names and node.name not in seen and len(seen) < 4:
         return scale_of(domain, node.name, seen)
@@ -76,5 +76,5 @@ def _extent(domain: Domain, node: Node, seen: tuple[str, ...]) -> Scale:
         if not names and not uses_population(node):
             value = fraction(Evaluator(domain.fixed, EFFORTS[0]).value(node).middle)
             if abs(float(value)) < 1e200:
-                return Scale(value, value)
-    return Scale(-math.inf, math.inf)
+                return VariableScale(value, value)
+    return VariableScale(-math.inf, math.inf)

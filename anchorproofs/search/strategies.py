@@ -17,7 +17,7 @@ from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real, fraction, rational
 from anchorproofs.search.densities import limits_the_density, member_near
-from anchorproofs.search.scales import Scale
+from anchorproofs.search.scales import VariableScale
 from anchorproofs.search.symmetry import symmetrised
 from anchorproofs.verdicts.families import belongs
 
@@ -118,7 +118,7 @@ class _Dice:
         highs = ends[1:] if family in SHAPED else ends[:-1]
         return member_near(family, ends[:-1], highs, [float(self.weight()) for _ in highs])
 
-    def own(self, scale: Scale, marks: Sequence[fmpq]) -> fmpq:
+    def own(self, scale: VariableScale, marks: Sequence[fmpq]) -> fmpq:
         """One of the user's variables: anywhere on its scale, at an end, at a plain number, or on a mark."""
         anywhere = rational(Fraction(f"{scale.at(float(self.decimal())):.4g}"))
         ends = [rational(end) for end in (scale.low, scale.high) if isinstance(end, Fraction)]
@@ -142,7 +142,9 @@ class _Dice:
         return self.beside(self.pick(marks)) if way == "beside" else self.pick(marks)
 
 
-def _case(dice: _Dice, source: str | Population | None, variables: Sequence[str], scales: Mapping[str, Scale]) -> Case:
+def _case(
+    dice: _Dice, source: str | Population | None, variables: Sequence[str], scales: Mapping[str, VariableScale]
+) -> Case:
     """A variable of the user's own is whole unless it has a scale."""
     population = dice.population(source) if isinstance(source, str) else source
     laws = {name: dice.population("any") for name in variables if name in LAWS}
@@ -159,7 +161,10 @@ def _case(dice: _Dice, source: str | Population | None, variables: Sequence[str]
 
 
 def drawn(
-    source: str | Population | None, variables: Sequence[str], seed: str, scales: Mapping[str, Scale] | None = None
+    source: str | Population | None,
+    variables: Sequence[str],
+    seed: str,
+    scales: Mapping[str, VariableScale] | None = None,
 ) -> Iterator[Case]:
     """Endless draws that depend on the seed alone."""
     dice = _Dice(random.Random(seed).randrange)

@@ -11,6 +11,8 @@ from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.definitions import Definitions
 from anchorproofs.language.lemmas import Lemma
 from anchorproofs.language.tree import Node
+from anchorproofs.language.walks import walk
+from anchorproofs.language.written import Shape
 from anchorproofs.model.populations import Population
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 from anchorproofs.verdicts.domain import Domain
@@ -31,6 +33,9 @@ def conjectures(
     text, form = "0 == 0" if callable(statement) else statement, with_variables(source)
     lemma = Lemma(text, assume=assume, define=define, population=form, given=values or (), has_constant=has_constant)
     fixed, (whole, sequents) = fixed_values(lemma.declared, values), lemma.sequents(singly=singly)
+    if lemma.form and fixed.landmarks and any(isinstance(node, Shape) for node in walk(whole)):
+        name, at = next(iter(fixed.landmarks.items()))
+        raise InputError(f"{name} would stay at one population's {at} while the population changes: write {at} for it")
     is_fixed = lemma.form and fixed.numbers.keys() >= {*free_variables(lemma.form)}
     if is_fixed and (fault := replace(fixed, form=lemma.form).fault):
         raise InputError(fault)

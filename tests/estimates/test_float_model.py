@@ -76,7 +76,7 @@ def test_a_point_of_a_cube_is_the_same_case_in_floats_and_exactly(family):
     strengths, landmarks = [], set()
     for layout in layouts(family):
         cube = Cube(domain, layout)
-        points = np.random.default_rng(0).random((cube.dimension, 25))
+        points = np.random.default_rng(0).random((cube.dimension, max(25, 100 // len(layouts(family)))))
         with np.errstate(all="ignore"):
             scores = FloatModel(cube.batch(points)).fold(parse_expression(text))
             cases = [cube.case(point) for point in points.T]

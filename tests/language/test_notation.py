@@ -2,11 +2,13 @@
 
 import pytest
 
-from anchorproofs import InputError
+from anchorproofs import AssumptionWarning, InputError
 from anchorproofs.language.latex import to_latex
 from anchorproofs.language.lemmas import Lemma
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.syntax import parse_tree
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*reads the statement's own")
 
 
 def read(text, **options):
@@ -41,17 +43,23 @@ NOTATION = {
     "t_mix(eps) is decreasing in eps": "eps <= eps_2 and eps_2 > 0 and eps_2 < 1 implies t_mix(eps) >= t_mix(eps_2)",
     "SC(x) is convex in x": "x <= y <= z implies (z - x)*SC(y) <= (z - y)*SC(x) + (y - x)*SC(z)",
     "x < theta implies x^2 is increasing in x": "x < theta and x <= y and y < theta implies x^2 <= y^2",
-    "E[O_t + O_0 + O_{t+1} + O_inf] <= theta_G + m_G": "E[X(t, U) + X(0, U) + X(t + 1, U) + O] <= theta + median",
+    "E[O_t + O_0 + O_{t+1} + O_inf] <= theta_G + m_G": "E[X(t, U) + U + X(t + 1, U) + O] <= theta + median",
     "distortion(X(t, U)) >= distortion(0)": "E[SC(X(t, U))]/SC(median) >= distortion(0)",
     "E[Q_{t+1}^2 | O_t = x] <= 1": "E[abs(X(1, x) - 1/2)^2] <= 1",
     "E[O_t | O_0 = x] <= 1": "E[X(t, x)] <= 1",
     "E[O_t | O_{t+1} = x] <= 1": "E[X(t, U) | X(t + 1, U) == x] <= 1",
-    "E[O_1*V | O_0 = x] <= 1": "E[X(1, U)*V | X(0, U) == x] <= 1",
+    "E[O_1*V | O_0 = x] <= 1": "E[X(1, U)*V | U == x] <= 1",
     "W_1(delta_x K^t, G) <= W1(mu K_{lam1} K, pi_{0, G})": "W1(X(t, x), U) <= W1(X(1, X(1, mu, lam1)), O(0))",
     "e^x >= e*x": "exp(x) >= exp(1)*x",
     "e*K*g >= 0 for e, K, g in [0, 2]": "e*K*g >= 0",
     "for all δ ∈ (0, 1]: δ(1 − δ) ≤ 1": "delta*(1 - delta) <= 1",
     "under(beta(2, 5), m) <= under(mu, m) where m = theta": "under(beta(2, 5), theta) <= under(mu, theta)",
+    "P[U in {0, 1/2}] <= 1": "P[U == 0 or U == 1/2] <= 1",
+    "E[Q_t + Q_inf] <= 1 where O_0 = 1": "E[abs(X(t, 1) - 1/2) + abs(O - 1/2)] <= 1",
+    "E[Q_0 + O_inf] <= 1 where O_t = X(t, x)": "E[abs(X(0, x) - 1/2) + O] <= 1",
+    "E[O_{t+n} | O_t = x] <= 1": "E[X(n, x)] <= 1",
+    "If x <= theta, b(x) >= 0 when x > 0 with lam < 1/2": "x <= theta implies b(x) >= 0",
+    "E[(O - x)^+] <= sigma_max where sigma_max = 1": "E[max(O - x, 0)] <= 1",
     # No variable is captured.
     "integral(m*x, x, 0, 1) >= 0 where m = x": "integral(x*x_2, x_2, 0, 1) >= 0",
     "f(x) >= 0 where f(r) = integral(r*x, x, 0, 1)": "integral(x*x_2, x_2, 0, 1) >= 0",
@@ -93,6 +101,7 @@ LATEX = {
     ),
     r"For every $0\le\lambda<1$, $\beta(\lambda) \le 1$, where $\beta(\lambda) \coloneqq 1 - \lambda$.": "1 - lam <= 1",
     r"\delta \le 1 \quad \text{for all } \delta \in \left(0, 1\right]": "delta <= 1",
+    r"\forall x \in \{0, 1\},\ \forall t \ge 1,\ \Exp[(O_t - x)_+] \le 1": "E[max(X(t, U) - x, 0)] <= 1",
     r"\Pr\{\Utilde_x \le z\} \le \operatorname{Cov}(U, V)": "P[stance(U, x) <= z] <= E[U*V] - E[U]*E[V]",
 }
 
@@ -132,6 +141,10 @@ def test_what_was_written_prints_as_text_and_as_latex_that_read_the_same(text):
         (r"x \le y \quad z \le 1", "two statements", "a product"),
         (r"W_1(\mu K, \pi) \le 1", "stationary law", "the number"),
         (r"\Exp[O_{\lambda_1}] \le 1", "O(lam1)", "X(lam1, U)"),
+        (r"\Exp[O_\infty(\lambda_1)] \le 1", "a product", "a strength"),
+        (r"\theta_G(\lambda) \le 1", "a product", "a strength"),
+        (r"\Exp[O_t^{(x)}] \le 1", "O_t^x", "a start"),
+        (r"W_1(\frac12\mu + \frac12\nu, \mu) \le 1", "a mixture", "a sum of draws"),
         ("b(1 - b) <= 1 for b in [0, 1]", "your b", "the drift"),
     ],
 )
@@ -154,6 +167,13 @@ TOWER = ", ".join(f"f{i + 1}(r) = f{i}(f{i}(r))" for i in range(60))
         ("xy <= 1", r"write x\*y"),
         ("phi(x) <= 1", r"where phi\(r\) ="),
         ("d <= 1 for d < lamda", "unknown name lamda"),
+        ("b(x) >= 0 for x <= theta, and theta <= 1/4", "limits no variable"),
+        ("y is decreasing in x for y = x^2", "ties x to a variable"),
+        ("f(y) is decreasing in x where f(x) = x^2", "does not depend on x"),
+        ("E[O_2] <= 1 where O_1 = 0", "define its start"),
+        ("E[O_2] <= 1 where O_{t+1} = step(O_t, U, V)", "recursion"),
+        ("E[O_2] <= 1 for O_0 in [0, 1]", "has a meaning"),
+        ("E[U_²] <= 1", "a number or a name"),
         (r"\lamda \le 1", r"did you mean \\lambda"),
         ("d/dlam distortion <= 0", "derivative.*is increasing in"),
         ("b'(x) <= -1/2", "derivative"),
@@ -210,6 +230,19 @@ def test_an_error_teaches(text, hint):
     with pytest.raises(InputError, match=hint) as caught:
         read(text)
     assert str(caught.value).endswith("^")
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("Var[O] <= 1/100 where lamda = 0.99", "lamda is defined, and never used"),
+        ("integral(h, x, 0, 1) == h where h = x^2", "h reads the statement's own x"),
+        ("D(0) >= 0 where m = E[O], D(lam) = E[(O - m)^2]", "m reads the statement's own lam"),
+    ],
+)
+def test_a_definition_that_may_not_do_what_was_meant_draws_a_warning(text, hint):
+    with pytest.warns(AssumptionWarning, match=hint):
+        read(text)
 
 
 def test_a_word_that_the_writer_defined_draws_no_lesson():

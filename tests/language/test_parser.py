@@ -110,3 +110,8 @@ def test_an_error_points_at_the_place_and_suggests_the_fix(text, hint):
 def test_a_bad_population_is_refused(text, hint):
     with pytest.raises(InputError, match=hint):
         parse_population(text)
+
+
+def test_uniform_may_stand_alone_beside_its_own_call():
+    text = "mix(2/3: uniform, 1/3: uniform(1/2, 1))"
+    assert str(parse_population(text)) == text

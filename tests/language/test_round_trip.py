@@ -63,7 +63,7 @@ def conditions(draw, depth):
     if kind == "compare":
         return Compare(draw(one_of(RELATIONS)), (draw(expressions(depth)), draw(expressions(depth))))
     if kind == "within":
-        op = draw(one_of(["()", "(]", "[)", "[]", "N", "R"]))
+        op = draw(one_of(["()", "(]", "[)", "[]", "{}", "N", "R"]))
         return Within(op, tuple(draw(expressions(depth)) for _ in range(1 if op in "NR" else 3)))
     parts = tuple(draw(conditions(depth - 1)) for _ in range(1 if kind == "not" else 2))
     return conjunction(parts) if kind == "and" else (Logic if kind == "or" else Connective)(kind, parts)

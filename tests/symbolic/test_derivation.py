@@ -240,7 +240,7 @@ def test_a_long_derivation_is_stopped(monkeypatch):
         ("E[X(1, x)]", {"values": {"lam": "1"}}, "out of its range"),
         ("E[X(t, x)]", {"values": {"t": "1/2"}}, "whole number"),
         ("b(x)", {"assume": ["x > 1"]}, "no case meets"),
-        ("b(x)", {"population": "atoms(0: lam, 1: 1)"}, "cannot be a symbol"),
+        ("b(x) for m > 0", {"population": "atoms(0: m, 1: 1)"}, "cannot be a symbol"),
         ("b(x)", {"population": "atoms(p)"}, "write atoms"),
         ("b(x)", {"slope": "y"}, "leaves free"),
     ],
