@@ -85,12 +85,10 @@ def defined_throughout() -> Iterator[None]:
 
 
 def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
+    # A chain beside its own start, as in a covariance. One round from a draw is left to the update rule.
     chains = [source for source in sources(tree).values() if isinstance(source, Chain)]
-    if (
-        not only
-        and engine.rule == RULE
-        and any(isinstance(chain.start, Stationary) or (chain.t > 1 and sources(chain.start)) for chain in chains)
-    ):
+    is_long = any(chain.t > 1 or isinstance(chain.start, Stationary) for chain in chains)
+    if is_long and not only and len(origins(tree)) == 1 and engine.rule == RULE:
         with suppress(NotPolynomial):
             return mean(_given_the_starts(tree, engine), engine)
     # Integrating over a random start as well is slow, and only a function with jumps gains by it.

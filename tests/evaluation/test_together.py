@@ -39,6 +39,8 @@ def test_it_decides_what_separate_enclosures_cannot():
         ("E[O*X(1, O)]", "E[O*step(O, U, V)]"),
         ("E[O*(O^2 - X(1, O)^2)/2]", "E[O*(O^2 - step(O, U, V)^2)/2]"),
         ("E[V*X(2, U)]", "E[U]*E[X(2, U)]"),
+        # From `derive`, which integrates round by round.
+        ("E[U*X(2, U)]", "145501/302400"),
     ],
 )
 def test_a_chain_is_averaged_given_its_start(text, by_the_rule):
