@@ -263,10 +263,22 @@ class FloatModel(Algebra[Floats]):
                     chain = self._chain(arguments(first)[-1][1])
                     ours, theirs = (self._excess(one.children[0], one.children[1], chain) for one in (first, second))
                     return chain.mean(ours - theirs)
+                case Arithmetic("*", factors) if ordered := _start_and_chain(*factors):
+                    return self._joint_mean(*ordered)
                 case Arithmetic("+" | "-" | "neg", terms):
                     return self.arithmetic(body, [self._mean(term) for term in terms])
         values, chances = self._law(body, *given)
         return np.sum(values * chances, axis=0)
+
+    def _joint_mean(self, factor: Node, outcome: Node) -> Floats:
+        """E[f(A) X(t, A)]. Tilting the law of A by f - E f moves the chain's mean by the covariance."""
+        time, start, strength = (operand for _, operand in arguments(outcome))
+        chain, (points, chances), (values, _) = self._chain(strength), self._law(start), self._law(factor)
+        average = np.sum(values * chances, axis=0)
+        laws = (chain.law(points, weights) for weights in (chances * (1 + values - average), chances))
+        tilted, plain = (chain.mean(chain.excess(law, self.fold(time))) for law in laws)
+        found: Floats = tilted - plain + average * self._mean(outcome)
+        return found
 
     def _quantile(self, variable: Node, level: Floats) -> Floats:
         if variable in (Name("U"), Name("V")):
@@ -333,3 +345,12 @@ def _are_coupled(first: Node, second: Node) -> bool:
         return False
     is_one_chain = arguments(first)[::2] == arguments(second)[::2]
     return is_one_chain and not any(is_random(chain.children[1]) for chain in (first, second))
+
+
+def _start_and_chain(*factors: Node) -> tuple[Node, Node] | None:
+    """The two factors in that order, if one is a long chain and the other reads only the source that it starts from."""
+    for factor, chain in (factors, factors[::-1]):
+        is_long = builtin_name(chain) == "X" and constant_value(chain.children[0]) not in (0, 1)
+        if is_long and builtin_name(chain.children[1]) != "X" and {*_random_leaves(factor)} == {chain.children[1]}:
+            return factor, chain
+    return None

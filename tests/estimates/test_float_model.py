@@ -34,6 +34,8 @@ def modelled(expression, population, values=VALUES):
         "E[(X(t, x) - theta)^2]",
         "E[X(2, mu)^2]",
         "E[X(1, O)^2]",
+        "Cov[O, X(t, O)]",
+        "E[X(t, U)*(U - x)^2]",
         "E[abs(X(t, 1) - X(t, x))]",
         "E[(X(1, y) - X(1, x))^2]",
         "E[abs(U - V)]",
@@ -63,7 +65,7 @@ def test_light_atoms_keep_their_digits():
     assert modelled(spread, population) == pytest.approx(float(truth), rel=1e-4)
 
 
-@pytest.mark.parametrize("expression", ["TV(U, mu)", "density(U, x)", "E[X(t, x)*X(t, y)]", "E[U*X(t, U)]"])
+@pytest.mark.parametrize("expression", ["TV(U, mu)", "density(U, x)", "E[X(t, x)*X(t, y)]", "E[U*X(t, U)^2]"])
 def test_what_the_model_cannot_compute_it_refuses(expression):
     with pytest.raises(Unmodelled):
         modelled(expression, "uniform")
