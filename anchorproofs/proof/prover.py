@@ -4,7 +4,7 @@ This module loads neither Z3 nor SymPy. The work is done in a child process.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Literal
 
@@ -74,7 +74,11 @@ def prove(
         proof: Proof = child.call("anchorproofs.proof.validity", "settle", problem, work=work, seconds=seconds)
     except (Unsupported, child.Stopped) as error:
         return Proof("unknown", str(error), was_stopped=isinstance(error, child.Stopped))
-    return proof
+    # A free law gets this far only under `under`, and is refuted only if nothing reads it. So any law will do.
+    unread = [name for name in free_variables(statement, *assumptions) if name in LAWS and name not in laws]
+    return (
+        replace(proof, values=proof.values | dict.fromkeys(unread, "uniform")) if proof.status == "refuted" else proof
+    )
 
 
 def _screen(problem: Problem) -> None:

@@ -56,6 +56,7 @@ REFUTED = [
     ("distortion(0) <= 1.14 for a in [1/10, 50]", "beta(a, a)"),
     ("SC(c) > SC(median) for c in [0, 1]", "beta(2, 1)"),
     ("under(mu, theta) <= under(nu, theta) + W1(mu, nu)", "any"),
+    ("under(mu, x) > 0", "any"),
     ("under(beta(2, 2), E[O^2]) == E[O^2]", "uniform"),
     ("G(y) - G(x) <= 1.99*(y - x) for x <= y", "bounded(2)"),
     ("Var[U] <= 0.0833", "log_concave"),
