@@ -13,7 +13,8 @@ from anchorproofs.language.variables import FAMILIES
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.draws import draws
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.domain import Domain, belongs
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import belongs
 
 STORED = Path(__file__).parents[1] / "data" / "counterexample-1.json"
 

@@ -11,7 +11,8 @@ from anchorproofs.language.population_text import parse_population
 from anchorproofs.language.variables import FAMILIES
 from anchorproofs.search.layouts import Cube, layouts
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.domain import Domain, belongs
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import belongs
 
 VALUES = {"lam": "0.4", "x": "0.3", "y": "0.7", "t": "4", "eps": "0.02", "mu": "atoms(0.2: 1, 0.9: 2)"}
 POPULATIONS = ["atoms(0: 5, 0.15: 3, 1: 2)", "mix(1: uniform(0, 0.2), 2: atoms(0.5: 1), 1: uniform(0.6, 1))"]
@@ -89,3 +90,14 @@ def test_a_point_of_a_cube_is_the_same_case_in_floats_and_exactly(family):
             landmarks |= set(case.landmarks.values())
     assert (min(strengths), max(strengths)) == (0, 0.5)
     assert "E[U]" in landmarks
+
+
+def test_a_cube_grows_by_one_atom_and_keeps_the_others_near():
+    domain = Conjecture(parse_statement("distortion <= 2"), Domain.of("discrete", (), None)).domain
+    cube, point = Cube(domain, layouts("discrete")[1]), np.array([0.1, 0.1, 0.4, 0.3, 0.6, 0.5])
+    grown, members = cube.with_another_atom(point, np.random.default_rng(0))
+    before = cube.batch(point[:, None]).population
+    for member in members:
+        after = grown.batch(member[:, None]).population
+        assert len(after.low) == len(before.low) + 1
+        assert np.abs(after.low - before.low.T).min(axis=0).max() < 0.15
