@@ -206,3 +206,8 @@ def test_eval_shows_its_reading_beside_the_value(anchorproofs):
     done = anchorproofs("eval", "m*d", "--define", "m = E[U]", "--population", "uniform", "--set", "d=3")
     assert done.stdout == "3/2\n"
     assert "read as    E[U]*d" in done.stderr and "d = 3" in done.stderr
+
+
+def test_a_point_cannot_stay_at_a_landmark_while_the_population_moves():
+    with pytest.raises(InputError, match="write median for it"):
+        check("G(y) is increasing in p for p in (0, 1)", population="histogram(1 - p, p)", values={"y": "median"})
