@@ -22,7 +22,7 @@ PROVED = [
     ("lam^k <= lam for k in N, k >= 1", "any"),
     ("lam >= 1/2 for lam in [0.6, 1)", "any"),
     ("if x <= theta then b(x) >= 0", "any"),
-    ("(x < y implies x < 1) and (x > y implies x > 0)", "any"),
+    ("(x < y implies x < 1) and (x > y implies y < 1)", "any"),
     ("not (G(x) < 0 or G(x) > 1)", "any"),
     ("G(x) is increasing in x", "any"),
     ("x*(1 - x) is strictly concave in x", "any"),
