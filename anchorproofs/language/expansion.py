@@ -61,7 +61,8 @@ class Expander:
     """`variables` are the user's own. `used` gathers those of the `definitions` that were needed."""
 
     def __init__(self, definitions: Sequence[Definition] = (), variables: Collection[str] = ()) -> None:
-        self.definitions, self.variables = definitions, variables
+        self.variables = variables
+        self._suggested = [to_text(one.head).partition("(")[0] for one in definitions]
         self.used: set[Definition] = set()
         # The user's definitions that keep a variable which has another meaning where they are used, with that variable.
         self.shadowed: dict[str, str] = {}
@@ -147,7 +148,7 @@ class Expander:
                 return self._use(definition, node, subscripts, scope)
         if isinstance(node, Name):
             return self._with_strength(node, scope)
-        check_call(node, [to_text(one.head).partition("(")[0] for one in self.definitions])
+        check_call(node, self._suggested)
         assert isinstance(node, Call)
         return self._call(node, scope)
 
@@ -250,7 +251,7 @@ class Expander:
     def _binder(self, node: Binder, scope: _Scope) -> Node:
         """The variable goes by a name that no text can have, and gets its own back unless that would capture."""
         check_call(node)
-        held = f"{node.variable}#{next(self._serials)}#{scope.depth}"
+        held = f"{node.variable}#{next(self._serials)}"
         body = self._expand(node.args[0], replace(scope, values={**scope.values, node.variable: Name(held)}))
         name = unused(node.variable, free_names(body)) if node.variable in free_names(body) else node.variable
         ends = (self._expand(end, scope) for end in node.args[1:])

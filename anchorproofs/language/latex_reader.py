@@ -55,13 +55,13 @@ class LatexReader:
             if self._depth > limits.NESTING:
                 raise Misplaced(f"nesting is past the limit of {limits.NESTING}", at)
             if integrals and self._takes_differential(rest):
-                found += [*_at(at, ") ,"), *self._next(rest, with_scripts=True), *integrals.pop()]
+                found += [*_at(at, ") ,"), *self._next(rest), *integrals.pop()]
             elif rest[0].text == r"\int":
                 low, high = self._limits(rest, r"\int_a^b ... \,dr")
                 integrals.append([*_at(at, ","), *low, *_at(at, ","), *high, *_at(at, ")")])
                 found += _at(at, "integral ( (")
             else:
-                found += self._next(rest, with_scripts=True)
+                found += self._next(rest)
         if integrals:
             raise Misplaced(r"end the integral with its variable, as in \,dr", integrals[0][0].at)
         self._depth -= 1
@@ -77,13 +77,12 @@ class LatexReader:
             self._plain_differential = rest.popleft()
         else:
             return False
-        while rest and COMMANDS.get(rest[0].text) == []:
-            rest.popleft()
+        _skip_spaces(rest)
         if not rest:
             raise Misplaced("the variable of the integral should come here", len(self.text.rstrip()))
         return True
 
-    def _next(self, rest: _Rest, *, with_scripts: bool) -> list[Piece]:
+    def _next(self, rest: _Rest) -> list[Piece]:
         """What the next piece stands for, with any arguments that it takes."""
         self._split_letters(rest)
         text, at = piece = rest.popleft()
@@ -97,7 +96,7 @@ class LatexReader:
         found = self._command(piece, rest) if text[0] in "\\$&~" and self.by_tex else [Piece(text, at)]
         found = [Piece(self._plain(one.text), one.at) for one in found]
         is_named = len(found) == 1 and is_word(found[0].text)
-        return list(self._with_scripts(found[0], rest)) if is_named and with_scripts else found
+        return list(self._with_scripts(found[0], rest)) if is_named else found
 
     def _takes_a_plus(self, rest: _Rest) -> bool:
         """That of a positive part. In plain text x^+y might be a power."""
@@ -211,8 +210,7 @@ class LatexReader:
 
     def _limits(self, rest: _Rest, usage: str) -> tuple[list[Piece], list[Piece]]:
         at = rest.popleft().at
-        while rest and COMMANDS.get(rest[0].text) == []:
-            rest.popleft()
+        _skip_spaces(rest)
         scripts = self._scripts(rest, "^_^")
         if len(scripts) < 2:
             raise Misplaced(f"give both limits, as in {usage}", at)
@@ -249,6 +247,11 @@ class LatexReader:
 
 def _at(at: int, texts: str) -> list[Piece]:
     return [Piece(text, at) for text in texts.split()]
+
+
+def _skip_spaces(rest: _Rest) -> None:
+    while rest and COMMANDS.get(rest[0].text) == []:
+        rest.popleft()
 
 
 def _joined(pieces: Collection[Piece]) -> str:

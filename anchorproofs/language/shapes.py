@@ -16,11 +16,10 @@ from anchorproofs.language.written import Shape
 
 @dataclass(frozen=True)
 class AtPoints:
-    """The inequality, what it further assumes, and the variables that it adds, of which the `wholes` are in N."""
+    """The inequality, what it further assumes, and those of the variables that it adds which are in N."""
 
     tree: Node
     hypotheses: tuple[Node, ...]
-    added: tuple[str, ...]
     wholes: tuple[str, ...]
 
 
@@ -83,4 +82,4 @@ def compared_at_points(
         gaps = [Arithmetic("-", (points[i], points[j])) for i, j in ((2, 1), (2, 0), (1, 0))]
         first, middle, last = (Arithmetic("*", pair) for pair in zip(gaps, values, strict=True))
         values = [middle, Arithmetic("+", (first, last))]
-    return AtPoints(Compare(relation, tuple(values)), tuple(hypotheses), tuple(added), tuple(added * is_whole))
+    return AtPoints(Compare(relation, tuple(values)), tuple(hypotheses), tuple(added * is_whole))

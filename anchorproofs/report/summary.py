@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from anchorproofs.claims.mutants import MODELS
-from anchorproofs.language.variables import FAMILIES
+from anchorproofs.language.population_text import family_named
 
 FORMAT = 1
 BAD_INPUT, CRASHED = 2, 4
@@ -37,7 +37,7 @@ def provenance(report: Report) -> str:
 
 
 def source_words(population: str) -> str:
-    if population not in FAMILIES and not population.startswith("bounded("):
+    if not family_named(population):
         return shortened(population)
     return "every population" if population == "any" else f"every {population} population"
 

@@ -1,6 +1,6 @@
 """Follow a case toward an edge of its domain, where a bound may be approached, or fail at last.
 
-The far edges are t → ∞, lam → 1 eps → 0 and the ends of the user's own ranges, which are followed from any case. The
+The far edges are t → ∞, lam → 1, eps → 0 and the ends of the user's own ranges, which are followed from any case. The
 near ones are those that a case is already close to: a weight near 0, or two atoms about to meet.
 """
 
