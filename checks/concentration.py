@@ -27,6 +27,7 @@ claim(
     define="move = med(x, u, v) - x",
     name="Theorem 4.2",
     label="thm:general-stationary-concentration",
+    proof="E[(X(1, x) - theta)^2] <= lam*(x - theta)^2 + (1 - lam)^2",
     steps=[
         part(
             "(step(x, u, v) - z)^2 = (x - z)^2 + 2*(1 - lam)*(x - z)*move + (1 - lam)^2*move^2",
@@ -107,6 +108,7 @@ claim(
     name="Theorem 4.8",
     label="thm:centered-second-moment-general-g",
     population="centered",
+    proof="E[(X(1, x) - 1/2)^2] <= (1 - lam)^2*Var[U] + (1 + lam^2)/2*(x - 1/2)^2",
     steps=[
         part("z <= 1/2 implies 4*(1/2 - u)^2*z <= 2*(1/2 - u)^2", name="G is at most 1/2 on the left"),
         part(

@@ -3,8 +3,22 @@
 from anchorproofs import claim, part
 
 claim(
-    part("t_mix(eps) <= ceil(log(1/eps)/log(2/(1 + lam)))", name="upper bound"),
-    part("t_mix(eps) >= ceil(log(1/(2*eps))/log(1/lam)) for lam in (0, 1), eps in (0, 1/2)", name="lower bound"),
+    part(
+        "t_mix(eps) <= ceil(log(1/eps)/log(2/(1 + lam)))",
+        name="upper bound",
+        proof=["d_mix(t) <= ((1 + lam)/2)^t", "d_mix(ceil(log(1/eps)/log(2/(1 + lam)))) <= eps"],
+    ),
+    part(
+        "t_mix(eps) >= ceil(log(1/(2*eps))/log(1/lam)) for lam in (0, 1), eps in (0, 1/2)",
+        name="lower bound",
+        proof=[
+            "x <= y implies E[X(t, y) - X(t, x)] >= lam^t*(y - x)",
+            "|E[X(t, x)] - E[O]| <= d_mix(t)",
+            "E[X(t, 1) - X(t, 0)] <= 2*d_mix(t)",
+            "d_mix(t) >= lam^t/2",
+            "lam > 0 implies t_mix(eps) >= log(1/(2*eps))/log(1/lam)",
+        ],
+    ),
     name="Theorem 2.1",
     label="thm:wasserstein-mixing-time",
     steps=[
@@ -18,8 +32,12 @@ claim(
 )
 
 claim(
-    part("d_mix(t) >= 1/2*((1 + lam)/2)^t", name="distance"),
-    part("t_mix(eps) >= ceil(log(1/(2*eps))/log(2/(1 + lam))) for eps in (0, 1/2)", name="mixing time"),
+    part("d_mix(t) >= 1/2*((1 + lam)/2)^t", name="distance", proof="E[X(t, 1)] - E[O] <= d_mix(t)"),
+    part(
+        "t_mix(eps) >= ceil(log(1/(2*eps))/log(2/(1 + lam))) for eps in (0, 1/2)",
+        name="mixing time",
+        proof="t_mix(eps) >= log(1/(2*eps))/log(2/(1 + lam))",
+    ),
     name="Lemma 2.2",
     label="lem:wasserstein-rate-tight",
     population="atoms(0: 1/2, 1: 1/2)",
@@ -49,8 +67,19 @@ claim(
 )
 
 claim(
-    part("W_1(mu K, nu K) <= (1 + lam)/2*W_1(mu, nu)", name="contraction"),
-    part("W_1(mu K^t, O) <= ((1 + lam)/2)^t", name="uniqueness: every start converges to O"),
+    part(
+        "W_1(mu K, nu K) <= (1 + lam)/2*W_1(mu, nu)",
+        name="contraction",
+        proof="W1(X(1, x), X(1, y)) <= (1 + lam)/2*|x - y|",
+    ),
+    part(
+        "W_1(mu K^t, O) <= ((1 + lam)/2)^t",
+        name="uniqueness: every start converges to O",
+        proof=[
+            "E[|X(t, y) - X(t, x)|] <= ((1 + lam)/2)^t*|y - x|",
+            "W1(X(t, mu), X(t, nu)) <= ((1 + lam)/2)^t*W1(mu, nu)",
+        ],
+    ),
     name="Corollary 2.4",
     label="cor:wasserstein-mixing",
     steps=[part("(1 + lam)/2 < 1", name="the factor is below 1")],

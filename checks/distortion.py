@@ -5,12 +5,38 @@ from anchorproofs import claim, part
 PHI = "phi(A) = (1 - lam)*sum(E[SC(X(i, A))], i, 0, n - 1)"
 
 claim(
-    part("E[SC(O(lam1))] <= E[SC(O(lam2))]", name="the cost falls"),
+    part(
+        "E[SC(O(lam1))] <= E[SC(O(lam2))]",
+        name="the cost falls",
+        # Lemma 3.6's function at the lower strength, and the share of that chain's move which the other makes.
+        define=["phi(A) = (1 - lam2)*sum(E[SC(X(i, A, lam2))], i, 0, n - 1)", "w = (1 - lam1)/(1 - lam2)"],
+        proof=[
+            "phi((1 - w)*x + w*step(x, u, v, lam2)) <= (1 - w)*phi(x) + w*phi(step(x, u, v, lam2))",
+            "phi(step(x, u, v, lam1)) <= (1 - w)*phi(x) + w*phi(step(x, u, v, lam2))",
+            "phi(O(lam1)) <= phi(X(1, O(lam1), lam2))",
+            "E[SC(O(lam1))] <= E[SC(X(n, O(lam1), lam2))]",
+            "E[SC(O(lam1))] <= E[SC(O(lam2))] + ((1 + lam2)/2)^n",
+        ],
+    ),
     part(
         "E[SC(O(lam1))] = E[SC(O(lam2))]",
         name="an equality for two atoms",
         population="discrete",
         assume="P[U = quantile(U, 0) or U = quantile(U, 1)] = 1",
+        define=[
+            "low = quantile(U, 0), high = quantile(U, 1), p = G(low)",
+            "beyond(r) = max(low - r, 0) + max(r - high, 0)",
+        ],
+        proof=[
+            "0 <= low <= high <= 1 and P[U < low] = 0 and G(high) = 1",
+            "E[beyond(X(1, x))] <= lam*beyond(x)",
+            "E[beyond(O)] = 0",
+            "|b(x) - (1 - p)^2*(high - x) + p^2*(x - low)| <= beyond(x)",
+            "|SC(x) - (1 - p)*(high - x) - p*(x - low)| <= 2*beyond(x)",
+            "(1 - p)^2*(high - E[O]) = p^2*(E[O] - low)",
+            "E[SC(O)] = (1 - p)*(high - E[O]) + p*(E[O] - low)",
+            "E[SC(O)] = p*(1 - p)/(p^2 + (1 - p)^2)*(high - low)",
+        ],
     ),
     name="Theorem 3.1",
     label="thm:anchored-worst-case",
@@ -22,7 +48,7 @@ claim(
         ),
         part("0 <= (1 - lam1)/(1 - lam2) <= 1", name="its weight"),
     ],
-    uses=["Lemma 3.6", "Telescoping identity"],
+    uses=["Lemma 3.6", "Telescoping identity", "Corollary 2.4"],
     rests_on=["Jensen's inequality", "stationarity"],
 )
 
@@ -38,6 +64,12 @@ claim(
     "distortion(0) <= (1 + sqrt(2))/2",
     name="Lemma 3.2",
     label="lem:unanchored-line-benchmark",
+    define="cost(r) = G(r)*P[O(0) > r] + (1 - G(r))*P[O(0) <= r], least(r) = min(G(r), 1 - G(r))",
+    proof=[
+        "E[SC(O(0))] = integral(cost(r), r, 0, 1)",
+        "integral(cost(r), r, 0, 1) <= (1 + sqrt(2))/2*integral(least(r), r, 0, 1)",
+        "E[SC(O(0))] <= (1 + sqrt(2))/2*SC(x)",
+    ],
     steps=[
         part(
             "z*(1 - z^2/(z^2 + (1 - z)^2)) + (1 - z)*z^2/(z^2 + (1 - z)^2) = z*(1 - z)/(z^2 + (1 - z)^2)",
@@ -61,10 +93,26 @@ claim(
     part("E[|V - U|] = integral(G(r)*P[V > r] + (1 - G(r))*P[V <= r], r, 0, 1)", name="the first outcome"),
     part("E[|x - U|] = integral(G(r), r, 0, x) + integral(1 - G(r), r, x, 1)", name="a fixed outcome"),
     part("E[|x - U|] = SC(x)", name="SC is that cost"),
-    part("E[|m - U|] = integral(min(G(r), 1 - G(r)), r, 0, 1)", name="any median"),
-    part("E[|x - U|] >= integral(min(G(r), 1 - G(r)), r, 0, 1)", name="nothing costs less"),
+    part(
+        "E[|m - U|] = integral(min(G(r), 1 - G(r)), r, 0, 1)",
+        name="any median",
+        proof=[
+            "SC(x) = integral(threshold(r), r, 0, 1)",
+            "P[U < x] <= 1/2 <= G(x) implies integral(threshold(r), r, 0, 1) = integral(min(G(r), 1 - G(r)), r, 0, 1)",
+            "P[U < x] <= 1/2 <= G(x) implies E[|x - U|] = integral(min(G(r), 1 - G(r)), r, 0, 1)",
+            "0 <= m <= 1 and P[U < m] <= 1/2 <= G(m)",
+        ],
+    ),
+    part(
+        "E[|x - U|] >= integral(min(G(r), 1 - G(r)), r, 0, 1)",
+        name="nothing costs less",
+        proof="integral(threshold(r), r, 0, 1) >= integral(min(G(r), 1 - G(r)), r, 0, 1)",
+    ),
     # The lowest median is quantile(U, 1/2), and as z varies m runs from it to the highest.
-    define="m = quantile(U, 1/2) + 2*z*(median - quantile(U, 1/2))",
+    define=[
+        "m = quantile(U, 1/2) + 2*z*(median - quantile(U, 1/2))",
+        "threshold(r) = G(r)*P[x > r] + (1 - G(r))*P[x <= r]",
+    ],
     name="Lemma 3.4",
     label="lem:social-cost-alternative",
     steps=[
@@ -79,7 +127,11 @@ claim(
         "x <= z < y implies Pi*P[X(1, x, 0) <= z] + (1 - Pi)*P[X(1, y, 0) <= z] = Pi",
         name="the law is invariant, wherever its mass lies on each side of z",
     ),
-    part("P[O(0) <= z] = Pi", name="O has that law"),
+    part(
+        "P[O(0) <= z] = Pi",
+        name="O has that law",
+        proof="P[X(1, x, 0) <= z] = G(z)^2 + 2*G(z)*(1 - G(z))*P[x <= z]",
+    ),
     define="Pi = G(z)^2/(G(z)^2 + (1 - G(z))^2)",
     name="Lemma 3.5",
     label="lem:fain-general-law",
@@ -92,9 +144,34 @@ claim(
 
 # In the steps, p and q are slopes of phi.
 claim(
-    part("phi(x) is convex in x", name="convex"),
+    part(
+        "phi(x) is convex in x",
+        name="convex",
+        proof=[
+            part(
+                "|phi(x) - phi(y)| <= |x - y|",
+                proof=[
+                    "|pair(x) - pair(y)| + |next(x) - next(y)| <= |x - y|",
+                    "psi(x) - psi(y) <= |x - y|",
+                    "psi(y) - psi(x) <= |x - y|",
+                ],
+            ),
+            part(
+                "phi(mean(x, y)) <= mean(phi(x), phi(y)) for w in [0, 1]",
+                define="mean(p, q) = (1 - w)*p + w*q",
+                proof=[
+                    "|next(mean(x, y)) - mean(next(x), next(y))| <= mean(pair(x), pair(y)) - pair(mean(x, y))"
+                    " for w in [0, 1]",
+                    "phi(mean(next(x), next(y))) <= mean(phi(next(x)), phi(next(y))) for w in [0, 1]",
+                    "psi(mean(x, y)) <= mean(psi(x), psi(y)) for w in [0, 1]",
+                ],
+            ),
+            "x <= y <= z and x < z implies phi((1 - w)*x + w*z) <= (1 - w)*phi(x) + w*phi(z) where w = (y - x)/(z - x)",
+        ],
+    ),
     part("|phi(x) - phi(y)| <= |x - y|", name="1-Lipschitz"),
-    define=PHI,
+    # The mean of psi, over the pair (u, v), is phi with one more term.
+    define=[PHI, "next(r) = step(r, u, v), pair(r) = (1 - lam)*(|r - u| + |r - v|)/2, psi(r) = pair(r) + phi(next(r))"],
     name="Lemma 3.6",
     steps=[
         part("|-(1 - lam) + lam*p| <= 1 for p in [-1, 1]", name="the slope left of L"),

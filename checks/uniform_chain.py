@@ -75,7 +75,14 @@ claim(
 claim(
     part("lam <= z <= 1 - lam implies k_x(z) >= 2*min(z - lam, 1 - lam - z)/(1 - lam)^2", name="the minorization"),
     part("integral(2*min(r - lam, 1 - lam - r)/(1 - lam)^2, r, lam, 1 - lam) = beta", name="its mass"),
-    part("TV(mu K, nu K) <= (1 - beta)*TV(mu, nu)", name="contraction"),
+    part(
+        "TV(mu K, nu K) <= (1 - beta)*TV(mu, nu)",
+        name="contraction",
+        proof=[
+            "y <= z implies P[y < X(1, x) <= z] >= integral(max(0, 2*min(r - lam, 1 - lam - r))/(1 - lam)^2, r, y, z)",
+            "TV(X(1, x), X(1, y)) <= (1 - beta)*P[x != y]",
+        ],
+    ),
     define=BETA,
     name="Lemma C.3",
     label="lem:uniform-minorization",
@@ -93,6 +100,7 @@ claim(
     label="cor:uniform-tv-mixing",
     population="uniform",
     assume="lam < 1/2",
+    proof=["TV(X(t, x), O) <= (1 - beta)^t", "(1 - beta)^ceil(log(1/eps)/beta) <= eps"],
     steps=[
         part("1 - z <= exp(-z)", name="from powers to exponentials"),
         part("exp(-beta*ceil(log(1/eps)/beta)) <= eps", name="solving for t"),

@@ -1,13 +1,13 @@
 """The way from a statement to its result: parse, prove, draw, search, judge, describe."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
+from anchorproofs.claims.declarations import warn_of_one_point
 from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
-from anchorproofs.errors import AssumptionWarning, InputError
+from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.definitions import Definitions
@@ -107,17 +107,6 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
     return replace(
         worst, cases=cases, reason=f"for {worst.statement}: {worst.reason}" if is_undecided else worst.reason
     )
-
-
-def warn_of_one_point(parts: Sequence[Conjecture], stacklevel: int) -> None:
-    """Warn of each variable that stands only in assumptions."""
-    read = {name for part in parts for name in part.domain.free if name not in part.domain.only_assumed}
-    for name in {name: None for part in parts for name in part.domain.only_assumed if name not in read}:
-        message = (
-            f"{name} stands only in an assumption. That is read as 'for some {name}', and not 'for all {name}'. "
-            "To assume a thing for all values, give a population or a family for which it is so"
-        )
-        warnings.warn(message, AssumptionWarning, stacklevel=stacklevel + 1)
 
 
 def examine(conjecture: Conjecture, plan: Plan, name: str | None = None) -> Checked:

@@ -1,15 +1,15 @@
 """`claim` and `part`: how a checks file states its results."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import FrameType
 from typing import Any, overload
 
 from anchorproofs.bounds.effort import checked_effort
-from anchorproofs.claims.check import warn_of_one_point
-from anchorproofs.errors import InputError
+from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.definitions import Definitions, as_texts
@@ -29,14 +29,16 @@ class Part:
     assume: tuple[str, ...]
     values: Mapping[str, Given]
     define: Definitions = ()
+    proof: tuple["str | Part", ...] = ()
 
 
 @dataclass(frozen=True)
 class Clause:
-    """A part or a step, ready to be checked."""
+    """A part or a step, ready to be checked. `proof` is the steps that are to lead to it."""
 
     name: str | None
     conjecture: Conjecture
+    proof: tuple["Clause", ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +65,10 @@ def part(
     assume: str | Iterable[str] = (),
     values: Mapping[str, Given] | None = None,
     define: Definitions = (),
+    proof: str | Part | Iterable[str | Part] = (),
 ) -> Part:
-    """A part or a step of a claim, with a name, a population, or further assumptions and definitions of its own."""
-    return Part(statement, name, population, _listed(assume), values or {}, as_texts(define))
+    """A part or a step of a claim, with a name, a population, a proof, or further assumptions and definitions."""
+    return Part(statement, name, population, _listed(assume), values or {}, as_texts(define), _listed(proof))
 
 
 @overload
@@ -80,7 +83,8 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     assume, values  conditions, and values to fix, for every part and step
     define          definitions such as "m = E[U]", as text, a list or a mapping, which several claims may share
     expect          "refuted" keeps a false statement as a regression
-    steps           statements that its proof goes through, each checked like a part
+    proof           statements that lead to it: the rules must give each from those before it, and then the claim
+    steps           statements that a written proof goes through, each checked by itself like a part
     uses            the claims that its proof uses, or their names
     rests_on        the classical facts that its proof needs, as text
     remark          a note for the report
@@ -109,6 +113,7 @@ def _declare(
     define: Definitions = (),
     expect: str = "holds",
     steps: str | Part | Iterable[str | Part] = (),
+    proof: str | Part | Iterable[str | Part] = (),
     uses: str | Claim | Iterable[str | Claim] = (),
     rests_on: str | Iterable[str] = (),
     remark: str | None = None,
@@ -123,18 +128,8 @@ def _declare(
     for option, text in (("name", name), ("label", label), ("remark", remark)):
         if not isinstance(text, str | None):
             raise InputError(f"{option} must be text, not {text!r}")
-    assumed, defined = _listed(assume), as_texts(define)
-
-    def clauses(given: str | Part | ClaimFunction) -> list[Clause]:
-        one = given if isinstance(given, Part) else Part(given, None, None, (), {})
-        source, fixed = family_or_population(one.population or population), {**(values or {}), **one.values}
-        definitions = (*defined, *as_texts(one.define))
-        _, stated = conjectures(one.statement, source, assumed + one.assume, fixed, definitions, singly=True)
-        found = [Clause(one.name, conjecture) for conjecture in stated]
-        # Reading the domain now reports a function's unknown parameter where the claim is written.
-        return [clause for clause in found if clause.conjecture.domain]
-
-    parts = tuple(clause for given in statements for clause in clauses(given))
+    shared = Part("", None, population, _listed(assume), values or {}, as_texts(define), _listed(proof))
+    parts = tuple(clause for given in statements for clause in clauses(given, shared))
     warn_of_one_point([clause.conjecture for clause in parts], stacklevel=3)
     while caller.f_back and caller.f_code.co_name != "<module>":
         caller = caller.f_back
@@ -143,7 +138,7 @@ def _declare(
         label=label,
         parts=parts,
         expect=expect,
-        steps=tuple(clause for given in _listed(steps) for clause in clauses(given)),
+        steps=tuple(clause for given in _listed(steps) for clause in clauses(given, replace(shared, proof=()))),
         uses=tuple(used.name if isinstance(used, Claim) else str(used) for used in _listed(uses)),
         rests_on=tuple(map(str, _listed(rests_on))),
         remark=remark,
@@ -154,6 +149,30 @@ def _declare(
     )
     caller.f_globals.setdefault(REGISTER, []).append(declared)
     return declared
+
+
+def clauses(given: str | Part | ClaimFunction, outer: Part) -> list[Clause]:
+    """A statement's conclusions. It takes from `outer` all that it does not say itself, and hands that on to its proof."""
+    one = given if isinstance(given, Part) else Part(given, None, None, (), {})
+    source, fixed = family_or_population(one.population or outer.population or "any"), {**outer.values, **one.values}
+    whole = Part("", None, source, outer.assume + one.assume, fixed, (*as_texts(outer.define), *as_texts(one.define)))
+    _, stated = conjectures(one.statement, source, whole.assume, fixed, whole.define, singly=True)
+    if wrong := [step for step in one.proof or outer.proof if not isinstance(step, str | Part)]:
+        raise InputError(f"a step of a proof is a statement, as text or as part(...), not {wrong[0]!r}")
+    proof = tuple(clause for step in one.proof or outer.proof for clause in clauses(step, whole))
+    # Reading the domain now reports a function's unknown parameter where the claim is written.
+    return [Clause(one.name, conjecture, proof) for conjecture in stated if conjecture.domain]
+
+
+def warn_of_one_point(parts: Sequence[Conjecture], stacklevel: int) -> None:
+    """Warn of each variable that stands only in assumptions."""
+    read = {name for part in parts for name in part.domain.free if name not in part.domain.only_assumed}
+    for name in {name: None for part in parts for name in part.domain.only_assumed if name not in read}:
+        message = (
+            f"{name} stands only in an assumption. That is read as 'for some {name}', and not 'for all {name}'. "
+            "To assume a thing for all values, give a population or a family for which it is so"
+        )
+        warnings.warn(message, AssumptionWarning, stacklevel=stacklevel + 1)
 
 
 def _listed(given: Any) -> tuple[Any, ...]:

@@ -37,12 +37,14 @@ class Proof:
     """`method` says how the status was reached, or why it is unknown. `values` is the counterexample.
 
     If it `was_stopped`, the status is not down to the counted budget, and another machine might find a proof.
+    If it `may_be_vacuous`, nothing yet shows that any case meets the assumptions.
     """
 
     status: Literal["proved", "refuted", "unknown"]
     method: str
     values: dict[str, str] = field(default_factory=dict)
     was_stopped: bool = False
+    may_be_vacuous: bool = False
 
 
 def prove(

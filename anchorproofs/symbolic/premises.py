@@ -20,6 +20,16 @@ def symbol_of(name: str, problem: Problem) -> Symbol:
     return Symbol("count" if name in problem.counts else "variable", tag=(name,))
 
 
+def count_symbol(path: Path, name: str) -> Term:
+    """A whole number from 0. Z3 sees a real one, and is given the gaps on which the facts about powers lean."""
+    term, due = path.symbol(Symbol("count", tag=(name,)))
+    if due:
+        path.know((term, ">="))
+        path.know((term - 1, ">="), given=[(term, ">")])
+        path.know((term - 2, ">="), given=[(term - 1, ">")])
+    return term
+
+
 class Premises:
     """Raises `Undefined` on a path where a value is out of its range."""
 
@@ -35,12 +45,10 @@ class Premises:
     def _variable(self, name: str) -> Term:
         allowed = COUNT_RANGE if name in self.problem.wholes else RANGES.get(name)
         if name not in self.problem.values:
+            if allowed is COUNT_RANGE:
+                return count_symbol(self.path, name)
             term = self.path.symbol(symbol_of(name, self.problem))[0]
             self.path.know(*((term - limit, op) for op, limit in (allowed.limits if allowed else ())))
-            if allowed is COUNT_RANGE:
-                # Z3 sees a real number, so give it the gaps on which the facts about powers lean.
-                self.path.know((term - 1, ">="), given=[(term, ">")])
-                self.path.know((term - 2, ">="), given=[(term - 1, ">")])
             return term
         exact = self.problem.values[name].exact
         if exact is None:

@@ -32,7 +32,7 @@ def judge(evidence: Evidence) -> tuple[Verdict, str | None]:
         raise AssertionError(f"{evidence.conjecture.text} was proved, and yet fails at {evidence.violations[0].case}")
     if evidence.violations:
         return Verdict.REFUTED, None
-    if evidence.is_proved:
+    if evidence.is_proved and (evidence.met or not proof.may_be_vacuous):
         return Verdict.PROVED, proof.method
     doubt = _doubt(evidence)
     notes = [note for note in (doubt, proof.method if proof.was_stopped else None) if note]

@@ -1,0 +1,61 @@
+"""What a proof may cite. Nothing is taken on trust: a claim is proved here, once, when a proof first leans on it."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+
+from anchorproofs.claims.catalog import check_uses, checks_files, load, used_by
+from anchorproofs.claims.declarations import Claim, Clause
+from anchorproofs.claims.discovery import paper_folder
+from anchorproofs.claims.proving import Attempt, attempt
+from anchorproofs.proof.assertions import Assertion
+from anchorproofs.proof.logic import Theorem
+from anchorproofs.search.tactics.proof_search import Citation
+from anchorproofs.verdicts.goals import goals
+
+Known = tuple[Claim, ...]
+"""The claims among which a name in `uses` is sought first."""
+
+
+@cache
+def paper_citations() -> tuple[Citation, ...]:
+    return _distinct(one for claim in load(checks_files([])) for one in _citations(claim, len(claim.parts), ()))
+
+
+@cache
+def attempt_part(claim: Claim, index: int, known: Known = ()) -> Attempt:
+    """A part may cite the parts before it, and what its claim uses. Outside the paper, it may cite the paper too."""
+    check_uses([claim], known)
+    cited = list(_citations(claim, index, known))
+    cited += [one for used in used_by(claim, known) for one in _citations(used, len(used.parts), known)]
+    is_the_papers = claim.file.resolve().parent == paper_folder().resolve()
+    return attempt(claim.parts[index], _distinct([*cited, *(() if is_the_papers else paper_citations())]), claim.effort)
+
+
+def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:
+    """The claim's first parts, and then the steps of their proofs."""
+    parts = list(enumerate(claim.parts[:count])) if claim.expect == "holds" else []
+    for index, part in parts:
+        name = claim.name + f" ({part.name})" * bool(part.name and len(claim.parts) > 1)
+        for goal in goals(part.conjecture):
+            yield Citation(name, goal, partial(_theorem, claim, index, known, goal))
+    for index, part in parts:
+        for goal in (goal for step in _steps(part) for goal in goals(step.conjecture)):
+            yield Citation(f"the proof of {claim.name}", goal, partial(_theorem, claim, index, known, goal))
+
+
+def _steps(clause: Clause) -> Iterator[Clause]:
+    for step in clause.proof:
+        yield from _steps(step)
+        yield step
+
+
+def _theorem(claim: Claim, index: int, known: Known, goal: Assertion) -> Theorem | None:
+    found = attempt_part(claim, index, known)
+    return next((one for one in (*found.theorems, *found.steps) if one.assertion == goal), None)
+
+
+def _distinct(citations: Iterable[Citation]) -> tuple[Citation, ...]:
+    first: dict[Assertion, Citation] = {}
+    for citation in citations:
+        first.setdefault(citation.assertion, citation)
+    return tuple(first.values())

@@ -1,0 +1,153 @@
+"""The cases of a known theorem that may bear on a goal: its instances, its averages and its limits."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import islice, product
+
+from anchorproofs.errors import Unsupported
+from anchorproofs.language.builtins import builtin_name, is_random
+from anchorproofs.language.tree import Arithmetic, Call, Name, Node
+from anchorproofs.language.variables import LAWS, STRENGTHS
+from anchorproofs.language.walks import walk
+from anchorproofs.proof import averaging, logic
+from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range, variables_of
+from anchorproofs.proof.logic import Theorem
+from anchorproofs.proof.randomness import origin, source
+from anchorproofs.search.tactics.lifting import fresh
+from anchorproofs.search.tactics.matching import (
+    Values,
+    as_written,
+    matches,
+    outcomes,
+    quantities,
+    round_before,
+    strengths,
+)
+from anchorproofs.search.tactics.standard_facts import Maker
+
+_PAIR: Values = {"u": Name("U"), "v": Name("V")}
+_TIDYING = 1_000_000
+
+
+def made(makers: Iterator[Maker]) -> Iterator[Theorem]:
+    """Those that no rule refuses."""
+    for make in makers:
+        with suppress(DoesNotFollow, Unsupported):
+            theorem = make()
+            quantities(theorem.assertion)
+            yield theorem
+
+
+def cases(theorem: Theorem, goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
+    """Those that speak of a quantity of the pool, or that are the goal letter for letter."""
+    values: Values = {}
+    if as_written(theorem.assertion.conclusion, goal.conclusion, theorem.assertion.variables - theorem.held, values):
+        yield from made(iter([partial(logic.instance, theorem, values, goal.setting)]))
+    drawn = outcomes(pool)
+    drawn += [one for outcome in drawn if (one := round_before(outcome, goal.setting)) and one not in drawn]
+    for version, own in _versions(theorem, goal, tuple(drawn)):
+        names = version.assertion.variables - version.held - own - {*LAWS}
+        found = matches(quantities(version.assertion), pool, names, goal.setting)
+        whole = [one for values in found for one in _completed(values, names, version.assertion, goal)]
+        yield from made(partial(logic.instance, version, values, goal.setting) for values in whole)
+
+
+def _completed(values: Values, names: frozenset[str], general: Assertion, goal: Assertion) -> Iterator[Values]:
+    """A variable that no quantity settles keeps its name if the goal has it. If not, it takes some plain values."""
+
+    def options(name: str) -> list[Node]:
+        if name in STRENGTHS:
+            return list(dict.fromkeys([*strengths(goal.trees), NOUGHT]))
+        if name in goal.variables or not _is_point(name, general):
+            return [Name(name)]
+        return [Name(name), NOUGHT, UNIT, Name("theta")]
+
+    left = sorted(names - values.keys())
+    return (values | dict(zip(left, choice, strict=True)) for choice in islice(product(*map(options, left)), 16))
+
+
+def _is_point(name: str, assertion: Assertion) -> bool:
+    return all(limit in assertion.assumptions for limit in in_range(Name(name)))
+
+
+def _versions(theorem: Theorem, goal: Assertion, drawn: tuple[Node, ...]) -> Iterator[tuple[Theorem, frozenset[str]]]:
+    """The theorem, and what it says of the goal's random variables. Each comes with the names that are then the goal's."""
+    yield theorem, frozenset()
+    general = theorem.assertion
+    laws = sorted(general.variables.intersection(LAWS))
+    for choice in islice(product(drawn, repeat=len(laws)), 36) if laws else ():
+        yield from _of_laws(theorem, tuple(zip(laws, choice, strict=True)), goal.setting)
+    points = [name for name in sorted(general.variables - {*_PAIR}) if _is_point(name, general)]
+    for name, outcome in product(points, filter(is_random, drawn)):
+        yield from _averaged(theorem, name, outcome, goal.setting)
+    yield from ((one, frozenset[str]()) for one in _consequences(theorem))
+
+
+@lru_cache(maxsize=5_000)
+def _of_laws(
+    theorem: Theorem, laws: tuple[tuple[str, Node], ...], setting: Setting
+) -> list[tuple[Theorem, frozenset[str]]]:
+    own = variables_of(*(law for _, law in laws))
+    return [(one, own) for one in made(iter([partial(_apart, theorem, dict(laws), setting)]))]
+
+
+def _apart(theorem: Theorem, laws: Values, setting: Setting) -> Theorem:
+    """An instance in which the theorem's variables do not get mixed up with those of the laws. `lam` is the laws' own."""
+    own, general = variables_of(*laws.values()), theorem.assertion
+    clashes = sorted(general.variables & own - theorem.held - {*LAWS, "lam"} - general.setting.wholes)
+    renamed = dict(zip(clashes, map(Name, fresh(own | general.variables, len(clashes), "w")), strict=True))
+    lam = dict.fromkeys({"lam"} & general.variables, (strengths(laws.values()) or [Name("lam")])[0])
+    if "t" in own & general.variables - theorem.held and "n" not in own | general.variables:
+        renamed["t"] = Name("n")
+    return logic.instance(theorem, renamed | lam | laws, setting)
+
+
+@lru_cache(maxsize=5_000)
+def _averaged(theorem: Theorem, name: str, outcome: Node, setting: Setting) -> list[tuple[Theorem, frozenset[str]]]:
+    def make() -> Theorem:
+        general = theorem.assertion
+        lam = dict.fromkeys({"lam"} & general.variables, (strengths([outcome]) or [Name("lam")])[0])
+        pair = {one: draw for one, draw in _PAIR.items() if one in general.variables}
+        return averaging.average(_tidied(logic.instance(theorem, lam, setting), [name, *pair]), pair | {name: outcome})
+
+    return [(one, variables_of(outcome)) for one in made(iter([make]))]
+
+
+@lru_cache(maxsize=5_000)
+def _consequences(theorem: Theorem) -> list[Theorem]:
+    """What follows with no goal in view."""
+    general = theorem.assertion
+    pair = {name: draw for name, draw in _PAIR.items() if name in general.variables}
+    makers: list[Callable[[], Theorem]] = [partial(averaging.overlap, theorem)]
+    makers += [lambda: averaging.average(_tidied(theorem, list(pair)), pair)] * bool(pair)
+    makers += [partial(_one_round_more, theorem)] * bool(theorem.held and not pair)
+    for part in dict.fromkeys(walk(general.conclusion)):
+        if isinstance(part, Arithmetic) and part.op == "^" and isinstance(count := part.args[1], Name):
+            makers.append(partial(averaging.limit, theorem, part.args[0], count.name))
+    return list(made(iter(makers)))
+
+
+def _one_round_more(theorem: Theorem) -> Theorem:
+    """The theorem, for chains that start one round later."""
+    chains = [part for part in walk(theorem.assertion.conclusion) if source(part) == "X"]
+    starts = {start: chain for chain in chains if isinstance(start := origin(chain), Name) and not source(start)}
+    later: Values = {
+        start.name: Call("step", (start, Name("u"), Name("v"), chain.children[2]))
+        for start, chain in starts.items()
+        if not builtin_name(start)
+    }
+    moved = logic.instance(theorem, later, theorem.assertion.setting)
+    return averaging.average(_tidied(moved, list(_PAIR), theorem.assertion.assumptions), _PAIR)
+
+
+def _tidied(theorem: Theorem, names: list[str], given: Sequence[Node] = ()) -> Theorem:
+    """With no assumption on these variables but that they lie in [0, 1], if the others follow from that."""
+    stated, ranges = theorem.assertion, [limit for name in names for limit in in_range(Name(name))]
+    kept = [one for one in stated.assumptions if one in ranges or variables_of(one).isdisjoint(names)]
+    if len(kept) == len(stated.assumptions):
+        return theorem
+    if not any(builtin_name(part) == "step" for one in stated.assumptions if one not in kept for part in walk(one)):
+        raise DoesNotFollow("the theorem assumes something of the variable")
+    return logic.algebra(replace(stated, assumptions=(*given, *kept, *ranges)), [theorem], False, _TIDYING)

@@ -1,0 +1,141 @@
+"""The quantities that a statement speaks of, and the values at which one statement speaks of another's."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+
+from anchorproofs.language.builtins import BUILTINS, NEVER_REDUCED, arguments, builtin_name
+from anchorproofs.language.parser import parse_expression, parse_statement
+from anchorproofs.language.rewriting import substitute
+from anchorproofs.language.tree import Arithmetic, Binder, Branch, Call, Name, Node
+from anchorproofs.language.variables import LAWS
+from anchorproofs.language.walks import walk
+from anchorproofs.proof.assertions import UNIT, Assertion, Setting, explicit, variables_of
+from anchorproofs.proof.linearity import NormalForm, normalised
+from anchorproofs.proof.quantities import split
+from anchorproofs.proof.randomness import source
+
+Values = dict[str, Node]
+_MOST_MATCHES = 24
+
+
+def filled(text: str, /, **parts: Node) -> Node:
+    """A statement or an expression, with trees in the place of its names."""
+    return substitute(_template(text, tuple(parts)), parts)
+
+
+@lru_cache(maxsize=1_000)
+def _template(text: str, names: tuple[str, ...]) -> Node:
+    bare = text.rpartition("]")[2] + text.partition("[")[0]
+    return explicit((parse_statement if set(bare) & set("<=>") else parse_expression)(text, extra=names))
+
+
+def is_quantity(node: Node) -> bool:
+    """Whether it is a mean, an integral, a distance or the like, which algebra may have to take as a symbol."""
+    name = builtin_name(node)
+    return name in ("G", "b", "SC") or bool(name and node.children and not BUILTINS[name].is_pointwise)
+
+
+@lru_cache(maxsize=20_000)
+def quantities(assertion: Assertion) -> tuple[Node, ...]:
+    """In normal form, and with those that stand inside others as plain numbers."""
+
+    def found(node: Node) -> Iterator[Node]:
+        if is_quantity(node):
+            yield NormalForm(assertion.setting).of(node) if isinstance(node, Call) else node
+        for part in split(node)[1] if is_quantity(node) else node.children:
+            yield from found(part)
+
+    trees = (normalised(tree, assertion.setting) for tree in reversed(assertion.trees))
+    return tuple(dict.fromkeys(one for tree in trees for one in found(tree)))
+
+
+@lru_cache(maxsize=20_000)
+def is_hard(quantity: Node) -> bool:
+    """Whether integrating one round against an unknown G is sure not to reduce it."""
+    for part in walk(quantity):
+        name = builtin_name(part)
+        if name in (*NEVER_REDUCED, "O", "sum") or source(part) in LAWS or (name == "X" and part.children[0] != UNIT):
+            return True
+    return False
+
+
+def outcomes(nodes: Iterable[Node]) -> list[Node]:
+    """The draws and chains in the nodes, and the points that a distance is measured from."""
+    found: list[Node] = []
+    for part in (part for node in nodes for part in walk(node)):
+        found += part.children if builtin_name(part) in ("W1", "TV") else [part] * bool(source(part))
+    return list(dict.fromkeys(found))
+
+
+def round_before(outcome: Node, setting: Setting) -> Node | None:
+    """X(t, x) for X(t + 1, x)."""
+    form = NormalForm(setting)
+    if source(outcome) != "X" or form.expanded(outcome.children[0]).get((), 0) < 1:
+        return None
+    return form.of(outcome.with_children((Arithmetic("-", (outcome.children[0], UNIT)), *outcome.children[1:])))
+
+
+def strengths(nodes: Iterable[Node]) -> list[Node]:
+    built_in = (part for node in nodes for part in walk(node) if builtin_name(part))
+    places = (pair for part in built_in for pair in arguments(part))
+    return list(dict.fromkeys(one for place, one in places if place.words == "an anchoring strength"))
+
+
+def as_written(pattern: Node, tree: Node, names: frozenset[str], values: Values) -> bool:
+    """Whether the pattern is the tree, letter for letter, at some values of these names. They are added to `values`."""
+    if isinstance(pattern, Name) and pattern.name in names:
+        return values.setdefault(pattern.name, tree) == tree
+    if not isinstance(pattern, Branch) or type(pattern) is not type(tree) or pattern.op != getattr(tree, "op", None):
+        return pattern == tree
+    if isinstance(pattern, Binder) and isinstance(tree, Binder) and pattern.variable != tree.variable:
+        return False
+    pairs = zip(pattern.children, tree.children, strict=False)
+    return len(pattern.children) == len(tree.children) and all(as_written(*pair, names, values) for pair in pairs)
+
+
+def matches(patterns: Iterable[Node], pool: Iterable[Node], names: frozenset[str], setting: Setting) -> list[Values]:
+    """Values of the names at which some of the patterns become quantities of the pool. Those that match most are first."""
+    shapes = [split(one) for one in pool]
+    found: dict[frozenset[tuple[str, Node]], int] = {frozenset(): 0}
+    for form, numbers in map(split, patterns):
+        for values, count in sorted(found.items(), key=lambda pair: -pair[1])[: 2 * _MOST_MATCHES]:
+            for wanted in (wanted for other, wanted in shapes if other == form):
+                if (more := _solved(zip(numbers, wanted, strict=True), dict(values), names, setting)) is not None:
+                    found[frozenset(more.items())] = max(count + 1, found.get(frozenset(more.items()), 0))
+    return [dict(sorted(values)) for values in sorted(found, key=lambda one: -found[one]) if found[values]][
+        :_MOST_MATCHES
+    ]
+
+
+def _solved(
+    pairs: Iterable[tuple[Node, Node]], values: Values, names: frozenset[str], setting: Setting
+) -> Values | None:
+    """Each pattern must be its number, once its one unknown is solved for. With more unknowns, each keeps its name."""
+    for pattern, wanted in sorted(pairs, key=lambda pair: len(variables_of(pair[0]))):
+        unknowns = sorted(variables_of(pattern) & names - values.keys())
+        if len(unknowns) == 1 and (value := _root(pattern, wanted, unknowns[0], _frozen(values), setting)):
+            values[unknowns[0]] = value
+            continue
+        values |= {name: Name(name) for name in unknowns}
+        # A number of the population, such as theta, may be equal to another for a reason that algebra will find.
+        mine = NormalForm(setting).of(substitute(pattern, values))
+        if mine != wanted and not any(builtin_name(part) == "theta" for part in (*walk(mine), *walk(wanted))):
+            return None
+    return values
+
+
+def _frozen(values: Mapping[str, Node]) -> tuple[tuple[str, Node], ...]:
+    return tuple(values.items())
+
+
+@lru_cache(maxsize=20_000)
+def _root(pattern: Node, wanted: Node, name: str, known: tuple[tuple[str, Node], ...], setting: Setting) -> Node | None:
+    """The value of the name at which the pattern is `wanted`, if the name stands in it once, with a number as its factor."""
+    if pattern == Name(name):
+        return wanted
+    form, unknown = NormalForm(setting), Name("?")
+    rest = form.expanded(Arithmetic("-", (wanted, substitute(pattern, dict(known) | {name: unknown}))))
+    slope = rest.pop((unknown,), None)
+    if slope is None or "?" in variables_of(form.tree(rest)):
+        return None
+    return form.tree({factors: -coefficient / slope for factors, coefficient in rest.items()})

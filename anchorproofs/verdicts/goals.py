@@ -1,0 +1,62 @@
+"""What the rules must prove for a conjecture to be `proved`."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from anchorproofs.errors import InputError
+from anchorproofs.language.parser import parse_expression
+from anchorproofs.language.rewriting import substitute
+from anchorproofs.language.tree import Node
+from anchorproofs.language.variables import COUNTS, SYMMETRIC, WITH_ATOMS
+from anchorproofs.language.walks import conjuncts
+from anchorproofs.model.populations import Population
+from anchorproofs.model.update import RULE
+from anchorproofs.proof.assertions import Assertion, Setting
+from anchorproofs.proof.logic import Theorem
+from anchorproofs.proof.prover import Proof
+from anchorproofs.symbolic.problems import require_polynomial
+from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.families import belongs
+
+
+def goals(conjecture: Conjecture) -> list[Assertion]:
+    """One for each clause that `and` joins, or none if the rules cannot speak of the conjecture.
+
+    A law that is fixed, and a population with variables, are read as any law and any population.
+    """
+    domain = conjecture.domain
+    if not isinstance(conjecture.statement, Node) or domain.rule != RULE:
+        return []
+    with suppress(InputError):
+        if any(
+            value.exact is None for name, value in domain.fixed.numbers.items() if name not in domain.fixed.landmarks
+        ):
+            return []
+        given = {**domain.fixed.numbers, **domain.fixed.landmarks}
+        values = {name: parse_expression(str(value)) for name, value in given.items()}
+        statement, *assumptions = (substitute(tree, values) for tree in (conjecture.statement, *domain.assumptions))
+        return [Assertion.of(_setting(domain), assumptions, clause) for clause in conjuncts(statement)]
+    return []
+
+
+def proof_from(conjecture: Conjecture, theorems: Sequence[Theorem]) -> Proof:
+    """`proved`, if the theorems are the conjecture's goals and rest on no hypothesis. Anything else is a crash."""
+    closed = [one.assertion for one in theorems if isinstance(one, Theorem) and not one.hypotheses]
+    if not closed or closed != goals(conjecture):
+        raise AssertionError(f"the theorems that were offered do not prove {conjecture.text}")
+    return Proof("proved", "the rules of proof", may_be_vacuous=True)
+
+
+def _setting(domain: Domain) -> Setting:
+    source, wholes = domain.source, frozenset([*COUNTS, *domain.wholes])
+    if not domain.has_population or isinstance(source, Node):
+        return Setting(wholes=wholes)
+    if isinstance(source, Population):
+        families = {name for name in ("discrete", "continuous", *SYMMETRIC) if belongs(source, name)}
+        with suppress(InputError):
+            require_polynomial(source)
+            return Setting(frozenset(families), source.text, wholes)
+        return Setting(frozenset(families), None, wholes)
+    families = {source, *["continuous"] * (source not in WITH_ATOMS), *["symmetric"] * (source in SYMMETRIC)}
+    return Setting(frozenset(families - {"any"}), None, wholes)
