@@ -97,10 +97,10 @@ claim(
         "E[|m - U|] = integral(min(G(r), 1 - G(r)), r, 0, 1)",
         name="any median",
         proof=[
-            "SC(x) = integral(threshold(r), r, 0, 1)",
+            "0 <= lowest <= highest <= 1 and P[U < highest] <= 1/2 <= P[U <= lowest]",
+            "lowest <= x <= highest implies P[U < x] <= 1/2 <= G(x)",
             "P[U < x] <= 1/2 <= G(x) implies integral(threshold(r), r, 0, 1) = integral(min(G(r), 1 - G(r)), r, 0, 1)",
-            "P[U < x] <= 1/2 <= G(x) implies E[|x - U|] = integral(min(G(r), 1 - G(r)), r, 0, 1)",
-            "0 <= m <= 1 and P[U < m] <= 1/2 <= G(m)",
+            "lowest <= x <= highest implies E[|x - U|] = integral(min(G(r), 1 - G(r)), r, 0, 1)",
         ],
     ),
     part(
@@ -111,6 +111,7 @@ claim(
     # The lowest median is quantile(U, 1/2), and as z varies m runs from it to the highest.
     define=[
         "m = quantile(U, 1/2) + 2*z*(median - quantile(U, 1/2))",
+        "lowest = quantile(U, 1/2), highest = 2*median - quantile(U, 1/2)",
         "threshold(r) = G(r)*P[x > r] + (1 - G(r))*P[x <= r]",
     ],
     name="Lemma 3.4",
@@ -148,9 +149,11 @@ claim(
         "phi(x) is convex in x",
         name="convex",
         proof=[
+            "(1 - lam)*sum(E[SC(X(i, x))], i, 0, n) = (1 - lam)*E[|x - U|] + phi(X(1, x))",
             part(
                 "|phi(x) - phi(y)| <= |x - y|",
                 proof=[
+                    "induction on n",
                     "|pair(x) - pair(y)| + |next(x) - next(y)| <= |x - y|",
                     "psi(x) - psi(y) <= |x - y|",
                     "psi(y) - psi(x) <= |x - y|",
@@ -160,7 +163,10 @@ claim(
                 "phi(mean(x, y)) <= mean(phi(x), phi(y)) for w in [0, 1]",
                 define="mean(p, q) = (1 - w)*p + w*q",
                 proof=[
+                    "induction on n",
                     "|next(mean(x, y)) - mean(next(x), next(y))| <= mean(pair(x), pair(y)) - pair(mean(x, y))"
+                    " for w in [0, 1]",
+                    "|phi(next(mean(x, y))) - phi(mean(next(x), next(y)))| <= |next(mean(x, y)) - mean(next(x), next(y))|"
                     " for w in [0, 1]",
                     "phi(mean(next(x), next(y))) <= mean(phi(next(x)), phi(next(y))) for w in [0, 1]",
                     "psi(mean(x, y)) <= mean(psi(x), psi(y)) for w in [0, 1]",

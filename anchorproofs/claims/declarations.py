@@ -1,5 +1,6 @@
 """`claim` and `part`: how a checks file states its results."""
 
+import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -13,11 +14,13 @@ from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.definitions import Definitions, as_texts
+from anchorproofs.language.variables import COUNTS
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 from anchorproofs.verdicts.statements import conjectures
 
 # A module's claims are listed under this name in the module itself, so one that is imported is not found twice.
 REGISTER = "__claims__"
+_INDUCTION = re.compile(r"\s*(?:by\s+)?induction\s+on\s+(\w+)\s*", re.IGNORECASE)
 _EXPECTATIONS = ("holds", "refuted")
 
 
@@ -32,13 +35,20 @@ class Part:
     proof: tuple["str | Part", ...] = ()
 
 
+Steps = str | Part | Iterable[str | Part]
+
+
 @dataclass(frozen=True)
 class Clause:
-    """A part or a step, ready to be checked. `proof` is the steps that are to lead to it."""
+    """A part or a step, ready to be checked. `proof` is the steps that are to lead to it.
+
+    If they make an `induction` over that variable, they may use the clause itself at the variable's present value.
+    """
 
     name: str | None
     conjecture: Conjecture
     proof: tuple["Clause", ...] = ()
+    induction: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +75,7 @@ def part(
     assume: str | Iterable[str] = (),
     values: Mapping[str, Given] | None = None,
     define: Definitions = (),
-    proof: str | Part | Iterable[str | Part] = (),
+    proof: Steps = (),
 ) -> Part:
     """A part or a step of a claim, with a name, a population, a proof, or further assumptions and definitions."""
     return Part(statement, name, population, _listed(assume), values or {}, as_texts(define), _listed(proof))
@@ -112,8 +122,8 @@ def _declare(
     values: Mapping[str, Given] | None = None,
     define: Definitions = (),
     expect: str = "holds",
-    steps: str | Part | Iterable[str | Part] = (),
-    proof: str | Part | Iterable[str | Part] = (),
+    steps: Steps = (),
+    proof: Steps = (),
     uses: str | Claim | Iterable[str | Claim] = (),
     rests_on: str | Iterable[str] = (),
     remark: str | None = None,
@@ -152,16 +162,28 @@ def _declare(
 
 
 def clauses(given: str | Part | ClaimFunction, outer: Part) -> list[Clause]:
-    """A statement's conclusions. It takes from `outer` all that it does not say itself, and hands that on to its proof."""
+    """A statement's conclusions. It takes from `outer` what it does not say itself, and hands that on to its proof."""
     one = given if isinstance(given, Part) else Part(given, None, None, (), {})
     source, fixed = family_or_population(one.population or outer.population or "any"), {**outer.values, **one.values}
     whole = Part("", None, source, outer.assume + one.assume, fixed, (*as_texts(outer.define), *as_texts(one.define)))
     _, stated = conjectures(one.statement, source, whole.assume, fixed, whole.define, singly=True)
-    if wrong := [step for step in one.proof or outer.proof if not isinstance(step, str | Part)]:
-        raise InputError(f"a step of a proof is a statement, as text or as part(...), not {wrong[0]!r}")
-    proof = tuple(clause for step in one.proof or outer.proof for clause in clauses(step, whole))
+    proof, count = read_proof(one.proof or outer.proof, whole, stated)
     # Reading the domain now reports a function's unknown parameter where the claim is written.
-    return [Clause(one.name, conjecture, proof) for conjecture in stated if conjecture.domain]
+    return [Clause(one.name, conjecture, proof, count) for conjecture in stated if conjecture.domain]
+
+
+def read_proof(given: Steps, outer: Part, stated: Sequence[Conjecture]) -> tuple[tuple[Clause, ...], str | None]:
+    """The steps of a proof of these conclusions, and the variable that a first line "induction on t" names."""
+    steps, count = list(_listed(given)), None
+    if wrong := [step for step in steps if not isinstance(step, str | Part)]:
+        raise InputError(f"a step of a proof is a statement, as text or as part(...), not {wrong[0]!r}")
+    if steps and (opening := _INDUCTION.fullmatch(str(steps[0]))):
+        steps, count = steps[1:], opening[1]
+        if not any(count in one.domain.free and count in (*COUNTS, *one.domain.wholes) for one in stated):
+            raise InputError(f"an induction runs over a whole number that the statement leaves free, and not {count}")
+    if any(_INDUCTION.fullmatch(str(step)) for step in steps):
+        raise InputError('"induction on ..." can only be the first line of a proof')
+    return tuple(clause for step in steps for clause in clauses(step, outer)), count
 
 
 def warn_of_one_point(parts: Sequence[Conjecture], stacklevel: int) -> None:

@@ -1,14 +1,16 @@
 """What a proof may cite. Nothing is taken on trust: a claim is proved here, once, when a proof first leans on it."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 
 from anchorproofs.claims.catalog import check_uses, checks_files, load, used_by
-from anchorproofs.claims.declarations import Claim, Clause
+from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.discovery import paper_folder
 from anchorproofs.claims.proving import Attempt, attempt
-from anchorproofs.proof.assertions import Assertion
-from anchorproofs.proof.logic import Theorem
+from anchorproofs.proof.assertions import Assertion, DoesNotFollow
+from anchorproofs.proof.logic import Theorem, algebra
+from anchorproofs.proof.prover import WORK
 from anchorproofs.search.tactics.proof_search import Citation
 from anchorproofs.verdicts.goals import goals
 
@@ -39,17 +41,15 @@ def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:
         for goal in goals(part.conjecture):
             yield Citation(name, goal, partial(_theorem, claim, index, known, goal))
     for index, part in parts:
-        for goal in (goal for step in _steps(part) for goal in goals(step.conjecture)):
+        for goal in (goal for step in part.proof if not part.induction for goal in goals(step.conjecture)):
             yield Citation(f"the proof of {claim.name}", goal, partial(_theorem, claim, index, known, goal))
 
 
-def _steps(clause: Clause) -> Iterator[Clause]:
-    for step in clause.proof:
-        yield from _steps(step)
-        yield step
-
-
+@cache
 def _theorem(claim: Claim, index: int, known: Known, goal: Assertion) -> Theorem | None:
+    if not claim.parts[index].proof:
+        with suppress(DoesNotFollow):
+            return algebra(goal, work=WORK * claim.effort)
     found = attempt_part(claim, index, known)
     return next((one for one in (*found.theorems, *found.steps) if one.assertion == goal), None)
 

@@ -28,7 +28,7 @@ class Gap:
 
 @dataclass
 class Attempt:
-    """`theorems` are the clause's goals, if all were proved. `steps` are those of its steps that stand by themselves."""
+    """`theorems` are the clause's goals, if all were proved. `steps` are its steps that rest on no hypothesis."""
 
     theorems: list[Theorem] = field(default_factory=list)
     steps: list[Theorem] = field(default_factory=list)
@@ -39,10 +39,9 @@ class Attempt:
 
 def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) -> Attempt:
     found = Attempt()
-    budgets = [_BRIEF, _THOROUGH] if clause.proof else [_BRIEF]
 
     def searched(steps: list[Theorem], task: Callable[[Search], Theorem | None]) -> Theorem | None:
-        for work, total in budgets:
+        for work, total in [_BRIEF, _THOROUGH] if clause.proof and not found.gap else [_BRIEF]:
             try:
                 with suppress(OutOfSearch):
                     if theorem := task(Search(citations, work, total * effort, steps, found.cited)):
@@ -51,30 +50,28 @@ def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) ->
                 found.stopped = str(error)
         return None
 
-    def proved(one: Clause, known: list[Theorem], number: str) -> tuple[list[Theorem], list[Theorem]]:
-        """The clause's theorems, and what is known after its steps. They may use the clause as an induction does."""
-        wanted, steps = goals(one.conjecture), list(known)
-        counts = sorted(wanted[0].variables & wanted[0].setting.wholes) if len(wanted) == 1 and one.proof else []
-        counts = [count for count in counts if not any(count in step.held for step in known)][:1]
-        granted = [logic.suppose(wanted[0], count) for count in counts]
+    def proved(one: Clause, known: list[Theorem], number: str) -> list[Theorem]:
+        """The clause's theorems, if all are proved."""
+        wanted, count = goals(one.conjecture), one.induction
+        granted = [logic.suppose(goal, count) for goal in wanted if count in goal.variables & goal.setting.wholes]
+        steps = [*granted, *(step for step in known if not (count and step.held))]
         for index, step in enumerate(one.proof, 1):
-            theorems, steps = proved(step, [*granted, *(s for s in steps if s not in granted)], f"{number}{index}.")
-            steps = [s for s in steps if s not in granted] + theorems
-            found.gap = found.gap or (None if theorems else Gap(f"{number}{index}", step))
-        plain = [step for step in steps if not any(step.hypotheses & other.hypotheses for other in granted)]
-        tasks = [partial(_in_some_setting, goal=goal) for goal in wanted]
-        if len(plain) < len(steps):
-            by_induction = partial(Search.by_induction, goal=wanted[0], count=counts[0], hypothesis=granted[0])
-            if theorem := searched(steps, by_induction):
-                return [theorem], plain
-        proofs = []
-        for task in tasks:
-            if not (theorem := searched(plain, task)):
-                return [], plain
+            steps += (theorems := proved(step, steps, f"{number}{index}."))
+            if not theorems:
+                found.gap = found.gap or Gap(f"{number}{index}", step)
+                break
+        found.steps += [step for step in steps if not step.hypotheses]
+        proofs: list[Theorem] = []
+        for goal in wanted:
+            task = partial(_in_some_setting, goal=goal)
+            for hypothesis in (each for each in granted if each.assertion == goal):
+                task = partial(Search.by_induction, goal=goal, count=count, hypothesis=hypothesis)
+            if not (theorem := searched(steps, task)):
+                return []
             proofs.append(theorem)
-        return proofs, plain
+        return proofs
 
-    found.theorems, found.steps = proved(clause, [], "")
+    found.theorems = proved(clause, [], "")
     return found
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,17 @@ class Branch(Node):
 
     def with_children(self, children: tuple[Node, ...]) -> Node:
         return replace(self, args=children)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.op, self.args))
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the hash, since another process hashes text in its own way."""
+        return {name: value for name, value in vars(self).items() if name != "_hash"}
 
 
 class Arithmetic(Branch):

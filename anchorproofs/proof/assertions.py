@@ -18,8 +18,8 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import arguments, builtin_name, free_variables, is_random
 from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number, number
-from anchorproofs.language.variables import COUNTS, POINT_RANGE, RANGES, Range
-from anchorproofs.language.walks import conjuncts, walk
+from anchorproofs.language.variables import COUNTS, POINT_RANGE, RANGES, UNKNOWN_CONSTANT, Range
+from anchorproofs.language.walks import conjuncts, free_names, walk
 
 NOUGHT, UNIT = number(0), number(1)
 LEAST_COST = Call("SC", (Name("median"),))
@@ -98,7 +98,8 @@ def explicit(node: Node) -> Node:
 
 @lru_cache(maxsize=50_000)
 def variables_of(*nodes: Node) -> frozenset[str]:
-    return frozenset(free_variables(*nodes))
+    constant = {UNKNOWN_CONSTANT} & {name for node in nodes for name in free_names(node)}
+    return frozenset([*free_variables(*nodes), *constant])
 
 
 def in_range(node: Node, allowed: Range = POINT_RANGE) -> list[Node]:

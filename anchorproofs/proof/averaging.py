@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from anchorproofs.language.builtins import builtin_name, is_random
 from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node
 from anchorproofs.language.variables import LAWS, STRENGTH_RANGE
 from anchorproofs.language.walks import conjunction, map_children
 from anchorproofs.proof.assertions import (
@@ -128,10 +128,14 @@ def overlap(theorem: Theorem) -> Theorem:
     The premise is for all x and all y <= z, so every start gives a law that lies above the density m.
     """
     match theorem.assertion.conclusion:
-        case Compare(">=", (Bracket("P", (event,)), Binder("integral", (body, Name(y), Name(z)), r))) if (
-            len(event.children) == 2
+        case Compare(
+            ">=",
+            (
+                Bracket("P", (Logic("and", (Compare("<", (_, chain)), _)) as event,)),
+                Binder("integral", (body, Name(y), Name(z)), r),
+            ),
         ):
-            chain = event.children[1].children[0]
+            pass
         case _:
             raise DoesNotFollow("an overlap needs a lower bound on the chance of each interval")
     between = (Compare("<", (Name(y), chain)), Compare("<=", (chain, Name(z))))
@@ -174,6 +178,7 @@ def change_of_variables(theorem: Theorem, integral: Binder) -> Theorem:
     density. So has the rest of one round's law, as the outcome is then x or an affine image of a draw.
     """
     setting, name = theorem.assertion.setting, integral.variable
+    require(integral.op == "integral", "only an integral has a change of variables")
     body, low, high = explicit(integral).children
     match theorem.assertion.conclusion, theorem.assertion.assumptions[-1:]:
         case Compare("==", (Bracket("P", (Compare("==", (outcome, Name(z))),)), chance)), (Compare("!=", (at, atom)),):

@@ -43,7 +43,7 @@ def contradict(setting: Setting, first: Sequence[Node], rest: Sequence[Node], in
         _record(path, [clause for node in rest for clause in reader.clauses(node)])
         return not path.admits()
 
-    return all(closed for _, closed in Explorer().explore(is_closed)), BUDGET.left
+    return all(closed for _, closed in Explorer(many_facts=True).explore(is_closed)), BUDGET.left
 
 
 def _record(path: Path, clauses: list[list[Relation]]) -> None:
@@ -52,7 +52,7 @@ def _record(path: Path, clauses: list[list[Relation]]) -> None:
 
 
 class Reader(Reduction):
-    """Unless it `integrates`, all that reads the population is a symbol to it, and so is a maximum."""
+    """Unless it `integrates`, all that reads the population is a symbol to it, and so are a maximum and a step."""
 
     def __init__(self, setting: Setting, path: Path, integrates: bool) -> None:
         super().__init__(Dynamics(_measure(setting, Region(path), integrates), RULE), {})
@@ -83,6 +83,14 @@ class Reader(Reduction):
             self._values[node] = self._quantity(form, [self.fold(one) for one in numbers])
         return self._values[node]
 
+    def call(self, node: Call, args: list[Term]) -> Term:
+        if self.integrates or node.op != "step":
+            return super().call(node, args)
+        term = self._opaque("step", args)
+        inside = [limit for point in args[:3] for limit in ((point, ">="), (point - 1, "<="))]
+        self.path.know((term, ">="), (term - 1, "<="), given=inside)
+        return term
+
     def function(self, node: Call, argument: Term) -> Term:
         if node.op in ("G", "b", "SC"):
             return self._quantity(Call(node.op, (blank(0),)), [argument])
@@ -93,14 +101,15 @@ class Reader(Reduction):
         if self.integrates and self._may_reduce(form, scope):
             with suppress(Undefined, Unsupported):
                 return Reduction(self.dynamics, scope).fold(form)
-        term, due = self._symbol("quantity", to_text(form), *numbers)
-        if due:
-            for others, other in self.path.kin(Symbol("quantity", tuple(numbers), (to_text(form),))):
-                self.path.know(
-                    (term - other, "=="), given=[(a - b, "==") for a, b in zip(numbers, others, strict=True)]
-                )
-            if builtin_name(form) in ("theta", "median", "G"):
-                self.path.know((term, ">="), (term - 1, "<="))
+        term = self._opaque(to_text(form), numbers)
+        if builtin_name(form) in ("theta", "median", "G"):
+            self.path.know((term, ">="), (term - 1, "<="))
+        return term
+
+    def _opaque(self, name: str, args: list[Term]) -> Term:
+        term, due = self._symbol("quantity", name, *args)
+        for others, other in self.path.kin(Symbol("quantity", tuple(args), (name,))) if due else ():
+            self.path.know((term - other, "=="), given=[(a - b, "==") for a, b in zip(args, others, strict=True)])
         return term
 
     def _may_reduce(self, form: Node, scope: dict[Node, Term]) -> bool:

@@ -48,7 +48,7 @@ class NormalForm:
     bound: frozenset[str] = frozenset()
 
     def of(self, node: Node) -> Node:
-        return self.tree(self.expanded(node))
+        return _normal(self, node)
 
     def tree(self, products: Products) -> Node:
         """Terms that vary alike are gathered, so that each has one constant coefficient."""
@@ -187,6 +187,11 @@ class NormalForm:
                 found = _factor(whole)
             terms.append(_times({tuple(one for one in factors if inner not in variables_of(one)): coefficient}, found))
         return _sum(terms)
+
+
+@lru_cache(maxsize=50_000)
+def _normal(form: NormalForm, node: Node) -> Node:
+    return form.tree(form.expanded(node))
 
 
 def _independent(factors: tuple[Node, ...]) -> list[list[Node]]:

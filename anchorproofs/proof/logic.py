@@ -44,7 +44,9 @@ def induction(goal: Assertion, count: str, start: Theorem, step: Theorem) -> The
         step.assertion == goal.at({count: Arithmetic("+", (Name(count), UNIT))}), "the second must be its next case"
     )
     hypotheses = start.hypotheses | step.hypotheses - {Hypothesis(goal, count)}
-    require(all(one.count != count for one in hypotheses), "no other hypothesis may hold the variable of an induction")
+    # The hypothesis is granted for all values of the other variables, so both premises must hold for them all.
+    held = {one.count for one in hypotheses}
+    require(held.isdisjoint({count, *goal.variables}), "no other induction may hold a variable of the goal")
     return made(goal, f"induction on {count}", start, step, hypotheses=hypotheses)
 
 

@@ -19,6 +19,8 @@ from anchorproofs.symbolic.work import BUDGET
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
 _ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
+# Among many facts, a contradiction is most often linear in the monomials. So the products are first multiplied out.
+_AMONG_MANY = (("qfnra-nlsat", 10_000), ("multiplied out", 100_000), *_ATTEMPTS)
 _QUICK_STEPS = 10_000
 _RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
 _OPERATORS = {"==": "=", "!=": "distinct"}
@@ -68,11 +70,13 @@ class Coordinate:
 class Solver:
     """One Z3 context. Each problem takes a new one, so that earlier problems cannot sway its answers."""
 
-    def __init__(self) -> None:
-        self._context = z3.Context()
+    def __init__(self, *, many_facts: bool = False) -> None:
+        self._context, self._attempts = z3.Context(), _AMONG_MANY if many_facts else _ATTEMPTS
         self._clauses: dict[Disjunction, Any] = {}
         self._steps = 0
         self._tactics = {name: z3.Tactic(name, self._context) for name, _ in _ATTEMPTS}
+        expand = z3.With("simplify", som=True, som_blowup=1000, ctx=self._context)
+        self._tactics["multiplied out"] = z3.Then(expand, self._tactics["smt"])
 
     def possible(self, clauses: Sequence[Disjunction]) -> bool:
         """False only if the clauses are contradictory. A question that Z3 leaves open counts as possible."""
@@ -91,7 +95,7 @@ class Solver:
         # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
         degree = max((factor.degree for clause in clauses for one in clause for factor in one.factors), default=0)
         price = 1 + min(degree, 16) ** 3 // 64
-        for name, effort in _ATTEMPTS:
+        for name, effort in self._attempts:
             solver = self._tactics[name].solver()
             solver.set("rlimit", int(min(effort, _QUICK_STEPS + BUDGET.left / price)))
             for formula in formulas:

@@ -94,7 +94,7 @@ def _by_layers(goal: Assertion, stated: Compare) -> Iterator[Route]:
 def _by_average(goal: Assertion, stated: Compare) -> Iterator[Route]:
     setting, normal = goal.setting, normalised(stated, goal.setting)
     means = [one for one in quantities(replace(goal, assumptions=())) if isinstance(one, Bracket | Binder)]
-    drawn = [one for one in outcomes(means) if is_random(one)]
+    drawn = [one for one in outcomes(means) if is_random(one) and variables_of(one) <= goal.variables]
     # A chain that is seen one round apart is one random variable, and one more round.
     later = {one: before for one in drawn if (before := round_before(one, setting)) in drawn}
     drawn = [one for one in drawn if one not in later]

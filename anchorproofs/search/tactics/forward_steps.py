@@ -24,10 +24,13 @@ from anchorproofs.search.tactics.matching import (
     quantities,
     round_before,
     strengths,
+    topic,
 )
 from anchorproofs.search.tactics.standard_facts import Maker
 
 _PAIR: Values = {"u": Name("U"), "v": Name("V")}
+_Version = tuple[Theorem, frozenset[str]]
+"""A theorem, and those of its names that are the goal's."""
 _TIDYING = 1_000_000
 
 
@@ -47,7 +50,7 @@ def cases(theorem: Theorem, goal: Assertion, pool: Sequence[Node]) -> Iterator[T
         yield from made(iter([partial(logic.instance, theorem, values, goal.setting)]))
     drawn = outcomes(pool)
     drawn += [one for outcome in drawn if (one := round_before(outcome, goal.setting)) and one not in drawn]
-    for version, own in _versions(theorem, goal, tuple(drawn)):
+    for version, own in _versions(theorem, goal, tuple(drawn), set(map(topic, pool))):
         names = version.assertion.variables - version.held - own - {*LAWS}
         found = matches(quantities(version.assertion), pool, names, goal.setting)
         whole = [one for values in found for one in _completed(values, names, version.assertion, goal)]
@@ -72,12 +75,15 @@ def _is_point(name: str, assertion: Assertion) -> bool:
     return all(limit in assertion.assumptions for limit in in_range(Name(name)))
 
 
-def _versions(theorem: Theorem, goal: Assertion, drawn: tuple[Node, ...]) -> Iterator[tuple[Theorem, frozenset[str]]]:
-    """The theorem, and what it says of the goal's random variables. Each comes with the names that are then the goal's."""
+def _versions(
+    theorem: Theorem, goal: Assertion, drawn: tuple[Node, ...], topics: set[frozenset[str]]
+) -> Iterator[_Version]:
+    """The theorem, and what it says of the goal's random variables."""
     yield theorem, frozenset()
     general = theorem.assertion
     laws = sorted(general.variables.intersection(LAWS))
-    for choice in islice(product(drawn, repeat=len(laws)), 36) if laws else ():
+    is_relevant = laws and not topics.isdisjoint(map(topic, quantities(general)))
+    for choice in islice(product(drawn, repeat=len(laws)), 36) if is_relevant else ():
         yield from _of_laws(theorem, tuple(zip(laws, choice, strict=True)), goal.setting)
     points = [name for name in sorted(general.variables - {*_PAIR}) if _is_point(name, general)]
     for name, outcome in product(points, filter(is_random, drawn)):
@@ -86,15 +92,13 @@ def _versions(theorem: Theorem, goal: Assertion, drawn: tuple[Node, ...]) -> Ite
 
 
 @lru_cache(maxsize=5_000)
-def _of_laws(
-    theorem: Theorem, laws: tuple[tuple[str, Node], ...], setting: Setting
-) -> list[tuple[Theorem, frozenset[str]]]:
+def _of_laws(theorem: Theorem, laws: tuple[tuple[str, Node], ...], setting: Setting) -> list[_Version]:
     own = variables_of(*(law for _, law in laws))
     return [(one, own) for one in made(iter([partial(_apart, theorem, dict(laws), setting)]))]
 
 
 def _apart(theorem: Theorem, laws: Values, setting: Setting) -> Theorem:
-    """An instance in which the theorem's variables do not get mixed up with those of the laws. `lam` is the laws' own."""
+    """An instance that keeps the theorem's variables apart from those of the laws, but for `lam`."""
     own, general = variables_of(*laws.values()), theorem.assertion
     clashes = sorted(general.variables & own - theorem.held - {*LAWS, "lam"} - general.setting.wholes)
     renamed = dict(zip(clashes, map(Name, fresh(own | general.variables, len(clashes), "w")), strict=True))
@@ -105,7 +109,7 @@ def _apart(theorem: Theorem, laws: Values, setting: Setting) -> Theorem:
 
 
 @lru_cache(maxsize=5_000)
-def _averaged(theorem: Theorem, name: str, outcome: Node, setting: Setting) -> list[tuple[Theorem, frozenset[str]]]:
+def _averaged(theorem: Theorem, name: str, outcome: Node, setting: Setting) -> list[_Version]:
     def make() -> Theorem:
         general = theorem.assertion
         lam = dict.fromkeys({"lam"} & general.variables, (strengths([outcome]) or [Name("lam")])[0])

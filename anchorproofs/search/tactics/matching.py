@@ -1,20 +1,21 @@
 """The quantities that a statement speaks of, and the values at which one statement speaks of another's."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from anchorproofs.language.builtins import BUILTINS, NEVER_REDUCED, arguments, builtin_name
 from anchorproofs.language.parser import parse_expression, parse_statement
 from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Arithmetic, Binder, Branch, Call, Name, Node
+from anchorproofs.language.tree import Arithmetic, Binder, Branch, Call, Compare, Name, Node
 from anchorproofs.language.variables import LAWS
 from anchorproofs.language.walks import walk
 from anchorproofs.proof.assertions import UNIT, Assertion, Setting, explicit, variables_of
 from anchorproofs.proof.linearity import NormalForm, normalised
-from anchorproofs.proof.quantities import split
+from anchorproofs.proof.quantities import blank, split
 from anchorproofs.proof.randomness import source
 
 Values = dict[str, Node]
+_Frozen = frozenset[tuple[str, Node]]
 _MOST_MATCHES = 24
 
 
@@ -52,11 +53,21 @@ def quantities(assertion: Assertion) -> tuple[Node, ...]:
 @lru_cache(maxsize=20_000)
 def is_hard(quantity: Node) -> bool:
     """Whether integrating one round against an unknown G is sure not to reduce it."""
-    for part in walk(quantity):
-        name = builtin_name(part)
-        if name in (*NEVER_REDUCED, "O", "sum") or source(part) in LAWS or (name == "X" and part.children[0] != UNIT):
-            return True
-    return False
+    form, numbers = split(quantity)
+    ones = [blank(index) for index, value in enumerate(numbers) if value == UNIT]
+    return any(
+        builtin_name(part) in (*NEVER_REDUCED, "O", "sum")
+        or source(part) in LAWS
+        or (source(part) == "X" and part.children[0] not in ones)
+        for part in walk(form)
+    )
+
+
+@lru_cache(maxsize=20_000)
+def topic(quantity: Node) -> frozenset[str]:
+    """What a quantity does to its random variables, whichever those are."""
+    names = ("<" if isinstance(part, Compare) else builtin_name(part) for part in walk(quantity) if not source(part))
+    return frozenset(filter(None, names)) - {"theta", "median", "step"}
 
 
 def outcomes(nodes: Iterable[Node]) -> list[Node]:
@@ -94,26 +105,28 @@ def as_written(pattern: Node, tree: Node, names: frozenset[str], values: Values)
 
 
 def matches(patterns: Iterable[Node], pool: Iterable[Node], names: frozenset[str], setting: Setting) -> list[Values]:
-    """Values of the names at which some of the patterns become quantities of the pool. Those that match most are first."""
+    """Values of the names at which some patterns become quantities of the pool. Those that match most are first."""
     shapes = [split(one) for one in pool]
-    found: dict[frozenset[tuple[str, Node]], int] = {frozenset(): 0}
+    found: dict[_Frozen, int] = {frozenset(): 0}
     for form, numbers in map(split, patterns):
-        for values, count in sorted(found.items(), key=lambda pair: -pair[1])[: 2 * _MOST_MATCHES]:
-            for wanted in (wanted for other, wanted in shapes if other == form):
-                if (more := _solved(zip(numbers, wanted, strict=True), dict(values), names, setting)) is not None:
-                    found[frozenset(more.items())] = max(count + 1, found.get(frozenset(more.items()), 0))
-    return [dict(sorted(values)) for values in sorted(found, key=lambda one: -found[one]) if found[values]][
-        :_MOST_MATCHES
-    ]
+        for wanted in [wanted for other, wanted in shapes if other == form]:
+            pairs = tuple(zip(numbers, wanted, strict=True))
+            for values, count in sorted(found.items(), key=lambda pair: -pair[1])[: 2 * _MOST_MATCHES]:
+                if (more := _solved(pairs, values, names, setting)) is not None:
+                    found[more] = max(count + 1, found.get(more, 0))
+    best = sorted(filter(found.get, found), key=lambda one: -found[one])
+    return [dict(sorted(values)) for values in best[:_MOST_MATCHES]]
 
 
+@lru_cache(maxsize=100_000)
 def _solved(
-    pairs: Iterable[tuple[Node, Node]], values: Values, names: frozenset[str], setting: Setting
-) -> Values | None:
+    pairs: tuple[tuple[Node, Node], ...], known: _Frozen, names: frozenset[str], setting: Setting
+) -> _Frozen | None:
     """Each pattern must be its number, once its one unknown is solved for. With more unknowns, each keeps its name."""
+    values = dict(known)
     for pattern, wanted in sorted(pairs, key=lambda pair: len(variables_of(pair[0]))):
         unknowns = sorted(variables_of(pattern) & names - values.keys())
-        if len(unknowns) == 1 and (value := _root(pattern, wanted, unknowns[0], _frozen(values), setting)):
+        if len(unknowns) == 1 and (value := _root(pattern, wanted, unknowns[0], values, setting)):
             values[unknowns[0]] = value
             continue
         values |= {name: Name(name) for name in unknowns}
@@ -121,20 +134,15 @@ def _solved(
         mine = NormalForm(setting).of(substitute(pattern, values))
         if mine != wanted and not any(builtin_name(part) == "theta" for part in (*walk(mine), *walk(wanted))):
             return None
-    return values
+    return frozenset(values.items())
 
 
-def _frozen(values: Mapping[str, Node]) -> tuple[tuple[str, Node], ...]:
-    return tuple(values.items())
-
-
-@lru_cache(maxsize=20_000)
-def _root(pattern: Node, wanted: Node, name: str, known: tuple[tuple[str, Node], ...], setting: Setting) -> Node | None:
-    """The value of the name at which the pattern is `wanted`, if the name stands in it once, with a number as its factor."""
+def _root(pattern: Node, wanted: Node, name: str, known: Values, setting: Setting) -> Node | None:
+    """The value of the name at which the pattern is `wanted`, if it stands there once, times a plain number."""
     if pattern == Name(name):
         return wanted
     form, unknown = NormalForm(setting), Name("?")
-    rest = form.expanded(Arithmetic("-", (wanted, substitute(pattern, dict(known) | {name: unknown}))))
+    rest = form.expanded(Arithmetic("-", (wanted, substitute(pattern, known | {name: unknown}))))
     slope = rest.pop((unknown,), None)
     if slope is None or "?" in variables_of(form.tree(rest)):
         return None

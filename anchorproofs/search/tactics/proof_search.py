@@ -1,8 +1,12 @@
 """The search for one proof: by algebra from cases of what is known, then backward through a rule, then by induction."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from itertools import chain
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import builtin_name
@@ -15,11 +19,14 @@ from anchorproofs.proof.quantities import split
 from anchorproofs.search.tactics.backward_steps import last_rounds, routes
 from anchorproofs.search.tactics.forward_steps import cases, made
 from anchorproofs.search.tactics.matching import is_hard, quantities
+from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.standard_facts import standard_facts
 
 _DEPTH, _MOST_FACTS, _MOST_QUANTITIES = 3, 40, 30
 # In the prover's units of work: what one question costs before Z3 starts, and what it costs to consider one fact.
 _QUESTION, _FACT = 10_000, 4_000
+# The work that a question gets before any fact is sought.
+_GLANCE = 100_000
 
 
 class OutOfSearch(Exception):
@@ -48,20 +55,16 @@ class Search:
 
     def prove(self, goal: Assertion, depth: int = _DEPTH) -> Theorem | None:
         with suppress(Unsupported, DoesNotFollow):
-            return (
-                self._split(goal, depth)
-                or self._forward(goal, depth)
-                or self._backward(goal, depth)
-                or self._induction(goal, depth)
-            )
+            if found := self._algebra(goal, [], [True], _GLANCE):
+                return found
+            if not is_false(goal):
+                return self._directly(goal, depth) or self._backward(goal, depth) or self._induction(goal, depth)
         return None
 
-    def _split(self, goal: Assertion, depth: int) -> Theorem | None:
-        """By algebra alone, or one conjunct at a time."""
-        if found := self._algebra(goal, [], [True]):
-            return found
-        parts = conjuncts(goal.conclusion)
-        return self._from_all(goal, parts, depth) if len(parts) > 1 else None
+    def _directly(self, goal: Assertion, depth: int) -> Theorem | None:
+        if len(parts := conjuncts(goal.conclusion)) > 1:
+            return self._from_all(goal, parts, depth)
+        return self._forward(goal, depth)
 
     def _from_all(self, goal: Assertion, parts: Sequence[Node], depth: int) -> Theorem | None:
         proofs = []
@@ -72,15 +75,16 @@ class Search:
         return self._algebra(goal, proofs)
 
     def _forward(self, goal: Assertion, depth: int) -> Theorem | None:
-        while True:
-            unproved = len(self._unproved)
-            for facts in self._selections(goal, depth):
-                if found := self._algebra(goal, facts):
+        """Integration is slow, so every list of facts is first tried without it."""
+        unproved, lists = len(self._unproved), list[list[Theorem]]([[]])
+        for integrates in (False, True):
+            for facts in lists if integrates else self._selections(goal, depth):
+                lists += [facts] * (not integrates)
+                if found := self._algebra(goal, facts, [integrates]):
                     return found
                 if len(self._unproved) > unproved:
-                    break
-            else:
-                return None
+                    return self._forward(goal, depth)
+        return None
 
     def _backward(self, goal: Assertion, depth: int) -> Theorem | None:
         if not depth:
@@ -94,65 +98,45 @@ class Search:
             with suppress(DoesNotFollow):
                 # No work goes into a premise that the rule would refuse.
                 route.rule(logic.suppose(route.premise))
-                if (premise := self.prove(route.premise, depth - 1)) and (
-                    found := self._algebra(goal, [route.rule(premise)])
-                ):
+                premise = None if is_false(route.premise) else self.prove(route.premise, depth - 1)
+                if premise and (found := self._algebra(goal, [route.rule(premise)])):
                     return found
         return None
 
     def _induction(self, goal: Assertion, depth: int) -> Theorem | None:
-        held = {name for step in self.steps for name in step.held}
-        for count in sorted(goal.variables & goal.setting.wholes - held) if depth == _DEPTH else ():
+        for count in sorted(goal.variables & goal.setting.wholes) if depth == _DEPTH else ():
             if found := self.by_induction(goal, count, logic.suppose(goal, count)):
                 return found
         return None
 
     def by_induction(self, goal: Assertion, count: str, hypothesis: Theorem) -> Theorem | None:
-        if not (start := self.prove(goal.at({count: NOUGHT}), _DEPTH - 1)):
-            return None
         after, steps = goal.at({count: Arithmetic("+", (Name(count), UNIT))}), self.steps
+        # What rests on the hypothesis of another induction is of no use here.
+        usable = [one for one in steps if one.hypotheses <= hypothesis.hypotheses]
         try:
-            self.steps = list(dict.fromkeys([hypothesis, *steps]))
-            step = self._split(after, 0) or self._forward(after, _DEPTH - 1)
+            self.steps = [one for one in usable if not one.held]
+            if not (start := self.prove(goal.at({count: NOUGHT}), _DEPTH - 1)):
+                return None
+            self.steps = list(dict.fromkeys([hypothesis, *usable]))
+            step = self._directly(after, _DEPTH - 1)
         finally:
             self.steps = steps
         for change in () if step else last_rounds(goal, count):
-            if (proof := self._backward(change, _DEPTH - 1)) and (step := self._algebra(after, [hypothesis, proof])):
+            proof = None if is_false(change) else self._backward(change, _DEPTH - 1)
+            if proof and (step := self._algebra(after, [hypothesis, proof])):
                 break
         return logic.induction(goal, count, start, step) if step else None
 
     def _selections(self, goal: Assertion, depth: int) -> Iterator[list[Theorem]]:
-        """Lists of facts to try, the nearest first."""
-        own, tried = quantities(goal), list[list[Theorem]]([[]])
-        written = self._written(goal)
-
-        def untried(facts: list[Theorem]) -> Iterator[list[Theorem]]:
-            facts = _connected([*written, *facts], own)[:_MOST_FACTS]
-            if facts not in tried:
-                tried.append(facts)
-                yield facts
-
-        yield from untried([])
-        pool, found = list(own), list[Theorem]()
-        for _ in range(2 if depth else 1):
-            known = {fact.assertion for fact in (*written, *found)}
-            new = sorted(
-                {fact.assertion: fact for fact in self._facts(goal, pool) if fact.assertion not in known}.values(),
-                key=lambda fact: _novelty(fact, pool),
-            )
-            yield from untried(found + [fact for fact in new if not _novelty(fact, pool)[0]])
-            found += new
-            pool = list(dict.fromkeys([*pool, *(one for fact in found for one in quantities(fact.assertion))]))[
-                :_MOST_QUANTITIES
-            ]
-        if depth:
-            known = {fact.assertion for fact in (*written, *found)}
-            closing = {
-                fact.assertion: fact
-                for fact in self._facts(goal, pool)
-                if fact.assertion not in known and not any(_novelty(fact, pool))
-            }
-            yield from untried(found + list(closing.values()))
+        """Lists of facts to try, the nearest first: the steps as they stand, their cases, and then all else."""
+        written, tried = self._written(goal), list[list[Theorem]]([[]])
+        sources = [partial(self._cases, self.steps[::-1], goal)] * bool(self.steps) + [partial(self._facts, goal)]
+        for more in chain([[]], *(_widening(source, goal, written, depth) for source in sources)):
+            # For one population, integration knows more of a quantity than the facts say.
+            facts = written + more if goal.setting.population else _connected(written + more, quantities(goal))
+            if facts[:_MOST_FACTS] not in tried:
+                tried.append(facts[:_MOST_FACTS])
+                yield tried[-1]
 
     def _written(self, goal: Assertion) -> list[Theorem]:
         """The steps that can be read just as they stand."""
@@ -161,36 +145,50 @@ class Search:
         for step in self.steps:
             stated = step.assertion
             if stated.variables <= goal.variables | {"lam", "lam1", "lam2"} and stated.setting.includes(goal.setting):
-                found += made(iter([lambda step=step: logic.instance(step, {}, goal.setting)]))
+                found += made(iter([partial(logic.instance, step, {}, goal.setting)]))
         return sorted(found, key=lambda fact: forms.isdisjoint(split(one)[0] for one in quantities(fact.assertion)))
+
+    def _cases(self, known: Sequence[Theorem], goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
+        covering = (theorem for theorem in known if theorem.assertion.setting.includes(goal.setting))
+        return self._usable(fact for theorem in covering for fact in cases(theorem, goal, pool))
 
     def _facts(self, goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
         cited = [_supposed(one.assertion) for one in self.citations]
-        known = [
-            one
-            for one in (*reversed(self.steps), *cited, *axioms.definitions())
-            if one.assertion.setting.includes(goal.setting)
-        ]
-        found = [fact for theorem in known for fact in cases(theorem, goal, pool)]
-        for fact in (*found, *made(standard_facts(goal, pool))):
+        yield from self._cases([*reversed(self.steps), *cited, *axioms.definitions()], goal, pool)
+        yield from self._usable(made(standard_facts(goal, pool)))
+
+    def _usable(self, facts: Iterable[Theorem]) -> Iterator[Theorem]:
+        for fact in facts:
             self._spend(_FACT)
             if all(one.assertion not in self._unproved for one in fact.hypotheses):
                 yield fact
 
     def _algebra(
-        self, goal: Assertion, facts: Sequence[Theorem], modes: Sequence[bool] = (False, True)
+        self, goal: Assertion, facts: Sequence[Theorem], modes: Sequence[bool] = (False, True), work: float = math.inf
     ) -> Theorem | None:
         for integrates in modes:
-            if self._entails(facts, goal, integrates):
-                needed = _fewest(list(facts), lambda some, mode=integrates: self._entails(some, goal, mode))
-                return self._settled(logic.algebra(goal, needed, integrates, self.work))
+            if (used := self._work_to_show(facts, goal, integrates, min(work, self.work))) is not None:
+                return self._settled(self._from_fewest(list(facts), goal, integrates, min(work, self.work), used))
         return None
 
-    def _entails(self, facts: Sequence[Theorem], goal: Assertion, integrates: bool) -> bool:
-        self._spend(_QUESTION)
-        is_shown, work = logic.entails(tuple(fact.assertion for fact in facts), goal, integrates, self.work)
-        self.left -= work
-        return is_shown
+    def _from_fewest(
+        self, facts: list[Theorem], goal: Assertion, integrates: bool, work: float, used: float
+    ) -> Theorem:
+        """The goal from some of the facts, of which none can be left out. Later ones are the first to go."""
+        size, enough = len(facts), min(2 * used + _GLANCE, work)
+        while size := (size + 1) // 2:
+            for end in range(len(facts), 0, -size):
+                if self._work_to_show(fewer := facts[: max(end - size, 0)] + facts[end:], goal, integrates, enough):
+                    facts, work = fewer, enough
+            size -= size == 1
+        return logic.algebra(goal, facts, integrates, work)
+
+    def _work_to_show(self, facts: Sequence[Theorem], goal: Assertion, integrates: bool, work: float) -> float | None:
+        is_shown, used = logic.entails(tuple(fact.assertion for fact in facts), goal, integrates, work)
+        self.left -= used
+        if not is_shown:
+            self._spend(_QUESTION)
+        return used + _QUESTION if is_shown else None
 
     def _spend(self, work: float) -> None:
         self.left -= work
@@ -214,17 +212,29 @@ class Search:
     def _standard(self, fact: Assertion) -> Theorem | None:
         alone = Search((), self.work, self.left, _unproved=self._unproved)
         try:
-            return alone.prove(fact, 1) if any(map(is_hard, quantities(fact))) else alone._split(fact, 0)
+            return alone.prove(fact, 1) if any(map(is_hard, quantities(fact))) else alone._algebra(fact, [], [True])
         finally:
             self.left = alone.left
 
 
-_SUPPOSED: dict[Assertion, Theorem] = {}
+# Always the same object for one assertion, so that its cases are worked out once.
+_supposed = cache(logic.suppose)
 
 
-def _supposed(assertion: Assertion) -> Theorem:
-    """Always the same object, so that its cases are worked out once."""
-    return _SUPPOSED.setdefault(assertion, logic.suppose(assertion))
+def _widening(
+    source: Callable[[Sequence[Node]], Iterable[Theorem]], goal: Assertion, given: list[Theorem], depth: int
+) -> Iterator[list[Theorem]]:
+    """Ever more facts. Each round adds to the pool the quantities that the last one's facts spoke of."""
+    pool = list(quantities(goal))
+    found: list[Theorem] = []
+    for rounds_left in (2, 1, 0) if depth else (1,):
+        known = {fact.assertion for fact in (*given, *found)}
+        new = list({fact.assertion: fact for fact in source(pool) if fact.assertion not in known}.values())
+        new.sort(key=partial(_novelty, pool=pool))
+        yield found + [fact for fact in new if not _novelty(fact, pool)[0 if rounds_left else 1]]
+        found += new
+        pool = list(dict.fromkeys([*pool, *(one for fact in found for one in quantities(fact.assertion))]))
+        del pool[_MOST_QUANTITIES:]
 
 
 def _novelty(fact: Theorem, pool: Sequence[Node]) -> tuple[int, int]:
@@ -234,19 +244,8 @@ def _novelty(fact: Theorem, pool: Sequence[Node]) -> tuple[int, int]:
 
 
 def _connected(facts: list[Theorem], own: Sequence[Node]) -> list[Theorem]:
-    """Without the facts that bound a hard quantity of which nothing else speaks."""
-    return facts
-
-
-def _fewest(facts: list[Theorem], suffice: Callable[[list[Theorem]], bool]) -> list[Theorem]:
-    """Some of the facts that suffice, and of which none can be left out. Later ones are the first to go."""
-    size = len(facts)
-    while size:
-        size, end = size // 2, len(facts)
-        while end > 0 and size + len(facts) > 0:
-            start = max(end - max(size, 1), 0)
-            if suffice(fewer := facts[:start] + facts[end:]):
-                facts = fewer
-            end = start
-        size = size if size > 1 else 0
-    return facts
+    """Without the facts that bound a hard quantity of a form of which nothing else speaks."""
+    spoken = [{split(one)[0] for one in quantities(fact.assertion) if is_hard(one)} for fact in facts]
+    counts = Counter([*(split(one)[0] for one in own), *(one for some in spoken for one in some)])
+    kept = [fact for fact, some in zip(facts, spoken, strict=True) if all(counts[one] > 1 for one in some)]
+    return facts if kept == facts else _connected(kept, own)
