@@ -11,10 +11,12 @@ claim(
         # Lemma 3.6's function at the lower strength, and the share of that chain's move which the other makes.
         define=["phi(A) = (1 - lam2)*sum(E[SC(X(i, A, lam2))], i, 0, n - 1)", "w = (1 - lam1)/(1 - lam2)"],
         proof=[
+            "step(x, u, v, lam1) = (1 - w)*x + w*step(x, u, v, lam2)",
             "phi((1 - w)*x + w*step(x, u, v, lam2)) <= (1 - w)*phi(x) + w*phi(step(x, u, v, lam2))",
             "phi(step(x, u, v, lam1)) <= (1 - w)*phi(x) + w*phi(step(x, u, v, lam2))",
             "phi(O(lam1)) <= phi(X(1, O(lam1), lam2))",
             "E[SC(O(lam1))] <= E[SC(X(n, O(lam1), lam2))]",
+            "E[SC(X(n, O(lam1), lam2))] - E[SC(O(lam2))] <= ((1 + lam2)/2)^n",
             "E[SC(O(lam1))] <= E[SC(O(lam2))] + ((1 + lam2)/2)^n",
         ],
     ),

@@ -34,8 +34,8 @@ class Symbol:
 class Explorer:
     """The symbols and Z3's answers, which all the paths of one problem share."""
 
-    def __init__(self, *, many_facts: bool = False) -> None:
-        self.solver = Solver(many_facts=many_facts)
+    def __init__(self) -> None:
+        self.solver = Solver()
         self.symbols: list[Symbol] = []
         self._terms: dict[Symbol, Term] = {}
         self._depths: list[int] = []

@@ -6,21 +6,21 @@ resource units and not in seconds, so an answer does not depend on the load of t
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import prod
 from typing import Any
 
 import z3
 
 from anchorproofs.numbers.real import SIGNS
-from anchorproofs.symbolic.terms import Term, factored
+from anchorproofs.symbolic.terms import ONE, Term, factored
 from anchorproofs.symbolic.work import BUDGET
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
 _ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
-# Among many facts, a contradiction is most often linear in the monomials. So the products are first multiplied out.
-_AMONG_MANY = (("qfnra-nlsat", 10_000), ("multiplied out", 100_000), *_ATTEMPTS)
 _QUICK_STEPS = 10_000
 _RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
 _OPERATORS = {"==": "=", "!=": "distinct"}
@@ -70,17 +70,18 @@ class Coordinate:
 class Solver:
     """One Z3 context. Each problem takes a new one, so that earlier problems cannot sway its answers."""
 
-    def __init__(self, *, many_facts: bool = False) -> None:
-        self._context, self._attempts = z3.Context(), _AMONG_MANY if many_facts else _ATTEMPTS
-        self._clauses: dict[Disjunction, Any] = {}
+    def __init__(self) -> None:
+        self._context = z3.Context()
+        self._clauses: dict[tuple[Disjunction, bool], Any] = {}
         self._steps = 0
         self._tactics = {name: z3.Tactic(name, self._context) for name, _ in _ATTEMPTS}
-        expand = z3.With("simplify", som=True, som_blowup=1000, ctx=self._context)
-        self._tactics["multiplied out"] = z3.Then(expand, self._tactics["smt"])
 
-    def possible(self, clauses: Sequence[Disjunction]) -> bool:
-        """False only if the clauses are contradictory. A question that Z3 leaves open counts as possible."""
-        return bool(self._solve(clauses)[0] != z3.unsat)
+    def possible(self, clauses: Sequence[Disjunction], *, as_linear: bool = False) -> bool:
+        """False only if the clauses are contradictory. A question that Z3 leaves open counts as possible.
+
+        Read `as_linear`, each monomial is an unknown of its own. Among many facts that is quick, and often enough.
+        """
+        return bool(self._solve(clauses, as_linear)[0] != z3.unsat)
 
     def model(self, clauses: Sequence[Disjunction], symbols: Sequence[Term]) -> list[Coordinate] | None:
         answer, solver = self._solve(clauses)
@@ -90,12 +91,12 @@ class Solver:
         unknowns = [z3.Real(f"s{symbol.symbols[0]}", self._context) for symbol in symbols]
         return [_coordinate(model.eval(unknown, model_completion=True)) for unknown in unknowns]
 
-    def _solve(self, clauses: Sequence[Disjunction]) -> tuple[Any, Any]:
-        formulas = [self._formula(clause) for clause in clauses]
+    def _solve(self, clauses: Sequence[Disjunction], as_linear: bool = False) -> tuple[Any, Any]:
+        formulas = [self._formula(clause, as_linear) for clause in clauses]
         # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
         degree = max((factor.degree for clause in clauses for one in clause for factor in one.factors), default=0)
-        price = 1 + min(degree, 16) ** 3 // 64
-        for name, effort in self._attempts:
+        price = 1 if as_linear else 1 + min(degree, 16) ** 3 // 64
+        for name, effort in _ATTEMPTS[1:2] if as_linear else _ATTEMPTS:
             solver = self._tactics[name].solver()
             solver.set("rlimit", int(min(effort, _QUICK_STEPS + BUDGET.left / price)))
             for formula in formulas:
@@ -108,26 +109,28 @@ class Solver:
                 break
         return answer, solver
 
-    def _formula(self, clause: Disjunction) -> Any:
-        if clause not in self._clauses:
-            symbols = sorted({i for literal in clause for factor in literal.factors for i in factor.symbols})
-            script = "".join(f"(declare-const s{i} Real)" for i in symbols)
-            script += f"(assert (or false {' '.join(map(_literal, clause))}))"
-            self._clauses[clause] = z3.simplify(z3.parse_smt2_string(script, ctx=self._context)[0])
-        return self._clauses[clause]
+    def _formula(self, clause: Disjunction, as_linear: bool) -> Any:
+        if (clause, as_linear) not in self._clauses:
+            literals = " ".join(_literal(literal, as_linear) for literal in clause)
+            unknowns = sorted(set(re.findall(r"(?:s\d+)+", literals)), key=lambda name: (len(name), name))
+            script = "".join(f"(declare-const {name} Real)" for name in unknowns) + f"(assert (or false {literals}))"
+            self._clauses[clause, as_linear] = z3.simplify(z3.parse_smt2_string(script, ctx=self._context)[0])
+        return self._clauses[clause, as_linear]
 
 
-def _literal(literal: Literal) -> str:
+def _literal(literal: Literal, as_linear: bool) -> str:
     operator = _OPERATORS.get(literal.relation, literal.relation)
-    return f"({operator} (* 1.0 1.0 {' '.join(map(_polynomial, literal.factors))}) 0.0)"
+    factors = [prod(literal.factors, start=ONE)] if as_linear else literal.factors
+    return f"({operator} (* 1.0 1.0 {' '.join(_polynomial(factor, as_linear) for factor in factors)}) 0.0)"
 
 
-def _polynomial(term: Term) -> str:
+def _polynomial(term: Term, as_linear: bool) -> str:
+    """With no spaces between them, the symbols of a monomial are the name of one unknown."""
     parts = []
     for coefficient, powers in term.monomials():
         size = f"(/ {abs(coefficient.p)}.0 {coefficient.q}.0)"
-        symbols = "".join(f" s{index}" * power for index, power in powers)
-        parts.append(f"(* 1.0 {size if coefficient > 0 else f'(- {size})'}{symbols})")
+        symbols = ("" if as_linear else " ").join(f"s{index}" for index, power in powers for _ in range(power))
+        parts.append(f"(* 1.0 {size if coefficient > 0 else f'(- {size})'} {symbols})")
     return f"(+ 0.0 0.0 {' '.join(parts)})"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
-from itertools import islice, product
+from itertools import islice, permutations, product
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import builtin_name, is_random
@@ -83,40 +83,36 @@ def _versions(
     general = theorem.assertion
     laws = sorted(general.variables.intersection(LAWS))
     is_relevant = laws and not topics.isdisjoint(map(topic, quantities(general)))
-    for choice in islice(product(drawn, repeat=len(laws)), 36) if is_relevant else ():
-        yield from _of_laws(theorem, tuple(zip(laws, choice, strict=True)), goal.setting)
     points = [name for name in sorted(general.variables - {*_PAIR}) if _is_point(name, general)]
-    for name, outcome in product(points, filter(is_random, drawn)):
-        yield from _averaged(theorem, name, outcome, goal.setting)
+    # The theorem's strength is set first, as the normal form depends on which strengths are the same.
+    for lam in ("lam" in general.variables and strengths(drawn)) or [Name("lam")]:
+        for choice in islice(permutations(drawn, len(laws)), 36) if is_relevant else ():
+            yield from _of_laws(theorem, tuple(zip(laws, choice, strict=True)), lam, goal.setting)
+        for name, outcome in product(points, filter(is_random, drawn)):
+            yield from _averaged(theorem, name, outcome, lam, goal.setting)
     yield from ((one, frozenset[str]()) for one in _consequences(theorem))
 
 
 @lru_cache(maxsize=5_000)
-def _of_laws(theorem: Theorem, laws: tuple[tuple[str, Node], ...], setting: Setting) -> list[_Version]:
-    own = variables_of(*(law for _, law in laws))
-    return [(one, own) for one in made(iter([partial(_apart, theorem, dict(laws), setting)]))]
-
-
-def _apart(theorem: Theorem, laws: Values, setting: Setting) -> Theorem:
-    """An instance that keeps the theorem's variables apart from those of the laws, but for `lam`."""
-    own, general = variables_of(*laws.values()), theorem.assertion
+def _of_laws(theorem: Theorem, laws: tuple[tuple[str, Node], ...], lam: Node, setting: Setting) -> list[_Version]:
+    """The theorem's own variables are kept apart from those of the laws."""
+    own, general = variables_of(*(law for _, law in laws)), theorem.assertion
     clashes = sorted(general.variables & own - theorem.held - {*LAWS, "lam"} - general.setting.wholes)
-    renamed = dict(zip(clashes, map(Name, fresh(own | general.variables, len(clashes), "w")), strict=True))
-    lam = dict.fromkeys({"lam"} & general.variables, (strengths(laws.values()) or [Name("lam")])[0])
+    values: Values = dict(zip(clashes, map(Name, fresh(own | general.variables, len(clashes), "w")), strict=True))
     if "t" in own & general.variables - theorem.held and "n" not in own | general.variables:
-        renamed["t"] = Name("n")
-    return logic.instance(theorem, renamed | lam | laws, setting)
+        values["t"] = Name("n")
+    maker = partial(logic.instance, theorem, values | {"lam": lam, **dict(laws)}, setting)
+    return [(one, own | variables_of(lam)) for one in made(iter([maker]))]
 
 
 @lru_cache(maxsize=5_000)
-def _averaged(theorem: Theorem, name: str, outcome: Node, setting: Setting) -> list[_Version]:
+def _averaged(theorem: Theorem, name: str, outcome: Node, lam: Node, setting: Setting) -> list[_Version]:
     def make() -> Theorem:
-        general = theorem.assertion
-        lam = dict.fromkeys({"lam"} & general.variables, (strengths([outcome]) or [Name("lam")])[0])
-        pair = {one: draw for one, draw in _PAIR.items() if one in general.variables}
-        return averaging.average(_tidied(logic.instance(theorem, lam, setting), [name, *pair]), pair | {name: outcome})
+        pair = {one: draw for one, draw in _PAIR.items() if one in theorem.assertion.variables}
+        special = _tidied(logic.instance(theorem, {"lam": lam}, setting), [name, *pair])
+        return averaging.average(special, pair | {name: outcome})
 
-    return [(one, variables_of(outcome)) for one in made(iter([make]))]
+    return [(one, variables_of(outcome, lam)) for one in made(iter([make]))]
 
 
 @lru_cache(maxsize=5_000)
@@ -154,4 +150,7 @@ def _tidied(theorem: Theorem, names: list[str], given: Sequence[Node] = ()) -> T
         return theorem
     if not any(builtin_name(part) == "step" for one in stated.assumptions if one not in kept for part in walk(one)):
         raise DoesNotFollow("the theorem assumes something of the variable")
-    return logic.algebra(replace(stated, assumptions=(*given, *kept, *ranges)), [theorem], False, _TIDYING)
+    tidy = replace(stated, assumptions=(*given, *kept, *ranges))
+    with suppress(DoesNotFollow):
+        return logic.algebra(tidy, [theorem], False, _TIDYING)
+    return logic.algebra(tidy, [theorem], True, _TIDYING)

@@ -1,14 +1,17 @@
 """The quantities that a statement speaks of, and the values at which one statement speaks of another's."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 
+from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import BUILTINS, NEVER_REDUCED, arguments, builtin_name
 from anchorproofs.language.parser import parse_expression, parse_statement
 from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Arithmetic, Binder, Branch, Call, Compare, Name, Node
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Branch, Call, Compare, Name, Node
 from anchorproofs.language.variables import LAWS
 from anchorproofs.language.walks import walk
+from anchorproofs.numbers.real import SIGNS
 from anchorproofs.proof.assertions import UNIT, Assertion, Setting, explicit, variables_of
 from anchorproofs.proof.linearity import NormalForm, normalised
 from anchorproofs.proof.quantities import blank, split
@@ -51,16 +54,48 @@ def quantities(assertion: Assertion) -> tuple[Node, ...]:
 
 
 @lru_cache(maxsize=20_000)
+def letters(assertion: Assertion) -> frozenset[str]:
+    """Its variables, and the points of the population that it names."""
+    named = {builtin_name(part) for tree in assertion.trees for part in walk(tree)}
+    return assertion.variables | {name for name in ("theta", "median") if name in named}
+
+
+def gist(fact: Assertion, goal: Assertion) -> Hashable:
+    """What a fact adds to the goal's assumptions, however it is written. None if it plainly says nothing."""
+    said = _sides_apart(fact.conclusion, fact.setting)
+    assumed = {_sides_apart(one, fact.setting) for one in fact.assumptions if one not in goal.assumptions}
+    return None if said is True or False in assumed else (said, frozenset(assumed - {True}))
+
+
+@lru_cache(maxsize=20_000)
+def _sides_apart(condition: Node, setting: Setting) -> Hashable:
+    """The relation and the difference of the sides, or the condition's truth if that difference is a number."""
+    if isinstance(condition, Compare):
+        with suppress(Unsupported):
+            flipped = condition.op in (">", ">=")
+            gap = NormalForm(setting).expanded(Arithmetic("-", condition.args[:: -1 if flipped else 1]))
+            relation, constant = condition.op.replace(">", "<"), gap.get((), 0)
+            if gap.keys() <= {()}:
+                return (constant > 0) - (constant < 0) in SIGNS[relation]
+            return relation, frozenset(gap.items())
+    return condition
+
+
+@lru_cache(maxsize=20_000)
 def is_hard(quantity: Node) -> bool:
     """Whether integrating one round against an unknown G is sure not to reduce it."""
     form, numbers = split(quantity)
     ones = [blank(index) for index, value in enumerate(numbers) if value == UNIT]
     return any(
-        builtin_name(part) in (*NEVER_REDUCED, "O", "sum")
+        builtin_name(part) in (*NEVER_REDUCED, "O", "sum", "density")
         or source(part) in LAWS
         or (source(part) == "X" and part.children[0] not in ones)
         for part in walk(form)
     )
+
+
+def has_hard_mean(assertion: Assertion) -> bool:
+    return any(isinstance(one, Bracket | Binder) and is_hard(one) for one in quantities(assertion))
 
 
 @lru_cache(maxsize=20_000)

@@ -9,8 +9,10 @@ from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.language.builtins import builtin_name
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.language.variables import LAWS
+from anchorproofs.language.walks import walk
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real
@@ -30,8 +32,11 @@ def is_false(assertion: Assertion) -> bool:
     """True only if a case was found in which it fails."""
     draw, populations, met = random.Random(0), _members(assertion.setting), 0
 
+    has_chain = any(builtin_name(part) == "X" for tree in assertion.trees for part in walk(tree))
+    counts = (0, 1, 2) if has_chain else (0, 1, 2, 8)
+
     def value(name: str) -> Real:
-        return Real.of(draw.randrange(3) if name in assertion.setting.wholes else draw.choice(_POINTS))
+        return Real.of(draw.choice(counts if name in assertion.setting.wholes else _POINTS))
 
     with METER.limited(_WORK), suppress(InputError):
         for index in range(_DRAWS if populations else 0):

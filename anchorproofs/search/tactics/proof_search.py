@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -18,7 +18,7 @@ from anchorproofs.proof.logic import Theorem
 from anchorproofs.proof.quantities import split
 from anchorproofs.search.tactics.backward_steps import last_rounds, routes
 from anchorproofs.search.tactics.forward_steps import cases, made
-from anchorproofs.search.tactics.matching import is_hard, quantities
+from anchorproofs.search.tactics.matching import gist, has_hard_mean, is_hard, letters, quantities
 from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.standard_facts import standard_facts
 
@@ -75,15 +75,24 @@ class Search:
         return self._algebra(goal, proofs)
 
     def _forward(self, goal: Assertion, depth: int) -> Theorem | None:
-        """Integration is slow, so every list of facts is first tried without it."""
+        """Integration is slow, so every list of facts is first tried without it, and then cut to what it may need."""
         unproved, lists = len(self._unproved), list[list[Theorem]]([[]])
-        for integrates in (False, True):
-            for facts in lists if integrates else self._selections(goal, depth):
-                lists += [facts] * (not integrates)
-                if found := self._algebra(goal, facts, [integrates]):
+        for facts in self._selections(goal, depth):
+            lists.append(facts)
+            if found := self._algebra(goal, facts, [False]):
+                return found
+            if len(self._unproved) > unproved:
+                return self._forward(goal, depth)
+        needed = [[one for one in facts if one.rule != "average" or has_hard_mean(one.assertion)] for facts in lists]
+        too_much: list[set[Theorem]] = []
+        for facts in dict.fromkeys(map(tuple, needed + lists)):
+            if not any(some.issubset(facts) for some in too_much if some):
+                before = self.left
+                if found := self._algebra(goal, facts, [True]):
                     return found
                 if len(self._unproved) > unproved:
                     return self._forward(goal, depth)
+                too_much += [set(facts)] * (before - self.left >= self.work)
         return None
 
     def _backward(self, goal: Assertion, depth: int) -> Theorem | None:
@@ -228,19 +237,24 @@ def _widening(
     pool = list(quantities(goal))
     found: list[Theorem] = []
     for rounds_left in (2, 1, 0) if depth else (1,):
-        known = {fact.assertion for fact in (*given, *found)}
-        new = list({fact.assertion: fact for fact in source(pool) if fact.assertion not in known}.values())
-        new.sort(key=partial(_novelty, pool=pool))
-        yield found + [fact for fact in new if not _novelty(fact, pool)[0 if rounds_left else 1]]
+        distinct: dict[Hashable, Theorem] = {}
+        for fact in chain(given, found, source(pool)):
+            distinct.setdefault(gist(fact.assertion, goal), fact)
+        new = [fact for said, fact in distinct.items() if said and fact not in given and fact not in found]
+        novelty = {fact: _novelty(fact, goal, pool) for fact in new}
+        new.sort(key=novelty.__getitem__)
+        yield found + [fact for fact in new if not novelty[fact][1]]
+        if rounds_left:
+            yield found + [fact for fact in new if not novelty[fact][0]]
         found += new
         pool = list(dict.fromkeys([*pool, *(one for fact in found for one in quantities(fact.assertion))]))
         del pool[_MOST_QUANTITIES:]
 
 
-def _novelty(fact: Theorem, pool: Sequence[Node]) -> tuple[int, int]:
-    """How many hard quantities, and how many in all, the fact has that the pool has not."""
+def _novelty(fact: Theorem, goal: Assertion, pool: Sequence[Node]) -> tuple[int, int]:
+    """How many hard quantities, and how many things in all, the fact speaks of that the goal and the pool do not."""
     new = [one for one in quantities(fact.assertion) if one not in pool]
-    return sum(map(is_hard, new)), len(new)
+    return sum(map(is_hard, new)), len(new) + len(letters(fact.assertion) - letters(goal))
 
 
 def _connected(facts: list[Theorem], own: Sequence[Node]) -> list[Theorem]:
