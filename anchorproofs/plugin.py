@@ -52,13 +52,16 @@ class ClaimTest(pytest.Item):
         option, claim = self.config.option, self.claim
         try:
             with guarded(option.claim_timeout):
-                check_uses([claim], [item.claim for item in self.session.items if isinstance(item, ClaimTest)])
+                known = tuple(item.claim for item in self.session.items if isinstance(item, ClaimTest))
+                check_uses([claim], known)
                 plan = Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET, tightness=False)
-                faults = run_claim(claim, plan).faults
+                faults = run_claim(claim, plan, known).faults
         except (InputError, OutOfTime) as error:
             raise pytest.fail.Exception(f"{claim.name} was not checked: {error}", pytrace=False) from None
         if faults:
             heading = f"{claim.name} was expected to be {'refuted' if claim.expect == 'refuted' else 'true'}"
+            if all(fault.proof_fault and not fault.verdict.exit_status for fault in faults):
+                heading = f"the proof of {claim.name} does not go through"
             pytest.fail("\n\n".join([heading, *map(str, faults)]), pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:

@@ -7,7 +7,9 @@ import sys
 import time
 
 from anchorproofs.claims.check import Plan, examine
-from anchorproofs.claims.proving import proof_of
+from anchorproofs.claims.declarations import Clause
+from anchorproofs.claims.library import paper_citations
+from anchorproofs.claims.proving import attempt
 from anchorproofs.verdicts.statements import conjectures
 
 LEMMAS = [
@@ -48,10 +50,15 @@ def main() -> None:
     proved = 0
     for statement, population in LEMMAS:
         (conjecture,), start = conjectures(statement, population)[1], time.perf_counter()
-        proof = proof_of(conjecture)
-        seconds, proved = time.perf_counter() - start, proved + (proof.status == "proved")
+        is_proved = (
+            conjecture.prove().status == "proved" or attempt(Clause(None, conjecture), paper_citations()).theorems
+        )
+        seconds, proved = time.perf_counter() - start, proved + bool(is_proved)
         verdict = examine(conjecture, Plan(40, tightness=False)).result.verdict if "--judge" in sys.argv else ""
-        print(f"{proof.status:8}{verdict:10}{seconds:5.1f} s  {statement}  [{population}]", flush=True)
+        print(
+            f"{'proved' if is_proved else 'open':8}{verdict:10}{seconds:5.1f} s  {statement}  [{population}]",
+            flush=True,
+        )
     print(f"{proved} of {len(LEMMAS)} proved")
 
 

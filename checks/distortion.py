@@ -30,7 +30,8 @@ claim(
             "beyond(r) = max(low - r, 0) + max(r - high, 0)",
         ],
         proof=[
-            "0 <= low <= high <= 1 and P[U < low] = 0 and G(high) = 1",
+            "P[U < low] = 0 and G(high) = 1",
+            "0 <= low <= high <= 1",
             "E[beyond(X(1, x))] <= lam*beyond(x)",
             "E[beyond(O)] = 0",
             "|b(x) - (1 - p)^2*(high - x) + p^2*(x - low)| <= beyond(x)",

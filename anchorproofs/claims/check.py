@@ -1,23 +1,29 @@
 """The way from a statement to its result: parse, prove, draw, search, judge, describe."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
-from anchorproofs.claims.declarations import warn_of_one_point
+from anchorproofs.claims.declarations import Clause, Part, Steps, listed, read_proof, warn_of_one_point
+from anchorproofs.claims.library import paper_citations
+from anchorproofs.claims.outline import ProofStep, outline
+from anchorproofs.claims.proving import Attempt, attempt
 from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
+from anchorproofs.claims.written_steps import put_to_cases
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
-from anchorproofs.language.definitions import Definitions
+from anchorproofs.language.definitions import Definitions, as_texts
 from anchorproofs.language.printer import to_text
+from anchorproofs.proof.prover import Proof
 from anchorproofs.search.target import Target
 from anchorproofs.search.tightness import Tightest, curve
 from anchorproofs.search.worst_case import counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Verdict, judge
 from anchorproofs.verdicts.evidence import Counts, Evidence
+from anchorproofs.verdicts.goals import BY_THE_RULES, proof_from
 from anchorproofs.verdicts.readings import Reading
 from anchorproofs.verdicts.statements import conjectures
 
@@ -33,6 +39,7 @@ class Plan:
     The optimiser aims to spend `budget`. The whole check stops at `limit`, which grows with `effort` and with `cases`.
     Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
     the tightest case is also found at each of several strengths. A proved statement gets at most `cases_if_proved`.
+    Without `rules`, no proof is sought that is longer than one step.
     """
 
     cases: int = DEFAULT_CASES
@@ -42,6 +49,7 @@ class Plan:
     curve: bool = False
     cases_if_proved: int | None = None
     effort: float = 1
+    rules: bool = True
 
     @property
     def limit(self) -> float:
@@ -77,21 +85,26 @@ def check(
     seed: int = 0,
     effort: float = 1,
     define: Definitions = (),
+    proof: Steps = (),
 ) -> CheckResult:
     """Try a lemma for every value of its variables that `values` does not fix.
 
     `population` is a family, one population or a data file. A check does about a minute of counted work at the
-    most, which `effort` multiplies. `define` holds definitions, as `where` does. Bad input raises `InputError`.
+    most, which `effort` multiplies. `define` holds definitions, as `where` does. `proof` is statements that lead to
+    this one, for a lemma whose proof is not found unaided. Bad input raises `InputError`.
 
     >>> check("distortion <= 1.2").verdict == "refuted"
     True
     """
     plan = Plan(cases, seed).harder(effort)
-    whole, parts = conjectures(statement, family_or_population(population), assume, values, define)
+    source, assumed = family_or_population(population), listed(assume)
+    whole, parts = conjectures(statement, source, assumed, values, define)
+    steps, count = read_proof(proof, Part("", None, source, assumed, values or {}, as_texts(define)), parts)
     warn_of_one_point(parts, stacklevel=2)
     results = []
     for conjecture in parts:
-        results.append(examine(conjecture, replace(plan, effort=plan.effort / len(parts))).result)
+        clause = Clause(None, conjecture, steps, count)
+        results.append(examine(clause, replace(plan, effort=plan.effort / len(parts))).result)
         if results[-1].verdict == Verdict.REFUTED:
             break
     if len(parts) == 1:
@@ -104,18 +117,42 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
     worst = max(results, key=lambda result: (list(Verdict).index(result.verdict), result.tightness or 0))
     cases = Counts(*map(sum, zip(*(astuple(result.cases) for result in results), strict=True)))
     is_undecided = worst.verdict == Verdict.UNDECIDED
-    return replace(
-        worst, cases=cases, reason=f"for {worst.statement}: {worst.reason}" if is_undecided else worst.reason
-    )
+    reason = f"for {worst.statement}: {worst.reason}" if is_undecided else worst.reason
+    if worst.verdict != Verdict.PROVED:
+        return replace(worst, cases=cases, reason=reason)
+    steps: list[ProofStep] = []
+    for result in results:
+        steps += [replace(one, follows=tuple(k + len(steps) for k in one.follows)) for one in result.outline]
+    reason = BY_THE_RULES if any(result.reason == BY_THE_RULES for result in results) else reason
+    return replace(worst, cases=cases, reason=reason, outline=tuple(steps))
 
 
-def examine(conjecture: Conjecture, plan: Plan, name: str | None = None) -> Checked:
-    """Each `name` has draws of its own. The parts of a claim share the claim's."""
+def examine(
+    stated: Clause | Conjecture, plan: Plan, name: str | None = None, by_rules: Callable[[], Attempt] | None = None
+) -> Checked:
+    """Each `name` has draws of its own. The parts of a claim share the claim's.
+
+    Unless `by_rules` says otherwise, a proof may cite all of the paper.
+    """
+    clause = stated if isinstance(stated, Clause) else Clause(None, stated)
+    conjecture, is_written = clause.conjecture, bool(clause.proof or clause.induction)
     seed = f"{plan.seed} {name or conjecture.text}"
+    evidence, found = Evidence(conjecture, plan.cases, conjecture.prove()), Attempt()
 
-    proof = conjecture.prove()
-    is_proved = proof.status == "proved"
-    evidence = Evidence(conjecture, (is_proved and plan.cases_if_proved) or plan.cases, proof)
+    def apply_the_rules() -> Attempt:
+        if not is_written and (evidence.proof.status != "unknown" or evidence.violations or not plan.rules):
+            return Attempt()
+        made = by_rules() if by_rules else attempt(clause, paper_citations(), plan.effort)
+        if made.theorems:
+            evidence.proof = proof_from(conjecture, made.theorems)
+        elif made.stopped and evidence.proof.status == "unknown":
+            evidence.proof = Proof("unknown", made.stopped, was_stopped=True)
+        return made
+
+    # A proof spares the search, unless tightness is wanted. Then the search goes first, and may spare the rules.
+    if rules_go_first := is_written or not plan.tightness:
+        found = apply_the_rules()
+    evidence.wanted = (evidence.is_proved and plan.cases_if_proved) or plan.cases
 
     def searched() -> Tightest | None:
         with METER.limited(plan.limit * _SEARCHING):
@@ -131,4 +168,14 @@ def examine(conjecture: Conjecture, plan: Plan, name: str | None = None) -> Chec
     if plan.curve and violations and not points and evidence.clauses == 1 and violations[-1][1].is_inequality:
         points = curve(Target(evidence, 0, seed), violations[-1][0], plan.budget)
 
-    return Checked(describe(evidence, judge(evidence), tightest, violations, plan.effort), evidence, seed, points)
+    found = found if rules_go_first else apply_the_rules()
+
+    result = describe(evidence, judge(evidence), tightest, violations, plan.effort)
+    steps = outline(found.theorems, found.cited) or (ProofStep(conjecture.text, "algebra"),)
+    result = replace(
+        result,
+        outline=steps if result.verdict == Verdict.PROVED else (),
+        proof=put_to_cases(clause, found, seed, plan.limit),
+        clause=clause,
+    )
+    return Checked(result, evidence, seed, points)

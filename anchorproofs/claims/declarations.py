@@ -78,7 +78,7 @@ def part(
     proof: Steps = (),
 ) -> Part:
     """A part or a step of a claim, with a name, a population, a proof, or further assumptions and definitions."""
-    return Part(statement, name, population, _listed(assume), values or {}, as_texts(define), _listed(proof))
+    return Part(statement, name, population, listed(assume), values or {}, as_texts(define), listed(proof))
 
 
 @overload
@@ -93,7 +93,8 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     assume, values  conditions, and values to fix, for every part and step
     define          definitions such as "m = E[U]", as text, a list or a mapping, which several claims may share
     expect          "refuted" keeps a false statement as a regression
-    proof           statements that lead to it: the rules must give each from those before it, and then the claim
+    proof           statements that lead to it: the rules must give each from those before it, and then the claim.
+                    After a first line "induction on t", they may use the claim at t
     steps           statements that a written proof goes through, each checked by itself like a part
     uses            the claims that its proof uses, or their names
     rests_on        the classical facts that its proof needs, as text
@@ -138,7 +139,7 @@ def _declare(
     for option, text in (("name", name), ("label", label), ("remark", remark)):
         if not isinstance(text, str | None):
             raise InputError(f"{option} must be text, not {text!r}")
-    shared = Part("", None, population, _listed(assume), values or {}, as_texts(define), _listed(proof))
+    shared = Part("", None, population, listed(assume), values or {}, as_texts(define), listed(proof))
     parts = tuple(clause for given in statements for clause in clauses(given, shared))
     warn_of_one_point([clause.conjecture for clause in parts], stacklevel=3)
     while caller.f_back and caller.f_code.co_name != "<module>":
@@ -148,9 +149,9 @@ def _declare(
         label=label,
         parts=parts,
         expect=expect,
-        steps=tuple(clause for given in _listed(steps) for clause in clauses(given, replace(shared, proof=()))),
-        uses=tuple(used.name if isinstance(used, Claim) else str(used) for used in _listed(uses)),
-        rests_on=tuple(map(str, _listed(rests_on))),
+        steps=tuple(clause for given in listed(steps) for clause in clauses(given, replace(shared, proof=()))),
+        uses=tuple(used.name if isinstance(used, Claim) else str(used) for used in listed(uses)),
+        rests_on=tuple(map(str, listed(rests_on))),
         remark=remark,
         beyond=beyond,
         file=Path(caller.f_code.co_filename),
@@ -174,7 +175,7 @@ def clauses(given: str | Part | ClaimFunction, outer: Part) -> list[Clause]:
 
 def read_proof(given: Steps, outer: Part, stated: Sequence[Conjecture]) -> tuple[tuple[Clause, ...], str | None]:
     """The steps of a proof of these conclusions, and the variable that a first line "induction on t" names."""
-    steps, count = list(_listed(given)), None
+    steps, count = list(listed(given)), None
     if wrong := [step for step in steps if not isinstance(step, str | Part)]:
         raise InputError(f"a step of a proof is a statement, as text or as part(...), not {wrong[0]!r}")
     if steps and (opening := _INDUCTION.fullmatch(str(steps[0]))):
@@ -197,5 +198,5 @@ def warn_of_one_point(parts: Sequence[Conjecture], stacklevel: int) -> None:
         warnings.warn(message, AssumptionWarning, stacklevel=stacklevel + 1)
 
 
-def _listed(given: Any) -> tuple[Any, ...]:
+def listed(given: Any) -> tuple[Any, ...]:
     return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)

@@ -1,11 +1,13 @@
 """A whole claim, checked: its parts, the steps of its proof, and on request its curves and its audit."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from anchorproofs.claims import audit
 from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
+from anchorproofs.claims.library import Known, attempt_part
 from anchorproofs.claims.results import CheckResult, command
 from anchorproofs.language.latex import to_latex
 from anchorproofs.numbers.real import Real
@@ -32,12 +34,17 @@ class ClaimResult:
         if self.claim.expect == "refuted":
             parts = [] if self.verdict == Verdict.REFUTED else self.parts
         else:
-            parts = [part for part in self.parts if part.result.verdict.exit_status]
+            parts = [part for part in self.parts if part.result.verdict.exit_status or part.result.proof_fault]
         return [one.result for one in parts + [step for step in self.steps if step.result.verdict.exit_status]]
 
     @property
     def exit_status(self) -> int:
-        return min((fault.verdict.exit_status or 1 for fault in self.faults), default=0)
+        def status(fault: CheckResult) -> int:
+            """A step of a proof that does not follow, and is not false, leaves the claim undecided."""
+            is_open = fault.proof_fault and not any(step.counterexample for step in fault.proof)
+            return fault.verdict.exit_status or (3 if is_open and self.claim.expect == "holds" else 1)
+
+        return min(map(status, self.faults), default=0)
 
     @property
     def standing(self) -> str:
@@ -47,17 +54,22 @@ class ClaimResult:
         return "tested steps" if self.steps and not self.faults else "conjectured"
 
 
-def run_claim(claim: Claim, plan: Plan) -> ClaimResult:
+def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
+    """A name in `uses` is sought first among `known`."""
     plan = plan.harder(claim.effort)
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
-    brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, min(plan.cases, 20), plan.effort)
-    parts = [examine(clause.conjecture, plan, claim.name) for clause in claim.parts]
+    brief = Plan(
+        (plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, min(plan.cases, 20), plan.effort, rules=False
+    )
+    parts = [
+        examine(one, plan, claim.name, partial(attempt_part, claim, k, known)) for k, one in enumerate(claim.parts)
+    ]
     return ClaimResult(claim, parts, [examine(clause.conjecture, brief, claim.name) for clause in claim.steps])
 
 
-def entry(claim: Claim, plan: Plan, *, audited: bool) -> dict[str, Any]:
+def entry(claim: Claim, plan: Plan, known: Known = (), *, audited: bool) -> dict[str, Any]:
     """The claim's entry in report.json."""
-    outcome = run_claim(claim, plan)
+    outcome = run_claim(claim, plan, known)
     parts = [
         _described(clause, part, plan) | (_plot(part) if plan.curve else {})
         for clause, part in zip(claim.parts, outcome.parts, strict=True)
@@ -101,6 +113,11 @@ def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
     wording, result = clause.conjecture.wording, checked.result
     flags = [*result.flags, *["--seed", str(plan.seed)] * bool(plan.seed)]
     flags += ["--effort", f"{result.effort:g}"] * (result.effort != 1)
+    if not any(step.proof or step.induction for step in clause.proof):
+        steps = [f"induction on {clause.induction}"] * bool(clause.induction) + [
+            one.conjecture.text for one in clause.proof
+        ]
+        flags += [word for step in steps for word in ("--proof", step)]
     return result.to_json() | {
         "name": clause.name,
         "latex": to_latex(wording.written) if wording else None,

@@ -65,7 +65,7 @@ def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) ->
         for goal in wanted:
             task = partial(_in_some_setting, goal=goal)
             for hypothesis in (each for each in granted if each.assertion == goal):
-                task = partial(Search.by_induction, goal=goal, count=count, hypothesis=hypothesis)
+                task = partial(Search.by_induction, goal=goal, count=str(count), hypothesis=hypothesis)
             if not (theorem := searched(steps, task)):
                 return []
             proofs.append(theorem)

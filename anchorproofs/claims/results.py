@@ -11,6 +11,8 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
 
+from anchorproofs.claims.declarations import Clause
+from anchorproofs.claims.outline import ProofStep
 from anchorproofs.claims.tried import what_was_tried
 from anchorproofs.claims.wording import Wording, source_text, table
 from anchorproofs.evaluation.case import Case
@@ -27,6 +29,7 @@ from anchorproofs.search.worst_case import Violation
 from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
+from anchorproofs.verdicts.goals import BY_THE_RULES
 from anchorproofs.verdicts.readings import Reading
 
 _LONGEST = 200
@@ -81,13 +84,32 @@ class Tightness:
     witness: Witness
 
 
+@dataclass(frozen=True)
+class WrittenStep:
+    """A step of a proof that was given: whether it follows from those before it, and how it did on cases."""
+
+    number: str
+    statement: str
+    follows: bool
+    cases: Counts
+    counterexample: Witness | None
+
+    def to_json(self) -> dict[str, Any]:
+        stated = {"number": self.number, "statement": self.statement, "follows": self.follows}
+        return stated | {
+            "cases": asdict(self.cases),
+            "counterexample": self.counterexample and self.counterexample.to_json(),
+        }
+
+
 @dataclass(frozen=True, eq=False)
 class CheckResult:
     """The verdict on one statement, with its evidence.
 
     `counterexample` is the simplest violation that was found and `worst` the largest. `reason` names the
     prover, or says why the verdict is undecided, or that the clock stopped the prover. Unless the statement is proved
-    or refuted, `tried` says how far the cases went.
+    or refuted, `tried` says how far the cases went. A proved statement has an `outline`. If a proof was given, `proof`
+    holds its steps up to the first that does not follow, and `proof_fault` says where it breaks.
     """
 
     statement: str
@@ -101,6 +123,20 @@ class CheckResult:
     tried: str | None = None
     effort: float = 1
     wording: Wording = field(kw_only=True, repr=False)
+    outline: tuple[ProofStep, ...] = field(default=(), kw_only=True)
+    proof: tuple[WrittenStep, ...] = field(default=(), kw_only=True)
+    clause: Clause | None = field(default=None, kw_only=True, repr=False)
+
+    @property
+    def proof_fault(self) -> str | None:
+        for step in self.proof:
+            if step.counterexample:
+                return f"step {step.number} is false: {step.statement}\nat {step.counterexample}"
+            if not step.follows:
+                held = step.cases.decided + step.cases.tight
+                return f"step {step.number} does not follow, though it held in {held} cases: {step.statement}"
+        is_open = self.clause and (self.clause.proof or self.clause.induction) and self.verdict != Verdict.PROVED
+        return "each step follows, but the statement does not follow from them" if is_open else None
 
     @property
     def tightness(self) -> float | None:
@@ -121,16 +157,8 @@ class CheckResult:
     @property
     def claim_line(self) -> str:
         """A line to paste into a checks file."""
-        source, quote = self.domain.source, _quoted
-        arguments = [quote(self.statement)]
-        if isinstance(source, SurveyPopulation):
-            reading = "".join(f", {name}={quote(value)}" for name, value in source.options.items())
-            arguments.append(f"population=read_population({quote(source.path)}{reading})")
-        elif source != "any":
-            arguments.append(f"population={quote(source_text(source))}")
-        if assumed := [to_text(tree) for tree in self.wording.assume]:
-            arguments.append(f"assume={quote(assumed[0] if len(assumed) == 1 else assumed)}")
-        arguments += [f"values={quote(self.domain.fixed.values)}"] * bool(self.domain.fixed.values)
+        arguments = [_quoted(self.statement), *_scope(self.domain, self.wording)]
+        arguments += _proof(self.clause) if self.clause and not self.proof_fault else []
         arguments += [f"effort={self.effort:g}"] * (self.effort > 1)
         arguments += ['expect="refuted"'] * (self.verdict == Verdict.REFUTED)
         return f"claim({', '.join(arguments)})"
@@ -152,6 +180,9 @@ class CheckResult:
             "assume": [to_text(tree) for tree in self.wording.assume],
             "values": self.domain.fixed.values,
             **self.wording.to_json(),
+            "outline": [step.to_json() for step in self.outline],
+            "proof": [step.to_json() for step in self.proof],
+            "proof_fault": self.proof_fault,
         }
 
     def __str__(self) -> str:
@@ -159,6 +190,13 @@ class CheckResult:
         rows += [("tried", self.tried)] if self.tried else []
         if self.reason:
             rows.insert(0, ({Verdict.PROVED: "by", Verdict.HOLDS: "note"}.get(self.verdict, "because"), self.reason))
+        if self.outline and self.reason == BY_THE_RULES:
+            lines = (
+                f"{k}. {step.statement}\n{' ' * len(str(k))}    by {step.reason}"
+                for k, step in enumerate(self.outline, 1)
+            )
+            rows.insert(1, ("outline", "\n".join(lines)))
+        rows += [("proof", self.proof_fault)] if self.proof_fault else []
         if self.counterexample:
             rows.append(("simplest", str(self.counterexample)))
             if self.worst and self.worst.setting != self.counterexample.setting:
@@ -243,6 +281,34 @@ def options(population: Population | Form | str | None, values: dict[str, str]) 
 
 def command(name: str, text: str, flags: list[str]) -> str:
     return shlex.join(["anchorproofs", name, text, *flags])
+
+
+def _scope(domain: Domain, wording: Wording) -> list[str]:
+    """The arguments of `claim` or `part` that give this domain."""
+    source, arguments = domain.source, []
+    if isinstance(source, SurveyPopulation):
+        reading = "".join(f", {name}={_quoted(value)}" for name, value in source.options.items())
+        arguments.append(f"population=read_population({_quoted(source.path)}{reading})")
+    elif source != "any":
+        arguments.append(f"population={_quoted(source_text(source))}")
+    if assumed := [to_text(tree) for tree in wording.assume]:
+        arguments.append(f"assume={_quoted(assumed[0] if len(assumed) == 1 else assumed)}")
+    return arguments + [f"values={_quoted(domain.fixed.values)}"] * bool(domain.fixed.values)
+
+
+def _proof(clause: Clause) -> list[str]:
+    """The argument that gives the clause's proof, if it has one."""
+
+    def scope(one: Clause) -> list[str]:
+        return _scope(one.conjecture.domain, Wording.of([one.conjecture]))
+
+    steps = [_quoted(f"induction on {clause.induction}")] * bool(clause.induction)
+    for step in clause.proof:
+        own = [argument for argument in scope(step) if argument not in scope(clause)] + _proof(step)
+        steps.append(
+            f"part({', '.join([_quoted(step.conjecture.text), *own])})" if own else _quoted(step.conjecture.text)
+        )
+    return [f"proof=[{', '.join(steps)}]"] * bool(steps)
 
 
 def _as_a_power(zeros: re.Match[str]) -> str:

@@ -39,6 +39,7 @@ def check(
     effort: EffortOption = 1,
     save: Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")] = None,
     as_json: Json = False,
+    proof: Annotated[list[str] | None, typer.Option(help="A statement on the way to this one. Repeatable.")] = None,
 ) -> None:
     """Try one lemma: a proof, a counterexample, or the evidence."""
     from anchorproofs.claims import saved
@@ -50,7 +51,7 @@ def check(
     source, values = "any" if population is None else population, read_values(settings)
     with working("checking", Plan(cases).harder(effort).limit):
         given: dict[str, Any] = {"population": source, "assume": assume or (), "values": values, "define": define or ()}
-        result = check(statement, cases=cases, seed=seed, effort=effort, **given)
+        result = check(statement, cases=cases, seed=seed, effort=effort, proof=proof or (), **given)
     # Both are tried, so that a closed pipe loses no file and a full disk no result.
     try:
         show(result, as_json)

@@ -58,6 +58,11 @@ def _part(part: Entry) -> Iterator[str]:
         yield f"  - for: {_text(ranges)}"
     if part.get("tried"):
         yield f"  - tried: {_text(part['tried'])}"
+    if part.get("proof_fault"):
+        yield f"  - proof: {_text(part['proof_fault'])}"
+    if steps := summary.outline(part):
+        yield "  - outline:"
+        yield from (f"    {k}. {_code(text)}, by {_text(why)}" for k, (text, why) in enumerate(steps, 1))
     if part["bound"]:
         gap, ratio = summary.side(part["bound"]["gap"]), summary.ratio(part["tightness"]) or "no ratio"
         yield f"  - tightness: {ratio}, {_text(part['bound']['words'])}; gap {gap}"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from anchorproofs.claims.mutants import MODELS
+from anchorproofs.claims.outline import ProofStep
 from anchorproofs.language.population_text import family_named
 
 FORMAT = 1
@@ -55,7 +56,13 @@ def verdict_words(claim: Entry) -> str:
     if claim["expect"] == "refuted" and claim["verdict"] != "error":
         return "refuted, as expected" if claim["verdict"] == "refuted" else f"{claim['verdict']}, not refuted"
     failed = [step["verdict"] for step in claim["steps"] if step["verdict"] in ("refuted", "undecided")]
-    return str(claim["verdict"]) + (f", a step {failed[0]}" if failed else "")
+    is_broken = any(part.get("proof_fault") for part in claim["parts"]) and claim["verdict"] in ("proved", "holds")
+    return str(claim["verdict"]) + (f", a step {failed[0]}" if failed else ", a gap in its proof" * is_broken)
+
+
+def outline(part: Entry) -> list[tuple[str, str]]:
+    """Each step of the part's proof, with its reason. Older files have none."""
+    return [(step["statement"], ProofStep(**step).reason) for step in part.get("outline", ())]
 
 
 def tally(claims: list[Entry]) -> str:

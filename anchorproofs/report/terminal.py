@@ -23,6 +23,8 @@ def claims_table(report: Report) -> str:
                 details.append(f"refuted: {one['statement']}\n  at {summary.setting(case)}: {sides}")
             elif one["verdict"] == "undecided":
                 details.append(f"undecided: {one['statement']}\n  {one['reason']}")
+            elif one["proof_fault"]:
+                details.append(f"the proof of {one['statement']}\n  {one['proof_fault']}")
     audit = summary.audit_of(report)
     return "\n".join([_aligned(rows), "", *details, summary.tally(report["claims"]), *_audit_lines(audit)])
 

@@ -25,8 +25,9 @@ def pytest_collection_modifyitems(session: pytest.Session, config: pytest.Config
     # Ctrl-C is for the controller to report.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     job = json.loads(config.workerinput[JOB])  # type: ignore[attr-defined]
-    for index, claim in enumerate(load(ChecksFile(*source) for source in job["sources"])):
-        items.append(_Task.from_parent(session, name=str(index), work=partial(_entry, claim, job)))
+    claims = tuple(load(ChecksFile(*source) for source in job["sources"]))
+    for index, claim in enumerate(claims):
+        items.append(_Task.from_parent(session, name=str(index), work=partial(_entry, claim, claims, job)))
 
 
 class _Task(pytest.Item):
@@ -38,7 +39,7 @@ class _Task(pytest.Item):
         self.user_properties.append((ENTRY, json.dumps(self.work(), allow_nan=False)))
 
 
-def _entry(claim: "Claim", job: dict[str, Any]) -> dict[str, Any]:
+def _entry(claim: "Claim", known: tuple["Claim", ...], job: dict[str, Any]) -> dict[str, Any]:
     from anchorproofs.claims.check import Plan
     from anchorproofs.claims.guard import OutOfTime, guarded
     from anchorproofs.claims.outcome import CLAIM_BUDGET, entry
@@ -47,7 +48,7 @@ def _entry(claim: "Claim", job: dict[str, Any]) -> dict[str, Any]:
     try:
         with guarded(job["timeout"]):
             plan = Plan(job["cases"], job["seed"], CLAIM_BUDGET, curve=job["curves"])
-            return entry(claim, plan, audited=job["audited"])
+            return entry(claim, plan, known, audited=job["audited"])
     except (InputError, OutOfTime) as error:
         return {"error": str(error), "bad_input": isinstance(error, InputError)}
     except (Exception, SystemExit) as error:

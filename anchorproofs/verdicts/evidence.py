@@ -64,7 +64,6 @@ class Evidence:
 
     def __init__(self, conjecture: Conjecture, wanted: int, proof: Proof) -> None:
         self.conjecture, self.domain, self.wanted, self.proof = conjecture, conjecture.domain, wanted, proof
-        self.is_proved = proof.status == "proved"
         self.judged: dict[str, Judged] = {}
         self.measured: dict[str, Judged] = {}
         self.statuses: Counter[Status] = Counter()
@@ -146,6 +145,10 @@ class Evidence:
         self.statuses[judged.status] += 1
         if judged.status == Status.VIOLATED:
             self.violations.append(judged)
+
+    @property
+    def is_proved(self) -> bool:
+        return self.proof.status == "proved"
 
     @property
     def met(self) -> int:

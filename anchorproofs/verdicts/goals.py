@@ -19,6 +19,8 @@ from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs
 
+BY_THE_RULES = "the rules of proof"
+
 
 def goals(conjecture: Conjecture) -> list[Assertion]:
     """One for each clause that `and` joins, or none if the rules cannot speak of the conjecture.
@@ -45,7 +47,7 @@ def proof_from(conjecture: Conjecture, theorems: Sequence[Theorem]) -> Proof:
     closed = [one.assertion for one in theorems if isinstance(one, Theorem) and not one.hypotheses]
     if not closed or closed != goals(conjecture):
         raise AssertionError(f"the theorems that were offered do not prove {conjecture.text}")
-    return Proof("proved", "the rules of proof", may_be_vacuous=True)
+    return Proof("proved", BY_THE_RULES, may_be_vacuous=True)
 
 
 def _setting(domain: Domain) -> Setting:

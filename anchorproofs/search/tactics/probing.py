@@ -1,6 +1,7 @@
 """A few plain cases, to turn the search away from a statement that is false."""
 
 import random
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
@@ -33,7 +34,7 @@ def is_false(assertion: Assertion) -> bool:
     draw, populations, met = random.Random(0), _members(assertion.setting), 0
 
     has_chain = any(builtin_name(part) == "X" for tree in assertion.trees for part in walk(tree))
-    counts = (0, 1, 2) if has_chain else (0, 1, 2, 8)
+    counts: Sequence[int | Fraction] = (0, 1, 2) if has_chain else (0, 1, 2, 8)
 
     def value(name: str) -> Real:
         return Real.of(draw.choice(counts if name in assertion.setting.wholes else _POINTS))

@@ -85,7 +85,7 @@ class Search:
                 return self._forward(goal, depth)
         needed = [[one for one in facts if one.rule != "average" or has_hard_mean(one.assertion)] for facts in lists]
         too_much: list[set[Theorem]] = []
-        for facts in dict.fromkeys(map(tuple, needed + lists)):
+        for facts in map(list, dict.fromkeys(map(tuple, needed + lists))):
             if not any(some.issubset(facts) for some in too_much if some):
                 before = self.left
                 if found := self._algebra(goal, facts, [True]):
@@ -150,7 +150,7 @@ class Search:
     def _written(self, goal: Assertion) -> list[Theorem]:
         """The steps that can be read just as they stand."""
         forms = {split(one)[0] for one in quantities(goal)}
-        found = []
+        found: list[Theorem] = []
         for step in self.steps:
             stated = step.assertion
             if stated.variables <= goal.variables | {"lam", "lam1", "lam2"} and stated.setting.includes(goal.setting):
