@@ -4,34 +4,39 @@ from anchorproofs import claim, part
 
 # A and B are how far a draw lies above and below theta. A2 and B2 are the same for the nearer of two draws.
 SIDES = [
-    "A = max(U - theta, 0), A2 = max(min(U, V) - theta, 0), above(r) = P[U > r]",
-    "B = max(theta - U, 0), B2 = max(theta - max(U, V), 0), below(r) = P[U < r]",
+    "A2 = max(min(U, V) - theta, 0), above(r) = P[U > r]",
+    "B2 = max(theta - max(U, V), 0), below(r) = P[U < r]",
+    "both_above(r, s) = P[U > r and U > s] - 2*P[min(U, V) > r and min(U, V) > s]",
+    "both_below(r, s) = P[U < r and U < s] - 2*P[max(U, V) < r and max(U, V) < s]",
+    "pair_above(r, s) = G(theta)*(both_above(r, s) - above(r)*above(s)) + above(r)*above(s)*(above(r) + above(s))/2",
+    "pair_below(r, s) = P[U >= theta]*(both_below(r, s) - below(r)*below(s)) + below(r)*below(s)*(below(r) + below(s))/2",
+]
+ABOVE = [
+    "E[A^2 - 2*A2^2] = integral(integral(both_above(r, s), r, theta, 1), s, theta, 1)",
+    "integral(integral(pair_above(r, s), r, theta, 1), s, theta, 1) >= 0",
+    "G(theta)*(Var[A] - 2*E[A2^2]) + E[A]*E[A2] >= 0",
+    "integral(G(r)^2, r, 0, theta) <= G(theta)*integral(G(r), r, 0, theta)",
+    "E[A2] <= G(theta)*E[B] and E[A2^2] <= E[A2]",
+]
+BELOW = [
+    "E[B^2 - 2*B2^2] = integral(integral(both_below(r, s), r, 0, theta), s, 0, theta)",
+    "integral(integral(pair_below(r, s), r, 0, theta), s, 0, theta) >= 0",
+    "P[U >= theta]*(Var[B] - 2*E[B2^2]) + E[B]*E[B2] >= 0",
+    "integral((1 - G(r))^2, r, theta, 1) <= P[U >= theta]*integral(1 - G(r), r, theta, 1)",
+    "E[B2] <= P[U >= theta]*E[A] and E[B2^2] <= E[B2]",
 ]
 
 claim(
     part(
-        "2*E[(med(theta, U, V) - theta)^2] <= Var[U]",
-        name="one round from θ",
-        proof=[
-            "E[A^2 - 2*A2^2] = integral(integral(both_above(r, s), r, theta, 1), s, theta, 1)",
-            "integral(integral(G(theta)*(both_above(r, s) - above(r)*above(s)) + above(r)*above(s)*(above(r) + above(s))/2, r, theta, 1), s, theta, 1) >= 0",
-            "G(theta)*(Var[A] - 2*E[A2^2]) + E[A]*E[A2] >= 0",
-            "E[A2] = E[B2] and E[B2] <= G(theta)*E[B] and E[A2^2] <= E[A2]",
-            "Var[A] + E[A]*E[B] >= 2*E[A2^2]",
-            "E[B^2 - 2*B2^2] = integral(integral(both_below(r, s), r, 0, theta), s, 0, theta)",
-            "integral(integral(P[U >= theta]*(both_below(r, s) - below(r)*below(s)) + below(r)*below(s)*(below(r) + below(s))/2, r, 0, theta), s, 0, theta) >= 0",
-            "P[U >= theta]*(Var[B] - 2*E[B2^2]) + E[B]*E[B2] >= 0",
-            "E[A2] <= P[U >= theta]*E[A] and E[B2^2] <= E[B2]",
-            "Var[B] + E[A]*E[B] >= 2*E[B2^2]",
-        ],
-    ),
-    part(
         "E[(O - theta)^2] <= (1 - lam)/(1 + lam)*Var[U]",
         name="the bound",
         proof=[
-            "excess(x) <= excess(theta)",
-            "(1 + lam)*(x - theta)^2 + 2*(E[(X(1, x) - theta)^2] - (x - theta)^2)/(1 - lam) <= (1 - lam)*excess(theta)",
-            "(1 + lam)*E[(O - theta)^2] <= (1 - lam)*excess(theta)",
+            part("Var[A] + E[A]*E[B] >= 2*E[A2^2]", define=SIDES, proof=ABOVE),
+            part("Var[B] + E[A]*E[B] >= 2*E[B2^2]", define=SIDES, proof=BELOW),
+            "2*E[(med(theta, U, V) - theta)^2] <= Var[U]",
+            "excess(x, theta) <= excess(theta, theta)",
+            "(1 + lam)*(x - theta)^2 + 2*(E[(X(1, x) - theta)^2] - (x - theta)^2)/(1 - lam) <= (1 - lam)*excess(theta, theta)",
+            "(1 + lam)*E[(O - theta)^2] <= (1 - lam)*excess(theta, theta)",
         ],
     ),
     part(
@@ -40,14 +45,44 @@ claim(
         population="atoms(0: 1, 1: 1)",
     ),
     define=[
-        *SIDES,
-        "both_above(r, s) = P[U > r and U > s] - 2*P[min(U, V) > r and min(U, V) > s]",
-        "both_below(r, s) = P[U < r and U < s] - 2*P[max(U, V) < r and max(U, V) < s]",
-        "excess(r) = 2*E[(med(r, U, V) - theta)^2] - (r - theta)^2",
+        "move = med(x, u, v) - x",
+        "excess(r, c) = 2*E[(med(r, U, V) - c)^2] - (r - c)^2",
+        "A = max(U - theta, 0)",
+        "B = max(theta - U, 0)",
     ],
     name="Variance bound",
     beyond=True,
-    uses="Lemma 4.1",
+    steps=[
+        part(
+            "(step(x, u, v) - z)^2 - (x - z)^2 = (1 - lam)*(2*(x - z)*move + (1 - lam)*move^2)",
+            name="1. what stationarity averages to 0",
+        ),
+        part(
+            "(1 + lam)*(x - z)^2 + 2*(2*(x - z)*move + (1 - lam)*move^2)"
+            " = lam*(2*(x - z)^2 + 4*(x - z)*move) + (1 - lam)*(2*(med(x, u, v) - z)^2 - (x - z)^2)",
+            name="2. two brackets",
+        ),
+        part("2*(x - theta)^2 + 4*(x - theta)*b(x) <= 0", name="3. the first is at most 0"),
+        part(
+            "excess(y, z) - excess(x, z) = integral(2*(r - z)*(4*G(r)*(1 - G(r)) - 1), r, x, y)",
+            name="3. the slope of the second",
+        ),
+        part("excess(x, theta) <= 2*E[(med(theta, U, V) - theta)^2]", name="3. so it is greatest at theta"),
+        part(
+            "(med(z, u, v) - z)^2 = max(min(u, v) - z, 0)^2 + max(z - max(u, v), 0)^2",
+            name="4. the two sides of that value",
+        ),
+        part("Var[U] = Var[A] + Var[B] + 2*E[A]*E[B]", name="4. and of the variance"),
+        part("P[U <= theta]*E[B] >= integral((1 - G(r))^2, r, theta, 1)", name="4. from b(theta) = 0"),
+        part(
+            "x <= y and 0 < z <= 1 - y implies x*(1 - y) + x*y*(x + y)/(2*z) - 2*x^2 >= 0",
+            name="5. the integrand is never negative",
+        ),
+        part("Var[A] + E[A]*E[B] >= 2*E[max(min(U, V) - theta, 0)^2]", name="5. one side"),
+        part("2*E[(med(theta, U, V) - theta)^2] <= Var[U]", name="5. both sides"),
+    ],
+    uses=["Lemma 4.1", "Simplified update"],
+    rests_on=["stationarity", "Fubini's theorem", "the mirror image U → 1 − U"],
     remark="At least 4(1 + λ) times tighter than Theorem 4.2. It halves the stationary bound of Theorem 4.8, "
     "and needs no symmetry.",
 )
@@ -56,7 +91,7 @@ claim(
     "E[(O - theta)^2] <= (1 - lam)/(4*(1 + lam))",
     name="Sharp concentration",
     beyond=True,
-    proof="Var[U] <= 1/4",
+    steps=[part("(u - 1/2)^2 <= 1/4", name="a variance on [0, 1] is at most 1/4")],
     uses="Variance bound",
     remark="The best form of Theorem 4.2: two equal atoms at 0 and 1 attain it at every λ.",
 )
@@ -67,6 +102,8 @@ claim(
     name="Sharp symmetric bound",
     beyond=True,
     population="centered",
+    steps=[part("(1 - lam)^2*s/2/(1 - (1 + lam^2)/2) = (1 - lam)/(1 + lam)*s for s in [0, 1]", name="the fixed point")],
+    rests_on="stationarity",
     remark="The best form of Theorem 4.8, with half its noise term.",
 )
 

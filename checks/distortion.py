@@ -25,19 +25,31 @@ claim(
         name="an equality for two atoms",
         population="discrete",
         assume="P[U = quantile(U, 0) or U = quantile(U, 1)] = 1",
+        # Between the two atoms, the drift and the cost are linear. The chain stays there.
         define=[
             "low = quantile(U, 0), high = quantile(U, 1), p = G(low)",
-            "beyond(r) = max(low - r, 0) + max(r - high, 0)",
+            "stairs(r) = p*P[r >= low] + (1 - p)*P[r >= high], beyond(r) = max(low - r, 0) + max(r - high, 0)",
+            "drift(r) = (1 - p)^2*(high - r) - p^2*(r - low), cost(r) = (1 - p)*(high - r) + p*(r - low)",
         ],
         proof=[
             "P[U < low] = 0 and G(high) = 1",
             "0 <= low <= high <= 1",
-            "E[beyond(X(1, x))] <= lam*beyond(x)",
-            "E[beyond(O)] = 0",
-            "|b(x) - (1 - p)^2*(high - x) + p^2*(x - low)| <= beyond(x)",
-            "|SC(x) - (1 - p)*(high - x) - p*(x - low)| <= 2*beyond(x)",
-            "(1 - p)^2*(high - E[O]) = p^2*(E[O] - low)",
-            "E[SC(O)] = (1 - p)*(high - E[O]) + p*(E[O] - low)",
+            "G(z) = stairs(z)",
+            part(
+                "|b(x) - drift(x)| <= beyond(x)",
+                proof=[
+                    "integral(G(r)^2, r, 0, x) = integral(stairs(r)^2, r, 0, x)",
+                    "integral((1 - G(r))^2, r, x, 1) = integral((1 - stairs(r))^2, r, x, 1)",
+                    "b(x) = integral((1 - G(r))^2, r, x, 1) - integral(G(r)^2, r, 0, x)",
+                    "b(x) = integral((1 - stairs(r))^2, r, x, 1) - integral(stairs(r)^2, r, 0, x)",
+                ],
+            ),
+            "|SC(x) - cost(x)| <= 2*beyond(x)",
+            part(
+                "E[beyond(O)] = 0",
+                proof=["E[beyond(U)] = 0", "beyond(step(x, u, v)) <= lam*beyond(x) + beyond(u) + beyond(v)"],
+            ),
+            "E[drift(O)] = 0 and E[SC(O)] = E[cost(O)]",
             "E[SC(O)] = p*(1 - p)/(p^2 + (1 - p)^2)*(high - low)",
         ],
     ),

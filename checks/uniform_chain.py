@@ -78,8 +78,18 @@ claim(
     part(
         "TV(mu K, nu K) <= (1 - beta)*TV(mu, nu)",
         name="contraction",
+        # One round's law has an atom at x, and elsewhere a density that lies above the same tent for every x.
+        define=[
+            "tent(r) = max(0, 2*min(r - lam, 1 - lam - r))/(1 - lam)^2",
+            "rest(r) = 2*(P[lam*x < r <= x]*(r - lam*x) + P[x < r < top]*(top - r))/(1 - lam)^2",
+            TOP,
+        ],
         proof=[
-            "y <= z implies P[y < X(1, x) <= z] >= integral(max(0, 2*min(r - lam, 1 - lam - r))/(1 - lam)^2, r, y, z)",
+            "P[X(1, x) <= z] = integral(rest(r), r, 0, z) + 2*x*(1 - x)*P[x <= z]",
+            "y <= z implies P[y < X(1, x) <= z] = P[X(1, x) <= z] - P[X(1, x) <= y]",
+            "y <= z implies integral(rest(r), r, 0, z) - integral(rest(r), r, 0, y) = integral(rest(r), r, y, z)",
+            "y <= z implies integral(rest(r), r, y, z) >= integral(tent(r), r, y, z)",
+            "y <= z implies P[y < X(1, x) <= z] >= integral(tent(r), r, y, z)",
             "TV(X(1, x), X(1, y)) <= (1 - beta)*P[x != y]",
         ],
     ),

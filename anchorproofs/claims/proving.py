@@ -9,13 +9,12 @@ from anchorproofs.claims.declarations import Clause
 from anchorproofs.proof import logic
 from anchorproofs.proof.assertions import Assertion
 from anchorproofs.proof.logic import Theorem
-from anchorproofs.proof.prover import WORK
 from anchorproofs.search.tactics.proof_search import Citation, OutOfSearch, Search
 from anchorproofs.symbolic.child import Stopped
 from anchorproofs.verdicts.goals import goals
 
 # In the prover's units: the work of one question to Z3, and of the whole search for one statement.
-_BRIEF, _THOROUGH = (1_000_000, 16_000_000), (WORK, 2 * WORK)
+_BRIEF, _THOROUGH = (2_000_000, 20_000_000), (8_000_000, 60_000_000)
 
 
 @dataclass(frozen=True)
@@ -41,13 +40,12 @@ def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) ->
     found = Attempt()
 
     def searched(steps: list[Theorem], task: Callable[[Search], Theorem | None]) -> Theorem | None:
-        for work, total in [_BRIEF, _THOROUGH] if clause.proof and not found.gap else [_BRIEF]:
-            try:
-                with suppress(OutOfSearch):
-                    if theorem := task(Search(citations, work, total * effort, steps, found.cited)):
-                        return theorem
-            except Stopped as error:
-                found.stopped = str(error)
+        work, total = _THOROUGH if clause.proof and not found.gap else _BRIEF
+        try:
+            with suppress(OutOfSearch):
+                return task(Search(citations, work, total * effort, steps, found.cited))
+        except Stopped as error:
+            found.stopped = str(error)
         return None
 
     def proved(one: Clause, known: list[Theorem], number: str) -> list[Theorem]:

@@ -61,14 +61,16 @@ def _completed(values: Values, names: frozenset[str], general: Assertion, goal: 
     """A variable that no quantity settles keeps its name if the goal has it. If not, it takes some plain values."""
 
     def options(name: str) -> list[Node]:
+        if name in goal.variables and (name not in STRENGTHS or name not in variables_of(general.conclusion)):
+            return [Name(name)]
         if name in STRENGTHS:
             return list(dict.fromkeys([*strengths(goal.trees), NOUGHT]))
-        if name in goal.variables or not _is_point(name, general):
-            return [Name(name)]
-        return [Name(name), NOUGHT, UNIT, Name("theta")]
+        return [Name(name), NOUGHT, UNIT, Name("theta")] if _is_point(name, general) else [Name(name)]
 
     left = sorted(names - values.keys())
-    return (values | dict(zip(left, choice, strict=True)) for choice in islice(product(*map(options, left)), 16))
+    # A case in which more is guessed than matched is seldom of use.
+    if sum(name not in (*goal.variables, *STRENGTHS) for name in left) <= 1 + bool(values):
+        yield from (values | dict(zip(left, choice, strict=True)) for choice in islice(product(*map(options, left)), 16))
 
 
 def _is_point(name: str, assertion: Assertion) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import chain
@@ -11,7 +11,7 @@ from itertools import chain
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import builtin_name
 from anchorproofs.language.tree import Arithmetic, Compare, Name, Node
-from anchorproofs.language.walks import conjuncts
+from anchorproofs.language.walks import conjuncts, walk
 from anchorproofs.proof import axioms, logic
 from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow
 from anchorproofs.proof.logic import Theorem
@@ -23,10 +23,12 @@ from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.standard_facts import standard_facts
 
 _DEPTH, _MOST_FACTS, _MOST_QUANTITIES = 3, 40, 30
+# How many of the latest steps are tried by themselves, and how many facts are tried one at a time.
+_FEW, _SINGLES = 3, 8
 # In the prover's units of work: what one question costs before Z3 starts, and what it costs to consider one fact.
 _QUESTION, _FACT = 10_000, 4_000
-# The work that a question gets before any fact is sought.
-_GLANCE = 100_000
+# The work that a question gets before any fact is sought, and one in which nothing is integrated.
+_GLANCE, _MANY_FACTS = 100_000, 1_000_000
 
 
 class OutOfSearch(Exception):
@@ -54,17 +56,39 @@ class Search:
     _unproved: set[Assertion] = field(default_factory=set)
 
     def prove(self, goal: Assertion, depth: int = _DEPTH) -> Theorem | None:
+        """The cheapest ways are first. Each but the last may spend a share of what is left."""
+        if len(parts := conjuncts(goal.conclusion)) > 1:
+            return self._from_all(goal, parts, depth)
         with suppress(Unsupported, DoesNotFollow):
             if found := self._algebra(goal, [], [True], _GLANCE):
                 return found
-            if not is_false(goal):
-                return self._directly(goal, depth) or self._backward(goal, depth) or self._induction(goal, depth)
+            if is_false(goal):
+                return None
+            lists: list[list[Theorem]] = []
+            ways = [partial(self._unintegrated, lists=lists), self._from_the_latest, self._backward, self._induction]
+            if any(builtin_name(part) == "integral" for part in walk(goal.conclusion)):
+                ways[1:3] = self._backward, self._from_the_latest
+            for way in ways:
+                with self._share(2 / 3):
+                    if found := way(goal, depth):
+                        return found
+            return self._integrated(goal, lists)
         return None
 
+    @contextmanager
+    def _share(self, share: float) -> Iterator[None]:
+        kept = self.left * (1 - share)
+        self.left -= kept
+        try:
+            with suppress(OutOfSearch):
+                yield
+        finally:
+            self.left += kept
+        self._spend(0)
+
     def _directly(self, goal: Assertion, depth: int) -> Theorem | None:
-        if len(parts := conjuncts(goal.conclusion)) > 1:
-            return self._from_all(goal, parts, depth)
-        return self._forward(goal, depth)
+        lists: list[list[Theorem]] = []
+        return self._unintegrated(goal, depth, lists) or self._from_the_latest(goal, depth) or self._integrated(goal, lists)
 
     def _from_all(self, goal: Assertion, parts: Sequence[Node], depth: int) -> Theorem | None:
         proofs = []
@@ -74,25 +98,46 @@ class Search:
             proofs.append(proof)
         return self._algebra(goal, proofs)
 
-    def _forward(self, goal: Assertion, depth: int) -> Theorem | None:
-        """Integration is slow, so every list of facts is first tried without it, and then cut to what it may need."""
-        unproved, lists = len(self._unproved), list[list[Theorem]]([[]])
+    def _unintegrated(self, goal: Assertion, depth: int, lists: list[list[Theorem]]) -> Theorem | None:
+        """By algebra, with every mean as a symbol. The lists of facts that fail are kept in `lists`."""
+        unproved, lists[:] = len(self._unproved), []
         for facts in self._selections(goal, depth):
             lists.append(facts)
-            if found := self._algebra(goal, facts, [False]):
+            if found := self._algebra(goal, facts, [False], _MANY_FACTS):
                 return found
             if len(self._unproved) > unproved:
-                return self._forward(goal, depth)
+                return self._unintegrated(goal, depth, lists)
+        return None
+
+    def _from_the_latest(self, goal: Assertion, _: int) -> Theorem | None:
+        """By integration, from nothing or from the last few steps."""
+        latest = self._latest(goal)
+        return self._from_any(goal, [[]], self.work / (8 if latest else 2)) or self._from_any(goal, latest, self.work / 3)
+
+    def _latest(self, goal: Assertion) -> list[list[Theorem]]:
+        written = self._written(goal)
+        orders = [one for one in written if not any(isinstance(p, Arithmetic) for p in walk(one.assertion.conclusion))]
+        lists = ([one for one in written if one.premises[0] in self.steps[-count:]] for count in (1, _FEW))
+        return [list(dict.fromkeys(orders + some)) for some in lists if orders or some]
+
+    def _integrated(self, goal: Assertion, lists: list[list[Theorem]]) -> Theorem | None:
+        """Integration is slow, so it is tried with single facts, and then without those that it may find by itself."""
         needed = [[one for one in facts if one.rule != "average" or has_hard_mean(one.assertion)] for facts in lists]
+        singles = [[one] for one in dict.fromkeys(chain(*needed)) if not _novelty(one, goal, quantities(goal))[1]]
+        return (
+            self._from_any(goal, singles[:_SINGLES], 3 * _GLANCE)
+            or self._from_any(goal, needed + lists, self.work / 4)
+            or self._from_any(goal, [[], *self._latest(goal), *needed], self.work)
+        )
+
+    def _from_any(self, goal: Assertion, lists: list[list[Theorem]], work: float) -> Theorem | None:
         too_much: list[set[Theorem]] = []
-        for facts in map(list, dict.fromkeys(map(tuple, needed + lists))):
-            if not any(some.issubset(facts) for some in too_much if some):
+        for facts in dict.fromkeys(tuple(self._usable(facts, 0)) for facts in lists):
+            if not any(some.issubset(facts) for some in too_much):
                 before = self.left
-                if found := self._algebra(goal, facts, [True]):
+                if found := self._algebra(goal, facts, [True], work):
                     return found
-                if len(self._unproved) > unproved:
-                    return self._forward(goal, depth)
-                too_much += [set(facts)] * (before - self.left >= self.work)
+                too_much += [set(facts)] * (before - self.left >= work)
         return None
 
     def _backward(self, goal: Assertion, depth: int) -> Theorem | None:
@@ -163,12 +208,12 @@ class Search:
 
     def _facts(self, goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
         cited = [_supposed(one.assertion) for one in self.citations]
-        yield from self._cases([*reversed(self.steps), *cited, *axioms.definitions()], goal, pool)
+        yield from self._cases([*reversed(self.steps), *axioms.definitions(), *cited], goal, pool)
         yield from self._usable(made(standard_facts(goal, pool)))
 
-    def _usable(self, facts: Iterable[Theorem]) -> Iterator[Theorem]:
+    def _usable(self, facts: Iterable[Theorem], cost: float = _FACT) -> Iterator[Theorem]:
         for fact in facts:
-            self._spend(_FACT)
+            self._spend(cost)
             if all(one.assertion not in self._unproved for one in fact.hypotheses):
                 yield fact
 

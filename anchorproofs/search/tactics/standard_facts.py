@@ -21,6 +21,7 @@ from anchorproofs.search.tactics.matching import filled, outcomes
 
 Maker = Callable[[], Theorem]
 """A fact is made on request, since a rule may refuse it."""
+_UPDATE = logic.suppose(Assertion.of(Setting(), [], filled("step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x")))
 
 
 def standard_facts(goal: Assertion, pool: Sequence[Node]) -> Iterator[Maker]:
@@ -34,12 +35,17 @@ def standard_facts(goal: Assertion, pool: Sequence[Node]) -> Iterator[Maker]:
             yield partial(axioms.any_coupling, setting, name or "", *quantity.children)
             for between in (one for one in outcomes(pool) if one not in quantity.children):
                 yield partial(axioms.triangle, setting, name or "", quantity.children[0], between, quantity.children[1])
+        elif name == "G":
+            yield partial(_stated, setting, "G(a) == P[U <= a]", a=quantity.children[0])
         elif name == "SC":
             yield partial(_stated, setting, "0 <= SC(median) <= SC(a)", a=quantity.children[0])
     for first, second in combinations([one for one in pool if isinstance(one, Bracket)], 2):
         laws = [body.children[0] for body in (first.args[0], second.args[0]) if builtin_name(body) == "SC"]
         if len(laws) == 2 and all(map(source, laws)):
             yield partial(_stated, setting, "|E[SC(A)] - E[SC(B)]| <= W1(A, B)", A=laws[0], B=laws[1])
+    for part in dict.fromkeys(walk(goal.conclusion)):
+        if builtin_name(part) == "step" and not is_random(part):
+            yield partial(logic.instance, _UPDATE, dict(zip(("x", "u", "v", "lam"), part.children, strict=True)), setting)
     # The normal form multiplies a power out, so these are found in the statement as it was written.
     for part in walk(goal.conclusion):
         if isinstance(part, Arithmetic) and part.op == "^" and is_random(part) and isinstance(part.args[1], Number):
@@ -63,6 +69,8 @@ def _of_a_mean(setting: Setting, mean: Bracket) -> Iterator[Maker]:
     if name == "abs":
         inner = body.children[0]
         yield from (surely(text, a=inner) for text in ("a <= |a|", "-a <= |a|", "(|a| - E[|a|])^2 >= 0", "|a| <= 1"))
+    elif name in ("max", "min"):
+        yield from (surely("a >= c" if name == "max" else "a <= c", a=body, c=one) for one in body.children)
     elif name == "SC":
         yield surely("SC(median) <= SC(a)", a=body.children[0])
         yield surely("SC(a) <= SC(theta) + |a - theta|", a=body.children[0])
