@@ -28,28 +28,39 @@ claim(
         # Between the two atoms, the drift and the cost are linear. The chain stays there.
         define=[
             "low = quantile(U, 0), high = quantile(U, 1), p = G(low)",
-            "stairs(r) = p*P[r >= low] + (1 - p)*P[r >= high], beyond(r) = max(low - r, 0) + max(r - high, 0)",
-            "drift(r) = (1 - p)^2*(high - r) - p^2*(r - low), cost(r) = (1 - p)*(high - r) + p*(r - low)",
+            "stairs(r) = p*P[r >= low] + (1 - p)*P[r >= high], short(r) = max(low - r, 0), past(r) = max(r - high, 0)",
+            "drift(r) = (1 - p)^2*(high - r) - p^2*(r - low) + 2*p*(1 - p)*(short(r) - past(r))",
+            "cost(r) = (1 - p)*(high - r) + p*(r - low) + 2*p*short(r) + 2*(1 - p)*past(r)",
         ],
         proof=[
             "P[U < low] = 0 and G(high) = 1",
             "0 <= low <= high <= 1",
             "G(z) = stairs(z)",
             part(
-                "|b(x) - drift(x)| <= beyond(x)",
+                "b(x) = drift(x)",
                 proof=[
+                    "b(x) = integral((1 - G(r))^2, r, x, 1) - integral(G(r)^2, r, 0, x)",
                     "integral(G(r)^2, r, 0, x) = integral(stairs(r)^2, r, 0, x)",
                     "integral((1 - G(r))^2, r, x, 1) = integral((1 - stairs(r))^2, r, x, 1)",
-                    "b(x) = integral((1 - G(r))^2, r, x, 1) - integral(G(r)^2, r, 0, x)",
-                    "b(x) = integral((1 - stairs(r))^2, r, x, 1) - integral(stairs(r)^2, r, 0, x)",
+                    "integral((1 - stairs(r))^2, r, x, 1) - integral(stairs(r)^2, r, 0, x) = drift(x)",
                 ],
             ),
-            "|SC(x) - cost(x)| <= 2*beyond(x)",
             part(
-                "E[beyond(O)] = 0",
-                proof=["E[beyond(U)] = 0", "beyond(step(x, u, v)) <= lam*beyond(x) + beyond(u) + beyond(v)"],
+                "SC(x) = cost(x)",
+                proof=[
+                    "SC(x) = integral(G(r), r, 0, x) + integral(1 - G(r), r, x, 1)",
+                    "integral(G(r), r, 0, x) = integral(stairs(r), r, 0, x)",
+                    "integral(G(r), r, x, 1) = integral(stairs(r), r, x, 1)",
+                    "integral(stairs(r), r, 0, x) + integral(1 - stairs(r), r, x, 1) = cost(x)",
+                ],
             ),
-            "E[drift(O)] = 0 and E[SC(O)] = E[cost(O)]",
+            part(
+                "E[short(O)] = 0",
+                proof=["E[short(U)] = 0", "short(step(x, u, v)) <= lam*short(x) + short(u) + short(v)"],
+            ),
+            part("E[past(O)] = 0", proof=["E[past(U)] = 0", "past(step(x, u, v)) <= lam*past(x) + past(u) + past(v)"]),
+            "E[b(O)] = 0",
+            "E[b(O)] = E[drift(O)] and E[SC(O)] = E[cost(O)]",
             "E[SC(O)] = p*(1 - p)/(p^2 + (1 - p)^2)*(high - low)",
         ],
     ),

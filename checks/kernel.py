@@ -45,7 +45,11 @@ claim(
     part("x <= z <= top implies P[X(1, x) > z] = integral(above(r), r, z, top)", name="above x"),
     part("P[X(1, x) = x] = 2*G(x)*(1 - G(x))", name="the atom"),
     part("integral(below(r), r, lam*x, x) + P[X(1, x) = x] + integral(above(r), r, x, top) = 1", name="total mass"),
-    part("P[X(1, x) <= z and X(1, x) != x] = integral(k_x(r), r, 0, z)", name="density(X(1, x), z) is that density", proof="integral(k_x(r), r, 0, z) = P[0 < X(1, x) <= z and X(1, x) != x]"),
+    part(
+        "P[X(1, x) <= z and X(1, x) != x] = integral(k_x(r), r, 0, z)",
+        name="density(X(1, x), z) is that density",
+        proof="integral(k_x(r), r, 0, z) = P[0 < X(1, x) <= z and X(1, x) != x]",
+    ),
     define=KERNEL,
     name="Proposition B.3",
     label="prop:general-transition-density",

@@ -8,6 +8,7 @@ the meaning, and names every engine that has no branch for a row.
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
+from functools import lru_cache
 from typing import Literal
 
 from anchorproofs.errors import UnknownNode
@@ -138,9 +139,9 @@ def builtin_name(node: Node) -> str | None:
     """The built-in that the node is, or None for a number, a variable or an operator."""
     if isinstance(node, Name):
         return node.name if node.name in BUILTINS and BUILTINS[node.name].stands_alone else None
-    if isinstance(node, Call | Bracket | Binder) and node.op in BUILTINS:
+    if isinstance(node, (Call, Bracket, Binder)) and node.op in BUILTINS:
         return node.op
-    if isinstance(node, Number | Arithmetic | Compare | Logic | Form | Pair):
+    if isinstance(node, (Arithmetic, Number, Compare, Logic, Form, Pair)):
         return None
     raise UnknownNode(node)
 
@@ -182,6 +183,7 @@ def uses_population(*trees: Node) -> bool:
     return any(BUILTINS[name].reads_population for name in names if name)
 
 
+@lru_cache(maxsize=100_000)
 def is_random(node: Node) -> bool:
     """Whether the node is a random variable, as `U + 1` is and `E[U]` is not."""
     if name := builtin_name(node):

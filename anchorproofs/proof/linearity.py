@@ -59,6 +59,9 @@ class NormalForm:
         return _total(_product([_total(terms), *factors]) for factors, terms in gathered.items())
 
     def expanded(self, node: Node) -> Products:
+        return dict(_expansion(self, node))
+
+    def _expanded(self, node: Node) -> Products:
         if isinstance(node, Number):
             return _scaled(_ONE, node.value)
         if isinstance(node, Arithmetic):
@@ -189,6 +192,9 @@ class NormalForm:
         return _sum(terms)
 
 
+_expansion = lru_cache(maxsize=50_000)(NormalForm._expanded)
+
+
 @lru_cache(maxsize=50_000)
 def _normal(form: NormalForm, node: Node) -> Node:
     return form.tree(form.expanded(node))
@@ -204,6 +210,7 @@ def _independent(factors: tuple[Node, ...]) -> list[list[Node]]:
     return groups
 
 
+@lru_cache(maxsize=50_000)
 def _same_law(body: Node) -> Node:
     """A random variable with the same law, and simpler if that can be."""
     parts, drawn = list(pointwise_parts(body)), sources(body)
@@ -225,7 +232,7 @@ def _same_law(body: Node) -> Node:
     return body
 
 
-def _drawn_outside(body: Node, parts: list[Node]) -> set[str]:
+def _drawn_outside(body: Node, parts: list[Node]) -> frozenset[str]:
     return sources(_replaced(body, dict.fromkeys(parts, NOUGHT)))
 
 

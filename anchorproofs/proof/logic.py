@@ -8,7 +8,7 @@ from itertools import combinations
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import arguments, builtin_name, is_random
 from anchorproofs.language.rewriting import negated
-from anchorproofs.language.tree import Arithmetic, Bracket, Call, Compare, Logic, Name, Node, Number
+from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Logic, Name, Node
 from anchorproofs.language.variables import LAWS
 from anchorproofs.language.walks import walk
 from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, Setting, explicit, require
@@ -83,14 +83,12 @@ def algebra(goal: Assertion, facts: Sequence[Theorem] = (), integrates: bool = T
 @lru_cache(maxsize=20_000)
 def entails(facts: tuple[Assertion, ...], goal: Assertion, integrates: bool, work: float) -> tuple[bool, float]:
     """Whether the facts are shown to give the goal, and the work that it took."""
-    first, rest = list(goal.assumptions), [negated(goal.conclusion)]
+    rest = [negated(goal.conclusion)]
     for fact in facts:
         unless = [negated(one) for one in fact.assumptions if one not in goal.assumptions]
-        # A fact that only puts two numbers in order is read first, as it spares cases.
-        is_an_order = not unless and all(isinstance(side, Name | Number | Call) for side in fact.conclusion.children)
-        (first if is_an_order else rest).append(Logic("or", (*unless, fact.conclusion)))
+        rest.append(Logic("or", (*unless, fact.conclusion)))
     try:
-        trees = [[normalised(tree, goal.setting) for tree in group] for group in (first, rest)]
+        trees = [[normalised(tree, goal.setting) for tree in group] for group in (goal.assumptions, rest)]
         question = (goal.setting, *trees, integrates)
         is_shown, left = child.call(_SOLVER, "contradict", *question, work=work, seconds=SECONDS)
     except Unsupported:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from anchorproofs.language.builtins import BUILTINS, arguments, builtin_name, is_random
 from anchorproofs.language.rewriting import substitute, unused
@@ -37,8 +38,9 @@ def source(node: Node) -> str | None:
     return name if (name := builtin_name(node)) and BUILTINS[name].is_random else None
 
 
-def sources(*nodes: Node) -> set[str]:
-    return {name for part in pointwise_parts(*nodes) if (name := source(part))}
+@lru_cache(maxsize=50_000)
+def sources(*nodes: Node) -> frozenset[str]:
+    return frozenset(name for part in pointwise_parts(*nodes) if (name := source(part)))
 
 
 def origin(node: Node) -> Node:
@@ -55,6 +57,7 @@ def in_unit_interval(outcome: Node) -> list[Node]:
     return [] if source(start) else in_range(start)
 
 
+@lru_cache(maxsize=50_000)
 def is_bounded(node: Node, names: frozenset[str] = frozenset()) -> bool:
     """True only if the node is bounded and measurable, as its draws vary and as these variables do in a bounded set."""
 

@@ -70,7 +70,9 @@ def _completed(values: Values, names: frozenset[str], general: Assertion, goal: 
     left = sorted(names - values.keys())
     # A case in which more is guessed than matched is seldom of use.
     if sum(name not in (*goal.variables, *STRENGTHS) for name in left) <= 1 + bool(values):
-        yield from (values | dict(zip(left, choice, strict=True)) for choice in islice(product(*map(options, left)), 16))
+        yield from (
+            values | dict(zip(left, choice, strict=True)) for choice in islice(product(*map(options, left)), 16)
+        )
 
 
 def _is_point(name: str, assertion: Assertion) -> bool:

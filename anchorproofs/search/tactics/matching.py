@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 from anchorproofs.errors import Unsupported
@@ -51,6 +52,17 @@ def quantities(assertion: Assertion) -> tuple[Node, ...]:
 
     trees = (normalised(tree, assertion.setting) for tree in reversed(assertion.trees))
     return tuple(dict.fromkeys(one for tree in trees for one in found(tree)))
+
+
+@lru_cache(maxsize=20_000)
+def uncancelled(fact: Assertion) -> tuple[Node, ...]:
+    """Its quantities, but for those that cancel between its two sides, as stationarity makes some do."""
+    if isinstance(fact.conclusion, Compare):
+        with suppress(Unsupported):
+            gap = NormalForm(fact.setting).of(Arithmetic("-", fact.conclusion.args))
+            left = quantities(replace(fact, conclusion=fact.conclusion.with_children((gap, UNIT))))
+            return tuple(one for one in quantities(fact) if one in left or not isinstance(one, Bracket))
+    return quantities(fact)
 
 
 @lru_cache(maxsize=20_000)

@@ -10,7 +10,7 @@ from itertools import chain
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import builtin_name
-from anchorproofs.language.tree import Arithmetic, Compare, Name, Node
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Compare, Logic, Name, Node
 from anchorproofs.language.walks import conjuncts, walk
 from anchorproofs.proof import axioms, logic
 from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow
@@ -18,7 +18,7 @@ from anchorproofs.proof.logic import Theorem
 from anchorproofs.proof.quantities import split
 from anchorproofs.search.tactics.backward_steps import last_rounds, routes
 from anchorproofs.search.tactics.forward_steps import cases, made
-from anchorproofs.search.tactics.matching import gist, has_hard_mean, is_hard, letters, quantities
+from anchorproofs.search.tactics.matching import gist, has_hard_mean, is_hard, letters, quantities, uncancelled
 from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.standard_facts import standard_facts
 
@@ -66,7 +66,7 @@ class Search:
                 return None
             lists: list[list[Theorem]] = []
             ways = [partial(self._unintegrated, lists=lists), self._from_the_latest, self._backward, self._induction]
-            if any(builtin_name(part) == "integral" for part in walk(goal.conclusion)):
+            if len({part.children[1:] for part in walk(goal.conclusion) if builtin_name(part) == "integral"}) == 1:
                 ways[1:3] = self._backward, self._from_the_latest
             for way in ways:
                 with self._share(2 / 3):
@@ -88,7 +88,11 @@ class Search:
 
     def _directly(self, goal: Assertion, depth: int) -> Theorem | None:
         lists: list[list[Theorem]] = []
-        return self._unintegrated(goal, depth, lists) or self._from_the_latest(goal, depth) or self._integrated(goal, lists)
+        return (
+            self._unintegrated(goal, depth, lists)
+            or self._from_the_latest(goal, depth)
+            or self._integrated(goal, lists)
+        )
 
     def _from_all(self, goal: Assertion, parts: Sequence[Node], depth: int) -> Theorem | None:
         proofs = []
@@ -112,13 +116,25 @@ class Search:
     def _from_the_latest(self, goal: Assertion, _: int) -> Theorem | None:
         """By integration, from nothing or from the last few steps."""
         latest = self._latest(goal)
-        return self._from_any(goal, [[]], self.work / (8 if latest else 2)) or self._from_any(goal, latest, self.work / 3)
+        return (
+            self._in_order(goal)
+            or self._from_any(goal, [[]], self.work / (4 if latest else 2))
+            or self._from_any(goal, latest, self.work / 3)
+        )
+
+    def _in_order(self, goal: Assertion) -> Theorem | None:
+        """Assuming the steps that put numbers in order spares cases. So does dropping an assumption about a mean."""
+        orders = [one for one in self._written(goal) if _is_an_order(one.assertion.conclusion)]
+        orders = [one for one in orders if {*one.assertion.assumptions} <= {*goal.assumptions}]
+        kept = [one for one in goal.assumptions if not any(isinstance(part, Bracket) for part in walk(one))]
+        bare = replace(goal, assumptions=(*kept, *(one.assertion.conclusion for one in orders)))
+        found = self._from_any(bare, [[]], self.work / 3) if bare != goal else None
+        return found and self._algebra(goal, [found, *orders], [False])
 
     def _latest(self, goal: Assertion) -> list[list[Theorem]]:
         written = self._written(goal)
-        orders = [one for one in written if not any(isinstance(p, Arithmetic) for p in walk(one.assertion.conclusion))]
         lists = ([one for one in written if one.premises[0] in self.steps[-count:]] for count in (1, _FEW))
-        return [list(dict.fromkeys(orders + some)) for some in lists if orders or some]
+        return list(filter(None, lists))
 
     def _integrated(self, goal: Assertion, lists: list[list[Theorem]]) -> Theorem | None:
         """Integration is slow, so it is tried with single facts, and then without those that it may find by itself."""
@@ -275,11 +291,15 @@ class Search:
 _supposed = cache(logic.suppose)
 
 
+def _is_an_order(condition: Node) -> bool:
+    return not any(isinstance(part, Arithmetic | Binder | Logic) for part in walk(condition))
+
+
 def _widening(
     source: Callable[[Sequence[Node]], Iterable[Theorem]], goal: Assertion, given: list[Theorem], depth: int
 ) -> Iterator[list[Theorem]]:
     """Ever more facts. Each round adds to the pool the quantities that the last one's facts spoke of."""
-    pool = list(quantities(goal))
+    pool, asked = list(quantities(goal)), set(quantities(replace(goal, assumptions=())))
     found: list[Theorem] = []
     for rounds_left in (2, 1, 0) if depth else (1,):
         distinct: dict[Hashable, Theorem] = {}
@@ -287,7 +307,7 @@ def _widening(
             distinct.setdefault(gist(fact.assertion, goal), fact)
         new = [fact for said, fact in distinct.items() if said and fact not in given and fact not in found]
         novelty = {fact: _novelty(fact, goal, pool) for fact in new}
-        new.sort(key=novelty.__getitem__)
+        new.sort(key=lambda fact: (novelty[fact], asked.isdisjoint(quantities(fact.assertion))))
         yield found + [fact for fact in new if not novelty[fact][1]]
         if rounds_left:
             yield found + [fact for fact in new if not novelty[fact][0]]
@@ -298,13 +318,13 @@ def _widening(
 
 def _novelty(fact: Theorem, goal: Assertion, pool: Sequence[Node]) -> tuple[int, int]:
     """How many hard quantities, and how many things in all, the fact speaks of that the goal and the pool do not."""
-    new = [one for one in quantities(fact.assertion) if one not in pool]
+    new = [one for one in uncancelled(fact.assertion) if one not in pool]
     return sum(map(is_hard, new)), len(new) + len(letters(fact.assertion) - letters(goal))
 
 
 def _connected(facts: list[Theorem], own: Sequence[Node]) -> list[Theorem]:
     """Without the facts that bound a hard quantity of a form of which nothing else speaks."""
-    spoken = [{split(one)[0] for one in quantities(fact.assertion) if is_hard(one)} for fact in facts]
+    spoken = [{split(one)[0] for one in uncancelled(fact.assertion) if is_hard(one)} for fact in facts]
     counts = Counter([*(split(one)[0] for one in own), *(one for some in spoken for one in some)])
     kept = [fact for fact, some in zip(facts, spoken, strict=True) if all(counts[one] > 1 for one in some)]
     return facts if kept == facts else _connected(kept, own)

@@ -45,7 +45,9 @@ def standard_facts(goal: Assertion, pool: Sequence[Node]) -> Iterator[Maker]:
             yield partial(_stated, setting, "|E[SC(A)] - E[SC(B)]| <= W1(A, B)", A=laws[0], B=laws[1])
     for part in dict.fromkeys(walk(goal.conclusion)):
         if builtin_name(part) == "step" and not is_random(part):
-            yield partial(logic.instance, _UPDATE, dict(zip(("x", "u", "v", "lam"), part.children, strict=True)), setting)
+            yield partial(
+                logic.instance, _UPDATE, dict(zip(("x", "u", "v", "lam"), part.children, strict=True)), setting
+            )
     # The normal form multiplies a power out, so these are found in the statement as it was written.
     for part in walk(goal.conclusion):
         if isinstance(part, Arithmetic) and part.op == "^" and is_random(part) and isinstance(part.args[1], Number):
