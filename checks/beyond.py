@@ -9,7 +9,8 @@ SIDES = [
     "both_above(r, s) = P[U > r and U > s] - 2*P[min(U, V) > r and min(U, V) > s]",
     "both_below(r, s) = P[U < r and U < s] - 2*P[max(U, V) < r and max(U, V) < s]",
     "pair_above(r, s) = G(theta)*(both_above(r, s) - above(r)*above(s)) + above(r)*above(s)*(above(r) + above(s))/2",
-    "pair_below(r, s) = P[U >= theta]*(both_below(r, s) - below(r)*below(s)) + below(r)*below(s)*(below(r) + below(s))/2",
+    "pair_below(r, s) = P[U >= theta]*(both_below(r, s) - below(r)*below(s))"
+    " + below(r)*below(s)*(below(r) + below(s))/2",
 ]
 ABOVE = [
     "E[A^2 - 2*A2^2] = integral(integral(both_above(r, s), r, theta, 1), s, theta, 1)",
@@ -35,7 +36,8 @@ claim(
             part("Var[B] + E[A]*E[B] >= 2*E[B2^2]", define=SIDES, proof=BELOW),
             "2*E[(med(theta, U, V) - theta)^2] <= Var[U]",
             "excess(x, theta) <= excess(theta, theta)",
-            "(1 + lam)*(x - theta)^2 + 2*(E[(X(1, x) - theta)^2] - (x - theta)^2)/(1 - lam) <= (1 - lam)*excess(theta, theta)",
+            "(1 + lam)*(x - theta)^2 + 2*(E[(X(1, x) - theta)^2] - (x - theta)^2)/(1 - lam)"
+            " <= (1 - lam)*excess(theta, theta)",
             "(1 + lam)*E[(O - theta)^2] <= (1 - lam)*excess(theta, theta)",
         ],
     ),

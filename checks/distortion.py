@@ -192,8 +192,8 @@ claim(
                     "induction on n",
                     "|next(mean(x, y)) - mean(next(x), next(y))| <= mean(pair(x), pair(y)) - pair(mean(x, y))"
                     " for w in [0, 1]",
-                    "|phi(next(mean(x, y))) - phi(mean(next(x), next(y)))| <= |next(mean(x, y)) - mean(next(x), next(y))|"
-                    " for w in [0, 1]",
+                    "|phi(next(mean(x, y))) - phi(mean(next(x), next(y)))|"
+                    " <= |next(mean(x, y)) - mean(next(x), next(y))| for w in [0, 1]",
                     "phi(mean(next(x), next(y))) <= mean(phi(next(x)), phi(next(y))) for w in [0, 1]",
                     "psi(mean(x, y)) <= mean(psi(x), psi(y)) for w in [0, 1]",
                 ],

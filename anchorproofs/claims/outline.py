@@ -6,6 +6,7 @@ from typing import Any
 
 from anchorproofs.language.builtins import BUILTINS, STRENGTH, builtin_name
 from anchorproofs.language.printer import to_text
+from anchorproofs.language.rewriting import negated
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Name, Node, Number, number
 from anchorproofs.language.variables import RANGES
 from anchorproofs.language.walks import conjunction, map_children, walk
@@ -84,13 +85,9 @@ def _text(assertion: Assertion) -> str:
     implied = {one for tree in assertion.trees for one in needs(tree)}
     implied |= {limit for name, allowed in RANGES.items() for limit in in_range(Name(name), allowed)}
     assumed = [_plain(one) for one in assertion.assumptions if one not in implied and not _is_of_numbers(one)]
-    # Two limits on one variable read as a chain.
+    # With the smaller side first, two limits on one variable read as a chain.
     for index, one in enumerate(assumed):
-        if (
-            isinstance(one, Compare)
-            and one.op[0] == ">"
-            and any(one.args[0] == o.children[0] for o in assumed[index + 1 : index + 2])
-        ):
+        if isinstance(one, Compare) and one.op[0] == ">":
             assumed[index] = Compare(one.op.replace(">", "<"), one.args[::-1])
     conclusion = _plain(assertion.conclusion)
     return to_text(Connective("implies", (conjunction(assumed), conclusion)) if assumed else conclusion)
@@ -105,10 +102,15 @@ def _plain(node: Node) -> Node:
     node = map_children(node, _plain)
     if isinstance(node, Call) and BUILTINS[node.op].optional is STRENGTH and node.args[-1:] == (Name("lam"),):
         return node.with_children(node.args[:-1]) if len(node.args) > 1 else Name(node.op)
+    match node:
+        case Compare(_, (Arithmetic("-", sides), right)) if right == NOUGHT:
+            return node.with_children(sides)
+        case Arithmetic("-", (left, Compare() as event)) if left == UNIT:
+            return negated(event)
     if not isinstance(node, Arithmetic) or node.op == "neg":
         return node
     left, right = node.args
-    if node.op == "*" and (left == right or left == UNIT):
+    if node.op == "*" and left in (right, UNIT):
         return Arithmetic("^", (left, number(2))) if left == right else right
     if node.op == "*" and (size := _without_minus(left)):
         return Arithmetic("neg", (_plain(Arithmetic("*", (size, right))),))

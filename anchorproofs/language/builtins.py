@@ -7,8 +7,7 @@ the meaning, and names every engine that has no branch for a row.
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from functools import partial
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal
 
 from anchorproofs.errors import UnknownNode

@@ -46,7 +46,7 @@ class Citation:
 
 @dataclass
 class Search:
-    """`steps` are the theorems that are written out on the way to the goal. Each question to Z3 gets `work` at the most."""
+    """`steps` are the theorems that are written out before the goal. Each question to Z3 gets `work` at the most."""
 
     citations: Sequence[Citation]
     work: float

@@ -130,8 +130,8 @@ def _surely(setting: Setting, text: str, /, *given: str, **parts: Node) -> Theor
     drawn = dict.fromkeys(one for part in parts.values() for one in _outermost(part))
     points = dict(zip(drawn, map(Name, fresh(variables_of(*parts.values()), len(drawn))), strict=True))
     # A mean that the text takes of a part is a number, and stays a mean.
-    means = {"m": filled(inner, **parts) for inner in ("E[a]", "E[|a|]") if inner in text}
-    text = text.replace("E[a]", "m").replace("E[|a|]", "m")
+    inner = next((one for one in ("E[a]", "E[|a|]") if one in text), None)
+    means, text = ({"m": filled(inner, **parts)}, text.replace(inner, "m")) if inner else ({}, text)
     placed = {name: with_points(part, points) for name, part in parts.items()} | means
     stated = Assertion.of(setting, [filled(one, **placed) for one in given], filled(text, **placed))
     ranges = [limit for point in points.values() for limit in in_range(point)]
