@@ -11,6 +11,7 @@ from anchorproofs.claims.proving import Attempt, attempt
 from anchorproofs.proof.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.logic import Theorem, algebra
 from anchorproofs.proof.prover import WORK
+from anchorproofs.search.tactics.matching import is_worth_citing
 from anchorproofs.search.tactics.proof_search import Citation
 from anchorproofs.verdicts.goals import goals
 
@@ -42,7 +43,8 @@ def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:
             yield Citation(name, goal, partial(_theorem, claim, index, known, goal))
     for index, part in parts:
         for goal in (goal for step in part.proof if not part.induction for goal in goals(step.conjecture)):
-            yield Citation(f"the proof of {claim.name}", goal, partial(_theorem, claim, index, known, goal))
+            if is_worth_citing(goal):
+                yield Citation(f"the proof of {claim.name}", goal, partial(_theorem, claim, index, known, goal))
 
 
 @cache

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import permutations
 
 from anchorproofs.language.builtins import builtin_name, is_random
 from anchorproofs.language.rewriting import substitute
@@ -33,7 +34,7 @@ def routes(goal: Assertion) -> Iterator[Route]:
         return
     if stated.op in (">=", ">"):
         stated = Compare(stated.op.replace(">", "<"), stated.args[::-1])
-    for rule in (_by_supremum, _by_coupling, _by_layers, _by_average):
+    for rule in (_by_supremum, _by_coupling, _by_layers, _by_the_pair, _by_a_later_start, _by_average):
         yield from rule(goal, stated)
 
 
@@ -91,10 +92,42 @@ def _by_layers(goal: Assertion, stated: Compare) -> Iterator[Route]:
     yield Route(premise, partial(averaging.layers, name=name, low=limits[0], high=limits[1]))
 
 
-def _by_average(goal: Assertion, stated: Compare) -> Iterator[Route]:
-    setting, normal = goal.setting, normalised(stated, goal.setting)
+def _drawn(goal: Assertion) -> list[Node]:
     means = [one for one in quantities(replace(goal, assumptions=())) if isinstance(one, Bracket | Binder)]
-    drawn = [one for one in outcomes(means) if is_random(one) and variables_of(one) <= goal.variables]
+    return [one for one in outcomes(means) if is_random(one) and variables_of(one) <= goal.variables]
+
+
+def _averaging(goal: Assertion, stated: Compare, points: dict[Node, Node], drawn: dict[str, Node]) -> Route:
+    """The goal with `points` for its random variables, to be averaged with the `drawn` for their variables."""
+    premise = map_children(normalised(stated, goal.setting), partial(at_points, points=points))
+    return Route(for_points(goal, drawn, premise), partial(averaging.average, outcomes=drawn))
+
+
+def _by_the_pair(goal: Assertion, stated: Compare) -> Iterator[Route]:
+    """What holds of one round whoever takes part in it."""
+    drawn, (u, v) = _drawn(goal), fresh(goal.variables, 2, "p")
+    if drawn and all(source(one) == "X" and one.children[0] == UNIT and not is_hard(one) for one in drawn):
+        steps: dict[Node, Node] = {
+            one: Call("step", (one.children[1], Name(u), Name(v), one.children[2])) for one in drawn
+        }
+        yield _averaging(goal, stated, steps, {u: Name("U"), v: Name("V")})
+
+
+def _by_a_later_start(goal: Assertion, stated: Compare) -> Iterator[Route]:
+    """Beside X(t, x), both O and X(t + 1, y) are chains of t rounds from a random start."""
+    drawn, (name,) = _drawn(goal), fresh(goal.variables)
+    for chain, other in permutations(drawn, 2):
+        if source(chain) == "X" and is_hard(chain):
+            rounds, _, lam = chain.children
+            later: dict[Node, Node] = {other: Call("X", (rounds, Name(name), lam))}
+            if other == Call("O", (lam,)):
+                yield _averaging(goal, stated, later, {name: other})
+            elif (before := round_before(other, goal.setting)) and before.children[::2] == (rounds, lam):
+                yield _averaging(goal, stated, later, {name: Call("X", (UNIT, *other.children[1:]))})
+
+
+def _by_average(goal: Assertion, stated: Compare) -> Iterator[Route]:
+    setting, drawn = goal.setting, _drawn(goal)
     # A chain that is seen one round apart is one random variable, and one more round.
     later = {one: before for one in drawn if (before := round_before(one, setting)) in drawn}
     drawn = [one for one in drawn if one not in later]
@@ -103,16 +136,13 @@ def _by_average(goal: Assertion, stated: Compare) -> Iterator[Route]:
         names = fresh(goal.variables, len(group))
         points: dict[Node, Node] = dict(zip(group, map(Name, names), strict=True))
         points |= {one: Call("X", (UNIT, points[b], one.children[2])) for one, b in later.items() if b in points}
-        premise = map_children(normal, partial(at_points, points=points))
-        rule = partial(averaging.average, outcomes=dict(zip(names, group, strict=True)))
-        yield Route(for_points(goal, names, premise), rule)
+        yield (route := _averaging(goal, stated, points, dict(zip(names, group, strict=True))))
         if len(group) == 1 and source(group[0]) == "O" and stated.op != "==":
             for function, weight in ((function, one) for function, weights in _DRIFTS.items() for one in weights):
                 drift = f"a + {weight}*(E[{function.replace('s', 'X(1, s)', 1)}] - {function}) <= c"
-                sides = dict(zip("ac", premise.children, strict=True))
-                yield Route(
-                    for_points(goal, names, filled(drift, s=Name(names[0]), lam=group[0].children[0], **sides)), rule
-                )
+                sides = dict(zip("ac", route.premise.conclusion.children, strict=True))
+                premise = filled(drift, s=Name(names[0]), lam=group[0].children[0], **sides)
+                yield Route(for_points(goal, names, premise), route.rule)
 
 
 def last_rounds(goal: Assertion, count: str) -> Iterator[Assertion]:

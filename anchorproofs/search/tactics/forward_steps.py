@@ -50,6 +50,7 @@ def cases(theorem: Theorem, goal: Assertion, pool: Sequence[Node]) -> Iterator[T
         yield from made(iter([partial(logic.instance, theorem, values, goal.setting)]))
     drawn = outcomes(pool)
     drawn += [one for outcome in drawn if (one := round_before(outcome, goal.setting)) and one not in drawn]
+    drawn += [one for one in dict.fromkeys(map(origin, drawn)) if one not in drawn]
     for version, own in _versions(theorem, goal, tuple(drawn), set(map(topic, pool))):
         names = version.assertion.variables - version.held - own - {*LAWS}
         found = matches(quantities(version.assertion), pool, names, goal.setting)

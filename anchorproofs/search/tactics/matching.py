@@ -106,6 +106,12 @@ def is_hard(quantity: Node) -> bool:
     )
 
 
+def is_worth_citing(step: Assertion) -> bool:
+    """Whether a step of a proof says something that integration would not find, and assumes nothing of a mean."""
+    is_special = any(isinstance(part, Bracket) for tree in step.assumptions for part in walk(tree))
+    return not is_special and any(is_hard(one) or "X" in map(source, walk(one)) for one in quantities(step))
+
+
 def has_hard_mean(assertion: Assertion) -> bool:
     return any(isinstance(one, Bracket | Binder) and is_hard(one) for one in quantities(assertion))
 

@@ -138,6 +138,7 @@ class Search:
 
     def _integrated(self, goal: Assertion, lists: list[list[Theorem]]) -> Theorem | None:
         """Integration is slow, so it is tried with single facts, and then without those that it may find by itself."""
+        lists = [facts for facts in lists if len(facts) <= _MOST_FACTS]
         needed = [[one for one in facts if one.rule != "average" or has_hard_mean(one.assertion)] for facts in lists]
         singles = [[one] for one in dict.fromkeys(chain(*needed)) if not _novelty(one, goal, quantities(goal))[1]]
         return (
@@ -174,7 +175,7 @@ class Search:
         return None
 
     def _induction(self, goal: Assertion, depth: int) -> Theorem | None:
-        for count in sorted(goal.variables & goal.setting.wholes) if depth == _DEPTH else ():
+        for count in sorted(goal.variables & goal.setting.wholes) if depth >= _DEPTH - 1 else ():
             if found := self.by_induction(goal, count, logic.suppose(goal, count)):
                 return found
         return None
@@ -183,12 +184,14 @@ class Search:
         after, steps = goal.at({count: Arithmetic("+", (Name(count), UNIT))}), self.steps
         # What rests on the hypothesis of another induction is of no use here.
         usable = [one for one in steps if one.hypotheses <= hypothesis.hypotheses]
+        step = None
         try:
             self.steps = [one for one in usable if not one.held]
             if not (start := self.prove(goal.at({count: NOUGHT}), _DEPTH - 1)):
                 return None
             self.steps = list(dict.fromkeys([hypothesis, *usable]))
-            step = self._directly(after, _DEPTH - 1)
+            with self._share(1 / 2):
+                step = self._directly(after, _DEPTH - 1)
         finally:
             self.steps = steps
         for change in () if step else last_rounds(goal, count):
@@ -200,13 +203,17 @@ class Search:
     def _selections(self, goal: Assertion, depth: int) -> Iterator[list[Theorem]]:
         """Lists of facts to try, the nearest first: the steps as they stand, their cases, and then all else."""
         written, tried = self._written(goal), list[list[Theorem]]([[]])
-        sources = [partial(self._cases, self.steps[::-1], goal)] * bool(self.steps) + [partial(self._facts, goal)]
+        sources = [partial(self._cases, self.steps[::-1], goal)] * bool(self.steps)
+        sources += [partial(self._facts, goal, leads_on=leads_on) for leads_on in (False, True)[not self.citations :]]
+        facts = written
         for more in chain([[]], *(_widening(source, goal, written, depth) for source in sources)):
             # For one population, integration knows more of a quantity than the facts say.
             facts = written + more if goal.setting.population else _connected(written + more, quantities(goal))
             if facts[:_MOST_FACTS] not in tried:
                 tried.append(facts[:_MOST_FACTS])
                 yield tried[-1]
+        if depth == _DEPTH and len(facts) > _MOST_FACTS:
+            yield facts[: 4 * _MOST_FACTS]
 
     def _written(self, goal: Assertion) -> list[Theorem]:
         """The steps that can be read just as they stand."""
@@ -222,9 +229,11 @@ class Search:
         covering = (theorem for theorem in known if theorem.assertion.setting.includes(goal.setting))
         return self._usable(fact for theorem in covering for fact in cases(theorem, goal, pool))
 
-    def _facts(self, goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
-        cited = [_supposed(one.assertion) for one in self.citations]
-        yield from self._cases([*reversed(self.steps), *axioms.definitions(), *cited], goal, pool)
+    def _facts(self, goal: Assertion, pool: Sequence[Node], leads_on: bool) -> Iterator[Theorem]:
+        """Unless it `leads_on`, a cited theorem is used only where it speaks of no new quantity."""
+        yield from self._cases([*reversed(self.steps), *axioms.definitions()], goal, pool)
+        cited = self._cases([_supposed(one.assertion) for one in self.citations], goal, pool)
+        yield from (fact for fact in cited if leads_on or not _novelty(fact, goal, pool)[1])
         yield from self._usable(made(standard_facts(goal, pool)))
 
     def _usable(self, facts: Iterable[Theorem], cost: float = _FACT) -> Iterator[Theorem]:

@@ -40,6 +40,9 @@ def standard_facts(goal: Assertion, pool: Sequence[Node]) -> Iterator[Maker]:
         elif name == "SC":
             yield partial(_stated, setting, "0 <= SC(median) <= SC(a)", a=quantity.children[0])
     for first, second in combinations([one for one in pool if isinstance(one, Bracket)], 2):
+        if source(first.args[0]) == source(second.args[0]) == "X":
+            pair = {"a": first.args[0], "c": second.args[0]}
+            yield from (partial(_surely, setting, text, **pair) for text in ("a - c <= |a - c|", "c - a <= |a - c|"))
         laws = [body.children[0] for body in (first.args[0], second.args[0]) if builtin_name(body) == "SC"]
         if len(laws) == 2 and all(map(source, laws)):
             yield partial(_stated, setting, "|E[SC(A)] - E[SC(B)]| <= W1(A, B)", A=laws[0], B=laws[1])
@@ -70,7 +73,8 @@ def _of_a_mean(setting: Setting, mean: Bracket) -> Iterator[Maker]:
         yield surely("(a - E[a])^2 >= 0", a=factors[0])
     if name == "abs":
         inner = body.children[0]
-        yield from (surely(text, a=inner) for text in ("a <= |a|", "-a <= |a|", "(|a| - E[|a|])^2 >= 0", "|a| <= 1"))
+        texts = ("a <= |a|", "-a <= |a|", "2*E[|a|]*|a| <= a^2 + E[|a|]^2", "|a| <= 1")
+        yield from (surely(text, a=inner) for text in texts)
     elif name in ("max", "min"):
         yield from (surely("a >= c" if name == "max" else "a <= c", a=body, c=one) for one in body.children)
     elif name == "SC":
