@@ -2,24 +2,27 @@
 
 `A |- B` assumes A, and the ranges of the built-in variables. A premise is proved by algebra, unless it starts with
 `given`. A case reads `x=0; G=uniform`, and a premise speaks of the case's population if that is named. The false
-statement is None where it has no value in the language, or none that the engine finds.
+statement is None where it has no value in the language, or none that the engine finds. Where the engine refuses a
+density in an integral, the false statement has that density written out.
 """
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from anchorproofs import evaluate
 from anchorproofs.claims.mutants import SameParticipant
 from anchorproofs.errors import Unsupported
+from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.builtins import builtin_name, free_variables
 from anchorproofs.language.parser import parse_expression, parse_statement
 from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Name
+from anchorproofs.language.tree import Arithmetic, Bracket, Logic, Name
 from anchorproofs.language.variables import COUNTS, RANGES
-from anchorproofs.language.walks import walk
+from anchorproofs.language.walks import map_children, walk
 from anchorproofs.proof import axioms, logic
-from anchorproofs.proof.assertions import Assertion, DoesNotFollow, Setting, in_range
+from anchorproofs.proof.assertions import UNIT, Assertion, DoesNotFollow, Setting, in_range
 from anchorproofs.proof.averaging import average, change_of_variables, coupling, layers, limit, overlap, worst_start
 from anchorproofs.proof.randomness import is_bounded, mean_of
 from anchorproofs.verdicts.goals import goals, proof_from
@@ -68,8 +71,16 @@ def value(text, case):
     return evaluate(text, population=given["G"], values=values, width=1e-3)
 
 
+def in_the_language(node):
+    """The rules may take a condition for its indicator. The language writes E[1*condition] as a chance."""
+    match node:
+        case Bracket("E", (Arithmetic("*", (weight, Logic() as event)),)) if weight == UNIT:
+            return Bracket("P", (event,))
+    return map_children(node, in_the_language)
+
+
 def holds(condition, case):
-    return {"0": False, "1": True}[value(f"P[{to_text(condition)}]", case).exact]
+    return {"0": False, "1": True}[value(f"P[{to_text(in_the_language(condition))}]", case).exact]
 
 
 def is_assumed(assertion, case):
@@ -133,11 +144,20 @@ def test_algebra_keeps_the_assumptions_of_a_fact():
     ("a real number may be a fraction", "c^2 >= c", "c=1/2"),
     ("an operand that is not read may hold", "x^(1/13) >= 0 or x > 2 |- x > 2", ""),
     ("a bound variable is no argument", "r == 0 |- integral(G(r), r, 0, 1) == G(0)", FLAT),
+    ("a bound variable is no blank", "integral(x/(1 + _0^2), _0, 0, 1) > 0", "x=0"),
     ("an atom", "P[U == x] == 0", "x=0"),
 ])  # fmt: skip
 @pytest.mark.parametrize("integrates", [True, False])
 def test_algebra_refuses(false, case, integrates):
     refuses(logic.algebra, stated(false), [], integrates, false=false, case=case)
+
+
+def test_a_premise_is_a_theorem():
+    false = stated("1 <= 0")
+    lookalike = SimpleNamespace(assertion=false, hypotheses=frozenset(), held=set())
+    refuses(logic.algebra, false, [lookalike], false="1 <= 0")
+    refuses(logic.instance, lookalike, {}, ANY)
+    refuses(logic.discharge, logic.suppose(false), lookalike)
 
 
 def test_an_induction_needs_its_start():
@@ -279,8 +299,9 @@ WHOLE_MASS = "P[X(1, x) != x] == 1"
     ("a continuous population", "c != 0 |- P[U == c] == 0", "density(U, r)", None, "G=atoms(0: 1)"),
     ("a draw or one round", "given c != 2 |- P[O == c] == 0", "density(O, r)", None, FLAT),
     ("its own density", NO_ATOM, ONE_ROUND, WHOLE_MASS, FLAT),
-    ("a factor", NO_ATOM, "density(U, r)^2", "integral(density(U, r)^2, r, 0, 1) == 1", "G=uniform(0, 1/2)"),
-    ("along a line", NO_ATOM, "density(U, r^2)", "integral(4*P[r^2 < 1/4], r, 0, 1) == 1", "G=uniform(0, 1/4)"),
+    ("a factor", NO_ATOM, "density(U, r) + r", "integral(density(U, r) + r, r, 0, 1) == E[1 + U]", "G=uniform(0, 1/2)"),
+    ("a single factor", NO_ATOM, "density(U, r)^2", "integral(4, r, 0, 1/2) == 1", "G=uniform(0, 1/2)"),
+    ("along a line", NO_ATOM, "density(U, r^2)", "integral(4, r, 0, 1/2) == 1", "G=uniform(0, 1/4)"),
     ("a law that stays still", "given c != r |- P[X(1, r, 0) == c] == 0", "density(X(1, r, 0), r/2)",
      "integral(r, r, 0, 1) == 2*P[0 < X(1, r, 0) <= 1/2]", FLAT),
     ("a bounded weight", NO_ATOM, "density(U, r)/r", None, FLAT),
@@ -318,10 +339,11 @@ def test_a_coupling_refuses(premise, first, second, false):
 
 
 def test_the_constant_to_sharpen_is_not_taken_for_a_fixed_number():
-    def proof():
-        return coupling(proved("x - C <= 0 + 1*abs(x - C)"), tree("1"), tree("1"))
-
-    refuses(proof, false="1 - c <= W1(1, 1)")
+    """C is a variable like any other: a coupling replaces it, and refuses a bound that depends on it."""
+    assert is_false(stated("1 - c <= W1(1, 1)"), "")
+    theorem = coupling(proved("x - C <= 0 + 1*abs(x - C)"), tree("1"), tree("1"))
+    assert "C" not in theorem.assertion.variables and holds(theorem.assertion.conclusion, "")
+    refuses(coupling, proved("x - 0 <= C + 1*abs(x - C)"), tree("1"), tree("1"), false="1 <= c + W1(1, 1)")
 
 
 BETWEEN, ALL_MASS, MERGED = "P[y < X(0, x) <= z]", "integral(1, r, y, z)", "TV(X(0, x), X(0, y)) <= 0"
@@ -421,7 +443,6 @@ def test_a_rule_assumes_what_its_conclusion_needs(theorem, case):
     ("V is not U", "E[abs(U - V)] == E[abs(U - U)]", ""),
     ("an inner bracket has its own V", "E[max(V, E[abs(U - V)])] == E[max(U, E[abs(U - U)])]", ""),
     ("rounds add at one strength", "E[X(1, X(1, x, lam1))^2] == E[X(2, x, lam1)^2]", ""),
-    ("a start holds a round", "E[X(1, 0*X(1, x) + y)*X(1, y)] == E[X(1, y)^2]", ""),
     ("a round has two participants", "E[step(x, U, U)^2] == E[X(1, x)^2]", ""),
     ("a step is not the round of another chain", "E[step(x, U, V)*max(step(x, U, V), X(1, x))] == "
      "E[X(1, x)*max(X(1, x), X(1, x))]", ""),
@@ -439,10 +460,21 @@ def test_a_rule_assumes_what_its_conclusion_needs(theorem, case):
     ("a condition", "P[U > 0] > 0 |- E[U | U > 0] == E[U]", ""),
     ("a sum is no integral", "sum(1, r, 0, t) == t", ""),
     ("a sum has a symbolic end", "sum(1, r, 0, t) == 1", "t=1"),
-    ("two bound variables", "integral(integral(r*a, a, 0, 1), r, 0, 1) == integral(a*a, a, 0, 1)", ""),
+    ("two bound variables", "sum(sum(r*a, a, 0, t), r, 0, t) == sum(sum(a*a, a, 0, t), r, 0, t)", "t=1"),
 ])  # fmt: skip
 def test_the_normal_form_keeps_apart(false, case):
     refuses(logic.algebra, stated(false), [], False, false=false, case=case)
+
+
+@table("equation, by_hand", [
+    # The outer round is the second, so it is independent of X(1, y).
+    ("a start holds a round", "E[X(1, 0*X(1, x) + y)*X(1, y)] == E[X(1, y)^2]", "E[X(1, y)]^2 == E[X(1, y)^2]"),
+    ("two variables of integration", "integral(integral(r*a, a, 0, 1), r, 0, 1) == integral(a*a, a, 0, 1)",
+     "integral(r/2, r, 0, 1) == integral(a*a, a, 0, 1)"),
+])  # fmt: skip
+def test_the_normal_form_keeps_apart_what_the_engine_needs_help_with(equation, by_hand):
+    """`by_hand` is the same equation, with the part that the engine refuses worked out."""
+    refuses(logic.algebra, stated(equation), [], False, false=by_hand)
 
 
 @table("equation", [
@@ -509,8 +541,18 @@ def test_a_goal_does_not_assume_that_an_unread_part_is_defined(false):
 
 @pytest.mark.parametrize("population", ["any", "discrete", "symmetric", COIN])
 def test_a_goal_allows_atoms_where_the_conjecture_does(population):
-    (goal,) = goals(conjecture("P[U == x] == 0", population))
+    (goal,) = goals(conjecture("P[U == x] == 0", described(population)))
     refuses(logic.algebra, goal, false="P[U == x] == 0", case="x=0")
+
+
+def test_a_goal_does_not_take_weights_that_are_only_close_for_symmetric():
+    """With six square roots, the weights of the two atoms are only enclosed."""
+    population = "atoms(0: 1, 1: 1 + 1/10^20)"
+    for first, second in ((11, 13), (5, 7), (2, 3)):
+        population = f"mix(sqrt({first}): {population}, sqrt({second}): uniform)"
+    assert evaluate("E[U] - 1/2", population=population, width=1e-30).low > 0
+    (goal,) = goals(conjecture("E[U] == 1/2", described(population)))
+    refuses(logic.algebra, goal)
 
 
 def test_there_are_no_goals_under_another_update_rule():
