@@ -14,9 +14,10 @@ from itertools import product
 import numpy as np
 import sympy
 from brute_force import BruteForce, OutOfReach
+from false_lemmas import follows
 from grammar import Generator, rewritten
 
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.sharpen import Sharpener
 from anchorproofs.errors import Imprecise, InputError, Undefined
@@ -33,18 +34,21 @@ from anchorproofs.language.tree import Compare, Logic, Name, number
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import Real, fraction, holds
-from anchorproofs.proof.prover import prove
+from anchorproofs.proof.prover import Proof, prove
 from anchorproofs.search.estimator import Estimator
 from anchorproofs.search.layouts import Cube, layouts
 from anchorproofs.search.objective import nearness
+from anchorproofs.search.worst_case import search
 from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import Problem, require_polynomial
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import Status, status_of
 
 FAMILIES = (*variables.FAMILIES, "bounded(2)")
+RULES_WORK, ATTACK_WORK = 100_000, 1_000
 NEAR_ONE, TINY = "1 - 1/10^17", "1/10^400"
 # The first two values of each variable are the ends of its range.
 VALUES = {
@@ -199,6 +203,19 @@ def hold_a_statement(statement, case, rng):
             if answer(lambda at=corner: status_of(conjecture.read(at, ENOUGH))) == Status.VIOLATED:
                 raise Disagreement(f"proved for {source}, and false at {corner}")
         yield "a proof survives its corners"
+    # Even what the prover refutes goes to the rules.
+    by_rules = follows(conjecture, work=RULES_WORK) if proof.status != "proved" else False
+    if by_rules and proof.status == "refuted":
+        raise Disagreement(f"for {source} the rules prove it, and the prover refutes it at {proof.values}")
+    if by_rules or proof.status == "proved":
+        evidence = Evidence(conjecture, 20, Proof("unknown", "the search is not told"))
+        with METER.limited(ATTACK_WORK):
+            answer(lambda: search(evidence, str(rng.random()), ATTACK_WORK / 10, tightness=False))
+        if evidence.violations:
+            raise Disagreement(f"proved for {source}, and false at {evidence.violations[0].case}")
+        yield f"a proof by the {'rules' if by_rules else 'prover'} survives the search"
+    else:
+        yield "the rules find no proof"
 
 
 def hold_the_float_model(statement, case, rng):
@@ -216,7 +233,11 @@ def hold_the_float_model(statement, case, rng):
 
 def hold_a_command(statement, side, case):
     """The whole of `check` and of `sharpen`, briefly. A proof that one of its cases contradicts is a crash."""
-    plan, domain, bound = Plan(cases=3, budget=10), Domain(case.population), Compare("<=", (side, Name("C")))
+    plan, domain, bound = (
+        Plan(cases=3, budget=10, effort=0.1),
+        Domain(case.population),
+        Compare("<=", (side, Name("C"))),
+    )
     results = {
         "check ends in a verdict": answer(lambda: examine(Conjecture(statement, domain), plan).result),
         "sharpen ends in a constant": answer(lambda: Sharpener(Conjecture(bound, domain), plan).run()),

@@ -27,6 +27,9 @@ class Number(Node):
 
     value: Fraction
 
+    def __post_init__(self) -> None:
+        assert self.value >= 0
+
 
 @dataclass(frozen=True)
 class Name(Node):

@@ -2,7 +2,8 @@
 
 Here every operation has a value, so that no rule need ask what is defined. Where the language gives none:
 
-- 1/0, and a root, a logarithm or a power outside its domain, are 0, and so is an integral that does not exist;
+- 1/0, a root, a logarithm or a power outside its domain, and a mean given a null event, are 0;
+- so is an integral that does not exist, a sum whose limits are not whole, and a mixing time at no positive distance;
 - a strength or a number of rounds outside its range is 0, and a chain may start at any real number;
 - stationary outcomes at two strengths are coupled by rank, and anything else has some value that no rule knows.
 

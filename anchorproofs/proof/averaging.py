@@ -1,6 +1,7 @@
 """The rules of analysis: from an inequality at every point to one between means, integrals, distances or limits."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from anchorproofs.language.builtins import builtin_name, is_random
 from anchorproofs.language.rewriting import substitute
@@ -194,7 +195,8 @@ def change_of_variables(theorem: Theorem, integral: Binder) -> Theorem:
     def without(node: Node) -> Node:
         return UNIT if node == density else map_children(node, without) if isinstance(node, Arithmetic) else node
 
-    weight, offset, form = without(body), substitute(point, {name: NOUGHT}), NormalForm(setting)
+    weight, offset = without(body), substitute(point, {name: NOUGHT})
+    form = NormalForm(replace(setting, wholes=setting.wholes - {name}))
     slope = Arithmetic("-", (substitute(point, {name: UNIT}), offset))
     line = Arithmetic("+", (offset, Arithmetic("*", (slope, Name(name)))))
     require(form.of(body) == form.of(Arithmetic("*", (weight, density))), "the density must be a factor")

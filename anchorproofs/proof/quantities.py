@@ -11,7 +11,7 @@ from anchorproofs.proof.assertions import variables_of
 def split(node: Node) -> tuple[Node, tuple[Node, ...]]:
     """The node with a numbered blank for each largest part that is a plain number, and those parts.
 
-    E[|O(lam) - theta|] is the function E[|O(_0) - _1|] of lam and theta.
+    E[|O(lam) - theta|] is the function E[|O(?0) - ?1|] of lam and theta.
     """
     numbers: list[Node] = []
 
@@ -30,4 +30,5 @@ def split(node: Node) -> tuple[Node, tuple[Node, ...]]:
 
 
 def blank(index: int) -> Name:
-    return Name(f"_{index}")
+    """No statement can have a variable of this name."""
+    return Name(f"?{index}")

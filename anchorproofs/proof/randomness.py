@@ -77,6 +77,7 @@ def is_bounded(node: Node, names: frozenset[str] = frozenset()) -> bool:
     if isinstance(node, Arithmetic) and node.op in ("/", "^"):
         is_safe = is_fixed(node.args[1]) if node.op == "/" else isinstance(node.args[1], Number)
         return is_safe and is_bounded(node.args[0], names)
+    # The rounds of a chain are known only if it starts from another chain itself, and not from a function of one.
     if name == "log" or (name == "X" and "X" in sources(origin(node))):
         return False
     return all(map(is_fixed, others)) and all(is_bounded(one, names) for one in values)

@@ -2,7 +2,7 @@
 
 from dataclasses import InitVar, dataclass
 
-from anchorproofs.proof.assertions import Assertion
+from anchorproofs.proof.assertions import Assertion, require
 
 _SEAL = object()
 
@@ -39,6 +39,7 @@ def made(
     assertion: Assertion, rule: str, *premises: Theorem, hypotheses: frozenset[Hypothesis] | None = None
 ) -> Theorem:
     """Unless it is told otherwise, a theorem has the hypotheses of all its premises."""
+    require(all(isinstance(premise, Theorem) for premise in premises), "a premise must be a theorem")
     if hypotheses is None:
         hypotheses = frozenset().union(*(premise.hypotheses for premise in premises))
     return Theorem(assertion, rule, premises, hypotheses, _SEAL)

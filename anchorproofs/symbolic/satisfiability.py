@@ -111,11 +111,16 @@ class Solver:
 
     def _formula(self, clause: Disjunction, as_linear: bool) -> Any:
         if (clause, as_linear) not in self._clauses:
-            literals = " ".join(_literal(literal, as_linear) for literal in clause)
-            unknowns = sorted(set(re.findall(r"(?:s\d+)+", literals)), key=lambda name: (len(name), name))
-            script = "".join(f"(declare-const {name} Real)" for name in unknowns) + f"(assert (or false {literals}))"
+            script = smt_lib([clause], as_linear)
             self._clauses[clause, as_linear] = z3.simplify(z3.parse_smt2_string(script, ctx=self._context)[0])
         return self._clauses[clause, as_linear]
+
+
+def smt_lib(clauses: Sequence[Disjunction], as_linear: bool) -> str:
+    texts = [" ".join(_literal(literal, as_linear) for literal in clause) for clause in clauses]
+    unknowns = sorted(set(re.findall(r"(?:s\d+)+", " ".join(texts))), key=lambda name: (len(name), name))
+    lines = [f"(declare-const {name} Real)" for name in unknowns]
+    return "\n".join(lines + [f"(assert (or false false {text}))" for text in texts])
 
 
 def _literal(literal: Literal, as_linear: bool) -> str:

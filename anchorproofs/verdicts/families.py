@@ -30,7 +30,10 @@ def belongs(population: Population, family: str) -> bool | None:
 
 def _is_symmetric(population: Population) -> bool | None:
     """Two mixtures of Betas may have one law, though their lists differ."""
-    if _listed(population) == _listed(mirrored(population)):
+    parts = population.parts
+    numbers = (one for entry in (*parts.atoms, *parts.blocks, *parts.betas) for one in entry if isinstance(one, Real))
+    # Two numbers that are only enclosed can print alike, and differ.
+    if all(one.exact is not None for one in numbers) and _listed(population) == _listed(mirrored(population)):
         return True
     if holds("==", evaluate("E[U] - 1/2", population=population).real) is False:
         return False

@@ -59,5 +59,5 @@ def test_a_slice_of_the_soak_has_no_miss():
 
 def test_a_slice_of_the_generated_statements_has_no_crash_and_no_disagreement():
     printed = soak("--cases", "0", "--statements", "300")
-    made = ("two efforts", "brute force", "a rewriting", "derive", "a refutation", "a proof", "check")
+    made = ("two efforts", "brute force", "a rewriting", "derive", "a refutation", "a proof", "by the rules", "check")
     assert [comparison for comparison in made if comparison not in printed] == []

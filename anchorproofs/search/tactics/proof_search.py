@@ -65,7 +65,8 @@ class Search:
             if is_false(goal):
                 return None
             lists: list[list[Theorem]] = []
-            ways = [partial(self._unintegrated, lists=lists), self._from_the_latest, self._backward, self._induction]
+            ways: list[Callable[[Assertion, int], Theorem | None]] = [partial(self._unintegrated, lists=lists)]
+            ways += self._from_the_latest, self._backward, self._induction
             if len({part.children[1:] for part in walk(goal.conclusion) if builtin_name(part) == "integral"}) == 1:
                 ways[1:3] = self._backward, self._from_the_latest
             for way in ways:
@@ -175,7 +176,7 @@ class Search:
         return None
 
     def _induction(self, goal: Assertion, depth: int) -> Theorem | None:
-        for count in sorted(goal.variables & goal.setting.wholes) if depth >= _DEPTH - 1 else ():
+        for count in sorted(goal.variables & goal.setting.wholes) if depth == _DEPTH else ():
             if found := self.by_induction(goal, count, logic.suppose(goal, count)):
                 return found
         return None
