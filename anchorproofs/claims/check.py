@@ -143,10 +143,7 @@ def examine(
         if not is_written and (evidence.proof.status != "unknown" or evidence.violations or not plan.rules):
             return Attempt()
         made = by_rules() if by_rules else attempt(clause, paper_citations(), plan.effort)
-        if made.theorems:
-            evidence.proof = proof_from(conjecture, made.theorems)
-        elif made.stopped and evidence.proof.status == "unknown":
-            evidence.proof = Proof("unknown", made.stopped, was_stopped=True)
+        evidence.proof = _with_the_rules(conjecture, evidence.proof, made)
         return made
 
     # A proof spares the search, unless tightness is wanted. Then the search goes first, and may spare the rules.
@@ -176,6 +173,16 @@ def examine(
         result,
         outline=steps if result.verdict == Verdict.PROVED else (),
         proof=put_to_cases(clause, found, seed, plan.limit),
-        clause=clause,
+        clause=clause if is_written else None,
     )
     return Checked(result, evidence, seed, points)
+
+
+def _with_the_rules(conjecture: Conjecture, provers: Proof, found: Attempt) -> Proof:
+    if found.theorems and provers.status == "refuted":
+        raise AssertionError(f"{conjecture.text} was proved, and yet fails at {provers.values}")
+    if found.theorems:
+        return replace(proof_from(conjecture, found.theorems), may_be_vacuous=provers.status != "proved")
+    return (
+        Proof("unknown", found.stopped, was_stopped=True) if found.stopped and provers.status == "unknown" else provers
+    )

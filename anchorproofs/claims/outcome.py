@@ -1,6 +1,6 @@
 """A whole claim, checked: its parts, the steps of its proof, and on request its curves and its audit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -56,7 +56,7 @@ class ClaimResult:
 
 def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
     """A name in `uses` is sought first among `known`."""
-    plan = plan.harder(claim.effort)
+    plan = replace(plan.harder(claim.effort), rules=plan.rules and claim.expect == "holds")
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
     brief = Plan(
         (plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, min(plan.cases, 20), plan.effort, rules=False

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from anchorproofs.claims.declarations import Clause
+from anchorproofs.errors import Unsupported
 from anchorproofs.proof import logic
-from anchorproofs.proof.assertions import Assertion
+from anchorproofs.proof.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.logic import Theorem
 from anchorproofs.search.tactics.proof_search import Citation, OutOfSearch, Search
 from anchorproofs.symbolic.child import Stopped
@@ -42,7 +43,7 @@ def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) ->
     def searched(steps: list[Theorem], task: Callable[[Search], Theorem | None]) -> Theorem | None:
         work, total = _THOROUGH if clause.proof and not found.gap else _BRIEF
         try:
-            with suppress(OutOfSearch):
+            with suppress(OutOfSearch, DoesNotFollow, Unsupported):
                 return task(Search(citations, work, total * effort, steps, found.cited))
         except Stopped as error:
             found.stopped = str(error)

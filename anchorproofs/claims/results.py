@@ -135,7 +135,7 @@ class CheckResult:
             if not step.follows:
                 held = step.cases.decided + step.cases.tight
                 return f"step {step.number} does not follow, though it held in {held} cases: {step.statement}"
-        is_open = self.clause and (self.clause.proof or self.clause.induction) and self.verdict != Verdict.PROVED
+        is_open = self.clause and self.verdict in (Verdict.HOLDS, Verdict.UNDECIDED)
         return "each step follows, but the statement does not follow from them" if is_open else None
 
     @property
