@@ -70,6 +70,16 @@ class Meter(threading.local):
         return self._under(math.inf)
 
     @contextmanager
+    def apart(self, milliseconds: float) -> Iterator[None]:
+        """So much work, on an account of its own. It is for a function whose results are kept."""
+        before = self.spent, self.refusals
+        try:
+            with self._under(self.spent + milliseconds):
+                yield
+        finally:
+            self.spent, self.refusals = before
+
+    @contextmanager
     def _under(self, ceiling: float) -> Iterator[None]:
         outer, self.ceiling = self.ceiling, ceiling
         try:

@@ -7,7 +7,7 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Evidence
-from anchorproofs.verdicts.readings import Finding, NoValue, Status
+from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status
 
 _FEWEST_CASES = 20
 
@@ -32,7 +32,9 @@ def judge(evidence: Evidence) -> tuple[Verdict, str | None]:
         raise AssertionError(f"{evidence.conjecture.text} was proved, and yet fails at {evidence.violations[0].case}")
     if evidence.violations:
         return Verdict.REFUTED, None
-    if evidence.is_proved and (evidence.met or not proof.may_be_vacuous):
+    # The rules give every quantity a value, so a case must show that the language gives one to this statement.
+    has_value = any(isinstance(found, Reading) for judged in evidence.judged.values() for found in judged.findings)
+    if evidence.is_proved and (has_value or not proof.may_be_vacuous):
         return Verdict.PROVED, proof.method
     doubt = _doubt(evidence)
     notes = [note for note in (doubt, proof.method if proof.was_stopped else None) if note]

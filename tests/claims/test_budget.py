@@ -9,9 +9,10 @@ import pytest
 
 from anchorproofs import InputError, check, claim, evaluate, sharpen
 from anchorproofs.bounds.effort import METER, MINUTE
-from anchorproofs.claims.check import Plan
+from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.outcome import run_claim
 from anchorproofs.errors import OverBudget
+from anchorproofs.verdicts.statements import conjectures
 
 COSTLY = "P[X(t, y) <= z] <= P[X(t, x) <= z] + 1/2"
 
@@ -87,7 +88,8 @@ def test_holds_says_what_was_tried():
 
 
 def test_tightness_comes_from_a_case_that_passed():
-    result = check("P[abs(O - theta) >= eps] <= (1 - lam)/(3*eps^2)", population="discrete", cases=30, effort=0.2)
+    (conjecture,) = conjectures("P[abs(O - theta) >= eps] <= (1 - lam)/(3*eps^2)", "discrete")[1]
+    result = examine(conjecture, Plan(30, rules=False).harder(0.2)).result
     assert result.tightness == pytest.approx(0.75, abs=1e-3) and result.bound.gap.low > 0
 
 
@@ -113,5 +115,5 @@ def test_a_terminal_shows_progress_and_a_pipe_does_not(command, anchorproofs):
         with open(reader, "rb", buffering=0) as screen, suppress(OSError):
             while chunk := screen.read(4096):
                 shown += chunk
-        assert process.stdout.read().startswith(b"holds")
+        assert process.stdout.read().startswith(b"proved")
     assert b"of the budget" in shown

@@ -19,9 +19,9 @@ from anchorproofs.verdicts.families import belongs
 STORED = Path(__file__).parents[1] / "data" / "counterexample-1.json"
 
 
-def quickly(statement, population="any", *assume, budget=500):
+def quickly(statement, population="any", *assume, budget=500, rules=False):
     conjecture = Conjecture(parse_statement(statement), Domain.of(population, assume, None))
-    return examine(conjecture, Plan(cases=50, budget=budget)).result
+    return examine(conjecture, Plan(cases=50, budget=budget, rules=rules)).result
 
 
 def test_a_refutation_shows_the_simplest_case_and_the_worst():
@@ -88,7 +88,7 @@ def test_doubt_is_undecided_and_never_a_guess(arguments, reason):
 
 def test_what_cannot_be_enclosed_is_refused():
     with pytest.raises(InputError, match="no joint law"):
-        quickly("E[O(0)*O(1/2)] <= 1", "uniform")
+        quickly("E[O(0)*O(1/2)] <= 1", "uniform", rules=True)
 
 
 @pytest.mark.parametrize(

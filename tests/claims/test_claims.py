@@ -108,7 +108,7 @@ def test_a_check_too_blunt_to_see_its_mutant_has_a_survivor():
     # Sides this small agree to 1e-12 whatever they are.
     blunt = "E[exp(O) + sqrt(O)]/10^15 == (E[exp(O)] + E[sqrt(O)])/10^15"
     found = audited(claim(blunt, population="atoms(0: 1, 1/3: 1, 1: 1)", values={"lam": "9/10"}))
-    assert found["verdict"] == "holds"
+    assert found["verdict"] == "proved"
     assert "survived with one side changed" in summary.audit_faults(found)[0]
 
 

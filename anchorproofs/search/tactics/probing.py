@@ -39,7 +39,7 @@ def is_false(assertion: Assertion) -> bool:
     def value(name: str) -> Real:
         return Real.of(draw.choice(counts if name in assertion.setting.wholes else _POINTS))
 
-    with METER.limited(_WORK), suppress(InputError):
+    with METER.apart(_WORK), suppress(InputError):
         for index in range(_DRAWS if populations else 0):
             names = sorted(assertion.variables)
             laws = {name: parse_population(draw.choice(_FEW_ATOMS)) for name in names if name in LAWS}
