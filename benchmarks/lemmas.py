@@ -10,6 +10,7 @@ from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.library import paper_citations
 from anchorproofs.claims.proving import attempt
+from anchorproofs.evaluation.inputs import family_or_population
 from anchorproofs.verdicts.statements import conjectures
 
 LEMMAS = [
@@ -49,7 +50,7 @@ LEMMAS = [
 def main() -> None:
     proved = 0
     for statement, population in LEMMAS:
-        (conjecture,), start = conjectures(statement, population)[1], time.perf_counter()
+        (conjecture,), start = conjectures(statement, family_or_population(population))[1], time.perf_counter()
         is_proved = (
             conjecture.prove().status == "proved" or attempt(Clause(None, conjecture), paper_citations()).theorems
         )

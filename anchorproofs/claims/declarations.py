@@ -3,7 +3,7 @@
 import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import FrameType
@@ -49,6 +49,12 @@ class Clause:
     conjecture: Conjecture
     proof: tuple["Clause", ...] = ()
     induction: str | None = None
+
+    def numbered(self, prefix: str = "") -> Iterator[tuple[str, "Clause"]]:
+        """The steps of its proof, in the order in which they are proved: a step comes after its own steps."""
+        for index, step in enumerate(self.proof, 1):
+            yield from step.numbered(f"{prefix}{index}.")
+            yield f"{prefix}{index}", step
 
 
 @dataclass(frozen=True, eq=False)

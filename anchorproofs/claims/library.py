@@ -37,14 +37,22 @@ def attempt_part(claim: Claim, index: int, known: Known = ()) -> Attempt:
 def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:
     """The claim's first parts, and then the steps of their proofs."""
     parts = list(enumerate(claim.parts[:count])) if claim.expect == "holds" else []
+
+    def citation(name: str, index: int, goal: Assertion) -> Citation:
+        return Citation(name, goal, partial(_theorem, claim, index, known, goal), _length(claim, known))
+
     for index, part in parts:
         name = claim.name + f" ({part.name})" * bool(part.name and len(claim.parts) > 1)
-        for goal in goals(part.conjecture):
-            yield Citation(name, goal, partial(_theorem, claim, index, known, goal))
+        yield from (citation(name, index, goal) for goal in goals(part.conjecture))
     for index, part in parts:
-        for goal in (goal for step in part.proof if not part.induction for goal in goals(step.conjecture)):
-            if is_worth_citing(goal):
-                yield Citation(f"the proof of {claim.name}", goal, partial(_theorem, claim, index, known, goal))
+        steps = (goal for step in part.proof if not part.induction for goal in goals(step.conjecture))
+        yield from (citation(f"the proof of {claim.name}", index, goal) for goal in filter(is_worth_citing, steps))
+
+
+@cache
+def _length(claim: Claim, known: Known) -> int:
+    own = sum(len(list(part.numbered())) for part in claim.parts)
+    return own + sum(_length(used, known) for used in used_by(claim, known))
 
 
 @cache

@@ -1,6 +1,5 @@
 """The steps of a written proof, put to cases by the numerical engine, which shares no reasoning with the rules."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 from anchorproofs.bounds.effort import METER
@@ -21,7 +20,7 @@ _NOT_ASKED = Proof("unknown", "the step is only put to cases")
 def put_to_cases(clause: Clause, found: Attempt, seed: str, limit: float) -> tuple[WrittenStep, ...]:
     """Each step up to the first that did not follow. That one is searched for a counterexample."""
     steps = []
-    for number, step in numbered(clause):
+    for number, step in clause.numbered():
         follows = not found.gap or number != found.gap.number
         evidence = Evidence(step.conjecture, _FEW if follows else _MANY, _NOT_ASKED)
         # The rules can speak of a quantity that no enclosure reaches. Such a step has no cases.
@@ -38,10 +37,3 @@ def put_to_cases(clause: Clause, found: Attempt, seed: str, limit: float) -> tup
         if not follows:
             break
     return tuple(steps)
-
-
-def numbered(clause: Clause, prefix: str = "") -> Iterator[tuple[str, Clause]]:
-    """In the order in which they are proved: a step comes after its own steps."""
-    for index, step in enumerate(clause.proof, 1):
-        yield from numbered(step, f"{prefix}{index}.")
-        yield f"{prefix}{index}", step

@@ -11,7 +11,7 @@ from anchorproofs.claims import catalog
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.library import attempt_part
 from anchorproofs.claims.proving import Attempt
-from anchorproofs.claims.written_steps import numbered, put_to_cases
+from anchorproofs.claims.written_steps import put_to_cases
 from anchorproofs.verdicts.statements import conjectures
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
@@ -36,7 +36,7 @@ def test_each_part_with_no_written_proof_is_proved():
 def test_each_written_step_passes_some_cases():
     written = [part for claim in catalog.load(catalog.checks_files([])) for _, part in parts(claim)]
     steps = [step for part in written for step in put_to_cases(part, Attempt(), "0", Plan().limit)]
-    assert len(steps) == sum(len(list(numbered(part))) for part in written) > 80
+    assert len(steps) == sum(len(list(part.numbered())) for part in written) > 80
     assert [one.statement for one in steps if one.counterexample or not one.cases.decided + one.cases.tight] == []
 
 

@@ -1,30 +1,29 @@
 """The search for one proof: by algebra from cases of what is known, then backward through a rule, then by induction."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import partial
 from itertools import chain
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import builtin_name
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Compare, Logic, Name, Node
 from anchorproofs.language.walks import conjuncts, walk
-from anchorproofs.proof import axioms, logic
+from anchorproofs.proof import logic
 from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow
 from anchorproofs.proof.logic import Theorem
-from anchorproofs.proof.quantities import split
 from anchorproofs.search.tactics.backward_steps import last_rounds, routes
-from anchorproofs.search.tactics.forward_steps import cases, made
-from anchorproofs.search.tactics.matching import gist, has_hard_mean, is_hard, letters, quantities, uncancelled
+from anchorproofs.search.tactics.fact_lists import MOST_FACTS, FactLists, as_they_stand, novelty
+from anchorproofs.search.tactics.matching import has_hard_mean, is_hard, quantities
 from anchorproofs.search.tactics.probing import is_false
-from anchorproofs.search.tactics.standard_facts import standard_facts
 
-_DEPTH, _MOST_FACTS, _MOST_QUANTITIES = 3, 40, 30
+_DEPTH = 3
 # How many of the latest steps are tried by themselves, and how many facts are tried one at a time.
 _FEW, _SINGLES = 3, 8
+# Proofs whose lengths differ by less than this count as alike.
+_FEW_STEPS = 4
 # In the prover's units of work: what one question costs before Z3 starts, and what it costs to consider one fact.
 _QUESTION, _FACT = 10_000, 4_000
 # The work that a question gets before any fact is sought, and one in which nothing is integrated.
@@ -37,11 +36,15 @@ class OutOfSearch(Exception):
 
 @dataclass(frozen=True)
 class Citation:
-    """A statement that the search may lean on. `prove` is called only if a proof does, and may find that it cannot."""
+    """A statement that the search may lean on. `prove` is called only if a proof does, and may find that it cannot.
+
+    `length` is about how many steps that takes. Of two that would do, the shorter is cited.
+    """
 
     name: str
     assertion: Assertion
     prove: Callable[[], Theorem | None]
+    length: int
 
 
 @dataclass
@@ -106,7 +109,8 @@ class Search:
     def _unintegrated(self, goal: Assertion, depth: int, lists: list[list[Theorem]]) -> Theorem | None:
         """By algebra, with every mean as a symbol. The lists of facts that fail are kept in `lists`."""
         unproved, lists[:] = len(self._unproved), []
-        for facts in self._selections(goal, depth):
+        offered = FactLists(goal, self.steps, [one.assertion for one in self.citations], self._usable)
+        for facts in offered.lists(widely=depth > 0, exhaustively=depth == _DEPTH):
             lists.append(facts)
             if found := self._algebra(goal, facts, [False], _MANY_FACTS):
                 return found
@@ -125,7 +129,7 @@ class Search:
 
     def _in_order(self, goal: Assertion) -> Theorem | None:
         """Assuming the steps that put numbers in order spares cases. So does dropping an assumption about a mean."""
-        orders = [one for one in self._written(goal) if _is_an_order(one.assertion.conclusion)]
+        orders = [one for one in as_they_stand(self.steps, goal) if _is_an_order(one.assertion.conclusion)]
         orders = [one for one in orders if {*one.assertion.assumptions} <= {*goal.assumptions}]
         kept = [one for one in goal.assumptions if not any(isinstance(part, Bracket) for part in walk(one))]
         bare = replace(goal, assumptions=(*kept, *(one.assertion.conclusion for one in orders)))
@@ -133,15 +137,15 @@ class Search:
         return found and self._algebra(goal, [found, *orders], [False])
 
     def _latest(self, goal: Assertion) -> list[list[Theorem]]:
-        written = self._written(goal)
+        written = as_they_stand(self.steps, goal)
         lists = ([one for one in written if one.premises[0] in self.steps[-count:]] for count in (1, _FEW))
         return list(filter(None, lists))
 
     def _integrated(self, goal: Assertion, lists: list[list[Theorem]]) -> Theorem | None:
         """Integration is slow, so it is tried with single facts, and then without those that it may find by itself."""
-        lists = [facts for facts in lists if len(facts) <= _MOST_FACTS]
+        lists = [facts for facts in lists if len(facts) <= MOST_FACTS]
         needed = [[one for one in facts if one.rule != "average" or has_hard_mean(one.assertion)] for facts in lists]
-        singles = [[one] for one in dict.fromkeys(chain(*needed)) if not _novelty(one, goal, quantities(goal))[1]]
+        singles = [[one] for one in dict.fromkeys(chain(*needed)) if not novelty(one, goal, quantities(goal))[1]]
         return (
             self._from_any(goal, singles[:_SINGLES], 3 * _GLANCE)
             or self._from_any(goal, needed + lists, self.work / 4)
@@ -201,42 +205,6 @@ class Search:
                 break
         return logic.induction(goal, count, start, step) if step else None
 
-    def _selections(self, goal: Assertion, depth: int) -> Iterator[list[Theorem]]:
-        """Lists of facts to try, the nearest first: the steps as they stand, their cases, and then all else."""
-        written, tried = self._written(goal), list[list[Theorem]]([[]])
-        sources = [partial(self._cases, self.steps[::-1], goal)] * bool(self.steps)
-        sources += [partial(self._facts, goal, leads_on=leads_on) for leads_on in (False, True)[not self.citations :]]
-        facts = written
-        for more in chain([[]], *(_widening(source, goal, written, depth) for source in sources)):
-            # For one population, integration knows more of a quantity than the facts say.
-            facts = written + more if goal.setting.population else _connected(written + more, quantities(goal))
-            if facts[:_MOST_FACTS] not in tried:
-                tried.append(facts[:_MOST_FACTS])
-                yield tried[-1]
-        if depth == _DEPTH and len(facts) > _MOST_FACTS:
-            yield facts[: 4 * _MOST_FACTS]
-
-    def _written(self, goal: Assertion) -> list[Theorem]:
-        """The steps that can be read just as they stand."""
-        forms = {split(one)[0] for one in quantities(goal)}
-        found: list[Theorem] = []
-        for step in self.steps:
-            stated = step.assertion
-            if stated.variables <= goal.variables | {"lam", "lam1", "lam2"} and stated.setting.includes(goal.setting):
-                found += made(iter([partial(logic.instance, step, {}, goal.setting)]))
-        return sorted(found, key=lambda fact: forms.isdisjoint(split(one)[0] for one in quantities(fact.assertion)))
-
-    def _cases(self, known: Sequence[Theorem], goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
-        covering = (theorem for theorem in known if theorem.assertion.setting.includes(goal.setting))
-        return self._usable(fact for theorem in covering for fact in cases(theorem, goal, pool))
-
-    def _facts(self, goal: Assertion, pool: Sequence[Node], leads_on: bool) -> Iterator[Theorem]:
-        """Unless it `leads_on`, a cited theorem is used only where it speaks of no new quantity."""
-        yield from self._cases([*reversed(self.steps), *axioms.definitions()], goal, pool)
-        cited = self._cases([_supposed(one.assertion) for one in self.citations], goal, pool)
-        yield from (fact for fact in cited if leads_on or not _novelty(fact, goal, pool)[1])
-        yield from self._usable(made(standard_facts(goal, pool)))
-
     def _usable(self, facts: Iterable[Theorem], cost: float = _FACT) -> Iterator[Theorem]:
         for fact in facts:
             self._spend(cost)
@@ -254,12 +222,18 @@ class Search:
     def _from_fewest(
         self, facts: list[Theorem], goal: Assertion, integrates: bool, work: float, used: float
     ) -> Theorem:
-        """The goal from some of the facts, of which none can be left out. Later ones are the first to go."""
+        """The goal from some of the facts, of which none can be left out. The costly and the late go first.
+
+        This spends nothing of the budget, so that a proof once found is not lost.
+        """
+        lengths = {one.assertion: one.length for one in self.citations}
+        kept = sorted(facts, key=lambda fact: sum(lengths.get(h.assertion, 0) for h in fact.hypotheses) // _FEW_STEPS)
         size, enough = len(facts), min(2 * used + _GLANCE, work)
         while size := (size + 1) // 2:
-            for end in range(len(facts), 0, -size):
-                if self._work_to_show(fewer := facts[: max(end - size, 0)] + facts[end:], goal, integrates, enough):
-                    facts, work = fewer, enough
+            for end in range(len(kept), 0, -size):
+                fewer = kept[: max(end - size, 0)] + kept[end:]
+                if logic.entails(tuple(fact.assertion for fact in fewer), goal, integrates, enough)[0]:
+                    facts, kept, work = fewer, fewer, enough
             size -= size == 1
         return logic.algebra(goal, facts, integrates, work)
 
@@ -297,44 +271,5 @@ class Search:
             self.left = alone.left
 
 
-# Always the same object for one assertion, so that its cases are worked out once.
-_supposed = cache(logic.suppose)
-
-
 def _is_an_order(condition: Node) -> bool:
     return not any(isinstance(part, Arithmetic | Binder | Logic) for part in walk(condition))
-
-
-def _widening(
-    source: Callable[[Sequence[Node]], Iterable[Theorem]], goal: Assertion, given: list[Theorem], depth: int
-) -> Iterator[list[Theorem]]:
-    """Ever more facts. Each round adds to the pool the quantities that the last one's facts spoke of."""
-    pool, asked = list(quantities(goal)), set(quantities(replace(goal, assumptions=())))
-    found: list[Theorem] = []
-    for rounds_left in (2, 1, 0) if depth else (1,):
-        distinct: dict[Hashable, Theorem] = {}
-        for fact in chain(given, found, source(pool)):
-            distinct.setdefault(gist(fact.assertion, goal), fact)
-        new = [fact for said, fact in distinct.items() if said and fact not in given and fact not in found]
-        novelty = {fact: _novelty(fact, goal, pool) for fact in new}
-        new.sort(key=lambda fact: (novelty[fact], asked.isdisjoint(quantities(fact.assertion))))
-        yield found + [fact for fact in new if not novelty[fact][1]]
-        if rounds_left:
-            yield found + [fact for fact in new if not novelty[fact][0]]
-        found += new
-        pool = list(dict.fromkeys([*pool, *(one for fact in found for one in quantities(fact.assertion))]))
-        del pool[_MOST_QUANTITIES:]
-
-
-def _novelty(fact: Theorem, goal: Assertion, pool: Sequence[Node]) -> tuple[int, int]:
-    """How many hard quantities, and how many things in all, the fact speaks of that the goal and the pool do not."""
-    new = [one for one in uncancelled(fact.assertion) if one not in pool]
-    return sum(map(is_hard, new)), len(new) + len(letters(fact.assertion) - letters(goal))
-
-
-def _connected(facts: list[Theorem], own: Sequence[Node]) -> list[Theorem]:
-    """Without the facts that bound a hard quantity of a form of which nothing else speaks."""
-    spoken = [{split(one)[0] for one in uncancelled(fact.assertion) if is_hard(one)} for fact in facts]
-    counts = Counter([*(split(one)[0] for one in own), *(one for some in spoken for one in some)])
-    kept = [fact for fact, some in zip(facts, spoken, strict=True) if all(counts[one] > 1 for one in some)]
-    return facts if kept == facts else _connected(kept, own)
