@@ -34,7 +34,7 @@ def mutants_of(part):
     checked = examine(part.conjecture, plan)
     tightest = checked.result.tightest
     yield from false_versions(checked.evidence, tightest and tightest.case)
-    for mutant in wider_versions(part.conjecture):
+    for mutant in () if checked.evidence.violations else wider_versions(part.conjecture):
         with suppress(InputError):
             if examine(mutant.conjecture, Plan(30, 0, 100, False, rules=False)).result.verdict == "refuted":
                 yield mutant
@@ -45,7 +45,7 @@ def main(names):
     for claim in load(checks_files([])):
         for index, part in enumerate(claim.parts if claim.name in (names or [claim.name]) else ()):
             found = attempt_part(claim, index)
-            for mutant in mutants_of(part) if claim.expect == "holds" else ():
+            for mutant in mutants_of(part):
                 tried, known = tried + 1, [*found.steps, *found.theorems]
                 if mutant.conjecture.prove().status == "proved" or follows(mutant.conjecture, known):
                     proved += 1

@@ -1,6 +1,6 @@
 """How many true lemmas `check` proves with no hints: python benchmarks/lemmas.py [--judge]
 
-The lemmas were written before the search for proofs was, by a language model. With --judge each is also put to cases.
+The lemmas were written by a language model, before the search for proofs was. With --judge each is also put to cases.
 """
 
 import sys
