@@ -3,28 +3,40 @@
 from anchorproofs import claim, part
 
 # A and B are how far a draw lies above and below theta. A2 and B2 are the same for the nearer of two draws.
-SIDES = [
-    "A2 = max(min(U, V) - theta, 0), above(r) = P[U > r]",
-    "B2 = max(theta - max(U, V), 0), below(r) = P[U < r]",
-    "both_above(r, s) = P[U > r and U > s] - 2*P[min(U, V) > r and min(U, V) > s]",
-    "both_below(r, s) = P[U < r and U < s] - 2*P[max(U, V) < r and max(U, V) < s]",
-    "pair_above(r, s) = G(theta)*(both_above(r, s) - above(r)*above(s)) + above(r)*above(s)*(above(r) + above(s))/2",
-    "pair_below(r, s) = P[U >= theta]*(both_below(r, s) - below(r)*below(s))"
-    " + below(r)*below(s)*(below(r) + below(s))/2",
+# Each side's inequality is an integral over pairs of thresholds (r, s), and a row is the integral over r.
+UPPER = [
+    "A2 = max(min(U, V) - theta, 0), tail(r) = P[U > r], q = G(theta)",
+    "pair(r, s) = q*(P[U > r and U > s] - 2*P[min(U, V) > r and min(U, V) > s] - tail(r)*tail(s))"
+    " + tail(r)*tail(s)*(tail(r) + tail(s))/2",
+    "row(s) = q*(E[max(U - s, 0) - 2*max(min(U, V) - s, 0)] + (s - theta)*tail(s)*(1 - 2*tail(s)) - E[A]*tail(s))"
+    " + tail(s)*(E[A2] + E[A]*tail(s))/2",
 ]
-ABOVE = [
-    "E[A^2 - 2*A2^2] = integral(integral(both_above(r, s), r, theta, 1), s, theta, 1)",
-    "integral(integral(pair_above(r, s), r, theta, 1), s, theta, 1) >= 0",
-    "G(theta)*(Var[A] - 2*E[A2^2]) + E[A]*E[A2] >= 0",
-    "integral(G(r)^2, r, 0, theta) <= G(theta)*integral(G(r), r, 0, theta)",
-    "E[A2] <= G(theta)*E[B] and E[A2^2] <= E[A2]",
+UPPER_PROOF = [
+    "z >= theta implies integral(pair(r, z), r, theta, 1) >= 0",
+    "z >= theta implies integral(pair(r, z), r, theta, 1) = row(z)",
+    "integral(row(s), s, theta, 1) >= 0",
+    "2*integral(E[max(U - s, 0)], s, theta, 1) = E[A^2]",
+    "2*integral(E[max(min(U, V) - s, 0)], s, theta, 1) = E[A2^2]",
+    "q*(Var[A] - 2*E[A2^2]) + E[A]*E[A2] >= 0",
+    "integral(G(r)^2, r, 0, theta) <= q*integral(G(r), r, 0, theta)",
+    "E[A2] <= q*E[B] and E[A2^2] <= E[A2]",
 ]
-BELOW = [
-    "E[B^2 - 2*B2^2] = integral(integral(both_below(r, s), r, 0, theta), s, 0, theta)",
-    "integral(integral(pair_below(r, s), r, 0, theta), s, 0, theta) >= 0",
-    "P[U >= theta]*(Var[B] - 2*E[B2^2]) + E[B]*E[B2] >= 0",
-    "integral((1 - G(r))^2, r, theta, 1) <= P[U >= theta]*integral(1 - G(r), r, theta, 1)",
-    "E[B2] <= P[U >= theta]*E[A] and E[B2^2] <= E[B2]",
+LOWER = [
+    "B2 = max(theta - max(U, V), 0), tail(r) = P[U < r], q = P[U >= theta]",
+    "pair(r, s) = q*(P[U < r and U < s] - 2*P[max(U, V) < r and max(U, V) < s] - tail(r)*tail(s))"
+    " + tail(r)*tail(s)*(tail(r) + tail(s))/2",
+    "row(s) = q*(E[max(s - U, 0) - 2*max(s - max(U, V), 0)] + (theta - s)*tail(s)*(1 - 2*tail(s)) - E[B]*tail(s))"
+    " + tail(s)*(E[B2] + E[B]*tail(s))/2",
+]
+LOWER_PROOF = [
+    "z <= theta implies integral(pair(r, z), r, 0, theta) >= 0",
+    "z <= theta implies integral(pair(r, z), r, 0, theta) = row(z)",
+    "integral(row(s), s, 0, theta) >= 0",
+    "2*integral(E[max(s - U, 0)], s, 0, theta) = E[B^2]",
+    "2*integral(E[max(s - max(U, V), 0)], s, 0, theta) = E[B2^2]",
+    "q*(Var[B] - 2*E[B2^2]) + E[B]*E[B2] >= 0",
+    "integral((1 - G(r))^2, r, theta, 1) <= q*integral(1 - G(r), r, theta, 1)",
+    "E[B2] <= q*E[A] and E[B2^2] <= E[B2]",
 ]
 
 claim(
@@ -32,8 +44,8 @@ claim(
         "E[(O - theta)^2] <= (1 - lam)/(1 + lam)*Var[U]",
         name="the bound",
         proof=[
-            part("Var[A] + E[A]*E[B] >= 2*E[A2^2]", define=SIDES, proof=ABOVE),
-            part("Var[B] + E[A]*E[B] >= 2*E[B2^2]", define=SIDES, proof=BELOW),
+            part("Var[A] + E[A]*E[B] >= 2*E[A2^2]", define=UPPER, proof=UPPER_PROOF),
+            part("Var[B] + E[A]*E[B] >= 2*E[B2^2]", define=LOWER, proof=LOWER_PROOF),
             "2*E[(med(theta, U, V) - theta)^2] <= Var[U]",
             "excess(x, theta) <= excess(theta, theta)",
             "(1 + lam)*(x - theta)^2 + 2*(E[(X(1, x) - theta)^2] - (x - theta)^2)/(1 - lam)"

@@ -33,7 +33,8 @@ def test_the_meter_refuses_work_before_it_is_done_and_an_outer_limit_binds():
 
 
 def test_a_costly_check_keeps_to_its_budget_and_says_what_it_left():
-    result, work = spent(check, COSTLY, assume="x <= y", effort=0.05)
+    (conjecture,) = conjectures(COSTLY, assume="x <= y")[1]
+    result, work = spent(lambda: examine(conjecture, Plan(rules=False).harder(0.05)).result)
     assert work <= 0.05 * MINUTE
     assert result.verdict == "holds" and "the budget left" in result.tried
     assert check(COSTLY, assume="x <= y", effort=0.1).cases.decided > result.cases.decided

@@ -39,7 +39,7 @@ def examined(text, population="any"):
         "x <= y implies P[X(t, y) <= z] <= P[X(t, x) <= z]",
         "E[|O - theta|] <= sqrt(1 - lam)",
         "E[X(t, 0)] <= E[X(t + 1, 0)]",
-        "W1(X(t + 1, x), O) <= W1(X(t, x), O)",
+        "W1(X(2, mu), X(2, nu)) <= W1(mu, nu)",
         "E[(X(t, y) - X(t, x))^2] <= (y - x)^2",
         "E[b(O)] = 0",
     ],
