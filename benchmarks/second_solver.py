@@ -14,15 +14,20 @@ METHODS = ({"nl-ext": "none", "nl-cov": "true"}, {"nl-ext": "full", "nl-ext-tpla
 
 def second_opinion(question, seconds):
     """`confirmed`, `disputed` or `unfinished`."""
-    for limit in (seconds / 20, seconds):
-        for method in METHODS:
-            options = method | {"tlimit-per": str(int(1000 * limit))}
-            with suppress(child.Stopped):
-                if answer := child.call(__name__, "asked", question, options, work=math.inf, seconds=limit + 1):
-                    return answer
+    if answer := _by_any_method(question, seconds / 20):
+        return answer
+    with suppress(child.Stopped):
+        question = child.call(__name__, "core", question, work=math.inf, seconds=seconds)
+    return _by_any_method(question, seconds) or "unfinished"
+
+
+def _by_any_method(question, seconds):
+    for method in METHODS:
+        options = method | {"tlimit-per": str(int(1000 * seconds))}
         with suppress(child.Stopped):
-            question = child.call(__name__, "core", question, work=math.inf, seconds=seconds)
-    return "unfinished"
+            if answer := child.call(__name__, "asked", question, options, work=math.inf, seconds=seconds + 1):
+                return answer
+    return None
 
 
 def core(question):

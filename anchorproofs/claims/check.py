@@ -135,7 +135,7 @@ def examine(
     Unless `by_rules` says otherwise, a proof may cite all of the paper.
     """
     clause = stated if isinstance(stated, Clause) else Clause(None, stated)
-    conjecture, is_written = clause.conjecture, bool(clause.proof or clause.induction)
+    conjecture, is_written = clause.conjecture, clause.has_written_proof
     seed = f"{plan.seed} {name or conjecture.text}"
     evidence, found = Evidence(conjecture, plan.cases, conjecture.prove()), Attempt()
 

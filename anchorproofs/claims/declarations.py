@@ -50,6 +50,15 @@ class Clause:
     proof: tuple["Clause", ...] = ()
     induction: str | None = None
 
+    @property
+    def opening(self) -> list[str]:
+        """The line that announces its induction, if it has one, as `read_proof` reads it."""
+        return [f"induction on {self.induction}"] * bool(self.induction)
+
+    @property
+    def has_written_proof(self) -> bool:
+        return bool(self.proof or self.induction)
+
     def numbered(self, prefix: str = "") -> Iterator[tuple[str, "Clause"]]:
         """The steps of its proof, in the order in which they are proved: a step comes after its own steps."""
         for index, step in enumerate(self.proof, 1):

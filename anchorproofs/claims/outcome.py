@@ -113,10 +113,8 @@ def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
     wording, result = clause.conjecture.wording, checked.result
     flags = [*result.flags, *["--seed", str(plan.seed)] * bool(plan.seed)]
     flags += ["--effort", f"{result.effort:g}"] * (result.effort != 1)
-    if not any(step.proof or step.induction for step in clause.proof):
-        steps = [f"induction on {clause.induction}"] * bool(clause.induction) + [
-            one.conjecture.text for one in clause.proof
-        ]
+    if not any(step.has_written_proof for step in clause.proof):
+        steps = clause.opening + [one.conjecture.text for one in clause.proof]
         flags += [word for step in steps for word in ("--proof", step)]
     return result.to_json() | {
         "name": clause.name,

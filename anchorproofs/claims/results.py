@@ -302,7 +302,7 @@ def _proof(clause: Clause) -> list[str]:
     def scope(one: Clause) -> list[str]:
         return _scope(one.conjecture.domain, Wording.of([one.conjecture]))
 
-    steps = [_quoted(f"induction on {clause.induction}")] * bool(clause.induction)
+    steps = list(map(_quoted, clause.opening))
     for step in clause.proof:
         own = [argument for argument in scope(step) if argument not in scope(clause)] + _proof(step)
         steps.append(

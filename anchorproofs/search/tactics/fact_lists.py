@@ -7,6 +7,7 @@ from functools import cache, partial
 from itertools import chain
 
 from anchorproofs.language.tree import Node
+from anchorproofs.language.variables import STRENGTHS
 from anchorproofs.proof import axioms, logic
 from anchorproofs.proof.assertions import Assertion
 from anchorproofs.proof.logic import Theorem
@@ -62,7 +63,7 @@ def as_they_stand(steps: Sequence[Theorem], goal: Assertion) -> list[Theorem]:
     found: list[Theorem] = []
     for step in steps:
         stated = step.assertion
-        if stated.variables <= goal.variables | {"lam", "lam1", "lam2"} and stated.setting.includes(goal.setting):
+        if stated.variables <= goal.variables | {*STRENGTHS} and stated.setting.includes(goal.setting):
             found += made(iter([partial(logic.instance, step, {}, goal.setting)]))
     return sorted(found, key=lambda fact: forms.isdisjoint(split(one)[0] for one in quantities(fact.assertion)))
 
