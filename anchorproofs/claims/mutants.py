@@ -32,8 +32,8 @@ class SwappedWeights(Rule):
 
 
 class OneUnanchored(Rule):
-    def step(self, outcome: Any, u: Any, v: Any, lam: Any, med: Median) -> Any:
-        return self.bargain(self.stance(u, outcome, lam), v, outcome, med)
+    def step(self, outcome: Any, u: Any, v: Any, lam_u: Any, lam_v: Any, med: Median) -> Any:
+        return self.bargain(self.stance(u, outcome, lam_u), v, outcome, med)
 
 
 class SameParticipant(Rule):

@@ -17,6 +17,7 @@ from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.declaring import Declared
 from anchorproofs.language.definitions import Definitions
 from anchorproofs.language.lemmas import Lemma, Sequent
+from anchorproofs.language.population_text import has_groups
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Node
 from anchorproofs.language.variables import COUNT_RANGE
@@ -68,7 +69,9 @@ def read_expression(
 ) -> tuple[Sequent, Case]:
     """The expression and its case, whose values are within the ranges that any `for` gives."""
     source = None if population is None else family_or_population(population)
-    lemma = Lemma(expression, define=define, population=with_variables(source), given=values or ())
+    lemma = Lemma(
+        expression, define=define, population=with_variables(source), given=values or (), is_grouped=has_groups(source)
+    )
     sequent, fixed = lemma.expression(), fixed_values(lemma.declared, values)
     if missing := [name for name in free_variables(*filter(None, [lemma.form])) if name not in fixed.numbers]:
         raise InputError(f"{missing[0]} has no value: give it one, as in --set {missing[0]}=1/2")

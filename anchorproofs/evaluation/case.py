@@ -10,7 +10,7 @@ from anchorproofs.errors import InputError
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import in_order
 from anchorproofs.language.messages import suggestion
-from anchorproofs.language.population_text import parse_number, parse_population, population_at
+from anchorproofs.language.population_text import has_groups, parse_number, parse_population, population_at
 from anchorproofs.language.spellings import ALIASES
 from anchorproofs.language.tree import Form
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, VARIABLES
@@ -73,6 +73,8 @@ class Case:
             try:
                 if name in LAWS:
                     laws[name] = value if isinstance(value, Population) else parse_population(str(value))
+                    if has_groups(laws[name]):
+                        raise InputError("a law has no strengths: write this population as the first argument of under")
                 elif isinstance(value, str) and (landmark := ALIASES.get(value.strip(), value.strip())) in LANDMARKS:
                     if not may_be_a_point(name):
                         raise InputError(f"only a point, such as x, can be put at {landmark}")

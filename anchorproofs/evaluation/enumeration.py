@@ -72,7 +72,7 @@ def _joint_law(
         following: dict[str, tuple[_State, Real]] = {}
         for (state, chance), (u, v, weight) in product(law, pairs):
             moved = tuple(
-                rule.step(x, u, v, chain.lam, lambda *three: sorted(three)[1]) if done < chain.t else x
+                rule.step(x, u, v, chain.lam, chain.lam, lambda *three: sorted(three)[1]) if done < chain.t else x
                 for x, chain in zip(state, chains, strict=True)
             )
             # Text is the key because hashing a rational is slow.

@@ -11,11 +11,25 @@ from functools import lru_cache, partial
 from typing import Literal
 
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
+from anchorproofs.language.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Form,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+    Pair,
+)
 from anchorproofs.language.variables import (
     COUNT_RANGE,
     LAWS,
     POINT_RANGE,
+    STRENGTH_OF,
     STRENGTH_RANGE,
     UNKNOWN_CONSTANT,
     VARIABLES,
@@ -140,7 +154,7 @@ def builtin_name(node: Node) -> str | None:
         return node.name if node.name in BUILTINS and BUILTINS[node.name].stands_alone else None
     if isinstance(node, (Call, Bracket, Binder)) and node.op in BUILTINS:
         return node.op
-    if isinstance(node, (Arithmetic, Number, Compare, Logic, Form, Pair)):
+    if isinstance(node, (Arithmetic, Number, Compare, Logic, Form, Pair, Own)):
         return None
     raise UnknownNode(node)
 
@@ -178,8 +192,15 @@ def under_the_population(node: Node) -> Iterator[Node]:
 
 
 def uses_population(*trees: Node) -> bool:
-    names = (builtin_name(node) for tree in trees for node in under_the_population(tree))
-    return any(BUILTINS[name].reads_population for name in names if name)
+    nodes = (node for tree in trees for node in under_the_population(tree))
+    return any(
+        BUILTINS[name].reads_population if (name := builtin_name(node)) else isinstance(node, Own) for node in nodes
+    )
+
+
+def reads_own_strengths(*trees: Node) -> bool:
+    """Whether a tree speaks of a population in which people have their own strengths, even inside `under`."""
+    return any(isinstance(node, Own) for tree in trees for node in walk(tree))
 
 
 @lru_cache(maxsize=100_000)
@@ -188,4 +209,6 @@ def is_random(node: Node) -> bool:
     if name := builtin_name(node):
         row = BUILTINS[name]
         return row.is_random or (row.is_pointwise and any(map(is_random, node.children)))
+    if isinstance(node, Own):
+        return node.op in STRENGTH_OF.values()
     return node.name in LAWS if isinstance(node, Name) else any(map(is_random, node.children))

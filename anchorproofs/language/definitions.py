@@ -19,7 +19,7 @@ Definitions = str | Iterable[str] | Mapping[str, str]
 
 # A user's variable or definition of the same name comes first. expansion.py reads the kernel K and the law delta_x.
 _PAPER = """
-    O_0 = U, O_t = X(t, O_0), O_inf = O, Q_t = abs(O_t - 1/2), pi_{lam, G} = O, pi_lam = O,
+    O_0 = U, O_t = X(t, O_0), O_inf = O, Q_t = abs(O_t - 1/2), pi_{lam, G} = O(lam), pi_lam = O(lam),
     Utilde_x = stance(U, x), Vtilde_x = stance(V, x), F_x(z) = P[Utilde_x <= z], k_x(z) = density(X(1, x), z),
     g(z) = density(U, z), Pi_G(z) = P[O(0) <= z], log_c(r) = log(r)/log(c), e = exp(1)
 """
@@ -64,13 +64,16 @@ def paper_notation() -> tuple[Definition, ...]:
     return apart(parse_tree(f"0 where {_PAPER}"))[2]
 
 
-def vocabulary(definitions: Iterable[Definition], variables: Iterable[str] = ()) -> Vocabulary:
+def vocabulary(
+    definitions: Iterable[Definition], variables: Iterable[str] = (), is_grouped: bool = False
+) -> Vocabulary:
     """What the parser must know of these names, and of the paper's."""
-    found = Vocabulary(others=frozenset({"K", "K_", "delta_"}))
+    found = Vocabulary(others=frozenset({"K", "K_", "delta_"}), is_grouped=is_grouped)
     for group in (paper_notation(), definitions):
         uses = [Use.of(one.head) for one in group]
         names = [(name, use) for use in uses for name in (use.name, use.stem + "_" * bool(use.subscripts)) if name]
-        found |= Vocabulary(*(frozenset(name for name, use in names if bool(use.arguments) == kind) for kind in (1, 0)))
+        functions, others = (frozenset(name for name, use in names if bool(use.arguments) == kind) for kind in (1, 0))
+        found |= Vocabulary(functions, others)
     return found | Vocabulary(others=frozenset(variables))
 
 
@@ -109,13 +112,13 @@ def as_texts(define: Definitions) -> tuple[str, ...]:
     return tuple(texts)
 
 
-def shared(define: Definitions) -> tuple[Definition, ...]:
+def shared(define: Definitions, is_grouped: bool = False) -> tuple[Definition, ...]:
     """The definitions of `define=` and --define."""
     if not (texts := as_texts(define)):
         return ()
     text = "0 where " + ", ".join(texts)
     with pointing(text, hidden=len("0 where ")):
-        _, conditions, definitions = apart(parse_tree(text, known=vocabulary(())))
+        _, conditions, definitions = apart(parse_tree(text, known=vocabulary((), (), is_grouped)))
         if conditions:
             raise Misplaced(
                 "expected a definition such as m = E[U]: a range belongs in the statement", conditions[0].at

@@ -18,13 +18,28 @@ from anchorproofs.language.builtins import (
 from anchorproofs.language.definitions import Use, paper_notation
 from anchorproofs.language.markov import given_the_state
 from anchorproofs.language.messages import Ambiguous, Misplaced
-from anchorproofs.language.population_text import FORMS
+from anchorproofs.language.people import may_be_a_strength, of_people
+from anchorproofs.language.population_text import FORMS, has_groups, with_strengths
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.rewriting import negated, substitute, unused
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
+from anchorproofs.language.tree import (
+    OWN_STRENGTHS,
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Form,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+    Pair,
+)
 from anchorproofs.language.tree import number as literal
 from anchorproofs.language.validation import check_call, require_condition
-from anchorproofs.language.variables import LAWS, POINTS, STRENGTHS
+from anchorproofs.language.variables import EXTREME_STRENGTHS, LAWS, POINTS, STRENGTH_OF, STRENGTHS
 from anchorproofs.language.walks import conjunction, free_names, walk
 from anchorproofs.language.written import Connective, Definition, Indexed, Shape, Within
 
@@ -58,10 +73,15 @@ class _Scope:
 
 
 class Expander:
-    """`variables` are the user's own. `used` gathers those of the `definitions` that were needed."""
+    """`variables` are the user's own. `used` gathers those of the `definitions` that were needed.
 
-    def __init__(self, definitions: Sequence[Definition] = (), variables: Collection[str] = ()) -> None:
-        self.variables = variables
+    If the population `is_grouped`, a strength that is left out is each person's own.
+    """
+
+    def __init__(
+        self, definitions: Sequence[Definition] = (), variables: Collection[str] = (), is_grouped: bool = False
+    ) -> None:
+        self.variables, self.is_grouped = variables, is_grouped
         self._suggested = [to_text(one.head).partition("(")[0] for one in definitions]
         self.used: set[Definition] = set()
         # The user's definitions that keep a variable which has another meaning where they are used, with that variable.
@@ -79,7 +99,7 @@ class Expander:
 
     def form(self, node: Node) -> Form:
         """A population as it is written."""
-        return self._form(node, _Scope())
+        return self._form(with_strengths(node), _Scope())
 
     def refuse_circles(self, definition: Definition) -> None:
         """Write out a definition that nothing uses."""
@@ -142,6 +162,8 @@ class Expander:
             raise Ambiguous("b*(...), for your b", "b(...), the drift, with another name for your b", node.at)
         if isinstance(node, Name) and node.name in self.variables:
             return node
+        if found := self._personal(node, scope):
+            return found
         if use.name not in BUILTINS or (node == Name("b") and self._own("b")):
             subscripts = [self._subscript(one, scope) for one in use.subscripts]
             if definition := self._definition(use, subscripts):
@@ -151,6 +173,29 @@ class Expander:
         check_call(node, self._suggested)
         assert isinstance(node, Call)
         return self._call(node, scope)
+
+    def _personal(self, node: Name | Call | Indexed, scope: _Scope) -> Node | None:
+        """lam_U and its kin, which are all lam where everyone has one strength, and theta where they do not."""
+        name, at = Use.of(node).name or "", node.at
+        if (
+            name in (*STRENGTH_OF.values(), *EXTREME_STRENGTHS)
+            and isinstance(node, Name)
+            and self._is_free(node, scope)
+        ):
+            return Own(name, (), at=at) if self.is_grouped else self._expand(Name("lam", at=at), scope)
+        if name == "theta_G" and isinstance(node, Name) and self._is_free(node, scope):
+            return Own("theta", (literal(0),), at=at) if self.is_grouped else Name("theta", at=at)
+        if name != "theta" or not (self.is_grouped or node.children):
+            return None
+        given = tuple(self._expand(one, scope) for one in node.children)
+        if len(given) > 1 or not all(map(may_be_a_strength, given)):
+            raise Ambiguous("theta*(...), for a product", "theta(lam1), where everyone has that one strength", at)
+        return Own("theta", given, at=at)
+
+    def _is_free(self, node: Name, scope: _Scope) -> bool:
+        """Whether the user has given the name no meaning, as a definition of lam_i does to lam_U."""
+        names = {head.stem for head in self._heads[0].values() if any(head.parameters[: len(head.subscripts)])}
+        return self._is_the_papers(node.name, scope) and Use.of(node).stem not in names
 
     def _subscript(self, node: Node, scope: _Scope) -> Node:
         """A word that is part of a definition's name, as max is in sigma_max, stands for nothing."""
@@ -163,10 +208,13 @@ class Expander:
     def _call(self, node: Call, scope: _Scope) -> Node:
         if node.op == "under":
             law = node.args[0]
-            law = (
-                self._expand(law, scope) if isinstance(law, Name) and law.name not in FORMS else self._form(law, scope)
-            )
-            return node.with_children((law, self._expand(node.args[1], scope.under_another_law())))
+            is_named = isinstance(law, Name) and law.name not in FORMS
+            law = self._expand(law, scope) if is_named else self._form(with_strengths(law), scope)
+            outer, self.is_grouped = self.is_grouped, has_groups(law)
+            try:
+                return node.with_children((law, self._expand(node.args[1], scope.under_another_law())))
+            finally:
+                self.is_grouped = outer
         places = [place for place, _ in arguments(node)][: len(node.args)]
         operands = [
             self._law(operand, scope.in_a_bracket()) if place.takes == "law" else self._expand(operand, scope)
@@ -175,14 +223,22 @@ class Expander:
         if node.op == "distortion" and operands and is_random(operands[0]):
             cost = Bracket("E", (Call("SC", (self._expand(node.args[0], scope.in_a_bracket()),)),))
             return Arithmetic("/", (cost, Call("SC", (Name("median"),))), at=node.at)
+        if node.op in ("stance", "step") and (personal := of_people(node.op, operands, self.is_grouped, node.at)):
+            return personal
         return self._with_strength(node.with_children(tuple(operands)), scope)
 
     def _with_strength(self, node: Node, scope: _Scope) -> Node:
-        """Inside a function of lam, a strength that is left out is that parameter."""
+        """A strength that is left out is each person's own, if they have one. Inside a function of lam, it is that."""
         name = node.name if isinstance(node, Name) else node.op if isinstance(node, Call) else ""
         row = BUILTINS.get(name)
-        if row and row.optional is STRENGTH and len(node.children) == len(row.arguments) and "lam" in scope.values:
-            return Call(name, (*node.children, self._expand(Name("lam", at=node.at), scope)), at=node.at)
+        if not (row and row.optional is STRENGTH and len(node.children) == len(row.arguments)):
+            return node
+        is_own = self.is_grouped and row.reads_population
+        if is_own and "lam" in scope.values:
+            raise Ambiguous(f"{name} with lam written as its strength", "another parameter, for people's own", node.at)
+        if is_own or "lam" in scope.values:
+            strength = OWN_STRENGTHS if is_own else self._expand(Name("lam", at=node.at), scope)
+            return Call(name, (*node.children, strength), at=node.at)
         return node
 
     def _own(self, name: str) -> bool:
@@ -306,7 +362,9 @@ class Expander:
             if not isinstance(one, Pair):
                 return self._expand(one, scope)
             second = self._form(one.args[1], scope) if name == "mix" else self._expand(one.args[1], scope)
-            return one.with_children((self._expand(one.args[0], scope), second))
+            return one.with_children(
+                (self._expand(one.args[0], scope), second, *(self._expand(lam, scope) for lam in one.args[2:]))
+            )
 
         return Form(name, tuple(map(entry, node.children)), at=node.at if scope.at is None else scope.at)
 

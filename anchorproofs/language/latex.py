@@ -18,12 +18,27 @@ from anchorproofs.language.printer import (
     level,
 )
 from anchorproofs.language.spellings import GREEK
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
+from anchorproofs.language.tree import (
+    OWN_STRENGTHS,
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Form,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+    Pair,
+)
 from anchorproofs.language.variables import VARIABLE_LATEX, VARIABLES
 from anchorproofs.language.written import Connective, Definition, Indexed, Scoped, Shape, Within
 
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
 _SYMBOLS = {name: "\\" + name for name in GREEK.values()} | VARIABLE_LATEX
+_SYMBOLS |= {"lam_min": r"\lambda_{\min}", "lam_max": r"\lambda_{\max}"}
 _SYMBOLS |= {"inf": r"\infty", "Q": r"\mathcal{Q}", "Utilde": r"\widetilde{U}", "Vtilde": r"\widetilde{V}"}
 
 
@@ -34,6 +49,8 @@ def to_latex(node: Node) -> str:
         return _name(node.name)
     if isinstance(node, Arithmetic):
         return _arithmetic(node)
+    if isinstance(node, Own):
+        return _call(Call(node.op, node.args))
     if isinstance(node, Call | Binder | Form):
         return _call(node)
     if isinstance(node, Compare):
@@ -69,7 +86,7 @@ def _listing(node: Node, args: list[str]) -> str:
     if isinstance(node, Shape):
         return args[0] + _words(f"is {node.op} in") + args[1]
     if isinstance(node, Pair):
-        return ": ".join(args)
+        return r" \,@\, ".join([": ".join(args[:2]), *args[2:]])
     raise UnknownNode(node)
 
 
@@ -152,7 +169,7 @@ def _opening(factor: Node) -> str:
 
 def _call(node: Call | Binder | Form) -> str:
     row = None if isinstance(node, Form) else BUILTINS.get(node.op)
-    texts = {str(place): to_latex(arg) for place, arg in enumerate(node.args, 1)}
+    texts = {str(place): to_latex(arg) for place, arg in enumerate(node.args, 1) if arg != OWN_STRENGTHS}
     if isinstance(node, Binder):
         texts |= {"1": _within(node.args[0], PRODUCT), "v": _name(node.variable)}
     if node.op in ("W1", "TV"):
@@ -165,6 +182,12 @@ def _call(node: Call | Binder | Form) -> str:
     pattern = rf"\mathrm{{{node.op}}}" if isinstance(node, Form) else (row and row.latex) or _name(node.op)
     head = re.sub(r"#(\w)", lambda mark: texts.pop(mark[1], "?"), pattern)
     rest = list(texts.values())
-    if len(rest) > 1 and row and row.optional and len(node.args) > len(row.arguments):
+    if (
+        len(rest) > 1
+        and row
+        and row.optional
+        and len(node.args) > len(row.arguments)
+        and OWN_STRENGTHS not in node.args
+    ):
         rest[-2:] = ["; ".join(rest[-2:])]
     return head + (_fenced(", ".join(rest)) if rest else "")

@@ -25,10 +25,11 @@ _MIXING_TIMES = {"W1": "t_mix", "TV": "t_mix_tv", "tv": "t_mix_tv"}
 
 
 class LatexReader:
-    """`words` are never read as products of their letters."""
+    """`words` are never read as products of their letters. If the population `is_grouped`, theta_G is not its theta."""
 
-    def __init__(self, text: str, words: Collection[str]) -> None:
+    def __init__(self, text: str, words: Collection[str], is_grouped: bool = False) -> None:
         self.text, self.by_tex, self.words = text, is_latex(text), words
+        self._aliases = {word: plain for word, plain in SOFT_ALIASES.items() if not (is_grouped and plain == "theta")}
         self._raw = list(scanned(text, words))
         self.bound = bound_names(self._raw)
         self._letters = {word for word in (*words, *(piece.text for piece in self._raw)) if len(word) == 1}
@@ -107,7 +108,7 @@ class LatexReader:
         return is_bare or start == ["{", "+", "}"]
 
     def _plain(self, text: str) -> str:
-        return ALIASES.get(text) or (text if text in self.bound else SOFT_ALIASES.get(text, text))
+        return ALIASES.get(text) or (text if text in self.bound else self._aliases.get(text, text))
 
     def _split_letters(self, rest: _Rest) -> None:
         """In LaTeX, xy is x times y if each letter has a meaning and the word has none."""

@@ -7,11 +7,12 @@ from itertools import groupby
 
 from anchorproofs.errors import AssumptionWarning
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import free_variables
+from anchorproofs.language.builtins import free_variables, reads_own_strengths
 from anchorproofs.language.declaring import Declared, declared
 from anchorproofs.language.definitions import Definitions, Use, checked, shared, vocabulary
 from anchorproofs.language.expansion import Expander
 from anchorproofs.language.messages import Misplaced, pointing
+from anchorproofs.language.population_text import without_strengths
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.shapes import compared_at_points, refuse_if_vacuous
 from anchorproofs.language.spellings import ALIASES
@@ -52,7 +53,10 @@ class Sequent:
 
 
 class Lemma:
-    """`population` is the text of one with variables, if there is one. `given` are the names that have values."""
+    """`population` is the text of one with variables, if there is one. `given` are the names that have values.
+
+    If the population `is_grouped`, its people have their own strengths.
+    """
 
     def __init__(
         self,
@@ -63,17 +67,18 @@ class Lemma:
         population: str | None = None,
         given: Collection[str] = (),
         has_constant: bool = False,
+        is_grouped: bool = False,
     ) -> None:
-        self.text, pool, self._given = text, shared(define), [ALIASES.get(name, name) for name in given]
+        self.text, pool, self._given = text, shared(define, is_grouped), [ALIASES.get(name, name) for name in given]
         self._extra = (UNKNOWN_CONSTANT,) * has_constant
         with pointing(text):
-            self._body, ranges, own = apart(parse_tree(text, known=vocabulary(pool, self._given)))
+            self._body, ranges, own = apart(parse_tree(text, known=vocabulary(pool, self._given, is_grouped)))
             self._own_definitions = own
             # A definition in the statement comes before a shared one of the same name.
             names = {Use.of(one.head).name for one in own} - {None}
             self._definitions = (*checked(own), *(one for one in pool if Use.of(one.head).name not in names))
         subjects = [to_text(one.children[0]) for one in ranges if one.children and isinstance(one.children[0], Name)]
-        known = vocabulary(self._definitions, [*self._given, *subjects])
+        known = vocabulary(self._definitions, [*self._given, *subjects], is_grouped)
         others = {}
         for one in (*([assume] if isinstance(assume, str) else assume), *filter(None, [population])):
             with pointing(one):
@@ -82,7 +87,7 @@ class Lemma:
             rest = (self._body, *self._definitions, *others.values())
             defined = [Use.of(one.head).name or "" for one in self._definitions]
             self.declared = declared(ranges, rest, defined, self._given)
-            self._expander = Expander(self._definitions, (*self.declared.own, *self._extra))
+            self._expander = Expander(self._definitions, (*self.declared.own, *self._extra), is_grouped)
             self._ranges = tuple(self._valid(one, True) for one in self.declared.conditions(self._expander))
         self.form = self._form(population, others.pop(population)) if population else None
         pairs = [pair for one, tree in others.items() for pair in self._assumptions(one, tree)]
@@ -95,6 +100,7 @@ class Lemma:
         with pointing(self.text):
             tree = self._valid(self._expander.expand(self._body), False)
         self._warn()
+        self._drop_unread_strengths(tree, *self._ranges)
         return Sequent(self._whole(), tree, self._ranges, (), self.declared, self._assumed)
 
     def sequents(self, *, singly: bool) -> tuple[Node, list[Sequent]]:
@@ -112,7 +118,13 @@ class Lemma:
                 used |= self._expander.used
         self._expander.used = used
         self._warn()
+        self._drop_unread_strengths(*(tree for one in found for tree in (one.tree, *one.assumptions)))
         return self._whole(), found if len(found) > 1 else [replace(found[0], written=self._whole())]
+
+    def _drop_unread_strengths(self, *trees: Node) -> None:
+        """So that E[U] needs no value for a variable that is only some group's strength."""
+        if self.form and not reads_own_strengths(*trees):
+            self.form = without_strengths(self.form)
 
     def _warn(self) -> None:
         unused = [one for one in self._own_definitions if one not in self._expander.used]
@@ -173,7 +185,7 @@ class Lemma:
         with pointing(text):
             if ranges:
                 raise Misplaced("an assumption cannot have a `for`: give ranges in the statement", ranges[0].at)
-            expander = Expander((*checked(own), *self._definitions), self.declared.own)
+            expander = Expander((*checked(own), *self._definitions), self.declared.own, self._expander.is_grouped)
             for part in [body] if own else conjuncts(body):
                 found = expander.expand(part)
                 validate(found, condition=True, extra=self.declared.own)

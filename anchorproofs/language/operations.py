@@ -104,7 +104,8 @@ class Algebra(ABC, Generic[Value]):
             case "ceil":
                 return -self.function(Call("floor", node.args), -args[0])
             case "step":
-                return self.rule.step(args[0], args[1], args[2], args[3], self.median)
+                # It has one strength for both participants, or one for each.
+                return self.rule.step(args[0], args[1], args[2], args[3], args[-1], self.median)
             case "stance":
                 return self.rule.stance(*args)
         return self.function(node, args[0])

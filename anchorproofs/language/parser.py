@@ -11,21 +11,24 @@ from anchorproofs.language.validation import validate
 from anchorproofs.language.written import apart
 
 
-def parse_statement(text: str, *, extra: Collection[str] = ()) -> Node:
-    """A condition, such as `distortion <= 1.3`. `extra` are further names that it may use."""
-    return _parsed(text, True, extra)
+def parse_statement(text: str, *, extra: Collection[str] = (), is_grouped: bool = False) -> Node:
+    """A condition, such as `distortion <= 1.3`. `extra` are further names that it may use.
+
+    If the population `is_grouped`, its people have their own strengths.
+    """
+    return _parsed(text, True, extra, is_grouped)
 
 
-def parse_expression(text: str, *, extra: Collection[str] = ()) -> Node:
+def parse_expression(text: str, *, extra: Collection[str] = (), is_grouped: bool = False) -> Node:
     """A number, such as `E[(O - theta)^2]`."""
-    return _parsed(text, False, extra)
+    return _parsed(text, False, extra, is_grouped)
 
 
-def _parsed(text: str, condition: bool, extra: Collection[str]) -> Node:
+def _parsed(text: str, condition: bool, extra: Collection[str], is_grouped: bool) -> Node:
     with pointing(text):
-        body, ranges, definitions = apart(parse_tree(text, known=vocabulary((), extra)))
+        body, ranges, definitions = apart(parse_tree(text, known=vocabulary((), extra, is_grouped)))
         if ranges:
             raise Misplaced("a range cannot stand here", ranges[0].at)
-        node = Expander(list(checked(definitions)), extra).expand(body)
+        node = Expander(list(checked(definitions)), extra, is_grouped).expand(body)
         validate(node, condition=condition, extra=extra)
     return node

@@ -3,19 +3,23 @@
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeVar, cast
+
+from flint import fmpq
 
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.language import limits
 from anchorproofs.language.messages import Misplaced, pointing, suggestion
 from anchorproofs.language.syntax import parse_tree
 from anchorproofs.language.tree import Arithmetic, Call, Form, Name, Node, Number, Pair
-from anchorproofs.language.variables import FAMILIES
-from anchorproofs.language.walks import free_names
+from anchorproofs.language.variables import FAMILIES, GROUPED
+from anchorproofs.language.walks import free_names, map_children, walk
 from anchorproofs.model import populations
-from anchorproofs.model.populations import Population
+from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.real import Real
 
+_Tree = TypeVar("_Tree", bound=Node)
 FORMS = {
     "uniform": "uniform or uniform(0.2, 0.6)",
     "beta": "beta(0.5, 0.7)",
@@ -42,6 +46,8 @@ def parse_population(text: str) -> Population:
     atoms(0: 1/4, 1: 3/4)
     """
     with pointing(text):
+        if has_groups(text) and "lam" in free_names(with_strengths(_tree(text))) - free_names(_tree(text)):
+            raise InputError("some groups have a strength and some have none: here, give each one with @")
         return population_at(_tree(text), {})
 
 
@@ -51,10 +57,40 @@ def _tree(text: str) -> Node:
 
 
 def has_variables(text: str) -> bool:
-    """Whether the text is a population such as `beta(a, a)`."""
+    """Whether the text is a population such as `beta(a, a)`. `lam` counts, if only some groups have a strength."""
     with pointing(text):
         tree = _tree(text)
-    return isinstance(tree, Call) and tree.op in FORMS and not free_names(tree) <= {"uniform"}
+        return isinstance(tree, Call) and tree.op in FORMS and not free_names(with_strengths(tree)) <= {"uniform"}
+
+
+def has_groups(source: str | Population | Node | None) -> bool:
+    """Whether people have strengths of their own in this family, population, or population with variables."""
+    if isinstance(source, Node):
+        return any(isinstance(node, Pair) and len(node.args) == 3 for node in walk(source))
+    return (source in GROUPED or "@" in source) if isinstance(source, str) else isinstance(source, Grouped)
+
+
+def with_strengths(tree: _Tree) -> _Tree:
+    """If any group has a strength, the population with `@ lam` after each group that has none."""
+    if not has_groups(tree):
+        return tree
+
+    def completed(entry: Node) -> Node:
+        if not isinstance(entry, Pair):
+            return entry
+        if not has_groups(entry.args[1]):
+            return entry if len(entry.args) == 3 else entry.with_children((*entry.args, Name("lam", at=entry.at)))
+        if len(entry.args) == 3:
+            raise Misplaced("there is a strength inside this group too: give each person one", entry.args[2].at)
+        return entry.with_children((entry.args[0], with_strengths(entry.args[1])))
+
+    return cast(_Tree, map_children(tree, completed))
+
+
+def without_strengths(tree: _Tree) -> _Tree:
+    """The law of the bliss points."""
+    kept = tree.children[:2] if isinstance(tree, Pair) else tree.children
+    return cast(_Tree, tree.with_children(tuple(map(without_strengths, kept))))
 
 
 def family_named(text: str) -> str | None:
@@ -102,6 +138,10 @@ def population_at(node: Node, values: Mapping[str, Real]) -> Population:
     form, args = check_entries(node), node.children
     pairs = [arg.children for arg in args]
     try:
+        if form in ("atoms", "mix") and has_groups(node):
+            return populations.grouped(
+                one for entry in with_strengths(node).children for one in _people(form, entry, values)
+            )
         if form == "atoms":
             return populations.atoms([(_number(x, values), _weight(weight, values)) for x, weight in pairs])
         if form == "mix":
@@ -118,6 +158,23 @@ def population_at(node: Node, values: Mapping[str, Real]) -> Population:
         raise
     except InputError as error:
         raise Misplaced(str(error), node.at) from None
+
+
+def _people(form: str, entry: Node, values: Mapping[str, Real]) -> list[tuple[Population, Real, fmpq]]:
+    """The groups of one entry, each as its bliss points, its weight and its strength."""
+    first, second, *written = entry.children
+    if form == "atoms":
+        bliss: Population = populations.atoms([(_number(first, values), 1)])
+    else:
+        bliss = population_at(second, values)
+    weight = _weight(second if form == "atoms" else first, values)
+    if isinstance(bliss, Grouped):
+        return [(group.bliss, group.weight * weight, group.lam) for group in bliss.groups]
+    lam = _number(written[0], values)
+    try:
+        return [(bliss, weight, populations.strength(lam))]
+    except InputError as error:
+        raise Misplaced(str(error), written[0].at) from None
 
 
 def _weight(node: Node, values: Mapping[str, Real]) -> Real:

@@ -4,7 +4,21 @@ from fractions import Fraction
 from itertools import pairwise
 
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Pair
+from anchorproofs.language.tree import (
+    OWN_STRENGTHS,
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Form,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+    Pair,
+)
 from anchorproofs.language.written import Connective, Definition, Indexed, Scoped, Shape, Within
 
 IMPLICATION, EITHER, BOTH, DENIAL, RELATION, SUM, PRODUCT, SIGN, POWER, ATOM = range(10)
@@ -53,7 +67,7 @@ def to_text(node: Node) -> str:
         return {"not": f"not {last}", "implies": f"{first} implies {last}", "if": f"if {first} then {last}"}[node.op]
     if isinstance(node, Definition):
         return f"{to_text(node.head)} = {_within(node.body, SUM)}"
-    args = [to_text(arg) for arg in node.children]
+    args = [to_text(arg) for arg in node.children if arg != OWN_STRENGTHS]
     if isinstance(node, Scoped):
         split = 1 + len(node.conditions)
         tails = {"for": args[1:split], "where": args[split:]}
@@ -62,7 +76,7 @@ def to_text(node: Node) -> str:
         return f"{node.op}[{in_a_bracket(node, args, ' | ')}]"
     if isinstance(node, Binder):
         args.insert(1, node.variable)
-    if isinstance(node, Binder | Call | Form):
+    if isinstance(node, Binder | Call | Form | Own):
         return f"{node.op}({', '.join(args)})" if args else node.op
     if isinstance(node, Indexed):
         return f"{node.op}_{{{', '.join(args[: node.count])}}}" + f"({', '.join(args[node.count :])})" * (
@@ -73,7 +87,7 @@ def to_text(node: Node) -> str:
     if isinstance(node, Shape):
         return f"{args[0]} is {node.op} in {args[1]}"
     if isinstance(node, Pair):
-        return ": ".join(args)
+        return " @ ".join([": ".join(args[:2]), *args[2:]])
     raise UnknownNode(node)
 
 

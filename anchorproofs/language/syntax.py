@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -38,9 +39,9 @@ def parse_tree(text: str, longest: int = limits.STATEMENT_LENGTH, known: Vocabul
     if not text.strip():
         raise InputError("the text is empty")
     names = {name.removesuffix("_") for name in known.functions | known.others}
-    reader = LatexReader(
-        text, {*BUILTINS, *VARIABLES, *ALIASES, *SOFT_ALIASES, *KEYWORDS, *AFTER_FOR, *names, "mix", "TV"}
-    )
+    known = replace(known, is_grouped=known.is_grouped or "@" in text)
+    words = {*BUILTINS, *VARIABLES, *ALIASES, *SOFT_ALIASES, *KEYWORDS, *AFTER_FOR, *names, "mix", "TV"}
+    reader = LatexReader(text, words, known.is_grouped)
     source = Disambiguator(reader.pieces(), reader.bound, known, reader.by_tex)
     tokens = list(source.tokens())
 
@@ -178,6 +179,8 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
             return Call(word, nodes, at=at) if is_chain else Indexed(word, nodes, len(lists[0]), at=at)
         case "pair":
             return Pair(":", nodes, at=nodes[0].at)
+        case "one_group":
+            return Call("mix", (Pair(":", (Number(Fraction(1)), *nodes), at=nodes[0].at),), at=nodes[0].at)
         case "cases":
             return Call("cases", tuple(map(conjunction, lists)), at=at)
         case "compare":

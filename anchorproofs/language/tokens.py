@@ -1,24 +1,26 @@
 """The choices that a grammar with one token of lookahead cannot make: bars, calls and unwritten products."""
 
+import warnings
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from lark import Token
 
+from anchorproofs.errors import AssumptionWarning
 from anchorproofs.language.builtins import BUILTINS, written_as
 from anchorproofs.language.messages import Ambiguous, Misplaced
 from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_number, is_word, partners
 from anchorproofs.language.sentences import without_prose
 from anchorproofs.language.spellings import BREAK, KEYWORDS
 from anchorproofs.language.tree import Bracket, Name
-from anchorproofs.language.variables import UNKNOWN_CONSTANT, VARIABLES
+from anchorproofs.language.variables import EXTREME_STRENGTHS, STRENGTH_OF, UNKNOWN_CONSTANT, VARIABLES
 
 _SIGNS = {
     **dict.fromkeys(("<", "<=", "==", "!=", ">=", ">"), "RELATION"),
     **{"+": "PLUS", "-": "MINUS", "*": "TIMES", "/": "OVER", "^": "POWER", ",": "_COMMA", ":": "_COLON", "|": "BAR"},
     **{"(": "_OPEN", ")": "_CLOSE", "[": "_OPEN_SQUARE", "]": "_CLOSE_SQUARE", "{": "OPEN_BRACE", "}": "_CLOSE_BRACE"},
     **{r"\frac": "FRACTION", r"\sum": "SUM", r"\|": "NORM", r"\|_TV": "_CLOSE_NORM", BREAK: "BREAK"},
-    **{r"\{": "_OPEN", r"\}": "_CLOSE", "⁺": "POSITIVE_PART"},
+    **{r"\{": "_OPEN", r"\}": "_CLOSE", "⁺": "POSITIVE_PART", "@": "_AT"},
     **{r"\cases": "CASES", r"\when": "_WHEN", r"\row": "_ROW", r"\endcases": "_CLOSE_CASES"},
 }
 _BRACKETS = ("(", "[", r"\{")
@@ -35,13 +37,18 @@ _OF_THE_PAPER = ("O_", "Q_", "pi_", "Utilde_", "Vtilde_")
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """Names that have a meaning from outside the text. `O_` stands for O with any subscript."""
+    """Names that have a meaning from outside the text. `O_` stands for O with any subscript.
+
+    If the population `is_grouped`, theta may take a strength. Elsewhere `theta(...)` is a product.
+    """
 
     functions: frozenset[str] = frozenset()
     others: frozenset[str] = frozenset()
+    is_grouped: bool = False
 
     def __or__(self, later: "Vocabulary") -> "Vocabulary":
-        return Vocabulary(self.functions - later.others | later.functions, self.others - later.functions | later.others)
+        names = self.functions - later.others | later.functions, self.others - later.functions | later.others
+        return Vocabulary(*names, self.is_grouped or later.is_grouped)
 
 
 def stem(name: str) -> str:
@@ -137,6 +144,9 @@ class Disambiguator:
         if is_like_a_call and is_the_papers and not is_called and name not in self.bound:
             meant = "O(lam1), X(t, x) or under(mu, theta), for a strength, a start or a population"
             raise Ambiguous(f"{name}*{self._text(after + 1)}, for a product", meant, at)
+        if is_like_a_call and name == "theta" and not is_called and self._text(after + 1) == "0":
+            note = "theta(0) is read as the product theta*0. Where everyone has one strength, write theta alone"
+            warnings.warn(note, AssumptionWarning, stacklevel=2)
         if text != name:
             return "CALLED_STEM" if is_called else "STEM"
         if is_called:
@@ -148,12 +158,14 @@ class Disambiguator:
     def _is_function(self, name: str) -> bool:
         """Whether a bracket after the name holds its arguments, and is no factor."""
         if name in (*self.bound, *VARIABLES, *written_as(Name), UNKNOWN_CONSTANT):
-            return False
+            return name == "theta" and self.known.is_grouped
         # Of the forms of population, this one may also stand alone.
         if name in BUILTINS or name == "uniform":
             return True
         meant = next((one for one in (name, stem(name)) if one in self.known.functions | self.known.others), None)
-        return meant is None or meant in self.known.functions
+        if meant is None:
+            return name not in (*STRENGTH_OF.values(), *EXTREME_STRENGTHS, "theta_G")
+        return meant in self.known.functions
 
     def _bar_kind(self, index: int, after_operand: bool, open_bars: int) -> str:
         """A bar after an operand closes `|x|` if one is open. Else it opens one if it has a partner."""

@@ -87,7 +87,19 @@ class Logic(Branch):
 
 
 class Pair(Branch):
-    """`a: b`, an entry of `atoms(...)` or `mix(...)`."""
+    """`a: b` or `a: b @ strength`, an entry of `atoms(...)` or `mix(...)`."""
+
+
+class Own(Branch):
+    """What only a population with strengths of its own has. No tree about any other population holds this node.
+
+    `lam_U`, `lam_V`, `lam_min` and `lam_max` have no operands. `theta` has none, or the one strength that all are
+    given. `strengths` stands in the place of a chain's strength, where everyone uses their own. It is no number, so
+    nothing that is known of one strength can be applied to it.
+    """
+
+
+OWN_STRENGTHS = Own("strengths", ())
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from anchorproofs.language.builtins import (
 from anchorproofs.language.messages import Misplaced, suggestion
 from anchorproofs.language.population_text import check_entries, population_at
 from anchorproofs.language.tokens import stem
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Pair
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Own, Pair
 from anchorproofs.language.variables import LAWS, STRENGTHS, UNKNOWN_CONSTANT, VARIABLES
 from anchorproofs.language.walks import free_names
 from anchorproofs.language.written import Indexed
@@ -77,8 +77,10 @@ def _visit(node: Node, condition: bool, random: bool, names: _Names) -> None:
         _check_name(node, names)
     elif isinstance(node, Call | Bracket | Binder):
         check_call(node)
-    name = builtin_name(node) or (node.name if isinstance(node, Name) else "")
-    if not random and (name in LAWS or (builtin_name(node) and BUILTINS[name].is_random)):
+    name = builtin_name(node) or (node.name if isinstance(node, Name) else node.op if isinstance(node, Own) else "")
+    if not random and (
+        name in LAWS or (isinstance(node, Own) and is_random(node)) or (builtin_name(node) and BUILTINS[name].is_random)
+    ):
         raise Misplaced(f"{name} is a random variable: put it inside E[...], Var[...] or P[...]", node.at)
     if builtin_name(node):
         for index, (place, operand) in enumerate(arguments(node)):
@@ -96,6 +98,8 @@ def _visit(node: Node, condition: bool, random: bool, names: _Names) -> None:
             _visit(child, isinstance(node, Logic), random, names)
         if isinstance(node, Arithmetic) and node.op == "^":
             _check_power(node)
+        for operand in node.args if isinstance(node, Own) else ():
+            _check_literal(STRENGTH, operand)
     if condition:
         require_condition(node)
     elif isinstance(node, Compare | Logic):

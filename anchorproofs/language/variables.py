@@ -44,11 +44,16 @@ RANGES = {
 LAWS = ("mu", "nu")
 VARIABLES = (*RANGES, *LAWS)
 UNKNOWN_CONSTANT = "C"
+# The strength of each draw, and the population's least and greatest. A user's own name of this spelling comes first.
+STRENGTH_OF = {"U": "lam_U", "V": "lam_V"}
+EXTREME_STRENGTHS = ("lam_min", "lam_max")
 VARIABLE_LATEX = {name: "\\" + name for name in LAWS} | {"eps": r"\varepsilon"}
 VARIABLE_LATEX |= {"lam": r"\lambda", "lam1": r"\lambda_1", "lam2": r"\lambda_2"}
 
 # The families of a density's shape. `bounded(c)` is another, and has a name for each c.
 SHAPED = ("unimodal", "log_concave")
-FAMILIES = ("any", "discrete", "continuous", "symmetric", "centered", *SHAPED)
-WITH_ATOMS = ("any", "discrete", "symmetric")
+# In these families everyone has a strength of their own. In the others, all have `lam`.
+GROUPED = ("mixed", "independent")
+FAMILIES = ("any", "discrete", "continuous", "symmetric", "centered", *SHAPED, *GROUPED)
+WITH_ATOMS = ("any", "discrete", "symmetric", *GROUPED)
 SYMMETRIC = ("symmetric", "centered")

@@ -1,4 +1,7 @@
-"""The forms of a population G. Each prints as text that parses back to it."""
+"""The forms of a population: a law G of bliss points, or groups with strengths of their own.
+
+Each prints as text that parses back to it.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -18,6 +21,7 @@ from anchorproofs.numbers.real import ONE, Real, rational, total
 Quantity = Real | fmpq | Fraction | int
 Item = TypeVar("Item")
 SMALLEST_SHAPE, LARGEST_SHAPE = fmpq(1, 100), fmpq(10_000)
+MOST_STRENGTHS = 32
 
 
 @dataclass(frozen=True)
@@ -151,6 +155,41 @@ class Mixture(Population):
         return f"mix({', '.join(f'{share}: {component}' for component, share in self.components)})"
 
 
+@dataclass(frozen=True)
+class Group:
+    """The people of one anchoring strength: their share of the population, and the law of their bliss points."""
+
+    bliss: Population
+    weight: Real
+    lam: fmpq
+
+
+@dataclass(frozen=True)
+class Grouped(Population):
+    """A joint law of bliss point and strength. The `groups` are in rising order of strength, and no two share one.
+
+    Its `parts`, and all that follows from them, are those of the bliss points alone.
+    """
+
+    groups: tuple[Group, ...]
+
+    @cached_property
+    def marginal(self) -> Population:
+        """The law of the bliss points."""
+        return _pooled([(group.bliss, group.weight) for group in self.groups])
+
+    @property
+    def parts(self) -> Parts:
+        return self.marginal.parts
+
+    def _text(self) -> str:
+        if not self.is_discrete:
+            return f"mix({', '.join(f'{one.weight}: {one.bliss} @ {one.lam}' for one in self.groups)})"
+        people = [(x, weight * one.weight, one.lam) for one in self.groups for x, weight in one.bliss.parts.atoms]
+        people.sort(key=lambda person: person[0])
+        return f"atoms({', '.join(f'{x}: {weight} @ {lam}' for x, weight, lam in people)})"
+
+
 def atoms(points: Iterable[tuple[Quantity, Quantity]]) -> Atoms:
     """Atoms from (position, weight) pairs."""
     return Atoms(gathered(_normalised([(_position(x), Real.of(weight)) for x, weight in points])))
@@ -178,7 +217,36 @@ def histogram(heights: Iterable[Quantity]) -> Histogram:
 
 def mixture(components: Iterable[tuple[Population, Quantity]]) -> Mixture:
     """A mixture from (population, weight) pairs."""
-    return Mixture(tuple(_normalised([(component, Real.of(weight)) for component, weight in components])))
+    weighted = _normalised([(component, Real.of(weight)) for component, weight in components])
+    if any(isinstance(component, Grouped) for component, _ in weighted):
+        raise AssertionError("a plain mixture would lose the strengths of its components")
+    return Mixture(tuple(weighted))
+
+
+def grouped(people: Iterable[tuple[Population, Quantity, Quantity]]) -> Grouped:
+    """A population with its own strengths, from (law of bliss points, weight, strength) triples."""
+    by_strength: dict[fmpq, list[tuple[Population, Real]]] = {}
+    for (bliss, lam), weight in _normalised([((bliss, strength(lam)), Real.of(w)) for bliss, w, lam in people]):
+        by_strength.setdefault(lam, []).append((bliss, weight))
+    if len(by_strength) > MOST_STRENGTHS:
+        raise InputError(f"{len(by_strength):,} distinct strengths are past the limit of {MOST_STRENGTHS}: round them")
+    members = sorted(by_strength.items(), key=lambda item: item[0])
+    return Grouped(tuple(Group(_pooled(laws), total(w for _, w in laws), lam) for lam, laws in members))
+
+
+def strength(value: Quantity) -> fmpq:
+    lam = Real.of(value)
+    if not (lam.is_rational and 0 <= lam.low < 1):
+        raise InputError(f"an anchoring strength must be rational, at least 0 and below 1, not {lam}")
+    return lam.low
+
+
+def _pooled(laws: Sequence[tuple[Population, Real]]) -> Population:
+    """The mixture in its plainest form."""
+    mixed = mixture(laws)
+    if mixed.is_discrete:
+        return Atoms(mixed.parts.atoms)
+    return laws[0][0] if all(law == laws[0][0] for law, _ in laws) else mixed
 
 
 def mirrored(population: Population) -> Population:
@@ -194,6 +262,8 @@ def mirrored(population: Population) -> Population:
             return Histogram(heights[::-1])
         case Mixture(components):
             return Mixture(tuple((mirrored(component), share) for component, share in components))
+        case Grouped(groups):
+            return Grouped(tuple(Group(mirrored(one.bliss), one.weight, one.lam) for one in groups))
     raise UnknownNode(population)
 
 

@@ -26,9 +26,9 @@ class Rule:
         """The Nash bargaining solution, with the current outcome as the disagreement point."""
         return med(first, second, outcome)
 
-    def step(self, outcome: Any, u: Any, v: Any, lam: Any, med: Median) -> Any:
-        """The next outcome, given the bliss points `u` and `v`."""
-        return self.bargain(self.stance(u, outcome, lam), self.stance(v, outcome, lam), outcome, med)
+    def step(self, outcome: Any, u: Any, v: Any, lam_u: Any, lam_v: Any, med: Median) -> Any:
+        """The next outcome, given each participant's bliss point and strength."""
+        return self.bargain(self.stance(u, outcome, lam_u), self.stance(v, outcome, lam_v), outcome, med)
 
 
 RULE = Rule()

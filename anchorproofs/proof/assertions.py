@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.builtins import arguments, builtin_name, free_variables, is_random
+from anchorproofs.language.builtins import arguments, builtin_name, free_variables, is_random, reads_own_strengths
 from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number, number
 from anchorproofs.language.variables import COUNTS, POINT_RANGE, RANGES, UNKNOWN_CONSTANT, Range
@@ -91,7 +91,9 @@ class Assertion:
 
 @lru_cache(maxsize=50_000)
 def explicit(node: Node) -> Node:
-    """With every strength written out."""
+    """With every strength written out. Every tree that a rule reads has passed through here."""
+    if reads_own_strengths(node):
+        raise Unsupported("the rules speak of chains in which everyone has one strength")
     if any(builtin_name(part) == "under" for part in walk(node)):
         raise Unsupported("the rules speak of one population at a time")
     return substitute(node, {"lam": Name("lam")})

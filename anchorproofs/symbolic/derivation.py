@@ -15,7 +15,13 @@ from anchorproofs.language.builtins import uses_population
 from anchorproofs.language.definitions import Definitions
 from anchorproofs.language.lemmas import Lemma, Sequent
 from anchorproofs.language.messages import pointing, suggestion
-from anchorproofs.language.population_text import family_named, has_variables, parse_number, parse_population
+from anchorproofs.language.population_text import (
+    family_named,
+    has_groups,
+    has_variables,
+    parse_number,
+    parse_population,
+)
 from anchorproofs.language.spellings import ALIASES
 from anchorproofs.language.syntax import parse_tree
 from anchorproofs.language.variables import COUNTS, LAWS, VARIABLES
@@ -113,7 +119,14 @@ def read_problem(
     with pointing(text):
         symbols = [name for name in free_names(parse_tree(form)) if _OWN_SYMBOL.fullmatch(name)] if form else []
     given = {ALIASES.get(name, name): value for name, value in (values or {}).items()}
-    lemma = Lemma(expression, assume=assume, define=define, population=form, given=[*given, *sorted(symbols)])
+    lemma = Lemma(
+        expression,
+        assume=assume,
+        define=define,
+        population=form,
+        given=[*given, *sorted(symbols)],
+        is_grouped=has_groups(text),
+    )
     sequent, own = lemma.expression(), lemma.declared.own
     if taken := [name for name in own if name in _IN_FORMULAS and name not in given]:
         raise InputError(f"{taken[0]} cannot be a symbol here, since formulas use it: take p, q, w, a or c")

@@ -37,7 +37,7 @@ class Dynamics:
         self._images: dict[tuple[Term, Term, int], Polynomial] = {}
 
     def step(self, outcome: Term, u: Term, v: Term, lam: Term) -> Term:
-        return Term.of(self.rule.step(outcome, u, v, lam, self.region.median))
+        return Term.of(self.rule.step(outcome, u, v, lam, lam, self.region.median))
 
     def over_pair(self, function: Callable[[Term, Term], Term]) -> Term:
         if not self.rule.independent:
@@ -227,7 +227,7 @@ def _always(rule: Rule, claim: Callable[[Region, Callable[..., Term], list[Term]
         region = Region(path)
         lam, *points = (path.symbol(Symbol("variable", tag=(i,)))[0] for i in range(4))
         path.know((lam - 1, "<"), *((t, ">=") for t in (lam, *points)), *((t - 1, "<=") for t in points))
-        return claim(region, lambda x, u, v: Term.of(rule.step(x, u, v, lam, region.median)), points)
+        return claim(region, lambda x, u, v: Term.of(rule.step(x, u, v, lam, lam, region.median)), points)
 
     # The answer is cached, so no one problem is charged for it.
     with BUDGET.of(math.inf):

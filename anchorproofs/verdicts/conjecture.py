@@ -89,7 +89,9 @@ class Conjecture:
         if not isinstance(self.statement, Node):
             return Proof("unknown", "a Python function is not a statement for the prover")
         trees = (self.statement, *domain.assumptions)
-        placed = {name: parse_expression(landmark) for name, landmark in domain.fixed.landmarks.items()}
+        placed = {
+            name: parse_expression(at, is_grouped=domain.is_grouped) for name, at in domain.fixed.landmarks.items()
+        }
         if placed and (domain.form or any(builtin_name(node) == "under" for tree in trees for node in walk(tree))):
             return Proof("unknown", "a point of one population is not followed into another")
         # A variable at a landmark is written as that landmark.

@@ -13,7 +13,7 @@ from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population, only_population
 from anchorproofs.language.builtins import free_variables, in_order, uses_population
 from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.population_text import family_named
+from anchorproofs.language.population_text import family_named, has_groups
 from anchorproofs.language.tree import Form, Node
 from anchorproofs.language.variables import COUNTS, LAWS, VARIABLES
 from anchorproofs.language.walks import conjuncts
@@ -47,8 +47,9 @@ class Domain:
     def of(population: PopulationLike, assume: str | Iterable[str], values: Mapping[str, Given] | None) -> Domain:
         """With the built-in variables alone."""
         texts = [assume] if isinstance(assume, str) else assume
-        assumptions = tuple(clause for text in texts for clause in conjuncts(parse_statement(text)))
         source = family_or_population(population)
+        trees = (parse_statement(text, is_grouped=has_groups(source)) for text in texts)
+        assumptions = tuple(clause for tree in trees for clause in conjuncts(tree))
         is_family = isinstance(source, str) and family_named(source)
         return Domain(source if is_family else only_population(source) or source, assumptions, Case.of(None, values))
 
@@ -98,6 +99,11 @@ class Domain:
     def family(self) -> str | None:
         """The family, if the population is drawn."""
         return self.source if isinstance(self.source, str) and self.has_population else None
+
+    @cached_property
+    def is_grouped(self) -> bool:
+        """Whether people have strengths of their own."""
+        return has_groups(self.source)
 
     @property
     def is_single(self) -> bool:

@@ -8,19 +8,24 @@ from flint import arb, fmpq
 from anchorproofs.errors import UnknownNode
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.language.population_text import greatest_density
-from anchorproofs.language.variables import SHAPED, SYMMETRIC, WITH_ATOMS
-from anchorproofs.model.populations import Parts, Population, mirrored
+from anchorproofs.language.variables import GROUPED, SHAPED, SYMMETRIC, WITH_ATOMS
+from anchorproofs.model.populations import Grouped, Parts, Population, mirrored
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import PRECISION, ZERO, Real, all_hold, holds, total
 
 
 def belongs(population: Population, family: str) -> bool | None:
+    if isinstance(population, Grouped) != (family in GROUPED):
+        return False
+    if isinstance(population, Grouped):
+        first, *others = (group.bliss for group in population.groups)
+        return family == "mixed" or all_hold([_is_one_law(first, other) for other in others])
     if family not in WITH_ATOMS and not population.is_continuous:
         return False
     if family in ("any", "continuous", "discrete"):
         return family != "discrete" or population.is_discrete
     if family in SYMMETRIC:
-        return _is_symmetric(population)
+        return _is_one_law(population, mirrored(population))
     if family in SHAPED:
         return _has_the_shape(population.parts, family)
     if (most := greatest_density(family)) is None:
@@ -28,16 +33,17 @@ def belongs(population: Population, family: str) -> bool | None:
     return _stays_below(population.parts, Real.of(most))
 
 
-def _is_symmetric(population: Population) -> bool | None:
+def _is_one_law(first: Population, second: Population) -> bool | None:
     """Two mixtures of Betas may have one law, though their lists differ."""
-    parts = population.parts
-    numbers = (one for entry in (*parts.atoms, *parts.blocks, *parts.betas) for one in entry if isinstance(one, Real))
+    entries = (entry for law in (first.parts, second.parts) for entry in (*law.atoms, *law.blocks, *law.betas))
     # Two numbers that are only enclosed can print alike, and differ.
-    if all(one.exact is not None for one in numbers) and _listed(population) == _listed(mirrored(population)):
+    is_exact = all(one.exact is not None for entry in entries for one in entry if isinstance(one, Real))
+    if is_exact and _listed(first) == _listed(second):
         return True
-    if holds("==", evaluate("E[U] - 1/2", population=population).real) is False:
+    laws = {"mu": first, "nu": second}
+    if holds("==", evaluate("E[mu] - E[nu]", values=laws).real) is False:
         return False
-    return holds("==", evaluate("TV(U, 1 - U)", population=population).real)
+    return holds("==", evaluate("TV(mu, nu)", values=laws).real)
 
 
 def _listed(population: Population) -> list[list[str]]:

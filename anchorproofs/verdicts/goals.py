@@ -7,9 +7,9 @@ from anchorproofs.errors import InputError
 from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import COUNTS, SYMMETRIC, WITH_ATOMS
+from anchorproofs.language.variables import COUNTS, GROUPED, SYMMETRIC, WITH_ATOMS
 from anchorproofs.language.walks import conjuncts
-from anchorproofs.model.populations import Population
+from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.model.update import RULE
 from anchorproofs.proof.assertions import Assertion, Setting
 from anchorproofs.proof.logic import Theorem
@@ -36,7 +36,7 @@ def goals(conjecture: Conjecture) -> list[Assertion]:
         ):
             return []
         given = {**domain.fixed.numbers, **domain.fixed.landmarks}
-        values = {name: parse_expression(str(value)) for name, value in given.items()}
+        values = {name: parse_expression(str(value), is_grouped=domain.is_grouped) for name, value in given.items()}
         statement, *assumptions = (substitute(tree, values) for tree in (conjecture.statement, *domain.assumptions))
         return [Assertion.of(_setting(domain), assumptions, clause) for clause in conjuncts(statement)]
     return []
@@ -51,14 +51,16 @@ def proof_from(conjecture: Conjecture, theorems: Sequence[Theorem]) -> Proof:
 
 
 def _setting(domain: Domain) -> Setting:
+    """It speaks of the bliss points alone, as every assertion does."""
     source, wholes = domain.source, frozenset([*COUNTS, *domain.wholes])
     if not domain.has_population or isinstance(source, Node):
         return Setting(wholes=wholes)
     if isinstance(source, Population):
-        families = {name for name in ("discrete", "continuous", *SYMMETRIC) if belongs(source, name)}
+        bliss = source.marginal if isinstance(source, Grouped) else source
+        families = {name for name in ("discrete", "continuous", *SYMMETRIC) if belongs(bliss, name)}
         with suppress(InputError):
-            require_polynomial(source)
-            return Setting(frozenset(families), source.text, wholes)
+            require_polynomial(bliss)
+            return Setting(frozenset(families), bliss.text, wholes)
         return Setting(frozenset(families), None, wholes)
     families = {source, *["continuous"] * (source not in WITH_ATOMS), *["symmetric"] * (source in SYMMETRIC)}
-    return Setting(frozenset(families - {"any"}), None, wholes)
+    return Setting(frozenset(families - {"any", *GROUPED}), None, wholes)

@@ -10,6 +10,7 @@ from anchorproofs.evaluation.inputs import with_variables
 from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.definitions import Definitions
 from anchorproofs.language.lemmas import Lemma
+from anchorproofs.language.population_text import has_groups
 from anchorproofs.language.tree import Node
 from anchorproofs.language.walks import walk
 from anchorproofs.language.written import Shape
@@ -31,7 +32,15 @@ def conjectures(
     """The statement as it was read, and a conjecture for each hypothesis, or for each conclusion if `singly`."""
     # A function has no text, so a trivial one carries its assumptions.
     text, form = "0 == 0" if callable(statement) else statement, with_variables(source)
-    lemma = Lemma(text, assume=assume, define=define, population=form, given=values or (), has_constant=has_constant)
+    lemma = Lemma(
+        text,
+        assume=assume,
+        define=define,
+        population=form,
+        given=values or (),
+        has_constant=has_constant,
+        is_grouped=has_groups(source),
+    )
     fixed, (whole, sequents) = fixed_values(lemma.declared, values), lemma.sequents(singly=singly)
     if lemma.form and fixed.landmarks and any(isinstance(node, Shape) for node in walk(whole)):
         name, at = next(iter(fixed.landmarks.items()))
