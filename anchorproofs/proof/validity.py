@@ -28,6 +28,7 @@ _SKEWED, _SKEWED_ATOMS = ("histogram(3, 1)", "histogram(1, 3)"), ("atoms(0: 2, 1
 _MEMBERS = {"any": _SMOOTH + _ATOMS + _SKEWED_ATOMS, "discrete": _ATOMS + _SKEWED_ATOMS}
 _MEMBERS |= {"continuous": _SMOOTH + _SKEWED, "symmetric": _SMOOTH + _ATOMS, "centered": _SMOOTH}
 _MEMBERS["unimodal"] = ("uniform", *_SKEWED)
+_MEMBERS["mixed"] = _MEMBERS["independent"] = tuple(f"mix(1: {one} @ 0, 1: {one} @ 1/2)" for one in _MEMBERS["any"])
 # This one is log-concave, and its density is within every bound.
 _FLAT = ("uniform",)
 

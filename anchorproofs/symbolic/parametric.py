@@ -5,6 +5,7 @@ from dataclasses import replace
 from math import comb
 
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
+from anchorproofs.language.population_text import has_groups
 from anchorproofs.language.tree import Form, Node
 from anchorproofs.symbolic.measures import Block, Explicit
 from anchorproofs.symbolic.problems import MOST_PARTS, MOST_SHAPE
@@ -18,6 +19,9 @@ def written_out(region: Region, form: Node, fold: Callable[[Node], Term]) -> Exp
         raise Unsupported("an arbitrary law does not reduce to real arithmetic")
     if len(form.args) > MOST_PARTS:
         raise Unsupported(f"the population is past the limit of {MOST_PARTS} atoms and bins")
+
+    if has_groups(form):
+        raise Unsupported("people's own strengths are not reduced")
 
     def number(node: Node) -> Term:
         if region.explorer.depth(value := fold(node)) >= 0:

@@ -8,7 +8,7 @@ from functools import partial
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.language.builtins import BUILTINS, NEVER_REDUCED, START, Argument, arguments, builtin_name, is_random
 from anchorproofs.language.operations import Algebra
-from anchorproofs.language.tree import Arithmetic, Binder, Call, Compare, Logic, Name, Node, Number
+from anchorproofs.language.tree import Arithmetic, Binder, Call, Compare, Logic, Name, Node, Number, Own
 from anchorproofs.language.walks import map_children, walk
 from anchorproofs.numbers.real import Real, rational
 from anchorproofs.symbolic import functions
@@ -125,6 +125,8 @@ class Reduction(Algebra[Term]):
             return Term.of(rational(node.value))
         if isinstance(node, Name | _StationaryOutcome | _Walk) and node in self.scope:
             return self.scope[node]
+        if isinstance(node, Own):
+            raise Unsupported("people's own strengths are not reduced")
         match name := builtin_name(node):
             case "pi":
                 return functions.pi(self.region.path)
