@@ -24,11 +24,11 @@ FUNCTIONS = {
     "evaluate": ("expression", {"population": None, "values": None, "width": None, "effort": 1}),
     "derive": ("expression", {"population": None, "values": None, "assume": (), "bounds": False, "slope": None}),
     "part": ("statement", {"name": None, "population": None, "assume": (), "values": None}),
-    "read_population": ("path", {"column": None, "scale": None, "weights": None, "missing": ()}),
+    "read_population": ("path", {"column": None, "scale": None, "weights": None, "missing": (), "anchoring": None}),
     "Enclosure": ("low", {"high": None}),
 }
 
-DATA_FILE = "--population --set --column --scale --weights --missing --json"
+DATA_FILE = "--population --set --column --scale --weights --missing --anchoring --json"
 RUN = "--cases --seed --workers -n --tx --timeout --json"
 COMMANDS = {
     "check": f"statement {DATA_FILE} --assume --cases --seed --save --effort",

@@ -17,7 +17,7 @@ from anchorproofs.claims.tried import what_was_tried
 from anchorproofs.claims.wording import Wording, source_text, table
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
-from anchorproofs.evaluation.inputs import SurveyPopulation
+from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Form, Node
@@ -260,8 +260,8 @@ def _tightness(tightest: Tightest) -> Tightness:
 
 def shown(population: Population | None) -> str:
     """A population for a reader: a data file by its name."""
-    if isinstance(population, SurveyPopulation) and len(population.text) > _LONGEST:
-        return f"the {len(population.points):,} values in {population.path}"
+    if isinstance(population, FromFile) and len(population.text) > _LONGEST:
+        return f"the {len(population.parts.atoms):,} values in {population.path}"
     return str(population)
 
 
@@ -273,7 +273,7 @@ def _settings(case: Case, side: Node) -> list[str]:
 
 def options(population: Population | Form | str | None, values: dict[str, str]) -> list[str]:
     flags = [] if population is None else ["--population", source_text(population)]
-    if isinstance(population, SurveyPopulation):
+    if isinstance(population, FromFile):
         flags = ["--population", population.path]
         flags += [word for name, value in population.options.items() for word in (f"--{name}", value)]
     return flags + [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
@@ -286,7 +286,7 @@ def command(name: str, text: str, flags: list[str]) -> str:
 def _scope(domain: Domain, wording: Wording) -> list[str]:
     """The arguments of `claim` or `part` that give this domain."""
     source, arguments = domain.source, []
-    if isinstance(source, SurveyPopulation):
+    if isinstance(source, FromFile):
         reading = "".join(f", {name}={_quoted(value)}" for name, value in source.options.items())
         arguments.append(f"population=read_population({_quoted(source.path)}{reading})")
     elif source != "any":

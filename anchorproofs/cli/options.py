@@ -3,6 +3,7 @@
 import functools
 import inspect
 import json
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -35,6 +36,7 @@ _DATA_FILE_OPTIONS = {
     "scale": "the ends of the scale, as in 1:7",
     "weights": "the column of counts or weights",
     "missing": "the codes to drop, as in 77,88",
+    "anchoring": "the column of each person's anchoring strength",
 }
 
 
@@ -58,12 +60,20 @@ def reads_data_files(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _read(population: str | None, options: dict[str, str]) -> "PopulationLike | None":
-    from anchorproofs.evaluation.inputs import names_file, read_population
+    from anchorproofs.evaluation.inputs import is_keyword, names_file, read_population
 
-    if population is not None and (names_file(population) or (options and "(" not in population)):
-        survey = read_population(population, **options)
-        note(survey.summary)
-        return survey
+    if population is not None:
+        # Beside an option of data files, a bare word is a file's name. A family's name is one only if the file exists.
+        may_be_a_file = os.path.isfile(population) if is_keyword(population) else "(" not in population
+        if names_file(population) or (options and may_be_a_file):
+            survey = read_population(population, **options)
+            note(survey.summary)
+            return survey
+    if "anchoring" in options:
+        raise InputError(
+            "--anchoring reads a column of a data file: name one with --population. Without a file, write "
+            '--set lam=0.9, or groups such as "mix(1: uniform @ 0.9, 1: uniform @ 0.2)"'
+        )
     if options:
         raise InputError(f"--{next(iter(options))} reads a data file: name one with --population")
     return population

@@ -10,21 +10,37 @@ from anchorproofs.errors import InputError
 from anchorproofs.language.population_text import family_named, has_variables, parse_population
 from anchorproofs.language.variables import FAMILIES
 from anchorproofs.model import populations
-from anchorproofs.model.populations import Atoms, Population
+from anchorproofs.model.laws import Atom
+from anchorproofs.model.populations import Atoms, Grouped, Population
 
 PopulationLike = str | os.PathLike[str] | Population
 _FILE_NAME = re.compile(r"[^()]*[./\\][^()]*|.*\.[A-Za-z]\w{1,4}")
 
 
-@dataclass(frozen=True)
-class SurveyPopulation(Atoms):
-    """Atoms read from a file, with how many rows were used and dropped, and the options that read them."""
+@dataclass(frozen=True, eq=False)
+class FromFile(Population):
+    """A population read from a file, with how many rows were used and dropped, and the options that read them."""
 
     used: int = field(compare=False)
     dropped: int = field(compare=False)
     summary: str = field(compare=False)
     path: str = field(compare=False)
     options: dict[str, str] = field(compare=False)
+
+
+@dataclass(frozen=True)
+class SurveyPopulation(FromFile, Atoms):
+    """A file's answers."""
+
+
+@dataclass(frozen=True)
+class GroupedSurvey(FromFile, Grouped):
+    """A file's answers, each with its strength."""
+
+    @property
+    def points(self) -> tuple[Atom, ...]:
+        """The atoms of the bliss points alone."""
+        return self.parts.atoms
 
 
 def read_population(
@@ -34,25 +50,33 @@ def read_population(
     scale: str | None = None,
     weights: str | None = None,
     missing: str | Sequence[str] = (),
-) -> SurveyPopulation:
+    anchoring: str | None = None,
+) -> SurveyPopulation | GroupedSurvey:
     """A column of a data file as exact atoms, to pass as `population=`.
 
     `scale="1:7"` maps that range to [0, 1]. `weights` names a column of counts, and `missing="77,88"` the
-    codes to drop. A value off the scale is an `InputError` that names its row.
+    codes to drop. `anchoring` names a column that gives each row its own strength. A value off the scale, or a
+    strength outside [0, 1), is an `InputError` that names its row.
     """
     from anchorproofs.surveys.survey import read_survey
 
-    survey = read_survey(Path(path), column=column, scale=scale, weights=weights, missing=missing)
+    survey = read_survey(Path(path), column=column, scale=scale, weights=weights, missing=missing, anchoring=anchoring)
     codes = missing if isinstance(missing, str) else ",".join(map(str, missing))
-    given = {"column": column, "scale": scale, "weights": weights, "missing": codes}
-    options = {name: value for name, value in given.items() if value}
-    points = populations.atoms(survey.atoms).points
-    return SurveyPopulation(points, survey.used, survey.dropped, survey.summary(), os.fspath(path), options)
+    given = {"column": column, "scale": scale, "weights": weights, "missing": codes or None, "anchoring": anchoring}
+    options = {name: value for name, value in given.items() if value is not None}
+    origin = survey.used, survey.dropped, survey.summary(), os.fspath(path), options
+    if anchoring is None:
+        return SurveyPopulation(populations.atoms(survey.atoms).points, *origin)
+    people = ((populations.atoms(atoms), sum(weight for _, weight in atoms), lam) for lam, atoms in survey.groups)
+    return GroupedSurvey(populations.grouped(people).groups, *origin)
+
+
+def is_keyword(given: str) -> bool:
+    return given.strip() in (*FAMILIES, "uniform")
 
 
 def names_file(given: str) -> bool:
-    is_form = given.strip() in (*FAMILIES, "uniform")
-    return not is_form and len(given) < 4096 and bool(_FILE_NAME.fullmatch(given) or os.path.isfile(given))
+    return not is_keyword(given) and len(given) < 4096 and bool(_FILE_NAME.fullmatch(given) or os.path.isfile(given))
 
 
 def family_or_population(given: PopulationLike) -> str | Population:

@@ -23,7 +23,7 @@ from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.experiments.paper_grid import check_grid, run_grid
 from anchorproofs.model.functionals import functionals_of
-from anchorproofs.model.populations import Population, beta, uniform
+from anchorproofs.model.populations import Grouped, Population, beta, uniform
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import PRECISION
@@ -107,6 +107,8 @@ def simulate(
     strengths = sorted(set(PAPER_LAMS if lams is None else lams))
     if not populations or not strengths:
         raise InputError("there is nothing to simulate: give at least one population and one lam")
+    if any(isinstance(population, Grouped) for population in populations):
+        raise InputError("simulate gives everyone the same lam: leave out --anchoring and @, or use eval")
     for lam in strengths:
         check_grid(lam, bins)
 

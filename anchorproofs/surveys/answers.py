@@ -1,10 +1,10 @@
-"""From the text of a cell to a position on [0, 1], or to a weight."""
+"""From the text of a cell to a position on [0, 1], to a weight, or to an anchoring strength."""
 
 from fractions import Fraction
 
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.cell_text import doubtful_mark, folded, is_gap, number
-from anchorproofs.surveys.scale import Scale
+from anchorproofs.surveys.scale import UNIT_SCALE, Scale
 from anchorproofs.surveys.workbook import UNCOMPUTED
 
 
@@ -20,6 +20,7 @@ class AnswerReader:
         self._trusts_points = delimiter != ";"
         self._grouping: set[str] = set()
         self._decimal_commas = False
+        self._codes_as_strengths: set[str] = set()
 
     def position(self, text: str) -> Fraction | None:
         if is_gap(text) or (self._codes and folded(text) in self._codes):
@@ -48,8 +49,30 @@ class AnswerReader:
             raise InputError(f"the weight {text[:60]!r} is {fault}: correct it, or check --weights")
         return weight
 
+    def strength(self, text: str) -> Fraction | None:
+        if is_gap(text):
+            return None
+        lam = self._number(text, UNIT_SCALE)
+        is_code = folded(text) in self._codes or lam in self._numeric_codes
+        if lam is not None and 0 <= lam < 1:
+            # 0 often stands for no answer, and is also the strength of a person who is not anchored.
+            if is_code:
+                self._codes_as_strengths.add(f"{float(lam):g}")
+            return lam
+        if is_code:
+            return None
+        if lam is None:
+            raise InputError(f"the strength {text[:60]!r} is not a number. If it means no answer, add it to --missing")
+        if lam == 1:
+            raise InputError(f"the strength {text} is outside [0, 1): give one below 1, such as 0.99")
+        raise InputError(
+            f"the strength {text} is outside [0, 1): write it as in 0.75 or 75%, since --scale is for the answers "
+            "alone. If it is a code for no answer, add it to --missing"
+        )
+
     def notes(self) -> list[str]:
         notes = [f"{mark!r} was read as a separator of thousands" for mark in sorted(self._grouping)]
+        notes += [f"{code} is in --missing, but was kept as a strength" for code in sorted(self._codes_as_strengths)]
         return [*notes, "commas were read as decimal marks"] if self._decimal_commas else notes
 
     def _number(self, text: str, scale: Scale | None) -> Fraction | None:

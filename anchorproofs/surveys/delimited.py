@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -17,16 +17,16 @@ _DECLARATION = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 2_000_000
 
 
-def read_delimited(text: str, column: str | None, missing: frozenset[str], *, has_weights: bool) -> Table:
-    """Split the text by the delimiter under which it most looks like a header above numbers."""
+def read_delimited(text: str, columns: Sequence[str], missing: frozenset[str]) -> Table:
+    """Split the text by the delimiter under which it most looks like a header, with these `columns`, above numbers."""
     # Rows such as "1,5" with no header are one column with decimal commas, unless a column is asked for.
-    delimiters = [ONE_COLUMN, *_DELIMITERS] if column is None and not has_weights else [*_DELIMITERS, ONE_COLUMN]
+    delimiters = [*_DELIMITERS, ONE_COLUMN] if columns else [ONE_COLUMN, *_DELIMITERS]
     if declaration := _DECLARATION.match(text):
         text, delimiters = text[declaration.end() - 1 :], [declaration[1]]
 
-    def evidence(delimiter: str) -> tuple[tuple[bool, bool, int, float], Layout]:
+    def evidence(delimiter: str) -> tuple[tuple[int, bool, int, float], Layout]:
         sample = _sample(text, delimiter)
-        layout = find_layout(sample, column, missing)
+        layout = find_layout(sample, columns, missing)
         cells = [clean(cell) for line, row in sample if line >= layout.first_row for cell in row]
         numbers = sum(number(cell) is not None for cell in cells) / max(1, sum(map(bool, cells)))
         if delimiter in "\t " and _has_row_names(layout, sample):
@@ -34,9 +34,8 @@ def read_delimited(text: str, column: str | None, missing: frozenset[str], *, ha
         fits = len(layout.names) == layout.width
         # Text that a delimiter fails to split is no evidence for it.
         splits = layout.width > 1 or (delimiter == ONE_COLUMN and numbers >= 0.5)
-        named = column is not None and layout.has(column)
         fit = fits + (fits and layout.has_header and layout.width > 1)
-        return (named, splits and numbers > 0, fit, numbers), layout
+        return (layout.count(columns), splits and numbers > 0, fit, numbers), layout
 
     trials = {delimiter: evidence(delimiter) for delimiter in delimiters}
     delimiter = max(trials, key=lambda each: trials[each][0])

@@ -29,10 +29,13 @@ class Scale:
         return int(self.low * unit), int((self.high - self.low) * unit), unit
 
 
+UNIT_SCALE = Scale(Fraction(0), Fraction(1), "0:1")
+
+
 def parse_scale(scale: str | Sequence[object] | None) -> Scale:
     """Read "1:7" or (1, 7). No scale means 0:1."""
     if scale is None:
-        return Scale(Fraction(0), Fraction(1), "0:1")
+        return UNIT_SCALE
     texts = [clean(str(end)) for end in (scale if isinstance(scale, tuple | list) else str(scale).split(":"))]
     ends = [end for end in map(number, texts) if end is not None]
     if len(texts) != 2 or len(ends) != 2:

@@ -1,19 +1,21 @@
-"""A column of survey answers, or a frequency table, as exact atoms on [0, 1].
+"""A column of survey answers, or a frequency table, as exact atoms on [0, 1], with or without anchoring strengths.
 
 Nothing is clipped or guessed in silence: a cell that cannot be read in exactly one way is an error that
 names its row, and whatever had to be assumed is in `Survey.notes`.
 """
 
 import os
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import combinations, pairwise
 from operator import itemgetter
 from pathlib import Path
 
 from anchorproofs.decoding import decode, read_bytes
 from anchorproofs.errors import InputError
+from anchorproofs.model.populations import MOST_STRENGTHS
 from anchorproofs.surveys.answers import AnswerReader
 from anchorproofs.surveys.cell_text import clean, decimal_marks
 from anchorproofs.surveys.delimited import read_delimited
@@ -30,21 +32,37 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed",
 }
 _TOTALS = frozenset({"total", "total:", "totals", "grand total", "subtotal"})
+_FLOAT_NOISE = 1e-12
+
+Weighted = tuple[tuple[Fraction, Fraction], ...]
+# Weighted positions, keyed by numerator and denominator, because hashing a Fraction is slow.
+_Masses = dict[tuple[int, int], tuple[Fraction, Fraction]]
+_Cells = tuple[str, str, str]  # the answer, the weight and the strength
 
 
 @dataclass(frozen=True)
 class Survey:
-    """`atoms` holds (position, weight) in rising order of position. Weights are positive, not normalised."""
+    """`atoms` holds (position, weight) in rising order of position. Weights are positive, not normalised.
 
-    atoms: tuple[tuple[Fraction, Fraction], ...]
+    If strengths were read, `groups` holds each, in rising order, with the atoms of the people who have it.
+    """
+
+    atoms: Weighted
     used: int
     dropped: int
     notes: tuple[str, ...] = ()
+    groups: tuple[tuple[Fraction, Weighted], ...] = ()
 
     def summary(self) -> str:
         """One line for the user, such as "944 rows used, 0 dropped, 7 distinct values"."""
-        values = _counted(len(self.atoms), "distinct value")
-        return "; ".join((f"{_counted(self.used, 'row')} used, {self.dropped} dropped, {values}", *self.notes))
+        line = (
+            f"{_counted(self.used, 'row')} used, {self.dropped} dropped, {_counted(len(self.atoms), 'distinct value')}"
+        )
+        if lams := [_decimal(lam) for lam, _ in self.groups]:
+            line += (
+                f", {len(lams)} strengths from {lams[0]} to {lams[-1]}" if lams[1:] else f", all of strength {lams[0]}"
+            )
+        return "; ".join((line, *self.notes))
 
 
 def read_survey(
@@ -54,12 +72,16 @@ def read_survey(
     scale: str | Sequence[object] | None = None,
     weights: str | None = None,
     missing: str | Sequence[object] = (),
+    anchoring: str | None = None,
 ) -> Survey:
     """Read `column` of a text table or an xlsx workbook, and map `scale` (such as "1:7") onto [0, 1].
 
     `weights` names a column of counts or weights. A row is dropped, and counted, when its answer is empty,
     NA or a code in `missing` (such as "77,88"), or when its weight is empty, NA or zero. Any other cell
     that is not a number on the scale raises `InputError`.
+
+    `anchoring` names a column of strengths in [0, 1). A row is also dropped, and counted, when its strength is
+    empty, NA or a code that could not be a strength.
     """
     file, ends, codes = Path(path), parse_scale(scale), parse_missing(missing)
     content = read_bytes(file)
@@ -67,94 +89,132 @@ def read_survey(
         if content.startswith(signature):
             raise InputError(f"{file} is {kind}: save its table as CSV or xlsx")
     text, notes = (None, ()) if content.startswith(b"PK\x03\x04") else decode(content, file)
+    given = {"--column": column, "--weights": weights, "--anchoring": anchoring}
+    named = {flag: name for flag, name in given.items() if name is not None}
     try:
-        if text is None:
-            table = read_workbook(content, column, codes)
-        else:
-            table = read_delimited(text, column, codes, has_weights=weights is not None)
-        return _survey(table, column, weights, ends, codes, [*notes, *table.notes])
+        columns = list(named.values())
+        table = read_workbook(content, columns, codes) if text is None else read_delimited(text, columns, codes)
+        return _survey(table, named, ends, codes, [*notes, *table.notes])
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
 
-def _survey(
-    table: Table, column: str | None, weights: str | None, scale: Scale, codes: frozenset[str], notes: list[str]
-) -> Survey:
+def _survey(table: Table, named: dict[str, str], scale: Scale, codes: frozenset[str], notes: list[str]) -> Survey:
     layout = table.layout
-    answer_at, weight_at = _choose_columns(layout, column, weights)
+    answer_at, weight_at, strength_at = _choose_columns(layout, named)
     if layout.title_rows:
         notes.append(f"row {layout.first_row - 1} was taken as the header, and what is above it as a title")
-    if column is None and layout.has_header:
+    if "--column" not in named and layout.has_header:
         notes.append(f"column {layout.names[answer_at]!r} was read")
 
-    counts, first_rows = _tally(table, answer_at, weight_at, notes)
-    answers = {raw: clean(raw) for raw, _ in counts}
-    sizes = {raw: clean(raw) for _, raw in counts}
-    reader = AnswerReader(scale, codes, decimal_marks([*answers.values(), *sizes.values()]), table.delimiter)
+    counts, first_rows = _tally(table, answer_at, weight_at, strength_at, notes)
+    texts = {raw: clean(raw) for cells in counts for raw in cells}
+    reader = AnswerReader(scale, codes, decimal_marks(texts.values()), table.delimiter)
 
-    # Keyed by numerator and denominator, because hashing a Fraction is slow.
-    atoms: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
-    positions: dict[str, Fraction | None] = {}
-    masses: dict[str, Fraction | None] = {}
+    def column(at: int | None, read: Callable[[str], Fraction | None]) -> Callable[[str, int], Fraction | None]:
+        """Reads each distinct cell once, and says where one is at fault."""
+        values: dict[str, Fraction | None] = {}
+
+        def value(raw: str, row: int) -> Fraction | None:
+            if raw not in values:
+                try:
+                    values[raw] = read(texts[raw])
+                except InputError as error:
+                    assert at is not None, "what stands in for a column that was not asked for can be read"
+                    raise InputError(f"row {row}, column {layout.names[at]!r}: {error}") from None
+            return values[raw]
+
+        return value
+
+    position_in, weight_in = column(answer_at, reader.position), column(weight_at, reader.weight)
+    strength_in = column(strength_at, reader.strength)
+    atoms: _Masses = {}
+    groups: defaultdict[Fraction, _Masses] = defaultdict(dict)
     used = weightless = 0
-    for ((answer, size), count), row in zip(counts.items(), first_rows, strict=True):
-        at = answer_at
-        try:
-            if answer not in positions:
-                positions[answer] = reader.position(answers[answer])
-            if (position := positions[answer]) is None:
-                continue
-            if size not in masses:
-                at = answer_at if weight_at is None else weight_at
-                masses[size] = reader.weight(sizes[size])
-        except InputError as error:
-            raise InputError(f"row {row}, column {layout.names[at]!r}: {error}") from None
-        if not (mass := masses[size]):
-            weightless += count
+    strengthless: dict[int, int] = {}
+    for ((answer, size, anchor), count), row in zip(counts.items(), first_rows, strict=True):
+        if (position := position_in(answer, row)) is None:
             continue
-        used += count
-        key, mass = position.as_integer_ratio(), mass if count == 1 else mass * count
-        atoms[key] = (position, atoms[key][1] + mass if key in atoms else mass)
+        mass, lam = weight_in(size, row), strength_in(anchor, row)
+        if not mass:
+            weightless += count
+        elif lam is None and strength_at is not None:
+            strengthless[row] = count
+        else:
+            used += count
+            mass = mass if count == 1 else mass * count
+            _add(atoms, position, mass)
+            if lam is not None:
+                _add(groups[lam], position, mass)
 
     dropped = counts.total() - used
+    if weightless:
+        notes.append(f"{_counted(weightless, 'row')} had an empty or zero weight")
+    if strength_at is not None:
+        notes += _strength_notes(layout.names[strength_at], sorted(groups), strengthless)
     if not used:
         raise InputError(
             f"column {layout.names[answer_at]!r} has no usable answer ({_counted(dropped, 'row')} dropped): "
             "check --column, --weights and --missing"
         )
-    if weightless:
-        notes.append(f"{_counted(weightless, 'row')} had an empty or zero weight")
-    return Survey(_in_order(list(atoms.values())), used, dropped, (*notes, *reader.notes()))
+    by_strength = tuple((lam, _in_order(groups[lam])) for lam in sorted(groups))
+    return Survey(_in_order(atoms), used, dropped, (*notes, *reader.notes()), by_strength)
 
 
-def _in_order(atoms: list[tuple[Fraction, Fraction]]) -> tuple[tuple[Fraction, Fraction], ...]:
+def _strength_notes(name: str, lams: list[Fraction], strengthless: dict[int, int]) -> list[str]:
+    """Refuse a column with no strengths or too many. `strengthless` counts like rows under the first of them."""
+    notes = []
+    if strengthless:
+        notes.append(f"{_counted(sum(strengthless.values()), 'row')} had no strength, first row {min(strengthless)}")
+        if not lams:
+            raise InputError(f"column {name!r} has no strength beside any usable answer: check --anchoring")
+    if len(lams) > MOST_STRENGTHS:
+        raise InputError(
+            f"column {name!r} has {len(lams):,} distinct strengths, past the limit of {MOST_STRENGTHS}: "
+            "round them in the file, for example down to multiples of 0.05"
+        )
+    if close := [low for low, high in pairwise(lams) if high - low < _FLOAT_NOISE]:
+        notes.append(
+            f"strengths within {_FLOAT_NOISE} of {_decimal(close[0])} were kept apart: round them if they are one"
+        )
+    return notes
+
+
+def _add(masses: _Masses, position: Fraction, mass: Fraction) -> None:
+    key = position.as_integer_ratio()
+    masses[key] = (position, masses[key][1] + mass if key in masses else mass)
+
+
+def _in_order(masses: _Masses) -> Weighted:
     # Floats leave only their ties out of order, so the exact sort takes a single pass.
-    atoms.sort(key=lambda atom: atom[0].numerator / atom[0].denominator)
+    atoms = sorted(masses.values(), key=lambda atom: atom[0].numerator / atom[0].denominator)
     atoms.sort(key=itemgetter(0))
     return tuple(atoms)
 
 
-def _choose_columns(layout: Layout, column: str | None, weights: str | None) -> tuple[int, int | None]:
+def _choose_columns(layout: Layout, named: dict[str, str]) -> tuple[int, int | None, int | None]:
+    """The places of the answers, the weights and the strengths, from the name that each flag gives."""
     if not layout.names:
         raise InputError("there is no table in the file")
-    weight_at = None if weights is None else layout.index(weights, "--weights")
-    if column is not None:
-        if (answer_at := layout.index(column, "--column")) == weight_at:
-            raise InputError(f"--column and --weights both name {column!r}: give each its own column")
-        return answer_at, weight_at
-    others = [i for i, name in enumerate(layout.names) if name and i != weight_at]
-    if len(others) != 1:
-        raise InputError(f"say with --column which column holds the answers: {layout.listing()}")
-    return others[0], weight_at
+    places = {flag: layout.index(name, flag) for flag, name in named.items()}
+    for one, other in combinations(places, 2):
+        if places[one] == places[other]:
+            raise InputError(f"{one} and {other} both name {named[one]!r}: give each its own column")
+    if "--column" not in places:
+        others = [i for i, name in enumerate(layout.names) if name and i not in places.values()]
+        if len(others) != 1:
+            raise InputError(f"say with --column which column holds the answers: {layout.listing()}")
+        places["--column"] = others[0]
+    return places["--column"], places.get("--weights"), places.get("--anchoring")
 
 
 def _tally(
-    table: Table, answer_at: int, weight_at: int | None, notes: list[str]
-) -> tuple[Counter[tuple[str, str]], list[int]]:
-    """How often each (answer, weight) occurs as text, and in the same order the row where it first does."""
-    counts: Counter[tuple[str, str]] = Counter()
+    table: Table, answer_at: int, weight_at: int | None, strength_at: int | None, notes: list[str]
+) -> tuple[Counter[_Cells], list[int]]:
+    """How often each (answer, weight, strength) occurs as text, and in the same order the row where it first does."""
+    counts: Counter[_Cells] = Counter()
     first_rows: list[int] = []
-    needed = max(answer_at, weight_at or 0) + 1
+    needed = max(answer_at, weight_at or 0, strength_at or 0) + 1
     blank: list[int] = []
     totals: list[int] = []
     for row, cells in table.rows:
@@ -168,11 +228,12 @@ def _tally(
             continue
         # In a single column an empty answer is a blank row. Blank rows at the end are not answers.
         if blank and len(table.layout.names) == 1:
-            if ("", "1") not in counts:
+            if ("", "1", "") not in counts:
                 first_rows.append(blank[0])
-            counts["", "1"] += len(blank)
+            counts["", "1", ""] += len(blank)
         blank.clear()
-        key = cells[answer_at], "1" if weight_at is None else cells[weight_at]
+        size = "1" if weight_at is None else cells[weight_at]
+        key = cells[answer_at], size, "" if strength_at is None else cells[strength_at]
         seen = counts.get(key, 0)
         if not seen:
             first_rows.append(row)
@@ -180,6 +241,10 @@ def _tally(
     if totals:
         notes.append(f"{_counted(len(totals), 'row')} of totals left out, from row {totals[0]}")
     return counts, first_rows
+
+
+def _decimal(lam: Fraction) -> str:
+    return f"{float(lam):.15g}"
 
 
 def _counted(count: int, noun: str) -> str:

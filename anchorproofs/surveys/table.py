@@ -24,8 +24,9 @@ class Layout:
     title_rows: int
     width: int  # of most rows of data
 
-    def has(self, name: str) -> bool:
-        return folded(name) in map(folded, self.names)
+    def count(self, names: Iterable[str]) -> int:
+        """How many of these columns the table has."""
+        return sum(folded(name) in map(folded, self.names) for name in names)
 
     def index(self, name: str, flag: str) -> int:
         """The position of a column. Letter case counts only between columns that differ in nothing else."""
@@ -57,8 +58,8 @@ class Table:
     notes: tuple[str, ...]
 
 
-def find_layout(sample: Sequence[Row], column: str | None, missing: frozenset[str]) -> Layout:
-    """The header is the row that names `column`, or else the widest row of words above the numbers."""
+def find_layout(sample: Sequence[Row], columns: Sequence[str], missing: frozenset[str]) -> Layout:
+    """The header is the row that names the first of `columns`, or else the widest row of words above the numbers."""
     rows = [(line, [clean(cell) for cell in cells]) for line, cells in sample if "".join(cells).strip()]
     if not rows:
         return Layout((), has_header=False, first_row=1, title_rows=0, width=0)
@@ -72,7 +73,8 @@ def find_layout(sample: Sequence[Row], column: str | None, missing: frozenset[st
 
     worded = [i for i, (_, cells) in enumerate(rows) if any(map(is_word, cells))]
     header = max((i for i in worded if i < start), key=lambda i: _header_rank(i, rows[i][1]), default=None)
-    if column is not None:
+    if columns:
+        column = columns[0]
         reach = len(rows) if number(clean(column)) is None else start + 1
         naming = [i for i in worded if i < reach and folded(column) in map(folded, rows[i][1])]
         header = max(naming, key=lambda i: (_filled(rows[i][1]), -i), default=header)

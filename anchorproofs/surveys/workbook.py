@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
@@ -12,8 +12,8 @@ from anchorproofs.surveys.table import SAMPLE_ROWS, Row, Table, find_layout
 UNCOMPUTED = "=formula"  # stands for a formula that was saved without its value
 
 
-def read_workbook(content: bytes, column: str | None, missing: frozenset[str]) -> Table:
-    """The first sheet that has `column`, or else the first that is not empty."""
+def read_workbook(content: bytes, columns: Sequence[str], missing: frozenset[str]) -> Table:
+    """Of the sheets that are not empty, the first that has the most of these `columns`."""
     tables = []
     titles = _titles(content)
     for title in titles:
@@ -21,17 +21,17 @@ def read_workbook(content: bytes, column: str | None, missing: frozenset[str]) -
         sample = list(islice(rows, SAMPLE_ROWS))
         # A sheet leaves out the empty cells at the end of a row.
         width = max((len(cells) for _, cells in sample), default=0)
-        layout = find_layout([(n, cells + [""] * (width - len(cells))) for n, cells in sample], column, missing)
+        layout = find_layout([(n, cells + [""] * (width - len(cells))) for n, cells in sample], columns, missing)
         if not layout.names:
             continue
         data = chain([row for row in sample if row[0] >= layout.first_row], rows)
         notes = (f"sheet {title!r} was read, of {len(titles)} sheets",) if len(titles) > 1 else ()
         tables.append(Table(layout, data, None, notes))
-        if column is None or layout.has(column):
+        if layout.count(columns) == len(columns):
             return tables[-1]
     if not tables:
         raise InputError("the workbook is empty")
-    return tables[0]
+    return max(tables, key=lambda table: table.layout.count(columns))
 
 
 def _titles(content: bytes) -> list[str]:

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anchorproofs.errors import InputError
+from anchorproofs.model.populations import MOST_STRENGTHS
 from anchorproofs.surveys.survey import read_survey
 
 QUARTER_AND_TWO_HALVES = ((F(1, 4), 1), (F(1, 2), 2))
@@ -142,6 +143,17 @@ def test_values_closer_than_floats_can_tell_stay_apart_and_in_order(read):
         ("id,x\n1,0\n2,0,5\n3,1\n", {"column": "x"}, "row 3.*3 cells.*decimal comma"),
         ("id x y\n1 0 1\n2 1\n3 1 1\n", {"column": "x"}, "row 3.*2 cells.*NA"),
         ('x,note\n1,a\n0,"b\n1,c\n', {"column": "x"}, "row 3 has a quotation mark"),
+        ("x,lam\n0,0\n1,1\n", {"anchoring": "lam"}, r"row 3, column 'lam'.* 1 is outside \[0, 1\).*below 1"),
+        ("x,lam\n1,-0.1\n", {"anchoring": "lam"}, "row 2.*-0.1 is outside"),
+        ("x,lam\n1,75\n", {"anchoring": "lam", "scale": "0:100"}, "row 2.*75 is outside.*75%"),
+        ("x;lam\n1;1,234\n", {"anchoring": "lam"}, "row 2.*1,234 is outside"),
+        ("x,n,lam\n1,1,0\n1,0,2\n", {"weights": "n", "anchoring": "lam"}, "row 3, column 'lam'.*2 is outside"),
+        ("x,n,lam\n1,-1,\n", {"weights": "n", "anchoring": "lam"}, "row 2, column 'n'.*negative"),
+        ("x,lam\n1,high\n", {"anchoring": "lam"}, "row 2, column 'lam'.*'high' is not a number.*--missing"),
+        ("x,lam\n1,\n0,NA\n", {"anchoring": "lam"}, "'lam' has no strength.*--anchoring"),
+        ("x,lam\n1,0\n", {"anchoring": "lamb"}, "Did you mean 'lam'.*--anchoring"),
+        ("x,lam\n1,0\n", {"column": "LAM", "anchoring": "lam"}, "--column and --anchoring both name"),
+        ("x,lam\n1,0\n", {"weights": "lam", "anchoring": "lam"}, "--weights and --anchoring both name"),
         ("x\nNA\n", {}, "no usable answer"),
         ("", {}, "no table"),
         ("x\n1\n", {"scale": "1-7"}, "--scale 1:7"),
@@ -170,6 +182,66 @@ def test_a_workbook_is_read_from_the_sheet_that_has_the_column(workbook):
     assert "sheet 'Data'" in survey.summary()
 
 
+def test_a_workbook_is_read_from_the_sheet_that_has_the_strengths_too(workbook):
+    rows = [["x", "lam"], [0, 0.1 + 0.2], [1, 0.3], [1, "30%"], [0.5], [0.5, 0]]
+    path = workbook(About=[["Read me"]], Answers=[["x"], [1]], Both=rows)
+    for column in ("x", None):
+        survey = read_survey(path, column=column, anchoring="lam")
+        assert survey.groups == ((0, ((F(1, 2), 1),)), (F(3, 10), ((0, 1), (1, 2))))
+        assert "1 row had no strength, first row 5" in survey.notes
+    with pytest.raises(InputError, match=r"no column 'lambda'.*--anchoring one of: x"):
+        read_survey(path, column="x", anchoring="lambda")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x,lam\n1,0.75\n7,0\n1,.75\n1,0.0\n",
+        "LAM;x\r\n0,75;1\r\n0;7\r\n0,750;1\r\n0,0;1",
+        "x\tlam\n1\t75%\n7\t0 %\n1\t3/4\n1\t-0\n",
+        "Poll, wave 2, spring\nx,lam\n1,0.75\n7,0\n1,7.5e-1\n1,0\nTotal,1.5\n",
+    ],
+)
+def test_each_strength_gathers_its_own_answers_and_is_not_scaled(read, text):
+    survey = read(text, anchoring="lam", scale="1:7")
+    assert survey.groups == ((0, ((0, 1), (1, 1))), (F(3, 4), ((0, 2),)))
+    assert survey.atoms == ((0, 3), (1, 1))
+    assert survey.summary().startswith("4 rows used, 0 dropped, 2 distinct values, 2 strengths from 0 to 0.75")
+
+
+def test_strengths_without_a_header_are_not_taken_for_decimals(read):
+    assert read("1,0\n0,0\n", anchoring="V2").groups == ((0, ((0, 1), (1, 1))),)
+
+
+def test_each_dropped_row_is_counted_once_and_adds_no_strength(read):
+    rows = ["1,2,0.5", "77,1,7", "0,0,0.9", "0,,", "0,1,", "0,1,77.0", "0,1,Refused", "0,1,", "0,1/2,0.5"]
+    survey = read("\n".join(["x,n,lam", *rows]), column="x", weights="n", anchoring="lam", missing="77,refused")
+    assert survey.groups == ((F(1, 2), ((0, F(1, 2)), (1, 2))),)
+    assert survey.summary() == (
+        "2 rows used, 7 dropped, 2 distinct values, all of strength 0.5; "
+        "2 rows had an empty or zero weight; 4 rows had no strength, first row 6"
+    )
+
+
+def test_a_code_for_no_answer_does_not_drop_the_people_who_are_not_anchored(read):
+    survey = read("x,lam\n0,0.5\n1,0\n7,0.0\n", anchoring="lam", scale="1:7", missing="0")
+    assert (survey.groups, survey.dropped) == (((0, ((0, 1), (1, 1))),), 1)
+    assert survey.summary().count("0 is in --missing, but was kept as a strength") == 1
+
+
+def test_float_noise_in_text_is_kept_and_pointed_out(read):
+    survey = read(f"x,lam\n0,0.3\n1,{0.1 + 0.2}\n", anchoring="lam")
+    assert [lam for lam, _ in survey.groups] == [F("0.3"), F("0.30000000000000004")]
+    assert "of 0.3 were kept apart" in survey.summary()
+
+
+def test_the_limit_counts_the_strengths_of_the_rows_that_are_used(read):
+    text = "x,n,lam\n" + "".join(f"1,1,{k}%\n" for k in range(MOST_STRENGTHS))
+    assert len(read(text + "NA,1,0.98\n1,0,0.99\n", weights="n", anchoring="lam").groups) == MOST_STRENGTHS
+    with pytest.raises(InputError, match=f"'lam' has {MOST_STRENGTHS + 1} distinct strengths.*round them"):
+        read(text + "1,1,0.99\n", weights="n", anchoring="lam")
+
+
 def test_a_formula_without_a_saved_value_is_not_taken_for_an_empty_cell(workbook):
     with pytest.raises(InputError, match=r"row 3.*no saved value"):
         read_survey(workbook(Data=[["x"], [0.5], ["=A2/2"]]))
@@ -185,13 +257,15 @@ def test_reading_text_does_not_import_the_workbook_library():
     text=st.text("x01.,; \t\n\"'#-/%e", max_size=30),
     column=st.sampled_from([None, "x", "V1"]),
     weights=st.sampled_from([None, "V2"]),
+    anchoring=st.sampled_from([None, "V2", "e"]),
 )
-def test_any_text_gives_valid_atoms_or_an_input_error(tmp_path_factory, text, column, weights):
+def test_any_text_gives_valid_atoms_or_an_input_error(tmp_path_factory, text, column, weights, anchoring):
     path = tmp_path_factory.getbasetemp() / "any.csv"
     path.write_text(text)
     try:
-        survey = read_survey(path, column=column, weights=weights)
+        survey = read_survey(path, column=column, weights=weights, anchoring=anchoring)
     except InputError as error:
         assert str(path) in str(error)
     else:
         assert all(0 <= position <= 1 and weight > 0 for position, weight in survey.atoms)
+        assert bool(survey.groups) == bool(anchoring) and all(0 <= lam < 1 for lam, _ in survey.groups)

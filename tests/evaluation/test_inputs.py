@@ -1,0 +1,74 @@
+"""A data file with a column of strengths, from Python and from the command line."""
+
+import json
+import pickle
+import shlex
+from fractions import Fraction
+
+import pytest
+
+from anchorproofs import check, evaluate, read_population
+from anchorproofs.claims.results import shown
+from anchorproofs.language.population_text import has_groups, parse_population
+from anchorproofs.model.populations import Grouped
+
+TEXT = "atoms(0: 1/8 @ 1/5, 0: 3/8 @ 3/4, 1/2: 1/2 @ 1/5)"
+OPTIONS = {"scale": "1:7", "weights": "n", "anchoring": "lam"}
+FLAGS = ["--population", "poll.csv", "--scale", "1:7", "--weights", "n", "--anchoring", "lam"]
+
+
+@pytest.fixture
+def poll(tmp_path):
+    (tmp_path / "poll.csv").write_text("answer;n;lam\n1;3;0,75\n1;1;0,2\n4;4;0,2\n7;9;\n")
+    return read_population(tmp_path / "poll.csv", **OPTIONS)
+
+
+def test_a_column_of_strengths_gives_the_joint_law(poll):
+    assert isinstance(poll, Grouped) and has_groups(poll)
+    assert (poll.text, poll.groups) == (TEXT, parse_population(TEXT).groups)
+    assert poll.points == parse_population("atoms(0: 1, 1/2: 1)").points
+    assert (poll.used, poll.dropped, poll.options) == (3, 1, OPTIONS)
+    assert evaluate("E[U]", population=poll).exact == "1/4"
+
+
+def test_files_that_differ_only_in_their_strengths_are_different_populations(poll, tmp_path):
+    (tmp_path / "other.csv").write_text("answer;n;lam\n1;3;0,7\n1;1;0,2\n4;4;0,2\n")
+    assert read_population(tmp_path / "other.csv", **OPTIONS) != poll
+    assert len({poll, read_population(tmp_path / "poll.csv", **OPTIONS)}) == 1
+
+
+def test_it_pickles_with_its_origin(poll):
+    copy = pickle.loads(pickle.dumps(poll))
+    assert (copy, copy.text, copy.summary, copy.options) == (poll, TEXT, poll.summary, OPTIONS)
+
+
+def test_a_long_one_is_shown_by_the_name_of_its_file(tmp_path):
+    (tmp_path / "long.csv").write_text("x,lam\n" + "".join(f"{k}%,0.{k % 3}\n" for k in range(50)))
+    assert shown(read_population(tmp_path / "long.csv", anchoring="lam")) == f"the 50 values in {tmp_path / 'long.csv'}"
+
+
+def test_the_line_to_keep_reads_the_strengths_again(poll):
+    assert 'anchoring="lam")' in check("E[U] <= 1/2", population=poll).claim_line
+
+
+def test_a_counterexample_is_reproduced_from_the_file_and_verified_without_it(anchorproofs, poll, tmp_path):
+    done = anchorproofs("check", "E[U] >= 1/2", *FLAGS, "--save", "case.json", "--json")
+    assert done.returncode == 1 and "2 strengths from 0.2 to 0.75" in done.stderr
+    result = json.loads(done.stdout)
+    assert result["population"] == result["counterexample"]["population"] == TEXT
+    words = shlex.split(result["counterexample"]["commands"][0])[1:]
+    assert words[2:] == FLAGS
+    assert Fraction(anchorproofs(*words).stdout) == Fraction(1, 4)
+    (tmp_path / "poll.csv").unlink()
+    assert anchorproofs("verify", "case.json").returncode == 0
+
+
+@pytest.mark.parametrize("population", [[], ["--population", "mixed"], ["--population", "beta(2, 5)"]])
+def test_anchoring_without_a_file_says_how_else_to_give_strengths(anchorproofs, population):
+    done = anchorproofs("eval", "E[U]", *population, "--anchoring", "0.9")
+    assert done.returncode == 2 and "--set lam=0.9" in done.stderr
+
+
+def test_the_experiments_refuse_to_overwrite_peoples_own_strengths(anchorproofs, poll):
+    done = anchorproofs("simulate", *FLAGS, "--bins", "10")
+    assert done.returncode == 2 and "leave out --anchoring" in done.stderr
