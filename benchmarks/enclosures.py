@@ -18,6 +18,7 @@ from flint import fmpq, fmpq_poly
 from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.bounds.rounds import Round
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.evaluation.case import Case
@@ -172,7 +173,9 @@ def trial(rng):
         power = rng.randint(1, 4)
         described.append(f"the certificate of E[O^{power}] at {effort}")
         function = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 1]) ** power,))
-        certificate = Certificate(function, pair_law(functionals_of(case.population, 0), *UNIT_INTERVAL), rational(lam))
+        certificate = Certificate(
+            function, Round.of(pair_law(functionals_of(case.population, 0), *UNIT_INTERVAL), rational(lam))
+        )
         Collocation(certificate, effort).certify()
         yield "exact", certificate.enclosure, Real.of(two_atom_moment(atoms, lam, power))
     elif kind < 0.45 and atoms:

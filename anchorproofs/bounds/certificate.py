@@ -1,6 +1,6 @@
 """Stationary expectations, with a certificate.
 
-For any bounded h, Kh - h has mean zero under the stationary law. So with r = f + (Kh - h)/(1 - lam),
+For any bounded h, Kh - h has mean zero under the stationary law. So with r = f + (Kh - h)/(1 - lam_min),
 
     min r <= E f(O) <= max r.
 
@@ -16,7 +16,7 @@ import numpy as np
 from flint import fmpq
 
 from anchorproofs.bounds.interpolation import Partition
-from anchorproofs.bounds.pairs import PairLaw
+from anchorproofs.bounds.rounds import Round
 from anchorproofs.bounds.transfer import transfer
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import rational_form
@@ -29,8 +29,8 @@ from anchorproofs.numbers.real import PRECISION, Real, between
 class Residual:
     """What one proposal gave, for the search to improve on.
 
-    `curve` is (1 - lam)(r - level), and `sizes` bounds each of its pieces. `width` is that of the enclosure, of which
-    no proposal can remove `unavoidable`.
+    `curve` is (1 - lam_min)(r - level), and `sizes` bounds each of its pieces. `width` is that of the enclosure, of
+    which no proposal can remove `unavoidable`.
     """
 
     curve: Piecewise
@@ -42,9 +42,9 @@ class Residual:
 class Certificate:
     """An enclosure of E f(O) that each proposal narrows. At a break, f must lie between its two limits."""
 
-    def __init__(self, function: Piecewise, pair: PairLaw, lam: fmpq) -> None:
+    def __init__(self, function: Piecewise, chain: Round) -> None:
         fixed, errors = function.centred()
-        self.function, self.pair, self.lam = fixed.map(rational_form), pair, lam
+        self.function, self.chain = fixed.map(rational_form), chain
         self.function_error, self._found = max(errors), list[Real]()
 
     @property
@@ -54,10 +54,10 @@ class Certificate:
 
     def submit(self, partition: Partition, vectors: Sequence[Floats], level: fmpq) -> Residual:
         """Bound r for the h that interpolates the sum of `vectors`. `level` is any number near the mean."""
-        h, scale = partition.interpolant(*vectors), 1 - self.lam
+        h, scale = partition.interpolant(*vectors), self.chain.gap
         with precision(PRECISION):
-            curve = transfer(h, self.pair, self.lam, (self.function - level) * scale)
+            curve = transfer(h, self.chain, (self.function - level) * scale)
         low, high = ranges(curve.pieces, curve.widths)
-        unavoidable = self.pair.error(h) + self.function_error
+        unavoidable = self.chain.error(h) + self.function_error
         self._found.append((between(float(low.min()), float(high.max())) / scale + level).widened(unavoidable))
         return Residual(curve, np.maximum(-low, high), self._found[-1].width, unavoidable)

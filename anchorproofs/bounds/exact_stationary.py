@@ -1,11 +1,12 @@
 """The stationary law where it has a closed form: with no anchoring, and for two atoms."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from math import comb
 
 from flint import fmpq
 
+from anchorproofs.model.anchoring import Anchoring
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.model.laws import Law
 from anchorproofs.model.populations import Population
@@ -27,7 +28,7 @@ def unanchored_slope(level: Real) -> Real:
     return 2 * level * (1 - level) / (level**2 + (1 - level) ** 2) ** 2
 
 
-def exact_law(population: Population, lam: fmpq) -> Law | None:
+def exact_law(population: Population, lam: Anchoring) -> Law | None:
     """The stationary law, if it has finitely many atoms and nothing else."""
     points = population.parts.atoms
     if not population.is_discrete or (lam and len(points) > 1):
@@ -44,14 +45,19 @@ def unanchored_step_mean(curve: Piecewise, at_point: Callable[[fmpq], Real], fun
     return on_breaks + total(curve.at(x) * (below[i + 1] - upto[i]) for i, x in enumerate(curve.breaks[:-1]))
 
 
-def two_atom_mean(poly: Poly, upper: Real, lam: fmpq) -> Real:
-    """The stationary mean of a polynomial, for a weight `upper` at 1 and the rest at 0.
+def two_atom_mean(poly: Poly, groups: Sequence[tuple[Real, Real, fmpq]]) -> Real:
+    """The stationary mean of a polynomial, given each group's mass at 0, mass at 1 and strength, in rising strength.
 
-    The chain stays, or moves to lam*x or to lam*x + 1 - lam, so each moment follows from the lower ones.
+    The chain stays, or moves to lam*x or to lam*x + 1 - lam, where lam is the greater strength of a pair that agrees.
+    So each moment follows from the lower ones.
     """
-    down, up = (1 - upper) ** 2, upper**2
+    at_zero, at_one, strengths = zip(*groups, strict=True)
+    down, up = ([b**2 - a**2 for a, b in pairwise(accumulate(side, initial=ZERO))] for side in (at_zero, at_one))
     moments = [ONE]
     for k in range(1, poly.degree() + 1):
-        gained = total(moments[j] * (lam**j * (1 - lam) ** (k - j) * comb(k, j)) for j in range(k))
-        moments.append(gained * up / ((down + up) * (1 - lam**k)))
+        gained = total(
+            chance * total(moments[j] * (lam**j * (1 - lam) ** (k - j) * comb(k, j)) for j in range(k))
+            for chance, lam in zip(up, strengths, strict=True)
+        )
+        moments.append(gained / total((a + b) * (1 - lam**k) for a, b, lam in zip(down, up, strengths, strict=True)))
     return total(c * moment for c, moment in zip(coefficients(poly), moments, strict=False))

@@ -12,12 +12,11 @@ for each step follows by linearity, so a thousand rounds cost little more than t
 from dataclasses import dataclass
 
 import numpy as np
-from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition, lebesgue_constant
-from anchorproofs.bounds.pairs import PairLaw
-from anchorproofs.bounds.transfer import exact_transfer, size, transfer
+from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.transfer import exact_transfer, transfer
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import TINY, ULP, Floats
@@ -26,22 +25,21 @@ from anchorproofs.numbers.ranges import TINY, ULP, Floats
 class ExactIterates:
     """K^t f in rationals, for as long as `work` lasts."""
 
-    def __init__(self, function: Piecewise, pair: PairLaw, lam: fmpq, work: int) -> None:
-        self.pair, self.lam, self.known = pair, lam, [function]
-        is_exact = function.is_rational and pair.below.is_rational and not (pair.area or pair.ripple)
-        self.spare = work if is_exact else 0
+    def __init__(self, function: Piecewise, chain: Round, work: int) -> None:
+        self.chain, self.known = chain, [function]
+        self.spare = work if function.is_rational and chain.is_exact else 0
 
     def after(self, t: int) -> Piecewise | None:
         while len(self.known) <= t:
-            last, pair = self.known[-1], self.pair
+            last, chain = self.known[-1], self.chain
             height = max(piece.denom().bit_length() for piece in last.pieces) if self.spare else 0
-            bits = (last.degree + 2 * pair.below.degree) * (pair.below.degree + 1) * (64 + height)
-            cost = size(len(last.pieces), pair) * (1 + bits // 12_000)
+            bits = (last.degree + 2 * chain.degree) * (chain.degree + 1) * (64 + height)
+            cost = chain.size(len(last.pieces)) * (1 + bits // 12_000)
             if cost * (t + 1 - len(self.known)) > self.spare:
                 return None
             METER.add(cost * 0.03)
             self.spare -= cost
-            self.known.append(exact_transfer(last, pair, self.lam))
+            self.known.append(exact_transfer(last, chain))
         return self.known[t]
 
 
@@ -55,7 +53,7 @@ class Proposal:
     images: Floats
 
 
-def iteration_errors(function: Piecewise, pair: PairLaw, lam: fmpq, proposal: Proposal) -> Floats:
+def iteration_errors(function: Piecewise, chain: Round, proposal: Proposal) -> Floats:
     """For each t, a bound on the distance of K^t f from the interpolant of `values[t]`."""
     partition, values, basis, images = proposal.partition, proposal.values, proposal.basis, proposal.images
     lebesgue = lebesgue_constant(partition.degree)
@@ -64,8 +62,8 @@ def iteration_errors(function: Piecewise, pair: PairLaw, lam: fmpq, proposal: Pr
     def miss(vector: Floats, image: Floats) -> float:
         """A bound on |K v - y|, for the interpolants v and y."""
         v = partition.interpolant(vector)
-        difference = transfer(v, pair, lam, partition.interpolant(vector, -image))
-        return float(difference.range().magnitude + (1 - lam) * pair.error(v))
+        difference = transfer(v, chain, partition.interpolant(vector, -image))
+        return float(difference.range().magnitude + chain.gap * chain.error(v))
 
     misses = np.array([miss(vector, image) for vector, image in zip(basis, images, strict=True)])
     # From here on, h_s means weights[s] @ basis in exact arithmetic, and `rounding` bounds what floats lose of it.

@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.rounded_chains import tabulated
+from anchorproofs.model.anchoring import Anchored, Anchoring, groups_of
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.ranges import ULP, Floats, float_gap, ranges
@@ -22,26 +23,20 @@ from anchorproofs.numbers.real import Real, rational
 class Minorants:
     """For every x in cell i, the law of X(t, x) is at least the uniform measure of mass `after(t)[i, j]` on cell j."""
 
-    def __init__(self, functionals: Functionals, lam: fmpq, effort: Effort) -> None:
+    def __init__(self, functionals: Functionals, lam: Anchoring, effort: Effort) -> None:
         self.cells = cells = 64 if effort.work < 4_000 else 256 if effort.work < 50_000 else 512
         self.most = 12 if effort.work < 4_000 else 32
-        METER.add(cells * 0.1)
-        fine, gap = 4 * cells, float_gap(lam)
-        lower, upper = tabulated(functionals.law.cdf, fine)
-        density = _least_density(functionals.law.density, fine)
-        below, above = 2 * lower[:-1] * density, 2 * (1 - upper[1:]) * density
-
-        # For x in cell i and z in cell j, the bliss point whose stance is z lies in a window of fine cells.
-        i, j = np.arange(cells)[:, None], np.arange(cells)
-        start = 4 * (j - float(lam) * (i + 1)) / gap
-        doubt = 1e-9 / gap if lam else 0
-        span = int(np.ceil(4 * (1 + float(lam)) / gap + 2 * doubt)) + bool(lam)
-        self.moves = np.zeros((cells, cells))
-        if span <= fine:
-            first = np.floor(start - doubt).astype(int)
-            inside = (first >= 0) & (first + span <= fine)
-            left, right = (sliding_window_view(side, span).min(axis=1)[first * inside] for side in (below, above))
-            self.moves = np.where(j < i, left, np.where(j > i, right, np.minimum(left, right))) * inside / (gap * cells)
+        groups = groups_of(functionals, lam)
+        METER.add(cells * 0.1 * len(groups))
+        # The density of a move is twice that of a stance, times the chance of a stance that is farther.
+        moves, densities, chances = (np.zeros((2, cells, cells)) for _ in range(3))
+        for group in groups:
+            own, density, farther = _least_stances(group, cells)
+            moves += own + 2 * (density * chances + farther * densities)
+            densities, chances = densities + density, chances + farther
+        (left, right), i, j = moves * (1 - 16 * (len(groups) - 1) * ULP), np.arange(cells)[:, None], np.arange(cells)
+        self.moves = np.where(j < i, left, np.where(j > i, right, np.minimum(left, right)))
+        lower, upper = tabulated(functionals.law.cdf, 4 * cells)
         self.stay = np.minimum(*(2 * level * (1 - level) for level in (lower[:-1:4], upper[4::4])))
         # `moves[i, j]` is the mass that one round spreads from cell i over cell j, and `stay[i]` the chance of no move.
         self.history = [np.zeros((cells, cells))]
@@ -80,6 +75,30 @@ class Minorants:
         rows = self.after(min(t, self.most))
         ours, theirs = (np.array([max(float((e * sign).low), 0) for e in excess]) @ rows for sign in (1, -1))
         return self.overlap(ours, theirs)
+
+
+def _least_stances(group: Anchored, cells: int) -> tuple[Floats, Floats, Floats]:
+    """Three lower bounds, for every start in cell i and every z in cell j, all times the group's weight.
+
+    They are on the density at z of a move by two of its members, on that of one stance, and on the chance of a stance
+    beyond z. A density is given as its mass on a cell. The first axis has the moves down, then the moves up.
+    """
+    fine, lam, gap, weight = 4 * cells, group.lam, float_gap(group.lam), max(float(group.weight.low), 0)
+    lower, upper = tabulated(group.bliss.law.cdf, fine)
+    density = _least_density(group.bliss.law.density, fine)
+    # The bliss point whose stance is z lies in a window of fine cells.
+    i, j = np.arange(cells)[:, None], np.arange(cells)
+    doubt = 1e-9 / gap if lam else 0
+    first = np.floor(4 * (j - float(lam) * (i + 1)) / gap - doubt)
+    span = np.ceil(4 * (1 + float(lam)) / gap + 2 * doubt) + bool(lam)
+    start, end = (np.clip(index, 0, fine).astype(int) for index in (first, first + span))
+    farther = np.array([lower[start] * (first >= 0), (1 - upper[end]) * (first + span <= fine)])
+    least = np.zeros((3, cells, cells))
+    if span <= fine:
+        inside = (first >= 0) & (first + span <= fine)
+        for k, side in enumerate((2 * lower[:-1] * density, 2 * (1 - upper[1:]) * density, density)):
+            least[k] = sliding_window_view(side, int(span)).min(axis=1)[start * inside] * inside / (gap * cells)
+    return least[:2] * weight**2, least[2] * weight, farther * weight
 
 
 def _least_density(density: Piecewise | None, cells: int) -> Floats:

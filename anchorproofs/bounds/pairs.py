@@ -1,17 +1,18 @@
-"""The law of the two participants, as the chain sees it: A = G^2 and C = (1 - G)^2.
+"""The law of two participants from one group, as the chain sees it: A = G^2 and C = (1 - G)^2.
 
 A(u) is the chance that both are at or below u, and C(u) that both are above it.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import fmpq
 
 from anchorproofs.bounds.interpolation import Partition, stand_ins
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.polynomials import balls, centred, compose, economised
+from anchorproofs.numbers.polynomials import balls, centred, compose, economised, rational_form
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats, ranges
 from anchorproofs.numbers.real import PRECISION, rational, total
@@ -34,9 +35,10 @@ class PairLaw:
     ripple: fmpq
     heaviest_atom: float
 
-    @property
-    def has_density(self) -> bool:
-        return max(self.below.degree, self.above.degree) > 0
+    @cached_property
+    def cdf(self) -> Piecewise:
+        """Near G = (1 + A - C)/2, with errors of the same two kinds and sizes."""
+        return (1 + self.below.map(rational_form) - self.above.map(rational_form)) / 2
 
     def error(self, h: Piecewise) -> fmpq:
         """How far those errors can move (Kh - h)/(1 - lam) for a continuous h, at any x and lam.
@@ -50,11 +52,14 @@ class PairLaw:
         steepest = slope.range().magnitude
         if not self.ripple:
             return 2 * self.area * steepest
-        low, high = ranges(slope.derivative().pieces, slope.widths)
-        variation = total(abs(slope.at(x) - slope.at(x, left=True)) for x in slope.breaks).high + sum(
-            (width * rational(max(-a, b)) for width, a, b in zip(slope.widths, low, high, strict=True)), fmpq(0)
-        )
-        return 2 * self.area * steepest + self.ripple * (4 * steepest + variation)
+        return 2 * self.area * steepest + self.ripple * (4 * steepest + variation(slope))
+
+
+def variation(function: Piecewise) -> fmpq:
+    """A bound on the total variation of a function with fixed coefficients."""
+    low, high = ranges(function.derivative().pieces, function.widths)
+    jumps = total(abs(function.at(x) - function.at(x, left=True)) for x in function.breaks).high
+    return sum((width * rational(max(-a, b)) for width, a, b in zip(function.widths, low, high, strict=True)), jumps)
 
 
 def pair_law(functionals: Functionals, low: fmpq, high: fmpq, fit: Fit | None = None) -> PairLaw:

@@ -6,6 +6,7 @@ stationary law after any number of rounds.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -14,6 +15,7 @@ import numpy as np
 from flint import arb_poly, fmpq
 
 from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.model.anchoring import Anchored, Anchoring, groups_of
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.algebraic import ball
 from anchorproofs.numbers.piecewise import Piecewise
@@ -21,8 +23,9 @@ from anchorproofs.numbers.polynomials import balls
 from anchorproofs.numbers.ranges import ULP, Floats, float_gap
 from anchorproofs.numbers.real import rational
 
-# Tabulated values are multiples of this, so that their squares and differences are exact in floats.
-_QUANTUM = 2.0**-26
+# Tabulated values and weights are multiples of one quantum, so that their products and sums are exact in floats.
+_QUANTA = 2**26
+_QUANTUM = 1 / _QUANTA
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +47,7 @@ class CdfBounds:
         return Piecewise([fmpq(j, cells) for j in range(cells + 1)], pieces)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def tabulated(cdf: Piecewise, cells: int) -> tuple[Floats, Floats]:
     """At each k/cells, a lower bound on the CDF and an upper bound on its left limit. Both are non-decreasing."""
     lower, upper = np.ones(cells + 1), np.zeros(cells + 1)
@@ -61,17 +64,21 @@ def tabulated(cdf: Piecewise, cells: int) -> tuple[Floats, Floats]:
     return np.maximum.accumulate(lower), np.minimum(np.maximum.accumulate(upper), 1)
 
 
-def cdf_after(start: Piecewise | None, t: int | None, functionals: Functionals, lam: fmpq, effort: Effort) -> CdfBounds:
+def cdf_after(
+    start: Piecewise | None, t: int | None, functionals: Functionals, lam: Anchoring, effort: Effort
+) -> CdfBounds:
     """The law t rounds after the CDF `start`, or the stationary law if both are None."""
-    gap = float_gap(lam)
-    budget = effort.work * 4_000
-    rounds = min(math.ceil(math.log(budget) / gap), budget // 2_000) if t is None else t
-    entries = min(budget / (rounds + 40), 4e6)
+    groups = groups_of(functionals, lam)
+    gap, budget, building = float_gap(groups[0].lam), effort.work * 4_000, 40 * len(groups)
+    # The chain forgets its start at about the rate E min(1 - lam) of a pair.
+    rate = sum(float(a.weight * b.weight) * float_gap(max(a.lam, b.lam)) for a in groups for b in groups)
+    rounds = min(math.ceil(math.log(budget) / rate), budget // 2_000) if t is None else t
+    entries = min(budget / (rounds + building), 4e6)
     cells = 2 ** int(np.clip(math.log2(min(entries / gap, entries**2 / 16)) / 2, 4, 15))
     initial = CdfBounds(np.zeros(cells), np.ones(cells)) if start is None else CdfBounds.around(start, cells)
-    down, up = (_matrix(functionals.law.cdf, lam, cells, downward) for downward in (True, False))
+    down, up = (_matrix(groups, cells, downward) for downward in (True, False))
     upper, lower = (np.diff(side, prepend=0, append=1) for side in (initial.upper, initial.lower))
-    METER.add(down.nnz * (rounds + 40) * 2e-6 + cells * 0.02)
+    METER.add(down.nnz * (rounds + building) * 2e-6 + cells * 0.02)
     for _ in range(rounds):
         upper, lower = down @ upper, up @ lower
     # The matrices are stochastic exactly, so each round adds at most (cells + 2) roundings to the total error.
@@ -79,24 +86,27 @@ def cdf_after(start: Piecewise | None, t: int | None, functionals: Functionals, 
     return CdfBounds(np.clip(np.cumsum(lower)[:-1] - error, 0, 1), np.clip(np.cumsum(upper)[:-1] + error, 0, 1))
 
 
-def _matrix(cdf: Piecewise, lam: fmpq, cells: int, downward: bool) -> Any:
+def _matrix(groups: Sequence[Anchored], cells: int, downward: bool) -> Any:
     """Column i is the law of the next grid point from i/cells (Proposition B.2, with G rounded outward)."""
     from scipy.sparse import csr_array
 
-    gap = float_gap(lam)
-    band = min(math.ceil(gap * cells) + 4, cells + 1)
+    weakest = groups[0].lam
+    band = min(math.ceil(float_gap(weakest) * cells) + 4, cells + 1)
     fine = min(2 ** math.ceil(math.log2(4 * band + 64)), 2**15)
-    table = tabulated(cdf, fine)[int(downward)]
     origin = np.arange(cells + 1)[:, None]
-    first = np.clip(np.floor(float(lam) * origin).astype(int) - 1, 0, cells + 1 - band)
-    target = first + np.arange(band)
-    # Rounded down, the chain is at or below j/n when the outcome is below (j + 1)/n. The stance is at
-    # `edge` for the bliss point u = x + (edge - x)/(1 - lam), which floats get to well within `doubt`.
-    edge = target + downward
-    position = (origin + (edge - origin) / gap) * (fine / cells)
-    doubt = np.where((edge == origin) | (lam == 0), 0, 1e-12 * (fine + np.abs(position)))
-    index = np.ceil(position + doubt) if downward else np.floor(position - doubt)
-    level = np.where(index < 0, 0, np.where(index > fine, 1, table[np.clip(index, 0, fine).astype(int)]))
+    target = np.clip(np.floor(float(weakest) * origin).astype(int) - 1, 0, cells + 1 - band) + np.arange(band)
+    # Rounded down, the chain is at or below j/n when the outcome is below (j + 1)/n.
+    edge, level = target + downward, np.zeros(target.shape)
+    for group in groups:
+        # The stance is at `edge` for the bliss point u = x + (edge - x)/(1 - lam), which floats get to within `doubt`.
+        position = (origin + (edge - origin) / float_gap(group.lam)) * (fine / cells)
+        doubt = np.where((edge == origin) | (group.lam == 0), 0, 1e-12 * (fine + np.abs(position)))
+        index = np.ceil(position + doubt) if downward else np.floor(position - doubt)
+        table = tabulated(group.bliss.law.cdf, fine)[int(downward)]
+        quanta = (group.weight.high * _QUANTA).ceil() if downward else (group.weight.low * _QUANTA).floor()
+        own = np.where(index < 0, 0, np.where(index > fine, 1, table[np.clip(index, 0, fine).astype(int)]))
+        level += own * max(int(quanta), 0)
+    level = np.minimum((np.ceil if downward else np.floor)(level) * _QUANTUM, 1)
     reached = np.where(target < origin, level**2, 1 - (1 - level) ** 2)
     reached[:, -1] = 1
     masses = np.diff(reached, prepend=0)

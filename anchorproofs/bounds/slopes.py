@@ -5,7 +5,8 @@ g_(t+1)(x) is a positive combination of g_t at x and at the points that x moves 
 and below g_t are carried through that recursion. The recursion is monotone and homogeneous, so once a
 step multiplies the upper bound by at most rho, every later step does (Collatz and Wielandt).
 
-The bounds are relative, so they stay useful when the gap is 1e-100.
+The bounds are relative, so they stay useful when the gap is 1e-100. Where a pair from two groups moves the chain, only
+the weight of that move is bounded, and not where it goes.
 """
 
 from collections.abc import Sequence
@@ -13,50 +14,62 @@ from itertools import pairwise
 
 import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.errors import Imprecise
+from anchorproofs.model.anchoring import Anchoring, groups_of
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.ranges import TINY, ULP, Floats
 from anchorproofs.numbers.real import ZERO, Real, maximum, minimum, rational
 
 
 class Slopes:
-    def __init__(self, functionals: Functionals, lam: fmpq, effort: Effort) -> None:
+    def __init__(self, functionals: Functionals, lam: Anchoring, effort: Effort) -> None:
         self.cells = cells = 16 if effort.work < 4_000 else 128
         self.most = effort.work // 64
-        METER.add(cells * (0.03 + 0.05 * len(functionals.population.parts.betas)))
-        strength, gap = float(lam), float(1 - lam)
+        groups = groups_of(functionals, lam)
+        METER.add(cells * (0.03 * len(groups) + 0.05 * len(functionals.population.parts.betas)))
         nodes = [Real.of(fmpq(k, cells)) for k in range(cells + 1)]
-        levels = [functionals.cdf(x) for x in nodes]
-        lefts = [functionals.cdf(x, left=True) for x in nodes] if functionals.population.parts.atoms else levels
-        level, before = (np.array([float(value) for value in side]) for side in (levels, lefts[1:]))
-        self.doubt = 8 * ULP + 4 * max(float(value.width) for value in [*levels, *lefts])
+        levels = [[group.bliss.cdf(x) * group.weight for x in nodes] for group in groups]
+        lefts = levels
+        if functionals.population.parts.atoms:
+            lefts = [[group.bliss.cdf(x, left=True) * group.weight for x in nodes] for group in groups]
+        level, before = (np.array([[float(value) for value in row] for row in side]) for side in (levels, lefts))
+        widest = max(float(value.width) for row in (*levels, *lefts) for value in row)
+        self.doubt = (8 * ULP + 4 * widest) * len(groups) ** 3
 
-        # A pair wholly in cells below x's own moves it to the stance of the larger, and likewise above.
-        edges = np.append(0, level[1:])
-        index = np.arange(cells)
-        offset = index[:, None] - index
-        self.weights = strength * np.where(offset > 0, np.diff(edges**2), -np.diff((1 - edges) ** 2)) * (offset != 0)
-        # From cell i by way of cell k, the chain lands in a stretch of one cell's length, from k + lam*(i - k).
-        shifts = [lam * int(d) for d in range(-cells, cells)]
-        ends = (np.array([int(rounded(shift)) for shift in shifts]) for rounded in (fmpq.floor, fmpq.ceil))
-        self.targets = [index + end[offset + cells] for end in ends]
-        # Any other pair leaves x in its cell. All weights add up to 1 - (1 - lam)(G^2 + (1 - G)^2), so it has the rest.
-        outside = strength * (edges[:-1] ** 2 + (1 - edges[1:]) ** 2)
-        extremes = np.array([level[:-1], before, np.clip(0.5, level[:-1], before)])
-        own = 1 - gap * (extremes**2 + (1 - extremes) ** 2) - outside
-        self.own = (own.min(axis=0), own.max(axis=0))
+        index, masses = np.arange(cells), level[:, -1:]
+        offset, outside = index[:, None] - index, np.zeros(cells)
+        self.moves: list[tuple[Floats, list[NDArray[np.intp]]]] = []
+        for group, row, mass in zip(groups, level, masses, strict=True):
+            # A pair from one group, wholly in cells below x's own, moves it to the larger's stance. Likewise above.
+            edges, strength = np.append(0, row[1:]), float(group.lam)
+            weights = strength * np.where(offset > 0, np.diff(edges**2), -np.diff((mass - edges) ** 2)) * (offset != 0)
+            outside += strength * (edges[:-1] ** 2 + (mass - edges[1:]) ** 2)
+            # From cell i by way of cell k, the chain lands in a stretch of one cell's length, from k + lam*(i - k).
+            shifts = [group.lam * int(d) for d in range(-cells, cells)]
+            ends = (np.array([int(rounded(shift)) for shift in shifts]) for rounded in (fmpq.floor, fmpq.ceil))
+            self.moves.append((weights, [index + end[offset + cells] for end in ends]))
+        # All weights add up to 1 - E[1 - lam of the adopted stance; a move]. The `rest` of them leave x in its cell,
+        # save for those of a pair from two groups, which are at most `across`.
+        least, most = _losses([group.lam for group in groups], level[:, :-1], before[:, 1:], masses)
+        self.rest = (1 - most - outside, 1 - least - outside)
+        self.across = (1 - float((masses**2).sum()) + self.doubt) * float(groups[-1].lam) * (len(groups) > 1)
         # The lower and the upper bounds at each t. Each is a vector and a power of two, so that none underflows.
         self.history: tuple[list[tuple[Floats, int]], ...] = ([(np.ones(cells), 0)], [(np.ones(cells), 0)])
         self.rates: dict[bool, Real] = {}
 
     def _step(self, slopes: Floats, upper: bool) -> Floats:
-        METER.add(0.02 + self.cells**2 * 1e-5)
+        METER.add(0.02 + self.cells**2 * 1e-5 * len(self.moves))
         pick, sign = (np.maximum, 1) if upper else (np.minimum, -1)
-        reached = pick(slopes[self.targets[0]], slopes[self.targets[1]])
-        weights, own = (np.maximum(part + sign * self.doubt, 0) for part in (self.weights, self.own[upper]))
-        result: Floats = ((weights * reached).sum(axis=1) + own * slopes) * (1 + sign * (self.cells + 4) * ULP)
+        rest = np.maximum(self.rest[upper] + sign * self.doubt, 0)
+        across = np.minimum(rest, self.across)
+        result: Floats = (rest - across) * slopes + across * pick.reduce(slopes)
+        for weights, targets in self.moves:
+            reached = pick(slopes[targets[0]], slopes[targets[1]])
+            result += (np.maximum(weights + sign * self.doubt, 0) * reached).sum(axis=1)
+        result *= 1 + sign * (self.cells + 4 * len(self.moves)) * ULP
         return np.maximum(result, 1e-200) if upper else result * (result > 1e-200)
 
     def bound(self, t: int, upper: bool) -> tuple[Floats, Real]:
@@ -105,3 +118,24 @@ class Slopes:
         """An enclosure of every value of g_t."""
         (least, small), (most, large) = self.bound(t, False), self.bound(t, True)
         return Real(max(rational(float(least.min())) * small.low, fmpq(0)), rational(float(most.max())) * large.high)
+
+
+def _losses(strengths: Sequence[fmpq], low: Floats, high: Floats, masses: Floats) -> tuple[Floats, Floats]:
+    """Bounds in each cell on E[1 - lam; both on one side of x], with the pair's greater strength and with its lesser.
+
+    Row k has the least and the greatest mass below x of group k. Each 1 - lam is a sum of the steps from one strength
+    to the next, up to 1. The greater strength counts a step if both people are in the groups below it, and the lesser
+    if either is.
+    """
+
+    def on_one_side(rows: slice) -> Floats:
+        start, end, mass = (part[rows].sum(axis=0) for part in (low, high, masses))
+        below = np.array([start, end, np.clip(mass / 2, start, end)])
+        chances: Floats = below**2 + (mass - below) ** 2
+        return chances
+
+    least, most, anyone = np.zeros(low.shape[1]), np.zeros(low.shape[1]), on_one_side(slice(None)).max(axis=0)
+    for k, (lam, following) in enumerate(pairwise([*strengths, fmpq(1)]), 1):
+        least += float(following - lam) * on_one_side(slice(k)).min(axis=0)
+        most += float(following - lam) * (anyone - on_one_side(slice(k, None)).min(axis=0))
+    return least, most

@@ -1,148 +1,158 @@
 """One round applied to a piecewise polynomial h, with no approximation: Kh(x) = E h(next outcome from x).
 
-With b = 1 - lam and y(u) = lam*x + b*u, Proposition B.2 gives
+With F the CDF of a stance from x, Proposition B.2 gives
 
-    Kh(x) = h(x) + b * [ int_x^1 h'(y(u)) C(u) du - int_0^x h'(y(u)) A(u) du ].
+    Kh(x) = h(x) + int_x^1 h'(z) (1 - F(z))^2 dz - int_0^x h'(z) F(z)^2 dz.
 
-Integrating by parts until A and C are used up, with H_k the k-th antiderivative of h and q = A + C,
+That is h(x) less the integral of h' Q, for the Q of `edges`. Integrating by parts until Q is used up, with H_n the
+n-th antiderivative of h,
 
-    Kh(x) = h(x) - sum_k (-1/b)^k q^(k)(x) H_k(x) + sum_g sum_k (-1/b)^k s_k(g) H_k(y(g)),
+    Kh(x) = h(x) + sum over the lines z = y(x) of sum_n (-1)^n s_n(x) H_n(y(x)),
 
-where g runs over the breaks of G, and s_k(g) is the jump at g of the k-th derivative of A if g <= x, and
-of -C if g > x. The sweep walks x from 0 to 1. The last sum changes only where x passes a g, or some y(g)
-passes a break of h. Its terms cancel heavily, so balls get as many bits as the largest term needs.
+where s_n is the jump of Q's n-th derivative across that line. The sweep walks x from 0 to 1. A line's term changes
+only where its jump does, or where y(x) passes a break of h. The terms cancel heavily, so balls get as many bits as the
+largest term needs.
 
-With 1/lam in place of lam, the same formula advances a CDF by one round.
+For one group, with 1/lam in place of lam, the same formula advances a CDF by one round.
 """
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
 from math import factorial
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
+from anchorproofs.bounds.edges import Edge, Jump, combined, diagonal, edges, jumps_of
 from anchorproofs.bounds.effort import METER
-from anchorproofs.bounds.pairs import PairLaw
+from anchorproofs.bounds.rounds import Round
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.polynomials import Poly, balls, compose
 from anchorproofs.numbers.precision import precision
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
+_KINK, _NEW_JUMP, _DIAGONAL = range(3)
 
 
-def transfer(function: Piecewise, pair: PairLaw, lam: fmpq, plus: Piecewise) -> Piecewise:
+def transfer(function: Piecewise, chain: Round, plus: Piecewise) -> Piecewise:
     """K function - function + plus, on [0, 1], in balls.
 
     Both functions must be rational: the sweep carries its terms far beyond their own cells, where any
     doubt in a coefficient would swamp the result.
     """
-    with precision(_bits((function, plus), pair, lam)):
-        parts = (part.map(balls) for part in (function, pair.below, pair.above, plus))
-        return _Transfer(arb_poly, lam, *parts).run()
+    bits = _bits((function, plus), chain)
+    with precision(bits):
+        return _Transfer(arb_poly, bits, chain, function.map(balls), plus.map(balls)).run()
 
 
-def exact_transfer(function: Piecewise, pair: PairLaw, lam: fmpq) -> Piecewise:
-    """K function, for a rational pair law. `function` is 0 left of its domain, and its last piece goes on."""
-    return _Transfer(fmpq_poly, lam, function, pair.below, pair.above, function).run().simplified()
+def exact_transfer(function: Piecewise, chain: Round) -> Piecewise:
+    """K function, for rational pair laws. `function` is 0 left of its domain, and its last piece goes on."""
+    return _Transfer(fmpq_poly, 0, chain, function, function).run().simplified()
 
 
-def size(cells: int, pair: PairLaw) -> int:
-    """About how many pieces a transfer of a function with this many pieces has."""
-    return cells * (len(pair.below.pieces) + 1)
-
-
-def _bits(functions: Sequence[Piecewise], pair: PairLaw, lam: fmpq) -> int:
+def _bits(functions: Sequence[Piecewise], chain: Round) -> int:
     def largest(part: Piecewise, scale: fmpq) -> int:
         terms = [term for piece in part.pieces for term in balls(compose(piece, _ZERO, scale)).coeffs()]
         sizes = [term.abs_upper().man_exp() for term in terms]
         return max([0, *(mantissa.bit_length() + int(exponent) for mantissa, exponent in sizes)])
 
     with precision(64):
-        spread = max(largest(part, 1 / abs(1 - lam)) for part in (pair.below, pair.above))
-        return 128 + spread + pair.below.degree + max(largest(f, _ONE) + f.degree for f in functions)
+        parts = ((part, one.lam) for one in chain.groups for part in (one.pair.below, one.pair.above))
+        spread = max(largest(part, 1 / abs(1 - lam)) for part, lam in parts) + chain.degree
+        needed = 128 + spread * (1 + chain.is_mixed) + max(largest(f, _ONE) + f.degree for f in functions)
+    return -(-needed // 64) * 64
+
+
+def _scaled(ring: Any, poly: Poly, weights: Sequence[Any]) -> Poly:
+    return ring([term * weight for term, weight in zip(poly.coeffs(), weights, strict=False)])
+
+
+@lru_cache(maxsize=2)
+def _lines(ring: Any, bits: int, chain: Round) -> tuple[list[Edge], list[Piecewise]]:
+    """The edges, with (-1)^n s_n as the n-th coefficient of each jump, and the same for the diagonal."""
+    weights, found = [(-1) ** n * factorial(n) for n in range(chain.degree + 1)], []
+    for edge in edges(ring, chain):
+        jumps = [(x, [_scaled(ring, part, weights) for part in jump]) for x, jump in edge.jumps]
+        found.append(Edge(edge.origin, edge.lam, jumps))
+    return found, [part if n % 2 else -part for n, part in enumerate(diagonal(ring, chain))]
 
 
 class _Transfer:
-    def __init__(
-        self, ring: Any, lam: fmpq, function: Piecewise, below: Piecewise, above: Piecewise, plus: Piecewise
-    ) -> None:
-        self.ring, self.lam, self.function, self.plus = ring, lam, function, plus
-        self.breaks, self.both = below.breaks, below + above
-        self.order = max(below.degree, above.degree)
+    """A function is held by its derivatives at a point, so that a sum over its antiderivatives is one product."""
+
+    def __init__(self, ring: Any, bits: int, chain: Round, function: Piecewise, plus: Piecewise) -> None:
+        self.ring, self.function, self.plus, self.order = ring, function, plus, chain.degree
+        self.factorials = [factorial(n) for n in range(self.order + function.degree + 1)]
+        self.cost = (0.03 + 0.003 * len(self.factorials)) * (1 + chain.cross_degree)
+        METER.add((4 * chain.crossings + chain.breaks * len(chain.groups)) * self.cost)
+        self.edges, self.diagonal = _lines(ring, bits, chain)
+        self.kinks = [_scaled(ring, jump, self.factorials) for jump in jumps_of(ring, function)]
         number = arb if ring is arb_poly else fmpq
-        self.step = number(-1 / (1 - lam))
-        weights = [self.step**k * factorial(k) for k in range(self.order + 1)]
-        self.below, self.above = self._jumps(below, weights), self._jumps(-above, weights)
-        self.kinks = self._jumps(function, [factorial(k) for k in range(function.degree + 1)])
-        self.decay = [number(lam) ** n / factorial(n) for n in range(self.order + function.degree + 1)]
+        self.decay = {
+            str(one.lam): [number(one.lam) ** n / size for n, size in enumerate(self.factorials)]
+            for one in chain.groups
+        }
         self.top = function
         for _ in range(self.order):
             self.top = self.top.antiderivative()
 
-    def _jumps(self, part: Piecewise, weights: Sequence[Any]) -> list[Poly]:
-        """At each break, the jumps of the Taylor coefficients times `weights`, with 0 outside the domain."""
-        arriving = [self.ring(), *(compose(piece, width) for _, width, piece in part.cells())]
-        leaving = [*part.pieces, self.ring()]
-        return [self._scaled(new - old, weights) for old, new in zip(arriving, leaving, strict=True)]
+    def _beside(self, y: fmpq) -> Poly:
+        """The last antiderivative just right of y, as a polynomial in the distance from y."""
+        return self.top.local(y) if y >= self.top.breaks[0] else self.ring()
 
-    def _scaled(self, poly: Poly, weights: Sequence[Any]) -> Poly:
-        return self.ring([term * weight for term, weight in zip(poly.coeffs(), weights, strict=False)])
-
-    def _tower(self, y: fmpq) -> list[Poly]:
-        """H_0, H_1, ... just right of y, as polynomials in the distance from y."""
-        tower = [self.top.local(y) if y >= self.top.breaks[0] else self.ring()]
-        for _ in range(self.order):
-            tower.append(tower[-1].derivative())
-        return tower[::-1]
-
-    def _term(self, jumps: Poly, tower: list[Poly]) -> Poly:
-        term = sum((poly * jump for jump, poly in zip(jumps.coeffs(), tower, strict=False)), self.ring())
-        return compose(term, _ZERO, self.lam)
-
-    def _own(self, x: fmpq, tower: list[Poly]) -> Poly:
-        """The terms that depend on x alone."""
-        result, factor = self.plus.local(x), self.both.local(x)
-        for poly in tower[: factor.degree() + 1]:
-            result -= factor * poly
-            factor = factor.derivative() * self.step
+    def _term(self, edge: Edge, jump: Jump, x: fmpq, derivatives: Poly, order: int) -> Poly:
+        """An edge's term just right of x, for the function whose antiderivative of this order has these derivatives."""
+        decay, result = self.decay[str(edge.lam)], None
+        for part in reversed(jump):
+            term = _scaled(self.ring, (part * derivatives).right_shift(order), decay)
+            result = term if result is None else result * fmpq_poly([x, 1]) + term
         return result
 
-    def _events(self) -> list[tuple[fmpq, int, int]]:
-        """(x, i, j): y(break i of G) passes break j of h at x. (x, i, -1): x passes break i of G."""
-        lam, nodes = self.lam, self.function.breaks[:-1]
-        events = [(g, i, -1) for i, g in enumerate(self.breaks) if 0 < g < 1]
-        events += [(x, -1, -1) for x in merged([*nodes, *self.plus.breaks]) if 0 < x < 1]
-        for i, g in enumerate(self.breaks):
-            origin = (1 - lam) * g
-            for j in range(bisect_right(nodes, origin), bisect_left(nodes, origin + lam)):
-                events.append(((nodes[j] - origin) / lam, i, j))
-        events.sort(key=lambda event: event[0])
-        return events
+    def _whole_term(self, edge: Edge, jump: Jump, x: fmpq) -> Poly:
+        derivatives = _scaled(self.ring, self._beside(edge.origin + edge.lam * x), self.factorials)
+        return self._term(edge, jump, x, derivatives, self.order)
+
+    def _on_the_diagonal(self, x: fmpq) -> Poly:
+        result, antiderivative = self.plus.local(x), self._beside(x)
+        for jump in reversed(self.diagonal):
+            result += jump.local(x) * antiderivative
+            antiderivative = antiderivative.derivative()
+        return result
+
+    def _events(self) -> list[tuple[fmpq, int, int, int]]:
+        """(x, kind, i, j): at x, edge i passes break j of h, or takes its j-th jump; or the diagonal's term changes."""
+        nodes = self.function.breaks[:-1]
+        events = []
+        for i, edge in enumerate(self.edges):
+            passed = range(bisect_right(nodes, edge.origin), bisect_left(nodes, edge.origin + edge.lam))
+            events += [((nodes[j] - edge.origin) / edge.lam, _KINK, i, j) for j in passed]
+        METER.add(len(events) * self.cost)
+        for i, edge in enumerate(self.edges):
+            events += [(x, _NEW_JUMP, i, j) for j, (x, _) in enumerate(edge.jumps) if j]
+        breaks = merged([*nodes, *self.plus.breaks, *self.diagonal[0].breaks])
+        METER.add(len(breaks) * self.cost)
+        events += [(x, _DIAGONAL, 0, 0) for x in breaks if 0 < x < 1]
+        # The sort is stable, so at one x an edge passes a break of h before it takes a new jump.
+        return sorted(events, key=lambda event: event[0])
 
     def run(self) -> Piecewise:
-        own, anchor = self._own(_ZERO, self._tower(_ZERO)), _ZERO
-        current = own
-        for i, g in enumerate(self.breaks):
-            current += self._term((self.above if i else self.below)[i], self._tower((1 - self.lam) * g))
+        jumps = [edge.jumps[0][1] for edge in self.edges]
+        own, anchor = self._on_the_diagonal(_ZERO), _ZERO
+        current = sum((self._whole_term(edge, edge.jumps[0][1], _ZERO) for edge in self.edges), own)
         breaks, pieces = [_ZERO], [current]
-        events = self._events()
-        METER.add((len(events) + len(self.breaks)) * (0.03 + 0.003 * len(self.decay)))
-        for x, group in groupby(events, key=lambda event: event[0]):
+        for x, events in groupby(self._events(), key=lambda event: event[0]):
             current = compose(current, x - breaks[-1])
-            tower = None
-            for _, i, j in group:
-                if j >= 0:
-                    jumps = (self.below if self.breaks[i] < x else self.above)[i]
-                    current += self._scaled(jumps * self.kinks[j], self.decay)
-                    continue
-                if tower is None:
-                    tower = self._tower(x)
-                    previous, own = compose(own, x - anchor), self._own(x, tower)
+            for _, kind, i, j in events:
+                if kind == _KINK:
+                    current += self._term(self.edges[i], jumps[i], x, self.kinks[j], 0)
+                elif kind == _NEW_JUMP:
+                    before, jumps[i] = jumps[i], self.edges[i].jumps[j][1]
+                    current += self._whole_term(self.edges[i], combined(jumps[i], before, -1), x)
+                else:
+                    previous, own = compose(own, x - anchor), self._on_the_diagonal(x)
                     current, anchor = current + own - previous, x
-                if i >= 0:
-                    current += self._term(self.below[i] - self.above[i], tower)
             breaks.append(x)
             pieces.append(current)
         return Piecewise([*breaks, _ONE], pieces)

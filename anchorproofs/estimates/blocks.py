@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from anchorproofs.estimates.mesh import gauss
+from anchorproofs.estimates.moves import gauss
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.ranges import Floats
 

@@ -27,10 +27,10 @@ _WORK_A_MILLISECOND = 16
 
 class Collocation:
     def __init__(self, certificate: Certificate, effort: Effort) -> None:
-        self.certificate, self.pair, self.tolerance = certificate, certificate.pair, effort.tolerance
-        self.target, self.lam = FloatPiecewise(certificate.function), float_strength(certificate.lam)
-        self.most = most_cells(self.pair, effort.work)
-        self.mesh = first_mesh(self.target, self.pair, self.lam, effort.tolerance, self.most)
+        self.certificate, self.chain, self.tolerance = certificate, certificate.chain, effort.tolerance
+        self.target, self.lam = FloatPiecewise(certificate.function), float_strength(self.chain.weakest)
+        self.most = most_cells(self.chain, effort.work)
+        self.mesh = first_mesh(self.target, self.chain, effort.tolerance, self.most)
         self.deadline = METER.spent + effort.work / _WORK_A_MILLISECOND
         self.solved: Mesh | None = None
         self.values, self.level = np.zeros(0), 0.0
@@ -54,7 +54,7 @@ class Collocation:
             breaks = np.array([float(x) for x in residual.curve.breaks])
             worst, order = np.zeros(self.mesh.cells, dtype=int), np.argsort(residual.sizes, kind="stable")
             worst[locate(self.mesh.nodes, breaks[:-1])[order]] = order
-            errors = residual.sizes[worst] / float_gap(self.certificate.lam)
+            errors = residual.sizes[worst] / float_gap(self.chain.weakest)
             cuts = breaks[worst, None] + self.mesh.widths[:, None] * _GRADED
             if not self._refine(errors, allowed, *cuts[np.argsort(-errors)[: min(4, int((errors > allowed).sum()))]]):
                 return
@@ -64,7 +64,7 @@ class Collocation:
         self.stray = np.inf
         for remaining in reversed(range(passes)):
             points = self.mesh.points
-            self.system = LinearSystem(self.mesh.generator(self.pair, self.lam, points))
+            self.system = LinearSystem(self.mesh.generator(self.chain, points))
             start = None
             if self.solved and self.system.iterates:
                 start = (self.solved.read(self.values, points), self.level)
@@ -72,7 +72,7 @@ class Collocation:
             self.solved = self.mesh
             self.noise = _NOISE * (float(np.abs(self.values).max()) / (1 - self.lam) + abs(self.level))
             probes = self.mesh.probes
-            r = self.mesh.generator(self.pair, self.lam, probes) @ self.values + self.target(probes)
+            r = self.mesh.generator(self.chain, probes) @ self.values + self.target(probes)
             errors = np.abs(r - self.level).reshape(self.mesh.cells, -1).max(axis=1)
             before, self.stray = self.stray, float(errors.max())
             is_rounding = before / 1.1 < self.stray < 300 * self.noise
@@ -91,7 +91,7 @@ class Collocation:
 
     def _submit(self) -> Residual:
         """Floats cannot see an error below their rounding, but they can correct one that balls have measured."""
-        vectors, level, scale = [self.values], rational(self.level), 1 - self.certificate.lam
+        vectors, level, scale = [self.values], rational(self.level), self.chain.gap
         noise, gain = self.noise, min(30 * _NOISE / (1 - self.lam), 1e-3)
         while True:
             residual = self.certificate.submit(self.mesh, vectors, level)

@@ -16,7 +16,7 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import UnknownNode
 from anchorproofs.estimates.blocks import Blocks, Quadrature, rows
 from anchorproofs.estimates.grid_chains import GridChains
-from anchorproofs.estimates.mesh import gauss
+from anchorproofs.estimates.moves import gauss
 from anchorproofs.language.builtins import arguments, builtin_name, is_random
 from anchorproofs.language.limits import constant_value
 from anchorproofs.language.operations import Algebra

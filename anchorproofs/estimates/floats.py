@@ -76,6 +76,6 @@ class FloatPiecewise:
         return found
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def float_pair(pair: PairLaw) -> tuple[FloatPiecewise, FloatPiecewise]:
     return FloatPiecewise(pair.below, pair.above.degree), FloatPiecewise(pair.above, pair.below.degree)

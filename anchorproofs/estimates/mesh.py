@@ -11,8 +11,9 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition, lobatto
-from anchorproofs.bounds.pairs import PairLaw
-from anchorproofs.estimates.floats import FloatPiecewise, Indices, float_pair, horner, locate
+from anchorproofs.bounds.rounds import Round
+from anchorproofs.estimates.floats import Indices, float_strength, locate
+from anchorproofs.estimates.moves import moves
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import rational
 
@@ -28,12 +29,6 @@ _Block = tuple[Indices, Indices, Floats]
 def _nodal(degree: int) -> Floats:
     """Turns the values of the Chebyshev polynomials at a point into those of the Lagrange basis."""
     return np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * lobatto(degree) - 1, degree)).astype(np.float64)
-
-
-@cache
-def gauss(count: int) -> tuple[Floats, Floats]:
-    points, weights = np.polynomial.legendre.leggauss(count)
-    return (points + 1) / 2, weights / 2
 
 
 class Mesh(Partition):
@@ -83,45 +78,24 @@ class Mesh(Partition):
         found: Floats = (weights * values[first[:, None] + np.arange(self.degree + 1)]).sum(axis=1)
         return found
 
-    def generator(self, pair: PairLaw, lam: float, points: Floats) -> Matrix:
-        """The matrix that gives (Kh - h)/(1 - lam) at `points`."""
-        per_point = len(float_pair(pair)[0].breaks) + (self.cells if pair.has_density else 0)
+    def generator(self, chain: Round, points: Floats) -> Matrix:
+        """The matrix that gives (Kh - h)/(1 - lam_min) at `points`."""
+        per_point = chain.breaks + (self.cells * len(chain.groups) if chain.degree else 0)
         chunks = np.array_split(points, 1 + len(points) * per_point // _CHUNK)
-        matrices = [self._generator(pair, lam, chunk) for chunk in chunks]
+        matrices = [self._generator(chain, chunk) for chunk in chunks]
         if len(self.points) <= DENSE_SIZE:
             return np.concatenate(matrices)
         from scipy.sparse import vstack
 
         return vstack(matrices, format="csr")
 
-    def _generator(self, pair: PairLaw, lam: float, x: Floats) -> Matrix:
-        below, above = float_pair(pair)
-        masses = np.where(below.breaks < x[:, None], below.jumps(below.table, 0, 1), -above.jumps(above.table, 1, 0))
-        row, atom = np.nonzero(masses)
-        targets = [(row, below.breaks[atom, None], masses[row, atom, None])]
-        if len(below.table) > 1:
-            targets.append(self._quadrature(below, above, lam, x))
+    def _generator(self, chain: Round, x: Floats) -> Matrix:
         blocks, moved = [], np.zeros(len(x))
-        for row, u, weights in targets:
-            blocks.append(self._block(row, lam * x[row, None] + (1 - lam) * u, weights))
-            moved += np.bincount(row, weights.sum(axis=1), len(x))
+        for row, y, chances in moves(chain, x, self.nodes, self.degree):
+            blocks.append(self._block(row, y, chances))
+            moved += np.bincount(row, chances.sum(axis=1), len(x))
         blocks.append(self._block(np.arange(len(x)), x[:, None], -moved[:, None]))
-        return self._matrix(len(x), blocks) / (1 - lam)
-
-    def _quadrature(
-        self, below: FloatPiecewise, above: FloatPiecewise, lam: float, x: Floats
-    ) -> tuple[Indices, Floats, Floats]:
-        """Gauss points and weights for the density of moves, cut wherever G or h changes its piece."""
-        preimages = np.clip((self.nodes[1:-1] - lam * x[:, None]) / (1 - lam), 0, 1)
-        cuts = np.sort(np.hstack([np.broadcast_to(below.breaks, (len(x), len(below.breaks))), preimages, x[:, None]]))
-        row, column = np.nonzero(np.diff(cuts))
-        start, length = cuts[row, column], cuts[row, column + 1] - cuts[row, column]
-        fractions, weights = gauss(min((len(below.table) + self.degree) // 2, 2 + self.degree))
-        cell = locate(below.breaks, start)
-        offsets = length[:, None] * fractions
-        local = ((start - below.breaks[cell])[:, None] + offsets) / below.halves[cell, None] - 1
-        table = np.where(start < x[row], below.slopes[:, cell], -above.slopes[:, cell])
-        return row, start[:, None] + offsets, horner(table[:, :, None], local) * length[:, None] * weights
+        return self._matrix(len(x), blocks) / (1 - float_strength(chain.weakest))
 
     def _block(self, row: Indices, y: Floats, weights: Floats) -> _Block:
         """Weighted sums of the basis over each line of `y`, whose points share a cell."""

@@ -14,6 +14,7 @@ from anchorproofs.language.population_text import has_groups, parse_number, pars
 from anchorproofs.language.spellings import ALIASES
 from anchorproofs.language.tree import Form
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, VARIABLES
+from anchorproofs.model.anchoring import own_fixed_point
 from anchorproofs.model.functionals import Functionals, functionals_of
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.precision import precision
@@ -24,7 +25,7 @@ Given = str | int | float | Fraction | Population | Real
 # The points of a population at which a variable may be put. The evaluator gives theta and the median the same names,
 # so x - theta is exactly 0 at x = theta, even where theta is only enclosed.
 LANDMARKS: dict[str, Callable[[Functionals], Real]] = {
-    "theta": lambda known: known.fixed_point.named("theta"),
+    "theta": own_fixed_point,
     "median": lambda known: known.median.named("median"),
     "E[U]": lambda known: known.population.mean,
 }

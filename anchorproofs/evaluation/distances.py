@@ -14,6 +14,7 @@ from anchorproofs.evaluation.mixing import Mixing
 from anchorproofs.evaluation.random_variables import Chain, Known, Mapped, Stationary
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.model import laws
+from anchorproofs.model.anchoring import own_fixed_point
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, between, median
@@ -73,7 +74,7 @@ def _lipschitz_gain(first: Distribution, second: Distribution) -> Real:
 
 def _by_way_of_theta(first: Distribution, second: Distribution) -> Real:
     """The triangle inequality through a point near theta. It is narrow where O is too concentrated for a grid."""
-    point = Known(Real.of(float(first.engine.functionals.fixed_point)))
+    point = Known(Real.of(float(own_fixed_point(first.engine.functionals))))
     ours, theirs = (wasserstein(side, Distribution(point, first.engine)) for side in (first, second))
     return Real(abs(ours - theirs).low, (ours + theirs).high)
 

@@ -1,7 +1,8 @@
 """What is read from the law of one random variable: its CDF, its quantiles and its density."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 from flint import arb, fmpq, fmpq_poly
 
@@ -15,6 +16,7 @@ from anchorproofs.evaluation.curves import Curves, may_jump
 from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.expectations import defined_throughout, mean, start_law
+from anchorproofs.evaluation.groups import as_a_chain, by_group
 from anchorproofs.evaluation.random_variables import (
     Chain,
     Draw,
@@ -31,6 +33,7 @@ from anchorproofs.language.tree import Compare, Node
 from anchorproofs.language.walks import map_children
 from anchorproofs.model import laws
 from anchorproofs.model.laws import Law
+from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, holds, rational
 from anchorproofs.numbers.signs import crossing
@@ -43,6 +46,7 @@ class Distribution:
     """The law of one lowered tree. Unless it is a constant, a tree that may leave [0, 1] is refused."""
 
     def __init__(self, tree: Node, engine: Engine) -> None:
+        tree = (engine.rule == RULE and as_a_chain(tree)) or tree
         if isinstance(tree, Chain) and isinstance(tree.start, Stationary) and tree.start.lam == tree.lam:
             tree = tree.start
         if any(isinstance(source, Free) for source in origins(tree).values()):
@@ -62,6 +66,9 @@ class Distribution:
         tree, engine = self.tree, self.engine
         if direct := start_law(tree):
             return direct
+        if self._by_group:
+            parts = [part.law.weighted(Piecewise.constant(weight)) for part, weight in self._by_group if part.law]
+            return Law.mixed(parts) if len(parts) == len(self._by_group) else None
         if isinstance(tree, Stationary):
             return exact_law(engine.kernel.population, tree.lam)
         listed = enumerated(tree, engine, engine.effort.work)
@@ -73,6 +80,10 @@ class Distribution:
         source, shift, scale = self._affine
         inner = Distribution(source, engine).law
         return inner and inner.image(shift, scale)
+
+    @cached_property
+    def _by_group(self) -> list[tuple["Distribution", Real]]:
+        return [(Distribution(branch, self.engine), weight) for branch, weight in by_group(self.tree)]
 
     @cached_property
     def _affine(self) -> tuple[Source, fmpq, fmpq]:
@@ -93,6 +104,8 @@ class Distribution:
         tree, engine = self.tree, self.engine
         if self.law:
             return self.law.cdf
+        if self._by_group:
+            return reduce(add, (part.cdf * weight for part, weight in self._by_group))
         if isinstance(tree, Chain):
             start = Distribution(tree.start, engine).cdf
             return cdf_after(start, tree.t, engine.kernel, tree.lam, engine.effort).curve()

@@ -19,12 +19,14 @@ from anchorproofs.bounds.iterates import ExactIterates, iteration_errors
 from anchorproofs.bounds.minorants import Minorants
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.bounds.pairs import PairLaw, pair_law
+from anchorproofs.bounds.rounds import Round, Share
 from anchorproofs.bounds.slopes import Slopes
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.estimates.projection import Projection
 from anchorproofs.estimates.stand_ins import Resolution, fitted, resolution_for
+from anchorproofs.model.anchoring import Anchoring, groups_of
 from anchorproofs.model.functionals import Functionals, functionals_of
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
@@ -87,7 +89,7 @@ class Engine:
         after = {"SC": x - 1, "b": 1 - x}[name]
         return curve.extended(low, high, -x + curve.at(fmpq(0)), after + curve.at(fmpq(1)))
 
-    def stationary_mean(self, function: Observable, lam: fmpq) -> Real:
+    def stationary_mean(self, function: Observable, lam: Anchoring) -> Real:
         """E f(O): exactly where that is possible, and by a certificate elsewhere."""
         population, effort = self.kernel.population, self.effort
         if law := exact_law(population, lam):
@@ -97,11 +99,12 @@ class Engine:
         if not lam and function.curve.degree == 0:
             return unanchored_step_mean(function.curve, function.at_point, self.kernel)
         low, high = population.support
-        reach = (high - low) * rational(max(effort.tolerance * float(1 - lam) ** 0.5 / 16, 2.0**-30))
+        shortest = float(1 - groups_of(self.kernel, lam)[-1].lam)
+        reach = (high - low) * rational(max(effort.tolerance * shortest**0.5 / 16, 2.0**-30))
         finer = replace(effort, tolerance=effort.tolerance / 3)
         return self.squeezed(*(self._continuous_mean(curve, lam, finer) for curve in function.envelopes(reach)))
 
-    def _continuous_mean(self, curve: Piecewise, lam: fmpq, effort: Effort) -> Real:
+    def _continuous_mean(self, curve: Piecewise, lam: Anchoring, effort: Effort) -> Real:
         """O stays between the ends of the support, so that stretch is scaled up to [0, 1]."""
         population = self.kernel.population
         low, high = population.support
@@ -109,39 +112,44 @@ class Engine:
         if len(function.pieces) == 1 and function.degree == 0:
             return function.at(fmpq(0))
         if population.is_discrete and len(population.parts.atoms) == 2 and len(function.pieces) == 1:
-            return two_atom_mean(function.pieces[0], population.parts.atoms[1][1], lam)
-        certificate = Certificate(function, self._pair_law(function, effort, low, high), lam)
+            groups = [(g.bliss.law.atom(low), g.bliss.law.atom(high), g) for g in groups_of(self.kernel, lam)]
+            return two_atom_mean(function.pieces[0], [(a * g.weight, b * g.weight, g.lam) for a, b, g in groups])
+        certificate = Certificate(function, self._round(function, lam, effort, low, high))
         found = self.certified_mean(certificate, effort)
         return found if found.width < rational(effort.tolerance) else self.narrowed(found, function.range)
 
-    def exact_iterates(self, name: str, function: Piecewise, lam: fmpq) -> ExactIterates:
+    def exact_iterates(self, name: str, function: Piecewise, lam: Anchoring) -> ExactIterates:
         """`name` must always mean one continuous function and one strength."""
         if name not in self._iterates:
-            pair = self._pair_law(function, self.effort, *UNIT_INTERVAL)
-            self._iterates[name] = ExactIterates(function.simplified(), pair, lam, self.effort.work)
+            chain = self._round(function, lam, self.effort, *UNIT_INTERVAL)
+            self._iterates[name] = ExactIterates(function.simplified(), chain, self.effort.work)
         return self._iterates[name]
 
-    def iterate(self, name: str, function: Piecewise, lam: fmpq, t: int) -> Piecewise:
+    def iterate(self, name: str, function: Piecewise, lam: Anchoring, t: int) -> Piecewise:
         """K^t f. Ask for the greatest t first: the work for it serves every smaller one."""
         iterates = self.exact_iterates(name, function, lam)
         if exact := iterates.after(t):
             return exact
         if name not in self._projected or self._projected[name][0] < t:
             with may_fail():
-                self._projected[name] = t, cache(self.projected(iterates.known[0], iterates.pair, lam, t))
+                self._projected[name] = t, cache(self.projected(iterates.known[0], iterates.chain, t))
         rounds, after = self._projected.get(name, (-1, None))
         found = after(t) if after and t <= rounds else Piecewise.constant(function.range())
         METER.add(len(found.pieces) * (0.02 + 0.004 * found.degree))
         return found
 
-    def _pair_law(self, function: Piecewise, effort: Effort, low: fmpq, high: fmpq) -> PairLaw:
+    def _round(self, function: Piecewise, lam: Anchoring, effort: Effort, low: fmpq, high: fmpq) -> Round:
         """One that is accurate enough for `function`: what an error in G costs grows with the function's slope."""
         known, steepest = self.kernel, float(Real.of(function.derivative().range().magnitude))
         if steepest > _STEEP:
             tolerance = max(effort.tolerance / steepest, min(effort.tolerance, 1e-18))
             effort = Effort(tolerance, effort.work)
             known = functionals_of(known.population, max(effort.bits, known.bits))
-        return _pair_law(known, low, high, resolution_for(known.population, effort))
+        groups, shares = groups_of(known, lam), []
+        for group in groups:
+            pair = _pair_law(group.bliss, low, high, resolution_for(group.bliss.population, effort))
+            shares.append(Share(group.weight.middle, pair, group.lam))
+        return Round(tuple(shares), sum((group.weight.width for group in groups), fmpq(0)))
 
     # The four steps below are those that the search's subclass replaces.
 
@@ -150,10 +158,10 @@ class Engine:
             Collocation(certificate, effort).certify()
         return certificate.enclosure
 
-    def projected(self, function: Piecewise, pair: PairLaw, lam: fmpq, rounds: int) -> Callable[[int], Piecewise]:
+    def projected(self, function: Piecewise, chain: Round, rounds: int) -> Callable[[int], Piecewise]:
         """t -> K^t f, up to so many rounds."""
-        proposal = Projection(function, pair, lam, rounds, self.effort, is_quick=False).proposal()
-        errors = iteration_errors(function, pair, lam, proposal)
+        proposal = Projection(function, chain, rounds, self.effort, is_quick=False).proposal()
+        errors = iteration_errors(function, chain, proposal)
         return lambda t: proposal.partition.interpolant(proposal.values[t]).blurred(rational(float(errors[t])))
 
     def squeezed(self, below: Real, above: Real) -> Real:
@@ -165,7 +173,7 @@ class Engine:
         return found.meet(other())
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _pair_law(functionals: Functionals, low: fmpq, high: fmpq, resolution: Resolution | None) -> PairLaw:
     return pair_law(functionals, low, high, resolution and partial(fitted, resolution=resolution))
 

@@ -12,11 +12,14 @@ from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import Points
 from anchorproofs.evaluation.random_variables import Chain, Draw, Source, Stationary, origins, sources
 from anchorproofs.language.tree import Node
+from anchorproofs.model.anchoring import OWN, groups_of
 from anchorproofs.model.laws import Atom
 from anchorproofs.model.update import Rule
 from anchorproofs.numbers.real import ONE, Real
 
 _State = tuple[fmpq, ...]
+# A bliss point, its chance, and the strength that it has in each chain.
+_Person = tuple[fmpq, Real, list[fmpq]]
 
 
 def enumerated(tree: Node, engine: Engine, limit: int) -> list[tuple[Real, Real]] | None:
@@ -30,15 +33,14 @@ def enumerated(tree: Node, engine: Engine, limit: int) -> list[tuple[Real, Real]
     count = prod(len(atoms) for atoms in laws.values())
     if not count or (count > limit and (chains or len(laws) > 1)):
         return None
-    result = []
+    result, people = [], _people(chains, engine)
     for choice in product(*laws.values()):
         values = {name: Real.of(x) for name, (x, _) in zip(laws, choice, strict=True)}
         chance = prod((weight for _, weight in choice), start=ONE)
         starts = [Points(engine, values).fold(chain.start) for chain in chains]
         if not all(start.is_rational for start in starts):
             return None
-        atoms = engine.functionals.population.parts.atoms if chains else ()
-        law = _joint_law(tuple(start.low for start in starts), chains, atoms, engine.rule, limit // count)
+        law = _joint_law(tuple(start.low for start in starts), chains, people, engine.rule, limit // count)
         if law is None:
             return None
         names = [chain.key for chain in chains]
@@ -56,27 +58,38 @@ def _atoms(source: Source, engine: Engine) -> tuple[Atom, ...]:
     return law.atoms if law else ()
 
 
+def _people(chains: Sequence[Chain], engine: Engine) -> list[_Person]:
+    """People are told apart by their strength only if a chain uses it."""
+    if not chains:
+        return []
+    groups = groups_of(engine.functionals, OWN if any(chain.lam is OWN for chain in chains) else fmpq(0))
+    return [
+        (u, weight * group.weight, [group.lam if chain.lam is OWN else chain.lam for chain in chains])
+        for group in groups
+        for u, weight in group.bliss.population.parts.atoms
+    ]
+
+
 def _joint_law(
-    starts: _State, chains: Sequence[Chain], atoms: Sequence[Atom], rule: Rule, limit: int
+    starts: _State, chains: Sequence[Chain], people: Sequence[_Person], rule: Rule, limit: int
 ) -> list[tuple[_State, Real]] | None:
     """The law of chains that see the same participants, or None if listing it takes more than `limit` steps."""
     law, rounds = [(starts, ONE)], max((chain.t for chain in chains), default=0)
     for done in range(rounds):
-        cost = len(law) * len(atoms) ** 2 * len(starts)
+        cost = len(law) * len(people) ** 2 * len(starts)
         if cost * (rounds - done) > limit:
             return None
         METER.add(cost * 0.02)
         limit -= cost
-        independent = ((u, v, p * q) for (u, p), (v, q) in product(atoms, repeat=2))
-        pairs = independent if rule.independent else ((u, u, weight) for u, weight in atoms)
+        pairs = product(people, repeat=2) if rule.independent else zip(people, people, strict=True)
         following: dict[str, tuple[_State, Real]] = {}
-        for (state, chance), (u, v, weight) in product(law, pairs):
+        for (state, chance), ((u, p, ours), (v, q, theirs)) in product(law, pairs):
             moved = tuple(
-                rule.step(x, u, v, chain.lam, chain.lam, lambda *three: sorted(three)[1]) if done < chain.t else x
-                for x, chain in zip(state, chains, strict=True)
+                rule.step(x, u, v, lam_u, lam_v, lambda *three: sorted(three)[1]) if done < chain.t else x
+                for x, chain, lam_u, lam_v in zip(state, chains, ours, theirs, strict=True)
             )
             # Text is the key because hashing a rational is slow.
-            name, mass = str(moved), chance * weight
+            name, mass = str(moved), chance * (p * q if rule.independent else p)
             following[name] = (moved, following[name][1] + mass if name in following else mass)
         law = list(following.values())
     return law

@@ -1,6 +1,6 @@
 """A statement's tree in one case, at one effort."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
@@ -24,6 +24,7 @@ from anchorproofs.evaluation.random_variables import (
     Restricted,
     Source,
     Stationary,
+    Strength,
     digest,
     key,
     sources,
@@ -32,6 +33,7 @@ from anchorproofs.language import limits
 from anchorproofs.language.builtins import (
     BUILTINS,
     START,
+    STRENGTH,
     TIME,
     Argument,
     arguments,
@@ -40,9 +42,22 @@ from anchorproofs.language.builtins import (
     is_random,
 )
 from anchorproofs.language.population_text import population_at
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number
-from anchorproofs.language.variables import COUNTS, LAWS
+from anchorproofs.language.tree import (
+    OWN_STRENGTHS,
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+)
+from anchorproofs.language.variables import COUNTS, LAWS, STRENGTH_OF
 from anchorproofs.language.walks import free_names, map_children
+from anchorproofs.model.anchoring import Anchoring, own_anchoring, own_fixed_point, own_groups
 from anchorproofs.model.functionals import functionals_of
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers import elementary
@@ -99,6 +114,8 @@ class Evaluator(Points):
     def leaf(self, node: Node) -> Real:
         if isinstance(node, Number):
             return Real.of(node.value)
+        if isinstance(node, Own):
+            return self._own(node)
         name = builtin_name(node)
         if name is None and isinstance(node, Name):
             value, landmark = self.numbers.get(node.name), self.case.landmarks.get(node.name)
@@ -126,12 +143,31 @@ class Evaluator(Points):
                 return self._sum(node)
             case "integral" if isinstance(node, Binder):
                 return self._integral(node)
-            case "quantile" | "density" | "W1" | "TV" | "d_mix" | "t_mix" | "t_mix_tv":
+            case "quantile" | "density" | "W1" | "TV":
                 args = tuple(self._operand(place, arg) for place, arg in arguments(node))
-                label = digest(key(Call(name, args)))
-                if label not in self._results:
-                    self._results[label] = self._of_laws(name, args).named(label)
-                return self._results[label]
+                return self._once(key(Call(name, args)), partial(self._of_laws, name, args))
+            case "d_mix" | "t_mix" | "t_mix_tv":
+                size, lam = Known(self.argument(*arguments(node)[0])), self._strength(node)
+                return self._once(f"{name}({key(size)},{lam})", partial(self._mixing, name, size.value, lam))
+        raise UnknownNode(node)
+
+    def _once(self, name: str, compute: Callable[[], Real]) -> Real:
+        label = digest(name)
+        if label not in self._results:
+            self._results[label] = compute().named(label)
+        return self._results[label]
+
+    def _own(self, node: Own) -> Real:
+        known = self.engine.functionals
+        groups = own_groups(known.population)
+        match node:
+            case Own("lam_min" | "lam_max" as end):
+                return Real.of(groups[0 if end == "lam_min" else -1].lam)
+            case Own("theta", (lam,)):
+                self.argument(STRENGTH, lam)
+                return known.fixed_point.named("theta")
+            case Own("theta"):
+                return own_fixed_point(known)
         raise UnknownNode(node)
 
     def _under(self, law: Node, body: Node) -> Real:
@@ -153,7 +189,7 @@ class Evaluator(Points):
             value, f"under {population} {body}", [given[name] for name in free_variables(body) if name in given]
         )
 
-    def _distortion(self, lam: fmpq) -> Real:
+    def _distortion(self, lam: Anchoring) -> Real:
         outcome, engine = Stationary(lam), self.engine.for_distortion
         least = engine.functionals.least_cost
         if least.exact is not None:
@@ -165,8 +201,20 @@ class Evaluator(Points):
         scaled = mean(Arithmetic("/", (Call("SC", (outcome,)), Known(scale))), engine)
         return (scaled * (scale / least)).named(f"distortion {outcome.key}")
 
-    def _strength(self, node: Node) -> fmpq:
-        return _rational_strength(self.argument(*arguments(node)[-1]))
+    def _strength(self, node: Node) -> Anchoring:
+        place, written = arguments(node)[-1]
+        if written == OWN_STRENGTHS:
+            return own_anchoring(self.engine.functionals.population)
+        value = self.argument(place, written)
+        if not value.is_rational:
+            raise Unsupported("the chain runs at a rational anchoring strength only")
+        return value.low
+
+    def _mixing(self, name: str, size: Real, lam: Anchoring) -> Real:
+        mixing = Mixing(self.engine, lam)
+        if name == "d_mix":
+            return mixing.distance(_rounds(size))
+        return mixing.time(size) if name == "t_mix" else mixing.variation_time(size)
 
     def _of_laws(self, name: str, args: tuple[Node, ...]) -> Real:
         numbers = [arg.value for arg in args if isinstance(arg, Known)]
@@ -179,12 +227,6 @@ class Evaluator(Points):
                 return distances.wasserstein(*(Distribution(arg, self.engine) for arg in args))
             case "TV":
                 return distances.total_variation(*(Distribution(arg, self.engine) for arg in args))
-            case "d_mix":
-                return Mixing(self.engine, _rational_strength(numbers[1])).distance(_rounds(numbers[0]))
-            case "t_mix":
-                return Mixing(self.engine, _rational_strength(numbers[1])).time(numbers[0])
-            case "t_mix_tv":
-                return Mixing(self.engine, _rational_strength(numbers[1])).variation_time(numbers[0])
         raise UnknownNode(name)
 
     def _bracket(self, name: str, body: Node, *given: Node) -> Real:
@@ -251,13 +293,17 @@ class Evaluator(Points):
         if isinstance(node, Logic):
             lower = partial(self._lower, free=free)
             return self.up_to_settled(node, lower, lambda one: one.value if isinstance(one, Known) else None)
+        if isinstance(node, Own):
+            if node.args:
+                raise Unsupported("the variable of an integral cannot be a strength")
+            return Strength(self._draw(next(draw for draw, name in STRENGTH_OF.items() if name == node.op)))
         name = builtin_name(node)
         if name is None:
             if isinstance(node, Name):
                 return self._law(node.name) if node.name in LAWS else Free()
             return map_children(node, lambda child: self._lower(child, free))
         if name in ("U", "V"):
-            return Draw(name if self.rule.independent else "U", self.engine.functionals)
+            return self._draw(name)
         if name in ("O", "X"):
             if any(_varies(arg, free) for place, arg in arguments(node) if place is not START):
                 raise Unsupported("the variable of an integral cannot be a strength or a number of rounds")
@@ -286,6 +332,9 @@ class Evaluator(Points):
             raise Unsupported(f"{place.requirement}, and one that varies must plainly be so, as min(U, V) is")
         return lowered
 
+    def _draw(self, name: str) -> Draw:
+        return Draw(name if self.rule.independent else "U", self.engine.functionals)
+
     def _law(self, name: str) -> Draw:
         if name not in self.laws:
             raise InputError(f'{name} has no law: give it one, as in --set {name}="atoms(0: 1/2, 1: 1/2)"')
@@ -312,12 +361,6 @@ def _named(result: Real, operation: str, args: list[Real]) -> Real:
         return result
     keys = [arg.key for arg in args]
     return result if None in keys else result.named(digest(f"{operation}{keys}"))
-
-
-def _rational_strength(value: Real) -> fmpq:
-    if not value.is_rational:
-        raise Unsupported("the chain runs at a rational anchoring strength only")
-    return value.low
 
 
 def _rounds(value: Real) -> int:

@@ -1,4 +1,4 @@
-"""E[tree], by the first route that applies.
+"""E[tree], by the first route that applies. A tree that reads a person's strength is first split by their group.
 
 1. Enumeration, if every source is discrete and the cases are few.
 2. Integration over the participants, if no chain runs more than one round.
@@ -24,6 +24,7 @@ from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.enumeration import enumerated
+from anchorproofs.evaluation.groups import as_a_chain, by_group
 from anchorproofs.evaluation.lowered import Points
 from anchorproofs.evaluation.random_variables import (
     Chain,
@@ -33,6 +34,7 @@ from anchorproofs.evaluation.random_variables import (
     Mapped,
     Source,
     Stationary,
+    Strength,
     digest,
     key,
     origins,
@@ -42,6 +44,7 @@ from anchorproofs.evaluation.random_variables import (
 from anchorproofs.language.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.variables import POINT_RANGE
 from anchorproofs.language.walks import map_children
+from anchorproofs.model.anchoring import OWN, groups_of
 from anchorproofs.model.laws import Law
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import Piecewise
@@ -63,6 +66,10 @@ def _mean(tree: Node, engine: Engine) -> Real:
     found = list(sources(tree).values())
     if not found:
         return Points(engine, {}).fold(tree)
+    if branches := by_group(tree):
+        if engine.rule == RULE and (chained := as_a_chain(tree)):
+            return mean(chained, engine)
+        return total(mean(branch, engine) * weight for branch, weight in branches)
     only = found[0] if len(found) == 1 else None
     if isinstance(only, Chain) and isinstance(only.start, Stationary) and only.start.lam == only.lam:
         return mean(replaced(tree, {only.key: only.start}), engine)
@@ -90,14 +97,14 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
     is_long = any(chain.t > 1 or isinstance(chain.start, Stationary) for chain in chains)
     if is_long and not only and len(origins(tree)) == 1 and engine.rule == RULE:
         with suppress(NotPolynomial):
-            return mean(_given_the_starts(tree, engine), engine)
+            return mean(given_the_starts(tree, engine), engine)
     # Integrating over a random start as well is slow, and only a function with jumps gains by it.
     if not (isinstance(only, Chain) and sources(only.start) and not may_jump(tree, engine)):
         with suppress(NotPolynomial):
             return _integrated(tree, engine, rough=False)
     if only:
         return _of_source(observable(tree, only, engine), key(replaced(tree, {only.key: Free()})), only, engine)
-    ordered = _ordered(tree)
+    ordered = _ordered(tree, engine)
     if key(ordered) != key(tree) and engine.kernel:
         return mean(ordered, engine)
     if not _is_linear(tree):
@@ -107,7 +114,7 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
     return result if result.exact is not None else _with_slopes(result, tree, engine)
 
 
-def _given_the_starts(node: Node, engine: Engine) -> Node:
+def given_the_starts(node: Node, engine: Engine) -> Node:
     """The conditional mean of a tree that is linear in functions of single chains: f(X(t, A)) becomes K^t f(A).
 
     The participants of a chain are independent of its start, and of every source that is not a chain.
@@ -125,7 +132,7 @@ def _given_the_starts(node: Node, engine: Engine) -> Node:
         or (node.op == "/" and runs[1])
     ):
         raise NotPolynomial
-    return map_children(node, lambda arg: _given_the_starts(arg, engine))
+    return map_children(node, lambda arg: given_the_starts(arg, engine))
 
 
 def _with_slopes(result: Real, tree: Node, engine: Engine) -> Real:
@@ -143,13 +150,23 @@ def one_round_expanded(tree: Node, engine: Engine) -> Node:
         return tree
     first = Draw("first", engine.functionals)
     pair = (first, Draw("second", engine.functionals) if engine.rule.independent else first)
-    return replaced(tree, {c.key: Call("step", (c.start, *pair, Known(Real.of(c.lam)))) for c in chains})
+
+    def step(chain: Chain) -> Node:
+        strengths = map(Strength, pair) if chain.lam is OWN else [Known(Real.of(chain.lam))]
+        return Call("step", (chain.start, *pair, *strengths))
+
+    return replaced(tree, {chain.key: step(chain) for chain in chains})
 
 
 def _integrated(tree: Node, engine: Engine, rough: bool) -> Real:
     """Integrate the draws out. One other source may remain, if it is independent of them."""
     tree = one_round_expanded(tree, engine)
     found = sources(tree)
+    if any(isinstance(source, Strength) for source in found.values()):
+        # Cells cannot order the stances of two groups, so this is for boxes alone.
+        if not rough or any(isinstance(source, Chain) for source in found.values()):
+            raise NotPolynomial
+        return mean(tree, engine)
     draws = [source for source in found.values() if isinstance(source, Draw)]
     others = [source for source in found.values() if not isinstance(source, Draw)]
     if not draws or len(others) > 1 or len(found) > _MOST_VARIABLES:
@@ -207,9 +224,9 @@ def _iterated(curve: Piecewise, name: str, chain: Chain, engine: Engine) -> Node
     return Mapped(f"{name} after {chain.t}", (chain.start,), engine.iterate(name, curve, chain.lam, chain.t))
 
 
-def _ordered(node: Node) -> Node:
+def _ordered(node: Node, engine: Engine) -> Node:
     """Resolve abs, min and max between coupled chains. The coupling keeps the order of their starts (Lemma 2.3)."""
-    node = map_children(node, _ordered)
+    node = map_children(node, lambda child: _ordered(child, engine))
     if not isinstance(node, Call | Compare) or node.op not in ("abs", "min", "max", "<=", ">=", "<", ">"):
         return node
     inner = node.args[0]
@@ -220,9 +237,10 @@ def _ordered(node: Node) -> Node:
         return node
     first, second = (chain.start.value for chain in chains if isinstance(chain.start, Known))
     if isinstance(node, Compare):
-        # At lam = 0 two chains may meet. Otherwise their gap stays positive.
+        # If anyone has lam = 0, two chains may meet. Otherwise their gap stays positive.
         answer = holds(node.op, first - second)
-        settled = answer is not None and (chains[0].lam > 0 or answer == (node.op in ("<=", ">=")))
+        weakest = groups_of(engine.functionals, chains[0].lam)[0].lam
+        settled = answer is not None and (weakest > 0 or answer == (node.op in ("<=", ">=")))
         return Known(Real.of(int(bool(answer)))) if settled else node
     sign = (first - second).sign()
     if sign is None:

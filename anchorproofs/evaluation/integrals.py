@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import reduce
+from operator import add
 
 from flint import fmpq, fmpq_poly
 
@@ -10,12 +12,14 @@ from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import Curves
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.expectations import defined_throughout, one_round_expanded
+from anchorproofs.evaluation.expectations import defined_throughout, given_the_starts, one_round_expanded
+from anchorproofs.evaluation.groups import as_a_chain, by_group
 from anchorproofs.evaluation.lowered import is_density
 from anchorproofs.evaluation.random_variables import Draw, Free, Known, origins, sources
 from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Node
 from anchorproofs.language.walks import walk
 from anchorproofs.model.laws import Law
+from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, Real
 
@@ -85,6 +89,10 @@ class Integrand(Curves):
             return self._bracket(node.args[0]).restricted(self.domain[0], self.domain[-1])
 
     def _bracket(self, body: Node) -> Piecewise:
+        if branches := by_group(body):
+            if self.rule == RULE and (chained := as_a_chain(body)):
+                return self._bracket(chained)
+            return reduce(add, (self._bracket(branch) * weight for branch, weight in branches))
         expanded = one_round_expanded(body, self.engine)
         others = [source for name, source in sources(expanded).items() if name != _FREE]
         draws = [source for source in others if isinstance(source, Draw)]
@@ -96,6 +104,9 @@ class Integrand(Curves):
                 if isinstance(bound, Free) and _FREE not in origins(variable):
                     cdf = Distribution(variable, self.engine).cdf
                     return cdf if body.op[0] == below else 1 - cdf
+        if len(draws) != len(others) and origins(body).keys() == {_FREE}:
+            with suppress(NotPolynomial):
+                return Curves(self.engine, UNIT_INTERVAL).fold(given_the_starts(body, self.engine))
         if len(draws) != len(others) or len(draws) > 2:
             raise Unsupported("of O and X(t, x), only a probability such as P[O <= r] can stand inside an integral")
         return Integration(expanded, draws, Free(), self.engine, rough=True).curve()

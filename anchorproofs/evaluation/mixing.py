@@ -1,7 +1,8 @@
 """Mixing times, with their supremum over every start.
 
-Let m(x) = E X(t, x). The coupling keeps order, so W1(X(t, x), O) <= E|m(x) - m(O)|, with equality at
-x = 0 and x = 1. The right side is convex in m(x), and m is monotone, so it is greatest at an end. Hence
+Let m(x) = E X(t, x). The coupling keeps order whatever the strengths, so
+W1(X(t, x), O) <= E|m(x) - m(O)|, with equality at x = 0 and x = 1. The right side is convex in m(x), and m is monotone,
+so it is greatest at an end. Hence
 
     sup over x of W1(X(t, x), O) = max(m(1) - E O, E O - m(0)).
 """
@@ -13,6 +14,7 @@ from flint import fmpq
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.errors import Imprecise, Unsupported
 from anchorproofs.evaluation.engine import THOROUGH, Engine
+from anchorproofs.model.anchoring import Anchoring
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, holds, maximum, median, rational
@@ -23,7 +25,7 @@ _LONGEST = 2**60
 class Mixing:
     """How one chain forgets its start. Bounds on the slope of m are quick and rough. m itself takes more effort."""
 
-    def __init__(self, engine: Engine, lam: fmpq) -> None:
+    def __init__(self, engine: Engine, lam: Anchoring) -> None:
         self.engine, self.lam, self.population = engine, lam, engine.kernel.population
         self.is_exact = self.population.is_discrete and len(self.population.parts.atoms) <= 2
         self._identity = (f"the identity at {lam}", Piecewise.identity(), lam)

@@ -9,11 +9,10 @@ from functools import cached_property
 from hashlib import blake2b
 from itertools import count
 
-from flint import fmpq
-
 from anchorproofs.errors import UnknownNode
 from anchorproofs.language.tree import Arithmetic, Bracket, Branch, Call, Compare, Logic, Node
 from anchorproofs.language.walks import map_children, walk
+from anchorproofs.model.anchoring import Anchoring
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real
@@ -42,10 +41,17 @@ class Draw(Source):
 
 
 @dataclass(frozen=True, eq=False)
+class Strength(Source):
+    """The own strength of the person whose bliss point is `draw`."""
+
+    draw: Draw
+
+
+@dataclass(frozen=True, eq=False)
 class Stationary(Source):
     """The stationary outcome."""
 
-    lam: fmpq
+    lam: Anchoring
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +60,7 @@ class Chain(Source):
 
     t: int
     start: Node
-    lam: fmpq
+    lam: Anchoring
 
 
 class Free(Source):
@@ -78,6 +84,8 @@ def key(node: Node) -> str:
             return node.value.key or f"unnamed {node.serial}"
         case Draw():
             return node.name
+        case Strength():
+            return f"strength({node.draw.name})"
         case Stationary():
             return f"O({node.lam})"
         case Chain():

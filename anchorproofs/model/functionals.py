@@ -1,4 +1,4 @@
-"""The functionals of a population's CDF G: the drift, the fixed point, the social cost, the median and the kernel.
+"""The functionals of a population's CDF G: the drift, the fixed point, the social cost and the median.
 
     SC(x) = int_0^x G + int_x^1 (1 - G)           Lemma 3.4
     b(x)  = int_x^1 (1 - G)^2 - int_0^x G^2       the integral after Lemma 4.1
@@ -19,7 +19,6 @@ from anchorproofs.errors import Undefined
 from anchorproofs.model.beta import Tail, beta_cdf, beta_model
 from anchorproofs.model.laws import Law, gathered, staircase
 from anchorproofs.model.populations import Population
-from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, maximum, median, total
 from anchorproofs.numbers.signs import crossing
@@ -130,27 +129,6 @@ class Functionals:
     def curve(self, name: str) -> Piecewise:
         """b or SC on [0, 1]."""
         return {"b": lambda: self.drift, "SC": lambda: self.social_cost}[name]()
-
-    def kernel(self, x: fmpq, lam: fmpq) -> Law:
-        """The law of the next outcome from x (Propositions B.1 to B.3).
-
-        The chain moves to the stance of the nearer participant when both are on one side of x. So the
-        law of the larger bliss point below x, and of the smaller one above it, is carried to [0, 1] by
-        the stance, which is affine. The rest stays at x.
-        """
-        law = self.law
-
-        def weight_at(u: fmpq) -> Real:
-            both_sides = self.cdf(Real.of(u), left=True) + self.cdf(Real.of(u))
-            return both_sides if u < x else 2 - both_sides if u > x else ZERO
-
-        below = law.cdf * 2
-        nearer = (2 - below) if x == 0 else below.restricted(fmpq(0), x).extended(*UNIT_INTERVAL, 0, 2 - below)
-        origin = RULE.stance(fmpq(0), x, lam)
-        moving = law.weighted(nearer, weight_at, [x, *(position for position, _ in law.atoms)])
-        moved = moving.image(origin, RULE.stance(fmpq(1), x, lam) - origin)
-        stay = 1 - self.cdf(Real.of(x), left=True) ** 2 - (1 - self.cdf(Real.of(x))) ** 2
-        return Law.mixed([moved, Law(((x, stay),))])
 
 
 def _polynomial_density(a: Real, b: Real) -> fmpq_poly | None:

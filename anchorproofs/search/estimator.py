@@ -5,11 +5,9 @@ What it computes is not proven, so nothing leaves this file but an `Estimate`.
 
 from collections.abc import Callable
 
-from flint import fmpq
-
 from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.pairs import PairLaw
+from anchorproofs.bounds.rounds import Round
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.estimates.floats import may_fail
@@ -35,8 +33,8 @@ class _FloatEngine(Engine):
             return Real.of(found.value).widened(found.error).widened(certificate.function_error)
         return certificate.enclosure
 
-    def projected(self, function: Piecewise, pair: PairLaw, lam: fmpq, rounds: int) -> Callable[[int], Piecewise]:
-        found = Projection(function, pair, lam, rounds, self.effort, is_quick=True)
+    def projected(self, function: Piecewise, chain: Round, rounds: int) -> Callable[[int], Piecewise]:
+        found = Projection(function, chain, rounds, self.effort, is_quick=True)
         error = rational(float(found.likely_error))
         return lambda t: found.mesh.interpolant(found.values[t]).blurred(error)
 

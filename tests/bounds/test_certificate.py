@@ -8,6 +8,7 @@ from flint import fmpq
 from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.interpolation import Partition, lobatto
 from anchorproofs.bounds.pairs import PairLaw, pair_law
+from anchorproofs.bounds.rounds import Round
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL
 from anchorproofs.numbers.real import fraction, rational
@@ -19,7 +20,7 @@ def equal_cells(cells, degree):
 
 
 def certificate_for(people, curve, lam):
-    return Certificate(curve, pair_law(people.functionals, *UNIT_INTERVAL), rational(lam))
+    return Certificate(curve, Round.of(pair_law(people.functionals, *UNIT_INTERVAL), rational(lam)))
 
 
 def poisson_solution(people, f, lam, points):
@@ -101,7 +102,7 @@ def test_doubt_in_the_pair_law_keeps_the_true_mean_inside(people, spline, enclos
     """The proposal is perfect for a wrong law, A = 0.24 and C = 0.26, whose mean is 0.52 where the truth is 0.5."""
     exact, shift = pair_law(people.functionals, *UNIT_INTERVAL), fmpq(1, 100)
     pair = PairLaw(exact.below - shift, exact.above + shift, shift, fmpq(0), 0.5)
-    certificate = Certificate(spline((1, 0, 1)).curve, pair, fmpq(1, 2))
+    certificate = Certificate(spline((1, 0, 1)).curve, Round.of(pair, fmpq(1, 2)))
     residual = certificate.submit(equal_cells(1, 1)[0], [np.array([0, 2.0])], fmpq(1, 2))
     encloses(certificate.enclosure, F(1, 2), 0.0801)
     assert fraction(residual.unavoidable) == F(1, 25)

@@ -66,7 +66,11 @@ def test_the_mean_of_a_step_function_counts_its_own_values_on_atoms(people, spli
 
 @pytest.mark.parametrize("power", [0, 1, 2, 7, 30])
 def test_two_equal_atoms_at_half_strength_have_the_moments_of_the_uniform_law(power, encloses):
-    encloses(two_atom_mean(fmpq_poly([0] * power + [1]), Real.of(F(1, 2)), fmpq(1, 2)), F(1, power + 1), 0)
+    encloses(
+        two_atom_mean(fmpq_poly([0] * power + [1]), [(Real.of(F(1, 2)), Real.of(F(1, 2)), fmpq(1, 2))]),
+        F(1, power + 1),
+        0,
+    )
 
 
 @pytest.mark.parametrize("people", ["two atoms"], indirect=True)
@@ -74,9 +78,9 @@ def test_two_equal_atoms_at_half_strength_have_the_moments_of_the_uniform_law(po
 def test_a_round_does_not_change_the_two_atom_mean_of_any_power(people, lam, encloses):
     """With a mean of 1 for the constant, this determines every moment."""
     upper, x, strength = Real.of(F(1, 3)), fmpq_poly([0, 1]), rational(lam)
-    encloses(two_atom_mean(x**0, upper, strength), 1, 0)
+    encloses(two_atom_mean(x**0, [(1 - upper, upper, strength)]), 1, 0)
     for power in range(1, 7):
         # The participants are both at 0, both at 1, or on either side of the outcome.
         after = (4 * (strength * x) ** power + (strength * x + 1 - strength) ** power + 4 * x**power) / 9
         assert fraction(after(fmpq(2, 7))) == people.one_round(lambda y, power=power: y**power, [], F(2, 7), lam)
-        encloses(two_atom_mean(after - x**power, upper, strength), 0, 0)
+        encloses(two_atom_mean(after - x**power, [(1 - upper, upper, strength)]), 0, 0)

@@ -8,6 +8,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.interpolation import Partition, lobatto
 from anchorproofs.bounds.pairs import PairLaw, pair_law
+from anchorproofs.bounds.rounds import Round
 from anchorproofs.bounds.transfer import exact_transfer, transfer
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import fraction, rational
@@ -55,7 +56,7 @@ def test_the_area_bounds_the_distance_from_the_true_squares_of_a_beta(people, bi
 def test_the_error_covers_what_a_rough_model_of_a_beta_does_to_the_drift(people, encloses):
     """For h(x) = x, (Kh - h)/(1 - lam) is E med(U, V, x) - x."""
     pair, lam, identity = pair_law(people.modelled(12), *UNIT_INTERVAL), fmpq(1, 3), Piecewise.identity()
-    found = transfer(identity, pair, lam, Piecewise.constant(0))
+    found = transfer(identity, Round.of(pair, lam), Piecewise.constant(0))
 
     def cdf(u):
         return mpmath.betainc(0.5, 0.7, 0, u, regularized=True)
@@ -85,7 +86,7 @@ def test_the_ripple_bounds_how_far_the_integrals_of_stand_ins_stray(people, nois
 @pytest.mark.parametrize(("noise", "width"), [(0, 0.01), (0.01, 0.6)])
 def test_the_error_covers_what_stand_ins_do_to_a_round(people, lam, noise, width, kinked, encloses):
     pair = pair_law(people.functionals, *UNIT_INTERVAL, fit_on(8, 3, noise))
-    found = exact_transfer(kinked.curve, pair, rational(lam))
+    found = exact_transfer(kinked.curve, Round.of(pair, rational(lam)))
     for x in (F(k, 6) for k in range(7)):
         change = (found.at(rational(x)) - rational(kinked(x))) / rational(1 - lam)
         reference = (people.one_round(kinked, kinked.knots, x, lam) - kinked(x)) / (1 - lam)
@@ -98,7 +99,7 @@ def test_the_error_is_reached_by_the_worst_change_of_a_given_area(people, spline
     exact, h, x = pair_law(people.functionals, *UNIT_INTERVAL), spline((3, 0, 1)), F(1, 2)
     right = spline(("1/50", x, 0)).curve
     pair = PairLaw(exact.below + right - fmpq(1, 50), exact.above + right, fmpq(1, 100), fmpq(0), 0)
-    found = exact_transfer(h.curve, pair, fmpq(0)).at(rational(x))
+    found = exact_transfer(h.curve, Round.of(pair, fmpq(0))).at(rational(x))
     assert fraction(found.low) - people.one_round(h, h.knots, x, F(0)) == fraction(pair.error(h.curve))
 
 
@@ -117,6 +118,6 @@ def test_the_error_is_nearly_reached_by_a_ripple_in_step_with_the_slope(people, 
         ends = [(-step, F(k, cells), 0) for k, step in enumerate(steps) if k]
         wave = spline(*ends, *((step, F(100 * k + 1, 100 * cells), 0) for k, step in enumerate(steps) if k))
     pair = PairLaw(exact.below + wave.curve * 0, exact.above + wave.curve, fmpq(0), rational(ripple), 0)
-    found = exact_transfer(h.curve, pair, fmpq(0)).at(fmpq(0))
+    found = exact_transfer(h.curve, Round.of(pair, fmpq(0))).at(fmpq(0))
     moved = abs(fraction(found.low) - people.one_round(h, h.knots, F(0), F(0)))
     assert moved <= fraction(pair.error(h.curve)) <= moved * F(3, 2)

@@ -10,6 +10,7 @@ from anchorproofs import Enclosure, InputError, WidthWarning, evaluate
 from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.bounds.rounds import Round
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.model.functionals import functionals_of
@@ -75,7 +76,7 @@ def test_two_atoms_are_exact_and_the_certificate_encloses_them(p, lam):
     assert evaluate("E[O^2]", population=population, values={"lam": lam}).exact == str(second)
     square = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 0, 1]),))
     steps = pair_law(functionals_of(parse_population(population), 0), *UNIT_INTERVAL)
-    certificate = Certificate(square, steps, rational(lam))
+    certificate = Certificate(square, Round.of(steps, rational(lam)))
     Collocation(certificate, Effort(1e-9, 1_000)).certify()
     certified = Enclosure(certificate.enclosure)
     assert second in certified
