@@ -18,11 +18,11 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.observable import Observable
-from anchorproofs.bounds.rounded_chains import cdf_after
+from anchorproofs.bounds.rounded_chains import CdfBounds, cdf_after
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
-from anchorproofs.evaluation.engine import Engine
+from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.groups import as_a_chain, by_group
 from anchorproofs.evaluation.lowered import Points
@@ -51,7 +51,7 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, holds, rational, total
 
 _MOST_VARIABLES = 4
-_STEEP_WIDTH = fmpq(1, 10**5)
+_STEEP_WIDTH, _GRID_WIDTH = fmpq(1, 10**5), fmpq(1, 50)
 
 
 def mean(tree: Node, engine: Engine) -> Real:
@@ -189,7 +189,10 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     if isinstance(source, Draw):
         return function.mean(source.functionals.law)
     if isinstance(source, Stationary):
-        return engine.stationary_mean(function, source.lam)
+        found = engine.stationary_mean(function, source.lam)
+        if function.is_a_step_function and found.width > _GRID_WIDTH and engine.effort.work >= THOROUGH:
+            return _on_a_grid(found, function, cdf_after(None, None, engine.kernel, source.lam, engine.effort), engine)
+        return found
     if not isinstance(source, Chain):
         raise UnknownNode(source)
     if function.at_point is None:
@@ -197,15 +200,22 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     start = start_law(source.start)
     if law := start and law_after(start, source.t, engine.kernel, source.lam, engine.effort):
         return function.mean(law)
-    reach = rational(max(engine.effort.tolerance / 16, 2.0**-30))
-    below, above = function.envelopes(reach)
+    below, above = function.envelopes(_reach(engine))
     low, high = _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
     found = engine.squeezed(low, high)
     if start and function.is_a_step_function and found.width > _STEEP_WIDTH:
-        # A mesh may fail to follow a steep ramp for many rounds. Chains on a grid are never far off.
-        cdf = cdf_after(start.cdf, source.t, engine.kernel, source.lam, engine.effort).curve()
-        return engine.narrowed(function.mean_by_parts(cdf, reach), lambda: found)
+        cdf = cdf_after(start.cdf, source.t, engine.kernel, source.lam, engine.effort)
+        return _on_a_grid(found, function, cdf, engine)
     return found
+
+
+def _on_a_grid(found: Real, steps: Observable, cdf: CdfBounds, engine: Engine) -> Real:
+    """A mesh may fail to follow a steep ramp. Chains on a grid are never far off."""
+    return engine.narrowed(steps.mean_by_parts(cdf.curve(), _reach(engine)), lambda: found)
+
+
+def _reach(engine: Engine) -> fmpq:
+    return rational(max(engine.effort.tolerance / 16, 2.0**-30))
 
 
 def start_law(start: Node) -> Law | None:

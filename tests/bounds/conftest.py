@@ -139,8 +139,44 @@ class People:
 
     def grid(self, lam):
         if lam not in self._grids:
-            self._grids[lam] = Grid(self, float(lam))
+            self._grids[lam] = Grid([(self, 1, lam)])
         return self._grids[lam]
+
+
+class Groups:
+    """People with their own strengths: rows of (People, weight, strength)."""
+
+    def __init__(self, *rows):
+        self.rows = [(people, F(weight), F(lam)) for people, weight, lam in rows]
+
+    @cached_property
+    def functionals(self):
+        listed = ", ".join(f"{weight}: {people.population} @ {lam}" for people, weight, lam in self.rows)
+        return Functionals(parse_population(f"mix({listed})"), 36)
+
+    def stances(self, x):
+        """The law of one stance from x. The next outcome is the median of x and two of these."""
+        atoms, blocks = [], []
+        for people, weight, lam in self.rows:
+            atoms += [((1 - lam) * u + lam * x, weight * w) for u, w in people.atoms]
+            blocks += [((1 - lam) * a + lam * x, (1 - lam) * b + lam * x, weight * w) for a, b, w in people.blocks]
+        return People(atoms, blocks)
+
+    def one_round(self, h, knots, x):
+        return self.stances(x).one_round(h, knots, x, F(0))
+
+    def enumerated(self, x, t):
+        law = {x: F(1)}
+        for _ in range(t):
+            following = Counter()
+            for y, chance in law.items():
+                following.update({z: chance * p for z, p in self.stances(y).enumerated(y, 1, F(0)).items()})
+            law = following
+        return law
+
+    @cached_property
+    def grid(self):
+        return Grid(self.rows)
 
 
 class Grid:
@@ -152,11 +188,11 @@ class Grid:
 
     cells = 1024
 
-    def __init__(self, people, lam):
+    def __init__(self, rows):
         self.points = np.linspace(0, 1, self.cells + 1)
         self.edges = (self.points[:-1] + self.points[1:]) / 2
         x = self.points[:, None]
-        level = people.float_cdf((self.edges - lam * x) / (1 - lam))
+        level = sum(float(w) * law.float_cdf((self.edges - float(lam) * x) / float(1 - lam)) for law, w, lam in rows)
         self.matrix = np.diff(np.where(self.edges < x, level**2, 1 - (1 - level) ** 2), prepend=0, append=1)
 
     @cached_property
@@ -193,6 +229,27 @@ PEOPLE = {
     "beta": People(betas=[("5/2", "3/2", 1)]),
     "steep beta": People(betas=[("1/2", "7/10", 1)]),
 }
+
+GROUPS = {
+    "two uniforms": Groups((PEOPLE["uniform"], "1/2", 0), (PEOPLE["uniform"], "1/2", "3/4")),
+    "three densities": Groups(
+        (PEOPLE["gapped"], "1/5", "1/7"), (PEOPLE["histogram"], "1/2", "1/2"), (PEOPLE["uniform"], "3/10", "2/3")
+    ),
+    "shared atoms": Groups((PEOPLE["three atoms"], "1/3", 0), (PEOPLE["three atoms"], "2/3", "5/7")),
+    "other atoms": Groups(
+        (PEOPLE["inner atoms"], "1/2", "1/4"),
+        (PEOPLE["two atoms"], "1/4", "1/2"),
+        (PEOPLE["even atoms"], "1/4", "9/10"),
+    ),
+    "atoms and blocks": Groups((PEOPLE["mixed"], "3/5", "1/3"), (PEOPLE["inner atoms"], "2/5", "4/5")),
+    "many atoms": Groups((PEOPLE["many atoms"], "1/10", "1/5"), (PEOPLE["three atoms"], "9/10", "3/5")),
+    "betas": Groups((PEOPLE["beta"], "2/3", "1/5"), (PEOPLE["uniform"], "1/3", "3/5")),
+}
+
+
+@pytest.fixture
+def groups(request):
+    return GROUPS[request.param]
 
 
 @pytest.fixture(autouse=True)
