@@ -16,6 +16,7 @@ from anchorproofs.language.builtins import uses_population
 from anchorproofs.language.population_text import parse_number, parse_population
 from anchorproofs.language.walks import walk
 from anchorproofs.proof.prover import Proof
+from anchorproofs.symbolic.dynamics import law_of
 from anchorproofs.symbolic.paths import Explorer, Path
 from anchorproofs.symbolic.premises import Premises, symbol_of
 from anchorproofs.symbolic.problems import Problem
@@ -28,7 +29,10 @@ _SKEWED, _SKEWED_ATOMS = ("histogram(3, 1)", "histogram(1, 3)"), ("atoms(0: 2, 1
 _MEMBERS = {"any": _SMOOTH + _ATOMS + _SKEWED_ATOMS, "discrete": _ATOMS + _SKEWED_ATOMS}
 _MEMBERS |= {"continuous": _SMOOTH + _SKEWED, "symmetric": _SMOOTH + _ATOMS, "centered": _SMOOTH}
 _MEMBERS["unimodal"] = ("uniform", *_SKEWED)
-_MEMBERS["mixed"] = _MEMBERS["independent"] = tuple(f"mix(1: {one} @ 0, 1: {one} @ 1/2)" for one in _MEMBERS["any"])
+_MEMBERS["independent"] = tuple(
+    f"mix(1: {one} @ {lam}, 1: {one} @ 1/2)" for one in (*_ATOMS, *_SKEWED_ATOMS, *_SMOOTH) for lam in (0, 0.5, 0.75)
+)
+_MEMBERS["mixed"] = ("atoms(0: 1 @ 0, 1: 1 @ 1/2)", "atoms(0: 1 @ 1/2, 1: 1 @ 0)", *_MEMBERS["independent"])
 # This one is log-concave, and its density is within every bound.
 _FLAT = ("uniform",)
 
@@ -37,7 +41,7 @@ def settle(problem: Problem) -> Proof:
     is_family = isinstance(problem.population, str) and uses_population(problem.tree, *problem.assumptions)
     explorer = Explorer()
     valid = _is_valid(problem, explorer, 0)
-    if not valid and any(s.kind == "moment" and len(s.args) == 1 for s in explorer.symbols):
+    if not valid and any(s.kind == "moment" and not law_of(s)[1] for s in explorer.symbols):
         valid = _is_valid(problem, explorer, 2)
     if not valid:
         values = None if is_family else _real_case(problem, explorer, False)
@@ -57,6 +61,8 @@ def settle(problem: Problem) -> Proof:
 
 
 def _method(problem: Problem, explorer: Explorer, is_family: bool) -> str:
+    if any(symbol.kind == "mean" for symbol in explorer.symbols):
+        return "an average over pairs of people, then Z3"
     if is_family:
         return "integration against an unknown G, then Z3"
     if any(symbol.kind == "moment" for symbol in explorer.symbols):

@@ -7,9 +7,10 @@ import sympy
 from sympy.core.parameters import distribute
 
 from anchorproofs.errors import InputError, Undefined, Unsupported
+from anchorproofs.language.builtins import under_the_population
 from anchorproofs.language.latex import to_latex
-from anchorproofs.language.tree import Bracket, Call, Compare, Name
-from anchorproofs.language.variables import SYMMETRIC
+from anchorproofs.language.tree import Bracket, Call, Compare, Name, Own
+from anchorproofs.language.variables import GROUPED, SYMMETRIC
 from anchorproofs.language.walks import free_names
 from anchorproofs.symbolic import display
 from anchorproofs.symbolic.abstract import Abstract
@@ -23,12 +24,19 @@ from anchorproofs.symbolic.satisfiability import Literal
 from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
 
 _ATOMLESS = {"any": "continuous", "symmetric": "centered"}
+_NEEDS_GROUPS = "people's own strengths must be given by groups, as in mix(1: uniform @ lam1, 1: uniform @ lam2)"
 
 
 def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivation:
-    tree = problem.tree
+    tree, is_grouped = problem.tree, problem.population in GROUPED
+    if is_grouped:
+        parts = (part for one in (tree, *problem.assumptions) for part in under_the_population(one))
+        if any(isinstance(part, Own) and not part.args for part in parts):
+            raise Unsupported(_NEEDS_GROUPS)
+        problem = replace(problem, population="any")
     if isinstance(problem.population, str):
-        if tree in (Name("theta"), Name("median")) and problem.population not in SYMMETRIC:
+        is_landmark = tree in (Name("theta"), Name("median")) or (isinstance(tree, Own) and tree.op == "theta")
+        if is_landmark and problem.population not in SYMMETRIC:
             raise Unsupported("it depends on the population, and none is given")
         if isinstance(tree, Call) and tree.op == "density" and slope is None:
             problem, slope = _as_slope(problem, tree)
@@ -37,7 +45,7 @@ def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivatio
     explorer = Explorer()
     leaves = _leaves(problem, explorer, bounded, slope)
     with distribute(False):
-        shown = display.Display(explorer)
+        shown = display.Display(explorer, "theta_G" if is_grouped else "theta")
         forms = {name: shown.cases(merged(found)) for name, found in leaves.items()}
         parts = {name: _derivation(form) for name, form in forms.items()}
         if not bounded:

@@ -32,7 +32,6 @@ _FUNCTIONS = {
     "level": lambda: _G(_R),
     "point": lambda: _R,
     "variance": lambda: sympy.Function("Var")(sympy.Symbol("U")),
-    "theta": lambda: sympy.Symbol("theta"),
     "median": lambda: sympy.Symbol("median"),
     "pi": lambda: sympy.pi,
     "power": sympy.Pow,
@@ -59,10 +58,13 @@ def latex(expression: Expression) -> str:
 
 
 class Display:
-    """Use it under SymPy's `distribute(False)`, which keeps (1 + lam)/2 as it is written."""
+    """Use it under SymPy's `distribute(False)`, which keeps (1 + lam)/2 as it is written.
 
-    def __init__(self, explorer: Explorer) -> None:
-        self.explorer = explorer
+    `theta` is the name of the root of b.
+    """
+
+    def __init__(self, explorer: Explorer, theta: str) -> None:
+        self.explorer, self._theta = explorer, theta
         self._arranged = cache(self._arrange)
 
     def cases(self, cases: list[Piece]) -> Expression:
@@ -169,6 +171,8 @@ class Display:
         match symbol.kind:
             case "variable" | "count":
                 return sympy.Symbol(symbol.tag[0])
+            case "theta":
+                return sympy.Symbol(self._theta)
             case "radical":
                 return sympy.root(args[0], symbol.tag[0])
             case "area":

@@ -12,9 +12,11 @@ from functools import cache
 from itertools import zip_longest
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.model.update import Rule
+from anchorproofs.language.tree import OWN_STRENGTHS, Own
+from anchorproofs.model.update import RULE, Rule
 from anchorproofs.symbolic import functions
-from anchorproofs.symbolic.measures import Measure
+from anchorproofs.symbolic.groups import Groups, Person
+from anchorproofs.symbolic.measures import Explicit, Measure
 from anchorproofs.symbolic.paths import Explorer, Path, Symbol
 from anchorproofs.symbolic.regions import CellKind, Function, Region
 from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, polynomial, shifted, total
@@ -23,32 +25,59 @@ from anchorproofs.symbolic.work import BUDGET
 MOST_MOMENT = 60
 MOST_ITERATIONS = 30
 Polynomial = list[Term]
+Strength = Term | Own
+"""The one strength that everyone is given, or `OWN_STRENGTHS`."""
 
 
 class Dynamics:
     """One population's chain. E[Kf(O)] = E[f(O)] is imposed for `reach` degrees past that of the quantity.
 
+    `measure` is the law of the bliss points, and `own` the joint law if people have strengths that are known.
     Any population but the statement's own has a `name`, which keeps its moments apart from those of others.
     """
 
-    def __init__(self, measure: Measure, rule: Rule, reach: int = 0, name: str = "") -> None:
-        self.measure, self.rule, self.reach, self.name = measure, rule, reach, name
+    def __init__(self, measure: Measure, rule: Rule, reach: int = 0, name: str = "", own: Groups | None = None) -> None:
+        self.measure, self.rule, self.reach, self.name, self.own = measure, rule, reach, name, own
         self.region, self.path = measure.region, measure.region.path
-        self._images: dict[tuple[Term, Term, int], Polynomial] = {}
+        self._images: dict[tuple[Strength, Term, int], Polynomial] = {}
 
-    def step(self, outcome: Term, u: Term, v: Term, lam: Term) -> Term:
-        return Term.of(self.rule.step(outcome, u, v, lam, lam, self.region.median))
+    def people(self, lam: Strength) -> Groups:
+        if isinstance(lam, Term):
+            return Groups({lam: self.measure})
+        if self.own is None:
+            raise Unsupported("people's own strengths are unknown here")
+        return self.own
 
-    def over_pair(self, function: Callable[[Term, Term], Term]) -> Term:
+    def step(self, outcome: Term, u: Person, v: Person, lam: Strength) -> Term:
+        lam_u, lam_v = (lam, lam) if isinstance(lam, Term) else (u.lam, v.lam)
+        return Term.of(self.rule.step(outcome, u.bliss, v.bliss, lam_u, lam_v, self.region.median))
+
+    def over_pair(self, function: Callable[[Person, Person], Term], lam: Strength) -> Term:
+        people = self.people(lam)
         if not self.rule.independent:
-            return self.measure.mean(lambda u: function(u, u))
-        return self.measure.mean(lambda u: self.measure.mean(lambda v: function(u, v)))
+            return people.mean(lambda u: function(u, u))
+        return people.mean(lambda u: people.mean(lambda v: function(u, v)))
 
-    def advanced(self, function: Function, start: Term, lam: Term) -> Term:
+    def advanced(self, function: Function, start: Term, lam: Strength) -> Term:
         """E[function(X(1, start))]."""
-        return self.over_pair(lambda u, v: function(self.step(start, u, v, lam)))
+        return self.over_pair(lambda u, v: function(self.step(start, u, v, lam)), lam)
 
-    def after(self, function: Function, rounds: Term, start: Term, lam: Term) -> Term:
+    def own_fixed_point(self) -> Term:
+        """The zero of the drift where people use their own strengths. Like every θ, it is that of the paper's rule.
+
+        A step has slope at most 1 in its start, and less when both people are on one side. So the drift falls strictly.
+        """
+        papers = Dynamics(self.measure, RULE, own=self.own)
+
+        def drift(point: Term) -> Term:
+            return papers.advanced(lambda outcome: outcome - point, point, OWN_STRENGTHS)
+
+        if self.people(OWN_STRENGTHS).is_symmetric():
+            return HALF
+        assert isinstance(self.measure, Explicit)
+        return self.measure.zero(drift)
+
+    def after(self, function: Function, rounds: Term, start: Term, lam: Strength) -> Term:
         """E[function(X(rounds, start))], for a function that is one polynomial wherever the chain goes."""
         low, high = self._hull()
         if self.region.holds(start - low, "<") or self.region.holds(start - high, ">"):
@@ -57,7 +86,7 @@ class Dynamics:
         with suppress(Unsupported):
             return self._solved(target, rounds, start, lam, (low, high))
         if (count := rounds.whole) is None:
-            moments = [self._moment(k, (lam, start, rounds)) for k in range(len(target))]
+            moments = [self._moment(k, lam, start, rounds) for k in range(len(target))]
             return _paired(target, moments)
         if count > MOST_ITERATIONS:
             raise Unsupported(f"t is past the limit of {MOST_ITERATIONS} rounds")
@@ -66,10 +95,10 @@ class Dynamics:
             target = [_paired(target, list(row)) for row in zip_longest(*images, fillvalue=ZERO)]
         return polynomial(target, start - HALF)
 
-    def stationary(self, function: Function, lam: Term) -> Term:
+    def stationary(self, function: Function, lam: Strength) -> Term:
         """E[function(O)]."""
         hull = self._hull()
-        if lam.is_zero:
+        if lam == ZERO:
             with suppress(Unsupported):
                 return self._unanchored(function)
         target = self.expand(function, *hull)
@@ -82,7 +111,7 @@ class Dynamics:
         with suppress(Unsupported):
             for k in range(1, len(target) + self.reach):
                 moved = self._steady(self.image(k, lam, hull), lam)
-                self.path.know((moved - self._moment(k, (lam,)), "=="))
+                self.path.know((moved - self._moment(k, lam), "=="))
         return self._steady(target, lam)
 
     def expand(self, function: Function, low: Term, high: Term) -> Polynomial:
@@ -103,11 +132,11 @@ class Dynamics:
             raise Unsupported("the quantity is not one polynomial in the state of the chain")
         return shifted(coefficients, HALF)
 
-    def image(self, k: int, lam: Term, hull: tuple[Term, Term]) -> Polynomial:
+    def image(self, k: int, lam: Strength, hull: tuple[Term, Term]) -> Polynomial:
         """K applied to (s - 1/2)^k."""
         if k > MOST_MOMENT:
             raise Unsupported(f"a moment is past the limit of order {MOST_MOMENT}")
-        if self.region.explorer.depth(lam) >= 0:
+        if isinstance(lam, Term) and self.region.explorer.depth(lam) >= 0:
             raise Unsupported("a strength cannot be a variable of integration")
         key = (lam, hull[1] - hull[0], k)
         if key not in self._images:
@@ -120,7 +149,7 @@ class Dynamics:
             raise Unsupported("the rule can leave the interval between its inputs")
         return self.measure.hull()
 
-    def _triangular(self, k: int, lam: Term, hull: tuple[Term, Term]) -> Polynomial:
+    def _triangular(self, k: int, lam: Strength, hull: tuple[Term, Term]) -> Polynomial:
         image = self.image(k, lam, hull)
         if len(image) > k + 1:
             raise Unsupported("the recursion of the moments does not close")
@@ -131,7 +160,7 @@ class Dynamics:
             raise Unsupported("the recursion of the moments is degenerate")
         return top / bottom
 
-    def _solved(self, target: Polynomial, rounds: Term, start: Term, lam: Term, hull: tuple[Term, Term]) -> Term:
+    def _solved(self, target: Polynomial, rounds: Term, start: Term, lam: Strength, hull: tuple[Term, Term]) -> Term:
         """Write the target in eigenpolynomials of K: each is scaled by its eigenvalue once a round."""
         images = [self._triangular(k, lam, hull) for k in range(len(target))]
         rest, result = list(target), ZERO
@@ -142,34 +171,37 @@ class Dynamics:
                 if not carried.is_zero:
                     # K e = rate * e is an identity of rational functions, true wherever they are finite.
                     ratio = carried / (rate - images[j][j])
-                    eigen[j] = self._quotient(ratio.numerator, ratio.denominator)
+                    # Where two rates meet and nothing is carried, 0 serves as well.
+                    if not self.region.holds(ratio.denominator, "==") or self.region.holds(carried, "!="):
+                        eigen[j] = self._quotient(ratio.numerator, ratio.denominator)
             weight = rest[k]
             rest = [c - weight * e for c, e in zip(rest[:k], eigen, strict=False)]
             if not weight.is_zero:
                 result += weight * polynomial(eigen, start - HALF) * functions.power(self.region, rate, rounds)
         return result
 
-    def _steady(self, target: Polynomial, lam: Term) -> Term:
-        return _paired(target, [self._moment(k, (lam,)) for k in range(len(target))])
+    def _steady(self, target: Polynomial, lam: Strength) -> Term:
+        return _paired(target, [self._moment(k, lam) for k in range(len(target))])
 
-    def _moment(self, k: int, law: tuple[Term, ...]) -> Term:
-        """E[(S - 1/2)^k] for the stationary law (lam,) or the law (lam, start, rounds)."""
+    def _moment(self, k: int, lam: Strength, *run: Term) -> Term:
+        """E[(S - 1/2)^k] for the stationary law, or for the law of a `run`: a start and a number of rounds."""
         if k == 0:
             return ONE
         if k > MOST_MOMENT:
             raise Unsupported(f"a moment is past the limit of order {MOST_MOMENT}")
         # The mirror image of a stationary law is stationary too, and there is only one.
-        if k % 2 and len(law) == 1 and self.measure.is_symmetric() and _is_even_handed(self.rule):
+        if k % 2 and not run and self.people(lam).is_symmetric() and _is_even_handed(self.rule):
             return ZERO
-        term, due = self.path.symbol(Symbol("moment", law, (k, self.name)))
+        given = (lam,) if isinstance(lam, Term) else ()
+        term, due = self.path.symbol(Symbol("moment", (*given, *run), (k, self.name)))
         if due:
-            even = self._moment(k - 2 + k % 2, law)
+            even = self._moment(k - 2 + k % 2, lam, *run)
             if k % 2:
                 self.path.know((term - even / 2, "<="), (term + even / 2, ">="))
             else:
                 self.path.know((term, ">="), (term - even / 4, "<="))
                 middle, lowest = (k - 1, k - 2) if k == 2 else (k - 2, k - 4)
-                self.path.know((self._moment(middle, law) ** 2 - term * self._moment(lowest, law), "<="))
+                self.path.know((self._moment(middle, lam, *run) ** 2 - term * self._moment(lowest, lam, *run), "<="))
         return term
 
     def _unanchored(self, function: Function) -> Term:
@@ -216,18 +248,24 @@ class Dynamics:
         return self._quotient(chances[False], 1 - chances[True] + chances[False])
 
 
+def law_of(moment: Symbol) -> tuple[Strength, tuple[Term, ...]]:
+    """The strength and the run of a moment's symbol. A run has two terms, so a third or a lone one is a strength."""
+    return (moment.args[0], moment.args[1:]) if len(moment.args) % 2 else (OWN_STRENGTHS, moment.args)
+
+
 def _paired(first: list[Term], second: list[Term]) -> Term:
     return total(a * b for a, b in zip(first, second, strict=True))
 
 
 def _always(rule: Rule, claim: Callable[[Region, Callable[..., Term], list[Term]], bool]) -> bool:
-    """Whether a claim about one round holds at every strength, for every three points of [0, 1]."""
+    """Whether a claim about one round holds at every two strengths, for every three points of [0, 1]."""
 
     def run(path: Path) -> bool:
         region = Region(path)
-        lam, *points = (path.symbol(Symbol("variable", tag=(i,)))[0] for i in range(4))
-        path.know((lam - 1, "<"), *((t, ">=") for t in (lam, *points)), *((t - 1, "<=") for t in points))
-        return claim(region, lambda x, u, v: Term.of(rule.step(x, u, v, lam, lam, region.median)), points)
+        terms = [path.symbol(Symbol("variable", tag=(i,)))[0] for i in range(5)]
+        lams, points = terms[:2], terms[2:]
+        path.know(*((t, ">=") for t in terms), *((t - 1, "<") for t in lams), *((t - 1, "<=") for t in points))
+        return claim(region, lambda x, u, v: Term.of(rule.step(x, u, v, lams[0], lams[1], region.median)), points)
 
     # The answer is cached, so no one problem is charged for it.
     with BUDGET.of(math.inf):

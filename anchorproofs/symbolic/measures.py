@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from math import comb
@@ -80,6 +80,10 @@ class Explicit(Measure):
         super().__init__(region)
         self.atoms, self.blocks = atoms, blocks
 
+    def __repr__(self) -> str:
+        """It tells two laws apart."""
+        return repr((self.atoms, self.blocks))
+
     @staticmethod
     def of(region: Region, population: Population) -> Explicit:
         """The population's Beta parameters must be whole."""
@@ -94,6 +98,12 @@ class Explicit(Measure):
             a, b = int(first.low) - 1, int(second.low) - 1
             blocks.append(Block(ZERO, ONE, term(weight) * (a + b + 1) * comb(a + b, a), a, b))
         return Explicit(region, [(Term.of(x), term(weight)) for x, weight in parts.atoms], blocks)
+
+    def scaled(self, share: Term) -> Explicit:
+        """This law as a part of a mixture. Only `mean` and `is_symmetric` apply to a part."""
+        # A block of no mass would make G flat where a root of it is taken to be isolated.
+        blocks = [replace(one, scale=one.scale * share) for one in self.blocks if self.region.holds(share, ">")]
+        return Explicit(self.region, [(x, weight * share) for x, weight in self.atoms], blocks)
 
     def mean(self, function: Function) -> Term:
         def over(block: Block) -> Term:
@@ -113,9 +123,16 @@ class Explicit(Measure):
         return atoms == self.atoms and blocks == self.blocks
 
     def fixed_point(self) -> Term:
+        return self.zero(self.drift)
+
+    def zero(self, drift: Function) -> Term:
+        """The zero of a continuous drift that falls strictly, and points into the hull from both its ends."""
         for low, high in pairwise(self._breaks):
-            if self.region.holds(self.drift(high), "<="):
-                return self._root(self.drift, low, high)
+            if self.region.holds(drift(high), "<="):
+                # Where strengths differ, the drift also has a kink at each point where two stances cross.
+                *inner, last = (cell for cell, _ in self.region.pieces(drift, low, high, CellKind.STATE))
+                cell = next((cell for cell in inner if self.region.holds(drift(cell.high), "<=")), last)
+                return self._root(drift, cell.low, cell.high)
         return self._breaks[-1]
 
     def median(self) -> Term:
@@ -132,7 +149,7 @@ class Explicit(Measure):
         return self._breaks[-1]
 
     def _root(self, function: Function, low: Term, high: Term) -> Term:
-        """The zero of a function that is one strictly monotone polynomial between two neighbouring breaks."""
+        """The zero of a function that is one strictly monotone polynomial between `low` and `high`."""
         variable, formula = self.region.beside(function, low, CellKind.AFTER)
         coefficients = formula.coefficients(variable)
         if len(coefficients) < 2:

@@ -11,7 +11,7 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.symbolic import functions
 from anchorproofs.symbolic.abstract import Abstract
 from anchorproofs.symbolic.areas import LEVEL, POINT, Stretch, gathered, plain_integral
-from anchorproofs.symbolic.dynamics import Dynamics
+from anchorproofs.symbolic.dynamics import Dynamics, Strength, law_of
 from anchorproofs.symbolic.paths import Path, Relation, Symbol
 from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, polynomial
 
@@ -35,9 +35,11 @@ def bounds(dynamics: Dynamics, value: Term) -> dict[str, Term]:
     slope = value.derivative(moment)
     if len(moments) > 1 or symbol.tag != (2, "") or not slope.derivative(moment).is_zero:
         raise Unsupported(_SCOPE)
-    if not dynamics.measure.is_symmetric():
+    lam, run = law_of(symbol)
+    if isinstance(lam, Term) and not dynamics.measure.is_symmetric():
         raise Unsupported("bounds need a symmetric population, such as uniform or the family centered")
-    lam, *run = symbol.args
+    if not dynamics.people(lam).is_symmetric():
+        raise Unsupported("bounds need the people of each strength to be symmetric")
     lines = _lines_of_family(dynamics, lam) if isinstance(dynamics.measure, Abstract) else _lines(dynamics, lam)
     rising = region.holds(slope, ">=")
     found = {}
@@ -45,7 +47,7 @@ def bounds(dynamics: Dynamics, value: Term) -> dict[str, Term]:
         _confirm(dynamics.path, [], (line.rate, ">="), (line.rate - 1, "<"))
         side = name if rising else name.replace("upper", "lower") if "upper" in name else "upper"
         limit = line.constant / (1 - line.rate)
-        found[f"{name} step"] = line.constant + line.rate * explorer.term(CURRENT)
+        found[f"{name} step"] = line.constant + line.rate * dynamics.path.symbol(CURRENT)[0]
         if run:
             start, rounds = run
             solved = limit + ((start - HALF) ** 2 - limit) * functions.power(region, line.rate, rounds)
@@ -54,7 +56,7 @@ def bounds(dynamics: Dynamics, value: Term) -> dict[str, Term]:
     return found
 
 
-def _lines(dynamics: Dynamics, lam: Term) -> dict[str, Line]:
+def _lines(dynamics: Dynamics, lam: Strength) -> dict[str, Line]:
     """With q = (s - 1/2)^2 the moment is constant + q*h(q), and h is extreme at the ends of q's range."""
     image = [*dynamics.image(2, lam, (ZERO, ONE)), ZERO, ZERO]
     _confirm(dynamics.path, [], *((odd, "==") for odd in image[1::2]))
@@ -65,7 +67,7 @@ def _lines(dynamics: Dynamics, lam: Term) -> dict[str, Line]:
     return {"lower": Line(image[0], low), "upper": Line(image[0], high)}
 
 
-def _lines_of_family(dynamics: Dynamics, lam: Term) -> dict[str, Line]:
+def _lines_of_family(dynamics: Dynamics, lam: Strength) -> dict[str, Line]:
     """Below 1/2 a symmetric G lies in [0, 1/2], so put those two levels in its place under the integrals.
 
     The moment is continuous in the start, so the starts 0, 1/2 and 1 need no case of their own.

@@ -1,27 +1,41 @@
 """A population with variables, such as `atoms(0: p, 1: 1 - p)`, as something to integrate against."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from math import comb
 
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
-from anchorproofs.language.population_text import has_groups
+from anchorproofs.language.builtins import STRENGTH
 from anchorproofs.language.tree import Form, Node
+from anchorproofs.symbolic.groups import Groups
 from anchorproofs.symbolic.measures import Block, Explicit
 from anchorproofs.symbolic.problems import MOST_PARTS, MOST_SHAPE
 from anchorproofs.symbolic.regions import Region
 from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
 
+# A part of the law of U, and the strength of the people in it if one is written.
+_Part = tuple[Explicit, Term | None]
 
-def written_out(region: Region, form: Node, fold: Callable[[Node], Term]) -> Explicit:
-    """Raises `Undefined` on a path where the numbers describe no population."""
+
+def written_out(region: Region, form: Node, fold: Callable[[Node], Term]) -> tuple[Explicit, Groups | None]:
+    """The law of U, and the groups if people have their own strengths.
+
+    Raises `Undefined` on a path where the numbers describe no population.
+    """
+
+    def pooled(laws: list[Explicit]) -> Explicit:
+        return Explicit(region, [x for law in laws for x in law.atoms], [x for law in laws for x in law.blocks])
+
+    parts = _parts(region, form, fold)
+    groups = {lam: pooled([law for law, its in parts if its == lam]) for _, lam in parts if lam is not None}
+    assert not groups or all(lam is not None for _, lam in parts)
+    return pooled([law for law, _ in parts]), Groups(groups) if groups else None
+
+
+def _parts(region: Region, form: Node, fold: Callable[[Node], Term]) -> list[_Part]:
     if not isinstance(form, Form):
         raise Unsupported("an arbitrary law does not reduce to real arithmetic")
     if len(form.args) > MOST_PARTS:
         raise Unsupported(f"the population is past the limit of {MOST_PARTS} atoms and bins")
-
-    if has_groups(form):
-        raise Unsupported("people's own strengths are not reduced")
 
     def number(node: Node) -> Term:
         if region.explorer.depth(value := fold(node)) >= 0:
@@ -33,12 +47,19 @@ def written_out(region: Region, form: Node, fold: Callable[[Node], Term]) -> Exp
             raise Undefined("positions must be in [0, 1], and weights 0 or more")
         return value
 
-    def flat(low: Term, high: Term) -> Explicit:
+    def flat(low: Term, high: Term) -> list[_Part]:
         if region.holds(high - low, "<="):
             raise Undefined("the first end of a uniform population must be below the second")
-        return Explicit(region, [], [Block(low, high, ONE / (high - low))])
+        return [(Explicit(region, [], [Block(low, high, ONE / (high - low))]), None)]
 
-    pairs, bins = [entry.children for entry in form.args], len(form.args)
+    def anchored(parts: list[_Part], written: tuple[Node, ...]) -> list[_Part]:
+        if not written:
+            return parts
+        if not (region.holds(lam := number(written[0]), ">=") and region.holds(lam - 1, "<")):
+            raise Undefined(STRENGTH.requirement)
+        return [(law, lam) for law, _ in parts]
+
+    pairs, bins = [(entry.children[:2], entry.children[2:]) for entry in form.args], len(form.args)
     match form.op:
         case "uniform":
             return flat(*([position(end) for end in form.args] or [ZERO, ONE]))
@@ -46,29 +67,24 @@ def written_out(region: Region, form: Node, fold: Callable[[Node], Term]) -> Exp
             a, b = ((number(shape).whole or 0) - 1 for shape in form.args)
             if not (0 <= a < MOST_SHAPE and 0 <= b < MOST_SHAPE):
                 raise Unsupported(f"a Beta parameter must be a whole number up to {MOST_SHAPE}")
-            return Explicit(region, [], [Block(ZERO, ONE, Term.of((a + b + 1) * comb(a + b, a)), a, b)])
+            return [(Explicit(region, [], [Block(ZERO, ONE, Term.of((a + b + 1) * comb(a + b, a)), a, b)]), None)]
         case "atoms":
-            parts = [(Explicit(region, [(position(x), ONE)], []), number(weight)) for x, weight in pairs]
+            entries = [
+                (anchored([(Explicit(region, [(position(x), ONE)], []), None)], lam), number(weight))
+                for (x, weight), lam in pairs
+            ]
         case "histogram":
-            parts = [(flat(Term.of(i) / bins, Term.of(i + 1) / bins), number(h)) for i, h in enumerate(form.args)]
+            entries = [(flat(Term.of(i) / bins, Term.of(i + 1) / bins), number(h)) for i, h in enumerate(form.args)]
         case "mix":
-            parts = [(written_out(region, part, fold), number(weight)) for weight, part in pairs]
+            entries = [(anchored(_parts(region, law, fold), lam), number(weight)) for (weight, law), lam in pairs]
         case _:
             raise UnknownNode(form)
-    return _mixture(region, parts)
+    return _mixture(region, entries)
 
 
-def _mixture(region: Region, parts: list[tuple[Explicit, Term]]) -> Explicit:
-    if not all(region.holds(weight, ">=") for _, weight in parts):
+def _mixture(region: Region, entries: list[tuple[list[_Part], Term]]) -> list[_Part]:
+    if not all(region.holds(weight, ">=") for _, weight in entries):
         raise Undefined("positions must be in [0, 1], and weights 0 or more")
-    mass = total(weight for _, weight in parts)
-    shares = [(part, region.divide(weight, mass)) for part, weight in parts]
-    atoms = [(x, weight * share) for part, share in shares for x, weight in part.atoms]
-    # A block of no mass would make G flat where a root of it is taken to be isolated.
-    blocks = [
-        replace(one, scale=one.scale * share)
-        for part, share in shares
-        for one in part.blocks
-        if region.holds(share, ">")
-    ]
-    return Explicit(region, atoms, blocks)
+    mass = total(weight for _, weight in entries)
+    shares = [(parts, region.divide(weight, mass)) for parts, weight in entries]
+    return [(law.scaled(share), lam) for parts, share in shares for law, lam in parts]

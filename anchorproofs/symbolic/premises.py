@@ -2,12 +2,15 @@
 
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.language.tree import Name, Node
-from anchorproofs.language.variables import COUNT_RANGE, RANGES
+from anchorproofs.language.variables import COUNT_RANGE, GROUPED, RANGES
+from anchorproofs.model.populations import Grouped
 from anchorproofs.numbers.real import Real
 from anchorproofs.symbolic import functions
 from anchorproofs.symbolic.abstract import Abstract
 from anchorproofs.symbolic.dynamics import Dynamics
+from anchorproofs.symbolic.groups import Groups
 from anchorproofs.symbolic.measures import Explicit, Measure
+from anchorproofs.symbolic.pair_by_pair import PairByPair
 from anchorproofs.symbolic.parametric import written_out
 from anchorproofs.symbolic.paths import Path, Symbol
 from anchorproofs.symbolic.problems import Problem
@@ -36,8 +39,9 @@ class Premises:
     def __init__(self, problem: Problem, path: Path, reach: int = 0) -> None:
         self.problem, self.path, self.region = problem, path, Region(path)
         self.scope: dict[Node, Term] = {Name(name): self._variable(name) for name in problem.variables}
-        self.dynamics = Dynamics(self._measure(), problem.rule, reach)
-        self.reduction = Reduction(self.dynamics, self.scope)
+        measure, own = self._population()
+        self.dynamics = Dynamics(measure, problem.rule, reach, own=own)
+        self.reduction = (PairByPair if problem.population in GROUPED else Reduction)(self.dynamics, self.scope)
 
     def is_assumed(self, *, strict: bool = False) -> bool:
         return all(self.reduction.truth(assumption, strict=strict) for assumption in self.problem.assumptions)
@@ -58,11 +62,12 @@ class Premises:
             raise Undefined(f"{name} = {self.problem.values[name]} is out of its range: {allowed.words}")
         return term
 
-    def _measure(self) -> Measure:
+    def _population(self) -> tuple[Measure, Groups | None]:
         population = self.problem.population
         if isinstance(population, str):
-            return Abstract(self.region, population)
+            return Abstract(self.region, population), None
         if not isinstance(population, Node):
-            return Explicit.of(self.region, population)
+            own = Groups.of(self.region, population) if isinstance(population, Grouped) else None
+            return Explicit.of(self.region, population), own
         plain = Reduction(Dynamics(Abstract(self.region, "any"), self.problem.rule), self.scope)
         return written_out(self.region, population, plain.fold)

@@ -11,7 +11,7 @@ from anchorproofs.language.syntax import parse_tree
 from anchorproofs.language.tree import Form, Name, Node
 from anchorproofs.language.variables import COUNTS, LAWS
 from anchorproofs.language.walks import map_children
-from anchorproofs.model.populations import Population
+from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.real import Real
 
@@ -60,10 +60,13 @@ class Problem:
 
 def require_polynomial(population: Population) -> None:
     """Refuse a population whose CDF is not a piecewise polynomial of modest size."""
-    parts = population.parts
+    parts, groups = population.parts, population.groups if isinstance(population, Grouped) else ()
     if len(parts.atoms) + len(parts.blocks) + len(parts.betas) > MOST_PARTS:
         raise Unsupported(f"the population is past the limit of {MOST_PARTS} atoms and bins")
-    if any(weight.exact is None for weight in [w for _, w in parts.atoms] + [p[2] for p in parts.blocks + parts.betas]):
+    for group in groups:
+        require_polynomial(group.bliss)
+    weights = [w for _, w in parts.atoms] + [p[2] for p in parts.blocks + parts.betas] + [one.weight for one in groups]
+    if any(weight.exact is None for weight in weights):
         raise Unsupported("the weights have too many square roots between them to be held exactly")
     for shape in (shape for beta in parts.betas for shape in beta[:2]):
         if not shape.is_whole or shape.low > MOST_SHAPE:

@@ -3,16 +3,27 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
-from anchorproofs.language.builtins import BUILTINS, NEVER_REDUCED, START, Argument, arguments, builtin_name, is_random
+from anchorproofs.language.builtins import (
+    BUILTINS,
+    NEVER_REDUCED,
+    START,
+    STRENGTH,
+    Argument,
+    arguments,
+    builtin_name,
+    is_random,
+)
 from anchorproofs.language.operations import Algebra
-from anchorproofs.language.tree import Arithmetic, Binder, Call, Compare, Logic, Name, Node, Number, Own
+from anchorproofs.language.tree import OWN_STRENGTHS, Arithmetic, Binder, Call, Compare, Logic, Name, Node, Number, Own
+from anchorproofs.language.variables import STRENGTH_OF
 from anchorproofs.language.walks import map_children, walk
 from anchorproofs.numbers.real import Real, rational
 from anchorproofs.symbolic import functions
-from anchorproofs.symbolic.dynamics import Dynamics
+from anchorproofs.symbolic.dynamics import Dynamics, Strength
+from anchorproofs.symbolic.groups import Person
 from anchorproofs.symbolic.measures import Explicit
 from anchorproofs.symbolic.parametric import written_out
 from anchorproofs.symbolic.regions import CellKind
@@ -23,7 +34,9 @@ MOST_ROUNDS = 4
 # The values of names, and of the random variables that an enclosing integral has fixed.
 Scope = Mapping[Node, Term]
 _Integrand = Callable[[Scope], Term]
-_U, _V = Name("U"), Name("V")
+# Each draw, and its strength.
+DRAWS: dict[Node, Node] = {Name(draw): Own(strength, ()) for draw, strength in STRENGTH_OF.items()}
+_U = Name("U")
 
 
 @dataclass(frozen=True)
@@ -32,17 +45,17 @@ class _Reduced(Node):
 
 
 @dataclass(frozen=True)
-class _StationaryOutcome(Node):
-    lam: Term
+class StationaryOutcome(Node):
+    lam: Strength
 
 
 @dataclass(frozen=True)
-class _Walk(Node):
+class Walk(Node):
     """X(rounds, start, lam)."""
 
     rounds: Term
     start: Node
-    lam: Term
+    lam: Strength
 
     @property
     def children(self) -> tuple[Node, ...]:
@@ -123,10 +136,10 @@ class Reduction(Algebra[Term]):
             return node.value
         if isinstance(node, Number):
             return Term.of(rational(node.value))
-        if isinstance(node, Name | _StationaryOutcome | _Walk) and node in self.scope:
+        if isinstance(node, Name | Own | StationaryOutcome | Walk) and node in self.scope:
             return self.scope[node]
         if isinstance(node, Own):
-            raise Unsupported("people's own strengths are not reduced")
+            return self.personal(node)
         match name := builtin_name(node):
             case "pi":
                 return functions.pi(self.region.path)
@@ -142,8 +155,8 @@ class Reduction(Algebra[Term]):
             case "density":
                 return self._density(*node.children)
             case "under":
-                measure = written_out(self.region, node.children[0], self.fold)
-                dynamics = Dynamics(measure, self.rule, self.dynamics.reach, repr((measure.atoms, measure.blocks)))
+                measure, own = written_out(self.region, node.children[0], self.fold)
+                dynamics = Dynamics(measure, self.rule, self.dynamics.reach, repr((measure, own)), own)
                 return Reduction(dynamics, self.scope).fold(node.children[1])
             case "integral" if isinstance(node, Binder):
                 return self.measure.integral(partial(self._body, node), *map(self.fold, node.args[1:]))
@@ -153,8 +166,25 @@ class Reduction(Algebra[Term]):
                 raise Unsupported(f"{name} has no closed form")
         raise UnknownNode(node)
 
-    def _strength(self, node: Node) -> Term:
-        return self.argument(*arguments(node)[-1])
+    def personal(self, node: Own) -> Term:
+        """A number that comes from people's own strengths, or θ where all are given one."""
+        match node.op, node.args:
+            case "theta", (given,):
+                self.argument(STRENGTH, given)
+                return self.measure.fixed_point()
+            case "theta", ():
+                return self.dynamics.own_fixed_point()
+            case (("lam_min" | "lam_max"), ()):
+                extreme = self.minimum if node.op == "lam_min" else self.maximum
+                return reduce(extreme, self.dynamics.people(OWN_STRENGTHS).held_strengths())
+        raise UnknownNode(node)
+
+    def _strength(self, node: Node) -> Strength:
+        place, written = arguments(node)[-1]
+        if written != OWN_STRENGTHS:
+            return self.argument(place, written)
+        shared = list(self.dynamics.own.parts) if self.dynamics.own else []
+        return shared[0] if len(shared) == 1 else OWN_STRENGTHS
 
     def _body(self, node: Binder, point: Term) -> Term:
         return self.value(node.args[0], {**self.scope, Name(node.variable): point})
@@ -172,7 +202,7 @@ class Reduction(Algebra[Term]):
         variable, point, slopes = self._lower(of), self.fold(at), []
 
         def cdf(z: Term) -> Term:
-            return self._mean(Compare("<=", (variable, _Reduced(z))))
+            return self.mean(Compare("<=", (variable, _Reduced(z))))
 
         for side, end in ((CellKind.BEFORE, 0), (CellKind.AFTER, 1)):
             if self.region.holds(point - end, "!="):
@@ -186,9 +216,9 @@ class Reduction(Algebra[Term]):
         return slopes[0]
 
     def _bracket(self, name: str, body: Node, *given: Node) -> Term:
-        scale = self.divide(ONE, self._mean(given[0]) if given else ONE)
-        mean = scale * self._mean(body, *given)
-        return scale * self._mean(Arithmetic("*", (body, body)), *given) - mean**2 if name == "Var" else mean
+        scale = self.divide(ONE, self.mean(given[0]) if given else ONE)
+        mean = scale * self.mean(body, *given)
+        return scale * self.mean(Arithmetic("*", (body, body)), *given) - mean**2 if name == "Var" else mean
 
     def _lower(self, node: Node, place: Argument | None = None) -> Node:
         """Replace all that is not random by its value, and name the sources of randomness."""
@@ -196,6 +226,8 @@ class Reduction(Algebra[Term]):
             return _Reduced(self.argument(place, node) if place else self.fold(node))
         if isinstance(node, Logic):
             return self.up_to_settled(node, self._lower, lambda one: one.value if isinstance(one, _Reduced) else None)
+        if isinstance(node, Own):
+            return node if self.rule.independent else DRAWS[_U]
         name = builtin_name(node)
         if name is None:
             if isinstance(node, Name):
@@ -206,47 +238,52 @@ class Reduction(Algebra[Term]):
         if name in ("U", "V"):
             return node if self.rule.independent else _U
         if name == "O":
-            return _StationaryOutcome(self._strength(node))
+            return StationaryOutcome(self._strength(node))
         if name != "X":
             raise UnknownNode(node)
         rounds, lam = self.argument(*arguments(node)[0]), self._strength(node)
         start = self._lower(node.children[1], START)
-        if isinstance(start, _Walk) and start.lam == lam:
-            return _Walk(rounds + start.rounds, start.start, lam)
-        if any(isinstance(part, _Walk) for part in walk(start)):
+        if isinstance(start, Walk) and start.lam == lam:
+            return Walk(rounds + start.rounds, start.start, lam)
+        if any(isinstance(part, Walk) for part in walk(start)):
             raise Unsupported("a chain starts from a chain of another strength")
-        return _Walk(rounds, start, lam)
+        return Walk(rounds, start, lam)
 
-    def _mean(self, body: Node, given: Node | None = None) -> Term:
+    def mean(self, body: Node, given: Node | None = None) -> Term:
         """E[body; given] of lowered trees: over O, then U and V, then the draws of the chains."""
-        parts = [part for tree in (body, given) if tree for part in walk(tree)]
-        outcomes = list(dict.fromkeys(part for part in parts if isinstance(part, _StationaryOutcome)))
+        parts = parts_of(body, given)
+        outcomes = list(dict.fromkeys(part for part in parts if isinstance(part, StationaryOutcome)))
         if len(outcomes) > 1:
             raise Unsupported("stationary outcomes at two strengths have no joint law")
-        walks = list(dict.fromkeys(part for part in parts if isinstance(part, _Walk)))
-
-        def integrand(scope: Scope) -> Term:
-            return self.value(body, scope) if given is None or self.value(given, scope) == ONE else ZERO
+        walks = list(dict.fromkeys(part for part in parts if isinstance(part, Walk)))
 
         def over(sources: list[Node], scope: Scope) -> Term:
             if not sources:
-                return self._over_walks(integrand, walks, scope)
+                return self._over_walks(partial(self.integrand, body, given), walks, scope)
             source = sources[0]
 
             def rest(point: Term) -> Term:
                 return over(sources[1:], {**scope, source: point})
 
-            if isinstance(source, _StationaryOutcome):
+            def with_strength(person: Person) -> Term:
+                return over(sources[1:], {**scope, source: person.bliss, DRAWS[source]: person.lam})
+
+            if isinstance(source, StationaryOutcome):
                 return self.dynamics.stationary(rest, source.lam)
+            if DRAWS[source] in parts:
+                return self.dynamics.people(OWN_STRENGTHS).mean(with_strength)
             return self.measure.mean(rest)
 
         try:
-            return over([*outcomes, *(draw for draw in (_U, _V) if draw in parts)], {})
+            return over([*outcomes, *(draw for draw, lam in DRAWS.items() if draw in parts or lam in parts)], {})
         except Undefined as error:
             # The point may carry no mass, and then the mean exists: skipping the case would be unsound.
             raise Unsupported(f"a random quantity may be undefined ({error})") from None
 
-    def _over_walks(self, function: _Integrand, walks: list[_Walk], scope: Scope) -> Term:
+    def integrand(self, body: Node, given: Node | None, scope: Scope) -> Term:
+        return self.value(body, scope) if given is None or self.value(given, scope) == ONE else ZERO
+
+    def _over_walks(self, function: _Integrand, walks: list[Walk], scope: Scope) -> Term:
         starts = [Reduction(self.dynamics, scope).argument(START, entry.start) for entry in walks]
         counts = [entry.rounds.whole for entry in walks]
         concrete = [count for count in counts if count is not None]
@@ -258,7 +295,7 @@ class Reduction(Algebra[Term]):
                     raise
         return self._round_by_round(function, walks, starts, concrete, scope)
 
-    def _from_shared_state(self, function: _Integrand, walks: list[_Walk], starts: list[Term], scope: Scope) -> Term:
+    def _from_shared_state(self, function: _Integrand, walks: list[Walk], starts: list[Term], scope: Scope) -> Term:
         """One chain seen at several times: condition on its state at the earliest."""
         base, lam = walks[0].rounds, walks[0].lam
         offsets = [gap for entry in walks if (gap := (entry.rounds - base).whole) is not None]
@@ -278,16 +315,22 @@ class Reduction(Algebra[Term]):
         return self.dynamics.after(given_state, base + lead, starts[0], lam)
 
     def _round_by_round(
-        self, function: _Integrand, walks: list[_Walk], states: list[Term], counts: list[int], scope: Scope
+        self, function: _Integrand, walks: list[Walk], states: list[Term], counts: list[int], scope: Scope
     ) -> Term:
         if max(counts, default=0) > MOST_ROUNDS:
             raise Unsupported(f"integration round by round is past the limit of {MOST_ROUNDS} rounds")
         if not any(counts):
             return function({**scope, **dict(zip(walks, states, strict=True))})
 
-        def next_round(u: Term, v: Term) -> Term:
+        def next_round(u: Person, v: Person) -> Term:
             running = zip(walks, states, counts, strict=True)
             moved = [self.dynamics.step(x, u, v, entry.lam) if count else x for entry, x, count in running]
             return self._round_by_round(function, walks, moved, [max(c - 1, 0) for c in counts], scope)
 
-        return self.dynamics.over_pair(next_round)
+        # The chains share their participants, so if one chain reads their strengths, those are drawn too.
+        strengths = [entry.lam for entry in walks]
+        return self.dynamics.over_pair(next_round, OWN_STRENGTHS if OWN_STRENGTHS in strengths else strengths[0])
+
+
+def parts_of(*trees: Node | None) -> list[Node]:
+    return [part for tree in trees if tree for part in walk(tree)]

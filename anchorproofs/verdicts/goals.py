@@ -6,9 +6,9 @@ from contextlib import suppress
 from anchorproofs.errors import InputError
 from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Node
+from anchorproofs.language.tree import Name, Node, Own
 from anchorproofs.language.variables import COUNTS, GROUPED, SYMMETRIC, WITH_ATOMS
-from anchorproofs.language.walks import conjuncts
+from anchorproofs.language.walks import conjuncts, map_children
 from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.model.update import RULE
 from anchorproofs.proof.assertions import Assertion, Setting
@@ -37,7 +37,8 @@ def goals(conjecture: Conjecture) -> list[Assertion]:
             return []
         given = {**domain.fixed.numbers, **domain.fixed.landmarks}
         values = {name: parse_expression(str(value), is_grouped=domain.is_grouped) for name, value in given.items()}
-        statement, *assumptions = (substitute(tree, values) for tree in (conjecture.statement, *domain.assumptions))
+        trees = (conjecture.statement, *domain.assumptions)
+        statement, *assumptions = (_with_root_of_b(substitute(tree, values)) for tree in trees)
         return [Assertion.of(_setting(domain), assumptions, clause) for clause in conjuncts(statement)]
     return []
 
@@ -48,6 +49,13 @@ def proof_from(conjecture: Conjecture, theorems: Sequence[Theorem]) -> Proof:
     if not closed or closed != goals(conjecture):
         raise AssertionError(f"the theorems that were offered do not prove {conjecture.text}")
     return Proof("proved", BY_THE_RULES, may_be_vacuous=True)
+
+
+def _with_root_of_b(node: Node) -> Node:
+    """Where everyone is given one strength, θ is the root of b, which is what `theta` means to the rules."""
+    if isinstance(node, Own) and node.op == "theta" and node.args:
+        return Name("theta")
+    return map_children(node, _with_root_of_b)
 
 
 def _setting(domain: Domain) -> Setting:
