@@ -21,10 +21,7 @@ class Person:
 
 @dataclass(frozen=True)
 class Groups:
-    """For each strength, the part of the law of U that has it. The parts' masses add up to 1, and some may be 0.
-
-    Two strengths that differ as formulas may be equal in value.
-    """
+    """For each strength, the part of the law of U that has it. The parts' masses add up to 1, and some may be 0."""
 
     parts: Mapping[Term, Measure]
 

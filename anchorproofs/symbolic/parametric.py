@@ -26,9 +26,15 @@ def written_out(region: Region, form: Node, fold: Callable[[Node], Term]) -> tup
         return Explicit(region, [x for law in laws for x in law.atoms], [x for law in laws for x in law.blocks])
 
     parts = _parts(region, form, fold)
-    groups = {lam: pooled([law for law, its in parts if its == lam]) for _, lam in parts if lam is not None}
-    assert not groups or all(lam is not None for _, lam in parts)
-    return pooled([law for law, _ in parts]), Groups(groups) if groups else None
+    bliss = pooled([law for law, _ in parts])
+    if all(lam is None for _, lam in parts):
+        return bliss, None
+    laws: dict[Term, list[Explicit]] = {}
+    for law, lam in parts:
+        assert lam is not None
+        # Where two strengths are equal they make one group, which spares Z3 formulas in both.
+        laws.setdefault(next((other for other in laws if region.holds(other - lam, "==")), lam), []).append(law)
+    return bliss, Groups({lam: pooled(its) for lam, its in laws.items()})
 
 
 def _parts(region: Region, form: Node, fold: Callable[[Node], Term]) -> list[_Part]:
