@@ -12,7 +12,7 @@ from itertools import takewhile
 from anchorproofs.symbolic.abstract import Abstract
 from anchorproofs.symbolic.measures import Measure
 from anchorproofs.symbolic.paths import Path, Symbol
-from anchorproofs.symbolic.satisfiability import Literal
+from anchorproofs.symbolic.satisfiability import Disjunction, Literal
 from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term
 
 
@@ -89,9 +89,16 @@ def _counterpart(symbol: Symbol, known: dict[Symbol, Term], leaf: Formula, route
     """What a symbol of another path is equal to on this one. At worst it stays, with no facts about it."""
     path, measure = leaf.path, leaf.measure
 
+    def may_hold(literal: Literal) -> bool:
+        if symbol.kind != "power":
+            return path.admits(*route, literal)
+        # What is known of powers does not help to compare their bases, and Z3 can drown in it.
+        facts = [clause for clause in path.facts if not _has_a_power(path, clause)]
+        return path.explorer.solver.possible([*facts, *((one,) for one in (*route, literal))])
+
     def stands_at(args: tuple[Term, ...]) -> bool:
         pairs = zip(symbol.args, args, strict=True)
-        return not any(path.admits(*route, Literal.of(a - b, "!=")) for a, b in pairs)
+        return not any(may_hold(Literal.of(a - b, "!=")) for a, b in pairs)
 
     if isinstance(measure, Abstract) and symbol.kind in ("G", "G_left", "area"):
         for point in (ZERO, ONE, HALF):
@@ -103,6 +110,11 @@ def _counterpart(symbol: Symbol, known: dict[Symbol, Term], leaf: Formula, route
         if (other.kind, other.tag) == (symbol.kind, symbol.tag) and stands_at(other.args):
             return term
     return path.explorer.term(symbol)
+
+
+def _has_a_power(path: Path, clause: Disjunction) -> bool:
+    factors = (factor for literal in clause for factor in literal.factors)
+    return any(symbol.kind == "power" for factor in factors for _, symbol in path.explorer.inside(factor))
 
 
 def _without_one(cases: list[Piece], leaves: list[Formula]) -> list[Piece] | None:
