@@ -137,5 +137,6 @@ def _losses(strengths: Sequence[fmpq], low: Floats, high: Floats, masses: Floats
     least, most, anyone = np.zeros(low.shape[1]), np.zeros(low.shape[1]), on_one_side(slice(None)).max(axis=0)
     for k, (lam, following) in enumerate(pairwise([*strengths, fmpq(1)]), 1):
         least += float(following - lam) * on_one_side(slice(k)).min(axis=0)
-        most += float(following - lam) * (anyone - on_one_side(slice(k, None)).min(axis=0))
+        either = np.minimum(anyone - on_one_side(slice(k, None)).min(axis=0), 1 - masses[k:].sum() ** 2)
+        most += float(following - lam) * either
     return least, most

@@ -42,12 +42,15 @@ def checks_files(paths: Sequence[Path]) -> list[ChecksFile]:
 
 
 def load(given: Iterable[ChecksFile]) -> list[Claim]:
-    """The claims of these files: numbered ones in the order of their numbers, then the rest, then new results."""
+    """The claims of these files: numbered ones in the order of their numbers, then the rest, then new results.
 
-    def place(claim: Claim) -> tuple[bool, bool, str, int]:
+    Those about people's own strengths come last.
+    """
+
+    def place(claim: Claim) -> tuple[bool, bool, bool, str, int]:
         number = None if claim.beyond else _NUMBER.search(claim.name)
         section = number[1].zfill(9) if number and number[1].isdigit() else number[1] if number else ""
-        return claim.beyond, number is None, section, int(number[2]) if number else 0
+        return claim.has_own_strengths, claim.beyond, number is None, section, int(number[2]) if number else 0
 
     return sorted((claim for source in given for claim in _claims_in(source)), key=place)
 

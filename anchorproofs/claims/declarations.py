@@ -81,6 +81,11 @@ class Claim:
     line: int
     effort: float = 1
 
+    @property
+    def has_own_strengths(self) -> bool:
+        """Whether it speaks of people who each have their own anchoring strength."""
+        return any(one.conjecture.domain.is_grouped for one in self.parts)
+
 
 def part(
     statement: str,

@@ -101,6 +101,7 @@ def described(claim: Claim) -> dict[str, Any]:
         "label": claim.label,
         "expect": claim.expect,
         "beyond": claim.beyond,
+        "own_strengths": claim.has_own_strengths,
         "uses": list(claim.uses),
         "rests_on": list(claim.rests_on),
         "remark": claim.remark,

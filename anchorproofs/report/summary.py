@@ -13,6 +13,11 @@ Entry = dict[str, Any]
 Report = dict[str, Any]
 VERDICTS = ("proved", "holds", "refuted", "undecided", "error")
 _LONGEST = 160
+_FAMILY_WORDS = {
+    "any": "every population",
+    "mixed": "every joint law of bliss point and strength",
+    "independent": "every population whose strengths are independent of its bliss points",
+}
 
 
 def exit_status(report: Report) -> int:
@@ -26,9 +31,10 @@ def is_finished(report: Report) -> bool:
 
 
 def sections(report: Report) -> list[tuple[str, list[Entry]]]:
-    groups = {"The claims": False, "Beyond the paper": True}
-    found = [(name, [c for c in report["claims"] if c["beyond"] == beyond]) for name, beyond in groups.items()]
-    return [section for section in found if section[1]]
+    found: dict[str, list[Entry]] = {"The claims": [], "Beyond the paper": [], "Per-person anchoring": []}
+    for claim in report["claims"]:
+        found[list(found)[2 if claim.get("own_strengths") else claim["beyond"]]].append(claim)
+    return [section for section in found.items() if section[1]]
 
 
 def provenance(report: Report) -> str:
@@ -40,7 +46,7 @@ def provenance(report: Report) -> str:
 def source_words(population: str) -> str:
     if not family_named(population):
         return shortened(population)
-    return "every population" if population == "any" else f"every {population} population"
+    return _FAMILY_WORDS.get(population, f"every {population} population")
 
 
 def conditions(part: Entry) -> list[str]:

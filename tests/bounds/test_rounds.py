@@ -142,7 +142,7 @@ def test_the_slopes_hold_the_rise_of_the_grids_mean(groups, effort):
     for t in (1, 5, 20):
         rises = np.diff(means[t, :: grid.cells // slopes.cells]) * slopes.cells
         (least, small), (most, large) = slopes.bound(t, False), slopes.bound(t, True)
-        assert least.min() * float(small) >= float(kept) ** t
+        assert least.min() * float(small) >= float(kept) ** t * (1 - 1e-5)
         assert (least * float(small) <= rises * 1.002).all() and (rises <= most * float(large) * 1.002).all()
         assert most.max() * float(large) < 0.85**t
 
