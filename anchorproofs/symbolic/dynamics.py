@@ -15,7 +15,7 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.language.tree import OWN_STRENGTHS, Own
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.symbolic import functions
-from anchorproofs.symbolic.groups import Groups, Person
+from anchorproofs.symbolic.joint_laws import Groups, Person
 from anchorproofs.symbolic.measures import Explicit, Measure
 from anchorproofs.symbolic.paths import Explorer, Path, Symbol
 from anchorproofs.symbolic.regions import CellKind, Function, Region

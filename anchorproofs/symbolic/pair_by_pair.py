@@ -13,7 +13,7 @@ from anchorproofs.language.builtins import START
 from anchorproofs.language.tree import Node, Own
 from anchorproofs.language.variables import EXTREME_STRENGTHS
 from anchorproofs.symbolic.dynamics import Dynamics
-from anchorproofs.symbolic.groups import Person
+from anchorproofs.symbolic.joint_laws import Person
 from anchorproofs.symbolic.paths import Symbol
 from anchorproofs.symbolic.reduction import DRAWS, Reduction, Scope, StationaryOutcome, Walk, parts_of
 from anchorproofs.symbolic.terms import ONE, Term, total

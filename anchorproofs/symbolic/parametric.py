@@ -6,7 +6,7 @@ from math import comb
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.language.builtins import STRENGTH
 from anchorproofs.language.tree import Form, Node
-from anchorproofs.symbolic.groups import Groups
+from anchorproofs.symbolic.joint_laws import Groups
 from anchorproofs.symbolic.measures import Block, Explicit
 from anchorproofs.symbolic.problems import MOST_PARTS, MOST_SHAPE
 from anchorproofs.symbolic.regions import Region

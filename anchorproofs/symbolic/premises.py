@@ -8,7 +8,7 @@ from anchorproofs.numbers.real import Real
 from anchorproofs.symbolic import functions
 from anchorproofs.symbolic.abstract import Abstract
 from anchorproofs.symbolic.dynamics import Dynamics
-from anchorproofs.symbolic.groups import Groups
+from anchorproofs.symbolic.joint_laws import Groups
 from anchorproofs.symbolic.measures import Explicit, Measure
 from anchorproofs.symbolic.pair_by_pair import PairByPair
 from anchorproofs.symbolic.parametric import written_out

@@ -23,7 +23,7 @@ from anchorproofs.language.walks import map_children, walk
 from anchorproofs.numbers.real import Real, rational
 from anchorproofs.symbolic import functions
 from anchorproofs.symbolic.dynamics import Dynamics, Strength
-from anchorproofs.symbolic.groups import Person
+from anchorproofs.symbolic.joint_laws import Person
 from anchorproofs.symbolic.measures import Explicit
 from anchorproofs.symbolic.parametric import written_out
 from anchorproofs.symbolic.regions import CellKind
