@@ -101,8 +101,10 @@ def wider_versions(conjecture: Conjecture) -> Iterator[Mutant]:
     for dropped in scope.assumptions:
         rest = tuple(tree for tree in scope.assumptions if tree is not dropped)
         yield Mutant(f"without {to_text(dropped)}", replace(conjecture, scope=replace(scope, assumptions=rest)))
-    if scope.source != "any" and conjecture.domain.has_population:
-        yield Mutant("for any population", replace(conjecture, scope=replace(scope, source="any")))
+    # A statement on people's own strengths has no meaning where they have none.
+    widest, words = ("mixed", "any mixed") if scope.is_grouped else ("any", "any")
+    if scope.source != widest and conjecture.domain.has_population:
+        yield Mutant(f"for {words} population", replace(conjecture, scope=replace(scope, source=widest)))
 
 
 def _edits(

@@ -11,6 +11,7 @@ from anchorproofs.claims.library import Known, attempt_part
 from anchorproofs.claims.results import CheckResult, command
 from anchorproofs.language.latex import to_latex
 from anchorproofs.numbers.real import Real
+from anchorproofs.search.tightness import plotted_variable
 from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.readings import Reading
 
@@ -128,8 +129,8 @@ def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
 
 
 def _plot(part: Checked) -> dict[str, Any]:
-    """Both sides: over lam at the tightest case for each, and in a sample of the cases."""
-    readings, along = part.evidence.readings(0), part.evidence.domain.free[0] if part.curve else ""
+    """Both sides: in the tightest case at each value of one variable, filed under `lam`, and in a sample of cases."""
+    readings, along = part.evidence.readings(0), (plotted_variable(part.evidence.domain) if part.curve else None) or ""
     return {
         "curve": [{"lam": float(case.numbers[along]), "tightness": r.ratio, **_sides(r)} for case, r in part.curve],
         "curve_variable": along or None,

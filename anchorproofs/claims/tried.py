@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.variables import STRENGTHS
-from anchorproofs.model.populations import Parts
+from anchorproofs.model.populations import Grouped, Parts
 from anchorproofs.numbers.real import fraction
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Status
@@ -21,6 +21,9 @@ def what_was_tried(evidence: Evidence) -> str | None:
         return "the only case"
     forms = _forms([case.population.parts for case in cases if case.population])
     phrases = [_listed(list(forms))] if domain.family else []
+    if domain.family and (groups := [case.population.groups for case in cases if isinstance(case.population, Grouped)]):
+        most, greatest = max(map(len, groups)), max(fraction(one[-1].lam) for one in groups)
+        phrases.append(f"up to {most} group{'s' * (most > 1)}, with strengths up to {_strength(greatest)}")
     names = [name for name in (*domain.counts, *STRENGTHS, "eps", *domain.own) if name in domain.free]
     if reaches := [_reach(name, cases, name in domain.counts) for name in names]:
         phrases.append(", ".join(reaches))
@@ -49,9 +52,13 @@ def _reach(name: str, cases: Sequence[Case], is_whole: bool) -> str:
         return f"{name} up to {int(max(values)):,}"
     if name not in STRENGTHS:
         return f"{name} from {float(min(values)):.12g} to {float(max(values)):.12g}"
-    # Two digits of 1 - lam, rounded so that no more is claimed than was tried.
-    digits = len(str(int(1 / (1 - max(values))))) + 1
-    return f"{name} up to {float(Fraction(int(max(values) * 10**digits), 10**digits)):.15g}"
+    return f"{name} up to {_strength(max(values))}"
+
+
+def _strength(lam: Fraction) -> str:
+    """Two digits of 1 - lam, rounded so that no more is claimed than was tried."""
+    digits = len(str(int(1 / (1 - lam)))) + 1
+    return f"0.{int(lam * 10**digits):0{digits}}".rstrip("0").rstrip(".")
 
 
 def _listed(words: Sequence[str]) -> str:

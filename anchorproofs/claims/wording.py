@@ -13,6 +13,12 @@ from anchorproofs.language.written import Within
 if TYPE_CHECKING:
     from anchorproofs.verdicts.conjecture import Conjecture
 
+_FAMILIES = {
+    "any": "every population",
+    "mixed": "every population whose people have their own strengths",
+    "independent": "every population whose strengths are independent of its bliss points",
+}
+
 
 @dataclass(frozen=True)
 class Wording:
@@ -68,7 +74,7 @@ def wording(
 
 def _population(source: object) -> str | None:
     if isinstance(source, str):
-        return "every population" if source == "any" else f"every {source} population"
+        return _FAMILIES.get(source, f"every {source} population")
     return None if source is None else f"the population {_short(source_text(source))}"
 
 

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from anchorproofs.estimates.floats import Indices
 from anchorproofs.estimates.moves import gauss
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.ranges import Floats
@@ -17,11 +18,16 @@ from anchorproofs.numbers.ranges import Floats
 # A law as points and their chances, along the first axis.
 Quadrature = tuple[Floats, Floats]
 _MOST_KEPT = 16
+# Where densities are added up, a narrower block counts as an atom, or its height would swamp the others.
+_THINNEST = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """Row k holds the k-th block from the left. The blocks do not overlap, and their masses add up to 1."""
+    """Row k holds the k-th block from the left. The blocks do not overlap, and their masses add up to 1.
+
+    `disjoint` and `draws` also take blocks that overlap, in any order.
+    """
 
     low: Floats
     high: Floats
@@ -46,6 +52,26 @@ class Blocks:
 
     def repeated(self, count: int) -> Blocks:
         return Blocks(*(np.repeat(part, count, axis=1) for part in (self.low, self.high, self.mass)))
+
+    def disjoint(self) -> Blocks:
+        """The same law, in blocks that run from left to right and do not overlap."""
+        if self.is_discrete:
+            order = np.argsort(self.low, axis=0, kind="stable")
+            points = np.take_along_axis(self.low, order, 0)
+            return Blocks(points, points, np.take_along_axis(self.mass, order, 0))
+        is_atom = self.high - self.low < _THINNEST
+        height = np.where(is_atom, 0, self.mass / np.maximum(self.high - self.low, _THINNEST))
+        columns = (
+            (self.low, np.where(is_atom, self.low, self.high)),
+            (height, -height),
+            (is_atom * self.mass, 0 * height),
+        )
+        ends, rises, atoms = map(np.concatenate, columns)
+        # An atom's two ends are equal, so the gap that follows the first of them has no width, and takes its mass.
+        order = np.argsort(ends, axis=0, kind="stable")
+        ends, rises, atoms = (np.take_along_axis(part, order, 0) for part in (ends, rises, atoms))
+        mass = np.maximum(np.cumsum(rises, axis=0)[:-1], 0) * np.diff(ends, axis=0) + atoms[:-1]
+        return Blocks(ends[:-1], ends[1:], mass / mass.sum(axis=0))
 
     @cached_property
     def is_discrete(self) -> bool:
@@ -104,10 +130,10 @@ class Blocks:
         stay = 1 - chances.sum(axis=0, keepdims=True)
         return np.concatenate([points, np.broadcast_to(x, stay.shape)]), np.concatenate([chances, stay])
 
-    def draws(self, cuts: Floats, order: int) -> Quadrature:
-        """The law of U, with so many Gauss points between any two of `cuts` in each block."""
+    def draws(self, cuts: Floats, order: int) -> tuple[Floats, Floats, Indices]:
+        """The law of U, with so many Gauss points between any two of `cuts` in each block, and each point's block."""
         if self.is_discrete:
-            return self.low, self.mass
+            return self.low, self.mass, np.arange(len(self.mass))[:, None]
         shares = np.sort(np.concatenate([self._shares(cuts)[0], np.ones_like(self.mass)[:, None]], axis=1), axis=1)
         steps = np.diff(shares, axis=1, prepend=0)
         fractions, weights = (part[:, None, None, None] for part in gauss(order))
@@ -115,7 +141,8 @@ class Blocks:
         points, chances = (part.reshape(-1, part.shape[-1]) for part in (points, self.mass[:, None] * steps * weights))
         # Most cuts miss most blocks. The points that they leave without mass are dropped.
         kept = np.argsort(chances == 0, axis=0, kind="stable")[: (chances != 0).sum(axis=0).max()]
-        return np.take_along_axis(points, kept, 0), np.take_along_axis(chances, kept, 0)
+        block = kept // shares.shape[1] % len(self.mass)
+        return np.take_along_axis(points, kept, 0), np.take_along_axis(chances, kept, 0), block
 
     @cached_property
     def _outside(self) -> tuple[Floats, Floats]:

@@ -14,21 +14,25 @@ import numpy as np
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import UnknownNode
+from anchorproofs.estimates.anchored_blocks import AnchoredBlocks
 from anchorproofs.estimates.blocks import Blocks, Quadrature, rows
 from anchorproofs.estimates.grid_chains import GridChains
 from anchorproofs.estimates.moves import gauss
 from anchorproofs.language.builtins import arguments, builtin_name, is_random
 from anchorproofs.language.limits import constant_value
 from anchorproofs.language.operations import Algebra
-from anchorproofs.language.tree import Arithmetic, Binder, Call, Name, Node, Number
-from anchorproofs.language.variables import POINTS
-from anchorproofs.model.populations import Population
+from anchorproofs.language.tree import OWN_STRENGTHS, Arithmetic, Binder, Call, Name, Node, Number, Own
+from anchorproofs.language.variables import POINTS, STRENGTH_OF
+from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import SIGNS, Real
 
 _LARGEST_ARRAY, _MOST_TERMS = 3_000_000, 300
 _ROUNDING = 1e-14
+# The most ends of blocks, in all groups together, and the work of finding the theta of people's own strengths.
+_MOST_ENDS, _OWN_THETA = 512, 0.5
+_PERSON_OF = {strength: Name(person) for person, strength in STRENGTH_OF.items()}
 
 
 class Unmodelled(Exception):
@@ -37,18 +41,20 @@ class Unmodelled(Exception):
 
 @dataclass(frozen=True)
 class Batch:
-    """Many cases: each number is an array over them."""
+    """Many cases: each number is an array over them. `own` is the population with its own strengths, if it has any."""
 
     size: int
     population: Blocks | None
     numbers: Mapping[str, Floats]
     laws: Mapping[str, Blocks]
+    own: AnchoredBlocks | None = None
 
     @staticmethod
     def of_one(population: Population | None, numbers: Mapping[str, Real], laws: Mapping[str, Population]) -> "Batch":
         values = {name: np.full(1, float(value)) for name, value in numbers.items()}
         blocks = {name: Blocks.near(law) for name, law in laws.items()}
-        return Batch(1, Blocks.near(population) if population else None, values, blocks)
+        own = AnchoredBlocks.near(population) if isinstance(population, Grouped) else None
+        return Batch(1, Blocks.near(population) if population else None, values, blocks, own)
 
 
 @dataclass
@@ -58,6 +64,8 @@ class _Sources:
     chances: Floats
     shares_participants: bool
     values: dict[Node, Floats] = field(default_factory=dict)
+    # Of each person who has been drawn, if people have their own.
+    strengths: dict[Node, Floats] = field(default_factory=dict)
 
 
 class FloatModel(Algebra[Floats]):
@@ -122,6 +130,8 @@ class FloatModel(Algebra[Floats]):
         name = builtin_name(node)
         if isinstance(node, Number):
             return self.constant(Real.of(node.value))
+        if isinstance(node, Own):
+            return self._of_own_strengths(node)
         if is_random(node):
             return self._once(node, partial(self._source, node))
         if name is None and isinstance(node, Name):
@@ -147,12 +157,12 @@ class FloatModel(Algebra[Floats]):
             case "W1":
                 return self._wasserstein(*operands)
             case "d_mix":
-                return self._chain(operands[1]).distance(self._per_case(operands[0]))
+                return self._chain(operands[1]).distance(self._per_case(self.fold(operands[0])))
             case "t_mix":
-                return self._chain(operands[1]).mixing_time(self._per_case(operands[0]), self.smooth)
+                return self._chain(operands[1]).mixing_time(self._per_case(self.fold(operands[0])), self.smooth)
             case "under" if isinstance(law := operands[0], Name):
                 inner = copy(self)
-                inner.batch, inner._chains = replace(self.batch, population=self.batch.laws[law.name]), {}
+                inner.batch, inner._chains = replace(self.batch, population=self.batch.laws[law.name], own=None), {}
                 return inner.fold(operands[1])
             case "sum" | "integral" if isinstance(node, Binder):
                 return self._over_a_range(node)
@@ -162,6 +172,33 @@ class FloatModel(Algebra[Floats]):
     def population(self) -> Blocks:
         assert self.batch.population
         return self.batch.population
+
+    @property
+    def _own(self) -> AnchoredBlocks:
+        assert self.batch.own
+        return self.batch.own
+
+    def _of_own_strengths(self, node: Own) -> Floats:
+        match node.op:
+            case "theta":
+                # Where all have one strength, theta does not depend on it.
+                return self.population.fixed_point if node.args else self._anchored(OWN_STRENGTHS).fixed_point
+            case "lam_min":
+                return 1 - np.max(self._own.pulls, axis=0)
+            case "lam_max":
+                return 1 - np.min(self._own.pulls, axis=0)
+            case name if name in _PERSON_OF:
+                return self._strength_of(_PERSON_OF[name])
+        raise UnknownNode(node)
+
+    def _anchored(self, strength: Node) -> AnchoredBlocks:
+        """The population, with everyone at this strength or at their own."""
+        if strength != OWN_STRENGTHS:
+            return AnchoredBlocks.alike(self.population, self.fold(strength))
+        if len(self._own.people.ends) > _MOST_ENDS:
+            raise Unmodelled("too many groups")
+        METER.add(_OWN_THETA)
+        return self._own
 
     @cached_property
     def _cuts(self) -> Floats:
@@ -174,17 +211,16 @@ class FloatModel(Algebra[Floats]):
         """The Gauss points for each block."""
         return max(8 // len(law.mass), 2) - self.coarse
 
-    def _per_case(self, node: Node) -> Floats:
-        value = self.fold(node)
+    def _per_case(self, value: Floats) -> Floats:
         if value.ndim > 1:
             raise Unmodelled("a chain that depends on the variable of a sum")
         return value
 
     def _chain(self, strength: Node) -> GridChains:
-        lam = self._per_case(strength)
+        population = self._anchored(strength)
+        self._per_case(population.pace)
         if strength not in self._chains:
-            order = self._order(self.population)
-            self._chains[strength] = GridChains(self.population, lam, self._cuts, self.fineness, order)
+            self._chains[strength] = GridChains(population, self._cuts, self.fineness, self._order(self.population))
         return self._chains[strength]
 
     def _once(self, source: Node, values: Callable[[], Floats]) -> Floats:
@@ -201,22 +237,44 @@ class FloatModel(Algebra[Floats]):
             chain = self._chain(arguments(node)[0][1])
             return self._on_a_new_axis(chain.nodes, chain.stationary)
         assert isinstance(node, Name)
-        return self._draw(self.batch.laws.get(node.name) or self.population)
+        return self._draw(node)
 
-    def _draw(self, law: Blocks) -> Floats:
-        return self._on_a_new_axis(*law.draws(np.concatenate([self._cuts, law.median[None]]), self._order(law) + 1))
+    def _draw(self, source: Name) -> Floats:
+        """A draw from the law of that name, or else a person, whose strength is noted with their bliss point."""
+        assert self._bracket
+        law, own = self.batch.laws.get(source.name) or self.population, self.batch.own
+        own = None if source.name in self.batch.laws else own
+        cuts, earlier = np.concatenate([self._cuts, law.median[None]]), self._bracket.chances
+        points, chances, blocks = (own.people if own else law).draws(cuts, self._order(law) + 1)
+        if own:
+            self._bracket.strengths[source] = rows(1 - np.take_along_axis(own.pulls, blocks, 0), earlier)
+        return self._on_a_new_axis(points, chances)
+
+    def _bliss_of(self, person: Name) -> Floats:
+        return self._once(person, partial(self._draw, person))
+
+    def _strength_of(self, person: Name) -> Floats:
+        assert self._bracket
+        self._bliss_of(person)
+        return self._bracket.strengths[person]
 
     def _outcome(self, time: Node, start: Node, strength: Node) -> Floats:
         assert self._bracket
-        rounds, lam = constant_value(time), self.fold(strength)
+        rounds, population = constant_value(time), self._anchored(strength)
         if self._bracket.shares_participants:
-            u, v = (self._once(Name(name), partial(self._draw, self.population)) for name in ("first", "second"))
-            x = self.fold(start)
-            return x + (1 - lam) * (self.median(x, u, v) - x) if rounds else x
+            pair = Name("first"), Name("second")
+            u, v, x = *map(self._bliss_of, pair), self.fold(start)
+            if rounds and not population.is_one_group:
+                found: Floats = RULE.step(x, u, v, self._strength_of(pair[0]), self._strength_of(pair[1]), self.median)
+                return found
+            return x + population.pace * (self.median(x, u, v) - x) if rounds else x
         if rounds is not None and rounds <= 1 + self.population.is_discrete:
             x = self.fold(start)
             for _ in range(int(rounds)):
-                x = x + (1 - lam) * (self._on_a_new_axis(*self.population.medians(x, self._order(self.population))) - x)
+                if x.size * len(population.pulls) > _LARGEST_ARRAY:
+                    raise Unmodelled("too many stances in one bracket")
+                METER.add(population.cost(x))
+                x = x + population.pace * (self._on_a_new_axis(*population.aims(x, self._order(self.population))) - x)
             return x
         chain = self._chain(strength)
         excess = self._excess(time, start, chain)
@@ -331,9 +389,11 @@ class FloatModel(Algebra[Floats]):
 
 
 def _random_leaves(node: Node) -> list[Node]:
-    """The sources in a random tree, without those that its chains start from."""
+    """The sources in a random tree, without those that its chains start from. A strength's source is its person."""
     if not is_random(node):
         return []
+    if isinstance(node, Own):
+        return [_PERSON_OF[node.op]]
     if isinstance(node, Name) or builtin_name(node) in ("O", "X"):
         return [node]
     return [leaf for child in node.children for leaf in _random_leaves(child)]

@@ -2,13 +2,14 @@
 
 A move that lands between the nodes is shared among three of them, in the way that keeps its mean and its variance. So
 some "chances" are negative, and two atoms have exact first and second moments. The cells end at the atoms and at the
-points of the case, where functions bend, and they crowd toward theta, where the mass is when lam is near 1.
+points of the case, where functions bend, and they crowd toward theta, where the mass is when steps are short.
 """
 
 import numpy as np
 
 from anchorproofs.bounds.effort import METER
-from anchorproofs.estimates.blocks import Blocks, rows
+from anchorproofs.estimates.anchored_blocks import AnchoredBlocks
+from anchorproofs.estimates.blocks import rows
 from anchorproofs.numbers.ranges import Floats
 
 _MOST_DOUBLINGS = 24
@@ -17,22 +18,22 @@ _MOST_DOUBLINGS = 24
 class GridChains:
     """A law is an array over the nodes, then any other axes, then the populations."""
 
-    def __init__(self, population: Blocks, lam: Floats, cuts: Floats, fineness: int, order: int) -> None:
-        theta = population.fixed_point
-        points, chances = population.medians(theta, 2)
-        spread = np.sqrt((1 - lam) * np.sum(chances * (points - theta) ** 2, axis=0)) / 2 + 1e-12
+    def __init__(self, population: AnchoredBlocks, cuts: Floats, fineness: int, order: int) -> None:
+        theta, pace = population.fixed_point, population.pace
+        points, chances = population.aims(theta, 2)
+        spread = np.sqrt(pace * np.sum(chances * (points - theta) ** 2, axis=0)) / 2 + 1e-12
         steps = np.arange(1, fineness)[:, None] / fineness
         graded = [theta + spread * np.sinh(np.arcsinh((end - theta) / spread) * steps) for end in (0, 1)]
-        ends = population.ends[: 16 * (len(population.ends) <= 16)]
+        ends = population.bliss.ends[: 16 * (len(population.bliss.ends) <= 16)]
         edges = np.concatenate([[0 * theta, theta, 0 * theta + 1], *graded, ends, cuts])
         self.edges = np.sort(np.clip(np.nan_to_num(edges), 0, 1), axis=0)
         twice = np.repeat(self.edges, 2, axis=0)
         self.nodes = (twice[:-1] + twice[1:]) / 2
 
         size = len(self.nodes)
-        METER.add(0.3 + len(theta) * size**2 * 2.5e-5)
-        points, chances = population.medians(self.nodes, order)
-        moves = self.law(self.nodes + (1 - lam) * (points - self.nodes), chances)
+        METER.add(0.3 + len(theta) * size**2 * 2.5e-5 + population.cost(self.nodes))
+        points, chances = population.aims(self.nodes, order)
+        moves = self.law(self.nodes + pace * (points - self.nodes), chances)
         # Entry [b, j, i] is the chance of a move from node i to node j.
         kernel = np.ascontiguousarray(np.moveaxis(moves, -1, 0))
         try:
@@ -76,7 +77,7 @@ class GridChains:
         return np.sum(law * rows(self.nodes, law[0]), axis=0)
 
     def distance(self, rounds: Floats) -> Floats:
-        """d_mix, which is reached from 0 or from 1."""
+        """d_mix. It is reached from 0 or from 1, since the update is monotone whatever the strengths."""
         return np.abs(self.mean(self.excess(self._from_the_ends, rounds))).max(axis=0)
 
     def mixing_time(self, eps: Floats, is_smooth: bool) -> Floats:

@@ -1,4 +1,4 @@
-"""Each bound against the certified truth: over lam at the tightest case, or in a sample of the cases."""
+"""Each bound against the certified truth: along one variable at the tightest case, or in a sample of the cases."""
 
 import re
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from anchorproofs.report.drawing import COLOURS, saved, styled
 from anchorproofs.report.summary import Entry, Report
 
 _STRENGTHS = {"lam": "λ", "lam1": "λ₁", "lam2": "λ₂"}
+_LETTERS = _STRENGTHS | {"rho": "ρ"}
 
 
 @dataclass(frozen=True)
@@ -41,15 +42,15 @@ def draw(report: Report) -> list[list[Drawn]]:
             stem += "-again"
         taken.add(stem)
         parts = list(enumerate(claim["parts"]))
-        plots = [_over_lam(f"{stem}-part-{i + 1}", i, part) for i, part in parts if len(part["curve"]) > 1]
+        plots = [_along_a_variable(f"{stem}-part-{i + 1}", i, part) for i, part in parts if len(part["curve"]) > 1]
         sample = [point for _, part in parts if len(part["curve"]) < 2 for point in part["sample"]]
         drawn.append([*plots, _in_cases(stem, sample)] if len(sample) > bool(plots) else plots)
     return drawn
 
 
-def _over_lam(stem: str, index: int, part: Entry) -> Drawn:
-    points, name = part["curve"], _STRENGTHS[part["curve_variable"]]
-    lams = [point["lam"] for point in points]
+def _along_a_variable(stem: str, index: int, part: Entry) -> Drawn:
+    points, variable = part["curve"], part["curve_variable"]
+    name, places = _LETTERS.get(variable, variable), [point["lam"] for point in points]
     with styled(stem):
         figure = Figure(figsize=(5.4, 2.2))
         figure.subplots_adjust(0.115, 0.2, 0.985, 0.87, wspace=0.3)
@@ -59,9 +60,9 @@ def _over_lam(stem: str, index: int, part: Entry) -> Drawn:
             ("rhs", "right side", COLOURS[1], "--"),
         ):
             low, high = np.array([point[key] for point in points]).T
-            sides.plot(lams, (low + high) / 2, dashes, color=colour, markersize=3, label=words)
+            sides.plot(places, (low + high) / 2, dashes, color=colour, markersize=3, label=words)
             if (high - low > 0.004 * np.abs(high)).any():
-                sides.fill_between(lams, low, high, color=colour, alpha=0.2, linewidth=0)
+                sides.fill_between(places, low, high, color=colour, alpha=0.2, linewidth=0)
         values = np.array([point[key] for point in points for key in ("lhs", "rhs")])
         if values.min() > 0 and values.max() > 300 * values.min():
             sides.set_yscale("log")
@@ -70,10 +71,15 @@ def _over_lam(stem: str, index: int, part: Entry) -> Drawn:
         sides.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=2, borderpad=0)
         ratios = np.array([point["tightness"] for point in points], dtype=float)
         tightness.axhline(1, color="#888888", linewidth=0.6)
-        tightness.plot(lams, ratios, "-o", color=COLOURS[2], markersize=3)
+        tightness.plot(places, ratios, "-o", color=COLOURS[2], markersize=3)
         tightness.set(ylim=(0, 1.08 * np.nanmax([1, *ratios])), title="tightness")
         for axes in (sides, tightness):
-            axes.set(xlabel=name, xlim=(-0.03, 1.03), xticks=[0, 0.5, 1])
+            axes.set(xlabel=name)
+            if variable in _STRENGTHS:
+                axes.set(xlim=(-0.03, 1.03), xticks=[0, 0.5, 1])
+            elif 0 < 10 * places[0] <= places[-1]:
+                axes.set_xscale("log")
+                axes.xaxis.set_minor_locator(NullLocator())
             _plain_ticks(axes)
         tightness.set_yticks([0, 0.5, 1])
         caption = f"Both sides, and their ratio, at the tightest case found for each {name}."

@@ -9,9 +9,10 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.language.tree import Form, Node
-from anchorproofs.language.variables import COUNTS, POINTS, STRENGTHS
+from anchorproofs.language.variables import COUNTS, POINTS
 from anchorproofs.search import strategies
 from anchorproofs.search.equalities import placed
+from anchorproofs.search.groups import pieces, slowest_pace
 from anchorproofs.search.placement import settled
 from anchorproofs.search.scales import scale_of
 from anchorproofs.verdicts.domain import Domain
@@ -116,11 +117,10 @@ def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:
 
 def expense(case: Case) -> float:
     """A rough order of cost. Two atoms have closed forms, a Beta needs a model, and the chain is slow near lam = 1."""
-    laws = [law.parts for law in (case.population, *case.laws.values()) if law]
-    pieces = sum(len(law.atoms) + len(law.blocks) + 4 * len(law.betas) for law in laws)
+    laws = [pieces(law) for law in (case.population, *case.laws.values()) if law]
+    size = sum(len(law.atoms) + len(law.blocks) + 4 * len(law.betas) for law in laws)
     rounds = max((float(case.numbers[name]) for name in COUNTS if name in case.numbers), default=0)
-    gap = min((1 - float(case.numbers[name]) for name in STRENGTHS if name in case.numbers), default=1)
-    return max(pieces - 1, 1) * (1 + rounds / 8) * (2 if gap < 0.02 else 1)
+    return max(size - 1, 1) * (1 + rounds / 8) * (2 if slowest_pace(case) < 0.02 else 1)
 
 
 def _may_be_violated(judged: Judged) -> bool:

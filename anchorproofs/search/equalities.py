@@ -5,10 +5,9 @@ least nearby. Three exact values fix such a function, and so its root. The domai
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.builtins import free_variables
@@ -16,6 +15,7 @@ from anchorproofs.language.tree import Arithmetic, Compare, Node
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.parameters import Parameters
 from anchorproofs.search.placement import settled
+from anchorproofs.search.roots import shift_to_root
 from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
 
 
@@ -35,14 +35,14 @@ def placed(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
 
 def _roots(parameters: Parameters, difference: Node) -> Iterator[tuple[float, int, Real]]:
     """For each number of the population, how far it is from a root of the difference, its index, and that root."""
+
+    def at(index: int, value: Real) -> Real | None:
+        case = parameters.with_value(index, value)
+        return Evaluator(case, EFFORTS[0]).value(difference) if case else None
+
     for index, parameter in enumerate(parameters.free):
         if parameter.name in parameters.domain.free or not parameter.value.is_rational:
             continue
         step = (1 if parameter.value.low * 2 < 1 else -1) * Real.of(1) / 10**6
-        cases = [parameters.with_value(index, parameter.value + step * k) for k in range(3)]
-        with suppress(InputError, Imprecise):
-            values = [Evaluator(case, EFFORTS[0]).value(difference) for case in cases if case]
-            if len(values) == 3 and all(value.is_rational for value in values):
-                first, second, third = values
-                shift = step * 2 * first * (second - third) / (second * (first + third) - 2 * first * third)
-                yield abs(float(shift)), index, parameter.value + shift
+        if (shift := shift_to_root(partial(at, index), parameter.value, step)) is not None:
+            yield abs(float(shift)), index, parameter.value + shift

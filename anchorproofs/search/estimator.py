@@ -16,11 +16,11 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import STRENGTHS
 from anchorproofs.language.walks import conjuncts
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, rational
+from anchorproofs.search.groups import slowest_pace
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Judged
 from anchorproofs.verdicts.readings import Finding, Reading, finding_of
@@ -50,8 +50,7 @@ class Estimator:
 
     def __init__(self, case: Case, rule: Rule = RULE) -> None:
         # What varies with lam shrinks like 1 - lam, so the tolerance does too.
-        gap = min([1.0, *(1 - float(case.numbers[name]) for name in STRENGTHS if name in case.numbers)])
-        self.effort = Effort(max(1e-5 * gap, 1e-7), 600)
+        self.effort = Effort(max(1e-5 * slowest_pace(case), 1e-7), 600)
         self._evaluator = Evaluator(case, self.effort, rule)
         self._evaluator.engine = _FloatEngine(case.population, self.effort, rule)
         self._evaluator.engine.affords_means = True

@@ -7,28 +7,32 @@ strength at an end of its range, and a point on an atom, at a landmark or on ano
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from flint import fmpq
 
 from anchorproofs.errors import InputError
+from anchorproofs.estimates.anchored_blocks import AnchoredBlocks
 from anchorproofs.estimates.blocks import Blocks
 from anchorproofs.estimates.float_model import Batch
 from anchorproofs.evaluation.case import Case, out_of_range
 from anchorproofs.language.builtins import STRENGTH, arguments, builtin_name
 from anchorproofs.language.limits import ROUNDS, constant_value
 from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import LAWS, POINTS, SHAPED, STRENGTHS, SYMMETRIC, WITH_ATOMS
+from anchorproofs.language.variables import GROUPED, LAWS, POINTS, SHAPED, STRENGTHS, SYMMETRIC, WITH_ATOMS
 from anchorproofs.language.walks import walk
 from anchorproofs.model import populations
-from anchorproofs.model.populations import Population
+from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.search.densities import limits_the_density, member_near, moved_into
 from anchorproofs.search.equalities import placed
+from anchorproofs.search.groups import pace
 from anchorproofs.search.parameters import Kind, decimal
 from anchorproofs.search.placement import reach
 from anchorproofs.search.scales import scale_of
+from anchorproofs.search.strength_limits import least_strength
 from anchorproofs.search.symmetry import symmetrised
 from anchorproofs.verdicts.domain import Domain
 
@@ -44,12 +48,22 @@ class PopulationLayout:
 
     Weights are on a log scale, from `lightest` times the first to as many times more. Very light atoms make many bounds
     nearly tight, which draws a search away from all else. So some layouts have none.
+
+    There are so many `groups`, each with a strength and with all of the pieces. Or each piece `has_own_strength`.
     """
 
     form: Literal["atoms", "blocks", "bins"]
     count: int
     share: float
     lightest: float = 1e-4
+    groups: int = 0
+    has_own_strength: bool = False
+
+    @property
+    def dimension(self) -> int:
+        """The ends, the weights but one, and then the least strength with what places the others."""
+        strengths = self.count + 1 if self.has_own_strength else max(2 * self.groups - 1, 0)
+        return max(self.ends + self.count - 1, 0) + strengths
 
     @property
     def ends(self) -> int:
@@ -60,6 +74,8 @@ def layouts(family: str | None) -> list[PopulationLayout]:
     """A symmetric population is laid out on [0, 1/2] and mirrored. With no family there is nothing to lay out."""
     if family is None:
         return [PopulationLayout("atoms", 0, 1)]
+    if family in GROUPED:
+        return _grouped_layouts(family)
     if family in SHAPED:
         counts = (2, 3, 4, 6) if family == "unimodal" else (1,)
         return [PopulationLayout("bins", count, 1, 0.01) for count in counts]
@@ -71,12 +87,26 @@ def layouts(family: str | None) -> list[PopulationLayout]:
     return found + [PopulationLayout("blocks", 2, weight), PopulationLayout("bins", 3, weight, 0.01)] * bool(weight)
 
 
+def _grouped_layouts(family: str) -> list[PopulationLayout]:
+    """An independent population is a mixed one too, and has many people for few numbers."""
+    alike, own = partial(PopulationLayout, groups=2), partial(PopulationLayout, has_own_strength=True)
+    if family == "mixed":
+        people = [(2, 1.5, 1e-4), (2, 0.5, 0.05), (3, 2, 0.05), (3, 2, 1e-4), (4, 2, 0.05)]
+        return [*(own("atoms", *row) for row in people), alike("atoms", 3, 1, 0.02), own("blocks", 2, 0.5, 0.05)]
+    atoms = [(2, 1, 1e-4), (3, 3, 0.02), (3, 2, 1e-4), (4, 1.5, 0.05)]
+    return [*(alike("atoms", *row) for row in atoms), alike("atoms", 3, 1, 0.02, groups=3), alike("bins", 3, 0.5, 0.01)]
+
+
 def rounds_to_mix(domain: Domain, tree: Node | None) -> int:
     """Rounds enough for the chain to mix well, even if the statement or the domain holds a strength near 1."""
     strengths = [reach(domain, name)[0] for name in domain.free if name in STRENGTHS]
     strengths += [float(value) for name, value in domain.fixed.numbers.items() if name in STRENGTHS]
     places = (pair for node in (walk(tree) if tree else ()) if builtin_name(node) for pair in arguments(node))
     strengths += [float(constant_value(node) or 0) for place, node in places if place is STRENGTH]
+    if isinstance(domain.source, Grouped):
+        strengths.append(1 - pace(domain.source))
+    if domain.family in GROUPED:
+        strengths.append(least_strength(domain))
     return round(min(max(64, 16 / max(1 - max(strengths, default=0), 1e-9)), ROUNDS))
 
 
@@ -95,8 +125,10 @@ class Cube:
         self._points = (*POINTS, *inside * (not domain.form))
         source = domain.source
         self._given = Blocks.near(source) if isinstance(source, Population) and domain.has_population else None
+        self._given_own = AnchoredBlocks.near(source) if isinstance(source, Grouped) and self._given else None
+        self._least_strength = least_strength(domain) if domain.family in GROUPED else 0
         self._laws = {name: Blocks.near(law) for name, law in domain.fixed.laws.items()}
-        self.dimension = max(layout.ends + layout.count - 1, 0) + sum(3 if name in LAWS else 1 for name in domain.free)
+        self.dimension = layout.dimension + sum(3 if name in LAWS else 1 for name in domain.free)
 
     def batch(self, points: Floats) -> Batch:
         """The cases at these points, one to a column."""
@@ -105,13 +137,13 @@ class Cube:
     def case(self, point: Floats) -> Case | None:
         """The case at one point, in short decimals, if the assumptions can be met near it."""
         batch, half = self._decoded(point[:, None])
-        free, known = self.domain.free, _landmarks(batch.population)
+        free, known = self.domain.free, _landmarks(batch.population, batch.own)
         numbers = {name: value for name, value in batch.numbers.items() if name in free}
         landmarks = {
             name: at for at in known for name in numbers if name in self._points and numbers[name] == known[at]
         }
         try:
-            population = self._population(half) if half else None
+            population = self._population(half, batch.own) if half else None
             case = Case(
                 symmetrised(population) if population and self.domain.family in SYMMETRIC else population,
                 {name: decimal(value[0]) for name, value in numbers.items()},
@@ -127,11 +159,15 @@ class Cube:
     def with_another_atom(self, point: Floats, random: np.random.Generator) -> tuple["Cube", Floats]:
         """A cube with one more atom, and rows of points in it: each is near this one, with the new atom anywhere."""
         grown, count, members = copy(self), self.layout.count, []
-        grown.layout, grown.dimension = replace(self.layout, count=count + 1), self.dimension + 2
+        grown.layout = replace(self.layout, count=count + 1)
+        grown.dimension = self.dimension + grown.layout.dimension - self.layout.dimension
         for _ in range(10 + 2 * grown.dimension):
             near, place = point + 0.03 * random.standard_normal(len(point)), random.random()
             rank = int(np.sum(near[2:count] < place))
-            members.append(np.insert(near, [count, count + rank], [place, 0.5 + random.random() / 2]))
+            places, values = [count, count + rank], [place, 0.5 + random.random() / 2]
+            if self.layout.has_own_strength:
+                places, values = [*places, 2 * count + 1 + rank], [*values, random.random()]
+            members.append(np.insert(near, places, values))
         return grown, np.clip(members, 0, 1)
 
     def _decoded(self, points: Floats) -> tuple[Batch, Blocks | None]:
@@ -144,11 +180,14 @@ class Cube:
             population = Blocks(*(np.concatenate([left, right[::-1]]) for left, right in halves))
         if laid and self.domain.family and limits_the_density(self.domain.family):
             population = moved_into(self.domain.family, laid)
+        own = self._given_own.repeated(size) if self._given_own else None
+        if laid and self.domain.family in GROUPED:
+            own = self._with_strengths(laid, coordinates)
         laws = {name: law.repeated(size) for name, law in self._laws.items()}
         numbers = {name: np.full(size, float(value)) for name, value in fixed.numbers.items()}
         marks = [np.zeros(size), np.ones(size), *(numbers[name] for name in POINTS if name in numbers)]
         if population and {*self._points, *LAWS, *fixed.landmarks} & {*self.domain.variables}:
-            known = _landmarks(population)
+            known = _landmarks(population, own)
             numbers |= {name: known[landmark] for name, landmark in fixed.landmarks.items()}
             marks += [*known.values(), *population.ends[: 12 * (len(population.ends) <= 12)]]
         for name in self.domain.free:
@@ -163,7 +202,7 @@ class Cube:
                 marks.append(numbers[name])
             else:
                 numbers[name] = self._number(name, next(coordinates))
-        return Batch(size, population, numbers, laws), laid
+        return Batch(size, population, numbers, laws, own), laid
 
     def _number(self, name: str, coordinate: Floats) -> Floats:
         low, high = self.reaches[name]
@@ -190,12 +229,46 @@ class Cube:
         high = top - (top - low) * np.maximum(next(coordinates) - 0.7, 0) / 0.3001
         inner = np.sort([low + (high - low) * _eased(next(coordinates), 0) for _ in range(layout.ends - 2)], axis=0)
         ends = np.array([low, *inner, high])
-        spreads = [2 * next(coordinates) - 1 for _ in range(layout.count - 1)]
-        weights = np.array([1 + 0 * low, *(layout.lightest ** (0.3 * s + 0.7 * s**3) for s in spreads)])
+        weights = self._weights([next(coordinates) for _ in range(layout.count - 1)], len(low))
         sides = {"atoms": (ends, ends), "blocks": (ends[::2], ends[1::2]), "bins": (ends[:-1], ends[1:])}[layout.form]
-        return Blocks(*sides, weights / weights.sum(axis=0))
+        return Blocks(*sides, weights)
 
-    def _population(self, blocks: Blocks) -> Population:
+    def _weights(self, coordinates: Sequence[Floats], size: int) -> Floats:
+        spreads = [2 * coordinate - 1 for coordinate in coordinates]
+        weights = np.array([np.ones(size), *(self.layout.lightest ** (0.3 * s + 0.7 * s**3) for s in spreads)])
+        return np.asarray(weights / weights.sum(axis=0))
+
+    def _with_strengths(self, bliss: Blocks, coordinates: Iterator[Floats]) -> AnchoredBlocks:
+        """The least strength has a coordinate of its own, and each 1 - lam is a share of the greatest.
+
+        The shares go down to the square of the lightest weight, which is the chance that two such people meet.
+        """
+        layout = self.layout
+        greatest = (1 - self._least_strength) * (
+            1 - Kind.STRENGTH.value[0](np.maximum(next(coordinates) - 0.2, 0) / 0.8)
+        )
+        size, count = len(greatest), layout.count if layout.has_own_strength else layout.groups - 1
+        places = [np.maximum(next(coordinates) - 0.1, 0) / 0.9 for _ in range(count)]
+        shares = np.array([layout.lightest ** (0.5 * s + 1.5 * s**3) for s in places])
+        if layout.has_own_strength:
+            return AnchoredBlocks(bliss, bliss, greatest * (shares / shares.max(axis=0)))
+        weights = self._weights([next(coordinates) for _ in range(count)], size)
+        return AnchoredBlocks.independent(bliss, greatest * np.array([np.ones(size), *shares]), weights)
+
+    def _population(self, blocks: Blocks, own: AnchoredBlocks | None) -> Population:
+        if own is None:
+            return self._bliss(blocks)
+        if self.layout.has_own_strength:
+            laws = [
+                self._bliss(Blocks(*row)) for row in np.stack([blocks.low, blocks.high, blocks.mass], 1)[:, :, None]
+            ]
+        else:
+            laws = [self._bliss(blocks)] * self.layout.groups
+        weights, pulls = own.people.mass.reshape(len(laws), -1).sum(axis=1), own.pulls.reshape(len(laws), -1)[:, 0]
+        people = zip(laws, weights, pulls, strict=True)
+        return populations.grouped((law, decimal(weight, 10), 1 - decimal(pull)) for law, weight, pull in people)
+
+    def _bliss(self, blocks: Blocks) -> Population:
         if (family := self.domain.family) and limits_the_density(family):
             return member_near(family, *(part[:, 0].tolist() for part in (blocks.low, blocks.high, blocks.mass)))
         has_atoms = family in WITH_ATOMS
@@ -215,8 +288,10 @@ def _atoms(blocks: Blocks) -> Population:
     return populations.atoms((decimal(x), decimal(mass, 10)) for x, mass in pairs)
 
 
-def _landmarks(population: Blocks | None) -> dict[str, Floats]:
-    return {"theta": population.fixed_point, "median": population.median, "E[U]": population.mean} if population else {}
+def _landmarks(population: Blocks | None, own: AnchoredBlocks | None) -> dict[str, Floats]:
+    if population is None:
+        return {}
+    return {"theta": (own or population).fixed_point, "median": population.median, "E[U]": population.mean}
 
 
 def _stretched(coordinate: Floats, flat: float) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +13,10 @@ from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.evaluation.case import Case, out_of_range
 from anchorproofs.language.variables import LAWS, STRENGTHS, SYMMETRIC
 from anchorproofs.model import populations
-from anchorproofs.model.populations import Atoms, Beta, Histogram, Mixture, Population, Uniform
+from anchorproofs.model.populations import Atoms, Beta, Grouped, Histogram, Mixture, Population, Uniform
 from anchorproofs.numbers.real import ONE, Real
 from anchorproofs.search.densities import limits_the_density
+from anchorproofs.search.groups import members
 from anchorproofs.search.placement import settled
 from anchorproofs.search.scales import VariableScale, scale_of
 from anchorproofs.search.symmetry import halved, symmetrised
@@ -30,6 +32,8 @@ class Kind(Enum):
     WEIGHT = (lambda s: 0 if s < 1e-3 else (s / (1.001 - s)) ** 2, lambda w: 1.001 * w**0.5 / (1 + w**0.5))
     SHAPE = (lambda s: 0.05 * 4000**s, lambda a: math.log(a / 0.05, 4000))
     STRENGTH = (lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2, lambda x: (1 - (1 - x) ** 0.5) / (1 - 0.001**0.5))
+    # A group's strength. 1 - lam goes down to 1e-12, since only so slow a group can balance a very light one.
+    OWN_STRENGTH = (lambda s: 1 - 1e-12 ** (s * s), lambda x: math.log(max(1 - x, 1e-12), 1e-12) ** 0.5)
     COUNT = (lambda s: np.round(65**s - 1), lambda t: math.log(t + 1, 65))
     TOLERANCE = (lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3, lambda x: ((x / 0.999999) ** (1 / 3) - 0.01) / 0.99)
     # One of the user's own variables, which has a scale of its own.
@@ -61,7 +65,10 @@ class Parameter:
     def at(self, coordinate: float) -> Real:
         """The value at a coordinate, as a short decimal."""
         forth = self.scale.at if self.scale else self.kind.value[0]
-        return decimal(float(forth(min(max(coordinate, 0), 1))), 4 if self.kind is Kind.SHAPE else 10)
+        value = float(forth(min(max(coordinate, 0), 1)))
+        if self.kind is Kind.OWN_STRENGTH:
+            return 1 - decimal(1 - value, 10)
+        return decimal(value, 4 if self.kind is Kind.SHAPE else 10)
 
 
 def decimal(value: float, digits: int = 12) -> Real:
@@ -134,17 +141,35 @@ class Parameters:
                 landmarks |= {name: case.landmarks[name]} if numbers[name] == near else {}
         if population and family in SYMMETRIC:
             population = symmetrised(_visited(halved(population), visit, "the population"))
+        elif isinstance(population, Grouped) and family:
+            population = _visited_groups(population, visit, family == "independent")
         elif population and family:
             population = _visited(population, visit, "the population")
         return Case(population, numbers, laws, landmarks)
 
 
-def _visited(population: Population, visit: _Visit, owner: str) -> Population:
-    def weights(values: Sequence[Real]) -> list[Real]:
-        top = max(range(len(values)), key=lambda index: values[index].middle)
-        name = f"a weight of {owner}"
-        return [ONE if i == top else visit(Kind.WEIGHT, w / values[top], name) for i, w in enumerate(values)]
+def _weights(visit: _Visit, owner: str, values: Sequence[Real]) -> list[Real]:
+    top = max(range(len(values)), key=lambda index: values[index].middle)
+    name = f"a weight of {owner}"
+    return [ONE if i == top else visit(Kind.WEIGHT, w / values[top], name) for i, w in enumerate(values)]
 
+
+def _visited_groups(population: Grouped, visit: _Visit, is_independent: bool) -> Grouped:
+    """Independent groups share the numbers of one law of bliss points. Otherwise each atom has its own strength."""
+    owner = "the population"
+    if is_independent:
+        groups = list(population.groups)
+        laws = [_visited(groups[0].bliss, visit, owner)] * len(groups)
+    else:
+        groups = members(population)
+        laws = [_visited(group.bliss, visit, owner) for group in groups]
+    strengths = [visit(Kind.OWN_STRENGTH, Real.of(group.lam), f"a strength of {owner}") for group in groups]
+    weights = _weights(visit, owner, [group.weight for group in groups])
+    return populations.grouped(zip(laws, weights, strengths, strict=True))
+
+
+def _visited(population: Population, visit: _Visit, owner: str) -> Population:
+    weights = partial(_weights, visit, owner)
     match population:
         case Atoms(points):
             places = [visit(Kind.POSITION, Real.of(x), f"an atom of {owner}") for x, _ in points]

@@ -19,6 +19,7 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import value_at
 from anchorproofs.numbers.real import Real, rational
 from anchorproofs.search.scales import scale_of
+from anchorproofs.search.strength_limits import within_limits
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.readings import Status
 
@@ -26,7 +27,7 @@ _Stretch = tuple[fmpq, fmpq]
 
 
 def settled(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
-    """A case that may meet the assumptions: this one, or this one with its variables moved.
+    """A case that may meet the assumptions: this one, or this one with its variables or its strengths moved.
 
     A variable that breaks an assumption goes to the nearest place that meets it, or else to a place that its old value
     picks evenly from all that do. An assumption that enclosures cannot decide moves nothing.
@@ -34,6 +35,13 @@ def settled(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
     case = domain.completed(case)
     if case.fault and case.landmarks:
         return None
+    if found := _with_variables_moved(domain, case, nearest):
+        return found
+    moved = within_limits(domain, case)
+    return None if moved is case else _with_variables_moved(domain, moved, nearest)
+
+
+def _with_variables_moved(domain: Domain, case: Case, nearest: bool) -> Case | None:
     # Each assumption is met by moving the last free number that it reads. Under "" stand those that read none.
     stages: dict[str, list[Node]] = {name: [] for name in ("", *domain.free) if name not in LAWS}
     for assumption in domain.assumptions:

@@ -91,8 +91,8 @@ class Polish:
             values = [parameter.at(0), parameter.at(1)] if parameter.kind is not Kind.WEIGHT else [parameter.at(0)]
             if parameter.kind is Kind.COUNT:
                 values = [parameter.value - 1, parameter.value + 1, Real.of(1)]
-            if parameter.kind is Kind.POSITION:
-                others = [k.value for k in parameters.free if k.kind is Kind.POSITION and k.value != parameter.value]
+            if parameter.kind in (Kind.POSITION, Kind.OWN_STRENGTH):
+                others = [k.value for k in parameters.free if k.kind is parameter.kind and k.value != parameter.value]
                 values += sorted(others, key=lambda value: abs(float(value - parameter.value)))[:1]
             for value in values:
                 self._try(parameters.with_value(index, value))

@@ -3,15 +3,20 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+
+from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.language.variables import SYMMETRIC
 from anchorproofs.model import populations
-from anchorproofs.model.populations import Population
+from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.real import Real, fraction
+from anchorproofs.search.groups import extremes, pieces, with_bliss, with_strength
 from anchorproofs.search.parameters import Kind, Parameter, Parameters, decimal
 from anchorproofs.search.placement import settled
 from anchorproofs.search.symmetry import symmetrised
@@ -25,7 +30,7 @@ _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 50, 100, 1_000, 10_000, 10**6)
 
 def complexity(case: Case) -> tuple[int, int]:
     """The number of atoms and other pieces, and then the length of the text."""
-    laws = [law.parts for law in (case.population, *case.laws.values()) if law]
+    laws = [pieces(law) for law in (case.population, *case.laws.values()) if law]
     return sum(len(p.atoms) + 3 * len(p.blocks) + 4 * len(p.betas) for p in laws), len(str(case))
 
 
@@ -144,7 +149,8 @@ def _plainer(parameter: Parameter) -> Iterator[Real]:
 
 def fewer_pieces(domain: Domain, case: Case) -> Iterator[Case | None]:
     if case.population and domain.family:
-        for population in _replacements(case.population):
+        found = case.population
+        for population in _regrouped(found) if isinstance(found, Grouped) else _replacements(found):
             population = symmetrised(population) if domain.family in SYMMETRIC else population
             if belongs(population, domain.family):
                 yield settled(domain, replace(case, population=population), nearest=True)
@@ -154,6 +160,30 @@ def fewer_pieces(domain: Domain, case: Case) -> Iterator[Case | None]:
     parameters = Parameters(domain, case)
     lightest = sorted(range(len(parameters.free)), key=lambda index: parameters.free[index].value.middle)
     yield from (parameters.with_value(i, Real.of(0)) for i in lightest if parameters.free[i].kind is Kind.WEIGHT)
+
+
+def _regrouped(population: Grouped) -> Iterator[Population]:
+    """Fewer strengths, plainer bliss points for everyone or for one group, and the whole at its full stretch."""
+    groups, least = population.groups, extremes(population)[0]
+    for lam in (fmpq(0), *(group.lam for group in groups)):
+        yield populations.grouped([(population.marginal, 1, lam)])
+    for law in _replacements(population.marginal):
+        yield populations.grouped((law, group.weight, group.lam) for group in groups)
+    # Two neighbouring strengths become the heavier one.
+    for pair in pairwise(groups):
+        heavier = max(pair, key=lambda group: group.weight.middle).lam
+        yield populations.grouped((one.bliss, one.weight, heavier if one in pair else one.lam) for one in groups)
+    for group in groups:
+        for law in _replacements(group.bliss):
+            yield populations.grouped((law if one is group else one.bliss, one.weight, one.lam) for one in groups)
+    # Scaling every 1 - lam by one factor keeps theta, and the ratio of any two.
+    yield with_strength(population, lambda lam: 1 - (1 - lam) / (1 - least))
+    if population.is_discrete and len(population.parts.atoms) > 1:
+        yield with_bliss(population, partial(_stretched, *population.support))
+
+
+def _stretched(low: fmpq, high: fmpq, population: Population) -> Population:
+    return populations.atoms(((x - low) / (high - low), w) for x, w in population.parts.atoms)
 
 
 def _replacements(population: Population) -> Iterator[Population]:
@@ -169,7 +199,7 @@ def _replacements(population: Population) -> Iterator[Population]:
             yield populations.atoms((heavier if j in (i, i + 1) else x, w) for j, (x, w) in enumerate(points))
         low, high = population.support
         if low < high:
-            yield populations.atoms(((x - low) / (high - low), w) for x, w in points)
+            yield _stretched(low, high, population)
     elif parts.betas:
         yield parse_population("atoms(1: 1)")
         yield populations.histogram([2, 1])

@@ -11,9 +11,19 @@ from typing import TYPE_CHECKING, TypeVar
 from flint import fmpq
 
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, SHAPED, STRENGTHS, SYMMETRIC, WITH_ATOMS
+from anchorproofs.language.variables import (
+    COUNTS,
+    GROUPED,
+    LAWS,
+    POINTS,
+    RANGES,
+    SHAPED,
+    STRENGTHS,
+    SYMMETRIC,
+    WITH_ATOMS,
+)
 from anchorproofs.model import populations as forms
-from anchorproofs.model.populations import Population
+from anchorproofs.model.populations import Group, Grouped, Population
 from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real, fraction, rational
 from anchorproofs.search.densities import limits_the_density, member_near
@@ -98,6 +108,8 @@ class _Dice:
         return forms.beta(self.by_share(*shapes), self.by_share(*shapes))
 
     def population(self, family: str) -> Population:
+        if family in GROUPED:
+            return self.grouped(family)
         if limits_the_density(family):
             return self.shaped(family)
         smooth = [self.uniform, self.histogram, self.beta] * (family != "discrete")
@@ -108,6 +120,28 @@ class _Dice:
 
         found = self.pick([*kinds, mixture] if smooth else kinds)()
         return symmetrised(found) if family in SYMMETRIC else found
+
+    def strengths(self) -> list[fmpq]:
+        """Those of a population's groups. Now and then there is one group, or two are nearly one."""
+        found = [self.strength() for _ in range(self.pick([2, 2, 2, 2, 3, 3, 4, 1]))]
+        return [*found, self.beside(found[0])] if self.below(12) == 11 else found
+
+    def grouped(self, family: str) -> Population:
+        """People with their own strengths. In `independent`, every group has the same law of bliss points."""
+        strengths = self.strengths()
+        ways = ["people"] * 5 + ["alike", "groups", "groups"] if family == "mixed" else ["alike"]
+        match self.pick(ways):
+            case "people":
+                # Everyone is at a point, and some share one.
+                places = [x for x, _ in self.atoms().parts.atoms]
+                places += [self.pick(places) for _ in range(self.pick([0, 0, 1, 2]))]
+                strengths += [self.pick(strengths) for _ in places]
+                laws: list[Population] = [forms.atoms([(x, 1)]) for x in places]
+            case "groups":
+                laws = [self.population("any") for _ in strengths[:3]]
+            case _:
+                laws = [self.population("any")] * len(strengths)
+        return forms.grouped((law, self.weight(), lam) for law, lam in zip(laws, strengths, strict=False))
 
     def shaped(self, family: str) -> Population:
         """A plain population that happens to be in the family, or else blocks that are moved into it."""
@@ -126,18 +160,19 @@ class _Dice:
         among = self.pick([plain] * 3 + [[]] * 6 + [ends, marks])
         return self.pick([x for x in among if scale.low <= fraction(x) <= scale.high] or [anywhere])
 
-    def number(self, name: str, numbers: dict[str, fmpq], landmarks: Sequence[fmpq]) -> fmpq:
-        """A variable's value: fresh, or on or beside an earlier one, an atom, or the stance of an atom."""
+    def number(self, name: str, numbers: dict[str, fmpq], landmarks: Sequence[fmpq], groups: Sequence[Group]) -> fmpq:
+        """A variable's value: fresh, or on or beside an earlier one, an atom, its stance, or a group's strength."""
         if name in (*COUNTS, "eps"):
             return self.tolerance() if name == "eps" else self.count()
         is_point = name in POINTS
         earlier = [numbers[other] for other in (POINTS if is_point else STRENGTHS) if other in numbers]
-        marks = [*earlier, *landmarks] if is_point else earlier
+        marks = [*earlier, *landmarks] if is_point else [*earlier, *(group.lam for group in groups)]
         way = self.pick(["fresh"] * 15 + ["on"] * 3 + ["beside"] + ["stance"] * 3 * is_point) if marks else "fresh"
         if way == "fresh":
             return self.position() if is_point else self.strength()
-        if way == "stance" and earlier and "lam" in numbers:
-            stance: fmpq = RULE.stance(self.pick([*landmarks, self.position()]), earlier[0], numbers["lam"])
+        if way == "stance" and earlier and (groups or "lam" in numbers):
+            lam = self.pick(groups).lam if groups else numbers["lam"]
+            stance: fmpq = RULE.stance(self.pick([*landmarks, self.position()]), earlier[0], lam)
             return stance
         return self.beside(self.pick(marks)) if way == "beside" else self.pick(marks)
 
@@ -151,12 +186,13 @@ def _case(
     landmarks = []
     for law in (law.parts for law in (population, *laws.values()) if law):
         landmarks += [x for x, _ in law.atoms] + [end for block in law.blocks for end in block[:2]]
+    groups = population.groups if isinstance(population, Grouped) else ()
     numbers: dict[str, fmpq] = {}
     for name in (name for name in variables if name not in LAWS):
         if name in scales:
             numbers[name] = dice.own(scales[name], [*landmarks, *numbers.values()])
         else:
-            numbers[name] = dice.number(name, numbers, landmarks) if name in RANGES else dice.count()
+            numbers[name] = dice.number(name, numbers, landmarks, groups) if name in RANGES else dice.count()
     return Case(population, {name: Real.of(value) for name, value in numbers.items()}, laws)
 
 

@@ -5,15 +5,20 @@ The case that is tightest at a small t says little about a large one, where only
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.variables import STRENGTHS
+from anchorproofs.language.builtins import reads_own_strengths
+from anchorproofs.language.tree import Compare, number
+from anchorproofs.language.variables import GROUPED, STRENGTHS
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.evolution import Evolution
+from anchorproofs.search.groups import slowest_pace
 from anchorproofs.search.layouts import rounds_to_mix
 from anchorproofs.search.placement import reach
 from anchorproofs.search.scales import scale_of
+from anchorproofs.search.strength_limits import LEAST
 from anchorproofs.search.target import Target
 from anchorproofs.search.trends import Trend, follow
 from anchorproofs.verdicts.domain import Domain
@@ -43,11 +48,14 @@ def _starts(target: Target, domain: Domain, budget: float) -> Iterator[Case]:
     far = _FAR | dict.fromkeys(domain.counts, Fraction(rounds_to_mix(domain, target.tree) // 2))
     places = [(name, far[name]) for name in domain.free if name in far]
     places += [(name, Fraction(f"{scale_of(domain, name).at(s):.6g}")) for name in domain.own for s in (0.01, 0.99)]
-    for name, value in places:
-        low, high = reach(domain, name)
-        if low <= value <= high and not target.is_settled():
+    reached = ((name, value) for name, value in places if (ends := reach(domain, name))[0] <= value <= ends[1])
+    parts = ((name, domain.fixing(**{name: Real.of(value)})) for name, value in reached)
+    anchored = [("lam_min", domain.assuming(Compare("<=", (number(_FAR["lam"]), LEAST))))]
+    has_strengths = domain.family in GROUPED and (target.tree is None or reads_own_strengths(target.tree))
+    for name, part in chain(parts, anchored * has_strengths):
+        if not target.is_settled():
             with METER.limited(budget):
-                found = Evolution(target, domain.fixing(**{name: Real.of(value)}), name).run(budget / 8)
+                found = Evolution(target, part, name).run(budget / 8)
             yield from (one.case for one in found[:1])
 
 
@@ -56,7 +64,7 @@ def _points_to_a_violation(trend: Trend, record: float, counts: Sequence[str]) -
     level, limit, numbers = trend.levels[-1], trend.limit, trend.case.numbers
     if not trend.is_open or limit is None or limit < -level / 2:
         return False
-    gap = min((1 - float(numbers[name]) for name in STRENGTHS if name in numbers), default=1)
+    gap = slowest_pace(trend.case)
     if any(trend.words == f"{name} → ∞" and float(numbers[name]) * gap < _MIXED for name in counts):
         return False
     return level >= record or min(trend.rates) > 1.5

@@ -16,6 +16,7 @@ from anchorproofs.language.walks import conjuncts
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.estimator import Estimator
+from anchorproofs.search.groups import pieces
 from anchorproofs.search.objective import NOWHERE, Objective, Scored, nearness
 from anchorproofs.search.placement import settled
 from anchorproofs.verdicts.domain import EFFORTS, Domain
@@ -54,7 +55,7 @@ class Target(Objective):
 
     def may_fail_at(self, case: Case) -> bool:
         """Whether the case is worth certifying. The float model is asked if it can hold the case without smoothing."""
-        laws = [law.parts for law in (case.population, *case.laws.values()) if law]
+        laws = [pieces(law) for law in (case.population, *case.laws.values()) if law]
         if self.tree and case.population and all(not law.betas and 2 < len(law.atoms + law.blocks) < 9 for law in laws):
             with suppress(Unmodelled, Imprecise), np.errstate(all="ignore"):
                 batch = Batch.of_one(case.population, case.numbers, case.laws)

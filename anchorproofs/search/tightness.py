@@ -4,24 +4,33 @@ Many bounds are equalities for a trivial reason, such as x = y or t = 0. Those c
 trying them, and the search for the tightest case keeps clear of them.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
+
+import numpy as np
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
+from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.tree import Compare, Name, Node, number
-from anchorproofs.language.variables import LAWS, POINTS, STRENGTHS, WITH_ATOMS
+from anchorproofs.language.variables import GROUPED, LAWS, POINTS, STRENGTHS, WITH_ATOMS
 from anchorproofs.model import populations
+from anchorproofs.model.populations import Grouped
 from anchorproofs.numbers.real import ZERO, Real, fraction
+from anchorproofs.search.groups import extremes, with_bliss, with_extreme
 from anchorproofs.search.layouts import CLOSEST
 from anchorproofs.search.objective import NOWHERE
 from anchorproofs.search.optimiser import maximise
 from anchorproofs.search.placement import settled
 from anchorproofs.search.polish import Polish
+from anchorproofs.search.scales import scale_of
 from anchorproofs.search.simplify import plainest_best
+from anchorproofs.search.strength_limits import GREATEST, limits_on_strengths
 from anchorproofs.search.suspicions import look_far
 from anchorproofs.search.target import Target
 from anchorproofs.search.trends import follow
@@ -135,17 +144,32 @@ def _best_in(target: Target, domain: Domain, budget: float) -> Judged | None:
     return plain if plain.status >= Status.TIGHT and target.score(plain) > NOWHERE else best
 
 
+def plotted_variable(domain: Domain) -> str | None:
+    """One of the user's own that limits people's strengths and has a finite range, or else the first free strength."""
+    limiting = [name for name in free_variables(*limits_on_strengths(domain)) if name in domain.own]
+    bounded = [name for name in limiting if math.isfinite((scale := scale_of(domain, name)).high - scale.low)]
+    return next(iter(bounded + [name for name in domain.free[:1] if name in STRENGTHS]), None)
+
+
+def _plotted_values(domain: Domain, name: str) -> list[Fraction]:
+    """A range of the user's own is spanned evenly, or in equal ratios if it is positive."""
+    if name in STRENGTHS:
+        return [Fraction(percent, 100) for percent in _PLOTTED]
+    scale = scale_of(domain, name)
+    inner = (np.geomspace if scale.low > 0 else np.linspace)(*scale.ends, len(_PLOTTED))[1:-1]
+    return sorted({Fraction(scale.low), *(Fraction(f"{value:.3g}") for value in inner), Fraction(scale.high)})
+
+
 def curve(target: Target, start: Case, budget: float) -> list[tuple[Case, Reading]]:
-    """The tightest case at each of several values of the first free strength."""
+    """The tightest case at each of several values of the plotted variable."""
     evidence = target.evidence
-    name = evidence.domain.free[0] if evidence.domain.free else None
-    if name not in STRENGTHS:
+    if (name := plotted_variable(evidence.domain)) is None:
         return []
     clear = _clear_of(target, list(_trivial(target)), _APART)
     pool = [start, *target.ranked(clear)[:3]]
     points = []
-    for percent in _PLOTTED:
-        domain = clear.fixing(**{name: Real.of(Fraction(percent, 100))})
+    for value in _plotted_values(evidence.domain, name):
+        domain = clear.fixing(**{name: Real.of(value)})
         polish = Polish(target, domain)
         if starts := [moved for case in pool if (moved := settled(domain, case, nearest=True))]:
             best = polish.climb(max(starts, key=polish.guess), budget / len(_PLOTTED), 0.1)
@@ -165,6 +189,16 @@ def _coincidences(domain: Domain) -> Iterator[Coincidence]:
     def zero(name: str) -> Callable[[Case], Case]:
         return lambda case: case.changed(**{name: ZERO})
 
+    def at_one_point(case: Case) -> Case:
+        point, found = populations.atoms([(Fraction(1, 2), 1)]), case.population
+        return replace(case, population=with_bliss(found, lambda _: point) if isinstance(found, Grouped) else point)
+
+    def with_one_strength(share: int, case: Case) -> Case:
+        """Everyone gets this share of the least strength."""
+        found = case.population
+        assert isinstance(found, Grouped)
+        return replace(case, population=with_extreme(found, 1, extremes(found)[0] * share))
+
     for kind in (STRENGTHS, POINTS, LAWS, ("eps", *domain.own)):
         for a, b in combinations([name for name in kind if name in domain.free], 2):
             distance = parse_expression(f"W1({a}, {b})" if kind is LAWS else f"abs({a} - {b})", extra=(a, b))
@@ -172,9 +206,12 @@ def _coincidences(domain: Domain) -> Iterator[Coincidence]:
     for name in (name for name in domain.counts if name in domain.free):
         yield Coincidence(f"{name} = 0", zero(name), Name(name), True, is_continuous=False)
     if domain.family in WITH_ATOMS:
-        point = populations.atoms([(Fraction(1, 2), 1)])
-        spread = parse_expression("10*Var[U]")
-        yield Coincidence("a population at one point", lambda case: replace(case, population=point), spread, True)
+        yield Coincidence("a population at one point", at_one_point, parse_expression("10*Var[U]"), True)
+    if domain.family in GROUPED:
+        # Near 1, strengths are apart if their distances from 1 are in a fair ratio.
+        spread = parse_expression("(lam_max - lam_min)/(1 - lam_min)", is_grouped=True)
+        yield Coincidence("lam_max = 0", partial(with_one_strength, 0), GREATEST)
+        yield Coincidence("lam_min = lam_max", partial(with_one_strength, 1), spread)
 
 
 def _trivial(target: Target) -> Iterator[Coincidence]:

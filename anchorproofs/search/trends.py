@@ -1,21 +1,27 @@
 """Follow a case toward an edge of its domain, where a bound may be approached, or fail at last.
 
-The far edges are t → ∞, lam → 1, eps → 0 and the ends of the user's own ranges, which are followed from any case. The
-near ones are those that a case is already close to: a weight near 0, or two atoms about to meet.
+The far edges are t → ∞, lam → 1, eps → 0 and the ends of the user's own ranges, which are followed from any case. So
+are lam_min → 1 and lam_max → 1, where people have their own strengths. The near ones are those that a case is already
+close to: a weight near 0, or two atoms about to meet.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import count, pairwise
 
+from flint import fmpq
+
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language import limits
-from anchorproofs.language.variables import STRENGTHS
+from anchorproofs.language.variables import GROUPED, STRENGTHS
+from anchorproofs.model import populations
+from anchorproofs.model.populations import Grouped
 from anchorproofs.numbers.real import Real, fraction
+from anchorproofs.search.groups import extremes
 from anchorproofs.search.objective import NOWHERE, Objective
 from anchorproofs.search.parameters import Kind, Parameters
 from anchorproofs.search.placement import settled
@@ -27,6 +33,8 @@ _NEAR_STEPS, _MOST_NINES, _MOST_ZEROS = 4, 9, 256
 # The work for which a way is followed although the level does not rise on it: it may yet turn.
 _PATIENCE = 120
 _MOST_DECADES = 30
+# A slow group is balanced by a pair from a light one, so its strength needs twice the nines.
+_MOST_OWN_NINES = 2 * _MOST_NINES
 _LEVELS_FOR_A_LIMIT, _NEXT_TO_ZERO = 4, 1e-5
 
 
@@ -37,6 +45,29 @@ class _Way:
     words: str
     at: Callable[[int], Case | None]
     steps: int
+
+
+@dataclass(frozen=True)
+class _Slowing:
+    """At each step, 1 - lam falls by the factor `slower` in the most anchored group, or in `everyone`.
+
+    The weight of the other groups falls by the factor `lighter`. If `with_counts`, each count grows tenfold.
+    """
+
+    words: str
+    slower: int
+    lighter: int = 1
+    everyone: bool = False
+    with_counts: bool = False
+
+
+_OWN_WAYS = (
+    # The others move the outcome only when two of them meet. So this way keeps their pull in balance with the group's.
+    _Slowing("lam_max → 1 while the other groups' weight → 0", 100, 10),
+    _Slowing("lam_max → 1", 10),
+    _Slowing("lam_min → 1", 10, everyone=True),
+    _Slowing("lam_min → 1", 10, everyone=True, with_counts=True),
+)
 
 
 @dataclass(frozen=True)
@@ -79,6 +110,7 @@ def follow(objective: Objective, domain: Domain, case: Case, *, near: bool = Tru
     """Each way along which the level rises. Each starts where the one before ended."""
     found: list[Trend] = []
     sources = [partial(_far_ways, domain, names) for names in _far_variables(domain)]
+    sources += [partial(_own_ways, domain, way) for way in _OWN_WAYS if domain.family in GROUPED]
     sources += [partial(_ways_to_the_ends, domain, name) for name in domain.own]
     sources += [partial(_near_ways, domain, k) for k in range(len(Parameters(domain, case, tied=True).free) * near)]
     for ways_from in sources:
@@ -150,6 +182,36 @@ def _far_ways(domain: Domain, names: tuple[str, ...], case: Case) -> Iterator[_W
     yield _Way(" and ".join(ends), at, steps)
 
 
+def _own_ways(domain: Domain, slowing: _Slowing, case: Case) -> Iterator[_Way]:
+    population, counts = (
+        case.population,
+        [name for name in domain.counts if name in domain.free and slowing.with_counts],
+    )
+    assert isinstance(population, Grouped)
+    if (slowing.with_counts and not counts) or (len(population.groups) == 1 and not slowing.everyone):
+        return
+    greatest = extremes(population)[1]
+
+    def at(step: int) -> Case | None:
+        slower, lighter = (fmpq(factor) ** step for factor in (slowing.slower, slowing.lighter))
+        people = [
+            (one.bliss, one.weight, 1 - (1 - one.lam) / slower)
+            if slowing.everyone or one.lam == greatest
+            else (one.bliss, one.weight / lighter, one.lam)
+            for one in population.groups
+        ]
+        further = {name: _further(Kind.COUNT, fraction(case.numbers[name].middle), step, True) for name in counts}
+        numbers = {name: value for name, value in further.items() if value is not None}
+        if len(numbers) < len(counts) or any(lam < 0 for _, _, lam in people):
+            return None
+        moved = replace(case, population=populations.grouped(people))
+        found = _with_numbers(domain, moved, numbers)
+        return found if found and found.population == moved.population else None
+
+    steps = next(step for step in count() if (1 - greatest) * 10**_MOST_OWN_NINES < slowing.slower ** (step + 1))
+    yield _Way(" and ".join([slowing.words, *(f"{name} → ∞" for name in counts)]), at, steps)
+
+
 def _with_numbers(domain: Domain, case: Case, numbers: dict[str, Real]) -> Case | None:
     """Where an assumption holds a variable back, the way ends."""
     found = settled(domain, case.changed(**numbers), nearest=True)
@@ -206,13 +268,15 @@ def _limits(parameters: Parameters, index: int) -> Iterator[tuple[str, Callable[
     if kind in (Kind.SHAPE, Kind.COUNT):
         return
     simple = value.limit_denominator(4)
-    is_far = (kind is Kind.STRENGTH and simple == 1) or (kind is Kind.TOLERANCE and simple == 0)
+    is_strength = kind in (Kind.STRENGTH, Kind.OWN_STRENGTH)
+    is_far = (is_strength and simple == 1) or (kind is Kind.TOLERANCE and simple == 0)
     targets = [] if is_far else [("the largest" if kind is Kind.WEIGHT and simple == 1 else str(simple), simple)]
-    if kind in (Kind.POSITION, Kind.STRENGTH):
+    if kind is Kind.POSITION or is_strength:
         targets += [(peer.name, fraction(peer.value.middle)) for peer in parameters.free if peer.kind is kind]
     for name, target in targets:
         if 0 < abs(value - target) <= _CLOSE:
-            meeting = name.replace("an atom", "two atoms").replace("an end", "two ends of a block") + " meet"
+            meeting = name.replace("an atom", "two atoms").replace("an end", "two ends of a block")
+            meeting = meeting.replace("a strength", "two strengths") + " meet"
             yield meeting if name == parameter.name else f"{parameter.name} → {name}", partial(_toward, value, target)
 
 

@@ -108,7 +108,7 @@ def test_draws_stay_in_their_family_and_hit_the_hard_cases(family):
     strengths = [float(case.numbers["lam"]) for case in cases]
     assert min(strengths) == 0 and max(strengths) >= 0.99
     on_atom = [any(case.numbers["x"] == x for x, _ in case.population.parts.atoms) for case in cases]
-    assert any(on_atom) == (family in ("any", "discrete", "symmetric"))
+    assert any(on_atom) == (family in ("any", "discrete", "symmetric", "mixed", "independent"))
 
 
 def test_the_claim_line_can_be_pasted():

@@ -23,6 +23,13 @@ from anchorproofs.verdicts.readings import Status, finding_of
 
 _FEW_ATOMS = ("atoms(0: 1, 1: 1)", "atoms(0: 7, 1: 3)", "atoms(1/4: 1, 7/8: 2)", "atoms(1/8: 2, 1/2: 1, 1: 2)")
 _SMOOTH = ("uniform", "histogram(4, 0, 0, 4)", "histogram(1, 3)")
+_GROUPED = (
+    "atoms(0: 3 @ 3/4, 1: 1 @ 0)",
+    "atoms(1/8: 2 @ 1/4, 1/2: 1 @ 7/8, 1: 2 @ 1/2)",
+    "mix(1: atoms(0: 1, 1: 1) @ 0, 1: atoms(0: 1, 1: 1) @ 1/2)",
+    "mix(1: atoms(0: 4, 1/4: 2, 1: 1) @ 1/4, 2: atoms(0: 4, 1/4: 2, 1: 1) @ 7/8)",
+    "atoms(1/4: 1 @ 1/2, 7/8: 2 @ 1/2)",
+)
 _POINTS = tuple(Fraction(k, 16) for k in (0, 0, 1, 3, 4, 6, 8, 9, 12, 13, 15, 16, 16))
 # How many cases are drawn, how many that meet the assumptions are enough, and the work that they may take.
 _DRAWS, _ENOUGH, _WORK = 60, 16, 250
@@ -57,7 +64,7 @@ def is_false(assertion: Assertion) -> bool:
 def _members(setting: Setting) -> list[Population]:
     if setting.population:
         return [parse_population(setting.population)]
-    for texts in (_FEW_ATOMS, _SMOOTH):
+    for texts in (_FEW_ATOMS, _SMOOTH, _GROUPED):
         if found := [one for one in map(parse_population, texts) if all(belongs(one, f) for f in setting.families)]:
             return found
     return []
