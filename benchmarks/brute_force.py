@@ -6,9 +6,9 @@ It shares the tree with the package, and nothing else.
 import math
 import operator
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import chain, pairwise, product, repeat
 
-from anchorproofs.language.tree import Arithmetic, Binder, Logic, Name, Number
+from anchorproofs.language.tree import OWN_STRENGTHS, Arithmetic, Binder, Logic, Name, Number, Own
 
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "neg": operator.neg}
 OPERATORS |= {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">=": operator.ge}
@@ -25,16 +25,21 @@ class Unlisted(Exception):
 
 
 class BruteForce:
-    """`laws` maps U, V, mu and nu to (position, weight) pairs. An undefined value raises an ArithmeticError."""
+    """`laws` maps U, V, mu and nu to (position, weight) pairs. An undefined value raises an ArithmeticError.
 
-    def __init__(self, laws):
-        self.laws = laws
+    If people have their own strengths, `strengths` has one for each of the population's pairs.
+    """
+
+    def __init__(self, laws, strengths=()):
+        self.laws, self.strengths = laws, strengths
 
     def value(self, node, known):
         if isinstance(node, Number):
             return node.value
         if isinstance(node, Name):
             return self.name(node.name, known)
+        if isinstance(node, Own):
+            return self.own(node.op, known)
         if isinstance(node, Logic):
             return Fraction((all if node.op == "and" else any)(self.value(arg, known) for arg in node.args))
         if isinstance(node, Binder):
@@ -51,6 +56,18 @@ class BruteForce:
         if isinstance(node, Arithmetic) and args[1].denominator == 1 and abs(args[1]) < 20:
             return args[0] ** int(args[1])
         return self.of_population(node.op, args, known)
+
+    def own(self, name, known):
+        if name in ("lam_min", "lam_max"):
+            return OPERATORS[name[4:]](self.strengths)
+        if name not in ("lam_U", "lam_V"):
+            raise OutOfReach
+        self.name(name[-1], known)
+        return known[f"strength {name[-1]}"]
+
+    def everyones(self, given, known):
+        """The strength of a chain, or None if each person uses their own."""
+        return None if OWN_STRENGTHS in given else strength([self.value(arg, known) for arg in given], known)
 
     def under(self, law, body, known):
         if isinstance(law, Name):
@@ -86,7 +103,7 @@ class BruteForce:
             case "stance":
                 return x + strength(args[2:], known) * (args[1] - x)
             case "step":
-                return step(*args[:3], strength(args[3:], known))
+                return step(*args[:3], *[strength(args[3:], known)] * 2)
         raise OutOfReach
 
     def sum(self, node, known):
@@ -100,9 +117,9 @@ class BruteForce:
     def chain(self, node, known):
         """The outcome, and the rounds that it has run. A chain that starts from another goes on with later rounds."""
         time, start, *rest = node.args
-        rounds, lam = self.value(time, known), strength([self.value(arg, known) for arg in rest], known)
+        rounds, lam = self.value(time, known), self.everyones(rest, known)
         require(rounds.denominator == 1 and rounds >= 0)
-        if getattr(start, "op", "") == "X" and strength([self.value(a, known) for a in start.args[2:]], known) == lam:
+        if getattr(start, "op", "") == "X" and self.everyones(start.args[2:], known) == lam:
             x, done = self.chain(start, known)
         elif "'X'" in repr(start):
             raise OutOfReach
@@ -110,10 +127,12 @@ class BruteForce:
             x, done = self.value(start, known), 0
         require(0 <= x <= 1)
         for index in range(done, done + int(rounds)):
-            for draw in (f"first {index}", f"second {index}"):
+            pair = (f"first {index}", f"second {index}")
+            for draw in pair:
                 if draw not in known:
                     raise Unlisted(draw)
-            x = step(x, known[f"first {index}"], known[f"second {index}"], lam)
+            strengths = [known[f"strength {draw}"] if lam is None else lam for draw in pair]
+            x = step(x, *(known[draw] for draw in pair), *strengths)
         return x, done + int(rounds)
 
     def law(self, node, known, given=None):
@@ -130,7 +149,8 @@ class BruteForce:
                     found.append((self.value(node, state), chance))
             except Unlisted as missing:
                 (draw,) = missing.args
-                pending += [(state | {draw: x}, chance * p) for x, p in self.laws.get(draw, self.laws["U"])]
+                people = zip(self.laws.get(draw, self.laws["U"]), chain(self.strengths, repeat(None)), strict=False)
+                pending += [(state | {draw: x, f"strength {draw}": lam}, chance * p) for (x, p), lam in people]
         raise OutOfReach
 
     def of_laws(self, node, known):
@@ -165,5 +185,5 @@ def strength(given, known):
     return lam
 
 
-def step(x, u, v, lam):
-    return sorted((x, (1 - lam) * u + lam * x, (1 - lam) * v + lam * x))[1]
+def step(x, u, v, lam_u, lam_v):
+    return sorted((x, (1 - lam_u) * u + lam_u * x, (1 - lam_v) * v + lam_v * x))[1]

@@ -86,6 +86,10 @@ def real(value):
     return mpmath.mpf(value.numerator) / value.denominator
 
 
+def near(value, doubt=1e-25):
+    return Real(*(rational(Fraction(mpmath.nstr(value + side * doubt, DIGITS))) for side in (-1, 1)))
+
+
 def draw_point(rng):
     tiny = Fraction(rng.randint(1, 9), 10 ** rng.randint(2, 12))
     return rng.choice([Fraction(rng.randint(0, 8), 8), tiny, 1 - tiny, *[Fraction(rng.randint(0, 10**6), 10**6)] * 3])
@@ -129,12 +133,13 @@ def draw_population(rng, form):
     return Drawn(f"atoms({text})", tuple((s, "atom", x, x) for x, s in zip(places, shares, strict=True)))
 
 
-def law_after(atoms, lam, start, rounds):
+def law_after(people, start, rounds):
+    """`people` are (position, weight, strength) triples."""
     law = {start: Fraction(1)}
     for _ in range(rounds):
         following = Counter()
-        for (x, chance), (u, p), (v, q) in product(law.items(), atoms, atoms):
-            following[(1 - lam) * sorted((u, v, x))[1] + lam * x] += chance * p * q
+        for (x, chance), (u, p, lam_u), (v, q, lam_v) in product(law.items(), people, people):
+            following[sorted((u + lam_u * (x - u), v + lam_v * (x - v), x))[1]] += chance * p * q
         law = following
     return law
 
@@ -163,9 +168,6 @@ def trial(rng):
         described.append(f"{expression} at {effort}")
         return Evaluator(case, effort).value(parse_expression(expression))
 
-    def near(value, doubt=1e-25):
-        return Real(*(rational(Fraction(mpmath.nstr(value + side * doubt, DIGITS))) for side in (-1, 1)))
-
     described = [str(case)]
     yield described
     if kind < 0.45 and atoms and len({a for a, _ in atoms}) == len(atoms) == 2:
@@ -180,7 +182,8 @@ def trial(rng):
         yield "exact", certificate.enclosure, Real.of(two_atom_moment(atoms, lam, power))
     elif kind < 0.45 and atoms:
         # With so little work the engine cannot enumerate, and must take its certified routes.
-        law, little = law_after(atoms, lam, x, rounds := min(t, 3) + 1), Effort(effort.tolerance, rng.choice([10, 40]))
+        law = law_after([(*atom, lam) for atom in atoms], x, rounds := min(t, 3) + 1)
+        little = Effort(effort.tolerance, rng.choice([10, 40]))
         if kind < 0.3:
             yield (
                 "exact",
@@ -216,9 +219,47 @@ def trial(rng):
         yield "finer", enclosed(expression), enclosed(expression, Effort(effort.tolerance / 100, 4 * effort.work))
 
 
-def run(seed):
+def grouped_trial(rng):
+    """The same, for groups with strengths of their own."""
+    forms = ("two atoms",) if rng.random() < 0.35 else FORMS
+    groups = [(draw_weight(rng), draw_population(rng, rng.choice(forms)), draw_strength(rng)) for _ in range(3)]
+    groups = groups[: rng.choice([1, 2, 2, 2, 3])]
+    population = f"mix({', '.join(f'{weight}: {drawn.text} @ {lam}' for weight, drawn, lam in groups)})"
+    x, y, t = draw_point(rng), draw_point(rng), rng.choice([1, 2, 3, 3, 6, 20, 60])
+    effort = Effort(10.0 ** -rng.randint(3, 9), rng.choice([100, 500, 1_500]))
+    case = Case.of(parse_population(population), {"x": x, "y": y, "t": t})
+    described, kind, mass = [str(case)], rng.random(), sum(weight for weight, _, _ in groups)
+
+    def enclosed(expression, effort=effort):
+        described.append(f"{expression} at {effort}")
+        return Evaluator(case, effort).value(parse_expression(expression, is_grouped=True))
+
+    yield described
+    if kind < 0.6 and all(drawn.atoms for _, drawn, _ in groups):
+        people = [(u, p * weight / mass, lam) for weight, drawn, lam in groups for u, p in drawn.atoms]
+        law = law_after(people, x, rounds := min(t + 1, 3 if len(people) > 6 else 4))
+        expression, value = rng.choice(
+            [(f"E[|X({rounds}, x) - y|]", lambda z: abs(z - y)), (f"P[X({rounds}, x) <= y]", lambda z: z <= y)]
+        )
+        little = Effort(effort.tolerance, rng.choice([10, 40]))
+        yield "exact", enclosed(expression, little), Real.of(sum(value(z) * p for z, p in law.items()))
+    elif kind < 0.2:
+        stances = ((w, drawn, (y - lam * x) / (1 - lam)) for w, drawn, lam in groups)
+        level = sum(real(w / mass) * drawn.cdf(real(min(z, Fraction(1)))) for w, drawn, z in stances if z >= 0)
+        yield "mpmath", enclosed("P[X(1, x) <= y]"), near(mpmath.mpf(level**2 if y < x else 1 - (1 - level) ** 2))
+    elif kind < 0.3:
+        yield "exact", enclosed("E[X(1, theta)] - theta"), Real.of(0)
+    elif kind < 0.45:
+        # One more round leaves the stationary law as it is.
+        yield "exact", enclosed("E[X(1, O)^2] - E[O^2]"), Real.of(0)
+    else:
+        expression = rng.choice(BY_A_FINER_ENCLOSURE)
+        yield "finer", enclosed(expression), enclosed(expression, Effort(effort.tolerance / 100, 4 * effort.work))
+
+
+def run(seed, is_grouped=False):
     """The outcome of one case, and the description of a fault."""
-    steps = trial(random.Random(seed))
+    steps = (grouped_trial if is_grouped else trial)(random.Random(seed))
     described = next(steps)
     try:
         with mpmath.workdps(DIGITS):

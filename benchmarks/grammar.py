@@ -62,8 +62,10 @@ SHARES = {
 
 
 class Generator:
-    def __init__(self, rng):
-        self.rng = rng
+    """If the population `is_grouped`, the trees also speak of people's own strengths."""
+
+    def __init__(self, rng, is_grouped=False):
+        self.rng, self.is_grouped = rng, is_grouped
 
     def statement(self, depth, random=False, bound=()):
         if self.rng.random() < 0.2 and depth:
@@ -93,6 +95,8 @@ class Generator:
         rng = self.rng
         if bound and rng.random() < 0.5:
             return Name(rng.choice(bound))
+        if self.is_grouped and rng.random() < 0.2:
+            return Name(rng.choice(["lam_min", "lam_max", "theta_G", *["lam_U", "lam_U", "lam_V"] * 2 * random]))
         if random and rng.random() < 0.65:
             name = rng.choice(["U", "U", "U", "U", "V", "V", "O", "X", "X", "X", "mu", "nu"])
             return self.builtin(name, 1, True, bound) if name in BUILTINS else Name(name)

@@ -1,6 +1,6 @@
 """The soak: many hard cases of enclosures, and many generated statements. It exits 1 at any fault.
 
-python benchmarks/soak.py [--cases 10000] [--statements 20000] [--seed 0] [--workers 2]
+python benchmarks/soak.py [--cases 10000] [--statements 20000] [--seed 0] [--workers 2] [--grouped]
 """
 
 import argparse
@@ -25,9 +25,10 @@ def run_batch(run, seeds):
 def soak(name, run, count, options):
     """Print each fault and a count of the outcomes, and return the number of faults."""
     seeds = [f"{options.seed} {index}" for index in range(count)]
+    batches = [seeds[k : k + 20] for k in range(0, count, 20)]
     outcomes, faults, start = Counter(), 0, time.perf_counter()
     with ProcessPoolExecutor(options.workers) as pool:
-        for batch in pool.map(partial(run_batch, run), [seeds[k : k + 20] for k in range(0, count, 20)]):
+        for batch in pool.map(partial(run_batch, partial(run, is_grouped=options.grouped)), batches):
             for found, fault in batch:
                 outcomes.update(found)
                 faults += bool(fault)
@@ -44,6 +45,7 @@ def main():
     parser.add_argument("--statements", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
+    parser.add_argument("--grouped", action="store_true", help="populations whose people have their own strengths")
     options = parser.parse_args()
     parts = (("cases", enclosures.run, options.cases), ("statements", statements.run, options.statements))
     return int(sum(soak(*part, options) for part in parts if part[2]) > 0)

@@ -8,7 +8,7 @@ import random
 import traceback
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -31,8 +31,8 @@ from anchorproofs.language.parser import parse_statement
 from anchorproofs.language.population_text import parse_population
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Compare, Logic, Name, number
-from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS
-from anchorproofs.model.populations import Population
+from anchorproofs.language.variables import COUNTS, GROUPED, LAWS, POINTS, STRENGTHS
+from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.numbers.real import Real, fraction, holds
 from anchorproofs.proof.prover import Proof, prove
 from anchorproofs.search.estimator import Estimator
@@ -47,7 +47,7 @@ from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import Status, status_of
 
-FAMILIES = (*variables.FAMILIES, "bounded(2)")
+FAMILIES = (*(name for name in variables.FAMILIES if name not in GROUPED), "bounded(2)")
 RULES_WORK, ATTACK_WORK = 100_000, 1_000
 NEAR_ONE, TINY = "1 - 1/10^17", "1/10^400"
 # The first two values of each variable are the ends of its range.
@@ -69,6 +69,13 @@ POPULATIONS = [
     *("mix(1: atoms(0: 1, 1/2: 1), 1: uniform)", "mix(1: atoms(1: 1), 1: uniform(0, 1/2))"),
     *("atoms(0: sqrt(2), 1: 1)", "beta(0.5, 0.7)", f"atoms(0: 1, {TINY}: 1, 1: {TINY})"),
 ]
+GROUPED_POPULATIONS = [
+    *("atoms(0: 3 @ 3/4, 1: 1 @ 0)", "atoms(0: 1 @ 0, 0: 1 @ 1/2, 1: 2 @ 1/3)", "atoms(0: 2 @ 1/2, 1: 1 @ 1/2)") * 3,
+    *("atoms(1/4: 1 @ 9/10, 1/2: 2 @ 0, 1: 1 @ 1/2)", "mix(1: atoms(0: 1, 1: 1) @ 0, 2: atoms(0: 1, 1: 1) @ 1/2)") * 3,
+    *("mix(1: uniform @ 0, 1: uniform @ 1/2)", "mix(1: uniform(0, 1/2) @ 3/4, 2: beta(2, 1) @ 1/4)") * 2,
+    *("atoms(1/2: 1 @ 0, 1/2: 1 @ 1/2)", "mix(1: atoms(1: 1) @ 0, 1: uniform @ 99/100)"),
+    *("mix(1: beta(0.5, 0.7) @ 1/2, sqrt(2): uniform @ 0)", f"atoms(0: 1 @ {NEAR_ONE}, 1: {TINY} @ {TINY})"),
+]
 # With very little work the engine cannot enumerate, and must take other routes.
 LITTLE, ENOUGH = Effort(1e-2, 12), Effort(1e-4, 400)
 BRIEFLY = {"work": 400_000, "seconds": 5}
@@ -80,7 +87,13 @@ class Disagreement(Exception):
 
 @cache
 def members_of(family):
-    return [one for one in map(parse_population, dict.fromkeys(POPULATIONS)) if belongs(one, family)]
+    texts = dict.fromkeys([*POPULATIONS, *GROUPED_POPULATIONS])
+    return [one for one in map(parse_population, texts) if belongs(one, family)]
+
+
+def families_like(population):
+    """Those for which a statement about this population has a meaning."""
+    return GROUPED if isinstance(population, Grouped) else FAMILIES
 
 
 def answer(function, *args):
@@ -114,8 +127,12 @@ def by_brute_force(tree, case):
     if not (all(law.is_discrete for law in laws.values()) and all(value.is_rational for value in values)):
         return None
     listed = {name: [(fraction(x), fraction(w.low)) for x, w in law.parts.atoms] for name, law in laws.items()}
+    groups = case.population.groups if isinstance(case.population, Grouped) else ()
+    if people := [(x, w * one.weight, one.lam) for one in groups for x, w in one.bliss.parts.atoms]:
+        listed["U"] = listed["V"] = [(fraction(x), fraction(w.low)) for x, w, _ in people]
+    numbers = {name: fraction(v.low) for name, v in case.numbers.items()}
     try:
-        return Real.of(BruteForce(listed).value(tree, {name: fraction(v.low) for name, v in case.numbers.items()}))
+        return Real.of(BruteForce(listed, [fraction(lam) for _, _, lam in people]).value(tree, numbers))
     except ArithmeticError:
         return "undefined"
     except OutOfReach:
@@ -167,7 +184,7 @@ def hold_a_value(tree, case, rng):
         yield from ["a rewriting agrees"] * agree(value, evaluated(other, case), to_text(other))
 
     fixed = [name for name in free_variables(tree) if name in case.numbers and rng.random() < 0.5]
-    family = rng.choice([name for name in FAMILIES if case.population in members_of(name)])
+    family = rng.choice([name for name in families_like(case.population) if case.population in members_of(name)])
     population = rng.choice([case.population, case.population, family])
     form = answer(derived, tree, population, fixed, case)
     if not isinstance(value, Real):
@@ -184,7 +201,7 @@ def hold_a_value(tree, case, rng):
 
 
 def hold_a_statement(statement, case, rng):
-    source = rng.choice([case.population, rng.choice(FAMILIES)])
+    source = rng.choice([case.population, rng.choice(families_like(case.population))])
     conjecture = Conjecture(statement, Domain(source))
     proof = prove(statement, population=source, **BRIEFLY)
     if proof.status == "refuted":
@@ -220,7 +237,7 @@ def hold_a_statement(statement, case, rng):
 
 def hold_the_float_model(statement, case, rng):
     """The search's model gives one score for each point of a cube, or says that it cannot."""
-    domain = Conjecture(statement, Domain(rng.choice([case.population, *FAMILIES]))).domain
+    domain = Conjecture(statement, Domain(rng.choice([case.population, *families_like(case.population)]))).domain
     cube = Cube(domain, rng.choice(layouts(domain.family)))
     points = np.random.default_rng(rng.getrandbits(32)).random((cube.dimension, 5))
     with suppress(Unmodelled), np.errstate(all="ignore"):
@@ -247,12 +264,12 @@ def hold_a_command(statement, side, case):
             yield outcome
 
 
-def run(seed):
+def run(seed, is_grouped=False):
     """The comparisons that one statement passed, and the description of a fault."""
-    rng = random.Random(seed)
+    rng, read = random.Random(seed), partial(parse_statement, is_grouped=is_grouped)
     while True:
         try:
-            statement = parse_statement(to_text(Generator(rng).statement(rng.choice([1, 2, 2, 3, 3, 4]))))
+            statement = read(to_text(Generator(rng, is_grouped).statement(rng.choice([1, 2, 2, 3, 3, 4]))))
             break
         except InputError:
             continue
@@ -261,9 +278,9 @@ def run(seed):
         name = rng.choice(["lam", "lam", "x", "eps"])
         values[name] = rng.choice(EXTREME[name])
     used = {name: values[name] for name in free_variables(statement, Name("lam"))}
-    case, passed = Case.of(parse_population(rng.choice(POPULATIONS)), used), []
+    case, passed = Case.of(parse_population(rng.choice(GROUPED_POPULATIONS if is_grouped else POPULATIONS)), used), []
     try:
-        if parse_statement(to_text(statement)) != statement or parse_statement(to_latex(statement)) != statement:
+        if read(to_text(statement)) != statement or read(to_latex(statement)) != statement:
             raise Disagreement("it does not print as it was read")
         comparisons = statement.args if isinstance(statement, Logic) else [statement]
         side = max((side for comparison in comparisons for side in comparison.args), key=lambda one: len(to_text(one)))

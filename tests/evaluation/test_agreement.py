@@ -57,6 +57,12 @@ def test_a_slice_of_the_soak_has_no_miss():
     assert all(route in printed for route in ("exact", "mpmath", "finer"))
 
 
+def test_a_slice_of_the_soak_with_own_strengths_has_no_fault():
+    printed = soak("--cases", "30", "--statements", "80", "--grouped")
+    made = ("exact", "finer", "two efforts", "brute force", "a rewriting", "the float model")
+    assert [comparison for comparison in made if comparison not in printed] == []
+
+
 def test_a_slice_of_the_generated_statements_has_no_crash_and_no_disagreement():
     printed = soak("--cases", "0", "--statements", "300")
     made = ("two efforts", "brute force", "a rewriting", "derive", "a refutation", "a proof", "by the rules", "check")
