@@ -12,8 +12,8 @@ from anchorproofs.language.tree import Form, Node
 from anchorproofs.language.variables import COUNTS, POINTS
 from anchorproofs.search import strategies
 from anchorproofs.search.equalities import placed
-from anchorproofs.search.groups import pieces, slowest_pace
 from anchorproofs.search.placement import settled
+from anchorproofs.search.regrouping import pieces, slowest_pace
 from anchorproofs.search.scales import scale_of
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged

@@ -20,7 +20,7 @@ from anchorproofs.language.walks import conjuncts
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, rational
-from anchorproofs.search.groups import slowest_pace
+from anchorproofs.search.regrouping import slowest_pace
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Judged
 from anchorproofs.verdicts.readings import Finding, Reading, finding_of

@@ -28,9 +28,9 @@ from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.search.densities import limits_the_density, member_near, moved_into
 from anchorproofs.search.equalities import placed
-from anchorproofs.search.groups import pace
 from anchorproofs.search.parameters import Kind, decimal
 from anchorproofs.search.placement import reach
+from anchorproofs.search.regrouping import pace
 from anchorproofs.search.scales import scale_of
 from anchorproofs.search.strength_limits import least_strength
 from anchorproofs.search.symmetry import symmetrised

@@ -16,8 +16,8 @@ from anchorproofs.model import populations
 from anchorproofs.model.populations import Atoms, Beta, Grouped, Histogram, Mixture, Population, Uniform
 from anchorproofs.numbers.real import ONE, Real
 from anchorproofs.search.densities import limits_the_density
-from anchorproofs.search.groups import members
 from anchorproofs.search.placement import settled
+from anchorproofs.search.regrouping import members
 from anchorproofs.search.scales import VariableScale, scale_of
 from anchorproofs.search.symmetry import halved, symmetrised
 from anchorproofs.verdicts.domain import Domain

@@ -16,9 +16,9 @@ from anchorproofs.model import populations
 from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.real import Real, fraction
-from anchorproofs.search.groups import extremes, pieces, with_bliss, with_strength
 from anchorproofs.search.parameters import Kind, Parameter, Parameters, decimal
 from anchorproofs.search.placement import settled
+from anchorproofs.search.regrouping import extremes, pieces, with_bliss, with_strength
 from anchorproofs.search.symmetry import symmetrised
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs

@@ -21,7 +21,7 @@ from anchorproofs.language.walks import map_children, walk
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Grouped
 from anchorproofs.numbers.real import Real, fraction
-from anchorproofs.search.groups import extremes, with_extreme
+from anchorproofs.search.regrouping import extremes, with_extreme
 from anchorproofs.search.roots import shift_to_root
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.readings import Status

@@ -14,9 +14,9 @@ from anchorproofs.language.tree import Compare, number
 from anchorproofs.language.variables import GROUPED, STRENGTHS
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.evolution import Evolution
-from anchorproofs.search.groups import slowest_pace
 from anchorproofs.search.layouts import rounds_to_mix
 from anchorproofs.search.placement import reach
+from anchorproofs.search.regrouping import slowest_pace
 from anchorproofs.search.scales import scale_of
 from anchorproofs.search.strength_limits import LEAST
 from anchorproofs.search.target import Target

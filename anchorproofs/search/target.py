@@ -16,9 +16,9 @@ from anchorproofs.language.walks import conjuncts
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.estimator import Estimator
-from anchorproofs.search.groups import pieces
 from anchorproofs.search.objective import NOWHERE, Objective, Scored, nearness
 from anchorproofs.search.placement import settled
+from anchorproofs.search.regrouping import pieces
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Status

@@ -22,12 +22,12 @@ from anchorproofs.language.variables import GROUPED, LAWS, POINTS, STRENGTHS, WI
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Grouped
 from anchorproofs.numbers.real import ZERO, Real, fraction
-from anchorproofs.search.groups import extremes, with_bliss, with_extreme
 from anchorproofs.search.layouts import CLOSEST
 from anchorproofs.search.objective import NOWHERE
 from anchorproofs.search.optimiser import maximise
 from anchorproofs.search.placement import settled
 from anchorproofs.search.polish import Polish
+from anchorproofs.search.regrouping import extremes, with_bliss, with_extreme
 from anchorproofs.search.scales import scale_of
 from anchorproofs.search.simplify import plainest_best
 from anchorproofs.search.strength_limits import GREATEST, limits_on_strengths

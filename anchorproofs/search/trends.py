@@ -21,10 +21,10 @@ from anchorproofs.language.variables import GROUPED, STRENGTHS
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Grouped
 from anchorproofs.numbers.real import Real, fraction
-from anchorproofs.search.groups import extremes
 from anchorproofs.search.objective import NOWHERE, Objective
 from anchorproofs.search.parameters import Kind, Parameters
 from anchorproofs.search.placement import settled
+from anchorproofs.search.regrouping import extremes
 from anchorproofs.search.scales import End, scale_of
 from anchorproofs.verdicts.domain import Domain
 

@@ -14,10 +14,10 @@ from anchorproofs.language.population_text import parse_population
 from anchorproofs.language.variables import GROUPED
 from anchorproofs.numbers.real import fraction
 from anchorproofs.search.draws import draws
-from anchorproofs.search.groups import extremes, members
 from anchorproofs.search.layouts import Cube, layouts, rounds_to_mix
 from anchorproofs.search.parameters import Kind, Parameters
 from anchorproofs.search.placement import settled
+from anchorproofs.search.regrouping import extremes, members
 from anchorproofs.search.simplify import fewer_pieces, simplified
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.statements import conjectures

@@ -16,6 +16,7 @@ SPREAD = "E[(O - theta)^2]"
 GAP = "E[|X(1, y) - X(1, x)|]"
 # With three atoms or fewer this is at least 1/3.
 TIES = "P[U == V]"
+RHO = "(1 - lam_min)/(1 - lam_max)"
 
 FALSE = {
     "sixth digit of the distortion": ["distortion <= 1.2071"],
@@ -65,6 +66,15 @@ FALSE = {
     "strict, at the mean": ["E[(U - x)^2] > Var[U]", "beta(7, 12)"],
     "just before a step": ["eps*t_mix(eps) <= 1.2827", "discrete", "lam <= 1/2"],
     "a step of the mixing time": ["t_mix(eps, lam2) <= t_mix(eps, lam1)", "discrete", "lam2 <= lam1"],
+    "sixth digit of the mixed distortion": [f"distortion <= 0.999999*(1 + sqrt(1 + {RHO}))/2", "mixed"],
+    "the same, up to a limit on the strengths": ["distortion <= 1.61803", "mixed", f"{RHO} <= 4"],
+    "the same, on that limit": ["distortion <= 1.61803", "mixed", f"{RHO} == 4"],
+    "sixth digit of the independent distortion": ["distortion <= 1.2071", "independent", "lam_max - lam_min >= 1/2"],
+    "independent strengths that hurt": ["distortion <= 1.01*distortion(0)", "independent"],
+    "a light group against a slow one": [f"{SPREAD} <= 100*Var[U]", "mixed"],
+    "a distortion that needs thirteen nines": ["distortion <= 10^6", "mixed"],
+    "every strength above 0.99999": ["E[abs(O - theta)] <= 100*(1 - lam_min)", "independent"],
+    "a contraction by the mean strength": [f"{GAP} <= (1 + E[lam_U])/2*|y - x|", "independent"],
 }
 TRUE = {
     "the distortion": ["distortion <= 1.207107"],
@@ -95,11 +105,15 @@ TRUE = {
     "a sum that would pass the language's limit": ["sum(lam^i, i, 0, n) <= 1/(1 - lam)"],
     "two sides that drift apart": ["2*t + 2 + x != t + 1"],
     "either side": ["x <= theta or b(x) < 0", "discrete"],
+    "the mixed distortion": [f"distortion <= (1 + sqrt(1 + {RHO}))/2", "mixed"],
+    "the independent distortion": ["distortion <= (1 + sqrt(2))/2", "independent"],
+    "the contraction with own strengths": [f"{GAP} <= (1 + E[max(lam_U, lam_V)])/2*|y - x|", "mixed"],
 }
 
 
 def tried(plan, statement, population="any", *assume):
-    conjecture = Conjecture(parse_statement(statement), Domain.of(population, assume, None))
+    domain = Domain.of(population, assume, None)
+    conjecture = Conjecture(parse_statement(statement, is_grouped=domain.is_grouped), domain)
     evidence, seed = Evidence(conjecture, plan.cases, Proof("unknown", "not asked")), f"{plan.seed} {conjecture.text}"
     with METER.limited(plan.limit):
         search(evidence, seed, plan.budget, tightness=True)
