@@ -182,7 +182,8 @@ class Sharpener:
         slope = self.objective.slope
         if trend.levels[-1] > -1e-6 and not (free_variables(slope) or uses_population(slope)):
             return False
-        return replace(trend, levels=tuple(-math.log(-level) for level in trend.levels if level < 0)).limit == math.inf
+        logarithms = tuple(-math.log(-level) for level in trend.levels if level < 0)
+        return replace(trend, levels=logarithms, ceiling=math.inf).limit == math.inf
 
     def _constant(self, case: Case) -> Real:
         constant = self.objective.measure(case)

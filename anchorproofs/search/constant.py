@@ -60,6 +60,10 @@ class Constant(Objective):
         value = self._enclosed(case, EFFORTS[efforts - 1])
         return NOWHERE if value is None else float(Real.of((value * self.sign).high))
 
+    def ceiling(self, case: Case) -> float:
+        value = self.measure(case)
+        return super().ceiling(case) if value is None else float(Real.of((value * self.sign).high))
+
     def is_resolved(self, case: Case) -> bool:
         value = self.measure(case)
         return value is not None and value.width * 20 <= value.magnitude

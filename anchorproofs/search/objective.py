@@ -1,5 +1,6 @@
 """What the search maximises. `check` and `sharpen` each have one, and the search is the same for both."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -49,6 +50,10 @@ class Objective(ABC):
     def level(self, case: Case) -> float:
         """The precise score, on the scale on which a trend is extrapolated."""
         return self.precise(case)
+
+    def ceiling(self, case: Case) -> float:
+        """The most that the level can be, if that is known."""
+        return math.inf
 
     @abstractmethod
     def is_resolved(self, case: Case) -> bool:

@@ -8,46 +8,59 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from flint import fmpq
 
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.builtins import free_variables
+from anchorproofs.language.builtins import free_variables, uses_population
 from anchorproofs.language.tree import Arithmetic, Compare, Node, Own, number
 from anchorproofs.language.variables import EXTREME_STRENGTHS, GROUPED
 from anchorproofs.language.walks import map_children, walk
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Grouped
-from anchorproofs.numbers.real import Real, fraction
+from anchorproofs.numbers.real import ZERO, Real, fraction
 from anchorproofs.search.regrouping import extremes, with_extreme
 from anchorproofs.search.roots import shift_to_root
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.readings import Status
 
-LEAST, GREATEST = _EXTREMES = tuple(Own(name, ()) for name in EXTREME_STRENGTHS)
+EXTREMES = tuple(Own(name, ()) for name in EXTREME_STRENGTHS)
 
 
 def limits_on_strengths(domain: Domain) -> list[Compare]:
     """The assumptions on the least or the greatest strength, where the search chooses those."""
     comparisons = [one for one in domain.assumptions if isinstance(one, Compare) and domain.family in GROUPED]
-    return [one for one in comparisons if any(node in _EXTREMES for node in walk(one))]
+    return [one for one in comparisons if any(node in EXTREMES for node in walk(one))]
 
 
 def within_limits(domain: Domain, case: Case) -> Case:
     """The case with a strength moved for each limit that it breaks, if that helps. The caller checks the result."""
-    for limit in limits_on_strengths(domain):
-        if domain.meets(case, [limit], 1) == Status.VIOLATED:
-            case = next((one for one in _onto(limit, case) if domain.meets(one, [limit], 1) != Status.VIOLATED), case)
+    limits = limits_on_strengths(domain)
+
+    def meets(one: Case, *some: Compare) -> bool:
+        return domain.meets(one, some, 1) != Status.VIOLATED
+
+    # A move that meets one limit may break another, which a second turn then mends with the other strength.
+    for limit in limits * min(len(limits), 2):
+        if not meets(case, limit):
+            moves = (one for one in _onto(limit, case) if meets(one, limit))
+            others = [other for other in limits if other is not limit]
+            first = next(moves, case)
+            case = next((one for one in chain([first], moves) if meets(one, *others)), first)
     return case
 
 
 def least_strength(domain: Domain) -> float:
-    """How far up the assumptions push a population that has no anchoring."""
-    plain = replace(domain.fixed, population=populations.grouped([(populations.uniform(), 1, 0)]))
-    settled = tuple(one for one in domain.assumptions if set(free_variables(one)).isdisjoint(domain.free))
-    population = within_limits(replace(domain, assumptions=settled), plain).population
+    """The least value that the assumptions on lam_min alone allow it."""
+    rests = ((one, _with_value(one, EXTREMES[0], ZERO)) for one in limits_on_strengths(domain))
+    alone = [
+        one for one, rest in rests if not uses_population(rest) and {*free_variables(rest)}.isdisjoint(domain.free)
+    ]
+    unanchored = replace(domain.fixed, population=populations.grouped([(populations.uniform(), 1, 0)]))
+    population = within_limits(replace(domain, assumptions=tuple(alone)), unanchored).population
     assert isinstance(population, Grouped)
     return float(extremes(population)[0])
 
@@ -58,7 +71,7 @@ def _onto(limit: Compare, case: Case) -> Iterator[Case]:
     assert isinstance(population, Grouped)
     for side in (1, 0):
         old = extremes(population)[side]
-        shift = shift_to_root(partial(_difference, limit, case, _EXTREMES[side]), Real.of(old), Real.of(1 - old) / 8)
+        shift = shift_to_root(partial(_difference, limit, case, EXTREMES[side]), Real.of(old), Real.of(1 - old) / 8)
         if shift is None:
             continue
         root = old + shift.low
@@ -69,9 +82,10 @@ def _onto(limit: Compare, case: Case) -> Iterator[Case]:
 
 
 def _difference(limit: Compare, case: Case, extreme: Node, value: Real) -> Real:
-    """One side of the limit less the other, with this value for one extreme."""
+    return Evaluator(case, EFFORTS[0]).value(_with_value(Arithmetic("-", limit.args), extreme, value))
 
-    def written(node: Node) -> Node:
-        return number(fraction(value.low)) if node == extreme else map_children(node, written)
 
-    return Evaluator(case, EFFORTS[0]).value(written(Arithmetic("-", limit.args)))
+def _with_value(tree: Node, extreme: Node, value: Real) -> Node:
+    if tree == extreme:
+        return number(fraction(value.low))
+    return map_children(tree, lambda child: _with_value(child, extreme, value))

@@ -18,7 +18,7 @@ from anchorproofs.search.layouts import rounds_to_mix
 from anchorproofs.search.placement import reach
 from anchorproofs.search.regrouping import slowest_pace
 from anchorproofs.search.scales import scale_of
-from anchorproofs.search.strength_limits import LEAST
+from anchorproofs.search.strength_limits import EXTREMES
 from anchorproofs.search.target import Target
 from anchorproofs.search.trends import Trend, follow
 from anchorproofs.verdicts.domain import Domain
@@ -50,7 +50,7 @@ def _starts(target: Target, domain: Domain, budget: float) -> Iterator[Case]:
     places += [(name, Fraction(f"{scale_of(domain, name).at(s):.6g}")) for name in domain.own for s in (0.01, 0.99)]
     reached = ((name, value) for name, value in places if (ends := reach(domain, name))[0] <= value <= ends[1])
     parts = ((name, domain.fixing(**{name: Real.of(value)})) for name, value in reached)
-    anchored = [("lam_min", domain.assuming(Compare("<=", (number(_FAR["lam"]), LEAST))))]
+    anchored = [("lam_min", domain.assuming(Compare("<=", (number(_FAR["lam"]), EXTREMES[0]))))]
     has_strengths = domain.family in GROUPED and (target.tree is None or reads_own_strengths(target.tree))
     for name, part in chain(parts, anchored * has_strengths):
         if not target.is_settled():

@@ -30,7 +30,7 @@ from anchorproofs.search.polish import Polish
 from anchorproofs.search.regrouping import extremes, with_bliss, with_extreme
 from anchorproofs.search.scales import scale_of
 from anchorproofs.search.simplify import plainest_best
-from anchorproofs.search.strength_limits import GREATEST, limits_on_strengths
+from anchorproofs.search.strength_limits import EXTREMES, limits_on_strengths
 from anchorproofs.search.suspicions import look_far
 from anchorproofs.search.target import Target
 from anchorproofs.search.trends import follow
@@ -57,6 +57,8 @@ class Coincidence:
     pair: tuple[str, str] | None = None
     # Whether a case can be close to it without being at it.
     is_continuous: bool = True
+    # Whether it only makes the model the paper's. A bound that is attained there is attained in earnest.
+    is_one_strength: bool = False
 
     def is_at(self, case: Case, within: Fraction | int = 0) -> bool:
         return not Domain(assumptions=(Compare(">", (self.apart, number(within))),)).admits(case)
@@ -116,7 +118,7 @@ def _best_apart(target: Target, budget: float, in_full: bool) -> tuple[Judged | 
             maximise(quotient, near, target.starts(near), budget * 0.6, "near")
     if in_full and best and (reading := best.reading(clause)) and reading.is_equality:
         # An equality that sits on a coincidence may owe everything to it.
-        found = [c for c in _coincidences(evidence.domain) if c.is_at(best.case)]
+        found = [c for c in _coincidences(evidence.domain) if c.is_at(best.case) and not c.is_one_strength]
         further = _clear_of(target, avoided + found, _APART)
         if found and (other := _best_in(target, further, budget / 2)):
             if (reading := other.reading(clause)) and reading.is_equality:
@@ -140,8 +142,31 @@ def _best_in(target: Target, domain: Domain, budget: float) -> Judged | None:
     if not (best := max(passed, key=target.score, default=None)) or target.score(best) == NOWHERE:
         return None
     # An exactly extremal case is what refutes a strict inequality.
-    plain = evidence.measure(plainest_best(domain, best.case, target.guess, target.precise, budget / 6))
+    case = plainest_best(domain, best.case, target.guess, target.precise, budget / 6)
+    plain = evidence.measure(_with_plain_strengths(target, domain, case, budget / 2))
     return plain if plain.status >= Status.TIGHT and target.score(plain) > NOWHERE else best
+
+
+def _with_plain_strengths(target: Target, domain: Domain, case: Case, budget: float) -> Case:
+    """If the case is next to an equality, one as tight whose least and greatest strength are rounded down.
+
+    A bound in terms of the strengths may be attained whatever they are. The weights must then move with them, so
+    rounding one number at a time gets nowhere.
+    """
+    if not (domain.family and isinstance(case.population, Grouped)) or target.is_settled():
+        return case
+    old, level = [fraction(lam) for lam in extremes(case.population)], target.precise(case)
+    is_promising = level > -1e-6 and max(lam.denominator for lam in old) > 10
+    for scale in (1, 2, 4) if is_promising else ():
+        rounded = (number(Fraction(int(lam * scale), scale)) for lam in old)
+        held = domain.assuming(*(Compare("==", pair) for pair in zip(EXTREMES, rounded, strict=True)))
+        if start := settled(held, case, nearest=True):
+            climbed = Polish(target, held).climb(start, budget, 0.05)
+            if climbed.score >= level - 1e-5:
+                plain = plainest_best(held, climbed.case, target.guess, target.precise, budget / 3)
+                if target.precise(plain) >= level - 1e-12:
+                    return plain
+    return case
 
 
 def plotted_variable(domain: Domain) -> str | None:
@@ -168,11 +193,13 @@ def curve(target: Target, start: Case, budget: float) -> list[tuple[Case, Readin
     clear = _clear_of(target, list(_trivial(target)), _APART)
     pool = [start, *target.ranked(clear)[:3]]
     points = []
+    # A limit on the strengths moves the whole of the tightest case, so each climb has further to go.
+    longer = 1 if name in STRENGTHS else 8
     for value in _plotted_values(evidence.domain, name):
         domain = clear.fixing(**{name: Real.of(value)})
         polish = Polish(target, domain)
         if starts := [moved for case in pool if (moved := settled(domain, case, nearest=True))]:
-            best = polish.climb(max(starts, key=polish.guess), budget / len(_PLOTTED), 0.1)
+            best = polish.climb(max(starts, key=polish.guess), budget * longer / len(_PLOTTED), 0.1)
             pool = [*pool[:4], best.case]
             findings = evidence.conjecture.refined(best.case, evidence.judge(best.case, 2).findings, digits=2)
             if reading := Judged(best.case, findings).reading(target.clause):
@@ -208,10 +235,12 @@ def _coincidences(domain: Domain) -> Iterator[Coincidence]:
     if domain.family in WITH_ATOMS:
         yield Coincidence("a population at one point", at_one_point, parse_expression("10*Var[U]"), True)
     if domain.family in GROUPED:
-        # Near 1, strengths are apart if their distances from 1 are in a fair ratio.
-        spread = parse_expression("(lam_max - lam_min)/(1 - lam_min)", is_grouped=True)
-        yield Coincidence("lam_max = 0", partial(with_one_strength, 0), GREATEST)
-        yield Coincidence("lam_min = lam_max", partial(with_one_strength, 1), spread)
+        # The distances are means, since a group of next to no weight changes next to nothing.
+        mean, spread = (
+            parse_expression(text, is_grouped=True) for text in ("E[lam_U]", "E[abs(lam_U - lam_V)]/E[1 - lam_U]")
+        )
+        yield Coincidence("lam_max = 0", partial(with_one_strength, 0), mean, is_one_strength=True)
+        yield Coincidence("lam_min = lam_max", partial(with_one_strength, 1), spread, is_one_strength=True)
 
 
 def _trivial(target: Target) -> Iterator[Coincidence]:

@@ -74,13 +74,15 @@ _OWN_WAYS = (
 class Trend:
     """The levels along one way to the edge, up to the highest, which is that of `case`.
 
-    It `is_open` if the level was still rising where the way could be followed no further.
+    It `is_open` if the level was still rising where the way could be followed no further. If wide enclosures ended it,
+    they may still show that the next level is below a `ceiling`.
     """
 
     words: str
     levels: tuple[float, ...]
     case: Case
     is_open: bool
+    ceiling: float = math.inf
 
     @property
     def converges_to_zero(self) -> bool:
@@ -99,11 +101,12 @@ class Trend:
         """Where the level is heading, if its gains do not shrink, or shrink at a steady rate."""
         if not self.rates:
             return None
+        last, gain = self.levels[-1], self.levels[-1] - self.levels[-2]
         if min(self.rates) > 0.9:
-            return math.inf
+            return math.inf if self.ceiling > last + 0.9 * gain else None
         before, rate = self.rates
         is_steady = abs(rate - before) < 0.1 * rate and rate < 1
-        return self.levels[-1] + (self.levels[-1] - self.levels[-2]) * rate / (1 - rate) if is_steady else None
+        return last + gain * rate / (1 - rate) if is_steady else None
 
 
 def follow(objective: Objective, domain: Domain, case: Case, *, near: bool = True) -> list[Trend]:
@@ -128,6 +131,7 @@ def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
     levels, visited, patience, is_open = [objective.level(start)], [start], METER.spent + _PATIENCE, True
     if levels[0] == NOWHERE:
         return None
+    ceiling = math.inf
     for step in range(1, way.steps + 1):
         with METER.limited(METER.left / 2):
             case = way.at(step)
@@ -136,6 +140,7 @@ def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
             is_open = case is not None
             break
         if level <= levels[-1] and not objective.is_resolved(case):
+            ceiling = objective.ceiling(case)
             break
         gain, earlier = level - levels[-1], levels[-1] - levels[-2] if step > 1 else 0
         levels.append(level)
@@ -155,7 +160,7 @@ def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
         history.insert(0, level)
     if not (looks_back and len(history) > 2) and objective.is_negligible(levels[top] - levels[0], levels[top]):
         return None
-    return Trend(way.words, tuple(history), visited[top], is_open)
+    return Trend(way.words, tuple(history), visited[top], is_open, ceiling)
 
 
 def _far_variables(domain: Domain) -> list[tuple[str, ...]]:
@@ -273,8 +278,10 @@ def _limits(parameters: Parameters, index: int) -> Iterator[tuple[str, Callable[
     targets = [] if is_far else [("the largest" if kind is Kind.WEIGHT and simple == 1 else str(simple), simple)]
     if kind is Kind.POSITION or is_strength:
         targets += [(peer.name, fraction(peer.value.middle)) for peer in parameters.free if peer.kind is kind]
+    # Two groups are alike only if their distances from 1 are.
+    close = _CLOSE * (1 - value if kind is Kind.OWN_STRENGTH else 1)
     for name, target in targets:
-        if 0 < abs(value - target) <= _CLOSE:
+        if 0 < abs(value - target) <= close:
             meeting = name.replace("an atom", "two atoms").replace("an end", "two ends of a block")
             meeting = meeting.replace("a strength", "two strengths") + " meet"
             yield meeting if name == parameter.name else f"{parameter.name} → {name}", partial(_toward, value, target)

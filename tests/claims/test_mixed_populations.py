@@ -15,6 +15,7 @@ from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.statements import conjectures
 
 QUICK = {"cases": 30, "effort": 0.25}
+THREE_ATOMS = "atoms(0: 3 @ 0.8, 1/2: 2 @ 0, 1: 3 @ 0.5)"
 TWO_ATOMS = "atoms(0: 1 - q @ lam1, 1: q @ lam2)"
 
 
@@ -28,7 +29,7 @@ def stated(statement, population):
         ("distortion <= (1 + sqrt(2))/2", "mixed", 2),
         ("theta == theta(0)", "independent", 6),
         ("distortion <= 1.5 for q in (0, 1)", TWO_ATOMS, 2),
-        ("E[X(1, x)] != x", "atoms(0: 3 @ 0.8, 1/2: 2 @ 0, 1: 3 @ 0.5)", 3),
+        ("E[X(1, x)] != x", THREE_ATOMS, 3),
     ],
 )
 def test_a_counterexample_is_plain_and_can_be_saved_and_verified(statement, population, people, tmp_path):
@@ -86,7 +87,7 @@ def test_the_audit_widens_a_family_only_to_one_of_its_kind(population, wider):
 
 
 def test_every_wrong_rule_is_caught_where_people_have_their_own_strengths():
-    one_round = claim("E[X(1, x)] == x + E[med(0, (1 - lam_U)*(U - x), (1 - lam_V)*(V - x))]", population="mixed")
+    one_round = claim("E[X(1, x)] == x + E[med(0, (1 - lam_U)*(U - x), (1 - lam_V)*(V - x))]", population=THREE_ATOMS)
     found = entry(one_round, Plan(20, 0, 100, rules=False), audited=True)
     assert found["exit_status"] == 0 and found["audit"]["models_caught"] == list(MODELS)
 

@@ -52,7 +52,14 @@ def test_draws_reach_the_corners(family):
 @pytest.mark.parametrize("family", GROUPED)
 @pytest.mark.parametrize(
     "assumption",
-    [f"{RHO} == 4", f"{RHO} < 1.01", "lam_min >= 0.999", "lam_min >= 1/2 and lam_max <= 0.51", "lam_min == lam_max"],
+    [
+        f"{RHO} == 4",
+        f"{RHO} < 1.01",
+        "lam_min >= 0.999",
+        "lam_min >= 1/2 and lam_max <= 0.51",
+        "lam_min == lam_max",
+        f"{RHO} <= 4 and lam_max >= 0.99",
+    ],
 )
 def test_a_limit_on_the_strengths_shapes_the_draws(family, assumption):
     domain = domain_of(family, assumption)
@@ -123,7 +130,12 @@ def test_people_keep_their_strengths_when_a_cube_grows():
 
 @pytest.mark.parametrize(
     ("source", "assume", "rounds"),
-    [("mixed", (), 64), ("mixed", ("lam_min >= 0.99",), 1600), ("atoms(0: 1 @ 0.99, 1: 1 @ 0.99)", (), 1600)],
+    [
+        ("mixed", (), 64),
+        ("mixed", ("lam_min >= 0.99",), 1600),
+        ("mixed", ("lam_max >= 0.99", "lam_min >= 1.98*E[U]"), 64),
+        ("atoms(0: 1 @ 0.99, 1: 1 @ 0.99)", (), 1600),
+    ],
 )
 def test_rounds_go_on_until_the_chain_has_mixed(source, assume, rounds):
     domain = domain_of(source if source in GROUPED else parse_population(source), *assume, statement="d_mix(t) <= 1")

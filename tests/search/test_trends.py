@@ -24,6 +24,11 @@ def test_a_trend_is_extrapolated_only_if_it_is_steady(levels, limit):
     assert Trend("t → ∞", tuple(levels), Case(), True).limit == limit
 
 
+@pytest.mark.parametrize(("ceiling", "limit"), [(-1, None), (3, math.inf)])
+def test_a_trend_does_not_run_off_past_what_enclosures_allow_at_the_next_step(ceiling, limit):
+    assert Trend("t → ∞", (-9, -8, -6, -2), Case(), True, ceiling).limit == limit
+
+
 @pytest.mark.parametrize(
     ("statement", "way"),
     [("log(1 + t) <= 20", "t → ∞"), ("1 - lam >= 1/10^15", "lam → 1"), ("log(1/eps) <= 1000", "eps → 0")],
