@@ -87,7 +87,7 @@ def test_the_audit_widens_a_family_only_to_one_of_its_kind(population, wider):
 
 
 def test_every_wrong_rule_is_caught_where_people_have_their_own_strengths():
-    one_round = claim("E[X(1, x)] == x + E[med(0, (1 - lam_U)*(U - x), (1 - lam_V)*(V - x))]", population=THREE_ATOMS)
+    one_round = claim("P[X(1, x) <= z] == P[stance(U, x) <= z]^2", population="mixed", assume="z < x")
     found = entry(one_round, Plan(20, 0, 100, rules=False), audited=True)
     assert found["exit_status"] == 0 and found["audit"]["models_caught"] == list(MODELS)
 
