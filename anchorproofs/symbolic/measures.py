@@ -130,9 +130,9 @@ class Explicit(Measure):
         for low, high in pairwise(self._breaks):
             if self.region.holds(drift(high), "<="):
                 # Where strengths differ, the drift also has a kink at each point where two stances cross.
-                *inner, last = (cell for cell, _ in self.region.pieces(drift, low, high, CellKind.STATE))
-                cell = next((cell for cell in inner if self.region.holds(drift(cell.high), "<=")), last)
-                return self._root(drift, cell.low, cell.high)
+                *inner, last = self.region.pieces(drift, low, high, CellKind.STATE)
+                cell, formula = next((one for one in inner if self.region.holds(drift(one[0].high), "<=")), last)
+                return self._root(formula, cell.variable, cell.low, cell.high)
         return self._breaks[-1]
 
     def median(self) -> Term:
@@ -145,12 +145,11 @@ class Explicit(Measure):
                 return low
             variable, formula = self.region.beside(self.cdf, high, CellKind.BEFORE)
             if self.region.holds(formula.at(variable, high) - HALF, relation):
-                return self._root(lambda point: self.cdf(point) - HALF, low, high)
+                return self._root(formula - HALF, variable, low, high)
         return self._breaks[-1]
 
-    def _root(self, function: Function, low: Term, high: Term) -> Term:
-        """The zero of a function that is one strictly monotone polynomial between `low` and `high`."""
-        variable, formula = self.region.beside(function, low, CellKind.AFTER)
+    def _root(self, formula: Term, variable: Term, low: Term, high: Term) -> Term:
+        """The zero of a polynomial that is strictly monotone between `low` and `high`."""
         coefficients = formula.coefficients(variable)
         if len(coefficients) < 2:
             raise Unsupported("a root is not isolated")
