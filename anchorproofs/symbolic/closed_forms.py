@@ -30,8 +30,8 @@ _NEEDS_GROUPS = "people's own strengths must be given by groups, as in mix(1: un
 def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivation:
     tree, is_grouped = problem.tree, problem.population in GROUPED
     if is_grouped:
-        parts = (part for one in (tree, *problem.assumptions) for part in under_the_population(one))
-        if any(isinstance(part, Own) and not part.args for part in parts):
+        read = (part for one in (tree, *problem.assumptions) for part in under_the_population(one))
+        if any(isinstance(part, Own) and not part.args for part in read):
             raise Unsupported(_NEEDS_GROUPS)
         problem = replace(problem, population="any")
     if isinstance(problem.population, str):
