@@ -45,7 +45,7 @@ def report(
 
     check_writable(out)
     with progress_bar("checking claims") as progress:
-        job = runner.Job(cases, seed, timeout, curves=True, audited=audited)
+        job = runner.Job(cases, seed, timeout, curves=True, audited=audited, derived=True)
         found = runner.run(paths or [], job, workers, machines or (), progress)
         from anchorproofs.report.publish import publish
 

@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from anchorproofs.report import summary
+from anchorproofs.report import phrases, summary
 from anchorproofs.report.figures import Drawn
+from anchorproofs.report.phrases import Math, Phrase
 from anchorproofs.report.summary import Entry, Report
 
 
@@ -12,17 +13,40 @@ def to_markdown(report: Report, drawn: list[list[Drawn]]) -> str:
     lines = ["# Which bounds hold, and how tightly", "", summary.tally(report["claims"]) + ".", ""]
     with_figures = [claim | {"figures": figures} for claim, figures in zip(report["claims"], drawn, strict=True)]
     for heading, claims in summary.sections({"claims": with_figures}):
-        lines += [f"## {heading}", "", "| claim | verdict | tightness | the loosest part |", "| --- " * 4 + "|"]
-        for claim in claims:
-            part = summary.loosest(claim)
-            cells = [claim["name"], summary.verdict_words(claim), summary.ratio(part["tightness"] if part else None)]
-            lines.append(f"| {' | '.join(map(_text, [*cells, summary.claim_words(claim)]))} |")
+        lines += [f"## {heading}", "", "| claim | statement | verdict | tightness | the loosest part |"]
+        lines += ["| --- " * 5 + "|", *(row for claim in claims for row in _overview(claim))]
         lines += ["", *(line for claim in claims for line in _claim(claim))]
+    lines += _derivations(report)
     if audit := summary.audit_of(report):
         lines += ["## Audit", "", f"{audit.refuted} mutants were refuted, and {len(audit.survivors)} survived.", ""]
         lines += [f"- {_text(survivor)}" for survivor in audit.survivors]
         lines += [f"- {model}: caught by {_text(', '.join(names))}" for model, names in audit.caught.items() if names]
     return "\n".join([*lines, "", summary.provenance(report), ""])
+
+
+def _overview(claim: Entry) -> Iterator[str]:
+    """A cell holds one line, so each part after the first has a row of its own."""
+    first, *others = [_typeset(phrases.statement(one) + phrases.scope(one)) for one in claim["parts"]] or [""]
+    part = summary.loosest(claim)
+    cells = [summary.verdict_words(claim), summary.ratio(part["tightness"] if part else None)]
+    yield _row(_text(claim["name"]), first, *map(_text, [*cells, summary.claim_words(claim)]))
+    yield from (_row("", stated, "", "", "") for stated in others)
+
+
+def _derivations(report: Report) -> Iterator[str]:
+    if topics := summary.derivations(report["claims"]):
+        yield from ("## Derivations", "", summary.DERIVATIONS, "")
+    for topic, members in topics:
+        yield from (
+            f"### {_text(topic)}",
+            "",
+            "| quantity | derived | the paper's | where | check |",
+            "| --- " * 5 + "|",
+        )
+        for _, one in members:
+            shown = map(_typeset, [phrases.quantity(one), phrases.derived(one), phrases.papers(one)])
+            yield _row(*shown, _text(one["place"]), f"**{one['verdict']}**: {_text(summary.agreement_words(one))}")
+        yield ""
 
 
 def _claim(claim: Entry) -> Iterator[str]:
@@ -61,8 +85,9 @@ def _part(part: Entry) -> Iterator[str]:
     if part.get("proof_fault"):
         yield f"  - proof: {_text(part['proof_fault'])}"
     if steps := summary.outline(part):
-        yield "  - outline:"
+        yield from (f"  - <details><summary>outline, {len(steps)} step{'s' * (len(steps) > 1)}</summary>", "")
         yield from (f"    {k}. {_code(text)}, by {_text(why)}" for k, (text, why) in enumerate(steps, 1))
+        yield from ("", "    </details>", "")
     if part["bound"]:
         gap, ratio = summary.side(part["bound"]["gap"]), summary.ratio(part["tightness"]) or "no ratio"
         yield f"  - tightness: {ratio}, {_text(part['bound']['words'])}; gap {gap}"
@@ -80,6 +105,18 @@ def _case(label: str, case: Entry | None) -> Iterator[str]:
     if case:
         sides = f"left {_code(summary.side(case['lhs']))}, right {_code(summary.side(case['rhs']))}"
         yield f"  - {label}: {_code(summary.setting(case))}; {sides}"
+
+
+def _row(*cells: str) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def _typeset(phrase: Phrase) -> str:
+    """Formulas as GitHub reads them. A bar would end a table's cell."""
+    return " ".join(
+        "$`" + item.latex.replace("|", r"\vert ").strip() + "`$" if isinstance(item, Math) else _text(item)
+        for item in phrase
+    )
 
 
 def _text(text: str) -> str:

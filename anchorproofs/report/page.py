@@ -11,49 +11,42 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from anchorproofs.language.population_text import parse_population
-from anchorproofs.report import graph, summary
+from anchorproofs.report import graph, phrases, summary
 from anchorproofs.report.drawing import simulated_figures
 from anchorproofs.report.figures import Drawn
+from anchorproofs.report.phrases import Math, Phrase
 from anchorproofs.report.summary import Report
 
-_BREAK = r" (?:[-+=<>]|\\le|\\ge|\\ne|\\Rightarrow) |(?<=,)\\ |\\ (?=\\text)"
-_TOKEN = re.compile(r"\\left(?:\\[a-z]+|\\?.)|\\right(?:\\[a-z]+|\\?.)|[{}()]|" + _BREAK)
 _BARS = 48
 
 
 def to_html(report: Report, drawn: list[list[Drawn]], out: Path) -> str:
     """`out` is where the figures of `simulate` are, if they have been made."""
-    environment = Environment(
-        loader=PackageLoader("anchorproofs.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals |= {"s": summary, "node_size": (graph.WIDTH, graph.HEIGHT)}
-    environment.filters |= {"math": _math, "bars": _bars}
+    # Jinja's `trim_blocks` stays off: it would drop the end of a line after a tag, and with it the space between words.
+    environment = Environment(loader=PackageLoader("anchorproofs.report"), autoescape=True, undefined=StrictUndefined)
+    environment.globals |= {"s": summary, "p": phrases, "node_size": (graph.WIDTH, graph.HEIGHT)}
+    environment.filters |= {"typeset": _typeset, "bars": _bars}
     claims = [claim | {"index": i, "figures": drawn[i]} for i, claim in enumerate(report["claims"])]
-    return environment.get_template("page.html").render(
+    page = environment.get_template("page.html").render(
         report=report,
         claims=claims,
         sections=summary.sections({"claims": claims}),
         anchors={claim["name"]: claim["index"] for claim in claims},
+        derivations=summary.derivations(claims),
         graph=graph.lay_out(claims),
         audit=summary.audit_of(report),
         simulated=_simulated(out / "simulation"),
     )
+    return re.sub(r"\n\s+", "\n", page.lstrip())
 
 
-def _math(latex: str) -> Markup:
-    """MathML, in pieces that start at each outermost relation, sum or word, since browsers break no formula."""
-    cuts, depth = [0], 0
-    for token in _TOKEN.finditer(latex):
-        if token[0].endswith(" "):
-            cuts += [token.start()] * (depth == 0)
-        else:
-            depth += 1 if token[0].startswith(("\\left", "{", "(")) else -1
-    pieces = ("{}" * bool(start) + latex[start:end] for start, end in zip(cuts, [*cuts[1:], len(latex)], strict=True))
-    # The LaTeX is printed from a parsed tree, so it holds no text of a user's but names of letters.
+def _typeset(phrase: Phrase) -> Markup:
+    return Markup(" ").join(_math(item) if isinstance(item, Math) else item for item in phrase)
+
+
+def _math(formula: Math) -> Markup:
+    """MathML, in pieces, since browsers break no formula."""
+    pieces = ("{}" * bool(k) + piece for k, piece in enumerate(formula.pieces))
     found = (re.sub(r"<math[^>]*>", '<math displaystyle="true">', convert(piece)) for piece in pieces)
     return Markup("<wbr>".join(found))
 

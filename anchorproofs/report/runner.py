@@ -33,6 +33,7 @@ class Job:
     timeout: float
     curves: bool
     audited: bool
+    derived: bool = False
 
 
 def run(

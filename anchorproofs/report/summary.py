@@ -6,12 +6,17 @@ from typing import Any
 from anchorproofs.claims.mutants import MODELS
 from anchorproofs.claims.outline import ProofStep
 from anchorproofs.language.population_text import family_named
+from anchorproofs.report.paper_formulas import FORMULAS
 
 FORMAT = 1
 BAD_INPUT, CRASHED = 2, 4
 Entry = dict[str, Any]
 Report = dict[str, Any]
 VERDICTS = ("proved", "holds", "refuted", "undecided", "error")
+DERIVATIONS = (
+    "Each formula was derived in this run from the update rule, and then compared with the paper's. "
+    "It agrees only if the comparison is proved for every value, and disagrees only if a case refutes it."
+)
 _LONGEST = 160
 _FAMILY_WORDS = {
     "any": "every population",
@@ -63,7 +68,33 @@ def verdict_words(claim: Entry) -> str:
         return "refuted, as expected" if claim["verdict"] == "refuted" else f"{claim['verdict']}, not refuted"
     failed = [step["verdict"] for step in claim["steps"] if step["verdict"] in ("refuted", "undecided")]
     is_broken = any(part.get("proof_fault") for part in claim["parts"]) and claim["verdict"] in ("proved", "holds")
-    return str(claim["verdict"]) + (f", a step {failed[0]}" if failed else ", a gap in its proof" * is_broken)
+    proof = f", a step {failed[0]}" if failed else ", a gap in its proof" * is_broken
+    derived = sorted({one["verdict"] for one in claim.get("derivations", ())} - {"agrees"})
+    return str(claim["verdict"]) + proof + (f", a derivation {derived[0]}" if derived else "")
+
+
+def derivations(claims: list[Entry]) -> list[tuple[str, list[tuple[Entry, Entry]]]]:
+    """By topic, each with its claim. Older files have none."""
+    found: dict[str, list[tuple[Entry, Entry]]] = {topic: [] for topic in FORMULAS}
+    for claim in claims:
+        for one in claim.get("derivations", ()):
+            found.setdefault(one["topic"], []).append((claim, one))
+    return [topic for topic in found.items() if topic[1]]
+
+
+def agreement_words(derivation: Entry) -> str:
+    if case := derivation["counterexample"]:
+        return f"at {setting(case)}: derived {side(case['lhs'])}, the paper's {side(case['rhs'])}"
+    if derivation["verdict"] != "agrees":
+        return str(derivation["reason"])
+    relation = "equal to the paper's" if derivation["relation"] == "=" else "at most the paper's bound"
+    return f"proved {relation}, by {derivation['reason']}"
+
+
+def part_name(claim: Entry, index: int) -> str:
+    """With the claim's name, which alone will do if it has one part."""
+    own = claim["parts"][index]["name"] or f"part {index + 1}"
+    return f"{claim['name']}, {own}" if len(claim["parts"]) > 1 else str(claim["name"])
 
 
 def outline(part: Entry) -> list[tuple[str, str]]:

@@ -23,8 +23,12 @@ def claims_table(report: Report) -> str:
                 details.append(f"refuted: {one['statement']}\n  at {summary.setting(case)}: {sides}")
             elif one["verdict"] == "undecided":
                 details.append(f"undecided: {one['statement']}\n  {one['reason']}")
-            elif one["proof_fault"]:
+            elif one.get("proof_fault"):
                 details.append(f"the proof of {one['statement']}\n  {one['proof_fault']}")
+        for one in claim.get("derivations", ()):
+            if one["verdict"] != "agrees":
+                derived = f"the derivation of {one['quantity']['expression']} ({one['place']})"
+                details.append(f"{one['verdict']}: {derived}\n  {summary.agreement_words(one)}")
     audit = summary.audit_of(report)
     return "\n".join([_aligned(rows), "", *details, summary.tally(report["claims"]), *_audit_lines(audit)])
 

@@ -1,11 +1,14 @@
-"""The tightness table, as LaTeX that compiles alone or under \\input in a paper that loads booktabs."""
+"""The report as LaTeX. Under \\input, in a paper that loads booktabs, it gives the tightness table and no more."""
 
 import unicodedata
+from collections.abc import Iterator
 
-from anchorproofs.report import summary
-from anchorproofs.report.summary import Report
+from anchorproofs.report import phrases, summary
+from anchorproofs.report.phrases import Math, Phrase
+from anchorproofs.report.summary import Entry, Report
 
-_ROWS_A_PAGE = 22
+# A tabular cannot break across pages, so the table is cut by a generous count of its lines.
+_LINES_A_PAGE, _SOURCE_A_LINE = 40, 80
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "θ": "theta", "λ": "lambda", "μ": "mu"}
 _SYMBOLS = _GREEK | {"ν": "nu", "π": "pi", "φ": "varphi", "→": "to", "∞": "infty", "≤": "le", "≥": "ge", "≠": "ne"}
 _ESCAPES = {
@@ -19,15 +22,17 @@ _ESCAPES = {
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 _OPENING = r"""% Compile this file by itself, or \input it in a document that loads booktabs.
 \expandafter\ifx\csname @nodocument\endcsname\relax
-  \def\endofanchorproofs{}
+  \def\endofanchorproofstable{\endinput}
 \else
   \documentclass{article}
-  \usepackage{booktabs}
-  \def\endofanchorproofs{\end{document}}
+  \usepackage{amsmath,amssymb,booktabs}
+  \usepackage[margin=1in]{geometry}
+  \def\endofanchorproofstable{}
   \begin{document}
 \fi
 """
 _HEAD = r"""\begin{center}\small
+\providecommand{\text}{\mbox}\providecommand{\mathbb}{\mathbf}
 \begin{tabular}{@{}p{0.36\linewidth}lrp{0.31\linewidth}@{}}
 \toprule
 Bound & Verdict & Tightness & \\
@@ -37,21 +42,62 @@ _FOOT = "\\bottomrule\n\\end{tabular}\n\\end{center}\n"
 
 
 def to_tex(report: Report) -> str:
-    rows = []
-    for claim in report["claims"]:
-        bounds = [part for part in claim["parts"] if part["bound"]]
-        for part in bounds:
-            name = claim["name"] + (f", {part['name'] or part['statement']}" if len(claim["parts"]) > 1 else "")
-            rows.append(_row(name, part["verdict"], summary.ratio(part["tightness"]), part["bound"]["words"]))
-        if not bounds or claim["verdict"] not in ("proved", "holds", "refuted"):
-            rows.append(_row(claim["name"], claim["verdict"], "", summary.claim_words(claim)))
-    pages = (rows[start : start + _ROWS_A_PAGE] for start in range(0, len(rows), _ROWS_A_PAGE))
-    return _OPENING + "".join(_HEAD + "".join(page) + _FOOT for page in pages) + "\\endofanchorproofs\n"
+    pages, lines = [""], 0
+    for row in (row for claim in report["claims"] for row in _rows(claim)):
+        height = 2 + len(row) // _SOURCE_A_LINE
+        if lines and lines + height > _LINES_A_PAGE:
+            pages, lines = [*pages, ""], 0
+        pages[-1], lines = pages[-1] + row, lines + height
+    table = "".join(_HEAD + page + _FOOT for page in pages)
+    rest = ["\\endofanchorproofstable", r"\raggedright", *_derivations(report), *_outlines(report), r"\end{document}"]
+    return _OPENING + table + "\n".join(rest) + "\n"
+
+
+def _rows(claim: Entry) -> Iterator[str]:
+    for index, part in enumerate(claim["parts"]):
+        cells = part["verdict"], summary.ratio(part["tightness"]), summary.bound_words(part)
+        stated = _typeset(phrases.statement(part) + phrases.scope(part))
+        below = rf"\multicolumn{{4}}{{@{{\quad}}p{{0.93\linewidth}}@{{}}}}{{\raggedright {stated}}}"
+        yield _row(summary.part_name(claim, index), *cells) + below + " \\tabularnewline\\addlinespace\n"
+    if not claim["parts"]:
+        yield _row(claim["name"], claim["verdict"], "", summary.claim_words(claim))
 
 
 def _row(name: str, verdict: str, ratio: str, words: str) -> str:
     first, last = (f"\\raggedright {_text(summary.shortened(text))}" for text in (name, words))
     return f"{first} & {verdict} & {ratio} & {last} \\tabularnewline\n"
+
+
+def _derivations(report: Report) -> Iterator[str]:
+    if topics := summary.derivations(report["claims"]):
+        yield from (r"\section*{Derivations}", _text(summary.DERIVATIONS))
+    for topic, members in topics:
+        yield rf"\subsection*{{{_text(topic)}}}"
+        for _, one in members:
+            yield rf"\par\medskip {_typeset(phrases.quantity(one))}\par\nopagebreak\smallskip"
+            yield r"\begin{tabular}{@{\quad}p{0.25\linewidth}p{0.68\linewidth}@{}}"
+            sides = {"Derived in this run": phrases.derived(one), f"The paper: {one['place']}": phrases.papers(one)}
+            for label, side in sides.items():
+                yield rf"\raggedright {_text(label)} & \raggedright {_typeset(side)} \tabularnewline"
+                yield r"\addlinespace"
+            yield rf"\textbf{{{one['verdict']}}} & {_text(summary.agreement_words(one))} \end{{tabular}}"
+
+
+def _outlines(report: Report) -> Iterator[str]:
+    parts = ((claim, index, part) for claim in report["claims"] for index, part in enumerate(claim["parts"]))
+    proved = [(summary.part_name(claim, k), steps) for claim, k, part in parts if (steps := summary.outline(part))]
+    if proved:
+        yield r"\section*{Outlines of the proofs}\small"
+    for name, steps in proved:
+        yield rf"\subsubsection*{{{_text(name)}}}\begin{{enumerate}}"
+        yield from (rf"\item \texttt{{{_text(text)}}}, by {_text(why)}" for text, why in steps)
+        yield r"\end{enumerate}"
+
+
+def _typeset(phrase: Phrase) -> str:
+    return " ".join(
+        "$" + r"\allowbreak ".join(item.pieces) + "$" if isinstance(item, Math) else _text(item) for item in phrase
+    )
 
 
 def _text(text: str) -> str:

@@ -44,11 +44,13 @@ def _entry(claim: "Claim", known: tuple["Claim", ...], job: dict[str, Any]) -> d
     from anchorproofs.claims.guard import OutOfTime, guarded
     from anchorproofs.claims.outcome import CLAIM_BUDGET, entry
     from anchorproofs.errors import InputError
+    from anchorproofs.report.agreement import with_derivations
 
     try:
         with guarded(job["timeout"]):
             plan = Plan(job["cases"], job["seed"], CLAIM_BUDGET, curve=job["curves"])
-            return entry(claim, plan, known, audited=job["audited"])
+            found = entry(claim, plan, known, audited=job["audited"])
+            return with_derivations(found) if job["derived"] else found
     except (InputError, OutOfTime) as error:
         return {"error": str(error), "bad_input": isinstance(error, InputError)}
     except (Exception, SystemExit) as error:

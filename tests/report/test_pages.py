@@ -2,19 +2,40 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
+from html.parser import HTMLParser
+from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from markdown_it import MarkdownIt
 
+from anchorproofs.claims import catalog
+from anchorproofs.claims.check import Plan
+from anchorproofs.claims.outcome import entry
 from anchorproofs.errors import InputError
+from anchorproofs.language.latex import to_latex
+from anchorproofs.report.agreement import with_derivations
 from anchorproofs.report.publish import publish, refresh_page
+from anchorproofs.report.tex import to_tex
 
 STORED = Path(__file__).parents[1] / "data" / "report-1.json"
 HOSTILE = r"<script>document.title='x'</script> | **b** [a](b) \input{x} 100% $&#_^~ Erdős λ 中"
+
+CLAIMS = """
+from anchorproofs import claim, evaluate, part
+claim("G(x) <= G(y) + z", assume=["x <= y", "y < 1"], values={"z": 0}, name="Lemma 4.6",
+      label="lem:centered-second-moment")
+claim("|q| <= 1", "q^2 <= 1", define="q = x - 1/2", name="Shared")
+claim(*(part(f"x^{k} <= x", name="power") for k in range(2, 9)), name="Many")
+@claim(name="Function", label="fun", beyond=True)
+def function(x):
+    "A point is <b>at most</b> 1."
+    return evaluate("x", values={"x": x}) <= 1
+"""
 
 
 def program(*names):
@@ -33,6 +54,77 @@ def folder(tmp_path_factory):
     first |= {"name": HOSTILE, "label": HOSTILE, "remark": HOSTILE, "rests_on": [HOSTILE]}
     first["parts"][0]["name"] = HOSTILE
     return publish(report, tmp_path_factory.mktemp("reports"))
+
+
+@pytest.fixture(scope="module")
+def fresh(tmp_path_factory):
+    """A report with all that the stored one is too old to have."""
+    claims = catalog.load([catalog.ChecksFile("mine.py", CLAIMS)])
+    plan = Plan(cases=5, budget=20, tightness=False, curve=True)
+    entries = [with_derivations(entry(claim, plan, audited=False)) | {"error": None} for claim in claims]
+    report = json.loads(STORED.read_text(encoding="utf-8")) | {"claims": entries}
+    return publish(report, tmp_path_factory.mktemp("fresh"))
+
+
+class Texts(HTMLParser):
+    """A page's runs of text from tag to tag, with each formula or picture as one word."""
+
+    WHOLE = ("math", "svg", "style", "script")
+
+    def __init__(self, path):
+        super().__init__()
+        self.runs, self.depth = [], 0
+        self.feed(path.read_text(encoding="utf-8").replace("</math><wbr><math", "<mrow"))
+
+    def handle_starttag(self, tag, attrs):
+        self.runs += ["FORMULA"] * (tag == "math")
+        self.depth += tag in self.WHOLE
+
+    def handle_endtag(self, tag):
+        self.depth -= tag in self.WHOLE
+
+    def handle_data(self, data):
+        self.runs += [data] * (not self.depth)
+
+
+def test_no_word_of_the_page_runs_into_the_next(folder, fresh):
+    for page in (folder, fresh):
+        runs = Texts(page / "index.html").runs
+        assert [pair for pair in pairwise(runs) if pair[0][-1].isalnum() and pair[1][0].isalnum()] == []
+    assert "".join(runs).count("for every population given FORMULA and FORMULA at z = 0") == 2
+
+
+def test_the_summary_states_each_claim_on_a_wide_screen_and_a_narrow_one(fresh):
+    playwright = pytest.importorskip("playwright.sync_api")
+    with playwright.sync_playwright() as driver:
+        page = driver.chromium.launch(
+            executable_path=program("chromium", "chromium-browser", "google-chrome")
+        ).new_page()
+        page.goto((fresh / "index.html").as_uri())
+        for width in (1200, 360):
+            page.set_viewport_size({"width": width, "height": 700})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            lemma, shared, many, function = page.locator("td.stated").all()
+            assert [cell.locator(".formula:visible").count() for cell in (lemma, shared, many)] == [1, 2, 6]
+            assert shared.inner_text().count("where") == 1 and "1 more part" in many.inner_text()
+            assert function.inner_text().strip() == "A point is <b>at most</b> 1."
+            derived, papers = (side.bounding_box() for side in page.locator(".sides .formula").all())
+            assert (derived["y"] == papers["y"]) == (width == 1200)
+        assert page.locator(".part .badge.proved").count() + 1 == page.locator("details .outline").count() == 10
+        assert page.locator(".outline:visible").count() == 0
+        page.fill("#filter", "many")
+        assert page.locator("#overview tbody tr:visible").count() == 1
+
+
+def test_markdown_has_the_statements_the_derivations_and_folded_outlines(fresh):
+    page = MarkdownIt("commonmark").enable("table").render((fresh / "report.md").read_text(encoding="utf-8"))
+    assert r"<td>$<code>\left\vert q\right\vert  \le 1" in page and "<h2>Derivations</h2>" in page
+    assert len(re.findall(r"<details><summary>outline[^<]*</summary>\s*<ol>.*?</ol>\s*</details>", page, re.S)) == 10
+
+
+def test_a_report_without_the_papers_claims_has_no_derivations(folder):
+    for name in ("index.html", "report.md", "tightness.tex"):
+        assert "Derivations" not in (folder / name).read_text(encoding="utf-8")
 
 
 def test_the_page_works_in_a_browser(folder):
@@ -81,8 +173,14 @@ def test_a_users_text_stays_text_in_markdown(folder):
 
 
 @pytest.mark.parametrize("main", ["tightness.tex", "paper.tex"])
-def test_the_table_compiles_alone_and_inside_a_paper(folder, tmp_path, main):
-    shutil.copy(folder / "tightness.tex", tmp_path)
+def test_the_table_compiles_alone_and_inside_a_paper(folder, fresh, tmp_path, main):
+    report, more = (json.loads((one / "report.json").read_text(encoding="utf-8")) for one in (folder, fresh))
+    wordings = [part.conjecture.wording for claim in catalog.load(catalog.checks_files([])) for part in claim.parts]
+    first = report["claims"][0]
+    papers = first | {"parts": [first["parts"][0] | {"latex": to_latex(one.written)} for one in wordings if one]}
+    text = to_tex({"claims": [*report["claims"], *more["claims"], papers]})
+    assert r"\section*{Derivations}" in text and "Outlines" in text
+    (tmp_path / "tightness.tex").write_text(text, encoding="utf-8")
     shutil.copy(next((folder / "figures").iterdir()), tmp_path / "figure.pdf")
     (tmp_path / "paper.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\input{tightness}"
@@ -90,6 +188,7 @@ def test_the_table_compiles_alone_and_inside_a_paper(folder, tmp_path, main):
     )
     done = subprocess.run([program("pdflatex"), "-interaction=nonstopmode", main], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout.decode(errors="replace")
+    assert b"Overfull \\vbox" not in done.stdout
     assert (b"went on" in done.stdout) == (main == "paper.tex")
 
 

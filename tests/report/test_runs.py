@@ -12,7 +12,7 @@ CLAIMS = """
 from anchorproofs import claim
 claim("E[(O - theta)^2] <= (1 - lam)/8", name="Lemma 1.1", population="uniform")
 claim("SC(median) <= SC(x)", name="Lemma 1.2", population="discrete")
-claim("x^2 <= x", name="Lemma 1.3")
+claim("x^2 <= x", name="Lemma 4.6", label="lem:centered-second-moment")
 """
 FAULTS = """
 import os, signal
@@ -48,6 +48,7 @@ def test_one_worker_or_two_elsewhere_give_the_same_report(anchorproofs, tmp_path
     done = anchorproofs("report", "mine.py", *QUICK, *machines, "--out", "two")
     assert done.returncode == 0, done.stderr
     assert "3 claims" in done.stdout and not (tmp_path / "mine.py").exists()
+    assert "**agrees**" in (tmp_path / "two" / "report.md").read_text(encoding="utf-8")
     files = [path.relative_to(tmp_path / "one") for path in (tmp_path / "one").rglob("*.*")]
     assert len(files) > 4
     assert [

@@ -1,0 +1,53 @@
+"""The derivations of a report, and their check against the paper's formulas."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from anchorproofs.claims import catalog
+from anchorproofs.report import agreement, summary, terminal
+from anchorproofs.report.paper_formulas import FORMULAS, PaperFormula
+from anchorproofs.report.publish import publish
+
+PAPERS = [(claim, formula) for topic in FORMULAS.values() for claim, formulas in topic.items() for formula in formulas]
+STORED = Path(__file__).parents[1] / "data" / "report-1.json"
+
+
+def test_each_formula_belongs_to_one_of_the_papers_claims():
+    known = {(claim.name, claim.label) for claim in catalog.load(catalog.checks_files([]))}
+    assert {claim for claim, _ in PAPERS} <= known
+
+
+@pytest.mark.parametrize(("claim", "formula"), PAPERS, ids=[claim[0] for claim, _ in PAPERS])
+def test_the_papers_formula_agrees_and_a_wrong_one_does_not(claim, formula):
+    right = agreement.compared(formula, claim[0])
+    wrong = agreement.compared(replace(formula, formula=f"({formula.formula})/20"), claim[0])
+    assert (right["verdict"], wrong["verdict"]) == ("agrees", "disagrees")
+    assert right["derived"] == wrong["derived"] and wrong["counterexample"]
+
+
+def test_a_comparison_that_is_only_tested_is_undecided():
+    found = agreement.compared(PaperFormula("E[U]", "W1(U, 0)"), "Lemma 1")
+    assert found["verdict"] == "undecided" and "no proof" in found["reason"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "verdict", "status"),
+    [
+        (PaperFormula("P[X(1, x) = x]", "2*x*(1 - x) + 1/10^15", "uniform"), "disagrees", 1),
+        (PaperFormula("distortion", "1", "uniform"), "undecided", 3),
+    ],
+)
+def test_a_derivation_that_does_not_agree_is_a_fault_in_every_form(monkeypatch, tmp_path, formula, verdict, status):
+    report = json.loads(STORED.read_text(encoding="utf-8"))
+    claim = report["claims"][0]
+    monkeypatch.setitem(FORMULAS["The kernel"], (claim["name"], claim["label"]), [formula])
+    assert agreement.with_derivations(claim | {"label": "another paper's"})["derivations"] == []
+    report["claims"] = [agreement.with_derivations(claim)]
+    assert (claim["exit_status"], summary.exit_status(report)) == (0, status)
+    assert f"{verdict}: the derivation of {formula.quantity}" in terminal.claims_table(report)
+    publish(report, tmp_path)
+    for name, mark in {"index.html": ">{}</span>", "report.md": "**{}**", "tightness.tex": r"\textbf{{{}}}"}.items():
+        assert mark.format(verdict) in (tmp_path / name).read_text(encoding="utf-8")
