@@ -7,12 +7,11 @@ from itertools import groupby
 
 from anchorproofs.errors import AssumptionWarning
 from anchorproofs.language import limits
-from anchorproofs.language.builtins import free_variables, reads_own_strengths
+from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.declaring import Declared, declared
 from anchorproofs.language.definitions import Definitions, Use, checked, shared, vocabulary
 from anchorproofs.language.expansion import Expander
 from anchorproofs.language.messages import Misplaced, pointing
-from anchorproofs.language.population_text import without_strengths
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.shapes import compared_at_points, refuse_if_vacuous
 from anchorproofs.language.spellings import ALIASES
@@ -100,7 +99,6 @@ class Lemma:
         with pointing(self.text):
             tree = self._valid(self._expander.expand(self._body), False)
         self._warn()
-        self._drop_unread_strengths(tree, *self._ranges)
         return Sequent(self._whole(), tree, self._ranges, (), self.declared, self._assumed)
 
     def sequents(self, *, singly: bool) -> tuple[Node, list[Sequent]]:
@@ -118,13 +116,7 @@ class Lemma:
                 used |= self._expander.used
         self._expander.used = used
         self._warn()
-        self._drop_unread_strengths(*(tree for one in found for tree in (one.tree, *one.assumptions)))
         return self._whole(), found if len(found) > 1 else [replace(found[0], written=self._whole())]
-
-    def _drop_unread_strengths(self, *trees: Node) -> None:
-        """So that E[U] needs no value for a variable that is only some group's strength."""
-        if self.form and not reads_own_strengths(*trees):
-            self.form = without_strengths(self.form)
 
     def _warn(self) -> None:
         unused = [one for one in self._own_definitions if one not in self._expander.used]

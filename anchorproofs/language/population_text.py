@@ -87,12 +87,6 @@ def with_strengths(tree: _Tree) -> _Tree:
     return cast(_Tree, map_children(tree, completed))
 
 
-def without_strengths(tree: _Tree) -> _Tree:
-    """The law of the bliss points."""
-    kept = tree.children[:2] if isinstance(tree, Pair) else tree.children
-    return cast(_Tree, tree.with_children(tuple(map(without_strengths, kept))))
-
-
 def family_named(text: str) -> str | None:
     """The family's name as it is printed, if the text names one."""
     if text.strip() in FAMILIES or not text.strip().startswith("bounded"):

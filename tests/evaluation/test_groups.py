@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from anchorproofs import evaluate
+from anchorproofs import check, evaluate
 from anchorproofs.errors import InputError, Undefined
 from anchorproofs.evaluation.api import enclose
 from anchorproofs.evaluation.case import Case
@@ -214,3 +214,9 @@ def test_strengths_out_of_range_are_refused():
         evaluate("theta(s) for s in [0, 2]", population=TWO, values={"s": 1})
     with pytest.raises(InputError, match="past the limit of 32"):
         parse_population(f"atoms({', '.join(f'0: 1 @ {k}/40' for k in range(33))})")
+
+
+def test_a_point_at_theta_reads_strengths_that_are_variables():
+    population = "atoms(0: 1 @ lam1, 1: 1 @ lam2)"
+    assert evaluate("x", population=population, values={"x": "theta", "lam1": "1/2", "lam2": 0}).exact == "2/3"
+    assert check("x == 1/2", population=population, values={"x": "theta"}, cases=10).verdict == "refuted"
