@@ -28,7 +28,7 @@ def law_after(start: Law, t: int, functionals: Functionals, lam: Anchoring, effo
         METER.add(0.2 + cost * 0.03)
         spare -= cost
         if is_rational and cdf.is_rational and isinstance(lam, fmpq):
-            law = Law.from_cdf(_advanced_cdf(cdf, pair_law(functionals, *UNIT_INTERVAL), lam))
+            law = Law.from_cdf(advanced_cdf(cdf, pair_law(functionals, *UNIT_INTERVAL), lam))
         elif law.is_discrete:
             parts = (next_law(functionals, x, lam).weighted(Piecewise.constant(mass)) for x, mass in law.atoms)
             law = Law.mixed(list(parts))
@@ -37,7 +37,7 @@ def law_after(start: Law, t: int, functionals: Functionals, lam: Anchoring, effo
     return law
 
 
-def _advanced_cdf(cdf: Piecewise, exact: PairLaw, lam: fmpq) -> Piecewise:
+def advanced_cdf(cdf: Piecewise, exact: PairLaw, lam: fmpq) -> Piecewise:
     """For fixed participants a round at strength 1/lam undoes one at lam, so that kernel carries a CDF forward."""
     if not lam:
         return exact.below + cdf * (1 - exact.below - exact.above)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpq
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.rounded_chains import tabulated
@@ -26,19 +27,7 @@ class Minorants:
     def __init__(self, functionals: Functionals, lam: Anchoring, effort: Effort) -> None:
         self.cells = cells = 64 if effort.work < 4_000 else 256 if effort.work < 50_000 else 512
         self.most = 12 if effort.work < 4_000 else 32
-        groups = groups_of(functionals, lam)
-        METER.add(cells * 0.1 * len(groups))
-        # The density of a move is twice that of a stance, times the chance of a stance that is farther.
-        moves, densities, chances = (np.zeros((2, cells, cells)) for _ in range(3))
-        for group in groups:
-            own, density, farther = _least_stances(group, cells)
-            moves += own + 2 * (density * chances + farther * densities)
-            densities, chances = densities + density, chances + farther
-        (left, right), i, j = moves * (1 - 16 * (len(groups) - 1) * ULP), np.arange(cells)[:, None], np.arange(cells)
-        self.moves = np.where(j < i, left, np.where(j > i, right, np.minimum(left, right)))
-        lower, upper = tabulated(functionals.law.cdf, 4 * cells)
-        self.stay = np.minimum(*(2 * level * (1 - level) for level in (lower[:-1:4], upper[4::4])))
-        # `moves[i, j]` is the mass that one round spreads from cell i over cell j, and `stay[i]` the chance of no move.
+        self.moves, self.stay = least_round(functionals, lam, cells)
         self.history = [np.zeros((cells, cells))]
 
     def after(self, t: int) -> Floats:
@@ -77,28 +66,48 @@ class Minorants:
         return self.overlap(ours, theirs)
 
 
-def _least_stances(group: Anchored, cells: int) -> tuple[Floats, Floats, Floats]:
-    """Three lower bounds, for every start in cell i and every z in cell j, all times the group's weight.
+def least_round(functionals: Functionals, lam: Anchoring, cells: int) -> tuple[Floats, Floats]:
+    """The mass that one round spreads over cell j from any start in cell i, and the chance of no move, at the least."""
+    groups = [_LeastStances(group, cells) for group in groups_of(functionals, lam)]
+    METER.add(len(groups) * (cells * 0.1 + cells**2 * 6e-5))
+    rows, j = [], np.arange(cells)
+    for i in np.array_split(j[:, None], 1 + cells // 128):
+        # The density of a move is twice that of a stance, times the chance of a stance that is farther.
+        moves, densities, chances = (np.zeros((2, len(i), cells)) for _ in range(3))
+        for own, density, farther in (group.at(i, j) for group in groups):
+            moves += own + 2 * (density * chances + farther * densities)
+            densities, chances = densities + density, chances + farther
+        down, up = moves * (1 - 16 * (len(groups) - 1) * ULP)
+        rows.append(np.where(j < i, down, np.where(j > i, up, np.minimum(down, up))))
+    lower, upper = tabulated(functionals.law.cdf, 4 * cells)
+    return np.concatenate(rows), np.minimum(*(2 * level * (1 - level) for level in (lower[:-1:4], upper[4::4])))
 
-    They are on the density at z of a move by two of its members, on that of one stance, and on the chance of a stance
-    beyond z. A density is given as its mass on a cell. The first axis has the moves down, then the moves up.
-    """
-    fine, lam, gap, weight = 4 * cells, group.lam, float_gap(group.lam), max(float(group.weight.low), 0)
-    lower, upper = tabulated(group.bliss.law.cdf, fine)
-    density = _least_density(group.bliss.law.density, fine)
-    # The bliss point whose stance is z lies in a window of fine cells.
-    i, j = np.arange(cells)[:, None], np.arange(cells)
-    doubt = 1e-9 / gap if lam else 0
-    first = np.floor(4 * (j - float(lam) * (i + 1)) / gap - doubt)
-    span = np.ceil(4 * (1 + float(lam)) / gap + 2 * doubt) + bool(lam)
-    start, end = (np.clip(index, 0, fine).astype(int) for index in (first, first + span))
-    farther = np.array([lower[start] * (first >= 0), (1 - upper[end]) * (first + span <= fine)])
-    least = np.zeros((3, cells, cells))
-    if span <= fine:
-        inside = (first >= 0) & (first + span <= fine)
-        for k, side in enumerate((2 * lower[:-1] * density, 2 * (1 - upper[1:]) * density, density)):
-            least[k] = sliding_window_view(side, int(span)).min(axis=1)[start * inside] * inside / (gap * cells)
-    return least[:2] * weight**2, least[2] * weight, farther * weight
+
+class _LeastStances:
+    """From a start in one cell, the bliss points whose stance is in another lie in a window of finer cells."""
+
+    def __init__(self, group: Anchored, cells: int) -> None:
+        self.fine, self.lam, self.gap = 4 * cells, float(group.lam), float_gap(group.lam)
+        self.weight, self.doubt = max(float(group.weight.low), 0), 1e-9 / self.gap if group.lam else 0
+        self.span = np.ceil(4 * (1 + self.lam) / self.gap + 2 * self.doubt) + bool(group.lam)
+        self.lower, self.upper = tabulated(group.bliss.law.cdf, self.fine)
+        density, self.least = _least_density(group.bliss.law.density, self.fine), np.zeros((3, 1))
+        if self.span <= self.fine:
+            sides = np.array([2 * self.lower[:-1] * density, 2 * (1 - self.upper[1:]) * density, density])
+            self.least = sliding_window_view(sides, int(self.span), axis=1).min(axis=2) / (self.gap * cells)
+
+    def at(self, i: NDArray[np.intp], j: NDArray[np.intp]) -> tuple[Floats, Floats, Floats]:
+        """Three lower bounds, for every start in cell i and every z in cell j, with the group's weight.
+
+        They are on the density at z of a move by two of its members, on that of one stance, and on the chance of a
+        stance beyond z. A density is given as its mass on a cell. The first axis has the moves down, then those up.
+        """
+        first = np.floor(4 * (j - self.lam * (i + 1)) / self.gap - self.doubt)
+        start, end = (np.clip(index, 0, self.fine).astype(int) for index in (first, first + self.span))
+        is_after, is_before = first >= 0, first + self.span <= self.fine
+        least = self.least[:, start * (is_after & is_before)] * (is_after & is_before)
+        farther = np.array([self.lower[start] * is_after, (1 - self.upper[end]) * is_before])
+        return least[:2] * self.weight**2, least[2] * self.weight, farther * self.weight
 
 
 def _least_density(density: Piecewise | None, cells: int) -> Floats:

@@ -19,8 +19,8 @@ _STABLE_DEGREE = 12
 
 
 def float_strength(lam: fmpq) -> float:
-    """A float that is near lam and below 1."""
-    return min(float(lam), 1 - 2.0**-50)
+    """A float that is near lam, and on the same side of 1."""
+    return min(float(lam), 1 - 2.0**-50) if lam < 1 else max(float(lam), 1 + 2.0**-50)
 
 
 @contextmanager

@@ -48,7 +48,7 @@ def _within_a_group(
     below: FloatPiecewise, above: FloatPiecewise, lam: float, x: Floats, nodes: Floats, degree: int
 ) -> Moves:
     """Gauss points and weights for the adopted bliss point, cut wherever G or h changes its piece."""
-    preimages = np.clip((nodes[1:-1] - lam * x[:, None]) / (1 - lam), 0, 1)
+    preimages = np.clip((nodes - lam * x[:, None]) / (1 - lam), 0, 1)
     cuts = np.sort(np.hstack([np.broadcast_to(below.breaks, (len(x), len(below.breaks))), preimages, x[:, None]]))
     row, column = np.nonzero(np.diff(cuts))
     start, length = cuts[row, column], cuts[row, column + 1] - cuts[row, column]

@@ -13,7 +13,7 @@ from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.estimates.secants import close_in
 from anchorproofs.evaluation.curves import Curves, may_jump
-from anchorproofs.evaluation.engine import THOROUGH, Engine
+from anchorproofs.evaluation.engine import ON_REQUEST, THOROUGH, Engine
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.expectations import defined_throughout, mean, start_law
 from anchorproofs.evaluation.groups import as_a_chain, by_group
@@ -37,9 +37,6 @@ from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, holds, rational
 from anchorproofs.numbers.signs import crossing
-
-# Only a request for a width has this much work.
-_ON_REQUEST = 100_000
 
 
 class Distribution:
@@ -135,7 +132,7 @@ class Distribution:
     def _narrowed(self, rough: Real, level: Real) -> Real:
         """The quantile is at most a point where the CDF has surely reached the level, and above one short of it."""
         low, high, effort = rough.low, rough.high, self.engine.effort
-        is_asked = effort.work >= _ON_REQUEST
+        is_asked = effort.work >= ON_REQUEST
         goal = max(effort.tolerance, 1e-10 if is_asked else 1e-5)
         finer = self.engine.at(replace(effort, tolerance=goal / 2, work=12_000 if is_asked else 3_000))
 

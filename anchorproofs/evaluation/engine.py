@@ -4,7 +4,7 @@ Each takes a proposal from `estimates`, and has `bounds` turn it into an enclosu
 skips the bounds, in search/estimator.py.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 from typing import Self
@@ -14,6 +14,7 @@ from flint import fmpq
 from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.exact_stationary import exact_law, two_atom_mean, unanchored_step_mean
+from anchorproofs.bounds.forgetting import Forgetting
 from anchorproofs.bounds.interpolation import stand_ins
 from anchorproofs.bounds.iterates import ExactIterates, iteration_errors
 from anchorproofs.bounds.minorants import Minorants
@@ -35,7 +36,11 @@ from anchorproofs.numbers.real import Real, rational
 
 # From this much work on, slow routes are tried beside quick ones.
 THOROUGH = 4_000
+# Only a request for a width has this much work.
+ON_REQUEST = 100_000
 _STEEP = 1_000
+# The cells of a grid, and the work from which it is used.
+_GRIDS = ((256, THOROUGH), (1024, THOROUGH), (2048, 12_000), (4096, ON_REQUEST))
 
 
 class Engine:
@@ -49,6 +54,7 @@ class Engine:
         self._projected: dict[str, tuple[int, Callable[[int], Piecewise]]] = {}
         self.slopes = cache(lambda lam: Slopes(self.kernel, lam, effort))
         self.minorants = cache(lambda lam: Minorants(self.kernel, lam, effort))
+        self._forgetting = cache(lambda lam, cells: Forgetting(self.kernel, lam, cells))
 
     @cached_property
     def functionals(self) -> Functionals:
@@ -65,6 +71,12 @@ class Engine:
         if self.rule != RULE:
             raise Unsupported("under another update rule, only enumeration and one round of integration apply")
         return self.functionals
+
+    def forgetting(self, lam: Anchoring) -> Iterator[Forgetting]:
+        """On finer and finer grids, as far as the effort goes. There is none if the population has an atom."""
+        for cells, work in _GRIDS:
+            if self.effort.work >= work and self.kernel.population.is_continuous:
+                yield self._forgetting(lam, cells)
 
     def at(self, effort: Effort) -> Self:
         return type(self)(self.population, effort, self.rule)

@@ -8,8 +8,8 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
-from anchorproofs.evaluation import distances
 from anchorproofs.evaluation.case import LANDMARKS, Case
+from anchorproofs.evaluation.distances import wasserstein
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import defined_throughout, mean
@@ -29,6 +29,7 @@ from anchorproofs.evaluation.random_variables import (
     key,
     sources,
 )
+from anchorproofs.evaluation.total_variation import total_variation
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import (
     BUILTINS,
@@ -224,9 +225,9 @@ class Evaluator(Points):
             case "density":
                 return Distribution(args[0], self.engine).density(numbers[-1])
             case "W1":
-                return distances.wasserstein(*(Distribution(arg, self.engine) for arg in args))
+                return wasserstein(*(Distribution(arg, self.engine) for arg in args))
             case "TV":
-                return distances.total_variation(*(Distribution(arg, self.engine) for arg in args))
+                return total_variation(*(Distribution(arg, self.engine) for arg in args))
         raise UnknownNode(name)
 
     def _bracket(self, name: str, body: Node, *given: Node) -> Real:

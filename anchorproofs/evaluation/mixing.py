@@ -11,9 +11,13 @@ from collections.abc import Callable
 
 from flint import fmpq
 
+from anchorproofs.bounds.forgetting import MOST_ROUNDS
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.errors import Imprecise, Unsupported
+from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
+from anchorproofs.evaluation.random_variables import Chain, Known, Stationary
+from anchorproofs.evaluation.total_variation import from_near_laws
 from anchorproofs.model.anchoring import Anchoring
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
@@ -76,10 +80,10 @@ class Mixing:
 
     def variation_time(self, eps: Real) -> Real:
         """The least t at which TV(X(t, x), O) is at most eps for every x."""
+        if self.population.is_discrete:
+            raise Unsupported("t_mix_tv needs a population with a density")
         minorants = self.engine.minorants(self.lam)
         if minorants.distance(minorants.most) >= 1 - 1e-9:
-            if self.population.is_discrete:
-                raise Unsupported("t_mix_tv needs a population with a density")
             raise Imprecise("no common minorant was found, so the TV mixing time has no upper bound yet")
         _, high = _first_time(minorants.total_variation, eps, 0, None)
         # W1 is at most TV on [0, 1].
@@ -87,7 +91,23 @@ class Mixing:
         if self.population.is_continuous:
             # O has no atoms, while the chain is still at the median after t rounds with chance 2^-t.
             low = max(low, int((-elementary.log(eps) / elementary.log(Real.of(2))).low.ceil()))
+        for fineness, grid in enumerate(self.engine.forgetting(self.lam) if low < min(high, MOST_ROUNDS) else ()):
+            # Each round is dear, so none is taken past the first that is surely close.
+            top = next((t for t in range(low, min(high, MOST_ROUNDS)) if holds("<=", grid.distance(t) - eps)), high)
+            low, high = _first_time(grid.distance, eps, low, top)
+            doubtful = range(high - 1, max(low, high - 2) - 1, -1) if fineness and high <= MOST_ROUNDS else ()
+            low = next((t + 1 for t in doubtful if self._is_far_at_an_end(t, eps)), low)
+            # Past the first grid, two neighbours are answer enough, and a finer one is tried only if it may give them.
+            if high - low <= min(fineness, 1) or (fineness and high > MOST_ROUNDS):
+                break
         return Real(fmpq(low), fmpq(high))
+
+    def _is_far_at_an_end(self, t: int, eps: Real) -> bool:
+        """Whether the chain from 0 or from 1 is surely more than eps from O, in TV, after t rounds."""
+        stationary = Distribution(Stationary(self.lam), self.engine)
+        chains = (Distribution(Chain(t, Known(end), self.lam) if t else Known(end), self.engine) for end in (ZERO, ONE))
+        distances = (from_near_laws(chain, stationary, eps.low / 20) for chain in chains)
+        return any(distance is not None and holds(">", distance - eps) for distance in distances)
 
 
 def _first_time(distance: Callable[[int], Real], eps: Real, low: int, high: int | None) -> tuple[int, int]:

@@ -63,6 +63,10 @@ class Chain(Source):
     lam: Anchoring
 
 
+# An outcome of the chain: after some rounds, or at stationarity.
+Outcome = Chain | Stationary
+
+
 class Free(Source):
     """The variable of an integral, or a stand-in for the one source of a function."""
 

@@ -14,7 +14,7 @@ from anchorproofs.errors import Imprecise
 from anchorproofs.model.beta import Tail
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.polynomials import polynomial
-from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, total
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, median, total
 from anchorproofs.numbers.signs import absolute
 
 Atom = tuple[fmpq, Real]
@@ -155,4 +155,4 @@ def total_variation(first: Law, second: Law) -> Real:
     nothing = Piecewise((fmpq(0), fmpq(1)), (fmpq_poly(),))
     distance += absolute((first.density or nothing) - (second.density or nothing)).integral()
     unknown = total(tail.mass for law in (first, second) for tail in law.tails)
-    return (distance.widened(unknown.high) / 2).meet(UNIT)
+    return median(ZERO, distance.widened(unknown.high) / 2, ONE)

@@ -191,6 +191,8 @@ class Grid:
     def __init__(self, rows):
         self.points = np.linspace(0, 1, self.cells + 1)
         self.edges = (self.points[:-1] + self.points[1:]) / 2
+        below = sum(float(w) * law.float_cdf(self.points) for law, w, _ in rows)
+        self.stay = 2 * below * (1 - below)
         x = self.points[:, None]
         level = sum(float(w) * law.float_cdf((self.edges - float(lam) * x) / float(1 - lam)) for law, w, lam in rows)
         self.matrix = np.diff(np.where(self.edges < x, level**2, 1 - (1 - level) ** 2), prepend=0, append=1)

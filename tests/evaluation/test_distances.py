@@ -252,15 +252,22 @@ def test_chains_from_two_random_starts_hold_the_reference(name, widths, margin):
     [
         ("TV(O, O(3/4))", (1, 0.7)),
         ("W1(O, O(3/4))", (0.15, 0.035)),
-        ("TV(O, U)", (0.62, 0.6)),
+        ("TV(O, U)", (0.62, 1e-4)),
         ("W1(O, U)", (0.1, 0.015)),
     ],
 )
 def test_the_stationary_law_is_compared_with_another_strength_and_with_the_population(expression, widths):
-    population = "histogram(1, 3)"
-    model = grid(population, "1/2")
-    gap = model.stationary - (model.law(0, model.cdf) if "U" in expression else grid(population, "3/4").stationary)
-    reference = np.abs(gap).sum() / 2 if "TV" in expression else np.abs(gap.cumsum()[:-1]) @ np.diff(model.points)
+    """The reference runs on the middles of equal cells, so that no cell straddles the jump of the density."""
+    population, edges = "histogram(1, 3)", np.linspace(0, 1, 1025)
+    x, cdf = (edges[1:, None] + edges[:-1, None]) / 2, CDFS[population]
+
+    def stationary(lam):
+        level = cdf(np.clip((edges - lam * x) / (1 - lam), 0, 1))
+        matrix = np.diff(np.where(edges < x, level**2, 1 - (1 - level) ** 2))
+        return np.linalg.solve((np.eye(len(x)) - matrix + 1).T, np.ones(len(x)))
+
+    gap = stationary(0.5) - (np.diff(cdf(edges)) if "U" in expression else stationary(0.75))
+    reference = np.abs(gap).sum() / 2 if "TV" in expression else np.abs(gap.cumsum()).mean()
     assert_encloses(expression, population, "1/2", reference, widths, 1e-4)
 
 
@@ -300,10 +307,12 @@ def test_d_mix_and_t_mix_hold_the_worst_start_of_the_grid(population, lam):
         ("uniform", "0", 0.6, (0, 0)),
         ("uniform", "0", 0.2, (0, 0)),
         ("uniform", "0", 0.001, (1, 1)),
-        ("uniform", "1/2", 0.25, (20, 12)),
-        ("uniform", "1/2", 0.01, (60, 25)),
+        ("uniform", "1/5", 0.03, (20, 0)),
+        ("uniform", "9/20", 0.01, (40, 1)),
+        ("uniform", "1/2", 0.25, (20, 1)),
+        ("uniform", "1/2", 0.01, (60, 3)),
         ("histogram(1, 3)", "3/4", 0.25, (2000, 120)),
-        ("beta(2.5, 1.5)", "1/2", 0.1, (55, 20)),
+        ("beta(2.5, 1.5)", "1/2", 0.1, (55, 4)),
     ],
     ids=str,
 )
@@ -315,6 +324,15 @@ def test_t_mix_tv_holds_the_first_time_at_which_every_start_of_the_grid_is_close
             break
     assert worst[-1] * 1.005 < eps < worst[-2] / 1.005, "the grid is too close to eps to tell"
     assert_encloses(f"t_mix_tv({eps})", population, lam, len(worst) - 1, widths)
+
+
+@pytest.mark.parametrize("lam", ["0", "1/100", "9/20"])
+@pytest.mark.parametrize(("t", "x"), [(1, 0), (3, 0.375), (8, 1), (30, 0.5)])
+def test_tv_from_the_uniform_populations_stationary_law_is_narrow(lam, t, x):
+    found = evaluate(f"TV(X({t}, {x}), O)", population="uniform", values={"lam": lam})
+    reference, margin = reference_distance("TV", "uniform", lam, (t, x), None), 1e-7 if lam == "0" else 1e-3
+    assert found.low - margin <= reference <= found.high + margin
+    assert found.high - found.low <= 1e-4
 
 
 @pytest.mark.parametrize(("eps", "widths"), [(0.3, (2, 2)), (0.01, (10, 8))])

@@ -1,0 +1,154 @@
+"""Total variation between two laws: directly where both are known or nearly so, and from minorants where not."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice, pairwise
+
+from flint import fmpq
+
+from anchorproofs.bounds.near_laws import Near, near_after, near_stationary
+from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.estimates.cdf_fits import mesh_for, shortened, stationary_cdf
+from anchorproofs.estimates.floats import may_fail
+from anchorproofs.evaluation.distributions import Distribution
+from anchorproofs.evaluation.engine import ON_REQUEST, THOROUGH, Engine
+from anchorproofs.evaluation.expectations import mean, start_law
+from anchorproofs.evaluation.random_variables import Chain, Known, Outcome, Stationary
+from anchorproofs.language.tree import Compare, Node
+from anchorproofs.model import laws
+from anchorproofs.model.laws import Law
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL
+from anchorproofs.numbers.ranges import Floats
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, between, median, rational
+
+_FIRST_CELLS = 8
+
+
+def total_variation(first: Distribution, second: Distribution) -> Real:
+    engine = first.engine
+    if first.is_same_as(second):
+        return ZERO
+    for point, other in ((first.tree, second.tree), (second.tree, first.tree)):
+        if isinstance(point, Known) and start_law(point) is None:
+            return median(ZERO, mean(Compare("!=", (other, point)), engine), ONE)
+    # The law of a chain may take long to list, so the other is asked for first.
+    if not (isinstance(second.tree, Stationary) and second.law is None) and first.law and second.law:
+        return laws.total_variation(first.law, second.law)
+    ours, theirs = first.tree, second.tree
+    most = _from_minorants(ours, theirs, engine) if isinstance(ours, Outcome) and isinstance(theirs, Outcome) else None
+    found = between(max(_unmoved(ours, theirs, engine), _unmoved(theirs, ours, engine)), 1 if most is None else most)
+    if most is not None and engine.effort.work < THOROUGH:
+        return found
+    grids = _on_grids(ours, theirs, engine) if isinstance(ours, Chain) else _on_grids(theirs, ours, engine)
+    found = found.meet(next(grids, UNIT))
+    if found.width > _goal(engine):
+        near = from_near_laws(first, second, _goal(engine))
+        found = found.meet(_from_cdfs(first, second) if near is None else near)
+    return found.meet(next(grids, UNIT)) if found.width > max(found.low / 20, _goal(engine) / 100) else found
+
+
+def _goal(engine: Engine) -> fmpq:
+    return rational(max(engine.effort.tolerance, 1e-9 if engine.effort.work >= ON_REQUEST else 1e-4))
+
+
+def _from_cdfs(first: Distribution, second: Distribution) -> Real:
+    """TV is at least the difference of the two chances of any interval, and so max(F - F') - min(F - F')."""
+    gap = first.cdf - second.cdf
+    values = [ZERO, *(gap.at(x) for x in gap.breaks[:-1])]
+    return between(max(value.low for value in values) - min(value.high for value in values), 1)
+
+
+def _from_minorants(first: Outcome, second: Outcome, engine: Engine) -> fmpq:
+    """An upper bound on TV, which is at most 1 less the mass of any measure that lies below both laws."""
+    minorants = engine.minorants(first.lam)
+    most = 1 - minorants.overlap(_minorant(first, engine), _minorant(second, engine))
+    chains = [side for side in (first, second) if isinstance(side, Chain) and first.lam == second.lam]
+    if chains:
+        most = min(most, minorants.total_variation(min(chain.t for chain in chains)).high)
+    if len(chains) == 2 and chains[0].t == chains[1].t:
+        # TV after t rounds is at most the starts' TV, less the mass on which their unshared parts overlap by then.
+        ours, theirs = (Distribution(chain.start, engine).law for chain in chains)
+        if ours and theirs:
+            edges = (fmpq(k, minorants.cells) for k in range(minorants.cells))
+            ahead = [*(ours.below(x) - theirs.below(x) for x in edges), ZERO]
+            shared = minorants.overlap_after(chains[0].t, [after - before for before, after in pairwise(ahead)])
+            most = min(most, laws.total_variation(ours, theirs).high - shared)
+    return most
+
+
+def _minorant(outcome: Outcome, engine: Engine) -> Floats:
+    """A measure below the law that is uniform on each cell, as its mass in each."""
+    minorants = engine.minorants(outcome.lam)
+    if isinstance(outcome, Stationary) or outcome.t > minorants.most:
+        return minorants.shared(minorants.most)
+    if not (isinstance(outcome.start, Known) and outcome.start.value.is_rational):
+        return minorants.shared(outcome.t)
+    cell = min(int((outcome.start.value.low * minorants.cells).floor()), minorants.cells - 1)
+    row: Floats = minorants.after(outcome.t)[cell]
+    return row
+
+
+def _unmoved(chain: Node, other: Node, engine: Engine) -> fmpq:
+    """The chance that a chain is still at its start, if the other law is stationary and so has no atoms."""
+    if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(other, Stationary)):
+        return fmpq(0)
+    level = engine.kernel.cdf(chain.start.value)
+    stays = (2 * level * (1 - level)) ** chain.t
+    return max(stays.low, fmpq(0)) if engine.kernel.population.is_continuous else fmpq(0)
+
+
+def _on_grids(chain: Node, other: Node, engine: Engine) -> Iterator[Real]:
+    """The distance of a chain from its own stationary law, on finer and finer grids."""
+    if isinstance(chain, Chain) and isinstance(other, Stationary) and chain.lam == other.lam:
+        for grid in engine.forgetting(chain.lam):
+            if isinstance(chain.start, Known) and chain.start.value.is_rational:
+                yield grid.distance(chain.t, chain.start.value.low)
+            else:
+                yield between(0, grid.distance(chain.t).high)
+
+
+def from_near_laws(first: Distribution, second: Distribution, goal: fmpq) -> Real | None:
+    """On finer and finer meshes, until the enclosure is narrow or the effort is spent. None if that does not apply."""
+    engine, found, cells = first.engine, None, _FIRST_CELLS
+    if engine.effort.work < THOROUGH or not any(isinstance(side.tree, Outcome) for side in (first, second)):
+        return None
+    known = engine.kernel
+    if not (known.population.is_continuous and known.is_exact and known.coarse_cdf.is_rational):
+        return None
+    while found is None or found.width > goal:
+        if not ((ours := _near(first, cells)) and (theirs := _near(second, cells))):
+            break
+        finer = laws.total_variation(ours[0], theirs[0]).widened(ours[1] + theirs[1])
+        found, cells = finer.meet(UNIT if found is None else found), 2 * cells
+    return found
+
+
+def _near(side: Distribution, cells: int) -> tuple[Law, fmpq] | None:
+    """A measure and its distance from the law, unless it takes more work than the effort allows."""
+    if not isinstance(side.tree, Outcome):
+        return (side.law, fmpq(0)) if side.law else None
+    with may_fail():
+        near = _near_cdf(side, cells)
+        return (Law.from_cdf(near.cdf), near.error) if near else None
+    return None
+
+
+def _near_cdf(side: Distribution, cells: int) -> Near | None:
+    tree, engine = side.tree, side.engine
+    if not isinstance(tree, Outcome):
+        return Near(side.cdf, fmpq(0)) if side.law and side.cdf.is_rational else None
+    if not isinstance(tree.lam, fmpq):
+        return None
+    pair, rounds = pair_law(engine.kernel, *UNIT_INTERVAL), tree.t if isinstance(tree, Chain) else 1
+    start = _near_cdf(Distribution(tree.start if isinstance(tree, Chain) else Known(ZERO), engine), cells)
+    if not start:
+        return None
+    mesh = mesh_for(pair, tree.lam, start.cdf, cells)
+    if mesh.cells * len(pair.below.breaks) * (1 + pair.below.degree // 4) * max(rounds, 8) > 2 * engine.effort.work:
+        return None
+    if isinstance(tree, Chain):
+        return near_after(start, tree.t, pair, tree.lam, partial(shortened, mesh))
+    grids = islice(engine.forgetting(tree.lam), 2)
+    memory = next((size for grid in grids if (size := grid.memory()) < math.inf), None)
+    return near_stationary(stationary_cdf(mesh, pair, tree.lam), pair, tree.lam, memory) if memory else None
