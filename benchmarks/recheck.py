@@ -29,13 +29,19 @@ from anchorproofs.symbolic.work import BUDGET, OutOfWork
 @contextmanager
 def recorded():
     """The prover runs in this process, and each question that Z3 answers with `unsat` is kept."""
-    questions, solve = {}, Solver._solve
+    questions, solve, solve_as_linear = {}, Solver._solve, Solver._solve_as_linear
 
-    def solving(self, clauses, as_linear=False):
-        answer, solver = solve(self, clauses, as_linear)
+    def kept(answer, clauses, as_linear):
         if answer == z3.unsat:
-            questions[smt_lib(clauses, as_linear)] = None
-        return answer, solver
+            questions[smt_lib(clauses, as_linear, set())] = None
+        return answer
+
+    def solving(self, clauses):
+        answer, solver = solve(self, clauses)
+        return kept(answer, clauses, False), solver
+
+    def solving_as_linear(self, clauses):
+        return kept(solve_as_linear(self, clauses), clauses, True)
 
     def call(module, function, *args, work, seconds):
         try:
@@ -44,7 +50,7 @@ def recorded():
         except OutOfWork:
             raise Unsupported("the budget ran out") from None
 
-    with patch.object(Solver, "_solve", solving), patch.object(child, "call", call):
+    with patch.multiple(Solver, _solve=solving, _solve_as_linear=solving_as_linear), patch.object(child, "call", call):
         yield questions
 
 

@@ -41,7 +41,7 @@ def contradict(setting: Setting, first: Sequence[Node], rest: Sequence[Node], in
         for node in first:
             _record(path, reader.clauses(node))
         _record(path, [clause for node in rest for clause in reader.clauses(node)])
-        return not (path.explorer.solver.possible(path.facts, as_linear=True) and path.admits())
+        return not path.admits()
 
     return all(closed for _, closed in Explorer().explore(is_closed)), BUDGET.left
 

@@ -10,6 +10,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from math import prod
 from typing import Any
 
@@ -21,7 +22,7 @@ from anchorproofs.symbolic.work import BUDGET
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
 _ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
-_QUICK_STEPS = 10_000
+_QUICK_STEPS, _LINEAR_STEPS = 10_000, 150_000
 _RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
 _OPERATORS = {"==": "=", "!=": "distinct"}
 
@@ -48,6 +49,10 @@ class Literal:
     def relation(self) -> str:
         return _RELATIONS[self.signs]
 
+    @property
+    def is_linear(self) -> bool:
+        return len(self.factors) == 1 and self.factors[0].degree <= 1
+
     def negated(self) -> Literal:
         return Literal(self.factors, tuple(sign for sign in (-1, 0, 1) if sign not in self.signs))
 
@@ -72,16 +77,23 @@ class Solver:
 
     def __init__(self) -> None:
         self._context = z3.Context()
-        self._clauses: dict[tuple[Disjunction, bool], Any] = {}
+        self._parser = z3.ParserContext(self._context)
+        self._declared: set[str] = set()
+        self._parsed: dict[bool, dict[Disjunction, Any]] = {False: {}, True: {}}
         self._steps = 0
-        self._tactics = {name: z3.Tactic(name, self._context) for name, _ in _ATTEMPTS}
+        # A solver of linear arithmetic, and the clauses that it holds. Most questions start as the last one did.
+        self._linear: Any = None
+        self._held: list[Disjunction] = []
 
-    def possible(self, clauses: Sequence[Disjunction], *, as_linear: bool = False) -> bool:
+    def possible(self, clauses: Sequence[Disjunction]) -> bool:
         """False only if the clauses are contradictory. A question that Z3 leaves open counts as possible.
 
-        Read `as_linear`, each monomial is an unknown of its own. Among many facts that is quick, and often enough.
+        At first each monomial is read as an unknown of its own. That is quick, and most often enough.
         """
-        return bool(self._solve(clauses, as_linear)[0] != z3.unsat)
+        answer = self._solve_as_linear(clauses)
+        if answer == z3.unknown or (answer == z3.sat and not all(one.is_linear for c in clauses for one in c)):
+            answer = self._solve(clauses)[0]
+        return bool(answer != z3.unsat)
 
     def model(self, clauses: Sequence[Disjunction], symbols: Sequence[Term]) -> list[Coordinate] | None:
         answer, solver = self._solve(clauses)
@@ -91,44 +103,73 @@ class Solver:
         unknowns = [z3.Real(f"s{symbol.symbols[0]}", self._context) for symbol in symbols]
         return [_coordinate(model.eval(unknown, model_completion=True)) for unknown in unknowns]
 
-    def _solve(self, clauses: Sequence[Disjunction], as_linear: bool = False) -> tuple[Any, Any]:
-        formulas = [self._formula(clause, as_linear) for clause in clauses]
+    def _solve_as_linear(self, clauses: Sequence[Disjunction]) -> Any:
+        if self._linear is None:
+            self._linear, self._held = z3.SimpleSolver(ctx=self._context), []
+            self._linear.set("rlimit", _LINEAR_STEPS)
+        solver, pairs = self._linear, zip(self._held, clauses, strict=False)
+        shared = next((k for k, (old, new) in enumerate(pairs) if old != new), min(len(self._held), len(clauses)))
+        formulas = self._formulas(clauses[shared:], as_linear=True)
+        solver.pop(len(self._held) - shared)
+        for formula in formulas:
+            solver.push()
+            self._assert(solver, formula)
+        self._held = list(clauses)
+        # A solver that was cut short is not asked again.
+        if (answer := self._check(solver)) == z3.unknown:
+            self._linear = None
+        return answer
+
+    def _solve(self, clauses: Sequence[Disjunction]) -> tuple[Any, Any]:
+        formulas = self._formulas(clauses, as_linear=False)
         # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
         degree = max((factor.degree for clause in clauses for one in clause for factor in one.factors), default=0)
-        price = 1 if as_linear else 1 + min(degree, 16) ** 3 // 64
-        for name, effort in _ATTEMPTS[1:2] if as_linear else _ATTEMPTS:
-            solver = self._tactics[name].solver()
+        price = 1 + min(degree, 16) ** 3 // 64
+        for name, effort in _ATTEMPTS:
+            solver = z3.Tactic(name, self._context).solver()
             solver.set("rlimit", int(min(effort, _QUICK_STEPS + BUDGET.left / price)))
             for formula in formulas:
-                z3.Z3_solver_assert(self._context.ref(), solver.solver, formula.ast)
-            answer = solver.check()
-            steps = solver.statistics().get_key_value("rlimit count") - self._steps
-            self._steps += steps
-            BUDGET.spend(300 + steps + (price - 1) * max(steps - _QUICK_STEPS, 0))
-            if answer != z3.unknown:
+                self._assert(solver, formula)
+            if (answer := self._check(solver, price)) != z3.unknown:
                 break
         return answer, solver
 
-    def _formula(self, clause: Disjunction, as_linear: bool) -> Any:
-        if (clause, as_linear) not in self._clauses:
-            script = smt_lib([clause], as_linear)
-            self._clauses[clause, as_linear] = z3.simplify(z3.parse_smt2_string(script, ctx=self._context)[0])
-        return self._clauses[clause, as_linear]
+    def _assert(self, solver: Any, formula: Any) -> None:
+        z3.Z3_solver_assert(self._context.ref(), solver.solver, formula.ast)
+
+    def _check(self, solver: Any, price: int = 1) -> Any:
+        answer = solver.check()
+        steps = solver.statistics().get_key_value("rlimit count") - self._steps
+        self._steps += steps
+        BUDGET.spend(300 + steps + (price - 1) * max(steps - _QUICK_STEPS, 0))
+        return answer
+
+    def _formulas(self, clauses: Sequence[Disjunction], *, as_linear: bool) -> list[Any]:
+        known, context = self._parsed[as_linear], self._context
+        if new := [clause for clause in dict.fromkeys(clauses) if clause not in known]:
+            parsed = self._parser.from_string(smt_lib(new, as_linear, self._declared))
+            for index, clause in enumerate(new):
+                formula = z3.Z3_ast_vector_get(context.ref(), parsed.vector, index)
+                known[clause] = z3.AstRef(z3.Z3_simplify(context.ref(), formula), context)
+        return [known[clause] for clause in clauses]
 
 
-def smt_lib(clauses: Sequence[Disjunction], as_linear: bool) -> str:
+def smt_lib(clauses: Sequence[Disjunction], as_linear: bool, declared: set[str]) -> str:
+    """One assertion for each clause. The unknowns that it declares are added to those already `declared`."""
     texts = [" ".join(_literal(literal, as_linear) for literal in clause) for clause in clauses]
-    unknowns = sorted(set(re.findall(r"(?:s\d+)+", " ".join(texts))), key=lambda name: (len(name), name))
+    unknowns = sorted(set(re.findall(r"(?:s\d+)+", " ".join(texts))) - declared, key=lambda name: (len(name), name))
+    declared.update(unknowns)
     lines = [f"(declare-const {name} Real)" for name in unknowns]
     return "\n".join(lines + [f"(assert (or false false {text}))" for text in texts])
 
 
 def _literal(literal: Literal, as_linear: bool) -> str:
     operator = _OPERATORS.get(literal.relation, literal.relation)
-    factors = [prod(literal.factors, start=ONE)] if as_linear else literal.factors
+    factors = [prod(literal.factors, start=ONE)] if as_linear and len(literal.factors) > 1 else literal.factors
     return f"({operator} (* 1.0 1.0 {' '.join(_polynomial(factor, as_linear) for factor in factors)}) 0.0)"
 
 
+@lru_cache(maxsize=20_000)
 def _polynomial(term: Term, as_linear: bool) -> str:
     """With no spaces between them, the symbols of a monomial are the name of one unknown."""
     parts = []

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
-from math import comb
+from functools import cache, cached_property, lru_cache
+from math import comb, gcd, lcm
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx
@@ -19,6 +20,8 @@ MOST_BITS = 200_000
 
 _RING: Any = fmpq_mpoly_ctx.get(("s", SYMBOLS), "lex")
 _UNIT = _RING.constant(1)
+# In a term's text, the symbols are s0, s1 and so on.
+_INDEX = re.compile(r"s(\d+)")
 
 
 class Term:
@@ -32,9 +35,10 @@ class Term:
 
     @staticmethod
     def of(value: Term | fmpq | int) -> Term:
-        return value if isinstance(value, Term) else Term(_RING.constant(value))
+        return value if isinstance(value, Term) else _constant(value)
 
     @staticmethod
+    @cache
     def symbol(index: int) -> Term:
         if index >= SYMBOLS:
             raise Unsupported(f"the formula is past the limit of {SYMBOLS} distinct quantities")
@@ -46,10 +50,7 @@ class Term:
 
     @cached_property
     def symbols(self) -> tuple[int, ...]:
-        if self.rational is not None:
-            return ()
-        parts = [part for part in (self.top, self.bottom) if not part.is_constant()]
-        return tuple(sorted({i for part in parts for i, degree in enumerate(part.degrees()) if degree}))
+        return () if self.rational is not None else tuple(sorted({*map(int, _INDEX.findall(self.text))}))
 
     @cached_property
     def rational(self) -> fmpq | None:
@@ -160,6 +161,11 @@ class Term:
     __rmul__ = __mul__
 
 
+@lru_cache(maxsize=1_000, typed=True)
+def _constant(value: fmpq | int) -> Term:
+    return Term(_RING.constant(value))
+
+
 ZERO, ONE, HALF = Term.of(0), Term.of(1), Term.of(fmpq(1, 2))
 
 
@@ -192,9 +198,19 @@ def factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
 
 @lru_cache(maxsize=20_000)
 def _factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
-    (above, tops), (below, bottoms) = term.top.factor(), term.bottom.factor()
+    (above, tops), (below, bottoms) = _factors(term.top), _factors(term.bottom)
     factors = [(Term(p), int(k)) for p, k in tops] + [(Term(p), -int(k)) for p, k in bottoms]
     return above / below, tuple(sorted(factors, key=lambda entry: (len(entry[0].text), entry[0].text)))
+
+
+def _factors(poly: Any) -> Any:
+    """FLINT's factors, which have coprime whole coefficients and a positive lead. It is slow to see a linear one."""
+    if poly.total_degree() != 1:
+        return poly.factor()
+    coefficients = poly.coeffs()
+    size = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
+    content = size if coefficients[0] > 0 else -size
+    return content, [(poly / content, 1)]
 
 
 def _times(left: Any, right: Any) -> Any:
