@@ -71,6 +71,15 @@ def _claims_in(source: ChecksFile) -> list[Claim]:
     return list(vars(module).get(REGISTER, []))
 
 
+@cache
+def paper_claims() -> tuple[Claim, ...]:
+    return tuple(load(checks_files([])))
+
+
+def is_the_papers(claim: Claim) -> bool:
+    return claim.file.resolve().parent == paper_folder().resolve()
+
+
 def used_by(claim: Claim, known: Sequence[Claim]) -> list[Claim]:
     """The claims that this one uses. A name is sought among `known`, then in its folder, then in the paper."""
     return [_named(name, claim, known) for name in claim.uses]
@@ -104,11 +113,11 @@ def _key(claim: Claim) -> str:
 def _named(name: str, user: Claim, known: Sequence[Claim]) -> Claim:
     def pools() -> Iterable[Sequence[Claim]]:
         yield [claim for claim in known if claim.file == user.file]
-        if user.file.resolve().parent != paper_folder().resolve():
+        if not is_the_papers(user):
             yield known
-        if beside := [path for path in sorted(user.file.parent.glob("*.py")) if states_claims(path)]:
-            yield load(checks_files(beside))
-        yield load(checks_files([]))
+            if beside := [path for path in sorted(user.file.parent.glob("*.py")) if states_claims(path)]:
+                yield load(checks_files(beside))
+        yield paper_claims()
 
     names: set[str] = set()
     for pool in pools():

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache, partial
 
-from anchorproofs.claims.catalog import check_uses, checks_files, load, used_by
+from anchorproofs.claims.catalog import check_uses, is_the_papers, paper_claims, used_by
 from anchorproofs.claims.declarations import Claim
-from anchorproofs.claims.discovery import paper_folder
 from anchorproofs.claims.proving import Attempt, attempt
 from anchorproofs.proof.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.logic import Theorem, algebra
@@ -21,17 +20,28 @@ Known = tuple[Claim, ...]
 
 @cache
 def paper_citations() -> tuple[Citation, ...]:
-    return _distinct(one for claim in load(checks_files([])) for one in _citations(claim, len(claim.parts), ()))
+    return _distinct(one for claim in paper_claims() for one in _citations(claim, len(claim.parts), ()))
+
+
+def attempt_part(claim: Claim, index: int, known: Known = ()) -> Attempt:
+    """A part may cite the parts before it, and what its claim uses. Outside the paper, it may cite the paper too."""
+    if not is_the_papers(claim):
+        return _attempt(claim, index, known)
+    # pytest reads the paper's files for itself. Its copy of a claim shares the proof of the one that is cited.
+    return _attempt(next((one for one in paper_claims() if _place(one) == _place(claim)), claim), index, ())
+
+
+def _place(claim: Claim) -> tuple[str, int, str]:
+    return claim.file.name, claim.line, claim.name
 
 
 @cache
-def attempt_part(claim: Claim, index: int, known: Known = ()) -> Attempt:
-    """A part may cite the parts before it, and what its claim uses. Outside the paper, it may cite the paper too."""
+def _attempt(claim: Claim, index: int, known: Known) -> Attempt:
     check_uses([claim], known)
     cited = list(_citations(claim, index, known))
     cited += [one for used in used_by(claim, known) for one in _citations(used, len(used.parts), known)]
-    is_the_papers = claim.file.resolve().parent == paper_folder().resolve()
-    return attempt(claim.parts[index], _distinct([*cited, *(() if is_the_papers else paper_citations())]), claim.effort)
+    cited += () if is_the_papers(claim) else paper_citations()
+    return attempt(claim.parts[index], _distinct(cited), claim.effort)
 
 
 def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:
@@ -55,7 +65,6 @@ def _length(claim: Claim, known: Known) -> int:
     return own + sum(_length(used, known) for used in used_by(claim, known))
 
 
-@cache
 def _theorem(claim: Claim, index: int, known: Known, goal: Assertion) -> Theorem | None:
     if not claim.parts[index].proof:
         with suppress(DoesNotFollow):
