@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from operator import is_
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Number(Node):
     def __post_init__(self) -> None:
         assert self.value >= 0
 
+    def __hash__(self) -> int:
+        return hash(self.value.as_integer_ratio())
+
 
 @dataclass(frozen=True)
 class Name(Node):
@@ -48,6 +52,9 @@ class Branch(Node):
         return self.args
 
     def with_children(self, children: tuple[Node, ...]) -> Node:
+        """The node itself if they are its own. Trees that share their parts are quick to compare."""
+        if len(children) == len(self.args) and all(map(is_, children, self.args)):
+            return self
         return replace(self, args=children)
 
     def __hash__(self) -> int:

@@ -7,9 +7,10 @@ from anchorproofs.language.tree import Binder, Logic, Name, Node
 
 def walk(node: Node) -> Iterator[Node]:
     """The node and everything below it, parents first."""
-    yield node
-    for child in node.children:
-        yield from walk(child)
+    waiting = [node]
+    while waiting:
+        yield (part := waiting.pop())
+        waiting += part.children[::-1]
 
 
 def map_children(node: Node, change: Callable[[Node], Node]) -> Node:

@@ -13,7 +13,7 @@ from 0 if the setting says so. Its range is among the assumptions.
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import arguments, builtin_name, free_variables, is_random, reads_own_strengths
@@ -80,7 +80,7 @@ class Assertion:
     def trees(self) -> tuple[Node, ...]:
         return (*self.assumptions, self.conclusion)
 
-    @property
+    @cached_property
     def variables(self) -> frozenset[str]:
         return variables_of(*self.trees)
 

@@ -12,7 +12,7 @@ from anchorproofs.proof import axioms, logic
 from anchorproofs.proof.assertions import Assertion
 from anchorproofs.proof.logic import Theorem
 from anchorproofs.proof.quantities import split
-from anchorproofs.search.tactics.forward_steps import cases, made
+from anchorproofs.search.tactics.forward_steps import cases, instances, made
 from anchorproofs.search.tactics.matching import gist, is_hard, letters, quantities, uncancelled
 from anchorproofs.search.tactics.standard_facts import standard_facts
 
@@ -64,7 +64,7 @@ def as_they_stand(steps: Sequence[Theorem], goal: Assertion) -> list[Theorem]:
     for step in steps:
         stated = step.assertion
         if stated.variables <= goal.variables | {*STRENGTHS} and stated.setting.includes(goal.setting):
-            found += made(iter([partial(logic.instance, step, {}, goal.setting)]))
+            found += instances(step, (), goal.setting)
     return sorted(found, key=lambda fact: forms.isdisjoint(split(one)[0] for one in quantities(fact.assertion)))
 
 

@@ -1,6 +1,6 @@
 """The cases of a known theorem that may bear on a goal: its instances, its averages and its limits."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -34,7 +34,7 @@ _Version = tuple[Theorem, frozenset[str]]
 _TIDYING = 1_000_000
 
 
-def made(makers: Iterator[Maker]) -> Iterator[Theorem]:
+def made(makers: Iterable[Maker]) -> Iterator[Theorem]:
     """Those that no rule refuses."""
     for make in makers:
         with suppress(DoesNotFollow, Unsupported):
@@ -43,19 +43,25 @@ def made(makers: Iterator[Maker]) -> Iterator[Theorem]:
             yield theorem
 
 
+@lru_cache(maxsize=20_000)
+def instances(theorem: Theorem, values: tuple[tuple[str, Node], ...], setting: Setting) -> list[Theorem]:
+    """The one at these values, or none if the rule refuses it."""
+    return list(made([partial(logic.instance, theorem, dict(values), setting)]))
+
+
 def cases(theorem: Theorem, goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
     """Those that speak of a quantity of the pool, or that are the goal letter for letter."""
     values: Values = {}
     if as_written(theorem.assertion.conclusion, goal.conclusion, theorem.assertion.variables - theorem.held, values):
-        yield from made(iter([partial(logic.instance, theorem, values, goal.setting)]))
+        yield from instances(theorem, tuple(values.items()), goal.setting)
     drawn = outcomes(pool)
     drawn += [one for outcome in drawn if (one := round_before(outcome, goal.setting)) and one not in drawn]
     drawn += [one for one in dict.fromkeys(map(origin, drawn)) if one not in drawn]
     for version, own in _versions(theorem, goal, tuple(drawn), set(map(topic, pool))):
         names = version.assertion.variables - version.held - own - {*LAWS}
         found = matches(quantities(version.assertion), pool, names, goal.setting)
-        whole = [one for values in found for one in _completed(values, names, version.assertion, goal)]
-        yield from made(partial(logic.instance, version, values, goal.setting) for values in whole)
+        for whole in (one for values in found for one in _completed(values, names, version.assertion, goal)):
+            yield from instances(version, tuple(whole.items()), goal.setting)
 
 
 def _completed(values: Values, names: frozenset[str], general: Assertion, goal: Assertion) -> Iterator[Values]:
@@ -107,7 +113,7 @@ def _of_laws(theorem: Theorem, laws: tuple[tuple[str, Node], ...], lam: Node, se
     if "t" in own & general.variables - theorem.held and "n" not in own | general.variables:
         values["t"] = Name("n")
     maker = partial(logic.instance, theorem, values | {"lam": lam, **dict(laws)}, setting)
-    return [(one, own | variables_of(lam)) for one in made(iter([maker]))]
+    return [(one, own | variables_of(lam)) for one in made([maker])]
 
 
 @lru_cache(maxsize=5_000)
@@ -117,7 +123,7 @@ def _averaged(theorem: Theorem, name: str, outcome: Node, lam: Node, setting: Se
         special = _tidied(logic.instance(theorem, {"lam": lam}, setting), [name, *pair])
         return averaging.average(special, pair | {name: outcome})
 
-    return [(one, variables_of(outcome, lam)) for one in made(iter([make]))]
+    return [(one, variables_of(outcome, lam)) for one in made([make])]
 
 
 @lru_cache(maxsize=5_000)
@@ -131,7 +137,7 @@ def _consequences(theorem: Theorem) -> list[Theorem]:
     for part in dict.fromkeys(walk(general.conclusion)):
         if isinstance(part, Arithmetic) and part.op == "^" and isinstance(count := part.args[1], Name):
             makers.append(partial(averaging.limit, theorem, part.args[0], count.name))
-    return list(made(iter(makers)))
+    return list(made(makers))
 
 
 def _one_round_more(theorem: Theorem) -> Theorem:

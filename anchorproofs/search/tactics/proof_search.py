@@ -228,12 +228,16 @@ class Search:
         """
         lengths = {one.assertion: one.length for one in self.citations}
         kept = sorted(facts, key=lambda fact: sum(lengths.get(h.assertion, 0) for h in fact.hypotheses) // _FEW_STEPS)
-        size, enough = len(facts), min(2 * used + _GLANCE, work)
+        # Where a question is slow, it is asked again only to spare the proof of something that is supposed.
+        needed = [fact for fact in kept if integrates and used > _GLANCE and all(one.count for one in fact.hypotheses)]
+        kept = [fact for fact in kept if fact not in needed]
+        size, enough = len(kept), min(2 * used + _GLANCE, work)
         while size := (size + 1) // 2:
             for end in range(len(kept), 0, -size):
-                fewer = kept[: max(end - size, 0)] + kept[end:]
+                rest = kept[: max(end - size, 0)] + kept[end:]
+                fewer = needed + rest
                 if logic.entails(tuple(fact.assertion for fact in fewer), goal, integrates, enough)[0]:
-                    facts, kept, work = fewer, fewer, enough
+                    facts, kept, work = fewer, rest, enough
             size -= size == 1
         return logic.algebra(goal, facts, integrates, work)
 
