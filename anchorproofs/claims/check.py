@@ -17,8 +17,9 @@ from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.definitions import Definitions, as_texts
 from anchorproofs.language.printer import to_text
 from anchorproofs.proof.prover import Proof
+from anchorproofs.search.plots import curve
 from anchorproofs.search.target import Target
-from anchorproofs.search.tightness import Tightest, curve
+from anchorproofs.search.tightness import Tightest
 from anchorproofs.search.worst_case import counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Verdict, judge
@@ -38,7 +39,7 @@ class Plan:
 
     The optimiser aims to spend `budget`. The whole check stops at `limit`, which grows with `effort` and with `cases`.
     Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
-    the tightest case is also found at each of several strengths. A proved statement gets at most `cases_if_proved`.
+    the tightest case is also found along one variable. A proved statement gets at most `cases_if_proved`.
     Without `rules`, no proof is sought that is longer than one step.
     """
 

@@ -11,7 +11,7 @@ from anchorproofs.claims.library import Known, attempt_part
 from anchorproofs.claims.results import CheckResult, command
 from anchorproofs.language.latex import to_latex
 from anchorproofs.numbers.real import Real
-from anchorproofs.search.tightness import plotted_variable
+from anchorproofs.search.plots import plotted_variable
 from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.readings import Reading
 
