@@ -3,7 +3,8 @@
 Thresholds cut [0, 1] into points and open gaps. A cell puts each draw on a point or in a gap, and orders
 the draws that share a gap. On a cell, med, min, max, abs and comparisons of linear terms all take one
 branch, so the expression is a polynomial there, and `ordered_moment` integrates it. A comparison that a
-cell does not settle asks for another threshold. Where none would help, the cell is bounded as a box.
+cell does not settle asks for another threshold. One between two draws on different scales, as two stances may be, asks
+for one draw to be put on the other's scale. Where neither helps, the cell is bounded as a box.
 
 This is the route that starts from the update rule, and so the one that the kernel's formulas answer to.
 """
@@ -22,9 +23,9 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.ordered import Word, ordered_moment
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
-from anchorproofs.evaluation.random_variables import Draw, Source
-from anchorproofs.language.tree import Node
-from anchorproofs.numbers.piecewise import Piecewise, merged
+from anchorproofs.evaluation.random_variables import Draw, Known, Source, replaced
+from anchorproofs.language.tree import Arithmetic, Node
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.real import ONE, SIGNS, ZERO, Real, maximum, minimum, total
 
 Powers = tuple[int, ...]
@@ -35,10 +36,13 @@ _SLIVER = fmpq(1, 2**16)
 
 
 class NotPolynomial(Exception):
-    """The expression is not a polynomial on this cell. `thresholds` would help, if there are any."""
+    """The expression is not a polynomial on this cell. `thresholds` would help, if there are any.
 
-    def __init__(self, thresholds: Sequence[fmpq] = ()) -> None:
-        self.thresholds = thresholds
+    So would `line`, which is (i, shift, scale): to take shift + scale times variable i as the variable.
+    """
+
+    def __init__(self, thresholds: Sequence[fmpq] = (), line: tuple[int, fmpq, fmpq] | None = None) -> None:
+        self.thresholds, self.line = thresholds, line
 
 
 @dataclass(frozen=True)
@@ -138,6 +142,9 @@ class _OrderedCell(LoweredAlgebra[_Polynomial]):
                 return 1
             if most.high <= 0 or most.sign() in (0, -1):
                 return -1
+        if len(slopes) == 2 and all(value.is_rational for value in terms.values()):
+            (_, index, lesser), (_, _, greater) = sorted((abs(c.low), p[0], c.low) for p, c in terms.items() if p)
+            raise NotPolynomial(line=(index, -offset.low / greater, -lesser / greater))
         root = -offset / slopes[0] if len(slopes) == 1 and slopes[0].sign() in (-1, 1) else None
         raise NotPolynomial(() if root is None else (root.low, root.high))
 
@@ -149,7 +156,7 @@ class Integration:
     """
 
     def __init__(self, tree: Node, draws: list[Draw], outer: Source | None, engine: Engine, rough: bool) -> None:
-        self.tree, self.engine, self.rough = tree, engine, rough
+        self.tree, self.draws, self.engine, self.rough = tree, draws, engine, rough
         self.laws = [draw.functionals.law for draw in draws]
         self.names = [draw.key for draw in draws] + ([outer.key] if outer else [])
         self.outer = len(draws) if outer else None
@@ -162,13 +169,27 @@ class Integration:
         self.cost_of_a_term = 0.1 + 0.002 * pieces + (0.2 + 0.01 * pieces) * bool(outer)
 
     def _polynomials(self) -> list[tuple[_OrderedCell, Real, _Polynomial]]:
+        may_rescale = not self.rough
         while True:
             try:
                 return [(cell, weight, self._polynomial(cell)) for cell, weight in self._cells()]
             except NotPolynomial as error:
-                if not error.thresholds:
+                if error.thresholds:
+                    self.thresholds = merged([*self.thresholds, *error.thresholds])
+                elif may_rescale and error.line:
+                    self._rescale(*error.line)
+                    may_rescale = False
+                else:
                     raise
-                self.thresholds = merged([*self.thresholds, *error.thresholds])
+
+    def _rescale(self, index: int, shift: fmpq, scale: fmpq) -> None:
+        """From here on, the name of this draw stands for shift + scale times the draw."""
+        if index == self.outer or not (0 <= shift <= 1 and 0 <= shift + scale <= 1):
+            raise NotPolynomial
+        moved = Arithmetic("-", (self.draws[index], Known(Real.of(shift))))
+        self.tree = replaced(self.tree, {self.names[index]: Arithmetic("/", (moved, Known(Real.of(scale))))})
+        self.laws[index] = self.laws[index].image(shift, scale)
+        self.thresholds = merged([*UNIT_INTERVAL, shift, shift + scale])
 
     def mean(self) -> Real:
         return total(self._integral(*cell) for cell in self._polynomials())
@@ -192,7 +213,7 @@ class Integration:
                 raise NotPolynomial(fresh) from None
             sliver = error.thresholds and error.thresholds[1] - error.thresholds[0] < _SLIVER and not fresh
             if not (self.rough or sliver or not cell.gaps):
-                raise NotPolynomial from None
+                raise NotPolynomial(line=error.line) from None
         return cell.constant(Points(self.engine, cell.box).fold(self.tree))
 
     def _cells(self) -> Iterator[tuple[_OrderedCell, Real]]:

@@ -70,6 +70,8 @@ def _mean(tree: Node, engine: Engine) -> Real:
         if engine.rule == RULE and (chained := as_a_chain(tree)):
             return mean(chained, engine)
         return total(mean(branch, engine) * weight for branch, weight in branches)
+    if (square := _recentred(tree, engine)) is not None:
+        return square
     only = found[0] if len(found) == 1 else None
     if isinstance(only, Chain) and isinstance(only.start, Stationary) and only.start.lam == only.lam:
         return mean(replaced(tree, {only.key: only.start}), engine)
@@ -80,6 +82,18 @@ def _mean(tree: Node, engine: Engine) -> Real:
         return total(value * chance for value, chance in law)
     with defined_throughout():
         return _over_the_interval(tree, only, engine)
+
+
+def _recentred(tree: Node, engine: Engine) -> Real | None:
+    """E(A - m)^2 for a roughly enclosed m. Expanded around its middle, the doubt is multiplied by E A - m alone."""
+    match tree:
+        case Arithmetic("^", (Arithmetic("-", (body, Known(m))), Known(power))) if power == Real.of(2):
+            if m.width * 100 > rational(engine.effort.tolerance) and m.exact is None:
+                middle = Real.of(m.middle)
+                offset = Arithmetic("-", (body, Known(middle)))
+                square = mean(Arithmetic("^", (offset, Known(power))), engine)
+                return square - 2 * (m - middle) * (mean(body, engine) - middle) + (m - middle) ** 2
+    return None
 
 
 @contextmanager
@@ -163,7 +177,7 @@ def _integrated(tree: Node, engine: Engine, rough: bool) -> Real:
     tree = one_round_expanded(tree, engine)
     found = sources(tree)
     if any(isinstance(source, Strength) for source in found.values()):
-        # Cells cannot order the stances of two groups, so this is for boxes alone.
+        # The kernel is quicker than one integral for every two groups, so this is the last resort.
         if not rough or any(isinstance(source, Chain) for source in found.values()):
             raise NotPolynomial
         return mean(tree, engine)

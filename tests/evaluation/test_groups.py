@@ -220,3 +220,26 @@ def test_a_point_at_theta_reads_strengths_that_are_variables():
     population = "atoms(0: 1 @ lam1, 1: 1 @ lam2)"
     assert evaluate("x", population=population, values={"x": "theta", "lam1": "1/2", "lam2": 0}).exact == "2/3"
     assert check("x == 1/2", population=population, values={"x": "theta"}, cases=10).verdict == "refuted"
+
+
+def test_a_square_around_a_rough_centre_is_far_narrower_than_the_centre():
+    population = "atoms(0: 3 @ 0.99, 1/2: 2 @ 0.9, 1: 3 @ 0.95)"
+    centre, found = (enclosed(text, population, 1e-3, 500) for text in ("E[O]", "E[(X(1, E[O]) - E[O])^2]"))
+    assert 0 < found.width < centre.width / 20
+    x = fraction(enclosed("E[O]", population, 1e-7).middle)
+    assert fraction(found.low) <= exactly("E[(X(1, x) - x)^2]", population, x=x) <= fraction(found.high)
+
+
+@pytest.mark.parametrize(
+    "population", [BETAS, "mix(1: histogram(1, 3) @ 1/3, 1: atoms(1/5: 1, 1: 2) @ 0, 1: uniform @ 0.8)"]
+)
+@pytest.mark.parametrize("x", ["0", "1/5", "5/7"])
+def test_integrating_over_two_stances_gives_the_kernels_round(population, x):
+    step = "med(0, (1 - lam_U)*(U - x), (1 - lam_V)*(V - x))"
+    for written, chain in ((f"E[{step}^2]", "E[(X(1, x) - x)^2]"), (f"P[{step} <= 1/50]", "P[X(1, x) <= x + 1/50]")):
+        assert exactly(written, population, x=x) == exactly(chain, population, x=x)
+
+
+def test_draws_on_different_scales_are_compared_exactly():
+    for text, value in {"P[U < 3*V]": "5/6", "P[U + V < 1]": "1/2", "E[max(U, V/2)]": "13/24"}.items():
+        assert evaluate(text, population="uniform").exact == value
