@@ -48,8 +48,14 @@ claim(
             part("Var[B] + E[A]*E[B] >= 2*E[B2^2]", define=LOWER, proof=LOWER_PROOF),
             "2*E[(med(theta, U, V) - theta)^2] <= Var[U]",
             "excess(x, theta) <= excess(theta, theta)",
-            "(1 + lam)*(x - theta)^2 + 2*(E[(X(1, x) - theta)^2] - (x - theta)^2)/(1 - lam)"
-            " <= (1 - lam)*excess(theta, theta)",
+            part(
+                "(1 + lam)*(x - theta)^2 + 2*(E[(X(1, x) - theta)^2] - (x - theta)^2)/(1 - lam)"
+                " <= (1 - lam)*excess(theta, theta)",
+                proof=[
+                    "(x - theta)*(E[med(x, U, V)] - x) <= -(x - theta)^2/2",
+                    "(step(x, u, v) - theta)^2 = (x - theta + (1 - lam)*move)^2",
+                ],
+            ),
             "(1 + lam)*E[(O - theta)^2] <= (1 - lam)*excess(theta, theta)",
         ],
     ),

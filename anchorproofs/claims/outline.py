@@ -14,6 +14,7 @@ from anchorproofs.language.written import Connective
 from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, in_range, needs
 from anchorproofs.proof.logic import Theorem
 from anchorproofs.proof.randomness import source
+from anchorproofs.search.tactics.matching import smaller_first
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,7 @@ def _text(assertion: Assertion) -> str:
     implied |= {limit for name, allowed in RANGES.items() for limit in in_range(Name(name), allowed)}
     assumed = [_plain(one) for one in assertion.assumptions if one not in implied and not _is_of_numbers(one)]
     # With the smaller side first, two limits on one variable read as a chain.
-    for index, one in enumerate(assumed):
-        if isinstance(one, Compare) and one.op[0] == ">":
-            assumed[index] = Compare(one.op.replace(">", "<"), one.args[::-1])
+    assumed = list(map(smaller_first, assumed))
     conclusion = _plain(assertion.conclusion)
     return to_text(Connective("implies", (conjunction(assumed), conclusion)) if assumed else conclusion)
 

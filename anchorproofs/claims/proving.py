@@ -62,7 +62,7 @@ def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) ->
         found.steps += [step for step in steps if not step.hypotheses]
         proofs: list[Theorem] = []
         for goal in wanted:
-            task = partial(_in_some_setting, goal=goal)
+            task = partial(_written if clause.proof else _in_some_setting, goal=goal)
             for hypothesis in (each for each in granted if each.assertion == goal):
                 task = partial(Search.by_induction, goal=goal, count=str(count), hypothesis=hypothesis)
             if not (theorem := searched(steps, task)):
@@ -72,6 +72,10 @@ def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) ->
 
     found.theorems = proved(clause, [], "")
     return found
+
+
+def _written(search: Search, goal: Assertion) -> Theorem | None:
+    return search.from_the_steps(goal) or _in_some_setting(search, goal)
 
 
 def _in_some_setting(search: Search, goal: Assertion) -> Theorem | None:

@@ -15,7 +15,7 @@ from anchorproofs.proof.linearity import NormalForm, normalised
 from anchorproofs.proof.logic import Theorem
 from anchorproofs.proof.randomness import source
 from anchorproofs.search.tactics.lifting import at_points, for_points, fresh, tangent, with_points
-from anchorproofs.search.tactics.matching import filled, is_hard, outcomes, quantities, round_before
+from anchorproofs.search.tactics.matching import filled, is_hard, outcomes, quantities, round_before, smaller_first
 
 # For the drift rule: a function h of the state s, and the multiples of E[h(X(1, s))] - h(s) to try.
 _DRIFTS = {"(s - theta)^2": ("1/(1 - lam)", "2/(1 - lam^2)"), "s": ("2/(1 - lam)", "-2/(1 - lam)")}
@@ -30,10 +30,8 @@ class Route:
 
 
 def routes(goal: Assertion) -> Iterator[Route]:
-    if not isinstance(stated := goal.conclusion, Compare) or stated.op == "!=":
+    if not isinstance(stated := smaller_first(goal.conclusion), Compare) or stated.op == "!=":
         return
-    if stated.op in (">=", ">"):
-        stated = Compare(stated.op.replace(">", "<"), stated.args[::-1])
     for rule in (_by_supremum, _by_coupling, _by_layers, _by_the_pair, _by_a_later_start, _by_average):
         yield from rule(goal, stated)
 

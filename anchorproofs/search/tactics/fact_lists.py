@@ -19,6 +19,8 @@ from anchorproofs.search.tactics.standard_facts import standard_facts
 MOST_FACTS, _MOST_QUANTITIES = 40, 30
 # Always the same object for one assertion, so that its cases are worked out once.
 _supposed = cache(logic.suppose)
+_Source = Callable[[Sequence[Node]], Iterable[Theorem]]
+"""The facts that speak of some quantities."""
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,18 @@ class FactLists:
     cited: Sequence[Assertion]
     usable: Callable[[Iterable[Theorem]], Iterator[Theorem]]
 
+    def nearest(self) -> Iterator[list[Theorem]]:
+        """The steps as they stand, and then their cases."""
+        return self._from([self._of_the_steps], widely=False, exhaustively=False)
+
     def lists(self, *, widely: bool, exhaustively: bool) -> Iterator[list[Theorem]]:
-        """The steps as they stand, then their cases, and then all else. If `exhaustively`, the last list is long."""
+        """The nearest, and then all else. If `exhaustively`, the last list is long."""
+        cited = [partial(self._facts, leads_on=False)] * bool(self.cited)
+        return self._from([self._of_the_steps, *cited, self._facts], widely=widely, exhaustively=exhaustively)
+
+    def _from(self, sources: Sequence[_Source], *, widely: bool, exhaustively: bool) -> Iterator[list[Theorem]]:
         goal, tried = self.goal, list[list[Theorem]]([[]])
         facts = written = as_they_stand(self.steps, goal)
-        sources = [partial(self._cases, self.steps[::-1])] * bool(self.steps)
-        sources += [partial(self._facts, leads_on=False)] * bool(self.cited) + [partial(self._facts, leads_on=True)]
         for more in chain([[]], *(_widening(source, goal, written, widely) for source in sources)):
             # For one population, integration knows more of a quantity than the facts say.
             facts = written + more if goal.setting.population else _connected(written + more, quantities(goal))
@@ -49,7 +57,10 @@ class FactLists:
         covering = (theorem for theorem in known if theorem.assertion.setting.includes(self.goal.setting))
         return self.usable(fact for theorem in covering for fact in cases(theorem, self.goal, pool))
 
-    def _facts(self, pool: Sequence[Node], leads_on: bool) -> Iterator[Theorem]:
+    def _of_the_steps(self, pool: Sequence[Node]) -> Iterator[Theorem]:
+        return self._cases(self.steps[::-1], pool)
+
+    def _facts(self, pool: Sequence[Node], leads_on: bool = True) -> Iterator[Theorem]:
         """Unless it `leads_on`, a cited theorem is used only where it speaks of nothing new."""
         yield from self._cases([*reversed(self.steps), *axioms.definitions()], pool)
         cited = self._cases(list(map(_supposed, self.cited)), pool)
@@ -68,9 +79,7 @@ def as_they_stand(steps: Sequence[Theorem], goal: Assertion) -> list[Theorem]:
     return sorted(found, key=lambda fact: forms.isdisjoint(split(one)[0] for one in quantities(fact.assertion)))
 
 
-def _widening(
-    source: Callable[[Sequence[Node]], Iterable[Theorem]], goal: Assertion, given: list[Theorem], widely: bool
-) -> Iterator[list[Theorem]]:
+def _widening(source: _Source, goal: Assertion, given: list[Theorem], widely: bool) -> Iterator[list[Theorem]]:
     """Ever more facts. Each round adds to the pool the quantities that the last one's facts spoke of."""
     pool, asked = list(quantities(goal)), set(quantities(replace(goal, assumptions=())))
     found: list[Theorem] = []

@@ -34,6 +34,13 @@ def _template(text: str, names: tuple[str, ...]) -> Node:
     return explicit((parse_statement if set(bare) & set("<=>") else parse_expression)(text, extra=names))
 
 
+def smaller_first(condition: Node) -> Node:
+    """With `>` and `>=` turned round."""
+    if isinstance(condition, Compare) and condition.op in (">", ">="):
+        return Compare(condition.op.replace(">", "<"), condition.args[::-1])
+    return condition
+
+
 def is_quantity(node: Node) -> bool:
     """Whether it is a mean, an integral, a distance or the like, which algebra may have to take as a symbol."""
     name = builtin_name(node)
@@ -82,11 +89,10 @@ def gist(fact: Assertion, goal: Assertion) -> Hashable:
 @lru_cache(maxsize=20_000)
 def _sides_apart(condition: Node, setting: Setting) -> Hashable:
     """The relation and the difference of the sides, or the condition's truth if that difference is a number."""
-    if isinstance(condition, Compare):
+    if isinstance(stated := smaller_first(condition), Compare):
         with suppress(Unsupported):
-            flipped = condition.op in (">", ">=")
-            gap = NormalForm(setting).expanded(Arithmetic("-", condition.args[:: -1 if flipped else 1]))
-            relation, constant = condition.op.replace(">", "<"), gap.get((), 0)
+            gap = NormalForm(setting).expanded(Arithmetic("-", stated.args))
+            relation, constant = stated.op, gap.get((), 0)
             if gap.keys() <= {()}:
                 return (constant > 0) - (constant < 0) in SIGNS[relation]
             return relation, frozenset(gap.items())

@@ -9,17 +9,17 @@ from itertools import chain
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import builtin_name
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Compare, Logic, Name, Node
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node
 from anchorproofs.language.walks import conjuncts, walk
 from anchorproofs.proof import logic
 from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow
 from anchorproofs.proof.logic import Theorem
 from anchorproofs.search.tactics.backward_steps import last_rounds, routes
 from anchorproofs.search.tactics.fact_lists import MOST_FACTS, FactLists, as_they_stand, novelty
-from anchorproofs.search.tactics.matching import has_hard_mean, is_hard, quantities
+from anchorproofs.search.tactics.matching import has_hard_mean, is_hard, quantities, smaller_first
 from anchorproofs.search.tactics.probing import is_false
 
-_DEPTH = 3
+_DEPTH, _NARROW_SHARE = 3, 1 / 4
 # How many of the latest steps are tried by themselves, and how many facts are tried one at a time.
 _FEW, _SINGLES = 3, 8
 # Proofs whose lengths differ by less than this count as alike.
@@ -47,19 +47,25 @@ class Citation:
     length: int
 
 
+_Way = Callable[[Assertion, int], Theorem | None]
+
+
 @dataclass
 class Search:
-    """`steps` are the theorems that are written out before the goal. Each question to Z3 gets `work` at the most."""
+    """`steps` are the theorems that are written out before the goal. Each question to Z3 gets `work` at the most.
+
+    A search that `is_narrow` uses no facts but the steps, and leaves out the slowest ways.
+    """
 
     citations: Sequence[Citation]
     work: float
     left: float
     steps: list[Theorem] = field(default_factory=list)
     cited: dict[Theorem, str] = field(default_factory=dict)
+    is_narrow: bool = False
     _unproved: set[Assertion] = field(default_factory=set)
 
     def prove(self, goal: Assertion, depth: int = _DEPTH) -> Theorem | None:
-        """The cheapest ways are first. Each but the last may spend a share of what is left."""
         if len(parts := conjuncts(goal.conclusion)) > 1:
             return self._from_all(goal, parts, depth)
         with suppress(Unsupported, DoesNotFollow):
@@ -67,17 +73,27 @@ class Search:
                 return found
             if is_false(goal):
                 return None
-            lists: list[list[Theorem]] = []
-            ways: list[Callable[[Assertion, int], Theorem | None]] = [partial(self._unintegrated, lists=lists)]
-            ways += self._from_the_latest, self._backward, self._induction
+            ways: list[_Way] = [self._from_the_latest, self._backward]
+            # Integrals over one range are most often compared at each point of it.
             if len({part.children[1:] for part in walk(goal.conclusion) if builtin_name(part) == "integral"}) == 1:
-                ways[1:3] = self._backward, self._from_the_latest
-            for way in ways:
-                with self._share(2 / 3):
-                    if found := way(goal, depth):
-                        return found
-            return self._integrated(goal, lists)
+                ways.reverse()
+            return self._in_turn(goal, depth, [*ways, self._induction])
         return None
+
+    def from_the_steps(self, goal: Assertion) -> Theorem | None:
+        """A short way to the goal, as most steps of a written proof have. It spends nothing of the search's budget."""
+        with suppress(OutOfSearch):
+            return replace(self, left=self.left * _NARROW_SHARE, is_narrow=True).prove(goal, 1)
+        return None
+
+    def _in_turn(self, goal: Assertion, depth: int, ways: Sequence[_Way]) -> Theorem | None:
+        """Algebra, these ways, and then integration. Each but the last may spend a share of what is left."""
+        lists: list[list[Theorem]] = []
+        for way in (partial(self._unintegrated, lists=lists), *ways):
+            with self._share(2 / 3):
+                if found := way(goal, depth):
+                    return found
+        return None if self.is_narrow else self._integrated(goal, lists)
 
     @contextmanager
     def _share(self, share: float) -> Iterator[None]:
@@ -89,14 +105,6 @@ class Search:
         finally:
             self.left += kept
         self._spend(0)
-
-    def _directly(self, goal: Assertion, depth: int) -> Theorem | None:
-        lists: list[list[Theorem]] = []
-        return (
-            self._unintegrated(goal, depth, lists)
-            or self._from_the_latest(goal, depth)
-            or self._integrated(goal, lists)
-        )
 
     def _from_all(self, goal: Assertion, parts: Sequence[Node], depth: int) -> Theorem | None:
         proofs = []
@@ -110,7 +118,8 @@ class Search:
         """By algebra, with every mean as a symbol. The lists of facts that fail are kept in `lists`."""
         unproved, lists[:] = len(self._unproved), []
         offered = FactLists(goal, self.steps, [one.assertion for one in self.citations], self._usable)
-        for facts in offered.lists(widely=depth > 0, exhaustively=depth == _DEPTH):
+        wide = offered.lists(widely=depth > 0, exhaustively=depth == _DEPTH)
+        for facts in offered.nearest() if self.is_narrow else wide:
             lists.append(facts)
             if found := self._algebra(goal, facts, [False], _MANY_FACTS):
                 return found
@@ -165,10 +174,9 @@ class Search:
     def _backward(self, goal: Assertion, depth: int) -> Theorem | None:
         if not depth:
             return None
-        if isinstance(stated := goal.conclusion, Compare) and stated.op in ("<=", ">="):
-            small, large = stated.args if stated.op == "<=" else stated.args[::-1]
-            if builtin_name(small) == "abs":
-                sides = (small.children[0], Arithmetic("neg", small.children))
+        match smaller_first(goal.conclusion):
+            case Compare("<=", (Call("abs", (inner,)), large)):
+                sides = (inner, Arithmetic("neg", (inner,)))
                 return self._from_all(goal, [Compare("<=", (side, large)) for side in sides], depth)
         for route in routes(goal):
             with suppress(DoesNotFollow):
@@ -196,7 +204,7 @@ class Search:
                 return None
             self.steps = list(dict.fromkeys([hypothesis, *usable]))
             with self._share(1 / 2):
-                step = self._directly(after, _DEPTH - 1)
+                step = self._in_turn(after, _DEPTH - 1, [self._from_the_latest])
         finally:
             self.steps = steps
         for change in () if step else last_rounds(goal, count):
