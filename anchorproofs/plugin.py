@@ -15,6 +15,9 @@ from anchorproofs.errors import InputError
 if TYPE_CHECKING:
     from anchorproofs.claims.declarations import Claim
 
+# Cases only cross-check a statement that is proved. It gets one of them for each so many.
+_CASES_FOR_ONE = 25
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("anchorproofs")
@@ -54,7 +57,8 @@ class ClaimTest(pytest.Item):
             with guarded(option.claim_timeout):
                 known = tuple(item.claim for item in self.session.items if isinstance(item, ClaimTest))
                 check_uses([claim], known)
-                plan = Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET, tightness=False)
+                few = -(-option.claim_cases // _CASES_FOR_ONE)
+                plan = Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET, tightness=False, cases_if_proved=few)
                 faults = run_claim(claim, plan, known).faults
         except (InputError, OutOfTime) as error:
             raise pytest.fail.Exception(f"{claim.name} was not checked: {error}", pytrace=False) from None

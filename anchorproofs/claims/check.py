@@ -173,7 +173,7 @@ def examine(
     result = replace(
         result,
         outline=steps if result.verdict == Verdict.PROVED else (),
-        proof=put_to_cases(clause, found, seed, plan.limit),
+        proof=put_to_cases(clause, found, seed, plan.limit, plan.cases_if_proved),
         clause=clause if is_written else None,
     )
     return Checked(result, evidence, seed, points)

@@ -59,9 +59,8 @@ def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
     """A name in `uses` is sought first among `known`."""
     plan = replace(plan.harder(claim.effort), rules=plan.rules and claim.expect == "holds")
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
-    brief = Plan(
-        (plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, min(plan.cases, 20), plan.effort, rules=False
-    )
+    few = min(plan.cases, plan.cases_if_proved or 20)
+    brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, few, plan.effort, rules=False)
     parts = [
         examine(one, plan, claim.name, partial(attempt_part, claim, k, known)) for k, one in enumerate(claim.parts)
     ]

@@ -17,14 +17,17 @@ _FEW, _MANY, _BUDGET = 20, 100, 1_000
 _NOT_ASKED = Proof("unknown", "the step is only put to cases")
 
 
-def put_to_cases(clause: Clause, found: Attempt, seed: str, limit: float) -> tuple[WrittenStep, ...]:
-    """Each step up to the first that did not follow. That one is searched for a counterexample."""
-    steps = []
+def put_to_cases(clause: Clause, found: Attempt, seed: str, limit: float, few: int | None = None) -> tuple[WrittenStep, ...]:
+    """Each step up to the first that did not follow. That one is searched for a counterexample.
+
+    A step that follows gets a `few` cases, and work in proportion.
+    """
+    steps, few = [], few or _FEW
     for number, step in clause.numbered():
         follows = not found.gap or number != found.gap.number
-        evidence = Evidence(step.conjecture, _FEW if follows else _MANY, _NOT_ASKED)
+        evidence = Evidence(step.conjecture, few if follows else _MANY, _NOT_ASKED)
         # The rules can speak of a quantity that no enclosure reaches. Such a step has no cases.
-        with suppress(InputError), METER.limited(limit / (20 if follows else 4)):
+        with suppress(InputError), METER.limited(limit * few / 400 if follows else limit / 4):
             if follows:
                 (draws := Draws(evidence, seed)).begin(limit / 100)
                 draws.finish(limit / 100)

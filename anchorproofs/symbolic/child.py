@@ -8,6 +8,7 @@ One child serves call after call. It leaves when its input closes or its parent 
 
 import atexit
 import faulthandler
+import gc
 import os
 import pickle
 import signal
@@ -24,6 +25,8 @@ from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.symbolic.work import BUDGET, OutOfWork
 
 _LAUNCH = "import sys; sys.path[:] = sys.argv[1:]; from anchorproofs.symbolic.child import serve; serve()"
+# Each problem takes some megabytes for Z3 and frees them. glibc is told to keep those, and not to ask for them anew.
+_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_TOP_PAD_": str(2**26), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 # The child's exit status once its clock has fired.
 _OUT_OF_TIME = -signal.SIGPROF if hasattr(signal, "setitimer") else 1
 # Keyed by process, so that a fork never talks to its parent's child.
@@ -42,9 +45,8 @@ def call(module: str, function: str, *args: object, work: float, seconds: float)
         child = _children.get(os.getpid())
         if child is None or child.poll() is not None:
             stop()
-            words, environment = [sys.executable, "-c", _LAUNCH, *map(str, sys.path)], {"OPENBLAS_NUM_THREADS": "1"}
-            pipe = subprocess.PIPE
-            child = _children[os.getpid()] = subprocess.Popen(words, -1, None, pipe, pipe, env=os.environ | environment)
+            words, pipe = [sys.executable, "-c", _LAUNCH, *map(str, sys.path)], subprocess.PIPE
+            child = _children[os.getpid()] = subprocess.Popen(words, -1, None, pipe, pipe, env=os.environ | _SETTINGS)
         assert child.stdin and child.stdout
         try:
             child.stdin.write(request)
@@ -73,6 +75,8 @@ def stop() -> None:
 def serve() -> None:
     """The child's loop."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Most of what the child makes stays in its caches, where a search for garbage finds none.
+    gc.set_threshold(100_000)
     output = os.fdopen(os.dup(1), "wb")
     # What a library prints must not land among the replies.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
