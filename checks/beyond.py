@@ -53,7 +53,7 @@ claim(
                 " <= (1 - lam)*excess(theta, theta)",
                 proof=[
                     "(x - theta)*(E[med(x, U, V)] - x) <= -(x - theta)^2/2",
-                    "(step(x, u, v) - theta)^2 = (x - theta + (1 - lam)*move)^2",
+                    "(step(x, u, v) - z)^2 = (x - z + (1 - lam)*move)^2",
                 ],
             ),
             "(1 + lam)*E[(O - theta)^2] <= (1 - lam)*excess(theta, theta)",

@@ -12,7 +12,14 @@ claim(
         "t_mix(eps) >= ceil(log(1/(2*eps))/log(1/lam)) for lam in (0, 1), eps in (0, 1/2)",
         name="lower bound",
         proof=[
-            "x <= y implies E[X(t, y) - X(t, x)] >= lam^t*(y - x)",
+            part(
+                "x <= y implies E[X(t, y) - X(t, x)] >= lam^t*(y - x)",
+                proof=[
+                    "induction on t",
+                    "x <= y implies step(y, u, v) - step(x, u, v) >= lam*(y - x)",
+                    "x <= y implies E[X(t, step(y, u, v)) - X(t, step(x, u, v))] >= lam^(t + 1)*(y - x)",
+                ],
+            ),
             "|E[X(t, x)] - E[O]| <= d_mix(t)",
             "E[X(t, 1) - X(t, 0)] <= 2*d_mix(t)",
             "d_mix(t) >= lam^t/2",

@@ -85,11 +85,18 @@ claim(
             TOP,
         ],
         proof=[
-            "P[X(1, x) <= z] = integral(rest(r), r, 0, z) + 2*x*(1 - x)*P[x <= z]",
-            "y <= z implies P[y < X(1, x) <= z] = P[X(1, x) <= z] - P[X(1, x) <= y]",
-            "y <= z implies integral(rest(r), r, 0, z) - integral(rest(r), r, 0, y) = integral(rest(r), r, y, z)",
-            "y <= z implies integral(rest(r), r, y, z) >= integral(tent(r), r, y, z)",
-            "y <= z implies P[y < X(1, x) <= z] >= integral(tent(r), r, y, z)",
+            part(
+                "y <= z implies P[y < X(1, x) <= z] >= integral(tent(r), r, y, z)",
+                proof=[
+                    "y <= z implies integral(rest(r), r, 0, z) - integral(rest(r), r, 0, y)"
+                    " = integral(rest(r), r, y, z)",
+                    "P[X(1, x) <= z] = integral(rest(r), r, 0, z) + 2*x*(1 - x)*P[x <= z]",
+                    "P[X(1, x) <= y] = integral(rest(r), r, 0, y) + 2*x*(1 - x)*P[x <= y]",
+                    "y <= z implies P[y < x <= z] = P[x <= z] - P[x <= y]",
+                    "y <= z implies P[y < X(1, x) <= z] = P[X(1, x) <= z] - P[X(1, x) <= y]",
+                    "y <= z implies integral(rest(r), r, y, z) >= integral(tent(r), r, y, z)",
+                ],
+            ),
             "TV(X(1, x), X(1, y)) <= (1 - beta)*P[x != y]",
         ],
     ),
