@@ -7,7 +7,7 @@ the meaning, and names every engine that has no branch for a row.
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import partial
 from typing import Literal
 
 from anchorproofs.errors import UnknownNode
@@ -24,6 +24,7 @@ from anchorproofs.language.tree import (
     Number,
     Own,
     Pair,
+    remembered,
 )
 from anchorproofs.language.variables import (
     COUNT_RANGE,
@@ -174,10 +175,16 @@ def free_variables(*trees: Node) -> tuple[str, ...]:
     The user's own come last.
     """
     names = {name for tree in trees for name in free_names(tree) if not builtin_name(Name(name))}
-    built_in = (node for tree in trees for node in walk(tree) if builtin_name(node))
-    if any((STRENGTH, Name("lam")) in arguments(node) for node in built_in):
+    if any(map(has_strength_lam, trees)):
         names.add("lam")
     return in_order(names - {UNKNOWN_CONSTANT})
+
+
+@remembered
+def has_strength_lam(node: Node) -> bool:
+    """Whether a built-in in the tree has `lam` for its strength, written or not."""
+    is_own = builtin_name(node) is not None and (STRENGTH, Name("lam")) in arguments(node)
+    return is_own or any(map(has_strength_lam, node.children))
 
 
 def in_order(names: Collection[str]) -> tuple[str, ...]:
@@ -203,7 +210,7 @@ def reads_own_strengths(*trees: Node) -> bool:
     return any(isinstance(node, Own) for tree in trees for node in walk(tree))
 
 
-@lru_cache(maxsize=100_000)
+@remembered
 def is_random(node: Node) -> bool:
     """Whether the node is a random variable, as `U + 1` is and `E[U]` is not."""
     if name := builtin_name(node):

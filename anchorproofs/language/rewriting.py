@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.builtins import BUILTINS, STRENGTH, arguments, builtin_name
+from anchorproofs.language.builtins import BUILTINS, STRENGTH, arguments, builtin_name, has_strength_lam
 from anchorproofs.language.tree import Binder, Call, Compare, Logic, Name, Node
 from anchorproofs.language.walks import conjunction, free_names, map_children
 
@@ -14,6 +14,8 @@ NEGATED = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
 
 def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     """Replace free names, and the `lam` that is left unwritten. A bound variable is renamed before it can capture."""
+    if free_names(node).isdisjoint(values) and not ("lam" in values and has_strength_lam(node)):
+        return node
     name = builtin_name(node)
     if "lam" in values and name and BUILTINS[name].optional is STRENGTH:
         node = Call(name, tuple(operand for _, operand in arguments(node)), at=node.at)

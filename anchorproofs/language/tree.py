@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import wraps
 from operator import is_
+from typing import Any, TypeVar
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,27 @@ class Node:
     def with_children(self, children: tuple[Node, ...]) -> Node:
         return self
 
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is `remembered`, since another process hashes text in its own way."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+
+_Value = TypeVar("_Value")
+
+
+def remembered(function: Callable[[Any], _Value]) -> Callable[[Node], _Value]:
+    """A function of a tree alone. Each node keeps its value, so a part that many trees share is read once."""
+    key = f"_{function.__module__}.{function.__qualname__}"
+
+    @wraps(function)
+    def read(node: Node) -> _Value:
+        kept: dict[str, _Value] = node.__dict__
+        if key not in kept:
+            kept[key] = function(node)
+        return kept[key]
+
+    return read
+
 
 @dataclass(frozen=True)
 class Number(Node):
@@ -31,8 +54,9 @@ class Number(Node):
     def __post_init__(self) -> None:
         assert self.value >= 0
 
+    @remembered
     def __hash__(self) -> int:
-        return hash(self.value.as_integer_ratio())
+        return hash(self.value)
 
 
 @dataclass(frozen=True)
@@ -57,16 +81,9 @@ class Branch(Node):
             return self
         return replace(self, args=children)
 
+    @remembered
     def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
         return hash((self.op, self.args))
-
-    def __getstate__(self) -> dict[str, object]:
-        """Without the hash, since another process hashes text in its own way."""
-        return {name: value for name, value in vars(self).items() if name != "_hash"}
 
 
 class Arithmetic(Branch):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from anchorproofs.language.tree import Binder, Logic, Name, Node
+from anchorproofs.language.tree import Binder, Logic, Name, Node, remembered
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -14,9 +14,10 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def map_children(node: Node, change: Callable[[Node], Node]) -> Node:
-    return node.with_children(tuple(change(child) for child in node.children))
+    return node.with_children(tuple([change(child) for child in node.children]))
 
 
+@remembered
 def free_names(node: Node) -> frozenset[str]:
     """The names written in the tree, less those that an `integral` or a `sum` binds."""
     if isinstance(node, Name):

@@ -16,11 +16,24 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.builtins import arguments, builtin_name, free_variables, is_random, reads_own_strengths
+from anchorproofs.language.builtins import arguments, builtin_name, free_variables, is_random
 from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number, number
+from anchorproofs.language.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+    number,
+    remembered,
+)
 from anchorproofs.language.variables import COUNTS, POINT_RANGE, RANGES, UNKNOWN_CONSTANT, Range
-from anchorproofs.language.walks import conjuncts, free_names, walk
+from anchorproofs.language.walks import conjuncts, free_names
 
 NOUGHT, UNIT = number(0), number(1)
 LEAST_COST = Call("SC", (Name("median"),))
@@ -89,14 +102,20 @@ class Assertion:
         return Assertion(self.setting, tuple(assumptions), conclusion)
 
 
-@lru_cache(maxsize=50_000)
 def explicit(node: Node) -> Node:
     """With every strength written out. Every tree that a rule reads has passed through here."""
-    if reads_own_strengths(node):
+    return node if _is_explicit(node) else substitute(node, {"lam": Name("lam")})
+
+
+@remembered
+def _is_explicit(node: Node) -> bool:
+    """It reads the whole tree, and refuses what the rules cannot speak of."""
+    if isinstance(node, Own):
         raise Unsupported("the rules speak of chains in which everyone has one strength")
-    if any(builtin_name(part) == "under" for part in walk(node)):
+    if (name := builtin_name(node)) == "under":
         raise Unsupported("the rules speak of one population at a time")
-    return substitute(node, {"lam": Name("lam")})
+    below = [_is_explicit(child) for child in node.children]
+    return all(below) and (not name or len(arguments(node)) == len(below))
 
 
 @lru_cache(maxsize=50_000)

@@ -18,7 +18,19 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import arguments, builtin_name, is_random
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.rewriting import substitute, unused
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number, number
+from anchorproofs.language.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Logic,
+    Name,
+    Node,
+    Number,
+    number,
+    remembered,
+)
 from anchorproofs.language.walks import map_children, walk
 from anchorproofs.proof.assertions import LEAST_COST, NOUGHT, UNIT, Setting, variables_of
 from anchorproofs.proof.randomness import is_bounded, origin, pointwise_parts, source, sources
@@ -243,7 +255,7 @@ def _replaced(node: Node, changes: dict[Node, Node]) -> Node:
     return map_children(node, lambda child: _replaced(child, changes)) if is_random(node) else node
 
 
-@lru_cache(maxsize=50_000)
+@remembered
 def _key(node: Node) -> str:
     return to_text(node)
 

@@ -1,6 +1,6 @@
 """The quantities that a statement speaks of, and the values at which one statement speaks of another's."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
@@ -9,7 +9,7 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.language.builtins import BUILTINS, NEVER_REDUCED, arguments, builtin_name
 from anchorproofs.language.parser import parse_expression, parse_statement
 from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Branch, Call, Compare, Name, Node
+from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Branch, Call, Compare, Name, Node, remembered
 from anchorproofs.language.variables import LAWS
 from anchorproofs.language.walks import walk
 from anchorproofs.numbers.real import SIGNS
@@ -50,15 +50,15 @@ def is_quantity(node: Node) -> bool:
 @lru_cache(maxsize=20_000)
 def quantities(assertion: Assertion) -> tuple[Node, ...]:
     """In normal form, and with those that stand inside others as plain numbers."""
+    form, trees = NormalForm(assertion.setting), reversed(assertion.trees)
+    found = (one for tree in trees for one in _quantities_in(normalised(tree, assertion.setting)))
+    return tuple(dict.fromkeys(form.of(one) if isinstance(one, Call) else one for one in found))
 
-    def found(node: Node) -> Iterator[Node]:
-        if is_quantity(node):
-            yield NormalForm(assertion.setting).of(node) if isinstance(node, Call) else node
-        for part in split(node)[1] if is_quantity(node) else node.children:
-            yield from found(part)
 
-    trees = (normalised(tree, assertion.setting) for tree in reversed(assertion.trees))
-    return tuple(dict.fromkeys(one for tree in trees for one in found(tree)))
+@remembered
+def _quantities_in(node: Node) -> tuple[Node, ...]:
+    own, parts = ((node,), split(node)[1]) if is_quantity(node) else ((), node.children)
+    return tuple(dict.fromkeys([*own, *(one for part in parts for one in _quantities_in(part))]))
 
 
 @lru_cache(maxsize=20_000)
