@@ -75,7 +75,7 @@ def stop() -> None:
 def serve() -> None:
     """The child's loop."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Most of what the child makes stays in its caches, where a search for garbage finds none.
+    # Garbage is sought once for each call. What is left then is in the caches, and is not searched again.
     gc.set_threshold(100_000)
     output = os.fdopen(os.dup(1), "wb")
     # What a library prints must not land among the replies.
@@ -86,6 +86,7 @@ def serve() -> None:
             sys.path[:], *request = pickle.load(sys.stdin.buffer)
             output.write(pickle.dumps(_reply(*request)))
             output.flush()
+            gc.collect(1)
 
 
 def _reply(module: str, function: str, args: bytes, work: float, seconds: float) -> tuple[object, Exception | None]:
