@@ -89,7 +89,8 @@ class Search:
     def _in_turn(self, goal: Assertion, depth: int, ways: Sequence[_Way]) -> Theorem | None:
         """Algebra, these ways, and then integration. Each but the last may spend a share of what is left."""
         lists: list[list[Theorem]] = []
-        for way in (partial(self._unintegrated, lists=lists), *ways):
+        first: _Way = partial(self._unintegrated, lists=lists)
+        for way in (first, *ways):
             with self._share(2 / 3):
                 if found := way(goal, depth):
                     return found
