@@ -42,6 +42,17 @@ def test_coverage_lists_unchecked_statements_and_lost_labels(anchorproofs, tmp_p
     assert "1 of 2 statements" in done.stdout and "Old has the label z" in done.stdout
 
 
+def test_coverage_shows_what_it_could_not_tell_and_takes_an_aux_file(anchorproofs, tmp_path):
+    (tmp_path / "paper.tex").write_text(r"\begin{thm}\label{a}.\end{thm}\begin{satz}\label{b}.\end{satz}")
+    (tmp_path / "mine.py").write_text("from anchorproofs import claim\nclaim('x <= 1', name='One', label='a')")
+    done = anchorproofs("coverage", "paper.tex", "mine.py")
+    rows = [" ".join(line.split()) for line in done.stdout.splitlines()]
+    assert done.returncode == 0 and {"Theorem ? a One", "satz b NO CHECK paper.tex:1"} <= set(rows)
+    assert rows[-1] == "1 of 1 statements have a check; labelled environments not recognised: 1"
+    (tmp_path / "job.aux").write_text(r"\newlabel{a}{{4.2}{1}}")
+    assert "Theorem 4.2" in anchorproofs("coverage", "paper.tex", "mine.py", "--aux", "job.aux").stdout
+
+
 @pytest.mark.parametrize(
     ("arguments", "hint"),
     [

@@ -37,7 +37,7 @@ COMMANDS = {
     "sharpen": f"statement {DATA_FILE} --assume --cases --seed --effort",
     "verify": "file --json",
     "simulate": f"{DATA_FILE} --bins --out",
-    "coverage": "paper paths --json",
+    "coverage": "paper paths --aux --json",
     "report": f"paths {RUN} --out --audit --no-audit",
     "audit": f"paths {RUN}",
 }
@@ -176,6 +176,6 @@ def test_coverage_and_the_audit_keep_their_fields(anchorproofs, tmp_path):
         r"\newtheorem{lemma}{Lemma}\begin{document}\begin{lemma}\label{a}.\end{lemma}\end{document}"
     )
     done = anchorproofs("coverage", "paper.tex", "mine.py", "--json")
-    assert done.returncode == 0 and not lacking(json.loads(done.stdout), "statements stale")
+    assert done.returncode == 0 and not lacking(json.loads(done.stdout), "statements stale unrecognised notes")
     done = anchorproofs("audit", "mine.py", "--cases", "5", "--json")
     assert done.returncode == 0 and not lacking(json.loads(done.stdout), "claims refuted survivors models")

@@ -84,13 +84,18 @@ def _note_errors(found: "Report") -> None:
             note(f"error: {claim['name']}: {claim['error']}")
 
 
-def coverage(paper: Path, paths: Paths = None, as_json: Json = False) -> None:
+def coverage(
+    paper: Path,
+    paths: Paths = None,
+    aux: Annotated[Path | None, typer.Option(help="LaTeX's .aux file, if it is not beside or below the paper.")] = None,
+    as_json: Json = False,
+) -> None:
     """List a manuscript's statements with the claims that check them. Exit 1 if one has none."""
     from anchorproofs.claims import catalog
     from anchorproofs.manuscripts.manuscript import match_claims, read_manuscript
     from anchorproofs.report import terminal
 
-    manuscript, claims = read_manuscript(paper), catalog.load(catalog.checks_files(paths or []))
+    manuscript, claims = read_manuscript(paper, aux), catalog.load(catalog.checks_files(paths or []))
     found = match_claims(manuscript, [(claim.name, claim.label) for claim in claims])
     show(found if as_json else terminal.coverage_table(found), as_json)
     raise typer.Exit(int(bool(found.unchecked)))

@@ -2,15 +2,20 @@
 
 import re
 from bisect import bisect_right
+from copy import copy
 from pathlib import Path
 
 from anchorproofs.errors import InputError
 
-_COMMAND = re.compile(r"%[^\n]*|\\([A-Za-z@]+|.)", re.DOTALL)
+_COMMAND = re.compile(r"%[^\n]*|\\([A-Za-z@]+|.)|([{}])", re.DOTALL)
 _SPACE = re.compile(r"(?:\s+|%[^\n]*)*")
 _NESTING = re.compile(r"%[^\n]*|\\.|[{}\]]", re.DOTALL)
 _COMMENT = re.compile(r"(\\.)|%[^\n]*\n?[ \t]*", re.DOTALL)
-_TOKEN = re.compile(r"\\[A-Za-z@]+|\\?.", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|[^}]", re.DOTALL)
+_STYLING = re.compile(
+    r"\\(text(up|rm|bf|it|sc|sf|normal)|math(rm|bf)|bf(series)?|rm|upshape|normalfont|[mh]box|unhbox|voidb@x|relax"
+    r"|protect|ensuremath)\b\s*|[{}$]"
+)
 
 
 class Cursor:
@@ -31,12 +36,12 @@ class Cursor:
         return InputError(f"{self.file}, line {self.line}: {message}")
 
     def command(self) -> str | None:
-        """The name of the next command, or None at the end."""
+        """The name of the next command, or the next brace, or None at the end."""
         while match := _COMMAND.search(self._text, self._at):
             self._at = match.end()
-            if match[1]:
+            if match.lastindex:
                 self._command_at = match.start()
-                return match[1]
+                return match[match.lastindex]
         return None
 
     def take(self, pattern: str) -> str:
@@ -63,9 +68,20 @@ class Cursor:
         """An argument in braces, or a single token."""
         return self._enclosed("}") if self.peek() == "{" else self.take(_TOKEN.pattern)
 
-    def skip_environment(self, name: str) -> None:
-        if not self.take(rf"(?s).*?\\end\s*\{{{re.escape(name)}\}}"):
+    def group(self) -> "Cursor":
+        """The argument in braces that `peek` has found, as a cursor that keeps its lines."""
+        inner = copy(self)
+        self.argument()
+        inner._text, inner._at = self._text[: self._at - 1], inner._at + 1
+        return inner
+
+    def body(self, name: str) -> str:
+        """The text up to the end of an environment."""
+        end = re.compile(rf"\\end\s*\{{{re.escape(name)}\}}").search(self._text, self._at)
+        if end is None:
             raise self.error(f"\\begin{{{name}}} is never ended: add \\end{{{name}}}")
+        start, self._at = self._at, end.start()
+        return self._text[start : self._at]
 
     def skip_rest(self) -> None:
         self._at = len(self._text)
@@ -84,3 +100,9 @@ def key_values(options: str) -> dict[str, str]:
     """Read "name={A, B}, sibling=theorem". A key without a value has the empty one."""
     pairs = re.findall(r"([^,=\s][^,=]*)(?:=((?:\{[^}]*\}|[^,])*))?", options)
     return {key.strip(): value.strip().removeprefix("{").removesuffix("}") for key, value in pairs}
+
+
+def plain_number(text: str) -> str | None:
+    """A number as it prints, or None if that depends on a command."""
+    text = " ".join(_STYLING.sub("", re.sub(r"~|\\ |\\nobreakspace", " ", text)).split())
+    return text if text and "\\" not in text else None

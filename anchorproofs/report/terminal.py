@@ -51,10 +51,20 @@ def _audit_lines(audit: Audit | None) -> list[str]:
 
 
 def coverage_table(coverage: Coverage) -> str:
-    rows = [(s.name, s.label or "(no label)", ", ".join(names) or "NO CHECK") for s, names in coverage.checks]
+    rows = [
+        (s.name + " ?" * (s.numbering == "unknown"), s.label or "(no label)", ", ".join(names) or "NO CHECK")
+        for s, names in coverage.checks
+    ]
+    tables = [_aligned([("statement", "label", "checked by"), *rows]), ""]
     stale = [f"{name} has the label {label}, which the manuscript does not" for name, label in coverage.stale]
     total = f"{len(rows) - len(coverage.unchecked)} of {len(rows)} statements have a check"
-    return "\n".join([_aligned([("statement", "label", "checked by"), *rows]), "", *stale, total])
+    if others := [
+        (s.environment, s.label or "", ", ".join(names) or "NO CHECK", f"{s.file}:{s.line}" if s.line else str(s.file))
+        for s, names in coverage.unrecognised
+    ]:
+        tables += [_aligned([("not recognised", "label", "checked by", "place"), *others]), ""]
+        total += f"; labelled environments not recognised: {len(others)}"
+    return "\n".join([*tables, *coverage.notes, *stale, total])
 
 
 def experiments_table(rows: Sequence[dict[str, Any]]) -> str:

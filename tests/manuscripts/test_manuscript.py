@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from anchorproofs.errors import InputError
@@ -168,3 +170,208 @@ def test_claims_match_by_label_and_by_name_only_without_one(read):
     assert [found for _, found in coverage.checks] == [("Lemma 1.2",), ("Lemma 1.2",), ("Lemma 1.3",), ()]
     assert [statement.name for statement in coverage.unchecked] == ["Lemma 1.4"]
     assert coverage.stale == (("Lemma 1.4", "old"),)
+
+
+def labelled(environment, label, arguments=""):
+    return rf"\begin{{{environment}}}{arguments}\label{{{label}}} x \end{{{environment}}}"
+
+
+def listing(manuscript):
+    return ", ".join(f"{s.name}{' ?' * (s.numbering == 'unknown')} {s.label}" for s in manuscript.statements)
+
+
+A, B, C = labelled("theorem", "a"), labelled("lemma", "b"), labelled("lemma", "c")
+
+
+@pytest.mark.parametrize(
+    ("preamble", "body", "expected"),
+    [
+        (
+            r"\newtcbtheorem[number within=section]{theorem}{Theorem}{}{th}"
+            r"\newtcbtheorem[use counter from=theorem]{lemma}{Lemma}{label separator=-}{l}",
+            r"\begin{theorem}{T}{a}\end{theorem} \begin{theorem*}{T}\end{theorem*}"
+            r"\begin{lemma}[label=b]{T}{}\end{lemma} \begin{lemma}{$[0,1)$}{c}\end{lemma}",
+            "Theorem 1.1 th:a, Theorem None, Lemma 1.2 b, Lemma 1.3 l-c",
+        ),
+        (
+            r"\newmdtheoremenv[linewidth=1pt]{theorem}{Theorem}[section]\mdtheorem{lemma}[theorem]{Lemma}",
+            rf"{A} \begin{{mdframed}}{B}\end{{mdframed}} \begin{{lemma*}}\end{{lemma*}}",
+            "Theorem 1.1 a, Lemma 1.2 b, Lemma None",
+        ),
+        (
+            r"\usepackage{apxproof}\newtheoremrep{theorem}{Theorem}\newtheoremrep{lemma}[theorem]{Lemma}",
+            rf"{labelled('theoremrep', 'a', '[Name]')} {B} \begin{{toappendix}}{C}\end{{toappendix}}",
+            "Theorem 1 a, Lemma 2 b, Lemma ? c",
+        ),
+        (
+            PREAMBLE + r"\newEndThm[normal]{mine}{lemma}",
+            labelled("theoremEnd", "a", "[end]{theorem}[Name]")
+            + labelled("mine", "b")
+            + labelled("lemmaE", "c", "[Name][all end]"),
+            "Theorem 1.1 a, Lemma 1.2 b, Lemma ? c",
+        ),
+        (PREAMBLE, labelled("restatable*", "a", "{theorem}{later}") + B, "Theorem ? a, Lemma ? b"),
+        (r"\declaretheoremstyle[numbered=no]{bare}\declaretheorem[style=bare]{theorem}", A, "Theorem a"),
+        (r"\newtheorem{definition}{Theorem and Definition}", labelled("definition", "a"), "Theorem and Definition 1 a"),
+    ],
+)
+def test_the_theorem_packages_are_known(read, preamble, body, expected):
+    manuscript = read(rf"\section{{A}} {body}", preamble)
+    assert (listing(manuscript), manuscript.unrecognised) == (expected, ())
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        (rf"\newtoggle{{long}} \iftoggle{{long}}{{{A}}}{{{B}}} {C}", "Lemma 1.1 b, Lemma 1.2 c"),
+        (rf"\setboolean{{long}}{{true}} \ifthenelse{{\boolean{{long}}}}{{{A}}}{{{B}}}", "Theorem 1.1 a"),
+        (rf"\newif\iffull \newcommand\full[1]{{\iffull #1\fi}} \full{{{A}}} {B}", "Lemma 1.1 b"),
+        (rf"\NewEnviron{{hide}}{{}} \begin{{hide}}{A}\end{{hide}} {B}", "Lemma 1.1 b"),
+        (rf"\IfFileExists{{gone}}{{\input{{gone}}}}{{{A}}} \InputIfFileExists{{gone}}{{{B}}}{{}}", "Theorem 1.1 a"),
+        (rf"\titleformat{{\section}}{{}} \ifdefined\section\fi {A}", "Theorem 1.1 a"),
+        (rf"\let\old\lemma {labelled('old', 'a')} {B}", "Lemma 1.1 a, Lemma 1.2 b"),
+        (rf"\ifnum\long=1 {A}\fi {B} \section{{B}} {C}", "Theorem ? a, Lemma ? b, Lemma 2.1 c"),
+        (rf"\def\ifft{{F}} $\ifft x$ \iffalse $\ifft x$ \fi {A}", "Theorem 1.1 a"),
+        (rf"\def\definition#1{{#1}} \definition{{x}} {A}", "Theorem 1.1 a"),
+        (r"\begin{lemma}[{Name\label{a}}] \end{lemma}", "Lemma 1.1 a"),
+        (rf"\if0\blind {A}\fi", "Theorem ? a"),
+        (rf"\newif\iffull \ifx\a\b \fulltrue\fi \iffull {A}\else {B}\fi", "Theorem ? a, Lemma ? b"),
+        (rf"\ifx\a\b \def\full#1{{#1}} \else \def\full#1{{}} \fi \full{{{A}}}", "Theorem ? a"),
+        (rf"\ifx\a\b \excludecomment{{long}}\fi \begin{{long}}{A}\end{{long}}", "Theorem ? a"),
+        (rf"\ifx\a\b \endinput\fi {A}", "Theorem 1.1 a"),
+        (rf"{{\renewcommand\thetheorem{{Z}} {A}}} {B}", "Theorem Z a, Lemma ? b"),
+        (rf"\setcounter{{theorem}}{{\getrefnumber{{x}}}} {A}", "Theorem ? a"),
+        (
+            r"\newenvironment{named}[1][]{\ifx&#1&\begin{lemma}\else\begin{lemma}[#1]\fi}{\end{lemma}}"
+            + labelled("named", "a"),
+            "Lemma ? a",
+        ),
+    ],
+)
+def test_a_number_is_counted_only_where_the_source_decides_it(read, body, expected):
+    assert listing(read(rf"\section{{A}} {body}")) == expected
+
+
+def test_a_counter_shared_with_equations_is_lost_at_a_display_of_several_lines(read):
+    preamble = r"\numberwithin{equation}{section}\newtheorem{theorem}[equation]{Theorem}"
+    body = rf"\section{{A}} \begin{{equation}}\end{{equation}} {A} \begin{{align}}\end{{align}} {THEOREM}"
+    assert listing(read(body, preamble)) == "Theorem 1.2 a, Theorem ? None"
+
+
+@pytest.mark.parametrize(
+    ("start", "first", "in_appendix"),
+    [
+        (r"\documentclass{revtex4-2}", "I.1", "A.1"),
+        (r"\documentclass{elsarticle}", "1.1", "Appendix A.1"),
+        (r"\documentclass{IEEEtran}\usepackage{amsthm}", "I.1", "A.1"),
+        (r"\documentclass{IEEEtran}", None, None),
+        (r"\documentclass{unseen}", None, None),
+        (r"\documentclass{article}\titlespacing\section{0pt}\pretocmd\appendix{\clearpage}{}{}", "1.1", "A.1"),
+    ],
+)
+def test_the_class_decides_how_sections_print(read, start, first, in_appendix):
+    body = rf"\section{{A}} {A} \appendix\section{{B}} {THEOREM}"
+    manuscript = read(body, start + r"\newtheorem{theorem}{Theorem}[section]")
+    assert [statement.number for statement in manuscript.statements] == [first, in_appendix]
+
+
+def test_a_local_class_and_the_packages_that_it_loads_are_read(read):
+    files = {
+        "house.cls": r"\LoadClass{article}\def\thesection{\@Roman\c@section}\RequirePackage{outer,broken}",
+        "outer.sty": r"\RequirePackage{outer,inner}\input{distributed.def}",
+        "inner.sty": r"\@ifundefined{satz}{\newtheorem{satz}{Satz}[section]}{}",
+        "broken.sty": r"\iffalse",
+    }
+    body = rf"\section{{A}} {labelled('satz', 'a')}"
+    assert listing(read(body, r"\documentclass{house}", files)) == "Satz I.1 a"
+    files["house.cls"] += r"\def\unclosed{"
+    manuscript = read(body, r"\documentclass{house}", files)
+    assert listing(manuscript) == "Satz ? a" and "house.cls was read only in part" in manuscript.notes[0]
+
+
+def test_labelled_environments_that_are_not_recognised_are_listed(read):
+    known = "".join(labelled(name, name) for name in ("figure", "align*", "proof", "remark", "steps", "center"))
+    manuscript = read(rf"""\newlist{{steps}}{{enumerate}}{{1}} \newtcolorbox{{result}}[1]{{title=Result, label=#1}}
+    \begin{{wide}} \section{{A}}\label{{sec}} \end{{wide}} {known} \begin{{plain}} x \end{{plain}}
+    \begin{{satz}} \begin{{center}}\label{{s}}\end{{center}} \end{{satz}} \begin{{result}}{{r}}\end{{result}}
+    \begin{{lemma}} \begin{{itemize}}[label=--]\end{{itemize}} {labelled("inner", "i")} \label{{a}} \end{{lemma}}""")
+    assert listing(manuscript) == "Lemma 1.1 a"
+    coverage = match_claims(manuscript, [("Mine", "s")])
+    found = [(each["environment"], each["label"], each["claims"]) for each in coverage.to_json()["unrecognised"]]
+    assert found == [("satz", "s", ["Mine"]), ("result", "r", []), ("inner", "i", [])]
+
+
+@pytest.mark.parametrize(
+    ("body", "detail"),
+    [(labelled("satz", "a"), "not recognised: satz"), (labelled("definition", "a"), r"Definition \(1\)")],
+)
+def test_finding_no_statement_is_an_error(read, body, detail):
+    with pytest.raises(InputError, match=f"found no statement in .*main.tex.*{detail}"):
+        read(body)
+
+
+def aux(**numbers):
+    return "".join(rf"\newlabel{{{label}}}{{{{{number}}}{{1}}}}" for label, number in numbers.items())
+
+
+@pytest.mark.parametrize(
+    ("files", "number"),
+    [
+        (
+            {"main.aux": r"\newlabel{a}{{7.1}{3}{On {$x$}}{theorem.7.1}{}}\newlabel{a@cref}{{[theorem][1][7]7.1}{3}}"},
+            "7.1",
+        ),
+        ({"main.aux": aux(a=r"\axp@forward@link {axp@fw@ri}{7.1}")}, "7.1"),
+        ({"main.aux": aux(a=r"\M@TitleReference {7.1}{Name}")}, "7.1"),
+        ({"main.aux": aux(a=r"Appendix\nobreakspace  {}\textup {A}.1")}, "Appendix A.1"),
+        ({"main.aux": aux(a=r"\ref {other}")}, None),
+        ({"main.aux": aux(a=7) + aux(a=8)}, None),
+        ({"main.aux": r"\@input{parts/one.aux}\@input{main.aux}", "parts/one.aux": aux(a=7)}, "7"),
+        ({"main.aux": aux(a=6), "build/main.aux": r"\@input{one.aux}", "build/one.aux": aux(a=7)}, "7"),
+        ({"draft/main.tex": "", "draft/main.aux": aux(a=7)}, None),
+        ({"main.aux": r"\newlabel{a}{{7"}, None),
+    ],
+)
+def test_the_aux_file_gives_the_numbers(read, tmp_path, files, number):
+    read(A, r"\documentclass{unseen}", files)
+    for later, name in enumerate(files, 1):
+        os.utime(tmp_path / name, (0, (tmp_path / "main.tex").stat().st_mtime + later))
+    assert [statement.number for statement in read_manuscript(tmp_path / "main.tex").statements] == [number]
+
+
+@pytest.mark.parametrize(
+    ("written", "expected", "note"),
+    [
+        (aux(a="1.1", b="1.3"), "Theorem 1.1 a, Lemma 1.2 None, Lemma 1.3 b", None),
+        (aux(a="1.1", b="1.4"), "Theorem 1.1 a, Lemma ? None, Lemma 1.4 b", "known only to LaTeX"),
+        (aux(b="1.2"), "Theorem ? a, Lemma ? None, Lemma ? b", "lacks a: compile again"),
+        (aux(a="1.1"), "Theorem 1.1 a, Lemma 1.2 None, Lemma 1.3 b", "lacks b: compile again"),
+    ],
+)
+def test_counts_stand_only_where_the_aux_file_does_not_contradict_them(read, written, expected, note):
+    manuscript = read(rf"\section{{A}} {A} {LEMMA} {B}", files={"main.aux": written})
+    assert listing(manuscript) == expected
+    assert note in manuscript.notes[0] if note else manuscript.notes == ()
+
+
+def test_an_aux_file_older_than_an_included_file_is_not_used(read, tmp_path):
+    read(r"\section{A}\input{one}", files={"one.tex": A, "main.aux": aux(a=7)})
+    os.utime(tmp_path / "one.tex", (0, (tmp_path / "main.aux").stat().st_mtime + 1))
+    manuscript = read_manuscript(tmp_path / "main.tex")
+    assert listing(manuscript) == "Theorem 1.1 a" and "is older than" in manuscript.notes[0]
+
+
+def test_the_aux_file_settles_branches_and_shows_theorems_that_the_source_hides(read):
+    hidden = r"\newlabel{h}{{2}{1}{}{lemma.2}{}} \newlabel{axp@ri}{{1}{1}{}{lemma.1}{}}"
+    hidden += aux(k=3, e=1) + r"\newlabel{k@cref}{{[theorem][3][]3}{1}}"
+    body = rf"\ifx\a\b {A}\else {B}\fi {labelled('lemma*', 'c')}"
+    manuscript = read(body, files={"main.aux": aux(b=1, c=9) + hidden})
+    assert listing(manuscript) == "Lemma 1 b, Lemma c"
+    assert manuscript.notes == ("Left out, since LaTeX did not typeset it: a.",)
+    assert [(each.environment, each.label) for each in manuscript.unrecognised] == [("lemma", "h"), ("theorem", "k")]
+    assert match_claims(manuscript, [("Step", "e")]).stale == ()
+
+
+def test_a_named_aux_file_must_exist(tmp_path):
+    with pytest.raises(InputError, match=r"there is no \.aux file .*gone\.aux"):
+        read_manuscript(tmp_path / "main.tex", tmp_path / "gone.aux")

@@ -1,0 +1,67 @@
+"""The commands that declare a theorem-like environment."""
+
+import re
+from dataclasses import dataclass
+
+from anchorproofs.manuscripts.tex_counters import Counters
+from anchorproofs.manuscripts.tex_macros import Macros
+from anchorproofs.manuscripts.tex_source import Cursor, key_values
+
+# The keys of thmtools, then those of tcolorbox.
+_SHARING = ("sibling", "numberlike", "sharenumber", "sharecounter", "use counter from", "use counter", "use counter*")
+_RESETTING = ("numberwithin", "parent", "within", "number within")
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A box of tcolorbox takes its label as an argument, and puts `label_prefix` before it."""
+
+    kind: str
+    is_numbered: bool = True
+    label_prefix: str | None = None
+
+
+class Theorems:
+    def __init__(self, counters: Counters, macros: Macros) -> None:
+        self.declared: dict[str, Declaration] = {}
+        self._counters, self._macros = counters, macros
+        self._styles: dict[str, str] = {}
+
+    def follow(self, name: str, source: Cursor) -> bool:
+        """Record the command just read, if it is a declaration, and say whether it was."""
+        match name.lower():
+            case "newtheorem" | "spnewtheorem" | "renewtheorem" | "newframedtheorem" | "newshadedtheorem":
+                keys = {"numbered": "no" if source.star() else "yes"}
+                theorem, shared, title = source.argument(), source.optional(), source.argument()
+                keys |= {"name": title, "sibling": shared or "", "parent": source.optional() or ""}
+                self._declare(theorem, keys, self._macros.written_out(r"\@thmcountersep"))
+            case "declaretheoremstyle":
+                options = source.optional() or ""
+                self._styles[source.argument()] = options
+            case "declaretheorem":
+                before, theorems, after = source.optional(), source.argument(), source.optional()
+                keys = key_values(f"{before or ''},{after or ''}")
+                for theorem in theorems.split(","):
+                    self._declare(theorem.strip(), key_values(self._styles.get(keys.get("style", ""), "")) | keys)
+            case "newtcbtheorem" | "renewtcbtheorem":
+                keys, theorem = key_values(source.optional() or ""), source.argument()
+                keys["name"], box, prefix = source.argument(), key_values(source.argument()), source.argument()
+                self._declare(theorem, keys, prefix=prefix and prefix + box.get("label separator", ":"))
+                self._declare(f"{theorem}*", {"name": keys["name"], "numbered": "no"})
+            case _:
+                return False
+        return True
+
+    def _declare(self, name: str, keys: dict[str, str], separator: str = ".", prefix: str | None = None) -> None:
+        def option(*synonyms: str) -> str:
+            return next((keys[key] for key in synonyms if key in keys), "")
+
+        title = option("name", "title", "heading")
+        words = re.sub(r"\\[A-Za-z@]+|\\.|[{}]", "", title.replace("~", " ")).split()
+        named = re.search(r"\\([a-z]+)name\b", title)  # such as \lemmaname
+        kind = " ".join(words) or (named[1] if named else name.removesuffix("*")).capitalize()
+        self.declared[name] = Declaration(kind, option("numbered") != "no" and "no counter" not in keys, prefix)
+        self._macros.defined.pop(name, None)
+        self._counters.declare(name, option(*_SHARING), option(*_RESETTING), separator)
+        if option("numbered") == "unless unique" or option("number format", "number freestyle"):
+            self._counters.lose(name)
