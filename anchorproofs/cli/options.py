@@ -33,7 +33,7 @@ Paths = Annotated[list[Path] | None, typer.Argument(help="Checks files or folder
 
 _DATA_FILE_OPTIONS = {
     "column": "the column of answers",
-    "scale": "the ends of the scale, as in 1:7",
+    "scale": "the ends of the scale, as in 1:7, or its words in order, as in No,Maybe,Yes",
     "weights": "the column of counts or weights",
     "missing": "the codes to drop, as in 77,88",
     "anchoring": "the column of each person's anchoring strength",
@@ -49,7 +49,10 @@ def reads_data_files(command: Callable[..., None]) -> Callable[..., None]:
         if isinstance(population, list) and population:
             command(population=[_read(text, given) for text in population], **others)
         else:
-            command(population=_read(None if isinstance(population, list) else population, given), **others)
+            source = _read(None if isinstance(population, list) else population, given)
+            if "anchoring" in given and "lam" in dict(read_settings(others.get("settings"))):
+                note("--set lam changes no one's strength beside --anchoring: it counts only where lam is written out")
+            command(population=source, **others)
 
     parameters = list(inspect.signature(command).parameters.values())
     for name, words in _DATA_FILE_OPTIONS.items():

@@ -47,22 +47,24 @@ def read_population(
     path: str | os.PathLike[str],
     *,
     column: str | None = None,
-    scale: str | None = None,
+    scale: str | Sequence[object] | None = None,
     weights: str | None = None,
     missing: str | Sequence[str] = (),
     anchoring: str | None = None,
 ) -> SurveyPopulation | GroupedSurvey:
     """A column of a data file as exact atoms, to pass as `population=`.
 
-    `scale="1:7"` maps that range to [0, 1]. `weights` names a column of counts, and `missing="77,88"` the
-    codes to drop. `anchoring` names a column that gives each row its own strength. A value off the scale, or a
-    strength outside [0, 1), is an `InputError` that names its row.
+    `scale="1:7"` maps that range to [0, 1], and `scale="No,Maybe,Yes"` those words. `weights` names a column of
+    counts, and `missing="77,88"` the codes to drop. `anchoring` names a column that gives each row its own strength.
+    A value off the scale, or a strength outside [0, 1), is an `InputError` that names its row.
     """
+    from anchorproofs.surveys.scale import listed, scale_option
     from anchorproofs.surveys.survey import read_survey
 
     survey = read_survey(Path(path), column=column, scale=scale, weights=weights, missing=missing, anchoring=anchoring)
-    codes = missing if isinstance(missing, str) else ",".join(map(str, missing))
-    given = {"column": column, "scale": scale, "weights": weights, "missing": codes or None, "anchoring": anchoring}
+    codes = missing if isinstance(missing, str) else listed(missing)
+    points = None if scale is None else scale_option(scale)
+    given = {"column": column, "scale": points, "weights": weights, "missing": codes or None, "anchoring": anchoring}
     options = {name: value for name, value in given.items() if value is not None}
     origin = survey.used, survey.dropped, survey.summary(), os.fspath(path), options
     if anchoring is None:

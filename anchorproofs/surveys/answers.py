@@ -1,44 +1,51 @@
 """From the text of a cell to a position on [0, 1], to a weight, or to an anchoring strength."""
 
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from anchorproofs.errors import InputError
-from anchorproofs.surveys.cell_text import doubtful_mark, folded, is_gap, number
-from anchorproofs.surveys.scale import UNIT_SCALE, Scale
+from anchorproofs.surveys import advice
+from anchorproofs.surveys.advice import Answer
+from anchorproofs.surveys.cell_text import doubtful_mark, is_gap, number
+from anchorproofs.surveys.labels import says_no_answer, split_label
+from anchorproofs.surveys.scale import UNIT_SCALE, Coding, Scale, WordScale
 from anchorproofs.surveys.workbook import UNCOMPUTED
+
+Column = Mapping[str, str]  # each distinct clean cell, with the label that the file keeps for it, or ""
 
 
 class AnswerReader:
     """Reads cells in the light of the whole file, and remembers what it assumed."""
 
-    def __init__(self, scale: Scale, codes: frozenset[str], marks: set[str], delimiter: str | None) -> None:
-        self._scale, self._codes = scale, codes
-        self._numeric_codes = [code for code in map(number, codes) if code is not None]
-        # A workbook's numbers arrive with decimal points.
+    def __init__(
+        self, coding: Coding, answers: Column, strengths: Column, marks: set[str], delimiter: str | None
+    ) -> None:
+        self._coding, self._scale = coding, coding.scale
+        self._answers, self._strengths = answers, strengths
+        # The numbers of a file that is not text arrive with decimal points.
         self._marks = marks | {"."} if delimiter is None else marks
         # Semicolons are the sign of a locale in which a point separates thousands.
         self._trusts_points = delimiter != ";"
         self._grouping: set[str] = set()
         self._decimal_commas = False
         self._codes_as_strengths: set[str] = set()
+        self._labelled: list[Answer] = []
 
     def position(self, text: str) -> Fraction | None:
-        if is_gap(text) or (self._codes and folded(text) in self._codes):
+        answer = self._answer(text)
+        if self._is_dropped(answer):
             return None
-        answer = self._number(text, self._scale)
-        if answer is None:
-            raise InputError(f"{text[:60]!r} is not a number. If it means no answer, add it to --missing")
-        if answer in self._numeric_codes:
-            return None
-        if text.endswith("%") and self._scale.high > 1:
-            raise InputError(f"{text} is a share of 1, not a point of {self._scale.text}: leave out --scale")
-        position = self._scale.position(answer)
-        if position is None:
-            raise InputError(
-                f"{text} is off the scale {self._scale.text}. If it is a code for no answer, add it to "
-                "--missing; otherwise give the ends of the scale with --scale LOW:HIGH"
-            )
-        return position
+        scale = self._scale
+        if isinstance(scale, Scale) and answer.value is not None:
+            self._check_reading(answer, scale)
+        if (position := self._place(answer)) is not None:
+            if answer.label and isinstance(scale, Scale):
+                self._labelled.append(answer)
+            return position
+        kept = (one for one in map(self._answer, self._answers) if not self._is_dropped(one))
+        fix = advice.for_answers([one for one in kept if self._place(one) is None], scale)
+        fault = "not a number" if answer.value is None and isinstance(scale, Scale) else f"off the scale {scale.text}"
+        raise InputError(f"{answer} is {fault}. {fix}")
 
     def weight(self, text: str) -> Fraction | None:
         if is_gap(text):
@@ -53,7 +60,7 @@ class AnswerReader:
         if is_gap(text):
             return None
         lam = self._number(text, UNIT_SCALE)
-        is_code = folded(text) in self._codes or lam in self._numeric_codes
+        is_code = self._is_code(self._strength(text))
         if lam is not None and 0 <= lam < 1:
             # 0 often stands for no answer, and is also the strength of a person who is not anchored.
             if is_code:
@@ -61,19 +68,64 @@ class AnswerReader:
             return lam
         if is_code:
             return None
-        if lam is None:
-            raise InputError(f"the strength {text[:60]!r} is not a number. If it means no answer, add it to --missing")
         if lam == 1:
             raise InputError(f"the strength {text} is outside [0, 1): give one below 1, such as 0.99")
-        raise InputError(
-            f"the strength {text} is outside [0, 1): write it as in 0.75 or 75%, since --scale is for the answers "
-            "alone. If it is a code for no answer, add it to --missing"
-        )
+        kept = (one for one in map(self._strength, self._strengths) if not (is_gap(one.text) or self._is_code(one)))
+        fix = advice.for_strengths([one for one in kept if one.value is None or not 0 <= one.value < 1])
+        fault = "not a number" if lam is None else "outside [0, 1)"
+        raise InputError(f"the strength {self._strength(text)} is {fault}. {fix}")
 
     def notes(self) -> list[str]:
         notes = [f"{mark!r} was read as a separator of thousands" for mark in sorted(self._grouping)]
+        if split := next((one for one in self._labelled if one.text != one.numeral), None):
+            notes.append(f"an answer with a label was read by its number, as {split} is {split.numeral}")
+        notes += [f"{one} was counted as an answer" for one in self._labelled if says_no_answer(one.label)]
         notes += [f"{code} is in --missing, but was kept as a strength" for code in sorted(self._codes_as_strengths)]
         return [*notes, "commas were read as decimal marks"] if self._decimal_commas else notes
+
+    def _answer(self, text: str) -> Answer:
+        numbers = self._scale if isinstance(self._scale, Scale) else None
+        # Beside a scale of words a number is only compared, so its marks need no settling.
+        value = number(text) if numbers is None and text != UNCOMPUTED else self._number(text, numbers)
+        if stored := self._answers.get(text):
+            return Answer(text, "" if value is None else text, stored, value)
+        if value is not None:
+            return Answer(text, text, "", value)
+        if labelled := split_label(text):
+            return Answer(text, labelled.number, labelled.label, number(labelled.number))
+        return Answer(text, "", text, None)
+
+    def _strength(self, text: str) -> Answer:
+        value = number(text)
+        if value is None:
+            return Answer(text, "", text, None)
+        return Answer(text, text, self._strengths.get(text, ""), value)
+
+    def _is_code(self, answer: Answer) -> bool:
+        """A number in --missing is the cell's own, and never a label such as the "4" of a code 5."""
+        codes = self._coding.missing
+        words = (one for one in _wordings(answer) if number(one) is None)
+        return bool(codes) and (answer.value in codes or any(map(self._coding.is_missing, words)))
+
+    def _is_dropped(self, answer: Answer) -> bool:
+        if is_gap(answer.text) and isinstance(self._scale, WordScale):
+            # Among words, "None" is as likely an answer as a gap.
+            is_word = answer.text.casefold() == "none" or self._place(answer) is not None
+            return not is_word or self._is_code(answer)
+        return is_gap(answer.text) or self._is_code(answer)
+
+    def _place(self, answer: Answer) -> Fraction | None:
+        if isinstance(self._scale, Scale):
+            return None if answer.value is None else self._scale.position(answer.value)
+        return next((place for place in map(self._scale.position, _wordings(answer)) if place is not None), None)
+
+    def _check_reading(self, answer: Answer, scale: Scale) -> None:
+        """Refuse a number that could be meant in another way."""
+        if answer.text.endswith("%") and scale.high > 1:
+            raise InputError(f"{answer.text} is a share of 1, not a point of {scale.text}: leave out --scale")
+        labelled = split_label(answer.text) if answer.label else None
+        if labelled and labelled.follows_dash and answer.value and scale.position(-answer.value) is not None:
+            raise InputError(f"{answer} could be {answer.numeral} or -{answer.numeral}: write its number alone")
 
     def _number(self, text: str, scale: Scale | None) -> Fraction | None:
         if text == UNCOMPUTED:
@@ -98,3 +150,27 @@ class AnswerReader:
         if scale is not None and scale.position(value * 1000) is None:
             return False
         raise InputError(f"{text} could be {float(value)} or {value * 1000}: write it as {text}0 or as {value * 1000}")
+
+
+def check_codes(labels: Mapping[str, str], scale: Scale) -> None:
+    """Refuse a scale that the labels number in one way and the codes in another, as when "0 - Left" is stored as 1."""
+    shown = {}
+    for code, label in labels.items():
+        labelled = split_label(label)
+        if (value := number(labelled.number if labelled else label)) is not None and number(code) is not None:
+            shown[value] = code
+    if scale.low in shown and scale.high in shown:
+        for value, code in shown.items():
+            if scale.position(value) is not None and value != number(code):
+                raise InputError(
+                    f"the answer {labels[code]!r} is stored as {code}, so the scale {scale.text} is ambiguous: "
+                    "give --scale the labels in order, or the ends of the codes if those are in order"
+                )
+
+
+def _wordings(answer: Answer) -> Iterable[str]:
+    """What an option may call this answer. A stored code that has a label goes by that label."""
+    if answer.numeral == answer.text and answer.label:
+        labelled = split_label(answer.label)
+        return (answer.label, labelled.label) if labelled else (answer.label,)
+    return (answer.text, answer.label) if answer.label else (answer.text,)

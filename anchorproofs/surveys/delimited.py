@@ -5,10 +5,13 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 
 from anchorproofs.errors import InputError
-from anchorproofs.surveys.cell_text import clean, number
+from anchorproofs.surveys.cell_text import clean
+from anchorproofs.surveys.labels import says_no_answer, split_label
+from anchorproofs.surveys.scale import Coding
 from anchorproofs.surveys.table import SAMPLE_ROWS, Layout, Row, Table, find_layout
 
 ONE_COLUMN = "\0"  # a delimiter that decoded text never holds
@@ -17,25 +20,31 @@ _DECLARATION = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 2_000_000
 
 
-def read_delimited(text: str, columns: Sequence[str], missing: frozenset[str]) -> Table:
-    """Split the text by the delimiter under which it most looks like a header, with these `columns`, above numbers."""
+def read_delimited(text: str, columns: Sequence[str], coding: Coding) -> Table:
+    """Split the text by the delimiter under which it most looks like a header, with these `columns`, above answers."""
     # Rows such as "1,5" with no header are one column with decimal commas, unless a column is asked for.
     delimiters = [*_DELIMITERS, ONE_COLUMN] if columns else [ONE_COLUMN, *_DELIMITERS]
     if declaration := _DECLARATION.match(text):
         text, delimiters = text[declaration.end() - 1 :], [declaration[1]]
 
+    @cache
+    def is_answer(cell: str) -> bool:
+        return coding.is_point(cell) or coding.is_missing(cell) or says_no_answer(cell) or bool(split_label(cell))
+
     def evidence(delimiter: str) -> tuple[tuple[int, bool, int, float], Layout]:
         sample = _sample(text, delimiter)
-        layout = find_layout(sample, columns, missing)
+        layout = find_layout(sample, columns, coding)
         cells = [clean(cell) for line, row in sample if line >= layout.first_row for cell in row]
-        numbers = sum(number(cell) is not None for cell in cells) / max(1, sum(map(bool, cells)))
+        answers = sum(map(is_answer, cells)) / max(1, sum(map(bool, cells)))
         if delimiter in "\t " and _has_row_names(layout, sample):
             layout = replace(layout, names=("", *layout.names))
         fits = len(layout.names) == layout.width
         # Text that a delimiter fails to split is no evidence for it.
-        splits = layout.width > 1 or (delimiter == ONE_COLUMN and numbers >= 0.5)
+        splits = layout.width > 1 or (delimiter == ONE_COLUMN and answers >= 0.5)
+        # Under a single name, spaces part the words of an answer.
+        splits &= delimiter != " " or len(layout.names) > 1
         fit = fits + (fits and layout.has_header and layout.width > 1)
-        return (layout.count(columns), splits and numbers > 0, fit, numbers), layout
+        return (layout.count(columns), splits and answers > 0, fit, answers), layout
 
     trials = {delimiter: evidence(delimiter) for delimiter in delimiters}
     delimiter = max(trials, key=lambda each: trials[each][0])

@@ -1,6 +1,8 @@
-"""The options that say how answers are coded: the ends of the scale, and the codes for "no answer"."""
+"""The options that say how answers are coded: the scale, and the codes for "no answer"."""
 
-from collections.abc import Sequence
+import csv
+import io
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -32,20 +34,80 @@ class Scale:
 UNIT_SCALE = Scale(Fraction(0), Fraction(1), "0:1")
 
 
-def parse_scale(scale: str | Sequence[object] | None) -> Scale:
-    """Read "1:7" or (1, 7). No scale means 0:1."""
+@dataclass(frozen=True)
+class WordScale:
+    """Answers in words, at equal steps from 0 to 1."""
+
+    positions: dict[str | Fraction, Fraction]
+    text: str
+
+    def position(self, answer: str) -> Fraction | None:
+        return self.positions.get(_key(answer))
+
+
+@dataclass(frozen=True)
+class Coding:
+    scale: Scale | WordScale
+    missing: frozenset[str | Fraction]
+
+    def is_point(self, text: str) -> bool:
+        """Whether a clean cell is a number, or one of the scale's words."""
+        return number(text) is not None or (isinstance(self.scale, WordScale) and self.scale.position(text) is not None)
+
+    def is_missing(self, text: str) -> bool:
+        return bool(self.missing) and _key(text) in self.missing
+
+
+def parse_coding(scale: str | Sequence[object] | None, missing: str | Sequence[object]) -> Coding:
+    """`missing` is "77,88" or [77, 88], and a code may be a word, such as "refused"."""
+    return Coding(_parse_scale(scale), frozenset(map(_key, _items(missing))) - {""})
+
+
+def scale_option(scale: str | Sequence[object]) -> str:
+    """The text that gives this scale on the command line."""
+    if isinstance(scale, str):
+        return scale
+    return ":".join(map(str, scale)) if isinstance(_parse_scale(scale), Scale) else listed(scale)
+
+
+def listed(items: Iterable[object]) -> str:
+    """The items as --scale and --missing take them, with quotes around one that holds a comma."""
+    line = io.StringIO()
+    csv.writer(line).writerow(" ".join(str(item).split()) for item in items)
+    return line.getvalue().rstrip()
+
+
+def _parse_scale(scale: str | Sequence[object] | None) -> Scale | WordScale:
+    """Read "1:7" or (1, 7), or else "No,Maybe,Yes" or a list of such words. No scale means 0:1."""
     if scale is None:
         return UNIT_SCALE
     texts = [clean(str(end)) for end in (scale if isinstance(scale, tuple | list) else str(scale).split(":"))]
     ends = [end for end in map(number, texts) if end is not None]
-    if len(texts) != 2 or len(ends) != 2:
-        raise InputError(f"cannot read the scale {scale!r}: give its two ends, as in --scale 1:7 or --scale=-3:3")
-    if ends[0] >= ends[1]:
-        raise InputError(f"the scale {':'.join(texts)} must rise: give its lower end first, as in --scale 1:7")
-    return Scale(ends[0], ends[1], ":".join(texts))
+    if len(texts) == len(ends) == 2:
+        if ends[0] >= ends[1]:
+            raise InputError(f"the scale {':'.join(texts)} must rise: give its lower end first, as in --scale 1:7")
+        return Scale(ends[0], ends[1], ":".join(texts))
+    words = _items(scale)
+    if len(words) < 2 or not all(words) or not any(letter.isalpha() for word in words for letter in word):
+        raise InputError(
+            f"cannot read the scale {scale!r}: give its two ends, as in --scale 1:7 or --scale=-3:3, "
+            'or its words in order, as in --scale "Disagree,Neutral,Agree"'
+        )
+    positions: dict[str | Fraction, Fraction] = {}
+    for step, word in enumerate(words):
+        if _key(word) in positions:
+            raise InputError(f"the scale has {word!r} twice: name each answer once")
+        positions[_key(word)] = Fraction(step, len(words) - 1)
+    return WordScale(positions, listed(words))
 
 
-def parse_missing(missing: str | Sequence[object]) -> frozenset[str]:
-    """Read "77,88" or [77, 88]. A code may be a word, such as "refused"."""
-    codes = missing if isinstance(missing, Sequence) and not isinstance(missing, str) else str(missing).split(",")
-    return frozenset(folded(str(code)) for code in codes) - {""}
+def _items(given: str | Sequence[object]) -> list[str]:
+    if isinstance(given, str) or not isinstance(given, Sequence):
+        given = next(csv.reader([" ".join(str(given).split())], skipinitialspace=True))
+    return [clean(str(item)) for item in given]
+
+
+def _key(answer: str) -> str | Fraction:
+    """Numbers are compared by value, and words whatever their case, their spacing and the shape of an apostrophe."""
+    value = number(answer)
+    return folded(answer).replace(" ", "").replace("’", "'") if value is None else value

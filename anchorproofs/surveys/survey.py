@@ -6,31 +6,23 @@ names its row, and whatever had to be assumed is in `Survey.notes`.
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
 
-from anchorproofs.decoding import decode, read_bytes
 from anchorproofs.errors import InputError
 from anchorproofs.model.populations import MOST_STRENGTHS
-from anchorproofs.surveys.answers import AnswerReader
+from anchorproofs.surveys.answers import AnswerReader, check_codes
 from anchorproofs.surveys.cell_text import clean, decimal_marks
-from anchorproofs.surveys.delimited import read_delimited
-from anchorproofs.surveys.scale import Scale, parse_missing, parse_scale
-from anchorproofs.surveys.table import Layout, Table
-from anchorproofs.surveys.workbook import read_workbook
+from anchorproofs.surveys.extra_headers import respondents
+from anchorproofs.surveys.formats import read_table
+from anchorproofs.surveys.labels import split_label
+from anchorproofs.surveys.scale import Coding, Scale, parse_coding
+from anchorproofs.surveys.table import Row, Table
 
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (xls) or password-protected Excel workbook",
-    b"$FL2": "an SPSS file",
-    b"$FL3": "an SPSS file",
-    b"<stata_dta>": "a Stata file",
-    b"PAR1": "a Parquet file",
-    b"\x1f\x8b": "compressed",
-}
 _TOTALS = frozenset({"total", "total:", "totals", "grand total", "subtotal"})
 _FLOAT_NOISE = 1e-12
 
@@ -74,42 +66,44 @@ def read_survey(
     missing: str | Sequence[object] = (),
     anchoring: str | None = None,
 ) -> Survey:
-    """Read `column` of a text table or an xlsx workbook, and map `scale` (such as "1:7") onto [0, 1].
+    """Read `column` of a data file, and map `scale` (such as "1:7" or "No,Maybe,Yes") onto [0, 1].
 
     `weights` names a column of counts or weights. A row is dropped, and counted, when its answer is empty,
     NA or a code in `missing` (such as "77,88"), or when its weight is empty, NA or zero. Any other cell
-    that is not a number on the scale raises `InputError`.
+    that is not on the scale raises `InputError`.
 
     `anchoring` names a column of strengths in [0, 1). A row is also dropped, and counted, when its strength is
     empty, NA or a code that could not be a strength.
     """
-    file, ends, codes = Path(path), parse_scale(scale), parse_missing(missing)
-    content = read_bytes(file)
-    for signature, kind in _OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise InputError(f"{file} is {kind}: save its table as CSV or xlsx")
-    text, notes = (None, ()) if content.startswith(b"PK\x03\x04") else decode(content, file)
+    file, coding = Path(path), parse_coding(scale, missing)
     given = {"--column": column, "--weights": weights, "--anchoring": anchoring}
     named = {flag: name for flag, name in given.items() if name is not None}
+    table = read_table(file, named, coding)
     try:
-        columns = list(named.values())
-        table = read_workbook(content, columns, codes) if text is None else read_delimited(text, columns, codes)
-        return _survey(table, named, ends, codes, [*notes, *table.notes])
+        return _survey(table, named, coding)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
 
-def _survey(table: Table, named: dict[str, str], scale: Scale, codes: frozenset[str], notes: list[str]) -> Survey:
-    layout = table.layout
-    answer_at, weight_at, strength_at = _choose_columns(layout, named)
+def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
+    layout, notes = table.layout, list(table.notes)
+    places = answer_at, weight_at, strength_at = layout.places(named)
     if layout.title_rows:
         notes.append(f"row {layout.first_row - 1} was taken as the header, and what is above it as a title")
     if "--column" not in named and layout.has_header:
         notes.append(f"column {layout.names[answer_at]!r} was read")
 
-    counts, first_rows = _tally(table, answer_at, weight_at, strength_at, notes)
+    rows = respondents(table, answer_at, coding, notes)
+    counts, first_rows = _tally(rows, len(layout.names), places, coding, notes)
     texts = {raw: clean(raw) for cells in counts for raw in cells}
-    reader = AnswerReader(scale, codes, decimal_marks(texts.values()), table.delimiter)
+    labels = table.labels.get(answer_at, {})
+    answers = {texts[raw]: labels.get(raw, "") for raw, _, _ in counts}
+    strength_labels = {} if strength_at is None else table.labels.get(strength_at, {})
+    strengths = {texts[raw]: strength_labels.get(raw, "") for _, _, raw in counts}
+    reader = AnswerReader(coding, answers, strengths, decimal_marks(texts.values()), table.delimiter)
+    if isinstance(coding.scale, Scale):
+        check_codes(labels, coding.scale)
+    _check_name(layout.names[answer_at], answers, is_given="--column" in named)
 
     def column(at: int | None, read: Callable[[str], Fraction | None]) -> Callable[[str, int], Fraction | None]:
         """Reads each distinct cell once, and says where one is at fault."""
@@ -192,42 +186,37 @@ def _in_order(masses: _Masses) -> Weighted:
     return tuple(atoms)
 
 
-def _choose_columns(layout: Layout, named: dict[str, str]) -> tuple[int, int | None, int | None]:
-    """The places of the answers, the weights and the strengths, from the name that each flag gives."""
-    if not layout.names:
-        raise InputError("there is no table in the file")
-    places = {flag: layout.index(name, flag) for flag, name in named.items()}
-    for one, other in combinations(places, 2):
-        if places[one] == places[other]:
-            raise InputError(f"{one} and {other} both name {named[one]!r}: give each its own column")
-    if "--column" not in places:
-        others = [i for i, name in enumerate(layout.names) if name and i not in places.values()]
-        if len(others) != 1:
-            raise InputError(f"say with --column which column holds the answers: {layout.listing()}")
-        places["--column"] = others[0]
-    return places["--column"], places.get("--weights"), places.get("--anchoring")
+def _check_name(name: str, answers: Collection[str], *, is_given: bool) -> None:
+    """A name such as "Question 1" has the form of an answer, and "Right 10" that of a name."""
+    if not split_label(name):
+        return
+    if name in answers:
+        raise InputError(f"{name!r} is both a header and an answer: give the column one header, which is no answer")
+    if not is_given and any(map(split_label, answers)):
+        raise InputError(f"{name!r} could be a header or an answer: name it with --column, or add a header above it")
 
 
 def _tally(
-    table: Table, answer_at: int, weight_at: int | None, strength_at: int | None, notes: list[str]
+    rows: Iterable[Row], width: int, places: tuple[int, int | None, int | None], coding: Coding, notes: list[str]
 ) -> tuple[Counter[_Cells], list[int]]:
     """How often each (answer, weight, strength) occurs as text, and in the same order the row where it first does."""
+    answer_at, weight_at, strength_at = places
     counts: Counter[_Cells] = Counter()
     first_rows: list[int] = []
     needed = max(answer_at, weight_at or 0, strength_at or 0) + 1
     blank: list[int] = []
     totals: list[int] = []
-    for row, cells in table.rows:
+    for row, cells in rows:
         if len(cells) < needed or not cells[answer_at].strip():
             if not "".join(cells).strip():
                 blank.append(row)
                 continue
             cells = cells + [""] * needed
-        if cells[0].strip().casefold() in _TOTALS:
+        if cells[0].strip().casefold() in _TOTALS and not (answer_at == 0 and coding.is_point(cells[0])):
             totals.append(row)
             continue
         # In a single column an empty answer is a blank row. Blank rows at the end are not answers.
-        if blank and len(table.layout.names) == 1:
+        if blank and width == 1:
             if ("", "1", "") not in counts:
                 first_rows.append(blank[0])
             counts["", "1", ""] += len(blank)

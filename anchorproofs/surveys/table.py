@@ -3,11 +3,14 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
 
 from anchorproofs.errors import InputError
-from anchorproofs.surveys.cell_text import clean, folded, is_gap, number
+from anchorproofs.surveys.cell_text import clean, folded, is_gap
+from anchorproofs.surveys.labels import says_no_answer
+from anchorproofs.surveys.scale import Coding, WordScale
 
 SAMPLE_ROWS = 200
 _NAME = re.compile(r"(?!inf(inity)?$)[^\W\d]\S*( +[^\d\s.]\S*)*", re.IGNORECASE)
@@ -42,6 +45,21 @@ class Layout:
         hint = f" Did you mean {' or '.join(repr(spelled[own]) for own in close)}?" if close else ""
         raise InputError(f"there is no column {name!r}.{hint} Give {flag} one of: {self.listing()}")
 
+    def places(self, named: Mapping[str, str]) -> tuple[int, int | None, int | None]:
+        """The places of the answers, the weights and the strengths, from the name that each flag gives."""
+        if not self.names:
+            raise InputError("there is no table in the file")
+        places = {flag: self.index(name, flag) for flag, name in named.items()}
+        for one, other in combinations(places, 2):
+            if places[one] == places[other]:
+                raise InputError(f"{one} and {other} both name {named[one]!r}: give each its own column")
+        if "--column" not in places:
+            others = [i for i, name in enumerate(self.names) if name and i not in places.values()]
+            if len(others) != 1:
+                raise InputError(f"say with --column which column holds the answers: {self.listing()}")
+            places["--column"] = others[0]
+        return places["--column"], places.get("--weights"), places.get("--anchoring")
+
     def listing(self) -> str:
         names = [name if name.isprintable() else repr(name) for name in self.names if name]
         more = f", and {len(names) - 30} more" if len(names) > 30 else ""
@@ -54,28 +72,29 @@ class Table:
 
     layout: Layout
     rows: Iterable[Row]
-    delimiter: str | None  # None for a workbook
+    delimiter: str | None  # None for a file that is not text
     notes: tuple[str, ...]
+    labels: Mapping[int, Mapping[str, str]] = field(default_factory=dict)  # the label of each code, by column
 
 
-def find_layout(sample: Sequence[Row], columns: Sequence[str], missing: frozenset[str]) -> Layout:
-    """The header is the row that names the first of `columns`, or else the widest row of words above the numbers."""
+def find_layout(sample: Sequence[Row], columns: Sequence[str], coding: Coding) -> Layout:
+    """The header is the row that names the first of `columns`, or else the widest row of words above the answers."""
     rows = [(line, [clean(cell) for cell in cells]) for line, cells in sample if "".join(cells).strip()]
     if not rows:
         return Layout((), has_header=False, first_row=1, title_rows=0, width=0)
-    numeric = [i for i, (_, cells) in enumerate(rows) if any(number(cell) is not None for cell in cells)]
+    numeric = [i for i, (_, cells) in enumerate(rows) if any(map(coding.is_point, cells))]
     widths = Counter(len(rows[i][1]) for i in reversed(numeric or range(len(rows))))
     width = widths.most_common(1)[0][0]
     start = next((i for i in numeric if len(rows[i][1]) >= width), 1)
 
     def is_word(cell: str) -> bool:
-        return not is_gap(cell) and folded(cell) not in missing and number(cell) is None
+        return not (is_gap(cell) or coding.is_missing(cell) or coding.is_point(cell))
 
     worded = [i for i, (_, cells) in enumerate(rows) if any(map(is_word, cells))]
-    header = max((i for i in worded if i < start), key=lambda i: _header_rank(i, rows[i][1]), default=None)
+    header = max((i for i in worded if i < start), key=lambda i: _header_rank(i, rows[i][1], coding), default=None)
     if columns:
         column = columns[0]
-        reach = len(rows) if number(clean(column)) is None else start + 1
+        reach = start + 1 if coding.is_point(clean(column)) else len(rows)
         naming = [i for i in worded if i < reach and folded(column) in map(folded, rows[i][1])]
         header = max(naming, key=lambda i: (_filled(rows[i][1]), -i), default=header)
 
@@ -91,7 +110,9 @@ def _filled(cells: Sequence[str]) -> int:
     return sum(map(bool, cells))
 
 
-def _header_rank(place: int, cells: Sequence[str]) -> tuple[bool, int, int]:
+def _header_rank(place: int, cells: Sequence[str], coding: Coding) -> tuple[bool, int, int]:
     """A header is wider than a title. Of rows equally wide, a lower one could be data, not to be skipped."""
-    is_name = _filled(cells) == 1 and _NAME.fullmatch("".join(cells))
+    text = "".join(cells)
+    may_be_an_answer = isinstance(coding.scale, WordScale) or says_no_answer(text)
+    is_name = _filled(cells) == 1 and _NAME.fullmatch(text) and not may_be_an_answer
     return not cells[0].startswith("# "), _filled(cells), place if is_name else -place

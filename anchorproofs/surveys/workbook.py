@@ -7,12 +7,13 @@ from itertools import chain, islice
 from typing import Any
 
 from anchorproofs.errors import InputError
+from anchorproofs.surveys.scale import Coding
 from anchorproofs.surveys.table import SAMPLE_ROWS, Row, Table, find_layout
 
 UNCOMPUTED = "=formula"  # stands for a formula that was saved without its value
 
 
-def read_workbook(content: bytes, columns: Sequence[str], missing: frozenset[str]) -> Table:
+def read_workbook(content: bytes, columns: Sequence[str], coding: Coding) -> Table:
     """Of the sheets that are not empty, the first that has the most of these `columns`."""
     tables = []
     titles = _titles(content)
@@ -21,7 +22,7 @@ def read_workbook(content: bytes, columns: Sequence[str], missing: frozenset[str
         sample = list(islice(rows, SAMPLE_ROWS))
         # A sheet leaves out the empty cells at the end of a row.
         width = max((len(cells) for _, cells in sample), default=0)
-        layout = find_layout([(n, cells + [""] * (width - len(cells))) for n, cells in sample], columns, missing)
+        layout = find_layout([(n, cells + [""] * (width - len(cells))) for n, cells in sample], columns, coding)
         if not layout.names:
             continue
         data = chain([row for row in sample if row[0] >= layout.first_row], rows)
@@ -81,4 +82,6 @@ def _text(value: object) -> str:
 
 
 def _unreadable(error: Exception) -> InputError:
-    return InputError(f"it is not a readable xlsx workbook ({error}): save it again as xlsx or CSV")
+    return InputError(
+        f"it is not a readable xlsx workbook ({error}): unpack a zip archive, or save it again as xlsx or CSV"
+    )

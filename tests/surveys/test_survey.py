@@ -15,16 +15,6 @@ QUARTER_AND_TWO_HALVES = ((F(1, 4), 1), (F(1, 2), 2))
 
 
 @pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "answers.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_survey(path, **options)
-
-    return read
-
-
-@pytest.fixture
 def workbook(tmp_path):
     def workbook(**sheets):
         book = openpyxl.Workbook()
@@ -149,7 +139,7 @@ def test_values_closer_than_floats_can_tell_stay_apart_and_in_order(read):
         ("x;lam\n1;1,234\n", {"anchoring": "lam"}, "row 2.*1,234 is outside"),
         ("x,n,lam\n1,1,0\n1,0,2\n", {"weights": "n", "anchoring": "lam"}, "row 3, column 'lam'.*2 is outside"),
         ("x,n,lam\n1,-1,\n", {"weights": "n", "anchoring": "lam"}, "row 2, column 'n'.*negative"),
-        ("x,lam\n1,high\n", {"anchoring": "lam"}, "row 2, column 'lam'.*'high' is not a number.*--missing"),
+        ("x,lam\n1,high\n", {"anchoring": "lam"}, "row 2, column 'lam'.*'high' is not a number.*75%"),
         ("x,lam\n1,\n0,NA\n", {"anchoring": "lam"}, "'lam' has no strength.*--anchoring"),
         ("x,lam\n1,0\n", {"anchoring": "lamb"}, "Did you mean 'lam'.*--anchoring"),
         ("x,lam\n1,0\n", {"column": "LAM", "anchoring": "lam"}, "--column and --anchoring both name"),
