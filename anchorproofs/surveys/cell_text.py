@@ -1,5 +1,6 @@
 """What the text of one cell means: a name, a gap, or an exact number."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -14,6 +15,11 @@ _PLAIN = {
     **{code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)},  # full-width forms
 }
 
+# The rich text of an online survey.
+_BREAK = re.compile(r"</?(br|p|div)(\s[^<>]*|/)?>", re.IGNORECASE)
+_STYLE = re.compile(r"</?(b|i|u|em|strong|span|font)(\s[^<>]*)?>", re.IGNORECASE)
+_ENTITY = re.compile(r"&(\w{2,8}|#\w{1,7});")
+
 _DECIMAL = re.compile(r"([+-]?)(?=[.,]?\d)(\d*)(?:([.,])(\d*))?(?:[eE]([+-]?\d{1,3}))?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d*)?")
 _RATIO = re.compile(r"([+-]?\d+) ?/ ?(\d+)")
@@ -21,7 +27,9 @@ _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 
 def clean(cell: str) -> str:
-    """The cell without padding, enclosing quotes or typographic variants of digits, spaces and signs."""
+    """The cell without padding, enclosing quotes, HTML styling or typographic variants of digits, spaces and signs."""
+    if "<" in cell or "&" in cell:
+        cell = _ENTITY.sub(lambda match: html.unescape(match[0]), _STYLE.sub("", _BREAK.sub(" ", cell)))
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_PLAIN)
     cell = cell.strip()

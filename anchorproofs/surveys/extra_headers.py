@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 from anchorproofs.errors import InputError
-from anchorproofs.surveys.cell_text import clean, folded, is_gap, number
+from anchorproofs.surveys.cell_text import clean, is_gap, number
 from anchorproofs.surveys.labels import says_no_answer, split_label
 from anchorproofs.surveys.scale import Coding
 from anchorproofs.surveys.table import Row, Table
@@ -82,4 +82,4 @@ def _holds_questions(top: Sequence[Row], names: Sequence[str], answer_at: int, c
 
 
 def _joined(name: str) -> str:
-    return folded(name).replace(" ", "")
+    return name.casefold().replace(" ", "")

@@ -20,8 +20,8 @@ _HEDGE_BEFORE = re.compile(
     r"|up to|or|minus|negative)|not|maybe|ca\.?|circa"
 )
 _HEDGE_AFTER = re.compile(r"(or|and|out of) .*|plus|ish|k|per ?cent|hundred|thousand|million")
-# A spreadsheet turns the range 1-2 into the date 2-Jan.
-_MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)\.?")
+# A spreadsheet turns the range 1-2 into the date 2-Jan, and "Question 1" is a heading.
+_NO_LABEL = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)\.?|question|item|wave|round|part|table")
 
 _NO_ANSWER = re.compile(
     r"refus(ed|al)( to answer)?|(i )?do( not|n['’]?t) know|dk|no (answer|response)|not (answered|asked|applicable)"
@@ -48,7 +48,7 @@ def split_label(text: str) -> Labelled | None:
     label, mark, is_label_first = match["label"], match["mark"], match.re is _LABEL_FIRST
     if label.startswith("(") and label.endswith(")"):
         label = label[1:-1]
-    if _MONTH.fullmatch(label.casefold()):
+    if _NO_LABEL.fullmatch(label.casefold()):
         return None
     if not mark.strip() and not match["bracket"]:
         if (_HEDGE_BEFORE if is_label_first else _HEDGE_AFTER).fullmatch(label.casefold()):

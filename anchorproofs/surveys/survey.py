@@ -187,7 +187,7 @@ def _in_order(masses: _Masses) -> Weighted:
 
 
 def _check_name(name: str, answers: Collection[str], *, is_given: bool) -> None:
-    """A name such as "Question 1" has the form of an answer, and "Right 10" that of a name."""
+    """A name such as "Party 1" has the form of an answer, and "Right 10" that of a name."""
     if not split_label(name):
         return
     if name in answers:

@@ -72,3 +72,9 @@ def test_anchoring_without_a_file_says_how_else_to_give_strengths(anchorproofs, 
 def test_the_experiments_refuse_to_overwrite_peoples_own_strengths(anchorproofs, poll):
     done = anchorproofs("simulate", *FLAGS, "--bins", "10")
     assert done.returncode == 2 and "leave out --anchoring" in done.stderr
+
+
+def test_a_value_for_lam_is_said_to_change_no_strength(anchorproofs, poll):
+    done = anchorproofs("eval", "E[X(1, 0)]", *FLAGS, "--set", "lam=0.9", "--json")
+    assert json.loads(done.stdout)["exact"] == evaluate("E[X(1, 0)]", population=poll).exact
+    assert "--set lam changes no one's strength" in done.stderr
