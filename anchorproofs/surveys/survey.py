@@ -115,7 +115,9 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
                     values[raw] = read(texts[raw])
                 except InputError as error:
                     assert at is not None, "what stands in for a column that was not asked for can be read"
-                    raise InputError(f"row {row}, column {layout.names[at]!r}: {error}") from None
+                    may_be_header = row == layout.first_row > 1 and len(raw.split()) > 2
+                    hint = ". If the row is a second header, delete it instead" * may_be_header
+                    raise InputError(f"row {row}, column {layout.names[at]!r}: {error}{hint}") from None
             return values[raw]
 
         return value

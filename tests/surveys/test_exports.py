@@ -154,6 +154,7 @@ def test_the_options_that_a_population_keeps_read_it_again(tmp_path, scale):
         ("view\nAgree\nRefused\n", {}, "'Agree' is not a number.*--scale \"Disagree"),
         ("view\nRefused\nLeft\n4\n", {"column": "view", "scale": "1:7"}, "row 2.*not read: 'Left'"),
         ("view\nStrongly agree\nAgree\n", {"scale": WORDS}, "row 2.*It lacks 'Strongly agree'"),
+        ("view\nState your view\nAgree\n", {"scale": WORDS}, "row 2.*a second header, delete it"),
         ("view\nAgree\nNone\n", {"scale": WORDS}, "It lacks 'None'"),
         ("view\nAgree\n2\n", {"scale": WORDS}, "It lacks '2'"),
         ("view\n9\n", {}, "off the scale 0:1.*--scale LOW:HIGH"),
