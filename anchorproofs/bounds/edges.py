@@ -30,8 +30,9 @@ Jump = list[Poly]
 
 @dataclass(frozen=True)
 class Edge:
-    """The line z = origin + lam*x. Each of the `jumps` holds from its x up to the next one's."""
+    """The line z = origin + lam*x, of the group with this index. Each of the `jumps` holds from its x on."""
 
+    group: int
     origin: fmpq
     lam: fmpq
     jumps: list[tuple[fmpq, Jump]]
@@ -50,7 +51,7 @@ def combined(first: Jump, second: Jump, sign: int = 1) -> Jump:
 def edges(ring: Any, chain: Round) -> Iterator[Edge]:
     """Every edge across which Q jumps. The coefficients are rationals or balls, as `ring` is."""
     cdfs = [_in(ring, one.pair.cdf) * one.weight for one in chain.groups if chain.is_mixed]
-    for group in chain.groups:
+    for index, group in enumerate(chain.groups):
         pair, lam = group.pair, group.lam
         parts = [jumps_of(ring, _in(ring, part)) for part in (pair.below, -pair.above)]
         others = [(one, cdf) for one, cdf in zip(chain.groups, cdfs, strict=False) if one is not group]
@@ -69,7 +70,7 @@ def edges(ring: Any, chain: Round) -> Iterator[Edge]:
                     rise = compose(rises[i], _ZERO, 1 / (1 - lam)) * (2 * group.weight)
                     jump = combined(jump, [rise * part for part in farther])
                 jumps.append((x, jump))
-            yield Edge((1 - lam) * g, lam, jumps)
+            yield Edge(index, (1 - lam) * g, lam, jumps)
 
 
 def _levels(group: Share, g: fmpq, others: Sequence[tuple[Share, Piecewise]]) -> Iterator[tuple[fmpq, Jump]]:

@@ -18,9 +18,11 @@ For one group, with 1/lam in place of lam, the same formula advances a CDF by on
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import replace
+from functools import cache, lru_cache
 from itertools import groupby
 from math import factorial
+from operator import itemgetter
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
@@ -75,7 +77,7 @@ def _lines(ring: Any, bits: int, chain: Round) -> tuple[list[Edge], list[Piecewi
     weights, found = [(-1) ** n * factorial(n) for n in range(chain.degree + 1)], []
     for edge in edges(ring, chain):
         jumps = [(x, [_scaled(ring, part, weights) for part in jump]) for x, jump in edge.jumps]
-        found.append(Edge(edge.origin, edge.lam, jumps))
+        found.append(replace(edge, jumps=jumps))
     return found, [part if n % 2 else -part for n, part in enumerate(diagonal(ring, chain))]
 
 
@@ -90,10 +92,9 @@ class _Transfer:
         self.edges, self.diagonal = _lines(ring, bits, chain)
         self.kinks = [_scaled(ring, jump, self.factorials) for jump in jumps_of(ring, function)]
         number = arb if ring is arb_poly else fmpq
-        self.decay = {
-            str(one.lam): [number(one.lam) ** n / size for n, size in enumerate(self.factorials)]
-            for one in chain.groups
-        }
+        # These weights turn derivatives at y into a polynomial in the distance that x goes, for a line of slope lam.
+        self.decay = [[number(one.lam) ** n / size for n, size in enumerate(self.factorials)] for one in chain.groups]
+        self.kink = cache(lambda group, j: _scaled(ring, self.kinks[j], self.decay[group]))
         self.top = function
         for _ in range(self.order):
             self.top = self.top.antiderivative()
@@ -104,7 +105,7 @@ class _Transfer:
 
     def _term(self, edge: Edge, jump: Jump, x: fmpq, derivatives: Poly, order: int) -> Poly:
         """An edge's term just right of x, for the function whose antiderivative of this order has these derivatives."""
-        decay, result = self.decay[str(edge.lam)], None
+        decay, result = self.decay[edge.group], None
         for part in reversed(jump):
             term = _scaled(self.ring, (part * derivatives).right_shift(order), decay)
             result = term if result is None else result * fmpq_poly([x, 1]) + term
@@ -135,17 +136,21 @@ class _Transfer:
         METER.add(len(breaks) * self.cost)
         events += [(x, _DIAGONAL, 0, 0) for x in breaks if 0 < x < 1]
         # The sort is stable, so at one x an edge passes a break of h before it takes a new jump.
-        return sorted(events, key=lambda event: event[0])
+        # Floats put them nearly in order first, which spares most comparisons of rationals.
+        return sorted(sorted(events, key=lambda event: float(event[0])), key=itemgetter(0))
 
     def run(self) -> Piecewise:
         jumps = [edge.jumps[0][1] for edge in self.edges]
         own, anchor = self._on_the_diagonal(_ZERO), _ZERO
         current = sum((self._whole_term(edge, edge.jumps[0][1], _ZERO) for edge in self.edges), own)
         breaks, pieces = [_ZERO], [current]
-        for x, events in groupby(self._events(), key=lambda event: event[0]):
+        for x, events in groupby(self._events(), key=itemgetter(0)):
             current = compose(current, x - breaks[-1])
             for _, kind, i, j in events:
-                if kind == _KINK:
+                if kind == _KINK and not self.order:
+                    # Atoms alone: the jump is a number.
+                    current += self.kink(self.edges[i].group, j) * jumps[i][0]
+                elif kind == _KINK:
                     current += self._term(self.edges[i], jumps[i], x, self.kinks[j], 0)
                 elif kind == _NEW_JUMP:
                     before, jumps[i] = jumps[i], self.edges[i].jumps[j][1]

@@ -10,7 +10,7 @@ from anchorproofs.bounds.certificate import Certificate, Residual
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.estimates.first_mesh import first_mesh, most_cells
-from anchorproofs.estimates.floats import FloatPiecewise, float_strength, locate
+from anchorproofs.estimates.floats import FloatPiecewise, float_pair, float_strength, locate
 from anchorproofs.estimates.linear_system import LinearSystem
 from anchorproofs.estimates.mesh import Mesh
 from anchorproofs.numbers.precision import precision
@@ -31,6 +31,9 @@ class Collocation:
         self.target, self.lam = FloatPiecewise(certificate.function), float_strength(self.chain.weakest)
         self.most = most_cells(self.chain, effort.work)
         self.mesh = first_mesh(self.target, self.chain, effort.tolerance, self.most)
+        # Where atoms outnumber the cells, r strays most at the atoms.
+        breaks = np.concatenate([float_pair(group.pair)[0].breaks for group in self.chain.groups])
+        self.kinks = np.unique(breaks) if len(breaks) > 2 * self.mesh.cells and not self.chain.degree else breaks[:0]
         self.deadline = METER.spent + effort.work / _WORK_A_MILLISECOND
         self.solved: Mesh | None = None
         self.values, self.level = np.zeros(0), 0.0
@@ -42,7 +45,8 @@ class Collocation:
 
     def certify(self) -> None:
         """Submit better and better proposals, until the certificate is narrow enough or stops narrowing."""
-        best, allowed, stalls = None, self.tolerance / 3, 0
+        # With a probe at every kink, the floats miss little, and less room is needed.
+        best, allowed, stalls = None, self.tolerance / (2 if len(self.kinks) else 3), 0
         for _ in range(_PROPOSALS):
             self._fit(allowed, _FITS)
             residual = self._submit()
@@ -71,9 +75,10 @@ class Collocation:
             self.values, self.level = self.system.solve(self.target(points), allowed / 4, start)
             self.solved = self.mesh
             self.noise = _NOISE * (float(np.abs(self.values).max()) / (1 - self.lam) + abs(self.level))
-            probes = self.mesh.probes
-            r = self.mesh.generator(self.chain, probes) @ self.values + self.target(probes)
-            errors = np.abs(r - self.level).reshape(self.mesh.cells, -1).max(axis=1)
+            probes = np.concatenate([self.mesh.probes, self.kinks])
+            r = self.mesh.change(self.chain, self.values, probes) + self.target(probes)
+            errors = np.zeros(self.mesh.cells)
+            np.maximum.at(errors, locate(self.mesh.nodes, probes), np.abs(r - self.level))
             before, self.stray = self.stray, float(errors.max())
             is_rounding = before / 1.1 < self.stray < 300 * self.noise
             if is_rounding or not (remaining and self._refine(errors, max(allowed * 0.7, self.noise))):

@@ -17,6 +17,7 @@ from anchorproofs.numbers.ranges import Floats
 _GENERATIONS = 60
 _MOST_KINKS = 600
 _MOST_TIED = 200
+_CROWD = 150
 
 
 def most_cells(chain: Round, work: int) -> int:
@@ -41,6 +42,9 @@ def first_mesh(function: FloatPiecewise, chain: Round, tolerance: float, most: i
     nodes, sizes = nodes[inner], sizes[inner]
     found, found_sizes = [nodes], [sizes]
     floor = 100 * relative if not rough else 3 * relative**0.5
+    if not rough and not chain.degree and (sizes > floor).sum() > _CROWD:
+        # Light atoms are too many for a node each. A few cells of a higher degree follow them together.
+        return Mesh(np.linspace(0, 1, min(most, 24) + 1), min(degree + 3, 16))
     # A density joins every two cells within a step of each other, so a crowd of kinks makes the matrix full.
     count = min(most // 2, _MOST_KINKS // (1 if rough or not chain.degree else 8))
     breaks, lam, lower, upper, moving = (part[lam > 0] for part in (breaks, lam, lower, upper, moving))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from flint import fmpq
+from numpy.lib.stride_tricks import sliding_window_view
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition, lobatto
@@ -17,10 +18,10 @@ from anchorproofs.estimates.moves import moves
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import rational
 
-DENSE_SIZE = 900
+DENSE_SIZE, _MOST_DENSE = 900, 3_000
 _CLOSEST = 2.0**-42
-_CHUNK = 200_000
-# A dense array, or a sparse one above DENSE_SIZE unknowns.
+_CHUNK = 40_000
+# A dense array, or a sparse one if it is large and mostly empty.
 Matrix = Any
 _Block = tuple[Indices, Indices, Floats]
 
@@ -74,20 +75,39 @@ class Mesh(Partition):
 
     def read(self, values: Floats, points: Floats) -> Floats:
         """A function on the mesh, at other points."""
-        _, first, weights = self._block(np.arange(len(points)), points[:, None], np.ones((1, 1)))
-        found: Floats = (weights * values[first[:, None] + np.arange(self.degree + 1)]).sum(axis=1)
+        cell, twice = self._placed(points[:, None])
+        series = (sliding_window_view(values, self.degree + 1)[:: self.degree] @ _nodal(self.degree).T).T
+        # Clenshaw's recurrence.
+        later, last = series[-1][cell], np.zeros(len(cell))
+        for row in series[-2:0:-1]:
+            later, last = row[cell] + twice[:, 0] * later - last, later
+        found: Floats = series[0][cell] + twice[:, 0] * later / 2 - last
         return found
 
     def generator(self, chain: Round, points: Floats) -> Matrix:
         """The matrix that gives (Kh - h)/(1 - lam_min) at `points`."""
-        per_point = chain.breaks + (self.cells * len(chain.groups) if chain.degree else 0)
-        chunks = np.array_split(points, 1 + len(points) * per_point // _CHUNK)
-        matrices = [self._generator(chain, chunk) for chunk in chunks]
-        if len(self.points) <= DENSE_SIZE:
+        matrices = [self._generator(chain, chunk) for chunk in self._chunks(chain, points)]
+        if all(isinstance(matrix, np.ndarray) for matrix in matrices):
             return np.concatenate(matrices)
-        from scipy.sparse import vstack
+        from scipy.sparse import csr_array, vstack
 
-        return vstack(matrices, format="csr")
+        return vstack(list(map(csr_array, matrices)), format="csr")
+
+    def change(self, chain: Round, values: Floats, points: Floats) -> Floats:
+        """The same for one h, with no matrix."""
+        found = []
+        for x in self._chunks(chain, points):
+            own, total = self.read(values, x), np.zeros(len(x))
+            for row, y, chances in moves(chain, x, self.nodes, self.degree):
+                METER.add(0.1 + y.size * self.degree * 1e-5)
+                gains = self.read(values, y.ravel()).reshape(y.shape) - own[row, None]
+                total += np.bincount(row, (gains * chances).sum(axis=1), len(x))
+            found.append(total)
+        return np.concatenate(found) / (1 - float_strength(chain.weakest))
+
+    def _chunks(self, chain: Round, points: Floats) -> list[Floats]:
+        per_point = chain.breaks + (self.cells * len(chain.groups) if chain.degree else 0)
+        return np.array_split(points, min(1 + len(points) * per_point // _CHUNK, len(points)))
 
     def _generator(self, chain: Round, x: Floats) -> Matrix:
         blocks, moved = [], np.zeros(len(x))
@@ -97,17 +117,22 @@ class Mesh(Partition):
         blocks.append(self._block(np.arange(len(x)), x[:, None], -moved[:, None]))
         return self._matrix(len(x), blocks) / (1 - float_strength(chain.weakest))
 
-    def _block(self, row: Indices, y: Floats, weights: Floats) -> _Block:
-        """Weighted sums of the basis over each line of `y`, whose points share a cell."""
+    def _placed(self, y: Floats) -> tuple[Indices, Floats]:
+        """The cell of each line of `y`, and its points on a scale that runs from -2 to 2 there."""
         cell = locate(self.nodes, y[:, y.shape[1] // 2])
-        twice = np.clip(4 * (y - self.nodes[cell, None]) / self.widths[cell, None] - 2, -2, 2)
-        moments = np.empty((self.degree + 1, len(row)))
-        ones = np.ones(y.shape[1])
+        return cell, np.clip((y - self.nodes[cell, None]) * (4 / self.widths)[cell, None] - 2, -2, 2)
+
+    def _block(self, row: Indices, y: Floats, weights: Floats) -> _Block:
+        """Weighted sums of the Chebyshev polynomials over each run of lines of `y` that share a row and a cell."""
+        cell, twice = self._placed(y)
+        runs = np.flatnonzero(np.diff(row * self.cells + cell, prepend=-1))
+        moments = np.empty((self.degree + 1, len(runs)))
         previous, current = weights * twice / 2, weights + np.zeros_like(y)
-        for k in range(self.degree + 1):
-            moments[k] = current @ ones
+        for k in range(self.degree + 1 if len(runs) else 0):
+            moments[k] = np.add.reduceat(current.ravel(), runs * y.shape[1])
             previous, current = current, twice * current - previous
-        return row, cell * self.degree, moments.T @ _nodal(self.degree)
+        METER.add(y.size * self.degree * 5e-6)
+        return row[runs], cell[runs] * self.degree, moments.T @ _nodal(self.degree)
 
     def _matrix(self, height: int, blocks: list[_Block]) -> Matrix:
         size, span = len(self.points), np.arange(self.degree + 1)
@@ -115,7 +140,7 @@ class Mesh(Partition):
         columns = np.concatenate([(first[:, None] + span).ravel() for _, first, _ in blocks])
         values = np.concatenate([value.ravel() for _, _, value in blocks])
         METER.add(0.2 + len(values) * 6e-5)
-        if size <= DENSE_SIZE:
+        if size <= DENSE_SIZE or (size <= _MOST_DENSE and 4 * len(values) > height * size):
             return np.bincount(rows * size + columns, values, height * size).reshape(height, size)
         from scipy.sparse import csr_array
 

@@ -5,6 +5,7 @@ then p lies within R/cos(n*pi/2m) of c on the whole interval (Ehlich and Zeller,
 that factor is below 1.083.
 """
 
+from array import array
 from collections.abc import Sequence
 from functools import cache
 
@@ -33,14 +34,13 @@ def float_gap(lam: fmpq) -> float:
 def ranges(polys: Sequence[Poly], widths: Sequence[fmpq]) -> tuple[Floats, Floats]:
     """Lower and upper bounds on each polynomial over [0, its width]."""
     size = 4 * (max(0, *(poly.degree() for poly in polys)) // 4 + 1)
-    table = np.zeros((len(polys), size))
-    radii = np.zeros(len(polys))
-    for row, (poly, width) in enumerate(zip(polys, widths, strict=True)):
+    flat, errors, padding = array("d"), array("d"), [0.0] * size
+    for poly, width in zip(polys, widths, strict=True):
         scaled = balls(poly)(arb_poly([0, width]))
-        terms = scaled.coeffs()
-        table[row, : len(terms)] = [float(term) for term in terms]
+        flat.extend([*map(float, scaled.coeffs()), *padding][:size])
         # At t = 1 the radius is at least the sum of the radii of the coefficients.
-        radii[row] = float(scaled(1).rad())
+        errors.append(float(scaled(1).rad()))
+    table, radii = np.array(flat).reshape(-1, size), np.array(errors)
     with np.errstate(all="ignore"):
         values = table @ _powers(size)
         # Two conversions, a product and a sum of `size` terms in any order, with powers of at most 1.
