@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from anchorproofs import strategies as strategies
     from anchorproofs.claims.check import check as check
     from anchorproofs.claims.declarations import claim as claim
     from anchorproofs.claims.declarations import part as part
@@ -33,10 +34,12 @@ _HOMES = {
     "read_population": "evaluation.inputs",
     "sharpen": "claims.sharpen",
 }
-__all__ = list(_HOMES)
+__all__ = [*_HOMES, "strategies"]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "strategies":
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -10,7 +10,7 @@ from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.language.tree import Form, Node
 from anchorproofs.language.variables import COUNTS, POINTS
-from anchorproofs.search import strategies
+from anchorproofs.search import dice
 from anchorproofs.search.equalities import placed
 from anchorproofs.search.placement import settled
 from anchorproofs.search.regrouping import pieces, slowest_pace
@@ -106,7 +106,7 @@ def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:
     """Distinct cases of the domain, with None for each draw that could not be brought to meet the assumptions."""
     source = domain.source if domain.has_population and not isinstance(domain.source, Form) else None
     scales = {name: scale_of(domain, name) for name in domain.own}
-    raw = iter([Case()]) if domain.is_single else strategies.drawn(source, domain.free, seed, scales)
+    raw = iter([Case()]) if domain.is_single else dice.drawn(source, domain.free, seed, scales)
     seen: set[str] = set()
     for drawn in islice(raw, max(wanted, 50) * _ATTEMPTS):
         case = placed(domain, drawn, nearest=False)

@@ -42,7 +42,7 @@ _EDGE_STRENGTHS = [fmpq(99, 100), fmpq(999, 1000), fmpq(9999, 10_000), fmpq(1, 1
 _SHAPES = [fmpq(k, 10) for k in (20, 10, 5, 50, 7, 3, 25, 120)]
 
 
-class _Dice:
+class Dice:
     """The parts of a case, from a source of whole numbers. In each list of options the plainest comes first."""
 
     def __init__(self, below: Callable[[int], int]) -> None:
@@ -178,7 +178,7 @@ class _Dice:
 
 
 def _case(
-    dice: _Dice, source: str | Population | None, variables: Sequence[str], scales: Mapping[str, VariableScale]
+    dice: Dice, source: str | Population | None, variables: Sequence[str], scales: Mapping[str, VariableScale]
 ) -> Case:
     """A variable of the user's own is whole unless it has a scale."""
     population = dice.population(source) if isinstance(source, str) else source
@@ -203,16 +203,21 @@ def drawn(
     scales: Mapping[str, VariableScale] | None = None,
 ) -> Iterator[Case]:
     """Endless draws that depend on the seed alone."""
-    dice = _Dice(random.Random(seed).randrange)
+    dice = Dice(random.Random(seed).randrange)
     while True:
         yield _case(dice, source, variables, scales or {})
 
 
-def cases(source: str | Population | None, variables: Sequence[str]) -> "SearchStrategy[Case]":
+def rolled(make: Callable[[Dice], Item]) -> "SearchStrategy[Item]":
+    """What the dice make when Hypothesis casts them. It shrinks each toward 0, and so toward the plainest option."""
     from hypothesis import strategies
 
     @strategies.composite
-    def one(draw: "DrawFn") -> Case:
-        return _case(_Dice(lambda size: draw(strategies.integers(0, size - 1))), source, variables, {})
+    def one(draw: "DrawFn") -> Item:
+        return make(Dice(lambda size: draw(strategies.integers(0, size - 1))))
 
     return one()
+
+
+def cases(source: str | Population | None, variables: Sequence[str]) -> "SearchStrategy[Case]":
+    return rolled(lambda dice: _case(dice, source, variables, {}))
