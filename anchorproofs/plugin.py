@@ -1,20 +1,37 @@
-"""The pytest plugin: every `claim` is a test.
+"""The pytest plugin: every `claim` is checked.
+
+A claim at the top level of a checks file is a test of that file. Any other that is stated while pytest collects is a
+test of what was being collected, and one that is stated inside a test or a fixture is part of that test.
 
 It loads in every pytest run of the environment, so it imports nothing heavy until it meets a claim.
 """
 
-from collections.abc import Iterator
+import hashlib
+import os
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import ExitStack, nullcontext, suppress
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from anchorproofs.claims.discovery import states_claims
+from anchorproofs.claims.neighbours import among_neighbours
+from anchorproofs.claims.references import References
+from anchorproofs.claims.register import REGISTER, Stated, listening
 from anchorproofs.errors import InputError
 
 if TYPE_CHECKING:
     from anchorproofs.claims.declarations import Claim
 
+# The claims that have been stated and have no test yet.
+_WAITING = pytest.StashKey[list[Stated]]()
+# Each collector, with the claims that it took on. pytest may collect a file twice, and imports it only once.
+_ADOPTED = pytest.StashKey[dict[pytest.Collector, list["Claim"]]]()
+_REFERENCES = pytest.StashKey[References]()
+# Ends the id of a claim whose name has a `[`.
+_CLOSING = " [claim]"
 # Cases only cross-check a statement that is proved. It gets one of them for each so many.
 _CASES_FOR_ONE = 25
 
@@ -26,19 +43,107 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group.addoption("--claim-timeout", type=float, default=600, help="seconds for each claim, or 0 for no limit (600)")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_load_initial_conftests(early_config: pytest.Config) -> None:
+    pytest_configure(early_config)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    """Listen from before the first conftest.py, or from now if that is what loaded the plugin."""
+    if _WAITING not in config.stash:
+        stack = ExitStack()
+        config.stash[_WAITING], config.stash[_ADOPTED] = stack.enter_context(listening()), {}
+        config.stash[_REFERENCES] = References()
+        config.add_cleanup(stack.close)
+
+
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    return ClaimFile.from_parent(parent, path=file_path) if states_claims(file_path) else None
+    is_checks_file = parent.config.stash[_REFERENCES].states_claims(file_path)
+    return ClaimFile.from_parent(parent, path=file_path) if is_checks_file else None
+
+
+@pytest.hookimpl(wrapper=True, trylast=True)
+def pytest_make_collect_report(
+    collector: pytest.Collector,
+) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
+    """Add a test for each claim that the collector brought to light, and that no checks file will collect."""
+    stash = collector.config.stash
+    is_checks_file = isinstance(collector, pytest.Module) and stash[_REFERENCES].states_claims(collector.path)
+    with among_neighbours(collector.path) if is_checks_file else nullcontext(), listening() as heard:
+        report = yield
+    if not report.passed:
+        stash[_WAITING] += [one for one in heard if one.claim.file != collector.path]
+        return report
+    if isinstance(collector, pytest.Session):
+        heard, stash[_WAITING][:] = stash[_WAITING] + heard, []
+    own = {node.claim for node in report.result if isinstance(node, ClaimTest)}
+    strays = stash[_ADOPTED].setdefault(collector, [])
+    strays += _strays((one for one in heard if one.claim not in own), collector.session)
+    report.result += _tests_of(strays, collector, taken=(node.name for node in report.result))
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
+    yield
+    _check_waiting(item)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    try:
+        yield
+    except BaseException:
+        # The test does not pass, whatever its claims come to.
+        item.config.stash[_WAITING].clear()
+        raise
+    _check_waiting(item)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(item: pytest.Item) -> Generator[None, None, None]:
+    yield
+    _check_waiting(item)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    report = yield
+    if isinstance(item, ClaimTest):
+        vars(report)["claim_name"] = item.name.removesuffix(_CLOSING)
+    return report
+
+
+def pytest_sessionstart(session: pytest.Session) -> None:
+    plugins = session.config.pluginmanager
+    for writer in [plugin for plugin in plugins.get_plugins() if hasattr(type(plugin), "node_reporter")]:
+        plugins.register(WholeNames(writer))
+
+
+class WholeNames:
+    """Has the JUnit writer call each claim by its own name, and not by a piece of its id."""
+
+    def __init__(self, writer: Any) -> None:
+        self.writer = writer
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if report.when == "setup" and hasattr(report, "claim_name"):
+            self.writer.node_reporter(report).add_attribute("name", report.claim_name)
 
 
 class ClaimFile(pytest.Module):
     def collect(self) -> Iterator[pytest.Item]:
-        from anchorproofs.claims.declarations import REGISTER
+        yield from _tests_of(self.claims(), self)
+        for line, reason in sorted(self.config.stash[_REFERENCES].idle_claims(self.path)):
+            yield IdleClaim.from_parent(self, name=f"line {line}", line=line, reason=reason)
 
-        names: list[str] = []
-        for claim in vars(self.obj).get(REGISTER, []):
-            names.append(claim.name)
-            repeat = names.count(claim.name)
-            yield ClaimTest.from_parent(self, name=claim.name + f" ({repeat})" * (repeat > 1), claim=claim)
+    def claims(self) -> list["Claim"]:
+        # Every conftest.py may have the same name as a module, so the one that pytest has loaded is not sought again.
+        module = self.config.pluginmanager.get_plugin(str(self.path)) or self.obj
+        if not self.path.samefile(getattr(module, "__file__", None) or self.path.parent):
+            raise self.CollectError(f"its claims were not checked: importing it gave {module!r}. Rename the file")
+        return list(vars(module).get(REGISTER, []))
 
 
 class ClaimTest(pytest.Item):
@@ -47,26 +152,106 @@ class ClaimTest(pytest.Item):
         self.claim = claim
 
     def runtest(self) -> None:
-        from anchorproofs.claims.catalog import check_uses
-        from anchorproofs.claims.check import Plan
-        from anchorproofs.claims.guard import OutOfTime, guarded
-        from anchorproofs.claims.outcome import CLAIM_BUDGET, run_claim
-
-        option, claim = self.config.option, self.claim
-        try:
-            with guarded(option.claim_timeout):
-                known = tuple(item.claim for item in self.session.items if isinstance(item, ClaimTest))
-                check_uses([claim], known)
-                few = -(-option.claim_cases // _CASES_FOR_ONE)
-                plan = Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET, tightness=False, cases_if_proved=few)
-                faults = run_claim(claim, plan, known).faults
-        except (InputError, OutOfTime) as error:
-            raise pytest.fail.Exception(f"{claim.name} was not checked: {error}", pytrace=False) from None
-        if faults:
-            heading = f"{claim.name} was expected to be {'refuted' if claim.expect == 'refuted' else 'true'}"
-            if all(fault.proof_fault and not fault.verdict.exit_status for fault in faults):
-                heading = f"the proof of {claim.name} does not go through"
-            pytest.fail("\n\n".join([heading, *map(str, faults)]), pytrace=False)
+        if failure := _failure(self.claim, self):
+            pytest.fail(failure, pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, self.claim.line - 1, self.name
+        return self.claim.file, self.claim.line - 1, self.name
+
+
+class IdleClaim(pytest.Item):
+    """A line that looks like a claim and states none."""
+
+    def __init__(self, *, line: int, reason: str, **node: Any) -> None:
+        super().__init__(**node)
+        self.line, self.reason = line, reason
+
+    def runtest(self) -> None:
+        pytest.fail(f"the claim at {self.path.name}:{self.line} was not checked: {self.reason}", pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, self.line - 1, self.name
+
+
+def _tests_of(claims: Iterable["Claim"], parent: pytest.Collector, taken: Iterable[str] = ()) -> list[ClaimTest]:
+    names, tests = {*taken}, []
+    for claim in claims:
+        name, repeat = claim.name, 1
+        while name in names:
+            name = f"{claim.name} ({(repeat := repeat + 1)})"
+        names.add(name)
+        # pytest takes a `[` to open parameters that run to the end. It loses an id that does not close them.
+        closed = name + _CLOSING * ("[" in name and not name.endswith("]"))
+        is_asked_for = any(argument.endswith(f"::{name}") for argument in parent.config.args)
+        node = {"name": name if is_asked_for else closed, "nodeid": f"{parent.nodeid}::{closed}"}
+        tests.append(ClaimTest.from_parent(parent, claim=claim, **node))
+    return tests
+
+
+def _strays(stated: Iterable[Stated], session: pytest.Session) -> list["Claim"]:
+    """The claims that are not left to a checks file: one in a folder of this run, or beside a file that was named."""
+    config = session.config
+    arguments = config.args if config.args_source == config.ArgsSource.ARGS else []
+
+    def is_left_to_its_file(claim: "Claim") -> bool:
+        file = Path(os.path.abspath(claim.file))
+        named = (Path(os.path.abspath(config.invocation_params.dir / one.partition("::")[0])) for one in arguments)
+        is_beside = any(path.parent == file.parent and path.is_file() for path in named)
+        is_inside = any(map(session.isinitpath, (file, *file.parents)))
+        return (is_beside or is_inside) and config.stash[_REFERENCES].states_claims(file)
+
+    return [one.claim for one in stated if not (one.is_registered and is_left_to_its_file(one.claim))]
+
+
+def _check_waiting(item: pytest.Item) -> None:
+    waiting, failures = item.config.stash[_WAITING], []
+    while waiting:
+        claims, waiting[:] = _strays(waiting, item.session), []
+        failures += [f"{one.file.name}:{one.line}: {why}" for one in claims if (why := _failure(one, item, claims))]
+    if failures:
+        pytest.fail("\n\n".join(failures), pytrace=False)
+
+
+@lru_cache(maxsize=1)
+def _known(session: pytest.Session) -> list["Claim"]:
+    """What `uses` may name: the claims of every collector, even those that `-k` or `--lf` leaves out."""
+    found: dict[tuple[Path, int, str], Claim] = {}
+    for collector, claims in session.config.stash[_ADOPTED].items():
+        if isinstance(collector, ClaimFile):
+            with suppress(Exception, pytest.skip.Exception), among_neighbours(collector.path), listening():
+                claims = collector.claims() + claims
+        found |= {(claim.file, claim.line, claim.name): claim for claim in claims}
+    return list(found.values())
+
+
+def _failure(claim: "Claim", item: pytest.Item, beside: Iterable["Claim"] = ()) -> str | None:
+    """Check the claim, starting from the counterexamples that pytest's cache has kept. Unless it passes, say why."""
+    from anchorproofs.claims.catalog import check_uses
+    from anchorproofs.claims.check import Plan
+    from anchorproofs.claims.guard import OutOfTime, guarded
+    from anchorproofs.claims.outcome import CLAIM_BUDGET, run_claim
+    from anchorproofs.claims.remembered import recalled, to_store
+
+    # Each claim has an entry of its own, so no two workers write to one.
+    key = "anchorproofs/" + hashlib.sha256(ascii((item.nodeid, claim.name)).encode()).hexdigest()[:32]
+    option, cache = item.config.option, getattr(item.config, "cache", None)
+    past = recalled(cache and cache.get(key, None))
+    try:
+        with guarded(option.claim_timeout):
+            known = (*beside, *_known(item.session))
+            check_uses([claim], known)
+            few = -(-option.claim_cases // _CASES_FOR_ONE)
+            plan = Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET, tightness=False, cases_if_proved=few)
+            outcome = run_claim(claim, replace(plan, past=past), known)
+    except (InputError, OutOfTime) as error:
+        return f"{claim.name} was not checked: {error}"
+    if cache and (stored := to_store((one.result for one in outcome.parts + outcome.steps), past)):
+        # A cache that cannot be written warns, and under `-W error` that would change the outcome.
+        with suppress(pytest.PytestCacheWarning):
+            cache.set(key, stored)
+    if not (faults := outcome.faults):
+        return None
+    heading = f"{claim.name} was expected to be {'refuted' if claim.expect == 'refuted' else 'true'}"
+    if all(fault.proof_fault and not fault.verdict.exit_status for fault in faults):
+        heading = f"the proof of {claim.name} does not go through"
+    return "\n\n".join([heading, *map(str, faults)])

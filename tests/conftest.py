@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from anchorproofs.claims.guard import one_thread
+from anchorproofs.claims.register import listening
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -16,6 +17,13 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def single_threaded():
     with one_thread():
+        yield
+
+
+@pytest.fixture(autouse=True)
+def claims_are_only_values():
+    """These tests state false claims on purpose, and the plugin would check each one."""
+    with listening():
         yield
 
 

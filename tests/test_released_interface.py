@@ -12,6 +12,7 @@ import pytest
 import typer.main
 
 import anchorproofs as package
+from anchorproofs.claims.remembered import recalled
 from anchorproofs.cli import app
 
 DATA = Path(__file__).parent / "data"
@@ -69,6 +70,17 @@ def test_a_function_keeps_its_arguments_and_their_defaults(name):
 def test_the_names_and_the_errors():
     assert {*FUNCTIONS, "claim", "InputError", "WidthWarning", "AssumptionWarning"} <= set(package.__all__)
     assert issubclass(package.InputError, ValueError) and issubclass(package.WidthWarning, UserWarning)
+
+
+def test_the_strategies_keep_their_names():
+    assert "strategies" in package.__all__
+    assert package.strategies.populations(family="any").validate() is package.strategies.strengths().validate() is None
+    assert inspect.signature(package.strategies.populations).parameters["family"].default == "any"
+
+
+def test_cached_counterexamples_of_format_1_keep_opening():
+    stored = json.loads((DATA / "cached-cases-1.json").read_text())
+    assert recalled(stored) == (("atoms(0: 1/3, 1: 2/3)", {"lam": "0"}), (None, {"x": "theta"}))
 
 
 def test_results_keep_their_attributes(tmp_path):

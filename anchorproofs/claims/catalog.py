@@ -10,8 +10,11 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from types import ModuleType
 
-from anchorproofs.claims.declarations import REGISTER, Claim
-from anchorproofs.claims.discovery import claim_files, paper_folder, source_of, states_claims
+from anchorproofs.claims.declarations import Claim
+from anchorproofs.claims.discovery import claim_files, paper_folder, source_of
+from anchorproofs.claims.neighbours import among_neighbours, import_root
+from anchorproofs.claims.references import References
+from anchorproofs.claims.register import REGISTER, listening
 from anchorproofs.errors import InputError
 from anchorproofs.language.messages import suggestion
 
@@ -58,12 +61,13 @@ def load(given: Iterable[ChecksFile]) -> list[Claim]:
 @cache
 def _claims_in(source: ChecksFile) -> list[Claim]:
     module = ModuleType(f"anchorproofs_checks_{len(sys.modules)}")
-    module.__file__, folder = source.path, str(Path(source.path).parent)
+    module.__file__, path = source.path, Path(source.path)
+    module.__package__ = ".".join(path.parent.relative_to(import_root(path)).parts)
     sys.modules[module.__name__] = module
-    # A checks file may import its neighbours, as it can under pytest.
-    sys.path += [folder] * (folder not in sys.path)
     try:
-        exec(compile(source.text, source.path, "exec"), vars(module))
+        # The caller decides which of these claims to check, so pytest is not told of them.
+        with among_neighbours(path), listening():
+            exec(compile(source.text, source.path, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source.path]
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
@@ -114,8 +118,9 @@ def _named(name: str, user: Claim, known: Sequence[Claim]) -> Claim:
     def pools() -> Iterable[Sequence[Claim]]:
         yield [claim for claim in known if claim.file == user.file]
         if not is_the_papers(user):
+            yield [claim for claim in known if claim.file.parent == user.file.parent]
             yield known
-            if beside := [path for path in sorted(user.file.parent.glob("*.py")) if states_claims(path)]:
+            if beside := list(filter(References().states_claims, sorted(user.file.parent.glob("*.py")))):
                 yield load(checks_files(beside))
         yield paper_claims()
 

@@ -8,6 +8,7 @@ from anchorproofs.claims.declarations import Clause, Part, Steps, listed, read_p
 from anchorproofs.claims.library import paper_citations
 from anchorproofs.claims.outline import ProofStep, outline
 from anchorproofs.claims.proving import Attempt, attempt
+from anchorproofs.claims.remembered import PastCase, try_first
 from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
 from anchorproofs.claims.written_steps import put_to_cases
@@ -40,7 +41,7 @@ class Plan:
     The optimiser aims to spend `budget`. The whole check stops at `limit`, which grows with `effort` and with `cases`.
     Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
     the tightest case is also found along one variable. A proved statement gets at most `cases_if_proved`.
-    Without `rules`, no proof is sought that is longer than one step.
+    Without `rules`, no proof is sought that is longer than one step. The `past` cases are tried before any other.
     """
 
     cases: int = DEFAULT_CASES
@@ -51,6 +52,7 @@ class Plan:
     cases_if_proved: int | None = None
     effort: float = 1
     rules: bool = True
+    past: tuple[PastCase, ...] = ()
 
     @property
     def limit(self) -> float:
@@ -139,6 +141,7 @@ def examine(
     conjecture, is_written = clause.conjecture, clause.has_written_proof
     seed = f"{plan.seed} {name or conjecture.text}"
     evidence, found = Evidence(conjecture, plan.cases, conjecture.prove()), Attempt()
+    try_first(evidence, plan.past, plan.limit / 10)
 
     def apply_the_rules() -> Attempt:
         if not is_written and (evidence.proof.status != "unknown" or evidence.violations or not plan.rules):

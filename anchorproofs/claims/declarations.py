@@ -10,6 +10,7 @@ from types import FrameType
 from typing import Any, overload
 
 from anchorproofs.bounds.effort import checked_effort
+from anchorproofs.claims.register import enter, place_of
 from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
@@ -18,8 +19,6 @@ from anchorproofs.language.variables import COUNTS
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 from anchorproofs.verdicts.statements import conjectures
 
-# A module's claims are listed under this name in the module itself, so one that is imported is not found twice.
-REGISTER = "__claims__"
 _INDUCTION = re.compile(r"\s*(?:by\s+)?induction\s+on\s+(\w+)\s*", re.IGNORECASE)
 _EXPECTATIONS = ("holds", "refuted")
 
@@ -127,6 +126,8 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     the precision that is needed.
     """
     caller = sys._getframe(1)
+    if unknown := [option for option in options if option not in _OPTIONS]:
+        raise InputError(f"claim() has no option {unknown[0]}: see help(claim) for those that it has")
     if not statements:
         return lambda function: _declare((function,), caller, **options)
     return _declare(statements, caller, **options)
@@ -150,10 +151,7 @@ def _declare(
     remark: str | None = None,
     beyond: bool = False,
     effort: float = 1,
-    **unknown: object,
 ) -> Claim:
-    if unknown:
-        raise InputError(f"claim() has no option {next(iter(unknown))}: see help(claim) for those that it has")
     if expect not in _EXPECTATIONS:
         raise InputError(f'expect must be "holds" or "refuted", not {expect!r}')
     for option, text in (("name", name), ("label", label), ("remark", remark)):
@@ -162,8 +160,7 @@ def _declare(
     shared = Part("", None, population, listed(assume), values or {}, as_texts(define), listed(proof))
     parts = tuple(clause for given in statements for clause in clauses(given, shared))
     warn_of_one_point([clause.conjecture for clause in parts], stacklevel=3)
-    while caller.f_back and caller.f_code.co_name != "<module>":
-        caller = caller.f_back
+    place = place_of(caller)
     declared = Claim(
         name=name or " and ".join(clause.conjecture.text for clause in parts),
         label=label,
@@ -174,12 +171,15 @@ def _declare(
         rests_on=tuple(map(str, listed(rests_on))),
         remark=remark,
         beyond=beyond,
-        file=Path(caller.f_code.co_filename),
-        line=caller.f_lineno,
+        file=Path(place.f_code.co_filename),
+        line=place.f_lineno,
         effort=checked_effort(effort),
     )
-    caller.f_globals.setdefault(REGISTER, []).append(declared)
+    enter(declared, place)
     return declared
+
+
+_OPTIONS = _declare.__kwdefaults__ or {}
 
 
 def clauses(given: str | Part | ClaimFunction, outer: Part) -> list[Clause]:

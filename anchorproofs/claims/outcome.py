@@ -64,7 +64,8 @@ def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
     parts = [
         examine(one, plan, claim.name, partial(attempt_part, claim, k, known)) for k, one in enumerate(claim.parts)
     ]
-    return ClaimResult(claim, parts, [examine(clause.conjecture, brief, claim.name) for clause in claim.steps])
+    steps = [examine(clause.conjecture, replace(brief, past=plan.past), claim.name) for clause in claim.steps]
+    return ClaimResult(claim, parts, steps)
 
 
 def entry(claim: Claim, plan: Plan, known: Known = (), *, audited: bool) -> dict[str, Any]:

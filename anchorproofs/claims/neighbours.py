@@ -1,0 +1,61 @@
+"""A checks file imports the modules beside it, even if another folder has modules of the same names."""
+
+import sys
+import sysconfig
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from pkgutil import iter_modules
+
+PACKAGE = "anchorproofs"
+# These stay as they are: pytest sees to each conftest.py itself.
+_SHARED = {PACKAGE, "__main__", "conftest"}
+
+
+@cache
+def is_own(path: Path) -> bool:
+    """Whether it is the user's own code, and neither Python's nor an installed package's."""
+    is_installed = {"site-packages", "dist-packages"} & {*path.parts}
+    return not is_installed and not path.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+def import_root(path: Path) -> Path:
+    """The file's folder, or in a package, the folder that holds the package."""
+    folder = path.parent
+    while (folder / "__init__.py").is_file() and folder.name.isidentifier():
+        folder = folder.parent
+    return folder
+
+
+@contextmanager
+def among_neighbours(path: Path) -> Iterator[None]:
+    """Set aside the namesakes of this file's neighbours, and put them back afterwards.
+
+    Its folder joins the end of `sys.path`, so a neighbour never hides a module of Python's or an installed one.
+    """
+    root = import_root(path)
+    sys.path += [folder for folder in dict.fromkeys(map(str, (root, path.parent))) if folder not in sys.path]
+    names = _modules_in(root) - _SHARED
+    rivals = (k for k, entry in enumerate(sys.path) if is_own(Path(entry)) and names & _modules_in(Path(entry)))
+    first = next(rivals, len(sys.path))
+    namesakes = {name for name in names if _is_from_elsewhere(name, root)}
+    aside = {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] in namesakes}
+    sys.path.insert(first, str(root))
+    try:
+        yield
+    finally:
+        if str(root) in sys.path:
+            sys.path.remove(str(root))
+        for name in [name for name in sys.modules if name.partition(".")[0] in namesakes]:
+            del sys.modules[name]
+        sys.modules.update(aside)
+
+
+def _modules_in(folder: Path) -> set[str]:
+    return {module.name for module in iter_modules([str(folder)])}
+
+
+def _is_from_elsewhere(name: str, root: Path) -> bool:
+    file = getattr(sys.modules.get(name), "__file__", None)
+    return file is not None and is_own(Path(file)) and import_root(Path(file)).resolve() != root.resolve()
