@@ -13,20 +13,21 @@ from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
 from anchorproofs.claims.written_steps import put_to_cases
 from anchorproofs.errors import InputError
-from anchorproofs.evaluation.case import Case, Given
+from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.definitions import Definitions, as_texts
 from anchorproofs.language.printer import to_text
+from anchorproofs.model.populations import Population
 from anchorproofs.proof.prover import Proof
-from anchorproofs.search.plots import curve
+from anchorproofs.search.gauge import Gauge
+from anchorproofs.search.plots import Series, plots
+from anchorproofs.search.profile import profile, typical
 from anchorproofs.search.target import Target
-from anchorproofs.search.tightness import Tightest
 from anchorproofs.search.worst_case import counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Verdict, judge
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES, proof_from
-from anchorproofs.verdicts.readings import Reading
 from anchorproofs.verdicts.statements import conjectures
 
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
@@ -40,7 +41,7 @@ class Plan:
 
     The optimiser aims to spend `budget`. The whole check stops at `limit`, which grows with `effort` and with `cases`.
     Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
-    the tightest case is also found along one variable. A proved statement gets at most `cases_if_proved`.
+    the points of its plots are found too. A proved statement gets at most `cases_if_proved`.
     Without `rules`, no proof is sought that is longer than one step. The `past` cases are tried before any other.
     """
 
@@ -57,6 +58,11 @@ class Plan:
     @property
     def limit(self) -> float:
         return MINUTE * self.effort * max(self.cases / DEFAULT_CASES, 1)
+
+    @property
+    def cases_for_a_step(self) -> int | None:
+        """For one that is proved. A part that gives a typical ratio has more cases than a cross-check needs."""
+        return self.cases_if_proved and ((self.cases_if_proved + 7) // 8 if self.tightness else self.cases_if_proved)
 
     def harder(self, effort: float) -> "Plan":
         return replace(self, budget=self.budget * checked_effort(effort), effort=self.effort * effort)
@@ -75,7 +81,7 @@ class Checked:
     result: CheckResult
     evidence: Evidence
     seed: str
-    curve: list[tuple[Case, Reading]]
+    plots: list[Series]
 
 
 def check(
@@ -131,11 +137,15 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
 
 
 def examine(
-    stated: Clause | Conjecture, plan: Plan, name: str | None = None, by_rules: Callable[[], Attempt] | None = None
+    stated: Clause | Conjecture,
+    plan: Plan,
+    name: str | None = None,
+    by_rules: Callable[[], Attempt] | None = None,
+    examples: Sequence[Population] = (),
 ) -> Checked:
     """Each `name` has draws of its own. The parts of a claim share the claim's.
 
-    Unless `by_rules` says otherwise, a proof may cite all of the paper.
+    Unless `by_rules` says otherwise, a proof may cite all of the paper. `examples` are populations that may be tight.
     """
     clause = stated if isinstance(stated, Clause) else Clause(None, stated)
     conjecture, is_written = clause.conjecture, clause.has_written_proof
@@ -150,36 +160,36 @@ def examine(
         evidence.proof = _with_the_rules(conjecture, evidence.proof, made)
         return made
 
-    # A proof spares the search, unless tightness is wanted. Then the search goes first, and may spare the rules.
-    if rules_go_first := is_written or not plan.tightness:
+    # A proof spares cases and searches. Where all are wanted, they go first, and a violation may spare the rules.
+    if rules_go_first := is_written or not plan.tightness or plan.cases_if_proved is not None:
         found = apply_the_rules()
     evidence.wanted = (evidence.is_proved and plan.cases_if_proved) or plan.cases
 
-    def searched() -> Tightest | None:
-        with METER.limited(plan.limit * _SEARCHING):
-            return search(evidence, seed, plan.budget, tightness=plan.tightness)
-
-    tightest, points = searched(), []
-    if plan.curve and tightest and evidence.clauses == 1:
-        points = curve(Target(evidence, 0, seed), tightest.case, plan.budget)
-        # Tracing the curve is a further search, and may pass the first.
-        if any((reading.ratio or 0) > (tightest.reading.ratio or 0) + 1e-4 for _, reading in points):
-            tightest = searched()
+    with METER.limited(plan.limit * _SEARCHING):
+        tightest = search(evidence, seed, plan.budget, tightness=plan.tightness)
+    target, described = Target(evidence, tightest.clause if tightest else 0, seed), None
+    if tightest and plan.tightness:
+        with METER.limited(plan.limit / 2):
+            described = profile(target, tightest, examples, plan.budget, plotted=plan.curve)
+    median = typical(target, plan.budget) if plan.tightness else None
+    drawn = described.plots if described else []
     violations = counterexamples(evidence, seed, plan.budget) if evidence.violations else []
-    if plan.curve and violations and not points and evidence.clauses == 1 and violations[-1][1].is_inequality:
-        points = curve(Target(evidence, 0, seed), violations[-1][0], plan.budget)
+    if plan.curve and violations and evidence.clauses == 1 and violations[-1][1].is_inequality:
+        pool = [violations[-1][0], *target.ranked(evidence.domain)[:2]]
+        drawn = plots(Gauge(target), evidence.domain, pool, [], plan.budget)
 
     found = found if rules_go_first else apply_the_rules()
 
-    result = describe(evidence, judge(evidence), tightest, violations, plan.effort)
+    result = describe(evidence, judge(evidence), described, violations, plan.effort)
     steps = outline(found.theorems, found.cited) or (ProofStep(conjecture.text, "algebra"),)
     result = replace(
         result,
         outline=steps if result.verdict == Verdict.PROVED else (),
-        proof=put_to_cases(clause, found, seed, plan.limit, plan.cases_if_proved),
+        proof=put_to_cases(clause, found, seed, plan.limit, plan.cases_for_a_step),
         clause=clause if is_written else None,
+        typical=median,
     )
-    return Checked(result, evidence, seed, points)
+    return Checked(result, evidence, seed, drawn)
 
 
 def _with_the_rules(conjecture: Conjecture, provers: Proof, found: Attempt) -> Proof:

@@ -8,10 +8,12 @@ from anchorproofs.claims import audit
 from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
 from anchorproofs.claims.library import Known, attempt_part
-from anchorproofs.claims.results import CheckResult, command
+from anchorproofs.claims.results import CheckResult
+from anchorproofs.claims.witnesses import command
 from anchorproofs.language.latex import to_latex
+from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import Real
-from anchorproofs.search.plots import plotted_variable
+from anchorproofs.search.gauge import Seen
 from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.readings import Reading
 
@@ -59,10 +61,14 @@ def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
     """A name in `uses` is sought first among `known`."""
     plan = replace(plan.harder(claim.effort), rules=plan.rules and claim.expect == "holds")
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
-    few = min(plan.cases, plan.cases_if_proved or 20)
+    few = min(plan.cases, plan.cases_for_a_step or 20)
     brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, few, plan.effort, rules=False)
+    # A population that the claim names may be the one that shows a bound to be sharp.
+    sources = (one.conjecture.domain.source for one in (*claim.parts, *claim.steps))
+    examples = [source for source in sources if isinstance(source, Population)]
     parts = [
-        examine(one, plan, claim.name, partial(attempt_part, claim, k, known)) for k, one in enumerate(claim.parts)
+        examine(one, plan, claim.name, partial(attempt_part, claim, k, known), examples)
+        for k, one in enumerate(claim.parts)
     ]
     steps = [examine(clause.conjecture, replace(brief, past=plan.past), claim.name) for clause in claim.steps]
     return ClaimResult(claim, parts, steps)
@@ -129,11 +135,26 @@ def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
 
 
 def _plot(part: Checked) -> dict[str, Any]:
-    """Both sides: in the tightest case at each value of one variable, filed under `lam`, and in a sample of cases."""
-    readings, along = part.evidence.readings(0), (plotted_variable(part.evidence.domain) if part.curve else None) or ""
+    """Both sides along each plotted variable, whose value is filed under `lam`, and in a sample of cases."""
+
+    def points(curve: list[Seen], along: str) -> list[dict[str, Any]]:
+        return [{"lam": float(case.numbers[along]), "tightness": r.ratio, **_sides(r)} for case, r in curve]
+
+    readings = part.evidence.readings(0)
+    plots: list[dict[str, Any]] = [
+        {
+            "variable": plot.variable,
+            "fixed": plot.fixed,
+            "worst": points(plot.worst, plot.variable),
+            "populations": {str(one[0][0].population): points(one, plot.variable) for one in plot.named if one},
+        }
+        for plot in part.plots
+        if len(plot.worst) > 1
+    ]
     return {
-        "curve": [{"lam": float(case.numbers[along]), "tightness": r.ratio, **_sides(r)} for case, r in part.curve],
-        "curve_variable": along or None,
+        "curve": plots[0]["worst"] if plots else [],
+        "curve_variable": plots[0]["variable"] if plots else None,
+        "plots": plots,
         "sample": [_sides(reading) for reading in readings[:: 1 + len(readings) // _PLOTTED]],
     }
 

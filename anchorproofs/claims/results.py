@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import html
 import json
-import re
-import shlex
 import textwrap
 from dataclasses import asdict, dataclass, field
 from functools import partial
@@ -13,75 +11,19 @@ from typing import Any
 
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.outline import ProofStep
+from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.claims.tried import what_was_tried
+from anchorproofs.claims.witnesses import Witness, options
 from anchorproofs.claims.wording import Wording, source_text, table
-from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
-from anchorproofs.language.builtins import free_variables
 from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Form, Node
-from anchorproofs.language.variables import VARIABLES
-from anchorproofs.model.populations import Population
-from anchorproofs.numbers.real import ZERO
-from anchorproofs.search.tightness import Tightest
+from anchorproofs.search.profile import Profile
 from anchorproofs.search.worst_case import Violation
 from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES
-from anchorproofs.verdicts.readings import Reading
-
-_LONGEST = 200
-_MANY_ZEROS = re.compile(r"(?<=/1)0{16,}$")
-
-
-@dataclass(frozen=True, eq=False)
-class Witness:
-    """One case with both sides. `commands` are the `eval` commands that give the sides again."""
-
-    population: str | None
-    values: dict[str, str]
-    lhs: Enclosure
-    relation: str
-    rhs: Enclosure
-    commands: tuple[str, ...]
-    case: Case = field(repr=False)
-
-    @staticmethod
-    def of(case: Case, reading: Reading) -> Witness:
-        flags = []
-        # Without a width, `eval` might stop short of what told the sides apart.
-        is_close = abs(float(reading.gap)) < max(1e-4, 30 * float(reading.gap.width))
-        if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and is_close:
-            flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
-        commands = tuple(command("eval", to_text(side), [*_settings(case, side), *flags]) for side in reading.trees)
-        population = case.population.text if case.population else None
-        sides = Enclosure(reading.lhs), Enclosure(reading.rhs)
-        return Witness(population, case.values, sides[0], reading.relation, sides[1], commands, case)
-
-    def to_json(self) -> dict[str, Any]:
-        sides = {"lhs": self.lhs.to_json(), "rhs": self.rhs.to_json()}
-        return {"population": self.population, "values": self.values, **sides, "commands": list(self.commands)}
-
-    @property
-    def setting(self) -> str:
-        items = [f"{name} = {_MANY_ZEROS.sub(_as_a_power, value)}" for name, value in self.values.items()]
-        return ", ".join([shown(self.case.population)] * bool(self.population) + items) or "the only case"
-
-    def __str__(self) -> str:
-        return f"{self.setting}\n  left   {self.lhs}\n  right  {self.rhs}"
-
-
-@dataclass(frozen=True)
-class Tightness:
-    """`kind` is `attained`, `limit` or `loose`, and `words` says so in full."""
-
-    kind: str
-    words: str
-    ratio: float | None
-    gap: Enclosure
-    witness: Witness
 
 
 @dataclass(frozen=True)
@@ -110,6 +52,7 @@ class CheckResult:
     prover, or says why the verdict is undecided, or that the clock stopped the prover. Unless the statement is proved
     or refuted, `tried` says how far the cases went. A proved statement has an `outline`. If a proof was given, `proof`
     holds its steps up to the first that does not follow, and `proof_fault` says where it breaks.
+    `typical` is the median ratio of the smaller side to the larger over the random cases.
     """
 
     statement: str
@@ -126,6 +69,7 @@ class CheckResult:
     outline: tuple[ProofStep, ...] = field(default=(), kw_only=True)
     proof: tuple[WrittenStep, ...] = field(default=(), kw_only=True)
     clause: Clause | None = field(default=None, kw_only=True, repr=False)
+    typical: float | None = field(default=None, kw_only=True)
 
     @property
     def proof_fault(self) -> str | None:
@@ -170,10 +114,11 @@ class CheckResult:
             "verdict": str(self.verdict),
             "cases": asdict(self.cases),
             "tightness": self.tightness,
+            "typical": self.typical,
             "tightest": bound and bound.witness.to_json(),
             "counterexample": self.counterexample and self.counterexample.to_json(),
             "worst": self.worst and self.worst.to_json(),
-            "bound": bound and {"kind": bound.kind, "words": bound.words, "gap": bound.gap.to_json()},
+            "bound": bound and bound.to_json(),
             "reason": self.reason,
             "tried": self.tried,
             "population": source_text(self.domain.source),
@@ -203,8 +148,7 @@ class CheckResult:
                 rows.append(("worst", str(self.worst)))
             rows += [("reproduce", "\n".join(self.counterexample.commands))] * bool(self.counterexample.commands)
         elif self.bound:
-            ratio = "" if self.tightness is None else f"{self.tightness:.7g}: "
-            rows += [("tightness", ratio + self.bound.words), ("tightest", str(self.bound.witness))]
+            rows += self.bound.rows(self.typical)
         if self.verdict.exit_status == 0:
             rows.append(("keep it", self.claim_line))
         return f"{self.verdict}: {self.statement}\n{table(self.wording.rows + rows)}"
@@ -221,7 +165,7 @@ class CheckResult:
 def describe(
     evidence: Evidence,
     judgement: tuple[Verdict, str | None],
-    tightest: Tightest | None,
+    profile: Profile | None,
     violations: list[Violation],
     effort: float,
 ) -> CheckResult:
@@ -231,7 +175,7 @@ def describe(
     result = partial(CheckResult, text, verdict, evidence.counts, evidence.domain, effort=effort, wording=wording)
     if not violations:
         tried = None if verdict == Verdict.PROVED else what_was_tried(evidence)
-        return result(reason, _tightness(tightest) if tightest else None, tried=tried)
+        return result(reason, Tightness.of(profile) if profile else None, tried=tried)
     simplest, worst = (Witness.of(*violation) for violation in violations)
     if violations[0][1].is_refuted_exactly:
         reason = "the enclosures overlap, and closed forms settle it"
@@ -240,47 +184,6 @@ def describe(
     reading = violations[1][1]
     bound = Tightness("violated", "violated", reading.ratio, Enclosure(reading.gap), worst)
     return result(reason, bound if reading.is_inequality else None, simplest, worst)
-
-
-def _tightness(tightest: Tightest) -> Tightness:
-    reading, ratio = tightest.reading, tightest.reading.ratio
-    if tightest.limit:
-        kind, words = "limit", f"approached as {tightest.limit}"
-    elif reading.is_equality:
-        kind, words = "attained", "attained" if reading.gap == ZERO else "attained, to nine digits"
-    elif ratio and reading.score > -1:
-        digits = 3 if ratio < 0.99 else len(f"{1 / max(1 - ratio, 1e-16):.0f}") + 2
-        kind, words = "loose", f"loose by a factor of {'at most ' * (ratio >= 0.99)}{1 / ratio:.{digits}g}"
-    else:
-        kind, words = "loose", f"loose: the smallest gap found is {abs(float(reading.gap)):.3g}"
-    if tightest.avoided:
-        words += f", leaving aside {' and '.join(tightest.avoided)}"
-    return Tightness(kind, words, ratio, Enclosure(reading.gap), Witness.of(tightest.case, reading))
-
-
-def shown(population: Population | None) -> str:
-    """A population for a reader: a data file by its name."""
-    if isinstance(population, FromFile) and len(population.text) > _LONGEST:
-        return f"the {len(population.parts.atoms):,} values in {population.path}"
-    return str(population)
-
-
-def _settings(case: Case, side: Node) -> list[str]:
-    """`eval` takes a value for one of the user's own variables only if the expression has that variable."""
-    read = (*VARIABLES, *free_variables(side))
-    return options(case.population, {name: value for name, value in case.values.items() if name in read})
-
-
-def options(population: Population | Form | str | None, values: dict[str, str]) -> list[str]:
-    flags = [] if population is None else ["--population", source_text(population)]
-    if isinstance(population, FromFile):
-        flags = ["--population", population.path]
-        flags += [word for name, value in population.options.items() for word in (f"--{name}", value)]
-    return flags + [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
-
-
-def command(name: str, text: str, flags: list[str]) -> str:
-    return shlex.join(["anchorproofs", name, text, *flags])
 
 
 def _scope(domain: Domain, wording: Wording) -> list[str]:
@@ -309,10 +212,6 @@ def _proof(clause: Clause) -> list[str]:
             f"part({', '.join([_quoted(step.conjecture.text), *own])})" if own else _quoted(step.conjecture.text)
         )
     return [f"proof=[{', '.join(steps)}]"] * bool(steps)
-
-
-def _as_a_power(zeros: re.Match[str]) -> str:
-    return f"0^{len(zeros[0])}"
 
 
 def _quoted(value: object) -> str:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from anchorproofs.claims.results import CheckResult, Witness
+from anchorproofs.claims.results import CheckResult
+from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case

@@ -11,7 +11,7 @@ from typing import Any
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.check import DEFAULT_CASES, Plan
 from anchorproofs.claims.declarations import warn_of_one_point
-from anchorproofs.claims.results import Witness
+from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.api import DEFAULT_WORK, enclose, evaluate

@@ -5,7 +5,8 @@ from contextlib import suppress
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.proving import Attempt
-from anchorproofs.claims.results import Witness, WrittenStep
+from anchorproofs.claims.results import WrittenStep
+from anchorproofs.claims.witnesses import Witness
 from anchorproofs.errors import InputError
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.draws import Draws

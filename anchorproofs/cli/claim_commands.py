@@ -110,17 +110,18 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Run the paper's experiments, and certify their values."""
-    from anchorproofs.claims.results import shown
+    from anchorproofs.claims.witnesses import shown
     from anchorproofs.evaluation.case import Case
     from anchorproofs.evaluation.inputs import one_population
     from anchorproofs.experiments import sweeps
     from anchorproofs.experiments.sweep_figures import write_experiments
+    from anchorproofs.model.populations import paper_populations
     from anchorproofs.numbers.real import fraction
     from anchorproofs.report import publish, terminal
     from anchorproofs.writing import check_writable
 
     check_writable(out)
-    populations = [found for found in map(one_population, population or ()) if found] or sweeps.paper_populations()
+    populations = [found for found in map(one_population, population or ()) if found] or paper_populations()
     strengths = [Case.of(None, {name: value}).numbers.get("lam") for name, value in read_settings(settings)]
     if not all(lam is not None and lam.is_rational for lam in strengths):
         raise InputError("simulate sets lam alone, to a rational number, as in --set lam=0.9")

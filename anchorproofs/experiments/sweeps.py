@@ -23,14 +23,13 @@ from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.experiments.paper_grid import check_grid, run_grid
 from anchorproofs.model.functionals import functionals_of
-from anchorproofs.model.populations import Grouped, Population, beta, uniform
+from anchorproofs.model.populations import Grouped, Population, paper_populations
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import PRECISION
 
 PAPER_BINS = 5000
 PAPER_LAMS = tuple(Fraction(k, 100) for k in range(100))
-_PAPER_SHAPES = (("0.5", "0.7"), ("0.5", "5"), ("1", "2"), ("2", "5"), ("5", "5"))
 
 # Each quantity with its expression, and a width well below the grid's error on 5,000 bins.
 _CERTIFIED = {"distortion": ("distortion", 1e-8), "mean": ("E[O]", 1e-8), "spread": ("E[(O - theta)^2]", 1e-9)}
@@ -83,10 +82,6 @@ class Experiments:
 
     def to_json(self) -> dict[str, object]:
         return {"bins": self.bins, "rows": self.rows}
-
-
-def paper_populations() -> list[Population]:
-    return [uniform(), *(beta(Fraction(a), Fraction(b)) for a, b in _PAPER_SHAPES)]
 
 
 def simulate(

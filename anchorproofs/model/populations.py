@@ -213,6 +213,12 @@ def beta(a: Quantity, b: Quantity) -> Beta:
     return Beta(Real.of(a), Real.of(b))
 
 
+def paper_populations() -> list[Population]:
+    """The six of the paper's experiments."""
+    shapes = (("0.5", "0.7"), ("0.5", "5"), ("1", "2"), ("2", "5"), ("5", "5"))
+    return [uniform(), *(beta(Fraction(a), Fraction(b)) for a, b in shapes)]
+
+
 def histogram(heights: Iterable[Quantity]) -> Histogram:
     values = tuple(map(Real.of, heights))
     _normalised(list(enumerate(values)))

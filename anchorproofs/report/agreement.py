@@ -10,7 +10,7 @@ from functools import cache, partial
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.proving import attempt
-from anchorproofs.claims.results import command
+from anchorproofs.claims.witnesses import command
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.latex import to_latex
 from anchorproofs.language.syntax import parse_tree

@@ -1,18 +1,26 @@
-"""Each bound against the certified truth: along one variable at the tightest case, or in a sample of the cases."""
+"""Each bound against the certified truth: along λ and t in the worst case and named ones, or in sampled cases."""
 
+import math
 import re
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from anchorproofs.model.populations import paper_populations
 from anchorproofs.report.drawing import COLOURS, saved, styled
 from anchorproofs.report.summary import Entry, Report
 
 _STRENGTHS = {"lam": "λ", "lam1": "λ₁", "lam2": "λ₂"}
 _LETTERS = _STRENGTHS | {"rho": "ρ"}
+# On the page, black becomes the colour of the text.
+_INK, _GREY = "#000000", "#888888"
+_NAMED = dict(zip(map(str, paper_populations()), (*COLOURS[:5], "#56B4E9"), strict=True))
+# A count is plotted at no more values than this.
+_FEW = 5
 
 
 @dataclass(frozen=True)
@@ -42,48 +50,106 @@ def draw(report: Report) -> list[list[Drawn]]:
             stem += "-again"
         taken.add(stem)
         parts = list(enumerate(claim["parts"]))
-        plots = [_along_a_variable(f"{stem}-part-{i + 1}", i, part) for i, part in parts if len(part["curve"]) > 1]
+        plots = [_along_variables(f"{stem}-part-{i + 1}", i, part) for i, part in parts if len(part["curve"]) > 1]
         sample = [point for _, part in parts if len(part["curve"]) < 2 for point in part["sample"]]
         drawn.append([*plots, _in_cases(stem, sample)] if len(sample) > bool(plots) else plots)
     return drawn
 
 
-def _along_a_variable(stem: str, index: int, part: Entry) -> Drawn:
-    points, variable = part["curve"], part["curve_variable"]
-    name, places = _LETTERS.get(variable, variable), [point["lam"] for point in points]
+def _along_variables(stem: str, index: int, part: Entry) -> Drawn:
+    """One row of panels for each variable. Older files have only the tightest cases along one."""
+    plots = part.get("plots") or [
+        {"variable": part["curve_variable"], "fixed": {}, "worst": part["curve"], "populations": {}}
+    ]
+    names = {name for plot in plots for name in plot["populations"]}
+    colours = {name: colour for name, colour in _NAMED.items() if name in names}
+    key = 0.2 * (1 + (len(names) + 1) // 4)
     with styled(stem):
-        figure = Figure(figsize=(5.4, 2.2))
-        figure.subplots_adjust(0.115, 0.2, 0.985, 0.87, wspace=0.3)
-        sides, tightness = figure.subplots(1, 2)
-        for key, words, colour, dashes in (
-            ("lhs", "left side", COLOURS[0], "-o"),
-            ("rhs", "right side", COLOURS[1], "--"),
-        ):
-            low, high = np.array([point[key] for point in points]).T
-            sides.plot(places, (low + high) / 2, dashes, color=colour, markersize=3, label=words)
-            if (high - low > 0.004 * np.abs(high)).any():
-                sides.fill_between(places, low, high, color=colour, alpha=0.2, linewidth=0)
-        values = np.array([point[key] for point in points for key in ("lhs", "rhs")])
-        if values.min() > 0 and values.max() > 300 * values.min():
-            sides.set_yscale("log")
-            sides.yaxis.set_major_locator(LogLocator(numticks=5))
-            sides.yaxis.set_minor_locator(NullLocator())
-        sides.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=2, borderpad=0)
+        figure = Figure(figsize=(5.4, (height := 2 * len(plots) + key)))
+        figure.subplots_adjust(0.115, 0.42 / height, 0.985, 1 - (key + 0.28) / height, wspace=0.36, hspace=0.6)
+        for plot, (sides, ratios) in zip(plots, figure.subplots(len(plots), 2, squeeze=False), strict=True):
+            _sides(sides, plot, colours)
+            _ratios(ratios, plot, colours)
+            for axes in (sides, ratios):
+                _along(axes, plot)
+            if ratios.get_yscale() == "linear":
+                ratios.set_yticks([0, 0.5, 1])
+        _key(figure, colours)
+        variables = " and each ".join(_LETTERS.get(plot["variable"], plot["variable"]) for plot in plots)
+        avoided = (part["bound"] or {}).get("avoided")
+        caption = f"Both sides, and their ratio, in the worst case found for each {variables}"
+        caption += f", away from {' and '.join(avoided)}" if avoided else ""
+        return _finished(stem, index, caption + ", and for the paper's populations" * bool(names) + ".", figure)
+
+
+def _sides(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
+    """A named population is drawn here only if one side is the same for all, and so is a bound that they share."""
+    curves = [plot["worst"], *plot["populations"].values()]
+    shared = [key for key in ("rhs", "lhs") if len(curves) > 2 and _is_shared(curves, key)]
+    bound, other = ("lhs", "rhs") if shared == ["lhs"] else ("rhs", "lhs")
+    for name, points in plot["populations"].items() if shared else ():
+        _line(axes, points, other, "-", colours[name])
+    _line(axes, plot["worst"], other, "-o", _INK)
+    _line(axes, plot["worst"], bound, "--", _GREY)
+    _scale(axes, [end for point in plot["worst"] for key in ("lhs", "rhs") for end in point[key]])
+    axes.set_title(f"the {'left' if other == 'lhs' else 'right'} side, and its bound", fontsize=9)
+
+
+def _is_shared(curves: list[list[Entry]], key: str) -> bool:
+    first: dict[float, float] = {}
+    values = ((point["lam"], point[key][0]) for points in curves for point in points)
+    return all(math.isclose(first.setdefault(place, value), value, rel_tol=1e-4) for place, value in values)
+
+
+def _line(axes: Axes, points: list[Entry], key: str, dashes: str, colour: str) -> None:
+    places, (low, high) = [point["lam"] for point in points], np.array([point[key] for point in points]).T
+    axes.plot(places, (low + high) / 2, dashes, color=colour, markersize=2.5, linewidth=1.2)
+    if (high - low > 0.004 * np.abs(high)).any():
+        axes.fill_between(places, low, high, color=colour, alpha=0.2, linewidth=0)
+
+
+def _ratios(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
+    axes.axhline(1, color=_GREY, linestyle="--", linewidth=1.2)
+    curves = [(points, ".-", colours[name]) for name, points in plot["populations"].items()]
+    drawn = [1.0]
+    for points, dashes, colour in [*curves, (plot["worst"], "-o", _INK)]:
         ratios = np.array([point["tightness"] for point in points], dtype=float)
-        tightness.axhline(1, color="#888888", linewidth=0.6)
-        tightness.plot(places, ratios, "-o", color=COLOURS[2], markersize=3)
-        tightness.set(ylim=(0, 1.08 * np.nanmax([1, *ratios])), title="tightness")
-        for axes in (sides, tightness):
-            axes.set(xlabel=name)
-            if variable in _STRENGTHS:
-                axes.set(xlim=(-0.03, 1.03), xticks=[0, 0.5, 1])
-            elif 0 < 10 * places[0] <= places[-1]:
-                axes.set_xscale("log")
-                axes.xaxis.set_minor_locator(NullLocator())
-            _plain_ticks(axes)
-        tightness.set_yticks([0, 0.5, 1])
-        caption = f"Both sides, and their ratio, at the tightest case found for each {name}."
-        return _finished(stem, index, caption, figure)
+        axes.plot([point["lam"] for point in points], ratios, dashes, color=colour, markersize=2.5, linewidth=1.2)
+        drawn += list(ratios[np.isfinite(ratios)])
+    axes.set_title("their ratio", fontsize=9)
+    if not _scale(axes, drawn):
+        axes.set_ylim(0, 1.08 * max(drawn))
+
+
+def _scale(axes: Axes, values: list[float]) -> bool:
+    """Make the scale logarithmic if the values span decades, and say whether they do."""
+    if is_wide := min(values) > 0 and max(values) > 300 * min(values):
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(numticks=5))
+        axes.yaxis.set_minor_locator(NullLocator())
+    return is_wide
+
+
+def _along(axes: Axes, plot: Entry) -> None:
+    variable, places = plot["variable"], [point["lam"] for point in plot["worst"]]
+    fixed = [f"{_LETTERS.get(name, name)} = {value}" for name, value in plot["fixed"].items()]
+    axes.set(xlabel=", at ".join(filter(None, [_LETTERS.get(variable, variable), " and ".join(fixed)])))
+    if variable in _STRENGTHS:
+        end = 1 if places[-1] > 0.5 else 0.5
+        axes.set(xlim=(-0.03 * end, 1.03 * end), xticks=[0, end / 2, end])
+    elif len(places) <= _FEW:
+        axes.set_xticks(places[-3:] + places[:1])
+    elif 0 < 10 * places[0] <= places[-1]:
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_locator(NullLocator())
+    _plain_ticks(axes)
+
+
+def _key(figure: Figure, colours: dict[str, str]) -> None:
+    lines = [Line2D([], [], color=_GREY, linestyle="--", label="the bound")]
+    lines += [Line2D([], [], color=_INK, marker="o", markersize=2.5, label="the worst found")]
+    lines += [Line2D([], [], color=colour, label=name) for name, colour in colours.items()]
+    figure.legend(handles=lines, loc="upper center", ncols=4, borderaxespad=0, columnspacing=1, handlelength=1.6)
 
 
 def _in_cases(stem: str, sample: list[Entry]) -> Drawn:

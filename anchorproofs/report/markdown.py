@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from anchorproofs.report import phrases, summary
+from anchorproofs.report import phrases, room, summary
 from anchorproofs.report.figures import Drawn
 from anchorproofs.report.phrases import Math, Phrase
 from anchorproofs.report.summary import Entry, Report
@@ -11,10 +11,11 @@ from anchorproofs.report.summary import Entry, Report
 
 def to_markdown(report: Report, drawn: list[list[Drawn]]) -> str:
     lines = ["# Which bounds hold, and how tightly", "", summary.tally(report["claims"]) + ".", ""]
+    lines += _room(report)
     with_figures = [claim | {"figures": figures} for claim, figures in zip(report["claims"], drawn, strict=True)]
     for heading, claims in summary.sections({"claims": with_figures}):
-        lines += [f"## {heading}", "", "| claim | statement | verdict | tightness | the loosest part |"]
-        lines += ["| --- " * 5 + "|", *(row for claim in claims for row in _overview(claim))]
+        lines += [f"## {heading}", "", "| claim | statement | verdict | tightness | typical | the loosest part |"]
+        lines += ["| --- " * 6 + "|", *(row for claim in claims for row in _overview(claim))]
         lines += ["", *(line for claim in claims for line in _claim(claim))]
     lines += _derivations(report)
     if audit := summary.audit_of(report):
@@ -24,13 +25,24 @@ def to_markdown(report: Report, drawn: list[list[Drawn]]) -> str:
     return "\n".join([*lines, "", summary.provenance(report), ""])
 
 
+def _room(report: Report) -> Iterator[str]:
+    if groups := room.findings(report["claims"]):
+        yield from (f"## {room.HEADING}", "", room.CAVEAT, "")
+    for heading, members in groups:
+        yield from (f"**{heading}**", "")
+        yield from (f"- {_text(one.name)}: {_text(one.words)}." for one in members if one.words)
+        if names := [one.name for one in members if not one.words]:
+            yield f"- {_text('; '.join(names))}."
+        yield ""
+
+
 def _overview(claim: Entry) -> Iterator[str]:
     """A cell holds one line, so each part after the first has a row of its own."""
     first, *others = [_typeset(phrases.statement(one) + phrases.scope(one)) for one in claim["parts"]] or [""]
     part = summary.loosest(claim)
-    cells = [summary.verdict_words(claim), summary.ratio(part["tightness"] if part else None)]
+    cells = [summary.verdict_words(claim), summary.ratio(part["tightness"] if part else None), summary.typical(part)]
     yield _row(_text(claim["name"]), first, *map(_text, [*cells, summary.claim_words(claim)]))
-    yield from (_row("", stated, "", "", "") for stated in others)
+    yield from (_row("", stated, "", "", "", "") for stated in others)
 
 
 def _derivations(report: Report) -> Iterator[str]:
@@ -93,6 +105,8 @@ def _part(part: Entry) -> Iterator[str]:
         yield f"  - tightness: {ratio}, {_text(part['bound']['words'])}; gap {gap}"
     yield from _case("counterexample", part["counterexample"])
     yield from _case("worst" if part["counterexample"] else "tightest", part["tightest"])
+    for label, found, behind in room.facts(part):
+        yield f"  - {_text(label[0].lower() + label[1:])}: {_text(found)}" + f" ({_text(behind)})" * bool(behind)
 
 
 def _stated(part: Entry) -> str:

@@ -11,7 +11,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from anchorproofs.language.population_text import parse_population
-from anchorproofs.report import graph, phrases, summary
+from anchorproofs.report import graph, phrases, room, summary
 from anchorproofs.report.drawing import simulated_figures
 from anchorproofs.report.figures import Drawn
 from anchorproofs.report.phrases import Math, Phrase
@@ -24,7 +24,7 @@ def to_html(report: Report, drawn: list[list[Drawn]], out: Path) -> str:
     """`out` is where the figures of `simulate` are, if they have been made."""
     # Jinja's `trim_blocks` stays off: it would drop the end of a line after a tag, and with it the space between words.
     environment = Environment(loader=PackageLoader("anchorproofs.report"), autoescape=True, undefined=StrictUndefined)
-    environment.globals |= {"s": summary, "p": phrases, "node_size": (graph.WIDTH, graph.HEIGHT)}
+    environment.globals |= {"s": summary, "p": phrases, "r": room, "node_size": (graph.WIDTH, graph.HEIGHT)}
     environment.filters |= {"typeset": _typeset, "bars": _bars}
     claims = [claim | {"index": i, "figures": drawn[i]} for i, claim in enumerate(report["claims"])]
     page = environment.get_template("page.html").render(
@@ -32,6 +32,7 @@ def to_html(report: Report, drawn: list[list[Drawn]], out: Path) -> str:
         claims=claims,
         sections=summary.sections({"claims": claims}),
         anchors={claim["name"]: claim["index"] for claim in claims},
+        room=room.findings(claims),
         derivations=summary.derivations(claims),
         graph=graph.lay_out(claims),
         audit=summary.audit_of(report),

@@ -5,6 +5,7 @@ from typing import Any
 
 from anchorproofs.claims.mutants import MODELS
 from anchorproofs.claims.outline import ProofStep
+from anchorproofs.claims.witnesses import with_powers
 from anchorproofs.language.population_text import family_named
 from anchorproofs.report.paper_formulas import FORMULAS
 
@@ -44,7 +45,7 @@ def sections(report: Report) -> list[tuple[str, list[Entry]]]:
 
 def provenance(report: Report) -> str:
     """The libraries' versions stay in report.json, so that the same results give the same page on every machine."""
-    run = f"Seed {report['seed']}, {report['cases']} cases a part"
+    run = f"Seed {report['seed']}, up to {report['cases']} random cases a part"
     return f"{run}, by anchorproofs {report['versions']['anchorproofs']}. report.json names the libraries' versions."
 
 
@@ -115,11 +116,22 @@ def loosest(claim: Entry) -> Entry | None:
     bounds = [part for part in claim["parts"] if part["tightness"] is not None]
     if claim["verdict"] == "refuted":
         return max(bounds, key=lambda part: part["tightness"], default=None)
-    return min(bounds, key=lambda part: (part["bound"]["kind"] != "loose", part["tightness"]), default=None)
+
+    def order(part: Entry) -> tuple[bool, float, float]:
+        bound = part["bound"]
+        apart = (bound.get("apart") or {}).get("tightness") or (0 if bound.get("degenerate") else part["tightness"])
+        return bound["kind"] != "loose", round(part["tightness"], 3), apart
+
+    return min(bounds, key=order, default=None)
 
 
 def bound_words(part: Entry) -> str:
-    return part["bound"]["words"] if part["bound"] else "an identity" if part["identity"] else part["reason"] or ""
+    if not (bound := part["bound"]):
+        return "an identity" if part["identity"] else part["reason"] or ""
+    if not (apart := bound.get("apart")):
+        return str(bound["words"])
+    is_loose = apart["kind"] == "loose" and apart["tightness"]
+    return f"{bound['words']}; elsewhere {ratio(apart['tightness']) if is_loose else apart['words']}"
 
 
 def claim_words(claim: Entry) -> str:
@@ -131,8 +143,13 @@ def ratio(value: float | None) -> str:
     return "" if value is None else f"{value:.7g}" if abs(value - 1) < 1e-3 else f"{value:.4g}"
 
 
+def typical(part: Entry | None) -> str:
+    """Older files have none."""
+    return "" if not part or part.get("typical") is None else f"{part['typical']:.3g}"
+
+
 def setting(case: Entry) -> str:
-    items = [case["population"], *(f"{name} = {value}" for name, value in case["values"].items())]
+    items = [case["population"], *(f"{name} = {with_powers(value)}" for name, value in case["values"].items())]
     return ", ".join(shortened(item) for item in items if item) or "the only case"
 
 

@@ -12,11 +12,11 @@ _MOST_ROWS = 60
 
 
 def claims_table(report: Report) -> str:
-    rows, details = [("claim", "verdict", "tightness", "")], []
+    rows, details = [("claim", "verdict", "tightness", "typical", "")], []
     for claim in report["claims"]:
         part = summary.loosest(claim)
-        ratio = summary.ratio(part["tightness"] if part else None)
-        rows.append((claim["name"], summary.verdict_words(claim), ratio, summary.claim_words(claim)))
+        ratios = summary.ratio(part["tightness"] if part else None), summary.typical(part)
+        rows.append((claim["name"], summary.verdict_words(claim), *ratios, summary.claim_words(claim)))
         for one in claim["parts"] + claim["steps"] if claim["exit_status"] else ():
             if case := one["counterexample"]:
                 sides = f"left {summary.side(case['lhs'])}, right {summary.side(case['rhs'])}"

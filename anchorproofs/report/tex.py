@@ -3,12 +3,12 @@
 import unicodedata
 from collections.abc import Iterator
 
-from anchorproofs.report import phrases, summary
+from anchorproofs.report import phrases, room, summary
 from anchorproofs.report.phrases import Math, Phrase
 from anchorproofs.report.summary import Entry, Report
 
 # A tabular cannot break across pages, so the table is cut by a generous count of its lines.
-_LINES_A_PAGE, _SOURCE_A_LINE = 40, 80
+_LINES_A_PAGE, _SOURCE_A_LINE = 32, 80
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "θ": "theta", "λ": "lambda", "μ": "mu"}
 _SYMBOLS = _GREEK | {"ν": "nu", "π": "pi", "φ": "varphi", "→": "to", "∞": "infty", "≤": "le", "≥": "ge", "≠": "ne"}
 _ESCAPES = {
@@ -33,9 +33,9 @@ _OPENING = r"""% Compile this file by itself, or \input it in a document that lo
 """
 _HEAD = r"""\begin{center}\small
 \providecommand{\text}{\mbox}\providecommand{\mathbb}{\mathbf}
-\begin{tabular}{@{}p{0.36\linewidth}lrp{0.31\linewidth}@{}}
+\begin{tabular}{@{}p{0.26\linewidth}lrrp{0.3\linewidth}@{}}
 \toprule
-Bound & Verdict & Tightness & \\
+Bound & Verdict & Tightness & Typical & \\
 \midrule
 """
 _FOOT = "\\bottomrule\n\\end{tabular}\n\\end{center}\n"
@@ -49,23 +49,49 @@ def to_tex(report: Report) -> str:
             pages, lines = [*pages, ""], 0
         pages[-1], lines = pages[-1] + row, lines + height
     table = "".join(_HEAD + page + _FOOT for page in pages)
-    rest = ["\\endofanchorproofstable", r"\raggedright", *_derivations(report), *_outlines(report), r"\end{document}"]
+    sections = [*_room(report), *_ratios(report), *_derivations(report), *_outlines(report)]
+    rest = ["\\endofanchorproofstable", r"\raggedright", *sections, r"\end{document}"]
     return _OPENING + table + "\n".join(rest) + "\n"
 
 
 def _rows(claim: Entry) -> Iterator[str]:
     for index, part in enumerate(claim["parts"]):
-        cells = part["verdict"], summary.ratio(part["tightness"]), summary.bound_words(part)
+        cells = part["verdict"], summary.ratio(part["tightness"]), summary.typical(part), summary.bound_words(part)
         stated = _typeset(phrases.statement(part) + phrases.scope(part))
-        below = rf"\multicolumn{{4}}{{@{{\quad}}p{{0.93\linewidth}}@{{}}}}{{\raggedright {stated}}}"
+        below = rf"\multicolumn{{5}}{{@{{\quad}}p{{0.93\linewidth}}@{{}}}}{{\raggedright {stated}}}"
         yield _row(summary.part_name(claim, index), *cells) + below + " \\tabularnewline\\addlinespace\n"
     if not claim["parts"]:
-        yield _row(claim["name"], claim["verdict"], "", summary.claim_words(claim))
+        yield _row(claim["name"], claim["verdict"], "", "", summary.claim_words(claim))
 
 
-def _row(name: str, verdict: str, ratio: str, words: str) -> str:
+def _row(name: str, verdict: str, ratio: str, typical: str, words: str) -> str:
     first, last = (f"\\raggedright {_text(summary.shortened(text))}" for text in (name, words))
-    return f"{first} & {verdict} & {ratio} & {last} \\tabularnewline\n"
+    return f"{first} & {verdict} & {ratio} & {typical} & {last} \\tabularnewline\n"
+
+
+def _room(report: Report) -> Iterator[str]:
+    if groups := room.findings(report["claims"]):
+        yield from (rf"\section*{{{room.HEADING}}}", _text(room.CAVEAT))
+    for heading, members in groups:
+        yield rf"\subsection*{{{heading}}}\begin{{itemize}}"
+        yield from (rf"\item {_text(one.name)}: {_text(one.words)}." for one in members if one.words)
+        if names := [one.name for one in members if not one.words]:
+            yield rf"\item {_text('; '.join(names))}."
+        yield r"\end{itemize}"
+
+
+def _ratios(report: Report) -> Iterator[str]:
+    parts = ((claim, index, part) for claim in report["claims"] for index, part in enumerate(claim["parts"]))
+    bounds = [(summary.part_name(claim, k), part) for claim, k, part in parts if part["tightest"]]
+    if bounds:
+        yield r"\section*{The ratios of each bound}"
+    for name, part in bounds:
+        supremum = summary.ratio(part["tightness"]) or "no ratio"
+        facts = [("Greatest", supremum, f"at {summary.setting(part['tightest'])}"), *room.facts(part)]
+        yield rf"\subsubsection*{{{_text(name)}}}\begin{{itemize}}\small"
+        for label, found, behind in facts:
+            yield rf"\item {_text(label)}: {_text(found)}" + f" ({_text(behind)})" * bool(behind)
+        yield r"\end{itemize}"
 
 
 def _derivations(report: Report) -> Iterator[str]:

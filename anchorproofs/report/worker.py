@@ -48,7 +48,9 @@ def _entry(claim: "Claim", known: tuple["Claim", ...], job: dict[str, Any]) -> d
 
     try:
         with guarded(job["timeout"]):
-            plan = Plan(job["cases"], job["seed"], CLAIM_BUDGET, curve=job["curves"])
+            # The cases of a proved part only check the prover, and give the typical ratio.
+            few = max(job["cases"] // 4, min(job["cases"], 50))
+            plan = Plan(job["cases"], job["seed"], CLAIM_BUDGET, curve=job["curves"], cases_if_proved=few)
             found = entry(claim, plan, known, audited=job["audited"])
             return with_derivations(found) if job["derived"] else found
     except (InputError, OutOfTime) as error:

@@ -1,6 +1,6 @@
 """Many bounds are equalities for a trivial reason, such as x = y or t = 0. Those are found by trying them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -24,25 +24,31 @@ _PROBES, APART = 24, Fraction(1, 10)
 
 
 @dataclass(frozen=True)
-class Coincidence:
-    """`force` brings it about in a case, and the expression `apart` measures a case's distance from it.
-
-    At a degenerate one the chain does nothing, so an equality there says nothing even if it is not there always.
-    """
+class Place:
+    """A part of the domain. The expression `apart` measures a case's distance from it."""
 
     words: str
-    force: Callable[[Case], Case]
     apart: Node
+
+    def is_at(self, case: Case, within: Fraction | int = 0) -> bool:
+        return not Domain(assumptions=(Compare(">", (self.apart, number(within))),)).admits(case)
+
+
+@dataclass(frozen=True)
+class Coincidence(Place):
+    """`force` brings it about in a case.
+
+    At a degenerate one the chain does nothing, or two chains are one. So an equality there says little, even if it is
+    not there always. That goes for a case within its `margin` too.
+    """
+
+    force: Callable[[Case], Case]
     is_degenerate: bool = False
     # The two numbers that coincide, if it is of that kind.
     pair: tuple[str, str] | None = None
     # Whether a case can be close to it without being at it.
     is_continuous: bool = True
-    # Whether it only makes the model the paper's. A bound that is attained there is attained in earnest.
-    is_one_strength: bool = False
-
-    def is_at(self, case: Case, within: Fraction | int = 0) -> bool:
-        return not Domain(assumptions=(Compare(">", (self.apart, number(within))),)).admits(case)
+    margin: Fraction = Fraction(0)
 
     def touches(self, domain: Domain, case: Case) -> bool:
         """Whether a case at the coincidence is in the domain, or on its edge as x = y is on that of x < y."""
@@ -72,18 +78,22 @@ def coincidences(domain: Domain) -> Iterator[Coincidence]:
     for kind in (STRENGTHS, POINTS, LAWS, ("eps", *domain.own)):
         for a, b in combinations([name for name in kind if name in domain.free], 2):
             distance = parse_expression(f"W1({a}, {b})" if kind is LAWS else f"abs({a} - {b})", extra=(a, b))
-            yield Coincidence(f"{a} = {b}", equal(a, b), distance, pair=None if kind is LAWS else (a, b))
+            is_one_chain = kind in (STRENGTHS, LAWS) or (a, b) == ("x", "y")
+            is_one_chain &= domain.has_population
+            yield Coincidence(f"{a} = {b}", distance, equal(a, b), is_one_chain, None if kind is LAWS else (a, b))
     for name in (name for name in domain.counts if name in domain.free):
-        yield Coincidence(f"{name} = 0", zero(name), Name(name), True, is_continuous=False)
+        yield Coincidence(f"{name} = 0", Name(name), zero(name), True, is_continuous=False)
     if domain.family in WITH_ATOMS:
-        yield Coincidence("a population at one point", at_one_point, parse_expression("10*Var[U]"), True)
+        yield Coincidence(
+            "a population at one point", parse_expression("10*Var[U]"), at_one_point, True, margin=APART / 10
+        )
     if domain.family in GROUPED:
         # The distances are means, since a group of next to no weight changes next to nothing.
         mean, spread = (
             parse_expression(text, is_grouped=True) for text in ("E[lam_U]", "E[abs(lam_U - lam_V)]/E[1 - lam_U]")
         )
-        yield Coincidence("lam_max = 0", partial(with_one_strength, 0), mean, is_one_strength=True)
-        yield Coincidence("lam_min = lam_max", partial(with_one_strength, 1), spread, is_one_strength=True)
+        yield Coincidence("lam_max = 0", mean, partial(with_one_strength, 0))
+        yield Coincidence("lam_min = lam_max", spread, partial(with_one_strength, 1))
 
 
 def trivial_coincidences(target: Target) -> Iterator[Coincidence]:
@@ -107,11 +117,11 @@ def trivial_coincidences(target: Target) -> Iterator[Coincidence]:
                 yield coincidence
 
 
-def clear_of(target: Target, trivial: list[Coincidence], least: Fraction) -> Domain:
-    """The domain at a distance from each coincidence, as far as the statement's own assumptions allow."""
+def clear_of(target: Target, places: Sequence[Place], least: Fraction) -> Domain:
+    """The domain at a distance from each place, as far as the statement's own assumptions allow."""
     domain, cases = target.evidence.domain, target.cases()[-40:]
-    for coincidence in trivial:
-        narrower = domain.assuming(Compare("<=", (number(least), coincidence.apart)))
+    for place in places:
+        narrower = domain.assuming(Compare("<=", (number(least), place.apart)))
         if any(settled(narrower, case, nearest=True) for case in cases):
             domain = narrower
     return domain

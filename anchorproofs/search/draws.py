@@ -40,7 +40,8 @@ class Draws:
         if case := _from_the_prover(evidence):
             evidence.measure(case, exactly=True)
         self._judge_until(evidence.wanted, most_for_one)
-        for case in islice(_at_landmarks(evidence), _AT_LANDMARKS):
+        most = min(_AT_LANDMARKS, evidence.wanted) if evidence.is_proved else _AT_LANDMARKS
+        for case in islice(_at_landmarks(evidence), most):
             with METER.limited(most_for_one):
                 if not evidence.violations:
                     evidence.judge(case)

@@ -53,10 +53,10 @@ def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], budget
 
     for _ in range(3):
         start = case
-        case = accepted(_with_fewer_digits(domain, case)) or case
+        case = accepted(with_fewer_digits(domain, case)) or case
         while smaller := accepted(c for c in fewer_pieces(domain, case) if c and complexity(c) < complexity(case)):
             case = smaller
-        case = accepted(_with_fewer_digits(domain, case)) or case
+        case = accepted(with_fewer_digits(domain, case)) or case
         for tied in (True, False):
             index = 0
             while index < len((parameters := Parameters(domain, case, tied=tied)).free):
@@ -104,7 +104,7 @@ def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
                 yield moved
 
 
-def _with_fewer_digits(domain: Domain, case: Case) -> Iterator[Case]:
+def with_fewer_digits(domain: Domain, case: Case) -> Iterator[Case]:
     """The case with all its numbers rounded at once, most roughly first."""
     parameters = Parameters(domain, case)
     rounded = [[_rounded(one, scale) for one in parameters.free] for scale in _DENOMINATORS[:6]]
@@ -143,6 +143,7 @@ def _plainer(parameter: Parameter) -> Iterator[Real]:
     near = value.limit_denominator(4)
     side = 1 if value > near else -1
     options += [near + Fraction(side, 10**k) for k in range(1, 10) if abs(value - near) * 10**k < 3 and near != value]
+    options += [Fraction(1, round(1 / value))] if 0 < value < Fraction(1, 1_000) else []
     plain = {option for option in options if option.denominator < value.denominator or option == 0 != value}
     yield from map(Real.of, sorted(plain, key=lambda option: (option.denominator, option)))
 

@@ -1,9 +1,10 @@
-"""How tight an inequality is: attained, approached in a limit, or loose.
+"""The search for the tightest case of an inequality, and for the limit in which its sides become equal.
 
-The search for the tightest case keeps clear of the coincidences that make the sides equal for a trivial reason.
+A coincidence that makes the sides equal for a trivial reason would draw the search in, so it keeps clear of those.
+`profile.py` then takes the supremum over them too.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from anchorproofs.bounds.effort import METER
@@ -11,7 +12,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.language.tree import Compare, number
 from anchorproofs.model.populations import Grouped
 from anchorproofs.numbers.real import ZERO, fraction
-from anchorproofs.search.coincidences import APART, Coincidence, clear_of, coincidences, trivial_coincidences
+from anchorproofs.search.coincidences import APART, Coincidence, clear_of, trivial_coincidences
 from anchorproofs.search.layouts import CLOSEST
 from anchorproofs.search.objective import NOWHERE
 from anchorproofs.search.optimiser import maximise
@@ -22,7 +23,7 @@ from anchorproofs.search.simplify import plainest_best
 from anchorproofs.search.strength_limits import EXTREMES
 from anchorproofs.search.suspicions import look_far
 from anchorproofs.search.target import Target
-from anchorproofs.search.trends import follow
+from anchorproofs.search.trends import Trend, follow
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Judged
 from anchorproofs.verdicts.readings import Reading, Status
@@ -30,37 +31,59 @@ from anchorproofs.verdicts.readings import Reading, Status
 
 @dataclass(frozen=True)
 class Tightest:
-    """The tightest case, the `limit` in which the sides become equal if there is one, and what was kept clear of."""
+    """The tightest case of a clause, and the `limit` in which the sides become equal if there is one.
 
+    The search kept clear of the `trivial` coincidences.
+    """
+
+    clause: int
     case: Case
     reading: Reading
     limit: str | None
-    avoided: list[str]
+    trivial: list[Coincidence] = field(default_factory=list)
 
 
-def tightest_case(target: Target, budget: float, in_full: bool) -> Tightest | None:
+def tightest_case(target: Target, budget: float) -> Tightest | None:
     """Search one inequality. A violation that turns up is left in the evidence."""
-    evidence, clause = target.evidence, target.clause
     with METER.limited(METER.left * 0.65):
-        best, clear, avoided = _best_apart(target, budget, in_full)
-    if evidence.violations or best is None or (reading := best.reading(clause)) is None:
-        return None
-    with METER.limited(min(3 * budget, METER.left * 0.7)):
-        trends = [] if reading.gap == ZERO else follow(target, clear, best.case)
-    if not evidence.is_proved:
+        best, clear, avoided = _best_apart(target, budget)
+    trends = _trends(target, clear, best, budget)
+    if best and not target.evidence.is_proved and not target.is_settled():
         with METER.limited(4 * budget):
             look_far(target, clear, trends, budget)
+    found = _at_the_end(target, best, trends)
+    return replace(found, trivial=avoided) if found else None
+
+
+def tightest_within(target: Target, domain: Domain, budget: float) -> Tightest | None:
+    """The same in a part of the domain, without the searches that only a violation would repay."""
+    with METER.limited(METER.left * 0.65):
+        best = _best_in(target, domain, budget)
+    return _at_the_end(target, best, _trends(target, domain, best, budget))
+
+
+def _trends(target: Target, domain: Domain, best: Judged | None, budget: float) -> list[Trend]:
+    if target.is_settled() or not best or not (reading := best.reading(target.clause)) or reading.gap == ZERO:
+        return []
+    with METER.limited(min(3 * budget, METER.left * 0.7)):
+        return follow(target, domain, best.case)
+
+
+def _at_the_end(target: Target, best: Judged | None, trends: list[Trend]) -> Tightest | None:
+    """Where the trends lead from the best case."""
+    if not best or target.is_settled():
+        return None
     trends = [trend for trend in trends if target.precise(trend.case) >= target.score(best)]
     case = trends[-1].case if trends else best.case
-    if evidence.violations or (reading := evidence.measure(case).reading(clause)) is None:
+    if (reading := target.evidence.measure(case).reading(target.clause)) is None:
         return None
     limit = next((trend.words for trend in trends if trend.converges_to_zero and reading.gap != ZERO), None)
-    return Tightest(case, reading, limit, [c.words for c in avoided if not c.is_at(best.case)])
+    return Tightest(target.clause, case, reading, limit)
 
 
-def _best_apart(target: Target, budget: float, in_full: bool) -> tuple[Judged | None, Domain, list[Coincidence]]:
+def _best_apart(target: Target, budget: float) -> tuple[Judged | None, Domain, list[Coincidence]]:
     """The tightest case apart from trivial equalities, the part of the domain that it lies in, and those equalities."""
-    evidence, clause = target.evidence, target.clause
+    evidence = target.evidence
     avoided = list(trivial_coincidences(target))
     clear = clear_of(target, avoided, APART)
     with METER.limited(METER.left * (0.7 if avoided else 1)):
@@ -75,15 +98,6 @@ def _best_apart(target: Target, budget: float, in_full: bool) -> tuple[Judged | 
         quotient = replace(target, distances=distances, neighbours=tuple(c.pair for c in avoided if c.pair))
         if quotient.distances:
             maximise(quotient, near, target.starts(near), budget * 0.6, "near")
-    if in_full and best and (reading := best.reading(clause)) and reading.is_equality:
-        # An equality that sits on a coincidence may owe everything to it.
-        found = [c for c in coincidences(evidence.domain) if c.is_at(best.case) and not c.is_one_strength]
-        further = clear_of(target, avoided + found, APART)
-        if found and (other := _best_in(target, further, budget / 2)):
-            if (reading := other.reading(clause)) and reading.is_equality:
-                best, clear = other, further
-            elif any(coincidence.is_degenerate for coincidence in found):
-                best, clear, avoided = other, further, avoided + found
     return best, clear, avoided
 
 

@@ -30,7 +30,7 @@ def search(evidence: Evidence, seed: str, budget: float, *, tightness: bool) -> 
         with METER.limited((METER.left - whole / 6) / (evidence.clauses - clause)):
             if readings[0].relation == "==":
                 explore(target, budget / evidence.clauses / 4)
-            elif tightest := tightest_case(target, budget / evidence.clauses, tightness):
+            elif tightest := tightest_case(target, budget / evidence.clauses):
                 found.append(tightest)
     if not evidence.violations:
         draws.finish(whole if evidence.domain.is_single else whole / 12)

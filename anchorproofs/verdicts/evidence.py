@@ -66,6 +66,8 @@ class Evidence:
         self.conjecture, self.domain, self.wanted, self.proof = conjecture, conjecture.domain, wanted, proof
         self.judged: dict[str, Judged] = {}
         self.measured: dict[str, Judged] = {}
+        # The names of the random cases, which no search chose.
+        self.drawn: set[str] = set()
         self.statuses: Counter[Status] = Counter()
         self.violations: list[Judged] = []
         self.suspicion: str | None = None
@@ -77,6 +79,7 @@ class Evidence:
 
         A case that the search chose for being close, and that stays undecided, counts only if it leans to a violation.
         """
+        self.drawn |= {str(case)} if is_drawn else set()
         earlier = self.judged.get(str(case))
         if earlier and (earlier.status != Status.UNDECIDED or earlier.efforts >= efforts):
             return earlier

@@ -43,12 +43,6 @@ def test_a_bound_that_is_only_approached_names_its_limit():
     assert quickly("distortion - 1 <= (1 - lam)/(6*(1 + lam))", "uniform").bound.words == "approached as lam → 1"
 
 
-def test_a_trivial_equality_does_not_stand_in_for_tightness():
-    result = quickly("distortion(lam1) <= distortion(lam2)", "uniform", "lam2 <= lam1")
-    assert result.bound.kind == "loose"
-    assert "lam1 = lam2" in result.bound.words
-
-
 def test_a_proof_covers_what_no_case_can():
     result = check("x*(1 - x) <= 1/4", cases=20)
     assert (result.verdict, result.tightness) == ("proved", 1)

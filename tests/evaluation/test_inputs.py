@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from anchorproofs import check, evaluate, read_population
-from anchorproofs.claims.results import shown
+from anchorproofs.claims.witnesses import shown
 from anchorproofs.language.population_text import has_groups, parse_population
 from anchorproofs.model.populations import Grouped
 

@@ -8,8 +8,9 @@ import pytest
 
 from anchorproofs.errors import InputError
 from anchorproofs.experiments.sweep_figures import write_experiments
-from anchorproofs.experiments.sweeps import paper_populations, simulate
+from anchorproofs.experiments.sweeps import simulate
 from anchorproofs.language.population_text import parse_population
+from anchorproofs.model.populations import paper_populations
 
 
 def run(texts, lams, bins=100, **options):

@@ -1,0 +1,89 @@
+"""One case with both sides, and the commands that give them again."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from dataclasses import dataclass, field
+from typing import Any
+
+from anchorproofs.claims.wording import source_text
+from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.enclosure import Enclosure
+from anchorproofs.evaluation.inputs import FromFile
+from anchorproofs.language.builtins import free_variables
+from anchorproofs.language.printer import to_text
+from anchorproofs.language.tree import Form, Node
+from anchorproofs.language.variables import VARIABLES
+from anchorproofs.model.populations import Population
+from anchorproofs.verdicts.readings import Reading
+
+_LONGEST = 200
+_MANY_ZEROS = re.compile(r"(?<=/1)0{8,}$")
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """One case with both sides. `commands` are the `eval` commands that give the sides again."""
+
+    population: str | None
+    values: dict[str, str]
+    lhs: Enclosure
+    relation: str
+    rhs: Enclosure
+    commands: tuple[str, ...]
+    case: Case = field(repr=False)
+
+    @staticmethod
+    def of(case: Case, reading: Reading) -> Witness:
+        flags = []
+        # Without a width, `eval` might stop short of what told the sides apart.
+        is_close = abs(float(reading.gap)) < max(1e-4, 30 * float(reading.gap.width))
+        if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and is_close:
+            flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
+        commands = tuple(command("eval", to_text(side), [*_settings(case, side), *flags]) for side in reading.trees)
+        population = case.population.text if case.population else None
+        sides = Enclosure(reading.lhs), Enclosure(reading.rhs)
+        return Witness(population, case.values, sides[0], reading.relation, sides[1], commands, case)
+
+    def to_json(self) -> dict[str, Any]:
+        sides = {"lhs": self.lhs.to_json(), "rhs": self.rhs.to_json()}
+        return {"population": self.population, "values": self.values, **sides, "commands": list(self.commands)}
+
+    @property
+    def setting(self) -> str:
+        items = [f"{name} = {with_powers(value)}" for name, value in self.values.items()]
+        return ", ".join([shown(self.case.population)] * bool(self.population) + items) or "the only case"
+
+    def __str__(self) -> str:
+        return f"{self.setting}\n  left   {self.lhs}\n  right  {self.rhs}"
+
+
+def shown(population: Population | None) -> str:
+    """A population for a reader: a data file by its name."""
+    if isinstance(population, FromFile) and len(population.text) > _LONGEST:
+        return f"the {len(population.parts.atoms):,} values in {population.path}"
+    return str(population)
+
+
+def _settings(case: Case, side: Node) -> list[str]:
+    """`eval` takes a value for one of the user's own variables only if the expression has that variable."""
+    read = (*VARIABLES, *free_variables(side))
+    return options(case.population, {name: value for name, value in case.values.items() if name in read})
+
+
+def options(population: Population | Form | str | None, values: dict[str, str]) -> list[str]:
+    flags = [] if population is None else ["--population", source_text(population)]
+    if isinstance(population, FromFile):
+        flags = ["--population", population.path]
+        flags += [word for name, value in population.options.items() for word in (f"--{name}", value)]
+    return flags + [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
+
+
+def command(name: str, text: str, flags: list[str]) -> str:
+    return shlex.join(["anchorproofs", name, text, *flags])
+
+
+def with_powers(value: str) -> str:
+    """One over a large power of ten, as 1/10^32."""
+    return _MANY_ZEROS.sub(lambda zeros: f"0^{len(zeros[0])}", value)
