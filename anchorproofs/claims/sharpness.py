@@ -47,9 +47,7 @@ class Limit:
         words += f", in a degenerate case ({' and '.join(degenerate)})" * bool(degenerate and found and found.value)
         value = float(found.fraction or found.value) if found else None
         rate = found.rate if found and ladder.end == "∞" else None
-        at = [
-            f"1e-{ladder.sizes[k]:g}" if ladder.end == "0" else f"{float(ladder.values[k]):.10g}" for k in course.rungs
-        ]
+        at = [f"{float(ladder.values[k]):.10g}" for k in course.rungs]
         return Limit(ladder.words, words, value, rate, ladder.conditions, degenerate, at, course.ratios, witness)
 
     @property

@@ -128,6 +128,8 @@ def _climbed(gauge: Gauge, domain: Domain, ladder: Ladder, start: Case) -> Cours
         course = replace(course, tendency=found)
         if found and rung > ladder.start + 1 and found.error < found.value * _WANTED / 10:
             break
+        if found and not found.value and course.ratios[-1][1] < 1e-12:
+            break
     return course
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from flint import fmpq
+
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.builtins import builtin_name
@@ -46,7 +48,7 @@ class Degeneracy:
         found: list[Place] = [one for one in self.trivial if one.is_at(case, _JUST_WITHIN)]
         found += [one for one in self.idle if one.is_at(case, one.margin)]
         # Sides that shrink with 1 - lam measure the move itself, however small it is.
-        is_large = float(reading.size) > 2 * slowest_pace(case)
+        is_large = float(min(reading.size, fmpq(3))) > 2 * slowest_pace(case)
         return found + [one for one in self._standstill if is_large and one.is_at(case, _JUST_WITHIN)]
 
     @property
