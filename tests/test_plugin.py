@@ -190,6 +190,13 @@ def test_a_claim_that_cannot_be_reached_fails_with_the_reason(pytester, outcomes
     assert [name for name, reason in reasons.items() if reason not in failed[name]] == []
 
 
+def test_a_claim_inside_a_test_fails_if_the_plugin_is_off(pytester):
+    pytester.makepyfile(test_it=IMPORT + "def test_it(): claim('x <= 1')")
+    result = pytester.runpytest_subprocess("-p", "no:anchorproofs")
+    result.assert_outcomes(failed=1)
+    result.stdout.fnmatch_lines(["*nothing would check this claim*"])
+
+
 def test_a_name_with_brackets_is_rerun_picked_and_reported_whole(pytester, outcomes):
     names = ["max(x, E[y]) <= 0", "1 <= E[x]", "a::b"]
     pytester.makepyfile(lemmas=IMPORT + f"for name in {names}: claim('x <= 0', name=name)\nclaim('x <= 1')")

@@ -1,9 +1,12 @@
 """Where a claim goes once it is stated, so that none is lost. This module loads in every pytest run."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 from typing import Any, NamedTuple
+
+from anchorproofs.errors import InputError
 
 # A module's claims are listed under this name in the module itself, so one that is imported is not found twice.
 REGISTER = "__claims__"
@@ -34,6 +37,8 @@ def enter(claim: object, place: FrameType) -> None:
         place.f_globals.setdefault(REGISTER, []).append(claim)
     if _listeners:
         _listeners[-1].append(Stated(claim, is_at_import and place.f_globals.get("__name__") != "__main__"))
+    elif not is_at_import and "PYTEST_CURRENT_TEST" in os.environ:
+        raise InputError("nothing would check this claim, as pytest's plugin is off: add -p anchorproofs.plugin")
 
 
 @contextmanager
