@@ -92,11 +92,13 @@ def profile(
     if target.is_settled() or not (passed := gauge.passed()):
         return None
     highest = max(passed, key=lambda seen: seen[1].score)[0]
+    # The worst case in a limit may be a degenerate one.
+    forced = [one.force(highest) for one in (*tightest.trivial, *degeneracy.idle) if one.is_continuous]
     pool, limits, named, drawn = [tightest.case, *target.ranked(clear)[:2]], [], [], []
     has_ratio = any((ends := ratio_range(reading)) and ends[0] > 0 for _, reading in passed)
     for ladder in ladders(domain, target.tree) if has_ratio else ():
         with METER.limited(2 * budget):
-            course = in_the_limit(gauge, started, ladder, [highest, *pool], budget / 2)
+            course = in_the_limit(gauge, started, ladder, [highest, *pool, *forced], budget / 2)
         limits += [(course, degeneracy.reasons(*course.seen[-1]) if course.seen else ())] if course else []
     for case in named_cases(clear, tightest.case) if has_ratio else ():
         with METER.limited(2 * budget):
@@ -197,7 +199,7 @@ def _plainest(gauge: Gauge, degeneracy: Degeneracy, known: Sequence[Seen], best:
     close = [seen for seen in known if _is_as_tight(seen[1], best[1])]
     # An exact equality is worth more than a short one to nine digits.
     close.sort(key=lambda seen: (bool(seen[1].gap.magnitude), complexity(seen[0])))
-    plainest = min(close[:_COMPARED], key=lambda seen: len(degeneracy.reasons(*seen)))
+    plainest = min([*close[:_COMPARED], best], key=lambda seen: len(degeneracy.reasons(*seen)))
     most = len(degeneracy.reasons(*plainest))
 
     def keeps(hair: float, case: Case) -> bool:

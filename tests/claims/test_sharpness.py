@@ -35,6 +35,12 @@ def test_a_trivial_equality_is_the_supremum_and_is_called_degenerate():
     assert found.apart.ratio == pytest.approx(9 / 11, abs=1e-3)
 
 
+def test_the_case_beside_a_degenerate_witness_is_not_degenerate_however_many_equalities_are_known():
+    (conjecture,) = conjectures("1 - lam1 <= 1 - lam2", "any", ["lam2 <= lam1"])[1]
+    found = examine(conjecture, Plan(cases=600, budget=50, rules=False)).result.bound
+    assert found.degenerate and not found.apart.degenerate and found.apart.ratio == pytest.approx(0.9, abs=1e-3)
+
+
 def test_a_coincidence_that_an_assumption_leaves_out_is_approached():
     found = bound("Var[O(lam1)] < Var[O(lam2)]", COIN, "lam2 < lam1")
     assert 0.9999 < found.ratio < 1 and found.kind == "limit" and found.degenerate == ("nearly lam1 = lam2",)
