@@ -19,6 +19,7 @@ from anchorproofs.search.profile import Peak, Profile
 _SHARP, _SHARP_IN_A_LIMIT = 0.999, 0.99
 # A bound that is sharp elsewhere is listed by a limit only if the ratio there is below this.
 _ROOMY = 0.8
+_NEAR = 0.9
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,9 @@ class Tightness:
         earnest = self.apart if self.degenerate else self
         if not self._is_reached:
             gain = f"by a factor of {1 / self.ratio:.3g}" if self.ratio else f"by {float(self.gap.low):.3g}"
-            kind, words = "everywhere", f"can be improved {gain}"
+            # So near to 1, the search may have missed a limit in which the bound is reached.
+            is_near = (self.ratio or 0) > _NEAR
+            kind, words = "everywhere", f"can be improved {gain}" + " at the most, if at all" * is_near
             larger = (limit for limit in self.limits if (limit.value or 0) < 0.99 * (self.ratio or 0))
             gains = [room for limit in larger if (room := limit.room)]
         elif earnest and (earnest is self or earnest.kind != "loose"):

@@ -20,6 +20,7 @@ from anchorproofs.search.placement import settled
 from anchorproofs.search.polish import Polish
 from anchorproofs.search.simplify import fewer_pieces, simplified, with_fewer_digits
 from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.readings import Status
 
 # A ratio is wanted to the first share of itself, and is of no use if it is wider than the second.
 _WANTED, _WIDEST = 2e-3, 0.2
@@ -72,7 +73,11 @@ def in_the_limit(gauge: Gauge, domain: Domain, ladder: Ladder, known: Sequence[C
     top = max(course.floor for course in courses)
     if top > 0:
         near = (course for course in courses if course.floor >= top * (1 - _WANTED))
-        return max(near, key=lambda course: course.tendency is not None)
+        worst = max(near, key=lambda course: course.tendency is not None)
+        # The tightest case that is known may be the worst here too, if enclosures cannot tell it from the bound.
+        first = gauge.read(starts[0], _WIDEST) if top < 0.99 else None
+        is_unread = first and first.status == Status.UNDECIDED and not is_known_to(first, _WIDEST)
+        return replace(worst, tendency=None) if is_unread else worst
     courses = [course for course in courses if len(course.rungs) > 2] or courses
     common = min((course.rungs[-1] for course in courses if course.rungs), default=0)
     worst = max(courses, key=lambda course: (course.height(common), len(course.rungs)))

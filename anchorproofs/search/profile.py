@@ -80,7 +80,7 @@ def profile(
         if belongs(population, str(domain.family)):
             with METER.limited(4 * budget):
                 if example := settled(domain, replace(tightest.case, population=population), nearest=True):
-                    gauge.read(example, 0.01)
+                    target.evidence.judge(example)
     if degeneracy.reasons(tightest.case, tightest.reading):
         with METER.limited(3 * budget):
             other = tightest_within(target, clear_of(target, degeneracy.all_places, APART), budget / 2)
