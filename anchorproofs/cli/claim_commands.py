@@ -87,7 +87,7 @@ def _note_errors(found: "Report") -> None:
 def coverage(
     paper: Path,
     paths: Paths = None,
-    aux: Annotated[Path | None, typer.Option(help="LaTeX's .aux file, if it is not beside or below the paper.")] = None,
+    aux: Annotated[Path | None, typer.Option(help="LaTeX's .aux file, if it is not beside the paper.")] = None,
     as_json: Json = False,
 ) -> None:
     """List a manuscript's statements with the claims that check them. Exit 1 if one has none."""

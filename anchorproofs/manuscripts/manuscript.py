@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from anchorproofs.errors import InputError
-from anchorproofs.manuscripts.tex_aux import find_aux, read_aux
-from anchorproofs.manuscripts.tex_document import USUAL_KINDS, Document, Statement
+from anchorproofs.manuscripts.tex_aux import read_aux
+from anchorproofs.manuscripts.tex_document import Document
+from anchorproofs.manuscripts.tex_environments import Statement
+from anchorproofs.manuscripts.tex_theorems import USUAL_KINDS
 
 # These share counters with theorems, but assert nothing.
 _NOT_ASSERTIONS = frozenset(
@@ -64,12 +66,12 @@ def read_manuscript(path: str | os.PathLike[str], aux: Path | None = None) -> Ma
     if aux is not None and not (aux.suffix.lower() == ".aux" and os.path.isfile(aux)):
         raise InputError(f"there is no .aux file {aux}: give the one that LaTeX wrote for {file.name}")
     document = Document(file)
-    if aux := aux or find_aux(file):
+    if os.path.isfile(aux := aux or file.with_suffix(".aux")):
         _consult(aux, document)
-    statements = tuple(filter(_asserts, document.environments))
-    unrecognised = tuple(filter(_asserts, document.unrecognised))
+    statements = tuple(filter(_asserts, document.found.theorems))
+    unrecognised = tuple(filter(_asserts, document.found.unrecognised))
     notes = list(dict.fromkeys(document.notes))
-    if left_out := Counter(found.kind for found in document.environments if not _asserts(found)):
+    if left_out := Counter(found.kind for found in document.found.theorems if not _asserts(found)):
         notes.append(f"Left out, as asserting nothing: {', '.join(f'{k} ({n})' for k, n in left_out.items())}.")
     if not statements:
         others = ", ".join(dict.fromkeys(found.environment for found in unrecognised))
@@ -78,7 +80,7 @@ def read_manuscript(path: str | os.PathLike[str], aux: Path | None = None) -> Ma
         raise InputError(" ".join([f"found no statement in {file}: {advice}", *notes]))
     if any(statement.numbering == "unknown" for statement in statements):
         notes.append("A number shown as ? is known only to LaTeX: give the statement a label of its own, and compile.")
-    return Manuscript(statements, frozenset(document.labels), unrecognised, tuple(notes))
+    return Manuscript(statements, frozenset(document.found.labels), unrecognised, tuple(notes))
 
 
 def _consult(aux: Path, document: Document) -> None:
@@ -91,29 +93,28 @@ def _consult(aux: Path, document: Document) -> None:
     if newer := next((file for file in document.files if file.stat().st_mtime > aux.stat().st_mtime), None):
         document.notes.append(f"{aux} is older than {newer}, so it was not used: compile again.")
         return
-    absent = [found for found in document.environments if found.label and found.label not in references]
-    lacking = [found.label for found in absent if not found.may_be_skipped]
-    if lacking:
-        document.notes.append(f"{aux} lacks {lacking[0]}: compile again, or comment out what LaTeX does not typeset.")
+    found = document.found
+    absent = [each for each in found.theorems if each.label and each.label not in references]
+    if lacking := next((each.label for each in absent if not each.may_be_skipped), None):
+        document.notes.append(f"{aux} lacks {lacking}: compile again, or comment out what LaTeX does not typeset.")
+        references = {}
     else:
-        document.notes += [f"Left out, since LaTeX did not typeset it: {found.label}." for found in absent]
-        document.environments = [found for found in document.environments if found not in absent]
-        for label, reference in references.items():
-            is_theorem = reference.counter in document.declared or reference.counter in USUAL_KINDS
-            if is_theorem and label not in document.labels and not _GENERATED.search(label):
-                document.unrecognised.append(Statement(reference.counter, reference.counter, aux, None, label))
-        document.labels |= references.keys()
-    numbered = [found for found in document.environments if found.numbering != "unnumbered"]
-    written = [references[s.label].number if s.label in references else None for s in numbered]
+        document.notes += [f"Left out, since LaTeX did not typeset it: {each.label}." for each in absent]
+        found.theorems = [each for each in found.theorems if each not in absent]
+    hidden = [
+        Statement(counter, counter, aux, None, label)
+        for label, (_, counter) in references.items()
+        if (counter in document.declared or counter in USUAL_KINDS)
+        and not (label in found.labels or _GENERATED.search(label))
+    ]
+    found.unrecognised += hidden
+    found.labels |= references.keys()
+    numbers = {s: references.get(s.label or "", (None,))[0] for s in found.theorems if s.numbering != "unnumbered"}
     # One miscount, or one statement that the walk missed, casts doubt on every count that LaTeX does not confirm.
-    miscounted = any(
-        found.number and number and found.number != number for found, number in zip(numbered, written, strict=True)
-    )
-    for found, number in zip(numbered, written, strict=True):
-        if number and (not lacking or number == found.number):
-            found.number, found.numbering = number, "aux"
-        elif miscounted or any(other.file == aux for other in document.unrecognised):
-            found.number, found.numbering = None, "unknown"
+    is_miscounted = any(each.number and number and each.number != number for each, number in numbers.items())
+    for each, number in numbers.items():
+        if number or lacking or hidden or is_miscounted:
+            each.number, each.numbering = number, "aux" if number else "unknown"
 
 
 def match_claims(manuscript: Manuscript, claims: Sequence[tuple[str, str | None]]) -> Coverage:
@@ -128,7 +129,7 @@ def match_claims(manuscript: Manuscript, claims: Sequence[tuple[str, str | None]
 
     found = ((s, tuple(name for name, label in claims if checks(name, label, s))) for s in manuscript.statements)
     stale = ((name, label) for name, label in claims if label is not None and label not in manuscript.labels)
-    others = ((s, tuple(name for name, label in claims if label == s.label)) for s in manuscript.unrecognised)
+    others = ((s, tuple(name for name, label in claims if label and label == s.label)) for s in manuscript.unrecognised)
     return Coverage(tuple(found), tuple(stale), tuple(others), manuscript.notes)
 
 

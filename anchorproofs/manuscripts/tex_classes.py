@@ -7,37 +7,25 @@ from collections.abc import Collection
 KNOWN_PACKAGES = re.compile(
     r"ams(thm|math)|ntheorem|thm(tools|-restate)|tcolorbox|mdframed|apxproof|proof-at-the-end|hyperref|cleveref"
 )
+# Braces put a statement in doubt, since the package may typeset it somewhere else.
 PRELUDE = r"""
 \newcounter{section} \newcounter{subsection} \newcounter{subsubsection} \newcounter{equation}
-\numberwithin{subsection}{section} \numberwithin{subsubsection}{subsection} \def\@thmcountersep{.}
-\def\frontmatter{\@mainmatterfalse} \def\mainmatter{\@mainmattertrue} \def\backmatter{\@mainmatterfalse}
+\numberwithin{subsection}{section} \numberwithin{subsubsection}{subsection}
 \def\newlist#1#2#3{\newenvironment{#1}{\begin{#2}}{}}
-\NewDocumentEnvironment{restatable}{o m m}{\begin{#2}[#1]}{}
-\NewDocumentEnvironment{restatable*}{o m m}{\begin{deferred}\begin{#2}[#1]}{}
-\NewDocumentCommand\newmdtheoremenv{o m o m o}{\newtheorem{#2}[#3]{#4}[#5]}
-\NewDocumentCommand\mdtheorem{o m o m o}{\newtheorem{#2}[#3]{#4}[#5] \newtheorem*{#2*}{#4}}
-\NewDocumentCommand\newtheoremrep{m o m o}{\newtheorem{#1}[#2]{#3}[#4] \newenvironment{#1rep}{\begin{#1}}{}}
-\NewDocumentEnvironment{theoremEnd}{o m o}{\begin{#2}[#1]}{}
-\NewDocumentEnvironment{theoremEndRestateBefore}{m o m}{\begin{deferred}\begin{#1}}{}
-\NewDocumentCommand\newEndThm{o m m}{\NewDocumentEnvironment{#2}{o o}{\begin{#3}[#1,##2]}{}}
-\NewDocumentCommand\newEndProof{o m}{\newenvironment{#2}{\begin{proofEnd}}{}}
-\NewDocumentCommand\textEnd{o m}{\begin{textAtEnd}#2\end{textAtEnd}}
-\newEndProof{proofE} \newEndThm{thmE}{thm} \newEndThm{theoremE}{theorem} \newEndThm{lemmaE}{lemma}
-\newEndThm{corollaryE}{corollary} \newEndThm{propositionE}{proposition}
+\newenvironment{restatable}[3][]{\begin{#2}[#1]}{} \newenvironment{restatable*}[3][]{{\begin{#2}[#1]}}{}
+\newenvironment{theoremEnd}[2][]{{\begin{#2}}}{} \newenvironment{theoremEndRestateBefore}[1]{{\begin{#1}}}{}
+\newcommand\newEndThm[3][]{\newenvironment{#2}{{\begin{#3}}}{}} \newEndThm{thmE}{thm} \newEndThm{theoremE}{theorem}
+\newEndThm{lemmaE}{lemma} \newEndThm{corollaryE}{corollary} \newEndThm{propositionE}{proposition}
 \newEndThm{propertyE}{proposition} \newEndThm{factE}{proposition}
 """
-UNSEEN_CLASS = r"\def\thesection{\unknown}"
-
-_CHAPTERS = r"\newcounter{chapter} \numberwithin{section}{chapter} \numberwithin{equation}{chapter}"
-_ROMAN = r"\gdef\thesection{\Roman{section}}"
+# Where \appendix is redefined, as it is here, the sections after it are not counted.
+UNSEEN_CLASS = r"\def\thesection{\unknown} \def\theequation{\unknown} \def\appendix{}"
+_BOOK = r"""\newcounter{chapter} \numberwithin{section}{chapter} \numberwithin{equation}{chapter}
+\setcounter{secnumdepth}{1} \def\frontmatter{\setcounter{chapter}{?}} \let\backmatter\frontmatter"""
 _SECTIONS = {
     r"(ext)?article|ams(art|proc)|scrartcl|proc|paper|subfiles|standalone": "",
-    r"(ext)?(book|report)|scr(book|reprt)": rf"{_CHAPTERS} \setcounter{{secnumdepth}}{{2}}",
-    "memoir": rf"{_CHAPTERS} \setcounter{{secnumdepth}}{{1}}",
-    "amsbook": r"\newcounter{chapter} \counterwithin*{section}{chapter}",
-    "elsarticle": r"\def\appendix{\gdef\thesection{Appendix \Alph{section}}}",
-    "revtex.*": rf"{_ROMAN} \def\thesubsection{{\unknown}}",
-    "IEEEtran": rf"{UNSEEN_CLASS} \def\thesubsection{{\unknown}} \def\after@amsthm{{{_ROMAN}}}",
+    r"(ext)?(book|report)|scr(book|reprt)|memoir": _BOOK,
+    "elsarticle": r"\def\appendix{}",
 }
 _SPRINGER = "corollary definition example exercise lemma note problem property proposition question solution"
 # For each class: the environments that share the counter of `theorem`, and whether sections reset it.
@@ -61,8 +49,6 @@ def class_preamble(document_class: str, options: Collection[str]) -> str | None:
     for pattern, (shared, in_sections) in _SHARED.items():
         if re.fullmatch(pattern, document_class):
             return _theorems(shared.split(), shared=True, in_sections=in_sections or "numberwithinsect" in options)
-    if document_class == "IEEEtran" and "compsoc" in options:
-        return ""
     return next((text for pattern, text in _SECTIONS.items() if re.fullmatch(pattern, document_class)), None)
 
 

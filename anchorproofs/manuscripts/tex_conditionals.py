@@ -1,8 +1,6 @@
-"""TeX's conditionals. A branch is skipped when its value is plain; otherwise both are read, as undecided."""
+"""Whether LaTeX is sure to run the text at hand, here and once. A branch that is plainly off is skipped."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from anchorproofs.manuscripts.tex_source import Cursor
 
@@ -15,38 +13,35 @@ class Conditionals:
     """The value of a flag or a branch is None where only TeX could tell."""
 
     def __init__(self) -> None:
-        self.flags: dict[str, bool | None] = {"iftrue": True, "iffalse": False, "if@mainmatter": True}
+        self.flags: dict[str, bool | None] = {"iftrue": True, "iffalse": False}
         self.look_alikes = {"iff"}  # commands that only begin with "if"
-        self._branches: list[bool | None] = []
+        self.branches: list[bool | None] = []
+        self.groups = 0  # open braces: a command that takes their text may drop, move or repeat it
+        self.obscure: set[object] = set()  # so may these: open environments that are unknown, files read in part
 
     @property
-    def undecided(self) -> bool:
-        return None in self._branches
-
-    @contextmanager
-    def branch(self, value: bool | None) -> Iterator[None]:
-        """Read inside one branch, and forget any conditional that is left open there."""
-        outer, self._branches = self._branches, [*self._branches, None if value is None else False]
-        try:
-            yield
-        finally:
-            self._branches = outer
+    def in_doubt(self) -> bool:
+        return bool(self.groups or self.obscure) or None in self.branches
 
     def set(self, flag: str, value: bool | None) -> None:
-        self.flags[flag] = None if self.undecided and self.flags.get(flag, value) != value else value
+        self.flags[flag] = None if self.in_doubt else value
 
-    def follow(self, name: str, source: Cursor) -> bool:
-        """Act on the command just read, if it concerns conditionals that end with \\fi, and say whether it did."""
-        if name == "unless" or self._opens(name, source):
-            value = self._value(source.command() or "" if name == "unless" else name, source)
-            value = not value if name == "unless" and value is not None else value
+    def follow(self, name: str, source: Cursor) -> None:
+        """Act on the command just read, if it concerns groups, switches or conditionals that end with \\fi."""
+        if name in ("{", "begingroup", "}", "endgroup"):
+            self.groups = max(0, self.groups + (1 if name in ("{", "begingroup") else -1))
+        elif name in ("ifx", "ifdefined", "unless"):  # the command after one of these is not run
+            source.take(r"\s*\\[A-Za-z@]+")
+            self.branches.append(None)
+        elif self._opens(name, source):
+            value = False if name == "if" and source.take(r"\s*0(?![0\\])") else self.flags.get(name)
             if value is not False or self._skip_branch(source) == "else":
-                self._branches.append(value)
-        elif name in ("else", "fi") and self._branches:
-            if name == "else" and self._branches[-1]:
+                self.branches.append(value)
+        elif name in ("else", "fi") and self.branches:
+            if name == "else" and self.branches[-1]:
                 self._skip_branch(source)
-            if name == "fi" or self._branches[-1]:
-                self._branches.pop()
+            if name == "fi" or self.branches[-1]:
+                self.branches.pop()
         elif name == "newif":
             self.set(source.argument().removeprefix("\\"), False)
         elif (switch := _SWITCH.fullmatch(name)) and any(switch.groups()):
@@ -54,27 +49,12 @@ class Conditionals:
             self.set(f"if{flag}", {"true": True, "false": False}.get(word))
         elif (setting := re.fullmatch(r"(.+)(true|false)", name)) and f"if{setting[1]}" in self.flags:
             self.set(f"if{setting[1]}", setting[2] == "true")
-        else:
-            return False
-        return True
-
-    def test(self, name: str, condition: str) -> bool | None:
-        """The value of a conditional whose branches are arguments, such as \\iftoggle{long}."""
-        if name == "ifthenelse" and (boolean := re.fullmatch(r"\\boolean\s*\{([^{}]*)\}", condition)):
-            return self.flags.get(f"if{boolean[1]}")
-        value = self.flags.get(f"if{condition}") if name.endswith(("toggle", "bool")) else None
-        return not value if name.startswith("not") and value is not None else value
 
     def _opens(self, name: str, source: Cursor) -> bool:
-        """An unseen package may have declared it. Then a brace tells \\iftoggle{long} from \\ifxetex."""
+        """An unseen package may have declared it. Then a brace tells \\ifbool{long} from \\ifxetex."""
         if name in self.flags or _TEX_CONDITIONALS.fullmatch(name):
             return True
         return name.startswith("if") and name not in self.look_alikes and source.peek() not in ("{", "}", "[")
-
-    def _value(self, name: str, source: Cursor) -> bool | None:
-        if name in ("ifx", "ifdefined"):  # their operands are compared, not run
-            source.take(r"(\s*\\(?!else\b|fi\b)[A-Za-z@]+){1,2}" if name == "ifx" else r"\s*\\[A-Za-z@]+")
-        return False if name == "if" and source.take(r"\s*0(?![0\\])") else self.flags.get(name)
 
     def _skip_branch(self, source: Cursor) -> str:
         unended, depth = source.error("this conditional is never ended: add \\fi"), 0

@@ -1,128 +1,109 @@
 """LaTeX's counters: their values, what resets them, and how they print."""
 
 import re
-from collections import defaultdict
 
 from anchorproofs.manuscripts.tex_conditionals import Conditionals
-from anchorproofs.manuscripts.tex_macros import UNKNOWN, Macro, Macros
+from anchorproofs.manuscripts.tex_macros import Macro, Macros
 from anchorproofs.manuscripts.tex_source import Cursor, plain_number
 
-_NUMERAL = re.compile(r"\\@?(arabic|alph|Alph|roman|Roman)\s*(?:\{([^{}\\]*)\}|\{?\\c@([A-Za-z@]+)\s*)")
-_ROMAN = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"), (1, "I"))
-_LEVELS = ("chapter", "section", "subsection", "subsubsection")
+LEVELS = ("chapter", "section", "subsection", "subsubsection")
+_NUMERAL = re.compile(r"\\(arabic|alph|Alph|roman|Roman)\s*\{([^{}\\]*)\}")
+_ROMAN_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 # LaTeX steps these out of sight.
 _UNCOUNTED = re.compile(r"part|(sub)?paragraph|figure|table|algorithm|footnote|enum[iv]+")
 
 
 class Counters:
-    """A counter has the value None where only TeX could tell, as does one that was never declared."""
+    """A counter that changes in doubt, or in a way that is not followed, is lost: it has no value from then on."""
 
     def __init__(self, macros: Macros, conditionals: Conditionals) -> None:
+        self._values = {"secnumdepth": 3}
         self._macros, self._conditionals = macros, conditionals
-        self._values: dict[str, int | None] = {"secnumdepth": 3}
-        self._parents: defaultdict[str, set[str]] = defaultdict(set)
+        self._resets: set[tuple[str, str]] = set()  # a parent, and the counter that it resets
         self._aliases: dict[str, str] = {}
 
-    def follow(self, name: str, source: Cursor) -> bool:
-        """Act on the command just read, if it concerns counters, and say whether it did."""
+    def follow(self, name: str, source: Cursor) -> None:
+        """Act on the command just read, if it concerns counters."""
         match name:
             case "stepcounter" | "refstepcounter":
                 self.step(source.argument())
-            case "setcounter" | "addtocounter":
-                counter, text = source.argument(), self._macros.written_out(source.argument())
-                value = int(text) if re.fullmatch(r"[+-]?\d{1,9}", text) else None
-                if other := re.fullmatch(r"\\value\s*\{([^{}]*)\}", text):
-                    value = self._value(other[1])
-                start = self._value(counter) if name == "addtocounter" else 0
-                self._assign(counter, None if start is None or value is None else start + value)
-            case "tag" | "notag" | "nonumber":
-                self._assign("equation", None)
+            case "setcounter":
+                counter, text = source.argument(), source.argument()
+                self.assign(counter, int(text) if re.fullmatch(r"\d{1,9}", text) else None)
             case "newcounter":
-                self.declare(source.argument(), parent=source.optional(), separator=None)
+                self.declare(counter := source.argument(), parent=source.optional())
+                self._macros.record(f"the{counter}", Macro(rf"\arabic{{{counter}}}"))
             case "newaliascnt":
                 self.declare(source.argument(), shared=source.argument())
-            case "numberwithin" | "counterwithin" | "@addtoreset" | "counterwithout" | "@removefromreset":
-                keeps_format, style = source.star() or name[0] == "@", source.optional() or r"\arabic"
-                counter, parent = source.argument(), source.argument()
-                parents, is_added = self._parents[self._own(counter)], name.endswith(("within", "addtoreset"))
-                if self._conditionals.undecided and is_added != (parent in parents):
-                    self.lose(counter)
-                elif not keeps_format:
-                    self._format(counter, (rf"\the{parent}." if is_added else "") + f"{style}{{{counter}}}")
-                (parents.add if is_added else parents.discard)(parent)
-            case "appendix" | "appendices":
-                top = "chapter" if "chapter" in self._values else "section"
-                for level in _LEVELS[_LEVELS.index(top) :][:2]:
-                    self._assign(level, 0)
-                is_usual = (
-                    self._macros.defined[f"the{top}"].body != UNKNOWN
-                    and not self._macros.defined.get(name, Macro("")).is_from_style
-                )
-                self._format(top, rf"\Alph{{{top}}}" if is_usual else UNKNOWN)
-                return False  # so that a redefinition is followed too
-            case _:
-                return False
-        return True
+            case "numberwithin" | "counterwithin" if source.peek() == "{" and not self._conditionals.in_doubt:
+                self._put_within(source.argument(), source.argument())
+            case (
+                "numberwithin"
+                | "addtocounter"
+                | "@addtoreset"
+                | "@removefromreset"
+                | "counterwithin"
+                | "counterwithout"
+            ):
+                *_, counter = source.star(), source.optional(), source.argument()
+                self.assign(counter, None)
+            case "tag" | "notag" | "nonumber":
+                self.assign("equation", None)
 
-    def declare(
-        self, name: str, shared: str | None = None, parent: str | None = None, separator: str | None = "."
-    ) -> None:
-        """With no `separator`, the parent resets the counter but is no part of its number."""
-        self._aliases.pop(name, None)
-        if shared and shared != name:
-            self._aliases[name] = self._own(shared)
-            self._format(name, rf"\the{shared}")
-        elif not _UNCOUNTED.fullmatch(name):
-            self._values[name], self._parents[name] = 0, {parent} if parent else set()
-            prefix = rf"\the{parent} {separator}" if parent and separator is not None else ""
-            self._format(name, rf"{prefix}\arabic{{{name}}}")
+    def declare(self, name: str, shared: str | None = None, parent: str | None = None) -> None:
+        self._aliases[name] = self._own(shared) if shared else name
+        self._macros.record(
+            f"the{name}", Macro(rf"\the{shared}" if shared and shared != name else rf"\arabic{{{name}}}")
+        )
+        if not shared:
+            self._values[name] = 0
+        if parent and not shared:
+            self._put_within(name, parent)
+        if self._conditionals.in_doubt or _UNCOUNTED.fullmatch(name):
+            self.assign(name, None)
 
-    def lose(self, name: str) -> None:
-        """Give up on a counter for the rest of the document."""
-        self._values.pop(self._own(name), None)
+    def assign(self, name: str, value: int | None) -> None:
+        if "#" in name:  # the argument of an opaque macro, which may be any counter
+            self._values.clear()
+        if (
+            self._values.pop(self._own(name), None) is not None
+            and value is not None
+            and not self._conditionals.in_doubt
+        ):
+            self._values[self._own(name)] = value
 
-    def step(self, name: str, *, is_known: bool = True) -> None:
-        value, pending = self._value(name), [self._own(name)]
-        self._assign(name, value + 1 if is_known and value is not None else None)
-        for parent in pending:
-            for child in [child for child, of in self._parents.items() if parent in of and child not in pending]:
-                self._assign(child, 0 if is_known else None)
-                pending.append(child)
+    def step(self, name: str) -> None:
+        family = [self._own(name)]
+        is_silent = name in LEVELS and LEVELS.index(name) > self._values.get("secnumdepth", -1)
+        self.assign(name, None if is_silent else self._values.get(family[0], 0) + 1)
+        for each in family:
+            family += [child for parent, child in self._resets if parent == each and child not in family]
+        for child in family[1:]:
+            self.assign(child, 0 if family[0] in self._values else None)
 
-    def start_section(self, name: str) -> None:
-        deepest = self._value("secnumdepth")
-        is_main = name != "chapter" or self._conditionals.flags["if@mainmatter"]
-        if is_main is not False and (deepest is None or _LEVELS.index(name) <= deepest):
-            self.step(name, is_known=None not in (deepest, is_main))
+    def start_appendix(self) -> None:
+        top, below = LEVELS[:2] if "thechapter" in self._macros.defined else LEVELS[1:3]
+        self.assign(top, None if "appendix" in self._macros.defined else 0)
+        self.assign(below, 0 if top in self._values else None)
+        self._macros.record(f"the{top}", Macro(rf"\Alph{{{top}}}"))
 
     def printed(self, name: str) -> str | None:
-        text = self._macros.written_out(self._macros.defined.get(f"the{name}", Macro(UNKNOWN)).body)
-        return plain_number(_NUMERAL.sub(lambda used: _numeral(used[1], self._value(used[2] or used[3])), text))
+        macro = self._macros.defined.get(f"the{name}")
+        if macro is None or macro.is_opaque or self._conditionals.in_doubt:
+            return None
+        return plain_number(_NUMERAL.sub(self._numeral, self._macros.written_out(macro.body)))
 
-    def _format(self, name: str, template: str) -> None:
-        self._macros.record(f"the{name}", Macro(template))
+    def _numeral(self, used: re.Match[str]) -> str:
+        """Digits or letters. A command that cannot be written out stays as it is."""
+        style, value = used[1], self._values.get(self._own(used[2]))
+        if value is None or (style != "arabic" and not 0 < value <= 26):
+            return used[0]
+        text = chr(ord("A") + value - 1) if style.lower() == "alph" else "X" * (value // 10) + _ROMAN_UNITS[value % 10]
+        return str(value) if style == "arabic" else text if style[0].isupper() else text.lower()
 
-    def _assign(self, name: str, value: int | None) -> None:
-        if self._own(name) in self._values and value != self._value(name):
-            self._values[self._own(name)] = None if self._conditionals.undecided else value
-
-    def _value(self, name: str) -> int | None:
-        return self._values.get(self._own(name))
+    def _put_within(self, name: str, parent: str) -> None:
+        self._resets.add((self._own(parent), self._own(name)))
+        self._macros.record(f"the{name}", Macro(rf"\the{parent}.\arabic{{{name}}}"))
 
     def _own(self, name: str) -> str:
         return self._aliases.get(name, name)
-
-
-def _numeral(style: str, value: int | None) -> str:
-    if value is None:
-        return UNKNOWN
-    if style.lower() == "alph" and 0 <= value <= 26:
-        text = chr(ord("A") + value - 1) if value else ""
-    elif style.lower() == "roman" and 0 <= value < 400:
-        text = ""
-        for size, letters in _ROMAN:
-            count, value = divmod(value, size)
-            text += letters * count
-    else:
-        return str(value)
-    return text if style[0].isupper() else text.lower()

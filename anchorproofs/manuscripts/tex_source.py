@@ -1,8 +1,6 @@
 """A cursor over LaTeX source that reads commands and their arguments, and steps over comments."""
 
 import re
-from bisect import bisect_right
-from copy import copy
 from pathlib import Path
 
 from anchorproofs.errors import InputError
@@ -12,6 +10,7 @@ _SPACE = re.compile(r"(?:\s+|%[^\n]*)*")
 _NESTING = re.compile(r"%[^\n]*|\\.|[{}\]]", re.DOTALL)
 _COMMENT = re.compile(r"(\\.)|%[^\n]*\n?[ \t]*", re.DOTALL)
 _TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|[^}]", re.DOTALL)
+_KEYS = re.compile(r"\s*\[((?:[^\]{}\\]|\\(?!label|end\b)|\{(?:[^{}]|\{[^{}]*\})*\})*)\]")
 _STYLING = re.compile(
     r"\\(text(up|rm|bf|it|sc|sf|normal)|math(rm|bf)|bf(series)?|rm|upshape|normalfont|[mh]box|unhbox|voidb@x|relax"
     r"|protect|ensuremath)\b\s*|[{}$]"
@@ -24,13 +23,12 @@ class Cursor:
     def __init__(self, text: str, file: Path, line: int | None = None) -> None:
         self.file = file
         self._text, self._line = text, line
-        self._line_starts = [0, *(match.end() for match in re.finditer("\n", text))]
         self._at = self._command_at = 0
 
     @property
     def line(self) -> int:
         """The line of the last command."""
-        return self._line or bisect_right(self._line_starts, self._command_at)
+        return self._line or self._text.count("\n", 0, self._command_at) + 1
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.file}, line {self.line}: {message}")
@@ -68,20 +66,14 @@ class Cursor:
         """An argument in braces, or a single token."""
         return self._enclosed("}") if self.peek() == "{" else self.take(_TOKEN.pattern)
 
-    def group(self) -> "Cursor":
-        """The argument in braces that `peek` has found, as a cursor that keeps its lines."""
-        inner = copy(self)
-        self.argument()
-        inner._text, inner._at = self._text[: self._at - 1], inner._at + 1
-        return inner
+    def next_keys(self) -> dict[str, str]:
+        """A look at the keys in brackets after \\begin. A bracket that opens the text, as in [0, 1), has none."""
+        match = _KEYS.match(self._text, self._at)
+        return key_values(match[1]) if match else {}
 
-    def body(self, name: str) -> str:
-        """The text up to the end of an environment."""
-        end = re.compile(rf"\\end\s*\{{{re.escape(name)}\}}").search(self._text, self._at)
-        if end is None:
+    def skip_environment(self, name: str) -> None:
+        if not self.take(rf"(?s).*?\\end\s*\{{{re.escape(name)}\}}"):
             raise self.error(f"\\begin{{{name}}} is never ended: add \\end{{{name}}}")
-        start, self._at = self._at, end.start()
-        return self._text[start : self._at]
 
     def skip_rest(self) -> None:
         self._at = len(self._text)

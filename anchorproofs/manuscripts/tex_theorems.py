@@ -4,9 +4,12 @@ import re
 from dataclasses import dataclass
 
 from anchorproofs.manuscripts.tex_counters import Counters
-from anchorproofs.manuscripts.tex_macros import Macros
+from anchorproofs.manuscripts.tex_macros import Macro, Macros
 from anchorproofs.manuscripts.tex_source import Cursor, key_values
 
+USUAL_KINDS = {"thm": "Theorem", "lem": "Lemma", "prop": "Proposition", "cor": "Corollary", "conj": "Conjecture"}
+USUAL_KINDS |= {kind.lower(): kind for kind in (*USUAL_KINDS.values(), "Claim", "Fact", "Observation")}
+_LIKE_NEWTHEOREM = re.compile(r"(sp|re)?newtheorem(rep)?|new(framed|shaded)theorem|newmdtheoremenv|mdtheorem")
 # The keys of thmtools, then those of tcolorbox.
 _SHARING = ("sibling", "numberlike", "sharenumber", "sharecounter", "use counter from", "use counter", "use counter*")
 _RESETTING = ("numberwithin", "parent", "within", "number within")
@@ -30,11 +33,15 @@ class Theorems:
     def follow(self, name: str, source: Cursor) -> bool:
         """Record the command just read, if it is a declaration, and say whether it was."""
         match name.lower():
-            case "newtheorem" | "spnewtheorem" | "renewtheorem" | "newframedtheorem" | "newshadedtheorem":
-                keys = {"numbered": "no" if source.star() else "yes"}
+            case _ if _LIKE_NEWTHEOREM.fullmatch(name):
+                keys, _ = {"numbered": "no" if source.star() else "yes"}, source.optional()
                 theorem, shared, title = source.argument(), source.optional(), source.argument()
                 keys |= {"name": title, "sibling": shared or "", "parent": source.optional() or ""}
-                self._declare(theorem, keys, self._macros.written_out(r"\@thmcountersep"))
+                self._declare(theorem, keys)
+                if name == "newtheoremrep":
+                    self._macros.record(f"{theorem}rep", Macro(rf"\begin{{{theorem}}}"))
+                elif name == "mdtheorem":
+                    self._declare(f"{theorem}*", {"name": title, "numbered": "no"})
             case "declaretheoremstyle":
                 options = source.optional() or ""
                 self._styles[source.argument()] = options
@@ -52,7 +59,7 @@ class Theorems:
                 return False
         return True
 
-    def _declare(self, name: str, keys: dict[str, str], separator: str = ".", prefix: str | None = None) -> None:
+    def _declare(self, name: str, keys: dict[str, str], prefix: str | None = None) -> None:
         def option(*synonyms: str) -> str:
             return next((keys[key] for key in synonyms if key in keys), "")
 
@@ -62,6 +69,7 @@ class Theorems:
         kind = " ".join(words) or (named[1] if named else name.removesuffix("*")).capitalize()
         self.declared[name] = Declaration(kind, option("numbered") != "no" and "no counter" not in keys, prefix)
         self._macros.defined.pop(name, None)
-        self._counters.declare(name, option(*_SHARING), option(*_RESETTING), separator)
-        if option("numbered") == "unless unique" or option("number format", "number freestyle"):
-            self._counters.lose(name)
+        self._counters.declare(name, option(*_SHARING), option(*_RESETTING))
+        is_restyled = option("number format", "number freestyle") or "@thmcountersep" in self._macros.defined
+        if is_restyled or option("numbered") == "unless unique":
+            self._counters.assign(name, None)

@@ -208,7 +208,7 @@ A, B, C = labelled("theorem", "a"), labelled("lemma", "b"), labelled("lemma", "c
             labelled("theoremEnd", "a", "[end]{theorem}[Name]")
             + labelled("mine", "b")
             + labelled("lemmaE", "c", "[Name][all end]"),
-            "Theorem 1.1 a, Lemma 1.2 b, Lemma ? c",
+            "Theorem ? a, Lemma ? b, Lemma ? c",
         ),
         (PREAMBLE, labelled("restatable*", "a", "{theorem}{later}") + B, "Theorem ? a, Lemma ? b"),
         (r"\declaretheoremstyle[numbered=no]{bare}\declaretheorem[style=bare]{theorem}", A, "Theorem a"),
@@ -224,13 +224,25 @@ def test_the_theorem_packages_are_known(read, preamble, body, expected):
     ("body", "expected"),
     [
         (rf"\newtoggle{{long}} \iftoggle{{long}}{{{A}}}{{{B}}} {C}", "Lemma 1.1 b, Lemma 1.2 c"),
-        (rf"\setboolean{{long}}{{true}} \ifthenelse{{\boolean{{long}}}}{{{A}}}{{{B}}}", "Theorem 1.1 a"),
-        (rf"\newif\iffull \newcommand\full[1]{{\iffull #1\fi}} \full{{{A}}} {B}", "Lemma 1.1 b"),
-        (rf"\NewEnviron{{hide}}{{}} \begin{{hide}}{A}\end{{hide}} {B}", "Lemma 1.1 b"),
-        (rf"\IfFileExists{{gone}}{{\input{{gone}}}}{{{A}}} \InputIfFileExists{{gone}}{{{B}}}{{}}", "Theorem 1.1 a"),
-        (rf"\titleformat{{\section}}{{}} \ifdefined\section\fi {A}", "Theorem 1.1 a"),
-        (rf"\let\old\lemma {labelled('old', 'a')} {B}", "Lemma 1.1 a, Lemma 1.2 b"),
-        (rf"\ifnum\long=1 {A}\fi {B} \section{{B}} {C}", "Theorem ? a, Lemma ? b, Lemma 2.1 c"),
+        (rf"\setboolean{{long}}{{true}} \ifthenelse{{\boolean{{long}}}}{{{A}}}{{{B}}}", "Theorem ? a, Lemma ? b"),
+        (rf"\newif\iffull \newcommand\full[1]{{\iffull #1\fi}} \full{{{A}}} {B}", "Theorem ? a, Lemma ? b"),
+        (rf"\NewEnviron{{hide}}{{}} \begin{{hide}}{A}\end{{hide}} {B}", "Theorem ? a, Lemma ? b"),
+        (
+            rf"\IfFileExists{{gone}}{{\input{{gone}}}}{{{A}}} \InputIfFileExists{{gone}}{{{B}}}{{}}",
+            "Theorem ? a, Lemma ? b",
+        ),
+        (rf"\titleformat{{\section}}{{}} {A}", "Theorem ? a"),
+        (rf"\ifdefined\section\fi {A}", "Theorem 1.1 a"),
+        (rf"\NewDocumentCommand\state{{m}}{{{labelled('lemma', '#1')}}} \state{{a}} {B}", "Lemma ? None, Lemma ? b"),
+        (rf"\def\skip@{{\stepcounter{{lemma}}}} \def\gap{{\skip@}} {A} \gap {B}", "Theorem 1.1 a, Lemma ? b"),
+        (rf"\def\step#1{{\stepcounter{{#1}}\@x}} \step{{lemma}} {A}", "Theorem ? a"),
+        (rf"\NewDocumentEnvironment{{w}}{{m}}{{\begin{{#1}}}}{{}} \begin{{w}}{{lemma}}\end{{w}} {A}", "Theorem ? a"),
+        (rf"\RenewEnviron{{proof}}{{}} \begin{{proof}}{B}\end{{proof}} {A}", "Lemma ? b, Theorem ? a"),
+        (rf"\ifx\a\b \excludecomment{{lemma}}\fi {B} {A}", "Lemma ? b, Theorem ? a"),
+        (rf"\addtocounter{{theorem}}{{2}} {A}", "Theorem ? a"),
+        (rf"\counterwithout{{theorem}}{{section}} {A}", "Theorem ? a"),
+        (rf"\let\old\lemma {labelled('old', 'a')} {B}", "Lemma ? a, Lemma ? b"),
+        (rf"\ifnum\long=1 {A}\fi {B} \section{{B}} {C}", "Theorem ? a, Lemma ? b, Lemma ? c"),
         (rf"\def\ifft{{F}} $\ifft x$ \iffalse $\ifft x$ \fi {A}", "Theorem 1.1 a"),
         (rf"\def\definition#1{{#1}} \definition{{x}} {A}", "Theorem 1.1 a"),
         (r"\begin{lemma}[{Name\label{a}}] \end{lemma}", "Lemma 1.1 a"),
@@ -239,12 +251,12 @@ def test_the_theorem_packages_are_known(read, preamble, body, expected):
         (rf"\ifx\a\b \def\full#1{{#1}} \else \def\full#1{{}} \fi \full{{{A}}}", "Theorem ? a"),
         (rf"\ifx\a\b \excludecomment{{long}}\fi \begin{{long}}{A}\end{{long}}", "Theorem ? a"),
         (rf"\ifx\a\b \endinput\fi {A}", "Theorem 1.1 a"),
-        (rf"{{\renewcommand\thetheorem{{Z}} {A}}} {B}", "Theorem Z a, Lemma ? b"),
+        (rf"{{\renewcommand\thetheorem{{Z}} {A}}} {B}", "Theorem ? a, Lemma ? b"),
         (rf"\setcounter{{theorem}}{{\getrefnumber{{x}}}} {A}", "Theorem ? a"),
         (
             r"\newenvironment{named}[1][]{\ifx&#1&\begin{lemma}\else\begin{lemma}[#1]\fi}{\end{lemma}}"
             + labelled("named", "a"),
-            "Lemma ? a",
+            "Lemma ? None, Lemma ? a",
         ),
     ],
 )
@@ -261,9 +273,9 @@ def test_a_counter_shared_with_equations_is_lost_at_a_display_of_several_lines(r
 @pytest.mark.parametrize(
     ("start", "first", "in_appendix"),
     [
-        (r"\documentclass{revtex4-2}", "I.1", "A.1"),
-        (r"\documentclass{elsarticle}", "1.1", "Appendix A.1"),
-        (r"\documentclass{IEEEtran}\usepackage{amsthm}", "I.1", "A.1"),
+        (r"\documentclass{revtex4-2}", None, None),
+        (r"\documentclass{elsarticle}", "1.1", None),
+        (r"\documentclass{IEEEtran}\usepackage{amsthm}", None, None),
         (r"\documentclass{IEEEtran}", None, None),
         (r"\documentclass{unseen}", None, None),
         (r"\documentclass{article}\titlespacing\section{0pt}\pretocmd\appendix{\clearpage}{}{}", "1.1", "A.1"),
@@ -283,10 +295,15 @@ def test_a_local_class_and_the_packages_that_it_loads_are_read(read):
         "broken.sty": r"\iffalse",
     }
     body = rf"\section{{A}} {labelled('satz', 'a')}"
-    assert listing(read(body, r"\documentclass{house}", files)) == "Satz I.1 a"
+    assert listing(read(body, r"\documentclass{house}", files)) == "Satz ? a"
     files["house.cls"] += r"\def\unclosed{"
     manuscript = read(body, r"\documentclass{house}", files)
-    assert listing(manuscript) == "Satz ? a" and "house.cls was read only in part" in manuscript.notes[0]
+    assert listing(manuscript) == "Satz ? a" and "house.cls was read only in part" in manuscript.notes[1]
+
+
+def test_a_plain_local_class_is_counted(read):
+    files = {"house.cls": r"\LoadClass{article}\newtheorem{satz}{Satz}[section]"}
+    assert listing(read(rf"\section{{A}} {labelled('satz', 'a')}", r"\documentclass{house}", files)) == "Satz 1.1 a"
 
 
 def test_labelled_environments_that_are_not_recognised_are_listed(read):
@@ -295,10 +312,10 @@ def test_labelled_environments_that_are_not_recognised_are_listed(read):
     \begin{{wide}} \section{{A}}\label{{sec}} \end{{wide}} {known} \begin{{plain}} x \end{{plain}}
     \begin{{satz}} \begin{{center}}\label{{s}}\end{{center}} \end{{satz}} \begin{{result}}{{r}}\end{{result}}
     \begin{{lemma}} \begin{{itemize}}[label=--]\end{{itemize}} {labelled("inner", "i")} \label{{a}} \end{{lemma}}""")
-    assert listing(manuscript) == "Lemma 1.1 a"
+    assert listing(manuscript) == "Lemma ? a"
     coverage = match_claims(manuscript, [("Mine", "s")])
     found = [(each["environment"], each["label"], each["claims"]) for each in coverage.to_json()["unrecognised"]]
-    assert found == [("satz", "s", ["Mine"]), ("result", "r", []), ("inner", "i", [])]
+    assert found == [("wide", "sec", []), ("satz", "s", ["Mine"]), ("result", "r", []), ("inner", "i", [])]
 
 
 @pytest.mark.parametrize(
@@ -327,7 +344,7 @@ def aux(**numbers):
         ({"main.aux": aux(a=r"\ref {other}")}, None),
         ({"main.aux": aux(a=7) + aux(a=8)}, None),
         ({"main.aux": r"\@input{parts/one.aux}\@input{main.aux}", "parts/one.aux": aux(a=7)}, "7"),
-        ({"main.aux": aux(a=6), "build/main.aux": r"\@input{one.aux}", "build/one.aux": aux(a=7)}, "7"),
+        ({"main.aux": aux(a=6), "build/main.aux": r"\@input{one.aux}", "build/one.aux": aux(a=7)}, "6"),
         ({"draft/main.tex": "", "draft/main.aux": aux(a=7)}, None),
         ({"main.aux": r"\newlabel{a}{{7"}, None),
     ],
@@ -345,7 +362,7 @@ def test_the_aux_file_gives_the_numbers(read, tmp_path, files, number):
         (aux(a="1.1", b="1.3"), "Theorem 1.1 a, Lemma 1.2 None, Lemma 1.3 b", None),
         (aux(a="1.1", b="1.4"), "Theorem 1.1 a, Lemma ? None, Lemma 1.4 b", "known only to LaTeX"),
         (aux(b="1.2"), "Theorem ? a, Lemma ? None, Lemma ? b", "lacks a: compile again"),
-        (aux(a="1.1"), "Theorem 1.1 a, Lemma 1.2 None, Lemma 1.3 b", "lacks b: compile again"),
+        (aux(a="1.1"), "Theorem ? a, Lemma ? None, Lemma ? b", "lacks b: compile again"),
     ],
 )
 def test_counts_stand_only_where_the_aux_file_does_not_contradict_them(read, written, expected, note):
