@@ -1,6 +1,6 @@
-"""What it costs to check claims that are proved, beside an earlier commit.
+"""What it costs to check claims that are proved, and to evaluate a large survey, beside an earlier commit.
 
-    python benchmarks/proving.py [--against fde9b06] [--only statements | claims]
+    python benchmarks/proving.py [--against fde9b06] [--only statements | claims | atoms]
 
 Each command runs in a new process, in both versions in turn, and nothing is kept from one to the next but Python's
 bytecode. Its processor time counts imports and the prover. It exits 1 if a claim fails or a statement is not proved.
@@ -9,6 +9,7 @@ bytecode. Its processor time counts imports and the prover. It exits 1 if a clai
 import argparse
 import json
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -73,19 +74,32 @@ def compare_claims(earlier):
         show("pytest checks", before, testing(ROOT, "checks"))
 
 
+def compare_atoms(earlier):
+    """700 scores in two camps, as in a legislature."""
+    rng, scores = random.Random(1), set()
+    while len(scores) < 700:
+        scores.add(round(min(max(rng.gauss(*rng.choice([(0.3, 0.07), (0.75, 0.08)])), 0), 1), 6))
+    population = f"atoms({', '.join(f'{score}: 1' for score in sorted(scores))})"
+    for lam in ("0.1", "0.5", "0.9", "0.99"):
+        words = ("anchorproofs", "eval", "distortion", "--population", population, "--set", f"lam={lam}")
+        runs = [timed(checkout, *words, "--width", "1e-5") for checkout in (earlier, ROOT)]
+        if failed := [done.stderr for done, _ in runs if done.returncode]:
+            sys.exit(failed[0])
+        show(f"eval distortion to 1e-5 on 700 atoms, lam = {lam}", *(seconds for _, seconds in runs))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--against", default="fde9b06", help="a commit of this repository")
-    parser.add_argument("--only", choices=("statements", "claims"))
+    parser.add_argument("--only", choices=("statements", "claims", "atoms"))
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", options.against], cwd=ROOT, stdout=subprocess.PIPE, check=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
         print(f"{options.against:>9}{'now':>9}{'ratio':>7}")
-        if options.only != "claims":
-            compare_statements(Path(folder))
-        if options.only != "statements":
-            compare_claims(Path(folder))
+        for name, compare in (("statements", compare_statements), ("claims", compare_claims), ("atoms", compare_atoms)):
+            if options.only in (None, name):
+                compare(Path(folder))
 
 
 if __name__ == "__main__":

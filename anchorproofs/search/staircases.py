@@ -81,6 +81,7 @@ def _root(difference: Node, case: Case, name: str, ends: tuple[float, float]) ->
 
     here = float(case.numbers[name])
     for end in (ends[0] or 1e-12, 1 - 1e-6 if ends[1] == 1 else ends[1]):
-        if at(here) * at(end) <= 0:
+        # The product of two tiny values would underflow to 0.
+        if min(sides := (at(here), at(end))) <= 0 <= max(sides):
             return float(brentq(at, here, end, xtol=1e-300, rtol=1e-9, maxiter=40, disp=False))
     return None

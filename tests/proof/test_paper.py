@@ -19,7 +19,19 @@ NOT_PROVED = ("Theorem A.2", "The spread falls")
 
 
 def parts(claim):
-    return list(enumerate(claim.parts)) if claim.expect == "holds" and claim.name not in NOT_PROVED else []
+    is_within_reach = claim.expect == "holds" and claim.name not in NOT_PROVED and not claim.has_own_strengths
+    return list(enumerate(claim.parts)) if is_within_reach else []
+
+
+def test_the_parts_on_own_strengths_that_the_manual_calls_proved():
+    claims = {claim.name: claim for claim in catalog.load(catalog.checks_files([]))}
+    for name, indices in {
+        "Distortion, own strengths": [2],
+        "Distortion, independent strengths": [1],
+        "Contraction, own strengths": [0, 2],
+        "Conjecture: the sharp spread": [1],
+    }.items():
+        assert [claims[name].parts[k].conjecture.prove().status for k in indices] == ["proved"] * len(indices), name
 
 
 def test_each_part_with_no_written_proof_is_proved():
