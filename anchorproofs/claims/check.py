@@ -21,7 +21,7 @@ from anchorproofs.model.populations import Population
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.gauge import Gauge
 from anchorproofs.search.plots import Series, plots
-from anchorproofs.search.profile import profile, typical
+from anchorproofs.search.profile import as_found, profile, typical
 from anchorproofs.search.target import Target
 from anchorproofs.search.worst_case import counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -167,7 +167,7 @@ def examine(
 
     with METER.limited(plan.limit * _SEARCHING):
         tightest = search(evidence, seed, plan.budget, tightness=plan.tightness)
-    target, described = Target(evidence, tightest.clause if tightest else 0, seed), None
+    target, described = Target(evidence, tightest.clause if tightest else 0, seed), tightest and as_found(tightest)
     if tightest and plan.tightness:
         with METER.limited(plan.limit / 2):
             described = profile(target, tightest, examples, plan.budget, plotted=plan.curve)

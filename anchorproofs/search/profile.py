@@ -114,6 +114,12 @@ def profile(
     return Profile(supremum, apart, limits, [one.words for one in tightest.trivial if one.is_continuous], named, drawn)
 
 
+def as_found(tightest: Tightest) -> Profile:
+    """The search's own tightest case, where only a verdict was wanted."""
+    avoided = [one.words for one in tightest.trivial if one.is_continuous]
+    return Profile(Peak(tightest.case, tightest.reading, tightest.limit), None, [], avoided, [], [])
+
+
 def typical(target: Target, budget: float) -> float | None:
     """The median ratio over the random cases, each at its least. A side that is always 0 gives no ratio."""
     gauge, evidence = Gauge(target), target.evidence

@@ -135,3 +135,11 @@ def test_a_true_lemma_survives(name):
     assert not evidence.doubtful() and not evidence.suspicion
     assert evidence.met >= 40
     assert evidence.statuses[Status.UNDECIDED] <= 0.05 * evidence.met
+
+
+def test_a_step_of_a_staircase_is_not_sought_between_two_tiny_values_of_one_sign():
+    from anchorproofs.evaluation.case import Case
+    from anchorproofs.language.parser import parse_expression
+    from anchorproofs.search.staircases import _root
+
+    assert _root(parse_expression("(1 + x)/10^200"), Case.of(None, {"x": "1/2"}), "x", (0, 1)) is None
