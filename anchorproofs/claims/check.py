@@ -167,7 +167,8 @@ def examine(
 
     with METER.limited(plan.limit * _SEARCHING):
         tightest = search(evidence, seed, plan.budget, tightness=plan.tightness)
-    target, described = Target(evidence, tightest.clause if tightest else 0, seed), tightest and as_found(tightest)
+    target = Target(evidence, tightest.clause if tightest else 0, seed)
+    described = as_found(tightest) if tightest else None
     if tightest and plan.tightness:
         with METER.limited(plan.limit / 2):
             described = profile(target, tightest, examples, plan.budget, plotted=plan.curve)
