@@ -6,6 +6,7 @@ A sliver ends at a step. So each step near a good case is located, and the cases
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.evaluation.case import Case, out_of_range
@@ -76,6 +77,8 @@ def _root(difference: Node, case: Case, name: str, ends: tuple[float, float]) ->
     """A value of the variable at which the difference is 0, if it changes its sign on the way to an end."""
     from scipy.optimize import brentq
 
+    # As the budget runs out, a second estimate at one point could differ in sign from the first.
+    @cache
     def at(value: float) -> float:
         return Estimator(case.changed(**{name: decimal(value, 15)})).value(difference).value
 

@@ -93,6 +93,9 @@ class Solver:
         answer = self._solve_as_linear(clauses)
         if answer == z3.unknown or (answer == z3.sat and not all(one.is_linear for c in clauses for one in c)):
             answer = self._solve(clauses)[0]
+        if answer == z3.unknown:
+            # On a hard question Z3's luck turns on the terms that it has seen before, so it is asked again afresh.
+            answer = Solver()._solve(clauses, _ATTEMPTS[-1:])[0]
         return bool(answer != z3.unsat)
 
     def model(self, clauses: Sequence[Disjunction], symbols: Sequence[Term]) -> list[Coordinate] | None:
@@ -120,12 +123,14 @@ class Solver:
             self._linear = None
         return answer
 
-    def _solve(self, clauses: Sequence[Disjunction]) -> tuple[Any, Any]:
+    def _solve(
+        self, clauses: Sequence[Disjunction], attempts: Sequence[tuple[str, int]] = _ATTEMPTS
+    ) -> tuple[Any, Any]:
         formulas = self._formulas(clauses, as_linear=False)
         # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
         degree = max((factor.degree for clause in clauses for one in clause for factor in one.factors), default=0)
         price = 1 + min(degree, 16) ** 3 // 64
-        for name, effort in _ATTEMPTS:
+        for name, effort in attempts:
             solver = z3.Tactic(name, self._context).solver()
             solver.set("rlimit", int(min(effort, _QUICK_STEPS + BUDGET.left / price)))
             for formula in formulas:
