@@ -31,7 +31,7 @@ from anchorproofs.verdicts.goals import BY_THE_RULES, proof_from
 from anchorproofs.verdicts.statements import conjectures
 
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
-# The rest of the limit is for making a counterexample plain.
+# The rest of the limit is for making a counterexample plain, or for describing how tight the bound is.
 _SEARCHING = 0.9
 
 
@@ -165,14 +165,16 @@ def examine(
         found = apply_the_rules()
     evidence.wanted = (evidence.is_proved and plan.cases_if_proved) or plan.cases
 
+    end = METER.spent + plan.limit
     with METER.limited(plan.limit * _SEARCHING):
         tightest = search(evidence, seed, plan.budget, tightness=plan.tightness)
     target = Target(evidence, tightest.clause if tightest else 0, seed)
     described = as_found(tightest) if tightest else None
     if tightest and plan.tightness:
-        with METER.limited(plan.limit / 2):
+        with METER.limited(min(plan.limit / 2, (end - METER.spent) / 2)):
             described = profile(target, tightest, examples, plan.budget, plotted=plan.curve)
-    median = typical(target, plan.budget) if plan.tightness else None
+    with METER.limited(end - METER.spent):
+        median = typical(target, plan.budget) if plan.tightness else None
     drawn = described.plots if described else []
     violations = counterexamples(evidence, seed, plan.budget) if evidence.violations else []
     if plan.curve and violations and evidence.clauses == 1 and violations[-1][1].is_inequality:

@@ -168,6 +168,8 @@ def _at_a_coincidence(gauge: Gauge, coincidence: Coincidence, tightest: Case) ->
 def _highest(gauge: Gauge, degeneracy: Degeneracy, peaks: Sequence[Peak], budget: float) -> tuple[Peak, Peak | None]:
     """The supremum, and if its case is degenerate, the tightest that is not."""
     ranked = sorted(gauge.passed(), key=lambda seen: (-seen[1].score, complexity(seen[0])))
+    # Asking why a case is degenerate is work that cannot be refused, so with little budget left few are asked.
+    ranked = ranked if METER.left > budget else ranked[:2]
     top, honest = ranked[0], next((seen for seen in ranked if not degeneracy.reasons(*seen)), None)
 
     def described(seen: Seen) -> Peak:
