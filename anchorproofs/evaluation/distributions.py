@@ -33,7 +33,6 @@ from anchorproofs.language.tree import Compare, Node
 from anchorproofs.language.walks import map_children
 from anchorproofs.model import laws
 from anchorproofs.model.laws import Law
-from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, holds, rational
 from anchorproofs.numbers.signs import crossing
@@ -43,7 +42,7 @@ class Distribution:
     """The law of one lowered tree. Unless it is a constant, a tree that may leave [0, 1] is refused."""
 
     def __init__(self, tree: Node, engine: Engine) -> None:
-        tree = (engine.rule == RULE and as_a_chain(tree)) or tree
+        tree = as_a_chain(tree, engine.rule) or tree
         if isinstance(tree, Chain) and isinstance(tree.start, Stationary) and tree.start.lam == tree.lam:
             tree = tree.start
         if any(isinstance(source, Free) for source in origins(tree).values()):

@@ -81,15 +81,16 @@ def _joint_law(
             return None
         METER.add(cost * 0.02)
         limit -= cost
-        pairs = product(people, repeat=2) if rule.independent else zip(people, people, strict=True)
+        independent = ((u, v, a, b, p * q) for (u, p, a), (v, q, b) in product(people, repeat=2))
+        pairs = independent if rule.independent else ((u, u, a, a, weight) for u, weight, a in people)
         following: dict[str, tuple[_State, Real]] = {}
-        for (state, chance), ((u, p, ours), (v, q, theirs)) in product(law, pairs):
+        for (state, chance), (u, v, ours, theirs, weight) in product(law, pairs):
             moved = tuple(
                 rule.step(x, u, v, lam_u, lam_v, lambda *three: sorted(three)[1]) if done < chain.t else x
                 for x, chain, lam_u, lam_v in zip(state, chains, ours, theirs, strict=True)
             )
             # Text is the key because hashing a rational is slow.
-            name, mass = str(moved), chance * (p * q if rule.independent else p)
+            name, mass = str(moved), chance * weight
             following[name] = (moved, following[name][1] + mass if name in following else mass)
         law = list(following.values())
     return law

@@ -67,7 +67,7 @@ def _mean(tree: Node, engine: Engine) -> Real:
     if not found:
         return Points(engine, {}).fold(tree)
     if branches := by_group(tree):
-        if engine.rule == RULE and (chained := as_a_chain(tree)):
+        if chained := as_a_chain(tree, engine.rule):
             return mean(chained, engine)
         return total(mean(branch, engine) * weight for branch, weight in branches)
     if (square := _recentred(tree, engine)) is not None:

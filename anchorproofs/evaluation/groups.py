@@ -17,6 +17,7 @@ from anchorproofs.language.tree import Arithmetic, Call, Node
 from anchorproofs.language.variables import POINT_RANGE
 from anchorproofs.language.walks import map_children, walk
 from anchorproofs.model.anchoring import OWN, groups_of, own_anchoring
+from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.real import ONE, Real
 
 
@@ -41,10 +42,11 @@ def _put(node: Node, changes: dict[str, Node]) -> Node:
     return map_children(node, lambda child: _put(child, changes))
 
 
-def as_a_chain(tree: Node) -> Node | None:
+def as_a_chain(tree: Node, rule: Rule) -> Node | None:
     """With X(1, x) for step(x, U, V), if nothing else reads U or V and there is no other chain. The law is the same."""
     people = {source.draw.key: source for source in origins(tree).values() if isinstance(source, Strength)}
-    if people.keys() != {"U", "V"} or any(isinstance(node, Chain) for node in walk(tree)):
+    # The step is written out by the paper's rule, and a chain would follow the one that is given.
+    if rule != RULE or people.keys() != {"U", "V"} or any(isinstance(node, Chain) for node in walk(tree)):
         return None
 
     def stance(lam: Strength, x: Node) -> Node:

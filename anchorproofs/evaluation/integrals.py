@@ -19,7 +19,6 @@ from anchorproofs.evaluation.random_variables import Draw, Free, Known, origins,
 from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Node
 from anchorproofs.language.walks import walk
 from anchorproofs.model.laws import Law
-from anchorproofs.model.update import RULE
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, Real
 
@@ -90,7 +89,7 @@ class Integrand(Curves):
 
     def _bracket(self, body: Node) -> Piecewise:
         if branches := by_group(body):
-            if self.rule == RULE and (chained := as_a_chain(body)):
+            if chained := as_a_chain(body, self.rule):
                 return self._bracket(chained)
             return reduce(add, (self._bracket(branch) * weight for branch, weight in branches))
         expanded = one_round_expanded(body, self.engine)
