@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from anchorproofs.errors import InputError
-from anchorproofs.manuscripts.tex_aux import read_aux
+from anchorproofs.manuscripts.tex_aux import find_aux, read_aux
 from anchorproofs.manuscripts.tex_document import Document
 from anchorproofs.manuscripts.tex_environments import Statement
 from anchorproofs.manuscripts.tex_theorems import USUAL_KINDS
@@ -66,7 +66,7 @@ def read_manuscript(path: str | os.PathLike[str], aux: Path | None = None) -> Ma
     if aux is not None and not (aux.suffix.lower() == ".aux" and os.path.isfile(aux)):
         raise InputError(f"there is no .aux file {aux}: give the one that LaTeX wrote for {file.name}")
     document = Document(file)
-    if os.path.isfile(aux := aux or file.with_suffix(".aux")):
+    if aux := aux or find_aux(file):
         _consult(aux, document)
     statements = tuple(filter(_asserts, document.found.theorems))
     unrecognised = tuple(filter(_asserts, document.found.unrecognised))
@@ -86,13 +86,16 @@ def read_manuscript(path: str | os.PathLike[str], aux: Path | None = None) -> Ma
 def _consult(aux: Path, document: Document) -> None:
     """Correct what the walk found by what LaTeX did, if the .aux file is up to date."""
     try:
-        references = read_aux(aux)
+        references, parts = read_aux(aux)
     except InputError as error:  # as when LaTeX was stopped in the middle of a line
         document.notes.append(f"{aux} is damaged, so it was not used: compile again ({error}).")
         return
-    if newer := next((file for file in document.files if file.stat().st_mtime > aux.stat().st_mtime), None):
-        document.notes.append(f"{aux} is older than {newer}, so it was not used: compile again.")
-        return
+    for file in document.files:
+        # An included file has its own, which \includeonly leaves as it was.
+        written = next((part for part in parts if f"{part.stem}.tex" == file.name), aux)
+        if file.stat().st_mtime > written.stat().st_mtime:
+            document.notes.append(f"{written} is older than {file}, so it was not used: compile again.")
+            return
     found = document.found
     absent = [each for each in found.theorems if each.label and each.label not in references]
     if lacking := next((each.label for each in absent if not each.may_be_skipped), None):

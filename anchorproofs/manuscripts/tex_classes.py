@@ -3,29 +3,43 @@
 import re
 from collections.abc import Collection
 
-# A copy of one of these beside the manuscript is not read, since what it does is known.
-KNOWN_PACKAGES = re.compile(
-    r"ams(thm|math)|ntheorem|thm(tools|-restate)|tcolorbox|mdframed|apxproof|proof-at-the-end|hyperref|cleveref"
-)
-# Braces put a statement in doubt, since the package may typeset it somewhere else.
+# \BODY marks an environment whose text may be typeset somewhere else, and \unknown a number that is not followed.
 PRELUDE = r"""
-\newcounter{section} \newcounter{subsection} \newcounter{subsubsection} \newcounter{equation}
-\numberwithin{subsection}{section} \numberwithin{subsubsection}{subsection}
+\newcounter{section} \newcounter{subsection} \newcounter{subsubsection} \newcounter{equation} \def\@thmcountersep{.}
+\numberwithin{subsection}{section} \numberwithin{subsubsection}{subsection} \def\tag{\addtocounter{equation}{\unknown}}
+\newcounter{secnumdepth} \setcounter{secnumdepth}{3} \newif\if@mainmatter \@mainmattertrue \def\AtBeginDocument#1{#1}
+\def\appendix{\setcounter{section}{0} \setcounter{subsection}{0} \gdef\thesection{\Alph{section}}} \let\notag\tag
+\newenvironment{appendices}{\appendix}{\gdef\thesection{\unknown} \gdef\appendix{}} \let\nonumber\tag
+\def\excludecomment#1{\newenvironment{#1}{\comment}{}} \def\includecomment#1{\newenvironment{#1}{}{}}
+\let\excludeversion\excludecomment \let\includeversion\includecomment
 \def\newlist#1#2#3{\newenvironment{#1}{\begin{#2}}{}}
-\newenvironment{restatable}[3][]{\begin{#2}[#1]}{} \newenvironment{restatable*}[3][]{{\begin{#2}[#1]}}{}
-\newenvironment{theoremEnd}[2][]{{\begin{#2}}}{} \newenvironment{theoremEndRestateBefore}[1]{{\begin{#1}}}{}
-\newcommand\newEndThm[3][]{\newenvironment{#2}{{\begin{#3}}}{}} \newEndThm{thmE}{thm} \newEndThm{theoremE}{theorem}
+\newenvironment{restatable}[3][]{\begin{#2}[#1]}{} \newenvironment{restatable*}[3][]{\BODY\begin{#2}[#1]}{}
+\newenvironment{theoremEnd}[2][]{\BODY\begin{#2}}{} \newenvironment{theoremEndRestateBefore}[1]{\BODY\begin{#1}}{}
+\newcommand\newEndThm[3][]{\newenvironment{#2}{\BODY\begin{#3}}{}} \newEndThm{thmE}{thm} \newEndThm{theoremE}{theorem}
 \newEndThm{lemmaE}{lemma} \newEndThm{corollaryE}{corollary} \newEndThm{propositionE}{proposition}
 \newEndThm{propertyE}{proposition} \newEndThm{factE}{proposition}
 """
-# Where \appendix is redefined, as it is here, the sections after it are not counted.
-UNSEEN_CLASS = r"\def\thesection{\unknown} \def\theequation{\unknown} \def\appendix{}"
+# A copy of one of these beside the manuscript is not read, since what it does is known.
+_PLAIN_PACKAGES = "amsmath ntheorem thmtools thm-restate tcolorbox mdframed proof-at-the-end hyperref cleveref comment"
+PACKAGES = dict.fromkeys(_PLAIN_PACKAGES.split(), "")
+PACKAGES |= {"amsthm": r"\def\@thmcountersep{.}", "apxproof": r"\usepackage{amsthm} \newenvironment{proof}{\BODY}{}"}
+# Such a class may print sections in any way, and may declare theorems.
+UNSEEN_CLASS = r"""\def\thesection{\unknown} \def\appendix{} \let\theequation\thesection \let\thetheorem\thesection
+\let\thelemma\thesection \let\theproposition\thesection \let\thecorollary\thesection"""
 _BOOK = r"""\newcounter{chapter} \numberwithin{section}{chapter} \numberwithin{equation}{chapter}
-\setcounter{secnumdepth}{1} \def\frontmatter{\setcounter{chapter}{?}} \let\backmatter\frontmatter"""
+\def\appendix{\setcounter{chapter}{0} \setcounter{section}{0} \gdef\thechapter{\Alph{chapter}}}
+\def\frontmatter{\@mainmatterfalse} \def\mainmatter{\@mainmattertrue} \let\backmatter\frontmatter"""
 _SECTIONS = {
-    r"(ext)?article|ams(art|proc)|scrartcl|proc|paper|subfiles|standalone": "",
-    r"(ext)?(book|report)|scr(book|reprt)|memoir": _BOOK,
-    "elsarticle": r"\def\appendix{}",
+    r"(ext)?article|ams(art|proc)|scrartcl|proc|paper|subfiles|standalone|IEEEconf|cas-[sd]c": "",
+    r"(ao|ij)mart|smfart|aastex6\d*|mnras|nature": "",
+    r"(ext)?(book|report)|scr(book|reprt)": _BOOK + r"\setcounter{secnumdepth}{2}",
+    "memoir": _BOOK + r"\setcounter{secnumdepth}{1}",
+    "amsbook": _BOOK + r"\def\thesection{\arabic{section}} \def\theequation{\unknown} \def\frontmatter{}",
+    "elsarticle": r"\def\appendix{\gdef\thesection{\unknown}}",
+    r"revtex4(-\d)?": r"\def\thesection{\Roman{section}} \def\thesubsection{\unknown} \def\theequation{\unknown}",
+    # Without amsthm, a theorem there prints its section in another way than the heading does.
+    "IEEEtran": r"""\def\thesection{\Roman{section}} \def\thesubsection{\thesection-\Alph{subsection}}
+    \let\appendices\appendix \def\appendix{\gdef\thesection{\unknown}} \def\@thmcountersep{\unknown}""",
 }
 _SPRINGER = "corollary definition example exercise lemma note problem property proposition question solution"
 # For each class: the environments that share the counter of `theorem`, and whether sections reset it.
@@ -45,7 +59,12 @@ def class_preamble(document_class: str, options: Collection[str]) -> str | None:
     if re.fullmatch(r"llncs|svjour\d*", document_class):
         names = [*_SPRINGER.split(), "conjecture", "remark"]
         theorems = _theorems(names, shared="envcountsame" in options, in_sections="envcountsect" in options)
-        return theorems + r"\newtheorem*{claim}{Claim}"
+        if "envcountreset" in options:
+            theorems += "".join(rf"\@addtoreset{{{name}}}{{section}}" for name in ("theorem", *names))
+        separator = "." if "envcountsect" in options else r"\unknown"
+        return theorems + rf"\newtheorem*{{claim}}{{Claim}} \def\@thmcountersep{{{separator}}}"
+    if document_class == "IEEEtran" and not {"compsoc", "romanappendices"}.isdisjoint(options):
+        return "" if "romanappendices" not in options else None
     for pattern, (shared, in_sections) in _SHARED.items():
         if re.fullmatch(pattern, document_class):
             return _theorems(shared.split(), shared=True, in_sections=in_sections or "numberwithinsect" in options)

@@ -1,67 +1,60 @@
-"""Whether LaTeX is sure to run the text at hand, here and once. A branch that is plainly off is skipped."""
+"""TeX's conditionals. A branch that is plainly off is skipped, and one that only TeX can decide is read in doubt."""
 
 import re
 
+from anchorproofs.manuscripts.tex_scopes import Scopes
 from anchorproofs.manuscripts.tex_source import Cursor
 
-_TEX_CONDITIONALS = re.compile(r"if(|x|num|dim|odd|case|cat|defined|csname|[mhv]mode|inner|void|eof|pdf|@.*)")
-# The switches of etoolbox and ifthen, as in \newtoggle{long}, \booltrue{long} and \setboolean{long}{true}.
-_SWITCH = re.compile(r"(new|set|)(?:toggle|bool|boolean)(true|false|)")
+_TEX_CONDITIONALS = re.compile(r"if(|x|num|dim|odd|case|cat|defined|csname|[mhv]mode|true|false|void|eof|pdf|@.*)")
+_LOOK_ALIKES = re.compile(r"iff|if(def|undef|cs).*")  # an arrow, and etoolbox's tests, which need no \fi
 
 
-class Conditionals:
-    """The value of a flag or a branch is None where only TeX could tell."""
+def follow_conditional(name: str, source: Cursor, scopes: Scopes) -> bool:
+    """Act on the command just read, if it is part of a conditional, and say whether it opened one."""
+    if name == "unless" or _opens(name, source, scopes):
+        value = _value(name, source, scopes)
+        if value is not False or _skip_branch(source, scopes) == "else":
+            scopes.branches.append(value is not None)
+        return True
+    if name == "else" and scopes.branches and scopes.branches[-1]:
+        _skip_branch(source, scopes)
+        scopes.branches.pop()
+    elif name in ("fi", "repeat"):
+        del scopes.branches[-1:]
+    return False
 
-    def __init__(self) -> None:
-        self.flags: dict[str, bool | None] = {"iftrue": True, "iffalse": False}
-        self.look_alikes = {"iff"}  # commands that only begin with "if"
-        self.branches: list[bool | None] = []
-        self.groups = 0  # open braces: a command that takes their text may drop, move or repeat it
-        self.obscure: set[object] = set()  # so may these: open environments that are unknown, files read in part
 
-    @property
-    def in_doubt(self) -> bool:
-        return bool(self.groups or self.obscure) or None in self.branches
+def switch(name: str, scopes: Scopes) -> bool | None:
+    """The value of \\if<name>, or None where only TeX could tell."""
+    macro = scopes.macros.get(f"if{name}")
+    return {r"\iftrue": True, r"\iffalse": False}.get(macro.body if macro else rf"\if{name}")
 
-    def set(self, flag: str, value: bool | None) -> None:
-        self.flags[flag] = None if self.in_doubt else value
 
-    def follow(self, name: str, source: Cursor) -> None:
-        """Act on the command just read, if it concerns groups, switches or conditionals that end with \\fi."""
-        if name in ("{", "begingroup", "}", "endgroup"):
-            self.groups = max(0, self.groups + (1 if name in ("{", "begingroup") else -1))
-        elif name in ("ifx", "ifdefined", "unless"):  # the command after one of these is not run
-            source.take(r"\s*\\[A-Za-z@]+")
-            self.branches.append(None)
-        elif self._opens(name, source):
-            value = False if name == "if" and source.take(r"\s*0(?![0\\])") else self.flags.get(name)
-            if value is not False or self._skip_branch(source) == "else":
-                self.branches.append(value)
-        elif name in ("else", "fi") and self.branches:
-            if name == "else" and self.branches[-1]:
-                self._skip_branch(source)
-            if name == "fi" or self.branches[-1]:
-                self.branches.pop()
-        elif name == "newif":
-            self.set(source.argument().removeprefix("\\"), False)
-        elif (switch := _SWITCH.fullmatch(name)) and any(switch.groups()):
-            flag, word = source.argument(), source.argument() if switch[1] == "set" else switch[2] or "false"
-            self.set(f"if{flag}", {"true": True, "false": False}.get(word))
-        elif (setting := re.fullmatch(r"(.+)(true|false)", name)) and f"if{setting[1]}" in self.flags:
-            self.set(f"if{setting[1]}", setting[2] == "true")
+def _value(name: str, source: Cursor, scopes: Scopes) -> bool | None:
+    if name in ("ifx", "ifdefined", "unless"):  # the commands that these look at are not run
+        tested = source.take(r"(\s*\\[A-Za-z@]+)" + "{1,2}" * (name == "ifx"))
+        return (name == "ifdefined" and scopes.written_out(tested) != tested) or None
+    if name in ("if", "ifnum") and (test := source.take(r"\s*(\\[A-Za-z]+\s*=\s*\d+|\d\\[A-Za-z]+)")):
+        digits = re.fullmatch(r"\s*(\d)=?\s*(\d)", scopes.written_out(test))  # as in \ifnum\full=1 and \if1\blind
+        return digits[1] == digits[2] if digits and ("=" in test) == (name == "ifnum") else None
+    return False if name == "if" and source.take(r"\s*0(?!0)") else switch(name[2:], scopes)
 
-    def _opens(self, name: str, source: Cursor) -> bool:
-        """An unseen package may have declared it. Then a brace tells \\ifbool{long} from \\ifxetex."""
-        if name in self.flags or _TEX_CONDITIONALS.fullmatch(name):
-            return True
-        return name.startswith("if") and name not in self.look_alikes and source.peek() not in ("{", "}", "[")
 
-    def _skip_branch(self, source: Cursor) -> str:
-        unended, depth = source.error("this conditional is never ended: add \\fi"), 0
-        while (name := source.command()) is not None:
-            if depth == 0 and name in ("else", "fi"):
-                return name
-            if name in ("newif", "let", "def", "newcommand"):
-                source.take(r"\s*\\if[A-Za-z@]+")
-            depth += self._opens(name, source) - (name == "fi")
-        raise unended
+def _opens(name: str, source: Cursor, scopes: Scopes) -> bool:
+    if not name.startswith("if") or _TEX_CONDITIONALS.fullmatch(name):
+        return name.startswith("if")
+    if macro := scopes.macros.get(name):
+        return bool(re.fullmatch(r"(\s*\\if[A-Za-z@]*)+", macro.body))
+    # An unseen package may have declared it. Then a brace tells \ifbool{long} from \ifxetex.
+    return not _LOOK_ALIKES.fullmatch(name) and source.peek() not in ("{", "}", "[")
+
+
+def _skip_branch(source: Cursor, scopes: Scopes) -> str:
+    unended, depth = source.error("this conditional is never ended: add \\fi"), 0
+    while (name := source.command()) is not None:
+        if depth == 0 and name in ("else", "fi", "repeat"):
+            return name
+        if name in ("newif", "let", "def", "newcommand"):
+            source.take(r"\s*\\if[A-Za-z@]+")
+        depth += _opens(name, source, scopes) - (name in ("fi", "repeat"))
+    raise unended

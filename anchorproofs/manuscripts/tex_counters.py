@@ -1,109 +1,99 @@
 """LaTeX's counters: their values, what resets them, and how they print."""
 
 import re
+from collections import defaultdict
+from dataclasses import dataclass, field
 
-from anchorproofs.manuscripts.tex_conditionals import Conditionals
-from anchorproofs.manuscripts.tex_macros import Macro, Macros
+from anchorproofs.manuscripts.tex_scopes import Macro, Scopes
 from anchorproofs.manuscripts.tex_source import Cursor, plain_number
 
-LEVELS = ("chapter", "section", "subsection", "subsubsection")
 _NUMERAL = re.compile(r"\\(arabic|alph|Alph|roman|Roman)\s*\{([^{}\\]*)\}")
+_ROMAN_TENS = ("", "X", "XX", "XXX", "XL", "L", "LX", "LXX", "LXXX", "XC")
 _ROMAN_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 # LaTeX steps these out of sight.
 _UNCOUNTED = re.compile(r"part|(sub)?paragraph|figure|table|algorithm|footnote|enum[iv]+")
 
 
+@dataclass(eq=False)
+class Tally:
+    """A change in doubt leaves no value until the next reset. One that may recur anywhere loses the count for good."""
+
+    value: int | None = None
+    is_lost: bool = True
+    resets: set["Tally"] = field(default_factory=set)
+
+
 class Counters:
-    """A counter that changes in doubt, or in a way that is not followed, is lost: it has no value from then on."""
+    def __init__(self, scopes: Scopes) -> None:
+        self._scopes = scopes
+        self.tallies: defaultdict[str, Tally] = defaultdict(Tally)  # names that share a counter share its tally
 
-    def __init__(self, macros: Macros, conditionals: Conditionals) -> None:
-        self._values = {"secnumdepth": 3}
-        self._macros, self._conditionals = macros, conditionals
-        self._resets: set[tuple[str, str]] = set()  # a parent, and the counter that it resets
-        self._aliases: dict[str, str] = {}
-
-    def follow(self, name: str, source: Cursor) -> None:
-        """Act on the command just read, if it concerns counters."""
+    def follow(self, name: str, source: Cursor) -> bool:
+        """Act on the command just read, if it concerns counters, and say whether it did."""
         match name:
             case "stepcounter" | "refstepcounter":
                 self.step(source.argument())
-            case "setcounter":
-                counter, text = source.argument(), source.argument()
-                self.assign(counter, int(text) if re.fullmatch(r"\d{1,9}", text) else None)
+            case "setcounter" | "addtocounter":
+                counter, value = source.argument(), self._integer(source.argument())
+                start = self.tallies[counter].value if name == "addtocounter" else 0
+                self._assign(self.tallies[counter], None if start is None or value is None else start + value)
             case "newcounter":
                 self.declare(counter := source.argument(), parent=source.optional())
-                self._macros.record(f"the{counter}", Macro(rf"\arabic{{{counter}}}"))
+                self._print_as(counter, rf"\arabic{{{counter}}}")
             case "newaliascnt":
                 self.declare(source.argument(), shared=source.argument())
-            case "numberwithin" | "counterwithin" if source.peek() == "{" and not self._conditionals.in_doubt:
-                self._put_within(source.argument(), source.argument())
-            case (
-                "numberwithin"
-                | "addtocounter"
-                | "@addtoreset"
-                | "@removefromreset"
-                | "counterwithin"
-                | "counterwithout"
-            ):
-                *_, counter = source.star(), source.optional(), source.argument()
-                self.assign(counter, None)
-            case "tag" | "notag" | "nonumber":
-                self.assign("equation", None)
+            case "numberwithin" | "counterwithin" | "counterwithout" | "@addtoreset" | "@removefromreset":
+                keeps_form, style = source.star() or "@" in name, source.optional() or r"\arabic"
+                counter, parent, is_within = source.argument(), source.argument(), not re.search("out|remove", name)
+                (set.add if is_within else set.discard)(self.tallies[parent].resets, self.tallies[counter])
+                self.tallies[counter].is_lost |= self._scopes.in_doubt
+                if not keeps_form:
+                    self._print_as(counter, rf"\the{parent}." * is_within + rf"{style}{{{counter}}}")
+            case _:
+                return False
+        return True
 
-    def declare(self, name: str, shared: str | None = None, parent: str | None = None) -> None:
-        self._aliases[name] = self._own(shared) if shared else name
-        self._macros.record(
-            f"the{name}", Macro(rf"\the{shared}" if shared and shared != name else rf"\arabic{{{name}}}")
-        )
-        if not shared:
-            self._values[name] = 0
+    def declare(self, name: str, shared: str | None = None, parent: str | None = None, separator: str = ".") -> None:
+        """A declaration in doubt is believed if it is the only one, since the counter could not be used without it."""
+        old, self.tallies[name] = self.tallies[name], self.tallies[shared] if shared else Tally(0, is_lost=False)
+        if _UNCOUNTED.fullmatch(name) or (self._scopes.in_doubt and f"the{name}" in self._scopes.macros):
+            old.is_lost = self.tallies[name].is_lost = True
         if parent and not shared:
-            self._put_within(name, parent)
-        if self._conditionals.in_doubt or _UNCOUNTED.fullmatch(name):
-            self.assign(name, None)
+            self.tallies[parent].resets.add(self.tallies[name])
+            self.tallies[name].is_lost |= self.tallies[parent].is_lost
+        prefix = rf"\the{parent}{{}}{separator}" if parent else ""
+        if shared != name:
+            self._print_as(name, rf"\the{shared}" if shared else rf"{prefix}\arabic{{{name}}}")
 
-    def assign(self, name: str, value: int | None) -> None:
-        if "#" in name:  # the argument of an opaque macro, which may be any counter
-            self._values.clear()
-        if (
-            self._values.pop(self._own(name), None) is not None
-            and value is not None
-            and not self._conditionals.in_doubt
-        ):
-            self._values[self._own(name)] = value
-
-    def step(self, name: str) -> None:
-        family = [self._own(name)]
-        is_silent = name in LEVELS and LEVELS.index(name) > self._values.get("secnumdepth", -1)
-        self.assign(name, None if is_silent else self._values.get(family[0], 0) + 1)
-        for each in family:
-            family += [child for parent, child in self._resets if parent == each and child not in family]
-        for child in family[1:]:
-            self.assign(child, 0 if family[0] in self._values else None)
-
-    def start_appendix(self) -> None:
-        top, below = LEVELS[:2] if "thechapter" in self._macros.defined else LEVELS[1:3]
-        self.assign(top, None if "appendix" in self._macros.defined else 0)
-        self.assign(below, 0 if top in self._values else None)
-        self._macros.record(f"the{top}", Macro(rf"\Alph{{{top}}}"))
+    def step(self, name: str, *, is_known: bool = True) -> None:
+        """A name with a # in it is the argument of an opaque macro, and may be any counter."""
+        family = [*self.tallies.values()] if "#" in name else [self.tallies[name]]
+        for tally in family:
+            family += tally.resets.difference(family)
+        values = [None if family[0].value is None else family[0].value + 1] + [0] * len(family)
+        for tally, value in zip(family, values, strict=False):
+            self._assign(tally, value if is_known and not family[0].is_lost else None)
 
     def printed(self, name: str) -> str | None:
-        macro = self._macros.defined.get(f"the{name}")
-        if macro is None or macro.is_opaque or self._conditionals.in_doubt:
-            return None
-        return plain_number(_NUMERAL.sub(self._numeral, self._macros.written_out(macro.body)))
+        form = self._scopes.written_out(rf"\the{name}")
+        return None if self._scopes.in_doubt else plain_number(_NUMERAL.sub(self._numeral, form))
+
+    def _assign(self, tally: Tally, value: int | None) -> None:
+        tally.value = None if self._scopes.in_doubt else value
+        tally.is_lost |= self._scopes.may_move
+
+    def _print_as(self, name: str, form: str) -> None:
+        self._scopes.define(f"the{name}", Macro(form), is_global=True)
+
+    def _integer(self, text: str) -> int | None:
+        if other := re.fullmatch(r"\\(?:value|arabic)\s*\{(.*)\}", text := self._scopes.written_out(text)):
+            return None if self.tallies[other[1]].is_lost else self.tallies[other[1]].value
+        return int(text) if re.fullmatch(r"[+-]?\d{1,9}", text) else None
 
     def _numeral(self, used: re.Match[str]) -> str:
         """Digits or letters. A command that cannot be written out stays as it is."""
-        style, value = used[1], self._values.get(self._own(used[2]))
-        if value is None or (style != "arabic" and not 0 < value <= 26):
-            return used[0]
-        text = chr(ord("A") + value - 1) if style.lower() == "alph" else "X" * (value // 10) + _ROMAN_UNITS[value % 10]
-        return str(value) if style == "arabic" else text if style[0].isupper() else text.lower()
-
-    def _put_within(self, name: str, parent: str) -> None:
-        self._resets.add((self._own(parent), self._own(name)))
-        self._macros.record(f"the{name}", Macro(rf"\the{parent}.\arabic{{{name}}}"))
-
-    def _own(self, name: str) -> str:
-        return self._aliases.get(name, name)
+        style, value = used[1].lower(), self._integer(rf"\value{{{used[2]}}}")
+        if value is None or style == "arabic" or not 0 < value <= (26 if style == "alph" else 99):
+            return str(value) if value is not None and style == "arabic" else used[0]
+        text = chr(ord("A") + value - 1) if style == "alph" else _ROMAN_TENS[value // 10] + _ROMAN_UNITS[value % 10]
+        return text if used[1][0].isupper() else text.lower()

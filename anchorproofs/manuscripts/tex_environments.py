@@ -1,4 +1,4 @@
-"""The environments that are open at a point of a document, and which of them a label belongs to."""
+"""The environments of a document: which are theorems, and which of them a label belongs to."""
 
 import re
 from collections.abc import Mapping
@@ -6,11 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from anchorproofs.manuscripts.tex_conditionals import Conditionals
 from anchorproofs.manuscripts.tex_counters import Counters
+from anchorproofs.manuscripts.tex_scopes import Macro, Scopes
 from anchorproofs.manuscripts.tex_source import Cursor
 from anchorproofs.manuscripts.tex_theorems import USUAL_KINDS, Declaration
 
+_UNREAD = re.compile(r"(comment|B?[vV]erbatim|lstlisting|minted|filecontents|CCSXML)\*?")
+# LaTeX may drop, move or renumber the text of these, and that of any whose definition leads to one.
+_OBSCURE = re.compile(
+    r"BODY|comment|[cC]ollect@[bB]ody|(sub|to)appendi\w+|appendixproof|proofE(nd)?|textAtEnd|[a-z]+only|onlyenv"
+    r"|anonsuppress|scontents|solution|supplement"
+)
 _DISPLAYS = re.compile(r"(x*|fl)align(at)?|gather|multline|(IEEE)?eqnarray|subequations|(sub)?numcases|dmath|empheq")
 # The key `label` of one of these sets its bullets.
 _LISTS = re.compile(r"(\w*(item(ize)?|enum(erate)?|desc(ription)?)|tasks)\*?")
@@ -48,66 +54,60 @@ class Statement:
 class Environments:
     """The theorem-like environments so far, the other labelled ones, and every label."""
 
-    def __init__(self, declared: Mapping[str, Declaration], counters: Counters, conditionals: Conditionals) -> None:
+    def __init__(self, declared: Mapping[str, Declaration], scopes: Scopes, counters: Counters) -> None:
         self.theorems: list[Statement] = []
         self.unrecognised: list[Statement] = []
         self.labels: set[str] = set()
-        self.open: list[Statement] = []
-        self.defers_proofs = False
-        self._declared, self._counters, self._conditionals = declared, counters, conditionals
+        self._open: list[Statement] = []
+        self._declared, self._scopes, self._counters = declared, scopes, counters
 
-    def begin(self, name: str, source: Cursor, *, is_defined: bool) -> Statement:
-        found = Statement(name, name, source.file, source.line, may_be_skipped=self._conditionals.in_doubt)
-        self.open.append(found)
-        if declaration := self._declared.get(name):
-            self._add_theorem(found, declaration, source, is_redefined=is_defined)
-        elif not is_defined and (kind := USUAL_KINDS.get(name.removesuffix("*").lower())):
-            self._add_theorem(found, Declaration(kind, is_numbered=not name.endswith("*")), source)
-        elif name == "equation":
-            self._counters.step(name)
-        elif _DISPLAYS.fullmatch(name):
-            self._counters.assign("equation", None)
+    def is_unread(self, name: str) -> bool:
+        macro = self._scopes.macros.get(name)
+        return macro == Macro(r"\comment") or bool(_UNREAD.fullmatch(name) and macro != Macro(""))
+
+    def begin(self, name: str, source: Cursor) -> None:
+        macro, declared = self._scopes.macros.get(name), self._declared.get(name)
+        used = self._scopes.reached(macro.body) if macro else set() if declared else {name}
+        is_replaced = bool(macro and declared) and name not in used  # a theorem that no longer runs its old self
+        self._scopes.enter(name, is_obscure=is_replaced or any(map(_OBSCURE.fullmatch, used)))
+        self._open.append(Statement(name, name, source.file, source.line, may_be_skipped=self._scopes.in_doubt))
+        is_wrapper = any(each in self._declared or each in USUAL_KINDS for each in used - {name})
+        if declared:
+            self._add_theorem(self._open[-1], declared, source)
+        elif not is_wrapper and (kind := USUAL_KINDS.get(name.removesuffix("*").lower())):
+            is_numbered = not name.endswith("*") and (not macro or macro.is_opaque or "refstepcounter" in used)
+            self._add_theorem(self._open[-1], Declaration(kind, is_numbered), source)
+        elif name == "equation" or _DISPLAYS.fullmatch(name):
+            self._counters.step("equation", is_known=name == "equation")
         elif "#" in name:
-            self._counters.assign(name, None)
-        return found
-
-    def enter(self, found: Statement, keys: Mapping[str, str], *, is_defined: bool) -> None:
-        """Start on an environment's text. Its definition has been read, and may have begun another inside it."""
-        inner = self.open[-1] if self.open else found
-        if not _LISTS.fullmatch(inner.environment):
-            self.label(keys.get("label", ""))
-        name = found.environment
-        is_plain = _LAYOUT.fullmatch(name) or name == "enumerate" or (name == "proof" and not self.defers_proofs)
-        is_sure_theorem = inner in self.theorems and not inner.may_be_skipped
-        if found in self.open and not (is_sure_theorem or (is_plain and not is_defined)):
-            self._conditionals.obscure.add(found)
+            self._counters.step(name, is_known=False)
 
     def end(self, name: str) -> None:
-        if places := [place for place, each in enumerate(self.open) if each.environment == name]:
-            self._conditionals.obscure.difference_update(self.open[places[-1] :])
-            del self.open[places[-1] :]
+        if places := [place for place, each in enumerate(self._open) if each.environment == name]:
+            while len(self._open) > places[-1]:
+                self._scopes.leave(self._open.pop().environment)
+
+    def label_by_key(self, keys: Mapping[str, str]) -> None:
+        if self._open and not _LISTS.fullmatch(self._open[-1].environment):
+            self.label(keys.get("label", ""))
 
     def label(self, label: str) -> None:
         """A label with a # in it is from an opaque macro: it is there, but cannot be read."""
         if not label:
             return
         self.labels.add(label)
-        owners = [each for each in self.open if each in self.theorems or not _LAYOUT.fullmatch(each.environment)]
-        owners = owners or [each for each in self.open if re.fullmatch(_BOXES, each.environment)]
+        owners = [each for each in self._open if each in self.theorems or not _LAYOUT.fullmatch(each.environment)]
+        owners = owners or [each for each in self._open if re.fullmatch(_BOXES, each.environment)]
         if owners and (owner := owners[-1]).label is None:
             owner.label = None if "#" in label else label
-            if not (
-                owner in self.theorems or owner in self.unrecognised or _NO_STATEMENTS.fullmatch(owner.environment)
-            ):
+            if owner not in self.theorems + self.unrecognised and not _NO_STATEMENTS.fullmatch(owner.environment):
                 self.unrecognised.append(owner)
 
-    def _add_theorem(self, found: Statement, declared: Declaration, source: Cursor, is_redefined: bool = False) -> None:
+    def _add_theorem(self, found: Statement, declared: Declaration, source: Cursor) -> None:
         self.theorems.append(found)
         found.kind = declared.kind
-        if is_redefined or "continues" in source.next_keys():
-            self._counters.assign(found.environment, None)
-        if declared.is_numbered:
-            self._counters.step(found.environment)
+        if declared.is_numbered and found.environment in self._declared:
+            self._counters.step(found.environment, is_known="continues" not in source.next_keys())
             found.number = self._counters.printed(found.environment)
         found.numbering = "counted" if found.number else "unknown" if declared.is_numbered else "unnumbered"
         if declared.label_prefix is not None:

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from anchorproofs.decoding import decode, read_bytes
 from anchorproofs.errors import InputError
 
 _COMMAND = re.compile(r"%[^\n]*|\\([A-Za-z@]+|.)|([{}])", re.DOTALL)
@@ -18,17 +19,25 @@ _STYLING = re.compile(
 
 
 class Cursor:
-    """The text of a file or, with `line` given, of a macro that is used on that line."""
+    """A text that begins on `line` of `file`."""
 
-    def __init__(self, text: str, file: Path, line: int | None = None) -> None:
-        self.file = file
-        self._text, self._line = text, line
+    def __init__(self, text: str, file: Path, line: int = 1, outer: "Cursor | None" = None) -> None:
+        self.file, self.is_style = file, file.suffix in (".cls", ".sty")
+        self._text, self._line, self._outer = text, line, outer
         self._at = self._command_at = 0
+
+    @classmethod
+    def of(cls, file: Path) -> "Cursor":
+        return cls(decode(read_bytes(file), file)[0], file)
+
+    def inserted(self, text: str) -> "Cursor":
+        """A text that takes the place of the last command."""
+        return Cursor(text, self.file, self.line, self)
 
     @property
     def line(self) -> int:
         """The line of the last command."""
-        return self._line or self._text.count("\n", 0, self._command_at) + 1
+        return self._line + self._text.count("\n", 0, self._command_at)
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.file}, line {self.line}: {message}")
@@ -56,14 +65,20 @@ class Cursor:
         return self._text[self._at : self._at + 1]
 
     def star(self) -> bool:
+        if self._outer and not self.peek():
+            return self._outer.star()
         return self.peek() == "*" and bool(self.take(r"\*"))
 
     def optional(self) -> str | None:
         """An argument in square brackets."""
-        return self._enclosed("]") if self.peek() == "[" else None
+        return _COMMENT.sub(r"\1", self._enclosed("]")).strip() if self.peek() == "[" else None
 
     def argument(self) -> str:
         """An argument in braces, or a single token."""
+        return _COMMENT.sub(r"\1", self.passage()).strip()
+
+    def passage(self) -> str:
+        """An argument with its comments and spaces, so that its lines can still be counted."""
         return self._enclosed("}") if self.peek() == "{" else self.take(_TOKEN.pattern)
 
     def next_keys(self) -> dict[str, str]:
@@ -83,7 +98,7 @@ class Cursor:
         for match in _NESTING.finditer(self._text, start):
             if match[0] == closer and depth == 0:
                 self._at = match.end()
-                return _COMMENT.sub(r"\1", self._text[start : match.start()]).strip()
+                return self._text[start : match.start()]
             depth += (match[0] == "{") - (match[0] == "}")
         raise self.error(f"an argument is never closed: add the missing {closer}")
 

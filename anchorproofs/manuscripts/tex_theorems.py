@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass
 
 from anchorproofs.manuscripts.tex_counters import Counters
-from anchorproofs.manuscripts.tex_macros import Macro, Macros
+from anchorproofs.manuscripts.tex_definitions import forget_prefix
+from anchorproofs.manuscripts.tex_scopes import Macro, Scopes
 from anchorproofs.manuscripts.tex_source import Cursor, key_values
 
 USUAL_KINDS = {"thm": "Theorem", "lem": "Lemma", "prop": "Proposition", "cor": "Corollary", "conj": "Conjecture"}
@@ -25,9 +26,9 @@ class Declaration:
 
 
 class Theorems:
-    def __init__(self, counters: Counters, macros: Macros) -> None:
+    def __init__(self, scopes: Scopes, counters: Counters) -> None:
         self.declared: dict[str, Declaration] = {}
-        self._counters, self._macros = counters, macros
+        self._scopes, self._counters = scopes, counters
         self._styles: dict[str, str] = {}
 
     def follow(self, name: str, source: Cursor) -> bool:
@@ -39,7 +40,7 @@ class Theorems:
                 keys |= {"name": title, "sibling": shared or "", "parent": source.optional() or ""}
                 self._declare(theorem, keys)
                 if name == "newtheoremrep":
-                    self._macros.record(f"{theorem}rep", Macro(rf"\begin{{{theorem}}}"))
+                    self._scopes.define(f"{theorem}rep", Macro(rf"\begin{{{theorem}}}"))
                 elif name == "mdtheorem":
                     self._declare(f"{theorem}*", {"name": title, "numbered": "no"})
             case "declaretheoremstyle":
@@ -53,6 +54,7 @@ class Theorems:
             case "newtcbtheorem" | "renewtcbtheorem":
                 keys, theorem = key_values(source.optional() or ""), source.argument()
                 keys["name"], box, prefix = source.argument(), key_values(source.argument()), source.argument()
+                forget_prefix(keys.get("use counter"), self._scopes)
                 self._declare(theorem, keys, prefix=prefix and prefix + box.get("label separator", ":"))
                 self._declare(f"{theorem}*", {"name": keys["name"], "numbered": "no"})
             case _:
@@ -68,8 +70,8 @@ class Theorems:
         named = re.search(r"\\([a-z]+)name\b", title)  # such as \lemmaname
         kind = " ".join(words) or (named[1] if named else name.removesuffix("*")).capitalize()
         self.declared[name] = Declaration(kind, option("numbered") != "no" and "no counter" not in keys, prefix)
-        self._macros.defined.pop(name, None)
-        self._counters.declare(name, option(*_SHARING), option(*_RESETTING))
-        is_restyled = option("number format", "number freestyle") or "@thmcountersep" in self._macros.defined
-        if is_restyled or option("numbered") == "unless unique":
-            self._counters.assign(name, None)
+        self._scopes.macros.pop(name, None)
+        separator = self._scopes.written_out(r"\@thmcountersep") if prefix is None else "."
+        self._counters.declare(name, option(*_SHARING), option(*_RESETTING), separator)
+        if option("number format", "number freestyle") or option("numbered") == "unless unique":
+            self._counters.tallies[name].is_lost = True

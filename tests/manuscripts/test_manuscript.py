@@ -224,8 +224,10 @@ def test_the_theorem_packages_are_known(read, preamble, body, expected):
     ("body", "expected"),
     [
         (rf"\newtoggle{{long}} \iftoggle{{long}}{{{A}}}{{{B}}} {C}", "Lemma 1.1 b, Lemma 1.2 c"),
-        (rf"\setboolean{{long}}{{true}} \ifthenelse{{\boolean{{long}}}}{{{A}}}{{{B}}}", "Theorem ? a, Lemma ? b"),
-        (rf"\newif\iffull \newcommand\full[1]{{\iffull #1\fi}} \full{{{A}}} {B}", "Theorem ? a, Lemma ? b"),
+        (rf"\setboolean{{long}}{{true}} \ifthenelse{{\boolean{{long}}}}{{{A}}}{{{B}}}", "Theorem 1.1 a"),
+        (rf"\ifthenelse{{\boolean{{unseen}}}}{{{A}}}{{{B}}} \section{{B}} {C}", "Theorem ? a, Lemma ? b, Lemma 2.1 c"),
+        (rf"\newif\iffull \newcommand\full[1]{{\iffull #1\fi}} \full{{{A}}} {B}", "Lemma 1.1 b"),
+        (rf"\newcommand\full[1]{{\ifunseen #1\fi}} \full{{{A}}} {B}", "Theorem ? a, Lemma ? b"),
         (rf"\NewEnviron{{hide}}{{}} \begin{{hide}}{A}\end{{hide}} {B}", "Theorem ? a, Lemma ? b"),
         (
             rf"\IfFileExists{{gone}}{{\input{{gone}}}}{{{A}}} \InputIfFileExists{{gone}}{{{B}}}{{}}",
@@ -233,16 +235,21 @@ def test_the_theorem_packages_are_known(read, preamble, body, expected):
         ),
         (rf"\titleformat{{\section}}{{}} {A}", "Theorem ? a"),
         (rf"\ifdefined\section\fi {A}", "Theorem 1.1 a"),
-        (rf"\NewDocumentCommand\state{{m}}{{{labelled('lemma', '#1')}}} \state{{a}} {B}", "Lemma ? None, Lemma ? b"),
+        (rf"\NewDocumentCommand\state{{m}}{{{labelled('lemma', '#1')}}} \state{{a}} {B}", "Lemma 1.1 a, Lemma 1.2 b"),
+        (rf"\NewDocumentCommand\state{{o}}{{{labelled('lemma', '#1')}}} \state[a] {B}", "Lemma ? None, Lemma ? b"),
         (rf"\def\skip@{{\stepcounter{{lemma}}}} \def\gap{{\skip@}} {A} \gap {B}", "Theorem 1.1 a, Lemma ? b"),
         (rf"\def\step#1{{\stepcounter{{#1}}\@x}} \step{{lemma}} {A}", "Theorem ? a"),
-        (rf"\NewDocumentEnvironment{{w}}{{m}}{{\begin{{#1}}}}{{}} \begin{{w}}{{lemma}}\end{{w}} {A}", "Theorem ? a"),
+        (rf"\NewDocumentEnvironment{{w}}{{o}}{{\begin{{#1}}}}{{}} \begin{{w}}[lemma]\end{{w}} {A}", "Theorem ? a"),
+        (
+            rf"\NewDocumentEnvironment{{w}}{{m}}{{\begin{{#1}}}}{{}} \begin{{w}}{{lemma}}\end{{w}} {A}",
+            "Lemma 1.1 None, Theorem 1.2 a",
+        ),
         (rf"\RenewEnviron{{proof}}{{}} \begin{{proof}}{B}\end{{proof}} {A}", "Lemma ? b, Theorem ? a"),
         (rf"\ifx\a\b \excludecomment{{lemma}}\fi {B} {A}", "Lemma ? b, Theorem ? a"),
-        (rf"\addtocounter{{theorem}}{{2}} {A}", "Theorem ? a"),
-        (rf"\counterwithout{{theorem}}{{section}} {A}", "Theorem ? a"),
+        (rf"\addtocounter{{theorem}}{{2}} {A}", "Theorem 1.3 a"),
+        (rf"\counterwithout{{theorem}}{{section}} {A}", "Theorem 1 a"),
         (rf"\let\old\lemma {labelled('old', 'a')} {B}", "Lemma ? a, Lemma ? b"),
-        (rf"\ifnum\long=1 {A}\fi {B} \section{{B}} {C}", "Theorem ? a, Lemma ? b, Lemma ? c"),
+        (rf"\ifnum\long=1 {A}\fi {B} \section{{B}} {C}", "Theorem ? a, Lemma ? b, Lemma 2.1 c"),
         (rf"\def\ifft{{F}} $\ifft x$ \iffalse $\ifft x$ \fi {A}", "Theorem 1.1 a"),
         (rf"\def\definition#1{{#1}} \definition{{x}} {A}", "Theorem 1.1 a"),
         (r"\begin{lemma}[{Name\label{a}}] \end{lemma}", "Lemma 1.1 a"),
@@ -251,7 +258,7 @@ def test_the_theorem_packages_are_known(read, preamble, body, expected):
         (rf"\ifx\a\b \def\full#1{{#1}} \else \def\full#1{{}} \fi \full{{{A}}}", "Theorem ? a"),
         (rf"\ifx\a\b \excludecomment{{long}}\fi \begin{{long}}{A}\end{{long}}", "Theorem ? a"),
         (rf"\ifx\a\b \endinput\fi {A}", "Theorem 1.1 a"),
-        (rf"{{\renewcommand\thetheorem{{Z}} {A}}} {B}", "Theorem ? a, Lemma ? b"),
+        (rf"{{\renewcommand\thetheorem{{Z}} {A}}} {B}", "Theorem Z a, Lemma 1.2 b"),
         (rf"\setcounter{{theorem}}{{\getrefnumber{{x}}}} {A}", "Theorem ? a"),
         (
             r"\newenvironment{named}[1][]{\ifx&#1&\begin{lemma}\else\begin{lemma}[#1]\fi}{\end{lemma}}"
@@ -264,6 +271,97 @@ def test_a_number_is_counted_only_where_the_source_decides_it(read, body, expect
     assert listing(read(rf"\section{{A}} {body}")) == expected
 
 
+@pytest.mark.parametrize(
+    ("preamble", "body"),
+    [
+        ("", rf"{{\color{{blue}} {A}}}"),
+        ("", rf"\noindent\fbox{{\parbox{{5cm}}{{{A}}}}}"),
+        ("", "\\unseen\n\n" + rf"{{\small {A}}}"),
+        ("", rf"\begin{{landscape}}{A}\end{{landscape}}"),
+        ("", rf"\loop\ifnum\n<3 \repeat \ifdef\x{{}}{{}} {A}"),
+        ("", rf"\IfFileExists{{main}}{{{A}}}{{{C}}}"),
+        ("", rf"{C.replace('lemma', 'definition')} \addtocounter{{lemma}}{{-1}} {A}"),
+        (r"\newcounter{kept}", rf"\setcounter{{theorem}}{{7}} \setcounter{{theorem}}{{\value{{kept}}}} {A}"),
+        (r"\newcommand\new[1]{\textcolor{blue}{#1}}", rf"\new{{\new{{{A}}}}}"),
+        (r"\newenvironment{new}{\@ifnextchar[{}{}}{}", rf"\begin{{new}}{A}\end{{new}}"),
+        (r"\newenvironment{old}{\comment}{\endcomment}", rf"\begin{{old}}{C}\end{{old}} {A}"),
+        (r"\def\full{1}", rf"\ifnum\full=1 {A}\else {C}\fi \if0\full {C}\fi"),
+        (r"\def\full{}", rf"\ifdefined\full {A}\else {C}\fi"),
+        (r"\newif\iffull \fulltrue", rf"{{\fullfalse}} \iffull {A}\fi x {{\global\fullfalse}} \iffull {C}\fi"),
+        (r"\newtoggle{full} \newif\iffull \fulltrue", rf"\nottoggle{{full}}{{{A}}}{{{C}}}"),
+        (r"\newboolean{full} \def\on{\setboolean{full}{true}}", rf"\on \ifbool{{full}}{{{A}}}{{{C}}}"),
+        (r"\let\old\lemma \renewenvironment{lemma}{\old\rm}{}", A),
+        (r"\let\old\appendix \def\appendix{\old} \def\heading{\section}", rf"\heading*{{B}} {A}"),
+    ],
+)
+def test_text_that_is_typeset_once_and_in_place_is_counted(read, preamble, body):
+    assert listing(read(rf"\section{{A}} {body} {B}", PREAMBLE + preamble)) == "Theorem 1.1 a, Lemma 1.2 b"
+
+
+@pytest.mark.parametrize(
+    ("preamble", "body"),
+    [
+        ("", rf"\foreach\i in {{1,2}}{{{A}}}"),
+        ("", rf"\todo[inline]{{{A}}}"),
+        ("", rf"\footnote{{{A}}}"),
+        ("", rf"\iftrue\expandafter\unseen\fi{{{A}}}"),
+        (r"\newcommand\later[1]{\gappto\proofs{#1}}", rf"\later{{{A}}}"),
+        (r"\NewDocumentEnvironment{later}{+b}{}{}", rf"\begin{{later}}{A}\end{{later}}"),
+        (r"\pretocmd\section{\setcounter{theorem}{4}}{}{}", A),
+        (r"\newtcolorbox[use counter=theorem]{result}{}", A),
+        (r"\newtcbtheorem[use counter=theorem]{result}{Result}{}{r}", A),
+        (r"\ifx\a\b \newtheorem{theorem}{Theorem}\fi", A),
+    ],
+)
+def test_a_change_that_may_take_effect_elsewhere_outlasts_the_section(read, preamble, body):
+    assert listing(read(rf"\section{{A}} {body} \section{{B}} {B}", PREAMBLE + preamble)) == "Theorem ? a, Lemma ? b"
+
+
+@pytest.mark.parametrize(
+    ("preamble", "expected"),
+    [
+        (r"\newtheorem{lemma}{Lemma}\counterwithin*{lemma}{section}", ["1", "1"]),
+        (r"\newtheorem{lemma}{Lemma}\@addtoreset{lemma}{section}", ["1", "1"]),
+        (r"\newtheorem{lemma}{Lemma}[section]\@removefromreset{lemma}{section}", ["1.1", "2.2"]),
+        (r"\newtheorem{lemma}{Lemma}\AtBeginDocument{\numberwithin[\roman]{lemma}{section}}", ["1.i", "2.i"]),
+        (r"\newtheorem{lemma}{Lemma}\setcounter{lemma}{43}\def\thelemma{\@Roman\c@lemma}", ["XLIV", "XLV"]),
+        (r"\newtheorem{lemma}{Lemma}\let\old\section \def\section{\setcounter{lemma}{0}\old}", ["1", "1"]),
+        (r"\ifx\undefined\lemma \newtheorem{lemma}{Lemma}[section]\fi", ["1.1", "2.1"]),
+        (r"\documentclass{unseen}\ifx\lemma\undefined \newtheorem{lemma}{Lemma}\fi", [None, None]),
+        (r"\documentclass[envcountreset]{llncs}", ["1", "1"]),
+        (r"\documentclass{llncs}\spnewtheorem{lemma}{Lemma}[section]{}{}", [None, None]),
+    ],
+)
+def test_counters_are_reset_and_printed_as_the_preamble_says(read, preamble, expected):
+    manuscript = read(rf"\section{{A}} {B} \section{{B}} {C}", preamble)
+    assert [statement.number for statement in manuscript.statements] == expected
+
+
+def test_the_front_matter_of_a_book_has_no_numbered_chapters(read):
+    body = rf"\frontmatter\chapter{{Preface}} \mainmatter\chapter{{A}}\section{{B}} {A}"
+    assert listing(read(body, PREAMBLE.replace("article", "book"))) == "Theorem 1.1.1 a"
+
+
+def test_a_statement_in_the_argument_of_a_macro_keeps_its_line(read):
+    preamble = PREAMBLE + "\\newcommand\\new[1]{\n\\color{blue}\n#1}\n"
+    assert [statement.line for statement in read(f"\\new{{% why\n{A}\n\n{B}}}", preamble).statements] == [10, 12]
+
+
+def test_an_environment_with_a_usual_name_is_a_statement_however_it_is_defined(read):
+    preamble = r"""\newenvironment{claim}{\textbf{Claim.}}{} \newenvironment{fact}{\refstepcounter{theorem}}{}
+    \newenvironment{thm}{\begin{theorem}}{\end{theorem}}"""
+    body = rf"\section{{A}} \begin{{claim}}\end{{claim}} \begin{{fact}}\end{{fact}} {labelled('thm', 'a')}"
+    assert listing(read(body, PREAMBLE + preamble)) == "Claim None, Fact ? None, Theorem 1.2 a"
+
+
+def test_a_local_class_written_with_the_internals_of_latex_is_counted(read):
+    house = r"""\newcounter{section} \renewcommand\thesection{\@arabic\c@section} \newtheorem{theorem}{Theorem}[section]
+    \def\section{\@startsection{section}} \def\appendix{\c@section\z@ \def\thesection{\@Alph\c@section}}
+    \InputIfFileExists{optional}{}{} \unseen{\catcode`\}=12"""
+    body = rf"\section{{A}} {A} \appendix\section{{B}} {THEOREM}"
+    assert names(read(body, r"\documentclass{house}", {"house.cls": house})) == ["Theorem 1.1", "Theorem A.1"]
+
+
 def test_a_counter_shared_with_equations_is_lost_at_a_display_of_several_lines(read):
     preamble = r"\numberwithin{equation}{section}\newtheorem{theorem}[equation]{Theorem}"
     body = rf"\section{{A}} \begin{{equation}}\end{{equation}} {A} \begin{{align}}\end{{align}} {THEOREM}"
@@ -273,9 +371,11 @@ def test_a_counter_shared_with_equations_is_lost_at_a_display_of_several_lines(r
 @pytest.mark.parametrize(
     ("start", "first", "in_appendix"),
     [
-        (r"\documentclass{revtex4-2}", None, None),
+        (r"\documentclass{revtex4-2}", "I.1", "A.1"),
         (r"\documentclass{elsarticle}", "1.1", None),
-        (r"\documentclass{IEEEtran}\usepackage{amsthm}", None, None),
+        (r"\documentclass{IEEEtran}\usepackage{amsthm}", "I.1", None),
+        (r"\documentclass[compsoc]{IEEEtran}", "1.1", "A.1"),
+        (r"\documentclass{mnras}", "1.1", "A.1"),
         (r"\documentclass{IEEEtran}", None, None),
         (r"\documentclass{unseen}", None, None),
         (r"\documentclass{article}\titlespacing\section{0pt}\pretocmd\appendix{\clearpage}{}{}", "1.1", "A.1"),
@@ -312,7 +412,7 @@ def test_labelled_environments_that_are_not_recognised_are_listed(read):
     \begin{{wide}} \section{{A}}\label{{sec}} \end{{wide}} {known} \begin{{plain}} x \end{{plain}}
     \begin{{satz}} \begin{{center}}\label{{s}}\end{{center}} \end{{satz}} \begin{{result}}{{r}}\end{{result}}
     \begin{{lemma}} \begin{{itemize}}[label=--]\end{{itemize}} {labelled("inner", "i")} \label{{a}} \end{{lemma}}""")
-    assert listing(manuscript) == "Lemma ? a"
+    assert listing(manuscript) == "Lemma 1.1 a"
     coverage = match_claims(manuscript, [("Mine", "s")])
     found = [(each["environment"], each["label"], each["claims"]) for each in coverage.to_json()["unrecognised"]]
     assert found == [("wide", "sec", []), ("satz", "s", ["Mine"]), ("result", "r", []), ("inner", "i", [])]
@@ -345,6 +445,7 @@ def aux(**numbers):
         ({"main.aux": aux(a=7) + aux(a=8)}, None),
         ({"main.aux": r"\@input{parts/one.aux}\@input{main.aux}", "parts/one.aux": aux(a=7)}, "7"),
         ({"main.aux": aux(a=6), "build/main.aux": r"\@input{one.aux}", "build/one.aux": aux(a=7)}, "6"),
+        ({"out/main.aux": aux(a=6), "build/main.aux": r"\@input{one.aux}", "build/one.aux": aux(a=7)}, "7"),
         ({"draft/main.tex": "", "draft/main.aux": aux(a=7)}, None),
         ({"main.aux": r"\newlabel{a}{{7"}, None),
     ],
@@ -376,6 +477,13 @@ def test_an_aux_file_older_than_an_included_file_is_not_used(read, tmp_path):
     os.utime(tmp_path / "one.tex", (0, (tmp_path / "main.aux").stat().st_mtime + 1))
     manuscript = read_manuscript(tmp_path / "main.tex")
     assert listing(manuscript) == "Theorem 1.1 a" and "is older than" in manuscript.notes[0]
+
+
+def test_a_chapter_that_was_edited_but_left_out_of_the_last_run_makes_the_aux_file_stale(read, tmp_path):
+    read(r"\section{A}\include{one}", files={"one.tex": A, "one.aux": aux(a=7), "main.aux": r"\@input{one.aux}"})
+    os.utime(tmp_path / "one.aux", (0, (tmp_path / "one.tex").stat().st_mtime - 1))
+    manuscript = read_manuscript(tmp_path / "main.tex")
+    assert listing(manuscript) == "Theorem 1.1 a" and "one.aux is older than" in manuscript.notes[0]
 
 
 def test_the_aux_file_settles_branches_and_shows_theorems_that_the_source_hides(read):
