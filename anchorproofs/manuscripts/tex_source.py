@@ -6,7 +6,7 @@ from pathlib import Path
 from anchorproofs.decoding import decode, read_bytes
 from anchorproofs.errors import InputError
 
-_COMMAND = re.compile(r"%[^\n]*|\\([A-Za-z@]+|.)|([{}])", re.DOTALL)
+_COMMAND = re.compile(r"%[^\n]*|\\[{}]|\\([A-Za-z@]+|.)|([{}])", re.DOTALL)
 _SPACE = re.compile(r"(?:\s+|%[^\n]*)*")
 _NESTING = re.compile(r"%[^\n]*|\\.|[{}\]]", re.DOTALL)
 _COMMENT = re.compile(r"(\\.)|%[^\n]*\n?[ \t]*", re.DOTALL)
@@ -19,11 +19,11 @@ _STYLING = re.compile(
 
 
 class Cursor:
-    """A text that begins on `line` of `file`."""
+    """A text of `file`. `line` is where it begins, and later that of the last command."""
 
     def __init__(self, text: str, file: Path, line: int = 1, outer: "Cursor | None" = None) -> None:
         self.file, self.is_style = file, file.suffix in (".cls", ".sty")
-        self._text, self._line, self._outer = text, line, outer
+        self._text, self.line, self._outer = text, line, outer
         self._at = self._command_at = 0
 
     @classmethod
@@ -34,11 +34,6 @@ class Cursor:
         """A text that takes the place of the last command."""
         return Cursor(text, self.file, self.line, self)
 
-    @property
-    def line(self) -> int:
-        """The line of the last command."""
-        return self._line + self._text.count("\n", 0, self._command_at)
-
     def error(self, message: str) -> InputError:
         return InputError(f"{self.file}, line {self.line}: {message}")
 
@@ -47,6 +42,7 @@ class Cursor:
         while match := _COMMAND.search(self._text, self._at):
             self._at = match.end()
             if match.lastindex:
+                self.line += self._text.count("\n", self._command_at, match.start())
                 self._command_at = match.start()
                 return match[match.lastindex]
         return None

@@ -277,6 +277,7 @@ def test_a_number_is_counted_only_where_the_source_decides_it(read, body, expect
         ("", rf"{{\color{{blue}} {A}}}"),
         ("", rf"\noindent\fbox{{\parbox{{5cm}}{{{A}}}}}"),
         ("", "\\unseen\n\n" + rf"{{\small {A}}}"),
+        ("", r"$\boxed{\left\{ x \right.}$" + A),
         ("", rf"\begin{{landscape}}{A}\end{{landscape}}"),
         ("", rf"\loop\ifnum\n<3 \repeat \ifdef\x{{}}{{}} {A}"),
         ("", rf"\IfFileExists{{main}}{{{A}}}{{{C}}}"),
