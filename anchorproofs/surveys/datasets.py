@@ -76,7 +76,7 @@ def _table(content: bytes, program: str, named: Mapping[str, str]) -> Table:
         texts = {value: _text(value, is_single) for value in counts}
         if declared := [value for value in counts if _is_declared_missing(value, name, about)]:
             dot = "." * (program == "Stata")
-            codes = sorted(f"{dot}{texts[value]} {own.get(texts[value], '')}".rstrip() for value in declared)
+            codes = sorted(_labelled(dot + texts[value], own.get(texts[value], "")) for value in declared)
             shown = ", ".join(codes[:_MOST_CODES_SHOWN]) + ", ..." * (len(codes) > _MOST_CODES_SHOWN)
             count = sum(counts[value] for value in declared)
             notes.append(f"the file marks {name!r} as missing in {count} of its rows ({shown})")
@@ -85,6 +85,11 @@ def _table(content: bytes, program: str, named: Mapping[str, str]) -> Table:
         labels[at] = own
     rows = [(line, list(cells)) for line, cells in enumerate(zip(*columns, strict=True), 1)]
     return Table(_layout(wanted), rows, None, tuple(notes), labels)
+
+
+def _labelled(code: str, label: str) -> str:
+    """A label may begin with its own code, as in "-9. Refused"."""
+    return label if re.match(rf"{re.escape(code)}\b", label) else f"{code} {label}".rstrip()
 
 
 def _check_size(about: Any) -> None:

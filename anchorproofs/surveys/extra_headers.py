@@ -1,4 +1,4 @@
-"""The rows that Qualtrics writes below the names of the columns: the text of each question, and its import id."""
+"""The rows below the names of the columns: Qualtrics's question text and import ids, and SurveyMonkey's captions."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -59,6 +59,9 @@ def _holds_questions(top: Sequence[Row], names: Sequence[str], answer_at: int, c
         return True
     if any(map(coding.is_point, first)):
         return False
+    # SurveyMonkey gives every person an id, and writes "Response" under each question in a row that has none.
+    if "respondentid" in names and "Response" in first and not first[names.index("respondentid")]:
+        return True
 
     def is_text(cell: str) -> bool:
         return not (is_gap(cell) or coding.is_missing(cell) or says_no_answer(cell))

@@ -10,9 +10,12 @@ _LONGEST_ANSWER = 400
 _SHORTEST_JOINED_LABEL = 4
 _NUMBER = r"(?P<bracket>[(\[])?(?P<number>[+-]?\d+(?:[.,]\d\d?)?)(?(bracket)[)\]])"
 # A second number, a question, a bound or a list of answers makes a text no label.
-_LABEL = r"(?P<label>\(?[^\W\d_][^\d?;|<>≤≥~%]*?)"
-_NUMBER_FIRST = re.compile(rf"{_NUMBER}(?P<mark> ?[-—:=.)] ?| |){_LABEL}")
-_LABEL_FIRST = re.compile(rf"{_LABEL}(?P<mark> - |- ?| ?[—:=] ?| |){_NUMBER}")
+# A semicolon before a small letter is no list, as in "Moderate; middle of the road".
+_LABEL = r"(?P<label>\(?[^\W\d_](?:[^\d?;|<>≤≥~%]|;(?= [a-z]))*?)"
+_NUMBER_FIRST = re.compile(rf"{_NUMBER}(?P<mark> ?(?:--|[-—:=.)]) ?| |){_LABEL}")
+_LABEL_FIRST = re.compile(rf"{_LABEL}(?P<mark> --? |- ?| ?[—:=] ?| |){_NUMBER}")
+# Archives put the code before a label that already has it, as in "(1) 1. Left".
+_REPEATED_CODE = re.compile(r"\((-?\d+)\) (?=\1[ .])")
 
 # Words that change the number beside them, as in "about 3" and "5 or more".
 _HEDGE_BEFORE = re.compile(
@@ -26,6 +29,7 @@ _NO_LABEL = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)\.?|
 _NO_ANSWER = re.compile(
     r"refus(ed|al)( to answer)?|(i )?do( not|n['’]?t) know|dk|no (answer|response)|not (answered|asked|applicable)"
     r"|inapplicable|(i )?(prefer|(would )?rather) not( to)? (say|answer)|declined?( to answer)?|skipped|missing"
+    r"|(i )?have( not|n['’]?t) thought( much)?( about (it|this))?|can(not|['’]?t) choose"
 )
 _USUAL_CODE = re.compile(r"-[1-9]|9|-?(66+|77+|88+|9+[6-9])")
 
@@ -42,6 +46,8 @@ def split_label(text: str) -> Labelled | None:
     if len(text) > _LONGEST_ANSWER:
         return None
     text = " ".join(text.split())
+    if repeated := _REPEATED_CODE.match(text):
+        text = text[repeated.end() :]
     match = _NUMBER_FIRST.fullmatch(text) or _LABEL_FIRST.fullmatch(text)
     if match is None:
         return None

@@ -16,10 +16,10 @@ from pathlib import Path
 from anchorproofs.errors import InputError
 from anchorproofs.model.populations import MOST_STRENGTHS
 from anchorproofs.surveys.answers import AnswerReader, check_codes
-from anchorproofs.surveys.cell_text import clean, decimal_marks
+from anchorproofs.surveys.cell_text import clean, decimal_marks, number
 from anchorproofs.surveys.extra_headers import respondents
 from anchorproofs.surveys.formats import read_table
-from anchorproofs.surveys.labels import split_label
+from anchorproofs.surveys.labels import says_no_answer, split_label
 from anchorproofs.surveys.scale import Coding, Scale, parse_coding
 from anchorproofs.surveys.table import Row, Table
 
@@ -105,6 +105,11 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
         check_codes(labels, coding.scale)
     _check_name(layout.names[answer_at], answers, is_given="--column" in named)
 
+    def is_lone_text(raw: str) -> bool:
+        """Whether a cell is words that no other row has, as the text of a question is."""
+        is_text = number(texts[raw]) is None and not says_no_answer(raw)
+        return is_text and sum(count for cells, count in counts.items() if raw in cells) == 1
+
     def column(at: int | None, read: Callable[[str], Fraction | None]) -> Callable[[str, int], Fraction | None]:
         """Reads each distinct cell once, and says where one is at fault."""
         values: dict[str, Fraction | None] = {}
@@ -115,8 +120,8 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
                     values[raw] = read(texts[raw])
                 except InputError as error:
                     assert at is not None, "what stands in for a column that was not asked for can be read"
-                    may_be_header = row == layout.first_row > 1 and len(raw.split()) > 2
-                    hint = ". If the row is a second header, delete it instead" * may_be_header
+                    is_first = row == layout.first_row > 1
+                    hint = ". If the row is a second header, delete it instead" * (is_first and is_lone_text(raw))
                     raise InputError(f"row {row}, column {layout.names[at]!r}: {error}{hint}") from None
             return values[raw]
 

@@ -32,6 +32,8 @@ PEOPLE = "2024-05-01 09:00,R_a,1\n2024-05-01 09:30,R_b,4\n2024-05-02 11:00,R_c,7
         ("V1,Q2,\nResponseID,4,\nR_a,1,\nR_b,4,\nR_c,7,\n", "row 2 was skipped as a header"),
         ("Q2\nParty 2\n{'ImportId': 'QID2'}\n1\n4\n7\n", "rows 2 and 3 were skipped as headers"),
         (",Q2\n0,Party\n1,{'ImportId': 'QID2'}\n2,1\n3,4\n4,7\n", "rows 2 and 3 were skipped as headers"),
+        ("Respondent ID,Q2\n,Response\n11,1\n12,4\n13,7\n", "row 2 was skipped as a header"),
+        ("Respondent ID,Q1,Q2\n,Response,\n11,a,1\n12,b,4\n13,c,7\n", "row 2 was skipped as a header"),
         ("Q1,Q2\nAge,Where do you stand?\n30,1\n41,4\n52,7\n", "row 2 was skipped as a header"),
     ],
 )
@@ -55,6 +57,7 @@ def test_a_workbook_has_its_further_header_skipped_too(tmp_path):
         (NAMES + "unknown,lost,4\n" + PEOPLE, 4, 0),
         (NAMES + "unknown,lost,Refused\n" + PEOPLE, 3, 1),
         (NAMES + ",,\n,R_z,\n" + PEOPLE, 3, 1),
+        ("Respondent ID,Q1,Q2\n,Response,4\n12,Agree,7\n", 2, 0),
         ("name,Q2\nfirst,1 - Very liberal\nsecond,4\n", 2, 0),
     ],
 )
@@ -74,6 +77,8 @@ def test_a_first_respondent_is_not_taken_for_a_header(read, text, used, dropped)
         ("1 (links)", "Right-7"),
         ('"Left\n1"', "7Right"),
         ("<b>1</b><br />left", '"<span class=end>Right&nbsp;7</span>"'),
+        ("1 -- Left", "Right -- 7"),
+        ("(1) 1. Left", "(7) 7 - Right"),
         ("1 左", '"7 - Yes, always"'),
     ],
 )
@@ -82,6 +87,13 @@ def test_labelled_ends_are_read_by_their_numbers_beside_bare_ones(read, low, hig
     survey = read("".join(map(row.format, ["view", low, "4", high])), column="view", scale="1:7")
     assert survey.atoms == ENDS_AND_MIDDLE
     assert "an answer with a label was read by its number" in survey.summary()
+
+
+@pytest.mark.parametrize("column", ["view", None])
+@pytest.mark.parametrize("count", [1, 5])
+def test_a_semicolon_may_stand_in_a_label(read, column, count):
+    survey = read("view\n1. Liberal\n" + "4. Moderate; middle of the road\n" * count, column=column, scale="1:7")
+    assert survey.atoms == ((0, 1), (F(1, 2), count))
 
 
 def test_a_labelled_number_keeps_its_sign(read):
@@ -105,6 +117,8 @@ def test_a_labelled_number_keeps_its_sign(read):
         "1st",
         "Left .5",
         "1 Left,2 Right",
+        "1 Left; Centre",
+        "(2) 1. Left",
     ],
 )
 def test_a_cell_that_is_not_one_number_and_a_label_is_refused(read, cell):
@@ -162,6 +176,14 @@ def test_the_options_that_a_population_keeps_read_it_again(tmp_path, scale):
         ("view\n9\n", {"scale": "1:8"}, "--scale LOW:HIGH"),
         ("view\nRight 10\n", {"scale": "1:7"}, "--scale LOW:HIGH"),
         ("view\n-3 Left\n", {"scale": "1:7"}, "--scale LOW:HIGH"),
+        ("view\n9 - Extremely right\n", {"scale": "1:7"}, "--scale LOW:HIGH"),
+        ("view\n4\n-9 Far left\n99\n", {"scale": "1:7"}, "--scale LOW:HIGH"),
+        ("view\n3\n-1\n-2\n-3\n", {"scale": "1:3"}, "--scale LOW:HIGH"),
+        ("view\nAgree\n9 - Strongly agree\n", {"scale": WORDS}, "It lacks 'Strongly agree'"),
+        ("view\nLeft\n9\n", {"scale": "Left,2,3,4,5,6,7,8,Right"}, "It lacks '9'$"),
+        ("view\n1\n2\n", {"scale": WORDS}, "If the answers are numbers, give their ends"),
+        ("view\nIdeology\n4\n", {"column": "view", "scale": "1:7"}, "row 2.*a second header, delete it"),
+        ("view\nAgree a little\nAgree a little\n", {"scale": WORDS}, "It lacks 'Agree a little'$"),
         ("view,lam\n1,77\n1,50\n", {"anchoring": "lam"}, "77 is outside.*75%"),
         ("view\n1\nLeft - 3\n", {"scale": "-3:3"}, "row 3.*could be 3 or -3"),
         ("Left 1\n4\nRight 7\n", {"scale": "1:7"}, "'Left 1' could be a header or an answer"),
@@ -183,6 +205,7 @@ def test_what_may_be_a_real_answer_is_refused_with_no_advice_to_drop_it(read, te
     ("text", "scale", "codes"),
     [
         ("view\n4\n-9\n99\n8 - Don't know\n", "1:7", "-9,99,8"),
+        ("view\n4\n99. Haven't thought much about this\n(-9) -9. Refused\n", "1:7", "99,-9"),
         ("view\nAgree\nPrefer not to say\n", WORDS, "'Prefer not to say'"),
     ],
 )
