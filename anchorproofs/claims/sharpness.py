@@ -126,7 +126,7 @@ class Tightness:
         else:
             kind = "in a limit" if gains else "degenerate"
             words = f"sharp only in a degenerate case ({' and '.join(self.degenerate)})"
-            words += f", and elsewhere found to reach {earnest.ratio:.4g}" if earnest and earnest.ratio else ""
+            words += _elsewhere(earnest.ratio) if earnest and earnest.ratio else ""
         return kind, "; ".join([words, *gains])
 
     def to_json(self) -> dict[str, Any]:
@@ -165,6 +165,17 @@ def ratio_words(low: float, high: float) -> str:
     return f"{(low + high) / 2:.{digits}g}" if digits else f"{low:.2g} to {high:.2g}"
 
 
+def _elsewhere(ratio: float) -> str:
+    """A case just short of degenerate may come very near, and its ratio must not be rounded to 1."""
+    if ratio > _SHARP:
+        return f", though elsewhere a ratio of {ratio:.{_digits_below_one(ratio) - 1}g} was found"
+    return f", and elsewhere found to reach {ratio:.4g}"
+
+
+def _digits_below_one(ratio: float) -> int:
+    return len(f"{1 / max(1 - ratio, 1e-16):.0f}") + 2
+
+
 def _at(peak: Peak) -> Tightness:
     reading, ratio = peak.reading, peak.reading.ratio
     if is_attained(reading) and not peak.limit:
@@ -172,7 +183,7 @@ def _at(peak: Peak) -> Tightness:
     elif peak.limit:
         kind, words = "limit", f"approached as {peak.limit}"
     elif ratio and reading.score > -1:
-        digits = 3 if ratio < 0.99 else len(f"{1 / max(1 - ratio, 1e-16):.0f}") + 2
+        digits = 3 if ratio < 0.99 else _digits_below_one(ratio)
         kind, words = "loose", f"loose by a factor of {'at most ' * (ratio >= 0.99)}{1 / ratio:.{digits}g}"
     else:
         kind, words = "loose", f"loose: the smallest gap found is {abs(float(reading.gap)):.3g}"

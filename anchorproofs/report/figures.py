@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from anchorproofs.model.populations import paper_populations
 from anchorproofs.report.drawing import COLOURS, saved, styled
@@ -21,6 +22,8 @@ _INK, _GREY = "#000000", "#888888"
 _NAMED = dict(zip(map(str, paper_populations()), (*COLOURS[:5], "#56B4E9"), strict=True))
 # A count is plotted at no more values than this.
 _FEW = 5
+# A point that is so many times further out than three quarters of a sample would flatten them.
+_FAR = 20
 
 
 @dataclass(frozen=True)
@@ -153,27 +156,60 @@ def _key(figure: Figure, colours: dict[str, str]) -> None:
 
 
 def _in_cases(stem: str, sample: list[Entry]) -> Drawn:
-    left, right = (np.array([point[key] for point in sample]).mean(axis=1) for key in ("lhs", "rhs"))
+    shown = sample[:: 1 + len(sample) // 80]
+    left, right = (np.array([point[key] for point in shown]).mean(axis=1) for key in ("lhs", "rhs"))
     with styled(stem):
         figure = Figure(figsize=(2.9, 2.3))
         figure.subplots_adjust(0.23, 0.2, 0.96, 0.96)
         axes = figure.subplots()
-        ends = [min(left.min(), right.min()), max(left.max(), right.max())]
-        ends = [end + side * (ends[1] - ends[0] or abs(end) or 1) / 25 for end, side in zip(ends, (-1, 1), strict=True)]
-        axes.plot(ends, ends, color="#888888", linewidth=0.6)
-        step = 1 + len(left) // 80
-        axes.plot(right[::step], left[::step], "o", color=COLOURS[0], markersize=2.5, markeredgewidth=0)
-        axes.set(xlabel="right side", ylabel="left side")
         axes.xaxis.set_major_locator(MaxNLocator(4))
+        caption = "The two sides in a sample of the cases. They are equal on the line."
+        ends = [min(left.min(), right.min()), max(left.max(), right.max())]
+        if linear := _compress(axes, left, right):
+            caption += f" Beyond {linear:g}, the scales are logarithmic."
+        else:
+            span = ends[1] - ends[0]
+            ends = [end + side * (span or abs(end) or 1) / 25 for end, side in zip(ends, (-1, 1), strict=True)]
+        axes.plot(ends, ends, color=_GREY, linewidth=0.6)
+        axes.plot(right, left, "o", color=COLOURS[0], markersize=2.5, markeredgewidth=0)
+        axes.set(xlabel="right side", ylabel="left side")
         _plain_ticks(axes)
-        return _finished(stem, None, "The two sides in a sample of the cases. They are equal on the line.", figure)
+        return _finished(stem, None, caption, figure)
+
+
+def _compress(axes: Axes, left: np.ndarray, right: np.ndarray) -> float | None:
+    """If a few points lie far out, make both scales logarithmic beyond the rest, and say where that begins."""
+    sizes = np.maximum(np.abs(left), np.abs(right))
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    if not sizes.size or sizes.max() <= _FAR * (usual := np.quantile(sizes, 0.75, method="lower")):
+        return None
+    linear = _to_one_digit(usual, math.ceil)
+    marks = [linear, _to_one_digit(sizes.max(), math.floor)]
+    # The linear part is as long as the logarithmic one.
+    scale = {"linthresh": linear, "linscale": math.log10(sizes.max() / linear)}
+    axes.set_xscale("symlog", **scale)
+    axes.set_yscale("symlog", **scale)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(FixedLocator([*(-mark for mark in marks), 0, *marks]))
+        axis.set_minor_locator(NullLocator())
+    return linear
+
+
+def _to_one_digit(size: float, rounded: Callable[[float], int]) -> float:
+    unit = 10.0 ** math.floor(math.log10(size))
+    return rounded(size / unit) * unit
+
+
+def _tick(value: float, _: object) -> str:
+    """Short, since a long one pushes the axis's label out of the figure."""
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value + 0:.4g}").replace("-", "−")
 
 
 def _plain_ticks(axes: Axes) -> None:
     if axes.get_yscale() == "linear":
         axes.yaxis.set_major_locator(MaxNLocator(4))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value + 0:.4g}".replace("-", "−")))
+        axis.set_major_formatter(FuncFormatter(_tick))
 
 
 def _finished(stem: str, part: int | None, caption: str, figure: Figure) -> Drawn:

@@ -8,6 +8,7 @@ import pytest
 
 from anchorproofs import evaluate
 from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.evaluation.inputs import family_or_population
 from anchorproofs.search.draws import draws
 from anchorproofs.verdicts.statements import conjectures
@@ -59,6 +60,20 @@ def test_a_degenerate_witness_says_why_and_lowers_nothing(statement, population,
     found = bound(statement, population)
     assert found.ratio > 0.9999 and reason in found.words
     assert found.apart.ratio < found.ratio and found.room[1].startswith("sharp only in a degenerate case")
+
+
+@pytest.mark.parametrize(
+    ("ratio", "words"),
+    [
+        (0.99999321, "though elsewhere a ratio of 0.9999932 was found"),
+        (1 - 2.5e-10, "though elsewhere a ratio of 0.99999999975 was found"),
+        (0.99812, "and elsewhere found to reach 0.9981"),
+    ],
+)
+def test_a_ratio_beside_a_degenerate_case_is_not_rounded_to_one(ratio, words):
+    apart = Tightness("loose", "", ratio, gap=None, witness=None)
+    found = Tightness("attained", "", 1, gap=None, witness=None, degenerate=("t = 0",), apart=apart)
+    assert found.room == ("degenerate", f"sharp only in a degenerate case (t = 0), {words}")
 
 
 def test_a_bound_that_is_attained_in_earnest_is_sharp():
