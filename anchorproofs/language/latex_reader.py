@@ -21,6 +21,7 @@ _SIZE = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
 _DISPLAY = re.compile(r"(equation|align|aligned|gather|gathered|multline|split|displaymath|eqnarray)\*?")
 _KEPT = (BREAK, r"\frac", r"\|")
 _READ = (*COMMANDS, *_KEPT, *_FONTS, *_PROSE, r"\sqrt", r"\abs", r"\int", r"\sum", r"\left", r"\right")
+_OF_A_SET = {(name, "(") for name in ("med", "min", "max")}
 _MIXING_TIMES = {"W1": "t_mix", "TV": "t_mix_tv", "tv": "t_mix_tv"}
 
 
@@ -39,7 +40,7 @@ class LatexReader:
         self._depth = 0
 
     def pieces(self) -> list[Piece]:
-        found = self._read(deque(self._raw))
+        found = _without_set_braces(self._read(deque(self._raw)))
         if self._plain_differential and any(piece.text == "d" for piece in found):
             raise Misplaced(
                 r"d is a variable here too: write the differential as \mathrm{d}", self._plain_differential.at
@@ -248,6 +249,19 @@ class LatexReader:
 
 def _at(at: int, texts: str) -> list[Piece]:
     return [Piece(text, at) for text in texts.split()]
+
+
+def _without_set_braces(pieces: list[Piece]) -> list[Piece]:
+    r"""The median of a set, med(\{a, b, c\}), is that of its members. So are the least and the greatest."""
+    texts, opened, dropped = [piece.text for piece in pieces], [], set()
+    for end, text in enumerate(texts):
+        if text == r"\{":
+            opened.append(end)
+        elif text == r"\}" and opened:
+            start = opened.pop()
+            if tuple(texts[max(start - 2, 0) : start]) in _OF_A_SET and texts[end + 1 : end + 2] == [")"]:
+                dropped |= {start, end}
+    return [piece for place, piece in enumerate(pieces) if place not in dropped]
 
 
 def _skip_spaces(rest: _Rest) -> None:

@@ -64,7 +64,7 @@ _COMMANDS = {
     "R": "Real",
     "Q": "Qcal",
     "SC": "SCost",
-    "med": "Median",
+    "med": "Median Medianp",
     "Utilde": "Util",
     "Vtilde": "Vtil",
 }

@@ -34,6 +34,8 @@ _INSTEAD = {
     "Y_": "a chain needs its start: write X(t, y). Chains in one bracket are coupled",
     "E_": "name the start in the chain, as in E[X(t, x)], and another population with under(mu, E[U])",
     "theta_": "for another population's theta write under(mu, theta)",
+    "Utilde": "a stance needs the outcome that anchors it: write Utilde_x, or stance(U, x)",
+    "Vtilde": "a stance needs the outcome that anchors it: write Vtilde_x, or stance(V, x)",
     "K": "K acts on a law: write mu K or delta_x K^t",
     "delta_": "delta_x is a law: it stands before K, or as an argument of W1 or TV",
     "inf": "inf can only end a range, as in `for d in (0, inf)`",

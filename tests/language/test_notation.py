@@ -102,6 +102,8 @@ LATEX = {
     r"For every $0\le\lambda<1$, $\beta(\lambda) \le 1$, where $\beta(\lambda) \coloneqq 1 - \lambda$.": "1 - lam <= 1",
     r"\delta \le 1 \quad \text{for all } \delta \in \left(0, 1\right]": "delta <= 1",
     r"\forall x \in \{0, 1\},\ \forall t \ge 1,\ \Exp[(O_t - x)_+] \le 1": "E[max(X(t, U) - x, 0)] <= 1",
+    r"\Median\bigl(\{u, v, x\}\bigr) \le \max(\{u, \Medianp\{u, v, x\}\})": "med(u, v, x) <= max(u, med(u, v, x))",
+    r"\min(\{x + y\}/2, \{x\}) \le 1": "min((x + y)/2, x) <= 1",
     r"\Pr\{\Utilde_x \le z\} \le \operatorname{Cov}(U, V)": "P[stance(U, x) <= z] <= E[U*V] - E[U]*E[V]",
 }
 
@@ -164,6 +166,7 @@ TOWER = ", ".join(f"f{i + 1}(r) = f{i}(f{i}(r))" for i in range(60))
     [
         ("delta <= 1", r"for delta in \(0, 1\]"),
         ("sprad <= 1 where spread = Var[O]", "did you mean spread"),
+        (r"\Exp[\Util] \le 1", "write Utilde_x"),
         ("xy <= 1", r"write x\*y"),
         ("phi(x) <= 1", r"where phi\(r\) ="),
         ("d <= 1 for d < lamda", "unknown name lamda"),
