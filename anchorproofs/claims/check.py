@@ -33,6 +33,8 @@ from anchorproofs.verdicts.statements import conjectures
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
 # The rest of the limit is for making a counterexample plain, or for describing how tight the bound is.
 _SEARCHING = 0.9
+# Cases only cross-check a proof, and the optimiser only says how tight the bound is.
+CASES_IF_PROVED, _BUDGET_IF_PROVED = 25, 900
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class Plan:
     The optimiser aims to spend `budget`. The whole check stops at `limit`, which grows with `effort` and with `cases`.
     Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
     the points of its plots are found too. A proved statement gets at most `cases_if_proved`.
-    Without `rules`, no proof is sought that is longer than one step. The `past` cases are tried before any other.
+    Without `rules`, no proof is sought that is longer than one step. Where a statement `is_expected` to be true, they
+    go before the cases. The `past` cases are tried before any other.
     """
 
     cases: int = DEFAULT_CASES
@@ -54,6 +57,12 @@ class Plan:
     effort: float = 1
     rules: bool = True
     past: tuple[PastCase, ...] = ()
+    is_expected: bool = False
+
+    @staticmethod
+    def of(cases: int | None, seed: int = 0) -> "Plan":
+        """Whoever asks for so many cases gets them all, even if the statement is proved."""
+        return Plan(seed=seed, cases_if_proved=CASES_IF_PROVED) if cases is None else Plan(cases, seed)
 
     @property
     def limit(self) -> float:
@@ -90,7 +99,7 @@ def check(
     population: PopulationLike = "any",
     assume: str | Iterable[str] = (),
     values: Mapping[str, Given] | None = None,
-    cases: int = DEFAULT_CASES,
+    cases: int | None = None,
     seed: int = 0,
     effort: float = 1,
     define: Definitions = (),
@@ -98,14 +107,15 @@ def check(
 ) -> CheckResult:
     """Try a lemma for every value of its variables that `values` does not fix.
 
-    `population` is a family, one population or a data file. A check does about a minute of counted work at the
-    most, which `effort` multiplies. `define` holds definitions, as `where` does. `proof` is statements that lead to
-    this one, for a lemma whose proof is not found unaided. Bad input raises `InputError`.
+    `population` is a family, one population or a data file. Unless `cases` is given there are 200 random ones, or 25
+    once the prover has a proof. A check does about a minute of counted work at the most, which `effort` multiplies.
+    `define` holds definitions, as `where` does. `proof` is statements that lead to this one, for a lemma whose proof
+    is not found unaided. Bad input raises `InputError`.
 
     >>> check("distortion <= 1.2").verdict == "refuted"
     True
     """
-    plan = Plan(cases, seed).harder(effort)
+    plan = Plan.of(cases, seed).harder(effort)
     source, assumed = family_or_population(population), listed(assume)
     whole, parts = conjectures(statement, source, assumed, values, define)
     steps, count = read_proof(proof, Part("", None, source, assumed, values or {}, as_texts(define)), parts)
@@ -160,14 +170,15 @@ def examine(
         evidence.proof = _with_the_rules(conjecture, evidence.proof, made)
         return made
 
-    # A proof spares cases and searches. Where all are wanted, they go first, and a violation may spare the rules.
-    if rules_go_first := is_written or not plan.tightness or plan.cases_if_proved is not None:
+    # A proof spares cases and searches, and a violation spares the rules. Whichever is the likelier is sought first.
+    if rules_go_first := is_written or not plan.tightness or plan.is_expected:
         found = apply_the_rules()
     evidence.wanted = (evidence.is_proved and plan.cases_if_proved) or plan.cases
+    budget = min(plan.budget, _BUDGET_IF_PROVED * plan.effort) if evidence.is_proved else plan.budget
 
     end = METER.spent + plan.limit
     with METER.limited(plan.limit * _SEARCHING):
-        tightest = search(evidence, seed, plan.budget, tightness=plan.tightness)
+        tightest = search(evidence, seed, budget, tightness=plan.tightness)
     target = Target(evidence, tightest.clause if tightest else 0, seed)
     described = as_found(tightest) if tightest else None
     if tightest and plan.tightness:

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -35,7 +36,10 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # Most objects here belong to modules and caches. Python would search them for garbage often, and again at the end.
+    gc.set_threshold(100_000)
     status = _run()
+    gc.freeze()
     # Python would try once more to write what could not be written, and fail with a status of its own.
     if status in (_CRASHED, _CLOSED):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

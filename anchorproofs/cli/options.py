@@ -7,7 +7,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -109,6 +109,13 @@ def note(text: str) -> None:
 @contextmanager
 def working(words: str, budget: float) -> Iterator[None]:
     """Warnings as they arise, and on a terminal a bar of the counted work that has been spent."""
+    with warnings.catch_warnings(), _budget_bar(words, budget) if sys.stderr and sys.stderr.isatty() else nullcontext():
+        warnings.showwarning = lambda message, *_: note(f"warning: {message}")
+        yield
+
+
+@contextmanager
+def _budget_bar(words: str, budget: float) -> Iterator[None]:
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
@@ -116,9 +123,7 @@ def working(words: str, budget: float) -> Iterator[None]:
 
     console, start = Console(file=sys.stderr), METER.spent
     columns = (SpinnerColumn(), *Progress.get_default_columns()[:3], TextColumn("of the budget"), TimeElapsedColumn())
-    shown = Progress(*columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal)
-    with shown as bar, warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_: note(f"warning: {message}")
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(words, total=budget)
         METER.watcher = lambda: bar.update(task, completed=min(METER.spent - start, 0.99 * budget))
         try:

@@ -1,9 +1,9 @@
-"""The cases that no optimiser chose: the prover's counterexample, random ones, and those with a point at a landmark."""
+"""The cases that no optimiser chose: the prover's counterexample, random ones, corners, and those at a landmark."""
 
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import cycle, islice, product
+from itertools import chain, cycle, islice, product
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
@@ -11,6 +11,7 @@ from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.language.tree import Form, Node
 from anchorproofs.language.variables import COUNTS, POINTS
 from anchorproofs.search import dice
+from anchorproofs.search.corners import corners
 from anchorproofs.search.equalities import placed
 from anchorproofs.search.placement import settled
 from anchorproofs.search.regrouping import pieces, slowest_pace
@@ -23,14 +24,14 @@ from anchorproofs.verdicts.readings import Reading, Status
 _ATTEMPTS = 12
 # A share of undecided cases means little in a smaller sample than this.
 _FAIR_SAMPLE = 200
-_AT_LANDMARKS = 18
+_AT_LANDMARKS, _CORNERS = 18, 24
 
 
 class Draws:
     """The random cases of one check, cheapest first. Each call goes on from where the budget stopped the last."""
 
     def __init__(self, evidence: Evidence, seed: str) -> None:
-        self.evidence = evidence
+        self.evidence, self._seed = evidence, seed
         self._source, self._waiting = draws(evidence.domain, seed, evidence.wanted), deque[Case]()
         self._costly: list[Case] = []
 
@@ -41,7 +42,8 @@ class Draws:
             evidence.measure(case, exactly=True)
         self._judge_until(evidence.wanted, most_for_one)
         most = min(_AT_LANDMARKS, evidence.wanted) if evidence.is_proved else _AT_LANDMARKS
-        for case in islice(_at_landmarks(evidence), most):
+        at_corners = corners(evidence.domain, self._seed, _CORNERS) if evidence.is_proved else ()
+        for case in chain(islice(_at_landmarks(evidence), most), at_corners):
             with METER.limited(most_for_one):
                 if not evidence.violations:
                     evidence.judge(case)

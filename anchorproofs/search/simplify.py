@@ -89,12 +89,12 @@ def plainest_best(
 
 def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
     """The case with one number replaced by a quadratic irrational close to it, where an optimum may be exact."""
-    import mpmath
-
     parameters = Parameters(domain, case)
     long = [(i, one) for i, one in enumerate(parameters.free) if one.value.is_rational and one.value.low.q >= 50]
     # One exact number is of no use among others that are only near their best.
     for index, parameter in long if len(long) == 1 and complexity(case)[0] <= 4 else ():
+        import mpmath
+
         value = float(parameter.value)
         tolerance = 2e-3 if parameter.value.low.q < 10**4 else 1e-4
         found = mpmath.findpoly(value, 2, maxcoeff=12, tol=tolerance) if value > tolerance else None

@@ -106,8 +106,7 @@ def _best_in(target: Target, domain: Domain, budget: float) -> Judged | None:
     evidence, starts = target.evidence, target.starts(domain)
     if evidence.violations or not starts:
         return None
-    is_attained = evidence.is_proved and target.score(evidence.judge(starts[0])) == 0
-    found = [] if is_attained else maximise(target, domain, starts, budget)
+    found = [] if _is_plainly_sharp(target, domain, starts[0], budget) else maximise(target, domain, starts, budget)
     if evidence.violations:
         return None
     known = next(([case] for case in target.ranked(domain) if evidence.judge(case, 1).status >= Status.TIGHT), [])
@@ -118,6 +117,14 @@ def _best_in(target: Target, domain: Domain, budget: float) -> Judged | None:
     case = plainest_best(domain, best.case, target.guess, target.precise, budget / 6)
     plain = evidence.measure(_with_plain_strengths(target, domain, case, budget / 2))
     return plain if plain.status >= Status.TIGHT and target.score(plain) > NOWHERE else best
+
+
+def _is_plainly_sharp(target: Target, domain: Domain, start: Case, budget: float) -> bool:
+    """Whether a proved bound is attained at this case, or approached from it. No search can then do better."""
+    if not target.evidence.is_proved:
+        return False
+    judged = target.evidence.judge(start)
+    return target.score(judged) == 0 or any(one.converges_to_zero for one in _trends(target, domain, judged, budget))
 
 
 def _with_plain_strengths(target: Target, domain: Domain, case: Case, budget: float) -> Case:

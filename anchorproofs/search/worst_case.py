@@ -28,10 +28,10 @@ def search(evidence: Evidence, seed: str, budget: float, *, tightness: bool) -> 
         if evidence.violations or not readings:
             continue
         with METER.limited((METER.left - whole / 6) / (evidence.clauses - clause)):
-            if readings[0].relation == "==":
+            if readings[0].relation != "==":
+                found += filter(None, [tightest_case(target, budget / evidence.clauses)])
+            elif not evidence.is_proved:
                 explore(target, budget / evidence.clauses / 4)
-            elif tightest := tightest_case(target, budget / evidence.clauses):
-                found.append(tightest)
     if not evidence.violations:
         draws.finish(whole if evidence.domain.is_single else whole / 12)
     return None if evidence.violations else max(found, key=lambda one: one.reading.ratio or 0, default=None)
