@@ -196,10 +196,13 @@ def examine(
 
     result = describe(evidence, judge(evidence), described, violations, plan.effort)
     steps = outline(found.theorems, found.cited) or (ProofStep(conjecture.text, "algebra"),)
+    # Where only the verdict is wanted, the statement's own cases are cross-check enough for a proof that went through.
+    tries_steps = plan.tightness or found.gap or not found.theorems
+    few = plan.cases_for_a_step if plan.is_expected else None
     result = replace(
         result,
         outline=steps if result.verdict == Verdict.PROVED else (),
-        proof=put_to_cases(clause, found, seed, plan.limit, plan.cases_for_a_step),
+        proof=put_to_cases(clause, found, seed, plan.limit, few) if tries_steps else (),
         clause=clause if is_written else None,
         typical=median,
     )

@@ -7,6 +7,7 @@ from functools import cache, partial
 from anchorproofs.claims.catalog import check_uses, is_the_papers, paper_claims, used_by
 from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.proving import Attempt, attempt
+from anchorproofs.claims.recorded import replayed
 from anchorproofs.proof.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.logic import Theorem, algebra
 from anchorproofs.proof.prover import WORK
@@ -41,7 +42,8 @@ def _attempt(claim: Claim, index: int, known: Known) -> Attempt:
     cited = list(_citations(claim, index, known))
     cited += [one for used in used_by(claim, known) for one in _citations(used, len(used.parts), known)]
     cited += () if is_the_papers(claim) else paper_citations()
-    return attempt(claim.parts[index], _distinct(cited), claim.effort)
+    part, citations = claim.parts[index], _distinct(cited)
+    return replayed(part, citations) or attempt(part, citations, claim.effort)
 
 
 def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:

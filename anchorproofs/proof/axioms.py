@@ -57,7 +57,7 @@ def _require_distance(metric: str, *laws: Node) -> None:
     require(metric in ("W1", "TV") and all(map(is_bounded, laws)), "a distance is between two bounded random variables")
 
 
-def end_term(setting: Setting, total: Node, *, first: bool) -> Theorem:
+def end_term(setting: Setting, total: Node, first: bool) -> Theorem:
     """A sum that is not empty is its first or its last term, plus the rest."""
     total = explicit(total)
     require(isinstance(total, Binder) and total.op == "sum", "only a sum has terms")
