@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, replace
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
 from anchorproofs.claims.declarations import Clause, Part, Steps, listed, read_proof, warn_of_one_point
+from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.claims.library import paper_citations
 from anchorproofs.claims.outline import ProofStep, outline
 from anchorproofs.claims.proving import Attempt, attempt
@@ -44,8 +45,8 @@ class Plan:
     The optimiser aims to spend `budget`. The whole check stops at `limit`, which grows with `effort` and with `cases`.
     Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
     the points of its plots are found too. A proved statement gets at most `cases_if_proved`.
-    Without `rules`, no proof is sought that is longer than one step. Where a statement `is_expected` to be true, they
-    go before the cases. The `past` cases are tried before any other.
+    Without `rules`, no proof is sought that is longer than one step. A claim says what to `expect`: for "holds", the
+    rules go before the cases. The `past` cases are tried before any other.
     """
 
     cases: int = DEFAULT_CASES
@@ -57,7 +58,7 @@ class Plan:
     effort: float = 1
     rules: bool = True
     past: tuple[PastCase, ...] = ()
-    is_expected: bool = False
+    expect: str | None = None
 
     @staticmethod
     def of(cases: int | None, seed: int = 0) -> "Plan":
@@ -146,6 +147,7 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
     return replace(worst, cases=cases, reason=reason, outline=tuple(steps))
 
 
+@seldom_collecting()
 def examine(
     stated: Clause | Conjecture,
     plan: Plan,
@@ -171,7 +173,7 @@ def examine(
         return made
 
     # A proof spares cases and searches, and a violation spares the rules. Whichever is the likelier is sought first.
-    if rules_go_first := is_written or not plan.tightness or plan.is_expected:
+    if rules_go_first := is_written or not plan.tightness or plan.expect == "holds":
         found = apply_the_rules()
     evidence.wanted = (evidence.is_proved and plan.cases_if_proved) or plan.cases
     budget = min(plan.budget, _BUDGET_IF_PROVED * plan.effort) if evidence.is_proved else plan.budget
@@ -187,7 +189,9 @@ def examine(
     with METER.limited(end - METER.spent):
         median = typical(target, plan.budget) if plan.tightness else None
     drawn = described.plots if described else []
-    violations = counterexamples(evidence, seed, plan.budget) if evidence.violations else []
+    # A test that passes by finding a counterexample shows it to no one, so it is not made plain.
+    is_shown = plan.tightness or plan.expect != "refuted"
+    violations = counterexamples(evidence, seed, plan.budget * is_shown) if evidence.violations else []
     if plan.curve and violations and evidence.clauses == 1 and violations[-1][1].is_inequality:
         pool = [violations[-1][0], *target.ranked(evidence.domain)[:2]]
         drawn = plots(Gauge(target), evidence.domain, pool, [], plan.budget)
@@ -198,7 +202,7 @@ def examine(
     steps = outline(found.theorems, found.cited) or (ProofStep(conjecture.text, "algebra"),)
     # Where only the verdict is wanted, the statement's own cases are cross-check enough for a proof that went through.
     tries_steps = plan.tightness or found.gap or not found.theorems
-    few = plan.cases_for_a_step if plan.is_expected else None
+    few = plan.cases_for_a_step if plan.expect else None
     result = replace(
         result,
         outline=steps if result.verdict == Verdict.PROVED else (),

@@ -1,12 +1,11 @@
-"""The conditions under which a claim runs: one BLAS thread, and a time limit."""
+"""The conditions under which a claim runs: one BLAS thread, few searches for garbage, and a time limit."""
 
 import faulthandler
+import gc
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-
-from threadpoolctl import threadpool_limits
 
 # How long a claim may ignore its alarm, as it does inside compiled code, before its process is ended.
 _GRACE = 20
@@ -21,9 +20,21 @@ class OutOfTime(BaseException):
 def one_thread() -> Iterator[None]:
     """Workers with threaded BLAS fight over the cores, and the order of a threaded sum changes its rounding."""
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
+    from threadpoolctl import threadpool_limits
 
     with threadpool_limits(1):
         yield
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Most objects here belong to modules and caches, so Python's frequent searches for garbage find little."""
+    before = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 @contextmanager

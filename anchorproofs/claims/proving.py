@@ -1,8 +1,7 @@
 """The proof of one statement: its written steps in their order, each found by the search, and then the statement."""
 
-import gc
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -71,20 +70,8 @@ def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) ->
             proofs.append(theorem)
         return proofs
 
-    with _seldom_collecting():
-        found.theorems = proved(clause, [], "")
+    found.theorems = proved(clause, [], "")
     return found
-
-
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """The search keeps nearly all the trees that it makes, so Python's searches for garbage among them find little."""
-    before = gc.get_threshold()
-    gc.set_threshold(100_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
 
 
 def _written(search: Search, goal: Assertion) -> Theorem | None:

@@ -9,6 +9,7 @@ from contextlib import suppress
 
 import typer
 
+from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.cli import claim_commands, statement_commands
 from anchorproofs.errors import InputError
 
@@ -36,10 +37,10 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    # Most objects here belong to modules and caches. Python would search them for garbage often, and again at the end.
-    gc.set_threshold(100_000)
-    status = _run()
-    gc.freeze()
+    with seldom_collecting():
+        status = _run()
+        # Nor need Python search for garbage as it exits.
+        gc.freeze()
     # Python would try once more to write what could not be written, and fail with a status of its own.
     if status in (_CRASHED, _CLOSED):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -28,10 +28,13 @@ _AT_LANDMARKS, _CORNERS = 18, 24
 
 
 class Draws:
-    """The random cases of one check, cheapest first. Each call goes on from where the budget stopped the last."""
+    """The random cases of one check, cheapest first. Each call goes on from where the budget stopped the last.
 
-    def __init__(self, evidence: Evidence, seed: str) -> None:
-        self.evidence, self._seed = evidence, seed
+    Where their ratios will not be reported, they are judged `roughly`.
+    """
+
+    def __init__(self, evidence: Evidence, seed: str, *, roughly: bool = False) -> None:
+        self.evidence, self._seed, self._roughly = evidence, seed, roughly
         self._source, self._waiting = draws(evidence.domain, seed, evidence.wanted), deque[Case]()
         self._costly: list[Case] = []
 
@@ -46,7 +49,7 @@ class Draws:
         for case in chain(islice(_at_landmarks(evidence), most), at_corners):
             with METER.limited(most_for_one):
                 if not evidence.violations:
-                    evidence.judge(case)
+                    evidence.judge(case, roughly=self._roughly)
 
     def finish(self, most_for_one: float) -> None:
         """Judge the cases that were put off, and take more care over those that stayed undecided."""
@@ -69,7 +72,7 @@ class Draws:
                 break
             case = self._waiting.popleft()
             with METER.limited(most_for_one):
-                judged = evidence.judge(case, 1 if self._is_hard else 2, is_drawn=True)
+                judged = evidence.judge(case, 1 if self._is_hard else 2, is_drawn=True, roughly=self._roughly)
             self._costly += [case] * (not judged.efforts)
         evidence.unread = min(len(self._waiting) + len(self._costly), max(wanted - evidence.met, 0))
 

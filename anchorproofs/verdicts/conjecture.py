@@ -31,6 +31,8 @@ ClaimFunction = Callable[..., Comparison | Iterable[Comparison]]
 
 # An identity needs nine digits, so it starts there.
 _IDENTITY_EFFORTS = (Effort(2e-11, 6_000), Effort(2e-13, 12_000))
+# Most random cases pass an inequality by far more than this width.
+_GLANCE = Effort(1e-2, 300)
 _PARAMETERS = ("population", *VARIABLES, "width")
 # What a quantity costs, roughly, in evaluations of plain arithmetic.
 _COSTS = {"O": 4, "distortion": 4, "X": 2, "t_mix": 12, "t_mix_tv": 40, "quantile": 20, "W1": 8, "TV": 8}
@@ -133,6 +135,11 @@ class Conjecture:
             if status_of(findings) != Status.UNDECIDED or _has_stalled(earlier, findings, effort):
                 break
         return findings
+
+    def passed_at_a_glance(self, case: Case) -> list[Finding]:
+        """The findings, if the statement is costly and rough enclosures already show that the case passes."""
+        findings = self.read(case, _GLANCE) if self.cost >= 4 and self.efforts is EFFORTS else []
+        return findings if findings and status_of(findings) == Status.DECIDED else []
 
     def pressed(self, case: Case, findings: list[Finding]) -> list[Finding]:
         """The findings, after far more work than any usual effort if they are undecided. It is what laws need."""

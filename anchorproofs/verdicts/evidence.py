@@ -74,17 +74,21 @@ class Evidence:
         # The random cases that the budget did not reach, and the cases that the search tried in floats.
         self.unread = self.estimated = 0
 
-    def judge(self, case: Case, efforts: int = len(EFFORTS), *, is_drawn: bool = False) -> Judged:
+    def judge(
+        self, case: Case, efforts: int = len(EFFORTS), *, is_drawn: bool = False, roughly: bool = False
+    ) -> Judged:
         """Judge a case and count it, unless the budget ends first.
 
         A case that the search chose for being close, and that stays undecided, counts only if it leans to a violation.
+        One that is judged `roughly` may pass with sides too wide to say how tight it is.
         """
         self.drawn |= {str(case)} if is_drawn else set()
         earlier = self.judged.get(str(case))
         if earlier and (earlier.status != Status.UNDECIDED or earlier.efforts >= efforts):
             return earlier
         try:
-            findings = self.conjecture.judge(case, efforts)
+            findings = self.conjecture.passed_at_a_glance(case) if roughly else []
+            findings = findings or self.conjecture.judge(case, efforts)
         except InputError:
             # The search may go past a limit of the language, which is no fault of the statement.
             if is_drawn:
