@@ -36,8 +36,8 @@ def recorded():
             questions[smt_lib(clauses, as_linear, set())] = None
         return answer
 
-    def solving(self, clauses):
-        answer, solver = solve(self, clauses)
+    def solving(self, clauses, *attempts):
+        answer, solver = solve(self, clauses, *attempts)
         return kept(answer, clauses, False), solver
 
     def solving_as_linear(self, clauses):
