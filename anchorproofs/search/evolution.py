@@ -82,7 +82,8 @@ class Evolution:
             for _ in range(_MORE_ROUNDS):
                 record = self._leader.loss
                 self._round(cubes, 1.5 * budget)
-                for _ in range(2):
+                # Where many atoms beat few, one more is likely to help again, but one try in two misses its place.
+                for _ in range(4 if self._leader.cube.layout.count > 3 else 2):
                     self._grow(budget / 2)
                 if record - self._leader.loss < 1e-4 * max(abs(record), 1):
                     break
