@@ -19,18 +19,21 @@ def blocks(page, kind):
     return re.findall(rf"^```{kind}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
 def test_python_examples(page):
     results = doctest.testfile(str(page), module_relative=False, encoding="utf-8", optionflags=doctest.ELLIPSIS)
     assert results.attempted and not results.failed
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("path", MODULES, ids=lambda path: path.name)
 def test_docstring_examples(path):
     results = doctest.testmod(importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts)))
     assert results.attempted and not results.failed
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("page", "block"),
     [

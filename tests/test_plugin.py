@@ -81,7 +81,8 @@ def outcomes(pytester, monkeypatch):
             def pytest_collectreport(self, report):
                 reports.append(report)
 
-        pytest.main(["--claim-cases=3", *arguments], plugins=[Listener()])
+        # The plugin that is left out ends each run with searches for garbage, which are slow in this large process.
+        pytest.main(["--claim-cases=3", "-p", "no:unraisableexception", *arguments], plugins=[Listener()])
         for name in set(sys.modules) - set(modules):
             if str(pytester.path) in repr(sys.modules[name]):
                 del sys.modules[name]

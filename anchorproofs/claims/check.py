@@ -35,7 +35,7 @@ DEFAULT_CASES, MOST_CASES = 200, 1_000_000
 # The rest of the limit is for making a counterexample plain, or for describing how tight the bound is.
 _SEARCHING = 0.9
 # Cases only cross-check a proof, and the optimiser only says how tight the bound is.
-CASES_IF_PROVED, _BUDGET_IF_PROVED = 25, 900
+_CASES_IF_PROVED, _BUDGET_IF_PROVED = 25, 900
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,6 @@ class Plan:
     rules: bool = True
     past: tuple[PastCase, ...] = ()
     expect: str | None = None
-
-    @staticmethod
-    def of(cases: int | None, seed: int = 0) -> "Plan":
-        """Whoever asks for so many cases gets them all, even if the statement is proved."""
-        return Plan(seed=seed, cases_if_proved=CASES_IF_PROVED) if cases is None else Plan(cases, seed)
 
     @property
     def limit(self) -> float:
@@ -100,7 +95,7 @@ def check(
     population: PopulationLike = "any",
     assume: str | Iterable[str] = (),
     values: Mapping[str, Given] | None = None,
-    cases: int | None = None,
+    cases: int = DEFAULT_CASES,
     seed: int = 0,
     effort: float = 1,
     define: Definitions = (),
@@ -108,15 +103,16 @@ def check(
 ) -> CheckResult:
     """Try a lemma for every value of its variables that `values` does not fix.
 
-    `population` is a family, one population or a data file. Unless `cases` is given there are 200 random ones, or 25
-    once the prover has a proof. A check does about a minute of counted work at the most, which `effort` multiplies.
-    `define` holds definitions, as `where` does. `proof` is statements that lead to this one, for a lemma whose proof
-    is not found unaided. Bad input raises `InputError`.
+    `population` is a family, one population or a data file. A lemma that is proved at once gets only an eighth of
+    the `cases`. A check does about a minute of counted work at the most, which `effort` multiplies. `define` holds
+    definitions, as `where` does. `proof` is statements that lead to this one, for a lemma whose proof is not found
+    unaided. Bad input raises `InputError`.
 
     >>> check("distortion <= 1.2").verdict == "refuted"
     True
     """
-    plan = Plan.of(cases, seed).harder(effort)
+    plan = Plan(cases, seed).harder(effort)
+    plan = replace(plan, cases_if_proved=max(cases // 8, min(cases, _CASES_IF_PROVED)))
     source, assumed = family_or_population(population), listed(assume)
     whole, parts = conjectures(statement, source, assumed, values, define)
     steps, count = read_proof(proof, Part("", None, source, assumed, values or {}, as_texts(define)), parts)

@@ -34,7 +34,7 @@ def check(
     settings: Settings = None,
     assume: Assume = None,
     define: Define = None,
-    cases: Annotated[int | None, typer.Option(help="Random cases. [default: 200, or 25 once it is proved]")] = None,
+    cases: Cases = 200,
     seed: Seed = 0,
     effort: EffortOption = 1,
     save: Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")] = None,
@@ -49,7 +49,7 @@ def check(
     if save:
         check_writable(save.parent)
     source, values = "any" if population is None else population, read_values(settings)
-    with working("checking", Plan.of(cases).harder(effort).limit):
+    with working("checking", Plan(cases).harder(effort).limit):
         given: dict[str, Any] = {"population": source, "assume": assume or (), "values": values, "define": define or ()}
         result = check(statement, cases=cases, seed=seed, effort=effort, proof=proof or (), **given)
     # Both are tried, so that a closed pipe loses no file and a full disk no result.

@@ -70,6 +70,7 @@ def test_the_prover_reads_notation(statement, population):
     assert check(statement, population=population, **QUICKLY).verdict == "proved"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("statement", "population"), REFUTED)
 def test_a_counterexample_saves_verifies_and_reproduces(statement, population, tmp_path):
     result = check(statement, population=population, effort=0.5)

@@ -32,6 +32,7 @@ def test_the_meter_refuses_work_before_it_is_done_and_an_outer_limit_binds():
     assert METER.spent - before == 58
 
 
+@pytest.mark.exhaustive
 def test_a_costly_check_keeps_to_its_budget_and_says_what_it_left():
     (conjecture,) = conjectures(COSTLY, assume="x <= y")[1]
     result, work = spent(lambda: examine(conjecture, Plan(rules=False).harder(0.05)).result)
@@ -50,6 +51,7 @@ def test_too_few_cases_are_no_evidence():
     assert result.verdict == "undecided" and "raise --effort" in result.reason
 
 
+@pytest.mark.exhaustive
 def test_many_rounds_give_a_sound_enclosure_within_the_budget():
     options = {"population": "beta(0.5, 0.7)", "values": {"lam": "0.9999"}}
     found, work = spent(evaluate, "E[X(100000, 0)]", **options, effort=0.1)
@@ -80,6 +82,7 @@ def test_the_claim_line_keeps_the_effort_and_a_claim_takes_it():
     assert run_claim(scope["kept"], Plan(cases=5)).parts[0].result.effort == 2
 
 
+@pytest.mark.exhaustive
 def test_holds_says_what_was_tried():
     result = check("E[X(t, 1)] + eps >= theta/2", cases=60, effort=0.3)
     assert result.verdict == "holds" and result.to_json()["tried"] == result.tried
@@ -88,12 +91,14 @@ def test_holds_says_what_was_tried():
     assert f"tried      {result.tried}" in str(result)
 
 
+@pytest.mark.exhaustive
 def test_tightness_comes_from_a_case_that_passed():
     (conjecture,) = conjectures("P[abs(O - theta) >= eps] <= (1 - lam)/(3*eps^2)", "discrete")[1]
     result = examine(conjecture, Plan(30, rules=False).harder(0.2)).result
     assert result.tightness == pytest.approx(0.75, abs=1e-3) and result.bound.gap.low > 0
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("seed", range(3))
 def test_a_small_sample_does_not_make_a_true_lemma_undecided(seed):
     statement = "E[abs(O(lam1) - theta)] <= E[abs(O(lam2) - theta)]"
@@ -102,6 +107,7 @@ def test_a_small_sample_does_not_make_a_true_lemma_undecided(seed):
     )
 
 
+@pytest.mark.exhaustive
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_a_pipe_does_not(command, anchorproofs):
     arguments = ["check", "E[abs(O - theta)] <= 1", "--effort", "0.05"]

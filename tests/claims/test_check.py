@@ -115,6 +115,7 @@ def test_a_notebook_shows_the_verdict_as_text():
     assert "proved" in shown and "x &lt; 2" in shown
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("statement", "population", "closed_form", "at_least"),
     [
@@ -133,6 +134,7 @@ def test_sharpen_finds_upper_and_lower_constants(statement, population, closed_f
         assert float(result.constant) == pytest.approx(1 / 0.14159265358979, rel=1e-7)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("statement", ["distortion - 1 <= C*(1 - lam)^2", "distortion <= 1 + C*t"])
 def test_sharpen_says_when_no_constant_works(statement):
     result = sharpen(statement, population="uniform", cases=40)
@@ -140,6 +142,7 @@ def test_sharpen_says_when_no_constant_works(statement):
     assert "unbounded" in str(result)
 
 
+@pytest.mark.exhaustive
 def test_sharpen_does_not_offer_a_constant_that_only_tends_to_0():
     result = sharpen("E[X(t, 1) - X(t, 0)] >= C/2^t", population="uniform", values={"lam": 0}, cases=20, effort=0.3)
     assert result.unbounded and result.closed_form is None
@@ -147,6 +150,7 @@ def test_sharpen_does_not_offer_a_constant_that_only_tends_to_0():
     assert sharpen("eps >= C", cases=10).closed_form == "0"
 
 
+@pytest.mark.exhaustive
 def test_sharpen_finds_what_check_finds():
     found = sharpen("distortion <= C", population="centered", cases=30, effort=0.4)
     assert found.constant.low > Fraction("1.20710")

@@ -11,6 +11,7 @@ from anchorproofs import AssumptionWarning, InputError, check, claim, evaluate, 
 CONTRACTS = "abs(E[X(1, x)] - theta) < abs(x - theta)"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("population", ["beta(2, 1)", "beta(0.5, 0.7)"])
 def test_an_irrational_witness_prints_saves_and_verifies(anchorproofs, tmp_path, population):
     done = anchorproofs("check", CONTRACTS, "--population", population, "--cases", "20", "--save", "case.json")

@@ -53,6 +53,7 @@ def test_a_saved_case_is_rejected_for_a_family_that_it_is_not_in(tmp_path):
     assert saved.verify(path).outcome == "rejected"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("population", "assume", "constant"),
     [("independent", (), (1 + 2**0.5) / 2), ("mixed", "(1 - lam_min)/(1 - lam_max) <= 8", 2)],
@@ -92,6 +93,7 @@ def test_every_wrong_rule_is_caught_where_people_have_their_own_strengths():
     assert found["exit_status"] == 0 and found["audit"]["models_caught"] == list(MODELS)
 
 
+@pytest.mark.exhaustive
 def test_a_claim_is_plotted_along_the_variable_that_limits_the_strengths():
     bound = claim(
         "distortion <= (1 + sqrt(1 + rho))/2 for rho in [1, 100]",

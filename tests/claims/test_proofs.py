@@ -29,6 +29,7 @@ def examined(text, population="any"):
     return examine(stated(text, population), PLAN).result
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "lemma",
     [
@@ -50,6 +51,7 @@ def test_a_lemma_is_proved_with_no_hints(lemma):
     assert all(earlier < number for number, step in enumerate(result.outline, 1) for earlier in step.follows)
 
 
+@pytest.mark.exhaustive
 def test_the_answer_and_its_json_give_the_outline():
     result = check("P[|O - theta| >= eps] <= (1 - lam)/eps^2", cases=10)
     steps = json.loads(json.dumps(result.to_json()))["outline"]
@@ -64,11 +66,13 @@ def test_the_outlines_of_two_conclusions_are_numbered_as_one():
     assert result.verdict == "proved" and result.outline[last.follows[-1] - 1].rule == "average"
 
 
+@pytest.mark.exhaustive
 def test_a_stationary_law_keeps_a_statement_unproved_if_nothing_gives_it():
     result = check("E[(O - theta)^2] is decreasing in lam", **BRIEFLY)
     assert (result.verdict, result.outline, result.proof_fault) == ("holds", (), None)
 
 
+@pytest.mark.exhaustive
 def test_steps_prove_a_harder_lemma_and_the_line_to_keep_has_them():
     lemma = "E[|X(t, x) - theta|] <= sqrt(lam^t + 1 - lam)"
     result = check(lemma, proof=[part(AFTER_T, proof=ONE_ROUND)], cases=10)
@@ -86,6 +90,7 @@ def test_a_false_step_is_named_with_a_counterexample():
     assert "step 2 is false: E[O] <= 1/2" in str(result) and "proof=" not in result.claim_line
 
 
+@pytest.mark.exhaustive
 def test_a_step_that_holds_and_does_not_follow_is_named():
     falls = "E[(O(1/2) - theta)^2] <= E[(O(0) - theta)^2]"
     result = check(f"{falls} + 1/100", proof=falls, population="discrete", **BRIEFLY)
@@ -123,6 +128,7 @@ def test_a_broken_proof_fails_its_claim(step, status):
     assert (found["exit_status"], summary.verdict_words(found)) == (status, "proved, a gap in its proof")
 
 
+@pytest.mark.exhaustive
 def test_the_command_line_takes_steps(anchorproofs):
     done = anchorproofs("check", "Var[O] <= 1/4", "--proof", "E[O^2] <= E[O]", "--cases", "5", "--effort", "0.1")
     assert done.returncode == 0 and "outline" in done.stdout and 'proof=["E[O^2] <= E[O]"]' in done.stdout

@@ -52,17 +52,20 @@ def soak(*options):
     return done.stdout
 
 
+@pytest.mark.exhaustive
 def test_a_slice_of_the_soak_has_no_miss():
     printed = soak("--cases", "60", "--statements", "0")
     assert all(route in printed for route in ("exact", "mpmath", "finer"))
 
 
+@pytest.mark.exhaustive
 def test_a_slice_of_the_soak_with_own_strengths_has_no_fault():
     printed = soak("--cases", "30", "--statements", "80", "--grouped")
     made = ("exact", "finer", "two efforts", "brute force", "a rewriting", "the float model")
     assert [comparison for comparison in made if comparison not in printed] == []
 
 
+@pytest.mark.exhaustive
 def test_a_slice_of_the_generated_statements_has_no_crash_and_no_disagreement():
     printed = soak("--cases", "0", "--statements", "300")
     made = ("two efforts", "brute force", "a rewriting", "derive", "a refutation", "a proof", "by the rules", "check")

@@ -301,6 +301,7 @@ def test_d_mix_and_t_mix_hold_the_worst_start_of_the_grid(population, lam):
         assert_encloses(f"t_mix({eps})", population, lam, reference, (reference + 2, 0))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("population", "lam", "eps", "widths"),
     [
@@ -326,6 +327,7 @@ def test_t_mix_tv_holds_the_first_time_at_which_every_start_of_the_grid_is_close
     assert_encloses(f"t_mix_tv({eps})", population, lam, len(worst) - 1, widths)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("lam", ["0", "1/100", "9/20"])
 @pytest.mark.parametrize(("t", "x"), [(1, 0), (3, 0.375), (8, 1), (30, 0.5)])
 def test_tv_from_the_uniform_populations_stationary_law_is_narrow(lam, t, x):
@@ -348,6 +350,7 @@ def test_t_mix_tv_is_refused_for_atoms_alone():
         evaluate("t_mix_tv(1/4)", population=ATOMS_TEXT, values={"lam": "1/2"})
 
 
+@pytest.mark.exhaustive
 def test_the_distance_from_a_concentrated_stationary_law_is_narrow():
     # For two atoms W1(O, U) = 2 int |F - 1/2| over [0, 1/2], which is 1/2 - E|O - 1/2|.
     options = {"population": "atoms(0: 1, 1: 1)", "values": {"lam": "0.999"}}

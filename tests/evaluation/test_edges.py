@@ -113,6 +113,7 @@ def test_a_strength_that_floats_round_to_one_has_enclosures(digits):
         assert Fraction(1, 2) in enclosed(expression, "uniform"), expression
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("statement", "population", "verdict"),
     [

@@ -27,6 +27,7 @@ def test_a_rough_enclosure_in_one_piece_holds_the_value(text, population):
     assert fine.width < 1e-8 and rough.low <= fine.real.high and fine.real.low <= rough.high
 
 
+@pytest.mark.exhaustive
 def test_it_decides_what_separate_enclosures_cannot():
     population = "atoms(1/10: 11, 4/5: 16, 1: 31)"
     result = check(f"{GAP} >= 0", population=population, values={"lam": "0.98"})

@@ -60,6 +60,7 @@ def test_a_population_at_a_single_point_has_no_distortion(tmp_path):
     assert tmp_path / "simulation" / "distortion.svg" not in write_experiments(experiments, tmp_path)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("text", ["beta(2, 1)", "atoms(0: sqrt(2), 1: 1)"])
 def test_workers_give_the_same_rows_and_report_progress(text):
     texts, calls = [text], []
@@ -73,6 +74,7 @@ def test_a_bad_strength_is_refused_before_any_work():
         run(["uniform"], ["0", "1"], progress=lambda *call: pytest.fail("work began"))
 
 
+@pytest.mark.exhaustive
 def test_the_files_are_listed_and_have_the_same_bytes_each_time(small, tmp_path):
     first, second = (write_experiments(small, tmp_path / name) for name in "ab")
     assert [path.read_bytes() for path in first] == [path.read_bytes() for path in second]

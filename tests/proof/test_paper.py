@@ -34,6 +34,7 @@ def test_the_parts_on_own_strengths_that_the_manual_calls_proved():
         assert [claims[name].parts[k].conjecture.prove().status for k in indices] == ["proved"] * len(indices), name
 
 
+@pytest.mark.exhaustive
 def test_each_part_with_no_written_proof_is_proved():
     for claim in catalog.load(catalog.checks_files([])):
         for index, part in parts(claim):
@@ -45,6 +46,7 @@ def test_each_part_with_no_written_proof_is_proved():
         assert examine(conjectures(lemma)[1][0], Plan(10, tightness=False)).result.verdict == "proved"
 
 
+@pytest.mark.exhaustive
 def test_each_written_step_passes_some_cases():
     written = [part for claim in catalog.load(catalog.checks_files([])) for _, part in parts(claim)]
     steps = [step for part in written for step in put_to_cases(part, Attempt(), "0", Plan().limit)]
@@ -58,6 +60,7 @@ def benchmark(name, *options):
     return done.stdout.splitlines()[-1].split()
 
 
+@pytest.mark.exhaustive
 def test_no_mutant_of_some_theorems_is_proved():
     proved, _, tried, *_ = benchmark("false_lemmas.py", "Theorem 4.2", "Lemma 3.5", "Corollary A.3")
     assert int(proved) == 0 and int(tried) >= 8

@@ -20,6 +20,7 @@ def test_each_formula_belongs_to_one_of_the_papers_claims():
     assert {claim for claim, _ in PAPERS} <= known
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("claim", "formula"), PAPERS, ids=[claim[0] for claim, _ in PAPERS])
 def test_the_papers_formula_agrees_and_a_wrong_one_does_not(claim, formula):
     right = agreement.compared(formula, claim[0])

@@ -39,6 +39,7 @@ def earlier(tmp_path):
     return lambda: all(file.read_text() == "earlier" for file in files)
 
 
+@pytest.mark.exhaustive
 def test_one_worker_or_two_elsewhere_give_the_same_report(anchorproofs, tmp_path):
     # These workers start in folders of their own, and the file deletes itself before they do.
     (tmp_path / "mine.py").write_text(CLAIMS)
@@ -56,6 +57,7 @@ def test_one_worker_or_two_elsewhere_give_the_same_report(anchorproofs, tmp_path
     ] == []
 
 
+@pytest.mark.exhaustive
 def test_a_claim_that_does_not_finish_is_an_error_and_the_earlier_report_stays(anchorproofs, tmp_path, earlier):
     (tmp_path / "faults.py").write_text(FAULTS)
     done = anchorproofs("report", "faults.py", *QUICK, "--timeout", "0", "--json")

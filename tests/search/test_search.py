@@ -4,8 +4,10 @@ import pytest
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.check import Plan
-from anchorproofs.language.parser import parse_statement
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.parser import parse_expression, parse_statement
 from anchorproofs.proof.prover import Proof
+from anchorproofs.search.staircases import _root
 from anchorproofs.search.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
@@ -77,6 +79,18 @@ FALSE = {
     "every strength above 0.99999": ["E[abs(O - theta)] <= 100*(1 - lam_min)", "independent"],
     "a contraction by the mean strength": [f"{GAP} <= (1 + E[lam_U])/2*|y - x|", "independent"],
 }
+QUICK = {
+    "sixth digit of the distortion",
+    "strict, at one point",
+    "four atoms",
+    "lam in a narrow window",
+    "x on an atom",
+    "a tiny weight",
+    "many rounds",
+    "narrow blocks",
+    "strict, at the median",
+    "a contraction by the mean strength",
+}
 TRUE = {
     "the distortion": ["distortion <= 1.207107"],
     "the distortion, strictly": ["distortion < 1.2071068"],
@@ -121,13 +135,16 @@ def tried(plan, statement, population="any", *assume):
     return evidence
 
 
-@pytest.mark.parametrize("name", FALSE)
+@pytest.mark.parametrize(
+    "name", [one if one in QUICK else pytest.param(one, marks=pytest.mark.exhaustive) for one in FALSE]
+)
 def test_a_false_lemma_is_refuted(name):
     evidence = tried(Plan(), *FALSE[name])
     assert evidence.violations
     assert evidence.domain.admits(evidence.violations[0].case)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("name", TRUE)
 def test_a_true_lemma_survives(name):
     evidence = tried(Plan(cases=40, budget=200), *TRUE[name])
@@ -138,8 +155,4 @@ def test_a_true_lemma_survives(name):
 
 
 def test_a_step_of_a_staircase_is_not_sought_between_two_tiny_values_of_one_sign():
-    from anchorproofs.evaluation.case import Case
-    from anchorproofs.language.parser import parse_expression
-    from anchorproofs.search.staircases import _root
-
     assert _root(parse_expression("(1 + x)/10^200"), Case.of(None, {"x": "1/2"}), "x", (0, 1)) is None

@@ -43,6 +43,7 @@ def test_a_violation_beyond_the_last_case_makes_the_verdict_undecided(statement,
     assert f"keeps shrinking as {way}" in result.reason
 
 
+@pytest.mark.exhaustive
 def test_a_trend_that_the_budget_cuts_short_is_undecided_too():
     result = check("sum(P[X(i, 0, 0) < 1/4], i, 0, n) <= 500", population="uniform", cases=10, effort=0.3)
     assert result.verdict == "undecided" and "keeps shrinking as n → ∞" in result.reason

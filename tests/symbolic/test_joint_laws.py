@@ -67,6 +67,7 @@ def integrated(groups, start, power):
     return result
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("power", [1, 2, 3])
 @pytest.mark.parametrize("population", PEOPLE)
 def test_a_moment_after_one_round_agrees_with_enumeration(population, power):
@@ -75,6 +76,7 @@ def test_a_moment_after_one_round_agrees_with_enumeration(population, power):
         assert form.subs(values) == enumerated(at(PEOPLE[population], values), values[x], power), values
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("power", [1, 2])
 @pytest.mark.parametrize("population", DENSITIES)
 def test_a_moment_after_one_round_agrees_with_integration(population, power):
