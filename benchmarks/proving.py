@@ -1,9 +1,9 @@
-"""What it costs to check claims that are proved, and to evaluate a large survey, beside an earlier commit.
+"""What it costs to check a lemma, to run the tests and to evaluate a large survey, beside an earlier commit.
 
-    python benchmarks/proving.py [--against fde9b06] [--only statements | claims | atoms]
+    python benchmarks/proving.py [--against fde9b06] [--only statements | claims | tests | atoms]
 
 Each command runs in a new process, in both versions in turn, and nothing is kept from one to the next but Python's
-bytecode. Its processor time counts imports and the prover. It exits 1 if a claim fails or a statement is not proved.
+bytecode. Its processor time counts imports and the prover. It exits 1 if a test fails or a statement is not proved.
 """
 
 import argparse
@@ -25,7 +25,7 @@ STATEMENTS = [
     ("E[|X(1, y) - X(1, x)|] <= (1 + lam)/2*|y - x|", "any"),
     ("distortion - 1 <= (1 - lam)/(6*(1 + lam))", "uniform"),
 ]
-PYTEST = ("pytest", "-q", "-p", "no:cacheprovider")
+PYTEST = ("pytest", "-q", "-n", "auto", "-p", "no:cacheprovider")
 
 
 def timed(checkout, *words):
@@ -47,7 +47,7 @@ def checking(checkout, statement, population):
 def testing(checkout, *files):
     done, seconds = timed(checkout, *PYTEST, *files)
     if done.returncode:
-        sys.exit(f"a claim fails in {checkout}\n{done.stdout}{done.stderr}")
+        sys.exit(f"a test fails in {checkout}\n{done.stdout}{done.stderr}")
     return seconds
 
 
@@ -69,9 +69,13 @@ def compare_claims(earlier):
     files = sorted(f"checks/{path.name}" for path in (ROOT / "checks").glob("*.py"))
     shared = [file for file in files if (earlier / file).exists()]
     before = testing(earlier, "checks")
-    show("pytest, on the files in checks/ that both have", before, testing(ROOT, *shared))
+    show("pytest -n auto, on the files in checks/ that both have", before, testing(ROOT, *shared))
     if shared != files:
-        show("pytest checks", before, testing(ROOT, "checks"))
+        show("pytest -n auto checks", before, testing(ROOT, "checks"))
+
+
+def compare_tests(earlier):
+    show("pytest -n auto", testing(earlier), testing(ROOT))
 
 
 def compare_atoms(earlier):
@@ -88,16 +92,24 @@ def compare_atoms(earlier):
         show(f"eval distortion to 1e-5 on 700 atoms, lam = {lam}", *(seconds for _, seconds in runs))
 
 
+COMPARISONS = {
+    "statements": compare_statements,
+    "claims": compare_claims,
+    "tests": compare_tests,
+    "atoms": compare_atoms,
+}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--against", default="fde9b06", help="a commit of this repository")
-    parser.add_argument("--only", choices=("statements", "claims", "atoms"))
+    parser.add_argument("--only", choices=COMPARISONS)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", options.against], cwd=ROOT, stdout=subprocess.PIPE, check=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
         print(f"{options.against:>9}{'now':>9}{'ratio':>7}")
-        for name, compare in (("statements", compare_statements), ("claims", compare_claims), ("atoms", compare_atoms)):
+        for name, compare in COMPARISONS.items():
             if options.only in (None, name):
                 compare(Path(folder))
 

@@ -1,15 +1,17 @@
-"""The soak: many hard cases of enclosures, and many generated statements. It exits 1 at any fault.
+"""The soak: the exhaustive tests, many hard enclosures, and many generated statements. It exits 1 at any fault.
 
-python benchmarks/soak.py [--cases 10000] [--statements 20000] [--seed 0] [--workers 2] [--grouped]
+python benchmarks/soak.py [--cases 10000] [--statements 20000] [--seed 0] [--workers 2] [--grouped] [--no-tests]
 """
 
 import argparse
 import os
+import subprocess
 import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import enclosures
 import statements
@@ -46,9 +48,12 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     parser.add_argument("--grouped", action="store_true", help="populations whose people have their own strengths")
+    parser.add_argument("--no-tests", action="store_true", help="leave out the tests that are marked exhaustive")
     options = parser.parse_args()
+    pytest = [sys.executable, "-m", "pytest", "-q", "-m", "exhaustive", "-n", str(options.workers)]
+    failed = not options.no_tests and subprocess.run(pytest, cwd=Path(__file__).parents[1]).returncode != 0
     parts = (("cases", enclosures.run, options.cases), ("statements", statements.run, options.statements))
-    return int(sum(soak(*part, options) for part in parts if part[2]) > 0)
+    return int(sum(soak(*part, options) for part in parts if part[2]) > 0 or failed)
 
 
 if __name__ == "__main__":

@@ -20,6 +20,17 @@ def test_a_width_out_of_reach_exits_3_with_the_best_enclosure(anchorproofs):
     assert json.loads(done.stdout)["low"].startswith("1.14159265358979323")
 
 
+@pytest.mark.parametrize("words", [("eval", "1"), ("derive", "1"), ("check", "x <= 1")])
+def test_a_warning_is_one_plain_line(anchorproofs, words):
+    done = anchorproofs(words[0], f"{words[1]} where q = 2")
+    assert [line for line in done.stderr.splitlines() if "never" in line] == ["warning: q is defined, and never used"]
+
+
+def test_too_many_rounds_for_a_closed_form_are_named_as_the_cause(anchorproofs):
+    done = anchorproofs("derive", "P[X(5, 0) <= 1/2]", "--population", "atoms(0: 1, 1: 1)", "--set", "lam=1/2")
+    assert done.returncode == 2 and "round by round stops at 4" in done.stderr
+
+
 def test_a_data_file_is_a_population(anchorproofs, tmp_path):
     (tmp_path / "poll.csv").write_text("answer;count\n1;2\n7;1\n77;5\n")
     options = ["--population", "poll.csv", "--column", "answer", "--weights", "count", "--scale", "1:7"]

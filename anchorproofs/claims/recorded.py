@@ -31,8 +31,9 @@ RULES: tuple[Callable[..., Theorem], ...] = (
     *(averaging.worst_start, averaging.change_of_variables, axioms.any_coupling, axioms.triangle, axioms.end_term),
 )
 _TREES = (tree.Number, tree.Name, tree.Arithmetic, tree.Call, tree.Bracket, tree.Compare, tree.Logic, tree.Binder)
+_NAMED: tuple[Callable[..., Any], ...] = (*RULES, *_TREES, Assertion, Setting, Fraction, frozenset, dict)
 _MAKERS: dict[str, Callable[..., Any]] = {
-    **{maker.__name__: maker for maker in (*RULES, *_TREES, Assertion, Setting, Fraction, frozenset, dict)},
+    **{maker.__name__: maker for maker in _NAMED},
     "tuple": lambda *items: items,
     "definition": lambda assertion: next((one for one in axioms.definitions() if one.assertion == assertion), None),
 }

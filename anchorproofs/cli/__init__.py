@@ -5,12 +5,14 @@ import io
 import os
 import sys
 import traceback
+import warnings
 from contextlib import suppress
 
 import typer
 
 from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.cli import claim_commands, statement_commands
+from anchorproofs.cli.options import note
 from anchorproofs.errors import InputError
 
 _CRASHED, _CLOSED = 4, 141
@@ -37,6 +39,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    warnings.showwarning = lambda message, *_: note(f"warning: {message}")
     with seldom_collecting():
         status = _run()
         # Nor need Python search for garbage as it exits.

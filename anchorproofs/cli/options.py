@@ -5,9 +5,8 @@ import inspect
 import json
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -108,14 +107,10 @@ def note(text: str) -> None:
 
 @contextmanager
 def working(words: str, budget: float) -> Iterator[None]:
-    """Warnings as they arise, and on a terminal a bar of the counted work that has been spent."""
-    with warnings.catch_warnings(), _budget_bar(words, budget) if sys.stderr and sys.stderr.isatty() else nullcontext():
-        warnings.showwarning = lambda message, *_: note(f"warning: {message}")
+    """On a terminal, a bar of the counted work that has been spent."""
+    if not (sys.stderr and sys.stderr.isatty()):
         yield
-
-
-@contextmanager
-def _budget_bar(words: str, budget: float) -> Iterator[None]:
+        return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 

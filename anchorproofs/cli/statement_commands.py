@@ -21,6 +21,7 @@ from anchorproofs.cli.options import (
     show,
     working,
 )
+from anchorproofs.errors import AssumptionWarning
 
 if TYPE_CHECKING:
     from anchorproofs.claims.wording import Wording
@@ -111,7 +112,9 @@ def derive(
     source, values = None if population is None else str(population), read_values(settings)
     given: dict[str, Any] = {"population": source, "values": values, "assume": assume or (), "define": define or ()}
     sequent, problem = read_problem(expression, **given)
-    found = derive(expression, bounds=bounds, slope=slope, **given)
+    # Reading it has already given any warning.
+    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
+        found = derive(expression, bounds=bounds, slope=slope, **given)
     read = wording(
         [sequent], problem.variables, problem.values, problem.population if uses_population(problem.tree) else None
     )

@@ -8,15 +8,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
 from flint import fmpq
 
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.model.laws import Atom, gathered
-from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import ONE, Real, rational, total
+
+if TYPE_CHECKING:
+    from anchorproofs.numbers.ranges import Floats
 
 Quantity = Real | fmpq | Fraction | int
 Item = TypeVar("Item")
@@ -73,8 +74,9 @@ class Population(ABC):
         centres = [*parts.atoms, *(((low + high) / 2, weight) for low, high, weight in parts.blocks)]
         return total([*(weight * x for x, weight in centres), *(weight * a / (a + b) for a, b, weight in parts.betas)])
 
-    def float_cdf(self, points: Floats) -> Floats:
+    def float_cdf(self, points: "Floats") -> "Floats":
         """G in plain floats, with no bound on the error: for plots and the paper's grid, not for verdicts."""
+        import numpy as np
         from scipy.special import betainc
 
         parts, values = self.parts, np.zeros(np.shape(points))

@@ -15,7 +15,6 @@ from itertools import groupby, pairwise
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.numbers.polynomials import Poly, blurred, centred, compose, constant_at, polynomial, value_at
-from anchorproofs.numbers.ranges import ranges
 from anchorproofs.numbers.real import Operand, Real, between, hull
 
 UNIT_INTERVAL = (fmpq(0), fmpq(1))
@@ -160,6 +159,9 @@ class Piecewise:
         """An enclosure of every value."""
         if self.degree <= 1:
             return hull(value_at(piece, t) for _, width, piece in self.cells() for t in (fmpq(0), width))
+        # It needs NumPy, which the prover's process does without.
+        from anchorproofs.numbers.ranges import ranges
+
         low, high = ranges(self.pieces, self.widths)
         return between(float(low.min()), float(high.max()))
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from math import prod
+from typing import Any
 
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.population_text import parse_population
@@ -37,7 +38,7 @@ _STARTS = ("atoms(0: 1)", "atoms(1: 1)")
 
 def corners(domain: Domain, seed: str, most: int) -> Iterator[Case]:
     """Every corner, or a sample if there are too many. One that misses an assumption is moved until it meets it."""
-    choices = [_populations(domain), *(_ends(domain, name) for name in domain.free)]
+    choices: list[Sequence[Any]] = [_populations(domain), *(_ends(domain, name) for name in domain.free)]
     pick = random.Random(seed).choice
     sample = ([pick(options) for options in choices] for _ in range(most))
     for population, *values in product(*choices) if prod(map(len, choices)) <= most else sample:

@@ -20,7 +20,7 @@ def search(evidence: Evidence, seed: str, budget: float, *, tightness: bool) -> 
     `budget` is what the optimiser aims to spend. The meter's limit is shared out among the stages, so that costly draws
     leave room for the search. Without `tightness`, the searches that cannot change the verdict are left out.
     """
-    draws, whole, found = Draws(evidence, seed, roughly=not tightness), METER.left, []
+    draws, whole, found = Draws(evidence, seed, roughly=not tightness), METER.left, list[Tightest]()
     with METER.limited(whole / 4):
         draws.begin(whole if evidence.domain.is_single else whole / 60)
     for clause in range(evidence.clauses if tightness or not evidence.is_proved else 0):

@@ -290,9 +290,11 @@ class Reduction(Algebra[Term]):
         if len(concrete) < len(walks) or min(concrete, default=0) > 1:
             try:
                 return self._from_shared_state(function, walks, starts, scope)
-            except Unsupported:
-                if len(concrete) < len(walks) or max(concrete) > MOST_ROUNDS:
+            except Unsupported as error:
+                if len(concrete) < len(walks):
                     raise
+                if max(concrete) > MOST_ROUNDS:
+                    raise Unsupported(f"{error}, and integration round by round stops at {MOST_ROUNDS}") from None
         return self._round_by_round(function, walks, starts, concrete, scope)
 
     def _from_shared_state(self, function: _Integrand, walks: list[Walk], starts: list[Term], scope: Scope) -> Term:

@@ -65,6 +65,7 @@ REFUTED = [
 ]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("statement", "population"), PROVED)
 def test_the_prover_reads_notation(statement, population):
     assert check(statement, population=population, **QUICKLY).verdict == "proved"

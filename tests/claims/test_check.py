@@ -178,6 +178,7 @@ def test_sharpen_survives_values_that_floats_cannot_hold():
         sharpen("-10^400*(1 + x) <= C", cases=10)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("statement", "constant", "at_least"),
     [

@@ -42,6 +42,7 @@ def test_an_expected_refutation_must_come(statement, status):
     assert audited(claim(statement, expect="refuted"))["exit_status"] == status
 
 
+@pytest.mark.exhaustive
 def test_a_python_claim_is_checked_and_audited():
     @claim(population="discrete")
     def mean_is_inside(population, lam):
@@ -104,6 +105,7 @@ def test_the_kernel_catches_every_wrong_model():
     assert found["audit"]["models_caught"] == list(mutants.MODELS)
 
 
+@pytest.mark.exhaustive
 def test_a_check_too_blunt_to_see_its_mutant_has_a_survivor():
     # Sides this small agree to 1e-12 whatever they are.
     blunt = "E[exp(O) + sqrt(O)]/10^15 == (E[exp(O)] + E[sqrt(O)])/10^15"

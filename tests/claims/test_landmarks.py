@@ -60,6 +60,7 @@ def test_a_strength_never_stands_at_a_landmark():
     assert result.verdict == "undecided" and "budget" not in result.reason
 
 
+@pytest.mark.exhaustive
 def test_an_assumption_may_put_a_point_at_a_landmark():
     assert check("G(x) <= 1/2", population="beta(2, 5)", assume="x == theta", cases=5).verdict == "refuted"
 

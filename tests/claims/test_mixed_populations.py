@@ -63,6 +63,7 @@ def test_sharpen_finds_the_worst_distortion(population, assume, constant):
     assert float(found.constant) == pytest.approx(constant, rel=1e-8) and not found.unbounded
 
 
+@pytest.mark.exhaustive
 def test_with_no_limit_on_the_strengths_the_distortion_is_unbounded():
     found = sharpen("distortion <= C", population="mixed", **QUICK)
     assert found.unbounded and "lam_max → 1" in found.limit

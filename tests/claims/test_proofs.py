@@ -60,6 +60,7 @@ def test_the_answer_and_its_json_give_the_outline():
     assert all(step["statement"] in str(result) for step in steps) and "from 2; Theorem 4.2" in str(result)
 
 
+@pytest.mark.exhaustive
 def test_the_outlines_of_two_conclusions_are_numbered_as_one():
     result = check("(x <= y implies E[U*x] <= y) and (x >= y implies Var[O]*y <= x/4)", **BRIEFLY)
     last = result.outline[-1]
@@ -97,6 +98,7 @@ def test_a_step_that_holds_and_does_not_follow_is_named():
     assert result.verdict == "holds" and result.to_json()["proof_fault"].startswith("step 1 does not follow")
 
 
+@pytest.mark.exhaustive
 def test_steps_that_do_not_reach_the_statement_are_told_so():
     result = check("E[(O(1/2) - theta)^2] <= E[(O(0) - theta)^2] + 1/100", proof="x <= 1", effort=0.05, cases=5)
     assert result.proof_fault == "each step follows, but the statement does not follow from them"
@@ -147,6 +149,7 @@ def test_a_claim_that_only_holds_is_never_cited(tmp_path):
     assert not library.attempt_part(known[1], 0, known).theorems
 
 
+@pytest.mark.exhaustive
 def test_a_proved_claim_of_the_users_is_cited_if_it_is_used(tmp_path):
     first = f'claim("{AFTER_T}", name="A", proof="{ONE_ROUND}")'
     second = 'claim("P[|X(t, x) - theta| >= eps] <= (lam^t + 1 - lam)/eps^2", name="B", uses="A")'

@@ -35,7 +35,9 @@ def test_a_record_gives_the_goals_and_names_what_it_cites():
     part = part_of("Corollary 2.4")
     found = recorded.replayed(part, paper_citations())
     assert [one.assertion for one in found.theorems] == goals(part.conjecture)
-    assert any(name.startswith("Theorem 2.1") for step in outline(found.theorems, found.cited) for name in step.cites)
+    assert any(
+        name == "Lemma 2.3 (contraction)" for step in outline(found.theorems, found.cited) for name in step.cites
+    )
 
 
 def test_a_record_may_cite_only_what_is_allowed_and_proved():

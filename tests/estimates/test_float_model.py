@@ -72,6 +72,7 @@ def test_what_the_model_cannot_compute_it_refuses(expression):
         modelled(expression, "uniform")
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_point_of_a_cube_is_the_same_case_in_floats_and_exactly(family):
     text = "E[(U - x)^2] + lam + t"

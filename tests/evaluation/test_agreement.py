@@ -25,6 +25,7 @@ ROUTES = {
 }
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("quantity", ROUTES)
 @settings(max_examples=20)
 @given(cases("any", ("lam", "x")))
@@ -47,7 +48,8 @@ def test_no_start_is_further_from_stationarity_than_the_supremum(case):
 
 def soak(*options):
     script = Path(__file__).parents[2] / "benchmarks" / "soak.py"
-    done = subprocess.run([sys.executable, script, *options, "--workers", "1"], capture_output=True, text=True)
+    words = [sys.executable, script, *options, "--workers", "1", "--no-tests"]
+    done = subprocess.run(words, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 

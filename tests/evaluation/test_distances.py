@@ -188,6 +188,7 @@ def test_distances_over_atoms_still_hold_when_the_laws_are_too_long_to_list():
         assert_encloses(written(name, *sides), ATOMS_TEXT, "1/2", reference, {"TV": (1, 0.9), "W1": (1e-3, 1e-6)}[name])
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("population", "lam", "first", "second", "widths"),
     [

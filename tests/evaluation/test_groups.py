@@ -169,6 +169,7 @@ def run(starts, rounds, groups, rng):
     return starts
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("population", SAMPLERS)
 def test_enclosures_agree_with_the_simulated_chain(population):
     rng, groups = np.random.default_rng(1), SAMPLERS[population]

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from latex2mathml.converter import convert
@@ -77,6 +78,7 @@ tails = (st.lists(item, max_size=2).map(tuple) for item in (ranges, st.builds(De
 statements = st.builds(joined, conditions(3) | shapes | expressions(4), *tails)
 
 
+@pytest.mark.exhaustive
 @settings(max_examples=600)
 @given(statements)
 def test_text_and_latex_parse_back(tree):

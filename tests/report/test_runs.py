@@ -70,6 +70,7 @@ def test_a_claim_that_does_not_finish_is_an_error_and_the_earlier_report_stays(a
     assert earlier() and (tmp_path / "reports" / "unfinished" / "index.html").exists()
 
 
+@pytest.mark.exhaustive
 def test_a_claim_that_hangs_is_stopped_by_the_clock_which_says_so(anchorproofs, tmp_path):
     (tmp_path / "slow.py").write_text(
         "import time\nfrom anchorproofs import claim\n@claim\ndef hangs(): time.sleep(999)"
@@ -78,6 +79,7 @@ def test_a_claim_that_hangs_is_stopped_by_the_clock_which_says_so(anchorproofs, 
     assert done.returncode == 4 and "error: hangs: it did not finish in 1 seconds" in done.stderr
 
 
+@pytest.mark.exhaustive
 def test_an_interrupt_leaves_the_earlier_report_and_no_worker(tmp_path, command, earlier):
     (tmp_path / "slow.py").write_text(
         "import os, pathlib, time\nfrom anchorproofs import claim\n"

@@ -88,6 +88,7 @@ def test_a_form_for_an_unknown_population_is_right_for_one_with_atoms(expression
             assert_agrees(with_mixed_cdf(at(form, values)), expression, MIXED, values)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("expression", "population"),
     [
