@@ -32,11 +32,9 @@ RULES: tuple[Callable[..., Theorem], ...] = (
 )
 _TREES = (tree.Number, tree.Name, tree.Arithmetic, tree.Call, tree.Bracket, tree.Compare, tree.Logic, tree.Binder)
 _NAMED: tuple[Callable[..., Any], ...] = (*RULES, *_TREES, Assertion, Setting, Fraction, frozenset, dict)
-_MAKERS: dict[str, Callable[..., Any]] = {
-    **{maker.__name__: maker for maker in _NAMED},
-    "tuple": lambda *items: items,
-    "definition": lambda assertion: next((one for one in axioms.definitions() if one.assertion == assertion), None),
-}
+_MAKERS = {maker.__name__: maker for maker in _NAMED}
+_MAKERS["tuple"] = lambda *items: items
+_MAKERS["definition"] = lambda stated: next((one for one in axioms.definitions() if one.assertion == stated), None)
 
 
 def digest(clause: Clause) -> str:
