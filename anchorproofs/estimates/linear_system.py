@@ -53,8 +53,8 @@ class LinearSystem:
         if not self.iterates:
             return np.asarray(splu(self.system.tocsc()).solve(side), dtype=np.float64)
         steps = int(np.clip(_MOST_ITERATING / self.system.nnz, 100, 4_000))
-        solution, failed = bicgstab(self.system, side, start, rtol=1e-14, atol=allowed, maxiter=steps)
+        solution, failed = bicgstab(self.system, side, x0=start, rtol=1e-14, atol=allowed, maxiter=steps)
         if failed and not np.abs(self.system @ solution - side).max() < allowed:
             restarts = min(steps // 100, 8)
-            solution = gmres(self.system, side, start, rtol=1e-14, atol=allowed, restart=100, maxiter=restarts)[0]
+            solution = gmres(self.system, side, x0=start, rtol=1e-14, atol=allowed, restart=100, maxiter=restarts)[0]
         return np.asarray(solution, dtype=np.float64)

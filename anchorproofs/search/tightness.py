@@ -120,11 +120,15 @@ def _best_in(target: Target, domain: Domain, budget: float) -> Judged | None:
 
 
 def _is_plainly_sharp(target: Target, domain: Domain, start: Case, budget: float) -> bool:
-    """Whether a proved bound is attained at this case, or approached from it. No search can then do better."""
+    """Whether a proved bound is attained at this case, or approached from it along the only variable that there is.
+
+    With more to vary, a bound that is approached in one place is often attained in another.
+    """
     if not target.evidence.is_proved:
         return False
-    judged = target.evidence.judge(start)
-    return target.score(judged) == 0 or any(one.converges_to_zero for one in _trends(target, domain, judged, budget))
+    judged, is_a_line = target.evidence.judge(start), len(domain.free) == 1 and not domain.family
+    trends = _trends(target, domain, judged, budget) if is_a_line else []
+    return target.score(judged) == 0 or any(trend.converges_to_zero for trend in trends)
 
 
 def _with_plain_strengths(target: Target, domain: Domain, case: Case, budget: float) -> Case:
