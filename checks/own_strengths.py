@@ -179,7 +179,7 @@ claim(
     **OWN,
 )
 
-# The last three have no proof. The search is longer for them.
+# The last three have no proof.
 claim(
     part("spread <= 2*s(theta)/(1 - E[max(lam_U, lam_V)^2])", name="the conjecture"),
     part(

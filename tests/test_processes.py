@@ -1,15 +1,18 @@
 """Results cross processes and threads, and a closed pipe is no verdict."""
 
+import gc
 import os
 import pickle
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 from flint import ctx
 
 from anchorproofs import InputError, check, derive, evaluate, sharpen
+from anchorproofs.claims.guard import seldom_collecting
 
 ROOTS = "atoms(0: sqrt(2), 1: 1)"
 
@@ -80,3 +83,13 @@ def test_a_closed_pipe_is_no_verdict(tmp_path, command, arguments, stream, statu
     os.close(writer)
     assert done.returncode == status
     assert (tmp_path / "case.json").exists() == ("x <= 1/2" in arguments)
+
+
+def test_overlapping_checks_leave_the_garbage_collector_as_it_was():
+    before, first, second = gc.get_threshold(), ExitStack(), ExitStack()
+    first.enter_context(seldom_collecting())
+    second.enter_context(seldom_collecting())
+    assert gc.get_threshold() != before
+    first.close()
+    second.close()
+    assert gc.get_threshold() == before

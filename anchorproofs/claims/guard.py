@@ -10,6 +10,7 @@ from contextlib import contextmanager
 # How long a claim may ignore its alarm, as it does inside compiled code, before its process is ended.
 _GRACE = 20
 _STANDARD_ERROR = 2
+_SELDOM = 100_000
 
 
 class OutOfTime(BaseException):
@@ -30,11 +31,13 @@ def one_thread() -> Iterator[None]:
 def seldom_collecting() -> Iterator[None]:
     """Most objects here belong to modules and caches, so Python's frequent searches for garbage find little."""
     before = gc.get_threshold()
-    gc.set_threshold(100_000)
+    gc.set_threshold(_SELDOM)
     try:
         yield
     finally:
-        gc.set_threshold(*before)
+        # Threads may leave in any order, so only one that found the usual threshold puts it back.
+        if before[0] != _SELDOM:
+            gc.set_threshold(*before)
 
 
 @contextmanager

@@ -35,7 +35,9 @@ class Draws:
 
     def __init__(self, evidence: Evidence, seed: str, *, roughly: bool = False) -> None:
         self.evidence, self._seed, self._roughly = evidence, seed, roughly
-        self._source, self._waiting = draws(evidence.domain, seed, evidence.wanted), deque[Case]()
+        # A proof wants few cases, but may need as long as ever to find one that meets a narrow assumption.
+        enough = max(evidence.wanted, _FAIR_SAMPLE * evidence.is_proved)
+        self._source, self._waiting = draws(evidence.domain, seed, enough), deque[Case]()
         self._costly: list[Case] = []
 
     def begin(self, most_for_one: float) -> None:
