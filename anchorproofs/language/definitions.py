@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 from anchorproofs.errors import InputError
 from anchorproofs.language.builtins import BUILTINS
@@ -114,8 +114,12 @@ def as_texts(define: Definitions) -> tuple[str, ...]:
 
 def shared(define: Definitions, is_grouped: bool = False) -> tuple[Definition, ...]:
     """The definitions of `define=` and --define."""
-    if not (texts := as_texts(define)):
-        return ()
+    return _read(texts, is_grouped) if (texts := as_texts(define)) else ()
+
+
+@lru_cache(maxsize=64)
+def _read(texts: tuple[str, ...], is_grouped: bool) -> tuple[Definition, ...]:
+    """Every part and step of a claim has its definitions, so they are read once."""
     text = "0 where " + ", ".join(texts)
     with pointing(text, hidden=len("0 where ")):
         _, conditions, definitions = apart(parse_tree(text, known=vocabulary((), (), is_grouped)))
