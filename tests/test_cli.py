@@ -5,6 +5,7 @@ from fractions import Fraction
 import pytest
 
 
+@pytest.mark.exhaustive
 def test_a_counterexample_is_saved_verified_and_reproduced(anchorproofs):
     done = anchorproofs("check", "-distortion >= -1.12", "--population", "uniform", "--save", "case.json", "--json")
     case = json.loads(done.stdout)["counterexample"]
@@ -14,12 +15,14 @@ def test_a_counterexample_is_saved_verified_and_reproduced(anchorproofs):
     assert Fraction(again["high"]) < Fraction("-1.12")
 
 
+@pytest.mark.exhaustive
 def test_a_width_out_of_reach_exits_3_with_the_best_enclosure(anchorproofs):
     done = anchorproofs("eval", "distortion(0)", "--population", "uniform", "--width", "1e-99", "--json")
     assert done.returncode == 3 and "warning" in done.stderr
     assert json.loads(done.stdout)["low"].startswith("1.14159265358979323")
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("words", [("eval", "1"), ("derive", "1"), ("check", "x <= 1")])
 def test_a_warning_is_one_plain_line(anchorproofs, words):
     done = anchorproofs(words[0], f"{words[1]} where q = 2")
@@ -64,6 +67,7 @@ def test_coverage_shows_what_it_could_not_tell_and_takes_an_aux_file(anchorproof
     assert "Theorem 4.2" in anchorproofs("coverage", "paper.tex", "mine.py", "--aux", "job.aux").stdout
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("arguments", "hint"),
     [

@@ -20,6 +20,7 @@ def run(pytester, command, monkeypatch):
     return lambda *arguments: pytester.runpytest_subprocess("--claim-cases=10", *arguments)
 
 
+@pytest.mark.exhaustive
 def test_claims_in_any_file_are_tests_and_a_failure_shows_the_case(pytester, run):
     pytester.makepyfile(lemmas=CLAIMS, test_other="from lemmas import true\ndef test_name(): assert true.name")
     result = run("-n", "2")
@@ -29,11 +30,13 @@ def test_claims_in_any_file_are_tests_and_a_failure_shows_the_case(pytester, run
     )
 
 
+@pytest.mark.exhaustive
 def test_a_claim_is_picked_by_its_number_and_collected_once(pytester, run):
     pytester.makepyfile(test_lemmas=CLAIMS)
     run("test_lemmas.py", "-k", "1.1").assert_outcomes(passed=1, deselected=3)
 
 
+@pytest.mark.exhaustive
 def test_a_claim_that_hangs_does_not_pass(pytester, run):
     pytester.makepyfile(slow="import time\nfrom anchorproofs import claim\n@claim\ndef hangs(): time.sleep(999)")
     result = run("--claim-timeout=1")
@@ -41,6 +44,7 @@ def test_a_claim_that_hangs_does_not_pass(pytester, run):
     result.stdout.fnmatch_lines(["*did not finish in 1 seconds*"])
 
 
+@pytest.mark.exhaustive
 def test_a_claim_that_is_undecided_or_misspelt_does_not_pass(pytester, run):
     pytester.makepyfile(
         vacuous="import anchorproofs\nanchorproofs.claim('x <= 1', assume='x > 1')",

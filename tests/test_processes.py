@@ -17,6 +17,7 @@ from anchorproofs.claims.guard import seldom_collecting
 ROOTS = "atoms(0: sqrt(2), 1: 1)"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "make",
     [
@@ -63,6 +64,7 @@ def test_threads_give_the_same_enclosures_and_leave_arbs_precision_as_it_was(mon
     assert ctx.prec == 7
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("arguments", "stream", "status"),
     [

@@ -116,6 +116,7 @@ def test_a_command_keeps_its_arguments_and_flags(name):
     assert set(COMMANDS[name].split()) <= {word for p in parameters for word in (*p.opts, *p.secondary_opts)}
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("arguments", "status", "fields"),
     [
@@ -137,6 +138,7 @@ def test_exit_statuses_and_json_fields(anchorproofs, arguments, status, fields):
     assert not lacking(json.loads(done.stdout or "{}"), fields)
 
 
+@pytest.mark.exhaustive
 def test_a_saved_counterexample_keeps_its_fields(anchorproofs, tmp_path):
     anchorproofs("check", "x <= 1/2", "--cases", "5", "--save", "case.json")
     saved = json.loads((tmp_path / "case.json").read_text())
@@ -148,6 +150,7 @@ def test_a_saved_counterexample_keeps_its_fields(anchorproofs, tmp_path):
     assert anchorproofs("verify", "case.json").returncode == 1
 
 
+@pytest.mark.exhaustive
 def test_a_released_claim_file_gives_a_report_with_every_field(anchorproofs, tmp_path):
     shutil.copy(DATA / "claims-1.txt", tmp_path / "mine.py")
     done = anchorproofs("report", "mine.py", "--cases", "10", "-n", "1")
@@ -164,12 +167,14 @@ def test_a_released_claim_file_gives_a_report_with_every_field(anchorproofs, tmp
     assert not lacking(claim["parts"][2]["mutants"][0], "change statement outcome case")
 
 
+@pytest.mark.exhaustive
 def test_pytest_keeps_its_options(pytester, monkeypatch):
     monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)
     shutil.copy(DATA / "claims-1.txt", pytester.path / "mine.py")
     pytester.runpytest_subprocess("--claim-cases=5", "--claim-seed=1", "--claim-timeout=0").assert_outcomes(passed=4)
 
 
+@pytest.mark.exhaustive
 def test_a_report_of_format_1_opens_whole_beside_a_new_simulation(anchorproofs, tmp_path):
     stored = json.loads((DATA / "report-1.json").read_text(encoding="utf-8"))
     (tmp_path / "reports").mkdir()
@@ -182,6 +187,7 @@ def test_a_report_of_format_1_opens_whole_beside_a_new_simulation(anchorproofs, 
     assert [claim["name"] for claim in stored["claims"] if claim["name"] not in page] == []
 
 
+@pytest.mark.exhaustive
 def test_coverage_and_the_audit_keep_their_fields(anchorproofs, tmp_path):
     (tmp_path / "mine.py").write_text("from anchorproofs import claim\nclaim('x <= 1', label='a')")
     (tmp_path / "paper.tex").write_text(

@@ -30,6 +30,7 @@ def poisson_solution(people, f, lam, points):
     return np.interp(points, grid.points, h) * float(1 - lam)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("people", ["uniform", "histogram", "gapped", "beta"], indirect=True)
 @pytest.mark.parametrize("lam", [F(1, 2), F(9, 10)], ids=str)
 def test_a_good_proposal_encloses_the_stationary_mean_of_the_grid(people, lam, spline, encloses):
@@ -57,6 +58,7 @@ def test_the_certificate_does_not_weaken_as_lam_nears_one(people, lam, spline, e
     encloses(certificate.enclosure, F(1, 5), 1e-15)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("people", ["histogram", "inner atoms", "mixed"], indirect=True)
 @pytest.mark.parametrize("size", [0, 0.01, 1, 1e9])
 def test_a_random_proposal_gives_the_range_of_its_own_residual_and_still_holds(people, size, kinked, encloses):

@@ -28,6 +28,7 @@ def assert_holds(found, grid, spread, encloses):
             encloses(found.distance(t, rational(x)), row[t], worst * (0.1 + spread * t), margin=worst / 100)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("people", "spread"), [("uniform", 0.1), ("histogram", 0.2), ("beta", 0.2)], indirect=["people"]
 )
@@ -36,6 +37,7 @@ def test_the_distance_is_enclosed_to_a_share_of_its_size(people, spread, lam, en
     assert_holds(Forgetting(people.functionals, rational(lam), 1024), people.grid(lam), spread, encloses)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("groups", ["three densities"], indirect=True)
 def test_and_with_several_strengths(groups, encloses):
     assert_holds(Forgetting(groups.functionals, OWN, 1024), groups.grid, 1, encloses)

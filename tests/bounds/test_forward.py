@@ -22,6 +22,7 @@ def test_the_law_over_atoms_is_the_enumerated_one(people, lam):
         assert {fraction(y): fraction(weight.low) for y, weight in law.atoms} == people.enumerated(x, 4, lam)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("people", ["uniform", "gapped", "mixed"], indirect=True)
 @pytest.mark.parametrize("lam", [F(0), F(2, 3)], ids=str)
 def test_the_cdf_after_two_rounds_is_the_mean_of_that_after_one(people, lam, encloses):

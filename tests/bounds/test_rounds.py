@@ -118,6 +118,7 @@ def test_the_rounded_chains_bracket_the_enumerated_law(groups, effort, area):
         assert (bounds.upper - bounds.lower).mean() <= area
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("groups", ATOMS, indirect=True)
 @pytest.mark.parametrize("t", [1, 2])
 def test_the_slopes_hold_the_enumerated_rise_of_the_mean(groups, t):

@@ -46,6 +46,7 @@ def test_the_slopes_hold_the_rise_of_the_grids_mean(people, lam, effort, spread,
         encloses(slopes.integral(t, masses), means[t, grid.cells // 4] - means[t, 0], width / 4 + 1e-12, margin / 4)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("people", ["gapped", "mixed"], indirect=True)
 @pytest.mark.parametrize("lam", [F(1, 2), F(9, 10)], ids=str)
 def test_each_cell_holds_the_exact_rise_of_the_mean_over_one_round(people, lam, encloses):

@@ -18,6 +18,7 @@ def probes(curve):
         yield from ((left, False), (left + width / 3, False), (left + width, True))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("people", RATIONAL, indirect=True)
 @pytest.mark.parametrize("lam", STRENGTHS, ids=str)
 def test_an_exact_transfer_is_the_mean_over_one_round(people, lam, kinked, encloses):

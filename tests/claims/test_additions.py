@@ -106,12 +106,14 @@ def test_a_saved_case_outside_the_domain_is_rejected(statement, population, valu
     assert saved.verify(tmp_path / "case.json").outcome == "rejected"
 
 
+@pytest.mark.exhaustive
 def test_a_case_that_misses_the_hypothesis_is_no_evidence():
     assert check("x > 1 implies x > 2", **QUICKLY).verdict == "undecided"
     result = check("x <= 1 and (x > 1 implies x > 2)", **QUICKLY)
     assert result.verdict == "undecided" and "x > 1 implies x > 2" in result.reason
 
 
+@pytest.mark.exhaustive
 def test_an_answer_shows_the_reading_and_every_range():
     result = check("x*f(d) <= k + 1 for d in (0, 1], k in N, lam in [0.6, 1] where f(r) = lam*r", **QUICKLY)
     assert result.to_json()["read_as"] == "x*(lam*d) <= k + 1"
@@ -167,6 +169,7 @@ def test_bad_input_to_eval(expression, options, hint):
         evaluate(expression, **options)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("statement", "population", "constant"),
     [
@@ -194,6 +197,7 @@ def test_a_claim_has_one_part_for_each_conclusion_with_the_definitions_that_it_n
     ]
 
 
+@pytest.mark.exhaustive
 def test_the_audit_and_the_report_read_notation():
     text = "p <= 1/2 implies m >= d for p in [0, 1], d in [0, 1/2]"
     stated = eval("claim(text, population=TWO_ATOMS, define='m = E[U]')", {**globals(), "text": text})
@@ -204,6 +208,7 @@ def test_the_audit_and_the_report_read_notation():
     assert r"\Rightarrow" in part["latex"] and part["read_as"] == "p <= 1/2 implies E[U] >= d"
 
 
+@pytest.mark.exhaustive
 def test_eval_shows_its_reading_beside_the_value(anchorproofs):
     done = anchorproofs("eval", "m*d", "--define", "m = E[U]", "--population", "uniform", "--set", "d=3")
     assert done.stdout == "3/2\n"

@@ -41,11 +41,13 @@ def test_a_costly_check_keeps_to_its_budget_and_says_what_it_left():
     assert check(COSTLY, assume="x <= y", effort=0.1).cases.decided > result.cases.decided
 
 
+@pytest.mark.exhaustive
 def test_counted_work_does_not_depend_on_what_ran_before():
     first, second = (spent(check, "E[abs(O - theta)] <= 1", cases=10, effort=0.02) for _ in range(2))
     assert (first[0].to_json(), first[1]) == (second[0].to_json(), second[1])
 
 
+@pytest.mark.exhaustive
 def test_too_few_cases_are_no_evidence():
     result = check("t_mix_tv(eps) + sum(E[SC(X(i + 40, x))], i, 0, 60) >= 0", population="continuous", effort=0.01)
     assert result.verdict == "undecided" and "raise --effort" in result.reason

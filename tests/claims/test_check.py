@@ -32,6 +32,7 @@ def test_a_refutation_shows_the_simplest_case_and_the_worst():
     assert result.worst.lhs.low > Fraction("1.206")
 
 
+@pytest.mark.exhaustive
 def test_the_search_finds_the_extremal_populations_itself():
     assert quickly("distortion(0) <= (1 + sqrt(2))/2", budget=900).tightness == pytest.approx(1, abs=1e-9)
     loose = quickly("E[(O - theta)^2] <= 1 - lam")
@@ -53,6 +54,7 @@ def test_a_provers_counterexample_is_confirmed_exactly():
     assert result.counterexample.values == {"x": "1234567/7654321"}
 
 
+@pytest.mark.exhaustive
 def test_a_strict_bound_at_pi_is_refuted_by_closed_forms_and_verified(tmp_path):
     result = quickly("distortion < pi - 2", "uniform")
     assert (result.verdict, result.counterexample.values) == ("refuted", {"lam": "0"})
@@ -171,6 +173,7 @@ def test_sharpen_shows_the_end_of_its_enclosure_that_is_certified():
     assert str(replace(result, constant=Enclosure(2, 9), closed_form=None, at_least=False)).startswith("C = 9\n")
 
 
+@pytest.mark.exhaustive
 def test_sharpen_survives_values_that_floats_cannot_hold():
     assert sharpen("C <= log(x)", cases=10).constant.high < -10
     assert sharpen("10^400*x <= C", cases=10).constant.low > 10**300

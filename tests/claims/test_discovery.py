@@ -83,6 +83,7 @@ def test_claim_is_recognised_when_an_installed_package_passes_it_on(tmp_path, mo
     assert References().states_claims(tmp_path / "mine.py")
 
 
+@pytest.mark.exhaustive
 def test_a_long_chain_of_helpers_is_followed_to_its_end(tmp_path):
     chain = {f"link{k}.py": f"import link{k + 1}\ndef state(): link{k + 1}.state()" for k in range(400)}
     ends = {"link400.py": IMPORT + "state = claim", "mine.py": "import os, \\\n link0; link0.state()"}

@@ -37,6 +37,7 @@ def test_the_mean_of_every_form_is_the_evaluators(population):
     assert 0 in evaluate("x - E[U]", population=population, values={"x": "E[U]"})
 
 
+@pytest.mark.exhaustive
 def test_a_landmark_follows_each_population_of_a_family():
     assert check("b(x) == 0", values={"x": "theta"}, cases=20).verdict == "proved"
     result = check("G(x) >= 1/2", values={"x": "theta"}, cases=20)
@@ -50,6 +51,7 @@ def test_a_landmark_is_enclosed_as_narrowly_as_is_asked_and_a_sum_may_hide_it():
     assert evaluate("sum(x, x, 1, 3) + x - theta", **options).exact == "6"
 
 
+@pytest.mark.exhaustive
 def test_a_strict_bound_that_may_be_attained_at_a_landmark_does_not_hold():
     result = check("abs(E[X(1, x)] - x) > 0", population="beta(2.5, 5)", cases=20, effort=0.2)
     assert result.verdict == "undecided" and "x = theta" in result.reason
@@ -74,6 +76,7 @@ def test_a_landmark_out_of_place_is_refused(options, hint):
         evaluate("x", **options)
 
 
+@pytest.mark.exhaustive
 def test_a_variable_that_stands_only_in_an_assumption_gets_a_warning(anchorproofs):
     options = {"population": "uniform", "assume": "density(U, x) <= 2"}
     for call in (
@@ -87,6 +90,7 @@ def test_a_variable_that_stands_only_in_an_assumption_gets_a_warning(anchorproof
     assert done.stderr.startswith("warning: x stands only in an assumption") and json.loads(done.stdout)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.filterwarnings("error")
 def test_a_variable_that_is_fixed_or_read_gets_none():
     assert check("y <= 1/2", assume="y <= x", values={"x": "1/2"}, cases=5).verdict == "proved"

@@ -23,6 +23,7 @@ def stated(statement, population):
     return conjectures(statement, described(population))[1][0]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("statement", "population", "people"),
     [
@@ -69,6 +70,7 @@ def test_with_no_limit_on_the_strengths_the_distortion_is_unbounded():
     assert found.unbounded and "lam_max → 1" in found.limit
 
 
+@pytest.mark.exhaustive
 def test_a_check_says_which_strengths_it_tried():
     result = examine(stated("E[O] <= 1", "independent"), Plan(30, 0, 100, rules=False)).result
     assert "groups, with strengths up to 0.99" in result.tried

@@ -84,6 +84,7 @@ def test_steps_prove_a_harder_lemma_and_the_line_to_keep_has_them():
     assert [len(step.proof) for step in kept.parts[0].proof] == [1]
 
 
+@pytest.mark.exhaustive
 def test_a_false_step_is_named_with_a_counterexample():
     result = check("Var[O] <= 1/4", proof=["E[O^2] <= E[O]", "E[O] <= 1/2", "E[O] <= 1"], **BRIEFLY)
     assert [(step.number, step.follows) for step in result.proof] == [("1", True), ("2", False)]
@@ -124,6 +125,7 @@ def test_a_bad_proof_is_refused(proof, cause):
         check("E[X(t, x)] <= 1", proof=proof)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("step", "status"), [("E[O] <= 1/2", 1), ("E[exp(O)] >= exp(E[O])", 3)])
 def test_a_broken_proof_fails_its_claim(step, status):
     found = entry(claim("E[O] <= 1", proof=step, effort=0.05), PLAN, audited=False)
@@ -141,6 +143,7 @@ def claims_in(tmp_path, text):
     return tuple(catalog.load(catalog.checks_files([file])))
 
 
+@pytest.mark.exhaustive
 def test_a_claim_that_only_holds_is_never_cited(tmp_path):
     falls = "E[(O(1/2) - theta)^2] <= E[(O(0) - theta)^2]"
     known = claims_in(

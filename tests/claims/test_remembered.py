@@ -25,6 +25,7 @@ def test_a_past_case_refutes_a_part_or_a_step_that_the_search_would_pass():
     assert checked(stated, *recalled(json.loads(json.dumps(to_store(results, ()))))).verdict == "refuted"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("options", "past"),
     [

@@ -36,6 +36,7 @@ def test_a_trivial_equality_is_the_supremum_and_is_called_degenerate():
     assert found.apart.ratio == pytest.approx(9 / 11, abs=1e-3)
 
 
+@pytest.mark.exhaustive
 def test_the_case_beside_a_degenerate_witness_is_not_degenerate_however_many_equalities_are_known():
     (conjecture,) = conjectures("1 - lam1 <= 1 - lam2", "any", ["lam2 <= lam1"])[1]
     found = examine(conjecture, Plan(cases=600, budget=50, rules=False)).result.bound
@@ -47,6 +48,7 @@ def test_a_coincidence_that_an_assumption_leaves_out_is_approached():
     assert 0.9999 < found.ratio < 1 and found.kind == "limit" and found.degenerate == ("nearly lam1 = lam2",)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("statement", "population", "reason"),
     [
@@ -76,6 +78,7 @@ def test_a_ratio_beside_a_degenerate_case_is_not_rounded_to_one(ratio, words):
     assert found.room == ("degenerate", f"sharp only in a degenerate case (t = 0), {words}")
 
 
+@pytest.mark.exhaustive
 def test_a_bound_that_is_attained_in_earnest_is_sharp():
     found = bound("E[|X(1, x) - X(1, y)|] <= (1 + lam)/2*|x - y|")
     assert (found.room, found.degenerate, found.apart) == (("sharp", "sharp, attained"), (), None)
@@ -85,12 +88,14 @@ def test_two_sides_of_zero_are_no_supremum():
     assert bound("Var[O] <= 3*Var[U]", "discrete", "lam = 0").ratio == pytest.approx(1 / 3, abs=1e-4)
 
 
+@pytest.mark.exhaustive
 def test_a_limit_shows_a_wrong_constant():
     found = bound("E[(O - theta)^2] <= 1 - lam")
     assert limits(found)["lam → 1"].words == "tends to 1/8"
     assert found.room[0] == "everywhere" and "factor of 4" in found.room[1] and "factor of 8" in found.room[1]
 
 
+@pytest.mark.exhaustive
 def test_a_limit_shows_a_wrong_rate():
     # The distance is ((1 + lam)/2)^t/2.
     limit = limits(bound("d_mix(t) <= (3/4)^t", COIN, "lam = 0"))["t → ∞"]
@@ -99,17 +104,20 @@ def test_a_limit_shows_a_wrong_rate():
     assert limits(bound("(1 - lam)^3 <= 1 - lam"))["lam → 1"].words == "tends to 0 like (1 - lam)^2"
 
 
+@pytest.mark.exhaustive
 def test_the_worst_case_in_a_limit_is_not_the_worst_on_the_way():
     """A lopsided coin starts further from O, and forgets faster."""
     assert limits(bound("|E[X(t, 0)] - E[O]| <= (1/2)^t", "discrete", "lam = 0"))["t → ∞"].words == "tends to 1/2"
 
 
+@pytest.mark.exhaustive
 def test_a_worst_case_that_moves_on_is_not_taken_for_a_wrong_rate():
     """Each x gives a ratio that falls geometrically, but x = 1 - 1/t keeps it near 1/e."""
     limit = limits(bound("t*(1 - x)*x^t <= 1", budget=900))["t → ∞"]
     assert limit.value is None or limit.value == pytest.approx(0.368, abs=0.02)
 
 
+@pytest.mark.exhaustive
 def test_rounding_does_not_hide_the_limit_in_eps():
     limit = limits(bound("ceil(log(1/eps)) <= ceil((2 + lam)*log(1/eps))"))["eps → 0"]
     assert (limit.words, limit.conditions) == ("tends to 1/2", ["lam <= 1/2"])
@@ -123,6 +131,7 @@ def test_the_typical_ratio_is_the_median_of_the_drawn_cases_alone():
     assert [checked(text).result.to_json()["typical"] for text in ("x + x = 2*x", "0 <= x")] == [None, None]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("family", "count"), [("any", 6), ("symmetric", 2), ("uniform", 1), ("discrete", 0)])
 def test_the_papers_populations_are_those_in_the_family(family, count):
     found = bound("SC(x) <= 2", family).populations

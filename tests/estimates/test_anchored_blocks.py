@@ -68,6 +68,7 @@ SIMULATED = {
 }
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("crowd", CROWDS)
 @pytest.mark.parametrize("expression", SIMULATED)
 def test_the_model_agrees_with_a_simulation(expression, crowd):

@@ -38,6 +38,7 @@ def test_routes_intersect(quantity, case):
     assert float(min(value.width for value in found)) < 1e-2
 
 
+@pytest.mark.exhaustive
 @settings(max_examples=15)
 @given(cases("any", ("lam", "x")))
 def test_no_start_is_further_from_stationarity_than_the_supremum(case):

@@ -182,6 +182,7 @@ def test_distances_over_atoms_are_the_enumerated_ones(lam, sides):
         assert_encloses(written(name, *sides), ATOMS_TEXT, str(lam), reference, (0, 0))
 
 
+@pytest.mark.exhaustive
 def test_distances_over_atoms_still_hold_when_the_laws_are_too_long_to_list():
     sides = ((8, F(0)), (8, F(3, 4)))
     for name, reference in exact_distances(*(enumerated(t, x, F(1, 2)) for t, x in sides)).items():
@@ -218,6 +219,7 @@ def test_total_variation_holds_the_reference(population, lam, first, second, wid
     assert_encloses(written("TV", first, second), population, lam, reference, widths, margin)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("population", "lam", "first", "second", "widths"),
     [
@@ -248,6 +250,7 @@ def test_chains_from_two_random_starts_hold_the_reference(name, widths, margin):
     assert_encloses(f"{name}(X(7, U), X(7, 1 - U))", population, "1/2", reference, widths, margin)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("expression", "widths"),
     [
@@ -288,6 +291,7 @@ def test_a_distance_that_equals_eps_counts_as_mixed():
     assert evaluate("t_mix(1/8)", population="atoms(0: 1, 1: 1)", values={"lam": 0}).exact == "2"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("population", "lam"), [("uniform", "0"), ("histogram(1, 3)", "1/2"), ("histogram(1, 3)", "3/4")], ids=str
 )

@@ -217,6 +217,7 @@ def test_strengths_out_of_range_are_refused():
         parse_population(f"atoms({', '.join(f'0: 1 @ {k}/40' for k in range(33))})")
 
 
+@pytest.mark.exhaustive
 def test_a_point_at_theta_reads_strengths_that_are_variables():
     population = "atoms(0: 1 @ lam1, 1: 1 @ lam2)"
     assert evaluate("x", population=population, values={"x": "theta", "lam1": "1/2", "lam2": 0}).exact == "2/3"

@@ -51,6 +51,7 @@ def test_the_line_to_keep_reads_the_strengths_again(poll):
     assert 'anchoring="lam")' in check("E[U] <= 1/2", population=poll).claim_line
 
 
+@pytest.mark.exhaustive
 def test_a_counterexample_is_reproduced_from_the_file_and_verified_without_it(anchorproofs, poll, tmp_path):
     done = anchorproofs("check", "E[U] >= 1/2", *FLAGS, "--save", "case.json", "--json")
     assert done.returncode == 1 and "2 strengths from 0.2 to 0.75" in done.stderr
@@ -63,12 +64,14 @@ def test_a_counterexample_is_reproduced_from_the_file_and_verified_without_it(an
     assert anchorproofs("verify", "case.json").returncode == 0
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("population", [[], ["--population", "mixed"], ["--population", "beta(2, 5)"]])
 def test_anchoring_without_a_file_says_how_else_to_give_strengths(anchorproofs, population):
     done = anchorproofs("eval", "E[U]", *population, "--anchoring", "0.9")
     assert done.returncode == 2 and "--set lam=0.9" in done.stderr
 
 
+@pytest.mark.exhaustive
 def test_the_experiments_refuse_to_overwrite_peoples_own_strengths(anchorproofs, poll):
     done = anchorproofs("simulate", *FLAGS, "--bins", "10")
     assert done.returncode == 2 and "leave out --anchoring" in done.stderr

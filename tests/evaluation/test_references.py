@@ -30,6 +30,7 @@ REFERENCES = [
 ]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("population", "lam", "theta", "distortion", "spread"), REFERENCES)
 def test_reference_values_are_met_to_their_last_digit(population, lam, theta, distortion, spread):
     for expression, reference in (("theta", theta), ("distortion", distortion), (SPREAD, spread)):
@@ -46,6 +47,7 @@ def test_the_unanchored_uniform_has_distortion_pi_less_two():
     assert (pi - 3) / 4 in evaluate(SPREAD, population="uniform", values={"lam": 0}, width=1e-18)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("population", "strengths", "width"),
@@ -87,6 +89,7 @@ def test_rational_atoms_are_exact_with_no_anchoring():
     assert evaluate("E[O]", population="atoms(0: 1, 1/2: 1, 1: 2)", values={"lam": 0}).exact == "7/10"
 
 
+@pytest.mark.exhaustive
 def test_a_width_out_of_reach_warns_and_gives_the_best_enclosure():
     with pytest.warns(WidthWarning, match="not reached"):
         found = evaluate("E[O]", population="uniform", values={"lam": "1/2"}, width=1e-200)
@@ -117,6 +120,7 @@ def test_a_start_that_is_only_enclosed_is_one_random_variable():
     assert Fraction(1, 4) in evaluate("E[U*X(1, exp(1)*exp(-1)/2, 0)]", population="uniform")
 
 
+@pytest.mark.exhaustive
 def test_thousands_of_atoms_are_enclosed_through_a_stand_in():
     comb = "atoms(" + ", ".join(f"{2 * k + 1}/4000: 1" for k in range(2_000)) + ")"
     found = evaluate(SPREAD, population=comb, values={"lam": "1/2"}, width=1e-6)

@@ -29,6 +29,7 @@ def run(starts, rounds, sample, rng):
     return starts
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("population", SAMPLERS)
 def test_enclosures_agree_with_the_simulated_chain(population):
     rng, sample = np.random.default_rng(1), SAMPLERS[population]
@@ -54,6 +55,7 @@ def test_enclosures_agree_with_the_simulated_chain(population):
     assert np.mean(stationary < float(median.low)) < 0.51 and np.mean(stationary <= float(median.high)) > 0.49
 
 
+@pytest.mark.exhaustive
 def test_the_mixing_time_is_when_the_slower_end_comes_close():
     rng, sample = np.random.default_rng(2), SAMPLERS["beta(0.5, 2.5)"]
     options = {"population": "beta(0.5, 2.5)", "values": {"lam": LAM}}

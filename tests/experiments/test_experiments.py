@@ -28,6 +28,7 @@ def test_the_default_populations_are_the_papers():
     )
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("population", "lam", "distortion", "mixing_time"),
     [("uniform", "0.5", 1.0527421037, 13), ("beta(0.5, 0.7)", "0.9", 1.0103702815, 118)],
@@ -38,6 +39,7 @@ def test_a_row_has_the_numbers_of_the_dense_method(population, lam, distortion, 
     assert row["mixing_time"] == mixing_time
 
 
+@pytest.mark.exhaustive
 def test_the_grid_overstates_the_spread_by_four_percent_where_a_step_spans_few_bins():
     (row,) = run(["beta(0.5, 5)"], ["0.99"], 5000).rows
     assert abs(row["distortion"] - 1.0188014980) < 1e-10
@@ -53,6 +55,7 @@ def test_rows_are_plain_numbers_with_an_enclosure_of_the_true_value(small):
     assert rows[0]["distortion_high"] < rows[0]["distortion"]
 
 
+@pytest.mark.exhaustive
 def test_a_population_at_a_single_point_has_no_distortion(tmp_path):
     experiments = run(["atoms(1/3: 1)"], ["1/2"])
     (row,) = experiments.rows
@@ -86,6 +89,7 @@ def test_the_files_are_listed_and_have_the_same_bytes_each_time(small, tmp_path)
     assert [float(row["distortion"]) for row in rows] == [row["distortion"] for row in small.rows]
 
 
+@pytest.mark.exhaustive
 def test_a_name_stays_text_in_the_table_the_figures_and_the_file_names(tmp_path):
     name = r"=../$\bad$ <b>"
     paths = write_experiments(run(["uniform"], ["0"], names=[name]), tmp_path)
@@ -94,6 +98,7 @@ def test_a_name_stays_text_in_the_table_the_figures_and_the_file_names(tmp_path)
     assert f"Mixing time: {name}" in figure.getroot().itertext()
 
 
+@pytest.mark.exhaustive
 def test_only_the_figures_of_an_earlier_run_are_removed(tmp_path):
     folder = tmp_path / "simulation"
     folder.mkdir()
@@ -105,6 +110,7 @@ def test_only_the_figures_of_an_earlier_run_are_removed(tmp_path):
     assert left == {"mine.svg", "up.svg"}
 
 
+@pytest.mark.exhaustive
 def test_a_folder_that_cannot_be_written_is_an_error_that_keeps_the_old_table(tmp_path):
     (tmp_path / "simulation").touch()
     (tmp_path / "simulation.csv").write_text("old")

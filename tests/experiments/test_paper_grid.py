@@ -31,6 +31,7 @@ def dense(cdf, lam, bins):
     return laws[-1], int(np.argmax(distances <= 1 / bins))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("population", CDFS)
 @pytest.mark.parametrize("lam", ["0", "1/100", "1/3", "1/2", "37/50", "99/100", "1/1000", "123/1000", "997/1000"])
 @pytest.mark.parametrize("bins", [7, 200, 333])

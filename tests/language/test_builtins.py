@@ -159,6 +159,7 @@ def test_the_evaluator_gives_the_meaning(expression, population, value):
         assert Fraction(value) in found and found.width < 1e-9
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(("expression", "population", "value"), ROWS)
 def test_the_prover_gives_the_meaning(expression, population, value):
     statement = parse_statement(f"{expression} == {value or 0}")

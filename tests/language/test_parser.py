@@ -44,6 +44,7 @@ COMMANDS = r"\\ \frac \sqrt \int \sum \left \right \| \mathrm \text \begin{cases
 WORDS = [*"()[]|,:+-*/^<>=.²λθ≤ '\"\\_{}$&\0", *NAMES.split(), *COMMANDS.split(), *(f" {k} " for k in KEYWORDS.split())]
 
 
+@pytest.mark.exhaustive
 @settings(max_examples=150)
 @given(statements)
 def test_a_statement_prints_as_text_and_as_latex_that_parse_back(tree):
@@ -51,6 +52,7 @@ def test_a_statement_prints_as_text_and_as_latex_that_parse_back(tree):
     assert parse_statement(to_latex(tree)) == tree
 
 
+@pytest.mark.exhaustive
 @settings(max_examples=600)
 @given(st.lists(st.sampled_from(WORDS), max_size=12).map("".join) | st.text(max_size=20))
 def test_any_text_is_accepted_or_raises_the_parsers_own_error(text):

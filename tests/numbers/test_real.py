@@ -18,6 +18,7 @@ fractions = st.fractions(-5, 5, max_denominator=1000)
 enclosed = st.lists(fractions, min_size=3, max_size=3).map(sorted).map(lambda v: (between(v[0], v[2]), v[1]))
 
 
+@pytest.mark.exhaustive
 @given(enclosed, enclosed, st.sampled_from([operator.add, operator.sub, operator.mul, operator.truediv]))
 def test_arithmetic_keeps_the_true_value(first, second, operation):
     if operation is operator.truediv and not second[0].sign():

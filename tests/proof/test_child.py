@@ -31,6 +31,7 @@ def test_work_that_never_ends_is_killed_and_the_next_proof_goes_through(wrong_ru
     assert child_id() != before
 
 
+@pytest.mark.exhaustive
 def test_a_verdict_says_when_the_clock_stopped_the_prover(wrong_rules, monkeypatch):
     monkeypatch.setattr(Conjecture, "prove", lambda _: prove(STATEMENT, rule=wrong_rules.Endless(), seconds=0.3))
     result = check("E[exp(U)] >= exp(E[U])", cases=5, effort=0.02)
@@ -41,6 +42,7 @@ def test_time_spent_waiting_is_not_held_against_a_proof():
     assert child.call("time", "sleep", 1, work=0, seconds=0.5) is None
 
 
+@pytest.mark.exhaustive
 def test_the_budget_runs_out_at_the_same_point_whatever_came_before():
     statement = parse_statement("E[X(2, x)] <= 1")
 

@@ -63,6 +63,7 @@ def stated(statement, population, *assumptions):
     return conjecture
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("row", ON_GROUPS, ids=lambda row: row[0][:50])
 def test_a_true_statement_about_groups_is_proved_and_its_false_neighbour_is_refuted(row):
     statement, part, change, population, *assumptions = row
@@ -74,6 +75,7 @@ def test_a_true_statement_about_groups_is_proved_and_its_false_neighbour_is_refu
     assert evaluate(f"P[{neighbour}]", population=given, values=proof.values, define=DEFINE).high == 0
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("family", ["mixed", "independent"])
 @pytest.mark.parametrize("row", ON_EVERY_JOINT_LAW, ids=lambda row: row[0][:50])
 def test_what_holds_pair_by_pair_is_proved_for_a_family_and_its_false_neighbour_is_not(row, family):
@@ -120,6 +122,7 @@ def test_the_rules_reach_a_chain_in_which_everyone_is_given_one_strength():
     assert goals(stated(statement.replace("theta(lam1)", "theta"), "mixed")) == []
 
 
+@pytest.mark.exhaustive
 def test_populations_that_differ_only_in_strength_have_moments_of_their_own():
     spread = "under(mix(1: uniform @ 0, 1: uniform @ {}), E[X(t, x)^2])"
     assert stated(f"{spread.format('1/2')} == {spread.format('0.5')}", "any").prove().status == "proved"
@@ -141,6 +144,7 @@ def test_a_wrong_model_changes_what_is_proved(population):
     assert status(same, rule=SameParticipant()) == "proved" != status(same)
 
 
+@pytest.mark.exhaustive
 def test_a_family_is_tried_on_its_own_members_alone():
     assert all(belongs(parse_population(one), name) for name, texts in validity._MEMBERS.items() for one in texts)
     assert stated("lam_max < 1", "mixed", "E[lam_U*U] > E[lam_U]*E[U]").prove().status == "proved"

@@ -23,6 +23,7 @@ def parts(claim):
     return list(enumerate(claim.parts)) if is_within_reach else []
 
 
+@pytest.mark.exhaustive
 def test_the_parts_on_own_strengths_that_the_manual_calls_proved():
     claims = {claim.name: claim for claim in catalog.load(catalog.checks_files([]))}
     for name, indices in {
@@ -66,6 +67,7 @@ def test_no_mutant_of_some_theorems_is_proved():
     assert int(proved) == 0 and int(tried) >= 8
 
 
+@pytest.mark.exhaustive
 def test_cvc5_confirms_a_proof(tmp_path):
     confirmed, *rest = benchmark("recheck.py", "Corollary A.3", "Overlap identity", "--out", tmp_path)
     assert int(confirmed) > 10 and rest == ["confirmed,", "0", "disputed,", "0", "unfinished"]

@@ -113,6 +113,7 @@ def is_true(condition, population, values):
     return found.low == 1
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("row", ON_ONE_POPULATION + ON_A_FAMILY, ids=lambda row: row[0][:50])
 def test_a_true_statement_is_proved_and_its_false_neighbour_is_not(row):
     statement, part, change, population, *assumptions = row
@@ -144,6 +145,7 @@ def test_what_holds_in_a_narrow_family_is_not_proved_for_a_wider_one(statement, 
     assert ask(statement, wide).status == "unknown"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("family", "member"),
     [
@@ -266,6 +268,7 @@ def test_a_system_that_old_releases_of_z3_call_unsatisfiable_is_refuted():
     assert not is_true(statement, "any", proof.values)
 
 
+@pytest.mark.exhaustive
 def test_answers_do_not_depend_on_the_hash_seed_and_the_caller_loads_no_solver():
     script = f"""
 import sys

@@ -22,6 +22,7 @@ def test_one_far_case_is_shown_and_does_not_flatten_the_others(far):
     assert drawn.caption.endswith("Beyond 0.8, the scales are logarithmic.")
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("sides", [[(0, 0)] * 3, [(0, 0)] * 9 + [(1, 2)], [(k, 2 * k) for k in range(9)]])
 def test_a_sample_with_no_far_case_keeps_linear_scales(sides):
     assert "logarithmic" not in pooled(sides).caption

@@ -87,6 +87,7 @@ class Texts(HTMLParser):
         self.runs += [data] * (not self.depth)
 
 
+@pytest.mark.exhaustive
 def test_no_word_of_the_page_runs_into_the_next(folder, fresh):
     for page in (folder, fresh):
         runs = Texts(page / "index.html").runs
@@ -94,6 +95,7 @@ def test_no_word_of_the_page_runs_into_the_next(folder, fresh):
     assert "".join(runs).count("for every population given FORMULA and FORMULA at z = 0") == 2
 
 
+@pytest.mark.exhaustive
 def test_the_summary_states_each_claim_on_a_wide_screen_and_a_narrow_one(fresh):
     playwright = pytest.importorskip("playwright.sync_api")
     with playwright.sync_playwright() as driver:
@@ -127,6 +129,7 @@ def test_a_report_without_the_papers_claims_has_no_derivations(folder):
         assert "Derivations" not in (folder / name).read_text(encoding="utf-8")
 
 
+@pytest.mark.exhaustive
 def test_the_page_works_in_a_browser(folder):
     playwright = pytest.importorskip("playwright.sync_api")
     with playwright.sync_playwright() as driver:
@@ -192,6 +195,7 @@ def test_the_table_compiles_alone_and_inside_a_paper(folder, fresh, tmp_path, ma
     assert (b"went on" in done.stdout) == (main == "paper.tex")
 
 
+@pytest.mark.exhaustive
 def test_a_new_report_removes_its_old_figures_and_nothing_else(tmp_path):
     report = json.loads(STORED.read_text(encoding="utf-8"))
     publish(report, tmp_path)
@@ -203,6 +207,7 @@ def test_a_new_report_removes_its_old_figures_and_nothing_else(tmp_path):
     assert ElementTree.parse(plot).getroot().tag == "{http://www.w3.org/2000/svg}svg"
 
 
+@pytest.mark.exhaustive
 def test_the_pages_are_the_same_whichever_libraries_gave_the_same_results(tmp_path):
     report = json.loads(STORED.read_text(encoding="utf-8"))
     first = publish(report, tmp_path / "first")

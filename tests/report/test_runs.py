@@ -109,6 +109,7 @@ def test_a_folder_that_cannot_be_written_is_found_before_the_work(anchorproofs, 
     assert done.returncode == 2 and "cannot write to taken/reports" in done.stderr
 
 
+@pytest.mark.exhaustive
 def test_the_audit_exits_1_if_a_wrong_model_survives(anchorproofs, tmp_path):
     (tmp_path / "mine.py").write_text("from anchorproofs import claim\nclaim('0 <= step(x, u, v)', name='Weak')")
     done = anchorproofs("audit", "mine.py", "--cases", "10")

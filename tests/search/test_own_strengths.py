@@ -38,6 +38,7 @@ def rho(population):
     return (1 - least) / (1 - greatest)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("family", GROUPED)
 def test_draws_reach_the_corners(family):
     populations = [case.population for case in drawn(domain_of(family), 200)]
@@ -49,6 +50,7 @@ def test_draws_reach_the_corners(family):
     assert {belongs(one, "independent") for one in populations} == {True, family == "independent"}
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("family", GROUPED)
 @pytest.mark.parametrize(
     "assumption",
@@ -103,6 +105,7 @@ def test_a_population_is_made_plain_in_its_strengths_too():
     assert str(found.population) == "atoms(0: 1/2 @ 0, 0: 1/2 @ 3/4)"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("family", GROUPED)
 def test_a_point_of_a_cube_has_the_same_strengths_in_floats_and_exactly(family):
     domain, tree = domain_of(family), parse_expression("E[U*lam_U^2]", is_grouped=True)

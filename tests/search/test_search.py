@@ -79,18 +79,6 @@ FALSE = {
     "every strength above 0.99999": ["E[abs(O - theta)] <= 100*(1 - lam_min)", "independent"],
     "a contraction by the mean strength": [f"{GAP} <= (1 + E[lam_U])/2*|y - x|", "independent"],
 }
-QUICK = {
-    "sixth digit of the distortion",
-    "strict, at one point",
-    "four atoms",
-    "lam in a narrow window",
-    "x on an atom",
-    "a tiny weight",
-    "many rounds",
-    "narrow blocks",
-    "strict, at the median",
-    "a contraction by the mean strength",
-}
 TRUE = {
     "the distortion": ["distortion <= 1.207107"],
     "the distortion, strictly": ["distortion < 1.2071068"],
@@ -135,9 +123,8 @@ def tried(plan, statement, population="any", *assume):
     return evidence
 
 
-@pytest.mark.parametrize(
-    "name", [one if one in QUICK else pytest.param(one, marks=pytest.mark.exhaustive) for one in FALSE]
-)
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("name", FALSE)
 def test_a_false_lemma_is_refuted(name):
     evidence = tried(Plan(), *FALSE[name])
     assert evidence.violations

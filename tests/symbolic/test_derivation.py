@@ -80,6 +80,7 @@ def with_mixed_cdf(form):
     return form.replace(G, lambda point: cdf(point, lambda atom: atom <= point))
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("expression", [*ONE_STEP, "Var[U]", "E[abs(U - V)]", "E[max(U, V)^3 | U > x]"])
 def test_a_form_for_an_unknown_population_is_right_for_one_with_atoms(expression):
     form = derive(expression).sympy
@@ -120,6 +121,7 @@ def test_a_closed_form_agrees_with_the_numerical_core(expression, population):
     assert sympy.N(at(found.sympy - form, values), 20, chop=True) == 0
 
 
+@pytest.mark.exhaustive
 def test_densities_agree_with_the_numerical_core():
     expression, G, g = "density(X(1, x), z)", sympy.Function("G"), sympy.Function("g")
     forms = [
@@ -165,6 +167,7 @@ def test_the_centered_recursion_is_that_of_the_paper_and_can_be_halved():
     assert sympy.cancel(parts["upper limit"].sympy - 2 * parts["sharper upper limit"].sympy) == 0
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("expression", "population", "member"),
     [
@@ -191,6 +194,7 @@ def test_values_and_assumptions_pick_a_branch():
     assert str(found) == "z**2"
 
 
+@pytest.mark.exhaustive
 def test_edges_of_the_ranges_get_no_case_of_their_own():
     assert len(derive("P[X(1, x) <= z]").sympy.args) == 4
     assert not derive("E[(X(1, x) - 1/2)^2]").sympy.has(sympy.Piecewise)

@@ -94,6 +94,7 @@ def test_ordering_the_strengths_leaves_one_formula():
     assert sympy.cancel(slope - form.diff(x)) == 0
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("population", PEOPLE)
 def test_theta_is_where_the_enumerated_drift_vanishes(population):
     form = derive("theta", population=population).sympy
@@ -102,6 +103,7 @@ def test_theta_is_where_the_enumerated_drift_vanishes(population):
         assert enumerated(at(PEOPLE[population], values), theta) == theta, values
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("power", [1, 2])
 def test_the_moments_of_two_atoms_are_solved_for_every_time(power):
     form = derive(f"E[X(t, x)^{power}]", population=TWO).sympy
@@ -123,6 +125,7 @@ def test_theta_depends_on_the_strengths_even_if_they_are_independent():
     assert found == ["121/6250", "2/125"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "expression",
     [
@@ -154,6 +157,7 @@ def test_symmetric_bliss_points_are_not_a_symmetric_population():
         derive("E[(O - 1/2)^2]", population=LOPSIDED, bounds=True)
 
 
+@pytest.mark.exhaustive
 def test_the_bounds_on_the_spread_hold_the_engines_value():
     parts = derive("E[(O - 1/2)^2]", population=UNIFORMS, bounds=True).parts
     for first, second in (("0", "0.9"), ("0.5", "0.25"), ("0.5", "0.5")):

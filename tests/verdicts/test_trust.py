@@ -55,6 +55,7 @@ def test_cases_that_may_not_meet_an_assumption_are_no_evidence():
         sharpen("x <= C", assume=f"{NOUGHT} > 0", cases=5)
 
 
+@pytest.mark.exhaustive
 def test_an_assumption_that_is_met_to_nine_digits_gives_evidence_but_no_counterexample():
     options = {"population": "beta(2.5, 2.5)", "assume": "E[U] == 1/2", "cases": 5}
     assert check("G(x) <= 2*x", effort=0.05, **options).verdict == "holds"
