@@ -12,7 +12,7 @@ from typing import Any
 
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.variables import COUNTS, GROUPED, LAWS, POINTS, STRENGTHS
+from anchorproofs.language.variables import GROUPED, LAWS, STRENGTHS
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.placement import settled
@@ -20,11 +20,9 @@ from anchorproofs.search.scales import scale_of
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs
 
-# A range that is open at an end has its corner just inside.
+# These ranges are open at an end, and have their corner just inside. Points and counts have 0 and 1.
 _ENDS: dict[str, Sequence[Fraction | int]] = {
     **dict.fromkeys(STRENGTHS, (0, Fraction(99, 100))),
-    **dict.fromkeys(POINTS, (0, 1)),
-    **dict.fromkeys(COUNTS, (0, 1)),
     "eps": (Fraction(1, 1000), Fraction(999, 1000)),
 }
 _ONE_STRENGTH = ("atoms(0: 1, 1: 1)", "atoms(0: 3, 1: 1)", "uniform")
