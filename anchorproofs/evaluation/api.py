@@ -21,7 +21,7 @@ from anchorproofs.language.population_text import has_groups
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Node
 from anchorproofs.language.variables import COUNT_RANGE
-from anchorproofs.numbers.real import Real, rational
+from anchorproofs.numbers.real import Real, rational, to_float
 
 DEFAULT_WIDTH, DEFAULT_WORK = 1e-10, 16_000
 MOST_WORK, _LITTLE_WORK = 400_000, 1_000
@@ -57,7 +57,7 @@ def evaluate(
     budget = MINUTE * checked_effort(effort)
     if width is None:
         return Enclosure(enclose(tree, case, DEFAULT_WIDTH, DEFAULT_WORK, budget))
-    result = Enclosure(enclose(tree, case, max(float(width), 1e-300), MOST_WORK, budget))
+    result = Enclosure(enclose(tree, case, max(to_float(width), 1e-300), MOST_WORK, budget))
     if result.width > width:
         message = f"the width {float(width):g} was not reached: the best enclosure has width {float(result.width):.2g}"
         warnings.warn(message, WidthWarning, stacklevel=2)
@@ -129,7 +129,7 @@ def _narrowest(tree: Node, case: Case, width: float, work: int) -> Real:
         best = value if best is None else best.meet(value)
         if width == math.inf or best.width <= rational(width) or stalled or tolerance <= _FINEST:
             break
-        tolerance = max(tolerance * max(width / float(Real.of(best.width)) / 3, 1e-6), _FINEST)
+        tolerance = max(tolerance * max(width / to_float(best.width) / 3, 1e-6), _FINEST)
     if best is None:
         raise Unsupported(f"this quantity cannot be enclosed: {reason}")
     return best

@@ -32,7 +32,7 @@ from anchorproofs.model.functionals import Functionals, functionals_of
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.numbers.real import Real, rational
+from anchorproofs.numbers.real import Real, rational, to_float
 
 # From this much work on, slow routes are tried beside quick ones.
 THOROUGH = 4_000
@@ -152,7 +152,7 @@ class Engine:
 
     def _round(self, function: Piecewise, lam: Anchoring, effort: Effort, low: fmpq, high: fmpq) -> Round:
         """One that is accurate enough for `function`: what an error in G costs grows with the function's slope."""
-        known, steepest = self.kernel, float(Real.of(function.derivative().range().magnitude))
+        known, steepest = self.kernel, to_float(function.derivative().range().magnitude)
         if steepest > _STEEP:
             tolerance = max(effort.tolerance / steepest, min(effort.tolerance, 1e-18))
             effort = Effort(tolerance, effort.work)

@@ -215,12 +215,11 @@ class Real:
         return hash(round(float(self), 9))
 
     def __float__(self) -> float:
-        middle = self.middle
-        return float(max(min(middle, _HUGE), -_HUGE))
+        return to_float(self.middle)
 
     def __repr__(self) -> str:
         exact = self.exact
-        return f"[{float(Real.of(self.low))!r}, {float(Real.of(self.high))!r}]" if exact is None else str(exact)
+        return f"[{to_float(self.low)!r}, {to_float(self.high)!r}]" if exact is None else str(exact)
 
     def _form(self) -> Form | None:
         if self.form is not None:
@@ -245,6 +244,14 @@ def rational(value: fmpq | fmpz | Fraction | float) -> fmpq:
         return fmpq(*value.as_integer_ratio())
     except (OverflowError, ValueError):
         raise Imprecise("a bound is not finite") from None
+
+
+def to_float(value: fmpq | Fraction | float) -> float:
+    """The nearest float, but at most 2^1000 in size, where `float` would raise `OverflowError`.
+
+    A very small number becomes 0.0. So the result may steer a search or set a tolerance, and must not decide a sign.
+    """
+    return float(max(min(rational(value), _HUGE), -_HUGE))
 
 
 def fraction(value: fmpq) -> Fraction:
