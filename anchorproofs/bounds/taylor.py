@@ -68,7 +68,8 @@ def _expanded(coefficient: Coefficient, piece: Poly, width: fmpq, tolerance: flo
         return None
     result = arb_poly()
     for k in reversed(range(_ORDER)):
-        allowed = tolerance / _ORDER / max(float(reach) ** k, 1e-200)
+        # An error here is multiplied by the offset k more times.
+        allowed = arb(tolerance / _ORDER) / (reach**k).max(arb(1e-200))
         result = economised(result * offset + coefficient(centre, k), allowed)
     if not all(term.is_finite() for term in result.coeffs()):
         raise Imprecise("a function could not be expanded")

@@ -21,7 +21,7 @@ from anchorproofs.language.population_text import has_groups
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Node
 from anchorproofs.language.variables import COUNT_RANGE
-from anchorproofs.numbers.real import Real, rational, to_float
+from anchorproofs.numbers.real import Real, rational, scientific, to_float
 
 DEFAULT_WIDTH, DEFAULT_WORK = 1e-10, 16_000
 MOST_WORK, _LITTLE_WORK = 400_000, 1_000
@@ -59,7 +59,8 @@ def evaluate(
         return Enclosure(enclose(tree, case, DEFAULT_WIDTH, DEFAULT_WORK, budget))
     result = Enclosure(enclose(tree, case, max(to_float(width), 1e-300), MOST_WORK, budget))
     if result.width > width:
-        message = f"the width {float(width):g} was not reached: the best enclosure has width {float(result.width):.2g}"
+        asked, reached = scientific(width, 6), scientific(result.width, 2)
+        message = f"the width {asked} was not reached: the best enclosure has width {reached}"
         warnings.warn(message, WidthWarning, stacklevel=2)
     return result
 

@@ -10,7 +10,7 @@ from anchorproofs.errors import InputError
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import in_order
 from anchorproofs.language.messages import suggestion
-from anchorproofs.language.population_text import has_groups, parse_number, parse_population, population_at
+from anchorproofs.language.population_text import given_number, has_groups, parse_population, population_at
 from anchorproofs.language.spellings import ALIASES
 from anchorproofs.language.tree import Form
 from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, VARIABLES
@@ -81,7 +81,7 @@ class Case:
                         raise InputError(f"only a point, such as x, can be put at {landmark}")
                     landmarks[name] = landmark
                 else:
-                    numbers[name] = value if isinstance(value, Real) else parse_number(str(value))
+                    numbers[name] = given_number(value)
             except InputError as error:
                 hint = f"\na point may also be one of {', '.join(LANDMARKS)}" * (name in POINTS)
                 raise InputError(f"in the value of {name}: {error}{hint}") from None

@@ -15,6 +15,8 @@ DIGITS = 1_000
 EXPONENT = 10_000
 DEGREE = 200
 BITS = 200_000
+# A whole number may be written out up to that size, so that every exact value reads back from its text.
+WHOLE_DIGITS = 60_206
 ROUNDS = 100_000
 TERMS = 10_000
 

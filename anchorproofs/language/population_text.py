@@ -17,7 +17,7 @@ from anchorproofs.language.walks import free_names, map_children, walk
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Grouped, Population
 from anchorproofs.numbers import elementary
-from anchorproofs.numbers.real import Real
+from anchorproofs.numbers.real import Real, fraction
 
 _Tree = TypeVar("_Tree", bound=Node)
 FORMS = {
@@ -46,20 +46,23 @@ def parse_population(text: str) -> Population:
     atoms(0: 1/4, 1: 3/4)
     """
     with pointing(text):
-        if has_groups(text) and "lam" in free_names(with_strengths(_tree(text))) - free_names(_tree(text)):
+        if has_groups(text) and "lam" in free_names(with_strengths(population_tree(text))) - free_names(
+            population_tree(text)
+        ):
             raise InputError("some groups have a strength and some have none: here, give each one with @")
-        return population_at(_tree(text), {})
+        return population_at(population_tree(text), {})
 
 
 @lru_cache(maxsize=1)
-def _tree(text: str) -> Node:
+def population_tree(text: str) -> Node:
+    """The tree of a population or an exact number, whose text may be far longer than a statement's."""
     return parse_tree(text, limits.POPULATION_LENGTH)
 
 
 def has_variables(text: str) -> bool:
     """Whether the text is a population such as `beta(a, a)`. `lam` counts, if only some groups have a strength."""
     with pointing(text):
-        tree = _tree(text)
+        tree = population_tree(text)
         return isinstance(tree, Call) and tree.op in FORMS and not free_names(with_strengths(tree)) <= {"uniform"}
 
 
@@ -92,7 +95,7 @@ def family_named(text: str) -> str | None:
     if text.strip() in FAMILIES or not text.strip().startswith("bounded"):
         return text.strip() if text.strip() in FAMILIES else None
     with pointing(text):
-        tree = _tree(text)
+        tree = population_tree(text)
         is_call = isinstance(tree, Call) and tree.op == "bounded" and len(tree.args) == 1
         height = _number(tree.children[0], {}) if is_call else None
         if height is None or not height.is_rational or height.low < 1:
@@ -102,13 +105,19 @@ def family_named(text: str) -> str | None:
 
 def greatest_density(family: str) -> Fraction | None:
     """The c of `bounded(c)`."""
-    return Fraction(family[len("bounded(") : -1]) if family.startswith("bounded(") else None
+    return fraction(parse_number(family[len("bounded(") : -1]).low) if family.startswith("bounded(") else None
 
 
 def parse_number(text: str) -> Real:
     """An exact number: arithmetic on decimals, with square roots."""
     with pointing(text):
-        return _number(parse_tree(text), {})
+        return _number(population_tree(text), {})
+
+
+def given_number(value: object) -> Real:
+    """A user's value for a variable. A float means the decimal that it prints as."""
+    is_exact = isinstance(value, Real | Fraction | int) and not isinstance(value, bool)
+    return Real.of(cast(Real | Fraction | int, value)) if is_exact else parse_number(str(value))
 
 
 def check_entries(node: Node) -> str:

@@ -1,6 +1,7 @@
 """The forms of a population: a law G of bliss points, or groups with strengths of their own.
 
-Each prints as text that parses back to it.
+Each prints as text that parses back to the very same population, so that text can stand for it in a cache or a file.
+Every number that is printed must therefore be exact. A product of weights in `parts` may be only enclosed.
 """
 
 from abc import ABC, abstractmethod
@@ -189,9 +190,9 @@ class Grouped(Population):
         return self.marginal.parts
 
     def _text(self) -> str:
-        if not self.is_discrete:
-            return f"mix({', '.join(f'{one.weight}: {one.bliss} @ {one.lam}' for one in self.groups)})"
         people = [(x, weight * one.weight, one.lam) for one in self.groups for x, weight in one.bliss.parts.atoms]
+        if not (self.is_discrete and _are_plain(weight for _, weight, _ in people)):
+            return f"mix({', '.join(f'{one.weight}: {one.bliss} @ {one.lam}' for one in self.groups)})"
         people.sort(key=lambda person: person[0])
         return f"atoms({', '.join(f'{x}: {weight} @ {lam}' for x, weight, lam in people)})"
 
@@ -256,9 +257,16 @@ def strength(value: Quantity) -> fmpq:
 def _pooled(laws: Sequence[tuple[Population, Real]]) -> Population:
     """The mixture in its plainest form."""
     mixed = mixture(laws)
-    if mixed.is_discrete:
+    if mixed.is_discrete and _are_plain(weight for _, weight in mixed.parts.atoms):
         return Atoms(mixed.parts.atoms)
     return laws[0][0] if all(law == laws[0][0] for law, _ in laws) else mixed
+
+
+def _are_plain(weights: Iterable[Real]) -> bool:
+    """Whether the weights are exact, and can be added and normalised exactly again, as reading them back does."""
+    listed = list(weights)
+    fields = [weight.irrational.field for weight in listed if weight.irrational]
+    return all(weight.exact is not None for weight in listed) and all(one.same_as(fields[0]) for one in fields)
 
 
 def mirrored(population: Population) -> Population:

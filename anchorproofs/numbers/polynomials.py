@@ -134,7 +134,7 @@ def _chebyshev(degree: int) -> fmpz_poly:
     return fmpz_poly.chebyshev_t(degree)
 
 
-def economised(poly: arb_poly, allowed: float) -> arb_poly:
+def economised(poly: arb_poly, allowed: float | arb) -> arb_poly:
     """A polynomial of lower degree on [-1, 1]: each Chebyshev term removed goes into the error."""
     error = arb(0)
     for degree in range(poly.degree(), 0, -1):

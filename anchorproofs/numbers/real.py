@@ -7,6 +7,7 @@ rationals, moved outward when they grow long, so there is no NaN and no hidden p
 from __future__ import annotations
 
 from collections.abc import Iterable
+from decimal import Context
 from fractions import Fraction
 
 from flint import arb, fmpq, fmpz
@@ -219,7 +220,7 @@ class Real:
 
     def __repr__(self) -> str:
         exact = self.exact
-        return f"[{to_float(self.low)!r}, {to_float(self.high)!r}]" if exact is None else str(exact)
+        return f"[{scientific(self.low, 17)}, {scientific(self.high, 17)}]" if exact is None else str(exact)
 
     def _form(self) -> Form | None:
         if self.form is not None:
@@ -252,6 +253,15 @@ def to_float(value: fmpq | Fraction | float) -> float:
     A very small number becomes 0.0. So the result may steer a search or set a tolerance, and must not decide a sign.
     """
     return float(max(min(rational(value), _HUGE), -_HUGE))
+
+
+def scientific(value: fmpq | Fraction | float, digits: int) -> str:
+    """The number to so many significant digits, as the format `g` writes a float, but of any size."""
+    exact = rational(value)
+    if not exact or 1 / _HUGE < abs(exact) < _HUGE:
+        return f"{float(exact):.{digits}g}"
+    context = Context(prec=digits)
+    return f"{context.divide(int(exact.p), int(exact.q)).normalize(context):g}"
 
 
 def fraction(value: fmpq) -> Fraction:

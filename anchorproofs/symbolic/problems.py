@@ -7,7 +7,7 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import builtin_name, free_variables, uses_population
 from anchorproofs.language.expansion import Expander
-from anchorproofs.language.syntax import parse_tree
+from anchorproofs.language.population_text import population_tree
 from anchorproofs.language.tree import Form, Name, Node
 from anchorproofs.language.variables import COUNTS, LAWS
 from anchorproofs.language.walks import map_children
@@ -47,7 +47,7 @@ class Problem:
                 return map_children(node, lambda child: rewritten(child, free))
             law, body = node.children
             if isinstance(law, Name) and law.name in fixed and len(fixed[law.name].text) < limits.STATEMENT_LENGTH:
-                law = Expander().form(parse_tree(fixed[law.name].text))
+                law = Expander().form(population_tree(fixed[law.name].text))
             # Inside another `under`, the population is that one's, so there the free law has to stay.
             return rewritten(body, free) if law == free else node.with_children((law, rewritten(body, None)))
 
