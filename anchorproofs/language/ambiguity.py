@@ -8,7 +8,12 @@ from anchorproofs.language.messages import Ambiguous
 from anchorproofs.language.printer import ATOM, PRODUCT, SUM, level, to_text
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Name, Node, Number
 from anchorproofs.language.variables import LAWS
-from anchorproofs.language.walks import walk
+from anchorproofs.language.walks import free_names, walk
+
+_OF_LAWS = ("W1", "TV", "quantile", "density", "Var")
+_WITH_ARGUMENTS = ("call", "bracket", "round_bracket")
+# In these rules of the grammar, the operands as written are not the node's own.
+_ONE_OPERAND = ("group", "square", "curly", "braced", "keep", "sum", "norm")
 
 
 def refuse_if_ambiguous(tree: Tree[Token], node: Node, by_tex: bool) -> None:
@@ -17,34 +22,61 @@ def refuse_if_ambiguous(tree: Tree[Token], node: Node, by_tex: bool) -> None:
     if tree.data == "positive_part" and written[0].data in ("fraction", "braced", "round_bracket"):
         raise Ambiguous(to_text(node), "the positive part of the last operand alone", node.at)
     if isinstance(node, Arithmetic) and tree.data in ("binary", "juxtapose", "superscript", "negate"):
-        readings = _with_unseen_braces(written, node) or (node.op != "neg" and _of_operation(tree, node, by_tex))
+        unseen = _with_unseen_braces(written, node, tree.data == "juxtapose")
+        readings = unseen or (node.op != "neg" and _of_operation(tree, node, by_tex))
         if readings:
             first, second = (one if isinstance(one, str) else to_text(one) for one in readings)
             raise Ambiguous(first, second, node.at)
-    if by_tex and tree.data == "call" and isinstance(node, Call) and node.op in ("W1", "TV"):
-        for argument, operand in zip(written[0].children, node.args, strict=False):
-            if argument.data == "name" and operand == Name("pi"):
-                raise Ambiguous("O, for the stationary law", "(pi), for the number", operand.at)
-            if (
-                argument.data == "binary"
-                and getattr(operand, "op", "") == "+"
-                and all(map(_names_a_law, operand.children))
-            ):
-                raise Ambiguous(
-                    "mix(1: ..., 1: ...) as a value of mu, for a mixture",
-                    f"({to_text(operand)}), for a sum of draws",
-                    operand.at,
-                )
+    if isinstance(node, Call | Bracket) and node.op in _OF_LAWS and tree.data in _WITH_ARGUMENTS:
+        for how, operand in zip(written[0].children, node.args, strict=False):
+            _refuse_if_a_law(how, operand, may_mix=by_tex and node.op in ("W1", "TV"))
+    if by_tex:
+        for how, operand in zip(written, node.children, strict=False):
+            is_raised = how is written[0] and (tree.data == "positive_part" or getattr(node, "op", "") == "^")
+            if not is_raised and tree.data not in _ONE_OPERAND:
+                refuse_if_an_integer_part(how, operand)
 
 
-def _with_unseen_braces(written: list[Any], node: Arithmetic) -> tuple[Node, str] | None:
+def _refuse_if_a_law(how: Any, operand: Node, may_mix: bool) -> None:
+    """Refuse an argument that is read as arithmetic, and that looks like a law."""
+    if how.data == "juxtapose" and operand.children[0] == Name("pi") and how.children[-1].data in ("group", "square"):
+        raise Ambiguous("O(lam1), for the stationary law", f"{to_text(operand)}, for a multiple of 3.14...", operand.at)
+    is_sum = how.data == "binary" and getattr(operand, "op", "") == "+"
+    if may_mix and is_sum and all(map(_names_a_law, operand.children)):
+        mixture = "mix(1: ..., 1: ...) as a value of mu, for a mixture"
+        raise Ambiguous(mixture, f"({to_text(operand)}), for a sum of draws", operand.at)
+
+
+def refuse_if_an_integer_part(how: Any, node: Node) -> None:
+    """Square and curly brackets that have nothing to group may be the integer part and the fractional part."""
+    is_simple = isinstance(node, Name | Number) or getattr(node, "op", "") == "/"
+    text = to_text(node) if how.data in ("square", "curly") else ""
+    if how.data == "square" and is_simple:
+        raise Ambiguous(f"({text}), if the brackets only group", f"floor({text}), for the integer part", node.at)
+    if how.data == "curly" and level(node) > SUM:
+        meant = f"{text} - floor({text}), for the fractional part"
+        raise Ambiguous(f"({text}), if the brackets only group", meant, node.at)
+
+
+def _with_unseen_braces(written: list[Any], node: Arithmetic, is_unwritten: bool) -> tuple[Node, str] | None:
     """Braces group in the source, and are not seen on the page."""
     least = {"^": (ATOM, 0), "+": (0, 0), "-": (0, PRODUCT), "/": (PRODUCT, PRODUCT + 1)}.get(node.op, (PRODUCT,) * 2)
+    if is_unwritten and (start := _braced_start(written[1])):
+        is_after_a_digit = _last_factor(written[0], node.args[0])[0] == "number"
+        if start in ("negate", "keep") or (start == "number" and is_after_a_digit):
+            return node, "the same with no braces, as the page shows it"
     if not any(
         how.data == "braced" and level(arg) < low for how, arg, low in zip(written, node.args, least, strict=False)
     ):
         return None
     return node, "-" * (node.op == "neg") + node.op.join(map(to_text, node.args))
+
+
+def _braced_start(how: Any, is_braced: bool = False) -> str | None:
+    """The rule of the grammar for what an operand starts with, if braces open before that."""
+    if how.data in ("braced", "binary", "juxtapose", "superscript"):
+        return _braced_start(how.children[1 if how.data == "braced" else 0], is_braced or how.data == "braced")
+    return str(how.data) if is_braced else None
 
 
 def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[Node, Node | str] | None:
@@ -64,9 +96,11 @@ def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[No
         return node, left.with_children((node.with_children((left.children[0], right)), left.children[1]))
     if node.op == "^" and (_is_round_mean(first, left) or (by_tex and first == "call" and _is_logarithm(left))):
         return node, _with_body(left, node.with_children((left.children[0], right)))
-    if is_unwritten and last[0] == "number" and written[1].data == "fraction" and _is_plain_fraction(right):
+    is_fraction = "fraction" in (written[-1].data, _braced_start(written[-1]))
+    if is_unwritten and last[0] == "number" and is_fraction and _is_plain_fraction(right):
         return Arithmetic("*", (last[1], right)), Arithmetic("+", (last[1], right))
-    is_open = last[0] == "applied" or (is_unwritten and _is_round_mean(*last))
+    is_integral = by_tex and last[0] == "call" and isinstance(last[1], Binder)
+    is_open = (is_integral and getattr(last[1], "variable", "") in free_names(right)) or last[0] == "applied" or (is_unwritten and _is_round_mean(*last))
     is_next_one = getattr(right, "op", None) == getattr(last[1], "op", "")
     reaches = (node.op == "/" or is_unwritten) and is_open and not is_next_one
     if reaches or (level(node) == SUM and last[0] == "sum" and not isinstance(right, Binder)):
@@ -77,7 +111,7 @@ def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[No
 
 def _last_factor(how: Any, node: Node) -> tuple[str, Node]:
     """How the operand that is written last in a term was written, and its node."""
-    if how.data == "keep":
+    if how.data == "keep" or (how.data == "braced" and how.children[-1].data == "number"):
         return _last_factor(how.children[-1], node)
     if how.data in ("juxtapose", "negate", "binary") and isinstance(node, Arithmetic) and node.op != "^":
         return _last_factor(how.children[-1], node.args[-1])

@@ -34,6 +34,7 @@ from anchorproofs.language.tree import (
     Pair,
 )
 from anchorproofs.language.variables import VARIABLE_LATEX, VARIABLES
+from anchorproofs.language.walks import free_names
 from anchorproofs.language.written import Connective, Definition, Indexed, Scoped, Shape, Within
 
 _RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
@@ -153,6 +154,8 @@ def _needs_a_dot(product: Arithmetic) -> bool:
     if isinstance(left, Arithmetic) and (left.op == "neg" or (left.op == "*" and _needs_a_dot(left))):
         return True
     last = _last(left)
+    if isinstance(last, Binder) and last.variable in free_names(right):
+        return True
     may_be_called = isinstance(last, Name | Indexed) and getattr(last, "name", "") not in VARIABLES
     return _opening(right) in ("number", "fraction") or (may_be_called and _opening(right) == "parenthesis")
 
@@ -173,12 +176,8 @@ def _call(node: Call | Binder | Form) -> str:
     if isinstance(node, Binder):
         texts |= {"1": _within(node.args[0], PRODUCT), "v": _name(node.variable)}
     if node.op in ("W1", "TV"):
-        # Bare, these would look like the stationary law and a mixture.
-        texts |= {
-            str(i): _fenced(to_latex(arg))
-            for i, arg in enumerate(node.args, 1)
-            if arg == Name("pi") or level(arg) == SUM
-        }
+        # Bare, a sum would look like a mixture.
+        texts |= {str(i): _fenced(to_latex(arg)) for i, arg in enumerate(node.args, 1) if level(arg) == SUM}
     pattern = rf"\mathrm{{{node.op}}}" if isinstance(node, Form) else (row and row.latex) or _name(node.op)
     head = re.sub(r"#(\w)", lambda mark: texts.pop(mark[1], "?"), pattern)
     rest = list(texts.values())

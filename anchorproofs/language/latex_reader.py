@@ -2,6 +2,9 @@
 
 A plain text passes through too, since it may have a subscript or an exponent in braces. Fractions, sums, norms and
 cases keep a command of their own, so that syntax.py can tell where their reach is in doubt.
+
+Only what cannot change a meaning is dropped here: sizes, styles and labels. A space stays with the piece after it, for
+spacing.py. A font is put to fonts.py, and the shape of a bracket to brackets.py.
 """
 
 import re
@@ -10,18 +13,23 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 
 from anchorproofs.language import limits
+from anchorproofs.language.brackets import ARGUMENT, SHAPED, plain_brackets
+from anchorproofs.language.fonts import FONTS, Fonts
 from anchorproofs.language.messages import Ambiguous, Misplaced, suggestion
 from anchorproofs.language.scanner import Piece, bound_names, is_latex, is_number, is_word, scanned
-from anchorproofs.language.spellings import ALIASES, BREAK, COMMANDS, SOFT_ALIASES
+from anchorproofs.language.spellings import ALIASES, COMMANDS, GAPS, GREEK, SOFT_ALIASES, Gap
+from anchorproofs.language.variables import VARIABLES
 
 _Rest = deque[Piece]
-_FONTS = {"\\" + name for name in ("mathrm", "mathsf", "mathbb", "mathbf", "mathit", "mathcal", "operatorname")}
 _PROSE = {r"\text", r"\textrm", r"\textup", r"\mbox"}
 _SIZE = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
 _DISPLAY = re.compile(r"(equation|align|aligned|gather|gathered|multline|split|displaymath|eqnarray)\*?")
-_KEPT = (BREAK, r"\frac", r"\|")
-_READ = (*COMMANDS, *_KEPT, *_FONTS, *_PROSE, r"\sqrt", r"\abs", r"\int", r"\sum", r"\left", r"\right")
-_OF_A_SET = {(name, "(") for name in ("med", "min", "max")}
+_KEPT = (r"\frac", r"\|", *SHAPED)
+_READ = (*COMMANDS, *GAPS, *_KEPT, *FONTS, *_PROSE, r"\sqrt", r"\abs", r"\int", r"\sum", r"\left", r"\right")
+# TeX sets a formula between these as one line, however its source is broken.
+_DELIMITER = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin(?!\{d?cases)")
+_AFTER_A_STOP, _LONG_BLANK = r"(?<=[0-9]\.)\s+", r"\s{3,}|\s*[\n\r\t\u2001\u2003]\s*"
+_IN_A_CONDITION = {"<", "<=", "==", "!=", ">=", ">", "in", "for", "if"}
 _MIXING_TIMES = {"W1": "t_mix", "TV": "t_mix_tv", "tv": "t_mix_tv"}
 
 
@@ -37,10 +45,14 @@ class LatexReader:
         self._letters |= {letter for found in re.findall(r"d[a-z]\b", text) for letter in found if r"\int" in text}
         self._has_upright_d = bool(re.search(r"\\(mathrm|text|operatorname) ?(\{d\}|d\b)", text))
         self._plain_differential: Piece | None = None
-        self._depth = 0
+        self._depth, self._gap, self._fonts = 0, Gap.NONE, Fonts()
+        blanks = _AFTER_A_STOP if _DELIMITER.search(text) else f"{_AFTER_A_STOP}|{_LONG_BLANK}"
+        self._line_starts = {blank.end() for blank in re.finditer(blanks, text)}
+        # These environments hold one formula, so each of their rows goes on from the last, as an indented row does.
+        self._indent = Gap.WIDE if re.search(r"\\begin\{(multline|split)", text) else Gap.NONE
 
     def pieces(self) -> list[Piece]:
-        found = _without_set_braces(self._read(deque(self._raw)))
+        found = plain_brackets(self._read(deque(self._raw)), self.text)
         if self._plain_differential and any(piece.text == "d" for piece in found):
             raise Misplaced(
                 r"d is a variable here too: write the differential as \mathrm{d}", self._plain_differential.at
@@ -54,25 +66,47 @@ class LatexReader:
         self._depth += 1
         while rest:
             at = rest[0].at
-            if self._depth > limits.NESTING:
+            # The whole text is at depth 1.
+            if self._depth > limits.NESTING + 1:
                 raise Misplaced(f"nesting is past the limit of {limits.NESTING}", at)
+            gap, self._gap = self._gap | Gap.LINE if at in self._line_starts else self._gap, Gap.NONE
             if integrals and self._takes_differential(rest):
-                found += [*_at(at, ") ,"), *self._next(rest), *integrals.pop()]
+                read = [Piece(ARGUMENT[1], at), Piece(",", at), *self._variable(rest), *integrals.pop()]
             elif rest[0].text == r"\int":
                 low, high = self._limits(rest, r"\int_a^b ... \,dr")
                 integrals.append([*_at(at, ","), *low, *_at(at, ","), *high, *_at(at, ")")])
-                found += _at(at, "integral ( (")
+                read = _at(at, f"integral ( {ARGUMENT[0]}")
             else:
-                found += self._next(rest)
+                read = self._next(rest)
+            found += self._after(gap, read)
         if integrals:
             raise Misplaced(r"end the integral with its variable, as in \,dr", integrals[0][0].at)
         self._depth -= 1
         return found
 
+    def _after(self, gap: Gap, read: list[Piece]) -> list[Piece]:
+        """The pieces, with the gap before the first. If the page shows none of them, the gap waits for the next."""
+        if not gap:
+            return read
+        if read and read[0].text != "}":
+            return [read[0]._replace(gap=gap | read[0].gap), *read[1:]]
+        self._gap |= gap | (Gap.SPACE if Gap.THIN in gap & self._gap else Gap.NONE)
+        return read
+
+    def _variable(self, rest: _Rest) -> list[Piece]:
+        """The r of dr."""
+        found = self._next(rest)
+        _skip_spaces(rest, Gap.NONE)
+        is_raised = rest and re.match("[_^⁺⁻⁰¹²³⁴-⁹]|[*][*]", rest[0].text)
+        if is_raised or any(piece.text == "^" for piece in found):
+            meant = r"\int_a^b ... 2r\,dr, for an integral against r^2"
+            raise Ambiguous(r"(\int_a^b ... \,dr)^2, for a power of the integral", meant, found[0].at if found else 0)
+        return found
+
     def _takes_differential(self, rest: _Rest) -> bool:
         self._split_letters(rest)
         start = [piece.text for piece in islice(rest, 4)]
-        if start[0] in (*_FONTS, *_PROSE) and (start[1:2] == ["d"] or start[1:] == ["{", "d", "}"]):
+        if start[0] in (*FONTS, *_PROSE) and (start[1:2] == ["d"] or start[1:] == ["{", "d", "}"]):
             rest.popleft()
             self._argument(rest)
         elif start[0] == "d" and not self._has_upright_d:
@@ -87,18 +121,26 @@ class LatexReader:
     def _next(self, rest: _Rest) -> list[Piece]:
         """What the next piece stands for, with any arguments that it takes."""
         self._split_letters(rest)
-        text, at = piece = rest.popleft()
+        text, at, _ = piece = rest.popleft()
+        self._fonts.note(text, at)
         if text in ("^", "_") and text not in self.bound and self._takes_a_plus(rest):
             return [Piece("⁺", at)]
+        if text == "^" and self._may_be_a_negative_part(rest):
+            raise Ambiguous("a^{-b}, for a power", "max(-a, 0), for the negative part", at)
         if text == "^" and rest and (rest[0].text == "{" or (self.by_tex and is_number(rest[0].text))):
             return [piece, *self._group(rest, "^")]
         if is_word(text) and text.endswith("_") and text not in self.bound and text.count("_") == 1 < len(text):
             rest.appendleft(Piece("_", at + len(text) - 1))
             text = text[:-1]
         found = self._command(piece, rest) if text[0] in "\\$&~" and self.by_tex else [Piece(text, at)]
-        found = [Piece(self._plain(one.text), one.at) for one in found]
+        found = [one._replace(text=self._plain(one.text)) for one in found]
         is_named = len(found) == 1 and is_word(found[0].text)
-        return list(self._with_scripts(found[0], rest)) if is_named else found
+        return self._after(found[0].gap, list(self._with_scripts(found[0], rest))) if is_named else found
+
+    def _may_be_a_negative_part(self, rest: _Rest) -> bool:
+        """Whether a minus with no braces follows the mark of a power, and might be all that is raised."""
+        start = [piece.text for piece in islice(rest, 2)]
+        return start[:1] == ["-"] and (start[-1] == "-" or (self.by_tex and not is_number(start[-1])))
 
     def _takes_a_plus(self, rest: _Rest) -> bool:
         """That of a positive part. In plain text x^+y might be a power."""
@@ -113,20 +155,25 @@ class LatexReader:
 
     def _split_letters(self, rest: _Rest) -> None:
         """In LaTeX, xy is x times y if each letter has a meaning and the word has none."""
-        text, at = rest[0]
-        if self.by_tex and text.isalpha() and text not in self.words and self._letters.issuperset(text):
+        text, at, _ = rest[0]
+        if not (self.by_tex and text.isalpha() and self._letters.issuperset(text)):
+            return
+        if text in GREEK.values() and text not in self.bound and not set(text) <= set(VARIABLES):
+            raise Ambiguous("\\" + text, r" \cdot ".join(text), at)
+        if text not in self.words:
             rest.popleft()
             rest.extendleft(Piece(text[i], at + i) for i in reversed(range(len(text))))
 
     def _command(self, piece: Piece, rest: _Rest) -> list[Piece]:
-        text, at = piece
-        plain = COMMANDS.get(text, [text])
-        match plain[0] if len(plain) == 1 else "":
+        text, at, _ = piece
+        if text in GAPS:
+            self._gap |= GAPS[text] | (self._indent if GAPS[text] is Gap.ROW else Gap.NONE)
+            return []
+        match plain := COMMANDS.get(text, text):
             case r"\frac":
                 return [Piece(r"\frac", at), *self._group(rest, ""), *self._group(rest, text)]
             case r"\sqrt" if rest and rest[0].text == "[":
-                degree = self._read(_until(rest, "]", piece))
-                return [*_at(at, "("), *self._group(rest, text), *_at(at, "^ ( 1 / ("), *degree, *_at(at, ") ) )")]
+                return _root(self._read(_until(rest, "]", piece)), self._group(rest, text), at)
             case r"\sqrt" | r"\abs":
                 return [Piece(text[1:], at), *([] if rest and rest[0].text == "(" else self._group(rest, text))]
             case r"\sum":
@@ -139,7 +186,7 @@ class LatexReader:
                     raise Misplaced(r"the only norm is \|A - B\|_{TV}: write W1(A, B) or |a - b|", at)
                 return _at(at, r"\|_TV")
             case r"\label" | r"\tag":
-                self._argument(rest)
+                self._skip_label(piece, rest)
                 return []
             case r"\tilde" | r"\widetilde":
                 return [Piece(_joined(self._read(self._argument(rest))) + "tilde", at)]
@@ -147,23 +194,39 @@ class LatexReader:
                 return self._environment(piece, rest)
         if _SIZE.fullmatch(text):
             return _sized(piece, rest)
-        if text in _FONTS or text in _PROSE:
-            inside = self._argument(rest)
-            if text in _FONTS and is_word(word := _joined(inside).replace(r"\_", "_")):
-                return [Piece(word, at)]
-            words, self.words = self.words, {*self.words, *(one.text for one in inside if text in _PROSE)}
-            found, self.words = self._read(inside), words
-            return found if text in _PROSE else [*_at(at, "{"), *found, *_at(at, "}")]
+        if text in FONTS or text in _PROSE:
+            return self._in_a_font(piece, self._argument(rest))
         if text not in COMMANDS and text not in _KEPT:
             raise Misplaced(
                 f"unknown command {text}" + (suggestion(text, _READ, 0.8) or ": macros are not expanded"), at
             )
-        return [Piece(word, at) for word in plain]
+        return [Piece(plain, at)]
+
+    def _skip_label(self, command: Piece, rest: _Rest) -> None:
+        """A tag is printed beside the formula, where it may state a condition."""
+        if rest and rest[0].text == "*":
+            rest.popleft()
+        words = {self._plain(COMMANDS.get(piece.text, piece.text)) for piece in self._argument(rest)}
+        if command.text == r"\tag" and words & _IN_A_CONDITION:
+            raise Ambiguous("A for B, if the tag is a condition", "A alone, if the tag is a remark", command.at)
+
+    def _in_a_font(self, command: Piece, inside: _Rest) -> list[Piece]:
+        """A word in a font is one name. Prose is read word by word, and its letters are those of the formula."""
+        word, is_prose, at = _joined(inside).replace(r"\_", "_"), command.text in _PROSE, command.at
+        with self._fonts.set_in(command.text if len(word) == 1 or not is_prose else None):
+            if word == "1" or (is_word(word) and not is_prose):
+                self._fonts.note(word, at)
+                return [Piece(word, at)]
+            self._gap |= Gap.NONE if inside else Gap.SPACE
+            words, self.words = self.words, {*self.words, *(one.text for one in inside if is_prose)}
+            found, self.words = self._read(inside), words
+        return found if is_prose else [*_at(at, "{"), *found, *_at(at, "}")]
 
     def _environment(self, piece: Piece, rest: _Rest) -> list[Piece]:
         name = _joined(self._argument(rest))
         if _DISPLAY.fullmatch(name):
-            return _at(piece.at, BREAK)
+            self._gap |= Gap.END
+            return []
         if name not in ("cases", "dcases") or piece.text == r"\end":
             raise Misplaced(f"{name} is not read: give the formula alone", piece.at)
         rest.appendleft(piece)
@@ -174,7 +237,7 @@ class LatexReader:
         for one in [*inside, Piece("\\\\", piece.at)]:
             if one.text not in ("&", "\\\\"):
                 row.append(one)
-            elif cell := [part for part in self._read(row) if part.text != BREAK]:
+            elif cell := self._read(row):
                 cell = cell[cell[0].text in ("if", "for") : len(cell) - (cell[-1].text in (",", "."))]
                 found += [*cell, Piece(r"\when" if one.text == "&" else r"\row", one.at)]
         return [*found, Piece(r"\endcases", piece.at)]
@@ -196,7 +259,7 @@ class LatexReader:
         yield from (
             [Piece(name.text + "_{", name.at), *_at(name.at, "{"), *below, *_at(name.at, "}")] if below else [name]
         )
-        yield from [*_at(name.at, "^ ("), *above, *_at(name.at, ")")] if above else []
+        yield from [Piece("^", name.at), *_grouped(above, name.at)] if above else []
 
     def _scripts(self, rest: _Rest, marks: str) -> dict[str, _Rest]:
         """The argument of each of these marks that comes next, in their order."""
@@ -216,12 +279,12 @@ class LatexReader:
         scripts = self._scripts(rest, "^_^")
         if len(scripts) < 2:
             raise Misplaced(f"give both limits, as in {usage}", at)
-        low, high = ([*_at(at, "("), *self._read(scripts[mark]), *_at(at, ")")] for mark in "_^")
+        low, high = (_grouped(self._read(scripts[mark]), at) for mark in "_^")
         return low, high
 
     def _group(self, rest: _Rest, after: str) -> list[Piece]:
         at = rest[0].at if rest else 0
-        return [*_at(at, "("), *self._read(self._argument(rest, after)), *_at(at, ")")]
+        return _grouped(self._read(self._argument(rest, after)), at)
 
     def _argument(self, rest: _Rest, after: str = "") -> _Rest:
         """What TeX takes as an argument: a group in braces, or one character or command.
@@ -231,7 +294,7 @@ class LatexReader:
         if not rest:
             raise Misplaced("the text ends too early: an argument in braces should come here", len(self.text.rstrip()))
         self._split_letters(rest)
-        text, at = first = rest[0]
+        text, at, _ = first = rest[0]
         if text == "{":
             return _until(rest, "}", first)
         if text in ("(", "[", "}"):
@@ -243,7 +306,7 @@ class LatexReader:
             rest.appendleft(Piece(text[1:], at + 1))
             return deque([Piece(text[0], at)])
         return deque(
-            [first, *_at(at, "{"), *self._argument(rest), *_at(at, "}")] if text in _FONTS | _PROSE else [first]
+            [first, *_at(at, "{"), *self._argument(rest), *_at(at, "}")] if text in (*FONTS, *_PROSE) else [first]
         )
 
 
@@ -251,21 +314,25 @@ def _at(at: int, texts: str) -> list[Piece]:
     return [Piece(text, at) for text in texts.split()]
 
 
-def _without_set_braces(pieces: list[Piece]) -> list[Piece]:
-    r"""The median of a set, med(\{a, b, c\}), is that of its members. So are the least and the greatest."""
-    texts, opened, dropped = [piece.text for piece in pieces], [], set()
-    for end, text in enumerate(texts):
-        if text == r"\{":
-            opened.append(end)
-        elif text == r"\}" and opened:
-            start = opened.pop()
-            if tuple(texts[max(start - 2, 0) : start]) in _OF_A_SET and texts[end + 1 : end + 2] == [")"]:
-                dropped |= {start, end}
-    return [piece for place, piece in enumerate(pieces) if place not in dropped]
+def _grouped(pieces: list[Piece], at: int) -> list[Piece]:
+    return [Piece(ARGUMENT[0], at), *pieces, Piece(ARGUMENT[1], at)]
 
 
-def _skip_spaces(rest: _Rest) -> None:
-    while rest and COMMANDS.get(rest[0].text) == []:
+def _root(degree: list[Piece], radicand: list[Piece], at: int) -> list[Piece]:
+    """A root as a power. A negative number has an odd root and no such power, so its root is written apart."""
+    exponent = [*_at(at, "^ ( 1 /"), *_grouped(degree, at), Piece(")", at)]
+    is_odd = re.fullmatch("[0-9]*[13579]", _joined(degree))
+    signless = (*VARIABLES, *ARGUMENT, r"\frac", *"+*/^()")
+    if not is_odd or all(piece.text in signless or is_number(piece.text) for piece in radicand):
+        return _grouped([*radicand, *exponent], at)
+    if len(radicand) > limits.STATEMENT_LENGTH:
+        raise Misplaced(f"once its roots are written out, this is past the limit of {limits.STATEMENT_LENGTH:,}", at)
+    above, below = ([*_at(at, start), *radicand, *_at(at, ", 0 )"), *exponent] for start in ("max (", "- max ( -"))
+    return _grouped([*above, *below], at)
+
+
+def _skip_spaces(rest: _Rest, widest: Gap = Gap.THIN | Gap.SPACE) -> None:
+    while rest and GAPS.get(rest[0].text, Gap.END) in widest:
         rest.popleft()
 
 
@@ -300,7 +367,7 @@ def _sized(size: Piece, rest: _Rest) -> list[Piece]:
     """A size says nothing, except of a bar: whether it opens, closes or conditions."""
     side = {"left": "l", "right": "r", "middle": "m"}.get(size.text[1:], size.text[-1])
     if rest and rest[0].text in ("|", r"\vert") and side in "lrm":
-        return _at(rest.popleft().at, {"l": "abs (", "r": ")", "m": "given"}[side])
+        return _at(rest.popleft().at, {"l": r"\lvert", "r": r"\rvert", "m": "given"}[side])
     if rest and rest[0].text == ".":
         raise Misplaced("an empty delimiter is not read: write both brackets", size.at)
     return []

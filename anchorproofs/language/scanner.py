@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import written_as
-from anchorproofs.language.messages import Misplaced
+from anchorproofs.language.messages import Ambiguous, Misplaced
+from anchorproofs.language.spellings import Gap
 from anchorproofs.language.tree import Binder
 
 OPENERS, CLOSERS = ("(", "[", "{", r"\{"), (")", "]", "}", r"\}")
@@ -15,13 +16,20 @@ _WORD = r"[A-Za-z_][A-Za-z0-9_₁₂]*"
 _OTHER = r"λ(?:_?[12]|[₁₂])?|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|<=|>=|==>|==|!=|=>|:=|\*\*|\\[A-Za-z]+|\\.|\S"
 _PIECE = re.compile(f"{_NUMBER}|{_WORD}|{_OTHER}", re.S)
 _LETTERS = re.compile("[A-Za-z]+|_")
-# A comment, or the gap that may follow the end of a row. Percent after a number is left to be refused.
-_UNSEEN = re.compile(r"(?<![\\0-9])(?<![0-9] )%.*|(?<=\\\\)\[[0-9.]+ ?(?:mm|pt|ex|em)\]")
+# A percent sign that may mean a hundredth or a remainder is no comment, and is left to be refused.
+_COMMENT = r"(?<![\\0-9])(?<![0-9] )%(?! ?(?:[0-9]+|[a-z]) *(?:[-+*/<>=)\\]|$)).*"
+# The star and the length that may follow the end of a row, and the position of an `aligned` or a `gathered`.
+_OPTION = r"(?<=\\\\)\*?(?: *\[ *-?[0-9.]+ ?(?:mm|cm|pt|ex|em)\])?|(?<=ed\})\[[tbc]\]"
+_UNSEEN = re.compile(f"{_COMMENT}|{_OPTION}")
+# No one writes 1e - 3 for e - 3.
+_MAY_BE_EULERS = re.compile(r"(?!1e)([0-9.]+)e([+-])([0-9]+)")
+_THOUSANDS = re.compile(r"(?<![0-9.])([0-9]{1,3}),(?:\\! ?|(?:\\, ?)?(?=0))([0-9]{3})(?![0-9])")
 
 
 class Piece(NamedTuple):
     text: str
     at: int
+    gap: Gap = Gap.NONE
 
 
 def is_number(text: str) -> bool:
@@ -39,10 +47,17 @@ def is_latex(text: str) -> bool:
 def scanned(text: str, words: Collection[str]) -> Iterator[Piece]:
     """In LaTeX a digit or a subscript ends a word, unless the whole is one of `words`."""
     by_tex, at = is_latex(text), 0
-    if by_tex and (eaten := re.search(r"\n[ue](?![A-Za-z])", text)):
+    if (eaten := re.search(r"\n[ue](?![A-Za-z])", text)):
         raise Misplaced(r'if this is \nu or \ne, use a raw string, r"..."; if not, indent the line', eaten.start())
     text = _UNSEEN.sub(lambda found: " " * len(found[0]), text) if by_tex else text
+    if found := _THOUSANDS.search(text):
+        raise Ambiguous(f"{found[1]}{found[2]}, one number", f"{found[1]}, {int(found[2])}, for two", found.start())
+    if by_tex and (found := re.search(r"(?<=[0-9)i-nt])!=", text)):
+        raise Ambiguous(r"\ne", "a factorial, which the language lacks: write out its value", found.start())
     while found := _PIECE.search(text, at):
+        if by_tex and (parts := _MAY_BE_EULERS.fullmatch(found[0])):
+            size, sign, power = parts.groups()
+            raise Ambiguous(rf"{size}\,e {sign} {power}", rf"{size} \cdot 10^{{{sign}{power}}}", found.start())
         if by_tex and found[0] not in words:
             found = _LETTERS.match(text, found.start()) or found
         yield Piece(found[0], found.start())
@@ -57,7 +72,7 @@ def partners(pieces: Sequence[Piece]) -> dict[int, int]:
             waiting.append(index)
         elif piece.text in CLOSERS and waiting:
             found[waiting.pop()] = index
-        if len(waiting) >= limits.NESTING:
+        if len(waiting) > limits.NESTING:
             raise Misplaced(f"nesting is past the limit of {limits.NESTING}", piece.at)
     return found
 

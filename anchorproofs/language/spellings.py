@@ -1,5 +1,7 @@
 """Other ways to write a name or a sign, in Unicode and in LaTeX. Each table gives the plain spelling."""
 
+from enum import Flag, auto
+
 _LETTERS = "α alpha β beta γ gamma δ delta ζ zeta η eta κ kappa ξ xi ρ rho σ sigma τ tau φ varphi ϕ phi χ chi ψ psi"
 _LETTERS += " ω omega Γ Gamma Δ Delta Λ Lambda Π Pi Φ Phi Ψ Psi θ theta π pi μ mu ν nu λ lambda ϵ epsilon"
 GREEK = dict(zip(_LETTERS.split()[::2], _LETTERS.split()[1::2], strict=True))
@@ -26,8 +28,32 @@ KEYWORDS = ("and", "or", "given", "not", "implies", "if", "then", "for", "where"
 AFTER_FOR = ("all", "every", "each", "any")
 SHAPES = ("increasing", "decreasing", "convex", "concave")
 
-# Between two operands this is no product: it stands for a new line, a wide space, or the end of a formula.
-BREAK = r"\quad"
+
+class Gap(Flag):
+    """What parts a piece of a text from the piece before it. spacing.py says where that may change the meaning."""
+
+    NONE = 0
+    THIN = auto()
+    SPACE = auto()
+    # In a text that TeX does not set: a new line, a tab or a long blank. In any text: the blank after a full stop.
+    LINE = auto()
+    # A quad, or the next column.
+    WIDE = auto()
+    ROW = auto()
+    # The start or the end of a formula.
+    END = auto()
+
+
+GAPS = {
+    **dict.fromkeys((r"\,", r"\:", r"\>", r"\thinspace"), Gap.THIN),
+    **dict.fromkeys((r"\;", "\\ ", "\\\n", "~", r"\enspace"), Gap.SPACE),
+    **dict.fromkeys((r"\quad", r"\qquad", "&"), Gap.WIDE),
+    "\\\\": Gap.ROW,
+    **dict.fromkeys(("$", r"\[", r"\]", r"\(", r"\)"), Gap.END),
+    # These move nothing apart.
+    **dict.fromkeys((r"\!", r"\displaystyle", r"\textstyle", r"\limits", r"\nolimits"), Gap.NONE),
+    **dict.fromkeys((r"\nonumber", r"\notag"), Gap.NONE),
+}
 _COMMANDS = {
     "<=": "le leq leqslant",
     ">=": "ge geq geqslant",
@@ -42,9 +68,6 @@ _COMMANDS = {
     r"\}": "} rbrace",
     "[": "lbrack",
     "]": "rbrack",
-    "abs (": "lvert",
-    "ceil (": "lceil",
-    "floor (": "lfloor",
     "and": "land",
     "or": "lor",
     "not": "neg lnot",
@@ -57,8 +80,6 @@ _COMMANDS = {
     "theta": "vartheta",
     r"\frac": "dfrac tfrac",
     r"\|": "Vert lVert rVert",
-    BREAK: r"qquad \ [ ] ( )",
-    "": ", ; : ! > displaystyle textstyle limits nolimits nonumber notag thinspace enspace",
     # The paper's own macros.
     "E": "Exp E",
     "R": "Real",
@@ -69,15 +90,5 @@ _COMMANDS = {
     "Vtilde": "Vtil",
 }
 _SAME = "log ln exp min max Pr Var Cov med Distortion Utilde Vtilde"
-COMMANDS = {"\\" + name: plain.split() for plain, names in _COMMANDS.items() for name in names.split()}
-COMMANDS |= {"\\" + name: [name] for name in (*GREEK.values(), *_SAME.split())}
-COMMANDS |= {
-    r"\rvert": [")"],
-    r"\rceil": [")"],
-    r"\rfloor": [")"],
-    "\\ ": [],
-    "\\\n": [],
-    "~": [],
-    "&": [],
-    "$": [BREAK],
-}
+COMMANDS = {"\\" + name: plain for plain, names in _COMMANDS.items() for name in names.split()}
+COMMANDS |= {"\\" + name: name for name in (*GREEK.values(), *_SAME.split())}

@@ -12,7 +12,7 @@ from lark import Lark, Token, Tree, UnexpectedToken
 
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.language import limits
-from anchorproofs.language.ambiguity import refuse_if_ambiguous
+from anchorproofs.language.ambiguity import refuse_if_ambiguous, refuse_if_an_integer_part
 from anchorproofs.language.builtins import BUILTINS, written_as
 from anchorproofs.language.latex_reader import LatexReader
 from anchorproofs.language.messages import Ambiguous, Misplaced
@@ -42,7 +42,7 @@ def parse_tree(text: str, longest: int = limits.STATEMENT_LENGTH, known: Vocabul
     known = replace(known, is_grouped=known.is_grouped or "@" in text)
     words = {*BUILTINS, *VARIABLES, *ALIASES, *SOFT_ALIASES, *KEYWORDS, *AFTER_FOR, *names, "mix", "TV"}
     reader = LatexReader(text, words, known.is_grouped)
-    source = Disambiguator(reader.pieces(), reader.bound, known, reader.by_tex)
+    source = Disambiguator(reader.pieces(), reader.bound, known, text)
     tokens = list(source.tokens())
 
     def parsed(stream: Iterable[Token]) -> Node:
@@ -78,6 +78,7 @@ def _parse(tokens: Iterable[Token], end: int) -> Any:
 
 def _unexpected(token: Token, accepted: set[str]) -> Misplaced:
     closers = {"_CLOSE": ")", "_CLOSE_SQUARE": "]", "CLOSE_END": "]", "_CLOSE_BAR": "|", "_CLOSE_BRACE": "}"}
+    closers["_CLOSE_CURLY"] = r"\}"
     missing = [closer for kind, closer in closers.items() if kind in accepted]
     if token.type == "IF":
         hint = "write `if A then B` or `B for A`, and put an `if` in parentheses after `and`"
@@ -114,7 +115,10 @@ def _build(tree: Tree[Token], depth: int, by_tex: bool) -> Node:
     if tree.data in ("start", "prefixed"):
         lists = [branch.children[0] if branch.data in ("conditions", "definitions") else branch for branch in branches]
         kinds = [str(branch.data) for branch in branches]
-        return with_tails(list(zip(kinds, (_listed(one, depth, by_tex) for one in lists), strict=True)))
+        sections = [_listed(one, depth, by_tex) for one in lists]
+        if by_tex:
+            refuse_if_an_integer_part(lists[0], sections[0][0])
+        return with_tails(list(zip(kinds, sections, strict=True)))
     if tree.data == "implication" and words[0].type == "IMPLIES" and _is_bare_implication(branches[1]):
         raise Ambiguous("A implies (B implies C)", "(A implies B) and (B implies C)", _place(words))
     node = _node(str(tree.data), words, [_listed(branch, depth + 1, by_tex) for branch in branches])
@@ -145,7 +149,7 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
             return _literal(word, at)
         case "name":
             return Name(word, at=at)
-        case "group" | "braced" | "keep":
+        case "group" | "square" | "curly" | "braced" | "keep":
             return nodes[0]
         case "negate":
             return Arithmetic("neg", nodes, at=at)

@@ -9,9 +9,10 @@ from lark import Token
 from anchorproofs.errors import AssumptionWarning
 from anchorproofs.language.builtins import BUILTINS, written_as
 from anchorproofs.language.messages import Ambiguous, Misplaced
-from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_number, is_word, partners
+from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_latex, is_number, is_word, partners
 from anchorproofs.language.sentences import without_prose
-from anchorproofs.language.spellings import BREAK, KEYWORDS
+from anchorproofs.language.spacing import Spacing, refuse_misleading_pauses
+from anchorproofs.language.spellings import KEYWORDS
 from anchorproofs.language.tree import Bracket, Name
 from anchorproofs.language.variables import EXTREME_STRENGTHS, STRENGTH_OF, UNKNOWN_CONSTANT, VARIABLES
 
@@ -19,18 +20,20 @@ _SIGNS = {
     **dict.fromkeys(("<", "<=", "==", "!=", ">=", ">"), "RELATION"),
     **{"+": "PLUS", "-": "MINUS", "*": "TIMES", "/": "OVER", "^": "POWER", ",": "_COMMA", ":": "_COLON", "|": "BAR"},
     **{"(": "_OPEN", ")": "_CLOSE", "[": "_OPEN_SQUARE", "]": "_CLOSE_SQUARE", "{": "OPEN_BRACE", "}": "_CLOSE_BRACE"},
-    **{r"\frac": "FRACTION", r"\sum": "SUM", r"\|": "NORM", r"\|_TV": "_CLOSE_NORM", BREAK: "BREAK"},
-    **{r"\{": "_OPEN", r"\}": "_CLOSE", "⁺": "POSITIVE_PART", "@": "_AT"},
+    **{r"\frac": "FRACTION", r"\sum": "SUM", r"\|": "NORM", r"\|_TV": "_CLOSE_NORM"},
+    **{r"\{": "_OPEN_CURLY", r"\}": "_CLOSE_CURLY", "⁺": "POSITIVE_PART", "@": "_AT"},
     **{r"\cases": "CASES", r"\when": "_WHEN", r"\row": "_ROW", r"\endcases": "_CLOSE_CASES"},
 }
 _BRACKETS = ("(", "[", r"\{")
 _KEPT_KEYWORDS = ("not", "implies", "if")
 _ENDS = {"NUMBER", "NAME", "SUPERSCRIPT", "_CLOSE", "_CLOSE_SQUARE", "_CLOSE_BRACE", "_CLOSE_BAR", "_CLOSE_NORM"}
-_ENDS |= {"CLOSE_END", "CLOSE_SET", "POSITIVE_PART"}
+_ENDS |= {"_CLOSE_CURLY", "CLOSE_END", "CLOSE_SET", "POSITIVE_PART"}
 _STARTS = {"NAME", "FUNCTION", "BRACKET", "PREFIX", "STEM", "CALLED_STEM", "FRACTION", "SUM", "NORM", "OPEN_BAR"}
-_STARTS |= {"_OPEN", "_OPEN_SQUARE", "OPEN_BRACE"}
+_STARTS |= {"_OPEN", "_OPEN_SQUARE", "_OPEN_CURLY", "OPEN_BRACE"}
 # These may stand before their operand with no brackets.
 _PREFIXES = ("log", "log_", "exp", "sqrt", "E", "Var")
+# These are numbers or random variables by themselves, and may also take a strength.
+_ALONE = ("O", "distortion", "theta")
 # Of these a reader might take `O_t(x)` for a value at x.
 _OF_THE_PAPER = ("O_", "Q_", "pi_", "Utilde_", "Vtilde_")
 
@@ -59,9 +62,11 @@ def stem(name: str) -> str:
 class Disambiguator:
     """`bound` are the names that sums and integrals bind: none is a keyword or a function."""
 
-    def __init__(self, pieces: Sequence[Piece], bound: Collection[str], known: Vocabulary, by_tex: bool) -> None:
-        self.bound, self.by_tex = bound, by_tex
+    def __init__(self, pieces: Sequence[Piece], bound: Collection[str], known: Vocabulary, text: str) -> None:
+        self.bound, self.by_tex = bound, is_latex(text)
+        refuse_misleading_pauses(pieces, bound)
         self.pieces = without_prose(pieces, bound)
+        self._spacing = Spacing(self.pieces, bound, text)
         self._closing = partners(self.pieces)
         named = [i for i, piece in enumerate(self.pieces) if is_word(piece.text.removesuffix("{"))]
         bare = {self._name(i) for i in named if self._text(self._after_name(i)) not in _BRACKETS}
@@ -77,14 +82,11 @@ class Disambiguator:
 
     def tokens(self, opening: int | None = None) -> Iterator[Token]:
         """With the bar at the place `opening` taken to open, wherever it stands."""
-        open_bars, previous, broken = [0], "", False
+        open_bars, previous = [0], ""
         # The places where a second argument starts, or the first term of a sum. No product is meant there.
         arguments: set[int] = set()
-        for index, ((text, at), kind) in enumerate(zip(self.pieces, self.kinds, strict=True)):
+        for index, ((text, at, _), kind) in enumerate(zip(self.pieces, self.kinds, strict=True)):
             previous = "" if index in arguments else previous
-            if kind == "BREAK":
-                broken = True
-                continue
             if kind == "BAR":
                 kind = self._bar_kind(index, previous in _ENDS and index != opening, open_bars[-1])
                 open_bars[-1] += {"OPEN_BAR": 1, "_CLOSE_BAR": -1}.get(kind, 0)
@@ -97,13 +99,14 @@ class Disambiguator:
             if kind in ("FRACTION", "SUM", "CALLED_STEM") and index + 1 in self._closing:
                 arguments.add(second := self._closing[index + 1] + 1)
                 arguments |= {self._closing.get(second, 0) + 1} if kind == "SUM" else set()
-            is_factor = kind in _STARTS or (kind == "NUMBER" and self.by_tex and previous == "_CLOSE")
-            if previous in _ENDS and broken and (is_factor or kind == "NUMBER"):
-                raise Ambiguous("A and B, for two statements; or A for B, if B is a range", "a*b, for a product", at)
+            is_coefficient = self.by_tex and previous in ("_CLOSE", "_CLOSE_CURLY") and text[0] != "."
+            is_factor = kind in _STARTS or (kind == "NUMBER" and is_coefficient)
+            if previous in _ENDS:
+                self._spacing.refuse_if_apart(index, is_factor or kind == "NUMBER")
             if previous in _ENDS and is_factor:
                 yield Token("_ADJACENT", text, at)
             yield Token(kind, text.removesuffix("_{") if "STEM" in kind else text, at)
-            previous, broken = kind, False
+            previous = kind
 
     def _text(self, index: int) -> str:
         return self.pieces[index].text if 0 <= index < len(self.pieces) else ""
@@ -120,11 +123,11 @@ class Disambiguator:
         texts = [piece.text for piece in self.pieces]
         for index in range(texts.index("where") + 1, len(texts)) if "where" in {*texts} - {*self.bound} else ():
             end = self._closing.get(self._after_name(index))
-            if texts[index - 1] in ("where", ",", "and", BREAK) and end and self._text(end + 1) == "==":
+            if texts[index - 1] in ("where", ",", "and") and end and self._text(end + 1) == "==":
                 yield from (self._name(index), stem(texts[index]))
 
     def _kind(self, index: int) -> str:
-        text, at = self.pieces[index]
+        text, at, _ = self.pieces[index]
         if text in _SIGNS:
             return _SIGNS[text]
         if is_number(text):
@@ -139,14 +142,8 @@ class Disambiguator:
             raise Misplaced(f"{text!r} is not in the language: {_CHARACTER_HINTS.get(text, 'remove it')}", at)
         following = self._text(self._after_name(index))
         is_called = following in _BRACKETS and self._is_function(name)
-        is_like_a_call = following == "(" and self._closing.get(after := self._after_name(index)) == after + 2
-        is_the_papers = stem(name) in _OF_THE_PAPER or (name == "theta" and self.by_tex)
-        if is_like_a_call and is_the_papers and not is_called and name not in self.bound:
-            meant = "O(lam1), X(t, x) or under(mu, theta), for a strength, a start or a population"
-            raise Ambiguous(f"{name}*{self._text(after + 1)}, for a product", meant, at)
-        if is_like_a_call and name == "theta" and not is_called and self._text(after + 1) == "0":
-            note = "theta(0) is read as the product theta*0. Where everyone has one strength, write theta alone"
-            warnings.warn(note, AssumptionWarning, stacklevel=2)
+        if following == "(" and name not in self.bound and self._text(index - 1) != "in":
+            self._weigh_call_and_product(index, is_called)
         if text != name:
             return "CALLED_STEM" if is_called else "STEM"
         if is_called:
@@ -154,6 +151,25 @@ class Disambiguator:
         is_operand = is_number(following) or following in ("|", "{", r"\frac") or is_word(following)
         is_prefix = stem(name) in _PREFIXES and name not in self.bound and following not in KEYWORDS
         return "PREFIX" if is_prefix and (is_operand or following.endswith("_{")) else "NAME"
+
+    def _weigh_call_and_product(self, index: int, is_called: bool) -> None:
+        """Refuse a name before parentheses that looks like a call and is read as a product, or the reverse."""
+        name, at, start = self._name(index), self.pieces[index].at, self._after_name(index)
+        inside = self.pieces[start + 1 : self._closing.get(start, start)] if not is_called or name in _ALONE else []
+        if is_called and inside and self._spacing.looks_like_a_factor(start, inside):
+            raise Ambiguous(f"{name}*(...), for a product", f"{name}(...) with no space, for a strength", at)
+        # No one puts parentheses around a factor that is one name or number.
+        if is_called or len(inside) != 1:
+            return
+        product = f"{name}*{inside[0].text}"
+        if stem(name) in _OF_THE_PAPER or name == "pi" or (name == "theta" and self.by_tex):
+            meant = "O(lam1), X(t, x) or under(mu, theta), for a strength, a start or a population"
+            raise Ambiguous(f"{product}, for a product", meant, at)
+        if self.by_tex:
+            raise Ambiguous(f"{product}, for a product", "f(r) with `where f(r) = ...`, for a function", at)
+        hint = "Where everyone has one strength, write theta alone" if name == "theta" else f"{name} is no function"
+        note = f"{name}({inside[0].text}) is read as the product {product}. {hint}"
+        warnings.warn(note, AssumptionWarning, stacklevel=2)
 
     def _is_function(self, name: str) -> bool:
         """Whether a bracket after the name holds its arguments, and is no factor."""

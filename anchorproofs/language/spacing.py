@@ -1,0 +1,99 @@
+"""Where a space, a row or the end of a formula may change the meaning. There the text is refused, with both readings.
+
+The grammar sees no gaps. So it would join `x >= 1/2` and a next row `-1 <= x` into `x >= 1/2 - 1 <= x`.
+"""
+
+from collections.abc import Collection, Sequence
+
+from anchorproofs.language.messages import Ambiguous
+from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_latex
+from anchorproofs.language.spellings import Gap
+
+_BREAK = Gap.WIDE | Gap.ROW | Gap.END
+_INDENTED_ROW = Gap.ROW | Gap.WIDE
+_RELATIONS = ("<", "<=", "==", "!=", ">=", ">", "in", "is")
+# From the one that binds most tightly.
+_CONNECTIVES = ("and", "or", "implies")
+_BETWEEN_SENTENCES = (",", ":", "if", "then", "for", "where", "given", r"\when", r"\row")
+
+
+class Spacing:
+    """The gaps between the `pieces` of a text. A word that a sum or an integral has `bound` is a variable."""
+
+    def __init__(self, pieces: Sequence[Piece], bound: Collection[str], text: str) -> None:
+        self._pieces, self._text = pieces, text
+        self._between_comparisons = _between_comparisons(pieces, bound)
+
+    def refuse_if_apart(self, index: int, is_operand: bool) -> None:
+        """Refuse the piece at `index`, which follows an operand, if it might start something new."""
+        text, at, gap = self._pieces[index]
+        if not gap:
+            return
+        may_start_a_statement = index in self._between_comparisons
+        if is_operand and (gap & _BREAK or (may_start_a_statement and gap is not Gap.THIN)):
+            raise Ambiguous("A and B, for two statements; or A for B, if B is a range", "a*b, for a product", at)
+        is_sign = text in ("+", "-") and may_start_a_statement and not self._is_spaced_as_a_sum(index)
+        if is_sign or (Gap.END in gap and text in ("+", "-", "*", "/", "^")):
+            raise Ambiguous("A and B, for two statements", f"a {text} b with no gap before the sign, for one", at)
+
+    def _is_spaced_as_a_sum(self, index: int) -> bool:
+        """Whether the gaps around a sign show that it stands between two terms."""
+        text, at, gap = self._pieces[index]
+        if text == "+" and (_INDENTED_ROW in gap or not gap & _BREAK):
+            return True
+        if gap is Gap.LINE:
+            return self._text[at + 1 : at + 2].isspace()
+        return Gap.ROW not in gap and any(after.gap for after in self._pieces[index + 1 : index + 2])
+
+    def looks_like_a_factor(self, index: int, inside: Sequence[Piece]) -> bool:
+        """Whether the parentheses that open at `index` stand apart from the name before them, as in O (1 - x)."""
+        _, at, gap = self._pieces[index]
+        is_after_a_blank = not is_latex(self._text) and self._text[at - 1].isspace()
+        is_a_sum = any(piece.text in ("+", "-") for piece in inside)
+        return bool(gap & _BREAK) or (is_a_sum and (bool(gap) or is_after_a_blank))
+
+
+def _between_comparisons(pieces: Sequence[Piece], bound: Collection[str]) -> set[int]:
+    """The places of the gaps at which a chain of comparisons could be cut into two whole statements."""
+    found: set[int] = set()
+    # For each bracket that is open, the gaps since its last relation, or None if it has had no relation.
+    waiting: list[list[int] | None] = [None]
+    for index, (text, _, gap) in enumerate(pieces):
+        word, gaps = None if text in bound else text, waiting[-1]
+        if gap and gaps is not None:
+            if gap & (Gap.ROW | Gap.LINE):
+                # A line, or an indented row, with no relation in it only goes on with the one above.
+                while gaps and (pieces[gaps[-1]].gap is Gap.LINE or _INDENTED_ROW in pieces[gaps[-1]].gap):
+                    gaps.pop()
+            gaps.append(index)
+        if word in _RELATIONS:
+            found.update(gaps or ())
+            waiting[-1] = []
+        elif word in (*_CONNECTIVES, *_BETWEEN_SENTENCES):
+            waiting[-1] = None
+        elif word in OPENERS:
+            waiting.append(None)
+        elif word in CLOSERS and len(waiting) > 1:
+            waiting.pop()
+    return found
+
+
+def refuse_misleading_pauses(pieces: Sequence[Piece], bound: Collection[str]) -> None:
+    """Refuse `A or B, and C`: the pause is longest at the connective that the grammar binds most tightly."""
+    # For each bracket that is open, the connectives of its present sentence with the pauses before them.
+    sentences: list[set[tuple[str, int]]] = [set()]
+    for index, (text, at, gap) in enumerate(pieces):
+        if text in OPENERS:
+            sentences.append(set())
+        elif text in CLOSERS and len(sentences) > 1:
+            sentences.pop()
+        elif text in _CONNECTIVES and text not in bound:
+            is_after_a_stop = index > 0 and pieces[index - 1].text in (",", ".")
+            sentences[-1].add((text, 2 * is_after_a_stop + bool(gap & _BREAK)))
+            for tight, long in sorted(sentences[-1]):
+                for loose, short in sorted(sentences[-1]):
+                    if _CONNECTIVES.index(tight) < _CONNECTIVES.index(loose) and long > short:
+                        first, last = (tight, loose) if text == loose else (loose, tight)
+                        raise Ambiguous(f"(A {first} B) {last} C", f"A {first} (B {last} C)", at)
+        elif text in _BETWEEN_SENTENCES and not any(p.text in _CONNECTIVES for p in pieces[index + 1 : index + 2]):
+            sentences[-1] = set()
