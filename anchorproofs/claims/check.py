@@ -19,6 +19,7 @@ from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.definitions import Definitions, as_texts
 from anchorproofs.language.printer import to_text
 from anchorproofs.model.populations import Population
+from anchorproofs.numbers.precision import any_digits
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.gauge import Gauge
 from anchorproofs.search.plots import Series, plots
@@ -144,6 +145,7 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
 
 
 @seldom_collecting()
+@any_digits()
 def examine(
     stated: Clause | Conjecture,
     plan: Plan,

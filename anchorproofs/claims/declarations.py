@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import update_wrapper
 from pathlib import Path
 from types import FrameType
 from typing import Any, overload
@@ -86,6 +87,17 @@ class Claim:
         return any(one.conjecture.domain.is_grouped for one in self.parts)
 
 
+class FunctionClaim(Claim):
+    """A claim that stands in for the function that it decorates. pytest puts a mark only on what can be called."""
+
+    __wrapped__: ClaimFunction
+    # Even under a name such as `test_bound`, pytest is not to run it as a plain test.
+    __test__ = False
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.__wrapped__(*arguments, **named)
+
+
 def part(
     statement: str,
     *,
@@ -134,7 +146,7 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
 
 
 def _declare(
-    statements: Iterable[str | Part | ClaimFunction],
+    statements: Sequence[str | Part | ClaimFunction],
     caller: FrameType,
     *,
     name: str | None = None,
@@ -161,7 +173,8 @@ def _declare(
     parts = tuple(clause for given in statements for clause in clauses(given, shared))
     warn_of_one_point([clause.conjecture for clause in parts], stacklevel=3)
     place = place_of(caller)
-    declared = Claim(
+    function = statements[0] if len(statements) == 1 and callable(statements[0]) else None
+    declared = (FunctionClaim if function else Claim)(
         name=name or " and ".join(clause.conjecture.text for clause in parts),
         label=label,
         parts=parts,
@@ -175,6 +188,8 @@ def _declare(
         line=place.f_lineno,
         effort=checked_effort(effort),
     )
+    if function and isinstance(declared, FunctionClaim):
+        update_wrapper(declared, function, updated=())
     enter(declared, place)
     return declared
 

@@ -16,6 +16,7 @@ from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Form, Node
 from anchorproofs.language.variables import VARIABLES
 from anchorproofs.model.populations import Population
+from anchorproofs.numbers.real import to_float
 from anchorproofs.verdicts.readings import Reading
 
 _LONGEST = 200
@@ -38,9 +39,9 @@ class Witness:
     def of(case: Case, reading: Reading) -> Witness:
         flags = []
         # Without a width, `eval` might stop short of what told the sides apart.
-        is_close = abs(float(reading.gap)) < max(1e-4, 30 * float(reading.gap.width))
+        is_close = abs(float(reading.gap)) < max(1e-4, 30 * to_float(reading.gap.width))
         if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and is_close:
-            flags += ["--width", f"{max(float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
+            flags += ["--width", f"{max(to_float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
         commands = tuple(command("eval", to_text(side), [*_settings(case, side), *flags]) for side in reading.trees)
         population = case.population.text if case.population else None
         sides = Enclosure(reading.lhs), Enclosure(reading.rhs)

@@ -1,5 +1,6 @@
 """A tree as text that parses back to it."""
 
+from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 
@@ -38,7 +39,7 @@ def decimal(value: Fraction) -> str:
     places = 0
     while 10**places % value.denominator:
         places += 1
-    digits = str(value.numerator * 10**places // value.denominator).rjust(places + 1, "0")
+    digits = str(Decimal(value.numerator * 10**places // value.denominator)).rjust(places + 1, "0")
     return f"{digits[:-places]}.{digits[-places:]}" if places else digits
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -102,9 +103,11 @@ def _unexpected(token: Token, accepted: set[str]) -> Misplaced:
 
 def _literal(text: str, at: int) -> Number:
     digits, _, exponent = text.lower().partition("e")
-    if len(text) > limits.DIGITS or len(digits) + abs(int(exponent or 0)) > limits.DIGITS:
-        raise Misplaced(f"this number is past the limit of {limits.DIGITS:,} digits", at)
-    return Number(Fraction(text), at=at)
+    most = limits.WHOLE_DIGITS if text.isdecimal() else limits.DIGITS
+    if len(text) > most or len(digits) + abs(int(exponent or 0)) > most:
+        raise Misplaced(f"this number is past the limit of {most:,} digits", at)
+    # Decimal has no limit on digits, as Fraction has.
+    return Number(Fraction(Decimal(text)), at=at)
 
 
 def _build(tree: Tree[Token], depth: int, by_tex: bool) -> Node:

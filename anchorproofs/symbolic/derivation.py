@@ -17,9 +17,9 @@ from anchorproofs.language.lemmas import Lemma, Sequent
 from anchorproofs.language.messages import pointing, suggestion
 from anchorproofs.language.population_text import (
     family_named,
+    given_number,
     has_groups,
     has_variables,
-    parse_number,
     parse_population,
 )
 from anchorproofs.language.spellings import ALIASES
@@ -143,7 +143,7 @@ def _values(values: Mapping[str, str], own: tuple[str, ...]) -> dict[str, Real]:
         if name not in known:
             hint = suggestion(name, known) or f"; the variables are {', '.join(known)}"
             raise InputError(f"unknown variable {name}{hint}")
-        found[name] = parse_number(str(text))
+        found[name] = given_number(text)
         if name in COUNTS and found[name].low > limits.ROUNDS:
             raise InputError(f"{name} is past the limit of {limits.ROUNDS:,}")
     return found

@@ -22,7 +22,7 @@ from anchorproofs.language.tree import Compare, Node, Number
 from anchorproofs.language.variables import COUNTS, VARIABLES
 from anchorproofs.language.walks import conjuncts, walk
 from anchorproofs.model.update import RULE
-from anchorproofs.numbers.real import Real, fraction
+from anchorproofs.numbers.real import Real, fraction, to_float
 from anchorproofs.proof.prover import Proof, prove
 from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, finding_of, no_value, status_of
@@ -146,7 +146,7 @@ class Conjecture:
         widths = [found.gap.width for found in findings if isinstance(found, Reading) and not found.is_equality]
         if status_of(findings) != Status.UNDECIDED or not widths:
             return findings
-        finer = self.read(case, Effort(min(max(float(max(widths)) / 1000, 1e-13), 1e-5), MOST_WORK))
+        finer = self.read(case, Effort(min(max(to_float(max(widths)) / 1000, 1e-13), 1e-5), MOST_WORK))
         pairs = zip(findings, finer, strict=True) if len(finer) == len(findings) else ()
         return [_narrower(*pair) for pair in pairs] or findings
 
@@ -172,7 +172,7 @@ class Conjecture:
         """The findings, after a moderate effort to know the sides to so many digits and their gap to two."""
         readings = [found for found in findings if isinstance(found, Reading)]
         goals = [(r, min(r.size / 10**digits, abs(r.gap).low / 100 or r.size)) for r in readings]
-        wide = [float(goal) for r, goal in goals if r.lhs.width + r.rhs.width > goal]
+        wide = [to_float(goal) for r, goal in goals if r.lhs.width + r.rhs.width > goal]
         if not wide or status_of(findings) in (Status.UNDECIDED, Status.TIGHT):
             return findings
         finer = self.read(case, Effort(min(max(min(wide) / 2, EFFORTS[-1].tolerance), 1e-6), 4_000))
@@ -208,6 +208,6 @@ def _has_stalled(earlier: Sequence[Finding], findings: Sequence[Finding], effort
             return finding.final
         before = earlier[index] if len(earlier) == len(findings) else None
         width = finding.gap.width
-        return isinstance(before, Reading) and width * 200 >= before.gap.width and float(width) > 8 * effort.tolerance
+        return isinstance(before, Reading) and width * 200 >= before.gap.width and to_float(width) > 8 * effort.tolerance
 
     return all(stuck(i, finding) for i, finding in enumerate(findings) if finding.status == Status.UNDECIDED)

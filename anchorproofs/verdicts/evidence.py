@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
+from anchorproofs.numbers.real import to_float
 from anchorproofs.proof.prover import Proof
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import EFFORTS
@@ -35,7 +36,7 @@ class Judged:
     def is_doubtful(self) -> bool:
         """Whether it leans to a violation. At a landmark, so does a strict bound whose gap may well be 0."""
         strict = (one for one in self.findings if isinstance(one, Reading) and one.is_strict and self.case.landmarks)
-        vanishes = any(one.status == Status.UNDECIDED and float(one.gap.magnitude) < 1e-10 for one in strict)
+        vanishes = any(one.status == Status.UNDECIDED and to_float(one.gap.magnitude) < 1e-10 for one in strict)
         return vanishes or any(finding.is_doubtful for finding in self.findings)
 
     def reading(self, clause: int) -> Reading | None:

@@ -13,7 +13,7 @@ from anchorproofs.evaluation.together import in_one_piece
 from anchorproofs.language.builtins import builtin_name
 from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node
 from anchorproofs.language.walks import walk
-from anchorproofs.numbers.real import ZERO, Real, holds
+from anchorproofs.numbers.real import ZERO, Real, holds, to_float
 
 _DIGITS, _FLOOR = fmpq(1, 10**9), fmpq(1, 10**12)
 
@@ -77,7 +77,7 @@ class Reading:
 
     @property
     def relative_width(self) -> float:
-        return float(self.gap.width / self.size) if self.size else 0.0
+        return to_float(self.gap.width / self.size) if self.size else 0.0
 
     @cached_property
     def status(self) -> Status:
@@ -139,7 +139,7 @@ class Reading:
             return 0.0 if self.is_strict else -1.0
         if self.lhs.low * self.rhs.low <= 0 and self.lhs.high * self.rhs.high <= 0 and excess:
             return float(Real.of(excess + (1 if excess > 0 else -1)))
-        return float(excess / (self.lhs.magnitude + self.rhs.magnitude))
+        return to_float(excess / (self.lhs.magnitude + self.rhs.magnitude))
 
 
 Finding = Reading | NoValue
