@@ -73,6 +73,14 @@ def read_manuscript(path: str | os.PathLike[str], aux: Path | None = None) -> Ma
     notes = list(dict.fromkeys(document.notes))
     if left_out := Counter(found.kind for found in document.found.theorems if not _asserts(found)):
         notes.append(f"Left out, as asserting nothing: {', '.join(f'{k} ({n})' for k, n in left_out.items())}.")
+    unknown = [each for each in document.found.unknown if _asserts(each) and each not in unrecognised]
+    doubted = [each for each in statements if each.may_be_skipped and each.numbering != "aux"]
+    listed = {
+        "Left out, as text that LaTeX does not typeset": document.skipped,
+        "Left out, as environments that are not known, though they may be statements": _by_environment(unknown),
+        "Listed, though only LaTeX can tell whether it typesets them": [each.label or each.name for each in doubted],
+    }
+    notes += [f"{what}: {', '.join(names)}." for what, names in listed.items() if names]
     if not statements:
         others = ", ".join(dict.fromkeys(found.environment for found in unrecognised))
         notes += [f"These environments have labels, but are not recognised: {others}."] if others else []
@@ -81,6 +89,13 @@ def read_manuscript(path: str | os.PathLike[str], aux: Path | None = None) -> Ma
     if any(statement.numbering == "unknown" for statement in statements):
         notes.append("A number shown as ? is known only to LaTeX: give the statement a label of its own, and compile.")
     return Manuscript(statements, frozenset(document.found.labels), unrecognised, tuple(notes))
+
+
+def _by_environment(uses: Sequence[Statement]) -> list[str]:
+    """Each environment with the number of its uses, and the place of the first."""
+    first = {use.environment: use for use in reversed(uses)}
+    counts = Counter(use.environment for use in uses)
+    return [f"{name} ({count}, from {first[name].file}:{first[name].line})" for name, count in counts.items()]
 
 
 def _consult(aux: Path, document: Document) -> None:

@@ -1,7 +1,8 @@
 """A walk through a LaTeX document's files and macros, which hands each command to the part that knows it.
 
 It is not TeX. What it does not understand is read in doubt: a statement there is still found, but a counter that
-changes there has no value, and only the .aux file can give its numbers.
+changes there has no value, and only the .aux file can give its numbers. A statement that the walk steps
+over is named, and so is a file of statements that it does not open.
 """
 
 import os
@@ -14,22 +15,30 @@ from anchorproofs.manuscripts.tex_conditionals import follow_conditional, switch
 from anchorproofs.manuscripts.tex_counters import Counters
 from anchorproofs.manuscripts.tex_definitions import applied, follow_definition
 from anchorproofs.manuscripts.tex_environments import Environments
+from anchorproofs.manuscripts.tex_files import SearchPath
 from anchorproofs.manuscripts.tex_scopes import Scopes
 from anchorproofs.manuscripts.tex_source import Cursor, key_values
-from anchorproofs.manuscripts.tex_theorems import Theorems
+from anchorproofs.manuscripts.tex_theorems import OTHER_DECLARATION, USUAL_KINDS, Theorems
 
 _LEVELS = ("chapter", "section", "subsection", "subsubsection")
 _RESET = re.compile(r"\\setcounter\{\w+\}\{0\}")
 # A macro that leads to none of these cannot change a number.
 _STRUCTURE = re.compile(
-    r"(begin|end)(group)?|label|input|include|subfile|(sub)?import|chapter|(sub)*section|g?def|let|(re)?newcommand"
-    r"|(re)?newenvironment|\w*(new|declare)\w*theorem\w*|\w+counter|\w+with(in|out)|@\w+reset|set(toggle|bool\w*)"
+    r"(begin|end)(group)?|\w*label|input|include|subfile\w*|(sub)?(import|\w+from)|ExecuteMetaData|InputIfFileExists"
+    r"|chapter|(sub)*section|g?def|let|(re)?newcommand|(re)?newenvironment|\w*(new|declare)\w*theorem\w*|\w+counter"
+    r"|\w+with(in|out)|@\w+reset|set(toggle|bool\w*)"
     r"|(?!if).+(true|false)"
 )
 # These typeset the braces after them once, in place. Any other command may drop, move or repeat them.
 _TYPESETTING = re.compile(r"\w*(box|color|skip|page|indent|space)|text\w\w|emph|added|par|item|maketitle|\W")
 # An opening brace in the same paragraph, after any options, or after the "\i in" of \foreach.
 _ARGUMENT_START = r"\*?(?:(?!\n\s*\n)\s|%.*|\[[^\]{}\\]*\]|\\\w+ in\b)*+\{"
+# Packages name their commands for labels alike, as in \thlabel and \zlabel.
+_OTHER_LABEL = re.compile(r"(?!line)[a-z]+label")
+_KEY = re.compile(r"\s*\{[^\s{}$\\]+\}")
+# What follows \textbf or the like in the heading of a statement that is set by hand.
+_HEADING_FONTS = re.compile(r"textbf|textsc|bf|bfseries|(sub)?paragraph|proclaim")
+_HEADING = re.compile(rf"\*?[\s{{]*(Main )?({'|'.join(sorted(set(USUAL_KINDS.values())))})\b(?![\s~]*\\\w*ref)")
 _DISTRIBUTED_INPUTS = frozenset({"glyphtounicode", "epsf", "xy", "xypic", "pdfcolor", "amssym", "amssym.def"})
 _DEEPEST_NESTING = 60
 _MOST_EXPANSIONS = 100_000
@@ -41,8 +50,9 @@ class Document:
     def __init__(self, path: Path) -> None:
         self.files: list[Path] = []
         self.notes: list[str] = []
-        self._folder = path.parent
+        self.skipped: list[str] = []  # the statements that are written but not typeset, each with its place
         self._scopes = Scopes()
+        self._search = SearchPath(path.parent, self._scopes)
         self._counters = Counters(self._scopes)
         self._theorems = Theorems(self._scopes, self._counters)
         self.declared = self._theorems.declared
@@ -52,11 +62,18 @@ class Document:
         self._in_preamble = self._has_begun = False
         self._expansions = 0
         self._walk(Cursor(PRELUDE, path))
-        self._read(path)
+        self._read(Cursor.of(path))
+        self._name_unread_files()
 
-    def _read(self, path: Path) -> None:
-        self.files.append(path)
-        self._walk(Cursor.of(path), path.resolve())
+    def _read(self, source: Cursor) -> None:
+        self.files.append(source.file)
+        self._walk(source, source.file.resolve())
+
+    def _name_unread_files(self) -> None:
+        for file in dict.fromkeys(self.files):
+            for other in self._search.named_in(Cursor.of(file), self.files):
+                if self.found.written_in(Cursor.of(other).uncommented()):
+                    self.notes.append(f"{other} holds statements and is named in {file}, but was not read.")
 
     def _walk(self, source: Cursor, origin: Path | str = "") -> None:
         self._expansions += 1
@@ -64,18 +81,33 @@ class Document:
             raise source.error("macros or files nest without end here: look for a macro that uses itself")
         self._within.append(origin)
         while (name := source.command()) is not None:
+            start, line, known = source.at, source.line, len(self.found.theorems) + len(self.skipped)
+            if _HEADING_FONTS.fullmatch(name) and source.sees(_HEADING) and not source.is_style:
+                self.notes.append(
+                    f"{source.file}, line {line}: a statement seems to be set by hand, and is not listed."
+                )
+            if follow_definition(name, source, self._scopes):
+                continue
             if not (
                 self._structure(name, source)
                 or self._inclusion(name, source)
                 or self._theorems.follow(name, source)
                 or self._counters.follow(name, source)
-                or follow_definition(name, source, self._scopes)
                 or follow_conditional(name, source, self._scopes)
                 or self._expand(name, source)
                 or _TYPESETTING.fullmatch(name)
             ):
                 self._enter_argument(source, is_branch=name.lower().lstrip("@").startswith("if"))
+            if source.at > start and not source.is_style:
+                self._name_skipped(source.uncommented(start, source.at), known, f"{source.file}:{line}")
         self._within.pop()
+
+    def _name_skipped(self, text: str, known: int, place: str) -> None:
+        """A command has taken up this text. Before that, `known` statements had been found or skipped."""
+        written = self.found.written_in(text) if "\\begin" in text else []
+        lost = len(written) - (len(self.found.theorems) + len(self.skipped) - known)
+        written.sort(key=lambda statement: statement[1] in self.found.labels)
+        self.skipped += [f"{label or name} (after {place})" for name, label in written[: max(lost, 0)]]
 
     def _walk_program(self, source: Cursor, origin: Path | str) -> None:
         """A class, a package or an opaque macro. That it cannot be followed is no fault of the manuscript."""
@@ -113,7 +145,10 @@ class Document:
         return True
 
     def _matters(self, text: str) -> bool:
-        return any(name in self.declared or _STRUCTURE.fullmatch(name) for name in self._scopes.reached(text))
+        names = self._scopes.reached(text)
+        return any(
+            name in self.declared or _STRUCTURE.fullmatch(name) or OTHER_DECLARATION.fullmatch(name) for name in names
+        )
 
     def _enter_argument(self, source: Cursor, *, is_branch: bool) -> None:
         if source.take(_ARGUMENT_START):
@@ -150,6 +185,8 @@ class Document:
             case "label":
                 source.optional()
                 self.found.label(self._scopes.written_out(source.argument()))
+            case _ if _OTHER_LABEL.fullmatch(name) and name not in self._scopes.macros and source.sees(_KEY):
+                self.found.label(source.argument())
             case _ if self._in_preamble:  # what follows is named there, as in \titleformat{\section}, but not run
                 return name == "appendix" or name in _LEVELS
             case _ if name in _LEVELS:  # a class or an author may redefine it, but only added resets matter
@@ -187,15 +224,24 @@ class Document:
 
     def _inclusion(self, name: str, source: Cursor) -> bool:
         match name:
-            case "input" | "include" | "subfile" | "subfileinclude" | "InputIfFileExists":
+            case "input" | "include" | "InputIfFileExists":
                 file = source.argument() if source.peek() == "{" else source.take(r"[^\s%\\{}]+")
                 self._include(file, source, is_optional=name == "InputIfFileExists")
                 return name != "InputIfFileExists"
             case "IfFileExists":
-                return self._find(source.argument(), source) is not None and self._choose(source, True)
+                return self._search.find(source.argument(), source) is not None and self._choose(source, True)
             case "import" | "subimport" | "inputfrom" | "subinputfrom" | "includefrom" | "subincludefrom":
                 source.star()
-                self._include(str(Path(source.argument(), source.argument())), source)
+                with self._search.importing(source.argument(), is_relative=name.startswith("sub")) as folder:
+                    self._include(os.path.join(folder, source.argument()), source)
+            case "subfile" | "subfileinclude":
+                part = Path(self._scopes.written_out(source.argument()))
+                with self._search.importing(str(part.parent), is_relative=True) as folder:
+                    self._include(os.path.join(folder, part.name), source)
+            case "input@path" if source.peek() == "{":  # as in \g@addto@macro\input@path{{parts/}}
+                self._search.extend(source.argument())
+            case "ExecuteMetaData":
+                self._include_tagged(source.optional() or self.files[0].name, source.argument(), source)
             case "usepackage" | "RequirePackage" | "RequirePackageWithOptions":
                 source.optional()
                 for package in map(str.strip, source.argument().split(",")):
@@ -209,15 +255,19 @@ class Document:
                 return False
         return True
 
-    def _find(self, name: str, source: Cursor) -> Path | None:
-        name = self._scopes.written_out(name).strip('"')
-        places = [folder / file for folder in (self._folder, source.file.parent) for file in (f"{name}.tex", name)]
-        return next((place for place in places if os.path.isfile(place)), None)
+    def _include_tagged(self, name: str, tag: str, source: Cursor) -> None:
+        """catchfilebetweentags reads only the part of a file between two comments."""
+        path, tag = self._search.find(name, source), self._scopes.written_out(tag)
+        if part := path and Cursor.of(path).between(f"%<*{tag}>", f"%</{tag}>"):
+            self.files.append(part.file)
+            self._walk(part)
+        else:
+            self.notes.append(f"{source.file}, line {source.line}: the part {tag!r} of {name!r} was not found.")
 
     def _include(self, name: str, source: Cursor, *, is_optional: bool = False) -> None:
-        path = self._find(name, source)
+        path = self._search.find(name, source)
         if path is not None and path.resolve() not in self._within:
-            self._read(path)
+            self._read(Cursor.of(path))
         elif path is not None:
             chain = " → ".join(file.name for file in (*self._within, path) if isinstance(file, Path))
             raise source.error(f"{path.name} includes itself ({chain}): remove one of these inclusions")
@@ -225,12 +275,12 @@ class Document:
             self._walk(source.inserted(UNSEEN_CLASS))
         elif not (is_optional or name in _DISTRIBUTED_INPUTS or source.is_style):
             if not self._scopes.in_doubt:
-                raise source.error(f"cannot find the included file {name!r} in {self._folder}: check its name")
+                raise source.error(f"cannot find the included file {name!r} in {self._search.folder}: check its name")
             self.notes.append(f"{source.file}, line {source.line}: there is no file {name!r}, so it was not read.")
 
     def _load(self, name: str, source: Cursor, known: str | None) -> None:
         """Read a class or a package, once, if it lies beside the manuscript and what it does is not `known`."""
-        if known is not None or (path := self._find(name, source)) is None:
+        if known is not None or (path := self._search.find(name, source)) is None:
             self._walk(source.inserted(UNSEEN_CLASS if known is None and name.endswith(".cls") else known or ""))
         elif path not in self.files:
             self.files.append(path)

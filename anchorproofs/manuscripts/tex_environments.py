@@ -25,12 +25,17 @@ _NO_STATEMENTS = re.compile(
     rf"({_DISPLAYS.pattern}|equation|displaymath|split|aligned|gathered|cases|array|enumerate\w*|\w+enum|footnote"
     r"|\w*(figure|table)|algorithm(ic)?|\w*proof(E|End|sketch)?)\*?"
 )
+# With one of these keys, a theorem does not take the next number.
+_OWN_NUMBER = frozenset({"continues", "continues*", "manual-num"})
 _BOXES = "mdframed|tcolorbox|framed|shaded"
 # A label inside one of these belongs to whatever is around it, or to a box if nothing else is.
 _LAYOUT = re.compile(
     r"frontmatter|abstract|appendi(x|ces)|\w*item(ize)?|description|trivlist|center|flush\w+|quot\w+"
     rf"|minipage|tabular\w?|multicols|small|\w+size|\w+shape|em|it|rm|sloppypar|samepage|{_BOXES}"
 )
+
+_DRAWINGS_AND_LISTS = re.compile(rf"{_LISTS.pattern}|\w*(picture|matrix|bibliography|keywords?)\*?|tikzcd|math")
+_BEGINNING = re.compile(r"\\begin\s*\{([^{}]+)\}(?:(?:(?!\\begin|\\end).){0,300}?label\s*[{=]+([^{},\]]+))?", re.DOTALL)
 
 
 @dataclass(eq=False)
@@ -52,11 +57,12 @@ class Statement:
 
 
 class Environments:
-    """The theorem-like environments so far, the other labelled ones, and every label."""
+    """The theorem-like environments so far, the other labelled ones, those that are not known, and every label."""
 
     def __init__(self, declared: Mapping[str, Declaration], scopes: Scopes, counters: Counters) -> None:
         self.theorems: list[Statement] = []
         self.unrecognised: list[Statement] = []
+        self.unknown: list[Statement] = []  # outside any theorem, formula or float, and with no theorem inside
         self.labels: set[str] = set()
         self._open: list[Statement] = []
         self._declared, self._scopes, self._counters = declared, scopes, counters
@@ -64,6 +70,15 @@ class Environments:
     def is_unread(self, name: str) -> bool:
         macro = self._scopes.macros.get(name)
         return macro == Macro(r"\comment") or bool(_UNREAD.fullmatch(name) and macro != Macro(""))
+
+    def written_in(self, text: str) -> list[tuple[str, str]]:
+        """The name of each theorem-like environment that a text begins, with the label that seems to be its own."""
+        names = {*self._declared, *USUAL_KINDS, "restatable"}
+        return [
+            (name, label)
+            for name, label in _BEGINNING.findall(text)
+            if name.removesuffix("*") in names or name in names
+        ]
 
     def begin(self, name: str, source: Cursor) -> None:
         macro, declared = self._scopes.macros.get(name), self._declared.get(name)
@@ -81,6 +96,16 @@ class Environments:
             self._counters.step("equation", is_known=name == "equation")
         elif "#" in name:
             self._counters.step(name, is_known=False)
+        elif not (is_wrapper or self._is_accounted_for(used)):
+            self.unknown.append(self._open[-1])
+
+    def _is_accounted_for(self, used: set[str]) -> bool:
+        """Whether the environment just begun, whose definition uses these names, is known to be no statement."""
+        *outer, name = (each.environment for each in self._open)
+        is_inside = any(each in self.theorems or each in self.unknown for each in self._open)
+        is_layout = _LAYOUT.fullmatch(name) and not re.fullmatch(_BOXES, name)
+        is_other = any(_NO_STATEMENTS.fullmatch(each) for each in (name, *outer, *used))
+        return bool(is_inside or is_layout or is_other or _DRAWINGS_AND_LISTS.fullmatch(name))
 
     def end(self, name: str) -> None:
         if places := [place for place, each in enumerate(self._open) if each.environment == name]:
@@ -89,7 +114,7 @@ class Environments:
 
     def label_by_key(self, keys: Mapping[str, str]) -> None:
         if self._open and not _LISTS.fullmatch(self._open[-1].environment):
-            self.label(keys.get("label", ""))
+            self.label(self._scopes.written_out(keys.get("label", "")))
 
     def label(self, label: str) -> None:
         """A label with a # in it is from an opaque macro: it is there, but cannot be read."""
@@ -105,9 +130,10 @@ class Environments:
 
     def _add_theorem(self, found: Statement, declared: Declaration, source: Cursor) -> None:
         self.theorems.append(found)
+        self.unknown = [each for each in self.unknown if each not in self._open]
         found.kind = declared.kind
         if declared.is_numbered and found.environment in self._declared:
-            self._counters.step(found.environment, is_known="continues" not in source.next_keys())
+            self._counters.step(found.environment, is_known=_OWN_NUMBER.isdisjoint(source.next_keys()))
             found.number = self._counters.printed(found.environment)
         found.numbering = "counted" if found.number else "unknown" if declared.is_numbered else "unnumbered"
         if declared.label_prefix is not None:

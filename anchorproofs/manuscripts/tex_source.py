@@ -11,7 +11,6 @@ _SPACE = re.compile(r"(?:\s+|%[^\n]*)*")
 _NESTING = re.compile(r"%[^\n]*|\\.|[{}\]]", re.DOTALL)
 _COMMENT = re.compile(r"(\\.)|%[^\n]*\n?[ \t]*", re.DOTALL)
 _TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|[^}]", re.DOTALL)
-_KEYS = re.compile(r"\s*\[((?:[^\]{}\\]|\\(?!label|end\b)|\{(?:[^{}]|\{[^{}]*\})*\})*)\]")
 _STYLING = re.compile(
     r"\\(text(up|rm|bf|it|sc|sf|normal)|math(rm|bf)|bf(series)?|rm|upshape|normalfont|[mh]box|unhbox|voidb@x|relax"
     r"|protect|ensuremath)\b\s*|[{}$]"
@@ -24,7 +23,7 @@ class Cursor:
     def __init__(self, text: str, file: Path, line: int = 1, outer: "Cursor | None" = None) -> None:
         self.file, self.is_style = file, file.suffix in (".cls", ".sty")
         self._text, self.line, self._outer = text, line, outer
-        self._at = self._command_at = 0
+        self.at = self._command_at = 0
 
     @classmethod
     def of(cls, file: Path) -> "Cursor":
@@ -34,13 +33,21 @@ class Cursor:
         """A text that takes the place of the last command."""
         return Cursor(text, self.file, self.line, self)
 
+    def uncommented(self, start: int = 0, end: int | None = None) -> str:
+        return _COMMENT.sub(r"\1", self._text[start:end])
+
+    def between(self, opener: str, closer: str) -> "Cursor | None":
+        """The text between two marks, which may be comments."""
+        before, found, rest = self._text.partition(opener)
+        return Cursor(rest.partition(closer)[0], self.file, self.line + before.count("\n")) if found else None
+
     def error(self, message: str) -> InputError:
         return InputError(f"{self.file}, line {self.line}: {message}")
 
     def command(self) -> str | None:
         """The name of the next command, or the next brace, or None at the end."""
-        while match := _COMMAND.search(self._text, self._at):
-            self._at = match.end()
+        while match := _COMMAND.search(self._text, self.at):
+            self.at = match.end()
             if match.lastindex:
                 self.line += self._text.count("\n", self._command_at, match.start())
                 self._command_at = match.start()
@@ -49,16 +56,16 @@ class Cursor:
 
     def take(self, pattern: str) -> str:
         """Whatever matches right at the cursor, comments or not."""
-        match = re.compile(pattern).match(self._text, self._at)
+        match = re.compile(pattern).match(self._text, self.at)
         if match is None:
             return ""
-        self._at = match.end()
+        self.at = match.end()
         return match[0]
 
     def peek(self) -> str:
         """The next character that is not space."""
         self.take(_SPACE.pattern)
-        return self._text[self._at : self._at + 1]
+        return self._text[self.at : self.at + 1]
 
     def star(self) -> bool:
         if self._outer and not self.peek():
@@ -79,21 +86,30 @@ class Cursor:
 
     def next_keys(self) -> dict[str, str]:
         """A look at the keys in brackets after \\begin. A bracket that opens the text, as in [0, 1), has none."""
-        match = _KEYS.match(self._text, self._at)
-        return key_values(match[1]) if match else {}
+        start = self.at
+        try:
+            keys = self.optional() or ""
+        except InputError:
+            keys = ""
+        self.at = start
+        return {} if re.search(r"\\(label|end)\b", keys) else key_values(keys)
+
+    def sees(self, pattern: re.Pattern[str]) -> bool:
+        """Whether the pattern matches right at the cursor, which stays where it is."""
+        return bool(pattern.match(self._text, self.at))
 
     def skip_environment(self, name: str) -> None:
         if not self.take(rf"(?s).*?\\end\s*\{{{re.escape(name)}\}}"):
             raise self.error(f"\\begin{{{name}}} is never ended: add \\end{{{name}}}")
 
     def skip_rest(self) -> None:
-        self._at = len(self._text)
+        self.at = len(self._text)
 
     def _enclosed(self, closer: str) -> str:
-        start, depth = self._at + 1, 0
+        start, depth = self.at + 1, 0
         for match in _NESTING.finditer(self._text, start):
             if match[0] == closer and depth == 0:
-                self._at = match.end()
+                self.at = match.end()
                 return self._text[start : match.start()]
             depth += (match[0] == "{") - (match[0] == "}")
         raise self.error(f"an argument is never closed: add the missing {closer}")

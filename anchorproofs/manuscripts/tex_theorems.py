@@ -11,7 +11,9 @@ from anchorproofs.manuscripts.tex_source import Cursor, key_values
 USUAL_KINDS = {"thm": "Theorem", "lem": "Lemma", "prop": "Proposition", "cor": "Corollary", "conj": "Conjecture"}
 USUAL_KINDS |= {kind.lower(): kind for kind in (*USUAL_KINDS.values(), "Claim", "Fact", "Observation")}
 _LIKE_NEWTHEOREM = re.compile(r"(sp|re)?newtheorem(rep)?|new(framed|shaded)theorem|newmdtheoremenv|mdtheorem")
-# The keys of thmtools, then those of tcolorbox.
+# Packages name their declarations alike, as in \newboxedtheorem and \CreateTheorem.
+OTHER_DECLARATION = re.compile(r"(?i)\w*(new|declare|provide|define|create|make)\w*(theorem|thm|proclaim)(env|s)?")
+# The keys of thmtools and keytheorems, then those of tcolorbox.
 _SHARING = ("sibling", "numberlike", "sharenumber", "sharecounter", "use counter from", "use counter", "use counter*")
 _RESETTING = ("numberwithin", "parent", "within", "number within")
 
@@ -46,7 +48,7 @@ class Theorems:
             case "declaretheoremstyle":
                 options = source.optional() or ""
                 self._styles[source.argument()] = options
-            case "declaretheorem":
+            case "declaretheorem" | "newkeytheorem" | "renewkeytheorem" | "providekeytheorem" | "declarekeytheorem":
                 before, theorems, after = source.optional(), source.argument(), source.optional()
                 keys = key_values(f"{before or ''},{after or ''}")
                 for theorem in theorems.split(","):
@@ -57,9 +59,23 @@ class Theorems:
                 forget_prefix(keys.get("use counter"), self._scopes)
                 self._declare(theorem, keys, prefix=prefix and prefix + box.get("label separator", ":"))
                 self._declare(f"{theorem}*", {"name": keys["name"], "numbered": "no"})
+            case _ if OTHER_DECLARATION.fullmatch(name) and name not in self._scopes.macros:
+                self._declare_uncounted(source)
             case _:
                 return False
         return True
+
+    def _declare_uncounted(self, source: Cursor) -> None:
+        """Of a declaration that is not known, only the name is read. It may share any counter that it mentions."""
+        start, _, _, theorems = source.at, source.star(), source.optional(), source.argument()
+        titles = []
+        while source.peek() in ("{", "["):
+            titles += [source.argument()] if source.optional() is None else []
+        title = next((title for title in titles if re.fullmatch(r"[A-Z][\w ]*", title)), "")
+        for theorem in theorems.split(","):
+            self._declare(theorem.strip(), {"name": title})
+        for word in self.declared.keys() & re.findall(r"[\w*]+", source.uncommented(start, source.at)):
+            self._counters.tallies[word].is_lost = True
 
     def _declare(self, name: str, keys: dict[str, str], prefix: str | None = None) -> None:
         def option(*synonyms: str) -> str:
@@ -69,9 +85,10 @@ class Theorems:
         words = re.sub(r"\\[A-Za-z@]+|\\.|[{}]", "", title.replace("~", " ")).split()
         named = re.search(r"\\([a-z]+)name\b", title)  # such as \lemmaname
         kind = " ".join(words) or (named[1] if named else name.removesuffix("*")).capitalize()
-        self.declared[name] = Declaration(kind, option("numbered") != "no" and "no counter" not in keys, prefix)
+        is_numbered = option("numbered") not in ("no", "false") and "no counter" not in keys
+        self.declared[name] = Declaration(kind, is_numbered, prefix)
         self._scopes.macros.pop(name, None)
         separator = self._scopes.written_out(r"\@thmcountersep") if prefix is None else "."
         self._counters.declare(name, option(*_SHARING), option(*_RESETTING), separator)
-        if option("number format", "number freestyle") or option("numbered") == "unless unique":
+        if option("number format", "number freestyle") or option("numbered").startswith("unless"):
             self._counters.tallies[name].is_lost = True

@@ -1,4 +1,5 @@
 import os
+import re
 
 import pytest
 
@@ -19,7 +20,7 @@ def read(tmp_path):
     def read(body, preamble=PREAMBLE, files=None):
         main = f"{preamble}\\begin{{document}}\n{body}\n\\end{{document}}\n"
         for name, text in {"main.tex": main, **(files or {})}.items():
-            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text, encoding="utf-8")
         return read_manuscript(tmp_path / "main.tex")
 
@@ -501,3 +502,98 @@ def test_the_aux_file_settles_branches_and_shows_theorems_that_the_source_hides(
 def test_a_named_aux_file_must_exist(tmp_path):
     with pytest.raises(InputError, match=r"there is no \.aux file .*gone\.aux"):
         read_manuscript(tmp_path / "main.tex", tmp_path / "gone.aux")
+
+
+def labels(manuscript):
+    return "".join(statement.label or "-" for statement in manuscript.statements)
+
+
+@pytest.mark.parametrize(
+    ("preamble", "body", "files", "expected"),
+    [
+        ("", r"\import{x/}{one}\input{two}", {"x/one.tex": r"\input{two}", "x/two.tex": A, "two.tex": B}, "ab"),
+        ("", r"\import{x}{one}", {"x/one.tex": r"\subimport{y/}{two}", "x/y/two.tex": A, "y/two.tex": B}, "a"),
+        ("", r"\import{x/}{one}", {"x/one.tex": r"\import{y/}{two}", "x/two.tex": A, "y/two.tex": B}, "b"),
+        ("", r"\import{x/}{one}", {"x/one.tex": r"\input{two}", "two.tex": B}, "b"),
+        ("", r"\subfile{x/one}", {"x/one.tex": r"\input{two}", "x/two.tex": A, "two.tex": B}, "a"),
+        ("", r"\input{x/one}", {"x/one.tex": r"\input{two}", "x/two.tex": A, "two.tex": B}, "b"),
+        (
+            r"\def\input@path{{x/}{y/}}",
+            r"\input{one}\input{two}",
+            {"x/one.tex": A, "y/one.tex": C, "y/two.tex": B},
+            "ab",
+        ),
+        (r"\def\input@path{{x/}}", r"\input{one}", {"x/one.tex": A, "one.tex": B}, "b"),
+        (r"\edef\input@path{{x/}\input@path}", r"\input{one}", {"x/one.tex": A}, "a"),
+        (r"\g@addto@macro\input@path{{x/}}", r"\input{one}", {"x/one.tex": A}, "a"),
+        (
+            r"\newcommand\take[1]{\ExecuteMetaData[all.tex]{#1}}",
+            r"\take{second}\take{first}",
+            {"all.tex": f"%<*first>\n{A}\n%</first>\n{C}\n%<*second>\n{B}\n%</second>\n"},
+            "ba",
+        ),
+    ],
+)
+def test_a_file_is_found_where_latex_finds_it(read, preamble, body, files, expected):
+    manuscript = read(body, PREAMBLE + preamble, files)
+    assert (labels(manuscript), manuscript.notes) == (expected, ())
+
+
+@pytest.mark.parametrize(
+    ("preamble", "body", "expected"),
+    [
+        (
+            r"\newkeytheorem{big}[name=Theorem]\newkeytheorem{lemma}[sibling=big]\newkeytheorem{fact}[numbered=false]",
+            rf"\begin{{big}}[label=a]\end{{big}} \begin{{fact}}\end{{fact}} {B}",
+            "Theorem 1 a, Fact None, Lemma 2 b",
+        ),
+        (r"\newkeytheorem{lemma}", r"\begin{lemma}[manual-num=7, label=a]\end{lemma}", "Lemma ? a"),
+        (
+            r"\newtheorem{lemma}{Lemma}\newtheorem{theorem}{Theorem}\newboxedtheorem[thick]{big}[lemma]{Result}",
+            rf"\begin{{big}}\end{{big}} {B} {A}",
+            "Result ? None, Lemma ? b, Theorem 1 a",
+        ),
+        (r"\CreateTheorem{satz, folgerung}{}", labelled("folgerung", "a"), "Folgerung ? a"),
+        (r"\newtheorem{lemma}{Lemma}", r"\begin{lemma}\linelabel{x}\thlabel{a}\end{lemma}", "Lemma 1 a"),
+        (r"\newtheorem{lemma}{Lemma}\def\mark#1{\zlabel{#1}}", r"\begin{lemma}\mark{a}\end{lemma}", "Lemma 1 a"),
+        (
+            r"\declaretheorem{lemma}",
+            "\\begin{lemma}[name={$\\frac{\\hat{x}}{2}$}, % why\n label=a]\\end{lemma}",
+            "Lemma 1 a",
+        ),
+    ],
+)
+def test_declarations_and_labels_are_known_by_the_form_of_their_names(read, preamble, body, expected):
+    assert listing(read(body, preamble)) == expected
+
+
+@pytest.mark.parametrize(
+    ("body", "note"),
+    [
+        (rf"\iffalse {B} {LEMMA} \fi", r"does not typeset: b \(after .*main.tex:6\), lemma \("),
+        (rf"\newtoggle{{long}} \iftoggle{{long}}{{{B}}}{{{C}}}", r"does not typeset: b \([^)]*\)\.$"),
+        (rf"\def\keep#1{{#1}} \keep{{\iffalse {B} \fi}}", r"does not typeset: b \([^)]*\)\.$"),
+        (rf"\def\drop#1{{}} \drop{{{B}}}", "does not typeset: b "),
+        (rf"\begin{{comment}}{B}\end{{comment}}", "does not typeset: b "),
+        (rf"\end{{document}} {B}", "does not typeset: b "),
+        (rf"\opt{{long}}{{{B}}}", r"only LaTeX can tell whether it typesets them: b\."),
+        (r"\CatchFileBetweenTags\kept{other}{tag}", "other.tex holds statements and is named in .*main.tex"),
+        (r"\iffalse \input other \fi", "other.tex holds statements"),
+        (r"\ExecuteMetaData[other]{gone}", "line 6: the part 'gone' of 'other' was not found"),
+        (r"\begin{satz}\end{satz} \begin{satz}\end{satz}", r"may be statements: satz \(2, from .*main.tex:6\)\."),
+        (r"\newenvironment{big}{\begin{trivlist}}{\end{trivlist}} \begin{big}\end{big}", "may be statements: big "),
+        (r"\begin{center}\begin{tcolorbox}[title=Result]\end{tcolorbox}\end{center}", "may be statements: tcolorbox "),
+        (r"\noindent\textbf{Theorem 2.} x", "line 6: a statement seems to be set by hand"),
+        (r"{\bf Lemma A.} x", "line 6: a statement seems to be set by hand"),
+    ],
+)
+def test_what_may_be_a_statement_and_is_left_out_or_in_doubt_is_named(read, body, note):
+    manuscript = read(f"{A} {body}", files={"other.tex": B})
+    assert any(re.search(note, each) for each in manuscript.notes), manuscript.notes
+
+
+def test_what_is_plainly_no_statement_gets_no_note(read):
+    body = rf"""\begin{{landscape}}{A}\end{{landscape}} \begin{{figure}}\begin{{axis}}\end{{axis}}\end{{figure}}
+    $\begin{{pmatrix}}\end{{pmatrix}}$ \begin{{remark}}\end{{remark}} \textbf{{Theorem~\ref{{a}}}} \plot{{curve}}
+    \begin{{itemize}}\end{{itemize}} \newcommand\unused{{{LEMMA}}} % {B} \input{{other}}"""
+    assert read(body, files={"curve.tex": r"\draw;", "other.tex": B}).notes == ()
