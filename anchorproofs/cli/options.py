@@ -36,6 +36,7 @@ _DATA_FILE_OPTIONS = {
     "weights": "the column of counts or weights",
     "missing": "the codes to drop, as in 77,88",
     "anchoring": "the column of each person's anchoring strength",
+    "sheet": "the name of the sheet of a workbook",
 }
 
 

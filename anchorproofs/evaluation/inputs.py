@@ -51,21 +51,26 @@ def read_population(
     weights: str | None = None,
     missing: str | Sequence[str] = (),
     anchoring: str | None = None,
+    sheet: str | None = None,
 ) -> SurveyPopulation | GroupedSurvey:
     """A column of a data file as exact atoms, to pass as `population=`.
 
     `scale="1:7"` maps that range to [0, 1], and `scale="No,Maybe,Yes"` those words. `weights` names a column of
     counts, and `missing="77,88"` the codes to drop. `anchoring` names a column that gives each row its own strength.
-    A value off the scale, or a strength outside [0, 1), is an `InputError` that names its row.
+    `sheet` names a sheet of a workbook. A value off the scale, or a strength outside [0, 1), is an `InputError` that
+    names its row. The result's `summary` names every row that was left out or read in doubt.
     """
     from anchorproofs.surveys.scale import listed, scale_option
     from anchorproofs.surveys.survey import read_survey
 
-    survey = read_survey(Path(path), column=column, scale=scale, weights=weights, missing=missing, anchoring=anchoring)
     codes = missing if isinstance(missing, str) else listed(missing)
     points = None if scale is None else scale_option(scale)
+    sheet = None if sheet is None else str(sheet)
+    survey = read_survey(
+        Path(path), column=column, scale=scale, weights=weights, missing=missing, anchoring=anchoring, sheet=sheet
+    )
     given = {"column": column, "scale": points, "weights": weights, "missing": codes or None, "anchoring": anchoring}
-    options = {name: value for name, value in given.items() if value is not None}
+    options = {name: value for name, value in (given | {"sheet": sheet}).items() if value is not None}
     origin = survey.used, survey.dropped, survey.summary(), os.fspath(path), options
     if anchoring is None:
         return SurveyPopulation(populations.atoms(survey.atoms).points, *origin)

@@ -1,35 +1,33 @@
 """From the text of a cell to a position on [0, 1], to a weight, or to an anchoring strength."""
 
+import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import cached_property
 
 from anchorproofs.errors import InputError
 from anchorproofs.surveys import advice
 from anchorproofs.surveys.advice import Answer
-from anchorproofs.surveys.cell_text import doubtful_mark, is_gap, number
+from anchorproofs.surveys.cell_text import doubtful_mark, is_gap, number, out_of
 from anchorproofs.surveys.labels import says_no_answer, split_label
 from anchorproofs.surveys.scale import UNIT_SCALE, Coding, Scale, WordScale
+from anchorproofs.surveys.table import Table
 from anchorproofs.surveys.workbook import UNCOMPUTED
 
 Column = Mapping[str, str]  # each distinct clean cell, with the label that the file keeps for it, or ""
+_PAIR = re.compile(r"(-?\d{1,3}),(0|[1-9]\d{0,2})")
+_MOST_BOXES = 21  # a longer scale is not answered by ticking a box
 
 
 class AnswerReader:
-    """Reads cells in the light of the whole file, and remembers what it assumed."""
+    """Reads cells in the light of the whole file, and adds what it assumed to the table's remarks."""
 
-    def __init__(
-        self, coding: Coding, answers: Column, strengths: Column, marks: set[str], delimiter: str | None
-    ) -> None:
+    def __init__(self, coding: Coding, answers: Column, strengths: Column, marks: set[str], table: Table) -> None:
         self._coding, self._scale = coding, coding.scale
         self._answers, self._strengths = answers, strengths
+        self._delimiter, self._remarks = table.delimiter, table.remarks
         # The numbers of a file that is not text arrive with decimal points.
-        self._marks = marks | {"."} if delimiter is None else marks
-        # Semicolons are the sign of a locale in which a point separates thousands.
-        self._trusts_points = delimiter != ";"
-        self._grouping: set[str] = set()
-        self._decimal_commas = False
-        self._codes_as_strengths: set[str] = set()
-        self._labelled: list[Answer] = []
+        self._marks = marks | {"."} if table.delimiter is None else marks
 
     def position(self, text: str) -> Fraction | None:
         answer = self._answer(text)
@@ -39,8 +37,10 @@ class AnswerReader:
         if isinstance(scale, Scale) and answer.value is not None:
             self._check_reading(answer, scale)
         if (position := self._place(answer)) is not None:
-            if answer.label and isinstance(scale, Scale):
-                self._labelled.append(answer)
+            if isinstance(scale, Scale) and answer.text != answer.numeral:
+                self._remarks.add_first("an answer with a label was read by its number", answer, answer.numeral)
+            if isinstance(scale, Scale) and answer.label and says_no_answer(answer.label):
+                self._remarks.add(f"{answer} was counted as an answer")
             return position
         kept = (one for one in map(self._answer, self._answers) if not self._is_dropped(one))
         fix = advice.for_answers([one for one in kept if self._place(one) is None], scale)
@@ -64,7 +64,7 @@ class AnswerReader:
         if lam is not None and 0 <= lam < 1:
             # 0 often stands for no answer, and is also the strength of a person who is not anchored.
             if is_code:
-                self._codes_as_strengths.add(f"{float(lam):g}")
+                self._remarks.add(f"{float(lam):g} is in --missing, but was kept as a strength")
             return lam
         if is_code:
             return None
@@ -75,18 +75,18 @@ class AnswerReader:
         fault = "not a number" if lam is None else "outside [0, 1)"
         raise InputError(f"the strength {self._strength(text)} is {fault}. {fix}")
 
-    def notes(self) -> list[str]:
-        notes = [f"{mark!r} was read as a separator of thousands" for mark in sorted(self._grouping)]
-        if split := next((one for one in self._labelled if one.text != one.numeral), None):
-            notes.append(f"an answer with a label was read by its number, as {split} is {split.numeral}")
-        notes += [f"{one} was counted as an answer" for one in self._labelled if says_no_answer(one.label)]
-        notes += [f"{code} is in --missing, but was kept as a strength" for code in sorted(self._codes_as_strengths)]
-        return [*notes, "commas were read as decimal marks"] if self._decimal_commas else notes
-
     def _answer(self, text: str) -> Answer:
         numbers = self._scale if isinstance(self._scale, Scale) else None
         # Beside a scale of words a number is only compared, so its marks need no settling.
         value = number(text) if numbers is None and text != UNCOMPUTED else self._number(text, numbers)
+        if value is not None and numbers and numbers.high > 1 and (whole := out_of(text)):
+            if whole != numbers.high:
+                raise InputError(
+                    f"{text} could be {value} or {value * whole} out of {whole}, and the scale is {numbers.text}: "
+                    "write it as a decimal, or leave out --scale if every answer is a share of 1"
+                )
+            value *= whole
+            self._remarks.add_first(f"an answer out of {whole} was read as a point of the scale", text, value)
         if stored := self._answers.get(text):
             return Answer(text, "" if value is None else text, stored, value)
         if value is not None:
@@ -121,31 +121,53 @@ class AnswerReader:
 
     def _check_reading(self, answer: Answer, scale: Scale) -> None:
         """Refuse a number that could be meant in another way."""
-        if answer.text.endswith("%") and scale.high > 1:
-            raise InputError(f"{answer.text} is a share of 1, not a point of {scale.text}: leave out --scale")
+        is_half_point = self._delimiter == ";" and answer.numeral.endswith(",5")
+        if self._may_be_two_ticks(answer.numeral) and not (is_half_point or self._shows_decimal_commas):
+            decimal = answer.numeral.replace(",", ".")
+            raise InputError(
+                f"{answer.numeral!r} could be two answers or the decimal {decimal}: keep one answer, or write {decimal}"
+            )
         labelled = split_label(answer.text) if answer.label else None
         if labelled and labelled.follows_dash and answer.value and scale.position(-answer.value) is not None:
             raise InputError(f"{answer} could be {answer.numeral} or -{answer.numeral}: write its number alone")
 
+    def _may_be_two_ticks(self, text: str) -> bool:
+        """Whether a cell such as "3,4" could list two points of the scale, or a point and a code for no answer."""
+        scale = self._scale
+        if not (isinstance(scale, Scale) and 1 < scale.steps < _MOST_BOXES and (pair := _PAIR.fullmatch(text))):
+            return False
+        first, second = map(Fraction, pair.groups())
+        are_boxes = all(scale.position(tick) is not None or tick in self._coding.missing for tick in (first, second))
+        # Where commas do not part the cells they are often decimal marks, and exports list ticks in rising order.
+        return are_boxes and (first != second if self._delimiter in (",", None) else first < second)
+
+    @cached_property
+    def _shows_decimal_commas(self) -> bool:
+        """Whether some answer, such as 3,25 on a scale of 1:7, has a comma that can only be a decimal mark."""
+        decimals = (text for text in self._answers if "," in text and number(text) is not None)
+        return not all(self._may_be_two_ticks(text) for text in decimals)
+
     def _number(self, text: str, scale: Scale | None) -> Fraction | None:
         if text == UNCOMPUTED:
-            raise InputError("the formula has no saved value: open the workbook in a spreadsheet and save it")
+            raise InputError(
+                "the formula has no saved value, or only a stand-in: recalculate it in a spreadsheet, and save"
+            )
         value = number(text)
         if value is None:
             return None
-        if mark := doubtful_mark(text):
-            if self._separates_thousands(mark, text, value, scale):
-                self._grouping.add(mark)
-                return value * 1000
-            self._decimal_commas |= mark == ","
-        elif "," in text and "," in self._marks:
-            self._decimal_commas = True
+        mark = doubtful_mark(text)
+        if mark and self._separates_thousands(mark, text, value, scale):
+            self._remarks.add(f"{mark!r} was read as a separator of thousands")
+            return value * 1000
+        if mark == "," or ("," in text and "," in self._marks):
+            self._remarks.add("commas were read as decimal marks")
         return value
 
     def _separates_thousands(self, mark: str, text: str, value: Fraction, scale: Scale | None) -> bool:
         if len(self._marks) == 1:
             return mark not in self._marks
-        if mark == "." and self._trusts_points and not self._marks:
+        # Semicolons are the sign of a locale in which a point separates thousands.
+        if mark == "." and self._delimiter != ";" and not self._marks:
             return False
         if scale is not None and scale.position(value * 1000) is None:
             return False

@@ -68,6 +68,13 @@ def number(text: str) -> Fraction | None:
     return None
 
 
+def out_of(text: str) -> int | None:
+    """The whole that a number is written as a share of: 10 for 7/10, and 100 for 70%."""
+    if ratio := _RATIO.fullmatch(text):
+        return int(ratio[2])
+    return 100 if text.endswith("%") else None
+
+
 def doubtful_mark(text: str) -> str | None:
     """The mark in a number such as 1,234, which could be a decimal mark or separate thousands."""
     match = _TWO_READINGS.fullmatch(text)

@@ -4,6 +4,7 @@ A damaged file can crash that library's C code, so it runs in a child process: t
 """
 
 import io
+import math
 import os
 import pickle
 import re
@@ -14,7 +15,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from anchorproofs.errors import InputError
-from anchorproofs.surveys.cell_text import clean
+from anchorproofs.surveys.cell_text import clean, folded
+from anchorproofs.surveys.remarks import Remarks
 from anchorproofs.surveys.table import Layout, Table
 
 # Before Stata 13, a file opens with its version, its byte order and a 1.
@@ -61,10 +63,13 @@ def _table(content: bytes, program: str, named: Mapping[str, str]) -> Table:
     _, about, _ = _read(content, program, metadataonly=True)
     whole = _layout(about.column_names)
     wanted = [whole.names[at] for at in whole.places(named) if at is not None]
+    own_weight = _own_weight(content, program, about)
     _check_size(about)
     # Some SPSS files do not say how many rows they have until they are read.
     values, about, notes = _read(content, program, usecols=wanted, user_missing=True, row_limit=_MOST_ROWS + 1)
     _check_size(about)
+    if own_weight and folded(own_weight) != folded(named.get("--weights", "")):
+        notes.append(f"the file is weighted by {own_weight!r}, which was not applied: give --weights {own_weight}")
 
     columns, labels = [], {}
     for at, name in enumerate(wanted):
@@ -84,7 +89,22 @@ def _table(content: bytes, program: str, named: Mapping[str, str]) -> Table:
         columns.append([texts[value] for value in values[name]])
         labels[at] = own
     rows = [(line, list(cells)) for line, cells in enumerate(zip(*columns, strict=True), 1)]
-    return Table(_layout(wanted), rows, None, tuple(notes), labels)
+    return Table(_layout(wanted), rows, None, Remarks(*notes), labels)
+
+
+def _own_weight(content: bytes, program: str, about: Any) -> str | None:
+    """The column that SPSS's WEIGHT BY or Stata's svyset names. pyreadstat reports neither."""
+    if program == "Stata":
+        # The name of a characteristic is padded to 33 or 129 bytes, and its value follows.
+        found = re.findall(rb"_svy_wvar\0(?:.{23}|.{119})(\w+)\0", content, re.DOTALL)
+        return next((name for name in about.column_names if name.encode() in found), None)
+    # The header counts the place of the weight from 1, in the 8-byte slots of a row. Byte 64 shows the byte order.
+    place, slot = int.from_bytes(content[76:80], "little" if content[64] else "big"), 1
+    for name in about.column_names:
+        if slot == place:
+            return str(name)
+        slot += math.ceil(about.variable_storage_width[name] / 8)
+    return None
 
 
 def _labelled(code: str, label: str) -> str:

@@ -10,7 +10,7 @@ from itertools import islice
 
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.cell_text import clean
-from anchorproofs.surveys.labels import says_no_answer, split_label
+from anchorproofs.surveys.remarks import Remarks
 from anchorproofs.surveys.scale import Coding
 from anchorproofs.surveys.table import SAMPLE_ROWS, Layout, Row, Table, find_layout
 
@@ -20,16 +20,14 @@ _DECLARATION = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 2_000_000
 
 
-def read_delimited(text: str, columns: Sequence[str], coding: Coding) -> Table:
+def read_delimited(text: str, columns: Sequence[str], coding: Coding, remarks: Remarks) -> Table:
     """Split the text by the delimiter under which it most looks like a header, with these `columns`, above answers."""
     # Rows such as "1,5" with no header are one column with decimal commas, unless a column is asked for.
     delimiters = [*_DELIMITERS, ONE_COLUMN] if columns else [ONE_COLUMN, *_DELIMITERS]
     if declaration := _DECLARATION.match(text):
         text, delimiters = text[declaration.end() - 1 :], [declaration[1]]
 
-    @cache
-    def is_answer(cell: str) -> bool:
-        return coding.is_point(cell) or coding.is_missing(cell) or says_no_answer(cell) or bool(split_label(cell))
+    is_answer = cache(coding.is_answer)
 
     def evidence(delimiter: str) -> tuple[tuple[int, bool, int, float], Layout]:
         sample = _sample(text, delimiter)
@@ -49,7 +47,7 @@ def read_delimited(text: str, columns: Sequence[str], coding: Coding) -> Table:
     trials = {delimiter: evidence(delimiter) for delimiter in delimiters}
     delimiter = max(trials, key=lambda each: trials[each][0])
     layout = trials[delimiter][1]
-    return Table(layout, _data_rows(text, delimiter, layout), delimiter, ())
+    return Table(layout, _data_rows(text, delimiter, layout), delimiter, remarks)
 
 
 def _has_row_names(layout: Layout, sample: Iterable[Row]) -> bool:
@@ -80,10 +78,11 @@ def _data_rows(text: str, delimiter: str, layout: Layout) -> Iterator[Row]:
     try:
         for cells in reader:
             line, end = end + 1, skipped + reader.line_num
-            if cells and cells[0].startswith("# "):
-                continue
             if len(cells) != width and "".join(cells).strip():
-                _check_width(line, cells, width, delimiter)
+                if cells[0].startswith("# "):
+                    cells = [delimiter.join(cells)]  # a comment is not cut into columns
+                else:
+                    _check_width(line, cells, width, delimiter)
             yield line, cells
     except csv.Error as error:
         raise InputError(f"row {end + 1} has a quotation mark out of place ({error}): correct it") from None

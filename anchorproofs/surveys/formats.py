@@ -5,13 +5,13 @@ import io
 import re
 import zlib
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from anchorproofs.decoding import MAX_BYTES, decode, read_bytes
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.datasets import program_of, read_dataset
 from anchorproofs.surveys.delimited import read_delimited
+from anchorproofs.surveys.remarks import Remarks
 from anchorproofs.surveys.scale import Coding
 from anchorproofs.surveys.table import Table
 from anchorproofs.surveys.workbook import read_workbook
@@ -26,7 +26,7 @@ _OTHER_FORMATS = {
 _PIECE = 1 << 20
 
 
-def read_table(file: Path, named: Mapping[str, str], coding: Coding) -> Table:
+def read_table(file: Path, named: Mapping[str, str], coding: Coding, sheet: str | None) -> Table:
     """`named` holds the column that each flag gives."""
     content = read_bytes(file)
     if content.startswith(b"\x1f\x8b"):
@@ -34,12 +34,14 @@ def read_table(file: Path, named: Mapping[str, str], coding: Coding) -> Table:
     for signature, kind in _OTHER_FORMATS.items():
         if re.match(signature, content, re.DOTALL):
             raise InputError(f"{file} is {kind}: save its table as CSV or xlsx")
-    program, columns = program_of(content), list(named.values())
-    if not program and not content.startswith(b"PK\x03\x04"):
+    program, is_workbook = program_of(content), content.startswith(b"PK\x03\x04")
+    if sheet is not None and not is_workbook:
+        raise InputError(f"{file} is not an xlsx workbook, so it has no sheets: leave out --sheet")
+    if not program and not is_workbook:
         text, notes = decode(content, file)
-        return replace(read_delimited(text, columns, coding), notes=notes)
+        return read_delimited(text, list(named.values()), coding, Remarks(*notes))
     try:
-        return read_dataset(content, program, named) if program else read_workbook(content, columns, coding)
+        return read_dataset(content, program, named) if program else read_workbook(content, named, coding, sheet)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 

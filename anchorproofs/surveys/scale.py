@@ -9,6 +9,7 @@ from functools import cached_property
 
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.cell_text import clean, folded, number
+from anchorproofs.surveys.labels import says_no_answer, split_label
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ class Scale:
         top, bottom = answer.as_integer_ratio()
         top, bottom = top * unit - low * bottom, span * bottom
         return Fraction(top, bottom) if 0 <= top <= bottom else None
+
+    @property
+    def steps(self) -> int:
+        """The number of steps from one end to the other, or 0 if an end is not a whole number."""
+        return int(self.high - self.low) if self.low.denominator == self.high.denominator == 1 else 0
 
     @cached_property
     def _in_whole_numbers(self) -> tuple[int, int, int]:
@@ -56,6 +62,10 @@ class Coding:
 
     def is_missing(self, text: str) -> bool:
         return bool(self.missing) and _key(text) in self.missing
+
+    def is_answer(self, text: str) -> bool:
+        """Whether a clean cell has the form of an answer, or of a refusal to give one."""
+        return self.is_point(text) or self.is_missing(text) or says_no_answer(text) or bool(split_label(text))
 
 
 def parse_coding(scale: str | Sequence[object] | None, missing: str | Sequence[object]) -> Coding:

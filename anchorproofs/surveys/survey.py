@@ -4,6 +4,7 @@ Nothing is clipped or guessed in silence: a cell that cannot be read in exactly 
 names its row, and whatever had to be assumed is in `Survey.notes`.
 """
 
+import math
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -17,13 +18,14 @@ from anchorproofs.errors import InputError
 from anchorproofs.model.populations import MOST_STRENGTHS
 from anchorproofs.surveys.answers import AnswerReader, check_codes
 from anchorproofs.surveys.cell_text import clean, decimal_marks, number
-from anchorproofs.surveys.extra_headers import respondents
 from anchorproofs.surveys.formats import read_table
 from anchorproofs.surveys.labels import says_no_answer, split_label
+from anchorproofs.surveys.remarks import counted
+from anchorproofs.surveys.respondents import respondents
 from anchorproofs.surveys.scale import Coding, Scale, parse_coding
 from anchorproofs.surveys.table import Row, Table
 
-_TOTALS = frozenset({"total", "total:", "totals", "grand total", "subtotal"})
+MOST_ATOMS = 100_000
 _FLOAT_NOISE = 1e-12
 
 Weighted = tuple[tuple[Fraction, Fraction], ...]
@@ -47,9 +49,7 @@ class Survey:
 
     def summary(self) -> str:
         """One line for the user, such as "944 rows used, 0 dropped, 7 distinct values"."""
-        line = (
-            f"{_counted(self.used, 'row')} used, {self.dropped} dropped, {_counted(len(self.atoms), 'distinct value')}"
-        )
+        line = f"{counted(self.used, 'row')} used, {self.dropped} dropped, {counted(len(self.atoms), 'distinct value')}"
         if lams := [_decimal(lam) for lam, _ in self.groups]:
             line += (
                 f", {len(lams)} strengths from {lams[0]} to {lams[-1]}" if lams[1:] else f", all of strength {lams[0]}"
@@ -65,6 +65,7 @@ def read_survey(
     weights: str | None = None,
     missing: str | Sequence[object] = (),
     anchoring: str | None = None,
+    sheet: str | None = None,
 ) -> Survey:
     """Read `column` of a data file, and map `scale` (such as "1:7" or "No,Maybe,Yes") onto [0, 1].
 
@@ -73,12 +74,12 @@ def read_survey(
     that is not on the scale raises `InputError`.
 
     `anchoring` names a column of strengths in [0, 1). A row is also dropped, and counted, when its strength is
-    empty, NA or a code that could not be a strength.
+    empty, NA or a code that could not be a strength. `sheet` names a sheet of a workbook.
     """
     file, coding = Path(path), parse_coding(scale, missing)
     given = {"--column": column, "--weights": weights, "--anchoring": anchoring}
     named = {flag: name for flag, name in given.items() if name is not None}
-    table = read_table(file, named, coding)
+    table = read_table(file, named, coding, sheet)
     try:
         return _survey(table, named, coding)
     except InputError as error:
@@ -86,21 +87,21 @@ def read_survey(
 
 
 def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
-    layout, notes = table.layout, list(table.notes)
+    layout, remarks = table.layout, table.remarks
     places = answer_at, weight_at, strength_at = layout.places(named)
     if layout.title_rows:
-        notes.append(f"row {layout.first_row - 1} was taken as the header, and what is above it as a title")
+        above = counted(layout.title_rows, "row")
+        remarks.add(f"row {layout.first_row - 1} was taken as the header, and {above} above it as a title")
     if "--column" not in named and layout.has_header:
-        notes.append(f"column {layout.names[answer_at]!r} was read")
+        remarks.add(f"column {layout.names[answer_at]!r} was read")
 
-    rows = respondents(table, answer_at, coding, notes)
-    counts, first_rows = _tally(rows, len(layout.names), places, coding, notes)
+    counts, first_rows = _tally(respondents(table, answer_at, coding), len(layout.names), places)
     texts = {raw: clean(raw) for cells in counts for raw in cells}
     labels = table.labels.get(answer_at, {})
     answers = {texts[raw]: labels.get(raw, "") for raw, _, _ in counts}
     strength_labels = {} if strength_at is None else table.labels.get(strength_at, {})
     strengths = {texts[raw]: strength_labels.get(raw, "") for _, _, raw in counts}
-    reader = AnswerReader(coding, answers, strengths, decimal_marks(texts.values()), table.delimiter)
+    reader = AnswerReader(coding, answers, strengths, decimal_marks(texts.values()), table)
     if isinstance(coding.scale, Scale):
         check_codes(labels, coding.scale)
     _check_name(layout.names[answer_at], answers, is_given="--column" in named)
@@ -129,9 +130,11 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
 
     position_in, weight_in = column(answer_at, reader.position), column(weight_at, reader.weight)
     strength_in = column(strength_at, reader.strength)
+    steps = coding.scale.steps if isinstance(coding.scale, Scale) else 0
     atoms: _Masses = {}
     groups: defaultdict[Fraction, _Masses] = defaultdict(dict)
-    used = weightless = 0
+    used = weightless = distinct = 0
+    between: list[tuple[int, str, int]] = []  # the first row, the text and the count of each answer that is not whole
     strengthless: dict[int, int] = {}
     for ((answer, size, anchor), count), row in zip(counts.items(), first_rows, strict=True):
         if (position := position_in(answer, row)) is None:
@@ -144,29 +147,37 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
         else:
             used += count
             mass = mass if count == 1 else mass * count
-            _add(atoms, position, mass)
-            if lam is not None:
-                _add(groups[lam], position, mass)
+            is_new = _add(atoms, position, mass)
+            distinct += is_new if lam is None else _add(groups[lam], position, mass)
+            if distinct > MOST_ATOMS:
+                raise InputError(
+                    f"column {layout.names[answer_at]!r} gives more distinct atoms than the limit of {MOST_ATOMS:,}: "
+                    f"round the answers in the file, for example to {_places(coding, len(groups))} decimal places"
+                )
+            if steps > 1 and steps % position.denominator:
+                between.append((row, texts[answer], count))
 
     dropped = counts.total() - used
     if weightless:
-        notes.append(f"{_counted(weightless, 'row')} had an empty or zero weight")
+        remarks.add(f"{counted(weightless, 'row')} had an empty or zero weight")
     if strength_at is not None:
-        notes += _strength_notes(layout.names[strength_at], sorted(groups), strengthless)
+        remarks.add(*_strength_notes(layout.names[strength_at], sorted(groups), strengthless))
     if not used:
-        raise InputError(
-            f"column {layout.names[answer_at]!r} has no usable answer ({_counted(dropped, 'row')} dropped): "
-            "check --column, --weights and --missing"
-        )
+        fault = f"column {layout.names[answer_at]!r} has no usable answer ({counted(dropped, 'row')} dropped)"
+        raise InputError("; ".join([f"{fault}: check --column, --weights and --missing", *remarks.notes()]))
+    # A few such answers may be unlabelled means, and if all are within the first step they may be shares of 1.
+    if 2 * sum(count for _, _, count in between) < used or all(x * steps <= 1 for x, _ in atoms.values()):
+        for row, text, count in between:
+            remarks.count("with an answer between the points of the scale", row, text, count)
     by_strength = tuple((lam, _in_order(groups[lam])) for lam in sorted(groups))
-    return Survey(_in_order(atoms), used, dropped, (*notes, *reader.notes()), by_strength)
+    return Survey(_in_order(atoms), used, dropped, remarks.notes(), by_strength)
 
 
 def _strength_notes(name: str, lams: list[Fraction], strengthless: dict[int, int]) -> list[str]:
     """Refuse a column with no strengths or too many. `strengthless` counts like rows under the first of them."""
     notes = []
     if strengthless:
-        notes.append(f"{_counted(sum(strengthless.values()), 'row')} had no strength, first row {min(strengthless)}")
+        notes.append(f"{counted(sum(strengthless.values()), 'row')} had no strength, first row {min(strengthless)}")
         if not lams:
             raise InputError(f"column {name!r} has no strength beside any usable answer: check --anchoring")
     if len(lams) > MOST_STRENGTHS:
@@ -181,9 +192,18 @@ def _strength_notes(name: str, lams: list[Fraction], strengthless: dict[int, int
     return notes
 
 
-def _add(masses: _Masses, position: Fraction, mass: Fraction) -> None:
+def _places(coding: Coding, strengths: int) -> int:
+    """The most decimal places to which answers can be rounded, so that they stay within the limit on atoms."""
+    span = coding.scale.high - coding.scale.low if isinstance(coding.scale, Scale) else 1
+    return math.floor(math.log10((MOST_ATOMS // max(strengths, 1) - 1) / span))
+
+
+def _add(masses: _Masses, position: Fraction, mass: Fraction) -> bool:
+    """Add mass at a position, and say whether it is the first there."""
     key = position.as_integer_ratio()
-    masses[key] = (position, masses[key][1] + mass if key in masses else mass)
+    is_new = key not in masses
+    masses[key] = (position, mass if is_new else masses[key][1] + mass)
+    return is_new
 
 
 def _in_order(masses: _Masses) -> Weighted:
@@ -204,23 +224,16 @@ def _check_name(name: str, answers: Collection[str], *, is_given: bool) -> None:
 
 
 def _tally(
-    rows: Iterable[Row], width: int, places: tuple[int, int | None, int | None], coding: Coding, notes: list[str]
+    rows: Iterable[Row], width: int, places: tuple[int, int | None, int | None]
 ) -> tuple[Counter[_Cells], list[int]]:
     """How often each (answer, weight, strength) occurs as text, and in the same order the row where it first does."""
     answer_at, weight_at, strength_at = places
     counts: Counter[_Cells] = Counter()
     first_rows: list[int] = []
-    needed = max(answer_at, weight_at or 0, strength_at or 0) + 1
     blank: list[int] = []
-    totals: list[int] = []
     for row, cells in rows:
-        if len(cells) < needed or not cells[answer_at].strip():
-            if not "".join(cells).strip():
-                blank.append(row)
-                continue
-            cells = cells + [""] * needed
-        if cells[0].strip().casefold() in _TOTALS and not (answer_at == 0 and coding.is_point(cells[0])):
-            totals.append(row)
+        if not (cells[answer_at].strip() or "".join(cells).strip()):
+            blank.append(row)
             continue
         # In a single column an empty answer is a blank row. Blank rows at the end are not answers.
         if blank and width == 1:
@@ -234,14 +247,8 @@ def _tally(
         if not seen:
             first_rows.append(row)
         counts[key] = seen + 1
-    if totals:
-        notes.append(f"{_counted(len(totals), 'row')} of totals left out, from row {totals[0]}")
     return counts, first_rows
 
 
 def _decimal(lam: Fraction) -> str:
     return f"{float(lam):.15g}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -10,6 +10,7 @@ from itertools import combinations
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.cell_text import clean, folded, is_gap
 from anchorproofs.surveys.labels import says_no_answer
+from anchorproofs.surveys.remarks import Remarks
 from anchorproofs.surveys.scale import Coding, WordScale
 
 SAMPLE_ROWS = 200
@@ -73,7 +74,7 @@ class Table:
     layout: Layout
     rows: Iterable[Row]
     delimiter: str | None  # None for a file that is not text
-    notes: tuple[str, ...]
+    remarks: Remarks  # complete once the rows have been read
     labels: Mapping[int, Mapping[str, str]] = field(default_factory=dict)  # the label of each code, by column
 
 

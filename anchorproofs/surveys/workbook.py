@@ -1,87 +1,211 @@
-"""Tables in Excel workbooks."""
+"""Tables in Excel workbooks.
+
+openpyxl streams the values of a sheet. It does not tell what is hidden, merged or computed unless it holds every
+cell in memory, so those facts are taken from the sheet's XML.
+"""
 
 import io
+import re
 import warnings
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import dropwhile, islice
 from typing import Any
+from xml.etree import ElementTree
 
+from anchorproofs.decoding import MAX_BYTES
 from anchorproofs.errors import InputError
+from anchorproofs.surveys.cell_text import clean, folded
+from anchorproofs.surveys.remarks import Remarks
 from anchorproofs.surveys.scale import Coding
-from anchorproofs.surveys.table import SAMPLE_ROWS, Row, Table, find_layout
+from anchorproofs.surveys.table import SAMPLE_ROWS, Layout, Row, Table, find_layout
 
 UNCOMPUTED = "=formula"  # stands for a formula that was saved without its value
+_XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_TRUE = ("1", "true")
+# A program that cannot compute saves a stand-in for each formula, and asks for a recalculation.
+_ASKS_TO_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calc(Completed|OnSave)=["'](0|false)""")
 
 
-def read_workbook(content: bytes, columns: Sequence[str], coding: Coding) -> Table:
-    """Of the sheets that are not empty, the first that has the most of these `columns`."""
-    tables = []
-    titles = _titles(content)
-    for title in titles:
-        rows = _rows(content, title)
-        sample = list(islice(rows, SAMPLE_ROWS))
-        # A sheet leaves out the empty cells at the end of a row.
-        width = max((len(cells) for _, cells in sample), default=0)
-        layout = find_layout([(n, cells + [""] * (width - len(cells))) for n, cells in sample], columns, coding)
-        if not layout.names:
-            continue
-        data = chain([row for row in sample if row[0] >= layout.first_row], rows)
-        notes = (f"sheet {title!r} was read, of {len(titles)} sheets",) if len(titles) > 1 else ()
-        tables.append(Table(layout, data, None, notes))
-        if layout.count(columns) == len(columns):
-            return tables[-1]
-    if not tables:
-        raise InputError("the workbook is empty")
-    return max(tables, key=lambda table: table.layout.count(columns))
-
-
-def _titles(content: bytes) -> list[str]:
-    return [sheet.title for sheet in _open(content, values=False).worksheets]
-
-
-def _open(content: bytes, *, values: bool) -> Any:
+def read_workbook(content: bytes, named: Mapping[str, str], coding: Coding, title: str | None) -> Table:
+    """The sheet with this `title`, or else the first that has the most of the `named` columns, hidden sheets last."""
     import openpyxl
 
+    with _reading(), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # they concern parts of a workbook that are not read
+        is_stale = bool(_ASKS_TO_RECALCULATE.search(_settings(zipfile.ZipFile(io.BytesIO(content)))))
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    columns = list(named.values())
+    sheets = {sheet: repr(sheet.title) + " (hidden)" * (sheet.sheet_state != "visible") for sheet in book.worksheets}
+    asked = [sheet for sheet in sheets if title is None or folded(sheet.title) == folded(title)]
+    if title is not None and not asked:
+        raise InputError(f"there is no sheet {title!r}. Give --sheet one of: {', '.join(sheets.values())}")
+    layouts = {sheet: layout for sheet in asked if (layout := _layout(sheet, columns, coding)).names}
+    if not layouts:
+        raise InputError("the workbook is empty" if title is None else f"sheet {title!r} is empty")
+    sheet = max(layouts, key=lambda each: (layouts[each].count(columns), each.sheet_state == "visible"))
+    remarks = Remarks()
+    if others := ", ".join(sheets[each] for each in sheets if each is not sheet):
+        advice = ": choose with --sheet" if title is None else ""
+        remarks.add(f"sheet {sheets[sheet]} was read, and not {others}{advice}")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # they concern styles, which are not read
-            return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+        places = layouts[sheet].places(named)
+    except InputError as error:
+        raise InputError("; ".join([str(error), *remarks.notes()])) from None
+    with _reading():
+        markup = _markup(sheet, [at for at in places if at is not None], is_stale=is_stale)
+    for at in markup.hidden_columns:
+        remarks.add(f"column {layouts[sheet].names[at]!r} is hidden, and was read")
+    return Table(layouts[sheet], _data_rows(sheet, layouts[sheet], places, markup, coding, remarks), None, remarks)
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
     except Exception as error:  # openpyxl lets the errors of its zip and XML readers through
-        raise _unreadable(error) from None
+        raise InputError(
+            f"it is not a readable xlsx workbook ({error}): unpack a zip archive, or save it again as xlsx or CSV"
+        ) from None
 
 
-def _cells(content: bytes, title: str, *, values: bool) -> Iterator[tuple[Any, ...]]:
-    sheet = _open(content, values=values)[title]
+def _settings(archive: zipfile.ZipFile) -> bytes:
+    """The XML that describes the whole workbook. A workbook that openpyxl would misread or never finish is refused."""
+    if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
+        raise InputError(f"it is over {MAX_BYTES // 10**6} MB when unpacked: save the table as CSV")
+    settings = b"".join(archive.read(name) for name in archive.namelist() if re.search(r"workbook\d*\.xml$", name))
+    if b"purl.oclc.org/ooxml/spreadsheetml" in settings:
+        raise InputError("it is in the format Strict Open XML, which is not read: save it as a plain xlsx or as CSV")
+    return settings
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
     sheet.reset_dimensions()  # some writers declare a size that is too small
-    try:
-        yield from sheet.iter_rows()
-    except Exception as error:
-        raise _unreadable(error) from None
+    with _reading():
+        yield from enumerate(sheet.iter_rows(), 1)
 
 
-def _rows(content: bytes, title: str) -> Iterator[Row]:
-    # Formulas and their saved values take a pass each, so the second starts only when a formula is met.
-    saved = enumerate(_cells(content, title, values=True), 1)
-    for line, cells in enumerate(_cells(content, title, values=False), 1):
-        if any(cell.data_type == "f" for cell in cells):
-            results = next(row for number, row in saved if number == line)
-            yield line, [_result(cell, result) for cell, result in zip(cells, results, strict=True)]
-        else:
-            yield line, [_text(cell.value) for cell in cells]
+def _layout(sheet: Any, columns: list[str], coding: Coding) -> Layout:
+    rows = ((line, list(map(_text, cells))) for line, cells in _rows(sheet))
+    sample = list(islice(dropwhile(lambda row: not any(row[1]), rows), SAMPLE_ROWS))
+    # A sheet leaves out the empty cells at the end of a row.
+    width = max((len(cells) for _, cells in sample), default=0)
+    return find_layout([(line, cells + [""] * (width - len(cells))) for line, cells in sample], columns, coding)
 
 
-def _result(cell: Any, result: Any) -> str:
-    is_uncomputed = cell.data_type == "f" and result.value is None and result.data_type == "n"
-    return UNCOMPUTED if is_uncomputed else _text(result.value)
+@dataclass
+class SheetMarkup:
+    """What a sheet says of the columns that are read, beside their values. Rows count from 1, and columns from 0."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[int] = field(default_factory=list)
+    # The text of each formula by row and column, or UNCOMPUTED.
+    formulas: dict[tuple[int, int], str] = field(default_factory=dict)
+    # Each merged range, under the row in which it begins.
+    merged: defaultdict[int, list[Any]] = field(default_factory=lambda: defaultdict(list))
 
 
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.15g}"  # the digits that Excel keeps
-    return "" if value is None else str(value)
+def _markup(sheet: Any, places: list[int], *, is_stale: bool) -> SheetMarkup:
+    from openpyxl.utils import coordinate_to_tuple
+    from openpyxl.worksheet.cell_range import CellRange
+
+    markup, line = SheetMarkup(), 0
+    for _, element in ElementTree.iterparse(sheet._get_source()):
+        if element.tag == f"{_XML}row":
+            line = int(float(element.get("r", line + 1)))
+            if element.get("hidden") in _TRUE or element.get("ht") == "0":
+                markup.hidden_rows.add(line)
+            for at, cell in enumerate(element):
+                if (formula := cell.find(f"{_XML}f")) is not None:
+                    at = coordinate_to_tuple(cell.attrib["r"])[1] - 1 if "r" in cell.attrib else at
+                    is_computed = not is_stale and (cell.findtext(f"{_XML}v") or cell.get("t", "n") != "n")
+                    if at in places:
+                        markup.formulas[line, at] = (formula.text or "") if is_computed else UNCOMPUTED
+            element.clear()
+        elif element.tag == f"{_XML}col" and element.get("hidden") in _TRUE:
+            first, last = int(element.attrib["min"]), int(element.attrib["max"])
+            markup.hidden_columns += [at for at in places if first <= at + 1 <= last]
+        elif element.tag == f"{_XML}mergeCell":
+            block = CellRange(element.attrib["ref"])
+            markup.merged[block.min_row].append(block)
+    return markup
 
 
-def _unreadable(error: Exception) -> InputError:
-    return InputError(
-        f"it is not a readable xlsx workbook ({error}): unpack a zip archive, or save it again as xlsx or CSV"
-    )
+def _data_rows(
+    sheet: Any,
+    layout: Layout,
+    places: tuple[int, int | None, int | None],
+    markup: SheetMarkup,
+    coding: Coding,
+    remarks: Remarks,
+) -> Iterator[Row]:
+    """The rows below the header, with the value of merged cells in each of their rows."""
+    answer_at, weight_at, _ = places
+    read = [at for at in places if at is not None]
+    merged: dict[int, tuple[Any, str]] = {}  # for each column that is read, its last merged range and that one's text
+    for line, cells in islice(_rows(sheet), layout.first_row - 1, None):
+        texts = [_text(cell) for cell in cells] + [""] * (len(layout.names) - len(cells))
+        formulas = {at: markup.formulas[line, at] for at in read if (line, at) in markup.formulas}
+        if answer_at in formulas and _sums_up(formulas[answer_at], answer_at):
+            remarks.count("left out as a summary", line, f"={formulas[answer_at]}")
+            continue
+        texts = [UNCOMPUTED if formulas.get(at) == UNCOMPUTED else text for at, text in enumerate(texts)]
+        for block in markup.merged.get(line, ()):
+            text = texts[block.min_col - 1] if block.min_col <= len(texts) else ""
+            merged |= {at: (block, text) for at in read if block.min_col <= at + 1 <= block.max_col}
+        if any(texts):
+            for at, (block, text) in merged.items():
+                if line > block.max_row or (line, at + 1) == (block.min_row, block.min_col):
+                    continue
+                if at + 1 == block.min_col and at != weight_at:
+                    texts[at] = text
+                    remarks.count("given the value of a merged cell above", line)
+                elif coding.is_point(clean(text)):
+                    raise InputError(
+                        f"cells {block} are merged, so {text!r} could be the value of each or of all together: "
+                        "unmerge them, and fill in each"
+                    )
+            if line in markup.hidden_rows:
+                remarks.count("hidden or filtered out in the sheet, but read", line)
+            if formulas:
+                remarks.count("read from the saved values of formulas", line)
+            if answer_at < len(cells) and _is_struck(cells[answer_at]):
+                remarks.count("struck through, but read", line)
+        yield line, texts
+
+
+def _sums_up(formula: str, at: int) -> bool:
+    """Whether a formula is computed from a range of its own column alone, as =AVERAGE(B2:B9) is in column B."""
+    from openpyxl.utils import get_column_letter
+
+    columns = set(re.findall(r"\b([A-Z]{1,3})\$?\d+\b(?!\()", formula))
+    is_of_own_column = ":" in formula and "!" not in formula and columns == {get_column_letter(at + 1)}
+    return is_of_own_column or formula.startswith("SUBTOTAL(")
+
+
+def _is_struck(cell: Any) -> bool:
+    with _reading():
+        return cell.value is not None and bool(cell.font.strike)
+
+
+def _text(cell: Any) -> str:
+    """The value of a cell, to the 15 digits that Excel keeps. A number that shows as a percentage is written as one."""
+    value = cell.value
+    if cell.data_type != "n" or value is None:
+        return "" if value is None else str(value)
+    with _reading():
+        if _is_percentage(cell.number_format):
+            return f"{100 * value:.15g}%"
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+@cache
+def _is_percentage(number_format: str) -> bool:
+    """A sign % that is quoted or escaped is only printed, and does not scale the number."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format)

@@ -121,7 +121,7 @@ def test_values_closer_than_floats_can_tell_stay_apart_and_in_order(read):
         ("x\nabout 0.5\n0.5\n", {}, "row 2.*is not a number"),
         ("x\ninf\n0.5\n", {}, "row 2.*is not a number"),
         ("x\n0.5\n1e999999999\n", {}, "row 3.*is not a number"),
-        ("x\n50%\n", {"scale": "0:100"}, "row 2.*leave out --scale"),
+        ("x\n50%\n", {"scale": "1:7"}, "row 2.*leave out --scale"),
         ("id,selfLR\n1,1\n", {"column": "selfRL"}, "Did you mean 'selfLR'.*--column"),
         ("id,x\n1,1\n", {}, "--column.*id, x"),
         ("x,x\n1,1\n", {"column": "x"}, "columns 1 and 2"),
