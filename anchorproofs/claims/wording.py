@@ -22,13 +22,17 @@ _FAMILIES = {
 
 @dataclass(frozen=True)
 class Wording:
-    """`read_as` is the statement with its notation written out, if that differs. `assume` is as it was given."""
+    """`read_as` is the statement with its notation written out, if that differs. `assume` is as it was given.
+
+    `read_as_lam` are the names of people's own strengths, such as lam_U, that were read as the one strength lam.
+    """
 
     read_as: str | None
     ranges: dict[str, str]
     conditions: tuple[str, ...]
     assume: tuple[Node, ...]
     population: str | None
+    read_as_lam: tuple[str, ...] = ()
 
     @staticmethod
     def of(conjectures: Sequence["Conjecture"]) -> "Wording":
@@ -42,12 +46,13 @@ class Wording:
     def rows(self) -> list[tuple[str, str]]:
         ranges = [f"{name} {'' if text[0] == '=' else 'in '}{text}" for name, text in self.ranges.items()]
         given = [*self.conditions, *map(to_text, self.assume)]
-        parts = [self.population, ", ".join(ranges), "given " * bool(given) + " and ".join(given)]
+        people = ", with ".join(filter(None, [self.population, "one λ for everyone" * bool(self.read_as_lam)]))
+        parts = [people, ", ".join(ranges), "given " * bool(given) + " and ".join(given)]
         rows = [("read as", self.read_as), ("for", "; ".join(filter(None, parts)))]
         return [(label, text) for label, text in rows if text]
 
     def to_json(self) -> dict[str, Any]:
-        return {"read_as": self.read_as, "ranges": self.ranges}
+        return {"read_as": self.read_as, "ranges": self.ranges, "read_as_lam": list(self.read_as_lam)}
 
 
 def wording(
@@ -69,6 +74,7 @@ def wording(
         tuple(to_text(one) for one in written if not isinstance(one, Name | Within)),
         sequents[0].assumed if sequents else tuple(assumed),
         _population(source),
+        tuple(sorted({name for one in sequents for name in one.read_as_lam})),
     )
 
 

@@ -1,16 +1,23 @@
 """Texts that the grammar would accept and that a reader could take in two ways. Each is refused, with both."""
 
+import warnings
 from typing import Any
 
 from lark import Token, Tree
 
+from anchorproofs.errors import AssumptionWarning
+from anchorproofs.language.builtins import is_random
 from anchorproofs.language.messages import Ambiguous
 from anchorproofs.language.printer import ATOM, PRODUCT, SUM, level, to_text
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Name, Node, Number
-from anchorproofs.language.variables import LAWS
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS
 from anchorproofs.language.walks import free_names, walk
 
 _OF_LAWS = ("W1", "TV", "quantile", "density", "Var")
+_OF_A_POINT = {
+    "O": "For a product write O*({0}), and for a start X(t, {0})",
+    "distortion": "For the distortion of a point write SC({0})/SC(median)",
+}
 _WITH_ARGUMENTS = ("call", "bracket", "round_bracket")
 # In these rules of the grammar, the operands as written are not the node's own.
 _ONE_OPERAND = ("group", "square", "curly", "braced", "keep", "sum", "norm")
@@ -45,6 +52,31 @@ def _refuse_if_a_law(how: Any, operand: Node, may_mix: bool) -> None:
     if may_mix and is_sum and all(map(_names_a_law, operand.children)):
         mixture = "mix(1: ..., 1: ...) as a value of mu, for a mixture"
         raise Ambiguous(mixture, f"({to_text(operand)}), for a sum of draws", operand.at)
+
+
+def refuse_pi_as_a_law(operand: Node) -> None:
+    """Where a law is expected, the paper's pi is the stationary one, and a superscript on it is a label."""
+    base = operand.args[0] if isinstance(operand, Arithmetic) and operand.op == "^" else operand
+    if base == Name("pi") and not is_random(operand):
+        raise Ambiguous("O or O(lam1), for the stationary law", f"1*{to_text(operand)}, for the number", base.at)
+
+
+def question_strength(name: str, strength: Node) -> None:
+    """Refuse a strength that is a number of rounds, as in O(t). Warn of one that is a point, as in distortion(x)."""
+    names = free_names(strength)
+    if names and names <= {*COUNTS} and all(map(_keeps_whole, walk(strength))):
+        rounds = to_text(strength)
+        raise Ambiguous(f"O_{{{rounds}}}, after so many rounds", f"O(lam) for lam = {rounds}", strength.at)
+    if name in _OF_A_POINT and names and names <= {*POINTS, "theta", "median"}:
+        text = to_text(strength)
+        note = f"{name}({text}) is read with {text} as the anchoring strength. {_OF_A_POINT[name].format(text)}"
+        warnings.warn(note, AssumptionWarning, stacklevel=2)
+
+
+def _keeps_whole(node: Node) -> bool:
+    if isinstance(node, Number):
+        return node.value.denominator == 1
+    return isinstance(node, Name) or (isinstance(node, Arithmetic) and node.op in ("+", "-", "*"))
 
 
 def refuse_if_an_integer_part(how: Any, node: Node) -> None:

@@ -6,6 +6,7 @@ from itertools import count
 
 from anchorproofs.errors import UnknownNode
 from anchorproofs.language import limits
+from anchorproofs.language.ambiguity import question_strength, refuse_pi_as_a_law
 from anchorproofs.language.builtins import (
     BUILTINS,
     STRENGTH,
@@ -86,6 +87,8 @@ class Expander:
         self.used: set[Definition] = set()
         # The user's definitions that keep a variable which has another meaning where they are used, with that variable.
         self.shadowed: dict[str, str] = {}
+        # The names of people's own strengths, such as lam_U, that were read as the one strength lam.
+        self.read_as_lam: set[str] = set()
         self._heads = [{one: Use.of(one.head) for one in group} for group in (definitions, paper_notation())]
         self._names = {head.name for head in self._heads[0].values()}
         pairs = (
@@ -182,6 +185,7 @@ class Expander:
             and isinstance(node, Name)
             and self._is_free(node, scope)
         ):
+            self.read_as_lam |= set() if self.is_grouped else {name}
             return Own(name, (), at=at) if self.is_grouped else self._expand(Name("lam", at=at), scope)
         if name == "theta_G" and isinstance(node, Name) and self._is_free(node, scope):
             return Own("theta", (literal(0),), at=at) if self.is_grouped else Name("theta", at=at)
@@ -220,6 +224,9 @@ class Expander:
             self._law(operand, scope.in_a_bracket()) if place.takes == "law" else self._expand(operand, scope)
             for place, operand in zip(places, node.args, strict=True)
         ]
+        for place, operand in zip(places, operands, strict=True):
+            if place.takes == "law":
+                refuse_pi_as_a_law(operand)
         if node.op == "distortion" and operands and is_random(operands[0]):
             cost = Bracket("E", (Call("SC", (self._expand(node.args[0], scope.in_a_bracket()),)),))
             return Arithmetic("/", (cost, Call("SC", (Name("median"),))), at=node.at)
@@ -231,6 +238,8 @@ class Expander:
         """A strength that is left out is each person's own, if they have one. Inside a function of lam, it is that."""
         name = node.name if isinstance(node, Name) else node.op if isinstance(node, Call) else ""
         row = BUILTINS.get(name)
+        if row and row.optional is STRENGTH and len(node.children) > len(row.arguments):
+            question_strength(name, node.children[-1])
         if not (row and row.optional is STRENGTH and len(node.children) == len(row.arguments)):
             return node
         is_own = self.is_grouped and row.reads_population
@@ -292,6 +301,8 @@ class Expander:
     def _bracket(self, node: Bracket, scope: _Scope) -> Node:
         operands = tuple(self._expand(arg, scope.in_a_bracket()) for arg in node.args)
         bodies, given = operands[: 1 + (node.op == "Cov")], operands[1 + (node.op == "Cov") :]
+        for body in bodies:
+            refuse_pi_as_a_law(body)
         if given and not isinstance(given[0], Compare | Logic):
             raise Misplaced(
                 "condition on an event, or on a value of the chain, as in E[O_{t+1} | O_t = x]", given[0].at

@@ -24,6 +24,7 @@ from anchorproofs.language.written import Connective, Definition, Shape, apart, 
 
 # A conclusion, after the implications that lead to it.
 _Branch = tuple[tuple[Connective, ...], Node]
+_OWN_STRENGTHS = 'For their own strengths, take --population mixed or a population such as "atoms(0: 1 @ 0, 1: 1 @ 0.5)"'
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Sequent:
     """A conclusion in the core, for every case that meets the `assumptions`, and the same as it was `written`.
 
     The assumptions come from `for`, from `assume`, and last from `implies`: those are the `hypotheses`.
+    `read_as_lam` are its names of people's own strengths, such as lam_U, that were read as the one strength lam.
     """
 
     written: Node
@@ -39,6 +41,7 @@ class Sequent:
     hypotheses: tuple[Node, ...]
     declared: Declared
     assumed: tuple[Node, ...]
+    read_as_lam: tuple[str, ...] = ()
 
     @property
     def as_read(self) -> Node:
@@ -99,7 +102,7 @@ class Lemma:
         with pointing(self.text):
             tree = self._valid(self._expander.expand(self._body), False)
         self._warn()
-        return Sequent(self._whole(), tree, self._ranges, (), self.declared, self._assumed)
+        return Sequent(self._whole(), tree, self._ranges, (), self.declared, self._assumed, self._read_as_lam)
 
     def sequents(self, *, singly: bool) -> tuple[Node, list[Sequent]]:
         """The whole as it was read, and its conclusions. Unless `singly`, those under one hypothesis stay together."""
@@ -118,6 +121,10 @@ class Lemma:
         self._warn()
         return self._whole(), found if len(found) > 1 else [replace(found[0], written=self._whole())]
 
+    @property
+    def _read_as_lam(self) -> tuple[str, ...]:
+        return tuple(sorted(self._expander.read_as_lam))
+
     def _warn(self) -> None:
         unused = [one for one in self._own_definitions if one not in self._expander.used]
         with pointing(self.text):
@@ -128,6 +135,8 @@ class Lemma:
             f"For that one, give it {name} as a parameter"
             for head, name in self._expander.shadowed.items()
         ]
+        if self._read_as_lam:
+            notes.append(f"{one_strength_note(self._read_as_lam)}. {_OWN_STRENGTHS}")
         for note in notes:
             warnings.warn(note, AssumptionWarning, stacklevel=5)
 
@@ -158,7 +167,8 @@ class Lemma:
         for implication in reversed(leading):
             written = implication.with_children((implication.args[0], written))
         written = self._with_tails(written, self._expander.used)
-        return Sequent(written, tree, (*self._ranges, *hypotheses), tuple(hypotheses), named, self._assumed)
+        assumptions = (*self._ranges, *hypotheses)
+        return Sequent(written, tree, assumptions, tuple(hypotheses), named, self._assumed, self._read_as_lam)
 
     def _valid(self, tree: Node, condition: bool) -> Node:
         defined = [to_text(one.head) for one in self._definitions]
@@ -183,6 +193,11 @@ class Lemma:
                 validate(found, condition=True, extra=self.declared.own)
                 yield joined(part, (), own), found
         self._expander.used |= expander.used
+        self._expander.read_as_lam |= expander.read_as_lam
+
+
+def one_strength_note(names: Sequence[str]) -> str:
+    return f"{' and '.join(names)} {'are' if names[1:] else 'is'} read as lam, since there is one λ for everyone here"
 
 
 def _branches(node: Node, leading: tuple[Connective, ...] = ()) -> Iterator[_Branch]:
