@@ -12,6 +12,8 @@ from anchorproofs.language.variables import FAMILIES
 from anchorproofs.model import populations
 from anchorproofs.model.laws import Atom
 from anchorproofs.model.populations import Atoms, Grouped, Population
+from anchorproofs.surveys.scale import listed, scale_option
+from anchorproofs.surveys.survey import MOST_ATOMS, read_survey
 
 PopulationLike = str | os.PathLike[str] | Population
 _FILE_NAME = re.compile(r"[^()]*[./\\][^()]*|.*\.[A-Za-z]\w{1,4}")
@@ -60,9 +62,6 @@ def read_population(
     `sheet` names a sheet of a workbook. A value off the scale, or a strength outside [0, 1), is an `InputError` that
     names its row. The result's `summary` names every row that was left out or read in doubt.
     """
-    from anchorproofs.surveys.scale import listed, scale_option
-    from anchorproofs.surveys.survey import read_survey
-
     codes = missing if isinstance(missing, str) else listed(missing)
     points = None if scale is None else scale_option(scale)
     sheet = None if sheet is None else str(sheet)
@@ -89,12 +88,22 @@ def names_file(given: str) -> bool:
 def family_or_population(given: PopulationLike) -> str | Population:
     """One population, or text: the name of a family, or a population with variables."""
     if isinstance(given, Population):
+        _check_size(len(given.parts.atoms) + len(given.parts.blocks))
         return given
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"population must be text, a path or a population, not {given!r}")
     if not isinstance(given, str) or names_file(given):
         return read_population(given)
+    _check_size(given.count(",") + 1)  # before the text is parsed, which takes far longer
     return described(given)
+
+
+def _check_size(entries: int) -> None:
+    if entries > MOST_ATOMS:
+        raise InputError(
+            f"the population has {entries:,} atoms or bins, past the limit of {MOST_ATOMS:,}: round the positions, "
+            "for example to 4 decimal places, and add up the weights at each"
+        )
 
 
 def described(text: str) -> str | Population:

@@ -71,7 +71,8 @@ def read_manuscript(path: str | os.PathLike[str], aux: Path | None = None) -> Ma
     statements = tuple(filter(_asserts, document.found.theorems))
     unrecognised = tuple(filter(_asserts, document.found.unrecognised))
     notes = list(dict.fromkeys(document.notes))
-    if left_out := Counter(found.kind for found in document.found.theorems if not _asserts(found)):
+    seen = document.found.theorems + document.found.unknown
+    if left_out := Counter(found.kind for found in seen if not _asserts(found)):
         notes.append(f"Left out, as asserting nothing: {', '.join(f'{k} ({n})' for k, n in left_out.items())}.")
     unknown = [each for each in document.found.unknown if _asserts(each) and each not in unrecognised]
     doubted = [each for each in statements if each.may_be_skipped and each.numbering != "aux"]

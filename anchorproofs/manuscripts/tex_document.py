@@ -1,8 +1,8 @@
 """A walk through a LaTeX document's files and macros, which hands each command to the part that knows it.
 
 It is not TeX. What it does not understand is read in doubt: a statement there is still found, but a counter that
-changes there has no value, and only the .aux file can give its numbers. A statement that the walk steps
-over is named, and so is a file of statements that it does not open.
+changes there has no value, and only the .aux file can give its numbers. A statement that the walk steps over is
+named, and so is a file of statements that it does not open.
 """
 
 import os
@@ -34,11 +34,12 @@ _TYPESETTING = re.compile(r"\w*(box|color|skip|page|indent|space)|text\w\w|emph|
 # An opening brace in the same paragraph, after any options, or after the "\i in" of \foreach.
 _ARGUMENT_START = r"\*?(?:(?!\n\s*\n)\s|%.*|\[[^\]{}\\]*\]|\\\w+ in\b)*+\{"
 # Packages name their commands for labels alike, as in \thlabel and \zlabel.
-_OTHER_LABEL = re.compile(r"(?!line)[a-z]+label")
-_KEY = re.compile(r"\s*\{[^\s{}$\\]+\}")
-# What follows \textbf or the like in the heading of a statement that is set by hand.
-_HEADING_FONTS = re.compile(r"textbf|textsc|bf|bfseries|(sub)?paragraph|proclaim")
-_HEADING = re.compile(rf"\*?[\s{{]*(Main )?({'|'.join(sorted(set(USUAL_KINDS.values())))})\b(?![\s~]*\\\w*ref)")
+_OTHER_LABEL = re.compile(r"\\(?!line)[a-z]+label\s*\{[^\s{}$\\]+\}")
+# The heading of a statement that is set by hand, as in \textbf{Lemma 2.}, and not one that refers to another.
+_HEADING = re.compile(
+    r"\\(textbf|textsc|bf|bfseries|(sub)?paragraph|proclaim)\*?[\s{]+(Main )?"
+    rf"({'|'.join(USUAL_KINDS.values())})\b(?![\s~]*\\\w*ref)"
+)
 _DISTRIBUTED_INPUTS = frozenset({"glyphtounicode", "epsf", "xy", "xypic", "pdfcolor", "amssym", "amssym.def"})
 _DEEPEST_NESTING = 60
 _MOST_EXPANSIONS = 100_000
@@ -82,7 +83,7 @@ class Document:
         self._within.append(origin)
         while (name := source.command()) is not None:
             start, line, known = source.at, source.line, len(self.found.theorems) + len(self.skipped)
-            if _HEADING_FONTS.fullmatch(name) and source.sees(_HEADING) and not source.is_style:
+            if source.sees(_HEADING) and not (source.is_style or self.found.in_theorem):
                 self.notes.append(
                     f"{source.file}, line {line}: a statement seems to be set by hand, and is not listed."
                 )
@@ -145,10 +146,9 @@ class Document:
         return True
 
     def _matters(self, text: str) -> bool:
-        names = self._scopes.reached(text)
-        return any(
-            name in self.declared or _STRUCTURE.fullmatch(name) or OTHER_DECLARATION.fullmatch(name) for name in names
-        )
+        patterns, names = (_STRUCTURE, OTHER_DECLARATION), self._scopes.reached(text)
+        is_structure = any(pattern.fullmatch(name) for pattern in patterns for name in names)
+        return is_structure or not names.isdisjoint(self.declared) or bool(_HEADING.search(text))
 
     def _enter_argument(self, source: Cursor, *, is_branch: bool) -> None:
         if source.take(_ARGUMENT_START):
@@ -185,7 +185,7 @@ class Document:
             case "label":
                 source.optional()
                 self.found.label(self._scopes.written_out(source.argument()))
-            case _ if _OTHER_LABEL.fullmatch(name) and name not in self._scopes.macros and source.sees(_KEY):
+            case _ if source.sees(_OTHER_LABEL) and name not in self._scopes.macros:
                 self.found.label(source.argument())
             case _ if self._in_preamble:  # what follows is named there, as in \titleformat{\section}, but not run
                 return name == "appendix" or name in _LEVELS

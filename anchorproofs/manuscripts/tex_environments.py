@@ -20,10 +20,13 @@ _OBSCURE = re.compile(
 _DISPLAYS = re.compile(r"(x*|fl)align(at)?|gather|multline|(IEEE)?eqnarray|subequations|(sub)?numcases|dmath|empheq")
 # The key `label` of one of these sets its bullets.
 _LISTS = re.compile(r"(\w*(item(ize)?|enum(erate)?|desc(ription)?)|tasks)\*?")
+_FORMULAS_AND_FLOATS = re.compile(
+    rf"({_DISPLAYS.pattern}|equation|(display)?math|split|aligned|gathered|cases|array|\w*matrix"
+    r"|(?!restatable)\w*(figure|table|picture)|tikzcd|algorithm(ic)?)\*?"
+)
 # A label inside one of these names its number, not that of the theorem around it.
 _NO_STATEMENTS = re.compile(
-    rf"({_DISPLAYS.pattern}|equation|displaymath|split|aligned|gathered|cases|array|enumerate\w*|\w+enum|footnote"
-    r"|\w*(figure|table)|algorithm(ic)?|\w*proof(E|End|sketch)?)\*?"
+    rf"{_FORMULAS_AND_FLOATS.pattern}|(enumerate\w*|\w+enum|footnote|\w*proof(E|End|sketch)?|thebibliography)\*?"
 )
 # With one of these keys, a theorem does not take the next number.
 _OWN_NUMBER = frozenset({"continues", "continues*", "manual-num"})
@@ -34,7 +37,6 @@ _LAYOUT = re.compile(
     rf"|minipage|tabular\w?|multicols|small|\w+size|\w+shape|em|it|rm|sloppypar|samepage|{_BOXES}"
 )
 
-_DRAWINGS_AND_LISTS = re.compile(rf"{_LISTS.pattern}|\w*(picture|matrix|bibliography|keywords?)\*?|tikzcd|math")
 _BEGINNING = re.compile(r"\\begin\s*\{([^{}]+)\}(?:(?:(?!\\begin|\\end).){0,300}?label\s*[{=]+([^{},\]]+))?", re.DOTALL)
 
 
@@ -62,7 +64,7 @@ class Environments:
     def __init__(self, declared: Mapping[str, Declaration], scopes: Scopes, counters: Counters) -> None:
         self.theorems: list[Statement] = []
         self.unrecognised: list[Statement] = []
-        self.unknown: list[Statement] = []  # outside any theorem, formula or float, and with no theorem inside
+        self.unknown: list[Statement] = []  # outside any formula or float, and with no theorem inside
         self.labels: set[str] = set()
         self._open: list[Statement] = []
         self._declared, self._scopes, self._counters = declared, scopes, counters
@@ -73,12 +75,8 @@ class Environments:
 
     def written_in(self, text: str) -> list[tuple[str, str]]:
         """The name of each theorem-like environment that a text begins, with the label that seems to be its own."""
-        names = {*self._declared, *USUAL_KINDS, "restatable"}
-        return [
-            (name, label)
-            for name, label in _BEGINNING.findall(text)
-            if name.removesuffix("*") in names or name in names
-        ]
+        names = {name.removesuffix("*") for name in (*self._declared, *USUAL_KINDS, "restatable")}
+        return [(name, label) for name, label in _BEGINNING.findall(text) if name.removesuffix("*") in names]
 
     def begin(self, name: str, source: Cursor) -> None:
         macro, declared = self._scopes.macros.get(name), self._declared.get(name)
@@ -101,11 +99,14 @@ class Environments:
 
     def _is_accounted_for(self, used: set[str]) -> bool:
         """Whether the environment just begun, whose definition uses these names, is known to be no statement."""
-        *outer, name = (each.environment for each in self._open)
-        is_inside = any(each in self.theorems or each in self.unknown for each in self._open)
-        is_layout = _LAYOUT.fullmatch(name) and not re.fullmatch(_BOXES, name)
-        is_other = any(_NO_STATEMENTS.fullmatch(each) for each in (name, *outer, *used))
-        return bool(is_inside or is_layout or is_other or _DRAWINGS_AND_LISTS.fullmatch(name))
+        name = self._open[-1].environment
+        if any(map(_FORMULAS_AND_FLOATS.fullmatch, used | {each.environment for each in self._open})):
+            return True
+        return any(kind.fullmatch(name) for kind in (_NO_STATEMENTS, _LISTS, _LAYOUT)) and not re.match(_BOXES, name)
+
+    @property
+    def in_theorem(self) -> bool:
+        return any(each in self.theorems for each in self._open)
 
     def end(self, name: str) -> None:
         if places := [place for place, each in enumerate(self._open) if each.environment == name]:

@@ -34,6 +34,7 @@ class Cursor:
         return Cursor(text, self.file, self.line, self)
 
     def uncommented(self, start: int = 0, end: int | None = None) -> str:
+        """The text between two values of `at`, without its comments."""
         return _COMMENT.sub(r"\1", self._text[start:end])
 
     def between(self, opener: str, closer: str) -> "Cursor | None":
@@ -95,8 +96,8 @@ class Cursor:
         return {} if re.search(r"\\(label|end)\b", keys) else key_values(keys)
 
     def sees(self, pattern: re.Pattern[str]) -> bool:
-        """Whether the pattern matches right at the cursor, which stays where it is."""
-        return bool(pattern.match(self._text, self.at))
+        """Whether the pattern matches the text from the start of the last command."""
+        return bool(pattern.match(self._text, self._command_at))
 
     def skip_environment(self, name: str) -> None:
         if not self.take(rf"(?s).*?\\end\s*\{{{re.escape(name)}\}}"):

@@ -53,7 +53,7 @@ class Theorems:
                 keys = key_values(f"{before or ''},{after or ''}")
                 for theorem in theorems.split(","):
                     self._declare(theorem.strip(), key_values(self._styles.get(keys.get("style", ""), "")) | keys)
-            case "newtcbtheorem" | "renewtcbtheorem":
+            case "newtcbtheorem" | "renewtcbtheorem" | "providetcbtheorem" | "declaretcbtheorem":
                 keys, theorem = key_values(source.optional() or ""), source.argument()
                 keys["name"], box, prefix = source.argument(), key_values(source.argument()), source.argument()
                 forget_prefix(keys.get("use counter"), self._scopes)

@@ -22,9 +22,11 @@ _HEDGE_BEFORE = re.compile(
     r"(.* )?(about|around|approx\.?|approximately|roughly|nearly|almost|over|under|above|below|than|at least|at most"
     r"|up to|or|minus|negative)|not|maybe|ca\.?|circa"
 )
-_HEDGE_AFTER = re.compile(r"(or|and|out of) .*|plus|ish|k|per ?cent|hundred|thousand|million")
-# A spreadsheet turns the range 1-2 into the date 2-Jan, and "Question 1" is a heading.
-_NO_LABEL = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)\.?|question|item|wave|round|part|table")
+_HEDGE_AFTER = re.compile(r"(or|and|of|out of) .*|plus|ish|k|per ?cent|hundred|thousand|million")
+# A spreadsheet turns the range 1-2 into the date 2-Jan. "Question 1" is a heading, and "Mean: 4" a summary.
+_NO_LABEL = re.compile(
+    r"(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)\.?|question|item|wave|round|part|table|mean|sum|sd"
+)
 
 _NO_ANSWER = re.compile(
     r"refus(ed|al)( to answer)?|(i )?do( not|n['’]?t) know|dk|no (answer|response)|not (answered|asked|applicable)"

@@ -14,7 +14,7 @@ from anchorproofs.surveys.cell_text import clean, is_gap, number
 from anchorproofs.surveys.labels import says_no_answer, split_label
 from anchorproofs.surveys.remarks import Remarks
 from anchorproofs.surveys.scale import Coding
-from anchorproofs.surveys.table import Row, Table
+from anchorproofs.surveys.table import SAMPLE_ROWS, Row, Table
 
 _IMPORT_ID = re.compile(r"""\s*\{\s*["']+ImportId["']+\s*:""")
 _RESPONSE_ID = re.compile(r"R_\w+")
@@ -60,17 +60,23 @@ def _without_summaries(rows: Iterable[Row], answer_at: int, coding: Coding, rema
     suspects: list[tuple[Row, re.Match[str]]] = []
     foot: list[tuple[int, str]] = []  # the rows that have an answer and start with words, since the last numbered row
     last_person = numbered = worded = 0
+    is_below_a_break = False
     for line, cells in rows:
         if statistic := _STATISTIC.fullmatch(_label(cells, answer_at, coding)):
             suspects.append(((line, cells), statistic))
+            is_below_a_break |= bool(statistic["always"])
             continue
         yield line, cells
         if cells[answer_at].strip():
             last_person = line
+            if is_below_a_break:
+                remarks.count("read below a blank row or a summary", line)
             if answer_at > 0 and _DIGIT.search(cells[0]):
                 numbered, foot = numbered + 1, []
             elif worded <= _LONGEST_FOOT and not (is_gap(first := cells[0].strip()) or says_no_answer(first)):
                 worded, foot = worded + 1, [*foot, (line, first)]
+        elif last_person and cells[1:] and not "".join(cells).strip():
+            is_below_a_break = True
 
     is_numbered = numbered > max(worded, 1) and worded == len({first for _, first in foot}) <= _LONGEST_FOOT
     if is_numbered and foot:
@@ -107,12 +113,13 @@ def _without_headers(table: Table, answer_at: int, coding: Coding) -> Iterator[R
         yield from rows
         return
     names = [_joined(name) for name in table.layout.names]
-    top = list(islice((row for row in rows if "".join(row[1]).strip() or len(names) == 1), 3))
+    head = list(islice(rows, SAMPLE_ROWS))
+    top = [row for row in head if "".join(row[1]).strip() or len(names) == 1][:2]
     questions = top[0][0] if top and _holds_questions(top, names, answer_at, coding) else None
     own_at = next((names.index(name) for name in _OWN_COLUMNS if name in names), len(names))
     skipped = []
     # Sorting a sheet or joining two exports moves these rows, so every row is looked at.
-    for line, cells in chain(top, rows):
+    for line, cells in chain(head, rows):
         is_caption = own_at < min(len(cells), len(names)) and _joined(cells[own_at]) == names[own_at]
         if line == questions or is_caption or _holds_import_ids(cells):
             skipped.append(line)

@@ -25,6 +25,7 @@ from anchorproofs.surveys.respondents import respondents
 from anchorproofs.surveys.scale import Coding, Scale, parse_coding
 from anchorproofs.surveys.table import Row, Table
 
+# With this many, a check takes about a minute and 2 GB.
 MOST_ATOMS = 100_000
 _FLOAT_NOISE = 1e-12
 
@@ -150,10 +151,7 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
             is_new = _add(atoms, position, mass)
             distinct += is_new if lam is None else _add(groups[lam], position, mass)
             if distinct > MOST_ATOMS:
-                raise InputError(
-                    f"column {layout.names[answer_at]!r} gives more distinct atoms than the limit of {MOST_ATOMS:,}: "
-                    f"round the answers in the file, for example to {_places(coding, len(groups))} decimal places"
-                )
+                raise _too_many_atoms(coding, len(groups))
             if steps > 1 and steps % position.denominator:
                 between.append((row, texts[answer], count))
 
@@ -192,10 +190,16 @@ def _strength_notes(name: str, lams: list[Fraction], strengthless: dict[int, int
     return notes
 
 
-def _places(coding: Coding, strengths: int) -> int:
-    """The most decimal places to which answers can be rounded, so that they stay within the limit on atoms."""
+def _too_many_atoms(coding: Coding, strengths: int) -> InputError:
+    """The error advises the finest rounding that keeps the answers within the limit."""
     span = coding.scale.high - coding.scale.low if isinstance(coding.scale, Scale) else 1
-    return math.floor(math.log10((MOST_ATOMS // max(strengths, 1) - 1) / span))
+    steps = MOST_ATOMS // min(max(strengths, 1), MOST_STRENGTHS) - 1
+    places = math.floor(math.log10(steps * span.denominator) - math.log10(span.numerator))
+    rounding = counted(places, "decimal place") if places > 0 else f"multiples of {10**-places}"
+    return InputError(
+        f"it has more distinct atoms than the limit of {MOST_ATOMS:,}: round the answers in the file to {rounding} "
+        "or coarser" + ", and the strengths down to multiples of 0.05" * (strengths > MOST_STRENGTHS)
+    )
 
 
 def _add(masses: _Masses, position: Fraction, mass: Fraction) -> bool:

@@ -26,6 +26,7 @@ from anchorproofs.surveys.table import SAMPLE_ROWS, Layout, Row, Table, find_lay
 
 UNCOMPUTED = "=formula"  # stands for a formula that was saved without its value
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_PLAIN_FORMAT = re.compile(r"(?i)general|@|[#0,]*0(\.[0#]+)?%?")
 _TRUE = ("1", "true")
 # A program that cannot compute saves a stand-in for each formula, and asks for a recalculation.
 _ASKS_TO_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calc(Completed|OnSave)=["'](0|false)""")
@@ -175,8 +176,8 @@ def _data_rows(
                 remarks.count("hidden or filtered out in the sheet, but read", line)
             if formulas:
                 remarks.count("read from the saved values of formulas", line)
-            if answer_at < len(cells) and _is_struck(cells[answer_at]):
-                remarks.count("struck through, but read", line)
+            if answer_at < len(cells) and (style := _unusual_style(cells[answer_at])):
+                remarks.count(f"{style}, but read as stored", line)
         yield line, texts
 
 
@@ -189,9 +190,15 @@ def _sums_up(formula: str, at: int) -> bool:
     return is_of_own_column or formula.startswith("SUBTOTAL(")
 
 
-def _is_struck(cell: Any) -> bool:
+def _unusual_style(cell: Any) -> str | None:
+    """A style under which a cell may mean something other than its value, as ?/10 shows 0.7 as 7/10."""
+    if cell.value is None:
+        return None
     with _reading():
-        return cell.value is not None and bool(cell.font.strike)
+        if cell.font.strike:
+            return "struck through"
+        is_plain = cell.data_type != "n" or _PLAIN_FORMAT.fullmatch(cell.number_format)
+        return None if is_plain else f"shown in the format {cell.number_format!r}"
 
 
 def _text(cell: Any) -> str:

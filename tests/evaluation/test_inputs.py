@@ -1,16 +1,18 @@
-"""A data file with a column of strengths, from Python and from the command line."""
+"""Data files and large populations, from Python and from the command line."""
 
 import json
 import pickle
 import shlex
 from fractions import Fraction
 
+import openpyxl
 import pytest
 
-from anchorproofs import check, evaluate, read_population
+from anchorproofs import InputError, check, evaluate, read_population
 from anchorproofs.claims.witnesses import shown
 from anchorproofs.language.population_text import has_groups, parse_population
 from anchorproofs.model.populations import Grouped
+from anchorproofs.surveys import survey
 
 TEXT = "atoms(0: 1/8 @ 1/5, 0: 3/8 @ 3/4, 1/2: 1/2 @ 1/5)"
 OPTIONS = {"scale": "1:7", "weights": "n", "anchoring": "lam"}
@@ -81,3 +83,42 @@ def test_a_value_for_lam_is_said_to_change_no_strength(anchorproofs, poll):
     done = anchorproofs("eval", "E[X(1, 0)]", *FLAGS, "--set", "lam=0.9", "--json")
     assert json.loads(done.stdout)["exact"] == evaluate("E[X(1, 0)]", population=poll).exact
     assert "--set lam changes no one's strength" in done.stderr
+
+
+@pytest.fixture
+def waves(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, answer in ((book.active, 0), (book.create_sheet("Wave 2"), 0.75)):
+        sheet.append(["x"])
+        sheet.append([answer])
+    book.save(tmp_path / "waves.xlsx")
+    return tmp_path / "waves.xlsx"
+
+
+def test_the_line_to_keep_names_the_sheet(waves):
+    assert 'sheet="Wave 2")' in check("E[U] >= 1/2", population=read_population(waves, sheet="Wave 2")).claim_line
+
+
+@pytest.mark.exhaustive
+def test_a_counterexample_is_reproduced_from_the_same_sheet(anchorproofs, waves):
+    done = anchorproofs("check", "E[U] <= 1/2", "--population", waves.name, "--sheet", "Wave 2", "--json")
+    words = shlex.split(json.loads(done.stdout)["counterexample"]["commands"][0])[1:]
+    assert Fraction(anchorproofs(*words).stdout) == Fraction(3, 4)
+
+
+def test_the_limit_on_atoms_counts_the_distinct_ones_that_are_used(tmp_path, monkeypatch):
+    monkeypatch.setattr(survey, "MOST_ATOMS", 101)
+    path, rows = tmp_path / "many.csv", "x,n,lam\n" + "".join(f"{k}%,1,0\n{k / 100},2,0.5\n" for k in range(101))
+    path.write_text(rows + "0.123,0,0\n")
+    assert len(read_population(path, column="x", weights="n").points) == 101
+    with pytest.raises(InputError, match=r"limit of 101: round .* to 2 decimal places"):
+        read_population(path, column="x")
+    with pytest.raises(InputError, match=r"limit of 101: round .* to 1 decimal place"):
+        read_population(path, weights="n", anchoring="lam")
+
+
+@pytest.mark.parametrize(("form", "entry"), [("atoms", "{}/10^6: 1"), ("histogram", "{}")])
+def test_a_population_written_with_too_many_entries_is_refused(form, entry):
+    text = f"{form}({', '.join(map(entry.format, range(survey.MOST_ATOMS + 1)))})"
+    with pytest.raises(InputError, match=r"100,001 atoms or bins, past the limit of 100,000: round"):
+        evaluate("E[U]", population=text)

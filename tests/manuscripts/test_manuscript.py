@@ -584,6 +584,10 @@ def test_declarations_and_labels_are_known_by_the_form_of_their_names(read, prea
         (r"\newenvironment{big}{\begin{trivlist}}{\end{trivlist}} \begin{big}\end{big}", "may be statements: big "),
         (r"\begin{center}\begin{tcolorbox}[title=Result]\end{tcolorbox}\end{center}", "may be statements: tcolorbox "),
         (r"\noindent\textbf{Theorem 2.} x", "line 6: a statement seems to be set by hand"),
+        (r"\newcommand\big[1]{\textbf{Theorem.} #1} \big{x}", "line 6: a statement seems to be set by hand"),
+        (r"\begin{proof}\begin{subclaim}\end{subclaim}\end{proof}", "may be statements: subclaim "),
+        (r"\begin{restatable}{satz}{again}\end{restatable}", "may be statements: .*satz "),
+        (r"\begin{remark}\end{remark}", r"asserting nothing: remark \(1\)"),
         (r"{\bf Lemma A.} x", "line 6: a statement seems to be set by hand"),
     ],
 )
@@ -594,6 +598,6 @@ def test_what_may_be_a_statement_and_is_left_out_or_in_doubt_is_named(read, body
 
 def test_what_is_plainly_no_statement_gets_no_note(read):
     body = rf"""\begin{{landscape}}{A}\end{{landscape}} \begin{{figure}}\begin{{axis}}\end{{axis}}\end{{figure}}
-    $\begin{{pmatrix}}\end{{pmatrix}}$ \begin{{remark}}\end{{remark}} \textbf{{Theorem~\ref{{a}}}} \plot{{curve}}
+    $\begin{{pmatrix}}\end{{pmatrix}}$ \textbf{{Theorem~\ref{{a}}}} \plot{{curve}}
     \begin{{itemize}}\end{{itemize}} \newcommand\unused{{{LEMMA}}} % {B} \input{{other}}"""
     assert read(body, files={"curve.tex": r"\draw;", "other.tex": B}).notes == ()

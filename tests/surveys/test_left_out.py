@@ -55,6 +55,7 @@ def saved(made, *replacements):
         ("id,x\n1,1\n# one, two, 3\n2,3\n# seen, twice\n3,5\n", "2 rows left out as a comment (row 3"),
         ("x\n1\n# 2\n3\n5\n", "1 row left out as a comment (row 3 '# 2')"),
         ("Poll\nSpring\nid,x\n1,1\n2,3\n3,5\n", "2 rows above it as a title"),
+        ("id,x\n1,1\n2,3\n\n,5\n", "1 row read below a blank row or a summary (row 5)"),
         ("x\n1/5\n3\n5 / 5\n", "as 1/5 is 1"),
     ],
 )
@@ -87,6 +88,7 @@ def test_words_that_name_no_statistic_leave_no_one_out(read, text):
         ('id,x\n1,"4,9"\n2,3\n', "could be two answers"),
         ("id;x\n1;2,3\n2;3\n", "could be two answers"),
         ("id,x\n1,3/2\n", "3/2 could be 3/2 or 3 out of 2"),
+        ("x\n1\n5\nMean: 3\n", "row 4.*is not a number"),
         ("id,x\n1,300%\n", "out of 100, and the scale is 1:5"),
     ],
 )
@@ -150,13 +152,14 @@ def test_a_merged_answer_holds_for_each_of_its_rows_and_a_merged_weight_is_refus
 def test_what_a_sheet_hides_is_read_and_named(read):
     made = book(["id", "x"], [1, 1], [2, 3], [3, 5])
     made.active.row_dimensions[3].hidden = made.active.column_dimensions["B"].hidden = True
-    made.active["B4"].font = Font(strike=True)
+    made.active["B2"].number_format, made.active["B4"].font = "?/10", Font(strike=True)
     survey = read(saved(made), **OPTIONS)
     assert survey.atoms == ONE_THREE_FIVE
     assert survey.notes == (
         "column 'x' is hidden, and was read",
+        "1 row shown in the format '?/10', but read as stored (row 2)",
         "1 row hidden or filtered out in the sheet, but read (row 3)",
-        "1 row struck through, but read (row 4)",
+        "1 row struck through, but read as stored (row 4)",
     )
 
 
