@@ -21,6 +21,10 @@ class OverBudget(Imprecise):
     """The counted work ran out. Whatever was enclosed before that still holds."""
 
 
+class ProcessDied(RuntimeError):
+    """A process that did part of the work was killed, or crashed. What it would have found is unknown."""
+
+
 class AssumptionWarning(UserWarning):
     """An assumption or a definition probably does not say what was meant."""
 

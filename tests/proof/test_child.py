@@ -6,6 +6,7 @@ from bisect import bisect_left
 import pytest
 
 from anchorproofs import check
+from anchorproofs.errors import ProcessDied
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.proof.prover import prove
 from anchorproofs.symbolic import child
@@ -59,9 +60,27 @@ def test_the_budget_runs_out_at_the_same_point_whatever_came_before():
     assert not is_enough(least - 1)
 
 
-def test_a_child_that_dies_gives_no_verdict(wrong_rules):
-    proof = prove(STATEMENT, rule=wrong_rules.Dying(), seconds=300)
-    assert (proof.status, proof.method) == ("unknown", "the solver's process died")
+def test_a_child_that_dies_twice_is_an_error_and_no_weaker_verdict(wrong_rules):
+    with pytest.raises(ProcessDied, match=r"died twice \(exit status 1\)"):
+        prove(STATEMENT, rule=wrong_rules.Dying(), seconds=300)
+
+
+def test_a_call_whose_child_is_killed_goes_to_a_new_one(tmp_path):
+    once = (
+        f"import os\nif not os.path.exists(sign := {str(tmp_path / 'died')!r}): os.mkdir(sign), os.kill(os.getpid(), 9)"
+    )
+    before = child_id()
+    assert child.call("builtins", "exec", once, {}, work=0, seconds=300) is None
+    assert (tmp_path / "died").exists() and child_id() != before
+
+
+def test_the_child_imports_pythons_own_modules_whichever_folder_is_first(tmp_path, monkeypatch):
+    for name in ("random", "numbers", "pickle"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('not this one')")
+    child.stop()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    assert prove(STATEMENT, seconds=300).status == "proved"
 
 
 def test_a_crash_is_an_error_and_never_a_verdict(wrong_rules):
