@@ -5,9 +5,9 @@ import gc
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
-# How long a claim may ignore its alarm, as it does inside compiled code, before its process is ended.
+# The processor seconds past its limit after which a claim that ignores its alarm, as compiled code does, is ended.
 _GRACE = 20
 _STANDARD_ERROR = 2
 _SELDOM = 100_000
@@ -42,22 +42,53 @@ def seldom_collecting() -> Iterator[None]:
 
 @contextmanager
 def guarded(seconds: float) -> Iterator[None]:
-    """Raise `OutOfTime` after so long, where the platform has alarms. 0 means no limit."""
+    """Raise `OutOfTime` after so long, where the platform has alarms. 0 means no limit. A user's timer still runs."""
     has_alarm = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+    with one_thread(), ExitStack() as timers:
+        if seconds and has_alarm:
+            timers.enter_context(_last_resort(seconds + _GRACE))
+            timers.enter_context(_alarm(seconds))
+        elif seconds:
+            faulthandler.dump_traceback_later(seconds + _GRACE, exit=True, file=_STANDARD_ERROR)
+            timers.callback(faulthandler.cancel_dump_traceback_later)
+        yield
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    """Raise `OutOfTime` after so long. A process has one alarm: a sooner one stays, and a later one is put back."""
 
     def stop(*_: object) -> None:
         raise OutOfTime(f"it did not finish in {seconds:g} seconds")
 
-    with one_thread():
-        if seconds:
-            faulthandler.dump_traceback_later(seconds + _GRACE, exit=True, file=_STANDARD_ERROR)
-        if has_alarm:
-            previous = signal.signal(signal.SIGALRM, stop)
-            signal.setitimer(signal.ITIMER_REAL, seconds)
-        try:
-            yield
-        finally:
-            faulthandler.cancel_dump_traceback_later()
-            if has_alarm:
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                signal.signal(signal.SIGALRM, previous)
+    theirs, interval = signal.getitimer(signal.ITIMER_REAL)
+    if 0 < theirs <= seconds:
+        yield
+        return
+    previous = signal.signal(signal.SIGALRM, stop)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+        yield
+    finally:
+        left, _ = signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+        if theirs:
+            signal.setitimer(signal.ITIMER_REAL, theirs - seconds + left, interval)
+
+
+@contextmanager
+def _last_resort(seconds: float) -> Iterator[None]:
+    """End the process with a traceback after so much processor time, unless a profiler has that clock.
+
+    faulthandler's own timer would do, but it cannot be read, so one that a user has set could not be put back.
+    """
+    if signal.getsignal(signal.SIGPROF) != signal.SIG_DFL or signal.getitimer(signal.ITIMER_PROF)[0]:
+        yield
+        return
+    faulthandler.register(signal.SIGPROF, file=_STANDARD_ERROR, chain=True)
+    try:
+        signal.setitimer(signal.ITIMER_PROF, seconds)
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        faulthandler.unregister(signal.SIGPROF)
