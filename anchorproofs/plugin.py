@@ -7,11 +7,13 @@ It loads in every pytest run of the environment, so it imports nothing heavy unt
 """
 
 import hashlib
+import inspect
 import os
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import replace
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +22,7 @@ import pytest
 from anchorproofs.claims.neighbours import among_neighbours
 from anchorproofs.claims.references import References
 from anchorproofs.claims.register import REGISTER, Stated, listening
-from anchorproofs.errors import InputError
+from anchorproofs.errors import InputError, ProcessDied
 
 if TYPE_CHECKING:
     from anchorproofs.claims.declarations import Claim
@@ -34,6 +36,8 @@ _REFERENCES = pytest.StashKey[References]()
 _CLOSING = " [claim]"
 # Cases only cross-check a statement that is proved. It gets one of them for each so many.
 _CASES_FOR_ONE = 25
+# A claim draws its own arguments, and has no fixtures.
+_MARKS_FOR_PLAIN_TESTS = ("parametrize", "usefixtures")
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -69,6 +73,9 @@ def pytest_make_collect_report(
     """Add a test for each claim that the collector brought to light, and that no checks file will collect."""
     stash = collector.config.stash
     is_checks_file = isinstance(collector, pytest.Module) and stash[_REFERENCES].states_claims(collector.path)
+    if is_checks_file:
+        # pytest is about to search the file's folder first, where a fractions.py would hide Python's own.
+        import_module("anchorproofs.claims.outcome")
     with among_neighbours(collector.path) if is_checks_file else nullcontext(), listening() as heard:
         report = yield
     if not report.passed:
@@ -148,8 +155,18 @@ class ClaimFile(pytest.Module):
 
 class ClaimTest(pytest.Item):
     def __init__(self, *, claim: "Claim", **node: Any) -> None:
+        from anchorproofs.claims.catalog import marks_of
+
         super().__init__(**node)
         self.claim = claim
+        for mark in marks_of(claim):
+            self.own_markers.append(mark)
+            self.keywords[mark.name] = mark
+            if mark.name in _MARKS_FOR_PLAIN_TESTS:
+                self.warn(pytest.PytestWarning(f"the mark {mark.name} has no effect on the claim {claim.name}"))
+        if callable(claim):
+            # pytest reads a mark's condition, if it is given as text, among the globals of this function.
+            self.obj = inspect.unwrap(claim)
 
     def runtest(self) -> None:
         if failure := _failure(self.claim, self):
@@ -243,7 +260,7 @@ def _failure(claim: "Claim", item: pytest.Item, beside: Iterable["Claim"] = ()) 
             few = -(-option.claim_cases // _CASES_FOR_ONE)
             plan = Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET, tightness=False, cases_if_proved=few)
             outcome = run_claim(claim, replace(plan, past=past), known)
-    except (InputError, OutOfTime) as error:
+    except (InputError, OutOfTime, ProcessDied) as error:
         return f"{claim.name} was not checked: {error}"
     if cache and (stored := to_store((one.result for one in outcome.parts + outcome.steps), past)):
         # A cache that cannot be written warns, and under `-W error` that would change the outcome.

@@ -3,21 +3,27 @@
 import re
 import sys
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.discovery import claim_files, paper_folder, source_of
+from anchorproofs.claims.guard import OutOfTime
 from anchorproofs.claims.neighbours import among_neighbours, import_root
 from anchorproofs.claims.references import References
 from anchorproofs.claims.register import REGISTER, listening
-from anchorproofs.errors import InputError
+from anchorproofs.errors import InputError, ProcessDied
 from anchorproofs.language.messages import suggestion
 
+if TYPE_CHECKING:
+    from pytest import Mark
+
+_EXCUSES = ("skip", "skipif", "xfail")
 _NUMBER = re.compile(r"^\w+ ([A-Z]|\d+)\.(\d+)$")
 
 
@@ -58,8 +64,29 @@ def load(given: Iterable[ChecksFile]) -> list[Claim]:
     return sorted((claim for source in given for claim in _claims_in(source)), key=place)
 
 
-@cache
+def marks_of(claim: Claim) -> list["Mark"]:
+    """pytest's marks on the claim's function: those below `@claim`, and then those above it."""
+    marked = dict.fromkeys([*(part.conjecture.statement for part in claim.parts), claim])
+    return [mark for one in marked for mark in getattr(one, "pytestmark", ())]
+
+
+def excused(given: Iterable[ChecksFile]) -> Iterator[tuple[Claim, str]]:
+    """Each claim that pytest may skip or let fail, by a mark of its own or of its file, with that mark's name."""
+    for source in given:
+        shared = getattr(_imported(source), "pytestmark", [])
+        for claim in _claims_in(source):
+            marks = marks_of(claim) + (shared if isinstance(shared, list) else [shared])
+            in_force = (mark.name for mark in marks if mark.name in _EXCUSES and mark.args != (False,))
+            if name := next(in_force, None):
+                yield claim, name
+
+
 def _claims_in(source: ChecksFile) -> list[Claim]:
+    return list(vars(_imported(source)).get(REGISTER, []))
+
+
+@cache
+def _imported(source: ChecksFile) -> ModuleType:
     module = ModuleType(f"anchorproofs_checks_{len(sys.modules)}")
     module.__file__, path = source.path, Path(source.path)
     module.__package__ = ".".join(path.parent.relative_to(import_root(path)).parts)
@@ -68,11 +95,14 @@ def _claims_in(source: ChecksFile) -> list[Claim]:
         # The caller decides which of these claims to check, so pytest is not told of them.
         with among_neighbours(path), listening():
             exec(compile(source.text, source.path, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
+    except (KeyboardInterrupt, OutOfTime, ProcessDied):
+        raise
+    # What `pytest.skip` and `pytest.importorskip` raise is no Exception.
+    except BaseException as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source.path]
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise InputError(f"{source.path}{f', line {lines[-1]}' if lines else ''}: {cause}") from None
-    return list(vars(module).get(REGISTER, []))
+    return module
 
 
 @cache

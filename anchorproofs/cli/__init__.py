@@ -1,21 +1,21 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import errno
 import gc
-import io
 import os
 import sys
 import traceback
 import warnings
-from contextlib import suppress
 
 import typer
 
 from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.cli import claim_commands, statement_commands
 from anchorproofs.cli.options import note
-from anchorproofs.errors import InputError
+from anchorproofs.cli.streams import Outlet, replace_streams
+from anchorproofs.errors import InputError, ProcessDied
 
-_CRASHED, _CLOSED = 4, 141
+_BAD_INPUT, _CRASHED, _CLOSED = 2, 4, 141
 
 app = typer.Typer(
     help='Certified checks and exact derivations for the paper "Anchored Sequential Deliberation".',
@@ -34,35 +34,37 @@ for _command in (statement_commands.verify, claim_commands.simulate, claim_comma
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    output, errors = replace_streams()
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     warnings.showwarning = lambda message, *_: note(f"warning: {message}")
     with seldom_collecting():
-        status = _run()
+        status = _run(output, errors)
         # Nor need Python search for garbage as it exits.
         gc.freeze()
-    # Python would try once more to write what could not be written, and fail with a status of its own.
-    if status in (_CRASHED, _CLOSED):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        os.dup2(1, 2)
     sys.exit(status)
 
 
-def _run() -> int | str | None:
-    """The exit status. Python's own for a crash is 1, and so is Typer's for a closed pipe: here that means refuted."""
+def _run(output: Outlet, errors: Outlet) -> int | str | None:
+    """Run the command, and return its exit status. Python's own for a crash is 1, which here means refuted."""
+    status: int | str | None = 0
     try:
-        app(prog_name="anchorproofs")
+        if not output.failure:
+            app(prog_name="anchorproofs")
     except SystemExit as end:
-        return _CLOSED if isinstance(end.__context__, BrokenPipeError) else end.code
-    except BrokenPipeError:
-        return _CLOSED
-    except Exception as error:
-        is_bad_input = isinstance(error, InputError)
-        words = error if is_bad_input else "anchorproofs crashed, and gives no verdict"
-        with suppress(OSError):
-            print(f"{'' if is_bad_input else traceback.format_exc()}error: {words}", file=sys.stderr, flush=True)
-        return 2 if is_bad_input else _CRASHED
-    return 0
+        status = end.code
+    except (InputError, ProcessDied) as error:
+        note(f"error: {error}")
+        return _BAD_INPUT if isinstance(error, InputError) else _CRASHED
+    except Exception:
+        note(f"{traceback.format_exc()}error: anchorproofs crashed, and gives no verdict")
+        return _CRASHED
+    sys.stdout.flush()
+    for outlet in (output, errors):
+        if isinstance(outlet.failure, BrokenPipeError):
+            return _CLOSED
+        if outlet.failure:
+            cause = "it is closed" if outlet.failure.errno == errno.EBADF else outlet.failure.strerror
+            note(f"error: cannot write to {outlet.words}: {cause}")
+            return _BAD_INPUT
+    return status

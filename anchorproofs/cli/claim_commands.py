@@ -1,5 +1,6 @@
 """The commands that take a body of claims, or the paper's experiments."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +20,7 @@ from anchorproofs.cli.options import (
     show,
 )
 from anchorproofs.errors import InputError
+from anchorproofs.writing import check_file_writable, check_writable, interruptible
 
 if TYPE_CHECKING:
     from anchorproofs.report.summary import Report
@@ -41,17 +43,20 @@ def report(
 ) -> None:
     """Check the claims, the paper's by default, and write the report."""
     from anchorproofs.report import runner, summary, terminal
-    from anchorproofs.writing import check_writable
+    from anchorproofs.report.publish import check_publishable, publish
 
-    check_writable(out)
-    with progress_bar("checking claims") as progress:
-        job = runner.Job(cases, seed, timeout, curves=True, audited=audited, derived=True)
-        found = runner.run(paths or [], job, workers, machines or (), progress)
-        from anchorproofs.report.publish import publish
-
-        folder = publish(found, out)
-    show(found if as_json else terminal.claims_table(found), as_json)
-    _note_errors(found)
+    check_publishable(out)
+    found = None
+    try:
+        with interruptible(), progress_bar("checking claims") as progress:
+            job = runner.Job(cases, seed, timeout, curves=True, audited=audited, derived=True)
+            found = runner.run(paths or [], job, workers, machines or (), progress)
+            folder = publish(found, out)
+    finally:
+        # The verdicts are shown even if their files could not be written.
+        if found:
+            show(found if as_json else terminal.claims_table(found), as_json)
+            _note_errors(found)
     kept = "" if summary.is_finished(found) else f". Any earlier report in {out} is as it was"
     note(f"wrote {folder / 'index.html'}, with report.md, report.json and tightness.tex{kept}")
     raise typer.Exit(summary.exit_status(found))
@@ -69,7 +74,7 @@ def audit(
     """Show that every check can fail. Exit 1 if a mutant survives."""
     from anchorproofs.report import runner, summary, terminal
 
-    with progress_bar("auditing claims") as progress:
+    with interruptible(), progress_bar("auditing claims") as progress:
         job = runner.Job(cases, seed, timeout, curves=False, audited=True)
         found = runner.run(paths or [], job, workers, machines or (), progress)
     result = summary.audit_of(found) or summary.Audit(0, [], {})
@@ -118,17 +123,26 @@ def simulate(
     from anchorproofs.model.populations import paper_populations
     from anchorproofs.numbers.real import fraction
     from anchorproofs.report import publish, terminal
-    from anchorproofs.writing import check_writable
 
-    check_writable(out)
+    for folder in (out, out / "simulation"):
+        check_writable(folder)
+    for file in (out / "simulation.csv", out / "simulation" / "index.json"):
+        check_file_writable(file)
     populations = [found for found in map(one_population, population or ()) if found] or paper_populations()
     strengths = [Case.of(None, {name: value}).numbers.get("lam") for name, value in read_settings(settings)]
     if not all(lam is not None and lam.is_rational for lam in strengths):
         raise InputError("simulate sets lam alone, to a rational number, as in --set lam=0.9")
     lams = [fraction(lam.low) for lam in strengths if lam is not None] or None
-    with progress_bar("simulating") as progress:
-        found = sweeps.simulate(populations, lams, bins, progress, names=list(map(shown, populations)))
-        write_experiments(found, out)
-        publish.refresh_page(out)
-    show(found if as_json else terminal.experiments_table(found.rows), as_json)
+    # A random.py in the working folder would hide Python's own while a worker starts.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    found = None
+    try:
+        with interruptible(), progress_bar("simulating") as progress:
+            found = sweeps.simulate(populations, lams, bins, progress, names=list(map(shown, populations)))
+            write_experiments(found, out)
+    finally:
+        # The values are shown even if their files could not be written.
+        if found:
+            show(found if as_json else terminal.experiments_table(found.rows), as_json)
+    publish.refresh_page(out)
     note(f"wrote {out / 'simulation.csv'}, and the figures in {out / 'simulation'}")

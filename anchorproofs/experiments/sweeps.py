@@ -8,18 +8,21 @@ import math
 import multiprocessing
 import os
 import signal
+import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing, suppress
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from multiprocessing.connection import Connection
 
 import numpy as np
 from flint import fmpq
 from threadpoolctl import threadpool_limits
 
-from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
+from anchorproofs.errors import Imprecise, InputError, ProcessDied, Undefined, Unsupported
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.experiments.paper_grid import check_grid, run_grid
 from anchorproofs.model.functionals import functionals_of
@@ -137,15 +140,41 @@ def _run(tasks: Sequence[tuple[Population, Fraction, int]], workers: int) -> Gen
             yield from (_point(*task) for task in tasks)
         return
     # A fork could inherit a lock that the thread of a progress bar holds.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    context = multiprocessing.get_context("spawn")
+    workers_end, own_end = context.Pipe(duplex=False)
+    with _holding_back_hangups():
+        pool = ProcessPoolExecutor(workers, context, _start_worker, (workers_end,))
     try:
-        yield from pool.map(_point, *zip(*tasks, strict=True))
+        for future in [pool.submit(_point, *task) for task in tasks]:
+            yield future.result()
+        pool.shutdown()
+    except BrokenProcessPool:
+        raise ProcessDied("a worker's process died, so the simulation is unfinished and nothing was written") from None
     finally:
-        pool.shutdown(cancel_futures=True)
+        own_end.close()
+        pool.shutdown()
+        workers_end.close()
 
 
-def _start_worker() -> None:
+@contextmanager
+def _holding_back_hangups() -> Iterator[None]:
+    """A process started inside never gets SIGHUP. A pool starts one to track its semaphores, which must outlive it."""
+    with ExitStack() as stack:
+        if hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
+
+
+def _start_worker(parent: Connection) -> None:
+    """Set up a worker. It leaves at once, even in mid-task, when the parent closes the pipe or is gone."""
+
+    def leave() -> None:
+        parent.poll(None)
+        os._exit(0)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to report
+    threading.Thread(target=leave, daemon=True).start()
     threadpool_limits(1)
 
 

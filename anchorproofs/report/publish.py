@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from anchorproofs.report.markdown import to_markdown
 from anchorproofs.report.page import to_html
 from anchorproofs.report.summary import Report
 from anchorproofs.report.tex import to_tex
-from anchorproofs.writing import write_together
+from anchorproofs.writing import check_file_writable, check_writable, write_together
 
 _UNFINISHED = "unfinished"
 _FIGURE = re.compile(r"figures/[a-z0-9-]+\.pdf")
@@ -40,28 +41,52 @@ def publish(report: Report, out: Path) -> Path:
     return folder
 
 
+def check_publishable(out: Path) -> None:
+    """Raise `InputError` before the work if the report could not be written to this folder."""
+    for folder in (out, out / "figures", out / "plots"):
+        check_writable(folder)
+    for name in ("report.json", "report.md", "tightness.tex", "index.html"):
+        check_file_writable(out / name)
+
+
 def refresh_page(out: Path) -> None:
     """Draw the page of an earlier report again, so that it shows the figures of a later simulation."""
-    if report := _stored(out):
-        write_together({out / "index.html": to_html(report, figures.draw(report), out).encode()})
-
-
-def _stored(folder: Path) -> Report | None:
+    if not (out / "report.json").is_file():
+        return
+    report = _stored(out)
     try:
-        report = json.loads((folder / "report.json").read_bytes())
-    except (OSError, ValueError):
-        return None
-    if not (isinstance(report, dict) and report.get("format") == summary.FORMAT and "figures" in report):
-        return None
-    for claim in report["claims"]:
-        # Format 1 may hold this name for the same standing.
-        claim["standing"] = "tested steps" if claim["standing"] == "machine-checked in steps" else claim["standing"]
-    return report
+        for claim in report["claims"]:
+            # Format 1 may hold this name for the same standing.
+            if claim["standing"] == "machine-checked in steps":
+                claim["standing"] = "tested steps"
+        page = to_html(report, figures.draw(report), out)
+    # Any field may be missing or of another type, and the page's libraries each have errors of their own.
+    except Exception:
+        words = "is damaged or of another format, so index.html lacks the new figures. Run anchorproofs report again"
+        warnings.warn(f"{out / 'report.json'} {words}", stacklevel=2)
+    else:
+        write_together({out / "index.html": page.encode(errors="backslashreplace")})
+
+
+def _stored(folder: Path) -> Report:
+    """What an earlier report.json holds, which may be damaged. It is empty unless the file is of this format."""
+    try:
+        report = json.loads(_text_of(folder / "report.json"))
+    except (ValueError, RecursionError):
+        return {}
+    return report if isinstance(report, dict) and report.get("format") == summary.FORMAT else {}
 
 
 def _listed_figures(folder: Path) -> list[Path]:
     """The figures that an earlier report.json or report.md lists. Other files beside them are the user's."""
-    names = [name for name in (_stored(folder) or {}).get("figures", ()) if _FIGURE.fullmatch(str(name))]
-    with suppress(OSError, ValueError):
-        names += _PLOT.findall((folder / "report.md").read_text("utf-8"))
-    return [folder / name for name in names]
+    listed = _stored(folder).get("figures")
+    names = [name for name in listed if _FIGURE.fullmatch(str(name))] if isinstance(listed, list) else []
+    return [folder / name for name in names + _PLOT.findall(_text_of(folder / "report.md"))]
+
+
+def _text_of(path: Path) -> str:
+    """The text of an earlier file, or none if it cannot be read. A FIFO or a device might never end."""
+    with suppress(OSError):
+        if path.is_file():
+            return path.read_text("utf-8", errors="replace")
+    return ""

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import platform
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 from dataclasses import asdict, astuple, dataclass
@@ -24,6 +25,8 @@ from anchorproofs.report.summary import BAD_INPUT, CRASHED, FORMAT, Entry, Repor
 _LIBRARIES = ("anchorproofs", "hypothesis", "mpmath", "numpy", "python-flint", "scipy", "sympy", "z3-solver")
 # The user's own pytest options and plugins have no say in a report.
 _ISOLATED = {"PYTEST_ADDOPTS": "", "PYTEST_PLUGINS": "", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+# Nor may a random.py in the working folder hide Python's own while a worker starts.
+_ISOLATED |= {"PYTHONSAFEPATH": "1"}
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,15 @@ def run(
     if not claims:
         raise InputError(f"there is no claim in {', '.join(map(str, paths))}: write claim(...) lines in a .py file")
     catalog.check_uses(claims, claims)
+    for claim, mark in catalog.excused(sources):
+        warnings.warn(f"{claim.name} is marked {mark}, which only pytest heeds. It is checked here", stacklevel=2)
     gatherer = _Gatherer(json.dumps(asdict(job) | {"sources": list(map(astuple, sources))}), len(claims), progress)
     # Each option is one word, since xdist takes any word that names a file for a file to send.
     arguments = [f"--config-file={os.devnull}", "--rootdir=.", "--noconftest", "--assert=plain", "--dist=load"]
     arguments += [f"-p{name}" for name in ("xdist.plugin", worker.__name__, "no:cacheprovider", "no:faulthandler")]
     arguments += ["--maxschedchunk=1", f"--maxprocesses={len(claims)}", f"--max-worker-restart={len(claims)}"]
     arguments += [f"--tx={machine}" for machine in machines] or [f"--numprocesses={workers or 'auto'}"]
-    arguments += ["--pyargs", worker.__name__]
+    arguments += ["--import-mode=importlib", "--pyargs", worker.__name__]
     with patch.dict(os.environ, _ISOLATED), redirect_stdout(io.StringIO()) as output:
         pytest.main(arguments, [gatherer])
     if gatherer.interrupted:
@@ -94,12 +99,15 @@ class _Gatherer:
         self.job, self.total, self.progress = job, total, progress
         self.entries: dict[int, Entry] = {}
         self.interrupted = False
-        self.nodes: list[Any] = []
+        self.gateways: list[Any] = []
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
         node.workerinput[worker.JOB] = self.job
-        self.nodes.append(node)
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_xdist_newgateway(self, gateway: Any) -> None:
+        self.gateways.append(gateway)
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.when in ("setup", "teardown"):
@@ -112,6 +120,6 @@ class _Gatherer:
 
     def pytest_keyboard_interrupt(self, excinfo: pytest.ExceptionInfo[BaseException]) -> None:
         self.interrupted = excinfo.type is KeyboardInterrupt
-        for node in self.nodes:
+        for gateway in self.gateways:
             # Left alone, a worker would first finish its claim.
-            node.gateway._io.kill()
+            gateway._io.kill()

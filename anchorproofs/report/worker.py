@@ -5,6 +5,7 @@ report. So a worker needs the package, and no folder in common with the controll
 """
 
 import json
+import os
 import signal
 import traceback
 from collections.abc import Callable
@@ -24,6 +25,8 @@ def pytest_collection_modifyitems(session: pytest.Session, config: pytest.Config
 
     # Ctrl-C is for the controller to report.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The worker has started. A script that a claim runs may again import what is beside it.
+    os.environ.pop("PYTHONSAFEPATH", None)
     job = json.loads(config.workerinput[JOB])  # type: ignore[attr-defined]
     claims = tuple(load(ChecksFile(*source) for source in job["sources"]))
     for index, claim in enumerate(claims):
@@ -43,7 +46,7 @@ def _entry(claim: "Claim", known: tuple["Claim", ...], job: dict[str, Any]) -> d
     from anchorproofs.claims.check import Plan
     from anchorproofs.claims.guard import OutOfTime, guarded
     from anchorproofs.claims.outcome import CLAIM_BUDGET, entry
-    from anchorproofs.errors import InputError
+    from anchorproofs.errors import InputError, ProcessDied
     from anchorproofs.report.agreement import with_derivations
 
     try:
@@ -53,7 +56,7 @@ def _entry(claim: "Claim", known: tuple["Claim", ...], job: dict[str, Any]) -> d
             plan = Plan(job["cases"], job["seed"], CLAIM_BUDGET, curve=job["curves"], cases_if_proved=few)
             found = entry(claim, plan, known, audited=job["audited"])
             return with_derivations(found) if job["derived"] else found
-    except (InputError, OutOfTime) as error:
+    except (InputError, OutOfTime, ProcessDied) as error:
         return {"error": str(error), "bad_input": isinstance(error, InputError)}
     except (Exception, SystemExit) as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
