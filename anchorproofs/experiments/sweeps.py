@@ -8,11 +8,8 @@ import math
 import multiprocessing
 import os
 import signal
-import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -141,41 +138,36 @@ def _run(tasks: Sequence[tuple[Population, Fraction, int]], workers: int) -> Gen
         return
     # A fork could inherit a lock that the thread of a progress bar holds.
     context = multiprocessing.get_context("spawn")
-    workers_end, own_end = context.Pipe(duplex=False)
-    with _holding_back_hangups():
-        pool = ProcessPoolExecutor(workers, context, _start_worker, (workers_end,))
-    try:
-        for future in [pool.submit(_point, *task) for task in tasks]:
-            yield future.result()
-        pool.shutdown()
-    except BrokenProcessPool:
-        raise ProcessDied("a worker's process died, so the simulation is unfinished and nothing was written") from None
-    finally:
-        own_end.close()
-        pool.shutdown()
-        workers_end.close()
-
-
-@contextmanager
-def _holding_back_hangups() -> Iterator[None]:
-    """A process started inside never gets SIGHUP. A pool starts one to track its semaphores, which must outlive it."""
+    # Each worker has its own pipe. A pool's workers share one, and it hangs if one of them dies while it writes.
     with ExitStack() as stack:
-        if hasattr(signal, "pthread_sigmask"):
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
-            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
-        yield
+        pipes = []
+        for first in range(workers):
+            pipe, workers_end = context.Pipe(duplex=False)
+            pipes.append(stack.enter_context(pipe))
+            with workers_end:
+                worker = context.Process(target=_work, args=(tasks[first::workers], workers_end), daemon=True)
+                worker.start()
+            stack.callback(worker.join)
+            stack.callback(worker.kill)
+        for index in range(len(tasks)):
+            try:
+                found = pipes[index % workers].recv()
+            except (EOFError, OSError):
+                raise ProcessDied("a worker's process died, so the simulation is unfinished") from None
+            if isinstance(found, InputError):
+                raise found
+            yield found
 
 
-def _start_worker(parent: Connection) -> None:
-    """Set up a worker. It leaves at once, even in mid-task, when the parent closes the pipe or is gone."""
-
-    def leave() -> None:
-        parent.poll(None)
-        os._exit(0)
-
+def _work(tasks: Sequence[tuple[Population, Fraction, int]], pipe: Connection) -> None:
+    """Send the point of each task, in order, until the parent is gone."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to report
-    threading.Thread(target=leave, daemon=True).start()
-    threadpool_limits(1)
+    with threadpool_limits(1), suppress(BrokenPipeError):
+        try:
+            for task in tasks:
+                pipe.send(_point(*task))
+        except InputError as error:
+            pipe.send(error)
 
 
 def _point(population: Population, lam: Fraction, bins: int) -> Point:

@@ -1,14 +1,19 @@
 """Runs among a user's own modules and damaged files, with streams that fail, and with processes that are killed."""
 
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
+from anchorproofs.errors import ProcessDied
+from anchorproofs.experiments.sweeps import simulate
+from anchorproofs.model.populations import uniform
 from anchorproofs.report.publish import publish, refresh_page
 
 STORED = json.loads((Path(__file__).parents[1] / "data" / "report-1.json").read_text(encoding="utf-8"))
@@ -144,3 +149,14 @@ simulate([uniform()], [Fraction(k, 10) for k in range(9)], 50, lambda *_: os._ex
 """
     # The workers share their parent's standard error, so the pipe closes only when all are gone.
     assert subprocess.run([sys.executable, "-c", script], stderr=subprocess.PIPE).returncode == 7
+
+
+@pytest.mark.exhaustive
+def test_a_simulation_whose_workers_are_killed_is_an_error():
+    def kill_the_workers(*_):
+        for worker in multiprocessing.active_children():
+            worker.kill()
+
+    # These are more points than the pipes can hold, so the workers cannot have finished.
+    with pytest.raises(ProcessDied, match="unfinished"):
+        simulate([uniform()], [Fraction(k, 100) for k in range(90)], 2000, kill_the_workers, workers=2)
