@@ -9,7 +9,7 @@ from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.claims.library import paper_citations
 from anchorproofs.claims.outline import ProofStep, outline
 from anchorproofs.claims.proving import Attempt, attempt
-from anchorproofs.claims.remembered import PastCase, try_first
+from anchorproofs.claims.past_cases import PastCase, try_first
 from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
 from anchorproofs.claims.written_steps import put_to_cases
@@ -47,7 +47,7 @@ class Plan:
     Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
     the points of its plots are found too. A proved statement gets at most `cases_if_proved`.
     Without `rules`, no proof is sought that is longer than one step. A claim says what to `expect`: for "holds", the
-    rules go before the cases. The `past` cases are tried before any other.
+    rules go before the cases. The `pinned` case, and then the `past` ones, are tried before any other.
     """
 
     cases: int = DEFAULT_CASES
@@ -60,6 +60,7 @@ class Plan:
     rules: bool = True
     past: tuple[PastCase, ...] = ()
     expect: str | None = None
+    pinned: PastCase | None = None
 
     @property
     def limit(self) -> float:
@@ -161,7 +162,8 @@ def examine(
     conjecture, is_written = clause.conjecture, clause.has_written_proof
     seed = f"{plan.seed} {name or conjecture.text}"
     evidence, found = Evidence(conjecture, plan.cases, conjecture.prove()), Attempt()
-    try_first(evidence, plan.past, plan.limit / 10)
+    try_first(evidence, filter(None, [plan.pinned]), plan.limit)
+    try_first(evidence, () if evidence.violations else plan.past, plan.limit / 10)
 
     def apply_the_rules() -> Attempt:
         if not is_written and (evidence.proof.status != "unknown" or evidence.violations or not plan.rules):
@@ -216,6 +218,5 @@ def _with_the_rules(conjecture: Conjecture, provers: Proof, found: Attempt) -> P
         raise AssertionError(f"{conjecture.text} was proved, and yet fails at {provers.values}")
     if found.theorems:
         return replace(proof_from(conjecture, found.theorems), may_be_vacuous=provers.status != "proved")
-    return (
-        Proof("unknown", found.stopped, was_stopped=True) if found.stopped and provers.status == "unknown" else provers
-    )
+    is_open = found.stopped and provers.status == "unknown"
+    return replace(provers, method=str(found.stopped), was_stopped=True) if is_open else provers

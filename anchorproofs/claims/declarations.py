@@ -12,6 +12,7 @@ from typing import Any, overload
 
 from anchorproofs.bounds.effort import checked_effort
 from anchorproofs.claims.register import enter, place_of
+from anchorproofs.claims.past_cases import PastCase, pinned
 from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
@@ -80,6 +81,7 @@ class Claim:
     file: Path
     line: int
     effort: float = 1
+    counterexample: PastCase | None = None
 
     @property
     def has_own_strengths(self) -> bool:
@@ -124,6 +126,7 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     assume, values  conditions, and values to fix, for every part and step
     define          definitions such as "m = E[U]", as text, a list or a mapping, which several claims may share
     expect          "refuted" keeps a false statement as a regression
+    counterexample  a case to judge before any search, as a refutation's `keep it` line gives it
     proof           statements that lead to it: the rules must give each from those before it, and then the claim.
                     After a first line "induction on t", they may use the claim at t
     steps           statements that a written proof goes through, each checked by itself like a part
@@ -156,6 +159,7 @@ def _declare(
     values: Mapping[str, Given] | None = None,
     define: Definitions = (),
     expect: str = "holds",
+    counterexample: Mapping[str, Any] | None = None,
     steps: Steps = (),
     proof: Steps = (),
     uses: str | Claim | Iterable[str | Claim] = (),
@@ -172,7 +176,7 @@ def _declare(
     shared = Part("", None, population, listed(assume), values or {}, as_texts(define), listed(proof))
     parts = tuple(clause for given in statements for clause in clauses(given, shared))
     warn_of_one_point([clause.conjecture for clause in parts], stacklevel=3)
-    place = place_of(caller)
+    place, domains = place_of(caller), [clause.conjecture.domain for clause in parts]
     function = statements[0] if len(statements) == 1 and callable(statements[0]) else None
     declared = (FunctionClaim if function else Claim)(
         name=name or " and ".join(clause.conjecture.text for clause in parts),
@@ -187,6 +191,7 @@ def _declare(
         file=Path(place.f_code.co_filename),
         line=place.f_lineno,
         effort=checked_effort(effort),
+        counterexample=None if counterexample is None else pinned(counterexample, domains),
     )
     if function and isinstance(declared, FunctionClaim):
         update_wrapper(declared, function, updated=())

@@ -13,11 +13,14 @@ from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.outline import ProofStep
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.claims.tried import what_was_tried
-from anchorproofs.claims.witnesses import Witness, options
+from anchorproofs.claims.witnesses import Witness, command, options
 from anchorproofs.claims.wording import Wording, source_text, table
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
+from anchorproofs.language.lemmas import one_strength_note
 from anchorproofs.language.printer import to_text
+from anchorproofs.language.tree import Form
+from anchorproofs.model.populations import Population
 from anchorproofs.search.profile import Profile
 from anchorproofs.search.worst_case import Violation
 from anchorproofs.verdicts.decision import Verdict
@@ -94,17 +97,24 @@ class CheckResult:
     @property
     def flags(self) -> list[str]:
         """The options of the command line that give this domain."""
-        domain = self.domain
-        flags = options(None if domain.source == "any" else domain.source, domain.fixed.values)
+        return self._flags(self.domain.source)
+
+    def _flags(self, source: str | Population | Form) -> list[str]:
+        flags = options(None if source == "any" else source, self.domain.fixed.values)
         return flags + [word for tree in self.wording.assume for word in ("--assume", to_text(tree))]
 
     @property
     def claim_line(self) -> str:
-        """A line to paste into a checks file."""
+        """A line to paste into a checks file. That of a refutation pins its counterexample."""
         arguments = [_quoted(self.statement), *_scope(self.domain, self.wording)]
-        arguments += _proof(self.clause) if self.clause and not self.proof_fault else []
+        arguments += _proof(self.clause) if self.clause and not (self.proof_fault or self.counterexample) else []
         arguments += [f"effort={self.effort:g}"] * (self.effort > 1)
         arguments += ['expect="refuted"'] * (self.verdict == Verdict.REFUTED)
+        if witness := self.counterexample:
+            population = witness.population if self.domain.family else None
+            values = {name: value for name, value in witness.values.items() if name in self.domain.free}
+            case = {name: given for name, given in (("population", population), ("values", values)) if given}
+            arguments += [f"counterexample={_quoted(case)}"] * bool(case)
         return f"claim({', '.join(arguments)})"
 
     def to_json(self) -> dict[str, Any]:
@@ -130,6 +140,15 @@ class CheckResult:
             "proof_fault": self.proof_fault,
         }
 
+    @property
+    def _note_of_one_strength(self) -> list[tuple[str, str]]:
+        """A row for a statement that names people's own strengths, and was checked where they have none."""
+        if not self.wording.read_as_lam:
+            return []
+        note = one_strength_note(self.wording.read_as_lam)
+        mixed = command("check", self.statement, self._flags("mixed"))
+        return [("note", note if self.domain.is_grouped else f"{note}. For people's own strengths:\n{mixed}")]
+
     def __str__(self) -> str:
         rows = [("cases", str(self.cases))]
         rows += [("tried", self.tried)] if self.tried else []
@@ -149,9 +168,10 @@ class CheckResult:
             rows += [("reproduce", "\n".join(self.counterexample.commands))] * bool(self.counterexample.commands)
         elif self.bound:
             rows += self.bound.rows(self.typical)
-        if self.verdict.exit_status == 0:
+        # A claim that is a Python function has no commands, and no text to paste.
+        if self.verdict.exit_status == 0 or (self.counterexample and self.counterexample.commands):
             rows.append(("keep it", self.claim_line))
-        return f"{self.verdict}: {self.statement}\n{table(self.wording.rows + rows)}"
+        return f"{self.verdict}: {self.statement}\n{table(self.wording.rows + self._note_of_one_strength + rows)}"
 
     __repr__ = __str__
 

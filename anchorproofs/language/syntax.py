@@ -29,6 +29,8 @@ from anchorproofs.language.written import Connective, Indexed, Shape, Within
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", "⁻")
 _MOST_DOUBTFUL_BARS = 12
+# These rules of the grammar are brackets, and no operations.
+_GROUPS = ("group", "square", "curly", "braced")
 
 
 def parse_tree(text: str, longest: int = limits.STATEMENT_LENGTH, known: Vocabulary = Vocabulary()) -> Node:  # noqa: B008
@@ -124,7 +126,8 @@ def _build(tree: Tree[Token], depth: int, by_tex: bool) -> Node:
         return with_tails(list(zip(kinds, sections, strict=True)))
     if tree.data == "implication" and words[0].type == "IMPLIES" and _is_bare_implication(branches[1]):
         raise Ambiguous("A implies (B implies C)", "(A implies B) and (B implies C)", _place(words))
-    node = _node(str(tree.data), words, [_listed(branch, depth + 1, by_tex) for branch in branches])
+    below = depth if tree.data in _GROUPS else depth + 1
+    node = _node(str(tree.data), words, [_listed(branch, below, by_tex) for branch in branches])
     refuse_if_ambiguous(tree, node, by_tex)
     if tree.data != "compare" and any(branch.data == "cases" for branch in branches):
         raise Misplaced("cases must be the whole last side of a comparison", node.at)
@@ -152,7 +155,7 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
             return _literal(word, at)
         case "name":
             return Name(word, at=at)
-        case "group" | "square" | "curly" | "braced" | "keep":
+        case _ if rule in (*_GROUPS, "keep"):
             return nodes[0]
         case "negate":
             return Arithmetic("neg", nodes, at=at)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
-from math import isqrt
+from math import isqrt, prod
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
@@ -152,6 +152,25 @@ def root_between(poly: fmpq_poly, low: fmpq, high: fmpq) -> Exact:
         assert isinstance(spread, Algebraic)
         return _element(spread.field, spread.poly * (1 if factor(high) > 0 else -1) - factor[1] / 2)
     return Algebraic(Field(factor, *narrow_root(factor, low, high, 200)), fmpq_poly([0, 1]))
+
+
+def exact_real_roots(poly: fmpq_poly) -> list[Exact]:
+    """The real roots from the least, each as often as its multiplicity."""
+    factors, found = poly.factor()[1], []
+    # For a polynomial with no repeated root, Arb gives disjoint intervals in order.
+    for low, high in real_roots(prod((factor for factor, _ in factors), start=fmpq_poly([1])), 200):
+        factor, times = next((factor, times) for factor, times in factors if factor(low) * factor(high) <= 0)
+        found += [root_between(factor, low, high)] * times
+    return found
+
+
+def are_equal(first: Algebraic, second: Algebraic) -> bool:
+    """Whether two numbers are the same root of one minimal polynomial. Their fields need not be joined for that."""
+    one, other = (
+        _field_at(_multiplication(value.poly, value.field.minimal).charpoly(), value.bounds, "")
+        for value in (first, second)
+    )
+    return one.same_as(other)
 
 
 def _element(field: Field, poly: fmpq_poly) -> Exact:

@@ -38,6 +38,7 @@ class Proof:
 
     If it `was_stopped`, the status is not down to the counted budget, and another machine might find a proof.
     If it `may_be_vacuous`, nothing yet shows that any case meets the assumptions.
+    If it `seems_false`, Z3 found the statement false at `values`, and that could not be confirmed.
     """
 
     status: Literal["proved", "refuted", "unknown"]
@@ -45,6 +46,7 @@ class Proof:
     values: dict[str, str] = field(default_factory=dict)
     was_stopped: bool = False
     may_be_vacuous: bool = False
+    seems_false: bool = False
 
 
 def prove(

@@ -20,9 +20,13 @@ from anchorproofs.symbolic.dynamics import law_of
 from anchorproofs.symbolic.paths import Explorer, Path
 from anchorproofs.symbolic.premises import Premises, symbol_of
 from anchorproofs.symbolic.problems import Problem
+from anchorproofs.symbolic.work import OutOfWork
 
 Values = dict[str, str]
 _TRIES = 6
+_NEITHER = "neither a proof nor an exact counterexample was found"
+# The facts about these symbols allow no value that they cannot take.
+_EXACT = ("variable", "root", "radical")
 # The populations on which a family's assumptions are tried. Each family takes those that belong to it.
 _SMOOTH, _ATOMS = ("uniform", "histogram(1, 0, 1)"), ("atoms(0: 1, 1: 1)", "atoms(1/4: 1, 1/2: 1, 3/4: 1)")
 _SKEWED, _SKEWED_ATOMS = ("histogram(3, 1)", "histogram(1, 3)"), ("atoms(0: 2, 1: 1)", "atoms(0: 1, 1: 2)")
@@ -44,11 +48,7 @@ def settle(problem: Problem) -> Proof:
     if not valid and any(s.kind == "moment" and not law_of(s)[1] for s in explorer.symbols):
         valid = _is_valid(problem, explorer, 2)
     if not valid:
-        values = None if is_family else _real_case(problem, explorer, False)
-        if values is None:
-            return Proof("unknown", "neither a proof nor an exact counterexample was found")
-        given = {name: str(problem.values[name]) for name in problem.variables if name in problem.values}
-        return Proof("refuted", "an exact counterexample from Z3", {**given, **values})
+        return Proof("unknown", _NEITHER) if is_family else _refutation(problem, explorer)
     method = _method(problem, explorer, is_family)
     if is_family:
         members = (parse_population(text) for text in _MEMBERS.get(str(problem.population), _FLAT))
@@ -58,6 +58,21 @@ def settle(problem: Problem) -> Proof:
     if not found:
         return Proof("unknown", "no case was found that meets the assumptions and is defined")
     return Proof("proved", method)
+
+
+def _refutation(problem: Problem, explorer: Explorer) -> Proof:
+    """An exact counterexample. Failing that, the doubt that a model of Z3's leaves if it has only exact symbols."""
+    unconfirmed: list[Values] = []
+    try:
+        values = _real_case(problem, explorer, False, unconfirmed)
+    except OutOfWork:
+        if not unconfirmed:
+            raise
+        values = None
+    if values is None:
+        return Proof("unknown", _NEITHER, unconfirmed[0] if unconfirmed else {}, seems_false=bool(unconfirmed))
+    given = {name: str(problem.values[name]) for name in problem.variables if name in problem.values}
+    return Proof("refuted", "an exact counterexample from Z3", {**given, **values})
 
 
 def _method(problem: Problem, explorer: Explorer, is_family: bool) -> str:
@@ -87,14 +102,20 @@ def _is_valid(problem: Problem, explorer: Explorer, reach: int) -> bool:
     return not any(outcome is False and path.admits() for path, outcome in _outcomes(problem, explorer, reach))
 
 
-def _real_case(problem: Problem, explorer: Explorer, wanted: bool) -> Values | None:
-    """Exact values that meet the assumptions and leave the statement defined, and false unless `wanted`."""
+def _real_case(problem: Problem, explorer: Explorer, wanted: bool, models: list[Values] | None = None) -> Values | None:
+    """Exact values that meet the assumptions and leave the statement defined, and false unless `wanted`.
+
+    Each of Z3's models in which every symbol is an exact number is added to `models`, before it is confirmed.
+    """
     names = [name for name in problem.variables if name not in problem.values]
     tries = 0
     with suppress(Unsupported):
         for path, outcome in _outcomes(problem, explorer):
             if outcome is wanted:
-                for values in _candidates(problem, path, names):
+                candidates = _candidates(problem, path, names)
+                if models is not None and all(symbol.kind in _EXACT for symbol in explorer.symbols):
+                    models += candidates[-1:]
+                for values in candidates:
                     if _confirms(problem, values, wanted):
                         return values
                 if (tries := tries + 1) == _TRIES:
@@ -120,7 +141,7 @@ def _candidates(problem: Problem, path: Path, names: list[str]) -> list[Values]:
         values = {}
         for name, value in zip(names, model, strict=True):
             near = str(whole(value.near) if name in problem.counts else value.near.limit_denominator(size or 10**30))
-            values[name] = near if size or name in problem.counts else value.text or near
+            values[name] = near if size or name in problem.counts else value.text
         if values not in found:
             found.append(values)
     return found

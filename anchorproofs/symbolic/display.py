@@ -1,12 +1,15 @@
 """Terms as SymPy expressions, in the shortest of a few arrangements. No text is ever parsed here."""
 
+import builtins
 from functools import cache
+from keyword import iskeyword
 from math import prod
 from typing import Any
 
 import sympy
 from flint import fmpq_poly
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.latex import to_latex
@@ -23,6 +26,7 @@ Expression = Any
 _R, _G = sympy.Symbol("r"), sympy.Function("G")
 _POINTS = ("z", "y", "x", "v", "u")
 _SMALL = 14
+_SYMPYS_OWN = {*sympy.__all__, *vars(builtins)}
 _LEFT_LIMIT = "SymPy cannot compare or nest a left limit of G, of which the family continuous has none"
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _FUNCTIONS = {
@@ -50,6 +54,18 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
 
     def _within(self, point: Expression) -> str:
         return str(self._print(point) if point.is_Atom else rf"\left({self._print(point)}\right)")
+
+
+class _Text(StrPrinter):  # type: ignore[misc]
+    def _print_Symbol(self, symbol: Expression) -> str:
+        """SymPy would read a variable called I, gamma or N as an object of its own."""
+        name = str(symbol.name)
+        return f"Symbol({name!r})" if name in _SYMPYS_OWN or iskeyword(name) else name
+
+
+def text(expression: Expression) -> str:
+    """Text that `sympify` reads back as the expression."""
+    return str(_Text().doprint(expression))
 
 
 def latex(expression: Expression) -> str:

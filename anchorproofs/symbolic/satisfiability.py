@@ -15,8 +15,10 @@ from math import prod
 from typing import Any
 
 import z3
+from flint import fmpq_poly
 
-from anchorproofs.numbers.real import SIGNS
+from anchorproofs.numbers.algebraic import exact_real_roots
+from anchorproofs.numbers.real import SIGNS, Real, rational
 from anchorproofs.symbolic.terms import ONE, Term, factored
 from anchorproofs.symbolic.work import BUDGET
 
@@ -66,10 +68,10 @@ Disjunction = tuple[Literal, ...]
 
 @dataclass(frozen=True)
 class Coordinate:
-    """One symbol's value in a model: close to `near`, and exactly `text` if that is given."""
+    """One symbol's value in a model: close to `near`, and exactly `text`."""
 
     near: Fraction
-    text: str | None
+    text: str
 
 
 class Solver:
@@ -188,10 +190,7 @@ def _polynomial(term: Term, as_linear: bool) -> str:
 def _coordinate(value: Any) -> Coordinate:
     if z3.is_rational_value(value):
         return Coordinate(value.as_fraction(), str(value.as_fraction()))
+    polynomial = fmpq_poly([rational(entry.as_fraction()) for entry in value.poly()])
     near = value.approx(40).as_fraction()
-    coefficients = [entry.as_fraction() for entry in value.poly()]
-    if len(coefficients) != 3:
-        return Coordinate(near, None)
-    centre = -coefficients[1] / (2 * coefficients[2])
-    square = centre**2 - coefficients[0] / coefficients[2]
-    return Coordinate(near, f"{centre} {'+' if near > centre else '-'} sqrt({square})")
+    root = min(map(Real.of, exact_real_roots(polynomial)), key=lambda root: abs(root.middle - rational(near)))
+    return Coordinate(near, str(root))

@@ -1,10 +1,12 @@
 """From the evidence to a verdict, and from one saved case to its own."""
 
+from collections import defaultdict
 from enum import StrEnum
 
 from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
+from anchorproofs.language.tree import Node
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status
@@ -52,15 +54,27 @@ def _doubt(evidence: Evidence) -> str | None:
         return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
     if undecided == evidence.met <= len(unknown) and all(found.final for found in unknown):
         raise Unsupported(unknown[0].reason)
-    if evidence.proof.status == "refuted" and not evidence.doubtful():
-        return f"a prover found a counterexample that enclosures could not confirm: {evidence.proof.values}"
+    if (evidence.proof.status == "refuted" or evidence.proof.seems_false) and not evidence.doubtful():
+        case = ", ".join(f"{name} = {value}" for name, value in evidence.proof.values.items()) or "the only case"
+        return f"a prover found a counterexample that enclosures could not confirm: {case}"
     if evidence.has_too_many_undecided:
         cause = unknown[0].reason if 2 * len(unknown) >= undecided else "the enclosures of the two sides overlap"
         return f"{undecided} of {evidence.met} cases stayed undecided: {cause}"
     if doubtful := evidence.doubtful():
         causes = (f": {found.reason}" for found in doubtful.findings if isinstance(found, NoValue))
         return f"the enclosures cannot rule out a violation at {doubtful.case}{next(causes, '')}"
+    if not evidence.domain.counts and any(map(_sides_cross, map(evidence.readings, range(evidence.clauses)))):
+        return "each side is the larger in some case, so the two may well be equal in one between"
     return evidence.suspicion
+
+
+def _sides_cross(readings: list[Reading]) -> bool:
+    """Whether these readings of one `!=` have gaps of both signs."""
+    signs: dict[tuple[Node, ...], set[int | None]] = defaultdict(set)
+    for reading in readings:
+        if reading.relation == "!=":
+            signs[reading.trees].add(reading.gap.sign())
+    return any({-1, 1} <= found for found in signs.values())
 
 
 def recheck(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | None]:

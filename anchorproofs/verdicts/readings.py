@@ -13,6 +13,7 @@ from anchorproofs.evaluation.together import in_one_piece
 from anchorproofs.language.builtins import builtin_name
 from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node
 from anchorproofs.language.walks import walk
+from anchorproofs.numbers.algebraic import are_equal
 from anchorproofs.numbers.real import ZERO, Real, holds, to_float
 
 _DIGITS, _FLOOR = fmpq(1, 10**9), fmpq(1, 10**12)
@@ -156,6 +157,9 @@ def no_value(error: Undefined | Unsupported | Imprecise) -> NoValue:
 
 def _reading(node: Compare, evaluator: Evaluator) -> Reading:
     found = Reading(evaluator.value(node.args[0]), node.op, evaluator.value(node.args[1]), node.args)
+    left, right = found.lhs.irrational, found.rhs.irrational
+    if found.is_strict and found.status == Status.UNDECIDED and left and right and are_equal(left, right):
+        return replace(found, difference=ZERO)
     if found.status != Status.UNDECIDED or sum(builtin_name(part) == "O" for part in walk(node)) < 2:
         return found
     together = partial(in_one_piece, Arithmetic("-", node.args), evaluator)

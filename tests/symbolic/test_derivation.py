@@ -258,3 +258,10 @@ def test_bad_input_names_its_cause(expression, options, cause):
 def test_an_expression_that_never_has_a_value_says_so():
     with pytest.raises(Undefined, match="division by zero"):
         derive("distortion", population="atoms(1/2: 1)")
+
+
+@pytest.mark.exhaustive
+def test_sympy_reads_a_variable_as_a_symbol_whatever_its_name():
+    names = ["I", "N", "S", "beta", "gamma", "Symbol", "zoo", "input", "class", "d"]
+    found = derive(f"{' + '.join(f'{name}^2' for name in names)} for {', '.join(names)} in [0, 1]")
+    assert sympy.sympify(found.expression) == sum(sympy.Symbol(name) ** 2 for name in names)
