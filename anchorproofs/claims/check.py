@@ -8,8 +8,8 @@ from anchorproofs.claims.declarations import Clause, Part, Steps, listed, read_p
 from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.claims.library import paper_citations
 from anchorproofs.claims.outline import ProofStep, outline
-from anchorproofs.claims.proving import Attempt, attempt
 from anchorproofs.claims.past_cases import PastCase, try_first
+from anchorproofs.claims.proving import Attempt, attempt
 from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
 from anchorproofs.claims.written_steps import put_to_cases

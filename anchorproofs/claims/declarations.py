@@ -11,8 +11,8 @@ from types import FrameType
 from typing import Any, overload
 
 from anchorproofs.bounds.effort import checked_effort
-from anchorproofs.claims.register import enter, place_of
 from anchorproofs.claims.past_cases import PastCase, pinned
+from anchorproofs.claims.register import enter, place_of
 from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population

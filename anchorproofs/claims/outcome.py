@@ -60,6 +60,7 @@ class ClaimResult:
 def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
     """A name in `uses` is sought first among `known`."""
     plan = replace(plan.harder(claim.effort), rules=plan.rules and claim.expect == "holds", expect=claim.expect)
+    plan = replace(plan, pinned=claim.counterexample)
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
     few = min(plan.cases, plan.cases_for_a_step or 20)
     brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, few, plan.effort, rules=False)

@@ -28,7 +28,7 @@ def pinned(given: object, domains: Iterable[Domain]) -> PastCase:
     population, values = (given.get("population"), given.get("values", {})) if isinstance(given, Mapping) else (0, 0)
     if not isinstance(population, str | None) or not isinstance(values, Mapping):
         raise InputError(f"counterexample must be a case such as {_EXAMPLE}, not {given!r}")
-    past = PastCase(population, {ALIASES.get(name, name): str(value) for name, value in values.items()})
+    past = PastCase(population, {ALIASES.get(name) or name: str(value) for name, value in values.items()})
     faults = []
     for domain in domains:
         try:

@@ -132,7 +132,11 @@ def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[No
     if is_unwritten and last[0] == "number" and is_fraction and _is_plain_fraction(right):
         return Arithmetic("*", (last[1], right)), Arithmetic("+", (last[1], right))
     is_integral = by_tex and last[0] == "call" and isinstance(last[1], Binder)
-    is_open = (is_integral and getattr(last[1], "variable", "") in free_names(right)) or last[0] == "applied" or (is_unwritten and _is_round_mean(*last))
+    is_open = (
+        (is_integral and getattr(last[1], "variable", "") in free_names(right))
+        or last[0] == "applied"
+        or (is_unwritten and _is_round_mean(*last))
+    )
     is_next_one = getattr(right, "op", None) == getattr(last[1], "op", "")
     reaches = (node.op == "/" or is_unwritten) and is_open and not is_next_one
     if reaches or (level(node) == SUM and last[0] == "sum" and not isinstance(right, Binder)):

@@ -52,7 +52,9 @@ def _mismatch(opener: Piece, closer: Piece) -> Misplaced:
         return Ambiguous("floor(a + 1/2), for the nearest whole number", meant, closer.at)
     if opener.text == ARGUMENT[0]:
         return Misplaced("nothing opens this bracket inside the braces or the integral that it stands in", closer.at)
-    return Misplaced(f"this bracket is not closed by its own kind: close with '{_CLOSED_BY[opener.text][0]}'", opener.at)
+    return Misplaced(
+        f"this bracket is not closed by its own kind: close with '{_CLOSED_BY[opener.text][0]}'", opener.at
+    )
 
 
 def _commas(pieces: Sequence[Piece], start: int, closing: dict[int, int]) -> Iterator[int]:

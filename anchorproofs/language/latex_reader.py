@@ -17,7 +17,7 @@ from anchorproofs.language.brackets import ARGUMENT, SHAPED, plain_brackets
 from anchorproofs.language.fonts import FONTS, Fonts
 from anchorproofs.language.messages import Ambiguous, Misplaced, suggestion
 from anchorproofs.language.scanner import Piece, bound_names, is_latex, is_number, is_word, scanned
-from anchorproofs.language.spellings import ALIASES, COMMANDS, GAPS, GREEK, SOFT_ALIASES, Gap
+from anchorproofs.language.spellings import ALIASES, COMMANDS, GAPS, GREEK, SOFT_ALIASES, Space
 from anchorproofs.language.variables import VARIABLES
 
 _Rest = deque[Piece]
@@ -45,11 +45,11 @@ class LatexReader:
         self._letters |= {letter for found in re.findall(r"d[a-z]\b", text) for letter in found if r"\int" in text}
         self._has_upright_d = bool(re.search(r"\\(mathrm|text|operatorname) ?(\{d\}|d\b)", text))
         self._plain_differential: Piece | None = None
-        self._depth, self._gap, self._fonts = 0, Gap.NONE, Fonts()
+        self._depth, self._gap, self._fonts = 0, Space.NONE, Fonts()
         blanks = _AFTER_A_STOP if _DELIMITER.search(text) else f"{_AFTER_A_STOP}|{_LONG_BLANK}"
         self._line_starts = {blank.end() for blank in re.finditer(blanks, text)}
         # These environments hold one formula, so each of their rows goes on from the last, as an indented row does.
-        self._indent = Gap.WIDE if re.search(r"\\begin\{(multline|split)", text) else Gap.NONE
+        self._indent = Space.WIDE if re.search(r"\\begin\{(multline|split)", text) else Space.NONE
 
     def pieces(self) -> list[Piece]:
         found = plain_brackets(self._read(deque(self._raw)), self.text)
@@ -69,7 +69,7 @@ class LatexReader:
             # The whole text is at depth 1.
             if self._depth > limits.NESTING + 1:
                 raise Misplaced(f"nesting is past the limit of {limits.NESTING}", at)
-            gap, self._gap = self._gap | Gap.LINE if at in self._line_starts else self._gap, Gap.NONE
+            gap, self._gap = self._gap | Space.LINE if at in self._line_starts else self._gap, Space.NONE
             if integrals and self._takes_differential(rest):
                 read = [Piece(ARGUMENT[1], at), Piece(",", at), *self._variable(rest), *integrals.pop()]
             elif rest[0].text == r"\int":
@@ -84,19 +84,19 @@ class LatexReader:
         self._depth -= 1
         return found
 
-    def _after(self, gap: Gap, read: list[Piece]) -> list[Piece]:
+    def _after(self, gap: Space, read: list[Piece]) -> list[Piece]:
         """The pieces, with the gap before the first. If the page shows none of them, the gap waits for the next."""
         if not gap:
             return read
         if read and read[0].text != "}":
             return [read[0]._replace(gap=gap | read[0].gap), *read[1:]]
-        self._gap |= gap | (Gap.SPACE if Gap.THIN in gap & self._gap else Gap.NONE)
+        self._gap |= gap | (Space.NORMAL if Space.THIN in gap & self._gap else Space.NONE)
         return read
 
     def _variable(self, rest: _Rest) -> list[Piece]:
         """The r of dr."""
         found = self._next(rest)
-        _skip_spaces(rest, Gap.NONE)
+        _skip_spaces(rest, Space.NONE)
         is_raised = rest and re.match("[_^⁺⁻⁰¹²³⁴-⁹]|[*][*]", rest[0].text)
         if is_raised or any(piece.text == "^" for piece in found):
             meant = r"\int_a^b ... 2r\,dr, for an integral against r^2"
@@ -167,7 +167,7 @@ class LatexReader:
     def _command(self, piece: Piece, rest: _Rest) -> list[Piece]:
         text, at, _ = piece
         if text in GAPS:
-            self._gap |= GAPS[text] | (self._indent if GAPS[text] is Gap.ROW else Gap.NONE)
+            self._gap |= GAPS[text] | (self._indent if GAPS[text] is Space.ROW else Space.NONE)
             return []
         match plain := COMMANDS.get(text, text):
             case r"\frac":
@@ -217,7 +217,7 @@ class LatexReader:
             if word == "1" or (is_word(word) and not is_prose):
                 self._fonts.note(word, at)
                 return [Piece(word, at)]
-            self._gap |= Gap.NONE if inside else Gap.SPACE
+            self._gap |= Space.NONE if inside else Space.NORMAL
             words, self.words = self.words, {*self.words, *(one.text for one in inside if is_prose)}
             found, self.words = self._read(inside), words
         return found if is_prose else [*_at(at, "{"), *found, *_at(at, "}")]
@@ -225,7 +225,7 @@ class LatexReader:
     def _environment(self, piece: Piece, rest: _Rest) -> list[Piece]:
         name = _joined(self._argument(rest))
         if _DISPLAY.fullmatch(name):
-            self._gap |= Gap.END
+            self._gap |= Space.END
             return []
         if name not in ("cases", "dcases") or piece.text == r"\end":
             raise Misplaced(f"{name} is not read: give the formula alone", piece.at)
@@ -331,8 +331,8 @@ def _root(degree: list[Piece], radicand: list[Piece], at: int) -> list[Piece]:
     return _grouped([*above, *below], at)
 
 
-def _skip_spaces(rest: _Rest, widest: Gap = Gap.THIN | Gap.SPACE) -> None:
-    while rest and GAPS.get(rest[0].text, Gap.END) in widest:
+def _skip_spaces(rest: _Rest, widest: Space = Space.THIN | Space.NORMAL) -> None:
+    while rest and GAPS.get(rest[0].text, Space.END) in widest:
         rest.popleft()
 
 

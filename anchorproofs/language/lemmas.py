@@ -24,7 +24,9 @@ from anchorproofs.language.written import Connective, Definition, Shape, apart, 
 
 # A conclusion, after the implications that lead to it.
 _Branch = tuple[tuple[Connective, ...], Node]
-_OWN_STRENGTHS = 'For their own strengths, take --population mixed or a population such as "atoms(0: 1 @ 0, 1: 1 @ 0.5)"'
+_OWN_STRENGTHS = (
+    'For their own strengths, take --population mixed or a population such as "atoms(0: 1 @ 0, 1: 1 @ 0.5)"'
+)
 
 
 @dataclass(frozen=True)

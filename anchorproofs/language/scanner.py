@@ -7,7 +7,7 @@ from typing import NamedTuple
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import written_as
 from anchorproofs.language.messages import Ambiguous, Misplaced
-from anchorproofs.language.spellings import Gap
+from anchorproofs.language.spellings import Space
 from anchorproofs.language.tree import Binder
 
 OPENERS, CLOSERS = ("(", "[", "{", r"\{"), (")", "]", "}", r"\}")
@@ -29,7 +29,7 @@ _THOUSANDS = re.compile(r"(?<![0-9.])([0-9]{1,3}),(?:\\! ?|(?:\\, ?)?(?=0))([0-9
 class Piece(NamedTuple):
     text: str
     at: int
-    gap: Gap = Gap.NONE
+    gap: Space = Space.NONE
 
 
 def is_number(text: str) -> bool:
@@ -47,7 +47,7 @@ def is_latex(text: str) -> bool:
 def scanned(text: str, words: Collection[str]) -> Iterator[Piece]:
     """In LaTeX a digit or a subscript ends a word, unless the whole is one of `words`."""
     by_tex, at = is_latex(text), 0
-    if (eaten := re.search(r"\n[ue](?![A-Za-z])", text)):
+    if eaten := re.search(r"\n[ue](?![A-Za-z])", text):
         raise Misplaced(r'if this is \nu or \ne, use a raw string, r"..."; if not, indent the line', eaten.start())
     text = _UNSEEN.sub(lambda found: " " * len(found[0]), text) if by_tex else text
     if found := _THOUSANDS.search(text):

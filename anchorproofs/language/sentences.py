@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from anchorproofs.language.messages import Ambiguous, Misplaced
 from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece
-from anchorproofs.language.spellings import AFTER_FOR, SHAPES, Gap
+from anchorproofs.language.spellings import AFTER_FOR, SHAPES, Space
 
 _SYNONYMS = {"nondecreasing": "increasing", "nonincreasing": "decreasing"}
 
@@ -30,7 +30,7 @@ def without_prose(pieces: Sequence[Piece], bound: Collection[str]) -> list[Piece
             word in (",", ".") and after in ("", "then", "for", "where", "and", "or", "implies")
         ):
             dropped.add(index)
-        elif is_tail and word in (",", "and") and after and Gap.ROW in pieces[index].gap | pieces[index + 1].gap:
+        elif is_tail and word in (",", "and") and after and Space.ROW in pieces[index].gap | pieces[index + 1].gap:
             _refuse_a_row_in_a_list(words[index + 1 :], is_listing, words[0] == "for", pieces[index + 1].at)
     kept = [piece for index, piece in enumerate(pieces) if index not in dropped]
     return kept if "is" in bound else list(_with_shapes(kept))

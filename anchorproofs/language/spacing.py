@@ -7,10 +7,10 @@ from collections.abc import Collection, Sequence
 
 from anchorproofs.language.messages import Ambiguous
 from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_latex
-from anchorproofs.language.spellings import Gap
+from anchorproofs.language.spellings import Space
 
-_BREAK = Gap.WIDE | Gap.ROW | Gap.END
-_INDENTED_ROW = Gap.ROW | Gap.WIDE
+_BREAK = Space.WIDE | Space.ROW | Space.END
+_INDENTED_ROW = Space.ROW | Space.WIDE
 _RELATIONS = ("<", "<=", "==", "!=", ">=", ">", "in", "is")
 # From the one that binds most tightly.
 _CONNECTIVES = ("and", "or", "implies")
@@ -30,10 +30,10 @@ class Spacing:
         if not gap:
             return
         may_start_a_statement = index in self._between_comparisons
-        if is_operand and (gap & _BREAK or (may_start_a_statement and gap is not Gap.THIN)):
+        if is_operand and (gap & _BREAK or (may_start_a_statement and gap is not Space.THIN)):
             raise Ambiguous("A and B, for two statements; or A for B, if B is a range", "a*b, for a product", at)
         is_sign = text in ("+", "-") and may_start_a_statement and not self._is_spaced_as_a_sum(index)
-        if is_sign or (Gap.END in gap and text in ("+", "-", "*", "/", "^")):
+        if is_sign or (Space.END in gap and text in ("+", "-", "*", "/", "^")):
             raise Ambiguous("A and B, for two statements", f"a {text} b with no gap before the sign, for one", at)
 
     def _is_spaced_as_a_sum(self, index: int) -> bool:
@@ -41,9 +41,9 @@ class Spacing:
         text, at, gap = self._pieces[index]
         if text == "+" and (_INDENTED_ROW in gap or not gap & _BREAK):
             return True
-        if gap is Gap.LINE:
+        if gap is Space.LINE:
             return self._text[at + 1 : at + 2].isspace()
-        return Gap.ROW not in gap and any(after.gap for after in self._pieces[index + 1 : index + 2])
+        return Space.ROW not in gap and any(after.gap for after in self._pieces[index + 1 : index + 2])
 
     def looks_like_a_factor(self, index: int, inside: Sequence[Piece]) -> bool:
         """Whether the parentheses that open at `index` stand apart from the name before them, as in O (1 - x)."""
@@ -61,9 +61,9 @@ def _between_comparisons(pieces: Sequence[Piece], bound: Collection[str]) -> set
     for index, (text, _, gap) in enumerate(pieces):
         word, gaps = None if text in bound else text, waiting[-1]
         if gap and gaps is not None:
-            if gap & (Gap.ROW | Gap.LINE):
+            if gap & (Space.ROW | Space.LINE):
                 # A line, or an indented row, with no relation in it only goes on with the one above.
-                while gaps and (pieces[gaps[-1]].gap is Gap.LINE or _INDENTED_ROW in pieces[gaps[-1]].gap):
+                while gaps and (pieces[gaps[-1]].gap is Space.LINE or _INDENTED_ROW in pieces[gaps[-1]].gap):
                     gaps.pop()
             gaps.append(index)
         if word in _RELATIONS:

@@ -29,12 +29,12 @@ AFTER_FOR = ("all", "every", "each", "any")
 SHAPES = ("increasing", "decreasing", "convex", "concave")
 
 
-class Gap(Flag):
+class Space(Flag):
     """What parts a piece of a text from the piece before it. spacing.py says where that may change the meaning."""
 
     NONE = 0
     THIN = auto()
-    SPACE = auto()
+    NORMAL = auto()
     # In a text that TeX does not set: a new line, a tab or a long blank. In any text: the blank after a full stop.
     LINE = auto()
     # A quad, or the next column.
@@ -45,14 +45,14 @@ class Gap(Flag):
 
 
 GAPS = {
-    **dict.fromkeys((r"\,", r"\:", r"\>", r"\thinspace"), Gap.THIN),
-    **dict.fromkeys((r"\;", "\\ ", "\\\n", "~", r"\enspace"), Gap.SPACE),
-    **dict.fromkeys((r"\quad", r"\qquad", "&"), Gap.WIDE),
-    "\\\\": Gap.ROW,
-    **dict.fromkeys(("$", r"\[", r"\]", r"\(", r"\)"), Gap.END),
+    **dict.fromkeys((r"\,", r"\:", r"\>", r"\thinspace"), Space.THIN),
+    **dict.fromkeys((r"\;", "\\ ", "\\\n", "~", r"\enspace"), Space.NORMAL),
+    **dict.fromkeys((r"\quad", r"\qquad", "&"), Space.WIDE),
+    "\\\\": Space.ROW,
+    **dict.fromkeys(("$", r"\[", r"\]", r"\(", r"\)"), Space.END),
     # These move nothing apart.
-    **dict.fromkeys((r"\!", r"\displaystyle", r"\textstyle", r"\limits", r"\nolimits"), Gap.NONE),
-    **dict.fromkeys((r"\nonumber", r"\notag"), Gap.NONE),
+    **dict.fromkeys((r"\!", r"\displaystyle", r"\textstyle", r"\limits", r"\nolimits"), Space.NONE),
+    **dict.fromkeys((r"\nonumber", r"\notag"), Space.NONE),
 }
 _COMMANDS = {
     "<=": "le leq leqslant",

@@ -208,6 +208,8 @@ def _has_stalled(earlier: Sequence[Finding], findings: Sequence[Finding], effort
             return finding.final
         before = earlier[index] if len(earlier) == len(findings) else None
         width = finding.gap.width
-        return isinstance(before, Reading) and width * 200 >= before.gap.width and to_float(width) > 8 * effort.tolerance
+        return (
+            isinstance(before, Reading) and width * 200 >= before.gap.width and to_float(width) > 8 * effort.tolerance
+        )
 
     return all(stuck(i, finding) for i, finding in enumerate(findings) if finding.status == Status.UNDECIDED)

@@ -12,7 +12,7 @@ from anchorproofs.language import limits
 from anchorproofs.language.fonts import FONTS
 from anchorproofs.language.lemmas import Lemma
 from anchorproofs.language.printer import to_text
-from anchorproofs.language.spellings import GAPS, Gap
+from anchorproofs.language.spellings import GAPS, Space
 
 
 def read(text, **options):
@@ -30,7 +30,7 @@ def read_or_refused(text):
 TRUE = [r"-1 \le x", r"-x \le \lambda", r"+x \ge 0", r"x \le 1", r"|x - y| \le 1", r"(1 - x) \ge 0", r"0 \le \Exp[U]"]
 FALSE = [r"x \ge \tfrac12", r"\frac{x}{2} > y", r"-\lambda \ge |y|", r"2x \le (1 - y)", r"[x + y] \le 1.", r"y \le x^2"]
 SIDE_BY_SIDE = [
-    *(f"A {gap} B" for gap, kind in GAPS.items() if kind not in (Gap.NONE, Gap.THIN, Gap.END)),
+    *(f"A {gap} B" for gap, kind in GAPS.items() if kind not in (Space.NONE, Space.THIN, Space.END)),
     *(rf"\begin{{{name}}} A \\ B \end{{{name}}}" for name in ("gather", "align*", "eqnarray", "multline", "split")),
     *(rf"A \\{option} B" for option in ("*", "[2mm]", "[-1ex]", "*[0.5em]", " &", r" \quad", r" \displaystyle")),
     *(rf"A \{label} \\ B" for label in ("label{a}", "tag{1}", "tag*{2}", "nonumber")),
@@ -158,7 +158,8 @@ def test_a_text_with_two_readings_is_refused_with_both(text, first, second):
 
 
 @pytest.mark.parametrize(
-    "text", [r"\mathbf{1} \cdot x \le 1", r"\lambda \le t % 2", r"\sqrt{x) + (y} \le 2", "0 < x \ne y", r"$(x).5 \le 1$"]
+    "text",
+    [r"\mathbf{1} \cdot x \le 1", r"\lambda \le t % 2", r"\sqrt{x) + (y} \le 2", "0 < x \ne y", r"$(x).5 \le 1$"],
 )
 def test_what_cannot_be_dropped_is_refused(text):
     assert read_or_refused(text) is None
