@@ -45,10 +45,10 @@ def check(
     """Try one lemma: a proof, a counterexample, or the evidence."""
     from anchorproofs.claims import saved
     from anchorproofs.claims.check import Plan, check
-    from anchorproofs.writing import check_writable
+    from anchorproofs.writing import check_file_writable
 
     if save:
-        check_writable(save.parent)
+        check_file_writable(save)
     source, values = "any" if population is None else population, read_values(settings)
     with working("checking", Plan(cases).harder(effort).limit):
         given: dict[str, Any] = {"population": source, "assume": assume or (), "values": values, "define": define or ()}
