@@ -29,7 +29,7 @@ FUNCTIONS = {
     "Enclosure": ("low", {"high": None}),
 }
 
-DATA_FILE = "--population --set --column --scale --weights --missing --anchoring --json"
+DATA_FILE = "--population --set --column --scale --weights --missing --anchoring --sheet --json"
 RUN = "--cases --seed --workers -n --tx --timeout --json"
 COMMANDS = {
     "check": f"statement {DATA_FILE} --assume --cases --seed --save --effort",

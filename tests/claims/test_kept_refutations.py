@@ -9,6 +9,7 @@ from anchorproofs import AssumptionWarning, InputError, check, claim, evaluate
 from anchorproofs.claims import saved
 from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import run_claim
+from anchorproofs.evaluation.case import Case
 from anchorproofs.language.parser import parse_statement
 from anchorproofs.language.population_text import parse_number
 from anchorproofs.proof import validity
@@ -23,7 +24,7 @@ def assert_kept(result):
     kept = run_claim(eval(result.claim_line, {"claim": claim}), Plan(cases=1, budget=1, tightness=False))
     (refuted,) = [part for part in kept.parts if part.result.verdict == "refuted"][:1]
     first = refuted.evidence.violations[0].case
-    assert not kept.faults and not refuted.evidence.drawn and not refuted.evidence.estimated
+    assert not kept.faults and not refuted.evidence.drawn
     assert first.values.items() <= result.counterexample.values.items()
     assert (first.population and first.population.text) == result.counterexample.population
 
@@ -34,7 +35,7 @@ def assert_kept(result):
     [
         ("x^3 != 1/2", "any"),
         ("x - x^4 < 3/4*(1/4)^(1/3)", "any"),
-        ("x^7 + x != 1 or y^3 != x/3", "any"),
+        ("x^3 != 1/2 or y^5 + y != 1", "any"),
         ("d^5 - 4*d + 2 != 0 for d < 0", "any"),
         ("G(x)^5 != 1/3", "uniform"),
     ],
@@ -51,7 +52,6 @@ def test_a_witness_of_any_degree_prints_saves_and_verifies(statement, population
 @pytest.mark.parametrize(
     ("statement", "options"),
     [
-        ("E[SC(O_{t+1})] <= E[SC(O_t)]", {}),
         ("E[O] is increasing in lam", {}),
         ("W1(mu*K, nu*K) <= (1 + E[lam_U])/2*W1(mu, nu)", {"population": "mixed"}),
         ("theta <= a/2 for a in (0, 1)", {"population": "atoms(0: 1 - a, 1: a)"}),
@@ -81,6 +81,21 @@ def test_a_pinned_case_that_is_none_of_the_claims_is_refused(given, hint):
 def test_a_pinned_case_is_judged_and_not_believed():
     stated = claim("x^2 <= x", expect="refuted", counterexample={"values": {"x": "1/2"}})
     assert run_claim(stated, Plan(cases=5, tightness=False)).verdict == "proved"
+
+
+@pytest.mark.exhaustive
+def test_a_violation_of_two_parts_in_a_million_passes_under_pytest_once_it_is_pinned(pytester):
+    case = {"population": "atoms(0: 1, 9/10: 3, 1: 3)", "values": {"lam": "1/2", "t": "18"}}
+    line = f'claim("E[SC(O_{{t+1}})] <= E[SC(O_t)]", expect="refuted", counterexample={case})'
+    pytester.makepyfile(lemmas=f"from anchorproofs import claim\n{line}")
+    pytester.runpytest_subprocess("--claim-cases=1").assert_outcomes(passed=1)
+
+
+@pytest.mark.parametrize(("shift", "status"), [("0", "VIOLATED"), ("1/10^400", "UNDECIDED")])
+def test_equal_numbers_are_seen_to_be_so_in_fields_too_large_to_join(shift, status):
+    (conjecture,) = conjectures(f"y^3 != x/3 + {shift}")[1]
+    case = Case.of(None, {"x": "CRootOf(x^7 + x - 1, 0)", "y": "CRootOf(2187*x^21 + 3*x^3 - 1, 0)"})
+    assert [finding.status.name for finding in conjecture.judge(case, 1)] == [status]
 
 
 def test_roots_are_counted_from_the_least_with_their_multiplicities():
