@@ -15,6 +15,9 @@ from anchorproofs.model.populations import Atoms, Grouped, Population
 from anchorproofs.surveys.scale import listed, scale_option
 from anchorproofs.surveys.survey import MOST_ATOMS, read_survey
 
+# A check reads many cases, so it takes about a minute with far fewer atoms than one evaluation can have.
+MOST_CHECKED_ATOMS = 50_000
+
 PopulationLike = str | os.PathLike[str] | Population
 _FILE_NAME = re.compile(r"[^()]*[./\\][^()]*|.*\.[A-Za-z]\w{1,4}")
 
@@ -85,24 +88,24 @@ def names_file(given: str) -> bool:
     return not is_keyword(given) and len(given) < 4096 and bool(_FILE_NAME.fullmatch(given) or os.path.isfile(given))
 
 
-def family_or_population(given: PopulationLike) -> str | Population:
+def family_or_population(given: PopulationLike, *, for_one_case: bool = False) -> str | Population:
     """One population, or text: the name of a family, or a population with variables."""
-    if isinstance(given, Population):
-        _check_size(len(given.parts.atoms) + len(given.parts.blocks))
-        return given
-    if not isinstance(given, str | os.PathLike):
+    if not isinstance(given, str | os.PathLike | Population):
         raise InputError(f"population must be text, a path or a population, not {given!r}")
-    if not isinstance(given, str) or names_file(given):
-        return read_population(given)
-    _check_size(given.count(",") + 1)  # before the text is parsed, which takes far longer
-    return described(given)
+    if isinstance(given, str) and not names_file(given):
+        _check_size(given.count(",") + 1, for_one_case)  # before the text is parsed, which takes far longer
+        return described(given)
+    population = given if isinstance(given, Population) else read_population(given)
+    laws = [group.bliss for group in population.groups] if isinstance(population, Grouped) else [population]
+    _check_size(sum(len(law.parts.atoms) + len(law.parts.blocks) for law in laws), for_one_case)
+    return population
 
 
-def _check_size(entries: int) -> None:
-    if entries > MOST_ATOMS:
+def _check_size(entries: int, for_one_case: bool) -> None:
+    if entries > (MOST_ATOMS if for_one_case else MOST_CHECKED_ATOMS):
         raise InputError(
-            f"the population has {entries:,} atoms or bins, past the limit of {MOST_ATOMS:,}: round the positions, "
-            "for example to 4 decimal places, and add up the weights at each"
+            f"the population has {entries:,} atoms or bins, and the limit is {MOST_CHECKED_ATOMS:,}, or {MOST_ATOMS:,} "
+            "for eval: round them to fewer distinct values, for example to steps of 1/10,000 of the scale"
         )
 
 

@@ -25,8 +25,8 @@ from anchorproofs.surveys.respondents import respondents
 from anchorproofs.surveys.scale import Coding, Scale, parse_coding
 from anchorproofs.surveys.table import Row, Table
 
-# With this many, a check takes about a minute and 2 GB.
-MOST_ATOMS = 100_000
+# One evaluation takes up to about a minute with this many.
+MOST_ATOMS = 200_000
 _FLOAT_NOISE = 1e-12
 
 Weighted = tuple[tuple[Fraction, Fraction], ...]
@@ -191,9 +191,9 @@ def _strength_notes(name: str, lams: list[Fraction], strengthless: dict[int, int
 
 
 def _too_many_atoms(coding: Coding, strengths: int) -> InputError:
-    """The error advises the finest rounding that keeps the answers within the limit."""
+    """The error advises a rounding that leaves at most a tenth of the limit, which is few enough for a check."""
     span = coding.scale.high - coding.scale.low if isinstance(coding.scale, Scale) else 1
-    steps = MOST_ATOMS // min(max(strengths, 1), MOST_STRENGTHS) - 1
+    steps = MOST_ATOMS // 10 // min(max(strengths, 1), MOST_STRENGTHS) - 1
     places = math.floor(math.log10(steps * span.denominator) - math.log10(span.numerator))
     rounding = counted(places, "decimal place") if places > 0 else f"multiples of {10**-places}"
     return InputError(

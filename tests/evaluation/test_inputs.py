@@ -10,9 +10,11 @@ import pytest
 
 from anchorproofs import InputError, check, evaluate, read_population
 from anchorproofs.claims.witnesses import shown
+from anchorproofs.evaluation import inputs
 from anchorproofs.language.population_text import has_groups, parse_population
 from anchorproofs.model.populations import Grouped
 from anchorproofs.surveys import survey
+from anchorproofs.surveys.scale import parse_coding
 
 TEXT = "atoms(0: 1/8 @ 1/5, 0: 3/8 @ 3/4, 1/2: 1/2 @ 1/5)"
 OPTIONS = {"scale": "1:7", "weights": "n", "anchoring": "lam"}
@@ -111,14 +113,26 @@ def test_the_limit_on_atoms_counts_the_distinct_ones_that_are_used(tmp_path, mon
     path, rows = tmp_path / "many.csv", "x,n,lam\n" + "".join(f"{k}%,1,0\n{k / 100},2,0.5\n" for k in range(101))
     path.write_text(rows + "0.123,0,0\n")
     assert len(read_population(path, column="x", weights="n").points) == 101
-    with pytest.raises(InputError, match=r"limit of 101: round .* to 2 decimal places"):
+    with pytest.raises(InputError, match=r"limit of 101: round the answers"):
         read_population(path, column="x")
-    with pytest.raises(InputError, match=r"limit of 101: round .* to 1 decimal place"):
+    with pytest.raises(InputError, match=r"limit of 101: round "):
         read_population(path, weights="n", anchoring="lam")
 
 
 @pytest.mark.parametrize(("form", "entry"), [("atoms", "{}/10^6: 1"), ("histogram", "{}")])
 def test_a_population_written_with_too_many_entries_is_refused(form, entry):
     text = f"{form}({', '.join(map(entry.format, range(survey.MOST_ATOMS + 1)))})"
-    with pytest.raises(InputError, match=r"100,001 atoms or bins, past the limit of 100,000: round"):
+    with pytest.raises(InputError, match=r"200,001 atoms or bins, and the limit .*: round"):
         evaluate("E[U]", population=text)
+
+
+def test_a_check_takes_fewer_atoms_than_one_case_does(poll, monkeypatch):
+    monkeypatch.setattr(inputs, "MOST_CHECKED_ATOMS", 2)
+    with pytest.raises(InputError, match="has 3 atoms or bins, and the limit is 2"):
+        check("E[U] <= 1/2", population=poll)
+    assert inputs.family_or_population(poll, for_one_case=True) is poll
+
+
+@pytest.mark.parametrize(("scale", "rounding"), [("0:1", "4 decimal places"), ("0:1000000", "multiples of 100")])
+def test_the_advice_on_rounding_fits_the_scale(scale, rounding):
+    assert f"to {rounding} or coarser" in str(survey._too_many_atoms(parse_coding(scale, ()), 0))
