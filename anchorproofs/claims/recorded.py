@@ -1,12 +1,14 @@
 """The proofs that the search found for the paper's claims, kept so that they need only be checked.
 
 A record is a list of lines. Each names a rule, or a kind of tree, and gives its arguments: a whole number stands for
-what an earlier line made. Nothing in it is trusted, since only the rules make theorems, and they ask Z3 again.
+what an earlier line made. Nothing in it is trusted, since only the rules make theorems. They check all that they are
+given, and they ask Z3 again.
 """
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
@@ -14,27 +16,48 @@ from typing import Any
 
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.discovery import paper_folder
+from anchorproofs.claims.outline import outline
 from anchorproofs.claims.proving import Attempt
-from anchorproofs.errors import Unsupported
-from anchorproofs.language import tree
+from anchorproofs.language.limits import STATEMENT_LENGTH
+from anchorproofs.language.tree import Node
 from anchorproofs.proof import averaging, axioms, logic
-from anchorproofs.proof.assertions import Assertion, DoesNotFollow, Setting, require
-from anchorproofs.proof.logic import Theorem
+from anchorproofs.proof.assertions import Assertion, Setting, require
+from anchorproofs.proof.formation import KINDS, require_tree
+from anchorproofs.proof.logic import Hypothesis, Theorem
 from anchorproofs.search.tactics.proof_search import Citation
-from anchorproofs.symbolic.child import Stopped
 from anchorproofs.verdicts.goals import goals
 
 FILE, FORMAT = paper_folder() / "proofs.json", 1
+# The size of the file, and the length of one record.
+MOST_BYTES, MOST_LINES = 10_000_000, 5_000
 RULES: tuple[Callable[..., Theorem], ...] = (
     *(logic.suppose, logic.discharge, logic.induction, logic.instance, logic.algebra),
     *(averaging.average, averaging.layers, averaging.limit, averaging.coupling, averaging.overlap),
     *(averaging.worst_start, averaging.change_of_variables, axioms.any_coupling, axioms.triangle, axioms.end_term),
 )
-_TREES = (tree.Number, tree.Name, tree.Arithmetic, tree.Call, tree.Bracket, tree.Compare, tree.Logic, tree.Binder)
-_NAMED: tuple[Callable[..., Any], ...] = (*RULES, *_TREES, Assertion, Setting, Fraction, frozenset, dict)
-_MAKERS = {maker.__name__: maker for maker in _NAMED}
-_MAKERS["tuple"] = lambda *items: items
-_MAKERS["definition"] = lambda stated: next((one for one in axioms.definitions() if one.assertion == stated), None)
+
+
+def _fraction(text: str) -> Fraction:
+    """Python alone would also read 1e999999999, and never finish."""
+    require(re.fullmatch("[0-9]+(/[0-9]+)?", text), "a number must be written as p or p/q")
+    return Fraction(text)
+
+
+def _name(item: object) -> object:
+    """Only a name goes into a set or is a key, since the hash of tuples that share their parts may take for ever."""
+    require(type(item) is str, "expected a name")
+    return item
+
+
+_NAMED: tuple[Callable[..., Any], ...] = (*RULES, *KINDS, Assertion, Setting)
+# All that a line may name, but for `cite`.
+MAKERS: dict[str, Callable[..., Any]] = {maker.__name__: maker for maker in _NAMED} | {
+    "Fraction": _fraction,
+    "tuple": lambda *items: items,
+    "frozenset": lambda names: frozenset(map(_name, names)),
+    "dict": lambda pairs: {_name(name): tree for name, tree in pairs},
+    "definition": lambda stated: next((one for one in axioms.definitions() if one.assertion == stated), None),
+}
 
 
 def digest(clause: Clause) -> str:
@@ -49,9 +72,7 @@ def digest(clause: Clause) -> str:
 
 def replayed(clause: Clause, citations: Sequence[Citation]) -> Attempt | None:
     """The clause's recorded proof, if there is one, if every rule accepts it, and if it cites only what it may."""
-    if not (record := _records().get(digest(clause))):
-        return None
-    found, values = Attempt(), list[Any]()
+    found = Attempt()
 
     def cite(assertion: Assertion) -> Theorem | None:
         citation = next((one for one in citations if one.assertion == assertion), None)
@@ -60,18 +81,58 @@ def replayed(clause: Clause, citations: Sequence[Citation]) -> Attempt | None:
             return theorem
         return None
 
-    makers = _MAKERS | {"cite": cite}
-    with suppress(DoesNotFollow, Unsupported, Stopped):
-        for maker, *arguments in record["lines"]:
-            values.append(makers[maker](*(values[one] if type(one) is int else one for one in arguments)))
-            require(values[-1] is not None, "what is cited must be proved")
-        found.theorems, found.steps = ([values[line] for line in record[key]] for key in ("theorems", "steps"))
-        if [one.assertion for one in found.theorems if not one.hypotheses] == goals(clause.conjecture):
-            return found
+    # A record only spares the search. So whatever is wrong with one, the search runs as if there were none.
+    with suppress(Exception):
+        record, values, makers = _records()[digest(clause)], list[Any](), MAKERS | {"cite": cite}
+        require(len(record["lines"]) <= MOST_LINES, "the record is too long")
+        for line in record["lines"]:
+            values.append(value_of(line, values, makers))
+        found.theorems, found.steps = ([_earlier(one, values) for one in record[key]] for key in ("theorems", "steps"))
+        are_closed = all(isinstance(one, Theorem) and not one.hypotheses for one in (*found.theorems, *found.steps))
+        require(are_closed and found.theorems, "a record must end with theorems that rest on no hypothesis")
+        require([one.assertion for one in found.theorems] == goals(clause.conjecture), "they must be the claim's")
+        _require_steps(clause, [one for one in values if isinstance(one, Theorem)], frozenset())
+        # The rules allow proofs that have no outline, such as one that discharges a hypothesis by itself.
+        outline(found.theorems, found.cited)
+        return found
     return None
+
+
+def value_of(line: Sequence[Any], values: Sequence[Any], makers: Mapping[str, Callable[..., Any]]) -> Any:
+    """What one line of a record makes, given the `values` of the lines before it."""
+    maker, *written = line
+    require(maker in makers, "a line must name a rule or a kind of tree")
+    require(all(len(one) <= STATEMENT_LENGTH for one in written if type(one) is str), "a text is too long")
+    arguments = [one if one is None or type(one) in (str, bool, float) else _earlier(one, values) for one in written]
+    value = makers[maker](*arguments)
+    require(value is not None, "what is cited must be proved")
+    if isinstance(value, Node):
+        require_tree(value)
+    return value
+
+
+def _earlier(place: Any, values: Sequence[Any]) -> Any:
+    require(type(place) is int and 0 <= place < len(values), "a reference must be to an earlier line")
+    return values[place]
+
+
+def _require_steps(clause: Clause, made: Sequence[Theorem], granted: frozenset[Hypothesis]) -> None:
+    """Each written step is reported to follow, so it must be a theorem, given only the inductions around it."""
+    if clause.induction:
+        granted |= {Hypothesis(goal, clause.induction) for goal in goals(clause.conjecture)}
+    shown = {one.assertion for one in made if one.hypotheses <= granted}
+    for step in clause.proof:
+        wanted = goals(step.conjecture)
+        require(wanted and shown.issuperset(wanted), "a record must prove each written step")
+        _require_steps(step, made, granted)
 
 
 @cache
 def _records() -> dict[str, Any]:
-    stored = json.loads(FILE.read_text(encoding="utf-8"))
-    return dict(stored["proofs"]) if stored["format"] == FORMAT else {}
+    """The records by their digests, or none if the file is missing, damaged, too large or of another format."""
+    with suppress(OSError, ValueError, RecursionError):
+        if FILE.stat().st_size <= MOST_BYTES:
+            match json.loads(FILE.read_text(encoding="utf-8")):
+                case {"format": version, "proofs": dict(proofs)} if version == FORMAT:
+                    return proofs
+    return {}

@@ -11,12 +11,13 @@ In a case where a statement is defined, none of this changes its truth. A variab
 from 0 if the setting says so. Its range is among the assumptions.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from anchorproofs.errors import Unsupported
+from anchorproofs.errors import InputError
 from anchorproofs.language.builtins import arguments, builtin_name, free_variables, is_random
+from anchorproofs.language.population_text import family_named, has_groups, parse_population
 from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import (
     Arithmetic,
@@ -28,19 +29,16 @@ from anchorproofs.language.tree import (
     Name,
     Node,
     Number,
-    Own,
     number,
     remembered,
 )
-from anchorproofs.language.variables import COUNTS, POINT_RANGE, RANGES, UNKNOWN_CONSTANT, Range
+from anchorproofs.language.variables import COUNTS, GROUPED, POINT_RANGE, RANGES, UNKNOWN_CONSTANT, Range
 from anchorproofs.language.walks import conjuncts, free_names
+from anchorproofs.proof.formation import DoesNotFollow as DoesNotFollow
+from anchorproofs.proof.formation import Malformed, is_numeric_variable, require_form, require_statements
 
 NOUGHT, UNIT = number(0), number(1)
 LEAST_COST = Call("SC", (Name("median"),))
-
-
-class DoesNotFollow(Exception):
-    """A rule does not apply. The message names the condition that fails."""
 
 
 def require(condition: object, words: str) -> None:
@@ -50,39 +48,64 @@ def require(condition: object, words: str) -> None:
 
 @dataclass(frozen=True)
 class Setting:
-    """The populations that lie in all of `families`, and are `population` if that text is given."""
+    """The populations that lie in all of `families`, and are `population` if that text is given.
+
+    The text means the population that it parses to. `wholes` are the variables that are whole numbers.
+    """
 
     families: frozenset[str] = frozenset()
     population: str | None = None
     wholes: frozenset[str] = frozenset(COUNTS)
 
+    def __post_init__(self) -> None:
+        for names in (self.families, self.wholes):
+            are_names = type(names) is frozenset and all(type(name) is str for name in names)
+            require_form(are_names, "a setting's families and whole numbers must be frozen sets of names")
+        for name in self.wholes:
+            is_real = name == UNKNOWN_CONSTANT or (name in RANGES and name not in COUNTS)
+            require_form(is_numeric_variable(name) and not is_real, f"{name!r} cannot be a whole number")
+        require_form(self.population is None or type(self.population) is str, "a setting's population must be text")
+        try:
+            unknown = sorted(name for name in self.families if family_named(name) != name or name in GROUPED)
+            is_grouped = self.population is not None and has_groups(parse_population(self.population))
+        except InputError as error:
+            raise Malformed(str(error)) from None
+        require_form(not unknown, f"these are no families of bliss points: {unknown}")
+        require_form(not is_grouped, "a setting's population must be bliss points alone, with no strengths")
+
     def includes(self, other: "Setting") -> bool:
         return self.families <= other.families and self.population in (None, other.population)
 
-    def is_integer(self, node: Node) -> bool:
-        """True only if the node is an integer, whatever the values of its variables."""
+    def is_integer(self, node: Node, indices: Collection[str] = ()) -> bool:
+        """True only if the node is an integer, whatever the values of its variables. The `indices` are whole too."""
         if isinstance(node, Arithmetic):
-            return node.op in ("+", "-", "*", "neg") and all(map(self.is_integer, node.args))
+            return node.op in ("+", "-", "*", "neg") and all(self.is_integer(one, indices) for one in node.args)
         if isinstance(node, Number):
             return node.value.denominator == 1
-        return builtin_name(node) in ("floor", "ceil", "t_mix") or (isinstance(node, Name) and node.name in self.wholes)
+        if isinstance(node, Name):
+            return node.name in self.wholes or node.name in indices
+        return builtin_name(node) in ("floor", "ceil", "t_mix")
 
 
 @dataclass(frozen=True)
 class Assertion:
+    """In the setting, the assumptions imply the conclusion. One that is not well formed cannot be made."""
+
     setting: Setting
     assumptions: tuple[Node, ...]
     conclusion: Node
 
     def __post_init__(self) -> None:
+        require_form(type(self.setting) is Setting, "an assertion's setting must be a Setting")
+        require_statements(self.assumptions, self.conclusion)
         assumed = (explicit(part) for assumption in self.assumptions for part in conjuncts(assumption))
         object.__setattr__(self, "assumptions", tuple(dict.fromkeys(assumed)))
         object.__setattr__(self, "conclusion", explicit(self.conclusion))
-        require(not any(map(is_random, self.trees)), "a random variable must stand in a bracket")
 
     @staticmethod
-    def of(setting: Setting, assumptions: Iterable[Node], conclusion: Node) -> "Assertion":
+    def of(setting: Setting, assumptions: Sequence[Node], conclusion: Node) -> "Assertion":
         """A statement of the language. It assumes its variables' ranges, and what it needs in order to be defined."""
+        require_statements(assumptions, conclusion)
         *assumed, last = trees = [part for tree in assumptions for part in conjuncts(tree)] + [conclusion]
         names = [name for name in free_variables(*trees) if name in RANGES and name not in COUNTS]
         found = [limit for name in names for limit in in_range(Name(name), RANGES[name])]
@@ -109,13 +132,8 @@ def explicit(node: Node) -> Node:
 
 @remembered
 def _is_explicit(node: Node) -> bool:
-    """It reads the whole tree, and refuses what the rules cannot speak of."""
-    if isinstance(node, Own):
-        raise Unsupported("the rules speak of chains in which everyone has one strength")
-    if (name := builtin_name(node)) == "under":
-        raise Unsupported("the rules speak of one population at a time")
-    below = [_is_explicit(child) for child in node.children]
-    return all(below) and (not name or len(arguments(node)) == len(below))
+    is_written_out = not builtin_name(node) or len(arguments(node)) == len(node.children)
+    return is_written_out and all(map(_is_explicit, node.children))
 
 
 @lru_cache(maxsize=50_000)

@@ -6,18 +6,10 @@ from dataclasses import replace
 from anchorproofs.language.builtins import builtin_name, is_random
 from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node
-from anchorproofs.language.variables import LAWS, STRENGTH_RANGE
+from anchorproofs.language.variables import STRENGTH_RANGE
 from anchorproofs.language.walks import conjunction, map_children
-from anchorproofs.proof.assertions import (
-    NOUGHT,
-    UNIT,
-    Assertion,
-    DoesNotFollow,
-    explicit,
-    in_range,
-    require,
-    variables_of,
-)
+from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, in_range, require, variables_of
+from anchorproofs.proof.formation import is_numeric_variable
 from anchorproofs.proof.linearity import NormalForm
 from anchorproofs.proof.randomness import (
     in_unit_interval,
@@ -28,23 +20,24 @@ from anchorproofs.proof.randomness import (
     require_independent,
     source,
 )
-from anchorproofs.proof.theorem import Theorem, made
+from anchorproofs.proof.theorem import Theorem, inference, made
 
 _WEAKENED = {"<": "<=", "<=": "<=", "==": "==", ">=": ">=", ">": ">="}
 
 
+@inference
 def average(theorem: Theorem, outcomes: Mapping[str, Node]) -> Theorem:
     """From A <= B for all x, u, ... in [0, 1], to E[A] <= E[B] with random variables in their place."""
-    outcomes = {name: explicit(outcome) for name, outcome in outcomes.items()}
     relation, sides = _comparison(theorem)
     require(all(is_bounded(side, frozenset(outcomes)) for side in sides), "what is averaged must be bounded")
     assumed = _for_all_points(theorem, outcomes) + [one for r in outcomes.values() for one in in_unit_interval(r)]
     return _then(theorem, "average", assumed, Compare(relation, tuple(mean_of(side, outcomes) for side in sides)))
 
 
+@inference
 def layers(theorem: Theorem, name: str, low: Node, high: Node) -> Theorem:
     """From A <= B for all r between two limits, but for a few points, to the same between the integrals."""
-    low, high, variable = explicit(low), explicit(high), Name(name)
+    variable = Name(name)
     relation, sides = _comparison(theorem)
     require(all(is_bounded(side, frozenset([name])) for side in sides), "what is integrated must be bounded")
     require(name not in variables_of(low, high), "the limits must be free of the variable")
@@ -62,10 +55,11 @@ def layers(theorem: Theorem, name: str, low: Node, high: Node) -> Theorem:
     return _then(theorem, "layers", assumed, Compare(relation, integrals))
 
 
+@inference
 def limit(theorem: Theorem, rate: Node, count: str) -> Theorem:
     """From an inequality for all n, in which n stands only as rate^n, to the same with 0 for that power."""
     setting, (relation, sides) = theorem.assertion.setting, _comparison(theorem)
-    power = Arithmetic("^", (explicit(rate), Name(count)))
+    power = Arithmetic("^", (rate, Name(count)))
 
     def vanished(node: Node) -> Node:
         """Only where the node is a polynomial in the power, and so continuous in it."""
@@ -84,6 +78,7 @@ def limit(theorem: Theorem, rate: Node, count: str) -> Theorem:
     return _then(theorem, "limit", [*assumed, *in_range(rate, STRENGTH_RANGE)], conclusion)
 
 
+@inference
 def coupling(theorem: Theorem, first: Node, second: Node) -> Theorem:
     """From D(x, y) <= a + c*|x - y| for all x and y, to D(first, second) <= a + c*W1(first, second).
 
@@ -95,7 +90,7 @@ def coupling(theorem: Theorem, first: Node, second: Node) -> Theorem:
             metric, x, y = _cost(cost)
         case _:
             raise DoesNotFollow("a coupling needs a bound of the form a + c*|x - y|")
-    ends = [{x: explicit(first)}, {y: explicit(second)}]
+    ends = [{x: first}, {y: second}]
     is_distance = builtin_name(gap) in ("W1", "TV")
     require(
         is_distance or (isinstance(gap, Arithmetic) and gap.op == "-"), "a coupling bounds a distance or a difference"
@@ -123,6 +118,7 @@ def _cost(node: Node) -> tuple[str, str, str]:
     raise DoesNotFollow("the cost of a coupling must be |x - y| or P[x != y]")
 
 
+@inference
 def overlap(theorem: Theorem) -> Theorem:
     """From P[y < X(1, x) <= z] >= the integral of m from y to z, to TV(X(1, x), X(1, y)) <= (1 - its mass)*P[x != y].
 
@@ -156,6 +152,7 @@ def overlap(theorem: Theorem) -> Theorem:
     return _then(theorem, "overlap", assumed, Compare("<=", (distance, bound)))
 
 
+@inference
 def worst_start(theorem: Theorem) -> Theorem:
     """From W1(X(t, x), O) <= c for all x, to d_mix(t) <= c. From the same in TV, to t_mix_tv(c) <= t."""
     match theorem.assertion.conclusion:
@@ -172,15 +169,16 @@ def worst_start(theorem: Theorem) -> Theorem:
     return _then(theorem, "definition of t_mix_tv", [*assumed, Compare(">", (bound, NOUGHT))], conclusion)
 
 
-def change_of_variables(theorem: Theorem, integral: Binder) -> Theorem:
+@inference
+def change_of_variables(theorem: Theorem, integral: Node) -> Theorem:
     """From P[A = z] = 0 for all z but one, to an integral against the density of A as a mean over A off that atom.
 
     A is U or X(1, x), and the density is read at a + c*r with c > 0. With no atoms, a population of the language has a
     density. So has the rest of one round's law, as the outcome is then x or an affine image of a draw.
     """
-    setting, name = theorem.assertion.setting, integral.variable
-    require(integral.op == "integral", "only an integral has a change of variables")
-    body, low, high = explicit(integral).children
+    if not isinstance(integral, Binder) or integral.op != "integral":
+        raise DoesNotFollow("only an integral has a change of variables")
+    setting, name, (body, low, high) = theorem.assertion.setting, integral.variable, integral.args
     match theorem.assertion.conclusion, theorem.assertion.assumptions[-1:]:
         case Compare("==", (Bracket("P", (Compare("==", (outcome, Name(z))),)), chance)), (Compare("!=", (at, atom)),):
             require(chance == NOUGHT and at == Name(z) and z not in variables_of(outcome, atom), "one atom at the most")
@@ -222,9 +220,7 @@ def _for_all(theorem: Theorem, names: Collection[str], limits: Sequence[Node]) -
     """The other assumptions, if the theorem assumes nothing of these real variables but the `limits`."""
     assumed = [one for one in theorem.assertion.assumptions if one not in limits]
     require(variables_of(*assumed).isdisjoint(names), "the premise must hold for all values of the variable")
-    is_real = all(
-        not builtin_name(Name(name)) and name not in (*LAWS, *theorem.assertion.setting.wholes) for name in names
-    )
+    is_real = all(is_numeric_variable(name) and name not in theorem.assertion.setting.wholes for name in names)
     require(is_real, "the variable must be a real number")
     return assumed
 

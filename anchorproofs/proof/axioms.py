@@ -6,9 +6,9 @@ from anchorproofs.language.parser import parse_statement
 from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node
 from anchorproofs.language.walks import conjuncts
-from anchorproofs.proof.assertions import UNIT, Assertion, Setting, explicit, require
+from anchorproofs.proof.assertions import UNIT, Assertion, Setting, require
 from anchorproofs.proof.randomness import is_bounded
-from anchorproofs.proof.theorem import Theorem, made
+from anchorproofs.proof.theorem import Theorem, inference, made
 
 _HIGHEST_MEDIAN = "2*median - quantile(U, 1/2)"
 # Each row: a name, what is assumed, and what then holds.
@@ -35,6 +35,7 @@ def definitions() -> tuple[Theorem, ...]:
     return tuple(found)
 
 
+@inference
 def any_coupling(setting: Setting, metric: str, first: Node, second: Node) -> Theorem:
     """A distance is at most the cost of the coupling that the two random variables have in one bracket."""
     _require_distance(metric, first, second)
@@ -47,6 +48,7 @@ def any_coupling(setting: Setting, metric: str, first: Node, second: Node) -> Th
     return made(Assertion(setting, (), Compare("<=", (Call(metric, pair), cost))), f"definition of {metric}")
 
 
+@inference
 def triangle(setting: Setting, metric: str, first: Node, between: Node, last: Node) -> Theorem:
     _require_distance(metric, first, between, last)
     detour = Arithmetic("+", (Call(metric, (first, between)), Call(metric, (between, last))))
@@ -57,9 +59,9 @@ def _require_distance(metric: str, *laws: Node) -> None:
     require(metric in ("W1", "TV") and all(map(is_bounded, laws)), "a distance is between two bounded random variables")
 
 
+@inference
 def end_term(setting: Setting, total: Node, first: bool) -> Theorem:
     """A sum that is not empty is its first or its last term, plus the rest."""
-    total = explicit(total)
     require(isinstance(total, Binder) and total.op == "sum", "only a sum has terms")
     assert isinstance(total, Binder)
     (body, low, high), index = total.args, total.variable

@@ -11,7 +11,6 @@ from itertools import product
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.language.builtins import NEVER_REDUCED, builtin_name
 from anchorproofs.language.population_text import greatest_density, parse_population
-from anchorproofs.language.printer import to_text
 from anchorproofs.language.rewriting import NEGATED
 from anchorproofs.language.tree import Call, Compare, Logic, Name, Node
 from anchorproofs.language.variables import LAWS
@@ -35,9 +34,10 @@ MOST_CLAUSES = 200
 
 def contradict(setting: Setting, first: Sequence[Node], rest: Sequence[Node], integrates: bool) -> tuple[bool, float]:
     """Whether the conditions contradict each other, and the work that is left. Only the `first` guide the cases."""
+    labels: dict[Node, int] = {}
 
     def is_closed(path: Path) -> bool:
-        reader = Reader(setting, path, integrates)
+        reader = Reader(setting, path, integrates, labels)
         for node in first:
             _record(path, reader.clauses(node))
         _record(path, [clause for node in rest for clause in reader.clauses(node)])
@@ -52,11 +52,14 @@ def _record(path: Path, clauses: list[list[Relation]]) -> None:
 
 
 class Reader(Reduction):
-    """Unless it `integrates`, all that reads the population is a symbol to it, and so are a maximum and a step."""
+    """Unless it `integrates`, all that reads the population is a symbol to it, and so are a maximum and a step.
 
-    def __init__(self, setting: Setting, path: Path, integrates: bool) -> None:
+    `labels` numbers the trees of those symbols. All the paths of one question share it.
+    """
+
+    def __init__(self, setting: Setting, path: Path, integrates: bool, labels: dict[Node, int]) -> None:
         super().__init__(Dynamics(_measure(setting, Region(path), integrates), RULE), {})
-        self.setting, self.path, self.integrates = setting, path, integrates
+        self.setting, self.path, self.integrates, self._labels = setting, path, integrates, labels
         self._values: dict[Node, Term] = {}
 
     def clauses(self, node: Node) -> list[list[Relation]]:
@@ -86,7 +89,7 @@ class Reader(Reduction):
     def call(self, node: Call, args: list[Term]) -> Term:
         if self.integrates or node.op != "step":
             return super().call(node, args)
-        term = self._opaque("step", args)
+        term = self._opaque(Call("step", tuple(map(blank, range(len(args))))), args)
         inside = [limit for point in args[:3] for limit in ((point, ">="), (point - 1, "<="))]
         self.path.know((term, ">="), (term - 1, "<="), given=inside)
         return term
@@ -101,14 +104,15 @@ class Reader(Reduction):
         if self.integrates and self._may_reduce(form, scope):
             with suppress(Undefined, Unsupported):
                 return Reduction(self.dynamics, scope).fold(form)
-        term = self._opaque(to_text(form), numbers)
+        term = self._opaque(form, numbers)
         if builtin_name(form) in ("theta", "median", "G"):
             self.path.know((term, ">="), (term - 1, "<="))
         return term
 
-    def _opaque(self, name: str, args: list[Term]) -> Term:
-        term, due = self._symbol("quantity", name, *args)
-        for others, other in self.path.kin(Symbol("quantity", tuple(args), (name,))) if due else ():
+    def _opaque(self, form: Node, args: list[Term]) -> Term:
+        symbol = Symbol("quantity", tuple(args), (self._labels.setdefault(form, len(self._labels)),))
+        term, due = self.path.symbol(symbol)
+        for others, other in self.path.kin(symbol) if due else ():
             self.path.know((term - other, "=="), given=[(a - b, "==") for a, b in zip(args, others, strict=True)])
         return term
 

@@ -10,11 +10,12 @@ Each is split into those of single products, and what is constant in it moves ou
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, reduce
 
 from anchorproofs.errors import Unsupported
+from anchorproofs.language import limits
 from anchorproofs.language.builtins import arguments, builtin_name, is_random
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.rewriting import substitute, unused
@@ -33,9 +34,12 @@ from anchorproofs.language.tree import (
 )
 from anchorproofs.language.walks import map_children, walk
 from anchorproofs.proof.assertions import LEAST_COST, NOUGHT, UNIT, Setting, variables_of
+from anchorproofs.proof.formation import MOST_NODES
 from anchorproofs.proof.randomness import is_bounded, origin, pointwise_parts, source, sources
 
 MOST_PRODUCTS, MOST_FACTORS = 2_000, 12
+# A short sum is written out term by term, unless more sums than this are nested in one another.
+_MOST_NESTED_SUMS = 3
 Products = dict[tuple[Node, ...], Fraction]
 """A sum of products of factors, with their coefficients. A condition is a factor too: its indicator."""
 _ONE: Products = {(): Fraction(1)}
@@ -54,10 +58,11 @@ def normalised(node: Node, setting: Setting) -> Node:
 
 @dataclass(frozen=True)
 class NormalForm:
-    """`bound` are the variables of the integrals and sums around the node."""
+    """`bound` are the variables of the integrals and sums around the node. Of them, `counts` are whole and from 0."""
 
     setting: Setting
     bound: frozenset[str] = frozenset()
+    counts: frozenset[str] = frozenset()
 
     def of(self, node: Node) -> Node:
         return _normal(self, node)
@@ -148,7 +153,10 @@ class NormalForm:
     def _are_counts(self, *nodes: Node) -> bool:
         """True only if each is a whole number from 0: it is made of such by sums and products."""
         plain = all(isinstance(p, Name | Number) or _is(p, "+") or _is(p, "*") for one in nodes for p in walk(one))
-        return plain and all(map(self.setting.is_integer, nodes))
+        return plain and self._are_integers(*nodes)
+
+    def _are_integers(self, *nodes: Node) -> bool:
+        return all(self.setting.is_integer(one, self.counts) for one in nodes)
 
     def _bracket(self, node: Bracket) -> Products:
         body, *given = node.args
@@ -180,17 +188,17 @@ class NormalForm:
         body, low, high = node.args[0], self.of(node.args[1]), self.of(node.args[2])
         if node.op == "sum":
             ends = [self.expanded(end) for end in (low, high)]
-            if all(map(self.setting.is_integer, (low, high))) and all(end.keys() <= {()} for end in ends):
+            if self._are_integers(low, high) and all(end.keys() <= {()} for end in ends):
                 first, last = (int(end.get((), 0)) for end in ends)
-                if last - first < MOST_FACTORS:
+                if last - first < MOST_FACTORS and _nested_sums(node) <= _MOST_NESTED_SUMS:
                     indices = map(number, range(first, last + 1))
                     return _sum(self.expanded(substitute(body, {node.variable: index})) for index in indices)
         elif not is_bounded(body, frozenset([node.variable])):
             return _factor(node)
         # No statement can have a variable of this name.
         inner = unused("#", self.bound | variables_of(body))
-        wholes = self.setting.wholes - {inner} | ({inner} if node.op == "sum" and self._are_counts(low) else set())
-        inside = NormalForm(replace(self.setting, wholes=wholes), self.bound | {inner})
+        counts = self.counts | {inner} if node.op == "sum" and self._are_counts(low) else self.counts
+        inside = NormalForm(self.setting, self.bound | {inner}, counts)
         terms = []
         for factors, coefficient in inside.expanded(substitute(body, {node.variable: Name(inner)})).items():
             kept = _product([one for one in factors if inner in variables_of(one)])
@@ -204,7 +212,25 @@ class NormalForm:
         return _sum(terms)
 
 
-_expansion = lru_cache(maxsize=50_000)(NormalForm._expanded)
+@lru_cache(maxsize=50_000)
+def _expansion(form: NormalForm, node: Node) -> Products:
+    """Multiplying out can make a small tree grow exponentially, so the size is checked after each operation."""
+    products = form._expanded(node)
+    if sum(_size(one) for factors in products for one in factors) > MOST_NODES:
+        raise Unsupported(f"a normal form is past the limit of {MOST_NODES:,} operations")
+    if any(max(abs(one.numerator), one.denominator).bit_length() > limits.BITS for one in products.values()):
+        raise Unsupported(f"a coefficient is past the limit of {limits.BITS:,} bits")
+    return products
+
+
+@remembered
+def _size(node: Node) -> int:
+    return 1 + sum(map(_size, node.children))
+
+
+@remembered
+def _nested_sums(node: Node) -> int:
+    return (builtin_name(node) == "sum") + max(map(_nested_sums, node.children), default=0)
 
 
 @lru_cache(maxsize=50_000)

@@ -11,24 +11,26 @@ from anchorproofs.language.rewriting import negated
 from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Logic, Name, Node
 from anchorproofs.language.variables import LAWS
 from anchorproofs.language.walks import walk
-from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, Setting, explicit, require
+from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, Setting, require
 from anchorproofs.proof.linearity import normalised
 from anchorproofs.proof.prover import SECONDS, WORK
 from anchorproofs.proof.randomness import in_unit_interval, pointwise_parts, require_independent, sources
 from anchorproofs.proof.theorem import Hypothesis as Hypothesis
 from anchorproofs.proof.theorem import Theorem as Theorem
-from anchorproofs.proof.theorem import made
+from anchorproofs.proof.theorem import inference, made
 from anchorproofs.symbolic import child
 
 _SOLVER = "anchorproofs.proof.contradiction"
 
 
+@inference
 def suppose(assertion: Assertion, count: str | None = None) -> Theorem:
     """The assertion, as its own hypothesis. `discharge` removes that, or `induction` if there is a `count`."""
     require(count is None or count in assertion.setting.wholes, "an induction runs over a whole number")
     return made(assertion, "hypothesis", hypotheses=frozenset([Hypothesis(assertion, count)]))
 
 
+@inference
 def discharge(theorem: Theorem, proof: Theorem) -> Theorem:
     """The theorem, without the hypothesis that has now been proved."""
     require(not proof.held, "a hypothesis must be proved for all values")
@@ -36,6 +38,7 @@ def discharge(theorem: Theorem, proof: Theorem) -> Theorem:
     return made(theorem.assertion, "discharge", theorem, proof, hypotheses=hypotheses)
 
 
+@inference
 def induction(goal: Assertion, count: str, start: Theorem, step: Theorem) -> Theorem:
     """From the goal at 0, and at `count` + 1 given the goal at `count`, to the goal."""
     require(count in goal.setting.wholes, "an induction runs over a whole number")
@@ -50,10 +53,11 @@ def induction(goal: Assertion, count: str, start: Theorem, step: Theorem) -> The
     return made(goal, f"induction on {count}", start, step, hypotheses=hypotheses)
 
 
+@inference
 def instance(theorem: Theorem, values: Mapping[str, Node], setting: Setting) -> Theorem:
     """The theorem at these values, for the populations of a narrower setting. A law's value is a random variable."""
     general = theorem.assertion
-    values = {name: explicit(value) for name, value in values.items() if value != Name(name)}
+    values = {name: value for name, value in values.items() if value != Name(name)}
     laws = {name: value for name, value in values.items() if name in LAWS}
     require(general.setting.includes(setting), "the theorem must cover the populations")
     require(theorem.held.isdisjoint(values), "the hypothesis of an induction holds at one value")
@@ -73,6 +77,7 @@ def instance(theorem: Theorem, values: Mapping[str, Node], setting: Setting) -> 
     return made(replace(special, setting=setting, assumptions=(*limits, *special.assumptions)), "instance", theorem)
 
 
+@inference
 def algebra(goal: Assertion, facts: Sequence[Theorem] = (), integrates: bool = True, work: float = WORK) -> Theorem:
     """The goal, if Z3 finds that its denial contradicts the facts. Each fact is read at the goal's own variables."""
     require(all(fact.assertion.setting == goal.setting for fact in facts), "the facts must have the goal's setting")

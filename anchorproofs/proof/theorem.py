@@ -1,9 +1,16 @@
-"""A theorem, and the one function that makes one. Only the rules may import this module."""
+"""A theorem, the one function that makes one, and the check on what a rule is given. Only the rules may import this."""
 
+import inspect
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import InitVar, dataclass
+from functools import wraps
+from typing import Any, ParamSpec
 
-from anchorproofs.proof.assertions import Assertion, require
+from anchorproofs.language.tree import Node
+from anchorproofs.proof.assertions import Assertion, Setting, explicit
+from anchorproofs.proof.formation import require_form, require_tree
 
+_Arguments = ParamSpec("_Arguments")
 _SEAL = object()
 
 
@@ -32,14 +39,52 @@ class Theorem:
     @property
     def held(self) -> set[str]:
         """The variables of the inductions that are still open. The theorem is known at their present values alone."""
-        return {hypothesis.count for hypothesis in self.hypotheses if hypothesis.count}
+        return {hypothesis.count for hypothesis in self.hypotheses if hypothesis.count is not None}
 
 
 def made(
     assertion: Assertion, rule: str, *premises: Theorem, hypotheses: frozenset[Hypothesis] | None = None
 ) -> Theorem:
     """Unless it is told otherwise, a theorem has the hypotheses of all its premises."""
-    require(all(isinstance(premise, Theorem) for premise in premises), "a premise must be a theorem")
     if hypotheses is None:
         hypotheses = frozenset().union(*(premise.hypotheses for premise in premises))
     return Theorem(assertion, rule, premises, hypotheses, _SEAL)
+
+
+def inference(rule: Callable[_Arguments, Theorem]) -> Callable[_Arguments, Theorem]:
+    """Mark a function as a rule of proof. It gets only arguments of the types that its signature states.
+
+    Its trees are well formed and have every strength written out. A list or a dictionary is a copy of the caller's.
+    """
+    signature = inspect.signature(rule)
+
+    @wraps(rule)
+    def checked(*args: _Arguments.args, **named: _Arguments.kwargs) -> Theorem:
+        given = signature.bind(*args, **named)
+        for name, value in given.arguments.items():
+            given.arguments[name] = _admitted(value, signature.parameters[name].annotation, name)
+        return rule(*given.args, **given.kwargs)
+
+    return checked
+
+
+# For each annotation of a rule's parameter, the classes that it admits. A subclass could skip their checks.
+_CLASSES: dict[object, tuple[type, ...]] = {
+    **{kind: (kind,) for kind in (Theorem, Assertion, Setting, str, bool)},
+    str | None: (str, type(None)),
+    float: (float, int),
+    Sequence[Theorem]: (tuple, list),
+    Mapping[str, Node]: (dict,),
+}
+
+
+def _admitted(value: Any, annotation: object, parameter: str) -> Any:
+    if annotation is Node:
+        require_tree(value)
+        return explicit(value)
+    require_form(type(value) in _CLASSES[annotation], f"a rule cannot take a {type(value).__name__} in `{parameter}`")
+    if annotation == Sequence[Theorem]:
+        return tuple(_admitted(one, Theorem, parameter) for one in value)
+    if annotation == Mapping[str, Node]:
+        return {_admitted(name, str, parameter): _admitted(tree, Node, parameter) for name, tree in value.items()}
+    return value

@@ -1,6 +1,7 @@
 """A recorded proof spares the search, and is trusted with nothing."""
 
 import copy
+import json
 from dataclasses import replace
 
 import pytest
@@ -71,6 +72,107 @@ def test_a_record_with_a_gap_proves_nothing(records):
     facts = next(line[2] for line in reversed(lines) if line[0] == "algebra")
     lines[facts] = ["tuple"]
     assert recorded.replayed(part, paper_citations()) is None
+
+
+SHORT, SHORT_INDEX = "Lemma 3.4", 5
+
+
+def added(record, *lines):
+    """Each whole number in the new lines counts back from its own line."""
+    for line in lines:
+        here = len(record["lines"])
+        record["lines"].append([here + one if type(one) is int else one for one in line])
+
+
+def supposed_too(record, key):
+    added(record, ["suppose", record["lines"][record["theorems"][0]][1] - len(record["lines"])])
+    record[key].append(len(record["lines"]) - 1)
+
+
+def discharged_by_itself(record):
+    """The rules allow this, and it is sound, but an outline would go round in a circle."""
+    supposed_too(record, "theorems")
+    proof = record["theorems"][0]
+    added(record, ["discharge", -1, -1])
+    record["lines"].append(["discharge", len(record["lines"]) - 1, proof])
+    record["theorems"] = [len(record["lines"]) - 1]
+
+
+DOUBLED = [["Name", "x"], *[["tuple", -1, -1], ["Arithmetic", "+", -1]] * 100]
+DAMAGES = {
+    "no lines": lambda record: record.pop("lines"),
+    "no theorems": lambda record: record.update(theorems=[]),
+    "steps that are no list": lambda record: record.update(steps=None),
+    "a tree as a step": lambda record: record["steps"].append(5),
+    "a theorem past the end": lambda record: record.update(theorems=[10**6]),
+    "a theorem counted from the end": lambda record: record.update(theorems=[-1]),
+    "another theorem": lambda record: record.update(theorems=record["steps"]),
+    "a further theorem that is supposed": lambda record: supposed_too(record, "theorems"),
+    "a step that is supposed": lambda record: supposed_too(record, "steps"),
+    "a circle of hypotheses": discharged_by_itself,
+    "an empty line": lambda record: added(record, []),
+    "an unknown rule": lambda record: added(record, ["made", -1, "algebra"]),
+    "too many arguments": lambda record: added(record, ["Name", "x", "y"]),
+    "a list as an argument": lambda record: added(record, ["tuple", ["x"]]),
+    "a line that refers to itself": lambda record: added(record, ["tuple", 0]),
+    "two lines in a circle": lambda record: added(record, ["tuple", 1], ["tuple", -1]),
+    "a division by zero": lambda record: added(record, ["Fraction", "1/0"]),
+    "a huge number": lambda record: added(record, ["Fraction", "1e999999999"]),
+    "a number with no last digit": lambda record: added(record, ["Fraction", "1/3"], ["Number", -1]),
+    "a huge name": lambda record: added(record, ["Name", "x" * 1_000_000]),
+    "a huge tree": lambda record: added(record, *DOUBLED),
+    "a huge set": lambda record: added(record, *[["tuple", -1, -1]] * 100, ["frozenset", -1]),
+    "a huge key": lambda record: added(record, *[["tuple", -1, -1]] * 100, ["dict", -1]),
+    "too many lines": lambda record: added(record, *[["tuple"]] * recorded.MOST_LINES),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGES.values(), ids=DAMAGES)
+def test_a_damaged_record_is_ignored(records, damage):
+    record = records[recorded.digest(part := part_of(SHORT, SHORT_INDEX))]
+    added(record, ["Name", "x"], ["tuple", -1, -1])
+    assert recorded.replayed(part, ())
+    damage(record)
+    assert recorded.replayed(part, ()) is None
+
+
+def test_a_record_must_prove_each_written_step(records):
+    part = part_of(SHORT, SHORT_INDEX)
+    for steps in ((*part.proof, claim("x <= 1/2").parts[0]), (replace(part.proof[0], proof=(part_of("Lemma 3.2"),)),)):
+        longer = replace(part, proof=steps)
+        records[recorded.digest(longer)] = records[recorded.digest(part)]
+        assert recorded.replayed(longer, ()) is None
+
+
+def test_an_empty_record_does_not_pass_a_claim_that_the_rules_cannot_speak_of(records):
+    part = claim("under(uniform, theta) <= 0", proof=["x <= 1/2"]).parts[0]
+    records[recorded.digest(part)] = {"lines": [], "theorems": [], "steps": []}
+    assert recorded.replayed(part, ()) is None
+
+
+@pytest.mark.parametrize(
+    "spoiled",
+    [
+        pytest.param(lambda text: None, id="missing"),
+        pytest.param(lambda text: text[:-9].encode(), id="cut short"),
+        pytest.param(lambda text: text.encode("utf-16"), id="not UTF-8"),
+        pytest.param(lambda text: b"[" * 100_000, id="deep"),
+        pytest.param(lambda text: b"[]", id="a list"),
+        pytest.param(lambda text: b'{"format": 1, "proofs": 1}', id="no records"),
+        pytest.param(lambda text: json.dumps(json.loads(text) | {"format": 2}).encode(), id="another format"),
+        pytest.param(lambda text: (text + " " * recorded.MOST_BYTES).encode(), id="huge"),
+    ],
+)
+def test_with_a_damaged_file_the_search_finds_the_proof(spoiled, monkeypatch, tmp_path):
+    content, path = spoiled(recorded.FILE.read_text("utf-8")), tmp_path / "proofs.json"
+    if content is not None:
+        path.write_bytes(content)
+    monkeypatch.setattr(recorded, "FILE", path)
+    monkeypatch.setattr(recorded, "_records", recorded._records.__wrapped__)
+    owner = next(one for one in paper_claims() if one.name == SHORT)
+    assert recorded.replayed(part := owner.parts[SHORT_INDEX], ()) is None
+    found = library._attempt.__wrapped__(owner, SHORT_INDEX, ())
+    assert [one.assertion for one in found.theorems] == goals(part.conjecture)
 
 
 @pytest.mark.exhaustive
