@@ -1,9 +1,13 @@
-"""The best constant in a bound: the extreme, over all cases, of the C at which the bound is an equality."""
+"""The best constant in a bound: the extreme, over all cases, of the C at which the bound is an equality.
+
+A search finds a C that is needed. That it is also enough is a conjecture, unless the prover shows it.
+"""
 
 import html
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -16,17 +20,19 @@ from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.api import DEFAULT_WORK, enclose, evaluate
 from anchorproofs.evaluation.case import Case, Given
-from anchorproofs.evaluation.enclosure import Enclosure
+from anchorproofs.evaluation.enclosure import Enclosure, rounded_down, rounded_up
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.builtins import free_variables, uses_population
 from anchorproofs.language.definitions import Definitions
+from anchorproofs.language.parser import parse_expression
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Compare, Node, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
-from anchorproofs.numbers.real import Real, fraction, holds
+from anchorproofs.numbers.real import Real, fraction, holds, to_float
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.constant import Constant
+from anchorproofs.search.corners import plain_cases
 from anchorproofs.search.draws import draws, expense
 from anchorproofs.search.optimiser import maximise
 from anchorproofs.search.simplify import plainest_best
@@ -38,6 +44,7 @@ from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading
 from anchorproofs.verdicts.statements import conjectures
 
+_LONGEST_FORM = 24
 _MULTIPLES = ("pi", "sqrt(2)", "sqrt(3)", "sqrt(5)", "log(2)")
 
 
@@ -46,8 +53,9 @@ class Sharpening:
     """`constant` encloses the C that makes the bound an equality at `witness`.
 
     If `at_least`, no smaller C works, and otherwise no larger one. That much is certified; that this C works
-    for every case is a conjecture. `limit` names the edge of the domain that the extreme lies on, if any. The result is
-    `unbounded` if the C that is needed runs off there to infinity, or to a 0 that would leave no bound.
+    for every case is a conjecture, unless it is `proved` of the `closed_form`. `limit` names the edge of the domain
+    that the extreme seems to lie on, if any. The result is `unbounded` if the C that is needed seems to run off there
+    to infinity, or to a 0 that would leave no bound.
     """
 
     statement: str
@@ -58,29 +66,49 @@ class Sharpening:
     unbounded: bool
     limit: str | None
     wording: Wording
+    proved: bool = False
 
     def to_json(self) -> dict[str, Any]:
         fields = {name: value for name, value in vars(self).items() if name != "wording"} | self.wording.to_json()
-        return fields | {"constant": self.constant.to_json(), "witness": self.witness.to_json()}
+        return fields | {"constant": self.constant.to_json(), "witness": self.witness.to_json(), "words": self.words}
+
+    @property
+    def words(self) -> str:
+        """What is known of the best C, in one line."""
+        needed = f"C {'>=' if self.at_least else '<='} {self._needed} is needed"
+        if self.unbounded:
+            is_a_trend = str(self.limit).startswith("as")
+            but = " other than 0" * (is_a_trend and (self.constant.low >= 0) != self.at_least)
+            trend = f"the ratio appears to be unbounded {self.limit}" + " (extrapolated)" * is_a_trend
+            return f"no constant{but} seems to work: {trend}"
+        limit = f", approached {self.limit} (extrapolated)" if self.limit else ""
+        if self.proved and self.closed_form == self.constant.exact:
+            return f"C = {self.closed_form} is the best constant (proved)"
+        if self.proved:
+            return f"C = {self.closed_form} works (proved), and seems to be the best{limit}"
+        if self.closed_form:
+            return f"{needed}, and C = {self.closed_form} seems to be the best{limit}"
+        return f"{needed}, and the best C seems to lie beyond that{limit}" if limit else needed
+
+    @property
+    def _needed(self) -> str:
+        """Only one end of the enclosure is certified to be needed, and it may be far from the other."""
+        constant, exact = self.constant.real, self.constant.exact
+        if exact is not None and len(exact) <= 12:
+            return exact
+        return rounded_down(constant.low, 7) if self.at_least else rounded_up(constant.high, 7)
 
     def __str__(self) -> str:
-        # Only one end of the enclosure is certified to be needed, and it may be far from the other.
-        value = f"{float(Enclosure(self.constant.low if self.at_least else self.constant.high)):.7g}"
-        rows = [("certified", f"no {'smaller' if self.at_least else 'larger'} C than {self.constant} works")]
-        if self.unbounded:
-            vanishes = str(self.limit).startswith("as") and (self.constant.low >= 0) != self.at_least
-            but = " other than 0" * vanishes
-            heading = f"no constant{but} seems to work: the ratio appears to be unbounded {self.limit}"
-        else:
-            heading = f"C = {value}" + (f" = {self.closed_form}" if self.closed_form not in (None, value) else "")
-            heading = "C = 0" if self.closed_form == "0" else heading
-            heading += f", approached {self.limit}" if self.limit else ""
-            if self.limit and not self.closed_form:
-                rows.append(("conjecture", "the best C is the limit, which lies a little beyond this one"))
-            else:
-                rows.append(("conjecture", "this C works in every case: the search found none that needs more"))
-        rows = [("statement", self.statement), *self.wording.rows, *rows, ("extremal", self.witness.setting)]
-        return f"{heading}\n{table(rows)}"
+        rows = [("statement", self.statement), *self.wording.rows]
+        rows.append(("certified", f"no {'smaller' if self.at_least else 'larger'} C than {self._needed} works"))
+        if self.proved:
+            rows.append(("proved", f"C = {self.closed_form} works in every case"))
+        elif self.closed_form:
+            rows.append(("conjecture", f"C = {self.closed_form} works: the search found no case that needs more"))
+        elif not (self.unbounded or self.limit):
+            rows.append(("conjecture", "a C near this one works: the search found no case that needs more"))
+        rows.append(("extremal", f"{self.witness.setting}\nwhere the sides are equal at C = {self.constant}"))
+        return f"{self.words}\n{table(rows)}"
 
     __repr__ = __str__
 
@@ -99,7 +127,7 @@ def sharpen(
     effort: float = 1,
     define: Definitions = (),
 ) -> Sharpening:
-    """The best value of the constant `C` in an upper or a lower bound. The options are those of `check`.
+    """Search for the best value of the constant `C` in an upper or a lower bound. The options are those of `check`.
 
     >>> sharpen("E[(O - theta)^2] <= C*(1 - lam)").closed_form
     '1/4'
@@ -126,12 +154,14 @@ class Sharpener:
         with METER.limited(plan.limit / (1 if self.domain.is_single else 8)):
             starts, others = objective.ranked(sorted(cases, key=expense))
             hopeless = next(filter(objective.fails_whatever, others), None)
-        best, trends = self._extreme(starts, plan.budget)
+        with METER.limited(plan.limit / 20):
+            plain = objective.asking_most(plain_cases(self.domain, starts[0]))
+        best, trends = self._extreme(starts, plain, plan.budget)
         suspicion = None
         if not hopeless and not any(map(self._runs_off, trends)):
             checked = self._checked(best)
             if missed := [judged.case for judged in checked.violations]:
-                best, trends = self._extreme([*missed, best], plan.budget / 2)
+                best, trends = self._extreme([*missed, best], [], plan.budget / 2)
             elif not trends:
                 suspicion = checked.suspicion
 
@@ -142,30 +172,36 @@ class Sharpener:
             limit = f"near {hopeless}, where the statement fails whatever C is"
         limit = limit or (suspicion and "beyond the cases that could be enclosed")
         unbounded = bool(running or hopeless)
-        doubt = max(float(constant.width), *(trend.levels[-1] - trend.levels[-2] for trend in trends), 0)
+        doubt = max(to_float(constant.width), *(trend.levels[-1] - trend.levels[-2] for trend in trends), 0)
         closed = None if unbounded or suspicion else _closed_form(constant, doubt, objective.sign)
         text, witness, wording = self.conjecture.text, self._witness(best, constant), Wording.of([self.conjecture])
-        return Sharpening(text, Enclosure(constant), closed, witness, objective.sign > 0, unbounded, limit, wording)
+        found = Sharpening(text, Enclosure(constant), closed, witness, objective.sign > 0, unbounded, limit, wording)
+        return replace(found, proved=closed is not None and self._is_proved_with(closed))
 
-    def _extreme(self, starts: list[Case], budget: float) -> tuple[Case, list[Trend]]:
-        """The case that asks the most of C, and the trends that led to it."""
+    def _is_proved_with(self, constant: str) -> bool:
+        """Whether the prover shows, in one step, that the statement holds with this C."""
+        statement = substitute(self.inequality, {UNKNOWN_CONSTANT: parse_expression(constant)})
+        return Conjecture(statement, self.conjecture.scope).prove().status == "proved"
+
+    def _extreme(self, starts: list[Case], plain: list[Case], budget: float) -> tuple[Case, list[Trend]]:
+        """The case found that asks the most of C, and the trends that led to it."""
         objective, domain = self.objective, self.domain
         with METER.limited(self.plan.limit / 4):
-            found = maximise(objective, domain, starts, budget)
+            found = maximise(objective, domain, [*starts[:1], *plain[:1], *starts[1:]], budget)
         if not found:
             raise Unsupported("C is too large for the search, which steers in floats: rescale the statement")
         with METER.limited(self.plan.limit / 4):
-            best = max([*found, *starts[:2]], key=objective.precise)
-            plain = plainest_best(domain, best, objective.guess, objective.precise, budget / 4)
+            best = max([*plain, *found, *starts[:2]], key=objective.precise)
+            plainer = plainest_best(domain, best, objective.guess, objective.precise, budget / 4)
             # A plain case may not stand in for one that is known to ask more.
-            best = max([plain, objective.record()], key=objective.precise)
+            best = max([plainer, objective.record()], key=objective.precise)
             trends = follow(objective, domain, best)
         return trends[-1].case if trends else best, trends
 
     def _checked(self, best: Case) -> Evidence:
         """What `check` finds against the statement with the constant so far, and a hair more."""
         value = self._constant(best) * self.objective.sign
-        eased = Fraction(f"{float(Real.of(value.low + abs(value.low) / 10**6)):.10g}") * self.objective.sign
+        eased = Fraction(Decimal(rounded_up(value.low + abs(value.low) / 10**6, 10))) * self.objective.sign
         conjecture = Conjecture(_with_value(self.inequality, eased), self.conjecture.scope)
         evidence = Evidence(conjecture, self.plan.cases, Proof("unknown", "not asked"))
         with METER.limited(self.plan.limit / 3):
@@ -192,7 +228,7 @@ class Sharpener:
         return constant
 
     def _witness(self, case: Case, constant: Real) -> Witness:
-        near = Fraction(f"{float(constant):.12g}") if not constant.is_rational else fraction(constant.low)
+        near = fraction(constant.low) if constant.is_rational else Fraction(Decimal(rounded_up(constant.middle, 12)))
         sides = _with_value(self.inequality, near).children
         left, right = (enclose(side, case, 1e-9, DEFAULT_WORK // 2, self.plan.limit / 4) for side in sides)
         return Witness.of(case, Reading(left, self.inequality.op, right, sides))
@@ -204,7 +240,7 @@ def _with_value(inequality: Compare, constant: Fraction) -> Node:
 
 def _closed_form(constant: Real, doubt: float, sign: int) -> str | None:
     """A simple closed form near the constant, unless the constant itself shows that that one does not work."""
-    if not doubt and constant.exact is not None and len(str(constant)) <= 24:
+    if not doubt and constant.exact is not None and len(str(constant)) <= _LONGEST_FORM:
         return str(constant)
     found = _recognised(constant, doubt)
     return found if found and holds("<", (evaluate(found).real - constant) * sign) is not True else None
@@ -218,7 +254,8 @@ def _recognised(constant: Real, doubt: float) -> str | None:
     tolerance = max(doubt, 1e-10 * abs(value))
     if abs(value) <= min(2 * tolerance, 1e-6):
         return "0"
-    if tolerance > 1e-6 * abs(value):
+    # Every large number is within a ten-billionth of itself of some simple fraction.
+    if tolerance > 1e-6 * abs(value) or abs(value) > 1e6:
         return None
     simple = Fraction(value).limit_denominator(200)
     if abs(simple - Fraction(value)) <= tolerance:

@@ -1,12 +1,13 @@
 """One line on what a check tried, so that a reader of `holds` can see what it did not."""
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
+
+from flint import fmpq
 
 from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.enclosure import rounded_down, rounded_up
 from anchorproofs.language.variables import STRENGTHS
 from anchorproofs.model.populations import Grouped, Parts
-from anchorproofs.numbers.real import fraction
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Status
 
@@ -22,7 +23,7 @@ def what_was_tried(evidence: Evidence) -> str | None:
     forms = _forms([case.population.parts for case in cases if case.population])
     phrases = [_listed(list(forms))] if domain.family else []
     if domain.family and (groups := [case.population.groups for case in cases if isinstance(case.population, Grouped)]):
-        most, greatest = max(map(len, groups)), max(fraction(one[-1].lam) for one in groups)
+        most, greatest = max(map(len, groups)), max(one[-1].lam for one in groups)
         phrases.append(f"up to {most} group{'s' * (most > 1)}, with strengths up to {_strength(greatest)}")
     names = [name for name in (*domain.counts, *STRENGTHS, "eps", *domain.own) if name in domain.free]
     if reaches := [_reach(name, cases, name in domain.counts) for name in names]:
@@ -37,7 +38,7 @@ def _forms(populations: Sequence[Parts]) -> Iterator[str]:
     if sizes := [len(parts.atoms) for parts in populations if not (parts.blocks or parts.betas)]:
         yield f"up to {max(sizes)} atom" + "s" * (max(sizes) > 1)
     if widths := [high - low for parts in populations for low, high, _ in parts.blocks]:
-        yield f"blocks as narrow as {float(min(widths)):.1g}"
+        yield f"blocks as narrow as {rounded_up(min(widths), 1)}"
     if any(parts.betas for parts in populations):
         yield "Betas"
     if any(bool(parts.atoms) + bool(parts.blocks) + len(parts.betas) > 1 for parts in populations):
@@ -45,20 +46,21 @@ def _forms(populations: Sequence[Parts]) -> Iterator[str]:
 
 
 def _reach(name: str, cases: Sequence[Case], is_whole: bool) -> str:
-    values = [fraction(case.numbers[name].middle) for case in cases]
+    """Each end is rounded inward, so that no more is claimed than was tried."""
+    values = [case.numbers[name].middle for case in cases]
     if name == "eps":
-        return f"eps down to {float(min(values)):.2g}"
+        return f"eps down to {rounded_up(min(values), 2)}"
     if is_whole:
         return f"{name} up to {int(max(values)):,}"
     if name not in STRENGTHS:
-        return f"{name} from {float(min(values)):.12g} to {float(max(values)):.12g}"
+        return f"{name} from {rounded_up(min(values), 12)} to {rounded_down(max(values), 12)}"
     return f"{name} up to {_strength(max(values))}"
 
 
-def _strength(lam: Fraction) -> str:
+def _strength(lam: fmpq) -> str:
     """Two digits of 1 - lam, rounded so that no more is claimed than was tried."""
-    digits = len(str(int(1 / (1 - lam)))) + 1
-    return f"0.{int(lam * 10**digits):0{digits}}".rstrip("0").rstrip(".")
+    digits = len(str((1 / (1 - lam)).floor())) + 1
+    return f"0.{str((lam * 10**digits).floor()).zfill(digits)}".rstrip("0").rstrip(".")
 
 
 def _listed(words: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,8 @@ from flint import fmpq
 from anchorproofs.numbers.real import Real, fraction, holds, rational
 
 _DIGITS = 30
+# The powers of ten that are written with no exponent: in an enclosure, and in a short figure.
+_LONG, _SHORT = range(-19, 40), range(-4, 7)
 
 
 def _arithmetic(operation: Callable[[Real, Real], Real]) -> Callable[[Enclosure, Enclosable], Enclosure]:
@@ -39,7 +41,7 @@ class Enclosure:
     def __init__(self, low: Fraction | int | Real, high: Fraction | int | None = None) -> None:
         value = Real.of(low)
         if high is not None and value.low > rational(high):
-            raise ValueError(f"low = {low} is above high = {high}")
+            raise ValueError(f"low = {Enclosure(value)} is above high = {Enclosure(high)}")
         # Names mean something within one evaluation only, so the form is left behind.
         self.real = Real(value.low, value.high if high is None else rational(high), value.irrational)
 
@@ -87,7 +89,9 @@ class Enclosure:
         digits = min(self._meaningful_digits() + 3, 40)
         low, high = (_decimal(self.real.low, digits, ROUND_FLOOR), _decimal(self.real.high, digits, ROUND_CEILING))
         if exact is not None and len(exact) <= 60:
-            return f"{exact} = {low}" + "..." * (low != high)
+            # Digits that end in dots are the number's own first digits, so they are cut toward 0.
+            first, mark, exponent = _decimal(self.real.middle, digits, ROUND_DOWN).partition("e")
+            return f"{exact} = {first}{'...' * (low != high)}{mark}{exponent}"
         return low if low == high else f"[{low}, {high}]"
 
     def __repr__(self) -> str:
@@ -140,7 +144,29 @@ def _enclosed(value: Enclosable) -> Enclosure:
     return Enclosure(Fraction(str(value)) if isinstance(value, float) else value)
 
 
-def _decimal(value: fmpq, digits: int, rounding: str) -> str:
-    context = Context(prec=digits, rounding=rounding)
-    number = context.divide(Decimal(int(value.p)), Decimal(int(value.q))).normalize(context)
-    return format(number, "f" if -20 < number.adjusted() < 40 else "e")
+def rounded_down(value: fmpq | Decimal | float, digits: int) -> str:
+    """A short decimal that is at most the value, with so many significant digits."""
+    return _decimal(value, digits, ROUND_FLOOR, _SHORT)
+
+
+def rounded_up(value: fmpq | Decimal | float, digits: int) -> str:
+    """A short decimal that is at least the value, with so many significant digits."""
+    return _decimal(value, digits, ROUND_CEILING, _SHORT)
+
+
+def shared_digits(low: Decimal | float, high: Decimal | float, most: int) -> str | None:
+    """The decimal to which every number in [low, high] rounds, if there is one of from 3 to `most` digits."""
+    for digits in range(most, 2, -1):
+        first, second = (_decimal(end, digits, ROUND_HALF_EVEN, _SHORT) for end in (low, high))
+        if first == second:
+            return first
+    return None
+
+
+def _decimal(value: fmpq | Decimal | float, digits: int, rounding: str, plain: range = _LONG) -> str:
+    """The value has no exponent if its power of ten is in `plain`."""
+    context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    # flint writes out a long integer far faster than Python converts one.
+    top, bottom = (str(value.p), str(value.q)) if isinstance(value, fmpq) else (value, 1)
+    number = context.divide(Decimal(top), Decimal(bottom)).normalize(context)
+    return format(number, "f" if number.adjusted() in plain else "e")

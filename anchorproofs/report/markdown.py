@@ -14,7 +14,7 @@ def to_markdown(report: Report, drawn: list[list[Drawn]]) -> str:
     lines += _room(report)
     with_figures = [claim | {"figures": figures} for claim, figures in zip(report["claims"], drawn, strict=True)]
     for heading, claims in summary.sections({"claims": with_figures}):
-        lines += [f"## {heading}", "", "| claim | statement | verdict | tightness | typical | the loosest part |"]
+        lines += [f"## {heading}", "", "| claim | statement | verdict | tightness ≥ | typical | the loosest part |"]
         lines += ["| --- " * 6 + "|", *(row for claim in claims for row in _overview(claim))]
         lines += ["", *(line for claim in claims for line in _claim(claim))]
     lines += _derivations(report)
@@ -102,9 +102,9 @@ def _part(part: Entry) -> Iterator[str]:
         yield from ("", "    </details>", "")
     if part["bound"]:
         gap, ratio = summary.side(part["bound"]["gap"]), summary.ratio(part["tightness"]) or "no ratio"
-        yield f"  - tightness: {ratio}, {_text(part['bound']['words'])}; gap {gap}"
+        yield f"  - tightness found: {ratio}, {_text(part['bound']['words'])}; gap {gap}"
     yield from _case("counterexample", part["counterexample"])
-    yield from _case("worst" if part["counterexample"] else "tightest", part["tightest"])
+    yield from _case("worst found" if part["counterexample"] else "tightest found", part["tightest"])
     for label, found, behind in room.facts(part):
         yield f"  - {_text(label[0].lower() + label[1:])}: {_text(found)}" + f" ({_text(behind)})" * bool(behind)
 

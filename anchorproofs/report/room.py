@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from anchorproofs.claims.sharpness import ratio_words
+from anchorproofs.claims.sharpness import limit_clause, ratio_words
 from anchorproofs.report import summary
 from anchorproofs.report.summary import Entry
 
-HEADING = "Which bounds can be improved"
+HEADING = "How much room each bound may leave"
 CAVEAT = (
-    "Each ratio is certified in a case that was found, so a bound leaves at most the room given here. "
-    "That no case is tighter is not proved, and each limit is extrapolated from certified ratios."
+    "Each ratio is certified in a case that was found, so a bound leaves at most the room given here, and may leave "
+    "none. Room is a fact only where it is marked as proved. Each limit is extrapolated from certified ratios."
 )
 _GROUPS = {
-    "everywhere": "Loose everywhere",
-    "in a limit": "Reached somewhere, but loose in a limit",
-    "degenerate": "Sharp only in a degenerate case",
-    "sharp": "Sharp",
+    "everywhere": "No tight case was found",
+    "in a limit": "Reached somewhere, and perhaps loose in a limit",
+    "degenerate": "Reached in a degenerate case, and perhaps nowhere else",
+    "sharp": "Sharp: reached to within 0.1%, or in a limit that is extrapolated",
 }
 
 
@@ -30,7 +30,7 @@ class Room:
 
 
 def findings(claims: list[Entry]) -> list[tuple[str, list[Room]]]:
-    """The bounds by the room that they leave. The sharp ones are only named."""
+    """The bounds by the room that they may leave. The sharp ones are only named."""
     groups: dict[str, list[Room]] = {kind: [] for kind in _GROUPS}
     for claim in claims:
         bounds = ((k, part["bound"]) for k, part in enumerate(claim["parts"]) if part["verdict"] in ("proved", "holds"))
@@ -52,7 +52,7 @@ def facts(part: Entry) -> Iterator[tuple[str, str, str]]:
         yield "Not degenerate", found, f"at {summary.setting(apart['case'])}"
     for limit in bound.get("limits", ()):
         held = f"with {' and '.join(limit['conditions'])}, " * bool(limit["conditions"])
-        yield f"As {limit['limit']}", f"{held}the ratio {limit['words']}", _certified(limit)
+        yield f"As {limit['limit']}", held + limit_clause(limit["value"], limit["words"]), _certified(limit)
     if part.get("typical") is not None:
         yield "Typical", summary.typical(part), "the median over the random cases"
     if named := bound.get("populations"):

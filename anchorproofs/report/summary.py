@@ -1,11 +1,13 @@
 """What every form of the report says, read from the JSON that all of them are made from."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from anchorproofs.claims.mutants import MODELS
 from anchorproofs.claims.outline import ProofStep
 from anchorproofs.claims.witnesses import with_powers
+from anchorproofs.evaluation.enclosure import rounded_down, rounded_up, shared_digits
 from anchorproofs.language.population_text import family_named
 from anchorproofs.report.paper_formulas import FORMULAS
 
@@ -112,7 +114,7 @@ def tally(claims: list[Entry]) -> str:
 
 
 def loosest(claim: Entry) -> Entry | None:
-    """The part that has the most room: a claim is only as tight as that."""
+    """The part that may have the most room: a claim is known to be only as tight as that."""
     bounds = [part for part in claim["parts"] if part["tightness"] is not None]
     if claim["verdict"] == "refuted":
         return max(bounds, key=lambda part: part["tightness"], default=None)
@@ -131,7 +133,8 @@ def bound_words(part: Entry) -> str:
     if not (apart := bound.get("apart")):
         return str(bound["words"])
     is_loose = apart["kind"] == "loose" and apart["tightness"]
-    return f"{bound['words']}; elsewhere {ratio(apart['tightness']) if is_loose else apart['words']}"
+    elsewhere = f"at least {ratio(apart['tightness'])}" if is_loose else apart["words"]
+    return f"{bound['words']}; elsewhere {elsewhere}"
 
 
 def claim_words(claim: Entry) -> str:
@@ -140,7 +143,8 @@ def claim_words(claim: Entry) -> str:
 
 
 def ratio(value: float | None) -> str:
-    return "" if value is None else f"{value:.7g}" if abs(value - 1) < 1e-3 else f"{value:.4g}"
+    """A ratio that was found is a lower bound on the greatest, so it is rounded down."""
+    return "" if value is None else rounded_down(Decimal(str(value)), 7 if abs(value - 1) < 1e-3 else 4)
 
 
 def typical(part: Entry | None) -> str:
@@ -158,12 +162,12 @@ def shortened(text: str) -> str:
 
 
 def side(enclosure: Entry) -> str:
-    """An enclosure in a few characters: exactly, or to the digits that its ends share."""
+    """An enclosure in a few characters: exactly, to the digits that its ends share, or rounded outward."""
     if enclosure["exact"] and len(enclosure["exact"]) <= 24:
         return str(enclosure["exact"])
-    low, high = float(enclosure["low"]), float(enclosure["high"])
-    shared = next((digits for digits in range(12, 2, -1) if f"{low:.{digits}g}" == f"{high:.{digits}g}"), None)
-    return f"≈ {low:.{shared}g}" if shared else f"between about {low:.4g} and {high:.4g}"
+    low, high = Decimal(enclosure["low"]), Decimal(enclosure["high"])
+    shared = shared_digits(low, high, 12)
+    return f"≈ {shared}" if shared else f"between {rounded_down(low, 4)} and {rounded_up(high, 4)}"
 
 
 def counts(part: Entry) -> str:

@@ -12,7 +12,7 @@ _MOST_ROWS = 60
 
 
 def claims_table(report: Report) -> str:
-    rows, details = [("claim", "verdict", "tightness", "typical", "")], []
+    rows, details = [("claim", "verdict", "tightness >=", "typical", "")], []
     for claim in report["claims"]:
         part = summary.loosest(claim)
         ratios = summary.ratio(part["tightness"] if part else None), summary.typical(part)

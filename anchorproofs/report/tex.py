@@ -11,6 +11,7 @@ from anchorproofs.report.summary import Entry, Report
 _LINES_A_PAGE, _SOURCE_A_LINE = 32, 80
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "θ": "theta", "λ": "lambda", "μ": "mu"}
 _SYMBOLS = _GREEK | {"ν": "nu", "π": "pi", "φ": "varphi", "→": "to", "∞": "infty", "≤": "le", "≥": "ge", "≠": "ne"}
+_SYMBOLS |= {"≈": "approx"}
 _ESCAPES = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},
     **{mark: f"$\\{name}$" for mark, name in _SYMBOLS.items()},
@@ -35,7 +36,7 @@ _HEAD = r"""\begin{center}\small
 \providecommand{\text}{\mbox}\providecommand{\mathbb}{\mathbf}
 \begin{tabular}{@{}p{0.26\linewidth}lrrp{0.3\linewidth}@{}}
 \toprule
-Bound & Verdict & Tightness & Typical & \\
+Bound & Verdict & Tightness $\ge$ & Typical & \\
 \midrule
 """
 _FOOT = "\\bottomrule\n\\end{tabular}\n\\end{center}\n"
@@ -87,7 +88,7 @@ def _ratios(report: Report) -> Iterator[str]:
         yield r"\section*{The ratios of each bound}"
     for name, part in bounds:
         supremum = summary.ratio(part["tightness"]) or "no ratio"
-        facts = [("Greatest", supremum, f"at {summary.setting(part['tightest'])}"), *room.facts(part)]
+        facts = [("Greatest found", supremum, f"at {summary.setting(part['tightest'])}"), *room.facts(part)]
         yield rf"\subsubsection*{{{_text(name)}}}\begin{{itemize}}\small"
         for label, found, behind in facts:
             yield rf"\item {_text(label)}: {_text(found)}" + f" ({_text(behind)})" * bool(behind)

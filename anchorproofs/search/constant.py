@@ -1,7 +1,7 @@
 """The constant of a bound as the search sees it: the value at which a case makes the bound an equality."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -15,7 +15,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.tree import Compare
 from anchorproofs.numbers.ranges import Floats
-from anchorproofs.numbers.real import Real, holds
+from anchorproofs.numbers.real import Real, holds, to_float
 from anchorproofs.search.estimator import Estimator
 from anchorproofs.search.objective import NOWHERE, Objective
 from anchorproofs.verdicts.critical import critical_value, margin
@@ -46,6 +46,14 @@ class Constant(Objective):
         ordered = sorted(needs, key=lambda pair: -self._signed(pair[1]))
         return [case for case, need in ordered if need], [case for case, need in needs if not need]
 
+    def asking_most(self, cases: Iterable[Case]) -> list[Case]:
+        """The three of the cases that seem to ask the most of C."""
+        guesses = []
+        for case in cases:
+            with METER.limited(METER.left / 6):
+                guesses.append((self.guess(case), case))
+        return [case for guess, case in sorted(guesses, key=lambda pair: -pair[0])[:3] if guess > NOWHERE]
+
     def rough(self, model: FloatModel) -> Floats:
         return np.where(model.fold(self.slope) * self.sign > 0, model.fold(self.critical) * self.sign, np.nan)
 
@@ -54,15 +62,15 @@ class Constant(Objective):
 
     def precise(self, case: Case) -> float:
         value = self.measure(case)
-        return NOWHERE if value is None else float(Real.of((value * self.sign).low))
+        return NOWHERE if value is None else to_float((value * self.sign).low)
 
     def at_most(self, case: Case, guess: float, efforts: int) -> float:
         value = self._enclosed(case, EFFORTS[efforts - 1])
-        return NOWHERE if value is None else float(Real.of((value * self.sign).high))
+        return NOWHERE if value is None else to_float((value * self.sign).high)
 
     def ceiling(self, case: Case) -> float:
         value = self.measure(case)
-        return super().ceiling(case) if value is None else float(Real.of((value * self.sign).high))
+        return super().ceiling(case) if value is None else to_float((value * self.sign).high)
 
     def is_resolved(self, case: Case) -> bool:
         value = self.measure(case)
@@ -75,7 +83,7 @@ class Constant(Objective):
             self.failure = reason or self.failure
             value = next(filter(None, (self._enclosed(case, one) for one in EFFORTS)), None) if is_member else None
             if value is not None and value.exact is None:
-                size = max(float(Real.of(abs(value).low)), 1e-4)
+                size = max(to_float(abs(value).low), 1e-4)
                 try:
                     value = value.meet(enclose(self.critical, case, 1e-8 * size, DEFAULT_WORK // 2, METER.left / 3))
                 except InputError as error:

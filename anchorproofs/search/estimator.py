@@ -19,7 +19,7 @@ from anchorproofs.language.tree import Node
 from anchorproofs.language.walks import conjuncts
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.real import Real, rational
+from anchorproofs.numbers.real import Real, rational, to_float
 from anchorproofs.search.regrouping import slowest_pace
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Judged
@@ -57,7 +57,7 @@ class Estimator:
 
     def value(self, tree: Node) -> Estimate:
         found = self._evaluator.value(tree)
-        return Estimate(float(found), float(Real.of(found.width / 2)))
+        return Estimate(float(found), to_float(found.width / 2))
 
     def score(self, conjecture: Conjecture, case: Case, clause: int) -> Estimate | None:
         """How near one clause is to a violation at the least, and how much nearer it may be."""

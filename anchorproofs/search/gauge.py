@@ -3,9 +3,11 @@
 import math
 from contextlib import suppress
 
+from flint import fmpq
+
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
-from anchorproofs.numbers.real import ZERO, Real
+from anchorproofs.numbers.real import ONE, ZERO, Real, rational, to_float
 from anchorproofs.search.target import Target
 from anchorproofs.verdicts.evidence import Judged
 from anchorproofs.verdicts.readings import Reading, Status, status_of
@@ -13,16 +15,32 @@ from anchorproofs.verdicts.readings import Reading, Status, status_of
 Seen = tuple[Case, Reading]
 
 
-def ratio_range(reading: Reading) -> tuple[float, float] | None:
-    """The least and the most that the smaller side over the larger can be. Two sides of 0 have no ratio."""
+def ratio_of(reading: Reading) -> Real | None:
+    """An enclosure of the smaller side over the larger. Two sides of 0 have no ratio."""
     small, large = reading.sides
     if small.high < 0 and large.high < 0:
         small, large = -large, -small
     if not reading.is_inequality or large.low <= 0 or small.high < 0:
         return None
     if reading.gap == ZERO:
-        return 1.0, 1.0
-    return max(float(Real.of(small.low / large.high)), 0.0), float(Real.of(small.high / large.low))
+        return ONE
+    return Real(max(small.low / large.high, ZERO.low), small.high / large.low)
+
+
+def ratio_range(reading: Reading) -> tuple[float, float] | None:
+    """The ends of the ratio as floats, rounded outward."""
+    if (ratio := ratio_of(reading)) is None:
+        return None
+    low, high = to_float(ratio.low), to_float(ratio.high)
+    return (
+        math.nextafter(low, 0) if rational(low) > ratio.low else low,
+        math.nextafter(high, math.inf) if rational(high) < ratio.high else high,
+    )
+
+
+def least_ratio(reading: Reading) -> fmpq:
+    """The least that the ratio can be, or 0 if there is none."""
+    return (ratio_of(reading) or ZERO).low
 
 
 def is_known_to(reading: Reading, share: float) -> bool:
@@ -37,7 +55,11 @@ def is_attained(reading: Reading) -> bool:
 
 
 class Gauge:
-    """Its cases stay out of the counts, unless one violates the statement. The search's own are not read again."""
+    """Certified readings of one inequality, by case.
+
+    These cases describe the bound, so they count as evidence only if they violate it. The search's own are not read
+    again.
+    """
 
     def __init__(self, target: Target) -> None:
         self.target, self._judged = target, dict[str, Judged]()
@@ -45,8 +67,7 @@ class Gauge:
     def read(self, case: Case, share: float) -> Reading | None:
         """Both sides, with a moderate effort to know their ratio to within this share of itself."""
         evidence, clause, name = self.target.evidence, self.target.clause, str(case)
-        conjecture, known = evidence.conjecture, evidence.measured.get(name) or self._judged.get(name)
-        known = known or evidence.judged.get(name)
+        conjecture, known = evidence.conjecture, self._narrowest(name)
         # A case may lie past a limit of the language.
         with suppress(InputError):
             if not (known or evidence.domain.admits(case)):
@@ -67,9 +88,25 @@ class Gauge:
             return known.reading(clause)
         return None
 
-    def passed(self) -> list[Seen]:
-        """Every case that is known to pass, here or in the search."""
-        target = self.target
-        latest = (target.evidence.judged | self._judged | target.evidence.measured).values()
-        readings = ((one.case, one.reading(target.clause)) for one in latest if one.status >= Status.TIGHT)
-        return [(case, one) for case, one in readings if one and (one.status != Status.TIGHT or one.is_equality)]
+    def _narrowest(self, name: str) -> Judged | None:
+        """The best reading of a case, of those that the search and this gauge have made."""
+        evidence, clause = self.target.evidence, self.target.clause
+        found = [one for kept in (evidence.measured, self._judged, evidence.judged) if (one := kept.get(name))]
+        read = [(one, reading.gap.width) for one in found if (reading := one.reading(clause))]
+        return min(read, key=lambda pair: pair[1])[0] if read else next(iter(found), None)
+
+    def known(self) -> list[Seen]:
+        """Every case that says something of how tight the bound is, here or in the search.
+
+        A case whose sides overlap has not passed. But its ratio has a certified lower end, which advice must heed.
+        """
+        evidence, clause = self.target.evidence, self.target.clause
+
+        def is_telling(judged: Judged, reading: Reading) -> bool:
+            if judged.status == Status.UNDECIDED:
+                return least_ratio(reading) > 0 and evidence.domain.admits(judged.case)
+            return judged.status >= Status.TIGHT and (reading.status != Status.TIGHT or reading.is_equality)
+
+        latest = filter(None, map(self._narrowest, evidence.judged | self._judged | evidence.measured))
+        readings = ((one, reading) for one in latest if (reading := one.reading(clause)) and reading.is_inequality)
+        return [(one.case, reading) for one, reading in readings if is_telling(one, reading)]

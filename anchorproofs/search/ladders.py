@@ -12,7 +12,7 @@ from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Compare, Name, Node, Number, number
 from anchorproofs.language.variables import GROUPED, STRENGTHS
 from anchorproofs.model.populations import Grouped
-from anchorproofs.numbers.real import Real, rational
+from anchorproofs.numbers.real import Real, fraction, rational
 from anchorproofs.search.placement import reach, settled
 from anchorproofs.search.regrouping import extremes, with_strength
 from anchorproofs.search.strength_limits import EXTREMES
@@ -56,6 +56,14 @@ class Ladder:
         if self.variable == "lam_min":
             return part.assuming(Compare("<=", (number(value), EXTREMES[0])))
         return part.fixing(**{self.variable: Real.of(value)})
+
+    def rung_passed(self, case: Case) -> int:
+        """The index of the last value that the case has reached, or -1."""
+        if self.variable == "lam_min" and isinstance(case.population, Grouped):
+            value = fraction(extremes(case.population)[0])
+        else:
+            value = fraction(case.numbers[self.variable].middle)
+        return sum(value <= one if self.end == "0" else value >= one for one in self.values) - 1
 
     def at_the_holds(self, part: Domain, case: Case) -> Iterator[Case]:
         """The case with one other variable moved as far toward its own limit as is allowed."""

@@ -1,7 +1,7 @@
 """All that is said of how tight a bound is: its supremum, its limits, and how it does on everyday cases.
 
-The supremum is taken over every case that passed, wherever it lies. If that case is degenerate, the tightest one that
-is not stands beside it.
+The supremum is taken over every case that is known, the plain ones among them. If that case is degenerate, the tightest
+one that is not stands beside it.
 """
 
 import re
@@ -12,22 +12,29 @@ from fractions import Fraction
 from functools import partial
 from itertools import islice
 
+from flint import fmpq
+
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
+from anchorproofs.language.printer import to_text
+from anchorproofs.language.tree import Arithmetic, Compare, number
 from anchorproofs.model.populations import Population
-from anchorproofs.numbers.real import ZERO, Real
+from anchorproofs.numbers.real import ZERO, Real, fraction, rational
 from anchorproofs.search.asymptotics import Course, in_the_limit
 from anchorproofs.search.coincidences import APART, Coincidence, clear_of
+from anchorproofs.search.corners import plain_cases
 from anchorproofs.search.degeneracy import Degeneracy
 from anchorproofs.search.draws import expense
-from anchorproofs.search.gauge import Gauge, Seen, is_attained, ratio_range
+from anchorproofs.search.gauge import Gauge, Seen, is_attained, least_ratio, ratio_of, ratio_range
 from anchorproofs.search.ladders import ladders
 from anchorproofs.search.named_cases import named_cases
 from anchorproofs.search.placement import settled
 from anchorproofs.search.plots import Series, plots
+from anchorproofs.search.polish import Polish
 from anchorproofs.search.simplify import complexity, fewer_pieces, simplified
 from anchorproofs.search.target import Target
 from anchorproofs.search.tightness import Tightest, tightest_within
+from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import Reading, Status
 
@@ -53,7 +60,11 @@ class Peak:
 
 @dataclass(frozen=True)
 class Profile:
-    """Each limit has the reasons for which its last case is degenerate. The plots keep clear of `avoided`."""
+    """Each limit has the reasons for which its last case is degenerate. The plots keep clear of `avoided`.
+
+    The supremum `is_proved` if the prover has shown that no case is tighter. If the statement has several comparisons,
+    `comparison` is the one that is described.
+    """
 
     supremum: Peak
     apart: Peak | None
@@ -61,6 +72,8 @@ class Profile:
     avoided: list[str]
     named: list[Seen]
     plots: list[Series]
+    is_proved: bool = False
+    comparison: str | None = None
 
 
 def profile(
@@ -81,7 +94,11 @@ def profile(
             with METER.limited(4 * budget):
                 if example := settled(domain, replace(tightest.case, population=population), nearest=True):
                     target.evidence.judge(example)
-    if degeneracy.reasons(tightest.case, tightest.reading):
+    is_degenerate = bool(degeneracy.reasons(tightest.case, tightest.reading))
+    if is_degenerate or not is_attained(tightest.reading):
+        with METER.limited(2 * budget):
+            _try_plain_cases(gauge, degeneracy, tightest, budget / 4)
+    if is_degenerate:
         with METER.limited(3 * budget):
             other = tightest_within(target, clear_of(target, degeneracy.all_places, APART), budget / 2)
         peaks += [Peak(other.case, other.reading, other.limit)] if other else []
@@ -89,15 +106,15 @@ def profile(
     # Before the first round there is nothing to follow to a limit, or to plot.
     unstarted = [one for one in (*tightest.trivial, *degeneracy.idle) if not one.is_continuous]
     started, clear = (clear_of(target, places, APART) for places in (unstarted, unstarted + tightest.trivial))
-    if target.is_settled() or not (passed := gauge.passed()):
+    if target.is_settled() or not (known := gauge.known()):
         return None
-    highest = max(passed, key=lambda seen: seen[1].score)[0]
+    highest = max(known, key=_closeness)[0]
     # The worst case in a limit may be a degenerate one.
     forced = [one.force(highest) for one in (*tightest.trivial, *degeneracy.idle) if one.is_continuous]
     pool, limits, named, drawn = [tightest.case, *target.ranked(clear)[:2]], [], [], []
-    has_ratio = any((ends := ratio_range(reading)) and ends[0] > 0 for _, reading in passed)
+    has_ratio = any((ends := ratio_range(reading)) and ends[0] > 0 for _, reading in known)
     for ladder in ladders(domain, target.tree) if has_ratio else ():
-        with METER.limited(2 * budget):
+        with METER.limited(3 * budget):
             course = in_the_limit(gauge, started, ladder, [highest, *pool, *forced], budget / 2)
         limits += [(course, degeneracy.reasons(*course.seen[-1]) if course.seen else ())] if course else []
     for case in named_cases(clear, tightest.case) if has_ratio else ():
@@ -111,7 +128,9 @@ def profile(
     peaks += [Peak(*course.seen[-1], course.ladder.words) for course, _ in limits if _rises_to_one(course)]
     with METER.limited(2 * budget):
         supremum, apart = _highest(gauge, degeneracy, peaks, budget / 4)
-    return Profile(supremum, apart, limits, [one.words for one in tightest.trivial if one.is_continuous], named, drawn)
+    avoided = [one.words for one in tightest.trivial if one.is_continuous]
+    comparison = _comparison(target)
+    return Profile(supremum, apart, limits, avoided, named, drawn, _is_the_supremum(target, supremum), comparison)
 
 
 def as_found(tightest: Tightest) -> Profile:
@@ -142,6 +161,45 @@ def typical(target: Target, budget: float) -> float | None:
     return statistics.median(known) if known else None
 
 
+def _closeness(seen: Seen) -> tuple[float, fmpq]:
+    """An order of cases by how tight they are. The exact ratio tells apart those that are too loose for floats."""
+    return seen[1].score, least_ratio(seen[1]) if seen[1].score == -1 else ZERO.low
+
+
+def _try_plain_cases(gauge: Gauge, degeneracy: Degeneracy, tightest: Tightest, budget: float) -> None:
+    """Read the plain cases, until one attains the bound in earnest. If one beats the search, search on from it."""
+    domain, best = gauge.target.evidence.domain, (tightest.case, tightest.reading)
+    for case in plain_cases(domain, tightest.case):
+        with METER.limited(METER.left / 6):
+            reading = gauge.read(case, 0.2)
+            if reading and (ends := ratio_range(reading)) and ends[1] > (best[1].ratio or 0):
+                reading = gauge.read(case, 0.002)
+        if gauge.target.is_settled() or (reading and is_attained(reading) and not degeneracy.reasons(case, reading)):
+            return
+        if reading and reading.score > best[1].score:
+            best = case, reading
+    if not _is_as_tight(tightest.reading, best[1]) and not is_attained(best[1]):
+        gauge.read(Polish(gauge.target, domain).climb(best[0], budget, 0.05).case, 0.002)
+
+
+def _is_the_supremum(target: Target, peak: Peak) -> bool:
+    """Whether the prover shows, in one step, that a proved bound still holds when it is scaled to meet this case."""
+    conjecture, ratio = target.evidence.conjecture, ratio_of(peak.reading)
+    if not (target.evidence.is_proved and isinstance(conjecture.statement, Compare)) or peak.limit:
+        return False
+    if ratio is None or not ratio.is_rational or ratio.low >= 1 or ratio.low.q > 1000 or peak.reading.sides[0].low <= 0:
+        return False
+    small, large = conjecture.statement.args[:: -1 if conjecture.statement.op[0] == ">" else 1]
+    sharper = Compare("<=", (small, Arithmetic("*", (number(fraction(ratio.low)), large))))
+    return Conjecture(sharper, conjecture.scope).prove().status == "proved"
+
+
+def _comparison(target: Target) -> str | None:
+    if target.evidence.clauses < 2:
+        return None
+    return to_text(target.tree) if target.tree else f"comparison {target.clause + 1}"
+
+
 def _rises_to_one(course: Course) -> bool:
     return course.tendency is not None and course.tendency.fraction == 1 and course.ratios[0][1] < 1
 
@@ -167,7 +225,10 @@ def _at_a_coincidence(gauge: Gauge, coincidence: Coincidence, tightest: Case) ->
 
 def _highest(gauge: Gauge, degeneracy: Degeneracy, peaks: Sequence[Peak], budget: float) -> tuple[Peak, Peak | None]:
     """The supremum, and if its case is degenerate, the tightest that is not."""
-    ranked = sorted(gauge.passed(), key=lambda seen: (-seen[1].score, complexity(seen[0])))
+    for case, _ in sorted(gauge.known(), key=_closeness, reverse=True)[:3]:
+        with METER.limited(METER.left / 4):
+            gauge.read(case, 0.002)
+    ranked = sorted(sorted(gauge.known(), key=lambda seen: complexity(seen[0])), key=_closeness, reverse=True)
     # Asking why a case is degenerate is work that cannot be refused, so with little budget left few are asked.
     ranked = ranked if METER.left > budget else ranked[:2]
     top, honest = ranked[0], next((seen for seen in ranked if not degeneracy.reasons(*seen)), None)
@@ -196,8 +257,8 @@ def _highest(gauge: Gauge, degeneracy: Degeneracy, peaks: Sequence[Peak], budget
 def _is_as_tight(reading: Reading, best: Reading, hair: float = _HAIR) -> bool:
     if is_attained(best):
         return is_attained(reading) and bool(reading.size) == bool(best.size)
-    if best.ratio and reading.ratio:
-        return reading.ratio >= best.ratio * (1 - hair)
+    if least_ratio(best):
+        return least_ratio(reading) >= least_ratio(best) * rational(1 - hair)
     return reading.score >= best.score - hair * abs(1 + best.score)
 
 

@@ -72,9 +72,9 @@ def _extent(domain: Domain, node: Node, seen: tuple[str, ...]) -> VariableScale:
     names = {*free_variables(node)} - domain.fixed.numbers.keys()
     if isinstance(node, Name) and names and node.name not in seen and len(seen) < 4:
         return scale_of(domain, node.name, seen)
-    with suppress(InputError, Imprecise, OverflowError):
+    with suppress(InputError, Imprecise):
         if not names and not uses_population(node):
             value = fraction(Evaluator(domain.fixed, EFFORTS[0]).value(node).middle)
-            if abs(float(value)) < 1e200:
+            if abs(value) < 10**200:
                 return VariableScale(value, value)
     return VariableScale(-math.inf, math.inf)

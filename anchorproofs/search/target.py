@@ -14,7 +14,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.language.tree import Node
 from anchorproofs.language.walks import conjuncts
 from anchorproofs.numbers.ranges import Floats
-from anchorproofs.numbers.real import Real
+from anchorproofs.numbers.real import Real, to_float
 from anchorproofs.search.estimator import Estimator
 from anchorproofs.search.objective import NOWHERE, Objective, Scored, nearness
 from anchorproofs.search.placement import settled
@@ -91,7 +91,7 @@ class Target(Objective):
             return _logarithm(Real.of(small.low / large.high))
         if small.low < 0 and large.high < 0:
             return _logarithm(Real.of(large.high / small.low))
-        return -float(Real.of(reading.gap.high)) if small.high <= 0 <= large.low else NOWHERE
+        return -to_float(reading.gap.high) if small.high <= 0 <= large.low else NOWHERE
 
     def is_resolved(self, case: Case) -> bool:
         reading = self.evidence.measure(case).reading(self.clause)

@@ -34,7 +34,9 @@ def search(evidence: Evidence, seed: str, budget: float, *, tightness: bool) -> 
                 explore(target, budget / evidence.clauses / 4)
     if not evidence.violations:
         draws.finish(whole if evidence.domain.is_single else whole / 12)
-    return None if evidence.violations else max(found, key=lambda one: one.reading.ratio or 0, default=None)
+    # The search brings the sides of `!=` together, to refute it. Neither of them is a bound on the other.
+    bounds = [one for one in found if one.reading.is_inequality]
+    return None if evidence.violations else max(bounds, key=lambda one: one.reading.ratio or 0, default=None)
 
 
 def explore(target: Target, budget: float) -> None:
