@@ -29,6 +29,7 @@ from anchorproofs.language.printer import to_text
 from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Compare, Node, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
+from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import Real, fraction, holds, to_float
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.constant import Constant
@@ -148,6 +149,7 @@ class Sharpener:
         self.inequality, self.plan, self.conjecture, self.domain = inequality, plan, conjecture, conjecture.domain
         self.objective = Constant(inequality, self.domain, f"{plan.seed} {to_text(inequality)}")
 
+    @any_digits()
     def run(self) -> Sharpening:
         objective, plan = self.objective, self.plan
         cases = islice(filter(None, draws(self.domain, objective.seed, plan.cases)), plan.cases)
@@ -188,7 +190,7 @@ class Sharpener:
         objective, domain = self.objective, self.domain
         with METER.limited(self.plan.limit / 4):
             found = maximise(objective, domain, [*starts[:1], *plain[:1], *starts[1:]], budget)
-        if not found:
+        if not (found or plain):
             raise Unsupported("C is too large for the search, which steers in floats: rescale the statement")
         with METER.limited(self.plan.limit / 4):
             best = max([*plain, *found, *starts[:2]], key=objective.precise)

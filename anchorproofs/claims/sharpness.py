@@ -195,7 +195,9 @@ class Tightness:
     def _headline(self) -> str:
         if not self.ratio:
             return self.words
-        return f"{self.ratio:.7g}: {self.words}" if self.is_proved else f"{_at_least(self.ratio)}: {self.words}"
+        if self.is_proved or self.gap.real == ZERO:
+            return f"{self.ratio:.7g}: {self.words}"
+        return f"{_at_least(self.ratio)}: {self.words}"
 
 
 def limit_clause(value: float | None, words: str) -> str:
@@ -213,8 +215,8 @@ def ratio_words(low: float, high: float) -> str:
 
 def _at_least(ratio: float, digits: int = 7) -> str:
     """A ratio that was found, as a bound on the greatest. One that is near 1 gets the digits to show how near."""
-    if ratio == 1:
-        return "1"
+    # The float 1 may stand for a ratio just below it.
+    ratio = min(ratio, 1 - 1e-15)
     return f"at least {rounded_down(Decimal(str(ratio)), max(digits, _nines(ratio) + 2))}"
 
 

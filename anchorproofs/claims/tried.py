@@ -1,6 +1,7 @@
 """One line on what a check tried, so that a reader of `holds` can see what it did not."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 from flint import fmpq
 
@@ -51,7 +52,7 @@ def _reach(name: str, cases: Sequence[Case], is_whole: bool) -> str:
     if name == "eps":
         return f"eps down to {rounded_up(min(values), 2)}"
     if is_whole:
-        return f"{name} up to {int(max(values)):,}"
+        return f"{name} up to {Decimal(str(max(values))):,}"
     if name not in STRENGTHS:
         return f"{name} from {rounded_up(min(values), 12)} to {rounded_down(max(values), 12)}"
     return f"{name} up to {_strength(max(values))}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
@@ -65,7 +66,11 @@ class Enclosure:
         return self.low <= value <= self.high
 
     def __float__(self) -> float:
-        return float(self.real)
+        """The middle of the enclosure. One beyond the range of floats is infinite."""
+        try:
+            return float(fraction(self.real.middle))
+        except OverflowError:
+            return math.inf if self.real.middle > 0 else -math.inf
 
     def to_json(self) -> dict[str, Any]:
         digits = max(_DIGITS, min(self._meaningful_digits() + 6, 80))

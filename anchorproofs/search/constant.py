@@ -1,10 +1,12 @@
 """The constant of a bound as the search sees it: the value at which a case makes the bound an equality."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
+from flint import fmpq
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.errors import Imprecise, InputError
@@ -15,13 +17,14 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.tree import Compare
 from anchorproofs.numbers.ranges import Floats
-from anchorproofs.numbers.real import Real, holds, to_float
+from anchorproofs.numbers.real import Real, holds, rational, to_float
 from anchorproofs.search.estimator import Estimator
 from anchorproofs.search.objective import NOWHERE, Objective
 from anchorproofs.verdicts.critical import critical_value, margin
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 
 _UNREADABLE = (InputError, Imprecise)
+_FAR = fmpq(10**100)
 
 
 class Constant(Objective):
@@ -47,12 +50,13 @@ class Constant(Objective):
         return [case for case, need in ordered if need], [case for case, need in needs if not need]
 
     def asking_most(self, cases: Iterable[Case]) -> list[Case]:
-        """The three of the cases that seem to ask the most of C."""
-        guesses = []
+        """The three of the cases that ask the most of C, by quick enclosures."""
+        needs = []
         for case in cases:
             with METER.limited(METER.left / 6):
-                guesses.append((self.guess(case), case))
-        return [case for guess, case in sorted(guesses, key=lambda pair: -pair[0])[:3] if guess > NOWHERE]
+                if (value := self._enclosed(case, EFFORTS[0])) is not None and self.domain.admits(case):
+                    needs.append(((value * self.sign).low, case))
+        return [case for _, case in sorted(needs, key=lambda pair: -pair[0])[:3]]
 
     def rough(self, model: FloatModel) -> Floats:
         return np.where(model.fold(self.slope) * self.sign > 0, model.fold(self.critical) * self.sign, np.nan)
@@ -62,15 +66,15 @@ class Constant(Objective):
 
     def precise(self, case: Case) -> float:
         value = self.measure(case)
-        return NOWHERE if value is None else to_float((value * self.sign).low)
+        return NOWHERE if value is None else _compressed((value * self.sign).low)
 
     def at_most(self, case: Case, guess: float, efforts: int) -> float:
         value = self._enclosed(case, EFFORTS[efforts - 1])
-        return NOWHERE if value is None else to_float((value * self.sign).high)
+        return NOWHERE if value is None else _compressed((value * self.sign).high)
 
     def ceiling(self, case: Case) -> float:
         value = self.measure(case)
-        return super().ceiling(case) if value is None else to_float((value * self.sign).high)
+        return super().ceiling(case) if value is None else _compressed((value * self.sign).high)
 
     def is_resolved(self, case: Case) -> bool:
         value = self.measure(case)
@@ -126,4 +130,15 @@ class Constant(Objective):
         return (1 if slope.value > 0 else -1, value) if abs(slope.value) > slope.error else None
 
     def _signed(self, need: tuple[int, Estimate] | None) -> float:
-        return need[1].value * self.sign - need[1].error if need and need[0] == self.sign else NOWHERE
+        if not need or need[0] != self.sign:
+            return NOWHERE
+        return _compressed(rational(need[1].value * self.sign - need[1].error))
+
+
+def _compressed(value: fmpq) -> float:
+    """The value as a float. A very large or small one is put on a logarithmic scale, so that all keep their order."""
+    if not value or 1 / _FAR <= abs(value) <= _FAR:
+        return to_float(value)
+    logarithm = math.log(abs(int(value.p))) - math.log(int(value.q))
+    size = to_float(_FAR) * (1 + abs(logarithm) - math.log(to_float(_FAR)))
+    return (size if logarithm > 0 else 1 / size) * (1 if value > 0 else -1)

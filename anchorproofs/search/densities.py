@@ -11,6 +11,7 @@ from anchorproofs.language.population_text import greatest_density
 from anchorproofs.language.variables import SHAPED
 from anchorproofs.model import populations
 from anchorproofs.model.populations import Population
+from anchorproofs.numbers.real import to_float
 
 # A spike of a unimodal density is no higher than this.
 _HIGHEST = Fraction(10**6)
@@ -28,7 +29,7 @@ def moved_into(family: str, blocks: Blocks) -> Blocks:
     """
     low, high, mass = blocks.low, blocks.high, blocks.mass
     most = greatest_density(family) or _HIGHEST
-    share, after = 1 / (most if mass.dtype == object else float(most)), np.cumsum(mass, axis=0)
+    share, after = 1 / (most if mass.dtype == object else to_float(most)), np.cumsum(mass, axis=0)
     low, high = (after - mass) * share + low * (1 - share), after * share + high * (1 - share)
     if family == "unimodal":
         heights = mass / (high - low)
