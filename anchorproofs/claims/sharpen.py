@@ -30,7 +30,7 @@ from anchorproofs.language.rewriting import substitute
 from anchorproofs.language.tree import Compare, Node, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
 from anchorproofs.numbers.precision import any_digits
-from anchorproofs.numbers.real import Real, fraction, holds, to_float
+from anchorproofs.numbers.real import Real, fraction, holds, rational, to_float
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.constant import Constant
 from anchorproofs.search.corners import plain_cases
@@ -254,10 +254,10 @@ def _recognised(constant: Real, doubt: float) -> str | None:
 
     value = float(constant)
     tolerance = max(doubt, 1e-10 * abs(value))
-    if abs(value) <= min(2 * tolerance, 1e-6):
+    if abs(constant.middle) <= rational(min(2 * tolerance, 1e-6)):
         return "0"
-    # Every large number is within a ten-billionth of itself of some simple fraction.
-    if tolerance > 1e-6 * abs(value) or abs(value) > 1e6:
+    # A very large or very small number is near some simple fraction by chance.
+    if tolerance > 1e-6 * abs(value) or not 1e-6 < abs(value) < 1e6:
         return None
     simple = Fraction(value).limit_denominator(200)
     if abs(simple - Fraction(value)) <= tolerance:

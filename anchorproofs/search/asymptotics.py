@@ -87,9 +87,12 @@ def in_the_limit(gauge: Gauge, domain: Domain, ladder: Ladder, known: Sequence[C
             return course
     rivals, moves_until = _rivals(gauge, domain, ladder, list(courses.values()), budget)
     worst = _worst_course(ladder, [*courses.values(), *rivals], moves_until)
-    if worst.tendency and worst.floor < 0.99 and _is_contradicted(gauge, domain, worst, starts[0]):
-        return replace(worst, tendency=None)
-    return worst
+    if not worst.tendency or worst.floor >= 0.99:
+        return worst
+    # The tightest case that is known and the plainest are the likeliest to be the worst.
+    likeliest = [starts[0], *islice(plain_cases(ladder.at(domain, ladder.start), starts[0]), 1)]
+    is_safe = not any(_is_unread(gauge, case) for case in likeliest) and not _is_contradicted(gauge, domain, worst)
+    return worst if is_safe else replace(worst, tendency=None)
 
 
 def _far_along(gauge: Gauge, domain: Domain, ladder: Ladder) -> Iterator[Seen]:
@@ -262,11 +265,16 @@ def _slowness(tendency: Tendency) -> tuple[float, float, float]:
     return tendency.value, 1 / tendency.power if tendency.power else 0, tendency.rate or 0
 
 
-def _is_contradicted(gauge: Gauge, domain: Domain, course: Course, tightest: Case) -> bool:
-    """Whether a known case stands above the course, or the `tightest` one cannot be told from the bound on the way."""
-    first = gauge.read(tightest, _WIDEST)
-    if first and first.status == Status.UNDECIDED and not is_known_to(first, _WIDEST):
-        return True
+def _is_unread(gauge: Gauge, case: Case) -> bool:
+    """Whether the budget did not reach the case, or its enclosures cannot tell it from the bound."""
+    refusals, reading = METER.refusals, gauge.read(case, _WIDEST)
+    if reading is None:
+        return METER.refusals > refusals
+    return reading.status == Status.UNDECIDED and not is_known_to(reading, _WIDEST)
+
+
+def _is_contradicted(gauge: Gauge, domain: Domain, course: Course) -> bool:
+    """Whether a known case stands well above the course."""
     ladder, highs = course.ladder, {rung: high for rung, (_, high) in zip(course.rungs, course.ratios, strict=True)}
     # A case that the budget left unplaced could not contradict anything.
     with METER.unlimited():

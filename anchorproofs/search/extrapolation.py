@@ -67,4 +67,7 @@ def _vanishing(sizes: Sequence[float], ratios: Sequence[float]) -> Tendency | No
     if abs(power - earlier) <= 0.1 * power and power > 0.2:
         return Tendency(0, power=power)
     earlier, slope = (fall / (far - near) for fall, (near, far) in steps)
-    return Tendency(0, rate=math.exp(-slope)) if abs(slope - earlier) <= 0.2 * slope else None
+    if abs(slope - earlier) > 0.2 * slope:
+        return None
+    # A power of the size in front adds the same to both falls, so their difference leaves the rate alone.
+    return Tendency(0, rate=math.exp(-(falls[1] - falls[0]) / (sizes[2] - 2 * sizes[1] + sizes[0])))

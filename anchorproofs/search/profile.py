@@ -96,10 +96,10 @@ def profile(
                     target.evidence.judge(example)
     is_degenerate = bool(degeneracy.reasons(tightest.case, tightest.reading))
     if is_degenerate or not is_attained(tightest.reading):
-        with METER.limited(2 * budget):
+        with METER.limited(min(2 * budget, METER.left / 4)):
             _try_plain_cases(gauge, degeneracy, tightest, budget / 4)
     if is_degenerate:
-        with METER.limited(3 * budget):
+        with METER.limited(min(3 * budget, METER.left / 2)):
             other = tightest_within(target, clear_of(target, degeneracy.all_places, APART), budget / 2)
         peaks += [Peak(other.case, other.reading, other.limit)] if other else []
 
@@ -114,7 +114,7 @@ def profile(
     pool, limits, named, drawn = [tightest.case, *target.ranked(clear)[:2]], [], [], []
     has_ratio = any((ends := ratio_range(reading)) and ends[0] > 0 for _, reading in known)
     for ladder in ladders(domain, target.tree) if has_ratio else ():
-        with METER.limited(3 * budget):
+        with METER.limited(min(3 * budget, METER.left * 0.6)):
             course = in_the_limit(gauge, started, ladder, [highest, *pool, *forced], budget / 2)
         limits += [(course, degeneracy.reasons(*course.seen[-1]) if course.seen else ())] if course else []
     for case in named_cases(clear, tightest.case) if has_ratio else ():
@@ -230,7 +230,8 @@ def _highest(gauge: Gauge, degeneracy: Degeneracy, peaks: Sequence[Peak], budget
             gauge.read(case, 0.002)
     ranked = sorted(sorted(gauge.known(), key=lambda seen: complexity(seen[0])), key=_closeness, reverse=True)
     # Asking why a case is degenerate is work that cannot be refused, so with little budget left few are asked.
-    ranked = ranked if METER.left > budget else ranked[:2]
+    if METER.left <= budget:
+        ranked = ranked[:2] + [seen for seen in ranked[2:_COMPARED] if _is_as_tight(seen[1], ranked[0][1])]
     top, honest = ranked[0], next((seen for seen in ranked if not degeneracy.reasons(*seen)), None)
 
     def described(seen: Seen) -> Peak:
@@ -251,7 +252,7 @@ def _highest(gauge: Gauge, degeneracy: Degeneracy, peaks: Sequence[Peak], budget
     supremum, apart = described(top), described(honest) if honest else None
     if apart and not supremum.limit and not is_attained(supremum.reading):
         supremum = replace(supremum, limit=apart.limit)
-    return supremum, apart
+    return supremum, apart if supremum.degenerate else None
 
 
 def _is_as_tight(reading: Reading, best: Reading, hair: float = _HAIR) -> bool:

@@ -61,21 +61,23 @@ def test_a_coincidence_that_an_assumption_leaves_out_is_approached():
 def test_a_degenerate_witness_says_why_and_lowers_nothing(statement, population, reason):
     found = bound(statement, population)
     assert found.ratio > 0.9999 and reason in found.words
-    assert found.apart.ratio < found.ratio and found.room[1].startswith("sharp only in a degenerate case")
+    assert found.apart.ratio < found.ratio and found.room[0] in ("degenerate", "in a limit")
+    assert "in a degenerate case" in found.room[1] and "elsewhere the greatest ratio is at least" in found.room[1]
 
 
 @pytest.mark.parametrize(
     ("ratio", "words"),
     [
-        (0.99999321, "though elsewhere a ratio of 0.9999932 was found"),
-        (1 - 2.5e-10, "though elsewhere a ratio of 0.99999999975 was found"),
-        (0.99812, "and elsewhere found to reach 0.9981"),
+        (0.99999321, "0.9999932"),
+        (1 - 2.5e-10, "0.99999999975"),
+        (0.99819, "0.9981"),
     ],
 )
 def test_a_ratio_beside_a_degenerate_case_is_not_rounded_to_one(ratio, words):
     apart = Tightness("loose", "", ratio, gap=None, witness=None)
     found = Tightness("attained", "", 1, gap=None, witness=None, degenerate=("t = 0",), apart=apart)
-    assert found.room == ("degenerate", f"sharp only in a degenerate case (t = 0), {words}")
+    elsewhere = f"and elsewhere the greatest ratio is at least {words}"
+    assert found.room == ("degenerate", f"attained in a degenerate case (t = 0), {elsewhere}")
 
 
 @pytest.mark.exhaustive
@@ -91,8 +93,8 @@ def test_two_sides_of_zero_are_no_supremum():
 @pytest.mark.exhaustive
 def test_a_limit_shows_a_wrong_constant():
     found = bound("E[(O - theta)^2] <= 1 - lam")
-    assert limits(found)["lam → 1"].words == "tends to 1/8"
-    assert found.room[0] == "everywhere" and "factor of 4" in found.room[1] and "factor of 8" in found.room[1]
+    assert limits(found)["lam → 1"].words == "tends to 1/8 (extrapolated)"
+    assert found.room[0] == "everywhere" and re.findall(r"factor of at most (\d+)", found.room[1]) == ["4", "8"]
 
 
 @pytest.mark.exhaustive
@@ -101,26 +103,26 @@ def test_a_limit_shows_a_wrong_rate():
     limit = limits(bound("d_mix(t) <= (3/4)^t", COIN, "lam = 0"))["t → ∞"]
     assert limit.value == 0 and limit.rate == pytest.approx(2 / 3, abs=1e-3)
     assert limit.ratios[0][0] == pytest.approx((2 / 3) ** 4 / 2) and limit.at[0] == "4"
-    assert limits(bound("(1 - lam)^3 <= 1 - lam"))["lam → 1"].words == "tends to 0 like (1 - lam)^2"
+    assert limits(bound("(1 - lam)^3 <= 1 - lam"))["lam → 1"].words == "tends to 0 like (1 - lam)^2 (extrapolated)"
 
 
 @pytest.mark.exhaustive
 def test_the_worst_case_in_a_limit_is_not_the_worst_on_the_way():
     """A lopsided coin starts further from O, and forgets faster."""
-    assert limits(bound("|E[X(t, 0)] - E[O]| <= (1/2)^t", "discrete", "lam = 0"))["t → ∞"].words == "tends to 1/2"
+    assert limits(bound("|E[X(t, 0)] - E[O]| <= (1/2)^t", "discrete", "lam = 0"))["t → ∞"].value == 1 / 2
 
 
 @pytest.mark.exhaustive
 def test_a_worst_case_that_moves_on_is_not_taken_for_a_wrong_rate():
     """Each x gives a ratio that falls geometrically, but x = 1 - 1/t keeps it near 1/e."""
     limit = limits(bound("t*(1 - x)*x^t <= 1", budget=900))["t → ∞"]
-    assert limit.value is None or limit.value == pytest.approx(0.368, abs=0.02)
+    assert limit.value == pytest.approx(0.368, abs=0.002)
 
 
 @pytest.mark.exhaustive
 def test_rounding_does_not_hide_the_limit_in_eps():
     limit = limits(bound("ceil(log(1/eps)) <= ceil((2 + lam)*log(1/eps))"))["eps → 0"]
-    assert (limit.words, limit.conditions) == ("tends to 1/2", ["lam <= 1/2"])
+    assert (limit.words, limit.conditions) == ("tends to 1/2 (extrapolated)", ["lam <= 1/2"])
 
 
 def test_the_typical_ratio_is_the_median_of_the_drawn_cases_alone():

@@ -20,6 +20,7 @@ def test_a_limit_is_named_as_a_fraction_only_if_it_is_known_well_enough():
 
 def test_a_fall_is_geometric_or_a_power():
     assert of(lambda t: 3 * 0.9**t).rate == pytest.approx(0.9)
+    assert of(lambda t: t * 0.5**t).rate == pytest.approx(0.5)
     assert of(lambda t: t**-0.5).power == pytest.approx(0.5)
 
 
