@@ -10,6 +10,7 @@ from anchorproofs import check, sharpen
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.sharpness import Tightness, ratio_words
 from anchorproofs.evaluation.case import Case
+from anchorproofs.language.population_text import parse_population
 from anchorproofs.numbers.real import Real, between
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.asymptotics import in_the_limit
@@ -36,7 +37,10 @@ def bound(statement, population="any", budget=200):
 def target_of(statement, population, values):
     """A search that knows only one case."""
     (conjecture,) = conjectures(statement, "any")[1]
-    evidence, case = Evidence(conjecture, 1, Proof("unknown", "not asked")), Case.of(population, values)
+    evidence, case = (
+        Evidence(conjecture, 1, Proof("unknown", "not asked")),
+        Case.of(population and parse_population(population), values),
+    )
     evidence.measure(case)
     return Target(evidence, 0, "0"), case
 
