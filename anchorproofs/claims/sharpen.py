@@ -190,8 +190,6 @@ class Sharpener:
         objective, domain = self.objective, self.domain
         with METER.limited(self.plan.limit / 4):
             found = maximise(objective, domain, [*starts[:1], *plain[:1], *starts[1:]], budget)
-        if not (found or plain):
-            raise Unsupported("C is too large for the search, which steers in floats: rescale the statement")
         with METER.limited(self.plan.limit / 4):
             best = max([*plain, *found, *starts[:2]], key=objective.precise)
             plainer = plainest_best(domain, best, objective.guess, objective.precise, budget / 4)

@@ -49,9 +49,16 @@ def saved(figure: Figure, kind: str) -> bytes:
 
 
 def simulated_figures(folder: Path) -> list[dict[str, Any]]:
-    """What the index of an earlier simulation lists. A name that `simulate` would not write is left out."""
+    """What the index of an earlier simulation lists. An entry that `simulate` would not write is left out."""
+    index = folder / "index.json"
     try:
-        listed = json.loads((folder / "index.json").read_bytes())["figures"]
-        return [figure for figure in listed if re.fullmatch(r"[a-z0-9-]+\.svg", figure["file"])]
-    except (OSError, ValueError, KeyError, TypeError):
+        return list(filter(_is_figure, json.loads(index.read_bytes())["figures"])) if index.is_file() else []
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
         return []
+
+
+def _is_figure(entry: Any) -> bool:
+    match entry:
+        case {"file": str(name)} if isinstance(entry.get("population"), str | None):
+            return bool(re.fullmatch(r"[a-z0-9-]+\.svg", name))
+    return False

@@ -24,6 +24,8 @@ _NAMED = dict(zip(map(str, paper_populations()), (*COLOURS[:5], "#56B4E9"), stri
 _FEW = 5
 # A point that is so many times further out than three quarters of a sample would flatten them.
 _FAR = 20
+# A larger value overflows on an axis, and one past the range of floats is stored as their largest.
+_LARGEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,26 @@ def draw(report: Report) -> list[list[Drawn]]:
         while stem in taken or re.search(r"-part-\d+$", stem):
             stem += "-again"
         taken.add(stem)
-        parts = list(enumerate(claim["parts"]))
+        parts = list(enumerate(map(_drawable, claim["parts"])))
         plots = [_along_variables(f"{stem}-part-{i + 1}", i, part) for i, part in parts if len(part["curve"]) > 1]
         sample = [point for _, part in parts if len(part["curve"]) < 2 for point in part["sample"]]
         drawn.append([*plots, _in_cases(stem, sample)] if len(sample) > bool(plots) else plots)
     return drawn
+
+
+def _drawable(part: Entry) -> Entry:
+    """The part without the points that are too large to draw, and without the plots that this empties."""
+
+    def kept(points: list[Entry]) -> list[Entry]:
+        return [point for point in points if max(map(abs, point["lhs"] + point["rhs"])) < _LARGEST]
+
+    plots = [
+        plot
+        | {"worst": worst, "populations": {name: kept(one) for name, one in plot["populations"].items() if kept(one)}}
+        for plot in part.get("plots", ())
+        if len(worst := kept(plot["worst"])) > 1
+    ]
+    return part | {"curve": kept(part["curve"]), "sample": kept(part["sample"]), "plots": plots}
 
 
 def _along_variables(stem: str, index: int, part: Entry) -> Drawn:

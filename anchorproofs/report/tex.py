@@ -74,7 +74,7 @@ def _room(report: Report) -> Iterator[str]:
     if groups := room.findings(report["claims"]):
         yield from (rf"\section*{{{room.HEADING}}}", _text(room.CAVEAT))
     for heading, members in groups:
-        yield rf"\subsection*{{{heading}}}\begin{{itemize}}"
+        yield rf"\subsection*{{{_text(heading)}}}\begin{{itemize}}"
         yield from (rf"\item {_text(one.name)}: {_text(one.words)}." for one in members if one.words)
         if names := [one.name for one in members if not one.words]:
             yield rf"\item {_text('; '.join(names))}."

@@ -26,3 +26,8 @@ def test_one_far_case_is_shown_and_does_not_flatten_the_others(far):
 @pytest.mark.parametrize("sides", [[(0, 0)] * 3, [(0, 0)] * 9 + [(1, 2)], [(k, 2 * k) for k in range(9)]])
 def test_a_sample_with_no_far_case_keeps_linear_scales(sides):
     assert "logarithmic" not in pooled(sides).caption
+
+
+def test_a_point_too_large_for_an_axis_is_left_out():
+    sides = [(1, 1), (2, 1)]
+    assert pooled([*sides, (2.0**1000, 1)]) == pooled(sides) != pooled([*sides, (3, 1)])
