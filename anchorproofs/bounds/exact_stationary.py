@@ -6,6 +6,7 @@ from math import comb
 
 from flint import fmpq
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.model.anchoring import Anchoring
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.model.laws import Law
@@ -13,6 +14,9 @@ from anchorproofs.model.populations import Population
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import Poly, coefficients
 from anchorproofs.numbers.real import ONE, ZERO, Real, total
+
+# Moments up to this degree take too little work to count, unless their numbers are long.
+_FREE_DEGREE = 64
 
 
 def unanchored_cdf(level: Real) -> Real:
@@ -53,11 +57,15 @@ def two_atom_mean(poly: Poly, groups: Sequence[tuple[Real, Real, fmpq]]) -> Real
     """
     at_zero, at_one, strengths = zip(*groups, strict=True)
     down, up = ([b**2 - a**2 for a, b in pairwise(accumulate(side, initial=ZERO))] for side in (at_zero, at_one))
+    powers = [[[Real.of(x) ** k for k in range(poly.degree() + 1)] for x in (lam, 1 - lam)] for lam in strengths]
     moments = [ONE]
     for k in range(1, poly.degree() + 1):
+        METER.add(0.02 * k * len(groups) * (k > _FREE_DEGREE))
         gained = total(
-            chance * total(moments[j] * (lam**j * (1 - lam) ** (k - j) * comb(k, j)) for j in range(k))
-            for chance, lam in zip(up, strengths, strict=True)
+            chance * total(moments[j] * (kept[j] * moved[k - j] * comb(k, j)) for j in range(k))
+            for chance, (kept, moved) in zip(up, powers, strict=True)
         )
-        moments.append(gained / total((a + b) * (1 - lam**k) for a, b, lam in zip(down, up, strengths, strict=True)))
+        moments.append(
+            gained / total((a + b) * (1 - kept[k]) for a, b, (kept, _) in zip(down, up, powers, strict=True))
+        )
     return total(c * moment for c, moment in zip(coefficients(poly), moments, strict=False))

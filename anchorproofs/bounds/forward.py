@@ -5,7 +5,7 @@ from flint import fmpq, fmpq_poly
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.pairs import PairLaw, pair_law
 from anchorproofs.bounds.rounds import Round
-from anchorproofs.bounds.transfer import exact_transfer
+from anchorproofs.bounds.transfer import exact_transfer, is_too_long
 from anchorproofs.model.anchoring import Anchoring, groups_of, next_law
 from anchorproofs.model.functionals import Functionals
 from anchorproofs.model.laws import Law
@@ -28,8 +28,11 @@ def law_after(start: Law, t: int, functionals: Functionals, lam: Anchoring, effo
         METER.add(0.2 + cost * 0.03)
         spare -= cost
         if is_rational and cdf.is_rational and isinstance(lam, fmpq):
-            law = Law.from_cdf(advanced_cdf(cdf, pair_law(functionals, *UNIT_INTERVAL), lam))
-        elif law.is_discrete:
+            pair = pair_law(functionals, *UNIT_INTERVAL)
+            if not is_too_long(cdf, Round.of(pair, lam)):
+                law = Law.from_cdf(advanced_cdf(cdf, pair, lam))
+                continue
+        if law.is_discrete:
             parts = (next_law(functionals, x, lam).weighted(Piecewise.constant(mass)) for x, mass in law.atoms)
             law = Law.mixed(list(parts))
         else:

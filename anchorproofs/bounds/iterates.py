@@ -16,7 +16,7 @@ import numpy as np
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition, lebesgue_constant
 from anchorproofs.bounds.rounds import Round
-from anchorproofs.bounds.transfer import exact_transfer, transfer
+from anchorproofs.bounds.transfer import exact_transfer, is_too_long, transfer
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import TINY, ULP, Floats
@@ -35,7 +35,7 @@ class ExactIterates:
             height = max(piece.denom().bit_length() for piece in last.pieces) if self.spare else 0
             bits = (last.degree + 2 * chain.degree) * (chain.degree + 1) * (64 + height)
             cost = chain.size(len(last.pieces)) * (1 + bits // 12_000)
-            if cost * (t + 1 - len(self.known)) > self.spare:
+            if cost * (t + 1 - len(self.known)) > self.spare or is_too_long(last, chain):
                 return None
             METER.add(cost * 0.03)
             self.spare -= cost

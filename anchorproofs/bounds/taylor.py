@@ -18,6 +18,8 @@ Coefficient = Callable[[arb, int], arb]
 _ORDER = 14
 _DEPTH = 48
 _MOST_PIECES = 4_000
+# Where a function is larger than this, the tolerance is relative.
+_HUGE = 1e15
 
 
 def power(exponent: arb) -> Coefficient:
@@ -64,12 +66,14 @@ def _expanded(coefficient: Coefficient, piece: Poly, width: fmpq, tolerance: flo
     offset = scaled - centre
     reach = sum((abs(term) for term in offset.coeffs()), arb(0)).upper()
     remainder = abs(coefficient(arb(centre, reach), _ORDER)) * reach**_ORDER
-    if not (remainder.is_finite() and remainder < tolerance):
+    size = abs(coefficient(centre, 0)).lower()
+    goal = tolerance * size if size > _HUGE else arb(tolerance)
+    if not (remainder.is_finite() and remainder < goal):
         return None
     result = arb_poly()
     for k in reversed(range(_ORDER)):
         # An error here is multiplied by the offset k more times.
-        allowed = arb(tolerance / _ORDER) / (reach**k).max(arb(1e-200))
+        allowed = goal / _ORDER / (reach**k).max(arb(1e-200))
         result = economised(result * offset + coefficient(centre, k), allowed)
     if not all(term.is_finite() for term in result.coeffs()):
         raise Imprecise("a function could not be expanded")

@@ -30,12 +30,14 @@ from flint import arb, arb_poly, fmpq, fmpq_poly
 from anchorproofs.bounds.edges import Edge, Jump, combined, diagonal, edges, jumps_of
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.rounds import Round
+from anchorproofs.numbers.meter import LONG, product_cost
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.polynomials import Poly, balls, compose
 from anchorproofs.numbers.precision import precision
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
 _KINK, _NEW_JUMP, _DIAGONAL = range(3)
+_FEW_SECONDS = 5_000
 
 
 def transfer(function: Piecewise, chain: Round, plus: Piecewise) -> Piecewise:
@@ -52,6 +54,25 @@ def transfer(function: Piecewise, chain: Round, plus: Piecewise) -> Piecewise:
 def exact_transfer(function: Piecewise, chain: Round) -> Piecewise:
     """K function, for rational pair laws. `function` is 0 left of its domain, and its last piece goes on."""
     return _Transfer(fmpq_poly, 0, chain, function, function).run().simplified()
+
+
+def is_too_long(function: Piecewise, chain: Round) -> bool:
+    """Whether the length of the numbers alone would make `exact_transfer` take more than a few seconds."""
+    return chain.size(len(function.pieces)) * _long_cost(function, chain, _exact_bits(function, chain)) > _FEW_SECONDS
+
+
+def _exact_bits(function: Piecewise, chain: Round) -> int:
+    """About how much longer an exact round makes the coefficients."""
+    numbers = [*function.breaks, *(x for one in chain.groups for x in (one.lam, *one.pair.below.breaks))]
+    return (function.degree + chain.degree) * max(x.height_bits() for x in numbers)
+
+
+def _long_cost(function: Piecewise, chain: Round, bits: int) -> float:
+    """What long coefficients add to the work at one event of the sweep."""
+    if bits <= LONG:
+        return 0
+    terms = function.degree + chain.degree + 1
+    return (chain.degree + 4) * (1 + chain.cross_degree) * product_cost(terms, bits)
 
 
 def _bits(functions: Sequence[Piecewise], chain: Round) -> int:
@@ -88,6 +109,7 @@ class _Transfer:
         self.ring, self.function, self.plus, self.order = ring, function, plus, chain.degree
         self.factorials = [factorial(n) for n in range(self.order + function.degree + 1)]
         self.cost = (0.03 + 0.003 * len(self.factorials)) * (1 + chain.cross_degree)
+        self.cost += _long_cost(function, chain, bits or _exact_bits(function, chain))
         METER.add((4 * chain.crossings + chain.breaks * len(chain.groups)) * self.cost)
         self.edges, self.diagonal = _lines(ring, bits, chain)
         self.kinks = [_scaled(ring, jump, self.factorials) for jump in jumps_of(ring, function)]

@@ -15,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import accumulate, combinations, pairwise, product
+from math import comb
 from typing import Any
 
 from flint import fmpq, fmpq_poly
@@ -24,6 +25,7 @@ from anchorproofs.bounds.ordered import Word, ordered_moment
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
 from anchorproofs.evaluation.random_variables import Draw, Known, Source, replaced
+from anchorproofs.language import limits
 from anchorproofs.language.tree import Arithmetic, Node
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.real import ONE, SIGNS, ZERO, Real, maximum, minimum, total
@@ -32,6 +34,8 @@ Powers = tuple[int, ...]
 # The variables in one gap, by their indices: groups of tied variables, from left to right.
 Order = tuple[tuple[int, ...], ...]
 _MOST_THRESHOLDS = 40
+# A product of a few terms is part of the price of its node. One of too many is left to another route.
+_FEW_TERMS, _MOST_TERMS = 200, 10_000
 _SLIVER = fmpq(1, 2**16)
 
 
@@ -70,6 +74,10 @@ class _Polynomial:
         return self * _Polynomial({(): ONE / other})
 
     def __mul__(self, other: _Polynomial) -> _Polynomial:
+        pairs = len(self.terms) * len(other.terms)
+        if pairs > 10 * _MOST_TERMS:
+            raise NotPolynomial
+        METER.add(0.01 * pairs * (pairs > _FEW_TERMS))
         terms: dict[Powers, Real] = {}
         for (first, a), (second, b) in product(self.terms.items(), other.terms.items()):
             powers = tuple(sorted(first + second))
@@ -97,6 +105,16 @@ class _OrderedCell(LoweredAlgebra[_Polynomial]):
 
     def as_number(self, value: _Polynomial) -> Real | None:
         return None if any(value.terms) else value.terms.get((), ZERO)
+
+    def power(self, base: _Polynomial, exponent: _Polynomial) -> _Polynomial:
+        number = self.as_number(exponent)
+        if number is not None and number.is_whole and 1 < number.low <= limits.DEGREE and base.terms:
+            times, variables = int(number.low), len({index for powers in base.terms for index in powers})
+            degree = times * max(map(len, base.terms))
+            terms = min(comb(len(base.terms) + times - 1, times), comb(degree + variables, variables))
+            if terms > _MOST_TERMS or degree > limits.POLYNOMIAL_DEGREE:
+                raise NotPolynomial
+        return super().power(base, exponent)
 
     def maximum(self, left: _Polynomial, right: _Polynomial) -> _Polynomial:
         return left if self._sign(left - right) >= 0 else right

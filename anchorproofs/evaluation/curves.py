@@ -19,7 +19,7 @@ from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.polynomials import polynomial
 from anchorproofs.numbers.real import ONE, Real
 
-_SLICES = 256
+_SLICES, _MOST_SLICES = 256, 4_096
 _EXACT_DEGREE = 4
 _CONTINUOUS = frozenset({"b", "SC", "stance", "step", "med", "min", "max", "abs", "sqrt", "log", "exp"})
 
@@ -63,9 +63,14 @@ class Curves(LoweredAlgebra[Piecewise]):
     def fold(self, node: Node) -> Piecewise:
         curve = super().fold(node)
         METER.add(len(curve.pieces) * (0.01 + 0.002 * curve.degree))
-        if curve.degree > 4 * limits.DEGREE:
-            raise InputError(f"a polynomial's degree is past the limit of {4 * limits.DEGREE}")
+        _check_degree(curve.degree)
         return curve
+
+    def power(self, base: Piecewise, exponent: Piecewise) -> Piecewise:
+        number = self.as_number(exponent)
+        if number is not None and number.is_whole and number.low <= limits.DEGREE:
+            _check_degree(base.degree * int(number.low))
+        return super().power(base, exponent)
 
     def maximum(self, left: Piecewise, right: Piecewise) -> Piecewise:
         return signs.positive_part(left - right) + right
@@ -99,6 +104,11 @@ class Curves(LoweredAlgebra[Piecewise]):
         raise UnknownNode(node)
 
 
+def _check_degree(degree: int) -> None:
+    if degree > limits.POLYNOMIAL_DEGREE:
+        raise InputError(f"a polynomial's degree is past the limit of {limits.POLYNOMIAL_DEGREE}")
+
+
 def _composed(outer: Piecewise, at: Callable[[Real], Real], inner: Piecewise) -> Piecewise:
     """outer(inner(x)): exactly where `inner` is a rational line, and by thin slices elsewhere."""
     parts = []
@@ -106,7 +116,7 @@ def _composed(outer: Piecewise, at: Callable[[Real], Real], inner: Piecewise) ->
         if isinstance(piece, fmpq_poly) and piece.degree() == 1:
             parts.append(outer.pulled_back(piece[0] - piece[1] * left, piece[1]).restricted(left, left + width))
             continue
-        slices = int((width * _SLICES).ceil()) if piece.degree() > 0 else 1
+        slices = min(int((width * _SLICES).ceil()), _MOST_SLICES) if piece.degree() > 0 else 1
         breaks = [left + width * fmpq(k, slices) for k in range(slices + 1)]
         thin = Piecewise((left, left + width), (piece,)).cut(breaks)
         values = (at(Piecewise((fmpq(0), size), (part,)).range()) for _, size, part in thin.cells())

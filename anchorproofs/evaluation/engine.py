@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 from typing import Self
 
-from flint import fmpq
+from flint import arb, arb_poly, fmpq
 
 from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import METER, Effort
@@ -32,13 +32,15 @@ from anchorproofs.model.functionals import Functionals, functionals_of
 from anchorproofs.model.populations import Population
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.numbers.real import Real, rational, to_float
+from anchorproofs.numbers.polynomials import balls
+from anchorproofs.numbers.real import EXACT_BITS, Real, rational, to_float
 
 # From this much work on, slow routes are tried beside quick ones.
 THOROUGH = 4_000
 # Only a request for a width has this much work.
 ON_REQUEST = 100_000
 _STEEP = 1_000
+_TINY, _NEGLIGIBLE = 1e-100, arb(2) ** -EXACT_BITS
 # The cells of a grid, and the work from which it is used.
 _GRIDS = ((256, THOROUGH), (1024, THOROUGH), (2048, 12_000), (4096, ON_REQUEST))
 
@@ -126,6 +128,8 @@ class Engine:
         if population.is_discrete and len(population.parts.atoms) == 2 and len(function.pieces) == 1:
             groups = [(g.bliss.law.atom(low), g.bliss.law.atom(high), g) for g in groups_of(self.kernel, lam)]
             return two_atom_mean(function.pieces[0], [(a * g.weight, b * g.weight, g.lam) for a, b, g in groups])
+        if (unit := _unit(function)) != 1:
+            return self._continuous_mean(curve * (1 / unit), lam, effort) * unit
         certificate = Certificate(function, self._round(function, lam, effort, low, high))
         found = self.certified_mean(certificate, effort)
         return found if found.width < rational(effort.tolerance) else self.narrowed(found, function.range)
@@ -142,6 +146,8 @@ class Engine:
         iterates = self.exact_iterates(name, function, lam)
         if exact := iterates.after(t):
             return exact
+        if (unit := _unit(function)) != 1:
+            return self.iterate(f"{name} scaled", function * (1 / unit), lam, t) * unit
         if name not in self._projected or self._projected[name][0] < t:
             with may_fail():
                 self._projected[name] = t, cache(self.projected(iterates.known[0], iterates.chain, t))
@@ -183,6 +189,13 @@ class Engine:
     def narrowed(self, found: Real, other: Callable[[], Real]) -> Real:
         """An enclosure from one route, narrowed by that from another."""
         return found.meet(other())
+
+
+def _unit(function: Piecewise) -> fmpq:
+    """What to divide a function by, so that floats can hold it. It is 1 unless the function's size is extreme."""
+    halves = (arb_poly([width / 2, width / 2]) for width in function.widths)
+    size = max(balls(piece)(half)(arb(0, 1)).abs_upper() for piece, half in zip(function.pieces, halves, strict=True))
+    return fmpq(1) if size < _NEGLIGIBLE or _TINY < size < 1 / _TINY else Real.of(size).high
 
 
 @lru_cache(maxsize=64)

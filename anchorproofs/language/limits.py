@@ -14,6 +14,8 @@ EXPANDED = 20_000
 DIGITS = 1_000
 EXPONENT = 10_000
 DEGREE = 200
+# Of a polynomial that products and powers of powers build.
+POLYNOMIAL_DEGREE = 800
 BITS = 200_000
 # A whole number may be written out up to that size, so that every exact value reads back from its text.
 WHOLE_DIGITS = 60_206

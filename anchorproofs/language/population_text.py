@@ -46,16 +46,15 @@ def parse_population(text: str) -> Population:
     atoms(0: 1/4, 1: 3/4)
     """
     with pointing(text):
-        if has_groups(text) and "lam" in free_names(with_strengths(population_tree(text))) - free_names(
-            population_tree(text)
-        ):
+        tree = population_tree(text)
+        if has_groups(text) and "lam" in free_names(with_strengths(tree)) - free_names(tree):
             raise InputError("some groups have a strength and some have none: here, give each one with @")
-        return population_at(population_tree(text), {})
+        return population_at(tree, {})
 
 
 @lru_cache(maxsize=1)
 def population_tree(text: str) -> Node:
-    """The tree of a population or an exact number, whose text may be far longer than a statement's."""
+    """The tree of a population, whose text may be far longer than a statement's."""
     return parse_tree(text, limits.POPULATION_LENGTH)
 
 
@@ -111,7 +110,7 @@ def greatest_density(family: str) -> Fraction | None:
 def parse_number(text: str) -> Real:
     """An exact number: arithmetic on decimals, with square roots."""
     with pointing(text):
-        return _number(population_tree(text), {})
+        return _number(parse_tree(text, limits.POPULATION_LENGTH), {})
 
 
 def given_number(value: object) -> Real:

@@ -5,7 +5,7 @@ from math import prod
 
 from flint import arb, fmpq
 
-from anchorproofs.errors import Imprecise, InputError, Undefined
+from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.numbers import algebraic
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real, bounded, total
@@ -63,7 +63,7 @@ def floor(value: Real) -> Real:
 def power(base: Real, exponent: Real) -> Real:
     """base^exponent, with 0^0 = 1."""
     if exponent.magnitude > MAX_EXPONENT:
-        raise InputError(f"an exponent is past the limit of {MAX_EXPONENT:,}")
+        raise Unsupported(f"an exponent is past the limit of {MAX_EXPONENT:,}")
     if exponent.is_rational and exponent.low.q <= 2:
         return (base if exponent.low.q == 1 else sqrt(base)) ** int(exponent.low.p)
     if base.high < 0 and (exponent.exact is not None or exponent.low.ceil() > exponent.high):

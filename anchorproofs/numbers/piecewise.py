@@ -14,7 +14,8 @@ from itertools import groupby, pairwise
 
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.numbers.polynomials import Poly, blurred, centred, compose, constant_at, polynomial, value_at
+from anchorproofs.errors import Imprecise
+from anchorproofs.numbers.polynomials import Poly, blurred, centred, compose, constant_at, polynomial, times, value_at
 from anchorproofs.numbers.real import Operand, Real, between, hull
 
 UNIT_INTERVAL = (fmpq(0), fmpq(1))
@@ -128,7 +129,7 @@ class Piecewise:
         return self._with(other, lambda p, q: q - p)
 
     def __mul__(self, other: Piecewise | Operand) -> Piecewise:
-        return self._with(other, lambda p, q: p * q)
+        return self._with(other, times)
 
     def __truediv__(self, other: int) -> Piecewise:
         return self * fmpq(1, other)
@@ -162,7 +163,11 @@ class Piecewise:
         # It needs NumPy, which the prover's process does without.
         from anchorproofs.numbers.ranges import ranges
 
-        low, high = ranges(self.pieces, self.widths)
+        try:
+            low, high = ranges(self.pieces, self.widths)
+        except Imprecise:
+            # The values are past the range of floats.
+            return hull(value_at(piece, Real(fmpq(0), width)) for _, width, piece in self.cells())
         return between(float(low.min()), float(high.max()))
 
     def centred(self) -> tuple[Piecewise, list[fmpq]]:

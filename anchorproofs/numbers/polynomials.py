@@ -12,10 +12,14 @@ from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
 
-from anchorproofs.numbers.real import ZERO, Real, total
+from anchorproofs.errors import Imprecise
+from anchorproofs.numbers.meter import LONG, METER, product_cost, reducing_cost
+from anchorproofs.numbers.real import EXACT_BITS, ZERO, Real, tamed, total
 
 # fmpq_poly, FieldPoly or arb_poly. Any two of them add and multiply.
 Poly = Any
+# The bits that all the coefficients of one exact polynomial may have.
+MOST_BITS = 400_000_000
 
 
 class FieldPoly:
@@ -80,11 +84,36 @@ def balls(poly: Poly) -> arb_poly:
     return poly if isinstance(poly, arb_poly) else arb_poly(poly)
 
 
+def height(poly: Poly) -> int:
+    """The bits of the longest exact coefficient. Balls have a fixed length, and count as 0."""
+    if isinstance(poly, FieldPoly):
+        return max(height(c.irrational.poly) if c.irrational else c.low.height_bits() for c in poly.coefficients)
+    return max(poly.numer().height_bits(), poly.denom().bit_length()) if isinstance(poly, fmpq_poly) else 0
+
+
+def _count(terms: int, bits: int, products: float = 1) -> None:
+    """Count the work that is about to go into an exact polynomial of this size, if its coefficients are long."""
+    if terms * bits > MOST_BITS:
+        raise Imprecise(f"an exact polynomial is past the limit of {MOST_BITS:,} bits")
+    if bits > LONG and terms * bits > 16 * LONG:
+        METER.add(products * product_cost(terms, bits) + reducing_cost(bits) / 4)
+
+
+def times(left: Poly, right: Poly) -> Poly:
+    if not (isinstance(left, arb_poly) or isinstance(right, arb_poly)):
+        degrees, heights = (left.degree(), right.degree()), (height(left), height(right))
+        # A short factor makes a product quick.
+        _count(sum(degrees) + 1, sum(heights), products=min((min(degrees) + 1) * min(heights) / LONG, 3))
+    return left * right
+
+
 def compose(poly: Poly, shift: fmpq, scale: fmpq | int = 1) -> Poly:
     """t -> poly(shift + scale*t)."""
     if poly.degree() < 1 or (not shift and scale == 1):
         return poly
     line = fmpq_poly([shift, scale])
+    if not isinstance(poly, arb_poly):
+        _count(poly.degree() + 1, height(poly) + poly.degree() * height(line), products=4)
     if not isinstance(poly, FieldPoly):
         return poly(line)
     result: Poly = fmpq_poly()
@@ -95,6 +124,11 @@ def compose(poly: Poly, shift: fmpq, scale: fmpq | int = 1) -> Poly:
 
 def value_at(poly: Poly, t: Real | fmpq) -> Real:
     t = Real.of(t)
+    if isinstance(poly, fmpq_poly) and t.is_rational and poly.degree() > 1:
+        bits = height(poly) + poly.degree() * t.low.height_bits()
+        if bits > 4 * EXACT_BITS:
+            return Real.of(balls(poly)(t.ball()))
+        METER.record(reducing_cost(bits))
     if t.is_rational and not isinstance(poly, FieldPoly):
         return Real.of(poly(t.low))
     if isinstance(poly, arb_poly) or t.exact is None:
@@ -107,6 +141,8 @@ def value_at(poly: Poly, t: Real | fmpq) -> Real:
 
 def constant_at(poly: Poly, t: fmpq) -> Poly:
     """The value at t, as a constant polynomial of the same kind."""
+    if isinstance(poly, fmpq_poly):
+        _count(poly.degree() + 1, height(poly) + poly.degree() * t.height_bits())
     return polynomial([value_at(poly, t)]) if isinstance(poly, FieldPoly) else type(poly)([poly(t)])
 
 
@@ -114,7 +150,7 @@ def centred(poly: Poly, width: fmpq) -> tuple[Poly, fmpq]:
     """A polynomial with fixed coefficients, and a bound on its distance from `poly` over [0, width]."""
     if isinstance(poly, fmpq_poly):
         return poly, fmpq(0)
-    terms = balls(poly).coeffs()
+    terms = list(map(tamed, balls(poly).coeffs()))
     radius = arb_poly([term.rad() for term in terms])(width)
     return arb_poly([term.mid() for term in terms]), Real.of(radius).high
 

@@ -1,25 +1,28 @@
 """Real numbers that are exact, or enclosed between two rationals.
 
 The contract: the true value lies in [low, high], and every operation keeps it so. The ends are exact
-rationals, moved outward when they grow long, so there is no NaN and no hidden precision.
+rationals, moved outward when they grow long, so there is no NaN and no hidden precision. A result that is too long to
+hold exactly is enclosed, so no one operation takes long.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Context
 from fractions import Fraction
 
 from flint import arb, fmpq, fmpz
 
-from anchorproofs.errors import Imprecise, InputError, Undefined
+from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.numbers import algebraic
 from anchorproofs.numbers.algebraic import Algebraic, Exact, ball, ends
+from anchorproofs.numbers.meter import LONG, METER, product_cost, reducing_cost
 from anchorproofs.numbers.precision import precision
 
 # Every evaluation works at this precision, so that what is cached does not depend on who asked first.
 PRECISION = 256
-EXACT_BITS = 200_000
+# The longest rational that is held exactly, and the same for all the coefficients of an algebraic number.
+EXACT_BITS, ALGEBRAIC_BITS = 200_000, 1_000_000
 
 # A linear combination of named quantities. Each name has its coefficient and the two ends of its enclosure.
 # The name "" stands for the number 1.
@@ -37,9 +40,10 @@ class Real:
     __slots__ = ("form", "high", "irrational", "low")
 
     def __init__(self, low: fmpq, high: fmpq, irrational: Algebraic | None = None, form: Form | None = None):
-        if low is not high and low != high and max(low.height_bits(), high.height_bits()) > 4 * PRECISION:
+        if low is not high and low != high and (bits := max(low.height_bits(), high.height_bits())) > 4 * PRECISION:
+            METER.record(product_cost(1, bits) * (bits > LONG))
             with precision(PRECISION):
-                low, high = ends(arb(low))[0], ends(arb(high))[1]
+                low, high = _ends(arb(low))[0], _ends(arb(high))[1]
         self.low, self.high, self.irrational, self.form = low, high, irrational, form
 
     @staticmethod
@@ -50,11 +54,10 @@ class Real:
         if isinstance(value, fmpq):
             return Real(value, value)
         if isinstance(value, Algebraic):
+            METER.record(reducing_cost(_size(value) // 4) * 100)
             return Real(*value.bounds(160), value)
         if isinstance(value, arb):
-            if not value.is_finite():
-                raise Imprecise("an enclosure is unbounded")
-            return Real(*ends(value))
+            return Real(*_ends(value))
         exact = rational(value)
         return Real(exact, exact)
 
@@ -128,29 +131,24 @@ class Real:
         other = operand if type(operand) is Real else Real.of(operand)
         low = self.low + other.low
         if self.low is self.high and other.low is other.high:
-            return Real(low, low)
+            return _computed(low, self.low, other.low)
         if self.form is not None or other.form is not None:
             left, right = self._form(), other._form()
             if left is not None and right is not None:
                 return _add_forms(left, right)
-        first, second = self.exact, other.exact
-        exact = None if first is None or second is None else algebraic.add(first, second)
-        return _settled(low, self.high + other.high, exact)
+        return _settled(low, self.high + other.high, _exactly(algebraic.add, self, other))
 
     def __mul__(self, operand: Operand) -> Real:
         if not isinstance(operand, _OPERANDS):
             return NotImplemented
         other = operand if type(operand) is Real else Real.of(operand)
         if self.low is self.high and other.low is other.high:
-            product = self.low * other.low
-            return Real(product, product)
+            return _computed(self.low * other.low, self.low, other.low)
         for scaled, factor in ((self, other), (other, self)):
             if scaled.form is not None and factor.is_rational:
                 return _from_form({n: (c * factor.low, a, b) for n, (c, a, b) in scaled.form.items()})
         corners = [a * b for a in (self.low, self.high) for b in (other.low, other.high)]
-        first, second = self.exact, other.exact
-        exact = None if first is None or second is None else algebraic.multiply(first, second)
-        return _settled(min(corners), max(corners), exact)
+        return _settled(min(corners), max(corners), _exactly(algebraic.multiply, self, other))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -175,8 +173,11 @@ class Real:
             raise Undefined("division by zero")
         if sign is None:
             raise Imprecise("a divisor may be zero")
-        if other.irrational is not None:
-            return self * Real.of(algebraic.invert(other.irrational))
+        # An inverse is longer than the number by about the factor of its degree.
+        if (root := other.irrational) is not None and _size(root) * root.field.minimal.degree() <= ALGEBRAIC_BITS:
+            return self * Real.of(algebraic.invert(root))
+        if other.low <= 0 <= other.high:
+            raise Imprecise("a divisor is too close to zero to enclose its inverse")
         if other.is_rational:
             return self * (1 / other.low)
         if self.form is not None and other.form is not None:
@@ -199,7 +200,7 @@ class Real:
         if power < 0:
             return 1 / self**-power
         if self.is_rational and self.low.height_bits() * power <= EXACT_BITS:
-            return Real.of(self.low**power)
+            return _computed(self.low**power)
         if power < 2:
             return self if power else ONE
         if self.irrational is not None and power <= 1000:
@@ -232,9 +233,13 @@ class Real:
 
 Operand = Real | fmpq | int
 _OPERANDS = (Real, fmpq, int)
+_MOST_FIELDS = 64
 _HUGE = fmpq(2**1000)
 _LEAST = fmpq(1, 2**EXACT_BITS)
 _LEAST_BALL = arb(_LEAST)
+_FLOOR_RATIONAL = _LEAST**4
+_FLOOR, _CEILING = arb(_FLOOR_RATIONAL), arb(1 / _FLOOR_RATIONAL)
+_TOO_LARGE = f"a number is past the limit of {EXACT_BITS:,} bits"
 
 
 def rational(value: fmpq | fmpz | Fraction | float) -> fmpq:
@@ -281,9 +286,19 @@ def hull(values: Iterable[Real]) -> Real:
 
 
 def total(values: Iterable[Real]) -> Real:
-    """A long sum is taken by halves, since adding to a form costs as much as the form is long."""
     terms = list(values)
-    return sum(terms, ZERO) if len(terms) <= 16 else total(terms[::2]) + total(terms[1::2])
+    if (
+        len(terms) > _MOST_FIELDS
+        and len({str(t.irrational.field.minimal) for t in terms if t.irrational}) > _MOST_FIELDS
+    ):
+        # No field of a workable degree holds them all, and joining a few at a time is slow.
+        terms = [Real(term.low, term.high) if term.irrational else term for term in terms]
+    return _by_halves(terms)
+
+
+def _by_halves(terms: list[Real]) -> Real:
+    """Adding to a form costs as much as the form is long, so a long sum is not taken from left to right."""
+    return sum(terms, ZERO) if len(terms) <= 16 else _by_halves(terms[::2]) + _by_halves(terms[1::2])
 
 
 def maximum(left: Real, right: Real) -> Real:
@@ -343,13 +358,61 @@ def bounded(value: arb) -> Real:
     if size < _LEAST_BALL:
         return Real(fmpq(0) if value >= 0 else -_LEAST, fmpq(0) if value <= 0 else _LEAST)
     if size.is_finite() and size * _LEAST_BALL > 1:
-        raise InputError(f"a number is past the limit of {EXACT_BITS:,} bits")
+        raise Unsupported(_TOO_LARGE)
     return Real.of(value)
+
+
+def tamed(value: arb) -> arb:
+    """A ball that holds `value`, and has no centre or radius too small to be written out as a rational."""
+    centre, radius = value.mid(), value.rad()
+    if 0 < centre.abs_upper() < _FLOOR:
+        return arb(0, radius + _FLOOR)
+    return arb(centre, _FLOOR) if 0 < radius < _FLOOR else value
+
+
+def _ends(value: arb) -> tuple[fmpq, fmpq]:
+    """Rationals on either side of a ball. A step on the way to a result may be some way past the limit on bits."""
+    if not value.is_finite():
+        raise Imprecise("an enclosure is unbounded")
+    size = value.abs_upper()
+    if size > _CEILING:
+        raise Unsupported(_TOO_LARGE)
+    if size < _FLOOR:
+        return fmpq(0) if value >= 0 else -_FLOOR_RATIONAL, fmpq(0) if value <= 0 else _FLOOR_RATIONAL
+    return ends(tamed(value))
+
+
+def _computed(value: fmpq, *operands: fmpq) -> Real:
+    """The result of an exact operation, enclosed if it is too long to keep."""
+    bits = value.height_bits()
+    if bits > LONG:
+        METER.record(product_cost(1, bits) + reducing_cost(min((one.height_bits() for one in operands), default=0)))
+        if bits > EXACT_BITS:
+            with precision(PRECISION):
+                return bounded(arb(value))
+    return Real(value, value)
+
+
+def _size(value: Algebraic) -> int:
+    """About the bits in all of its coefficients."""
+    return max(value.poly.numer().height_bits(), value.poly.denom().bit_length()) * value.field.minimal.degree()
+
+
+def _exactly(operation: Callable[[Exact, Exact], Exact | None], left: Real, right: Real) -> Exact | None:
+    """The exact result, if both numbers are exact and it is short enough to work with."""
+    first, second = left.exact, right.exact
+    result = None if first is None or second is None else operation(first, second)
+    if not isinstance(result, Algebraic):
+        return result
+    size, degree = _size(result), result.field.minimal.degree()
+    is_joined = all(one.irrational and one.irrational.field.minimal.degree() < degree for one in (left, right))
+    METER.record(reducing_cost(size // 4) + (degree**3 / 1_000 if is_joined and degree > 8 else 0))
+    return result if size <= ALGEBRAIC_BITS else None
 
 
 def _settled(low: fmpq, high: fmpq, exact: Exact | None) -> Real:
     if isinstance(exact, fmpq):
-        return Real(exact, exact)
+        return _computed(exact)
     if exact is not None and (high - low) * 2**100 > min(abs(low), abs(high)):
         return Real.of(exact)
     return Real(low, low) if low == high else Real(low, high, exact)
@@ -366,7 +429,9 @@ def _from_form(form: Form) -> Real:
     form = {name: term for name, term in form.items() if term[0]}
     low = sum((c * (a if c > 0 else b) for c, a, b in form.values()), fmpq(0))
     high = sum((c * (b if c > 0 else a) for c, a, b in form.values()), fmpq(0))
-    return Real(low, low) if low == high else Real(low, high, form=form)
+    longest = max((c.height_bits() for c, _, _ in form.values()), default=0)
+    METER.record(len(form) * reducing_cost(longest))
+    return _computed(low) if low == high else Real(low, high, form=form if longest <= EXACT_BITS else None)
 
 
 SIGNS = {"<": (-1,), "<=": (-1, 0), "==": (0,), "!=": (-1, 1), ">=": (0, 1), ">": (1,)}

@@ -16,11 +16,12 @@ from anchorproofs.numbers.polynomials import (
     centred,
     coefficients,
     compose,
+    height,
     polynomial,
     rational_form,
     value_at,
 )
-from anchorproofs.numbers.real import SIGNS, UNIT, Real, difference, holds
+from anchorproofs.numbers.real import ALGEBRAIC_BITS, PRECISION, SIGNS, UNIT, Real, difference, holds
 
 _ROOT_BITS = 120
 _BISECTIONS = 90
@@ -67,9 +68,9 @@ def _stretches(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None
     if sign is not None or poly.degree() < 1:
         yield zero, width, sign
         return
-    middle, error = centred(poly, width)
+    middle, error = centred(poly, width) if _is_short(poly) else _shortened(poly, width)
     exact = rational_form(middle)
-    if error and value_at(exact, Real(zero, width)).magnitude < 16 * error:
+    if not _is_short(exact) or (error and value_at(exact, Real(zero, width)).magnitude < 16 * error):
         yield zero, width, None
         return
     roots = [root for shift in merged((-error, error)) for root in _roots(exact + shift)]
@@ -78,6 +79,20 @@ def _stretches(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None
         inside = (start + end) / 2
         near_root = any(low <= inside <= high for low, high in roots)
         yield start, end, None if near_root else Real.of(exact(inside)).widened(error).sign()
+
+
+def _is_short(poly: Poly) -> bool:
+    """Whether the roots can be found exactly in a few seconds."""
+    return poly.degree() < 2 or poly.degree() * height(poly) <= ALGEBRAIC_BITS
+
+
+def _shortened(poly: Poly, width: fmpq) -> tuple[Poly, fmpq]:
+    """As `centred`, with coefficients that are rounded to balls, and without the terms that rounding would hide."""
+    terms = balls(poly).coeffs()
+    sizes = [(term * arb(width) ** k).abs_upper() for k, term in enumerate(terms)]
+    least = max(sizes) / 2**PRECISION
+    kept = [term if size > least else arb(0, term.abs_upper()) for term, size in zip(terms, sizes, strict=True)]
+    return centred(arb_poly(kept), width)
 
 
 def _roots(poly: fmpq_poly) -> Iterator[tuple[fmpq, fmpq]]:
@@ -115,7 +130,7 @@ def _exact_crossing(curve: Piecewise, level: Real, strict: bool) -> Real:
     if excess.degree() == 1 and not isinstance(excess, arb_poly):
         constant, slope = coefficients(excess)
         return breaks[index] - constant / slope
-    if isinstance(excess, fmpq_poly):
+    if isinstance(excess, fmpq_poly) and _is_short(excess):
         return Real.of(root_between(excess, fmpq(0), curve.widths[index])) + breaks[index]
     return _enclosed_crossing(curve.restricted(breaks[index], breaks[index + 1]), level, strict)
 

@@ -17,6 +17,8 @@ SYMBOLS = 96
 MOST_TERMS = 50_000
 MOST_DEGREE = 1_000
 MOST_BITS = 200_000
+# Up to this many bits, the length of a coefficient adds nothing to the counted work.
+_SHORT = 2_000
 
 _RING: Any = fmpq_mpoly_ctx.get(("s", SYMBOLS), "lex")
 _UNIT = _RING.constant(1)
@@ -32,6 +34,8 @@ class Term:
             common = top.gcd(bottom) * bottom.leading_coefficient()
             top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
+        if (bits := max(_height(top), _height(bottom))) > _SHORT:
+            _spend_on_digits(len(top) + len(bottom), bits)
 
     @staticmethod
     def of(value: Term | fmpq | int) -> Term:
@@ -161,6 +165,18 @@ class Term:
     __rmul__ = __mul__
 
 
+def _height(poly: Any) -> int:
+    """The bits of the longest coefficient."""
+    return 1 if poly is _UNIT else max(map(fmpq.height_bits, poly.coeffs()), default=0)
+
+
+def _spend_on_digits(coefficients: int, bits: int) -> None:
+    """Count the work on so many long coefficients."""
+    if bits > 2 * MOST_BITS:
+        raise Unsupported(f"a coefficient is past the limit of {MOST_BITS:,} bits")
+    BUDGET.spend(coefficients * (bits / 100) ** 1.4)
+
+
 @lru_cache(maxsize=1_000, typed=True)
 def _constant(value: fmpq | int) -> Term:
     return Term(_RING.constant(value))
@@ -217,6 +233,8 @@ def _times(left: Any, right: Any) -> Any:
     if len(left) * len(right) > 100 * MOST_TERMS:
         raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
     BUDGET.spend(10 + len(left) * len(right))
+    if len(left) > 1 < len(right) and (bits := _height(left) + _height(right)) > _SHORT:
+        _spend_on_digits(len(left) * len(right), bits)
     return left * right
 
 
@@ -226,10 +244,12 @@ def _power(base: Any, power: int) -> Any:
     degree = int(base.total_degree()) * power
     if degree > MOST_DEGREE:
         raise Unsupported(f"a polynomial is past the limit of degree {MOST_DEGREE:,}")
-    if max(c.height_bits() for c in base.coeffs()) * power > MOST_BITS:
+    if (bits := _height(base) * power) > MOST_BITS:
         raise Unsupported(f"a power is past the limit of {MOST_BITS:,} bits")
     count = len(Term(base).symbols)
     if (size := min(comb(len(base) + power - 1, power), comb(degree + count, count))) > MOST_TERMS:
         raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
     BUDGET.spend(20 + size)
+    if bits > _SHORT:
+        _spend_on_digits(size * len(base), bits)
     return base**power
