@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from flint import arb, arb_poly, fmpq
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import Poly, balls, blurred, centred, compose, economised, polynomial, value_at
@@ -17,7 +18,8 @@ from anchorproofs.numbers.real import Real
 Coefficient = Callable[[arb, int], arb]
 _ORDER = 14
 _DEPTH = 48
-_MOST_PIECES = 4_000
+# The first few pieces are part of the price of the node.
+_FEW_PIECES, _MOST_PIECES = 256, 4_000
 # Where a function is larger than this, the tolerance is relative.
 _HUGE = 1e15
 
@@ -44,6 +46,7 @@ def apply(coefficient: Coefficient, crude: Callable[[Real], Real], inner: Piecew
     pending = [(left, width, piece, 0) for left, width, piece in inner.cells()][::-1]
     while pending:
         left, width, piece, depth = pending.pop()
+        METER.add(0.5 * (1 + piece.degree() / 10) * (len(pieces) > _FEW_PIECES))
         last = depth == _DEPTH or len(pieces) > _MOST_PIECES
         if piece.degree() < 1:
             result = polynomial([crude(value_at(piece, width))])

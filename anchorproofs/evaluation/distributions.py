@@ -7,6 +7,7 @@ from operator import add
 from flint import arb, fmpq, fmpq_poly
 
 from anchorproofs.bounds import taylor
+from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.exact_stationary import exact_law, unanchored_slope
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.rounded_chains import cdf_after
@@ -35,7 +36,7 @@ from anchorproofs.model import laws
 from anchorproofs.model.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, holds, rational
-from anchorproofs.numbers.signs import crossing
+from anchorproofs.numbers.signs import crossing, root_cost
 
 
 class Distribution:
@@ -123,6 +124,7 @@ class Distribution:
         if level.low == 0 < level.high:
             # The level may be 0 or just above, and either way the quantile is at least the bottom of the support.
             return Real(crossing(self.cdf, ZERO, strict=True).low, crossing(self.cdf, Real.of(level.high)).high)
+        METER.add(root_cost(self.cdf))
         rough = crossing(self.cdf, level, strict=level.sign() == 0)
         if self.law or self.engine.effort.work < THOROUGH or not 0 < level.low <= level.high < 1:
             return rough

@@ -6,7 +6,7 @@ from functools import partial
 
 from flint import fmpq
 
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.evaluation.distances import wasserstein
@@ -65,6 +65,7 @@ from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ONE, PRECISION, UNIT, ZERO, Real, maximum, median, total
+from anchorproofs.numbers.signs import root_cost
 
 # The name of an integral's variable, and the functions on its range. It is None outside an integral.
 _Variable = tuple[str, Integrand] | None
@@ -185,6 +186,9 @@ class Evaluator(Points):
         inner = Evaluator(Case(population, numbers, self.laws), self.engine.effort, self.rule)
         inner.engine = type(self.engine)(population, self.engine.effort, self.rule)
         inner._terms = self._terms
+        if self._terms and not isinstance(law, Name):
+            # Each term of a sum may set up a population, and find the root of its drift, of twice the degree of G.
+            METER.add(4 * root_cost(inner.engine.functionals.coarse_cdf))
         value, self._terms = _nameless(inner.fold(body)), inner._terms
         return _named(
             value, f"under {population} {body}", [given[name] for name in free_variables(body) if name in given]

@@ -15,7 +15,7 @@ from flint import fmpq
 
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.model.laws import Atom, gathered
-from anchorproofs.numbers.real import ONE, Real, rational, total
+from anchorproofs.numbers.real import EXACT_BITS, ONE, Real, rational, total
 
 if TYPE_CHECKING:
     from anchorproofs.numbers.ranges import Floats
@@ -313,5 +313,7 @@ def _normalised(weighted: Sequence[tuple[Item, Real]]) -> list[tuple[Item, Real]
     scale = 1 / mass
     result = [(item, weight * scale) for item, weight in weighted if weight.sign() != 0]
     if any(weight.exact is None for _, weight in result):
-        raise InputError("weights must be exact: rationals and a few square roots, as in sqrt(2)/2")
+        raise InputError(
+            f"weights must be exact: rationals of up to {EXACT_BITS:,} bits and a few square roots, as in sqrt(2)/2"
+        )
     return result

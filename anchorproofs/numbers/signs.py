@@ -1,14 +1,17 @@
 """Where a piecewise polynomial is positive, and where a monotone one passes a level."""
 
 from bisect import bisect_left
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.algebraic import ball, real_roots, root_between
+from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.polynomials import (
     Poly,
@@ -21,10 +24,12 @@ from anchorproofs.numbers.polynomials import (
     rational_form,
     value_at,
 )
+from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ALGEBRAIC_BITS, PRECISION, SIGNS, UNIT, Real, difference, holds
 
 _ROOT_BITS = 120
 _BISECTIONS = 90
+_LOW_DEGREE, _MOST_DEGREE, _HALVINGS = 24, 128, 200
 
 
 def positive_part(function: Piecewise) -> Piecewise:
@@ -68,10 +73,13 @@ def _stretches(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None
     if sign is not None or poly.degree() < 1:
         yield zero, width, sign
         return
-    middle, error = centred(poly, width) if _is_short(poly) else _shortened(poly, width)
+    middle, error = centred(poly, width)
     exact = rational_form(middle)
-    if not _is_short(exact) or (error and value_at(exact, Real(zero, width)).magnitude < 16 * error):
+    if error and value_at(exact, Real(zero, width)).magnitude < 16 * error:
         yield zero, width, None
+        return
+    if not _is_short(exact):
+        yield from _halved(poly, width)
         return
     roots = [root for shift in merged((-error, error)) for root in _roots(exact + shift)]
     cuts = merged([zero, width, *(end for root in roots for end in root if 0 < end < width)])
@@ -82,17 +90,37 @@ def _stretches(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None
 
 
 def _is_short(poly: Poly) -> bool:
-    """Whether the roots can be found exactly in a few seconds."""
-    return poly.degree() < 2 or poly.degree() * height(poly) <= ALGEBRAIC_BITS
+    """Whether the roots can be isolated in about a second."""
+    degree: int = poly.degree()
+    return degree < 2 or (degree <= _MOST_DEGREE and degree * height(poly) <= ALGEBRAIC_BITS)
 
 
-def _shortened(poly: Poly, width: fmpq) -> tuple[Poly, fmpq]:
-    """As `centred`, with coefficients that are rounded to balls, and without the terms that rounding would hide."""
-    terms = balls(poly).coeffs()
-    sizes = [(term * arb(width) ** k).abs_upper() for k, term in enumerate(terms)]
-    least = max(sizes) / 2**PRECISION
-    kept = [term if size > least else arb(0, term.abs_upper()) for term, size in zip(terms, sizes, strict=True)]
-    return centred(arb_poly(kept), width)
+def _halved(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None]]:
+    """As `_stretches`, with no roots: the widest stretch of unknown sign is halved, a fixed number of times."""
+    unknown = deque([(fmpq(0), width)])
+    found: list[tuple[fmpq, fmpq, int | None]] = []
+    with precision(PRECISION + 3 * poly.degree()):
+        enclosed = balls(poly)
+        for _ in range(_HALVINGS):
+            if not unknown:
+                break
+            METER.add(poly.degree() ** 2 / 10_000)
+            start, end = unknown.popleft()
+            if sign := _descartes_sign(compose(enclosed, start, end - start)):
+                found.append((start, end, sign))
+            else:
+                unknown += [(start, (start + end) / 2), ((start + end) / 2, end)]
+    found += [(start, end, None) for start, end in unknown]
+    for sign, run in groupby(sorted(found, key=itemgetter(0)), key=itemgetter(2)):
+        stretches = list(run)
+        yield stretches[0][0], stretches[-1][1], sign
+
+
+def _descartes_sign(poly: arb_poly) -> int | None:
+    """The sign on (0, 1), if the coefficients of (1 + s)^n poly(1/(1 + s)) show it, as they do for every s > 0."""
+    terms = arb_poly(poly.coeffs()[::-1])(arb_poly([1, 1])).coeffs()
+    signs = (sign for sign in (1, -1) if all(sign * c >= 0 for c in terms) and any(sign * c > 0 for c in terms))
+    return next(signs, None)
 
 
 def _roots(poly: fmpq_poly) -> Iterator[tuple[fmpq, fmpq]]:
@@ -113,6 +141,11 @@ def crossing(curve: Piecewise, level: Real, *, strict: bool = False) -> Real:
         with suppress(Imprecise):
             return _exact_crossing(curve, level, strict)
     return _enclosed_crossing(curve, level, strict)
+
+
+def root_cost(curve: Piecewise) -> float:
+    """The milliseconds that an exact `crossing` takes. At a low degree they are not worth counting."""
+    return curve.degree**2 / 50 if curve.degree > _LOW_DEGREE and curve.is_rational else 0
 
 
 def _exact_crossing(curve: Piecewise, level: Real, strict: bool) -> Real:

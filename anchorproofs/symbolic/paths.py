@@ -17,6 +17,8 @@ from anchorproofs.symbolic.satisfiability import Disjunction, Literal, Solver
 from anchorproofs.symbolic.terms import Term
 
 MOST_PATHS = 5_000
+# Of a polynomial's degree times its longest coefficient. Z3 does not count its work on the roots of a longer one.
+_MOST_BITS = 20_000
 Result = TypeVar("Result")
 Relation = tuple[Term, str]
 """`(term, "<=")` says that term <= 0."""
@@ -73,6 +75,9 @@ class Explorer:
 
     def possible(self, state: int, facts: Sequence[Disjunction]) -> bool:
         if state not in self._answers:
+            factors = (factor for clause in facts for literal in clause for factor in literal.factors)
+            if any(one.degree > 1 and one.degree * one.bits > _MOST_BITS for one in factors):
+                raise Unsupported("a nonlinear condition has numbers that are too long for the solver")
             self._answers[state] = self.solver.possible(facts)
         return self._answers[state]
 

@@ -34,8 +34,9 @@ class Term:
             common = top.gcd(bottom) * bottom.leading_coefficient()
             top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
-        if (bits := max(_height(top), _height(bottom))) > _SHORT:
-            _spend_on_digits(len(top) + len(bottom), bits)
+        self.bits = max(_height(top), _height(bottom))
+        if self.bits > _SHORT:
+            _spend_on_digits(len(top) + len(bottom), self.bits)
 
     @staticmethod
     def of(value: Term | fmpq | int) -> Term:
