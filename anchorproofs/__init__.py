@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from anchorproofs import formulas as formulas
     from anchorproofs import strategies as strategies
     from anchorproofs.claims.check import check as check
     from anchorproofs.claims.declarations import claim as claim
@@ -34,11 +35,12 @@ _HOMES = {
     "read_population": "evaluation.inputs",
     "sharpen": "claims.sharpen",
 }
-__all__ = [*_HOMES, "strategies"]
+_MODULES = ("formulas", "strategies")
+__all__ = [*_HOMES, *_MODULES]
 
 
 def __getattr__(name: str) -> Any:
-    if name == "strategies":
+    if name in _MODULES:
         return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

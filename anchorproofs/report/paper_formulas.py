@@ -1,6 +1,6 @@
 """The paper's formulas for the kernel, the drift and the second moment, each with the quantity that it gives.
 
-They are from Tu and Goel, "Anchored Sequential Deliberation". `derive` is given the quantity, and never the formula.
+They are from Tu and Goel, "Anchored Sequential Deliberation". SymPy is told the quantity, and never the formula.
 """
 
 from dataclasses import dataclass
@@ -10,8 +10,9 @@ from dataclasses import dataclass
 class PaperFormula:
     """`quantity relation formula`, as the paper states it at `place`, or in the claim itself.
 
-    `bound` names a part of `derive(bounds=True)`, which then stands in the quantity's place. In a step, m is the
-    second moment one round earlier.
+    `bound` names one of `second_moment_bounds`, which then stands in the quantity's place. In a step, m is the second
+    moment one round earlier. With `is_slope`, the formula is of the quantity's derivative in x. Where SymPy gives cases,
+    `piece` is the place of the one that holds under `assume`.
     """
 
     quantity: str
@@ -21,6 +22,8 @@ class PaperFormula:
     relation: str = "="
     bound: str | None = None
     place: str | None = None
+    piece: int | None = None
+    is_slope: bool = False
 
 
 _BLISS = "(z - lam*x)/(1 - lam)"
@@ -30,38 +33,52 @@ _BELOW, _ABOVE = ("lam*x < z < x",), (f"x < z < {_TOP}",)
 _DRIFT, _ITS_INTEGRALS = "E[med(x, U, V)] - x", "integral((1 - G(r))^2, r, x, 1) - integral(G(r)^2, r, 0, x)"
 _ONE_ROUND, _MOMENT = "E[(X(1, x) - 1/2)^2]", "E[(X(t, x) - 1/2)^2]"
 _AROUND_THETA = "E[(X(1, x) - theta)^2]"
+_STANCE = "P[stance(U, x) <= z]"
 _NOISE = "(1 - lam)^2*4*integral((1/2 - r)^2*G(r)*g(r), r, 0, 1/2)"
 _UNIFORM_CDF, _UNIFORM_DENSITY = "Appendix C.5, eq:cdf", "Appendix C.5, eq:density"
+
+# The function of `anchorproofs.formulas` that derives each quantity.
+DERIVED_BY = {
+    _STANCE: "stance_cdf",
+    _CDF: "kernel_cdf",
+    _ATOM: "kernel_atom",
+    _DENSITY: "kernel_density",
+    _DRIFT: "drift",
+    _ONE_ROUND: "second_moment",
+    _AROUND_THETA: "second_moment",
+    _MOMENT: "second_moment_bounds",
+}
 
 # By topic, and then by the name and the label of the claim that a report must hold to show them.
 FORMULAS: dict[str, dict[tuple[str, str], list[PaperFormula]]] = {
     "The kernel": {
         ("Proposition B.1", "prop:general-stance-law"): [
-            PaperFormula("P[stance(U, x) <= z]", f"G({_BLISS})", assume=(f"lam*x <= z <= {_TOP}",)),
+            PaperFormula(_STANCE, f"G({_BLISS})", assume=(f"lam*x <= z <= {_TOP}",), piece=1),
         ],
         ("Proposition B.2", "prop:general-transition-cdf"): [
-            PaperFormula(_CDF, f"G({_BLISS})^2", assume=("lam*x <= z < x",)),
-            PaperFormula(_CDF, f"1 - (1 - G({_BLISS}))^2", assume=(f"x <= z < {_TOP}",)),
+            PaperFormula(_CDF, f"G({_BLISS})^2", assume=("lam*x <= z < x",), piece=1),
+            PaperFormula(_CDF, f"1 - (1 - G({_BLISS}))^2", assume=(f"x <= z < {_TOP}",), piece=2),
         ],
         ("Proposition B.3", "prop:general-transition-density"): [
             PaperFormula(_ATOM, "2*G(x)*(1 - G(x))", "continuous"),
-            PaperFormula(_DENSITY, f"2/(1 - lam)*G({_BLISS})*g({_BLISS})", "continuous", _BELOW),
-            PaperFormula(_DENSITY, f"2/(1 - lam)*(1 - G({_BLISS}))*g({_BLISS})", "continuous", _ABOVE),
+            PaperFormula(_DENSITY, f"2/(1 - lam)*G({_BLISS})*g({_BLISS})", "continuous", _BELOW, piece=1),
+            PaperFormula(_DENSITY, f"2/(1 - lam)*(1 - G({_BLISS}))*g({_BLISS})", "continuous", _ABOVE, piece=2),
         ],
         ("Uniform transition CDF", "eq:cdf"): [
-            PaperFormula(_CDF, f"({_BLISS})^2", "uniform", ("lam*x <= z < x",), place=_UNIFORM_CDF),
-            PaperFormula(_CDF, f"1 - (1 - {_BLISS})^2", "uniform", (f"x <= z < {_TOP}",), place=_UNIFORM_CDF),
+            PaperFormula(_CDF, f"({_BLISS})^2", "uniform", ("lam*x <= z < x",), place=_UNIFORM_CDF, piece=1),
+            PaperFormula(_CDF, f"1 - (1 - {_BLISS})^2", "uniform", (f"x <= z < {_TOP}",), place=_UNIFORM_CDF, piece=2),
         ],
         ("Uniform transition density", "eq:density"): [
             PaperFormula(_ATOM, "2*x*(1 - x)", "uniform", place=_UNIFORM_DENSITY),
-            PaperFormula(_DENSITY, "2*(z - lam*x)/(1 - lam)^2", "uniform", _BELOW, place=_UNIFORM_DENSITY),
-            PaperFormula(_DENSITY, "2*(1 - lam + lam*x - z)/(1 - lam)^2", "uniform", _ABOVE, place=_UNIFORM_DENSITY),
+            PaperFormula(_DENSITY, "2*(z - lam*x)/(1 - lam)^2", "uniform", _BELOW, place=_UNIFORM_DENSITY, piece=1),
+            PaperFormula(_DENSITY, "2*(1 - lam + lam*x - z)/(1 - lam)^2", "uniform", _ABOVE, place=_UNIFORM_DENSITY, piece=2),
         ],
     },
     "The drift b_G": {
         ("Lemma 4.1", "lem:deliberative-fixed-point"): [
-            PaperFormula(_DRIFT, _ITS_INTEGRALS, population, place="after Lemma 4.1")
-            for population in ("any", "uniform")
+            PaperFormula(_DRIFT, _ITS_INTEGRALS, place="after Lemma 4.1"),
+            PaperFormula(_DRIFT, _ITS_INTEGRALS, "uniform", place="after Lemma 4.1"),
+            PaperFormula(_DRIFT, "-(G(x)^2 + (1 - G(x))^2)", "continuous", place="eq:monotone", is_slope=True),
         ],
     },
     "The second-moment recursions": {

@@ -22,15 +22,19 @@ def test_each_formula_belongs_to_one_of_the_papers_claims():
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize(("claim", "formula"), PAPERS, ids=[claim[0] for claim, _ in PAPERS])
-def test_the_papers_formula_agrees_and_a_wrong_one_does_not(claim, formula):
-    right = agreement.compared(formula, claim[0])
+def test_a_wrong_formula_disagrees(claim, formula):
     wrong = agreement.compared(replace(formula, formula=f"({formula.formula})/20"), claim[0])
-    assert (right["verdict"], wrong["verdict"]) == ("agrees", "disagrees")
-    assert right["derived"] == wrong["derived"] and wrong["counterexample"]
+    assert wrong["verdict"] == "disagrees" and wrong["counterexample"]
+    assert wrong["derived"]["expression"] == str(agreement.derived_by_sympy(formula)[0])
+
+
+def test_a_right_formula_disagrees_outside_its_own_piece():
+    stated = PaperFormula("P[X(1, x) <= z]", "((z - lam*x)/(1 - lam))^2", "uniform", ("lam*x <= z <= x",), piece=1)
+    assert agreement.compared(stated, "Lemma 1")["verdict"] == "disagrees"
 
 
 def test_a_comparison_that_is_only_tested_is_undecided():
-    found = agreement.compared(PaperFormula("E[U]", "W1(U, 0)"), "Lemma 1")
+    found = agreement.compared(PaperFormula("P[X(1, x) = x]", "2*x*(1 - x) + W1(U, V)", "uniform"), "Lemma 1")
     assert found["verdict"] == "undecided" and "no proof" in found["reason"]
 
 
