@@ -1,5 +1,6 @@
 """Texts that the grammar would accept and that a reader could take in two ways. Each is refused, with both."""
 
+import re
 import warnings
 from typing import Any
 
@@ -10,13 +11,14 @@ from anchorproofs.language.builtins import is_random
 from anchorproofs.language.messages import Ambiguous
 from anchorproofs.language.printer import ATOM, PRODUCT, SUM, level, to_text
 from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Name, Node, Number
-from anchorproofs.language.variables import COUNTS, LAWS, POINTS
+from anchorproofs.language.variables import COUNTS, LAWS, POINTS, STRENGTHS
 from anchorproofs.language.walks import free_names, walk
+from anchorproofs.language.written import Indexed
 
 _OF_LAWS = ("W1", "TV", "quantile", "density", "Var")
 _OF_A_POINT = {
-    "O": "For a product write O*({0}), and for a start X(t, {0})",
-    "distortion": "For the distortion of a point write SC({0})/SC(median)",
+    "O": "for a start X(t, {0})",
+    "distortion": "for the distortion of a point SC({0})/SC(median)",
 }
 _WITH_ARGUMENTS = ("call", "bracket", "round_bracket")
 # In these rules of the grammar, the operands as written are not the node's own.
@@ -28,6 +30,12 @@ def refuse_if_ambiguous(tree: Tree[Token], node: Node, by_tex: bool) -> None:
     written: list[Any] = [child for child in tree.children if isinstance(child, Tree)]
     if tree.data == "positive_part" and written[0].data in ("fraction", "braced", "round_bracket"):
         raise Ambiguous(to_text(node), "the positive part of the last operand alone", node.at)
+    is_a_power = tree.data == "applied" and written[0].data in ("binary", "superscript")
+    if is_a_power and written[0].children[0].data == "braced":
+        power = node.children[0]
+        raise Ambiguous(to_text(node), to_text(_with_body(power, _with_body(node, power.children[0]))), node.at)
+    if isinstance(node, Arithmetic) and node.op == "^":
+        _question_power(node, by_tex)
     if isinstance(node, Arithmetic) and tree.data in ("binary", "juxtapose", "superscript", "negate"):
         unseen = _with_unseen_braces(written, node, tree.data == "juxtapose")
         readings = unseen or (node.op != "neg" and _of_operation(tree, node, by_tex))
@@ -41,7 +49,15 @@ def refuse_if_ambiguous(tree: Tree[Token], node: Node, by_tex: bool) -> None:
         for how, operand in zip(written, node.children, strict=False):
             is_raised = how is written[0] and (tree.data == "positive_part" or getattr(node, "op", "") == "^")
             if not is_raised and tree.data not in _ONE_OPERAND:
-                refuse_if_an_integer_part(how, operand)
+                refuse_if_an_integer_part(how, operand, is_factor=getattr(node, "op", "") == "*")
+
+
+def _question_power(node: Arithmetic, by_tex: bool) -> None:
+    """Warn of O_t^x and O^{lam1} in LaTeX, where a superscript often gives a start or a strength."""
+    base, exponent = (to_text(one) if isinstance(one, Name | Indexed) else "" for one in node.args)
+    if by_tex and re.match(r"(O|distortion|theta)(_|$)", base) and exponent in (*POINTS, *STRENGTHS):
+        note = f"{to_text(node)} is read as a power. For a start write X(t, x), and for a strength O(lam1)"
+        warnings.warn(note, AssumptionWarning, stacklevel=2)
 
 
 def _refuse_if_a_law(how: Any, operand: Node, may_mix: bool) -> None:
@@ -62,14 +78,16 @@ def refuse_pi_as_a_law(operand: Node) -> None:
 
 
 def question_strength(name: str, strength: Node) -> None:
-    """Refuse a strength that is a number of rounds, as in O(t). Warn of one that is a point, as in distortion(x)."""
+    """Refuse a strength that is a number of rounds, as in O(t). Warn of distortion(x) and O(1 - lam)."""
     names = free_names(strength)
     if names and names <= {*COUNTS} and all(map(_keeps_whole, walk(strength))):
         rounds = to_text(strength)
         raise Ambiguous(f"O_{{{rounds}}}, after so many rounds", f"O(lam) for lam = {rounds}", strength.at)
-    if name in _OF_A_POINT and names and names <= {*POINTS, "theta", "median"}:
+    is_a_point = names and names <= {*POINTS, "theta", "median"}
+    if name in ("O", "distortion") and (is_a_point or re.fullmatch(r"1 [-+] lam[12]?", to_text(strength))):
         text = to_text(strength)
-        note = f"{name}({text}) is read with {text} as the anchoring strength. {_OF_A_POINT[name].format(text)}"
+        note = f"{name}({text}) is read with {text} as the anchoring strength. For a product write {name}*({text})"
+        note += f", and {_OF_A_POINT[name].format(text)}" if is_a_point else ""
         warnings.warn(note, AssumptionWarning, stacklevel=2)
 
 
@@ -79,11 +97,13 @@ def _keeps_whole(node: Node) -> bool:
     return isinstance(node, Name) or (isinstance(node, Arithmetic) and node.op in ("+", "-", "*"))
 
 
-def refuse_if_an_integer_part(how: Any, node: Node) -> None:
+def refuse_if_an_integer_part(how: Any, node: Node, is_factor: bool = False) -> None:
     """Square and curly brackets that have nothing to group may be the integer part and the fractional part."""
-    is_simple = isinstance(node, Name | Number) or getattr(node, "op", "") == "/"
-    text = to_text(node) if how.data in ("square", "curly") else ""
-    if how.data == "square" and is_simple:
+    if how.data not in ("square", "curly"):
+        return
+    text, is_often_rounded = to_text(node), getattr(node, "op", "") in ("/", "log")
+    is_a_coefficient = is_factor and free_names(node).isdisjoint((*COUNTS, "eps"))
+    if how.data == "square" and (isinstance(node, Name | Number) or (is_often_rounded and not is_a_coefficient)):
         raise Ambiguous(f"({text}), if the brackets only group", f"floor({text}), for the integer part", node.at)
     if how.data == "curly" and level(node) > SUM:
         meant = f"{text} - floor({text}), for the fractional part"
@@ -124,10 +144,17 @@ def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[No
         )
     if node.op == "^" and by_tex and _is_a_label(written[-1]) and not right.children:
         return node, "O(lam1) or X(t, x), for a strength or a start"
+    if node.op == "/" and not by_tex and first == "binary" and to_text(left).endswith("^1"):
+        note = f"{to_text(node)} is read as a quotient. For a root, put the exponent in parentheses"
+        warnings.warn(note, AssumptionWarning, stacklevel=2)
     if node.op == "^" and first == "fraction":
         return node, left.with_children((node.with_children((left.children[0], right)), left.children[1]))
     if node.op == "^" and (_is_round_mean(first, left) or (by_tex and first == "call" and _is_logarithm(left))):
         return node, _with_body(left, node.with_children((left.children[0], right)))
+    if is_unwritten and not by_tex and _has_a_bare_exponent(written[0], left):
+        base, exponent = last[1].children
+        longer = last[1].with_children((base, Arithmetic("*", (exponent, right))))
+        return Arithmetic("*", (last[1], right)), longer
     is_fraction = "fraction" in (written[-1].data, _braced_start(written[-1]))
     if is_unwritten and last[0] == "number" and is_fraction and _is_plain_fraction(right):
         return Arithmetic("*", (last[1], right)), Arithmetic("+", (last[1], right))
@@ -143,6 +170,16 @@ def _of_operation(tree: Tree[Token], node: Arithmetic, by_tex: bool) -> tuple[No
         inside = _with_body(last[1], node.with_children((last[1].children[0], right)))
         return node.with_children((last[1], right)), inside
     return None
+
+
+def _has_a_bare_exponent(how: Any, node: Node) -> bool:
+    """Whether a term ends as e^x or a^-x does, where the exponent might go on."""
+    if how.data == "juxtapose":
+        return _has_a_bare_exponent(how.children[-1], node.children[-1])
+    if how.data != "binary" or getattr(node, "op", "") != "^":
+        return False
+    exponent = how.children[-1].data
+    return bool(exponent == "negate" or (node.children[0] == Name("e") and exponent in ("name", "number")))
 
 
 def _last_factor(how: Any, node: Node) -> tuple[str, Node]:

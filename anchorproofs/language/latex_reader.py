@@ -14,11 +14,12 @@ from itertools import islice
 
 from anchorproofs.language import limits
 from anchorproofs.language.brackets import ARGUMENT, SHAPED, plain_brackets
+from anchorproofs.language.builtins import BUILTINS
 from anchorproofs.language.fonts import FONTS, Fonts
 from anchorproofs.language.messages import Ambiguous, Misplaced, suggestion
 from anchorproofs.language.scanner import Piece, bound_names, is_latex, is_number, is_word, scanned
 from anchorproofs.language.spellings import ALIASES, COMMANDS, GAPS, GREEK, SOFT_ALIASES, Space
-from anchorproofs.language.variables import VARIABLES
+from anchorproofs.language.variables import FAMILIES, POINTS, STRENGTHS, VARIABLES
 
 _Rest = deque[Piece]
 _PROSE = {r"\text", r"\textrm", r"\textup", r"\mbox"}
@@ -28,8 +29,10 @@ _KEPT = (r"\frac", r"\|", *SHAPED)
 _READ = (*COMMANDS, *GAPS, *_KEPT, *FONTS, *_PROSE, r"\sqrt", r"\abs", r"\int", r"\sum", r"\left", r"\right")
 # TeX sets a formula between these as one line, however its source is broken.
 _DELIMITER = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin(?!\{d?cases)")
-_AFTER_A_STOP, _LONG_BLANK = r"(?<=[0-9]\.)\s+", r"\s{3,}|\s*[\n\r\t\u2001\u2003]\s*"
-_IN_A_CONDITION = {"<", "<=", "==", "!=", ">=", ">", "in", "for", "if"}
+_AFTER_A_STOP, _LONG_BLANK = r"(?<=[0-9]\.)\s+", r"\s{2,}|\s*[\n\r\t\u2001\u2003]\s*"
+_IN_A_CONDITION = {"<", "<=", "==", "!=", ">=", ">", *VARIABLES, *FAMILIES, "uniform"}
+# No negative number can be written with these alone.
+_SIGNLESS = {*VARIABLES, *BUILTINS, *ARGUMENT, r"\frac", *"+*/^()[],"} - {"b", "log", "integral", "stance", "step"}
 _MIXING_TIMES = {"W1": "t_mix", "TV": "t_mix_tv", "tv": "t_mix_tv"}
 
 
@@ -48,8 +51,8 @@ class LatexReader:
         self._depth, self._gap, self._fonts = 0, Space.NONE, Fonts()
         blanks = _AFTER_A_STOP if _DELIMITER.search(text) else f"{_AFTER_A_STOP}|{_LONG_BLANK}"
         self._line_starts = {blank.end() for blank in re.finditer(blanks, text)}
-        # These environments hold one formula, so each of their rows goes on from the last, as an indented row does.
-        self._indent = Space.WIDE if re.search(r"\\begin\{(multline|split)", text) else Space.NONE
+        self._indent = Space.WIDE | Space.INDENT if r"\begin{multline" in text else Space.NONE
+        self._written_out = 0
 
     def pieces(self) -> list[Piece]:
         found = plain_brackets(self._read(deque(self._raw)), self.text)
@@ -90,7 +93,11 @@ class LatexReader:
             return read
         if read and read[0].text != "}":
             return [read[0]._replace(gap=gap | read[0].gap), *read[1:]]
-        self._gap |= gap | (Space.NORMAL if Space.THIN in gap & self._gap else Space.NONE)
+        if Space.THIN in gap & self._gap:
+            gap |= Space.NORMAL
+        if Space.ROW in gap and Space.WIDE in gap & self._gap:
+            gap |= Space.INDENT
+        self._gap |= gap
         return read
 
     def _variable(self, rest: _Rest) -> list[Piece]:
@@ -173,7 +180,11 @@ class LatexReader:
             case r"\frac":
                 return [Piece(r"\frac", at), *self._group(rest, ""), *self._group(rest, text)]
             case r"\sqrt" if rest and rest[0].text == "[":
-                return _root(self._read(_until(rest, "]", piece)), self._group(rest, text), at)
+                root = _root(self._read(_until(rest, "]", piece)), self._group(rest, text), at)
+                self._written_out += len(root)
+                if self._written_out > limits.EXPANDED:
+                    raise Misplaced(f"with its roots written out, this is past the limit of {limits.EXPANDED:,}", at)
+                return root
             case r"\sqrt" | r"\abs":
                 return [Piece(text[1:], at), *([] if rest and rest[0].text == "(" else self._group(rest, text))]
             case r"\sum":
@@ -189,13 +200,15 @@ class LatexReader:
                 self._skip_label(piece, rest)
                 return []
             case r"\tilde" | r"\widetilde":
-                return [Piece(_joined(self._read(self._argument(rest))) + "tilde", at)]
+                if not is_word(name := _joined(self._read(self._argument(rest)))):
+                    raise Misplaced("a tilde stands on one letter", at)
+                return [Piece(name + "tilde", at)]
             case r"\begin" | r"\end":
                 return self._environment(piece, rest)
         if _SIZE.fullmatch(text):
             return _sized(piece, rest)
         if text in FONTS or text in _PROSE:
-            return self._in_a_font(piece, self._argument(rest))
+            return self._in_a_font(piece, rest)
         if text not in COMMANDS and text not in _KEPT:
             raise Misplaced(
                 f"unknown command {text}" + (suggestion(text, _READ, 0.8) or ": macros are not expanded"), at
@@ -210,10 +223,15 @@ class LatexReader:
         if command.text == r"\tag" and words & _IN_A_CONDITION:
             raise Ambiguous("A for B, if the tag is a condition", "A alone, if the tag is a remark", command.at)
 
-    def _in_a_font(self, command: Piece, inside: _Rest) -> list[Piece]:
+    def _in_a_font(self, command: Piece, rest: _Rest) -> list[Piece]:
         """A word in a font is one name. Prose is read word by word, and its letters are those of the formula."""
+        inside = self._argument(rest)
         word, is_prose, at = _joined(inside).replace(r"\_", "_"), command.text in _PROSE, command.at
-        with self._fonts.set_in(command.text if len(word) == 1 or not is_prose else None):
+        # An upright letter in a subscript, or before one, is part of a name such as theta_G or t_mix.
+        is_in_a_name = self.text.endswith(("_", "_{"), 0, at) or (rest and rest[0].text[0] == "_")
+        is_upright = is_prose or command.text == r"\mathrm"
+        says_nothing = is_upright and (is_in_a_name or (is_prose and len(word) != 1))
+        with self._fonts.set_in(None if says_nothing else command.text):
             if word == "1" or (is_word(word) and not is_prose):
                 self._fonts.note(word, at)
                 return [Piece(word, at)]
@@ -322,11 +340,9 @@ def _root(degree: list[Piece], radicand: list[Piece], at: int) -> list[Piece]:
     """A root as a power. A negative number has an odd root and no such power, so its root is written apart."""
     exponent = [*_at(at, "^ ( 1 /"), *_grouped(degree, at), Piece(")", at)]
     is_odd = re.fullmatch("[0-9]*[13579]", _joined(degree))
-    signless = (*VARIABLES, *ARGUMENT, r"\frac", *"+*/^()")
-    if not is_odd or all(piece.text in signless or is_number(piece.text) for piece in radicand):
+    is_a_complement = re.fullmatch(f"1-({'|'.join((*POINTS, *STRENGTHS))})", _joined(radicand[1:-1]))
+    if not is_odd or is_a_complement or all(piece.text in _SIGNLESS or is_number(piece.text) for piece in radicand):
         return _grouped([*radicand, *exponent], at)
-    if len(radicand) > limits.STATEMENT_LENGTH:
-        raise Misplaced(f"once its roots are written out, this is past the limit of {limits.STATEMENT_LENGTH:,}", at)
     above, below = ([*_at(at, start), *radicand, *_at(at, ", 0 )"), *exponent] for start in ("max (", "- max ( -"))
     return _grouped([*above, *below], at)
 

@@ -16,13 +16,15 @@ _WORD = r"[A-Za-z_][A-Za-z0-9_₁₂]*"
 _OTHER = r"λ(?:_?[12]|[₁₂])?|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|<=|>=|==>|==|!=|=>|:=|\*\*|\\[A-Za-z]+|\\.|\S"
 _PIECE = re.compile(f"{_NUMBER}|{_WORD}|{_OTHER}", re.S)
 _LETTERS = re.compile("[A-Za-z]+|_")
-# A percent sign that may mean a hundredth or a remainder is no comment, and is left to be refused.
-_COMMENT = r"(?<![\\0-9])(?<![0-9] )%(?! ?(?:[0-9]+|[a-z]) *(?:[-+*/<>=)\\]|$)).*"
+# A percent sign that may mean a hundredth, or a remainder on the last line, is no comment. It is left to be refused.
+_REMAINDER = r" ?(?:[0-9]+|[a-z]) *(?:[-+*/<>=)\\].*)?\Z"
+_COMMENT = rf"(?:(?<=[\n\]}}$]) *%|(?<![\\0-9])(?<![0-9] )%(?!{_REMAINDER})).*"
+_LABEL = r"\\label\{[^{}]*\}"
 # The star and the length that may follow the end of a row, and the position of an `aligned` or a `gathered`.
 _OPTION = r"(?<=\\\\)\*?(?: *\[ *-?[0-9.]+ ?(?:mm|cm|pt|ex|em)\])?|(?<=ed\})\[[tbc]\]"
-_UNSEEN = re.compile(f"{_COMMENT}|{_OPTION}")
+_UNSEEN = re.compile(f"{_COMMENT}|{_LABEL}|{_OPTION}")
 # No one writes 1e - 3 for e - 3.
-_MAY_BE_EULERS = re.compile(r"(?!1e)([0-9.]+)e([+-])([0-9]+)")
+_MAY_BE_EULERS = re.compile(r"(?!1(?:\.0*)?e)([0-9.]+)e([+-])([0-9]+)")
 _THOUSANDS = re.compile(r"(?<![0-9.])([0-9]{1,3}),(?:\\! ?|(?:\\, ?)?(?=0))([0-9]{3})(?![0-9])")
 
 

@@ -1,21 +1,26 @@
 """What only a sentence needs, taken out: a full stop, the comma before `then`, `all` after `for`, a second `for`."""
 
+import warnings
 from collections.abc import Collection, Iterator, Sequence
 
+from anchorproofs.errors import AssumptionWarning
+from anchorproofs.language.builtins import BUILTINS
 from anchorproofs.language.messages import Ambiguous, Misplaced
 from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece
 from anchorproofs.language.spellings import AFTER_FOR, SHAPES, Space
 
+# A range is about a variable. A comparison that starts with one of these looks like a claim.
+_QUANTITIES = {"E", "Var", "P", "Cov", "W1", "TV"} | {name for name, row in BUILTINS.items() if row.reads_population}
+_QUANTITIES -= {"theta", "median", "b"}
 _SYNONYMS = {"nondecreasing": "increasing", "nonincreasing": "decreasing"}
 
 
 def without_prose(pieces: Sequence[Piece], bound: Collection[str]) -> list[Piece]:
     """A word that a sum or an integral has `bound` is a variable, and no part of the prose."""
     words = [None if piece.text in bound else piece.text for piece in pieces]
-    dropped, is_listing, is_tail = set(), False, False
+    dropped, is_listing = set(), False
     for index, (word, before, after) in enumerate(zip(words, [None, *words], [*words[1:], ""], strict=False)):
         is_listing = word == "for" or (is_listing and word not in ("where", ":"))
-        is_tail = word in ("for", "where") or (is_tail and word != ":")
         # A list that leads ends with the statement, so its last `for` may be one that follows the statement.
         if (
             is_listing
@@ -30,18 +35,56 @@ def without_prose(pieces: Sequence[Piece], bound: Collection[str]) -> list[Piece
             word in (",", ".") and after in ("", "then", "for", "where", "and", "or", "implies")
         ):
             dropped.add(index)
-        elif is_tail and word in (",", "and") and after and Space.ROW in pieces[index].gap | pieces[index + 1].gap:
-            _refuse_a_row_in_a_list(words[index + 1 :], is_listing, words[0] == "for", pieces[index + 1].at)
-    kept = [piece for index, piece in enumerate(pieces) if index not in dropped]
+    kept, pause = [], Space.NONE
+    for index, piece in enumerate(pieces):
+        if index in dropped:
+            pause |= piece.gap | Space.WIDE
+        else:
+            kept.append(piece._replace(gap=piece.gap | pause) if pause and piece.text in ("and", ",") else piece)
+            pause = Space.NONE
+    for items in _lists(kept, bound):
+        for item in items[1:]:
+            _refuse_if_a_statement(item)
     return kept if "is" in bound else list(_with_shapes(kept))
 
 
-def _refuse_a_row_in_a_list(row: Sequence[str | None], is_range: bool, may_be_the_statement: bool, at: int) -> None:
-    """After `for` or `where`, a row that holds a comparison might be assumed, or might be asserted."""
-    relation = next((word for word in row if word in ("<", "<=", "==", "!=", ">=", ">", "in")), "in")
-    is_definition = relation == "==" and not is_range
-    if relation != "in" and not is_definition and (_goes_on(row) or not may_be_the_statement):
-        raise Ambiguous("A for B, C in one row, if C is a range", "(B implies A) and C, for two statements", at)
+def _lists(pieces: Sequence[Piece], bound: Collection[str]) -> Iterator[list[list[Piece]]]:
+    """The items of each list after `for` or `where`.
+
+    An item starts with the word or the comma before it. Whatever is inside brackets is left out.
+    """
+    items: list[list[Piece]] = []
+    depth = 0
+    for piece in (*pieces, Piece("", 0)):
+        depth -= piece.text in CLOSERS
+        word = None if depth > 0 or piece.text in bound else piece.text
+        if word in ("for", "where", ":", "if", ""):
+            is_leading = items and items[0][0] is pieces[0] and word != ":"
+            # A list that leads ends at the last comma, where the statement starts.
+            commas = [place for place, item in enumerate(items) if item[0].text == ","]
+            yield items[: max(commas, default=0)] if is_leading else items
+            items = [[piece]] if word in ("for", "where") else []
+        elif items and word in (",", "and"):
+            items.append([piece])
+        elif items and depth <= 0:
+            items[-1].append(piece)
+        depth += piece.text in OPENERS
+
+
+def _refuse_if_a_statement(item: Sequence[Piece]) -> None:
+    """An item of a list is assumed. Refuse or question one that may be a second statement, left unchecked."""
+    words = [piece.text for piece in item[1:]]
+    relation = next((word for word in words if word in ("<", "<=", "==", "!=", ">=", ">")), None)
+    if relation is None:
+        return
+    gap, at, left = item[0].gap | item[1].gap, item[1].at, words[: words.index(relation)]
+    is_about_the_chain = any(word in _QUANTITIES for word in left) or left[:2] == ["b", "("]
+    starts_a_row = Space.ROW in gap and Space.WIDE not in gap and relation != "=="
+    if starts_a_row or (is_about_the_chain and gap & ~(Space.THIN | Space.NORMAL)):
+        raise Ambiguous("C implies A, if this C is a condition", "A and C before the list, for two statements", at)
+    if is_about_the_chain:
+        note = "a comparison after `for` or `where` is assumed, and is not checked. If that is meant, write it"
+        warnings.warn(f"{note} before `implies`", AssumptionWarning, stacklevel=2)
 
 
 def _goes_on(words: Sequence[str | None]) -> bool:

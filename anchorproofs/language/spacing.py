@@ -3,10 +3,11 @@
 The grammar sees no gaps. So it would join `x >= 1/2` and a next row `-1 <= x` into `x >= 1/2 - 1 <= x`.
 """
 
+import re
 from collections.abc import Collection, Sequence
 
 from anchorproofs.language.messages import Ambiguous
-from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_latex
+from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_latex, is_number
 from anchorproofs.language.spellings import Space
 
 _BREAK = Space.WIDE | Space.ROW | Space.END
@@ -27,6 +28,8 @@ class Spacing:
     def refuse_if_apart(self, index: int, is_operand: bool) -> None:
         """Refuse the piece at `index`, which follows an operand, if it might start something new."""
         text, at, gap = self._pieces[index]
+        if is_operand and self._is_a_numbering(index):
+            raise Ambiguous("the formula with no number, if this numbers it", "a*b, for a product", at)
         if not gap:
             return
         may_start_a_statement = index in self._between_comparisons
@@ -41,9 +44,20 @@ class Spacing:
         text, at, gap = self._pieces[index]
         if text == "+" and (_INDENTED_ROW in gap or not gap & _BREAK):
             return True
-        if gap is Space.LINE:
-            return self._text[at + 1 : at + 2].isspace()
-        return Space.ROW not in gap and any(after.gap for after in self._pieces[index + 1 : index + 2])
+        if gap is Space.LINE or Space.INDENT in gap:
+            is_a_list = self._text.lstrip().startswith("- ")
+            return self._text[at + 1 : at + 2].isspace() and not is_a_list
+        after = self._pieces[min(index + 1, len(self._pieces) - 1)].gap
+        return Space.ROW not in gap and bool(after) and (Space.WIDE in after or Space.WIDE not in gap)
+
+    def _is_a_numbering(self, index: int) -> bool:
+        """Whether a factor starts at `index` that is, or that follows, the number of an equation or of an item."""
+        words = [piece.text for piece in self._pieces[index : index + 4]]
+        first = [piece.text for piece in self._pieces[:index]] if index <= 3 else []
+        is_an_item = _is_a_bracketed_number(first) or (len(first) == 1 and re.fullmatch(r"[0-9]+\.", first[0]))
+        is_an_equation = _is_a_bracketed_number(words[:3]) and not re.match("[_^⁰¹²³⁴-⁹⁻]", "".join(words[3:]))
+        _, at, gap = self._pieces[index]
+        return bool(is_an_item or is_an_equation) and (bool(gap) or self._text[at - 1].isspace())
 
     def looks_like_a_factor(self, index: int, inside: Sequence[Piece]) -> bool:
         """Whether the parentheses that open at `index` stand apart from the name before them, as in O (1 - x)."""
@@ -51,6 +65,10 @@ class Spacing:
         is_after_a_blank = not is_latex(self._text) and self._text[at - 1].isspace()
         is_a_sum = any(piece.text in ("+", "-") for piece in inside)
         return bool(gap & _BREAK) or (is_a_sum and (bool(gap) or is_after_a_blank))
+
+
+def _is_a_bracketed_number(words: Sequence[str]) -> bool:
+    return len(words) == 3 and words[0] in ("(", "[") and is_number(words[1]) and words[2] in (")", "]")
 
 
 def _between_comparisons(pieces: Sequence[Piece], bound: Collection[str]) -> set[int]:

@@ -40,6 +40,8 @@ class Space(Flag):
     # A quad, or the next column.
     WIDE = auto()
     ROW = auto()
+    # A row that is indented past its column, or any row of a `multline`. It goes on from the row above.
+    INDENT = auto()
     # The start or the end of a formula.
     END = auto()
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -192,6 +193,10 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
         case "one_group":
             return Call("mix", (Pair(":", (Number(Fraction(1)), *nodes), at=nodes[0].at),), at=nodes[0].at)
         case "cases":
+            for first, second in (pair for one in lists for pair in pairwise(one)):
+                if first.children[:1] == second.children[:1]:
+                    both, either = (f"{to_text(first)} {join} {to_text(second)}" for join in ("and", "or"))
+                    raise Ambiguous(both, either, second.at)
             return Call("cases", tuple(map(conjunction, lists)), at=at)
         case "compare":
             links = [Compare(op.value, nodes[i : i + 2], at=op.start_pos or 0) for i, op in enumerate(words)]

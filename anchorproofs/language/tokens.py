@@ -158,11 +158,15 @@ class Disambiguator:
         inside = self.pieces[start + 1 : self._closing.get(start, start)] if not is_called or name in _ALONE else []
         if is_called and inside and self._spacing.looks_like_a_factor(start, inside):
             raise Ambiguous(f"{name}*(...), for a product", f"{name}(...) with no space, for a strength", at)
-        # No one puts parentheses around a factor that is one name or number.
-        if is_called or len(inside) != 1:
+        words, is_raised = [piece.text for piece in inside], self._text(start + len(inside) + 2) == "^"
+        is_a_quotient = {"/", r"\frac"} & {*words} and not {"+", "-"} & {*words} and not is_raised
+        # No one puts parentheses around a factor that is one name, or one number with no power.
+        is_needless = len(words) == 1 and not (is_raised and is_number(words[0]))
+        is_the_papers = stem(name) in _OF_THE_PAPER or name == "pi" or (name == "theta" and self.by_tex)
+        if is_called or not (is_needless or (is_a_quotient and is_the_papers)):
             return
-        product = f"{name}*{inside[0].text}"
-        if stem(name) in _OF_THE_PAPER or name == "pi" or (name == "theta" and self.by_tex):
+        product = f"{name}*{words[0] if is_needless else '(...)'}"
+        if is_the_papers:
             meant = "O(lam1), X(t, x) or under(mu, theta), for a strength, a start or a population"
             raise Ambiguous(f"{product}, for a product", meant, at)
         if self.by_tex:

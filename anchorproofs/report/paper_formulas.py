@@ -11,8 +11,8 @@ class PaperFormula:
     """`quantity relation formula`, as the paper states it at `place`, or in the claim itself.
 
     `bound` names one of `second_moment_bounds`, which then stands in the quantity's place. In a step, m is the second
-    moment one round earlier. With `is_slope`, the formula is of the quantity's derivative in x. Where SymPy gives cases,
-    `piece` is the place of the one that holds under `assume`.
+    moment one round earlier. With `is_slope`, the formula is of the quantity's derivative in x. Where SymPy gives
+    cases, `piece` is the place of the one that holds under `assume`.
     """
 
     quantity: str
@@ -71,7 +71,9 @@ FORMULAS: dict[str, dict[tuple[str, str], list[PaperFormula]]] = {
         ("Uniform transition density", "eq:density"): [
             PaperFormula(_ATOM, "2*x*(1 - x)", "uniform", place=_UNIFORM_DENSITY),
             PaperFormula(_DENSITY, "2*(z - lam*x)/(1 - lam)^2", "uniform", _BELOW, place=_UNIFORM_DENSITY, piece=1),
-            PaperFormula(_DENSITY, "2*(1 - lam + lam*x - z)/(1 - lam)^2", "uniform", _ABOVE, place=_UNIFORM_DENSITY, piece=2),
+            PaperFormula(
+                _DENSITY, "2*(1 - lam + lam*x - z)/(1 - lam)^2", "uniform", _ABOVE, place=_UNIFORM_DENSITY, piece=2
+            ),
         ],
     },
     "The drift b_G": {

@@ -54,7 +54,9 @@ def density_of(population: PopulationOrDensity) -> sympy.Poly | None:
         return _of_a_population(population)
     if isinstance(population, sympy.Expr | sympy.Poly | int):
         return _of_an_expression(sympy.sympify(population, strict=True).as_expr())
-    raise InputError(f'give a population such as "beta(2, 5)", or its density as a SymPy polynomial, not {population!r}')
+    raise InputError(
+        f'give a population such as "beta(2, 5)", or its density as a SymPy polynomial, not {population!r}'
+    )
 
 
 def under(density: sympy.Poly | None, expression: Expression) -> Expression:

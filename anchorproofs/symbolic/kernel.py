@@ -1,7 +1,7 @@
 """The law of one round from x, and the drift, which SymPy derives from the update rule alone.
 
-The square of bliss points (u, v) is split into the six orders of u, v and x. In each, the rule gives the next outcome as
-x itself, or as a rising function y of one person's bliss point with y(x) = x. The levels G(U) and G(V) may be taken
+The square of bliss points (u, v) is split into the six orders of u, v and x. In each, the rule gives the next outcome
+as x itself, or as a rising function y of one person's bliss point with y(x) = x. The levels G(U) and G(V) may be taken
 uniform and independent, atoms or not, so the chance of a region is an integral of 1. A mean then follows by parts:
 
     E f(O′) = f(x) + ∫ₓ¹ (f∘y)′(r) P[O′ > y(r)] dr − ∫₀ˣ (f∘y)′(r) P[O′ ≤ y(r)] dr.
@@ -18,7 +18,19 @@ import sympy
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.model.update import RULE, Rule
-from anchorproofs.symbolic.cdfs import Expression, G, PopulationOrDensity, density_of, factored, lam, r, slope, under, x, z
+from anchorproofs.symbolic.cdfs import (
+    Expression,
+    G,
+    PopulationOrDensity,
+    density_of,
+    factored,
+    lam,
+    r,
+    slope,
+    under,
+    x,
+    z,
+)
 
 _U, _V, _LEVEL = sympy.symbols("u v p", cls=sympy.Dummy)
 _ODDS = sympy.Dummy("odds", nonnegative=True)
@@ -28,7 +40,8 @@ _ODDS = sympy.Dummy("odds", nonnegative=True)
 class Move:
     """All the regions in which the outcome moves to one side of x.
 
-    It moves to `outcome`, where r is the bliss point of the person who decides. `chance` is that it moves so far or further.
+    It moves to `outcome`, where r is the bliss point of the person who decides. `chance` is the chance that it moves
+    so far or further.
     """
 
     outcome: Expression

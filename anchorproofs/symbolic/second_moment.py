@@ -64,15 +64,17 @@ def _centre(about: object) -> Expression:
 def second_moment_bounds(population: PopulationOrDensity) -> dict[str, Expression]:
     """Bounds on E[(O_t − 1/2)²] from the start x, for a symmetric polynomial density or the family "centered".
 
-    "upper step" bounds it by m, its value one round earlier. "upper" solves that recursion, and "upper limit" bounds the
-    stationary value. A polynomial density also has "lower" ones, and the family has "sharper upper" ones.
+    "upper step" bounds it by m, its value one round earlier. "upper" solves that recursion, and "upper limit" bounds
+    the stationary value. A polynomial density also has "lower" ones, and the family has "sharper upper" ones.
 
     >>> second_moment_bounds("uniform")["upper limit"]
     (1 - lam)/(24*(lam + 1))
     """
     density = density_of(population)
     if density is None and not (isinstance(population, str) and family_named(population) == "centered"):
-        raise Unsupported('bounds need a symmetric population with a density, such as "uniform" or the family "centered"')
+        raise Unsupported(
+            'bounds need a symmetric population with a density, such as "uniform" or the family "centered"'
+        )
     bounds = {}
     for name, (constant, rate) in (_lines_of_the_family() if density is None else _lines(density)).items():
         _confirm(rate, 1 - rate)
@@ -111,7 +113,7 @@ def _lines_of_the_family() -> dict[str, tuple[Expression, Expression]]:
         _confirm(greatest - at_a_level.subs(x, HALF + side * _ALSO_UP_TO_HALF))
     rate = factored(greatest / 2)
 
-    # Var(U) by parts, as the kernel's means are. Both integrands are positive, so their ratio bounds that of the integrals.
+    # Var(U) by parts. Its integrand is positive, so the ratio of the two integrands bounds that of the integrals.
     square = slope((r - HALF) ** 2, r)
     variance = sympy.Integral(square * (1 - G(r)), (r, HALF, 1)) - sympy.Integral(square * G(r), (r, 0, HALF))
     share = factored(_folded(moment.subs(x, HALF)) / _folded(variance))

@@ -85,7 +85,11 @@ def recheck(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | Non
     if not is_member:
         return "rejected", f"the case is not one of the statement's: {reason}", None
     case = conjecture.domain.completed(case)
-    findings = conjecture.with_exact_verdict(case, conjecture.refined(case, conjecture.judge(case)))
+    with METER.limited(MINUTE):
+        findings = conjecture.judge(case)
+        if not findings:
+            return "undecided", "the budget ended before the case could be read", None
+        findings = conjecture.with_exact_verdict(case, conjecture.refined(case, findings))
     with METER.limited(MINUTE):
         findings = conjecture.pressed(case, findings)
     finding = min(findings, key=lambda found: found.status)

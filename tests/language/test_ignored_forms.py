@@ -31,7 +31,7 @@ TRUE = [r"-1 \le x", r"-x \le \lambda", r"+x \ge 0", r"x \le 1", r"|x - y| \le 1
 FALSE = [r"x \ge \tfrac12", r"\frac{x}{2} > y", r"-\lambda \ge |y|", r"2x \le (1 - y)", r"[x + y] \le 1.", r"y \le x^2"]
 SIDE_BY_SIDE = [
     *(f"A {gap} B" for gap, kind in GAPS.items() if kind not in (Space.NONE, Space.THIN, Space.END)),
-    *(rf"\begin{{{name}}} A \\ B \end{{{name}}}" for name in ("gather", "align*", "eqnarray", "multline", "split")),
+    *(rf"\begin{{{name}}} A \\ B \end{{{name}}}" for name in ("gather", "align*", "eqnarray", "split")),
     *(rf"A \\{option} B" for option in ("*", "[2mm]", "[-1ex]", "*[0.5em]", " &", r" \quad", r" \displaystyle")),
     *(rf"A \{label} \\ B" for label in ("label{a}", "tag{1}", "tag*{2}", "nonumber")),
     r"\begin{aligned}[t] A \\ B \end{aligned}",
@@ -112,7 +112,22 @@ def test_a_font_is_dropped_only_from_a_letter_that_has_no_other(font):
         (r"x \le 1. z \le 1", "two statements", "a product"),
         (r"x \le \begin{cases} 1 & x > y \quad z > 0 \\ 0 & \text{else} \end{cases}", "two statements", "a product"),
         (r"$x \le 1$. For $y > 0$, $x \le y$.", "two ranges", "two sentences"),
-        (r"x \le 1 \quad \forall y > 0, \\ x \le y", "C is a range", "two statements"),
+        (r"x \le 1 \quad \forall y > 0, \\ x \le y", "a condition", "two statements"),
+        (r"$G(x) \le 1$ for all $x < 1$, and $\Var(O) \le \lambda$.", "a condition", "two statements"),
+        (r"\[ G(x) \le 1 \quad \forall x \in [0,1], \] \[ G(x) \le x \]", "a condition", "two statements"),
+        (r"For all $x < 1$, $G(x) \le x$, and for all $y < 1$, $G(y) \le 1$.", "a condition", "two statements"),
+        ("E[O] <= m where m = 1, and Var[O] <= lam", "a condition", "two statements"),
+        (r"\Exp{U^2} - \Exp{U}^2 \ge 0", "E[U^2]", "E[U]^2"),
+        ("Var[O] ≤ (1 − λ)² (12)", "numbers it", "a product"),
+        (r"\Var(O) \le \frac{1-\lambda}{4} \text{ (3)}", "numbers it", "a product"),
+        ("2. Var[O] <= 1/4", "numbers it", "a product"),
+        ("(3) Var[O] <= 1/4", "numbers it", "a product"),
+        ("- E[O] <= 1\n- Var[O] <= 1/4", "two statements", "for one"),
+        (r"x \ge \tfrac12 \qquad -\, 1 \le x", "two statements", "for one"),
+        (r"\Exp[O_t(1/2)] \le 1", "a product", "a start"),
+        ("e^-2t <= 1", "e^(-2)*t", "e^(-2*t)"),
+        (r"x \le \begin{cases} 1 & t = 0, t = 1 \\ 0 & \text{else} \end{cases}", "0 and t", "0 or t"),
+        (r"t \le [\log(1/\epsilon)] + 1", "only group", "integer part"),
         (r"x \le 1/2 \tag{for $x < y$}", "a condition", "a remark"),
         ("x < 0 or x >= 0, and y < 0", "(A or B) and C", "A or (B and C)"),
         (r"$x < 0 \Rightarrow y < 1$ and $y < 0$", "(A implies B) and C", "A implies (B and C)"),
@@ -159,7 +174,14 @@ def test_a_text_with_two_readings_is_refused_with_both(text, first, second):
 
 @pytest.mark.parametrize(
     "text",
-    [r"\mathbf{1} \cdot x \le 1", r"\lambda \le t % 2", r"\sqrt{x) + (y} \le 2", "0 < x \ne y", r"$(x).5 \le 1$"],
+    [
+        r"x \le \tilde{1}",
+        r"\mathbf{1} \cdot x \le 1",
+        r"\lambda \le t % 2",
+        r"\sqrt{x) + (y} \le 2",
+        "0 < x \ne y",
+        r"$(x).5 \le 1$",
+    ],
 )
 def test_what_cannot_be_dropped_is_refused(text):
     assert read_or_refused(text) is None
@@ -171,6 +193,17 @@ def test_what_cannot_be_dropped_is_refused(text):
         (r"\begin{align} x &\le 1 \\ &\quad - y \\ &\le 2 \end{align}", "x <= 1 - y <= 2"),
         (r"\begin{align} x &\le 1 \\ &\quad + y \le 2 \end{align}", "x <= 1 + y <= 2"),
         (r"\begin{multline} x \le 1 \\ - y \\ \le 2 \end{multline}", "x <= 1 - y <= 2"),
+        (r"\begin{align} x &\le 1 \\ &\quad - y \le 2 \end{align}", "x <= 1 - y <= 2"),
+        (r"\begin{multline} x \le 1 \\ - y \le 2 \end{multline}", "x <= 1 - y <= 2"),
+        ("\\[ \\label{eq:2e-1}\n % x \\le 2\n x \\le y % t = 0\n \\] % 1/2 was wrong", "x <= y"),
+        (r"x \le d \quad &\text{for } d \ge 1, \\ & t \ge 1 \tag{bound for drift}", "x <= d"),
+        (
+            r"For $x > 0$, $y > 0$, and $t \ge 1$, $G(x) \le m$ and $G(y) \le m$, where $m = 1$.",
+            "G(x) <= 1 and G(y) <= 1",
+        ),
+        (r"For $x > 0$, if $G(x) \le y$, then $G(y) \le 1$.", "G(x) <= y implies G(y) <= 1"),
+        (r"\frac14 \left[\frac{x}{2}\right] \le \lambda(0.5)^t", "1/4*(x/2) <= lam*0.5^t"),
+        (r"\theta_{\mathrm{G}} \le \mathrm{t}_{\mathrm{mix}}(\epsilon) + t", "theta <= t_mix(eps) + t"),
         (r"x + 1 \\ - y \le 2", "x + 1 - y <= 2"),
         (r"x \le \\[-1ex] y \tag*{2}", "x <= y"),
         (r"\begin{aligned}[t] x &\le y \end{aligned}", "x <= y"),
@@ -198,6 +231,10 @@ def test_a_text_with_one_reading_gets_it_with_no_warning(text, meant):
     ("text", "meant", "hint"),
     [
         ("E[lam(U)] <= 1", "E[lam*U] <= 1", r"product lam\*U"),
+        ("E[O(1 - lam)] <= 1", "E[O(1 - lam)] <= 1", r"O\*\(1 - lam\)"),
+        (r"\Exp[O_1^x] \le 1", "E[X(1, U)^x] <= 1", "read as a power"),
+        ("(1 - lam)^1/2 <= 1", "(1 - lam)^1/2 <= 1", "read as a quotient"),
+        ("x <= 1 for x > 0, G(x) <= x", "x <= 1", "is assumed, and is not checked"),
         ("E[O(1 - x)] <= 1", "E[O(1 - x)] <= 1", r"O\*\(1 - x\)"),
         ("distortion(theta) <= 2", "distortion(theta) <= 2", r"SC\(theta\)/SC\(median\)"),
         (r"\epsilon \le \varepsilon", "eps <= eps", "one symbol"),

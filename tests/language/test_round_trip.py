@@ -79,6 +79,7 @@ statements = st.builds(joined, conditions(3) | shapes | expressions(4), *tails)
 
 
 @pytest.mark.exhaustive
+@pytest.mark.filterwarnings("ignore::anchorproofs.AssumptionWarning")
 @settings(max_examples=600)
 @given(statements)
 def test_text_and_latex_parse_back(tree):
