@@ -9,6 +9,7 @@ from flint import fmpq
 
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.language import limits
+from anchorproofs.language.algebraic_text import ROOT, algebraic_number
 from anchorproofs.language.messages import Misplaced, pointing, suggestion
 from anchorproofs.language.syntax import parse_tree
 from anchorproofs.language.tree import Arithmetic, Call, Form, Name, Node, Number, Pair
@@ -191,6 +192,8 @@ def _number(node: Node, values: Mapping[str, Real]) -> Real:
         return Real.of(node.value)
     if isinstance(node, Name) and node.name in values:
         return values[node.name]
+    if isinstance(node, Call) and node.op == ROOT:
+        return algebraic_number(node)
     is_root = isinstance(node, Call) and node.op == "sqrt" and len(node.args) == 1
     if not isinstance(node, Arithmetic | Call) or not (is_root or isinstance(node, Arithmetic)):
         raise Misplaced("expected an exact number, such as 0.25, 1/3 or sqrt(2)/2", node.at)

@@ -137,7 +137,7 @@ def _may_be_violated(judged: Judged) -> bool:
 
 def _from_the_prover(evidence: Evidence) -> Case | None:
     domain = evidence.domain
-    if evidence.proof.status != "refuted" or domain.family:
+    if not (evidence.proof.status == "refuted" or evidence.proof.seems_false) or domain.family:
         return None
     with suppress(InputError):
         return domain.completed(Case.of(None, evidence.proof.values, domain.variables))

@@ -55,7 +55,7 @@ def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivatio
 
 
 def _derivation(form: display.Expression) -> Derivation:
-    return Derivation(sympy.sstr(form), display.latex(form), {}, pickle.dumps(form))
+    return Derivation(display.text(form), display.latex(form), {}, pickle.dumps(form))
 
 
 def _as_slope(problem: Problem, density: Call) -> tuple[Problem, str]:
