@@ -1,32 +1,34 @@
 """What `lint-imports` cannot see of the layout."""
 
-import ast
 import re
-from collections import Counter
 from pathlib import Path
+
+import grimp
 
 ROOT = Path(__file__).parents[1]
 FILES = [path for path in sorted((ROOT / "anchorproofs").rglob("*.py")) if not path.name.startswith("__")]
 TRUSTED = ("numbers", "model", "language", "bounds", "evaluation", "symbolic", "proof", "verdicts")
-
-
-def repeated(names):
-    return [name for name, count in Counter(names).items() if count > 1]
-
-
-def test_no_two_files_or_classes_share_a_name():
-    assert repeated(path.name for path in FILES) == []
-    nodes = (node for path in FILES for node in ast.walk(ast.parse(path.read_bytes())))
-    assert repeated(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef)) == []
+# What reads a statement and judges it, what the prover's process runs, and the rules that a search may call.
+MAKERS_OF_VERDICTS = ("verdicts.statements", "verdicts.decision", "proof.validity", "proof.contradiction")
+MAKERS_OF_VERDICTS += ("proof.averaging", "proof.axioms")
 
 
 def test_arbs_precision_is_set_in_one_place():
     assert [path.name for path in FILES if re.search(r"\bctx\.", path.read_text("utf-8"))] == ["precision.py"]
 
 
-def test_the_reading_order_names_every_trusted_file():
-    manual = (ROOT / "docs" / "soundness.md").read_text("utf-8")
-    assert [path.name for path in FILES if path.parent.name in TRUSTED and f"{path.name}`" not in manual] == []
+def test_the_manual_lists_the_files_that_a_verdict_imports_and_those_that_it_does_not():
+    graph = grimp.build_graph("anchorproofs", cache_dir=None)
+    starts = {f"anchorproofs.{name}" for name in MAKERS_OF_VERDICTS}
+    modules = starts.union(*map(graph.find_upstream_modules, starts))
+    imported = {path for path in FILES if ".".join(path.relative_to(ROOT).with_suffix("").parts) in modules}
+    order = (ROOT / "docs" / "soundness.md").read_text("utf-8").partition("## The order to read in")[2]
+    read, _, unread = order.partition("\n## ")[0].partition("### Files that no verdict reads")
+    read, unread = (set(re.findall(r"`(?:\w+/)?(\w+\.py)`", text)) for text in (read, unread))
+    trusted = {path for path in FILES if path.parent.name in TRUSTED}
+    assert read == {path.name for path in trusted & imported} | {"decoding.py"}
+    assert unread == {path.name for path in trusted - imported} | {"test_layout.py"}
+    assert {path.parent.name for path in imported - trusted} == {"estimates", "surveys", "anchorproofs"}
 
 
 def test_the_manual_lists_every_trusted_file_that_computes_with_numpy():

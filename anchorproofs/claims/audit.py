@@ -14,7 +14,6 @@ from anchorproofs.language.builtins import builtin_name
 from anchorproofs.language.tree import Node
 from anchorproofs.language.walks import walk
 from anchorproofs.model.update import Rule
-from anchorproofs.proof.prover import Proof
 from anchorproofs.search.draws import Draws
 from anchorproofs.search.target import Target
 from anchorproofs.search.worst_case import explore, search
@@ -30,7 +29,6 @@ FOUNDATIONS = {
 }
 _MODEL_CASES = 16
 _WIDER = Plan(cases=30, budget=120)
-_NO_PROOF = Proof("unknown", "a mutant is not put to the prover")
 
 
 def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
@@ -38,7 +36,7 @@ def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
     original, seed, tightest = checked.evidence, checked.seed, checked.result.tightest
     outcomes = []
     for mutant in false_versions(original, tightest.case if tightest else None):
-        evidence = Evidence(mutant.conjecture, plan.cases, _NO_PROOF)
+        evidence = Evidence(mutant.conjecture, plan.cases)
         if mutant.near:
             evidence.judge(mutant.near)
             evidence.measure(mutant.near)
@@ -46,7 +44,7 @@ def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
             search(evidence, seed, plan.budget, tightness=True)
         outcomes.append(_outcome(mutant, evidence, "survived"))
     for mutant in () if original.violations else wider_versions(original.conjecture):
-        evidence = Evidence(mutant.conjecture, _WIDER.cases, _NO_PROOF)
+        evidence = Evidence(mutant.conjecture, _WIDER.cases)
         # Without its assumption, a statement may run past a limit of the language.
         with suppress(InputError), METER.limited(plan.limit / 10):
             Draws(evidence, seed).begin(plan.limit / 60)

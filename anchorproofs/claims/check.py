@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
+from typing import NamedTuple
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
 from anchorproofs.claims.declarations import Clause, Part, Steps, listed, read_proof, warn_of_one_point
@@ -20,16 +21,15 @@ from anchorproofs.language.definitions import Definitions, as_texts
 from anchorproofs.language.printer import to_text
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.precision import any_digits
-from anchorproofs.proof.prover import Proof
 from anchorproofs.search.gauge import Gauge
 from anchorproofs.search.plots import Series, plots
-from anchorproofs.search.profile import as_found, profile, typical
+from anchorproofs.search.profile import Profile, as_found, profile, typical
 from anchorproofs.search.target import Target
-from anchorproofs.search.worst_case import counterexamples, search
+from anchorproofs.search.worst_case import Violation, counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.decision import Verdict, judge
+from anchorproofs.verdicts.decision import Verdict, combined, judge
 from anchorproofs.verdicts.evidence import Counts, Evidence
-from anchorproofs.verdicts.goals import BY_THE_RULES, proof_from
+from anchorproofs.verdicts.goals import BY_THE_RULES
 from anchorproofs.verdicts.statements import conjectures
 
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
@@ -70,6 +70,15 @@ class Plan:
     def cases_for_a_step(self) -> int | None:
         """For one that is proved. A part that gives a typical ratio has more cases than a cross-check needs."""
         return self.cases_if_proved and ((self.cases_if_proved + 7) // 8 if self.tightness else self.cases_if_proved)
+
+    @property
+    def seeks_a_proof_first(self) -> bool:
+        return not self.tightness or self.expect == "holds"
+
+    @property
+    def shows_a_counterexample(self) -> bool:
+        """A test that passes by finding a counterexample shows it to no one, so it need not be made plain."""
+        return self.tightness or self.expect != "refuted"
 
     def harder(self, effort: float) -> "Plan":
         return replace(self, budget=self.budget * checked_effort(effort), effort=self.effort * effort)
@@ -131,18 +140,19 @@ def check(
 
 
 def _together(results: Sequence[CheckResult]) -> CheckResult:
-    """Conclusions under different hypotheses are checked apart. The worst verdict stands, with all their cases."""
-    worst = max(results, key=lambda result: (list(Verdict).index(result.verdict), result.tightness or 0))
-    cases = Counts(*map(sum, zip(*(astuple(result.cases) for result in results), strict=True)))
-    is_undecided = worst.verdict == Verdict.UNDECIDED
-    reason = f"for {worst.statement}: {worst.reason}" if is_undecided else worst.reason
-    if worst.verdict != Verdict.PROVED:
-        return replace(worst, cases=cases, reason=reason)
+    """One result for conclusions that were checked apart. It shows the tightest of those with the worst verdict."""
+    verdict = combined([result.judgement for result in results]).verdict
+    shown = max((result for result in results if result.verdict == verdict), key=lambda result: result.tightness or 0)
+    shown = replace(shown, cases=Counts(*map(sum, zip(*(astuple(result.cases) for result in results), strict=True))))
+    if verdict == Verdict.UNDECIDED:
+        return replace(shown, reason=f"for {shown.statement}: {shown.reason}")
+    if verdict != Verdict.PROVED:
+        return shown
     steps: list[ProofStep] = []
     for result in results:
-        steps += [replace(one, follows=tuple(k + len(steps) for k in one.follows)) for one in result.outline]
-    reason = BY_THE_RULES if any(result.reason == BY_THE_RULES for result in results) else reason
-    return replace(worst, cases=cases, reason=reason, outline=tuple(steps))
+        steps += [replace(step, follows=tuple(k + len(steps) for k in step.follows)) for step in result.outline]
+    needs_the_rules = any(result.reason == BY_THE_RULES for result in results)
+    return replace(shown, reason=BY_THE_RULES if needs_the_rules else shown.reason, outline=tuple(steps))
 
 
 @seldom_collecting()
@@ -154,69 +164,95 @@ def examine(
     by_rules: Callable[[], Attempt] | None = None,
     examples: Sequence[Population] = (),
 ) -> Checked:
-    """Each `name` has draws of its own. The parts of a claim share the claim's.
+    """Check one conclusion: ask the prover, recall counterexamples, search, apply the rules, judge and describe.
 
-    Unless `by_rules` says otherwise, a proof may cite all of the paper. `examples` are populations that may be tight.
+    Each `name` has draws of its own, and the parts of a claim share the claim's. Unless `by_rules` says otherwise, a
+    proof may cite all of the paper. `examples` are populations that may be tight.
     """
     clause = stated if isinstance(stated, Clause) else Clause(None, stated)
-    conjecture, is_written = clause.conjecture, clause.has_written_proof
-    seed = f"{plan.seed} {name or conjecture.text}"
-    evidence, found = Evidence(conjecture, plan.cases, conjecture.prove()), Attempt()
-    try_first(evidence, filter(None, [plan.pinned]), plan.limit)
-    try_first(evidence, () if evidence.violations else plan.past, plan.limit / 10)
+    seed = f"{plan.seed} {name or clause.conjecture.text}"
 
-    def apply_the_rules() -> Attempt:
-        if not is_written and (evidence.proof.status != "unknown" or evidence.violations or not plan.rules):
-            return Attempt()
-        made = by_rules() if by_rules else attempt(clause, paper_citations(), plan.effort)
-        evidence.proof = _with_the_rules(conjecture, evidence.proof, made)
-        return made
-
+    evidence = Evidence(clause.conjecture, plan.cases, clause.conjecture.prove())
+    _recall(evidence, plan)
     # A proof spares cases and searches, and a violation spares the rules. Whichever is the likelier is sought first.
-    if rules_go_first := is_written or not plan.tightness or plan.expect == "holds":
-        found = apply_the_rules()
-    evidence.wanted = (evidence.is_proved and plan.cases_if_proved) or plan.cases
-    budget = min(plan.budget, _BUDGET_IF_PROVED * plan.effort) if evidence.is_proved else plan.budget
+    if clause.has_written_proof or plan.seeks_a_proof_first:
+        attempted = _apply_the_rules(clause, evidence, plan, by_rules)
+        searched = _search(evidence, plan, seed, examples)
+    else:
+        searched = _search(evidence, plan, seed, examples)
+        attempted = _apply_the_rules(clause, evidence, plan, by_rules)
 
-    end = METER.spent + plan.limit
+    result = describe(evidence, judge(evidence), searched.profile, searched.violations, plan.effort)
+    result = _with_its_proof(replace(result, typical=searched.typical), clause, attempted, plan, seed)
+    return Checked(result, evidence, seed, searched.plots)
+
+
+def _recall(evidence: Evidence, plan: Plan) -> None:
+    if plan.pinned:
+        try_first(evidence, [plan.pinned], plan.limit)
+    if not evidence.violations:
+        try_first(evidence, plan.past, plan.limit / 10)
+
+
+def _apply_the_rules(clause: Clause, evidence: Evidence, plan: Plan, by_rules: Callable[[], Attempt] | None) -> Attempt:
+    """Seek a proof if the statement is still open. A written proof is checked in any case."""
+    is_open = evidence.proof.status == "unknown" and not evidence.violations
+    if not (clause.has_written_proof or (is_open and plan.rules)):
+        return Attempt()
+    attempted = by_rules() if by_rules else attempt(clause, paper_citations(), plan.effort)
+    if attempted.theorems:
+        evidence.accept(attempted.theorems)
+    elif attempted.stopped:
+        evidence.note_stopped_search(attempted.stopped)
+    return attempted
+
+
+class _Searched(NamedTuple):
+    """What the search adds to the evidence: how tight the bound is, or its simplest and its worst violation."""
+
+    profile: Profile | None
+    typical: float | None
+    violations: list[Violation]
+    plots: list[Series]
+
+
+def _search(evidence: Evidence, plan: Plan, seed: str, examples: Sequence[Population]) -> _Searched:
+    budget, end = plan.budget, METER.spent + plan.limit
+    if evidence.is_proved:
+        evidence.wanted = plan.cases_if_proved or plan.cases
+        budget = min(budget, _BUDGET_IF_PROVED * plan.effort)
     with METER.limited(plan.limit * _SEARCHING):
         tightest = search(evidence, seed, budget, tightness=plan.tightness)
+
     target = Target(evidence, tightest.clause if tightest else 0, seed)
-    described = as_found(tightest) if tightest else None
+    described, median = as_found(tightest) if tightest else None, None
     if tightest and plan.tightness:
         with METER.limited(min(plan.limit / 2, (end - METER.spent) / 2)):
             described = profile(target, tightest, examples, plan.budget, plotted=plan.curve)
-    with METER.limited(end - METER.spent):
-        median = typical(target, plan.budget) if plan.tightness else None
-    drawn = described.plots if described else []
-    # A test that passes by finding a counterexample shows it to no one, so it is not made plain.
-    is_shown = plan.tightness or plan.expect != "refuted"
-    violations = counterexamples(evidence, seed, plan.budget * is_shown) if evidence.violations else []
-    if plan.curve and violations and evidence.clauses == 1 and violations[-1][1].is_inequality:
-        pool = [violations[-1][0], *target.ranked(evidence.domain)[:2]]
-        drawn = plots(Gauge(target), evidence.domain, pool, [], plan.budget)
+    if plan.tightness:
+        with METER.limited(end - METER.spent):
+            median = typical(target, plan.budget)
+    series = described.plots if described else []
+    if not evidence.violations:
+        return _Searched(described, median, [], series)
 
-    found = found if rules_go_first else apply_the_rules()
+    violations = counterexamples(evidence, seed, plan.budget if plan.shows_a_counterexample else 0)
+    worst_case, worst_reading = violations[-1]
+    if plan.curve and evidence.clauses == 1 and worst_reading.is_inequality:
+        cases = [worst_case, *target.ranked(evidence.domain)[:2]]
+        series = plots(Gauge(target), evidence.domain, cases, [], plan.budget)
+    return _Searched(described, median, violations, series)
 
-    result = describe(evidence, judge(evidence), described, violations, plan.effort)
-    steps = outline(found.theorems, found.cited) or (ProofStep(conjecture.text, "algebra"),)
+
+def _with_its_proof(result: CheckResult, clause: Clause, attempted: Attempt, plan: Plan, seed: str) -> CheckResult:
+    """The result with the outline of its proof, and with each written step put to cases."""
+    if result.verdict == Verdict.PROVED:
+        in_one_step = (ProofStep(clause.conjecture.text, "algebra"),)
+        result = replace(result, outline=outline(attempted.theorems, attempted.cited) or in_one_step)
+    if not clause.has_written_proof:
+        return result
     # Where only the verdict is wanted, the statement's own cases are cross-check enough for a proof that went through.
-    tries_steps = plan.tightness or found.gap or not found.theorems
+    if attempted.theorems and not attempted.gap and not plan.tightness:
+        return replace(result, clause=clause)
     few = plan.cases_for_a_step if plan.expect else None
-    result = replace(
-        result,
-        outline=steps if result.verdict == Verdict.PROVED else (),
-        proof=put_to_cases(clause, found, seed, plan.limit, few) if tries_steps else (),
-        clause=clause if is_written else None,
-        typical=median,
-    )
-    return Checked(result, evidence, seed, drawn)
-
-
-def _with_the_rules(conjecture: Conjecture, provers: Proof, found: Attempt) -> Proof:
-    if found.theorems and provers.status == "refuted":
-        raise AssertionError(f"{conjecture.text} was proved, and yet fails at {provers.values}")
-    if found.theorems:
-        return replace(proof_from(conjecture, found.theorems), may_be_vacuous=provers.status != "proved")
-    is_open = found.stopped and provers.status == "unknown"
-    return replace(provers, method=str(found.stopped), was_stopped=True) if is_open else provers
+    return replace(result, clause=clause, proof=put_to_cases(clause, attempted, seed, plan.limit, few))

@@ -10,9 +10,9 @@ from anchorproofs.claims.proving import Attempt, attempt
 from anchorproofs.claims.recorded import replayed
 from anchorproofs.proof.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.logic import Theorem, algebra
-from anchorproofs.proof.prover import WORK
 from anchorproofs.search.tactics.matching import is_worth_citing
 from anchorproofs.search.tactics.proof_search import Citation
+from anchorproofs.symbolic.work import WORK
 from anchorproofs.verdicts.goals import goals
 
 Known = tuple[Claim, ...]

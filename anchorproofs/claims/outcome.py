@@ -14,7 +14,7 @@ from anchorproofs.language.latex import to_latex
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.gauge import Seen
-from anchorproofs.verdicts.decision import Verdict
+from anchorproofs.verdicts.decision import Verdict, combined
 from anchorproofs.verdicts.readings import Reading
 
 CLAIM_BUDGET = 900
@@ -29,7 +29,7 @@ class ClaimResult:
 
     @property
     def verdict(self) -> Verdict:
-        return max((part.result.verdict for part in self.parts), key=list(Verdict).index)
+        return combined([part.result.judgement for part in self.parts]).verdict
 
     @property
     def faults(self) -> list[CheckResult]:

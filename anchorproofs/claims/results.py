@@ -23,7 +23,7 @@ from anchorproofs.language.tree import Form
 from anchorproofs.model.populations import Population
 from anchorproofs.search.profile import Profile
 from anchorproofs.search.worst_case import Violation
-from anchorproofs.verdicts.decision import Verdict
+from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES
@@ -59,7 +59,7 @@ class CheckResult:
     """
 
     statement: str
-    verdict: Verdict
+    judgement: Judgement
     cases: Counts
     domain: Domain = field(repr=False)
     reason: str | None = None
@@ -73,6 +73,10 @@ class CheckResult:
     proof: tuple[WrittenStep, ...] = field(default=(), kw_only=True)
     clause: Clause | None = field(default=None, kw_only=True, repr=False)
     typical: float | None = field(default=None, kw_only=True)
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.judgement.verdict
 
     @property
     def proof_fault(self) -> str | None:
@@ -184,15 +188,15 @@ class CheckResult:
 
 def describe(
     evidence: Evidence,
-    judgement: tuple[Verdict, str | None],
+    judgement: Judgement,
     profile: Profile | None,
     violations: list[Violation],
     effort: float,
 ) -> CheckResult:
     """`violations` are the simplest and the worst, if there are any."""
-    verdict, reason = judgement
+    verdict, reason = judgement.verdict, judgement.reason
     text, wording = evidence.conjecture.text, Wording.of([evidence.conjecture])
-    result = partial(CheckResult, text, verdict, evidence.counts, evidence.domain, effort=effort, wording=wording)
+    result = partial(CheckResult, text, judgement, evidence.counts, evidence.domain, effort=effort, wording=wording)
     if not violations:
         tried = None if verdict == Verdict.PROVED else what_was_tried(evidence)
         return result(reason, Tightness.of(profile) if profile else None, tried=tried)

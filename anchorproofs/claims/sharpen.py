@@ -31,7 +31,6 @@ from anchorproofs.language.tree import Compare, Node, number
 from anchorproofs.language.variables import UNKNOWN_CONSTANT
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import Real, fraction, holds, rational, to_float
-from anchorproofs.proof.prover import Proof
 from anchorproofs.search.constant import Constant
 from anchorproofs.search.corners import plain_cases
 from anchorproofs.search.draws import draws, expense
@@ -203,7 +202,7 @@ class Sharpener:
         value = self._constant(best) * self.objective.sign
         eased = Fraction(Decimal(rounded_up(value.low + abs(value.low) / 10**6, 10))) * self.objective.sign
         conjecture = Conjecture(_with_value(self.inequality, eased), self.conjecture.scope)
-        evidence = Evidence(conjecture, self.plan.cases, Proof("unknown", "not asked"))
+        evidence = Evidence(conjecture, self.plan.cases)
         with METER.limited(self.plan.limit / 3):
             search(evidence, f"{self.objective.seed} again", self.plan.budget, tightness=False)
         return evidence

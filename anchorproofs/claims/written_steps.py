@@ -8,7 +8,6 @@ from anchorproofs.claims.proving import Attempt
 from anchorproofs.claims.results import WrittenStep
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.errors import InputError
-from anchorproofs.proof.prover import Proof
 from anchorproofs.search.draws import Draws
 from anchorproofs.search.worst_case import counterexamples, search
 from anchorproofs.verdicts.evidence import Evidence
@@ -17,7 +16,6 @@ from anchorproofs.verdicts.evidence import Evidence
 _FEW, _MANY, _BUDGET = 20, 100, 1_000
 # The units of work that a quick case takes.
 _QUICK = 15
-_NOT_ASKED = Proof("unknown", "the step is only put to cases")
 
 
 def put_to_cases(
@@ -30,7 +28,7 @@ def put_to_cases(
     steps = []
     for number, step in clause.numbered():
         follows = not found.gap or number != found.gap.number
-        evidence = Evidence(step.conjecture, (few or _FEW) if follows else _MANY, _NOT_ASKED)
+        evidence = Evidence(step.conjecture, (few or _FEW) if follows else _MANY)
         # The rules can speak of a quantity that no enclosure reaches. Such a step has no cases.
         with suppress(InputError), METER.limited(limit / (20 if follows else 4)):
             if follows:

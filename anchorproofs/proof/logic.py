@@ -13,12 +13,13 @@ from anchorproofs.language.variables import LAWS
 from anchorproofs.language.walks import walk
 from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, Setting, require
 from anchorproofs.proof.linearity import normalised
-from anchorproofs.proof.prover import SECONDS, WORK
+from anchorproofs.proof.prover import SECONDS
 from anchorproofs.proof.randomness import in_unit_interval, pointwise_parts, require_independent, sources
 from anchorproofs.proof.theorem import Hypothesis as Hypothesis
 from anchorproofs.proof.theorem import Theorem as Theorem
 from anchorproofs.proof.theorem import inference, made
 from anchorproofs.symbolic import child
+from anchorproofs.symbolic.work import WORK
 
 _SOLVER = "anchorproofs.proof.contradiction"
 

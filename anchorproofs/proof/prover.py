@@ -26,9 +26,10 @@ from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.real import Real
 from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import Problem, require_polynomial
+from anchorproofs.symbolic.work import WORK
 
-# The budget of counted work, and the seconds after which the last guard fires.
-WORK, SECONDS = 15_000_000, 20
+# The seconds after which the last guard fires.
+SECONDS = 20
 _NOT_FOR_FAMILIES = ("O", "distortion", "density")
 
 

@@ -7,6 +7,9 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# The units that the prover gets for one statement.
+WORK = 15_000_000
+
 
 class OutOfWork(Exception):
     """It is no `Unsupported`, so that no other route is tried after it."""

@@ -1,6 +1,8 @@
-"""From the evidence to a verdict, and from one saved case to its own."""
+"""The only way to a verdict: from the evidence, from the verdicts on a statement's parts, or from one saved case."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import InitVar, dataclass
 from enum import StrEnum
 
 from anchorproofs.bounds.effort import METER, MINUTE
@@ -12,6 +14,7 @@ from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status
 
 _FEWEST_CASES = 20
+_SEAL = object()
 
 
 class Verdict(StrEnum):
@@ -27,20 +30,38 @@ class Verdict(StrEnum):
         return {Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}.get(self, 0)
 
 
-def judge(evidence: Evidence) -> tuple[Verdict, str | None]:
-    """The verdict, with the prover's method or the reason for doubt. What cannot be enclosed at all is refused."""
+@dataclass(frozen=True)
+class Judgement:
+    """A verdict, with the prover's method or the reason for doubt. Only this module can make one."""
+
+    verdict: Verdict
+    reason: str | None
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        if seal is not _SEAL:
+            raise TypeError("only verdicts/decision.py can make a verdict")
+
+
+def judge(evidence: Evidence) -> Judgement:
+    """The verdict that the evidence supports. A statement that cannot be enclosed at all is refused."""
     proof = evidence.proof
     if evidence.violations and evidence.is_proved:
         raise AssertionError(f"{evidence.conjecture.text} was proved, and yet fails at {evidence.violations[0].case}")
     if evidence.violations:
-        return Verdict.REFUTED, None
+        return Judgement(Verdict.REFUTED, None, _SEAL)
     # The rules give every quantity a value, so a case must show that the language gives one to this statement.
     has_value = any(isinstance(found, Reading) for judged in evidence.judged.values() for found in judged.findings)
     if evidence.is_proved and (has_value or not proof.may_be_vacuous):
-        return Verdict.PROVED, proof.method
+        return Judgement(Verdict.PROVED, proof.method, _SEAL)
     doubt = _doubt(evidence)
     notes = [note for note in (doubt, proof.method if proof.was_stopped else None) if note]
-    return Verdict.UNDECIDED if doubt else Verdict.HOLDS, "; ".join(notes) or None
+    return Judgement(Verdict.UNDECIDED if doubt else Verdict.HOLDS, "; ".join(notes) or None, _SEAL)
+
+
+def combined(parts: Sequence[Judgement]) -> Judgement:
+    """The judgement on all the parts of a statement or a claim together, which is the worst of theirs."""
+    return max(parts, key=lambda part: list(Verdict).index(part.verdict))
 
 
 def _doubt(evidence: Evidence) -> str | None:

@@ -5,18 +5,22 @@ one of the domain's.
 """
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.numbers.real import to_float
+from anchorproofs.proof.logic import Theorem
 from anchorproofs.proof.prover import Proof
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import EFFORTS
+from anchorproofs.verdicts.goals import proof_from
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, status_of
 
 MOST_UNDECIDED = 0.05
+_NOT_ASKED = Proof("unknown", "the prover was not asked")
 _NOT_READ = NoValue(Status.UNDECIDED, "the budget ended before the case could be read", final=False)
 
 
@@ -63,8 +67,8 @@ class Evidence:
     The search may also leave a `suspicion`, which can turn `holds` into `undecided` and do nothing else.
     """
 
-    def __init__(self, conjecture: Conjecture, wanted: int, proof: Proof) -> None:
-        self.conjecture, self.domain, self.wanted, self.proof = conjecture, conjecture.domain, wanted, proof
+    def __init__(self, conjecture: Conjecture, wanted: int, proof: Proof = _NOT_ASKED) -> None:
+        self.conjecture, self.domain, self.wanted, self._proof = conjecture, conjecture.domain, wanted, proof
         self.judged: dict[str, Judged] = {}
         self.measured: dict[str, Judged] = {}
         # The names of the random cases, which no search chose.
@@ -74,6 +78,22 @@ class Evidence:
         self.suspicion: str | None = None
         # The random cases that the budget did not reach, and the cases that the search tried in floats.
         self.unread = self.estimated = 0
+
+    @property
+    def proof(self) -> Proof:
+        return self._proof
+
+    def accept(self, theorems: Sequence[Theorem]) -> None:
+        """Take the conjecture as proved by these theorems. Any that are not its goals are a crash."""
+        if self._proof.status == "refuted":
+            raise AssertionError(f"{self.conjecture.text} was proved, and yet fails at {self._proof.values}")
+        # Only the prover also shows that some case meets the assumptions.
+        self._proof = replace(proof_from(self.conjecture, theorems), may_be_vacuous=not self.is_proved)
+
+    def note_stopped_search(self, why: str) -> None:
+        """Record that the clock, and not the budget, ended the search for a proof."""
+        if self._proof.status == "unknown":
+            self._proof = replace(self._proof, method=why, was_stopped=True)
 
     def judge(
         self, case: Case, efforts: int = len(EFFORTS), *, is_drawn: bool = False, roughly: bool = False

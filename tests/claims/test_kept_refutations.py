@@ -122,8 +122,10 @@ def test_a_statement_that_z3_found_false_never_holds_even_if_its_model_is_lost(m
     (conjecture,) = conjectures(text)[1]
     evidence = Evidence(conjecture, 1, proof)
     evidence.judge(conjecture.domain.fixing(x=parse_number("0")).fixed)
-    verdict, reason = judge(evidence)
-    assert verdict == "undecided" and reason.endswith("could not confirm: x = CRootOf(-1 + 2*x^3, 0)")
+    judgement = judge(evidence)
+    assert judgement.verdict == "undecided" and judgement.reason.endswith(
+        "could not confirm: x = CRootOf(-1 + 2*x^3, 0)"
+    )
 
 
 @pytest.mark.exhaustive

@@ -20,6 +20,7 @@ from anchorproofs.model.update import RULE
 from anchorproofs.numbers.real import Real
 from anchorproofs.proof.prover import Proof
 from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.decision import Judgement, Verdict, judge
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Status, status_of
@@ -139,3 +140,17 @@ def test_a_python_function_is_not_judged_under_a_rule_that_it_cannot_see():
 def test_the_audit_says_that_no_wrong_model_was_tried_where_none_could_be():
     checked = examine(conjecture("W1(X(3, x), U) <= 1", "uniform"), Plan(cases=5, budget=10))
     assert audit.wrong_models([checked.evidence]) == {}
+
+
+def test_a_verdict_cannot_be_made_or_changed_outside_verdicts():
+    evidence = Evidence(conjecture("x < 2"), 1)
+    judgement = judge(evidence)
+    assert judgement.verdict == "undecided"
+    with pytest.raises(TypeError, match="only verdicts"):
+        Judgement(Verdict.PROVED, None, object())
+    with pytest.raises((TypeError, ValueError)):
+        replace(judgement, verdict=Verdict.PROVED)
+    with pytest.raises(AttributeError):
+        evidence.proof = Proof("proved", "by decree")
+    with pytest.raises(AssertionError, match="do not prove"):
+        evidence.accept([])
