@@ -258,7 +258,7 @@ def _room_at(reading: Reading) -> str | None:
 def _tendency_words(ladder: Ladder, found: Tendency) -> str:
     if found.value:
         digits = min(max(int(math.log10(found.value / max(found.error, 1e-9))) + 1, 2), 4)
-        return f"tends to {found.fraction or f'about {found.value:.{digits}g}'}"
+        return f"tends to {'at least ' * found.is_lower_bound}{found.fraction or f'about {found.value:.{digits}g}'}"
     name = ladder.variable
     if found.power:
         small = {"∞": f"1/{name}", "0": f"1/log(1/{name})"}.get(ladder.end, f"{ladder.end} - {name}")

@@ -5,6 +5,7 @@ on. So several cases climb the ladder: the tightest that are known, the plain on
 each rung. The limit is that of the highest ratio at each rung, and is never below that of any one of them.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -235,7 +236,7 @@ def _worst_course(ladder: Ladder, courses: Sequence[Course], moves_until: int | 
         known = [fall for fall in falls if fall]
         return replace(envelope, tendency=max(known, key=_slowness) if len(known) == len(falls) else None)
     near = (course for course in courses if course.floor >= top * (1 - _WANTED))
-    steady = max(near, key=lambda course: (course.tendency is not None, course.rungs[-1]))
+    steady = max(near, key=lambda course: -course.tendency.error if course.tendency else -math.inf)
     envelope = _envelope(ladder, courses, min(last, steady.rungs[-1]))
     if envelope.tendency and envelope.tendency.value > _AHEAD * top:
         return envelope
@@ -243,7 +244,12 @@ def _worst_course(ladder: Ladder, courses: Sequence[Course], moves_until: int | 
     ahead = (one for one in courses if any(_is_ahead(one, steady, rung) for rung in one.rungs[-1:]))
     if moves_until is None and all(course.tendency for course in ahead):
         return replace(envelope, tendency=steady.tendency)
-    return envelope if envelope.floor * _AHEAD >= top else replace(envelope, tendency=None)
+    if envelope.floor * _AHEAD >= top:
+        return envelope
+    # The highest ratio has not settled. If it is already near the steady one, that is worth giving as a lower bound.
+    if steady.tendency and envelope.ratios[-1][0] <= (1 + _WIDEST) * top:
+        return replace(envelope, tendency=replace(steady.tendency, is_lower_bound=True))
+    return replace(envelope, tendency=None)
 
 
 def _is_ahead(course: Course, other: Course, rung: int) -> bool:

@@ -12,7 +12,7 @@ _DETERMINED = 0.03
 
 @dataclass(frozen=True)
 class Tendency:
-    """The ratio tends to `value`, give or take `error`.
+    """The ratio tends to `value`, give or take `error`, or to at least that if it `is_lower_bound`.
 
     If that is 0, it may fall by the factor `rate` for each unit of size, or else like the size to minus `power`.
     """
@@ -21,6 +21,7 @@ class Tendency:
     error: float = 0
     rate: float | None = None
     power: float | None = None
+    is_lower_bound: bool = False
 
     @property
     def fraction(self) -> Fraction | None:
