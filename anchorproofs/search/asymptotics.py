@@ -87,13 +87,18 @@ def in_the_limit(gauge: Gauge, domain: Domain, ladder: Ladder, known: Sequence[C
         if course.tendency and course.floor > 1 - _WANTED:
             return course
     rivals, moves_until = _rivals(gauge, domain, ladder, list(courses.values()), budget)
-    worst = _worst_course(ladder, [*courses.values(), *rivals], moves_until)
+    followed, part = [*courses.values(), *rivals], ladder.at(domain, ladder.start)
+    worst = _worst_course(ladder, followed, moves_until)
     if not worst.tendency or worst.floor >= 0.99:
         return worst
     # The tightest case that is known and the plainest are the likeliest to be the worst.
-    likeliest = [starts[0], *islice(plain_cases(ladder.at(domain, ladder.start), starts[0]), 1)]
-    is_safe = not any(_is_unread(gauge, case) for case in likeliest) and not _is_contradicted(gauge, domain, worst)
-    return worst if is_safe else replace(worst, tendency=None)
+    likeliest = [starts[0], *islice(plain_cases(part, starts[0]), 1)]
+    is_doubtful = (
+        (not part.is_single and _has_a_passing_peak(followed, worst))
+        or any(_is_unread(gauge, case) for case in likeliest)
+        or _is_contradicted(gauge, domain, worst)
+    )
+    return replace(worst, tendency=None) if is_doubtful else worst
 
 
 def _far_along(gauge: Gauge, domain: Domain, ladder: Ladder) -> Iterator[Seen]:
@@ -269,6 +274,17 @@ def _gains_on(course: Course, envelope: Course) -> bool:
 def _slowness(tendency: Tendency) -> tuple[float, float, float]:
     """An order in which a positive limit comes last, and a fall like a power after a geometric one."""
     return tendency.value, 1 / tendency.power if tendency.power else 0, tendency.rate or 0
+
+
+def _has_a_passing_peak(courses: Sequence[Course], worst: Course) -> bool:
+    """Whether some case rose steeply into the lead, to far above the limit.
+
+    Such a case suits one rung alone. The one that suits a later rung may lie beyond the reach of the search, as
+    x = 1/2^t does, and then the fall is only that of the cases that were found.
+    """
+    leads = ((rung, _leader(courses, rung)) for rung in worst.rungs)
+    heights = ((one.heights.get(rung - 1, math.inf), one.heights[rung]) for rung, one in leads if one)
+    return any(height > 2 * max(before, worst.floor) for before, height in heights)
 
 
 def _is_unread(gauge: Gauge, case: Case) -> bool:

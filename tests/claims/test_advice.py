@@ -154,6 +154,13 @@ def test_a_limit_keeps_up_with_a_worst_case_that_moves(statement, value):
     assert limit.value == pytest.approx(value, abs=2e-3) and limit.words.endswith("(extrapolated)")
 
 
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("statement", ["x*2^t <= (1 + x*2^t)^2", "a*2^t <= (a + 2^t)^2 for a >= 0"])
+def test_a_worst_case_that_outruns_the_search_gives_no_rate(statement):
+    # The greatest ratio is 1/4 at every t.
+    assert [limit.value for limit in bound(statement, budget=900).limits] in ([None], [1 / 4])
+
+
 def test_a_known_case_far_along_is_not_contradicted():
     # Only x within 1e-12 of 0.3 keeps the ratio at 1/2.
     statement = "1/2^t + max(0, 1 - 10^12*abs(x - 0.3123457))/2 <= 1 + 1/2^t"
