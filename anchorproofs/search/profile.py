@@ -12,8 +12,6 @@ from fractions import Fraction
 from functools import partial
 from itertools import islice
 
-from flint import fmpq
-
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.printer import to_text
@@ -106,9 +104,10 @@ def profile(
     # Before the first round there is nothing to follow to a limit, or to plot.
     unstarted = [one for one in (*tightest.trivial, *degeneracy.idle) if not one.is_continuous]
     started, clear = (clear_of(target, places, APART) for places in (unstarted, unstarted + tightest.trivial))
-    if target.is_settled() or not (known := gauge.known()):
+    if target.is_settled() or not (known := _ranked(gauge)):
         return None
-    highest = max(known, key=_closeness)[0]
+    tied = (seen for seen in known[:_COMPARED] if _is_as_tight(seen[1], known[0][1]))
+    highest = next((seen for seen in tied if not degeneracy.reasons(*seen)), known[0])[0]
     # The worst case in a limit may be a degenerate one.
     forced = [one.force(highest) for one in (*tightest.trivial, *degeneracy.idle) if one.is_continuous]
     pool, limits, named, drawn = [tightest.case, *target.ranked(clear)[:2]], [], [], []
@@ -161,9 +160,14 @@ def typical(target: Target, budget: float) -> float | None:
     return statistics.median(known) if known else None
 
 
-def _closeness(seen: Seen) -> tuple[float, fmpq]:
-    """An order of cases by how tight they are. The exact ratio tells apart those that are too loose for floats."""
-    return seen[1].score, least_ratio(seen[1]) if seen[1].score == -1 else ZERO.low
+def _ranked(gauge: Gauge) -> list[Seen]:
+    """The known cases, tightest first and then plainest. The exact ratio orders those that are too loose for floats."""
+
+    def order(seen: Seen) -> tuple[object, ...]:
+        case, reading = seen
+        return -reading.score, -least_ratio(reading) if reading.score == -1 else 0, complexity(case)
+
+    return sorted(gauge.known(), key=order)
 
 
 def _try_plain_cases(gauge: Gauge, degeneracy: Degeneracy, tightest: Tightest, budget: float) -> None:
@@ -225,10 +229,10 @@ def _at_a_coincidence(gauge: Gauge, coincidence: Coincidence, tightest: Case) ->
 
 def _highest(gauge: Gauge, degeneracy: Degeneracy, peaks: Sequence[Peak], budget: float) -> tuple[Peak, Peak | None]:
     """The supremum, and if its case is degenerate, the tightest that is not."""
-    for case, _ in sorted(gauge.known(), key=_closeness, reverse=True)[:3]:
+    for case, _ in _ranked(gauge)[:3]:
         with METER.limited(METER.left / 4):
             gauge.read(case, 0.002)
-    ranked = sorted(sorted(gauge.known(), key=lambda seen: complexity(seen[0])), key=_closeness, reverse=True)
+    ranked = _ranked(gauge)
     # Asking why a case is degenerate is work that cannot be refused, so with little budget left few are asked.
     if METER.left <= budget:
         ranked = ranked[:2] + [seen for seen in ranked[2:_COMPARED] if _is_as_tight(seen[1], ranked[0][1])]
