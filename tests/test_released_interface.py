@@ -25,7 +25,10 @@ FUNCTIONS = {
     "evaluate": ("expression", {"population": None, "values": None, "width": None, "effort": 1}),
     "derive": ("expression", {"population": None, "values": None, "assume": (), "bounds": False, "slope": None}),
     "part": ("statement", {"name": None, "population": None, "assume": (), "values": None}),
-    "read_population": ("path", {"column": None, "scale": None, "weights": None, "missing": (), "anchoring": None}),
+    "read_population": (
+        "path",
+        {"column": None, "scale": None, "weights": None, "missing": (), "anchoring": None, "sheet": None},
+    ),
     "Enclosure": ("low", {"high": None}),
 }
 
@@ -197,3 +200,10 @@ def test_coverage_and_the_audit_keep_their_fields(anchorproofs, tmp_path):
     assert done.returncode == 0 and not lacking(json.loads(done.stdout), "statements stale unrecognised notes")
     done = anchorproofs("audit", "mine.py", "--cases", "5", "--json")
     assert done.returncode == 0 and not lacking(json.loads(done.stdout), "claims refuted survivors models")
+
+
+def test_the_formulas_and_the_pinned_case_keep_their_names():
+    functions = "stance_cdf kernel_cdf kernel_density kernel_atom drift drift_slope second_moment second_moment_bounds"
+    assert "formulas" in package.__all__ and not lacking(package.formulas, f"{functions} x z r lam m t G g")
+    assert "about" in inspect.signature(package.formulas.second_moment).parameters
+    assert package.claim("x < 1", expect="refuted", counterexample={"values": {"x": 1}}).counterexample

@@ -10,9 +10,9 @@ from anchorproofs.claims.declarations import Claim, Clause
 from anchorproofs.claims.library import Known, attempt_part
 from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.witnesses import command
+from anchorproofs.evaluation.enclosure import rounded_down, rounded_up
 from anchorproofs.language.latex import to_latex
 from anchorproofs.model.populations import Population
-from anchorproofs.numbers.real import Real
 from anchorproofs.search.gauge import Seen
 from anchorproofs.verdicts.decision import Verdict, combined
 from anchorproofs.verdicts.readings import Reading
@@ -161,6 +161,7 @@ def _plot(part: Checked) -> dict[str, Any]:
 
 
 def _sides(reading: Reading) -> dict[str, list[float]]:
-    """The ends of each side, rounded for drawing."""
+    """The ends of each side, rounded outward for drawing. They stop at the range of floats."""
     sides = {"lhs": reading.lhs, "rhs": reading.rhs}
-    return {name: [float(f"{float(Real.of(end)):.6g}") for end in (s.low, s.high)] for name, s in sides.items()}
+    ends = {name: (rounded_down(side.low, 6), rounded_up(side.high, 6)) for name, side in sides.items()}
+    return {name: [max(min(float(end), 1e300), -1e300) for end in pair] for name, pair in ends.items()}

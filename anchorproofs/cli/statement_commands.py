@@ -146,7 +146,7 @@ def sharpen(
     effort: EffortOption = 1,
     as_json: Json = False,
 ) -> None:
-    """Find the best value of the constant C in a bound. Exit 3 if none seems to work."""
+    """Search for the best value of the constant C in a bound. Exit 3 if none seems to work."""
     from anchorproofs.claims.check import Plan
     from anchorproofs.claims.sharpen import sharpen
 

@@ -53,6 +53,8 @@ def scope(part: Entry) -> Phrase:
     """The hypotheses that stand outside the statement."""
     fixed = " and ".join(f"{name} = {value}" for name, value in part["values"].items())
     population: Phrase = [f"for {summary.source_words(part['population'])}"] if part["reads_population"] else []
+    if part.get("read_as_lam"):
+        population.append("with one λ for everyone")
     return [*population, *_given(part), *[f"at {fixed}"] * bool(fixed)]
 
 
@@ -73,6 +75,8 @@ def in_brief(parts: list[Entry]) -> Iterator[tuple[list[Phrase], Phrase]]:
 def quantity(derivation: Entry) -> Phrase:
     """What was derived, and for whom."""
     bound = [_BOUNDS[derivation["bound"]]] if derivation["bound"] else []
+    if derivation.get("slope"):
+        bound = ["The slope in x of"]
     population = f"for {summary.source_words(derivation['population'])}"
     return [*bound, Math(derivation["quantity"]["latex"]), population, *_given(derivation)]
 

@@ -17,7 +17,7 @@ Entry = dict[str, Any]
 Report = dict[str, Any]
 VERDICTS = ("proved", "holds", "refuted", "undecided", "error")
 DERIVATIONS = (
-    "Each formula was derived in this run from the update rule, and then compared with the paper's. "
+    "SymPy derived each formula in this run from the update rule, and it was then compared with the paper's. "
     "It agrees only if the comparison is proved for every value, and disagrees only if a case refutes it."
 )
 _LONGEST = 160

@@ -36,12 +36,13 @@ def test_a_refutation_shows_the_simplest_case_and_the_worst():
 def test_the_search_finds_the_extremal_populations_itself():
     assert quickly("distortion(0) <= (1 + sqrt(2))/2", budget=900).tightness == pytest.approx(1, abs=1e-9)
     loose = quickly("E[(O - theta)^2] <= 1 - lam")
-    assert (loose.verdict, loose.tightness, loose.bound.words) == ("holds", 0.25, "loose by a factor of 4")
+    assert (loose.verdict, loose.tightness, loose.bound.words) == ("holds", 0.25, "loose by a factor of at most 4")
     assert loose.tightest.setting == "atoms(0: 1/2, 1: 1/2), lam = 0"
 
 
 def test_a_bound_that_is_only_approached_names_its_limit():
-    assert quickly("distortion - 1 <= (1 - lam)/(6*(1 + lam))", "uniform").bound.words == "approached as lam → 1"
+    found = quickly("distortion - 1 <= (1 - lam)/(6*(1 + lam))", "uniform")
+    assert found.bound.words == "approached as lam → 1 (extrapolated)"
 
 
 def test_a_proof_covers_what_no_case_can():
@@ -168,17 +169,15 @@ def test_sharpen_offers_no_closed_form_on_the_wrong_side_of_its_own_case():
 
 
 def test_sharpen_shows_the_end_of_its_enclosure_that_is_certified():
-    result = sharpen("x <= C", cases=5)
-    assert str(replace(result, constant=Enclosure(2, 9), closed_form=None)).startswith("C = 2\n")
-    assert str(replace(result, constant=Enclosure(2, 9), closed_form=None, at_least=False)).startswith("C = 9\n")
+    result = replace(sharpen("x <= C", cases=5), constant=Enclosure(2, 9), closed_form=None, proved=False)
+    assert (result.words, replace(result, at_least=False).words) == ("C >= 2 is needed", "C <= 9 is needed")
 
 
 @pytest.mark.exhaustive
 def test_sharpen_survives_values_that_floats_cannot_hold():
     assert sharpen("C <= log(x)", cases=10).constant.high < -10
     assert sharpen("10^400*x <= C", cases=10).constant.low > 10**300
-    with pytest.raises(InputError, match="too large"):
-        sharpen("-10^400*(1 + x) <= C", cases=10)
+    assert sharpen("-10^400*(1 + x) <= C", cases=10).constant.low == -(10**400)
 
 
 @pytest.mark.exhaustive

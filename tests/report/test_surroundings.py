@@ -53,6 +53,18 @@ def test_a_damaged_report_keeps_its_page_until_a_new_report_replaces_it(tmp_path
     assert verdicts(publish(STORED | {"claims": []}, tmp_path)) == []
 
 
+@pytest.mark.parametrize(
+    "index",
+    ["[" * 100_000, '{"figures": [{"file": "a.svg", "title": "A", "population": ["B"]}]}'],
+    ids=["deep", "list"],
+)
+def test_a_damaged_index_of_a_simulation_costs_a_report_only_those_figures(tmp_path, index):
+    (tmp_path / "simulation").mkdir()
+    (tmp_path / "simulation" / "a.svg").write_text("<svg/>")
+    (tmp_path / "simulation" / "index.json").write_text(index)
+    assert "base64" not in (publish(STORED | {"claims": []}, tmp_path) / "index.html").read_text(encoding="utf-8")
+
+
 @pytest.mark.exhaustive
 def test_a_users_modules_hide_none_of_pythons_and_can_still_be_imported(anchorproofs, tmp_path, command):
     (tmp_path / "checks").mkdir()
