@@ -25,6 +25,10 @@ from anchorproofs.language.walks import map_children
 
 RELATIONS = ("<", "<=", "==", "!=", ">=", ">")
 CONSTANTS = [Fraction(text) for text in "0 0 1 1 1/2 1/2 1/3 1/4 3/4 2 -1 3/2 -1/2".split()]  # noqa: SIM905
+# Past the range of floats at each end, at its very edge, and past Python's 4,300 digits.
+MAGNITUDES = ("10^400", "1/10^400", "10^308", "1/10^320", "10^5000", "1/10^5000", "1/7^3000", "exp(800)", "exp(-800)")
+# Arguments and exponents that take a result there.
+MAGNITUDES += ("800", "-800", "10^20", "2^(1000*t)")
 # Bound names shadow free variables and each other.
 BOUND = ("r", "r", "x", "t", "eps")
 # What each place is usually given. Now and then it gets any expression at all.
@@ -62,10 +66,13 @@ SHARES = {
 
 
 class Generator:
-    """If the population `is_grouped`, the trees also speak of people's own strengths."""
+    """If the population `is_grouped`, the trees also speak of people's own strengths.
 
-    def __init__(self, rng, is_grouped=False):
-        self.rng, self.is_grouped = rng, is_grouped
+    If the generator `is_extreme`, they also hold very large and very small numbers.
+    """
+
+    def __init__(self, rng, is_grouped=False, is_extreme=False):
+        self.rng, self.is_grouped, self.is_extreme = rng, is_grouped, is_extreme
 
     def statement(self, depth, random=False, bound=()):
         if self.rng.random() < 0.2 and depth:
@@ -79,6 +86,9 @@ class Generator:
 
     def expression(self, depth, random=False, bound=()):
         rng = self.rng
+        if self.is_extreme and rng.random() < 0.2:
+            operands = (parse_expression(rng.choice(MAGNITUDES)), self.expression(depth, random, bound))
+            return Arithmetic(rng.choice("***+"), operands)
         if depth <= 0 or rng.random() < 0.08:
             return self.leaf(random, bound)
         if rng.random() < 0.3:

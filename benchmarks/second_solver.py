@@ -6,6 +6,7 @@ from contextlib import suppress
 import cvc5
 import z3
 
+from anchorproofs.errors import ProcessDied
 from anchorproofs.symbolic import child
 
 # The ways in which cvc5 is asked, until one answers: cylindrical coverings, and then linearisation.
@@ -16,7 +17,7 @@ def second_opinion(question, seconds):
     """`confirmed`, `disputed` or `unfinished`."""
     if answer := _by_any_method(question, seconds / 20):
         return answer
-    with suppress(child.Stopped):
+    with suppress(child.Stopped, ProcessDied):
         question = child.call(__name__, "core", question, work=math.inf, seconds=seconds)
     return _by_any_method(question, seconds) or "unfinished"
 
@@ -24,7 +25,7 @@ def second_opinion(question, seconds):
 def _by_any_method(question, seconds):
     for method in METHODS:
         options = method | {"tlimit-per": str(int(1000 * seconds))}
-        with suppress(child.Stopped):
+        with suppress(child.Stopped, ProcessDied):
             if answer := child.call(__name__, "asked", question, options, work=math.inf, seconds=seconds + 1):
                 return answer
     return None

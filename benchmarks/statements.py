@@ -48,8 +48,11 @@ from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import Status, status_of
 
 FAMILIES = (*(name for name in variables.FAMILIES if name not in GROUPED), "bounded(2)")
-RULES_WORK, ATTACK_WORK = 100_000, 1_000
+RULES_WORK, ATTACK_WORK, VALUE_WORK = 100_000, 1_000, 5_000
 NEAR_ONE, TINY = "1 - 1/10^17", "1/10^400"
+LONG = "1/7^6000"
+# The share of the statements that hold very large and very small numbers.
+EXTREME_SHARE = 0.1
 # The first two values of each variable are the ends of its range.
 VALUES = {
     **dict.fromkeys(STRENGTHS, ("0", "99/100", "0", "1/2", "1/2", "1/3", "1/2", "3/4")),
@@ -59,15 +62,16 @@ VALUES = {
     **dict.fromkeys(LAWS, ("atoms(0: 1)", "atoms(1: 1)", "atoms(0: 1, 1/3: 2)", "atoms(1/2: 1, 1: 1)", "uniform")),
 }
 EXTREME = {
-    **dict.fromkeys(STRENGTHS, (NEAR_ONE, TINY, f"1 - {TINY}", "sqrt(2)/2")),
-    **dict.fromkeys(POINTS, (NEAR_ONE, TINY, "sqrt(2)/2")),
-    "eps": (NEAR_ONE, "1/10^30"),
+    **dict.fromkeys(STRENGTHS, (NEAR_ONE, TINY, f"1 - {TINY}", LONG, f"1 - {LONG}", "sqrt(2)/2")),
+    **dict.fromkeys(POINTS, (NEAR_ONE, TINY, LONG, "sqrt(2)/2")),
+    "eps": (NEAR_ONE, "1/10^30", TINY, LONG),
 }
 POPULATIONS = [
     *("atoms(0: 2, 1: 1)", "atoms(0: 1, 1: 1)", "atoms(1/4: 1, 1/2: 2, 1: 1)", "atoms(1/2: 1)", "atoms(1: 1)") * 3,
     *("uniform", "uniform", "beta(2, 1)", "histogram(1, 0, 1)", "histogram(1, 3)", "uniform(1/4, 3/4)") * 2,
     *("mix(1: atoms(0: 1, 1/2: 1), 1: uniform)", "mix(1: atoms(1: 1), 1: uniform(0, 1/2))"),
     *("atoms(0: sqrt(2), 1: 1)", "beta(0.5, 0.7)", f"atoms(0: 1, {TINY}: 1, 1: {TINY})"),
+    *(f"atoms({LONG}: 1, 1: 10^5000)", f"mix(1: uniform(0, {TINY}), 1: uniform)"),
 ]
 GROUPED_POPULATIONS = [
     *("atoms(0: 3 @ 3/4, 1: 1 @ 0)", "atoms(0: 1 @ 0, 0: 1 @ 1/2, 1: 2 @ 1/3)", "atoms(0: 2 @ 1/2, 1: 1 @ 1/2)") * 3,
@@ -107,7 +111,8 @@ def answer(function, *args):
 
 
 def evaluated(tree, case, effort=ENOUGH):
-    found = answer(Evaluator(case, effort).value, tree)
+    with METER.limited(VALUE_WORK):
+        found = answer(Evaluator(case, effort).value, tree)
     # A name means something within one evaluation only.
     return Real(found.low, found.high, found.irrational) if isinstance(found, Real) else found
 
@@ -156,7 +161,8 @@ def derived(tree, population, fixed, case):
     if any(value.exact is None or not value.is_rational for value in case.numbers.values()):
         return None
     try:
-        point = form.subs({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in case.numbers.items()})
+        numbers = {name: sympy.Rational(int(value.low.p), int(value.low.q)) for name, value in case.numbers.items()}
+        point = form.subs({sympy.Symbol(name): value for name, value in numbers.items()})
     except TypeError:  # SymPy's answer to a division by zero in the condition of a piece
         point = sympy.nan
     value = sympy.N(point, 40, maxn=2000)
@@ -170,7 +176,8 @@ def derived(tree, population, fixed, case):
 def hold_a_value(tree, case, rng):
     """The names of the comparisons that could be made."""
     value = evaluated(tree, case)
-    answer(Estimator(case).value, tree)
+    with METER.limited(VALUE_WORK):
+        answer(Estimator(case).value, tree)
     rough = evaluated(tree, case, LITTLE)
     if "undefined" in (value, rough) and (isinstance(value, Real) or isinstance(rough, Real)):
         raise Disagreement(f"two efforts: {value} against {rough}")
@@ -267,14 +274,15 @@ def hold_a_command(statement, side, case):
 def run(seed, is_grouped=False):
     """The comparisons that one statement passed, and the description of a fault."""
     rng, read = random.Random(seed), partial(parse_statement, is_grouped=is_grouped)
+    is_extreme = rng.random() < EXTREME_SHARE
     while True:
         try:
-            statement = read(to_text(Generator(rng, is_grouped).statement(rng.choice([1, 2, 2, 3, 3, 4]))))
+            statement = read(to_text(Generator(rng, is_grouped, is_extreme).statement(rng.choice([1, 2, 2, 3, 3, 4]))))
             break
         except InputError:
             continue
     values = {name: rng.choice(options) for name, options in VALUES.items()}
-    if rng.random() < 0.1:
+    if rng.random() < (0.3 if is_extreme else 0.1):
         name = rng.choice(["lam", "lam", "x", "eps"])
         values[name] = rng.choice(EXTREME[name])
     used = {name: values[name] for name in free_variables(statement, Name("lam"))}
@@ -286,7 +294,7 @@ def run(seed, is_grouped=False):
         side = max((side for comparison in comparisons for side in comparison.args), key=lambda one: len(to_text(one)))
         passed += hold_a_value(side, case, rng)
         passed += hold_a_statement(statement, case, rng)
-        passed += hold_a_command(statement, side, case) if rng.random() < 0.015 else ()
+        passed += hold_a_command(statement, side, case) if rng.random() < (0.1 if is_extreme else 0.015) else ()
         passed += hold_the_float_model(statement, case, rng)
     except Disagreement as error:
         return [*passed, "DISAGREEMENT"], f"{seed}\n{to_text(statement)}\n{case}\n{error}"

@@ -69,7 +69,7 @@ def read_expression(
     expression: str, population: PopulationLike | None, values: Mapping[str, Given] | None, define: Definitions
 ) -> tuple[Sequent, Case]:
     """The expression and its case, whose values are within the ranges that any `for` gives."""
-    source = None if population is None else family_or_population(population)
+    source = None if population is None else family_or_population(population, for_one_case=True)
     lemma = Lemma(
         expression, define=define, population=with_variables(source), given=values or (), is_grouped=has_groups(source)
     )
