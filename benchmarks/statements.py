@@ -158,11 +158,11 @@ def derived(tree, population, fixed, case):
         return None
     if isinstance(population, str):
         return None
-    if any(value.exact is None or not value.is_rational for value in case.numbers.values()):
+    # SymPy tries to factor a number before it takes its root, which a long one does not allow.
+    if any(not value.is_rational or value.low.height_bits() > 2_000 for value in case.numbers.values()):
         return None
     try:
-        numbers = {name: sympy.Rational(int(value.low.p), int(value.low.q)) for name, value in case.numbers.items()}
-        point = form.subs({sympy.Symbol(name): value for name, value in numbers.items()})
+        point = form.subs({sympy.Symbol(name): sympy.Rational(str(value)) for name, value in case.numbers.items()})
     except TypeError:  # SymPy's answer to a division by zero in the condition of a piece
         point = sympy.nan
     value = sympy.N(point, 40, maxn=2000)

@@ -39,6 +39,9 @@ class Blocks:
         parts = population.parts
         heaviest = sorted(parts.atoms, key=lambda atom: -float(atom[1]))[:_MOST_KEPT]
         atoms = {float(x): float(weight) for x, weight in heaviest}
+        for start, end, weight in parts.blocks:
+            if float(start) == float(end):
+                atoms[float(end)] = atoms.get(float(end), 0) + float(weight)
         ends = [0.0, 1.0, *atoms, *(float(end) for block in parts.blocks[:_MOST_KEPT] for end in block[:2])]
         if parts.betas or max(len(parts.atoms), len(parts.blocks)) > _MOST_KEPT:
             grid, shares = np.sin(np.linspace(0, np.pi / 2, 2_000)) ** 2, np.linspace(0, 1, 17)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from anchorproofs.errors import InputError
+from anchorproofs.errors import Imprecise, InputError, Unsupported
 from anchorproofs.language import limits
 from anchorproofs.language.builtins import in_order
 from anchorproofs.language.messages import suggestion
@@ -17,7 +17,8 @@ from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, VARIAB
 from anchorproofs.model.anchoring import own_fixed_point
 from anchorproofs.model.functionals import Functionals, functionals_of
 from anchorproofs.model.populations import Population
-from anchorproofs.numbers.precision import precision
+from anchorproofs.numbers.meter import METER
+from anchorproofs.numbers.precision import any_digits, precision
 from anchorproofs.numbers.real import PRECISION, Real
 
 Given = str | int | float | Fraction | Population | Real
@@ -30,7 +31,7 @@ LANDMARKS: dict[str, Callable[[Functionals], Real]] = {
     "E[U]": lambda known: known.population.mean,
 }
 # The evaluator encloses a landmark afresh, so the number that a case holds need only be near.
-_LANDMARK_BITS = 30
+_LANDMARK_BITS, _LANDMARK_WORK = 30, 20_000
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,7 @@ class Case:
                 object.__setattr__(self, "population", None)
                 object.__setattr__(self, "fault", f"these values describe no population: {error}")
         if self.landmarks and self.population:
-            with precision(PRECISION):
-                known = functionals_of(self.population, _LANDMARK_BITS)
-                placed = {name: LANDMARKS[landmark](known) for name, landmark in self.landmarks.items()}
+            placed = {name: _placed(landmark, self.population) for name, landmark in self.landmarks.items()}
             object.__setattr__(self, "numbers", {**self.numbers, **placed})
 
     @staticmethod
@@ -112,6 +111,15 @@ class Case:
     def __str__(self) -> str:
         settings = [f"{name} = {value}" for name, value in self.values.items()]
         return ", ".join(([f"population {self.population}"] if self.population else []) + settings)
+
+
+def _placed(landmark: str, population: Population) -> Real:
+    """A case can be made when the budget has run out, so the work on its landmarks has an account of its own."""
+    try:
+        with precision(PRECISION), any_digits(), METER.apart(_LANDMARK_WORK):
+            return LANDMARKS[landmark](functionals_of(population, _LANDMARK_BITS))
+    except Imprecise as error:
+        raise Unsupported(f"no point can be put at {landmark} in this population: {error}") from None
 
 
 def may_be_a_point(name: str) -> bool:

@@ -63,7 +63,7 @@ from anchorproofs.model.functionals import functionals_of
 from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.precision import precision
+from anchorproofs.numbers.precision import any_digits, precision
 from anchorproofs.numbers.real import ONE, PRECISION, UNIT, ZERO, Real, maximum, median, total
 from anchorproofs.numbers.signs import root_cost
 
@@ -84,7 +84,7 @@ class Evaluator(Points):
         """An enclosure of an expression, or of the indicator of a condition."""
         if self.case.fault:
             raise Undefined(self.case.fault)
-        with precision(PRECISION):
+        with precision(PRECISION), any_digits():
             return self.fold(node)
 
     def curve(self, node: Node, variable: str, ends: tuple[fmpq, fmpq]) -> Piecewise:

@@ -85,7 +85,10 @@ class Population(ABC):
             levels = np.cumsum([0.0, *(float(weight) for _, weight in parts.atoms)])
             values += levels[np.searchsorted([float(x) for x, _ in parts.atoms], points, side="right")]
         for low, high, weight in parts.blocks:
-            values += float(weight) * np.clip((points - float(low)) / float(high - low), 0, 1)
+            start, end, width = float(low), float(high), float(high - low)
+            # Floats take a very thin block for an atom.
+            share = points >= end if start == end or not width else np.clip(points - start, 0, width) / width
+            values += float(weight) * share
         for a, b, weight in parts.betas:
             values += float(weight) * betainc(float(a), float(b), np.clip(points, 0, 1))
         return values

@@ -9,6 +9,8 @@ from flint import fmpq
 
 from anchorproofs import InputError, WidthWarning, check, derive, evaluate
 from anchorproofs.claims.saved import save, verify
+from anchorproofs.estimates.blocks import Blocks
+from anchorproofs.language.population_text import parse_population
 from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import EXACT_BITS, Real, scientific, to_float
@@ -136,3 +138,13 @@ def test_a_strength_of_many_digits_near_one_keeps_to_the_budget():
 def test_a_formula_with_long_coefficients_is_refused():
     with pytest.raises(InputError, match="counted work"):
         derive("(x + 1/7^999)^60*(y + 1/3^999)^60")
+
+
+def test_the_search_takes_a_block_too_thin_for_floats_as_an_atom():
+    blocks = Blocks.near(parse_population("mix(1: uniform(0, 1/10^400), 3: uniform)"))
+    assert (blocks.high[:, 0].tolist(), blocks.mass[:, 0].tolist()) == ([0, 1], [0.25, 0.75])
+
+
+def test_a_point_stands_at_a_median_of_many_digits():
+    found = evaluate("2*x^2", population="mix(1: beta(2, 1), 1/7^9999: uniform)", values={"x": "median"})
+    assert float(found) == pytest.approx(1, abs=1e-15) and found.exact != "1"
