@@ -19,7 +19,7 @@ Coefficient = Callable[[arb, int], arb]
 _ORDER = 14
 _DEPTH = 48
 # The first few pieces are part of the price of the node.
-_FEW_PIECES, _MOST_PIECES = 256, 4_000
+_FEW_PIECES, _MOST_PIECES = 1_000, 4_000
 # Where a function is larger than this, the tolerance is relative.
 _HUGE = 1e15
 

@@ -38,6 +38,7 @@ from anchorproofs.numbers.precision import precision
 _ZERO, _ONE = fmpq(0), fmpq(1)
 _KINK, _NEW_JUMP, _DIAGONAL = range(3)
 _FEW_SECONDS = 5_000
+_LOW_DEGREE = 128
 
 
 def transfer(function: Piecewise, chain: Round, plus: Piecewise) -> Piecewise:
@@ -109,6 +110,7 @@ class _Transfer:
         self.ring, self.function, self.plus, self.order = ring, function, plus, chain.degree
         self.factorials = [factorial(n) for n in range(self.order + function.degree + 1)]
         self.cost = (0.03 + 0.003 * len(self.factorials)) * (1 + chain.cross_degree)
+        self.cost += plus.degree**2 / 40_000 if plus.degree > _LOW_DEGREE else 0
         self.cost += _long_cost(function, chain, bits or _exact_bits(function, chain))
         METER.add((4 * chain.crossings + chain.breaks * len(chain.groups)) * self.cost)
         self.edges, self.diagonal = _lines(ring, bits, chain)

@@ -36,6 +36,7 @@ Order = tuple[tuple[int, ...], ...]
 _MOST_THRESHOLDS = 40
 # A product of a few terms is part of the price of its node. One of too many is left to another route.
 _FEW_TERMS, _MOST_TERMS = 200, 10_000
+_LOW_DEGREE = 16
 _SLIVER = fmpq(1, 2**16)
 
 
@@ -185,6 +186,7 @@ class Integration:
         pieces = sum(len(law.cdf.pieces) for law in self.laws)
         METER.add(pieces * 0.05)
         self.cost_of_a_term = 0.1 + 0.002 * pieces + (0.2 + 0.01 * pieces) * bool(outer)
+        self.cost_of_a_degree = 0.001 * pieces
 
     def _polynomials(self) -> list[tuple[_OrderedCell, Real, _Polynomial]]:
         may_rescale = not self.rough
@@ -267,7 +269,8 @@ class Integration:
                     yield from ((first, *order) for order in self._orders(rest))
 
     def _integral(self, cell: _OrderedCell, weight: Real, polynomial: _Polynomial) -> Any:
-        METER.add(len(polynomial.terms) * self.cost_of_a_term)
+        high_degrees = sum(len(powers) for powers in polynomial.terms if len(powers) > _LOW_DEGREE)
+        METER.add(len(polynomial.terms) * self.cost_of_a_term + high_degrees * self.cost_of_a_degree)
         result: Any = ZERO
         for powers, coefficient in polynomial.terms.items():
             term: Any = coefficient * weight

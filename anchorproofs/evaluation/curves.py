@@ -81,7 +81,7 @@ class Curves(LoweredAlgebra[Piecewise]):
     def raised(self, base: Piecewise, exponent: Piecewise) -> Piecewise:
         power = self.as_number(exponent)
         if power is not None:
-            return taylor.apply(taylor.power(power.ball()), lambda y: elementary.power(y, power), base, self.tolerance)
+            return self._expanded(taylor.power(power.ball()), lambda y: elementary.power(y, power), base)
         try:
             return self.function(Call("exp", ()), self.function(Call("log", ()), base) * exponent)
         except Undefined:
@@ -92,16 +92,20 @@ class Curves(LoweredAlgebra[Piecewise]):
             case "sqrt":
                 return self.raised(argument, self.constant(ONE / 2))
             case "exp":
-                return taylor.apply(taylor.exponential, elementary.exp, argument, self.tolerance)
+                return self._expanded(taylor.exponential, elementary.exp, argument)
             case "log":
-                return taylor.apply(taylor.logarithm, elementary.log, argument, self.tolerance)
+                return self._expanded(taylor.logarithm, elementary.log, argument)
             case "floor":
                 raise Unsupported("floor and ceil of a variable with a density cannot be enclosed")
             case "G" | "b" | "SC":
                 reach = argument.range()
                 outer = self.engine.function_on(node.op, min(reach.low, fmpq(0)), max(reach.high, fmpq(1)))
-                return _composed(outer, partial(self.engine.functionals.at, node.op), argument)
+                composed = _composed(outer, partial(self.engine.functionals.at, node.op), argument)
+                return self.engine.approximated(composed) if argument.degree > 1 else composed
         raise UnknownNode(node)
+
+    def _expanded(self, coefficient: taylor.Coefficient, crude: Callable[[Real], Real], inner: Piecewise) -> Piecewise:
+        return self.engine.approximated(taylor.apply(coefficient, crude, inner, self.tolerance))
 
 
 def _check_degree(degree: int) -> None:

@@ -40,6 +40,7 @@ THOROUGH = 4_000
 # Only a request for a width has this much work.
 ON_REQUEST = 100_000
 _STEEP = 1_000
+_FEW_APPROXIMATIONS = 20
 _TINY, _NEGLIGIBLE = 1e-100, arb(2) ** -EXACT_BITS
 # The cells of a grid, and the work from which it is used.
 _GRIDS = ((256, THOROUGH), (1024, THOROUGH), (2048, 12_000), (4096, ON_REQUEST))
@@ -51,6 +52,7 @@ class Engine:
     def __init__(self, population: Population | None, effort: Effort, rule: Rule = RULE) -> None:
         self.population, self.effort, self.rule = population, effort, rule
         self.means: dict[str, Real] = {}
+        self._approximations = 0
         self.affords_means = effort.work >= THOROUGH
         self._iterates: dict[str, ExactIterates] = {}
         self._projected: dict[str, tuple[int, Callable[[int], Piecewise]]] = {}
@@ -92,6 +94,12 @@ class Engine:
         betas = self.functionals.population.parts.betas
         variance = sum(float(w * a * b / ((a + b) ** 2 * (a + b + 1))) for a, b, w in betas)
         return self.at(replace(self.effort, magnified=0.1 / max(variance, 1e-7) + 1))
+
+    def approximated(self, function: Piecewise) -> Piecewise:
+        """Count the work on a function that was expanded or sliced. The first few are part of their nodes' price."""
+        self._approximations += 1
+        METER.add(0.2 * len(function.pieces) * (self._approximations > _FEW_APPROXIMATIONS))
+        return function
 
     def function_on(self, name: str, low: fmpq, high: fmpq) -> Piecewise:
         """G, b or SC on [low, high]. Outside [0, 1], b falls and SC rises with slope 1."""
