@@ -233,7 +233,7 @@ class Real:
 
 Operand = Real | fmpq | int
 _OPERANDS = (Real, fmpq, int)
-_MOST_FIELDS = 64
+_MOST_FIELDS, _JOINT_BITS = 64, 16_000
 _HUGE = fmpq(2**1000)
 _LEAST = fmpq(1, 2**EXACT_BITS)
 _LEAST_BALL = arb(_LEAST)
@@ -398,10 +398,21 @@ def _size(value: Algebraic) -> int:
     return max(value.poly.numer().height_bits(), value.poly.denom().bit_length()) * value.field.minimal.degree()
 
 
+def _is_slow_to_join(first: Exact, second: Exact) -> bool:
+    """Whether a field that holds both would have so long an equation that its roots take seconds to tell apart."""
+    if not (isinstance(first, Algebraic) and isinstance(second, Algebraic)) or first.field.same_as(second.field):
+        return False
+    one, other = first.field.minimal.numer(), second.field.minimal.numer()
+    bits = one.degree() * other.height_bits() + other.degree() * one.height_bits()
+    return one.degree() * other.degree() * bits > _JOINT_BITS
+
+
 def _exactly(operation: Callable[[Exact, Exact], Exact | None], left: Real, right: Real) -> Exact | None:
     """The exact result, if both numbers are exact and it is short enough to work with."""
     first, second = left.exact, right.exact
-    result = None if first is None or second is None else operation(first, second)
+    if first is None or second is None or _is_slow_to_join(first, second):
+        return None
+    result = operation(first, second)
     if not isinstance(result, Algebraic):
         return result
     size, degree = _size(result), result.field.minimal.degree()

@@ -148,3 +148,9 @@ def test_the_search_takes_a_block_too_thin_for_floats_as_an_atom():
 def test_a_point_stands_at_a_median_of_many_digits():
     found = evaluate("2*x^2", population="mix(1: beta(2, 1), 1/7^9999: uniform)", values={"x": "median"})
     assert float(found) == pytest.approx(1, abs=1e-15) and found.exact != "1"
+
+
+def test_square_roots_of_long_numbers_are_enclosed_and_not_joined():
+    found = evaluate("sqrt(2) + sqrt(3) + sqrt(5) + sqrt(1/(10^160 + 7))")
+    assert found.exact is None and found.width < 1e-40
+    assert float(found) == pytest.approx(2**0.5 + 3**0.5 + 5**0.5, rel=1e-15)
