@@ -9,7 +9,7 @@ from itertools import count
 from math import isqrt, prod
 from typing import Any
 
-from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly, fmpz
 
 from anchorproofs.numbers.precision import precision
 
@@ -204,7 +204,9 @@ def _rational_root(value: fmpq) -> Exact:
 @lru_cache(maxsize=256)
 def _quadratic_field(radicand: int) -> Field:
     scaled = isqrt(radicand << 400)
-    return Field(fmpq_poly([-radicand, 0, 1]), fmpq(scaled, 2**200), fmpq(scaled + 1, 2**200), f"sqrt({radicand})")
+    return Field(
+        fmpq_poly([-radicand, 0, 1]), fmpq(scaled, 2**200), fmpq(scaled + 1, 2**200), f"sqrt({fmpz(radicand)})"
+    )
 
 
 def _multiplication(poly: fmpq_poly, modulus: fmpq_poly) -> fmpq_mat:

@@ -32,7 +32,7 @@ from anchorproofs.symbolic import child
 from anchorproofs.symbolic.problems import Problem, require_polynomial
 
 # The budget of counted work, and the seconds after which the last guard fires.
-WORK, SECONDS = 150_000_000, 300
+WORK, SECONDS = 150_000_000, 120
 # In a population these letters are symbols with no `for`.
 _OWN_SYMBOL = re.compile(r"[acdhkpqsw][0-9]?")
 _IN_FORMULAS = ("g", "m", "r")
