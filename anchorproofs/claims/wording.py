@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from anchorproofs.language.declaring import Declared
 from anchorproofs.language.lemmas import Sequent
+from anchorproofs.language.population_text import has_groups
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.tree import Name, Node
 from anchorproofs.language.written import Within
+from anchorproofs.model.populations import Population
 
 if TYPE_CHECKING:
     from anchorproofs.verdicts.conjecture import Conjecture
@@ -46,8 +48,7 @@ class Wording:
     def rows(self) -> list[tuple[str, str]]:
         ranges = [f"{name} {'' if text[0] == '=' else 'in '}{text}" for name, text in self.ranges.items()]
         given = [*self.conditions, *map(to_text, self.assume)]
-        people = ", with ".join(filter(None, [self.population, "one λ for everyone" * bool(self.read_as_lam)]))
-        parts = [people, ", ".join(ranges), "given " * bool(given) + " and ".join(given)]
+        parts = [self.population, ", ".join(ranges), "given " * bool(given) + " and ".join(given)]
         rows = [("read as", self.read_as), ("for", "; ".join(filter(None, parts)))]
         return [(label, text) for label, text in rows if text]
 
@@ -68,13 +69,17 @@ def wording(
     ranges = {name: f"= {_short(str(fixed[name]))}" if name in fixed else declared.range_of(name) for name in names}
     read = [to_text(one.as_read) for one in sequents]
     read_as = " and ".join(f"({text})" if len(read) > 1 else text for text in read)
+    read_as_lam, people = tuple(sorted({name for one in sequents for name in one.read_as_lam})), _population(source)
+    # Where people do have their own strengths, such a name can only have stood inside `under`.
+    if read_as_lam and not (isinstance(source, str | Population | Node) and has_groups(source)):
+        people = f"{people}, with one λ for everyone" if people else "one λ for everyone"
     return Wording(
         read_as if any(one.rewritten for one in sequents) else None,
         ranges,
         tuple(to_text(one) for one in written if not isinstance(one, Name | Within)),
         sequents[0].assumed if sequents else tuple(assumed),
-        _population(source),
-        tuple(sorted({name for one in sequents for name in one.read_as_lam})),
+        people,
+        read_as_lam,
     )
 
 

@@ -166,6 +166,10 @@ class Disambiguator:
         if is_called or not (is_needless or (is_a_quotient and is_the_papers)):
             return
         product = f"{name}*{words[0] if is_needless else '(...)'}"
+        if name == "pi":
+            raise Ambiguous(
+                f"{product}, for a product with 3.14...", "O(lam1), for the stationary law at a strength", at
+            )
         if is_the_papers:
             meant = "O(lam1), X(t, x) or under(mu, theta), for a strength, a start or a population"
             raise Ambiguous(f"{product}, for a product", meant, at)

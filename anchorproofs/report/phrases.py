@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
+from anchorproofs.language.population_text import has_groups
 from anchorproofs.report import summary
 from anchorproofs.report.summary import Entry
 
@@ -53,7 +54,7 @@ def scope(part: Entry) -> Phrase:
     """The hypotheses that stand outside the statement."""
     fixed = " and ".join(f"{name} = {value}" for name, value in part["values"].items())
     population: Phrase = [f"for {summary.source_words(part['population'])}"] if part["reads_population"] else []
-    if part.get("read_as_lam"):
+    if part.get("read_as_lam") and not has_groups(part["population"]):
         population.append("with one λ for everyone")
     return [*population, *_given(part), *[f"at {fixed}"] * bool(fixed)]
 
