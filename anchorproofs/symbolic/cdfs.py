@@ -39,7 +39,10 @@ def factored(expression: Expression) -> Expression:
         base, power = factor.as_base_exp()
         is_turned = base.is_Add and base.as_coeff_Add()[0] < 0
         factors += [(-base) ** power, (-1) ** power] if is_turned else [factor]
-    return sympy.Mul(*factors)
+    number = sympy.Mul(*(factor for factor in factors if factor.is_Number))
+    rest = sympy.Mul(*(factor for factor in factors if not factor.is_Number))
+    # SymPy would multiply a number into a lone sum.
+    return sympy.Mul(number, rest, evaluate=False) if rest.is_Add and number != 1 else number * rest
 
 
 def density_of(population: PopulationOrDensity) -> sympy.Poly | None:
