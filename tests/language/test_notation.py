@@ -8,7 +8,7 @@ from anchorproofs.language.lemmas import Lemma
 from anchorproofs.language.printer import to_text
 from anchorproofs.language.syntax import parse_tree
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*reads the statement's own")
+pytestmark = pytest.mark.filterwarnings("ignore::anchorproofs.AssumptionWarning")
 
 
 def read(text, **options):
