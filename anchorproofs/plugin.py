@@ -9,6 +9,7 @@ It loads in every pytest run of the environment, so it imports nothing heavy unt
 import hashlib
 import inspect
 import os
+import zlib
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import replace
@@ -26,6 +27,7 @@ from anchorproofs.errors import InputError, ProcessDied
 
 if TYPE_CHECKING:
     from anchorproofs.claims.declarations import Claim
+    from anchorproofs.claims.outcome import ClaimResult
 
 # The claims that have been stated and have no test yet.
 _WAITING = pytest.StashKey[list[Stated]]()
@@ -43,7 +45,7 @@ _MARKS_FOR_PLAIN_TESTS = ("parametrize", "usefixtures")
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("anchorproofs")
     group.addoption("--claim-cases", type=int, default=200, help="cases for each part of a claim (200)")
-    group.addoption("--claim-seed", type=int, default=0, help="the seed of the cases (0)")
+    group.addoption("--claim-seed", type=int, help="the seed of the cases (that of --hypothesis-seed, or 0)")
     group.addoption("--claim-timeout", type=float, default=600, help="seconds for each claim, or 0 for no limit (600)")
 
 
@@ -241,6 +243,27 @@ def _known(session: pytest.Session) -> list["Claim"]:
     return list(found.values())
 
 
+def _seed(config: pytest.Config) -> int:
+    """`--claim-seed`, or else `--hypothesis-seed`, which may be any text, or else 0."""
+    if config.option.claim_seed is not None:
+        return int(config.option.claim_seed)
+    text = config.getoption("hypothesis_seed", default=None) or "0"
+    try:
+        return int(text)
+    except ValueError:
+        return zlib.crc32(os.fsencode(text))
+
+
+def _note_statistics(item: pytest.Item, outcome: "ClaimResult") -> None:
+    """Leave the claim's statistics where Hypothesis's plugin looks for a test's. It prints them, also from a worker."""
+    from anchorproofs.claims.example_statistics import statistics
+
+    title = item.nodeid if isinstance(item, ClaimTest) else f"{item.nodeid}, claim {outcome.claim.name}"
+    text = statistics(title, [part.evidence for part in outcome.parts], [step.evidence for step in outcome.steps])
+    earlier = vars(item).get("hypothesis_statistics")
+    vars(item)["hypothesis_statistics"] = f"{earlier}\n\n{text}" if earlier else text
+
+
 def _failure(claim: "Claim", item: pytest.Item, beside: Iterable["Claim"] = ()) -> str | None:
     """Check the claim, starting from the counterexamples that pytest's cache has kept. Unless it passes, say why."""
     from anchorproofs.claims.catalog import check_uses
@@ -258,10 +281,12 @@ def _failure(claim: "Claim", item: pytest.Item, beside: Iterable["Claim"] = ()) 
             known = (*beside, *_known(item.session))
             check_uses([claim], known)
             few = -(-option.claim_cases // _CASES_FOR_ONE)
-            plan = Plan(option.claim_cases, option.claim_seed, CLAIM_BUDGET, tightness=False, cases_if_proved=few)
+            plan = Plan(option.claim_cases, _seed(item.config), CLAIM_BUDGET, tightness=False, cases_if_proved=few)
             outcome = run_claim(claim, replace(plan, past=past), known)
     except (InputError, OutOfTime, ProcessDied) as error:
         return f"{claim.name} was not checked: {error}"
+    if item.config.getoption("hypothesis_show_statistics", default=False):
+        _note_statistics(item, outcome)
     if cache and (stored := to_store((one.result for one in outcome.parts + outcome.steps), past)):
         # A cache that cannot be written warns, and under `-W error` that would change the outcome.
         with suppress(pytest.PytestCacheWarning):

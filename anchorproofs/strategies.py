@@ -1,4 +1,4 @@
-"""Hypothesis strategies for tests of your own. They draw as `check` does, with many ties and extremes."""
+"""Hypothesis strategies for tests of your own. `check` draws from the same ones, rich in ties and extremes."""
 
 from fractions import Fraction
 
@@ -10,7 +10,7 @@ from anchorproofs.language.population_text import family_named
 from anchorproofs.language.variables import FAMILIES
 from anchorproofs.model.populations import Population
 from anchorproofs.numbers.real import fraction
-from anchorproofs.search.dice import rolled
+from anchorproofs.search.case_strategies import ANCHORING_STRENGTHS, members
 
 __all__ = ["populations", "strengths"]
 
@@ -23,9 +23,9 @@ def populations(family: str = "any") -> SearchStrategy[Population]:
     if not isinstance(family, str) or not (name := family_named(family)):
         hint = suggestion(str(family), FAMILIES) or f"; the families are {', '.join(FAMILIES)} and bounded(c)"
         raise InputError(f"{family!r} is not a family of populations{hint}")
-    return rolled(lambda dice: dice.population(name))
+    return members(name)
 
 
 def strengths() -> SearchStrategy[Fraction]:
     """Anchoring strengths in [0, 1), to pass as the value of `lam`. They shrink toward 0, and then plain fractions."""
-    return rolled(lambda dice: fraction(dice.strength()))
+    return ANCHORING_STRENGTHS.map(fraction)

@@ -1,21 +1,26 @@
-"""The cases that no optimiser chose: the prover's counterexample, random ones, corners, and those at a landmark."""
+"""The cases that no optimiser chose: the prover's counterexample, Hypothesis's, corners, and those at a landmark."""
 
+import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
-from itertools import chain, cycle, islice, product
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain, count, cycle, islice, product
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import LANDMARKS, Case
-from anchorproofs.language.tree import Form, Node
+from anchorproofs.language.tree import Node
 from anchorproofs.language.variables import COUNTS, POINTS
-from anchorproofs.search import dice
+from anchorproofs.model.populations import Population
 from anchorproofs.search.corners import corners
 from anchorproofs.search.equalities import placed
+from anchorproofs.search.marks import NO_MARKS, Marks
 from anchorproofs.search.placement import settled
 from anchorproofs.search.regrouping import pieces, slowest_pace
 from anchorproofs.search.scales import scale_of
+from anchorproofs.symbolic import child
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
@@ -25,6 +30,11 @@ _ATTEMPTS = 12
 # A share of undecided cases means little in a smaller sample than this.
 _FAIR_SAMPLE = 200
 _AT_LANDMARKS, _CORNERS = 18, 24
+# The examples in one run of Hypothesis. After ten, most are earlier ones with a piece copied, and a third repeat a
+# population. But only a long run can find that it has tried every case, as it can if all the variables are whole.
+_SHORT_RUN, _LONG_RUN = 8, 200
+# The child process wants a limit in seconds. A batch takes milliseconds, and no clock may cut one short.
+_NO_DEADLINE = 1e6
 
 
 class Draws:
@@ -112,15 +122,37 @@ class Draws:
 
 def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:
     """Distinct cases of the domain, with None for each draw that could not be brought to meet the assumptions."""
-    source = domain.source if domain.has_population and not isinstance(domain.source, Form) else None
-    scales = {name: scale_of(domain, name) for name in domain.own}
-    raw = iter([Case()]) if domain.is_single else dice.drawn(source, domain.free, seed, scales)
+    raw = iter([Case()]) if domain.is_single else _from_hypothesis(domain, seed)
     seen: set[str] = set()
     for drawn in islice(raw, max(wanted, 50) * _ATTEMPTS):
         case = placed(domain, drawn, nearest=False)
         if (name := str(case or drawn)) not in seen:
             seen.add(name)
             yield case
+
+
+def _from_hypothesis(domain: Domain, seed: str) -> Iterator[Case]:
+    """Examples of the strategy for the domain's cases, until it has no more. They need not meet its assumptions."""
+    source = domain.source if domain.has_population else None
+    family = source if isinstance(source, str) else None
+    # A fixed population may be a whole survey, so only its marks are sent to the child.
+    fixed = source if isinstance(source, Population) else None
+    marks = Marks.of(fixed) if fixed else NO_MARKS
+    scales = tuple((name, scale_of(domain, name)) for name in domain.own)
+    is_finite = not family and all(name in domain.counts for name in domain.free)
+    size = _LONG_RUN if is_finite else _SHORT_RUN
+    for number in count():
+        batch = _batch(f"{seed} {number}", size, family, tuple(domain.free), scales, marks)
+        yield from (replace(case, population=fixed) if fixed else case for case in batch)
+        if len(batch) < size:
+            return
+
+
+# The parts, steps and mutants of a claim share its seed, and often its variables.
+@lru_cache(maxsize=128)
+def _batch(seed: str, *arguments: Hashable) -> tuple[Case, ...]:
+    task = ("anchorproofs.search.generation", "batch", seed, *arguments)
+    return tuple(child.call(*task, work=math.inf, seconds=_NO_DEADLINE))
 
 
 def expense(case: Case) -> float:

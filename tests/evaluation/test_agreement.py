@@ -11,7 +11,7 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Undefined
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.parser import parse_expression
-from anchorproofs.search.dice import cases
+from anchorproofs.search.case_strategies import cases
 
 EFFORTS = (Effort(1e-2, 30), Effort(1e-5, 1_000))
 # Each group is one quantity. Its members go through the certificate, the grid, the iterates or the integrals.

@@ -11,7 +11,7 @@ from anchorproofs.language.population_text import parse_population
 from anchorproofs.model.anchoring import next_law
 from anchorproofs.model.functionals import functionals_of
 from anchorproofs.numbers.real import rational
-from anchorproofs.search.dice import cases
+from anchorproofs.search.case_strategies import cases
 
 populations = cases("any", ()).map(lambda case: case.population)
 points = st.fractions(0, 1, max_denominator=12)

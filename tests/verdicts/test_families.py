@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anchorproofs.language.population_text import parse_population
-from anchorproofs.search.dice import cases
+from anchorproofs.search.case_strategies import cases
 from anchorproofs.verdicts.families import belongs
 
 
