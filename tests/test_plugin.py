@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -242,3 +243,56 @@ def test_a_cache_that_cannot_be_written_changes_no_outcome(pytester, outcomes):
     (pytester.path / ".pytest_cache" / "v").mkdir(parents=True)
     (pytester.path / ".pytest_cache" / "v" / "anchorproofs").touch()
     assert outcomes("-W", "error") == (["lemmas.py::x <= 0"], {})
+
+
+EXAMPLES = """
+from anchorproofs import claim
+
+claim("b(x) <= 1", name="true")
+claim("E[U] >= 2", name="false", population="discrete", expect="refuted")
+
+def test_inside():
+    claim("x*lam <= 1", name="inner")
+"""
+
+
+def statistics(result):
+    """Each claim's lines, by its title."""
+    section = result.stdout.str().partition("Hypothesis Statistics")[2]
+    blocks = re.findall(r"^test_lemmas.py::(.*):\n\n((?:  .*\n)+)", section, re.MULTILINE)
+    return dict(blocks)
+
+
+@pytest.mark.exhaustive
+def test_hypothesis_statistics_show_the_examples_of_each_claim_with_any_number_of_workers(pytester, run):
+    pytester.makepyfile(test_lemmas=EXAMPLES)
+    options = "--claim-cases=1000", "--hypothesis-show-statistics", "-p", "no:cacheprovider"
+    shown = statistics(run(*options))
+    assert shown.keys() == {"true", "false", "test_inside, claim inner"}
+    assert "40 passing examples, 0 failing examples" in shown["true"]
+    shares = {form: float(share) for share, form in re.findall(r"([\d.]+)%, population: (\w+)", shown["true"])}
+    assert sum(shares.values()) == 100 and "atoms" in shares and len(shares) >= 3
+    assert "0 passing examples" in shown["false"] and "refuted the statement" in shown["false"]
+    assert statistics(run(*options, "-n", "2")) == shown
+
+
+@pytest.mark.exhaustive
+def test_the_hypothesis_seed_is_a_claims_seed_unless_it_is_given_its_own(pytester, run):
+    pytester.makepyfile(
+        test_lemmas="""
+        from anchorproofs import claim
+
+        @claim
+        def prints(lam):
+            print("drawn:", lam)
+            return True
+        """
+    )
+
+    def strengths(*options):
+        return re.findall("drawn: .*", run("-s", *options).stdout.str())
+
+    seven = strengths("--hypothesis-seed=7")
+    assert seven == strengths("--claim-seed=7", "--hypothesis-seed=8")
+    assert [] != strengths("--hypothesis-seed=words") != seven
+    assert strengths("-p", "no:hypothesispytest") != seven

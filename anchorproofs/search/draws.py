@@ -151,8 +151,8 @@ def _from_hypothesis(domain: Domain, seed: str) -> Iterator[Case]:
 # The parts, steps and mutants of a claim share its seed, and often its variables.
 @lru_cache(maxsize=128)
 def _batch(seed: str, *arguments: Hashable) -> tuple[Case, ...]:
-    task = ("anchorproofs.search.generation", "batch", seed, *arguments)
-    return tuple(child.call(*task, work=math.inf, seconds=_NO_DEADLINE))
+    module = "anchorproofs.search.generation"
+    return tuple(child.call(module, "batch", seed, *arguments, work=math.inf, seconds=_NO_DEADLINE))
 
 
 def expense(case: Case) -> float:
