@@ -7,6 +7,12 @@ user's own `@given` fails that test's health check. In the child it meets none o
 import os
 from typing import Any
 
+try:
+    os.getcwd()
+except FileNotFoundError:
+    # Hypothesis cannot be imported in a working folder that has been deleted.
+    os.chdir(os.path.dirname(os.__file__))
+
 import hypothesis
 from hypothesis.configuration import set_hypothesis_home_dir
 from hypothesis.internal.conjecture import providers

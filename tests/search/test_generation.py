@@ -26,7 +26,8 @@ print(*islice(draws(domain, "seed", 60), 60), sep="\\n")
 """
 ANOTHER_PROFILE = """
 import constants, hypothesis
-hypothesis.settings.register_profile("other", max_examples=1, deadline=1, derandomize=True, phases=["explicit"])
+only = [hypothesis.Phase.explicit]
+hypothesis.settings.register_profile("other", max_examples=1, deadline=1, derandomize=True, phases=only)
 hypothesis.settings.load_profile("other")
 """
 
@@ -94,3 +95,10 @@ def test_the_surroundings_change_no_case_and_the_folder_stays_as_it_was(tmp_path
     printed = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8", check=True)
     assert printed.stdout.splitlines() == texts(60)
     assert [path.name for path in tmp_path.iterdir()] == ["constants.py"]
+
+
+@pytest.mark.exhaustive
+def test_cases_are_drawn_in_a_folder_that_has_been_deleted(tmp_path):
+    words = [sys.executable, "-c", "import os; os.rmdir(os.getcwd())" + PRINT_THE_CASES]
+    printed = subprocess.run(words, cwd=tmp_path, capture_output=True, encoding="utf-8", check=True)
+    assert printed.stdout.splitlines() == texts(60)
