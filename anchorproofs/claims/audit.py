@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 from anchorproofs.bounds.effort import METER
@@ -27,7 +27,8 @@ FOUNDATIONS = {
     *("prop:general-stance-law", "prop:general-transition-cdf", "prop:general-transition-density"),
     *("lem:nonuniform-coupling", "lem:social-cost-alternative", "lem:fain-general-law", "lem:deliberative-fixed-point"),
 }
-_MODEL_CASES = 16
+# A wrong model is put to so many cases of each statement, and to more until they have taken so many units of work.
+_MODEL_CASES, _MODEL_WORK = 16, 200
 _WIDER = Plan(cases=30, budget=120)
 
 
@@ -59,11 +60,20 @@ def wrong_models(passed: Sequence[Evidence]) -> dict[str, bool]:
     readers = [evidence for evidence in passed if _reads_the_rule(evidence.conjecture)]
     tried: dict[str, bool] = {}
     for name, rule in MODELS.items():
-        for status in chain.from_iterable(islice(_under(rule, evidence), _MODEL_CASES) for evidence in readers):
+        for status in chain.from_iterable(_first_few(_under(rule, evidence)) for evidence in readers):
             tried[name] = status == Status.VIOLATED
             if tried[name]:
                 break
     return tried
+
+
+def _first_few(statuses: Iterator[Status]) -> Iterator[Status]:
+    """A wrong model may show in only one case of ten, so where cases are quick it gets more of them."""
+    end = METER.spent + _MODEL_WORK
+    for number, status in enumerate(statuses, 1):
+        yield status
+        if number >= _MODEL_CASES and METER.spent >= end:
+            return
 
 
 def _reads_the_rule(conjecture: Conjecture) -> bool:
