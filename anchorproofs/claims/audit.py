@@ -48,9 +48,14 @@ def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
         evidence = Evidence(mutant.conjecture, _WIDER.cases)
         # Without its assumption, a statement may run past a limit of the language.
         with suppress(InputError), METER.limited(plan.limit / 10):
-            Draws(evidence, seed).begin(plan.limit / 60)
+            draws = Draws(evidence, seed)
+            draws.begin(plan.limit / 60)
             for clause in () if evidence.violations else range(evidence.clauses):
                 explore(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
+            # One that fails only at a coincidence escapes the optimiser. Where cases are quick, it gets more of them.
+            evidence.wanted = 3 * _WIDER.cases
+            with METER.limited(2 * _WIDER.budget):
+                draws.finish(_WIDER.budget)
         outcomes.append(_outcome(mutant, evidence, "not false"))
     return outcomes
 
