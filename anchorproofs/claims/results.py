@@ -175,6 +175,8 @@ class CheckResult:
         # A claim that is a Python function has no commands, and no text to paste.
         if self.verdict.exit_status == 0 or (self.counterexample and self.counterexample.commands):
             rows.append(("keep it", self.claim_line))
+            if "population=read_population(" in self.claim_line:
+                rows.append(("", "# after: from anchorproofs import claim, read_population"))
         return f"{self.verdict}: {self.statement}\n{table(self.wording.rows + self._note_of_one_strength + rows)}"
 
     __repr__ = __str__

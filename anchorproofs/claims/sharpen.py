@@ -36,6 +36,7 @@ from anchorproofs.search.corners import plain_cases
 from anchorproofs.search.draws import draws, expense
 from anchorproofs.search.optimiser import maximise
 from anchorproofs.search.simplify import plainest_best
+from anchorproofs.search.suspicions import ends_before_mixing
 from anchorproofs.search.trends import Trend, follow
 from anchorproofs.search.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -195,7 +196,7 @@ class Sharpener:
             # A plain case may not stand in for one that is known to ask more.
             best = max([plainer, objective.record()], key=objective.precise)
             trends = follow(objective, domain, best)
-        return trends[-1].case if trends else best, trends
+        return trends[-1].case if trends else best, [trend for trend in trends if not trend.has_peaked]
 
     def _checked(self, best: Case) -> Evidence:
         """What `check` finds against the statement with the constant so far, and a hair more."""
@@ -208,6 +209,9 @@ class Sharpener:
         return evidence
 
     def _runs_off(self, trend: Trend) -> bool:
+        # Where the search chose the strength, it could have chosen one that mixes sooner.
+        if "lam" in self.domain.fixed.numbers and ends_before_mixing(trend, self.domain.counts):
+            return False
         if trend.is_open and trend.limit == math.inf:
             return True
         # Otherwise it may run to 0, where floats may have lost it already.

@@ -8,10 +8,11 @@ each rung. The limit is that of the highest ratio at each rung, and is never bel
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
+from anchorproofs.numbers.real import ZERO, rational
 from anchorproofs.search.corners import plain_cases
 from anchorproofs.search.draws import expense
 from anchorproofs.search.evolution import Evolution
@@ -97,6 +98,7 @@ def in_the_limit(gauge: Gauge, domain: Domain, ladder: Ladder, known: Sequence[C
         (not part.is_single and _has_a_passing_peak(followed, worst))
         or any(_is_unread(gauge, case) for case in likeliest)
         or _is_contradicted(gauge, domain, worst)
+        or (worst.floor == 0 and bool(domain.family) and _may_fall_less(gauge, domain, worst, starts[0]))
     )
     return replace(worst, tendency=None) if is_doubtful else worst
 
@@ -285,6 +287,28 @@ def _has_a_passing_peak(courses: Sequence[Course], worst: Course) -> bool:
     leads = ((rung, _leader(courses, rung)) for rung in worst.rungs)
     heights = ((one.heights.get(rung - 1, math.inf), one.heights[rung]) for rung, one in leads if one)
     return any(height > 2 * max(before, worst.floor) for before, height in heights)
+
+
+def _may_fall_less(gauge: Gauge, domain: Domain, worst: Course, start: Case) -> bool:
+    """Whether the true worst population may fall to 0 more slowly than those that were followed, or not at all.
+
+    It may if the highest ratio stood still for a step, since the fall then began where the search could not follow. It
+    may too if the enclosures of a plain population are too wide to show that it is behind.
+    """
+    if any(abs(after - before) <= _WANTED * before for before, after in pairwise(worst.heights.values())):
+        return True
+    ladder = worst.ladder
+    rung = min(worst.rungs, key=lambda rung: abs(rung - ladder.start - 1))
+    allowed = (1 + _WIDEST) * worst.ratios[worst.rungs.index(rung)][1]
+    for case in plain_cases(ladder.at(domain, ladder.start), start):
+        if case.values != start.values:
+            continue
+        moved = ladder.moved(domain, case, rung)
+        if reading := moved and gauge.read(moved, _WIDEST):
+            small, large = reading.sides
+            if large.high > 0 and small.high > max(large.low, ZERO.low) * rational(allowed):
+                return True
+    return False
 
 
 def _is_unread(gauge: Gauge, case: Case) -> bool:

@@ -61,10 +61,13 @@ def _starts(target: Target, domain: Domain, budget: float) -> Iterator[Case]:
 
 def _points_to_a_violation(trend: Trend, record: float, counts: Sequence[str]) -> bool:
     """A trend may be a passing one. It is believed if it has passed every other case, or if it is speeding up."""
-    level, limit, numbers = trend.levels[-1], trend.limit, trend.case.numbers
-    if not trend.is_open or limit is None or limit < -level / 2:
-        return False
-    gap = slowest_pace(trend.case)
-    if any(trend.words == f"{name} → ∞" and float(numbers[name]) * gap < _MIXED for name in counts):
+    level, limit = trend.levels[-1], trend.limit
+    if not trend.is_open or limit is None or limit < -level / 2 or ends_before_mixing(trend, counts):
         return False
     return level >= record or min(trend.rates) > 1.5
+
+
+def ends_before_mixing(trend: Trend, counts: Sequence[str]) -> bool:
+    """Whether a trend in a number of rounds ends where the chain has not yet mixed, so that it may still turn."""
+    numbers, pace = trend.case.numbers, slowest_pace(trend.case)
+    return any(trend.words == f"{name} → ∞" and float(numbers[name]) * pace < _MIXED for name in counts)

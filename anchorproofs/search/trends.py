@@ -32,7 +32,7 @@ _CLOSE = Fraction(1, 20)
 _NEAR_STEPS, _MOST_NINES, _MOST_ZEROS = 4, 9, 256
 # The work for which a way is followed although the level does not rise on it: it may yet turn.
 _PATIENCE = 120
-_MOST_DECADES = 30
+_MOST_DECADES, _HALVINGS = 30, 7
 # A slow group is balanced by a pair from a light one, so its strength needs twice the nines.
 _MOST_OWN_NINES = 2 * _MOST_NINES
 _LEVELS_FOR_A_LIMIT, _NEXT_TO_ZERO = 4, 1e-5
@@ -40,11 +40,15 @@ _LEVELS_FOR_A_LIMIT, _NEXT_TO_ZERO = 4, 1e-5
 
 @dataclass(frozen=True)
 class _Way:
-    """`at` gives the case so many steps along the way, or back along it, if the domain has that case."""
+    """`at` gives the case so many steps along the way, or back along it, if the domain has that case.
+
+    A way that only doubles a count also has the cases `between` its steps.
+    """
 
     words: str
     at: Callable[[int], Case | None]
     steps: int
+    between: Callable[[float], Case | None] | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,7 @@ class Trend:
     """The levels along one way to the edge, up to the highest, which is that of `case`.
 
     It `is_open` if the level was still rising where the way could be followed no further. If wide enclosures ended it,
-    they may still show that the next level is below a `ceiling`.
+    they may still show that the next level is below a `ceiling`. If it `has_peaked`, the level fell again further on.
     """
 
     words: str
@@ -83,12 +87,14 @@ class Trend:
     case: Case
     is_open: bool
     ceiling: float = math.inf
+    has_peaked: bool = False
 
     @property
     def converges_to_zero(self) -> bool:
         """Whether each of the last steps closed much of the distance to 0, and little is left."""
         last = self.levels[-3:]
-        return abs(last[-1]) < 1e-2 and all(abs(after) < 0.75 * abs(before) for before, after in pairwise(last))
+        is_closing = all(abs(after) < 0.75 * abs(before) for before, after in pairwise(last))
+        return is_closing and abs(last[-1]) < 1e-2 and not self.has_peaked
 
     @property
     def rates(self) -> list[float]:
@@ -151,6 +157,9 @@ def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
             break
     top = levels.index(max(levels))
     is_open &= top == len(levels) - 1
+    if way.between and 0 < top < len(levels) - 1 and not objective.is_negligible(levels[top] - levels[-1], levels[top]):
+        level, case = _peak(objective, way.between, top, (levels[top], visited[top]))
+        return Trend(way.words, (*levels[:top], level), case, is_open=False, has_peaked=True)
     # A start may be as far as the way can be followed, or next to its limit. The steps that led to it show the trend.
     looks_back = is_open or -_NEXT_TO_ZERO < levels[0] < 0 <= min(levels) - 2 * levels[0]
     history = levels[: top + 1]
@@ -161,6 +170,20 @@ def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
     if not (looks_back and len(history) > 2) and objective.is_negligible(levels[top] - levels[0], levels[top]):
         return None
     return Trend(way.words, tuple(history), visited[top], is_open, ceiling)
+
+
+def _peak(
+    objective: Objective, at: Callable[[float], Case | None], step: float, best: tuple[float, Case]
+) -> tuple[float, Case]:
+    """The highest level within one step of the `best`, with its case. The distance that is tried halves each time."""
+    for halving in range(1, _HALVINGS + 1):
+        for place in (step - 0.5**halving, step + 0.5**halving):
+            with METER.limited(METER.left / 2):
+                case = None if objective.is_settled() else at(place)
+                level = objective.level(case) if case else NOWHERE
+            if case and level > best[0]:
+                best, step = (level, case), place
+    return best
 
 
 def _far_variables(domain: Domain) -> list[tuple[str, ...]]:
@@ -184,7 +207,12 @@ def _far_ways(domain: Domain, names: tuple[str, ...], case: Case) -> Iterator[_W
 
     steps = next(step for step in count() if any(value is None for value in values(step + 1).values()))
     ends = (f"{name} → {'∞' if name in domain.counts else 0 if name == 'eps' else 1}" for name in names)
-    yield _Way(" and ".join(ends), at, steps)
+
+    def between(step: float) -> Case | None:
+        rounds = round(max(float(case.numbers[names[0]]), 1) * 2**step)
+        return _with_numbers(domain, case, {names[0]: Real.of(rounds)})
+
+    yield _Way(" and ".join(ends), at, steps, between if list(kinds.values()) == [Kind.COUNT] else None)
 
 
 def _own_ways(domain: Domain, slowing: _Slowing, case: Case) -> Iterator[_Way]:

@@ -47,7 +47,7 @@ def read_delimited(text: str, columns: Sequence[str], coding: Coding, remarks: R
     trials = {delimiter: evidence(delimiter) for delimiter in delimiters}
     delimiter = max(trials, key=lambda each: trials[each][0])
     layout = trials[delimiter][1]
-    return Table(layout, _data_rows(text, delimiter, layout), delimiter, remarks)
+    return Table(layout, _data_rows(text, delimiter, layout, remarks), delimiter, remarks)
 
 
 def _has_row_names(layout: Layout, sample: Iterable[Row]) -> bool:
@@ -69,7 +69,7 @@ def _sample(text: str, delimiter: str) -> list[Row]:
         return []
 
 
-def _data_rows(text: str, delimiter: str, layout: Layout) -> Iterator[Row]:
+def _data_rows(text: str, delimiter: str, layout: Layout, remarks: Remarks) -> Iterator[Row]:
     """The rows below the header. One whose cells cannot be matched to the columns is an error."""
     skipped, width = layout.first_row - 1, len(layout.names)
     lines = islice(_lines(text, delimiter), skipped, None)
@@ -78,6 +78,9 @@ def _data_rows(text: str, delimiter: str, layout: Layout) -> Iterator[Row]:
     try:
         for cells in reader:
             line, end = end + 1, skipped + reader.line_num
+            # Two stray quotation marks make one cell of all the rows between them.
+            if end > line and any(one.count(delimiter) >= width - 1 for cell in cells for one in cell.split("\n")[1:]):
+                remarks.count("read as one, though a quoted cell in it has lines that look like rows", line)
             if len(cells) != width and "".join(cells).strip():
                 if cells[0].startswith("# "):
                     cells = [delimiter.join(cells)]  # a comment is not cut into columns

@@ -26,6 +26,7 @@ _SENTENCE_WORDS = 5
 # The third could as well be a person, a place or a category, as Max, SD and Mode can.
 _ALWAYS = r"(\w+ |sub-?)?totals?|mean|median|sum|variance|(standard|std?)[. _]*(dev(iation)?|err(or)?)"
 _AT_THE_END = r"(?!above|below)(\w+ )?(mean|median|average|avg|sum|count)"
+_AT_THE_END += r"|(total|all|whole|full|entire) (respondents|responses|participants|people|sample)"
 _PERHAPS = r"min(imum)?|max(imum)?|mode|range|overall|all|s\.?[de]|std|var|[mn]|n ?= ?\d+"
 _STATISTIC = re.compile(
     rf"(?i)((?P<always>{_ALWAYS})|(?P<last>{_AT_THE_END})|{_PERHAPS})( score| value| of \w+| ?\(.*\))?[.:]*"

@@ -199,3 +199,27 @@ def test_sharpen_finds_constants_beyond_the_range_of_floats(statement, words):
 )
 def test_a_bound_beyond_the_range_of_floats_is_described(statement, words):
     assert bound(statement).words == f"loose by {words}"
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("statement", "population"),
+    [("P[|U - V| <= eps] >= eps/2", "any"), ("P[|U - 1/2| <= eps] <= 1 for eps <= 1/10", "continuous")],
+)
+def test_no_rate_is_advised_that_a_flat_density_contradicts(statement, population):
+    """The first ratio tends to 1/4 for the uniform population, and the second is 1 for a block of width eps."""
+    text = str(check(statement, population=population, cases=20))
+    assert "as eps → 0" in text and "tends to 0" not in text
+
+
+@pytest.mark.exhaustive
+def test_a_peak_between_two_doublings_of_t_is_found_and_is_no_limit():
+    """t*0.999^t is greatest at t = 999 and 1000, where it is 367.695."""
+    assert check("t*(999/1000)^t <= 367", cases=20).verdict == "refuted"
+    best = sharpen("t*(999/1000)^t <= C", cases=20)
+    assert best.limit is None and 367.69 < best.constant.low < 367.7
+
+
+@pytest.mark.exhaustive
+def test_a_chain_that_has_not_mixed_is_not_called_unbounded():
+    assert not sharpen("1 - lam^t <= C", values={"lam": "0.999999"}, cases=20).unbounded

@@ -11,6 +11,7 @@ import openpyxl
 import pytest
 from openpyxl.styles import Font
 
+from anchorproofs import read_population
 from anchorproofs.errors import InputError
 
 FILES = Path(__file__).parent / "files"
@@ -200,3 +201,18 @@ def test_the_weight_of_a_stata_file_is_named(read):
     weighted = plain[:end] + b"\1" + struct.pack("<i", len(svyset)) + svyset + plain[end:]
     survey = read(weighted, column="shifted", scale="1:3")
     assert survey.used == 8 and "weighted by 'n'" in survey.summary()
+
+
+@pytest.mark.parametrize("label", ["Total sample", "All respondents"])
+def test_a_last_row_for_the_whole_sample_is_no_person(tmp_path, label):
+    (tmp_path / "poll.csv").write_text(f"party,view,n\nLeft,1,10\nRight,7,20\n{label},5,30\n")
+    survey = read_population(tmp_path / "poll.csv", column="view", scale="1:7", weights="n")
+    assert survey.text == "atoms(0: 1/3, 1: 2/3)" and label in survey.summary
+
+
+def test_rows_that_stray_quotation_marks_swallow_are_named(tmp_path):
+    (tmp_path / "poll.csv").write_text('id,view,note\n1,1,"\n2,7,x\n3,7,"\n4,1,y\n')
+    assert (
+        "lines that look like rows (row 2)"
+        in read_population(tmp_path / "poll.csv", column="view", scale="1:7").summary
+    )
