@@ -20,6 +20,7 @@ from anchorproofs.language.messages import Ambiguous, Misplaced, suggestion
 from anchorproofs.language.scanner import Piece, bound_names, is_latex, is_number, is_word, scanned
 from anchorproofs.language.spellings import ALIASES, COMMANDS, GAPS, GREEK, SOFT_ALIASES, Space
 from anchorproofs.language.variables import FAMILIES, POINTS, STRENGTHS, VARIABLES
+from anchorproofs.numbers.real import SIGNS
 
 _Rest = deque[Piece]
 _PROSE = {r"\text", r"\textrm", r"\textup", r"\mbox"}
@@ -30,7 +31,7 @@ _READ = (*COMMANDS, *GAPS, *_KEPT, *FONTS, *_PROSE, r"\sqrt", r"\abs", r"\int", 
 # TeX sets a formula between these as one line, however its source is broken.
 _DELIMITER = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin(?!\{d?cases)")
 _AFTER_A_STOP, _LONG_BLANK = r"(?<=[0-9]\.)\s+", r"\s{2,}|\s*[\n\r\t\u2001\u2003]\s*"
-_IN_A_CONDITION = {"<", "<=", "==", "!=", ">=", ">", *VARIABLES, *FAMILIES, "uniform"}
+_IN_A_CONDITION = {*SIGNS, *VARIABLES, *FAMILIES, "uniform"}
 # No negative number can be written with these alone.
 _SIGNLESS = {*VARIABLES, *BUILTINS, *ARGUMENT, r"\frac", *"+*/^()[],"} - {"b", "log", "integral", "stance", "step"}
 _MIXING_TIMES = {"W1": "t_mix", "TV": "t_mix_tv", "tv": "t_mix_tv"}

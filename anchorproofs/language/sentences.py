@@ -8,6 +8,7 @@ from anchorproofs.language.builtins import BUILTINS
 from anchorproofs.language.messages import Ambiguous, Misplaced
 from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece
 from anchorproofs.language.spellings import AFTER_FOR, SHAPES, Space
+from anchorproofs.numbers.real import SIGNS
 
 # A range is about a variable. A comparison that starts with one of these looks like a claim.
 _QUANTITIES = {"E", "Var", "P", "Cov", "W1", "TV"} | {name for name, row in BUILTINS.items() if row.reads_population}
@@ -74,7 +75,7 @@ def _lists(pieces: Sequence[Piece], bound: Collection[str]) -> Iterator[list[lis
 def _refuse_if_a_statement(item: Sequence[Piece]) -> None:
     """An item of a list is assumed. Refuse or question one that may be a second statement, left unchecked."""
     words = [piece.text for piece in item[1:]]
-    relation = next((word for word in words if word in ("<", "<=", "==", "!=", ">=", ">")), None)
+    relation = next((word for word in words if word in SIGNS), None)
     if relation is None:
         return
     gap, at, left = item[0].gap | item[1].gap, item[1].at, words[: words.index(relation)]

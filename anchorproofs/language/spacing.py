@@ -9,10 +9,11 @@ from collections.abc import Collection, Sequence
 from anchorproofs.language.messages import Ambiguous
 from anchorproofs.language.scanner import CLOSERS, OPENERS, Piece, is_latex, is_number
 from anchorproofs.language.spellings import Space
+from anchorproofs.numbers.real import SIGNS
 
 _BREAK = Space.WIDE | Space.ROW | Space.END
 _INDENTED_ROW = Space.ROW | Space.WIDE
-_RELATIONS = ("<", "<=", "==", "!=", ">=", ">", "in", "is")
+_RELATIONS = (*SIGNS, "in", "is")
 # From the one that binds most tightly.
 _CONNECTIVES = ("and", "or", "implies")
 _BETWEEN_SENTENCES = (",", ":", "if", "then", "for", "where", "given", r"\when", r"\row")

@@ -15,9 +15,10 @@ from anchorproofs.language.spacing import Spacing, refuse_misleading_pauses
 from anchorproofs.language.spellings import KEYWORDS
 from anchorproofs.language.tree import Bracket, Name
 from anchorproofs.language.variables import EXTREME_STRENGTHS, STRENGTH_OF, UNKNOWN_CONSTANT, VARIABLES
+from anchorproofs.numbers.real import SIGNS
 
-_SIGNS = {
-    **dict.fromkeys(("<", "<=", "==", "!=", ">=", ">"), "RELATION"),
+_KINDS = {
+    **dict.fromkeys(SIGNS, "RELATION"),
     **{"+": "PLUS", "-": "MINUS", "*": "TIMES", "/": "OVER", "^": "POWER", ",": "_COMMA", ":": "_COLON", "|": "BAR"},
     **{"(": "_OPEN", ")": "_CLOSE", "[": "_OPEN_SQUARE", "]": "_CLOSE_SQUARE", "{": "OPEN_BRACE", "}": "_CLOSE_BRACE"},
     **{r"\frac": "FRACTION", r"\sum": "SUM", r"\|": "NORM", r"\|_TV": "_CLOSE_NORM"},
@@ -128,8 +129,8 @@ class Disambiguator:
 
     def _kind(self, index: int) -> str:
         text, at, _ = self.pieces[index]
-        if text in _SIGNS:
-            return _SIGNS[text]
+        if text in _KINDS:
+            return _KINDS[text]
         if is_number(text):
             return "NUMBER"
         if text.removeprefix("⁻")[:1] in (*"⁰¹²³⁴⁵⁶⁷⁸⁹",):
