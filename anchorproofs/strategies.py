@@ -4,13 +4,13 @@ from fractions import Fraction
 
 from hypothesis.strategies import SearchStrategy
 
+from anchorproofs.chains.populations import Population
 from anchorproofs.errors import InputError
-from anchorproofs.language.messages import suggestion
-from anchorproofs.language.population_text import family_named
-from anchorproofs.language.variables import FAMILIES
-from anchorproofs.model.populations import Population
+from anchorproofs.language.core.variables import FAMILIES
+from anchorproofs.language.reading.messages import suggestion
+from anchorproofs.language.reading.population_text import family_named
 from anchorproofs.numbers.real import fraction
-from anchorproofs.search.case_strategies import ANCHORING_STRENGTHS, members
+from anchorproofs.search.cases.strategies import ANCHORING_STRENGTHS, members
 
 __all__ = ["populations", "strengths"]
 

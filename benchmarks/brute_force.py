@@ -8,7 +8,7 @@ import operator
 from fractions import Fraction
 from itertools import chain, pairwise, product, repeat
 
-from anchorproofs.language.tree import OWN_STRENGTHS, Arithmetic, Binder, Logic, Name, Number, Own
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Logic, Name, Number, Own
 
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "neg": operator.neg}
 OPERATORS |= {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">=": operator.ge}

@@ -19,13 +19,13 @@ from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.pairs import pair_law
 from anchorproofs.bounds.rounds import Round
+from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.model.functionals import functionals_of
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import Real, fraction, rational
 

@@ -15,8 +15,8 @@ from anchorproofs.claims.guard import one_thread
 from anchorproofs.claims.library import attempt_part
 from anchorproofs.claims.mutants import false_versions, wider_versions
 from anchorproofs.errors import InputError
+from anchorproofs.proof.child import Stopped
 from anchorproofs.search.tactics import proof_search
-from anchorproofs.symbolic.child import Stopped
 from anchorproofs.verdicts.goals import goals
 
 

@@ -5,7 +5,7 @@ The built-ins come from the package's table, so a new row is generated with no c
 
 from fractions import Fraction
 
-from anchorproofs.language.builtins import (
+from anchorproofs.language.core.builtins import (
     BUILTINS,
     CHANCE,
     DISTANCE,
@@ -17,11 +17,11 @@ from anchorproofs.language.builtins import (
     builtin_name,
     is_random,
 )
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.syntax import parse_tree
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Compare, Logic, Name, number
-from anchorproofs.language.walks import map_children
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Compare, Logic, Name, number
+from anchorproofs.language.core.walks import map_children
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.syntax import parse_tree
 
 RELATIONS = ("<", "<=", "==", "!=", ">=", ">")
 CONSTANTS = [Fraction(text) for text in "0 0 1 1 1/2 1/2 1/3 1/4 3/4 2 -1 3/2 -1/2".split()]  # noqa: SIM905

@@ -19,11 +19,11 @@ from second_solver import second_opinion
 from anchorproofs.claims.catalog import checks_files, load
 from anchorproofs.claims.library import attempt_part
 from anchorproofs.errors import Unsupported
-from anchorproofs.proof import logic
+from anchorproofs.proof import child
 from anchorproofs.proof.prover import WORK
-from anchorproofs.symbolic import child
-from anchorproofs.symbolic.satisfiability import Solver, smt_lib
-from anchorproofs.symbolic.work import BUDGET, OutOfWork
+from anchorproofs.proof.reduction.satisfiability import Solver, smt_lib
+from anchorproofs.proof.reduction.work import BUDGET, OutOfWork
+from anchorproofs.proof.rules import logic
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import cvc5
 import z3
 
 from anchorproofs.errors import ProcessDied
-from anchorproofs.symbolic import child
+from anchorproofs.proof import child
 
 # The ways in which cvc5 is asked, until one answers: cylindrical coverings, and then linearisation.
 METHODS = ({"nl-ext": "none", "nl-cov": "true"}, {"nl-ext": "full", "nl-ext-tplanes": "true", "nl-cov": "false"})

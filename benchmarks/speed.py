@@ -18,9 +18,9 @@ from fractions import Fraction
 from dense import dense
 
 from anchorproofs import check, evaluate
+from anchorproofs.chains import populations
 from anchorproofs.claims.guard import one_thread
 from anchorproofs.experiments.sweeps import simulate
-from anchorproofs.model import populations
 
 SHAPES = (("1", "1"), ("0.5", "0.7"), ("0.5", "5"), ("1", "2"), ("2", "5"), ("5", "5"))
 STRENGTHS = ("0", "0.25", "0.5", "0.75", "0.9", "0.99")

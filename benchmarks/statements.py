@@ -18,29 +18,29 @@ from false_lemmas import follows
 from grammar import Generator, rewritten
 
 from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.chains.populations import Grouped, Population
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.sharpen import Sharpener
 from anchorproofs.errors import Imprecise, InputError, Undefined
 from anchorproofs.estimates.float_model import FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language import variables
-from anchorproofs.language.builtins import free_variables
-from anchorproofs.language.latex import to_latex
-from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Compare, Logic, Name, number
-from anchorproofs.language.variables import COUNTS, GROUPED, LAWS, POINTS, STRENGTHS
-from anchorproofs.model.populations import Grouped, Population
+from anchorproofs.language.core import variables
+from anchorproofs.language.core.builtins import free_variables
+from anchorproofs.language.core.tree import Compare, Logic, Name, number
+from anchorproofs.language.core.variables import COUNTS, GROUPED, LAWS, POINTS, STRENGTHS
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.parser import parse_statement
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import Real, fraction, holds
+from anchorproofs.proof import child
 from anchorproofs.proof.prover import Proof, prove
-from anchorproofs.search.estimator import Estimator
-from anchorproofs.search.layouts import Cube, layouts
-from anchorproofs.search.objective import nearness
-from anchorproofs.search.worst_case import search
-from anchorproofs.symbolic import child
-from anchorproofs.symbolic.problems import Problem, require_polynomial
+from anchorproofs.proof.reduction.problems import Problem, require_polynomial
+from anchorproofs.search.worst.estimator import Estimator
+from anchorproofs.search.worst.layouts import Cube, layouts
+from anchorproofs.search.worst.objective import nearness
+from anchorproofs.search.worst.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Evidence

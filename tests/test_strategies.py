@@ -6,7 +6,7 @@ from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 from anchorproofs import InputError, check, evaluate
-from anchorproofs.language.variables import FAMILIES
+from anchorproofs.language.core.variables import FAMILIES
 from anchorproofs.strategies import populations, strengths
 from anchorproofs.verdicts.families import belongs
 

@@ -14,9 +14,9 @@ from functools import wraps
 
 from anchorproofs.claims import library, recorded
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.proof import axioms
-from anchorproofs.proof.logic import Theorem
 from anchorproofs.proof.prover import WORK
+from anchorproofs.proof.rules import axioms
+from anchorproofs.proof.rules.logic import Theorem
 
 # For each theorem, the rule that made it and the arguments that it was given.
 MADE_BY = {}

@@ -7,10 +7,10 @@ from math import comb
 from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
-from anchorproofs.model.anchoring import Anchoring
-from anchorproofs.model.functionals import Functionals
-from anchorproofs.model.laws import Law
-from anchorproofs.model.populations import Population
+from anchorproofs.chains.anchoring import Anchoring
+from anchorproofs.chains.functionals import Functionals
+from anchorproofs.chains.laws import Law
+from anchorproofs.chains.populations import Population
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import Poly, coefficients
 from anchorproofs.numbers.real import ONE, ZERO, Real, total

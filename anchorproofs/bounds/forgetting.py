@@ -14,8 +14,8 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.minorants import least_round
-from anchorproofs.model.anchoring import Anchoring
-from anchorproofs.model.functionals import Functionals
+from anchorproofs.chains.anchoring import Anchoring
+from anchorproofs.chains.functionals import Functionals
 from anchorproofs.numbers.ranges import ULP, Floats
 from anchorproofs.numbers.real import Real, between, rational
 

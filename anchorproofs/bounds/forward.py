@@ -6,9 +6,9 @@ from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.pairs import PairLaw, pair_law
 from anchorproofs.bounds.rounds import Round
 from anchorproofs.bounds.transfer import exact_transfer, is_too_long
-from anchorproofs.model.anchoring import Anchoring, groups_of, next_law
-from anchorproofs.model.functionals import Functionals
-from anchorproofs.model.laws import Law
+from anchorproofs.chains.anchoring import Anchoring, groups_of, next_law
+from anchorproofs.chains.functionals import Functionals
+from anchorproofs.chains.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.rounded_chains import tabulated
-from anchorproofs.model.anchoring import Anchored, Anchoring, groups_of
-from anchorproofs.model.functionals import Functionals
+from anchorproofs.chains.anchoring import Anchored, Anchoring, groups_of
+from anchorproofs.chains.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.ranges import ULP, Floats, float_gap, ranges
 from anchorproofs.numbers.real import Real, rational

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.model.laws import Law
+from anchorproofs.chains.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import Real, hull
 

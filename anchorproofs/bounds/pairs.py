@@ -10,7 +10,7 @@ from functools import cached_property
 from flint import fmpq
 
 from anchorproofs.bounds.interpolation import Partition, stand_ins
-from anchorproofs.model.functionals import Functionals
+from anchorproofs.chains.functionals import Functionals
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import balls, centred, compose, economised, rational_form
 from anchorproofs.numbers.precision import precision

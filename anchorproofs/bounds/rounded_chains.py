@@ -15,8 +15,8 @@ import numpy as np
 from flint import arb_poly, fmpq
 
 from anchorproofs.bounds.effort import METER, Effort
-from anchorproofs.model.anchoring import Anchored, Anchoring, groups_of
-from anchorproofs.model.functionals import Functionals
+from anchorproofs.chains.anchoring import Anchored, Anchoring, groups_of
+from anchorproofs.chains.functionals import Functionals
 from anchorproofs.numbers.algebraic import ball
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import balls

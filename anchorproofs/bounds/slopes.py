@@ -17,9 +17,9 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.chains.anchoring import Anchoring, groups_of
+from anchorproofs.chains.functionals import Functionals
 from anchorproofs.errors import Imprecise
-from anchorproofs.model.anchoring import Anchoring, groups_of
-from anchorproofs.model.functionals import Functionals
 from anchorproofs.numbers.ranges import TINY, ULP, Floats
 from anchorproofs.numbers.real import ZERO, Real, maximum, minimum, rational
 

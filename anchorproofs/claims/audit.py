@@ -7,16 +7,16 @@ from itertools import chain
 from typing import Any
 
 from anchorproofs.bounds.effort import METER
+from anchorproofs.chains.update import Rule
 from anchorproofs.claims.check import Checked, Plan
 from anchorproofs.claims.mutants import MODELS, Mutant, false_versions, wider_versions
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language.builtins import builtin_name
-from anchorproofs.language.tree import Node
-from anchorproofs.language.walks import walk
-from anchorproofs.model.update import Rule
-from anchorproofs.search.draws import Draws
-from anchorproofs.search.target import Target
-from anchorproofs.search.worst_case import explore, search
+from anchorproofs.language.core.builtins import builtin_name
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.walks import walk
+from anchorproofs.search.cases.draws import Draws
+from anchorproofs.search.worst.target import Target
+from anchorproofs.search.worst.worst_case import explore, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading, Status, status_of

@@ -18,7 +18,7 @@ from anchorproofs.claims.neighbours import among_neighbours, import_root
 from anchorproofs.claims.references import References
 from anchorproofs.claims.register import REGISTER, listening
 from anchorproofs.errors import InputError, ProcessDied
-from anchorproofs.language.messages import suggestion
+from anchorproofs.language.reading.messages import suggestion
 
 if TYPE_CHECKING:
     from pytest import Mark

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, replace
 from typing import NamedTuple
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
+from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause, Part, Steps, listed, read_proof, warn_of_one_point
 from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.claims.library import paper_citations
@@ -17,15 +18,14 @@ from anchorproofs.claims.written_steps import put_to_cases
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
-from anchorproofs.language.definitions import Definitions, as_texts
-from anchorproofs.language.printer import to_text
-from anchorproofs.model.populations import Population
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.definitions import Definitions, as_texts
 from anchorproofs.numbers.precision import any_digits
-from anchorproofs.search.gauge import Gauge
-from anchorproofs.search.plots import Series, plots
-from anchorproofs.search.profile import Profile, as_found, profile, typical
-from anchorproofs.search.target import Target
-from anchorproofs.search.worst_case import Violation, counterexamples, search
+from anchorproofs.search.tightness.plots import Series, plots
+from anchorproofs.search.tightness.profile import Profile, as_found, profile, typical
+from anchorproofs.search.tightness.ratios import Gauge
+from anchorproofs.search.worst.target import Target
+from anchorproofs.search.worst.worst_case import Violation, counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Verdict, combined, judge
 from anchorproofs.verdicts.evidence import Counts, Evidence

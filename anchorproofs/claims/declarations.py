@@ -16,8 +16,8 @@ from anchorproofs.claims.register import enter, place_of
 from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
-from anchorproofs.language.definitions import Definitions, as_texts
-from anchorproofs.language.variables import COUNTS
+from anchorproofs.language.core.variables import COUNTS
+from anchorproofs.language.reading.definitions import Definitions, as_texts
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 from anchorproofs.verdicts.statements import conjectures
 

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.variables import STRENGTHS
+from anchorproofs.language.core.variables import STRENGTHS
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Status
 

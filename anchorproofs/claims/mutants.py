@@ -7,12 +7,12 @@ from decimal import ROUND_DOWN, ROUND_UP, Context
 from fractions import Fraction
 from typing import Any
 
+from anchorproofs.chains.update import Median, Rule
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.rewriting import NEGATED, negated
-from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node, Number
-from anchorproofs.model.update import Median, Rule
+from anchorproofs.language.core.rewriting import NEGATED, negated
+from anchorproofs.language.core.tree import Arithmetic, Compare, Logic, Node, Number
+from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.real import ZERO, fraction
 from anchorproofs.verdicts.conjecture import Conjecture, compared
 from anchorproofs.verdicts.evidence import Evidence, Judged

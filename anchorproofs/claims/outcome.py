@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from anchorproofs.chains.populations import Population
 from anchorproofs.claims import audit
 from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
@@ -11,9 +12,8 @@ from anchorproofs.claims.library import Known, attempt_part
 from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.witnesses import command
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up
-from anchorproofs.language.latex import to_latex
-from anchorproofs.model.populations import Population
-from anchorproofs.search.gauge import Seen
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.search.tightness.ratios import Seen
 from anchorproofs.verdicts.decision import Verdict, combined
 from anchorproofs.verdicts.readings import Reading
 

@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from anchorproofs.language.builtins import BUILTINS, STRENGTH, builtin_name
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.rewriting import negated
-from anchorproofs.language.tree import Arithmetic, Call, Compare, Name, Node, Number, number
-from anchorproofs.language.variables import RANGES
-from anchorproofs.language.walks import conjunction, map_children, walk
-from anchorproofs.language.written import Connective
-from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, in_range, needs
-from anchorproofs.proof.logic import Theorem
-from anchorproofs.proof.randomness import source
+from anchorproofs.language.core.builtins import BUILTINS, STRENGTH, builtin_name
+from anchorproofs.language.core.rewriting import negated
+from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Name, Node, Number, number
+from anchorproofs.language.core.variables import RANGES
+from anchorproofs.language.core.walks import conjunction, map_children, walk
+from anchorproofs.language.core.written import Connective
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, in_range, needs
+from anchorproofs.proof.rules.logic import Theorem
+from anchorproofs.proof.rules.randomness import source
 from anchorproofs.search.tactics.matching import smaller_first
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.spellings import ALIASES
+from anchorproofs.language.core.spellings import ALIASES
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Status

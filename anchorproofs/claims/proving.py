@@ -7,11 +7,11 @@ from functools import partial
 
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.errors import Unsupported
-from anchorproofs.proof import logic
-from anchorproofs.proof.assertions import Assertion, DoesNotFollow
-from anchorproofs.proof.logic import Theorem
+from anchorproofs.proof.child import Stopped
+from anchorproofs.proof.rules import logic
+from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow
+from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.search.tactics.proof_search import Citation, OutOfSearch, Search
-from anchorproofs.symbolic.child import Stopped
 from anchorproofs.verdicts.goals import goals
 
 # In the prover's units: the work of one question to Z3, and of the whole search for one statement.

@@ -18,12 +18,12 @@ from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.discovery import paper_folder
 from anchorproofs.claims.outline import outline
 from anchorproofs.claims.proving import Attempt
-from anchorproofs.language.limits import STATEMENT_LENGTH
-from anchorproofs.language.tree import Node
-from anchorproofs.proof import averaging, axioms, logic
-from anchorproofs.proof.assertions import Assertion, Setting, require
-from anchorproofs.proof.formation import KINDS, require_tree
-from anchorproofs.proof.logic import Hypothesis, Theorem
+from anchorproofs.language.core.limits import STATEMENT_LENGTH
+from anchorproofs.language.core.tree import Node
+from anchorproofs.proof.rules import averaging, axioms, logic
+from anchorproofs.proof.rules.assertions import Assertion, Setting, require
+from anchorproofs.proof.rules.formation import KINDS, require_tree
+from anchorproofs.proof.rules.logic import Hypothesis, Theorem
 from anchorproofs.search.tactics.proof_search import Citation
 from anchorproofs.verdicts.goals import goals
 

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
 
+from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.outline import ProofStep
 from anchorproofs.claims.sharpness import Tightness
@@ -17,12 +18,11 @@ from anchorproofs.claims.witnesses import Witness, command, options
 from anchorproofs.claims.wording import Wording, source_text, table
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
-from anchorproofs.language.lemmas import one_strength_note
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Form
-from anchorproofs.model.populations import Population
-from anchorproofs.search.profile import Profile
-from anchorproofs.search.worst_case import Violation
+from anchorproofs.language.core.tree import Form
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.lemmas import one_strength_note
+from anchorproofs.search.tightness.profile import Profile
+from anchorproofs.search.worst.worst_case import Violation
 from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence

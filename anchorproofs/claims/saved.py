@@ -11,10 +11,10 @@ from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.inputs import described
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import VARIABLES
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.variables import VARIABLES
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import recheck
 from anchorproofs.verdicts.readings import Reading

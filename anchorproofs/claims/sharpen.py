@@ -22,23 +22,23 @@ from anchorproofs.evaluation.api import DEFAULT_WORK, enclose, evaluate
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure, rounded_down, rounded_up
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
-from anchorproofs.language.builtins import free_variables, uses_population
-from anchorproofs.language.definitions import Definitions
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Compare, Node, number
-from anchorproofs.language.variables import UNKNOWN_CONSTANT
+from anchorproofs.language.core.builtins import free_variables, uses_population
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Compare, Node, number
+from anchorproofs.language.core.variables import UNKNOWN_CONSTANT
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.definitions import Definitions
+from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import Real, fraction, holds, rational, to_float
-from anchorproofs.search.constant import Constant
-from anchorproofs.search.corners import plain_cases
-from anchorproofs.search.draws import draws, expense
-from anchorproofs.search.optimiser import maximise
-from anchorproofs.search.simplify import plainest_best
-from anchorproofs.search.suspicions import ends_before_mixing
-from anchorproofs.search.trends import Trend, follow
-from anchorproofs.search.worst_case import search
+from anchorproofs.search.cases.corners import plain_cases
+from anchorproofs.search.cases.draws import draws, expense
+from anchorproofs.search.worst.constant import Constant
+from anchorproofs.search.worst.far_edges import ends_before_mixing
+from anchorproofs.search.worst.optimiser import maximise
+from anchorproofs.search.worst.simplify import plainest_best
+from anchorproofs.search.worst.trends import Trend, follow
+from anchorproofs.search.worst.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.critical import with_constant
 from anchorproofs.verdicts.evidence import Evidence

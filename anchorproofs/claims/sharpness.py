@@ -16,11 +16,11 @@ from flint import fmpq
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.evaluation.enclosure import Enclosure, rounded_down, rounded_up, shared_digits
 from anchorproofs.numbers.real import ZERO, Real, to_float
-from anchorproofs.search.asymptotics import Course
-from anchorproofs.search.extrapolation import Tendency
-from anchorproofs.search.gauge import is_attained, ratio_of, ratio_range
-from anchorproofs.search.ladders import Ladder
-from anchorproofs.search.profile import Peak, Profile
+from anchorproofs.search.tightness.asymptotics import Course
+from anchorproofs.search.tightness.extrapolation import Tendency
+from anchorproofs.search.tightness.limits import Ladder
+from anchorproofs.search.tightness.profile import Peak, Profile
+from anchorproofs.search.tightness.ratios import is_attained, ratio_of, ratio_range
 from anchorproofs.verdicts.readings import Reading
 
 # A ratio above this leaves no room worth speaking of. A limit is known less well.

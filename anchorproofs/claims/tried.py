@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from flint import fmpq
 
+from anchorproofs.chains.populations import Grouped, Parts
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up
-from anchorproofs.language.variables import STRENGTHS
-from anchorproofs.model.populations import Grouped, Parts
+from anchorproofs.language.core.variables import STRENGTHS
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Status
 

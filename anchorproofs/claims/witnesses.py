@@ -7,15 +7,15 @@ import shlex
 from dataclasses import dataclass, field
 from typing import Any
 
+from anchorproofs.chains.populations import Population
 from anchorproofs.claims.wording import source_text
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
-from anchorproofs.language.builtins import free_variables
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Form, Node
-from anchorproofs.language.variables import VARIABLES
-from anchorproofs.model.populations import Population
+from anchorproofs.language.core.builtins import free_variables
+from anchorproofs.language.core.tree import Form, Node
+from anchorproofs.language.core.variables import VARIABLES
+from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.real import to_float
 from anchorproofs.verdicts.readings import Reading
 

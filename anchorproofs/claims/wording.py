@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from anchorproofs.language.declaring import Declared
-from anchorproofs.language.lemmas import Sequent
-from anchorproofs.language.population_text import has_groups
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Name, Node
-from anchorproofs.language.written import Within
-from anchorproofs.model.populations import Population
+from anchorproofs.chains.populations import Population
+from anchorproofs.language.core.tree import Name, Node
+from anchorproofs.language.core.written import Within
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.declaring import Declared
+from anchorproofs.language.reading.lemmas import Sequent
+from anchorproofs.language.reading.population_text import has_groups
 
 if TYPE_CHECKING:
     from anchorproofs.verdicts.conjecture import Conjecture

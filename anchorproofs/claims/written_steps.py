@@ -8,8 +8,8 @@ from anchorproofs.claims.proving import Attempt
 from anchorproofs.claims.results import WrittenStep
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.errors import InputError
-from anchorproofs.search.draws import Draws
-from anchorproofs.search.worst_case import counterexamples, search
+from anchorproofs.search.cases.draws import Draws
+from anchorproofs.search.worst.worst_case import counterexamples, search
 from anchorproofs.verdicts.evidence import Evidence
 
 # The cases for a step that follows and for one that does not, and the units of work that the optimiser gets for that.

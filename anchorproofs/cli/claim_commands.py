@@ -115,12 +115,12 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Run the paper's experiments, and certify their values."""
+    from anchorproofs.chains.populations import paper_populations
     from anchorproofs.claims.witnesses import shown
     from anchorproofs.evaluation.case import Case
     from anchorproofs.evaluation.inputs import one_population
     from anchorproofs.experiments import sweeps
     from anchorproofs.experiments.sweep_figures import write_experiments
-    from anchorproofs.model.populations import paper_populations
     from anchorproofs.numbers.real import fraction
     from anchorproofs.report import publish, terminal
 

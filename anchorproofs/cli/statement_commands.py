@@ -25,7 +25,7 @@ from anchorproofs.errors import AssumptionWarning
 
 if TYPE_CHECKING:
     from anchorproofs.claims.wording import Wording
-    from anchorproofs.language.lemmas import Sequent
+    from anchorproofs.language.reading.lemmas import Sequent
 
 
 @reads_data_files
@@ -78,7 +78,7 @@ def evaluate(
     from anchorproofs.bounds.effort import MINUTE, checked_effort
     from anchorproofs.claims.wording import wording
     from anchorproofs.evaluation.api import WidthWarning, evaluate, read_expression
-    from anchorproofs.language.builtins import free_variables
+    from anchorproofs.language.core.builtins import free_variables
 
     given: dict[str, Any] = {"population": population, "values": read_values(settings), "define": define or ()}
     sequent, case = read_expression(expression, **given)
@@ -106,7 +106,7 @@ def derive(
 ) -> None:
     """Derive a closed form from the update rule. With no population, G is abstract."""
     from anchorproofs.claims.wording import wording
-    from anchorproofs.language.builtins import uses_population
+    from anchorproofs.language.core.builtins import uses_population
     from anchorproofs.symbolic.derivation import derive, read_problem
 
     source, values = None if population is None else str(population), read_values(settings)
@@ -124,7 +124,7 @@ def derive(
 def _show_with_reading(result: Any, sequent: "Sequent", wording: "Wording", as_json: bool) -> None:
     """The reading goes to standard error, so that standard output is the value alone."""
     from anchorproofs.claims.wording import table
-    from anchorproofs.language.printer import to_text
+    from anchorproofs.language.printing.text import to_text
 
     text = to_text(sequent.written)
     if as_json:

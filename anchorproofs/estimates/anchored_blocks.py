@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
+from anchorproofs.chains.populations import Grouped
 from anchorproofs.estimates.blocks import Blocks, Quadrature, rows
-from anchorproofs.model.populations import Grouped
 from anchorproofs.numbers.ranges import Floats
 
 _MOST_STEPS, _CONVERGED = 30, 1e-13

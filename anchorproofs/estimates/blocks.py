@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
+from anchorproofs.chains.populations import Population
 from anchorproofs.estimates.floats import Indices
 from anchorproofs.estimates.moves import gauss
-from anchorproofs.model.populations import Population
 from anchorproofs.numbers.ranges import Floats
 
 # A law as points and their chances, along the first axis.

@@ -6,9 +6,9 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.pairs import PairLaw
 from anchorproofs.bounds.rounds import Round
+from anchorproofs.chains.laws import Law, staircase
 from anchorproofs.estimates.floats import FloatPiecewise
 from anchorproofs.estimates.mesh import Mesh
-from anchorproofs.model.laws import Law, staircase
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import Floats
 

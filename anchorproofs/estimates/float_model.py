@@ -13,18 +13,18 @@ from functools import cached_property, partial
 import numpy as np
 
 from anchorproofs.bounds.effort import METER
+from anchorproofs.chains.populations import Grouped, Population
+from anchorproofs.chains.update import RULE
 from anchorproofs.errors import UnknownNode
 from anchorproofs.estimates.anchored_blocks import AnchoredBlocks
 from anchorproofs.estimates.blocks import Blocks, Quadrature, rows
 from anchorproofs.estimates.grid_chains import GridChains
 from anchorproofs.estimates.moves import gauss
-from anchorproofs.language.builtins import arguments, builtin_name, is_random
-from anchorproofs.language.limits import constant_value
-from anchorproofs.language.operations import Algebra
-from anchorproofs.language.tree import OWN_STRENGTHS, Arithmetic, Binder, Call, Name, Node, Number, Own
-from anchorproofs.language.variables import POINTS, STRENGTH_OF
-from anchorproofs.model.populations import Grouped, Population
-from anchorproofs.model.update import RULE
+from anchorproofs.language.core.builtins import arguments, builtin_name, is_random
+from anchorproofs.language.core.limits import constant_value
+from anchorproofs.language.core.operations import Algebra
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Call, Name, Node, Number, Own
+from anchorproofs.language.core.variables import POINTS, STRENGTH_OF
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import SIGNS, Real
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from anchorproofs.bounds.effort import Effort
+from anchorproofs.chains.populations import Population
 from anchorproofs.estimates.floats import FloatPiecewise, locate
 from anchorproofs.estimates.mesh import Mesh
-from anchorproofs.model.populations import Population
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats

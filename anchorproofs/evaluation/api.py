@@ -13,14 +13,14 @@ from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population, only_population, with_variables
-from anchorproofs.language.builtins import free_variables
-from anchorproofs.language.declaring import Declared
-from anchorproofs.language.definitions import Definitions
-from anchorproofs.language.lemmas import Lemma, Sequent
-from anchorproofs.language.population_text import has_groups
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import COUNT_RANGE
+from anchorproofs.language.core.builtins import free_variables
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.variables import COUNT_RANGE
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.declaring import Declared
+from anchorproofs.language.reading.definitions import Definitions
+from anchorproofs.language.reading.lemmas import Lemma, Sequent
+from anchorproofs.language.reading.population_text import has_groups
 from anchorproofs.numbers.real import Real, rational, scientific, to_float
 
 DEFAULT_WIDTH, DEFAULT_WORK = 1e-10, 16_000

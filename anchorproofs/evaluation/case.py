@@ -6,17 +6,17 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from anchorproofs.chains.anchoring import own_fixed_point
+from anchorproofs.chains.functionals import Functionals, functionals_of
+from anchorproofs.chains.populations import Population
 from anchorproofs.errors import Imprecise, InputError, Unsupported
-from anchorproofs.language import limits
-from anchorproofs.language.builtins import in_order
-from anchorproofs.language.messages import suggestion
-from anchorproofs.language.population_text import given_number, has_groups, parse_population, population_at
-from anchorproofs.language.spellings import ALIASES
-from anchorproofs.language.tree import Form
-from anchorproofs.language.variables import COUNTS, LAWS, POINTS, RANGES, VARIABLES
-from anchorproofs.model.anchoring import own_fixed_point
-from anchorproofs.model.functionals import Functionals, functionals_of
-from anchorproofs.model.populations import Population
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.builtins import in_order
+from anchorproofs.language.core.spellings import ALIASES
+from anchorproofs.language.core.tree import Form
+from anchorproofs.language.core.variables import COUNTS, LAWS, POINTS, RANGES, VARIABLES
+from anchorproofs.language.reading.messages import suggestion
+from anchorproofs.language.reading.population_text import given_number, has_groups, parse_population, population_at
 from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.precision import any_digits, precision
 from anchorproofs.numbers.real import PRECISION, Real

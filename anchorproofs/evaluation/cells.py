@@ -25,8 +25,8 @@ from anchorproofs.bounds.ordered import Word, ordered_moment
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
 from anchorproofs.evaluation.random_variables import Draw, Known, Source, replaced
-from anchorproofs.language import limits
-from anchorproofs.language.tree import Arithmetic, Node
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.tree import Arithmetic, Node
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.real import ONE, SIGNS, ZERO, Real, maximum, minimum, total
 

@@ -12,8 +12,8 @@ from anchorproofs.errors import InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
 from anchorproofs.evaluation.random_variables import Known, Mapped, Restricted, Source
-from anchorproofs.language import limits
-from anchorproofs.language.tree import Arithmetic, Call, Logic, Node
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.tree import Arithmetic, Call, Logic, Node
 from anchorproofs.numbers import elementary, signs
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.polynomials import polynomial

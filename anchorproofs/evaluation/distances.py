@@ -6,15 +6,15 @@ from itertools import pairwise
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds.effort import METER
+from anchorproofs.chains import laws
+from anchorproofs.chains.anchoring import own_fixed_point
 from anchorproofs.estimates.crossings import crossings
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.expectations import mean
 from anchorproofs.evaluation.mixing import Mixing
 from anchorproofs.evaluation.random_variables import Chain, Known, Mapped, Outcome, Stationary
-from anchorproofs.language.tree import Arithmetic, Call
-from anchorproofs.model import laws
-from anchorproofs.model.anchoring import own_fixed_point
+from anchorproofs.language.core.tree import Arithmetic, Call
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real
 from anchorproofs.numbers.signs import absolute

@@ -11,6 +11,8 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.exact_stationary import exact_law, unanchored_slope
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.rounded_chains import cdf_after
+from anchorproofs.chains import laws
+from anchorproofs.chains.laws import Law
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.estimates.secants import close_in
 from anchorproofs.evaluation.curves import Curves, may_jump
@@ -30,10 +32,8 @@ from anchorproofs.evaluation.random_variables import (
     origins,
     sources,
 )
-from anchorproofs.language.tree import Compare, Node
-from anchorproofs.language.walks import map_children
-from anchorproofs.model import laws
-from anchorproofs.model.laws import Law
+from anchorproofs.language.core.tree import Compare, Node
+from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, holds, rational
 from anchorproofs.numbers.signs import crossing, root_cost

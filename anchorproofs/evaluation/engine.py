@@ -1,7 +1,7 @@
 """The routes that rest on the kernel's formulas, for one population at one effort.
 
 Each takes a proposal from `estimates`, and has `bounds` turn it into an enclosure. The search has a subclass that
-skips the bounds, in search/estimator.py.
+skips the bounds, in search/worst/estimator.py.
 """
 
 from collections.abc import Callable, Iterator
@@ -22,15 +22,15 @@ from anchorproofs.bounds.observable import Observable
 from anchorproofs.bounds.pairs import PairLaw, pair_law
 from anchorproofs.bounds.rounds import Round, Share
 from anchorproofs.bounds.slopes import Slopes
+from anchorproofs.chains.anchoring import Anchoring, groups_of
+from anchorproofs.chains.functionals import Functionals, functionals_of
+from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.estimates.projection import Projection
 from anchorproofs.estimates.stand_ins import Resolution, fitted, resolution_for
-from anchorproofs.model.anchoring import Anchoring, groups_of
-from anchorproofs.model.functionals import Functionals, functionals_of
-from anchorproofs.model.populations import Population
-from anchorproofs.model.update import RULE, Rule
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.polynomials import balls
 from anchorproofs.numbers.real import EXACT_BITS, Real, rational, to_float

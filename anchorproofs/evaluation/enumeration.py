@@ -8,13 +8,13 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.exact_stationary import exact_law
+from anchorproofs.chains.anchoring import OWN, groups_of
+from anchorproofs.chains.laws import Atom
+from anchorproofs.chains.update import Rule
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import Points
 from anchorproofs.evaluation.random_variables import Chain, Draw, Source, Stationary, origins, sources
-from anchorproofs.language.tree import Node
-from anchorproofs.model.anchoring import OWN, groups_of
-from anchorproofs.model.laws import Atom
-from anchorproofs.model.update import Rule
+from anchorproofs.language.core.tree import Node
 from anchorproofs.numbers.real import ONE, Real
 
 _State = tuple[fmpq, ...]

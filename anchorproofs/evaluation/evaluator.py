@@ -7,6 +7,9 @@ from functools import partial
 from flint import fmpq
 
 from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.chains.anchoring import Anchoring, own_anchoring, own_fixed_point, own_groups
+from anchorproofs.chains.functionals import functionals_of
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.evaluation.distances import wasserstein
@@ -30,8 +33,8 @@ from anchorproofs.evaluation.random_variables import (
     sources,
 )
 from anchorproofs.evaluation.total_variation import total_variation
-from anchorproofs.language import limits
-from anchorproofs.language.builtins import (
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.builtins import (
     BUILTINS,
     START,
     STRENGTH,
@@ -42,8 +45,7 @@ from anchorproofs.language.builtins import (
     free_variables,
     is_random,
 )
-from anchorproofs.language.population_text import population_at
-from anchorproofs.language.tree import (
+from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
     Arithmetic,
     Binder,
@@ -56,11 +58,9 @@ from anchorproofs.language.tree import (
     Number,
     Own,
 )
-from anchorproofs.language.variables import COUNTS, LAWS, STRENGTH_OF
-from anchorproofs.language.walks import free_names, map_children
-from anchorproofs.model.anchoring import Anchoring, own_anchoring, own_fixed_point, own_groups
-from anchorproofs.model.functionals import functionals_of
-from anchorproofs.model.update import RULE, Rule
+from anchorproofs.language.core.variables import COUNTS, LAWS, STRENGTH_OF
+from anchorproofs.language.core.walks import free_names, map_children
+from anchorproofs.language.reading.population_text import population_at
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import any_digits, precision

@@ -19,6 +19,9 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.bounds.rounded_chains import CdfBounds, cdf_after
+from anchorproofs.chains.anchoring import OWN, groups_of
+from anchorproofs.chains.laws import Law
+from anchorproofs.chains.update import RULE
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
@@ -41,12 +44,9 @@ from anchorproofs.evaluation.random_variables import (
     replaced,
     sources,
 )
-from anchorproofs.language.tree import Arithmetic, Call, Compare, Node
-from anchorproofs.language.variables import POINT_RANGE
-from anchorproofs.language.walks import map_children
-from anchorproofs.model.anchoring import OWN, groups_of
-from anchorproofs.model.laws import Law
-from anchorproofs.model.update import RULE
+from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
+from anchorproofs.language.core.variables import POINT_RANGE
+from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, holds, rational, total
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from anchorproofs.chains.anchoring import OWN, groups_of, own_anchoring
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.evaluation.random_variables import (
     Chain,
     Draw,
@@ -13,11 +15,9 @@ from anchorproofs.evaluation.random_variables import (
     key,
     origins,
 )
-from anchorproofs.language.tree import Arithmetic, Call, Node
-from anchorproofs.language.variables import POINT_RANGE
-from anchorproofs.language.walks import map_children, walk
-from anchorproofs.model.anchoring import OWN, groups_of, own_anchoring
-from anchorproofs.model.update import RULE, Rule
+from anchorproofs.language.core.tree import Arithmetic, Call, Node
+from anchorproofs.language.core.variables import POINT_RANGE
+from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.numbers.real import ONE, Real
 
 

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from anchorproofs.chains import populations
+from anchorproofs.chains.laws import Atom
+from anchorproofs.chains.populations import Atoms, Grouped, Population
 from anchorproofs.errors import InputError
-from anchorproofs.language.population_text import family_named, has_variables, parse_population
-from anchorproofs.language.variables import FAMILIES
-from anchorproofs.model import populations
-from anchorproofs.model.laws import Atom
-from anchorproofs.model.populations import Atoms, Grouped, Population
+from anchorproofs.language.core.variables import FAMILIES
+from anchorproofs.language.reading.population_text import family_named, has_variables, parse_population
 from anchorproofs.surveys.scale import listed, scale_option
 from anchorproofs.surveys.survey import MOST_ATOMS, read_survey
 

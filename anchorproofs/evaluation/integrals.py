@@ -7,6 +7,7 @@ from operator import add
 
 from flint import fmpq, fmpq_poly
 
+from anchorproofs.chains.laws import Law
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import Curves
@@ -16,9 +17,8 @@ from anchorproofs.evaluation.expectations import defined_throughout, given_the_s
 from anchorproofs.evaluation.groups import as_a_chain, by_group
 from anchorproofs.evaluation.lowered import is_density
 from anchorproofs.evaluation.random_variables import Draw, Free, Known, origins, sources
-from anchorproofs.language.tree import Arithmetic, Bracket, Compare, Node
-from anchorproofs.language.walks import walk
-from anchorproofs.model.laws import Law
+from anchorproofs.language.core.tree import Arithmetic, Bracket, Compare, Node
+from anchorproofs.language.core.walks import walk
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, Real
 

@@ -8,9 +8,9 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError, UnknownNode, Unsupported
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.random_variables import Known, Mapped, Restricted, Source
-from anchorproofs.language import limits
-from anchorproofs.language.operations import Algebra, Value
-from anchorproofs.language.tree import Bracket, Call, Node
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.operations import Algebra, Value
+from anchorproofs.language.core.tree import Bracket, Call, Node
 from anchorproofs.numbers import elementary, real
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real

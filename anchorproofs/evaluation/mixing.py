@@ -13,12 +13,12 @@ from flint import fmpq
 
 from anchorproofs.bounds.forgetting import MOST_ROUNDS
 from anchorproofs.bounds.observable import Observable
+from anchorproofs.chains.anchoring import Anchoring
 from anchorproofs.errors import Imprecise, Unsupported
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.random_variables import Chain, Known, Stationary
 from anchorproofs.evaluation.total_variation import from_near_laws
-from anchorproofs.model.anchoring import Anchoring
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, holds, maximum, median, rational

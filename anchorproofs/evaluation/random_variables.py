@@ -9,11 +9,11 @@ from functools import cached_property
 from hashlib import blake2b
 from itertools import count
 
+from anchorproofs.chains.anchoring import Anchoring
+from anchorproofs.chains.functionals import Functionals
 from anchorproofs.errors import UnknownNode
-from anchorproofs.language.tree import Arithmetic, Bracket, Branch, Call, Compare, Logic, Node
-from anchorproofs.language.walks import map_children, walk
-from anchorproofs.model.anchoring import Anchoring
-from anchorproofs.model.functionals import Functionals
+from anchorproofs.language.core.tree import Arithmetic, Bracket, Branch, Call, Compare, Logic, Node
+from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real
 

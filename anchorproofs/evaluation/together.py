@@ -11,7 +11,7 @@ from anchorproofs.errors import Imprecise, Unsupported
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.expectations import mean
 from anchorproofs.evaluation.random_variables import Known, Stationary, origins
-from anchorproofs.language.tree import Arithmetic, Bracket, Node, Number
+from anchorproofs.language.core.tree import Arithmetic, Bracket, Node, Number
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real
 

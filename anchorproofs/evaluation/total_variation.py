@@ -9,15 +9,15 @@ from flint import fmpq
 
 from anchorproofs.bounds.near_laws import Near, near_after, near_stationary
 from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.chains import laws
+from anchorproofs.chains.laws import Law
 from anchorproofs.estimates.cdf_fits import mesh_for, shortened, stationary_cdf
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import ON_REQUEST, THOROUGH, Engine
 from anchorproofs.evaluation.expectations import mean, start_law
 from anchorproofs.evaluation.random_variables import Chain, Known, Outcome, Stationary
-from anchorproofs.language.tree import Compare, Node
-from anchorproofs.model import laws
-from anchorproofs.model.laws import Law
+from anchorproofs.language.core.tree import Compare, Node
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, between, median, rational

@@ -10,10 +10,10 @@ from itertools import pairwise
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds.effort import Effort
+from anchorproofs.chains.functionals import functionals_of
+from anchorproofs.chains.laws import Law
+from anchorproofs.chains.populations import Population
 from anchorproofs.evaluation.enclosure import Enclosure
-from anchorproofs.model.functionals import functionals_of
-from anchorproofs.model.laws import Law
-from anchorproofs.model.populations import Population
 from anchorproofs.numbers import signs
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.polynomials import value_at

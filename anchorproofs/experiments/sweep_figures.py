@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
+from anchorproofs.chains.populations import uniform
 from anchorproofs.experiments.paper_grid import mixing_lower_bound, mixing_upper_bound
 from anchorproofs.experiments.sweeps import Experiments, Sweep
-from anchorproofs.model.populations import uniform
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.report.drawing import COLOURS, KINDS, saved, simulated_figures, styled
 from anchorproofs.writing import write_together

@@ -19,11 +19,11 @@ import numpy as np
 from flint import fmpq
 from threadpoolctl import threadpool_limits
 
+from anchorproofs.chains.functionals import functionals_of
+from anchorproofs.chains.populations import Grouped, Population, paper_populations
 from anchorproofs.errors import Imprecise, InputError, ProcessDied, Undefined, Unsupported
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.experiments.paper_grid import check_grid, run_grid
-from anchorproofs.model.functionals import functionals_of
-from anchorproofs.model.populations import Grouped, Population, paper_populations
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import PRECISION

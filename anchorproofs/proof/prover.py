@@ -8,25 +8,25 @@ from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Literal
 
+from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.builtins import (
+from anchorproofs.language.core.builtins import (
     NEVER_REDUCED,
     builtin_name,
     free_variables,
     under_the_population,
     uses_population,
 )
-from anchorproofs.language.limits import constant_value
-from anchorproofs.language.population_text import family_named, parse_population
-from anchorproofs.language.tree import Form, Node
-from anchorproofs.language.variables import LAWS
-from anchorproofs.language.walks import free_names, walk
-from anchorproofs.model.populations import Population
-from anchorproofs.model.update import RULE, Rule
+from anchorproofs.language.core.limits import constant_value
+from anchorproofs.language.core.tree import Form, Node
+from anchorproofs.language.core.variables import LAWS
+from anchorproofs.language.core.walks import free_names, walk
+from anchorproofs.language.reading.population_text import family_named, parse_population
 from anchorproofs.numbers.real import Real
-from anchorproofs.symbolic import child
-from anchorproofs.symbolic.problems import Problem, require_polynomial
-from anchorproofs.symbolic.work import WORK
+from anchorproofs.proof import child
+from anchorproofs.proof.reduction.problems import Problem, require_polynomial
+from anchorproofs.proof.reduction.work import WORK
 
 # The seconds after which the last guard fires.
 SECONDS = 20
@@ -67,7 +67,7 @@ def prove(
     For a family, `proved` means every population in it, and a statement about G is never `refuted`. Cases in
     which a quantity is undefined are left out.
 
-    >>> from anchorproofs.language.parser import parse_statement
+    >>> from anchorproofs.language.reading.parser import parse_statement
     >>> prove(parse_statement("step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x")).status
     'proved'
     """

@@ -12,15 +12,15 @@ from itertools import product
 from math import ceil, floor
 
 from anchorproofs.errors import InputError, Undefined, Unsupported
-from anchorproofs.language.builtins import uses_population
-from anchorproofs.language.population_text import parse_number, parse_population
-from anchorproofs.language.walks import walk
+from anchorproofs.language.core.builtins import uses_population
+from anchorproofs.language.core.walks import walk
+from anchorproofs.language.reading.population_text import parse_number, parse_population
 from anchorproofs.proof.prover import Proof
-from anchorproofs.symbolic.dynamics import law_of
-from anchorproofs.symbolic.paths import Explorer, Path
-from anchorproofs.symbolic.premises import Premises, symbol_of
-from anchorproofs.symbolic.problems import Problem
-from anchorproofs.symbolic.work import OutOfWork
+from anchorproofs.proof.reduction.dynamics import law_of
+from anchorproofs.proof.reduction.paths import Explorer, Path
+from anchorproofs.proof.reduction.premises import Premises, symbol_of
+from anchorproofs.proof.reduction.problems import Problem
+from anchorproofs.proof.reduction.work import OutOfWork
 
 Values = dict[str, str]
 _TRIES = 6

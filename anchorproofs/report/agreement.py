@@ -15,8 +15,8 @@ from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.proving import attempt
 from anchorproofs.claims.witnesses import command
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language.latex import to_latex
-from anchorproofs.language.syntax import parse_tree
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.report.paper_formulas import DERIVED_BY, FORMULAS, PaperFormula
 from anchorproofs.report.summary import Entry
 from anchorproofs.symbolic import display

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from anchorproofs.model.populations import paper_populations
+from anchorproofs.chains.populations import paper_populations
 from anchorproofs.report.drawing import COLOURS, saved, styled
 from anchorproofs.report.summary import Entry, Report
 

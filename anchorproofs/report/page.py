@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.report import graph, phrases, room, summary
 from anchorproofs.report.drawing import simulated_figures
 from anchorproofs.report.figures import Drawn

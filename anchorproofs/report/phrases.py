@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
-from anchorproofs.language.population_text import has_groups
+from anchorproofs.language.reading.population_text import has_groups
 from anchorproofs.report import summary
 from anchorproofs.report.summary import Entry
 

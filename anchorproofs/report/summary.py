@@ -8,7 +8,7 @@ from anchorproofs.claims.mutants import MODELS
 from anchorproofs.claims.outline import ProofStep
 from anchorproofs.claims.witnesses import with_powers
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up, shared_digits
-from anchorproofs.language.population_text import family_named
+from anchorproofs.language.reading.population_text import family_named
 from anchorproofs.report.paper_formulas import FORMULAS
 
 FORMAT = 1

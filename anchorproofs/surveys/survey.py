@@ -14,8 +14,8 @@ from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
 
+from anchorproofs.chains.populations import MOST_STRENGTHS
 from anchorproofs.errors import InputError
-from anchorproofs.model.populations import MOST_STRENGTHS
 from anchorproofs.surveys.answers import AnswerReader, check_codes
 from anchorproofs.surveys.cell_text import clean, decimal_marks, number
 from anchorproofs.surveys.formats import read_table

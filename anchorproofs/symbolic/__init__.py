@@ -1,1 +1,1 @@
-"""Exact reductions to rational functions, and closed forms. Trusted."""
+"""Closed forms: those of `derive`, and SymPy's derivations of the paper's formulas."""

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from anchorproofs.symbolic.antiderivatives import of_polynomial
-from anchorproofs.symbolic.paths import Path, Symbol
-from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
+from anchorproofs.proof.reduction.antiderivatives import of_polynomial
+from anchorproofs.proof.reduction.paths import Path, Symbol
+from anchorproofs.proof.reduction.terms import ONE, ZERO, Term, total
 
 POINT, LEVEL = Symbol("point"), Symbol("level")
 """r and G(r) inside an integrand."""

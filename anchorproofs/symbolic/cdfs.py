@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy
 
+from anchorproofs.chains.populations import Population
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language.population_text import family_named, has_groups, parse_population
-from anchorproofs.model.populations import Population
+from anchorproofs.language.reading.population_text import family_named, has_groups, parse_population
 from anchorproofs.numbers.real import Real, fraction
 
 Expression = Any

@@ -7,21 +7,21 @@ import sympy
 from sympy.core.parameters import distribute
 
 from anchorproofs.errors import InputError, Undefined, Unsupported
-from anchorproofs.language.builtins import under_the_population
-from anchorproofs.language.latex import to_latex
-from anchorproofs.language.tree import Bracket, Call, Compare, Name, Own
-from anchorproofs.language.variables import GROUPED, SYMMETRIC
-from anchorproofs.language.walks import free_names
+from anchorproofs.language.core.builtins import under_the_population
+from anchorproofs.language.core.tree import Bracket, Call, Compare, Name, Own
+from anchorproofs.language.core.variables import GROUPED, SYMMETRIC
+from anchorproofs.language.core.walks import free_names
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.proof.reduction.abstract import Abstract
+from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
+from anchorproofs.proof.reduction.premises import Premises
+from anchorproofs.proof.reduction.problems import Problem
+from anchorproofs.proof.reduction.satisfiability import Literal
+from anchorproofs.proof.reduction.terms import ONE, ZERO, Term, total
 from anchorproofs.symbolic import display
-from anchorproofs.symbolic.abstract import Abstract
 from anchorproofs.symbolic.derivation import Derivation
 from anchorproofs.symbolic.merging import Formula, merged
 from anchorproofs.symbolic.moment_bounds import bounds
-from anchorproofs.symbolic.paths import Explorer, Path, Symbol
-from anchorproofs.symbolic.premises import Premises
-from anchorproofs.symbolic.problems import Problem
-from anchorproofs.symbolic.satisfiability import Literal
-from anchorproofs.symbolic.terms import ONE, ZERO, Term, total
 
 _ATOMLESS = {"any": "continuous", "symmetric": "centered"}
 _NEEDS_GROUPS = "people's own strengths must be given by groups, as in mix(1: uniform @ lam1, 1: uniform @ lam2)"

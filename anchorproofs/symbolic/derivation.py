@@ -9,27 +9,27 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from anchorproofs.chains.populations import Population
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language import limits
-from anchorproofs.language.builtins import uses_population
-from anchorproofs.language.definitions import Definitions
-from anchorproofs.language.lemmas import Lemma, Sequent
-from anchorproofs.language.messages import pointing, suggestion
-from anchorproofs.language.population_text import (
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.builtins import uses_population
+from anchorproofs.language.core.spellings import ALIASES
+from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
+from anchorproofs.language.core.walks import free_names
+from anchorproofs.language.reading.definitions import Definitions
+from anchorproofs.language.reading.lemmas import Lemma, Sequent
+from anchorproofs.language.reading.messages import pointing, suggestion
+from anchorproofs.language.reading.population_text import (
     family_named,
     given_number,
     has_groups,
     has_variables,
     parse_population,
 )
-from anchorproofs.language.spellings import ALIASES
-from anchorproofs.language.syntax import parse_tree
-from anchorproofs.language.variables import COUNTS, LAWS, VARIABLES
-from anchorproofs.language.walks import free_names
-from anchorproofs.model.populations import Population
+from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.numbers.real import Real
-from anchorproofs.symbolic import child
-from anchorproofs.symbolic.problems import Problem, require_polynomial
+from anchorproofs.proof import child
+from anchorproofs.proof.reduction.problems import Problem, require_polynomial
 
 # The budget of counted work, and the seconds after which the last guard fires.
 WORK, SECONDS = 150_000_000, 120

@@ -12,15 +12,15 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.latex import to_latex
-from anchorproofs.language.tree import Name
-from anchorproofs.language.variables import VARIABLES
+from anchorproofs.language.core.tree import Name
+from anchorproofs.language.core.variables import VARIABLES
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
+from anchorproofs.proof.reduction.satisfiability import Literal
+from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, factored, polynomial, shifted
 from anchorproofs.symbolic.areas import LEVEL, POINT, gathered
 from anchorproofs.symbolic.merging import Piece
 from anchorproofs.symbolic.moment_bounds import CURRENT
-from anchorproofs.symbolic.paths import Explorer, Path, Symbol
-from anchorproofs.symbolic.satisfiability import Literal
-from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, factored, polynomial, shifted
 
 Expression = Any
 _R, _G = sympy.Symbol("r"), sympy.Function("G")

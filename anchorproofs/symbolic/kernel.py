@@ -16,8 +16,8 @@ from itertools import pairwise, permutations
 
 import sympy
 
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Unsupported
-from anchorproofs.model.update import RULE, Rule
 from anchorproofs.symbolic.cdfs import (
     Expression,
     G,

@@ -9,11 +9,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import takewhile
 
-from anchorproofs.symbolic.abstract import Abstract
-from anchorproofs.symbolic.measures import Measure
-from anchorproofs.symbolic.paths import Path, Symbol
-from anchorproofs.symbolic.satisfiability import Disjunction, Literal
-from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term
+from anchorproofs.proof.reduction.abstract import Abstract
+from anchorproofs.proof.reduction.measures import Measure
+from anchorproofs.proof.reduction.paths import Path, Symbol
+from anchorproofs.proof.reduction.satisfiability import Disjunction, Literal
+from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term
 
 
 @dataclass(frozen=True)

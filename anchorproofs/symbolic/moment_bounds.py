@@ -8,12 +8,12 @@ read off the one-step moment, and Z3 confirms the inequality that it needs.
 from dataclasses import dataclass, replace
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.symbolic import functions
-from anchorproofs.symbolic.abstract import Abstract
+from anchorproofs.proof.reduction import functions
+from anchorproofs.proof.reduction.abstract import Abstract
+from anchorproofs.proof.reduction.dynamics import Dynamics, Strength, law_of
+from anchorproofs.proof.reduction.paths import Path, Relation, Symbol
+from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial
 from anchorproofs.symbolic.areas import LEVEL, POINT, Stretch, gathered, plain_integral
-from anchorproofs.symbolic.dynamics import Dynamics, Strength, law_of
-from anchorproofs.symbolic.paths import Path, Relation, Symbol
-from anchorproofs.symbolic.terms import HALF, ONE, ZERO, Term, polynomial
 
 VARIANCE, CURRENT = Symbol("variance"), Symbol("variable", tag=("m",))
 _SCOPE = "bounds are derived for a linear function of one moment E[(X(t, x) - 1/2)^2] or E[(O - 1/2)^2]"

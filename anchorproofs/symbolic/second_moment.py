@@ -8,7 +8,7 @@ that it needs.
 import sympy
 
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language.population_text import family_named
+from anchorproofs.language.reading.population_text import family_named
 from anchorproofs.symbolic.cdfs import (
     HALF,
     Expression,

@@ -8,20 +8,20 @@ from functools import cached_property
 from typing import Any
 
 from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.chains.update import RULE
 from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
 from anchorproofs.evaluation.api import MOST_WORK, WidthWarning
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.builtins import builtin_name, free_variables, uses_population
-from anchorproofs.language.lemmas import Sequent
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Compare, Node, Number
-from anchorproofs.language.variables import COUNTS, VARIABLES
-from anchorproofs.language.walks import conjuncts, walk
-from anchorproofs.model.update import RULE
+from anchorproofs.language.core.builtins import builtin_name, free_variables, uses_population
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Compare, Node, Number
+from anchorproofs.language.core.variables import COUNTS, VARIABLES
+from anchorproofs.language.core.walks import conjuncts, walk
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.lemmas import Sequent
+from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.numbers.real import Real, fraction, to_float
 from anchorproofs.proof.prover import Proof, prove
 from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain

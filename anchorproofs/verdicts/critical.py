@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Arithmetic, Call, Compare, Name, Node, number
-from anchorproofs.language.variables import UNKNOWN_CONSTANT
-from anchorproofs.language.walks import walk
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Name, Node, number
+from anchorproofs.language.core.variables import UNKNOWN_CONSTANT
+from anchorproofs.language.core.walks import walk
+from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.verdicts.conjecture import Conjecture
 
 _CONSTANT = Name(UNKNOWN_CONSTANT)

@@ -8,7 +8,7 @@ from enum import StrEnum
 from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.tree import Node
+from anchorproofs.language.core.tree import Node
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status

@@ -7,18 +7,18 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from anchorproofs.bounds.effort import Effort
+from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case, Given, out_of_range
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population, only_population
-from anchorproofs.language.builtins import free_variables, in_order, uses_population
-from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.population_text import family_named, has_groups
-from anchorproofs.language.tree import Form, Node
-from anchorproofs.language.variables import COUNTS, LAWS, VARIABLES
-from anchorproofs.language.walks import conjuncts
-from anchorproofs.model.populations import Population
-from anchorproofs.model.update import RULE, Rule
+from anchorproofs.language.core.builtins import free_variables, in_order, uses_population
+from anchorproofs.language.core.tree import Form, Node
+from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
+from anchorproofs.language.core.walks import conjuncts
+from anchorproofs.language.reading.parser import parse_statement
+from anchorproofs.language.reading.population_text import family_named, has_groups
 from anchorproofs.numbers.real import Real
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import NoValue, Status, finding_of

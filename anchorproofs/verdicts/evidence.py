@@ -12,8 +12,8 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.numbers.real import to_float
-from anchorproofs.proof.logic import Theorem
 from anchorproofs.proof.prover import Proof
+from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import EFFORTS
 from anchorproofs.verdicts.goals import proof_from

@@ -5,11 +5,11 @@ from math import comb
 
 from flint import arb, fmpq
 
+from anchorproofs.chains.populations import Grouped, Parts, Population, mirrored
 from anchorproofs.errors import UnknownNode
 from anchorproofs.evaluation.api import evaluate
-from anchorproofs.language.population_text import greatest_density
-from anchorproofs.language.variables import GROUPED, SHAPED, SYMMETRIC, WITH_ATOMS
-from anchorproofs.model.populations import Grouped, Parts, Population, mirrored
+from anchorproofs.language.core.variables import GROUPED, SHAPED, SYMMETRIC, WITH_ATOMS
+from anchorproofs.language.reading.population_text import greatest_density
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import PRECISION, ZERO, Real, all_hold, holds, total
 

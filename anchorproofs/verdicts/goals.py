@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from anchorproofs.chains.populations import Grouped, Population
+from anchorproofs.chains.update import RULE
 from anchorproofs.errors import InputError
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Name, Node, Own
-from anchorproofs.language.variables import COUNTS, GROUPED, SYMMETRIC, WITH_ATOMS
-from anchorproofs.language.walks import conjuncts, map_children
-from anchorproofs.model.populations import Grouped, Population
-from anchorproofs.model.update import RULE
-from anchorproofs.proof.assertions import Assertion, Setting
-from anchorproofs.proof.logic import Theorem
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Name, Node, Own
+from anchorproofs.language.core.variables import COUNTS, GROUPED, SYMMETRIC, WITH_ATOMS
+from anchorproofs.language.core.walks import conjuncts, map_children
+from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.proof.prover import Proof
-from anchorproofs.symbolic.problems import require_polynomial
+from anchorproofs.proof.reduction.problems import require_polynomial
+from anchorproofs.proof.rules.assertions import Assertion, Setting
+from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs

@@ -10,9 +10,9 @@ from flint import fmpq
 from anchorproofs.errors import Imprecise, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.together import in_one_piece
-from anchorproofs.language.builtins import builtin_name
-from anchorproofs.language.tree import Arithmetic, Compare, Logic, Node
-from anchorproofs.language.walks import walk
+from anchorproofs.language.core.builtins import builtin_name
+from anchorproofs.language.core.tree import Arithmetic, Compare, Logic, Node
+from anchorproofs.language.core.walks import walk
 from anchorproofs.numbers.algebraic import are_equal
 from anchorproofs.numbers.real import ZERO, Real, holds, to_float
 

@@ -3,18 +3,18 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from anchorproofs.chains.populations import Population
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.api import fixed_values
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import with_variables
-from anchorproofs.language.builtins import free_variables
-from anchorproofs.language.definitions import Definitions
-from anchorproofs.language.lemmas import Lemma
-from anchorproofs.language.population_text import has_groups
-from anchorproofs.language.tree import Node
-from anchorproofs.language.walks import walk
-from anchorproofs.language.written import Shape
-from anchorproofs.model.populations import Population
+from anchorproofs.language.core.builtins import free_variables
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.walks import walk
+from anchorproofs.language.core.written import Shape
+from anchorproofs.language.reading.definitions import Definitions
+from anchorproofs.language.reading.lemmas import Lemma
+from anchorproofs.language.reading.population_text import has_groups
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 from anchorproofs.verdicts.domain import Domain
 

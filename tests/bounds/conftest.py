@@ -15,8 +15,8 @@ import pytest
 from flint import fmpq_poly
 from scipy.special import betainc
 
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.model.functionals import Functionals
+from anchorproofs.chains.functionals import Functionals
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import fraction, rational

@@ -12,7 +12,7 @@ from anchorproofs.bounds.exact_stationary import (
     unanchored_slope,
     unanchored_step_mean,
 )
-from anchorproofs.model.populations import atoms
+from anchorproofs.chains.populations import atoms
 from anchorproofs.numbers.real import Real, between, fraction, rational
 
 

@@ -5,7 +5,7 @@ import pytest
 from flint import fmpq
 
 from anchorproofs.bounds.forgetting import Forgetting
-from anchorproofs.model.anchoring import OWN
+from anchorproofs.chains.anchoring import OWN
 from anchorproofs.numbers.real import rational
 
 

@@ -5,7 +5,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.forward import law_after
-from anchorproofs.model.laws import Law
+from anchorproofs.chains.laws import Law
 from anchorproofs.numbers.real import fraction, rational
 
 EFFORT = Effort(1e-9, 16_000)

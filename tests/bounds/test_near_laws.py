@@ -9,9 +9,9 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.near_laws import Near, near_after, near_stationary
 from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.chains.laws import Law, total_variation
 from anchorproofs.estimates.cdf_fits import mesh_for, shortened, stationary_cdf
 from anchorproofs.estimates.mesh import Mesh
-from anchorproofs.model.laws import Law, total_variation
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 
 

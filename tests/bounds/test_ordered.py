@@ -6,7 +6,7 @@ import pytest
 from flint import fmpq
 
 from anchorproofs.bounds.ordered import ordered_moment
-from anchorproofs.model.laws import Law
+from anchorproofs.chains.laws import Law
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import Real, rational
 

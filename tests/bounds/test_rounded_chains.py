@@ -6,7 +6,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.rounded_chains import CdfBounds, cdf_after, tabulated
-from anchorproofs.model.laws import Law
+from anchorproofs.chains.laws import Law
 from anchorproofs.numbers.real import rational
 
 ROUGH, FINE = Effort(1e-3, 1), Effort(1e-6, 2_000)

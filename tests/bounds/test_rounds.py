@@ -15,9 +15,9 @@ from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.bounds.rounds import Round, Share
 from anchorproofs.bounds.slopes import Slopes
 from anchorproofs.bounds.transfer import exact_transfer, transfer
+from anchorproofs.chains.anchoring import OWN, groups_of, mean_step, next_law, own_fixed_point
+from anchorproofs.chains.laws import Law
 from anchorproofs.estimates.stand_ins import fitted
-from anchorproofs.model.anchoring import OWN, groups_of, mean_step, next_law, own_fixed_point
-from anchorproofs.model.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import Real, fraction, rational
 

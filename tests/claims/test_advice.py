@@ -10,16 +10,16 @@ from anchorproofs import check, sharpen
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.sharpness import Tightness, ratio_words
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import Real, between
 from anchorproofs.proof.prover import Proof
-from anchorproofs.search.asymptotics import in_the_limit
-from anchorproofs.search.corners import plain_cases
-from anchorproofs.search.gauge import Gauge, ratio_range
-from anchorproofs.search.ladders import ladders
-from anchorproofs.search.profile import Peak, Profile, profile
-from anchorproofs.search.target import Target
-from anchorproofs.search.tightness import Tightest
+from anchorproofs.search.cases.corners import plain_cases
+from anchorproofs.search.tightness.asymptotics import in_the_limit
+from anchorproofs.search.tightness.limits import ladders
+from anchorproofs.search.tightness.profile import Peak, Profile, profile
+from anchorproofs.search.tightness.ratios import Gauge, ratio_range
+from anchorproofs.search.worst.target import Target
+from anchorproofs.search.worst.tightest import Tightest
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading
 from anchorproofs.verdicts.statements import conjectures

@@ -8,10 +8,10 @@ import pytest
 from anchorproofs import Enclosure, InputError, check, sharpen
 from anchorproofs.claims import saved
 from anchorproofs.claims.check import Plan, examine
-from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.variables import FAMILIES
+from anchorproofs.language.core.variables import FAMILIES
+from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.proof.prover import Proof
-from anchorproofs.search.draws import draws
+from anchorproofs.search.cases.draws import draws
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs

@@ -4,7 +4,7 @@ from anchorproofs import InputError, claim, evaluate, part
 from anchorproofs.claims import audit, catalog, mutants
 from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
-from anchorproofs.language.tree import Node
+from anchorproofs.language.core.tree import Node
 from anchorproofs.report import summary
 
 PLAN = Plan(cases=20, budget=100)

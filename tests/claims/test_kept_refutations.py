@@ -10,10 +10,10 @@ from anchorproofs.claims import saved
 from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import run_claim
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.population_text import parse_number
+from anchorproofs.language.reading.parser import parse_statement
+from anchorproofs.language.reading.population_text import parse_number
 from anchorproofs.proof import validity
-from anchorproofs.symbolic.problems import Problem
+from anchorproofs.proof.reduction.problems import Problem
 from anchorproofs.verdicts.decision import judge
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.statements import conjectures

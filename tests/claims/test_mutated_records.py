@@ -13,17 +13,17 @@ from functools import cache
 import pytest
 
 from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.chains.update import RULE
 from anchorproofs.claims import recorded
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.variables import LAWS
-from anchorproofs.model.update import RULE
+from anchorproofs.language.core.variables import LAWS
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import Real
-from anchorproofs.proof import averaging, logic
-from anchorproofs.proof.assertions import DoesNotFollow
-from anchorproofs.proof.logic import Hypothesis, Theorem
+from anchorproofs.proof.rules import averaging, logic
+from anchorproofs.proof.rules.assertions import DoesNotFollow
+from anchorproofs.proof.rules.logic import Hypothesis, Theorem
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import NoValue, Status, finding_of
 

@@ -10,7 +10,7 @@ from anchorproofs import evaluate
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.evaluation.inputs import family_or_population
-from anchorproofs.search.draws import draws
+from anchorproofs.search.cases.draws import draws
 from anchorproofs.verdicts.statements import conjectures
 
 COIN = "atoms(0: 1, 1: 1)"

@@ -5,8 +5,8 @@ import pytest
 
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 
 VALUES = {"x": "0.3", "y": "0.7", "t": "4", "mu": "atoms(0.2: 1, 0.9: 2)"}
 # Each person's weight, the ends of their block, and their strength.

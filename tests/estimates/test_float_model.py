@@ -6,10 +6,10 @@ import pytest
 from anchorproofs import evaluate
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.variables import FAMILIES
-from anchorproofs.search.layouts import Cube, layouts
+from anchorproofs.language.core.variables import FAMILIES
+from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.search.worst.layouts import Cube, layouts
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Undefined
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.search.case_strategies import cases
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.search.cases.strategies import cases
 
 EFFORTS = (Effort(1e-2, 30), Effort(1e-5, 1_000))
 # Each group is one quantity. Its members go through the certificate, the grid, the iterates or the integrals.

@@ -14,8 +14,8 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import fraction
 
 # The first takes the quick routes alone. The second adds the slow ones, and affords more laws piece by piece.

@@ -12,8 +12,8 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 
 # It is 0, and no enclosure shows that.
 NOUGHT = "(exp(1)*exp(-1) - 1)"

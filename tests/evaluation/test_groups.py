@@ -13,8 +13,8 @@ from anchorproofs import check, evaluate
 from anchorproofs.errors import InputError, Undefined
 from anchorproofs.evaluation.api import enclose
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import fraction
 
 BETAS = "mix(3: beta(2, 5) @ 0.9, 2: beta(5, 2) @ 0.2)"

@@ -9,10 +9,10 @@ import openpyxl
 import pytest
 
 from anchorproofs import InputError, check, evaluate, read_population
+from anchorproofs.chains.populations import Grouped
 from anchorproofs.claims.witnesses import shown
 from anchorproofs.evaluation import inputs
-from anchorproofs.language.population_text import has_groups, parse_population
-from anchorproofs.model.populations import Grouped
+from anchorproofs.language.reading.population_text import has_groups, parse_population
 from anchorproofs.surveys import survey
 from anchorproofs.surveys.scale import parse_coding
 

@@ -10,7 +10,7 @@ from flint import fmpq
 from anchorproofs import InputError, WidthWarning, check, derive, evaluate
 from anchorproofs.claims.saved import save, verify
 from anchorproofs.estimates.blocks import Blocks
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import EXACT_BITS, Real, scientific, to_float

@@ -11,9 +11,9 @@ from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.pairs import pair_law
 from anchorproofs.bounds.rounds import Round
+from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.estimates.collocation import Collocation
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.model.functionals import functionals_of
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import rational
 

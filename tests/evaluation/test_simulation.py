@@ -9,8 +9,8 @@ from flint import fmpq
 from anchorproofs import evaluate
 from anchorproofs.evaluation.api import enclose
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 
 PATHS, LAM, ROUNDS = 60_000, 0.6, 4
 SAMPLERS = {

@@ -9,8 +9,8 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.together import in_one_piece
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 
 GAP = "E[O*X(1, O)] - E[O]^2 - lam*Var[O]"
 

@@ -6,11 +6,11 @@ from xml.etree import ElementTree
 
 import pytest
 
+from anchorproofs.chains.populations import paper_populations
 from anchorproofs.errors import InputError
 from anchorproofs.experiments.sweep_figures import write_experiments
 from anchorproofs.experiments.sweeps import simulate
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.model.populations import paper_populations
+from anchorproofs.language.reading.population_text import parse_population
 
 
 def run(texts, lams, bins=100, **options):

@@ -16,7 +16,7 @@ from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.lowered import Points
 from anchorproofs.evaluation.random_variables import key
-from anchorproofs.language.builtins import (
+from anchorproofs.language.core.builtins import (
     BUILTINS,
     NEVER_REDUCED,
     builtin_name,
@@ -24,18 +24,18 @@ from anchorproofs.language.builtins import (
     is_random,
     uses_population,
 )
-from anchorproofs.language.latex import to_latex
-from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Arithmetic, Branch, Compare, Logic, Number
-from anchorproofs.language.validation import validate
-from anchorproofs.language.walks import walk
+from anchorproofs.language.core.tree import Arithmetic, Branch, Compare, Logic, Number
+from anchorproofs.language.core.walks import walk
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.language.reading.validation import validate
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL
 from anchorproofs.proof.prover import prove
-from anchorproofs.symbolic.paths import Explorer
-from anchorproofs.symbolic.premises import Premises
-from anchorproofs.symbolic.problems import Problem
+from anchorproofs.proof.reduction.paths import Explorer
+from anchorproofs.proof.reduction.premises import Premises
+from anchorproofs.proof.reduction.problems import Problem
 from anchorproofs.verdicts.readings import finding_of
 
 SKEWED, RAMP, GAPPED = "atoms(0: 1, 1/2: 1, 1: 2)", "beta(2, 1)", "histogram(1, 0, 1)"

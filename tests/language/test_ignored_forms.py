@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anchorproofs import AssumptionWarning, InputError, evaluate
-from anchorproofs.language import limits
-from anchorproofs.language.fonts import FONTS
-from anchorproofs.language.lemmas import Lemma
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.spellings import GAPS, Space
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.spellings import GAPS, Space
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.fonts import FONTS
+from anchorproofs.language.reading.lemmas import Lemma
 
 
 def read(text, **options):

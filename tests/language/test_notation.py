@@ -3,10 +3,10 @@
 import pytest
 
 from anchorproofs import AssumptionWarning, InputError
-from anchorproofs.language.latex import to_latex
-from anchorproofs.language.lemmas import Lemma
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.syntax import parse_tree
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.lemmas import Lemma
+from anchorproofs.language.reading.syntax import parse_tree
 
 pytestmark = pytest.mark.filterwarnings("ignore::anchorproofs.AssumptionWarning")
 

@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anchorproofs import InputError
-from anchorproofs.language.latex import to_latex
-from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Number
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Number
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.language.reading.population_text import parse_population
 
 
 def expressions(names):

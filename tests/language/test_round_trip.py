@@ -7,16 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from latex2mathml.converter import convert
 
-from anchorproofs.language.builtins import BUILTINS, written_as
-from anchorproofs.language.definitions import vocabulary
-from anchorproofs.language.latex import to_latex
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.spellings import SHAPES
-from anchorproofs.language.syntax import parse_tree
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Number
-from anchorproofs.language.variables import VARIABLES
-from anchorproofs.language.walks import conjunction
-from anchorproofs.language.written import Connective, Definition, Indexed, Shape, Within, joined
+from anchorproofs.language.core.builtins import BUILTINS, written_as
+from anchorproofs.language.core.spellings import SHAPES
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Number
+from anchorproofs.language.core.variables import VARIABLES
+from anchorproofs.language.core.walks import conjunction
+from anchorproofs.language.core.written import Connective, Definition, Indexed, Shape, Within, joined
+from anchorproofs.language.printing.latex import to_latex
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.definitions import vocabulary
+from anchorproofs.language.reading.syntax import parse_tree
 
 OWN = ["d", "delta", "gap", "a_1", "r", "e", "sigma_max"]
 ALONE = [name for name, row in BUILTINS.items() if row.stands_alone]

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from anchorproofs.errors import Imprecise, Undefined
-from anchorproofs.language.population_text import parse_number
+from anchorproofs.language.reading.population_text import parse_number
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.ranges import ranges
 from anchorproofs.numbers.real import Real, between, fraction, holds, rational

@@ -8,7 +8,7 @@ from math import prod
 import pytest
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.language.population_text import parse_number
+from anchorproofs.language.reading.population_text import parse_number
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import Real, between, fraction, rational

@@ -7,9 +7,9 @@ import pytest
 
 from anchorproofs import check
 from anchorproofs.errors import ProcessDied
-from anchorproofs.language.parser import parse_statement
+from anchorproofs.language.reading.parser import parse_statement
+from anchorproofs.proof import child
 from anchorproofs.proof.prover import prove
-from anchorproofs.symbolic import child
 from anchorproofs.verdicts.conjecture import Conjecture
 
 STATEMENT = parse_statement("step(x, u, v) <= 1")
@@ -91,7 +91,7 @@ def test_a_crash_is_an_error_and_never_a_verdict(wrong_rules):
 def test_a_busy_child_leaves_when_its_parent_dies():
     script = """
 import os, threading
-from anchorproofs.symbolic import child
+from anchorproofs.proof import child
 child.call("os", "getpid", work=0, seconds=300)
 threading.Timer(0.3, os._exit, [7]).start()
 child.call("time", "sleep", 600, work=0, seconds=600)

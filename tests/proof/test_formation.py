@@ -9,8 +9,7 @@ import pytest
 
 from anchorproofs.claims.recorded import RULES
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.tree import (
+from anchorproofs.language.core.tree import (
     Arithmetic,
     Binder,
     Bracket,
@@ -24,10 +23,11 @@ from anchorproofs.language.tree import (
     Number,
     number,
 )
-from anchorproofs.language.written import Connective
-from anchorproofs.proof import averaging, axioms, logic
-from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range
-from anchorproofs.proof.linearity import normalised
+from anchorproofs.language.core.written import Connective
+from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.proof.rules import averaging, axioms, logic
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range
+from anchorproofs.proof.rules.linearity import normalised
 from anchorproofs.verdicts.goals import goals
 from anchorproofs.verdicts.statements import conjectures
 

@@ -8,8 +8,8 @@ from anchorproofs.claims.mutants import SameParticipant, SwappedWeights
 from anchorproofs.claims.proving import attempt
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.evaluation.inputs import family_or_population
-from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.population_text import parse_population
+from anchorproofs.language.reading.parser import parse_statement
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.proof import validity
 from anchorproofs.proof.prover import prove
 from anchorproofs.verdicts.families import belongs

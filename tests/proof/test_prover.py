@@ -9,8 +9,8 @@ import pytest
 from anchorproofs.claims.mutants import MeanForMedian, OneUnanchored, SameParticipant, SwappedWeights
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.api import evaluate
-from anchorproofs.language.parser import parse_statement
-from anchorproofs.language.population_text import parse_number
+from anchorproofs.language.reading.parser import parse_statement
+from anchorproofs.language.reading.population_text import parse_number
 from anchorproofs.proof import prover
 from anchorproofs.proof.prover import prove
 
@@ -272,7 +272,7 @@ def test_a_system_that_old_releases_of_z3_call_unsatisfiable_is_refuted():
 def test_answers_do_not_depend_on_the_hash_seed_and_the_caller_loads_no_solver():
     script = f"""
 import sys
-from anchorproofs.language.parser import parse_statement
+from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.symbolic.derivation import derive
 from anchorproofs.proof.prover import prove
 for text in ({UPDATE!r}, "x*y + z*u < v + lam + 1/3", "{NEXT} <= {NOW}"):

@@ -15,16 +15,24 @@ from anchorproofs import evaluate
 from anchorproofs.claims.mutants import SameParticipant
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.inputs import described
-from anchorproofs.language.builtins import builtin_name, free_variables
-from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.printer import to_text
-from anchorproofs.language.tree import Arithmetic, Bracket, Logic, Name
-from anchorproofs.language.variables import COUNTS, RANGES
-from anchorproofs.language.walks import map_children, walk
-from anchorproofs.proof import axioms, logic
-from anchorproofs.proof.assertions import UNIT, Assertion, DoesNotFollow, Setting, in_range
-from anchorproofs.proof.averaging import average, change_of_variables, coupling, layers, limit, overlap, worst_start
-from anchorproofs.proof.randomness import is_bounded, mean_of
+from anchorproofs.language.core.builtins import builtin_name, free_variables
+from anchorproofs.language.core.tree import Arithmetic, Bracket, Logic, Name
+from anchorproofs.language.core.variables import COUNTS, RANGES
+from anchorproofs.language.core.walks import map_children, walk
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.proof.rules import axioms, logic
+from anchorproofs.proof.rules.assertions import UNIT, Assertion, DoesNotFollow, Setting, in_range
+from anchorproofs.proof.rules.averaging import (
+    average,
+    change_of_variables,
+    coupling,
+    layers,
+    limit,
+    overlap,
+    worst_start,
+)
+from anchorproofs.proof.rules.randomness import is_bounded, mean_of
 from anchorproofs.verdicts.goals import goals, proof_from
 from anchorproofs.verdicts.statements import conjectures
 

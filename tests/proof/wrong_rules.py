@@ -2,7 +2,7 @@
 
 import os
 
-from anchorproofs.model.update import Rule
+from anchorproofs.chains.update import Rule
 
 
 class Overshooting(Rule):

@@ -17,7 +17,7 @@ from anchorproofs.claims import catalog
 from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
 from anchorproofs.errors import InputError
-from anchorproofs.language.latex import to_latex
+from anchorproofs.language.printing.latex import to_latex
 from anchorproofs.report.agreement import with_derivations
 from anchorproofs.report.publish import publish, refresh_page
 from anchorproofs.report.tex import to_tex

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 
+from anchorproofs.chains.populations import uniform
 from anchorproofs.errors import ProcessDied
 from anchorproofs.experiments.sweeps import simulate
-from anchorproofs.model.populations import uniform
 from anchorproofs.report.publish import publish, refresh_page
 
 STORED = json.loads((Path(__file__).parents[1] / "data" / "report-1.json").read_text(encoding="utf-8"))
@@ -22,7 +22,7 @@ TWO_CLAIMS = "from anchorproofs import claim\nclaim('x <= 1')\nclaim('x <= 2')"
 # Under this file, each child that the prover starts is dead on arrival.
 NO_PROVER = """
 from anchorproofs import claim
-from anchorproofs.symbolic import child
+from anchorproofs.proof import child
 child._LAUNCH = "import os; os.kill(os.getpid(), 9)"
 claim("x <= 1", name="sound")
 """
@@ -156,7 +156,7 @@ def test_a_simulations_workers_leave_when_their_parent_is_killed():
 import os
 from fractions import Fraction
 from anchorproofs.experiments.sweeps import simulate
-from anchorproofs.model.populations import uniform
+from anchorproofs.chains.populations import uniform
 simulate([uniform()], [Fraction(k, 10) for k in range(9)], 50, lambda *_: os._exit(7), workers=2)
 """
     # The workers share their parent's standard error, so the pipe closes only when all are gone.

@@ -4,8 +4,8 @@ import pytest
 
 from anchorproofs import check
 from anchorproofs.proof.prover import Proof
-from anchorproofs.search.corners import corners
-from anchorproofs.search.worst_case import search
+from anchorproofs.search.cases.corners import corners
+from anchorproofs.search.worst.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.statements import conjectures

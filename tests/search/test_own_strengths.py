@@ -9,16 +9,16 @@ import pytest
 from anchorproofs.bounds.effort import METER
 from anchorproofs.estimates.float_model import FloatModel
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_expression
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.variables import GROUPED
+from anchorproofs.language.core.variables import GROUPED
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import fraction
-from anchorproofs.search.draws import draws
-from anchorproofs.search.layouts import Cube, layouts, rounds_to_mix
-from anchorproofs.search.parameters import Kind, Parameters
-from anchorproofs.search.placement import settled
-from anchorproofs.search.regrouping import extremes, members
-from anchorproofs.search.simplify import fewer_pieces, simplified
+from anchorproofs.search.cases.draws import draws
+from anchorproofs.search.cases.parameters import Kind, Parameters
+from anchorproofs.search.cases.placement import settled
+from anchorproofs.search.cases.regrouping import extremes, members
+from anchorproofs.search.worst.layouts import Cube, layouts, rounds_to_mix
+from anchorproofs.search.worst.simplify import fewer_pieces, simplified
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.statements import conjectures
 

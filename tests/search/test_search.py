@@ -5,10 +5,10 @@ import pytest
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.check import Plan
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.parser import parse_expression, parse_statement
+from anchorproofs.language.reading.parser import parse_expression, parse_statement
 from anchorproofs.proof.prover import Proof
-from anchorproofs.search.staircases import _root
-from anchorproofs.search.worst_case import search
+from anchorproofs.search.worst.jumps import _root
+from anchorproofs.search.worst.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Evidence

@@ -4,7 +4,7 @@ import pytest
 
 from anchorproofs import check
 from anchorproofs.evaluation.case import Case
-from anchorproofs.search.trends import Trend
+from anchorproofs.search.worst.trends import Trend
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from anchorproofs.chains.populations import MOST_STRENGTHS
 from anchorproofs.errors import InputError
-from anchorproofs.model.populations import MOST_STRENGTHS
 from anchorproofs.surveys.survey import read_survey
 
 QUARTER_AND_TWO_HALVES = ((F(1, 4), 1), (F(1, 2), 2))

@@ -9,8 +9,8 @@ from sympy import Rational
 
 from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.evaluation.api import evaluate
-from anchorproofs.language.builtins import free_variables
-from anchorproofs.language.parser import parse_expression
+from anchorproofs.language.core.builtins import free_variables
+from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.symbolic import derivation
 from anchorproofs.symbolic.derivation import derive
 

@@ -7,8 +7,8 @@ import sympy
 from sympy import Rational
 
 from anchorproofs import InputError, derive, evaluate, formulas
+from anchorproofs.chains.update import Rule
 from anchorproofs.formulas import G, g, lam, m, r, t, x, z
-from anchorproofs.model.update import Rule
 from anchorproofs.symbolic import kernel
 
 QUANTITIES = {

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.search.case_strategies import cases
+from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.search.cases.strategies import cases
 from anchorproofs.verdicts.families import belongs
 
 

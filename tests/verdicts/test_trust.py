@@ -8,15 +8,15 @@ import pytest
 
 from anchorproofs import InputError, check, evaluate, sharpen
 from anchorproofs.bounds.effort import Effort
+from anchorproofs.chains.update import RULE
 from anchorproofs.claims import audit, saved
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.mutants import MODELS
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.model.update import RULE
+from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import Real
 from anchorproofs.proof.prover import Proof
 from anchorproofs.verdicts.conjecture import Conjecture

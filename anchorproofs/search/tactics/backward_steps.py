@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
 
-from anchorproofs.language.builtins import builtin_name, is_random
-from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node
-from anchorproofs.language.walks import map_children, walk
-from anchorproofs.proof import averaging
-from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, variables_of
-from anchorproofs.proof.linearity import NormalForm, normalised
-from anchorproofs.proof.logic import Theorem
-from anchorproofs.proof.randomness import source
+from anchorproofs.language.core.builtins import builtin_name, is_random
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node
+from anchorproofs.language.core.walks import map_children, walk
+from anchorproofs.proof.rules import averaging
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, variables_of
+from anchorproofs.proof.rules.linearity import NormalForm, normalised
+from anchorproofs.proof.rules.logic import Theorem
+from anchorproofs.proof.rules.randomness import source
 from anchorproofs.search.tactics.lifting import at_points, for_points, fresh, tangent, with_points
 from anchorproofs.search.tactics.matching import filled, is_hard, outcomes, quantities, round_before, smaller_first
 

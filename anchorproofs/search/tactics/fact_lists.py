@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import chain
 
-from anchorproofs.language.tree import Node
-from anchorproofs.language.variables import STRENGTHS
-from anchorproofs.proof import axioms, logic
-from anchorproofs.proof.assertions import Assertion
-from anchorproofs.proof.logic import Theorem
-from anchorproofs.proof.quantities import split
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.variables import STRENGTHS
+from anchorproofs.proof.rules import axioms, logic
+from anchorproofs.proof.rules.assertions import Assertion
+from anchorproofs.proof.rules.logic import Theorem
+from anchorproofs.proof.rules.quantities import split
 from anchorproofs.search.tactics.forward_steps import cases, instances, made
 from anchorproofs.search.tactics.matching import gist, is_hard, letters, quantities, uncancelled
 from anchorproofs.search.tactics.standard_facts import standard_facts

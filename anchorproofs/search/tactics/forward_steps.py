@@ -7,14 +7,14 @@ from functools import lru_cache, partial
 from itertools import islice, permutations, product
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.builtins import builtin_name, is_random
-from anchorproofs.language.tree import Arithmetic, Call, Name, Node
-from anchorproofs.language.variables import LAWS, STRENGTHS
-from anchorproofs.language.walks import walk
-from anchorproofs.proof import averaging, logic
-from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range, variables_of
-from anchorproofs.proof.logic import Theorem
-from anchorproofs.proof.randomness import origin, source
+from anchorproofs.language.core.builtins import builtin_name, is_random
+from anchorproofs.language.core.tree import Arithmetic, Call, Name, Node
+from anchorproofs.language.core.variables import LAWS, STRENGTHS
+from anchorproofs.language.core.walks import walk
+from anchorproofs.proof.rules import averaging, logic
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range, variables_of
+from anchorproofs.proof.rules.logic import Theorem
+from anchorproofs.proof.rules.randomness import origin, source
 from anchorproofs.search.tactics.lifting import fresh
 from anchorproofs.search.tactics.matching import (
     Values,

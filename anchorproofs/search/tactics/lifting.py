@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection, Mapping
 from itertools import count
 
-from anchorproofs.language.builtins import builtin_name, is_random
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Name, Node, Number
-from anchorproofs.language.walks import map_children
-from anchorproofs.proof.assertions import UNIT, Assertion, in_range
+from anchorproofs.language.core.builtins import builtin_name, is_random
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Name, Node, Number
+from anchorproofs.language.core.walks import map_children
+from anchorproofs.proof.rules.assertions import UNIT, Assertion, in_range
 from anchorproofs.search.tactics.matching import filled
 
 # A slope of each function at a. For a convex one it is a subgradient, so the tangent gives Jensen's inequality.

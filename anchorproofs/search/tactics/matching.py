@@ -6,17 +6,17 @@ from dataclasses import replace
 from functools import lru_cache
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.builtins import BUILTINS, NEVER_REDUCED, arguments, builtin_name
-from anchorproofs.language.parser import parse_expression, parse_statement
-from anchorproofs.language.rewriting import substitute
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Branch, Call, Compare, Name, Node, remembered
-from anchorproofs.language.variables import LAWS
-from anchorproofs.language.walks import walk
+from anchorproofs.language.core.builtins import BUILTINS, NEVER_REDUCED, arguments, builtin_name
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Branch, Call, Compare, Name, Node, remembered
+from anchorproofs.language.core.variables import LAWS
+from anchorproofs.language.core.walks import walk
+from anchorproofs.language.reading.parser import parse_expression, parse_statement
 from anchorproofs.numbers.real import SIGNS
-from anchorproofs.proof.assertions import UNIT, Assertion, Setting, explicit, variables_of
-from anchorproofs.proof.linearity import NormalForm, normalised
-from anchorproofs.proof.quantities import blank, split
-from anchorproofs.proof.randomness import source
+from anchorproofs.proof.rules.assertions import UNIT, Assertion, Setting, explicit, variables_of
+from anchorproofs.proof.rules.linearity import NormalForm, normalised
+from anchorproofs.proof.rules.quantities import blank, split
+from anchorproofs.proof.rules.randomness import source
 
 Values = dict[str, Node]
 _Frozen = frozenset[tuple[str, Node]]

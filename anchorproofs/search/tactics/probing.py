@@ -7,17 +7,17 @@ from fractions import Fraction
 from functools import lru_cache
 
 from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import RULE
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.builtins import builtin_name
-from anchorproofs.language.population_text import parse_population
-from anchorproofs.language.variables import LAWS
-from anchorproofs.language.walks import walk
-from anchorproofs.model.populations import Population
-from anchorproofs.model.update import RULE
+from anchorproofs.language.core.builtins import builtin_name
+from anchorproofs.language.core.variables import LAWS
+from anchorproofs.language.core.walks import walk
+from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import Real
-from anchorproofs.proof.assertions import Assertion, Setting
+from anchorproofs.proof.rules.assertions import Assertion, Setting
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import Status, finding_of
 

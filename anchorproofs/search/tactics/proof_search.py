@@ -8,12 +8,12 @@ from functools import partial
 from itertools import chain
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.builtins import builtin_name
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node
-from anchorproofs.language.walks import conjuncts, walk
-from anchorproofs.proof import logic
-from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow
-from anchorproofs.proof.logic import Theorem
+from anchorproofs.language.core.builtins import builtin_name
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node
+from anchorproofs.language.core.walks import conjuncts, walk
+from anchorproofs.proof.rules import logic
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow
+from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.search.tactics.backward_steps import last_rounds, routes
 from anchorproofs.search.tactics.fact_lists import MOST_FACTS, FactLists, as_they_stand, novelty
 from anchorproofs.search.tactics.matching import has_hard_mean, is_hard, quantities, smaller_first

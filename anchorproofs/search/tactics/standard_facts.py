@@ -8,14 +8,14 @@ from dataclasses import replace
 from functools import partial
 from itertools import combinations, permutations
 
-from anchorproofs.language.builtins import builtin_name, is_random
-from anchorproofs.language.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number, number
-from anchorproofs.language.walks import walk
-from anchorproofs.proof import averaging, axioms, logic
-from anchorproofs.proof.assertions import NOUGHT, UNIT, Assertion, Setting, in_range, variables_of
-from anchorproofs.proof.linearity import NormalForm
-from anchorproofs.proof.logic import Theorem
-from anchorproofs.proof.randomness import in_unit_interval, origin, pointwise_parts, source
+from anchorproofs.language.core.builtins import builtin_name, is_random
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number, number
+from anchorproofs.language.core.walks import walk
+from anchorproofs.proof.rules import averaging, axioms, logic
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, in_range, variables_of
+from anchorproofs.proof.rules.linearity import NormalForm
+from anchorproofs.proof.rules.logic import Theorem
+from anchorproofs.proof.rules.randomness import in_unit_interval, origin, pointwise_parts, source
 from anchorproofs.search.tactics.lifting import fresh, with_points
 from anchorproofs.search.tactics.matching import filled, outcomes
 

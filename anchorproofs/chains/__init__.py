@@ -1,0 +1,1 @@
+"""Populations, rounds, and the Chain. Trusted."""

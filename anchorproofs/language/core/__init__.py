@@ -1,0 +1,1 @@
+"""The tree of a statement, and what each name and built-in in it means. Trusted."""

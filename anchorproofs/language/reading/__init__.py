@@ -1,0 +1,1 @@
+"""From plain text or LaTeX to a tree. Trusted."""

@@ -1,0 +1,209 @@
+"""From text to a population, and to the exact numbers written in it."""
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import TypeVar, cast
+
+from flint import fmpq
+
+from anchorproofs.chains import populations
+from anchorproofs.chains.populations import Grouped, Population
+from anchorproofs.errors import InputError, UnknownNode
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.tree import Arithmetic, Call, Form, Name, Node, Number, Pair
+from anchorproofs.language.core.variables import FAMILIES, GROUPED
+from anchorproofs.language.core.walks import free_names, map_children, walk
+from anchorproofs.language.reading.algebraic_text import ROOT, algebraic_number
+from anchorproofs.language.reading.messages import Misplaced, pointing, suggestion
+from anchorproofs.language.reading.syntax import parse_tree
+from anchorproofs.numbers import elementary
+from anchorproofs.numbers.real import Real, fraction
+
+_Tree = TypeVar("_Tree", bound=Node)
+FORMS = {
+    "uniform": "uniform or uniform(0.2, 0.6)",
+    "beta": "beta(0.5, 0.7)",
+    "atoms": "atoms(0: 1/2, 1: 1/2)",
+    "histogram": "histogram(1, 3, 2)",
+    "mix": "mix(1/4: atoms(3/4: 1), 3/4: beta(2, 8))",
+}
+_OPERATIONS: dict[str, Callable[..., Real]] = {
+    "+": Real.__add__,
+    "-": Real.__sub__,
+    "*": Real.__mul__,
+    "/": Real.__truediv__,
+    "^": elementary.power,
+    "neg": Real.__neg__,
+    "sqrt": elementary.sqrt,
+}
+
+
+@lru_cache(maxsize=32)
+def parse_population(text: str) -> Population:
+    """A population such as `beta(2, 5)`.
+
+    >>> print(parse_population("atoms(1: 3, 0: 1)"))
+    atoms(0: 1/4, 1: 3/4)
+    """
+    with pointing(text):
+        tree = population_tree(text)
+        if has_groups(text) and "lam" in free_names(with_strengths(tree)) - free_names(tree):
+            raise InputError("some groups have a strength and some have none: here, give each one with @")
+        return population_at(tree, {})
+
+
+@lru_cache(maxsize=1)
+def population_tree(text: str) -> Node:
+    """The tree of a population, whose text may be far longer than a statement's."""
+    return parse_tree(text, limits.POPULATION_LENGTH)
+
+
+def has_variables(text: str) -> bool:
+    """Whether the text is a population such as `beta(a, a)`. `lam` counts, if only some groups have a strength."""
+    with pointing(text):
+        tree = population_tree(text)
+        return isinstance(tree, Call) and tree.op in FORMS and not free_names(with_strengths(tree)) <= {"uniform"}
+
+
+def has_groups(source: str | Population | Node | None) -> bool:
+    """Whether people have strengths of their own in this family, population, or population with variables."""
+    if isinstance(source, Node):
+        return any(isinstance(node, Pair) and len(node.args) == 3 for node in walk(source))
+    return (source in GROUPED or "@" in source) if isinstance(source, str) else isinstance(source, Grouped)
+
+
+def with_strengths(tree: _Tree) -> _Tree:
+    """If any group has a strength, the population with `@ lam` after each group that has none."""
+    if not has_groups(tree):
+        return tree
+
+    def completed(entry: Node) -> Node:
+        if not isinstance(entry, Pair):
+            return entry
+        if not has_groups(entry.args[1]):
+            return entry if len(entry.args) == 3 else entry.with_children((*entry.args, Name("lam", at=entry.at)))
+        if len(entry.args) == 3:
+            raise Misplaced("there is a strength inside this group too: give each person one", entry.args[2].at)
+        return entry.with_children((entry.args[0], with_strengths(entry.args[1])))
+
+    return cast(_Tree, map_children(tree, completed))
+
+
+def family_named(text: str) -> str | None:
+    """The family's name as it is printed, if the text names one."""
+    if text.strip() in FAMILIES or not text.strip().startswith("bounded"):
+        return text.strip() if text.strip() in FAMILIES else None
+    with pointing(text):
+        tree = population_tree(text)
+        is_call = isinstance(tree, Call) and tree.op == "bounded" and len(tree.args) == 1
+        height = _number(tree.children[0], {}) if is_call else None
+        if height is None or not height.is_rational or height.low < 1:
+            raise Misplaced("write bounded(2), with a rational bound of at least 1: no density stays below 1", tree.at)
+    return f"bounded({height})"
+
+
+def greatest_density(family: str) -> Fraction | None:
+    """The c of `bounded(c)`."""
+    return fraction(parse_number(family[len("bounded(") : -1]).low) if family.startswith("bounded(") else None
+
+
+def parse_number(text: str) -> Real:
+    """An exact number: arithmetic on decimals, with square roots."""
+    with pointing(text):
+        return _number(parse_tree(text, limits.POPULATION_LENGTH), {})
+
+
+def given_number(value: object) -> Real:
+    """A user's value for a variable. A float means the decimal that it prints as."""
+    is_exact = isinstance(value, Real | Fraction | int) and not isinstance(value, bool)
+    return Real.of(cast(Real | Fraction | int, value)) if is_exact else parse_number(str(value))
+
+
+def check_entries(node: Node) -> str:
+    """The name of the population's form, if its entries are of the right kind and number."""
+    form = node.name if isinstance(node, Name) else node.op if isinstance(node, Call | Form) else ""
+    if form in (*FAMILIES, "bounded"):
+        raise Misplaced(f"{form} is a family, and one population is needed here, such as beta(2, 5)", node.at)
+    if form not in FORMS:
+        hint = suggestion(form, (*FORMS, *FAMILIES, "bounded")) or f"; the forms are {', '.join(FORMS.values())}"
+        raise Misplaced(f"unknown population {form}".rstrip() + hint, node.at)
+    args = node.children
+    counts = {"uniform": (0, 2), "beta": (2,)}.get(form)
+    paired = all(isinstance(arg, Pair) == (form in ("atoms", "mix")) for arg in args)
+    if not paired or not (len(args) in counts if counts else args):
+        raise Misplaced(f"write {FORMS[form]}", node.at)
+    return form
+
+
+def population_at(node: Node, values: Mapping[str, Real]) -> Population:
+    """The population that a tree describes, where its variables have these values."""
+    form, args = check_entries(node), node.children
+    pairs = [arg.children for arg in args]
+    try:
+        if form in ("atoms", "mix") and has_groups(node):
+            return populations.grouped(
+                one for entry in with_strengths(node).children for one in _people(form, entry, values)
+            )
+        if form == "atoms":
+            return populations.atoms([(_number(x, values), _weight(weight, values)) for x, weight in pairs])
+        if form == "mix":
+            return populations.mixture([(population_at(part, values), _weight(share, values)) for share, part in pairs])
+        if form == "histogram":
+            return populations.histogram([_weight(arg, values) for arg in args])
+        numbers = [_number(arg, values) for arg in args]
+        if form == "uniform":
+            return populations.uniform(*numbers)
+        if form == "beta":
+            return populations.beta(*numbers)
+        raise UnknownNode(node)
+    except Misplaced:
+        raise
+    except InputError as error:
+        raise Misplaced(str(error), node.at) from None
+
+
+def _people(form: str, entry: Node, values: Mapping[str, Real]) -> list[tuple[Population, Real, fmpq]]:
+    """The groups of one entry, each as its bliss points, its weight and its strength."""
+    first, second, *written = entry.children
+    if form == "atoms":
+        bliss: Population = populations.atoms([(_number(first, values), 1)])
+    else:
+        bliss = population_at(second, values)
+    weight = _weight(second if form == "atoms" else first, values)
+    if isinstance(bliss, Grouped):
+        return [(group.bliss, group.weight * weight, group.lam) for group in bliss.groups]
+    lam = _number(written[0], values)
+    try:
+        return [(bliss, weight, populations.strength(lam))]
+    except InputError as error:
+        raise Misplaced(str(error), written[0].at) from None
+
+
+def _weight(node: Node, values: Mapping[str, Real]) -> Real:
+    weight = _number(node, values)
+    if weight.sign() == -1:
+        raise Misplaced(f"the weight {weight} is negative: weights must be 0 or more", node.at)
+    return weight
+
+
+def _number(node: Node, values: Mapping[str, Real]) -> Real:
+    if isinstance(node, Number):
+        return Real.of(node.value)
+    if isinstance(node, Name) and node.name in values:
+        return values[node.name]
+    if isinstance(node, Call) and node.op == ROOT:
+        return algebraic_number(node)
+    is_root = isinstance(node, Call) and node.op == "sqrt" and len(node.args) == 1
+    if not isinstance(node, Arithmetic | Call) or not (is_root or isinstance(node, Arithmetic)):
+        raise Misplaced("expected an exact number, such as 0.25, 1/3 or sqrt(2)/2", node.at)
+    operands = [_number(arg, values) for arg in node.args]
+    try:
+        if node.op == "^":
+            limits.constant_value(node)
+        value = _OPERATIONS[node.op](*operands)
+    except (InputError, ArithmeticError) as error:
+        raise Misplaced(str(error), node.at) from None
+    if value.exact is None:
+        raise Misplaced("this number cannot be held exactly: use rationals and a few square roots", node.at)
+    return value

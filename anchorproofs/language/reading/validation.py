@@ -1,0 +1,199 @@
+"""What the grammar leaves open: known names, numbers of arguments, and where a random variable may stand."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from anchorproofs.errors import InputError
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.builtins import (
+    BUILTINS,
+    INDEX,
+    START,
+    STRENGTH,
+    TIME,
+    Argument,
+    arguments,
+    builtin_name,
+    is_random,
+    uses_population,
+    written_as,
+)
+from anchorproofs.language.core.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Form,
+    Logic,
+    Name,
+    Node,
+    Own,
+    Pair,
+)
+from anchorproofs.language.core.variables import LAWS, STRENGTHS, UNKNOWN_CONSTANT, VARIABLES
+from anchorproofs.language.core.walks import free_names
+from anchorproofs.language.core.written import Indexed
+from anchorproofs.language.reading.messages import Misplaced, suggestion
+from anchorproofs.language.reading.population_text import check_entries, population_at
+from anchorproofs.language.reading.tokens import stem
+from anchorproofs.numbers.real import Real
+
+# What to write for names of the paper that cannot be read as they stand. `X_` is X with any subscript.
+_INSTEAD = {
+    "X_": "a chain needs its start: write X(t, x), or O_t to start from U, or O(lam1) at stationarity",
+    "Y_": "a chain needs its start: write X(t, y). Chains in one bracket are coupled",
+    "E_": "name the start in the chain, as in E[X(t, x)], and another population with under(mu, E[U])",
+    "theta_": "for another population's theta write under(mu, theta)",
+    "Utilde": "a stance needs the outcome that anchors it: write Utilde_x, or stance(U, x)",
+    "Vtilde": "a stance needs the outcome that anchors it: write Vtilde_x, or stance(V, x)",
+    "K": "K acts on a law: write mu K or delta_x K^t",
+    "delta_": "delta_x is a law: it stands before K, or as an argument of W1 or TV",
+    "inf": "inf can only end a range, as in `for d in (0, inf)`",
+    "Cov": "write Cov[A, B]",
+}
+
+
+@dataclass(frozen=True)
+class _Names:
+    """The names that may stand alone, and the user's definitions, which are only suggested."""
+
+    known: frozenset[str]
+    defined: Collection[str] = ()
+
+    @staticmethod
+    def of(extra: Collection[str], defined: Collection[str] = ()) -> "_Names":
+        alone = (name for name, row in BUILTINS.items() if row.stands_alone)
+        return _Names(frozenset({*VARIABLES, *alone, *extra}), defined)
+
+
+def validate(node: Node, *, condition: bool, extra: Collection[str] = (), defined: Collection[str] = ()) -> None:
+    """Raise `Misplaced` at the first fault of the tree."""
+    _visit(node, condition, False, _Names.of(extra, defined))
+
+
+def validate_form(node: Form, extra: Collection[str]) -> None:
+    _visit_population(node, _Names.of(extra))
+
+
+def require_condition(node: Node) -> Node:
+    for part in node.args if isinstance(node, Logic) else ():
+        require_condition(part)
+    if not isinstance(node, Compare | Logic):
+        raise Misplaced("expected a comparison: add <=, == or >= and another side", node.at)
+    return node
+
+
+def _visit(node: Node, condition: bool, random: bool, names: _Names) -> None:
+    """`condition` says what is expected here, and `random` whether a random variable may stand here."""
+    if isinstance(node, Name):
+        _check_name(node, names)
+    elif isinstance(node, Call | Bracket | Binder):
+        check_call(node)
+    name = builtin_name(node) or (node.name if isinstance(node, Name) else node.op if isinstance(node, Own) else "")
+    if not random and (
+        name in LAWS or (isinstance(node, Own) and is_random(node)) or (builtin_name(node) and BUILTINS[name].is_random)
+    ):
+        raise Misplaced(f"{name} is a random variable: put it inside E[...], Var[...] or P[...]", node.at)
+    if builtin_name(node):
+        for index, (place, operand) in enumerate(arguments(node)):
+            bound = {node.variable} if isinstance(node, Binder) and index == 0 else set()
+            may_be_random = place.takes in ("law", "event") or (random and place.takes == "value")
+            if place.takes == "population":
+                _visit_population(operand, names)
+            elif name == "under" and is_random(operand):
+                raise Misplaced("`under` takes a number: write under(mu, E[O]), with the bracket inside", operand.at)
+            else:
+                _visit(operand, place.takes == "event", may_be_random, replace(names, known=names.known | bound))
+                _check_literal(place, operand)
+    else:
+        for child in node.children:
+            _visit(child, isinstance(node, Logic), random, names)
+        if isinstance(node, Arithmetic) and node.op == "^":
+            _check_power(node)
+        for operand in node.args if isinstance(node, Own) else ():
+            _check_literal(STRENGTH, operand)
+    if condition:
+        require_condition(node)
+    elif isinstance(node, Compare | Logic):
+        raise Misplaced("expected a number, not a comparison: P[...] gives its probability", node.at)
+
+
+def _visit_population(node: Node, names: _Names) -> None:
+    if isinstance(node, Name) and node.name in LAWS:
+        return
+    if not isinstance(node, Form):
+        raise Misplaced("expected mu, nu or a population such as beta(2, 5)", node.at)
+    check_entries(node)
+    if not free_names(node):
+        population_at(node, {})
+    for side in (side for entry in node.args for side in (entry.args if isinstance(entry, Pair) else [entry])):
+        if isinstance(side, Form):
+            _visit_population(side, names)
+            continue
+        _visit(side, False, False, names)
+        if uses_population(side):
+            raise Misplaced("a population cannot refer to itself", side.at)
+
+
+def _check_name(node: Name, names: _Names) -> None:
+    name = node.name
+    if name in names.known:
+        return
+    if name in written_as(Bracket):
+        raise Misplaced(f"{name} takes square brackets: write {name}[...]", node.at)
+    if name in BUILTINS:
+        raise Misplaced(f"{name} is a function: write {BUILTINS[name].usage}", node.at)
+    if name == UNKNOWN_CONSTANT:
+        raise Misplaced("C is the constant that `sharpen` finds: here, write a number", node.at)
+    if instead := _INSTEAD.get(stem(name)):
+        raise Misplaced(instead, node.at)
+    near = suggestion(name, (*names.known, *names.defined))
+    if len(name) > 1 and names.known.issuperset(name):
+        near = f"; for a product write {'*'.join(name)}."
+    ways = f"Declare it with `for {name} in (0, 1]` after the statement, or define it with `where {name} = ...`"
+    raise Misplaced(f"unknown name {name}{near or '.'} {ways}", node.at)
+
+
+def check_call(node: Call | Bracket | Binder | Indexed, defined: Collection[str] = ()) -> None:
+    if isinstance(node, Indexed):
+        unknown = f"unknown name {node.op} with a subscript: define it, as in `where {node.op}_t = ...`"
+        raise Misplaced(_INSTEAD.get(f"{node.op}_", unknown), node.at)
+    if node.op not in written_as(type(node)):
+        near = suggestion(node.op, (*written_as(Call), *written_as(Binder), *written_as(Bracket), "Cov", *defined))
+        ways = f"Define it with `where {node.op}(r) = ...`, or for a product write {node.op}*(...)"
+        raise Misplaced(_INSTEAD.get(stem(node.op)) or f"unknown function {node.op}{near or '.'} {ways}", node.at)
+    row = BUILTINS[node.op]
+    spare = len(node.args) - len(row.arguments)
+    if spare < 0 or (spare > bool(row.optional) and not row.is_variadic):
+        raise Misplaced(f"wrong number of arguments: write {row.usage}", node.at)
+    taken = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder), ["under"])
+    if isinstance(node, Binder) and node.variable in taken:
+        raise Misplaced(f"{node.variable} has a meaning already: take another variable, such as r", node.at)
+
+
+def _check_literal(place: Argument, operand: Node) -> None:
+    """Refuse at once a number as written that describes no chain, or that is past a limit."""
+    value = _constant(operand)
+    if value is None:
+        return
+    if place in (STRENGTH, TIME, START) and place.range and not place.range.holds(Real.of(value)):
+        raise Misplaced(place.requirement, operand.at)
+    if place is TIME and value > limits.ROUNDS:
+        raise Misplaced(f"the number of rounds is past the limit of {limits.ROUNDS:,}", operand.at)
+    if place is INDEX and abs(value) > limits.TERMS:
+        raise Misplaced(f"this sum is past the limit of {limits.TERMS:,} terms", operand.at)
+
+
+def _check_power(node: Arithmetic) -> None:
+    _constant(node)
+    if is_random(node.args[0]) and abs(_constant(node.args[1]) or Fraction(0)) > limits.DEGREE:
+        raise Misplaced(f"this power of a random variable is past the limit of {limits.DEGREE}", node.at)
+
+
+def _constant(node: Node) -> Fraction | None:
+    try:
+        return limits.constant_value(node)
+    except InputError as error:
+        raise Misplaced(str(error), node.at) from None

@@ -1,1 +1,0 @@
-"""Populations, the update rule and the kernel. Trusted."""

@@ -1,0 +1,286 @@
+"""The chain's laws: one round from the rule, and the moments after t rounds and at stationarity.
+
+K is the operator f -> E[f(step(s, U, V))]. If it does not raise the degree of a polynomial, the moments solve
+a triangular recursion in closed form. Otherwise they are symbols, bound by what holds of any law on [0, 1]
+and, at stationarity, by E[Kf(O)] = E[f(O)]. Polynomials are lists of coefficients in powers of s - 1/2.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from itertools import zip_longest
+
+from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.errors import Unsupported
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Own
+from anchorproofs.proof.reduction import functions
+from anchorproofs.proof.reduction.joint_laws import Groups, Person
+from anchorproofs.proof.reduction.measures import Explicit, Measure
+from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
+from anchorproofs.proof.reduction.regions import CellKind, Function, Region
+from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial, shifted, total
+from anchorproofs.proof.reduction.work import BUDGET
+
+MOST_MOMENT = 60
+MOST_ITERATIONS = 30
+Polynomial = list[Term]
+Strength = Term | Own
+"""The one strength that everyone is given, or `OWN_STRENGTHS`."""
+
+
+class Dynamics:
+    """One population's chain. E[Kf(O)] = E[f(O)] is imposed for `reach` degrees past that of the quantity.
+
+    `measure` is the law of the bliss points, and `own` the joint law if people have strengths that are known.
+    Any population but the statement's own has a `name`, which keeps its moments apart from those of others.
+    """
+
+    def __init__(self, measure: Measure, rule: Rule, reach: int = 0, name: str = "", own: Groups | None = None) -> None:
+        self.measure, self.rule, self.reach, self.name, self.own = measure, rule, reach, name, own
+        self.region, self.path = measure.region, measure.region.path
+        self._images: dict[tuple[Strength, Term, int], Polynomial] = {}
+
+    def people(self, lam: Strength) -> Groups:
+        if isinstance(lam, Term):
+            return Groups({lam: self.measure})
+        if self.own is None:
+            raise Unsupported("people's own strengths are unknown here")
+        return self.own
+
+    def step(self, outcome: Term, u: Person, v: Person, lam: Strength) -> Term:
+        lam_u, lam_v = (lam, lam) if isinstance(lam, Term) else (u.lam, v.lam)
+        return Term.of(self.rule.step(outcome, u.bliss, v.bliss, lam_u, lam_v, self.region.median))
+
+    def over_pair(self, function: Callable[[Person, Person], Term], lam: Strength) -> Term:
+        people = self.people(lam)
+        if not self.rule.independent:
+            return people.mean(lambda u: function(u, u))
+        return people.mean(lambda u: people.mean(lambda v: function(u, v)))
+
+    def advanced(self, function: Function, start: Term, lam: Strength) -> Term:
+        """E[function(X(1, start))]."""
+        return self.over_pair(lambda u, v: function(self.step(start, u, v, lam)), lam)
+
+    def own_fixed_point(self) -> Term:
+        """The zero of the drift where people use their own strengths. Like every θ, it is that of the paper's rule.
+
+        A step has slope at most 1 in its start, and less when both people are on one side. So the drift falls strictly.
+        """
+        papers = Dynamics(self.measure, RULE, own=self.own)
+
+        def drift(point: Term) -> Term:
+            return papers.advanced(lambda outcome: outcome - point, point, OWN_STRENGTHS)
+
+        if self.people(OWN_STRENGTHS).is_symmetric():
+            return HALF
+        assert isinstance(self.measure, Explicit)
+        return self.measure.zero(drift)
+
+    def after(self, function: Function, rounds: Term, start: Term, lam: Strength) -> Term:
+        """E[function(X(rounds, start))], for a function that is one polynomial wherever the chain goes."""
+        low, high = self._hull()
+        if self.region.holds(start - low, "<") or self.region.holds(start - high, ">"):
+            low, high = ZERO, ONE
+        target = self.expand(function, low, high)
+        with suppress(Unsupported):
+            return self._solved(target, rounds, start, lam, (low, high))
+        if (count := rounds.whole) is None:
+            moments = [self._moment(k, lam, start, rounds) for k in range(len(target))]
+            return _paired(target, moments)
+        if count > MOST_ITERATIONS:
+            raise Unsupported(f"t is past the limit of {MOST_ITERATIONS} rounds")
+        for _ in range(count):
+            images = [self.image(k, lam, (low, high)) for k in range(len(target))]
+            target = [_paired(target, list(row)) for row in zip_longest(*images, fillvalue=ZERO)]
+        return polynomial(target, start - HALF)
+
+    def stationary(self, function: Function, lam: Strength) -> Term:
+        """E[function(O)]."""
+        hull = self._hull()
+        if lam == ZERO:
+            with suppress(Unsupported):
+                return self._unanchored(function)
+        target = self.expand(function, *hull)
+        with suppress(Unsupported):
+            moments = [ONE]
+            for k in range(1, len(target)):
+                *lower, rate = self._triangular(k, lam, hull)
+                moments.append(self._quotient(_paired(lower, moments), 1 - rate))
+            return _paired(target, moments)
+        with suppress(Unsupported):
+            for k in range(1, len(target) + self.reach):
+                moved = self._steady(self.image(k, lam, hull), lam)
+                self.path.know((moved - self._moment(k, lam), "=="))
+        return self._steady(target, lam)
+
+    def expand(self, function: Function, low: Term, high: Term) -> Polynomial:
+        """The one polynomial that the function is on all of [low, high]."""
+        if self.region.holds(low - high, "=="):
+            return [function(low)]
+        pieces = self.region.pieces(function, low, high, CellKind.STATE)
+        cell, formula = pieces[0]
+        self.region.require_explicit(formula, cell.variable)
+        coefficients = formula.coefficients(cell.variable)
+        gaps = [gap for _, other in pieces for gap in (other - formula).coefficients(cell.variable)]
+        for _, other in pieces:
+            self.region.require_explicit(other, cell.variable)
+        points = [low, *(piece.high for piece, _ in pieces)]
+        if not all(self.region.holds(gap, "==") for gap in gaps) or not all(
+            self.region.holds(function(point) - polynomial(coefficients, point), "==") for point in points
+        ):
+            raise Unsupported("the quantity is not one polynomial in the state of the chain")
+        return shifted(coefficients, HALF)
+
+    def image(self, k: int, lam: Strength, hull: tuple[Term, Term]) -> Polynomial:
+        """K applied to (s - 1/2)^k."""
+        if k > MOST_MOMENT:
+            raise Unsupported(f"a moment is past the limit of order {MOST_MOMENT}")
+        if isinstance(lam, Term) and self.region.explorer.depth(lam) >= 0:
+            raise Unsupported("a strength cannot be a variable of integration")
+        key = (lam, hull[1] - hull[0], k)
+        if key not in self._images:
+            self._images[key] = self.expand(lambda s: self.advanced(lambda y: (y - HALF) ** k, s, lam), *hull)
+        return self._images[key]
+
+    def _hull(self) -> tuple[Term, Term]:
+        """An interval that the chain never leaves. The stationary law is unique, so it lives there."""
+        if not _stays_between(self.rule):
+            raise Unsupported("the rule can leave the interval between its inputs")
+        return self.measure.hull()
+
+    def _triangular(self, k: int, lam: Strength, hull: tuple[Term, Term]) -> Polynomial:
+        image = self.image(k, lam, hull)
+        if len(image) > k + 1:
+            raise Unsupported("the recursion of the moments does not close")
+        return image + [ZERO] * (k + 1 - len(image))
+
+    def _quotient(self, top: Term, bottom: Term) -> Term:
+        if self.region.holds(bottom, "=="):
+            raise Unsupported("the recursion of the moments is degenerate")
+        return top / bottom
+
+    def _solved(self, target: Polynomial, rounds: Term, start: Term, lam: Strength, hull: tuple[Term, Term]) -> Term:
+        """Write the target in eigenpolynomials of K: each is scaled by its eigenvalue once a round."""
+        images = [self._triangular(k, lam, hull) for k in range(len(target))]
+        rest, result = list(target), ZERO
+        for k in reversed(range(len(target))):
+            rate, eigen = images[k][k], [ZERO] * k + [ONE]
+            for j in reversed(range(k)):
+                carried = total(eigen[i] * images[i][j] for i in range(j + 1, k + 1))
+                if not carried.is_zero:
+                    # K e = rate * e is an identity of rational functions, true wherever they are finite.
+                    ratio = carried / (rate - images[j][j])
+                    # Where two rates meet and nothing is carried, 0 serves as well.
+                    if not self.region.holds(ratio.denominator, "==") or self.region.holds(carried, "!="):
+                        eigen[j] = self._quotient(ratio.numerator, ratio.denominator)
+            weight = rest[k]
+            rest = [c - weight * e for c, e in zip(rest[:k], eigen, strict=False)]
+            if not weight.is_zero:
+                result += weight * polynomial(eigen, start - HALF) * functions.power(self.region, rate, rounds)
+        return result
+
+    def _steady(self, target: Polynomial, lam: Strength) -> Term:
+        return _paired(target, [self._moment(k, lam) for k in range(len(target))])
+
+    def _moment(self, k: int, lam: Strength, *run: Term) -> Term:
+        """E[(S - 1/2)^k] for the stationary law, or for the law of a `run`: a start and a number of rounds."""
+        if k == 0:
+            return ONE
+        if k > MOST_MOMENT:
+            raise Unsupported(f"a moment is past the limit of order {MOST_MOMENT}")
+        # The mirror image of a stationary law is stationary too, and there is only one.
+        if k % 2 and not run and self.people(lam).is_symmetric() and _is_even_handed(self.rule):
+            return ZERO
+        given = (lam,) if isinstance(lam, Term) else ()
+        term, due = self.path.symbol(Symbol("moment", (*given, *run), (k, self.name)))
+        if due:
+            even = self._moment(k - 2 + k % 2, lam, *run)
+            if k % 2:
+                self.path.know((term - even / 2, "<="), (term + even / 2, ">="))
+            else:
+                self.path.know((term, ">="), (term - even / 4, "<="))
+                middle, lowest = (k - 1, k - 2) if k == 2 else (k - 2, k - 4)
+                self.path.know((self._moment(middle, lam, *run) ** 2 - term * self._moment(lowest, lam, *run), "<="))
+        return term
+
+    def _unanchored(self, function: Function) -> Term:
+        """Integrate by parts against the stationary CDF at strength 0."""
+        cdf, result, below = self._unanchored_cdf, ZERO, ZERO
+        for cell, formula in self.region.pieces(function, ZERO, ONE, CellKind.STATE):
+            self.region.require_explicit(formula, cell.variable)
+            coefficients = formula.coefficients(cell.variable)
+            start, end = cdf(cell.low, "<="), cdf(cell.high, "<")
+            result += function(cell.low) * (start - below)
+            result += polynomial(coefficients, cell.high) * end - polynomial(coefficients, cell.low) * start
+            if slope := [k * c for k, c in enumerate(coefficients)][1:]:
+                result -= self._against_cdf(slope, cell.low, cell.high)
+            below = end
+        return result + function(ONE) * (1 - below)
+
+    def _against_cdf(self, weight: list[Term], low: Term, high: Term) -> Term:
+        return self.measure.integral(lambda r: polynomial(weight, r) * self._unanchored_cdf(r, "<="), low, high)
+
+    def _unanchored_cdf(self, level: Term, relation: str) -> Term:
+        """P[O relation level], if the chance of that after one round depends only on whether it holds now.
+
+        The event is then a chain of two states, whose stationary law balances its two flows.
+        """
+
+        def inside(state: Term) -> bool:
+            return self.region.holds(state - level, relation)
+
+        chances: dict[bool, Term] = {}
+
+        def record(state: Term) -> Term:
+            side = inside(state)
+            chance = self.advanced(lambda outcome: ONE if inside(outcome) else ZERO, state, ZERO)
+            varies = self.region.explorer.depth(chance) >= depth
+            if varies or not self.region.holds(chances.setdefault(side, chance) - chance, "=="):
+                raise Unsupported("the stationary law at strength 0 has no closed form under this rule")
+            return chance
+
+        depth = len(self.region.cells)
+        for point in [ZERO, *(cell.high for cell, _ in self.region.pieces(record, ZERO, ONE, CellKind.STATE))]:
+            record(point)
+        if len(chances) == 1:
+            return ONE if True in chances else ZERO
+        return self._quotient(chances[False], 1 - chances[True] + chances[False])
+
+
+def law_of(moment: Symbol) -> tuple[Strength, tuple[Term, ...]]:
+    """The strength and the run of a moment's symbol. A run has two terms, so a third or a lone one is a strength."""
+    return (moment.args[0], moment.args[1:]) if len(moment.args) % 2 else (OWN_STRENGTHS, moment.args)
+
+
+def _paired(first: list[Term], second: list[Term]) -> Term:
+    return total(a * b for a, b in zip(first, second, strict=True))
+
+
+def _always(rule: Rule, claim: Callable[[Region, Callable[..., Term], list[Term]], bool]) -> bool:
+    """Whether a claim about one round holds at every two strengths, for every three points of [0, 1]."""
+
+    def run(path: Path) -> bool:
+        region = Region(path)
+        terms = [path.symbol(Symbol("variable", tag=(i,)))[0] for i in range(5)]
+        lams, points = terms[:2], terms[2:]
+        path.know(*((t, ">=") for t in terms), *((t - 1, "<") for t in lams), *((t - 1, "<=") for t in points))
+        return claim(region, lambda x, u, v: Term.of(rule.step(x, u, v, lams[0], lams[1], region.median)), points)
+
+    # The answer is cached, so no one problem is charged for it.
+    with BUDGET.of(math.inf):
+        return all(result for _, result in Explorer().explore(run))
+
+
+@cache
+def _stays_between(rule: Rule) -> bool:
+    def claim(region: Region, step: Callable[..., Term], points: list[Term]) -> bool:
+        gaps = [step(*points) - point for point in points]
+        return all(any(region.holds(gap, relation) for gap in gaps) for relation in ("<=", ">="))
+
+    return _always(rule, claim)
+
+
+@cache
+def _is_even_handed(rule: Rule) -> bool:
+    return _always(rule, lambda region, step, p: region.holds(step(*p) + step(*(1 - x for x in p)) - 1, "=="))

@@ -1,0 +1,349 @@
+"""A tree of the language as a rational function, on one path."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial, reduce
+
+from anchorproofs.errors import Undefined, UnknownNode, Unsupported
+from anchorproofs.language.core.builtins import (
+    BUILTINS,
+    NEVER_REDUCED,
+    START,
+    STRENGTH,
+    Argument,
+    arguments,
+    builtin_name,
+    is_random,
+)
+from anchorproofs.language.core.operations import Algebra
+from anchorproofs.language.core.tree import (
+    OWN_STRENGTHS,
+    Arithmetic,
+    Binder,
+    Call,
+    Compare,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+)
+from anchorproofs.language.core.variables import STRENGTH_OF
+from anchorproofs.language.core.walks import map_children, walk
+from anchorproofs.numbers.real import Real, rational
+from anchorproofs.proof.reduction import functions
+from anchorproofs.proof.reduction.dynamics import Dynamics, Strength
+from anchorproofs.proof.reduction.joint_laws import Person
+from anchorproofs.proof.reduction.measures import Explicit
+from anchorproofs.proof.reduction.parametric import written_out
+from anchorproofs.proof.reduction.regions import CellKind
+from anchorproofs.proof.reduction.terms import ONE, ZERO, Term, total
+
+MOST_SUMMANDS = 200
+MOST_ROUNDS = 4
+# The values of names, and of the random variables that an enclosing integral has fixed.
+Scope = Mapping[Node, Term]
+_Integrand = Callable[[Scope], Term]
+# Each draw, and its strength.
+DRAWS: dict[Node, Node] = {Name(draw): Own(strength, ()) for draw, strength in STRENGTH_OF.items()}
+_U = Name("U")
+
+
+@dataclass(frozen=True)
+class _Reduced(Node):
+    value: Term
+
+
+@dataclass(frozen=True)
+class StationaryOutcome(Node):
+    lam: Strength
+
+
+@dataclass(frozen=True)
+class Walk(Node):
+    """X(rounds, start, lam)."""
+
+    rounds: Term
+    start: Node
+    lam: Strength
+
+    @property
+    def children(self) -> tuple[Node, ...]:
+        return (self.start,)
+
+
+class Reduction(Algebra[Term]):
+    """Each comparison is settled on the path, so a condition's value is exactly 1 or 0."""
+
+    def __init__(self, dynamics: Dynamics, scope: Scope) -> None:
+        super().__init__(dynamics.rule)
+        self.dynamics, self.measure, self.region, self.scope = dynamics, dynamics.measure, dynamics.region, scope
+
+    def value(self, node: Node, scope: Scope) -> Term:
+        return Reduction(self.dynamics, scope).fold(node)
+
+    def truth(self, node: Node, *, strict: bool = False) -> bool | None:
+        """Whether a statement or an assumption holds, or None where it is undefined.
+
+        Any one operand may settle `and` or `or`, so a proof skips the fewest cases. If `strict`, all must be defined.
+        """
+        if not isinstance(node, Logic):
+            with suppress(Undefined):
+                return bool(self.fold(node) == ONE)
+            return None
+        decisive, answers = {"and": False, "or": True}[node.op], []
+        for arg in node.args:
+            answers.append(self.truth(arg, strict=strict))
+            if answers[-1] is decisive and not strict:
+                return decisive
+        return None if None in answers else decisive if decisive in answers else not decisive
+
+    def constant(self, value: Real) -> Term:
+        return Term.of(value.low)
+
+    def is_zero(self, value: Term) -> bool:
+        return value.is_zero
+
+    def divide(self, top: Term, bottom: Term) -> Term:
+        return self.region.divide(top, bottom)
+
+    def power(self, base: Term, exponent: Term) -> Term:
+        return functions.power(self.region, base, exponent)
+
+    def minimum(self, left: Term, right: Term) -> Term:
+        return self.region.ordered(left, right)[0]
+
+    def maximum(self, left: Term, right: Term) -> Term:
+        return self.region.ordered(left, right)[1]
+
+    def median(self, first: Term, second: Term, third: Term) -> Term:
+        return self.region.median(first, second, third)
+
+    def absolute(self, value: Term) -> Term:
+        return self.maximum(-value, value)
+
+    def indicator(self, relation: str, difference: Term) -> Term:
+        return ONE if self.region.holds(difference, relation) else ZERO
+
+    def function(self, node: Call, argument: Term) -> Term:
+        of_population = {"G": self.measure.cdf, "b": self.measure.drift, "SC": self.measure.social_cost}
+        if node.op in of_population:
+            return of_population[node.op](argument)
+        if node.op in functions.ELEMENTARY:
+            return functions.ELEMENTARY[node.op](self.region, argument)
+        raise UnknownNode(node)
+
+    def argument(self, place: Argument, node: Node) -> Term:
+        value = self.fold(node)
+        if place.range and place.range.is_whole and functions.whole_parts(self.region.path, value) is None:
+            raise Unsupported(f"{place.words} is not a whole combination of t and n")
+        if place.range and not all(self.region.holds(value - limit, op) for op, limit in place.range.limits):
+            raise Undefined(place.requirement)
+        return value
+
+    def leaf(self, node: Node) -> Term:
+        if isinstance(node, _Reduced):
+            return node.value
+        if isinstance(node, Number):
+            return Term.of(rational(node.value))
+        if isinstance(node, Name | Own | StationaryOutcome | Walk) and node in self.scope:
+            return self.scope[node]
+        if isinstance(node, Own):
+            return self.personal(node)
+        match name := builtin_name(node):
+            case "pi":
+                return functions.pi(self.region.path)
+            case "theta":
+                return self.measure.fixed_point()
+            case "median":
+                return self.measure.median()
+            case "distortion":
+                least = self.divide(ONE, self.measure.social_cost(self.measure.median()))
+                return least * self.dynamics.stationary(self.measure.social_cost, self._strength(node))
+            case "E" | "P" | "Var":
+                return self._bracket(name, *map(self._lower, node.children))
+            case "density":
+                return self._density(*node.children)
+            case "under":
+                measure, own = written_out(self.region, node.children[0], self.fold)
+                dynamics = Dynamics(measure, self.rule, self.dynamics.reach, repr((measure, own)), own)
+                return Reduction(dynamics, self.scope).fold(node.children[1])
+            case "integral" if isinstance(node, Binder):
+                return self.measure.integral(partial(self._body, node), *map(self.fold, node.args[1:]))
+            case "sum" if isinstance(node, Binder):
+                return self._sum(node)
+            case _ if name in NEVER_REDUCED:
+                raise Unsupported(f"{name} has no closed form")
+        raise UnknownNode(node)
+
+    def personal(self, node: Own) -> Term:
+        """A number that comes from people's own strengths, or θ where all are given one."""
+        match node.op, node.args:
+            case "theta", (given,):
+                self.argument(STRENGTH, given)
+                return self.measure.fixed_point()
+            case "theta", ():
+                return self.dynamics.own_fixed_point()
+            case (("lam_min" | "lam_max"), ()):
+                extreme = self.minimum if node.op == "lam_min" else self.maximum
+                return reduce(extreme, self.dynamics.people(OWN_STRENGTHS).held_strengths())
+        raise UnknownNode(node)
+
+    def _strength(self, node: Node) -> Strength:
+        place, written = arguments(node)[-1]
+        if written != OWN_STRENGTHS:
+            return self.argument(place, written)
+        shared = list(self.dynamics.own.parts) if self.dynamics.own else []
+        return shared[0] if len(shared) == 1 else OWN_STRENGTHS
+
+    def _body(self, node: Binder, point: Term) -> Term:
+        return self.value(node.args[0], {**self.scope, Name(node.variable): point})
+
+    def _sum(self, node: Binder) -> Term:
+        low, high = (self.argument(*end).whole for end in arguments(node)[1:])
+        if low is None or high is None or high - low >= MOST_SUMMANDS:
+            raise Unsupported(f"a sum needs whole numbers as limits, and at most {MOST_SUMMANDS} terms")
+        return total(self._body(node, Term.of(index)) for index in range(low, high + 1))
+
+    def _density(self, of: Node, at: Node) -> Term:
+        """The slope of the CDF, where it is the same on both sides. At 0 and at 1 only the inner side counts."""
+        if not isinstance(self.measure, Explicit):
+            raise Unsupported("a density under an unknown G must be the whole expression")
+        variable, point, slopes = self._lower(of), self.fold(at), []
+
+        def cdf(z: Term) -> Term:
+            return self.mean(Compare("<=", (variable, _Reduced(z))))
+
+        for side, end in ((CellKind.BEFORE, 0), (CellKind.AFTER, 1)):
+            if self.region.holds(point - end, "!="):
+                z, formula = self.region.beside(cdf, point, side)
+                slope = formula.derivative(z)
+                if self.region.holds(slope.denominator.at(z, point), "=="):
+                    raise Unsupported("a density is unbounded")
+                slopes.append(slope.at(z, point))
+        if self.region.holds(slopes[0] - slopes[-1], "!="):
+            raise Undefined("a density jumps here")
+        return slopes[0]
+
+    def _bracket(self, name: str, body: Node, *given: Node) -> Term:
+        scale = self.divide(ONE, self.mean(given[0]) if given else ONE)
+        mean = scale * self.mean(body, *given)
+        return scale * self.mean(Arithmetic("*", (body, body)), *given) - mean**2 if name == "Var" else mean
+
+    def _lower(self, node: Node, place: Argument | None = None) -> Node:
+        """Replace all that is not random by its value, and name the sources of randomness."""
+        if not is_random(node):
+            return _Reduced(self.argument(place, node) if place else self.fold(node))
+        if isinstance(node, Logic):
+            return self.up_to_settled(node, self._lower, lambda one: one.value if isinstance(one, _Reduced) else None)
+        if isinstance(node, Own):
+            return node if self.rule.independent else DRAWS[_U]
+        name = builtin_name(node)
+        if name is None:
+            if isinstance(node, Name):
+                raise Unsupported(f"{node.name} is an arbitrary law")
+            return map_children(node, self._lower)
+        if BUILTINS[name].is_pointwise:
+            return node.with_children(tuple(self._lower(arg, its) for its, arg in arguments(node)))
+        if name in ("U", "V"):
+            return node if self.rule.independent else _U
+        if name == "O":
+            return StationaryOutcome(self._strength(node))
+        if name != "X":
+            raise UnknownNode(node)
+        rounds, lam = self.argument(*arguments(node)[0]), self._strength(node)
+        start = self._lower(node.children[1], START)
+        if isinstance(start, Walk) and start.lam == lam:
+            return Walk(rounds + start.rounds, start.start, lam)
+        if any(isinstance(part, Walk) for part in walk(start)):
+            raise Unsupported("a chain starts from a chain of another strength")
+        return Walk(rounds, start, lam)
+
+    def mean(self, body: Node, given: Node | None = None) -> Term:
+        """E[body; given] of lowered trees: over O, then U and V, then the draws of the chains."""
+        parts = parts_of(body, given)
+        outcomes = list(dict.fromkeys(part for part in parts if isinstance(part, StationaryOutcome)))
+        if len(outcomes) > 1:
+            raise Unsupported("stationary outcomes at two strengths have no joint law")
+        walks = list(dict.fromkeys(part for part in parts if isinstance(part, Walk)))
+
+        def over(sources: list[Node], scope: Scope) -> Term:
+            if not sources:
+                return self._over_walks(partial(self.integrand, body, given), walks, scope)
+            source = sources[0]
+
+            def rest(point: Term) -> Term:
+                return over(sources[1:], {**scope, source: point})
+
+            def with_strength(person: Person) -> Term:
+                return over(sources[1:], {**scope, source: person.bliss, DRAWS[source]: person.lam})
+
+            if isinstance(source, StationaryOutcome):
+                return self.dynamics.stationary(rest, source.lam)
+            if DRAWS[source] in parts:
+                return self.dynamics.people(OWN_STRENGTHS).mean(with_strength)
+            return self.measure.mean(rest)
+
+        try:
+            return over([*outcomes, *(draw for draw, lam in DRAWS.items() if draw in parts or lam in parts)], {})
+        except Undefined as error:
+            # The point may carry no mass, and then the mean exists: skipping the case would be unsound.
+            raise Unsupported(f"a random quantity may be undefined ({error})") from None
+
+    def integrand(self, body: Node, given: Node | None, scope: Scope) -> Term:
+        return self.value(body, scope) if given is None or self.value(given, scope) == ONE else ZERO
+
+    def _over_walks(self, function: _Integrand, walks: list[Walk], scope: Scope) -> Term:
+        starts = [Reduction(self.dynamics, scope).argument(START, entry.start) for entry in walks]
+        counts = [entry.rounds.whole for entry in walks]
+        concrete = [count for count in counts if count is not None]
+        if len(concrete) < len(walks) or min(concrete, default=0) > 1:
+            try:
+                return self._from_shared_state(function, walks, starts, scope)
+            except Unsupported as error:
+                if len(concrete) < len(walks):
+                    raise
+                if max(concrete) > MOST_ROUNDS:
+                    raise Unsupported(f"{error}, and integration round by round stops at {MOST_ROUNDS}") from None
+        return self._round_by_round(function, walks, starts, concrete, scope)
+
+    def _from_shared_state(self, function: _Integrand, walks: list[Walk], starts: list[Term], scope: Scope) -> Term:
+        """One chain seen at several times: condition on its state at the earliest."""
+        base, lam = walks[0].rounds, walks[0].lam
+        offsets = [gap for entry in walks if (gap := (entry.rounds - base).whole) is not None]
+        if len(offsets) < len(walks) or len(set(zip(starts, (w.lam for w in walks), strict=True))) > 1:
+            raise Unsupported("coupled chains are integrated for a few rounds only")
+        lead = min(offsets)
+        if base.whole is None:
+            # X(t + 1, x) goes back to X(t, x), so that separate brackets speak of one law.
+            parts = dict(functions.whole_parts(self.region.path, base) or ())
+            if min(parts.values()) >= 0 and -parts.get(ONE, 0) <= lead:
+                lead = -parts.get(ONE, 0)
+        counts = [offset - lead for offset in offsets]
+
+        def given_state(state: Term) -> Term:
+            return self._round_by_round(function, walks, [state] * len(walks), counts, scope)
+
+        return self.dynamics.after(given_state, base + lead, starts[0], lam)
+
+    def _round_by_round(
+        self, function: _Integrand, walks: list[Walk], states: list[Term], counts: list[int], scope: Scope
+    ) -> Term:
+        if max(counts, default=0) > MOST_ROUNDS:
+            raise Unsupported(f"integration round by round is past the limit of {MOST_ROUNDS} rounds")
+        if not any(counts):
+            return function({**scope, **dict(zip(walks, states, strict=True))})
+
+        def next_round(u: Person, v: Person) -> Term:
+            running = zip(walks, states, counts, strict=True)
+            moved = [self.dynamics.step(x, u, v, entry.lam) if count else x for entry, x, count in running]
+            return self._round_by_round(function, walks, moved, [max(c - 1, 0) for c in counts], scope)
+
+        # The chains share their participants, so if one chain reads their strengths, those are drawn too.
+        strengths = [entry.lam for entry in walks]
+        return self.dynamics.over_pair(next_round, OWN_STRENGTHS if OWN_STRENGTHS in strengths else strengths[0])
+
+
+def parts_of(*trees: Node | None) -> list[Node]:
+    return [part for tree in trees if tree for part in walk(tree)]

@@ -1,0 +1,196 @@
+"""Z3, asked whether sign conditions on polynomials can hold together.
+
+Z3 never sees a division, so its total x/0 cannot enter a proof. Its effort is counted in its own
+resource units and not in seconds, so an answer does not depend on the load of the machine.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+import z3
+from flint import fmpq_poly
+
+from anchorproofs.numbers.algebraic import exact_real_roots
+from anchorproofs.numbers.real import SIGNS, Real, rational
+from anchorproofs.proof.reduction.terms import ONE, Term, factored
+from anchorproofs.proof.reduction.work import BUDGET
+
+# Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
+_ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
+_QUICK_STEPS, _LINEAR_STEPS = 10_000, 150_000
+_RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
+_OPERATORS = {"==": "=", "!=": "distinct"}
+
+
+@dataclass(frozen=True)
+class Literal:
+    """The product of `factors`, which are polynomials, has one of `signs`."""
+
+    factors: tuple[Term, ...]
+    signs: tuple[int, ...]
+
+    @staticmethod
+    def of(term: Term, relation: str) -> Literal:
+        """`term relation 0`, wherever the denominator is not 0."""
+        constant, factors = factored(term)
+        if constant == 0:
+            return Literal((term,), SIGNS[relation])
+        signed = relation not in ("==", "!=")
+        copies = [(p, (2 - k % 2 if signed else 1) if k > 0 else k % 2 * signed) for p, k in factors]
+        literal = Literal(tuple(p for p, count in copies for _ in range(count)), SIGNS[relation])
+        return literal if constant > 0 else literal.mirrored()
+
+    @property
+    def relation(self) -> str:
+        return _RELATIONS[self.signs]
+
+    @property
+    def is_linear(self) -> bool:
+        return len(self.factors) == 1 and self.factors[0].degree <= 1
+
+    def negated(self) -> Literal:
+        return Literal(self.factors, tuple(sign for sign in (-1, 0, 1) if sign not in self.signs))
+
+    def mirrored(self) -> Literal:
+        return Literal(self.factors, tuple(sorted(-sign for sign in self.signs)))
+
+
+Disjunction = tuple[Literal, ...]
+"""At least one of the literals holds."""
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One symbol's value in a model: close to `near`, and exactly `text`."""
+
+    near: Fraction
+    text: str
+
+
+class Solver:
+    """One Z3 context. Each problem takes a new one, so that earlier problems cannot sway its answers."""
+
+    def __init__(self) -> None:
+        self._context = z3.Context()
+        self._parser = z3.ParserContext(self._context)
+        self._declared: set[str] = set()
+        self._parsed: dict[bool, dict[Disjunction, Any]] = {False: {}, True: {}}
+        self._steps = 0
+        # A solver of linear arithmetic, and the clauses that it holds. Most questions start as the last one did.
+        self._linear: Any = None
+        self._held: list[Disjunction] = []
+
+    def possible(self, clauses: Sequence[Disjunction]) -> bool:
+        """False only if the clauses are contradictory. A question that Z3 leaves open counts as possible.
+
+        At first each monomial is read as an unknown of its own. That is quick, and most often enough.
+        """
+        answer = self._solve_as_linear(clauses)
+        if answer == z3.unknown or (answer == z3.sat and not all(one.is_linear for c in clauses for one in c)):
+            answer = self._solve(clauses)[0]
+        if answer == z3.unknown:
+            # On a hard question Z3's luck turns on the terms that it has seen before, so it is asked again afresh.
+            answer = Solver()._solve(clauses, _ATTEMPTS[-1:])[0]
+        return bool(answer != z3.unsat)
+
+    def model(self, clauses: Sequence[Disjunction], symbols: Sequence[Term]) -> list[Coordinate] | None:
+        answer, solver = self._solve(clauses)
+        if answer != z3.sat:
+            return None
+        model = solver.model()
+        unknowns = [z3.Real(f"s{symbol.symbols[0]}", self._context) for symbol in symbols]
+        return [_coordinate(model.eval(unknown, model_completion=True)) for unknown in unknowns]
+
+    def _solve_as_linear(self, clauses: Sequence[Disjunction]) -> Any:
+        if self._linear is None:
+            self._linear, self._held = z3.SimpleSolver(ctx=self._context), []
+            self._linear.set("rlimit", _LINEAR_STEPS)
+        solver, pairs = self._linear, zip(self._held, clauses, strict=False)
+        shared = next((k for k, (old, new) in enumerate(pairs) if old != new), min(len(self._held), len(clauses)))
+        formulas = self._formulas(clauses[shared:], as_linear=True)
+        solver.pop(len(self._held) - shared)
+        for formula in formulas:
+            solver.push()
+            self._assert(solver, formula)
+        self._held = list(clauses)
+        # A solver that was cut short is not asked again.
+        if (answer := self._check(solver)) == z3.unknown:
+            self._linear = None
+        return answer
+
+    def _solve(
+        self, clauses: Sequence[Disjunction], attempts: Sequence[tuple[str, int]] = _ATTEMPTS
+    ) -> tuple[Any, Any]:
+        formulas = self._formulas(clauses, as_linear=False)
+        # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
+        degree = max((factor.degree for clause in clauses for one in clause for factor in one.factors), default=0)
+        price = 1 + min(degree, 16) ** 3 // 64
+        for name, effort in attempts:
+            solver = z3.Tactic(name, self._context).solver()
+            solver.set("rlimit", int(min(effort, _QUICK_STEPS + BUDGET.left / price)))
+            for formula in formulas:
+                self._assert(solver, formula)
+            if (answer := self._check(solver, price)) != z3.unknown:
+                break
+        return answer, solver
+
+    def _assert(self, solver: Any, formula: Any) -> None:
+        z3.Z3_solver_assert(self._context.ref(), solver.solver, formula.ast)
+
+    def _check(self, solver: Any, price: int = 1) -> Any:
+        answer = solver.check()
+        steps = solver.statistics().get_key_value("rlimit count") - self._steps
+        self._steps += steps
+        BUDGET.spend(300 + steps + (price - 1) * max(steps - _QUICK_STEPS, 0))
+        return answer
+
+    def _formulas(self, clauses: Sequence[Disjunction], *, as_linear: bool) -> list[Any]:
+        known, context = self._parsed[as_linear], self._context
+        if new := [clause for clause in dict.fromkeys(clauses) if clause not in known]:
+            parsed = self._parser.from_string(smt_lib(new, as_linear, self._declared))
+            for index, clause in enumerate(new):
+                formula = z3.Z3_ast_vector_get(context.ref(), parsed.vector, index)
+                known[clause] = z3.AstRef(z3.Z3_simplify(context.ref(), formula), context)
+        return [known[clause] for clause in clauses]
+
+
+def smt_lib(clauses: Sequence[Disjunction], as_linear: bool, declared: set[str]) -> str:
+    """One assertion for each clause. The unknowns that it declares are added to those already `declared`."""
+    texts = [" ".join(_literal(literal, as_linear) for literal in clause) for clause in clauses]
+    unknowns = sorted(set(re.findall(r"(?:s\d+)+", " ".join(texts))) - declared, key=lambda name: (len(name), name))
+    declared.update(unknowns)
+    lines = [f"(declare-const {name} Real)" for name in unknowns]
+    return "\n".join(lines + [f"(assert (or false false {text}))" for text in texts])
+
+
+def _literal(literal: Literal, as_linear: bool) -> str:
+    operator = _OPERATORS.get(literal.relation, literal.relation)
+    factors = [prod(literal.factors, start=ONE)] if as_linear and len(literal.factors) > 1 else literal.factors
+    return f"({operator} (* 1.0 1.0 {' '.join(_polynomial(factor, as_linear) for factor in factors)}) 0.0)"
+
+
+@lru_cache(maxsize=20_000)
+def _polynomial(term: Term, as_linear: bool) -> str:
+    """With no spaces between them, the symbols of a monomial are the name of one unknown."""
+    parts = []
+    for coefficient, powers in term.monomials():
+        size = f"(/ {abs(coefficient.p)}.0 {coefficient.q}.0)"
+        symbols = ("" if as_linear else " ").join(f"s{index}" for index, power in powers for _ in range(power))
+        parts.append(f"(* 1.0 {size if coefficient > 0 else f'(- {size})'} {symbols})")
+    return f"(+ 0.0 0.0 {' '.join(parts)})"
+
+
+def _coordinate(value: Any) -> Coordinate:
+    if z3.is_rational_value(value):
+        return Coordinate(value.as_fraction(), str(value.as_fraction()))
+    polynomial = fmpq_poly([rational(entry.as_fraction()) for entry in value.poly()])
+    near = value.approx(40).as_fraction()
+    root = min(map(Real.of, exact_real_roots(polynomial)), key=lambda root: abs(root.middle - rational(near)))
+    return Coordinate(near, str(root))

@@ -1,0 +1,256 @@
+"""Rational functions over the rationals in numbered symbols, always in lowest terms."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property, lru_cache
+from math import comb, gcd, lcm
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from anchorproofs.errors import Unsupported
+from anchorproofs.proof.reduction.work import BUDGET
+
+SYMBOLS = 96
+MOST_TERMS = 50_000
+MOST_DEGREE = 1_000
+MOST_BITS = 200_000
+# Up to this many bits, the length of a coefficient adds nothing to the counted work.
+_SHORT = 2_000
+
+_RING: Any = fmpq_mpoly_ctx.get(("s", SYMBOLS), "lex")
+_UNIT = _RING.constant(1)
+# In a term's text, the symbols are s0, s1 and so on.
+_INDEX = re.compile(r"s(\d+)")
+
+
+class Term:
+    """`top / bottom`, with a monic `bottom`. Division is formal: the caller shows the divisor is not 0."""
+
+    def __init__(self, top: Any, bottom: Any = _UNIT) -> None:
+        if not bottom.is_one():
+            common = top.gcd(bottom) * bottom.leading_coefficient()
+            top, bottom = top / common, bottom / common
+        self.top, self.bottom = top, bottom
+        self.bits = max(_height(top), _height(bottom))
+        if self.bits > _SHORT:
+            _spend_on_digits(len(top) + len(bottom), self.bits)
+
+    @staticmethod
+    def of(value: Term | fmpq | int) -> Term:
+        return value if isinstance(value, Term) else _constant(value)
+
+    @staticmethod
+    @cache
+    def symbol(index: int) -> Term:
+        if index >= SYMBOLS:
+            raise Unsupported(f"the formula is past the limit of {SYMBOLS} distinct quantities")
+        return Term(_RING.gen(index))
+
+    @cached_property
+    def text(self) -> str:
+        return str(self.top) if self.bottom.is_one() else f"({self.top})/({self.bottom})"
+
+    @cached_property
+    def symbols(self) -> tuple[int, ...]:
+        return () if self.rational is not None else tuple(sorted({*map(int, _INDEX.findall(self.text))}))
+
+    @cached_property
+    def rational(self) -> fmpq | None:
+        if not (self.top.is_constant() and self.bottom.is_one()):
+            return None
+        return fmpq(0) if self.top.is_zero() else fmpq(self.top.leading_coefficient())
+
+    @property
+    def whole(self) -> int | None:
+        value = self.rational
+        return int(value.p) if value is not None and value.q == 1 else None
+
+    @property
+    def is_zero(self) -> bool:
+        return bool(self.top.is_zero())
+
+    @cached_property
+    def degree(self) -> int:
+        return int(self.top.total_degree())
+
+    @property
+    def is_linear(self) -> bool:
+        return bool(self.bottom.is_one() and self.degree <= 1)
+
+    @property
+    def numerator(self) -> Term:
+        return Term(self.top)
+
+    @property
+    def denominator(self) -> Term:
+        return Term(self.bottom)
+
+    def monomials(self) -> list[tuple[fmpq, list[tuple[int, int]]]]:
+        """The numerator, as coefficients with their (symbol, power) pairs."""
+        return [(c, [(i, int(powers[i])) for i in self.symbols if powers[i]]) for powers, c in self.top.terms()]
+
+    def coefficients(self, symbol: Term) -> list[Term]:
+        """The coefficients of a polynomial in `symbol`, from the constant up."""
+        (index,) = symbol.symbols
+        if index not in self.symbols:
+            return [self]
+        if index in self.denominator.symbols:
+            raise Unsupported("an integrand is not a polynomial")
+        BUDGET.spend(10 * len(self.top))
+        rest, found = self.top, []
+        while not rest.is_zero():
+            rest, constant = divmod(rest, symbol.top)
+            found.append(Term(constant, self.bottom))
+        return found
+
+    def at(self, symbol: Term, value: Term) -> Term:
+        top, bottom = (polynomial(p.coefficients(symbol), value) for p in (self.numerator, self.denominator))
+        return top / bottom
+
+    def derivative(self, symbol: Term) -> Term:
+        (index,) = symbol.symbols
+        top = self.top.derivative(index) * self.bottom - self.top * self.bottom.derivative(index)
+        return Term(top, self.bottom**2)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Term) and self.top == other.top and self.bottom == other.bottom
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __bool__(self) -> bool:
+        raise TypeError("a term has no truth value: ask its path for the sign")
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def __add__(self, operand: Term | fmpq | int) -> Term:
+        other = Term.of(operand)
+        BUDGET.spend(20 + len(self.top) + len(other.top))
+        if self.bottom == other.bottom:
+            return Term(self.top + other.top, self.bottom)
+        top = _times(self.top, other.bottom) + _times(other.top, self.bottom)
+        return Term(top, _times(self.bottom, other.bottom))
+
+    def __neg__(self) -> Term:
+        return Term(-self.top, self.bottom)
+
+    def __sub__(self, operand: Term | fmpq | int) -> Term:
+        return self + -operand
+
+    def __rsub__(self, operand: fmpq | int) -> Term:
+        return -self + operand
+
+    def __mul__(self, operand: Term | fmpq | int) -> Term:
+        other = Term.of(operand)
+        return Term(_times(self.top, other.top), _times(self.bottom, other.bottom))
+
+    def __truediv__(self, operand: Term | fmpq | int) -> Term:
+        other = Term.of(operand)
+        if other.is_zero:
+            raise Unsupported("a formula is singular")
+        return Term(_times(self.top, other.bottom), _times(self.bottom, other.top))
+
+    def __rtruediv__(self, operand: fmpq | int) -> Term:
+        return Term.of(operand) / self
+
+    def __pow__(self, power: int) -> Term:
+        if power < 0:
+            return 1 / self**-power
+        return Term(_power(self.top, power), _power(self.bottom, power)) if power else ONE
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def _height(poly: Any) -> int:
+    """The bits of the longest coefficient."""
+    return 1 if poly is _UNIT else max(map(fmpq.height_bits, poly.coeffs()), default=0)
+
+
+def _spend_on_digits(coefficients: int, bits: int) -> None:
+    """Count the work on so many long coefficients."""
+    if bits > 2 * MOST_BITS:
+        raise Unsupported(f"a coefficient is past the limit of {MOST_BITS:,} bits")
+    BUDGET.spend(coefficients * (bits / 100) ** 1.4)
+
+
+@lru_cache(maxsize=1_000, typed=True)
+def _constant(value: fmpq | int) -> Term:
+    return Term(_RING.constant(value))
+
+
+ZERO, ONE, HALF = Term.of(0), Term.of(1), Term.of(fmpq(1, 2))
+
+
+def total(terms: Iterable[Term]) -> Term:
+    return sum(terms, ZERO)
+
+
+def polynomial(coefficients: Sequence[Term], point: Term) -> Term:
+    value = ZERO
+    for coefficient in reversed(coefficients):
+        value = value * point + coefficient
+    return value
+
+
+def shifted(coefficients: Sequence[Term], centre: Term) -> list[Term]:
+    """The coefficients of the same polynomial in powers of (variable - centre)."""
+    result = list(coefficients)
+    for start in range(len(result)):
+        for i in reversed(range(start, len(result) - 1)):
+            result[i] += centre * result[i + 1]
+    return result
+
+
+def factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
+    """A constant and irreducible polynomials with their powers, negative for the denominator's."""
+    # The charge is the same whether or not an earlier problem has left the answer in the cache.
+    BUDGET.spend(100 + 20 * (len(term.top) + len(term.bottom)))
+    return _factored(term)
+
+
+@lru_cache(maxsize=20_000)
+def _factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
+    (above, tops), (below, bottoms) = _factors(term.top), _factors(term.bottom)
+    factors = [(Term(p), int(k)) for p, k in tops] + [(Term(p), -int(k)) for p, k in bottoms]
+    return above / below, tuple(sorted(factors, key=lambda entry: (len(entry[0].text), entry[0].text)))
+
+
+def _factors(poly: Any) -> Any:
+    """FLINT's factors, which have coprime whole coefficients and a positive lead. It is slow to see a linear one."""
+    if poly.total_degree() != 1:
+        return poly.factor()
+    coefficients = poly.coeffs()
+    size = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
+    content = size if coefficients[0] > 0 else -size
+    return content, [(poly / content, 1)]
+
+
+def _times(left: Any, right: Any) -> Any:
+    if len(left) * len(right) > 100 * MOST_TERMS:
+        raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
+    BUDGET.spend(10 + len(left) * len(right))
+    if len(left) > 1 < len(right) and (bits := _height(left) + _height(right)) > _SHORT:
+        _spend_on_digits(len(left) * len(right), bits)
+    return left * right
+
+
+def _power(base: Any, power: int) -> Any:
+    if base.is_zero() or base.is_one():
+        return base
+    degree = int(base.total_degree()) * power
+    if degree > MOST_DEGREE:
+        raise Unsupported(f"a polynomial is past the limit of degree {MOST_DEGREE:,}")
+    if (bits := _height(base) * power) > MOST_BITS:
+        raise Unsupported(f"a power is past the limit of {MOST_BITS:,} bits")
+    count = len(Term(base).symbols)
+    if (size := min(comb(len(base) + power - 1, power), comb(degree + count, count))) > MOST_TERMS:
+        raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
+    BUDGET.spend(20 + size)
+    if bits > _SHORT:
+        _spend_on_digits(size * len(base), bits)
+    return base**power

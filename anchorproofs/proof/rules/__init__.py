@@ -1,0 +1,1 @@
+"""The rules of proof, which alone can make a theorem. Trusted."""

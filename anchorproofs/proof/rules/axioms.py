@@ -1,0 +1,72 @@
+"""What the definitions give at once. None of it speaks of how the chain moves."""
+
+from functools import cache
+
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node
+from anchorproofs.language.core.walks import conjuncts
+from anchorproofs.language.reading.parser import parse_statement
+from anchorproofs.proof.rules.assertions import UNIT, Assertion, Setting, require
+from anchorproofs.proof.rules.randomness import is_bounded
+from anchorproofs.proof.rules.theorem import Theorem, inference, made
+
+_HIGHEST_MEDIAN = "2*median - quantile(U, 1/2)"
+# Each row: a name, what is assumed, and what then holds.
+_DEFINITIONS = (
+    ("definitions of W1 and TV", "", "0 <= W1(mu, nu) <= TV(mu, nu) <= 1"),
+    ("definition of d_mix", "", "W1(X(t, x), O) <= d_mix(t)"),
+    ("definition of t_mix", "d_mix(t) <= c", "t_mix(c) <= t"),
+    ("definition of t_mix", "", "d_mix(t_mix(c)) <= c and t_mix(c) >= 0"),
+    ("definition of a quantile", "", "0 <= quantile(mu, z) <= 1"),
+    ("definition of a quantile", "", "P[mu < quantile(mu, z)] <= z <= P[mu <= quantile(mu, z)]"),
+    ("definition of a quantile", "0 < z <= P[mu <= x]", "quantile(mu, z) <= x"),
+    ("definition of the median", "", f"quantile(U, 1/2) <= {_HIGHEST_MEDIAN} <= 1 and P[U < {_HIGHEST_MEDIAN}] <= 1/2"),
+    ("whole numbers", "t < n", "t + 1 <= n"),
+)
+
+
+@cache
+def definitions() -> tuple[Theorem, ...]:
+    found = []
+    for name, assumed, statement in _DEFINITIONS:
+        assumptions = [parse_statement(assumed, extra="c")] if assumed else []
+        for conclusion in conjuncts(parse_statement(statement, extra="c")):
+            found.append(made(Assertion.of(Setting(), assumptions, conclusion), name))
+    return tuple(found)
+
+
+@inference
+def any_coupling(setting: Setting, metric: str, first: Node, second: Node) -> Theorem:
+    """A distance is at most the cost of the coupling that the two random variables have in one bracket."""
+    _require_distance(metric, first, second)
+    pair = (first, second)
+    cost = (
+        Bracket("E", (Call("abs", (Arithmetic("-", pair),)),))
+        if metric == "W1"
+        else Bracket("P", (Compare("!=", pair),))
+    )
+    return made(Assertion(setting, (), Compare("<=", (Call(metric, pair), cost))), f"definition of {metric}")
+
+
+@inference
+def triangle(setting: Setting, metric: str, first: Node, between: Node, last: Node) -> Theorem:
+    _require_distance(metric, first, between, last)
+    detour = Arithmetic("+", (Call(metric, (first, between)), Call(metric, (between, last))))
+    return made(Assertion(setting, (), Compare("<=", (Call(metric, (first, last)), detour))), "triangle inequality")
+
+
+def _require_distance(metric: str, *laws: Node) -> None:
+    require(metric in ("W1", "TV") and all(map(is_bounded, laws)), "a distance is between two bounded random variables")
+
+
+@inference
+def end_term(setting: Setting, total: Node, first: bool) -> Theorem:
+    """A sum that is not empty is its first or its last term, plus the rest."""
+    require(isinstance(total, Binder) and total.op == "sum", "only a sum has terms")
+    assert isinstance(total, Binder)
+    (body, low, high), index = total.args, total.variable
+    require(setting.is_integer(low) and setting.is_integer(high), "the limits of a sum must be whole")
+    shifted = substitute(body, {index: Arithmetic("+", (Name(index), UNIT))}) if first else body
+    rest = total.with_children((shifted, low, Arithmetic("-", (high, UNIT))))
+    parts = Arithmetic("+", (substitute(body, {index: low if first else high}), rest))
+    return made(Assertion(setting, (Compare("<=", (low, high)),), Compare("==", (total, parts))), "definition of a sum")

@@ -1,0 +1,153 @@
+"""That some conditions cannot all hold, by Z3. This runs in the solver's process.
+
+A quantity that is not reduced is a symbol, of which one thing is known: equal arguments give equal values. A condition
+that cannot be read on a path is left out there. That can lose a contradiction, and never makes one.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
+
+from anchorproofs.chains.update import RULE
+from anchorproofs.errors import Undefined, Unsupported
+from anchorproofs.language.core.builtins import NEVER_REDUCED, builtin_name
+from anchorproofs.language.core.rewriting import NEGATED
+from anchorproofs.language.core.tree import Call, Compare, Logic, Name, Node
+from anchorproofs.language.core.variables import LAWS
+from anchorproofs.language.core.walks import free_names, walk
+from anchorproofs.language.reading.population_text import greatest_density, parse_population
+from anchorproofs.proof.reduction.abstract import Abstract
+from anchorproofs.proof.reduction.dynamics import Dynamics
+from anchorproofs.proof.reduction.measures import Explicit, Measure
+from anchorproofs.proof.reduction.paths import Explorer, Path, Relation, Symbol
+from anchorproofs.proof.reduction.premises import count_symbol
+from anchorproofs.proof.reduction.problems import require_polynomial
+from anchorproofs.proof.reduction.reducer import Reduction
+from anchorproofs.proof.reduction.regions import Region
+from anchorproofs.proof.reduction.terms import ONE, Term
+from anchorproofs.proof.reduction.work import BUDGET
+from anchorproofs.proof.rules.assertions import Setting
+from anchorproofs.proof.rules.quantities import blank, split
+
+MOST_CLAUSES = 200
+
+
+def contradict(setting: Setting, first: Sequence[Node], rest: Sequence[Node], integrates: bool) -> tuple[bool, float]:
+    """Whether the conditions contradict each other, and the work that is left. Only the `first` guide the cases."""
+    labels: dict[Node, int] = {}
+
+    def is_closed(path: Path) -> bool:
+        reader = Reader(setting, path, integrates, labels)
+        for node in first:
+            _record(path, reader.clauses(node))
+        _record(path, [clause for node in rest for clause in reader.clauses(node)])
+        return not path.admits()
+
+    return all(closed for _, closed in Explorer().explore(is_closed)), BUDGET.left
+
+
+def _record(path: Path, clauses: list[list[Relation]]) -> None:
+    for *others, last in clauses:
+        path.know(last, given=[(term, NEGATED[relation]) for term, relation in others])
+
+
+class Reader(Reduction):
+    """Unless it `integrates`, all that reads the population is a symbol to it, and so are a maximum and a step.
+
+    `labels` numbers the trees of those symbols. All the paths of one question share it.
+    """
+
+    def __init__(self, setting: Setting, path: Path, integrates: bool, labels: dict[Node, int]) -> None:
+        super().__init__(Dynamics(_measure(setting, Region(path), integrates), RULE), {})
+        self.setting, self.path, self.integrates, self._labels = setting, path, integrates, labels
+        self._values: dict[Node, Term] = {}
+
+    def clauses(self, node: Node) -> list[list[Relation]]:
+        """Each is a list of relations of which one holds, if the node does."""
+        if isinstance(node, Compare):
+            with suppress(Undefined, Unsupported):
+                return [[(self.fold(node.args[0]) - self.fold(node.args[1]), node.op)]]
+            return []
+        assert isinstance(node, Logic)
+        found: list[list[Relation]] = [] if node.op == "and" else [[]]
+        for part in map(self.clauses, node.args):
+            found = found + part if node.op == "and" else [a + b for a, b in product(found, part)][:MOST_CLAUSES]
+        return found
+
+    def leaf(self, node: Node) -> Term:
+        name = builtin_name(node)
+        if isinstance(node, Name) and not name:
+            is_whole = node.name in self.setting.wholes
+            return count_symbol(self.path, node.name) if is_whole else self._symbol("variable", node.name)[0]
+        if not name or name == "pi":
+            return super().leaf(node)
+        if node not in self._values:
+            form, numbers = split(node)
+            self._values[node] = self._quantity(form, [self.fold(one) for one in numbers])
+        return self._values[node]
+
+    def call(self, node: Call, args: list[Term]) -> Term:
+        if self.integrates or node.op != "step":
+            return super().call(node, args)
+        term = self._opaque(Call("step", tuple(map(blank, range(len(args))))), args)
+        inside = [limit for point in args[:3] for limit in ((point, ">="), (point - 1, "<="))]
+        self.path.know((term, ">="), (term - 1, "<="), given=inside)
+        return term
+
+    def function(self, node: Call, argument: Term) -> Term:
+        if node.op in ("G", "b", "SC"):
+            return self._quantity(Call(node.op, (blank(0),)), [argument])
+        return super().function(node, argument)
+
+    def _quantity(self, form: Node, numbers: list[Term]) -> Term:
+        scope: dict[Node, Term] = {blank(index): value for index, value in enumerate(numbers)}
+        if self.integrates and self._may_reduce(form, scope):
+            with suppress(Undefined, Unsupported):
+                return Reduction(self.dynamics, scope).fold(form)
+        term = self._opaque(form, numbers)
+        if builtin_name(form) in ("theta", "median", "G"):
+            self.path.know((term, ">="), (term - 1, "<="))
+        return term
+
+    def _opaque(self, form: Node, args: list[Term]) -> Term:
+        symbol = Symbol("quantity", tuple(args), (self._labels.setdefault(form, len(self._labels)),))
+        term, due = self.path.symbol(symbol)
+        for others, other in self.path.kin(symbol) if due else ():
+            self.path.know((term - other, "=="), given=[(a - b, "==") for a, b in zip(args, others, strict=True)])
+        return term
+
+    def _may_reduce(self, form: Node, scope: dict[Node, Term]) -> bool:
+        names = {builtin_name(part) for part in walk(form)}
+        if names.intersection(NEVER_REDUCED) or free_names(form).intersection(LAWS):
+            return False
+        rounds = [scope.get(part.children[0]) for part in walk(form) if builtin_name(part) == "X"]
+        return isinstance(self.measure, Explicit) or ("O" not in names and all(one == ONE for one in rounds))
+
+    def _symbol(self, kind: str, name: str, *args: Term) -> tuple[Term, bool]:
+        return self.path.symbol(Symbol(kind, args, (name,)))
+
+    def maximum(self, left: Term, right: Term) -> Term:
+        if self.integrates or (left - right).rational is not None:
+            return super().maximum(left, right)
+        term, due = self._symbol("maximum", "", *sorted((left, right), key=str))
+        if due:
+            self.path.know((term - left, "=="), given=[(left - right, ">=")])
+            self.path.know((term - right, "=="), given=[(left - right, "<=")])
+        return term
+
+    def minimum(self, left: Term, right: Term) -> Term:
+        return left + right - self.maximum(left, right)
+
+    def median(self, first: Term, second: Term, third: Term) -> Term:
+        if self.integrates:
+            return super().median(first, second, third)
+        return self.maximum(self.minimum(first, second), self.minimum(self.maximum(first, second), third))
+
+
+def _measure(setting: Setting, region: Region, integrates: bool) -> Measure:
+    if setting.population and integrates:
+        population = parse_population(setting.population)
+        require_polynomial(population)
+        return Explicit.of(region, population)
+    known = ["centered", *sorted(filter(greatest_density, setting.families)), "symmetric", "continuous"]
+    return Abstract(region, next((family for family in known if family in setting.families), "any"))

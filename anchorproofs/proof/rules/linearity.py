@@ -1,0 +1,336 @@
+"""A normal form, in which equal means, integrals and sums are more often the same tree.
+
+Each is split into those of single products, and what is constant in it moves out. For a mean, four facts are used:
+
+- linearity, of what is bounded;
+- independence: the mean of a product of factors that share no source is the product of their means, and V has U's law;
+- the Markov property: X(s, X(t, x)) is X(s + t, x), and step(x, U, V) is a chain's first round;
+- stationarity: X(t, O) has the law of O, if both have one strength.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache, reduce
+
+from anchorproofs.errors import Unsupported
+from anchorproofs.language.core import limits
+from anchorproofs.language.core.builtins import arguments, builtin_name, is_random
+from anchorproofs.language.core.rewriting import substitute, unused
+from anchorproofs.language.core.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Logic,
+    Name,
+    Node,
+    Number,
+    number,
+    remembered,
+)
+from anchorproofs.language.core.walks import map_children, walk
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.proof.rules.assertions import LEAST_COST, NOUGHT, UNIT, Setting, variables_of
+from anchorproofs.proof.rules.formation import MOST_NODES
+from anchorproofs.proof.rules.randomness import is_bounded, origin, pointwise_parts, source, sources
+
+MOST_PRODUCTS, MOST_FACTORS = 2_000, 12
+# A short sum is written out term by term, unless more sums than this are nested in one another.
+_MOST_NESTED_SUMS = 3
+Products = dict[tuple[Node, ...], Fraction]
+"""A sum of products of factors, with their coefficients. A condition is a factor too: its indicator."""
+_ONE: Products = {(): Fraction(1)}
+_PAIR = (Name("U"), Name("V"))
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+_COMPLEMENTS = {">": "<=", ">=": "<", "!=": "=="}
+
+
+@lru_cache(maxsize=20_000)
+def normalised(node: Node, setting: Setting) -> Node:
+    """The same number or condition, with all that takes a law or binds a variable in normal form."""
+    if isinstance(node, Bracket | Binder) or builtin_name(node) in ("distortion", "W1", "TV", "quantile"):
+        return NormalForm(setting).of(node)
+    return map_children(node, lambda child: normalised(child, setting))
+
+
+@dataclass(frozen=True)
+class NormalForm:
+    """`bound` are the variables of the integrals and sums around the node. Of them, `counts` are whole and from 0."""
+
+    setting: Setting
+    bound: frozenset[str] = frozenset()
+    counts: frozenset[str] = frozenset()
+
+    def of(self, node: Node) -> Node:
+        return _normal(self, node)
+
+    def tree(self, products: Products) -> Node:
+        """Terms that vary alike are gathered, so that each has one constant coefficient."""
+        gathered: dict[tuple[Node, ...], list[Node]] = defaultdict(list)
+        for factors in self._in_order(products):
+            constant = [one for one in factors if not self._varies(one)]
+            gathered[tuple(filter(self._varies, factors))].append(_product([number(products[factors]), *constant]))
+        return _total(_product([_total(terms), *factors]) for factors, terms in gathered.items())
+
+    def expanded(self, node: Node) -> Products:
+        return dict(_expansion(self, node))
+
+    def _expanded(self, node: Node) -> Products:
+        if isinstance(node, Number):
+            return _scaled(_ONE, node.value)
+        if isinstance(node, Arithmetic):
+            return self._arithmetic(node.op, *map(self.expanded, node.args))
+        if isinstance(node, Compare):
+            return self._indicator(node.op, self.expanded(Arithmetic("-", node.args)))
+        if isinstance(node, Logic):
+            parts = map(self.expanded, node.args)
+            return reduce(_times, parts) if node.op == "and" else _complement(reduce(_times, map(_complement, parts)))
+        if isinstance(node, Bracket):
+            return self._bracket(node)
+        if isinstance(node, Binder):
+            return self._binder(node)
+        if (name := builtin_name(node)) and (places := arguments(node)):
+            return self._call(name, [self._law(one) if place.takes == "law" else self.of(one) for place, one in places])
+        return _factor(node)
+
+    def _varies(self, node: Node) -> bool:
+        return is_random(node) or not self.bound.isdisjoint(variables_of(node))
+
+    def _in_order(self, products: Products) -> list[tuple[Node, ...]]:
+        def place(factors: tuple[Node, ...]) -> tuple[object, ...]:
+            return (
+                not any(map(is_random, factors)),
+                not any(map(self._varies, factors)),
+                not factors,
+                *map(_key, factors),
+            )
+
+        return sorted(products, key=place)
+
+    def _arithmetic(self, op: str, left: Products, right: Products = _ONE) -> Products:
+        constant = right.get((), Fraction(0)) if right.keys() <= {()} else None
+        if op in ("+", "-"):
+            return _sum([left, right if op == "+" else _scaled(right, -1)])
+        if op in ("*", "neg"):
+            return _times(left, right) if op == "*" else _scaled(left, -1)
+        if op == "/":
+            inverse = _scaled(_ONE, 1 / constant) if constant else _factor(Arithmetic("/", (UNIT, self.tree(right))))
+            return _times(left, inverse)
+        if constant in range(MOST_FACTORS + 1):
+            return reduce(_times, [left] * int(constant or 0), _ONE)
+        return _factor(Arithmetic(op, (self.tree(left), self.tree(right))))
+
+    def _monic(self, products: Products) -> tuple[Fraction, Node]:
+        """The leading coefficient, and the rest."""
+        lead = products[self._in_order(products)[0]] if products else Fraction(1)
+        return lead, self.tree(_scaled(products, 1 / lead))
+
+    def _indicator(self, relation: str, difference: Products) -> Products:
+        lead, rest = self._monic(difference)
+        relation = relation if lead > 0 else _MIRRORED[relation]
+        found = _factor(Compare(_COMPLEMENTS.get(relation, relation), (rest, NOUGHT)))
+        return _complement(found) if relation in _COMPLEMENTS else found
+
+    def _call(self, name: str, args: list[Node]) -> Products:
+        if name == "distortion":
+            cost = Bracket("E", (Call("SC", (Call("O", tuple(args)),)),))
+            return self.expanded(Arithmetic("/", (cost, LEAST_COST)))
+        if name == "abs":
+            lead, rest = self._monic(self.expanded(args[0]))
+            return _scaled(_factor(Call("abs", (rest,))), abs(lead))
+        if name == "X":
+            rounds, start, lam = args
+            if rounds == NOUGHT:
+                return self.expanded(start)
+            if source(start) == "X" and start.children[2] == lam and self._are_counts(rounds, start.children[0]):
+                args = [self.of(Arithmetic("+", (rounds, start.children[0]))), *start.children[1:]]
+        is_symmetric = name in ("min", "max", "med", "W1", "TV")
+        return _factor(Call(name, tuple(sorted(args, key=_key) if is_symmetric else args)))
+
+    def _are_counts(self, *nodes: Node) -> bool:
+        """True only if each is a whole number from 0: it is made of such by sums and products."""
+        plain = all(isinstance(p, Name | Number) or _is(p, "+") or _is(p, "*") for one in nodes for p in walk(one))
+        return plain and self._are_integers(*nodes)
+
+    def _are_integers(self, *nodes: Node) -> bool:
+        return all(self.setting.is_integer(one, self.counts) for one in nodes)
+
+    def _bracket(self, node: Bracket) -> Products:
+        body, *given = node.args
+        if not all(map(is_bounded, node.args)):
+            return _factor(node)
+        if node.op == "Var":
+            square, mean = (Bracket("E", (one, *given)) for one in (_product([body, body]), body))
+            return self.expanded(Arithmetic("-", (square, _product([mean, mean]))))
+        if given:
+            means = (Bracket("E", (one,)) for one in (Arithmetic("*", (body, *given)), *given))
+            return self.expanded(Arithmetic("/", tuple(means)))
+        terms = self.expanded(body).items()
+        return _sum(_scaled(reduce(_times, map(self._mean, _independent(f)), _ONE), c) for f, c in terms)
+
+    def _mean(self, factors: list[Node]) -> Products:
+        body = _product(sorted(factors, key=_key))
+        if not is_random(body):
+            return _factor(body)
+        simpler = _same_law(body)
+        return _factor(Bracket("E", (body,))) if simpler == body else self._bracket(Bracket("E", (simpler,)))
+
+    def _law(self, node: Node) -> Node:
+        if not is_bounded(node):
+            return node
+        node = self.of(node)
+        return node if (simpler := _same_law(node)) == node else self._law(simpler)
+
+    def _binder(self, node: Binder) -> Products:
+        body, low, high = node.args[0], self.of(node.args[1]), self.of(node.args[2])
+        if node.op == "sum":
+            ends = [self.expanded(end) for end in (low, high)]
+            if self._are_integers(low, high) and all(end.keys() <= {()} for end in ends):
+                first, last = (int(end.get((), 0)) for end in ends)
+                if last - first < MOST_FACTORS and _nested_sums(node) <= _MOST_NESTED_SUMS:
+                    indices = map(number, range(first, last + 1))
+                    return _sum(self.expanded(substitute(body, {node.variable: index})) for index in indices)
+        elif not is_bounded(body, frozenset([node.variable])):
+            return _factor(node)
+        # No statement can have a variable of this name.
+        inner = unused("#", self.bound | variables_of(body))
+        counts = self.counts | {inner} if node.op == "sum" and self._are_counts(low) else self.counts
+        inside = NormalForm(self.setting, self.bound | {inner}, counts)
+        terms = []
+        for factors, coefficient in inside.expanded(substitute(body, {node.variable: Name(inner)})).items():
+            kept = _product([one for one in factors if inner in variables_of(one)])
+            name = unused("r", variables_of(kept) | {part.variable for part in walk(kept) if isinstance(part, Binder)})
+            whole = Binder(node.op, (substitute(kept, {inner: Name(name)}), low, high), name)
+            if kept == UNIT and node.op == "integral":
+                found = self.expanded(Arithmetic("-", (high, low)))
+            else:
+                found = _factor(whole)
+            terms.append(_times({tuple(one for one in factors if inner not in variables_of(one)): coefficient}, found))
+        return _sum(terms)
+
+
+@lru_cache(maxsize=50_000)
+def _expansion(form: NormalForm, node: Node) -> Products:
+    """Multiplying out can make a small tree grow exponentially, so the size is checked after each operation."""
+    products = form._expanded(node)
+    if sum(_size(one) for factors in products for one in factors) > MOST_NODES:
+        raise Unsupported(f"a normal form is past the limit of {MOST_NODES:,} operations")
+    if any(max(abs(one.numerator), one.denominator).bit_length() > limits.BITS for one in products.values()):
+        raise Unsupported(f"a coefficient is past the limit of {limits.BITS:,} bits")
+    return products
+
+
+@remembered
+def _size(node: Node) -> int:
+    return 1 + sum(map(_size, node.children))
+
+
+@remembered
+def _nested_sums(node: Node) -> int:
+    return (builtin_name(node) == "sum") + max(map(_nested_sums, node.children), default=0)
+
+
+@lru_cache(maxsize=50_000)
+def _normal(form: NormalForm, node: Node) -> Node:
+    return form.tree(form.expanded(node))
+
+
+def _independent(factors: tuple[Node, ...]) -> list[list[Node]]:
+    """The factors, in groups that share no source."""
+    groups: list[list[Node]] = []
+    for factor in factors:
+        linked = [group for group in groups if sources(*group) & sources(factor)]
+        apart = [group for group in groups if not sources(*group) & sources(factor)]
+        groups = [*apart, [factor, *(one for group in linked for one in group)]]
+    return groups
+
+
+@lru_cache(maxsize=50_000)
+def _same_law(body: Node) -> Node:
+    """A random variable with the same law, and simpler if that can be."""
+    parts, drawn = list(pointwise_parts(body)), sources(body)
+    if "V" in drawn and "U" not in drawn:
+        return _replaced(body, {_PAIR[1]: _PAIR[0]})
+    chains = [part for part in parts if source(part) == "X"]
+    # If U and V only ever meet as a pair, before the first round of every chain, they are that first round.
+    steps = [p for p in parts if builtin_name(p) == "step" and p.children[1:3] == _PAIR]
+    if steps and all(origin(chain) in steps for chain in chains) and not _drawn_outside(body, steps) & {"U", "V"}:
+        starts = [step.children[0] for step in steps]
+        if not sources(*starts) & {"U", "V", "X"}:
+            return _replaced(body, {step: Call("X", (UNIT, step.children[0], step.children[3])) for step in steps})
+    # If O and the early rounds are seen only through X(t, O), that is a new O.
+    for chain in chains:
+        _, start, lam = chain.children
+        is_first = all(chain in pointwise_parts(other) for other in chains)
+        if is_first and start == Call("O", (lam,)) and "O" not in _drawn_outside(body, [chain]):
+            return _replaced(body, {chain: start})
+    return body
+
+
+def _drawn_outside(body: Node, parts: list[Node]) -> frozenset[str]:
+    return sources(_replaced(body, dict.fromkeys(parts, NOUGHT)))
+
+
+def _replaced(node: Node, changes: dict[Node, Node]) -> Node:
+    """Inner brackets have draws of their own, and are left alone."""
+    if node in changes:
+        return changes[node]
+    return map_children(node, lambda child: _replaced(child, changes)) if is_random(node) else node
+
+
+@remembered
+def _key(node: Node) -> str:
+    return to_text(node)
+
+
+def _is(node: Node, op: str) -> bool:
+    return isinstance(node, Arithmetic) and node.op == op
+
+
+def _factor(node: Node) -> Products:
+    return {(node,): Fraction(1)}
+
+
+def _scaled(products: Products, by: Fraction | int) -> Products:
+    return {factors: coefficient * by for factors, coefficient in products.items() if by}
+
+
+def _sum(terms: Iterable[Products]) -> Products:
+    found: Products = defaultdict(Fraction)
+    for products in terms:
+        for factors, coefficient in products.items():
+            found[factors] += coefficient
+    return {factors: coefficient for factors, coefficient in found.items() if coefficient}
+
+
+def _complement(products: Products) -> Products:
+    return _sum([_ONE, _scaled(products, -1)])
+
+
+def _times(left: Products, right: Products) -> Products:
+    if len(left) * len(right) > MOST_PRODUCTS:
+        raise Unsupported(f"a product is past the limit of {MOST_PRODUCTS:,} terms")
+
+    def joined(first: tuple[Node, ...], second: tuple[Node, ...]) -> Iterator[Node]:
+        """An indicator is its own square."""
+        yield from first
+        yield from (one for one in second if not (isinstance(one, Compare) and one in first))
+
+    return _sum({tuple(sorted(joined(f, g), key=_key)): a * b} for f, a in left.items() for g, b in right.items())
+
+
+def _product(nodes: list[Node]) -> Node:
+    return _joined("*", [node for node in nodes if node != UNIT] or [UNIT])
+
+
+def _total(nodes: Iterable[Node]) -> Node:
+    return _joined("+", list(nodes) or [NOUGHT])
+
+
+def _joined(op: str, nodes: list[Node]) -> Node:
+    """A balanced tree, so that a long sum is not a deep one."""
+    half = (len(nodes) + 1) // 2
+    return nodes[0] if len(nodes) == 1 else Arithmetic(op, (_joined(op, nodes[:half]), _joined(op, nodes[half:])))

@@ -1,0 +1,123 @@
+"""What a random expression draws, when it is bounded, and when another random variable may be put into it."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from anchorproofs.language.core.builtins import BUILTINS, arguments, builtin_name, is_random
+from anchorproofs.language.core.rewriting import substitute, unused
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Name, Node, Number
+from anchorproofs.language.core.variables import LAWS
+from anchorproofs.proof.rules.assertions import DoesNotFollow, in_range, require, variables_of
+
+
+def pointwise_parts(*nodes: Node) -> Iterator[Node]:
+    """The nodes and all that enters them value by value, as a chain's start does and a bracket's body does not."""
+    for node in nodes:
+        yield node
+        yield from pointwise_parts(*_operands(node)[0])
+
+
+def _operands(node: Node) -> tuple[list[Node], list[Node]]:
+    """Those that enter value by value, and the rest."""
+    if builtin_name(node) is None:
+        return list(node.children), []
+    places = arguments(node)
+    return [a for place, a in places if place.takes == "value"], [a for place, a in places if place.takes != "value"]
+
+
+def is_pointwise(node: Node, names: Collection[str]) -> bool:
+    """Whether these variables enter only value by value, so that random variables can take their place."""
+    return variables_of(*(one for part in pointwise_parts(node) for one in _operands(part)[1])).isdisjoint(names)
+
+
+def source(node: Node) -> str | None:
+    """U, V, O, mu or nu, or X for the participants that all chains share. These six are independent."""
+    if isinstance(node, Name) and node.name in LAWS:
+        return node.name
+    return name if (name := builtin_name(node)) and BUILTINS[name].is_random else None
+
+
+@lru_cache(maxsize=50_000)
+def sources(*nodes: Node) -> frozenset[str]:
+    return frozenset(name for part in pointwise_parts(*nodes) if (name := source(part)))
+
+
+def origin(node: Node) -> Node:
+    """The start of a chain's first round, or the node itself if it is no chain."""
+    return origin(node.children[1]) if source(node) == "X" else node
+
+
+def in_unit_interval(outcome: Node) -> list[Node]:
+    """The conditions under which a draw, a chain or a number surely lies in [0, 1]."""
+    start = origin(outcome)
+    require(
+        source(start) or not is_random(start), "the random variable must be a draw, or a chain from one or from a point"
+    )
+    return [] if source(start) else in_range(start)
+
+
+@lru_cache(maxsize=50_000)
+def is_bounded(node: Node, names: frozenset[str] = frozenset()) -> bool:
+    """True only if the node is bounded and measurable, as its draws vary and as these variables do in a bounded set."""
+
+    def is_fixed(part: Node) -> bool:
+        return not is_random(part) and names.isdisjoint(variables_of(part))
+
+    if is_fixed(node):
+        return True
+    name, (values, others) = builtin_name(node), _operands(node)
+    if isinstance(node, Binder):
+        body, *limits = node.args
+        if name == "sum":
+            return all(map(is_fixed, limits)) and is_bounded(body, names - {node.variable})
+        return all(is_bounded(one, names) for one in limits) and is_bounded(body, names | {node.variable})
+    if isinstance(node, Bracket):
+        return len(node.args) == 1 and is_bounded(node.args[0], names)
+    if isinstance(node, Arithmetic) and node.op in ("/", "^"):
+        is_safe = is_fixed(node.args[1]) if node.op == "/" else isinstance(node.args[1], Number)
+        return is_safe and is_bounded(node.args[0], names)
+    # The rounds of a chain are known only if it starts from another chain itself, and not from a function of one.
+    if name == "log" or (name == "X" and "X" in sources(origin(node))):
+        return False
+    return all(map(is_fixed, others)) and all(is_bounded(one, names) for one in values)
+
+
+def require_independent(bodies: Sequence[Node], outcomes: Mapping[str, Node]) -> None:
+    """The outcomes that enter one bracket must be independent of what it draws itself."""
+    parts = list(pointwise_parts(*bodies))
+    entering = {name: outcome for name, outcome in outcomes.items() if Name(name) in parts}
+    shared = (sources(*bodies) - {*entering}) & sources(*entering.values())
+    require(shared <= {"X"}, "what enters a bracket must be independent of its draws")
+    if shared:
+        # All chains share their participants round by round. So the bracket's own are fresh only if each of its
+        # chains goes on from one that enters, and those all end after the same round.
+        chains = {Name(name): outcome for name, outcome in entering.items() if source(outcome) == "X"}
+        go_on = all(origin(part) in chains for part in parts if source(part) == "X")
+        lengths = {tuple(p.children[0] for p in pointwise_parts(one) if source(p) == "X") for one in chains.values()}
+        require(go_on and len(lengths) == 1, "a chain inside a bracket must have fresh participants")
+
+
+def mean_of(node: Node, outcomes: Mapping[str, Node]) -> Node:
+    """The mean of a bounded number, when random variables take the place of some of its variables."""
+
+    def is_fixed(part: Node) -> bool:
+        return variables_of(part).isdisjoint(outcomes)
+
+    if is_fixed(node):
+        return node
+    if is_pointwise(node, outcomes):
+        return Bracket("E", (substitute(node, outcomes),))
+    if isinstance(node, Bracket) and node.op != "Var" and len(node.args) == 1 and is_pointwise(node.args[0], outcomes):
+        require_independent(node.args, outcomes)
+        return substitute(node, outcomes)
+    if isinstance(node, Binder) and all(map(is_fixed, node.args[1:])):
+        # Fubini's theorem. The bound variable is renamed, so that it captures nothing.
+        name = unused(node.variable, {*variables_of(node.args[0], *outcomes.values()), *outcomes})
+        body = mean_of(substitute(node.args[0], {node.variable: Name(name)}), outcomes)
+        return replace(node, variable=name, args=(body, *node.args[1:]))
+    if isinstance(node, Arithmetic):
+        is_linear = {"*": any(map(is_fixed, node.args)), "/": is_fixed(node.args[-1]), "^": False}.get(node.op, True)
+        if is_linear:
+            return node.with_children(tuple(mean_of(one, outcomes) for one in node.args))
+    raise DoesNotFollow("a mean passes only through what is linear")

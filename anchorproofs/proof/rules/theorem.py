@@ -1,0 +1,90 @@
+"""A theorem, the one function that makes one, and the check on what a rule is given. Only the rules may import this."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import InitVar, dataclass
+from functools import wraps
+from typing import Any, ParamSpec
+
+from anchorproofs.language.core.tree import Node
+from anchorproofs.proof.rules.assertions import Assertion, Setting, explicit
+from anchorproofs.proof.rules.formation import require_form, require_tree
+
+_Arguments = ParamSpec("_Arguments")
+_SEAL = object()
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """An assertion that is granted for now. In an induction, it is granted at one value of the whole number `count`."""
+
+    assertion: Assertion
+    count: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Theorem:
+    """The assertion holds under the paper's update rule, if the `hypotheses` do."""
+
+    assertion: Assertion
+    rule: str
+    premises: tuple["Theorem", ...]
+    hypotheses: frozenset[Hypothesis]
+    seal: InitVar[object]
+
+    def __post_init__(self, seal: object) -> None:
+        if seal is not _SEAL:
+            raise TypeError("only a rule can make a theorem")
+
+    @property
+    def held(self) -> set[str]:
+        """The variables of the inductions that are still open. The theorem is known at their present values alone."""
+        return {hypothesis.count for hypothesis in self.hypotheses if hypothesis.count is not None}
+
+
+def made(
+    assertion: Assertion, rule: str, *premises: Theorem, hypotheses: frozenset[Hypothesis] | None = None
+) -> Theorem:
+    """Unless it is told otherwise, a theorem has the hypotheses of all its premises."""
+    if hypotheses is None:
+        hypotheses = frozenset().union(*(premise.hypotheses for premise in premises))
+    return Theorem(assertion, rule, premises, hypotheses, _SEAL)
+
+
+def inference(rule: Callable[_Arguments, Theorem]) -> Callable[_Arguments, Theorem]:
+    """Mark a function as a rule of proof. It gets only arguments of the types that its signature states.
+
+    Its trees are well formed and have every strength written out. A list or a dictionary is a copy of the caller's.
+    """
+    signature = inspect.signature(rule)
+
+    @wraps(rule)
+    def checked(*args: _Arguments.args, **named: _Arguments.kwargs) -> Theorem:
+        given = signature.bind(*args, **named)
+        for name, value in given.arguments.items():
+            given.arguments[name] = _admitted(value, signature.parameters[name].annotation, name)
+        return rule(*given.args, **given.kwargs)
+
+    return checked
+
+
+# For each annotation of a rule's parameter, the classes that it admits. A subclass could skip their checks.
+_CLASSES: dict[object, tuple[type, ...]] = {
+    **{kind: (kind,) for kind in (Theorem, Assertion, Setting, str, bool)},
+    str | None: (str, type(None)),
+    float: (float, int),
+    Sequence[Theorem]: (tuple, list),
+    Mapping[str, Node]: (dict,),
+}
+
+
+def _admitted(value: Any, annotation: object, parameter: str) -> Any:
+    if annotation is Node:
+        require_tree(value)
+        return explicit(value)
+    require_form(type(value) in _CLASSES[annotation], f"a rule cannot take a {type(value).__name__} in `{parameter}`")
+    if annotation == Sequence[Theorem]:
+        return tuple(_admitted(one, Theorem, parameter) for one in value)
+    if annotation == Mapping[str, Node]:
+        return {_admitted(name, str, parameter): _admitted(tree, Node, parameter) for name, tree in value.items()}
+    return value

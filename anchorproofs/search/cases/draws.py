@@ -1,0 +1,190 @@
+"""The cases that no optimiser chose: the prover's counterexample, Hypothesis's, corners, and those at a landmark."""
+
+import math
+from collections import deque
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from itertools import chain, count, cycle, islice, product
+
+from anchorproofs.bounds.effort import METER
+from anchorproofs.chains.populations import Population
+from anchorproofs.errors import InputError
+from anchorproofs.evaluation.case import LANDMARKS, Case
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.variables import COUNTS, POINTS
+from anchorproofs.proof import child
+from anchorproofs.search.cases.corners import corners
+from anchorproofs.search.cases.equalities import placed
+from anchorproofs.search.cases.marks import NO_MARKS, Marks
+from anchorproofs.search.cases.placement import settled
+from anchorproofs.search.cases.regrouping import pieces, slowest_pace
+from anchorproofs.search.cases.scales import scale_of
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
+from anchorproofs.verdicts.readings import Reading, Status
+
+# Draws that may be made for each case that is wanted, since some repeat and some miss the assumptions.
+_ATTEMPTS = 12
+# A share of undecided cases means little in a smaller sample than this.
+_FAIR_SAMPLE = 200
+_AT_LANDMARKS, _CORNERS = 18, 24
+# The examples in one run of Hypothesis. After ten, most are earlier ones with a piece copied, and a third repeat a
+# population. But only a long run can find that it has tried every case, as it can if all the variables are whole.
+_SHORT_RUN, _LONG_RUN = 8, 200
+# The child process wants a limit in seconds. A batch takes milliseconds, and no clock may cut one short.
+_NO_DEADLINE = 1e6
+
+
+class Draws:
+    """The random cases of one check, cheapest first. Each call goes on from where the budget stopped the last.
+
+    Where their ratios will not be reported, they are judged `roughly`.
+    """
+
+    def __init__(self, evidence: Evidence, seed: str, *, roughly: bool = False) -> None:
+        self.evidence, self._seed, self._roughly = evidence, seed, roughly
+        # A proof wants few cases, but may need as long as ever to find one that meets a narrow assumption.
+        enough = max(evidence.wanted, _FAIR_SAMPLE * evidence.is_proved)
+        self._source, self._waiting = draws(evidence.domain, seed, enough), deque[Case]()
+        self._costly: list[Case] = []
+
+    def begin(self, most_for_one: float) -> None:
+        """Judge cases at a low effort, until enough have counted or one violates the statement."""
+        evidence = self.evidence
+        if case := _from_the_prover(evidence):
+            evidence.measure(case, exactly=True)
+        self._judge_until(evidence.wanted, most_for_one)
+        most = min(_AT_LANDMARKS, evidence.wanted) if evidence.is_proved else _AT_LANDMARKS
+        at_corners = corners(evidence.domain, self._seed, _CORNERS) if evidence.is_proved else ()
+        for case in chain(islice(_at_landmarks(evidence), most), at_corners):
+            with METER.limited(most_for_one):
+                if not evidence.violations:
+                    evidence.judge(case, roughly=self._roughly)
+
+    def finish(self, most_for_one: float) -> None:
+        """Judge the cases that were put off, and take more care over those that stayed undecided."""
+        evidence = self.evidence
+        self._waiting += self._costly
+        self._costly = []
+        self._judge_until(evidence.wanted, most_for_one)
+        self._settle(most_for_one)
+        while evidence.has_too_many_undecided and evidence.met < _FAIR_SAMPLE and not self._is_lost(_FAIR_SAMPLE):
+            before = evidence.met
+            self._judge_until(before + 20, most_for_one)
+            self._settle(most_for_one)
+            if evidence.met == before:
+                break
+
+    def _judge_until(self, wanted: int, most_for_one: float) -> None:
+        evidence = self.evidence
+        while evidence.met < wanted and not evidence.violations and (self._waiting or self._refill(wanted)):
+            if METER.left < most_for_one / 20:
+                break
+            case = self._waiting.popleft()
+            with METER.limited(most_for_one):
+                judged = evidence.judge(case, 1 if self._is_hard else 2, is_drawn=True, roughly=self._roughly)
+            self._costly += [case] * (not judged.efforts)
+        evidence.unread = min(len(self._waiting) + len(self._costly), max(wanted - evidence.met, 0))
+
+    @property
+    def _is_hard(self) -> bool:
+        """Whether so many cases stay undecided that higher efforts should wait."""
+        return self.evidence.statuses[Status.UNDECIDED] > MOST_UNDECIDED * _FAIR_SAMPLE
+
+    def _refill(self, wanted: int) -> bool:
+        cases: list[Case] = []
+        for case in self._source:
+            self.evidence.statuses[Status.SKIPPED] += case is None
+            cases += [case] if case else []
+            if len(cases) >= min(wanted - self.evidence.met, 1_000) or METER.left < 1:
+                break
+        self._waiting += sorted(cases, key=expense)
+        return bool(cases)
+
+    def _settle(self, most_for_one: float) -> None:
+        """Every effort goes to the cases that may hide a violation, and to as many others as the verdict needs."""
+        evidence, spare = self.evidence, METER.spent + 2 * most_for_one
+        pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
+        for judged in sorted(pending, key=lambda one: (not _may_be_violated(one), expense(one.case))):
+            is_needed = evidence.has_too_many_undecided and not evidence.is_proved and not self._is_lost(evidence.met)
+            if evidence.violations or not (is_needed or METER.spent < spare):
+                return
+            with METER.limited(most_for_one):
+                evidence.judge(judged.case)
+
+    def _is_lost(self, sample: int) -> bool:
+        """Whether too many cases stay undecided at every effort, so that only a refutation can change the verdict."""
+        tried = (judged for judged in self.evidence.judged.values() if judged.efforts > 2)
+        return sum(judged.status == Status.UNDECIDED for judged in tried) > MOST_UNDECIDED * max(sample, _FAIR_SAMPLE)
+
+
+def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:
+    """Distinct cases of the domain, with None for each draw that could not be brought to meet the assumptions."""
+    raw = iter([Case()]) if domain.is_single else _from_hypothesis(domain, seed)
+    seen: set[str] = set()
+    for drawn in islice(raw, max(wanted, 50) * _ATTEMPTS):
+        case = placed(domain, drawn, nearest=False)
+        if (name := str(case or drawn)) not in seen:
+            seen.add(name)
+            yield case
+
+
+def _from_hypothesis(domain: Domain, seed: str) -> Iterator[Case]:
+    """Examples of the strategy for the domain's cases, until it has no more. They need not meet its assumptions."""
+    source = domain.source if domain.has_population else None
+    family = source if isinstance(source, str) else None
+    # A fixed population may be a whole survey, so only its marks are sent to the child.
+    fixed = source if isinstance(source, Population) else None
+    marks = Marks.of(fixed) if fixed else NO_MARKS
+    scales = tuple((name, scale_of(domain, name)) for name in domain.own)
+    is_finite = not family and all(name in domain.counts for name in domain.free)
+    size = _LONG_RUN if is_finite else _SHORT_RUN
+    for number in count():
+        batch = _batch(f"{seed} {number}", size, family, tuple(domain.free), scales, marks)
+        yield from (replace(case, population=fixed) if fixed else case for case in batch)
+        if len(batch) < size:
+            return
+
+
+# The parts, steps and mutants of a claim share its seed, and often its variables.
+@lru_cache(maxsize=128)
+def _batch(seed: str, *arguments: Hashable) -> tuple[Case, ...]:
+    module = "anchorproofs.search.cases.generation"
+    return tuple(child.call(module, "batch", seed, *arguments, work=math.inf, seconds=_NO_DEADLINE))
+
+
+def expense(case: Case) -> float:
+    """A rough order of cost. Two atoms have closed forms, a Beta needs a model, and the chain is slow near lam = 1."""
+    laws = [pieces(law) for law in (case.population, *case.laws.values()) if law]
+    size = sum(len(law.atoms) + len(law.blocks) + 4 * len(law.betas) for law in laws)
+    rounds = max((float(case.numbers[name]) for name in COUNTS if name in case.numbers), default=0)
+    return max(size - 1, 1) * (1 + rounds / 8) * (2 if slowest_pace(case) < 0.02 else 1)
+
+
+def _may_be_violated(judged: Judged) -> bool:
+    return any(isinstance(finding, Reading) and finding.may_be_violated for finding in judged.findings)
+
+
+def _from_the_prover(evidence: Evidence) -> Case | None:
+    domain = evidence.domain
+    if not (evidence.proof.status == "refuted" or evidence.proof.seems_false) or domain.family:
+        return None
+    with suppress(InputError):
+        return domain.completed(Case.of(None, evidence.proof.values, domain.variables))
+    return None
+
+
+def _at_landmarks(evidence: Evidence) -> Iterator[Case]:
+    """Cases so far, with one point or every point moved to theta, to the median or to the mean."""
+    domain = evidence.domain
+    points = [name for name in domain.free if name in (*POINTS, *domain.own)]
+    if not points or not domain.has_population or not isinstance(evidence.conjecture.statement, Node):
+        return
+    groups = [[name] for name in points] + [points] * (len(points) > 1)
+    cases = [judged.case for judged in evidence.judged.values() if judged.status >= Status.TIGHT]
+    spread = cases[:: max(len(cases) // _AT_LANDMARKS, 1)] * _AT_LANDMARKS
+    for case, (group, landmark) in zip(spread[: 2 * _AT_LANDMARKS], cycle(product(groups, LANDMARKS))):
+        if moved := settled(domain, case.placed(**dict.fromkeys(group, landmark)), nearest=True):
+            yield moved

@@ -1,0 +1,224 @@
+"""The global search: SciPy's differential evolution over each layout's cube, on the float model.
+
+It asks only which of two cases is the better, so it follows a narrow ridge, and a step or a kink does not stop it.
+"""
+
+import random
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from anchorproofs.bounds.effort import METER
+from anchorproofs.errors import OverBudget
+from anchorproofs.estimates.float_model import FloatModel, Unmodelled
+from anchorproofs.language.core.tree import Compare
+from anchorproofs.numbers.ranges import Floats
+from anchorproofs.search.worst.layouts import Cube, layouts, rounds_to_mix
+from anchorproofs.search.worst.objective import NOWHERE, Objective, Scored, nearness
+from anchorproofs.verdicts.domain import Domain
+
+# Generations in one run, as a multiple of the dimension. A layout with more budget than that starts afresh.
+_GENERATIONS = 8
+# The share of the budget that goes to carrying on the best runs, so many generations at a turn.
+_LAST_STAGE, _TURN = 0.35, 15
+# A run that gains a smaller share than this has come to rest.
+_STILL = 1e-7
+# What one case is taken to cost at the least, so that a cheap statement is quickly done, and at the most.
+_LEAST_COST, _MOST_COST = 0.2, 0.8
+_FINEST = 24
+_INFEASIBLE = 1e30
+# No run can hit an equality, so it pays for missing one, at this rate. The case is moved onto it afterward.
+_PENALTY = 5
+# A small cube is exhausted by so many runs.
+_MOST_RUNS, _MORE_ROUNDS = 8, 2
+_MOST_ATOMS = 7
+# Runs leave a narrow dip unseen. Where there is no population to lay out, this share of the budget goes to a scan.
+_SCAN, _SCANNED_AT_ONCE = 0.15, 200
+
+
+@dataclass
+class _Run:
+    """One evolving set of points, and the best that it has seen."""
+
+    cube: Cube
+    members: Floats
+    best: Floats = field(default_factory=lambda: np.zeros(0))
+    # The least loss so far, after each generation.
+    losses: list[float] = field(default_factory=list)
+    # How much worse the best point is by the finest model, or by enclosures.
+    flattery: float = 0
+    has_converged: bool = False
+    fineness: int = 10
+
+    @property
+    def loss(self) -> float:
+        return self.losses[-1] + self.flattery if self.losses else np.inf
+
+    @property
+    def gain(self) -> float:
+        """What the last two turns have gained."""
+        return 0 if self.has_converged or not self.losses else self.losses[-2 * _TURN :][0] - self.losses[-1]
+
+
+class Evolution:
+    def __init__(self, objective: Objective, domain: Domain, salt: str = "", *, smooth: bool = False) -> None:
+        self.objective, self.domain, self.smooth = objective, domain, smooth
+        self.random = np.random.default_rng(random.Random(objective.seed + salt).getrandbits(64))
+        self.is_modelled, self._runs = objective.tree is not None and not domain.form, list[_Run]()
+        self._left, self._refusals = 0.0, METER.refusals
+
+    def run(self, budget: float, *, may_go_on: bool = False) -> list[Scored]:
+        """The best case of each run, best first.
+
+        If it `may_go_on`, a close call gets further rounds, for as long as each finds better than the last.
+        """
+        rounds = rounds_to_mix(self.domain, self.objective.tree)
+        neighbours, runs = self.objective.neighbours, self._runs
+        cubes = [Cube(self.domain, layout, rounds, neighbours) for layout in layouts(self.domain.family)]
+        self._round(cubes, budget)
+        if may_go_on and runs and self.objective.is_close(-self._leader.loss):
+            for _ in range(_MORE_ROUNDS):
+                record = self._leader.loss
+                self._round(cubes, 1.5 * budget)
+                # Where many atoms beat few, one more is likely to help again, but one try in two misses its place.
+                for _ in range(4 if self._leader.cube.layout.count > 3 else 2):
+                    self._grow(budget / 2)
+                if record - self._leader.loss < 1e-4 * max(abs(record), 1):
+                    break
+            self._refine(self._leader, budget / 4)
+        ranked = sorted((run for run in runs if run.loss < _INFEASIBLE), key=lambda run: run.loss)
+        # The best of every layout comes before the second best of any.
+        turns = [sum(other.cube is run.cube for other in ranked[:place]) for place, run in enumerate(ranked)]
+        chosen = [ranked[place] for place in np.argsort(turns, kind="stable")[:10]]
+        return [Scored(-float(run.loss), case) for run in chosen if (case := run.cube.case(run.best))]
+
+    @property
+    def _leader(self) -> _Run:
+        return min(self._runs, key=lambda run: run.loss)
+
+    @property
+    def _may_continue(self) -> bool:
+        return self._left > 0 and METER.refusals == self._refusals and not self.objective.is_settled()
+
+    def _round(self, cubes: list[Cube], budget: float) -> None:
+        """Start runs in every cube, and then carry on the best of those that are still moving."""
+        runs, self._left = self._runs, 0
+        for cube in cubes:
+            self._left += budget * (1 - _LAST_STAGE) * cube.layout.share / sum(one.layout.share for one in cubes)
+            for attempt in range(_MOST_RUNS if cube.dimension else 0):
+                if self._may_continue:
+                    size = 10 + 3 * cube.dimension if self.is_modelled else 6 + cube.dimension
+                    runs.append(_Run(cube, self.random.random((size, cube.dimension))))
+                    if attempt == 1 and self.is_modelled and not cube.layout.count:
+                        self._scan(runs[-1], budget * _SCAN)
+                    self._evolve(runs[-1], _GENERATIONS * cube.dimension)
+        self._left = budget * _LAST_STAGE
+        while self._may_continue:
+            moving = [run for run in runs if run.gain > _STILL * abs(run.loss) + 1e-9]
+            if not moving:
+                break
+            # A run is judged by where a few more turns like its last might take it.
+            self._evolve(min(moving, key=lambda run: run.loss - 2 * run.gain), _TURN)
+
+    def _scan(self, run: _Run, budget: float) -> None:
+        """Replace the members by the best of as many random points as the budget buys."""
+        until, size = METER.spent + budget, len(run.members)
+        with suppress(OverBudget), np.errstate(all="ignore"):
+            while METER.spent < until:
+                points = np.vstack([run.members, self.random.random((_SCANNED_AT_ONCE, run.cube.dimension))])
+                METER.add(0.8 + 0.002 * len(points))
+                run.members = points[np.argsort(self._losses(run, points.T), kind="stable")[:size]]
+                self.objective.count(_SCANNED_AT_ONCE)
+
+    def _grow(self, budget: float) -> None:
+        """Give the leader one more atom. A run with many atoms seldom finds by itself what one more would add."""
+        leader, self._left = self._leader, budget
+        if self._may_continue and leader.cube.layout.form == "atoms" and 2 <= leader.cube.layout.count < _MOST_ATOMS:
+            cube, members = leader.cube.with_another_atom(leader.best, self.random)
+            self._runs.append(_Run(cube, members))
+            self._evolve(self._runs[-1], _GENERATIONS * cube.dimension)
+
+    def _refine(self, run: _Run, budget: float) -> None:
+        """Carry on with the finest model, from around the best point, for the last digits of a close call."""
+        if self.is_modelled and not self.objective.is_settled():
+            run.members = np.clip(run.best + 0.01 * self.random.standard_normal(run.members.shape), 0, 1)
+            run.members[0], run.fineness, self._left = run.best, _FINEST, budget
+            self._evolve(run, 4 * _TURN)
+
+    def _evolve(self, run: _Run, generations: int) -> None:
+        from scipy.optimize import differential_evolution
+
+        def losses(points: Floats) -> Floats:
+            start = METER.spent
+            METER.add(0.8 + 0.02 * points.shape[1])
+            found = self._losses(run, points)
+            cost, size = METER.spent - start, len(found)
+            self._left -= np.clip(cost, _LEAST_COST * size, max(_MOST_COST * size, cost / 4))
+            self.objective.count(size)
+            least = min(run.losses[-1:], default=np.inf)
+            if found.min() < least:
+                run.best = points[:, found.argmin()].copy()
+            run.losses.append(min(least, float(found.min())))
+            return found
+
+        with suppress(OverBudget), np.errstate(all="ignore"):
+            # SciPy's stubs know nothing of a function that takes every point at once.
+            evolve: Any = differential_evolution
+            result = evolve(
+                losses,
+                [(0, 1)] * run.cube.dimension,
+                strategy="randtobest1bin",
+                mutation=(0.3, 0.85),
+                maxiter=generations,
+                tol=1e-9,
+                recombination=0.9,
+                seed=self.random,
+                callback=lambda intermediate_result: self._left <= 0,
+                polish=False,
+                init=run.members,
+                updating="deferred",
+                vectorized=True,
+            )
+            run.members, run.has_converged = result.population, result.success
+            if self.is_modelled:
+                self._recheck(run)
+
+    def _recheck(self, run: _Run) -> None:
+        """Two grids can agree on a wrong value, and a run may have found where. So the leader is also certified."""
+        (finest,) = self._losses(replace(run, fineness=_FINEST), run.best[:, None]).tolist()
+        run.flattery = max(finest - run.losses[-1], 0)
+        is_leading = run.loss < min((other.loss for other in self._runs if other is not run), default=_INFEASIBLE)
+        if is_leading and run.loss < _INFEASIBLE and not self.smooth and (case := run.cube.case(run.best)):
+            excess = -self.objective.at_most(case, -run.loss, 1) - run.loss
+            if 1e-3 * abs(run.loss) + 1e-5 < excess < _INFEASIBLE:
+                run.flattery, run.has_converged = run.flattery + excess, True
+
+    def _losses(self, run: _Run, points: Floats) -> Floats:
+        if self.is_modelled:
+            try:
+                return self._modelled(run, points)
+            except Unmodelled:
+                self.is_modelled = False
+        cases = map(run.cube.case, points.T)
+        scores = np.array([self.objective.guess(case) if case else NOWHERE for case in cases])
+        return np.where(scores > NOWHERE, np.clip(-scores, -1e29, 1e29), 9 * _INFEASIBLE)
+
+    def _modelled(self, run: _Run, points: Floats) -> Floats:
+        """A case that misses the assumptions is worse than any that meets them, and the more so the more it misses."""
+        batch = run.cube.batch(points)
+        model, coarse = (FloatModel(batch, run.fineness, coarse=flag, smooth=self.smooth) for flag in (False, True))
+        missed, off = np.zeros(batch.size), np.zeros(batch.size)
+        for assumption in self.domain.assumptions:
+            if isinstance(assumption, Compare) and assumption.op == "==":
+                left, right = (model.fold(side) for side in assumption.args)
+                off += np.abs(left - right) / (np.abs(left) + np.abs(right) + 0.1)
+            else:
+                missed += np.where(model.fold(assumption) == 1, 0, np.clip(nearness(assumption, model), 1e-9, 3) / 3)
+        fine = self.objective.rough(model)
+        # Left to itself, the search would go where the model errs the most.
+        error = np.abs(fine - self.objective.rough(coarse))
+        loss = error - fine + _PENALTY * off * (1 + np.abs(fine))
+        losses = np.where(missed == 0, np.clip(loss, -1e29, 1e29), _INFEASIBLE * (1 + missed))
+        return np.where(np.isfinite(losses), losses, 9 * _INFEASIBLE)

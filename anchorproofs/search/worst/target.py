@@ -1,0 +1,172 @@
+"""One clause of a conjecture as the search sees it: a score to raise, which is above 0 at a violation."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from anchorproofs.errors import Imprecise, InputError
+from anchorproofs.estimates.estimate import Estimate
+from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.walks import conjuncts
+from anchorproofs.numbers.ranges import Floats
+from anchorproofs.numbers.real import Real, to_float
+from anchorproofs.search.cases.placement import settled
+from anchorproofs.search.cases.regrouping import pieces
+from anchorproofs.search.worst.estimator import Estimator
+from anchorproofs.search.worst.objective import NOWHERE, Objective, Scored, nearness
+from anchorproofs.verdicts.domain import EFFORTS, Domain
+from anchorproofs.verdicts.evidence import Evidence, Judged
+from anchorproofs.verdicts.readings import Status
+
+
+@dataclass
+class Target(Objective):
+    """Where two sides are trivially equal, as at x = y, the score is 0 and draws the search in.
+
+    So an estimated score may be divided by its `distances` from such places. It is then a difference quotient, which
+    has the same sign, and shows a violation between close values as plainly as any other.
+    """
+
+    evidence: Evidence
+    clause: int
+    seed: str
+    distances: tuple[Node, ...] = ()
+    neighbours: tuple[tuple[str, str], ...] = ()
+
+    def __post_init__(self) -> None:
+        statement = self.evidence.conjecture.statement
+        self.tree = conjuncts(statement)[self.clause] if isinstance(statement, Node) else None
+
+    def rough(self, model: FloatModel) -> Floats:
+        assert self.tree
+        return nearness(self.tree, model) / np.prod([model.fold(distance) for distance in self.distances], axis=0)
+
+    def estimate(self, case: Case) -> Estimate:
+        self.count(1)
+        with suppress(InputError):
+            if found := Estimator(case, self.evidence.domain.rule).score(self.evidence.conjecture, case, self.clause):
+                return found
+        return Estimate(NOWHERE, 0)
+
+    def may_fail_at(self, case: Case) -> bool:
+        """Whether the case is worth certifying. The float model is asked if it can hold the case without smoothing."""
+        laws = [pieces(law) for law in (case.population, *case.laws.values()) if law]
+        if self.tree and case.population and all(not law.betas and 2 < len(law.atoms + law.blocks) < 9 for law in laws):
+            with suppress(Unmodelled, Imprecise), np.errstate(all="ignore"):
+                batch = Batch.of_one(case.population, case.numbers, case.laws)
+                fine, coarse = (self.rough(FloatModel(batch, 16, coarse=flag))[0] for flag in (False, True))
+                if fine + 3 * abs(fine - coarse) < -1e-5:
+                    return False
+        found = self.estimate(case)
+        return found.value + found.error > -1e-4
+
+    def guess(self, case: Case) -> float:
+        return self._divided(self.estimate(case).value, case)
+
+    def precise(self, case: Case) -> float:
+        return self.score(self.evidence.measure(case))
+
+    def at_most(self, case: Case, guess: float, efforts: int) -> float:
+        reading = self.evidence.judge(case, len(EFFORTS) if guess > 0 else efforts).reading(self.clause)
+        return self._divided(reading.score + reading.relative_width, case) if reading else NOWHERE
+
+    def level(self, case: Case) -> float:
+        """The logarithm of the ratio of the sides, at the least. If they have no ratio, minus their gap."""
+        judged = self.evidence.measure(case)
+        if (
+            not (reading := judged.reading(self.clause))
+            or judged.status == Status.UNDECIDED
+            or self.score(judged) == NOWHERE
+        ):
+            return NOWHERE
+        if not reading.is_inequality:
+            return reading.score
+        small, large = reading.sides
+        if small.low > 0 and large.high > 0:
+            return _logarithm(Real.of(small.low / large.high))
+        if small.low < 0 and large.high < 0:
+            return _logarithm(Real.of(large.high / small.low))
+        return -to_float(reading.gap.high) if small.high <= 0 <= large.low else NOWHERE
+
+    def is_resolved(self, case: Case) -> bool:
+        reading = self.evidence.measure(case).reading(self.clause)
+        return reading is not None and all(side.width * 20 <= side.magnitude for side in reading.sides)
+
+    def is_negligible(self, gain: float, level: float) -> bool:
+        return gain <= max(1e-3 * abs(level), 1e-7)
+
+    def is_close(self, score: float) -> bool:
+        """Within a fifth of the bound, and not just at it."""
+        return -0.1 < score < -1e-6 and not self.distances and not self.evidence.is_proved
+
+    def press(self, found: Scored) -> None:
+        """Spare no effort on a case that violates the clause in floats, and that enclosures have left undecided."""
+        if found.score < 1e-5 or self.is_settled() or self.evidence.is_proved:
+            return
+        if self.evidence.judge(found.case).status != Status.UNDECIDED:
+            return
+        reading = self.evidence.press(found.case).reading(self.clause)
+        if reading and reading.status == Status.UNDECIDED and reading.gap.high * 3 < reading.gap.width:
+            self.evidence.suspicion = f"floats find a violation that enclosures cannot confirm, at {found.case}"
+
+    def is_settled(self) -> bool:
+        return bool(self.evidence.violations)
+
+    def count(self, estimates: int) -> None:
+        self.evidence.estimated += estimates
+
+    def score(self, judged: Judged) -> float:
+        """Two sides that are both lost in the noise around 0 pass, but show nothing."""
+        reading = judged.reading(self.clause)
+        return reading.score if reading and (reading.status != Status.TIGHT or reading.is_equality) else NOWHERE
+
+    def cases(self) -> list[Case]:
+        """Those so far in which the clause had a value."""
+        return [judged.case for judged in self.evidence.judged.values() if judged.reading(self.clause)]
+
+    def ranked(self, domain: Domain) -> list[Case]:
+        """The best cases so far that lie in a part of the domain, nearest to a violation first."""
+
+        def is_inside(case: Case) -> bool:
+            fixed = domain.fixed.numbers.items()
+            return all(case.numbers.get(name) == value for name, value in fixed) and domain.admits(case)
+
+        read = (judged for judged in self.evidence.judged.values() if judged.reading(self.clause))
+        ordered = (judged.case for judged in sorted(read, key=lambda judged: -self.score(judged)))
+        return list(islice((case for case in ordered if domain is self.evidence.domain or is_inside(case)), 20))
+
+    def starts(self, domain: Domain) -> list[Case]:
+        """The same. If no case lies there, the best ones are moved there."""
+        moved = (settled(domain, case, nearest=True) for case in self.ranked(self.evidence.domain))
+        return self.ranked(domain) or [case for case in moved if case]
+
+    def _divided(self, score: float, case: Case) -> float:
+        try:
+            divisor = math.prod(Estimator(case).value(distance).value for distance in self.distances)
+        except (InputError, Imprecise):
+            return NOWHERE
+        return score / divisor if score > NOWHERE and divisor > 0 else NOWHERE
+
+
+class Worst(Target):
+    """The same, for a search that goes on past the first violation."""
+
+    def is_close(self, score: float) -> bool:
+        return False
+
+    def is_settled(self) -> bool:
+        return False
+
+    def press(self, found: Scored) -> None:
+        pass
+
+
+def _logarithm(value: Real) -> float:
+    """Of a positive rational, which may be far outside the range of floats."""
+    is_near_one = 0.5 < float(value) < 2
+    return math.log1p(float(value - 1)) if is_near_one else math.log(int(value.low.p)) - math.log(int(value.low.q))
