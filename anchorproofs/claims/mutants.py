@@ -1,13 +1,13 @@
 """Nearby false versions of a statement, and wrong versions of the model."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, ROUND_UP, Context
 from fractions import Fraction
 from typing import Any
 
-from anchorproofs.chains.update import Median, Rule
+from anchorproofs.chains.update import Median, Person, Rule
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.language.core.rewriting import NEGATED, negated
@@ -22,8 +22,8 @@ _REVERSED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
 
 
 class MeanForMedian(Rule):
-    def bargain(self, first: Any, second: Any, outcome: Any, med: Median) -> Any:
-        return (first + second + outcome) / 3
+    def bargain(self, stances: Sequence[Any], outcome: Any, med: Median) -> Any:
+        return sum(stances, outcome) / (len(stances) + 1)
 
 
 class SwappedWeights(Rule):
@@ -32,8 +32,9 @@ class SwappedWeights(Rule):
 
 
 class OneUnanchored(Rule):
-    def step(self, outcome: Any, u: Any, v: Any, lam_u: Any, lam_v: Any, med: Median) -> Any:
-        return self.bargain(self.stance(u, outcome, lam_u), v, outcome, med)
+    def step(self, outcome: Any, people: Sequence[Person], med: Median) -> Any:
+        *anchored, (bliss, _) = people
+        return super().step(outcome, [*anchored, (bliss, 0)], med)
 
 
 class SameParticipant(Rule):

@@ -265,7 +265,8 @@ class FloatModel(Algebra[Floats]):
             pair = Name("first"), Name("second")
             u, v, x = *map(self._bliss_of, pair), self.fold(start)
             if rounds and not population.is_one_group:
-                found: Floats = RULE.step(x, u, v, self._strength_of(pair[0]), self._strength_of(pair[1]), self.median)
+                people = [(u, self._strength_of(pair[0])), (v, self._strength_of(pair[1]))]
+                found: Floats = RULE.step(x, people, self.median)
                 return found
             return x + population.pace * (self.median(x, u, v) - x) if rounds else x
         if rounds is not None and rounds <= 1 + self.population.is_discrete:

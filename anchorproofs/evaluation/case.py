@@ -40,6 +40,7 @@ class Case:
 
     A variable in `landmarks` stands at that point of the population, and its number follows from that. With a `form`,
     such as beta(a, a), the population follows from the numbers. If they describe none, `fault` says why.
+    The landmark theta is that of a round of so many `people`.
     """
 
     population: Population | None = None
@@ -47,6 +48,7 @@ class Case:
     laws: Mapping[str, Population] = field(default_factory=dict)
     landmarks: Mapping[str, str] = field(default_factory=dict)
     form: Form | None = None
+    people: int = 2
     fault: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:

@@ -86,7 +86,7 @@ def _joint_law(
         following: dict[str, tuple[_State, Real]] = {}
         for (state, chance), (u, v, ours, theirs, weight) in product(law, pairs):
             moved = tuple(
-                rule.step(x, u, v, lam_u, lam_v, lambda *three: sorted(three)[1]) if done < chain.t else x
+                rule.step(x, [(u, lam_u), (v, lam_v)], lambda *three: sorted(three)[1]) if done < chain.t else x
                 for x, chain, lam_u, lam_v in zip(state, chains, ours, theirs, strict=True)
             )
             # Text is the key because hashing a rational is slow.

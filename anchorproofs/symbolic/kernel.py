@@ -89,7 +89,7 @@ def _outcome(rule: Rule, order: tuple[sympy.Symbol, ...]) -> Expression:
                 return ranked[1]
         raise Unsupported("the order of the bliss points does not settle this rule's median")
 
-    return sympy.sympify(rule.step(x, _U, _V, lam, lam, median), strict=True)
+    return sympy.sympify(rule.step(x, [(_U, lam), (_V, lam)], median), strict=True)
 
 
 def _chance_beyond(order: tuple[sympy.Symbol, ...], decider: sympy.Symbol) -> Expression:

@@ -121,8 +121,8 @@ def test_the_formulas_follow_the_rule_that_they_are_given():
             return lam * bliss + (1 - lam) * outcome
 
     class Averaging(Rule):
-        def bargain(self, first, second, outcome, med):
-            return (first + second + outcome) / 3
+        def bargain(self, stances, outcome, med):
+            return (sum(stances) + outcome) / 3
 
     usual, swapped = (
         with_cdf(kernel.mean_after_one_round(lambda outcome: outcome**2, rule), r) for rule in (Rule(), Swapped())

@@ -57,6 +57,17 @@ class Algebra(ABC, Generic[Value]):
     def median(self, first: Value, second: Value, third: Value) -> Value:
         return self.maximum(self.minimum(first, second), self.minimum(self.maximum(first, second), third))
 
+    def middle(self, *values: Value) -> Value:
+        """The median of an odd number of values. Dropping the greatest and the least of them leaves it as it is."""
+        if len(values) == 3:
+            return self.median(*values)
+        rest = list(values)
+        for extreme, other in ((self.maximum, self.minimum), (self.minimum, self.maximum)):
+            dropped = rest.pop()
+            for index, value in enumerate(rest):
+                dropped, rest[index] = extreme(dropped, value), other(dropped, value)
+        return self.middle(*rest)
+
     def absolute(self, value: Value) -> Value:
         return self.maximum(value, -value)
 
@@ -94,7 +105,7 @@ class Algebra(ABC, Generic[Value]):
     def call(self, node: Call, args: list[Value]) -> Value:
         match node.op:
             case "med":
-                return self.median(*args)
+                return self.middle(*args)
             case "min":
                 return reduce(self.minimum, args)
             case "max":
@@ -104,8 +115,9 @@ class Algebra(ABC, Generic[Value]):
             case "ceil":
                 return -self.function(Call("floor", node.args), -args[0])
             case "step":
-                # It has one strength for both participants, or one for each.
-                return self.rule.step(args[0], args[1], args[2], args[3], args[-1], self.median)
+                # The built-in is a round of two people in any chain. It has one strength for both, or one for each.
+                outcome, u, v, *strengths = args
+                return self.rule.step(outcome, [(u, strengths[0]), (v, strengths[-1])], self.middle)
             case "stance":
                 return self.rule.stance(*args)
         return self.function(node, args[0])

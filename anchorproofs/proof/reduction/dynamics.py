@@ -50,7 +50,7 @@ class Dynamics:
 
     def step(self, outcome: Term, u: Person, v: Person, lam: Strength) -> Term:
         lam_u, lam_v = (lam, lam) if isinstance(lam, Term) else (u.lam, v.lam)
-        return Term.of(self.rule.step(outcome, u.bliss, v.bliss, lam_u, lam_v, self.region.median))
+        return Term.of(self.rule.step(outcome, [(u.bliss, lam_u), (v.bliss, lam_v)], self.region.median))
 
     def over_pair(self, function: Callable[[Person, Person], Term], lam: Strength) -> Term:
         people = self.people(lam)
@@ -265,7 +265,7 @@ def _always(rule: Rule, claim: Callable[[Region, Callable[..., Term], list[Term]
         terms = [path.symbol(Symbol("variable", tag=(i,)))[0] for i in range(5)]
         lams, points = terms[:2], terms[2:]
         path.know(*((t, ">=") for t in terms), *((t - 1, "<") for t in lams), *((t - 1, "<=") for t in points))
-        return claim(region, lambda x, u, v: Term.of(rule.step(x, u, v, lams[0], lams[1], region.median)), points)
+        return claim(region, lambda x, u, v: Term.of(rule.step(x, [(u, lams[0]), (v, lams[1])], region.median)), points)
 
     # The answer is cached, so no one problem is charged for it.
     with BUDGET.of(math.inf):
