@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import Rule
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import uses_population
@@ -79,6 +80,7 @@ def derive(
     bounds: bool = False,
     slope: str | None = None,
     define: Definitions = (),
+    people: int = 2,
 ) -> Derivation:
     """The closed form of an expression, wherever it is defined and the assumptions hold.
 
@@ -89,7 +91,7 @@ def derive(
     >>> print(derive("distortion", population="uniform", values={"lam": "0"}))
     -2 + pi
     """
-    problem = read_problem(expression, population, values, assume, define)[1]
+    problem = read_problem(expression, population, values, assume, define, people)[1]
     given, tree, conditions = problem.population, problem.tree, problem.assumptions
     if slope is not None:
         slope = _slope_variable(problem, slope, bounds)
@@ -111,6 +113,7 @@ def read_problem(
     values: Mapping[str, str] | None,
     assume: Sequence[str],
     define: Definitions,
+    people: int = 2,
 ) -> tuple[Sequent, Problem]:
     text = "any" if population is None else population
     if not isinstance(text, str):
@@ -132,7 +135,9 @@ def read_problem(
         raise InputError(f"{taken[0]} cannot be a symbol here, since formulas use it: take p, q, w, a or c")
     laws = {name: parse_population(str(given.pop(name))) for name in LAWS if name in given}
     source = lemma.form or family_named(text) or parse_population(text)
-    problem = Problem(sequent.tree, source, sequent.assumptions, _values(given, own), wholes=lemma.declared.wholes)
+    problem = Problem(
+        sequent.tree, source, sequent.assumptions, _values(given, own), Rule(people), lemma.declared.wholes
+    )
     return sequent, problem.without_laws(laws)
 
 

@@ -60,6 +60,8 @@ def is_never_negative(expression: Expression) -> bool:
 @cache
 def moves(rule: Rule = RULE) -> tuple[Move, Move]:
     """The move down from x, and the move up."""
+    if rule.people != 2:
+        raise Unsupported(f"these formulas are for two people, not {rule.people}: `derive` takes more")
     outcomes: dict[bool, set[Expression]] = {False: set(), True: set()}
     chances: dict[bool, Expression] = {False: 0, True: 0}
     for order in permutations((_U, _V, x)):

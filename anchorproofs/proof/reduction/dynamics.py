@@ -37,6 +37,8 @@ class Dynamics:
     """
 
     def __init__(self, measure: Measure, rule: Rule, reach: int = 0, name: str = "", own: Groups | None = None) -> None:
+        if rule.people != 2:
+            raise Unsupported(f"a round of {rule.people} people is not reduced")
         self.measure, self.rule, self.reach, self.name, self.own = measure, rule, reach, name, own
         self.region, self.path = measure.region, measure.region.path
         self._images: dict[tuple[Strength, Term, int], Polynomial] = {}
