@@ -1,14 +1,15 @@
 """The way from a statement to its result: parse, prove, draw, search, judge, describe."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
 from anchorproofs.chains.populations import Population
-from anchorproofs.claims.declarations import Clause, Part, Steps, listed, read_proof, warn_of_one_point
+from anchorproofs.claims.declarations import Clause, read_proof, warn_of_one_point
 from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.claims.library import paper_citations
+from anchorproofs.claims.options import Options, Steps, takes
 from anchorproofs.claims.outline import ProofStep, outline
 from anchorproofs.claims.past_cases import PastCase, try_first
 from anchorproofs.claims.proving import Attempt, attempt
@@ -16,10 +17,7 @@ from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
 from anchorproofs.claims.written_steps import put_to_cases
 from anchorproofs.errors import InputError
-from anchorproofs.evaluation.case import Given
-from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.definitions import Definitions, as_texts
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.search.tightness.plots import Series, plots
 from anchorproofs.search.tightness.profile import Profile, as_found, profile, typical
@@ -30,7 +28,6 @@ from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Verdict, combined, judge
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES
-from anchorproofs.verdicts.statements import conjectures
 
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
 # The rest of the limit is for making a counterexample plain, or for describing how tight the bound is.
@@ -100,17 +97,9 @@ class Checked:
     plots: list[Series]
 
 
+@takes(Options)
 def check(
-    statement: str,
-    *,
-    population: PopulationLike = "any",
-    assume: str | Iterable[str] = (),
-    values: Mapping[str, Given] | None = None,
-    cases: int = DEFAULT_CASES,
-    seed: int = 0,
-    effort: float = 1,
-    define: Definitions = (),
-    proof: Steps = (),
+    statement: str, *, cases: int = DEFAULT_CASES, seed: int = 0, effort: float = 1, proof: Steps = (), **options: Any
 ) -> CheckResult:
     """Try a lemma for every value of its variables that `values` does not fix.
 
@@ -124,9 +113,9 @@ def check(
     """
     plan = Plan(cases, seed).harder(effort)
     plan = replace(plan, cases_if_proved=max(cases // 8, min(cases, _CASES_IF_PROVED)))
-    source, assumed = family_or_population(population), listed(assume)
-    whole, parts = conjectures(statement, source, assumed, values, define)
-    steps, count = read_proof(proof, Part("", None, source, assumed, values or {}, as_texts(define)), parts)
+    given = Options(**options)
+    whole, parts = given.conjectures(statement)
+    steps, count = read_proof(proof, given, parts)
     warn_of_one_point(parts, stacklevel=2)
     results = []
     for conjecture in parts:

@@ -4,39 +4,21 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import update_wrapper
 from pathlib import Path
 from types import FrameType
 from typing import Any, overload
 
 from anchorproofs.bounds.effort import checked_effort
+from anchorproofs.claims.options import OPTIONS, Options, Part, Steps, listed, takes
 from anchorproofs.claims.past_cases import PastCase, pinned
 from anchorproofs.claims.register import enter, place_of
 from anchorproofs.errors import AssumptionWarning, InputError
-from anchorproofs.evaluation.case import Given
-from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
-from anchorproofs.language.core.variables import COUNTS
-from anchorproofs.language.reading.definitions import Definitions, as_texts
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
-from anchorproofs.verdicts.statements import conjectures
 
 _INDUCTION = re.compile(r"\s*(?:by\s+)?induction\s+on\s+(\w+)\s*", re.IGNORECASE)
 _EXPECTATIONS = ("holds", "refuted")
-
-
-@dataclass(frozen=True)
-class Part:
-    statement: str | ClaimFunction
-    name: str | None
-    population: PopulationLike | None
-    assume: tuple[str, ...]
-    values: Mapping[str, Given]
-    define: Definitions = ()
-    proof: tuple["str | Part", ...] = ()
-
-
-Steps = str | Part | Iterable[str | Part]
 
 
 @dataclass(frozen=True)
@@ -53,15 +35,15 @@ class Clause:
 
     @property
     def opening(self) -> list[str]:
-        """The line that announces its induction, if it has one, as `read_proof` reads it."""
-        return [f"induction on {self.induction}"] * bool(self.induction)
+        """The line that announces the clause's induction, if it has one, as `read_proof` reads it."""
+        return [f"induction on {self.induction}"] if self.induction else []
 
     @property
     def has_written_proof(self) -> bool:
         return bool(self.proof or self.induction)
 
     def numbered(self, prefix: str = "") -> Iterator[tuple[str, "Clause"]]:
-        """The steps of its proof, in the order in which they are proved: a step comes after its own steps."""
+        """The steps of the proof with their numbers, in the order of proving: a step comes after its own steps."""
         for index, step in enumerate(self.proof, 1):
             yield from step.numbered(f"{prefix}{index}.")
             yield f"{prefix}{index}", step
@@ -85,8 +67,8 @@ class Claim:
 
     @property
     def has_own_strengths(self) -> bool:
-        """Whether it speaks of people who each have their own anchoring strength."""
-        return any(one.conjecture.domain.is_grouped for one in self.parts)
+        """Whether the claim speaks of people who each have their own anchoring strength."""
+        return any(clause.conjecture.domain.is_grouped for clause in self.parts)
 
 
 class FunctionClaim(Claim):
@@ -100,18 +82,10 @@ class FunctionClaim(Claim):
         return self.__wrapped__(*arguments, **named)
 
 
-def part(
-    statement: str,
-    *,
-    name: str | None = None,
-    population: PopulationLike | None = None,
-    assume: str | Iterable[str] = (),
-    values: Mapping[str, Given] | None = None,
-    define: Definitions = (),
-    proof: Steps = (),
-) -> Part:
+@takes(Part)
+def part(statement: str, *, name: str | None = None, proof: Steps = (), **options: Any) -> Part:
     """A part or a step of a claim, with a name, a population, a proof, or further assumptions and definitions."""
-    return Part(statement, name, population, listed(assume), values or {}, as_texts(define), listed(proof))
+    return Part(statement, name=name, proof=listed(proof), **options)
 
 
 @overload
@@ -141,7 +115,7 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     the precision that is needed.
     """
     caller = sys._getframe(1)
-    if unknown := [option for option in options if option not in _OPTIONS]:
+    if unknown := [option for option in options if option not in _KEYWORDS]:
         raise InputError(f"claim() has no option {unknown[0]}: see help(claim) for those that it has")
     if not statements:
         return lambda function: _declare((function,), caller, **options)
@@ -154,10 +128,6 @@ def _declare(
     *,
     name: str | None = None,
     label: str | None = None,
-    population: PopulationLike = "any",
-    assume: str | Iterable[str] = (),
-    values: Mapping[str, Given] | None = None,
-    define: Definitions = (),
     expect: str = "holds",
     counterexample: Mapping[str, Any] | None = None,
     steps: Steps = (),
@@ -167,14 +137,15 @@ def _declare(
     remark: str | None = None,
     beyond: bool = False,
     effort: float = 1,
+    **options: Any,
 ) -> Claim:
     if expect not in _EXPECTATIONS:
         raise InputError(f'expect must be "holds" or "refuted", not {expect!r}')
     for option, text in (("name", name), ("label", label), ("remark", remark)):
         if not isinstance(text, str | None):
             raise InputError(f"{option} must be text, not {text!r}")
-    shared = Part("", None, population, listed(assume), values or {}, as_texts(define), listed(proof))
-    parts = tuple(clause for given in statements for clause in clauses(given, shared))
+    shared, proof = Options(**options).within(Options()), listed(proof)
+    parts = tuple(clause for given in statements for clause in _clauses(given, shared, proof))
     warn_of_one_point([clause.conjecture for clause in parts], stacklevel=3)
     place, domains = place_of(caller), [clause.conjecture.domain for clause in parts]
     function = statements[0] if len(statements) == 1 and callable(statements[0]) else None
@@ -183,7 +154,7 @@ def _declare(
         label=label,
         parts=parts,
         expect=expect,
-        steps=tuple(clause for given in listed(steps) for clause in clauses(given, replace(shared, proof=()))),
+        steps=tuple(clause for given in listed(steps) for clause in _clauses(given, shared)),
         uses=tuple(used.name if isinstance(used, Claim) else str(used) for used in listed(uses)),
         rests_on=tuple(map(str, listed(rests_on))),
         remark=remark,
@@ -199,32 +170,33 @@ def _declare(
     return declared
 
 
-_OPTIONS = _declare.__kwdefaults__ or {}
+_KEYWORDS = (*OPTIONS, *(_declare.__kwdefaults__ or ()))
 
 
-def clauses(given: str | Part | ClaimFunction, outer: Part) -> list[Clause]:
-    """A statement's conclusions. It takes from `outer` what it does not say itself, and hands that on to its proof."""
-    one = given if isinstance(given, Part) else Part(given, None, None, (), {})
-    source, fixed = family_or_population(one.population or outer.population or "any"), {**outer.values, **one.values}
-    whole = Part("", None, source, outer.assume + one.assume, fixed, (*as_texts(outer.define), *as_texts(one.define)))
-    _, stated = conjectures(one.statement, source, whole.assume, fixed, whole.define, singly=True)
-    proof, count = read_proof(one.proof or outer.proof, whole, stated)
+def _clauses(given: str | Part | ClaimFunction, outer: Options, proof: Steps = ()) -> list[Clause]:
+    """The conclusions of a statement. A part's own options add to `outer`, and its own proof replaces `proof`."""
+    stated = given if isinstance(given, Part) else Part(given)
+    options = stated.within(outer)
+    _, conclusions = options.conjectures(stated.statement, singly=True)
+    steps, count = read_proof(stated.proof or proof, options, conclusions)
     # Reading the domain now reports a function's unknown parameter where the claim is written.
-    return [Clause(one.name, conjecture, proof, count) for conjecture in stated if conjecture.domain]
+    return [Clause(stated.name, conjecture, steps, count) for conjecture in conclusions if conjecture.domain]
 
 
-def read_proof(given: Steps, outer: Part, stated: Sequence[Conjecture]) -> tuple[tuple[Clause, ...], str | None]:
+def read_proof(given: Steps, outer: Options, stated: Sequence[Conjecture]) -> tuple[tuple[Clause, ...], str | None]:
     """The steps of a proof of these conclusions, and the variable that a first line "induction on t" names."""
     steps, count = list(listed(given)), None
     if wrong := [step for step in steps if not isinstance(step, str | Part)]:
         raise InputError(f"a step of a proof is a statement, as text or as part(...), not {wrong[0]!r}")
-    if steps and (opening := _INDUCTION.fullmatch(str(steps[0]))):
+    opening = _INDUCTION.fullmatch(str(steps[0])) if steps else None
+    if opening:
         steps, count = steps[1:], opening[1]
-        if not any(count in one.domain.free and count in (*COUNTS, *one.domain.wholes) for one in stated):
+        domains = (conjecture.domain for conjecture in stated)
+        if not any(count in domain.free and count in domain.counts for domain in domains):
             raise InputError(f"an induction runs over a whole number that the statement leaves free, and not {count}")
     if any(_INDUCTION.fullmatch(str(step)) for step in steps):
         raise InputError('"induction on ..." can only be the first line of a proof')
-    return tuple(clause for step in steps for clause in clauses(step, outer)), count
+    return tuple(clause for step in steps for clause in _clauses(step, outer)), count
 
 
 def warn_of_one_point(parts: Sequence[Conjecture], stacklevel: int) -> None:
@@ -236,7 +208,3 @@ def warn_of_one_point(parts: Sequence[Conjecture], stacklevel: int) -> None:
             "To assume a thing for all values, give a population or a family for which it is so"
         )
         warnings.warn(message, AssumptionWarning, stacklevel=stacklevel + 1)
-
-
-def listed(given: Any) -> tuple[Any, ...]:
-    return tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)

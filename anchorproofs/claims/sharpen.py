@@ -5,7 +5,6 @@ A search finds a C that is needed. That it is also enough is a conjecture, unles
 
 import html
 import math
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -15,19 +14,18 @@ from typing import Any
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.check import DEFAULT_CASES, Plan
 from anchorproofs.claims.declarations import warn_of_one_point
+from anchorproofs.claims.options import Options, takes
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.api import DEFAULT_WORK, enclose, evaluate
-from anchorproofs.evaluation.case import Case, Given
+from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure, rounded_down, rounded_up
-from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.core.builtins import free_variables, uses_population
 from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Compare, Node, number
 from anchorproofs.language.core.variables import UNKNOWN_CONSTANT
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.definitions import Definitions
 from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import Real, fraction, holds, rational, to_float
@@ -43,7 +41,6 @@ from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.critical import with_constant
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading
-from anchorproofs.verdicts.statements import conjectures
 
 _LONGEST_FORM = 24
 _MULTIPLES = ("pi", "sqrt(2)", "sqrt(3)", "sqrt(5)", "log(2)")
@@ -117,16 +114,9 @@ class Sharpening:
         return f"<pre>{html.escape(str(self))}</pre>"
 
 
+@takes(Options)
 def sharpen(
-    statement: str,
-    *,
-    population: PopulationLike = "any",
-    assume: str | Iterable[str] = (),
-    values: Mapping[str, Given] | None = None,
-    cases: int = DEFAULT_CASES,
-    seed: int = 0,
-    effort: float = 1,
-    define: Definitions = (),
+    statement: str, *, cases: int = DEFAULT_CASES, seed: int = 0, effort: float = 1, **options: Any
 ) -> Sharpening:
     """Search for the best value of the constant `C` in an upper or a lower bound. The options are those of `check`.
 
@@ -134,10 +124,8 @@ def sharpen(
     '1/4'
     """
     plan = Plan(cases, seed).harder(effort)
-    source = family_or_population(population)
-    conjecture = with_constant(
-        conjectures(statement, source, assume, values, define, singly=True, has_constant=True)[1]
-    )
+    _, conclusions = Options(**options).conjectures(statement, singly=True, has_constant=True)
+    conjecture = with_constant(conclusions)
     warn_of_one_point([conjecture], stacklevel=2)
     return Sharpener(conjecture, plan).run()
 

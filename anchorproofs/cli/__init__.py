@@ -1,4 +1,4 @@
-"""The command line. Each command imports what it needs when it runs, so that `--help` is quick."""
+"""The command line, and its exit statuses."""
 
 import errno
 import gc
@@ -10,9 +10,8 @@ import warnings
 import typer
 
 from anchorproofs.claims.guard import seldom_collecting
-from anchorproofs.cli import claim_commands, statement_commands
-from anchorproofs.cli.options import note
-from anchorproofs.cli.streams import Outlet, replace_streams
+from anchorproofs.cli import commands
+from anchorproofs.cli.output import Outlet, note, replace_streams
 from anchorproofs.errors import InputError, ProcessDied
 
 _BAD_INPUT, _CRASHED, _CLOSED = 2, 4, 141
@@ -25,12 +24,18 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-app.command()(claim_commands.report)
-for _name, _function in {"check": "check", "eval": "evaluate", "derive": "derive", "sharpen": "sharpen"}.items():
-    # A statement may start with a minus sign.
-    app.command(_name, context_settings={"ignore_unknown_options": True})(getattr(statement_commands, _function))
-for _command in (statement_commands.verify, claim_commands.simulate, claim_commands.coverage, claim_commands.audit):
-    app.command()(_command)
+# A statement may start with a minus sign.
+_TAKES_A_STATEMENT = {"ignore_unknown_options": True}
+
+app.command()(commands.report)
+app.command(context_settings=_TAKES_A_STATEMENT)(commands.check)
+app.command("eval", context_settings=_TAKES_A_STATEMENT)(commands.evaluate)
+app.command(context_settings=_TAKES_A_STATEMENT)(commands.derive)
+app.command(context_settings=_TAKES_A_STATEMENT)(commands.sharpen)
+app.command()(commands.verify)
+app.command()(commands.simulate)
+app.command()(commands.coverage)
+app.command()(commands.audit)
 
 
 def main() -> None:
