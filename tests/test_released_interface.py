@@ -202,6 +202,17 @@ def test_coverage_and_the_audit_keep_their_fields(anchorproofs, tmp_path):
     assert done.returncode == 0 and not lacking(json.loads(done.stdout), "claims refuted survivors models")
 
 
+@pytest.mark.parametrize(("name", "default"), [("check", 2), ("sharpen", 2), ("derive", 2), ("part", None)])
+def test_a_function_keeps_its_number_of_people(name, default):
+    assert inspect.signature(getattr(package, name)).parameters["people"].default == default
+
+
+@pytest.mark.parametrize("name", ["check", "eval", "derive", "sharpen"])
+def test_a_command_keeps_its_number_of_people(name):
+    parameters = typer.main.get_command(app).commands[name].params
+    assert [p.default for p in parameters if p.opts == ["--people"]] == [2]
+
+
 def test_the_formulas_and_the_pinned_case_keep_their_names():
     functions = "stance_cdf kernel_cdf kernel_density kernel_atom drift drift_slope second_moment second_moment_bounds"
     assert "formulas" in package.__all__ and not lacking(package.formulas, f"{functions} x z r lam m t G g")

@@ -87,11 +87,12 @@ def _reads_the_rule(conjecture: Conjecture) -> bool:
 
 
 def _under(rule: Rule, passed: Evidence) -> Iterator[Status]:
-    """The cases that passed, judged again under another rule. Those that need the paper's kernel are left out.
+    """The cases that passed, judged again under a wrong rule for as many people. Any that need a kernel are left out.
 
     Cases with finitely many atoms come first: for those, whole paths are enumerated from the rule.
     """
-    wrong = replace(passed.conjecture, scope=replace(passed.conjecture.scope, rule=rule))
+    scope = passed.conjecture.scope
+    wrong = replace(passed.conjecture, scope=replace(scope, rule=replace(rule, people=scope.rule.people)))
     cases = [judged.case for judged in passed.judged.values() if judged.status >= Status.TIGHT]
     cases = [case for case in cases if case.population and case.population.is_discrete] or cases
     stride = max(1, len(cases) // _MODEL_CASES)

@@ -106,7 +106,7 @@ def check(
     `population` is a family, one population or a data file. A lemma that is proved at once gets only an eighth of
     the `cases`. A check does about a minute of counted work at the most, which `effort` multiplies. `define` holds
     definitions, as `where` does. `proof` is statements that lead to this one, for a lemma whose proof is not found
-    unaided. Bad input raises `InputError`.
+    unaided. `people` is how many meet in each round. Bad input raises `InputError`.
 
     >>> check("distortion <= 1.2").verdict == "refuted"
     True

@@ -11,10 +11,11 @@ from types import FrameType
 from typing import Any, overload
 
 from anchorproofs.bounds.effort import checked_effort
+from anchorproofs.chains.update import RULE
 from anchorproofs.claims.options import OPTIONS, Options, Part, Steps, listed, takes
 from anchorproofs.claims.past_cases import PastCase, pinned
 from anchorproofs.claims.register import enter, place_of
-from anchorproofs.errors import AssumptionWarning, InputError
+from anchorproofs.errors import AssumptionWarning, InputError, Unsupported
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 
 _INDUCTION = re.compile(r"\s*(?:by\s+)?induction\s+on\s+(\w+)\s*", re.IGNORECASE)
@@ -84,7 +85,10 @@ class FunctionClaim(Claim):
 
 @takes(Part)
 def part(statement: str, *, name: str | None = None, proof: Steps = (), **options: Any) -> Part:
-    """A part or a step of a claim, with a name, a population, a proof, or further assumptions and definitions."""
+    """A part or a step of a claim, with a name, a proof or options of its own.
+
+    Its `population` and `people` replace the claim's. Its assumptions, values and definitions add to the claim's.
+    """
     return Part(statement, name=name, proof=listed(proof), **options)
 
 
@@ -99,6 +103,7 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     population      a family, one population or a data file; "any" by default
     assume, values  conditions, and values to fix, for every part and step
     define          definitions such as "m = E[U]", as text, a list or a mapping, which several claims may share
+    people          how many meet in each round: an even number from 2 to 10
     expect          "refuted" keeps a false statement as a regression
     counterexample  a case to judge before any search, as a refutation's `keep it` line gives it
     proof           statements that lead to it: the rules must give each from those before it, and then the claim.
@@ -188,6 +193,11 @@ def read_proof(given: Steps, outer: Options, stated: Sequence[Conjecture]) -> tu
     steps, count = list(listed(given)), None
     if wrong := [step for step in steps if not isinstance(step, str | Part)]:
         raise InputError(f"a step of a proof is a statement, as text or as part(...), not {wrong[0]!r}")
+    if steps and outer.rule != RULE:
+        raise Unsupported(
+            f"the rules that check a written proof are about two people, and this statement has {outer.people}: "
+            "leave the proof out, or give its lines as the steps of a claim, which are tested one by one"
+        )
     opening = _INDUCTION.fullmatch(str(steps[0])) if steps else None
     if opening:
         steps, count = steps[1:], opening[1]

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.core.tree import Node
@@ -30,14 +31,21 @@ class Options:
     assume: str | Iterable[str] = ()
     values: Mapping[str, Given] | None = None
     define: Definitions = ()
+    people: int | None = RULE.people
 
     def __post_init__(self) -> None:
         vars(self).update(assume=listed(self.assume), values=self.values or {}, define=as_texts(self.define))
+        if self.people is not None:
+            Rule(self.people)  # A bad number is refused where it is written.
 
     @cached_property
     def source(self) -> str | Population:
         """The population, with any data file read."""
         return family_or_population(self.population)  # type: ignore[arg-type]
+
+    @property
+    def rule(self) -> Rule:
+        return Rule(self.people)  # type: ignore[arg-type]
 
     def within(self, outer: Options) -> Options:
         """These options inside a claim's. Assumptions, values and definitions add up, and any other one replaces."""
@@ -51,7 +59,7 @@ class Options:
 
     def conjectures(self, statement: str | ClaimFunction, **how: bool) -> tuple[Node, list[Conjecture]]:
         """The statement as it was read, and the conjectures that it states under these options."""
-        return conjectures(statement, self.source, self.assume, self.values, self.define, **how)
+        return conjectures(statement, self.source, self.assume, self.values, self.define, rule=self.rule, **how)
 
 
 OPTIONS = tuple(option.name for option in fields(Options))
@@ -66,6 +74,7 @@ class Part(Options):
     name: str | None = None
     proof: tuple[str | Part, ...] = ()
     population: PopulationLike | None = None
+    people: int | None = None
 
 
 Steps = str | Part | Iterable[str | Part]

@@ -110,6 +110,7 @@ def described(claim: Claim) -> dict[str, Any]:
         "expect": claim.expect,
         "beyond": claim.beyond,
         "own_strengths": claim.has_own_strengths,
+        "people": max(clause.conjecture.scope.rule.people for clause in claim.parts),
         "uses": list(claim.uses),
         "rests_on": list(claim.rests_on),
         "remark": claim.remark,

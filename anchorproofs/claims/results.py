@@ -15,7 +15,7 @@ from anchorproofs.claims.outline import ProofStep
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.claims.tried import what_was_tried
 from anchorproofs.claims.witnesses import Witness, command, options
-from anchorproofs.claims.wording import Wording, source_text, table
+from anchorproofs.claims.wording import Wording, chain_options, source_text, table
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.core.tree import Form
@@ -27,6 +27,9 @@ from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES
+
+# The formats of a saved counterexample. A release that knows only the paper's chain refuses the second.
+PAPERS_CHAIN, ANOTHER_CHAIN = 1, 2
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,7 @@ class CheckResult:
         return self._flags(self.domain.source)
 
     def _flags(self, source: str | Population | Form) -> list[str]:
-        flags = options(None if source == "any" else source, self.domain.fixed.values)
+        flags = options(None if source == "any" else source, self.domain.fixed.values, self.domain.rule)
         return flags + [word for tree in self.wording.assume for word in ("--assume", to_text(tree))]
 
     @property
@@ -123,7 +126,9 @@ class CheckResult:
 
     def to_json(self) -> dict[str, Any]:
         bound = self.bound
-        return {
+        # `verify` also opens what --json prints, and takes a file with no format to be about the paper's chain.
+        version = {"format": ANOTHER_CHAIN} if self.counterexample and chain_options(self.domain.rule) else {}
+        return version | {
             "statement": self.statement,
             "verdict": str(self.verdict),
             "cases": asdict(self.cases),
@@ -220,6 +225,7 @@ def _scope(domain: Domain, wording: Wording) -> list[str]:
         arguments.append(f"population=read_population({_quoted(source.path)}{reading})")
     elif source != "any":
         arguments.append(f"population={_quoted(source_text(source))}")
+    arguments += [f"{name}={_quoted(value)}" for name, value in chain_options(domain.rule).items()]
     if assumed := [to_text(tree) for tree in wording.assume]:
         arguments.append(f"assume={_quoted(assumed[0] if len(assumed) == 1 else assumed)}")
     return arguments + [f"values={_quoted(domain.fixed.values)}"] * bool(domain.fixed.values)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from anchorproofs.claims.results import CheckResult
+from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.claims.results import ANOTHER_CHAIN, PAPERS_CHAIN, CheckResult
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import InputError
@@ -21,7 +22,6 @@ from anchorproofs.verdicts.readings import Reading
 from anchorproofs.verdicts.statements import conjectures
 from anchorproofs.writing import write_together
 
-FORMAT = 1
 _OUTCOMES = ("confirmed", "undecided", "rejected")
 
 
@@ -50,7 +50,7 @@ class Verification:
 
 
 def save(result: CheckResult, path: Path) -> None:
-    text = json.dumps({"format": FORMAT, **result.to_json()}, indent=1, ensure_ascii=False)
+    text = json.dumps({"format": PAPERS_CHAIN, **result.to_json()}, indent=1, ensure_ascii=False)
     write_together({path: text.encode() + b"\n"})
 
 
@@ -71,13 +71,18 @@ def _read(path: Path) -> tuple[Node, list[Conjecture], Case]:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON ({error}): give a file from `anchorproofs check --save`") from None
-    version = saved.get("format", FORMAT) if isinstance(saved, dict) else FORMAT
-    if version != FORMAT:
-        raise InputError(f"{path} has format {version!r}, and this release reads format {FORMAT}: upgrade it")
+    version = saved.get("format", PAPERS_CHAIN) if isinstance(saved, dict) else PAPERS_CHAIN
+    if version not in (PAPERS_CHAIN, ANOTHER_CHAIN):
+        raise InputError(f"{path} has format {version!r}, and this release reads formats 1 and 2: upgrade it")
     try:
         found, source = saved["counterexample"], saved.get("population", "any")
+        rule = Rule(saved["people"] if version == ANOTHER_CHAIN else saved.get("people", RULE.people))
+        if version == PAPERS_CHAIN and rule != RULE:
+            raise InputError(f"format {PAPERS_CHAIN} is for two people, and the file names {rule.people}")
         # Text from a file is parsed, and never taken for the name of another file.
-        whole, parts = conjectures(saved["statement"], described(source), saved.get("assume", ()), saved.get("values"))
+        whole, parts = conjectures(
+            saved["statement"], described(source), saved.get("assume", ()), saved.get("values"), rule=rule
+        )
         population = None if found["population"] is None else parse_population(found["population"])
         own = [name for part in parts for name in part.domain.variables if name not in VARIABLES]
         return whole, parts, Case.of(population, found["values"], own)

@@ -39,6 +39,7 @@ from anchorproofs.search.worst.trends import Trend, follow
 from anchorproofs.search.worst.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.critical import with_constant
+from anchorproofs.verdicts.domain import stamped
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading
 
@@ -220,9 +221,9 @@ class Sharpener:
 
     def _witness(self, case: Case, constant: Real) -> Witness:
         near = fraction(constant.low) if constant.is_rational else Fraction(Decimal(rounded_up(constant.middle, 12)))
-        sides = _with_value(self.inequality, near).children
+        sides, case = _with_value(self.inequality, near).children, stamped(case, self.domain.rule)
         left, right = (enclose(side, case, 1e-9, DEFAULT_WORK // 2, self.plan.limit / 4) for side in sides)
-        return Witness.of(case, Reading(left, self.inequality.op, right, sides))
+        return Witness.of(case, Reading(left, self.inequality.op, right, sides, self.domain.rule))
 
 
 def _with_value(inequality: Compare, constant: Fraction) -> Node:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from anchorproofs.chains.populations import Population
-from anchorproofs.claims.wording import source_text
+from anchorproofs.chains.update import Rule
+from anchorproofs.claims.wording import chain_options, source_text
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
@@ -17,6 +18,7 @@ from anchorproofs.language.core.tree import Form, Node
 from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.real import to_float
+from anchorproofs.verdicts.domain import stamped
 from anchorproofs.verdicts.readings import Reading
 
 _LONGEST = 200
@@ -37,12 +39,14 @@ class Witness:
 
     @staticmethod
     def of(case: Case, reading: Reading) -> Witness:
-        flags = []
+        case, flags = stamped(case, reading.rule), []
         # Without a width, `eval` might stop short of what told the sides apart.
         is_close = abs(float(reading.gap)) < max(1e-4, 30 * to_float(reading.gap.width))
         if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and is_close:
             flags += ["--width", f"{max(to_float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
-        commands = tuple(command("eval", to_text(side), [*_settings(case, side), *flags]) for side in reading.trees)
+        commands = tuple(
+            command("eval", to_text(side), [*_settings(case, side, reading.rule), *flags]) for side in reading.trees
+        )
         population = case.population.text if case.population else None
         sides = Enclosure(reading.lhs), Enclosure(reading.rhs)
         return Witness(population, case.values, sides[0], reading.relation, sides[1], commands, case)
@@ -67,17 +71,18 @@ def shown(population: Population | None) -> str:
     return str(population)
 
 
-def _settings(case: Case, side: Node) -> list[str]:
+def _settings(case: Case, side: Node, rule: Rule) -> list[str]:
     """`eval` takes a value for one of the user's own variables only if the expression has that variable."""
     read = (*VARIABLES, *free_variables(side))
-    return options(case.population, {name: value for name, value in case.values.items() if name in read})
+    return options(case.population, {name: value for name, value in case.values.items() if name in read}, rule)
 
 
-def options(population: Population | Form | str | None, values: dict[str, str]) -> list[str]:
+def options(population: Population | Form | str | None, values: dict[str, str], rule: Rule) -> list[str]:
     flags = [] if population is None else ["--population", source_text(population)]
     if isinstance(population, FromFile):
         flags = ["--population", population.path]
         flags += [word for name, value in population.options.items() for word in (f"--{name}", value)]
+    flags += [word for name, value in chain_options(rule).items() for word in (f"--{name}", str(value))]
     return flags + [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
 
 

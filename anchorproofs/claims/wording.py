@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.language.core.tree import Name, Node
 from anchorproofs.language.core.written import Within
 from anchorproofs.language.printing.text import to_text
@@ -35,6 +36,7 @@ class Wording:
     assume: tuple[Node, ...]
     population: str | None
     read_as_lam: tuple[str, ...] = ()
+    people: int = RULE.people
 
     @staticmethod
     def of(conjectures: Sequence["Conjecture"]) -> "Wording":
@@ -42,18 +44,24 @@ class Wording:
         names = {name: None for domain in domains for name in domain.variables}
         source = next((domain.source for domain in domains if domain.has_population), None)
         sequents = [conjecture.wording for conjecture in conjectures if conjecture.wording]
-        return wording(sequents, names, domains[0].fixed.values, source, domains[0].assumptions)
+        return wording(sequents, names, domains[0].fixed.values, source, domains[0].rule.people, domains[0].assumptions)
 
     @property
     def rows(self) -> list[tuple[str, str]]:
         ranges = [f"{name} {'' if text[0] == '=' else 'in '}{text}" for name, text in self.ranges.items()]
         given = [*self.conditions, *map(to_text, self.assume)]
-        parts = [self.population, ", ".join(ranges), "given " * bool(given) + " and ".join(given)]
+        chain = f"{self.people} people in each round" if self.people != RULE.people else None
+        parts = [self.population, chain, ", ".join(ranges), "given " * bool(given) + " and ".join(given)]
         rows = [("read as", self.read_as), ("for", "; ".join(filter(None, parts)))]
         return [(label, text) for label, text in rows if text]
 
     def to_json(self) -> dict[str, Any]:
-        return {"read_as": self.read_as, "ranges": self.ranges, "read_as_lam": list(self.read_as_lam)}
+        return {
+            "read_as": self.read_as,
+            "ranges": self.ranges,
+            "read_as_lam": list(self.read_as_lam),
+            "people": self.people,
+        }
 
 
 def wording(
@@ -61,6 +69,7 @@ def wording(
     names: Iterable[str],
     fixed: Mapping[str, object],
     source: object,
+    people: int,
     assumed: Sequence[Node] = (),
 ) -> Wording:
     """`assumed` serves a statement that has no text."""
@@ -69,17 +78,18 @@ def wording(
     ranges = {name: f"= {_short(str(fixed[name]))}" if name in fixed else declared.range_of(name) for name in names}
     read = [to_text(one.as_read) for one in sequents]
     read_as = " and ".join(f"({text})" if len(read) > 1 else text for text in read)
-    read_as_lam, people = tuple(sorted({name for one in sequents for name in one.read_as_lam})), _population(source)
+    read_as_lam, population = tuple(sorted({name for one in sequents for name in one.read_as_lam})), _population(source)
     # Where people do have their own strengths, such a name can only have stood inside `under`.
     if read_as_lam and not (isinstance(source, str | Population | Node) and has_groups(source)):
-        people = f"{people}, with one λ for everyone" if people else "one λ for everyone"
+        population = f"{population}, with one λ for everyone" if population else "one λ for everyone"
     return Wording(
         read_as if any(one.rewritten for one in sequents) else None,
         ranges,
         tuple(to_text(one) for one in written if not isinstance(one, Name | Within)),
         sequents[0].assumed if sequents else tuple(assumed),
-        people,
+        population,
         read_as_lam,
+        people,
     )
 
 
@@ -87,6 +97,11 @@ def _population(source: object) -> str | None:
     if isinstance(source, str):
         return _FAMILIES.get(source, f"every {source} population")
     return None if source is None else f"the population {_short(source_text(source))}"
+
+
+def chain_options(rule: Rule) -> dict[str, object]:
+    """The options in which this rule differs from the paper's. Each name is a keyword, and after `--` a flag."""
+    return {} if rule.people == RULE.people else {"people": rule.people}
 
 
 def table(rows: list[tuple[str, str]]) -> str:

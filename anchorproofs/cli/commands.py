@@ -81,7 +81,7 @@ def evaluate(
     with working("enclosing", MINUTE * checked_effort(effort)), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WidthWarning)
         enclosure = evaluate(expression, width=width, effort=effort, **options)
-    read = wording([sequent], free_variables(sequent.tree), case.values, case.population)
+    read = wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people)
     _show_with_reading(enclosure, sequent, read, as_json)
     if missed := [warning for warning in caught if warning.category is WidthWarning]:
         note(f"warning: {missed[0].message}")
@@ -109,7 +109,7 @@ def derive(
     with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
         derivation = derive(expression, bounds=bounds, slope=slope, **options)
     population = problem.population if uses_population(problem.tree) else None
-    read = wording([sequent], problem.variables, problem.values, population)
+    read = wording([sequent], problem.variables, problem.values, population, problem.rule.people)
     _show_with_reading(derivation.latex if latex and not as_json else derivation, sequent, read, as_json)
 
 

@@ -41,6 +41,7 @@ _STATEMENT_OPTIONS = (
     inspect.Parameter("settings", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Settings),
     _option("assume", list[str] | None, 'A condition, such as "lam2 <= lam1". Repeatable.'),
     _option("define", list[str] | None, 'A definition, such as "m = E[U]". Repeatable.'),
+    _option("people", int, "The people in each round: an even number from 2 to 10.", default=2),
 )
 _DATA_FILE_OPTIONS = (
     _option("column", str | None, "Data file: the column of answers."),

@@ -13,7 +13,6 @@ from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
 from anchorproofs.evaluation.api import MOST_WORK, WidthWarning
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison
-from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core.builtins import builtin_name, free_variables, uses_population
 from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Compare, Node, Number
@@ -104,7 +103,7 @@ class Conjecture:
     def read(self, case: Case, effort: Effort) -> list[Finding]:
         """One finding for each clause that `and` joins, or for each comparison that the function returns."""
         if isinstance(self.statement, Node):
-            evaluator = Evaluator(case, effort, self.scope.rule)
+            evaluator = self.scope.evaluator(case, effort)
             return [finding_of(clause, evaluator) for clause in conjuncts(self.statement)]
         try:
             return list(self._call(case, effort))

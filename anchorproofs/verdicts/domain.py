@@ -29,6 +29,11 @@ POPULATION = "the population"
 EFFORTS = (Effort(1e-4, 1_500), Effort(1e-7, 6_000), Effort(1e-10, 12_000), Effort(2e-13, 12_000))
 
 
+def stamped(case: Case, rule: Rule) -> Case:
+    """The case in a chain with this rule. A point at theta moves to the theta of that chain."""
+    return case if case.people == rule.people else replace(case, people=rule.people)
+
+
 @dataclass(frozen=True)
 class Domain:
     """`source` is a family's name, one population, or one with variables. `needs` is what the statement itself reads.
@@ -42,6 +47,9 @@ class Domain:
     needs: frozenset[str] = frozenset()
     rule: Rule = RULE
     wholes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "fixed", stamped(self.fixed, self.rule))
 
     @staticmethod
     def of(population: PopulationLike, assume: str | Iterable[str], values: Mapping[str, Given] | None) -> Domain:
@@ -121,7 +129,11 @@ class Domain:
             {name: laws[name] for name in self.variables if name in LAWS},
             landmarks,
             self.form,
+            self.rule.people,
         )
+
+    def evaluator(self, case: Case, effort: Effort) -> Evaluator:
+        return Evaluator(stamped(case, self.rule), effort, self.rule)
 
     def membership(self, case: Case) -> tuple[bool | None, str]:
         """Whether the case is one of this domain's, or None if enclosures cannot tell. Unless it is, why."""
@@ -131,7 +143,7 @@ class Domain:
             return False, f"{outside[0]} is out of its range"
         if self.has_population and case.population is None:
             return False, "it gives no population"
-        unfixed = Domain(needs=frozenset([*self.variables, *[POPULATION] * self.has_population]))
+        unfixed = Domain(needs=frozenset([*self.variables, *[POPULATION] * self.has_population]), rule=self.rule)
         if str(self.completed(case)) != str(unfixed.completed(case)):
             return False, "it differs from the population or the values that the statement fixes"
         if case.population and self.family and (inside := belongs(case.population, self.family)) is not True:
@@ -153,7 +165,7 @@ class Domain:
         least = Status.DECIDED
         for assumption in self.assumptions if assumptions is None else assumptions:
             for effort in EFFORTS[:efforts]:
-                found = finding_of(assumption, Evaluator(case, effort, self.rule))
+                found = finding_of(assumption, self.evaluator(case, effort))
                 if found.status != Status.UNDECIDED:
                     break
                 if isinstance(found, NoValue) and found.final:

@@ -15,7 +15,7 @@ from anchorproofs.numbers.real import to_float
 from anchorproofs.proof.prover import Proof
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.domain import EFFORTS
+from anchorproofs.verdicts.domain import EFFORTS, stamped
 from anchorproofs.verdicts.goals import proof_from
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, status_of
 
@@ -103,6 +103,7 @@ class Evidence:
         A case that the search chose for being close, and that stays undecided, counts only if it leans to a violation.
         One that is judged `roughly` may pass with sides too wide to say how tight it is.
         """
+        case = stamped(case, self.domain.rule)
         self.drawn |= {str(case)} if is_drawn else set()
         earlier = self.judged.get(str(case))
         if earlier and (earlier.status != Status.UNDECIDED or earlier.efforts >= efforts):
@@ -123,6 +124,7 @@ class Evidence:
 
     def measure(self, case: Case, *, exactly: bool = False) -> Judged:
         """A case with its sides to several digits, and if those overlap and `exactly`, the prover's word on it."""
+        case = stamped(case, self.domain.rule)
         name = str(case)
         if name not in self.measured:
             found = self.judge(case, 3 if self.is_proved else 2)
@@ -139,6 +141,7 @@ class Evidence:
 
     def press(self, case: Case) -> Judged:
         """A case at the utmost effort. It is counted if that settles it."""
+        case = stamped(case, self.domain.rule)
         found = self.judge(case)
         pressed = self._vetted(case, self.conjecture.pressed(case, found.findings), found.efforts) or found
         if pressed.status != Status.UNDECIDED == found.status:

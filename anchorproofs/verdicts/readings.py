@@ -7,6 +7,7 @@ from functools import cached_property, partial
 
 from flint import fmpq
 
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Imprecise, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.together import in_one_piece
@@ -44,8 +45,9 @@ class Reading:
     lhs: Real
     relation: str
     rhs: Real
-    # The two sides as they were written, unless a Python function gave them.
+    # The two sides as they were written, unless a Python function gave them, and the rule that they were read under.
     trees: tuple[Node, ...] = ()
+    rule: Rule = RULE
     # Sides such as the distortion and pi - 2 can be equal, though no enclosures show it.
     is_refuted_exactly: bool = False
     # The left side less the right, if that is known more closely than the sides show.
@@ -156,7 +158,7 @@ def no_value(error: Undefined | Unsupported | Imprecise) -> NoValue:
 
 
 def _reading(node: Compare, evaluator: Evaluator) -> Reading:
-    found = Reading(evaluator.value(node.args[0]), node.op, evaluator.value(node.args[1]), node.args)
+    found = Reading(evaluator.value(node.args[0]), node.op, evaluator.value(node.args[1]), node.args, evaluator.rule)
     left, right = found.lhs.irrational, found.rhs.irrational
     if found.is_strict and found.status == Status.UNDECIDED and left and right and are_equal(left, right):
         return replace(found, difference=ZERO)

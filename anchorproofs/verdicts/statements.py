@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from anchorproofs.chains.populations import Population
-from anchorproofs.errors import InputError
+from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.evaluation.api import fixed_values
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import with_variables
@@ -26,10 +27,16 @@ def conjectures(
     values: Mapping[str, Given] | None = None,
     define: Definitions = (),
     *,
+    rule: Rule = RULE,
     singly: bool = False,
     has_constant: bool = False,
 ) -> tuple[Node, list[Conjecture]]:
     """The statement as it was read, and a conjecture for each hypothesis, or for each conclusion if `singly`."""
+    if callable(statement) and rule != RULE:
+        raise Unsupported(
+            f"a claim that is a Python function cannot have people={rule.people}, since each evaluate(...) in it "
+            "chooses its own chain: write the claim as text"
+        )
     # A function has no text, so a trivial one carries its assumptions.
     text, form = "0 == 0" if callable(statement) else statement, with_variables(source)
     lemma = Lemma(
@@ -49,7 +56,9 @@ def conjectures(
     if is_fixed and (fault := replace(fixed, form=lemma.form).fault):
         raise InputError(fault)
     found = [
-        Conjecture(one.tree, Domain(lemma.form or source, one.assumptions, fixed, wholes=one.declared.wholes), one)
+        Conjecture(
+            one.tree, Domain(lemma.form or source, one.assumptions, fixed, rule=rule, wholes=one.declared.wholes), one
+        )
         for one in sequents
     ]
     return whole, [replace(one, statement=statement, wording=None) for one in found] if callable(statement) else found
