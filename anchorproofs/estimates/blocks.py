@@ -1,16 +1,21 @@
-"""Many populations at once, in floats. Each is a row of uniform blocks, and an atom is a block of no width.
+"""Many populations at once, in floats, and the kernel of one round among their people.
 
-The last axis of every array runs over the populations. A point may have any axes before that one.
+A population is a row of uniform blocks, and an atom is a block of no width. The last axis of every array runs over the
+populations. A point may have any axes before that one.
+
+A person with the strength L has the pull A = 1 - L, and from the outcome x takes the stance x + A(U - x). The stances
+are blocks too. If a mass q of them lies beyond a point, the next outcome passes that point with the chance B(q).
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from anchorproofs.chains.populations import Population
+from anchorproofs.chains.populations import Grouped, Population
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.estimates.floats import Indices
 from anchorproofs.estimates.moves import gauss
 from anchorproofs.numbers.ranges import Floats
@@ -20,13 +25,29 @@ Quadrature = tuple[Floats, Floats]
 _MOST_KEPT = 16
 # Where densities are added up, a narrower block counts as an atom, or its height would swamp the others.
 _THINNEST = 1e-9
+_MOST_STEPS, _CONVERGED = 30, 1e-13
+
+
+def rows(table: Floats, beside: Floats) -> Floats:
+    """The table, with its first axis moved out past every axis of `beside`."""
+    return table.reshape(len(table), *[1] * (beside.ndim + 1 - table.ndim), *table.shape[1:])
+
+
+def expectation(values: Floats, chances: Floats) -> Floats:
+    return (values * chances).sum(axis=0)
+
+
+def sorted_together(keys: Floats, *tables: Floats) -> list[Floats]:
+    """The keys and the tables, with each column in the rising order of its keys. Equal keys keep their order."""
+    order = np.argsort(keys, axis=0, kind="stable")
+    return [np.take_along_axis(table, order, 0) for table in (keys, *tables)]
 
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """Row k holds the k-th block from the left. The blocks do not overlap, and their masses add up to 1.
+    """Laws on the line. Row k holds the k-th block from the left, and the masses add up to 1.
 
-    `disjoint` and `draws` also take blocks that overlap, in any order.
+    The blocks do not overlap, but `disjoint` and `draws` also take blocks that do, in any order.
     """
 
     low: Floats
@@ -46,12 +67,12 @@ class Blocks:
         if parts.betas or max(len(parts.atoms), len(parts.blocks)) > _MOST_KEPT:
             grid, shares = np.sin(np.linspace(0, np.pi / 2, 2_000)) ** 2, np.linspace(0, 1, 17)
             ends += [*shares, *np.interp(shares[1:-1], population.float_cdf(grid), grid)]
+        # Each edge has an atom, and each gap between two edges a block. Those with no mass are dropped.
         edges = np.unique(ends)
         jumps, levels = np.array([atoms.get(x, 0) for x in edges.tolist()]), population.float_cdf(edges)
-        masses = np.diff(np.column_stack([levels - jumps, levels]).ravel(), prepend=0)[1:]
+        masses = np.diff(np.column_stack([levels - jumps, levels]).ravel())
         twice, kept = np.repeat(edges, 2), masses > 1e-13
-        low, high = np.append(twice[0], twice[1:-1]), twice[1:]
-        return Blocks(low[kept, None], high[kept, None], masses[kept, None] / masses[kept].sum())
+        return Blocks(twice[:-1][kept, None], twice[1:][kept, None], masses[kept, None] / masses[kept].sum())
 
     def repeated(self, count: int) -> Blocks:
         return Blocks(*(np.repeat(part, count, axis=1) for part in (self.low, self.high, self.mass)))
@@ -59,20 +80,16 @@ class Blocks:
     def disjoint(self) -> Blocks:
         """The same law, in blocks that run from left to right and do not overlap."""
         if self.is_discrete:
-            order = np.argsort(self.low, axis=0, kind="stable")
-            points = np.take_along_axis(self.low, order, 0)
-            return Blocks(points, points, np.take_along_axis(self.mass, order, 0))
+            points, mass = sorted_together(self.low, self.mass)
+            return Blocks(points, points, mass)
         is_atom = self.high - self.low < _THINNEST
         height = np.where(is_atom, 0, self.mass / np.maximum(self.high - self.low, _THINNEST))
-        columns = (
-            (self.low, np.where(is_atom, self.low, self.high)),
-            (height, -height),
-            (is_atom * self.mass, 0 * height),
-        )
-        ends, rises, atoms = map(np.concatenate, columns)
         # An atom's two ends are equal, so the gap that follows the first of them has no width, and takes its mass.
-        order = np.argsort(ends, axis=0, kind="stable")
-        ends, rises, atoms = (np.take_along_axis(part, order, 0) for part in (ends, rises, atoms))
+        ends, rises, atoms = sorted_together(
+            np.concatenate([self.low, np.where(is_atom, self.low, self.high)]),
+            np.concatenate([height, -height]),
+            np.concatenate([is_atom * self.mass, np.zeros_like(height)]),
+        )
         mass = np.maximum(np.cumsum(rises, axis=0)[:-1], 0) * np.diff(ends, axis=0) + atoms[:-1]
         return Blocks(ends[:-1], ends[1:], mass / mass.sum(axis=0))
 
@@ -86,50 +103,54 @@ class Blocks:
 
     @cached_property
     def mean(self) -> Floats:
-        return np.sum(self.mass * (self.low + self.high) / 2, axis=0)
+        return expectation((self.low + self.high) / 2, self.mass)
 
     @cached_property
     def median(self) -> Floats:
         return (self.quantile(np.array([0.5 - 1e-15])) + self.quantile(np.array([0.5 + 1e-15]))) / 2
 
-    @cached_property
+    @property
     def fixed_point(self) -> Floats:
-        """By Newton's method, which is safe since the drift's slope is between -1 and -1/2."""
-        x = self.mean
-        for _ in range(7):
-            level = self.cdf(x)
-            x = x + self.drift(x) / (level**2 + (1 - level) ** 2)
-        return x
+        return fixed_point(self, RULE)
 
     def cdf(self, x: Floats) -> Floats:
-        return np.sum(rows(self.mass, x) * (1 - self._shares(x)[1]), axis=0)
+        _, above = self._shares(x)
+        return expectation(1 - above, rows(self.mass, x))
 
     def quantile(self, level: Floats) -> Floats:
-        before, low, high, mass = (rows(part, level) for part in (self._outside[0], self.low, self.high, self.mass))
+        before, low, high, mass = (rows(part, level) for part in (self._beyond[0], self.low, self.high, self.mass))
         points = low + (high - low) * np.clip((level - before) / mass, 0, 1)
         return np.max(np.where(before < level, points, self.low[0]), axis=0)
 
     def social_cost(self, x: Floats) -> Floats:
-        low, high, (below, _) = rows(self.low, x), rows(self.high, x), self._shares(x)
+        low, high = rows(self.low, x), rows(self.high, x)
+        below, _ = self._shares(x)
         inside = (high - low) * (below**2 + (1 - below) ** 2) / 2
-        return np.sum(rows(self.mass, x) * (inside + np.abs(x - np.clip(x, low, high))), axis=0)
+        return expectation(inside + np.abs(x - np.clip(x, low, high)), rows(self.mass, x))
 
-    def drift(self, x: Floats) -> Floats:
-        points, chances = self.medians(x, 2)
-        return np.sum(chances * (points - x), axis=0)
+    def drift(self, x: Floats, rule: Rule) -> Floats:
+        """The mean step from x, where the stances have this law."""
+        points, chances = self.medians(x, 2, rule)
+        return expectation(points - x, chances)
 
-    def medians(self, x: Floats, order: int) -> Quadrature:
-        """The law of med(x, U, V), with so many Gauss points in each block on each side of x."""
-        low, high, mass, *outside = (rows(part, x) for part in (self.low, self.high, self.mass, *self._outside))
-        shares = self._shares(x)
+    def medians(self, x: Floats, order: int, rule: Rule) -> Quadrature:
+        """The law of the median of x and stances with this law, on so many Gauss points in a block on each side of x.
+
+        A stance with the mass q beyond it is adopted with the chance dB(q). The rest of the mass stays at x.
+        """
+        low, high, mass, left, right = (rows(part, x) for part in (self.low, self.high, self.mass, *self._beyond))
+        below, above = self._shares(x)
         if self.is_discrete:
-            points = np.broadcast_to(low, shares[0].shape)
-            chances = mass * (shares[0] * (2 * outside[0] + mass) + shares[1] * (2 * outside[1] + mass))
+            downward, upward = (_passing_slope(rule, beyond, beyond + mass) for beyond in (left, right))
+            points, chances = np.broadcast_to(low, below.shape), mass * (below * downward + above * upward)
         else:
-            sides = [(low, high - low, shares[0], outside[0]), (high, low - high, shares[1], outside[1])]
-            terms = [(*side, s, weight) for side in sides for s, weight in zip(*gauss(order), strict=True)]
-            points = np.concatenate([end + span * share * s for end, span, share, _, s, _ in terms])
-            chances = np.concatenate([2 * w * mass * f * (beyond + mass * f * s) for _, _, f, beyond, s, w in terms])
+            moves = []
+            for far_end, near_end, share, beyond in ((low, high, below, left), (high, low, above, right)):
+                length, weight = (near_end - far_end) * share, mass * share
+                for fraction, gauss_weight in zip(*gauss(order), strict=True):
+                    q = beyond + weight * fraction
+                    moves.append((far_end + length * fraction, gauss_weight * weight * _passing_slope(rule, q, q)))
+            points, chances = map(np.concatenate, zip(*moves, strict=True))
         stay = 1 - chances.sum(axis=0, keepdims=True)
         return np.concatenate([points, np.broadcast_to(x, stay.shape)]), np.concatenate([chances, stay])
 
@@ -148,8 +169,8 @@ class Blocks:
         return np.take_along_axis(points, kept, 0), np.take_along_axis(chances, kept, 0), block
 
     @cached_property
-    def _outside(self) -> tuple[Floats, Floats]:
-        """The mass to the left of each block, and to the right."""
+    def _beyond(self) -> tuple[Floats, Floats]:
+        """The mass q that lies beyond each block: to its left, and to its right."""
         return np.cumsum(self.mass, axis=0) - self.mass, np.cumsum(self.mass[::-1], axis=0)[::-1] - self.mass
 
     def _shares(self, x: Floats) -> tuple[Floats, Floats]:
@@ -161,6 +182,117 @@ class Blocks:
         return np.clip((x - low) / width, 0, 1), np.clip((high - x) / width, 0, 1)
 
 
-def rows(table: Floats, beside: Floats) -> Floats:
-    """The table, with its first axis moved out past every axis of `beside`."""
-    return table.reshape(len(table), *[1] * (beside.ndim + 1 - table.ndim), *table.shape[1:])
+def _passing_slope(rule: Rule, p: Floats, q: Floats) -> Floats:
+    """(B(q) - B(p))/(q - p), or B'(p) if q = p. Horner's rule does the division, so a light atom keeps its digits."""
+    *coefficients, leading = rule.passing_coefficients[1:]
+    term: Floats | int = leading
+    slope = term
+    for coefficient in reversed(coefficients):
+        term = term * p + coefficient
+        slope = slope * q + term
+    return np.asarray(slope)
+
+
+@dataclass(frozen=True, eq=False)
+class AnchoredBlocks:
+    """Populations with their strengths. Row k of `pulls` is that of block k of `people`, or a single row is everyone's.
+
+    Those blocks may overlap. `bliss` is the same law of bliss points, in blocks that do not.
+    """
+
+    bliss: Blocks
+    people: Blocks
+    pulls: Floats
+
+    @staticmethod
+    def alike(bliss: Blocks, lam: Floats) -> AnchoredBlocks:
+        """A single group, in which everyone has the strength lam."""
+        return AnchoredBlocks(bliss, bliss, (1 - lam)[None])
+
+    @staticmethod
+    def independent(bliss: Blocks, pulls: Floats, shares: Floats) -> AnchoredBlocks:
+        """Groups with these pulls and these shares of the people, and one law of bliss points."""
+        low, high, mass = (np.tile(part, (len(pulls), 1)) for part in (bliss.low, bliss.high, bliss.mass))
+        pulls, shares = (np.repeat(part, len(bliss.mass), axis=0) for part in (pulls, shares))
+        return AnchoredBlocks(bliss, Blocks(low, high, mass * shares), pulls)
+
+    @staticmethod
+    def near(population: Grouped) -> AnchoredBlocks:
+        tables = []
+        for group in population.groups:
+            law, pull = Blocks.near(group.bliss), float(1 - group.lam)
+            tables.append((law.low, law.high, law.mass * float(group.weight), np.full_like(law.mass, pull)))
+        low, high, mass, pulls = map(np.concatenate, zip(*tables, strict=True))
+        return AnchoredBlocks(Blocks.near(population), Blocks(low, high, mass), pulls)
+
+    def repeated(self, count: int) -> AnchoredBlocks:
+        return AnchoredBlocks(self.bliss.repeated(count), self.people.repeated(count), np.repeat(self.pulls, count, 1))
+
+    @property
+    def is_one_group(self) -> bool:
+        return len(self.pulls) == 1
+
+    @property
+    def fixed_point(self) -> Floats:
+        return fixed_point(self, RULE)
+
+
+class Kernel:
+    """One round in each of many populations. The outcome picks an aim, and goes the share `pace` of the way to it.
+
+    The pace is the mean of the pull that a round adopts if everyone pulls the same way: 1 - lam, in a single group.
+    Aims are of the size of bliss points however short the steps are, and so they keep their digits.
+    """
+
+    def __init__(self, population: AnchoredBlocks, rule: Rule) -> None:
+        self.population, self.rule = population, rule
+        self.pace: Floats = population.pulls[0]
+        if not population.is_one_group:
+            pulls = Blocks(population.pulls, population.pulls, population.people.mass).disjoint()
+            self.pace = pulls.drift(np.zeros_like(self.pace), rule)
+
+    def stances(self, x: Floats) -> Blocks:
+        """The law of a stance from x, at 1/pace times its distance. In a single group, that is the bliss point."""
+        if self.population.is_one_group:
+            return self.population.bliss
+        people, reach = self.population.people, rows(self.population.pulls / self.pace, x)
+        low, high = (x + reach * (rows(ends, x) - x) for ends in (people.low, people.high))
+        return Blocks(low, high, np.broadcast_to(rows(people.mass, x), low.shape)).disjoint()
+
+    def aims(self, x: Floats, order: int) -> Quadrature:
+        """The law of the aim from x."""
+        return self.stances(x).medians(x, order, self.rule)
+
+    def cost(self, x: Floats) -> float:
+        """The work of putting the stances from x in order."""
+        return 0 if self.population.is_one_group else 0.15 + x.size * len(self.population.people.ends) * 6e-5
+
+
+@lru_cache(maxsize=4)
+def fixed_point(population: Blocks | AnchoredBlocks, rule: Rule) -> Floats:
+    """Theta, the zero of the mean step. Where everyone has one strength, it depends on the bliss points alone."""
+    if isinstance(population, AnchoredBlocks):
+        start = fixed_point(population.bliss, rule)
+        return start if population.is_one_group else _bracketed_zero(Kernel(population, rule), start)
+    # Newton's method is safe, since the drift falls at the rate B(G) + B(1 - G), which is between 1/2 and 1.
+    x = population.mean
+    for _ in range(7):
+        level = population.cdf(x)
+        x = x + population.drift(x, rule) / (rule.passing(level) + rule.passing(1 - level))
+    return x
+
+
+def _bracketed_zero(kernel: Kernel, x: Floats) -> Floats:
+    """The zero of the mean step, by Newton's method from x. The slope may vary greatly, so steps stay in a bracket."""
+    people = kernel.population.people
+    low, high = people.low.min(axis=0), people.high.max(axis=0)
+    for _ in range(_MOST_STEPS):
+        pair = np.array([x, x + np.where(2 * x < low + high, 1e-8, -1e-8)])
+        drift, nearby = kernel.stances(pair).drift(pair, kernel.rule)
+        low, high = np.where(drift >= 0, x, low), np.where(drift <= 0, x, high)
+        step = drift * (pair[1] - x) / (drift - nearby)
+        is_inside = (low < x + step) & (x + step < high)
+        before, x = x, np.where(np.abs(step) < _CONVERGED, x, np.where(is_inside, x + step, (low + high) / 2))
+        if not (np.abs(x - before) > _CONVERGED).any():
+            break
+    return x

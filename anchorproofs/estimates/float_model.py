@@ -12,12 +12,19 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.populations import Grouped, Population
-from anchorproofs.chains.update import RULE
+from anchorproofs.chains.update import RULE, Person
 from anchorproofs.errors import UnknownNode
-from anchorproofs.estimates.anchored_blocks import AnchoredBlocks
-from anchorproofs.estimates.blocks import Blocks, Quadrature, rows
+from anchorproofs.estimates.blocks import (
+    AnchoredBlocks,
+    Blocks,
+    Kernel,
+    Quadrature,
+    expectation,
+    fixed_point,
+    rows,
+    sorted_together,
+)
 from anchorproofs.estimates.grid_chains import GridChains
 from anchorproofs.estimates.moves import gauss
 from anchorproofs.language.core.builtins import arguments, builtin_name, is_random
@@ -25,6 +32,7 @@ from anchorproofs.language.core.limits import constant_value
 from anchorproofs.language.core.operations import Algebra
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Call, Name, Node, Number, Own
 from anchorproofs.language.core.variables import POINTS, STRENGTH_OF
+from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import SIGNS, Real
 
@@ -69,16 +77,19 @@ class _Sources:
 
 
 class FloatModel(Algebra[Floats]):
-    """A `coarse` model has fewer nodes and other rounding, so its distance from the fine one shows the error.
+    """The walk that gives a tree its value in each case of a batch.
 
-    A chain has about 4 `fineness` nodes. A `smooth` model has ramps for the steps of `t_mix`, `floor` and `ceil`.
+    A chain has about 4 `fineness` nodes. A `coarse` model has fewer nodes and other rounding, so its distance from the
+    fine one shows the error. A `smooth` model has ramps for the steps of `t_mix`, `floor` and `ceil`.
     """
 
     def __init__(self, batch: Batch, fineness: int = 10, *, coarse: bool = False, smooth: bool = False) -> None:
         super().__init__(RULE)
         self.batch, self.coarse, self.smooth = batch, coarse, smooth
         self.fineness = round(fineness * (0.7 if coarse else 1))
-        self.numbers, self._outer = dict(batch.numbers), np.ones(batch.size)
+        self.numbers = dict(batch.numbers)
+        # Ones, with an axis for each sum or integral that the walk is inside.
+        self._outer = np.ones(batch.size)
         self._bracket: _Sources | None = None
         self._chains: dict[Node, GridChains] = {}
 
@@ -104,6 +115,9 @@ class FloatModel(Algebra[Floats]):
     def maximum(self, left: Floats, right: Floats) -> Floats:
         return np.maximum(left, right)
 
+    def minimum(self, left: Floats, right: Floats) -> Floats:
+        return np.minimum(left, right)
+
     def indicator(self, relation: str, difference: Floats) -> Floats:
         signs = np.sign(difference) * (np.abs(difference) > _ROUNDING)
         return sum((signs == sign for sign in SIGNS[relation]), np.zeros(1))
@@ -116,14 +130,13 @@ class FloatModel(Algebra[Floats]):
             case "G":
                 return self.population.cdf(argument)
             case "b":
-                return self.population.drift(argument)
+                return self.population.drift(argument, RULE)
             case "SC":
                 return self.population.social_cost(argument)
             case "floor":
                 return argument - 0.5 if self.smooth else np.floor(argument + 100 * _ROUNDING)
             case "sqrt" | "exp" | "log":
-                found: Floats = getattr(np, node.op)(argument)
-                return found
+                return getattr(np, node.op)(argument)
         raise UnknownNode(node)
 
     def leaf(self, node: Node) -> Floats:
@@ -141,7 +154,7 @@ class FloatModel(Algebra[Floats]):
             case "pi":
                 return np.full(self.batch.size, np.pi)
             case "theta":
-                return self.population.fixed_point
+                return fixed_point(self.population, self.rule)
             case "median":
                 return self.population.median
             case "distortion":
@@ -151,7 +164,7 @@ class FloatModel(Algebra[Floats]):
                 return self._mean(*operands)
             case "Var":
                 values, chances = self._law(*operands)
-                return np.sum(chances * (values - np.sum(chances * values, axis=0)) ** 2, axis=0)
+                return expectation((values - expectation(values, chances)) ** 2, chances)
             case "quantile":
                 return self._quantile(operands[0], self.fold(operands[1]))
             case "W1":
@@ -160,10 +173,8 @@ class FloatModel(Algebra[Floats]):
                 return self._chain(operands[1]).distance(self._per_case(self.fold(operands[0])))
             case "t_mix":
                 return self._chain(operands[1]).mixing_time(self._per_case(self.fold(operands[0])), self.smooth)
-            case "under" if isinstance(law := operands[0], Name):
-                inner = copy(self)
-                inner.batch, inner._chains = replace(self.batch, population=self.batch.laws[law.name], own=None), {}
-                return inner.fold(operands[1])
+            case "under" if isinstance(operands[0], Name):
+                return self._under(self.batch.laws[operands[0].name]).fold(operands[1])
             case "sum" | "integral" if isinstance(node, Binder):
                 return self._over_a_range(node)
         raise Unmodelled(name)
@@ -178,11 +189,16 @@ class FloatModel(Algebra[Floats]):
         assert self.batch.own
         return self.batch.own
 
+    def _under(self, population: Blocks) -> "FloatModel":
+        model = copy(self)
+        model.batch, model._chains = replace(self.batch, population=population, own=None), {}
+        return model
+
     def _of_own_strengths(self, node: Own) -> Floats:
         match node.op:
             case "theta":
                 # Where all have one strength, theta does not depend on it.
-                return self.population.fixed_point if node.args else self._anchored(OWN_STRENGTHS).fixed_point
+                return fixed_point(self.population if node.args else self._anchored(OWN_STRENGTHS), self.rule)
             case "lam_min":
                 return 1 - np.max(self._own.pulls, axis=0)
             case "lam_max":
@@ -202,14 +218,15 @@ class FloatModel(Algebra[Floats]):
 
     @cached_property
     def _cuts(self) -> Floats:
-        """The points of the case."""
+        """The points of the case and the atoms of its laws, where a function may bend."""
         points = [value[None] for name, value in self.batch.numbers.items() if name in POINTS]
         atoms = [law.ends[:4] for law in self.batch.laws.values()]
         return np.concatenate([np.empty((0, self.batch.size)), *points, *atoms])
 
     def _order(self, law: Blocks) -> int:
-        """The Gauss points for each block."""
-        return max(8 // len(law.mass), 2) - self.coarse
+        """The number of Gauss points for each block."""
+        order = max(8 // len(law.mass), 2)
+        return order - 1 if self.coarse else order
 
     def _per_case(self, value: Floats) -> Floats:
         if value.ndim > 1:
@@ -218,12 +235,14 @@ class FloatModel(Algebra[Floats]):
 
     def _chain(self, strength: Node) -> GridChains:
         population = self._anchored(strength)
-        self._per_case(population.pace)
+        self._per_case(population.pulls[0])
         if strength not in self._chains:
-            self._chains[strength] = GridChains(population, self._cuts, self.fineness, self._order(self.population))
+            kernel = Kernel(population, self.rule)
+            self._chains[strength] = GridChains(kernel, self._cuts, self.fineness, self._order(self.population))
         return self._chains[strength]
 
     def _once(self, source: Node, values: Callable[[], Floats]) -> Floats:
+        """The values of a source. It gets its axis when the bracket first reads it."""
         assert self._bracket
         if source not in self._bracket.values:
             self._bracket.values[source] = values()
@@ -242,8 +261,10 @@ class FloatModel(Algebra[Floats]):
     def _draw(self, source: Name) -> Floats:
         """A draw from the law of that name, or else a person, whose strength is noted with their bliss point."""
         assert self._bracket
-        law, own = self.batch.laws.get(source.name) or self.population, self.batch.own
-        own = None if source.name in self.batch.laws else own
+        if source.name in self.batch.laws:
+            law, own = self.batch.laws[source.name], None
+        else:
+            law, own = self.population, self.batch.own
         cuts, earlier = np.concatenate([self._cuts, law.median[None]]), self._bracket.chances
         points, chances, blocks = (own.people if own else law).draws(cuts, self._order(law) + 1)
         if own:
@@ -259,33 +280,36 @@ class FloatModel(Algebra[Floats]):
         return self._bracket.strengths[person]
 
     def _outcome(self, time: Node, start: Node, strength: Node) -> Floats:
+        """X(time, start): from the people if another chain meets them too, else from the kernel or on a grid."""
         assert self._bracket
         rounds, population = constant_value(time), self._anchored(strength)
         if self._bracket.shares_participants:
-            pair = Name("first"), Name("second")
-            u, v, x = *map(self._bliss_of, pair), self.fold(start)
-            if rounds and not population.is_one_group:
-                people = [(u, self._strength_of(pair[0])), (v, self._strength_of(pair[1]))]
-                found: Floats = RULE.step(x, people, self.median)
-                return found
-            return x + population.pace * (self.median(x, u, v) - x) if rounds else x
-        if rounds is not None and rounds <= 1 + self.population.is_discrete:
+            people = [self._participant(seat, population) for seat in range(self.rule.people)]
             x = self.fold(start)
+            return self.rule.step(x, people, self.middle) if rounds else x
+        if rounds is not None and rounds <= (2 if self.population.is_discrete else 1):
+            kernel, x = Kernel(population, self.rule), self.fold(start)
             for _ in range(int(rounds)):
                 if x.size * len(population.pulls) > _LARGEST_ARRAY:
                     raise Unmodelled("too many stances in one bracket")
-                METER.add(population.cost(x))
-                x = x + population.pace * (self._on_a_new_axis(*population.aims(x, self._order(self.population))) - x)
+                METER.add(kernel.cost(x))
+                x = x + kernel.pace * (self._on_a_new_axis(*kernel.aims(x, self._order(self.population))) - x)
             return x
         chain = self._chain(strength)
         excess = self._excess(time, start, chain)
         return self._on_a_new_axis(chain.nodes, excess + rows(chain.stationary, excess[0]))
 
+    def _participant(self, seat: int, population: AnchoredBlocks) -> Person:
+        person = Name(f"participant {seat}")
+        bliss = self._bliss_of(person)
+        return bliss, 1 - population.pulls[0] if population.is_one_group else self._strength_of(person)
+
     def _excess(self, time: Node, start: Node, chain: GridChains) -> Floats:
-        points, chances = self._law(start)
-        return chain.excess(chain.law(points, chances), self.fold(time))
+        """The law of X(time, start) on the chain's nodes, less the stationary law."""
+        return chain.excess(chain.law(*self._law(start)), self.fold(time))
 
     def _on_a_new_axis(self, points: Floats, chances: Floats) -> Floats:
+        """The points as the values of a new source, whose chances are those given the bracket's earlier sources."""
         assert self._bracket
         earlier = self._bracket.chances
         if earlier.size * len(chances) > _LARGEST_ARRAY:
@@ -295,15 +319,7 @@ class FloatModel(Algebra[Floats]):
 
     def _law(self, body: Node, *given: Node) -> Quadrature:
         """The values of a random tree along the first axis, and their chances."""
-        leaves = [leaf for tree in (body, *given) for leaf in _random_leaves(tree)]
-        chains = {leaf for leaf in leaves if builtin_name(leaf) == "X"}
-        long = [chain for chain in chains if constant_value(chain.children[0]) not in (0, 1)]
-        starts = {leaf for chain in chains for leaf in _random_leaves(chain.children[1])}
-        # A grid forgets its start, and its participants.
-        is_nested = any(builtin_name(leaf) == "X" for leaf in starts)
-        if (len(chains) > 1 and (long or is_nested)) or (long and not starts.isdisjoint(leaves)):
-            raise Unmodelled("the joint law of a long chain and another")
-        outer, self._bracket = self._bracket, _Sources(self._outer, len(chains) > 1)
+        outer, self._bracket = self._bracket, _Sources(self._outer, _shares_participants(body, *given))
         try:
             values, *conditions = (self.fold(tree) for tree in (body, *given))
             chances = self._bracket.chances * (conditions[0] if given else 1)
@@ -314,45 +330,44 @@ class FloatModel(Algebra[Floats]):
         return np.where(chances == 0, 0, values), self.divide(chances, chances.sum(axis=0)) if given else chances
 
     def _mean(self, body: Node, *given: Node) -> Floats:
+        """E[body | given]. A grid has no joint laws, so order and linearity are used to do without them."""
         if not given:
             match body:
                 case Call("abs", (Arithmetic("-", ends) as gap,)) if _are_coupled(*ends):
                     return np.abs(self._mean(gap))
-                case Arithmetic("-", (first, second)) if _are_coupled(first, second):
-                    chain = self._chain(arguments(first)[-1][1])
-                    ours, theirs = (self._excess(one.children[0], one.children[1], chain) for one in (first, second))
-                    return chain.mean(ours - theirs)
-                case Arithmetic("*", factors) if ordered := _start_and_chain(*factors):
-                    return self._joint_mean(*ordered)
+                case Arithmetic("-", ends) if _are_coupled(*ends):
+                    chain = self._chain(arguments(ends[0])[-1][1])
+                    first, second = (self._excess(end.children[0], end.children[1], chain) for end in ends)
+                    return chain.mean(first - second)
+                case Arithmetic("*", (factor, outcome)) if _reads_only_the_start(factor, outcome):
+                    return self._joint_mean(factor, outcome)
+                case Arithmetic("*", (outcome, factor)) if _reads_only_the_start(factor, outcome):
+                    return self._joint_mean(factor, outcome)
                 case Arithmetic("+" | "-" | "neg", terms):
                     return self.arithmetic(body, [self._mean(term) for term in terms])
-        values, chances = self._law(body, *given)
-        return np.sum(values * chances, axis=0)
+        return expectation(*self._law(body, *given))
 
     def _joint_mean(self, factor: Node, outcome: Node) -> Floats:
         """E[f(A) X(t, A)]. Tilting the law of A by f - E f moves the chain's mean by the covariance."""
         time, start, strength = (operand for _, operand in arguments(outcome))
-        chain, (points, chances), (values, _) = self._chain(strength), self._law(start), self._law(factor)
-        average = np.sum(values * chances, axis=0)
+        chain = self._chain(strength)
+        points, chances = self._law(start)
+        values, _ = self._law(factor)
+        average = expectation(values, chances)
         laws = (chain.law(points, weights) for weights in (chances * (1 + values - average), chances))
         tilted, plain = (chain.mean(chain.excess(law, self.fold(time))) for law in laws)
-        found: Floats = tilted - plain + average * self._mean(outcome)
-        return found
+        return tilted - plain + average * self._mean(outcome)
 
     def _quantile(self, variable: Node, level: Floats) -> Floats:
         if variable in (Name("U"), Name("V")):
             return self.population.quantile(level)
-        values, chances = self._law(variable)
-        order = np.argsort(values, axis=0)
-        values, chances = (np.take_along_axis(part, order, 0) for part in (values, chances))
+        values, chances = sorted_together(*self._law(variable))
         is_reached = np.cumsum(chances, axis=0) >= np.maximum(level - _ROUNDING, _ROUNDING)
         return np.min(np.where(is_reached, values, np.inf), axis=0)
 
     def _wasserstein(self, first: Node, second: Node) -> Floats:
         (ours, gains), (theirs, losses) = self._law(first), self._law(second)
-        values, steps = np.concatenate([ours, theirs]), np.concatenate([gains, -losses])
-        order = np.argsort(values, axis=0)
-        values, steps = (np.take_along_axis(part, order, 0) for part in (values, steps))
+        values, steps = sorted_together(np.concatenate([ours, theirs]), np.concatenate([gains, -losses]))
         return np.sum(np.abs(np.cumsum(steps, axis=0)[:-1]) * np.diff(values, axis=0), axis=0)
 
     def _over_a_range(self, node: Binder) -> Floats:
@@ -400,18 +415,34 @@ def _random_leaves(node: Node) -> list[Node]:
     return [leaf for child in node.children for leaf in _random_leaves(child)]
 
 
+def _is_long_chain(node: Node) -> bool:
+    """Whether the node is an outcome that may be more than one round from its start."""
+    return builtin_name(node) == "X" and constant_value(node.children[0]) not in (0, 1)
+
+
+def _shares_participants(*trees: Node) -> bool:
+    """Whether several chains in the trees meet the same people. A joint law that no grid has is `Unmodelled`."""
+    leaves = [leaf for tree in trees for leaf in _random_leaves(tree)]
+    chains = {leaf for leaf in leaves if builtin_name(leaf) == "X"}
+    starts = {leaf for chain in chains for leaf in _random_leaves(chain.children[1])}
+    is_long, is_nested = any(map(_is_long_chain, chains)), any(builtin_name(leaf) == "X" for leaf in starts)
+    # A grid forgets its participants, and its start.
+    if (len(chains) > 1 and (is_long or is_nested)) or (is_long and not starts.isdisjoint(leaves)):
+        raise Unmodelled("the joint law of a long chain and another")
+    return len(chains) > 1
+
+
 def _are_coupled(first: Node, second: Node) -> bool:
     """Whether the two are one long chain from two points. They then keep their order."""
-    if not builtin_name(first) == builtin_name(second) == "X" or constant_value(first.children[0]) in (0, 1):
+    if not (_is_long_chain(first) and _is_long_chain(second)):
         return False
     is_one_chain = arguments(first)[::2] == arguments(second)[::2]
     return is_one_chain and not any(is_random(chain.children[1]) for chain in (first, second))
 
 
-def _start_and_chain(*factors: Node) -> tuple[Node, Node] | None:
-    """The two factors in that order, if one is a long chain and the other reads only the source that it starts from."""
-    for factor, chain in (factors, factors[::-1]):
-        is_long = builtin_name(chain) == "X" and constant_value(chain.children[0]) not in (0, 1)
-        if is_long and builtin_name(chain.children[1]) != "X" and {*_random_leaves(factor)} == {chain.children[1]}:
-            return factor, chain
-    return None
+def _reads_only_the_start(factor: Node, chain: Node) -> bool:
+    """Whether `chain` is long, and the only source of `factor` is the one that it starts from."""
+    if not _is_long_chain(chain):
+        return False
+    start = chain.children[1]
+    return builtin_name(start) != "X" and set(_random_leaves(factor)) == {start}

@@ -7,42 +7,35 @@ points of the case, where functions bend, and they crowd toward theta, where the
 
 import numpy as np
 
-from anchorproofs.bounds.effort import METER
-from anchorproofs.estimates.anchored_blocks import AnchoredBlocks
-from anchorproofs.estimates.blocks import rows
+from anchorproofs.estimates.blocks import Kernel, expectation, fixed_point, rows
+from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.ranges import Floats
 
-_MOST_DOUBLINGS = 24
+_MOST_DOUBLINGS, _MOST_ENDS = 24, 16
 
 
 class GridChains:
-    """A law is an array over the nodes, then any other axes, then the populations."""
+    """The chains on their grids. A law is an array over the nodes, then any other axes, then the populations."""
 
-    def __init__(self, population: AnchoredBlocks, cuts: Floats, fineness: int, order: int) -> None:
-        theta, pace = population.fixed_point, population.pace
-        points, chances = population.aims(theta, 2)
-        spread = np.sqrt(pace * np.sum(chances * (points - theta) ** 2, axis=0)) / 2 + 1e-12
-        steps = np.arange(1, fineness)[:, None] / fineness
-        graded = [theta + spread * np.sinh(np.arcsinh((end - theta) / spread) * steps) for end in (0, 1)]
-        ends = population.bliss.ends[: 16 * (len(population.bliss.ends) <= 16)]
-        edges = np.concatenate([[0 * theta, theta, 0 * theta + 1], *graded, ends, cuts])
-        self.edges = np.sort(np.clip(np.nan_to_num(edges), 0, 1), axis=0)
+    def __init__(self, kernel: Kernel, cuts: Floats, fineness: int, order: int) -> None:
+        self.edges = _edges(kernel, cuts, fineness)
+        # The nodes are the edges and the middles of the cells.
         twice = np.repeat(self.edges, 2, axis=0)
         self.nodes = (twice[:-1] + twice[1:]) / 2
 
-        size = len(self.nodes)
-        METER.add(0.3 + len(theta) * size**2 * 2.5e-5 + population.cost(self.nodes))
-        points, chances = population.aims(self.nodes, order)
-        moves = self.law(self.nodes + pace * (points - self.nodes), chances)
+        size, count = self.nodes.shape
+        METER.add(0.3 + count * size**2 * 2.5e-5 + kernel.cost(self.nodes))
+        aims, chances = kernel.aims(self.nodes, order)
+        moves = self.law(self.nodes + kernel.pace * (aims - self.nodes), chances)
         # Entry [b, j, i] is the chance of a move from node i to node j.
-        kernel = np.ascontiguousarray(np.moveaxis(moves, -1, 0))
+        matrix = np.ascontiguousarray(np.moveaxis(moves, -1, 0))
         try:
-            stationary = np.linalg.solve(np.eye(size) + 1 - kernel, np.ones((len(theta), size, 1)))
+            stationary = np.linalg.solve(np.eye(size) + 1 - matrix, np.ones((count, size, 1)))
         except np.linalg.LinAlgError:
-            stationary = np.full((len(theta), size, 1), np.nan)
+            stationary = np.full((count, size, 1), np.nan)
         self.stationary: Floats = stationary[:, :, 0].T.astype(np.float64)
         # With the stationary law taken out, powers shrink to 0 and keep their relative accuracy.
-        self._powers = [kernel - stationary]
+        self._powers = [matrix - stationary]
 
     def law(self, points: Floats, chances: Floats) -> Floats:
         """The law on the nodes that stands for these points and chances."""
@@ -61,51 +54,67 @@ class GridChains:
         shares = ((1 - s) * (1 - 2 * s), 4 * s * (1 - s), s * (2 * s - 1))
         masses = np.concatenate([(chances * share).ravel() for share in shares])
         places = np.concatenate([index, index + columns, index + 2 * columns])
-        found: Floats = np.bincount(places, masses, len(self.nodes) * columns).astype(float, copy=False)
-        return found.reshape(-1, *points.shape[1:])
+        law = np.bincount(places, masses, len(self.nodes) * columns).astype(float, copy=False)
+        return law.reshape(-1, *points.shape[1:])
 
     def excess(self, law: Floats, rounds: Floats) -> Floats:
         """The law after so many rounds, less the stationary law."""
         rounds = np.clip(np.nan_to_num(rounds), 0, 2**_MOST_DOUBLINGS - 1).round()
         law = rows(law, rounds)
-        found = law - rows(self.stationary, law[0]) + 0 * rounds
+        excess = law - rows(self.stationary, law[0]) + np.zeros_like(rounds)
         for k in range(int(rounds.max()).bit_length()):
-            found = np.where(rounds // 2**k % 2, self._advanced(found, k), found)
-        return found
+            excess = np.where(rounds // 2**k % 2, self._advanced(excess, k), excess)
+        return excess
 
     def mean(self, law: Floats) -> Floats:
-        return np.sum(law * rows(self.nodes, law[0]), axis=0)
+        return expectation(rows(self.nodes, law[0]), law)
 
     def distance(self, rounds: Floats) -> Floats:
-        """d_mix. It is reached from 0 or from 1, since the update is monotone whatever the strengths."""
-        return np.abs(self.mean(self.excess(self._from_the_ends, rounds))).max(axis=0)
+        """d_mix. It is reached from 0 or from 1, since a round keeps order whatever the strengths."""
+        return self._farther(self.excess(self._from_the_ends, rounds))
 
     def mixing_time(self, eps: Floats, is_smooth: bool) -> Floats:
         """t_mix. If `is_smooth`, the time at which d_mix would cross eps if it fell steadily within each round."""
-
-        def is_far(excess: Floats) -> Floats:
-            return 1.0 * (np.abs(self.mean(excess)).max(axis=0) > eps)
-
-        start = excess = self.excess(self._from_the_ends, 0 * eps)
-        most = next((k for k in range(_MOST_DOUBLINGS) if not is_far(self._advanced(start, k)).any()), _MOST_DOUBLINGS)
-        last = 0 * eps
-        for k in reversed(range(most)):
+        start = self.excess(self._from_the_ends, 0 * eps)
+        digits = 0
+        while digits < _MOST_DOUBLINGS and (self._farther(self._advanced(start, digits)) > eps).any():
+            digits += 1
+        # The last round that is farther than eps, one binary digit at a time.
+        excess, last = start, 0 * eps
+        for k in reversed(range(digits)):
             later = self._advanced(excess, k)
-            far = is_far(later)
-            excess, last = np.where(far, later, excess), last + far * 2**k
-        before, after = (np.abs(self.mean(law)).max(axis=0) for law in (excess, self._advanced(excess, 0)))
+            is_far = self._farther(later) > eps
+            excess, last = np.where(is_far, later, excess), np.where(is_far, last + 2**k, last)
+        before, after = self._farther(excess), self._farther(self._advanced(excess, 0))
         share = np.log(before / eps) / np.log(before / after) if is_smooth else 1
-        return np.where(is_far(start), last + share, 0)
+        return np.where(self._farther(start) > eps, last + share, 0)
+
+    def _farther(self, excess: Floats) -> Floats:
+        """The greater W1 distance from O of the chains from 0 and from 1. By order, each is a gap of two means."""
+        return np.abs(self.mean(excess)).max(axis=0)
 
     @property
     def _from_the_ends(self) -> Floats:
         return self.law(self.edges[None, [0, -1]], np.ones(1))
 
     def _advanced(self, excess: Floats, k: int) -> Floats:
-        """After 2^k more rounds."""
+        """The excess after 2^k more rounds."""
         while len(self._powers) <= k:
             METER.add(self._powers[0].size * 4e-6)
             self._powers.append(self._powers[-1] @ self._powers[-1])
         METER.add(0.03 + excess.size * 2e-5)
         columns = np.moveaxis(excess.reshape(len(excess), -1, excess.shape[-1]), -1, 0)
         return np.moveaxis(self._powers[k] @ columns, 0, -1).reshape(excess.shape)
+
+
+def _edges(kernel: Kernel, cuts: Floats, fineness: int) -> Floats:
+    """The ends of the cells, in order. Near theta their distance is set by the spread of the stationary law."""
+    theta = fixed_point(kernel.population, kernel.rule)
+    aims, chances = kernel.aims(theta, 2)
+    spread = np.sqrt(kernel.pace * expectation((aims - theta) ** 2, chances)) / 2 + 1e-12
+    steps = np.arange(1, fineness)[:, None] / fineness
+    edges = [np.array([np.zeros_like(theta), theta, np.ones_like(theta)]), cuts]
+    edges += [theta + spread * np.sinh(np.arcsinh((end - theta) / spread) * steps) for end in (0, 1)]
+    if len(kernel.population.bliss.ends) <= _MOST_ENDS:
+        edges.append(kernel.population.bliss.ends)
+    return np.sort(np.clip(np.nan_to_num(np.concatenate(edges)), 0, 1), axis=0)

@@ -1,8 +1,8 @@
 """The paper's simulation: power iteration on equal bins, in floats. Nothing here is certified.
 
-From the midpoint x of a bin, the next outcome has the CDF H(z)² below x and 1 − (1 − H(z))² from x on,
-where H(z) = G((z − λx)/(1 − λ)) is the CDF of an anchored stance. The numbers are those of the full
-transition matrix, which is never built:
+From the midpoint x of a bin, the next outcome has the CDF B(H(z)) below x and 1 − B(1 − H(z)) from x on,
+where H(z) = G((z − λx)/(1 − λ)) is the CDF of an anchored stance, and B(q) = q² for the paper's two people. The
+numbers are those of the full transition matrix, which is never built:
 
 - a row is zero outside a band of (1 − λ)·bins columns, so rows are held in tiles that cover the band;
 - for λ = p/q, moving x by q bins and z by p bins leaves H as it was. When q is small, every tile reads
@@ -18,6 +18,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from anchorproofs.chains.update import RULE
 from anchorproofs.errors import InputError
 from anchorproofs.numbers.ranges import Floats
 
@@ -137,7 +138,7 @@ def _shared_step(cdf: Cdf, lam: Fraction, bins: int) -> Step:
     table = _extended(cdf, (2 * lattice - p) / (2 * bins * (q - p)))
     stance = sliding_window_view(table, q * width + 1)[:, ::q][p * np.arange(rows)[::-1]]
     stance[:, 0] = 0  # the first bin includes its left edge
-    down, up = np.diff(stance**2), -np.diff((1 - stance) ** 2)
+    down, up = np.diff(RULE.passing(stance)), -np.diff(RULE.passing(1 - stance))
 
     # Only the square of a tile that meets the diagonal holds moves in both directions.
     corners = (rows - shift) * np.arange(tiles)[:, None]
@@ -187,7 +188,8 @@ def _moves(stance: Floats, offset: int) -> Floats:
     """Transition probabilities from H at the edges, where row i starts from bin `offset` + i."""
     rows, edges = stance.shape
     below = np.arange(edges) <= offset + np.arange(rows)[:, None]
-    return np.diff(np.where(below, stance**2, 1 - (1 - stance) ** 2))
+    cdf: Floats = np.where(below, RULE.passing(stance), 1 - RULE.passing(1 - stance))
+    return np.diff(cdf)
 
 
 def _extended(cdf: Cdf, points: Floats) -> Floats:
