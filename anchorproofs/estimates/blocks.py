@@ -134,7 +134,7 @@ class Blocks:
         return expectation(points - x, chances)
 
     def medians(self, x: Floats, order: int, rule: Rule) -> Quadrature:
-        """The law of the median of x and stances with this law, on so many Gauss points in a block on each side of x.
+        """The law of the median of x and stances with this law. Its moments are exact up to the degree 2*order - 2.
 
         A stance with the mass q beyond it is adopted with the chance dB(q). The rest of the mass stays at x.
         """
@@ -144,10 +144,11 @@ class Blocks:
             downward, upward = (_passing_slope(rule, beyond, beyond + mass) for beyond in (left, right))
             points, chances = np.broadcast_to(low, below.shape), mass * (below * downward + above * upward)
         else:
-            moves = []
+            # Two more people raise the degree of B by two, which takes one more Gauss point.
+            moves, count = [], order + rule.people // 2 - 1
             for far_end, near_end, share, beyond in ((low, high, below, left), (high, low, above, right)):
                 length, weight = (near_end - far_end) * share, mass * share
-                for fraction, gauss_weight in zip(*gauss(order), strict=True):
+                for fraction, gauss_weight in zip(*gauss(count), strict=True):
                     q = beyond + weight * fraction
                     moves.append((far_end + length * fraction, gauss_weight * weight * _passing_slope(rule, q, q)))
             points, chances = map(np.concatenate, zip(*moves, strict=True))

@@ -13,7 +13,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from anchorproofs.chains.populations import Grouped, Population
-from anchorproofs.chains.update import RULE, Person
+from anchorproofs.chains.update import RULE, Person, Rule
 from anchorproofs.errors import UnknownNode
 from anchorproofs.estimates.blocks import (
     AnchoredBlocks,
@@ -81,10 +81,15 @@ class FloatModel(Algebra[Floats]):
 
     A chain has about 4 `fineness` nodes. A `coarse` model has fewer nodes and other rounding, so its distance from the
     fine one shows the error. A `smooth` model has ramps for the steps of `t_mix`, `floor` and `ceil`.
+    The chains and theta follow the `rule`, while `b` and `step` are always those of two people.
     """
 
-    def __init__(self, batch: Batch, fineness: int = 10, *, coarse: bool = False, smooth: bool = False) -> None:
-        super().__init__(RULE)
+    def __init__(
+        self, batch: Batch, fineness: int = 10, *, coarse: bool = False, smooth: bool = False, rule: Rule = RULE
+    ) -> None:
+        if not rule.is_median:
+            raise Unmodelled("a round that is no median")
+        super().__init__(rule)
         self.batch, self.coarse, self.smooth = batch, coarse, smooth
         self.fineness = round(fineness * (0.7 if coarse else 1))
         self.numbers = dict(batch.numbers)
@@ -117,6 +122,11 @@ class FloatModel(Algebra[Floats]):
 
     def minimum(self, left: Floats, right: Floats) -> Floats:
         return np.minimum(left, right)
+
+    def middle(self, *values: Floats) -> Floats:
+        if len(values) > 3:
+            METER.add(len(values) ** 2 * np.broadcast(*values).size * 1e-6)
+        return super().middle(*values)
 
     def indicator(self, relation: str, difference: Floats) -> Floats:
         signs = np.sign(difference) * (np.abs(difference) > _ROUNDING)

@@ -1,8 +1,11 @@
 """The float model where people have their own strengths, against known values and a plain simulation of the rule."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
+from anchorproofs.chains.update import Rule
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.reading.parser import parse_expression
@@ -14,12 +17,12 @@ CROWDS = {
     "atoms": [(3, 0, 0, 0.8), (1, 0, 0, 0.1), (2, 0.5, 0.5, 0), (3, 1, 1, 0.5)],
     "blocks that overlap": [(2, 0, 0.6, 0.9), (1, 0.4, 1, 0.2), (1, 0.5, 0.5, 0)],
 }
-SAMPLES = 200_000
+SAMPLES = 400_000
 
 
-def modelled(expression, population):
+def modelled(expression, population, people=2):
     case = Case.of(parse_population(population), VALUES)
-    model = FloatModel(Batch.of_one(case.population, case.numbers, case.laws))
+    model = FloatModel(Batch.of_one(case.population, case.numbers, case.laws), rule=Rule(people))
     with np.errstate(all="ignore"):
         return model.fold(parse_expression(expression, is_grouped=True))[0]
 
@@ -30,8 +33,8 @@ def text_of(crowd):
 
 
 class Simulation:
-    def __init__(self, crowd):
-        self.crowd, self.random = np.array(crowd, dtype=float), np.random.default_rng(0)
+    def __init__(self, crowd, people):
+        self.crowd, self.people, self.random = np.array(crowd, dtype=float), people, np.random.default_rng(0)
 
     def person(self):
         weights = self.crowd[:, 0] / self.crowd[:, 0].sum()
@@ -42,10 +45,10 @@ class Simulation:
         """Chains from each start, which meet the same people. `everyone` maps a chain to the strength that all have."""
         outcomes = [start + np.zeros(SAMPLES) for start in starts]
         for _ in range(rounds):
-            pair = self.person(), self.person()
+            people = [self.person() for _ in range(self.people)]
             for k, x in enumerate(outcomes):
-                first, second = (u + (everyone or {}).get(k, lam) * (x - u) for u, lam in pair)
-                outcomes[k] = np.clip(x, np.minimum(first, second), np.maximum(first, second))
+                stances = [u + (everyone or {}).get(k, lam) * (x - u) for u, lam in people]
+                outcomes[k] = np.sort([x, *stances], axis=0)[self.people // 2]
         return outcomes
 
     def from_a_person(self, rounds):
@@ -56,7 +59,7 @@ class Simulation:
 SIMULATED = {
     "E[U*lam_U]": lambda s: np.prod(s.person(), axis=0),
     "E[max(lam_U, lam_V)]": lambda s: np.maximum(s.person()[1], s.person()[1]),
-    "E[step(x, U, V)^2]": lambda s: s.after(1, 0.3)[0] ** 2,
+    "E[step(x, U, V)^2]": lambda s: Simulation(s.crowd, 2).after(1, 0.3)[0] ** 2,
     "E[X(1, y)^2]": lambda s: s.after(1, 0.7)[0] ** 2,
     "E[X(2, x)^2]": lambda s: s.after(2, 0.3)[0] ** 2,
     "E[(X(1, y) - X(1, x))^2]": lambda s: np.subtract(*s.after(1, 0.7, 0.3)) ** 2,
@@ -69,13 +72,13 @@ SIMULATED = {
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("crowd", CROWDS)
+@pytest.mark.parametrize(("crowd", "people"), [*product(CROWDS, (2, 4)), ("atoms", 10)])
 @pytest.mark.parametrize("expression", SIMULATED)
-def test_the_model_agrees_with_a_simulation(expression, crowd):
+def test_the_model_agrees_with_a_simulation(expression, crowd, people):
     """Within four standard errors, or the half of a percent that the model is good to."""
-    sample = SIMULATED[expression](Simulation(CROWDS[crowd]))
+    sample = SIMULATED[expression](Simulation(CROWDS[crowd], people))
     expected = pytest.approx(sample.mean(), rel=5e-3, abs=4 * sample.std() / SAMPLES**0.5)
-    assert modelled(expression, text_of(CROWDS[crowd])) == expected
+    assert modelled(expression, text_of(CROWDS[crowd]), people) == expected
 
 
 @pytest.mark.parametrize(
@@ -102,9 +105,10 @@ def test_theta_depends_on_strengths_that_are_independent_of_the_bliss_points():
     "population",
     [*map(text_of, CROWDS.values()), "atoms(0: 1000 @ 0.999999, 0.001: 1 @ 0, 0.9: 5 @ 0.9999, 1: 1 @ 0.1)"],
 )
-def test_theta_is_the_zero_of_the_drift_however_its_slope_varies(population):
-    assert modelled("E[X(1, theta - 1/10^7) - theta + 1/10^7]", population) > 0
-    assert modelled("E[X(1, theta + 1/10^7) - theta - 1/10^7]", population) < 0
+@pytest.mark.parametrize("people", [2, 4, 10])
+def test_theta_is_the_zero_of_the_drift_however_its_slope_varies(population, people):
+    assert modelled("E[X(1, theta - 1/10^7) - theta + 1/10^7]", population, people) > 0
+    assert modelled("E[X(1, theta + 1/10^7) - theta - 1/10^7]", population, people) < 0
 
 
 def test_another_law_has_no_strengths():

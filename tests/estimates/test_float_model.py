@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy.stats import binom
 
 from anchorproofs import evaluate
+from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.claims.mutants import MODELS
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.variables import FAMILIES
@@ -18,10 +21,11 @@ VALUES = {"lam": "0.4", "x": "0.3", "y": "0.7", "t": "4", "eps": "0.02", "mu": "
 POPULATIONS = ["atoms(0: 5, 0.15: 3, 1: 2)", "mix(1: uniform(0, 0.2), 2: atoms(0.5: 1), 1: uniform(0.6, 1))"]
 
 
-def modelled(expression, population, values=VALUES):
+def modelled(expression, population, values=VALUES, rule=RULE):
     case = Case.of(parse_population(population), values)
+    model = FloatModel(Batch.of_one(case.population, case.numbers, case.laws), rule=rule)
     with np.errstate(all="ignore"):
-        return FloatModel(Batch.of_one(case.population, case.numbers, case.laws)).fold(parse_expression(expression))[0]
+        return model.fold(parse_expression(expression))[0]
 
 
 @pytest.mark.parametrize("population", POPULATIONS)
@@ -70,6 +74,60 @@ def test_light_atoms_keep_their_digits():
 def test_what_the_model_cannot_compute_it_refuses(expression):
     with pytest.raises(Unmodelled):
         modelled(expression, "uniform")
+
+
+@pytest.mark.parametrize(
+    ("people", "expected"), [(4, (1.10479033, 1.03824107, 1.00626876)), (6, (1.08366208, 1.03015062, 1.00492265))]
+)
+def test_more_people_have_the_known_distortion_on_the_uniform_population(people, expected):
+    distortions = [modelled(f"distortion({lam})", "uniform", rule=Rule(people)) for lam in (0, 0.5, 0.9)]
+    assert distortions == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("people", [2, 4, 6, 8, 10])
+def test_two_atoms_have_their_closed_forms_with_any_number_of_people(people):
+    """With the mass p at 1, the chain moves up with the chance B(p) and down with B(1 - p), wherever it is."""
+    p, lam = 0.3, 0.4
+    up, down = binom.sf(people // 2, people, [p, 1 - p])
+    theta, rate = up / (up + down), 1 - (1 - lam) * (up + down)
+    expected = {
+        "theta": theta,
+        "under(mu, theta)": 0.2 + 0.7 / (1 + np.divide(*binom.sf(people // 2, people, [1 / 3, 2 / 3]))),
+        "distortion": 1 + (1 - 2 * p) * theta / p,
+        "E[abs(X(1, y) - X(1, x))]": 0.4 * rate,
+        "E[abs(X(t, y) - X(t, x))]": 0.4 * rate**4,
+        "d_mix(t)": (1 - theta) * rate**4,
+        "t_mix(eps)": np.ceil(np.log(0.02 / (1 - theta)) / np.log(rate)),
+    }
+    values = {expression: modelled(expression, "atoms(0: 7, 1: 3)", rule=Rule(people)) for expression in expected}
+    assert values == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("people", [4, 10])
+def test_one_round_of_many_people_is_integrated_exactly(people):
+    """From 0 at lam = 0, the outcome is the k-th least of 2k uniform points, which is Beta(k, k + 1)."""
+    k = people // 2
+    expected = k * (k + 1) / ((people + 1) * (people + 2))
+    assert modelled("E[X(1, 0, 0)^2]", "uniform", rule=Rule(people)) == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("population", POPULATIONS)
+def test_theta_follows_the_number_of_people_and_b_and_step_do_not(population):
+    assert modelled("E[X(1, theta)] - theta", population, rule=Rule(6)) == pytest.approx(0, abs=1e-14)
+    assert abs(modelled("b(theta)", population, rule=Rule(6))) > 1e-3
+    for expression in ("b(x)", "E[step(x, U, V)^2]"):
+        assert modelled(expression, population, rule=Rule(6)) == modelled(expression, population)
+
+
+def test_coupled_chains_among_too_many_people_to_list_are_refused():
+    with pytest.raises(Unmodelled):
+        modelled("E[X(1, x)*X(1, y)]", "uniform", rule=Rule(10))
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_wrong_rule_is_refused(name):
+    with pytest.raises(Unmodelled):
+        modelled("distortion", "uniform", rule=MODELS[name])
 
 
 @pytest.mark.exhaustive
