@@ -85,8 +85,8 @@ def derive(
     """The closed form of an expression, wherever it is defined and the assumptions hold.
 
     With no `population`, or with a family, G stays unknown. `bounds` solves the recursions that bound a
-    second moment, and `slope` names a variable to differentiate by. Raises `Unsupported` where there is no
-    closed form, and `InputError` for bad input.
+    second moment, and `slope` names a variable to differentiate by. `people` is how many are drawn in a round.
+    Raises `Unsupported` where there is no closed form, and `InputError` for bad input.
 
     >>> print(derive("distortion", population="uniform", values={"lam": "0"}))
     -2 + pi
@@ -103,7 +103,8 @@ def derive(
         task = ("anchorproofs.symbolic.closed_forms", "closed_form", problem, bounds, slope)
         found: Derivation = child.call(*task, work=WORK, seconds=SECONDS)
     except (Unsupported, child.Stopped) as error:
-        raise Unsupported(f"no closed form was found: {error}. {_HINT}") from None
+        subject = "" if people == 2 else f" for {expression} with {people} people"
+        raise Unsupported(f"no closed form was found{subject}: {error}. {_HINT}") from None
     return found
 
 

@@ -59,13 +59,14 @@ class Abstract(Measure):
             return ZERO
         return ONE if self.region.holds(point - 1, ">") else self.level(point)
 
-    def fixed_point(self) -> Term:
-        if self.symmetric and self.drift(HALF).is_zero:
+    def zero(self, drift: Function) -> Term:
+        """One symbol stands for it, so a problem may ask for the zero of one drift only."""
+        if self.symmetric and drift(HALF).is_zero:
             return HALF
         term, due = self.path.symbol(Symbol("theta"))
         if due:
             self.path.know((term, ">="), (term - 1, "<="))
-            self.path.know((self.drift(term), "=="))
+            self.path.know((drift(term), "=="))
         return term
 
     def median(self) -> Term:

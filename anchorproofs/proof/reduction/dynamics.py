@@ -3,20 +3,23 @@
 K is the operator f -> E[f(step(s, U, V))]. If it does not raise the degree of a polynomial, the moments solve
 a triangular recursion in closed form. Otherwise they are symbols, bound by what holds of any law on [0, 1]
 and, at stationarity, by E[Kf(O)] = E[f(O)]. Polynomials are lists of coefficients in powers of s - 1/2.
+
+A round of more than two people ends where a round of its two middle ones would. So every round is a step of two
+people, and only the law of that pair depends on how many were drawn.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cache
 from itertools import zip_longest
 
-from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Own
 from anchorproofs.proof.reduction import functions
-from anchorproofs.proof.reduction.joint_laws import Groups, Person
-from anchorproofs.proof.reduction.measures import Explicit, Measure
+from anchorproofs.proof.reduction.joint_laws import Groups, OfPair, Person
+from anchorproofs.proof.reduction.measures import Measure
 from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
 from anchorproofs.proof.reduction.regions import CellKind, Function, Region
 from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial, shifted, total
@@ -37,8 +40,8 @@ class Dynamics:
     """
 
     def __init__(self, measure: Measure, rule: Rule, reach: int = 0, name: str = "", own: Groups | None = None) -> None:
-        if rule.people != 2:
-            raise Unsupported(f"a round of {rule.people} people is not reduced")
+        if rule.people != 2 and not rule.is_median:
+            raise Unsupported(f"a round of {rule.people} people is reduced only if it is their median")
         self.measure, self.rule, self.reach, self.name, self.own = measure, rule, reach, name, own
         self.region, self.path = measure.region, measure.region.path
         self._images: dict[tuple[Strength, Term, int], Polynomial] = {}
@@ -54,30 +57,38 @@ class Dynamics:
         lam_u, lam_v = (lam, lam) if isinstance(lam, Term) else (u.lam, v.lam)
         return Term.of(self.rule.step(outcome, [(u.bliss, lam_u), (v.bliss, lam_v)], self.region.median))
 
-    def over_pair(self, function: Callable[[Person, Person], Term], lam: Strength) -> Term:
-        people = self.people(lam)
+    def over_pair(self, function: OfPair, chains: Collection[tuple[Term, Strength]]) -> Term:
+        """The mean of a function of the two people who decide a round. `chains` are the states and strengths in it."""
+        # The chains share their participants, so if one chain reads their strengths, those are drawn too.
+        strengths = [lam for _, lam in chains]
+        people = self.people(OWN_STRENGTHS if OWN_STRENGTHS in strengths else strengths[0])
         if not self.rule.independent:
             return people.mean(lambda u: function(u, u))
-        return people.mean(lambda u: people.mean(lambda v: function(u, v)))
+        if self.rule.people == 2:
+            return people.mean(lambda u: people.mean(lambda v: function(u, v)))
+        if OWN_STRENGTHS not in strengths:
+            # At any one strength and from any state, the stances are in the order of the bliss points.
+            return people.mean_of_middle_two(function, lambda person: person.bliss, self.rule)
+        (state, _), *others = set(chains)
+        if others:
+            raise Unsupported("coupled chains need not have the same two middle people where strengths differ")
+        return people.mean_of_middle_two(function, lambda u: self.rule.stance(u.bliss, state, u.lam), self.rule)
 
     def advanced(self, function: Function, start: Term, lam: Strength) -> Term:
         """E[function(X(1, start))]."""
-        return self.over_pair(lambda u, v: function(self.step(start, u, v, lam)), lam)
+        return self.over_pair(lambda u, v: function(self.step(start, u, v, lam)), [(start, lam)])
 
-    def own_fixed_point(self) -> Term:
-        """The zero of the drift where people use their own strengths. Like every θ, it is that of the paper's rule.
+    def fixed_point(self, lam: Strength = ZERO) -> Term:
+        """θ, the zero of the mean step. One strength for all only scales that step. A wrong model keeps the true θ.
 
-        A step has slope at most 1 in its start, and less when both people are on one side. So the drift falls strictly.
+        A step has slope at most 1 in its start, and less when all people are on one side. So the drift falls strictly.
         """
-        papers = Dynamics(self.measure, RULE, own=self.own)
-
-        def drift(point: Term) -> Term:
-            return papers.advanced(lambda outcome: outcome - point, point, OWN_STRENGTHS)
-
-        if self.people(OWN_STRENGTHS).is_symmetric():
+        if lam != OWN_STRENGTHS and self.rule.people == 2:
+            return self.measure.zero(self.measure.drift)
+        if lam == OWN_STRENGTHS and self.people(lam).is_symmetric():
             return HALF
-        assert isinstance(self.measure, Explicit)
-        return self.measure.zero(drift)
+        chain = Dynamics(self.measure, Rule(self.rule.people), own=self.own)
+        return self.measure.zero(lambda point: chain.advanced(lambda outcome: outcome, point, lam) - point)
 
     def after(self, function: Function, rounds: Term, start: Term, lam: Strength) -> Term:
         """E[function(X(rounds, start))], for a function that is one polynomial wherever the chain goes."""

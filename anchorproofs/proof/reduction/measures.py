@@ -32,7 +32,8 @@ class Measure(ABC):
     def cdf(self, point: Term) -> Term: ...
 
     @abstractmethod
-    def fixed_point(self) -> Term: ...
+    def zero(self, drift: Function) -> Term:
+        """The zero of a continuous drift that falls strictly, and points into the hull from both its ends."""
 
     @abstractmethod
     def median(self) -> Term: ...
@@ -56,6 +57,7 @@ class Measure(ABC):
         return self.mean(distance)
 
     def drift(self, point: Term) -> Term:
+        """The paper's b, which is about two people in any chain."""
         return self.mean(lambda u: self.mean(lambda v: self.region.median(u, v, point))) - point
 
 
@@ -122,11 +124,7 @@ class Explicit(Measure):
         blocks = [Block(1 - b.high, 1 - b.low, b.scale, b.falling, b.rising) for b in reversed(self.blocks)]
         return atoms == self.atoms and blocks == self.blocks
 
-    def fixed_point(self) -> Term:
-        return self.zero(self.drift)
-
     def zero(self, drift: Function) -> Term:
-        """The zero of a continuous drift that falls strictly, and points into the hull from both its ends."""
         for low, high in pairwise(self._breaks):
             if self.region.holds(drift(high), "<="):
                 # Where strengths differ, the drift also has a kink at each point where two stances cross.

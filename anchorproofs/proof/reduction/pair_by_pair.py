@@ -47,6 +47,8 @@ class PairByPair(Reduction):
             return super().mean(body, given)
         if any(isinstance(part, StationaryOutcome) for part in parts) or any(entry.rounds != ONE for entry in walks):
             raise Unsupported("only one round is reduced where people's own strengths are unknown")
+        if walks and self.rule.people != 2:
+            raise Unsupported(f"a round of {self.rule.people} people is not reduced where their strengths are unknown")
         term = self.path.symbol(Symbol("mean", tag=(repr((body, given)),)))[0]
         self._integrands[term] = body, given
         return term

@@ -155,7 +155,7 @@ class Reduction(Algebra[Term]):
             case "pi":
                 return functions.pi(self.region.path)
             case "theta":
-                return self.measure.fixed_point()
+                return self.dynamics.fixed_point()
             case "median":
                 return self.measure.median()
             case "distortion":
@@ -182,9 +182,9 @@ class Reduction(Algebra[Term]):
         match node.op, node.args:
             case "theta", (given,):
                 self.argument(STRENGTH, given)
-                return self.measure.fixed_point()
+                return self.dynamics.fixed_point()
             case "theta", ():
-                return self.dynamics.own_fixed_point()
+                return self.dynamics.fixed_point(OWN_STRENGTHS)
             case (("lam_min" | "lam_max"), ()):
                 extreme = self.minimum if node.op == "lam_min" else self.maximum
                 return reduce(extreme, self.dynamics.people(OWN_STRENGTHS).held_strengths())
@@ -340,9 +340,8 @@ class Reduction(Algebra[Term]):
             moved = [self.dynamics.step(x, u, v, entry.lam) if count else x for entry, x, count in running]
             return self._round_by_round(function, walks, moved, [max(c - 1, 0) for c in counts], scope)
 
-        # The chains share their participants, so if one chain reads their strengths, those are drawn too.
-        strengths = [entry.lam for entry in walks]
-        return self.dynamics.over_pair(next_round, OWN_STRENGTHS if OWN_STRENGTHS in strengths else strengths[0])
+        chains = [(state, entry.lam) for entry, state, count in zip(walks, states, counts, strict=True) if count]
+        return self.dynamics.over_pair(next_round, chains)
 
 
 def parts_of(*trees: Node | None) -> list[Node]:
