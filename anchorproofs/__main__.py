@@ -9,8 +9,8 @@ def _search_the_working_folder_last() -> None:
     The folder stays first if the workers would otherwise import another copy of this package.
     """
     reordered = [*sys.path[1:], sys.path[0]]
-    found = PathFinder.find_spec("anchorproofs", reordered)
-    if not sys.flags.safe_path and found and os.path.dirname(found.origin or "") == os.path.dirname(__file__):
+    spec = PathFinder.find_spec("anchorproofs", reordered)
+    if not sys.flags.safe_path and spec and os.path.dirname(spec.origin or "") == os.path.dirname(__file__):
         sys.path[:] = reordered
 
 

@@ -12,7 +12,6 @@ import os
 import zlib
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack, nullcontext, suppress
-from dataclasses import replace
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -20,9 +19,8 @@ from typing import TYPE_CHECKING, Any
 
 import pytest
 
-from anchorproofs.claims.neighbours import among_neighbours
-from anchorproofs.claims.references import References
-from anchorproofs.claims.register import REGISTER, Stated, listening
+from anchorproofs.claims.discovery import References
+from anchorproofs.claims.importing import REGISTER, Stated, among_neighbours, listening
 from anchorproofs.errors import InputError, ProcessDied
 
 if TYPE_CHECKING:
@@ -36,8 +34,6 @@ _ADOPTED = pytest.StashKey[dict[pytest.Collector, list["Claim"]]]()
 _REFERENCES = pytest.StashKey[References]()
 # Ends the id of a claim whose name has a `[`.
 _CLOSING = " [claim]"
-# Cases only cross-check a statement that is proved. It gets one of them for each so many.
-_CASES_FOR_ONE = 25
 # A claim draws its own arguments, and has no fixtures.
 _MARKS_FOR_PLAIN_TESTS = ("parametrize", "usefixtures")
 
@@ -81,13 +77,13 @@ def pytest_make_collect_report(
     with among_neighbours(collector.path) if is_checks_file else nullcontext(), listening() as heard:
         report = yield
     if not report.passed:
-        stash[_WAITING] += [one for one in heard if one.claim.file != collector.path]
+        stash[_WAITING] += [stated for stated in heard if stated.claim.file != collector.path]
         return report
     if isinstance(collector, pytest.Session):
         heard, stash[_WAITING][:] = stash[_WAITING] + heard, []
     own = {node.claim for node in report.result if isinstance(node, ClaimTest)}
     strays = stash[_ADOPTED].setdefault(collector, [])
-    strays += _strays((one for one in heard if one.claim not in own), collector.session)
+    strays += _strays((stated for stated in heard if stated.claim not in own), collector.session)
     report.result += _tests_of(strays, collector, taken=(node.name for node in report.result))
     return report
 
@@ -130,7 +126,7 @@ def pytest_sessionstart(session: pytest.Session) -> None:
 
 
 class WholeNames:
-    """Has the JUnit writer call each claim by its own name, and not by a piece of its id."""
+    """A plugin that has the JUnit writer call each claim by its own name, and not by a piece of its id."""
 
     def __init__(self, writer: Any) -> None:
         self.writer = writer
@@ -197,36 +193,41 @@ def _tests_of(claims: Iterable["Claim"], parent: pytest.Collector, taken: Iterab
     for claim in claims:
         name, repeat = claim.name, 1
         while name in names:
-            name = f"{claim.name} ({(repeat := repeat + 1)})"
+            repeat += 1
+            name = f"{claim.name} ({repeat})"
         names.add(name)
         # pytest takes a `[` to open parameters that run to the end. It loses an id that does not close them.
-        closed = name + _CLOSING * ("[" in name and not name.endswith("]"))
+        closed = name + _CLOSING if "[" in name and not name.endswith("]") else name
         is_asked_for = any(argument.endswith(f"::{name}") for argument in parent.config.args)
         node = {"name": name if is_asked_for else closed, "nodeid": f"{parent.nodeid}::{closed}"}
         tests.append(ClaimTest.from_parent(parent, claim=claim, **node))
     return tests
 
 
-def _strays(stated: Iterable[Stated], session: pytest.Session) -> list["Claim"]:
+def _strays(heard: Iterable[Stated], session: pytest.Session) -> list["Claim"]:
     """The claims that are not left to a checks file: one in a folder of this run, or beside a file that was named."""
     config = session.config
     arguments = config.args if config.args_source == config.ArgsSource.ARGS else []
 
     def is_left_to_its_file(claim: "Claim") -> bool:
         file = Path(os.path.abspath(claim.file))
-        named = (Path(os.path.abspath(config.invocation_params.dir / one.partition("::")[0])) for one in arguments)
+        named = (Path(os.path.abspath(config.invocation_params.dir / word.partition("::")[0])) for word in arguments)
         is_beside = any(path.parent == file.parent and path.is_file() for path in named)
         is_inside = any(map(session.isinitpath, (file, *file.parents)))
         return (is_beside or is_inside) and config.stash[_REFERENCES].states_claims(file)
 
-    return [one.claim for one in stated if not (one.is_registered and is_left_to_its_file(one.claim))]
+    return [claim for claim, is_registered in heard if not (is_registered and is_left_to_its_file(claim))]
 
 
 def _check_waiting(item: pytest.Item) -> None:
+    """Check the claims that were stated inside a test or its fixtures, and fail the test if one does not pass."""
     waiting, failures = item.config.stash[_WAITING], []
     while waiting:
-        claims, waiting[:] = _strays(waiting, item.session), []
-        failures += [f"{one.file.name}:{one.line}: {why}" for one in claims if (why := _failure(one, item, claims))]
+        claims = _strays(waiting, item.session)
+        waiting.clear()
+        for claim in claims:
+            if failure := _failure(claim, item, claims):
+                failures.append(f"{claim.file.name}:{claim.line}: {failure}")
     if failures:
         pytest.fail("\n\n".join(failures), pytrace=False)
 
@@ -234,13 +235,13 @@ def _check_waiting(item: pytest.Item) -> None:
 @lru_cache(maxsize=1)
 def _known(session: pytest.Session) -> list["Claim"]:
     """What `uses` may name: the claims of every collector, even those that `-k` or `--lf` leaves out."""
-    found: dict[tuple[Path, int, str], Claim] = {}
+    known: dict[tuple[Path, int, str], Claim] = {}
     for collector, claims in session.config.stash[_ADOPTED].items():
         if isinstance(collector, ClaimFile):
             with suppress(Exception, pytest.skip.Exception), among_neighbours(collector.path), listening():
                 claims = collector.claims() + claims
-        found |= {(claim.file, claim.line, claim.name): claim for claim in claims}
-    return list(found.values())
+        known |= {(claim.file, claim.line, claim.name): claim for claim in claims}
+    return list(known.values())
 
 
 def _seed(config: pytest.Config) -> int:
@@ -256,7 +257,7 @@ def _seed(config: pytest.Config) -> int:
 
 def _note_statistics(item: pytest.Item, outcome: "ClaimResult") -> None:
     """Leave the claim's statistics where Hypothesis's plugin looks for a test's. It prints them, also from a worker."""
-    from anchorproofs.claims.example_statistics import statistics
+    from anchorproofs.claims.tried import statistics
 
     title = item.nodeid if isinstance(item, ClaimTest) else f"{item.nodeid}, claim {outcome.claim.name}"
     text = statistics(title, [part.evidence for part in outcome.parts], [step.evidence for step in outcome.steps])
@@ -269,29 +270,29 @@ def _failure(claim: "Claim", item: pytest.Item, beside: Iterable["Claim"] = ()) 
     from anchorproofs.claims.catalog import check_uses
     from anchorproofs.claims.check import Plan
     from anchorproofs.claims.guard import OutOfTime, guarded
-    from anchorproofs.claims.outcome import CLAIM_BUDGET, run_claim
+    from anchorproofs.claims.outcome import run_claim
     from anchorproofs.claims.remembered import recalled, to_store
 
     # Each claim has an entry of its own, so no two workers write to one.
     key = "anchorproofs/" + hashlib.sha256(ascii((item.nodeid, claim.name)).encode()).hexdigest()[:32]
     option, cache = item.config.option, getattr(item.config, "cache", None)
-    past = recalled(cache and cache.get(key, None))
+    past = recalled(cache.get(key, None)) if cache else ()
     try:
         with guarded(option.claim_timeout):
             known = (*beside, *_known(item.session))
             check_uses([claim], known)
-            few = -(-option.claim_cases // _CASES_FOR_ONE)
-            plan = Plan(option.claim_cases, _seed(item.config), CLAIM_BUDGET, tightness=False, cases_if_proved=few)
-            outcome = run_claim(claim, replace(plan, past=past), known)
+            outcome = run_claim(claim, Plan.for_pytest(option.claim_cases, _seed(item.config), past), known)
     except (InputError, OutOfTime, ProcessDied) as error:
         return f"{claim.name} was not checked: {error}"
     if item.config.getoption("hypothesis_show_statistics", default=False):
         _note_statistics(item, outcome)
-    if cache and (stored := to_store((one.result for one in outcome.parts + outcome.steps), past)):
+    stored = to_store((checked.result for checked in outcome.parts + outcome.steps), past)
+    if cache and stored:
         # A cache that cannot be written warns, and under `-W error` that would change the outcome.
         with suppress(pytest.PytestCacheWarning):
             cache.set(key, stored)
-    if not (faults := outcome.faults):
+    faults = outcome.faults
+    if not faults:
         return None
     heading = f"{claim.name} was expected to be {'refuted' if claim.expect == 'refuted' else 'true'}"
     if all(fault.proof_fault and not fault.verdict.exit_status for fault in faults):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from anchorproofs.claims.guard import one_thread
-from anchorproofs.claims.register import listening
+from anchorproofs.claims.importing import listening
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

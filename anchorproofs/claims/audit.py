@@ -19,7 +19,7 @@ from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.worst_case import explore, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Evidence
-from anchorproofs.verdicts.readings import Reading, Status, status_of
+from anchorproofs.verdicts.readings import Status, readings_in, status_of
 
 # The statements whose formulas the engine computes with. Each must be caught by a wrong model, which shows
 # that it is checked against the update rule and not against itself.
@@ -34,30 +34,43 @@ _WIDER = Plan(cases=30, budget=120)
 
 def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
     """Each mutant with its outcome: `refuted`, `survived`, or `not false` for a wider version that still held."""
-    original, seed, tightest = checked.evidence, checked.seed, checked.result.tightest
-    outcomes = []
-    for mutant in false_versions(original, tightest.case if tightest else None):
-        evidence = Evidence(mutant.conjecture, plan.cases)
-        if mutant.near:
-            evidence.judge(mutant.near)
-            evidence.measure(mutant.near)
-        with METER.limited(plan.limit):
-            search(evidence, seed, plan.budget, tightness=True)
-        outcomes.append(_outcome(mutant, evidence, "survived"))
-    for mutant in () if original.violations else wider_versions(original.conjecture):
-        evidence = Evidence(mutant.conjecture, _WIDER.cases)
-        # Without its assumption, a statement may run past a limit of the language.
-        with suppress(InputError), METER.limited(plan.limit / 10):
-            draws = Draws(evidence, seed)
-            draws.begin(plan.limit / 60)
-            for clause in () if evidence.violations else range(evidence.clauses):
-                explore(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
-            # One that fails only at a coincidence escapes the optimiser. Where cases are quick, it gets more of them.
-            evidence.wanted = 3 * _WIDER.cases
-            with METER.limited(2 * _WIDER.budget):
-                draws.finish(_WIDER.budget)
-        outcomes.append(_outcome(mutant, evidence, "not false"))
+    original, tightest = checked.evidence, checked.result.tightest
+    outcomes = [
+        _outcome(mutant, _searched_fully(mutant, checked.seed, plan), "survived")
+        for mutant in false_versions(original, tightest.case if tightest else None)
+    ]
+    if not original.violations:
+        outcomes += [
+            _outcome(mutant, _searched_briefly(mutant, checked.seed, plan.limit / 10), "not false")
+            for mutant in wider_versions(original.conjecture)
+        ]
     return outcomes
+
+
+def _searched_fully(mutant: Mutant, seed: str, plan: Plan) -> Evidence:
+    evidence = Evidence(mutant.conjecture, plan.cases)
+    if mutant.near:
+        evidence.judge(mutant.near)
+        evidence.measure(mutant.near)
+    with METER.limited(plan.limit):
+        search(evidence, seed, plan.budget, tightness=True)
+    return evidence
+
+
+def _searched_briefly(mutant: Mutant, seed: str, limit: float) -> Evidence:
+    evidence = Evidence(mutant.conjecture, _WIDER.cases)
+    # Without its assumption, a statement may run past a limit of the language.
+    with suppress(InputError), METER.limited(limit):
+        draws = Draws(evidence, seed)
+        draws.begin(limit / 6)
+        if not evidence.violations:
+            for clause in range(evidence.clauses):
+                explore(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
+        # One that fails only at a coincidence escapes the optimiser. Where cases are quick, it gets more of them.
+        evidence.wanted = 3 * _WIDER.cases
+        with METER.limited(2 * _WIDER.budget):
+            draws.finish(_WIDER.budget)
+    return evidence
 
 
 def wrong_models(passed: Sequence[Evidence]) -> dict[str, bool]:
@@ -73,7 +86,7 @@ def wrong_models(passed: Sequence[Evidence]) -> dict[str, bool]:
 
 
 def _first_few(statuses: Iterator[Status]) -> Iterator[Status]:
-    """A wrong model may show in only one case of ten, so where cases are quick it gets more of them."""
+    """The first few statuses, or more where cases are quick: a wrong model may show in only one case of ten."""
     end = METER.spent + _MODEL_WORK
     for number, status in enumerate(statuses, 1):
         yield status
@@ -99,7 +112,7 @@ def _under(rule: Rule, passed: Evidence) -> Iterator[Status]:
     for case in (case for start in range(stride) for case in cases[start::stride]):
         with suppress(Unsupported):
             findings = wrong.judge(case, 1)
-            if any(isinstance(finding, Reading) for finding in findings) and wrong.domain.admits(case):
+            if readings_in(findings) and wrong.domain.admits(case):
                 yield status_of(findings)
 
 

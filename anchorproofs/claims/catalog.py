@@ -2,6 +2,7 @@
 
 import re
 import sys
+import tokenize
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,11 +13,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from anchorproofs.claims.declarations import Claim
-from anchorproofs.claims.discovery import claim_files, paper_folder, source_of
+from anchorproofs.claims.discovery import References, claim_files, paper_folder
 from anchorproofs.claims.guard import OutOfTime
-from anchorproofs.claims.neighbours import among_neighbours, import_root
-from anchorproofs.claims.references import References
-from anchorproofs.claims.register import REGISTER, listening
+from anchorproofs.claims.importing import REGISTER, among_neighbours, import_root, listening
 from anchorproofs.errors import InputError, ProcessDied
 from anchorproofs.language.reading.messages import suggestion
 
@@ -34,6 +33,11 @@ class ChecksFile:
     path: str
     text: str
 
+    @staticmethod
+    def at(path: Path) -> "ChecksFile":
+        with tokenize.open(path) as file:
+            return ChecksFile(str(path), file.read())
+
 
 def checks_files(paths: Sequence[Path]) -> list[ChecksFile]:
     """The checks files among these files and folders, or the paper's if there are none."""
@@ -45,7 +49,7 @@ def checks_files(paths: Sequence[Path]) -> list[ChecksFile]:
             raise InputError(f"{path} is not a checks file: give a Python file of claim(...) lines, or a folder")
         files |= dict.fromkeys(file.resolve() for file in (claim_files(path) if path.is_dir() else [path]))
     try:
-        return [ChecksFile(str(file), source_of(file)) for file in files]
+        return list(map(ChecksFile.at, files))
     except (OSError, SyntaxError, UnicodeDecodeError) as error:
         raise InputError(f"a checks file cannot be read: {error}") from None
 
@@ -58,8 +62,10 @@ def load(given: Iterable[ChecksFile]) -> list[Claim]:
 
     def place(claim: Claim) -> tuple[bool, bool, bool, str, int]:
         number = None if claim.beyond else _NUMBER.search(claim.name)
-        section = number[1].zfill(9) if number and number[1].isdigit() else number[1] if number else ""
-        return claim.has_own_strengths, claim.beyond, number is None, section, int(number[2]) if number else 0
+        section, index = number.groups() if number else ("", "0")
+        if section.isdigit():
+            section = section.zfill(9)
+        return claim.has_own_strengths, claim.beyond, number is None, section, int(index)
 
     return sorted((claim for source in given for claim in _claims_in(source)), key=place)
 
@@ -67,7 +73,7 @@ def load(given: Iterable[ChecksFile]) -> list[Claim]:
 def marks_of(claim: Claim) -> list["Mark"]:
     """pytest's marks on the claim's function: those below `@claim`, and then those above it."""
     marked = dict.fromkeys([*(part.conjecture.statement for part in claim.parts), claim])
-    return [mark for one in marked for mark in getattr(one, "pytestmark", ())]
+    return [mark for holder in marked for mark in getattr(holder, "pytestmark", ())]
 
 
 def excused(given: Iterable[ChecksFile]) -> Iterator[tuple[Claim, str]]:
@@ -101,7 +107,8 @@ def _imported(source: ChecksFile) -> ModuleType:
     except BaseException as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source.path]
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        raise InputError(f"{source.path}{f', line {lines[-1]}' if lines else ''}: {cause}") from None
+        place = f"{source.path}, line {lines[-1]}" if lines else source.path
+        raise InputError(f"{place}: {cause}") from None
     return module
 
 
@@ -126,10 +133,11 @@ def check_uses(claims: Sequence[Claim], known: Sequence[Claim]) -> None:
     pending = list(claims)
     while pending:
         claim = pending.pop()
-        if (key := _key(claim)) in seen:
+        key = _key(claim)
+        if key in seen:
             continue
         seen[key], used = claim, used_by(claim, known)
-        if false := [other.name for other in used if other.expect == "refuted"]:
+        if false := [cited.name for cited in used if cited.expect == "refuted"]:
             raise InputError(f"{claim.name} uses {false[0]}, which is refuted")
         graph[key] = list(map(_key, used))
         pending += used
@@ -156,10 +164,10 @@ def _named(name: str, user: Claim, known: Sequence[Claim]) -> Claim:
 
     names: set[str] = set()
     for pool in pools():
-        found = [claim for claim in pool if claim.name == name]
-        if len(found) > 1:
-            raise InputError(f"{user.name} uses {name}, and {len(found)} claims have that name")
-        if found:
-            return found[0]
+        namesakes = [claim for claim in pool if claim.name == name]
+        if len(namesakes) > 1:
+            raise InputError(f"{user.name} uses {name}, and {len(namesakes)} claims have that name")
+        if namesakes:
+            return namesakes[0]
         names |= {claim.name for claim in pool}
     raise InputError(f"{user.name} uses {name}, and no claim has that name{suggestion(name, names)}")

@@ -1,7 +1,10 @@
 """The way from a statement to its result: parse, prove, draw, search, judge, describe."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
@@ -11,8 +14,8 @@ from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.claims.library import paper_citations
 from anchorproofs.claims.options import Options, Steps, takes
 from anchorproofs.claims.outline import ProofStep, outline
-from anchorproofs.claims.past_cases import PastCase, try_first
 from anchorproofs.claims.proving import Attempt, attempt
+from anchorproofs.claims.remembered import PastCase, try_first
 from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
 from anchorproofs.claims.written_steps import put_to_cases
@@ -32,8 +35,8 @@ from anchorproofs.verdicts.goals import BY_THE_RULES
 DEFAULT_CASES, MOST_CASES = 200, 1_000_000
 # The rest of the limit is for making a counterexample plain, or for describing how tight the bound is.
 _SEARCHING = 0.9
-# Cases only cross-check a proof, and the optimiser only says how tight the bound is.
-_CASES_IF_PROVED, _BUDGET_IF_PROVED = 25, 900
+# The optimiser's budget for a part of a claim, and for a proved statement, of which it only says how tight it is.
+CLAIM_BUDGET, _BUDGET_IF_PROVED = 900, 900
 
 
 @dataclass(frozen=True)
@@ -59,14 +62,42 @@ class Plan:
     expect: str | None = None
     pinned: PastCase | None = None
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:
+            raise InputError(f"cases must be a whole number from 1 to {MOST_CASES:,}, not {self.cases!r}")
+        if not isinstance(self.seed, int):
+            raise InputError(f"seed must be a whole number, not {self.seed!r}")
+
+    @staticmethod
+    def for_a_check(cases: int, seed: int, effort: float) -> Plan:
+        return Plan(cases, seed).harder(effort)._cross_checking(one_in=8, fewest=25)
+
+    @staticmethod
+    def for_a_report(cases: int, seed: int, curve: bool) -> Plan:
+        """The plan for a claim in a report, where the cases of a proved part also give its typical ratio."""
+        return Plan(cases, seed, CLAIM_BUDGET, curve=curve)._cross_checking(one_in=4, fewest=50)
+
+    @staticmethod
+    def for_pytest(cases: int, seed: int, past: tuple[PastCase, ...]) -> Plan:
+        return Plan(cases, seed, CLAIM_BUDGET, tightness=False, past=past)._cross_checking(one_in=25, fewest=1)
+
+    def _cross_checking(self, one_in: int, fewest: int) -> Plan:
+        """The plan in which a proved statement gets only a share of the cases, since they merely check its proof."""
+        return replace(self, cases_if_proved=max(math.ceil(self.cases / one_in), min(self.cases, fewest)))
+
+    def harder(self, effort: float) -> Plan:
+        return replace(self, budget=self.budget * checked_effort(effort), effort=self.effort * effort)
+
     @property
     def limit(self) -> float:
         return MINUTE * self.effort * max(self.cases / DEFAULT_CASES, 1)
 
     @property
     def cases_for_a_step(self) -> int | None:
-        """For one that is proved. A part that gives a typical ratio has more cases than a cross-check needs."""
-        return self.cases_if_proved and ((self.cases_if_proved + 7) // 8 if self.tightness else self.cases_if_proved)
+        """The cases for a proved step. A part that gives a typical ratio has more than a cross-check needs."""
+        if self.cases_if_proved and self.tightness:
+            return math.ceil(self.cases_if_proved / 8)
+        return self.cases_if_proved
 
     @property
     def seeks_a_proof_first(self) -> bool:
@@ -74,17 +105,8 @@ class Plan:
 
     @property
     def shows_a_counterexample(self) -> bool:
-        """A test that passes by finding a counterexample shows it to no one, so it need not be made plain."""
+        """Whether a counterexample must be made plain. A test that passes by finding one shows it to no one."""
         return self.tightness or self.expect != "refuted"
-
-    def harder(self, effort: float) -> "Plan":
-        return replace(self, budget=self.budget * checked_effort(effort), effort=self.effort * effort)
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:
-            raise InputError(f"cases must be a whole number from 1 to {MOST_CASES:,}, not {self.cases!r}")
-        if not isinstance(self.seed, int):
-            raise InputError(f"seed must be a whole number, not {self.seed!r}")
 
 
 @dataclass(frozen=True)
@@ -111,9 +133,7 @@ def check(
     >>> check("distortion <= 1.2").verdict == "refuted"
     True
     """
-    plan = Plan(cases, seed).harder(effort)
-    plan = replace(plan, cases_if_proved=max(cases // 8, min(cases, _CASES_IF_PROVED)))
-    given = Options(**options)
+    plan, given = Plan.for_a_check(cases, seed, effort), Options(**options)
     whole, parts = given.conjectures(statement)
     steps, count = read_proof(proof, given, parts)
     warn_of_one_point(parts, stacklevel=2)
@@ -132,7 +152,7 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
     """One result for conclusions that were checked apart. It shows the tightest of those with the worst verdict."""
     verdict = combined([result.judgement for result in results]).verdict
     shown = max((result for result in results if result.verdict == verdict), key=lambda result: result.tightness or 0)
-    shown = replace(shown, cases=Counts(*map(sum, zip(*(astuple(result.cases) for result in results), strict=True))))
+    shown = replace(shown, cases=sum((result.cases for result in results), Counts()))
     if verdict == Verdict.UNDECIDED:
         return replace(shown, reason=f"for {shown.statement}: {shown.reason}")
     if verdict != Verdict.PROVED:
@@ -177,6 +197,7 @@ def examine(
 
 
 def _recall(evidence: Evidence, plan: Plan) -> None:
+    """Judge the pinned counterexample, and then those of earlier runs."""
     if plan.pinned:
         try_first(evidence, [plan.pinned], plan.limit)
     if not evidence.violations:

@@ -12,9 +12,9 @@ from typing import Any, overload
 
 from anchorproofs.bounds.effort import checked_effort
 from anchorproofs.chains.update import RULE
+from anchorproofs.claims.importing import enter, place_of
 from anchorproofs.claims.options import OPTIONS, Options, Part, Steps, listed, takes
-from anchorproofs.claims.past_cases import PastCase, pinned
-from anchorproofs.claims.register import enter, place_of
+from anchorproofs.claims.remembered import PastCase, pinned
 from anchorproofs.errors import AssumptionWarning, InputError, Unsupported
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 

@@ -14,12 +14,12 @@ _SELDOM = 100_000
 
 
 class OutOfTime(BaseException):
-    """Not an Exception, so that a claim's own `except` does not swallow it."""
+    """The time limit of a claim has passed. It is no Exception, so that a claim's own `except` does not swallow it."""
 
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """Workers with threaded BLAS fight over the cores, and the order of a threaded sum changes its rounding."""
+    """Limit BLAS to one thread. Otherwise workers fight over the cores, and the order of a sum changes its rounding."""
     import scipy.linalg  # noqa: F401  (its BLAS must be loaded before it can be limited)
     from threadpoolctl import threadpool_limits
 
@@ -29,7 +29,7 @@ def one_thread() -> Iterator[None]:
 
 @contextmanager
 def seldom_collecting() -> Iterator[None]:
-    """Most objects here belong to modules and caches, so Python's frequent searches for garbage find little."""
+    """Have Python seldom search for garbage. It finds little, since most objects here belong to modules and caches."""
     before = gc.get_threshold()
     gc.set_threshold(_SELDOM)
     try:

@@ -51,7 +51,7 @@ MODELS: dict[str, Rule] = {
 
 @dataclass(frozen=True)
 class Mutant:
-    """`near` is a case of the original at which the mutant should fail."""
+    """A changed statement. `near` is a case of the original at which the mutant should fail."""
 
     change: str
     conjecture: Conjecture
@@ -83,29 +83,30 @@ class _Edit:
 
 def false_versions(evidence: Evidence, tightest: Case | None) -> Iterator[Mutant]:
     """Mutants that the cases judged so far show to be false."""
-    conjecture = replace(evidence.conjecture, wording=None)
+    conjecture = evidence.conjecture
     if isinstance(conjecture.statement, Logic):
-        yield Mutant("negated", replace(conjecture, statement=negated(conjecture.statement)))
+        yield Mutant("negated", conjecture.restated(negated(conjecture.statement)))
         return
     for clause in range(evidence.clauses):
-        read = [(judged, reading) for judged in evidence.judged.values() if (reading := judged.reading(clause))]
+        pairs = ((judged, judged.reading(clause)) for judged in evidence.judged.values())
+        read = [(judged, reading) for judged, reading in pairs if reading]
         if not read:
             continue
         for change, edit, judged in _edits(evidence, clause, read, tightest):
-            prefix = f"comparison {clause + 1}: " * (evidence.clauses > 1)
+            prefix = f"comparison {clause + 1}: " if evidence.clauses > 1 else ""
             yield Mutant(prefix + change, _edited(conjecture, clause, edit), judged.case)
 
 
 def wider_versions(conjecture: Conjecture) -> Iterator[Mutant]:
     """The statement with an assumption, or its family, dropped. These may well be true."""
-    scope, conjecture = conjecture.scope, replace(conjecture, wording=None)
+    statement, scope = conjecture.statement, conjecture.scope
     for dropped in scope.assumptions:
         rest = tuple(tree for tree in scope.assumptions if tree is not dropped)
-        yield Mutant(f"without {to_text(dropped)}", replace(conjecture, scope=replace(scope, assumptions=rest)))
+        yield Mutant(f"without {to_text(dropped)}", Conjecture(statement, replace(scope, assumptions=rest)))
     # A statement on people's own strengths has no meaning where they have none.
     widest, words = ("mixed", "any mixed") if scope.is_grouped else ("any", "any")
     if scope.source != widest and conjecture.domain.has_population:
-        yield Mutant(f"for {words} population", replace(conjecture, scope=replace(scope, source=widest)))
+        yield Mutant(f"for {words} population", Conjecture(statement, replace(scope, source=widest)))
 
 
 def _edits(
@@ -132,13 +133,14 @@ def _edits(
 
 
 def _past(reading: Reading) -> _Edit:
+    """The edit that moves the bound 1% past this reading: by a factor if the sides have a ratio, else by a shift."""
     small, large = reading.sides
-    place = int(reading.relation[0] == "<")
+    larger = 1 if reading.relation[0] == "<" else 0
     if reading.ratio and reading.size and (small.low > 0 or large.high < 0):
         factor = _short(Fraction(min(reading.ratio, 1)) * Fraction(99, 100), ROUND_DOWN)
-        return _Edit(reading.relation, place if small.low > 0 else 1 - place, factor)
+        return _Edit(reading.relation, larger if small.low > 0 else 1 - larger, factor)
     gap = max(fraction(reading.gap.high), Fraction(0))
-    return _Edit(reading.relation, place, shift=-_short(gap * Fraction(101, 100) or Fraction(1, 100), ROUND_UP))
+    return _Edit(reading.relation, larger, shift=-_short(gap * Fraction(101, 100) or Fraction(1, 100), ROUND_UP))
 
 
 def _short(value: Fraction, rounding: str) -> Fraction:
@@ -148,10 +150,11 @@ def _short(value: Fraction, rounding: str) -> Fraction:
 def _edited(conjecture: Conjecture, clause: int, edit: _Edit) -> Conjecture:
     original = conjecture.statement
     if isinstance(original, Node):
-        return replace(conjecture, statement=edit.on_tree(original))
+        return conjecture.restated(edit.on_tree(original))
 
     @functools.wraps(original)
     def changed(**values: Any) -> list[Comparison]:
-        return [edit.on_comparison(c) if i == clause else c for i, c in enumerate(compared(original(**values)))]
+        comparisons = enumerate(compared(original(**values)))
+        return [edit.on_comparison(comparison) if index == clause else comparison for index, comparison in comparisons]
 
-    return replace(conjecture, statement=changed)
+    return conjecture.restated(changed)

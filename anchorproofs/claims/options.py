@@ -17,8 +17,7 @@ from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.reading.definitions import Definitions, as_texts
-from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture, conjectures
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

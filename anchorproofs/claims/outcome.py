@@ -6,6 +6,7 @@ from typing import Any
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims import audit
+from anchorproofs.claims.check import CLAIM_BUDGET as CLAIM_BUDGET
 from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
 from anchorproofs.claims.library import Known, attempt_part
@@ -17,7 +18,6 @@ from anchorproofs.search.tightness.ratios import Seen
 from anchorproofs.verdicts.decision import Verdict, combined
 from anchorproofs.verdicts.readings import Reading
 
-CLAIM_BUDGET = 900
 _PLOTTED = 60
 
 
@@ -38,12 +38,13 @@ class ClaimResult:
             parts = [] if self.verdict == Verdict.REFUTED else self.parts
         else:
             parts = [part for part in self.parts if part.result.verdict.exit_status or part.result.proof_fault]
-        return [one.result for one in parts + [step for step in self.steps if step.result.verdict.exit_status]]
+        steps = [step for step in self.steps if step.result.verdict.exit_status]
+        return [checked.result for checked in parts + steps]
 
     @property
     def exit_status(self) -> int:
         def status(fault: CheckResult) -> int:
-            """A step of a proof that does not follow, and is not false, leaves the claim undecided."""
+            # A step of a proof that does not follow, and is not false, leaves the claim undecided.
             is_open = fault.proof_fault and not any(step.counterexample for step in fault.proof)
             return fault.verdict.exit_status or (3 if is_open and self.claim.expect == "holds" else 1)
 
@@ -51,28 +52,28 @@ class ClaimResult:
 
     @property
     def standing(self) -> str:
-        """Each step is checked by itself. Nothing checks that the steps lead to the claim."""
+        """The verdict, or what supports a claim that only holds. Nothing checks that its steps lead to it."""
         if self.verdict != Verdict.HOLDS:
             return str(self.verdict)
         return "tested steps" if self.steps and not self.faults else "conjectured"
 
 
 def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
-    """A name in `uses` is sought first among `known`."""
+    """Check each part and step of the claim. A name in its `uses` is sought first among `known`."""
     plan = replace(plan.harder(claim.effort), rules=plan.rules and claim.expect == "holds", expect=claim.expect)
     plan = replace(plan, pinned=claim.counterexample)
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
     few = min(plan.cases, plan.cases_for_a_step or 20)
-    brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, False, False, few, plan.effort, rules=False)
+    brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, effort=plan.effort, past=plan.past)
+    brief = replace(brief, tightness=False, rules=False, cases_if_proved=few)
     # A population that the claim names may be the one that shows a bound to be sharp.
-    sources = (one.conjecture.domain.source for one in (*claim.parts, *claim.steps))
+    sources = (clause.conjecture.domain.source for clause in (*claim.parts, *claim.steps))
     examples = [source for source in sources if isinstance(source, Population)]
     parts = [
-        examine(one, plan, claim.name, partial(attempt_part, claim, k, known), examples)
-        for k, one in enumerate(claim.parts)
+        examine(clause, plan, claim.name, partial(attempt_part, claim, index, known), examples)
+        for index, clause in enumerate(claim.parts)
     ]
-    steps = [examine(clause.conjecture, replace(brief, past=plan.past), claim.name) for clause in claim.steps]
-    return ClaimResult(claim, parts, steps)
+    return ClaimResult(claim, parts, [examine(clause.conjecture, brief, claim.name) for clause in claim.steps])
 
 
 def entry(claim: Claim, plan: Plan, known: Known = (), *, audited: bool) -> dict[str, Any]:
@@ -82,7 +83,7 @@ def entry(claim: Claim, plan: Plan, known: Known = (), *, audited: bool) -> dict
         _described(clause, part, plan) | (_plot(part) if plan.curve else {})
         for clause, part in zip(claim.parts, outcome.parts, strict=True)
     ]
-    found = described(claim) | {
+    fields = described(claim) | {
         "verdict": str(outcome.verdict),
         "exit_status": outcome.exit_status,
         "standing": outcome.standing if claim.beyond else None,
@@ -94,12 +95,12 @@ def entry(claim: Claim, plan: Plan, known: Known = (), *, audited: bool) -> dict
             written["mutants"] = audit.statement_mutants(part, plan)
         passed = [part.evidence for part in outcome.parts if not part.evidence.violations]
         tried = audit.wrong_models(passed)
-        found["audit"] = {
+        fields["audit"] = {
             "reads_the_rule": bool(tried),
             "foundation": claim.label in audit.FOUNDATIONS,
             "models_caught": [name for name, is_caught in tried.items() if is_caught],
         }
-    return found
+    return fields
 
 
 def described(claim: Claim) -> dict[str, Any]:
@@ -120,27 +121,39 @@ def described(claim: Claim) -> dict[str, Any]:
 
 
 def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
+    """The entry of one part or step in report.json."""
     wording, result = clause.conjecture.wording, checked.result
-    flags = [*result.flags, *["--seed", str(plan.seed)] * bool(plan.seed)]
-    flags += ["--effort", f"{result.effort:g}"] * (result.effort != 1)
-    if not any(step.has_written_proof for step in clause.proof):
-        steps = clause.opening + [one.conjecture.text for one in clause.proof]
-        flags += [word for step in steps for word in ("--proof", step)]
     return result.to_json() | {
         "name": clause.name,
         "latex": to_latex(wording.written) if wording else None,
         "assume_latex": [to_latex(tree) for tree in result.wording.assume],
         "reads_population": result.domain.has_population,
         "identity": {reading.relation for reading in checked.evidence.readings(0)} == {"=="},
-        "command": command("check", result.statement, flags) if wording else None,
+        "command": _command(clause, result, plan.seed) if wording else None,
     }
+
+
+def _command(clause: Clause, result: CheckResult, seed: int) -> str:
+    """The `check` command that tries the clause again. It has the proof, unless a step has steps of its own."""
+    flags = result.flags
+    if seed:
+        flags += ["--seed", str(seed)]
+    if result.effort != 1:
+        flags += ["--effort", f"{result.effort:g}"]
+    if not any(step.has_written_proof for step in clause.proof):
+        steps = clause.opening + [step.conjecture.text for step in clause.proof]
+        flags += [word for step in steps for word in ("--proof", step)]
+    return command("check", result.statement, flags)
 
 
 def _plot(part: Checked) -> dict[str, Any]:
     """Both sides along each plotted variable, whose value is filed under `lam`, and in a sample of cases."""
 
     def points(curve: list[Seen], along: str) -> list[dict[str, Any]]:
-        return [{"lam": float(case.numbers[along]), "tightness": r.ratio, **_sides(r)} for case, r in curve]
+        return [
+            {"lam": float(case.numbers[along]), "tightness": reading.ratio, **_sides(reading)}
+            for case, reading in curve
+        ]
 
     readings = part.evidence.readings(0)
     plots: list[dict[str, Any]] = [
@@ -148,7 +161,7 @@ def _plot(part: Checked) -> dict[str, Any]:
             "variable": plot.variable,
             "fixed": plot.fixed,
             "worst": points(plot.worst, plot.variable),
-            "populations": {str(one[0][0].population): points(one, plot.variable) for one in plot.named if one},
+            "populations": {str(curve[0][0].population): points(curve, plot.variable) for curve in plot.named if curve},
         }
         for plot in part.plots
         if len(plot.worst) > 1

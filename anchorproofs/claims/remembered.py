@@ -1,34 +1,97 @@
-"""The stored form of the counterexamples that pytest's cache keeps from one run to the next."""
+"""Counterexamples that a claim pins, or that an earlier run found.
 
-from collections.abc import Iterable
-from typing import Any
+Each is only a proposal. It is judged afresh, in the chain of the claim that recalls it, so it names no chain itself.
+"""
 
-from anchorproofs.claims.past_cases import PastCase
-from anchorproofs.claims.results import CheckResult
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple, Protocol
 
-FORMAT = 1
-_MOST_KEPT = 8
+from anchorproofs.bounds.effort import METER
+from anchorproofs.errors import Imprecise, InputError
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.core.spellings import ALIASES
+from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.verdicts.domain import Domain
+from anchorproofs.verdicts.evidence import Evidence
+from anchorproofs.verdicts.readings import Status
+
+# The stored form, which pytest's cache keeps from one run to the next.
+FORMAT, _MOST_KEPT = 1, 8
+_EXAMPLE = '{"population": "atoms(0: 1, 1: 1)", "values": {"lam": "1/2"}}'
+
+
+class PastCase(NamedTuple):
+    """A case as text, which outlives the statement that it refuted. A population that was not drawn is left out."""
+
+    population: str | None
+    values: dict[str, str]
+
+
+def pinned(given: object, domains: Iterable[Domain]) -> PastCase:
+    """The `counterexample` of a claim whose parts have these domains. It must give all that one of them leaves free."""
+    case = {"population": None, "values": {}, **given} if isinstance(given, Mapping) else None
+    if not (case and isinstance(case["population"], str | None) and isinstance(case["values"], Mapping)):
+        raise InputError(f"counterexample must be a case such as {_EXAMPLE}, not {given!r}")
+    values = {ALIASES.get(name) or name: str(value) for name, value in case["values"].items()}
+    past = PastCase(case["population"], values)
+    faults = []
+    for domain in domains:
+        try:
+            _as_a_case(past, domain)
+        except InputError as error:
+            faults.append(error)
+        else:
+            return past
+    raise InputError(f"the counterexample is no case of this claim: {faults[0]}")
+
+
+def try_first(evidence: Evidence, past: Iterable[PastCase], budget: float) -> None:
+    """Add the first of these cases that still violates the statement. The others leave no trace on the verdict."""
+    for candidate in past:
+        with suppress(InputError, Imprecise):
+            with METER.limited(budget):
+                case = _as_a_case(candidate, evidence.domain)
+                trial = Evidence(evidence.conjecture, 1, evidence.proof)
+                is_violated = evidence.domain.membership(case)[0] and _violates(trial, case)
+            if is_violated and _violates(evidence, case):
+                return
+
+
+def _as_a_case(past: PastCase, domain: Domain) -> Case:
+    if missing := [name for name in domain.free if name not in past.values]:
+        raise InputError(f"it gives no value for {missing[0]}")
+    if domain.family and not past.population:
+        raise InputError("it gives no population")
+    population = parse_population(past.population) if domain.family else None
+    return domain.completed(Case.of(population, {name: past.values[name] for name in domain.free}, domain.variables))
+
+
+def _violates(evidence: Evidence, case: Case) -> bool:
+    if evidence.measure(case, exactly=True).status == Status.UNDECIDED:
+        evidence.press(case)
+    return bool(evidence.violations)
 
 
 def recalled(stored: Any) -> tuple[PastCase, ...]:
     """The cases in a stored value. One that is damaged, or of another format, has none."""
-    found = []
+    past = []
     match stored:
         case {"format": version, "cases": list(cases)} if version == FORMAT:
             for case in cases[:_MOST_KEPT]:
                 match case:
                     case {"population": str() | None as population, "values": dict(values)}:
-                        found.append(PastCase(population, {name: str(value) for name, value in values.items()}))
-    return tuple(found)
+                        past.append(PastCase(population, {name: str(value) for name, value in values.items()}))
+    return tuple(past)
 
 
-def to_store(results: Iterable[CheckResult], earlier: Iterable[PastCase]) -> dict[str, Any] | None:
-    """The counterexamples of these results, ahead of the earlier ones. None if the results have none."""
-    new = [
-        PastCase(witness.population if result.domain.family else None, witness.values)
-        for result in results
-        for witness in (result.counterexample, result.worst)
-        if witness
-    ]
+class _Result(Protocol):
+    @property
+    def past_cases(self) -> list[PastCase]: ...
+
+
+def to_store(results: Iterable[_Result], earlier: Iterable[PastCase]) -> dict[str, Any] | None:
+    """The stored form of these results' counterexamples, ahead of the earlier ones. None if the results have none."""
+    new = [case for result in results for case in result.past_cases]
     distinct = {str(case): case._asdict() for case in (*new, *earlier)}
     return {"format": FORMAT, "cases": list(distinct.values())[:_MOST_KEPT]} if new else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import json
 import textwrap
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import Any
@@ -12,10 +13,11 @@ from typing import Any
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.outline import ProofStep
+from anchorproofs.claims.remembered import PastCase
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.claims.tried import what_was_tried
-from anchorproofs.claims.witnesses import Witness, command, options
-from anchorproofs.claims.wording import Wording, chain_options, source_text, table
+from anchorproofs.claims.witnesses import Witness, command, flags_for
+from anchorproofs.claims.wording import Row, Wording, chain_options, json_of, source_text, table
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.core.tree import Form
@@ -23,6 +25,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.lemmas import one_strength_note
 from anchorproofs.search.tightness.profile import Profile
 from anchorproofs.search.worst.worst_case import Violation
+from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
@@ -44,10 +47,7 @@ class WrittenStep:
 
     def to_json(self) -> dict[str, Any]:
         stated = {"number": self.number, "statement": self.statement, "follows": self.follows}
-        return stated | {
-            "cases": asdict(self.cases),
-            "counterexample": self.counterexample and self.counterexample.to_json(),
-        }
+        return stated | {"cases": asdict(self.cases), "counterexample": json_of(self.counterexample)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,30 +102,37 @@ class CheckResult:
         return self.bound.witness if self.bound else None
 
     @property
+    def past_cases(self) -> list[PastCase]:
+        """The simplest and the worst counterexample, as cases for a later run to try first."""
+        witnesses = filter(None, (self.counterexample, self.worst))
+        return [PastCase(witness.population if self.domain.family else None, witness.values) for witness in witnesses]
+
+    @property
     def flags(self) -> list[str]:
         """The options of the command line that give this domain."""
         return self._flags(self.domain.source)
 
     def _flags(self, source: str | Population | Form) -> list[str]:
-        flags = options(None if source == "any" else source, self.domain.fixed.values, self.domain.rule)
+        flags = flags_for(None if source == "any" else source, self.domain.fixed.values, self.domain.rule)
         return flags + [word for tree in self.wording.assume for word in ("--assume", to_text(tree))]
 
     @property
     def claim_line(self) -> str:
         """A line to paste into a checks file. That of a refutation pins its counterexample."""
         arguments = [_quoted(self.statement), *_scope(self.domain, self.wording)]
-        arguments += _proof(self.clause) if self.clause and not (self.proof_fault or self.counterexample) else []
-        arguments += [f"effort={self.effort:g}"] * (self.effort > 1)
-        arguments += ['expect="refuted"'] * (self.verdict == Verdict.REFUTED)
-        if witness := self.counterexample:
-            population = witness.population if self.domain.family else None
-            values = {name: value for name, value in witness.values.items() if name in self.domain.free}
-            case = {name: given for name, given in (("population", population), ("values", values)) if given}
-            arguments += [f"counterexample={_quoted(case)}"] * bool(case)
+        if self.clause and not (self.proof_fault or self.counterexample):
+            arguments += _proof(self.clause)
+        if self.effort > 1:
+            arguments.append(f"effort={self.effort:g}")
+        if self.counterexample:
+            arguments.append('expect="refuted"')
+            population, values = self.past_cases[0]
+            free = {name: value for name, value in values.items() if name in self.domain.free}
+            if case := {name: given for name, given in (("population", population), ("values", free)) if given}:
+                arguments.append(f"counterexample={_quoted(case)}")
         return f"claim({', '.join(arguments)})"
 
     def to_json(self) -> dict[str, Any]:
-        bound = self.bound
         # `verify` also opens what --json prints, and takes a file with no format to be about the paper's chain.
         version = {"format": ANOTHER_CHAIN} if self.counterexample and chain_options(self.domain.rule) else {}
         return version | {
@@ -134,10 +141,10 @@ class CheckResult:
             "cases": asdict(self.cases),
             "tightness": self.tightness,
             "typical": self.typical,
-            "tightest": bound and bound.witness.to_json(),
-            "counterexample": self.counterexample and self.counterexample.to_json(),
-            "worst": self.worst and self.worst.to_json(),
-            "bound": bound and bound.to_json(),
+            "tightest": json_of(self.tightest),
+            "counterexample": json_of(self.counterexample),
+            "worst": json_of(self.worst),
+            "bound": json_of(self.bound),
             "reason": self.reason,
             "tried": self.tried,
             "population": source_text(self.domain.source),
@@ -149,40 +156,37 @@ class CheckResult:
             "proof_fault": self.proof_fault,
         }
 
-    @property
-    def _note_of_one_strength(self) -> list[tuple[str, str]]:
-        """A row for a statement that names people's own strengths, and was checked where they have none."""
-        if not self.wording.read_as_lam:
-            return []
-        note = one_strength_note(self.wording.read_as_lam)
-        mixed = command("check", self.statement, self._flags("mixed"))
-        return [("note", note if self.domain.is_grouped else f"{note}. For people's own strengths:\n{mixed}")]
-
-    def __str__(self) -> str:
-        rows = [("cases", str(self.cases))]
-        rows += [("tried", self.tried)] if self.tried else []
-        if self.reason:
-            rows.insert(0, ({Verdict.PROVED: "by", Verdict.HOLDS: "note"}.get(self.verdict, "because"), self.reason))
-        if self.outline and self.reason == BY_THE_RULES:
-            lines = (
-                f"{k}. {step.statement}\n{' ' * len(str(k))}    by {step.reason}"
-                for k, step in enumerate(self.outline, 1)
-            )
-            rows.insert(1, ("outline", "\n".join(lines)))
-        rows += [("proof", self.proof_fault)] if self.proof_fault else []
+    def _rows(self) -> Iterator[Row]:
+        yield from self.wording.rows
+        if self.wording.read_as_lam:
+            yield "note", self._note_of_one_strength()
+        yield {Verdict.PROVED: "by", Verdict.HOLDS: "note"}.get(self.verdict, "because"), self.reason
+        if self.reason == BY_THE_RULES:
+            yield "outline", "\n".join(_numbered(self.outline))
+        yield "cases", str(self.cases)
+        yield "tried", self.tried
+        yield "proof", self.proof_fault
         if self.counterexample:
-            rows.append(("simplest", str(self.counterexample)))
+            yield "simplest", str(self.counterexample)
             if self.worst and self.worst.setting != self.counterexample.setting:
-                rows.append(("worst", str(self.worst)))
-            rows += [("reproduce", "\n".join(self.counterexample.commands))] * bool(self.counterexample.commands)
+                yield "worst", str(self.worst)
+            yield "reproduce", "\n".join(self.counterexample.commands)
         elif self.bound:
-            rows += self.bound.rows(self.typical)
+            yield from self.bound.rows(self.typical)
         # A claim that is a Python function has no commands, and no text to paste.
         if self.verdict.exit_status == 0 or (self.counterexample and self.counterexample.commands):
-            rows.append(("keep it", self.claim_line))
+            yield "keep it", self.claim_line
             if "population=read_population(" in self.claim_line:
-                rows.append(("", "# after: from anchorproofs import claim, read_population"))
-        return f"{self.verdict}: {self.statement}\n{table(self.wording.rows + self._note_of_one_strength + rows)}"
+                yield "", "# after: from anchorproofs import claim, read_population"
+
+    def _note_of_one_strength(self) -> str:
+        """The note for a statement that names people's own strengths, and was checked where they have none."""
+        note = one_strength_note(self.wording.read_as_lam)
+        mixed = command("check", self.statement, self._flags("mixed"))
+        return note if self.domain.is_grouped else f"{note}. For people's own strengths:\n{mixed}"
+
+    def __str__(self) -> str:
+        return f"{self.verdict}: {self.statement}\n{table(self._rows())}"
 
     __repr__ = __str__
 
@@ -194,27 +198,28 @@ class CheckResult:
 
 
 def describe(
-    evidence: Evidence,
-    judgement: Judgement,
-    profile: Profile | None,
-    violations: list[Violation],
-    effort: float,
+    evidence: Evidence, judgement: Judgement, profile: Profile | None, violations: list[Violation], effort: float
 ) -> CheckResult:
-    """`violations` are the simplest and the worst, if there are any."""
-    verdict, reason = judgement.verdict, judgement.reason
-    text, wording = evidence.conjecture.text, Wording.of([evidence.conjecture])
+    """The result of a check. `violations` are the simplest and the worst, if there are any."""
+    text, wording, reason = evidence.conjecture.text, Wording.of([evidence.conjecture]), judgement.reason
     result = partial(CheckResult, text, judgement, evidence.counts, evidence.domain, effort=effort, wording=wording)
     if not violations:
-        tried = None if verdict == Verdict.PROVED else what_was_tried(evidence)
+        tried = None if judgement.verdict == Verdict.PROVED else what_was_tried(evidence)
         return result(reason, Tightness.of(profile) if profile else None, tried=tried)
     simplest, worst = (Witness.of(*violation) for violation in violations)
-    if violations[0][1].is_refuted_exactly:
+    at_simplest, at_worst = (reading for _, reading in violations)
+    if at_simplest.is_refuted_exactly:
         reason = "the enclosures overlap, and closed forms settle it"
-    elif (violations[0][1].lhs - violations[0][1].rhs).sign() is None:
+    elif (at_simplest.lhs - at_simplest.rhs).sign() is None:
         reason = "the enclosures overlap, and one of their difference settles it"
-    reading = violations[1][1]
-    bound = Tightness("violated", "violated", reading.ratio, Enclosure(reading.gap), worst)
-    return result(reason, bound if reading.is_inequality else None, simplest, worst)
+    bound = Tightness("violated", "violated", at_worst.ratio, Enclosure(at_worst.gap), worst)
+    return result(reason, bound if at_worst.is_inequality else None, simplest, worst)
+
+
+def _numbered(outline: Sequence[ProofStep]) -> Iterator[str]:
+    for number, step in enumerate(outline, 1):
+        yield f"{number}. {step.statement}"
+        yield f"{' ' * len(str(number))}    by {step.reason}"
 
 
 def _scope(domain: Domain, wording: Wording) -> list[str]:
@@ -228,22 +233,23 @@ def _scope(domain: Domain, wording: Wording) -> list[str]:
     arguments += [f"{name}={_quoted(value)}" for name, value in chain_options(domain.rule).items()]
     if assumed := [to_text(tree) for tree in wording.assume]:
         arguments.append(f"assume={_quoted(assumed[0] if len(assumed) == 1 else assumed)}")
-    return arguments + [f"values={_quoted(domain.fixed.values)}"] * bool(domain.fixed.values)
+    if domain.fixed.values:
+        arguments.append(f"values={_quoted(domain.fixed.values)}")
+    return arguments
 
 
 def _proof(clause: Clause) -> list[str]:
     """The argument that gives the clause's proof, if it has one."""
 
-    def scope(one: Clause) -> list[str]:
-        return _scope(one.conjecture.domain, Wording.of([one.conjecture]))
+    def scope(conjecture: Conjecture) -> list[str]:
+        return _scope(conjecture.domain, Wording.of([conjecture]))
 
-    steps = list(map(_quoted, clause.opening))
+    steps, shared = list(map(_quoted, clause.opening)), scope(clause.conjecture)
     for step in clause.proof:
-        own = [argument for argument in scope(step) if argument not in scope(clause)] + _proof(step)
-        steps.append(
-            f"part({', '.join([_quoted(step.conjecture.text), *own])})" if own else _quoted(step.conjecture.text)
-        )
-    return [f"proof=[{', '.join(steps)}]"] * bool(steps)
+        text = _quoted(step.conjecture.text)
+        own = [argument for argument in scope(step.conjecture) if argument not in shared] + _proof(step)
+        steps.append(f"part({', '.join([text, *own])})" if own else text)
+    return [f"proof=[{', '.join(steps)}]"] if steps else []
 
 
 def _quoted(value: object) -> str:

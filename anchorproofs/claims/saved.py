@@ -8,7 +8,7 @@ from typing import Any
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.claims.results import ANOTHER_CHAIN, PAPERS_CHAIN, CheckResult
 from anchorproofs.claims.witnesses import Witness
-from anchorproofs.claims.wording import Wording, table
+from anchorproofs.claims.wording import Wording, json_of, table
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.inputs import described
@@ -16,18 +16,15 @@ from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.population_text import parse_population
-from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.conjecture import Conjecture, conjectures
 from anchorproofs.verdicts.decision import recheck
 from anchorproofs.verdicts.readings import Reading
-from anchorproofs.verdicts.statements import conjectures
 from anchorproofs.writing import write_together
-
-_OUTCOMES = ("confirmed", "undecided", "rejected")
 
 
 @dataclass(frozen=True)
 class Verification:
-    """`outcome` is `confirmed`, `rejected` or `undecided`."""
+    """What became of a saved counterexample. `outcome` is `confirmed`, `rejected` or `undecided`."""
 
     statement: str
     outcome: str
@@ -40,9 +37,8 @@ class Verification:
         return {"confirmed": 0, "rejected": 1, "undecided": 3}[self.outcome]
 
     def to_json(self) -> dict[str, Any]:
-        case = self.witness and self.witness.to_json()
-        found = {"statement": self.statement, "outcome": self.outcome, "reason": self.reason, "case": case}
-        return found | self.wording.to_json()
+        fields = {"statement": self.statement, "outcome": self.outcome, "reason": self.reason}
+        return fields | {"case": json_of(self.witness)} | self.wording.to_json()
 
     def __str__(self) -> str:
         lines = [f"{self.outcome}: {self.reason}", self.statement, table(self.wording.rows), self.witness]
@@ -57,9 +53,7 @@ def save(result: CheckResult, path: Path) -> None:
 def verify(path: Path) -> Verification:
     """Judge the saved case afresh. The sides that the file records are not read."""
     whole, parts, case = _read(path)
-    # The case need only violate one conclusion. Failing that, one that it meets the hypotheses of says the most.
-    answers = [(recheck(part, case), part) for part in parts]
-    (outcome, reason, finding), part = min(answers, key=lambda one: (_OUTCOMES.index(one[0][0]), one[0][2] is None))
+    part, outcome, reason, finding = recheck(parts, case)
     witness = Witness.of(part.domain.completed(case), finding) if isinstance(finding, Reading) else None
     return Verification(to_text(whole), outcome, reason, witness, Wording.of(parts))
 
@@ -75,7 +69,7 @@ def _read(path: Path) -> tuple[Node, list[Conjecture], Case]:
     if version not in (PAPERS_CHAIN, ANOTHER_CHAIN):
         raise InputError(f"{path} has format {version!r}, and this release reads formats 1 and 2: upgrade it")
     try:
-        found, source = saved["counterexample"], saved.get("population", "any")
+        stored, source = saved["counterexample"], saved.get("population", "any")
         rule = Rule(saved["people"] if version == ANOTHER_CHAIN else saved.get("people", RULE.people))
         if version == PAPERS_CHAIN and rule != RULE:
             raise InputError(f"format {PAPERS_CHAIN} is for two people, and the file names {rule.people}")
@@ -83,9 +77,9 @@ def _read(path: Path) -> tuple[Node, list[Conjecture], Case]:
         whole, parts = conjectures(
             saved["statement"], described(source), saved.get("assume", ()), saved.get("values"), rule=rule
         )
-        population = None if found["population"] is None else parse_population(found["population"])
+        population = None if stored["population"] is None else parse_population(stored["population"])
         own = [name for part in parts for name in part.domain.variables if name not in VARIABLES]
-        return whole, parts, Case.of(population, found["values"], own)
+        return whole, parts, Case.of(population, stored["values"], own)
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{path} holds no counterexample: give a file from `anchorproofs check --save`") from None
     except InputError as error:

@@ -49,7 +49,7 @@ _MULTIPLES = ("pi", "sqrt(2)", "sqrt(3)", "sqrt(5)", "log(2)")
 
 @dataclass(frozen=True, eq=False)
 class Sharpening:
-    """`constant` encloses the C that makes the bound an equality at `witness`.
+    """What was found of a bound's best constant. `constant` encloses the C that makes it an equality at `witness`.
 
     If `at_least`, no smaller C works, and otherwise no larger one. That much is certified; that this C works
     for every case is a conjecture, unless it is `proved` of the `closed_form`. `limit` names the edge of the domain
@@ -76,10 +76,11 @@ class Sharpening:
         """What is known of the best C, in one line."""
         needed = f"C {'>=' if self.at_least else '<='} {self._needed} is needed"
         if self.unbounded:
-            is_a_trend = str(self.limit).startswith("as")
-            but = " other than 0" * (is_a_trend and (self.constant.low >= 0) != self.at_least)
-            trend = f"the ratio appears to be unbounded {self.limit}" + " (extrapolated)" * is_a_trend
-            return f"no constant{but} seems to work: {trend}"
+            if not str(self.limit).startswith("as"):
+                return f"no constant seems to work: the ratio appears to be unbounded {self.limit}"
+            runs_to_zero = (self.constant.low >= 0) != self.at_least
+            subject = "no constant other than 0" if runs_to_zero else "no constant"
+            return f"{subject} seems to work: the ratio appears to be unbounded {self.limit} (extrapolated)"
         limit = f", approached {self.limit} (extrapolated)" if self.limit else ""
         if self.proved and self.closed_form == self.constant.exact:
             return f"C = {self.closed_form} is the best constant (proved)"
@@ -91,7 +92,7 @@ class Sharpening:
 
     @property
     def _needed(self) -> str:
-        """Only one end of the enclosure is certified to be needed, and it may be far from the other."""
+        """The end of the enclosure that is certified to be needed. The other end may be far from it."""
         constant, exact = self.constant.real, self.constant.exact
         if exact is not None and len(exact) <= 12:
             return exact
@@ -140,47 +141,55 @@ class Sharpener:
 
     @any_digits()
     def run(self) -> Sharpening:
+        """Draw cases, find the one that asks the most of C, check that C, and try to name it and prove it."""
+        starts, plain, hopeless = self._first_cases()
+        best, trends = self._extreme(starts, plain, self.plan.budget)
+        suspicion = None
+        if not hopeless and not any(map(self._runs_off, trends)):
+            checked = self._checked(best)
+            if missed := [judged.case for judged in checked.violations]:
+                best, trends = self._extreme([*missed, best], [], self.plan.budget / 2)
+            elif not trends:
+                suspicion = checked.suspicion
+
+        constant = self._constant(best)
+        running = [trend for trend in trends if self._runs_off(trend)]
+        unbounded = bool(running or hopeless)
+        doubt = max(to_float(constant.width), *(trend.levels[-1] - trend.levels[-2] for trend in trends), 0)
+        closed_form = None if unbounded or suspicion else _closed_form(constant, doubt, self.objective.sign)
+        return Sharpening(
+            statement=self.conjecture.text,
+            constant=Enclosure(constant),
+            closed_form=closed_form,
+            witness=self._witness(best, constant),
+            at_least=self.objective.sign > 0,
+            unbounded=unbounded,
+            limit=_limit_words(running, hopeless, trends, suspicion),
+            wording=Wording.of([self.conjecture]),
+            proved=closed_form is not None and self._with(parse_expression(closed_form)).prove().status == "proved",
+        )
+
+    def _with(self, constant: Node) -> Conjecture:
+        """The statement with this value for C."""
+        return self.conjecture.restated(substitute(self.inequality, {UNKNOWN_CONSTANT: constant}))
+
+    def _first_cases(self) -> tuple[list[Case], list[Case], Case | None]:
+        """The random and the plain cases that ask the most of C, and any case that fails whatever C is."""
         objective, plan = self.objective, self.plan
         cases = islice(filter(None, draws(self.domain, objective.seed, plan.cases)), plan.cases)
         with METER.limited(plan.limit / (1 if self.domain.is_single else 8)):
             starts, others = objective.ranked(sorted(cases, key=expense))
             hopeless = next(filter(objective.fails_whatever, others), None)
         with METER.limited(plan.limit / 20):
-            plain = objective.asking_most(plain_cases(self.domain, starts[0]))
-        best, trends = self._extreme(starts, plain, plan.budget)
-        suspicion = None
-        if not hopeless and not any(map(self._runs_off, trends)):
-            checked = self._checked(best)
-            if missed := [judged.case for judged in checked.violations]:
-                best, trends = self._extreme([*missed, best], [], plan.budget / 2)
-            elif not trends:
-                suspicion = checked.suspicion
-
-        constant = self._constant(best)
-        running = [trend for trend in trends if self._runs_off(trend)]
-        limit = "as " + " and ".join(dict.fromkeys(trend.words for trend in running or trends)) if trends else None
-        if hopeless and not running:
-            limit = f"near {hopeless}, where the statement fails whatever C is"
-        limit = limit or (suspicion and "beyond the cases that could be enclosed")
-        unbounded = bool(running or hopeless)
-        doubt = max(to_float(constant.width), *(trend.levels[-1] - trend.levels[-2] for trend in trends), 0)
-        closed = None if unbounded or suspicion else _closed_form(constant, doubt, objective.sign)
-        text, witness, wording = self.conjecture.text, self._witness(best, constant), Wording.of([self.conjecture])
-        found = Sharpening(text, Enclosure(constant), closed, witness, objective.sign > 0, unbounded, limit, wording)
-        return replace(found, proved=closed is not None and self._is_proved_with(closed))
-
-    def _is_proved_with(self, constant: str) -> bool:
-        """Whether the prover shows, in one step, that the statement holds with this C."""
-        statement = substitute(self.inequality, {UNKNOWN_CONSTANT: parse_expression(constant)})
-        return Conjecture(statement, self.conjecture.scope).prove().status == "proved"
+            return starts, objective.asking_most(plain_cases(self.domain, starts[0])), hopeless
 
     def _extreme(self, starts: list[Case], plain: list[Case], budget: float) -> tuple[Case, list[Trend]]:
         """The case found that asks the most of C, and the trends that led to it."""
         objective, domain = self.objective, self.domain
         with METER.limited(self.plan.limit / 4):
-            found = maximise(objective, domain, [*starts[:1], *plain[:1], *starts[1:]], budget)
+            maxima = maximise(objective, domain, [*starts[:1], *plain[:1], *starts[1:]], budget)
         with METER.limited(self.plan.limit / 4):
-            best = max([*plain, *found, *starts[:2]], key=objective.precise)
+            best = max([*plain, *maxima, *starts[:2]], key=objective.precise)
             plainer = plainest_best(domain, best, objective.guess, objective.precise, budget / 4)
             # A plain case may not stand in for one that is known to ask more.
             best = max([plainer, objective.record()], key=objective.precise)
@@ -191,13 +200,13 @@ class Sharpener:
         """What `check` finds against the statement with the constant so far, and a hair more."""
         value = self._constant(best) * self.objective.sign
         eased = Fraction(Decimal(rounded_up(value.low + abs(value.low) / 10**6, 10))) * self.objective.sign
-        conjecture = Conjecture(_with_value(self.inequality, eased), self.conjecture.scope)
-        evidence = Evidence(conjecture, self.plan.cases)
+        evidence = Evidence(self._with(number(eased)), self.plan.cases)
         with METER.limited(self.plan.limit / 3):
             search(evidence, f"{self.objective.seed} again", self.plan.budget, tightness=False)
         return evidence
 
     def _runs_off(self, trend: Trend) -> bool:
+        """Whether the C that is needed seems to go to infinity along this trend, or to a 0 that leaves no bound."""
         # Where the search chose the strength, it could have chosen one that mixes sooner.
         if "lam" in self.domain.fixed.numbers and ends_before_mixing(trend, self.domain.counts):
             return False
@@ -221,21 +230,27 @@ class Sharpener:
 
     def _witness(self, case: Case, constant: Real) -> Witness:
         near = fraction(constant.low) if constant.is_rational else Fraction(Decimal(rounded_up(constant.middle, 12)))
-        sides, case = _with_value(self.inequality, near).children, stamped(case, self.domain.rule)
+        sides = substitute(self.inequality, {UNKNOWN_CONSTANT: number(near)}).children
+        case = stamped(case, self.domain.rule)
         left, right = (enclose(side, case, 1e-9, DEFAULT_WORK // 2, self.plan.limit / 4) for side in sides)
         return Witness.of(case, Reading(left, self.inequality.op, right, sides, self.domain.rule))
 
 
-def _with_value(inequality: Compare, constant: Fraction) -> Node:
-    return substitute(inequality, {UNKNOWN_CONSTANT: number(constant)})
+def _limit_words(running: list[Trend], hopeless: Case | None, trends: list[Trend], suspicion: str | None) -> str | None:
+    """Where the extreme seems to lie, if that is at no case."""
+    if hopeless and not running:
+        return f"near {hopeless}, where the statement fails whatever C is"
+    if trends:
+        return "as " + " and ".join(dict.fromkeys(trend.words for trend in running or trends))
+    return "beyond the cases that could be enclosed" if suspicion else None
 
 
 def _closed_form(constant: Real, doubt: float, sign: int) -> str | None:
     """A simple closed form near the constant, unless the constant itself shows that that one does not work."""
     if not doubt and constant.exact is not None and len(str(constant)) <= _LONGEST_FORM:
         return str(constant)
-    found = _recognised(constant, doubt)
-    return found if found and holds("<", (evaluate(found).real - constant) * sign) is not True else None
+    form = _recognised(constant, doubt)
+    return form if form and holds("<", (evaluate(form).real - constant) * sign) is not True else None
 
 
 def _recognised(constant: Real, doubt: float) -> str | None:
@@ -257,9 +272,17 @@ def _recognised(constant: Real, doubt: float) -> str | None:
         if relation and relation[0] and relation[2]:
             whole, share = Fraction(-relation[1], relation[0]), Fraction(-relation[2], relation[0])
             if abs(float(whole) + float(share) * multiple - value) <= tolerance:
-                term = f"{abs(share.numerator)}*" * (abs(share.numerator) > 1) + name
-                term += f"/{share.denominator}" * (share.denominator > 1)
-                if whole < 0 < share:
-                    return f"{term} - {-whole}"
-                return f"{whole} {'+-'[share < 0]} {term}" if whole else "-" * (share < 0) + term
+                return _sum_text(whole, share, name)
     return None
+
+
+def _sum_text(whole: Fraction, share: Fraction, name: str) -> str:
+    """The text of whole + share*name, as one would write it."""
+    term = name if abs(share.numerator) == 1 else f"{abs(share.numerator)}*{name}"
+    if share.denominator > 1:
+        term += f"/{share.denominator}"
+    if share < 0:
+        return f"{whole} - {term}" if whole else f"-{term}"
+    if whole < 0:
+        return f"{term} - {-whole}"
+    return f"{whole} + {term}" if whole else term

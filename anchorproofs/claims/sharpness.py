@@ -14,6 +14,7 @@ from typing import Any
 from flint import fmpq
 
 from anchorproofs.claims.witnesses import Witness
+from anchorproofs.claims.wording import Row, json_of
 from anchorproofs.evaluation.enclosure import Enclosure, rounded_down, rounded_up, shared_digits
 from anchorproofs.numbers.real import ZERO, Real, to_float
 from anchorproofs.search.tightness.asymptotics import Course
@@ -29,6 +30,8 @@ _SHARP, _SHARP_IN_A_LIMIT = 0.999, 0.99
 _ROOMY = 0.8
 # An enclosure that is wider than this share of itself supports no figure for the room.
 _WIDEST = fmpq(1, 20)
+# How a supremum of each kind is reached, where that is only in a degenerate case.
+_REACHED = {"attained": "attained", "limit": "seems to be approached", "loose": "reached to within 0.1%"}
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,18 @@ class Limit:
 
     @staticmethod
     def of(course: Course, degenerate: tuple[str, ...]) -> Limit:
-        ladder, found = course.ladder, course.tendency
+        ladder, tendency = course.ladder, course.tendency
         witness = Witness.of(*course.seen[-1]) if course.seen else None
-        words = _tendency_words(ladder, found) + " (extrapolated)" if found else "is not determined"
-        words += f", in a degenerate case ({' and '.join(degenerate)})" * bool(degenerate and found and found.value)
-        value = float(found.fraction or found.value) if found else None
-        rate = found.rate if found and ladder.end == "∞" else None
+        words, value, rate = "is not determined", None, None
+        if tendency:
+            words, value = (
+                f"{_tendency_words(ladder, tendency)} (extrapolated)",
+                float(tendency.fraction or tendency.value),
+            )
+            if degenerate and tendency.value:
+                words += f", in a degenerate case ({' and '.join(degenerate)})"
+            if ladder.end == "∞":
+                rate = tendency.rate
         at = [f"{float(ladder.values[k]):.10g}" for k in course.rungs]
         return Limit(ladder.words, words, value, rate, ladder.conditions, degenerate, at, course.ratios, witness)
 
@@ -73,13 +82,13 @@ class Limit:
 
     @property
     def _sentence(self) -> str:
-        held = f" with {' and '.join(self.conditions)}" * bool(self.conditions)
+        held = f" with {' and '.join(self.conditions)}" if self.conditions else ""
         return f"as {self.limit}{held}, {limit_clause(self.value, self.words)}"
 
     def to_json(self) -> dict[str, Any]:
-        found = {name: getattr(self, name) for name in ("limit", "words", "value", "rate", "conditions", "at")}
-        case = self.witness and self.witness.to_json()
-        return found | {"degenerate": list(self.degenerate), "ratios": list(map(list, self.ratios)), "case": case}
+        fields = {name: getattr(self, name) for name in ("limit", "words", "value", "rate", "conditions", "at")}
+        ratios = list(map(list, self.ratios))
+        return fields | {"degenerate": list(self.degenerate), "ratios": ratios, "case": json_of(self.witness)}
 
     def __str__(self) -> str:
         last = f"\n  certified: {ratio_words(*self.ratios[-1])} at {self.witness.setting}" if self.witness else ""
@@ -88,7 +97,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class Tightness:
-    """`kind` is `attained`, `limit` or `loose`, and `words` says so in full.
+    """How tight a bound is. `kind` is `attained`, `limit` or `loose`, and `words` says so in full.
 
     If the witness is `degenerate`, that says why, and `apart` is the tightest case found that is not. `populations`
     holds those of the paper's six that the statement speaks of, each with the ends of its ratio.
@@ -113,18 +122,15 @@ class Tightness:
 
     @staticmethod
     def of(profile: Profile) -> Tightness:
+        named = ((Witness.of(case, reading), ratio_range(reading)) for case, reading in profile.named)
         return replace(
             _at(profile.supremum, profile.is_proved),
             apart=_at(profile.apart) if profile.apart else None,
             limits=tuple(Limit.of(*limit) for limit in profile.limits),
-            populations=tuple((Witness.of(*seen), ends) for seen in profile.named if (ends := ratio_range(seen[1]))),
+            populations=tuple((witness, ends) for witness, ends in named if ends),
             avoided=tuple(profile.avoided),
             comparison=profile.comparison,
         )
-
-    @property
-    def _is_reached(self) -> bool:
-        return self.kind != "loose" or (self.ratio or 0) > _SHARP
 
     @property
     def room(self) -> tuple[str, str]:
@@ -135,26 +141,28 @@ class Tightness:
     @property
     def _findings(self) -> tuple[str, list[str]]:
         """The kind of room, and in words what was found of the supremum and of each limit that may leave more."""
-        gains = [room for limit in self.limits if (room := limit.room)]
+        limits = [limit for limit in self.limits if limit.room]
         earnest = self.apart if self.degenerate else self
-        if not self._is_reached:
+        if self.kind == "loose" and (self.ratio or 0) <= _SHARP:
             kind, words = "everywhere", self._room_everywhere
-            larger = (limit for limit in self.limits if (limit.value or 0) < 0.99 * (self.ratio or 0))
-            gains = [room for limit in larger if (room := limit.room)]
+            limits = [limit for limit in limits if (limit.value or 0) < 0.99 * (self.ratio or 0)]
         elif earnest and (earnest is self or earnest.kind != "loose"):
-            kind = "in a limit" if any(one.value is not None and one.value < _ROOMY for one in self.limits) else "sharp"
-            words = {"attained": f"sharp, {earnest.words}", "limit": f"seems sharp, {earnest.words}"}.get(
-                earnest.kind, "sharp to within 0.1%"
-            )
+            kind = "in a limit" if any((limit.value or 0) < _ROOMY for limit in limits) else "sharp"
+            words = earnest._sharp_words
         else:
-            kind = "in a limit" if gains else "degenerate"
-            reached = {"attained": "attained", "limit": "seems to be approached"}.get(
-                self.kind, "reached to within 0.1%"
-            )
-            words = f"{reached} in a degenerate case ({' and '.join(self.degenerate)})"
+            kind = "in a limit" if limits else "degenerate"
+            words = f"{_REACHED[self.kind]} in a degenerate case ({' and '.join(self.degenerate)})"
             if earnest and earnest.ratio:
                 words += f", and elsewhere the greatest ratio is {_at_least(earnest.ratio, 4)}"
-        return kind, [f"in {self.comparison}: " * bool(self.comparison) + words, *gains]
+        if self.comparison:
+            words = f"in {self.comparison}: {words}"
+        return kind, [words, *(str(limit.room) for limit in limits)]
+
+    @property
+    def _sharp_words(self) -> str:
+        if self.kind == "attained":
+            return f"sharp, {self.words}"
+        return f"seems sharp, {self.words}" if self.kind == "limit" else "sharp to within 0.1%"
 
     @property
     def _room_everywhere(self) -> str:
@@ -165,31 +173,35 @@ class Tightness:
         return f"the room to improve is {self.room_at_most}"
 
     def to_json(self) -> dict[str, Any]:
-        found = {"kind": self.kind, "words": self.words, "gap": self.gap.to_json()}
+        fields = {"kind": self.kind, "words": self.words, "gap": self.gap.to_json()}
         if self.kind == "violated":
-            return found
-        apart = self.apart
-        return found | {
+            return fields
+        return fields | {
             "room": dict(zip(("kind", "words"), self.room, strict=True)),
             "degenerate": list(self.degenerate),
-            "apart": apart
-            and {"tightness": apart.ratio, "kind": apart.kind, "words": apart.words, "case": apart.witness.to_json()},
+            "apart": self.apart._brief_json() if self.apart else None,
             "limits": [limit.to_json() for limit in self.limits],
             "avoided": list(self.avoided),
             "proved": self.is_proved,
             "comparison": self.comparison,
-            "populations": [{"ratio": list(ends), "case": one.to_json()} for one, ends in self.populations],
+            "populations": [{"ratio": list(ends), "case": witness.to_json()} for witness, ends in self.populations],
         }
 
-    def rows(self, typical: float | None) -> list[tuple[str, str]]:
-        """For a terminal."""
-        rows = [("tightness", self._headline), ("tightest", str(self.witness))]
-        rows += [("elsewhere", f"{self.apart._headline}\nat {self.apart.witness.setting}")] if self.apart else []
-        rows += [("limits", "\n".join(map(str, self.limits)))] if self.limits else []
-        medians = [f"{typical:.4g}, the median of the random cases"] if typical is not None else []
-        named = [f"{ratio_words(*ends)} at {one.setting}" for one, ends in self.populations]
-        rows += [("typical", "\n".join(medians + named))] if medians or named else []
-        return [*rows, ("in short", "\n".join(self._findings[1]))]
+    def _brief_json(self) -> dict[str, Any]:
+        return {"tightness": self.ratio, "kind": self.kind, "words": self.words, "case": self.witness.to_json()}
+
+    def rows(self, typical: float | None) -> list[Row]:
+        """The rows for a terminal, with the `typical` ratio of the random cases."""
+        ratios = [] if typical is None else [f"{typical:.4g}, the median of the random cases"]
+        ratios += [f"{ratio_words(*ends)} at {witness.setting}" for witness, ends in self.populations]
+        return [
+            ("tightness", self._headline),
+            ("tightest", str(self.witness)),
+            ("elsewhere", f"{self.apart._headline}\nat {self.apart.witness.setting}" if self.apart else None),
+            ("limits", "\n".join(map(str, self.limits))),
+            ("typical", "\n".join(ratios)),
+            ("in short", "\n".join(self._findings[1])),
+        ]
 
     @property
     def _headline(self) -> str:
@@ -225,20 +237,23 @@ def _nines(ratio: float) -> int:
 
 
 def _at(peak: Peak, is_proved: bool = False) -> Tightness:
+    """The tightness at one case, or in the limit that it stands for."""
     reading, room = peak.reading, None
+    ratio = ratio_of(reading) if is_proved else None
     if is_attained(reading) and not peak.limit:
         kind, words = "attained", "attained" if reading.gap == ZERO else "attained, to nine digits"
     elif peak.limit:
         kind, words = "limit", f"approached as {peak.limit} (extrapolated)"
     elif reading.gap.low <= 0:
         kind, words = "loose", "perhaps attained: the enclosures of the two sides overlap"
-    elif is_proved and (ratio := ratio_of(reading)):
+    elif ratio:
         room = f"a factor of {1 / ratio.low}"
         kind, words = "loose", f"loose by {room} (proved)"
     else:
         room = _room_at(reading)
         kind, words = "loose", f"loose by {room}" if room else "the enclosures are too wide to say how loose"
-    words += f", in a degenerate case: {' and '.join(peak.degenerate)}" * bool(peak.degenerate)
+    if peak.degenerate:
+        words += f", in a degenerate case: {' and '.join(peak.degenerate)}"
     gap, witness = Enclosure(reading.gap), Witness.of(peak.case, reading)
     return Tightness(kind, words, reading.ratio, gap, witness, peak.degenerate, room_at_most=room, is_proved=is_proved)
 
@@ -249,22 +264,23 @@ def _room_at(reading: Reading) -> str | None:
     def is_narrow(value: Real) -> bool:
         return value.width <= _WIDEST * value.high
 
-    if (ratio := ratio_of(reading)) is None or ratio.high == 0:
+    ratio = ratio_of(reading)
+    if ratio is None or ratio.high == 0:
         return f"a gap of at most {rounded_up(reading.gap.high, 3)}" if is_narrow(reading.gap) else None
     digits = _nines(to_float(ratio.low)) + 3
     return f"a factor of at most {rounded_up(1 / ratio.low, digits)}" if is_narrow(ratio) else None
 
 
-def _tendency_words(ladder: Ladder, found: Tendency) -> str:
-    if found.value:
-        digits = min(max(int(math.log10(found.value / max(found.error, 1e-9))) + 1, 2), 4)
-        return f"tends to {'at least ' * found.is_lower_bound}{found.fraction or f'about {found.value:.{digits}g}'}"
-    name = ladder.variable
-    if found.power:
+def _tendency_words(ladder: Ladder, tendency: Tendency) -> str:
+    name, power, rate = ladder.variable, tendency.power, tendency.rate
+    if tendency.value:
+        digits = min(max(int(math.log10(tendency.value / max(tendency.error, 1e-9))) + 1, 2), 4)
+        value = tendency.fraction or f"about {tendency.value:.{digits}g}"
+        return f"tends to at least {value}" if tendency.is_lower_bound else f"tends to {value}"
+    if power:
         small = {"∞": f"1/{name}", "0": f"1/log(1/{name})"}.get(ladder.end, f"{ladder.end} - {name}")
-        return f"tends to 0 like {small if abs(found.power - 1) < 0.1 else f'({small})^{found.power:.2g}'}"
-    if found.rate and ladder.end == "∞":
-        return (
-            f"tends to 0 by a factor of about {found.rate:.{max(2, 1 - int(math.log10(1 - found.rate)) + 1)}g} a round"
-        )
-    return f"tends to 0 like {name}^{-math.log10(found.rate):.2g}" if found.rate and ladder.end == "0" else "tends to 0"
+        return f"tends to 0 like {small}" if abs(power - 1) < 0.1 else f"tends to 0 like ({small})^{power:.2g}"
+    if rate and ladder.end == "∞":
+        digits = max(2, 2 - int(math.log10(1 - rate)))
+        return f"tends to 0 by a factor of about {rate:.{digits}g} a round"
+    return f"tends to 0 like {name}^{-math.log10(rate):.2g}" if rate and ladder.end == "0" else "tends to 0"

@@ -39,17 +39,11 @@ class Witness:
 
     @staticmethod
     def of(case: Case, reading: Reading) -> Witness:
-        case, flags = stamped(case, reading.rule), []
-        # Without a width, `eval` might stop short of what told the sides apart.
-        is_close = abs(float(reading.gap)) < max(1e-4, 30 * to_float(reading.gap.width))
-        if not reading.gap.is_rational and reading.gap.sign() in (-1, 1) and is_close:
-            flags += ["--width", f"{max(to_float(abs(reading.gap).low) / 4, 1e-30):.0e}"]
-        commands = tuple(
-            command("eval", to_text(side), [*_settings(case, side, reading.rule), *flags]) for side in reading.trees
-        )
+        case = stamped(case, reading.rule)
+        commands = tuple(_command_for(side, case, reading) for side in reading.trees)
         population = case.population.text if case.population else None
-        sides = Enclosure(reading.lhs), Enclosure(reading.rhs)
-        return Witness(population, case.values, sides[0], reading.relation, sides[1], commands, case)
+        lhs, rhs = Enclosure(reading.lhs), Enclosure(reading.rhs)
+        return Witness(population, case.values, lhs, reading.relation, rhs, commands, case)
 
     def to_json(self) -> dict[str, Any]:
         sides = {"lhs": self.lhs.to_json(), "rhs": self.rhs.to_json()}
@@ -58,7 +52,9 @@ class Witness:
     @property
     def setting(self) -> str:
         items = [f"{name} = {with_powers(value)}" for name, value in self.values.items()]
-        return ", ".join([shown(self.case.population)] * bool(self.population) + items) or "the only case"
+        if self.population:
+            items.insert(0, shown(self.case.population))
+        return ", ".join(items) or "the only case"
 
     def __str__(self) -> str:
         return f"{self.setting}\n  left   {self.lhs}\n  right  {self.rhs}"
@@ -71,18 +67,29 @@ def shown(population: Population | None) -> str:
     return str(population)
 
 
-def _settings(case: Case, side: Node, rule: Rule) -> list[str]:
-    """`eval` takes a value for one of the user's own variables only if the expression has that variable."""
+def _command_for(side: Node, case: Case, reading: Reading) -> str:
+    """The `eval` command that gives one side of a reading again."""
+    # `eval` takes a value for one of the user's own variables only if the expression has that variable.
     read = (*VARIABLES, *free_variables(side))
-    return options(case.population, {name: value for name, value in case.values.items() if name in read}, rule)
+    flags = flags_for(
+        case.population, {name: value for name, value in case.values.items() if name in read}, reading.rule
+    )
+    # Without a width, `eval` might stop short of what told the sides apart.
+    gap = reading.gap
+    is_close = abs(float(gap)) < max(1e-4, 30 * to_float(gap.width))
+    if not gap.is_rational and gap.sign() in (-1, 1) and is_close:
+        flags += ["--width", f"{max(to_float(abs(gap).low) / 4, 1e-30):.0e}"]
+    return command("eval", to_text(side), flags)
 
 
-def options(population: Population | Form | str | None, values: dict[str, str], rule: Rule) -> list[str]:
-    flags = [] if population is None else ["--population", source_text(population)]
+def flags_for(population: Population | Form | str | None, values: dict[str, str], rule: Rule) -> list[str]:
+    """The words of a command line that give this population, this rule and these values."""
+    options: dict[str, object] = {}
     if isinstance(population, FromFile):
-        flags = ["--population", population.path]
-        flags += [word for name, value in population.options.items() for word in (f"--{name}", value)]
-    flags += [word for name, value in chain_options(rule).items() for word in (f"--{name}", str(value))]
+        options = {"population": population.path, **population.options}
+    elif population is not None:
+        options = {"population": source_text(population)}
+    flags = [word for name, value in (options | chain_options(rule)).items() for word in (f"--{name}", str(value))]
     return flags + [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
 
 
@@ -91,5 +98,5 @@ def command(name: str, text: str, flags: list[str]) -> str:
 
 
 def with_powers(value: str) -> str:
-    """One over a large power of ten, as 1/10^32."""
+    """A value for a reader: one over a large power of ten is written as 1/10^32."""
     return _MANY_ZEROS.sub(lambda zeros: f"0^{len(zeros[0])}", value)

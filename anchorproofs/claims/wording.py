@@ -16,6 +16,8 @@ from anchorproofs.language.reading.population_text import has_groups
 if TYPE_CHECKING:
     from anchorproofs.verdicts.conjecture import Conjecture
 
+Row = tuple[str, str | None]
+
 _FAMILIES = {
     "any": "every population",
     "mixed": "every population whose people have their own strengths",
@@ -25,8 +27,9 @@ _FAMILIES = {
 
 @dataclass(frozen=True)
 class Wording:
-    """`read_as` is the statement with its notation written out, if that differs. `assume` is as it was given.
+    """How a statement was read, and the cases that it is about.
 
+    `read_as` is the statement with its notation written out, if that differs. `assume` is as it was given.
     `read_as_lam` are the names of people's own strengths, such as lam_U, that were read as the one strength lam.
     """
 
@@ -47,13 +50,14 @@ class Wording:
         return wording(sequents, names, domains[0].fixed.values, source, domains[0].rule.people, domains[0].assumptions)
 
     @property
-    def rows(self) -> list[tuple[str, str]]:
+    def rows(self) -> list[Row]:
         ranges = [f"{name} {'' if text[0] == '=' else 'in '}{text}" for name, text in self.ranges.items()]
         given = [*self.conditions, *map(to_text, self.assume)]
         chain = f"{self.people} people in each round" if self.people != RULE.people else None
-        parts = [self.population, chain, ", ".join(ranges), "given " * bool(given) + " and ".join(given)]
-        rows = [("read as", self.read_as), ("for", "; ".join(filter(None, parts)))]
-        return [(label, text) for label, text in rows if text]
+        parts = [self.population, chain, ", ".join(ranges)]
+        if given:
+            parts.append("given " + " and ".join(given))
+        return [("read as", self.read_as), ("for", "; ".join(filter(None, parts)))]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -72,20 +76,23 @@ def wording(
     people: int,
     assumed: Sequence[Node] = (),
 ) -> Wording:
-    """`assumed` serves a statement that has no text."""
+    """The wording of these sequents, whose variables have these `names`. `assumed` serves a Python function."""
     written = sequents[0].declared.written if sequents else ()
-    declared = Declared(wholes=tuple(name for one in sequents for name in one.declared.wholes), written=written)
+    declared = Declared(wholes=tuple(name for sequent in sequents for name in sequent.declared.wholes), written=written)
     ranges = {name: f"= {_short(str(fixed[name]))}" if name in fixed else declared.range_of(name) for name in names}
-    read = [to_text(one.as_read) for one in sequents]
+    read = [to_text(sequent.as_read) for sequent in sequents]
     read_as = " and ".join(f"({text})" if len(read) > 1 else text for text in read)
-    read_as_lam, population = tuple(sorted({name for one in sequents for name in one.read_as_lam})), _population(source)
+    read_as_lam, population = (
+        tuple(sorted({name for sequent in sequents for name in sequent.read_as_lam})),
+        _population(source),
+    )
     # Where people do have their own strengths, such a name can only have stood inside `under`.
     if read_as_lam and not (isinstance(source, str | Population | Node) and has_groups(source)):
         population = f"{population}, with one λ for everyone" if population else "one λ for everyone"
     return Wording(
-        read_as if any(one.rewritten for one in sequents) else None,
+        read_as if any(sequent.rewritten for sequent in sequents) else None,
         ranges,
-        tuple(to_text(one) for one in written if not isinstance(one, Name | Within)),
+        tuple(to_text(condition) for condition in written if not isinstance(condition, Name | Within)),
         sequents[0].assumed if sequents else tuple(assumed),
         population,
         read_as_lam,
@@ -104,8 +111,14 @@ def chain_options(rule: Rule) -> dict[str, object]:
     return {} if rule.people == RULE.people else {"people": rule.people}
 
 
-def table(rows: list[tuple[str, str]]) -> str:
-    return "\n".join(f"  {label:<11}" + text.replace("\n", "\n" + " " * 13) for label, text in rows)
+def json_of(value: Any) -> Any:
+    """The JSON of a value that may be None."""
+    return None if value is None else value.to_json()
+
+
+def table(rows: Iterable[Row]) -> str:
+    """Labelled rows for a terminal. A row with no text is left out."""
+    return "\n".join(f"  {label:<11}" + text.replace("\n", "\n" + " " * 13) for label, text in rows if text)
 
 
 def source_text(source: object) -> str:

@@ -1,30 +1,44 @@
-"""A statement with its domain, and how one case is judged."""
+"""A statement with its domain: how it is read from what a user gives, and how one case of it is judged."""
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from anchorproofs.bounds.effort import METER, Effort
-from anchorproofs.chains.update import RULE
+from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Imprecise, InputError, Undefined, Unsupported
-from anchorproofs.evaluation.api import MOST_WORK, WidthWarning
-from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.api import MOST_WORK, WidthWarning, fixed_values
+from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Comparison
+from anchorproofs.evaluation.inputs import with_variables
 from anchorproofs.language.core.builtins import builtin_name, free_variables, uses_population
 from anchorproofs.language.core.rewriting import substitute
-from anchorproofs.language.core.tree import Compare, Node, Number
+from anchorproofs.language.core.tree import Compare, Form, Node, Number
 from anchorproofs.language.core.variables import COUNTS, VARIABLES
 from anchorproofs.language.core.walks import conjuncts, walk
+from anchorproofs.language.core.written import Shape
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.lemmas import Sequent
+from anchorproofs.language.reading.definitions import Definitions
+from anchorproofs.language.reading.lemmas import Lemma, Sequent
 from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import has_groups
 from anchorproofs.numbers.real import Real, fraction, to_float
 from anchorproofs.proof.prover import Proof, prove
 from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
-from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, finding_of, no_value, status_of
+from anchorproofs.verdicts.readings import (
+    Finding,
+    NoValue,
+    Reading,
+    Status,
+    finding_of,
+    no_value,
+    readings_in,
+    status_of,
+)
 
 ClaimFunction = Callable[..., Comparison | Iterable[Comparison]]
 
@@ -35,12 +49,15 @@ _GLANCE = Effort(1e-2, 300)
 _PARAMETERS = ("population", *VARIABLES, "width")
 # What a quantity costs, roughly, in evaluations of plain arithmetic.
 _COSTS = {"O": 4, "distortion": 4, "X": 2, "t_mix": 12, "t_mix_tv": 40, "quantile": 20, "W1": 8, "TV": 8}
+# From this cost on, a statement is worth a rough reading first.
+_COSTLY = 4
 
 
 @dataclass(frozen=True)
 class Conjecture:
-    """`statement` is a tree, or a Python function of the variables that returns comparisons.
+    """A statement about every case of a domain.
 
+    The statement is a tree, or a Python function of the variables that returns comparisons.
     `wording` is how it was written, for printing alone. Whatever changes the statement or its scope drops that.
     """
 
@@ -52,7 +69,9 @@ class Conjecture:
     def domain(self) -> Domain:
         """The scope, told what the statement reads."""
         if isinstance(self.statement, Node):
-            needs = {*free_variables(self.statement), *[POPULATION] * uses_population(self.statement)}
+            needs = set(free_variables(self.statement))
+            if uses_population(self.statement):
+                needs.add(POPULATION)
         else:
             needs = {POPULATION if name == "population" else name for name in self._parameters} - {"width"}
         return replace(self.scope, needs=frozenset(needs))
@@ -73,19 +92,26 @@ class Conjecture:
 
     @cached_property
     def efforts(self) -> Sequence[Effort]:
-        """Costly quantities start low even in an identity, since they may cancel exactly."""
-        is_identity = isinstance(self.statement, Compare) and self.statement.op == "=="
-        return (*EFFORTS[: self.cost >= 4], *_IDENTITY_EFFORTS) if is_identity else EFFORTS
+        """The efforts at which a case is read. A costly identity starts low too, since its sides may cancel exactly."""
+        if not (isinstance(self.statement, Compare) and self.statement.op == "=="):
+            return EFFORTS
+        return (EFFORTS[0], *_IDENTITY_EFFORTS) if self.cost >= _COSTLY else _IDENTITY_EFFORTS
 
     @cached_property
     def cost(self) -> int:
+        """A rough measure of the work of reading one case, where plain arithmetic costs 1."""
         if not isinstance(self.statement, Node):
             return 8
         parts = set(walk(self.statement))
         long = [part for part in parts if builtin_name(part) == "X" and not isinstance(part.children[0], Number)]
         return 1 + 2 * len(long) + sum(_COSTS.get(builtin_name(part) or "", 0) for part in parts)
 
+    def restated(self, statement: Node | ClaimFunction) -> "Conjecture":
+        """Another statement about the same cases."""
+        return Conjecture(statement, self.scope)
+
     def prove(self) -> Proof:
+        """The prover's answer, in one step."""
         domain = self.domain
         if not isinstance(self.statement, Node):
             return Proof("unknown", "a Python function is not a statement for the prover")
@@ -119,7 +145,7 @@ class Conjecture:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", WidthWarning)
             comparisons = compared(self.statement(**{name: given[name] for name in self._parameters}))
-        return (Reading(found.lhs.real, found.relation, found.rhs.real) for found in comparisons)
+        return (Reading(comparison.lhs.real, comparison.relation, comparison.rhs.real) for comparison in comparisons)
 
     def judge(self, case: Case, efforts: int = len(EFFORTS)) -> list[Finding]:
         """The findings at the first of so many efforts that settles them, or at the last that still narrows them.
@@ -128,7 +154,8 @@ class Conjecture:
         """
         findings: list[Finding] = []
         for effort in self.efforts[:efforts]:
-            earlier, refusals, findings = findings, METER.refusals, self.read(case, effort)
+            earlier, refusals = findings, METER.refusals
+            findings = self.read(case, effort)
             if status_of(findings) == Status.UNDECIDED and METER.refusals > refusals:
                 return earlier
             if status_of(findings) != Status.UNDECIDED or _has_stalled(earlier, findings, effort):
@@ -137,17 +164,16 @@ class Conjecture:
 
     def passed_at_a_glance(self, case: Case) -> list[Finding]:
         """The findings, if the statement is costly and rough enclosures already show that the case passes."""
-        findings = self.read(case, _GLANCE) if self.cost >= 4 and self.efforts is EFFORTS else []
+        findings = self.read(case, _GLANCE) if self.cost >= _COSTLY and self.efforts is EFFORTS else []
         return findings if findings and status_of(findings) == Status.DECIDED else []
 
     def pressed(self, case: Case, findings: list[Finding]) -> list[Finding]:
         """The findings, after far more work than any usual effort if they are undecided. It is what laws need."""
-        widths = [found.gap.width for found in findings if isinstance(found, Reading) and not found.is_equality]
+        widths = [reading.gap.width for reading in readings_in(findings) if not reading.is_equality]
         if status_of(findings) != Status.UNDECIDED or not widths:
             return findings
-        finer = self.read(case, Effort(min(max(to_float(max(widths)) / 1000, 1e-13), 1e-5), MOST_WORK))
-        pairs = zip(findings, finer, strict=True) if len(finer) == len(findings) else ()
-        return [_narrower(*pair) for pair in pairs] or findings
+        tolerance = min(max(to_float(max(widths)) / 1000, 1e-13), 1e-5)
+        return self._narrowed(case, findings, Effort(tolerance, MOST_WORK))
 
     def with_exact_verdict(self, case: Case, findings: list[Finding]) -> list[Finding]:
         """The findings, once the prover has worked out from closed forms those whose enclosures overlap."""
@@ -169,22 +195,81 @@ class Conjecture:
 
     def refined(self, case: Case, findings: list[Finding], digits: int = 7) -> list[Finding]:
         """The findings, after a moderate effort to know the sides to so many digits and their gap to two."""
-        readings = [found for found in findings if isinstance(found, Reading)]
-        goals = [(r, min(r.size / 10**digits, abs(r.gap).low / 100 or r.size)) for r in readings]
-        wide = [to_float(goal) for r, goal in goals if r.lhs.width + r.rhs.width > goal]
-        if not wide or status_of(findings) in (Status.UNDECIDED, Status.TIGHT):
+        missed_widths = []
+        for reading in readings_in(findings):
+            wanted = min(reading.size / 10**digits, abs(reading.gap).low / 100 or reading.size)
+            if reading.lhs.width + reading.rhs.width > wanted:
+                missed_widths.append(to_float(wanted))
+        if not missed_widths or status_of(findings) in (Status.UNDECIDED, Status.TIGHT):
             return findings
-        finer = self.read(case, Effort(min(max(min(wide) / 2, EFFORTS[-1].tolerance), 1e-6), 4_000))
-        pairs = zip(findings, finer, strict=True) if len(finer) == len(findings) else ()
-        return [_narrower(*pair) for pair in pairs] or findings
+        tolerance = min(max(min(missed_widths) / 2, EFFORTS[-1].tolerance), 1e-6)
+        return self._narrowed(case, findings, Effort(tolerance, 4_000))
+
+    def _narrowed(self, case: Case, findings: list[Finding], effort: Effort) -> list[Finding]:
+        finer = self.read(case, effort)
+        return list(map(_narrower, findings, finer)) if len(finer) == len(findings) else findings
+
+
+def conjectures(
+    statement: str | ClaimFunction,
+    source: str | Population = "any",
+    assume: str | Iterable[str] = (),
+    values: Mapping[str, Given] | None = None,
+    define: Definitions = (),
+    *,
+    rule: Rule = RULE,
+    singly: bool = False,
+    has_constant: bool = False,
+) -> tuple[Node, list[Conjecture]]:
+    """The statement as it was read, and a conjecture for each hypothesis, or for each conclusion if `singly`."""
+    if callable(statement):
+        if rule != RULE:
+            raise Unsupported(
+                f"a claim that is a Python function cannot have people={rule.people}, since each evaluate(...) in it "
+                "chooses its own chain: write the claim as text"
+            )
+        # A function has no text, so a trivial one carries its assumptions.
+        whole, carriers = conjectures("0 == 0", source, assume, values, define, singly=singly)
+        return whole, [carrier.restated(statement) for carrier in carriers]
+    lemma = Lemma(
+        statement,
+        assume=assume,
+        define=define,
+        population=with_variables(source),
+        given=values or (),
+        has_constant=has_constant,
+        is_grouped=has_groups(source),
+    )
+    fixed = fixed_values(lemma.declared, values)
+    whole, sequents = lemma.sequents(singly=singly)
+    if lemma.form:
+        _check_values_in_a_form(fixed, lemma.form, whole)
+    scope = Domain(lemma.form or source, fixed=fixed, rule=rule)
+    return whole, [
+        Conjecture(
+            sequent.tree, replace(scope, assumptions=sequent.assumptions, wholes=sequent.declared.wholes), sequent
+        )
+        for sequent in sequents
+    ]
+
+
+def _check_values_in_a_form(fixed: Case, form: Form, statement: Node) -> None:
+    """Refuse fixed values that do not suit a population with variables."""
+    if fixed.landmarks and any(isinstance(node, Shape) for node in walk(statement)):
+        name, at = next(iter(fixed.landmarks.items()))
+        raise InputError(f"{name} would stay at one population's {at} while the population changes: write {at} for it")
+    if fixed.numbers.keys() >= {*free_variables(form)}:
+        fault = replace(fixed, form=form).fault
+        if fault:
+            raise InputError(fault)
 
 
 def compared(returned: object) -> list[Comparison]:
     """What a claim's function returned, as a list of comparisons."""
-    found: list[Any] = list(returned) if isinstance(returned, Iterable) else [returned]
-    if not found or not all(isinstance(item, Comparison) for item in found):
-        raise InputError(f"a claim's function returns comparisons of enclosures, as evaluate(...) <= 1, not {found!r}")
-    return found
+    items: list[Any] = list(returned) if isinstance(returned, Iterable) else [returned]
+    if not items or not all(isinstance(item, Comparison) for item in items):
+        raise InputError(f"a claim's function returns comparisons of enclosures, as evaluate(...) <= 1, not {items!r}")
+    return items
 
 
 def _plain(name: str, value: Real) -> Any:
@@ -194,6 +279,7 @@ def _plain(name: str, value: Real) -> Any:
 
 
 def _narrower(first: Finding, second: Finding) -> Finding:
+    """The second finding, if it is no wider and loses nothing that the first had settled."""
     is_better = isinstance(first, Reading) and isinstance(second, Reading) and second.gap.width <= first.gap.width
     is_kept = first.status == Status.UNDECIDED or second.status in (first.status, Status.VIOLATED)
     return second if is_better and is_kept else first

@@ -19,21 +19,21 @@ _CONSTANT = Name(UNKNOWN_CONSTANT)
 
 def with_constant(clauses: Sequence[Conjecture]) -> Conjecture:
     """The one inequality that C stands in."""
-    if any(_count(one) for clause in clauses for one in clause.scope.assumptions):
+    if any(_occurrences(assumption) for clause in clauses for assumption in clause.scope.assumptions):
         raise InputError("C must stand in the conclusion, and not in a range or a hypothesis")
-    found = [clause for clause in clauses if isinstance(clause.statement, Node) and _count(clause.statement)]
-    if not found:
+    bounds = [clause for clause in clauses if isinstance(clause.statement, Node) and _occurrences(clause.statement)]
+    if not bounds:
         raise InputError('the statement has no C: write the constant to find as C, as in "distortion <= C"')
-    if len(found) > 1 or not isinstance(found[0].statement, Compare) or found[0].statement.op in ("==", "!="):
+    if len(bounds) > 1 or not isinstance(bounds[0].statement, Compare) or bounds[0].statement.op in ("==", "!="):
         raise InputError("C must stand in one inequality: sharpen each bound by itself")
-    return found[0]
+    return bounds[0]
 
 
 def critical_value(inequality: Compare) -> tuple[Node, Node]:
-    """That value, and a quantity that is positive if the statement holds above it and negative if below."""
+    """Solve the inequality for C. Return (C*, s): it holds for C ≥ C* if s > 0, and for C ≤ C* if s < 0."""
     large, small = _larger_first(inequality)
-    if _count(inequality) == 1:
-        return _solved(large, small, number(1)) if _count(large) else _solved(small, large, number(-1))
+    if _occurrences(inequality) == 1:
+        return _solved(large, small, number(1)) if _occurrences(large) else _solved(small, large, number(-1))
     if not _is_linear(Arithmetic("-", (large, small))):
         raise Unsupported("where C stands more than once, the statement must be linear in it")
     at_zero, at_one = margin(inequality, Fraction(0)), margin(inequality, Fraction(1))
@@ -49,16 +49,16 @@ def _larger_first(inequality: Compare) -> tuple[Node, ...]:
     return inequality.args if inequality.op[0] == ">" else inequality.args[::-1]
 
 
-def _count(node: Node) -> int:
+def _occurrences(node: Node) -> int:
     return sum(part == _CONSTANT for part in walk(node))
 
 
 def _is_linear(node: Node) -> bool:
-    if node == _CONSTANT or not _count(node):
+    if node == _CONSTANT or not _occurrences(node):
         return True
     if not isinstance(node, Arithmetic):
         return False
-    places = [index for index, arg in enumerate(node.args) if _count(arg)]
+    places = [index for index, arg in enumerate(node.args) if _occurrences(arg)]
     is_kept = {"+": True, "-": True, "neg": True, "*": len(places) == 1, "/": places == [0]}.get(node.op, False)
     return is_kept and all(map(_is_linear, node.args))
 
@@ -85,7 +85,7 @@ def _solved(side: Node, target: Node, slope: Node) -> tuple[Node, Node]:
         return target, slope
     if not isinstance(side, Arithmetic | Call) or side.op not in _UNDONE:
         raise Unsupported("C must stand outside brackets, and outside every function but sqrt, exp and log")
-    place = 0 if _count(side.args[0]) else 1
+    place = 0 if _occurrences(side.args[0]) else 1
     known = {"x": target, "y": side.args[-1 - place]}
     value, sign = (substitute(parse_expression(text), known) for text in _UNDONE[side.op][place])
     return _solved(side.args[place], value, Arithmetic("*", (slope, sign)))

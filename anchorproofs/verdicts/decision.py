@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import InitVar, dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.errors import Unsupported
@@ -11,14 +12,15 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.tree import Node
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Evidence
-from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status
+from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, readings_in
 
 _FEWEST_CASES = 20
+_OUTCOMES = ("confirmed", "undecided", "rejected")
 _SEAL = object()
 
 
 class Verdict(StrEnum):
-    """From the strongest to the worst."""
+    """The verdicts, from the strongest to the worst."""
 
     PROVED = "proved"
     HOLDS = "holds"
@@ -51,8 +53,7 @@ def judge(evidence: Evidence) -> Judgement:
     if evidence.violations:
         return Judgement(Verdict.REFUTED, None, _SEAL)
     # The rules give every quantity a value, so a case must show that the language gives one to this statement.
-    has_value = any(isinstance(found, Reading) for judged in evidence.judged.values() for found in judged.findings)
-    if evidence.is_proved and (has_value or not proof.may_be_vacuous):
+    if evidence.is_proved and (readings_in(evidence.findings) or not proof.may_be_vacuous):
         return Judgement(Verdict.PROVED, proof.method, _SEAL)
     doubt = _doubt(evidence)
     notes = [note for note in (doubt, proof.method if proof.was_stopped else None) if note]
@@ -66,14 +67,15 @@ def combined(parts: Sequence[Judgement]) -> Judgement:
 
 def _doubt(evidence: Evidence) -> str | None:
     """Why the statement cannot be said to hold, though no case violates it."""
-    missing = [found for judged in evidence.judged.values() for found in judged.findings if isinstance(found, NoValue)]
-    undefined, unknown = ([f for f in missing if f.status == status] for status in (Status.SKIPPED, Status.UNDECIDED))
+    missing = [finding for finding in evidence.findings if isinstance(finding, NoValue)]
+    undefined = [finding for finding in missing if finding.status == Status.SKIPPED]
+    unknown = [finding for finding in missing if finding.status == Status.UNDECIDED]
     undecided = evidence.statuses[Status.UNDECIDED]
     if evidence.unread and evidence.met < min(evidence.wanted, _FEWEST_CASES):
         return f"the budget ended after {evidence.met} cases: raise --effort"
     if not evidence.met:
         return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
-    if undecided == evidence.met <= len(unknown) and all(found.final for found in unknown):
+    if undecided == evidence.met <= len(unknown) and all(finding.final for finding in unknown):
         raise Unsupported(unknown[0].reason)
     if (evidence.proof.status == "refuted" or evidence.proof.seems_false) and not evidence.doubtful():
         case = ", ".join(f"{name} = {value}" for name, value in evidence.proof.values.items()) or "the only case"
@@ -82,7 +84,7 @@ def _doubt(evidence: Evidence) -> str | None:
         cause = unknown[0].reason if 2 * len(unknown) >= undecided else "the enclosures of the two sides overlap"
         return f"{undecided} of {evidence.met} cases stayed undecided: {cause}"
     if doubtful := evidence.doubtful():
-        causes = (f": {found.reason}" for found in doubtful.findings if isinstance(found, NoValue))
+        causes = (f": {finding.reason}" for finding in doubtful.findings if isinstance(finding, NoValue))
         return f"the enclosures cannot rule out a violation at {doubtful.case}{next(causes, '')}"
     if not evidence.domain.counts and any(map(_sides_cross, map(evidence.readings, range(evidence.clauses)))):
         return "each side is the larger in some case, so the two may well be equal in one between"
@@ -95,11 +97,28 @@ def _sides_cross(readings: list[Reading]) -> bool:
     for reading in readings:
         if reading.relation == "!=":
             signs[reading.trees].add(reading.gap.sign())
-    return any({-1, 1} <= found for found in signs.values())
+    return any({-1, 1} <= seen for seen in signs.values())
 
 
-def recheck(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | None]:
-    """Whether a counterexample is `confirmed`, `rejected` or `undecided`, with the reason and the finding."""
+class Recheck(NamedTuple):
+    """Whether a counterexample to a conjecture is `confirmed`, `rejected` or `undecided`, and why."""
+
+    conjecture: Conjecture
+    outcome: str
+    reason: str
+    finding: Finding | None
+
+
+def recheck(conclusions: Sequence[Conjecture], case: Case) -> Recheck:
+    """Judge a counterexample to a statement afresh. It need only violate one of the conclusions.
+
+    Failing that, a conclusion whose hypotheses it meets says the most.
+    """
+    answers = [Recheck(conjecture, *_rechecked(conjecture, case)) for conjecture in conclusions]
+    return min(answers, key=lambda answer: (_OUTCOMES.index(answer.outcome), answer.finding is None))
+
+
+def _rechecked(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | None]:
     is_member, reason = conjecture.domain.membership(case)
     if is_member is None:
         return "undecided", reason, None
@@ -113,7 +132,7 @@ def recheck(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | Non
         findings = conjecture.with_exact_verdict(case, conjecture.refined(case, findings))
     with METER.limited(MINUTE):
         findings = conjecture.pressed(case, findings)
-    finding = min(findings, key=lambda found: found.status)
+    finding = min(findings, key=lambda finding: finding.status)
     if finding.status == Status.VIOLATED:
         return "confirmed", "this case violates the statement", finding
     reason = finding.reason if isinstance(finding, NoValue) else "the enclosures of the two sides overlap"

@@ -36,8 +36,9 @@ def stamped(case: Case, rule: Rule) -> Case:
 
 @dataclass(frozen=True)
 class Domain:
-    """`source` is a family's name, one population, or one with variables. `needs` is what the statement itself reads.
+    """The cases that a statement speaks of, and the rule of their chain.
 
+    `source` is a family's name, one population, or one with variables. `needs` is what the statement itself reads.
     The user's own variables are real numbers that only the assumptions limit, or whole ones if they are among `wholes`.
     """
 
@@ -74,7 +75,8 @@ class Domain:
     @cached_property
     def _read(self) -> frozenset[str]:
         """The variables that the statement reads, itself or through its population."""
-        return self.needs - {POPULATION} | {*free_variables(*filter(None, [self.form]))}
+        in_the_population = free_variables(self.form) if self.form else ()
+        return (self.needs - {POPULATION}) | {*in_the_population}
 
     @cached_property
     def own(self) -> tuple[str, ...]:
@@ -83,10 +85,12 @@ class Domain:
 
     @cached_property
     def counts(self) -> tuple[str, ...]:
+        """The variables that are whole numbers."""
         return tuple(name for name in self.variables if name in (*COUNTS, *self.wholes))
 
     @property
     def form(self) -> Form | None:
+        """The population with variables, if there is one and it is read."""
         return self.source if isinstance(self.source, Form) and self.has_population else None
 
     @cached_property
@@ -115,6 +119,7 @@ class Domain:
 
     @property
     def is_single(self) -> bool:
+        """Whether the domain has only one case."""
         return not (self.free or self.family)
 
     def completed(self, case: Case) -> Case:
@@ -136,17 +141,19 @@ class Domain:
         return Evaluator(stamped(case, self.rule), effort, self.rule)
 
     def membership(self, case: Case) -> tuple[bool | None, str]:
-        """Whether the case is one of this domain's, or None if enclosures cannot tell. Unless it is, why."""
+        """Whether the case is one of this domain's, or None if enclosures cannot tell. With it comes why it is not."""
         if missing := [name for name in self.variables if name not in {**case.numbers, **case.laws}]:
             return False, f"it gives no value for {', '.join(missing)}"
         if outside := [name for name, value in case.numbers.items() if not self._is_in_range(name, value)]:
             return False, f"{outside[0]} is out of its range"
         if self.has_population and case.population is None:
             return False, "it gives no population"
-        unfixed = Domain(needs=frozenset([*self.variables, *[POPULATION] * self.has_population]), rule=self.rule)
+        needs = {*self.variables, POPULATION} if self.has_population else self.variables
+        unfixed = Domain(needs=frozenset(needs), rule=self.rule)
         if str(self.completed(case)) != str(unfixed.completed(case)):
             return False, "it differs from the population or the values that the statement fixes"
-        if case.population and self.family and (inside := belongs(case.population, self.family)) is not True:
+        inside = belongs(case.population, self.family) if case.population and self.family else True
+        if not inside:
             return inside, f"its population {'may not be' if inside is None else 'is not'} in the family {self.family}"
         met = self.meets(case)
         if met == Status.VIOLATED:
@@ -165,12 +172,12 @@ class Domain:
         least = Status.DECIDED
         for assumption in self.assumptions if assumptions is None else assumptions:
             for effort in EFFORTS[:efforts]:
-                found = finding_of(assumption, self.evaluator(case, effort))
-                if found.status != Status.UNDECIDED:
+                finding = finding_of(assumption, self.evaluator(case, effort))
+                if finding.status != Status.UNDECIDED:
                     break
-                if isinstance(found, NoValue) and found.final:
-                    raise Unsupported(found.reason)
-            if found.status in (Status.VIOLATED, Status.SKIPPED):
+                if isinstance(finding, NoValue) and finding.final:
+                    raise Unsupported(finding.reason)
+            if finding.status in (Status.VIOLATED, Status.SKIPPED):
                 return Status.VIOLATED
-            least = min(least, found.status)
+            least = min(least, finding.status)
         return least

@@ -4,9 +4,10 @@ The search proposes the cases, and is trusted with nothing: a violation counts o
 one of the domain's.
 """
 
+import operator
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, astuple, dataclass, replace
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
@@ -17,7 +18,7 @@ from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import EFFORTS, stamped
 from anchorproofs.verdicts.goals import proof_from
-from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, status_of
+from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, readings_in, status_of
 
 MOST_UNDECIDED = 0.05
 _NOT_ASKED = Proof("unknown", "the prover was not asked")
@@ -38,9 +39,11 @@ class Judged:
 
     @property
     def is_doubtful(self) -> bool:
-        """Whether it leans to a violation. At a landmark, so does a strict bound whose gap may well be 0."""
-        strict = (one for one in self.findings if isinstance(one, Reading) and one.is_strict and self.case.landmarks)
-        vanishes = any(one.status == Status.UNDECIDED and to_float(one.gap.magnitude) < 1e-10 for one in strict)
+        """Whether the case leans to a violation. At a landmark, so does a strict bound whose gap may well be 0."""
+        strict = (reading for reading in readings_in(self.findings) if reading.is_strict and self.case.landmarks)
+        vanishes = any(
+            reading.status == Status.UNDECIDED and to_float(reading.gap.magnitude) < 1e-10 for reading in strict
+        )
         return vanishes or any(finding.is_doubtful for finding in self.findings)
 
     def reading(self, clause: int) -> Reading | None:
@@ -50,12 +53,15 @@ class Judged:
 
 @dataclass(frozen=True)
 class Counts:
-    """A case that violates the statement is among the decided ones."""
+    """How many cases came out each way. A case that violates the statement is among the decided ones."""
 
     decided: int = 0
     tight: int = 0
     undecided: int = 0
     skipped: int = 0
+
+    def __add__(self, more: "Counts") -> "Counts":
+        return Counts(*map(operator.add, astuple(self), astuple(more)))
 
     def __str__(self) -> str:
         return ", ".join(f"{count} {name}" for name, count in asdict(self).items())
@@ -104,7 +110,8 @@ class Evidence:
         One that is judged `roughly` may pass with sides too wide to say how tight it is.
         """
         case = stamped(case, self.domain.rule)
-        self.drawn |= {str(case)} if is_drawn else set()
+        if is_drawn:
+            self.drawn.add(str(case))
         earlier = self.judged.get(str(case))
         if earlier and (earlier.status != Status.UNDECIDED or earlier.efforts >= efforts):
             return earlier
@@ -116,35 +123,38 @@ class Evidence:
             if is_drawn:
                 raise
             findings = []
-        if not (found := self._vetted(case, findings, efforts)):
+        judged = self._vetted(case, findings, efforts)
+        if judged is None:
             return earlier or Judged(case, [_NOT_READ], 0)
-        if is_drawn or earlier or found.status != Status.UNDECIDED or found.is_doubtful:
-            self._count(found)
-        return found
+        if is_drawn or earlier or judged.status != Status.UNDECIDED or judged.is_doubtful:
+            self._count(judged)
+        return judged
 
     def measure(self, case: Case, *, exactly: bool = False) -> Judged:
-        """A case with its sides to several digits, and if those overlap and `exactly`, the prover's word on it."""
+        """The case with its sides to several digits, and if those overlap and `exactly`, the prover's word on it."""
         case = stamped(case, self.domain.rule)
         name = str(case)
-        if name not in self.measured:
-            found = self.judge(case, 3 if self.is_proved else 2)
-            if any(isinstance(f, Reading) and f.may_be_violated for f in found.findings) and not self.is_proved:
-                found = self.judge(case)
-            if not found.efforts:
-                return found
-            findings = self.conjecture.refined(case, found.findings)
-            findings = self.conjecture.with_exact_verdict(case, findings) if exactly else findings
-            self.measured[name] = self._vetted(case, findings, found.efforts) or found
-            if self.measured[name].status == Status.VIOLATED != found.status:
-                self._count(self.measured[name])
-        return self.measured[name]
+        if name in self.measured:
+            return self.measured[name]
+        judged = self.judge(case, 3 if self.is_proved else 2)
+        if any(reading.may_be_violated for reading in readings_in(judged.findings)) and not self.is_proved:
+            judged = self.judge(case)
+        if not judged.efforts:
+            return judged
+        findings = self.conjecture.refined(case, judged.findings)
+        if exactly:
+            findings = self.conjecture.with_exact_verdict(case, findings)
+        measured = self.measured[name] = self._vetted(case, findings, judged.efforts) or judged
+        if measured.status == Status.VIOLATED and judged.status != Status.VIOLATED:
+            self._count(measured)
+        return measured
 
     def press(self, case: Case) -> Judged:
-        """A case at the utmost effort. It is counted if that settles it."""
+        """The case at the utmost effort. It is counted if that settles it."""
         case = stamped(case, self.domain.rule)
-        found = self.judge(case)
-        pressed = self._vetted(case, self.conjecture.pressed(case, found.findings), found.efforts) or found
-        if pressed.status != Status.UNDECIDED == found.status:
+        judged = self.judge(case)
+        pressed = self._vetted(case, self.conjecture.pressed(case, judged.findings), judged.efforts) or judged
+        if judged.status == Status.UNDECIDED and pressed.status != Status.UNDECIDED:
             self._count(pressed)
             self.measured[str(case)] = pressed
         return pressed
@@ -198,10 +208,15 @@ class Evidence:
 
     @property
     def clauses(self) -> int:
+        """How many comparisons the statement makes. A Python function shows that only when it is called."""
         return max((len(judged.findings) for judged in self.judged.values()), default=0)
 
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for judged in self.judged.values() for finding in judged.findings]
+
     def readings(self, clause: int) -> list[Reading]:
-        return [reading for judged in self.judged.values() if (reading := judged.reading(clause))]
+        return list(filter(None, (judged.reading(clause) for judged in self.judged.values())))
 
     def doubtful(self) -> Judged | None:
         """A case that leans to a violation which its enclosures cannot confirm."""

@@ -18,8 +18,8 @@ def belongs(population: Population, family: str) -> bool | None:
     if isinstance(population, Grouped) != (family in GROUPED):
         return False
     if isinstance(population, Grouped):
-        first, *others = (group.bliss for group in population.groups)
-        return family == "mixed" or all_hold([_is_one_law(first, other) for other in others])
+        first, *rest = (group.bliss for group in population.groups)
+        return family == "mixed" or all_hold([_is_one_law(first, bliss) for bliss in rest])
     if family not in WITH_ATOMS and not population.is_continuous:
         return False
     if family in ("any", "continuous", "discrete"):
@@ -34,10 +34,10 @@ def belongs(population: Population, family: str) -> bool | None:
 
 
 def _is_one_law(first: Population, second: Population) -> bool | None:
-    """Two mixtures of Betas may have one law, though their lists differ."""
+    """Whether two populations have the same law. Two mixtures of Betas may, though their lists differ."""
     entries = (entry for law in (first.parts, second.parts) for entry in (*law.atoms, *law.blocks, *law.betas))
     # Two numbers that are only enclosed can print alike, and differ.
-    is_exact = all(one.exact is not None for entry in entries for one in entry if isinstance(one, Real))
+    is_exact = all(value.exact is not None for entry in entries for value in entry if isinstance(value, Real))
     if is_exact and _listed(first) == _listed(second):
         return True
     laws = {"mu": first, "nu": second}
@@ -61,8 +61,9 @@ def steps_of(parts: Parts) -> list[tuple[fmpq, fmpq, Real]]:
 
 
 def _has_the_shape(parts: Parts, family: str) -> bool | None:
-    """A Beta has two modes only if both parameters are below 1, and is log-concave only if neither is."""
+    """Whether the density is unimodal, or log-concave, as the family asks."""
     if parts.betas:
+        # A Beta has two modes only if both parameters are below 1, and is log-concave only if neither is.
         if parts.blocks or len(parts.betas) > 1:
             return None
         below = [holds("<", shape - 1) for shape in parts.betas[0][:2]]
@@ -76,7 +77,7 @@ def _has_the_shape(parts: Parts, family: str) -> bool | None:
 
 
 def _stays_below(parts: Parts, most: Real) -> bool | None:
-    """The density is at least each of its terms, and at most the sum of their peaks."""
+    """Whether the density never passes `most`. It is at least each of its terms, and at most the sum of their peaks."""
     peaks = []
     for a, b, weight in parts.betas:
         if any(holds("<", shape - 1) for shape in (a, b)):

@@ -23,18 +23,17 @@ BY_THE_RULES = "the rules of proof"
 
 
 def goals(conjecture: Conjecture) -> list[Assertion]:
-    """One for each clause that `and` joins, or none if the rules cannot speak of the conjecture.
+    """The assertions to prove: one for each clause that `and` joins, or none if the rules cannot speak of them.
 
+    The rules are about the paper's two people, so under any other update rule there is no goal.
     A law that is fixed, and a population with variables, are read as any law and any population.
     """
     domain = conjecture.domain
     if not isinstance(conjecture.statement, Node) or domain.rule != RULE:
         return []
+    if any(value.exact is None for name, value in domain.fixed.numbers.items() if name not in domain.fixed.landmarks):
+        return []
     with suppress(InputError):
-        if any(
-            value.exact is None for name, value in domain.fixed.numbers.items() if name not in domain.fixed.landmarks
-        ):
-            return []
         given = {**domain.fixed.numbers, **domain.fixed.landmarks}
         values = {name: parse_expression(str(value), is_grouped=domain.is_grouped) for name, value in given.items()}
         trees = (conjecture.statement, *domain.assumptions)
@@ -45,21 +44,21 @@ def goals(conjecture: Conjecture) -> list[Assertion]:
 
 def proof_from(conjecture: Conjecture, theorems: Sequence[Theorem]) -> Proof:
     """`proved`, if the theorems are the conjecture's goals and rest on no hypothesis. Anything else is a crash."""
-    closed = [one.assertion for one in theorems if isinstance(one, Theorem) and not one.hypotheses]
+    closed = [theorem.assertion for theorem in theorems if isinstance(theorem, Theorem) and not theorem.hypotheses]
     if not closed or closed != goals(conjecture):
         raise AssertionError(f"the theorems that were offered do not prove {conjecture.text}")
     return Proof("proved", BY_THE_RULES, may_be_vacuous=True)
 
 
 def _with_root_of_b(node: Node) -> Node:
-    """Where everyone is given one strength, θ is the root of b, which is what `theta` means to the rules."""
+    """The tree with `theta`, the root of b, for each fixed point at which everyone is given one strength."""
     if isinstance(node, Own) and node.op == "theta" and node.args:
         return Name("theta")
     return map_children(node, _with_root_of_b)
 
 
 def _setting(domain: Domain) -> Setting:
-    """It speaks of the bliss points alone, as every assertion does."""
+    """What the rules may assume of the domain. It is about the bliss points alone, as every assertion is."""
     source, wholes = domain.source, frozenset([*COUNTS, *domain.wholes])
     if not domain.has_population or isinstance(source, Node):
         return Setting(wholes=wholes)
@@ -70,5 +69,9 @@ def _setting(domain: Domain) -> Setting:
             require_polynomial(bliss)
             return Setting(frozenset(families), bliss.text, wholes)
         return Setting(frozenset(families), None, wholes)
-    families = {source, *["continuous"] * (source not in WITH_ATOMS), *["symmetric"] * (source in SYMMETRIC)}
+    families = {source}
+    if source not in WITH_ATOMS:
+        families.add("continuous")
+    if source in SYMMETRIC:
+        families.add("symmetric")
     return Setting(frozenset(families - {"any", *GROUPED}), None, wholes)

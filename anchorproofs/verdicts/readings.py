@@ -1,6 +1,6 @@
 """What one case says about one comparison."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property, partial
@@ -21,7 +21,10 @@ _DIGITS, _FLOOR = fmpq(1, 10**9), fmpq(1, 10**12)
 
 
 class Status(IntEnum):
-    """A case is tight if the enclosures overlap and the sides agree to nine digits, and skipped if one is undefined."""
+    """How a case came out, from the worst to the best.
+
+    A case is tight if the enclosures overlap and the sides agree to nine digits, and skipped if a side is undefined.
+    """
 
     VIOLATED = 0
     UNDECIDED = 1
@@ -32,7 +35,7 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class NoValue:
-    """No reading: a quantity is undefined, or has no enclosure. `final` means that more effort cannot help."""
+    """The finding where a quantity is undefined, or has no enclosure. `final` means that more effort cannot help."""
 
     status: Status
     reason: str
@@ -42,6 +45,8 @@ class NoValue:
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """The two sides of one comparison in one case."""
+
     lhs: Real
     relation: str
     rhs: Real
@@ -63,7 +68,7 @@ class Reading:
 
     @property
     def sides(self) -> tuple[Real, Real]:
-        """The side that should be the smaller, and the other."""
+        """The side that should be the smaller, and the side that should be the larger."""
         return (self.rhs, self.lhs) if self.relation[0] == ">" else (self.lhs, self.rhs)
 
     @cached_property
@@ -148,7 +153,12 @@ class Reading:
 Finding = Reading | NoValue
 
 
+def readings_in(findings: Iterable[Finding]) -> list[Reading]:
+    return [finding for finding in findings if isinstance(finding, Reading)]
+
+
 def status_of(findings: Sequence[Finding]) -> Status:
+    """The worst status among the findings."""
     return min(finding.status for finding in findings)
 
 
@@ -158,14 +168,17 @@ def no_value(error: Undefined | Unsupported | Imprecise) -> NoValue:
 
 
 def _reading(node: Compare, evaluator: Evaluator) -> Reading:
-    found = Reading(evaluator.value(node.args[0]), node.op, evaluator.value(node.args[1]), node.args, evaluator.rule)
-    left, right = found.lhs.irrational, found.rhs.irrational
-    if found.is_strict and found.status == Status.UNDECIDED and left and right and are_equal(left, right):
-        return replace(found, difference=ZERO)
-    if found.status != Status.UNDECIDED or sum(builtin_name(part) == "O" for part in walk(node)) < 2:
-        return found
+    left, right = map(evaluator.value, node.args)
+    reading = Reading(left, node.op, right, node.args, evaluator.rule)
+    if reading.status != Status.UNDECIDED:
+        return reading
+    if reading.is_strict and left.irrational and right.irrational and are_equal(left.irrational, right.irrational):
+        return replace(reading, difference=ZERO)
+    if sum(builtin_name(part) == "O" for part in walk(node)) < 2:
+        return reading
+    # Several stationary means are enclosed more closely in one piece than one by one.
     together = partial(in_one_piece, Arithmetic("-", node.args), evaluator)
-    return replace(found, difference=evaluator.engine.narrowed(found.lhs - found.rhs, together))
+    return replace(reading, difference=evaluator.engine.narrowed(left - right, together))
 
 
 def finding_of(node: Node, evaluator: Evaluator) -> Finding:
@@ -178,9 +191,9 @@ def finding_of(node: Node, evaluator: Evaluator) -> Finding:
     if not isinstance(node, Logic) or node.op not in ("and", "or"):
         raise UnknownNode(node)
     findings = [finding_of(arg, evaluator) for arg in node.args]
-    findings.sort(key=lambda found: (found.status, -found.score if isinstance(found, Reading) else 0))
+    findings.sort(key=lambda finding: (finding.status, -finding.score if isinstance(finding, Reading) else 0))
     if node.op == "and":
         return findings[0]
     # An operand that may yet hold counts for more than one that is undefined.
-    pending = [found for found in findings if found.status == Status.UNDECIDED]
+    pending = [finding for finding in findings if finding.status == Status.UNDECIDED]
     return pending[0] if pending and findings[-1].status == Status.SKIPPED else findings[-1]

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from anchorproofs.claims.catalog import checks_files, load
-from anchorproofs.claims.references import References
+from anchorproofs.claims.discovery import References
 
 IMPORT = "from anchorproofs import claim\n"
 HELPERS = {
