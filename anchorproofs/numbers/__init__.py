@@ -1,1 +1,4 @@
-"""Exact and enclosed real numbers, polynomials and piecewise functions. Trusted."""
+"""Exact and enclosed real numbers, polynomials and piecewise functions. Trusted.
+
+real.py states the contract that all of them keep: the true value lies in the enclosure.
+"""

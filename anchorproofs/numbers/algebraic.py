@@ -1,7 +1,13 @@
-"""Exact real algebraic numbers, as polynomials in the generator of a number field."""
+"""Exact real algebraic numbers, as polynomials in the generator of a number field.
+
+A polynomial is reduced modulo the generator's minimal polynomial, so a number is rational just when its polynomial is
+constant. An `Algebraic` is therefore never 0, and enough digits always tell its sign.
+"""
 
 from __future__ import annotations
 
+import copyreg
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,6 +21,8 @@ from anchorproofs.numbers.precision import precision
 
 MAX_JOINT_DEGREE = 32
 Bounds = tuple[fmpq, fmpq]
+# FLINT's polynomials do not pickle, so one travels to another process as its coefficients.
+copyreg.pickle(fmpq_poly, lambda poly: (fmpq_poly, (poly.coeffs(),)))
 
 
 def ball(low: fmpq, high: fmpq) -> arb:
@@ -26,6 +34,13 @@ def ends(value: arb) -> Bounds:
     """The exact ends of a finite ball."""
     centre, radius = value.mid().fmpq(), value.rad().fmpq()
     return centre - radius, centre + radius
+
+
+def real_roots(poly: fmpq_poly, bits: int) -> list[Bounds]:
+    """An interval around each real root. If no root is repeated, Arb gives them disjoint and in order."""
+    with precision(bits):
+        roots: Any = poly.numer().complex_roots()
+    return [ends(root.real) for root, _ in roots if root.imag.is_zero()]
 
 
 def narrow_root(poly: fmpq_poly, low: fmpq, high: fmpq, bits: int) -> Bounds:
@@ -58,10 +73,12 @@ class Field:
     high: fmpq
     text: str | None = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (Field, 0, (self.minimal.coeffs(), self.low, self.high, self.text))
+    @property
+    def degree(self) -> int:
+        return self.minimal.degree()
 
     def same_as(self, other: Field) -> bool:
+        """Whether the two have one generator."""
         if self is other:
             return True
         low, high = max(self.low, other.low), min(self.high, other.high)
@@ -82,10 +99,13 @@ class Algebraic:
     field: Field
     poly: fmpq_poly
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (Algebraic, 1, (self.field, self.poly.coeffs()))
+    @property
+    def size(self) -> int:
+        """About the bits in all of its coefficients."""
+        return max(self.poly.numer().height_bits(), self.poly.denom().bit_length()) * self.field.degree
 
     def bounds(self, bits: int) -> Bounds:
+        """Rationals on either side of the number, which close in on it as `bits` grows."""
         bits += self.poly.numer().height_bits() + self.poly.degree()
         root = narrow_root(self.field.minimal, self.field.low, self.field.high, bits)
         with precision(bits + 64):
@@ -106,18 +126,13 @@ class Algebraic:
 Exact = fmpq | Algebraic
 
 
-def _unpickled(kind: Callable[..., object], place: int, fields: tuple[Any, ...]) -> object:
-    """FLINT's polynomials do not pickle, so the one at `place` travels as its coefficients."""
-    return kind(*fields[:place], fmpq_poly(fields[place]), *fields[place + 1 :])
-
-
 def add(left: Exact, right: Exact) -> Exact | None:
     """The sum, or None if the two fields together are too large to work in."""
-    return _combine(left, right, lambda p, q: p + q)
+    return _combine(left, right, operator.add)
 
 
 def multiply(left: Exact, right: Exact) -> Exact | None:
-    return _combine(left, right, lambda p, q: p * q)
+    return _combine(left, right, operator.mul)
 
 
 def invert(value: Algebraic) -> Exact:
@@ -126,17 +141,17 @@ def invert(value: Algebraic) -> Exact:
 
 
 def square_root(value: Exact) -> Exact | None:
-    """The root of a number that is not negative."""
+    """The root of a number that is not negative, or None if its field would be too large."""
     if isinstance(value, fmpq):
         return _rational_root(value)
-    if 2 * value.field.minimal.degree() > MAX_JOINT_DEGREE:
+    if 2 * value.field.degree > MAX_JOINT_DEGREE:
         return None
 
     def bounds(bits: int) -> Bounds:
         with precision(bits):
             return ends(ball(*value.bounds(bits)).nonnegative_part().sqrt())
 
-    squared = _multiplication(value.poly, value.field.minimal).charpoly()(fmpq_poly([0, 0, 1]))
+    squared = _equation(value)(fmpq_poly([0, 0, 1]))
     return _element(_field_at(squared, bounds, f"sqrt({value})"), fmpq_poly([0, 1]))
 
 
@@ -156,21 +171,21 @@ def root_between(poly: fmpq_poly, low: fmpq, high: fmpq) -> Exact:
 
 def exact_real_roots(poly: fmpq_poly) -> list[Exact]:
     """The real roots from the least, each as often as its multiplicity."""
-    factors, found = poly.factor()[1], []
-    # For a polynomial with no repeated root, Arb gives disjoint intervals in order.
+    factors, roots = poly.factor()[1], []
     for low, high in real_roots(prod((factor for factor, _ in factors), start=fmpq_poly([1])), 200):
         factor, times = next((factor, times) for factor, times in factors if factor(low) * factor(high) <= 0)
-        found += [root_between(factor, low, high)] * times
-    return found
+        roots += [root_between(factor, low, high)] * times
+    return roots
 
 
 def are_equal(first: Algebraic, second: Algebraic) -> bool:
     """Whether two numbers are the same root of one minimal polynomial. Their fields need not be joined for that."""
-    one, other = (
-        _field_at(_multiplication(value.poly, value.field.minimal).charpoly(), value.bounds, "")
-        for value in (first, second)
-    )
-    return one.same_as(other)
+    return _field_at(_equation(first), first.bounds, "").same_as(_field_at(_equation(second), second.bounds, ""))
+
+
+def _equation(value: Algebraic) -> fmpq_poly:
+    """A polynomial of which the number is a root."""
+    return _multiplication(value.poly, value.field.minimal).charpoly()
 
 
 def _element(field: Field, poly: fmpq_poly) -> Exact:
@@ -185,13 +200,14 @@ def _combine(left: Exact, right: Exact, op: Callable[[fmpq_poly, fmpq_poly], fmp
         return op(first, second)[0]
     if fields[0].same_as(fields[-1]):
         return _element(fields[0], op(first, second))
-    if fields[0].minimal.degree() * fields[1].minimal.degree() > MAX_JOINT_DEGREE:
+    if fields[0].degree * fields[1].degree > MAX_JOINT_DEGREE:
         return None
     joint, alpha, beta = _join(*fields)
     return _element(joint, op(first(alpha), second(beta)))
 
 
 def _rational_root(value: fmpq) -> Exact:
+    """The square root of p/q, as sqrt(p*q)/q with small square factors taken outside."""
     whole = value.p * value.q
     if whole.is_square():
         return fmpq(whole.isqrt(), value.q)
@@ -222,6 +238,7 @@ def _join(first: Field, second: Field) -> tuple[Field, fmpq_poly, fmpq_poly]:
     x = fmpq_poly([0, 1])
     left, right = _multiplication(x, first.minimal), _multiplication(x, second.minimal)
     basis = [(i, j) for i in range(left.nrows()) for j in range(right.nrows())]
+    # In the basis alpha^i beta^j, `times` multiplies by gamma. The first k is taken whose powers of gamma span it all.
     for k in count(1):
         rows = [[left[i, a] * int(j == b) + k * right[j, b] * int(i == a) for i, j in basis] for a, b in basis]
         times = fmpq_mat(rows)
@@ -237,11 +254,11 @@ def _join(first: Field, second: Field) -> tuple[Field, fmpq_poly, fmpq_poly]:
         (a, b), (c, d) = Algebraic(first, x).bounds(bits), Algebraic(second, x).bounds(bits)
         return a + k * c, b + k * d
 
-    joint = _field_at(times.charpoly(), bounds, f"({first} + {f'{k}*' * (k > 1)}{second})")
+    joint = _field_at(times.charpoly(), bounds, f"({first} + {k}*{second})" if k > 1 else f"({first} + {second})")
     beta = (x - alpha) / k
-    if joint.minimal.degree() == first.minimal.degree():
+    if joint.degree == first.degree:
         return first, x, _in_powers_of(alpha, beta, joint.minimal)
-    if joint.minimal.degree() == second.minimal.degree():
+    if joint.degree == second.degree:
         return second, _in_powers_of(beta, alpha, joint.minimal), x
     return joint, alpha, beta
 
@@ -252,12 +269,6 @@ def _in_powers_of(generator: fmpq_poly, target: fmpq_poly, modulus: fmpq_poly) -
     columns = [generator**power % modulus for power in range(size)]
     change = fmpq_mat([[column[i] for column in columns] for i in range(size)])
     return fmpq_poly(change.solve(fmpq_mat([[(target % modulus)[i]] for i in range(size)])).entries())
-
-
-def real_roots(poly: fmpq_poly, bits: int) -> list[Bounds]:
-    with precision(bits):
-        roots: Any = poly.numer().complex_roots()
-    return [ends(root.real) for root, _ in roots if root.imag.is_zero()]
 
 
 def _field_at(poly: fmpq_poly, bounds: Callable[[int], Bounds], text: str) -> Field:

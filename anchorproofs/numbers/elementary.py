@@ -48,13 +48,15 @@ def log(value: Real) -> Real:
 
 def exp(value: Real) -> Real:
     """The exponential. That of the logarithm of a rational is exact."""
-    terms = [(name.removeprefix("log "), name, power) for name, (power, _, _) in (value.form or {}).items()]
-    if terms and all(base != name and power.q == 1 for base, name, power in terms):
-        return prod((Real.of(int(base)) ** int(power) for base, _, power in terms), start=ONE)
+    powers = {name: term[0] for name, term in (value.form or {}).items()}
+    if powers and all(name.startswith("log ") and power.q == 1 for name, power in powers.items()):
+        factors = (Real.of(int(name.removeprefix("log "))) ** int(power) for name, power in powers.items())
+        return prod(factors, start=ONE)
     return _increasing(arb.exp, value)
 
 
 def floor(value: Real) -> Real:
+    """The floor. If the enclosure holds just one whole number, the value's side of it may still be known."""
     low, high = fmpq(value.low.floor()), fmpq(value.high.floor())
     sign = None if high - low != 1 else (value - high).sign()
     return Real(low, high) if sign is None else Real.of(high if sign >= 0 else low)

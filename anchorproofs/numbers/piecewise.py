@@ -6,6 +6,7 @@ its one-sided limits. What a function is at a break itself is the caller's conce
 
 from __future__ import annotations
 
+import operator
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ UNIT_INTERVAL = (fmpq(0), fmpq(1))
 
 
 def merged(points: Iterable[fmpq]) -> list[fmpq]:
-    """Sorted, without repeats."""
+    """The points in order, without repeats."""
     return [point for point, _ in groupby(sorted(points))]
 
 
@@ -41,7 +42,7 @@ class Piecewise:
 
     @staticmethod
     def joined(parts: Sequence[Piecewise]) -> Piecewise:
-        """Functions on adjacent intervals, end to end."""
+        """The function that is made of these, which lie on adjacent intervals."""
         breaks = [parts[0].breaks[0], *(point for part in parts for point in part.breaks[1:])]
         return Piecewise(breaks, [piece for part in parts for piece in part.pieces])
 
@@ -66,8 +67,8 @@ class Piecewise:
 
     def index(self, x: fmpq, *, left: bool = False) -> int:
         """The piece just right of x, or just left of it."""
-        found = (bisect_left if left else bisect_right)(self.breaks, x) - 1
-        return min(max(found, 0), len(self.pieces) - 1)
+        index = (bisect_left if left else bisect_right)(self.breaks, x) - 1
+        return min(max(index, 0), len(self.pieces) - 1)
 
     def local(self, x: fmpq) -> Poly:
         """The piece just right of x, as a polynomial in the distance from x."""
@@ -82,6 +83,7 @@ class Piecewise:
         first, last = self.index(x.low, left=left or not x.is_rational), self.index(x.high, left=left)
         if first == last and (x.exact is not None or x.width * 2**60 < self.widths[first]):
             return value_at(self.pieces[first], x - self.breaks[first])
+        # The enclosure of x is wide or holds a break, so every value over it is allowed for.
         low, high = max(x.low, self.breaks[0]), min(x.high, self.breaks[-1])
         edges = [self.at(low, left=True), self.at(high)]
         return hull([*edges, self.restricted(low, high).range()] if low < high else edges)
@@ -99,12 +101,15 @@ class Piecewise:
     def extended(self, low: fmpq, high: fmpq, before: Piecewise | Operand, after: Piecewise | Operand) -> Piecewise:
         """The function on [low, high]: itself where it is defined, and `before` and `after` outside."""
         start, end = min(max(self.breaks[0], low), high), max(min(self.breaks[-1], high), low)
-        spans = ((before, low, start), (self, start, end), (after, end, high))
-        parts = ((f if isinstance(f, Piecewise) else Piecewise.constant(f, (a, b)), a, b) for f, a, b in spans if a < b)
-        return Piecewise.joined([part.restricted(a, b) for part, a, b in parts])
+        parts = []
+        for function, a, b in ((before, low, start), (self, start, end), (after, end, high)):
+            if a < b:
+                part = function if isinstance(function, Piecewise) else Piecewise.constant(function, (a, b))
+                parts.append(part.restricted(a, b))
+        return Piecewise.joined(parts)
 
     def pulled_back(self, shift: fmpq, scale: fmpq) -> Piecewise:
-        """x -> self(shift + scale*x), wherever that is defined. `scale` is not 0."""
+        """The function x -> self(shift + scale*x), wherever that is defined. `scale` is not 0."""
         breaks = [(point - shift) / scale for point in self.breaks]
         if scale > 0:
             return Piecewise(breaks, [compose(piece, fmpq(0), scale) for piece in self.pieces])
@@ -120,10 +125,10 @@ class Piecewise:
         return Piecewise(breaks, list(map(op, self.cut(breaks).pieces, other.cut(breaks).pieces)))
 
     def __add__(self, other: Piecewise | Operand) -> Piecewise:
-        return self._with(other, lambda p, q: p + q)
+        return self._with(other, operator.add)
 
     def __sub__(self, other: Piecewise | Operand) -> Piecewise:
-        return self._with(other, lambda p, q: p - q)
+        return self._with(other, operator.sub)
 
     def __rsub__(self, other: Operand) -> Piecewise:
         return self._with(other, lambda p, q: q - p)
@@ -138,10 +143,10 @@ class Piecewise:
     __rmul__ = __mul__
 
     def __neg__(self) -> Piecewise:
-        return self.map(lambda piece: -piece)
+        return self.map(operator.neg)
 
     def derivative(self) -> Piecewise:
-        """Piece by piece. The coefficients must be fixed numbers, as `polynomials` explains."""
+        """The derivative of each piece. The coefficients must be fixed numbers, as `polynomials` explains."""
         return self.map(lambda piece: piece.derivative())
 
     def antiderivative(self) -> Piecewise:
@@ -179,7 +184,7 @@ class Piecewise:
         return self.map(lambda piece: blurred(piece, error))
 
     def simplified(self) -> Piecewise:
-        """Without the breaks across which an exact polynomial simply goes on."""
+        """The same function, without the breaks across which an exact polynomial simply goes on."""
         breaks, pieces = [self.breaks[0]], [self.pieces[0]]
         for left, piece in zip(self.breaks[1:], self.pieces[1:], strict=False):
             both_exact = isinstance(piece, fmpq_poly) and isinstance(pieces[-1], fmpq_poly)

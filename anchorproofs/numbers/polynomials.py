@@ -79,6 +79,7 @@ def coefficients(poly: Poly) -> Sequence[Real]:
 
 
 def balls(poly: Poly) -> arb_poly:
+    """The polynomial with each coefficient enclosed in a ball."""
     if isinstance(poly, FieldPoly):
         return arb_poly([c.ball() for c in poly.coefficients])
     return poly if isinstance(poly, arb_poly) else arb_poly(poly)
@@ -100,6 +101,7 @@ def _count(terms: int, bits: int, products: float = 1) -> None:
 
 
 def times(left: Poly, right: Poly) -> Poly:
+    """The product, with its work counted."""
     if not (isinstance(left, arb_poly) or isinstance(right, arb_poly)):
         degrees, heights = (left.degree(), right.degree()), (height(left), height(right))
         # A short factor makes a product quick.
@@ -108,7 +110,7 @@ def times(left: Poly, right: Poly) -> Poly:
 
 
 def compose(poly: Poly, shift: fmpq, scale: fmpq | int = 1) -> Poly:
-    """t -> poly(shift + scale*t)."""
+    """The polynomial t -> poly(shift + scale*t)."""
     if poly.degree() < 1 or (not shift and scale == 1):
         return poly
     line = fmpq_poly([shift, scale])
@@ -123,6 +125,7 @@ def compose(poly: Poly, shift: fmpq, scale: fmpq | int = 1) -> Poly:
 
 
 def value_at(poly: Poly, t: Real | fmpq) -> Real:
+    """The value at t. It is exact if the coefficients and t are, unless it would be too long."""
     t = Real.of(t)
     if isinstance(poly, fmpq_poly) and t.is_rational and poly.degree() > 1:
         bits = height(poly) + poly.degree() * t.low.height_bits()

@@ -8,7 +8,7 @@ hold exactly is enclosed, so no one operation takes long.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from decimal import Context
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
 from flint import arb, fmpq, fmpz
@@ -40,10 +40,13 @@ class Real:
     __slots__ = ("form", "high", "irrational", "low")
 
     def __init__(self, low: fmpq, high: fmpq, irrational: Algebraic | None = None, form: Form | None = None):
-        if low is not high and low != high and (bits := max(low.height_bits(), high.height_bits())) > 4 * PRECISION:
-            METER.record(product_cost(1, bits) * (bits > LONG))
-            with precision(PRECISION):
-                low, high = _ends(arb(low))[0], _ends(arb(high))[1]
+        if low is not high and low != high:
+            bits = max(low.height_bits(), high.height_bits())
+            if bits > LONG:
+                METER.record(product_cost(1, bits))
+            if bits > 4 * PRECISION:
+                with precision(PRECISION):
+                    low, high = _ends(arb(low))[0], _ends(arb(high))[1]
         self.low, self.high, self.irrational, self.form = low, high, irrational, form
 
     @staticmethod
@@ -54,7 +57,7 @@ class Real:
         if isinstance(value, fmpq):
             return Real(value, value)
         if isinstance(value, Algebraic):
-            METER.record(reducing_cost(_size(value) // 4) * 100)
+            METER.record(reducing_cost(value.size // 4) * 100)
             return Real(*value.bounds(160), value)
         if isinstance(value, arb):
             return Real(*_ends(value))
@@ -115,6 +118,7 @@ class Real:
         return str(self.low) if self.is_rational else None
 
     def widened(self, error: fmpq | float) -> Real:
+        """An enclosure of every number within `error` of this one."""
         error = rational(error)
         return Real(self.low - error, self.high + error) if error else self
 
@@ -155,7 +159,8 @@ class Real:
 
     def __neg__(self) -> Real:
         if self.low is self.high:
-            return Real(opposite := -self.low, opposite)
+            opposite = -self.low
+            return Real(opposite, opposite)
         return self * _MINUS_ONE
 
     def __sub__(self, other: Operand) -> Real:
@@ -174,13 +179,15 @@ class Real:
         if sign is None:
             raise Imprecise("a divisor may be zero")
         # An inverse is longer than the number by about the factor of its degree.
-        if (root := other.irrational) is not None and _size(root) * root.field.minimal.degree() <= ALGEBRAIC_BITS:
+        root = other.irrational
+        if root is not None and root.size * root.field.degree <= ALGEBRAIC_BITS:
             return self * Real.of(algebraic.invert(root))
         if other.low <= 0 <= other.high:
             raise Imprecise("a divisor is too close to zero to enclose its inverse")
         if other.is_rational:
             return self * (1 / other.low)
         if self.form is not None and other.form is not None:
+            # If one form is a multiple of the other, the quotient is exact.
             name = next(iter(other.form))
             ratio = self.form[name][0] / other.form[name][0] if name in self.form else _ONE
             if (self - other * ratio).sign() == 0:
@@ -224,6 +231,7 @@ class Real:
         return f"[{scientific(self.low, 17)}, {scientific(self.high, 17)}]" if exact is None else str(exact)
 
     def _form(self) -> Form | None:
+        """The number as a linear combination. A bare enclosure has none, since it names no one number."""
         if self.form is not None:
             return self.form
         if self.is_rational:
@@ -235,6 +243,7 @@ Operand = Real | fmpq | int
 _OPERANDS = (Real, fmpq, int)
 _MOST_FIELDS, _JOINT_BITS = 64, 16_000
 _HUGE = fmpq(2**1000)
+# A result is held between _LEAST and its inverse in size, and a step on the way to one between _FLOOR and _CEILING.
 _LEAST = fmpq(1, 2**EXACT_BITS)
 _LEAST_BALL = arb(_LEAST)
 _FLOOR_RATIONAL = _LEAST**4
@@ -265,8 +274,15 @@ def scientific(value: fmpq | Fraction | float, digits: int) -> str:
     exact = rational(value)
     if not exact or 1 / _HUGE < abs(exact) < _HUGE:
         return f"{float(exact):.{digits}g}"
-    context = Context(prec=digits)
-    return f"{context.divide(int(exact.p), int(exact.q)).normalize(context):g}"
+    return f"{to_decimal(exact, digits):g}"
+
+
+def to_decimal(value: fmpq | Decimal | float, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+    """A number of any size, rounded to so many significant digits, with no trailing zeros."""
+    context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    # FLINT writes out a long integer far faster than Python converts one.
+    top, bottom = (str(value.p), str(value.q)) if isinstance(value, fmpq) else (value, 1)
+    return context.divide(Decimal(top), Decimal(bottom)).normalize(context)
 
 
 def fraction(value: fmpq) -> Fraction:
@@ -287,10 +303,8 @@ def hull(values: Iterable[Real]) -> Real:
 
 def total(values: Iterable[Real]) -> Real:
     terms = list(values)
-    if (
-        len(terms) > _MOST_FIELDS
-        and len({str(t.irrational.field.minimal) for t in terms if t.irrational}) > _MOST_FIELDS
-    ):
+    irrationals = [term.irrational for term in terms if term.irrational]
+    if len(irrationals) > _MOST_FIELDS and len({str(root.field.minimal) for root in irrationals}) > _MOST_FIELDS:
         # No field of a workable degree holds them all, and joining a few at a time is slow.
         terms = [Real(term.low, term.high) if term.irrational else term for term in terms]
     return _by_halves(terms)
@@ -327,24 +341,29 @@ def median(first: Real, second: Real, third: Real) -> Real:
 def holds(relation: str, difference: Real) -> bool | None:
     """Whether `difference relation 0`, or None if the enclosure does not tell."""
     sign = difference.sign()
-    signs = [sign] if sign is not None else [0] + [-1] * (difference.low < 0) + [1] * (difference.high > 0)
-    answers = {sign in SIGNS[relation] for sign in signs}
+    if sign is not None:
+        return sign in SIGNS[relation]
+    # The enclosure holds 0, and so it allows every sign between those of its ends.
+    least, greatest = -1 if difference.low < 0 else 0, 1 if difference.high > 0 else 0
+    answers = {possible in SIGNS[relation] for possible in range(least, greatest + 1)}
     return answers.pop() if len(answers) == 1 else None
 
 
 def all_hold(answers: Iterable[bool | None]) -> bool | None:
-    """`and`, where None means that an answer is not known."""
-    found = set(answers)
-    return False if False in found else None if None in found else True
+    """The `and` of the answers, where None means that one is not known."""
+    given = set(answers)
+    if False in given:
+        return False
+    return None if None in given else True
 
 
 def difference(left: Real, right: Real) -> Real:
     """left - right. Two exact numbers whose fields are too large to join are told apart by more digits."""
-    found = left - right
-    if found.sign() is None and left.irrational and right.irrational:
+    gap = left - right
+    if gap.sign() is None and left.irrational and right.irrational:
         (a, b), (c, d) = (value.bounds(4 * PRECISION) for value in (left.irrational, right.irrational))
         return Real(a - d, b - c)
-    return found
+    return gap
 
 
 def _power(base: fmpq, power: int) -> Real:
@@ -386,25 +405,21 @@ def _computed(value: fmpq, *operands: fmpq) -> Real:
     """The result of an exact operation, enclosed if it is too long to keep."""
     bits = value.height_bits()
     if bits > LONG:
-        METER.record(product_cost(1, bits) + reducing_cost(min((one.height_bits() for one in operands), default=0)))
+        shortest = min((operand.height_bits() for operand in operands), default=0)
+        METER.record(product_cost(1, bits) + reducing_cost(shortest))
         if bits > EXACT_BITS:
             with precision(PRECISION):
                 return bounded(arb(value))
     return Real(value, value)
 
 
-def _size(value: Algebraic) -> int:
-    """About the bits in all of its coefficients."""
-    return max(value.poly.numer().height_bits(), value.poly.denom().bit_length()) * value.field.minimal.degree()
-
-
 def _is_slow_to_join(first: Exact, second: Exact) -> bool:
     """Whether a field that holds both would have so long an equation that its roots take seconds to tell apart."""
     if not (isinstance(first, Algebraic) and isinstance(second, Algebraic)) or first.field.same_as(second.field):
         return False
-    one, other = first.field.minimal.numer(), second.field.minimal.numer()
-    bits = one.degree() * other.height_bits() + other.degree() * one.height_bits()
-    return one.degree() * other.degree() * bits > _JOINT_BITS
+    p, q = first.field.minimal.numer(), second.field.minimal.numer()
+    bits = p.degree() * q.height_bits() + q.degree() * p.height_bits()
+    return p.degree() * q.degree() * bits > _JOINT_BITS
 
 
 def _exactly(operation: Callable[[Exact, Exact], Exact | None], left: Real, right: Real) -> Exact | None:
@@ -415,13 +430,14 @@ def _exactly(operation: Callable[[Exact, Exact], Exact | None], left: Real, righ
     result = operation(first, second)
     if not isinstance(result, Algebraic):
         return result
-    size, degree = _size(result), result.field.minimal.degree()
-    is_joined = all(one.irrational and one.irrational.field.minimal.degree() < degree for one in (left, right))
+    size, degree = result.size, result.field.degree
+    is_joined = all(isinstance(operand, Algebraic) and operand.field.degree < degree for operand in (first, second))
     METER.record(reducing_cost(size // 4) + (degree**3 / 1_000 if is_joined and degree > 8 else 0))
     return result if size <= ALGEBRAIC_BITS else None
 
 
 def _settled(low: fmpq, high: fmpq, exact: Exact | None) -> Real:
+    """The result in [low, high]. If it is exact and the ends have lost their digits, they are computed afresh."""
     if isinstance(exact, fmpq):
         return _computed(exact)
     if exact is not None and (high - low) * 2**100 > min(abs(low), abs(high)):
@@ -437,6 +453,7 @@ def _add_forms(left: Form, right: Form) -> Real:
 
 
 def _from_form(form: Form) -> Real:
+    """The enclosure of a linear combination, in which each quantity takes the end that suits its sign."""
     form = {name: term for name, term in form.items() if term[0]}
     low = sum((c * (a if c > 0 else b) for c, a, b in form.values()), fmpq(0))
     high = sum((c * (b if c > 0 else a) for c, a, b in form.values()), fmpq(0))

@@ -1,4 +1,8 @@
-"""Where a piecewise polynomial is positive, and where a monotone one passes a level."""
+"""Where a piecewise polynomial is positive, and where a monotone one passes a level.
+
+A polynomial keeps its sign between the enclosures of its roots. Inside one the sign is unknown, and what is returned
+there allows for either.
+"""
 
 from bisect import bisect_left
 from collections import deque
@@ -30,6 +34,8 @@ from anchorproofs.numbers.real import ALGEBRAIC_BITS, PRECISION, SIGNS, UNIT, Re
 _ROOT_BITS = 120
 _BISECTIONS = 90
 _LOW_DEGREE, _MOST_DEGREE, _HALVINGS = 24, 128, 200
+# The ends of an open interval, and the sign of a polynomial on it, or None if that is unknown.
+_Stretch = tuple[fmpq, fmpq, int | None]
 
 
 def positive_part(function: Piecewise) -> Piecewise:
@@ -58,6 +64,7 @@ def indicator(relation: str, function: Piecewise) -> Piecewise:
 
 
 def _by_sign(function: Piecewise, piece: Callable[[Poly, fmpq, int | None], Poly]) -> Piecewise:
+    """The function cut where its sign may change, with each polynomial replaced by piece(polynomial, width, sign)."""
     breaks, pieces = [], []
     for left, width, poly in function.cells():
         for start, end, sign in _stretches(poly, width):
@@ -66,8 +73,8 @@ def _by_sign(function: Piecewise, piece: Callable[[Poly, fmpq, int | None], Poly
     return Piecewise([*breaks, function.breaks[-1]], pieces)
 
 
-def _stretches(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None]]:
-    """Cut [0, width] into open intervals, each with the sign of `poly` on it, or None if that is unknown."""
+def _stretches(poly: Poly, width: fmpq) -> Iterator[_Stretch]:
+    """Cut [0, width] into stretches, at the roots of the polynomials that bound `poly` from above and below."""
     zero = fmpq(0)
     sign = value_at(poly, Real(zero, width)).sign()
     if sign is not None or poly.degree() < 1:
@@ -95,10 +102,10 @@ def _is_short(poly: Poly) -> bool:
     return degree < 2 or (degree <= _MOST_DEGREE and degree * height(poly) <= ALGEBRAIC_BITS)
 
 
-def _halved(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None]]:
-    """As `_stretches`, with no roots: the widest stretch of unknown sign is halved, a fixed number of times."""
+def _halved(poly: Poly, width: fmpq) -> Iterator[_Stretch]:
+    """Cut [0, width] into stretches without finding roots: the widest of unknown sign is halved, again and again."""
     unknown = deque([(fmpq(0), width)])
-    found: list[tuple[fmpq, fmpq, int | None]] = []
+    stretches: list[_Stretch] = []
     with precision(PRECISION + 3 * poly.degree()):
         enclosed = balls(poly)
         for _ in range(_HALVINGS):
@@ -107,29 +114,34 @@ def _halved(poly: Poly, width: fmpq) -> Iterator[tuple[fmpq, fmpq, int | None]]:
             METER.add(poly.degree() ** 2 / 10_000)
             start, end = unknown.popleft()
             if sign := _descartes_sign(compose(enclosed, start, end - start)):
-                found.append((start, end, sign))
+                stretches.append((start, end, sign))
             else:
                 unknown += [(start, (start + end) / 2), ((start + end) / 2, end)]
-    found += [(start, end, None) for start, end in unknown]
-    for sign, run in groupby(sorted(found, key=itemgetter(0)), key=itemgetter(2)):
-        stretches = list(run)
-        yield stretches[0][0], stretches[-1][1], sign
+    stretches += [(start, end, None) for start, end in unknown]
+    for sign, run in groupby(sorted(stretches, key=itemgetter(0)), key=itemgetter(2)):
+        adjacent = list(run)
+        yield adjacent[0][0], adjacent[-1][1], sign
 
 
 def _descartes_sign(poly: arb_poly) -> int | None:
     """The sign on (0, 1), if the coefficients of (1 + s)^n poly(1/(1 + s)) show it, as they do for every s > 0."""
     terms = arb_poly(poly.coeffs()[::-1])(arb_poly([1, 1])).coeffs()
-    signs = (sign for sign in (1, -1) if all(sign * c >= 0 for c in terms) and any(sign * c > 0 for c in terms))
-    return next(signs, None)
+    for sign in (1, -1):
+        if all(sign * c >= 0 for c in terms) and any(sign * c > 0 for c in terms):
+            return sign
+    return None
 
 
 def _roots(poly: fmpq_poly) -> Iterator[tuple[fmpq, fmpq]]:
     """An interval around each real root: a single point, if the root is rational."""
-    for factor, _ in poly.factor()[1] if poly.degree() > 0 else ():
+    if poly.degree() < 1:
+        return
+    for factor, _ in poly.factor()[1]:
         if factor.degree() == 1:
-            yield (-factor[0] / factor[1],) * 2
-            continue
-        yield from real_roots(factor, _ROOT_BITS)
+            root = -factor[0] / factor[1]
+            yield root, root
+        else:
+            yield from real_roots(factor, _ROOT_BITS)
 
 
 def crossing(curve: Piecewise, level: Real, *, strict: bool = False) -> Real:
@@ -169,7 +181,7 @@ def _exact_crossing(curve: Piecewise, level: Real, strict: bool) -> Real:
 
 
 def _enclosed_crossing(curve: Piecewise, level: Real, strict: bool) -> Real:
-    """Between a point where the function is surely short of the level, and one where it has surely reached it.
+    """The crossing, between a point where the function is surely short of the level and one where it surely is not.
 
     Arb's comparisons are true only where they are certain.
     """
