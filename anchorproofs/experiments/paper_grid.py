@@ -78,7 +78,7 @@ def run_grid(cdf: Cdf, lam: Fraction, bins: int) -> GridRun:
 
     # W1 is this sum over bins, and the tolerance is 1/bins.
     mixing_time = next(t for t, law in enumerate(trajectory) if np.abs(np.cumsum(law - weights)).sum() <= 1)
-    return GridRun(midpoints(bins), weights, mixing_time)
+    return GridRun((np.arange(bins, dtype=np.float64) + 0.5) / bins, weights, mixing_time)
 
 
 def check_grid(lam: Fraction, bins: int) -> None:
@@ -99,10 +99,6 @@ def check_grid(lam: Fraction, bins: int) -> None:
         )
 
 
-def midpoints(bins: int) -> Floats:
-    return (np.arange(bins, dtype=np.float64) + 0.5) / bins
-
-
 def mixing_upper_bound(lam: Fraction, bins: int) -> int:
     """Theorem 2.1's upper bound on the mixing time at ε = 1/bins."""
     return math.ceil(math.log(bins) / math.log(2 / (1 + lam)))
@@ -116,6 +112,7 @@ def mixing_lower_bound(lam: Fraction, bins: int) -> int:
 
 
 def _trajectory(step: Step, bins: int, rounds: int) -> Iterator[Floats]:
+    """The law after each number of rounds, from equal weights."""
     law = np.full(bins, 1 / bins)
     yield law
     for _ in range(rounds):
@@ -209,4 +206,5 @@ def _in_tiles(law: Floats, tiles: int, rows: int) -> Floats:
 
 
 def _gathered(targets: NDArray[np.int64], arrivals: Floats, bins: int) -> Floats:
+    """The mass that arrives in each bin, from all tiles together."""
     return np.asarray(np.bincount(targets, arrivals.ravel(), minlength=bins)[:bins], dtype=np.float64)

@@ -78,6 +78,7 @@ def _images(plot: _Plot) -> dict[str, bytes]:
 
 
 def _plots(experiments: Experiments) -> Iterator[_Plot]:
+    """The figures that compare the populations, and then four for each population."""
     sweeps = [sweep for sweep in experiments.sweeps if sweep.points[0].distortion is not None]
     flat = next((sweep for sweep in sweeps if sweep.population == uniform()), None)
     others = [sweep for sweep in sweeps if sweep is not flat]
@@ -159,7 +160,7 @@ def _stationary(sweep: Sweep, axes: Axes) -> None:
 
 
 def _density(weights: Floats) -> tuple[Floats, Floats]:
-    """Averages over groups of bins, which draw the same curve in a far smaller file."""
+    """The density, averaged over groups of bins. That draws the same curve in a far smaller file."""
     edges = np.unique(np.linspace(0, weights.size, _CELLS + 1).astype(int))
     heights = np.add.reduceat(weights, edges[:-1]) / np.diff(edges) * weights.size
     return (edges[:-1] + edges[1:]) / (2 * weights.size), heights
@@ -190,7 +191,7 @@ def _grid_errors(sweeps: Sequence[Sweep], axes: Axes) -> None:
 
 
 def _name_every_curve(axes: Axes, sweeps: Sequence[Sweep]) -> None:
-    """A legend left to itself would leave out a name that starts with an underscore."""
+    """Add a legend. Left to itself, one would leave out a name that starts with an underscore."""
     axes.legend(axes.get_lines(), [_label(sweep) for sweep in sweeps])
 
 

@@ -54,8 +54,10 @@ class Point:
 
     def error(self, quantity: str) -> float | None:
         """The signed relative error that the grid's value has at least: 0 inside the enclosure."""
-        value, (low, high) = getattr(self, quantity), self.certified.get(quantity, (0, 0))
-        nearest = high and min(max(value, low), high)
+        if quantity not in self.certified:
+            return None
+        value, (low, high) = getattr(self, quantity), self.certified[quantity]
+        nearest = min(max(value, low), high)
         return value / nearest - 1 if nearest else None
 
 
@@ -117,13 +119,13 @@ def simulate(
 
     sweeps = []
     for i, (name, population) in enumerate(zip(names or map(str, populations), populations, strict=True)):
-        own = tuple(points[i * len(strengths) : (i + 1) * len(strengths)])
-        sweeps.append(Sweep(name, population, _value("theta", population), _value("median", population), own))
+        swept = tuple(points[i * len(strengths) : (i + 1) * len(strengths)])
+        sweeps.append(Sweep(name, population, _landmark("theta", population), _landmark("median", population), swept))
     return Experiments(bins, tuple(sweeps))
 
 
 @lru_cache(maxsize=2)
-def _value(name: str, population: Population) -> float:
+def _landmark(name: str, population: Population) -> float:
     return float(evaluate(name, population=population))
 
 
@@ -132,6 +134,7 @@ def _cores() -> int:
 
 
 def _run(tasks: Sequence[tuple[Population, Fraction, int]], workers: int) -> Generator[Point, None, None]:
+    """The point of each task, in order, from so many processes."""
     if workers <= 1:
         with threadpool_limits(1):
             yield from (_point(*task) for task in tasks)
@@ -151,12 +154,12 @@ def _run(tasks: Sequence[tuple[Population, Fraction, int]], workers: int) -> Gen
             stack.callback(worker.kill)
         for index in range(len(tasks)):
             try:
-                found = pipes[index % workers].recv()
+                result = pipes[index % workers].recv()
             except (EOFError, OSError):
                 raise ProcessDied("a worker's process died, so the simulation is unfinished") from None
-            if isinstance(found, InputError):
-                raise found
-            yield found
+            if isinstance(result, InputError):
+                raise result
+            yield result
 
 
 def _work(tasks: Sequence[tuple[Population, Fraction, int]], pipe: Connection) -> None:
@@ -176,7 +179,7 @@ def _point(population: Population, lam: Fraction, bins: int) -> Point:
         lam=lam,
         distortion=None if costs is None else float(run.weights @ costs),
         mean=run.mean,
-        spread=run.spread(_value("theta", population)),
+        spread=run.spread(_landmark("theta", population)),
         median=run.median,
         mixing_time=run.mixing_time,
         weights=run.weights,
@@ -198,15 +201,17 @@ def _enclosures(population: Population, lam: Fraction) -> Iterator[tuple[str, tu
     widening = 1 if population.is_continuous else _WIDENING_FOR_ATOMS
     for quantity, (expression, width) in _CERTIFIED.items():
         try:
-            found = evaluate(expression, population=population, values={"lam": lam}, width=width * widening)
+            enclosure = evaluate(expression, population=population, values={"lam": lam}, width=width * widening)
         except (Undefined, Unsupported, Imprecise):
             continue
-        yield quantity, (_rounded_down(found.low), -_rounded_down(-found.high) + 0.0)
+        yield quantity, _float_ends(enclosure.low, enclosure.high)
 
 
-def _rounded_down(value: Fraction) -> float:
-    nearest = float(value)
-    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
+def _float_ends(low: Fraction, high: Fraction) -> tuple[float, float]:
+    """The ends of an interval as floats, rounded outward."""
+    below = float(low) if float(low) <= low else math.nextafter(float(low), -math.inf)
+    above = float(high) if float(high) >= high else math.nextafter(float(high), math.inf)
+    return below, above
 
 
 def _row(name: str, point: Point) -> dict[str, str | float | None]:
