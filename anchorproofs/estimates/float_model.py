@@ -75,6 +75,20 @@ class _Sources:
     # Of each person who has been drawn, if people have their own.
     strengths: dict[Node, Floats] = field(default_factory=dict)
 
+    def once(self, source: Node, draw: Callable[[], Floats]) -> Floats:
+        """The values of a source, which is drawn when the bracket first reads it."""
+        if source not in self.values:
+            self.values[source] = draw()
+        return self.values[source]
+
+    def on_a_new_axis(self, points: Floats, chances: Floats) -> Floats:
+        """The points as the values of a new source. Their chances are those given the earlier sources."""
+        earlier = self.chances
+        if earlier.size * len(chances) > _LARGEST_ARRAY:
+            raise Unmodelled("too many sources in one bracket")
+        self.chances = earlier * rows(chances, earlier)
+        return rows(points, earlier)
+
 
 class FloatModel(Algebra[Floats]):
     """The walk that gives a tree its value in each case of a batch.
@@ -156,7 +170,7 @@ class FloatModel(Algebra[Floats]):
         if isinstance(node, Own):
             return self._of_own_strengths(node)
         if is_random(node):
-            return self._once(node, partial(self._source, node))
+            return self._sources.once(node, partial(self._source, node))
         if name is None and isinstance(node, Name):
             return self.numbers[node.name]
         operands = [operand for _, operand in arguments(node)]
@@ -251,12 +265,10 @@ class FloatModel(Algebra[Floats]):
             self._chains[strength] = GridChains(kernel, self._cuts, self.fineness, self._order(self.population))
         return self._chains[strength]
 
-    def _once(self, source: Node, values: Callable[[], Floats]) -> Floats:
-        """The values of a source. It gets its axis when the bracket first reads it."""
+    @property
+    def _sources(self) -> _Sources:
         assert self._bracket
-        if source not in self._bracket.values:
-            self._bracket.values[source] = values()
-        return self._bracket.values[source]
+        return self._bracket
 
     def _source(self, node: Node) -> Floats:
         name = builtin_name(node)
@@ -264,36 +276,30 @@ class FloatModel(Algebra[Floats]):
             return self._outcome(*(operand for _, operand in arguments(node)))
         if name == "O":
             chain = self._chain(arguments(node)[0][1])
-            return self._on_a_new_axis(chain.nodes, chain.stationary)
+            return self._sources.on_a_new_axis(chain.nodes, chain.stationary)
         assert isinstance(node, Name)
         return self._draw(node)
 
     def _draw(self, source: Name) -> Floats:
         """A draw from the law of that name, or else a person, whose strength is noted with their bliss point."""
-        assert self._bracket
         if source.name in self.batch.laws:
             law, own = self.batch.laws[source.name], None
         else:
             law, own = self.population, self.batch.own
-        cuts, earlier = np.concatenate([self._cuts, law.median[None]]), self._bracket.chances
+        cuts, earlier = np.concatenate([self._cuts, law.median[None]]), self._sources.chances
         points, chances, blocks = (own.people if own else law).draws(cuts, self._order(law) + 1)
         if own:
-            self._bracket.strengths[source] = rows(1 - np.take_along_axis(own.pulls, blocks, 0), earlier)
-        return self._on_a_new_axis(points, chances)
-
-    def _bliss_of(self, person: Name) -> Floats:
-        return self._once(person, partial(self._draw, person))
+            self._sources.strengths[source] = rows(1 - np.take_along_axis(own.pulls, blocks, 0), earlier)
+        return self._sources.on_a_new_axis(points, chances)
 
     def _strength_of(self, person: Name) -> Floats:
-        assert self._bracket
-        self._bliss_of(person)
-        return self._bracket.strengths[person]
+        self._sources.once(person, partial(self._draw, person))
+        return self._sources.strengths[person]
 
     def _outcome(self, time: Node, start: Node, strength: Node) -> Floats:
         """X(time, start): from the people if another chain meets them too, else from the kernel or on a grid."""
-        assert self._bracket
         rounds, population = constant_value(time), self._anchored(strength)
-        if self._bracket.shares_participants:
+        if self._sources.shares_participants:
             people = [self._participant(seat, population) for seat in range(self.rule.people)]
             x = self.fold(start)
             return self.rule.step(x, people, self.middle) if rounds else x
@@ -303,36 +309,27 @@ class FloatModel(Algebra[Floats]):
                 if x.size * len(population.pulls) > _LARGEST_ARRAY:
                     raise Unmodelled("too many stances in one bracket")
                 METER.add(kernel.cost(x))
-                x = x + kernel.pace * (self._on_a_new_axis(*kernel.aims(x, self._order(self.population))) - x)
+                x = x + kernel.pace * (self._sources.on_a_new_axis(*kernel.aims(x, self._order(self.population))) - x)
             return x
         chain = self._chain(strength)
         excess = self._excess(time, start, chain)
-        return self._on_a_new_axis(chain.nodes, excess + rows(chain.stationary, excess[0]))
+        return self._sources.on_a_new_axis(chain.nodes, excess + rows(chain.stationary, excess[0]))
 
     def _participant(self, seat: int, population: AnchoredBlocks) -> Person:
         person = Name(f"participant {seat}")
-        bliss = self._bliss_of(person)
+        bliss = self._sources.once(person, partial(self._draw, person))
         return bliss, 1 - population.pulls[0] if population.is_one_group else self._strength_of(person)
 
     def _excess(self, time: Node, start: Node, chain: GridChains) -> Floats:
         """The law of X(time, start) on the chain's nodes, less the stationary law."""
         return chain.excess(chain.law(*self._law(start)), self.fold(time))
 
-    def _on_a_new_axis(self, points: Floats, chances: Floats) -> Floats:
-        """The points as the values of a new source, whose chances are those given the bracket's earlier sources."""
-        assert self._bracket
-        earlier = self._bracket.chances
-        if earlier.size * len(chances) > _LARGEST_ARRAY:
-            raise Unmodelled("too many sources in one bracket")
-        self._bracket.chances = earlier * rows(chances, earlier)
-        return rows(points, earlier)
-
     def _law(self, body: Node, *given: Node) -> Quadrature:
         """The values of a random tree along the first axis, and their chances."""
         outer, self._bracket = self._bracket, _Sources(self._outer, _shares_participants(body, *given))
         try:
             values, *conditions = (self.fold(tree) for tree in (body, *given))
-            chances = self._bracket.chances * (conditions[0] if given else 1)
+            chances = self._sources.chances * (conditions[0] if given else 1)
         finally:
             self._bracket = outer
         METER.add(0.03 + chances.size * 1e-5)

@@ -9,13 +9,13 @@ from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.claims.mutants import MODELS
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.core.variables import FAMILIES
-from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.search.worst.layouts import Cube, layouts
-from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs
+from anchorproofs.verdicts.statements import conjectures
 
 VALUES = {"lam": "0.4", "x": "0.3", "y": "0.7", "t": "4", "eps": "0.02", "mu": "atoms(0.2: 1, 0.9: 2)"}
 POPULATIONS = ["atoms(0: 5, 0.15: 3, 1: 2)", "mix(1: uniform(0, 0.2), 2: atoms(0.5: 1), 1: uniform(0.6, 1))"]
@@ -134,7 +134,7 @@ def test_a_wrong_rule_is_refused(name):
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_point_of_a_cube_is_the_same_case_in_floats_and_exactly(family):
     text = "E[(U - x)^2] + lam + t"
-    domain = Conjecture(parse_statement(f"{text} >= 0"), Domain.of(family, ["lam <= 1/2", "t >= 100"], None)).domain
+    domain = conjectures(f"{text} >= 0", described(family), ["lam <= 1/2", "t >= 100"])[1][0].domain
     strengths, landmarks = [], set()
     for layout in layouts(family):
         cube = Cube(domain, layout)
@@ -152,7 +152,7 @@ def test_a_point_of_a_cube_is_the_same_case_in_floats_and_exactly(family):
 
 
 def test_a_cube_grows_by_one_atom_and_keeps_the_others_near():
-    domain = Conjecture(parse_statement("distortion <= 2"), Domain.of("discrete", (), None)).domain
+    domain = conjectures("distortion <= 2", described("discrete"), ())[1][0].domain
     cube, point = Cube(domain, layouts("discrete")[1]), np.array([0.1, 0.1, 0.4, 0.3, 0.6, 0.5])
     grown, members = cube.with_another_atom(point, np.random.default_rng(0))
     before = cube.batch(point[:, None]).population
