@@ -7,14 +7,10 @@ from anchorproofs.errors import InputError
 
 MAX_BYTES = 500_000_000
 
-# The mark of little-endian UTF-32 begins with that of UTF-16, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+# A detector that may name any code page misreads short files, so it is offered only one.
+_ENCODINGS = ("ascii", "utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+# Padding at the end of a file, and the end-of-file mark of DOS.
+_PADDING = "\0\x1a"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -35,29 +31,17 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes, path: Path) -> tuple[str, tuple[str, ...]]:
     """The text with "\\n" for every line ending, and a note if the encoding had to be assumed."""
-    notes: tuple[str, ...] = ()
-    declared = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    encoding = declared or _unmarked_utf16(content)
+    import chardet
+
+    content = content.removeprefix(codecs.BOM_UTF8)
+    length = max(len(content.rstrip(_PADDING.encode())), 1)
+    encoding = chardet.detect(content, max_bytes=length, include_encodings=_ENCODINGS, compat_names=False)["encoding"]
+    is_assumed = encoding == "cp1252" and not content.isascii()
     try:
-        text = content.decode(encoding or "utf-8")
+        text = content.decode(encoding, "replace" if is_assumed else "strict").rstrip(_PADDING) if encoding else None
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(
-                f"{path} is not valid {encoding.upper()} at byte {error.start}: save it again as UTF-8"
-            ) from None
-        text = content.decode("cp1252", errors="replace")
-        notes = ("the file is not UTF-8, so it was read as Windows-1252",)
-    text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
-    if "\0" in text:
+        raise InputError(f"{path} is not valid {encoding} at byte {error.start}: save it again as UTF-8") from None
+    if text is None or "\0" in text:
         raise InputError(f"{path} is not a text file: export it as text in UTF-8")
+    notes = ("the file is not UTF-8, so it was read as Windows-1252",) if is_assumed else ()
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n"), notes
-
-
-def _unmarked_utf16(content: bytes) -> str | None:
-    """Digits and Latin letters in UTF-16 have a zero in every other byte."""
-    even, odd = content[0:4096:2], content[1:4096:2]
-    if 2 * odd.count(0) > len(odd) and 10 * even.count(0) < len(even):
-        return "utf-16-le"
-    if 2 * even.count(0) > len(even) and 10 * odd.count(0) < len(odd):
-        return "utf-16-be"
-    return None
