@@ -1,26 +1,70 @@
-"""From the text of a cell to a position on [0, 1], to a weight, or to an anchoring strength."""
+"""From the text of a cell to a position on [0, 1], to a weight, or to an anchoring strength.
+
+The error for a cell that cannot be read gives the fix. `--missing` drops rows, so it is advised only when every such
+cell of the column looks like "no answer".
+"""
 
 import re
-from collections.abc import Iterable, Mapping
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from anchorproofs.errors import InputError
-from anchorproofs.surveys import advice
-from anchorproofs.surveys.advice import Answer
-from anchorproofs.surveys.cell_text import doubtful_mark, is_gap, number, out_of
-from anchorproofs.surveys.labels import says_no_answer, split_label
-from anchorproofs.surveys.scale import UNIT_SCALE, Coding, Scale, WordScale
-from anchorproofs.surveys.table import Table
+from anchorproofs.surveys.cell_text import (
+    doubtful_mark,
+    is_gap,
+    is_usual_code,
+    number,
+    out_of,
+    says_no_answer,
+    split_label,
+)
+from anchorproofs.surveys.scale import UNIT_SCALE, Coding, Scale, WordScale, listed
+from anchorproofs.surveys.table import Table, first_of
 from anchorproofs.surveys.workbook import UNCOMPUTED
 
 Column = Mapping[str, str]  # each distinct clean cell, with the label that the file keeps for it, or ""
 _PAIR = re.compile(r"(-?\d{1,3}),(0|[1-9]\d{0,2})")
 _MOST_BOXES = 21  # a longer scale is not answered by ticking a box
+_MOST_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One cell. `numeral` and `label` are its number as written and its words, and either may be empty."""
+
+    text: str
+    numeral: str
+    label: str
+    value: Fraction | None
+
+    def __str__(self) -> str:
+        if self.numeral != self.text:
+            return repr(self.text[:60])
+        return f"{self.text} ({self.label[:60]!r})" if self.label else self.text
+
+    @property
+    def looks_missing(self) -> bool:
+        """Whether it seems to mean "no answer". A label outweighs its number, as in "9 - Far right"."""
+        if self.label:
+            return says_no_answer(self.label)
+        return self.value is not None and is_usual_code(self.value)
+
+    @property
+    def wordings(self) -> tuple[str, ...]:
+        """What an option may call this answer. A stored code that has a label goes by that label."""
+        if not self.label:
+            return (self.text,)
+        if self.numeral != self.text:
+            return self.text, self.label
+        labelled = split_label(self.label)
+        return (self.label, labelled.label) if labelled else (self.label,)
 
 
 class AnswerReader:
-    """Reads cells in the light of the whole file, and adds what it assumed to the table's remarks."""
+    """A reader of cells in the light of the whole file. It adds what it assumed to the table's remarks."""
 
     def __init__(self, coding: Coding, answers: Column, strengths: Column, marks: set[str], table: Table) -> None:
         self._coding, self._scale = coding, coding.scale
@@ -42,8 +86,8 @@ class AnswerReader:
             if isinstance(scale, Scale) and answer.label and says_no_answer(answer.label):
                 self._remarks.add(f"{answer} was counted as an answer")
             return position
-        kept = (one for one in map(self._answer, self._answers) if not self._is_dropped(one))
-        fix = advice.for_answers([one for one in kept if self._place(one) is None], scale)
+        kept = (cell for cell in map(self._answer, self._answers) if not self._is_dropped(cell))
+        fix = _fix_for_answers([cell for cell in kept if self._place(cell) is None], scale)
         fault = "not a number" if answer.value is None and isinstance(scale, Scale) else f"off the scale {scale.text}"
         raise InputError(f"{answer} is {fault}. {fix}")
 
@@ -70,8 +114,8 @@ class AnswerReader:
             return None
         if lam == 1:
             raise InputError(f"the strength {text} is outside [0, 1): give one below 1, such as 0.99")
-        kept = (one for one in map(self._strength, self._strengths) if not (is_gap(one.text) or self._is_code(one)))
-        fix = advice.for_strengths([one for one in kept if one.value is None or not 0 <= one.value < 1])
+        kept = (cell for cell in map(self._strength, self._strengths) if not (is_gap(cell.text) or self._is_code(cell)))
+        fix = _fix_for_strengths([cell for cell in kept if cell.value is None or not 0 <= cell.value < 1])
         fault = "not a number" if lam is None else "outside [0, 1)"
         raise InputError(f"the strength {self._strength(text)} is {fault}. {fix}")
 
@@ -79,7 +123,8 @@ class AnswerReader:
         numbers = self._scale if isinstance(self._scale, Scale) else None
         # Beside a scale of words a number is only compared, so its marks need no settling.
         value = number(text) if numbers is None and text != UNCOMPUTED else self._number(text, numbers)
-        if value is not None and numbers and numbers.high > 1 and (whole := out_of(text)):
+        whole = out_of(text)
+        if value is not None and whole and numbers and numbers.high > 1:
             if whole != numbers.high:
                 raise InputError(
                     f"{text} could be {value} or {value * whole} out of {whole}, and the scale is {numbers.text}: "
@@ -102,9 +147,9 @@ class AnswerReader:
         return Answer(text, text, self._strengths.get(text, ""), value)
 
     def _is_code(self, answer: Answer) -> bool:
-        """A number in --missing is the cell's own, and never a label such as the "4" of a code 5."""
+        """Whether --missing names the answer. A number there is the cell's own, and never a label such as "4"."""
         codes = self._coding.missing
-        words = (one for one in _wordings(answer) if number(one) is None)
+        words = (wording for wording in answer.wordings if number(wording) is None)
         return bool(codes) and (answer.value in codes or any(map(self._coding.is_missing, words)))
 
     def _is_dropped(self, answer: Answer) -> bool:
@@ -117,7 +162,7 @@ class AnswerReader:
     def _place(self, answer: Answer) -> Fraction | None:
         if isinstance(self._scale, Scale):
             return None if answer.value is None else self._scale.position(answer.value)
-        return next((place for place in map(self._scale.position, _wordings(answer)) if place is not None), None)
+        return next((place for place in map(self._scale.position, answer.wordings) if place is not None), None)
 
     def _check_reading(self, answer: Answer, scale: Scale) -> None:
         """Refuse a number that could be meant in another way."""
@@ -133,8 +178,8 @@ class AnswerReader:
 
     def _may_be_two_ticks(self, text: str) -> bool:
         """Whether a cell such as "3,4" could list two points of the scale, or a point and a code for no answer."""
-        scale = self._scale
-        if not (isinstance(scale, Scale) and 1 < scale.steps < _MOST_BOXES and (pair := _PAIR.fullmatch(text))):
+        scale, pair = self._scale, _PAIR.fullmatch(text)
+        if not (pair and isinstance(scale, Scale) and 1 < scale.steps < _MOST_BOXES):
             return False
         first, second = map(Fraction, pair.groups())
         are_boxes = all(scale.position(tick) is not None or tick in self._coding.missing for tick in (first, second))
@@ -179,7 +224,8 @@ def check_codes(labels: Mapping[str, str], scale: Scale) -> None:
     shown = {}
     for code, label in labels.items():
         labelled = split_label(label)
-        if (value := number(labelled.number if labelled else label)) is not None and number(code) is not None:
+        value = number(labelled.number if labelled else label)
+        if value is not None and number(code) is not None:
             shown[value] = code
     if scale.low in shown and scale.high in shown:
         for value, code in shown.items():
@@ -190,9 +236,56 @@ def check_codes(labels: Mapping[str, str], scale: Scale) -> None:
                 )
 
 
-def _wordings(answer: Answer) -> Iterable[str]:
-    """What an option may call this answer. A stored code that has a label goes by that label."""
-    if answer.numeral == answer.text and answer.label:
-        labelled = split_label(answer.label)
-        return (answer.label, labelled.label) if labelled else (answer.label,)
-    return (answer.text, answer.label) if answer.label else (answer.text,)
+def _fix_for_answers(unread: Sequence[Answer], scale: Scale | WordScale) -> str:
+    """The fix for a column whose distinct `unread` cells have no place on the scale."""
+    if isinstance(scale, WordScale):
+        return _fix_for_words(unread, scale)
+    real = [answer for answer in unread if not answer.looks_missing]
+    if words := [answer.text for answer in real if answer.value is None]:
+        return (
+            "An answer must be one number, with or without a label. If the answers are words, list them all "
+            f'in order, as in --scale "Disagree,Neutral,Agree". These were not read: {_shown(words)}'
+        )
+    bare = [answer.value for answer in unread if answer.value is not None and not says_no_answer(answer.label)]
+    # With no scale given, or just past one of its ends, a number such as 9 or -1 may well be an answer.
+    is_near = scale.low - 1 in bare or scale.high + 1 in bare
+    # So may -1, -2 and -3 beside 1:3, on a scale that has no middle.
+    is_mirror = scale.low == 1 and scale.high <= len(bare) and all(-k in bare for k in range(1, int(scale.high) + 1))
+    if real or (bare and scale is UNIT_SCALE) or is_near or is_mirror:
+        off = sorted((answer for answer in unread if answer.value is not None), key=lambda answer: answer.value or 0)
+        others = f". These are off it: {_shown([answer.text for answer in off])}" if off[1:] else ""
+        return f"Give the ends of the whole scale with --scale LOW:HIGH{others}"
+    return _advice_to_drop(unread)
+
+
+def _fix_for_words(unread: Sequence[Answer], scale: WordScale) -> str:
+    def is_next_to_a_point(answer: Answer) -> bool:
+        """Whether it is a number beside one of the scale's, as 9 is if "Left,2,3,4,5,6,7,8,Right" leaves it out."""
+        value = None if answer.label else answer.value
+        return value is not None and (value - 1 in scale.positions or value + 1 in scale.positions)
+
+    real = [answer for answer in unread if not answer.looks_missing or is_next_to_a_point(answer)]
+    if not real:
+        return _advice_to_drop(unread)
+    fix = f"Give --scale every answer, in order. It lacks {_shown([answer.label or answer.text for answer in real])}"
+    are_codes = not any(answer.label for answer in real) and all(isinstance(key, str) for key in scale.positions)
+    if are_codes:
+        fix += ". If the answers are numbers, give their ends instead, as in --scale 1:7"
+    return fix
+
+
+def _fix_for_strengths(unread: Sequence[Answer]) -> str:
+    if all(answer.looks_missing for answer in unread):
+        return _advice_to_drop(unread)
+    return "Write it as in 0.75 or 75%, since --scale is for the answers alone"
+
+
+def _advice_to_drop(unread: Sequence[Answer]) -> str:
+    codes = listed(dict.fromkeys(answer.numeral or answer.text for answer in unread))
+    cells = ", ".join(map(str, unread[:_MOST_SHOWN]))
+    subject = f"each of {cells}" if unread[1:] else "it"
+    return f"If {subject} means no answer, add to --missing: {shlex.quote(codes)}"
+
+
+def _shown(texts: Sequence[str]) -> str:
+    return first_of([repr(text[:60]) for text in texts], _MOST_SHOWN)

@@ -16,8 +16,7 @@ from typing import Any
 
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.cell_text import clean, folded
-from anchorproofs.surveys.remarks import Remarks
-from anchorproofs.surveys.table import Layout, Table
+from anchorproofs.surveys.table import Layout, Remarks, Table
 
 # Before Stata 13, a file opens with its version, its byte order and a 1.
 _SIGNATURES = {"Stata": re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01"), "SPSS": re.compile(rb"\$FL[23]")}
@@ -71,33 +70,37 @@ def _table(content: bytes, program: str, named: Mapping[str, str]) -> Table:
     if own_weight and folded(own_weight) != folded(named.get("--weights", "")):
         notes.append(f"the file is weighted by {own_weight!r}, which was not applied: give --weights {own_weight}")
 
-    columns, labels = [], {}
-    for at, name in enumerate(wanted):
-        is_single = about.readstat_variable_types[name] == "float"
-        own = {
-            _text(code, is_single): clean(label) for code, label in about.variable_value_labels.get(name, {}).items()
-        }
-        counts = Counter(values[name])
-        texts = {value: _text(value, is_single) for value in counts}
-        if declared := [value for value in counts if _is_declared_missing(value, name, about)]:
-            dot = "." * (program == "Stata")
-            codes = sorted(_labelled(dot + texts[value], own.get(texts[value], "")) for value in declared)
-            shown = ", ".join(codes[:_MOST_CODES_SHOWN]) + ", ..." * (len(codes) > _MOST_CODES_SHOWN)
-            count = sum(counts[value] for value in declared)
-            notes.append(f"the file marks {name!r} as missing in {count} of its rows ({shown})")
-            texts |= dict.fromkeys(declared, _GAP)
-        columns.append([texts[value] for value in values[name]])
-        labels[at] = own
+    remarks = Remarks(*notes)
+    columns, labels = zip(*(_column(values[name], name, program, about, remarks) for name in wanted), strict=True)
     rows = [(line, list(cells)) for line, cells in enumerate(zip(*columns, strict=True), 1)]
-    return Table(_layout(wanted), rows, None, Remarks(*notes), labels)
+    return Table(_layout(wanted), rows, None, remarks, dict(enumerate(labels)))
+
+
+def _column(
+    values: list[Any], name: str, program: str, about: Any, remarks: Remarks
+) -> tuple[list[str], dict[str, str]]:
+    """The column's cells as text, and the label of each code."""
+    is_single = about.readstat_variable_types[name] == "float"
+    labels = {_text(code, is_single): clean(label) for code, label in about.variable_value_labels.get(name, {}).items()}
+    counts = Counter(values)
+    texts = {value: _text(value, is_single) for value in counts}
+    if declared := [value for value in counts if _is_declared_missing(value, name, about)]:
+        dot = "." if program == "Stata" else ""
+        codes = sorted(_labelled(dot + texts[value], labels.get(texts[value], "")) for value in declared)
+        if len(codes) > _MOST_CODES_SHOWN:
+            codes = [*codes[:_MOST_CODES_SHOWN], "..."]
+        count = sum(counts[value] for value in declared)
+        remarks.add(f"the file marks {name!r} as missing in {count} of its rows ({', '.join(codes)})")
+        texts |= dict.fromkeys(declared, _GAP)
+    return [texts[value] for value in values], labels
 
 
 def _own_weight(content: bytes, program: str, about: Any) -> str | None:
     """The column that SPSS's WEIGHT BY or Stata's svyset names. pyreadstat reports neither."""
     if program == "Stata":
         # The name of a characteristic is padded to 33 or 129 bytes, and its value follows.
-        found = re.findall(rb"_svy_wvar\0(?:.{23}|.{119})(\w+)\0", content, re.DOTALL)
-        return next((name for name in about.column_names if name.encode() in found), None)
+        weights = re.findall(rb"_svy_wvar\0(?:.{23}|.{119})(\w+)\0", content, re.DOTALL)
+        return next((name for name in about.column_names if name.encode() in weights), None)
     # The header counts the place of the weight from 1, in the 8-byte slots of a row. Byte 64 shows the byte order.
     place, slot = int.from_bytes(content[76:80], "little" if content[64] else "big"), 1
     for name in about.column_names:
@@ -108,7 +111,7 @@ def _own_weight(content: bytes, program: str, about: Any) -> str | None:
 
 
 def _labelled(code: str, label: str) -> str:
-    """A label may begin with its own code, as in "-9. Refused"."""
+    """The code with its label, which may begin with the code already, as in "-9. Refused"."""
     return label if re.match(rf"{re.escape(code)}\b", label) else f"{code} {label}".rstrip()
 
 
@@ -144,11 +147,11 @@ def _unreadable(program: str, reason: str) -> InputError:
 
 
 def _is_declared_missing(value: Any, name: str, about: Any) -> bool:
-    """Stata has the extended codes .a to .z, and SPSS has codes and ranges of the user's choice."""
+    """Whether the value is one of Stata's codes .a to .z, or in the codes and ranges that an SPSS file names."""
     if value is None:
         return False
     ranges = about.missing_ranges.get(name, ())
-    return value in about.missing_user_values.get(name, ()) or any(one["lo"] <= value <= one["hi"] for one in ranges)
+    return value in about.missing_user_values.get(name, ()) or any(ends["lo"] <= value <= ends["hi"] for ends in ranges)
 
 
 def _text(value: object, is_single: bool) -> str:

@@ -10,11 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from anchorproofs.errors import InputError
-from anchorproofs.surveys.cell_text import clean, is_gap, number
-from anchorproofs.surveys.labels import says_no_answer, split_label
-from anchorproofs.surveys.remarks import Remarks
+from anchorproofs.surveys.cell_text import clean, is_gap, number, says_no_answer, split_label
 from anchorproofs.surveys.scale import Coding
-from anchorproofs.surveys.table import SAMPLE_ROWS, Row, Table
+from anchorproofs.surveys.table import SAMPLE_ROWS, Remarks, Row, Table
 
 _IMPORT_ID = re.compile(r"""\s*\{\s*["']+ImportId["']+\s*:""")
 _RESPONSE_ID = re.compile(r"R_\w+")
@@ -43,7 +41,7 @@ def respondents(table: Table, answer_at: int, coding: Coding) -> Iterator[Row]:
 
 
 def _without_comments(rows: Iterable[Row], table: Table, answer_at: int, coding: Coding) -> Iterator[Row]:
-    """A row that starts with "# " is a comment, unless it has an answer in another cell."""
+    """The rows, less those that start with "# " and have no answer in another cell."""
     width = len(table.layout.names)
     for line, cells in rows:
         if len(cells) < width:
@@ -57,7 +55,7 @@ def _without_comments(rows: Iterable[Row], table: Table, answer_at: int, coding:
 
 
 def _without_summaries(rows: Iterable[Row], answer_at: int, coding: Coding, remarks: Remarks) -> Iterator[Row]:
-    """A row whose label names a statistic is a summary if its place in the table, or the other labels, confirm it."""
+    """The rows, less those whose label names a statistic, if their place or the other labels confirm it."""
     suspects: list[tuple[Row, re.Match[str]]] = []
     foot: list[tuple[int, str]] = []  # the rows that have an answer and start with words, since the last numbered row
     last_person = numbered = worded = 0
@@ -72,9 +70,10 @@ def _without_summaries(rows: Iterable[Row], answer_at: int, coding: Coding, rema
             last_person = line
             if is_below_a_break:
                 remarks.count("read below a blank row or a summary", line)
-            if answer_at > 0 and _DIGIT.search(cells[0]):
+            first = cells[0].strip()
+            if answer_at > 0 and _DIGIT.search(first):
                 numbered, foot = numbered + 1, []
-            elif worded <= _LONGEST_FOOT and not (is_gap(first := cells[0].strip()) or says_no_answer(first)):
+            elif worded <= _LONGEST_FOOT and not (is_gap(first) or says_no_answer(first)):
                 worded, foot = worded + 1, [*foot, (line, first)]
         elif last_person and cells[1:] and not "".join(cells).strip():
             is_below_a_break = True
@@ -126,10 +125,10 @@ def _without_headers(table: Table, answer_at: int, coding: Coding) -> Iterator[R
             skipped.append(line)
         else:
             yield line, cells
-    if skipped:
-        lines = ", ".join(map(str, skipped[:-1])) + " and " * bool(skipped[1:]) + str(skipped[-1])
-        were = f"rows {lines} were skipped as headers" if skipped[1:] else f"row {lines} was skipped as a header"
-        table.remarks.add(were)
+    if len(skipped) > 1:
+        table.remarks.add(f"rows {', '.join(map(str, skipped[:-1]))} and {skipped[-1]} were skipped as headers")
+    elif skipped:
+        table.remarks.add(f"row {skipped[0]} was skipped as a header")
 
 
 def _holds_import_ids(cells: Sequence[str]) -> bool:

@@ -8,12 +8,13 @@ from fractions import Fraction
 from functools import cached_property
 
 from anchorproofs.errors import InputError
-from anchorproofs.surveys.cell_text import clean, folded, number
-from anchorproofs.surveys.labels import says_no_answer, split_label
+from anchorproofs.surveys.cell_text import clean, folded, number, says_no_answer, split_label
 
 
 @dataclass(frozen=True)
 class Scale:
+    """Answers that are numbers: `low` stands for 0, and `high` for 1."""
+
     low: Fraction
     high: Fraction
     text: str
@@ -53,6 +54,8 @@ class WordScale:
 
 @dataclass(frozen=True)
 class Coding:
+    """The scale of the answers, and the codes for "no answer"."""
+
     scale: Scale | WordScale
     missing: frozenset[str | Fraction]
 
@@ -69,7 +72,7 @@ class Coding:
 
 
 def parse_coding(scale: str | Sequence[object] | None, missing: str | Sequence[object]) -> Coding:
-    """`missing` is "77,88" or [77, 88], and a code may be a word, such as "refused"."""
+    """The coding that --scale and --missing give. `missing` is "77,88" or [77, 88], and a code may be a word."""
     return Coding(_parse_scale(scale), frozenset(map(_key, _items(missing))) - {""})
 
 
@@ -118,6 +121,6 @@ def _items(given: str | Sequence[object]) -> list[str]:
 
 
 def _key(answer: str) -> str | Fraction:
-    """Numbers are compared by value, and words whatever their case, their spacing and the shape of an apostrophe."""
+    """The form in which answers are compared: a number's value, or words without case, spaces and curly apostrophes."""
     value = number(answer)
     return folded(answer).replace(" ", "").replace("’", "'") if value is None else value

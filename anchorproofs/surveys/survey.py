@@ -7,23 +7,22 @@ names its row, and whatever had to be assumed is in `Survey.notes`.
 import math
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from anchorproofs.chains.populations import MOST_STRENGTHS
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.answers import AnswerReader, check_codes
-from anchorproofs.surveys.cell_text import clean, decimal_marks, number
+from anchorproofs.surveys.cell_text import clean, decimal_marks, number, says_no_answer, split_label
 from anchorproofs.surveys.formats import read_table
-from anchorproofs.surveys.labels import says_no_answer, split_label
-from anchorproofs.surveys.remarks import counted
 from anchorproofs.surveys.respondents import respondents
 from anchorproofs.surveys.scale import Coding, Scale, parse_coding
-from anchorproofs.surveys.table import Row, Table
+from anchorproofs.surveys.table import Places, Row, Table, counted
 
 # One evaluation takes up to about a minute with this many.
 MOST_ATOMS = 200_000
@@ -37,7 +36,7 @@ _Cells = tuple[str, str, str]  # the answer, the weight and the strength
 
 @dataclass(frozen=True)
 class Survey:
-    """`atoms` holds (position, weight) in rising order of position. Weights are positive, not normalised.
+    """The people of a data file, as `atoms`: (position, weight) in rising order, with positive weights of any sum.
 
     If strengths were read, `groups` holds each, in rising order, with the atoms of the people who have it.
     """
@@ -51,10 +50,11 @@ class Survey:
     def summary(self) -> str:
         """One line for the user, such as "944 rows used, 0 dropped, 7 distinct values"."""
         line = f"{counted(self.used, 'row')} used, {self.dropped} dropped, {counted(len(self.atoms), 'distinct value')}"
-        if lams := [_decimal(lam) for lam, _ in self.groups]:
-            line += (
-                f", {len(lams)} strengths from {lams[0]} to {lams[-1]}" if lams[1:] else f", all of strength {lams[0]}"
-            )
+        lams = [_decimal(lam) for lam, _ in self.groups]
+        if len(lams) > 1:
+            line += f", {len(lams)} strengths from {lams[0]} to {lams[-1]}"
+        elif lams:
+            line += f", all of strength {lams[0]}"
         return "; ".join((line, *self.notes))
 
 
@@ -87,15 +87,68 @@ def read_survey(
         raise InputError(f"{file}: {error}") from None
 
 
+class _Alike(NamedTuple):
+    """A number of rows that say the same, of which the first is `row`. A value that is missing is None."""
+
+    row: int
+    size: int
+    answer: str
+    position: Fraction | None = None
+    weight: Fraction | None = None
+    strength: Fraction | None = None
+
+
 def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
     layout, remarks = table.layout, table.remarks
-    places = answer_at, weight_at, strength_at = layout.places(named)
+    places = answer_at, _, strength_at = layout.places(named)
     if layout.title_rows:
         above = counted(layout.title_rows, "row")
         remarks.add(f"row {layout.first_row - 1} was taken as the header, and {above} above it as a title")
     if "--column" not in named and layout.has_header:
         remarks.add(f"column {layout.names[answer_at]!r} was read")
 
+    steps = coding.scale.steps if isinstance(coding.scale, Scale) else 0
+    atoms: _Masses = {}
+    groups: defaultdict[Fraction, _Masses] = defaultdict(dict)
+    total = used = weightless = distinct = 0
+    between: list[tuple[int, str, int]] = []  # the first row, the text and the count of each answer that is not whole
+    strengthless: dict[int, int] = {}
+    for row, count, answer, position, weight, lam in _values(table, places, coding, is_named="--column" in named):
+        total += count
+        if position is None:
+            continue
+        if not weight:
+            weightless += count
+        elif lam is None and strength_at is not None:
+            strengthless[row] = count
+        else:
+            used += count
+            mass = weight if count == 1 else weight * count
+            is_new = _add(atoms, position, mass)
+            distinct += is_new if lam is None else _add(groups[lam], position, mass)
+            if distinct > MOST_ATOMS:
+                raise _too_many_atoms(coding, len(groups))
+            if steps > 1 and steps % position.denominator:
+                between.append((row, answer, count))
+
+    if weightless:
+        remarks.add(f"{counted(weightless, 'row')} had an empty or zero weight")
+    if strength_at is not None:
+        remarks.add(*_strength_notes(layout.names[strength_at], sorted(groups), strengthless))
+    if not used:
+        fault = f"column {layout.names[answer_at]!r} has no usable answer ({counted(total, 'row')} dropped)"
+        raise InputError("; ".join([f"{fault}: check --column, --weights and --missing", *remarks.notes()]))
+    # A few such answers may be unlabelled means, and if all are within the first step they may be shares of 1.
+    if 2 * sum(count for _, _, count in between) < used or all(x * steps <= 1 for x, _ in atoms.values()):
+        for row, text, count in between:
+            remarks.count("with an answer between the points of the scale", row, text, count)
+    by_strength = tuple((lam, _in_order(groups[lam])) for lam in sorted(groups))
+    return Survey(_in_order(atoms), used, total - used, remarks.notes(), by_strength)
+
+
+def _values(table: Table, places: Places, coding: Coding, *, is_named: bool) -> Iterator[_Alike]:
+    """What the people's rows say. Each distinct cell is read once, and an error names its place."""
+    layout, (answer_at, weight_at, strength_at) = table.layout, places
     counts, first_rows = _tally(respondents(table, answer_at, coding), len(layout.names), places)
     texts = {raw: clean(raw) for cells in counts for raw in cells}
     labels = table.labels.get(answer_at, {})
@@ -105,7 +158,7 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
     reader = AnswerReader(coding, answers, strengths, decimal_marks(texts.values()), table)
     if isinstance(coding.scale, Scale):
         check_codes(labels, coding.scale)
-    _check_name(layout.names[answer_at], answers, is_given="--column" in named)
+    _check_name(layout.names[answer_at], answers, is_given=is_named)
 
     def is_lone_text(raw: str) -> bool:
         """Whether a cell is words that no other row has, as the text of a question is."""
@@ -113,7 +166,6 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
         return is_text and sum(count for cells, count in counts.items() if raw in cells) == 1
 
     def column(at: int | None, read: Callable[[str], Fraction | None]) -> Callable[[str, int], Fraction | None]:
-        """Reads each distinct cell once, and says where one is at fault."""
         values: dict[str, Fraction | None] = {}
 
         def value(raw: str, row: int) -> Fraction | None:
@@ -122,8 +174,8 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
                     values[raw] = read(texts[raw])
                 except InputError as error:
                     assert at is not None, "what stands in for a column that was not asked for can be read"
-                    is_first = row == layout.first_row > 1
-                    hint = ". If the row is a second header, delete it instead" * (is_first and is_lone_text(raw))
+                    may_be_a_header = row == layout.first_row > 1 and is_lone_text(raw)
+                    hint = ". If the row is a second header, delete it instead" if may_be_a_header else ""
                     raise InputError(f"row {row}, column {layout.names[at]!r}: {error}{hint}") from None
             return values[raw]
 
@@ -131,48 +183,18 @@ def _survey(table: Table, named: dict[str, str], coding: Coding) -> Survey:
 
     position_in, weight_in = column(answer_at, reader.position), column(weight_at, reader.weight)
     strength_in = column(strength_at, reader.strength)
-    steps = coding.scale.steps if isinstance(coding.scale, Scale) else 0
-    atoms: _Masses = {}
-    groups: defaultdict[Fraction, _Masses] = defaultdict(dict)
-    used = weightless = distinct = 0
-    between: list[tuple[int, str, int]] = []  # the first row, the text and the count of each answer that is not whole
-    strengthless: dict[int, int] = {}
-    for ((answer, size, anchor), count), row in zip(counts.items(), first_rows, strict=True):
+    for ((answer, weight, strength), count), row in zip(counts.items(), first_rows, strict=True):
         if (position := position_in(answer, row)) is None:
-            continue
-        mass, lam = weight_in(size, row), strength_in(anchor, row)
-        if not mass:
-            weightless += count
-        elif lam is None and strength_at is not None:
-            strengthless[row] = count
+            yield _Alike(row, count, texts[answer])
         else:
-            used += count
-            mass = mass if count == 1 else mass * count
-            is_new = _add(atoms, position, mass)
-            distinct += is_new if lam is None else _add(groups[lam], position, mass)
-            if distinct > MOST_ATOMS:
-                raise _too_many_atoms(coding, len(groups))
-            if steps > 1 and steps % position.denominator:
-                between.append((row, texts[answer], count))
-
-    dropped = counts.total() - used
-    if weightless:
-        remarks.add(f"{counted(weightless, 'row')} had an empty or zero weight")
-    if strength_at is not None:
-        remarks.add(*_strength_notes(layout.names[strength_at], sorted(groups), strengthless))
-    if not used:
-        fault = f"column {layout.names[answer_at]!r} has no usable answer ({counted(dropped, 'row')} dropped)"
-        raise InputError("; ".join([f"{fault}: check --column, --weights and --missing", *remarks.notes()]))
-    # A few such answers may be unlabelled means, and if all are within the first step they may be shares of 1.
-    if 2 * sum(count for _, _, count in between) < used or all(x * steps <= 1 for x, _ in atoms.values()):
-        for row, text, count in between:
-            remarks.count("with an answer between the points of the scale", row, text, count)
-    by_strength = tuple((lam, _in_order(groups[lam])) for lam in sorted(groups))
-    return Survey(_in_order(atoms), used, dropped, remarks.notes(), by_strength)
+            yield _Alike(row, count, texts[answer], position, weight_in(weight, row), strength_in(strength, row))
 
 
 def _strength_notes(name: str, lams: list[Fraction], strengthless: dict[int, int]) -> list[str]:
-    """Refuse a column with no strengths or too many. `strengthless` counts like rows under the first of them."""
+    """Notes on a column of strengths. One with none, or with too many, is refused.
+
+    `strengthless` counts like rows under the first of them.
+    """
     notes = []
     if strengthless:
         notes.append(f"{counted(sum(strengthless.values()), 'row')} had no strength, first row {min(strengthless)}")
@@ -191,15 +213,15 @@ def _strength_notes(name: str, lams: list[Fraction], strengthless: dict[int, int
 
 
 def _too_many_atoms(coding: Coding, strengths: int) -> InputError:
-    """The error advises a rounding that leaves at most a tenth of the limit, which is few enough for a check."""
+    """An error that advises a rounding which leaves a tenth of the limit at most: few enough for a check."""
     span = coding.scale.high - coding.scale.low if isinstance(coding.scale, Scale) else 1
     steps = MOST_ATOMS // 10 // min(max(strengths, 1), MOST_STRENGTHS) - 1
     places = math.floor(math.log10(steps * span.denominator) - math.log10(span.numerator))
     rounding = counted(places, "decimal place") if places > 0 else f"multiples of {10**-places}"
-    return InputError(
-        f"it has more distinct atoms than the limit of {MOST_ATOMS:,}: round the answers in the file to {rounding} "
-        "or coarser" + ", and the strengths down to multiples of 0.05" * (strengths > MOST_STRENGTHS)
-    )
+    fix = f"round the answers in the file to {rounding} or coarser"
+    if strengths > MOST_STRENGTHS:
+        fix += ", and the strengths down to multiples of 0.05"
+    return InputError(f"it has more distinct atoms than the limit of {MOST_ATOMS:,}: {fix}")
 
 
 def _add(masses: _Masses, position: Fraction, mass: Fraction) -> bool:
@@ -218,7 +240,7 @@ def _in_order(masses: _Masses) -> Weighted:
 
 
 def _check_name(name: str, answers: Collection[str], *, is_given: bool) -> None:
-    """A name such as "Party 1" has the form of an answer, and "Right 10" that of a name."""
+    """Refuse a header that could be an answer. "Party 1" has the form of an answer, and "Right 10" that of a name."""
     if not split_label(name):
         return
     if name in answers:
@@ -227,9 +249,7 @@ def _check_name(name: str, answers: Collection[str], *, is_given: bool) -> None:
         raise InputError(f"{name!r} could be a header or an answer: name it with --column, or add a header above it")
 
 
-def _tally(
-    rows: Iterable[Row], width: int, places: tuple[int, int | None, int | None]
-) -> tuple[Counter[_Cells], list[int]]:
+def _tally(rows: Iterable[Row], width: int, places: Places) -> tuple[Counter[_Cells], list[int]]:
     """How often each (answer, weight, strength) occurs as text, and in the same order the row where it first does."""
     answer_at, weight_at, strength_at = places
     counts: Counter[_Cells] = Counter()

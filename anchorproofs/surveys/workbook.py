@@ -20,9 +20,8 @@ from xml.etree import ElementTree
 from anchorproofs.decoding import MAX_BYTES
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.cell_text import clean, folded
-from anchorproofs.surveys.remarks import Remarks
 from anchorproofs.surveys.scale import Coding
-from anchorproofs.surveys.table import SAMPLE_ROWS, Layout, Row, Table, find_layout
+from anchorproofs.surveys.table import SAMPLE_ROWS, Layout, Places, Remarks, Row, Table, find_layout
 
 UNCOMPUTED = "=formula"  # stands for a formula that was saved without its value
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
@@ -41,14 +40,15 @@ def read_workbook(content: bytes, named: Mapping[str, str], coding: Coding, titl
         is_stale = bool(_ASKS_TO_RECALCULATE.search(_settings(zipfile.ZipFile(io.BytesIO(content)))))
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     columns = list(named.values())
-    sheets = {sheet: repr(sheet.title) + " (hidden)" * (sheet.sheet_state != "visible") for sheet in book.worksheets}
+    sheets = {sheet: _shown(sheet) for sheet in book.worksheets}
     asked = [sheet for sheet in sheets if title is None or folded(sheet.title) == folded(title)]
     if title is not None and not asked:
         raise InputError(f"there is no sheet {title!r}. Give --sheet one of: {', '.join(sheets.values())}")
-    layouts = {sheet: layout for sheet in asked if (layout := _layout(sheet, columns, coding)).names}
-    if not layouts:
+    layouts = {sheet: _layout(sheet, columns, coding) for sheet in asked}
+    filled = [sheet for sheet in asked if layouts[sheet].names]
+    if not filled:
         raise InputError("the workbook is empty" if title is None else f"sheet {title!r} is empty")
-    sheet = max(layouts, key=lambda each: (layouts[each].count(columns), each.sheet_state == "visible"))
+    sheet = max(filled, key=lambda each: (layouts[each].count(columns), each.sheet_state == "visible"))
     remarks = Remarks()
     if others := ", ".join(sheets[each] for each in sheets if each is not sheet):
         advice = ": choose with --sheet" if title is None else ""
@@ -62,6 +62,10 @@ def read_workbook(content: bytes, named: Mapping[str, str], coding: Coding, titl
     for at in markup.hidden_columns:
         remarks.add(f"column {layouts[sheet].names[at]!r} is hidden, and was read")
     return Table(layouts[sheet], _data_rows(sheet, layouts[sheet], places, markup, coding, remarks), None, remarks)
+
+
+def _shown(sheet: Any) -> str:
+    return repr(sheet.title) if sheet.sheet_state == "visible" else f"{sheet.title!r} (hidden)"
 
 
 @contextmanager
@@ -139,12 +143,7 @@ def _markup(sheet: Any, places: list[int], *, is_stale: bool) -> SheetMarkup:
 
 
 def _data_rows(
-    sheet: Any,
-    layout: Layout,
-    places: tuple[int, int | None, int | None],
-    markup: SheetMarkup,
-    coding: Coding,
-    remarks: Remarks,
+    sheet: Any, layout: Layout, places: Places, markup: SheetMarkup, coding: Coding, remarks: Remarks
 ) -> Iterator[Row]:
     """The rows below the header, with the value of merged cells in each of their rows."""
     answer_at, weight_at, _ = places
@@ -176,7 +175,8 @@ def _data_rows(
                 remarks.count("hidden or filtered out in the sheet, but read", line)
             if formulas:
                 remarks.count("read from the saved values of formulas", line)
-            if answer_at < len(cells) and (style := _unusual_style(cells[answer_at])):
+            style = _unusual_style(cells[answer_at]) if answer_at < len(cells) else None
+            if style:
                 remarks.count(f"{style}, but read as stored", line)
         yield line, texts
 
@@ -214,5 +214,5 @@ def _text(cell: Any) -> str:
 
 @cache
 def _is_percentage(number_format: str) -> bool:
-    """A sign % that is quoted or escaped is only printed, and does not scale the number."""
+    """Whether the format scales a number by 100. A sign % that is quoted or escaped is only printed."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format)
