@@ -14,7 +14,7 @@ from functools import wraps
 
 from anchorproofs.claims import library, recorded
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.proof.prover import WORK
+from anchorproofs.proof.reduction.work import WORK
 from anchorproofs.proof.rules import axioms
 from anchorproofs.proof.rules.logic import Theorem
 
@@ -33,7 +33,7 @@ def watched(rule):
         if "work" in given.arguments:
             given.arguments["work"] = float(max(given.arguments["work"], WORK))
         # The search may go on changing a list that it has passed.
-        copies = [type(one)(one) if isinstance(one, list | dict) else one for one in given.arguments.values()]
+        copies = [type(arg)(arg) if isinstance(arg, list | dict) else arg for arg in given.arguments.values()]
         MADE_BY[theorem] = [rule.__name__, *copies]
         return theorem
 
@@ -49,7 +49,7 @@ def making(value, cited):
             return ["suppose", value.assertion, *value.held]
         return MADE_BY[value]
     if is_dataclass(value):
-        return [type(value).__name__, *(getattr(value, one.name) for one in fields(value) if one.compare)]
+        return [type(value).__name__, *(getattr(value, field.name) for field in fields(value) if field.compare)]
     if isinstance(value, Fraction):
         return ["Fraction", str(value)]
     if isinstance(value, frozenset):
@@ -57,14 +57,14 @@ def making(value, cited):
     return ["dict", [*value.items()]] if isinstance(value, dict) else ["tuple", *value]
 
 
-def record(name, found):
+def record(name, attempted):
     lines, places = [], {}
 
     def place(value):
         if value is None or isinstance(value, str | bool | float):
             return value
         if not (isinstance(value, Theorem) and value in places):
-            maker, *arguments = making(value, found.cited)
+            maker, *arguments = making(value, attempted.cited)
             line = [maker, *map(place, arguments)]
             # Equal trees share a line. Each theorem keeps its own, so that the outline is the one that was found.
             value = value if isinstance(value, Theorem) else json.dumps(line)
@@ -73,7 +73,8 @@ def record(name, found):
                 lines.append(line)
         return places[value]
 
-    return {"of": name, "theorems": [*map(place, found.theorems)], "steps": [*map(place, found.steps)], "lines": lines}
+    theorems, steps = list(map(place, attempted.theorems)), list(map(place, attempted.steps))
+    return {"of": name, "theorems": theorems, "steps": steps, "lines": lines}
 
 
 def main():
@@ -84,9 +85,9 @@ def main():
     for claim in paper_claims():
         for index, part in enumerate(claim.parts if claim.expect == "holds" else ()):
             if part.has_written_proof or part.conjecture.prove().status == "unknown":
-                found = library.attempt_part(claim, index)
-                if found.theorems and not found.gap:
-                    proof = record(f"{claim.name}, part {index + 1}", found)
+                attempted = library.attempt_part(claim, index)
+                if attempted.theorems and not attempted.gap:
+                    proof = record(f"{claim.name}, part {index + 1}", attempted)
                     rows.append(f'"{recorded.digest(part)}": {json.dumps(proof, separators=(",", ":"))}')
                     print(f"{proof['of']}: {len(proof['lines'])} lines", flush=True)
     body = ",\n".join(rows)

@@ -21,15 +21,15 @@ Known = tuple[Claim, ...]
 
 @cache
 def paper_citations() -> tuple[Citation, ...]:
-    return _distinct(one for claim in paper_claims() for one in _citations(claim, len(claim.parts), ()))
+    return _distinct(_citations_from(paper_claims(), ()))
 
 
 def attempt_part(claim: Claim, index: int, known: Known = ()) -> Attempt:
-    """A part may cite the parts before it, and what its claim uses. Outside the paper, it may cite the paper too."""
+    """The proof of a part, from the parts before it and what its claim uses. A user's claim may cite the paper too."""
     if not is_the_papers(claim):
         return _attempt(claim, index, known)
     # pytest reads the paper's files for itself. Its copy of a claim shares the proof of the one that is cited.
-    return _attempt(next((one for one in paper_claims() if _place(one) == _place(claim)), claim), index, ())
+    return _attempt(next((own for own in paper_claims() if _place(own) == _place(claim)), claim), index, ())
 
 
 def _place(claim: Claim) -> tuple[str, int, str]:
@@ -39,11 +39,15 @@ def _place(claim: Claim) -> tuple[str, int, str]:
 @cache
 def _attempt(claim: Claim, index: int, known: Known) -> Attempt:
     check_uses([claim], known)
-    cited = list(_citations(claim, index, known))
-    cited += [one for used in used_by(claim, known) for one in _citations(used, len(used.parts), known)]
-    cited += () if is_the_papers(claim) else paper_citations()
+    cited = [*_citations(claim, index, known), *_citations_from(used_by(claim, known), known)]
+    if not is_the_papers(claim):
+        cited += paper_citations()
     part, citations = claim.parts[index], _distinct(cited)
     return replayed(part, citations) or attempt(part, citations, claim.effort)
+
+
+def _citations_from(claims: Iterable[Claim], known: Known) -> list[Citation]:
+    return [citation for claim in claims for citation in _citations(claim, len(claim.parts), known)]
 
 
 def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:
@@ -54,7 +58,7 @@ def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:
         return Citation(name, goal, partial(_theorem, claim, index, known, goal), _length(claim, known))
 
     for index, part in parts:
-        name = claim.name + f" ({part.name})" * bool(part.name and len(claim.parts) > 1)
+        name = f"{claim.name} ({part.name})" if part.name and len(claim.parts) > 1 else claim.name
         yield from (citation(name, index, goal) for goal in goals(part.conjecture))
     for index, part in parts:
         steps = (goal for step in part.proof if not part.induction for goal in goals(step.conjecture))
@@ -71,8 +75,8 @@ def _theorem(claim: Claim, index: int, known: Known, goal: Assertion) -> Theorem
     if not claim.parts[index].proof:
         with suppress(DoesNotFollow):
             return algebra(goal, work=WORK * claim.effort)
-    found = attempt_part(claim, index, known)
-    return next((one for one in (*found.theorems, *found.steps) if one.assertion == goal), None)
+    attempted = attempt_part(claim, index, known)
+    return next((theorem for theorem in (*attempted.theorems, *attempted.steps) if theorem.assertion == goal), None)
 
 
 def _distinct(citations: Iterable[Citation]) -> tuple[Citation, ...]:

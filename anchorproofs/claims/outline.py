@@ -1,7 +1,7 @@
 """A proof as a reader sees it: each step, its rule, and what it follows from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from anchorproofs.language.core.builtins import BUILTINS, STRENGTH, builtin_name
@@ -19,7 +19,7 @@ from anchorproofs.search.tactics.matching import smaller_first
 
 @dataclass(frozen=True)
 class ProofStep:
-    """`follows` are the numbers of earlier steps, from 1. `cites` are the names of theorems."""
+    """A step of an outline. It `follows` from earlier steps, numbered from 1, and `cites` theorems by name."""
 
     statement: str
     rule: str
@@ -29,15 +29,10 @@ class ProofStep:
     @property
     def reason(self) -> str:
         sources = [*map(str, self.follows), *self.cites]
-        return self.rule + ", from " * bool(sources) + "; ".join(sources)
+        return f"{self.rule}, from {'; '.join(sources)}" if sources else self.rule
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "statement": self.statement,
-            "rule": self.rule,
-            "follows": list(self.follows),
-            "cites": list(self.cites),
-        }
+        return asdict(self) | {"follows": list(self.follows), "cites": list(self.cites)}
 
 
 def outline(theorems: Sequence[Theorem], cited: Mapping[Theorem, str]) -> tuple[ProofStep, ...]:
@@ -63,7 +58,8 @@ def outline(theorems: Sequence[Theorem], cited: Mapping[Theorem, str]) -> tuple[
         step = ProofStep(_text(theorem.assertion), _rule(theorem), tuple(numbers), tuple(names))
         if len(before) == len(numbers) == 1 and steps[numbers[0] - 1].statement == step.statement:
             return numbers[0]
-        steps.extend([step] * (step not in steps))
+        if step not in steps:
+            steps.append(step)
         return steps.index(step) + 1
 
     for theorem in theorems:
@@ -72,20 +68,23 @@ def outline(theorems: Sequence[Theorem], cited: Mapping[Theorem, str]) -> tuple[
 
 
 def _rule(theorem: Theorem) -> str:
-    """The normal form applies two rules unasked. They are named at the step that sets them up."""
-    parts = list(walk(theorem.assertion.conclusion))
-    starts = {source(one) for p in parts if builtin_name(p) in ("X", "step") for one in p.children[:2]}
-    goes_on = "X" in starts or any(builtin_name(p) == "X" and builtin_name(p.children[1]) == "step" for p in parts)
-    if theorem.rule in ("average", "coupling"):
-        return theorem.rule + " and stationarity" * ("O" in starts) + " and the Markov property" * goes_on
-    return theorem.rule
+    """The name of the theorem's rule, with those that it sets up for the normal form to apply unasked."""
+    if theorem.rule not in ("average", "coupling"):
+        return theorem.rule
+    rules, parts = [theorem.rule], list(walk(theorem.assertion.conclusion))
+    starts = {source(arg) for part in parts if builtin_name(part) in ("X", "step") for arg in part.children[:2]}
+    if "O" in starts:
+        rules.append("stationarity")
+    if "X" in starts or any(builtin_name(p) == "X" and builtin_name(p.children[1]) == "step" for p in parts):
+        rules.append("the Markov property")
+    return " and ".join(rules)
 
 
 def _text(assertion: Assertion) -> str:
-    """Without the assumptions that go without saying."""
-    implied = {one for tree in assertion.trees for one in needs(tree)}
+    """The assertion as text, without the assumptions that go without saying."""
+    implied = {need for tree in assertion.trees for need in needs(tree)}
     implied |= {limit for name, allowed in RANGES.items() for limit in in_range(Name(name), allowed)}
-    assumed = [_plain(one) for one in assertion.assumptions if one not in implied and not _is_of_numbers(one)]
+    assumed = [_plain(tree) for tree in assertion.assumptions if tree not in implied and not _is_of_numbers(tree)]
     # With the smaller side first, two limits on one variable read as a chain.
     assumed = list(map(smaller_first, assumed))
     conclusion = _plain(assertion.conclusion)
@@ -97,7 +96,7 @@ def _is_of_numbers(node: Node) -> bool:
 
 
 def _plain(node: Node) -> Node:
-    """With `lam` left unwritten, and with the signs and the units that a person would write."""
+    """The tree with `lam` left unwritten, and with the signs and the units that a person would write."""
     node = map_children(node, _plain)
     if isinstance(node, Call) and BUILTINS[node.op].optional is STRENGTH and node.args[-1:] == (Name("lam"),):
         return node.with_children(node.args[:-1]) if len(node.args) > 1 else Name(node.op)
@@ -106,21 +105,17 @@ def _plain(node: Node) -> Node:
             return node.with_children(sides)
         case Arithmetic("-", (left, Compare() as event)) if left == UNIT:
             return negated(event)
-    if not isinstance(node, Arithmetic) or node.op == "neg":
-        return node
-    left, right = node.args
-    if node.op == "*" and left in (right, UNIT):
-        return Arithmetic("^", (left, number(2))) if left == right else right
-    if node.op == "*" and (size := _without_minus(left)):
-        return Arithmetic("neg", (_plain(Arithmetic("*", (size, right))),))
-    if node.op in ("+", "-") and (size := _without_minus(right)):
-        return Arithmetic("-" if node.op == "+" else "+", (left, size))
-    if node.op == "+" and NOUGHT in node.args:
-        return left if right == NOUGHT else right
-    if node.op in ("+", "*") and isinstance(right, Arithmetic) and right.op in {"+": "+-", "*": "*"}[node.op]:
-        return Arithmetic(right.op, (_plain(Arithmetic(node.op, (left, right.args[0]))), right.args[1]))
+        case Arithmetic("*", (left, right)) if left == right:
+            return Arithmetic("^", (left, number(2)))
+        case Arithmetic("*", (left, right)) if left == UNIT:
+            return right
+        case Arithmetic("*", (Arithmetic("neg", (size,)), right)):
+            return Arithmetic("neg", (_plain(Arithmetic("*", (size, right))),))
+        case Arithmetic("+" | "-" as op, (left, Arithmetic("neg", (size,)))):
+            return Arithmetic("-" if op == "+" else "+", (left, size))
+        case Arithmetic("+", (left, right)) if NOUGHT in (left, right):
+            return left if right == NOUGHT else right
+        # a + (b - c) is written a + b - c, and likewise for sums and products.
+        case Arithmetic(op, (left, Arithmetic(inner, (middle, right)))) if op + inner in ("++", "+-", "**"):
+            return Arithmetic(inner, (_plain(Arithmetic(op, (left, middle))), right))
     return node
-
-
-def _without_minus(node: Node) -> Node | None:
-    return node.args[0] if isinstance(node, Arithmetic) and node.op == "neg" else None

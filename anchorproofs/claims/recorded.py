@@ -21,10 +21,9 @@ from anchorproofs.claims.proving import Attempt
 from anchorproofs.language.core.limits import STATEMENT_LENGTH
 from anchorproofs.language.core.tree import Node
 from anchorproofs.proof.rules import averaging, axioms, logic
-from anchorproofs.proof.rules.assertions import Assertion, Setting, require
-from anchorproofs.proof.rules.formation import KINDS, require_tree
+from anchorproofs.proof.rules.assertions import KINDS, Assertion, Setting, require, require_tree
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
-from anchorproofs.search.tactics.proof_search import Citation
+from anchorproofs.search.tactics.proof_search import Citation, citation_of
 from anchorproofs.verdicts.goals import goals
 
 FILE, FORMAT = paper_folder() / "proofs.json", 1
@@ -38,13 +37,13 @@ RULES: tuple[Callable[..., Theorem], ...] = (
 
 
 def _fraction(text: str) -> Fraction:
-    """Python alone would also read 1e999999999, and never finish."""
+    """The number p or p/q. `Fraction` alone would also read 1e999999999, and never finish."""
     require(re.fullmatch("[0-9]+(/[0-9]+)?", text), "a number must be written as p or p/q")
     return Fraction(text)
 
 
 def _name(item: object) -> object:
-    """Only a name goes into a set or is a key, since the hash of tuples that share their parts may take for ever."""
+    """The item, if it is a name. No other is hashed, since tuples that share their parts may take for ever."""
     require(type(item) is str, "expected a name")
     return item
 
@@ -56,54 +55,57 @@ MAKERS: dict[str, Callable[..., Any]] = {maker.__name__: maker for maker in _NAM
     "tuple": lambda *items: items,
     "frozenset": lambda names: frozenset(map(_name, names)),
     "dict": lambda pairs: {_name(name): tree for name, tree in pairs},
-    "definition": lambda stated: next((one for one in axioms.definitions() if one.assertion == stated), None),
+    "definition": lambda stated: next((axiom for axiom in axioms.definitions() if axiom.assertion == stated), None),
 }
 
 
 def digest(clause: Clause) -> str:
     """What a record is filed under. It changes with the clause, and with any step of its written proof."""
-    said = [
-        (number, one.induction, [(sorted(g.setting.families), g.setting.population, g.trees) for g in wanted])
-        for number, one in [*clause.numbered(), ("", clause)]
-        for wanted in [goals(one.conjecture)]
-    ]
+    said = []
+    for number, stated in [*clause.numbered(), ("", clause)]:
+        wanted = [(sorted(g.setting.families), g.setting.population, g.trees) for g in goals(stated.conjecture)]
+        said.append((number, stated.induction, wanted))
     return hashlib.sha256(repr(said).encode()).hexdigest()[:16]
 
 
 def replayed(clause: Clause, citations: Sequence[Citation]) -> Attempt | None:
     """The clause's recorded proof, if there is one, if every rule accepts it, and if it cites only what it may."""
-    found = Attempt()
-
-    def cite(assertion: Assertion) -> Theorem | None:
-        citation = next((one for one in citations if one.assertion == assertion), None)
-        if citation and (theorem := citation.prove()):
-            found.cited[theorem] = citation.name
-            return theorem
-        return None
-
     # A record only spares the search. So whatever is wrong with one, the search runs as if there were none.
     with suppress(Exception):
-        record, values, makers = _records()[digest(clause)], list[Any](), MAKERS | {"cite": cite}
-        require(len(record["lines"]) <= MOST_LINES, "the record is too long")
-        for line in record["lines"]:
-            values.append(value_of(line, values, makers))
-        found.theorems, found.steps = ([_earlier(one, values) for one in record[key]] for key in ("theorems", "steps"))
-        are_closed = all(isinstance(one, Theorem) and not one.hypotheses for one in (*found.theorems, *found.steps))
-        require(are_closed and found.theorems, "a record must end with theorems that rest on no hypothesis")
-        require([one.assertion for one in found.theorems] == goals(clause.conjecture), "they must be the claim's")
-        _require_steps(clause, [one for one in values if isinstance(one, Theorem)], frozenset())
-        # The rules allow proofs that have no outline, such as one that discharges a hypothesis by itself.
-        outline(found.theorems, found.cited)
-        return found
+        return _replay(_records()[digest(clause)], clause, citations)
     return None
 
 
+def _replay(record: Mapping[str, Any], clause: Clause, citations: Sequence[Citation]) -> Attempt:
+    cited: dict[Theorem, str] = {}
+
+    def cite(assertion: Assertion) -> Theorem | None:
+        citation = citation_of(assertion, citations)
+        theorem = citation.prove() if citation else None
+        if citation and theorem:
+            cited[theorem] = citation.name
+        return theorem
+
+    require(len(record["lines"]) <= MOST_LINES, "the record is too long")
+    values, makers = list[Any](), MAKERS | {"cite": cite}
+    for line in record["lines"]:
+        values.append(value_of(line, values, makers))
+    theorems, steps = ([_earlier(place, values) for place in record[key]] for key in ("theorems", "steps"))
+    are_closed = all(isinstance(value, Theorem) and not value.hypotheses for value in (*theorems, *steps))
+    require(are_closed and theorems, "a record must end with theorems that rest on no hypothesis")
+    require([theorem.assertion for theorem in theorems] == goals(clause.conjecture), "they must be the claim's")
+    _require_steps(clause, [value for value in values if isinstance(value, Theorem)], frozenset())
+    # The rules allow proofs that have no outline, such as one that discharges a hypothesis by itself.
+    outline(theorems, cited)
+    return Attempt(theorems, steps, cited)
+
+
 def value_of(line: Sequence[Any], values: Sequence[Any], makers: Mapping[str, Callable[..., Any]]) -> Any:
-    """What one line of a record makes, given the `values` of the lines before it."""
+    """What arg line of a record makes, given the `values` of the lines before it."""
     maker, *written = line
     require(maker in makers, "a line must name a rule or a kind of tree")
-    require(all(len(one) <= STATEMENT_LENGTH for one in written if type(one) is str), "a text is too long")
-    arguments = [one if one is None or type(one) in (str, bool, float) else _earlier(one, values) for one in written]
+    require(all(len(arg) <= STATEMENT_LENGTH for arg in written if type(arg) is str), "a text is too long")
+    arguments = [arg if arg is None or type(arg) in (str, bool, float) else _earlier(arg, values) for arg in written]
     value = makers[maker](*arguments)
     require(value is not None, "what is cited must be proved")
     if isinstance(value, Node):
@@ -120,7 +122,7 @@ def _require_steps(clause: Clause, made: Sequence[Theorem], granted: frozenset[H
     """Each written step is reported to follow, so it must be a theorem, given only the inductions around it."""
     if clause.induction:
         granted |= {Hypothesis(goal, clause.induction) for goal in goals(clause.conjecture)}
-    shown = {one.assertion for one in made if one.hypotheses <= granted}
+    shown = {theorem.assertion for theorem in made if theorem.hypotheses <= granted}
     for step in clause.proof:
         wanted = goals(step.conjecture)
         require(wanted and shown.issuperset(wanted), "a record must prove each written step")

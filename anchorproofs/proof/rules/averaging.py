@@ -8,8 +8,17 @@ from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node
 from anchorproofs.language.core.variables import STRENGTH_RANGE
 from anchorproofs.language.core.walks import conjunction, map_children
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, in_range, require, variables_of
-from anchorproofs.proof.rules.formation import is_numeric_variable
+from anchorproofs.proof.rules.assertions import (
+    NOUGHT,
+    UNIT,
+    Assertion,
+    DoesNotFollow,
+    in_range,
+    is_numeric_variable,
+    point_ranges,
+    require,
+    variables_of,
+)
 from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.proof.rules.randomness import (
     in_unit_interval,
@@ -30,7 +39,8 @@ def average(theorem: Theorem, outcomes: Mapping[str, Node]) -> Theorem:
     """From A <= B for all x, u, ... in [0, 1], to E[A] <= E[B] with random variables in their place."""
     relation, sides = _comparison(theorem)
     require(all(is_bounded(side, frozenset(outcomes)) for side in sides), "what is averaged must be bounded")
-    assumed = _for_all_points(theorem, outcomes) + [one for r in outcomes.values() for one in in_unit_interval(r)]
+    assumed = _for_all_points(theorem, outcomes)
+    assumed += [limit for outcome in outcomes.values() for limit in in_unit_interval(outcome)]
     return _then(theorem, "average", assumed, Compare(relation, tuple(mean_of(side, outcomes) for side in sides)))
 
 
@@ -42,14 +52,10 @@ def layers(theorem: Theorem, name: str, low: Node, high: Node) -> Theorem:
     require(all(is_bounded(side, frozenset([name])) for side in sides), "what is integrated must be bounded")
     require(name not in variables_of(low, high), "the limits must be free of the variable")
     between: list[Node] = [Compare(">", (variable, low)), Compare("<", (variable, high))]
-    for one in theorem.assertion.assumptions:
-        if (
-            isinstance(one, Compare)
-            and one.op == "!="
-            and one.args[0] == variable
-            and name not in variables_of(one.args[1])
-        ):
-            between.append(one)
+    for assumption in theorem.assertion.assumptions:
+        match assumption:
+            case Compare("!=", (left, point)) if left == variable and name not in variables_of(point):
+                between.append(assumption)
     assumed = [*_for_all(theorem, [name], between), Compare("<=", (low, high))]
     integrals = tuple(Binder("integral", (side, low, high), name) for side in sides)
     return _then(theorem, "layers", assumed, Compare(relation, integrals))
@@ -62,7 +68,7 @@ def limit(theorem: Theorem, rate: Node, count: str) -> Theorem:
     power = Arithmetic("^", (rate, Name(count)))
 
     def vanished(node: Node) -> Node:
-        """Only where the node is a polynomial in the power, and so continuous in it."""
+        """The node with 0 for the power, but only where it is a polynomial in the power, and so continuous in it."""
         if node == power:
             return NOUGHT
         if isinstance(node, Arithmetic) and node.op == "/":
@@ -70,11 +76,9 @@ def limit(theorem: Theorem, rate: Node, count: str) -> Theorem:
         return map_children(node, vanished) if isinstance(node, Arithmetic) and node.op != "^" else node
 
     conclusion = Compare(relation, tuple(map(vanished, sides)))
-    assumed = [one for one in theorem.assertion.assumptions if one != Compare(">=", (Name(count), NOUGHT))]
+    assumed = [given for given in theorem.assertion.assumptions if given != Compare(">=", (Name(count), NOUGHT))]
     require(count in setting.wholes - theorem.held, "a limit needs the inequality for every whole number")
-    require(
-        count not in variables_of(rate, conclusion, *assumed), "the variable of a limit may stand only in the power"
-    )
+    require(count not in variables_of(rate, conclusion, *assumed), "a limit's variable may stand only in the power")
     return _then(theorem, "limit", [*assumed, *in_range(rate, STRENGTH_RANGE)], conclusion)
 
 
@@ -92,13 +96,12 @@ def coupling(theorem: Theorem, first: Node, second: Node) -> Theorem:
             raise DoesNotFollow("a coupling needs a bound of the form a + c*|x - y|")
     ends = [{x: first}, {y: second}]
     is_distance = builtin_name(gap) in ("W1", "TV")
-    require(
-        is_distance or (isinstance(gap, Arithmetic) and gap.op == "-"), "a coupling bounds a distance or a difference"
-    )
+    is_difference = isinstance(gap, Arithmetic) and gap.op == "-"
+    require(is_distance or is_difference, "a coupling bounds a distance or a difference")
     require(x != y and variables_of(constant, factor).isdisjoint({x, y}), "a and c must be free of the two points")
     mixed = []
-    for side, end, other in zip(gap.children, ends, (y, x), strict=True):
-        require(other not in variables_of(side), "each side must depend on its own point alone")
+    for side, end, other_point in zip(gap.children, ends, (y, x), strict=True):
+        require(other_point not in variables_of(side), "each side must depend on its own point alone")
         require(is_bounded(side, frozenset(end)), "what is averaged must be bounded")
         if is_distance:
             require(is_pointwise(side, end), "a point must enter a law value by value")
@@ -125,27 +128,22 @@ def overlap(theorem: Theorem) -> Theorem:
     The premise is for all x and all y <= z, so every start gives a law that lies above the density m.
     """
     match theorem.assertion.conclusion:
-        case Compare(
-            ">=",
-            (
-                Bracket("P", (Logic("and", (Compare("<", (_, chain)), _)) as event,)),
-                Binder("integral", (body, Name(y), Name(z)), r),
-            ),
-        ):
-            pass
+        case Compare(">=", (Bracket("P", (event,)), Binder("integral", (body, Name(y), Name(z)), r))):
+            require(isinstance(event, Logic) and isinstance(event.args[0], Compare), "the event must be an interval")
         case _:
             raise DoesNotFollow("an overlap needs a lower bound on the chance of each interval")
+    chain = event.children[0].children[1]
     between = (Compare("<", (Name(y), chain)), Compare("<=", (chain, Name(z))))
     require(event == conjunction(between) and source(chain) == "X", "the event must be y < X(t, x) <= z")
     rounds, start, lam = chain.children
-    names = [start.name if isinstance(start, Name) and not builtin_name(start) else y, y, z]
+    if not isinstance(start, Name) or builtin_name(start):
+        raise DoesNotFollow("the chain must start from a variable")
+    names = [start.name, y, z]
     common = variables_of(rounds, lam) | variables_of(body) - {r}
     require(len({*names}) == 3 and common.isdisjoint(names), "the lower bound must be the same for every start")
     require(is_bounded(body, frozenset([r])), "what is integrated must be bounded")
-    ranges = [one for name in names for one in in_range(Name(name))]
-    assumed = (
-        _for_all(theorem, names, [*ranges, Compare("<=", (Name(y), Name(z)))]) + in_range(start) + in_range(Name(y))
-    )
+    assumed = _for_all(theorem, names, [*point_ranges(names), Compare("<=", (Name(y), Name(z)))])
+    assumed += point_ranges([start.name, y])
     rest = Arithmetic("-", (UNIT, Binder("integral", (body, NOUGHT, UNIT), r)))
     bound = Arithmetic("*", (rest, Bracket("P", (Compare("!=", (start, Name(y))),))))
     distance = Call("TV", (chain, Call("X", (rounds, Name(y), lam))))
@@ -218,7 +216,7 @@ def _comparison(theorem: Theorem) -> tuple[str, tuple[Node, ...]]:
 
 def _for_all(theorem: Theorem, names: Collection[str], limits: Sequence[Node]) -> list[Node]:
     """The other assumptions, if the theorem assumes nothing of these real variables but the `limits`."""
-    assumed = [one for one in theorem.assertion.assumptions if one not in limits]
+    assumed = [given for given in theorem.assertion.assumptions if given not in limits]
     require(variables_of(*assumed).isdisjoint(names), "the premise must hold for all values of the variable")
     is_real = all(is_numeric_variable(name) and name not in theorem.assertion.setting.wholes for name in names)
     require(is_real, "the variable must be a real number")
@@ -226,7 +224,7 @@ def _for_all(theorem: Theorem, names: Collection[str], limits: Sequence[Node]) -
 
 
 def _for_all_points(theorem: Theorem, names: Collection[str]) -> list[Node]:
-    return _for_all(theorem, names, [one for name in names for one in in_range(Name(name))])
+    return _for_all(theorem, names, point_ranges(names))
 
 
 def _then(theorem: Theorem, rule: str, assumptions: Sequence[Node], conclusion: Node) -> Theorem:

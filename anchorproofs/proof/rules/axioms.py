@@ -6,7 +6,7 @@ from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node
 from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.language.reading.parser import parse_statement
-from anchorproofs.proof.rules.assertions import UNIT, Assertion, Setting, require
+from anchorproofs.proof.rules.assertions import UNIT, Assertion, DoesNotFollow, Setting, require
 from anchorproofs.proof.rules.randomness import is_bounded
 from anchorproofs.proof.rules.theorem import Theorem, inference, made
 
@@ -27,12 +27,12 @@ _DEFINITIONS = (
 
 @cache
 def definitions() -> tuple[Theorem, ...]:
-    found = []
+    theorems = []
     for name, assumed, statement in _DEFINITIONS:
         assumptions = [parse_statement(assumed, extra="c")] if assumed else []
         for conclusion in conjuncts(parse_statement(statement, extra="c")):
-            found.append(made(Assertion.of(Setting(), assumptions, conclusion), name))
-    return tuple(found)
+            theorems.append(made(Assertion.of(Setting(), assumptions, conclusion), name))
+    return tuple(theorems)
 
 
 @inference
@@ -40,11 +40,10 @@ def any_coupling(setting: Setting, metric: str, first: Node, second: Node) -> Th
     """A distance is at most the cost of the coupling that the two random variables have in one bracket."""
     _require_distance(metric, first, second)
     pair = (first, second)
-    cost = (
-        Bracket("E", (Call("abs", (Arithmetic("-", pair),)),))
-        if metric == "W1"
-        else Bracket("P", (Compare("!=", pair),))
-    )
+    if metric == "W1":
+        cost = Bracket("E", (Call("abs", (Arithmetic("-", pair),)),))
+    else:
+        cost = Bracket("P", (Compare("!=", pair),))
     return made(Assertion(setting, (), Compare("<=", (Call(metric, pair), cost))), f"definition of {metric}")
 
 
@@ -62,8 +61,8 @@ def _require_distance(metric: str, *laws: Node) -> None:
 @inference
 def end_term(setting: Setting, total: Node, first: bool) -> Theorem:
     """A sum that is not empty is its first or its last term, plus the rest."""
-    require(isinstance(total, Binder) and total.op == "sum", "only a sum has terms")
-    assert isinstance(total, Binder)
+    if not isinstance(total, Binder) or total.op != "sum":
+        raise DoesNotFollow("only a sum has terms")
     (body, low, high), index = total.args, total.variable
     require(setting.is_integer(low) and setting.is_integer(high), "the limits of a sum must be whole")
     shifted = substitute(body, {index: Arithmetic("+", (Name(index), UNIT))}) if first else body

@@ -1,4 +1,4 @@
-"""That some conditions cannot all hold, by Z3. This runs in the solver's process.
+"""Whether some conditions contradict each other, by Z3. This runs in the solver's process.
 
 A quantity that is not reduced is a symbol, of which one thing is known: equal arguments give equal values. A condition
 that cannot be read on a path is left out there. That can lose a contradiction, and never makes one.
@@ -6,7 +6,7 @@ that cannot be read on a path is left out there. That can lose a contradiction, 
 
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import product
+from itertools import chain, islice, product
 
 from anchorproofs.chains.update import RULE
 from anchorproofs.errors import Undefined, Unsupported
@@ -27,7 +27,7 @@ from anchorproofs.proof.reduction.regions import Region
 from anchorproofs.proof.reduction.terms import ONE, Term
 from anchorproofs.proof.reduction.work import BUDGET
 from anchorproofs.proof.rules.assertions import Setting
-from anchorproofs.proof.rules.quantities import blank, split
+from anchorproofs.proof.rules.randomness import blank, split
 
 MOST_CLAUSES = 200
 
@@ -52,8 +52,9 @@ def _record(path: Path, clauses: list[list[Relation]]) -> None:
 
 
 class Reader(Reduction):
-    """Unless it `integrates`, all that reads the population is a symbol to it, and so are a maximum and a step.
+    """A reading of conditions on one path.
 
+    Unless it `integrates`, all that reads the population is a symbol to it, and so are a maximum and a step.
     `labels` numbers the trees of those symbols. All the paths of one question share it.
     """
 
@@ -63,27 +64,28 @@ class Reader(Reduction):
         self._values: dict[Node, Term] = {}
 
     def clauses(self, node: Node) -> list[list[Relation]]:
-        """Each is a list of relations of which one holds, if the node does."""
+        """What the condition implies, as clauses: lists of relations, of which one in each list holds."""
         if isinstance(node, Compare):
             with suppress(Undefined, Unsupported):
                 return [[(self.fold(node.args[0]) - self.fold(node.args[1]), node.op)]]
             return []
         assert isinstance(node, Logic)
-        found: list[list[Relation]] = [] if node.op == "and" else [[]]
-        for part in map(self.clauses, node.args):
-            found = found + part if node.op == "and" else [a + b for a, b in product(found, part)][:MOST_CLAUSES]
-        return found
+        parts = list(map(self.clauses, node.args))
+        if node.op == "and":
+            return [clause for part in parts for clause in part]
+        return [list(chain(*choice)) for choice in islice(product(*parts), MOST_CLAUSES)]
 
     def leaf(self, node: Node) -> Term:
         name = builtin_name(node)
         if isinstance(node, Name) and not name:
-            is_whole = node.name in self.setting.wholes
-            return count_symbol(self.path, node.name) if is_whole else self._symbol("variable", node.name)[0]
+            if node.name in self.setting.wholes:
+                return count_symbol(self.path, node.name)
+            return self.path.symbol(Symbol("variable", (), (node.name,)))[0]
         if not name or name == "pi":
             return super().leaf(node)
         if node not in self._values:
             form, numbers = split(node)
-            self._values[node] = self._quantity(form, [self.fold(one) for one in numbers])
+            self._values[node] = self._quantity(form, list(map(self.fold, numbers)))
         return self._values[node]
 
     def call(self, node: Call, args: list[Term]) -> Term:
@@ -112,8 +114,8 @@ class Reader(Reduction):
     def _opaque(self, form: Node, args: list[Term]) -> Term:
         symbol = Symbol("quantity", tuple(args), (self._labels.setdefault(form, len(self._labels)),))
         term, due = self.path.symbol(symbol)
-        for others, other in self.path.kin(symbol) if due else ():
-            self.path.know((term - other, "=="), given=[(a - b, "==") for a, b in zip(args, others, strict=True)])
+        for other_args, other in self.path.kin(symbol) if due else ():
+            self.path.know((term - other, "=="), given=[(a - b, "==") for a, b in zip(args, other_args, strict=True)])
         return term
 
     def _may_reduce(self, form: Node, scope: dict[Node, Term]) -> bool:
@@ -121,15 +123,12 @@ class Reader(Reduction):
         if names.intersection(NEVER_REDUCED) or free_names(form).intersection(LAWS):
             return False
         rounds = [scope.get(part.children[0]) for part in walk(form) if builtin_name(part) == "X"]
-        return isinstance(self.measure, Explicit) or ("O" not in names and all(one == ONE for one in rounds))
-
-    def _symbol(self, kind: str, name: str, *args: Term) -> tuple[Term, bool]:
-        return self.path.symbol(Symbol(kind, args, (name,)))
+        return isinstance(self.measure, Explicit) or ("O" not in names and all(count == ONE for count in rounds))
 
     def maximum(self, left: Term, right: Term) -> Term:
         if self.integrates or (left - right).rational is not None:
             return super().maximum(left, right)
-        term, due = self._symbol("maximum", "", *sorted((left, right), key=str))
+        term, due = self.path.symbol(Symbol("maximum", tuple(sorted((left, right), key=str)), ("",)))
         if due:
             self.path.know((term - left, "=="), given=[(left - right, ">=")])
             self.path.know((term - right, "=="), given=[(left - right, "<=")])

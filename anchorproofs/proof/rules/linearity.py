@@ -33,9 +33,8 @@ from anchorproofs.language.core.tree import (
 )
 from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.proof.rules.assertions import LEAST_COST, NOUGHT, UNIT, Setting, variables_of
-from anchorproofs.proof.rules.formation import MOST_NODES
-from anchorproofs.proof.rules.randomness import is_bounded, origin, pointwise_parts, source, sources
+from anchorproofs.proof.rules.assertions import LEAST_COST, MOST_NODES, NOUGHT, UNIT, Setting, variables_of
+from anchorproofs.proof.rules.randomness import is_bounded, origin, pointwise_parts, replaced, source, sources
 
 MOST_PRODUCTS, MOST_FACTORS = 2_000, 12
 # A short sum is written out term by term, unless more sums than this are nested in one another.
@@ -58,7 +57,7 @@ def normalised(node: Node, setting: Setting) -> Node:
 
 @dataclass(frozen=True)
 class NormalForm:
-    """`bound` are the variables of the integrals and sums around the node. Of them, `counts` are whole and from 0."""
+    """The normal form inside some integrals and sums, whose variables are `bound`. The `counts` are whole, from 0."""
 
     setting: Setting
     bound: frozenset[str] = frozenset()
@@ -68,10 +67,10 @@ class NormalForm:
         return _normal(self, node)
 
     def tree(self, products: Products) -> Node:
-        """Terms that vary alike are gathered, so that each has one constant coefficient."""
+        """The tree of a sum of products. Terms that vary alike are gathered, so that each has one coefficient."""
         gathered: dict[tuple[Node, ...], list[Node]] = defaultdict(list)
         for factors in self._in_order(products):
-            constant = [one for one in factors if not self._varies(one)]
+            constant = [factor for factor in factors if not self._varies(factor)]
             gathered[tuple(filter(self._varies, factors))].append(_product([number(products[factors]), *constant]))
         return _total(_product([_total(terms), *factors]) for factors, terms in gathered.items())
 
@@ -92,21 +91,21 @@ class NormalForm:
             return self._bracket(node)
         if isinstance(node, Binder):
             return self._binder(node)
-        if (name := builtin_name(node)) and (places := arguments(node)):
-            return self._call(name, [self._law(one) if place.takes == "law" else self.of(one) for place, one in places])
+        name = builtin_name(node)
+        if name and arguments(node):
+            args = [self._law(arg) if place.takes == "law" else self.of(arg) for place, arg in arguments(node)]
+            return self._call(name, args)
         return _factor(node)
 
     def _varies(self, node: Node) -> bool:
         return is_random(node) or not self.bound.isdisjoint(variables_of(node))
 
     def _in_order(self, products: Products) -> list[tuple[Node, ...]]:
+        """The products that are random first, then the others that vary, and the constant term last."""
+
         def place(factors: tuple[Node, ...]) -> tuple[object, ...]:
-            return (
-                not any(map(is_random, factors)),
-                not any(map(self._varies, factors)),
-                not factors,
-                *map(_key, factors),
-            )
+            is_certain, is_constant = not any(map(is_random, factors)), not any(map(self._varies, factors))
+            return is_certain, is_constant, not factors, *map(_key, factors)
 
         return sorted(products, key=place)
 
@@ -131,8 +130,8 @@ class NormalForm:
     def _indicator(self, relation: str, difference: Products) -> Products:
         lead, rest = self._monic(difference)
         relation = relation if lead > 0 else _MIRRORED[relation]
-        found = _factor(Compare(_COMPLEMENTS.get(relation, relation), (rest, NOUGHT)))
-        return _complement(found) if relation in _COMPLEMENTS else found
+        indicator = _factor(Compare(_COMPLEMENTS.get(relation, relation), (rest, NOUGHT)))
+        return _complement(indicator) if relation in _COMPLEMENTS else indicator
 
     def _call(self, name: str, args: list[Node]) -> Products:
         if name == "distortion":
@@ -151,25 +150,27 @@ class NormalForm:
         return _factor(Call(name, tuple(sorted(args, key=_key) if is_symmetric else args)))
 
     def _are_counts(self, *nodes: Node) -> bool:
-        """True only if each is a whole number from 0: it is made of such by sums and products."""
-        plain = all(isinstance(p, Name | Number) or _is(p, "+") or _is(p, "*") for one in nodes for p in walk(one))
+        """Whether each node is surely a whole number from 0, as it is if sums and products make it of such."""
+        plain = all(isinstance(p, Name | Number) or _is(p, "+") or _is(p, "*") for node in nodes for p in walk(node))
         return plain and self._are_integers(*nodes)
 
     def _are_integers(self, *nodes: Node) -> bool:
-        return all(self.setting.is_integer(one, self.counts) for one in nodes)
+        return all(self.setting.is_integer(node, self.counts) for node in nodes)
 
     def _bracket(self, node: Bracket) -> Products:
         body, *given = node.args
         if not all(map(is_bounded, node.args)):
             return _factor(node)
         if node.op == "Var":
-            square, mean = (Bracket("E", (one, *given)) for one in (_product([body, body]), body))
+            square, mean = (Bracket("E", (part, *given)) for part in (_product([body, body]), body))
             return self.expanded(Arithmetic("-", (square, _product([mean, mean]))))
         if given:
-            means = (Bracket("E", (one,)) for one in (Arithmetic("*", (body, *given)), *given))
+            means = (Bracket("E", (part,)) for part in (Arithmetic("*", (body, *given)), *given))
             return self.expanded(Arithmetic("/", tuple(means)))
-        terms = self.expanded(body).items()
-        return _sum(_scaled(reduce(_times, map(self._mean, _independent(f)), _ONE), c) for f, c in terms)
+        return _sum(
+            _scaled(reduce(_times, map(self._mean, _independent(factors)), _ONE), coefficient)
+            for factors, coefficient in self.expanded(body).items()
+        )
 
     def _mean(self, factors: list[Node]) -> Products:
         body = _product(sorted(factors, key=_key))
@@ -182,7 +183,8 @@ class NormalForm:
         if not is_bounded(node):
             return node
         node = self.of(node)
-        return node if (simpler := _same_law(node)) == node else self._law(simpler)
+        simpler = _same_law(node)
+        return node if simpler == node else self._law(simpler)
 
     def _binder(self, node: Binder) -> Products:
         body, low, high = node.args[0], self.of(node.args[1]), self.of(node.args[2])
@@ -201,24 +203,24 @@ class NormalForm:
         inside = NormalForm(self.setting, self.bound | {inner}, counts)
         terms = []
         for factors, coefficient in inside.expanded(substitute(body, {node.variable: Name(inner)})).items():
-            kept = _product([one for one in factors if inner in variables_of(one)])
+            kept = _product([factor for factor in factors if inner in variables_of(factor)])
+            outside = tuple(factor for factor in factors if inner not in variables_of(factor))
             name = unused("r", variables_of(kept) | {part.variable for part in walk(kept) if isinstance(part, Binder)})
-            whole = Binder(node.op, (substitute(kept, {inner: Name(name)}), low, high), name)
             if kept == UNIT and node.op == "integral":
-                found = self.expanded(Arithmetic("-", (high, low)))
+                whole = self.expanded(Arithmetic("-", (high, low)))
             else:
-                found = _factor(whole)
-            terms.append(_times({tuple(one for one in factors if inner not in variables_of(one)): coefficient}, found))
+                whole = _factor(Binder(node.op, (substitute(kept, {inner: Name(name)}), low, high), name))
+            terms.append(_times({outside: coefficient}, whole))
         return _sum(terms)
 
 
 @lru_cache(maxsize=50_000)
 def _expansion(form: NormalForm, node: Node) -> Products:
-    """Multiplying out can make a small tree grow exponentially, so the size is checked after each operation."""
+    """The node multiplied out. That can make a tree grow exponentially, so its size is checked at each operation."""
     products = form._expanded(node)
-    if sum(_size(one) for factors in products for one in factors) > MOST_NODES:
+    if sum(_size(factor) for factors in products for factor in factors) > MOST_NODES:
         raise Unsupported(f"a normal form is past the limit of {MOST_NODES:,} operations")
-    if any(max(abs(one.numerator), one.denominator).bit_length() > limits.BITS for one in products.values()):
+    if any(max(abs(k.numerator), k.denominator).bit_length() > limits.BITS for k in products.values()):
         raise Unsupported(f"a coefficient is past the limit of {limits.BITS:,} bits")
     return products
 
@@ -244,7 +246,7 @@ def _independent(factors: tuple[Node, ...]) -> list[list[Node]]:
     for factor in factors:
         linked = [group for group in groups if sources(*group) & sources(factor)]
         apart = [group for group in groups if not sources(*group) & sources(factor)]
-        groups = [*apart, [factor, *(one for group in linked for one in group)]]
+        groups = [*apart, [factor, *(member for group in linked for member in group)]]
     return groups
 
 
@@ -253,32 +255,25 @@ def _same_law(body: Node) -> Node:
     """A random variable with the same law, and simpler if that can be."""
     parts, drawn = list(pointwise_parts(body)), sources(body)
     if "V" in drawn and "U" not in drawn:
-        return _replaced(body, {_PAIR[1]: _PAIR[0]})
+        return replaced(body, {_PAIR[1]: _PAIR[0]})
     chains = [part for part in parts if source(part) == "X"]
     # If U and V only ever meet as a pair, before the first round of every chain, they are that first round.
     steps = [p for p in parts if builtin_name(p) == "step" and p.children[1:3] == _PAIR]
     if steps and all(origin(chain) in steps for chain in chains) and not _drawn_outside(body, steps) & {"U", "V"}:
         starts = [step.children[0] for step in steps]
         if not sources(*starts) & {"U", "V", "X"}:
-            return _replaced(body, {step: Call("X", (UNIT, step.children[0], step.children[3])) for step in steps})
+            return replaced(body, {step: Call("X", (UNIT, step.children[0], step.children[3])) for step in steps})
     # If O and the early rounds are seen only through X(t, O), that is a new O.
     for chain in chains:
         _, start, lam = chain.children
         is_first = all(chain in pointwise_parts(other) for other in chains)
         if is_first and start == Call("O", (lam,)) and "O" not in _drawn_outside(body, [chain]):
-            return _replaced(body, {chain: start})
+            return replaced(body, {chain: start})
     return body
 
 
 def _drawn_outside(body: Node, parts: list[Node]) -> frozenset[str]:
-    return sources(_replaced(body, dict.fromkeys(parts, NOUGHT)))
-
-
-def _replaced(node: Node, changes: dict[Node, Node]) -> Node:
-    """Inner brackets have draws of their own, and are left alone."""
-    if node in changes:
-        return changes[node]
-    return map_children(node, lambda child: _replaced(child, changes)) if is_random(node) else node
+    return sources(replaced(body, dict.fromkeys(parts, NOUGHT)))
 
 
 @remembered
@@ -299,11 +294,11 @@ def _scaled(products: Products, by: Fraction | int) -> Products:
 
 
 def _sum(terms: Iterable[Products]) -> Products:
-    found: Products = defaultdict(Fraction)
+    total: Products = defaultdict(Fraction)
     for products in terms:
         for factors, coefficient in products.items():
-            found[factors] += coefficient
-    return {factors: coefficient for factors, coefficient in found.items() if coefficient}
+            total[factors] += coefficient
+    return {factors: coefficient for factors, coefficient in total.items() if coefficient}
 
 
 def _complement(products: Products) -> Products:
@@ -315,9 +310,9 @@ def _times(left: Products, right: Products) -> Products:
         raise Unsupported(f"a product is past the limit of {MOST_PRODUCTS:,} terms")
 
     def joined(first: tuple[Node, ...], second: tuple[Node, ...]) -> Iterator[Node]:
-        """An indicator is its own square."""
         yield from first
-        yield from (one for one in second if not (isinstance(one, Compare) and one in first))
+        # An indicator is its own square.
+        yield from (factor for factor in second if not (isinstance(factor, Compare) and factor in first))
 
     return _sum({tuple(sorted(joined(f, g), key=_key)): a * b} for f, a in left.items() for g, b in right.items())
 
@@ -331,6 +326,6 @@ def _total(nodes: Iterable[Node]) -> Node:
 
 
 def _joined(op: str, nodes: list[Node]) -> Node:
-    """A balanced tree, so that a long sum is not a deep one."""
+    """The sum or product as a balanced tree, so that a long one is not deep."""
     half = (len(nodes) + 1) // 2
     return nodes[0] if len(nodes) == 1 else Arithmetic(op, (_joined(op, nodes[:half]), _joined(op, nodes[half:])))

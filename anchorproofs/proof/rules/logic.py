@@ -8,13 +8,13 @@ from itertools import combinations
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.builtins import arguments, builtin_name, is_random
 from anchorproofs.language.core.rewriting import negated
-from anchorproofs.language.core.tree import Arithmetic, Bracket, Compare, Logic, Name, Node
+from anchorproofs.language.core.tree import Bracket, Compare, Logic, Name, Node
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof import child
 from anchorproofs.proof.prover import SECONDS
 from anchorproofs.proof.reduction.work import WORK
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, require
+from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, Setting, require
 from anchorproofs.proof.rules.linearity import normalised
 from anchorproofs.proof.rules.randomness import in_unit_interval, pointwise_parts, require_independent, sources
 from anchorproofs.proof.rules.theorem import Hypothesis as Hypothesis
@@ -44,12 +44,10 @@ def induction(goal: Assertion, count: str, start: Theorem, step: Theorem) -> The
     """From the goal at 0, and at `count` + 1 given the goal at `count`, to the goal."""
     require(count in goal.setting.wholes, "an induction runs over a whole number")
     require(start.assertion == goal.at({count: NOUGHT}), "the first premise must be the goal at 0")
-    require(
-        step.assertion == goal.at({count: Arithmetic("+", (Name(count), UNIT))}), "the second must be its next case"
-    )
+    require(step.assertion == goal.at_next(count), "the second must be its next case")
     hypotheses = start.hypotheses | step.hypotheses - {Hypothesis(goal, count)}
     # The hypothesis is granted for all values of the other variables, so both premises must hold for them all.
-    held = {one.count for one in hypotheses}
+    held = {hypothesis.count for hypothesis in hypotheses}
     require(held.isdisjoint({count, *goal.variables}), "no other induction may hold a variable of the goal")
     return made(goal, f"induction on {count}", start, step, hypotheses=hypotheses)
 
@@ -66,16 +64,23 @@ def instance(theorem: Theorem, values: Mapping[str, Node], setting: Setting) -> 
     require(not any(is_random(values[name]) for name in values.keys() - laws), "a number cannot be random")
     wholes = [values.get(name, Name(name)) for name in sorted(general.setting.wholes & general.variables)]
     require(all(map(setting.is_integer, wholes)), "a whole number must stay whole")
-    limits: list[Node] = [Compare(">=", (one, NOUGHT)) for one in wholes if not isinstance(one, Name)]
+    limits: list[Node] = [Compare(">=", (whole, NOUGHT)) for whole in wholes if not isinstance(whole, Name)]
     limits += [limit for law in laws.values() for limit in in_unit_interval(law)]
-    for node in (node for tree in general.trees for node in walk(tree) if laws and builtin_name(node)):
-        read = [one for place, one in arguments(node) if place.takes in ("law", "event")]
-        for bodies in [read] if isinstance(node, Bracket) else [[one] for one in read]:
+    if laws:
+        _require_independent_laws(general, laws)
+    special = general.at(values)
+    return made(replace(special, setting=setting, assumptions=(*limits, *special.assumptions)), "instance", theorem)
+
+
+def _require_independent_laws(general: Assertion, laws: Mapping[str, Node]) -> None:
+    """Where a law is read, what replaces it must be independent of the other draws there, as the law itself is."""
+    for node in (node for tree in general.trees for node in walk(tree) if builtin_name(node)):
+        read = [operand for place, operand in arguments(node) if place.takes in ("law", "event")]
+        # A bracket reads its operands together. A distance reads the law of each by itself.
+        for bodies in [read] if isinstance(node, Bracket) else [[operand] for operand in read]:
             require_independent(bodies, laws)
             entering = [sources(law) for name, law in laws.items() if Name(name) in pointwise_parts(*bodies)]
             require(not any(a & b for a, b in combinations(entering, 2)), "two laws in one bracket are independent")
-    special = general.at(values)
-    return made(replace(special, setting=setting, assumptions=(*limits, *special.assumptions)), "instance", theorem)
 
 
 @inference
@@ -91,7 +96,7 @@ def entails(facts: tuple[Assertion, ...], goal: Assertion, integrates: bool, wor
     """Whether the facts are shown to give the goal, and the work that it took."""
     rest = [negated(goal.conclusion)]
     for fact in facts:
-        unless = [negated(one) for one in fact.assumptions if one not in goal.assumptions]
+        unless = [negated(assumed) for assumed in fact.assumptions if assumed not in goal.assumptions]
         rest.append(Logic("or", (*unless, fact.conclusion)))
     try:
         trees = [[normalised(tree, goal.setting) for tree in group] for group in (goal.assumptions, rest)]

@@ -1,4 +1,7 @@
-"""What a random expression draws, when it is bounded, and when another random variable may be put into it."""
+"""The parts of a random expression: what it draws, and which of its parts are plain numbers.
+
+From those follow whether it is bounded, and when another random variable may be put into it.
+"""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -8,6 +11,7 @@ from anchorproofs.language.core.builtins import BUILTINS, arguments, builtin_nam
 from anchorproofs.language.core.rewriting import substitute, unused
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Name, Node, Number
 from anchorproofs.language.core.variables import LAWS
+from anchorproofs.language.core.walks import map_children
 from anchorproofs.proof.rules.assertions import DoesNotFollow, in_range, require, variables_of
 
 
@@ -19,7 +23,7 @@ def pointwise_parts(*nodes: Node) -> Iterator[Node]:
 
 
 def _operands(node: Node) -> tuple[list[Node], list[Node]]:
-    """Those that enter value by value, and the rest."""
+    """The operands that enter value by value, and the rest."""
     if builtin_name(node) is None:
         return list(node.children), []
     places = arguments(node)
@@ -28,19 +32,20 @@ def _operands(node: Node) -> tuple[list[Node], list[Node]]:
 
 def is_pointwise(node: Node, names: Collection[str]) -> bool:
     """Whether these variables enter only value by value, so that random variables can take their place."""
-    return variables_of(*(one for part in pointwise_parts(node) for one in _operands(part)[1])).isdisjoint(names)
+    return variables_of(*(arg for part in pointwise_parts(node) for arg in _operands(part)[1])).isdisjoint(names)
 
 
 def source(node: Node) -> str | None:
-    """U, V, O, mu or nu, or X for the participants that all chains share. These six are independent."""
+    """What the node draws: U, V, O, mu, nu, or X for the participants of all chains. These six are independent."""
     if isinstance(node, Name) and node.name in LAWS:
         return node.name
-    return name if (name := builtin_name(node)) and BUILTINS[name].is_random else None
+    name = builtin_name(node)
+    return name if name and BUILTINS[name].is_random else None
 
 
 @lru_cache(maxsize=50_000)
 def sources(*nodes: Node) -> frozenset[str]:
-    return frozenset(name for part in pointwise_parts(*nodes) if (name := source(part)))
+    return frozenset(filter(None, map(source, pointwise_parts(*nodes))))
 
 
 def origin(node: Node) -> Node:
@@ -48,18 +53,25 @@ def origin(node: Node) -> Node:
     return origin(node.children[1]) if source(node) == "X" else node
 
 
+def replaced(node: Node, changes: Mapping[Node, Node]) -> Node:
+    """A random expression with some of its parts changed. Inner brackets have their own draws, and are left alone."""
+    if node in changes:
+        return changes[node]
+    return map_children(node, lambda child: replaced(child, changes)) if is_random(node) else node
+
+
 def in_unit_interval(outcome: Node) -> list[Node]:
     """The conditions under which a draw, a chain or a number surely lies in [0, 1]."""
     start = origin(outcome)
-    require(
-        source(start) or not is_random(start), "the random variable must be a draw, or a chain from one or from a point"
-    )
-    return [] if source(start) else in_range(start)
+    if source(start):
+        return []
+    require(not is_random(start), "the random variable must be a draw, or a chain from one or from a point")
+    return in_range(start)
 
 
 @lru_cache(maxsize=50_000)
 def is_bounded(node: Node, names: frozenset[str] = frozenset()) -> bool:
-    """True only if the node is bounded and measurable, as its draws vary and as these variables do in a bounded set."""
+    """Whether the node is surely bounded and measurable, as its draws vary, and these variables in a bounded set."""
 
     def is_fixed(part: Node) -> bool:
         return not is_random(part) and names.isdisjoint(variables_of(part))
@@ -71,7 +83,7 @@ def is_bounded(node: Node, names: frozenset[str] = frozenset()) -> bool:
         body, *limits = node.args
         if name == "sum":
             return all(map(is_fixed, limits)) and is_bounded(body, names - {node.variable})
-        return all(is_bounded(one, names) for one in limits) and is_bounded(body, names | {node.variable})
+        return all(is_bounded(limit, names) for limit in limits) and is_bounded(body, names | {node.variable})
     if isinstance(node, Bracket):
         return len(node.args) == 1 and is_bounded(node.args[0], names)
     if isinstance(node, Arithmetic) and node.op in ("/", "^"):
@@ -80,7 +92,7 @@ def is_bounded(node: Node, names: frozenset[str] = frozenset()) -> bool:
     # The rounds of a chain are known only if it starts from another chain itself, and not from a function of one.
     if name == "log" or (name == "X" and "X" in sources(origin(node))):
         return False
-    return all(map(is_fixed, others)) and all(is_bounded(one, names) for one in values)
+    return all(map(is_fixed, others)) and all(is_bounded(value, names) for value in values)
 
 
 def require_independent(bodies: Sequence[Node], outcomes: Mapping[str, Node]) -> None:
@@ -94,7 +106,7 @@ def require_independent(bodies: Sequence[Node], outcomes: Mapping[str, Node]) ->
         # chains goes on from one that enters, and those all end after the same round.
         chains = {Name(name): outcome for name, outcome in entering.items() if source(outcome) == "X"}
         go_on = all(origin(part) in chains for part in parts if source(part) == "X")
-        lengths = {tuple(p.children[0] for p in pointwise_parts(one) if source(p) == "X") for one in chains.values()}
+        lengths = {tuple(p.children[0] for p in pointwise_parts(end) if source(p) == "X") for end in chains.values()}
         require(go_on and len(lengths) == 1, "a chain inside a bracket must have fresh participants")
 
 
@@ -119,5 +131,33 @@ def mean_of(node: Node, outcomes: Mapping[str, Node]) -> Node:
     if isinstance(node, Arithmetic):
         is_linear = {"*": any(map(is_fixed, node.args)), "/": is_fixed(node.args[-1]), "^": False}.get(node.op, True)
         if is_linear:
-            return node.with_children(tuple(mean_of(one, outcomes) for one in node.args))
+            return node.with_children(tuple(mean_of(arg, outcomes) for arg in node.args))
     raise DoesNotFollow("a mean passes only through what is linear")
+
+
+@lru_cache(maxsize=50_000)
+def split(node: Node) -> tuple[Node, tuple[Node, ...]]:
+    """The node with a numbered blank for each largest part that is a plain number, and those parts.
+
+    E[|O(lam) - theta|] is the function E[|O(?0) - ?1|] of lam and theta.
+    """
+    numbers: list[Node] = []
+
+    def inside(part: Node, bound: frozenset[str]) -> Node:
+        if isinstance(part, Binder):
+            body, *ends = part.args
+            return part.with_children((blanked(body, bound | {part.variable}), *(blanked(end, bound) for end in ends)))
+        return map_children(part, lambda child: blanked(child, bound))
+
+    def blanked(part: Node, bound: frozenset[str]) -> Node:
+        if is_random(part) or not bound.isdisjoint(variables_of(part)):
+            return inside(part, bound)
+        numbers.append(part)
+        return blank(len(numbers) - 1)
+
+    return inside(node, frozenset()), tuple(numbers)
+
+
+def blank(index: int) -> Name:
+    """A variable with a name that none in a statement can have."""
+    return Name(f"?{index}")

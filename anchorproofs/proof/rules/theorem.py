@@ -7,8 +7,7 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from anchorproofs.language.core.tree import Node
-from anchorproofs.proof.rules.assertions import Assertion, Setting, explicit
-from anchorproofs.proof.rules.formation import require_form, require_tree
+from anchorproofs.proof.rules.assertions import Assertion, Setting, explicit, require_form, require_tree
 
 _Arguments = ParamSpec("_Arguments")
 _SEAL = object()
@@ -24,7 +23,7 @@ class Hypothesis:
 
 @dataclass(frozen=True, eq=False)
 class Theorem:
-    """The assertion holds under the paper's update rule, if the `hypotheses` do."""
+    """The assertion holds under the paper's update rule for two people, if the `hypotheses` do."""
 
     assertion: Assertion
     rule: str
@@ -45,7 +44,7 @@ class Theorem:
 def made(
     assertion: Assertion, rule: str, *premises: Theorem, hypotheses: frozenset[Hypothesis] | None = None
 ) -> Theorem:
-    """Unless it is told otherwise, a theorem has the hypotheses of all its premises."""
+    """A new theorem. Unless `hypotheses` are given, it has those of all its premises."""
     if hypotheses is None:
         hypotheses = frozenset().union(*(premise.hypotheses for premise in premises))
     return Theorem(assertion, rule, premises, hypotheses, _SEAL)
@@ -84,7 +83,7 @@ def _admitted(value: Any, annotation: object, parameter: str) -> Any:
         return explicit(value)
     require_form(type(value) in _CLASSES[annotation], f"a rule cannot take a {type(value).__name__} in `{parameter}`")
     if annotation == Sequence[Theorem]:
-        return tuple(_admitted(one, Theorem, parameter) for one in value)
+        return tuple(_admitted(theorem, Theorem, parameter) for theorem in value)
     if annotation == Mapping[str, Node]:
         return {_admitted(name, str, parameter): _admitted(tree, Node, parameter) for name, tree in value.items()}
     return value

@@ -1,24 +1,36 @@
-"""For each rule, the premises from which it would give a goal."""
+"""For each rule, the premises from which it would give a goal.
 
-from collections.abc import Callable, Iterator
+Most are statements at a point, of which the goal is the mean or the integral.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
 
 from anchorproofs.language.core.builtins import builtin_name, is_random
 from anchorproofs.language.core.rewriting import substitute
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number
 from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.proof.rules import averaging
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, variables_of
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, point_ranges, variables_of
 from anchorproofs.proof.rules.linearity import NormalForm, normalised
 from anchorproofs.proof.rules.logic import Theorem
-from anchorproofs.proof.rules.randomness import source
-from anchorproofs.search.tactics.lifting import at_points, for_points, fresh, tangent, with_points
-from anchorproofs.search.tactics.matching import filled, is_hard, outcomes, quantities, round_before, smaller_first
+from anchorproofs.proof.rules.randomness import replaced, source
+from anchorproofs.search.tactics.matching import (
+    filled,
+    fresh,
+    is_hard,
+    outcomes,
+    quantities,
+    round_before,
+    smaller_first,
+)
 
 # For the drift rule: a function h of the state s, and the multiples of E[h(X(1, s))] - h(s) to try.
 _DRIFTS = {"(s - theta)^2": ("1/(1 - lam)", "2/(1 - lam^2)"), "s": ("2/(1 - lam)", "-2/(1 - lam)")}
+# A slope of each function at a. For a convex one it is a subgradient, so the tangent gives Jensen's inequality.
+_SLOPES = {"SC": "2*G(a) - 1", "abs": "2*P[a >= 0] - 1", "exp": "exp(a)", "sqrt": "1/(2*sqrt(a))"}
 
 
 @dataclass(frozen=True)
@@ -30,7 +42,8 @@ class Route:
 
 
 def routes(goal: Assertion) -> Iterator[Route]:
-    if not isinstance(stated := smaller_first(goal.conclusion), Compare) or stated.op == "!=":
+    stated = smaller_first(goal.conclusion)
+    if not isinstance(stated, Compare) or stated.op == "!=":
         return
     for rule in (_by_supremum, _by_coupling, _by_layers, _by_the_pair, _by_a_later_start, _by_average):
         yield from rule(goal, stated)
@@ -41,35 +54,38 @@ def _by_supremum(goal: Assertion, stated: Compare) -> Iterator[Route]:
     texts = {"d_mix": "W1(X(a, s), O) <= c", "t_mix_tv": "TV(X(c, s), O) <= a"}
     if text := texts.get(builtin_name(small) or ""):
         premise = filled(text, a=small.children[0], lam=small.children[1], c=large, s=Name(name))
-        yield Route(for_points(goal, [name], premise), averaging.worst_start)
+        yield Route(_for_points(goal, [name], premise), averaging.worst_start)
 
 
 def _by_coupling(goal: Assertion, stated: Compare) -> Iterator[Route]:
     small, large = (normalised(side, goal.setting) for side in stated.args)
-    x, y = map(Name, names := fresh(goal.variables, 2))
+    names = fresh(goal.variables, 2)
+    x, y = map(Name, names)
     for distance in (part for part in dict.fromkeys(walk(large)) if builtin_name(part) in ("W1", "TV")):
         ends = [{law: point} for law, point in zip(distance.children, (x, y), strict=True)]
-        constant, whole = (_replaced(large, distance, value) for value in (NOUGHT, UNIT))
+        constant, whole = (_everywhere(large, distance, value) for value in (NOUGHT, UNIT))
         if builtin_name(small) in ("W1", "TV"):
-            sides = sorted(small.children, key=lambda side: with_points(side, ends[0]) == side)
-            gap = small.with_children(tuple(map(with_points, sides, ends)))
+            sides = sorted(small.children, key=lambda side: replaced(side, ends[0]) == side)
+            gap = small.with_children(tuple(map(replaced, sides, ends)))
         else:
-            gap = filled("p - (a - q)", a=small, p=at_points(small, ends[0]), q=at_points(small, ends[1]))
+            gap = filled("p - (a - q)", a=small, p=_at_points(small, ends[0]), q=_at_points(small, ends[1]))
         cost = "|x - y|" if builtin_name(distance) == "W1" else "P[x != y]"
         factor = NormalForm(goal.setting).of(Arithmetic("-", (whole, constant)))
         premise = filled(f"d <= a + c*{cost}", d=gap, a=constant, c=factor, x=x, y=y)
         first, second = distance.children
-        yield Route(for_points(goal, names, premise), partial(averaging.coupling, first=first, second=second))
+        yield Route(_for_points(goal, names, premise), partial(averaging.coupling, first=first, second=second))
 
 
-def _replaced(node: Node, old: Node, new: Node) -> Node:
-    return new if node == old else map_children(node, lambda child: _replaced(child, old, new))
+def _everywhere(node: Node, old: Node, new: Node) -> Node:
+    """The node with `new` for `old`, inside brackets too."""
+    return new if node == old else map_children(node, lambda child: _everywhere(child, old, new))
 
 
 def _by_layers(goal: Assertion, stated: Compare) -> Iterator[Route]:
     (name,) = fresh(goal.variables, stem="r")
     integrals = [part for part in walk(stated) if isinstance(part, Binder) and part.op == "integral"]
-    if not integrals or not variables_of(*(limits := integrals[0].args[1:])) <= goal.variables:
+    limits = integrals[0].args[1:] if integrals else ()
+    if not limits or not variables_of(*limits) <= goal.variables:
         return
 
     def integrand(node: Node) -> Node | None:
@@ -78,9 +94,9 @@ def _by_layers(goal: Assertion, stated: Compare) -> Iterator[Route]:
         return None
 
     def spread(side: Node) -> Node:
-        """What is not under an integral is spread evenly over the range."""
-        rest = tangent(side, lambda node: NOUGHT if isinstance(node, Binder) and node.args[1:] == limits else None)
-        inner = tangent(side, integrand)
+        """The side's integrand, with what is not under an integral spread evenly over the range."""
+        rest = _tangent(side, lambda node: NOUGHT if isinstance(node, Binder) and node.args[1:] == limits else None)
+        inner = _tangent(side, integrand)
         if NormalForm(goal.setting).of(rest) == NOUGHT:
             return inner
         return filled("a - c + c/(q - p)", a=inner, c=rest, p=limits[0], q=limits[1])
@@ -91,70 +107,114 @@ def _by_layers(goal: Assertion, stated: Compare) -> Iterator[Route]:
 
 
 def _drawn(goal: Assertion) -> list[Node]:
-    means = [one for one in quantities(replace(goal, assumptions=())) if isinstance(one, Bracket | Binder)]
-    return [one for one in outcomes(means) if is_random(one) and variables_of(one) <= goal.variables]
+    """The draws and chains in the means of the goal's conclusion."""
+    means = [node for node in quantities(replace(goal, assumptions=())) if isinstance(node, Bracket | Binder)]
+    return [outcome for outcome in outcomes(means) if is_random(outcome) and variables_of(outcome) <= goal.variables]
 
 
-def _averaging(goal: Assertion, stated: Compare, points: dict[Node, Node], drawn: dict[str, Node]) -> Route:
+def _averaging(goal: Assertion, stated: Compare, points: Mapping[Node, Node], drawn: dict[str, Node]) -> Route:
     """The goal with `points` for its random variables, to be averaged with the `drawn` for their variables."""
-    premise = map_children(normalised(stated, goal.setting), partial(at_points, points=points))
-    return Route(for_points(goal, drawn, premise), partial(averaging.average, outcomes=drawn))
+    premise = map_children(normalised(stated, goal.setting), partial(_at_points, points=points))
+    return Route(_for_points(goal, drawn, premise), partial(averaging.average, outcomes=drawn))
 
 
 def _by_the_pair(goal: Assertion, stated: Compare) -> Iterator[Route]:
-    """What holds of one round whoever takes part in it."""
+    """The route by what holds of one round, whoever takes part in it."""
     drawn, (u, v) = _drawn(goal), fresh(goal.variables, 2, "p")
-    if drawn and all(source(one) == "X" and one.children[0] == UNIT and not is_hard(one) for one in drawn):
-        steps: dict[Node, Node] = {
-            one: Call("step", (one.children[1], Name(u), Name(v), one.children[2])) for one in drawn
-        }
+    if drawn and all(source(chain) == "X" and chain.children[0] == UNIT and not is_hard(chain) for chain in drawn):
+        steps = {chain: Call("step", (chain.children[1], Name(u), Name(v), chain.children[2])) for chain in drawn}
         yield _averaging(goal, stated, steps, {u: Name("U"), v: Name("V")})
 
 
 def _by_a_later_start(goal: Assertion, stated: Compare) -> Iterator[Route]:
-    """Beside X(t, x), both O and X(t + 1, y) are chains of t rounds from a random start."""
+    """The routes that read O or X(t + 1, y), beside X(t, x), as a chain of t rounds from a random start."""
     drawn, (name,) = _drawn(goal), fresh(goal.variables)
     for chain, other in permutations(drawn, 2):
         if source(chain) == "X" and is_hard(chain):
             rounds, _, lam = chain.children
-            later: dict[Node, Node] = {other: Call("X", (rounds, Name(name), lam))}
+            later, before = {other: Call("X", (rounds, Name(name), lam))}, round_before(other, goal.setting)
             if other == Call("O", (lam,)):
                 yield _averaging(goal, stated, later, {name: other})
-            elif (before := round_before(other, goal.setting)) and before.children[::2] == (rounds, lam):
+            elif before and before.children[::2] == (rounds, lam):
                 yield _averaging(goal, stated, later, {name: Call("X", (UNIT, *other.children[1:]))})
 
 
 def _by_average(goal: Assertion, stated: Compare) -> Iterator[Route]:
-    setting, drawn = goal.setting, _drawn(goal)
+    drawn = _drawn(goal)
     # A chain that is seen one round apart is one random variable, and one more round.
-    later = {one: before for one in drawn if (before := round_before(one, setting)) in drawn}
-    drawn = [one for one in drawn if one not in later]
-    hard = [one for one in drawn if is_hard(one)]
-    for group in dict.fromkeys(tuple(one) for one in [hard, *([one] for one in hard), drawn] if one):
+    earlier = {outcome: round_before(outcome, goal.setting) for outcome in drawn}
+    drawn = [outcome for outcome in drawn if earlier[outcome] not in earlier]
+    hard = tuple(filter(is_hard, drawn))
+    for group in filter(None, dict.fromkeys([hard, *((outcome,) for outcome in hard), tuple(drawn)])):
         names = fresh(goal.variables, len(group))
         points: dict[Node, Node] = dict(zip(group, map(Name, names), strict=True))
-        points |= {one: Call("X", (UNIT, points[b], one.children[2])) for one, b in later.items() if b in points}
-        yield (route := _averaging(goal, stated, points, dict(zip(names, group, strict=True))))
+        for chain, before in earlier.items():
+            if before and before in group:
+                points[chain] = Call("X", (UNIT, points[before], chain.children[2]))
+        route = _averaging(goal, stated, points, dict(zip(names, group, strict=True)))
+        yield route
         if len(group) == 1 and source(group[0]) == "O" and stated.op != "==":
-            for function, weight in ((function, one) for function, weights in _DRIFTS.items() for one in weights):
-                drift = f"a + {weight}*(E[{function.replace('s', 'X(1, s)', 1)}] - {function}) <= c"
-                sides = dict(zip("ac", route.premise.conclusion.children, strict=True))
-                premise = filled(drift, s=Name(names[0]), lam=group[0].children[0], **sides)
-                yield Route(for_points(goal, names, premise), route.rule)
+            for premise in _with_drifts(route.premise.conclusion, Name(names[0]), lam=group[0].children[0]):
+                yield Route(_for_points(goal, names, premise), route.rule)
+
+
+def _with_drifts(inequality: Node, state: Name, lam: Node) -> Iterator[Node]:
+    """The inequality, with multiples of E[h(X(1, s))] - h(s) on its smaller side. Their stationary mean is 0."""
+    small, large = inequality.children
+    for h, weights in _DRIFTS.items():
+        drift = f"E[{h.replace('s', 'X(1, s)', 1)}] - {h}"
+        yield from (filled(f"a + {weight}*({drift}) <= c", a=small, c=large, s=state, lam=lam) for weight in weights)
 
 
 def last_rounds(goal: Assertion, count: str) -> Iterator[Assertion]:
     """What would carry the goal from one value of the count to the next: that its slack shrinks by at most a factor."""
-    if not isinstance(stated := goal.conclusion, Compare) or stated.op not in ("<=", ">=", "=="):
+    stated = goal.conclusion
+    if not isinstance(stated, Compare) or stated.op not in ("<=", ">=", "=="):
         return
-    after = goal.at({count: Arithmetic("+", (Name(count), UNIT))})
-    powers = [
-        part.args[0]
-        for part in walk(stated)
-        if isinstance(part, Arithmetic) and part.args[1:] == (Name(count),) and part.op == "^"
-    ]
-    for rate in dict.fromkeys(powers or [UNIT]):
+    after = goal.at_next(count)
+    powers = [part for part in walk(stated) if isinstance(part, Arithmetic) and part.op == "^"]
+    rates = [power.args[0] for power in powers if power.args[1] == Name(count)]
+    for rate in dict.fromkeys(rates or [UNIT]):
         sides = zip(after.conclusion.children, stated.args, strict=True)
-        yield replace(
-            after, conclusion=stated.with_children(tuple(filled("a - k*c", a=a, k=rate, c=c) for a, c in sides))
-        )
+        changes = tuple(filled("a - k*c", a=later, k=rate, c=now) for later, now in sides)
+        yield replace(after, conclusion=stated.with_children(changes))
+
+
+def _for_points(goal: Assertion, names: Collection[str], conclusion: Node) -> Assertion:
+    """The conclusion, under the goal's assumptions, for all values of these variables in [0, 1]."""
+    return Assertion(goal.setting, (*goal.assumptions, *point_ranges(names)), conclusion)
+
+
+def _at_points(node: Node, points: Mapping[Node, Node]) -> Node:
+    """A number whose mean over the points is the node: each mean gives way to what it is the mean of."""
+
+    def inside(mean: Node) -> Node | None:
+        body = replaced(mean.args[0], points) if isinstance(mean, Bracket) else None
+        if body is None or body == mean.children[0]:
+            return None
+        return mean.with_children((body,)) if is_random(body) else body
+
+    return _tangent(node, inside)
+
+
+def _tangent(node: Node, inside: Callable[[Node], Node | None]) -> Node:
+    """The node to first order, as each part for which `inside` has an answer moves to that answer."""
+    if (answer := inside(node)) is not None:
+        return answer
+    if isinstance(node, Binder):
+        return node.with_children((_tangent(node.args[0], inside), *node.args[1:]))
+    if not isinstance(node, Arithmetic | Call):
+        return node
+    parts, moved = node.args, tuple(_tangent(arg, inside) for arg in node.args)
+    if moved == parts:
+        return node
+    a, new, kept = parts[0], moved[0], moved[1:] == parts[1:]
+    if node.op in ("+", "-", "neg") or (node.op == "*" and (kept or new == a)) or (node.op == "/" and kept):
+        return node.with_children(moved)
+    if node.op == "*":
+        return filled("p*c + a*q - a*c", a=a, c=parts[1], p=new, q=moved[1])
+    if node.op == "^" and isinstance(parts[1], Number) and parts[1] != UNIT:
+        return filled("a^k + k*a^(k - 1)*(p - a)", a=a, k=parts[1], p=new)
+    if node.op in _SLOPES:
+        return filled(f"{node.op}(a) + ({_SLOPES[node.op]})*(p - a)", a=a, p=new)
+    return node

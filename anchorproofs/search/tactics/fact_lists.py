@@ -1,31 +1,57 @@
-"""Which facts to offer Z3 for a goal: ever longer lists, with the nearest first."""
+"""Which facts to offer Z3 for a goal: ever longer lists, with the nearest first.
+
+The facts are cases of known theorems that may bear on the goal: their instances, their averages and their limits.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from itertools import chain
+from functools import cache, lru_cache, partial
+from itertools import chain, islice, permutations, product
+from typing import NamedTuple
 
-from anchorproofs.language.core.tree import Node
-from anchorproofs.language.core.variables import STRENGTHS
-from anchorproofs.proof.rules import axioms, logic
-from anchorproofs.proof.rules.assertions import Assertion
+from anchorproofs.errors import Unsupported
+from anchorproofs.language.core.builtins import builtin_name, is_random
+from anchorproofs.language.core.tree import Arithmetic, Bracket, Call, Compare, Name, Node
+from anchorproofs.language.core.variables import LAWS, STRENGTHS
+from anchorproofs.language.core.walks import walk
+from anchorproofs.numbers.real import SIGNS
+from anchorproofs.proof.rules import averaging, axioms, logic
+from anchorproofs.proof.rules.assertions import (
+    NOUGHT,
+    UNIT,
+    Assertion,
+    DoesNotFollow,
+    Setting,
+    point_ranges,
+    variables_of,
+)
+from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.proof.rules.logic import Theorem
-from anchorproofs.proof.rules.quantities import split
-from anchorproofs.search.tactics.forward_steps import cases, instances, made
-from anchorproofs.search.tactics.matching import gist, is_hard, letters, quantities, uncancelled
-from anchorproofs.search.tactics.standard_facts import standard_facts
+from anchorproofs.proof.rules.randomness import origin, source, split
+from anchorproofs.search.tactics import matching
+from anchorproofs.search.tactics.matching import Values, is_hard, quantities, strengths, topic
+from anchorproofs.search.tactics.standard_facts import Maker, standard_facts
 
 MOST_FACTS, _MOST_QUANTITIES = 40, 30
 # Always the same object for one assertion, so that its cases are worked out once.
 _supposed = cache(logic.suppose)
-_Source = Callable[[Sequence[Node]], Iterable[Theorem]]
+_Supply = Callable[[Sequence[Node]], Iterable[Theorem]]
 """The facts that speak of some quantities."""
+_PAIR: Values = {"u": Name("U"), "v": Name("V")}
+_Version = tuple[Theorem, frozenset[str]]
+"""A theorem, and those of its names that are the goal's."""
+# The work that Z3 gets to show that an assumption is needless.
+_TIDYING = 1_000_000
 
 
 @dataclass(frozen=True)
 class FactLists:
-    """`steps` are proved, and the `cited` only supposed. Each fact that is considered passes through `usable`."""
+    """The lists of facts for one goal. `steps` are proved, and the `cited` only supposed.
+
+    Each fact that is considered passes through `usable`.
+    """
 
     goal: Assertion
     steps: Sequence[Theorem]
@@ -33,18 +59,18 @@ class FactLists:
     usable: Callable[[Iterable[Theorem]], Iterator[Theorem]]
 
     def nearest(self) -> Iterator[list[Theorem]]:
-        """The steps as they stand, and then their cases."""
+        """Lists of the steps as they stand, and then of their cases."""
         return self._from([self._of_the_steps], widely=False, exhaustively=False)
 
     def lists(self, *, widely: bool, exhaustively: bool) -> Iterator[list[Theorem]]:
-        """The nearest, and then all else. If `exhaustively`, the last list is long."""
-        cited = [partial(self._facts, leads_on=False)] * bool(self.cited)
+        """The nearest lists, and then all the others. If `exhaustively`, the last list is long."""
+        cited = [partial(self._facts, leads_on=False)] if self.cited else []
         return self._from([self._of_the_steps, *cited, self._facts], widely=widely, exhaustively=exhaustively)
 
-    def _from(self, sources: Sequence[_Source], *, widely: bool, exhaustively: bool) -> Iterator[list[Theorem]]:
+    def _from(self, supplies: Sequence[_Supply], *, widely: bool, exhaustively: bool) -> Iterator[list[Theorem]]:
         goal, tried = self.goal, list[list[Theorem]]([[]])
         facts = written = as_they_stand(self.steps, goal)
-        for more in chain([[]], *(_widening(source, goal, written, widely) for source in sources)):
+        for more in chain([[]], *(_widening(supply, goal, written, widely) for supply in supplies)):
             # For one population, integration knows more of a quantity than the facts say.
             facts = written + more if goal.setting.population else _connected(written + more, quantities(goal))
             if facts[:MOST_FACTS] not in tried:
@@ -55,58 +81,242 @@ class FactLists:
 
     def _cases(self, known: Sequence[Theorem], pool: Sequence[Node]) -> Iterator[Theorem]:
         covering = (theorem for theorem in known if theorem.assertion.setting.includes(self.goal.setting))
-        return self.usable(fact for theorem in covering for fact in cases(theorem, self.goal, pool))
+        return self.usable(fact for theorem in covering for fact in _cases_of(theorem, self.goal, pool))
 
     def _of_the_steps(self, pool: Sequence[Node]) -> Iterator[Theorem]:
         return self._cases(self.steps[::-1], pool)
 
     def _facts(self, pool: Sequence[Node], leads_on: bool = True) -> Iterator[Theorem]:
-        """Unless it `leads_on`, a cited theorem is used only where it speaks of nothing new."""
+        """Facts of every kind. Unless it `leads_on`, a cited theorem is used only where it speaks of nothing new."""
         yield from self._cases([*reversed(self.steps), *axioms.definitions()], pool)
         cited = self._cases(list(map(_supposed, self.cited)), pool)
-        yield from (fact for fact in cited if leads_on or not novelty(fact, self.goal, pool)[1])
-        yield from self.usable(made(standard_facts(self.goal, pool)))
+        yield from (fact for fact in cited if leads_on or not novelty(fact, self.goal, pool).in_all)
+        yield from self.usable(_accepted(standard_facts(self.goal, pool)))
 
 
 def as_they_stand(steps: Sequence[Theorem], goal: Assertion) -> list[Theorem]:
     """The steps that can be read at the goal's own variables."""
-    forms = {split(one)[0] for one in quantities(goal)}
-    found: list[Theorem] = []
+    facts: list[Theorem] = []
     for step in steps:
         stated = step.assertion
         if stated.variables <= goal.variables | {*STRENGTHS} and stated.setting.includes(goal.setting):
-            found += instances(step, (), goal.setting)
-    return sorted(found, key=lambda fact: forms.isdisjoint(split(one)[0] for one in quantities(fact.assertion)))
+            facts += _instances(step, (), goal.setting)
+    forms = set(map(_form, quantities(goal)))
+    return sorted(facts, key=lambda fact: forms.isdisjoint(map(_form, quantities(fact.assertion))))
 
 
-def _widening(source: _Source, goal: Assertion, given: list[Theorem], widely: bool) -> Iterator[list[Theorem]]:
+def _form(quantity: Node) -> Node:
+    return split(quantity)[0]
+
+
+def _widening(supply: _Supply, goal: Assertion, given: list[Theorem], widely: bool) -> Iterator[list[Theorem]]:
     """Ever more facts. Each round adds to the pool the quantities that the last one's facts spoke of."""
     pool, asked = list(quantities(goal)), set(quantities(replace(goal, assumptions=())))
-    found: list[Theorem] = []
+    facts: list[Theorem] = []
     for rounds_left in (2, 1, 0) if widely else (1,):
         distinct: dict[Hashable, Theorem] = {}
-        for fact in chain(given, found, source(pool)):
-            distinct.setdefault(gist(fact.assertion, goal), fact)
-        new = [fact for said, fact in distinct.items() if said and fact not in given and fact not in found]
+        for fact in chain(given, facts, supply(pool)):
+            distinct.setdefault(_content(fact.assertion, goal), fact)
+        new = [fact for said, fact in distinct.items() if said and fact not in given and fact not in facts]
         distance = {fact: novelty(fact, goal, pool) for fact in new}
         new.sort(key=lambda fact: (distance[fact], asked.isdisjoint(quantities(fact.assertion))))
-        yield found + [fact for fact in new if not distance[fact][1]]
+        yield facts + [fact for fact in new if not distance[fact].in_all]
         if rounds_left:
-            yield found + [fact for fact in new if not distance[fact][0]]
-        found += new
-        pool = list(dict.fromkeys([*pool, *(one for fact in found for one in quantities(fact.assertion))]))
-        del pool[_MOST_QUANTITIES:]
+            yield facts + [fact for fact in new if not distance[fact].hard]
+        facts += new
+        pool = list(dict.fromkeys(chain(pool, *(quantities(fact.assertion) for fact in facts))))[:_MOST_QUANTITIES]
 
 
-def novelty(fact: Theorem, goal: Assertion, pool: Sequence[Node]) -> tuple[int, int]:
-    """How many hard quantities, and how many things in all, the fact speaks of that the goal and the pool do not."""
-    new = [one for one in uncancelled(fact.assertion) if one not in pool]
-    return sum(map(is_hard, new)), len(new) + len(letters(fact.assertion) - letters(goal))
+class Novelty(NamedTuple):
+    """How many hard quantities, and how many things in all, a fact speaks of that the goal and the pool do not."""
+
+    hard: int
+    in_all: int
+
+
+def novelty(fact: Theorem, goal: Assertion, pool: Sequence[Node]) -> Novelty:
+    new = [quantity for quantity in _uncancelled(fact.assertion) if quantity not in pool]
+    return Novelty(sum(map(is_hard, new)), len(new) + len(_free_names(fact.assertion) - _free_names(goal)))
 
 
 def _connected(facts: list[Theorem], own: Sequence[Node]) -> list[Theorem]:
-    """Without the facts that bound a hard quantity of a form of which nothing else speaks."""
-    spoken = [{split(one)[0] for one in uncancelled(fact.assertion) if is_hard(one)} for fact in facts]
-    counts = Counter([*(split(one)[0] for one in own), *(one for some in spoken for one in some)])
-    kept = [fact for fact, some in zip(facts, spoken, strict=True) if all(counts[one] > 1 for one in some)]
+    """The facts, less those that bound a hard quantity of a form of which nothing else speaks."""
+    spoken = [set(map(_form, filter(is_hard, _uncancelled(fact.assertion)))) for fact in facts]
+    counts = Counter(chain(map(_form, own), *spoken))
+    kept = [fact for fact, forms in zip(facts, spoken, strict=True) if all(counts[form] > 1 for form in forms)]
     return facts if kept == facts else _connected(kept, own)
+
+
+@lru_cache(maxsize=20_000)
+def _uncancelled(fact: Assertion) -> tuple[Node, ...]:
+    """The fact's quantities, but for those that cancel between its two sides, as stationarity makes some do."""
+    if isinstance(fact.conclusion, Compare):
+        with suppress(Unsupported):
+            gap = NormalForm(fact.setting).of(Arithmetic("-", fact.conclusion.args))
+            left = quantities(replace(fact, conclusion=fact.conclusion.with_children((gap, UNIT))))
+            return tuple(node for node in quantities(fact) if node in left or not isinstance(node, Bracket))
+    return quantities(fact)
+
+
+@lru_cache(maxsize=20_000)
+def _free_names(assertion: Assertion) -> frozenset[str]:
+    """The assertion's variables, and `theta` and `median` if it uses them."""
+    named = {builtin_name(part) for tree in assertion.trees for part in walk(tree)}
+    return assertion.variables | {"theta", "median"}.intersection(named)
+
+
+def _content(fact: Assertion, goal: Assertion) -> Hashable:
+    """What a fact adds to the goal's assumptions, however it is written. None if it plainly says nothing."""
+    said = _sides_apart(fact.conclusion, fact.setting)
+    assumed = {_sides_apart(given, fact.setting) for given in fact.assumptions if given not in goal.assumptions}
+    return None if said is True or False in assumed else (said, frozenset(assumed - {True}))
+
+
+@lru_cache(maxsize=20_000)
+def _sides_apart(condition: Node, setting: Setting) -> Hashable:
+    """The relation and the difference of the sides, or the condition's truth if that difference is a number."""
+    stated = matching.smaller_first(condition)
+    if isinstance(stated, Compare):
+        with suppress(Unsupported):
+            gap = NormalForm(setting).expanded(Arithmetic("-", stated.args))
+            relation, constant = stated.op, gap.get((), 0)
+            if gap.keys() <= {()}:
+                return (constant > 0) - (constant < 0) in SIGNS[relation]
+            return relation, frozenset(gap.items())
+    return condition
+
+
+def _accepted(makers: Iterable[Maker]) -> Iterator[Theorem]:
+    """The theorems that no rule refuses, and whose normal form is within the limits."""
+    for make in makers:
+        with suppress(DoesNotFollow, Unsupported):
+            theorem = make()
+            quantities(theorem.assertion)
+            yield theorem
+
+
+@lru_cache(maxsize=20_000)
+def _instances(theorem: Theorem, values: tuple[tuple[str, Node], ...], setting: Setting) -> list[Theorem]:
+    """The theorem at these values, or nothing if the rule refuses it."""
+    return list(_accepted([partial(logic.instance, theorem, dict(values), setting)]))
+
+
+def _cases_of(theorem: Theorem, goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
+    """The theorem's cases that speak of a quantity of the pool, or that are the goal letter for letter."""
+    values: Values = {}
+    if matching.as_written(
+        theorem.assertion.conclusion, goal.conclusion, theorem.assertion.variables - theorem.held, values
+    ):
+        yield from _instances(theorem, tuple(values.items()), goal.setting)
+    drawn = matching.outcomes(pool)
+    drawn += filter(None, [matching.round_before(outcome, goal.setting) for outcome in drawn])
+    drawn = list(dict.fromkeys([*drawn, *map(origin, drawn)]))
+    for version, own in _versions(theorem, goal, drawn, set(map(topic, pool))):
+        names = version.assertion.variables - version.held - own - {*LAWS}
+        for matched in matching.matches(quantities(version.assertion), pool, names, goal.setting):
+            for whole in _completed(matched, names, version.assertion, goal):
+                yield from _instances(version, tuple(whole.items()), goal.setting)
+
+
+def _completed(values: Values, names: frozenset[str], general: Assertion, goal: Assertion) -> Iterator[Values]:
+    """The values, with one for each other name: itself if the goal has it, and otherwise each of some plain values."""
+
+    def options(name: str) -> list[Node]:
+        if name in goal.variables and (name not in STRENGTHS or name not in variables_of(general.conclusion)):
+            return [Name(name)]
+        if name in STRENGTHS:
+            return list(dict.fromkeys([*strengths(goal.trees), NOUGHT]))
+        return [Name(name), NOUGHT, UNIT, Name("theta")] if _is_point(name, general) else [Name(name)]
+
+    left = sorted(names - values.keys())
+    # A case in which more is guessed than matched is seldom of use.
+    if len({*left} - {*goal.variables, *STRENGTHS}) <= (2 if values else 1):
+        for choice in islice(product(*map(options, left)), 16):
+            yield values | dict(zip(left, choice, strict=True))
+
+
+def _is_point(name: str, assertion: Assertion) -> bool:
+    return all(limit in assertion.assumptions for limit in point_ranges([name]))
+
+
+def _versions(theorem: Theorem, goal: Assertion, drawn: list[Node], topics: set[frozenset[str]]) -> Iterator[_Version]:
+    """The theorem, and what it says of the goal's random variables."""
+    yield theorem, frozenset()
+    general = theorem.assertion
+    laws = sorted(general.variables.intersection(LAWS))
+    is_relevant = laws and not topics.isdisjoint(map(topic, quantities(general)))
+    points = [name for name in sorted(general.variables - {*_PAIR}) if _is_point(name, general)]
+    # The theorem's strength is set first, as the normal form depends on which strengths are the same.
+    lams = strengths(drawn) if "lam" in general.variables else []
+    for lam in lams or [Name("lam")]:
+        for choice in islice(permutations(drawn, len(laws)), 36) if is_relevant else ():
+            yield from _of_laws(theorem, tuple(zip(laws, choice, strict=True)), lam, goal.setting)
+        for name, outcome in product(points, filter(is_random, drawn)):
+            yield from _averaged(theorem, name, outcome, lam, goal.setting)
+    yield from ((consequence, frozenset[str]()) for consequence in _consequences(theorem))
+
+
+@lru_cache(maxsize=5_000)
+def _of_laws(theorem: Theorem, laws: tuple[tuple[str, Node], ...], lam: Node, setting: Setting) -> list[_Version]:
+    """The theorem with random variables for its laws. Its own variables are kept apart from theirs."""
+    own, general = variables_of(*(law for _, law in laws)), theorem.assertion
+    clashes = sorted(general.variables & own - theorem.held - {*LAWS, "lam"} - general.setting.wholes)
+    values: Values = dict(
+        zip(clashes, map(Name, matching.fresh(own | general.variables, len(clashes), "w")), strict=True)
+    )
+    if "t" in own & general.variables - theorem.held and "n" not in own | general.variables:
+        values["t"] = Name("n")
+    maker = partial(logic.instance, theorem, values | {"lam": lam, **dict(laws)}, setting)
+    return [(special, own | variables_of(lam)) for special in _accepted([maker])]
+
+
+@lru_cache(maxsize=5_000)
+def _averaged(theorem: Theorem, name: str, outcome: Node, lam: Node, setting: Setting) -> list[_Version]:
+    def make() -> Theorem:
+        pair = {point: draw for point, draw in _PAIR.items() if point in theorem.assertion.variables}
+        special = _tidied(logic.instance(theorem, {"lam": lam}, setting), [name, *pair])
+        return averaging.average(special, pair | {name: outcome})
+
+    return [(mean, variables_of(outcome, lam)) for mean in _accepted([make])]
+
+
+@lru_cache(maxsize=5_000)
+def _consequences(theorem: Theorem) -> list[Theorem]:
+    """What follows with no goal in view."""
+    general = theorem.assertion
+    pair = {name: draw for name, draw in _PAIR.items() if name in general.variables}
+    makers: list[Maker] = [partial(averaging.overlap, theorem)]
+    if pair:
+        makers.append(lambda: averaging.average(_tidied(theorem, list(pair)), pair))
+    elif theorem.held:
+        makers.append(partial(_one_round_more, theorem))
+    for part in dict.fromkeys(walk(general.conclusion)):
+        if isinstance(part, Arithmetic) and part.op == "^" and isinstance(part.args[1], Name):
+            makers.append(partial(averaging.limit, theorem, part.args[0], part.args[1].name))
+    return list(_accepted(makers))
+
+
+def _one_round_more(theorem: Theorem) -> Theorem:
+    """The theorem, for chains that start one round later."""
+    later: Values = {}
+    for outcome in (part for part in walk(theorem.assertion.conclusion) if source(part) == "X"):
+        start = origin(outcome)
+        if isinstance(start, Name) and not source(start) and not builtin_name(start):
+            later[start.name] = Call("step", (start, Name("u"), Name("v"), outcome.children[2]))
+    moved = logic.instance(theorem, later, theorem.assertion.setting)
+    return averaging.average(_tidied(moved, list(_PAIR), theorem.assertion.assumptions), _PAIR)
+
+
+def _tidied(theorem: Theorem, names: list[str], given: Sequence[Node] = ()) -> Theorem:
+    """The theorem, assuming only of these variables that they lie in [0, 1], if the rest follows from that."""
+    stated, ranges = theorem.assertion, point_ranges(names)
+    kept = [assumed for assumed in stated.assumptions if assumed in ranges or variables_of(assumed).isdisjoint(names)]
+    dropped = [assumed for assumed in stated.assumptions if assumed not in kept]
+    if not dropped:
+        return theorem
+    if not any(builtin_name(part) == "step" for assumed in dropped for part in walk(assumed)):
+        raise DoesNotFollow("the theorem assumes something of the variable")
+    tidy = replace(stated, assumptions=(*given, *kept, *ranges))
+    with suppress(DoesNotFollow):
+        return logic.algebra(tidy, [theorem], integrates=False, work=_TIDYING)
+    return logic.algebra(tidy, [theorem], integrates=True, work=_TIDYING)

@@ -1,22 +1,19 @@
 """The quantities that a statement speaks of, and the values at which one statement speaks of another's."""
 
-from collections.abc import Hashable, Iterable
-from contextlib import suppress
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Collection, Iterable
 from functools import lru_cache
+from itertools import count, islice
 
-from anchorproofs.errors import Unsupported
-from anchorproofs.language.core.builtins import BUILTINS, NEVER_REDUCED, arguments, builtin_name
+from anchorproofs.language.core.builtins import BUILTINS, NEVER_REDUCED, STRENGTH, arguments, builtin_name
 from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Branch, Call, Compare, Name, Node, remembered
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import walk
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
-from anchorproofs.numbers.real import SIGNS
 from anchorproofs.proof.rules.assertions import UNIT, Assertion, Setting, explicit, variables_of
 from anchorproofs.proof.rules.linearity import NormalForm, normalised
-from anchorproofs.proof.rules.quantities import blank, split
-from anchorproofs.proof.rules.randomness import source
+from anchorproofs.proof.rules.randomness import blank, source, split
 
 Values = dict[str, Node]
 _Frozen = frozenset[tuple[str, Node]]
@@ -34,69 +31,37 @@ def _template(text: str, names: tuple[str, ...]) -> Node:
     return explicit((parse_statement if set(bare) & set("<=>") else parse_expression)(text, extra=names))
 
 
+def fresh(taken: Collection[str], number: int = 1, stem: str = "s") -> list[str]:
+    """The first names among s, s_1, s_2, ... that are not taken."""
+    names = (f"{stem}_{k}" if k else stem for k in count())
+    return list(islice((name for name in names if name not in taken), number))
+
+
 def smaller_first(condition: Node) -> Node:
-    """With `>` and `>=` turned round."""
+    """The condition, with `>` and `>=` turned round."""
     if isinstance(condition, Compare) and condition.op in (">", ">="):
         return Compare(condition.op.replace(">", "<"), condition.args[::-1])
     return condition
 
 
 def is_quantity(node: Node) -> bool:
-    """Whether it is a mean, an integral, a distance or the like, which algebra may have to take as a symbol."""
+    """Whether the node is a mean, an integral, a distance or the like, which algebra may have to take as a symbol."""
     name = builtin_name(node)
     return name in ("G", "b", "SC") or bool(name and node.children and not BUILTINS[name].is_pointwise)
 
 
 @lru_cache(maxsize=20_000)
 def quantities(assertion: Assertion) -> tuple[Node, ...]:
-    """In normal form, and with those that stand inside others as plain numbers."""
+    """The assertion's quantities in normal form, with those that stand inside others as plain numbers."""
     form, trees = NormalForm(assertion.setting), reversed(assertion.trees)
-    found = (one for tree in trees for one in _quantities_in(normalised(tree, assertion.setting)))
-    return tuple(dict.fromkeys(form.of(one) if isinstance(one, Call) else one for one in found))
+    nodes = (node for tree in trees for node in _quantities_in(normalised(tree, assertion.setting)))
+    return tuple(dict.fromkeys(form.of(node) if isinstance(node, Call) else node for node in nodes))
 
 
 @remembered
 def _quantities_in(node: Node) -> tuple[Node, ...]:
     own, parts = ((node,), split(node)[1]) if is_quantity(node) else ((), node.children)
-    return tuple(dict.fromkeys([*own, *(one for part in parts for one in _quantities_in(part))]))
-
-
-@lru_cache(maxsize=20_000)
-def uncancelled(fact: Assertion) -> tuple[Node, ...]:
-    """Its quantities, but for those that cancel between its two sides, as stationarity makes some do."""
-    if isinstance(fact.conclusion, Compare):
-        with suppress(Unsupported):
-            gap = NormalForm(fact.setting).of(Arithmetic("-", fact.conclusion.args))
-            left = quantities(replace(fact, conclusion=fact.conclusion.with_children((gap, UNIT))))
-            return tuple(one for one in quantities(fact) if one in left or not isinstance(one, Bracket))
-    return quantities(fact)
-
-
-@lru_cache(maxsize=20_000)
-def letters(assertion: Assertion) -> frozenset[str]:
-    """Its variables, and the points of the population that it names."""
-    named = {builtin_name(part) for tree in assertion.trees for part in walk(tree)}
-    return assertion.variables | {name for name in ("theta", "median") if name in named}
-
-
-def gist(fact: Assertion, goal: Assertion) -> Hashable:
-    """What a fact adds to the goal's assumptions, however it is written. None if it plainly says nothing."""
-    said = _sides_apart(fact.conclusion, fact.setting)
-    assumed = {_sides_apart(one, fact.setting) for one in fact.assumptions if one not in goal.assumptions}
-    return None if said is True or False in assumed else (said, frozenset(assumed - {True}))
-
-
-@lru_cache(maxsize=20_000)
-def _sides_apart(condition: Node, setting: Setting) -> Hashable:
-    """The relation and the difference of the sides, or the condition's truth if that difference is a number."""
-    if isinstance(stated := smaller_first(condition), Compare):
-        with suppress(Unsupported):
-            gap = NormalForm(setting).expanded(Arithmetic("-", stated.args))
-            relation, constant = stated.op, gap.get((), 0)
-            if gap.keys() <= {()}:
-                return (constant > 0) - (constant < 0) in SIGNS[relation]
-            return relation, frozenset(gap.items())
-    return condition
+    return tuple(dict.fromkeys([*own, *(inner for part in parts for inner in _quantities_in(part))]))
 
 
 @lru_cache(maxsize=20_000)
@@ -115,11 +80,11 @@ def is_hard(quantity: Node) -> bool:
 def is_worth_citing(step: Assertion) -> bool:
     """Whether a step of a proof says something that integration would not find, and assumes nothing of a mean."""
     is_special = any(isinstance(part, Bracket) for tree in step.assumptions for part in walk(tree))
-    return not is_special and any(is_hard(one) or "X" in map(source, walk(one)) for one in quantities(step))
+    return not is_special and any(is_hard(node) or "X" in map(source, walk(node)) for node in quantities(step))
 
 
 def has_hard_mean(assertion: Assertion) -> bool:
-    return any(isinstance(one, Bracket | Binder) and is_hard(one) for one in quantities(assertion))
+    return any(isinstance(node, Bracket | Binder) and is_hard(node) for node in quantities(assertion))
 
 
 @lru_cache(maxsize=20_000)
@@ -131,14 +96,17 @@ def topic(quantity: Node) -> frozenset[str]:
 
 def outcomes(nodes: Iterable[Node]) -> list[Node]:
     """The draws and chains in the nodes, and the points that a distance is measured from."""
-    found: list[Node] = []
+    drawn: list[Node] = []
     for part in (part for node in nodes for part in walk(node)):
-        found += part.children if builtin_name(part) in ("W1", "TV") else [part] * bool(source(part))
-    return list(dict.fromkeys(found))
+        if builtin_name(part) in ("W1", "TV"):
+            drawn += part.children
+        elif source(part):
+            drawn.append(part)
+    return list(dict.fromkeys(drawn))
 
 
 def round_before(outcome: Node, setting: Setting) -> Node | None:
-    """X(t, x) for X(t + 1, x)."""
+    """The outcome one round earlier: X(t, x) for X(t + 1, x)."""
     form = NormalForm(setting)
     if source(outcome) != "X" or form.expanded(outcome.children[0]).get((), 0) < 1:
         return None
@@ -148,7 +116,7 @@ def round_before(outcome: Node, setting: Setting) -> Node | None:
 def strengths(nodes: Iterable[Node]) -> list[Node]:
     built_in = (part for node in nodes for part in walk(node) if builtin_name(part))
     places = (pair for part in built_in for pair in arguments(part))
-    return list(dict.fromkeys(one for place, one in places if place.words == "an anchoring strength"))
+    return list(dict.fromkeys(operand for place, operand in places if place is STRENGTH))
 
 
 def as_written(pattern: Node, tree: Node, names: frozenset[str], values: Values) -> bool:
@@ -165,27 +133,30 @@ def as_written(pattern: Node, tree: Node, names: frozenset[str], values: Values)
 
 def matches(patterns: Iterable[Node], pool: Iterable[Node], names: frozenset[str], setting: Setting) -> list[Values]:
     """Values of the names at which some patterns become quantities of the pool. Those that match most are first."""
-    shapes = [split(one) for one in pool]
-    found: dict[_Frozen, int] = {frozenset(): 0}
+    shapes = list(map(split, pool))
+    matched: Counter[_Frozen] = Counter({frozenset(): 0})
     for form, numbers in map(split, patterns):
-        for wanted in [wanted for other, wanted in shapes if other == form]:
+        for wanted in [wanted for shape, wanted in shapes if shape == form]:
             pairs = tuple(zip(numbers, wanted, strict=True))
-            for values, count in sorted(found.items(), key=lambda pair: -pair[1])[: 2 * _MOST_MATCHES]:
+            for values, so_far in matched.most_common(2 * _MOST_MATCHES):
                 if (more := _solved(pairs, values, names, setting)) is not None:
-                    found[more] = max(count + 1, found.get(more, 0))
-    best = sorted(filter(found.get, found), key=lambda one: -found[one])
-    return [dict(sorted(values)) for values in best[:_MOST_MATCHES]]
+                    matched[more] = max(so_far + 1, matched[more])
+    return [dict(sorted(values)) for values, so_far in matched.most_common(_MOST_MATCHES) if so_far]
 
 
 @lru_cache(maxsize=100_000)
 def _solved(
     pairs: tuple[tuple[Node, Node], ...], known: _Frozen, names: frozenset[str], setting: Setting
 ) -> _Frozen | None:
-    """Each pattern must be its number, once its one unknown is solved for. With more unknowns, each keeps its name."""
+    """The `known` values and those that make each pattern its number, or None if there are none.
+
+    A pattern is solved for its one unknown. If it has several, each keeps its name.
+    """
     values = dict(known)
     for pattern, wanted in sorted(pairs, key=lambda pair: len(variables_of(pair[0]))):
         unknowns = sorted(variables_of(pattern) & names - values.keys())
-        if len(unknowns) == 1 and (value := _root(pattern, wanted, unknowns[0], values, setting)):
+        value = _root(pattern, wanted, unknowns[0], values, setting) if len(unknowns) == 1 else None
+        if value:
             values[unknowns[0]] = value
             continue
         values |= {name: Name(name) for name in unknowns}

@@ -23,13 +23,6 @@ from anchorproofs.verdicts.readings import Status, finding_of
 
 _FEW_ATOMS = ("atoms(0: 1, 1: 1)", "atoms(0: 7, 1: 3)", "atoms(1/4: 1, 7/8: 2)", "atoms(1/8: 2, 1/2: 1, 1: 2)")
 _SMOOTH = ("uniform", "histogram(4, 0, 0, 4)", "histogram(1, 3)")
-_GROUPED = (
-    "atoms(0: 3 @ 3/4, 1: 1 @ 0)",
-    "atoms(1/8: 2 @ 1/4, 1/2: 1 @ 7/8, 1: 2 @ 1/2)",
-    "mix(1: atoms(0: 1, 1: 1) @ 0, 1: atoms(0: 1, 1: 1) @ 1/2)",
-    "mix(1: atoms(0: 4, 1/4: 2, 1: 1) @ 1/4, 2: atoms(0: 4, 1/4: 2, 1: 1) @ 7/8)",
-    "atoms(1/4: 1 @ 1/2, 7/8: 2 @ 1/2)",
-)
 _POINTS = tuple(Fraction(k, 16) for k in (0, 0, 1, 3, 4, 6, 8, 9, 12, 13, 15, 16, 16))
 # How many cases are drawn, how many that meet the assumptions are enough, and the work that they may take.
 _DRAWS, _ENOUGH, _WORK = 60, 16, 250
@@ -37,9 +30,8 @@ _DRAWS, _ENOUGH, _WORK = 60, 16, 250
 
 @lru_cache(maxsize=20_000)
 def is_false(assertion: Assertion) -> bool:
-    """True only if a case was found in which it fails."""
+    """Whether one of the cases makes the assertion fail."""
     draw, populations, met = random.Random(0), _members(assertion.setting), 0
-
     has_chain = any(builtin_name(part) == "X" for tree in assertion.trees for part in walk(tree))
     counts: Sequence[int | Fraction] = (0, 1, 2) if has_chain else (0, 1, 2, 8)
 
@@ -52,10 +44,11 @@ def is_false(assertion: Assertion) -> bool:
             laws = {name: parse_population(draw.choice(_FEW_ATOMS)) for name in names if name in LAWS}
             numbers = {name: value(name) for name in names if name not in laws}
             reader = Evaluator(Case(populations[index % len(populations)], numbers, laws), Effort(1e-3, 300), RULE)
-            if all(finding_of(one, reader).status >= Status.TIGHT for one in assertion.assumptions):
+            if all(finding_of(assumed, reader).status >= Status.TIGHT for assumed in assertion.assumptions):
                 if finding_of(assertion.conclusion, reader).status == Status.VIOLATED:
                     return True
-                if (met := met + 1) == _ENOUGH:
+                met += 1
+                if met == _ENOUGH:
                     break
     return False
 
@@ -64,7 +57,8 @@ def is_false(assertion: Assertion) -> bool:
 def _members(setting: Setting) -> list[Population]:
     if setting.population:
         return [parse_population(setting.population)]
-    for texts in (_FEW_ATOMS, _SMOOTH, _GROUPED):
-        if found := [one for one in map(parse_population, texts) if all(belongs(one, f) for f in setting.families)]:
-            return found
+    for texts in (_FEW_ATOMS, _SMOOTH):
+        laws = map(parse_population, texts)
+        if members := [law for law in laws if all(belongs(law, family) for family in setting.families)]:
+            return members
     return []

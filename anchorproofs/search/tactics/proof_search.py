@@ -9,10 +9,10 @@ from itertools import chain
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.builtins import builtin_name
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Node
 from anchorproofs.language.core.walks import conjuncts, walk
 from anchorproofs.proof.rules import logic
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow
+from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.search.tactics.backward_steps import last_rounds, routes
 from anchorproofs.search.tactics.fact_lists import MOST_FACTS, FactLists, as_they_stand, novelty
@@ -47,14 +47,19 @@ class Citation:
     length: int
 
 
+def citation_of(assertion: Assertion, citations: Iterable[Citation]) -> Citation | None:
+    return next((citation for citation in citations if citation.assertion == assertion), None)
+
+
 _Way = Callable[[Assertion, int], Theorem | None]
 
 
 @dataclass
 class Search:
-    """`steps` are the theorems that are written out before the goal. Each question to Z3 gets `work` at the most.
+    """The search for a proof from the written `steps` and the `citations`, with so much work `left`.
 
-    A search that `is_narrow` uses no facts but the steps, and leaves out the slowest ways.
+    Each question to Z3 gets `work` at the most. A search that `is_narrow` uses no facts but the steps, and leaves out
+    the slowest ways.
     """
 
     citations: Sequence[Citation]
@@ -69,8 +74,8 @@ class Search:
         if len(parts := conjuncts(goal.conclusion)) > 1:
             return self._from_all(goal, parts, depth)
         with suppress(Unsupported, DoesNotFollow):
-            if found := self._algebra(goal, [], [True], _GLANCE):
-                return found
+            if theorem := self._algebra(goal, [], [True], _GLANCE):
+                return theorem
             if is_false(goal):
                 return None
             ways: list[_Way] = [self._from_the_latest, self._backward]
@@ -87,13 +92,13 @@ class Search:
         return None
 
     def _in_turn(self, goal: Assertion, depth: int, ways: Sequence[_Way]) -> Theorem | None:
-        """Algebra, these ways, and then integration. Each but the last may spend a share of what is left."""
+        """A proof by algebra, by these ways, or by integration. Each but the last may spend a share of what is left."""
         lists: list[list[Theorem]] = []
         first: _Way = partial(self._unintegrated, lists=lists)
         for way in (first, *ways):
             with self._share(2 / 3):
-                if found := way(goal, depth):
-                    return found
+                if theorem := way(goal, depth):
+                    return theorem
         return None if self.is_narrow else self._integrated(goal, lists)
 
     @contextmanager
@@ -110,26 +115,27 @@ class Search:
     def _from_all(self, goal: Assertion, parts: Sequence[Node], depth: int) -> Theorem | None:
         proofs = []
         for part in parts:
-            if not (proof := self.prove(replace(goal, conclusion=part), depth)):
+            if (proof := self.prove(replace(goal, conclusion=part), depth)) is None:
                 return None
             proofs.append(proof)
         return self._algebra(goal, proofs)
 
     def _unintegrated(self, goal: Assertion, depth: int, lists: list[list[Theorem]]) -> Theorem | None:
-        """By algebra, with every mean as a symbol. The lists of facts that fail are kept in `lists`."""
-        unproved, lists[:] = len(self._unproved), []
-        offered = FactLists(goal, self.steps, [one.assertion for one in self.citations], self._usable)
+        """A proof by algebra, with every mean as a symbol. The lists of facts that fail are kept in `lists`."""
+        lists.clear()
+        unproved = len(self._unproved)
+        offered = FactLists(goal, self.steps, [citation.assertion for citation in self.citations], self._usable)
         wide = offered.lists(widely=depth > 0, exhaustively=depth == _DEPTH)
         for facts in offered.nearest() if self.is_narrow else wide:
             lists.append(facts)
-            if found := self._algebra(goal, facts, [False], _MANY_FACTS):
-                return found
+            if theorem := self._algebra(goal, facts, [False], _MANY_FACTS):
+                return theorem
             if len(self._unproved) > unproved:
                 return self._unintegrated(goal, depth, lists)
         return None
 
     def _from_the_latest(self, goal: Assertion, _: int) -> Theorem | None:
-        """By integration, from nothing or from the last few steps."""
+        """A proof by integration, from nothing or from the last few steps."""
         latest = self._latest(goal)
         return (
             self._in_order(goal)
@@ -138,24 +144,24 @@ class Search:
         )
 
     def _in_order(self, goal: Assertion) -> Theorem | None:
-        """Assuming the steps that put numbers in order spares cases. So does dropping an assumption about a mean."""
-        orders = [one for one in as_they_stand(self.steps, goal) if _is_an_order(one.assertion.conclusion)]
-        orders = [one for one in orders if {*one.assertion.assumptions} <= {*goal.assumptions}]
-        kept = [one for one in goal.assumptions if not any(isinstance(part, Bracket) for part in walk(one))]
-        bare = replace(goal, assumptions=(*kept, *(one.assertion.conclusion for one in orders)))
-        found = self._from_any(bare, [[]], self.work / 3) if bare != goal else None
-        return found and self._algebra(goal, [found, *orders], [False])
+        """A proof that spares cases: it assumes the steps that put numbers in order, and nothing about a mean."""
+        orders = [step for step in as_they_stand(self.steps, goal) if _is_an_order(step.assertion.conclusion)]
+        orders = [step for step in orders if {*step.assertion.assumptions} <= {*goal.assumptions}]
+        kept = [assumed for assumed in goal.assumptions if not any(isinstance(part, Bracket) for part in walk(assumed))]
+        bare = replace(goal, assumptions=(*kept, *(step.assertion.conclusion for step in orders)))
+        theorem = self._from_any(bare, [[]], self.work / 3) if bare != goal else None
+        return self._algebra(goal, [theorem, *orders], [False]) if theorem else None
 
     def _latest(self, goal: Assertion) -> list[list[Theorem]]:
         written = as_they_stand(self.steps, goal)
-        lists = ([one for one in written if one.premises[0] in self.steps[-count:]] for count in (1, _FEW))
+        lists = ([step for step in written if step.premises[0] in self.steps[-count:]] for count in (1, _FEW))
         return list(filter(None, lists))
 
     def _integrated(self, goal: Assertion, lists: list[list[Theorem]]) -> Theorem | None:
-        """Integration is slow, so it is tried with single facts, and then without those that it may find by itself."""
+        """A proof by integration. That is slow, so it gets single facts, and then lists without what it can find."""
         lists = [facts for facts in lists if len(facts) <= MOST_FACTS]
-        needed = [[one for one in facts if one.rule != "average" or has_hard_mean(one.assertion)] for facts in lists]
-        singles = [[one] for one in dict.fromkeys(chain(*needed)) if not novelty(one, goal, quantities(goal))[1]]
+        needed = [[fact for fact in facts if not _is_an_easy_mean(fact)] for facts in lists]
+        singles = [[fact] for fact in dict.fromkeys(chain(*needed)) if not novelty(fact, goal, quantities(goal)).in_all]
         return (
             self._from_any(goal, singles[:_SINGLES], 3 * _GLANCE)
             or self._from_any(goal, needed + lists, self.work / 4)
@@ -167,9 +173,10 @@ class Search:
         for facts in dict.fromkeys(tuple(self._usable(facts, 0)) for facts in lists):
             if not any(some.issubset(facts) for some in too_much):
                 before = self.left
-                if found := self._algebra(goal, facts, [True], work):
-                    return found
-                too_much += [set(facts)] * (before - self.left >= work)
+                if theorem := self._algebra(goal, facts, [True], work):
+                    return theorem
+                if before - self.left >= work:
+                    too_much.append(set(facts))
         return None
 
     def _backward(self, goal: Assertion, depth: int) -> Theorem | None:
@@ -184,24 +191,25 @@ class Search:
                 # No work goes into a premise that the rule would refuse.
                 route.rule(logic.suppose(route.premise))
                 premise = None if is_false(route.premise) else self.prove(route.premise, depth - 1)
-                if premise and (found := self._algebra(goal, [route.rule(premise)])):
-                    return found
+                theorem = self._algebra(goal, [route.rule(premise)]) if premise else None
+                if theorem:
+                    return theorem
         return None
 
     def _induction(self, goal: Assertion, depth: int) -> Theorem | None:
         for count in sorted(goal.variables & goal.setting.wholes) if depth == _DEPTH else ():
-            if found := self.by_induction(goal, count, logic.suppose(goal, count)):
-                return found
+            if theorem := self.by_induction(goal, count, logic.suppose(goal, count)):
+                return theorem
         return None
 
     def by_induction(self, goal: Assertion, count: str, hypothesis: Theorem) -> Theorem | None:
-        after, steps = goal.at({count: Arithmetic("+", (Name(count), UNIT))}), self.steps
+        after, steps = goal.at_next(count), self.steps
         # What rests on the hypothesis of another induction is of no use here.
-        usable = [one for one in steps if one.hypotheses <= hypothesis.hypotheses]
+        usable = [known for known in steps if known.hypotheses <= hypothesis.hypotheses]
         step = None
         try:
-            self.steps = [one for one in usable if not one.held]
-            if not (start := self.prove(goal.at({count: NOUGHT}), _DEPTH - 1)):
+            self.steps = [known for known in usable if not known.held]
+            if (start := self.prove(goal.at({count: NOUGHT}), _DEPTH - 1)) is None:
                 return None
             self.steps = list(dict.fromkeys([hypothesis, *usable]))
             with self._share(1 / 2):
@@ -210,14 +218,15 @@ class Search:
             self.steps = steps
         for change in () if step else last_rounds(goal, count):
             proof = None if is_false(change) else self._backward(change, _DEPTH - 1)
-            if proof and (step := self._algebra(after, [hypothesis, proof])):
+            step = self._algebra(after, [hypothesis, proof]) if proof else None
+            if step:
                 break
         return logic.induction(goal, count, start, step) if step else None
 
     def _usable(self, facts: Iterable[Theorem], cost: float = _FACT) -> Iterator[Theorem]:
         for fact in facts:
             self._spend(cost)
-            if all(one.assertion not in self._unproved for one in fact.hypotheses):
+            if all(hypothesis.assertion not in self._unproved for hypothesis in fact.hypotheses):
                 yield fact
 
     def _algebra(
@@ -233,12 +242,12 @@ class Search:
     ) -> Theorem:
         """The goal from some of the facts, of which none can be left out. The costly and the late go first.
 
-        This spends nothing of the budget, so that a proof once found is not lost.
+        This spends nothing of the budget, so that a proof once theorem is not lost.
         """
-        lengths = {one.assertion: one.length for one in self.citations}
+        lengths = {citation.assertion: citation.length for citation in self.citations}
         kept = sorted(facts, key=lambda fact: sum(lengths.get(h.assertion, 0) for h in fact.hypotheses) // _FEW_STEPS)
         # Where a question is slow, it is asked again only to spare the proof of something that is supposed.
-        needed = [fact for fact in kept if integrates and used > _GLANCE and all(one.count for one in fact.hypotheses)]
+        needed = [fact for fact in kept if integrates and used > _GLANCE and all(h.count for h in fact.hypotheses)]
         kept = [fact for fact in kept if fact not in needed]
         size, enough = len(kept), min(2 * used + _GLANCE, work)
         while size := (size + 1) // 2:
@@ -263,16 +272,17 @@ class Search:
             raise OutOfSearch
 
     def _settled(self, theorem: Theorem) -> Theorem | None:
-        """With all that was only supposed now proved. What cannot be is never supposed again."""
-        for assertion in sorted((one.assertion for one in theorem.hypotheses if not one.count), key=repr):
-            citation = next((one for one in self.citations if one.assertion == assertion), None)
+        """The theorem, with all that it only supposed now proved. What cannot be proved is never supposed again."""
+        for assertion in sorted((h.assertion for h in theorem.hypotheses if not h.count), key=repr):
+            citation = citation_of(assertion, self.citations)
             # While a standard fact is being proved, it may not be supposed.
             self._unproved.add(assertion)
             proof = citation.prove() if citation else self._standard(assertion)
             if not proof or proof.hypotheses:
                 return None
             self._unproved.remove(assertion)
-            self.cited |= {proof: citation.name} if citation else {}
+            if citation:
+                self.cited[proof] = citation.name
             theorem = logic.discharge(theorem, proof)
         return theorem
 
@@ -286,3 +296,7 @@ class Search:
 
 def _is_an_order(condition: Node) -> bool:
     return not any(isinstance(part, Arithmetic | Binder | Logic) for part in walk(condition))
+
+
+def _is_an_easy_mean(fact: Theorem) -> bool:
+    return fact.rule == "average" and not has_hard_mean(fact.assertion)
