@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
@@ -165,29 +166,23 @@ def _values(table: Table, places: Places, coding: Coding, *, is_named: bool) -> 
         is_text = number(texts[raw]) is None and not says_no_answer(raw)
         return is_text and sum(count for cells, count in counts.items() if raw in cells) == 1
 
-    def column(at: int | None, read: Callable[[str], Fraction | None]) -> Callable[[str, int], Fraction | None]:
-        values: dict[str, Fraction | None] = {}
+    def value(read: Callable[[str], Fraction | None], raw: str, row: int, at: int | None) -> Fraction | None:
+        try:
+            return read(texts[raw])
+        except InputError as error:
+            assert at is not None, "what stands in for a column that was not asked for can be read"
+            may_be_a_header = row == layout.first_row > 1 and is_lone_text(raw)
+            hint = ". If the row is a second header, delete it instead" if may_be_a_header else ""
+            raise InputError(f"row {row}, column {layout.names[at]!r}: {error}{hint}") from None
 
-        def value(raw: str, row: int) -> Fraction | None:
-            if raw not in values:
-                try:
-                    values[raw] = read(texts[raw])
-                except InputError as error:
-                    assert at is not None, "what stands in for a column that was not asked for can be read"
-                    may_be_a_header = row == layout.first_row > 1 and is_lone_text(raw)
-                    hint = ". If the row is a second header, delete it instead" if may_be_a_header else ""
-                    raise InputError(f"row {row}, column {layout.names[at]!r}: {error}{hint}") from None
-            return values[raw]
-
-        return value
-
-    position_in, weight_in = column(answer_at, reader.position), column(weight_at, reader.weight)
-    strength_in = column(strength_at, reader.strength)
-    for ((answer, weight, strength), count), row in zip(counts.items(), first_rows, strict=True):
-        if (position := position_in(answer, row)) is None:
+    position_of, weight_of, strength_of = cache(reader.position), cache(reader.weight), cache(reader.strength)
+    for cells, count in counts.items():
+        row, (answer, weight, strength) = first_rows[cells], cells
+        if (position := value(position_of, answer, row, answer_at)) is None:
             yield _Alike(row, count, texts[answer])
         else:
-            yield _Alike(row, count, texts[answer], position, weight_in(weight, row), strength_in(strength, row))
+            mass, lam = value(weight_of, weight, row, weight_at), value(strength_of, strength, row, strength_at)
+            yield _Alike(row, count, texts[answer], position, mass, lam)
 
 
 def _strength_notes(name: str, lams: list[Fraction], strengthless: dict[int, int]) -> list[str]:
@@ -249,11 +244,11 @@ def _check_name(name: str, answers: Collection[str], *, is_given: bool) -> None:
         raise InputError(f"{name!r} could be a header or an answer: name it with --column, or add a header above it")
 
 
-def _tally(rows: Iterable[Row], width: int, places: Places) -> tuple[Counter[_Cells], list[int]]:
-    """How often each (answer, weight, strength) occurs as text, and in the same order the row where it first does."""
+def _tally(rows: Iterable[Row], width: int, places: Places) -> tuple[Counter[_Cells], dict[_Cells, int]]:
+    """How often each (answer, weight, strength) occurs as text, and the row where it first does."""
     answer_at, weight_at, strength_at = places
     counts: Counter[_Cells] = Counter()
-    first_rows: list[int] = []
+    first_rows: dict[_Cells, int] = {}
     blank: list[int] = []
     for row, cells in rows:
         if not (cells[answer_at].strip() or "".join(cells).strip()):
@@ -261,16 +256,13 @@ def _tally(rows: Iterable[Row], width: int, places: Places) -> tuple[Counter[_Ce
             continue
         # In a single column an empty answer is a blank row. Blank rows at the end are not answers.
         if blank and width == 1:
-            if ("", "1", "") not in counts:
-                first_rows.append(blank[0])
+            first_rows.setdefault(("", "1", ""), blank[0])
             counts["", "1", ""] += len(blank)
         blank.clear()
         size = "1" if weight_at is None else cells[weight_at]
         key = cells[answer_at], size, "" if strength_at is None else cells[strength_at]
-        seen = counts.get(key, 0)
-        if not seen:
-            first_rows.append(row)
-        counts[key] = seen + 1
+        first_rows.setdefault(key, row)
+        counts[key] += 1
     return counts, first_rows
 
 
