@@ -10,8 +10,7 @@ import pytest
 from anchorproofs.claims import catalog
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.library import attempt_part
-from anchorproofs.claims.proving import Attempt
-from anchorproofs.claims.written_steps import put_to_cases
+from anchorproofs.claims.proving import Attempt, put_to_cases
 from anchorproofs.verdicts.statements import conjectures
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
