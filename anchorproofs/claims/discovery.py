@@ -7,6 +7,7 @@ import ast
 import os
 import re
 import sys
+import sysconfig
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -15,7 +16,7 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import TypeVar
 
-from anchorproofs.claims.importing import PACKAGE, is_own
+from anchorproofs.claims.importing import PACKAGE, SITE_FOLDERS, is_own
 
 Dotted = tuple[str, ...]
 """`a.b.c` as ("a", "b", "c"). Each dot that opens a relative import is an empty word."""
@@ -115,14 +116,26 @@ class References:
             return self._modules(path.parents[level - 1], source[level:], True) if level <= len(path.parents) else []
         if not source or source[0] == PACKAGE:
             return []
-        folders = self._folders(path.parent, (*sys.path,), source[-1] == "claim")
+        folders = self._folders(path.parent, (*sys.path,), source[-1] == "claim", source[0])
         tops = (top for top in folders if source[0] in self._names(top))
         return [target for top in tops for target in self._modules(top, source, False)]
 
 
-def _import_folders(folder: Path, entries: tuple[str, ...], installed_too: bool) -> list[Path]:
-    on_the_path = (Path(entry).absolute() for entry in entries)
-    return list(dict.fromkeys((folder, *folder.parents, *(top for top in on_the_path if installed_too or is_own(top)))))
+def _import_folders(folder: Path, entries: tuple[str, ...], installed_too: bool, name: str) -> list[Path]:
+    """The folders in which a file in `folder` may find the module `name`: those above it, and those of `sys.path`.
+
+    An installed file is not followed out of its own package, or the search would go through all that is installed.
+    """
+    above = [folder, *folder.parents]
+    on_the_path = [Path(entry).absolute() for entry in entries]
+    if not installed_too:
+        above = [top for top in above if not _holds_libraries(top) or top / name in above]
+        on_the_path = list(filter(is_own, on_the_path))
+    return list(dict.fromkeys(above + on_the_path))
+
+
+def _holds_libraries(folder: Path) -> bool:
+    return folder.name in SITE_FOLDERS or folder == Path(sysconfig.get_path("stdlib"))
 
 
 def _names(folder: Path) -> set[str]:

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from anchorproofs.errors import InputError
 
 PACKAGE = "anchorproofs"
+SITE_FOLDERS = {"site-packages", "dist-packages"}
 # These stay as they are: pytest sees to each conftest.py itself.
 _SHARED = {PACKAGE, "__main__", "conftest"}
 # A module's claims are listed under this name in the module itself, so one that is imported is not found twice.
@@ -69,8 +70,7 @@ def listening() -> Iterator[list[Stated]]:
 @cache
 def is_own(path: Path) -> bool:
     """Whether the path is in the user's own code, and neither Python's nor an installed package's."""
-    is_installed = {"site-packages", "dist-packages"} & {*path.parts}
-    return not is_installed and not path.is_relative_to(sysconfig.get_path("stdlib"))
+    return SITE_FOLDERS.isdisjoint(path.parts) and not path.is_relative_to(sysconfig.get_path("stdlib"))
 
 
 def import_root(path: Path) -> Path:

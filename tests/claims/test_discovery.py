@@ -1,6 +1,7 @@
 """Which files are checks files, and what they import."""
 
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -81,6 +82,22 @@ def test_claim_is_recognised_when_an_installed_package_passes_it_on(tmp_path, mo
     write(tmp_path, {"site-packages/group.py": IMPORT, "mine.py": "from group import claim\nclaim('x <= 1')"})
     monkeypatch.syspath_prepend(tmp_path / "site-packages")
     assert References().states_claims(tmp_path / "mine.py")
+
+
+def test_an_installed_file_is_followed_through_its_own_package_and_no_further(tmp_path, monkeypatch):
+    site = tmp_path / "site-packages"
+    library = {"big/__init__.py": "import bigger", "bigger.py": "import big"}
+    own = {"forms.py": IMPORT + "def bound(text): claim(text)", "plain.py": "import big\nbig.run()"}
+    own |= {
+        "absolute.py": "from lemmas.forms import bound\nbound('x <= 1')",
+        "beside.py": "import forms\nforms.bound('')",
+    }
+    write(site, library)
+    write(site / "lemmas", own)
+    read, read_bytes = set(), Path.read_bytes
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read.add(path) or read_bytes(path))
+    assert [Path(file.path).name for file in checks_files([site / "lemmas"])] == ["absolute.py", "beside.py"]
+    assert read == {site / "lemmas" / name for name in own}
 
 
 @pytest.mark.exhaustive
