@@ -94,6 +94,9 @@ def pytest_runtest_setup(item: pytest.Item) -> Generator[None, None, None]:
     _check_waiting(item)
 
 
+pytest_runtest_teardown = pytest_runtest_setup
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
     try:
@@ -102,12 +105,6 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
         # The test does not pass, whatever its claims come to.
         item.config.stash[_WAITING].clear()
         raise
-    _check_waiting(item)
-
-
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_teardown(item: pytest.Item) -> Generator[None, None, None]:
-    yield
     _check_waiting(item)
 
 

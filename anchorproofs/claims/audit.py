@@ -1,25 +1,32 @@
-"""Show that a check can fail: put its mutants to the cases that it passed."""
+"""Show that a check can fail: put nearby false statements, and wrong models of a round, to the cases that it passed."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, ROUND_UP, Context
+from fractions import Fraction
 from itertools import chain
 from typing import Any
 
 from anchorproofs.bounds.effort import METER
-from anchorproofs.chains.update import Rule
+from anchorproofs.chains.update import Median, Person, Rule
 from anchorproofs.claims.check import Checked, Plan
-from anchorproofs.claims.mutants import MODELS, Mutant, false_versions, wider_versions
 from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.language.core.builtins import builtin_name
-from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.rewriting import NEGATED, negated
+from anchorproofs.language.core.tree import Arithmetic, Compare, Logic, Node, Number
 from anchorproofs.language.core.walks import walk
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.numbers.real import ZERO, fraction
 from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.worst_case import explore, search
-from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.evidence import Evidence
-from anchorproofs.verdicts.readings import Status, readings_in, status_of
+from anchorproofs.verdicts.conjecture import Conjecture, compared
+from anchorproofs.verdicts.evidence import Evidence, Judged
+from anchorproofs.verdicts.readings import Reading, Status, readings_in, status_of
 
 # The statements whose formulas the engine computes with. Each must be caught by a wrong model, which shows
 # that it is checked against the update rule and not against itself.
@@ -30,47 +37,35 @@ FOUNDATIONS = {
 # A wrong model is put to so many cases of each statement, and to more until they have taken so many units of work.
 _MODEL_CASES, _MODEL_WORK = 16, 200
 _WIDER = Plan(cases=30, budget=120)
+_REVERSED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
 
 
-def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
-    """Each mutant with its outcome: `refuted`, `survived`, or `not false` for a wider version that still held."""
-    original, tightest = checked.evidence, checked.result.tightest
-    outcomes = [
-        _outcome(mutant, _searched_fully(mutant, checked.seed, plan), "survived")
-        for mutant in false_versions(original, tightest.case if tightest else None)
-    ]
-    if not original.violations:
-        outcomes += [
-            _outcome(mutant, _searched_briefly(mutant, checked.seed, plan.limit / 10), "not false")
-            for mutant in wider_versions(original.conjecture)
-        ]
-    return outcomes
+class MeanForMedian(Rule):
+    def bargain(self, stances: Sequence[Any], outcome: Any, med: Median) -> Any:
+        return sum(stances, outcome) / (len(stances) + 1)
 
 
-def _searched_fully(mutant: Mutant, seed: str, plan: Plan) -> Evidence:
-    evidence = Evidence(mutant.conjecture, plan.cases)
-    if mutant.near:
-        evidence.judge(mutant.near)
-        evidence.measure(mutant.near)
-    with METER.limited(plan.limit):
-        search(evidence, seed, plan.budget, tightness=True)
-    return evidence
+class SwappedWeights(Rule):
+    def stance(self, bliss: Any, outcome: Any, lam: Any) -> Any:
+        return lam * bliss + (1 - lam) * outcome
 
 
-def _searched_briefly(mutant: Mutant, seed: str, limit: float) -> Evidence:
-    evidence = Evidence(mutant.conjecture, _WIDER.cases)
-    # Without its assumption, a statement may run past a limit of the language.
-    with suppress(InputError), METER.limited(limit):
-        draws = Draws(evidence, seed)
-        draws.begin(limit / 6)
-        if not evidence.violations:
-            for clause in range(evidence.clauses):
-                explore(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
-        # One that fails only at a coincidence escapes the optimiser. Where cases are quick, it gets more of them.
-        evidence.wanted = 3 * _WIDER.cases
-        with METER.limited(2 * _WIDER.budget):
-            draws.finish(_WIDER.budget)
-    return evidence
+class OneUnanchored(Rule):
+    def step(self, outcome: Any, people: Sequence[Person], med: Median) -> Any:
+        *anchored, (bliss, _) = people
+        return super().step(outcome, [*anchored, (bliss, 0)], med)
+
+
+class SameParticipant(Rule):
+    independent = False
+
+
+MODELS: dict[str, Rule] = {
+    "the mean for the median": MeanForMedian(),
+    "λ and 1 − λ swapped": SwappedWeights(),
+    "one participant not anchored": OneUnanchored(),
+    "U = V": SameParticipant(),
+}
 
 
 def wrong_models(passed: Sequence[Evidence]) -> dict[str, bool]:
@@ -116,6 +111,79 @@ def _under(rule: Rule, passed: Evidence) -> Iterator[Status]:
                 yield status_of(findings)
 
 
+@dataclass(frozen=True)
+class Mutant:
+    """A changed statement. `near` is a case of the original at which the mutant should fail."""
+
+    change: str
+    conjecture: Conjecture
+    near: Case | None = None
+
+
+@dataclass(frozen=True)
+class _Edit:
+    """A new relation, with one side multiplied by `factor` and then moved by `shift`."""
+
+    relation: str
+    side: int = 0
+    factor: Fraction = Fraction(1)
+    shift: Fraction = Fraction(0)
+
+    def on_tree(self, node: Node) -> Node:
+        sides = list(node.children)
+        if self.factor != 1:
+            sides[self.side] = Arithmetic("*", (Number(self.factor), sides[self.side]))
+        if self.shift:
+            sides[self.side] = Arithmetic("+" if self.shift > 0 else "-", (sides[self.side], Number(abs(self.shift))))
+        return Compare(self.relation, tuple(sides))
+
+    def on_comparison(self, comparison: Comparison) -> Comparison:
+        sides = [comparison.lhs, comparison.rhs]
+        sides[self.side] = sides[self.side] * self.factor + self.shift
+        return Comparison(sides[0], self.relation, sides[1])
+
+
+def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
+    """Each mutant with its outcome: `refuted`, `survived`, or `not false` for a wider version that still held."""
+    original, tightest = checked.evidence, checked.result.tightest
+    outcomes = [
+        _outcome(mutant, _searched_fully(mutant, checked.seed, plan), "survived")
+        for mutant in false_versions(original, tightest.case if tightest else None)
+    ]
+    if not original.violations:
+        outcomes += [
+            _outcome(mutant, _searched_briefly(mutant, checked.seed, plan.limit / 10), "not false")
+            for mutant in wider_versions(original.conjecture)
+        ]
+    return outcomes
+
+
+def _searched_fully(mutant: Mutant, seed: str, plan: Plan) -> Evidence:
+    evidence = Evidence(mutant.conjecture, plan.cases)
+    if mutant.near:
+        evidence.judge(mutant.near)
+        evidence.measure(mutant.near)
+    with METER.limited(plan.limit):
+        search(evidence, seed, plan.budget, tightness=True)
+    return evidence
+
+
+def _searched_briefly(mutant: Mutant, seed: str, limit: float) -> Evidence:
+    evidence = Evidence(mutant.conjecture, _WIDER.cases)
+    # Without its assumption, a statement may run past a limit of the language.
+    with suppress(InputError), METER.limited(limit):
+        draws = Draws(evidence, seed)
+        draws.begin(limit / 6)
+        if not evidence.violations:
+            for clause in range(evidence.clauses):
+                explore(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
+        # One that fails only at a coincidence escapes the optimiser. Where cases are quick, it gets more of them.
+        evidence.wanted = 3 * _WIDER.cases
+        with METER.limited(2 * _WIDER.budget):
+            draws.finish(_WIDER.budget)
+    return evidence
+
+
 def _outcome(mutant: Mutant, evidence: Evidence, otherwise: str) -> dict[str, Any]:
     return {
         "change": mutant.change,
@@ -123,3 +191,82 @@ def _outcome(mutant: Mutant, evidence: Evidence, otherwise: str) -> dict[str, An
         "outcome": "refuted" if evidence.violations else otherwise,
         "case": str(evidence.violations[0].case) if evidence.violations else None,
     }
+
+
+def false_versions(evidence: Evidence, tightest: Case | None) -> Iterator[Mutant]:
+    """Mutants that the cases judged so far show to be false."""
+    conjecture = evidence.conjecture
+    if isinstance(conjecture.statement, Logic):
+        yield Mutant("negated", conjecture.restated(negated(conjecture.statement)))
+        return
+    for clause in range(evidence.clauses):
+        pairs = ((judged, judged.reading(clause)) for judged in evidence.judged.values())
+        read = [(judged, reading) for judged, reading in pairs if reading]
+        if not read:
+            continue
+        for change, edit, judged in _edits(evidence, clause, read, tightest):
+            prefix = f"comparison {clause + 1}: " if evidence.clauses > 1 else ""
+            yield Mutant(prefix + change, _edited(conjecture, clause, edit), judged.case)
+
+
+def wider_versions(conjecture: Conjecture) -> Iterator[Mutant]:
+    """The statement with an assumption, or its family, dropped. These may well be true."""
+    statement, scope = conjecture.statement, conjecture.scope
+    for dropped in scope.assumptions:
+        rest = tuple(tree for tree in scope.assumptions if tree is not dropped)
+        yield Mutant(f"without {to_text(dropped)}", Conjecture(statement, replace(scope, assumptions=rest)))
+    # A statement on people's own strengths has no meaning where they have none.
+    widest, words = ("mixed", "any mixed") if scope.is_grouped else ("any", "any")
+    if scope.source != widest and conjecture.domain.has_population:
+        yield Mutant(f"for {words} population", Conjecture(statement, replace(scope, source=widest)))
+
+
+def _edits(
+    evidence: Evidence, clause: int, read: list[tuple[Judged, Reading]], tightest: Case | None
+) -> Iterator[tuple[str, _Edit, Judged]]:
+    relation = read[0][1].relation
+    largest, reading = max(read, key=lambda pair: min(abs(pair[1].lhs).low, abs(pair[1].rhs).low))
+    if relation == "!=":
+        yield "negated", _Edit("=="), largest
+    elif relation == "==":
+        millionth = Fraction(1, 10**6)
+        edit = _Edit("==", 1, 1 + millionth) if reading.rhs.sign() in (-1, 1) else _Edit("==", 1, shift=millionth)
+        yield "one side changed by one part in a million", edit, largest
+    else:
+        loosest, reading = max(read, key=lambda pair: pair[1].gap.low)
+        if reading.gap.low > 0:
+            yield "reversed", _Edit(_REVERSED[relation]), loosest
+        elif exact := [judged for judged, reading in read if reading.gap == ZERO and reading.status == Status.DECIDED]:
+            # The two sides are always equal, so the reverse is false only if it is strict.
+            yield "reversed, strictly", _Edit(NEGATED[relation]), exact[0]
+        highest = max(read, key=lambda pair: pair[1].score)[0]
+        best = evidence.measure(tightest) if tightest and evidence.clauses == 1 else highest
+        yield "the bound moved 1% past the tightest case", _past(best.reading(clause) or reading), best
+
+
+def _past(reading: Reading) -> _Edit:
+    """The edit that moves the bound 1% past this reading: by a factor if the sides have a ratio, else by a shift."""
+    small, large = reading.sides
+    larger = 1 if reading.relation[0] == "<" else 0
+    if reading.ratio and reading.size and (small.low > 0 or large.high < 0):
+        factor = _short(Fraction(min(reading.ratio, 1)) * Fraction(99, 100), ROUND_DOWN)
+        return _Edit(reading.relation, larger if small.low > 0 else 1 - larger, factor)
+    gap = max(fraction(reading.gap.high), Fraction(0))
+    return _Edit(reading.relation, larger, shift=-_short(gap * Fraction(101, 100) or Fraction(1, 100), ROUND_UP))
+
+
+def _short(value: Fraction, rounding: str) -> Fraction:
+    return Fraction(Context(prec=4, rounding=rounding).divide(value.numerator, value.denominator))
+
+
+def _edited(conjecture: Conjecture, clause: int, edit: _Edit) -> Conjecture:
+    original = conjecture.statement
+    if isinstance(original, Node):
+        return conjecture.restated(edit.on_tree(original))
+
+    @functools.wraps(original)
+    def changed(**values: Any) -> list[Comparison]:
+        comparisons = enumerate(compared(original(**values)))
+        return [edit.on_comparison(comparison) if index == clause else comparison for index, comparison in comparisons]
+
+    return conjecture.restated(changed)

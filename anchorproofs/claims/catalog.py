@@ -128,28 +128,23 @@ def used_by(claim: Claim, known: Sequence[Claim]) -> list[Claim]:
 
 def check_uses(claims: Sequence[Claim], known: Sequence[Claim]) -> None:
     """Raise `InputError` at a use of an unknown or a false claim, or at a cycle."""
-    graph: dict[str, list[str]] = {}
-    seen: dict[str, Claim] = {}
+    # Two loads of one file give two copies of a claim, so a claim is known by its file and its name.
+    graph: dict[tuple[Path, str], list[tuple[Path, str]]] = {}
     pending = list(claims)
     while pending:
         claim = pending.pop()
-        key = _key(claim)
-        if key in seen:
-            continue
-        seen[key], used = claim, used_by(claim, known)
-        if false := [cited.name for cited in used if cited.expect == "refuted"]:
-            raise InputError(f"{claim.name} uses {false[0]}, which is refuted")
-        graph[key] = list(map(_key, used))
-        pending += used
+        key = claim.file.resolve(), claim.name
+        if key not in graph:
+            used = used_by(claim, known)
+            if false := [cited.name for cited in used if cited.expect == "refuted"]:
+                raise InputError(f"{claim.name} uses {false[0]}, which is refuted")
+            graph[key] = [(cited.file.resolve(), cited.name) for cited in used]
+            pending += used
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:
-        cycle = " uses ".join(seen[key].name for key in reversed(error.args[1]))
+        cycle = " uses ".join(name for _, name in reversed(error.args[1]))
         raise InputError(f"the claims form a cycle: {cycle}") from None
-
-
-def _key(claim: Claim) -> str:
-    return f"{claim.file.resolve()} {claim.name}"
 
 
 def _named(name: str, user: Claim, known: Sequence[Claim]) -> Claim:

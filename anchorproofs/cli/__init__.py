@@ -7,35 +7,12 @@ import sys
 import traceback
 import warnings
 
-import typer
-
 from anchorproofs.claims.guard import seldom_collecting
-from anchorproofs.cli import commands
+from anchorproofs.cli.commands import app as app
 from anchorproofs.cli.output import Outlet, note, replace_streams
 from anchorproofs.errors import InputError, ProcessDied
 
 _BAD_INPUT, _CRASHED, _CLOSED = 2, 4, 141
-
-app = typer.Typer(
-    help='Certified checks and exact derivations for the paper "Anchored Sequential Deliberation".',
-    epilog="Exit status: 0 proved or holds, 1 refuted, 2 bad input, 3 undecided, 4 an error, above 128 cut short.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-# A statement may start with a minus sign.
-_TAKES_A_STATEMENT = {"ignore_unknown_options": True}
-
-app.command()(commands.report)
-app.command(context_settings=_TAKES_A_STATEMENT)(commands.check)
-app.command("eval", context_settings=_TAKES_A_STATEMENT)(commands.evaluate)
-app.command(context_settings=_TAKES_A_STATEMENT)(commands.derive)
-app.command(context_settings=_TAKES_A_STATEMENT)(commands.sharpen)
-app.command()(commands.verify)
-app.command()(commands.simulate)
-app.command()(commands.coverage)
-app.command()(commands.audit)
 
 
 def main() -> None:

@@ -32,7 +32,52 @@ if TYPE_CHECKING:
     from anchorproofs.language.reading.lemmas import Sequent
     from anchorproofs.report.summary import Report
 
+app = typer.Typer(
+    help='Certified checks and exact derivations for the paper "Anchored Sequential Deliberation".',
+    epilog="Exit status: 0 proved or holds, 1 refuted, 2 bad input, 3 undecided, 4 an error, above 128 cut short.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+# A statement may start with a minus sign.
+_TAKES_A_STATEMENT = {"ignore_unknown_options": True}
 
+
+@app.command()
+def report(
+    paths: Paths = None,
+    out: Out = Path("reports"),
+    cases: Cases = 200,
+    seed: Seed = 0,
+    workers: Workers = None,
+    machines: Machines = None,
+    timeout: Timeout = 600,
+    audited: Annotated[bool, typer.Option("--audit/--no-audit", help="Show that each check can fail.")] = True,
+    as_json: Json = False,
+) -> None:
+    """Check the claims, the paper's by default, and write the report."""
+    from anchorproofs.report import runner, summary, terminal
+    from anchorproofs.report.publish import check_publishable, publish
+
+    check_publishable(out)
+    checked = None
+    try:
+        with interruptible(), progress_bar("checking claims") as progress:
+            job = runner.Job(cases, seed, timeout, curves=True, audited=audited, derived=True)
+            checked = runner.run(paths or [], job, workers, machines or (), progress)
+            folder = publish(checked, out)
+    finally:
+        # The verdicts are shown even if their files could not be written.
+        if checked:
+            show(checked if as_json else terminal.claims_table(checked), as_json)
+            _note_errors(checked)
+    kept = "" if summary.is_finished(checked) else f". Any earlier report in {out} is as it was"
+    note(f"wrote {folder / 'index.html'}, with report.md, report.json and tightness.tex{kept}")
+    raise typer.Exit(summary.exit_status(checked))
+
+
+@app.command(context_settings=_TAKES_A_STATEMENT)
 @about_a_statement()
 def check(
     statement: str,
@@ -63,6 +108,7 @@ def check(
     raise typer.Exit(result.verdict.exit_status)
 
 
+@app.command("eval", context_settings=_TAKES_A_STATEMENT)
 @about_a_statement(without="assume")
 def evaluate(
     expression: str,
@@ -88,6 +134,7 @@ def evaluate(
         raise typer.Exit(3)
 
 
+@app.command(context_settings=_TAKES_A_STATEMENT)
 @about_a_statement()
 def derive(
     expression: str,
@@ -126,6 +173,7 @@ def _show_with_reading(result: Any, sequent: "Sequent", wording: "Wording", as_j
         show(result, as_json)
 
 
+@app.command(context_settings=_TAKES_A_STATEMENT)
 @about_a_statement()
 def sharpen(
     statement: str,
@@ -145,6 +193,7 @@ def sharpen(
     raise typer.Exit(3 if result.unbounded else 0)
 
 
+@app.command()
 def verify(file: Path, as_json: Json = False) -> None:
     """Recheck a saved counterexample. Exit 0 if it violates its statement, and 1 if it does not."""
     from anchorproofs.claims import saved
@@ -154,84 +203,7 @@ def verify(file: Path, as_json: Json = False) -> None:
     raise typer.Exit(result.exit_status)
 
 
-def report(
-    paths: Paths = None,
-    out: Out = Path("reports"),
-    cases: Cases = 200,
-    seed: Seed = 0,
-    workers: Workers = None,
-    machines: Machines = None,
-    timeout: Timeout = 600,
-    audited: Annotated[bool, typer.Option("--audit/--no-audit", help="Show that each check can fail.")] = True,
-    as_json: Json = False,
-) -> None:
-    """Check the claims, the paper's by default, and write the report."""
-    from anchorproofs.report import runner, summary, terminal
-    from anchorproofs.report.publish import check_publishable, publish
-
-    check_publishable(out)
-    checked = None
-    try:
-        with interruptible(), progress_bar("checking claims") as progress:
-            job = runner.Job(cases, seed, timeout, curves=True, audited=audited, derived=True)
-            checked = runner.run(paths or [], job, workers, machines or (), progress)
-            folder = publish(checked, out)
-    finally:
-        # The verdicts are shown even if their files could not be written.
-        if checked:
-            show(checked if as_json else terminal.claims_table(checked), as_json)
-            _note_errors(checked)
-    kept = "" if summary.is_finished(checked) else f". Any earlier report in {out} is as it was"
-    note(f"wrote {folder / 'index.html'}, with report.md, report.json and tightness.tex{kept}")
-    raise typer.Exit(summary.exit_status(checked))
-
-
-def audit(
-    paths: Paths = None,
-    cases: Cases = 60,
-    seed: Seed = 0,
-    workers: Workers = None,
-    machines: Machines = None,
-    timeout: Timeout = 600,
-    as_json: Json = False,
-) -> None:
-    """Show that every check can fail. Exit 1 if a mutant survives."""
-    from anchorproofs.report import runner, summary, terminal
-
-    with interruptible(), progress_bar("auditing claims") as progress:
-        job = runner.Job(cases, seed, timeout, curves=False, audited=True)
-        checked = runner.run(paths or [], job, workers, machines or (), progress)
-    result = summary.audit_of(checked) or summary.Audit(0, [], {})
-    show(checked | result.to_json() if as_json else terminal.audit_table(checked, result), as_json)
-    _note_errors(checked)
-    if not summary.is_finished(checked):
-        raise typer.Exit(summary.exit_status(checked))
-    raise typer.Exit(1 if result.survivors else 0)
-
-
-def _note_errors(checked: "Report") -> None:
-    for claim in checked["claims"]:
-        if claim["error"]:
-            note(f"error: {claim['name']}: {claim['error']}")
-
-
-def coverage(
-    paper: Path,
-    paths: Paths = None,
-    aux: Annotated[Path | None, typer.Option(help="LaTeX's .aux file, if it is not beside the paper.")] = None,
-    as_json: Json = False,
-) -> None:
-    """List a manuscript's statements with the claims that check them. Exit 1 if one has none."""
-    from anchorproofs.claims import catalog
-    from anchorproofs.manuscripts.manuscript import match_claims, read_manuscript
-    from anchorproofs.report import terminal
-
-    manuscript, claims = read_manuscript(paper, aux), catalog.load(catalog.checks_files(paths or []))
-    matched = match_claims(manuscript, [(claim.name, claim.label) for claim in claims])
-    show(matched if as_json else terminal.coverage_table(matched), as_json)
-    raise typer.Exit(1 if matched.unchecked else 0)
-
-
+@app.command()
 @reads_data_files
 def simulate(
     data_file: dict[str, str],
@@ -274,3 +246,51 @@ def simulate(
             show(simulation if as_json else terminal.experiments_table(simulation.rows), as_json)
     publish.refresh_page(out)
     note(f"wrote {out / 'simulation.csv'}, and the figures in {out / 'simulation'}")
+
+
+@app.command()
+def coverage(
+    paper: Path,
+    paths: Paths = None,
+    aux: Annotated[Path | None, typer.Option(help="LaTeX's .aux file, if it is not beside the paper.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List a manuscript's statements with the claims that check them. Exit 1 if one has none."""
+    from anchorproofs.claims import catalog
+    from anchorproofs.manuscripts.manuscript import match_claims, read_manuscript
+    from anchorproofs.report import terminal
+
+    manuscript, claims = read_manuscript(paper, aux), catalog.load(catalog.checks_files(paths or []))
+    matched = match_claims(manuscript, [(claim.name, claim.label) for claim in claims])
+    show(matched if as_json else terminal.coverage_table(matched), as_json)
+    raise typer.Exit(1 if matched.unchecked else 0)
+
+
+@app.command()
+def audit(
+    paths: Paths = None,
+    cases: Cases = 60,
+    seed: Seed = 0,
+    workers: Workers = None,
+    machines: Machines = None,
+    timeout: Timeout = 600,
+    as_json: Json = False,
+) -> None:
+    """Show that every check can fail. Exit 1 if a mutant survives."""
+    from anchorproofs.report import runner, summary, terminal
+
+    with interruptible(), progress_bar("auditing claims") as progress:
+        job = runner.Job(cases, seed, timeout, curves=False, audited=True)
+        checked = runner.run(paths or [], job, workers, machines or (), progress)
+    result = summary.audit_of(checked) or summary.Audit(0, [], {})
+    show(checked | result.to_json() if as_json else terminal.audit_table(checked, result), as_json)
+    _note_errors(checked)
+    if not summary.is_finished(checked):
+        raise typer.Exit(summary.exit_status(checked))
+    raise typer.Exit(1 if result.survivors else 0)
+
+
+def _note_errors(checked: "Report") -> None:
+    for claim in checked["claims"]:
+        if claim["error"]:
+            note(f"error: {claim['name']}: {claim['error']}")

@@ -20,9 +20,9 @@ from anchorproofs.search.tightness.profile import Peak, Profile, profile
 from anchorproofs.search.tightness.ratios import Gauge, ratio_range
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.tightest import Tightest
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Reading
-from anchorproofs.verdicts.statements import conjectures
 
 COIN = "atoms(0: 1/2, 1: 1/2)"
 

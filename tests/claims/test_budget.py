@@ -12,7 +12,7 @@ from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.outcome import run_claim
 from anchorproofs.errors import OverBudget
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import conjectures
 
 COSTLY = "P[X(t, y) <= z] <= P[X(t, x) <= z] + 1/2"
 

@@ -14,9 +14,9 @@ from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.language.reading.population_text import parse_number
 from anchorproofs.proof import validity
 from anchorproofs.proof.reduction.problems import Problem
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.decision import judge
 from anchorproofs.verdicts.evidence import Evidence
-from anchorproofs.verdicts.statements import conjectures
 
 
 def assert_kept(result):

@@ -6,13 +6,13 @@ import pytest
 
 from anchorproofs import check, claim, evaluate, sharpen
 from anchorproofs.claims import saved
+from anchorproofs.claims.audit import MODELS, wider_versions
 from anchorproofs.claims.check import Plan, examine
-from anchorproofs.claims.mutants import MODELS, wider_versions
 from anchorproofs.claims.outcome import entry
 from anchorproofs.evaluation.inputs import described
 from anchorproofs.report.figures import draw
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.families import belongs
-from anchorproofs.verdicts.statements import conjectures
 
 QUICK = {"cases": 30, "effort": 0.25}
 THREE_ATOMS = "atoms(0: 3 @ 0.8, 1/2: 2 @ 0, 1: 3 @ 0.5)"

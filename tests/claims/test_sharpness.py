@@ -11,7 +11,7 @@ from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.evaluation.inputs import family_or_population
 from anchorproofs.search.cases.draws import draws
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import conjectures
 
 COIN = "atoms(0: 1, 1: 1)"
 

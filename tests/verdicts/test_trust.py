@@ -10,16 +10,17 @@ from anchorproofs import InputError, check, evaluate, sharpen
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.chains.update import RULE
 from anchorproofs.claims import audit, saved
+from anchorproofs.claims.audit import MODELS
 from anchorproofs.claims.check import Plan, examine
-from anchorproofs.claims.mutants import MODELS
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import Real
 from anchorproofs.proof.prover import Proof
-from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.conjecture import Conjecture, conjectures
 from anchorproofs.verdicts.decision import Judgement, Verdict, judge
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Evidence
@@ -30,7 +31,8 @@ NO_PROOF = Proof("unknown", "not asked")
 
 
 def conjecture(statement, population="any", *assume, rule=RULE):
-    return Conjecture(parse_statement(statement), replace(Domain.of(population, assume, None), rule=rule))
+    (trivial,) = conjectures("0 == 0", described(population), assume, rule=rule)[1]
+    return trivial.restated(parse_statement(statement))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from anchorproofs import InputError, check, claim, derive, evaluate, sharpen
 from anchorproofs.claims import saved
 from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import conjectures
 
 QUICKLY = {"cases": 30, "effort": 0.2}
 TWO_ATOMS = "atoms(0: p, 1: 1 - p)"
