@@ -14,11 +14,10 @@ from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.claims.library import paper_citations
 from anchorproofs.claims.options import Options, Steps, takes
 from anchorproofs.claims.outline import ProofStep, outline
-from anchorproofs.claims.proving import Attempt, attempt
+from anchorproofs.claims.proving import Attempt, attempt, put_to_cases
 from anchorproofs.claims.remembered import PastCase, try_first
 from anchorproofs.claims.results import CheckResult, describe
 from anchorproofs.claims.wording import Wording
-from anchorproofs.claims.written_steps import put_to_cases
 from anchorproofs.errors import InputError
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.precision import any_digits

@@ -193,11 +193,6 @@ def read_proof(given: Steps, outer: Options, stated: Sequence[Conjecture]) -> tu
     steps, count = list(listed(given)), None
     if wrong := [step for step in steps if not isinstance(step, str | Part)]:
         raise InputError(f"a step of a proof is a statement, as text or as part(...), not {wrong[0]!r}")
-    if steps and outer.rule != RULE:
-        raise Unsupported(
-            f"the rules that check a written proof are about two people, and this statement has {outer.people}: "
-            "leave the proof out, or give its lines as the steps of a claim, which are tested one by one"
-        )
     opening = _INDUCTION.fullmatch(str(steps[0])) if steps else None
     if opening:
         steps, count = steps[1:], opening[1]
@@ -206,7 +201,14 @@ def read_proof(given: Steps, outer: Options, stated: Sequence[Conjecture]) -> tu
             raise InputError(f"an induction runs over a whole number that the statement leaves free, and not {count}")
     if any(_INDUCTION.fullmatch(str(step)) for step in steps):
         raise InputError('"induction on ..." can only be the first line of a proof')
-    return tuple(clause for step in steps for clause in _clauses(step, outer)), count
+    clauses = tuple(clause for step in steps for clause in _clauses(step, outer))
+    rules = {outer.rule, *(clause.conjecture.scope.rule for clause in clauses)}
+    if (clauses or count) and rules != {RULE}:
+        raise Unsupported(
+            f"the rules that check a written proof are about two people, and not {max(rule.people for rule in rules)}: "
+            "leave the proof out, or give its lines as the steps of a claim, which are tested one by one"
+        )
+    return clauses, count
 
 
 def warn_of_one_point(parts: Sequence[Conjecture], stacklevel: int) -> None:

@@ -39,7 +39,10 @@ def test_a_claim_about_two_people_proves_its_copy_only_for_two(people):
     assert bool(library.attempt_part(using, 0, (used, using)).theorems) == (people == 2)
 
 
-@pytest.mark.parametrize("options", [{"people": 4, "proof": "x <= 1"}, {"people": 4, "proof": "induction on t"}])
+@pytest.mark.parametrize(
+    "options",
+    [{"people": 4, "proof": "x <= 1"}, {"people": 4, "proof": "induction on t"}, {"proof": part("x <= 1", people=4)}],
+)
 @pytest.mark.parametrize("state", [check, claim])
 def test_a_written_proof_about_four_people_is_refused_by_name(state, options):
     with pytest.raises(InputError, match="two people"):
