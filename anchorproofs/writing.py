@@ -45,7 +45,8 @@ def write_together(contents: Mapping[Path, bytes], outdated: Iterable[Path] = ()
         try:
             for path, content in contents.items():
                 with _explained(path):
-                    if not _is_written_in_place(existing := _writable_status(path)):
+                    existing = _writable_status(path)
+                    if not _is_written_in_place(existing):
                         drafts[path] = _target(path).with_name(f".anchorproofs-{uuid.uuid4().hex}")
                         _write_draft(drafts[path], content, existing)
             for path in (path for path in contents if path not in drafts):
@@ -69,6 +70,7 @@ def interruptible() -> Iterator[None]:
 
     A signal that is ignored, as under nohup, or that already has a handler, is left as it is.
     """
+    unhandled = [number for number in _REQUESTS_TO_END if signal.getsignal(number) == signal.SIG_DFL]
     received: list[int] = []
 
     def interrupt(number: int, _: object) -> None:
@@ -78,7 +80,7 @@ def interruptible() -> Iterator[None]:
             raise KeyboardInterrupt
 
     try:
-        with _handling([one for one in _REQUESTS_TO_END if signal.getsignal(one) == signal.SIG_DFL], interrupt):
+        with _handling(unhandled, interrupt):
             yield
     finally:
         if received:
@@ -173,6 +175,7 @@ def _uninterrupted() -> Iterator[None]:
 def _handling(numbers: Iterable[int], handler: Callable[[int, object], None] | signal.Handlers) -> Iterator[None]:
     """Give these signals a handler for a while. Only the main thread may, and only it is interrupted."""
     with ExitStack() as stack:
-        for number in numbers if threading.current_thread() is threading.main_thread() else ():
-            stack.callback(signal.signal, number, signal.signal(number, handler))
+        if threading.current_thread() is threading.main_thread():
+            for number in numbers:
+                stack.callback(signal.signal, number, signal.signal(number, handler))
         yield

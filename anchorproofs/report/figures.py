@@ -1,10 +1,20 @@
-"""Each bound against the certified truth: along λ and t in the worst case and named ones, or in sampled cases."""
+"""Each bound against the certified truth: along λ and t in the worst case and named ones, or in sampled cases.
 
+The figures of `simulate` share the style of these. Each file depends on its content alone.
+"""
+
+import io
+import json
 import math
 import re
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,11 +22,30 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from anchorproofs.chains.populations import paper_populations
-from anchorproofs.report.drawing import COLOURS, saved, styled
 from anchorproofs.report.summary import Entry, Report
 
+# Okabe and Ito's colours, which stay apart under colour blindness.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#333333")
+_STYLE: dict[str, Any] = {
+    "figure.figsize": (4.4, 3.2),
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "text.parse_math": False,  # a name with dollar signs is text
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "pdf.compression": 9,
+}
+_METADATA: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
+KINDS = tuple(_METADATA)
 _STRENGTHS = {"lam": "λ", "lam1": "λ₁", "lam2": "λ₂"}
-_LETTERS = _STRENGTHS | {"rho": "ρ"}
 # On the page, black becomes the colour of the text.
 _INK, _GREY = "#000000", "#888888"
 _NAMED = dict(zip(map(str, paper_populations()), (*COLOURS[:5], "#56B4E9"), strict=True))
@@ -28,9 +57,38 @@ _FAR = 20
 _LARGEST = 1e100
 
 
+@contextmanager
+def styled(stem: str) -> Iterator[None]:
+    with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": stem}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def saved(figure: Figure, kind: str) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format=kind, metadata=_METADATA[kind])
+    return image.getvalue()
+
+
+def simulated_figures(folder: Path) -> list[dict[str, Any]]:
+    """What the index of an earlier simulation lists. An entry that `simulate` would not write is left out."""
+    index = folder / "index.json"
+    try:
+        return list(filter(_is_figure, json.loads(index.read_bytes())["figures"])) if index.is_file() else []
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return []
+
+
+def _is_figure(entry: Any) -> bool:
+    match entry:
+        case {"file": str(name)} if isinstance(entry.get("population"), str | None):
+            return bool(re.fullmatch(r"[a-z0-9-]+\.svg", name))
+    return False
+
+
 @dataclass(frozen=True)
 class Drawn:
-    """`part` is the index of the part that it shows, or None if it pools those with no curve."""
+    """A figure. `part` is the index of the part that it shows, or None if it pools those with no curve."""
 
     stem: str
     part: int | None
@@ -54,81 +112,98 @@ def draw(report: Report) -> list[list[Drawn]]:
         while stem in taken or re.search(r"-part-\d+$", stem):
             stem += "-again"
         taken.add(stem)
-        parts = list(enumerate(map(_drawable, claim["parts"])))
-        plots = [_along_variables(f"{stem}-part-{i + 1}", i, part) for i, part in parts if len(part["curve"]) > 1]
-        sample = [point for _, part in parts if len(part["curve"]) < 2 for point in part["sample"]]
-        drawn.append([*plots, _in_cases(stem, sample)] if len(sample) > bool(plots) else plots)
+        drawn.append(_of_a_claim(stem, claim))
     return drawn
 
 
-def _drawable(part: Entry) -> Entry:
-    """The part without the points that are too large to draw, and without the plots that this empties."""
+def _of_a_claim(stem: str, claim: Entry) -> list[Drawn]:
+    """A figure for each part that has a curve, and one that pools the cases of the other parts."""
+    figures, sample = [], []
+    for index, part in enumerate(claim["parts"]):
+        if len(_drawable(part["curve"])) > 1:
+            figures.append(_along_variables(f"{stem}-part-{index + 1}", index, part))
+        else:
+            sample += _drawable(part["sample"])
+    # A single point is drawn only if the claim has no other figure.
+    if len(sample) > 1 or (sample and not figures):
+        figures.append(_in_cases(stem, sample))
+    return figures
 
-    def kept(points: list[Entry]) -> list[Entry]:
-        return [point for point in points if max(map(abs, point["lhs"] + point["rhs"])) < _LARGEST]
 
-    plots = [
-        plot
-        | {"worst": worst, "populations": {name: kept(one) for name, one in plot["populations"].items() if kept(one)}}
-        for plot in part.get("plots", ())
-        if len(worst := kept(plot["worst"])) > 1
-    ]
-    return part | {"curve": kept(part["curve"]), "sample": kept(part["sample"]), "plots": plots}
+def _drawable(points: list[Entry]) -> list[Entry]:
+    return [point for point in points if max(map(abs, point["lhs"] + point["rhs"])) < _LARGEST]
+
+
+def _plots(part: Entry) -> list[Entry]:
+    """The part's plots, without the points that are too large to draw and the curves that this empties."""
+    plots = []
+    for plot in part.get("plots", ()):
+        worst = _drawable(plot["worst"])
+        curves = {name: _drawable(points) for name, points in plot["populations"].items()}
+        if len(worst) > 1:
+            plots.append(
+                plot | {"worst": worst, "populations": {name: curves[name] for name in curves if curves[name]}}
+            )
+    # Older files have only the tightest cases along one variable.
+    curve = {"variable": part["curve_variable"], "fixed": {}, "worst": _drawable(part["curve"]), "populations": {}}
+    return plots or [curve]
 
 
 def _along_variables(stem: str, index: int, part: Entry) -> Drawn:
-    """One row of panels for each variable. Older files have only the tightest cases along one."""
-    plots = part.get("plots") or [
-        {"variable": part["curve_variable"], "fixed": {}, "worst": part["curve"], "populations": {}}
-    ]
+    """A figure with a row for each plotted variable: the two sides on the left, and their ratio on the right."""
+    plots = _plots(part)
     names = {name for plot in plots for name in plot["populations"]}
     colours = {name: colour for name, colour in _NAMED.items() if name in names}
-    key = 0.2 * (1 + (len(names) + 1) // 4)
+    variables = " and each ".join(_letter(plot["variable"]) for plot in plots)
+    caption = f"Both sides, and their ratio, in the worst case found for each {variables}"
+    if avoided := (part["bound"] or {}).get("avoided"):
+        caption += f", away from {' and '.join(avoided)}"
+    if names:
+        caption += ", and for the paper's populations"
+    key_height = 0.2 * (1 + (len(names) + 1) // 4)
+    height = 2 * len(plots) + key_height
     with styled(stem):
-        figure = Figure(figsize=(5.4, (height := 2 * len(plots) + key)))
-        figure.subplots_adjust(0.115, 0.42 / height, 0.985, 1 - (key + 0.28) / height, wspace=0.36, hspace=0.6)
+        figure = Figure(figsize=(5.4, height))
+        figure.subplots_adjust(0.115, 0.42 / height, 0.985, 1 - (key_height + 0.28) / height, wspace=0.36, hspace=0.6)
         for plot, (sides, ratios) in zip(plots, figure.subplots(len(plots), 2, squeeze=False), strict=True):
-            _sides(sides, plot, colours)
-            _ratios(ratios, plot, colours)
-            for axes in (sides, ratios):
-                _along(axes, plot)
-            if ratios.get_yscale() == "linear":
-                ratios.set_yticks([0, 0.5, 1])
-        _key(figure, colours)
-        variables = " and each ".join(_LETTERS.get(plot["variable"], plot["variable"]) for plot in plots)
-        avoided = (part["bound"] or {}).get("avoided")
-        caption = f"Both sides, and their ratio, in the worst case found for each {variables}"
-        caption += f", away from {' and '.join(avoided)}" if avoided else ""
-        return _finished(stem, index, caption + ", and for the paper's populations" * bool(names) + ".", figure)
+            _draw_sides(sides, plot, colours)
+            _draw_ratios(ratios, plot, colours)
+        _draw_key(figure, colours)
+        return _finished(stem, index, f"{caption}.", figure)
 
 
-def _sides(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
-    """A named population is drawn here only if one side is the same for all, and so is a bound that they share."""
+def _draw_sides(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
+    """Draw both sides in the worst case. The named populations join it if they share one side, the bound."""
     curves = [plot["worst"], *plot["populations"].values()]
-    shared = [key for key in ("rhs", "lhs") if len(curves) > 2 and _is_shared(curves, key)]
-    bound, other = ("lhs", "rhs") if shared == ["lhs"] else ("rhs", "lhs")
-    for name, points in plot["populations"].items() if shared else ():
-        _line(axes, points, other, "-", colours[name])
-    _line(axes, plot["worst"], other, "-o", _INK)
-    _line(axes, plot["worst"], bound, "--", _GREY)
-    _scale(axes, [end for point in plot["worst"] for key in ("lhs", "rhs") for end in point[key]])
-    axes.set_title(f"the {'left' if other == 'lhs' else 'right'} side, and its bound", fontsize=9)
+    shared = [side for side in ("rhs", "lhs") if len(curves) > 2 and _is_shared(curves, side)]
+    bound, bounded = ("lhs", "rhs") if shared == ["lhs"] else ("rhs", "lhs")
+    if shared:
+        for name, points in plot["populations"].items():
+            _draw_side(axes, points, bounded, "-", colours[name])
+    _draw_side(axes, plot["worst"], bounded, "-o", _INK)
+    _draw_side(axes, plot["worst"], bound, "--", _GREY)
+    _choose_scale(axes, [end for point in plot["worst"] for end in point["lhs"] + point["rhs"]])
+    axes.set_title(f"the {'left' if bounded == 'lhs' else 'right'} side, and its bound", fontsize=9)
+    _mark_axes(axes, plot)
 
 
-def _is_shared(curves: list[list[Entry]], key: str) -> bool:
+def _is_shared(curves: list[list[Entry]], side: str) -> bool:
+    """Whether this side is the same on all curves, at each value of the variable."""
     first: dict[float, float] = {}
-    values = ((point["lam"], point[key][0]) for points in curves for point in points)
+    values = ((point["lam"], point[side][0]) for points in curves for point in points)
     return all(math.isclose(first.setdefault(place, value), value, rel_tol=1e-4) for place, value in values)
 
 
-def _line(axes: Axes, points: list[Entry], key: str, dashes: str, colour: str) -> None:
-    places, (low, high) = [point["lam"] for point in points], np.array([point[key] for point in points]).T
+def _draw_side(axes: Axes, points: list[Entry], side: str, dashes: str, colour: str) -> None:
+    """Draw the middle of the enclosures, and shade them if they are wide enough to be seen."""
+    places = [point["lam"] for point in points]
+    low, high = np.array([point[side] for point in points]).T
     axes.plot(places, (low + high) / 2, dashes, color=colour, markersize=2.5, linewidth=1.2)
     if (high - low > 0.004 * np.abs(high)).any():
         axes.fill_between(places, low, high, color=colour, alpha=0.2, linewidth=0)
 
 
-def _ratios(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
+def _draw_ratios(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
     axes.axhline(1, color=_GREY, linestyle="--", linewidth=1.2)
     curves = [(points, ".-", colours[name]) for name, points in plot["populations"].items()]
     drawn = [1.0]
@@ -136,24 +211,25 @@ def _ratios(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
         ratios = np.array([point["tightness"] for point in points], dtype=float)
         axes.plot([point["lam"] for point in points], ratios, dashes, color=colour, markersize=2.5, linewidth=1.2)
         drawn += list(ratios[np.isfinite(ratios)])
+    _choose_scale(axes, drawn)
     axes.set_title("their ratio", fontsize=9)
-    if not _scale(axes, drawn):
-        axes.set_ylim(0, 1.08 * max(drawn))
+    _mark_axes(axes, plot)
+    if axes.get_yscale() == "linear":
+        axes.set(ylim=(0, 1.08 * max(drawn)), yticks=[0, 0.5, 1])
 
 
-def _scale(axes: Axes, values: list[float]) -> bool:
-    """Make the scale logarithmic if the values span decades, and say whether they do."""
-    if is_wide := min(values) > 0 and max(values) > 300 * min(values):
+def _choose_scale(axes: Axes, values: list[float]) -> None:
+    """Make the vertical scale logarithmic if the values span decades."""
+    if min(values) > 0 and max(values) > 300 * min(values):
         axes.set_yscale("log")
         axes.yaxis.set_major_locator(LogLocator(numticks=5))
         axes.yaxis.set_minor_locator(NullLocator())
-    return is_wide
 
 
-def _along(axes: Axes, plot: Entry) -> None:
+def _mark_axes(axes: Axes, plot: Entry) -> None:
     variable, places = plot["variable"], [point["lam"] for point in plot["worst"]]
-    fixed = [f"{_LETTERS.get(name, name)} = {value}" for name, value in plot["fixed"].items()]
-    axes.set(xlabel=", at ".join(filter(None, [_LETTERS.get(variable, variable), " and ".join(fixed)])))
+    fixed = " and ".join(f"{_letter(name)} = {value}" for name, value in plot["fixed"].items())
+    axes.set_xlabel(f"{_letter(variable)}, at {fixed}" if fixed else _letter(variable))
     if variable in _STRENGTHS:
         end = 1 if places[-1] > 0.5 else 0.5
         axes.set(xlim=(-0.03 * end, 1.03 * end), xticks=[0, end / 2, end])
@@ -165,7 +241,11 @@ def _along(axes: Axes, plot: Entry) -> None:
     _plain_ticks(axes)
 
 
-def _key(figure: Figure, colours: dict[str, str]) -> None:
+def _letter(variable: str) -> str:
+    return (_STRENGTHS | {"rho": "ρ"}).get(variable, variable)
+
+
+def _draw_key(figure: Figure, colours: dict[str, str]) -> None:
     lines = [Line2D([], [], color=_GREY, linestyle="--", label="the bound")]
     lines += [Line2D([], [], color=_INK, marker="o", markersize=2.5, label="the worst found")]
     lines += [Line2D([], [], color=colour, label=name) for name, colour in colours.items()]
@@ -173,6 +253,7 @@ def _key(figure: Figure, colours: dict[str, str]) -> None:
 
 
 def _in_cases(stem: str, sample: list[Entry]) -> Drawn:
+    """A figure of the left side against the right, with a point for each case."""
     shown = sample[:: 1 + len(sample) // 80]
     left, right = (np.array([point[key] for point in shown]).mean(axis=1) for key in ("lhs", "rhs"))
     with styled(stem):
@@ -185,8 +266,8 @@ def _in_cases(stem: str, sample: list[Entry]) -> Drawn:
         if linear := _compress(axes, left, right):
             caption += f" Beyond {linear:g}, the scales are logarithmic."
         else:
-            span = ends[1] - ends[0]
-            ends = [end + side * (span or abs(end) or 1) / 25 for end, side in zip(ends, (-1, 1), strict=True)]
+            margin = (ends[1] - ends[0] or abs(ends[0]) or 1) / 25
+            ends = [ends[0] - margin, ends[1] + margin]
         axes.plot(ends, ends, color=_GREY, linewidth=0.6)
         axes.plot(right, left, "o", color=COLOURS[0], markersize=2.5, markeredgewidth=0)
         axes.set(xlabel="right side", ylabel="left side")
@@ -198,7 +279,10 @@ def _compress(axes: Axes, left: np.ndarray, right: np.ndarray) -> float | None:
     """If a few points lie far out, make both scales logarithmic beyond the rest, and say where that begins."""
     sizes = np.maximum(np.abs(left), np.abs(right))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    if not sizes.size or sizes.max() <= _FAR * (usual := np.quantile(sizes, 0.75, method="lower")):
+    if not sizes.size:
+        return None
+    usual = np.quantile(sizes, 0.75, method="lower")
+    if sizes.max() <= _FAR * usual:
         return None
     linear = _to_one_digit(usual, math.ceil)
     marks = [linear, _to_one_digit(sizes.max(), math.floor)]
@@ -218,7 +302,7 @@ def _to_one_digit(size: float, rounded: Callable[[float], int]) -> float:
 
 
 def _tick(value: float, _: object) -> str:
-    """Short, since a long one pushes the axis's label out of the figure."""
+    """A tick's text. It is short, since a long one pushes the axis's label out of the figure."""
     return re.sub(r"e\+?(-?)0?", r"e\1", f"{value + 0:.4g}").replace("-", "−")
 
 
@@ -230,11 +314,12 @@ def _plain_ticks(axes: Axes) -> None:
 
 
 def _finished(stem: str, part: int | None, caption: str, figure: Figure) -> Drawn:
-    """The SVG is for the page, where it takes the colour of the text around it."""
+    """The figure as PDF, and as a small SVG for the page, where it takes the colour and font of the text."""
     for patch in (figure.patch, *(axes.patch for axes in figure.axes)):
         patch.set_visible(False)
     svg = saved(figure, "svg").decode()
     svg = re.sub(r'(?s)<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :])
     svg = re.sub(r"font-family: [^;\"]*;? ?", "", svg).replace("#000000", "currentColor")
-    svg = re.sub(r"\s+", " ", re.sub(r"(\d\.\d\d)\d+(?=[ \")\n])", r"\1", svg)).replace("> <", "><")
+    svg = re.sub(r"(\d\.\d\d)\d+(?=[ \")\n])", r"\1", svg)  # two decimals place a point well enough
+    svg = re.sub(r"\s+", " ", svg).replace("> <", "><")
     return Drawn(stem, part, caption, svg, saved(figure, "pdf"))

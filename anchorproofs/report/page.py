@@ -1,9 +1,13 @@
-"""The report as one HTML file that needs nothing else."""
+"""The report as one HTML file that needs nothing else. The templates lay it out, and escape all text."""
 
 import base64
 import re
+from collections.abc import Iterator
 from contextlib import suppress
+from graphlib import TopologicalSorter
+from itertools import groupby
 from pathlib import Path
+from statistics import mean
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,45 +15,61 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from anchorproofs.language.reading.population_text import parse_population
-from anchorproofs.report import graph, phrases, room, summary
-from anchorproofs.report.drawing import simulated_figures
-from anchorproofs.report.figures import Drawn
-from anchorproofs.report.phrases import Math, Phrase
-from anchorproofs.report.summary import Report
+from anchorproofs.report.figures import Drawn, simulated_figures
+from anchorproofs.report.summary import VERDICTS, counted
+from anchorproofs.report.view import Math, Part, Phrase, View
 
 _BARS = 48
+_WHERE = r"\ \text{where}\ "
 
 
-def to_html(report: Report, drawn: list[list[Drawn]], out: Path) -> str:
-    """`out` is where the figures of `simulate` are, if they have been made."""
+def to_html(view: View, drawn: list[list[Drawn]], out: Path) -> str:
+    """The page. It includes the figures of `simulate`, if they are in the folder `out`."""
     # Jinja's `trim_blocks` stays off: it would drop the end of a line after a tag, and with it the space between words.
     environment = Environment(loader=PackageLoader("anchorproofs.report"), autoescape=True, undefined=StrictUndefined)
-    environment.globals |= {"s": summary, "p": phrases, "r": room, "node_size": (graph.WIDTH, graph.HEIGHT)}
-    environment.filters |= {"typeset": _typeset, "bars": _bars}
-    claims = [claim | {"index": i, "figures": drawn[i]} for i, claim in enumerate(report["claims"])]
+    environment.filters |= {"typeset": _typeset, "bars": _bars, "by_shared_scope": _by_shared_scope, "counted": counted}
+    anchors = {claim.name: claim.index for claim in view.claims}
+    uses = {}
+    for claim in view.claims:
+        if used := [anchors[name] for name in claim.uses if name in anchors and anchors[name] != claim.index]:
+            uses[claim.index] = used
     page = environment.get_template("page.html").render(
-        report=report,
-        claims=claims,
-        sections=summary.sections({"claims": claims}),
-        anchors={claim["name"]: claim["index"] for claim in claims},
-        room=room.findings(claims),
-        derivations=summary.derivations(claims),
-        graph=graph.lay_out(claims),
-        audit=summary.audit_of(report),
+        view=view,
+        claims=view.claims,
+        audit=view.audit,
+        figures=drawn,
+        verdicts=VERDICTS,
+        anchors=anchors,
+        graph=_Graph(uses) if uses else None,
         simulated=_simulated(out / "simulation"),
     )
     return re.sub(r"\n\s+", "\n", page.lstrip())
 
 
+def _by_shared_scope(parts: list[Part]) -> Iterator[tuple[list[Phrase], Phrase]]:
+    """Runs of statements, each with the definitions and the hypotheses that its statements share."""
+
+    def split(part: Part) -> tuple[Phrase, Phrase]:
+        pieces = Math(part.latex or "").pieces
+        for k, piece in enumerate(pieces):
+            if piece.startswith(_WHERE):
+                definitions = "".join(pieces[k:]).removeprefix(_WHERE)
+                return [Math("".join(pieces[:k]))], ["where", Math(definitions), *part.scope]
+        return part.stated, part.scope
+
+    for shared, run in groupby(map(split, parts), key=lambda pair: pair[1]):
+        yield [stated for stated, _ in run], shared
+
+
 def _typeset(phrase: Phrase) -> Markup:
-    return Markup(" ").join(_math(item) if isinstance(item, Math) else item for item in phrase)
+    return Markup(" ").join(_mathml(item) if isinstance(item, Math) else item for item in phrase)
 
 
-def _math(formula: Math) -> Markup:
-    """MathML, in pieces, since browsers break no formula."""
-    pieces = ("{}" * bool(k) + piece for k, piece in enumerate(formula.pieces))
-    found = (re.sub(r"<math[^>]*>", '<math displaystyle="true">', convert(piece)) for piece in pieces)
-    return Markup("<wbr>".join(found))
+def _mathml(formula: Math) -> Markup:
+    """The formula in pieces, since browsers break none. After an empty group, a leading sign is still an operator."""
+    first, *others = formula.pieces
+    pieces = map(convert, [first, *("{}" + piece for piece in others)])
+    return Markup(re.sub(r"<math[^>]*>", '<math displaystyle="true">', "<wbr>".join(pieces)))
 
 
 def _bars(population: str) -> str:
@@ -68,3 +88,48 @@ def _simulated(folder: Path) -> dict[str, list[tuple[str, str]]]:
             image = figure["title"], base64.b64encode((folder / figure["file"]).read_bytes()).decode()
             groups.setdefault(figure["population"] or "All populations", []).append(image)
     return groups
+
+
+class _Graph:
+    """Which claim uses which, in columns: each stands right of all that it uses. A claim is given by its index.
+
+    `nodes` has the corner of each claim's box, and `edges` the claims at both ends of each arrow, with its SVG path.
+    """
+
+    BOX_WIDTH, BOX_HEIGHT = 128, 22
+    COLUMN_WIDTH, ROW_HEIGHT = 168, 34
+
+    def __init__(self, uses: dict[int, list[int]]) -> None:
+        columns: dict[int, int] = {}
+        for claim in TopologicalSorter(uses).static_order():
+            columns[claim] = 1 + max((columns[used] for used in uses.get(claim, ())), default=-1)
+        self.nodes: dict[int, tuple[int, int]] = {}
+        for claim, row in sorted(self._rows(uses, columns).items()):
+            self.nodes[claim] = 2 + columns[claim] * self.COLUMN_WIDTH, 2 + row * self.ROW_HEIGHT
+        self.edges = [(used, claim, self._arrow(used, claim)) for claim in uses for used in uses[claim]]
+        self.width = max(x for x, _ in self.nodes.values()) + self.BOX_WIDTH + 4
+        self.height = max(y for _, y in self.nodes.values()) + self.ROW_HEIGHT
+
+    @staticmethod
+    def _rows(uses: dict[int, list[int]], columns: dict[int, int]) -> dict[int, int]:
+        """The row of each claim: the first that is free, near the mean row of the claims that it uses."""
+        rows: dict[int, int] = {}
+        for column in range(max(columns.values()) + 1):
+            claims = [claim for claim in columns if columns[claim] == column]
+            wishes = [(mean(rows[used] for used in uses[claim]) if column else 0, claim) for claim in claims]
+            free = 0
+            for wish, claim in sorted(wishes):
+                rows[claim] = max(free, round(wish) - 1)
+                free = rows[claim] + (1 if column else 2)
+        return rows
+
+    def _arrow(self, start: int, end: int) -> str:
+        (x, y), (x2, y2) = self.nodes[start], self.nodes[end]
+        x, y, y2 = x + self.BOX_WIDTH, y + self.BOX_HEIGHT // 2, y2 + self.BOX_HEIGHT // 2
+        path, gap = f"M{x},{y} ", self.COLUMN_WIDTH - self.BOX_WIDTH
+        if x2 - x > gap:
+            # A long arrow runs in the lane between two rows, so that it passes behind no other claim.
+            lane = y + self.ROW_HEIGHT // 2 if y2 >= y else y - self.ROW_HEIGHT // 2
+            path += f"C{x + 20},{y} {x + 20},{lane} {x + gap},{lane} H{x2 - gap} "
+            y = lane
+        return f"{path}C{x2 - 20},{y} {x2 - 24},{y2} {x2},{y2}"

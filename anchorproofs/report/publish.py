@@ -6,46 +6,55 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from anchorproofs.report import figures, summary
+from anchorproofs.report import summary
+from anchorproofs.report.figures import draw
 from anchorproofs.report.markdown import to_markdown
 from anchorproofs.report.page import to_html
 from anchorproofs.report.summary import Report
 from anchorproofs.report.tex import to_tex
+from anchorproofs.report.view import View
 from anchorproofs.writing import check_file_writable, check_writable, write_together
 
-_UNFINISHED = "unfinished"
+_FORMS = ("report.json", "report.md", "tightness.tex", "index.html")
 _FIGURE = re.compile(r"figures/[a-z0-9-]+\.pdf")
 _PLOT = re.compile(r"^!\[.*\]\((plots/[a-z0-9-]+\.svg)\)$", re.M)
 
 
 def publish(report: Report, out: Path) -> Path:
     """Write the report and return its folder. One with a claim that did not finish replaces no finished one."""
-    folder = out if summary.is_finished(report) else out / _UNFINISHED
-    drawn = figures.draw(report)
-    pictures = {f"figures/{figure.stem}.pdf": figure.pdf for plots in drawn for figure in plots}
-    texts = {
-        "report.json": json.dumps(report | {"figures": list(pictures)}, ensure_ascii=False, indent=0) + "\n",
-        "report.md": to_markdown(report, drawn),
-        "tightness.tex": to_tex(report),
-        "index.html": to_html(report, drawn, out),
-    }
-    plots = {f"plots/{figure.stem}.svg": figure.svg_file for plots in drawn for figure in plots}
-    contents = {folder / name: text.encode(errors="backslashreplace") for name, text in (texts | plots).items()}
+    unfinished = out / "unfinished"
+    folder = out if summary.is_finished(report) else unfinished
     outdated = _listed_figures(folder)
-    if folder == out and (out / _UNFINISHED / "report.json").exists():
-        outdated += [*_listed_figures(out / _UNFINISHED), *(out / _UNFINISHED / name for name in texts)]
-    write_together(contents | {folder / name: pdf for name, pdf in pictures.items()}, outdated)
-    for emptied in ("figures", "plots", "") if folder == out else ():
-        with suppress(OSError):
-            (out / _UNFINISHED / emptied).rmdir()
+    if folder == out and (unfinished / "report.json").exists():
+        outdated += [*_listed_figures(unfinished), *(unfinished / name for name in _FORMS)]
+    write_together({folder / name: content for name, content in _files(report, out).items()}, outdated)
+    if folder == out:
+        for emptied in (unfinished / "figures", unfinished / "plots", unfinished):
+            with suppress(OSError):
+                emptied.rmdir()
     return folder
+
+
+def _files(report: Report, out: Path) -> dict[str, bytes]:
+    """The content of each of the report's files, by its path within the report's folder."""
+    view, drawn = View(report), draw(report)
+    figures = [figure for of_a_claim in drawn for figure in of_a_claim]
+    pdfs = {f"figures/{figure.stem}.pdf": figure.pdf for figure in figures}
+    texts = {
+        "report.json": json.dumps(report | {"figures": list(pdfs)}, ensure_ascii=False, indent=0) + "\n",
+        "report.md": to_markdown(view, drawn),
+        "tightness.tex": to_tex(view),
+        "index.html": to_html(view, drawn, out),
+        **{f"plots/{figure.stem}.svg": figure.svg_file for figure in figures},
+    }
+    return {name: text.encode(errors="backslashreplace") for name, text in texts.items()} | pdfs
 
 
 def check_publishable(out: Path) -> None:
     """Raise `InputError` before the work if the report could not be written to this folder."""
     for folder in (out, out / "figures", out / "plots"):
         check_writable(folder)
-    for name in ("report.json", "report.md", "tightness.tex", "index.html"):
+    for name in _FORMS:
         check_file_writable(out / name)
 
 
@@ -55,11 +64,7 @@ def refresh_page(out: Path) -> None:
         return
     report = _stored(out)
     try:
-        for claim in report["claims"]:
-            # Format 1 may hold this name for the same standing.
-            if claim["standing"] == "machine-checked in steps":
-                claim["standing"] = "tested steps"
-        page = to_html(report, figures.draw(report), out)
+        page = to_html(View(report), draw(report), out)
     # Any field may be missing or of another type, and the page's libraries each have errors of their own.
     except Exception:
         words = "is damaged or of another format, so index.html lacks the new figures. Run anchorproofs report again"

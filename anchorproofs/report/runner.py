@@ -1,13 +1,20 @@
-"""Check claims on every core, or on other machines, through pytest-xdist, and gather the report."""
+"""Check claims on every core, or on other machines, through pytest-xdist, and gather the report.
+
+This module is also the pytest plugin that each worker runs. The checks files arrive as text with the worker's input,
+and each result leaves as JSON text on its test report. So a worker needs no folder in common with the controller.
+"""
 
 import io
 import json
 import os
 import platform
+import signal
+import traceback
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import astuple, dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,11 +24,14 @@ import pytest
 
 from anchorproofs.claims import catalog
 from anchorproofs.claims.check import Plan
-from anchorproofs.claims.outcome import described
-from anchorproofs.errors import InputError
-from anchorproofs.report import worker
+from anchorproofs.claims.declarations import Claim
+from anchorproofs.claims.guard import OutOfTime, guarded
+from anchorproofs.claims.outcome import CLAIM_BUDGET, described, entry
+from anchorproofs.errors import InputError, ProcessDied
+from anchorproofs.report.derivations import with_derivations
 from anchorproofs.report.summary import BAD_INPUT, CRASHED, FORMAT, Entry, Report
 
+_JOB, _ENTRY = "anchorproofs_job", "anchorproofs_entry"
 _LIBRARIES = ("anchorproofs", "hypothesis", "mpmath", "numpy", "python-flint", "scipy", "sympy", "z3-solver")
 # The user's own pytest options and plugins have no say in a report.
 _ISOLATED = {"PYTEST_ADDOPTS": "", "PYTEST_PLUGINS": "", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
@@ -31,6 +41,8 @@ _ISOLATED |= {"PYTHONSAFEPATH": "1"}
 
 @dataclass(frozen=True)
 class Job:
+    """How each claim is checked, and whether it gets curves to plot, an audit and its derivations."""
+
     cases: int
     seed: int
     timeout: float
@@ -50,7 +62,7 @@ def run(
 
     A claim that did not finish has the verdict `error`. Ctrl-C raises `KeyboardInterrupt`.
     """
-    Plan(job.cases, job.seed)
+    Plan(job.cases, job.seed)  # refuses a bad number before any worker starts
     sources = catalog.checks_files(paths)
     claims = catalog.load(sources)
     if not claims:
@@ -58,42 +70,48 @@ def run(
     catalog.check_uses(claims, claims)
     for claim, mark in catalog.excused(sources):
         warnings.warn(f"{claim.name} is marked {mark}, which only pytest heeds. It is checked here", stacklevel=2)
-    gatherer = _Gatherer(json.dumps(asdict(job) | {"sources": list(map(astuple, sources))}), len(claims), progress)
-    # Each option is one word, since xdist takes any word that names a file for a file to send.
-    arguments = [f"--config-file={os.devnull}", "--rootdir=.", "--noconftest", "--assert=plain", "--dist=load"]
-    arguments += [f"-p{name}" for name in ("xdist.plugin", worker.__name__, "no:cacheprovider", "no:faulthandler")]
-    arguments += ["--maxschedchunk=1", f"--maxprocesses={len(claims)}", f"--max-worker-restart={len(claims)}"]
-    arguments += [f"--tx={machine}" for machine in machines] or [f"--numprocesses={workers or 'auto'}"]
-    arguments += ["--import-mode=importlib", "--pyargs", worker.__name__]
+
+    gatherer = _Gatherer(json.dumps([astuple(job), *map(astuple, sources)]), len(claims), progress)
     with patch.dict(os.environ, _ISOLATED), redirect_stdout(io.StringIO()) as output:
-        pytest.main(arguments, [gatherer])
+        pytest.main(_pytest_arguments(len(claims), workers, machines), [gatherer])
     if gatherer.interrupted:
         raise KeyboardInterrupt
+
     errors = [line.removeprefix("INTERNALERROR> ") for line in output.getvalue().splitlines() if "Error" in line]
     missing = {"error": ": ".join(["no worker ran it", *errors[-1:]])}
-    entries = [_completed(gatherer.entries.get(index, missing), described(claim)) for index, claim in enumerate(claims)]
+    entries = [_completed(gatherer.entries.get(index, missing), claim) for index, claim in enumerate(claims)]
     _fault_uses_of_refuted(entries)
     versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
     return {"format": FORMAT, "seed": job.seed, "cases": job.cases, "versions": versions, "claims": entries}
 
 
-def _completed(found: Entry, known: Entry) -> Entry:
-    if "error" not in found:
-        return found | {"error": None}
-    status = BAD_INPUT if found.get("bad_input") else CRASHED
+def _pytest_arguments(claims: int, workers: int | None, machines: Sequence[str]) -> list[str]:
+    # Each option is one word, since xdist takes any word that names a file for a file to send.
+    arguments = [f"--config-file={os.devnull}", "--rootdir=.", "--noconftest", "--assert=plain", "--dist=load"]
+    arguments += [f"-p{name}" for name in ("xdist.plugin", __name__, "no:cacheprovider", "no:faulthandler")]
+    arguments += ["--maxschedchunk=1", f"--maxprocesses={claims}", f"--max-worker-restart={claims}"]
+    arguments += [f"--tx={machine}" for machine in machines] or [f"--numprocesses={workers or 'auto'}"]
+    return [*arguments, "--import-mode=importlib", "--pyargs", __name__]
+
+
+def _completed(sent: Entry, claim: Claim) -> Entry:
+    """The claim's entry. If it did not finish, its worker has `sent` only the error."""
+    if "error" not in sent:
+        return sent | {"error": None}
+    status = BAD_INPUT if sent.get("bad_input") else CRASHED
     unfinished = {"verdict": "error", "exit_status": status, "standing": None, "parts": [], "steps": []}
-    return known | unfinished | {"error": found["error"]}
+    return described(claim) | unfinished | {"error": sent["error"]}
 
 
 def _fault_uses_of_refuted(entries: list[Entry]) -> None:
-    refuted = {entry["name"] for entry in entries if entry["verdict"] == "refuted"}
-    for entry in entries:
-        if false := [name for name in entry["uses"] if name in refuted and not entry["error"]]:
-            entry |= {"error": f"its proof uses {false[0]}, which is refuted", "exit_status": 1}
+    refuted = {claim["name"] for claim in entries if claim["verdict"] == "refuted"}
+    for claim in entries:
+        if false := [name for name in claim["uses"] if name in refuted and not claim["error"]]:
+            claim |= {"error": f"its proof uses {false[0]}, which is refuted", "exit_status": 1}
 
 
 class _Gatherer:
-    """The controller's side. Only it writes files, and only once every claim is accounted for."""
+    """The controller's pytest plugin, which sends the job to each worker and gathers the entries that come back."""
 
     def __init__(self, job: str, total: int, progress: Callable[[int, int], None] | None) -> None:
         self.job, self.total, self.progress = job, total, progress
@@ -103,7 +121,7 @@ class _Gatherer:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
-        node.workerinput[worker.JOB] = self.job
+        node.workerinput[_JOB] = self.job
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_xdist_newgateway(self, gateway: Any) -> None:
@@ -112,9 +130,14 @@ class _Gatherer:
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.when in ("setup", "teardown"):
             return
-        sent = dict(report.user_properties).get(worker.ENTRY)
-        cause = "it was skipped" if report.skipped else "it failed" if report.when == "call" else "its worker died"
-        self.entries[int(report.nodeid.rpartition(":")[2])] = json.loads(str(sent)) if sent else {"error": cause}
+        sent = dict(report.user_properties).get(_ENTRY)
+        index = int(report.nodeid.rpartition(":")[2])
+        if sent:
+            self.entries[index] = json.loads(str(sent))
+        elif report.skipped:
+            self.entries[index] = {"error": "it was skipped"}
+        else:
+            self.entries[index] = {"error": "it failed" if report.when == "call" else "its worker died"}
         if self.progress:
             self.progress(len(self.entries), self.total)
 
@@ -123,3 +146,40 @@ class _Gatherer:
         for gateway in self.gateways:
             # Left alone, a worker would first finish its claim.
             gateway._io.kill()
+
+
+def pytest_collection_modifyitems(session: pytest.Session, config: pytest.Config, items: list[pytest.Item]) -> None:
+    """In a worker, make a test of each claim."""
+    # Ctrl-C is for the controller to report.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The worker has started. A script that a claim runs may again import what is beside it.
+    os.environ.pop("PYTHONSAFEPATH", None)
+    job, *sources = json.loads(config.workerinput[_JOB])  # type: ignore[attr-defined]
+    claims = tuple(catalog.load(catalog.ChecksFile(*source) for source in sources))
+    for index, claim in enumerate(claims):
+        items.append(_Task.from_parent(session, name=str(index), work=partial(_checked, claim, claims, Job(*job))))
+
+
+class _Task(pytest.Item):
+    def __init__(self, *, work: Callable[[], Entry], **node: Any) -> None:
+        super().__init__(**node)
+        self.work = work
+
+    def runtest(self) -> None:
+        self.user_properties.append((_ENTRY, json.dumps(self.work(), allow_nan=False)))
+
+
+def _checked(claim: Claim, known: tuple[Claim, ...], job: Job) -> Entry:
+    """The claim's entry in report.json, or the error that kept it from finishing."""
+    try:
+        with guarded(job.timeout):
+            # The cases of a proved part only check the prover, and give the typical ratio.
+            few = max(job.cases // 4, min(job.cases, 50))
+            plan = Plan(job.cases, job.seed, CLAIM_BUDGET, curve=job.curves, cases_if_proved=few)
+            checked = entry(claim, plan, known, audited=job.audited)
+            return with_derivations(checked) if job.derived else checked
+    except (InputError, OutOfTime, ProcessDied) as error:
+        return {"error": str(error), "bad_input": isinstance(error, InputError)}
+    except (Exception, SystemExit) as error:
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return {"error": f"it raised {type(error).__name__}: {error} ({place.filename}, line {place.lineno})"}

@@ -1,13 +1,10 @@
 """The report as LaTeX. Under \\input, in a paper that loads booktabs, it gives the tightness table and no more."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from anchorproofs.report import phrases, room, summary
-from anchorproofs.report.phrases import Math, Phrase
-from anchorproofs.report.summary import Entry, Report
+from anchorproofs.report.view import Claim, Fact, Math, Part, Phrase, View, shortened
 
-# A tabular cannot break across pages, so the table is cut by a generous count of its lines.
 _LINES_A_PAGE, _SOURCE_A_LINE = 32, 80
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "θ": "theta", "λ": "lambda", "μ": "mu"}
 _SYMBOLS = _GREEK | {"ν": "nu", "π": "pi", "φ": "varphi", "→": "to", "∞": "infty", "≤": "le", "≥": "ge", "≠": "ne"}
@@ -42,82 +39,83 @@ Bound & Verdict & Tightness $\ge$ & Typical & \\
 _FOOT = "\\bottomrule\n\\end{tabular}\n\\end{center}\n"
 
 
-def to_tex(report: Report) -> str:
-    pages, lines = [""], 0
-    for row in (row for claim in report["claims"] for row in _rows(claim)):
-        height = 2 + len(row) // _SOURCE_A_LINE
-        if lines and lines + height > _LINES_A_PAGE:
-            pages, lines = [*pages, ""], 0
-        pages[-1], lines = pages[-1] + row, lines + height
-    table = "".join(_HEAD + page + _FOOT for page in pages)
-    sections = [*_room(report), *_ratios(report), *_derivations(report), *_outlines(report)]
-    rest = ["\\endofanchorproofstable", r"\raggedright", *sections, r"\end{document}"]
+def to_tex(view: View) -> str:
+    table = "".join(_HEAD + page + _FOOT for page in _pages(row for claim in view.claims for row in _rows(claim)))
+    sections = [*_room(view), *_ratios(view), *_derivations(view), *_outlines(view)]
+    rest = [r"\endofanchorproofstable", r"\raggedright", *sections, r"\end{document}"]
     return _OPENING + table + "\n".join(rest) + "\n"
 
 
-def _rows(claim: Entry) -> Iterator[str]:
-    for index, part in enumerate(claim["parts"]):
-        cells = part["verdict"], summary.ratio(part["tightness"]), summary.typical(part), summary.bound_words(part)
-        stated = _typeset(phrases.statement(part) + phrases.scope(part))
+def _pages(rows: Iterable[str]) -> Iterator[str]:
+    """The rows of each page. A tabular cannot break across pages, so it is cut by a generous count of its lines."""
+    page, lines = "", 0
+    for row in rows:
+        height = 2 + len(row) // _SOURCE_A_LINE
+        if page and lines + height > _LINES_A_PAGE:
+            yield page
+            page, lines = "", 0
+        page, lines = page + row, lines + height
+    yield page
+
+
+def _rows(claim: Claim) -> Iterator[str]:
+    for part in claim.parts:
+        stated = _typeset(part.stated + part.scope)
         below = rf"\multicolumn{{5}}{{@{{\quad}}p{{0.93\linewidth}}@{{}}}}{{\raggedright {stated}}}"
-        yield _row(summary.part_name(claim, index), *cells) + below + " \\tabularnewline\\addlinespace\n"
-    if not claim["parts"]:
-        yield _row(claim["name"], claim["verdict"], "", "", summary.claim_words(claim))
+        yield _row(part) + below + " \\tabularnewline\\addlinespace\n"
+    if not claim.parts:
+        yield _row(claim)
 
 
-def _row(name: str, verdict: str, ratio: str, typical: str, words: str) -> str:
-    first, last = (f"\\raggedright {_text(summary.shortened(text))}" for text in (name, words))
-    return f"{first} & {verdict} & {ratio} & {typical} & {last} \\tabularnewline\n"
+def _row(shown: Claim | Part) -> str:
+    title, words = (rf"\raggedright {_text(shortened(text))}" for text in (shown.title, shown.in_words))
+    return f"{title} & {shown.verdict} & {shown.ratio} & {shown.typical_ratio} & {words} \\tabularnewline\n"
 
 
-def _room(report: Report) -> Iterator[str]:
-    if groups := room.findings(report["claims"]):
-        yield from (rf"\section*{{{room.HEADING}}}", _text(room.CAVEAT))
-    for heading, members in groups:
+def _room(view: View) -> Iterator[str]:
+    if view.room:
+        yield from (rf"\section*{{{view.ROOM_TITLE}}}", _text(view.ROOM_CAVEAT))
+    for heading, findings in view.room.items():
         yield rf"\subsection*{{{_text(heading)}}}\begin{{itemize}}"
-        yield from (rf"\item {_text(one.name)}: {_text(one.words)}." for one in members if one.words)
-        if names := [one.name for one in members if not one.words]:
-            yield rf"\item {_text('; '.join(names))}."
+        yield from (rf"\item {_text(str(finding))}" for finding in findings)
         yield r"\end{itemize}"
 
 
-def _ratios(report: Report) -> Iterator[str]:
-    parts = ((claim, index, part) for claim in report["claims"] for index, part in enumerate(claim["parts"]))
-    bounds = [(summary.part_name(claim, k), part) for claim, k, part in parts if part["tightest"]]
+def _ratios(view: View) -> Iterator[str]:
+    bounds = [(part, part.tightest_case) for part in view.parts if part.tightest_case]
     if bounds:
         yield r"\section*{The ratios of each bound}"
-    for name, part in bounds:
-        supremum = summary.ratio(part["tightness"]) or "no ratio"
-        facts = [("Greatest found", supremum, f"at {summary.setting(part['tightest'])}"), *room.facts(part)]
-        yield rf"\subsubsection*{{{_text(name)}}}\begin{{itemize}}\small"
-        for label, found, behind in facts:
-            yield rf"\item {_text(label)}: {_text(found)}" + f" ({_text(behind)})" * bool(behind)
+    for part, case in bounds:
+        supremum = Fact("Greatest found", part.ratio or "no ratio", f"at {case.setting}")
+        yield rf"\subsubsection*{{{_text(part.title)}}}\begin{{itemize}}\small"
+        yield from (rf"\item {_text(str(fact))}" for fact in (supremum, *part.facts))
         yield r"\end{itemize}"
 
 
-def _derivations(report: Report) -> Iterator[str]:
-    if topics := summary.derivations(report["claims"]):
-        yield from (r"\section*{Derivations}", _text(summary.DERIVATIONS))
-    for topic, members in topics:
+def _derivations(view: View) -> Iterator[str]:
+    if view.derivations:
+        yield from (r"\section*{Derivations}", _text(view.DERIVATIONS_CAVEAT))
+    for topic, derivations in view.derivations.items():
         yield rf"\subsection*{{{_text(topic)}}}"
-        for _, one in members:
-            yield rf"\par\medskip {_typeset(phrases.quantity(one))}\par\nopagebreak\smallskip"
+        for derivation in derivations:
+            yield rf"\par\medskip {_typeset(derivation.subject)}\par\nopagebreak\smallskip"
             yield r"\begin{tabular}{@{\quad}p{0.25\linewidth}p{0.68\linewidth}@{}}"
-            sides = {"Derived in this run": phrases.derived(one), f"The paper: {one['place']}": phrases.papers(one)}
-            for label, side in sides.items():
-                yield rf"\raggedright {_text(label)} & \raggedright {_typeset(side)} \tabularnewline"
-                yield r"\addlinespace"
-            yield rf"\textbf{{{one['verdict']}}} & {_text(summary.agreement_words(one))} \end{{tabular}}"
+            yield _formula_row("Derived in this run", derivation.by_sympy)
+            yield _formula_row(f"The paper: {derivation.place}", derivation.in_the_paper)
+            yield rf"\textbf{{{derivation.verdict}}} & {_text(derivation.in_words)} \end{{tabular}}"
 
 
-def _outlines(report: Report) -> Iterator[str]:
-    parts = ((claim, index, part) for claim in report["claims"] for index, part in enumerate(claim["parts"]))
-    proved = [(summary.part_name(claim, k), steps) for claim, k, part in parts if (steps := summary.outline(part))]
+def _formula_row(label: str, formula: Phrase) -> str:
+    return f"\\raggedright {_text(label)} & \\raggedright {_typeset(formula)} \\tabularnewline\n\\addlinespace"
+
+
+def _outlines(view: View) -> Iterator[str]:
+    proved = [part for part in view.parts if part.outline]
     if proved:
         yield r"\section*{Outlines of the proofs}\small"
-    for name, steps in proved:
-        yield rf"\subsubsection*{{{_text(name)}}}\begin{{enumerate}}"
-        yield from (rf"\item \texttt{{{_text(text)}}}, by {_text(why)}" for text, why in steps)
+    for part in proved:
+        yield rf"\subsubsection*{{{_text(part.title)}}}\begin{{enumerate}}"
+        yield from (rf"\item \texttt{{{_text(text)}}}, by {_text(reason)}" for text, reason in part.justified_steps)
         yield r"\end{enumerate}"
 
 
@@ -132,7 +130,7 @@ def _text(text: str) -> str:
 
 
 def _character(mark: str) -> str:
-    """A character that pdfLaTeX has no glyph for is written as its code point."""
+    """The LaTeX for one character, or its code point if pdfLaTeX has no glyph for it."""
     if mark in _ESCAPES or (mark.isascii() and mark.isprintable()):
         return _ESCAPES.get(mark, mark)
     base, *accents = list(unicodedata.normalize("NFD", mark))

@@ -18,9 +18,10 @@ from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
 from anchorproofs.errors import InputError
 from anchorproofs.language.printing.latex import to_latex
-from anchorproofs.report.agreement import with_derivations
+from anchorproofs.report.derivations import with_derivations
 from anchorproofs.report.publish import publish, refresh_page
 from anchorproofs.report.tex import to_tex
+from anchorproofs.report.view import View
 
 STORED = Path(__file__).parents[1] / "data" / "report-1.json"
 HOSTILE = r"<script>document.title='x'</script> | **b** [a](b) \input{x} 100% $&#_^~ Erdős λ 中"
@@ -181,7 +182,7 @@ def test_the_table_compiles_alone_and_inside_a_paper(folder, fresh, tmp_path, ma
     wordings = [part.conjecture.wording for claim in catalog.load(catalog.checks_files([])) for part in claim.parts]
     first = report["claims"][0]
     papers = first | {"parts": [first["parts"][0] | {"latex": to_latex(one.written)} for one in wordings if one]}
-    text = to_tex({"claims": [*report["claims"], *more["claims"], papers]})
+    text = to_tex(View(report | {"claims": [*report["claims"], *more["claims"], papers]}))
     assert r"\section*{Derivations}" in text and "Outlines" in text
     (tmp_path / "tightness.tex").write_text(text, encoding="utf-8")
     shutil.copy(next((folder / "figures").iterdir()), tmp_path / "figure.pdf")

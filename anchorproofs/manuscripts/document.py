@@ -10,15 +10,11 @@ import re
 from pathlib import Path
 
 from anchorproofs.errors import InputError
-from anchorproofs.manuscripts.tex_classes import PACKAGES, PRELUDE, UNSEEN_CLASS, class_preamble
-from anchorproofs.manuscripts.tex_conditionals import follow_conditional, switch
-from anchorproofs.manuscripts.tex_counters import Counters
-from anchorproofs.manuscripts.tex_definitions import applied, follow_definition
-from anchorproofs.manuscripts.tex_environments import Environments
-from anchorproofs.manuscripts.tex_files import SearchPath
-from anchorproofs.manuscripts.tex_scopes import Scopes
-from anchorproofs.manuscripts.tex_source import Cursor, key_values
-from anchorproofs.manuscripts.tex_theorems import OTHER_DECLARATION, USUAL_KINDS, Theorems
+from anchorproofs.manuscripts.counters import Counters
+from anchorproofs.manuscripts.environments import OTHER_DECLARATION, USUAL_KINDS, Environments
+from anchorproofs.manuscripts.files import PACKAGES, PRELUDE, UNSEEN_CLASS, SearchPath, class_preamble
+from anchorproofs.manuscripts.macros import Scopes, follow_conditional, follow_definition
+from anchorproofs.manuscripts.source import Cursor, key_values
 
 _LEVELS = ("chapter", "section", "subsection", "subsubsection")
 _RESET = re.compile(r"\\setcounter\{\w+\}\{0\}")
@@ -46,7 +42,7 @@ _MOST_EXPANSIONS = 100_000
 
 
 class Document:
-    """What is `found` in the document whose main file is `path`."""
+    """The `environments` of the document whose main file is `path`, with the `files` that were read for them."""
 
     def __init__(self, path: Path) -> None:
         self.files: list[Path] = []
@@ -55,9 +51,8 @@ class Document:
         self._scopes = Scopes()
         self._search = SearchPath(path.parent, self._scopes)
         self._counters = Counters(self._scopes)
-        self._theorems = Theorems(self._scopes, self._counters)
-        self.declared = self._theorems.declared
-        self.found = Environments(self.declared, self._scopes, self._counters)
+        self.environments = Environments(self._scopes, self._counters)
+        self._declared = self.environments.declared
         self._within: list[Path | str] = []  # the files and macros that are being read
         self._programs: set[Path | str] = set()  # the styles and opaque macros read since the outermost one began
         self._in_preamble = self._has_begun = False
@@ -73,7 +68,7 @@ class Document:
     def _name_unread_files(self) -> None:
         for file in dict.fromkeys(self.files):
             for other in self._search.named_in(Cursor.of(file), self.files):
-                if self.found.written_in(Cursor.of(other).uncommented()):
+                if self.environments.written_in(Cursor.of(other).uncommented()):
                     self.notes.append(f"{other} holds statements and is named in {file}, but was not read.")
 
     def _walk(self, source: Cursor, origin: Path | str = "") -> None:
@@ -82,17 +77,15 @@ class Document:
             raise source.error("macros or files nest without end here: look for a macro that uses itself")
         self._within.append(origin)
         while (name := source.command()) is not None:
-            start, line, known = source.at, source.line, len(self.found.theorems) + len(self.skipped)
-            if source.sees(_HEADING) and not (source.is_style or self.found.in_theorem):
-                self.notes.append(
-                    f"{source.file}, line {line}: a statement seems to be set by hand, and is not listed."
-                )
+            start, place, known = source.at, f"{source.file}:{source.line}", self._statements_met
+            if source.sees(_HEADING) and not (source.is_style or self.environments.in_theorem):
+                self.notes.append(source.placed("a statement seems to be set by hand, and is not listed."))
             if follow_definition(name, source, self._scopes):
                 continue
             if not (
                 self._structure(name, source)
                 or self._inclusion(name, source)
-                or self._theorems.follow(name, source)
+                or self.environments.follow_declaration(name, source)
                 or self._counters.follow(name, source)
                 or follow_conditional(name, source, self._scopes)
                 or self._expand(name, source)
@@ -100,18 +93,22 @@ class Document:
             ):
                 self._enter_argument(source, is_branch=name.lower().lstrip("@").startswith("if"))
             if source.at > start and not source.is_style:
-                self._name_skipped(source.uncommented(start, source.at), known, f"{source.file}:{line}")
+                self._name_skipped(source.uncommented(start, source.at), known, place)
         self._within.pop()
 
+    @property
+    def _statements_met(self) -> int:
+        return len(self.environments.theorems) + len(self.skipped)
+
     def _name_skipped(self, text: str, known: int, place: str) -> None:
-        """A command has taken up this text. Before that, `known` statements had been found or skipped."""
-        written = self.found.written_in(text) if "\\begin" in text else []
-        lost = len(written) - (len(self.found.theorems) + len(self.skipped) - known)
-        written.sort(key=lambda statement: statement[1] in self.found.labels)
+        """Name the statements that a command took up with this text and never ran. `known` had been met before it."""
+        written = self.environments.written_in(text) if "\\begin" in text else []
+        lost = len(written) - (self._statements_met - known)
+        written.sort(key=lambda statement: statement[1] in self.environments.labels)
         self.skipped += [f"{label or name} (after {place})" for name, label in written[: max(lost, 0)]]
 
     def _walk_program(self, source: Cursor, origin: Path | str) -> None:
-        """A class, a package or an opaque macro. That it cannot be followed is no fault of the manuscript."""
+        """Walk a class, a package or an opaque macro. That it cannot be followed is no fault of the manuscript."""
         scopes, depth, is_outermost = self._scopes, len(self._within), not self._programs
         self._programs.add(origin)
         outer, branches = set(scopes.open), scopes.branches
@@ -134,32 +131,37 @@ class Document:
         """Follow a macro as far as it can change a number, and say whether that took its arguments."""
         # Once shows what an opaque macro may do, and an undecided branch may be what ends a macro's use of itself.
         is_repeat = name in self._programs or (name in self._within and self._scopes.in_doubt)
-        if is_repeat or (macro := self._scopes.macros.get(name)) is None:
+        macro = self._scopes.macros.get(name)
+        if is_repeat or macro is None:
             return False
         matters = self._matters(macro.body)
         if macro.is_opaque and matters:
             self._walk_program(source.inserted(macro.body), name)
         if macro.is_opaque or not (matters or (macro.parameters and source.peek() in "{[")):
             return False
-        if self._matters(text := applied(macro, source)):
+        text = macro.applied(source)
+        if self._matters(text):
             self._walk(source.inserted(text), name)
         return True
 
     def _matters(self, text: str) -> bool:
+        """Whether a text may hold a statement or change a number."""
         patterns, names = (_STRUCTURE, OTHER_DECLARATION), self._scopes.reached(text)
         is_structure = any(pattern.fullmatch(name) for pattern in patterns for name in names)
-        return is_structure or not names.isdisjoint(self.declared) or bool(_HEADING.search(text))
+        return is_structure or not names.isdisjoint(self._declared) or bool(_HEADING.search(text))
 
     def _enter_argument(self, source: Cursor, *, is_branch: bool) -> None:
         if source.take(_ARGUMENT_START):
             self._scopes.enter("{", is_obscure=True, is_branch=is_branch, is_group=False)
 
     def _choose(self, source: Cursor, is_first: bool) -> bool:
+        """Walk one of the two arguments at the cursor, with its own line numbers."""
         first, second = source.passage(), source.passage()
         self._walk(source.inserted(first if is_first else "\n" * first.count("\n") + second))
         return True
 
     def _structure(self, name: str, source: Cursor) -> bool:
+        """Follow the command just read, if it concerns groups, environments, labels or sections, and say if it did."""
         match name:
             case "verb" | "lstinline" | "url" | "href":
                 source.take(r"\*?(?:\[[^\]]*\])?(?:\{[^}]*\}|([^\s}\\]).*?\1)")
@@ -167,11 +169,12 @@ class Document:
                 is_obscure = self._in_preamble and name == "{"
                 self._scopes.enter(name, is_obscure=is_obscure, is_group=not (is_obscure or source.is_style))
             case "}" | "endgroup":
-                if (group := self._scopes.leave("{" if name == "}" else "begingroup")) and group.is_obscure:
+                group = self._scopes.leave("{" if name == "}" else "begingroup")
+                if group and group.is_obscure:
                     self._enter_argument(source, is_branch=group.is_branch)
             case "iftoggle" | "nottoggle" | "ifbool" | "notbool" | "ifthenelse":
                 tested = re.sub(r"^\\boolean\s*\{(\w+)\}$", r"\1", source.argument())
-                value = switch(f"toggle {tested}" if name.endswith("toggle") else tested, self._scopes)
+                value = self._scopes.switch(f"toggle {tested}" if name.endswith("toggle") else tested)
                 return value is not None and self._choose(source, value != name.startswith("not"))
             case "begin" | "end" | "label" | "[" | "]" | "footnote" if source.is_style:
                 pass
@@ -184,21 +187,21 @@ class Document:
                 self._walk(source.inserted(rf"\begin{{footnote}}\BODY{{{source.passage()}}}\end{{footnote}}"))
             case "label":
                 source.optional()
-                self.found.label(self._scopes.written_out(source.argument()))
+                self.environments.label(self._scopes.written_out(source.argument()))
             case _ if source.sees(_OTHER_LABEL) and name not in self._scopes.macros:
-                self.found.label(source.argument())
+                self.environments.label(source.argument())
             case _ if self._in_preamble:  # what follows is named there, as in \titleformat{\section}, but not run
                 return name == "appendix" or name in _LEVELS
             case _ if name in _LEVELS:  # a class or an author may redefine it, but only added resets matter
                 self._walk(source.inserted("".join(_RESET.findall(self._scopes.written_out(rf"\{name}")))))
-                depth = self._counters.tallies["secnumdepth"].value
-                is_numbered = name != "chapter" or switch("@mainmatter", self._scopes)
+                depth = self._counters.named["secnumdepth"].value
+                is_numbered = name != "chapter" or self._scopes.switch("@mainmatter")
                 if not source.star() and is_numbered is not False:
                     self._counters.step(name, is_known=bool(is_numbered) and _LEVELS.index(name) <= (depth or 0))
-            case _ if name in self.declared and name not in self._scopes.macros and source.peek() != "}":
+            case _ if name in self._declared and name not in self._scopes.macros and source.peek() != "}":
                 self._begin(name, source)  # \lemma and \endlemma are what \begin and \end run
-            case _ if name.startswith("end") and name[3:] in self.declared:
-                self.found.end(name[3:])
+            case _ if name.startswith("end") and name[3:] in self._declared:
+                self.environments.end(name[3:])
             case _:
                 return False
         return True
@@ -206,23 +209,24 @@ class Document:
     def _begin(self, name: str, source: Cursor) -> None:
         if name == "document":
             self._in_preamble, self._has_begun = False, True
-        elif self.found.is_unread(name):
+        elif self.environments.is_unread(name):
             source.skip_environment(name)
         else:
             keys = source.next_keys()
-            self.found.begin(name, source)
-            if name not in self.declared and name != "footnote":
+            self.environments.begin(name, source)
+            if name not in self._declared and name != "footnote":
                 self._expand(name, source)
-            self.found.label_by_key(keys)  # after the definition, which may have begun a theorem
+            self.environments.label_by_key(keys)  # after the definition, which may have begun a theorem
 
     def _end(self, name: str, source: Cursor) -> None:
         if name != "document":
             self._expand(f"end{name}", source)
-            self.found.end(name)
+            self.environments.end(name)
         elif not self._scopes.in_doubt:
             source.skip_rest()
 
     def _inclusion(self, name: str, source: Cursor) -> bool:
+        """Follow the command just read, if it concerns files, and say whether that took all its arguments."""
         match name:
             case "input" | "include" | "InputIfFileExists":
                 file = source.argument() if source.peek() == "{" else source.take(r"[^\s%\\{}]+")
@@ -256,13 +260,14 @@ class Document:
         return True
 
     def _include_tagged(self, name: str, tag: str, source: Cursor) -> None:
-        """catchfilebetweentags reads only the part of a file between two comments."""
+        """Read the part of a file between two comments, as catchfilebetweentags does."""
         path, tag = self._search.find(name, source), self._scopes.written_out(tag)
-        if part := path and Cursor.of(path).between(f"%<*{tag}>", f"%</{tag}>"):
+        part = Cursor.of(path).between(f"%<*{tag}>", f"%</{tag}>") if path else None
+        if part:
             self.files.append(part.file)
             self._walk(part)
         else:
-            self.notes.append(f"{source.file}, line {source.line}: the part {tag!r} of {name!r} was not found.")
+            self.notes.append(source.placed(f"the part {tag!r} of {name!r} was not found."))
 
     def _include(self, name: str, source: Cursor, *, is_optional: bool = False) -> None:
         path = self._search.find(name, source)
@@ -276,12 +281,14 @@ class Document:
         elif not (is_optional or name in _DISTRIBUTED_INPUTS or source.is_style):
             if not self._scopes.in_doubt:
                 raise source.error(f"cannot find the included file {name!r} in {self._search.folder}: check its name")
-            self.notes.append(f"{source.file}, line {source.line}: there is no file {name!r}, so it was not read.")
+            self.notes.append(source.placed(f"there is no file {name!r}, so it was not read."))
 
     def _load(self, name: str, source: Cursor, known: str | None) -> None:
         """Read a class or a package, once, if it lies beside the manuscript and what it does is not `known`."""
-        if known is not None or (path := self._search.find(name, source)) is None:
-            self._walk(source.inserted(UNSEEN_CLASS if known is None and name.endswith(".cls") else known or ""))
+        if known is not None:
+            self._walk(source.inserted(known))
+        elif (path := self._search.find(name, source)) is None:
+            self._walk(source.inserted(UNSEEN_CLASS if name.endswith(".cls") else ""))
         elif path not in self.files:
             self.files.append(path)
             self._walk_program(Cursor.of(path), path.resolve())

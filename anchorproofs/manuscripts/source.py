@@ -7,10 +7,8 @@ from anchorproofs.decoding import decode, read_bytes
 from anchorproofs.errors import InputError
 
 _COMMAND = re.compile(r"%[^\n]*|\\[{}]|\\([A-Za-z@]+|.)|([{}])", re.DOTALL)
-_SPACE = re.compile(r"(?:\s+|%[^\n]*)*")
 _NESTING = re.compile(r"%[^\n]*|\\.|[{}\]]", re.DOTALL)
 _COMMENT = re.compile(r"(\\.)|%[^\n]*\n?[ \t]*", re.DOTALL)
-_TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|[^}]", re.DOTALL)
 _STYLING = re.compile(
     r"\\(text(up|rm|bf|it|sc|sf|normal)|math(rm|bf)|bf(series)?|rm|upshape|normalfont|[mh]box|unhbox|voidb@x|relax"
     r"|protect|ensuremath)\b\s*|[{}$]"
@@ -18,7 +16,7 @@ _STYLING = re.compile(
 
 
 class Cursor:
-    """A text of `file`. `line` is where it begins, and later that of the last command."""
+    """A place `at` in a text from `file`. `line` is that of the last command, or at first that of the text's start."""
 
     def __init__(self, text: str, file: Path, line: int = 1, outer: "Cursor | None" = None) -> None:
         self.file, self.is_style = file, file.suffix in (".cls", ".sty")
@@ -30,7 +28,7 @@ class Cursor:
         return cls(decode(read_bytes(file), file)[0], file)
 
     def inserted(self, text: str) -> "Cursor":
-        """A text that takes the place of the last command."""
+        """A cursor over a text that takes the place of the last command."""
         return Cursor(text, self.file, self.line, self)
 
     def uncommented(self, start: int = 0, end: int | None = None) -> str:
@@ -38,12 +36,15 @@ class Cursor:
         return _COMMENT.sub(r"\1", self._text[start:end])
 
     def between(self, opener: str, closer: str) -> "Cursor | None":
-        """The text between two marks, which may be comments."""
-        before, found, rest = self._text.partition(opener)
-        return Cursor(rest.partition(closer)[0], self.file, self.line + before.count("\n")) if found else None
+        """A cursor over the text between two marks, which may be comments."""
+        before, mark, rest = self._text.partition(opener)
+        return Cursor(rest.partition(closer)[0], self.file, self.line + before.count("\n")) if mark else None
+
+    def placed(self, message: str) -> str:
+        return f"{self.file}, line {self.line}: {message}"
 
     def error(self, message: str) -> InputError:
-        return InputError(f"{self.file}, line {self.line}: {message}")
+        return InputError(self.placed(message))
 
     def command(self) -> str | None:
         """The name of the next command, or the next brace, or None at the end."""
@@ -56,7 +57,7 @@ class Cursor:
         return None
 
     def take(self, pattern: str) -> str:
-        """Whatever matches right at the cursor, comments or not."""
+        """Step over whatever matches right at the cursor, comments or not, and return it."""
         match = re.compile(pattern).match(self._text, self.at)
         if match is None:
             return ""
@@ -64,11 +65,12 @@ class Cursor:
         return match[0]
 
     def peek(self) -> str:
-        """The next character that is not space."""
-        self.take(_SPACE.pattern)
+        """The next character, after any space and comments."""
+        self.take(r"(?:\s+|%[^\n]*)*")
         return self._text[self.at : self.at + 1]
 
     def star(self) -> bool:
+        """Whether a star follows. At the end of a macro's body it may stand after the macro."""
         if self._outer and not self.peek():
             return self._outer.star()
         return self.peek() == "*" and bool(self.take(r"\*"))
@@ -83,10 +85,10 @@ class Cursor:
 
     def passage(self) -> str:
         """An argument with its comments and spaces, so that its lines can still be counted."""
-        return self._enclosed("}") if self.peek() == "{" else self.take(_TOKEN.pattern)
+        return self._enclosed("}") if self.peek() == "{" else self.take(r"(?s)\\[A-Za-z@]+|\\.|[^}]")
 
     def next_keys(self) -> dict[str, str]:
-        """A look at the keys in brackets after \\begin. A bracket that opens the text, as in [0, 1), has none."""
+        """The keys in brackets after \\begin, left unread. A bracket that opens the text, as [0, 1) does, has none."""
         start = self.at
         try:
             keys = self.optional() or ""
@@ -112,12 +114,12 @@ class Cursor:
             if match[0] == closer and depth == 0:
                 self.at = match.end()
                 return self._text[start : match.start()]
-            depth += (match[0] == "{") - (match[0] == "}")
+            depth += {"{": 1, "}": -1}.get(match[0], 0)
         raise self.error(f"an argument is never closed: add the missing {closer}")
 
 
 def key_values(options: str) -> dict[str, str]:
-    """Read "name={A, B}, sibling=theorem". A key without a value has the empty one."""
+    """The keys of a text such as "name={A, B}, sibling=theorem". A key without a value has the empty one."""
     pairs = re.findall(r"([^,=\s][^,=]*)(?:=((?:\{[^}]*\}|[^,])*))?", options)
     return {key.strip(): value.strip().removeprefix("{").removesuffix("}") for key, value in pairs}
 

@@ -1,8 +1,18 @@
-"""What well-known classes and packages declare, written as the LaTeX that would declare it."""
+"""The files that a manuscript names: where LaTeX looks for them, and what well-known classes and packages declare.
 
+What they declare is written as the LaTeX that would declare it.
+"""
+
+import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
+from anchorproofs.manuscripts.macros import Macro, Scopes
+from anchorproofs.manuscripts.source import Cursor
+
+_FILE_NAME = re.compile(r"[{\[]([\w./ -]{1,200})[}\]]|input\s+([\w./-]+)")
 # \BODY marks an environment whose text may be typeset somewhere else, and \unknown a number that is not followed.
 PRELUDE = r"""
 \newcounter{section} \newcounter{subsection} \newcounter{subsubsection} \newcounter{equation} \def\@thmcountersep{.}
@@ -55,7 +65,7 @@ _SHARED = {
 
 
 def class_preamble(document_class: str, options: Collection[str]) -> str | None:
-    """None for a class that is not known."""
+    """What a class declares, or None if it is not known."""
     if re.fullmatch(r"llncs|svjour\d*", document_class):
         names = [*_SPRINGER.split(), "conjecture", "remark"]
         theorems = _theorems(names, shared="envcountsame" in options, in_sections="envcountsect" in options)
@@ -63,8 +73,8 @@ def class_preamble(document_class: str, options: Collection[str]) -> str | None:
             theorems += "".join(rf"\@addtoreset{{{name}}}{{section}}" for name in ("theorem", *names))
         separator = "." if "envcountsect" in options else r"\unknown"
         return theorems + rf"\newtheorem*{{claim}}{{Claim}} \def\@thmcountersep{{{separator}}}"
-    if document_class == "IEEEtran" and not {"compsoc", "romanappendices"}.isdisjoint(options):
-        return "" if "romanappendices" not in options else None
+    if document_class == "IEEEtran" and ("compsoc" in options or "romanappendices" in options):
+        return None if "romanappendices" in options else ""
     for pattern, (shared, in_sections) in _SHARED.items():
         if re.fullmatch(pattern, document_class):
             return _theorems(shared.split(), shared=True, in_sections=in_sections or "numberwithinsect" in options)
@@ -76,3 +86,45 @@ def _theorems(names: list[str], *, shared: bool, in_sections: bool) -> str:
     before, after = ("[theorem]", "") if shared else ("", within)
     others = "".join(rf"\newtheorem{{{name}}}{before}{{{name.capitalize()}}}{after}" for name in names)
     return rf"\newtheorem{{theorem}}{{Theorem}}{within}{others}"
+
+
+class SearchPath:
+    def __init__(self, folder: Path, scopes: Scopes) -> None:
+        self.folder, self._scopes = folder, scopes
+        self._imports: list[Path] = []  # the folders of the open \import commands, innermost first
+
+    def find(self, name: str, source: Cursor) -> Path | None:
+        """The file of this name. Unlike LaTeX, it looks last beside the file that names it, for a part read alone."""
+        name = self._scopes.written_out(name).strip('"')
+        listed = re.findall(r"\{([^{}]*)\}", self._scopes.written_out(self._scopes.body_of("input@path")))
+        # The import package puts the whole search path before the main folder.
+        order = [*self._imports, *listed, ""] if self._imports else ["", *listed]
+        folders = [*(self.folder / folder for folder in order), source.file.parent]
+        places = (folder / file for folder in folders for file in (f"{name}.tex", name))
+        return next(filter(os.path.isfile, places), None)
+
+    def extend(self, folders: str) -> None:
+        self._scopes.define("input@path", Macro(self._scopes.body_of("input@path") + folders), is_global=True)
+
+    @contextmanager
+    def importing(self, folder: str, *, is_relative: bool) -> Iterator[Path]:
+        """Look in `folder` first, and give its path from the main folder. A relative one continues the open import."""
+        outer = self._imports[0] if is_relative and self._imports else Path()
+        self._imports.insert(0, outer / self._scopes.written_out(folder).strip('"'))
+        try:
+            yield self._imports[0]
+        finally:
+            del self._imports[0]
+
+    def named_in(self, source: Cursor, read: Collection[Path]) -> list[Path]:
+        """The .tex files that a text names in the argument of any command, known or not, other than those `read`."""
+        names = dict.fromkeys(braced or bare for braced, bare in _FILE_NAME.findall(source.uncommented()))
+        unread = []
+        for name in names:
+            path = self.find(name, source)
+            if path and path.suffix == ".tex":
+                # Under an import, the name may have led to a file in another folder.
+                as_named = str(Path(name).parent / path.name)
+                if not any(file.samefile(path) or file.match(as_named) for file in read):
+                    unread.append(path)
+        return unread
