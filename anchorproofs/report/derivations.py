@@ -23,8 +23,8 @@ from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.report.summary import TOPICS, Entry
 from anchorproofs.symbolic import display
 from anchorproofs.symbolic.cdfs import Expression
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.decision import Verdict
-from anchorproofs.verdicts.statements import conjectures
 
 # The cases look for a counterexample to what is not proved, and one of them is a check on a proof.
 _PLAN = Plan(cases=20, budget=200, tightness=False, cases_if_proved=1)

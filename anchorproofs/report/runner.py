@@ -26,7 +26,7 @@ from anchorproofs.claims import catalog
 from anchorproofs.claims.check import Plan
 from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.guard import OutOfTime, guarded
-from anchorproofs.claims.outcome import CLAIM_BUDGET, described, entry
+from anchorproofs.claims.outcome import described, entry
 from anchorproofs.errors import InputError, ProcessDied
 from anchorproofs.report.derivations import with_derivations
 from anchorproofs.report.summary import BAD_INPUT, CRASHED, FORMAT, Entry, Report
@@ -173,10 +173,7 @@ def _checked(claim: Claim, known: tuple[Claim, ...], job: Job) -> Entry:
     """The claim's entry in report.json, or the error that kept it from finishing."""
     try:
         with guarded(job.timeout):
-            # The cases of a proved part only check the prover, and give the typical ratio.
-            few = max(job.cases // 4, min(job.cases, 50))
-            plan = Plan(job.cases, job.seed, CLAIM_BUDGET, curve=job.curves, cases_if_proved=few)
-            checked = entry(claim, plan, known, audited=job.audited)
+            checked = entry(claim, Plan.for_a_report(job.cases, job.seed, job.curves), known, audited=job.audited)
             return with_derivations(checked) if job.derived else checked
     except (InputError, OutOfTime, ProcessDied) as error:
         return {"error": str(error), "bad_input": isinstance(error, InputError)}
