@@ -20,7 +20,7 @@ from anchorproofs.claims.witnesses import command
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.printing.latex import to_latex
 from anchorproofs.language.reading.syntax import parse_tree
-from anchorproofs.report.summary import TOPICS, Entry
+from anchorproofs.report.summary import TOPICS, Entry, other_chain
 from anchorproofs.symbolic import display
 from anchorproofs.symbolic.cdfs import Expression
 from anchorproofs.verdicts.conjecture import conjectures
@@ -159,6 +159,8 @@ FORMULAS: dict[str, dict[tuple[str, str], list[PaperFormula]]] = {
 
 def with_derivations(claim: Entry) -> Entry:
     """A claim's entry, with the derivations that belong to it. One that does not agree is a fault of the claim."""
+    if other_chain(claim):  # the paper's formulas are not its own, whatever its name and label
+        return claim | {"derivations": []}
     derivations = [
         {"topic": topic} | compared(formula, claim["name"])
         for topic, by_claim in FORMULAS.items()

@@ -22,7 +22,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from anchorproofs.chains.populations import paper_populations
-from anchorproofs.report.summary import Entry, Report
+from anchorproofs.report.summary import Entry, Report, other_chain
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#333333")
@@ -117,16 +117,20 @@ def draw(report: Report) -> list[list[Drawn]]:
 
 
 def _of_a_claim(stem: str, claim: Entry) -> list[Drawn]:
-    """A figure for each part that has a curve, and one that pools the cases of the other parts."""
-    figures, sample = [], []
+    """A figure for each part that has a curve. The cases of the other parts are pooled, in a figure for each chain."""
+    figures = []
+    pools: dict[str, tuple[str, list[Entry]]] = {}
     for index, part in enumerate(claim["parts"]):
+        own_stem, chain = f"{stem}-part-{index + 1}", other_chain(part)
         if len(_drawable(part["curve"])) > 1:
-            figures.append(_along_variables(f"{stem}-part-{index + 1}", index, part))
+            figures.append(_along_variables(own_stem, index, part))
         else:
+            _, sample = pools.setdefault(chain, (own_stem if chain else stem, []))
             sample += _drawable(part["sample"])
-    # A single point is drawn only if the claim has no other figure.
-    if len(sample) > 1 or (sample and not figures):
-        figures.append(_in_cases(stem, sample))
+    for chain, (pool_stem, sample) in pools.items():
+        # A single point is drawn only if the claim has no other figure.
+        if len(sample) > 1 or (sample and not figures):
+            figures.append(_in_cases(pool_stem, sample, chain))
     return figures
 
 
@@ -169,7 +173,7 @@ def _along_variables(stem: str, index: int, part: Entry) -> Drawn:
             _draw_sides(sides, plot, colours)
             _draw_ratios(ratios, plot, colours)
         _draw_key(figure, colours)
-        return _finished(stem, index, f"{caption}.", figure)
+        return _finished(stem, index, f"{caption}.", figure, other_chain(part))
 
 
 def _draw_sides(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
@@ -252,7 +256,7 @@ def _draw_key(figure: Figure, colours: dict[str, str]) -> None:
     figure.legend(handles=lines, loc="upper center", ncols=4, borderaxespad=0, columnspacing=1, handlelength=1.6)
 
 
-def _in_cases(stem: str, sample: list[Entry]) -> Drawn:
+def _in_cases(stem: str, sample: list[Entry], chain: str) -> Drawn:
     """A figure of the left side against the right, with a point for each case."""
     shown = sample[:: 1 + len(sample) // 80]
     left, right = (np.array([point[key] for point in shown]).mean(axis=1) for key in ("lhs", "rhs"))
@@ -272,7 +276,7 @@ def _in_cases(stem: str, sample: list[Entry]) -> Drawn:
         axes.plot(right, left, "o", color=COLOURS[0], markersize=2.5, markeredgewidth=0)
         axes.set(xlabel="right side", ylabel="left side")
         _plain_ticks(axes)
-        return _finished(stem, None, caption, figure)
+        return _finished(stem, None, caption, figure, chain)
 
 
 def _compress(axes: Axes, left: np.ndarray, right: np.ndarray) -> float | None:
@@ -313,8 +317,11 @@ def _plain_ticks(axes: Axes) -> None:
         axis.set_major_formatter(FuncFormatter(_tick))
 
 
-def _finished(stem: str, part: int | None, caption: str, figure: Figure) -> Drawn:
+def _finished(stem: str, part: int | None, caption: str, figure: Figure, chain: str) -> Drawn:
     """The figure as PDF, and as a small SVG for the page, where it takes the colour and font of the text."""
+    if chain:  # it is named in the figure too, since the PDF has no caption
+        caption += f" The chain is that {chain}."
+        figure.text(1, 0.5, chain, rotation="vertical", ha="right", va="center", fontsize=7)
     for patch in (figure.patch, *(axes.patch for axes in figure.axes)):
         patch.set_visible(False)
     svg = saved(figure, "svg").decode()

@@ -87,6 +87,8 @@ def _stated(part: Part) -> str:
     clauses = [_code(part.statement)]
     if part.reads_population:
         clauses.append(f"for {_code(shortened(part.population))}")
+    if part.chain:
+        clauses.append(part.chain)
     clauses += [f"given {_code(condition)}" for condition in part.assume + part.fixed]
     return ", ".join(clauses) + (f" ({_text(part.name)})" if part.name else "")
 

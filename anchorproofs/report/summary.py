@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from anchorproofs.chains.update import RULE
 from anchorproofs.claims.mutants import MODELS
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up, shared_digits
 
@@ -24,6 +25,17 @@ def exit_status(report: Report) -> int:
 
 def is_finished(report: Report) -> bool:
     return all(claim["verdict"] != "error" for claim in report["claims"])
+
+
+def other_chain(entry: Entry) -> str:
+    """The chain of a claim or a part in words, or "" for the paper's. An older file knows no other."""
+    people = entry.get("people", RULE.people)
+    return "" if people == RULE.people else f"with {people} people in each round"
+
+
+def with_chain(text: str, entry: Entry) -> str:
+    """A statement or a name, followed by its chain unless that is the paper's."""
+    return ", ".join(filter(None, [text, other_chain(entry)]))
 
 
 def verdict_words(claim: Entry) -> str:
@@ -100,10 +112,11 @@ def mutants_refuted(claim: Entry) -> int:
 def audit_faults(claim: Entry) -> list[str]:
     faults = []
     for part in claim["parts"]:
+        statement = with_chain(part["statement"], part)
         survivors = [mutant["change"] for mutant in part["mutants"] if mutant["outcome"] == "survived"]
-        faults += [f"{part['statement']} survived with {change}" for change in survivors]
+        faults += [f"{statement} survived with {change}" for change in survivors]
         if all(mutant["outcome"] == "not false" for mutant in part["mutants"]):
-            faults.append(f"{part['statement']} has no mutant that is known to be false")
+            faults.append(f"{statement} has no mutant that is known to be false")
     if claim["audit"]["foundation"] and not claim["audit"]["models_caught"]:
         faults.append("the engine rests on it, and no wrong model makes it fail")
     return faults

@@ -28,11 +28,11 @@ def claims_table(report: Report) -> str:
 def _faults(claim: Claim) -> Iterator[str]:
     for part in claim.parts + claim.steps:
         if case := part.false_case:
-            yield f"refuted: {part.statement}\n  at {case.setting}: left {case.left}, right {case.right}"
+            yield f"refuted: {part.statement_with_chain}\n  at {case.setting}: left {case.left}, right {case.right}"
         elif part.verdict == "undecided":
-            yield f"undecided: {part.statement}\n  {part.reason}"
+            yield f"undecided: {part.statement_with_chain}\n  {part.reason}"
         elif part.proof_fault:
-            yield f"the proof of {part.statement}\n  {part.proof_fault}"
+            yield f"the proof of {part.statement_with_chain}\n  {part.proof_fault}"
     for derivation in claim.derivations:
         if derivation.verdict != "agrees":
             subject = f"the derivation of {derivation.quantity['expression']} ({derivation.place})"

@@ -38,7 +38,8 @@ _BOUND_WORDS = {
     "lower limit": "A lower bound, as t → ∞, on",
     "upper limit": "An upper bound, as t → ∞, on",
 }
-_SECTIONS = _PAPERS, _BEYOND, _OWN_STRENGTHS = "The claims", "Beyond the paper", "Per-person anchoring"
+_SECTIONS = ("The claims", "Beyond the paper", "Per-person anchoring", "More than two people")
+_PAPERS, _BEYOND, _OWN_STRENGTHS, _MORE_PEOPLE = _SECTIONS
 _ROOM_HEADINGS = {
     "everywhere": "No tight case was found",
     "in a limit": "Reached somewhere, and perhaps loose in a limit",
@@ -94,7 +95,9 @@ class Part(SimpleNamespace):
 
     def __init__(self, entry: Entry, title: str) -> None:
         super().__init__(**_OLDER_PART | entry)
-        self.title = title
+        self.chain = summary.other_chain(entry)
+        self.title = summary.with_chain(title, entry)
+        self.statement_with_chain = summary.with_chain(self.statement, entry)
         # A Python function has no formula, and is stated in its own words.
         self.stated: Phrase = [Math(self.latex) if self.latex else self.statement]
         self.fixed = [f"{name} = {value}" for name, value in self.values.items()]
@@ -111,6 +114,8 @@ class Part(SimpleNamespace):
     def scope(self) -> Phrase:
         """The hypotheses that stand outside the statement."""
         scope: Phrase = [_for_whom(self.population)] if self.reads_population else []
+        if self.chain:
+            scope.append(self.chain)
         if self.read_as_lam and not has_groups(self.population):
             scope.append("with one λ for everyone")
         scope += _given(self.assume_latex)
@@ -176,8 +181,11 @@ class Claim(SimpleNamespace):
 
     def __init__(self, entry: Entry, index: int) -> None:
         super().__init__(**_OLDER_CLAIM | entry)
-        self.index, self.title = index, self.name
+        self.index, self.chain = index, summary.other_chain(entry)
         self.parts = [Part(part, self._title(entry["parts"], k)) for k, part in enumerate(entry["parts"])]
+        # A claim's `people` are the most among its parts.
+        is_mixed = len({part.chain for part in self.parts}) > 1
+        self.title = f"{self.name}, partly {self.chain}" if is_mixed else summary.with_chain(self.name, entry)
         self.steps = [Part(step, self.name) for step in entry["steps"]]
         self.derivations = [Derivation(derivation, index) for derivation in entry.get("derivations", ())]
         self.verdict_words = summary.verdict_words(entry)
@@ -208,6 +216,8 @@ class Claim(SimpleNamespace):
 
     @property
     def section(self) -> str:
+        if self.chain:
+            return _MORE_PEOPLE
         if self.own_strengths:
             return _OWN_STRENGTHS
         return _BEYOND if self.beyond else _PAPERS

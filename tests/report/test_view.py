@@ -1,0 +1,62 @@
+"""A claim about more than two people, in each form of the report."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from anchorproofs.claims import catalog
+from anchorproofs.claims.check import Plan
+from anchorproofs.claims.outcome import entry
+from anchorproofs.report.derivations import with_derivations
+from anchorproofs.report.figures import draw
+from anchorproofs.report.publish import publish
+from anchorproofs.report.terminal import claims_table
+from anchorproofs.report.view import View
+
+STORED = json.loads((Path(__file__).parents[1] / "data" / "report-1.json").read_text(encoding="utf-8"))
+FOUR = "with 4 people in each round"
+CLAIMS = """
+from anchorproofs import claim, part
+claim("x <= 1/2", name="Lemma 4.6", label="lem:centered-second-moment", people=4)
+claim(part("x^2 <= x"), part("x^3 <= x", people=4), name="Both")
+"""
+
+
+@pytest.fixture(scope="module")
+def report():
+    claims = catalog.load([catalog.ChecksFile("mine.py", CLAIMS)])
+    plan = Plan(cases=5, budget=20, tightness=False, curve=True)
+    entries = [with_derivations(entry(claim, plan, audited=False)) | {"error": None} for claim in claims]
+    return STORED | {"claims": entries}
+
+
+def test_each_form_names_the_people_beside_the_statement_and_only_there(report, tmp_path):
+    publish(report, tmp_path)
+    page, markdown, tex = (
+        (tmp_path / name).read_text("utf-8") for name in ("index.html", "report.md", "tightness.tex")
+    )
+    # Each of the two parts is stated in the table, and again under its claim.
+    assert page.count(f'<p class="scope">{FOUR}</p>') == 4
+    assert markdown.count(f"`$ {FOUR} |") == 2 and f"`x^3 <= x`, {FOUR}\n" in markdown and "`x^2 <= x`\n" in markdown
+    assert tex.count(f"$ {FOUR}}}") == 2 and f"Both, part 2, {FOUR} &" in tex and "Both, part 1 &" in tex
+    table = claims_table(report)
+    assert f"refuted: x <= 1/2, {FOUR}\n" in table
+    assert f"Lemma 4.6, {FOUR} " in table and f"Both, partly {FOUR} " in table
+
+
+def test_more_people_get_a_section_of_their_own_and_none_of_the_papers_formulas(report):
+    view = View(report)
+    assert list(view.sections) == ["More than two people"] and view.derivations == {}
+    assert with_derivations(report["claims"][0] | {"people": 2})["derivations"]
+
+
+def test_cases_of_two_chains_share_no_figure(report):
+    _, (two, four) = draw(report)
+    assert two.stem != four.stem
+    assert FOUR in four.caption and FOUR in four.svg and "people" not in two.caption + two.svg
+
+
+def test_an_older_report_is_about_two_people():
+    assert "people" not in STORED["claims"][0]
+    assert "people" not in claims_table(STORED) and "More than two people" not in View(STORED).sections
