@@ -13,7 +13,7 @@ from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, L
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "neg": operator.neg}
 OPERATORS |= {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">=": operator.ge}
 OPERATORS |= {">": operator.gt, "min": min, "max": max, "abs": abs, "floor": math.floor, "ceil": math.ceil}
-OPERATORS |= {"med": lambda *three: sorted(three)[1]}
+OPERATORS |= {"med": lambda *points: sorted(points)[len(points) // 2]}
 
 
 class OutOfReach(Exception):

@@ -15,10 +15,10 @@ from math import comb
 import mpmath
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.pairs import pair_law
-from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.kernel import Kernel
+from anchorproofs.bounds.stationary import Certificate
+from anchorproofs.chains.chain import Chain
 from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.estimates.collocation import Collocation
@@ -175,9 +175,7 @@ def trial(rng):
         power = rng.randint(1, 4)
         described.append(f"the certificate of E[O^{power}] at {effort}")
         function = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 1]) ** power,))
-        certificate = Certificate(
-            function, Round.of(pair_law(functionals_of(case.population, 0), *UNIT_INTERVAL), rational(lam))
-        )
+        certificate = Certificate(function, Kernel.of(Chain(functionals_of(case.population, 0), rational(lam))))
         Collocation(certificate, effort).certify()
         yield "exact", certificate.enclosure, Real.of(two_atom_moment(atoms, lam, power))
     elif kind < 0.45 and atoms:

@@ -14,8 +14,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.minorants import least_round
-from anchorproofs.chains.anchoring import Anchoring
-from anchorproofs.chains.functionals import Functionals
+from anchorproofs.chains.chain import Chain
 from anchorproofs.numbers.ranges import ULP, Floats
 from anchorproofs.numbers.real import Real, between, rational
 
@@ -26,8 +25,8 @@ MOST_ROUNDS = 64
 class Forgetting:
     """Starts are taken in blocks of cells. A chain that is still at its start moves by what its block shares."""
 
-    def __init__(self, functionals: Functionals, lam: Anchoring, cells: int) -> None:
-        self.moves, self.stay = least_round(functionals, lam, cells)
+    def __init__(self, chain: Chain, cells: int) -> None:
+        self.moves, self.stay = least_round(chain, cells)
         self.lacking, self.blocks = 1 - self.stay - self.moves.sum(axis=1), min(cells, _STARTS)
         METER.add(cells**2 * _SETTLING * 1e-6)
         self.q = np.full(cells, 1 / cells)
@@ -45,18 +44,16 @@ class Forgetting:
         self.sizes, self.errors, self.leaks, self.factors = [self.atom], [0 * self.atom], list[Floats](), [1.0]
 
     def _round(self, masses: Floats) -> Floats:
-        found: Floats = masses @ self.moves + masses * self.stay + np.multiply.outer(masses @ self.lacking, self.q)
-        return found
+        following: Floats = masses @ self.moves + masses * self.stay + np.multiply.outer(masses @ self.lacking, self.q)
+        return following
 
     def _advance(self, t: int) -> None:
-        while (done := len(self.leaks)) < t:
+        for done in range(len(self.leaks), t):
             METER.add(self.blocks * len(self.q) ** 2 * 6e-8 + 1)
             self.leaks.append(self.atom * self.first_lacking + np.abs(self.spread) @ self.lacking)
             leaving = self.first_moves + self.first_lacking[:, None] * self.q
-            self.atom, self.spread = (
-                self.atom * self.first_stay,
-                self._round(self.spread) + self.atom[:, None] * leaving,
-            )
+            self.spread = self._round(self.spread) + self.atom[:, None] * leaving
+            self.atom = self.atom * self.first_stay
             self.sizes.append((self.atom + np.abs(self.spread).sum(axis=1)) / 2)
             self.errors.append(np.array(self.factors[::-1]) @ np.array(self.leaks) + (done + 2) * self.doubt)
             products = (self.factors[s] * self.factors[done + 1 - s] + self.doubt for s in range(1, done + 1))

@@ -60,5 +60,7 @@ class Partition:
 def stand_ins(functions: Sequence[Piecewise], cells: Partition, values: list[Floats]) -> tuple[list[Piecewise], fmpq]:
     """The interpolants that are proposed in place of these functions, and how far any may be from its own."""
     with precision(PRECISION):
-        found = [cells.interpolant(vector) for vector in values]
-        return found, max((exact - near).range().magnitude for exact, near in zip(functions, found, strict=True))
+        interpolants = [cells.interpolant(vector) for vector in values]
+        return interpolants, max(
+            (exact - near).range().magnitude for exact, near in zip(functions, interpolants, strict=True)
+        )

@@ -15,7 +15,7 @@ import numpy as np
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition, lebesgue_constant
-from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.bounds.transfer import exact_transfer, is_too_long, transfer
 from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.piecewise import Piecewise
@@ -25,21 +25,21 @@ from anchorproofs.numbers.ranges import TINY, ULP, Floats
 class ExactIterates:
     """K^t f in rationals, for as long as `work` lasts."""
 
-    def __init__(self, function: Piecewise, chain: Round, work: int) -> None:
-        self.chain, self.known = chain, [function]
-        self.spare = work if function.is_rational and chain.is_exact else 0
+    def __init__(self, function: Piecewise, kernel: Kernel, work: int) -> None:
+        self.kernel, self.known = kernel, [function]
+        self.spare = work if function.is_rational and kernel.is_exact else 0
 
     def after(self, t: int) -> Piecewise | None:
         while len(self.known) <= t:
-            last, chain = self.known[-1], self.chain
+            last, kernel = self.known[-1], self.kernel
             height = max(piece.denom().bit_length() for piece in last.pieces) if self.spare else 0
-            bits = (last.degree + 2 * chain.degree) * (chain.degree + 1) * (64 + height)
-            cost = chain.size(len(last.pieces)) * (1 + bits // 12_000)
-            if cost * (t + 1 - len(self.known)) > self.spare or is_too_long(last, chain):
+            bits = (last.degree + 2 * kernel.degree) * (kernel.degree + 1) * (64 + height)
+            cost = kernel.size(len(last.pieces)) * (1 + bits // 12_000)
+            if cost * (t + 1 - len(self.known)) > self.spare or is_too_long(last, kernel):
                 return None
             METER.add(cost * 0.03)
             self.spare -= cost
-            self.known.append(exact_transfer(last, chain))
+            self.known.append(exact_transfer(last, kernel))
         return self.known[t]
 
 
@@ -53,7 +53,7 @@ class Proposal:
     images: Floats
 
 
-def iteration_errors(function: Piecewise, chain: Round, proposal: Proposal) -> Floats:
+def iteration_errors(function: Piecewise, kernel: Kernel, proposal: Proposal) -> Floats:
     """For each t, a bound on the distance of K^t f from the interpolant of `values[t]`."""
     partition, values, basis, images = proposal.partition, proposal.values, proposal.basis, proposal.images
     lebesgue = lebesgue_constant(partition.degree)
@@ -62,8 +62,8 @@ def iteration_errors(function: Piecewise, chain: Round, proposal: Proposal) -> F
     def miss(vector: Floats, image: Floats) -> float:
         """A bound on |K v - y|, for the interpolants v and y."""
         v = partition.interpolant(vector)
-        difference = transfer(v, chain, partition.interpolant(vector, -image))
-        return float(difference.range().magnitude + chain.gap * chain.error(v))
+        difference = transfer(v, kernel, partition.interpolant(vector, -image))
+        return float(difference.range().magnitude + kernel.gap * kernel.error(v))
 
     misses = np.array([miss(vector, image) for vector, image in zip(basis, images, strict=True)])
     # From here on, h_s means weights[s] @ basis in exact arithmetic, and `rounding` bounds what floats lose of it.

@@ -6,7 +6,6 @@ stationary law after any number of rounds.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -15,8 +14,7 @@ import numpy as np
 from flint import arb_poly, fmpq
 
 from anchorproofs.bounds.effort import METER, Effort
-from anchorproofs.chains.anchoring import Anchored, Anchoring, groups_of
-from anchorproofs.chains.functionals import Functionals
+from anchorproofs.chains.chain import Chain
 from anchorproofs.numbers.algebraic import ball
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import balls
@@ -64,11 +62,9 @@ def tabulated(cdf: Piecewise, cells: int) -> tuple[Floats, Floats]:
     return np.maximum.accumulate(lower), np.minimum(np.maximum.accumulate(upper), 1)
 
 
-def cdf_after(
-    start: Piecewise | None, t: int | None, functionals: Functionals, lam: Anchoring, effort: Effort
-) -> CdfBounds:
+def cdf_after(start: Piecewise | None, t: int | None, chain: Chain, effort: Effort) -> CdfBounds:
     """The law t rounds after the CDF `start`, or the stationary law if both are None."""
-    groups = groups_of(functionals, lam)
+    groups = chain.groups
     gap, budget, building = float_gap(groups[0].lam), effort.work * 4_000, 40 * len(groups)
     # The chain forgets its start at about the rate E min(1 - lam) of a pair.
     rate = sum(float(a.weight * b.weight) * float_gap(max(a.lam, b.lam)) for a in groups for b in groups)
@@ -76,7 +72,7 @@ def cdf_after(
     entries = min(budget / (rounds + building), 4e6)
     cells = 2 ** int(np.clip(math.log2(min(entries / gap, entries**2 / 16)) / 2, 4, 15))
     initial = CdfBounds(np.zeros(cells), np.ones(cells)) if start is None else CdfBounds.around(start, cells)
-    down, up = (_matrix(groups, cells, downward) for downward in (True, False))
+    down, up = (_matrix(chain, cells, downward) for downward in (True, False))
     upper, lower = (np.diff(side, prepend=0, append=1) for side in (initial.upper, initial.lower))
     METER.add(down.nnz * (rounds + building) * 2e-6 + cells * 0.02)
     for _ in range(rounds):
@@ -86,18 +82,18 @@ def cdf_after(
     return CdfBounds(np.clip(np.cumsum(lower)[:-1] - error, 0, 1), np.clip(np.cumsum(upper)[:-1] + error, 0, 1))
 
 
-def _matrix(groups: Sequence[Anchored], cells: int, downward: bool) -> Any:
-    """Column i is the law of the next grid point from i/cells (Proposition B.2, with G rounded outward)."""
+def _matrix(chain: Chain, cells: int, downward: bool) -> Any:
+    """Column i is the law of the next grid point from i/cells (from B(q), with G and B rounded outward)."""
     from scipy.sparse import csr_array
 
-    weakest = groups[0].lam
+    weakest = chain.groups[0].lam
     band = min(math.ceil(float_gap(weakest) * cells) + 4, cells + 1)
     fine = min(2 ** math.ceil(math.log2(4 * band + 64)), 2**15)
     origin = np.arange(cells + 1)[:, None]
     target = np.clip(np.floor(float(weakest) * origin).astype(int) - 1, 0, cells + 1 - band) + np.arange(band)
     # Rounded down, the chain is at or below j/n when the outcome is below (j + 1)/n.
     edge, level = target + downward, np.zeros(target.shape)
-    for group in groups:
+    for group in chain.groups:
         # The stance is at `edge` for the bliss point u = x + (edge - x)/(1 - lam), which floats get to within `doubt`.
         position = (origin + (edge - origin) / float_gap(group.lam)) * (fine / cells)
         doubt = np.where((edge == origin) | (group.lam == 0), 0, 1e-12 * (fine + np.abs(position)))
@@ -107,8 +103,25 @@ def _matrix(groups: Sequence[Anchored], cells: int, downward: bool) -> Any:
         own = np.where(index < 0, 0, np.where(index > fine, 1, table[np.clip(index, 0, fine).astype(int)]))
         level += own * max(int(quanta), 0)
     level = np.minimum((np.ceil if downward else np.floor)(level) * _QUANTUM, 1)
-    reached = np.where(target < origin, level**2, 1 - (1 - level) ** 2)
+    is_below = target < origin
+    passing = chain.rule.passing(np.where(is_below, level, 1 - level))
+    reached = np.where(is_below, passing, 1 - passing)
+    if chain.rule.people > 2:
+        reached = _rounded_outward(reached, 8 * chain.rule.people * ULP, downward)
     reached[:, -1] = 1
     masses = np.diff(reached, prepend=0)
     sources = np.broadcast_to(origin, target.shape)
     return csr_array((masses.ravel(), (target.ravel(), sources.ravel())), shape=(cells + 1, cells + 1))
+
+
+def _rounded_outward(cdfs: Floats, error: float, downward: bool) -> Floats:
+    """Rows that rise, and bound those that are known to within `error`, in multiples of the square of a quantum.
+
+    The square of a level is such a multiple already. A higher power is rounded in floats.
+    """
+    quanta = cdfs * _QUANTA**2
+    if downward:
+        quanta = np.maximum.accumulate(np.ceil(quanta + error * _QUANTA**2), axis=1)
+    else:
+        quanta = np.minimum.accumulate(np.floor(quanta - error * _QUANTA**2)[:, ::-1], axis=1)[:, ::-1]
+    return np.clip(quanta * _QUANTUM**2, 0, 1)

@@ -46,7 +46,8 @@ def apply(coefficient: Coefficient, crude: Callable[[Real], Real], inner: Piecew
     pending = [(left, width, piece, 0) for left, width, piece in inner.cells()][::-1]
     while pending:
         left, width, piece, depth = pending.pop()
-        METER.add(0.5 * (1 + piece.degree() / 10) * (len(pieces) > _FEW_PIECES))
+        if len(pieces) > _FEW_PIECES:
+            METER.add(0.5 * (1 + piece.degree() / 10))
         last = depth == _DEPTH or len(pieces) > _MOST_PIECES
         if piece.degree() < 1:
             result = polynomial([crude(value_at(piece, width))])

@@ -1,10 +1,6 @@
 """One round applied to a piecewise polynomial h, with no approximation: Kh(x) = E h(next outcome from x).
 
-With F the CDF of a stance from x, Proposition B.2 gives
-
-    Kh(x) = h(x) + int_x^1 h'(z) (1 - F(z))^2 dz - int_0^x h'(z) F(z)^2 dz.
-
-That is h(x) less the integral of h' Q, for the Q of `edges`. Integrating by parts until Q is used up, with H_n the
+Kh(x) is h(x) less the integral of h' Q, for the Q of kernel.py. Integrating by parts until Q is used up, with H_n the
 n-th antiderivative of h,
 
     Kh(x) = h(x) + sum over the lines z = y(x) of sum_n (-1)^n s_n(x) H_n(y(x)),
@@ -27,9 +23,9 @@ from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
-from anchorproofs.bounds.edges import Edge, Jump, combined, diagonal, edges, jumps_of
+from anchorproofs.bounds.edges import Edge, Series, beside_breaks, diagonal, edges
 from anchorproofs.bounds.effort import METER
-from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.numbers.meter import LONG, product_cost
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.polynomials import Poly, balls, compose
@@ -41,51 +37,59 @@ _FEW_SECONDS = 5_000
 _LOW_DEGREE = 128
 
 
-def transfer(function: Piecewise, chain: Round, plus: Piecewise) -> Piecewise:
+def transfer(function: Piecewise, kernel: Kernel, plus: Piecewise) -> Piecewise:
     """K function - function + plus, on [0, 1], in balls.
 
     Both functions must be rational: the sweep carries its terms far beyond their own cells, where any
     doubt in a coefficient would swamp the result.
     """
-    bits = _bits((function, plus), chain)
+    bits = _bits((function, plus), kernel)
     with precision(bits):
-        return _Transfer(arb_poly, bits, chain, function.map(balls), plus.map(balls)).run()
+        return _Transfer(arb_poly, bits, kernel, function.map(balls), plus.map(balls)).run()
 
 
-def exact_transfer(function: Piecewise, chain: Round) -> Piecewise:
-    """K function, for rational pair laws. `function` is 0 left of its domain, and its last piece goes on."""
-    return _Transfer(fmpq_poly, 0, chain, function, function).run().simplified()
+def exact_transfer(function: Piecewise, kernel: Kernel) -> Piecewise:
+    """K function, for a rational kernel. `function` is 0 left of its domain, and its last piece goes on."""
+    return _Transfer(fmpq_poly, 0, kernel, function, function).run().simplified()
 
 
-def is_too_long(function: Piecewise, chain: Round) -> bool:
+def is_too_long(function: Piecewise, kernel: Kernel) -> bool:
     """Whether the length of the numbers alone would make `exact_transfer` take more than a few seconds."""
-    return chain.size(len(function.pieces)) * _long_cost(function, chain, _exact_bits(function, chain)) > _FEW_SECONDS
+    return (
+        kernel.size(len(function.pieces)) * _long_cost(function, kernel, _exact_bits(function, kernel)) > _FEW_SECONDS
+    )
 
 
-def _exact_bits(function: Piecewise, chain: Round) -> int:
+def _exact_bits(function: Piecewise, kernel: Kernel) -> int:
     """About how much longer an exact round makes the coefficients."""
-    numbers = [*function.breaks, *(x for one in chain.groups for x in (one.lam, *one.pair.below.breaks))]
-    return (function.degree + chain.degree) * max(x.height_bits() for x in numbers)
+    numbers = [*function.breaks, *(x for group in kernel.groups for x in (group.lam, *group.bliss.below.breaks))]
+    return (function.degree + kernel.degree) * max(x.height_bits() for x in numbers)
 
 
-def _long_cost(function: Piecewise, chain: Round, bits: int) -> float:
+def _long_cost(function: Piecewise, kernel: Kernel, bits: int) -> float:
     """What long coefficients add to the work at one event of the sweep."""
     if bits <= LONG:
         return 0
-    terms = function.degree + chain.degree + 1
-    return (chain.degree + 4) * (1 + chain.cross_degree) * product_cost(terms, bits)
+    terms = function.degree + kernel.degree + 1
+    return (kernel.degree + 4) * _terms_of_a_jump(kernel) * product_cost(terms, bits)
 
 
-def _bits(functions: Sequence[Piecewise], chain: Round) -> int:
+def _terms_of_a_jump(kernel: Kernel) -> int:
+    return 1 + kernel.degree - kernel.side_degree
+
+
+def _bits(functions: Sequence[Piecewise], kernel: Kernel) -> int:
+    """The precision at which the largest term of the sweep still leaves 128 bits."""
+
     def largest(part: Piecewise, scale: fmpq) -> int:
         terms = [term for piece in part.pieces for term in balls(compose(piece, _ZERO, scale)).coeffs()]
         sizes = [term.abs_upper().man_exp() for term in terms]
         return max([0, *(mantissa.bit_length() + int(exponent) for mantissa, exponent in sizes)])
 
     with precision(64):
-        parts = ((part, one.lam) for one in chain.groups for part in (one.pair.below, one.pair.above))
-        spread = max(largest(part, 1 / abs(1 - lam)) for part, lam in parts) + chain.degree
-        needed = 128 + spread * (1 + chain.is_mixed) + max(largest(f, _ONE) + f.degree for f in functions)
+        sides = ((side, group.lam) for group in kernel.groups for side in (group.bliss.below, group.bliss.above))
+        spread = max(largest(side, 1 / abs(1 - lam)) for side, lam in sides) + kernel.degree
+        needed = 128 + spread * kernel.passing_degree + max(largest(f, _ONE) + f.degree for f in functions)
     return -(-needed // 64) * 64
 
 
@@ -94,30 +98,35 @@ def _scaled(ring: Any, poly: Poly, weights: Sequence[Any]) -> Poly:
 
 
 @lru_cache(maxsize=2)
-def _lines(ring: Any, bits: int, chain: Round) -> tuple[list[Edge], list[Piecewise]]:
+def _lines(ring: Any, bits: int, kernel: Kernel) -> tuple[list[Edge], list[Piecewise]]:
     """The edges, with (-1)^n s_n as the n-th coefficient of each jump, and the same for the diagonal."""
-    weights, found = [(-1) ** n * factorial(n) for n in range(chain.degree + 1)], []
-    for edge in edges(ring, chain):
-        jumps = [(x, [_scaled(ring, part, weights) for part in jump]) for x, jump in edge.jumps]
-        found.append(replace(edge, jumps=jumps))
-    return found, [part if n % 2 else -part for n, part in enumerate(diagonal(ring, chain))]
+    weights, lines = [(-1) ** n * factorial(n) for n in range(kernel.degree + 1)], []
+    for edge in edges(ring, kernel):
+        jumps = [(x, Series([_scaled(ring, part, weights) for part in jump.terms])) for x, jump in edge.jumps]
+        lines.append(replace(edge, jumps=jumps))
+    return lines, [term * -weight for term, weight in zip(diagonal(ring, kernel), weights, strict=True)]
 
 
 class _Transfer:
     """A function is held by its derivatives at a point, so that a sum over its antiderivatives is one product."""
 
-    def __init__(self, ring: Any, bits: int, chain: Round, function: Piecewise, plus: Piecewise) -> None:
-        self.ring, self.function, self.plus, self.order = ring, function, plus, chain.degree
+    def __init__(self, ring: Any, bits: int, kernel: Kernel, function: Piecewise, plus: Piecewise) -> None:
+        self.ring, self.function, self.plus, self.order = ring, function, plus, kernel.degree
         self.factorials = [factorial(n) for n in range(self.order + function.degree + 1)]
-        self.cost = (0.03 + 0.003 * len(self.factorials)) * (1 + chain.cross_degree)
-        self.cost += plus.degree**2 / 40_000 if plus.degree > _LOW_DEGREE else 0
-        self.cost += _long_cost(function, chain, bits or _exact_bits(function, chain))
-        METER.add((4 * chain.crossings + chain.breaks * len(chain.groups)) * self.cost)
-        self.edges, self.diagonal = _lines(ring, bits, chain)
-        self.kinks = [_scaled(ring, jump, self.factorials) for jump in jumps_of(ring, function)]
+        self.cost = (0.03 + 0.003 * len(self.factorials)) * _terms_of_a_jump(kernel)
+        if plus.degree > _LOW_DEGREE:
+            self.cost += plus.degree**2 / 40_000
+        self.cost += _long_cost(function, kernel, bits or _exact_bits(function, kernel))
+        # To find a jump, B is applied to a series.
+        cost_of_a_jump = self.cost * max(kernel.passing_degree // 2, 1) ** 2
+        METER.add((4 * kernel.crossings + kernel.breaks * len(kernel.groups)) * cost_of_a_jump)
+        self.edges, self.diagonal = _lines(ring, bits, kernel)
+        self.kinks = [_scaled(ring, right - left, self.factorials) for left, right in beside_breaks(ring, function)]
         number = arb if ring is arb_poly else fmpq
         # These weights turn derivatives at y into a polynomial in the distance that x goes, for a line of slope lam.
-        self.decay = [[number(one.lam) ** n / size for n, size in enumerate(self.factorials)] for one in chain.groups]
+        self.decay = [
+            [number(group.lam) ** n / size for n, size in enumerate(self.factorials)] for group in kernel.groups
+        ]
         self.kink = cache(lambda group, j: _scaled(ring, self.kinks[j], self.decay[group]))
         self.top = function
         for _ in range(self.order):
@@ -127,15 +136,15 @@ class _Transfer:
         """The last antiderivative just right of y, as a polynomial in the distance from y."""
         return self.top.local(y) if y >= self.top.breaks[0] else self.ring()
 
-    def _term(self, edge: Edge, jump: Jump, x: fmpq, derivatives: Poly, order: int) -> Poly:
+    def _term(self, edge: Edge, jump: Series, x: fmpq, derivatives: Poly, order: int) -> Poly:
         """An edge's term just right of x, for the function whose antiderivative of this order has these derivatives."""
         decay, result = self.decay[edge.group], None
-        for part in reversed(jump):
+        for part in reversed(jump.terms):
             term = _scaled(self.ring, (part * derivatives).right_shift(order), decay)
             result = term if result is None else result * fmpq_poly([x, 1]) + term
         return result
 
-    def _whole_term(self, edge: Edge, jump: Jump, x: fmpq) -> Poly:
+    def _whole_term(self, edge: Edge, jump: Series, x: fmpq) -> Poly:
         derivatives = _scaled(self.ring, self._beside(edge.origin + edge.lam * x), self.factorials)
         return self._term(edge, jump, x, derivatives, self.order)
 
@@ -173,12 +182,12 @@ class _Transfer:
             for _, kind, i, j in events:
                 if kind == _KINK and not self.order:
                     # Atoms alone: the jump is a number.
-                    current += self.kink(self.edges[i].group, j) * jumps[i][0]
+                    current += self.kink(self.edges[i].group, j) * jumps[i].terms[0]
                 elif kind == _KINK:
                     current += self._term(self.edges[i], jumps[i], x, self.kinks[j], 0)
                 elif kind == _NEW_JUMP:
                     before, jumps[i] = jumps[i], self.edges[i].jumps[j][1]
-                    current += self._whole_term(self.edges[i], combined(jumps[i], before, -1), x)
+                    current += self._whole_term(self.edges[i], jumps[i] - before, x)
                 else:
                     previous, own = compose(own, x - anchor), self._on_the_diagonal(x)
                     current, anchor = current + own - previous, x

@@ -18,6 +18,7 @@ from flint import fmpq, fmpq_poly
 from anchorproofs.chains.beta import Tail, beta_cdf, beta_model
 from anchorproofs.chains.laws import Law, gathered, staircase
 from anchorproofs.chains.populations import Population
+from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Undefined
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, maximum, median, total
@@ -40,7 +41,16 @@ def functionals_of(population: Population, bits: int) -> Functionals:
     return _kept[key]
 
 
+def drift_of(cdf: Piecewise, rule: Rule) -> Piecewise:
+    """x -> the mean of a median with x, less x, for people of this CDF: int_x^1 B(1 - G) - int_0^x B(G)."""
+    upward: Piecewise = rule.passing(1 - cdf).antiderivative()
+    downward: Piecewise = rule.passing(cdf).antiderivative()
+    return -(upward + downward) + upward.at(fmpq(1))
+
+
 class Functionals:
+    """What one population's CDF determines, each computed on first use."""
+
     def __init__(self, population: Population, bits: int) -> None:
         self.population, self.bits = population, bits
         parts = population.parts
@@ -97,9 +107,8 @@ class Functionals:
 
     @cached_property
     def drift(self) -> Piecewise:
-        below, above = self.coarse_cdf, 1 - self.coarse_cdf
-        upward = (above * above).antiderivative()
-        return -(upward + (below * below).antiderivative()) + upward.at(fmpq(1))
+        """The paper's b, which is that of two people in any chain."""
+        return drift_of(self.coarse_cdf, RULE)
 
     @cached_property
     def fixed_point(self) -> Real:
@@ -128,7 +137,7 @@ class Functionals:
 
     def curve(self, name: str) -> Piecewise:
         """b or SC on [0, 1]."""
-        return {"b": lambda: self.drift, "SC": lambda: self.social_cost}[name]()
+        return self.drift if name == "b" else self.social_cost
 
 
 def _polynomial_density(a: Real, b: Real) -> fmpq_poly | None:

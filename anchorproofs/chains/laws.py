@@ -122,6 +122,9 @@ class Law:
         tails = tuple(replace(t, mass=t.mass * function.restricted(t.low, t.high).range()) for t in self.tails)
         return Law(atoms, self.density and self.density * function, tails, (*self.jumps, *jumps))
 
+    def scaled(self, factor: Real) -> Law:
+        return self if factor == ONE else self.weighted(Piecewise.constant(factor))
+
     def image(self, shift: fmpq, scale: fmpq) -> Law:
         """The law of shift + scale*x, for a scale other than 0 that keeps it in [0, 1]."""
         order = 1 if scale > 0 else -1

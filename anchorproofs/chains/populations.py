@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from flint import fmpq
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 Quantity = Real | fmpq | Fraction | int
 Item = TypeVar("Item")
+Bliss = TypeVar("Bliss")
 SMALLEST_SHAPE, LARGEST_SHAPE = fmpq(1, 100), fmpq(10_000)
 MOST_STRENGTHS = 32
 
@@ -166,10 +167,13 @@ class Mixture(Population):
 
 
 @dataclass(frozen=True)
-class Group:
-    """The people of one anchoring strength: their share of the population, and the law of their bliss points."""
+class Group(Generic[Bliss]):
+    """The people of one anchoring strength: the law of their bliss points, and their share of the population.
 
-    bliss: Population
+    Each layer holds that law in its own form: as a population, as its functionals, or in fixed numbers.
+    """
+
+    bliss: Bliss
     weight: Real
     lam: fmpq
 
@@ -181,7 +185,7 @@ class Grouped(Population):
     Its `parts`, and all that follows from them, are those of the bliss points alone.
     """
 
-    groups: tuple[Group, ...]
+    groups: tuple[Group[Population], ...]
 
     @cached_property
     def marginal(self) -> Population:
@@ -193,9 +197,9 @@ class Grouped(Population):
         return self.marginal.parts
 
     def _text(self) -> str:
-        people = [(x, weight * one.weight, one.lam) for one in self.groups for x, weight in one.bliss.parts.atoms]
+        people = [(x, mass * group.weight, group.lam) for group in self.groups for x, mass in group.bliss.parts.atoms]
         if not (self.is_discrete and _are_plain(weight for _, weight, _ in people)):
-            return f"mix({', '.join(f'{one.weight}: {one.bliss} @ {one.lam}' for one in self.groups)})"
+            return f"mix({', '.join(f'{group.weight}: {group.bliss} @ {group.lam}' for group in self.groups)})"
         people.sort(key=lambda person: person[0])
         return f"atoms({', '.join(f'{x}: {weight} @ {lam}' for x, weight, lam in people)})"
 
@@ -269,7 +273,7 @@ def _are_plain(weights: Iterable[Real]) -> bool:
     """Whether the weights are exact, and can be added and normalised exactly again, as reading them back does."""
     listed = list(weights)
     fields = [weight.irrational.field for weight in listed if weight.irrational]
-    return all(weight.exact is not None for weight in listed) and all(one.same_as(fields[0]) for one in fields)
+    return all(weight.exact is not None for weight in listed) and all(field.same_as(fields[0]) for field in fields)
 
 
 def mirrored(population: Population) -> Population:
@@ -286,7 +290,7 @@ def mirrored(population: Population) -> Population:
         case Mixture(components):
             return Mixture(tuple((mirrored(component), share) for component, share in components))
         case Grouped(groups):
-            return Grouped(tuple(Group(mirrored(one.bliss), one.weight, one.lam) for one in groups))
+            return Grouped(tuple(Group(mirrored(group.bliss), group.weight, group.lam) for group in groups))
     raise UnknownNode(population)
 
 

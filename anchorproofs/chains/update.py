@@ -11,8 +11,12 @@ Both are generic in the kind of number, so one text serves rationals, floats, po
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from math import comb
+from operator import mul
 from typing import Any, ClassVar
+
+from flint import fmpz_poly
 
 from anchorproofs.errors import InputError, Unsupported
 
@@ -53,23 +57,49 @@ class Rule:
         """Whether the outcome is the median of independent stances and itself, as it is in no wrong model."""
         return type(self) is Rule
 
+    def require_median(self) -> None:
+        """Refuse any other round. Only a median is known to keep the order of two outcomes, and to have a B."""
+        if not self.is_median:
+            raise Unsupported("under another update rule, only enumeration and one round of integration apply")
+
+    def passing(self, beyond: Any, everyone: Any = 1) -> Any:
+        """B(q) = P(Binomial(2k, q) > k) for 2k people, where q is the mass `beyond`. For two people it is q^2.
+
+        With `everyone`, it is the chance that this happens and that all 2k come from a part of that mass.
+        """
+        self.require_median()
+        majority = self.people // 2 + 1
+        chance = _power(beyond, majority)
+        if majority == self.people:
+            return chance
+        # The sum over j >= majority of comb(2k, j) * beyond^(j - majority) * short^(2k - j), by Horner's rule.
+        short = everyone - beyond
+        shorts, rest = short, beyond + short * self.people
+        for j in reversed(range(majority, self.people - 1)):
+            shorts = shorts * short
+            rest = rest * beyond + shorts * comb(self.people, j)
+        return chance * rest
+
     @property
     def passing_coefficients(self) -> list[int]:
         """The coefficients of the polynomial B, from the constant term up."""
-        if not self.is_median:
-            raise Unsupported("under another update rule, only enumeration and one round of integration apply")
-        n, majority = self.people, self.people // 2 + 1
-        # Inclusion and exclusion, for the chance that at least a majority of n events happen.
-        leading = [(-1) ** (j - majority) * comb(j - 1, majority - 1) * comb(n, j) for j in range(majority, n + 1)]
-        return [0] * majority + leading
+        return [int(coefficient) for coefficient in self.passing(fmpz_poly([0, 1])).coeffs()]
 
-    def passing(self, beyond: Any) -> Any:
-        """B(q) = P(Binomial(2k, q) > k) for 2k people, where q is the mass `beyond`. For two people it is q^2."""
-        *coefficients, leading = self.passing_coefficients[1:]
-        value = beyond if leading == 1 else beyond * leading
-        for coefficient in reversed(coefficients):
-            value = (value + coefficient if coefficient else value) * beyond
-        return value
+    def passing_slope(self, beyond: Any, short: Any) -> Any:
+        """B'(q), from q and 1 - q. It rises with each, so lower bounds on the two give a lower bound."""
+        self.require_median()
+        k = self.people // 2
+        return reduce(mul, [short] * (k - 1), _power(beyond, k)) * (self.people * comb(self.people - 1, k))
+
+    def staying(self, level: Any) -> Any:
+        """1 - B(G) - B(1 - G), the chance of no move from a point without an atom: half the people are on each side."""
+        self.require_median()
+        return _power(level * (1 - level), self.people // 2) * comb(self.people, self.people // 2)
+
+
+def _power(base: Any, exponent: int) -> Any:
+    """A power by multiplication alone, which every kind of number has."""
+    return reduce(mul, [base] * exponent)
 
 
 # The paper's rule.

@@ -6,13 +6,12 @@ Collocation makes r equal to one `level` at every point of a mesh. The mesh is t
 import numpy as np
 from flint import fmpq
 
-from anchorproofs.bounds.certificate import Certificate, Residual
 from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.bounds.stationary import Certificate, Residual
 from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.estimates.first_mesh import first_mesh, most_cells
-from anchorproofs.estimates.floats import FloatPiecewise, float_pair, float_strength, locate
-from anchorproofs.estimates.linear_system import LinearSystem
-from anchorproofs.estimates.mesh import Mesh
+from anchorproofs.estimates.floats import FloatPiecewise, float_sides, float_strength, locate
+from anchorproofs.estimates.mesh import Matrix, Mesh
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats, float_gap
 from anchorproofs.numbers.real import PRECISION, rational
@@ -23,17 +22,24 @@ _NOISE = 3e-15
 # Offsets, in cell widths, of the cuts that close in on a narrow error.
 _GRADED = np.array([0, *(side / 3.0**k for side in (-1, 1) for k in range(2, 7))])
 _WORK_A_MILLISECOND = 16
+# The most operations that factoring the band may take. Past this, iteration is cheaper.
+_MOST_FACTORING = 1e9
+_MOST_ENTRIES = 3_000**2
+# The most products of an entry with a number that one method of iteration may take.
+_MOST_ITERATING = 5e8
 
 
 class Collocation:
+    """The search for one certificate. `values` is the latest h on the mesh, and `level` the mean that it suggests."""
+
     def __init__(self, certificate: Certificate, effort: Effort) -> None:
-        self.certificate, self.chain, self.tolerance = certificate, certificate.chain, effort.tolerance
-        self.target, self.lam = FloatPiecewise(certificate.function), float_strength(self.chain.weakest)
-        self.most = most_cells(self.chain, effort.work)
-        self.mesh = first_mesh(self.target, self.chain, effort.tolerance, self.most)
+        self.certificate, self.kernel, self.tolerance = certificate, certificate.kernel, effort.tolerance
+        self.target, self.lam = FloatPiecewise(certificate.function), float_strength(self.kernel.weakest)
+        self.most = most_cells(self.kernel, effort.work)
+        self.mesh = first_mesh(self.target, self.kernel, effort.tolerance, self.most)
         # Where atoms outnumber the cells, r strays most at the atoms.
-        breaks = np.concatenate([float_pair(group.pair)[0].breaks for group in self.chain.groups])
-        self.kinks = np.unique(breaks) if len(breaks) > 2 * self.mesh.cells and not self.chain.degree else breaks[:0]
+        breaks = np.concatenate([float_sides(group.bliss)[0].breaks for group in self.kernel.groups])
+        self.kinks = np.unique(breaks) if len(breaks) > 2 * self.mesh.cells and not self.kernel.degree else breaks[:0]
         self.deadline = METER.spent + effort.work / _WORK_A_MILLISECOND
         self.solved: Mesh | None = None
         self.values, self.level = np.zeros(0), 0.0
@@ -50,7 +56,8 @@ class Collocation:
         for _ in range(_PROPOSALS):
             self._fit(allowed, _FITS)
             residual = self._submit()
-            stalls += best is not None and residual.width > best * fmpq(3, 4)
+            if best is not None and residual.width > best * fmpq(3, 4):
+                stalls += 1
             best = self.certificate.enclosure.width
             if best <= rational(self.tolerance) or stalls == 2 or 3 * residual.unavoidable > best:
                 return
@@ -58,7 +65,7 @@ class Collocation:
             breaks = np.array([float(x) for x in residual.curve.breaks])
             worst, order = np.zeros(self.mesh.cells, dtype=int), np.argsort(residual.sizes, kind="stable")
             worst[locate(self.mesh.nodes, breaks[:-1])[order]] = order
-            errors = residual.sizes[worst] / float_gap(self.chain.weakest)
+            errors = residual.sizes[worst] / float_gap(self.kernel.weakest)
             cuts = breaks[worst, None] + self.mesh.widths[:, None] * _GRADED
             if not self._refine(errors, allowed, *cuts[np.argsort(-errors)[: min(4, int((errors > allowed).sum()))]]):
                 return
@@ -68,7 +75,7 @@ class Collocation:
         self.stray = np.inf
         for remaining in reversed(range(passes)):
             points = self.mesh.points
-            self.system = LinearSystem(self.mesh.generator(self.chain, points))
+            self.system = LinearSystem(self.mesh.generator(self.kernel, points))
             start = None
             if self.solved and self.system.iterates:
                 start = (self.solved.read(self.values, points), self.level)
@@ -76,7 +83,7 @@ class Collocation:
             self.solved = self.mesh
             self.noise = _NOISE * (float(np.abs(self.values).max()) / (1 - self.lam) + abs(self.level))
             probes = np.concatenate([self.mesh.probes, self.kinks])
-            r = self.mesh.change(self.chain, self.values, probes) + self.target(probes)
+            r = self.mesh.change(self.kernel, self.values, probes) + self.target(probes)
             errors = np.zeros(self.mesh.cells)
             np.maximum.at(errors, locate(self.mesh.nodes, probes), np.abs(r - self.level))
             before, self.stray = self.stray, float(errors.max())
@@ -96,7 +103,7 @@ class Collocation:
 
     def _submit(self) -> Residual:
         """Floats cannot see an error below their rounding, but they can correct one that balls have measured."""
-        vectors, level, scale = [self.values], rational(self.level), self.chain.gap
+        vectors, level, scale = [self.values], rational(self.level), self.kernel.gap
         noise, gain = self.noise, min(30 * _NOISE / (1 - self.lam), 1e-3)
         while True:
             residual = self.certificate.submit(self.mesh, vectors, level)
@@ -107,3 +114,50 @@ class Collocation:
             correction, shift = self.system.solve(np.array(measured), self.tolerance / 20)
             vectors.append(correction)
             level, noise = level + rational(shift), noise * gain
+
+
+class LinearSystem:
+    """Finds h and c with generator @ h + f = c and h(0) = 0. The unknown c takes the place of h(0)."""
+
+    def __init__(self, generator: Matrix) -> None:
+        self.size, self.iterates = generator.shape[0], False
+        if not isinstance(generator, np.ndarray) and self.size**2 < min(10 * generator.nnz, _MOST_ENTRIES):
+            generator = generator.toarray()
+        self.is_dense = isinstance(generator, np.ndarray)
+        if self.is_dense:
+            generator[:, 0] = -1
+            self.system = generator
+            return
+        from scipy import sparse
+
+        # Short steps make a narrow band, which factors cheaply. Long steps mix fast, which suits iteration.
+        starts = np.minimum(generator.indptr[:-1], generator.nnz - 1)
+        spans = np.maximum.reduceat(generator.indices, starts) - np.minimum.reduceat(generator.indices, starts)
+        self.iterates = (spans.astype(float) ** 2).sum() > _MOST_FACTORING
+        self.system = sparse.hstack([sparse.csr_array(-np.ones((self.size, 1))), generator[:, 1:]], format="csr")
+
+    def solve(self, target: Floats, allowed: float, start: tuple[Floats, float] | None = None) -> tuple[Floats, float]:
+        """Iteration starts from `start`, and stops at a residual of `allowed`. A failure gives 0."""
+        try:
+            with np.errstate(all="ignore"):
+                solution = self._solution(-target, allowed, start and np.append(start[1], start[0][1:]))
+        except (np.linalg.LinAlgError, RuntimeError):
+            solution = np.zeros(self.size)
+        if not np.abs(solution).max() < 1e100:
+            solution = np.zeros(self.size)
+        return np.append(0.0, solution[1:]), float(solution[0])
+
+    def _solution(self, side: Floats, allowed: float, start: Floats | None) -> Floats:
+        METER.add(self.size**3 * 3e-8 if self.is_dense else 200 if self.iterates else self.system.nnz * 3e-4)
+        if self.is_dense:
+            return np.linalg.solve(self.system, side).astype(np.float64)
+        from scipy.sparse.linalg import bicgstab, gmres, splu
+
+        if not self.iterates:
+            return np.asarray(splu(self.system.tocsc()).solve(side), dtype=np.float64)
+        steps = int(np.clip(_MOST_ITERATING / self.system.nnz, 100, 4_000))
+        solution, failed = bicgstab(self.system, side, x0=start, rtol=1e-14, atol=allowed, maxiter=steps)
+        if failed and not np.abs(self.system @ solution - side).max() < allowed:
+            restarts = min(steps // 100, 8)
+            solution = gmres(self.system, side, x0=start, rtol=1e-14, atol=allowed, restart=100, maxiter=restarts)[0]
+        return np.asarray(solution, dtype=np.float64)

@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from anchorproofs.bounds.pairs import PairLaw
+from anchorproofs.bounds.kernel import Sides
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import balls, compose
 from anchorproofs.numbers.ranges import Floats
@@ -72,10 +72,10 @@ class FloatPiecewise:
     def jumps(self, table: Floats, before: float, after: float) -> Floats:
         """The jump at each break of the function that `table` holds, given its values outside the domain."""
         ends = np.ones(len(self.halves))
-        found: Floats = np.append(horner(table, -ends), after) - np.append(before, horner(table, ends))
-        return found
+        sizes: Floats = np.append(horner(table, -ends), after) - np.append(before, horner(table, ends))
+        return sizes
 
 
 @lru_cache(maxsize=64)
-def float_pair(pair: PairLaw) -> tuple[FloatPiecewise, FloatPiecewise]:
-    return FloatPiecewise(pair.below, pair.above.degree), FloatPiecewise(pair.above, pair.below.degree)
+def float_sides(sides: Sides) -> tuple[FloatPiecewise, FloatPiecewise]:
+    return FloatPiecewise(sides.below, sides.above.degree), FloatPiecewise(sides.above, sides.below.degree)

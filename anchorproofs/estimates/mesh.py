@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition, lobatto
-from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.estimates.floats import Indices, float_strength, locate
 from anchorproofs.estimates.moves import moves
 from anchorproofs.numbers.ranges import Floats
@@ -58,9 +58,11 @@ class Mesh(Partition):
 
     def refined(self, errors: Floats, allowed: float, most: int) -> Mesh:
         """Split the cells whose error is over `allowed`, worst first, to `most` cells at the most."""
-        order = 1.5 if self.degree < 5 else 4.0
-        # At a low degree the cells may run out first, so they go where the error is greatest.
-        excess = np.minimum(errors / (max(allowed, errors.max() / 12) if self.degree < 5 else allowed), 1e30)
+        order = 4.0
+        if self.degree < 5:
+            # At a low degree the cells may run out first, so they go where the error is greatest.
+            order, allowed = 1.5, max(allowed, errors.max() / 12)
+        excess = np.minimum(errors / allowed, 1e30)
         while True:
             parts = np.where(excess > 1, np.clip(np.round(excess ** (1 / order)), 2, 4), 1).astype(int)
             if parts.sum() <= max(most, self.cells):
@@ -81,41 +83,41 @@ class Mesh(Partition):
         later, last = series[-1][cell], np.zeros(len(cell))
         for row in series[-2:0:-1]:
             later, last = row[cell] + twice[:, 0] * later - last, later
-        found: Floats = series[0][cell] + twice[:, 0] * later / 2 - last
-        return found
+        at_points: Floats = series[0][cell] + twice[:, 0] * later / 2 - last
+        return at_points
 
-    def generator(self, chain: Round, points: Floats) -> Matrix:
+    def generator(self, kernel: Kernel, points: Floats) -> Matrix:
         """The matrix that gives (Kh - h)/(1 - lam_min) at `points`."""
-        matrices = [self._generator(chain, chunk) for chunk in self._chunks(chain, points)]
+        matrices = [self._generator(kernel, chunk) for chunk in self._chunks(kernel, points)]
         if all(isinstance(matrix, np.ndarray) for matrix in matrices):
             return np.concatenate(matrices)
         from scipy.sparse import csr_array, vstack
 
         return vstack(list(map(csr_array, matrices)), format="csr")
 
-    def change(self, chain: Round, values: Floats, points: Floats) -> Floats:
-        """The same for one h, with no matrix."""
-        found = []
-        for x in self._chunks(chain, points):
+    def change(self, kernel: Kernel, values: Floats, points: Floats) -> Floats:
+        """(Kh - h)/(1 - lam_min) at `points` for one h, with no matrix."""
+        changes = []
+        for x in self._chunks(kernel, points):
             own, total = self.read(values, x), np.zeros(len(x))
-            for row, y, chances in moves(chain, x, self.nodes, self.degree):
+            for row, y, chances in moves(kernel, x, self.nodes, self.degree):
                 METER.add(0.1 + y.size * self.degree * 1e-5)
                 gains = self.read(values, y.ravel()).reshape(y.shape) - own[row, None]
                 total += np.bincount(row, (gains * chances).sum(axis=1), len(x))
-            found.append(total)
-        return np.concatenate(found) / (1 - float_strength(chain.weakest))
+            changes.append(total)
+        return np.concatenate(changes) / (1 - float_strength(kernel.weakest))
 
-    def _chunks(self, chain: Round, points: Floats) -> list[Floats]:
-        per_point = chain.breaks + (self.cells * len(chain.groups) if chain.degree else 0)
+    def _chunks(self, kernel: Kernel, points: Floats) -> list[Floats]:
+        per_point = kernel.breaks + (self.cells * len(kernel.groups) if kernel.degree else 0)
         return np.array_split(points, min(1 + len(points) * per_point // _CHUNK, len(points)))
 
-    def _generator(self, chain: Round, x: Floats) -> Matrix:
+    def _generator(self, kernel: Kernel, x: Floats) -> Matrix:
         blocks, moved = [], np.zeros(len(x))
-        for row, y, chances in moves(chain, x, self.nodes, self.degree):
+        for row, y, chances in moves(kernel, x, self.nodes, self.degree):
             blocks.append(self._block(row, y, chances))
             moved += np.bincount(row, chances.sum(axis=1), len(x))
         blocks.append(self._block(np.arange(len(x)), x[:, None], -moved[:, None]))
-        return self._matrix(len(x), blocks) / (1 - float_strength(chain.weakest))
+        return self._matrix(len(x), blocks) / (1 - float_strength(kernel.weakest))
 
     def _placed(self, y: Floats) -> tuple[Indices, Floats]:
         """The cell of each line of `y`, and its points on a scale that runs from -2 to 2 there."""

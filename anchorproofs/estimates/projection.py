@@ -4,7 +4,7 @@ import numpy as np
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.iterates import Proposal
-from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.estimates.first_mesh import first_mesh, most_cells
 from anchorproofs.estimates.floats import FloatPiecewise
 from anchorproofs.estimates.mesh import Mesh
@@ -18,11 +18,11 @@ _MOST_VALUES = 20_000_000
 class Projection:
     """Row s of `values` is near K^s f, and `likely_error` is about how near."""
 
-    def __init__(self, f: Piecewise, chain: Round, rounds: int, effort: Effort, is_quick: bool) -> None:
-        self.rounds, self.chain, self.tolerance = rounds, chain, effort.tolerance
-        self.gap, self.target = float(chain.gap), FloatPiecewise(f.centred()[0])
-        most = most_cells(chain, max(effort.work // min(rounds + 1, 8), 1))
-        self.mesh = first_mesh(self.target, chain, effort.tolerance, most)
+    def __init__(self, f: Piecewise, kernel: Kernel, rounds: int, effort: Effort, is_quick: bool) -> None:
+        self.rounds, self.kernel, self.tolerance = rounds, kernel, effort.tolerance
+        self.gap, self.target = float(kernel.gap), FloatPiecewise(f.centred()[0])
+        most = most_cells(kernel, max(effort.work // min(rounds + 1, 8), 1))
+        self.mesh = first_mesh(self.target, kernel, effort.tolerance, most)
         # Every round's values are kept, so many rounds leave room for few cells.
         most = min(most, max(8, _MOST_VALUES // (rounds + 1) // self.mesh.degree))
         if self.mesh.cells > most:
@@ -48,7 +48,7 @@ class Projection:
 
     def _iterate(self) -> None:
         points = self.mesh.points
-        self.change = self.mesh.generator(self.chain, points) * self.gap
+        self.change = self.mesh.generator(self.kernel, points) * self.gap
         METER.add(self.rounds * (0.008 + self.change.size * 4e-7))
         self.values = np.empty((self.rounds + 1, len(points)))
         self.values[0] = self.target(points)
@@ -61,7 +61,7 @@ class Projection:
         """In each cell, what floats can see of the error that the rounds add up to."""
         mesh, probes = self.mesh, self.mesh.probes
         read = mesh.interpolation(probes)
-        miss = mesh.generator(self.chain, probes) * self.gap - read @ self.change
+        miss = mesh.generator(self.kernel, probes) * self.gap - read @ self.change
         stride = 1 + self.rounds // 200
         errors = stride * np.abs(miss @ self.values[:-1:stride].T).sum(axis=1)
         errors += np.abs(read @ self.values[0] - self.target(probes))

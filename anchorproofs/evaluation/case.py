@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from anchorproofs.chains.anchoring import own_fixed_point
+from anchorproofs.chains.chain import own_fixed_point
 from anchorproofs.chains.functionals import Functionals, functionals_of
 from anchorproofs.chains.populations import Population
 from anchorproofs.errors import Imprecise, InputError, Unsupported
@@ -25,10 +25,10 @@ Given = str | int | float | Fraction | Population | Real
 
 # The points of a population at which a variable may be put. The evaluator gives theta and the median the same names,
 # so x - theta is exactly 0 at x = theta, even where theta is only enclosed.
-LANDMARKS: dict[str, Callable[[Functionals], Real]] = {
+LANDMARKS: dict[str, Callable[[Functionals, int], Real]] = {
     "theta": own_fixed_point,
-    "median": lambda known: known.median.named("median"),
-    "E[U]": lambda known: known.population.mean,
+    "median": lambda known, people: known.median.named("median"),
+    "E[U]": lambda known, people: known.population.mean,
 }
 # The evaluator encloses a landmark afresh, so the number that a case holds need only be near.
 _LANDMARK_BITS, _LANDMARK_WORK = 30, 20_000
@@ -60,31 +60,34 @@ class Case:
                 object.__setattr__(self, "population", None)
                 object.__setattr__(self, "fault", f"these values describe no population: {error}")
         if self.landmarks and self.population:
-            placed = {name: _placed(landmark, self.population) for name, landmark in self.landmarks.items()}
+            placed = {
+                name: _placed(landmark, self.population, self.people) for name, landmark in self.landmarks.items()
+            }
             object.__setattr__(self, "numbers", {**self.numbers, **placed})
 
     @staticmethod
     def of(population: Population | None, values: Mapping[str, Given] | None, own: Collection[str] = ()) -> Case:
         """Read and check a user's values. A float means the decimal that it prints as. `own` are further variables."""
-        numbers, laws, landmarks = {}, {}, {}
+        numbers, laws, landmarks, known = {}, {}, {}, (*VARIABLES, *own)
         for written, value in (values or {}).items():
             name = ALIASES.get(written, written)
-            if name not in (known := (*VARIABLES, *own)):
+            if name not in known:
                 hint = suggestion(name, known) or f"; the variables are {', '.join(known)}"
                 raise InputError(f"{written} is not a variable{hint}")
+            landmark = ALIASES.get(value.strip(), value.strip()) if isinstance(value, str) else ""
             try:
                 if name in LAWS:
                     laws[name] = value if isinstance(value, Population) else parse_population(str(value))
                     if has_groups(laws[name]):
                         raise InputError("a law has no strengths: write this population as the first argument of under")
-                elif isinstance(value, str) and (landmark := ALIASES.get(value.strip(), value.strip())) in LANDMARKS:
+                elif landmark in LANDMARKS:
                     if not may_be_a_point(name):
                         raise InputError(f"only a point, such as x, can be put at {landmark}")
                     landmarks[name] = landmark
                 else:
                     numbers[name] = given_number(value)
             except InputError as error:
-                hint = f"\na point may also be one of {', '.join(LANDMARKS)}" * (name in POINTS)
+                hint = f"\na point may also be one of {', '.join(LANDMARKS)}" if name in POINTS else ""
                 raise InputError(f"in the value of {name}: {error}{hint}") from None
         for name, number in numbers.items():
             if fault := out_of_range(name, number):
@@ -115,11 +118,11 @@ class Case:
         return ", ".join(([f"population {self.population}"] if self.population else []) + settings)
 
 
-def _placed(landmark: str, population: Population) -> Real:
+def _placed(landmark: str, population: Population, people: int) -> Real:
     """A case can be made when the budget has run out, so the work on its landmarks has an account of its own."""
     try:
         with precision(PRECISION), any_digits(), METER.apart(_LANDMARK_WORK):
-            return LANDMARKS[landmark](functionals_of(population, _LANDMARK_BITS))
+            return LANDMARKS[landmark](functionals_of(population, _LANDMARK_BITS), people)
     except Imprecise as error:
         raise Unsupported(f"no point can be put at {landmark} in this population: {error}") from None
 

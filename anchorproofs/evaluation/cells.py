@@ -23,8 +23,7 @@ from flint import fmpq, fmpq_poly
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.ordered import Word, ordered_moment
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
-from anchorproofs.evaluation.random_variables import Draw, Known, Source, replaced
+from anchorproofs.evaluation.lowered import Draw, Known, LoweredAlgebra, Points, Source, replaced
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.tree import Arithmetic, Node
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
@@ -78,7 +77,8 @@ class _Polynomial:
         pairs = len(self.terms) * len(other.terms)
         if pairs > 10 * _MOST_TERMS:
             raise NotPolynomial
-        METER.add(0.01 * pairs * (pairs > _FEW_TERMS))
+        if pairs > _FEW_TERMS:
+            METER.add(0.01 * pairs)
         terms: dict[Powers, Real] = {}
         for (first, a), (second, b) in product(self.terms.items(), other.terms.items()):
             powers = tuple(sorted(first + second))
@@ -176,7 +176,7 @@ class Integration:
 
     def __init__(self, tree: Node, draws: list[Draw], outer: Source | None, engine: Engine, rough: bool) -> None:
         self.tree, self.draws, self.engine, self.rough = tree, draws, engine, rough
-        self.laws = [draw.functionals.law for draw in draws]
+        self.laws = [draw.law for draw in draws]
         self.names = [draw.key for draw in draws] + ([outer.key] if outer else [])
         self.outer = len(draws) if outer else None
         slices = int(min(engine.effort.work / 4, 20_000) ** (1 / len(self.names))) if rough else 1
@@ -185,7 +185,9 @@ class Integration:
         # A moment is a number, unless it is a function of the outer source: that has as many pieces as the laws.
         pieces = sum(len(law.cdf.pieces) for law in self.laws)
         METER.add(pieces * 0.05)
-        self.cost_of_a_term = 0.1 + 0.002 * pieces + (0.2 + 0.01 * pieces) * bool(outer)
+        self.cost_of_a_term = 0.1 + 0.002 * pieces
+        if outer:
+            self.cost_of_a_term += 0.2 + 0.01 * pieces
         self.cost_of_a_degree = 0.001 * pieces
 
     def _polynomials(self) -> list[tuple[_OrderedCell, Real, _Polynomial]]:

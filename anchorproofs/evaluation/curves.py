@@ -10,8 +10,7 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.errors import InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.lowered import LoweredAlgebra, Points
-from anchorproofs.evaluation.random_variables import Known, Mapped, Restricted, Source
+from anchorproofs.evaluation.lowered import Known, LoweredAlgebra, Mapped, Points, Restricted, Source
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.tree import Arithmetic, Call, Logic, Node
 from anchorproofs.numbers import elementary, signs

@@ -7,13 +7,13 @@ from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains import laws
-from anchorproofs.chains.anchoring import own_fixed_point
-from anchorproofs.estimates.crossings import crossings
+from anchorproofs.chains.chain import own_fixed_point
+from anchorproofs.estimates.cdfs import crossings
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.expectations import mean
+from anchorproofs.evaluation.lowered import Known, Mapped, Outcome, Run, Stationary
 from anchorproofs.evaluation.mixing import Mixing
-from anchorproofs.evaluation.random_variables import Chain, Known, Mapped, Outcome, Stationary
 from anchorproofs.language.core.tree import Arithmetic, Call
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real
@@ -33,13 +33,14 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
         return abs(mean(first.tree, engine) - mean(second.tree, engine))
 
     coupled = None
-    for chain, other in ((first.tree, second.tree), (second.tree, first.tree)):
-        if isinstance(chain, Chain) and isinstance(other, Outcome) and other.lam == chain.lam:
-            if isinstance(other, Chain) and other.t != chain.t:
+    for run, other in ((first.tree, second.tree), (second.tree, first.tree)):
+        if isinstance(run, Run) and isinstance(other, Outcome) and other.lam == run.lam:
+            if isinstance(other, Run) and other.t != run.t:
                 break
-            if _in_order(chain, other) and engine.kernel:
+            if _in_order(run, other):
+                engine.rule.require_median()
                 return between_means()
-            coupled = coupled or partial(_coupling_bound, chain, other, engine)
+            coupled = coupled or partial(_coupling_bound, run, other, engine)
     bounds = coupled() if coupled else UNIT
     if coupled and not engine.affords_means:
         return bounds
@@ -70,22 +71,22 @@ def _lipschitz_gain(first: Distribution, second: Distribution) -> Real:
 
 def _by_way_of_theta(first: Distribution, second: Distribution) -> Real:
     """The triangle inequality through a point near theta. It is narrow where O is too concentrated for a grid."""
-    point = Known(Real.of(float(own_fixed_point(first.engine.functionals))))
+    point = Known(Real.of(float(own_fixed_point(first.engine.functionals, first.engine.rule.people))))
     ours, theirs = (wasserstein(side, Distribution(point, first.engine)) for side in (first, second))
     return Real(abs(ours - theirs).low, (ours + theirs).high)
 
 
-def _in_order(chain: Chain, other: Outcome) -> bool:
+def _in_order(run: Run, other: Outcome) -> bool:
     """Whether one law stochastically dominates the other, so that W1 is the difference of their means."""
-    from_a_point = isinstance(other, Chain) and isinstance(other.start, Known)
-    return isinstance(chain.start, Known) and (from_a_point or chain.start.value in (ZERO, ONE))
+    from_a_point = isinstance(other, Run) and isinstance(other.start, Known)
+    return isinstance(run.start, Known) and (from_a_point or run.start.value in (ZERO, ONE))
 
 
-def _coupling_bound(chain: Chain, other: Outcome, engine: Engine) -> Real:
+def _coupling_bound(run: Run, other: Outcome, engine: Engine) -> Real:
     """W1 is at most the expected gap between coupled chains: the integral of g_t |F - F'| for starts F and F'."""
     if isinstance(other, Stationary):
-        return Real(fmpq(0), Mixing(engine, chain.lam).distance(chain.t).high)
-    slopes = engine.slopes(chain.lam)
-    area = absolute(Distribution(chain.start, engine).cdf - Distribution(other.start, engine).cdf).antiderivative()
+        return Real(fmpq(0), Mixing(engine, run.lam).distance(run.t).high)
+    slopes = engine.slopes(run.lam)
+    area = absolute(Distribution(run.start, engine).cdf - Distribution(other.start, engine).cdf).antiderivative()
     totals = [area.at(fmpq(k, slopes.cells)) for k in range(slopes.cells + 1)]
-    return Real(fmpq(0), slopes.integral(chain.t, [after - before for before, after in pairwise(totals)]).high)
+    return Real(fmpq(0), slopes.integral(run.t, [after - before for before, after in pairwise(totals)]).high)

@@ -8,30 +8,31 @@ from flint import arb, fmpq, fmpq_poly
 
 from anchorproofs.bounds import taylor
 from anchorproofs.bounds.effort import METER
-from anchorproofs.bounds.exact_stationary import exact_law, unanchored_slope
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.rounded_chains import cdf_after
+from anchorproofs.bounds.stationary import exact_law, unanchored_slope
 from anchorproofs.chains import laws
 from anchorproofs.chains.laws import Law
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
-from anchorproofs.estimates.secants import close_in
+from anchorproofs.estimates.cdfs import close_in
 from anchorproofs.evaluation.curves import Curves, may_jump
 from anchorproofs.evaluation.engine import ON_REQUEST, THOROUGH, Engine
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.expectations import defined_throughout, mean, start_law
-from anchorproofs.evaluation.groups import as_a_chain, by_group
-from anchorproofs.evaluation.random_variables import (
-    Chain,
+from anchorproofs.evaluation.lowered import (
     Draw,
     Free,
     Known,
+    Run,
     Source,
     Stationary,
     digest,
     key,
     origins,
+    plainest,
     sources,
 )
+from anchorproofs.evaluation.people import as_a_run, by_group
 from anchorproofs.language.core.tree import Compare, Node
 from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
@@ -43,9 +44,7 @@ class Distribution:
     """The law of one lowered tree. Unless it is a constant, a tree that may leave [0, 1] is refused."""
 
     def __init__(self, tree: Node, engine: Engine) -> None:
-        tree = as_a_chain(tree, engine.rule) or tree
-        if isinstance(tree, Chain) and isinstance(tree.start, Stationary) and tree.start.lam == tree.lam:
-            tree = tree.start
+        tree = plainest(as_a_run(tree, engine.rule) or tree)
         if any(isinstance(source, Free) for source in origins(tree).values()):
             raise Unsupported("a law cannot depend on the variable of an integral")
         self.tree, self.engine = tree, engine
@@ -64,16 +63,16 @@ class Distribution:
         if direct := start_law(tree):
             return direct
         if self._by_group:
-            parts = [part.law.weighted(Piecewise.constant(weight)) for part, weight in self._by_group if part.law]
+            parts = [part.law.scaled(weight) for part, weight in self._by_group if part.law]
             return Law.mixed(parts) if len(parts) == len(self._by_group) else None
         if isinstance(tree, Stationary):
-            return exact_law(engine.kernel.population, tree.lam)
+            return exact_law(engine.chain(tree.lam))
         listed = enumerated(tree, engine, engine.effort.work)
         if listed and all(value.is_rational and 0 <= value.low <= 1 for value, _ in listed):
             return Law(laws.gathered((value.low, chance) for value, chance in listed))
-        if isinstance(tree, Chain):
+        if isinstance(tree, Run):
             start = Distribution(tree.start, engine).law
-            return start and law_after(start, tree.t, engine.kernel, tree.lam, engine.effort)
+            return start and law_after(start, tree.t, engine.chain(tree.lam), engine.effort)
         source, shift, scale = self._affine
         inner = Distribution(source, engine).law
         return inner and inner.image(shift, scale)
@@ -84,15 +83,16 @@ class Distribution:
 
     @cached_property
     def _affine(self) -> tuple[Source, fmpq, fmpq]:
-        found = list(sources(self.tree).values())
+        """The source, the shift and the scale of a tree that is shift + scale * source."""
+        variables = list(sources(self.tree).values())
         # A curve ignores single points, so a tree with jumps may look affine and yet differ at an atom.
-        if len(found) == 1 and not may_jump(self.tree, self.engine):
+        if len(variables) == 1 and not may_jump(self.tree, self.engine):
             with defined_throughout():
                 curve = Curves(self.engine, UNIT_INTERVAL).fold(self.tree).simplified()
             line = curve.pieces[0]
             is_line = len(curve.pieces) == 1 and isinstance(line, fmpq_poly) and line.degree() == 1
             if is_line and min(line[0], line(1)) >= 0 and max(line[0], line(1)) <= 1:
-                return found[0], line[0], line[1]
+                return variables[0], line[0], line[1]
         forms = "a constant, U, mu, O, X(t, x), or an affine image of one of these within [0, 1]"
         raise Unsupported(f"quantile, density, W1 and TV take {forms}")
 
@@ -103,19 +103,20 @@ class Distribution:
             return self.law.cdf
         if self._by_group:
             return reduce(add, (part.cdf * weight for part, weight in self._by_group))
-        if isinstance(tree, Chain):
+        if isinstance(tree, Run):
             start = Distribution(tree.start, engine).cdf
-            return cdf_after(start, tree.t, engine.kernel, tree.lam, engine.effort).curve()
+            return cdf_after(start, tree.t, engine.chain(tree.lam), engine.effort).curve()
         if not isinstance(tree, Stationary):
             source, shift, scale = self._affine
             carried = Distribution(source, engine).cdf.pulled_back(-shift / scale, 1 / scale)
             return (carried if scale > 0 else 1 - carried).extended(*UNIT_INTERVAL, 0, 1)
         if tree.lam:
-            return cdf_after(None, None, engine.kernel, tree.lam, engine.effort).curve()
-        # Lemma 3.5.
-        level = engine.kernel.law.cdf
-        both = level * level + (1 - level) * (1 - level)
-        return level * level * taylor.apply(taylor.power(arb(-1)), ONE.__truediv__, both, engine.effort.tolerance / 16)
+            return cdf_after(None, None, engine.chain(tree.lam), engine.effort).curve()
+        # As in `unanchored_cdf`.
+        level = engine.functionals.law.cdf
+        down: Piecewise = engine.rule.passing(level)
+        moving = down + engine.rule.passing(1 - level)
+        return down * taylor.apply(taylor.power(arb(-1)), ONE.__truediv__, moving, engine.effort.tolerance / 16)
 
     def quantile(self, level: Real) -> Real:
         """The least z with P[A <= z] >= level. At level 0, the bottom of the support."""
@@ -139,10 +140,12 @@ class Distribution:
 
         def excess(z: fmpq) -> Real:
             nonlocal low, high
-            found = mean(Compare("<=", (self.tree, Known(Real.of(z)))), finer) - level
-            reached = holds(">=", found)
-            low, high = (low, high) if reached is None else (low, min(z, high)) if reached else (max(z, low), high)
-            return found
+            difference = mean(Compare("<=", (self.tree, Known(Real.of(z)))), finer) - level
+            if holds(">=", difference):
+                high = min(z, high)
+            elif holds("<", difference):
+                low = max(z, low)
+            return difference
 
         if rough.width > rational(goal):
             close_in(excess, lambda: (low, high), rational(goal))
@@ -166,13 +169,13 @@ class Distribution:
         if self.law:
             return self.law.density_beside(z)
         if isinstance(self.tree, Stationary) and not self.tree.lam:
-            known = self.engine.kernel
+            known, rule = self.engine.functionals, self.engine.rule
             left, right = known.law.density_beside(z)
             before, after = known.cdf(Real.of(z), left=z > 0), known.cdf(Real.of(z), left=z == 1)
-            below = left * unanchored_slope(before)
+            below = left * unanchored_slope(before, rule)
             is_smooth = left is right and (z in (0, 1) or known.law.atom(z).sign() == 0)
-            return below, below if is_smooth else right * unanchored_slope(after)
-        if isinstance(self.tree, Chain) and self.engine.functionals.is_exact:
+            return below, below if is_smooth else right * unanchored_slope(after, rule)
+        if isinstance(self.tree, Run) and self.engine.functionals.is_exact:
             raise Imprecise("the law after this many rounds has too many pieces for its density to be known")
         raise Unsupported("this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval")
 
@@ -180,4 +183,4 @@ class Distribution:
 def _anonymous(node: Node) -> Node:
     if isinstance(node, Draw):
         return replace(node, name=digest(node.functionals.population.text))
-    return replace(node, start=_anonymous(node.start)) if isinstance(node, Chain) else map_children(node, _anonymous)
+    return replace(node, start=_anonymous(node.start)) if isinstance(node, Run) else map_children(node, _anonymous)

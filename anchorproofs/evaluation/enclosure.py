@@ -96,7 +96,8 @@ class Enclosure:
         if exact is not None and len(exact) <= 60:
             # Digits that end in dots are the number's own first digits, so they are cut toward 0.
             first, mark, exponent = _decimal(self.real.middle, digits, ROUND_DOWN).partition("e")
-            return f"{exact} = {first}{'...' * (low != high)}{mark}{exponent}"
+            dots = "" if low == high else "..."
+            return f"{exact} = {first}{dots}{mark}{exponent}"
         return low if low == high else f"[{low}, {high}]"
 
     def __repr__(self) -> str:

@@ -7,7 +7,7 @@ from functools import partial
 from flint import fmpq
 
 from anchorproofs.bounds.effort import METER, Effort
-from anchorproofs.chains.anchoring import Anchoring, own_anchoring, own_fixed_point, own_groups
+from anchorproofs.chains.chain import Anchoring, Chain, own_anchoring, own_fixed_point, own_groups
 from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
@@ -17,21 +17,22 @@ from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import defined_throughout, mean
 from anchorproofs.evaluation.integrals import Integrand, integral, span
-from anchorproofs.evaluation.lowered import Points
-from anchorproofs.evaluation.mixing import Mixing
-from anchorproofs.evaluation.random_variables import (
-    Chain,
+from anchorproofs.evaluation.lowered import (
     Draw,
     Free,
     Known,
+    Points,
     Restricted,
+    Run,
     Source,
     Stationary,
     Strength,
     digest,
     key,
     sources,
+    squared_distance,
 )
+from anchorproofs.evaluation.mixing import Mixing
 from anchorproofs.evaluation.total_variation import total_variation
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import (
@@ -123,7 +124,7 @@ class Evaluator(Points):
             value, landmark = self.numbers.get(node.name), self.case.landmarks.get(node.name)
             # Unless a sum has bound the name, a point at a landmark is enclosed at this effort.
             if landmark and value is self.case.numbers.get(node.name):
-                return LANDMARKS[landmark](self.engine.functionals)
+                return LANDMARKS[landmark](self.engine.functionals, self.case.people)
             if value is not None:
                 return value
             example = "3" if node.name in COUNTS else "1/2"
@@ -132,7 +133,7 @@ class Evaluator(Points):
             case "pi":
                 return elementary.pi()
             case "theta":
-                return self.engine.functionals.fixed_point.named(name)
+                return self._theta()
             case "median":
                 return self.engine.functionals.median.named(name)
             case "distortion":
@@ -159,6 +160,10 @@ class Evaluator(Points):
             self._results[label] = compute().named(label)
         return self._results[label]
 
+    def _theta(self) -> Real:
+        """Theta where everyone has one strength, on which it does not depend. A wrong model keeps the true theta."""
+        return Chain(self.engine.functionals, fmpq(0), Rule(self.rule.people)).fixed_point
+
     def _own(self, node: Own) -> Real:
         known = self.engine.functionals
         groups = own_groups(known.population)
@@ -167,9 +172,9 @@ class Evaluator(Points):
                 return Real.of(groups[0 if end == "lam_min" else -1].lam)
             case Own("theta", (lam,)):
                 self.argument(STRENGTH, lam)
-                return known.fixed_point.named("theta")
+                return self._theta()
             case Own("theta"):
-                return own_fixed_point(known)
+                return own_fixed_point(known, self.rule.people)
         raise UnknownNode(node)
 
     def _under(self, law: Node, body: Node) -> Real:
@@ -190,9 +195,8 @@ class Evaluator(Points):
             # Each term of a sum may set up a population, and find the root of its drift, of twice the degree of G.
             METER.add(4 * root_cost(inner.engine.functionals.coarse_cdf))
         value, self._terms = _nameless(inner.fold(body)), inner._terms
-        return _named(
-            value, f"under {population} {body}", [given[name] for name in free_variables(body) if name in given]
-        )
+        read = [given[name] for name in free_variables(body) if name in given]
+        return _named(value, f"under {population} {body}", read)
 
     def _distortion(self, lam: Anchoring) -> Real:
         outcome, engine = Stationary(lam), self.engine.for_distortion
@@ -247,8 +251,7 @@ class Evaluator(Points):
         if name == "Var":
             # Centring first keeps the errors of the two moments from dwarfing a small variance.
             centre = result if result.exact is not None else Real.of(result.middle)
-            square = Arithmetic("^", (Arithmetic("-", (body, Known(centre))), Known(Real.of(2))))
-            result = maximum(average(square) - (result - centre) ** 2, ZERO)
+            result = maximum(average(squared_distance(body, centre)) - (result - centre) ** 2, ZERO)
         elif (name == "P" or isinstance(body, Source)) and (result.low < 0 or result.high > 1):
             result = median(ZERO, result, ONE)
         return result.named(digest(key(Bracket(name, (body, *given)))))
@@ -297,7 +300,7 @@ class Evaluator(Points):
             return Known(self.fold(node))
         if isinstance(node, Logic):
             lower = partial(self._lower, free=free)
-            return self.up_to_settled(node, lower, lambda one: one.value if isinstance(one, Known) else None)
+            return self.up_to_settled(node, lower, lambda part: part.value if isinstance(part, Known) else None)
         if isinstance(node, Own):
             if node.args:
                 raise Unsupported("the variable of an integral cannot be a strength")
@@ -312,7 +315,7 @@ class Evaluator(Points):
         if name in ("O", "X"):
             if any(_varies(arg, free) for place, arg in arguments(node) if place is not START):
                 raise Unsupported("the variable of an integral cannot be a strength or a number of rounds")
-            return Stationary(self._strength(node)) if name == "O" else self._chain(node, free)
+            return Stationary(self._strength(node)) if name == "O" else self._run(node, free)
         if BUILTINS[name].is_pointwise or isinstance(node, Bracket) or name == "density":
             return node.with_children(tuple(self._operand(place, arg, free) for place, arg in arguments(node)))
         if BUILTINS[name].is_random:
@@ -345,12 +348,12 @@ class Evaluator(Points):
             raise InputError(f'{name} has no law: give it one, as in --set {name}="atoms(0: 1/2, 1: 1/2)"')
         return Draw(name, functionals_of(self.laws[name], self.engine.effort.bits))
 
-    def _chain(self, node: Node, free: _Variable) -> Node:
+    def _run(self, node: Node, free: _Variable) -> Node:
         time, start = node.children[:2]
         rounds, lam, start = _rounds(self.argument(TIME, time)), self._strength(node), self._operand(START, start, free)
-        if isinstance(start, Chain) and start.lam == lam:
-            return Chain(rounds + start.t, start.start, lam)
-        return Chain(rounds, start, lam) if rounds else start
+        if isinstance(start, Run) and start.lam == lam:
+            return Run(rounds + start.t, start.start, lam)
+        return Run(rounds, start, lam) if rounds else start
 
 
 def _varies(node: Node, free: _Variable) -> bool:

@@ -1,13 +1,13 @@
 """E[tree], by the first route that applies. A tree that reads a person's strength is first split by their group.
 
 1. Enumeration, if every source is discrete and the cases are few.
-2. Integration over the participants, if no chain runs more than one round.
+2. Integration over the participants, if no run is longer than one round.
 3. A function of one source, averaged by that source's engine.
 4. Linearity, after the order of coupled chains has resolved what it can.
 5. Boxes, which always apply to a few draws and are wide.
 
-The first two, and the last, start from the update rule. The others rest on the paper's kernel and its coupling, and
-`Engine.kernel` refuses them under any other rule.
+The first two, and the last, start from the update rule. The others rest on the chain's kernel and its coupling, and
+`Engine.chain` refuses them under any other rule.
 """
 
 from collections.abc import Iterator
@@ -19,31 +19,32 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.bounds.rounded_chains import CdfBounds, cdf_after
-from anchorproofs.chains.anchoring import OWN, groups_of
 from anchorproofs.chains.laws import Law
-from anchorproofs.chains.update import RULE
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
 from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.enumeration import enumerated
-from anchorproofs.evaluation.groups import as_a_chain, by_group
-from anchorproofs.evaluation.lowered import Points
-from anchorproofs.evaluation.random_variables import (
-    Chain,
+from anchorproofs.evaluation.lowered import (
     Draw,
     Free,
     Known,
     Mapped,
+    Points,
+    Run,
     Source,
     Stationary,
     Strength,
     digest,
     key,
     origins,
+    plainest,
     replaced,
+    runs,
     sources,
+    squared_distance,
 )
+from anchorproofs.evaluation.people import as_a_run, by_group, one_round_expanded
 from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.core.variables import POINT_RANGE
 from anchorproofs.language.core.walks import map_children
@@ -63,22 +64,22 @@ def mean(tree: Node, engine: Engine) -> Real:
 
 
 def _mean(tree: Node, engine: Engine) -> Real:
-    found = list(sources(tree).values())
-    if not found:
+    variables = list(sources(tree).values())
+    if not variables:
         return Points(engine, {}).fold(tree)
     if branches := by_group(tree):
-        if chained := as_a_chain(tree, engine.rule):
-            return mean(chained, engine)
+        if with_a_run := as_a_run(tree, engine.rule):
+            return mean(with_a_run, engine)
         return total(mean(branch, engine) * weight for branch, weight in branches)
     if (square := _recentred(tree, engine)) is not None:
         return square
-    only = found[0] if len(found) == 1 else None
-    if isinstance(only, Chain) and isinstance(only.start, Stationary) and only.start.lam == only.lam:
-        return mean(replaced(tree, {only.key: only.start}), engine)
+    only = variables[0] if len(variables) == 1 else None
+    if only and plainest(only) is not only:
+        return mean(replaced(tree, {only.key: plainest(only)}), engine)
     if sum(isinstance(source, Stationary) for source in origins(tree).values()) > 1:
         return _by_linearity(tree, engine, "stationary outcomes at two strengths have no joint law")
-    long_chain = isinstance(only, Chain) and only.t > 1 and not may_jump(tree, engine)
-    if law := enumerated(tree, engine, engine.effort.work // (8 if long_chain else 1)):
+    is_long_run = isinstance(only, Run) and only.t > 1 and not may_jump(tree, engine)
+    if law := enumerated(tree, engine, engine.effort.work // (8 if is_long_run else 1)):
         return total(value * chance for value, chance in law)
     with defined_throughout():
         return _over_the_interval(tree, only, engine)
@@ -90,8 +91,7 @@ def _recentred(tree: Node, engine: Engine) -> Real | None:
         case Arithmetic("^", (Arithmetic("-", (body, Known(m))), Known(power))) if power == Real.of(2):
             if m.width * 100 > rational(engine.effort.tolerance) and m.exact is None:
                 middle = Real.of(m.middle)
-                offset = Arithmetic("-", (body, Known(middle)))
-                square = mean(Arithmetic("^", (offset, Known(power))), engine)
+                square = mean(squared_distance(body, middle), engine)
                 return square - 2 * (m - middle) * (mean(body, engine) - middle) + (m - middle) ** 2
     return None
 
@@ -106,20 +106,21 @@ def defined_throughout() -> Iterator[None]:
 
 
 def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
-    # A chain beside its own start, as in a covariance. One round from a draw is left to the update rule.
-    chains = [source for source in sources(tree).values() if isinstance(source, Chain)]
-    is_long = any(chain.t > 1 or isinstance(chain.start, Stationary) for chain in chains)
-    if is_long and not only and len(origins(tree)) == 1 and engine.rule == RULE:
+    """E[tree] by the routes that read the tree on all of [0, 1]. `only` is its source, if it has just one."""
+    # A run beside its own start, as in a covariance. One round of two people from a draw is left to the update rule.
+    is_long = any(run.t > 1 or isinstance(run.start, Stationary) or engine.rule.people > 2 for run in runs(tree))
+    if is_long and not only and len(origins(tree)) == 1 and engine.rule.is_median:
         with suppress(NotPolynomial):
             return mean(given_the_starts(tree, engine), engine)
     # Integrating over a random start as well is slow, and only a function with jumps gains by it.
-    if not (isinstance(only, Chain) and sources(only.start) and not may_jump(tree, engine)):
+    if not (isinstance(only, Run) and sources(only.start) and not may_jump(tree, engine)):
         with suppress(NotPolynomial):
             return _integrated(tree, engine, rough=False)
     if only:
-        return _of_source(observable(tree, only, engine), key(replaced(tree, {only.key: Free()})), only, engine)
+        return _of_source(observable(tree, only, engine), _name_of_function(tree, only), only, engine)
     ordered = _ordered(tree, engine)
-    if key(ordered) != key(tree) and engine.kernel:
+    if key(ordered) != key(tree):
+        engine.rule.require_median()
         return mean(ordered, engine)
     if not _is_linear(tree):
         with suppress(NotPolynomial):
@@ -133,62 +134,48 @@ def given_the_starts(node: Node, engine: Engine) -> Node:
 
     The participants of a chain are independent of its start, and of every source that is not a chain.
     """
-    found = list(sources(node).values())
-    if not any(isinstance(source, Chain) for source in found):
+    if not runs(node):
         return node
-    if len(found) == 1 and isinstance(chain := found[0], Chain) and not may_jump(node, engine):
-        return _iterated(observable(node, chain, engine).curve, key(replaced(node, {chain.key: Free()})), chain, engine)
-    runs = [any(isinstance(source, Chain) for source in sources(arg).values()) for arg in node.children]
-    if (
-        not isinstance(node, Arithmetic)
-        or node.op == "^"
-        or (node.op == "*" and all(runs))
-        or (node.op == "/" and runs[1])
-    ):
+    if len(sources(node)) == 1 and not may_jump(node, engine):
+        (run,) = runs(node)
+        return _iterated(observable(node, run, engine).curve, _name_of_function(node, run), run, engine)
+    if not isinstance(node, Arithmetic) or node.op == "^":
+        raise NotPolynomial
+    if (node.op == "*" and all(map(runs, node.args))) or (node.op == "/" and runs(node.args[1])):
         raise NotPolynomial
     return map_children(node, lambda arg: given_the_starts(arg, engine))
+
+
+def _name_of_function(tree: Node, source: Source) -> str:
+    """A key for the tree as a function of that source."""
+    return key(replaced(tree, {source.key: Free()}))
 
 
 def _with_slopes(result: Real, tree: Node, engine: Engine) -> Real:
     """The gap between two coupled chains soon falls below what a difference of means can see. Slopes see it."""
     match tree:
-        case Arithmetic("-", (Chain(t, Known(y), lam), Chain(s, Known(x), other))) if (t, lam) == (s, other):
+        case Arithmetic("-", (Run(t, Known(y), lam), Run(s, Known(x), other))) if (t, lam) == (s, other):
             return engine.narrowed(result, lambda: engine.slopes(lam).between(t, x, y))
     return result
-
-
-def one_round_expanded(tree: Node, engine: Engine) -> Node:
-    """The tree with each chain written out by the update rule, if each runs one round."""
-    chains = [source for source in sources(tree).values() if isinstance(source, Chain)]
-    if not chains or any(chain.t > 1 for chain in chains):
-        return tree
-    first = Draw("first", engine.functionals)
-    pair = (first, Draw("second", engine.functionals) if engine.rule.independent else first)
-
-    def step(chain: Chain) -> Node:
-        strengths = map(Strength, pair) if chain.lam is OWN else [Known(Real.of(chain.lam))]
-        return Call("step", (chain.start, *pair, *strengths))
-
-    return replaced(tree, {chain.key: step(chain) for chain in chains})
 
 
 def _integrated(tree: Node, engine: Engine, rough: bool) -> Real:
     """Integrate the draws out. One other source may remain, if it is independent of them."""
     tree = one_round_expanded(tree, engine)
-    found = sources(tree)
-    if any(isinstance(source, Strength) for source in found.values()):
+    variables = sources(tree)
+    if any(isinstance(source, Strength) for source in variables.values()):
         # The kernel is quicker than one integral for every two groups, so this is the last resort.
-        if not rough or any(isinstance(source, Chain) for source in found.values()):
+        if not rough or runs(tree):
             raise NotPolynomial
         return mean(tree, engine)
-    draws = [source for source in found.values() if isinstance(source, Draw)]
-    others = [source for source in found.values() if not isinstance(source, Draw)]
-    if not draws or len(others) > 1 or len(found) > _MOST_VARIABLES:
+    draws = [source for source in variables.values() if isinstance(source, Draw)]
+    others = [source for source in variables.values() if not isinstance(source, Draw)]
+    if not draws or len(others) > 1 or len(variables) > _MOST_VARIABLES:
         raise NotPolynomial
     if not others:
         return Integration(tree, draws, None, engine, rough).mean()
     (outer,) = others
-    if isinstance(outer, Chain) and (origins(outer).keys() & found.keys() or "first" in found):
+    if isinstance(outer, Run) and (origins(outer).keys() & variables.keys() or "first" in variables):
         raise NotPolynomial
     curve = Integration(tree, draws, outer, engine, rough).curve()
 
@@ -196,36 +183,39 @@ def _integrated(tree: Node, engine: Engine, rough: bool) -> Real:
         return mean(replaced(tree, {outer.key: Known(Real.of(x))}), engine)
 
     function = Observable(curve, at_point if may_jump(tree, engine) or rough else None)
-    return _of_source(function, key(replaced(tree, {outer.key: Free()})), outer, engine)
+    return _of_source(function, _name_of_function(tree, outer), outer, engine)
 
 
 def _of_source(function: Observable, name: str, source: Source, engine: Engine) -> Real:
+    """The mean of a function of one source. `name` is a key for the function."""
     if isinstance(source, Draw):
-        return function.mean(source.functionals.law)
+        return function.mean(source.law)
     if isinstance(source, Stationary):
-        found = engine.stationary_mean(function, source.lam)
-        if function.is_a_step_function and found.width > _GRID_WIDTH and engine.effort.work >= THOROUGH:
-            return _on_a_grid(found, function, cdf_after(None, None, engine.kernel, source.lam, engine.effort), engine)
-        return found
-    if not isinstance(source, Chain):
+        enclosure = engine.stationary_mean(function, source.lam)
+        if function.is_a_step_function and enclosure.width > _GRID_WIDTH and engine.effort.work >= THOROUGH:
+            cdf = cdf_after(None, None, engine.chain(source.lam), engine.effort)
+            return _on_a_grid(enclosure, function, cdf, engine)
+        return enclosure
+    if not isinstance(source, Run):
         raise UnknownNode(source)
     if function.at_point is None:
         return _after(function.curve, name, source, engine)
     start = start_law(source.start)
-    if law := start and law_after(start, source.t, engine.kernel, source.lam, engine.effort):
+    law = start and law_after(start, source.t, engine.chain(source.lam), engine.effort)
+    if law:
         return function.mean(law)
     below, above = function.envelopes(_reach(engine))
     low, high = _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
-    found = engine.squeezed(low, high)
-    if start and function.is_a_step_function and found.width > _STEEP_WIDTH:
-        cdf = cdf_after(start.cdf, source.t, engine.kernel, source.lam, engine.effort)
-        return _on_a_grid(found, function, cdf, engine)
-    return found
+    enclosure = engine.squeezed(low, high)
+    if start and function.is_a_step_function and enclosure.width > _STEEP_WIDTH:
+        cdf = cdf_after(start.cdf, source.t, engine.chain(source.lam), engine.effort)
+        return _on_a_grid(enclosure, function, cdf, engine)
+    return enclosure
 
 
-def _on_a_grid(found: Real, steps: Observable, cdf: CdfBounds, engine: Engine) -> Real:
+def _on_a_grid(enclosure: Real, steps: Observable, cdf: CdfBounds, engine: Engine) -> Real:
     """A mesh may fail to follow a steep ramp. Chains on a grid are never far off."""
-    return engine.narrowed(steps.mean_by_parts(cdf.curve(), _reach(engine)), lambda: found)
+    return engine.narrowed(steps.mean_by_parts(cdf.curve(), _reach(engine)), lambda: enclosure)
 
 
 def _reach(engine: Engine) -> fmpq:
@@ -236,16 +226,16 @@ def start_law(start: Node) -> Law | None:
     """The law of a rational point of [0, 1], or of a draw."""
     if isinstance(start, Known) and start.value.is_rational and POINT_RANGE.holds(start.value):
         return Law.point(start.value.low)
-    return start.functionals.law if isinstance(start, Draw) else None
+    return start.law if isinstance(start, Draw) else None
 
 
-def _after(curve: Piecewise, name: str, chain: Chain, engine: Engine) -> Real:
-    return mean(_iterated(curve, name, chain, engine), engine)
+def _after(curve: Piecewise, name: str, run: Run, engine: Engine) -> Real:
+    return mean(_iterated(curve, name, run, engine), engine)
 
 
-def _iterated(curve: Piecewise, name: str, chain: Chain, engine: Engine) -> Node:
-    name = digest(f"{name} at {chain.lam}")
-    return Mapped(f"{name} after {chain.t}", (chain.start,), engine.iterate(name, curve, chain.lam, chain.t))
+def _iterated(curve: Piecewise, name: str, run: Run, engine: Engine) -> Node:
+    name = digest(f"{name} at {run.lam}")
+    return Mapped(f"{name} after {run.t}", (run.start,), engine.iterate(name, curve, run.lam, run.t))
 
 
 def _ordered(node: Node, engine: Engine) -> Node:
@@ -256,21 +246,23 @@ def _ordered(node: Node, engine: Engine) -> Node:
     inner = node.args[0]
     is_gap = node.op == "abs" and isinstance(inner, Arithmetic) and inner.op == "-"
     operands = inner.children if is_gap else node.args
-    chains = [chain for chain in operands if isinstance(chain, Chain) and isinstance(chain.start, Known)]
+    chains = [chain for chain in operands if isinstance(chain, Run) and isinstance(chain.start, Known)]
     if len(operands) != 2 or len(chains) != 2 or (chains[0].t, chains[0].lam) != (chains[1].t, chains[1].lam):
         return node
     first, second = (chain.start.value for chain in chains if isinstance(chain.start, Known))
     if isinstance(node, Compare):
         # If anyone has lam = 0, two chains may meet. Otherwise their gap stays positive.
         answer = holds(node.op, first - second)
-        weakest = groups_of(engine.functionals, chains[0].lam)[0].lam
+        weakest = engine.chain(chains[0].lam).groups[0].lam
         settled = answer is not None and (weakest > 0 or answer == (node.op in ("<=", ">=")))
         return Known(Real.of(int(bool(answer)))) if settled else node
     sign = (first - second).sign()
     if sign is None:
         return node
     low, high = chains if sign <= 0 else chains[::-1]
-    return Arithmetic("-", (high, low)) if is_gap else low if node.op == "min" else high
+    if is_gap:
+        return Arithmetic("-", (high, low))
+    return low if node.op == "min" else high
 
 
 def _is_linear(node: Node) -> bool:

@@ -110,7 +110,7 @@ def _check_size(entries: int, for_one_case: bool) -> None:
 
 
 def described(text: str) -> str | Population:
-    """The same for text that is not the name of a file."""
+    """What `family_or_population` gives for text that is not the name of a file."""
     return family_named(text) or (text if has_variables(text) else parse_population(text))
 
 

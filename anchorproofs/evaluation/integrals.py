@@ -13,10 +13,9 @@ from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import Curves
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.expectations import defined_throughout, given_the_starts, one_round_expanded
-from anchorproofs.evaluation.groups import as_a_chain, by_group
-from anchorproofs.evaluation.lowered import is_density
-from anchorproofs.evaluation.random_variables import Draw, Free, Known, origins, sources
+from anchorproofs.evaluation.expectations import defined_throughout, given_the_starts
+from anchorproofs.evaluation.lowered import Draw, Free, Known, is_density, origins, sources
+from anchorproofs.evaluation.people import as_a_run, by_group, one_round_expanded
 from anchorproofs.language.core.tree import Arithmetic, Bracket, Compare, Node
 from anchorproofs.language.core.walks import walk
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
@@ -89,8 +88,8 @@ class Integrand(Curves):
 
     def _bracket(self, body: Node) -> Piecewise:
         if branches := by_group(body):
-            if chained := as_a_chain(body, self.rule):
-                return self._bracket(chained)
+            if with_a_run := as_a_run(body, self.rule):
+                return self._bracket(with_a_run)
             return reduce(add, (self._bracket(branch) * weight for branch, weight in branches))
         expanded = one_round_expanded(body, self.engine)
         others = [source for name, source in sources(expanded).items() if name != _FREE]

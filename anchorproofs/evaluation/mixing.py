@@ -13,11 +13,11 @@ from flint import fmpq
 
 from anchorproofs.bounds.forgetting import MOST_ROUNDS
 from anchorproofs.bounds.observable import Observable
-from anchorproofs.chains.anchoring import Anchoring
+from anchorproofs.chains.chain import Anchoring
 from anchorproofs.errors import Imprecise, Unsupported
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
-from anchorproofs.evaluation.random_variables import Chain, Known, Stationary
+from anchorproofs.evaluation.lowered import Known, Run, Stationary
 from anchorproofs.evaluation.total_variation import from_near_laws
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
@@ -30,7 +30,7 @@ class Mixing:
     """How one chain forgets its start. Bounds on the slope of m are quick and rough. m itself takes more effort."""
 
     def __init__(self, engine: Engine, lam: Anchoring) -> None:
-        self.engine, self.lam, self.population = engine, lam, engine.kernel.population
+        self.engine, self.lam, self.population = engine, lam, engine.chain(lam).population
         self.is_exact = self.population.is_discrete and len(self.population.parts.atoms) <= 2
         self._identity = (f"the identity at {lam}", Piecewise.identity(), lam)
 
@@ -89,8 +89,9 @@ class Mixing:
         # W1 is at most TV on [0, 1].
         low = _first_time(self._from_slopes, eps, 0, high)[0]
         if self.population.is_continuous:
-            # O has no atoms, while the chain is still at the median after t rounds with chance 2^-t.
-            low = max(low, int((-elementary.log(eps) / elementary.log(Real.of(2))).low.ceil()))
+            # O has no atoms, while the chain is still at the median after t rounds with the chance staying^t.
+            staying = self.engine.rule.staying(ONE / 2)
+            low = max(low, int((elementary.log(eps) / elementary.log(staying)).low.ceil()))
         for fineness, grid in enumerate(self.engine.forgetting(self.lam) if low < min(high, MOST_ROUNDS) else ()):
             # Each round is dear, so none is taken past the first that is surely close.
             top = next((t for t in range(low, min(high, MOST_ROUNDS)) if holds("<=", grid.distance(t) - eps)), high)
@@ -105,7 +106,7 @@ class Mixing:
     def _is_far_at_an_end(self, t: int, eps: Real) -> bool:
         """Whether the chain from 0 or from 1 is surely more than eps from O, in TV, after t rounds."""
         stationary = Distribution(Stationary(self.lam), self.engine)
-        chains = (Distribution(Chain(t, Known(end), self.lam) if t else Known(end), self.engine) for end in (ZERO, ONE))
+        chains = (Distribution(Run(t, Known(end), self.lam) if t else Known(end), self.engine) for end in (ZERO, ONE))
         distances = (from_near_laws(chain, stationary, eps.low / 20) for chain in chains)
         return any(distance is not None and holds(">", distance - eps) for distance in distances)
 

@@ -4,13 +4,14 @@ Around the middles a and b of two enclosures, AB = bA + aB - ab + (A - a)(B - b)
 random variable, plus a rest whose width is of the second order. That mean gets a single certificate.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 
 from anchorproofs.errors import Imprecise, Unsupported
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.expectations import mean
-from anchorproofs.evaluation.random_variables import Known, Stationary, origins
+from anchorproofs.evaluation.lowered import Known, Stationary, origins, squared_distance
 from anchorproofs.language.core.tree import Arithmetic, Bracket, Node, Number
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real
@@ -27,7 +28,7 @@ class _Linear:
         return _Linear(self.terms + other.terms, self.rest + other.rest)
 
     def times(self, weight: Real) -> "_Linear":
-        return _Linear(tuple((weight * one, body) for one, body in self.terms), weight * self.rest)
+        return _Linear(tuple((weight * factor, body) for factor, body in self.terms), weight * self.rest)
 
 
 def in_one_piece(node: Node, evaluator: Evaluator) -> Real:
@@ -36,10 +37,8 @@ def in_one_piece(node: Node, evaluator: Evaluator) -> Real:
         linear = _linearised(node, evaluator)
         if len(linear.terms) > 1 and len({name for _, body in linear.terms for name in origins(body)}) == 1:
             terms: list[Node] = [Arithmetic("*", (Known(weight), body)) for weight, body in linear.terms]
-            try:
+            with suppress(Unsupported, Imprecise):
                 return mean(reduce(lambda a, b: Arithmetic("+", (a, b)), terms), evaluator.engine) + linear.rest
-            except (Unsupported, Imprecise):
-                pass
     return evaluator.value(node)
 
 
@@ -50,7 +49,7 @@ def _linearised(node: Node, evaluator: Evaluator) -> _Linear:
         case Arithmetic("neg", (operand,)):
             return _linearised(operand, evaluator).times(-ONE)
         case Arithmetic("*", (left, right)):
-            return _product(*((_linearised(one, evaluator), evaluator.value(one)) for one in (left, right)))
+            return _product(*((_linearised(side, evaluator), evaluator.value(side)) for side in (left, right)))
         case Arithmetic("^", (base, Number(value))) if value == 2:
             return _product(*[(_linearised(base, evaluator), evaluator.value(base))] * 2)
         case Arithmetic("/", (top, bottom)):
@@ -72,5 +71,4 @@ def _product(first: tuple[_Linear, Real], second: tuple[_Linear, Real]) -> _Line
 def _variance(body: Node, evaluator: Evaluator) -> _Linear:
     average = mean(body, evaluator.engine)
     centre = Real.of(average.middle)
-    square = Arithmetic("^", (Arithmetic("-", (body, Known(centre))), Known(Real.of(2))))
-    return _Linear(((ONE, square),), -((average - centre) ** 2))
+    return _Linear(((ONE, squared_distance(body, centre)),), -((average - centre) ** 2))

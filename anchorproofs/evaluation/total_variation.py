@@ -7,18 +7,17 @@ from itertools import islice, pairwise
 
 from flint import fmpq
 
-from anchorproofs.bounds.near_laws import Near, near_after, near_stationary
-from anchorproofs.bounds.pairs import pair_law
+from anchorproofs.bounds.forward import NearLaw, near_after, near_stationary
+from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.chains import laws
 from anchorproofs.chains.laws import Law
-from anchorproofs.estimates.cdf_fits import mesh_for, shortened, stationary_cdf
+from anchorproofs.estimates.cdfs import mesh_for, shortened, stationary_cdf
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import ON_REQUEST, THOROUGH, Engine
 from anchorproofs.evaluation.expectations import mean, start_law
-from anchorproofs.evaluation.random_variables import Chain, Known, Outcome, Stationary
+from anchorproofs.evaluation.lowered import Known, Outcome, Run, Stationary
 from anchorproofs.language.core.tree import Compare, Node
-from anchorproofs.numbers.piecewise import UNIT_INTERVAL
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, between, median, rational
 
@@ -37,15 +36,17 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
         return laws.total_variation(first.law, second.law)
     ours, theirs = first.tree, second.tree
     most = _from_minorants(ours, theirs, engine) if isinstance(ours, Outcome) and isinstance(theirs, Outcome) else None
-    found = between(max(_unmoved(ours, theirs, engine), _unmoved(theirs, ours, engine)), 1 if most is None else most)
+    distance = between(max(_unmoved(ours, theirs, engine), _unmoved(theirs, ours, engine)), 1 if most is None else most)
     if most is not None and engine.effort.work < THOROUGH:
-        return found
-    grids = _on_grids(ours, theirs, engine) if isinstance(ours, Chain) else _on_grids(theirs, ours, engine)
-    found = found.meet(next(grids, UNIT))
-    if found.width > _goal(engine):
+        return distance
+    grids = _on_grids(ours, theirs, engine) if isinstance(ours, Run) else _on_grids(theirs, ours, engine)
+    distance = distance.meet(next(grids, UNIT))
+    if distance.width > _goal(engine):
         near = from_near_laws(first, second, _goal(engine))
-        found = found.meet(_from_cdfs(first, second) if near is None else near)
-    return found.meet(next(grids, UNIT)) if found.width > max(found.low / 20, _goal(engine) / 100) else found
+        distance = distance.meet(_from_cdfs(first, second) if near is None else near)
+    return (
+        distance.meet(next(grids, UNIT)) if distance.width > max(distance.low / 20, _goal(engine) / 100) else distance
+    )
 
 
 def _goal(engine: Engine) -> fmpq:
@@ -63,12 +64,12 @@ def _from_minorants(first: Outcome, second: Outcome, engine: Engine) -> fmpq:
     """An upper bound on TV, which is at most 1 less the mass of any measure that lies below both laws."""
     minorants = engine.minorants(first.lam)
     most = 1 - minorants.overlap(_minorant(first, engine), _minorant(second, engine))
-    chains = [side for side in (first, second) if isinstance(side, Chain) and first.lam == second.lam]
+    chains = [side for side in (first, second) if isinstance(side, Run) and first.lam == second.lam]
     if chains:
-        most = min(most, minorants.total_variation(min(chain.t for chain in chains)).high)
+        most = min(most, minorants.total_variation(min(run.t for run in chains)).high)
     if len(chains) == 2 and chains[0].t == chains[1].t:
         # TV after t rounds is at most the starts' TV, less the mass on which their unshared parts overlap by then.
-        ours, theirs = (Distribution(chain.start, engine).law for chain in chains)
+        ours, theirs = (Distribution(run.start, engine).law for run in chains)
         if ours and theirs:
             edges = (fmpq(k, minorants.cells) for k in range(minorants.cells))
             ahead = [*(ours.below(x) - theirs.below(x) for x in edges), ZERO]
@@ -89,39 +90,41 @@ def _minorant(outcome: Outcome, engine: Engine) -> Floats:
     return row
 
 
-def _unmoved(chain: Node, other: Node, engine: Engine) -> fmpq:
+def _unmoved(run: Node, other: Node, engine: Engine) -> fmpq:
     """The chance that a chain is still at its start, if the other law is stationary and so has no atoms."""
-    if not (isinstance(chain, Chain) and isinstance(chain.start, Known) and isinstance(other, Stationary)):
+    if not (isinstance(run, Run) and isinstance(run.start, Known) and isinstance(other, Stationary)):
         return fmpq(0)
-    level = engine.kernel.cdf(chain.start.value)
-    stays = (2 * level * (1 - level)) ** chain.t
-    return max(stays.low, fmpq(0)) if engine.kernel.population.is_continuous else fmpq(0)
+    stays: Real = engine.rule.staying(engine.functionals.cdf(run.start.value)) ** run.t
+    return max(stays.low, fmpq(0)) if engine.functionals.population.is_continuous else fmpq(0)
 
 
-def _on_grids(chain: Node, other: Node, engine: Engine) -> Iterator[Real]:
+def _on_grids(run: Node, other: Node, engine: Engine) -> Iterator[Real]:
     """The distance of a chain from its own stationary law, on finer and finer grids."""
-    if isinstance(chain, Chain) and isinstance(other, Stationary) and chain.lam == other.lam:
-        for grid in engine.forgetting(chain.lam):
-            if isinstance(chain.start, Known) and chain.start.value.is_rational:
-                yield grid.distance(chain.t, chain.start.value.low)
+    if isinstance(run, Run) and isinstance(other, Stationary) and run.lam == other.lam:
+        for grid in engine.forgetting(run.lam):
+            if isinstance(run.start, Known) and run.start.value.is_rational:
+                yield grid.distance(run.t, run.start.value.low)
             else:
-                yield between(0, grid.distance(chain.t).high)
+                yield between(0, grid.distance(run.t).high)
 
 
 def from_near_laws(first: Distribution, second: Distribution, goal: fmpq) -> Real | None:
-    """On finer and finer meshes, until the enclosure is narrow or the effort is spent. None if that does not apply."""
-    engine, found, cells = first.engine, None, _FIRST_CELLS
+    """TV from near laws on ever finer meshes, until it is narrow or the effort is spent. None if there are none."""
+    engine, distance, cells = first.engine, None, _FIRST_CELLS
     if engine.effort.work < THOROUGH or not any(isinstance(side.tree, Outcome) for side in (first, second)):
         return None
-    known = engine.kernel
+    engine.rule.require_median()
+    known = engine.functionals
     if not (known.population.is_continuous and known.is_exact and known.coarse_cdf.is_rational):
         return None
-    while found is None or found.width > goal:
-        if not ((ours := _near(first, cells)) and (theirs := _near(second, cells))):
+    while distance is None or distance.width > goal:
+        ours = _near(first, cells)
+        theirs = ours and _near(second, cells)
+        if not (ours and theirs):
             break
         finer = laws.total_variation(ours[0], theirs[0]).widened(ours[1] + theirs[1])
-        found, cells = finer.meet(UNIT if found is None else found), 2 * cells
-    return found
+        distance, cells = finer.meet(UNIT if distance is None else distance), 2 * cells
+    return distance
 
 
 def _near(side: Distribution, cells: int) -> tuple[Law, fmpq] | None:
@@ -134,21 +137,21 @@ def _near(side: Distribution, cells: int) -> tuple[Law, fmpq] | None:
     return None
 
 
-def _near_cdf(side: Distribution, cells: int) -> Near | None:
+def _near_cdf(side: Distribution, cells: int) -> NearLaw | None:
     tree, engine = side.tree, side.engine
     if not isinstance(tree, Outcome):
-        return Near(side.cdf, fmpq(0)) if side.law and side.cdf.is_rational else None
+        return NearLaw(side.cdf, fmpq(0)) if side.law and side.cdf.is_rational else None
     if not isinstance(tree.lam, fmpq):
         return None
-    pair, rounds = pair_law(engine.kernel, *UNIT_INTERVAL), tree.t if isinstance(tree, Chain) else 1
-    start = _near_cdf(Distribution(tree.start if isinstance(tree, Chain) else Known(ZERO), engine), cells)
+    kernel, rounds = Kernel.of(engine.chain(tree.lam)), tree.t if isinstance(tree, Run) else 1
+    start = _near_cdf(Distribution(tree.start if isinstance(tree, Run) else Known(ZERO), engine), cells)
     if not start:
         return None
-    mesh = mesh_for(pair, tree.lam, start.cdf, cells)
-    if mesh.cells * len(pair.below.breaks) * (1 + pair.below.degree // 4) * max(rounds, 8) > 2 * engine.effort.work:
+    mesh = mesh_for(kernel, start.cdf, cells)
+    if mesh.cells * kernel.breaks * (1 + kernel.degree // 4) * max(rounds, 8) > 2 * engine.effort.work:
         return None
-    if isinstance(tree, Chain):
-        return near_after(start, tree.t, pair, tree.lam, partial(shortened, mesh))
-    grids = islice(engine.forgetting(tree.lam), 2)
-    memory = next((size for grid in grids if (size := grid.memory()) < math.inf), None)
-    return near_stationary(stationary_cdf(mesh, pair, tree.lam), pair, tree.lam, memory) if memory else None
+    if isinstance(tree, Run):
+        return near_after(start, tree.t, kernel, partial(shortened, mesh))
+    memories = (grid.memory() for grid in islice(engine.forgetting(tree.lam), 2))
+    memory = next(filter(math.isfinite, memories), None)
+    return near_stationary(stationary_cdf(mesh, kernel), kernel, memory) if memory else None

@@ -53,14 +53,14 @@ def _laws(mu: Population, nu: Population, width: float) -> tuple[Law, Law]:
 def _order(first: Law, second: Law) -> tuple[Piecewise, Real]:
     """The sign of the second CDF less the first, and the area between them where that sign is not known."""
     difference = second.cdf - first.cdf
-    found = signs.indicator(">", difference) - signs.indicator("<", difference)
-    values = [value_at(piece, width) for _, width, piece in found.cells()]
+    order = signs.indicator(">", difference) - signs.indicator("<", difference)
+    values = [value_at(piece, width) for _, width, piece in order.cells()]
     slopes, doubts = ([fmpq_poly([next((sign.low for sign in values if sign.is_rational and sign.low), 1)])], [])
-    for (left, width, _), sign in zip(found.cells(), values, strict=True):
+    for (left, width, _), sign in zip(order.cells(), values, strict=True):
         slopes.append(fmpq_poly([sign.low]) if sign.is_rational and sign.low else slopes[-1])
         if not sign.is_rational:
             doubts.append(abs(difference.restricted(left, left + width).range()) * width)
-    return Piecewise(found.breaks, slopes[1:]).simplified(), total(doubts)
+    return Piecewise(order.breaks, slopes[1:]).simplified(), total(doubts)
 
 
 def _mean_below(law: Law, level: fmpq) -> Real:

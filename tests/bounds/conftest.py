@@ -15,6 +15,8 @@ import pytest
 from flint import fmpq_poly
 from scipy.special import betainc
 
+from anchorproofs.bounds.kernel import Kernel
+from anchorproofs.chains.chain import OWN, Chain
 from anchorproofs.chains.functionals import Functionals
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.piecewise import Piecewise
@@ -91,6 +93,15 @@ class People:
     def modelled(self, bits):
         return Functionals(self.population, bits)
 
+    def chain(self, lam):
+        return Chain(self.functionals, rational(lam))
+
+    def kernel(self, lam):
+        return Kernel.of(self.chain(lam))
+
+    def sides(self, fit=None):
+        return Kernel.of(self.chain(0), fits=[fit]).groups[0].bliss
+
     def cdf(self, u, left=False):
         on_atoms = sum(w for x, w in self.atoms if x < u or (x == u and not left))
         return on_atoms + sum(w * min(max((u - a) / (b - a), 0), 1) for a, b, w in self.blocks)
@@ -153,6 +164,10 @@ class Groups:
     def functionals(self):
         listed = ", ".join(f"{weight}: {people.population} @ {lam}" for people, weight, lam in self.rows)
         return Functionals(parse_population(f"mix({listed})"), 36)
+
+    @property
+    def chain(self):
+        return Chain(self.functionals, OWN)
 
     def stances(self, x):
         """The law of one stance from x. The next outcome is the median of x and two of these."""

@@ -5,12 +5,10 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.interpolation import Partition, lobatto
-from anchorproofs.bounds.pairs import PairLaw, pair_law
-from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.kernel import Kernel, Sides
+from anchorproofs.bounds.stationary import Certificate
 from anchorproofs.errors import Imprecise
-from anchorproofs.numbers.piecewise import UNIT_INTERVAL
 from anchorproofs.numbers.real import fraction, rational
 
 
@@ -20,7 +18,7 @@ def equal_cells(cells, degree):
 
 
 def certificate_for(people, curve, lam):
-    return Certificate(curve, Round.of(pair_law(people.functionals, *UNIT_INTERVAL), rational(lam)))
+    return Certificate(curve, people.kernel(lam))
 
 
 def poisson_solution(people, f, lam, points):
@@ -102,9 +100,9 @@ def test_doubt_in_the_function_widens_the_enclosure_by_as_much(people, spline, e
 @pytest.mark.parametrize("people", ["even atoms"], indirect=True)
 def test_doubt_in_the_pair_law_keeps_the_true_mean_inside(people, spline, encloses):
     """The proposal is perfect for a wrong law, A = 0.24 and C = 0.26, whose mean is 0.52 where the truth is 0.5."""
-    exact, shift = pair_law(people.functionals, *UNIT_INTERVAL), fmpq(1, 100)
-    pair = PairLaw(exact.below - shift, exact.above + shift, shift, fmpq(0), 0.5)
-    certificate = Certificate(spline((1, 0, 1)).curve, Round.of(pair, fmpq(1, 2)))
+    exact, shift = people.sides(), fmpq(1, 100)
+    pair = Sides(exact.below - shift, exact.above + shift, shift, fmpq(0), 0.5)
+    certificate = Certificate(spline((1, 0, 1)).curve, Kernel.alone(pair, fmpq(1, 2)))
     residual = certificate.submit(equal_cells(1, 1)[0], [np.array([0, 2.0])], fmpq(1, 2))
     encloses(certificate.enclosure, F(1, 2), 0.0801)
     assert fraction(residual.unavoidable) == F(1, 25)

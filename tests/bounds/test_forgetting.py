@@ -5,7 +5,6 @@ import pytest
 from flint import fmpq
 
 from anchorproofs.bounds.forgetting import Forgetting
-from anchorproofs.chains.anchoring import OWN
 from anchorproofs.numbers.real import rational
 
 
@@ -34,18 +33,18 @@ def assert_holds(found, grid, spread, encloses):
 )
 @pytest.mark.parametrize("lam", [F(0), F(2, 5)], ids=str)
 def test_the_distance_is_enclosed_to_a_share_of_its_size(people, spread, lam, encloses):
-    assert_holds(Forgetting(people.functionals, rational(lam), 1024), people.grid(lam), spread, encloses)
+    assert_holds(Forgetting(people.chain(lam), 1024), people.grid(lam), spread, encloses)
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("groups", ["three densities"], indirect=True)
 def test_and_with_several_strengths(groups, encloses):
-    assert_holds(Forgetting(groups.functionals, OWN, 1024), groups.grid, 1, encloses)
+    assert_holds(Forgetting(groups.chain, 1024), groups.grid, 1, encloses)
 
 
 @pytest.mark.parametrize("people", ["uniform"], indirect=True)
 def test_the_memory_and_the_late_rounds_are_above_the_truth(people):
-    found, grid = Forgetting(people.functionals, fmpq(2, 5), 256), people.grid(F(2, 5))
+    found, grid = Forgetting(people.chain(fmpq(2, 5)), 256), people.grid(F(2, 5))
     apart = sum(np.abs(grid.law(0, t) - grid.law(1, t)).sum() / 2 for t in range(40))
     assert apart <= found.memory() <= 2 * apart
     # The chain from 1/2 is still there with chance 2^-t.

@@ -6,9 +6,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.interpolation import Partition, lobatto
 from anchorproofs.bounds.iterates import ExactIterates, Proposal, iteration_errors
-from anchorproofs.bounds.pairs import PairLaw, pair_law
-from anchorproofs.bounds.rounds import Round
-from anchorproofs.numbers.piecewise import UNIT_INTERVAL
+from anchorproofs.bounds.kernel import Kernel, Sides
 from anchorproofs.numbers.real import rational
 
 HALF = F(1, 2)
@@ -37,9 +35,7 @@ def distances(proposal, grid, f):
 @pytest.mark.parametrize("people", ["two atoms", "three atoms", "inner atoms"], indirect=True)
 @pytest.mark.parametrize("lam", [F(0), F(3, 5)], ids=str)
 def test_exact_iterates_equal_the_enumerated_means(people, lam, kinked, encloses):
-    iterates = ExactIterates(
-        kinked.curve, Round.of(pair_law(people.functionals, *UNIT_INTERVAL), rational(lam)), 10_000
-    )
+    iterates = ExactIterates(kinked.curve, people.kernel(lam), 10_000)
     for t in (4, 0, 1):
         for x in (F(0), F(3, 8), F(5, 9), F(1)):
             mean = sum(kinked(y) * chance for y, chance in people.enumerated(x, t, lam).items())
@@ -48,7 +44,7 @@ def test_exact_iterates_equal_the_enumerated_means(people, lam, kinked, encloses
 
 @pytest.mark.parametrize("people", ["uniform", "histogram"], indirect=True)
 def test_exact_iterates_over_a_density_agree_with_the_grid(people, kinked, encloses):
-    iterates = ExactIterates(kinked.curve, Round.of(pair_law(people.functionals, *UNIT_INTERVAL), fmpq(1, 2)), 10_000)
+    iterates = ExactIterates(kinked.curve, people.kernel(fmpq(1, 2)), 10_000)
     grid = people.grid(HALF)
     for x, value in zip(grid.points[::128], grid.iterates(kinked(grid.points), 3)[3, ::128], strict=True):
         encloses(iterates.after(3).at(rational(x)), value, 0, margin=2e-6)
@@ -56,10 +52,7 @@ def test_exact_iterates_over_a_density_agree_with_the_grid(people, kinked, enclo
 
 @pytest.mark.parametrize("people", ["beta"], indirect=True)
 def test_there_are_no_exact_iterates_over_a_modelled_beta(people, kinked):
-    assert (
-        ExactIterates(kinked.curve, Round.of(pair_law(people.functionals, *UNIT_INTERVAL), fmpq(1, 2)), 10**6).after(1)
-        is None
-    )
+    assert ExactIterates(kinked.curve, people.kernel(fmpq(1, 2)), 10**6).after(1) is None
 
 
 @pytest.mark.parametrize("people", ["uniform", "histogram", "beta"], indirect=True)
@@ -67,7 +60,7 @@ def test_there_are_no_exact_iterates_over_a_modelled_beta(people, kinked):
 def test_the_errors_of_a_fair_proposal_cover_its_distance_from_the_grid(people, cells, degree, rank, most, spline):
     f, grid = spline((1, 0, 2)), people.grid(HALF)
     proposal = from_the_grid(grid, f, 12, cells, degree, rank)
-    errors = iteration_errors(f.curve, Round.of(pair_law(people.functionals, *UNIT_INTERVAL), fmpq(1, 2)), proposal)
+    errors = iteration_errors(f.curve, people.kernel(fmpq(1, 2)), proposal)
     assert (distances(proposal, grid, f) <= errors + 2e-6).all()
     assert errors.max() <= most
 
@@ -82,7 +75,7 @@ def test_the_errors_still_cover_a_proposal_with_a_ruined_part(people, part, faul
     noise = np.random.default_rng(5).normal(size=good.shape) / 4
     parts[part] = {"zeros": good * 0, "random": noise, "shifted": good + 0.01, "reversed": good[::-1]}[fault]
     proposal = Proposal(**parts)
-    errors = iteration_errors(f.curve, Round.of(pair_law(people.functionals, *UNIT_INTERVAL), fmpq(1, 2)), proposal)
+    errors = iteration_errors(f.curve, people.kernel(fmpq(1, 2)), proposal)
     assert (distances(proposal, grid, f) <= errors + 2e-6).all()
     assert errors.max() <= (0.6 if fault == "shifted" else 20)
 
@@ -101,9 +94,9 @@ def test_a_lie_about_a_constant_costs_just_what_it_gains(people, lie, spline):
     values = np.outer(levels, [1, 1])
     if lie == "outside the basis":
         values[1:] += [0.01, -0.01]
-    proposal, pair = Proposal(equal_cells(1, 1)[0], values, unit, images), pair_law(people.functionals, *UNIT_INTERVAL)
+    proposal, pair = Proposal(equal_cells(1, 1)[0], values, unit, images), people.sides()
     errors, true = (
-        iteration_errors(spline((1, 0, 0)).curve, Round.of(pair, fmpq(1, 2)), proposal),
+        iteration_errors(spline((1, 0, 0)).curve, Kernel.alone(pair, fmpq(1, 2)), proposal),
         np.abs(values - 1).max(axis=1),
     )
     assert (true <= errors).all()
@@ -114,14 +107,14 @@ def test_a_lie_about_a_constant_costs_just_what_it_gains(people, lie, spline):
 @pytest.mark.parametrize(("shift", "rounds", "width"), [(F(0), 1000, 1e-10), (F(1, 1000), 10, 5e-4)])
 def test_many_rounds_stay_near_the_closed_form_for_two_atoms(people, shift, rounds, width, spline, encloses):
     """E X(t, x) = 1/5 + (x - 1/5)(1 - 5(1 - lam)/9)^t. The proposal follows a pair law that is off by `shift`."""
-    lam, exact = F(99, 100), pair_law(people.functionals, *UNIT_INTERVAL)
-    pair = PairLaw(exact.below - rational(shift), exact.above + rational(shift), rational(shift), fmpq(0), 0)
+    lam, exact = F(99, 100), people.sides()
+    pair = Sides(exact.below - rational(shift), exact.above + rational(shift), rational(shift), fmpq(0), 0)
     down, up = float((1 - lam) * (F(4, 9) - shift)), float((1 - lam) * (F(1, 9) + shift))
     images, values = np.array([[1 - up, down], [up, 1 - down]]), [np.array([0.0, 1.0])]
     for _ in range(rounds):
         values.append(values[-1] @ images)
     proposal = Proposal(equal_cells(1, 1)[0], np.array(values), np.eye(2), images)
-    errors = iteration_errors(spline((1, 0, 1)).curve, Round.of(pair, rational(lam)), proposal)
+    errors = iteration_errors(spline((1, 0, 1)).curve, Kernel.alone(pair, rational(lam)), proposal)
     for t in (0, 1, rounds):
         for x in (0, 1):
             found = proposal.partition.interpolant(values[t]).at(fmpq(x)).widened(errors[t])

@@ -42,7 +42,7 @@ def test_a_table_bounds_the_cdf_from_below_and_its_left_limit_from_above(people,
 @pytest.mark.parametrize(("effort", "area"), [(ROUGH, 0.35), (FINE, 0.02)], ids=["rough", "fine"])
 def test_the_rounded_chains_bracket_the_enumerated_law(people, lam, effort, area):
     for x, t in ((F(0), 1), (F(3, 8), 4), (F(5, 7), 2), (F(1), 3)):
-        bounds = cdf_after(Law.point(rational(x)).cdf, t, people.functionals, rational(lam), effort)
+        bounds = cdf_after(Law.point(rational(x)).cdf, t, people.chain(lam), effort)
         points = cell_ends(bounds)
         reference = sum(float(chance) * (points >= float(y)) for y, chance in people.enumerated(x, t, lam).items())
         assert_brackets(bounds, points, reference, area, margin=1e-14)
@@ -50,7 +50,7 @@ def test_the_rounded_chains_bracket_the_enumerated_law(people, lam, effort, area
 
 @pytest.mark.parametrize("people", ["uniform", "gapped", "mixed", "three atoms", "steep beta"], indirect=True)
 def test_the_stationary_bracket_holds_the_closed_form_without_anchoring(people):
-    bounds = cdf_after(None, None, people.functionals, fmpq(0), FINE)
+    bounds = cdf_after(None, None, people.chain(fmpq(0)), FINE)
     level = people.float_cdf(points := cell_ends(bounds))
     assert_brackets(bounds, points, level**2 / (level**2 + (1 - level) ** 2), 0.005, margin=1e-14)
 
@@ -58,7 +58,7 @@ def test_the_stationary_bracket_holds_the_closed_form_without_anchoring(people):
 @pytest.mark.parametrize("people", ["even atoms"], indirect=True)
 @pytest.mark.parametrize(("effort", "area"), [(ROUGH, 0.7), (FINE, 0.015)], ids=["rough", "fine"])
 def test_the_stationary_bracket_of_two_equal_atoms_at_half_strength_holds_the_uniform_law(people, effort, area):
-    bounds = cdf_after(None, None, people.functionals, fmpq(1, 2), effort)
+    bounds = cdf_after(None, None, people.chain(fmpq(1, 2)), effort)
     assert_brackets(bounds, cell_ends(bounds), cell_ends(bounds), area)
 
 
@@ -67,5 +67,5 @@ def test_the_stationary_bracket_of_two_equal_atoms_at_half_strength_holds_the_un
 def test_the_brackets_hold_the_laws_of_the_grid(people, lam, area):
     grid, start = people.grid(lam), Law.point(fmpq(1, 4)).cdf
     for begin, t, masses in ((None, None, grid.stationary), (start, 6, grid.law(F(1, 4), 6))):
-        bounds = cdf_after(begin, t, people.functionals, rational(lam), FINE)
+        bounds = cdf_after(begin, t, people.chain(lam), FINE)
         assert_brackets(bounds, grid.edges, masses.cumsum()[:-1], area, margin=1e-4)

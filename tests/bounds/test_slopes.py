@@ -23,7 +23,7 @@ def test_each_cell_holds_the_enumerated_rise_of_the_mean_near_its_ends(people, w
         return sum(y * chance for y, chance in people.enumerated(x, 3, lam).items())
 
     step = F(1, 10**6)
-    for cell, found in enumerate(cell_bounds(Slopes(people.functionals, rational(lam), QUICK), 3)):
+    for cell, found in enumerate(cell_bounds(Slopes(people.chain(lam), QUICK), 3)):
         for x in (F(cell, 16), F(cell + 1, 16) - step):
             encloses(found, (mean(x + step) - mean(x)) / step, width)
 
@@ -33,7 +33,7 @@ def test_each_cell_holds_the_enumerated_rise_of_the_mean_near_its_ends(people, w
 @pytest.mark.parametrize(("effort", "spread"), [(QUICK, 0.3), (THOROUGH, 0.045)], ids=["quick", "thorough"])
 def test_the_slopes_hold_the_rise_of_the_grids_mean(people, lam, effort, spread, encloses):
     """At 20 rounds the quick effort has stopped stepping, and goes on by a rate. The margin is relative."""
-    slopes, grid = Slopes(people.functionals, rational(lam), effort), people.grid(lam)
+    slopes, grid = Slopes(people.chain(lam), effort), people.grid(lam)
     means, cells = grid.iterates(grid.points, 20), slopes.cells
     for t in (0, 1, 5, 20):
         rises = np.diff(means[t, :: grid.cells // cells]) * cells
@@ -50,7 +50,7 @@ def test_the_slopes_hold_the_rise_of_the_grids_mean(people, lam, effort, spread,
 @pytest.mark.parametrize("people", ["gapped", "mixed"], indirect=True)
 @pytest.mark.parametrize("lam", [F(1, 2), F(9, 10)], ids=str)
 def test_each_cell_holds_the_exact_rise_of_the_mean_over_one_round(people, lam, encloses):
-    for cell, found in enumerate(cell_bounds(Slopes(people.functionals, rational(lam), THOROUGH), 1)):
+    for cell, found in enumerate(cell_bounds(Slopes(people.chain(lam), THOROUGH), 1)):
         before, after = (people.one_round(lambda y: y, [], F(k, 128), lam) for k in (cell, cell + 1))
         encloses(found, (after - before) * 128, (1 - lam) / 16)
 
@@ -60,7 +60,7 @@ def test_each_cell_holds_the_exact_rise_of_the_mean_over_one_round(people, lam, 
 @pytest.mark.parametrize("t", [1, 10, 11, 3000])
 def test_the_bounds_stay_relative_far_below_the_least_float(people, lam, t, encloses):
     """Two atoms move the chain with chance 5/9 from any start, and a move keeps lam of the gap."""
-    slopes, gap = Slopes(people.functionals, rational(lam), QUICK), (F(4, 9) + F(5, 9) * lam) ** t
+    slopes, gap = Slopes(people.chain(lam), QUICK), (F(4, 9) + F(5, 9) * lam) ** t
     encloses(slopes.extremes(t), gap, gap / 10**8)
     encloses(slopes.integral(t, [Real.of(fmpq(1, 16))] * 16), gap, gap / 10**8)
 
@@ -68,7 +68,7 @@ def test_the_bounds_stay_relative_far_below_the_least_float(people, lam, t, encl
 @pytest.mark.parametrize("people", ["uniform", "mixed"], indirect=True)
 @pytest.mark.parametrize("t", [1, 10, 200])
 def test_without_anchoring_the_slope_is_the_chance_that_no_pair_falls_on_one_side(people, t):
-    for cell, found in enumerate(cell_bounds(Slopes(people.functionals, fmpq(0), QUICK), t)):
+    for cell, found in enumerate(cell_bounds(Slopes(people.chain(fmpq(0)), QUICK), t)):
         levels = [people.cdf(F(cell, 16)), people.cdf(F(2 * cell + 1, 32)), people.cdf(F(cell + 1, 16), left=True)]
         chances = [(2 * level * (1 - level)) ** t for level in levels]
         assert fraction(found.low) <= min(chances) <= max(chances) <= fraction(found.high) <= F(1001, 1000) / 2**t
@@ -79,12 +79,12 @@ def test_without_anchoring_the_slope_is_the_chance_that_no_pair_falls_on_one_sid
 @pytest.mark.parametrize("people", ["histogram"], indirect=True)
 def test_the_slope_peaks_at_a_median_inside_a_cell(people, encloses):
     assert people.cdf(F(5, 9)) == F(1, 2)
-    encloses(cell_bounds(Slopes(people.functionals, fmpq(0), QUICK), 3)[8], F(1, 8), 0.02)
+    encloses(cell_bounds(Slopes(people.chain(fmpq(0)), QUICK), 3)[8], F(1, 8), 0.02)
 
 
 @pytest.mark.parametrize("people", ["three atoms", "inner atoms"], indirect=True)
 @pytest.mark.parametrize(("x", "y"), [(F(0), F(1)), (F(1, 7), F(5, 6)), (F(9, 10), F(1, 3)), (F(1, 3), F(1, 3))])
 def test_the_integral_between_two_starts_holds_the_enumerated_gap(people, x, y, encloses):
     means = [sum(z * chance for z, chance in people.enumerated(start, 3, F(1, 2)).items()) for start in (x, y)]
-    found = Slopes(people.functionals, fmpq(1, 2), THOROUGH).between(3, Real.of(x), Real.of(y))
+    found = Slopes(people.chain(fmpq(1, 2)), THOROUGH).between(3, Real.of(x), Real.of(y))
     encloses(found, means[1] - means[0], 0.02)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from anchorproofs import evaluate
-from anchorproofs.chains.anchoring import next_law
+from anchorproofs.chains.chain import Chain
 from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import rational
@@ -47,7 +47,7 @@ def test_the_cost_of_a_real_beta_agrees_with_mpmath(a, b, x):
 @given(populations, points, points.filter(lambda lam: lam < 1))
 def test_the_kernel_has_mass_one_and_the_drift_as_its_mean(population, x, lam):
     known = functionals_of(population, 30)
-    kernel, x, lam = next_law(known, rational(x), rational(lam)), rational(x), rational(lam)
+    kernel, x, lam = Chain(known, rational(lam)).next_law(rational(x)), rational(x), rational(lam)
     mean = 1 - kernel.cdf.integral()
     assert not (kernel.mass - 1).sign()
     assert not (mean - x - known.drift.at(x) * (1 - lam)).sign()

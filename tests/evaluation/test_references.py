@@ -7,10 +7,10 @@ import pytest
 from flint import fmpq_poly
 
 from anchorproofs import Enclosure, InputError, WidthWarning, evaluate
-from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.pairs import pair_law
-from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.kernel import Kernel
+from anchorproofs.bounds.stationary import Certificate
+from anchorproofs.chains.chain import Chain
 from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.language.reading.population_text import parse_population
@@ -77,8 +77,8 @@ def test_two_atoms_are_exact_and_the_certificate_encloses_them(p, lam):
     assert evaluate("E[O]", population=population, values={"lam": lam}).exact == str(mean)
     assert evaluate("E[O^2]", population=population, values={"lam": lam}).exact == str(second)
     square = Piecewise(UNIT_INTERVAL, (fmpq_poly([0, 0, 1]),))
-    steps = pair_law(functionals_of(parse_population(population), 0), *UNIT_INTERVAL)
-    certificate = Certificate(square, Round.of(steps, rational(lam)))
+    chain = Chain(functionals_of(parse_population(population), 0), rational(lam))
+    certificate = Certificate(square, Kernel.of(chain))
     Collocation(certificate, Effort(1e-9, 1_000)).certify()
     certified = Enclosure(certificate.enclosure)
     assert second in certified

@@ -1,5 +1,6 @@
 """Each bound for people with their own strengths, against the law of a stance, which the references build directly."""
 
+from dataclasses import replace
 from fractions import Fraction as F
 from itertools import product
 
@@ -8,18 +9,20 @@ import pytest
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.exact_stationary import two_atom_mean
+from anchorproofs.bounds.kernel import Kernel, Sides
 from anchorproofs.bounds.minorants import Minorants
-from anchorproofs.bounds.pairs import PairLaw, pair_law
 from anchorproofs.bounds.rounded_chains import cdf_after
-from anchorproofs.bounds.rounds import Round, Share
 from anchorproofs.bounds.slopes import Slopes
+from anchorproofs.bounds.stationary import two_atom_mean
 from anchorproofs.bounds.transfer import exact_transfer, transfer
-from anchorproofs.chains.anchoring import OWN, groups_of, mean_step, next_law, own_fixed_point
+from anchorproofs.chains.chain import OWN, Chain
+from anchorproofs.chains.functionals import Functionals
 from anchorproofs.chains.laws import Law
-from anchorproofs.estimates.stand_ins import fitted
-from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.numbers.real import Real, fraction, rational
+from anchorproofs.chains.update import RULE
+from anchorproofs.estimates.stand_ins import Smoothing
+from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.real import fraction, rational
 
 ATOMS = ["shared atoms", "other atoms"]
 DENSITIES = ["two uniforms", "three densities"]
@@ -30,8 +33,7 @@ QUICK, THOROUGH = Effort(1e-6, 640), Effort(1e-9, 4_000)
 
 
 def round_of(groups, fit=None):
-    own = groups_of(groups.functionals, OWN)
-    return Round(tuple(Share(one.weight.low, pair_law(one.bliss, *UNIT_INTERVAL, fit), one.lam) for one in own))
+    return Kernel.of(groups.chain, fits=[fit] * len(groups.rows))
 
 
 @pytest.mark.parametrize("groups", EXACT, indirect=True)
@@ -56,7 +58,7 @@ def test_a_round_with_a_modelled_beta_agrees_with_the_grid(groups, kinked, enclo
 def test_the_error_of_a_stand_in_covers_its_pairs_with_other_groups(groups, kinked):
     """The smoothed group is small, so nearly all of the error comes from such pairs."""
     smoothed = round_of(
-        groups, lambda functions: fitted(functions, (1e-2, 2)) if len(functions[0].pieces) > 9 else None
+        groups, lambda functions: Smoothing(1e-2, 2)(functions) if len(functions[0].pieces) > 9 else None
     )
     found = exact_transfer(kinked.curve, smoothed)
     worst = max(abs(fraction(found.at(rational(x)).low) - groups.one_round(kinked, kinked.knots, x)) for x in STARTS)
@@ -68,10 +70,10 @@ def test_the_error_covers_a_wrong_cdf_and_wrong_weights(groups):
     """From 0, with h(x) = x, every error adds to the mean step with one sign."""
     (first, second), h, shift = round_of(groups).groups, Piecewise.identity(), fmpq(1, 100)
     exact = exact_transfer(h, round_of(groups)).at(fmpq(0))
-    pair = PairLaw(first.pair.below - shift, first.pair.above + shift, shift, fmpq(0), 0)
+    pair = Sides(first.bliss.below - shift, first.bliss.above + shift, shift, fmpq(0), 0)
     for chain in (
-        Round((Share(first.weight, pair, first.lam), second)),
-        Round((Share(first.weight + shift, first.pair, first.lam), second), shift),
+        Kernel((replace(first, bliss=pair), second), RULE),
+        Kernel((replace(first, weight=first.weight + shift), second), RULE, shift),
     ):
         moved = (exact_transfer(h, chain).at(fmpq(0)) - exact).magnitude
         assert moved <= chain.error(h) * chain.gap <= 8 * moved
@@ -80,16 +82,16 @@ def test_the_error_covers_a_wrong_cdf_and_wrong_weights(groups):
 @pytest.mark.parametrize("groups", EXACT, indirect=True)
 def test_the_next_law_and_the_mean_step_are_those_of_the_median_of_two_stances(groups, encloses):
     for x in STARTS:
-        law, stances = next_law(groups.functionals, rational(x), OWN), groups.stances(x)
+        law, stances = groups.chain.next_law(rational(x)), groups.stances(x)
         for z in {x, *stances.breaks, *(F(k, 13) for k in range(14))}:
             encloses(law.upto(rational(z)), stances.median_cdf(z, x), 0)
-        step = mean_step(groups_of(groups.functionals, OWN), rational(x))
+        step = groups.chain.mean_step(rational(x))
         encloses(step, groups.one_round(lambda y: y, [], x) - x, 0)
 
 
 @pytest.mark.parametrize("groups", EXACT, indirect=True)
 def test_the_mean_step_changes_sign_across_theta(groups):
-    theta = own_fixed_point(groups.functionals)
+    theta = groups.chain.fixed_point
     below, above = (groups.one_round(lambda y: y, [], x) - x for x in map(fraction, (theta.low, theta.high)))
     assert below >= 0 >= above
     assert theta.width <= (0 if groups.functionals.population.is_discrete else fmpq(1, 10**35))
@@ -103,14 +105,15 @@ def test_a_round_keeps_each_moment_of_two_atoms(power, encloses):
     for first, second, u in product(rows, rows, (0, 1)):
         lam = max(first[2], second[2])
         change += first[u] * second[u] * ((lam * x + (1 - lam) * u) ** power - x**power)
-    encloses(two_atom_mean(change, [(Real.of(a), Real.of(b), lam) for a, b, lam in rows]), 0, 0)
+    listed = ", ".join(f"{u}: {row[u]} @ {row[2]}" for row in rows for u in (0, 1) if row[u])
+    encloses(two_atom_mean(change, Chain(Functionals(parse_population(f"atoms({listed})"), 0), OWN)), 0, 0)
 
 
 @pytest.mark.parametrize("groups", ATOMS, indirect=True)
 @pytest.mark.parametrize(("effort", "area"), [(Effort(1e-3, 1), 0.35), (Effort(1e-6, 2_000), 0.02)], ids=str)
 def test_the_rounded_chains_bracket_the_enumerated_law(groups, effort, area):
     for x, t in ((F(0), 1), (F(3, 8), 3), (F(5, 7), 2)):
-        bounds = cdf_after(Law.point(rational(x)).cdf, t, groups.functionals, OWN, effort)
+        bounds = cdf_after(Law.point(rational(x)).cdf, t, groups.chain, effort)
         cells, law = len(bounds.lower), groups.enumerated(x, t)
         for points in (np.arange(cells) / cells, (np.arange(cells) + 1 - 1e-9) / cells):
             reference = sum(float(chance) * (points >= float(y)) for y, chance in law.items())
@@ -125,7 +128,7 @@ def test_the_slopes_hold_the_enumerated_rise_of_the_mean(groups, t):
     def mean(x):
         return sum(y * chance for y, chance in groups.enumerated(x, t).items())
 
-    slopes, step = Slopes(groups.functionals, OWN, QUICK), F(1, 10**6)
+    slopes, step = Slopes(groups.chain, QUICK), F(1, 10**6)
     (least, small), (most, large) = slopes.bound(t, False), slopes.bound(t, True)
     for cell in range(16):
         for x in (F(cell, 16), F(cell + 1, 16) - step):
@@ -136,7 +139,7 @@ def test_the_slopes_hold_the_enumerated_rise_of_the_mean(groups, t):
 @pytest.mark.parametrize("groups", [*DENSITIES, "betas"], indirect=True)
 @pytest.mark.parametrize("effort", [QUICK, THOROUGH], ids=["quick", "thorough"])
 def test_the_slopes_hold_the_rise_of_the_grids_mean(groups, effort):
-    slopes, grid = Slopes(groups.functionals, OWN, effort), groups.grid
+    slopes, grid = Slopes(groups.chain, effort), groups.grid
     means = grid.iterates(grid.points, 20)
     # Every pair keeps at least its lesser strength of a gap.
     kept = sum(p * q * min(a, b) for (_, p, a), (_, q, b) in product(groups.rows, repeat=2))
@@ -150,7 +153,7 @@ def test_the_slopes_hold_the_rise_of_the_grids_mean(groups, effort):
 
 @pytest.mark.parametrize("groups", [*DENSITIES, "atoms and blocks"], indirect=True)
 def test_one_round_spreads_at_least_the_minorant(groups):
-    minorants, sliver = Minorants(groups.functionals, OWN, QUICK), F(1, 10**9)
+    minorants, sliver = Minorants(groups.chain, QUICK), F(1, 10**9)
     for i in (0, 13, 32, 47, 63):
         for x in (F(i, 64), F(i + 1, 64) - sliver):
             stances = groups.stances(x)

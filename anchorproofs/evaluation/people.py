@@ -1,0 +1,89 @@
+"""The people in a lowered tree: those whose own strength it reads, and those who take part in one round."""
+
+from dataclasses import replace
+
+from anchorproofs.chains.chain import OWN, Chain, own_anchoring
+from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.evaluation.engine import Engine
+from anchorproofs.evaluation.lowered import (
+    Draw,
+    Free,
+    Known,
+    Run,
+    Source,
+    Stationary,
+    Strength,
+    key,
+    origins,
+    replaced,
+    runs,
+)
+from anchorproofs.language.core.tree import Arithmetic, Call, Node
+from anchorproofs.language.core.variables import POINT_RANGE
+from anchorproofs.language.core.walks import map_children
+from anchorproofs.numbers.real import ONE, Real
+
+# Trees with their chances. The mean of the tree that they stand for is the weighted sum of their means.
+Branches = list[tuple[Node, Real]]
+
+
+def by_group(tree: Node) -> Branches:
+    """The tree given the group of a person whose strength it reads, and each group's weight. Empty if it reads none."""
+    read = next((source for source in origins(tree).values() if isinstance(source, Strength)), None)
+    if read is None:
+        return []
+    branches = []
+    for group in Chain(read.draw.functionals, OWN).groups:
+        member = Draw(f"{read.draw.name} at {group.lam}", group.bliss)
+        branches.append((_put(tree, {read.key: Known(Real.of(group.lam)), read.draw.key: member}), group.weight))
+    return branches
+
+
+def _put(node: Node, changes: dict[str, Node]) -> Node:
+    """The tree with these sources replaced, in the starts of runs too."""
+    if isinstance(node, Run):
+        return replace(node, start=_put(node.start, changes))
+    if isinstance(node, Source):
+        return changes.get(node.key, node)
+    return map_children(node, lambda child: _put(child, changes))
+
+
+def as_a_run(tree: Node, rule: Rule) -> Node | None:
+    """With X(1, x) for step(x, U, V), if nothing else reads U or V and there is no other run. The law is the same."""
+    strengths = {source.draw.key: source for source in origins(tree).values() if isinstance(source, Strength)}
+    # The step is written out by the paper's rule, and a run would follow the one that is given.
+    if rule != RULE or strengths.keys() != {"U", "V"} or runs(tree):
+        return None
+
+    def stance(lam: Strength, x: Node) -> Node:
+        own_part = Arithmetic("*", (Arithmetic("-", (Known(ONE), lam)), lam.draw))
+        return Arithmetic("+", (own_part, Arithmetic("*", (lam, x))))
+
+    def rewritten(node: Node) -> Node:
+        match node:
+            case Call("med", (first, second, x)):
+                is_a_start = isinstance(x, Stationary | Free) or (isinstance(x, Known) and POINT_RANGE.holds(x.value))
+                if is_a_start and {key(first), key(second)} == {key(stance(lam, x)) for lam in strengths.values()}:
+                    return Run(1, x, own_anchoring(strengths["U"].draw.functionals.population))
+        return map_children(node, rewritten)
+
+    result = rewritten(tree)
+    return None if origins(result).keys() & {*strengths, *(lam.key for lam in strengths.values())} else result
+
+
+def one_round_expanded(tree: Node, engine: Engine) -> Node:
+    """The tree with each run written out by the update rule, if each is one round of two people."""
+    if not runs(tree) or any(run.t > 1 for run in runs(tree)) or engine.rule.people > 2:
+        return tree
+    first = Draw("first", engine.functionals)
+    return _between(tree, first, Draw("second", engine.functionals) if engine.rule.independent else first)
+
+
+def _between(tree: Node, first: Draw, second: Draw) -> Node:
+    """The tree with each run replaced by a round of these two people."""
+
+    def step(run: Run) -> Node:
+        strengths = [Strength(first), Strength(second)] if run.lam is OWN else [Known(Real.of(run.lam))]
+        return Call("step", (run.start, first, second, *strengths))
+
+    return replaced(tree, {run.key: step(run) for run in runs(tree)})
