@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import reduce
 
 from anchorproofs.bounds.effort import METER, MINUTE, Effort, checked_effort
+from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Imprecise, InputError, OverBudget, Unsupported
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Enclosure
@@ -40,20 +41,26 @@ def evaluate(
     width: float | Fraction | None = None,
     effort: float = 1,
     define: Definitions = (),
+    people: int = 2,
 ) -> Enclosure:
     """An enclosure of one quantity.
 
     With a `width`, the engine works until it is reached, or warns with `WidthWarning` and returns its best.
     Without one it stops at a moderate width. It does about a minute of counted work at the most, which `effort`
-    multiplies. `define` holds definitions, as `where` does. Bad input raises `InputError`.
+    multiplies. `define` holds definitions, as `where` does. `people` is how many take part in a round: an
+    even number up to 10. Bad input raises `InputError`.
 
     >>> evaluate("E[(O - theta)^2]", population="atoms(0: 1, 1: 1)", values={"lam": "1/2"}).exact
     '1/12'
     """
+    sequent, case = read_expression(expression, population, values, define, people)
+    return enclosure_of(sequent.tree, case, width, effort)
+
+
+def enclosure_of(tree: Node, case: Case, width: float | Fraction | None, effort: float) -> Enclosure:
+    """What `evaluate` returns for an expression that has been read."""
     if width is not None and not (isinstance(width, int | float | Fraction) and 0 < width < float("inf")):
         raise InputError(f"width must be a positive number, not {width!r}")
-    sequent, case = read_expression(expression, population, values, define)
-    tree = sequent.tree
     budget = MINUTE * checked_effort(effort)
     if width is None:
         return Enclosure(enclose(tree, case, DEFAULT_WIDTH, DEFAULT_WORK, budget))
@@ -61,19 +68,23 @@ def evaluate(
     if result.width > width:
         asked, reached = scientific(width, 6), scientific(result.width, 2)
         message = f"the width {asked} was not reached: the best enclosure has width {reached}"
-        warnings.warn(message, WidthWarning, stacklevel=2)
+        warnings.warn(message, WidthWarning, stacklevel=3)
     return result
 
 
 def read_expression(
-    expression: str, population: PopulationLike | None, values: Mapping[str, Given] | None, define: Definitions
+    expression: str,
+    population: PopulationLike | None = None,
+    values: Mapping[str, Given] | None = None,
+    define: Definitions = (),
+    people: int = 2,
 ) -> tuple[Sequent, Case]:
     """The expression and its case, whose values are within the ranges that any `for` gives."""
     source = None if population is None else family_or_population(population, for_one_case=True)
     lemma = Lemma(
         expression, define=define, population=with_variables(source), given=values or (), is_grouped=has_groups(source)
     )
-    sequent, fixed = lemma.expression(), fixed_values(lemma.declared, values)
+    sequent, fixed = lemma.expression(), replace(fixed_values(lemma.declared, values), people=Rule(people).people)
     if missing := [name for name in free_variables(*filter(None, [lemma.form])) if name not in fixed.numbers]:
         raise InputError(f"{missing[0]} has no value: give it one, as in --set {missing[0]}=1/2")
     case = replace(fixed, form=lemma.form) if lemma.form else replace(fixed, population=only_population(source))
@@ -94,20 +105,20 @@ def fixed_values(declared: Declared, values: Mapping[str, Given] | None) -> Case
 
 def enclose(tree: Node, case: Case, width: float, work: int, budget: float = MINUTE) -> Real:
     """An enclosure of about this width. If the budget does not allow one, a rough one from what is left of it."""
-    found, refusals = [], METER.refusals
+    enclosures, refusals = [], METER.refusals
     with METER.limited(budget):
         for share, goal, size in ((0.85, width, work), (1, math.inf, _LITTLE_WORK)):
             try:
                 with METER.limited(METER.left * share):
-                    found.append(_narrowest(tree, case, goal, size))
+                    enclosures.append(_narrowest(tree, case, goal, size))
             except (OverBudget, Unsupported):
                 if METER.refusals == refusals:
                     raise
             if METER.refusals == refusals:
                 break
-    if not found:
+    if not enclosures:
         raise Unsupported("this quantity takes more work to enclose than the budget allows: raise --effort")
-    return reduce(Real.meet, found)
+    return reduce(Real.meet, enclosures)
 
 
 def _narrowest(tree: Node, case: Case, width: float, work: int) -> Real:
@@ -117,7 +128,7 @@ def _narrowest(tree: Node, case: Case, width: float, work: int) -> Real:
     tolerance = min(max(width * 0.9, _FINEST), 1e-3)
     for _ in range(5):
         try:
-            value = Enclosure(Evaluator(case, Effort(tolerance, work)).value(tree)).real
+            value = Enclosure(Evaluator(case, Effort(tolerance, work), Rule(case.people)).value(tree)).real
         except Imprecise as error:
             if best is None and isinstance(error, OverBudget):
                 raise

@@ -44,7 +44,7 @@ from anchorproofs.evaluation.lowered import (
     sources,
     squared_distance,
 )
-from anchorproofs.evaluation.people import as_a_run, by_group, one_round_expanded
+from anchorproofs.evaluation.people import as_a_run, by_group, by_middle_pair, one_round_expanded
 from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.core.variables import POINT_RANGE
 from anchorproofs.language.core.walks import map_children
@@ -122,10 +122,15 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
     if key(ordered) != key(tree):
         engine.rule.require_median()
         return mean(ordered, engine)
+    refusal = "a nonlinear function of these chains cannot be enclosed for this population"
     if not _is_linear(tree):
+        if branches := by_middle_pair(tree, engine):
+            return total(mean(branch, engine) * weight for branch, weight in branches)
         with suppress(NotPolynomial):
             return _integrated(tree, engine, rough=True)
-    result = _by_linearity(tree, engine, "a nonlinear function of these chains cannot be enclosed for this population")
+    if engine.rule.people > 2:
+        refusal += f" with {engine.rule.people} people"
+    result = _by_linearity(tree, engine, refusal)
     return result if result.exact is not None else _with_slopes(result, tree, engine)
 
 

@@ -15,7 +15,7 @@ from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import defined_throughout, given_the_starts
 from anchorproofs.evaluation.lowered import Draw, Free, Known, is_density, origins, sources
-from anchorproofs.evaluation.people import as_a_run, by_group, one_round_expanded
+from anchorproofs.evaluation.people import as_a_run, by_group, by_middle_pair, one_round_expanded
 from anchorproofs.language.core.tree import Arithmetic, Bracket, Compare, Node
 from anchorproofs.language.core.walks import walk
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
@@ -105,6 +105,8 @@ class Integrand(Curves):
         if len(draws) != len(others) and origins(body).keys() == {_FREE}:
             with suppress(NotPolynomial):
                 return Curves(self.engine, UNIT_INTERVAL).fold(given_the_starts(body, self.engine))
+        if branches := by_middle_pair(body, self.engine):
+            return reduce(add, (self._bracket(branch) * weight for branch, weight in branches))
         if len(draws) != len(others) or len(draws) > 2:
             raise Unsupported("of O and X(t, x), only a probability such as P[O <= r] can stand inside an integral")
         return Integration(expanded, draws, Free(), self.engine, rough=True).curve()

@@ -1,14 +1,20 @@
 """The people in a lowered tree: those whose own strength it reads, and those who take part in one round."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import comb, prod
+
+from flint import fmpq
 
 from anchorproofs.chains.chain import OWN, Chain, own_anchoring
+from anchorproofs.chains.laws import Law, gathered
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import (
     Draw,
     Free,
     Known,
+    Restricted,
     Run,
     Source,
     Stationary,
@@ -18,13 +24,25 @@ from anchorproofs.evaluation.lowered import (
     replaced,
     runs,
 )
-from anchorproofs.language.core.tree import Arithmetic, Call, Node
+from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.core.variables import POINT_RANGE
 from anchorproofs.language.core.walks import map_children
-from anchorproofs.numbers.real import ONE, Real
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.real import ONE, Real, total
 
 # Trees with their chances. The mean of the tree that they stand for is the weighted sum of their means.
 Branches = list[tuple[Node, Real]]
+
+
+@dataclass(frozen=True, eq=False)
+class _OfLaw(Draw):
+    """A person who is chosen by their rank in a round, and so has a law of their own."""
+
+    ranked: Law
+
+    @property
+    def law(self) -> Law:
+        return self.ranked
 
 
 def by_group(tree: Node) -> Branches:
@@ -77,6 +95,45 @@ def one_round_expanded(tree: Node, engine: Engine) -> Node:
         return tree
     first = Draw("first", engine.functionals)
     return _between(tree, first, Draw("second", engine.functionals) if engine.rule.independent else first)
+
+
+def by_middle_pair(tree: Node, engine: Engine) -> Branches:
+    """The tree given the middle two of more than two people, if each run is one round at one strength. Else empty.
+
+    Such a round is that of the middle two alone. They are at a < b if a is the greatest of k people and b the least of
+    the other k, and there are comb(2k, k) ways to part the people so. Otherwise they share an atom.
+    """
+    rule, half = engine.rule, engine.rule.people // 2
+    if half == 1 or not runs(tree) or any(run.t > 1 or run.lam is OWN or runs(run.start) for run in runs(tree)):
+        return []
+    known, ways = engine.functionals, comb(rule.people, half)
+
+    def at_least(u: fmpq) -> Real:
+        return 1 - known.cdf(Real.of(u), left=True)
+
+    def at_most(u: fmpq) -> Real:
+        return known.cdf(Real.of(u))
+
+    def extreme(name: str, side: Piecewise, side_at: Callable[[fmpq], Real]) -> Draw:
+        """The greatest or the least of k people. All are on its side with the k-th power of that side's mass."""
+        atoms = tuple((u, side_at(u) ** half - (side_at(u) - mass) ** half) for u, mass in known.law.atoms)
+        spread = known.law.weighted(prod([side] * (half - 1), start=Piecewise.constant(half)))
+        return _OfLaw(name, known, replace(spread, atoms=atoms))
+
+    def both_at(u: fmpq) -> Real:
+        """The chance that fewer than k people are below u, and fewer than k above it."""
+        k_on_each_side = ((1 - at_least(u)) * (1 - at_most(u))) ** half * ways
+        return Real.of(rule.passing(at_least(u)) + rule.passing(at_most(u)) - 1 + k_on_each_side)
+
+    rule.require_median()
+    lower, upper = extreme("lower", known.law.cdf, at_most), extreme("upper", 1 - known.law.cdf, at_least)
+    is_apart = Compare("<", (lower, upper))
+    branches: Branches = [(Restricted("given", (is_apart, _between(tree, lower, upper))), Real.of(ways))]
+    if ties := gathered((u, both_at(u)) for u, _ in known.law.atoms):
+        chance = total(mass for _, mass in ties)
+        tied = _OfLaw("tied", known, Law(ties).scaled(1 / chance))
+        branches.append((_between(tree, tied, tied), chance))
+    return branches
 
 
 def _between(tree: Node, first: Draw, second: Draw) -> Node:
