@@ -15,9 +15,9 @@ class Range:
 
     @property
     def interval(self) -> str:
-        """Of a range with two limits."""
+        """The text of a range with two limits, such as [0, 1)."""
         (above, low), (below, high) = self.limits
-        return f"{'(['['=' in above]}{low}, {high}{')]'['=' in below]}"
+        return f"{'[' if above == '>=' else '('}{low}, {high}{']' if below == '<=' else ')'}"
 
     def holds(self, value: Real) -> bool | None:
         """Whether the value is in the range, or None if its enclosure does not tell."""
@@ -47,8 +47,6 @@ UNKNOWN_CONSTANT = "C"
 # The strength of each draw, and the population's least and greatest. A user's own name of this spelling comes first.
 STRENGTH_OF = {"U": "lam_U", "V": "lam_V"}
 EXTREME_STRENGTHS = ("lam_min", "lam_max")
-VARIABLE_LATEX = {name: "\\" + name for name in LAWS} | {"eps": r"\varepsilon"}
-VARIABLE_LATEX |= {"lam": r"\lambda", "lam1": r"\lambda_1", "lam2": r"\lambda_2"}
 
 # The families of a density's shape. `bounded(c)` is another, and has a name for each c.
 SHAPED = ("unimodal", "log_concave")

@@ -5,114 +5,110 @@ import re
 from anchorproofs.errors import UnknownNode
 from anchorproofs.language.core.builtins import BUILTINS
 from anchorproofs.language.core.spellings import GREEK
-from anchorproofs.language.core.tree import (
-    OWN_STRENGTHS,
-    Arithmetic,
-    Binder,
-    Bracket,
-    Call,
-    Compare,
-    Form,
-    Logic,
-    Name,
-    Node,
-    Number,
-    Own,
-    Pair,
-)
-from anchorproofs.language.core.variables import VARIABLE_LATEX, VARIABLES
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Branch, Call, Form, Name, Node, Number
+from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.core.walks import free_names
-from anchorproofs.language.core.written import Connective, Definition, Indexed, Scoped, Shape, Within
-from anchorproofs.language.printing.text import (
-    ATOM,
-    DENIAL,
-    EITHER,
-    POWER,
-    PRODUCT,
-    SIGN,
-    SUM,
-    chained,
-    decimal,
-    in_a_bracket,
-    level,
-)
+from anchorproofs.language.core.written import Indexed
+from anchorproofs.language.printing.text import ATOM, POWER, PRODUCT, SIGN, SUM, TextPrinter, level
 
-_RELATIONS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
-_SYMBOLS = {name: "\\" + name for name in GREEK.values()} | VARIABLE_LATEX
+_SIGNS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">"}
+_SIGNS |= {"implies": r"\Rightarrow", "in": r"\in", "|": r"\mid", "@": r"\,@\,"}
+_SYMBOLS = {name: "\\" + name for name in GREEK.values()}
+_SYMBOLS |= {"lam": r"\lambda", "lam1": r"\lambda_1", "lam2": r"\lambda_2", "eps": r"\varepsilon"}
 _SYMBOLS |= {"lam_min": r"\lambda_{\min}", "lam_max": r"\lambda_{\max}"}
 _SYMBOLS |= {"inf": r"\infty", "Q": r"\mathcal{Q}", "Utilde": r"\widetilde{U}", "Vtilde": r"\widetilde{V}"}
 
 
 def to_latex(node: Node) -> str:
-    if isinstance(node, Number):
-        return decimal(node.value)
-    if isinstance(node, Name):
-        return _name(node.name)
-    if isinstance(node, Arithmetic):
-        return _arithmetic(node)
-    if isinstance(node, Own):
-        return _call(Call(node.op, node.args))
-    if isinstance(node, Call | Binder | Form):
-        return _call(node)
-    if isinstance(node, Compare):
-        return _within(node.args[0], SUM) + _link(node)
-    if isinstance(node, Logic):
-        if links := chained(node):
-            return to_latex(links[0].args[0]) + "".join(map(_link, links))
-        return _words(node.op).join(_within(arg, level(node) + 1) for arg in node.args)
-    if isinstance(node, Connective):
-        first, last = (_within(arg, DENIAL if node.op == "not" else EITHER) for arg in (node.args[0], node.args[-1]))
-        forms = {"not": rf"\text{{not}}\ {last}", "if": rf"\text{{if}}\ {first}{_words('then')}{last}"}
-        return forms.get(node.op, rf"{first} \Rightarrow {last}")
-    if isinstance(node, Definition):
-        return f"{to_latex(node.head)} = {_within(node.body, SUM)}"
-    return _listing(node, [to_latex(arg) for arg in node.children])
+    return _LatexPrinter().show(node)
 
 
-def _listing(node: Node, args: list[str]) -> str:
-    """The nodes whose operands never need parentheses."""
-    if isinstance(node, Bracket):
-        return _name(node.op) + r"\left[" + in_a_bracket(node, args, r" \mid ") + r"\right]"
-    if isinstance(node, Scoped):
-        split = 1 + len(node.conditions)
-        tails = {"for": args[1:split], "where": args[split:]}
-        return args[0] + "".join(_words(word) + r",\ ".join(items) for word, items in tails.items() if items)
-    if isinstance(node, Indexed):
-        called = _fenced(", ".join(args[node.count :])) if len(args) > node.count else ""
-        return f"{_name(node.op)}_{{{', '.join(args[: node.count])}}}{called}"
-    if isinstance(node, Within):
-        left, right = (r"\{", r"\}") if node.op == "{}" else (node.op[0], node.op[-1])
-        inside = rf"\left{left}{', '.join(args[1:])}\right{right}" if args[1:] else rf"\mathbb{{{node.op}}}"
-        return rf"{args[0]} \in {inside}"
-    if isinstance(node, Shape):
-        return args[0] + _words(f"is {node.op} in") + args[1]
-    if isinstance(node, Pair):
-        return r" \,@\, ".join([": ".join(args[:2]), *args[2:]])
-    raise UnknownNode(node)
+class _LatexPrinter(TextPrinter):
+    comma = r",\ "
+
+    def within(self, node: Node, least: int) -> str:
+        binds = POWER if _is_wide(node) or _is_fraction(node) else level(node)
+        return self.show(node) if binds >= least else self.fenced(self.show(node))
+
+    def name(self, name: str) -> str:
+        """A name by itself, and so without the subscript that an argument would give it."""
+        row = BUILTINS.get(name)
+        # A user may take b, sum and integral for variables.
+        if row and row.latex and row.kind is not Binder and name != "b":
+            return row.latex.removesuffix("_{#1}")
+        if name in _SYMBOLS:
+            return _SYMBOLS[name]
+        stem, _, below = name.partition("_")
+        if not row and stem.isalpha() and below.isalnum() and "_" not in self.name(stem):
+            return f"{self.name(stem)}_{{{below if below.isdigit() else self.name(below)}}}"
+        return name if len(name) == 1 and name != "_" else r"\mathrm{" + name.replace("_", r"\_") + "}"
+
+    def set_of_numbers(self, name: str) -> str:
+        return rf"\mathbb{{{name}}}"
+
+    def infix(self, sign: str) -> str:
+        return f" {_SIGNS[sign]} " if sign in _SIGNS else r"\ " + self.prefix(sign)
+
+    def prefix(self, word: str) -> str:
+        return rf"\text{{{word}}}\ "
+
+    def fenced(self, text: str) -> str:
+        return self.enclosed("()", text) if r"\frac" in text or r"\left" in text else f"({text})"
+
+    def enclosed(self, brackets: str, text: str) -> str:
+        left, right = (r"\{", r"\}") if brackets == "{}" else (brackets[0], brackets[1])
+        return rf"\left{left}{text}\right{right}"
+
+    def arithmetic(self, node: Arithmetic) -> str:
+        match node.op, node.args:
+            case "neg", (operand,):
+                return "-" + self.within(operand, POWER)
+            case "/", (top, bottom):
+                return rf"\frac{{{self.show(top)}}}{{{self.show(bottom)}}}"
+            case "^", (base, exponent):
+                return f"{self.within(base, ATOM)}^{{{self.show(exponent)}}}"
+            case "*", (left, right):
+                sign = r" \cdot " if _needs_a_dot(node) else r"\,"
+                return self._closed(left, PRODUCT) + sign + self.within(right, POWER)
+            case "+" | "-", (left, right):
+                least = POWER if level(right) == SIGN else PRODUCT
+                return f"{self._closed(left, SUM)} {node.op} {self.within(right, least)}"
+        raise UnknownNode(node)
+
+    def _closed(self, node: Node, least: int) -> str:
+        """The text of a left operand, in parentheses also if what follows would seem to belong to a sum's terms."""
+        last = _last(node)
+        ends_in_a_sum = isinstance(last, Binder) and last.op == "sum"
+        return self.fenced(self.show(node)) if ends_in_a_sum else self.within(node, least)
+
+    def call(self, node: Branch) -> str:
+        """The built-in's pattern with its marks filled in, and then the other arguments in parentheses."""
+        row = BUILTINS.get(node.op)
+        texts = {str(place): self.show(arg) for place, arg in enumerate(node.args, 1) if arg != OWN_STRENGTHS}
+        if isinstance(node, Binder):
+            texts |= {"1": self.within(node.args[0], PRODUCT), "v": self.name(node.variable)}
+        if node.op in ("W1", "TV"):
+            # Bare, a sum would look like a mixture.
+            texts |= {str(i): self.fenced(self.show(arg)) for i, arg in enumerate(node.args, 1) if level(arg) == SUM}
+        if isinstance(node, Form):
+            pattern = rf"\mathrm{{{node.op}}}"
+        else:
+            pattern = row.latex if row and row.latex else self.name(node.op)
+        head = re.sub(r"#(\w)", lambda mark: texts.pop(mark[1], "?"), pattern)
+        rest = list(texts.values())
+        if row and row.optional and len(node.args) > len(row.arguments) and OWN_STRENGTHS not in node.args:
+            # A semicolon sets the strength apart.
+            rest[-2:] = ["; ".join(rest[-2:])]
+        return head + self.fenced(", ".join(rest)) if rest else head
 
 
-def _words(text: str) -> str:
-    return rf"\ \text{{{text}}}\ "
+def _is_wide(node: Node) -> bool:
+    """Whether the node is printed as an operator, so that a power after it would seem to belong to its operand."""
+    return isinstance(node, Binder) or (isinstance(node, Call) and node.op in ("log", "exp"))
 
 
-def _name(name: str) -> str:
-    """A name by itself, and so without the subscript that an argument would give it."""
-    row = BUILTINS.get(name)
-    is_operator = row and row.kind is not Binder and name != "b"
-    if symbol := row.latex.removesuffix("_{#1}") if row and is_operator else _SYMBOLS.get(name):
-        return symbol
-    stem, _, below = name.partition("_")
-    if not row and stem.isalpha() and below.isalnum() and "_" not in _name(stem):
-        return f"{_name(stem)}_{{{below if below.isdigit() else _name(below)}}}"
-    return name if len(name) == 1 and name != "_" else r"\mathrm{" + name.replace("_", r"\_") + "}"
-
-
-def _link(node: Compare) -> str:
-    return f" {_RELATIONS[node.op]} {_within(node.args[1], SUM)}"
-
-
-def _fenced(text: str) -> str:
-    return rf"\left({text}\right)" if "\\frac" in text or "\\left" in text else f"({text})"
+def _is_fraction(node: Node) -> bool:
+    return isinstance(node, Arithmetic) and node.op == "/"
 
 
 def _last(node: Node) -> Node:
@@ -121,72 +117,23 @@ def _last(node: Node) -> Node:
     return _last(node.children[-1]) if is_inline else node
 
 
-def _closed(node: Node, least: int) -> str:
-    """In parentheses too if what is printed next would seem to belong to a sum's terms."""
-    last = _last(node)
-    return _fenced(to_latex(node)) if isinstance(last, Binder) and last.op == "sum" else _within(node, least)
-
-
-def _within(node: Node, least: int) -> str:
-    is_wide = isinstance(node, Binder) or (isinstance(node, Call) and node.op in ("log", "exp"))
-    binds = POWER if is_wide or (isinstance(node, Arithmetic) and node.op == "/") else level(node)
-    return to_latex(node) if binds >= least else _fenced(to_latex(node))
-
-
-def _arithmetic(node: Arithmetic) -> str:
-    if node.op == "neg":
-        return "-" + _within(node.args[0], POWER)
-    left, right = node.args
-    if node.op == "/":
-        return rf"\frac{{{to_latex(left)}}}{{{to_latex(right)}}}"
-    if node.op == "^":
-        return f"{_within(left, ATOM)}^{{{to_latex(right)}}}"
-    if node.op == "*":
-        return _closed(left, PRODUCT) + (r" \cdot " if _needs_a_dot(node) else r"\,") + _within(right, POWER)
-    if node.op in ("+", "-"):
-        return f"{_closed(left, SUM)} {node.op} {_within(right, POWER if level(right) == SIGN else PRODUCT)}"
-    raise UnknownNode(node)
-
-
 def _needs_a_dot(product: Arithmetic) -> bool:
-    """Without one, a factor binds more tightly than a sign or a dot before it, and may look like a number or a call."""
+    """Whether the right factor, with no dot, would bind too tightly, or look like a part of a number or of a call."""
     left, right = product.args
     if isinstance(left, Arithmetic) and (left.op == "neg" or (left.op == "*" and _needs_a_dot(left))):
         return True
     last = _last(left)
     if isinstance(last, Binder) and last.variable in free_names(right):
         return True
-    may_be_called = isinstance(last, Name | Indexed) and getattr(last, "name", "") not in VARIABLES
-    return _opening(right) in ("number", "fraction") or (may_be_called and _opening(right) == "parenthesis")
+    may_be_called = isinstance(last, Indexed) or (isinstance(last, Name) and last.name not in VARIABLES)
+    return _opening(right) == "number" or (may_be_called and _opening(right) == "parenthesis")
 
 
 def _opening(factor: Node) -> str:
+    """What a factor starts with on the page: a number or a fraction, a parenthesis, or a name."""
     if isinstance(factor, Arithmetic) and factor.op == "^":
         base = factor.args[0]
-        is_fenced = level(base) < ATOM or isinstance(base, Binder) or getattr(base, "op", "") in ("log", "exp")
-        return "parenthesis" if is_fenced else _opening(base)
-    if isinstance(factor, Arithmetic) and factor.op == "/":
-        return "fraction"
-    return "number" if isinstance(factor, Number) else "parenthesis" if level(factor) < POWER else "name"
-
-
-def _call(node: Call | Binder | Form) -> str:
-    row = None if isinstance(node, Form) else BUILTINS.get(node.op)
-    texts = {str(place): to_latex(arg) for place, arg in enumerate(node.args, 1) if arg != OWN_STRENGTHS}
-    if isinstance(node, Binder):
-        texts |= {"1": _within(node.args[0], PRODUCT), "v": _name(node.variable)}
-    if node.op in ("W1", "TV"):
-        # Bare, a sum would look like a mixture.
-        texts |= {str(i): _fenced(to_latex(arg)) for i, arg in enumerate(node.args, 1) if level(arg) == SUM}
-    pattern = rf"\mathrm{{{node.op}}}" if isinstance(node, Form) else (row and row.latex) or _name(node.op)
-    head = re.sub(r"#(\w)", lambda mark: texts.pop(mark[1], "?"), pattern)
-    rest = list(texts.values())
-    if (
-        len(rest) > 1
-        and row
-        and row.optional
-        and len(node.args) > len(row.arguments)
-        and OWN_STRENGTHS not in node.args
-    ):
-        rest[-2:] = ["; ".join(rest[-2:])]
-    return head + (_fenced(", ".join(rest)) if rest else "")
+        return "parenthesis" if level(base) < ATOM or _is_wide(base) else _opening(base)
+    if isinstance(factor, Number) or _is_fraction(factor):
+        return "number"
+    return "parenthesis" if level(factor) < POWER else "name"

@@ -10,6 +10,7 @@ from anchorproofs.language.core.tree import (
     Arithmetic,
     Binder,
     Bracket,
+    Branch,
     Call,
     Compare,
     Form,
@@ -50,62 +51,103 @@ def chained(node: Logic) -> list[Compare]:
     return links if node.op == "and" and len(links) == len(node.args) and joined else []
 
 
+class TextPrinter:
+    """The layout of each kind of node. The LaTeX printer keeps it, and changes how the parts are spelled."""
+
+    # Between two items after `for` or `where`.
+    comma = ", "
+
+    def show(self, node: Node) -> str:
+        match node:
+            case Number(value):
+                return decimal(value)
+            case Name(name):
+                return self.name(name)
+            case Arithmetic():
+                return self.arithmetic(node)
+            case Call() | Binder() | Form() | Own():
+                return self.call(node)
+            case Compare():
+                return self._chain([node])
+            case Logic(op, operands):
+                if links := chained(node):
+                    return self._chain(links)
+                return self.infix(op).join(self.within(operand, level(node) + 1) for operand in operands)
+            case Connective("not", (denied,)):
+                return self.prefix("not") + self.within(denied, DENIAL)
+            case Connective(op, operands):
+                sides = [self.within(operand, EITHER) for operand in operands]
+                return self.prefix(op) + self.infix("then").join(sides) if op == "if" else self.infix(op).join(sides)
+            case Definition(head, body):
+                return f"{self.show(head)} = {self.within(body, SUM)}"
+        return self._listing(node, [self.show(child) for child in node.children])
+
+    def _chain(self, links: list[Compare]) -> str:
+        first = self.within(links[0].args[0], SUM)
+        return first + "".join(self.infix(link.op) + self.within(link.args[1], SUM) for link in links)
+
+    def _listing(self, node: Node, texts: list[str]) -> str:
+        """The text of a node whose operands, which have these `texts`, never need parentheses."""
+        match node:
+            case Bracket(op):
+                count = 2 if op == "Cov" else 1
+                inside = self.infix("|").join([", ".join(texts[:count]), *texts[count:]])
+                return self.name(op) + self.enclosed("[]", inside)
+            case Scoped(_, conditions):
+                split = 1 + len(conditions)
+                tails = {"for": texts[1:split], "where": texts[split:]}
+                return texts[0] + "".join(
+                    self.infix(word) + self.comma.join(tail) for word, tail in tails.items() if tail
+                )
+            case Indexed(stem, _, count):
+                name = f"{self.name(stem)}_{{{', '.join(texts[:count])}}}"
+                return name + self.fenced(", ".join(texts[count:])) if texts[count:] else name
+            case Within(op):
+                members = self.enclosed(op, ", ".join(texts[1:])) if texts[1:] else self.set_of_numbers(op)
+                return texts[0] + self.infix("in") + members
+            case Shape(op):
+                return self.infix(f"is {op} in").join(texts)
+            case Pair():
+                return self.infix("@").join([": ".join(texts[:2]), *texts[2:]])
+        raise UnknownNode(node)
+
+    def within(self, node: Node, least: int) -> str:
+        """The text of an operand, in parentheses unless it binds at the level `least` or more tightly."""
+        return self.show(node) if level(node) >= least else self.fenced(self.show(node))
+
+    def name(self, name: str) -> str:
+        return name
+
+    def set_of_numbers(self, name: str) -> str:
+        return name
+
+    def infix(self, sign: str) -> str:
+        return f" {sign} "
+
+    def prefix(self, word: str) -> str:
+        return f"{word} "
+
+    def fenced(self, text: str) -> str:
+        return f"({text})"
+
+    def enclosed(self, brackets: str, text: str) -> str:
+        return brackets[0] + text + brackets[1]
+
+    def arithmetic(self, node: Arithmetic) -> str:
+        if node.op == "neg":
+            return "-" + self.within(node.args[0], SIGN)
+        left, right = node.args
+        if node.op == "^":
+            return f"{self.within(left, ATOM)}^{self.within(right, POWER)}"
+        sign = f" {node.op} " if level(node) == SUM else node.op
+        return self.within(left, level(node)) + sign + self.within(right, level(node) + 1)
+
+    def call(self, node: Branch) -> str:
+        texts = [self.show(arg) for arg in node.args if arg != OWN_STRENGTHS]
+        if isinstance(node, Binder):
+            texts.insert(1, node.variable)
+        return f"{node.op}({', '.join(texts)})" if texts else node.op
+
+
 def to_text(node: Node) -> str:
-    if isinstance(node, Number):
-        return decimal(node.value)
-    if isinstance(node, Name):
-        return node.name
-    if isinstance(node, Arithmetic):
-        return _arithmetic(node)
-    if isinstance(node, Logic):
-        if links := chained(node):
-            return to_text(links[0]) + "".join(f" {link.op} {to_text(link.args[1])}" for link in links[1:])
-        return f" {node.op} ".join(_within(arg, level(node) + 1) for arg in node.args)
-    if isinstance(node, Compare):
-        return f" {node.op} ".join(_within(arg, SUM) for arg in node.args)
-    if isinstance(node, Connective):
-        first, last = (_within(arg, DENIAL if node.op == "not" else EITHER) for arg in (node.args[0], node.args[-1]))
-        return {"not": f"not {last}", "implies": f"{first} implies {last}", "if": f"if {first} then {last}"}[node.op]
-    if isinstance(node, Definition):
-        return f"{to_text(node.head)} = {_within(node.body, SUM)}"
-    args = [to_text(arg) for arg in node.children if arg != OWN_STRENGTHS]
-    if isinstance(node, Scoped):
-        split = 1 + len(node.conditions)
-        tails = {"for": args[1:split], "where": args[split:]}
-        return args[0] + "".join(f" {word} {', '.join(items)}" for word, items in tails.items() if items)
-    if isinstance(node, Bracket):
-        return f"{node.op}[{in_a_bracket(node, args, ' | ')}]"
-    if isinstance(node, Binder):
-        args.insert(1, node.variable)
-    if isinstance(node, Binder | Call | Form | Own):
-        return f"{node.op}({', '.join(args)})" if args else node.op
-    if isinstance(node, Indexed):
-        return f"{node.op}_{{{', '.join(args[: node.count])}}}" + f"({', '.join(args[node.count :])})" * (
-            len(args) > node.count
-        )
-    if isinstance(node, Within):
-        return f"{args[0]} in {node.op[0]}{', '.join(args[1:])}{node.op[1:]}"
-    if isinstance(node, Shape):
-        return f"{args[0]} is {node.op} in {args[1]}"
-    if isinstance(node, Pair):
-        return " @ ".join([": ".join(args[:2]), *args[2:]])
-    raise UnknownNode(node)
-
-
-def in_a_bracket(node: Bracket, args: list[str], bar: str) -> str:
-    count = 1 + (node.op == "Cov")
-    return bar.join([", ".join(args[:count]), *args[count:]])
-
-
-def _within(node: Node, least: int) -> str:
-    return to_text(node) if level(node) >= least else f"({to_text(node)})"
-
-
-def _arithmetic(node: Arithmetic) -> str:
-    if node.op == "neg":
-        return "-" + _within(node.args[0], SIGN)
-    left, right = node.args
-    if node.op == "^":
-        return f"{_within(left, ATOM)}^{_within(right, POWER)}"
-    sign = f" {node.op} " if level(node) == SUM else node.op
-    return _within(left, level(node)) + sign + _within(right, level(node) + 1)
+    return TextPrinter().show(node)
