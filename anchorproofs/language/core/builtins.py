@@ -1,8 +1,8 @@
 """The one table of built-ins: how each is written, what it takes and what it means.
 
 The parser, the validator and the printers read nothing else about a built-in. The evaluator and the prover read its
-arguments and their ranges here, and each has a branch that computes it. tests/language/test_builtins.py holds both to
-the meaning, and names every engine that has no branch for a row.
+arguments and their ranges here, and each has a branch that computes it. tests/language/core/test_builtins.py holds
+both to the meaning, and names every engine that has no branch for a row.
 """
 
 from collections.abc import Collection, Iterator
@@ -71,8 +71,9 @@ INDEX = Argument("number", "a limit of a sum", Range("a whole number", (), is_wh
 
 @dataclass(frozen=True)
 class Builtin:
-    """One row. `optional` may follow the arguments: a strength, which is `lam` if left out, or a condition.
+    """One row of the table.
 
+    The `optional` argument may come last: a strength, which is `lam` if left out, or a condition.
     In `latex`, #1 stands for the first argument and #v for the bound variable. The arguments that it does not place
     follow in parentheses. An empty `latex` prints the name.
     """
@@ -170,10 +171,7 @@ def arguments(node: Node) -> list[tuple[Argument, Node]]:
 
 
 def free_variables(*trees: Node) -> tuple[str, ...]:
-    """The variables that the trees range over, with the `lam` that `O` or `X(t, x)` leaves unwritten.
-
-    The user's own come last.
-    """
+    """The variables that the trees range over, `in_order`, with the `lam` that `O` or `X(t, x)` leaves unwritten."""
     names = {name for tree in trees for name in free_names(tree) if not builtin_name(Name(name))}
     if any(map(has_strength_lam, trees)):
         names.add("lam")
@@ -183,11 +181,13 @@ def free_variables(*trees: Node) -> tuple[str, ...]:
 @remembered
 def has_strength_lam(node: Node) -> bool:
     """Whether a built-in in the tree has `lam` for its strength, written or not."""
-    is_own = builtin_name(node) is not None and (STRENGTH, Name("lam")) in arguments(node)
-    return is_own or any(map(has_strength_lam, node.children))
+    if builtin_name(node) and (STRENGTH, Name("lam")) in arguments(node):
+        return True
+    return any(map(has_strength_lam, node.children))
 
 
 def in_order(names: Collection[str]) -> tuple[str, ...]:
+    """The language's variables in their usual order, and then the user's own in that of the alphabet."""
     return (*(name for name in VARIABLES if name in names), *sorted({*names} - {*VARIABLES}))
 
 
@@ -199,10 +199,12 @@ def under_the_population(node: Node) -> Iterator[Node]:
 
 
 def uses_population(*trees: Node) -> bool:
-    nodes = (node for tree in trees for node in under_the_population(tree))
-    return any(
-        BUILTINS[name].reads_population if (name := builtin_name(node)) else isinstance(node, Own) for node in nodes
-    )
+    for tree in trees:
+        for node in under_the_population(tree):
+            name = builtin_name(node)
+            if isinstance(node, Own) or (name and BUILTINS[name].reads_population):
+                return True
+    return False
 
 
 def reads_own_strengths(*trees: Node) -> bool:

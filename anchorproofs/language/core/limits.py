@@ -16,6 +16,8 @@ EXPONENT = 10_000
 DEGREE = 200
 # Of a polynomial that products and powers of powers build.
 POLYNOMIAL_DEGREE = 800
+# Of the polynomial in `CRootOf`.
+ROOT_DEGREE = 1_000
 BITS = 200_000
 # A whole number may be written out up to that size, so that every exact value reads back from its text.
 WHOLE_DIGITS = 60_206

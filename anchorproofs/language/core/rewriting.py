@@ -26,15 +26,19 @@ def substitute(node: Node, values: Mapping[str, Node]) -> Node:
     body, *ends = node.args
     read = free_names(body) | {"lam"}
     inside = {name: value for name, value in values.items() if name != node.variable and name in read}
-    if node.variable in (incoming := {name for value in inside.values() for name in free_names(value)}):
+    incoming = {name for value in inside.values() for name in free_names(value)}
+    if node.variable in incoming:
         fresh = unused(node.variable, read | incoming)
-        inside, node = inside | {node.variable: Name(fresh)}, replace(node, variable=fresh)
+        inside[node.variable] = Name(fresh)
+        node = replace(node, variable=fresh)
     return node.with_children((substitute(body, inside), *(substitute(end, values) for end in ends)))
 
 
 def unused(name: str, taken: Collection[str]) -> str:
     """The name with a subscript that sets it apart."""
-    return next(one for k in count(3 if name == "lam" else 2) if (one := f"{name}_{k}") not in taken)
+    # lam_2 is another spelling of lam2.
+    candidates = (f"{name}_{k}" for k in count(3 if name == "lam" else 2))
+    return next(candidate for candidate in candidates if candidate not in taken)
 
 
 def negated(node: Node) -> Node:

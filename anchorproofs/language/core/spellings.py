@@ -1,7 +1,5 @@
 """Other ways to write a name or a sign, in Unicode and in LaTeX. Each table gives the plain spelling."""
 
-from enum import Flag, auto
-
 _LETTERS = "α alpha β beta γ gamma δ delta ζ zeta η eta κ kappa ξ xi ρ rho σ sigma τ tau φ varphi ϕ phi χ chi ψ psi"
 _LETTERS += " ω omega Γ Gamma Δ Delta Λ Lambda Π Pi Φ Phi Ψ Psi θ theta π pi μ mu ν nu λ lambda ϵ epsilon"
 GREEK = dict(zip(_LETTERS.split()[::2], _LETTERS.split()[1::2], strict=True))
@@ -28,34 +26,6 @@ KEYWORDS = ("and", "or", "given", "not", "implies", "if", "then", "for", "where"
 AFTER_FOR = ("all", "every", "each", "any")
 SHAPES = ("increasing", "decreasing", "convex", "concave")
 
-
-class Space(Flag):
-    """What parts a piece of a text from the piece before it. spacing.py says where that may change the meaning."""
-
-    NONE = 0
-    THIN = auto()
-    NORMAL = auto()
-    # In a text that TeX does not set: a new line, a tab or a long blank. In any text: the blank after a full stop.
-    LINE = auto()
-    # A quad, or the next column.
-    WIDE = auto()
-    ROW = auto()
-    # A row that is indented past its column, or any row of a `multline`. It goes on from the row above.
-    INDENT = auto()
-    # The start or the end of a formula.
-    END = auto()
-
-
-GAPS = {
-    **dict.fromkeys((r"\,", r"\:", r"\>", r"\thinspace"), Space.THIN),
-    **dict.fromkeys((r"\;", "\\ ", "\\\n", "~", r"\enspace"), Space.NORMAL),
-    **dict.fromkeys((r"\quad", r"\qquad", "&"), Space.WIDE),
-    "\\\\": Space.ROW,
-    **dict.fromkeys(("$", r"\[", r"\]", r"\(", r"\)"), Space.END),
-    # These move nothing apart.
-    **dict.fromkeys((r"\!", r"\displaystyle", r"\textstyle", r"\limits", r"\nolimits"), Space.NONE),
-    **dict.fromkeys((r"\nonumber", r"\notag"), Space.NONE),
-}
 _COMMANDS = {
     "<=": "le leq leqslant",
     ">=": "ge geq geqslant",

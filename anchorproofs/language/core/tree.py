@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 @dataclass(frozen=True)
 class Node:
-    """`at` is the node's offset in the text it came from. It takes no part in equality."""
+    """A node of a tree. `at` is its offset in the text that it came from, and takes no part in equality."""
 
     at: int = field(default=0, compare=False, repr=False, kw_only=True)
 
@@ -24,7 +24,7 @@ class Node:
         return self
 
     def __getstate__(self) -> dict[str, object]:
-        """Without what is `remembered`, since another process hashes text in its own way."""
+        """The fields, without what is `remembered`: another process hashes text in its own way."""
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
 
@@ -32,7 +32,7 @@ _Value = TypeVar("_Value")
 
 
 def remembered(function: Callable[[Any], _Value]) -> Callable[[Node], _Value]:
-    """A function of a tree alone. Each node keeps its value, so a part that many trees share is read once."""
+    """Make each node keep its value of this function, so that a part which many trees share is read once."""
     key = f"_{function.__module__}.{function.__qualname__}"
 
     @wraps(function)
@@ -76,7 +76,7 @@ class Branch(Node):
         return self.args
 
     def with_children(self, children: tuple[Node, ...]) -> Node:
-        """The node itself if they are its own. Trees that share their parts are quick to compare."""
+        """The node with these operands, or itself if they are its own: shared parts are quick to compare."""
         if len(children) == len(self.args) and all(map(is_, children, self.args)):
             return self
         return replace(self, args=children)

@@ -1,11 +1,14 @@
 """Errors that point at a place in the text, and that say what to write there."""
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
-from anchorproofs.errors import InputError
+from anchorproofs.errors import AssumptionWarning, InputError
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.printing.text import to_text
 
 
 class Misplaced(InputError):
@@ -17,8 +20,16 @@ class Misplaced(InputError):
 
 
 class Ambiguous(Misplaced):
-    def __init__(self, first: object, second: object, at: int) -> None:
+    """The refusal of a text that has two readings. Each is a tree, or is described in words."""
+
+    def __init__(self, first: Node | str, second: Node | str, at: int) -> None:
+        first, second = (to_text(reading) if isinstance(reading, Node) else reading for reading in (first, second))
         super().__init__(f"this can be read in two ways. Write one of them:\n    {first}\n    {second}\nhere:", at)
+
+
+def warn(note: str) -> None:
+    """Tell the writer of a reading that may not be the one meant."""
+    warnings.warn(note, AssumptionWarning, stacklevel=3)
 
 
 def _word(pattern: str) -> str:
@@ -104,11 +115,12 @@ def pointing(text: str, hidden: int = 0) -> Iterator[None]:
 
 
 def _lesson(text: str) -> tuple[str, int] | None:
+    """The first of the lessons that the text calls for, and the offset that does so."""
+    text = text[:10_000]
     for pattern, lesson in _LESSONS.items():
-        found = re.search(pattern, text[:10_000])
-        # The writer may have given the word a meaning, and then the fault is elsewhere.
-        if found and not re.search(
-            rf"\b(for|where|forall)\b.*{re.escape(found[0])}[\w ,()]*(=|<|>|\bin\b)", text[:10_000]
-        ):
-            return lesson, found.start()
+        if match := re.search(pattern, text):
+            # The writer may have given the word a meaning, and then the fault is elsewhere.
+            declaration = rf"\b(for|where|forall)\b.*{re.escape(match[0])}[\w ,()]*(=|<|>|\bin\b)"
+            if not re.search(declaration, text):
+                return lesson, match.start()
     return None

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
-from typing import TypeVar, cast
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Grouped, Population
@@ -14,13 +13,12 @@ from anchorproofs.language.core import limits
 from anchorproofs.language.core.tree import Arithmetic, Call, Form, Name, Node, Number, Pair
 from anchorproofs.language.core.variables import FAMILIES, GROUPED
 from anchorproofs.language.core.walks import free_names, map_children, walk
-from anchorproofs.language.reading.algebraic_text import ROOT, algebraic_number
 from anchorproofs.language.reading.messages import Misplaced, pointing, suggestion
 from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.numbers import elementary
-from anchorproofs.numbers.real import Real, fraction
+from anchorproofs.numbers.algebraic import exact_real_roots
+from anchorproofs.numbers.real import Real, fraction, rational
 
-_Tree = TypeVar("_Tree", bound=Node)
 FORMS = {
     "uniform": "uniform or uniform(0.2, 0.6)",
     "beta": "beta(0.5, 0.7)",
@@ -37,6 +35,9 @@ _OPERATIONS: dict[str, Callable[..., Real]] = {
     "neg": Real.__neg__,
     "sqrt": elementary.sqrt,
 }
+_ROOT_USAGE = (
+    "write CRootOf(2*x^3 - 1, 0): a polynomial in x with rational coefficients, and a real root's place from 0"
+)
 
 
 @lru_cache(maxsize=32)
@@ -73,8 +74,8 @@ def has_groups(source: str | Population | Node | None) -> bool:
     return (source in GROUPED or "@" in source) if isinstance(source, str) else isinstance(source, Grouped)
 
 
-def with_strengths(tree: _Tree) -> _Tree:
-    """If any group has a strength, the population with `@ lam` after each group that has none."""
+def with_strengths(tree: Node) -> Node:
+    """The population with `@ lam` after each group that has no strength, if any group has one."""
     if not has_groups(tree):
         return tree
 
@@ -87,13 +88,15 @@ def with_strengths(tree: _Tree) -> _Tree:
             raise Misplaced("there is a strength inside this group too: give each person one", entry.args[2].at)
         return entry.with_children((entry.args[0], with_strengths(entry.args[1])))
 
-    return cast(_Tree, map_children(tree, completed))
+    return map_children(tree, completed)
 
 
 def family_named(text: str) -> str | None:
     """The family's name as it is printed, if the text names one."""
-    if text.strip() in FAMILIES or not text.strip().startswith("bounded"):
-        return text.strip() if text.strip() in FAMILIES else None
+    if text.strip() in FAMILIES:
+        return text.strip()
+    if not text.strip().startswith("bounded"):
+        return None
     with pointing(text):
         tree = population_tree(text)
         is_call = isinstance(tree, Call) and tree.op == "bounded" and len(tree.args) == 1
@@ -116,13 +119,21 @@ def parse_number(text: str) -> Real:
 
 def given_number(value: object) -> Real:
     """A user's value for a variable. A float means the decimal that it prints as."""
-    is_exact = isinstance(value, Real | Fraction | int) and not isinstance(value, bool)
-    return Real.of(cast(Real | Fraction | int, value)) if is_exact else parse_number(str(value))
+    if isinstance(value, Real | Fraction | int) and not isinstance(value, bool):
+        return Real.of(value)
+    return parse_number(str(value))
+
+
+def form_name(node: Node) -> str:
+    """The name that a node is or that it calls, as a population does. It is empty for any other node."""
+    if isinstance(node, Name):
+        return node.name
+    return node.op if isinstance(node, Call | Form) else ""
 
 
 def check_entries(node: Node) -> str:
     """The name of the population's form, if its entries are of the right kind and number."""
-    form = node.name if isinstance(node, Name) else node.op if isinstance(node, Call | Form) else ""
+    form = form_name(node)
     if form in (*FAMILIES, "bounded"):
         raise Misplaced(f"{form} is a family, and one population is needed here, such as beta(2, 5)", node.at)
     if form not in FORMS:
@@ -142,9 +153,8 @@ def population_at(node: Node, values: Mapping[str, Real]) -> Population:
     pairs = [arg.children for arg in args]
     try:
         if form in ("atoms", "mix") and has_groups(node):
-            return populations.grouped(
-                one for entry in with_strengths(node).children for one in _people(form, entry, values)
-            )
+            entries = with_strengths(node).children
+            return populations.grouped(group for entry in entries for group in _groups(form, entry, values))
         if form == "atoms":
             return populations.atoms([(_number(x, values), _weight(weight, values)) for x, weight in pairs])
         if form == "mix":
@@ -163,7 +173,7 @@ def population_at(node: Node, values: Mapping[str, Real]) -> Population:
         raise Misplaced(str(error), node.at) from None
 
 
-def _people(form: str, entry: Node, values: Mapping[str, Real]) -> list[tuple[Population, Real, fmpq]]:
+def _groups(form: str, entry: Node, values: Mapping[str, Real]) -> list[tuple[Population, Real, fmpq]]:
     """The groups of one entry, each as its bliss points, its weight and its strength."""
     first, second, *written = entry.children
     if form == "atoms":
@@ -192,8 +202,8 @@ def _number(node: Node, values: Mapping[str, Real]) -> Real:
         return Real.of(node.value)
     if isinstance(node, Name) and node.name in values:
         return values[node.name]
-    if isinstance(node, Call) and node.op == ROOT:
-        return algebraic_number(node)
+    if isinstance(node, Call) and node.op == "CRootOf":
+        return _algebraic_number(node)
     is_root = isinstance(node, Call) and node.op == "sqrt" and len(node.args) == 1
     if not isinstance(node, Arithmetic | Call) or not (is_root or isinstance(node, Arithmetic)):
         raise Misplaced("expected an exact number, such as 0.25, 1/3 or sqrt(2)/2", node.at)
@@ -207,3 +217,41 @@ def _number(node: Node, values: Mapping[str, Real]) -> Real:
     if value.exact is None:
         raise Misplaced("this number cannot be held exactly: use rationals and a few square roots", node.at)
     return value
+
+
+def _algebraic_number(node: Call) -> Real:
+    """The real root that `CRootOf(p, k)` is. As in SymPy, roots count from the least, with their multiplicities."""
+    place = node.args[-1]
+    if len(node.args) != 2 or not isinstance(place, Number) or place.value.denominator != 1:
+        raise Misplaced(_ROOT_USAGE, node.at)
+    roots = exact_real_roots(_polynomial(node.args[0]))
+    if place.value >= len(roots):
+        raise Misplaced(f"this polynomial has {len(roots)} real roots, which are counted from 0", place.at)
+    return Real.of(roots[int(place.value)])
+
+
+def _polynomial(node: Node) -> fmpq_poly:
+    match node:
+        case Number(value):
+            return fmpq_poly([rational(value)])
+        case Name("x"):
+            return fmpq_poly([0, 1])
+        case Arithmetic("neg", (operand,)):
+            return -_polynomial(operand)
+        case Arithmetic("+" | "-" as sign, (left, right)):
+            return _polynomial(left) + _polynomial(right) * (1 if sign == "+" else -1)
+        case Arithmetic("*", (left, right)):
+            return _within_limits(_polynomial(left) * _polynomial(right), 1, node)
+        case Arithmetic("/", (left, Number(divisor))) if divisor:
+            return _polynomial(left) / rational(divisor)
+        case Arithmetic("^", (base, Number(power))) if power.denominator == 1:
+            return _within_limits(_polynomial(base), int(power), node) ** int(power)
+    raise Misplaced(_ROOT_USAGE, node.at)
+
+
+def _within_limits(polynomial: fmpq_poly, power: int, node: Node) -> fmpq_poly:
+    """The polynomial, unless this power of it would be too large to solve."""
+    bits = polynomial.numer().height_bits() + polynomial.denom().bit_length()
+    if polynomial.degree() * power > limits.ROOT_DEGREE or bits * power > limits.BITS:
+        raise Misplaced(f"this is past the limit of degree {limits.ROOT_DEGREE:,}, or of {limits.BITS:,} bits", node.at)
+    return polynomial

@@ -1,6 +1,6 @@
 """From text to the tree of what was written, by the grammar alone: nothing that a user writes is executed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -18,20 +18,25 @@ from anchorproofs.language.core.builtins import BUILTINS, written_as
 from anchorproofs.language.core.spellings import AFTER_FOR, ALIASES, KEYWORDS, SOFT_ALIASES
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, Node, Number, Pair
 from anchorproofs.language.core.variables import VARIABLES
-from anchorproofs.language.core.walks import conjunction
-from anchorproofs.language.core.written import Connective, Indexed, Shape, Within
-from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.ambiguity import refuse_if_ambiguous, refuse_if_an_integer_part
-from anchorproofs.language.reading.clauses import with_tails
+from anchorproofs.language.core.walks import conjunction, conjuncts
+from anchorproofs.language.core.written import Connective, Definition, Indexed, Shape, Within, joined
+from anchorproofs.language.printing.text import chained, to_text
+from anchorproofs.language.reading.ambiguity import Phrase, refuse_if_ambiguous, refuse_if_an_integer_part
 from anchorproofs.language.reading.latex_reader import LatexReader
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced
-from anchorproofs.language.reading.scanner import is_word
+from anchorproofs.language.reading.scanner import is_latex, is_word
+from anchorproofs.language.reading.sentences import without_prose
 from anchorproofs.language.reading.tokens import Disambiguator, Vocabulary
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", "⁻")
 _MOST_DOUBTFUL_BARS = 12
 # These rules of the grammar are brackets, and no operations.
 _GROUPS = ("group", "square", "curly", "braced")
+# These give lists: any with commas, the one after a later `for`, and the one after `where`.
+_LISTS = ("items", "conditions", "definitions")
+_CLOSERS = {"_CLOSE": ")", "_CLOSE_SQUARE": "]", "CLOSE_END": "]", "_CLOSE_BAR": "|", "_CLOSE_BRACE": "}"}
+_CLOSERS |= {"_CLOSE_CURLY": r"\}"}
+_INTERVAL_HINT = "write an interval such as (0, 1], or N or R"
 
 
 def parse_tree(text: str, longest: int = limits.STATEMENT_LENGTH, known: Vocabulary = Vocabulary()) -> Node:  # noqa: B008
@@ -45,24 +50,23 @@ def parse_tree(text: str, longest: int = limits.STATEMENT_LENGTH, known: Vocabul
     names = {name.removesuffix("_") for name in known.functions | known.others}
     known = replace(known, is_grouped=known.is_grouped or "@" in text)
     words = {*BUILTINS, *VARIABLES, *ALIASES, *SOFT_ALIASES, *KEYWORDS, *AFTER_FOR, *names, "mix", "TV"}
-    reader = LatexReader(text, words, known.is_grouped)
-    source = Disambiguator(reader.pieces(), reader.bound, known, text)
+    formula = without_prose(LatexReader(text, words, known.is_grouped).formula())
+    source = Disambiguator(formula, known, text)
     tokens = list(source.tokens())
-
-    def parsed(stream: Iterable[Token]) -> Node:
-        return _build(_parse(stream, len(text.rstrip())), 0, reader.by_tex)
-
     # In a text with no LaTeX and no notation, a bar closes whenever it can.
-    is_strict = reader.by_tex or not {"_FOR", "_WHERE", "IMPLIES", "IF", "NOT", "_IN"}.isdisjoint(source.kinds)
-    doubtful, readings = source.doubtful_bars * is_strict, []
-    if len(doubtful) > _MOST_DOUBTFUL_BARS:
-        raise Misplaced("too many bars could open or close: write abs(...)", source.pieces[doubtful[0]].at)
-    for place in [None, *doubtful] if doubtful else ():
+    is_strict = is_latex(text) or not {"_FOR", "_WHERE", "IMPLIES", "IF", "NOT", "_IN"}.isdisjoint(source.kinds)
+    bars = source.doubtful_bars if is_strict else []
+    if len(bars) > _MOST_DOUBTFUL_BARS:
+        raise Misplaced("too many bars could open or close: write abs(...)", formula.pieces[bars[0]].at)
+    # The trees that the grammar accepts, each with the bar that was taken to open.
+    readings: list[tuple[Node, int | None]] = []
+    for bar in [None, *bars] if bars else []:
         with suppress(Misplaced):
-            readings.append((parsed(source.tokens(place)) if place else parsed(tokens), place))
+            readings.append((_statement(source.tokens(bar) if bar else tokens, text), bar))
     if len(readings) > 1:
-        raise Ambiguous(to_text(readings[0][0]), to_text(readings[1][0]), source.pieces[readings[1][1] or 0].at)
-    return readings[0][0] if readings else parsed(tokens)
+        (first, _), (second, bar) = readings[:2]
+        raise Ambiguous(first, second, formula.pieces[bar or 0].at)
+    return readings[0][0] if readings else _statement(tokens, text)
 
 
 @cache
@@ -81,13 +85,11 @@ def _parse(tokens: Iterable[Token], end: int) -> Any:
 
 
 def _unexpected(token: Token, accepted: set[str]) -> Misplaced:
-    closers = {"_CLOSE": ")", "_CLOSE_SQUARE": "]", "CLOSE_END": "]", "_CLOSE_BAR": "|", "_CLOSE_BRACE": "}"}
-    closers["_CLOSE_CURLY"] = r"\}"
-    missing = [closer for kind, closer in closers.items() if kind in accepted]
+    missing = [closer for kind, closer in _CLOSERS.items() if kind in accepted]
     if token.type == "IF":
         hint = "write `if A then B` or `B for A`, and put an `if` in parentheses after `and`"
     elif "OPEN_END" in accepted:
-        hint = "write an interval such as (0, 1], or N or R"
+        hint = _INTERVAL_HINT
     elif "NUMBER" in accepted:
         hint = "a number or a name should come here"
     elif token.type == "NUMBER":
@@ -99,7 +101,7 @@ def _unexpected(token: Token, accepted: set[str]) -> Misplaced:
     elif token.type == "_COMMA":
         hint = "join two statements with `and`, or put `for` before a range"
     else:
-        hint = "nothing opens it" if token.type in closers else "remove it"
+        hint = "nothing opens it" if token.type in _CLOSERS else "remove it"
     opening = "the text ends too early" if token.type == "$END" else f"unexpected {token.value!r}"
     return Misplaced(f"{opening}: {hint}", token.start_pos or 0)
 
@@ -113,44 +115,60 @@ def _literal(text: str, at: int) -> Number:
     return Number(Fraction(Decimal(text)), at=at)
 
 
-def _build(tree: Tree[Token], depth: int, by_tex: bool) -> Node:
+def _statement(tokens: Iterable[Token], text: str) -> Node:
+    """The tree of a whole text: its body, with the ranges after `for` and the definitions after `where`."""
+    trees, by_tex = _parse(tokens, len(text.rstrip())).children, is_latex(text)
+    sections = [(str(tree.data), _listed(tree, 0, by_tex)) for tree in trees]
+    bodies = [phrases[0] for rule, phrases in sections if rule not in _LISTS]
+    lists = [(rule, [phrase.node for phrase in phrases]) for rule, phrases in sections if rule in _LISTS]
+    if by_tex and trees[0].data not in _LISTS:
+        refuse_if_an_integer_part(bodies[0])
+    if bodies:
+        return _with_lists(bodies[0].node, lists)
+    # After a leading `for` with no colon, the body is the last item.
+    *ranges, body = lists[0][1]
+    if not ranges:
+        raise Misplaced("write `for x in [0, 1], ...` with the statement after a comma or a colon", body.at)
+    return _with_lists(body, [("items", ranges), *lists[1:]])
+
+
+def _listed(tree: Any, depth: int, by_tex: bool) -> list[Phrase]:
+    """The phrases of a list, or the one phrase of any other tree."""
+    if tree.data in _LISTS:
+        branches = [child for child in tree.children if isinstance(child, Tree)]
+        return [phrase for branch in branches for phrase in _listed(branch, depth, by_tex)]
+    return [_phrase(tree, depth, by_tex)]
+
+
+def _phrase(tree: Tree[Token], depth: int, by_tex: bool) -> Phrase:
+    rule = str(tree.data)
     words = [child for child in tree.children if isinstance(child, Token)]
+    branches = [child for child in tree.children if isinstance(child, Tree)]
     if depth > limits.DEPTH:
-        raise Misplaced(f"operations are stacked past the limit of {limits.DEPTH}", _place(words))
-    branches: list[Any] = [child for child in tree.children if isinstance(child, Tree)]
-    if tree.data in ("start", "prefixed"):
-        lists = [branch.children[0] if branch.data in ("conditions", "definitions") else branch for branch in branches]
-        kinds = [str(branch.data) for branch in branches]
-        sections = [_listed(one, depth, by_tex) for one in lists]
-        if by_tex:
-            refuse_if_an_integer_part(lists[0], sections[0][0])
-        return with_tails(list(zip(kinds, sections, strict=True)))
-    if tree.data == "implication" and words[0].type == "IMPLIES" and _is_bare_implication(branches[1]):
-        raise Ambiguous("A implies (B implies C)", "(A implies B) and (B implies C)", _place(words))
-    below = depth if tree.data in _GROUPS else depth + 1
-    node = _node(str(tree.data), words, [_listed(branch, below, by_tex) for branch in branches])
-    refuse_if_ambiguous(tree, node, by_tex)
-    if tree.data != "compare" and any(branch.data == "cases" for branch in branches):
+        raise Misplaced(f"operations are stacked past the limit of {limits.DEPTH}", _offset(words))
+    if _is_written_with_implies(tree) and _is_written_with_implies(branches[1]):
+        raise Ambiguous("A implies (B implies C)", "(A implies B) and (B implies C)", _offset(words))
+    lists = [_listed(branch, depth if rule in _GROUPS else depth + 1, by_tex) for branch in branches]
+    node = _node(rule, words, [tuple(operand.node for operand in operands) for operands in lists])
+    phrase = Phrase(rule, node, tuple(operand for operands in lists for operand in operands))
+    refuse_if_ambiguous(phrase, by_tex)
+    if rule != "compare" and any(branch.data == "cases" for branch in branches):
         raise Misplaced("cases must be the whole last side of a comparison", node.at)
-    return node
+    return phrase
 
 
-def _listed(tree: Any, depth: int, by_tex: bool) -> tuple[Node, ...]:
-    items = tree.children if tree.data == "items" else [tree]
-    return tuple(_build(one, depth, by_tex) for one in items if isinstance(one, Tree))
-
-
-def _place(words: list[Token]) -> int:
+def _offset(words: list[Token]) -> int:
     return (words[0].start_pos or 0) if words else 0
 
 
-def _is_bare_implication(tree: Any) -> bool:
+def _is_written_with_implies(tree: Tree[Token]) -> bool:
     return tree.data == "implication" and isinstance(tree.children[1], Token)
 
 
 def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
     """The node of one rule of the grammar. Each of `lists` is one operand, or several with commas between them."""
-    nodes, word, at = tuple(node for one in lists for node in one), words[0].value if words else "", _place(words)
+    nodes = tuple(node for operands in lists for node in operands)
+    word, at = words[0].value if words else "", _offset(words)
     match rule:
         case "number":
             return _literal(word, at)
@@ -175,16 +193,17 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
             return Call("TV", nodes[0].args, at=at)
         case "bracket" | "round_bracket":
             operands = [conjunction(lists[0])] if word == "P" else lists[0]
-            if len(operands) != 1 + (word == "Cov"):
+            if len(operands) != (2 if word == "Cov" else 1):
                 usage = "Cov[A, B]" if word == "Cov" else f"{word}[A] or {word}[A | B]"
                 raise Misplaced(f"wrong number of arguments: write {usage}", at)
             return Bracket(word, (*operands, *map(conjunction, lists[1:])), at=at)
         case "applied" | "call":
             return _call(word, nodes, at)
         case "sum":
-            if not (isinstance(nodes[0], Compare) and nodes[0].op == "==" and isinstance(nodes[0].args[0], Name)):
-                raise Misplaced(r"write \sum_{i=a}^{b}", at)
-            return Binder("sum", (nodes[2], nodes[0].args[1], nodes[1]), nodes[0].args[0].name, at=at)
+            match nodes:
+                case Compare("==", (Name(index), low)), high, term:
+                    return Binder("sum", (term, low, high), index, at=at)
+            raise Misplaced(r"write \sum_{i=a}^{b}", at)
         case "indexed":
             is_chain = word == "X" and len(lists) == 2
             return Call(word, nodes, at=at) if is_chain else Indexed(word, nodes, len(lists[0]), at=at)
@@ -193,7 +212,7 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
         case "one_group":
             return Call("mix", (Pair(":", (Number(Fraction(1)), *nodes), at=nodes[0].at),), at=nodes[0].at)
         case "cases":
-            for first, second in (pair for one in lists for pair in pairwise(one)):
+            for first, second in (pair for conditions in lists for pair in pairwise(conditions)):
                 if first.children[:1] == second.children[:1]:
                     both, either = (f"{to_text(first)} {join} {to_text(second)}" for join in ("and", "or"))
                     raise Ambiguous(both, either, second.at)
@@ -217,7 +236,7 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
             return Call("max", (nodes[0], Number(Fraction(0))), at=at)
         case "member":
             if word not in ("N", "R"):
-                raise Misplaced("write an interval such as (0, 1], or N or R", at)
+                raise Misplaced(_INTERVAL_HINT, at)
             return Within(word, nodes, at=at)
     raise UnknownNode(rule)
 
@@ -229,8 +248,9 @@ def _call(name: str, args: tuple[Node, ...], at: int) -> Node:
         if len(args) != 4 or not isinstance(args[1], Name):
             raise Misplaced(f"write {name}(expression, variable, from, to)", at)
         return Binder(name, (args[0], *args[2:]), args[1].name, at=at)
-    if name.startswith("X_") and (name[2:].isdigit() or (is_word(name[2:]))):
-        return Call("X", (_literal(name[2:], at) if name[2:].isdigit() else Name(name[2:], at=at), *args), at=at)
+    stem, _, time = name.partition("_")
+    if stem == "X" and (time.isdigit() or is_word(time)):
+        return Call("X", (_literal(time, at) if time.isdigit() else Name(time, at=at), *args), at=at)
     return Call(name, args, at=at)
 
 
@@ -245,3 +265,60 @@ def _by_cases(link: Compare) -> list[Node]:
         conditions[-1] = Connective("not", (earlier,), at=conditions[-1].at)
     pairs = zip(conditions, values, strict=True)
     return [Connective("implies", (when, link.with_children((left, value))), at=when.at) for when, value in pairs]
+
+
+def _with_lists(body: Node, lists: Sequence[tuple[str, Sequence[Node]]]) -> Node:
+    """The body with the ranges and the definitions that these lists give. A list after `where` may give both."""
+    later = [items for rule, items in lists if rule == "conditions"]
+    if len(later) > 1:
+        raise Misplaced("one `for` covers the whole statement: for separate cases write `A implies B`", later[1][0].at)
+    ranges, definitions = [], []
+    for rule, items in lists:
+        _refuse_shared_bounds(items)
+        for item in _one_by_one(items):
+            match item:
+                case Compare("==", (Name() | Call() | Indexed() as head, value)) if rule == "definitions":
+                    definitions.append(Definition(head, value, at=head.at))
+                case _ if _may_be_a_range(item):
+                    ranges.append(item)
+                case _:
+                    a_definition = "a definition of a new name, such as m = E[U]"
+                    wanted = a_definition if rule == "definitions" else "a range such as d in (0, 1]"
+                    raise Misplaced(f"expected {wanted}. To assume another thing, write `A implies B`", item.at)
+    return joined(body, tuple(ranges), tuple(definitions))
+
+
+def _refuse_shared_bounds(items: Sequence[Node]) -> None:
+    """Refuse `0 < p, q < 1`, which may give both bounds to each, or one."""
+    for first, second in pairwise(items):
+        if isinstance(first, Compare) and isinstance(second, Compare) and first.op[0] == second.op[0] in "<>":
+            low, p, q, high = sides = (*first.args, *second.args)
+            if [isinstance(side, Name) for side in sides] == [False, True, True, False] and p != q:
+                both = (f"{to_text(low)} {first.op} {to_text(name)} {second.op} {to_text(high)}" for name in (p, q))
+                raise Ambiguous(", ".join(both), f"{to_text(first)} and {to_text(second)}", second.at)
+
+
+def _one_by_one(items: Sequence[Node]) -> Iterator[Node]:
+    """The items with `and` taken apart, and with a range for each name of `x, y in [0, 1]`. A chain stays whole."""
+    # The names that have had no range so far. Those that get none stand alone.
+    waiting: list[Name] = []
+    for item in items:
+        for part in [item] if isinstance(item, Logic) and chained(item) else conjuncts(item):
+            if isinstance(part, Name):
+                waiting.append(part)
+            elif isinstance(part, Within):
+                yield from (part.with_children((name, *part.args[1:])) for name in (*waiting, part.args[0]))
+                waiting = []
+            elif waiting:
+                names, hint = ", ".join(map(to_text, waiting)), "or list it before `in`, as in `p, q in [0, 1]`"
+                raise Misplaced(f"give {names} a condition of its own, {hint}", waiting[0].at)
+            else:
+                yield part
+    yield from waiting
+
+
+def _may_be_a_range(node: Node) -> bool:
+    """Whether an item may limit a variable. Anything else after `for ... and` might be a second statement."""
+    if isinstance(node, Logic | Compare):
+        return any(isinstance(side, Name) for link in conjuncts(node) for side in link.children)
+    return isinstance(node, Name) or (isinstance(node, Within) and isinstance(node.args[0], Name))

@@ -1,7 +1,6 @@
 """What the grammar leaves open: known names, numbers of arguments, and where a random variable may stand."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from anchorproofs.errors import InputError
@@ -35,9 +34,10 @@ from anchorproofs.language.core.tree import (
 from anchorproofs.language.core.variables import LAWS, STRENGTHS, UNKNOWN_CONSTANT, VARIABLES
 from anchorproofs.language.core.walks import free_names
 from anchorproofs.language.core.written import Indexed
+from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.messages import Misplaced, suggestion
 from anchorproofs.language.reading.population_text import check_entries, population_at
-from anchorproofs.language.reading.tokens import stem
+from anchorproofs.language.reading.tokens import name_pattern
 from anchorproofs.numbers.real import Real
 
 # What to write for names of the paper that cannot be read as they stand. `X_` is X with any subscript.
@@ -55,26 +55,16 @@ _INSTEAD = {
 }
 
 
-@dataclass(frozen=True)
-class _Names:
-    """The names that may stand alone, and the user's definitions, which are only suggested."""
-
-    known: frozenset[str]
-    defined: Collection[str] = ()
-
-    @staticmethod
-    def of(extra: Collection[str], defined: Collection[str] = ()) -> "_Names":
-        alone = (name for name, row in BUILTINS.items() if row.stands_alone)
-        return _Names(frozenset({*VARIABLES, *alone, *extra}), defined)
-
-
 def validate(node: Node, *, condition: bool, extra: Collection[str] = (), defined: Collection[str] = ()) -> None:
-    """Raise `Misplaced` at the first fault of the tree."""
-    _visit(node, condition, False, _Names.of(extra, defined))
+    """Raise `Misplaced` at the first fault of a condition or a number, which may also use the `extra` names.
+
+    The `defined` names have been written out, and are only suggested.
+    """
+    _Validator(extra, defined).visit(node, condition, may_be_random=False)
 
 
 def validate_form(node: Form, extra: Collection[str]) -> None:
-    _visit_population(node, _Names.of(extra))
+    _Validator(extra, ()).visit_population(node)
 
 
 def require_condition(node: Node) -> Node:
@@ -85,88 +75,98 @@ def require_condition(node: Node) -> Node:
     return node
 
 
-def _visit(node: Node, condition: bool, random: bool, names: _Names) -> None:
-    """`condition` says what is expected here, and `random` whether a random variable may stand here."""
-    if isinstance(node, Name):
-        _check_name(node, names)
-    elif isinstance(node, Call | Bracket | Binder):
-        check_call(node)
-    name = builtin_name(node) or (node.name if isinstance(node, Name) else node.op if isinstance(node, Own) else "")
-    if not random and (
-        name in LAWS or (isinstance(node, Own) and is_random(node)) or (builtin_name(node) and BUILTINS[name].is_random)
-    ):
-        raise Misplaced(f"{name} is a random variable: put it inside E[...], Var[...] or P[...]", node.at)
-    if builtin_name(node):
-        for index, (place, operand) in enumerate(arguments(node)):
-            bound = {node.variable} if isinstance(node, Binder) and index == 0 else set()
-            may_be_random = place.takes in ("law", "event") or (random and place.takes == "value")
-            if place.takes == "population":
-                _visit_population(operand, names)
-            elif name == "under" and is_random(operand):
-                raise Misplaced("`under` takes a number: write under(mu, E[O]), with the bracket inside", operand.at)
-            else:
-                _visit(operand, place.takes == "event", may_be_random, replace(names, known=names.known | bound))
-                _check_literal(place, operand)
-    else:
-        for child in node.children:
-            _visit(child, isinstance(node, Logic), random, names)
+class _Validator:
+    def __init__(self, extra: Collection[str], defined: Collection[str]) -> None:
+        # The names that may stand alone.
+        self._known = {*VARIABLES, *(name for name, row in BUILTINS.items() if row.stands_alone), *extra}
+        self._defined = defined
+
+    def visit(self, node: Node, is_condition: bool, may_be_random: bool) -> None:
+        if isinstance(node, Name):
+            self._check_name(node)
+        elif isinstance(node, Call | Bracket | Binder):
+            check_call(node)
+        name = builtin_name(node)
+        is_a_source = BUILTINS[name].is_random if name else isinstance(node, Name | Own) and is_random(node)
+        if is_a_source and not may_be_random:
+            source = name or to_text(node)
+            raise Misplaced(f"{source} is a random variable: put it inside E[...], Var[...] or P[...]", node.at)
+        if name:
+            self._visit_arguments(node, may_be_random)
+        else:
+            for child in node.children:
+                self.visit(child, isinstance(node, Logic), may_be_random)
+                if isinstance(node, Own):
+                    _check_literal(STRENGTH, child)
         if isinstance(node, Arithmetic) and node.op == "^":
             _check_power(node)
-        for operand in node.args if isinstance(node, Own) else ():
-            _check_literal(STRENGTH, operand)
-    if condition:
-        require_condition(node)
-    elif isinstance(node, Compare | Logic):
-        raise Misplaced("expected a number, not a comparison: P[...] gives its probability", node.at)
+        if is_condition:
+            require_condition(node)
+        elif isinstance(node, Compare | Logic):
+            raise Misplaced("expected a number, not a comparison: P[...] gives its probability", node.at)
 
+    def _visit_arguments(self, node: Node, may_be_random: bool) -> None:
+        for index, (place, operand) in enumerate(arguments(node)):
+            if place.takes == "population":
+                self.visit_population(operand)
+                continue
+            if builtin_name(node) == "under" and is_random(operand):
+                raise Misplaced("`under` takes a number: write under(mu, E[O]), with the bracket inside", operand.at)
+            inner = self
+            if isinstance(node, Binder) and index == 0:
+                inner = _Validator({*self._known, node.variable}, self._defined)
+            takes_random = place.takes in ("law", "event") or (may_be_random and place.takes == "value")
+            inner.visit(operand, place.takes == "event", takes_random)
+            _check_literal(place, operand)
 
-def _visit_population(node: Node, names: _Names) -> None:
-    if isinstance(node, Name) and node.name in LAWS:
-        return
-    if not isinstance(node, Form):
-        raise Misplaced("expected mu, nu or a population such as beta(2, 5)", node.at)
-    check_entries(node)
-    if not free_names(node):
-        population_at(node, {})
-    for side in (side for entry in node.args for side in (entry.args if isinstance(entry, Pair) else [entry])):
-        if isinstance(side, Form):
-            _visit_population(side, names)
-            continue
-        _visit(side, False, False, names)
-        if uses_population(side):
-            raise Misplaced("a population cannot refer to itself", side.at)
+    def visit_population(self, node: Node) -> None:
+        if isinstance(node, Name) and node.name in LAWS:
+            return
+        if not isinstance(node, Form):
+            raise Misplaced("expected mu, nu or a population such as beta(2, 5)", node.at)
+        check_entries(node)
+        if not free_names(node):
+            population_at(node, {})
+        for side in (side for entry in node.args for side in (entry.args if isinstance(entry, Pair) else [entry])):
+            if isinstance(side, Form):
+                self.visit_population(side)
+                continue
+            self.visit(side, is_condition=False, may_be_random=False)
+            if uses_population(side):
+                raise Misplaced("a population cannot refer to itself", side.at)
 
-
-def _check_name(node: Name, names: _Names) -> None:
-    name = node.name
-    if name in names.known:
-        return
-    if name in written_as(Bracket):
-        raise Misplaced(f"{name} takes square brackets: write {name}[...]", node.at)
-    if name in BUILTINS:
-        raise Misplaced(f"{name} is a function: write {BUILTINS[name].usage}", node.at)
-    if name == UNKNOWN_CONSTANT:
-        raise Misplaced("C is the constant that `sharpen` finds: here, write a number", node.at)
-    if instead := _INSTEAD.get(stem(name)):
-        raise Misplaced(instead, node.at)
-    near = suggestion(name, (*names.known, *names.defined))
-    if len(name) > 1 and names.known.issuperset(name):
-        near = f"; for a product write {'*'.join(name)}."
-    ways = f"Declare it with `for {name} in (0, 1]` after the statement, or define it with `where {name} = ...`"
-    raise Misplaced(f"unknown name {name}{near or '.'} {ways}", node.at)
+    def _check_name(self, node: Name) -> None:
+        name = node.name
+        if name in self._known:
+            return
+        if name in written_as(Bracket):
+            raise Misplaced(f"{name} takes square brackets: write {name}[...]", node.at)
+        if name in BUILTINS:
+            raise Misplaced(f"{name} is a function: write {BUILTINS[name].usage}", node.at)
+        if name == UNKNOWN_CONSTANT:
+            raise Misplaced("C is the constant that `sharpen` finds: here, write a number", node.at)
+        if instead := _INSTEAD.get(name_pattern(name)):
+            raise Misplaced(instead, node.at)
+        near = suggestion(name, (*self._known, *self._defined))
+        if len(name) > 1 and self._known.issuperset(name):
+            near = f"; for a product write {'*'.join(name)}."
+        ways = f"Declare it with `for {name} in (0, 1]` after the statement, or define it with `where {name} = ...`"
+        raise Misplaced(f"unknown name {name}{near or '.'} {ways}", node.at)
 
 
 def check_call(node: Call | Bracket | Binder | Indexed, defined: Collection[str] = ()) -> None:
+    """Refuse a call of what is no built-in, or one with the wrong number of arguments."""
     if isinstance(node, Indexed):
         unknown = f"unknown name {node.op} with a subscript: define it, as in `where {node.op}_t = ...`"
         raise Misplaced(_INSTEAD.get(f"{node.op}_", unknown), node.at)
     if node.op not in written_as(type(node)):
         near = suggestion(node.op, (*written_as(Call), *written_as(Binder), *written_as(Bracket), "Cov", *defined))
         ways = f"Define it with `where {node.op}(r) = ...`, or for a product write {node.op}*(...)"
-        raise Misplaced(_INSTEAD.get(stem(node.op)) or f"unknown function {node.op}{near or '.'} {ways}", node.at)
+        unknown = f"unknown function {node.op}{near or '.'} {ways}"
+        raise Misplaced(_INSTEAD.get(name_pattern(node.op), unknown), node.at)
     row = BUILTINS[node.op]
     spare = len(node.args) - len(row.arguments)
-    if spare < 0 or (spare > bool(row.optional) and not row.is_variadic):
+    if spare < 0 or (spare > (1 if row.optional else 0) and not row.is_variadic):
         raise Misplaced(f"wrong number of arguments: write {row.usage}", node.at)
     taken = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder), ["under"])
     if isinstance(node, Binder) and node.variable in taken:

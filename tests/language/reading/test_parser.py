@@ -98,22 +98,3 @@ def test_an_error_points_at_the_place_and_suggests_the_fix(text, hint):
     with pytest.raises(InputError, match=hint) as caught:
         parse_statement(text)
     assert str(caught.value).endswith("^")
-
-
-@pytest.mark.parametrize(
-    ("text", "hint"),
-    [
-        ("beta(1e17, 1e17)", "limit"),
-        ("atoms(0: -1, 1: 2)", "negative"),
-        ("atoms(2: 1)", "outside"),
-        ("unifrom", "uniform"),
-    ],
-)
-def test_a_bad_population_is_refused(text, hint):
-    with pytest.raises(InputError, match=hint):
-        parse_population(text)
-
-
-def test_uniform_may_stand_alone_beside_its_own_call():
-    text = "mix(2/3: uniform, 1/3: uniform(1/2, 1))"
-    assert str(parse_population(text)) == text

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from anchorproofs import AssumptionWarning, InputError, evaluate
 from anchorproofs.language.core import limits
-from anchorproofs.language.core.spellings import GAPS, Space
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.fonts import FONTS
-from anchorproofs.language.reading.lemmas import Lemma
+from anchorproofs.language.reading.parser import Lemma
+from anchorproofs.language.reading.scanner import GAPS, Space
+from anchorproofs.language.reading.typography import FONTS
 
 
 def read(text, **options):

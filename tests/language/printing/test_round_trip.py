@@ -15,7 +15,7 @@ from anchorproofs.language.core.walks import conjunction
 from anchorproofs.language.core.written import Connective, Definition, Indexed, Shape, Within, joined
 from anchorproofs.language.printing.latex import to_latex
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.definitions import vocabulary
+from anchorproofs.language.reading.declarations import vocabulary
 from anchorproofs.language.reading.syntax import parse_tree
 
 OWN = ["d", "delta", "gap", "a_1", "r", "e", "sigma_max"]

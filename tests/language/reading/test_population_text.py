@@ -46,3 +46,22 @@ def test_text_reads_back_as_the_same_population():
         assert again == population
         read += 1
     assert read > 30
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("beta(1e17, 1e17)", "limit"),
+        ("atoms(0: -1, 1: 2)", "negative"),
+        ("atoms(2: 1)", "outside"),
+        ("unifrom", "uniform"),
+    ],
+)
+def test_a_bad_population_is_refused(text, hint):
+    with pytest.raises(InputError, match=hint):
+        parse_population(text)
+
+
+def test_uniform_may_stand_alone_beside_its_own_call():
+    text = "mix(2/3: uniform, 1/3: uniform(1/2, 1))"
+    assert str(parse_population(text)) == text

@@ -5,7 +5,7 @@ import pytest
 from anchorproofs import AssumptionWarning, InputError
 from anchorproofs.language.printing.latex import to_latex
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.lemmas import Lemma
+from anchorproofs.language.reading.parser import Lemma
 from anchorproofs.language.reading.syntax import parse_tree
 
 pytestmark = pytest.mark.filterwarnings("ignore::anchorproofs.AssumptionWarning")

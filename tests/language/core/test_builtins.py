@@ -248,5 +248,5 @@ def test_no_engine_takes_a_new_operator_for_an_old_one(engine, tree):
 
 
 def test_the_manual_names_every_built_in():
-    manual = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "language.md").read_text(encoding="utf-8")
     assert [name for name in BUILTINS if not re.search(rf"`{name}[`(\[]", manual)] == []
