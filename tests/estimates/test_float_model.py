@@ -1,5 +1,7 @@
 """The search's float model against enclosures. A fault in it costs no verdict, but it would cost counterexamples."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from scipy.stats import binom
@@ -14,8 +16,8 @@ from anchorproofs.language.core.variables import FAMILIES
 from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.search.worst.layouts import Cube, layouts
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.families import belongs
-from anchorproofs.verdicts.statements import conjectures
 
 VALUES = {"lam": "0.4", "x": "0.3", "y": "0.7", "t": "4", "eps": "0.02", "mu": "atoms(0.2: 1, 0.9: 2)"}
 POPULATIONS = ["atoms(0: 5, 0.15: 3, 1: 2)", "mix(1: uniform(0, 0.2), 2: atoms(0.5: 1), 1: uniform(0.6, 1))"]
@@ -28,6 +30,7 @@ def modelled(expression, population, values=VALUES, rule=RULE):
         return model.fold(parse_expression(expression))[0]
 
 
+@pytest.mark.parametrize("people", [2, *(pytest.param(many, marks=pytest.mark.exhaustive) for many in (4, 10))])
 @pytest.mark.parametrize("population", POPULATIONS)
 @pytest.mark.parametrize(
     "expression",
@@ -42,7 +45,6 @@ def modelled(expression, population, values=VALUES, rule=RULE):
         "Cov[O, X(t, O)]",
         "E[X(t, U)*(U - x)^2]",
         "E[abs(X(t, 1) - X(t, x))]",
-        "E[(X(1, y) - X(1, x))^2]",
         "E[abs(U - V)]",
         "Var[U | U < y]",
         "P[X(1, x) == x]",
@@ -54,9 +56,18 @@ def modelled(expression, population, values=VALUES, rule=RULE):
         "sum(integral(G(r)^2*r^i, r, y, x), i, 0, 2)",
     ],
 )
-def test_the_model_is_good_to_two_or_three_digits(expression, population):
-    truth = evaluate(expression, population=population, values=VALUES, width=1e-4 + (expression == "t_mix(eps)"))
-    assert modelled(expression, population) == pytest.approx(float(truth), rel=5e-3)
+def test_the_model_is_good_to_two_or_three_digits(expression, population, people):
+    # The covariance is itself as small as 5e-5.
+    width = {"t_mix(eps)": 1, "Cov[O, X(t, O)]": 1e-7}.get(expression, 1e-4)
+    truth = evaluate(expression, population=population, values=VALUES, width=width, people=people)
+    assert modelled(expression, population, rule=Rule(people)) == pytest.approx(float(truth), rel=5e-3)
+
+
+@pytest.mark.parametrize(("population", "people"), [*product(POPULATIONS, (2, 4)), (POPULATIONS[0], 10)])
+def test_two_chains_meet_the_same_people(population, people):
+    expression = "E[(X(1, y) - X(1, x))^2]"
+    truth = evaluate(expression, population=population, values=VALUES, width=1e-4, people=people)
+    assert modelled(expression, population, rule=Rule(people)) == pytest.approx(float(truth), rel=5e-3)
 
 
 def test_a_gap_between_coupled_chains_keeps_its_digits_far_below_rounding():
