@@ -7,7 +7,6 @@ constant. An `Algebraic` is therefore never 0, and enough digits always tell its
 from __future__ import annotations
 
 import copyreg
-import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -126,13 +125,18 @@ class Algebraic:
 Exact = fmpq | Algebraic
 
 
-def add(left: Exact, right: Exact) -> Exact | None:
-    """The sum, or None if the two fields together are too large to work in."""
-    return _combine(left, right, operator.add)
-
-
-def multiply(left: Exact, right: Exact) -> Exact | None:
-    return _combine(left, right, operator.mul)
+def combine(left: Exact, right: Exact, op: Callable[[fmpq_poly, fmpq_poly], fmpq_poly]) -> Exact | None:
+    """The sum or the product that `op` makes, or None if the two fields together are too large to work in."""
+    first, second = (v.poly if isinstance(v, Algebraic) else fmpq_poly([v]) for v in (left, right))
+    fields = [value.field for value in (left, right) if isinstance(value, Algebraic)]
+    if not fields:
+        return op(first, second)[0]
+    if fields[0].same_as(fields[-1]):
+        return _element(fields[0], op(first, second))
+    if fields[0].degree * fields[1].degree > MAX_JOINT_DEGREE:
+        return None
+    joint, alpha, beta = _join(*fields)
+    return _element(joint, op(first(alpha), second(beta)))
 
 
 def invert(value: Algebraic) -> Exact:
@@ -191,19 +195,6 @@ def _equation(value: Algebraic) -> fmpq_poly:
 def _element(field: Field, poly: fmpq_poly) -> Exact:
     poly %= field.minimal
     return poly[0] if poly.degree() < 1 else Algebraic(field, poly)
-
-
-def _combine(left: Exact, right: Exact, op: Callable[[fmpq_poly, fmpq_poly], fmpq_poly]) -> Exact | None:
-    first, second = (v.poly if isinstance(v, Algebraic) else fmpq_poly([v]) for v in (left, right))
-    fields = [value.field for value in (left, right) if isinstance(value, Algebraic)]
-    if not fields:
-        return op(first, second)[0]
-    if fields[0].same_as(fields[-1]):
-        return _element(fields[0], op(first, second))
-    if fields[0].degree * fields[1].degree > MAX_JOINT_DEGREE:
-        return None
-    joint, alpha, beta = _join(*fields)
-    return _element(joint, op(first(alpha), second(beta)))
 
 
 def _rational_root(value: fmpq) -> Exact:

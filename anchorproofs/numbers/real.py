@@ -7,11 +7,12 @@ hold exactly is enclosed, so no one operation takes long.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq, fmpq_poly, fmpz
 
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.numbers import algebraic
@@ -140,7 +141,7 @@ class Real:
             left, right = self._form(), other._form()
             if left is not None and right is not None:
                 return _add_forms(left, right)
-        return _settled(low, self.high + other.high, _exactly(algebraic.add, self, other))
+        return _settled(low, self.high + other.high, _exactly(operator.add, self, other))
 
     def __mul__(self, operand: Operand) -> Real:
         if not isinstance(operand, _OPERANDS):
@@ -152,7 +153,7 @@ class Real:
             if scaled.form is not None and factor.is_rational:
                 return _from_form({n: (c * factor.low, a, b) for n, (c, a, b) in scaled.form.items()})
         corners = [a * b for a in (self.low, self.high) for b in (other.low, other.high)]
-        return _settled(min(corners), max(corners), _exactly(algebraic.multiply, self, other))
+        return _settled(min(corners), max(corners), _exactly(operator.mul, self, other))
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -422,12 +423,12 @@ def _is_slow_to_join(first: Exact, second: Exact) -> bool:
     return p.degree() * q.degree() * bits > _JOINT_BITS
 
 
-def _exactly(operation: Callable[[Exact, Exact], Exact | None], left: Real, right: Real) -> Exact | None:
+def _exactly(operation: Callable[[fmpq_poly, fmpq_poly], fmpq_poly], left: Real, right: Real) -> Exact | None:
     """The exact result, if both numbers are exact and it is short enough to work with."""
     first, second = left.exact, right.exact
     if first is None or second is None or _is_slow_to_join(first, second):
         return None
-    result = operation(first, second)
+    result = algebraic.combine(first, second, operation)
     if not isinstance(result, Algebraic):
         return result
     size, degree = result.size, result.field.degree
