@@ -74,6 +74,7 @@ class Builtin:
     """One row of the table.
 
     The `optional` argument may come last: a strength, which is `lam` if left out, or a condition.
+    A row that `is_variadic` takes any further arguments, and one that `takes_pairs` takes them two at a time.
     In `latex`, #1 stands for the first argument and #v for the bound variable. The arguments that it does not place
     follow in parentheses. An empty `latex` prints the name.
     """
@@ -85,6 +86,7 @@ class Builtin:
     latex: str = ""
     kind: type[Node] = Call
     is_variadic: bool = False
+    takes_pairs: bool = False
     is_random: bool = False
     reads_population: bool = True
 
@@ -129,7 +131,7 @@ BUILTINS = {
         "integral(r, r, 0, x)", "signed", (NUMBER,) * 3, None, r"\int_{#2}^{#3} #1\,\mathrm{d}#v", Binder
     ),
     "sum": _plain("sum(i, i, 1, 3)", "0 if empty", (NUMBER, INDEX, INDEX), None, r"\sum_{#v=#2}^{#3} #1", Binder),
-    "med": _plain("med(x, y, z)", "the middle one of three", _THREE),
+    "med": _plain("med(x, y, z)", "the middle one of an odd number, from three", _THREE, takes_pairs=True),
     "min": _plain("min(x, y)", "the least", _TWO, latex=r"\min", is_variadic=True),
     "max": _plain("max(x, y)", "the greatest", _TWO, latex=r"\max", is_variadic=True),
     "abs": _plain("abs(x)", "max(x, -x)", _ONE, latex=r"\left|#1\right|"),

@@ -71,15 +71,18 @@ class Fonts:
 
 
 def plain_brackets(pieces: Sequence[Piece], text: str) -> list[Piece]:
-    r"""The pieces of this text, with \lfloor x \rfloor as floor(x), and med(\{a, b, c\}) as med(a, b, c)."""
-    formula, dropped = Formula(list(_paired(pieces))), set()
+    r"""The pieces, with \lfloor x \rfloor as floor(x), and with med(\{a, b, c\}) and med{a, b, c} as med(a, b, c)."""
+    plain, dropped = list(_paired(pieces)), set()
+    formula = Formula(tuple(plain))
     for start, end in formula.closing.items():
         is_only_argument = (formula.text(start - 1), formula.text(end + 1)) == ("(", ")")
         if formula.text(start) == r"\{" and is_only_argument and formula.text(start - 2) in _OF_A_SET:
             dropped |= {start, end}
         if formula.text(start) in ("{", r"\{") or formula.text(start - 1) in _OF_A_SET:
             _refuse_commas_in_numbers([formula.pieces[comma].at for comma in formula.commas(start)], text)
-    return [piece for place, piece in enumerate(formula.pieces) if place not in dropped]
+        if (formula.text(start - 1), formula.text(start)) == ("med", "{") and formula.commas(start):
+            plain[start], plain[end] = plain[start]._replace(text="("), plain[end]._replace(text=")")
+    return [piece for place, piece in enumerate(plain) if place not in dropped]
 
 
 def _paired(pieces: Sequence[Piece]) -> Iterator[Piece]:

@@ -166,7 +166,10 @@ def check_call(node: Call | Bracket | Binder | Indexed, defined: Collection[str]
         raise Misplaced(_INSTEAD.get(name_pattern(node.op), unknown), node.at)
     row = BUILTINS[node.op]
     spare = len(node.args) - len(row.arguments)
-    if spare < 0 or (spare > (1 if row.optional else 0) and not row.is_variadic):
+    if row.takes_pairs and (spare < 0 or spare % 2):
+        count = f"an odd number of arguments from {len(row.arguments)}, not {len(node.args)}"
+        raise Misplaced(f"{node.op} takes {count}: write {row.usage}", node.at)
+    if spare < 0 or (spare > (1 if row.optional else 0) and not (row.is_variadic or row.takes_pairs)):
         raise Misplaced(f"wrong number of arguments: write {row.usage}", node.at)
     taken = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder), ["under"])
     if isinstance(node, Binder) and node.variable in taken:
