@@ -1,6 +1,7 @@
 """Notation's nodes. They keep what was written, for printing. No engine sees them: expansion.py rewrites them."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 from anchorproofs.language.core.spellings import ALIASES
@@ -56,7 +57,8 @@ def use_of(node: Name | Call | Indexed) -> Use:
     stem, _, below = name.partition("_")
     if not (stem and below):
         return Use(name, name, (), node.children)
-    subscript = Number(Fraction(below)) if below.isdecimal() else Name(ALIASES.get(below, below), at=node.at)
+    # Decimal has no limit on digits, as Fraction has.
+    subscript = Number(Fraction(Decimal(below))) if below.isdecimal() else Name(ALIASES.get(below, below), at=node.at)
     return Use(name, stem, (subscript,), node.children)
 
 

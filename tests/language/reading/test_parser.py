@@ -98,3 +98,8 @@ def test_an_error_points_at_the_place_and_suggests_the_fix(text, hint):
     with pytest.raises(InputError, match=hint) as caught:
         parse_statement(text)
     assert str(caught.value).endswith("^")
+
+
+def test_a_subscript_of_thousands_of_digits_is_refused():
+    with pytest.raises(InputError, match="rounds is past the limit"):
+        parse_expression(f"E[O_{'1' * 4400}]")
