@@ -31,29 +31,23 @@ _FEW, _MANY, _BUDGET = 20, 100, 1_000
 _QUICK = 15
 
 
-@dataclass(frozen=True)
-class Gap:
-    """The first step that did not follow. A step of a step has a number such as 2.1."""
-
-    number: str
-    step: Clause
-
-
 @dataclass
 class Attempt:
     """What a search for a proof gave.
 
     `theorems` are the clause's goals, if all were proved. `steps` are its steps that rest on no hypothesis.
+    `gap` is the number of the first step that did not follow, such as 2.1 for a step of a step.
     """
 
     theorems: list[Theorem] = field(default_factory=list)
     steps: list[Theorem] = field(default_factory=list)
     cited: dict[Theorem, str] = field(default_factory=dict)
-    gap: Gap | None = None
+    gap: str | None = None
     stopped: str | None = None
 
 
 def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) -> Attempt:
+    """Search for a proof of the clause through its written steps. It may lean on the `citations`."""
     attempted = Attempt()
 
     def searched(steps: list[Theorem], task: Callable[[Search], Theorem | None]) -> Theorem | None:
@@ -68,20 +62,21 @@ def attempt(clause: Clause, citations: Sequence[Citation], effort: float = 1) ->
     def proved(stated: Clause, known: list[Theorem], number: str) -> list[Theorem]:
         """The clause's theorems, if all are proved."""
         wanted, count = goals(stated.conjecture), stated.induction
-        granted = [logic.suppose(goal, count) for goal in wanted if count in goal.variables & goal.setting.wholes]
-        steps = [*granted, *(step for step in known if not (count and step.held))]
+        granted = {goal: logic.suppose(goal, count) for goal in wanted if count in goal.variables & goal.setting.wholes}
+        steps = [*granted.values(), *(step for step in known if not (count and step.held))]
         for index, step in enumerate(stated.proof, 1):
             theorems = proved(step, steps, f"{number}{index}.")
             steps += theorems
             if not theorems:
-                attempted.gap = attempted.gap or Gap(f"{number}{index}", step)
+                attempted.gap = attempted.gap or f"{number}{index}"
                 break
         attempted.steps += [step for step in steps if not step.hypotheses]
         proofs: list[Theorem] = []
         for goal in wanted:
-            task = partial(_written if clause.proof else _in_some_setting, goal=goal)
-            for hypothesis in (each for each in granted if each.assertion == goal):
-                task = partial(Search.by_induction, goal=goal, count=str(count), hypothesis=hypothesis)
+            if goal in granted:
+                task = partial(Search.by_induction, goal=goal, count=str(count), hypothesis=granted[goal])
+            else:
+                task = partial(_written if clause.proof else _in_some_setting, goal=goal)
             if (theorem := searched(steps, task)) is None:
                 return []
             proofs.append(theorem)
@@ -113,7 +108,7 @@ def put_to_cases(
     """
     steps = []
     for number, step in clause.numbered():
-        follows = not attempted.gap or number != attempted.gap.number
+        follows = number != attempted.gap
         evidence = Evidence(step.conjecture, (few or _FEW) if follows else _MANY)
         # The rules can speak of a quantity that no enclosure reaches. Such a step has no cases.
         with suppress(InputError), METER.limited(limit / (20 if follows else 4)):

@@ -12,7 +12,7 @@ from itertools import chain, islice
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.cell_text import clean, is_gap, number, says_no_answer, split_label
 from anchorproofs.surveys.scale import Coding
-from anchorproofs.surveys.table import SAMPLE_ROWS, Remarks, Row, Table
+from anchorproofs.surveys.table import SAMPLE_ROWS, Remarks, Row, Table, padded
 
 _IMPORT_ID = re.compile(r"""\s*\{\s*["']+ImportId["']+\s*:""")
 _RESPONSE_ID = re.compile(r"R_\w+")
@@ -32,6 +32,7 @@ _STATISTIC = re.compile(
 _TOTAL = re.compile(r"(?i)(grand |sub)?totals?:?")
 _DIGIT = re.compile(r"\d")
 _LONGEST_FOOT = 20
+_Suspect = tuple[Row, re.Match[str]]  # a row, and the statistic that its label names
 
 
 def respondents(table: Table, answer_at: int, coding: Coding) -> Iterator[Row]:
@@ -45,7 +46,7 @@ def _without_comments(rows: Iterable[Row], table: Table, answer_at: int, coding:
     width = len(table.layout.names)
     for line, cells in rows:
         if len(cells) < width:
-            cells = cells + [""] * (width - len(cells))
+            cells = padded(cells, width)
         if cells[0].startswith("# "):
             if not coding.is_answer(clean(cells[answer_at])):
                 table.remarks.count("left out as a comment", line, cells[0])
@@ -56,7 +57,7 @@ def _without_comments(rows: Iterable[Row], table: Table, answer_at: int, coding:
 
 def _without_summaries(rows: Iterable[Row], answer_at: int, coding: Coding, remarks: Remarks) -> Iterator[Row]:
     """The rows, less those whose label names a statistic, if their place or the other labels confirm it."""
-    suspects: list[tuple[Row, re.Match[str]]] = []
+    suspects: list[_Suspect] = []
     foot: list[tuple[int, str]] = []  # the rows that have an answer and start with words, since the last numbered row
     last_person = numbered = worded = 0
     is_below_a_break = False
@@ -84,6 +85,13 @@ def _without_summaries(rows: Iterable[Row], answer_at: int, coding: Coding, rema
             f"row {foot[0][0]} starts with {foot[0][1][:60]!r}, below rows that start with numbers, so it could be "
             "a summary or a person: delete the row, or start it with a number"
         )
+    yield from _people_among(suspects, last_person, remarks, is_numbered=is_numbered)
+
+
+def _people_among(
+    suspects: Sequence[_Suspect], last_person: int, remarks: Remarks, *, is_numbered: bool
+) -> Iterator[Row]:
+    """The suspects that are no summaries. In a table that `is_numbered`, the people's rows start with a number."""
     uses = Counter(statistic[0] for _, statistic in suspects)
     has_ended = False
     for (line, cells), statistic in suspects:
@@ -137,8 +145,8 @@ def _holds_import_ids(cells: Sequence[str]) -> bool:
 
 def _holds_questions(top: Sequence[Row], names: Sequence[str], answer_at: int, coding: Coding) -> bool:
     """Whether the first of these rows is the text of the questions. A row that could be either is an error."""
-    padded = [[*map(clean, cells), *[""] * len(names)][: len(names)] for _, cells in top]
-    first, second = padded[0], padded[1] if padded[1:] else [""] * len(names)
+    rows = [[clean(cell) for cell in cells[: len(names)]] for _, cells in top]
+    first, second = padded(rows[0], len(names)), padded(rows[1] if len(rows) > 1 else [], len(names))
     if any(_RESPONSE_ID.fullmatch(cell) or _DATE.match(cell) for cell in first):
         return False
     if _holds_import_ids(second):

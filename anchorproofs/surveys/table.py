@@ -56,6 +56,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+def padded(cells: list[str], width: int) -> list[str]:
+    return cells + [""] * (width - len(cells))
+
+
 def first_of(texts: Sequence[str], most: int) -> str:
     """The first texts, and how many more there are, as in "a, b, and 3 more"."""
     shown = ", ".join(texts[:most])

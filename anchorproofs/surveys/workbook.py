@@ -21,7 +21,7 @@ from anchorproofs.decoding import MAX_BYTES
 from anchorproofs.errors import InputError
 from anchorproofs.surveys.cell_text import clean, folded
 from anchorproofs.surveys.scale import Coding
-from anchorproofs.surveys.table import SAMPLE_ROWS, Layout, Places, Remarks, Row, Table, find_layout
+from anchorproofs.surveys.table import SAMPLE_ROWS, Layout, Places, Remarks, Row, Table, find_layout, padded
 
 UNCOMPUTED = "=formula"  # stands for a formula that was saved without its value
 _XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
@@ -101,7 +101,7 @@ def _layout(sheet: Any, columns: list[str], coding: Coding) -> Layout:
     sample = list(islice(dropwhile(lambda row: not any(row[1]), rows), SAMPLE_ROWS))
     # A sheet leaves out the empty cells at the end of a row.
     width = max((len(cells) for _, cells in sample), default=0)
-    return find_layout([(line, cells + [""] * (width - len(cells))) for line, cells in sample], columns, coding)
+    return find_layout([(line, padded(cells, width)) for line, cells in sample], columns, coding)
 
 
 @dataclass
@@ -150,7 +150,7 @@ def _data_rows(
     read = [at for at in places if at is not None]
     merged: dict[int, tuple[Any, str]] = {}  # for each column that is read, its last merged range and that one's text
     for line, cells in islice(_rows(sheet), layout.first_row - 1, None):
-        texts = [_text(cell) for cell in cells] + [""] * (len(layout.names) - len(cells))
+        texts = padded(list(map(_text, cells)), len(layout.names))
         formulas = {at: markup.formulas[line, at] for at in read if (line, at) in markup.formulas}
         if answer_at in formulas and _sums_up(formulas[answer_at], answer_at):
             remarks.count("left out as a summary", line, f"={formulas[answer_at]}")

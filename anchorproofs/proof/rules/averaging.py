@@ -191,6 +191,7 @@ def change_of_variables(theorem: Theorem, integral: Node) -> Theorem:
     def without(node: Node) -> Node:
         return UNIT if node == density else map_children(node, without) if isinstance(node, Arithmetic) else node
 
+    # The integrand must be weight*density(A, offset + slope*r).
     weight, offset = without(body), substitute(point, {name: NOUGHT})
     form = NormalForm(replace(setting, wholes=setting.wholes - {name}))
     slope = Arithmetic("-", (substitute(point, {name: UNIT}), offset))
@@ -198,6 +199,8 @@ def change_of_variables(theorem: Theorem, integral: Node) -> Theorem:
     require(form.of(body) == form.of(Arithmetic("*", (weight, density))), "the density must be a factor")
     require(form.of(point) == form.of(line) and name not in variables_of(outcome), "it must be read along a line")
     require(is_bounded(weight, frozenset([name])) and is_pointwise(weight, [name]), "its weight must be bounded")
+
+    # The integral is then the mean of the weight at r = (A - offset)/slope, over the slope.
     ends = [substitute(point, {name: end}) for end in (low, high)]
     inside = [Compare(">", (outcome, ends[0])), Compare("<=", (outcome, ends[1])), Compare("!=", (outcome, atom))]
     weight = substitute(weight, {name: Arithmetic("/", (Arithmetic("-", (outcome, offset)), slope))})

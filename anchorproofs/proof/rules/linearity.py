@@ -187,6 +187,7 @@ class NormalForm:
         return node if simpler == node else self._law(simpler)
 
     def _binder(self, node: Binder) -> Products:
+        """A short sum written out, or else a sum or an integral for each product, with its constant factors outside."""
         body, low, high = node.args[0], self.of(node.args[1]), self.of(node.args[2])
         if node.op == "sum":
             ends = [self.expanded(end) for end in (low, high)]

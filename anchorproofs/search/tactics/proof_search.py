@@ -28,6 +28,8 @@ _FEW_STEPS = 4
 _QUESTION, _FACT = 10_000, 4_000
 # The work that a question gets before any fact is sought, and one in which nothing is integrated.
 _GLANCE, _MANY_FACTS = 100_000, 1_000_000
+# The ways to put a question, in the order in which they are tried: whether it integrates, or has each mean as a symbol.
+_AS_SYMBOLS, _INTEGRATED, _EITHER = (False,), (True,), (False, True)
 
 
 class OutOfSearch(Exception):
@@ -71,10 +73,11 @@ class Search:
     _unproved: set[Assertion] = field(default_factory=set)
 
     def prove(self, goal: Assertion, depth: int = _DEPTH) -> Theorem | None:
-        if len(parts := conjuncts(goal.conclusion)) > 1:
+        parts = conjuncts(goal.conclusion)
+        if len(parts) > 1:
             return self._from_all(goal, parts, depth)
         with suppress(Unsupported, DoesNotFollow):
-            if theorem := self._algebra(goal, [], [True], _GLANCE):
+            if theorem := self._algebra(goal, [], _INTEGRATED, _GLANCE):
                 return theorem
             if is_false(goal):
                 return None
@@ -103,6 +106,7 @@ class Search:
 
     @contextmanager
     def _share(self, share: float) -> Iterator[None]:
+        """Let the block spend this share of the work that is left. If that runs out, only the block ends."""
         kept = self.left * (1 - share)
         self.left -= kept
         try:
@@ -128,7 +132,7 @@ class Search:
         wide = offered.lists(widely=depth > 0, exhaustively=depth == _DEPTH)
         for facts in offered.nearest() if self.is_narrow else wide:
             lists.append(facts)
-            if theorem := self._algebra(goal, facts, [False], _MANY_FACTS):
+            if theorem := self._algebra(goal, facts, _AS_SYMBOLS, _MANY_FACTS):
                 return theorem
             if len(self._unproved) > unproved:
                 return self._unintegrated(goal, depth, lists)
@@ -150,7 +154,7 @@ class Search:
         kept = [assumed for assumed in goal.assumptions if not any(isinstance(part, Bracket) for part in walk(assumed))]
         bare = replace(goal, assumptions=(*kept, *(step.assertion.conclusion for step in orders)))
         theorem = self._from_any(bare, [[]], self.work / 3) if bare != goal else None
-        return self._algebra(goal, [theorem, *orders], [False]) if theorem else None
+        return self._algebra(goal, [theorem, *orders], _AS_SYMBOLS) if theorem else None
 
     def _latest(self, goal: Assertion) -> list[list[Theorem]]:
         written = as_they_stand(self.steps, goal)
@@ -169,11 +173,12 @@ class Search:
         )
 
     def _from_any(self, goal: Assertion, lists: list[list[Theorem]], work: float) -> Theorem | None:
+        """A proof by integration from one of the lists. None is tried that holds one on which the work ran out."""
         too_much: list[set[Theorem]] = []
         for facts in dict.fromkeys(tuple(self._usable(facts, 0)) for facts in lists):
             if not any(some.issubset(facts) for some in too_much):
                 before = self.left
-                if theorem := self._algebra(goal, facts, [True], work):
+                if theorem := self._algebra(goal, facts, _INTEGRATED, work):
                     return theorem
                 if before - self.left >= work:
                     too_much.append(set(facts))
@@ -230,7 +235,7 @@ class Search:
                 yield fact
 
     def _algebra(
-        self, goal: Assertion, facts: Sequence[Theorem], modes: Sequence[bool] = (False, True), work: float = math.inf
+        self, goal: Assertion, facts: Sequence[Theorem], modes: Sequence[bool] = _EITHER, work: float = math.inf
     ) -> Theorem | None:
         for integrates in modes:
             if (used := self._work_to_show(facts, goal, integrates, min(work, self.work))) is not None:
@@ -250,16 +255,19 @@ class Search:
         needed = [fact for fact in kept if integrates and used > _GLANCE and all(h.count for h in fact.hypotheses)]
         kept = [fact for fact in kept if fact not in needed]
         size, enough = len(kept), min(2 * used + _GLANCE, work)
+        # Runs of facts are left out: halves, then quarters, and so on down to single facts.
         while size := (size + 1) // 2:
             for end in range(len(kept), 0, -size):
                 rest = kept[: max(end - size, 0)] + kept[end:]
                 fewer = needed + rest
                 if logic.entails(tuple(fact.assertion for fact in fewer), goal, integrates, enough)[0]:
                     facts, kept, work = fewer, rest, enough
-            size -= size == 1
+            if size == 1:
+                break
         return logic.algebra(goal, facts, integrates, work)
 
     def _work_to_show(self, facts: Sequence[Theorem], goal: Assertion, integrates: bool, work: float) -> float | None:
+        """The work with which Z3 got the goal from the facts, or None if it did not."""
         is_shown, used = logic.entails(tuple(fact.assertion for fact in facts), goal, integrates, work)
         self.left -= used
         if not is_shown:
@@ -289,7 +297,9 @@ class Search:
     def _standard(self, fact: Assertion) -> Theorem | None:
         alone = Search((), self.work, self.left, _unproved=self._unproved)
         try:
-            return alone.prove(fact, 1) if any(map(is_hard, quantities(fact))) else alone._algebra(fact, [], [True])
+            return (
+                alone.prove(fact, 1) if any(map(is_hard, quantities(fact))) else alone._algebra(fact, [], _INTEGRATED)
+            )
         finally:
             self.left = alone.left
 
