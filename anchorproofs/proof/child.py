@@ -1,7 +1,8 @@
-"""A child process for work that may not stop by itself.
+"""The limits on the solver: a budget of counted work, and a child process for work that may not stop by itself.
 
-The work has a counted budget. But Z3 and FLINT can each run on without counting, and a process can always be ended,
-so a clock stands behind the budget as a last guard. It measures the child's processor time where the platform can.
+The budget counts arithmetic and Z3's own steps, and so runs out at the same point on every machine. Two million units
+take about a second. But Z3 and FLINT can each run on without counting, and a process can always be ended, so a clock
+stands behind the budget as a last guard. It measures the child's processor time where the platform can.
 
 One child serves call after call. It leaves when its input closes or its parent is gone. If it dies, a new one is asked.
 """
@@ -9,6 +10,7 @@ One child serves call after call. It leaves when its input closes or its parent 
 import atexit
 import faulthandler
 import gc
+import math
 import os
 import pickle
 import signal
@@ -17,13 +19,15 @@ import sys
 import threading
 import time
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
 from anchorproofs.errors import InputError, ProcessDied, Unsupported
-from anchorproofs.proof.reduction.work import BUDGET, OutOfWork
 
+# The units that the prover gets for one statement.
+WORK = 15_000_000
 _LAUNCH = """
 import os, sys
 parent, sys.path[:] = os.getppid(), sys.argv[1:]
@@ -39,12 +43,37 @@ _children: dict[int, subprocess.Popen[bytes]] = {}
 _lock = threading.Lock()
 
 
+class OutOfWork(Exception):
+    """The budget ran out. This is no `Unsupported`, so that no other route is tried after it."""
+
+
+class Budget:
+    left = math.inf
+
+    def spend(self, units: float) -> None:
+        self.left -= units
+        if self.left < 0:
+            raise OutOfWork
+
+    @contextmanager
+    def of(self, units: float) -> Iterator[None]:
+        """Give the work inside a budget of its own."""
+        outer, self.left = self.left, units
+        try:
+            yield
+        finally:
+            self.left = outer
+
+
+BUDGET = Budget()
+
+
 class Stopped(Exception):
     """The last guard fired. Another machine might have had an answer."""
 
 
 def call(module: str, function: str, *args: object, work: float, seconds: float) -> Any:
-    """`module.function(*args)` in the child. An `InputError` is raised again here; any other is a crash.
+    """Run `module.function(*args)` in the child. An `InputError` is raised again here, and any other is a crash.
 
     Raises `ProcessDied` if a second child dies at the same call. That must never pass for a proof that was not found.
     """
@@ -64,15 +93,17 @@ def _exchange(request: bytes, seconds: float) -> Any:
     child = _children.get(os.getpid())
     if child is None or child.poll() is not None:
         stop()
-        words, pipe = [sys.executable, "-P", "-c", _LAUNCH, *_import_path()], subprocess.PIPE
-        child = _children[os.getpid()] = subprocess.Popen(words, -1, None, pipe, pipe, env=os.environ | _SETTINGS)
+        command = [sys.executable, "-P", "-c", _LAUNCH, *_import_path()]
+        child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _SETTINGS)
+        _children[os.getpid()] = child
     assert child.stdin and child.stdout
     try:
         child.stdin.write(request)
         child.stdin.flush()
         return pickle.load(child.stdout)
     except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-        if (status := child.wait()) == _OUT_OF_TIME:
+        status = child.wait()
+        if status == _OUT_OF_TIME:
             raise Stopped(f"the clock stopped the solver after {seconds:g} seconds, inside its budget") from None
         cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
         raise ProcessDied(f"the solver's process died twice ({cause}), so there is no verdict") from None
@@ -96,7 +127,7 @@ def stop() -> None:
 
 
 def serve(parent: int) -> None:
-    """The child's loop."""
+    """Answer the parent's requests until it closes the pipe. This is the child's main loop."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # SymPy and Z3 pass whole numbers as text.
     sys.set_int_max_str_digits(0)
@@ -131,7 +162,7 @@ def _reply(module: str, function: str, args: bytes, work: float, seconds: float)
 
 
 def _set_clock(seconds: float) -> None:
-    """Either clock ends the process, even inside compiled code."""
+    """End this process after so many seconds, even inside compiled code."""
     if hasattr(signal, "setitimer"):
         signal.setitimer(signal.ITIMER_PROF, seconds)
     else:

@@ -25,8 +25,8 @@ from anchorproofs.language.core.walks import free_names, walk
 from anchorproofs.language.reading.population_text import family_named, parse_population
 from anchorproofs.numbers.real import Real
 from anchorproofs.proof import child
+from anchorproofs.proof.child import WORK
 from anchorproofs.proof.reduction.problems import Problem, require_polynomial
-from anchorproofs.proof.reduction.work import WORK
 
 # The seconds after which the last guard fires.
 SECONDS = 20
@@ -35,7 +35,7 @@ _NOT_FOR_FAMILIES = ("O", "distortion", "density")
 
 @dataclass(frozen=True)
 class Proof:
-    """`method` says how the status was reached, or why it is unknown. `values` is the counterexample.
+    """The prover's answer: a status, the `method` that reached it or why none did, and a counterexample's `values`.
 
     If it `was_stopped`, the status is not down to the counted budget, and another machine might find a proof.
     If it `may_be_vacuous`, nothing yet shows that any case meets the assumptions.
@@ -71,19 +71,21 @@ def prove(
     >>> prove(parse_statement("step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x")).status
     'proved'
     """
-    given = (family_named(population) or parse_population(population)) if isinstance(population, str) else population
-    given = given if uses_population(statement, *assumptions) else "any"
-    problem = Problem(statement, given, tuple(assumptions), dict(values), rule, tuple(wholes)).without_laws(laws)
+    if isinstance(population, str):
+        population = family_named(population) or parse_population(population)
+    if not uses_population(statement, *assumptions):
+        population = "any"
+    problem = Problem(statement, population, tuple(assumptions), dict(values), rule, tuple(wholes)).without_laws(laws)
     try:
         _screen(problem)
         proof: Proof = child.call("anchorproofs.proof.validity", "settle", problem, work=work, seconds=seconds)
     except (Unsupported, child.Stopped) as error:
         return Proof("unknown", str(error), was_stopped=isinstance(error, child.Stopped))
+    if proof.status != "refuted":
+        return proof
     # A free law gets this far only under `under`, and is refuted only if nothing reads it. So any law will do.
     unread = [name for name in free_variables(statement, *assumptions) if name in LAWS and name not in laws]
-    return (
-        replace(proof, values=proof.values | dict.fromkeys(unread, "uniform")) if proof.status == "refuted" else proof
-    )
+    return replace(proof, values=proof.values | dict.fromkeys(unread, "uniform"))
 
 
 def _screen(problem: Problem) -> None:
@@ -92,15 +94,19 @@ def _screen(problem: Problem) -> None:
     if isinstance(problem.population, Population):
         require_polynomial(problem.population)
     is_family = isinstance(problem.population, str)
+    scope = " for a whole family" if is_family else ""
     if set(free_variables(*trees)).intersection(LAWS):
         raise Unsupported("an arbitrary law does not reduce to real arithmetic")
     for name in (builtin_name(part) for tree in trees for part in walk(tree)):
         if name in NEVER_REDUCED:
-            raise Unsupported(f"{name} does not reduce to real arithmetic" + " for a whole family" * is_family)
-    for part in (part for tree in trees for part in under_the_population(tree) if is_family):
-        if (name := builtin_name(part)) in _NOT_FOR_FAMILIES:
-            raise Unsupported(f"{name} does not reduce to real arithmetic for a whole family")
+            raise Unsupported(f"{name} does not reduce to real arithmetic{scope}")
+    if not is_family:
+        return
+    for part in (part for tree in trees for part in under_the_population(tree)):
+        name = builtin_name(part)
+        if name in _NOT_FOR_FAMILIES:
+            raise Unsupported(f"{name} does not reduce to real arithmetic{scope}")
         if name == "X":
             rounds = part.children[0]
             if not free_names(rounds) <= problem.values.keys() or (constant_value(rounds) or 0) > 1:
-                raise Unsupported("more than one round does not reduce to real arithmetic for a whole family")
+                raise Unsupported(f"more than one round does not reduce to real arithmetic{scope}")

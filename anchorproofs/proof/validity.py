@@ -15,28 +15,34 @@ from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.language.core.builtins import uses_population
 from anchorproofs.language.core.walks import walk
 from anchorproofs.language.reading.population_text import parse_number, parse_population
+from anchorproofs.proof.child import OutOfWork
 from anchorproofs.proof.prover import Proof
 from anchorproofs.proof.reduction.dynamics import law_of
 from anchorproofs.proof.reduction.paths import Explorer, Path
 from anchorproofs.proof.reduction.premises import Premises, symbol_of
 from anchorproofs.proof.reduction.problems import Problem
-from anchorproofs.proof.reduction.work import OutOfWork
 
 Values = dict[str, str]
 _TRIES = 6
 _NEITHER = "neither a proof nor an exact counterexample was found"
 # The facts about these symbols allow no value that they cannot take.
-_EXACT = ("variable", "root", "radical")
+_EXACT = {"variable", "root", "radical"}
 # The populations on which a family's assumptions are tried. Each family takes those that belong to it.
 _SMOOTH, _ATOMS = ("uniform", "histogram(1, 0, 1)"), ("atoms(0: 1, 1: 1)", "atoms(1/4: 1, 1/2: 1, 3/4: 1)")
 _SKEWED, _SKEWED_ATOMS = ("histogram(3, 1)", "histogram(1, 3)"), ("atoms(0: 2, 1: 1)", "atoms(0: 1, 1: 2)")
-_MEMBERS = {"any": _SMOOTH + _ATOMS + _SKEWED_ATOMS, "discrete": _ATOMS + _SKEWED_ATOMS}
-_MEMBERS |= {"continuous": _SMOOTH + _SKEWED, "symmetric": _SMOOTH + _ATOMS, "centered": _SMOOTH}
-_MEMBERS["unimodal"] = ("uniform", *_SKEWED)
-_MEMBERS["independent"] = tuple(
-    f"mix(1: {one} @ {lam}, 1: {one} @ 1/2)" for one in (*_ATOMS, *_SKEWED_ATOMS, *_SMOOTH) for lam in (0, 0.5, 0.75)
+_INDEPENDENT = tuple(
+    f"mix(1: {law} @ {lam}, 1: {law} @ 1/2)" for law in (*_ATOMS, *_SKEWED_ATOMS, *_SMOOTH) for lam in (0, 0.5, 0.75)
 )
-_MEMBERS["mixed"] = ("atoms(0: 1 @ 0, 1: 1 @ 1/2)", "atoms(0: 1 @ 1/2, 1: 1 @ 0)", *_MEMBERS["independent"])
+_MEMBERS = {
+    "any": _SMOOTH + _ATOMS + _SKEWED_ATOMS,
+    "discrete": _ATOMS + _SKEWED_ATOMS,
+    "continuous": _SMOOTH + _SKEWED,
+    "symmetric": _SMOOTH + _ATOMS,
+    "centered": _SMOOTH,
+    "unimodal": ("uniform", *_SKEWED),
+    "independent": _INDEPENDENT,
+    "mixed": ("atoms(0: 1 @ 0, 1: 1 @ 1/2)", "atoms(0: 1 @ 1/2, 1: 1 @ 0)", *_INDEPENDENT),
+}
 # This one is log-concave, and its density is within every bound.
 _FLAT = ("uniform",)
 
@@ -44,24 +50,22 @@ _FLAT = ("uniform",)
 def settle(problem: Problem) -> Proof:
     is_family = isinstance(problem.population, str) and uses_population(problem.tree, *problem.assumptions)
     explorer = Explorer()
-    valid = _is_valid(problem, explorer, 0)
-    if not valid and any(s.kind == "moment" and not law_of(s)[1] for s in explorer.symbols):
-        valid = _is_valid(problem, explorer, 2)
-    if not valid:
+    if not _is_valid(problem, explorer):
         return Proof("unknown", _NEITHER) if is_family else _refutation(problem, explorer)
     method = _method(problem, explorer, is_family)
     if is_family:
-        members = (parse_population(text) for text in _MEMBERS.get(str(problem.population), _FLAT))
-        found = any(_real_case(replace(problem, population=m), Explorer(), True) is not None for m in members)
+        members = map(parse_population, _MEMBERS.get(str(problem.population), _FLAT))
+        witnesses = (_real_case(replace(problem, population=member), Explorer(), True) for member in members)
+        has_a_case = any(witness is not None for witness in witnesses)
     else:
-        found = _real_case(problem, explorer, True) is not None
-    if not found:
+        has_a_case = _real_case(problem, explorer, True) is not None
+    if not has_a_case:
         return Proof("unknown", "no case was found that meets the assumptions and is defined")
     return Proof("proved", method)
 
 
 def _refutation(problem: Problem, explorer: Explorer) -> Proof:
-    """An exact counterexample. Failing that, the doubt that a model of Z3's leaves if it has only exact symbols."""
+    """Look for an exact counterexample. A model of Z3's in exact symbols that is not confirmed leaves a doubt."""
     unconfirmed: list[Values] = []
     try:
         values = _real_case(problem, explorer, False, unconfirmed)
@@ -76,17 +80,19 @@ def _refutation(problem: Problem, explorer: Explorer) -> Proof:
 
 
 def _method(problem: Problem, explorer: Explorer, is_family: bool) -> str:
-    if any(symbol.kind == "mean" for symbol in explorer.symbols):
+    if "mean" in explorer.kinds():
         return "an average over pairs of people, then Z3"
     if is_family:
         return "integration against an unknown G, then Z3"
-    if any(symbol.kind == "moment" for symbol in explorer.symbols):
+    if "moment" in explorer.kinds():
         return "the recursion of the moments, then Z3"
     integrates = any(uses_population(node) for node in walk(problem.tree))
     return "exact integration, then Z3" if integrates else "real arithmetic, by Z3"
 
 
 def _outcomes(problem: Problem, explorer: Explorer, reach: int = 0) -> Iterator[tuple[Path, bool | None]]:
+    """Each path, with the statement's truth on it. That is None where it is undefined or an assumption fails."""
+
     def run(path: Path) -> bool | None:
         with suppress(Undefined):
             premises = Premises(problem, path, reach)
@@ -97,9 +103,17 @@ def _outcomes(problem: Problem, explorer: Explorer, reach: int = 0) -> Iterator[
     return explorer.explore(run)
 
 
-def _is_valid(problem: Problem, explorer: Explorer, reach: int) -> bool:
-    # Facts can arrive after the last fork, so a false path is asked once more whether it exists.
-    return not any(outcome is False and path.admits() for path, outcome in _outcomes(problem, explorer, reach))
+def _is_valid(problem: Problem, explorer: Explorer) -> bool:
+    """Whether the statement is false on no path. With stationary moments, it gets a second try with more equations."""
+
+    def is_never_false(reach: int) -> bool:
+        # Facts can arrive after the last fork, so a false path is asked once more whether it exists.
+        return not any(outcome is False and path.admits() for path, outcome in _outcomes(problem, explorer, reach))
+
+    if is_never_false(reach=0):
+        return True
+    runs = [law_of(symbol)[1] for symbol in explorer.symbols if symbol.kind == "moment"]
+    return () in runs and is_never_false(reach=2)
 
 
 def _real_case(problem: Problem, explorer: Explorer, wanted: bool, models: list[Values] | None = None) -> Values | None:
@@ -113,46 +127,52 @@ def _real_case(problem: Problem, explorer: Explorer, wanted: bool, models: list[
         for path, outcome in _outcomes(problem, explorer):
             if outcome is wanted:
                 candidates = _candidates(problem, path, names)
-                if models is not None and all(symbol.kind in _EXACT for symbol in explorer.symbols):
+                if models is not None and explorer.kinds() <= _EXACT:
                     models += candidates[-1:]
                 for values in candidates:
                     if _confirms(problem, values, wanted):
                         return values
-                if (tries := tries + 1) == _TRIES:
+                tries += 1
+                if tries == _TRIES:
                     break
     # With a symbolic t the model may be one that no chain has. Small times need no such symbols, but each
     # round raises the degree, so the search stops early where moments stood for the chain.
     counts = [name for name in names if name in problem.counts]
-    small = "01" if any(symbol.kind == "moment" for symbol in explorer.symbols) else "0123"
-    for times in product(small, repeat=len(counts)) if counts and tries else ():
+    if not counts or not tries:
+        return None
+    small = "01" if "moment" in explorer.kinds() else "0123"
+    for times in product(small, repeat=len(counts)):
         fixed = dict(zip(counts, times, strict=True))
-        if (rest := _real_case(_with(problem, fixed), Explorer(), wanted)) is not None:
+        if (rest := _real_case(_with_values(problem, fixed), Explorer(), wanted)) is not None:
             return {**fixed, **rest}
     return None
 
 
 def _candidates(problem: Problem, path: Path, names: list[str]) -> list[Values]:
-    """A model of the path, after some simpler points near it."""
+    """Values to try: some simple points near a model of the path, and last the model itself."""
     model = path.explorer.solver.model(path.facts, [path.explorer.term(symbol_of(name, problem)) for name in names])
     if model is None:
         return []
-    found: list[Values] = []
-    for size, whole in ((10, floor), (1000, ceil), (10**9, floor), (None, ceil)):
+    candidates: list[Values] = []
+    for denominator, rounded in ((10, floor), (1000, ceil), (10**9, floor), (None, ceil)):
         values = {}
         for name, value in zip(names, model, strict=True):
-            near = str(whole(value.near) if name in problem.counts else value.near.limit_denominator(size or 10**30))
-            values[name] = near if size or name in problem.counts else value.text
-        if values not in found:
-            found.append(values)
-    return found
+            if name in problem.counts:
+                values[name] = str(rounded(value.near))
+            else:
+                values[name] = str(value.near.limit_denominator(denominator)) if denominator else value.text
+        if values not in candidates:
+            candidates.append(values)
+    return candidates
 
 
-def _with(problem: Problem, values: Values) -> Problem:
-    return replace(problem, values={**problem.values, **{k: parse_number(v) for k, v in values.items()}})
+def _with_values(problem: Problem, values: Values) -> Problem:
+    numbers = {name: parse_number(text) for name, text in values.items()}
+    return replace(problem, values={**problem.values, **numbers})
 
 
 def _confirms(problem: Problem, values: Values, wanted: bool) -> bool:
-    """The case must meet the assumptions, and a counterexample be false, whatever the symbols are."""
+    """Whether the case meets the assumptions, and is false unless `wanted`, whatever the symbols are."""
 
     def run(path: Path) -> bool | None:
         premises = Premises(case, path)
@@ -161,7 +181,7 @@ def _confirms(problem: Problem, values: Values, wanted: bool) -> bool:
         return premises.reduction.truth(case.tree, strict=True)
 
     try:
-        case = _with(problem, values)
+        case = _with_values(problem, values)
         outcomes = {outcome for path, outcome in Explorer().explore(run) if path.admits()}
     except InputError:
         return False

@@ -33,7 +33,7 @@ class _DifferentiableCdf(sympy.Function):  # type: ignore[misc]
 
 
 def factored(expression: Expression) -> Expression:
-    """A product of factors that are each positive at 0, as 1 - lam is."""
+    """The expression as a product of factors that are each positive at 0, as 1 - lam is."""
     factors = []
     for factor in sympy.Mul.make_args(sympy.factor(expression)):
         base, power = factor.as_base_exp()
@@ -82,7 +82,7 @@ def _of_a_population(population: Population) -> sympy.Poly:
     shapes = [shape for a, b, _ in parts.betas for shape in (a, b)]
     weights = [weight for *_, weight in (*parts.blocks, *parts.betas)]
     is_one_piece = not parts.atoms and all(high - low == 1 for low, high, _ in parts.blocks)
-    if not (is_one_piece and all(shape.is_whole for shape in shapes) and all(one.is_rational for one in weights)):
+    if not (is_one_piece and all(shape.is_whole for shape in shapes) and all(w.is_rational for w in weights)):
         raise Unsupported(f"{population} {_NO_POLYNOMIAL}")
     density = sum(_rational(weight) for _, _, weight in parts.blocks)
     for first, second, weight in parts.betas:
@@ -93,10 +93,10 @@ def _of_a_population(population: Population) -> sympy.Poly:
 
 
 def _of_an_expression(written: Expression) -> sympy.Poly:
-    """Its variable is its only symbol, or else the one called r or x. Any other symbols are parameters."""
+    """The density that a polynomial gives. Its variable is its only symbol, or else r or x."""
     symbols = written.free_symbols
-    variables = [one for one in symbols if len(symbols) == 1 or one.name in ("r", "x")]
-    taken = {one.name for one in symbols - set(variables)} & {"z", "lam", "m", "t"}
+    variables = [symbol for symbol in symbols if len(symbols) == 1 or symbol.name in ("r", "x")]
+    taken = {symbol.name for symbol in symbols - set(variables)} & {"z", "lam", "m", "t"}
     if symbols and (len(variables) != 1 or taken):
         raise InputError(f"write the density {written} in r or in x, with parameters other than z, lam, m and t")
     exact = written.xreplace({number: sympy.Rational(str(number)) for number in written.atoms(sympy.Float)})
@@ -104,7 +104,8 @@ def _of_an_expression(written: Expression) -> sympy.Poly:
     if not exact.is_polynomial(r):
         raise Unsupported(f"the density {written} is no polynomial: `derive` takes histograms, atoms and mixtures")
     for power in exact.atoms(sympy.Pow):
-        _check_degree(power.exp if power.base.has(r) else 0)
+        if power.base.has(r):
+            _check_degree(power.exp)
     density = sympy.Poly(exact, r)
     _check_degree(density.degree())
     if density.is_zero or (not density.free_symbols_in_domain and _is_negative_somewhere(density)):
@@ -113,7 +114,7 @@ def _of_an_expression(written: Expression) -> sympy.Poly:
 
 
 def _is_negative_somewhere(density: sympy.Poly) -> bool:
-    """Inside (0, 1) it changes sign only at a root of odd multiplicity."""
+    """Whether a polynomial is negative somewhere in (0, 1). It changes sign only at a root of odd multiplicity."""
     for factor, multiplicity in sympy.Poly(density, r, extension=True).sqf_list()[1]:
         at_the_ends = sum(factor.eval(end) == 0 for end in (0, 1))
         if multiplicity % 2 and factor.count_roots(0, 1) > at_the_ends:

@@ -8,11 +8,11 @@ from sympy.core.parameters import distribute
 
 from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.language.core.builtins import under_the_population
-from anchorproofs.language.core.tree import Bracket, Call, Compare, Name, Own
+from anchorproofs.language.core.tree import Bracket, Call, Compare, Name, Node, Own
 from anchorproofs.language.core.variables import GROUPED, SYMMETRIC
 from anchorproofs.language.core.walks import free_names
 from anchorproofs.language.printing.latex import to_latex
-from anchorproofs.proof.reduction.abstract import Abstract
+from anchorproofs.proof.reduction.abstract import Abstract, exponents
 from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
 from anchorproofs.proof.reduction.premises import Premises
 from anchorproofs.proof.reduction.problems import Problem
@@ -29,24 +29,13 @@ _NEEDS_GROUPS = "people's own strengths must be given by groups, as in mix(1: un
 
 def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivation:
     tree, is_grouped = problem.tree, problem.population in GROUPED
-    if is_grouped:
-        read = (part for one in (tree, *problem.assumptions) for part in under_the_population(one))
-        if any(isinstance(part, Own) and not part.args for part in read):
-            raise Unsupported(_NEEDS_GROUPS)
-        problem = replace(problem, population="any")
     if isinstance(problem.population, str):
-        is_landmark = tree in (Name("theta"), Name("median")) or (isinstance(tree, Own) and tree.op == "theta")
-        if is_landmark and problem.population not in SYMMETRIC:
-            raise Unsupported("it depends on the population, and none is given")
-        if isinstance(tree, Call) and tree.op == "density" and slope is None:
-            problem, slope = _as_slope(problem, tree)
-        if slope is not None:
-            problem = replace(problem, population=_ATOMLESS.get(str(problem.population), problem.population))
+        problem, slope = _for_an_unknown_g(problem, slope)
     explorer = Explorer()
     leaves = _leaves(problem, explorer, bounded, slope)
     with distribute(False):
         shown = display.Display(explorer, "theta_G" if is_grouped else "theta")
-        forms = {name: shown.cases(merged(found)) for name, found in leaves.items()}
+        forms = {name: shown.cases(merged(formulas)) for name, formulas in leaves.items()}
         parts = {name: _derivation(form) for name, form in forms.items()}
         if not bounded:
             return parts[""]
@@ -58,13 +47,31 @@ def _derivation(form: display.Expression) -> Derivation:
     return Derivation(display.text(form), display.latex(form), {}, pickle.dumps(form))
 
 
-def _as_slope(problem: Problem, density: Call) -> tuple[Problem, str]:
-    """Under an unknown G, a density is the slope of the CDF."""
+def _for_an_unknown_g(problem: Problem, slope: str | None) -> tuple[Problem, str | None]:
+    """The problem and the variable of its slope, as they are derived for a family. Only G can stay unknown."""
+    tree, family = problem.tree, str(problem.population)
+    if family in GROUPED:
+        read = (part for whole in (tree, *problem.assumptions) for part in under_the_population(whole))
+        if any(isinstance(part, Own) and not part.args for part in read):
+            raise Unsupported(_NEEDS_GROUPS)
+        family = "any"
+    is_landmark = tree in (Name("theta"), Name("median")) or (isinstance(tree, Own) and tree.op == "theta")
+    if is_landmark and family not in SYMMETRIC:
+        raise Unsupported("it depends on the population, and none is given")
+    if isinstance(tree, Call) and tree.op == "density" and slope is None:
+        tree, slope = _as_slope(problem, tree)
+    if slope is not None:
+        family = _ATOMLESS.get(family, family)
+    return replace(problem, tree=tree, population=family), slope
+
+
+def _as_slope(problem: Problem, density: Call) -> tuple[Node, str]:
+    """The CDF of which the density is the slope, and its variable."""
     variable, point = density.args
     taken = {*free_names(variable), *problem.values, "lam", *problem.counts}
     if not isinstance(point, Name) or point.name not in {*problem.variables} - taken:
         raise Unsupported("under an unknown G, write the density at a variable of its own, such as z")
-    return replace(problem, tree=Bracket("P", (Compare("<=", (variable, point)),))), point.name
+    return Bracket("P", (Compare("<=", (variable, point)),)), point.name
 
 
 def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | None) -> dict[str, list[Formula]]:
@@ -83,28 +90,30 @@ def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | No
         except Undefined as error:
             reasons.append(str(error))
             return {}
-        if any(symbol.kind == "moment" for term in values.values() for _, symbol in explorer.inside(term)):
+        if any(explorer.inside(term, "moment") for term in values.values()):
             raise Unsupported("the recursion of the moments does not close")
         return {name: Formula(path, premises.dynamics.measure, term) for name, term in values.items()}
 
-    found = [leaves for path, leaves in explorer.explore(run) if leaves and path.admits()]
-    if not found and reasons:
+    by_path = [formulas for path, formulas in explorer.explore(run) if formulas and path.admits()]
+    if not by_path and reasons:
         raise Undefined(f"the expression has no value: {reasons[0]}")
-    if not found:
+    if not by_path:
         raise InputError("no case meets the assumptions")
-    return {name: [leaves[name] for leaves in found] for name in found[0] if all(name in f for f in found)}
+    names = [name for name in by_path[0] if all(name in formulas for formulas in by_path)]
+    return {name: [formulas[name] for formulas in by_path] for name in names}
 
 
 def _slope(premises: Premises, term: Term, variable: Term) -> Term:
-    """The derivative. On a path that pins the variable down, the formula does not tell it."""
+    """The term's derivative. It is undefined on a path that pins the variable down, where no formula tells it."""
     path = premises.path
-    walls = [f for literal in path.choices for f in literal.factors if variable.symbols[0] in f.symbols]
+    walls = [factor for literal in path.choices for factor in literal.factors if factor.has(variable)]
     if not path.admits(*(Literal((wall,), (-1, 1)) for wall in (*walls, variable, variable - 1))):
         raise Undefined("a slope needs an interval")
     return _derivative(premises, term, variable)
 
 
 def _derivative(premises: Premises, term: Term, variable: Term) -> Term:
+    """The total derivative, by the chain rule through each symbol that varies with the variable."""
     explorer, measure = premises.path.explorer, premises.dynamics.measure
 
     def of_symbol(inner: Term, symbol: Symbol) -> Term:
@@ -116,7 +125,8 @@ def _derivative(premises: Premises, term: Term, variable: Term) -> Term:
             case "G" if isinstance(measure, Abstract) and measure.continuous:
                 return rates[0] * premises.path.symbol(Symbol("g", (point,)))[0]
             case "area" if isinstance(measure, Abstract):
-                return rates[0] * point ** int(symbol.tag[0]) * measure.level(point) ** int(symbol.tag[1])
+                j, k = exponents(symbol)
+                return rates[0] * point**j * measure.level(point) ** k
             case "power" if rates[1].is_zero:
                 return rates[0] * symbol.args[1] * premises.region.divide(inner, point)
             case "radical":

@@ -17,6 +17,7 @@ from anchorproofs.language.core.builtins import uses_population
 from anchorproofs.language.core.spellings import ALIASES
 from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
 from anchorproofs.language.core.walks import free_names
+from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.definitions import Definitions
 from anchorproofs.language.reading.lemmas import Lemma, Sequent
 from anchorproofs.language.reading.messages import pointing, suggestion
@@ -54,7 +55,7 @@ class Derivation:
 
     @cached_property
     def sympy(self) -> Any:
-        """Unpacked on first use, so that printing a formula does not wait for SymPy to load."""
+        """The SymPy expression, unpacked on first use so that printing a formula does not wait for SymPy to load."""
         return pickle.loads(self._pickled)
 
     def __str__(self) -> str:
@@ -91,31 +92,37 @@ def derive(
     >>> print(derive("distortion", population="uniform", values={"lam": "0"}))
     -2 + pi
     """
-    problem = read_problem(expression, population, values, assume, define, people)[1]
-    given, tree, conditions = problem.population, problem.tree, problem.assumptions
+    return derivation_of(read_problem(expression, population, values, assume, define, people)[1], bounds, slope)
+
+
+def derivation_of(problem: Problem, bounds: bool, slope: str | None) -> Derivation:
+    """The closed form for a problem that `read_problem` has read."""
     if slope is not None:
         slope = _slope_variable(problem, slope, bounds)
     try:
-        if isinstance(given, Population) and uses_population(tree, *conditions):
-            require_polynomial(given)
-        elif isinstance(given, Population):
-            problem = replace(problem, population="any")
+        if isinstance(problem.population, Population):
+            if uses_population(problem.tree, *problem.assumptions):
+                require_polynomial(problem.population)
+            else:
+                problem = replace(problem, population="any")
         task = ("anchorproofs.symbolic.closed_forms", "closed_form", problem, bounds, slope)
-        found: Derivation = child.call(*task, work=WORK, seconds=SECONDS)
+        derivation: Derivation = child.call(*task, work=WORK, seconds=SECONDS)
     except (Unsupported, child.Stopped) as error:
-        subject = "" if people == 2 else f" for {expression} with {people} people"
+        people = problem.rule.people
+        subject = "" if people == 2 else f" for {to_text(problem.tree)} with {people} people"
         raise Unsupported(f"no closed form was found{subject}: {error}. {_HINT}") from None
-    return found
+    return derivation
 
 
 def read_problem(
     expression: str,
-    population: str | None,
-    values: Mapping[str, str] | None,
-    assume: Sequence[str],
-    define: Definitions,
+    population: str | None = None,
+    values: Mapping[str, str] | None = None,
+    assume: Sequence[str] = (),
+    define: Definitions = (),
     people: int = 2,
 ) -> tuple[Sequent, Problem]:
+    """The expression as it was read, and the problem of deriving it."""
     text = "any" if population is None else population
     if not isinstance(text, str):
         raise InputError(f"expected text, not {text!r}")
@@ -144,15 +151,15 @@ def read_problem(
 
 def _values(values: Mapping[str, str], own: tuple[str, ...]) -> dict[str, Real]:
     known = (*VARIABLES, *own)
-    found = {}
+    numbers = {}
     for name, text in values.items():
         if name not in known:
             hint = suggestion(name, known) or f"; the variables are {', '.join(known)}"
             raise InputError(f"unknown variable {name}{hint}")
-        found[name] = given_number(text)
-        if name in COUNTS and found[name].low > limits.ROUNDS:
+        numbers[name] = given_number(text)
+        if name in COUNTS and numbers[name].low > limits.ROUNDS:
             raise InputError(f"{name} is past the limit of {limits.ROUNDS:,}")
-    return found
+    return numbers
 
 
 def _slope_variable(problem: Problem, written: str, bounds: bool) -> str:

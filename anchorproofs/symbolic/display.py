@@ -15,11 +15,10 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.tree import Name
 from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.printing.latex import to_latex
-from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
+from anchorproofs.proof.reduction.paths import Explorer, Symbol
 from anchorproofs.proof.reduction.satisfiability import Literal
-from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, factored, polynomial, shifted
-from anchorproofs.symbolic.areas import LEVEL, POINT, gathered
-from anchorproofs.symbolic.merging import Piece
+from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, factored, polynomial, rational_polynomial, shifted
+from anchorproofs.symbolic.merging import LEVEL, POINT, Formula, Piece, gathered
 from anchorproofs.symbolic.moment_bounds import CURRENT
 
 Expression = Any
@@ -28,7 +27,6 @@ _POINTS = ("z", "y", "x", "v", "u")
 _SMALL = 14
 _SYMPYS_OWN = {*sympy.__all__, *vars(builtins)}
 _LEFT_LIMIT = "SymPy cannot compare or nest a left limit of G, of which the family continuous has none"
-_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _FUNCTIONS = {
     "G": _G,
     "g": sympy.Function("g"),
@@ -58,7 +56,7 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
 
 class _Text(StrPrinter):  # type: ignore[misc]
     def _print_Symbol(self, symbol: Expression) -> str:
-        """SymPy would read a variable called I, gamma or N as an object of its own."""
+        # SymPy would read a variable called I, gamma or N as an object of its own.
         name = str(symbol.name)
         return f"Symbol({name!r})" if name in _SYMPYS_OWN or iskeyword(name) else name
 
@@ -74,9 +72,9 @@ def latex(expression: Expression) -> str:
 
 
 class Display:
-    """Use it under SymPy's `distribute(False)`, which keeps (1 + lam)/2 as it is written.
+    """The terms of one problem as SymPy expressions. `theta` is the name to print for θ.
 
-    `theta` is the name of the root of b.
+    Use it under SymPy's `distribute(False)`, which keeps (1 + lam)/2 as it is written.
     """
 
     def __init__(self, explorer: Explorer, theta: str) -> None:
@@ -84,18 +82,19 @@ class Display:
         self._arranged = cache(self._arrange)
 
     def cases(self, cases: list[Piece]) -> Expression:
-        pieces = [(self._with_integrals(f.path, f.value), sympy.And(*map(self._condition, when))) for when, f in cases]
+        pieces = [(self._with_integrals(formula), sympy.And(*map(self._condition, when))) for when, formula in cases]
         return pieces[0][0] if len(pieces) == 1 else sympy.Piecewise(*pieces)
 
     def term(self, term: Term) -> Expression:
         return self._arranged(self._reduced(term))
 
-    def _with_integrals(self, path: Path, term: Term) -> Expression:
-        rest, stretches = gathered(path, term)
+    def _with_integrals(self, formula: Formula) -> Expression:
+        """The formula with one integral for each stretch, and with constant factors outside it."""
+        rest, stretches = gathered(formula.path, formula.value)
         parts = [self.term(rest)]
         for stretch in stretches:
-            varying = {i for symbol in (POINT, LEVEL) for i in self.explorer.term(symbol).symbols}
-            moving = [(p, k) for p, k in _turned(stretch.integrand) if varying.intersection(p.symbols)]
+            point, level = self.explorer.term(POINT), self.explorer.term(LEVEL)
+            moving = [(p, k) for p, k in _turned(stretch.integrand) if p.has(point) or p.has(level)]
             body = sympy.Mul(*(self._sum(p) ** k for p, k in moving))
             outside = stretch.integrand / prod((p**k for p, k in moving), start=ONE)
             limits = (_R, self.term(stretch.low), self.term(stretch.high))
@@ -103,7 +102,7 @@ class Display:
         return sympy.Add(*parts)
 
     def _condition(self, literal: Literal) -> Expression:
-        """Solved for a variable, where that needs no division by a symbol."""
+        """The literal, solved for a variable where that needs no division by a symbol."""
         term = prod(literal.factors, start=ONE)
         if self.term(term).has(sympy.Limit):
             raise Unsupported(_LEFT_LIMIT)
@@ -111,7 +110,7 @@ class Display:
             coefficients = term.coefficients(inner)
             slope = coefficients[1].rational
             if symbol.kind != "root" and len(coefficients) == 2 and slope is not None:
-                relation = literal.relation if slope > 0 else _MIRRORED[literal.relation]
+                relation = literal.relation if slope > 0 else literal.mirrored().relation
                 return sympy.Rel(self.term(inner), self.term(-coefficients[0] / slope), relation)
         return sympy.Rel(self.term(term), 0, literal.relation)
 
@@ -129,16 +128,18 @@ class Display:
         return sorted(self.explorer.inside(term), key=rank)
 
     def _arrange(self, term: Term) -> Expression:
+        """The shorter of the term as a product and as a sum. With a power c^t or the moment m, it is a sum in that."""
         if (value := term.rational) is not None:
             return sympy.Rational(int(value.p), int(value.q))
         factors, options = _turned(term), []
         main, symbol = self._by_rank(term)[0]
-        collects = main.symbols[0] not in term.denominator.symbols
+        collects = not term.denominator.has(main)
         if collects and (symbol.kind == "power" or symbol == CURRENT):
             return self._collected(term, main, symbol)
         scale = term / prod((p**k for p, k in factors), start=ONE)
-        odd = [i for i, (_, k) in enumerate(factors) if k % 2]
-        for flipped in (None, *odd) if scale == -ONE else (None,):
+        # A bare minus sign may be taken into any factor that has an odd power.
+        flippable = [i for i, (_, k) in enumerate(factors) if k % 2 and scale == -ONE]
+        for flipped in (None, *flippable):
             parts = [self._sum(-p if i == flipped else p) ** k for i, (p, k) in enumerate(factors)]
             options.append(sympy.Mul(self._arranged(scale if flipped is None else -scale), *parts))
         if collects and (len(term.symbols) > 1 or (len(factors) == 1 and not term.is_linear)):
@@ -146,35 +147,37 @@ class Display:
         return min(options, key=_length)
 
     def _sum(self, term: Term) -> Expression:
-        """Collected in the main symbol, or in whichever serves best if the term is small."""
-        ranked = [entry for entry in self._by_rank(term) if entry[0].symbols[0] not in term.denominator.symbols]
-        small = len(term.monomials()) <= _SMALL and len(ranked) <= 3
-        return min((self._collected(term, *entry) for entry in (ranked if small else ranked[:1])), key=_length)
+        """The term collected in its main symbol, or in whichever serves best if the term is small."""
+        ranked = [(inner, symbol) for inner, symbol in self._by_rank(term) if not term.denominator.has(inner)]
+        if len(term.monomials()) > _SMALL or len(ranked) > 3:
+            return self._collected(term, *ranked[0])
+        return min((self._collected(term, inner, symbol) for inner, symbol in ranked), key=_length)
 
     def _collected(self, term: Term, main: Term, symbol: Symbol) -> Expression:
-        """In powers of one symbol, or of its distance from 1/2 or from 1 if that takes fewer monomials."""
+        """The term in powers of one symbol, or of its distance from 1/2 or from 1 if that takes fewer monomials."""
         coefficients, atom = term.coefficients(main), self._symbol(symbol)
         bases = [(ZERO, atom)]
         if symbol.kind in ("G", "level") or (symbol.kind == "variable" and symbol.tag[0] in _POINTS):
             bases += [(HALF, atom - sympy.S.Half), (ONE, 1 - atom)]
         elif symbol.kind == "variable" and symbol != CURRENT and len(term.symbols) > 1:
             bases.append((ONE, 1 - atom))
-        options = []
+        sums, plain_size = [], sum(len(c.top) for c in coefficients)
         for centre, base in bases:
-            moved = [-c if centre == ONE and k % 2 else c for k, c in enumerate(shifted(coefficients, centre))]
-            options.append((sum(len(c.top) for c in moved), moved, base))
-        kept = [option[1:] for option in options if option is options[0] or option[0] < options[0][0]]
-        sums = (sympy.Add(*(self._arranged(c) * base**k for k, c in enumerate(row))) for row, base in kept)
+            row = shifted(coefficients, centre)
+            if centre == ONE:
+                row = [-c if k % 2 else c for k, c in enumerate(row)]
+            if centre == ZERO or sum(len(c.top) for c in row) < plain_size:
+                sums.append(sympy.Add(*(self._arranged(c) * base**k for k, c in enumerate(row))))
         return min(sums, key=_length)
 
     def _reduced(self, term: Term) -> Term:
-        """With each algebraic number below the degree of its equation, and out of plain denominators."""
-        for inner, symbol in self.explorer.inside(term):
-            minimal = _rational_polynomial(symbol.args[2:]) if symbol.kind == "root" else None
+        """The term with each algebraic number below the degree of its equation, and out of plain denominators."""
+        for inner, symbol in self.explorer.inside(term, "root"):
+            minimal = rational_polynomial(symbol.args[2:])
             if minimal is None:
                 continue
             for factor, power in factored(term.denominator)[1]:
-                if (divisor := _rational_polynomial(factor.coefficients(inner))) is not None:
+                if (divisor := rational_polynomial(factor.coefficients(inner))) is not None:
                     common, inverse, _ = divisor.xgcd(minimal)
                     unit = factor * polynomial([Term.of(c / common[0]) for c in inverse.coeffs()], inner)
                     term *= unit**power
@@ -203,16 +206,13 @@ class Display:
 
 
 def _root(low: Expression, high: Expression, *coefficients: Expression) -> Expression:
+    """The one root of a polynomial in [low, high]."""
     if all(c.is_Rational for c in (low, high, *coefficients)):
         # It is found by counting the roots below it, since SymPy may fail to compare it with an end that is close.
         poly = sympy.Poly(coefficients[::-1], _R).sqf_part()
-        return poly.real_roots()[poly.count_roots(sup=low) - (poly.eval(low) == 0)]
+        up_to_low = poly.count_roots(sup=low)
+        return poly.real_roots()[up_to_low - 1 if poly.eval(low) == 0 else up_to_low]
     raise Unsupported("a root of a polynomial with irrational or symbolic coefficients is needed")
-
-
-def _rational_polynomial(coefficients: tuple[Term, ...] | list[Term]) -> fmpq_poly | None:
-    numbers = [c.rational for c in coefficients if c.rational is not None]
-    return fmpq_poly(numbers) if len(numbers) == len(coefficients) else None
 
 
 def _remainder(term: Term, root: Term, minimal: fmpq_poly) -> Term:

@@ -13,14 +13,17 @@ from anchorproofs.proof.reduction.abstract import Abstract
 from anchorproofs.proof.reduction.dynamics import Dynamics, Strength, law_of
 from anchorproofs.proof.reduction.paths import Path, Relation, Symbol
 from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial
-from anchorproofs.symbolic.areas import LEVEL, POINT, Stretch, gathered, plain_integral
+from anchorproofs.symbolic.merging import LEVEL, POINT, Stretch, gathered, plain_integral
 
 VARIANCE, CURRENT = Symbol("variance"), Symbol("variable", tag=("m",))
+_OPPOSITE = {"lower": "upper", "upper": "lower", "sharper upper": "sharper lower"}
 _SCOPE = "bounds are derived for a linear function of one moment E[(X(t, x) - 1/2)^2] or E[(O - 1/2)^2]"
 
 
 @dataclass(frozen=True)
 class Line:
+    """The recursion m -> constant + rate * m."""
+
     constant: Term
     rate: Term
 
@@ -28,7 +31,7 @@ class Line:
 def bounds(dynamics: Dynamics, value: Term) -> dict[str, Term]:
     """Named bounds on `value`: the recursions in m, their solutions, and with a finite t their limits."""
     explorer, region = dynamics.region.explorer, dynamics.region
-    moments = [(term, symbol) for term, symbol in explorer.inside(value) if symbol.kind == "moment"]
+    moments = explorer.inside(value, "moment")
     if not moments:
         return {"lower": value, "upper": value}
     moment, symbol = moments[0]
@@ -42,22 +45,22 @@ def bounds(dynamics: Dynamics, value: Term) -> dict[str, Term]:
         raise Unsupported("bounds need the people of each strength to be symmetric")
     lines = _lines_of_family(dynamics, lam) if isinstance(dynamics.measure, Abstract) else _lines(dynamics, lam)
     rising = region.holds(slope, ">=")
-    found = {}
+    parts = {}
     for name, line in lines.items():
         _confirm(dynamics.path, [], (line.rate, ">="), (line.rate - 1, "<"))
-        side = name if rising else name.replace("upper", "lower") if "upper" in name else "upper"
+        side = name if rising else _OPPOSITE[name]
         limit = line.constant / (1 - line.rate)
-        found[f"{name} step"] = line.constant + line.rate * dynamics.path.symbol(CURRENT)[0]
+        parts[f"{name} step"] = line.constant + line.rate * dynamics.path.symbol(CURRENT)[0]
         if run:
             start, rounds = run
             solved = limit + ((start - HALF) ** 2 - limit) * functions.power(region, line.rate, rounds)
-            found[side] = value.at(moment, solved)
-        found[f"{side} limit" if run else side] = value.at(moment, limit)
-    return found
+            parts[side] = value.at(moment, solved)
+        parts[f"{side} limit" if run else side] = value.at(moment, limit)
+    return parts
 
 
 def _lines(dynamics: Dynamics, lam: Strength) -> dict[str, Line]:
-    """With q = (s - 1/2)^2 the moment is constant + q*h(q), and h is extreme at the ends of q's range."""
+    """The lines of one population. With q = (s - 1/2)^2 the moment is constant + q*h(q), and h is extreme at an end."""
     image = [*dynamics.image(2, lam, (ZERO, ONE)), ZERO, ZERO]
     _confirm(dynamics.path, [], *((odd, "==") for odd in image[1::2]))
     low, high = dynamics.region.ordered(*(polynomial(image[2::2], end) for end in (ZERO, HALF**2)))
@@ -68,7 +71,7 @@ def _lines(dynamics: Dynamics, lam: Strength) -> dict[str, Line]:
 
 
 def _lines_of_family(dynamics: Dynamics, lam: Strength) -> dict[str, Line]:
-    """Below 1/2 a symmetric G lies in [0, 1/2], so put those two levels in its place under the integrals.
+    """The lines of a symmetric family. Below 1/2 its G lies in [0, 1/2], so those two levels bound the integrals.
 
     The moment is continuous in the start, so the starts 0, 1/2 and 1 need no case of their own.
     """
@@ -80,12 +83,14 @@ def _lines_of_family(dynamics: Dynamics, lam: Strength) -> dict[str, Line]:
         return dynamics.advanced(lambda outcome: (outcome - HALF) ** 2, start, lam)
 
     def one_integral(term: Term) -> tuple[Term, Stretch, list[Relation]]:
+        """The term as a remainder and one integral, with the range of r and G(r) inside that."""
         rest, stretches = gathered(path, term)
         if len(stretches) != 1:
             raise Unsupported("the one-step moment is not a single integral of G")
         inside = [(point - stretches[0].low, ">="), (point - stretches[0].high, "<=")]
         return rest, stretches[0], [*inside, (level, ">="), (level - HALF, "<=")]
 
+    # The rates, from how the moment grows as the start leaves 1/2.
     centre, below = moment(HALF), moment(HALF - gap)
     rest, growth, within = one_integral(below - centre)
     _confirm(path, [], (moment(HALF + gap) - below, "=="))
@@ -95,9 +100,11 @@ def _lines_of_family(dynamics: Dynamics, lam: Strength) -> dict[str, Line]:
         rates.append((rest + plain_integral(path, flat)) / gap**2)
         _confirm(path, within, (growth.integrand - flat.integrand, relation), (rates[-1].derivative(gap), "=="))
 
-    own, noise, within = one_integral(centre)
-    other, spread, _ = one_integral(dynamics.measure.mean(lambda bliss: (bliss - HALF) ** 2))
-    _confirm(path, within, *((term, "==") for term in (own, other, noise.low, spread.low, noise.high - spread.high)))
+    # The constants, from the moment at the start 1/2 as a share of Var(U). Both must be integrals from 0 to one end.
+    noise_rest, noise, within = one_integral(centre)
+    spread_rest, spread, _ = one_integral(dynamics.measure.mean(lambda bliss: (bliss - HALF) ** 2))
+    zeros = (noise_rest, spread_rest, noise.low, spread.low, noise.high - spread.high)
+    _confirm(path, within, *((term, "==") for term in zeros))
     _confirm(path, within, (noise.integrand, ">="))
     lines = {"lower": Line(ZERO, rates[0])}
     # The first share of Var(U) uses only G <= 1, and the second G <= 1/2.

@@ -15,7 +15,6 @@ from anchorproofs.errors import UnknownNode, Unsupported
 from anchorproofs.language.core.variables import FAMILIES, SYMMETRIC, WITH_ATOMS
 from anchorproofs.language.reading.population_text import greatest_density
 from anchorproofs.numbers.real import rational
-from anchorproofs.proof.reduction.antiderivatives import integral, over_cell
 from anchorproofs.proof.reduction.measures import Measure
 from anchorproofs.proof.reduction.paths import Symbol
 from anchorproofs.proof.reduction.regions import Cell, CellKind, Function, Region
@@ -40,12 +39,9 @@ class Abstract(Measure):
     def is_symmetric(self) -> bool:
         return self.symmetric
 
-    def integral(self, function: Function, low: Term, high: Term) -> Term:
-        return integral(self.region, function, low, high, self.area)
-
     def mean(self, function: Function) -> Term:
         pieces = self.region.pieces(function, ZERO, ONE, CellKind.LENGTH if self.continuous else CellKind.RANKED)
-        result = total(self._over(cell, formula) for cell, formula in pieces)
+        result = total(self._mean_over(cell, formula) for cell, formula in pieces)
         for point in [ZERO, *(cell.high for cell, _ in pieces)]:
             mass = self.level(point) - self.level(point, left=True)
             if not mass.is_zero:
@@ -60,7 +56,7 @@ class Abstract(Measure):
         return ONE if self.region.holds(point - 1, ">") else self.level(point)
 
     def zero(self, drift: Function) -> Term:
-        """One symbol stands for it, so a problem may ask for the zero of one drift only."""
+        """θ, as one symbol. So a problem may ask for the zero of one drift only."""
         if self.symmetric and drift(HALF).is_zero:
             return HALF
         term, due = self.path.symbol(Symbol("theta"))
@@ -97,7 +93,7 @@ class Abstract(Measure):
         return term
 
     def _relate_areas(self, j: int, k: int, low: Term, high: Term) -> None:
-        """Integrate from `low` to `high` some polynomials in G that cannot be negative there."""
+        """Record the signs of some integrals from `low` to `high`, of polynomials in G that cannot be negative."""
         if low == ONE:
             return
         area = [self.area(j, m, high) - self.area(j, m, low) for m in range(k + 1)]
@@ -118,7 +114,7 @@ class Abstract(Measure):
         self.path.know(*facts, given=[(low - high, "<=")])
 
     def _is_mirrored(self, point: Term) -> bool:
-        """A symmetric G is read on [0, 1/2] alone, which builds the symmetry in."""
+        """Whether G is read at 1 - point. A symmetric G is read on [0, 1/2] alone, which builds the symmetry in."""
         return self.symmetric and self.explorer.depth(point) < 0 and self.region.holds(point - HALF, ">")
 
     def level(self, point: Term, *, left: bool = False) -> Term:
@@ -140,7 +136,8 @@ class Abstract(Measure):
         return term
 
     def _describe_level(self, symbol: Symbol, term: Term) -> None:
-        (point,), left = symbol.args, symbol.kind == "G_left"
+        """Record the facts about a new value of G: its range, its symmetry, and its order among the other values."""
+        point, left = symbol.args[0], symbol.kind == "G_left"
         self.path.know((term, ">="), (term - 1, "<="))
         if left or self.continuous:
             self.path.know((term, "=="), given=[(point, "==")])
@@ -160,21 +157,29 @@ class Abstract(Measure):
                 self.path.know((term - value, ">="), given=[(gap, ">" if left and not other_left else ">=")])
 
     def _limit_slope(self, point: Term, level: Term, slope: Term) -> None:
-        """Between two points, G rises by at most `slope` times their distance."""
+        """Record that between two points, G rises by at most `slope` times their distance."""
         known = [(other.args[0], value) for other, value in self.path.met.items() if other.kind == "G"]
         for other, value in [(ZERO, ZERO), (ONE, ONE), *known]:
             for relation, side in (("<=", ">="), (">=", "<=")):
                 self.path.know((level - value - slope * (point - other), relation), given=[(point - other, side)])
 
-    def _over(self, cell: Cell, formula: Term) -> Term:
-        """The integral against G over one open cell."""
+    def _integral_over(self, cell: Cell, formula: Term) -> Term:
+        """The integral in dr of a polynomial in G(r). Each power of G gives areas."""
+        without_g, *factors = formula.coefficients(self.explorer.term(Symbol("G", (cell.variable,))))
+        areas = ZERO
+        for k, factor in enumerate(factors, 1):
+            self.region.require_explicit(factor, cell.variable)
+            for j, coefficient in enumerate(factor.coefficients(cell.variable)):
+                if not coefficient.is_zero:
+                    areas += coefficient * (self.area(j, k, cell.high) - self.area(j, k, cell.low))
+        return areas + super()._integral_over(cell, without_g)
+
+    def _mean_over(self, cell: Cell, formula: Term) -> Term:
+        """The integral against G over one open cell, by parts."""
         variable = cell.variable
         rank = self.explorer.term(Symbol("G", (variable,)))
-        areas = [
-            (term, int(symbol.tag[0]), int(symbol.tag[1]))
-            for term, symbol in self.explorer.inside(formula)
-            if symbol.kind == "area" and symbol.args == (variable,)
-        ]
+        inside = self.explorer.inside(formula, "area")
+        areas = [(term, *exponents(symbol)) for term, symbol in inside if symbol.args == (variable,)]
 
         def value(factor: Term, point: Term) -> Term:
             for term, j, k in areas:
@@ -190,4 +195,9 @@ class Abstract(Measure):
             ends += (top - value(factor, cell.low) * self.level(cell.low) ** power) / power
             slope = total(factor.derivative(term) * variable**j * rank**k for term, j, k in areas)
             inner += (slope + factor.derivative(variable)) * rank**power / power
-        return ends - over_cell(self.region, inner, cell, self.area)
+        return ends - self._integral_over(cell, inner)
+
+
+def exponents(area: Symbol) -> tuple[int, int]:
+    """The j and k of the symbol for an integral of r^j G(r)^k."""
+    return int(area.tag[0]), int(area.tag[1])

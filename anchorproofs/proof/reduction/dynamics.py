@@ -12,18 +12,18 @@ import math
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cache
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Own
+from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction import functions
 from anchorproofs.proof.reduction.joint_laws import Groups, OfPair, Person
 from anchorproofs.proof.reduction.measures import Measure
 from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
 from anchorproofs.proof.reduction.regions import CellKind, Function, Region
 from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial, shifted, total
-from anchorproofs.proof.reduction.work import BUDGET
 
 MOST_MOMENT = 60
 MOST_ITERATIONS = 30
@@ -47,6 +47,7 @@ class Dynamics:
         self._images: dict[tuple[Strength, Term, int], Polynomial] = {}
 
     def people(self, lam: Strength) -> Groups:
+        """The joint law of the bliss point and the strength in use."""
         if isinstance(lam, Term):
             return Groups({lam: self.measure})
         if self.own is None:
@@ -87,8 +88,8 @@ class Dynamics:
             return self.measure.zero(self.measure.drift)
         if lam == OWN_STRENGTHS and self.people(lam).is_symmetric():
             return HALF
-        chain = Dynamics(self.measure, Rule(self.rule.people), own=self.own)
-        return self.measure.zero(lambda point: chain.advanced(lambda outcome: outcome, point, lam) - point)
+        true_chain = Dynamics(self.measure, Rule(self.rule.people), own=self.own)
+        return self.measure.zero(lambda point: true_chain.advanced(lambda outcome: outcome, point, lam) - point)
 
     def after(self, function: Function, rounds: Term, start: Term, lam: Strength) -> Term:
         """E[function(X(rounds, start))], for a function that is one polynomial wherever the chain goes."""
@@ -98,14 +99,14 @@ class Dynamics:
         target = self.expand(function, low, high)
         with suppress(Unsupported):
             return self._solved(target, rounds, start, lam, (low, high))
-        if (count := rounds.whole) is None:
-            moments = [self._moment(k, lam, start, rounds) for k in range(len(target))]
-            return _paired(target, moments)
+        count = rounds.whole
+        if count is None:
+            return self._in_moments(target, lam, start, rounds)
         if count > MOST_ITERATIONS:
             raise Unsupported(f"t is past the limit of {MOST_ITERATIONS} rounds")
         for _ in range(count):
             images = [self.image(k, lam, (low, high)) for k in range(len(target))]
-            target = [_paired(target, list(row)) for row in zip_longest(*images, fillvalue=ZERO)]
+            target = [_dot(target, list(row)) for row in zip_longest(*images, fillvalue=ZERO)]
         return polynomial(target, start - HALF)
 
     def stationary(self, function: Function, lam: Strength) -> Term:
@@ -119,13 +120,13 @@ class Dynamics:
             moments = [ONE]
             for k in range(1, len(target)):
                 *lower, rate = self._triangular(k, lam, hull)
-                moments.append(self._quotient(_paired(lower, moments), 1 - rate))
-            return _paired(target, moments)
+                moments.append(self._quotient(_dot(lower, moments), 1 - rate))
+            return _dot(target, moments)
         with suppress(Unsupported):
             for k in range(1, len(target) + self.reach):
-                moved = self._steady(self.image(k, lam, hull), lam)
+                moved = self._in_moments(self.image(k, lam, hull), lam)
                 self.path.know((moved - self._moment(k, lam), "=="))
-        return self._steady(target, lam)
+        return self._in_moments(target, lam)
 
     def expand(self, function: Function, low: Term, high: Term) -> Polynomial:
         """The one polynomial that the function is on all of [low, high]."""
@@ -135,13 +136,12 @@ class Dynamics:
         cell, formula = pieces[0]
         self.region.require_explicit(formula, cell.variable)
         coefficients = formula.coefficients(cell.variable)
-        gaps = [gap for _, other in pieces for gap in (other - formula).coefficients(cell.variable)]
-        for _, other in pieces:
-            self.region.require_explicit(other, cell.variable)
-        points = [low, *(piece.high for piece, _ in pieces)]
-        if not all(self.region.holds(gap, "==") for gap in gaps) or not all(
-            self.region.holds(function(point) - polynomial(coefficients, point), "==") for point in points
-        ):
+        gaps = [gap for _, piece in pieces for gap in (piece - formula).coefficients(cell.variable)]
+        for _, piece in pieces:
+            self.region.require_explicit(piece, cell.variable)
+        cuts = [low, *(cell.high for cell, _ in pieces)]
+        gaps_at_cuts = (function(cut) - polynomial(coefficients, cut) for cut in cuts)
+        if not all(self.region.holds(gap, "==") for gap in chain(gaps, gaps_at_cuts)):
             raise Unsupported("the quantity is not one polynomial in the state of the chain")
         return shifted(coefficients, HALF)
 
@@ -163,6 +163,7 @@ class Dynamics:
         return self.measure.hull()
 
     def _triangular(self, k: int, lam: Strength, hull: tuple[Term, Term]) -> Polynomial:
+        """The k + 1 coefficients of `image`, which is refused if K raises the degree."""
         image = self.image(k, lam, hull)
         if len(image) > k + 1:
             raise Unsupported("the recursion of the moments does not close")
@@ -174,27 +175,33 @@ class Dynamics:
         return top / bottom
 
     def _solved(self, target: Polynomial, rounds: Term, start: Term, lam: Strength, hull: tuple[Term, Term]) -> Term:
-        """Write the target in eigenpolynomials of K: each is scaled by its eigenvalue once a round."""
+        """The target's mean after so many rounds. It is written in eigenpolynomials of K, which a round only scales."""
         images = [self._triangular(k, lam, hull) for k in range(len(target))]
         rest, result = list(target), ZERO
         for k in reversed(range(len(target))):
-            rate, eigen = images[k][k], [ZERO] * k + [ONE]
-            for j in reversed(range(k)):
-                carried = total(eigen[i] * images[i][j] for i in range(j + 1, k + 1))
-                if not carried.is_zero:
-                    # K e = rate * e is an identity of rational functions, true wherever they are finite.
-                    ratio = carried / (rate - images[j][j])
-                    # Where two rates meet and nothing is carried, 0 serves as well.
-                    if not self.region.holds(ratio.denominator, "==") or self.region.holds(carried, "!="):
-                        eigen[j] = self._quotient(ratio.numerator, ratio.denominator)
+            rate, eigen = images[k][k], self._eigenpolynomial(images, k)
             weight = rest[k]
             rest = [c - weight * e for c, e in zip(rest[:k], eigen, strict=False)]
             if not weight.is_zero:
                 result += weight * polynomial(eigen, start - HALF) * functions.power(self.region, rate, rounds)
         return result
 
-    def _steady(self, target: Polynomial, lam: Strength) -> Term:
-        return _paired(target, [self._moment(k, lam) for k in range(len(target))])
+    def _eigenpolynomial(self, images: list[Polynomial], k: int) -> Polynomial:
+        """The monic polynomial of degree k that K scales, by back substitution."""
+        rate, eigen = images[k][k], [ZERO] * k + [ONE]
+        for j in reversed(range(k)):
+            carried = total(eigen[i] * images[i][j] for i in range(j + 1, k + 1))
+            if not carried.is_zero:
+                # K e = rate * e is an identity of rational functions, true wherever they are finite.
+                ratio = carried / (rate - images[j][j])
+                # Where two rates meet and nothing is carried, 0 serves as well.
+                if not self.region.holds(ratio.denominator, "==") or self.region.holds(carried, "!="):
+                    eigen[j] = self._quotient(ratio.numerator, ratio.denominator)
+        return eigen
+
+    def _in_moments(self, target: Polynomial, lam: Strength, *run: Term) -> Term:
+        """The mean of a polynomial, in the symbols for the moments."""
+        return _dot(target, [self._moment(k, lam, *run) for k in range(len(target))])
 
     def _moment(self, k: int, lam: Strength, *run: Term) -> Term:
         """E[(S - 1/2)^k] for the stationary law, or for the law of a `run`: a start and a number of rounds."""
@@ -208,17 +215,19 @@ class Dynamics:
         given = (lam,) if isinstance(lam, Term) else ()
         term, due = self.path.symbol(Symbol("moment", (*given, *run), (k, self.name)))
         if due:
+            # |S - 1/2| is at most 1/2, so the last even moment bounds this one.
             even = self._moment(k - 2 + k % 2, lam, *run)
             if k % 2:
                 self.path.know((term - even / 2, "<="), (term + even / 2, ">="))
             else:
                 self.path.know((term, ">="), (term - even / 4, "<="))
+                # The Cauchy–Schwarz inequality.
                 middle, lowest = (k - 1, k - 2) if k == 2 else (k - 2, k - 4)
                 self.path.know((self._moment(middle, lam, *run) ** 2 - term * self._moment(lowest, lam, *run), "<="))
         return term
 
     def _unanchored(self, function: Function) -> Term:
-        """Integrate by parts against the stationary CDF at strength 0."""
+        """E[function(O)] at strength 0, by parts against the stationary CDF."""
         cdf, result, below = self._unanchored_cdf, ZERO, ZERO
         for cell, formula in self.region.pieces(function, ZERO, ONE, CellKind.STATE):
             self.region.require_explicit(formula, cell.variable)
@@ -226,7 +235,8 @@ class Dynamics:
             start, end = cdf(cell.low, "<="), cdf(cell.high, "<")
             result += function(cell.low) * (start - below)
             result += polynomial(coefficients, cell.high) * end - polynomial(coefficients, cell.low) * start
-            if slope := [k * c for k, c in enumerate(coefficients)][1:]:
+            slope = [k * c for k, c in enumerate(coefficients)][1:]
+            if slope:
                 result -= self._against_cdf(slope, cell.low, cell.high)
             below = end
         return result + function(ONE) * (1 - below)
@@ -243,7 +253,9 @@ class Dynamics:
         def inside(state: Term) -> bool:
             return self.region.holds(state - level, relation)
 
+        # The chance that the event holds after a round, by whether it holds before.
         chances: dict[bool, Term] = {}
+        depth = len(self.region.cells)
 
         def record(state: Term) -> Term:
             side = inside(state)
@@ -253,7 +265,6 @@ class Dynamics:
                 raise Unsupported("the stationary law at strength 0 has no closed form under this rule")
             return chance
 
-        depth = len(self.region.cells)
         for point in [ZERO, *(cell.high for cell, _ in self.region.pieces(record, ZERO, ONE, CellKind.STATE))]:
             record(point)
         if len(chances) == 1:
@@ -266,7 +277,7 @@ def law_of(moment: Symbol) -> tuple[Strength, tuple[Term, ...]]:
     return (moment.args[0], moment.args[1:]) if len(moment.args) % 2 else (OWN_STRENGTHS, moment.args)
 
 
-def _paired(first: list[Term], second: list[Term]) -> Term:
+def _dot(first: list[Term], second: list[Term]) -> Term:
     return total(a * b for a, b in zip(first, second, strict=True))
 
 
@@ -277,7 +288,8 @@ def _always(rule: Rule, claim: Callable[[Region, Callable[..., Term], list[Term]
         region = Region(path)
         terms = [path.symbol(Symbol("variable", tag=(i,)))[0] for i in range(5)]
         lams, points = terms[:2], terms[2:]
-        path.know(*((t, ">=") for t in terms), *((t - 1, "<") for t in lams), *((t - 1, "<=") for t in points))
+        path.know(*((term, ">=") for term in terms))
+        path.know(*((lam - 1, "<") for lam in lams), *((point - 1, "<=") for point in points))
         return claim(region, lambda x, u, v: Term.of(rule.step(x, [(u, lams[0]), (v, lams[1])], region.median)), points)
 
     # The answer is cached, so no one problem is charged for it.
@@ -287,6 +299,8 @@ def _always(rule: Rule, claim: Callable[[Region, Callable[..., Term], list[Term]
 
 @cache
 def _stays_between(rule: Rule) -> bool:
+    """Whether a step always ends between the least and the greatest of the outcome and the bliss points."""
+
     def claim(region: Region, step: Callable[..., Term], points: list[Term]) -> bool:
         gaps = [step(*points) - point for point in points]
         return all(any(region.holds(gap, relation) for gap in gaps) for relation in ("<=", ">="))
@@ -296,4 +310,9 @@ def _stays_between(rule: Rule) -> bool:
 
 @cache
 def _is_even_handed(rule: Rule) -> bool:
-    return _always(rule, lambda region, step, p: region.holds(step(*p) + step(*(1 - x for x in p)) - 1, "=="))
+    """Whether mirroring the outcome and the bliss points mirrors the step."""
+
+    def claim(region: Region, step: Callable[..., Term], points: list[Term]) -> bool:
+        return region.holds(step(*points) + step(*(1 - point for point in points)) - 1, "==")
+
+    return _always(rule, claim)

@@ -17,7 +17,7 @@ MOST_ROOT = 12
 
 
 def exact(path: Path, value: Exact) -> Term:
-    """An algebraic number, through the generator of its field: a root that an interval isolates."""
+    """An algebraic number as a polynomial in the generator of its field, a root that an interval isolates."""
     if isinstance(value, fmpq):
         return Term.of(value)
     field = value.field
@@ -52,9 +52,9 @@ def sqrt(region: Region, value: Term, order: int = 2) -> Term:
     if region.holds(value, "<"):
         raise Undefined("the root of a negative number")
     if order == 2 and value.rational is not None and value.rational.height_bits() < 4000:
-        found = algebraic.square_root(value.rational)
-        assert found is not None
-        return exact(region.path, found)
+        number = algebraic.square_root(value.rational)
+        assert number is not None
+        return exact(region.path, number)
     term, due = region.path.symbol(Symbol("radical", (value,), (order,)))
     if due:
         region.path.know((term**order - value, "=="), (term, ">="))
@@ -86,33 +86,34 @@ def power(region: Region, base: Term, exponent: Term) -> Term:
 
 def whole_parts(path: Path, term: Term) -> list[tuple[Term, int]] | None:
     """The term as whole multiples of 1 and of whole variables, if it is that."""
-    kinds = {symbol.kind for _, symbol in path.explorer.inside(term)}
-    if not term.is_linear or kinds - {"count"} or any(c.q != 1 for c, _ in term.monomials()):
+    are_counts = all(symbol.kind == "count" for _, symbol in path.explorer.inside(term))
+    if not term.is_linear or not are_counts or any(c.q != 1 for c, _ in term.monomials()):
         return None
     return [(Term.symbol(powers[0][0]) if powers else ONE, int(c.p)) for c, powers in term.monomials()]
 
 
 def _whole_power(path: Path, base: Term, count: Term) -> Term:
+    """The symbol base^count, for a whole variable. It is monotone in the base and in the count."""
     if base == ONE:
         return ONE
     symbol = Symbol("power", (base, count))
     term, due = path.symbol(symbol)
     if not due:
         return term
-    later, natural, small = (count - 1, ">="), (base, ">="), (base - 1, "<=")
+    from_1, not_negative, up_to_1 = (count - 1, ">="), (base, ">="), (base - 1, "<=")
     path.know((term - 1, "=="), given=[(count, "==")])
     path.know((term - base, "=="), given=[(count - 1, "==")])
     path.know((term, "!="), given=[(base, "!=")])
-    path.know((term, ">="), given=[natural])
-    path.know((term - base, "<="), given=[later, natural, small])
-    path.know((term - base, ">="), given=[later, (base - 1, ">=")])
+    path.know((term, ">="), given=[not_negative])
+    path.know((term - base, "<="), given=[from_1, not_negative, up_to_1])
+    path.know((term - base, ">="), given=[from_1, (base - 1, ">=")])
     for (other_base, other_count), other in path.kin(symbol):
         for relation, opposite in (("<=", ">="), (">=", "<=")):
             if other_count == count:
-                order = [natural, (other_base, ">="), (base - other_base, relation)]
+                order = [not_negative, (other_base, ">="), (base - other_base, relation)]
                 path.know((term - other, relation), given=order)
             elif other_base == base:
-                path.know((term - other, opposite), given=[natural, small, (count - other_count, relation)])
+                path.know((term - other, opposite), given=[not_negative, up_to_1, (count - other_count, relation)])
     return term
 
 
@@ -146,7 +147,7 @@ def exp(region: Region, value: Term) -> Term:
 
 
 def _inverse(path: Path, a: Term, exp_a: Term, c: Term, log_c: Term) -> None:
-    """exp(a) stands to c, and to 1/c, as a stands to their logarithms."""
+    """Record that exp(a) stands to c, and to 1/c, as a stands to their logarithms."""
     for relation in ("<", "==", ">"):
         path.know((exp_a - c, relation), given=[(a - log_c, relation)])
         path.know((exp_a * c - 1, relation), given=[(a + log_c, relation)])
@@ -183,6 +184,7 @@ def _increasing(path: Path, kind: str, value: Term, function: Callable[[arb], ar
 
 
 def _enclose(path: Path, term: Term, ball: Callable[[], arb]) -> None:
+    """Record that the term lies in the ball, which is computed here to a fixed precision."""
     with precision(_BITS):
         low, high = ends(ball())
     path.know((term - low, ">="), (term - high, "<="))

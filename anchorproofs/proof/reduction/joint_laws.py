@@ -26,7 +26,7 @@ OfPair = Callable[[Person, Person], Term]
 
 @dataclass(frozen=True)
 class Groups:
-    """For each strength, the part of the law of U that has it. The parts' masses add up to 1, and some may be 0."""
+    """A joint law: for each strength, the part of the law of U that has it. A part may have no mass."""
 
     parts: Mapping[Term, Measure]
 
@@ -81,6 +81,7 @@ class Groups:
 
         def given_upper(upper: Person) -> Term:
             below, up_to = levels(position(upper))
+            # As densities at `upper`: the first of k draws, in all the ways, and a tie of the middle two.
             apart = ways * _slope_between(kth_power, 1 - up_to, 1 - below)
             tied = _slope_between(passing, below, up_to) - apart * below**k
             mean = apart * self.mean(partial(given_both, upper))
@@ -89,11 +90,11 @@ class Groups:
         return self.mean(given_upper)
 
     def held_strengths(self) -> list[Term]:
-        """Those of the groups that have someone in them."""
+        """The strengths of the groups that have someone in them."""
         return [lam for lam, part in self.parts.items() if part.region.holds(part.mean(lambda _: ONE), ">")]
 
     def is_symmetric(self) -> bool:
-        """True only if (U, L) and (1 - U, L) have one law. That U and 1 - U do is not enough."""
+        """Whether (U, L) and (1 - U, L) are known to have one law. That U and 1 - U do is not enough."""
         return all(part.is_symmetric() for part in self.parts.values())
 
 

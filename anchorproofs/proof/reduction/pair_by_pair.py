@@ -15,12 +15,12 @@ from anchorproofs.language.core.variables import EXTREME_STRENGTHS
 from anchorproofs.proof.reduction.dynamics import Dynamics
 from anchorproofs.proof.reduction.joint_laws import Person
 from anchorproofs.proof.reduction.paths import Symbol
-from anchorproofs.proof.reduction.reducer import DRAWS, Reduction, Scope, StationaryOutcome, Walk, parts_of
+from anchorproofs.proof.reduction.reducer import DRAWS, Reduction, Scope, StationaryOutcome, outcomes_among, parts_of
 from anchorproofs.proof.reduction.terms import ONE, Term, total
 
 
 class PairByPair(Reduction):
-    """What reads the bliss points alone is integrated against an unknown G, as for any other family.
+    """The reduction for a family with own strengths. What reads bliss points alone is integrated against an unknown G.
 
     The body of an integral or a sum goes to a plain `Reduction`, so no symbol here varies with a bound variable.
     """
@@ -42,23 +42,24 @@ class PairByPair(Reduction):
 
     def mean(self, body: Node, given: Node | None = None) -> Term:
         parts = parts_of(body, given)
-        walks = [part for part in parts if isinstance(part, Walk)]
-        if not any(isinstance(part, Own) for part in (*parts, *(entry.lam for entry in walks))):
+        outcomes = outcomes_among(parts)
+        if not any(isinstance(part, Own) for part in (*parts, *(outcome.lam for outcome in outcomes))):
             return super().mean(body, given)
-        if any(isinstance(part, StationaryOutcome) for part in parts) or any(entry.rounds != ONE for entry in walks):
+        is_stationary = any(isinstance(part, StationaryOutcome) for part in parts)
+        if is_stationary or any(outcome.rounds != ONE for outcome in outcomes):
             raise Unsupported("only one round is reduced where people's own strengths are unknown")
-        if walks and self.rule.people != 2:
+        if outcomes and self.rule.people != 2:
             raise Unsupported(f"a round of {self.rule.people} people is not reduced where their strengths are unknown")
         term = self.path.symbol(Symbol("mean", tag=(repr((body, given)),)))[0]
         self._integrands[term] = body, given
         return term
 
     def indicator(self, relation: str, difference: Term) -> Term:
-        means = [term for term, _ in self.path.explorer.inside(difference) if term in self._integrands]
+        means = [term for term, _ in self.path.explorer.inside(difference, "mean") if term in self._integrands]
         if means and relation != "!=":
             tag = f"{difference} {relation} 0"
-            theirs = difference + total(difference.derivative(m) * (self._at(m, tag) - m) for m in means)
-            self.path.know((difference, relation), given=[(theirs, relation)])
+            for_people = difference + total(difference.derivative(m) * (self._at(m, tag) - m) for m in means)
+            self.path.know((difference, relation), given=[(for_people, relation)])
         return super().indicator(relation, difference)
 
     def _at(self, mean: Term, tag: str) -> Term:
@@ -70,17 +71,19 @@ class PairByPair(Reduction):
                 person = self._person(tag, index)
                 scope |= {draw: person.bliss, strength: person.lam}
         first = 2 if scope else 0
+        second = first + 1 if self.rule.independent else first
         try:
-            for entry in dict.fromkeys(part for part in parts if isinstance(part, Walk)):
-                u, v = self._person(tag, first), self._person(tag, first + self.rule.independent)
-                start = Reduction(self.dynamics, scope).argument(START, entry.start)
-                scope[entry] = self.dynamics.step(start, u, v, entry.lam)
+            for outcome in outcomes_among(parts):
+                u, v = self._person(tag, first), self._person(tag, second)
+                start = Reduction(self.dynamics, scope).argument(START, outcome.start)
+                scope[outcome] = self.dynamics.step(start, u, v, outcome.lam)
             return self.integrand(*self._integrands[mean], scope)
         except Undefined as error:
             raise Unsupported(f"a random quantity may be undefined ({error})") from None
 
     def _person(self, tag: str, index: int) -> Person:
-        (bliss, due), (lam, _) = (self.path.symbol(Symbol(kind, tag=(tag, index))) for kind in ("bliss", "strength"))
+        bliss, due = self.path.symbol(Symbol("bliss", tag=(tag, index)))
+        lam, _ = self.path.symbol(Symbol("strength", tag=(tag, index)))
         if due:
             least, greatest = self._extremes()
             self.path.know((bliss, ">="), (bliss - 1, "<="), (lam - least, ">="), (lam - greatest, "<="))

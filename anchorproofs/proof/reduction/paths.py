@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.proof.reduction.satisfiability import Disjunction, Literal, Solver
+from anchorproofs.proof.reduction.satisfiability import Disjunction, Literal, Solver, factors_of
 from anchorproofs.proof.reduction.terms import Term
 
 MOST_PATHS = 5_000
@@ -26,7 +26,7 @@ Relation = tuple[Term, str]
 
 @dataclass(frozen=True)
 class Symbol:
-    """What a symbol stands for: the function `kind`, labelled by `tag`, of `args`."""
+    """The meaning of a symbol: the value at `args` of the function `kind`, which `tag` labels."""
 
     kind: str
     args: tuple[Term, ...] = ()
@@ -66,8 +66,14 @@ class Explorer:
         """The innermost variable of integration that the term depends on, or -1."""
         return max((self._depths[index] for index in term.symbols), default=-1)
 
-    def inside(self, term: Term) -> list[tuple[Term, Symbol]]:
-        return [(Term.symbol(index), self.symbols[index]) for index in term.symbols]
+    def inside(self, term: Term, kind: str | None = None) -> list[tuple[Term, Symbol]]:
+        """The term's symbols, or those of one kind, each with its meaning."""
+        indices = (index for index in term.symbols if kind in (None, self.symbols[index].kind))
+        return [(Term.symbol(index), self.symbols[index]) for index in indices]
+
+    def kinds(self) -> set[str]:
+        """The kinds of all the symbols that any path has met."""
+        return {symbol.kind for symbol in self.symbols}
 
     def state(self, before: int, clause: Disjunction) -> int:
         """A number for the list of facts that `clause` extends."""
@@ -75,8 +81,7 @@ class Explorer:
 
     def possible(self, state: int, facts: Sequence[Disjunction]) -> bool:
         if state not in self._answers:
-            factors = (factor for clause in facts for literal in clause for factor in literal.factors)
-            if any(one.degree > 1 and one.degree * one.bits > _MOST_BITS for one in factors):
+            if any(factor.degree > 1 and factor.degree * factor.bits > _MOST_BITS for factor in factors_of(facts)):
                 raise Unsupported("a nonlinear condition has numbers that are too long for the solver")
             self._answers[state] = self.solver.possible(facts)
         return self._answers[state]
@@ -116,20 +121,20 @@ class Path:
         unless = [Literal.of(*relation).negated() for relation in given]
         for relation in relations:
             literals = [*unless, Literal.of(*relation)]
-            if not any(_constant(literal) for literal in literals):
-                self._add(tuple(literal for literal in literals if _constant(literal) is None))
+            if not any(_truth(literal) for literal in literals):
+                self._add(tuple(literal for literal in literals if _truth(literal) is None))
 
     def admits(self, *literals: Literal) -> bool:
-        """False only if the literals contradict the path."""
+        """Whether the literals may hold on the path. It is False only if they contradict it."""
         state = self._state
         for literal in literals:
             state = self.explorer.state(state, (literal,))
         return self.explorer.possible(state, [*self.facts, *((literal,) for literal in literals)])
 
     def implies(self, term: Term, relation: str, given: Sequence[Relation] = ()) -> bool:
-        """True only if `term relation 0` all over the path, where `given` holds. It never forks."""
+        """Whether `term relation 0` is shown all over the path, where `given` holds. It never forks."""
         literal = Literal.of(term, relation)
-        return bool(_constant(literal)) or not self.admits(*(Literal.of(*r) for r in given), literal.negated())
+        return bool(_truth(literal)) or not self.admits(*(Literal.of(*r) for r in given), literal.negated())
 
     def decide(self, term: Term, relation: str) -> bool:
         """Whether `term relation 0`. The path forks if it can go either way."""
@@ -138,16 +143,19 @@ class Path:
         return self._decided[term, relation]
 
     def _decide(self, literal: Literal) -> bool:
-        if (constant := _constant(literal)) is not None:
-            return constant
+        if (truth := _truth(literal)) is not None:
+            return truth
         signs = self._signs.setdefault(literal.factors, {-1, 0, 1})
         if signs.issubset(literal.signs) or signs.isdisjoint(literal.signs):
             return signs.issubset(literal.signs)
-        answer = not self.admits(literal.negated()) or (self.admits(literal) and self._fork(literal))
+        answer = True
+        if self.admits(literal.negated()):
+            answer = self.admits(literal) and self._fork(literal)
         signs.intersection_update((literal if answer else literal.negated()).signs)
         return answer
 
     def _fork(self, literal: Literal) -> bool:
+        """The side that this path takes. At a new fork it takes True, and False is left for a later path."""
         if len(self.choices) == len(self._script):
             self._defer((*self._script, False))
             self._script += (True,)
@@ -157,7 +165,7 @@ class Path:
         return answer
 
     def _reduced(self, literal: Literal) -> Literal:
-        """Without the linear factors of known sign, such as 1 - lam, which only raise the degree."""
+        """The literal without its linear factors of known sign, such as 1 - lam, which only raise the degree."""
         if len(literal.factors) < 2:
             return literal
         kept = []
@@ -178,7 +186,8 @@ class Path:
         self._state = self.explorer.state(self._state, clause)
 
 
-def _constant(literal: Literal) -> bool | None:
+def _truth(literal: Literal) -> bool | None:
+    """Whether a literal about a constant holds, or None for any other."""
     if not literal.factors:
         return 1 in literal.signs
     return 0 in literal.signs if literal.factors[0].is_zero else None

@@ -34,14 +34,15 @@ def count_symbol(path: Path, name: str) -> Term:
 
 
 class Premises:
-    """Raises `Undefined` on a path where a value is out of its range."""
+    """A problem on one path, ready for its `reduction`. Raises `Undefined` where a value is out of its range."""
 
     def __init__(self, problem: Problem, path: Path, reach: int = 0) -> None:
         self.problem, self.path, self.region = problem, path, Region(path)
         self.scope: dict[Node, Term] = {Name(name): self._variable(name) for name in problem.variables}
         measure, own = self._population()
         self.dynamics = Dynamics(measure, problem.rule, reach, own=own)
-        self.reduction = (PairByPair if problem.population in GROUPED else Reduction)(self.dynamics, self.scope)
+        reduction = PairByPair if problem.population in GROUPED else Reduction
+        self.reduction = reduction(self.dynamics, self.scope)
 
     def is_assumed(self, *, strict: bool = False) -> bool:
         return all(self.reduction.truth(assumption, strict=strict) for assumption in self.problem.assumptions)
@@ -52,7 +53,8 @@ class Premises:
             if allowed is COUNT_RANGE:
                 return count_symbol(self.path, name)
             term = self.path.symbol(symbol_of(name, self.problem))[0]
-            self.path.know(*((term - limit, op) for op, limit in (allowed.limits if allowed else ())))
+            if allowed:
+                self.path.know(*((term - limit, relation) for relation, limit in allowed.limits))
             return term
         exact = self.problem.values[name].exact
         if exact is None:

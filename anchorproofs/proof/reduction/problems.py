@@ -21,7 +21,10 @@ MOST_SHAPE = 30
 
 @dataclass(frozen=True)
 class Problem:
-    """`population` is a family's name, a population, or one with variables. `wholes` are the user's own in N."""
+    """A statement or an expression, with what is given about it.
+
+    `population` is a family's name, a population, or one with variables. `wholes` are the user's own variables in N.
+    """
 
     tree: Node
     population: str | Population | Form
@@ -40,7 +43,7 @@ class Problem:
         return (*COUNTS, *self.wholes)
 
     def without_laws(self, fixed: Mapping[str, Population]) -> "Problem":
-        """With each `fixed` law written into `under`. A free law that is the only population read is any population."""
+        """The problem with the `fixed` laws written out. A free law that is the only one read is any population."""
 
         def rewritten(node: Node, free: Node | None) -> Node:
             if builtin_name(node) != "under":
@@ -54,18 +57,20 @@ class Problem:
         trees = (self.tree, *self.assumptions)
         laws = [name for name in free_variables(*trees) if name in LAWS and name not in fixed]
         free = Name(laws[0]) if len(laws) == 1 and not uses_population(*trees) else None
-        tree, *assumptions = (rewritten(one, free) for one in trees)
+        tree, *assumptions = (rewritten(tree, free) for tree in trees)
         return replace(self, tree=tree, assumptions=tuple(assumptions), population="any" if free else self.population)
 
 
 def require_polynomial(population: Population) -> None:
     """Refuse a population whose CDF is not a piecewise polynomial of modest size."""
-    parts, groups = population.parts, population.groups if isinstance(population, Grouped) else ()
-    if len(parts.atoms) + len(parts.blocks) + len(parts.betas) > MOST_PARTS:
+    parts = population.parts
+    groups = population.groups if isinstance(population, Grouped) else ()
+    weights = [weight for _, weight in parts.atoms] + [weight for _, _, weight in (*parts.blocks, *parts.betas)]
+    if len(weights) > MOST_PARTS:
         raise Unsupported(f"the population is past the limit of {MOST_PARTS} atoms and bins")
     for group in groups:
         require_polynomial(group.bliss)
-    weights = [w for _, w in parts.atoms] + [p[2] for p in parts.blocks + parts.betas] + [one.weight for one in groups]
+        weights.append(group.weight)
     if any(weight.exact is None for weight in weights):
         raise Unsupported("the weights have too many square roots between them to be held exactly")
     for shape in (shape for beta in parts.betas for shape in beta[:2]):

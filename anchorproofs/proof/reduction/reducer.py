@@ -45,23 +45,27 @@ MOST_ROUNDS = 4
 # The values of names, and of the random variables that an enclosing integral has fixed.
 Scope = Mapping[Node, Term]
 _Integrand = Callable[[Scope], Term]
-# Each draw, and its strength.
+# The strength of each draw: lam_U for U, and lam_V for V.
 DRAWS: dict[Node, Node] = {Name(draw): Own(strength, ()) for draw, strength in STRENGTH_OF.items()}
 _U = Name("U")
 
 
 @dataclass(frozen=True)
 class _Reduced(Node):
+    """A part of a random variable that is not random, with its value."""
+
     value: Term
 
 
 @dataclass(frozen=True)
 class StationaryOutcome(Node):
+    """O(lam)."""
+
     lam: Strength
 
 
 @dataclass(frozen=True)
-class Walk(Node):
+class Outcome(Node):
     """X(rounds, start, lam)."""
 
     rounds: Term
@@ -74,7 +78,7 @@ class Walk(Node):
 
 
 class Reduction(Algebra[Term]):
-    """Each comparison is settled on the path, so a condition's value is exactly 1 or 0."""
+    """The value of a tree on one path. Each comparison is settled there, so a condition's value is exactly 1 or 0."""
 
     def __init__(self, dynamics: Dynamics, scope: Scope) -> None:
         super().__init__(dynamics.rule)
@@ -97,7 +101,9 @@ class Reduction(Algebra[Term]):
             answers.append(self.truth(arg, strict=strict))
             if answers[-1] is decisive and not strict:
                 return decisive
-        return None if None in answers else decisive if decisive in answers else not decisive
+        if None in answers:
+            return None
+        return decisive if decisive in answers else not decisive
 
     def constant(self, value: Real) -> Term:
         return Term.of(value.low)
@@ -147,11 +153,12 @@ class Reduction(Algebra[Term]):
             return node.value
         if isinstance(node, Number):
             return Term.of(rational(node.value))
-        if isinstance(node, Name | Own | StationaryOutcome | Walk) and node in self.scope:
+        if isinstance(node, Name | Own | StationaryOutcome | Outcome) and node in self.scope:
             return self.scope[node]
         if isinstance(node, Own):
             return self.personal(node)
-        match name := builtin_name(node):
+        name = builtin_name(node)
+        match name:
             case "pi":
                 return functions.pi(self.region.path)
             case "theta":
@@ -191,6 +198,7 @@ class Reduction(Algebra[Term]):
         raise UnknownNode(node)
 
     def _strength(self, node: Node) -> Strength:
+        """The strength of a chain. Where all people have the same one of their own, it is that number."""
         place, written = arguments(node)[-1]
         if written != OWN_STRENGTHS:
             return self.argument(place, written)
@@ -227,16 +235,19 @@ class Reduction(Algebra[Term]):
         return slopes[0]
 
     def _bracket(self, name: str, body: Node, *given: Node) -> Term:
+        """E, P or Var of a lowered tree, `given` a condition if there is one."""
         scale = self.divide(ONE, self.mean(given[0]) if given else ONE)
         mean = scale * self.mean(body, *given)
-        return scale * self.mean(Arithmetic("*", (body, body)), *given) - mean**2 if name == "Var" else mean
+        if name == "Var":
+            return scale * self.mean(Arithmetic("*", (body, body)), *given) - mean**2
+        return mean
 
     def _lower(self, node: Node, place: Argument | None = None) -> Node:
-        """Replace all that is not random by its value, and name the sources of randomness."""
+        """The tree with values for all that is not random, and with one node for each source of randomness."""
         if not is_random(node):
             return _Reduced(self.argument(place, node) if place else self.fold(node))
         if isinstance(node, Logic):
-            return self.up_to_settled(node, self._lower, lambda one: one.value if isinstance(one, _Reduced) else None)
+            return self.up_to_settled(node, self._lower, lambda arg: arg.value if isinstance(arg, _Reduced) else None)
         if isinstance(node, Own):
             return node if self.rule.independent else DRAWS[_U]
         name = builtin_name(node)
@@ -245,7 +256,7 @@ class Reduction(Algebra[Term]):
                 raise Unsupported(f"{node.name} is an arbitrary law")
             return map_children(node, self._lower)
         if BUILTINS[name].is_pointwise:
-            return node.with_children(tuple(self._lower(arg, its) for its, arg in arguments(node)))
+            return node.with_children(tuple(self._lower(arg, place) for place, arg in arguments(node)))
         if name in ("U", "V"):
             return node if self.rule.independent else _U
         if name == "O":
@@ -254,23 +265,23 @@ class Reduction(Algebra[Term]):
             raise UnknownNode(node)
         rounds, lam = self.argument(*arguments(node)[0]), self._strength(node)
         start = self._lower(node.children[1], START)
-        if isinstance(start, Walk) and start.lam == lam:
-            return Walk(rounds + start.rounds, start.start, lam)
-        if any(isinstance(part, Walk) for part in walk(start)):
+        if isinstance(start, Outcome) and start.lam == lam:
+            return Outcome(rounds + start.rounds, start.start, lam)
+        if any(isinstance(part, Outcome) for part in walk(start)):
             raise Unsupported("a chain starts from a chain of another strength")
-        return Walk(rounds, start, lam)
+        return Outcome(rounds, start, lam)
 
     def mean(self, body: Node, given: Node | None = None) -> Term:
         """E[body; given] of lowered trees: over O, then U and V, then the draws of the chains."""
         parts = parts_of(body, given)
-        outcomes = list(dict.fromkeys(part for part in parts if isinstance(part, StationaryOutcome)))
-        if len(outcomes) > 1:
+        stationary = list(dict.fromkeys(part for part in parts if isinstance(part, StationaryOutcome)))
+        if len(stationary) > 1:
             raise Unsupported("stationary outcomes at two strengths have no joint law")
-        walks = list(dict.fromkeys(part for part in parts if isinstance(part, Walk)))
+        draws = [draw for draw, strength in DRAWS.items() if draw in parts or strength in parts]
 
         def over(sources: list[Node], scope: Scope) -> Term:
             if not sources:
-                return self._over_walks(partial(self.integrand, body, given), walks, scope)
+                return self._over_chains(partial(self.integrand, body, given), outcomes_among(parts), scope)
             source = sources[0]
 
             def rest(point: Term) -> Term:
@@ -286,7 +297,7 @@ class Reduction(Algebra[Term]):
             return self.measure.mean(rest)
 
         try:
-            return over([*outcomes, *(draw for draw, lam in DRAWS.items() if draw in parts or lam in parts)], {})
+            return over([*stationary, *draws], {})
         except Undefined as error:
             # The point may carry no mass, and then the mean exists: skipping the case would be unsound.
             raise Unsupported(f"a random quantity may be undefined ({error})") from None
@@ -294,55 +305,64 @@ class Reduction(Algebra[Term]):
     def integrand(self, body: Node, given: Node | None, scope: Scope) -> Term:
         return self.value(body, scope) if given is None or self.value(given, scope) == ONE else ZERO
 
-    def _over_walks(self, function: _Integrand, walks: list[Walk], scope: Scope) -> Term:
-        starts = [Reduction(self.dynamics, scope).argument(START, entry.start) for entry in walks]
-        counts = [entry.rounds.whole for entry in walks]
+    def _over_chains(self, function: _Integrand, outcomes: list[Outcome], scope: Scope) -> Term:
+        """The function's mean over the outcomes of chains that share their draws: by moments, or round by round."""
+        starts = [Reduction(self.dynamics, scope).argument(START, outcome.start) for outcome in outcomes]
+        counts = [outcome.rounds.whole for outcome in outcomes]
         concrete = [count for count in counts if count is not None]
-        if len(concrete) < len(walks) or min(concrete, default=0) > 1:
+        if len(concrete) < len(outcomes) or min(concrete, default=0) > 1:
             try:
-                return self._from_shared_state(function, walks, starts, scope)
+                return self._from_shared_state(function, outcomes, starts, scope)
             except Unsupported as error:
-                if len(concrete) < len(walks):
+                if len(concrete) < len(outcomes):
                     raise
                 if max(concrete) > MOST_ROUNDS:
                     raise Unsupported(f"{error}, and integration round by round stops at {MOST_ROUNDS}") from None
-        return self._round_by_round(function, walks, starts, concrete, scope)
+        return self._round_by_round(function, outcomes, starts, concrete, scope)
 
-    def _from_shared_state(self, function: _Integrand, walks: list[Walk], starts: list[Term], scope: Scope) -> Term:
-        """One chain seen at several times: condition on its state at the earliest."""
-        base, lam = walks[0].rounds, walks[0].lam
-        offsets = [gap for entry in walks if (gap := (entry.rounds - base).whole) is not None]
-        if len(offsets) < len(walks) or len(set(zip(starts, (w.lam for w in walks), strict=True))) > 1:
+    def _from_shared_state(
+        self, function: _Integrand, outcomes: list[Outcome], starts: list[Term], scope: Scope
+    ) -> Term:
+        """The mean over one chain that is seen at several times, by conditioning on its state at the earliest."""
+        base, lam = outcomes[0].rounds, outcomes[0].lam
+        gaps = [(outcome.rounds - base).whole for outcome in outcomes]
+        offsets = [gap for gap in gaps if gap is not None]
+        chains = {(start, outcome.lam) for start, outcome in zip(starts, outcomes, strict=True)}
+        if None in gaps or len(chains) > 1:
             raise Unsupported("coupled chains are integrated for a few rounds only")
         lead = min(offsets)
         if base.whole is None:
             # X(t + 1, x) goes back to X(t, x), so that separate brackets speak of one law.
-            parts = dict(functions.whole_parts(self.region.path, base) or ())
-            if min(parts.values()) >= 0 and -parts.get(ONE, 0) <= lead:
-                lead = -parts.get(ONE, 0)
+            multiples = dict(functions.whole_parts(self.region.path, base) or ())
+            if min(multiples.values()) >= 0:
+                lead = min(lead, -multiples.get(ONE, 0))
         counts = [offset - lead for offset in offsets]
 
         def given_state(state: Term) -> Term:
-            return self._round_by_round(function, walks, [state] * len(walks), counts, scope)
+            return self._round_by_round(function, outcomes, [state] * len(outcomes), counts, scope)
 
         return self.dynamics.after(given_state, base + lead, starts[0], lam)
 
     def _round_by_round(
-        self, function: _Integrand, walks: list[Walk], states: list[Term], counts: list[int], scope: Scope
+        self, function: _Integrand, outcomes: list[Outcome], states: list[Term], counts: list[int], scope: Scope
     ) -> Term:
+        """The function's mean, by one integral for each round. Each chain has a state, and a count of rounds to go."""
         if max(counts, default=0) > MOST_ROUNDS:
             raise Unsupported(f"integration round by round is past the limit of {MOST_ROUNDS} rounds")
         if not any(counts):
-            return function({**scope, **dict(zip(walks, states, strict=True))})
+            return function({**scope, **dict(zip(outcomes, states, strict=True))})
+        chains = list(zip(states, (outcome.lam for outcome in outcomes), counts, strict=True))
 
         def next_round(u: Person, v: Person) -> Term:
-            running = zip(walks, states, counts, strict=True)
-            moved = [self.dynamics.step(x, u, v, entry.lam) if count else x for entry, x, count in running]
-            return self._round_by_round(function, walks, moved, [max(c - 1, 0) for c in counts], scope)
+            moved = [self.dynamics.step(state, u, v, lam) if count else state for state, lam, count in chains]
+            return self._round_by_round(function, outcomes, moved, [max(count - 1, 0) for count in counts], scope)
 
-        chains = [(state, entry.lam) for entry, state, count in zip(walks, states, counts, strict=True) if count]
-        return self.dynamics.over_pair(next_round, chains)
+        return self.dynamics.over_pair(next_round, [(state, lam) for state, lam, count in chains if count])
 
 
 def parts_of(*trees: Node | None) -> list[Node]:
     return [part for tree in trees if tree for part in walk(tree)]
+
+
+def outcomes_among(parts: list[Node]) -> list[Outcome]:
+    return list(dict.fromkeys(part for part in parts if isinstance(part, Outcome)))

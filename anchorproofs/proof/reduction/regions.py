@@ -41,6 +41,8 @@ class Cell:
 
 
 class _Cut(Exception):
+    """The cell at `depth` must be cut at `root`."""
+
     def __init__(self, depth: int, root: Term) -> None:
         self.depth, self.root = depth, root
 
@@ -70,8 +72,10 @@ class Region:
         return sign
 
     def ordered(self, first: Term, second: Term) -> tuple[Term, Term]:
+        """The lesser of two terms, and the greater."""
         gap = first - second
-        if gap.rational is None and len(factors := factored(gap)[1]) > 1:
+        factors = factored(gap)[1] if gap.rational is None else ()
+        if len(factors) > 1:
             # A factor such as lam cannot turn the order, and where it is 0 either order will do.
             for factor, power in factors:
                 if factor.is_linear and self.explorer.depth(factor) < 0 and self.path.implies(factor, ">="):
@@ -79,11 +83,12 @@ class Region:
         return (first, second) if self.holds(gap, "<=", ties=False) else (second, first)
 
     def median(self, first: Term, second: Term, third: Term) -> Term:
-        """Compares with `third` first: the two draws need no order when the outcome lies between them."""
-        (low, above), (below, high) = self.ordered(first, third), self.ordered(second, third)
-        if low == below == third or above == high == third:
-            pair = self.ordered(first, second)
-            return pair[0] if low == below == third else pair[1]
+        """The middle one of three. The first two need no order when `third`, the outcome, lies between them."""
+        lower_ones, upper_ones = zip(self.ordered(first, third), self.ordered(second, third), strict=True)
+        if lower_ones == (third, third):
+            return self.ordered(first, second)[0]
+        if upper_ones == (third, third):
+            return self.ordered(first, second)[1]
         return third
 
     def divide(self, top: Term, bottom: Term) -> Term:
@@ -93,17 +98,17 @@ class Region:
 
     def pieces(self, function: Function, low: Term, high: Term, kind: CellKind) -> list[tuple[Cell, Term]]:
         """The function's formula on each open cell between `low` and `high`, which must be in order."""
-        pending, found = [(low, high)], []
+        pending, formulas = [(low, high)], []
         while pending:
             start, end = pending.pop()
             try:
                 with self._cell(kind, start, end) as cell:
-                    found.append((cell, function(cell.variable)))
+                    formulas.append((cell, function(cell.variable)))
             except _Cut as cut:
                 if cut.depth != len(self.cells):
                     raise
                 pending += [(cut.root, end), (start, cut.root)]
-        return found
+        return formulas
 
     def beside(self, function: Function, point: Term, kind: CellKind) -> tuple[Term, Term]:
         """A variable, and the function's formula in it just after or just before `point`."""

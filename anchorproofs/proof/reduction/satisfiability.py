@@ -19,8 +19,8 @@ from flint import fmpq_poly
 
 from anchorproofs.numbers.algebraic import exact_real_roots
 from anchorproofs.numbers.real import SIGNS, Real, rational
+from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction.terms import ONE, Term, factored
-from anchorproofs.proof.reduction.work import BUDGET
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
 _ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
@@ -31,20 +31,28 @@ _OPERATORS = {"==": "=", "!=": "distinct"}
 
 @dataclass(frozen=True)
 class Literal:
-    """The product of `factors`, which are polynomials, has one of `signs`."""
+    """The condition that the product of `factors`, which are polynomials, has one of `signs`."""
 
     factors: tuple[Term, ...]
     signs: tuple[int, ...]
 
     @staticmethod
     def of(term: Term, relation: str) -> Literal:
-        """`term relation 0`, wherever the denominator is not 0."""
+        """The literal that says `term relation 0`, wherever the denominator is not 0."""
         constant, factors = factored(term)
         if constant == 0:
             return Literal((term,), SIGNS[relation])
-        signed = relation not in ("==", "!=")
-        copies = [(p, (2 - k % 2 if signed else 1) if k > 0 else k % 2 * signed) for p, k in factors]
-        literal = Literal(tuple(p for p, count in copies for _ in range(count)), SIGNS[relation])
+        if relation in ("==", "!="):
+            kept = [factor for factor, power in factors if power > 0]
+        else:
+            kept = []
+            for factor, power in factors:
+                if power % 2:
+                    kept.append(factor)
+                elif power > 0:
+                    # An even power turns no sign, but it can be 0.
+                    kept += [factor, factor]
+        literal = Literal(tuple(kept), SIGNS[relation])
         return literal if constant > 0 else literal.mirrored()
 
     @property
@@ -64,6 +72,10 @@ class Literal:
 
 Disjunction = tuple[Literal, ...]
 """At least one of the literals holds."""
+
+
+def factors_of(clauses: Sequence[Disjunction]) -> list[Term]:
+    return [factor for clause in clauses for literal in clause for factor in literal.factors]
 
 
 @dataclass(frozen=True)
@@ -88,12 +100,13 @@ class Solver:
         self._held: list[Disjunction] = []
 
     def possible(self, clauses: Sequence[Disjunction]) -> bool:
-        """False only if the clauses are contradictory. A question that Z3 leaves open counts as possible.
+        """Whether the clauses may hold together. A question that Z3 leaves open counts as possible.
 
         At first each monomial is read as an unknown of its own. That is quick, and most often enough.
         """
         answer = self._solve_as_linear(clauses)
-        if answer == z3.unknown or (answer == z3.sat and not all(one.is_linear for c in clauses for one in c)):
+        literals = (literal for clause in clauses for literal in clause)
+        if answer == z3.unknown or (answer == z3.sat and not all(literal.is_linear for literal in literals)):
             answer = self._solve(clauses)[0]
         if answer == z3.unknown:
             # On a hard question Z3's luck turns on the terms that it has seen before, so it is asked again afresh.
@@ -120,8 +133,9 @@ class Solver:
             solver.push()
             self._assert(solver, formula)
         self._held = list(clauses)
+        answer = self._check(solver)
         # A solver that was cut short is not asked again.
-        if (answer := self._check(solver)) == z3.unknown:
+        if answer == z3.unknown:
             self._linear = None
         return answer
 
@@ -130,14 +144,15 @@ class Solver:
     ) -> tuple[Any, Any]:
         formulas = self._formulas(clauses, as_linear=False)
         # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
-        degree = max((factor.degree for clause in clauses for one in clause for factor in one.factors), default=0)
+        degree = max((factor.degree for factor in factors_of(clauses)), default=0)
         price = 1 + min(degree, 16) ** 3 // 64
         for name, effort in attempts:
             solver = z3.Tactic(name, self._context).solver()
             solver.set("rlimit", int(min(effort, _QUICK_STEPS + BUDGET.left / price)))
             for formula in formulas:
                 self._assert(solver, formula)
-            if (answer := self._check(solver, price)) != z3.unknown:
+            answer = self._check(solver, price)
+            if answer != z3.unknown:
                 break
         return answer, solver
 
@@ -162,7 +177,7 @@ class Solver:
 
 
 def smt_lib(clauses: Sequence[Disjunction], as_linear: bool, declared: set[str]) -> str:
-    """One assertion for each clause. The unknowns that it declares are added to those already `declared`."""
+    """The clauses as SMT-LIB text. The unknowns that it declares are added to those already `declared`."""
     texts = [" ".join(_literal(literal, as_linear) for literal in clause) for clause in clauses]
     unknowns = sorted(set(re.findall(r"(?:s\d+)+", " ".join(texts))) - declared, key=lambda name: (len(name), name))
     declared.update(unknowns)
@@ -178,7 +193,7 @@ def _literal(literal: Literal, as_linear: bool) -> str:
 
 @lru_cache(maxsize=20_000)
 def _polynomial(term: Term, as_linear: bool) -> str:
-    """With no spaces between them, the symbols of a monomial are the name of one unknown."""
+    """The term as SMT-LIB text. If `as_linear`, the symbols of a monomial run together as the name of one unknown."""
     parts = []
     for coefficient, powers in term.monomials():
         size = f"(/ {abs(coefficient.p)}.0 {coefficient.q}.0)"

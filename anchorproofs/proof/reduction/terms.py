@@ -8,10 +8,10 @@ from functools import cache, cached_property, lru_cache
 from math import comb, gcd, lcm
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from anchorproofs.errors import Unsupported
-from anchorproofs.proof.reduction.work import BUDGET
+from anchorproofs.proof.child import BUDGET
 
 SYMBOLS = 96
 MOST_TERMS = 50_000
@@ -27,7 +27,7 @@ _INDEX = re.compile(r"s(\d+)")
 
 
 class Term:
-    """`top / bottom`, with a monic `bottom`. Division is formal: the caller shows the divisor is not 0."""
+    """The rational function `top / bottom`, with a monic `bottom`. A caller that divides shows the divisor is not 0."""
 
     def __init__(self, top: Any, bottom: Any = _UNIT) -> None:
         if not bottom.is_one():
@@ -88,25 +88,28 @@ class Term:
     def denominator(self) -> Term:
         return Term(self.bottom)
 
+    def has(self, symbol: Term) -> bool:
+        return symbol.symbols[0] in self.symbols
+
     def monomials(self) -> list[tuple[fmpq, list[tuple[int, int]]]]:
         """The numerator, as coefficients with their (symbol, power) pairs."""
         return [(c, [(i, int(powers[i])) for i in self.symbols if powers[i]]) for powers, c in self.top.terms()]
 
     def coefficients(self, symbol: Term) -> list[Term]:
         """The coefficients of a polynomial in `symbol`, from the constant up."""
-        (index,) = symbol.symbols
-        if index not in self.symbols:
+        if not self.has(symbol):
             return [self]
-        if index in self.denominator.symbols:
+        if self.denominator.has(symbol):
             raise Unsupported("an integrand is not a polynomial")
         BUDGET.spend(10 * len(self.top))
-        rest, found = self.top, []
+        rest, coefficients = self.top, []
         while not rest.is_zero():
             rest, constant = divmod(rest, symbol.top)
-            found.append(Term(constant, self.bottom))
-        return found
+            coefficients.append(Term(constant, self.bottom))
+        return coefficients
 
     def at(self, symbol: Term, value: Term) -> Term:
+        """The term with `value` in the place of `symbol`."""
         top, bottom = (polynomial(p.coefficients(symbol), value) for p in (self.numerator, self.denominator))
         return top / bottom
 
@@ -197,6 +200,12 @@ def polynomial(coefficients: Sequence[Term], point: Term) -> Term:
     return value
 
 
+def rational_polynomial(coefficients: Sequence[Term]) -> fmpq_poly | None:
+    """The polynomial with these coefficients, if all of them are rational."""
+    numbers = [c.rational for c in coefficients if c.rational is not None]
+    return fmpq_poly(numbers) if len(numbers) == len(coefficients) else None
+
+
 def shifted(coefficients: Sequence[Term], centre: Term) -> list[Term]:
     """The coefficients of the same polynomial in powers of (variable - centre)."""
     result = list(coefficients)
@@ -207,7 +216,7 @@ def shifted(coefficients: Sequence[Term], centre: Term) -> list[Term]:
 
 
 def factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
-    """A constant and irreducible polynomials with their powers, negative for the denominator's."""
+    """The term as a constant and powers of irreducible polynomials. The denominator's have negative powers."""
     # The charge is the same whether or not an earlier problem has left the answer in the cache.
     BUDGET.spend(100 + 20 * (len(term.top) + len(term.bottom)))
     return _factored(term)
@@ -234,8 +243,10 @@ def _times(left: Any, right: Any) -> Any:
     if len(left) * len(right) > 100 * MOST_TERMS:
         raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
     BUDGET.spend(10 + len(left) * len(right))
-    if len(left) > 1 < len(right) and (bits := _height(left) + _height(right)) > _SHORT:
-        _spend_on_digits(len(left) * len(right), bits)
+    if len(left) > 1 and len(right) > 1:
+        bits = _height(left) + _height(right)
+        if bits > _SHORT:
+            _spend_on_digits(len(left) * len(right), bits)
     return left * right
 
 
@@ -245,10 +256,12 @@ def _power(base: Any, power: int) -> Any:
     degree = int(base.total_degree()) * power
     if degree > MOST_DEGREE:
         raise Unsupported(f"a polynomial is past the limit of degree {MOST_DEGREE:,}")
-    if (bits := _height(base) * power) > MOST_BITS:
+    bits = _height(base) * power
+    if bits > MOST_BITS:
         raise Unsupported(f"a power is past the limit of {MOST_BITS:,} bits")
     count = len(Term(base).symbols)
-    if (size := min(comb(len(base) + power - 1, power), comb(degree + count, count))) > MOST_TERMS:
+    size = min(comb(len(base) + power - 1, power), comb(degree + count, count))
+    if size > MOST_TERMS:
         raise Unsupported(f"a polynomial is past the limit of {MOST_TERMS:,} terms")
     BUDGET.spend(20 + size)
     if bits > _SHORT:
