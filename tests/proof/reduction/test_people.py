@@ -12,6 +12,7 @@ from sympy import Rational
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.claims.mutants import MeanForMedian
 from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.evaluation.api import evaluate
 from anchorproofs.language.core.tree import Name
 from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.language.reading.population_text import has_groups, parse_population
@@ -113,6 +114,23 @@ def test_a_density_with_own_strengths_passes_a_point_as_the_kernel_says(people):
     beyond = Fraction(1, 4) * Fraction(1, 2) + Fraction(1, 4) * Fraction(1, 16) + Fraction(1, 2)
     chance = derive("P[X(1, x) <= z]", population=population, values=values, people=people)
     assert Fraction(str(chance)) == Rule(people).passing(beyond)
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("expression", "population"),
+    [
+        ("E[X(1, 2/5)^2]", "mix(1: beta(2, 1) @ 1/4, 1: atoms(1/3: 1) @ 0, 1: uniform(1/4, 1) @ 1/2)"),
+        ("E[X(3, 1/5, 1/3)]", "beta(2, 1)"),
+        ("Var[O(0)]", THREE),
+        ("E[O^3]", "atoms(0: 1 @ 1/2, 1: 2 @ 1/5)"),
+        ("Var[X(1, U, 1/3)]", "uniform"),
+        ("E[X(1, 1/5, 1/3)*X(1, 3/4, 1/2)]", "mix(1: uniform, 1: atoms(1/2: 1))"),
+    ],
+)
+def test_a_closed_form_is_the_evaluators_exact_value(expression, population):
+    exact = evaluate(expression, population=population, people=4).exact
+    assert str(derive(expression, population=population, people=4)) == exact
 
 
 @pytest.mark.parametrize("population", ["any", "symmetric", "mix(1: atoms(0: 1, 1/3: 2), 1: beta(2, 1))", GROUPED])
