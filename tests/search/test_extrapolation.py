@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from anchorproofs.search.tightness.extrapolation import extrapolated
+from anchorproofs.search.tightness.limits import extrapolated
 
 SIZES = [16, 32, 64, 128]
 

@@ -14,9 +14,10 @@ from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import fraction
 from anchorproofs.search.cases.draws import draws
-from anchorproofs.search.cases.parameters import Kind, Parameters
-from anchorproofs.search.cases.placement import settled
-from anchorproofs.search.cases.regrouping import extremes, members
+from anchorproofs.search.cases.parameters import Parameters
+from anchorproofs.search.cases.placement import fitted
+from anchorproofs.search.cases.reshaping import extreme_strengths, split_groups
+from anchorproofs.search.cases.scales import GROUP_LAM
 from anchorproofs.search.worst.layouts import Cube, layouts, rounds_to_mix
 from anchorproofs.search.worst.simplify import fewer_pieces, simplified
 from anchorproofs.verdicts.families import belongs
@@ -34,7 +35,7 @@ def drawn(domain, count):
 
 
 def rho(population):
-    least, greatest = map(fraction, extremes(population))
+    least, greatest = map(fraction, extreme_strengths(population))
     return (1 - least) / (1 - greatest)
 
 
@@ -46,7 +47,7 @@ def test_draws_reach_the_corners(family):
     assert min(strengths) == 0 and max(strengths) >= Fraction(999, 1000)
     assert {1, 2, 3, 4} <= {len(one.groups) for one in populations}
     assert any(one.is_continuous and len(one.groups) > 1 for one in populations)
-    assert any(one.is_discrete and len(members(one)) > len(one.parts.atoms) > 1 for one in populations)
+    assert any(one.is_discrete and len(split_groups(one)) > len(one.parts.atoms) > 1 for one in populations)
     assert {belongs(one, "independent") for one in populations} == {True, family == "independent"}
 
 
@@ -70,13 +71,13 @@ def test_a_limit_on_the_strengths_shapes_the_draws(family, assumption):
 
 def test_a_population_past_a_limit_is_put_on_it():
     case = Case(parse_population("atoms(0: 2 @ 9/10, 1/2: 1 @ 4/5, 3/4: 1 @ 1/2, 1: 1 @ 0)"))
-    found = settled(domain_of("mixed", f"{RHO} <= 4"), case, nearest=True)
+    found = fitted(domain_of("mixed", f"{RHO} <= 4"), case)
     assert found.population == parse_population("atoms(0: 2 @ 3/4, 1/2: 1 @ 3/4, 3/4: 1 @ 1/2, 1: 1 @ 0)")
 
 
 def test_a_given_population_is_never_moved():
     domain = domain_of(parse_population("atoms(0: 2 @ 9/10, 1: 1 @ 0)"), f"{RHO} <= 4")
-    assert settled(domain, Case(), nearest=True) is None
+    assert fitted(domain, Case()) is None
 
 
 def test_every_move_keeps_the_strengths_independent():
@@ -84,7 +85,7 @@ def test_every_move_keeps_the_strengths_independent():
     for case in drawn(domain, 25):
         for tied in (True, False):
             parameters = Parameters(domain, case, tied=tied)
-            assert Kind.OWN_STRENGTH in {one.kind for one in parameters.free}
+            assert GROUP_LAM in {one.scale for one in parameters.free}
             moved = parameters.at(random.random(len(parameters.free)).tolist())
             assert belongs(moved.population, "independent") and moved.population != case.population
         assert all(belongs(one.population, "independent") for one in fewer_pieces(domain, case) if one)
@@ -92,9 +93,7 @@ def test_every_move_keeps_the_strengths_independent():
 
 def test_people_who_share_a_strength_may_part_in_a_mixed_population():
     domain, case = domain_of("mixed"), Case(parse_population("atoms(0: 1 @ 1/2, 1: 1 @ 1/2)"))
-    counts = [
-        sum(one.kind is Kind.OWN_STRENGTH for one in Parameters(domain, case, tied=t).free) for t in (True, False)
-    ]
+    counts = [sum(one.scale is GROUP_LAM for one in Parameters(domain, case, tied=t).free) for t in (True, False)]
     assert counts == [1, 2]
 
 
@@ -117,7 +116,7 @@ def test_a_point_of_a_cube_has_the_same_strengths_in_floats_and_exactly(family):
             populations.append(cube.case(point).population)
             groups = populations[-1].groups
             assert sum(float(one.weight * one.bliss.mean * one.lam**2) for one in groups) == pytest.approx(score)
-    assert min(extremes(one)[0] for one in populations) == 0
+    assert min(extreme_strengths(one)[0] for one in populations) == 0
     assert min(map(rho, populations)) == 1 and max(map(rho, populations)) > 10**6
 
 

@@ -7,7 +7,7 @@ from anchorproofs.claims.check import Plan
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
 from anchorproofs.proof.prover import Proof
-from anchorproofs.search.worst.jumps import _root
+from anchorproofs.search.worst.optimiser import _root
 from anchorproofs.search.worst.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
@@ -141,5 +141,5 @@ def test_a_true_lemma_survives(name):
     assert evidence.statuses[Status.UNDECIDED] <= 0.05 * evidence.met
 
 
-def test_a_step_of_a_staircase_is_not_sought_between_two_tiny_values_of_one_sign():
-    assert _root(parse_expression("(1 + x)/10^200"), Case.of(None, {"x": "1/2"}), "x", (0, 1)) is None
+def test_a_jump_is_not_sought_between_two_tiny_values_of_one_sign():
+    assert _root(parse_expression("(1 + x)/10^200"), Domain(), Case.of(None, {"x": "1/2"}), "x") is None

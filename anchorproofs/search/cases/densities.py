@@ -21,7 +21,7 @@ def limits_the_density(family: str | None) -> bool:
     return family in SHAPED or bool(family and greatest_density(family))
 
 
-def moved_into(family: str, blocks: Blocks) -> Blocks:
+def moved_into_family(family: str, blocks: Blocks) -> Blocks:
     """Blocks or atoms, changed until they are in the family. The arrays may hold floats or exact fractions.
 
     Mixing the quantile function with 1/c of the uniform one keeps a density below c, and turns an atom into a block of
@@ -29,7 +29,8 @@ def moved_into(family: str, blocks: Blocks) -> Blocks:
     """
     low, high, mass = blocks.low, blocks.high, blocks.mass
     most = greatest_density(family) or _HIGHEST
-    share, after = 1 / (most if mass.dtype == object else to_float(most)), np.cumsum(mass, axis=0)
+    share = 1 / (most if mass.dtype == object else to_float(most))
+    after = np.cumsum(mass, axis=0)
     low, high = (after - mass) * share + low * (1 - share), after * share + high * (1 - share)
     if family == "unimodal":
         heights = mass / (high - low)
@@ -38,13 +39,13 @@ def moved_into(family: str, blocks: Blocks) -> Blocks:
 
 
 def member_near(family: str, lows: Sequence[float], highs: Sequence[float], masses: Sequence[float]) -> Population:
-    """The same exactly, for one population, after rounding its numbers to nine places."""
+    """An exact member of the family, from these blocks with their numbers rounded to nine places."""
     levels = [Fraction(0), *(round(Fraction(level / sum(masses)), 9) for level in accumulate(masses))]
     rows = [
         (*(round(Fraction(x), 9) for x in ends), max(after - before, Fraction(1, 10**9)))
         for *ends, (before, after) in zip(lows, highs, pairwise(levels), strict=True)
     ]
     low, high, mass = np.array(rows, dtype=object).T
-    found = moved_into(family, Blocks(low, high, mass / mass.sum()))
-    parts = [(populations.uniform(a, b), w) for a, b, w in zip(found.low, found.high, found.mass, strict=True)]
+    moved = moved_into_family(family, Blocks(low, high, mass / mass.sum()))
+    parts = [(populations.uniform(a, b), w) for a, b, w in zip(moved.low, moved.high, moved.mass, strict=True)]
     return populations.mixture(parts) if len(parts) > 1 else parts[0][0]

@@ -16,11 +16,10 @@ from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.variables import COUNTS, POINTS
 from anchorproofs.proof import child
 from anchorproofs.search.cases.corners import corners
-from anchorproofs.search.cases.equalities import placed
-from anchorproofs.search.cases.marks import NO_MARKS, Marks
-from anchorproofs.search.cases.placement import settled
-from anchorproofs.search.cases.regrouping import pieces, slowest_pace
-from anchorproofs.search.cases.scales import scale_of
+from anchorproofs.search.cases.parameters import fitted_with_population
+from anchorproofs.search.cases.placement import fitted
+from anchorproofs.search.cases.reshaping import NO_MARKS, piece_counts, slowest_pace
+from anchorproofs.search.cases.scales import own_scale
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
@@ -46,14 +45,15 @@ class Draws:
     def __init__(self, evidence: Evidence, seed: str, *, roughly: bool = False) -> None:
         self.evidence, self._seed, self._roughly = evidence, seed, roughly
         # A proof wants few cases, but may need as long as ever to find one that meets a narrow assumption.
-        enough = max(evidence.wanted, _FAIR_SAMPLE * evidence.is_proved)
-        self._source, self._waiting = draws(evidence.domain, seed, enough), deque[Case]()
+        enough = max(evidence.wanted, _FAIR_SAMPLE) if evidence.is_proved else evidence.wanted
+        self._source = draws(evidence.domain, seed, enough)
+        self._waiting: deque[Case] = deque()
         self._costly: list[Case] = []
 
     def begin(self, most_for_one: float) -> None:
         """Judge cases at a low effort, until enough have counted or one violates the statement."""
         evidence = self.evidence
-        if case := _from_the_prover(evidence):
+        if case := _provers_counterexample(evidence):
             evidence.measure(case, exactly=True)
         self._judge_until(evidence.wanted, most_for_one)
         most = min(_AT_LANDMARKS, evidence.wanted) if evidence.is_proved else _AT_LANDMARKS
@@ -69,11 +69,11 @@ class Draws:
         self._waiting += self._costly
         self._costly = []
         self._judge_until(evidence.wanted, most_for_one)
-        self._settle(most_for_one)
+        self._judge_undecided_again(most_for_one)
         while evidence.has_too_many_undecided and evidence.met < _FAIR_SAMPLE and not self._is_lost(_FAIR_SAMPLE):
             before = evidence.met
             self._judge_until(before + 20, most_for_one)
-            self._settle(most_for_one)
+            self._judge_undecided_again(most_for_one)
             if evidence.met == before:
                 break
 
@@ -85,7 +85,8 @@ class Draws:
             case = self._waiting.popleft()
             with METER.limited(most_for_one):
                 judged = evidence.judge(case, 1 if self._is_hard else 2, is_drawn=True, roughly=self._roughly)
-            self._costly += [case] * (not judged.efforts)
+            if not judged.efforts:
+                self._costly.append(case)
         evidence.unread = min(len(self._waiting) + len(self._costly), max(wanted - evidence.met, 0))
 
     @property
@@ -94,22 +95,25 @@ class Draws:
         return self.evidence.statuses[Status.UNDECIDED] > MOST_UNDECIDED * _FAIR_SAMPLE
 
     def _refill(self, wanted: int) -> bool:
+        """Draw more cases, and return whether there were any."""
         cases: list[Case] = []
         for case in self._source:
-            self.evidence.statuses[Status.SKIPPED] += case is None
-            cases += [case] if case else []
+            if case:
+                cases.append(case)
+            else:
+                self.evidence.statuses[Status.SKIPPED] += 1
             if len(cases) >= min(wanted - self.evidence.met, 1_000) or METER.left < 1:
                 break
         self._waiting += sorted(cases, key=expense)
         return bool(cases)
 
-    def _settle(self, most_for_one: float) -> None:
-        """Every effort goes to the cases that may hide a violation, and to as many others as the verdict needs."""
-        evidence, spare = self.evidence, METER.spent + 2 * most_for_one
+    def _judge_undecided_again(self, most_for_one: float) -> None:
+        """Spend every effort on the cases that may hide a violation, and on as many others as the verdict needs."""
+        evidence, at_least_until = self.evidence, METER.spent + 2 * most_for_one
         pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
-        for judged in sorted(pending, key=lambda one: (not _may_be_violated(one), expense(one.case))):
-            is_needed = evidence.has_too_many_undecided and not evidence.is_proved and not self._is_lost(evidence.met)
-            if evidence.violations or not (is_needed or METER.spent < spare):
+        for judged in sorted(pending, key=lambda judged: (not _may_be_violated(judged), expense(judged.case))):
+            is_needed = evidence.has_too_many_undecided and not (evidence.is_proved or self._is_lost(evidence.met))
+            if evidence.violations or not (is_needed or METER.spent < at_least_until):
                 return
             with METER.limited(most_for_one):
                 evidence.judge(judged.case)
@@ -125,24 +129,23 @@ def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:
     raw = iter([Case()]) if domain.is_single else _from_hypothesis(domain, seed)
     seen: set[str] = set()
     for drawn in islice(raw, max(wanted, 50) * _ATTEMPTS):
-        case = placed(domain, drawn, nearest=False)
-        if (name := str(case or drawn)) not in seen:
+        case = fitted_with_population(domain, drawn, nearest=False)
+        name = str(case or drawn)
+        if name not in seen:
             seen.add(name)
             yield case
 
 
 def _from_hypothesis(domain: Domain, seed: str) -> Iterator[Case]:
     """Examples of the strategy for the domain's cases, until it has no more. They need not meet its assumptions."""
-    source = domain.source if domain.has_population else None
-    family = source if isinstance(source, str) else None
     # A fixed population may be a whole survey, so only its marks are sent to the child.
-    fixed = source if isinstance(source, Population) else None
-    marks = Marks.of(fixed) if fixed else NO_MARKS
-    scales = tuple((name, scale_of(domain, name)) for name in domain.own)
-    is_finite = not family and all(name in domain.counts for name in domain.free)
+    fixed = domain.source if isinstance(domain.source, Population) and domain.has_population else None
+    marks = NO_MARKS.including(fixed) if fixed else NO_MARKS
+    scales = tuple((name, own_scale(domain, name)) for name in domain.own)
+    is_finite = not domain.family and all(name in domain.counts for name in domain.free)
     size = _LONG_RUN if is_finite else _SHORT_RUN
     for number in count():
-        batch = _batch(f"{seed} {number}", size, family, tuple(domain.free), scales, marks)
+        batch = _batch(f"{seed} {number}", size, domain.family, tuple(domain.free), scales, marks)
         yield from (replace(case, population=fixed) if fixed else case for case in batch)
         if len(batch) < size:
             return
@@ -157,8 +160,7 @@ def _batch(seed: str, *arguments: Hashable) -> tuple[Case, ...]:
 
 def expense(case: Case) -> float:
     """A rough order of cost. Two atoms have closed forms, a Beta needs a model, and the chain is slow near lam = 1."""
-    laws = [pieces(law) for law in (case.population, *case.laws.values()) if law]
-    size = sum(len(law.atoms) + len(law.blocks) + 4 * len(law.betas) for law in laws)
+    size = sum(atoms + blocks + 4 * betas for atoms, blocks, betas in piece_counts(case))
     rounds = max((float(case.numbers[name]) for name in COUNTS if name in case.numbers), default=0)
     return max(size - 1, 1) * (1 + rounds / 8) * (2 if slowest_pace(case) < 0.02 else 1)
 
@@ -167,7 +169,7 @@ def _may_be_violated(judged: Judged) -> bool:
     return any(isinstance(finding, Reading) and finding.may_be_violated for finding in judged.findings)
 
 
-def _from_the_prover(evidence: Evidence) -> Case | None:
+def _provers_counterexample(evidence: Evidence) -> Case | None:
     domain = evidence.domain
     if not (evidence.proof.status == "refuted" or evidence.proof.seems_false) or domain.family:
         return None
@@ -182,9 +184,11 @@ def _at_landmarks(evidence: Evidence) -> Iterator[Case]:
     points = [name for name in domain.free if name in (*POINTS, *domain.own)]
     if not points or not domain.has_population or not isinstance(evidence.conjecture.statement, Node):
         return
-    groups = [[name] for name in points] + [points] * (len(points) > 1)
+    groups = [[name] for name in points]
+    if len(points) > 1:
+        groups.append(points)
     cases = [judged.case for judged in evidence.judged.values() if judged.status >= Status.TIGHT]
     spread = cases[:: max(len(cases) // _AT_LANDMARKS, 1)] * _AT_LANDMARKS
     for case, (group, landmark) in zip(spread[: 2 * _AT_LANDMARKS], cycle(product(groups, LANDMARKS))):
-        if moved := settled(domain, case.placed(**dict.fromkeys(group, landmark)), nearest=True):
+        if moved := fitted(domain, case.placed(**dict.fromkeys(group, landmark))):
             yield moved

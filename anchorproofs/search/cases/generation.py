@@ -32,7 +32,7 @@ _SETTINGS = hypothesis.settings(
 
 
 def batch(seed: str, size: int, *arguments: Any) -> list[Case]:
-    """So many examples of `cases(*arguments)`, or fewer if those are all that it has.
+    """Return `size` examples of `cases(*arguments)`, or fewer if those are all that it has.
 
     They depend only on the seed and on the version of Hypothesis.
     """

@@ -1,154 +1,157 @@
-"""Move a case until it meets the assumptions, so that a narrow one shapes the draws and does not only filter them."""
+"""Move a case until it meets the assumptions, so that a narrow one shapes the search and does not only filter it.
 
-import math
-from collections.abc import Iterable, Sequence
+The variables move first. If that is not enough, people's own strengths are moved onto the limits that assumptions set
+for lam_min and lam_max, since the worst case is usually on the limit itself.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 
 from flint import fmpq
 
+from anchorproofs.chains import populations
+from anchorproofs.chains.populations import Grouped
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.evaluation.case import LANDMARKS, Case, out_of_range
-from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.language.core import limits
-from anchorproofs.language.core.builtins import free_variables, uses_population
-from anchorproofs.language.core.tree import Compare, Logic, Name, Node
-from anchorproofs.language.core.variables import LAWS, POINTS
-from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.polynomials import value_at
-from anchorproofs.numbers.real import Real, rational
-from anchorproofs.search.cases.scales import scale_of
-from anchorproofs.search.cases.strength_limits import within_limits
-from anchorproofs.verdicts.domain import EFFORTS, Domain
+from anchorproofs.language.core.builtins import free_variables, reads_own_strengths, uses_population
+from anchorproofs.language.core.tree import Arithmetic, Compare, Name, Node, Own, number
+from anchorproofs.language.core.variables import EXTREME_STRENGTHS, GROUPED, LAWS, POINTS
+from anchorproofs.language.core.walks import map_children, walk
+from anchorproofs.numbers.real import ZERO, Real, fraction, rational
+from anchorproofs.search.cases.reshaping import extreme_strengths, with_extreme_strength
+from anchorproofs.search.cases.scales import Interval, indicator, intervals_where, own_scale, quick_evaluator
+from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.readings import Status
 
-_Stretch = tuple[fmpq, fmpq]
+LAM_MIN, LAM_MAX = EXTREMES = tuple(Own(name, ()) for name in EXTREME_STRENGTHS)
 
 
-def settled(domain: Domain, case: Case, *, nearest: bool) -> Case | None:
-    """A case that may meet the assumptions: this one, or this one with its variables or its strengths moved.
+def fitted(domain: Domain, case: Case, *, nearest: bool = True) -> Case | None:
+    """The case, moved until it may meet the assumptions. None if it cannot be, or if a number is out of its range.
 
-    A variable that breaks an assumption goes to the nearest place that meets it, or else to a place that its old value
-    picks evenly from all that do. An assumption that enclosures cannot decide moves nothing.
+    A variable that breaks an assumption goes to the `nearest` place that meets it, or else to a place that its old
+    value picks evenly from all that do. An assumption that enclosures cannot decide moves nothing.
     """
+    if any(out_of_range(name, value) for name, value in case.numbers.items() if name not in case.landmarks):
+        return None
     case = domain.completed(case)
     if case.fault and case.landmarks:
         return None
-    if found := _with_variables_moved(domain, case, nearest):
-        return found
-    moved = within_limits(domain, case)
+    if moved := _with_variables_moved(domain, case, nearest):
+        return moved
+    moved = _with_strengths_moved(domain, case)
     return None if moved is case else _with_variables_moved(domain, moved, nearest)
 
 
+def all_fitted(domain: Domain, cases: Iterable[Case]) -> Iterator[Case]:
+    """Each of the cases that can be fitted to the domain, as it is then."""
+    return filter(None, (fitted(domain, case) for case in cases))
+
+
+# Variables
+
+
 def _with_variables_moved(domain: Domain, case: Case, nearest: bool) -> Case | None:
-    # Each assumption is met by moving the last free number that it reads. Under "" stand those that read none.
-    stages: dict[str, list[Node]] = {name: [] for name in ("", *domain.free) if name not in LAWS}
+    """Each assumption is met by moving the last free number that it reads."""
+    conditions_on: dict[str, list[Node]] = {name: [] for name in domain.free if name not in LAWS}
+    on_no_variable = []
     for assumption in domain.assumptions:
-        stages[[name for name in ("", *free_variables(assumption)) if name in stages][-1]].append(assumption)
-    for name, conditions in stages.items():
-        places = (place for place in _places(domain, name, conditions, case, nearest) if not out_of_range(name, place))
-        candidates = chain([case], (case.changed(**{name: place}) for place in places) if name else ())
-        is_tied = any(uses_population(one) and _equated(name, one) for one in conditions)
-        if name in (*POINTS, *domain.own) and case.population and is_tied:
-            candidates = chain(candidates, (case.placed(**{name: landmark}) for landmark in LANDMARKS))
-        moved = next((one for one in candidates if domain.meets(one, conditions, 2) != Status.VIOLATED), None)
-        if moved is None:
+        if names := [name for name in free_variables(assumption) if name in conditions_on]:
+            conditions_on[names[-1]].append(assumption)
+        else:
+            on_no_variable.append(assumption)
+    if domain.meets(case, on_no_variable, 2) == Status.VIOLATED:
+        return None
+    for name, conditions in conditions_on.items():
+        for candidate in _moves(domain, name, conditions, case, nearest):
+            if domain.meets(candidate, conditions, 2) != Status.VIOLATED:
+                case = candidate
+                break
+        else:
             return None
-        case = moved
     return None if case.fault else case
 
 
-def _places(domain: Domain, name: str, conditions: Sequence[Node], case: Case, nearest: bool) -> Iterable[Real]:
-    """Candidates for a variable, best first. The caller checks each against the conditions."""
-    evaluator, old = Evaluator(case, EFFORTS[0]), case.numbers[name].middle
+def _moves(domain: Domain, name: str, conditions: Sequence[Node], case: Case, nearest: bool) -> Iterator[Case]:
+    """The case itself, and then with one variable at each place that may meet the conditions."""
+    yield case
+    for value in _candidate_values(domain, name, conditions, case, nearest):
+        if not out_of_range(name, value):
+            yield case.changed(**{name: value})
+    is_tied_to_the_population = any(uses_population(node) and _equated_to(name, node) for node in conditions)
+    if name in (*POINTS, *domain.own) and case.population and is_tied_to_the_population:
+        yield from (case.placed(**{name: landmark}) for landmark in LANDMARKS)
+
+
+def _candidate_values(
+    domain: Domain, name: str, conditions: Sequence[Node], case: Case, nearest: bool
+) -> Iterator[Real]:
+    """Values for a variable, best first: one that it is equated to, one where the conditions hold, and their breaks."""
+    old = case.numbers[name].middle
     try:
-        for condition in conditions:
-            if other := _equated(name, condition):
-                value = evaluator.value(other)
-                if isinstance(other, Name) and other.name in case.landmarks and name in (*POINTS, *domain.own):
-                    yield case.numbers[other.name]
-                elif (
-                    value.exact is not None
-                    and "CRootOf" not in str(value)
-                    and (value.is_whole or name not in domain.counts)
-                ):
-                    yield value
-        curve = _indicator(domain, name, conditions, case)
+        yield from _equated_values(domain, name, conditions, case)
+        holds = indicator(domain, name, conditions, case)
     except (InputError, Imprecise):
         return
-    stretches = _stretches(curve)
+    intervals = intervals_where(holds)
     if name in domain.counts:
-        wholes = [(fmpq(low.ceil()), fmpq(high.floor())) for low, high in stretches]
-        for low, high in sorted(wholes, key=lambda ends: _distance(old, ends)):
+        wholes = [(fmpq(low.ceil()), fmpq(high.floor())) for low, high in intervals]
+        for low, high in sorted(wholes, key=partial(_distance, old)):
             start = min(max(old if nearest else low + old, low), high)
             yield from (Real.of(start + step) for step in (0, 1, -1))
-    elif stretches:
-        share = (
-            rational(round(Fraction(scale_of(domain, name).coordinate(float(old))), 4)) if name in domain.own else old
-        )
-        yield from map(Real.of, _near(old, stretches) if nearest else _spread(share, stretches))
-    breaks = (point for point in curve.breaks if point.q == 1 or name not in domain.counts)
+    elif intervals:
+        share = old
+        if name in domain.own:
+            share = rational(round(Fraction(own_scale(domain, name).coordinate(float(old))), 4))
+        yield from map(Real.of, _nearest_end(old, intervals) if nearest else _at_share(share, intervals))
+    breaks = (point for point in holds.breaks if point.q == 1 or name not in domain.counts)
     yield from map(Real.of, sorted(breaks, key=lambda point: abs(point - old)))
 
 
-def _equated(name: str, condition: Node) -> Node | None:
-    """What the condition says that the variable is equal to."""
+def _equated_values(domain: Domain, name: str, conditions: Sequence[Node], case: Case) -> Iterator[Real]:
+    """The exact values that the conditions equate the variable to, if they can be written."""
+    evaluator = quick_evaluator(domain, case)
+    for side in filter(None, (_equated_to(name, condition) for condition in conditions)):
+        value = evaluator.value(side)
+        if isinstance(side, Name) and side.name in case.landmarks and name in (*POINTS, *domain.own):
+            yield case.numbers[side.name]
+        elif value.exact is not None and "CRootOf" not in str(value) and (value.is_whole or name not in domain.counts):
+            yield value
+
+
+def _equated_to(name: str, condition: Node) -> Node | None:
+    """The other side, if the condition is an equation with the variable alone on one side."""
     if isinstance(condition, Compare) and condition.op == "==" and Name(name) in condition.args:
-        return condition.args[condition.args[0] == Name(name)]
+        left, right = condition.args
+        return right if left == Name(name) else left
     return None
 
 
-def reach(domain: Domain, name: str) -> tuple[float, float]:
-    """The least and the greatest value that the assumptions on this variable alone allow it."""
-    if name in domain.own:
-        return scale_of(domain, name).ends
-    own = [one for one in domain.assumptions if set(free_variables(one)) & set(domain.free) == {name}]
-    stretches = []
-    if conditions := [one for one in own if not uses_population(one)]:
-        with suppress(InputError, Imprecise):
-            stretches = _stretches(_indicator(domain, name, conditions, domain.fixed))
-    return (float(stretches[0][0]), float(stretches[-1][1])) if stretches else (0, _end(domain, name))
+def _distance(point: fmpq, interval: Interval) -> fmpq:
+    return max(interval[0] - point, point - interval[1], fmpq(0))
 
 
-def _end(domain: Domain, name: str) -> int:
-    return limits.ROUNDS if name in domain.counts else 1
-
-
-def _indicator(domain: Domain, name: str, conditions: Sequence[Node], case: Case) -> Piecewise:
-    """Whether the conditions hold, as a function of one variable."""
-    low, high = reach(domain, name) if name in domain.own else (0, _end(domain, name))
-    ends = fmpq(math.floor(low)), fmpq(max(math.ceil(high), math.floor(low) + 1))
-    if case.form and not case.population:
-        # Only the range of the variable can be read.
-        conditions = [one for one in conditions if not uses_population(one)]
-    return Evaluator(case, EFFORTS[0]).curve(Logic("and", tuple(conditions)), name, ends)
-
-
-def _stretches(indicator: Piecewise) -> list[_Stretch]:
-    return [(left, left + width) for left, width, piece in indicator.cells() if value_at(piece, width) == 1]
-
-
-def _distance(point: fmpq, stretch: _Stretch) -> fmpq:
-    return max(stretch[0] - point, point - stretch[1], fmpq(0))
-
-
-def _near(point: fmpq, stretches: Sequence[_Stretch]) -> Iterable[fmpq]:
-    """The nearest end of a stretch, and then a point just inside it, in case the end is left out."""
-    low, high = min(stretches, key=lambda stretch: _distance(point, stretch))
-    end, step = (low, high - low) if point - low < high - point else (high, low - high)
+def _nearest_end(point: fmpq, intervals: Sequence[Interval]) -> Iterator[fmpq]:
+    """The nearest end of an interval, and then a point just inside it, in case the end is left out."""
+    low, high = min(intervals, key=partial(_distance, point))
+    end, inward = (low, high - low) if point - low < high - point else (high, low - high)
     if end.height_bits() < 100:
         yield end
-    yield _shortened(end + step / 10**6, abs(step) / 10**7)
+    yield _shortened(end + inward / 10**6, abs(inward) / 10**7)
 
 
-def _spread(share: fmpq, stretches: Sequence[_Stretch]) -> Iterable[fmpq]:
-    remaining = share * sum((high - low for low, high in stretches), fmpq(0))
-    for low, high in stretches:
+def _at_share(share: fmpq, intervals: Sequence[Interval]) -> Iterator[fmpq]:
+    """The point with this share of the intervals' length below it, and then the end nearest to that."""
+    remaining = share * sum((high - low for low, high in intervals), fmpq(0))
+    for low, high in intervals:
         if remaining <= high - low:
             if low < low + remaining < high:
                 yield _shortened(low + remaining, min(remaining, high - low - remaining) / 1000)
-            yield from _near(low + remaining, [(low, high)])
+            yield from _nearest_end(low + remaining, [(low, high)])
             return
         remaining -= high - low
 
@@ -157,3 +160,88 @@ def _shortened(value: fmpq, slack: fmpq) -> fmpq:
     """A decimal within `slack` of the value."""
     scale = 10 ** len(str((1 / slack).ceil()))
     return value if value.q <= scale else fmpq((value * scale).floor(), scale)
+
+
+# People's own strengths
+
+
+def strengths_matter(domain: Domain, tree: Node | None) -> bool:
+    """Whether the search chooses people's strengths, and the statement may read them."""
+    return domain.family in GROUPED and (tree is None or reads_own_strengths(tree))
+
+
+def limits_on_strengths(domain: Domain) -> list[Compare]:
+    """The assumptions on lam_min or lam_max, where the search chooses those."""
+    comparisons = [node for node in domain.assumptions if isinstance(node, Compare) and domain.family in GROUPED]
+    return [comparison for comparison in comparisons if any(node in EXTREMES for node in walk(comparison))]
+
+
+def least_strength(domain: Domain) -> float:
+    """The least value that the assumptions on lam_min alone allow it."""
+
+    def is_on_lam_min_alone(limit: Compare) -> bool:
+        rest = _with_value(limit, LAM_MIN, ZERO)
+        return not uses_population(rest) and {*free_variables(rest)}.isdisjoint(domain.free)
+
+    limits = [limit for limit in limits_on_strengths(domain) if is_on_lam_min_alone(limit)]
+    unanchored = replace(domain.fixed, population=populations.grouped([(populations.uniform(), 1, 0)]))
+    population = _with_strengths_moved(replace(domain, assumptions=tuple(limits)), unanchored).population
+    assert isinstance(population, Grouped)
+    return float(extreme_strengths(population)[0])
+
+
+def _with_strengths_moved(domain: Domain, case: Case) -> Case:
+    """The case with a strength moved for each limit that it breaks, if that helps. The caller checks the result."""
+    limits = limits_on_strengths(domain)
+
+    def meets(candidate: Case, *conditions: Compare) -> bool:
+        return domain.meets(candidate, conditions, 1) != Status.VIOLATED
+
+    # A move that meets one limit may break another, which a second turn then mends with the other strength.
+    for limit in limits + limits if len(limits) > 1 else limits:
+        if not meets(case, limit):
+            moves = (move for move in _moves_onto(domain, limit, case) if meets(move, limit))
+            others = [other for other in limits if other is not limit]
+            first = next(moves, case)
+            case = next((move for move in chain([first], moves) if meets(move, *others)), first)
+    return case
+
+
+def _moves_onto(domain: Domain, limit: Compare, case: Case) -> Iterator[Case]:
+    """The case with lam_max on the limit, or just beside it in case the limit is left out. Then with lam_min."""
+    population = case.population
+    assert isinstance(population, Grouped)
+
+    def difference(extreme: Node, value: Real) -> Real:
+        return quick_evaluator(domain, case).value(_with_value(Arithmetic("-", limit.args), extreme, value))
+
+    for side in (1, 0):
+        old = extreme_strengths(population)[side]
+        shift = shift_to_root(partial(difference, EXTREMES[side]), Real.of(old), Real.of(1 - old) / 8)
+        if shift is None:
+            continue
+        root = old + shift.low
+        nudge = fmpq(1, 10 ** (6 + len(str((1 / (1 - root)).floor())))) if root < 1 else 0
+        for lam in (root, root - nudge, root + nudge):
+            with suppress(InputError):
+                yield replace(case, population=with_extreme_strength(population, side, lam))
+
+
+def _with_value(tree: Node, extreme: Node, value: Real) -> Node:
+    if tree == extreme:
+        return number(fraction(value.low))
+    return map_children(tree, lambda child: _with_value(child, extreme, value))
+
+
+def shift_to_root(function: Callable[[Real], Real | None], start: Real, step: Real) -> Real | None:
+    """The distance from `start` to the root of a ratio of two linear functions, which three of its values fix.
+
+    The function may be no such ratio, so the caller checks the root.
+    """
+    with suppress(InputError, Imprecise):
+        values = [function(start + step * k) for k in range(3)]
+        exact = [value for value in values if value is not None and value.is_rational]
+        if len(exact) == 3:
+            first, second, third = exact
+            return step * 2 * first * (second - third) / (second * (first + third) - 2 * first * third)
+    return None

@@ -1,6 +1,10 @@
-"""The values over which the search moves one of the user's own variables, whose range may be anything."""
+"""The values that a number of a case may take, and the scale on which a search moves it.
+
+A scale maps a coordinate in [0, 1] to a value. The global search and the local one both use these.
+"""
 
 import math
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,23 +12,51 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 
 from anchorproofs.errors import Imprecise, InputError
+from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core.builtins import free_variables, uses_population
-from anchorproofs.language.core.tree import Compare, Name, Node
-from anchorproofs.language.core.variables import RANGES
-from anchorproofs.numbers.real import fraction
+from anchorproofs.language.core.limits import ROUNDS
+from anchorproofs.language.core.tree import Compare, Logic, Name, Node
+from anchorproofs.language.core.variables import RANGES, STRENGTHS
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.polynomials import value_at
+from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 
 End = Fraction | float
+Interval = tuple[fmpq, fmpq]
 # How far an infinite range is laid out. Trends go further.
 _FAR = 10**4
 
 
 @dataclass(frozen=True)
+class Scale:
+    """The scale of one kind of number: the value `at` a coordinate, and the `coordinate` of a value."""
+
+    at: Callable[[Any], Any]
+    coordinate: Callable[[float], float]
+
+
+POSITION = Scale(lambda s: s, lambda x: x)
+# A weight is relative to the largest. The last stretch before 0 drops the atom or the bin.
+WEIGHT = Scale(lambda s: 0 if s < 1e-3 else (s / (1.001 - s)) ** 2, lambda w: 1.001 * w**0.5 / (1 + w**0.5))
+# From 0.05 to 200, in equal ratios.
+BETA_PARAMETER = Scale(lambda s: 0.05 * 4000**s, lambda a: math.log(a / 0.05, 4000))
+# Up to 0.999, in equal steps of sqrt(1 - lam).
+LAM = Scale(lambda s: 1 - (1 - s * (1 - 0.001**0.5)) ** 2, lambda lam: (1 - (1 - lam) ** 0.5) / (1 - 0.001**0.5))
+# A group's 1 - lam goes down to 1e-12, since only so slow a group can balance a very light one.
+GROUP_LAM = Scale(lambda s: 1 - 1e-12 ** (s * s), lambda lam: math.log(max(1 - lam, 1e-12), 1e-12) ** 0.5)
+COUNT = Scale(lambda s: np.round(65**s - 1), lambda t: math.log(t + 1, 65))
+# From 1e-6 to just below 1, in equal steps of the cube root.
+EPS = Scale(lambda s: 0.999999 * (0.01 + 0.99 * s) ** 3, lambda eps: ((eps / 0.999999) ** (1 / 3) - 0.01) / 0.99)
+
+
+@dataclass(frozen=True)
 class VariableScale:
-    """A map from [0, 1] to the range. It is even near 0 and logarithmic far from it, and slow near finite ends."""
+    """The scale of a user's own variable. It is even near 0 and logarithmic far from it, and slow near finite ends."""
 
     low: End
     high: End
@@ -34,47 +66,108 @@ class VariableScale:
         far = _FAR * max([1.0, *(abs(float(end)) for end in (self.low, self.high) if math.isfinite(end))])
         return max(float(self.low), -far), min(float(self.high), far)
 
+    @property
+    def is_finite(self) -> bool:
+        return math.isfinite(self.high - self.low)
+
     @cached_property
     def _knee(self) -> float:
+        """The size at which the scale turns from even to logarithmic."""
         low, high = self.ends
-        return max(low, -high, min((high - low) / 3, 1 if self._power == 2 else 0.03), 1e-300)
-
-    @property
-    def _power(self) -> int:
-        return 2 if math.isfinite(self.high - self.low) else 1
+        return max(low, -high, min((high - low) / 3, 1 if self.is_finite else 0.03), 1e-300)
 
     def at(self, coordinate: Any) -> Any:
         low, high = np.arcsinh(np.divide(self.ends, self._knee))
-        share = coordinate**self._power / (coordinate**self._power + (1 - coordinate) ** self._power)
+        share = _odds_raised(coordinate, 2 if self.is_finite else 1)
         inside = np.clip(self._knee * np.sinh(low + (high - low) * share), *self.ends)
         return np.where(coordinate <= 0, self.ends[0], np.where(coordinate >= 1, self.ends[1], inside))
 
     def coordinate(self, value: float) -> float:
         low, high, here = np.arcsinh(np.divide([*self.ends, value], self._knee))
         share = min(max((here - low) / (high - low), 0), 1) if high > low else 0
-        return float(share ** (1 / self._power) / (share ** (1 / self._power) + (1 - share) ** (1 / self._power)))
+        return float(_odds_raised(share, 0.5 if self.is_finite else 1))
 
 
-def scale_of(domain: Domain, name: str, seen: tuple[str, ...] = ()) -> VariableScale:
-    """From the assumptions that compare the variable with a constant, or with another variable."""
-    whole = RANGES.get(name)
-    low, high = (Fraction(0), math.inf if whole.is_whole else Fraction(1)) if whole else (-math.inf, math.inf)
-    for one in domain.assumptions:
-        if isinstance(one, Compare) and Name(name) in one.args and one.op != "!=":
-            is_first = one.args[0] == Name(name)
-            other = _extent(domain, one.args[is_first], (*seen, name))
-            low = max(low, other.low) if one.op[0] in ("=", ">" if is_first else "<") else low
-            high = min(high, other.high) if one.op[0] in ("=", "<" if is_first else ">") else high
+def _odds_raised(share: Any, power: float) -> Any:
+    return share**power / (share**power + (1 - share) ** power)
+
+
+def decimal(value: float, digits: int = 12) -> Real:
+    """A float as an exact number with so many significant digits."""
+    return Real.of(Fraction(f"{value:.{digits}g}"))
+
+
+def quick_evaluator(domain: Domain, case: Case) -> Evaluator:
+    """The evaluator of a case of the domain, at the lowest effort."""
+    return Evaluator(case, EFFORTS[0])
+
+
+def scale_of(domain: Domain, name: str) -> Scale | VariableScale:
+    if name in domain.own:
+        return own_scale(domain, name)
+    if name in domain.counts:
+        return COUNT
+    return {"eps": EPS, **dict.fromkeys(STRENGTHS, LAM)}.get(name, POSITION)
+
+
+def own_scale(domain: Domain, name: str, seen: tuple[str, ...] = ()) -> VariableScale:
+    """The scale of a variable, between the constants and the other variables that assumptions compare it with."""
+    low: End = -math.inf
+    high: End = math.inf
+    if name in RANGES:
+        low, high = Fraction(0), math.inf if RANGES[name].is_whole else Fraction(1)
+    for assumption in domain.assumptions:
+        if isinstance(assumption, Compare) and Name(name) in assumption.args and assumption.op != "!=":
+            is_on_the_left = assumption.args[0] == Name(name)
+            bound = _extent(domain, assumption.args[1 if is_on_the_left else 0], (*seen, name))
+            at_least, at_most = "><" if is_on_the_left else "<>"
+            if assumption.op[0] in ("=", at_least):
+                low = max(low, bound.low)
+            if assumption.op[0] in ("=", at_most):
+                high = min(high, bound.high)
     return VariableScale(low, max(low, high))
 
 
 def _extent(domain: Domain, node: Node, seen: tuple[str, ...]) -> VariableScale:
+    """The range of a variable that has not been `seen` yet, the value of a constant, or else the whole line."""
     names = {*free_variables(node)} - domain.fixed.numbers.keys()
     if isinstance(node, Name) and names and node.name not in seen and len(seen) < 4:
-        return scale_of(domain, node.name, seen)
+        return own_scale(domain, node.name, seen)
     with suppress(InputError, Imprecise):
         if not names and not uses_population(node):
-            value = fraction(Evaluator(domain.fixed, EFFORTS[0]).value(node).middle)
+            value = fraction(quick_evaluator(domain, domain.fixed).value(node).middle)
             if abs(value) < 10**200:
                 return VariableScale(value, value)
     return VariableScale(-math.inf, math.inf)
+
+
+def value_range(domain: Domain, name: str) -> tuple[float, float]:
+    """The least and the greatest value that the assumptions on this variable alone allow it."""
+    if name in domain.own:
+        return own_scale(domain, name).ends
+    alone = [node for node in domain.assumptions if set(free_variables(node)) & set(domain.free) == {name}]
+    if conditions := [node for node in alone if not uses_population(node)]:
+        with suppress(InputError, Imprecise):
+            if intervals := intervals_where(indicator(domain, name, conditions, domain.fixed)):
+                return float(intervals[0][0]), float(intervals[-1][1])
+    return _widest_range(domain, name)
+
+
+def _widest_range(domain: Domain, name: str) -> tuple[float, float]:
+    if name in domain.own:
+        return own_scale(domain, name).ends
+    return 0, ROUNDS if name in domain.counts else 1
+
+
+def indicator(domain: Domain, name: str, conditions: Sequence[Node], case: Case) -> Piecewise:
+    """The indicator of the conditions, as a function of one variable."""
+    low, high = _widest_range(domain, name)
+    ends = fmpq(math.floor(low)), fmpq(max(math.ceil(high), math.floor(low) + 1))
+    if case.form and not case.population:
+        # Only the range of the variable can be read.
+        conditions = [node for node in conditions if not uses_population(node)]
+    return quick_evaluator(domain, case).curve(Logic("and", tuple(conditions)), name, ends)
+
+
+def intervals_where(holds: Piecewise) -> list[Interval]:
+    return [(left, left + width) for left, width, piece in holds.cells() if value_at(piece, width) == 1]

@@ -21,8 +21,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.variables import GROUPED, LAWS, POINTS, SHAPED, STRENGTHS, SYMMETRIC, WITH_ATOMS
 from anchorproofs.language.reading.population_text import greatest_density
 from anchorproofs.numbers.real import Real, fraction, rational
-from anchorproofs.search.cases.marks import NO_MARKS, Marks
-from anchorproofs.search.cases.symmetry import symmetrised
+from anchorproofs.search.cases.reshaping import NO_MARKS, Marks, symmetrised
 
 if TYPE_CHECKING:
     from anchorproofs.search.cases.scales import VariableScale
@@ -35,7 +34,7 @@ _TWO_DIGITS = integers(0, 99)
 
 
 def _by_share(*options: tuple[int, SearchStrategy[Item]]) -> SearchStrategy[Item]:
-    """Like `one_of`, but each strategy is chosen in proportion to its share."""
+    """A strategy that draws from one of the options, each chosen in proportion to its share."""
     repeated = [strategy for share, strategy in options for _ in range(share)]
     indices = integers(0, len(repeated) - 1)
 
@@ -119,7 +118,7 @@ def _uniforms(draw: DrawFn) -> Population:
 
 @composite
 def _histograms(draw: DrawFn) -> Population:
-    """A third of the bins are empty, which gives gaps and U-shapes."""
+    """A histogram with a third of its bins empty, which gives gaps and U-shapes."""
     bins = _pick(draw, range(2, 7))
     heights = [draw(_WEIGHTS) if _pick(draw, [True, True, False]) else fmpq(0) for _ in range(bins)]
     return forms.histogram(heights if any(heights) else [1, *heights, 1])
@@ -161,7 +160,7 @@ def _with_limited_density(draw: DrawFn, family: str) -> Population:
 
 @composite
 def _with_own_strengths(draw: DrawFn, family: str) -> Population:
-    """Now and then there is one group, or two are nearly one. In `independent`, all have one law of bliss points."""
+    """Groups of people, now and then one alone or two nearly alike. In `independent`, all share their bliss points."""
     strengths = [draw(ANCHORING_STRENGTHS) for _ in range(_pick(draw, [2, 2, 2, 2, 3, 3, 4, 1]))]
     if _pick(draw, [False] * 11 + [True]):
         strengths.append(_beside(draw, strengths[0]))
@@ -211,7 +210,7 @@ def cases(
     population = draw(members(family)) if family else None
     laws = {name: draw(members("any")) for name in variables if name in LAWS}
     for law in filter(None, [population, *laws.values()]):
-        marks += Marks.of(law)
+        marks = marks.including(law)
     scale_of = dict(scales)
     numbers: dict[str, fmpq] = {}
     for name in variables:
@@ -235,10 +234,7 @@ def _strength(draw: DrawFn, numbers: dict[str, fmpq], marks: Marks) -> fmpq:
     """A fresh strength, or one on or beside an earlier one or a group's."""
     others = [*(numbers[name] for name in STRENGTHS if name in numbers), *marks.strengths]
     way = _pick(draw, _WAYS) if others else "fresh"
-    if way == "fresh":
-        return draw(ANCHORING_STRENGTHS)
-    other = _pick(draw, others)
-    return _beside(draw, other) if way == "beside" else other
+    return draw(ANCHORING_STRENGTHS) if way == "fresh" else _at_one_of(draw, others, way)
 
 
 def _point(draw: DrawFn, numbers: dict[str, fmpq], marks: Marks) -> fmpq:
@@ -253,8 +249,12 @@ def _point(draw: DrawFn, numbers: dict[str, fmpq], marks: Marks) -> fmpq:
         bliss_point = _pick(draw, [*marks.points, draw(_POSITIONS)])
         stance: fmpq = RULE.stance(bliss_point, earlier[0], lam)
         return stance
-    other = _pick(draw, others)
-    return _beside(draw, other) if way == "beside" else other
+    return _at_one_of(draw, others, way)
+
+
+def _at_one_of(draw: DrawFn, numbers: Sequence[fmpq], way: str) -> fmpq:
+    number = _pick(draw, numbers)
+    return _beside(draw, number) if way == "beside" else number
 
 
 def _own_variable(draw: DrawFn, scale: "VariableScale", others: Sequence[fmpq]) -> fmpq:

@@ -2,17 +2,33 @@
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 from flint import fmpq
 
+from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.numbers.real import ONE, ZERO, Real, rational, to_float
+from anchorproofs.search.worst.simplify import complexity
 from anchorproofs.search.worst.target import Target
 from anchorproofs.verdicts.evidence import Judged
-from anchorproofs.verdicts.readings import Reading, Status, status_of
+from anchorproofs.verdicts.readings import Reading, Status
 
-Seen = tuple[Case, Reading]
+
+class Seen(NamedTuple):
+    """A case with the two sides of a bound there. `low` and `high` enclose their ratio, and are 0 if there is none."""
+
+    case: Case
+    reading: Reading
+
+    @property
+    def low(self) -> float:
+        return (ratio_range(self.reading) or (0, 0))[0]
+
+    @property
+    def high(self) -> float:
+        return (ratio_range(self.reading) or (0, 0))[1]
 
 
 def ratio_of(reading: Reading) -> Real | None:
@@ -55,58 +71,76 @@ def is_attained(reading: Reading) -> bool:
 
 
 class Gauge:
-    """Certified readings of one inequality, by case.
+    """Certified ratios of a bound's two sides, by case.
 
     These cases describe the bound, so they count as evidence only if they violate it. The search's own are not read
     again.
     """
 
     def __init__(self, target: Target) -> None:
-        self.target, self._judged = target, dict[str, Judged]()
+        self.target = target
+        self._judged: dict[str, Judged] = {}
 
-    def read(self, case: Case, share: float) -> Reading | None:
-        """Both sides, with a moderate effort to know their ratio to within this share of itself."""
-        evidence, clause, name = self.target.evidence, self.target.clause, str(case)
-        conjecture, known = evidence.conjecture, self._narrowest(name)
+    def measure(self, case: Case, share: float, work: float = math.inf) -> Seen | None:
+        """Read both sides, trying within so much `work` to know their ratio to this share of itself."""
+        evidence, judged = self.target.evidence, self._narrowest(str(case))
         # A case may lie past a limit of the language.
-        with suppress(InputError):
-            if not (known or evidence.domain.admits(case)):
+        with suppress(InputError), METER.limited(work):
+            if not (judged or evidence.domain.admits(case)):
                 return None
-            known = known or Judged(case, conjecture.judge(case, 1))
-            reading = known.reading(clause)
-            if known.findings and known.status == Status.UNDECIDED and not (reading and is_known_to(reading, share)):
-                known = Judged(case, conjecture.judge(case, 2) or known.findings)
-            if (reading := known.reading(clause)) and not is_known_to(reading, share):
-                # Digits are counted from the larger side, so a small ratio needs more of them.
-                ends = ratio_range(reading) or (1, 1)
-                digits = math.ceil(-math.log10(share * max(min(ends[0] or ends[1] / 100, 1), 1e-12)))
-                known = Judged(case, conjecture.refined(case, known.findings, digits))
-            if known.findings and status_of(known.findings) == Status.VIOLATED:
-                known = evidence.measure(case)
-            if known.findings:
-                self._judged[name] = known
-            return known.reading(clause)
+            judged = self._narrowed(judged or Judged(case, evidence.conjecture.judge(case, 1)), share)
+            if judged.findings and judged.status == Status.VIOLATED:
+                judged = evidence.measure(case)
+            if judged.findings:
+                self._judged[str(case)] = judged
+            if reading := judged.reading(self.target.clause):
+                return Seen(case, reading)
         return None
 
+    def _narrowed(self, judged: Judged, share: float) -> Judged:
+        case, conjecture, clause = judged.case, self.target.evidence.conjecture, self.target.clause
+        reading = judged.reading(clause)
+        if judged.findings and judged.status == Status.UNDECIDED and not (reading and is_known_to(reading, share)):
+            judged = Judged(case, conjecture.judge(case, 2) or judged.findings)
+            reading = judged.reading(clause)
+        if not reading or is_known_to(reading, share):
+            return judged
+        # Digits are counted from the larger side, so a small ratio needs more of them.
+        low, high = ratio_range(reading) or (1, 1)
+        digits = math.ceil(-math.log10(share * max(min(low or high / 100, 1), 1e-12)))
+        return Judged(case, conjecture.refined(case, judged.findings, digits))
+
     def _narrowest(self, name: str) -> Judged | None:
-        """The best reading of a case, of those that the search and this gauge have made."""
-        evidence, clause = self.target.evidence, self.target.clause
-        found = [one for kept in (evidence.measured, self._judged, evidence.judged) if (one := kept.get(name))]
-        read = [(one, reading.gap.width) for one in found if (reading := one.reading(clause))]
-        return min(read, key=lambda pair: pair[1])[0] if read else next(iter(found), None)
+        """The best reading of a case, of those that the search and this cache have made."""
+
+        def width(judged: Judged) -> tuple[bool, fmpq]:
+            reading = judged.reading(self.target.clause)
+            return (False, reading.gap.width) if reading else (True, fmpq(0))
+
+        stores = (self.target.evidence.measured, self._judged, self.target.evidence.judged)
+        return min((store[name] for store in stores if name in store), key=width, default=None)
 
     def known(self) -> list[Seen]:
-        """Every case that says something of how tight the bound is, here or in the search.
-
-        A case whose sides overlap has not passed. But its ratio has a certified lower end, which advice must heed.
-        """
-        evidence, clause = self.target.evidence, self.target.clause
-
-        def is_telling(judged: Judged, reading: Reading) -> bool:
+        """Every case that says something of how tight the bound is, here or in the search."""
+        evidence, measurements = self.target.evidence, []
+        for judged in filter(None, map(self._narrowest, evidence.judged | self._judged | evidence.measured)):
+            reading = judged.reading(self.target.clause)
+            if not reading or not reading.is_inequality:
+                continue
             if judged.status == Status.UNDECIDED:
-                return least_ratio(reading) > 0 and evidence.domain.admits(judged.case)
-            return judged.status >= Status.TIGHT and (reading.status != Status.TIGHT or reading.is_equality)
+                # A case whose sides overlap has not passed. But its ratio has a certified lower end, which counts.
+                is_telling = least_ratio(reading) > 0 and evidence.domain.admits(judged.case)
+            else:
+                is_telling = judged.status >= Status.TIGHT and (reading.status != Status.TIGHT or reading.is_equality)
+            if is_telling:
+                measurements.append(Seen(judged.case, reading))
+        return measurements
 
-        latest = filter(None, map(self._narrowest, evidence.judged | self._judged | evidence.measured))
-        readings = ((one, reading) for one in latest if (reading := one.reading(clause)) and reading.is_inequality)
-        return [(one.case, reading) for one, reading in readings if is_telling(one, reading)]
+    def ranked(self) -> list[Seen]:
+        """The known cases, tightest first and then plainest. The exact ratio orders those too loose for floats."""
+
+        def order(measurement: Seen) -> tuple[object, ...]:
+            case, reading = measurement
+            return -reading.score, -least_ratio(reading) if reading.score == -1 else 0, complexity(case)
+
+        return sorted(self.known(), key=order)

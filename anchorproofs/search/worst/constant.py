@@ -18,8 +18,8 @@ from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core.tree import Compare
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real, holds, rational, to_float
-from anchorproofs.search.worst.estimator import Estimator
-from anchorproofs.search.worst.objective import NOWHERE, Objective
+from anchorproofs.search.cases.scales import quick_evaluator
+from anchorproofs.search.worst.objective import NO_SCORE, Estimator, Objective, logarithm
 from anchorproofs.verdicts.critical import critical_value, margin
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 
@@ -28,9 +28,10 @@ _FAR = fmpq(10**100)
 
 
 class Constant(Objective):
-    """`sign` is 1 where a case needs C to be at least its critical value, and -1 where at most.
+    """The objective of `sharpen`: the critical value of C in a case, times `sign`.
 
-    The score is the critical value times `sign`. `failure` says why the latest case without one had none.
+    `sign` is 1 where a case needs C to be at least its critical value, and -1 where at most. `failure` says why the
+    latest case without a critical value had none.
     """
 
     def __init__(self, inequality: Compare, domain: Domain, seed: str) -> None:
@@ -54,7 +55,8 @@ class Constant(Objective):
         needs = []
         for case in cases:
             with METER.limited(METER.left / 6):
-                if (value := self._enclosed(case, EFFORTS[0])) is not None and self.domain.admits(case):
+                value = self._enclosed(case, EFFORTS[0])
+                if value is not None and self.domain.admits(case):
                     needs.append(((value * self.sign).low, case))
         return [case for _, case in sorted(needs, key=lambda pair: -pair[0])[:3]]
 
@@ -66,11 +68,11 @@ class Constant(Objective):
 
     def precise(self, case: Case) -> float:
         value = self.measure(case)
-        return NOWHERE if value is None else _compressed((value * self.sign).low)
+        return NO_SCORE if value is None else _compressed((value * self.sign).low)
 
     def at_most(self, case: Case, guess: float, efforts: int) -> float:
         value = self._enclosed(case, EFFORTS[efforts - 1])
-        return NOWHERE if value is None else _compressed((value * self.sign).high)
+        return NO_SCORE if value is None else _compressed((value * self.sign).high)
 
     def ceiling(self, case: Case) -> float:
         value = self.measure(case)
@@ -83,16 +85,7 @@ class Constant(Objective):
     def measure(self, case: Case) -> Real | None:
         """The critical value to about eight digits, if the case is known to be in the domain and to limit C."""
         if str(case) not in self.measured:
-            is_member, reason = self.domain.membership(case)
-            self.failure = reason or self.failure
-            value = next(filter(None, (self._enclosed(case, one) for one in EFFORTS)), None) if is_member else None
-            if value is not None and value.exact is None:
-                size = max(to_float(abs(value).low), 1e-4)
-                try:
-                    value = value.meet(enclose(self.critical, case, 1e-8 * size, DEFAULT_WORK // 2, METER.left / 3))
-                except InputError as error:
-                    self.failure = str(error)
-            self.measured[str(case)] = case, value
+            self.measured[str(case)] = case, self._narrowly_enclosed(case)
         return self.measured[str(case)][1]
 
     def record(self) -> Case:
@@ -101,13 +94,27 @@ class Constant(Objective):
 
     def fails_whatever(self, case: Case) -> bool:
         """Whether C drops out of the statement in this case, and leaves it false."""
-        evaluator = Evaluator(case, EFFORTS[0])
+        evaluator = quick_evaluator(self.domain, case)
         try:
             first, second = (evaluator.value(margin(self.inequality, Fraction(k))) for k in (2, 3))
         except _UNREADABLE:
             return False
         is_false = holds(self.inequality.op.replace("<", ">"), first) is False
         return is_false and first == second and self.domain.admits(case)
+
+    def _narrowly_enclosed(self, case: Case) -> Real | None:
+        is_member, reason = self.domain.membership(case)
+        if not is_member:
+            self.failure = reason
+            return None
+        value = next(filter(None, (self._enclosed(case, effort) for effort in EFFORTS)), None)
+        if value is not None and value.exact is None:
+            tolerance = 1e-8 * max(to_float(abs(value).low), 1e-4)
+            try:
+                return value.meet(enclose(self.critical, case, tolerance, DEFAULT_WORK // 2, METER.left / 3))
+            except InputError as error:
+                self.failure = str(error)
+        return value
 
     def _enclosed(self, case: Case, effort: Effort) -> Real | None:
         """The critical value, if this case is known to limit C there, on the side of `sign`."""
@@ -131,7 +138,7 @@ class Constant(Objective):
 
     def _signed(self, need: tuple[int, Estimate] | None) -> float:
         if not need or need[0] != self.sign:
-            return NOWHERE
+            return NO_SCORE
         return _compressed(rational(need[1].value * self.sign - need[1].error))
 
 
@@ -139,6 +146,6 @@ def _compressed(value: fmpq) -> float:
     """The value as a float. A very large or small one is put on a logarithmic scale, so that all keep their order."""
     if not value or 1 / _FAR <= abs(value) <= _FAR:
         return to_float(value)
-    logarithm = math.log(abs(int(value.p))) - math.log(int(value.q))
-    size = to_float(_FAR) * (1 + abs(logarithm) - math.log(to_float(_FAR)))
-    return (size if logarithm > 0 else 1 / size) * (1 if value > 0 else -1)
+    exponent = logarithm(abs(value))
+    size = to_float(_FAR) * (1 + abs(exponent) - math.log(to_float(_FAR)))
+    return math.copysign(size if exponent > 0 else 1 / size, 1 if value > 0 else -1)

@@ -6,6 +6,7 @@ It asks only which of two cases is the better, so it follows a narrow ridge, and
 import random
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from anchorproofs.estimates.float_model import FloatModel, Unmodelled
 from anchorproofs.language.core.tree import Compare
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.search.worst.layouts import Cube, layouts, rounds_to_mix
-from anchorproofs.search.worst.objective import NOWHERE, Objective, Scored, nearness
+from anchorproofs.search.worst.objective import NO_SCORE, Objective, Scored, nearness
 from anchorproofs.verdicts.domain import Domain
 
 # Generations in one run, as a multiple of the dimension. A layout with more budget than that starts afresh.
@@ -32,8 +33,8 @@ _INFEASIBLE = 1e30
 # No run can hit an equality, so it pays for missing one, at this rate. The case is moved onto it afterward.
 _PENALTY = 5
 # A small cube is exhausted by so many runs.
-_MOST_RUNS, _MORE_ROUNDS = 8, 2
-_MOST_ATOMS = 7
+_MOST_RUNS = 8
+_MORE_SEARCHES, _MOST_ATOMS = 2, 7
 # Runs leave a narrow dip unseen. Where there is no population to lay out, this share of the budget goes to a scan.
 _SCAN, _SCANNED_AT_ONCE = 0.15, 200
 
@@ -48,13 +49,13 @@ class _Run:
     # The least loss so far, after each generation.
     losses: list[float] = field(default_factory=list)
     # How much worse the best point is by the finest model, or by enclosures.
-    flattery: float = 0
+    correction: float = 0
     has_converged: bool = False
     fineness: int = 10
 
     @property
     def loss(self) -> float:
-        return self.losses[-1] + self.flattery if self.losses else np.inf
+        return self.losses[-1] + self.correction if self.losses else np.inf
 
     @property
     def gain(self) -> float:
@@ -63,36 +64,29 @@ class _Run:
 
 
 class Evolution:
+    """The global search of one domain. `salt` varies its seed, and `smooth` puts ramps in the place of jumps."""
+
     def __init__(self, objective: Objective, domain: Domain, salt: str = "", *, smooth: bool = False) -> None:
         self.objective, self.domain, self.smooth = objective, domain, smooth
         self.random = np.random.default_rng(random.Random(objective.seed + salt).getrandbits(64))
-        self.is_modelled, self._runs = objective.tree is not None and not domain.form, list[_Run]()
+        # Whether the float model can compute the score. If not, the cases are estimated one by one.
+        self.is_modelled = objective.tree is not None and not domain.form
+        self._runs: list[_Run] = []
         self._left, self._refusals = 0.0, METER.refusals
 
     def run(self, budget: float, *, may_go_on: bool = False) -> list[Scored]:
-        """The best case of each run, best first.
-
-        If it `may_go_on`, a close call gets further rounds, for as long as each finds better than the last.
-        """
+        """The best case of each run, best first. If the search `may_go_on`, a close call gets more than the budget."""
         rounds = rounds_to_mix(self.domain, self.objective.tree)
-        neighbours, runs = self.objective.neighbours, self._runs
-        cubes = [Cube(self.domain, layout, rounds, neighbours) for layout in layouts(self.domain.family)]
-        self._round(cubes, budget)
-        if may_go_on and runs and self.objective.is_close(-self._leader.loss):
-            for _ in range(_MORE_ROUNDS):
-                record = self._leader.loss
-                self._round(cubes, 1.5 * budget)
-                # Where many atoms beat few, one more is likely to help again, but one try in two misses its place.
-                for _ in range(4 if self._leader.cube.layout.count > 3 else 2):
-                    self._grow(budget / 2)
-                if record - self._leader.loss < 1e-4 * max(abs(record), 1):
-                    break
-            self._refine(self._leader, budget / 4)
-        ranked = sorted((run for run in runs if run.loss < _INFEASIBLE), key=lambda run: run.loss)
+        cubes = [Cube(self.domain, layout, rounds, self.objective.neighbours) for layout in layouts(self.domain.family)]
+        self._search(cubes, budget)
+        if may_go_on and self._runs and self.objective.is_close(-self._leader.loss):
+            self._search_further(cubes, budget)
+        ranked = sorted((run for run in self._runs if run.loss < _INFEASIBLE), key=lambda run: run.loss)
         # The best of every layout comes before the second best of any.
-        turns = [sum(other.cube is run.cube for other in ranked[:place]) for place, run in enumerate(ranked)]
+        turns = [sum(better.cube is run.cube for better in ranked[:place]) for place, run in enumerate(ranked)]
         chosen = [ranked[place] for place in np.argsort(turns, kind="stable")[:10]]
-        return [Scored(-float(run.loss), case) for run in chosen if (case := run.cube.case(run.best))]
+        cases = [run.cube.case(run.best) for run in chosen]
+        return [Scored(-float(run.loss), case) for run, case in zip(chosen, cases, strict=True) if case]
 
     @property
     def _leader(self) -> _Run:
@@ -102,25 +96,39 @@ class Evolution:
     def _may_continue(self) -> bool:
         return self._left > 0 and METER.refusals == self._refusals and not self.objective.is_settled()
 
-    def _round(self, cubes: list[Cube], budget: float) -> None:
+    def _search(self, cubes: list[Cube], budget: float) -> None:
         """Start runs in every cube, and then carry on the best of those that are still moving."""
-        runs, self._left = self._runs, 0
+        self._left, shares = 0, sum(cube.layout.share for cube in cubes)
         for cube in cubes:
-            self._left += budget * (1 - _LAST_STAGE) * cube.layout.share / sum(one.layout.share for one in cubes)
-            for attempt in range(_MOST_RUNS if cube.dimension else 0):
-                if self._may_continue:
-                    size = 10 + 3 * cube.dimension if self.is_modelled else 6 + cube.dimension
-                    runs.append(_Run(cube, self.random.random((size, cube.dimension))))
-                    if attempt == 1 and self.is_modelled and not cube.layout.count:
-                        self._scan(runs[-1], budget * _SCAN)
-                    self._evolve(runs[-1], _GENERATIONS * cube.dimension)
+            self._left += budget * (1 - _LAST_STAGE) * cube.layout.share / shares
+            for attempt in range(_MOST_RUNS):
+                if not cube.dimension or not self._may_continue:
+                    break
+                size = 10 + 3 * cube.dimension if self.is_modelled else 6 + cube.dimension
+                run = _Run(cube, self.random.random((size, cube.dimension)))
+                self._runs.append(run)
+                if attempt == 1 and self.is_modelled and not cube.layout.count:
+                    self._scan(run, budget * _SCAN)
+                self._evolve(run, _GENERATIONS * cube.dimension)
         self._left = budget * _LAST_STAGE
         while self._may_continue:
-            moving = [run for run in runs if run.gain > _STILL * abs(run.loss) + 1e-9]
+            moving = [run for run in self._runs if run.gain > _STILL * abs(run.loss) + 1e-9]
             if not moving:
                 break
             # A run is judged by where a few more turns like its last might take it.
             self._evolve(min(moving, key=lambda run: run.loss - 2 * run.gain), _TURN)
+
+    def _search_further(self, cubes: list[Cube], budget: float) -> None:
+        """Search again and with more atoms, for as long as that finds better. Then refine the best."""
+        for _ in range(_MORE_SEARCHES):
+            record = self._leader.loss
+            self._search(cubes, 1.5 * budget)
+            # Where many atoms beat few, one more is likely to help again, but one try in two misses its place.
+            for _ in range(4 if self._leader.cube.layout.count > 3 else 2):
+                self._grow(budget / 2)
+            if record - self._leader.loss < 1e-4 * max(abs(record), 1):
+                break
+        self._refine(self._leader, budget / 4)
 
     def _scan(self, run: _Run, budget: float) -> None:
         """Replace the members by the best of as many random points as the budget buys."""
@@ -150,24 +158,11 @@ class Evolution:
     def _evolve(self, run: _Run, generations: int) -> None:
         from scipy.optimize import differential_evolution
 
-        def losses(points: Floats) -> Floats:
-            start = METER.spent
-            METER.add(0.8 + 0.02 * points.shape[1])
-            found = self._losses(run, points)
-            cost, size = METER.spent - start, len(found)
-            self._left -= np.clip(cost, _LEAST_COST * size, max(_MOST_COST * size, cost / 4))
-            self.objective.count(size)
-            least = min(run.losses[-1:], default=np.inf)
-            if found.min() < least:
-                run.best = points[:, found.argmin()].copy()
-            run.losses.append(min(least, float(found.min())))
-            return found
-
         with suppress(OverBudget), np.errstate(all="ignore"):
             # SciPy's stubs know nothing of a function that takes every point at once.
             evolve: Any = differential_evolution
             result = evolve(
-                losses,
+                partial(self._generation, run),
                 [(0, 1)] * run.cube.dimension,
                 strategy="randtobest1bin",
                 mutation=(0.3, 0.85),
@@ -185,15 +180,31 @@ class Evolution:
             if self.is_modelled:
                 self._recheck(run)
 
+    def _generation(self, run: _Run, points: Floats) -> Floats:
+        """The losses of one generation. Its cost is taken from the budget, and its best point is noted in the run."""
+        start = METER.spent
+        METER.add(0.8 + 0.02 * points.shape[1])
+        losses = self._losses(run, points)
+        cost, size = METER.spent - start, len(losses)
+        self._left -= np.clip(cost, _LEAST_COST * size, max(_MOST_COST * size, cost / 4))
+        self.objective.count(size)
+        least = run.losses[-1] if run.losses else np.inf
+        if losses.min() < least:
+            run.best = points[:, losses.argmin()].copy()
+        run.losses.append(min(least, float(losses.min())))
+        return losses
+
     def _recheck(self, run: _Run) -> None:
-        """Two grids can agree on a wrong value, and a run may have found where. So the leader is also certified."""
+        """Correct a run's loss. It may have found where two grids agree on a wrong value, so a leader is certified."""
         (finest,) = self._losses(replace(run, fineness=_FINEST), run.best[:, None]).tolist()
-        run.flattery = max(finest - run.losses[-1], 0)
+        run.correction = max(finest - run.losses[-1], 0)
         is_leading = run.loss < min((other.loss for other in self._runs if other is not run), default=_INFEASIBLE)
-        if is_leading and run.loss < _INFEASIBLE and not self.smooth and (case := run.cube.case(run.best)):
+        if not is_leading or run.loss >= _INFEASIBLE or self.smooth:
+            return
+        if case := run.cube.case(run.best):
             excess = -self.objective.at_most(case, -run.loss, 1) - run.loss
             if 1e-3 * abs(run.loss) + 1e-5 < excess < _INFEASIBLE:
-                run.flattery, run.has_converged = run.flattery + excess, True
+                run.correction, run.has_converged = run.correction + excess, True
 
     def _losses(self, run: _Run, points: Floats) -> Floats:
         if self.is_modelled:
@@ -202,13 +213,14 @@ class Evolution:
             except Unmodelled:
                 self.is_modelled = False
         cases = map(run.cube.case, points.T)
-        scores = np.array([self.objective.guess(case) if case else NOWHERE for case in cases])
-        return np.where(scores > NOWHERE, np.clip(-scores, -1e29, 1e29), 9 * _INFEASIBLE)
+        scores = np.array([self.objective.guess(case) if case else NO_SCORE for case in cases])
+        return np.where(scores > NO_SCORE, np.clip(-scores, -1e29, 1e29), 9 * _INFEASIBLE)
 
     def _modelled(self, run: _Run, points: Floats) -> Floats:
-        """A case that misses the assumptions is worse than any that meets them, and the more so the more it misses."""
+        """The losses by the float model. A case that misses an assumption loses to any that meets them all."""
         batch = run.cube.batch(points)
         model, coarse = (FloatModel(batch, run.fineness, coarse=flag, smooth=self.smooth) for flag in (False, True))
+        # By how much each case misses the assumed inequalities, and the assumed equations.
         missed, off = np.zeros(batch.size), np.zeros(batch.size)
         for assumption in self.domain.assumptions:
             if isinstance(assumption, Compare) and assumption.op == "==":

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import pairwise
+from itertools import count, pairwise
 
 from flint import fmpq
 
@@ -16,10 +16,10 @@ from anchorproofs.language.core.variables import SYMMETRIC
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.real import Real, fraction
-from anchorproofs.search.cases.parameters import Kind, Parameter, Parameters, decimal
-from anchorproofs.search.cases.placement import settled
-from anchorproofs.search.cases.regrouping import extremes, pieces, with_bliss, with_strength
-from anchorproofs.search.cases.symmetry import symmetrised
+from anchorproofs.search.cases.parameters import Parameter, Parameters
+from anchorproofs.search.cases.placement import fitted
+from anchorproofs.search.cases.reshaping import piece_counts, scaled_to_lam_min, symmetrised, with_bliss
+from anchorproofs.search.cases.scales import COUNT, WEIGHT, VariableScale, decimal
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs
 
@@ -30,8 +30,7 @@ _DENOMINATORS = (1, 2, 3, 4, 5, 10, 20, 50, 100, 1_000, 10_000, 10**6)
 
 def complexity(case: Case) -> tuple[int, int]:
     """The number of atoms and other pieces, and then the length of the text."""
-    laws = [pieces(law) for law in (case.population, *case.laws.values()) if law]
-    return sum(len(p.atoms) + 3 * len(p.blocks) + 4 * len(p.betas) for p in laws), len(str(case))
+    return sum(atoms + 3 * blocks + 4 * betas for atoms, blocks, betas in piece_counts(case)), len(str(case))
 
 
 def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], budget: float) -> Case:
@@ -41,7 +40,7 @@ def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], budget
     def is_spent() -> bool:
         return METER.left < 1 or len(tried) > _MOST_TRIES or (len(tried) > _FEWEST_TRIES and METER.spent > until)
 
-    def accepted(candidates: Iterator[Case | None]) -> Case | None:
+    def first_kept(candidates: Iterator[Case | None]) -> Case | None:
         for candidate in candidates:
             if is_spent():
                 break
@@ -53,16 +52,17 @@ def simplified(domain: Domain, case: Case, keeps: Callable[[Case], bool], budget
 
     for _ in range(3):
         start = case
-        case = accepted(with_fewer_digits(domain, case)) or case
-        while smaller := accepted(c for c in fewer_pieces(domain, case) if c and complexity(c) < complexity(case)):
+        case = first_kept(with_fewer_digits(domain, case)) or case
+        while smaller := first_kept(_simpler_than(case, fewer_pieces(domain, case))):
             case = smaller
-        case = accepted(with_fewer_digits(domain, case)) or case
+        case = first_kept(with_fewer_digits(domain, case)) or case
         for tied in (True, False):
-            index = 0
-            while index < len((parameters := Parameters(domain, case, tied=tied)).free):
-                moves = (parameters.with_value(index, value) for value in _plainer(parameters.free[index]))
-                case = accepted(move for move in moves if move and _is_no_harder(move, case)) or case
-                index += 1
+            # A plainer value may drop an atom, so the numbers are counted afresh after each.
+            for index in count():
+                parameters = Parameters(domain, case, tied=tied)
+                if index >= len(parameters.free):
+                    break
+                case = first_kept(_with_a_plainer_value(parameters, index)) or case
         if case is start:
             break
     return case
@@ -76,40 +76,51 @@ def plainest_best(
 
     def keeps(candidate: Case) -> bool:
         nonlocal level
-        found = guess(candidate)
-        level = max(level, found)
-        return found >= level - 1e-12 - 1e-7 * abs(level)
+        guessed = guess(candidate)
+        level = max(level, guessed)
+        return guessed >= level - 1e-12 - 1e-7 * abs(level)
 
     with METER.limited(4 * budget):
         plain = simplified(domain, case, keeps, budget)
     best = plain if score(plain) >= score(case) - 1e-12 - 1e-6 * abs(score(case)) else case
-    roots = (root for root in _with_square_roots(domain, plain) if guess(root) >= level - 1e-12)
-    return max([*roots, best], key=score)
+    exact = _with_a_square_root(domain, plain)
+    return max(exact, best, key=score) if exact and guess(exact) >= level - 1e-12 else best
 
 
-def _with_square_roots(domain: Domain, case: Case) -> Iterator[Case]:
+def _with_a_square_root(domain: Domain, case: Case) -> Case | None:
     """The case with one number replaced by a quadratic irrational close to it, where an optimum may be exact."""
     parameters = Parameters(domain, case)
-    long = [(i, one) for i, one in enumerate(parameters.free) if one.value.is_rational and one.value.low.q >= 50]
+    long = [i for i, number in enumerate(parameters.free) if number.value.is_rational and number.value.low.q >= 50]
     # One exact number is of no use among others that are only near their best.
-    for index, parameter in long if len(long) == 1 and complexity(case)[0] <= 4 else ():
-        import mpmath
+    if len(long) != 1 or complexity(case)[0] > 4:
+        return None
+    root = _quadratic_near(parameters.free[long[0]].value)
+    return None if root is None else parameters.with_value(long[0], root)
 
-        value = float(parameter.value)
-        tolerance = 2e-3 if parameter.value.low.q < 10**4 else 1e-4
-        found = mpmath.findpoly(value, 2, maxcoeff=12, tol=tolerance) if value > tolerance else None
-        if found and len(found) == 3 and (discriminant := found[1] ** 2 - 4 * found[0] * found[2]) > 0:
-            roots = [(elementary.sqrt(Real.of(discriminant)) * sign - found[1]) / (2 * found[0]) for sign in (1, -1)]
-            if moved := parameters.with_value(index, min(roots, key=lambda root: abs(float(root) - value))):
-                yield moved
+
+def _quadratic_near(number: Real) -> Real | None:
+    """A root of a quadratic with small whole coefficients, if one is close to the number."""
+    import mpmath
+
+    value, tolerance = float(number), 2e-3 if number.low.q < 10**4 else 1e-4
+    coefficients = mpmath.findpoly(value, 2, maxcoeff=12, tol=tolerance) if value > tolerance else None
+    match coefficients:
+        case [a, b, c] if b**2 > 4 * a * c:
+            roots: list[Real] = [(elementary.sqrt(Real.of(b**2 - 4 * a * c)) * sign - b) / (2 * a) for sign in (1, -1)]
+            return min(roots, key=lambda root: abs(float(root) - value))
+    return None
 
 
 def with_fewer_digits(domain: Domain, case: Case) -> Iterator[Case]:
     """The case with all its numbers rounded at once, most roughly first."""
     parameters = Parameters(domain, case)
-    rounded = [[_rounded(one, scale) for one in parameters.free] for scale in _DENOMINATORS[:6]]
-    rounded += [[_shortened(one, digits) for one in parameters.free] for digits in range(1, 8)]
-    return (one for one in map(parameters.with_values, rounded) if one and complexity(one) < complexity(case))
+    rounded = [[_rounded(parameter, scale) for parameter in parameters.free] for scale in _DENOMINATORS[:6]]
+    rounded += [[_shortened(parameter, digits) for parameter in parameters.free] for digits in range(1, 8)]
+    return _simpler_than(case, map(parameters.with_values, rounded))
+
+
+def _simpler_than(case: Case, candidates: Iterator[Case | None]) -> Iterator[Case]:
+    return (candidate for candidate in candidates if candidate and complexity(candidate) < complexity(case))
 
 
 def _rounded(parameter: Parameter, scale: int) -> Real:
@@ -122,63 +133,69 @@ def _shortened(parameter: Parameter, digits: int) -> Real:
     return near + decimal(float(parameter.value - near), digits)
 
 
-def _is_no_harder(candidate: Case, case: Case) -> bool:
-    """A plainer value may make an assumption push another variable to a long one."""
-    return len(str(candidate.values)) <= len(str(case.values)) + 2
+def _with_a_plainer_value(parameters: Parameters, index: int) -> Iterator[Case]:
+    for value in _plainer_values(parameters.free[index]):
+        moved = parameters.with_value(index, value)
+        # A plainer value may make an assumption push another variable to a long one.
+        if moved and len(str(moved.values)) <= len(str(parameters.case.values)) + 2:
+            yield moved
 
 
-def _plainer(parameter: Parameter) -> Iterator[Real]:
+def _plainer_values(parameter: Parameter) -> Iterator[Real]:
+    """Values near a number's own that are shorter to write, plainest first."""
     value = fraction(parameter.value.middle)
-    if parameter.kind is Kind.COUNT:
+    if parameter.scale is COUNT:
         fewer = {0, 1, 2, *(int(value) - max(int(value) >> k, 1) for k in range(1, 8))}
         yield from (Real.of(t) for t in sorted(fewer) if 0 <= t < value)
         return
-    if parameter.kind is Kind.REAL and abs(value) > 1:
+    if isinstance(parameter.scale, VariableScale) and abs(value) > 1:
         size = int(abs(value))
         smaller = {0, 1, 2, 3, 5, *(size // 10**k * 10**k for k in range(len(str(size))))}
         yield from (Real.of(k if value > 0 else -k) for k in sorted(smaller) if k < abs(value))
-    options = [Fraction(0), Fraction(1), Fraction(1, 2)][: value.denominator - 1 + (value > 0)]
+    options = [Fraction(0), Fraction(1), Fraction(1, 2)] if value > 0 or value.denominator > 1 else []
     options += [value.limit_denominator(most) for most in _DENOMINATORS if most < value.denominator]
     # Just beside a simple number, the nearest plain fraction is that number, and a power of ten serves better.
     near = value.limit_denominator(4)
     side = 1 if value > near else -1
     options += [near + Fraction(side, 10**k) for k in range(1, 10) if abs(value - near) * 10**k < 3 and near != value]
-    options += [Fraction(1, round(1 / value))] if 0 < value < Fraction(1, 1_000) else []
+    if 0 < value < Fraction(1, 1_000):
+        options.append(Fraction(1, round(1 / value)))
     plain = {option for option in options if option.denominator < value.denominator or option == 0 != value}
     yield from map(Real.of, sorted(plain, key=lambda option: (option.denominator, option)))
 
 
 def fewer_pieces(domain: Domain, case: Case) -> Iterator[Case | None]:
+    """The case with one law replaced by a plainer one, or with one piece dropped. None stands for a failed try."""
     if case.population and domain.family:
-        found = case.population
-        for population in _regrouped(found) if isinstance(found, Grouped) else _replacements(found):
-            population = symmetrised(population) if domain.family in SYMMETRIC else population
+        old = case.population
+        for population in _plainer_groups(old) if isinstance(old, Grouped) else _plainer_laws(old):
+            if domain.family in SYMMETRIC:
+                population = symmetrised(population)
             if belongs(population, domain.family):
-                yield settled(domain, replace(case, population=population), nearest=True)
-    for name in (name for name in case.laws if name in domain.free):
-        for law in _replacements(case.laws[name]):
-            yield settled(domain, replace(case, laws={**case.laws, name: law}), nearest=True)
+                yield fitted(domain, replace(case, population=population))
+    for name, old in case.laws.items():
+        if name in domain.free:
+            yield from (fitted(domain, replace(case, laws={**case.laws, name: law})) for law in _plainer_laws(old))
     parameters = Parameters(domain, case)
     lightest = sorted(range(len(parameters.free)), key=lambda index: parameters.free[index].value.middle)
-    yield from (parameters.with_value(i, Real.of(0)) for i in lightest if parameters.free[i].kind is Kind.WEIGHT)
+    yield from (parameters.with_value(i, Real.of(0)) for i in lightest if parameters.free[i].scale is WEIGHT)
 
 
-def _regrouped(population: Grouped) -> Iterator[Population]:
+def _plainer_groups(population: Grouped) -> Iterator[Population]:
     """Fewer strengths, plainer bliss points for everyone or for one group, and the whole at its full stretch."""
-    groups, least = population.groups, extremes(population)[0]
+    groups = population.groups
     for lam in (fmpq(0), *(group.lam for group in groups)):
         yield populations.grouped([(population.marginal, 1, lam)])
-    for law in _replacements(population.marginal):
+    for law in _plainer_laws(population.marginal):
         yield populations.grouped((law, group.weight, group.lam) for group in groups)
     # Two neighbouring strengths become the heavier one.
     for pair in pairwise(groups):
         heavier = max(pair, key=lambda group: group.weight.middle).lam
-        yield populations.grouped((one.bliss, one.weight, heavier if one in pair else one.lam) for one in groups)
-    for group in groups:
-        for law in _replacements(group.bliss):
-            yield populations.grouped((law if one is group else one.bliss, one.weight, one.lam) for one in groups)
-    # Scaling every 1 - lam by one factor keeps theta, and the ratio of any two.
-    yield with_strength(population, lambda lam: 1 - (1 - lam) / (1 - least))
+        yield populations.grouped((g.bliss, g.weight, heavier if g in pair else g.lam) for g in groups)
+    for changed in groups:
+        for law in _plainer_laws(changed.bliss):
+            yield populations.grouped((law if g is changed else g.bliss, g.weight, g.lam) for g in groups)
+    yield scaled_to_lam_min(population, fmpq(0))
     if population.is_discrete and len(population.parts.atoms) > 1:
         yield with_bliss(population, partial(_stretched, *population.support))
 
@@ -187,7 +204,7 @@ def _stretched(low: fmpq, high: fmpq, population: Population) -> Population:
     return populations.atoms(((x - low) / (high - low), w) for x, w in population.parts.atoms)
 
 
-def _replacements(population: Population) -> Iterator[Population]:
+def _plainer_laws(population: Population) -> Iterator[Population]:
     yield from map(parse_population, _PLAINEST)
     parts = population.parts
     points = sorted([*parts.atoms, *(((low + high) / 2, w) for low, high, w in parts.blocks)], key=lambda p: p[0])

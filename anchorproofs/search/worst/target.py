@@ -14,11 +14,10 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.numbers.ranges import Floats
-from anchorproofs.numbers.real import Real, to_float
-from anchorproofs.search.cases.placement import settled
-from anchorproofs.search.cases.regrouping import pieces
-from anchorproofs.search.worst.estimator import Estimator
-from anchorproofs.search.worst.objective import NOWHERE, Objective, Scored, nearness
+from anchorproofs.numbers.real import to_float
+from anchorproofs.search.cases.placement import all_fitted
+from anchorproofs.search.cases.reshaping import piece_counts
+from anchorproofs.search.worst.objective import NO_SCORE, Estimator, Objective, Scored, logarithm, nearness
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Status
@@ -26,10 +25,11 @@ from anchorproofs.verdicts.readings import Status
 
 @dataclass
 class Target(Objective):
-    """Where two sides are trivially equal, as at x = y, the score is 0 and draws the search in.
+    """The objective of `check`: how near one clause is to a violation.
 
-    So an estimated score may be divided by its `distances` from such places. It is then a difference quotient, which
-    has the same sign, and shows a violation between close values as plainly as any other.
+    Where two sides are trivially equal, as at x = y, the score is 0 and draws the search in. So an estimated score may
+    be divided by its `distances` from such places. It is then a difference quotient, which has the same sign, and shows
+    a violation between close values as plainly as any other.
     """
 
     evidence: Evidence
@@ -37,6 +37,8 @@ class Target(Objective):
     seed: str
     distances: tuple[Node, ...] = ()
     neighbours: tuple[tuple[str, str], ...] = ()
+    # Whether a violation is known, and the search goes on past it to the worst.
+    seeks_the_worst: bool = False
 
     def __post_init__(self) -> None:
         statement = self.evidence.conjecture.statement
@@ -49,21 +51,22 @@ class Target(Objective):
     def estimate(self, case: Case) -> Estimate:
         self.count(1)
         with suppress(InputError):
-            if found := Estimator(case, self.evidence.domain.rule).score(self.evidence.conjecture, case, self.clause):
-                return found
-        return Estimate(NOWHERE, 0)
+            estimator = Estimator(case, self.evidence.domain.rule)
+            if estimate := estimator.score(self.evidence.conjecture, case, self.clause):
+                return estimate
+        return Estimate(NO_SCORE, 0)
 
     def may_fail_at(self, case: Case) -> bool:
         """Whether the case is worth certifying. The float model is asked if it can hold the case without smoothing."""
-        laws = [pieces(law) for law in (case.population, *case.laws.values()) if law]
-        if self.tree and case.population and all(not law.betas and 2 < len(law.atoms + law.blocks) < 9 for law in laws):
+        is_small = all(not betas and 2 < atoms + blocks < 9 for atoms, blocks, betas in piece_counts(case))
+        if self.tree and case.population and is_small:
             with suppress(Unmodelled, Imprecise), np.errstate(all="ignore"):
                 batch = Batch.of_one(case.population, case.numbers, case.laws)
                 fine, coarse = (self.rough(FloatModel(batch, 16, coarse=flag))[0] for flag in (False, True))
                 if fine + 3 * abs(fine - coarse) < -1e-5:
                     return False
-        found = self.estimate(case)
-        return found.value + found.error > -1e-4
+        estimate = self.estimate(case)
+        return estimate.value + estimate.error > -1e-4
 
     def guess(self, case: Case) -> float:
         return self._divided(self.estimate(case).value, case)
@@ -73,25 +76,22 @@ class Target(Objective):
 
     def at_most(self, case: Case, guess: float, efforts: int) -> float:
         reading = self.evidence.judge(case, len(EFFORTS) if guess > 0 else efforts).reading(self.clause)
-        return self._divided(reading.score + reading.relative_width, case) if reading else NOWHERE
+        return self._divided(reading.score + reading.relative_width, case) if reading else NO_SCORE
 
     def level(self, case: Case) -> float:
         """The logarithm of the ratio of the sides, at the least. If they have no ratio, minus their gap."""
         judged = self.evidence.measure(case)
-        if (
-            not (reading := judged.reading(self.clause))
-            or judged.status == Status.UNDECIDED
-            or self.score(judged) == NOWHERE
-        ):
-            return NOWHERE
+        reading = judged.reading(self.clause)
+        if not reading or judged.status == Status.UNDECIDED or self.score(judged) == NO_SCORE:
+            return NO_SCORE
         if not reading.is_inequality:
             return reading.score
         small, large = reading.sides
         if small.low > 0 and large.high > 0:
-            return _logarithm(Real.of(small.low / large.high))
+            return logarithm(small.low / large.high)
         if small.low < 0 and large.high < 0:
-            return _logarithm(Real.of(large.high / small.low))
-        return -to_float(reading.gap.high) if small.high <= 0 <= large.low else NOWHERE
+            return logarithm(large.high / small.low)
+        return -to_float(reading.gap.high) if small.high <= 0 <= large.low else NO_SCORE
 
     def is_resolved(self, case: Case) -> bool:
         reading = self.evidence.measure(case).reading(self.clause)
@@ -101,32 +101,32 @@ class Target(Objective):
         return gain <= max(1e-3 * abs(level), 1e-7)
 
     def is_close(self, score: float) -> bool:
-        """Within a fifth of the bound, and not just at it."""
-        return -0.1 < score < -1e-6 and not self.distances and not self.evidence.is_proved
+        """Whether the score is within a fifth of the bound, and not just at it."""
+        return -0.1 < score < -1e-6 and not (self.distances or self.evidence.is_proved or self.seeks_the_worst)
 
-    def press(self, found: Scored) -> None:
+    def press(self, best: Scored) -> None:
         """Spare no effort on a case that violates the clause in floats, and that enclosures have left undecided."""
-        if found.score < 1e-5 or self.is_settled() or self.evidence.is_proved:
+        if best.score < 1e-5 or self.evidence.violations or self.evidence.is_proved:
             return
-        if self.evidence.judge(found.case).status != Status.UNDECIDED:
+        if self.evidence.judge(best.case).status != Status.UNDECIDED:
             return
-        reading = self.evidence.press(found.case).reading(self.clause)
+        reading = self.evidence.press(best.case).reading(self.clause)
         if reading and reading.status == Status.UNDECIDED and reading.gap.high * 3 < reading.gap.width:
-            self.evidence.suspicion = f"floats find a violation that enclosures cannot confirm, at {found.case}"
+            self.evidence.suspicion = f"floats find a violation that enclosures cannot confirm, at {best.case}"
 
     def is_settled(self) -> bool:
-        return bool(self.evidence.violations)
+        return bool(self.evidence.violations) and not self.seeks_the_worst
 
     def count(self, estimates: int) -> None:
         self.evidence.estimated += estimates
 
     def score(self, judged: Judged) -> float:
-        """Two sides that are both lost in the noise around 0 pass, but show nothing."""
+        """The score of a judged case. Two sides that are both lost in the noise around 0 pass, but have none."""
         reading = judged.reading(self.clause)
-        return reading.score if reading and (reading.status != Status.TIGHT or reading.is_equality) else NOWHERE
+        return reading.score if reading and (reading.status != Status.TIGHT or reading.is_equality) else NO_SCORE
 
     def cases(self) -> list[Case]:
-        """Those so far in which the clause had a value."""
+        """The cases so far in which the clause had a value."""
         return [judged.case for judged in self.evidence.judged.values() if judged.reading(self.clause)]
 
     def ranked(self, domain: Domain) -> list[Case]:
@@ -141,32 +141,12 @@ class Target(Objective):
         return list(islice((case for case in ordered if domain is self.evidence.domain or is_inside(case)), 20))
 
     def starts(self, domain: Domain) -> list[Case]:
-        """The same. If no case lies there, the best ones are moved there."""
-        moved = (settled(domain, case, nearest=True) for case in self.ranked(self.evidence.domain))
-        return self.ranked(domain) or [case for case in moved if case]
+        """The best cases so far in a part of the domain. If none lies there, the best of all are moved there."""
+        return self.ranked(domain) or list(all_fitted(domain, self.ranked(self.evidence.domain)))
 
     def _divided(self, score: float, case: Case) -> float:
         try:
             divisor = math.prod(Estimator(case).value(distance).value for distance in self.distances)
         except (InputError, Imprecise):
-            return NOWHERE
-        return score / divisor if score > NOWHERE and divisor > 0 else NOWHERE
-
-
-class Worst(Target):
-    """The same, for a search that goes on past the first violation."""
-
-    def is_close(self, score: float) -> bool:
-        return False
-
-    def is_settled(self) -> bool:
-        return False
-
-    def press(self, found: Scored) -> None:
-        pass
-
-
-def _logarithm(value: Real) -> float:
-    """Of a positive rational, which may be far outside the range of floats."""
-    is_near_one = 0.5 < float(value) < 2
-    return math.log1p(float(value - 1)) if is_near_one else math.log(int(value.low.p)) - math.log(int(value.low.q))
+            return NO_SCORE
+        return score / divisor if score > NO_SCORE and divisor > 0 else NO_SCORE

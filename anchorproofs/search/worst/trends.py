@@ -1,16 +1,19 @@
-"""Follow a case toward an edge of its domain, where a bound may be approached, or fail at last.
+"""Follow a case along a path to an edge of its domain, where a bound may be approached, or fail at last.
 
 The far edges are t → ∞, lam → 1, eps → 0 and the ends of the user's own ranges, which are followed from any case. So
 are lam_min → 1 and lam_max → 1, where people have their own strengths. The near ones are those that a case is already
 close to: a weight near 0, or two atoms about to meet.
+
+What is followed is the objective's level. For a bound, that is the logarithm of the ratio of its sides.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import count, pairwise
+from typing import Any
 
 from flint import fmpq
 
@@ -18,67 +21,35 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Grouped
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.core import limits
+from anchorproofs.language.core.limits import ROUNDS
 from anchorproofs.language.core.variables import GROUPED, STRENGTHS
 from anchorproofs.numbers.real import Real, fraction
-from anchorproofs.search.cases.parameters import Kind, Parameters
-from anchorproofs.search.cases.placement import settled
-from anchorproofs.search.cases.regrouping import extremes
-from anchorproofs.search.cases.scales import End, scale_of
-from anchorproofs.search.worst.objective import NOWHERE, Objective
+from anchorproofs.search.cases import scales
+from anchorproofs.search.cases.parameters import Parameter, Parameters
+from anchorproofs.search.cases.placement import fitted
+from anchorproofs.search.cases.reshaping import extreme_strengths, slowest_pace
+from anchorproofs.search.cases.scales import End, own_scale
+from anchorproofs.search.worst.objective import NO_SCORE, Objective
 from anchorproofs.verdicts.domain import Domain
 
-_CLOSE = Fraction(1, 20)
-_NEAR_STEPS, _MOST_NINES, _MOST_ZEROS = 4, 9, 256
-# The work for which a way is followed although the level does not rise on it: it may yet turn.
-_PATIENCE = 120
-_MOST_DECADES, _HALVINGS = 30, 7
+# A number is near an edge within this distance, and then takes so many steps toward it.
+_CLOSE, _NEAR_STEPS = Fraction(1, 20), 4
+# The ends of the paths: the nines of lam, the zeros of eps, and the tenfold steps of the user's own variables.
+_MOST_NINES, _MOST_ZEROS, _MOST_DECADES = 9, 256, 30
 # A slow group is balanced by a pair from a light one, so its strength needs twice the nines.
 _MOST_OWN_NINES = 2 * _MOST_NINES
-_LEVELS_FOR_A_LIMIT, _NEXT_TO_ZERO = 4, 1e-5
-
-
-@dataclass(frozen=True)
-class _Way:
-    """`at` gives the case so many steps along the way, or back along it, if the domain has that case.
-
-    A way that only doubles a count also has the cases `between` its steps.
-    """
-
-    words: str
-    at: Callable[[int], Case | None]
-    steps: int
-    between: Callable[[float], Case | None] | None = None
-
-
-@dataclass(frozen=True)
-class _Slowing:
-    """At each step, 1 - lam falls by the factor `slower` in the most anchored group, or in `everyone`.
-
-    The weight of the other groups falls by the factor `lighter`. If `with_counts`, each count grows tenfold.
-    """
-
-    words: str
-    slower: int
-    lighter: int = 1
-    everyone: bool = False
-    with_counts: bool = False
-
-
-_OWN_WAYS = (
-    # The others move the outcome only when two of them meet. So this way keeps their pull in balance with the group's.
-    _Slowing("lam_max → 1 while the other groups' weight → 0", 100, 10),
-    _Slowing("lam_max → 1", 10),
-    _Slowing("lam_min → 1", 10, everyone=True),
-    _Slowing("lam_min → 1", 10, everyone=True, with_counts=True),
-)
+# The work for which a path is followed although the level does not rise on it: it may yet turn.
+_PATIENCE = 120
+_HALVINGS, _LEVELS_FOR_A_LIMIT, _NEXT_TO_ZERO = 7, 4, 1e-5
+# Until t(1 - lam) is about this large the chain has not mixed, and a trend in t may still turn.
+_MIXED = 8
 
 
 @dataclass(frozen=True)
 class Trend:
-    """The levels along one way to the edge, up to the highest, which is that of `case`.
+    """The levels along one path to an edge, up to the highest, which is that of `case`.
 
-    It `is_open` if the level was still rising where the way could be followed no further. If wide enclosures ended it,
+    It `is_open` if the level was still rising where the path could be followed no further. If wide enclosures ended it,
     they may still show that the next level is below a `ceiling`. If it `has_peaked`, the level fell again further on.
     """
 
@@ -115,205 +86,260 @@ class Trend:
         return last + gain * rate / (1 - rate) if is_steady else None
 
 
+def ends_before_mixing(trend: Trend, counts: Sequence[str]) -> bool:
+    """Whether a trend in a number of rounds ends where the chain has not yet mixed, so that it may still turn."""
+    numbers, pace = trend.case.numbers, slowest_pace(trend.case)
+    return any(trend.words == f"{name} → ∞" and float(numbers[name]) * pace < _MIXED for name in counts)
+
+
+@dataclass(frozen=True)
+class _Path:
+    """A path of so many `steps` to an edge. `at` gives the case at a step, if the domain has it. The start is at 0.
+
+    Steps below 0 lead away from the edge. A path that only doubles a count also `has_cases_between` its steps.
+    """
+
+    words: str
+    at: Callable[[Any], Case | None]
+    steps: int
+    has_cases_between: bool = False
+
+
 def follow(objective: Objective, domain: Domain, case: Case, *, near: bool = True) -> list[Trend]:
-    """Each way along which the level rises. Each starts where the one before ended."""
-    found: list[Trend] = []
-    sources = [partial(_far_ways, domain, names) for names in _far_variables(domain)]
-    sources += [partial(_own_ways, domain, way) for way in _OWN_WAYS if domain.family in GROUPED]
-    sources += [partial(_ways_to_the_ends, domain, name) for name in domain.own]
-    sources += [partial(_near_ways, domain, k) for k in range(len(Parameters(domain, case, tied=True).free) * near)]
-    for ways_from in sources:
-        for way in ways_from(case):
-            if objective.is_settled() or (found and found[-1].is_open and found[-1].limit == math.inf):
-                return found
-            if trend := _followed(objective, case, way):
-                found.append(trend)
+    """The trend on each path along which the level rises. Each path starts where the trend before it ended."""
+    edges = _far_edges(domain)
+    if near:
+        edges += [
+            partial(_paths_to_near_edges, domain, k) for k in range(len(Parameters(domain, case, tied=True).free))
+        ]
+    trends: list[Trend] = []
+    for paths_from in edges:
+        for path in paths_from(case):
+            if objective.is_settled() or (trends and trends[-1].is_open and trends[-1].limit == math.inf):
+                return trends
+            if trend := _trend_along(objective, case, path):
+                trends.append(trend)
                 case = trend.case
                 break
-    return found
+    return trends
 
 
-def _followed(objective: Objective, start: Case, way: _Way) -> Trend | None:
-    levels, visited, patience, is_open = [objective.level(start)], [start], METER.spent + _PATIENCE, True
-    if levels[0] == NOWHERE:
+def _trend_along(objective: Objective, start: Case, path: _Path) -> Trend | None:
+    """Walk the path until the level settles, falls or cannot be read. A negligible gain is no trend."""
+    levels, cases = [objective.level(start)], [start]
+    if levels[0] == NO_SCORE:
         return None
-    ceiling = math.inf
-    for step in range(1, way.steps + 1):
-        with METER.limited(METER.left / 2):
-            case = way.at(step)
-            level = objective.level(case) if case else NOWHERE
-        if case is None or level == NOWHERE or objective.is_settled():
+    patient_until, is_open, ceiling = METER.spent + _PATIENCE, True, math.inf
+    for step in range(1, path.steps + 1):
+        level, case = _level_at(objective, path, step)
+        if case is None or level == NO_SCORE or objective.is_settled():
             is_open = case is not None
             break
         if level <= levels[-1] and not objective.is_resolved(case):
             ceiling = objective.ceiling(case)
             break
-        gain, earlier = level - levels[-1], levels[-1] - levels[-2] if step > 1 else 0
+        gain, earlier_gain = level - levels[-1], levels[-1] - levels[-2] if step > 1 else 0
         levels.append(level)
-        visited.append(case)
-        has_converged = abs(gain) < 0.75 * abs(earlier) and objective.is_negligible(abs(gain), level)
-        if has_converged or (gain <= 0 and METER.spent > patience):
+        cases.append(case)
+        has_converged = abs(gain) < 0.75 * abs(earlier_gain) and objective.is_negligible(abs(gain), level)
+        if has_converged or (gain <= 0 and METER.spent > patient_until):
             is_open = False
             break
-    top = levels.index(max(levels))
-    is_open &= top == len(levels) - 1
-    if way.between and 0 < top < len(levels) - 1 and not objective.is_negligible(levels[top] - levels[-1], levels[top]):
-        level, case = _peak(objective, way.between, top, (levels[top], visited[top]))
-        return Trend(way.words, (*levels[:top], level), case, is_open=False, has_peaked=True)
-    # A start may be as far as the way can be followed, or next to its limit. The steps that led to it show the trend.
-    looks_back = is_open or -_NEXT_TO_ZERO < levels[0] < 0 <= min(levels) - 2 * levels[0]
+
+    highest = max(levels)
+    top = levels.index(highest)
+    is_open = is_open and top == len(levels) - 1
+    if path.has_cases_between and top > 0 and not objective.is_negligible(highest - levels[-1], highest):
+        level, case = _peak_near(objective, path, top, highest, cases[top])
+        return Trend(path.words, (*levels[:top], level), case, is_open=False, has_peaked=True)
+
+    # A start may be as far as the path can be followed, or next to its limit. The steps that led to it show the trend.
+    looks_back = is_open or (-_NEXT_TO_ZERO < levels[0] < 0 and min(levels) >= 2 * levels[0])
     history = levels[: top + 1]
-    for step in range(1, _LEVELS_FOR_A_LIMIT - top) if top or looks_back else ():
-        if not (case := way.at(-step)) or not NOWHERE < (level := objective.level(case)) < history[0]:
-            break
-        history.insert(0, level)
-    if not (looks_back and len(history) > 2) and objective.is_negligible(levels[top] - levels[0], levels[top]):
+    if top > 0 or looks_back:
+        history = _extended_backward(objective, path, history)
+    if not (looks_back and len(history) > 2) and objective.is_negligible(highest - levels[0], highest):
         return None
-    return Trend(way.words, tuple(history), visited[top], is_open, ceiling)
+    return Trend(path.words, tuple(history), cases[top], is_open, ceiling)
 
 
-def _peak(
-    objective: Objective, at: Callable[[float], Case | None], step: float, best: tuple[float, Case]
-) -> tuple[float, Case]:
-    """The highest level within one step of the `best`, with its case. The distance that is tried halves each time."""
+def _level_at(objective: Objective, path: _Path, step: float) -> tuple[float, Case | None]:
+    with METER.limited(METER.left / 2):
+        case = path.at(step)
+        return objective.level(case) if case else NO_SCORE, case
+
+
+def _extended_backward(objective: Objective, path: _Path, levels: list[float]) -> list[float]:
+    """The levels, with those before the start in front for as long as they fall and more are needed for a limit."""
+    for step in range(1, _LEVELS_FOR_A_LIMIT - len(levels) + 1):
+        case = path.at(-step)
+        level = objective.level(case) if case else NO_SCORE
+        if not NO_SCORE < level < levels[0]:
+            break
+        levels = [level, *levels]
+    return levels
+
+
+def _peak_near(objective: Objective, path: _Path, step: float, highest: float, best: Case) -> tuple[float, Case]:
+    """The highest level within one step of the `best` case, with its case. The distance tried halves each time."""
     for halving in range(1, _HALVINGS + 1):
-        for place in (step - 0.5**halving, step + 0.5**halving):
-            with METER.limited(METER.left / 2):
-                case = None if objective.is_settled() else at(place)
-                level = objective.level(case) if case else NOWHERE
-            if case and level > best[0]:
-                best, step = (level, case), place
-    return best
+        for beside in (step - 0.5**halving, step + 0.5**halving):
+            if objective.is_settled():
+                return highest, best
+            level, case = _level_at(objective, path, beside)
+            if case and level > highest:
+                highest, best, step = level, case, beside
+    return highest, best
 
 
-def _far_variables(domain: Domain) -> list[tuple[str, ...]]:
-    """Each variable that has a far edge, then the strengths together, then those with the counts."""
+# The paths to the far edges
+
+
+def _far_edges(domain: Domain) -> list[Callable[[Case], Iterator[_Path]]]:
+    """For each far edge, what gives the paths to it from a case. Variables go alone, and then together."""
     strengths, counts = (tuple(name for name in kind if name in domain.free) for kind in (STRENGTHS, domain.counts))
     alone = [(name,) for name in (*counts, "eps", *strengths) if name in domain.free]
-    return list(dict.fromkeys(names for names in (*alone, strengths, strengths and strengths + counts) if names))
+    together = [strengths, strengths + counts] if strengths else []
+    edges = [partial(_paths_of_variables, domain, names) for names in dict.fromkeys([*alone, *together])]
+    if domain.family in GROUPED:
+        slowing = partial(_paths_of_strengths, domain)
+        edges += [partial(slowing, "lam_max", lighter=10), partial(slowing, "lam_max"), partial(slowing, "lam_min")]
+        if counts:
+            edges.append(partial(slowing, "lam_min", counts=counts))
+    return [*edges, *(partial(_paths_to_the_ends, domain, name) for name in domain.own)]
 
 
-def _far_ways(domain: Domain, names: tuple[str, ...], case: Case) -> Iterator[_Way]:
-    kinds = {name: Kind.of(name, domain) for name in names}
-
-    def values(step: int) -> dict[str, Real | None]:
-        return {
-            name: _further(kinds[name], fraction(case.numbers[name].middle), step, len(names) > 1) for name in names
-        }
-
-    def at(step: int) -> Case | None:
-        numbers = {name: value for name, value in values(step).items() if value is not None}
-        return _with_numbers(domain, case, numbers) if len(numbers) == len(names) else None
-
-    steps = next(step for step in count() if any(value is None for value in values(step + 1).values()))
-    ends = (f"{name} → {'∞' if name in domain.counts else 0 if name == 'eps' else 1}" for name in names)
-
-    def between(step: float) -> Case | None:
-        rounds = round(max(float(case.numbers[names[0]]), 1) * 2**step)
-        return _with_numbers(domain, case, {names[0]: Real.of(rounds)})
-
-    yield _Way(" and ".join(ends), at, steps, between if list(kinds.values()) == [Kind.COUNT] else None)
+def _paths_of_variables(domain: Domain, names: tuple[str, ...], case: Case) -> Iterator[_Path]:
+    further = partial(_further, domain, case, names, 10 if len(names) > 1 else 2)
+    steps = next(step for step in count() if further(step + 1) is None)
+    ends = dict.fromkeys(domain.counts, "∞") | {"eps": "0"}
+    words = " and ".join(f"{name} → {ends.get(name, 1)}" for name in names)
+    is_one_count = len(names) == 1 and names[0] in domain.counts
+    yield _Path(words, lambda step: _with_numbers(domain, case, further(step)), steps, is_one_count)
 
 
-def _own_ways(domain: Domain, slowing: _Slowing, case: Case) -> Iterator[_Way]:
-    population, counts = (
-        case.population,
-        [name for name in domain.counts if name in domain.free and slowing.with_counts],
-    )
-    assert isinstance(population, Grouped)
-    if (slowing.with_counts and not counts) or (len(population.groups) == 1 and not slowing.everyone):
-        return
-    greatest = extremes(population)[1]
+def _further(domain: Domain, case: Case, names: Sequence[str], growth: int, step: Any) -> dict[str, Real] | None:
+    """The values of these variables so many steps toward their far edges, or None if one would pass its last.
 
-    def at(step: int) -> Case | None:
-        slower, lighter = (fmpq(factor) ** step for factor in (slowing.slower, slowing.lighter))
-        people = [
-            (one.bliss, one.weight, 1 - (1 - one.lam) / slower)
-            if slowing.everyone or one.lam == greatest
-            else (one.bliss, one.weight / lighter, one.lam)
-            for one in population.groups
-        ]
-        further = {name: _further(Kind.COUNT, fraction(case.numbers[name].middle), step, True) for name in counts}
-        numbers = {name: value for name, value in further.items() if value is not None}
-        if len(numbers) < len(counts) or any(lam < 0 for _, _, lam in people):
+    At each step 1 - lam falls tenfold, and a count grows by the factor `growth`. If that is ten, t(1 - lam) stays as it
+    is. Mixing times grow like log(1/eps), so the zeros of eps double.
+    """
+    numbers = {}
+    for name in names:
+        value = fraction(case.numbers[name].middle)
+        if name in domain.counts:
+            value = Fraction(round(max(value, Fraction(1)) * Fraction(growth) ** step))
+            is_in_range = 0 < value <= ROUNDS
+        elif name == "eps":
+            zeros = round(max(len(str(int(1 / value))) - 1, 1) * Fraction(2) ** step)
+            value, is_in_range = Fraction(1, 10**zeros), 0 < zeros <= _MOST_ZEROS
+        else:
+            value = _toward(value, Fraction(1), step)
+            is_in_range = 0 <= value <= 1 - Fraction(1, 10**_MOST_NINES)
+        if not is_in_range:
             return None
-        moved = replace(case, population=populations.grouped(people))
-        found = _with_numbers(domain, moved, numbers)
-        return found if found and found.population == moved.population else None
-
-    steps = next(step for step in count() if (1 - greatest) * 10**_MOST_OWN_NINES < slowing.slower ** (step + 1))
-    yield _Way(" and ".join([slowing.words, *(f"{name} → ∞" for name in counts)]), at, steps)
+        numbers[name] = Real.of(value)
+    return numbers
 
 
-def _with_numbers(domain: Domain, case: Case, numbers: dict[str, Real]) -> Case | None:
-    """Where an assumption holds a variable back, the way ends."""
-    found = settled(domain, case.changed(**numbers), nearest=True)
-    return found if found and all(found.numbers[name] == value for name, value in numbers.items()) else None
+def _paths_of_strengths(
+    domain: Domain, name: str, case: Case, *, lighter: int = 1, counts: Sequence[str] = ()
+) -> Iterator[_Path]:
+    """The path to lam_min → 1, on which every group slows down, or to lam_max → 1, on which the most anchored does.
+
+    At each step 1 - lam falls tenfold and the `counts` grow tenfold. The other groups may grow ten times `lighter`.
+    They move the outcome only when two of them meet, so 1 - lam then falls a hundredfold, to keep the pulls in balance.
+    """
+    population = case.population
+    assert isinstance(population, Grouped)
+    if name == "lam_max" and len(population.groups) == 1:
+        return
+    lam_max, slower = extreme_strengths(population)[1], 10 * lighter
+
+    def at(step: int) -> Case | None:
+        groups = []
+        for group in population.groups:
+            if name == "lam_min" or group.lam == lam_max:
+                groups.append((group.bliss, group.weight, 1 - (1 - group.lam) / fmpq(slower) ** step))
+            else:
+                groups.append((group.bliss, group.weight / fmpq(lighter) ** step, group.lam))
+        if any(lam < 0 for _, _, lam in groups):
+            return None
+        slowed = replace(case, population=populations.grouped(groups))
+        moved = _with_numbers(domain, slowed, _further(domain, case, counts, 10, step))
+        return moved if moved and moved.population == slowed.population else None
+
+    steps = next(step for step in count() if (1 - lam_max) * 10**_MOST_OWN_NINES < slower ** (step + 1))
+    words = f"{name} → 1 while the other groups' weight → 0" if lighter > 1 else f"{name} → 1"
+    yield _Path(" and ".join([words, *(f"{rounds} → ∞" for rounds in counts)]), at, steps)
 
 
-def _ways_to_the_ends(domain: Domain, name: str, case: Case) -> Iterator[_Way]:
+def _paths_to_the_ends(domain: Domain, name: str, case: Case) -> Iterator[_Path]:
     """One of the user's own variables comes ten times nearer to a finite end at each step, or grows tenfold."""
-    scale, value = scale_of(domain, name), Fraction(f"{float(case.numbers[name]):.12g}")
+    scale, start = own_scale(domain, name), Fraction(f"{float(case.numbers[name]):.12g}")
 
     def at(end: End, step: int) -> Case | None:
-        far = max(abs(value), Fraction(1)) * Fraction(10) ** step * (1 if end > 0 else -1)
-        return _with_numbers(
-            domain, case, {name: Real.of(_toward(value, end, step) if isinstance(end, Fraction) else far)}
-        )
+        if isinstance(end, Fraction):
+            value = _toward(start, end, step)
+        else:
+            value = max(abs(start), Fraction(1)) * Fraction(10) ** step * (1 if end > 0 else -1)
+        return _with_numbers(domain, case, {name: Real.of(value)})
 
-    for end in (end for end in (scale.low, scale.high) if end != value):
-        words = f"{float(end):.6g}".replace("inf", "∞")
-        yield _Way(f"{name} → {words}", partial(at, end), _MOST_DECADES)
-
-
-def _further(kind: Kind, value: Fraction, step: int, with_others: bool) -> Real | None:
-    """A count doubles, and 1 - lam falls tenfold. Mixing times grow like log(1/eps), so there the zeros double.
-
-    With a strength, a count grows tenfold too, so that t(1 - lam) stays as it is.
-    """
-    if kind is Kind.COUNT:
-        rounds = round(max(value, Fraction(1)) * Fraction(10 if with_others else 2) ** step)
-        return Real.of(rounds) if 0 < rounds <= limits.ROUNDS else None
-    if kind is Kind.TOLERANCE:
-        zeros = round(max(len(str(int(1 / value))) - 1, 1) * Fraction(2) ** step)
-        return Real.of(Fraction(1, 10**zeros)) if 0 < zeros <= _MOST_ZEROS else None
-    gap = (1 - value) / Fraction(10) ** step
-    return Real.of(1 - gap) if Fraction(1, 10**_MOST_NINES) <= gap <= 1 else None
+    for end in (scale.low, scale.high):
+        if end != start:
+            yield _Path(f"{name} → " + f"{float(end):.6g}".replace("inf", "∞"), partial(at, end), _MOST_DECADES)
 
 
-def _near_ways(domain: Domain, index: int, case: Case) -> Iterator[_Way]:
+def _with_numbers(domain: Domain, case: Case, numbers: dict[str, Real] | None) -> Case | None:
+    """The case with these numbers. Where there are none, or an assumption holds a variable back, the path ends."""
+    if numbers is None:
+        return None
+    moved = fitted(domain, case.changed(**numbers))
+    return moved if moved and all(moved.numbers[name] == value for name, value in numbers.items()) else None
+
+
+def _toward(value: Fraction, end: Fraction, step: int) -> Fraction:
+    return end + (value - end) / Fraction(10) ** step
+
+
+# The paths to the near edges
+
+
+def _paths_to_near_edges(domain: Domain, index: int, case: Case) -> Iterator[_Path]:
+    """The paths on which one free number goes to a value that it is already close to."""
     parameters = Parameters(domain, case, tied=True)
-    for words, place in _limits(parameters, index) if index < len(parameters.free) else ():
-        yield _Way(words, partial(_moved, parameters, index, place), _NEAR_STEPS)
-
-
-def _moved(parameters: Parameters, index: int, place: Callable[[int], Fraction], step: int) -> Case | None:
-    return parameters.with_value(index, Real.of(place(step)))
-
-
-def _limits(parameters: Parameters, index: int) -> Iterator[tuple[str, Callable[[int], Fraction]]]:
-    """Each limit that a number may be heading for, and its value so many steps along the way."""
-    parameter = parameters.free[index]
-    kind, value = parameter.kind, fraction(parameter.value.middle)
-    if kind is Kind.SHAPE and not Fraction(1, 10) < value < 50:
-        rate = Fraction(3) if value > 1 else Fraction(1, 2)
-        yield f"{parameter.name} → {'∞' if value > 1 else 0}", lambda step: value * rate**step
-    if kind in (Kind.SHAPE, Kind.COUNT):
+    if index >= len(parameters.free):
         return
-    simple = value.limit_denominator(4)
-    is_strength = kind in (Kind.STRENGTH, Kind.OWN_STRENGTH)
-    is_far = (is_strength and simple == 1) or (kind is Kind.TOLERANCE and simple == 0)
-    targets = [] if is_far else [("the largest" if kind is Kind.WEIGHT and simple == 1 else str(simple), simple)]
-    if kind is Kind.POSITION or is_strength:
-        targets += [(peer.name, fraction(peer.value.middle)) for peer in parameters.free if peer.kind is kind]
-    # Two groups are alike only if their distances from 1 are.
-    close = _CLOSE * (1 - value if kind is Kind.OWN_STRENGTH else 1)
-    for name, target in targets:
-        if 0 < abs(value - target) <= close:
-            meeting = name.replace("an atom", "two atoms").replace("an end", "two ends of a block")
-            meeting = meeting.replace("a strength", "two strengths") + " meet"
-            yield meeting if name == parameter.name else f"{parameter.name} → {name}", partial(_toward, value, target)
+    parameter = parameters.free[index]
+    value = fraction(parameter.value.middle)
+
+    def path(words: str, value_at: Callable[[int], Fraction]) -> _Path:
+        return _Path(words, lambda step: parameters.with_value(index, Real.of(value_at(step))), _NEAR_STEPS)
+
+    if parameter.scale is scales.BETA_PARAMETER:
+        if value >= 50:
+            yield path(f"{parameter.name} → ∞", lambda step: value * Fraction(3) ** step)
+        elif value <= Fraction(1, 10):
+            yield path(f"{parameter.name} → 0", lambda step: value / Fraction(2) ** step)
+    elif parameter.scale is not scales.COUNT:
+        # Two groups are alike only if their distances from 1 are.
+        close = _CLOSE * (1 - value) if parameter.scale is scales.GROUP_LAM else _CLOSE
+        for words, end in _possible_ends(parameter, parameters.free):
+            if 0 < abs(value - end) <= close:
+                yield path(words, partial(_toward, value, end))
 
 
-def _toward(value: Fraction, target: Fraction, step: int) -> Fraction:
-    return target + (value - target) / Fraction(10) ** step
+def _possible_ends(parameter: Parameter, others: Sequence[Parameter]) -> Iterator[tuple[str, Fraction]]:
+    """The values that a number may be heading for, with words for each: a simple fraction, or another of its kind."""
+    scale, name = parameter.scale, parameter.name
+    simple = fraction(parameter.value.middle).limit_denominator(4)
+    is_strength = scale in (scales.LAM, scales.GROUP_LAM)
+    is_a_far_edge = (is_strength and simple == 1) or (scale is scales.EPS and simple == 0)
+    if not is_a_far_edge:
+        yield f"{name} → {'the largest' if scale is scales.WEIGHT and simple == 1 else simple}", simple
+    if scale is scales.POSITION or is_strength:
+        two = name.replace("an atom", "two atoms").replace("an end", "two ends of a block")
+        two = two.replace("a strength", "two strengths")
+        for peer in others:
+            if peer.scale is scale:
+                yield f"{two} meet" if peer.name == name else f"{name} → {peer.name}", fraction(peer.value.middle)

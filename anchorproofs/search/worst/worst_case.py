@@ -6,7 +6,7 @@ from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.worst.evolution import Evolution
 from anchorproofs.search.worst.optimiser import maximise
 from anchorproofs.search.worst.simplify import complexity, simplified
-from anchorproofs.search.worst.target import Target, Worst
+from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.tightest import Tightest, tightest_case
 from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
@@ -20,39 +20,40 @@ def search(evidence: Evidence, seed: str, budget: float, *, tightness: bool) -> 
     `budget` is what the optimiser aims to spend. The meter's limit is shared out among the stages, so that costly draws
     leave room for the search. Without `tightness`, the searches that cannot change the verdict are left out.
     """
-    draws, whole, found = Draws(evidence, seed, roughly=not tightness), METER.left, list[Tightest]()
+    draws, whole = Draws(evidence, seed, roughly=not tightness), METER.left
     with METER.limited(whole / 4):
         draws.begin(whole if evidence.domain.is_single else whole / 60)
+    tightest: list[Tightest | None] = []
     for clause in range(evidence.clauses if tightness or not evidence.is_proved else 0):
         readings, target = evidence.readings(clause), Target(evidence, clause, seed)
         if evidence.violations or not readings:
             continue
         with METER.limited((METER.left - whole / 6) / (evidence.clauses - clause)):
             if readings[0].relation != "==":
-                found += filter(None, [tightest_case(target, budget / evidence.clauses)])
+                tightest.append(tightest_case(target, budget / evidence.clauses))
             elif not evidence.is_proved:
                 explore(target, budget / evidence.clauses / 4)
     if not evidence.violations:
         draws.finish(whole if evidence.domain.is_single else whole / 12)
     # The search brings the sides of `!=` together, to refute it. Neither of them is a bound on the other.
-    bounds = [one for one in found if one.reading.is_inequality]
-    return None if evidence.violations else max(bounds, key=lambda one: one.reading.ratio or 0, default=None)
+    bounds = [bound for bound in tightest if bound and bound.reading.is_inequality]
+    return None if evidence.violations else max(bounds, key=lambda bound: bound.reading.ratio or 0, default=None)
 
 
 def explore(target: Target, budget: float) -> None:
-    """The global search alone. An identity has no tightest case to polish, so this is all that it gets."""
+    """Run the global search alone. An identity has no tightest case to polish, so this is all that it gets."""
     with METER.limited(4 * budget):
-        suspects = Evolution(target, target.evidence.domain).run(budget)
-    for one in suspects[:4]:
-        if not target.is_settled() and one.score > 0 and target.guess(one.case) > 0:
-            target.evidence.judge(one.case)
+        evolved = Evolution(target, target.evidence.domain).run(budget)
+    for score, case in evolved[:4]:
+        if not target.is_settled() and score > 0 and target.guess(case) > 0:
+            target.evidence.judge(case)
 
 
 def counterexamples(evidence: Evidence, seed: str, budget: float) -> list[Violation]:
     """The simplest violation that can be found, and the worst, of the first clause that was violated."""
     first, domain = evidence.violations[0], evidence.domain
     clause = [finding.status for finding in first.findings].index(Status.VIOLATED)
-    target = Worst(evidence, clause, seed)
+    target = Target(evidence, clause, seed, seeks_the_worst=True)
 
     def violation(judged: Judged) -> Reading | None:
         reading = judged.reading(clause)
@@ -78,4 +79,5 @@ def counterexamples(evidence: Evidence, seed: str, budget: float) -> list[Violat
     near_worst = [judged for judged in known() if target.score(judged) >= level - abs(level) / 500]
     chosen = [min(among, key=lambda judged: complexity(judged.case)) for among in (known(), near_worst)]
     with METER.limited(budget):
-        return [(j.case, reading) for j in chosen if (reading := violation(evidence.measure(j.case)) or violation(j))]
+        readings = [violation(evidence.measure(judged.case)) or violation(judged) for judged in chosen]
+    return [(judged.case, reading) for judged, reading in zip(chosen, readings, strict=True) if reading]
