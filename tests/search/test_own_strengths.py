@@ -20,8 +20,8 @@ from anchorproofs.search.cases.reshaping import extreme_strengths, split_groups
 from anchorproofs.search.cases.scales import GROUP_LAM
 from anchorproofs.search.worst.layouts import Cube, layouts, rounds_to_mix
 from anchorproofs.search.worst.simplify import fewer_pieces, simplified
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.families import belongs
-from anchorproofs.verdicts.statements import conjectures
 
 RHO = "(1 - lam_min)/(1 - lam_max)"
 

@@ -90,7 +90,7 @@ def halved(population: Population) -> Population:
 # People's own strengths
 
 
-def split_groups(population: Grouped) -> list[Group]:
+def split_groups(population: Grouped) -> list[Group[Population]]:
     """The groups, split until each has one atom or one component of a mixture."""
 
     def split(bliss: Population, weight: Real) -> Iterator[tuple[Population, Real]]:

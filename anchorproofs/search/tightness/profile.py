@@ -30,7 +30,6 @@ from anchorproofs.search.worst.optimiser import Polish
 from anchorproofs.search.worst.simplify import complexity, fewer_pieces, simplified
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.tightest import Tightest, tightest_within
-from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import Reading, Status
@@ -323,7 +322,7 @@ def _is_proved_supremum(target: Target, peak: Peak) -> bool:
     left, right = conjecture.statement.args
     small, large = (right, left) if conjecture.statement.op[0] == ">" else (left, right)
     sharper = Compare("<=", (small, Arithmetic("*", (number(fraction(ratio.low)), large))))
-    return Conjecture(sharper, conjecture.scope).prove().status == "proved"
+    return conjecture.restated(sharper).prove().status == "proved"
 
 
 def _comparison(target: Target) -> str | None:

@@ -21,8 +21,7 @@ from flint import fmpq
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Grouped, Population
 from anchorproofs.errors import InputError
-from anchorproofs.estimates.anchored_blocks import AnchoredBlocks
-from anchorproofs.estimates.blocks import Blocks
+from anchorproofs.estimates.blocks import AnchoredBlocks, Blocks
 from anchorproofs.estimates.float_model import Batch
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.builtins import STRENGTH, arguments, builtin_name

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpq
 
-from anchorproofs.bounds.certificate import Certificate
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.rounds import Round
+from anchorproofs.bounds.kernel import Kernel
+from anchorproofs.bounds.stationary import Certificate
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import UnknownNode
 from anchorproofs.estimates.collocation import Collocation
@@ -123,22 +123,24 @@ def nearness(condition: Node, model: FloatModel) -> Floats:
 
 
 class _FloatEngine(Engine):
+    """The engine with each step that certifies replaced by the float estimate that it would certify."""
+
     def certified_mean(self, certificate: Certificate, effort: Effort) -> Real:
         with may_fail():
             mean = Collocation(certificate, effort).estimate()
             return Real.of(mean.value).widened(mean.error).widened(certificate.function_error)
         return certificate.enclosure
 
-    def projected(self, function: Piecewise, chain: Round, rounds: int) -> Callable[[int], Piecewise]:
-        projection = Projection(function, chain, rounds, self.effort, is_quick=True)
+    def projected(self, function: Piecewise, kernel: Kernel, rounds: int) -> Callable[[int], Piecewise]:
+        projection = Projection(function, kernel, rounds, self.effort, is_quick=True)
         error = rational(float(projection.likely_error))
         return lambda t: projection.mesh.interpolant(projection.values[t]).blurred(error)
 
     def squeezed(self, below: Real, above: Real) -> Real:
         return (below + above) / 2
 
-    def narrowed(self, found: Real, other: Callable[[], Real]) -> Real:
-        return found
+    def narrowed(self, enclosure: Real, other: Callable[[], Real]) -> Real:
+        return enclosure
 
 
 class Estimator:

@@ -14,13 +14,13 @@ from hypothesis import Phase, find, settings
 from anchorproofs.chains.populations import atoms
 from anchorproofs.search.cases.draws import _batch, draws
 from anchorproofs.search.cases.strategies import cases
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import conjectures
 
 STATEMENT = "b(x) <= lam + t"
 PRINT_THE_CASES = f"""
 from itertools import islice
 from anchorproofs.search.cases.draws import draws
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import conjectures
 domain = conjectures({STATEMENT!r}, "any", ())[1][0].domain
 print(*islice(draws(domain, "seed", 60), 60), sep="\\n")
 """

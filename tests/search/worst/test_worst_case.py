@@ -5,11 +5,12 @@ import pytest
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.check import Plan
 from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.worst.optimiser import _root
 from anchorproofs.search.worst.worst_case import search
-from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.conjecture import Conjecture, conjectures
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import Status
@@ -115,7 +116,7 @@ TRUE = {
 
 
 def tried(plan, statement, population="any", *assume):
-    domain = Domain.of(population, assume, None)
+    domain = conjectures("0 == 0", described(population), assume)[1][0].scope
     conjecture = Conjecture(parse_statement(statement, is_grouped=domain.is_grouped), domain)
     evidence, seed = Evidence(conjecture, plan.cases, Proof("unknown", "not asked")), f"{plan.seed} {conjecture.text}"
     with METER.limited(plan.limit):

@@ -6,9 +6,8 @@ from anchorproofs import check
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.cases.corners import corners
 from anchorproofs.search.worst.worst_case import search
-from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.conjecture import Conjecture, conjectures
 from anchorproofs.verdicts.evidence import Evidence
-from anchorproofs.verdicts.statements import conjectures
 
 
 def conjecture(statement, population="any"):
