@@ -17,8 +17,8 @@ from anchorproofs.search.cases import scales
 from anchorproofs.search.cases.densities import limits_the_density
 from anchorproofs.search.cases.placement import fitted, shift_to_root
 from anchorproofs.search.cases.reshaping import halved, split_groups, symmetrised
-from anchorproofs.search.cases.scales import Scale, VariableScale, decimal, quick_evaluator, scale_of
-from anchorproofs.verdicts.domain import POPULATION, Domain
+from anchorproofs.search.cases.scales import Scale, VariableScale, decimal, scale_of
+from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
 from anchorproofs.verdicts.families import belongs
 
 # It is given each free number of a case, with its scale and its name, and returns the number to put in its place.
@@ -111,7 +111,7 @@ class Parameters:
             population = _visited_groups(population, visit, family == "independent")
         elif population and family:
             population = _visited(population, visit, POPULATION)
-        return Case(population, numbers, laws, landmarks)
+        return Case(population, numbers, laws, landmarks, people=self.domain.rule.people)
 
 
 def _visited_weights(visit: _Visit, owner: str, weights: Sequence[Real]) -> list[Real]:
@@ -186,7 +186,7 @@ def _shifts_to_a_root(parameters: Parameters, difference: Node) -> Iterator[tupl
 
     def difference_at(index: int, value: Real) -> Real | None:
         case = parameters.with_value(index, value)
-        return quick_evaluator(parameters.domain, case).value(difference) if case else None
+        return parameters.domain.evaluator(case, EFFORTS[0]).value(difference) if case else None
 
     for index, parameter in enumerate(parameters.free):
         if parameter.name not in parameters.domain.free and parameter.value.is_rational:

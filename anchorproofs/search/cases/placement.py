@@ -23,8 +23,8 @@ from anchorproofs.language.core.variables import EXTREME_STRENGTHS, GROUPED, LAW
 from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.numbers.real import ZERO, Real, fraction, rational
 from anchorproofs.search.cases.reshaping import extreme_strengths, with_extreme_strength
-from anchorproofs.search.cases.scales import Interval, indicator, intervals_where, own_scale, quick_evaluator
-from anchorproofs.verdicts.domain import Domain
+from anchorproofs.search.cases.scales import Interval, indicator, intervals_where, own_scale
+from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.readings import Status
 
 LAM_MIN, LAM_MAX = EXTREMES = tuple(Own(name, ()) for name in EXTREME_STRENGTHS)
@@ -114,7 +114,7 @@ def _candidate_values(
 
 def _equated_values(domain: Domain, name: str, conditions: Sequence[Node], case: Case) -> Iterator[Real]:
     """The exact values that the conditions equate the variable to, if they can be written."""
-    evaluator = quick_evaluator(domain, case)
+    evaluator = domain.evaluator(case, EFFORTS[0])
     for side in filter(None, (_equated_to(name, condition) for condition in conditions)):
         value = evaluator.value(side)
         if isinstance(side, Name) and side.name in case.landmarks and name in (*POINTS, *domain.own):
@@ -213,7 +213,7 @@ def _moves_onto(domain: Domain, limit: Compare, case: Case) -> Iterator[Case]:
     assert isinstance(population, Grouped)
 
     def difference(extreme: Node, value: Real) -> Real:
-        return quick_evaluator(domain, case).value(_with_value(Arithmetic("-", limit.args), extreme, value))
+        return domain.evaluator(case, EFFORTS[0]).value(_with_value(Arithmetic("-", limit.args), extreme, value))
 
     for side in (1, 0):
         old = extreme_strengths(population)[side]

@@ -16,7 +16,6 @@ from flint import fmpq
 
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.evaluation.case import Case
-from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core.builtins import free_variables, uses_population
 from anchorproofs.language.core.limits import ROUNDS
 from anchorproofs.language.core.tree import Compare, Logic, Name, Node
@@ -97,11 +96,6 @@ def decimal(value: float, digits: int = 12) -> Real:
     return Real.of(Fraction(f"{value:.{digits}g}"))
 
 
-def quick_evaluator(domain: Domain, case: Case) -> Evaluator:
-    """The evaluator of a case of the domain, at the lowest effort."""
-    return Evaluator(case, EFFORTS[0])
-
-
 def scale_of(domain: Domain, name: str) -> Scale | VariableScale:
     if name in domain.own:
         return own_scale(domain, name)
@@ -135,7 +129,7 @@ def _extent(domain: Domain, node: Node, seen: tuple[str, ...]) -> VariableScale:
         return own_scale(domain, node.name, seen)
     with suppress(InputError, Imprecise):
         if not names and not uses_population(node):
-            value = fraction(quick_evaluator(domain, domain.fixed).value(node).middle)
+            value = fraction(domain.evaluator(domain.fixed, EFFORTS[0]).value(node).middle)
             if abs(value) < 10**200:
                 return VariableScale(value, value)
     return VariableScale(-math.inf, math.inf)
@@ -166,7 +160,7 @@ def indicator(domain: Domain, name: str, conditions: Sequence[Node], case: Case)
     if case.form and not case.population:
         # Only the range of the variable can be read.
         conditions = [node for node in conditions if not uses_population(node)]
-    return quick_evaluator(domain, case).curve(Logic("and", tuple(conditions)), name, ends)
+    return domain.evaluator(case, EFFORTS[0]).curve(Logic("and", tuple(conditions)), name, ends)
 
 
 def intervals_where(holds: Piecewise) -> list[Interval]:

@@ -14,6 +14,7 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Grouped
+from anchorproofs.chains.update import Rule
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.builtins import builtin_name
 from anchorproofs.language.core.tree import Arithmetic, Compare, Name, Node, Number, number
@@ -45,7 +46,8 @@ class Place:
     distance: Node
 
     def is_at(self, case: Case, within: Fraction | int = 0) -> bool:
-        return not Domain(assumptions=(Compare(">", (self.distance, number(within))),)).admits(case)
+        is_beyond = Compare(">", (self.distance, number(within)))
+        return not Domain(assumptions=(is_beyond,), rule=Rule(case.people)).admits(case)
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,12 @@ from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.estimates.float_model import FloatModel
 from anchorproofs.evaluation.api import DEFAULT_WORK, enclose
 from anchorproofs.evaluation.case import Case
-from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core.tree import Compare
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real, holds, rational, to_float
-from anchorproofs.search.cases.scales import quick_evaluator
 from anchorproofs.search.worst.objective import NO_SCORE, Estimator, Objective, logarithm
 from anchorproofs.verdicts.critical import critical_value, margin
-from anchorproofs.verdicts.domain import EFFORTS, Domain
+from anchorproofs.verdicts.domain import EFFORTS, Domain, stamped
 
 _UNREADABLE = (InputError, Imprecise)
 _FAR = fmpq(10**100)
@@ -94,7 +92,7 @@ class Constant(Objective):
 
     def fails_whatever(self, case: Case) -> bool:
         """Whether C drops out of the statement in this case, and leaves it false."""
-        evaluator = quick_evaluator(self.domain, case)
+        evaluator = self.domain.evaluator(case, EFFORTS[0])
         try:
             first, second = (evaluator.value(margin(self.inequality, Fraction(k))) for k in (2, 3))
         except _UNREADABLE:
@@ -111,6 +109,8 @@ class Constant(Objective):
         if value is not None and value.exact is None:
             tolerance = 1e-8 * max(to_float(abs(value).low), 1e-4)
             try:
+                # `enclose` takes the number of people from the case.
+                case = stamped(case, self.domain.rule)
                 return value.meet(enclose(self.critical, case, tolerance, DEFAULT_WORK // 2, METER.left / 3))
             except InputError as error:
                 self.failure = str(error)
@@ -118,7 +118,7 @@ class Constant(Objective):
 
     def _enclosed(self, case: Case, effort: Effort) -> Real | None:
         """The critical value, if this case is known to limit C there, on the side of `sign`."""
-        evaluator = Evaluator(case, effort)
+        evaluator = self.domain.evaluator(case, effort)
         try:
             value, slope = evaluator.value(self.critical), evaluator.value(self.slope)
         except _UNREADABLE as error:
@@ -128,7 +128,7 @@ class Constant(Objective):
 
     def _estimated(self, case: Case) -> tuple[int, Estimate] | None:
         """The side on which this case seems to limit C, and where."""
-        estimator = Estimator(case)
+        estimator = Estimator(case, self.domain.rule)
         try:
             value, slope = estimator.value(self.critical), estimator.value(self.slope)
         except _UNREADABLE as error:

@@ -219,7 +219,8 @@ class Evolution:
     def _modelled(self, run: _Run, points: Floats) -> Floats:
         """The losses by the float model. A case that misses an assumption loses to any that meets them all."""
         batch = run.cube.batch(points)
-        model, coarse = (FloatModel(batch, run.fineness, coarse=flag, smooth=self.smooth) for flag in (False, True))
+        model_of = partial(FloatModel, batch, run.fineness, smooth=self.smooth, rule=self.domain.rule)
+        model, coarse = model_of(coarse=False), model_of(coarse=True)
         # By how much each case misses the assumed inequalities, and the assumed equations.
         missed, off = np.zeros(batch.size), np.zeros(batch.size)
         for assumption in self.domain.assumptions:

@@ -20,8 +20,9 @@ from flint import fmpq
 
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Grouped, Population
+from anchorproofs.chains.update import Rule
 from anchorproofs.errors import InputError
-from anchorproofs.estimates.blocks import AnchoredBlocks, Blocks
+from anchorproofs.estimates.blocks import AnchoredBlocks, Blocks, fixed_point
 from anchorproofs.estimates.float_model import Batch
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.builtins import STRENGTH, arguments, builtin_name
@@ -186,7 +187,7 @@ class Cube:
         # The marks are the places that a point may coincide with.
         marks = [np.zeros(size), np.ones(size), *(numbers[name] for name in POINTS if name in numbers)]
         if population and {*self._points, *LAWS, *self.domain.fixed.landmarks} & {*self.domain.variables}:
-            landmarks = _landmarks(population, own)
+            landmarks = _landmarks(population, own, self.domain.rule)
             numbers |= {name: landmarks[at] for name, at in self.domain.fixed.landmarks.items()}
             marks += landmarks.values()
             if len(population.ends) <= _MOST_ENDS:
@@ -211,7 +212,7 @@ class Cube:
         numbers = {name: value for name, value in batch.numbers.items() if name in self.domain.free}
         landmarks: dict[str, str] = {}
         if batch.population:
-            for at, place in _landmarks(batch.population, batch.own).items():
+            for at, place in _landmarks(batch.population, batch.own, self.domain.rule).items():
                 landmarks |= {name: at for name in numbers if name in self._points and numbers[name] == place}
         try:
             case = Case(
@@ -219,6 +220,7 @@ class Cube:
                 {name: decimal(value[0]) for name, value in numbers.items()},
                 {name: _exact_atoms(law) for name, law in batch.laws.items() if name in self.domain.free},
                 landmarks,
+                people=self.domain.rule.people,
             )
         except (InputError, ValueError):
             return None
@@ -315,8 +317,8 @@ def _with_mirror_image(half: Blocks) -> Blocks:
     return Blocks(*(np.concatenate([left, right[::-1]]) for left, right in sides))
 
 
-def _landmarks(population: Blocks, own: AnchoredBlocks | None) -> dict[str, Floats]:
-    return {"theta": (own or population).fixed_point, "median": population.median, "E[U]": population.mean}
+def _landmarks(population: Blocks, own: AnchoredBlocks | None, rule: Rule) -> dict[str, Floats]:
+    return {"theta": fixed_point(own or population, rule), "median": population.median, "E[U]": population.mean}
 
 
 def _two_atoms(marks: list[Floats], coordinates: _Coordinates) -> Blocks:

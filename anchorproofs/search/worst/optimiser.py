@@ -222,7 +222,7 @@ def _beside(domain: Domain, case: Case, function: Node) -> Iterator[Case]:
     if name is None:
         return
     with suppress(InputError, Imprecise, OverflowError):
-        for difference in _sign_changes(function, Estimator(case).value(function).value):
+        for difference in _sign_changes(function, Estimator(case, domain.rule).value(function).value):
             if (root := _root(difference, domain, case, name)) is not None:
                 values = [decimal(root * (1 + share), 9) for share in _BESIDE]
                 yield from all_fitted(domain, (case.changed(**{name: value}) for value in values))
@@ -248,7 +248,7 @@ def _root(difference: Node, domain: Domain, case: Case, name: str) -> float | No
     # As the budget runs out, a second estimate at one point could differ in sign from the first.
     @cache
     def at(value: float) -> float:
-        return Estimator(case.changed(**{name: decimal(value, 15)})).value(difference).value
+        return Estimator(case.changed(**{name: decimal(value, 15)}), domain.rule).value(difference).value
 
     here, (low, high) = float(case.numbers[name]), value_range(domain, name)
     for end in (low or 1e-12, 1 - 1e-6 if high == 1 else high):

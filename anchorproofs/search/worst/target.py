@@ -42,6 +42,7 @@ class Target(Objective):
 
     def __post_init__(self) -> None:
         statement = self.evidence.conjecture.statement
+        self.rule = self.evidence.domain.rule
         self.tree = conjuncts(statement)[self.clause] if isinstance(statement, Node) else None
 
     def rough(self, model: FloatModel) -> Floats:
@@ -51,8 +52,7 @@ class Target(Objective):
     def estimate(self, case: Case) -> Estimate:
         self.count(1)
         with suppress(InputError):
-            estimator = Estimator(case, self.evidence.domain.rule)
-            if estimate := estimator.score(self.evidence.conjecture, case, self.clause):
+            if estimate := Estimator(case, self.rule).score(self.evidence.conjecture, case, self.clause):
                 return estimate
         return Estimate(NO_SCORE, 0)
 
@@ -62,7 +62,7 @@ class Target(Objective):
         if self.tree and case.population and is_small:
             with suppress(Unmodelled, Imprecise), np.errstate(all="ignore"):
                 batch = Batch.of_one(case.population, case.numbers, case.laws)
-                fine, coarse = (self.rough(FloatModel(batch, 16, coarse=flag))[0] for flag in (False, True))
+                fine, coarse = (self.rough(FloatModel(batch, 16, coarse=c, rule=self.rule))[0] for c in (False, True))
                 if fine + 3 * abs(fine - coarse) < -1e-5:
                     return False
         estimate = self.estimate(case)
@@ -146,7 +146,7 @@ class Target(Objective):
 
     def _divided(self, score: float, case: Case) -> float:
         try:
-            divisor = math.prod(Estimator(case).value(distance).value for distance in self.distances)
+            divisor = math.prod(Estimator(case, self.rule).value(distance).value for distance in self.distances)
         except (InputError, Imprecise):
             return NO_SCORE
         return score / divisor if score > NO_SCORE and divisor > 0 else NO_SCORE
