@@ -15,7 +15,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from anchorproofs.chains.populations import Grouped, Population
-from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.chains.update import Rule
 from anchorproofs.estimates.floats import Indices
 from anchorproofs.estimates.moves import gauss
 from anchorproofs.numbers.ranges import Floats
@@ -108,10 +108,6 @@ class Blocks:
     @cached_property
     def median(self) -> Floats:
         return (self.quantile(np.array([0.5 - 1e-15])) + self.quantile(np.array([0.5 + 1e-15]))) / 2
-
-    @property
-    def fixed_point(self) -> Floats:
-        return fixed_point(self, RULE)
 
     def cdf(self, x: Floats) -> Floats:
         _, above = self._shares(x)
@@ -232,10 +228,6 @@ class AnchoredBlocks:
     @property
     def is_one_group(self) -> bool:
         return len(self.pulls) == 1
-
-    @property
-    def fixed_point(self) -> Floats:
-        return fixed_point(self, RULE)
 
 
 class Kernel:
