@@ -202,7 +202,9 @@ def test_coverage_and_the_audit_keep_their_fields(anchorproofs, tmp_path):
     assert done.returncode == 0 and not lacking(json.loads(done.stdout), "claims refuted survivors models")
 
 
-@pytest.mark.parametrize(("name", "default"), [("check", 2), ("sharpen", 2), ("derive", 2), ("part", None)])
+@pytest.mark.parametrize(
+    ("name", "default"), [("check", 2), ("sharpen", 2), ("evaluate", 2), ("derive", 2), ("part", None)]
+)
 def test_a_function_keeps_its_number_of_people(name, default):
     assert inspect.signature(getattr(package, name)).parameters["people"].default == default
 
