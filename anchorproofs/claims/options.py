@@ -8,7 +8,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 from anchorproofs.chains.populations import Population
@@ -56,9 +56,12 @@ class Options:
             own["population"] = outer.source
         return replace(outer, **own)
 
-    def conjectures(self, statement: str | ClaimFunction, **how: bool) -> tuple[Node, list[Conjecture]]:
-        """The statement as it was read, and the conjectures that it states under these options."""
-        return conjectures(statement, self.source, self.assume, self.values, self.define, rule=self.rule, **how)
+    @property
+    def conjectures(self) -> Callable[..., tuple[Node, list[Conjecture]]]:
+        """`conjectures` under these options. A partial adds no frame, so a warning still names the user's line."""
+        return partial(
+            conjectures, source=self.source, assume=self.assume, values=self.values, define=self.define, rule=self.rule
+        )
 
 
 OPTIONS = tuple(option.name for option in fields(Options))

@@ -2,7 +2,7 @@ import inspect
 
 import pytest
 
-from anchorproofs import check, claim, part, sharpen
+from anchorproofs import AssumptionWarning, check, claim, part, sharpen
 from anchorproofs.claims.options import OPTIONS
 
 
@@ -12,6 +12,12 @@ def test_a_signature_spells_out_every_option_and_takes_no_other(function):
     assert {*OPTIONS} <= {*parameters} and "options" not in parameters
     with pytest.raises(TypeError, match="populaton"):
         function("x <= 1", populaton="uniform")
+
+
+def test_a_warning_names_the_line_of_the_call():
+    with pytest.warns(AssumptionWarning, match="never used") as caught:
+        check("x <= 1 where q = 2", cases=1)
+    assert {warning.filename for warning in caught} == {__file__}
 
 
 def test_a_part_replaces_the_population_and_adds_to_the_rest():
