@@ -35,7 +35,7 @@ DEFAULT_CASES, MOST_CASES = 200, 1_000_000
 # The rest of the limit is for making a counterexample plain, or for describing how tight the bound is.
 _SEARCHING = 0.9
 # The optimiser's budget for a part of a claim, and for a proved statement, of which it only says how tight it is.
-CLAIM_BUDGET, _BUDGET_IF_PROVED = 900, 900
+_CLAIM_BUDGET, _BUDGET_IF_PROVED = 900, 900
 
 
 @dataclass(frozen=True)
@@ -74,11 +74,11 @@ class Plan:
     @staticmethod
     def for_a_report(cases: int, seed: int, curve: bool) -> Plan:
         """The plan for a claim in a report, where the cases of a proved part also give its typical ratio."""
-        return Plan(cases, seed, CLAIM_BUDGET, curve=curve)._cross_checking(one_in=4, fewest=50)
+        return Plan(cases, seed, _CLAIM_BUDGET, curve=curve)._cross_checking(one_in=4, fewest=50)
 
     @staticmethod
     def for_pytest(cases: int, seed: int, past: tuple[PastCase, ...]) -> Plan:
-        return Plan(cases, seed, CLAIM_BUDGET, tightness=False, past=past)._cross_checking(one_in=25, fewest=1)
+        return Plan(cases, seed, _CLAIM_BUDGET, tightness=False, past=past)._cross_checking(one_in=25, fewest=1)
 
     def _cross_checking(self, one_in: int, fewest: int) -> Plan:
         """The plan in which a proved statement gets only a share of the cases, since they merely check its proof."""

@@ -6,7 +6,6 @@ from typing import Any
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims import audit
-from anchorproofs.claims.check import CLAIM_BUDGET as CLAIM_BUDGET
 from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
 from anchorproofs.claims.library import Known, attempt_part

@@ -120,13 +120,13 @@ def evaluate(
     """Enclose one quantity."""
     from anchorproofs.bounds.effort import MINUTE, checked_effort
     from anchorproofs.claims.wording import wording
-    from anchorproofs.evaluation.api import WidthWarning, evaluate, read_expression
+    from anchorproofs.evaluation.api import WidthWarning, enclosure_of, read_expression
     from anchorproofs.language.core.builtins import free_variables
 
-    sequent, case = read_expression(expression, **{"population": None, "define": (), **options})
+    sequent, case = read_expression(expression, **options)
     with working("enclosing", MINUTE * checked_effort(effort)), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WidthWarning)
-        enclosure = evaluate(expression, width=width, effort=effort, **options)
+        enclosure = enclosure_of(sequent.tree, case, width, effort)
     read = wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people)
     _show_with_reading(enclosure, sequent, read, as_json)
     if missed := [warning for warning in caught if warning.category is WidthWarning]:
