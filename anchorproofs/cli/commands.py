@@ -24,7 +24,7 @@ from anchorproofs.cli.options import (
     reads_data_files,
 )
 from anchorproofs.cli.output import note, progress_bar, show, working
-from anchorproofs.errors import AssumptionWarning, InputError
+from anchorproofs.errors import InputError
 from anchorproofs.writing import check_file_writable, check_writable, interruptible
 
 if TYPE_CHECKING:
@@ -147,14 +147,12 @@ def derive(
     """Derive a closed form from the update rule. With no population, G is abstract."""
     from anchorproofs.claims.wording import wording
     from anchorproofs.language.core.builtins import uses_population
-    from anchorproofs.symbolic.derivation import derive, read_problem
+    from anchorproofs.symbolic.derivation import derivation_of, read_problem
 
     if "population" in options:
         options["population"] = str(options["population"])
-    sequent, problem = read_problem(expression, **{"population": None, "assume": (), "define": (), **options})
-    # Reading it has already given any warning.
-    with warnings.catch_warnings(action="ignore", category=AssumptionWarning):
-        derivation = derive(expression, bounds=bounds, slope=slope, **options)
+    sequent, problem = read_problem(expression, **options)
+    derivation = derivation_of(problem, bounds, slope)
     population = problem.population if uses_population(problem.tree) else None
     read = wording([sequent], problem.variables, problem.values, population, problem.rule.people)
     _show_with_reading(derivation.latex if latex and not as_json else derivation, sequent, read, as_json)
