@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -10,15 +10,12 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Unsupported
-from anchorproofs.evaluation.case import Case, Given, out_of_range
+from anchorproofs.evaluation.case import Case, out_of_range
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.evaluation.inputs import PopulationLike, family_or_population, only_population
 from anchorproofs.language.core.builtins import free_variables, in_order, uses_population
 from anchorproofs.language.core.tree import Form, Node
 from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
-from anchorproofs.language.core.walks import conjuncts
-from anchorproofs.language.reading.parser import parse_statement
-from anchorproofs.language.reading.population_text import family_named, has_groups
+from anchorproofs.language.reading.population_text import has_groups
 from anchorproofs.numbers.real import Real
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import NoValue, Status, finding_of
@@ -51,16 +48,6 @@ class Domain:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fixed", stamped(self.fixed, self.rule))
-
-    @staticmethod
-    def of(population: PopulationLike, assume: str | Iterable[str], values: Mapping[str, Given] | None) -> Domain:
-        """With the built-in variables alone."""
-        texts = [assume] if isinstance(assume, str) else assume
-        source = family_or_population(population)
-        trees = (parse_statement(text, is_grouped=has_groups(source)) for text in texts)
-        assumptions = tuple(clause for tree in trees for clause in conjuncts(tree))
-        is_family = isinstance(source, str) and family_named(source)
-        return Domain(source if is_family else only_population(source) or source, assumptions, Case.of(None, values))
 
     def assuming(self, *more: Node) -> Domain:
         return replace(self, assumptions=(*self.assumptions, *more))
