@@ -1,6 +1,6 @@
 """References for the bounds, written from the update rule O' = (1 - lam)*med(U, V, O) + lam*O.
 
-They compute in fractions or in plain floats. The package only builds the inputs that a bound is given.
+A name such as "uniform among 4" means that the median is of so many people and O. They compute in fractions or in plain floats. The package only builds the inputs that a bound is given.
 """
 
 from collections import Counter
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction as F
 from functools import cache, cached_property
 from itertools import pairwise, product
-from math import prod
+from math import comb, prod
 
 import numpy as np
 import pytest
@@ -18,6 +18,7 @@ from scipy.special import betainc
 from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.chains.chain import OWN, Chain
 from anchorproofs.chains.functionals import Functionals
+from anchorproofs.chains.update import Rule
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import precision
@@ -40,6 +41,11 @@ def quadrature():
 def integrate(function, cuts):
     """The exact integral of a function that is a polynomial of degree 8 or less between the cuts."""
     return sum((b - a) * w * function(a + (b - a) * s) for a, b in pairwise(sorted(set(cuts))) for s, w in quadrature())
+
+
+def at_least(count, size, chance):
+    """The chance that at least `count` of `size` people have a trait that each has with this chance."""
+    return sum(comb(size, j) * chance**j * (1 - chance) ** (size - j) for j in range(count, size + 1))
 
 
 @dataclass(frozen=True)
@@ -72,10 +78,14 @@ class People:
     The methods that work in fractions ignore the Betas.
     """
 
-    def __init__(self, atoms=(), blocks=(), betas=()):
+    def __init__(self, atoms=(), blocks=(), betas=(), size=2):
+        self.size = size
         self.atoms, self.blocks, self.betas = ([tuple(map(F, row)) for row in rows] for rows in (atoms, blocks, betas))
         self.breaks = {F(0), F(1), *(x for x, _ in self.atoms), *(end for *ends, _ in self.blocks for end in ends)}
         self._grids = {}
+
+    def among(self, size):
+        return People(self.atoms, self.blocks, self.betas, size)
 
     @cached_property
     def population(self):
@@ -94,7 +104,7 @@ class People:
         return Functionals(self.population, bits)
 
     def chain(self, lam):
-        return Chain(self.functionals, rational(lam))
+        return Chain(self.functionals, rational(lam), Rule(self.size))
 
     def kernel(self, lam):
         return Kernel.of(self.chain(lam))
@@ -118,18 +128,21 @@ class People:
         )
 
     def median_cdf(self, m, x, left=False):
-        """P[med(U, V, x) <= m]. Below x it takes both participants at or below m, and from x on it takes one."""
-        level = self.cdf(m, left)
-        return level**2 if m < x or (m == x and left) else 1 - (1 - level) ** 2
+        """P[med(U, V, x) <= m]. Below x it takes a majority at or below m, and from x on it takes half."""
+        is_below = m < x or (m == x and left)
+        return at_least(self.size // 2 + is_below, self.size, self.cdf(m, left))
 
     def one_round(self, h, knots, x, lam):
-        """E h(the next outcome from x), exactly, for an h of degree 7 or less between the knots."""
+        """E h(the next outcome from x), exactly, for an h of degree 9 - size or less between the knots."""
 
         def value(m):
             return h((1 - lam) * m + lam * x)
 
         def density(m):
-            return 2 * self.density(m) * (self.cdf(m) if m < x else 1 - self.cdf(m))
+            """One person is at m, and half of all are farther from x."""
+            half, farther = self.size // 2, self.cdf(m) if m < x else 1 - self.cdf(m)
+            others = comb(self.size - 1, half) * farther**half * (1 - farther) ** (half - 1)
+            return self.size * self.density(m) * others
 
         points = self.breaks | {x}
         on_points = sum((self.median_cdf(m, x) - self.median_cdf(m, x, left=True)) * value(m) for m in points)
@@ -139,26 +152,31 @@ class People:
         return on_points + integrate(lambda m: value(m) * density(m), cuts)
 
     def enumerated(self, x, t, lam):
-        """The law of X(t, x) for atoms alone, from every pair of participants in every round."""
+        """The law of X(t, x) for atoms alone, from every choice of participants in every round."""
         law = {x: F(1)}
         for _ in range(t):
             following = Counter()
-            for (y, chance), (u, first), (v, second) in product(law.items(), self.atoms, self.atoms):
-                following[(1 - lam) * sorted((u, v, y))[1] + lam * y] += chance * first * second
+            for (y, chance), *drawn in product(law.items(), *[self.atoms] * self.size):
+                middle = sorted([y, *(u for u, _ in drawn)])[self.size // 2]
+                following[(1 - lam) * middle + lam * y] += chance * prod(weight for _, weight in drawn)
             law = following
         return law
 
     def grid(self, lam):
         if lam not in self._grids:
-            self._grids[lam] = Grid([(self, 1, lam)])
+            self._grids[lam] = Grid([(self, 1, lam)], self.size)
         return self._grids[lam]
 
 
 class Groups:
     """People with their own strengths: rows of (People, weight, strength)."""
 
-    def __init__(self, *rows):
+    def __init__(self, *rows, size=2):
+        self.size = size
         self.rows = [(people, F(weight), F(lam)) for people, weight, lam in rows]
+
+    def among(self, size):
+        return Groups(*self.rows, size=size)
 
     @cached_property
     def functionals(self):
@@ -167,7 +185,7 @@ class Groups:
 
     @property
     def chain(self):
-        return Chain(self.functionals, OWN)
+        return Chain(self.functionals, OWN, Rule(self.size))
 
     def stances(self, x):
         """The law of one stance from x. The next outcome is the median of x and two of these."""
@@ -175,7 +193,7 @@ class Groups:
         for people, weight, lam in self.rows:
             atoms += [((1 - lam) * u + lam * x, weight * w) for u, w in people.atoms]
             blocks += [((1 - lam) * a + lam * x, (1 - lam) * b + lam * x, weight * w) for a, b, w in people.blocks]
-        return People(atoms, blocks)
+        return People(atoms, blocks, size=self.size)
 
     def one_round(self, h, knots, x):
         return self.stances(x).one_round(h, knots, x, F(0))
@@ -191,7 +209,7 @@ class Groups:
 
     @cached_property
     def grid(self):
-        return Grid(self.rows)
+        return Grid(self.rows, self.size)
 
 
 class Grid:
@@ -203,14 +221,16 @@ class Grid:
 
     cells = 1024
 
-    def __init__(self, rows):
+    def __init__(self, rows, size):
         self.points = np.linspace(0, 1, self.cells + 1)
         self.edges = (self.points[:-1] + self.points[1:]) / 2
         below = sum(float(w) * law.float_cdf(self.points) for law, w, _ in rows)
-        self.stay = 2 * below * (1 - below)
+        half = size // 2
+        self.stay = at_least(half, size, below) - at_least(half + 1, size, below)
         x = self.points[:, None]
         level = sum(float(w) * law.float_cdf((self.edges - float(lam) * x) / float(1 - lam)) for law, w, lam in rows)
-        self.matrix = np.diff(np.where(self.edges < x, level**2, 1 - (1 - level) ** 2), prepend=0, append=1)
+        cdfs = np.where(self.edges < x, at_least(half + 1, size, level), at_least(half, size, level))
+        self.matrix = np.diff(cdfs, prepend=0, append=1)
 
     @cached_property
     def stationary(self):
@@ -264,9 +284,16 @@ GROUPS = {
 }
 
 
+@cache
+def named(name, has_groups):
+    name, _, size = name.partition(" among ")
+    population = (GROUPS if has_groups else PEOPLE)[name]
+    return population.among(int(size)) if size else population
+
+
 @pytest.fixture
 def groups(request):
-    return GROUPS[request.param]
+    return named(request.param, has_groups=True)
 
 
 @pytest.fixture(autouse=True)
@@ -278,7 +305,7 @@ def enough_bits():
 @pytest.fixture
 def people(request):
     """The population that an indirect parameter names."""
-    return PEOPLE[request.param]
+    return named(request.param, has_groups=False)
 
 
 @pytest.fixture

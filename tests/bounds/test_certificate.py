@@ -29,7 +29,7 @@ def poisson_solution(people, f, lam, points):
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("people", ["uniform", "histogram", "gapped", "beta"], indirect=True)
+@pytest.mark.parametrize("people", ["uniform", "histogram", "gapped", "beta", "histogram among 4"], indirect=True)
 @pytest.mark.parametrize("lam", [F(1, 2), F(9, 10)], ids=str)
 def test_a_good_proposal_encloses_the_stationary_mean_of_the_grid(people, lam, spline, encloses):
     f, (partition, points), grid = spline((1, 0, 3), (-1, 0, 1)), equal_cells(24, 3), people.grid(lam)

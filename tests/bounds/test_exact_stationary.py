@@ -25,7 +25,7 @@ def balanced(level):
     return down / (down + up)
 
 
-@pytest.mark.parametrize("people", ["two atoms", "three atoms", "inner atoms"], indirect=True)
+@pytest.mark.parametrize("people", ["two atoms", "three atoms", "inner atoms", "inner atoms among 6"], indirect=True)
 def test_the_exact_law_is_left_unchanged_by_an_enumerated_round(people, encloses):
     law = exact_law(people.chain(0))
     masses = {fraction(x): fraction(weight.low) for x, weight in law.atoms}
@@ -43,11 +43,11 @@ def test_a_single_point_is_its_own_stationary_law_at_any_strength():
     assert exact_law(Chain(Functionals(atoms([(F(1, 3), 1)]), 0), fmpq(9, 10))).atoms == ((fmpq(1, 3), Real.of(1)),)
 
 
-@pytest.mark.parametrize("people", ["histogram", "steep beta"], indirect=True)
+@pytest.mark.parametrize("people", ["histogram", "steep beta", "histogram among 10"], indirect=True)
 def test_the_unanchored_cdf_is_that_of_the_grid(people, encloses):
     grid = people.grid(F(0))
     for level, reference in zip(people.float_cdf(grid.edges[::50]), grid.stationary.cumsum()[::50], strict=True):
-        encloses(unanchored_cdf(Real.of(level), RULE), reference, 0, margin=1e-11)
+        encloses(unanchored_cdf(Real.of(level), people.chain(0).rule), reference, 0, margin=1e-11)
 
 
 @pytest.mark.parametrize(("low", "high"), [(-0.01, 0.01), (0.3, 0.31), (0.49, 0.51), (0.99, 1.01)])

@@ -29,7 +29,9 @@ def assert_holds(found, grid, spread, encloses):
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize(
-    ("people", "spread"), [("uniform", 0.1), ("histogram", 0.2), ("beta", 0.2)], indirect=["people"]
+    ("people", "spread"),
+    [("uniform", 0.1), ("histogram", 0.2), ("beta", 0.2), ("uniform among 4", 0.4)],
+    indirect=["people"],
 )
 @pytest.mark.parametrize("lam", [F(0), F(2, 5)], ids=str)
 def test_the_distance_is_enclosed_to_a_share_of_its_size(people, spread, lam, encloses):

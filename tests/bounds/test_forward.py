@@ -12,7 +12,7 @@ EFFORT = Effort(1e-9, 16_000)
 STARTS = [F(0), F(3, 8), F(3, 4), F(1)]
 
 
-@pytest.mark.parametrize("people", ["two atoms", "three atoms", "inner atoms"], indirect=True)
+@pytest.mark.parametrize("people", ["two atoms", "three atoms", "inner atoms", "three atoms among 4"], indirect=True)
 @pytest.mark.parametrize("lam", [F(0), F(1, 2), F(6, 7)], ids=str)
 def test_the_law_over_atoms_is_the_enumerated_one(people, lam):
     for x in STARTS:
@@ -23,7 +23,7 @@ def test_the_law_over_atoms_is_the_enumerated_one(people, lam):
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("people", ["uniform", "gapped", "mixed"], indirect=True)
+@pytest.mark.parametrize("people", ["uniform", "gapped", "mixed", "mixed among 4"], indirect=True)
 @pytest.mark.parametrize("lam", [F(0), F(2, 3)], ids=str)
 def test_the_cdf_after_two_rounds_is_the_mean_of_that_after_one(people, lam, encloses):
     for x in STARTS:
@@ -43,7 +43,7 @@ def test_a_start_with_a_density_is_carried_like_the_grids(people, encloses):
         encloses(law.upto(rational(z)), reference, 0, margin=5e-6)
 
 
-@pytest.mark.parametrize("people", ["beta", "steep beta"], indirect=True)
+@pytest.mark.parametrize("people", ["beta", "steep beta", "steep beta among 6"], indirect=True)
 def test_one_round_over_a_modelled_beta_is_enclosed_and_two_are_declined(people, encloses):
     grid = people.grid(F(1, 2))
     for x in STARTS:

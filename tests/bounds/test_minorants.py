@@ -23,7 +23,9 @@ def distance(first, second):
     return np.abs(first - second).sum() / 2
 
 
-@pytest.mark.parametrize("people", ["uniform", "histogram", "gapped", "mixed"], indirect=True)
+@pytest.mark.parametrize(
+    "people", ["uniform", "histogram", "gapped", "mixed", "mixed among 4", "uniform among 10"], indirect=True
+)
 @pytest.mark.parametrize("lam", [F(0), F(1, 3), F(3, 4)], ids=str)
 def test_one_round_spreads_at_least_the_minorant_over_the_ends_of_each_cell(people, lam):
     """Exact masses of slivers, from starts at both ends of a cell. Together the cells hold most of what moves."""

@@ -13,7 +13,7 @@ from anchorproofs.estimates.mesh import Mesh
 from anchorproofs.numbers.piecewise import Piecewise
 
 
-@pytest.mark.parametrize("people", ["uniform", "histogram"], indirect=True)
+@pytest.mark.parametrize("people", ["uniform", "histogram", "uniform among 4"], indirect=True)
 @pytest.mark.parametrize("lam", [fmpq(0), fmpq(2, 5)], ids=str)
 @pytest.mark.parametrize("is_rough", [True, False])
 def test_the_error_covers_the_distance_from_the_exact_law(people, lam, is_rough):

@@ -37,7 +37,7 @@ def test_a_table_bounds_the_cdf_from_below_and_its_left_limit_from_above(people,
         encloses(curve.at(rational(z)), people.cdf(z), rise + 1e-7)
 
 
-@pytest.mark.parametrize("people", ["two atoms", "three atoms", "inner atoms"], indirect=True)
+@pytest.mark.parametrize("people", ["two atoms", "three atoms", "inner atoms", "inner atoms among 4"], indirect=True)
 @pytest.mark.parametrize("lam", [F(0), F(1, 2), F(2, 3), F(99, 100)], ids=str)
 @pytest.mark.parametrize(("effort", "area"), [(ROUGH, 0.35), (FINE, 0.02)], ids=["rough", "fine"])
 def test_the_rounded_chains_bracket_the_enumerated_law(people, lam, effort, area):
@@ -62,7 +62,7 @@ def test_the_stationary_bracket_of_two_equal_atoms_at_half_strength_holds_the_un
     assert_brackets(bounds, cell_ends(bounds), cell_ends(bounds), area)
 
 
-@pytest.mark.parametrize("people", ["histogram", "gapped", "beta"], indirect=True)
+@pytest.mark.parametrize("people", ["histogram", "gapped", "beta", "histogram among 4", "beta among 10"], indirect=True)
 @pytest.mark.parametrize(("lam", "area"), [(F(1, 2), 0.01), (F(9, 10), 0.04)], ids=str)
 def test_the_brackets_hold_the_laws_of_the_grid(people, lam, area):
     grid, start = people.grid(lam), Law.point(fmpq(1, 4)).cdf

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction as F
 from itertools import product
+from math import prod
 
 import numpy as np
 import pytest
@@ -27,6 +28,7 @@ from anchorproofs.numbers.real import fraction, rational
 ATOMS = ["shared atoms", "other atoms"]
 DENSITIES = ["two uniforms", "three densities"]
 EXACT = [*ATOMS, *DENSITIES, "atoms and blocks"]
+EXACT += ["shared atoms among 10", "atoms and blocks among 4", "two uniforms among 6"]
 # With the positions of atoms, and a start from which two atoms take one stance.
 STARTS = [F(0), F(1, 7), F(3, 20), F(1, 3), F(3, 8), F(1, 2), F(29, 47), F(3, 4), F(99, 100), F(1)]
 QUICK, THOROUGH = Effort(1e-6, 640), Effort(1e-9, 4_000)
@@ -46,7 +48,7 @@ def test_a_round_of_a_function_is_exact(groups, kinked, spline, encloses):
         encloses(in_balls.at(rational(x)), reference - kinked(x) + plus(x), 1e-25)
 
 
-@pytest.mark.parametrize("groups", ["betas"], indirect=True)
+@pytest.mark.parametrize("groups", ["betas", "betas among 4"], indirect=True)
 def test_a_round_with_a_modelled_beta_agrees_with_the_grid(groups, kinked, encloses):
     chain, grid = round_of(groups), groups.grid
     found = transfer(kinked.curve, chain, kinked.curve)
@@ -54,7 +56,7 @@ def test_a_round_with_a_modelled_beta_agrees_with_the_grid(groups, kinked, enclo
         encloses(found.at(rational(x)).widened(chain.error(kinked.curve)), value, 1e-7, margin=2e-5)
 
 
-@pytest.mark.parametrize("groups", ["many atoms"], indirect=True)
+@pytest.mark.parametrize("groups", ["many atoms", "many atoms among 4"], indirect=True)
 def test_the_error_of_a_stand_in_covers_its_pairs_with_other_groups(groups, kinked):
     """The smoothed group is small, so nearly all of the error comes from such pairs."""
     smoothed = round_of(
@@ -109,7 +111,7 @@ def test_a_round_keeps_each_moment_of_two_atoms(power, encloses):
     encloses(two_atom_mean(change, Chain(Functionals(parse_population(f"atoms({listed})"), 0), OWN)), 0, 0)
 
 
-@pytest.mark.parametrize("groups", ATOMS, indirect=True)
+@pytest.mark.parametrize("groups", [*ATOMS, "shared atoms among 4"], indirect=True)
 @pytest.mark.parametrize(("effort", "area"), [(Effort(1e-3, 1), 0.35), (Effort(1e-6, 2_000), 0.02)], ids=str)
 def test_the_rounded_chains_bracket_the_enumerated_law(groups, effort, area):
     for x, t in ((F(0), 1), (F(3, 8), 3), (F(5, 7), 2)):
@@ -122,7 +124,7 @@ def test_the_rounded_chains_bracket_the_enumerated_law(groups, effort, area):
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("groups", ATOMS, indirect=True)
+@pytest.mark.parametrize("groups", [*ATOMS, "shared atoms among 4"], indirect=True)
 @pytest.mark.parametrize("t", [1, 2])
 def test_the_slopes_hold_the_enumerated_rise_of_the_mean(groups, t):
     def mean(x):
@@ -136,13 +138,16 @@ def test_the_slopes_hold_the_enumerated_rise_of_the_mean(groups, t):
             assert F(least[cell]) * fraction(small.low) <= rise <= F(most[cell]) * fraction(large.high) < 1
 
 
-@pytest.mark.parametrize("groups", [*DENSITIES, "betas"], indirect=True)
+@pytest.mark.parametrize(
+    "groups", [*DENSITIES, "betas", "two uniforms among 4", "three densities among 6"], indirect=True
+)
 @pytest.mark.parametrize("effort", [QUICK, THOROUGH], ids=["quick", "thorough"])
 def test_the_slopes_hold_the_rise_of_the_grids_mean(groups, effort):
     slopes, grid = Slopes(groups.chain, effort), groups.grid
     means = grid.iterates(grid.points, 20)
-    # Every pair keeps at least its lesser strength of a gap.
-    kept = sum(p * q * min(a, b) for (_, p, a), (_, q, b) in product(groups.rows, repeat=2))
+    # Every round keeps at least its least strength of a gap.
+    meetings = product(groups.rows, repeat=groups.size)
+    kept = sum(prod(p for _, p, _ in rows) * min(lam for *_, lam in rows) for rows in meetings)
     for t in (1, 5, 20):
         rises = np.diff(means[t, :: grid.cells // slopes.cells]) * slopes.cells
         (least, small), (most, large) = slopes.bound(t, False), slopes.bound(t, True)
@@ -151,7 +156,7 @@ def test_the_slopes_hold_the_rise_of_the_grids_mean(groups, effort):
         assert most.max() * float(large) < 0.85**t
 
 
-@pytest.mark.parametrize("groups", [*DENSITIES, "atoms and blocks"], indirect=True)
+@pytest.mark.parametrize("groups", [*DENSITIES, "atoms and blocks", "three densities among 4"], indirect=True)
 def test_one_round_spreads_at_least_the_minorant(groups):
     minorants, sliver = Minorants(groups.chain, QUICK), F(1, 10**9)
     for i in (0, 13, 32, 47, 63):

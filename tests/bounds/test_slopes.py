@@ -47,7 +47,7 @@ def test_the_slopes_hold_the_rise_of_the_grids_mean(people, lam, effort, spread,
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("people", ["gapped", "mixed"], indirect=True)
+@pytest.mark.parametrize("people", ["gapped", "mixed", "mixed among 4"], indirect=True)
 @pytest.mark.parametrize("lam", [F(1, 2), F(9, 10)], ids=str)
 def test_each_cell_holds_the_exact_rise_of_the_mean_over_one_round(people, lam, encloses):
     for cell, found in enumerate(cell_bounds(Slopes(people.chain(lam), THOROUGH), 1)):
@@ -82,7 +82,7 @@ def test_the_slope_peaks_at_a_median_inside_a_cell(people, encloses):
     encloses(cell_bounds(Slopes(people.chain(fmpq(0)), QUICK), 3)[8], F(1, 8), 0.02)
 
 
-@pytest.mark.parametrize("people", ["three atoms", "inner atoms"], indirect=True)
+@pytest.mark.parametrize("people", ["three atoms", "inner atoms", "three atoms among 4"], indirect=True)
 @pytest.mark.parametrize(("x", "y"), [(F(0), F(1)), (F(1, 7), F(5, 6)), (F(9, 10), F(1, 3)), (F(1, 3), F(1, 3))])
 def test_the_integral_between_two_starts_holds_the_enumerated_gap(people, x, y, encloses):
     means = [sum(z * chance for z, chance in people.enumerated(start, 3, F(1, 2)).items()) for start in (x, y)]

@@ -6,6 +6,7 @@ from anchorproofs.bounds.transfer import exact_transfer, transfer
 from anchorproofs.numbers.real import fraction, rational
 
 RATIONAL = ["uniform", "histogram", "gapped", "two atoms", "inner atoms", "mixed"]
+RATIONAL += ["mixed among 4", "gapped among 6", "inner atoms among 10"]
 STRENGTHS = [F(0), F(1, 2), F(5, 7), 1 - F(1, 10**12)]
 
 
@@ -34,7 +35,7 @@ def test_a_transfer_in_balls_keeps_thirty_digits_however_near_lam_is_to_one(peop
         encloses(found.at(rational(x)), people.one_round(kinked, kinked.knots, x, lam) - kinked(x) + plus(x), 1e-30)
 
 
-@pytest.mark.parametrize("people", ["beta", "steep beta"], indirect=True)
+@pytest.mark.parametrize("people", ["beta", "steep beta", "steep beta among 4", "beta among 10"], indirect=True)
 def test_a_transfer_over_a_modelled_beta_agrees_with_the_grid(people, kinked, encloses):
     lam, kernel = F(1, 2), people.kernel(F(1, 2))
     found, grid = transfer(kinked.curve, kernel, kinked.curve), people.grid(lam)
