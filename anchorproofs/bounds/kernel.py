@@ -20,7 +20,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.interpolation import Partition, stand_ins
 from anchorproofs.chains.chain import Chain
-from anchorproofs.chains.functionals import Functionals
+from anchorproofs.chains.functionals import Functionals, passing_of
 from anchorproofs.chains.populations import Group
 from anchorproofs.chains.update import Rule
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
@@ -178,7 +178,7 @@ def _sides(functionals: Functionals, span: tuple[fmpq, fmpq], rule: Rule | None,
     low, high = span
     with precision(PRECISION):
         cdf = functionals.coarse_cdf.restricted(low, high).pulled_back(low, high - low)
-        curves, ripple = [rule.passing(cdf), rule.passing(1 - cdf)] if rule else [cdf], fmpq(0)
+        curves, ripple = [passing_of(cdf, rule), passing_of(1 - cdf, rule)] if rule else [cdf], fmpq(0)
         if fit:
             integrals = [curve.antiderivative() for curve in curves]
             if proposal := fit(integrals):

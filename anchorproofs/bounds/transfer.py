@@ -118,7 +118,7 @@ class _Transfer:
             self.cost += plus.degree**2 / 40_000
         self.cost += _long_cost(function, kernel, bits or _exact_bits(function, kernel))
         # To find a jump, B is applied to a series.
-        cost_of_a_jump = self.cost * max(kernel.passing_degree // 2, 1) ** 2
+        cost_of_a_jump = self.cost * max(kernel.passing_degree // 2, 1)
         METER.add((4 * kernel.crossings + kernel.breaks * len(kernel.groups)) * cost_of_a_jump)
         self.edges, self.diagonal = _lines(ring, bits, kernel)
         self.kinks = [_scaled(ring, right - left, self.factorials) for left, right in beside_breaks(ring, function)]

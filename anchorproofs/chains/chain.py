@@ -15,7 +15,7 @@ from operator import add
 
 from flint import fmpq
 
-from anchorproofs.chains.functionals import Functionals, drift_of
+from anchorproofs.chains.functionals import Functionals, drift_of, functionals_of
 from anchorproofs.chains.laws import Law
 from anchorproofs.chains.populations import Group, Grouped, Population
 from anchorproofs.chains.update import RULE, Rule
@@ -44,6 +44,11 @@ class Chain:
     functionals: Functionals
     lam: Anchoring
     rule: Rule = RULE
+
+    @staticmethod
+    def of(population: Population, bits: int, lam: Anchoring, rule: Rule) -> "Chain":
+        """The chain in which the model of a Beta is off by about 2^-bits."""
+        return Chain(functionals_of(population, bits, rule.people), lam, rule)
 
     @property
     def population(self) -> Population:
@@ -113,16 +118,18 @@ def own_anchoring(population: Population | None) -> Anchoring:
     return OWN if others else first.lam
 
 
-def own_fixed_point(functionals: Functionals, people: int) -> Real:
+def own_fixed_point(population: Population, bits: int, people: int) -> Real:
     """Theta, where everyone uses the strength that they have, if they have one."""
-    lam = own_anchoring(functionals.population) if isinstance(functionals.population, Grouped) else fmpq(0)
-    return Chain(functionals, lam, Rule(people)).fixed_point
+    lam = own_anchoring(population) if isinstance(population, Grouped) else fmpq(0)
+    return Chain.of(population, bits, lam, Rule(people)).fixed_point
 
 
 @lru_cache(maxsize=8)
 def _own_groups(functionals: Functionals) -> tuple[Group[Functionals], ...]:
-    groups = own_groups(functionals.population)
-    return tuple(Group(Functionals(group.bliss, functionals.bits), group.weight, group.lam) for group in groups)
+    return tuple(
+        Group(Functionals(group.bliss, functionals.bits, functionals.exact_degree), group.weight, group.lam)
+        for group in own_groups(functionals.population)
+    )
 
 
 def _stance_cdf(cdf: Piecewise, group: Group[Functionals], x: fmpq) -> Piecewise:

@@ -21,48 +21,67 @@ from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Undefined
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.polynomials import balls, blurred
 from anchorproofs.numbers.real import ONE, ZERO, Real, maximum, median, total
 from anchorproofs.numbers.signs import crossing
 
 EXACT_DEGREE = 64
 _KEPT = 24
-_kept: OrderedDict[tuple[str, int], Functionals] = OrderedDict()
+_kept: OrderedDict[tuple[str, int, int], Functionals] = OrderedDict()
 
 
-def functionals_of(population: Population, bits: int) -> Functionals:
-    """The functionals in which a real Beta part is off by about 2^-bits. The latest few are kept."""
-    has_model = any(_polynomial_density(a, b) is None for a, b, _ in population.parts.betas)
-    key = (population.text, bits if has_model else 0)
+def functionals_of(population: Population, bits: int, people: int = 2) -> Functionals:
+    """The functionals in which a Beta part that is modelled is off by about 2^-bits. The latest few are kept.
+
+    B multiplies the degree of G, so the kernel of more `people` takes a model in place of a Beta of lower degree.
+    """
+    exact_degree = EXACT_DEGREE // (people - 1)
+    modelled = sum(not _is_polynomial(a, b, exact_degree) for a, b, _ in population.parts.betas)
+    key = (population.text, bits if modelled else 0, modelled)
     if key not in _kept:
-        _kept[key] = Functionals(population, key[1])
+        _kept[key] = Functionals(population, key[1], exact_degree)
         if len(_kept) > _KEPT:
             _kept.popitem(last=False)
     _kept.move_to_end(key)
     return _kept[key]
 
 
+def passing_of(level: Piecewise, rule: Rule) -> Piecewise:
+    """B of a function with values in [0, 1].
+
+    A long product of balls would magnify their doubt. So B is applied to their centres, and its slope carries
+    the doubt.
+    """
+    if level.is_rational or rule.people == 2:
+        exact: Piecewise = rule.passing(level)
+        return exact
+    centres, errors = level.centred()
+    largest = max(errors)
+    steepest = rule.passing(Piecewise.identity((-largest, 1 + largest))).derivative().range().magnitude
+    pieces = rule.passing(centres.map(balls)).pieces
+    return Piecewise(level.breaks, [blurred(p, error * steepest) for p, error in zip(pieces, errors, strict=True)])
+
+
 def drift_of(cdf: Piecewise, rule: Rule) -> Piecewise:
     """x -> the mean of a median with x, less x, for people of this CDF: int_x^1 B(1 - G) - int_0^x B(G)."""
-    upward: Piecewise = rule.passing(1 - cdf).antiderivative()
-    downward: Piecewise = rule.passing(cdf).antiderivative()
+    upward, downward = passing_of(1 - cdf, rule).antiderivative(), passing_of(cdf, rule).antiderivative()
     return -(upward + downward) + upward.at(fmpq(1))
 
 
 class Functionals:
     """What one population's CDF determines, each computed on first use."""
 
-    def __init__(self, population: Population, bits: int) -> None:
-        self.population, self.bits = population, bits
+    def __init__(self, population: Population, bits: int, exact_degree: int = EXACT_DEGREE) -> None:
+        self.population, self.bits, self.exact_degree = population, bits, exact_degree
         parts = population.parts
         steps = [step for a, b, w in parts.blocks for step in ((a, w / (b - a)), (b, -w / (b - a)))]
         densities = [staircase(gathered(steps))] if steps else []
         self._modelled: list[tuple[Real, Real, Real]] = []
         for a, b, weight in parts.betas:
-            density = _polynomial_density(a, b)
-            if density is None:
-                self._modelled.append((a, b, weight))
+            if _is_polynomial(a, b, exact_degree):
+                densities.append(Piecewise(UNIT_INTERVAL, (_polynomial_density(a, b),)) * weight)
             else:
-                densities.append(Piecewise(UNIT_INTERVAL, (density,)) * weight)
+                self._modelled.append((a, b, weight))
         exact = sum(densities[1:], densities[0]).simplified() if densities else None
         self._exact = Law(parts.atoms, exact, jumps=tuple(exact.breaks) if exact else ())
 
@@ -140,8 +159,10 @@ class Functionals:
         return self.drift if name == "b" else self.social_cost
 
 
-def _polynomial_density(a: Real, b: Real) -> fmpq_poly | None:
-    if not all(shape.is_whole for shape in (a, b)) or a.low + b.low > EXACT_DEGREE:
-        return None
+def _is_polynomial(a: Real, b: Real, most: int) -> bool:
+    return a.is_whole and b.is_whole and a.low + b.low <= most
+
+
+def _polynomial_density(a: Real, b: Real) -> fmpq_poly:
     m, n = int(a.low) - 1, int(b.low) - 1
     return (fmpq_poly([1, -1]) ** n).left_shift(m) * ((m + n + 1) * comb(m + n, m))

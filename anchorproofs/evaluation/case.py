@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from anchorproofs.chains.chain import own_fixed_point
-from anchorproofs.chains.functionals import Functionals, functionals_of
+from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.chains.populations import Population
 from anchorproofs.errors import Imprecise, InputError, Unsupported
 from anchorproofs.language.core import limits
@@ -25,10 +25,10 @@ Given = str | int | float | Fraction | Population | Real
 
 # The points of a population at which a variable may be put. The evaluator gives theta and the median the same names,
 # so x - theta is exactly 0 at x = theta, even where theta is only enclosed.
-LANDMARKS: dict[str, Callable[[Functionals, int], Real]] = {
+LANDMARKS: dict[str, Callable[[Population, int, int], Real]] = {
     "theta": own_fixed_point,
-    "median": lambda known, people: known.median.named("median"),
-    "E[U]": lambda known, people: known.population.mean,
+    "median": lambda population, bits, people: functionals_of(population, bits).median.named("median"),
+    "E[U]": lambda population, bits, people: population.mean,
 }
 # The evaluator encloses a landmark afresh, so the number that a case holds need only be near.
 _LANDMARK_BITS, _LANDMARK_WORK = 30, 20_000
@@ -122,7 +122,7 @@ def _placed(landmark: str, population: Population, people: int) -> Real:
     """A case can be made when the budget has run out, so the work on its landmarks has an account of its own."""
     try:
         with precision(PRECISION), any_digits(), METER.apart(_LANDMARK_WORK):
-            return LANDMARKS[landmark](functionals_of(population, _LANDMARK_BITS), people)
+            return LANDMARKS[landmark](population, _LANDMARK_BITS, people)
     except Imprecise as error:
         raise Unsupported(f"no point can be put at {landmark} in this population: {error}") from None
 

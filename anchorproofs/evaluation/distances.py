@@ -71,8 +71,10 @@ def _lipschitz_gain(first: Distribution, second: Distribution) -> Real:
 
 def _by_way_of_theta(first: Distribution, second: Distribution) -> Real:
     """The triangle inequality through a point near theta. It is narrow where O is too concentrated for a grid."""
-    point = Known(Real.of(float(own_fixed_point(first.engine.functionals, first.engine.rule.people))))
-    ours, theirs = (wasserstein(side, Distribution(point, first.engine)) for side in (first, second))
+    engine = first.engine
+    theta = own_fixed_point(engine.functionals.population, engine.effort.bits, engine.rule.people)
+    point = Known(Real.of(float(theta)))
+    ours, theirs = (wasserstein(side, Distribution(point, engine)) for side in (first, second))
     return Real(abs(ours - theirs).low, (ours + theirs).high)
 
 

@@ -12,6 +12,7 @@ from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.bounds.stationary import exact_law, unanchored_slope
 from anchorproofs.chains import laws
+from anchorproofs.chains.functionals import passing_of
 from anchorproofs.chains.laws import Law
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.estimates.cdfs import close_in
@@ -113,9 +114,9 @@ class Distribution:
         if tree.lam:
             return cdf_after(None, None, engine.chain(tree.lam), engine.effort).curve()
         # As in `unanchored_cdf`.
-        level = engine.functionals.law.cdf
-        down: Piecewise = engine.rule.passing(level)
-        moving = down + engine.rule.passing(1 - level)
+        level = engine.chain(tree.lam).functionals.law.cdf
+        down = passing_of(level, engine.rule)
+        moving = down + passing_of(1 - level, engine.rule)
         return down * taylor.apply(taylor.power(arb(-1)), ONE.__truediv__, moving, engine.effort.tolerance / 16)
 
     def quantile(self, level: Real) -> Real:

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
 
-from anchorproofs.numbers.real import Real, fraction, holds, rational
+from anchorproofs.numbers.real import Real, fraction, holds, rational, to_decimal
 
 _DIGITS = 30
 # The powers of ten that are written with no exponent: in an enclosure, and in a short figure.
@@ -171,8 +171,5 @@ def shared_digits(low: Decimal | float, high: Decimal | float, most: int) -> str
 
 def _decimal(value: fmpq | Decimal | float, digits: int, rounding: str, plain: range = _LONG) -> str:
     """The value has no exponent if its power of ten is in `plain`."""
-    context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
-    # flint writes out a long integer far faster than Python converts one.
-    top, bottom = (str(value.p), str(value.q)) if isinstance(value, fmpq) else (value, 1)
-    number = context.divide(Decimal(top), Decimal(bottom)).normalize(context)
+    number = to_decimal(value, digits, rounding)
     return format(number, "f" if number.adjusted() in plain else "e")

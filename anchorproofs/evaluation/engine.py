@@ -70,7 +70,7 @@ class Engine:
     def chain(self, lam: Anchoring) -> Chain:
         """The chain at this strength, for a route that uses its kernel or its coupling. A wrong model is refused."""
         self.rule.require_median()
-        return Chain(self.functionals, lam, self.rule)
+        return Chain.of(self.functionals.population, self.effort.bits, lam, self.rule)
 
     def forgetting(self, lam: Anchoring) -> Iterator[Forgetting]:
         """The chain on ever finer grids, as far as the effort goes. There is none if the population has an atom."""
@@ -196,7 +196,7 @@ def _kernel_for(function: Piecewise, chain: Chain, effort: Effort, span: tuple[f
     steepest = to_float(function.derivative().range().magnitude)
     if steepest > _STEEP:
         effort = Effort(max(effort.tolerance / steepest, min(effort.tolerance, 1e-18)), effort.work)
-        chain = replace(chain, functionals=functionals_of(chain.population, max(effort.bits, chain.functionals.bits)))
+        chain = Chain.of(chain.population, max(effort.bits, chain.functionals.bits), chain.lam, chain.rule)
     return Kernel.of(chain, span, [Smoothing.of(group.bliss.population, effort) for group in chain.groups])
 
 

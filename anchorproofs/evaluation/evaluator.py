@@ -124,7 +124,9 @@ class Evaluator(Points):
             value, landmark = self.numbers.get(node.name), self.case.landmarks.get(node.name)
             # Unless a sum has bound the name, a point at a landmark is enclosed at this effort.
             if landmark and value is self.case.numbers.get(node.name):
-                return LANDMARKS[landmark](self.engine.functionals, self.case.people)
+                return LANDMARKS[landmark](
+                    self.engine.functionals.population, self.engine.effort.bits, self.case.people
+                )
             if value is not None:
                 return value
             example = "3" if node.name in COUNTS else "1/2"
@@ -162,7 +164,8 @@ class Evaluator(Points):
 
     def _theta(self) -> Real:
         """Theta where everyone has one strength, on which it does not depend. A wrong model keeps the true theta."""
-        return Chain(self.engine.functionals, fmpq(0), Rule(self.rule.people)).fixed_point
+        population = self.engine.functionals.population
+        return Chain.of(population, self.engine.effort.bits, fmpq(0), Rule(self.rule.people)).fixed_point
 
     def _own(self, node: Own) -> Real:
         known = self.engine.functionals
@@ -174,7 +177,7 @@ class Evaluator(Points):
                 self.argument(STRENGTH, lam)
                 return self._theta()
             case Own("theta"):
-                return own_fixed_point(known, self.rule.people)
+                return own_fixed_point(known.population, self.engine.effort.bits, self.rule.people)
         raise UnknownNode(node)
 
     def _under(self, law: Node, body: Node) -> Real:

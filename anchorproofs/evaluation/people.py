@@ -106,7 +106,7 @@ def by_middle_pair(tree: Node, engine: Engine) -> Branches:
     rule, half = engine.rule, engine.rule.people // 2
     if half == 1 or not runs(tree) or any(run.t > 1 or run.lam is OWN or runs(run.start) for run in runs(tree)):
         return []
-    known, ways = engine.functionals, comb(rule.people, half)
+    known, ways = engine.chain(fmpq(0)).functionals, comb(rule.people, half)
 
     def at_least(u: fmpq) -> Real:
         return 1 - known.cdf(Real.of(u), left=True)
@@ -125,7 +125,6 @@ def by_middle_pair(tree: Node, engine: Engine) -> Branches:
         k_on_each_side = ((1 - at_least(u)) * (1 - at_most(u))) ** half * ways
         return Real.of(rule.passing(at_least(u)) + rule.passing(at_most(u)) - 1 + k_on_each_side)
 
-    rule.require_median()
     lower, upper = extreme("lower", known.law.cdf, at_most), extreme("upper", 1 - known.law.cdf, at_least)
     is_apart = Compare("<", (lower, upper))
     branches: Branches = [(Restricted("given", (is_apart, _between(tree, lower, upper))), Real.of(ways))]

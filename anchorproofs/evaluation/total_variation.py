@@ -113,8 +113,7 @@ def from_near_laws(first: Distribution, second: Distribution, goal: fmpq) -> Rea
     engine, distance, cells = first.engine, None, _FIRST_CELLS
     if engine.effort.work < THOROUGH or not any(isinstance(side.tree, Outcome) for side in (first, second)):
         return None
-    engine.rule.require_median()
-    known = engine.functionals
+    known = engine.chain(fmpq(0)).functionals
     if not (known.population.is_continuous and known.is_exact and known.coarse_cdf.is_rational):
         return None
     while distance is None or distance.width > goal:

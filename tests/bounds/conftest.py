@@ -1,6 +1,7 @@
 """References for the bounds, written from the update rule O' = (1 - lam)*med(U, V, O) + lam*O.
 
-A name such as "uniform among 4" means that the median is of so many people and O. They compute in fractions or in plain floats. The package only builds the inputs that a bound is given.
+A name such as "uniform among 4" means that the median is of so many people and O. The references compute in
+fractions or in plain floats. The package only builds the inputs that a bound is given.
 """
 
 from collections import Counter

@@ -94,6 +94,15 @@ def test_the_uniform_distortion_is_enclosed_as_narrowly_as_for_two(people, lam, 
     assert enclosure.width <= 1e-10 and abs(float(enclosure) - distortion) <= 6e-9
 
 
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("population", ["beta(30, 30)", "beta(0.5, 0.7)", "histogram(1, 3, 2)"])
+@pytest.mark.parametrize("width", [1e-4, 1e-9])
+def test_ten_people_reach_the_width_that_is_asked_for(population, width):
+    """B has degree 10. It must neither make a polynomial of degree 600, nor magnify the doubt in a rough model."""
+    for expression in ("distortion", "E[X(3, 1) - X(3, 1/5)]"):
+        assert evaluate(expression, population=population, values={"lam": LAM}, people=10, width=width).width <= width
+
+
 @pytest.mark.parametrize("population", ["beta(2, 5)", "atoms(0: 1, 1/3: 2, 1: 2)", "atoms(0: 2 @ 1/2, 1: 1 @ 0)"])
 def test_theta_is_the_chains_own_and_b_stays_that_of_two_people(population):
     def value(expression, people):

@@ -59,14 +59,13 @@ class Algebra(ABC, Generic[Value]):
 
     def middle(self, *values: Value) -> Value:
         """The median of an odd number of values. Dropping the greatest and the least of them leaves it as it is."""
-        if len(values) == 3:
-            return self.median(*values)
         rest = list(values)
-        for extreme, other in ((self.maximum, self.minimum), (self.minimum, self.maximum)):
-            dropped = rest.pop()
-            for index, value in enumerate(rest):
-                dropped, rest[index] = extreme(dropped, value), other(dropped, value)
-        return self.middle(*rest)
+        while len(rest) > 3:
+            for extreme, opposite in ((self.maximum, self.minimum), (self.minimum, self.maximum)):
+                dropped = rest.pop()
+                for index, value in enumerate(rest):
+                    dropped, rest[index] = extreme(dropped, value), opposite(dropped, value)
+        return self.median(*rest)
 
     def absolute(self, value: Value) -> Value:
         return self.maximum(value, -value)
