@@ -1,6 +1,7 @@
 """The options that say which cases a statement is about. `check`, `sharpen`, `claim` and `part` take them from here.
 
 A new option of the chain is a field of `Options` and of `Part`, and a row of the table in cli/options.py.
+It then travels in the `rule`. wording.py shows it, and saved.py reads it back.
 """
 
 from __future__ import annotations
