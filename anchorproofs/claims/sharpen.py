@@ -32,10 +32,9 @@ from anchorproofs.numbers.real import Real, fraction, holds, rational, to_float
 from anchorproofs.search.cases.corners import plain_cases
 from anchorproofs.search.cases.draws import draws, expense
 from anchorproofs.search.worst.constant import Constant
-from anchorproofs.search.worst.far_edges import ends_before_mixing
 from anchorproofs.search.worst.optimiser import maximise
 from anchorproofs.search.worst.simplify import plainest_best
-from anchorproofs.search.worst.trends import Trend, follow
+from anchorproofs.search.worst.trends import Trend, ends_before_mixing, follow
 from anchorproofs.search.worst.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.critical import with_constant

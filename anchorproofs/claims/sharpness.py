@@ -18,8 +18,7 @@ from anchorproofs.claims.wording import Row, json_of
 from anchorproofs.evaluation.enclosure import Enclosure, rounded_down, rounded_up, shared_digits
 from anchorproofs.numbers.real import ZERO, Real, to_float
 from anchorproofs.search.tightness.asymptotics import Course
-from anchorproofs.search.tightness.extrapolation import Tendency
-from anchorproofs.search.tightness.limits import Ladder
+from anchorproofs.search.tightness.limits import Ladder, Tendency
 from anchorproofs.search.tightness.profile import Peak, Profile
 from anchorproofs.search.tightness.ratios import is_attained, ratio_of, ratio_range
 from anchorproofs.verdicts.readings import Reading
@@ -53,21 +52,21 @@ class Limit:
     witness: Witness | None
 
     @staticmethod
-    def of(course: Course, degenerate: tuple[str, ...]) -> Limit:
-        ladder, tendency = course.ladder, course.tendency
-        witness = Witness.of(*course.seen[-1]) if course.seen else None
+    def of(sequence: Course, degenerate: tuple[str, ...]) -> Limit:
+        approach, tendency = sequence.approach, sequence.tendency
+        witness = Witness.of(*sequence.measurements[-1]) if sequence.measurements else None
         words, value, rate = "is not determined", None, None
         if tendency:
             words, value = (
-                f"{_tendency_words(ladder, tendency)} (extrapolated)",
+                f"{_tendency_words(approach, tendency)} (extrapolated)",
                 float(tendency.fraction or tendency.value),
             )
             if degenerate and tendency.value:
                 words += f", in a degenerate case ({' and '.join(degenerate)})"
-            if ladder.end == "∞":
+            if approach.end == "∞":
                 rate = tendency.rate
-        at = [f"{float(ladder.values[k]):.10g}" for k in course.rungs]
-        return Limit(ladder.words, words, value, rate, ladder.conditions, degenerate, at, course.ratios, witness)
+        at = [f"{float(approach.values[k]):.10g}" for k in sequence.steps]
+        return Limit(approach.words, words, value, rate, approach.conditions, degenerate, at, sequence.ratios, witness)
 
     @property
     def room(self) -> str | None:
@@ -271,16 +270,16 @@ def _room_at(reading: Reading) -> str | None:
     return f"a factor of at most {rounded_up(1 / ratio.low, digits)}" if is_narrow(ratio) else None
 
 
-def _tendency_words(ladder: Ladder, tendency: Tendency) -> str:
-    name, power, rate = ladder.variable, tendency.power, tendency.rate
+def _tendency_words(approach: Ladder, tendency: Tendency) -> str:
+    name, power, rate = approach.variable, tendency.power, tendency.rate
     if tendency.value:
         digits = min(max(int(math.log10(tendency.value / max(tendency.error, 1e-9))) + 1, 2), 4)
         value = tendency.fraction or f"about {tendency.value:.{digits}g}"
         return f"tends to at least {value}" if tendency.is_lower_bound else f"tends to {value}"
     if power:
-        small = {"∞": f"1/{name}", "0": f"1/log(1/{name})"}.get(ladder.end, f"{ladder.end} - {name}")
+        small = {"∞": f"1/{name}", "0": f"1/log(1/{name})"}.get(approach.end, f"{approach.end} - {name}")
         return f"tends to 0 like {small}" if abs(power - 1) < 0.1 else f"tends to 0 like ({small})^{power:.2g}"
-    if rate and ladder.end == "∞":
+    if rate and approach.end == "∞":
         digits = max(2, 2 - int(math.log10(1 - rate)))
         return f"tends to 0 by a factor of about {rate:.{digits}g} a round"
-    return f"tends to 0 like {name}^{-math.log10(rate):.2g}" if rate and ladder.end == "0" else "tends to 0"
+    return f"tends to 0 like {name}^{-math.log10(rate):.2g}" if rate and approach.end == "0" else "tends to 0"
