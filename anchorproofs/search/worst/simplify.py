@@ -114,7 +114,7 @@ def _quadratic_near(number: Real) -> Real | None:
 def with_fewer_digits(domain: Domain, case: Case) -> Iterator[Case]:
     """The case with all its numbers rounded at once, most roughly first."""
     parameters = Parameters(domain, case)
-    rounded = [[_rounded(parameter, scale) for parameter in parameters.free] for scale in _DENOMINATORS[:6]]
+    rounded = [[_rounded(parameter, most) for parameter in parameters.free] for most in _DENOMINATORS[:6]]
     rounded += [[_shortened(parameter, digits) for parameter in parameters.free] for digits in range(1, 8)]
     return _simpler_than(case, map(parameters.with_values, rounded))
 
@@ -123,8 +123,8 @@ def _simpler_than(case: Case, candidates: Iterator[Case | None]) -> Iterator[Cas
     return (candidate for candidate in candidates if candidate and complexity(candidate) < complexity(case))
 
 
-def _rounded(parameter: Parameter, scale: int) -> Real:
-    return Real.of(Fraction(round(fraction(parameter.value.middle) * scale), scale))
+def _rounded(parameter: Parameter, denominator: int) -> Real:
+    return Real.of(Fraction(round(fraction(parameter.value.middle) * denominator), denominator))
 
 
 def _shortened(parameter: Parameter, digits: int) -> Real:
@@ -152,7 +152,7 @@ def _plainer_values(parameter: Parameter) -> Iterator[Real]:
         size = int(abs(value))
         smaller = {0, 1, 2, 3, 5, *(size // 10**k * 10**k for k in range(len(str(size))))}
         yield from (Real.of(k if value > 0 else -k) for k in sorted(smaller) if k < abs(value))
-    options = [Fraction(0), Fraction(1), Fraction(1, 2)] if value > 0 or value.denominator > 1 else []
+    options = [Fraction(0), Fraction(1), Fraction(1, 2)]
     options += [value.limit_denominator(most) for most in _DENOMINATORS if most < value.denominator]
     # Just beside a simple number, the nearest plain fraction is that number, and a power of ten serves better.
     near = value.limit_denominator(4)
@@ -160,7 +160,7 @@ def _plainer_values(parameter: Parameter) -> Iterator[Real]:
     options += [near + Fraction(side, 10**k) for k in range(1, 10) if abs(value - near) * 10**k < 3 and near != value]
     if 0 < value < Fraction(1, 1_000):
         options.append(Fraction(1, round(1 / value)))
-    plain = {option for option in options if option.denominator < value.denominator or option == 0 != value}
+    plain = {option for option in options if option.denominator < value.denominator or option == 0} - {value}
     yield from map(Real.of, sorted(plain, key=lambda option: (option.denominator, option)))
 
 
@@ -182,7 +182,7 @@ def fewer_pieces(domain: Domain, case: Case) -> Iterator[Case | None]:
 
 
 def _plainer_groups(population: Grouped) -> Iterator[Population]:
-    """Fewer strengths, plainer bliss points for everyone or for one group, and the whole at its full stretch."""
+    """The population with fewer strengths, with plainer bliss points, with lam_min at 0, or stretched to [0, 1]."""
     groups = population.groups
     for lam in (fmpq(0), *(group.lam for group in groups)):
         yield populations.grouped([(population.marginal, 1, lam)])
@@ -205,6 +205,7 @@ def _stretched(low: fmpq, high: fmpq, population: Population) -> Population:
 
 
 def _plainer_laws(population: Population) -> Iterator[Population]:
+    """The plainest laws of all, and then this one with atoms for its blocks, with two atoms merged, or stretched."""
     yield from map(parse_population, _PLAINEST)
     parts = population.parts
     points = sorted([*parts.atoms, *(((low + high) / 2, w) for low, high, w in parts.blocks)], key=lambda p: p[0])
