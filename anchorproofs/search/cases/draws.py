@@ -159,7 +159,7 @@ def _batch(seed: str, *arguments: Hashable) -> tuple[Case, ...]:
 
 
 def expense(case: Case) -> float:
-    """The rough cost of a case. Two atoms have closed forms, a Beta needs a model, and the chain is slow near lam = 1."""
+    """A case's rough cost. Two atoms have closed forms, a Beta needs a model, and a chain is slow near lam = 1."""
     size = sum(atoms + blocks + 4 * betas for atoms, blocks, betas in piece_counts(case))
     rounds = max((float(case.numbers[name]) for name in COUNTS if name in case.numbers), default=0)
     return max(size - 1, 1) * (1 + rounds / 8) * (2 if slowest_pace(case) < 0.02 else 1)

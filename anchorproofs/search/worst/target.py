@@ -76,7 +76,11 @@ class Target(Objective):
 
     def at_most(self, case: Case, guess: float, efforts: int) -> float:
         reading = self.evidence.judge(case, len(EFFORTS) if guess > 0 else efforts).reading(self.clause)
-        return self._divided(reading.score + reading.relative_width, case) if reading else NO_SCORE
+        if not reading:
+            return NO_SCORE
+        most = reading.score + reading.relative_width
+        # The width overstates the doubt. A case that is known to pass must not lead the search as a violation.
+        return self._divided(min(most, 0) if reading.status == Status.DECIDED else most, case)
 
     def level(self, case: Case) -> float:
         """The logarithm of the ratio of the sides, at the least. If they have no ratio, minus their gap."""
@@ -101,8 +105,9 @@ class Target(Objective):
         return gain <= max(1e-3 * abs(level), 1e-7)
 
     def is_close(self, score: float) -> bool:
-        """Whether the score is within a fifth of the bound, and not just at it."""
-        return -0.1 < score < -1e-6 and not (self.distances or self.evidence.is_proved or self.seeks_the_worst)
+        """Whether the score is within a fifth of the bound and not just at it, or is an unconfirmed violation."""
+        is_near = -0.1 < score < -1e-6 or (score > 1e-3 and not self.evidence.violations)
+        return is_near and not (self.distances or self.evidence.is_proved or self.seeks_the_worst)
 
     def press(self, best: Scored) -> None:
         """Spare no effort on a case that violates the clause in floats, and that enclosures have left undecided."""
