@@ -51,11 +51,6 @@ class Course:
     def measurements(self) -> list[Seen]:
         return list(self.steps.values())
 
-    # The names that claims/sharpness.py still reads.
-    ladder = property(lambda self: self.approach)
-    rungs = property(lambda self: list(self.steps))
-    seen = property(lambda self: self.measurements)
-
     @property
     def ratios(self) -> list[tuple[float, float]]:
         return [(measured.low, measured.high) for measured in self.measurements]
