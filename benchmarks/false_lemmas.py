@@ -9,11 +9,11 @@ import sys
 from contextlib import suppress
 from unittest.mock import patch
 
+from anchorproofs.claims.audit import false_versions, wider_versions
 from anchorproofs.claims.catalog import checks_files, load
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.guard import one_thread
 from anchorproofs.claims.library import attempt_part
-from anchorproofs.claims.mutants import false_versions, wider_versions
 from anchorproofs.errors import InputError
 from anchorproofs.proof.child import Stopped
 from anchorproofs.search.tactics import proof_search

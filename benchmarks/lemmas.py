@@ -11,7 +11,7 @@ from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.library import paper_citations
 from anchorproofs.claims.proving import attempt
 from anchorproofs.evaluation.inputs import family_or_population
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import conjectures
 
 LEMMAS = [
     ("Var[O] <= 1/4", "any"),

@@ -20,9 +20,9 @@ from anchorproofs.claims.catalog import checks_files, load
 from anchorproofs.claims.library import attempt_part
 from anchorproofs.errors import Unsupported
 from anchorproofs.proof import child
+from anchorproofs.proof.child import BUDGET, OutOfWork
 from anchorproofs.proof.prover import WORK
 from anchorproofs.proof.reduction.satisfiability import Solver, smt_lib
-from anchorproofs.proof.reduction.work import BUDGET, OutOfWork
 from anchorproofs.proof.rules import logic
 
 

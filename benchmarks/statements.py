@@ -37,9 +37,8 @@ from anchorproofs.numbers.real import Real, fraction, holds
 from anchorproofs.proof import child
 from anchorproofs.proof.prover import Proof, prove
 from anchorproofs.proof.reduction.problems import Problem, require_polynomial
-from anchorproofs.search.worst.estimator import Estimator
 from anchorproofs.search.worst.layouts import Cube, layouts
-from anchorproofs.search.worst.objective import nearness
+from anchorproofs.search.worst.objective import Estimator, nearness
 from anchorproofs.search.worst.worst_case import search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain

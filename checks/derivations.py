@@ -1,13 +1,12 @@
 """The kernel, the drift and the second-moment recursions: SymPy derives each, and it is proved equal to the paper's.
 
 Where the paper gives only a bound, SymPy's formula is proved to lie within it. The paper's formulas are listed in
-anchorproofs/report/paper_formulas.py, since the report shows them too.
+anchorproofs/report/derivations.py, since the report shows them too.
 """
 
 import pytest
 
-from anchorproofs.report.agreement import compared
-from anchorproofs.report.paper_formulas import FORMULAS
+from anchorproofs.report.derivations import FORMULAS, compared
 
 STATED = [
     pytest.param(claim, formula, id=f"{claim}, formula {place}")

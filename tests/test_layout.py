@@ -10,7 +10,7 @@ PACKAGE = ROOT / "anchorproofs"
 FILES = [path for path in sorted(PACKAGE.rglob("*.py")) if not path.name.startswith("__")]
 TRUSTED = ("numbers", "chains", "language", "bounds", "evaluation", "proof", "verdicts")
 # What reads a statement and judges it, what the prover's process runs, and the rules that a search may call.
-MAKERS_OF_VERDICTS = ("verdicts.statements", "verdicts.decision", "proof.validity", "proof.rules.contradiction")
+MAKERS_OF_VERDICTS = ("verdicts.conjecture", "verdicts.decision", "proof.validity", "proof.rules.contradiction")
 MAKERS_OF_VERDICTS += ("proof.rules.averaging", "proof.rules.axioms")
 
 

@@ -14,7 +14,7 @@ from functools import wraps
 
 from anchorproofs.claims import library, recorded
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.proof.reduction.work import WORK
+from anchorproofs.proof.child import WORK
 from anchorproofs.proof.rules import axioms
 from anchorproofs.proof.rules.logic import Theorem
 

@@ -23,7 +23,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.search.tightness.plots import Series, plots
 from anchorproofs.search.tightness.profile import Profile, as_found, profile, typical
-from anchorproofs.search.tightness.ratios import Gauge
+from anchorproofs.search.tightness.ratios import RatioCache
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.worst_case import Violation, counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -249,7 +249,7 @@ def _search(evidence: Evidence, plan: Plan, seed: str, examples: Sequence[Popula
     worst_case, worst_reading = violations[-1]
     if plan.curve and evidence.clauses == 1 and worst_reading.is_inequality:
         cases = [worst_case, *target.ranked(evidence.domain)[:2]]
-        series = plots(Gauge(target), evidence.domain, cases, [], plan.budget)
+        series = plots(RatioCache(target), evidence.domain, cases, [], plan.budget)
     return _Searched(described, median, violations, series)
 
 

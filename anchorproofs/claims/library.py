@@ -8,7 +8,7 @@ from anchorproofs.claims.catalog import check_uses, is_the_papers, paper_claims,
 from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.proving import Attempt, attempt
 from anchorproofs.claims.recorded import replayed
-from anchorproofs.proof.reduction.work import WORK
+from anchorproofs.proof.child import WORK
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Theorem, algebra
 from anchorproofs.search.tactics.matching import is_worth_citing

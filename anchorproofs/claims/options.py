@@ -17,7 +17,7 @@ from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.core.tree import Node
-from anchorproofs.language.reading.definitions import Definitions, as_texts
+from anchorproofs.language.reading.declarations import Definitions, as_texts
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture, conjectures
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -13,7 +13,7 @@ from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.witnesses import command
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up
 from anchorproofs.language.printing.latex import to_latex
-from anchorproofs.search.tightness.ratios import Seen
+from anchorproofs.search.tightness.ratios import Measurement
 from anchorproofs.verdicts.decision import Verdict, combined
 from anchorproofs.verdicts.readings import Reading
 
@@ -148,7 +148,7 @@ def _command(clause: Clause, result: CheckResult, seed: int) -> str:
 def _plot(part: Checked) -> dict[str, Any]:
     """Both sides along each plotted variable, whose value is filed under `lam`, and in a sample of cases."""
 
-    def points(curve: list[Seen], along: str) -> list[dict[str, Any]]:
+    def points(curve: list[Measurement], along: str) -> list[dict[str, Any]]:
         return [
             {"lam": float(case.numbers[along]), "tightness": reading.ratio, **_sides(reading)}
             for case, reading in curve

@@ -22,7 +22,7 @@ from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.core.tree import Form
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.lemmas import one_strength_note
+from anchorproofs.language.reading.parser import one_strength_note
 from anchorproofs.search.tightness.profile import Profile
 from anchorproofs.search.worst.worst_case import Violation
 from anchorproofs.verdicts.conjecture import Conjecture

@@ -143,19 +143,19 @@ class Sharpener:
         """Draw cases, find the one that asks the most of C, check that C, and try to name it and prove it."""
         starts, plain, hopeless = self._first_cases()
         best, trends = self._extreme(starts, plain, self.plan.budget)
-        suspicion = None
+        likely_violation = None
         if not hopeless and not any(map(self._runs_off, trends)):
             checked = self._checked(best)
             if missed := [judged.case for judged in checked.violations]:
                 best, trends = self._extreme([*missed, best], [], self.plan.budget / 2)
             elif not trends:
-                suspicion = checked.suspicion
+                likely_violation = checked.likely_violation
 
         constant = self._constant(best)
         running = [trend for trend in trends if self._runs_off(trend)]
         unbounded = bool(running or hopeless)
         doubt = max(to_float(constant.width), *(trend.levels[-1] - trend.levels[-2] for trend in trends), 0)
-        closed_form = None if unbounded or suspicion else _closed_form(constant, doubt, self.objective.sign)
+        closed_form = None if unbounded or likely_violation else _closed_form(constant, doubt, self.objective.sign)
         return Sharpening(
             statement=self.conjecture.text,
             constant=Enclosure(constant),
@@ -163,7 +163,7 @@ class Sharpener:
             witness=self._witness(best, constant),
             at_least=self.objective.sign > 0,
             unbounded=unbounded,
-            limit=_limit_words(running, hopeless, trends, suspicion),
+            limit=_limit_words(running, hopeless, trends, likely_violation),
             wording=Wording.of([self.conjecture]),
             proved=closed_form is not None and self._with(parse_expression(closed_form)).prove().status == "proved",
         )
@@ -235,13 +235,15 @@ class Sharpener:
         return Witness.of(case, Reading(left, self.inequality.op, right, sides, self.domain.rule))
 
 
-def _limit_words(running: list[Trend], hopeless: Case | None, trends: list[Trend], suspicion: str | None) -> str | None:
+def _limit_words(
+    running: list[Trend], hopeless: Case | None, trends: list[Trend], likely_violation: str | None
+) -> str | None:
     """Where the extreme seems to lie, if that is at no case."""
     if hopeless and not running:
         return f"near {hopeless}, where the statement fails whatever C is"
     if trends:
         return "as " + " and ".join(dict.fromkeys(trend.words for trend in running or trends))
-    return "beyond the cases that could be enclosed" if suspicion else None
+    return "beyond the cases that could be enclosed" if likely_violation else None
 
 
 def _closed_form(constant: Real, doubt: float, sign: int) -> str | None:

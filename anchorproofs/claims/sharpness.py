@@ -17,8 +17,8 @@ from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Row, json_of
 from anchorproofs.evaluation.enclosure import Enclosure, rounded_down, rounded_up, shared_digits
 from anchorproofs.numbers.real import ZERO, Real, to_float
-from anchorproofs.search.tightness.asymptotics import Course
-from anchorproofs.search.tightness.limits import Ladder, Tendency
+from anchorproofs.search.tightness.asymptotics import RatioSequence
+from anchorproofs.search.tightness.limits import Approach, Tendency
 from anchorproofs.search.tightness.profile import Peak, Profile
 from anchorproofs.search.tightness.ratios import is_attained, ratio_of, ratio_range
 from anchorproofs.verdicts.readings import Reading
@@ -52,7 +52,7 @@ class Limit:
     witness: Witness | None
 
     @staticmethod
-    def of(sequence: Course, degenerate: tuple[str, ...]) -> Limit:
+    def of(sequence: RatioSequence, degenerate: tuple[str, ...]) -> Limit:
         approach, tendency = sequence.approach, sequence.tendency
         witness = Witness.of(*sequence.measurements[-1]) if sequence.measurements else None
         words, value, rate = "is not determined", None, None
@@ -270,7 +270,7 @@ def _room_at(reading: Reading) -> str | None:
     return f"a factor of at most {rounded_up(1 / ratio.low, digits)}" if is_narrow(ratio) else None
 
 
-def _tendency_words(approach: Ladder, tendency: Tendency) -> str:
+def _tendency_words(approach: Approach, tendency: Tendency) -> str:
     name, power, rate = approach.variable, tendency.power, tendency.rate
     if tendency.value:
         digits = min(max(int(math.log10(tendency.value / max(tendency.error, 1e-9))) + 1, 2), 4)

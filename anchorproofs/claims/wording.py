@@ -9,8 +9,8 @@ from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.language.core.tree import Name, Node
 from anchorproofs.language.core.written import Within
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.declaring import Declared
-from anchorproofs.language.reading.lemmas import Sequent
+from anchorproofs.language.reading.declarations import Declared
+from anchorproofs.language.reading.parser import Sequent
 from anchorproofs.language.reading.population_text import has_groups
 
 if TYPE_CHECKING:

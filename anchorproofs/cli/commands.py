@@ -29,7 +29,7 @@ from anchorproofs.writing import check_file_writable, check_writable, interrupti
 
 if TYPE_CHECKING:
     from anchorproofs.claims.wording import Wording
-    from anchorproofs.language.reading.lemmas import Sequent
+    from anchorproofs.language.reading.parser import Sequent
     from anchorproofs.report.summary import Report
 
 app = typer.Typer(

@@ -18,9 +18,8 @@ from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.variables import COUNT_RANGE
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.declaring import Declared
-from anchorproofs.language.reading.definitions import Definitions
-from anchorproofs.language.reading.lemmas import Lemma, Sequent
+from anchorproofs.language.reading.declarations import Declared, Definitions
+from anchorproofs.language.reading.parser import Lemma, Sequent
 from anchorproofs.language.reading.population_text import has_groups
 from anchorproofs.numbers.real import Real, rational, scientific, to_float
 

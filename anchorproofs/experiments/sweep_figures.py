@@ -18,7 +18,7 @@ from anchorproofs.chains.populations import uniform
 from anchorproofs.experiments.paper_grid import mixing_lower_bound, mixing_upper_bound
 from anchorproofs.experiments.sweeps import Experiments, Sweep
 from anchorproofs.numbers.ranges import Floats
-from anchorproofs.report.drawing import COLOURS, KINDS, saved, simulated_figures, styled
+from anchorproofs.report.figures import COLOURS, KINDS, saved, simulated_figures, styled
 from anchorproofs.writing import write_together
 
 # Dashes keep the lines apart in grey.

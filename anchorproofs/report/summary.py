@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from anchorproofs.chains.update import RULE
-from anchorproofs.claims.mutants import MODELS
+from anchorproofs.claims.audit import MODELS
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up, shared_digits
 
 FORMAT = 1

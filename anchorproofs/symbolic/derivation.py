@@ -18,9 +18,9 @@ from anchorproofs.language.core.spellings import ALIASES
 from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
 from anchorproofs.language.core.walks import free_names
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.definitions import Definitions
-from anchorproofs.language.reading.lemmas import Lemma, Sequent
+from anchorproofs.language.reading.declarations import Definitions
 from anchorproofs.language.reading.messages import pointing, suggestion
+from anchorproofs.language.reading.parser import Lemma, Sequent
 from anchorproofs.language.reading.population_text import (
     family_named,
     given_number,

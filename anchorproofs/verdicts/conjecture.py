@@ -22,9 +22,8 @@ from anchorproofs.language.core.variables import COUNTS, VARIABLES
 from anchorproofs.language.core.walks import conjuncts, walk
 from anchorproofs.language.core.written import Shape
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.definitions import Definitions
-from anchorproofs.language.reading.lemmas import Lemma, Sequent
-from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.declarations import Definitions
+from anchorproofs.language.reading.parser import Lemma, Sequent, parse_expression
 from anchorproofs.language.reading.population_text import has_groups
 from anchorproofs.numbers.real import Real, fraction, to_float
 from anchorproofs.proof.prover import Proof, prove

@@ -88,7 +88,7 @@ def _doubt(evidence: Evidence) -> str | None:
         return f"the enclosures cannot rule out a violation at {doubtful.case}{next(causes, '')}"
     if not evidence.domain.counts and any(map(_sides_cross, map(evidence.readings, range(evidence.clauses)))):
         return "each side is the larger in some case, so the two may well be equal in one between"
-    return evidence.suspicion
+    return evidence.likely_violation
 
 
 def _sides_cross(readings: list[Reading]) -> bool:

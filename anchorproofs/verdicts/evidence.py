@@ -70,7 +70,7 @@ class Counts:
 class Evidence:
     """The prover's answer, and each case that was judged, counted once. `wanted` is how many should count.
 
-    The search may also leave a `suspicion`, which can turn `holds` into `undecided` and do nothing else.
+    The search may also leave a `likely_violation`, which can turn `holds` into `undecided` and do nothing else.
     """
 
     def __init__(self, conjecture: Conjecture, wanted: int, proof: Proof = _NOT_ASKED) -> None:
@@ -81,7 +81,7 @@ class Evidence:
         self.drawn: set[str] = set()
         self.statuses: Counter[Status] = Counter()
         self.violations: list[Judged] = []
-        self.suspicion: str | None = None
+        self.likely_violation: str | None = None
         # The random cases that the budget did not reach, and the cases that the search tried in floats.
         self.unread = self.estimated = 0
 

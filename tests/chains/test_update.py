@@ -8,7 +8,7 @@ import pytest
 from flint import fmpq_poly
 
 from anchorproofs.chains.update import Rule
-from anchorproofs.claims.mutants import MeanForMedian
+from anchorproofs.claims.audit import MeanForMedian
 from anchorproofs.errors import Unsupported
 
 SIZES = [2, 4, 6, 8, 10]

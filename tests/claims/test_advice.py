@@ -15,9 +15,9 @@ from anchorproofs.numbers.real import Real, between
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.cases.corners import plain_cases
 from anchorproofs.search.tightness.asymptotics import in_the_limit
-from anchorproofs.search.tightness.limits import ladders
+from anchorproofs.search.tightness.limits import approaches
 from anchorproofs.search.tightness.profile import Peak, Profile, profile
-from anchorproofs.search.tightness.ratios import Gauge, ratio_range
+from anchorproofs.search.tightness.ratios import RatioCache, ratio_range
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.tightest import Tightest
 from anchorproofs.verdicts.conjecture import conjectures
@@ -140,8 +140,8 @@ def test_a_plain_case_that_beats_the_search_becomes_the_witness():
 def test_a_rate_is_that_of_the_worst_population_and_not_of_the_witness(statement, value, rate):
     target, lopsided = target_of(statement, "atoms(0: 9, 1: 1)", {"lam": "1/4", "t": 1})
     domain = target.evidence.domain
-    (ladder,) = (one for one in ladders(domain, target.tree) if one.variable == "t")
-    found = in_the_limit(Gauge(target), domain, ladder, [lopsided], 200).tendency
+    (approach,) = (one for one in approaches(domain, target.tree) if one.variable == "t")
+    found = in_the_limit(RatioCache(target), domain, approach, [lopsided], 200).tendency
     assert (found.value, found.rate) == (pytest.approx(value), rate)
 
 
@@ -166,8 +166,10 @@ def test_a_known_case_far_along_is_not_contradicted():
     statement = "1/2^t + max(0, 1 - 10^12*abs(x - 0.3123457))/2 <= 1 + 1/2^t"
     target, far = target_of(statement, None, {"x": "0.3123457", "t": 1000})
     domain = target.evidence.domain
-    (ladder,) = ladders(domain, target.tree)
-    assert in_the_limit(Gauge(target), domain, ladder, [far.changed(x=Real.of(0))], 50).tendency.fraction == 1 / 2
+    (approach,) = approaches(domain, target.tree)
+    assert (
+        in_the_limit(RatioCache(target), domain, approach, [far.changed(x=Real.of(0))], 50).tendency.fraction == 1 / 2
+    )
 
 
 def test_sharpen_calls_a_constant_the_best_only_if_it_is_proved():

@@ -11,7 +11,7 @@ from anchorproofs.claims import catalog
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.library import attempt_part
 from anchorproofs.claims.proving import Attempt, put_to_cases
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import conjectures
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 NOT_PROVED = ("Theorem A.2", "The spread falls")

@@ -7,13 +7,13 @@ import pytest
 
 from anchorproofs import InputError, check, claim, part
 from anchorproofs.claims import catalog, library
+from anchorproofs.claims.audit import MODELS
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.declarations import Clause
-from anchorproofs.claims.mutants import MODELS
 from anchorproofs.claims.outcome import entry, run_claim
 from anchorproofs.claims.proving import attempt
 from anchorproofs.report import summary
-from anchorproofs.verdicts.statements import conjectures
+from anchorproofs.verdicts.conjecture import conjectures
 
 PLAN = Plan(cases=10, budget=40, tightness=False)
 BRIEFLY = {"cases": 10, "effort": 0.2}

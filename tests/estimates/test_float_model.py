@@ -8,7 +8,7 @@ from scipy.stats import binom
 
 from anchorproofs import evaluate
 from anchorproofs.chains.update import RULE, Rule
-from anchorproofs.claims.mutants import MODELS
+from anchorproofs.claims.audit import MODELS
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.inputs import described

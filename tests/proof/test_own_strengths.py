@@ -2,9 +2,9 @@
 
 import pytest
 
+from anchorproofs.claims.audit import SameParticipant, SwappedWeights
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.library import paper_citations
-from anchorproofs.claims.mutants import SameParticipant, SwappedWeights
 from anchorproofs.claims.proving import attempt
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.evaluation.inputs import family_or_population
@@ -12,9 +12,9 @@ from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.proof import validity
 from anchorproofs.proof.prover import prove
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.goals import goals
-from anchorproofs.verdicts.statements import conjectures
 
 TWO, COIN = "atoms(0: 1 - z @ lam1, 1: z @ lam2)", "mix(u: atoms(0: 1, 1: 1) @ lam1, 1 - u: atoms(0: 1, 1: 1) @ lam2)"
 INDEPENDENT = "mix(u: atoms(0: 1 - z, 1: z) @ lam1, 1 - u: atoms(0: 1 - z, 1: z) @ lam2)"

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from anchorproofs.claims.mutants import MeanForMedian, OneUnanchored, SameParticipant, SwappedWeights
+from anchorproofs.claims.audit import MeanForMedian, OneUnanchored, SameParticipant, SwappedWeights
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.language.reading.parser import parse_statement

@@ -16,6 +16,7 @@ from anchorproofs.language.core.tree import Call, Compare, Logic, Name, Node
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import free_names, walk
 from anchorproofs.language.reading.population_text import greatest_density, parse_population
+from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction.abstract import Abstract
 from anchorproofs.proof.reduction.dynamics import Dynamics
 from anchorproofs.proof.reduction.measures import Explicit, Measure
@@ -25,7 +26,6 @@ from anchorproofs.proof.reduction.problems import require_polynomial
 from anchorproofs.proof.reduction.reducer import Reduction
 from anchorproofs.proof.reduction.regions import Region
 from anchorproofs.proof.reduction.terms import ONE, Term
-from anchorproofs.proof.reduction.work import BUDGET
 from anchorproofs.proof.rules.assertions import Setting
 from anchorproofs.proof.rules.randomness import blank, split
 

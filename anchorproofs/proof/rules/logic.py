@@ -12,8 +12,8 @@ from anchorproofs.language.core.tree import Bracket, Compare, Logic, Name, Node
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof import child
+from anchorproofs.proof.child import WORK
 from anchorproofs.proof.prover import SECONDS
-from anchorproofs.proof.reduction.work import WORK
 from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, Setting, require
 from anchorproofs.proof.rules.linearity import normalised
 from anchorproofs.proof.rules.randomness import in_unit_interval, pointwise_parts, require_independent, sources

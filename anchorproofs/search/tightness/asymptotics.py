@@ -16,8 +16,8 @@ from anchorproofs.numbers.real import ZERO, rational
 from anchorproofs.search.cases.corners import plain_cases
 from anchorproofs.search.cases.draws import expense
 from anchorproofs.search.cases.placement import all_fitted
-from anchorproofs.search.tightness.limits import Ladder, Tendency, extrapolated
-from anchorproofs.search.tightness.ratios import Gauge, Seen, is_known_to, least_ratio, ratio_range
+from anchorproofs.search.tightness.limits import Approach, Tendency, extrapolated
+from anchorproofs.search.tightness.ratios import Measurement, RatioCache, is_known_to, least_ratio, ratio_range
 from anchorproofs.search.worst.evolution import Evolution
 from anchorproofs.search.worst.optimiser import Polish
 from anchorproofs.search.worst.simplify import fewer_pieces, simplified, with_fewer_digits
@@ -34,21 +34,21 @@ _HORIZONS = (0, 3, 30)
 
 
 @dataclass(frozen=True)
-class Course:
+class RatioSequence:
     """The certified ratios at some of the `steps` of an approach, and their `tendency` if it is safe to extrapolate."""
 
-    approach: Ladder
-    steps: dict[int, Seen]
+    approach: Approach
+    steps: dict[int, Measurement]
     tendency: Tendency | None
 
     @staticmethod
-    def of(approach: Ladder, steps: dict[int, Seen]) -> "Course":
-        sequence = Course(approach, steps, None)
+    def of(approach: Approach, steps: dict[int, Measurement]) -> "RatioSequence":
+        sequence = RatioSequence(approach, steps, None)
         sizes = [approach.sizes[step] for step in steps]
         return replace(sequence, tendency=extrapolated(sizes, sequence.ratios, sequence.rounding_error))
 
     @property
-    def measurements(self) -> list[Seen]:
+    def measurements(self) -> list[Measurement]:
         return list(self.steps.values())
 
     @property
@@ -79,14 +79,14 @@ class Course:
 
 
 def in_the_limit(
-    ratios: Gauge, domain: Domain, approach: Ladder, known: Sequence[Case], budget: float
-) -> Course | None:
+    ratios: RatioCache, domain: Domain, approach: Approach, known: Sequence[Case], budget: float
+) -> RatioSequence | None:
     """The worst ratios on the way to a limit, from `known` tight cases on. None if no case is near the limit."""
     search = _LimitSearch(ratios, domain, approach, budget)
     starts = search.starts(known)
     if not starts:
         return None
-    followed: dict[str, Course] = {}
+    followed: dict[str, RatioSequence] = {}
     for case in search.contenders(starts):
         if str(case) not in followed:
             with METER.limited(METER.left / 3):
@@ -104,7 +104,7 @@ def in_the_limit(
 class _LimitSearch:
     """The search for cases to follow along one approach. `at_start` is the part of the domain at its starting step."""
 
-    def __init__(self, ratios: Gauge, domain: Domain, approach: Ladder, budget: float) -> None:
+    def __init__(self, ratios: RatioCache, domain: Domain, approach: Approach, budget: float) -> None:
         self.ratios, self.domain, self.approach, self.budget = ratios, domain, approach, budget
         self.at_start = approach.domain_at(domain, approach.start)
 
@@ -135,23 +135,23 @@ class _LimitSearch:
             best = sorted({str(case): case for case in cases}.values(), key=lambda c: -self.ratios.target.guess(c))
         yield from sorted(best[:_CONTENDERS], key=expense)
 
-    def follow(self, start: Case) -> Course:
+    def follow(self, start: Case) -> RatioSequence:
         """One case's ratios along the approach, until their limit is plain or they can no longer be read."""
-        approach, sequence = self.approach, Course.of(self.approach, {})
+        approach, sequence = self.approach, RatioSequence.of(self.approach, {})
         for step in range(len(approach.values)):
             measured = self._measured_at(start, step, _WANTED)
             if not (measured and _adds_to(sequence, measured)):
                 if step < approach.start and not sequence.steps:
                     continue
                 break
-            sequence = Course.of(approach, {**sequence.steps, step: measured})
+            sequence = RatioSequence.of(approach, {**sequence.steps, step: measured})
             if tendency := sequence.tendency:
                 has_settled = step > approach.start + 1 and tendency.error < tendency.value * _WANTED / 10
                 if has_settled or (tendency.value == 0 and measured.high < 1e-12):
                     break
         return sequence
 
-    def with_later_leaders(self, sequences: list[Course]) -> tuple[list[Course], int | None]:
+    def with_later_leaders(self, sequences: list[RatioSequence]) -> tuple[list[RatioSequence], int | None]:
         """Search again at each later step, for as long as floats can tell ratios there, and follow any new leader.
 
         If the worst case keeps moving, return too the last step to which the search kept up with it: past that step,
@@ -178,7 +178,7 @@ class _LimitSearch:
         is_moving = len(overtaken) > 1 or searched in overtaken
         return sequences, overtaken[-1] if is_moving else None
 
-    def may_have_missed_worse(self, worst: Course, sequences: Sequence[Course], tightest: Case) -> bool:
+    def may_have_missed_worse(self, worst: RatioSequence, sequences: Sequence[RatioSequence], tightest: Case) -> bool:
         # The tightest case that is known and the plainest are the likeliest to be the worst.
         likeliest = [tightest, *islice(plain_cases(self.at_start, tightest), 1)]
         return (
@@ -188,11 +188,11 @@ class _LimitSearch:
             or (worst.floor == 0 and bool(self.domain.family) and self._may_fall_less(worst, tightest))
         )
 
-    def _measured_at(self, case: Case, step: int, share: float) -> Seen | None:
+    def _measured_at(self, case: Case, step: int, share: float) -> Measurement | None:
         moved = self.approach.moved(self.domain, case, step)
         return self.ratios.measure(moved, share) if moved else None
 
-    def _far_along(self) -> Iterator[Seen]:
+    def _far_along(self) -> Iterator[Measurement]:
         """The known cases that meet the approach's conditions and have passed its starting step, tightest first."""
         approach, held = self.approach, self.domain.assuming(*self.approach.held)
         far = [known for known in self.ratios.known() if approach.last_step_passed(known.case) >= approach.start]
@@ -232,7 +232,7 @@ class _LimitSearch:
             return METER.refusals > refusals
         return measured.reading.status == Status.UNDECIDED and not is_known_to(measured.reading, _WIDEST)
 
-    def _is_contradicted(self, worst: Course) -> bool:
+    def _is_contradicted(self, worst: RatioSequence) -> bool:
         """Whether a known case stands well above the worst ratios."""
         highs = {step: measured.high for step, measured in worst.steps.items()}
         # A case that the budget left unplaced could not contradict anything.
@@ -243,7 +243,7 @@ class _LimitSearch:
                     return True
         return False
 
-    def _may_fall_less(self, worst: Course, tightest: Case) -> bool:
+    def _may_fall_less(self, worst: RatioSequence, tightest: Case) -> bool:
         """Whether the true worst population may fall to 0 more slowly than those that were followed, or not at all.
 
         It may if the highest ratio stood still for a step, since the fall then began where the search could not follow.
@@ -262,7 +262,7 @@ class _LimitSearch:
         return False
 
 
-def _adds_to(sequence: Course, measured: Seen) -> bool:
+def _adds_to(sequence: RatioSequence, measured: Measurement) -> bool:
     """Whether the next ratio is narrow enough to be of use, or else shows a steep fall."""
     if sequence.steps and ratio_range(measured.reading) and 4 * measured.high < sequence.measurements[-1].low:
         return True
@@ -271,24 +271,24 @@ def _adds_to(sequence: Course, measured: Seen) -> bool:
     return is_known_to(measured.reading, 5 * _WANTED if has_a_limit else _WIDEST)
 
 
-def _leader(sequences: Sequence[Course], step: int) -> Course | None:
+def _leader(sequences: Sequence[RatioSequence], step: int) -> RatioSequence | None:
     there = [sequence for sequence in sequences if step in sequence.steps]
     return max(there, key=lambda sequence: sequence.steps[step].low, default=None)
 
 
-def _envelope(approach: Ladder, sequences: Sequence[Course], last: int) -> Course:
+def _envelope(approach: Approach, sequences: Sequence[RatioSequence], last: int) -> RatioSequence:
     """The highest ratio at each step up to `last`. It ends early where a case that was ahead can no longer be read."""
-    highest: dict[int, Seen] = {}
+    highest: dict[int, Measurement] = {}
     for step in range(last + 1):
         if leader := _leader(sequences, step):
             highest[step] = leader.steps[step]
             going_on = [sequence.lows.get(step, 0) for sequence in sequences if step + 1 in sequence.steps]
             if highest[step].low > _AHEAD * max(going_on, default=0):
                 break
-    return Course.of(approach, highest)
+    return RatioSequence.of(approach, highest)
 
 
-def _worst_sequence(approach: Ladder, sequences: Sequence[Course], moves_until: int | None) -> Course:
+def _worst_sequence(approach: Approach, sequences: Sequence[RatioSequence], moves_until: int | None) -> RatioSequence:
     """The highest ratio at each step, with its limit if every sequence bears that limit out."""
     last = len(approach.values) - 1 if moves_until is None else moves_until
     top = max(sequence.floor for sequence in sequences)
@@ -313,13 +313,13 @@ def _worst_sequence(approach: Ladder, sequences: Sequence[Course], moves_until: 
     return replace(envelope, tendency=None)
 
 
-def _ends_ahead(sequence: Course, steady: Course) -> bool:
+def _ends_ahead(sequence: RatioSequence, steady: RatioSequence) -> bool:
     """Whether a sequence, at its last step, is ahead both of the steady one and of where that is heading."""
     last = max(sequence.steps, default=None)
     return last is not None and sequence.lows[last] > _AHEAD * max(steady.lows.get(last, 0), steady.floor)
 
 
-def _gains_on(sequence: Course, envelope: Course) -> bool:
+def _gains_on(sequence: RatioSequence, envelope: RatioSequence) -> bool:
     """Whether a sequence fell by less than the envelope did, on the last step that both made."""
     match [step for step in sequence.steps if step in envelope.steps]:
         case [*_, before, after]:
@@ -332,7 +332,7 @@ def _slowness(tendency: Tendency) -> tuple[float, float, float]:
     return tendency.value, 1 / tendency.power if tendency.power else 0, tendency.rate or 0
 
 
-def _has_a_passing_peak(sequences: Sequence[Course], worst: Course) -> bool:
+def _has_a_passing_peak(sequences: Sequence[RatioSequence], worst: RatioSequence) -> bool:
     """Whether some case rose steeply into the lead, to far above the limit.
 
     Such a case suits one step alone. The one that suits a later step may lie beyond the reach of the search, as

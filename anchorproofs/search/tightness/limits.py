@@ -29,7 +29,7 @@ _DETERMINED = 0.03
 
 
 @dataclass(frozen=True)
-class Ladder:
+class Approach:
     """The `values` through which a `variable` goes to its `end`, one for each step. The search begins at `start`.
 
     `sizes` say how far out each value is: t itself, the zeros of eps, or one over the distance left.
@@ -84,14 +84,14 @@ class Ladder:
                 yield from all_fitted(part, [case.changed(**{quantity.name: Real.of(bound.value)})])
 
 
-def ladders(domain: Domain, tree: Node | None) -> Iterator[Ladder]:
+def approaches(domain: Domain, tree: Node | None) -> Iterator[Approach]:
     """The approach of each variable that the statement reads, if its assumptions let it go to a limit."""
     pairs = list(_approaches_and_holds(domain, tree))
     for approach, _ in pairs:
         yield replace(approach, held=tuple(hold for other, hold in pairs if other is not approach))
 
 
-def _approaches_and_holds(domain: Domain, tree: Node | None) -> Iterator[tuple[Ladder, Node]]:
+def _approaches_and_holds(domain: Domain, tree: Node | None) -> Iterator[tuple[Approach, Node]]:
     """Each approach, with the condition that holds a case well back from its limit."""
     for name in domain.free:
         if name in domain.only_assumed or name not in (*domain.counts, "eps", *STRENGTHS):
@@ -100,21 +100,21 @@ def _approaches_and_holds(domain: Domain, tree: Node | None) -> Iterator[tuple[L
         if name in domain.counts and high == ROUNDS:
             rounds = [Fraction(max(int(low), 4) * 2**k) for k in range(7)]
             hold = _at_most(Name(name), max(2 * low, _HELD_ROUNDS))
-            yield Ladder(name, "∞", rounds, list(map(float, rounds)), 2), hold
+            yield Approach(name, "∞", rounds, list(map(float, rounds)), 2), hold
         elif name == "eps" and low == 0 < high:
             zeros = [2**k for k in range(9) if Fraction(1, 10**2**k) < high]
             if len(zeros) > 2:
                 hold = Compare("==", (Name(name), number(min(_HELD_TOLERANCE, high / 2))))
-                yield Ladder(name, "0", [Fraction(1, 10**k) for k in zeros], list(map(float, zeros)), 1), hold
+                yield Approach(name, "0", [Fraction(1, 10**k) for k in zeros], list(map(float, zeros)), 1), hold
         elif name in STRENGTHS and low < high and (high == 1 or _is_left_out(domain, name, high)):
             yield _tenfold_nearer(name, low, high), _at_most(Name(name), (low + high) / 2)
     if strengths_matter(domain, tree):
         yield _tenfold_nearer("lam_min", Fraction(0), Fraction(1)), _at_most(LAM_MAX, Fraction(1, 2))
 
 
-def _tenfold_nearer(name: str, low: Fraction, high: Fraction) -> Ladder:
+def _tenfold_nearer(name: str, low: Fraction, high: Fraction) -> Approach:
     gaps = [(high - low) / 10**k for k in range(1, 6)]
-    return Ladder(name, str(high), [high - gap for gap in gaps], [float(1 / gap) for gap in gaps], 1)
+    return Approach(name, str(high), [high - gap for gap in gaps], [float(1 / gap) for gap in gaps], 1)
 
 
 def _is_left_out(domain: Domain, name: str, end: Fraction) -> bool:

@@ -14,7 +14,7 @@ from anchorproofs.numbers.real import Real
 from anchorproofs.search.cases.corners import EVERYDAY
 from anchorproofs.search.cases.placement import all_fitted, fitted, limits_on_strengths
 from anchorproofs.search.cases.scales import own_scale, value_range
-from anchorproofs.search.tightness.ratios import Gauge, Seen, is_known_to
+from anchorproofs.search.tightness.ratios import Measurement, RatioCache, is_known_to
 from anchorproofs.search.worst.optimiser import Polish
 from anchorproofs.verdicts.domain import Domain
 
@@ -30,12 +30,14 @@ class Series:
     """The points of one plot. `named` has a curve for each named population. Along a count, strengths are `fixed`."""
 
     variable: str
-    worst: list[Seen]
-    named: list[list[Seen]]
+    worst: list[Measurement]
+    named: list[list[Measurement]]
     fixed: dict[str, str]
 
 
-def plots(ratios: Gauge, domain: Domain, tight: Sequence[Case], named: Sequence[Case], budget: float) -> list[Series]:
+def plots(
+    ratios: RatioCache, domain: Domain, tight: Sequence[Case], named: Sequence[Case], budget: float
+) -> list[Series]:
     """A plot along a strength, or along what limits the strengths, and then one along a count."""
     series = []
     for name in _plotted_variables(domain):
@@ -74,10 +76,10 @@ def _plotted_values(domain: Domain, name: str) -> list[Fraction]:
     return sorted({Fraction(scale.low), *(Fraction(f"{value:.3g}") for value in inner), Fraction(scale.high)})
 
 
-def _named_curves(ratios: Gauge, name: str, named: Sequence[Case]) -> list[list[Seen]]:
+def _named_curves(ratios: RatioCache, name: str, named: Sequence[Case]) -> list[list[Measurement]]:
     """A curve for each named case. Each gets one value before any gets the next, so that they share the budget."""
     domain = ratios.target.evidence.domain
-    curves: list[list[Seen]] = [[] for _ in named]
+    curves: list[list[Measurement]] = [[] for _ in named]
     if name in STRENGTHS and named:
         low, high = (Fraction(end).limit_denominator(10**9) for end in value_range(domain, name))
         values = [low + (high - low) * share for share in _NAMED_SHARES]
@@ -93,13 +95,13 @@ def _named_curves(ratios: Gauge, name: str, named: Sequence[Case]) -> list[list[
 
 
 def _worst_curve(
-    ratios: Gauge, domain: Domain, name: str, tight: Sequence[Case], rivals: list[Seen], budget: float
-) -> list[Seen]:
+    ratios: RatioCache, domain: Domain, name: str, tight: Sequence[Case], rivals: list[Measurement], budget: float
+) -> list[Measurement]:
     """The tightest case at each value. A climb starts from the best of the last point, the `tight` and the `rivals`."""
     target = ratios.target
     # A limit on the strengths moves the whole of the tightest case, so each climb has further to go.
     share = budget * (16 if name in domain.own else 1) / len(_PERCENTS)
-    curve: list[Seen] = []
+    curve: list[Measurement] = []
     for value in map(Real.of, _plotted_values(domain, name)):
         part = domain.fixing(**{name: value})
         cases = [*(case for case, _ in curve[-1:]), *tight, *(case for case, _ in _tightest_of(rivals))]
@@ -115,6 +117,6 @@ def _worst_curve(
     return curve
 
 
-def _tightest_of(points: list[Seen]) -> list[Seen]:
+def _tightest_of(points: list[Measurement]) -> list[Measurement]:
     """The tightest of the points, in a list that is empty if they are."""
     return sorted(points, key=lambda point: -point.reading.score)[:1]

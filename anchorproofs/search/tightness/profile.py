@@ -21,10 +21,17 @@ from anchorproofs.numbers.real import ZERO, Real, fraction, rational
 from anchorproofs.search.cases.corners import paper_cases, plain_cases
 from anchorproofs.search.cases.draws import expense
 from anchorproofs.search.cases.placement import all_fitted, fitted
-from anchorproofs.search.tightness.asymptotics import Course, in_the_limit
-from anchorproofs.search.tightness.limits import ladders
+from anchorproofs.search.tightness.asymptotics import RatioSequence, in_the_limit
+from anchorproofs.search.tightness.limits import approaches
 from anchorproofs.search.tightness.plots import Series, plots
-from anchorproofs.search.tightness.ratios import Gauge, Seen, is_attained, least_ratio, ratio_of, ratio_range
+from anchorproofs.search.tightness.ratios import (
+    Measurement,
+    RatioCache,
+    is_attained,
+    least_ratio,
+    ratio_of,
+    ratio_range,
+)
 from anchorproofs.search.worst.coincidences import Coincidence, Degeneracy, clear_of
 from anchorproofs.search.worst.optimiser import Polish
 from anchorproofs.search.worst.simplify import complexity, fewer_pieces, simplified
@@ -62,11 +69,11 @@ class Profile:
     # The tightest case that is not degenerate, if the supremum's is.
     apart: Peak | None
     # The ratios on the way to each limit, with the reasons for which the last case there is degenerate.
-    limits: list[tuple[Course, tuple[str, ...]]]
+    limits: list[tuple[RatioSequence, tuple[str, ...]]]
     # The trivial equalities that the plots keep clear of.
     avoided: list[str]
     # The bound on the paper's populations.
-    named: list[Seen]
+    named: list[Measurement]
     plots: list[Series]
     # Whether the prover has shown that no case is tighter than the supremum's.
     is_proved: bool = False
@@ -114,11 +121,11 @@ def as_found(tightest: Tightest) -> Profile:
 
 def typical(target: Target, budget: float) -> float | None:
     """The median ratio over the random cases, each at its least. A side that is always 0 gives no ratio."""
-    ratios, drawn = Gauge(target), []
+    ratios, drawn = RatioCache(target), []
     for name, judged in target.evidence.judged.items():
         reading = judged.reading(target.clause)
         if name in target.evidence.drawn and reading and ratio_range(reading):
-            drawn.append(Seen(judged.case, reading))
+            drawn.append(Measurement(judged.case, reading))
     if not any(draw.high for draw in drawn):
         return None
     least, most = statistics.median(draw.low for draw in drawn), statistics.median(draw.high for draw in drawn)
@@ -141,7 +148,7 @@ class _Profiler:
 
     def __init__(self, target: Target, tightest: Tightest, budget: float) -> None:
         self.target, self.tightest, self.budget, self.domain = target, tightest, budget, target.evidence.domain
-        self.ratios, self.degeneracy = Gauge(target), Degeneracy(target, tightest.trivial)
+        self.ratios, self.degeneracy = RatioCache(target), Degeneracy(target, tightest.trivial)
         # The cases that are on the way to a limit in which the sides become equal.
         self._toward_equality: list[Peak | Tightest] = [tightest] if tightest.limit else []
 
@@ -192,7 +199,7 @@ class _Profiler:
 
     def _try_plain_cases(self) -> None:
         """Read the plain cases, until one attains the bound in earnest. If one beats the search, search on from it."""
-        best = Seen(self.tightest.case, self.tightest.reading)
+        best = Measurement(self.tightest.case, self.tightest.reading)
         for case in plain_cases(self.domain, self.tightest.case):
             with METER.limited(METER.left / 6):
                 plain = self.ratios.measure(case, 0.2)
@@ -208,15 +215,15 @@ class _Profiler:
             self.ratios.measure(Polish(self.target, self.domain).climb(best.case, self.budget / 4).case, 0.002)
 
     def follow_to_the_limits(
-        self, domain: Domain, known: Sequence[Seen], tight_cases: Sequence[Case]
-    ) -> list[tuple[Course, tuple[str, ...]]]:
+        self, domain: Domain, known: Sequence[Measurement], tight_cases: Sequence[Case]
+    ) -> list[tuple[RatioSequence, tuple[str, ...]]]:
         """The worst ratios on the way to each limit, and why the last case there is degenerate."""
         degeneracy, limits = self.degeneracy, []
         tied = (rival for rival in known[:_COMPARED] if _is_as_tight(rival.reading, known[0].reading))
         highest = next((rival for rival in tied if not degeneracy.reasons(*rival)), known[0]).case
         # The worst case in a limit may be a degenerate one.
         forced = [place.force(highest) for place in (*degeneracy.trivial, *degeneracy.idle) if place.is_continuous]
-        for approach in ladders(self.domain, self.target.tree):
+        for approach in approaches(self.domain, self.target.tree):
             with METER.limited(min(3 * self.budget, METER.left * 0.6)):
                 worst = in_the_limit(self.ratios, domain, approach, [highest, *tight_cases, *forced], self.budget / 2)
             if worst:
@@ -225,7 +232,7 @@ class _Profiler:
                     self._toward_equality.append(Peak(*worst.measurements[-1], limit=approach.words))
         return limits
 
-    def read_the_papers_populations(self, domain: Domain) -> list[Seen]:
+    def read_the_papers_populations(self, domain: Domain) -> list[Measurement]:
         measurements = []
         for case in paper_cases(domain, self.tightest.case):
             measured = self.ratios.measure(case, 0.005, work=2 * self.budget)
@@ -246,7 +253,7 @@ class _Profiler:
             supremum = replace(supremum, limit=apart.limit)
         return supremum, apart if supremum.degenerate else None
 
-    def _candidates(self) -> list[Seen]:
+    def _candidates(self) -> list[Measurement]:
         """The known cases, tightest first, once the leaders have been measured closely."""
         for case, _ in self.ratios.ranked()[:3]:
             self.ratios.measure(case, 0.002, work=METER.left / 4)
@@ -256,7 +263,7 @@ class _Profiler:
         # Asking why a case is degenerate is work that cannot be refused, so with little budget left few are asked.
         return ranked[:2] + [rival for rival in ranked[2:_COMPARED] if _is_as_tight(rival.reading, ranked[0].reading)]
 
-    def _peak(self, best: Seen, ranked: Sequence[Seen]) -> Peak:
+    def _peak(self, best: Measurement, ranked: Sequence[Measurement]) -> Peak:
         """A plain case that is as tight as `best`, with the limit that explains it if the sides are not equal."""
         reasons = self.degeneracy.reasons
         is_degenerate = bool(reasons(*best))
@@ -264,13 +271,15 @@ class _Profiler:
         limits = [] if best.reading.gap == ZERO else self._toward_equality
         limits = [peak for peak in limits if bool(reasons(peak.case, peak.reading)) == is_degenerate]
         explaining = next((peak for peak in limits if _is_as_tight(peak.reading, best.reading)), None)
-        case, reading = self._plainest([Seen(explaining.case, explaining.reading)] if explaining else ranked, best)
+        case, reading = self._plainest(
+            [Measurement(explaining.case, explaining.reading)] if explaining else ranked, best
+        )
         if not explaining and not is_attained(reading):
             explaining = max(limits, key=lambda peak: peak.reading.score, default=None)
         limit = explaining.limit if explaining and reading.gap != ZERO else None
         return Peak(case, reading, limit, reasons(case, reading))
 
-    def _plainest(self, known: Sequence[Seen], best: Seen) -> Seen:
+    def _plainest(self, known: Sequence[Measurement], best: Measurement) -> Measurement:
         """The least degenerate and plainest case that is as tight as `best`: one that is `known`, then simplified."""
         tied = [rival for rival in known if _is_as_tight(rival.reading, best.reading)]
         # An exact equality is worth more than a short one to nine digits.

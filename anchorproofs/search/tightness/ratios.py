@@ -16,7 +16,7 @@ from anchorproofs.verdicts.evidence import Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
 
-class Seen(NamedTuple):
+class Measurement(NamedTuple):
     """A case with the two sides of a bound there. `low` and `high` enclose their ratio, and are 0 if there is none."""
 
     case: Case
@@ -70,7 +70,7 @@ def is_attained(reading: Reading) -> bool:
     return reading.is_equality and reading.gap.low <= 0
 
 
-class Gauge:
+class RatioCache:
     """Certified ratios of a bound's two sides, by case.
 
     These cases describe the bound, so they count as evidence only if they violate it. The search's own are not read
@@ -81,7 +81,7 @@ class Gauge:
         self.target = target
         self._judged: dict[str, Judged] = {}
 
-    def measure(self, case: Case, share: float, work: float = math.inf) -> Seen | None:
+    def measure(self, case: Case, share: float, work: float = math.inf) -> Measurement | None:
         """Read both sides, trying within so much `work` to know their ratio to this share of itself."""
         evidence, judged = self.target.evidence, self._narrowest(str(case))
         # A case may lie past a limit of the language.
@@ -94,7 +94,7 @@ class Gauge:
             if judged.findings:
                 self._judged[str(case)] = judged
             if reading := judged.reading(self.target.clause):
-                return Seen(case, reading)
+                return Measurement(case, reading)
         return None
 
     def _narrowed(self, judged: Judged, share: float) -> Judged:
@@ -120,7 +120,7 @@ class Gauge:
         stores = (self.target.evidence.measured, self._judged, self.target.evidence.judged)
         return min((store[name] for store in stores if name in store), key=width, default=None)
 
-    def known(self) -> list[Seen]:
+    def known(self) -> list[Measurement]:
         """Every case that says something of how tight the bound is, here or in the search."""
         evidence, measurements = self.target.evidence, []
         for judged in filter(None, map(self._narrowest, evidence.judged | self._judged | evidence.measured)):
@@ -133,13 +133,13 @@ class Gauge:
             else:
                 is_telling = judged.status >= Status.TIGHT and (reading.status != Status.TIGHT or reading.is_equality)
             if is_telling:
-                measurements.append(Seen(judged.case, reading))
+                measurements.append(Measurement(judged.case, reading))
         return measurements
 
-    def ranked(self) -> list[Seen]:
+    def ranked(self) -> list[Measurement]:
         """The known cases, tightest first and then plainest. The exact ratio orders those too loose for floats."""
 
-        def order(measurement: Seen) -> tuple[object, ...]:
+        def order(measurement: Measurement) -> tuple[object, ...]:
             case, reading = measurement
             return -reading.score, -least_ratio(reading) if reading.score == -1 else 0, complexity(case)
 

@@ -117,7 +117,7 @@ class Target(Objective):
             return
         reading = self.evidence.press(best.case).reading(self.clause)
         if reading and reading.status == Status.UNDECIDED and reading.gap.high * 3 < reading.gap.width:
-            self.evidence.suspicion = f"floats find a violation that enclosures cannot confirm, at {best.case}"
+            self.evidence.likely_violation = f"floats find a violation that enclosures cannot confirm, at {best.case}"
 
     def is_settled(self) -> bool:
         return bool(self.evidence.violations) and not self.seeks_the_worst

@@ -177,7 +177,7 @@ def _look_toward_far_edges(target: Target, domain: Domain, known: Sequence[Trend
     record = max((target.level(case) for case in target.ranked(domain)[:1]), default=0)
     for trend in trends:
         if not evidence.violations and _points_to_a_violation(trend, record, domain.counts):
-            evidence.suspicion = (
+            evidence.likely_violation = (
                 f"the margin keeps shrinking as {trend.words}, and at that pace the statement fails. "
                 f"It could be followed no further than {trend.case}"
             )

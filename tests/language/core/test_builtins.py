@@ -14,8 +14,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.curves import Curves
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.evaluation.lowered import Points
-from anchorproofs.evaluation.random_variables import key
+from anchorproofs.evaluation.lowered import Points, key
 from anchorproofs.language.core.builtins import (
     BUILTINS,
     NEVER_REDUCED,

@@ -10,7 +10,7 @@ import sympy
 from sympy import Rational
 
 from anchorproofs.chains.update import RULE, Rule
-from anchorproofs.claims.mutants import MeanForMedian
+from anchorproofs.claims.audit import MeanForMedian
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.language.core.tree import Name

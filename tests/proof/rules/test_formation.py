@@ -28,8 +28,8 @@ from anchorproofs.language.reading.parser import parse_expression, parse_stateme
 from anchorproofs.proof.rules import averaging, axioms, logic
 from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range
 from anchorproofs.proof.rules.linearity import normalised
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.goals import goals
-from anchorproofs.verdicts.statements import conjectures
 
 ANY, X, U, V, HALF = Setting(), Name("x"), Name("U"), Name("V"), number(Fraction(1, 2))
 TRUE, ABSURD = parse_statement("0 <= 1"), parse_statement("1 <= 0")

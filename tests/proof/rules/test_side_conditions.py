@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 from anchorproofs import evaluate
-from anchorproofs.claims.mutants import SameParticipant
+from anchorproofs.claims.audit import SameParticipant
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.core.builtins import builtin_name, free_variables
@@ -33,8 +33,8 @@ from anchorproofs.proof.rules.averaging import (
     worst_start,
 )
 from anchorproofs.proof.rules.randomness import is_bounded, mean_of
+from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.goals import goals, proof_from
-from anchorproofs.verdicts.statements import conjectures
 
 ANY, OWN = Setting(), ("a", "c", "k", "r", "C")
 COIN, SKEWED, FLAT = "atoms(0: 1, 1: 1)", "G=atoms(0: 2, 1: 1)", "G=uniform"

@@ -137,7 +137,7 @@ def test_a_false_lemma_is_refuted(name):
 def test_a_true_lemma_survives(name):
     evidence = tried(Plan(cases=40, budget=200), *TRUE[name])
     assert not evidence.violations
-    assert not evidence.doubtful() and not evidence.suspicion
+    assert not evidence.doubtful() and not evidence.likely_violation
     assert evidence.met >= 40
     assert evidence.statuses[Status.UNDECIDED] <= 0.05 * evidence.met
 

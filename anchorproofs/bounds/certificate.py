@@ -1,1 +1,0 @@
-from anchorproofs.bounds.stationary import *  # noqa: F403

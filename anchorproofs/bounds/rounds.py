@@ -1,3 +1,0 @@
-from anchorproofs.bounds.kernel import Kernel
-
-Round = Kernel

@@ -1,1 +1,0 @@
-from anchorproofs.claims.audit import *  # noqa: F403

@@ -1,1 +1,0 @@
-from anchorproofs.claims.proving import *  # noqa: F403

@@ -1,1 +1,0 @@
-from anchorproofs.estimates.blocks import *  # noqa: F403

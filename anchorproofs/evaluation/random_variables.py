@@ -1,1 +1,0 @@
-from anchorproofs.evaluation.lowered import *  # noqa: F403

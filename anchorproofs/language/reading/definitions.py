@@ -1,1 +1,0 @@
-from anchorproofs.language.reading.declarations import *  # noqa: F403

@@ -1,1 +1,0 @@
-from anchorproofs.language.reading.parser import *  # noqa: F403

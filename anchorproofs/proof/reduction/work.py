@@ -1,1 +1,0 @@
-from anchorproofs.proof.child import *  # noqa: F403

@@ -1,1 +1,0 @@
-from anchorproofs.report.figures import *  # noqa: F403

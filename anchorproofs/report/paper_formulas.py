@@ -1,1 +1,0 @@
-from anchorproofs.report.derivations import *  # noqa: F403

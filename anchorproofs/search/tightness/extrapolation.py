@@ -1,1 +1,0 @@
-from anchorproofs.search.tightness.limits import *  # noqa: F403

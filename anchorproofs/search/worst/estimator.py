@@ -1,1 +1,0 @@
-from anchorproofs.search.worst.objective import *  # noqa: F403

@@ -1,1 +1,0 @@
-from anchorproofs.search.worst.trends import *  # noqa: F403

@@ -1,1 +1,0 @@
-from anchorproofs.verdicts.conjecture import *  # noqa: F403
