@@ -79,7 +79,6 @@ class Population(ABC):
     def float_cdf(self, points: "Floats") -> "Floats":
         """G in plain floats, with no bound on the error: for plots and the paper's grid, not for verdicts."""
         import numpy as np
-        from scipy.special import betainc
 
         parts, values = self.parts, np.zeros(np.shape(points))
         if parts.atoms:
@@ -91,6 +90,8 @@ class Population(ABC):
             share = points >= end if start == end or not width else np.clip(points - start, 0, width) / width
             values += float(weight) * share
         for a, b, weight in parts.betas:
+            from scipy.special import betainc
+
             values += float(weight) * betainc(float(a), float(b), np.clip(points, 0, 1))
         return values
 

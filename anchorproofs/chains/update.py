@@ -11,7 +11,7 @@ Both are generic in the kind of number, so one text serves rationals, floats, po
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from math import comb
 from operator import mul
 from typing import Any, ClassVar
@@ -80,7 +80,7 @@ class Rule:
             rest = rest * beyond + shorts * comb(self.people, j)
         return chance * rest
 
-    @property
+    @cached_property
     def passing_coefficients(self) -> list[int]:
         """The coefficients of the polynomial B, from the constant term up."""
         return [int(coefficient) for coefficient in self.passing(fmpz_poly([0, 1])).coeffs()]

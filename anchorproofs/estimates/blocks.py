@@ -9,8 +9,8 @@ are blocks too. If a mass q of them lies beyond a point, the next outcome passes
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -38,9 +38,10 @@ def expectation(values: Floats, chances: Floats) -> Floats:
 
 
 def sorted_together(keys: Floats, *tables: Floats) -> list[Floats]:
-    """The keys and the tables, with each column in the rising order of its keys. Equal keys keep their order."""
+    """The keys and the tables, with each column in the rising order of its keys. All have one shape."""
     order = np.argsort(keys, axis=0, kind="stable")
-    return [np.take_along_axis(table, order, 0) for table in (keys, *tables)]
+    places = order * order[0].size + np.arange(order[0].size).reshape(order.shape[1:])
+    return [table.take(places) for table in (keys, *tables)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,8 @@ class Blocks:
     low: Floats
     high: Floats
     mass: Floats
+    # What `fixed_point` has found so far.
+    thetas: dict[Rule, Floats] = field(default_factory=dict, kw_only=True)
 
     @staticmethod
     def near(population: Population) -> Blocks:
@@ -74,8 +77,10 @@ class Blocks:
         twice, kept = np.repeat(edges, 2), masses > 1e-13
         return Blocks(twice[:-1][kept, None], twice[1:][kept, None], masses[kept, None] / masses[kept].sum())
 
-    def repeated(self, count: int) -> Blocks:
-        return Blocks(*(np.repeat(part, count, axis=1) for part in (self.low, self.high, self.mass)))
+    def chosen(self, columns: Indices) -> Blocks:
+        """The laws with these indices, which may repeat."""
+        thetas = {rule: theta[columns] for rule, theta in self.thetas.items()}
+        return Blocks(*(part.take(columns, axis=1) for part in (self.low, self.high, self.mass)), thetas=thetas)
 
     def disjoint(self) -> Blocks:
         """The same law, in blocks that run from left to right and do not overlap."""
@@ -114,7 +119,7 @@ class Blocks:
         return expectation(1 - above, rows(self.mass, x))
 
     def quantile(self, level: Floats) -> Floats:
-        before, low, high, mass = (rows(part, level) for part in (self._beyond[0], self.low, self.high, self.mass))
+        before, low, high, mass = (rows(part, level) for part in (self.beyond[0], self.low, self.high, self.mass))
         points = low + (high - low) * np.clip((level - before) / mass, 0, 1)
         return np.max(np.where(before < level, points, self.low[0]), axis=0)
 
@@ -134,20 +139,22 @@ class Blocks:
 
         A stance with the mass q beyond it is adopted with the chance dB(q). The rest of the mass stays at x.
         """
-        low, high, mass, left, right = (rows(part, x) for part in (self.low, self.high, self.mass, *self._beyond))
+        low, high, mass, left, right = (rows(part, x) for part in (self.low, self.high, self.mass, *self.beyond))
         below, above = self._shares(x)
         if self.is_discrete:
             downward, upward = (_passing_slope(rule, beyond, beyond + mass) for beyond in (left, right))
             points, chances = np.broadcast_to(low, below.shape), mass * (below * downward + above * upward)
         else:
             # Two more people raise the degree of B by two, which takes one more Gauss point.
-            moves, count = [], order + rule.people // 2 - 1
+            fractions, weights = (rows(part, below) for part in gauss(order + rule.people // 2 - 1))
+            moves = []
             for far_end, near_end, share, beyond in ((low, high, below, left), (high, low, above, right)):
                 length, weight = (near_end - far_end) * share, mass * share
-                for fraction, gauss_weight in zip(*gauss(count), strict=True):
-                    q = beyond + weight * fraction
-                    moves.append((far_end + length * fraction, gauss_weight * weight * _passing_slope(rule, q, q)))
-            points, chances = map(np.concatenate, zip(*moves, strict=True))
+                q = beyond + weight * fractions
+                moves.append((far_end + length * fractions, weights * weight * _passing_slope(rule, q, q)))
+            points, chances = (
+                np.concatenate(parts).reshape(-1, *below.shape[1:]) for parts in zip(*moves, strict=True)
+            )
         stay = 1 - chances.sum(axis=0, keepdims=True)
         return np.concatenate([points, np.broadcast_to(x, stay.shape)]), np.concatenate([chances, stay])
 
@@ -166,7 +173,7 @@ class Blocks:
         return np.take_along_axis(points, kept, 0), np.take_along_axis(chances, kept, 0), block
 
     @cached_property
-    def _beyond(self) -> tuple[Floats, Floats]:
+    def beyond(self) -> tuple[Floats, Floats]:
         """The mass q that lies beyond each block: to its left, and to its right."""
         return np.cumsum(self.mass, axis=0) - self.mass, np.cumsum(self.mass[::-1], axis=0)[::-1] - self.mass
 
@@ -176,7 +183,7 @@ class Blocks:
         if self.is_discrete:
             return (low < x).astype(float), (high > x).astype(float)
         width = np.maximum(high - low, 1e-300)
-        return np.clip((x - low) / width, 0, 1), np.clip((high - x) / width, 0, 1)
+        return ((x - low) / width).clip(0, 1), ((high - x) / width).clip(0, 1)
 
 
 def _passing_slope(rule: Rule, p: Floats, q: Floats) -> Floats:
@@ -200,6 +207,7 @@ class AnchoredBlocks:
     bliss: Blocks
     people: Blocks
     pulls: Floats
+    thetas: dict[Rule, Floats] = field(default_factory=dict)
 
     @staticmethod
     def alike(bliss: Blocks, lam: Floats) -> AnchoredBlocks:
@@ -222,8 +230,9 @@ class AnchoredBlocks:
         low, high, mass, pulls = map(np.concatenate, zip(*tables, strict=True))
         return AnchoredBlocks(Blocks.near(population), Blocks(low, high, mass), pulls)
 
-    def repeated(self, count: int) -> AnchoredBlocks:
-        return AnchoredBlocks(self.bliss.repeated(count), self.people.repeated(count), np.repeat(self.pulls, count, 1))
+    def chosen(self, columns: Indices) -> AnchoredBlocks:
+        thetas = {rule: theta[columns] for rule, theta in self.thetas.items()}
+        return AnchoredBlocks(self.bliss.chosen(columns), self.people.chosen(columns), self.pulls[:, columns], thetas)
 
     @property
     def is_one_group(self) -> bool:
@@ -261,17 +270,37 @@ class Kernel:
         return 0 if self.population.is_one_group else 0.15 + x.size * len(self.population.people.ends) * 6e-5
 
 
-@lru_cache(maxsize=4)
 def fixed_point(population: Blocks | AnchoredBlocks, rule: Rule) -> Floats:
     """Theta, the zero of the mean step. Where everyone has one strength, it depends on the bliss points alone."""
-    if isinstance(population, AnchoredBlocks):
-        start = fixed_point(population.bliss, rule)
-        return start if population.is_one_group else _bracketed_zero(Kernel(population, rule), start)
-    # Newton's method is safe, since the drift falls at the rate B(G) + B(1 - G), which is between 1/2 and 1.
+    if rule not in population.thetas:
+        if isinstance(population, Blocks):
+            theta = _zero_of_the_drift(population, rule)
+        else:
+            theta = fixed_point(population.bliss, rule)
+            if not population.is_one_group:
+                theta = _bracketed_zero(Kernel(population, rule), theta)
+        population.thetas[rule] = theta
+    return population.thetas[rule]
+
+
+def _zero_of_the_drift(population: Blocks, rule: Rule) -> Floats:
+    # The drift falls at the rate B(G) + B(1 - G), which is between 1/2 and 1. For atoms it is linear between them.
+    if population.is_discrete:
+        level = np.cumsum(population.mass, axis=0)[:-1]
+        down, up = rule.passing(level), rule.passing(population.beyond[1][:-1])
+        gaps = np.diff(population.low, axis=0)
+        falls = gaps * (down + up)
+        # The drift at the left end of each gap says how much of that gap lies before the zero.
+        drifts = expectation(gaps, up) - (np.cumsum(falls, axis=0) - falls)
+        return np.asarray(population.low[0] + np.minimum(np.maximum(drifts / (down + up), 0), gaps).sum(axis=0))
     x = population.mean
     for _ in range(7):
         level = population.cdf(x)
-        x = x + population.drift(x, rule) / (rule.passing(level) + rule.passing(1 - level))
+        step = population.drift(x, rule) / (rule.passing(level) + rule.passing(1 - level))
+        x = x + step
+        # Newton's method squares the error at each step.
+        if not (np.abs(step) > _CONVERGED).any():
+            break
     return x
 
 

@@ -25,6 +25,7 @@ from anchorproofs.estimates.blocks import (
     rows,
     sorted_together,
 )
+from anchorproofs.estimates.floats import Indices
 from anchorproofs.estimates.grid_chains import GridChains
 from anchorproofs.estimates.moves import gauss
 from anchorproofs.language.core.builtins import arguments, builtin_name, is_random
@@ -63,6 +64,16 @@ class Batch:
         blocks = {name: Blocks.near(law) for name, law in laws.items()}
         own = AnchoredBlocks.near(population) if isinstance(population, Grouped) else None
         return Batch(1, Blocks.near(population) if population else None, values, blocks, own)
+
+    def chosen(self, columns: Indices) -> "Batch":
+        """The cases with these indices, which may repeat."""
+        return Batch(
+            len(columns),
+            self.population.chosen(columns) if self.population else None,
+            {name: value[columns] for name, value in self.numbers.items()},
+            {name: law.chosen(columns) for name, law in self.laws.items()},
+            self.own.chosen(columns) if self.own else None,
+        )
 
 
 @dataclass

@@ -28,34 +28,35 @@ class GridChains:
         aims, chances = kernel.aims(self.nodes, order)
         moves = self.law(self.nodes + kernel.pace * (aims - self.nodes), chances)
         # Entry [b, j, i] is the chance of a move from node i to node j.
-        matrix = np.ascontiguousarray(np.moveaxis(moves, -1, 0))
+        self._matrix = moves.transpose(2, 0, 1)
         try:
-            stationary = np.linalg.solve(np.eye(size) + 1 - matrix, np.ones((count, size, 1)))
+            stationary = np.linalg.solve(np.eye(size) + 1 - self._matrix, np.ones((count, size, 1)))
         except np.linalg.LinAlgError:
             stationary = np.full((count, size, 1), np.nan)
         self.stationary: Floats = stationary[:, :, 0].T.astype(np.float64)
-        # With the stationary law taken out, powers shrink to 0 and keep their relative accuracy.
-        self._powers = [matrix - stationary]
+        self._powers: list[Floats] = []
 
     def law(self, points: Floats, chances: Floats) -> Floats:
         """The law on the nodes that stands for these points and chances."""
-        points, chances = np.broadcast_arrays(np.clip(np.nan_to_num(points), 0, 1), chances)
+        points, chances = np.broadcast_arrays(_in_the_unit_interval(points), chances)
         METER.add(0.05 + points.size * 7e-5)
-        count, cells = self.edges.shape[1], len(self.edges) - 1
-        # The grids are laid end to end, so that one search serves them all.
-        shifts, offsets = 2.0 * np.arange(count), (cells + 1) * np.arange(count)
-        after = np.searchsorted((self.edges + shifts).T.ravel(), points + shifts, side="right")
-        cell = np.minimum(after - 1 - offsets, cells - 1)
-        edges = self.edges.T.ravel()
-        left, right = edges[cell + offsets], edges[cell + offsets + 1]
-        s = np.clip((points - left) / np.maximum(right - left, 1e-300), 0, 1)
-        columns = points[0].size
-        index = (2 * cell * columns + np.arange(columns).reshape(points.shape[1:])).ravel()
-        shares = ((1 - s) * (1 - 2 * s), 4 * s * (1 - s), s * (2 * s - 1))
-        masses = np.concatenate([(chances * share).ravel() for share in shares])
-        places = np.concatenate([index, index + columns, index + 2 * columns])
-        law = np.bincount(places, masses, len(self.nodes) * columns).astype(float, copy=False)
-        return law.reshape(-1, *points.shape[1:])
+        (size, count), others = self.nodes.shape, points.shape[1:-1]
+        # The populations go first, and their grids are laid end to end. One search then serves them all, and it is
+        # quick, since each point is near the last.
+        points, chances = (
+            np.ascontiguousarray(part.reshape(len(part), -1, count).transpose(2, 0, 1)) for part in (points, chances)
+        )
+        grid, edges, columns = np.arange(count)[:, None, None], self.edges.T.ravel(), points.shape[2]
+        shifted = (self.edges + 2.0 * np.arange(count)).T.ravel()
+        cell = np.interp(points + 2.0 * grid, shifted, np.arange(len(edges))).astype(int)
+        cell = np.minimum(cell, (grid + 1) * len(self.edges) - 2)
+        s = ((points - edges[cell]) / np.maximum(edges[1:] - edges[:-1], 1e-300)[cell]).clip(0, 1)
+        # A grid has twice as many nodes as edges, less one.
+        places = (2 * cell - grid) * columns + np.arange(columns) + columns * np.arange(3)[:, None, None, None]
+        middle = 2 * chances * s * (1 - s)
+        masses = np.array([chances * (1 - s) - middle, 2 * middle, chances * s - middle])
+        law = np.bincount(places.ravel(), masses.ravel(), count * size * columns).astype(float, copy=False)
+        return law.reshape(count, size, columns).transpose(1, 2, 0).reshape(size, *others, count)
 
     def excess(self, law: Floats, rounds: Floats) -> Floats:
         """The law after so many rounds, less the stationary law."""
@@ -99,6 +100,8 @@ class GridChains:
 
     def _advanced(self, excess: Floats, k: int) -> Floats:
         """The excess after 2^k more rounds."""
+        # With the stationary law taken out, powers shrink to 0 and keep their relative accuracy.
+        self._powers = self._powers or [self._matrix - self.stationary.T[:, :, None]]
         while len(self._powers) <= k:
             METER.add(self._powers[0].size * 4e-6)
             self._powers.append(self._powers[-1] @ self._powers[-1])
@@ -117,4 +120,9 @@ def _edges(kernel: Kernel, cuts: Floats, fineness: int) -> Floats:
     edges += [theta + spread * np.sinh(np.arcsinh((end - theta) / spread) * steps) for end in (0, 1)]
     if len(kernel.population.bliss.ends) <= _MOST_ENDS:
         edges.append(kernel.population.bliss.ends)
-    return np.sort(np.clip(np.nan_to_num(np.concatenate(edges)), 0, 1), axis=0)
+    return np.sort(_in_the_unit_interval(np.concatenate(edges)), axis=0)
+
+
+def _in_the_unit_interval(points: Floats) -> Floats:
+    """The nearest points of [0, 1], with 0 for a NaN."""
+    return np.fmin(np.fmax(points, 0), 1)

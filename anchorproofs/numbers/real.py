@@ -241,7 +241,7 @@ class Real:
 
 
 Operand = Real | fmpq | int
-_OPERANDS = (Real, fmpq, int)
+_OPERANDS, _RATIONALS = (Real, fmpq, int), (fmpq, fmpz, int)
 _MOST_FIELDS, _JOINT_BITS = 64, 16_000
 _HUGE = fmpq(2**1000)
 # A result is held between _LEAST and its inverse in size, and a step on the way to one between _FLOOR and _CEILING.
@@ -254,7 +254,7 @@ _TOO_LARGE = f"a number is past the limit of {EXACT_BITS:,} bits"
 
 def rational(value: fmpq | fmpz | Fraction | float) -> fmpq:
     """The exact value of a rational, an integer or a float."""
-    if isinstance(value, fmpq | fmpz | int):
+    if isinstance(value, _RATIONALS):
         return fmpq(value)
     try:
         return fmpq(*value.as_integer_ratio())
@@ -267,7 +267,8 @@ def to_float(value: fmpq | Fraction | float) -> float:
 
     A very small number becomes 0.0. So the result may steer a search or set a tolerance, and must not decide a sign.
     """
-    return float(max(min(rational(value), _HUGE), -_HUGE))
+    exact = value if isinstance(value, fmpq) else rational(value)
+    return float(exact if exact.height_bits() <= 1000 else max(min(exact, _HUGE), -_HUGE))
 
 
 def scientific(value: fmpq | Fraction | float, digits: int) -> str:

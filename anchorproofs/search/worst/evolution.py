@@ -1,4 +1,4 @@
-"""The global search: SciPy's differential evolution over each layout's cube, on the float model.
+"""The global search: differential evolution (Storn and Price, 1997) over each layout's cube, on the float model.
 
 It asks only which of two cases is the better, so it follows a narrow ridge, and a step or a kink does not stop it.
 """
@@ -7,7 +7,6 @@ import random
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -26,6 +25,10 @@ _GENERATIONS = 8
 _LAST_STAGE, _TURN = 0.35, 15
 # A run that gains a smaller share than this has come to rest.
 _STILL = 1e-7
+# A run has converged once its members' losses differ by this share.
+_ALIKE = 1e-9
+# Two runs agree if their losses differ by this share.
+_AGREEING = 1e-4
 # What one case is taken to cost at the least, so that a cheap statement is quickly done, and at the most.
 _LEAST_COST, _MOST_COST = 0.2, 0.8
 _FINEST = 24
@@ -63,6 +66,19 @@ class _Run:
         return 0 if self.has_converged or not self.losses else self.losses[-2 * _TURN :][0] - self.losses[-1]
 
 
+def _challengers(members: Floats, best: Floats, random: np.random.Generator) -> Floats:
+    """For each member, a point made of three others: one moved toward the best, and by the difference of two more."""
+    size, dimension = members.shape
+    others = np.argsort(random.random((size, size)) + np.eye(size), axis=1)[:, :3]
+    start, first, second = members[others.T]
+    moved = start + random.uniform(0.3, 0.85) * (best - start + first - second)
+    # About a tenth of the coordinates stay the member's own, but never all. One that leaves the cube is drawn afresh.
+    stays = random.random(members.shape) < 0.1
+    stays[np.arange(size), random.integers(dimension, size=size)] = False
+    points = np.where(stays, members, moved)
+    return np.where((points < 0) | (points > 1), random.random(members.shape), points)
+
+
 class Evolution:
     """The global search of one domain. `salt` varies its seed, and `smooth` puts ramps in the place of jumps."""
 
@@ -96,6 +112,13 @@ class Evolution:
     def _may_continue(self) -> bool:
         return self._left > 0 and METER.refusals == self._refusals and not self.objective.is_settled()
 
+    @property
+    def _has_a_plain_answer(self) -> bool:
+        """Whether several layouts agree on the best score, and a little more would change no verdict."""
+        least = min((run.loss for run in self._runs), default=np.inf)
+        agreeing = {run.cube for run in self._runs if run.loss - least <= _AGREEING * abs(least)}
+        return len(agreeing) >= 3 and least < _INFEASIBLE and self.objective.is_clear(-least)
+
     def _search(self, cubes: list[Cube], budget: float) -> None:
         """Start runs in every cube, and then carry on the best of those that are still moving."""
         self._left, shares = 0, sum(cube.layout.share for cube in cubes)
@@ -111,7 +134,7 @@ class Evolution:
                     self._scan(run, budget * _SCAN)
                 self._evolve(run, _GENERATIONS * cube.dimension)
         self._left = budget * _LAST_STAGE
-        while self._may_continue:
+        while self._may_continue and not self._has_a_plain_answer:
             moving = [run for run in self._runs if run.gain > _STILL * abs(run.loss) + 1e-9]
             if not moving:
                 break
@@ -156,37 +179,27 @@ class Evolution:
             self._evolve(run, 4 * _TURN)
 
     def _evolve(self, run: _Run, generations: int) -> None:
-        from scipy.optimize import differential_evolution
-
+        """In each generation every member meets a challenger, and the one with the smaller loss stays."""
         with suppress(OverBudget), np.errstate(all="ignore"):
-            # SciPy's stubs know nothing of a function that takes every point at once.
-            evolve: Any = differential_evolution
-            result = evolve(
-                partial(self._generation, run),
-                [(0, 1)] * run.cube.dimension,
-                strategy="randtobest1bin",
-                mutation=(0.3, 0.85),
-                maxiter=generations,
-                tol=1e-9,
-                recombination=0.9,
-                seed=self.random,
-                callback=lambda intermediate_result: self._left <= 0,
-                polish=False,
-                init=run.members,
-                updating="deferred",
-                vectorized=True,
-            )
-            run.members, run.has_converged = result.population, result.success
+            losses = self._generation(run, run.members.T)
+            for _ in range(generations):
+                challengers = _challengers(run.members, run.members[losses.argmin()], self.random)
+                theirs = self._generation(run, challengers.T, to_beat=losses)
+                run.members = np.where((theirs <= losses)[:, None], challengers, run.members)
+                losses = np.minimum(losses, theirs)
+                run.has_converged = bool(losses.std() <= _ALIKE * abs(losses.mean()))
+                if run.has_converged or self._left <= 0:
+                    break
             if self.is_modelled:
                 self._recheck(run)
 
-    def _generation(self, run: _Run, points: Floats) -> Floats:
+    def _generation(self, run: _Run, points: Floats, to_beat: Floats | float = np.inf) -> Floats:
         """The losses of one generation. Its cost is taken from the budget, and its best point is noted in the run."""
         start = METER.spent
         METER.add(0.8 + 0.02 * points.shape[1])
-        losses = self._losses(run, points)
+        losses = self._losses(run, points, to_beat)
         cost, size = METER.spent - start, len(losses)
-        self._left -= np.clip(cost, _LEAST_COST * size, max(_MOST_COST * size, cost / 4))
+        self._left -= min(max(cost, _LEAST_COST * size), max(_MOST_COST * size, cost / 4))
         self.objective.count(size)
         least = run.losses[-1] if run.losses else np.inf
         if losses.min() < least:
@@ -206,23 +219,31 @@ class Evolution:
             if 1e-3 * abs(run.loss) + 1e-5 < excess < _INFEASIBLE:
                 run.correction, run.has_converged = run.correction + excess, True
 
-    def _losses(self, run: _Run, points: Floats) -> Floats:
+    def _losses(self, run: _Run, points: Floats, to_beat: Floats | float = np.inf) -> Floats:
+        """The loss at each point. One that is above `to_beat` may be given as infinite."""
         if self.is_modelled:
             try:
-                return self._modelled(run, points)
+                return self._modelled(run, points, to_beat)
             except Unmodelled:
                 self.is_modelled = False
         cases = map(run.cube.case, points.T)
         scores = np.array([self.objective.guess(case) if case else NO_SCORE for case in cases])
         return np.where(scores > NO_SCORE, np.clip(-scores, -1e29, 1e29), 9 * _INFEASIBLE)
 
-    def _modelled(self, run: _Run, points: Floats) -> Floats:
-        """The losses by the float model. A case that misses an assumption loses to any that meets them all."""
-        batch = run.cube.batch(points)
-        model_of = partial(FloatModel, batch, run.fineness, smooth=self.smooth, rule=self.domain.rule)
-        model, coarse = model_of(coarse=False), model_of(coarse=True)
+    def _modelled(self, run: _Run, points: Floats, to_beat: Floats | float) -> Floats:
+        """The losses by the float model. The coarse score bounds a loss from below, so most need no finer one."""
+        batch, losses = run.cube.batch(points), np.full(points.shape[1], np.inf)
+        model_of = partial(FloatModel, fineness=run.fineness, smooth=self.smooth, rule=self.domain.rule)
+        coarse = self.objective.rough(model_of(batch, coarse=True)) + np.zeros(batch.size)
+        (hopeful,) = np.nonzero(~(np.minimum(-coarse, _INFEASIBLE / 10) > to_beat))
+        if len(hopeful):
+            losses[hopeful] = self._fine_losses(model_of(batch.chosen(hopeful)), coarse[hopeful])
+        return losses
+
+    def _fine_losses(self, model: FloatModel, coarse: Floats) -> Floats:
+        """Minus the score less its error. A case that misses an assumption loses to any that meets them all."""
         # By how much each case misses the assumed inequalities, and the assumed equations.
-        missed, off = np.zeros(batch.size), np.zeros(batch.size)
+        missed, off = np.zeros(len(coarse)), np.zeros(len(coarse))
         for assumption in self.domain.assumptions:
             if isinstance(assumption, Compare) and assumption.op == "==":
                 left, right = (model.fold(side) for side in assumption.args)
@@ -231,7 +252,7 @@ class Evolution:
                 missed += np.where(model.fold(assumption) == 1, 0, np.clip(nearness(assumption, model), 1e-9, 3) / 3)
         fine = self.objective.rough(model)
         # Left to itself, the search would go where the model errs the most.
-        error = np.abs(fine - self.objective.rough(coarse))
+        error = np.abs(fine - coarse)
         loss = error - fine + _PENALTY * off * (1 + np.abs(fine))
         losses = np.where(missed == 0, np.clip(loss, -1e29, 1e29), _INFEASIBLE * (1 + missed))
         return np.where(np.isfinite(losses), losses, 9 * _INFEASIBLE)

@@ -180,9 +180,9 @@ class Cube:
     def batch(self, points: Floats) -> Batch:
         """The cases at these points, one to a column."""
         coordinates, size = iter(points), points.shape[1]
-        population, own = self._population(coordinates, size)
-        numbers = {name: np.repeat(value, size) for name, value in self._fixed.numbers.items()}
-        laws = {name: law.repeated(size) for name, law in self._fixed.laws.items()}
+        fixed = self._fixed.chosen(np.zeros(size, dtype=int))
+        population, own = self._population(coordinates) if self.domain.family else (fixed.population, fixed.own)
+        numbers, laws = dict(fixed.numbers), dict(fixed.laws)
 
         # The marks are the places that a point may coincide with.
         marks = [np.zeros(size), np.ones(size), *(numbers[name] for name in POINTS if name in numbers)]
@@ -247,12 +247,10 @@ class Cube:
         """The layout's pieces. A symmetric population is laid out on [0, 1/2], to be mirrored."""
         return self.layout.bliss_points(coordinates, 0.5 if self.domain.family in SYMMETRIC else 1)
 
-    def _population(self, coordinates: _Coordinates, size: int) -> tuple[Blocks | None, AnchoredBlocks | None]:
+    def _population(self, coordinates: _Coordinates) -> tuple[Blocks, AnchoredBlocks | None]:
         """The law of the bliss points, and the same with people's own strengths if they have any."""
         family = self.domain.family
-        if not family:
-            population, own = self._fixed.population, self._fixed.own
-            return population.repeated(size) if population else None, own.repeated(size) if own else None
+        assert family
         pieces = self._pieces(coordinates)
         if family in GROUPED:
             return pieces, self.layout.with_strengths(pieces, coordinates, self._least_strength)
