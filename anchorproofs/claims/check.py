@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
@@ -16,26 +17,44 @@ from anchorproofs.claims.options import Options, Steps, takes
 from anchorproofs.claims.outline import ProofStep, outline
 from anchorproofs.claims.proving import Attempt, attempt, put_to_cases
 from anchorproofs.claims.remembered import PastCase, try_first
-from anchorproofs.claims.results import CheckResult, describe
+from anchorproofs.claims.results import CheckResult, describe, headline
 from anchorproofs.claims.wording import Wording
 from anchorproofs.errors import InputError
+from anchorproofs.language.core.tree import Node
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.precision import any_digits
+from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.tightness.plots import Series, plots
 from anchorproofs.search.tightness.profile import Profile, as_found, profile, typical
 from anchorproofs.search.tightness.ratios import RatioCache
 from anchorproofs.search.worst.target import Target
-from anchorproofs.search.worst.worst_case import Violation, counterexamples, search
+from anchorproofs.search.worst.tightest import Tightest
+from anchorproofs.search.worst.worst_case import (
+    Violation,
+    begun,
+    counterexamples,
+    is_far_from_tight,
+    look_for_a_quick_violation,
+    search,
+)
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.decision import Verdict, combined, judge
+from anchorproofs.verdicts.decision import Verdict, combined, judge, settled_verdict
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES
 
-DEFAULT_CASES, MOST_CASES = 200, 1_000_000
+
+class _Default(int):
+    """A number that was not asked for, and so can be told from an equal one that was."""
+
+
+DEFAULT_CASES: int = _Default(200)
+MOST_CASES = 1_000_000
 # The rest of the limit is for making a counterexample plain, or for describing how tight the bound is.
 _SEARCHING = 0.9
-# The optimiser's budget for a part of a claim, and for a proved statement, of which it only says how tight it is.
-_CLAIM_BUDGET, _BUDGET_IF_PROVED = 900, 900
+# The optimiser's budget for a part of a claim, and for a lemma that is proved or far from tight.
+_BRIEF_BUDGET = 900
+# The work that goes to a quick refutation before the rules are tried.
+_QUICK_BUDGET = 200
 
 
 @dataclass(frozen=True)
@@ -47,6 +66,7 @@ class Plan:
     the points of its plots are found too. A proved statement gets at most `cases_if_proved`.
     Without `rules`, no proof is sought that is longer than one step. A claim says what to `expect`: for "holds", the
     rules go before the cases. The `pinned` case, and then the `past` ones, are tried before any other.
+    If it `screens`, cases that pass by far in floats need not be certified.
     """
 
     cases: int = DEFAULT_CASES
@@ -60,6 +80,7 @@ class Plan:
     past: tuple[PastCase, ...] = ()
     expect: str | None = None
     pinned: PastCase | None = None
+    screens: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:
@@ -68,21 +89,23 @@ class Plan:
             raise InputError(f"seed must be a whole number, not {self.seed!r}")
 
     @staticmethod
-    def for_a_check(cases: int, seed: int, effort: float) -> Plan:
-        return Plan(cases, seed).harder(effort)._cross_checking(one_in=8, fewest=25)
+    def for_a_check(cases: int | None, seed: int, effort: float) -> Plan:
+        return Plan(seed=seed).harder(effort)._with_cases(cases, if_proved=25)
 
     @staticmethod
-    def for_a_report(cases: int, seed: int, curve: bool) -> Plan:
+    def for_a_report(cases: int | None, seed: int, curve: bool) -> Plan:
         """The plan for a claim in a report, where the cases of a proved part also give its typical ratio."""
-        return Plan(cases, seed, _CLAIM_BUDGET, curve=curve)._cross_checking(one_in=4, fewest=50)
+        return Plan(seed=seed, budget=_BRIEF_BUDGET, curve=curve)._with_cases(cases, if_proved=50)
 
     @staticmethod
-    def for_pytest(cases: int, seed: int, past: tuple[PastCase, ...]) -> Plan:
-        return Plan(cases, seed, _CLAIM_BUDGET, tightness=False, past=past)._cross_checking(one_in=25, fewest=1)
+    def for_pytest(cases: int | None, seed: int, past: tuple[PastCase, ...]) -> Plan:
+        return Plan(seed=seed, budget=_BRIEF_BUDGET, tightness=False, past=past)._with_cases(cases, if_proved=8)
 
-    def _cross_checking(self, one_in: int, fewest: int) -> Plan:
-        """The plan in which a proved statement gets only a share of the cases, since they merely check its proof."""
-        return replace(self, cases_if_proved=max(math.ceil(self.cases / one_in), min(self.cases, fewest)))
+    def _with_cases(self, cases: int | None, if_proved: int) -> Plan:
+        """The plan that certifies so many cases. If none are asked for, it screens, and a proof gets only a few."""
+        if cases is None or isinstance(cases, _Default):
+            return replace(self, cases=int(DEFAULT_CASES), cases_if_proved=if_proved, screens=True)
+        return replace(self, cases=cases, cases_if_proved=cases)
 
     def harder(self, effort: float) -> Plan:
         return replace(self, budget=self.budget * checked_effort(effort), effort=self.effort * effort)
@@ -93,10 +116,8 @@ class Plan:
 
     @property
     def cases_for_a_step(self) -> int | None:
-        """The cases for a proved step. A part that gives a typical ratio has more than a cross-check needs."""
-        if self.cases_if_proved and self.tightness:
-            return math.ceil(self.cases_if_proved / 8)
-        return self.cases_if_proved
+        """The cases for a proved step, which only cross-check its proof."""
+        return math.ceil(self.cases / 32) if self.cases_if_proved else None
 
     @property
     def seeks_a_proof_first(self) -> bool:
@@ -124,8 +145,9 @@ def check(
 ) -> CheckResult:
     """Try a lemma for every value of its variables that `values` does not fix.
 
-    `population` is a family, one population or a data file. A lemma that is proved at once gets only an eighth of
-    the `cases`. A check does about a minute of counted work at the most, which `effort` multiplies. `define` holds
+    `population` is a family, one population or a data file. If `cases` is given, so many are certified. If not, those
+    that pass by far in floats may be screened, and a proved lemma gets only a few.
+    A check does about a minute of counted work at the most, which `effort` multiplies. `define` holds
     definitions, as `where` does. `proof` is statements that lead to this one, for a lemma whose proof is not found
     unaided. `people` is how many meet in each round. Bad input raises `InputError`.
 
@@ -133,18 +155,35 @@ def check(
     True
     """
     plan, given = Plan.for_a_check(cases, seed, effort), Options(**options)
-    whole, parts = given.conjectures(statement)
-    steps, count = read_proof(proof, given, parts)
-    warn_of_one_point(parts, stacklevel=2)
-    results = []
+    return check_lemma(*given.conjectures(statement), plan, given, proof)
+
+
+def check_lemma(
+    whole: Node,
+    parts: list[Conjecture],
+    plan: Plan,
+    options: Options,
+    proof: Steps,
+    announce: Callable[[str], None] | None = None,
+) -> CheckResult:
+    """Check each conclusion in turn. `announce` gets the result's first line, if that is certain before the rest."""
+    steps, count = read_proof(proof, options, parts)
+    warn_of_one_point(parts, stacklevel=3)
+    results: list[CheckResult] = []
+
+    def settled(verdict: Verdict) -> None:
+        others_are_proved = sum(result.verdict == Verdict.PROVED for result in results) == len(parts) - 1
+        if announce and (verdict == Verdict.REFUTED or others_are_proved):
+            announce(headline(verdict, parts[0].text if len(parts) == 1 else to_text(whole)))
+
     for conjecture in parts:
         clause = Clause(None, conjecture, steps, count)
-        results.append(examine(clause, replace(plan, effort=plan.effort / len(parts))).result)
+        results.append(examine(clause, replace(plan, effort=plan.effort / len(parts)), on_settled=settled).result)
         if results[-1].verdict == Verdict.REFUTED:
             break
     if len(parts) == 1:
         return results[0]
-    return replace(_together(results), statement=to_text(whole), wording=Wording.of(parts), effort=effort)
+    return replace(_together(results), statement=to_text(whole), wording=Wording.of(parts), effort=plan.effort)
 
 
 def _together(results: Sequence[CheckResult]) -> CheckResult:
@@ -171,24 +210,26 @@ def examine(
     name: str | None = None,
     by_rules: Callable[[], Attempt] | None = None,
     examples: Sequence[Population] = (),
+    on_settled: Callable[[Verdict], None] = lambda verdict: None,
 ) -> Checked:
-    """Check one conclusion: ask the prover, recall counterexamples, search, apply the rules, judge and describe.
+    """Check one conclusion: ask the prover, recall counterexamples, apply the rules, search, judge and describe.
 
     Each `name` has draws of its own, and the parts of a claim share the claim's. Unless `by_rules` says otherwise, a
-    proof may cite all of the paper. `examples` are populations that may be tight.
+    proof may cite all of the paper. `examples` are populations that may be tight. `on_settled` is told once of a
+    proof or a refutation, before the work that only describes it.
     """
     clause = stated if isinstance(stated, Clause) else Clause(None, stated)
     seed = f"{plan.seed} {name or clause.conjecture.text}"
 
     evidence = Evidence(clause.conjecture, plan.cases, clause.conjecture.prove())
     _recall(evidence, plan)
-    # A proof spares cases and searches, and a violation spares the rules. Whichever is the likelier is sought first.
-    if clause.has_written_proof or plan.seeks_a_proof_first:
-        attempted = _apply_the_rules(clause, evidence, plan, by_rules)
-        searched = _search(evidence, plan, seed, examples)
-    else:
-        searched = _search(evidence, plan, seed, examples)
-        attempted = _apply_the_rules(clause, evidence, plan, by_rules)
+    draws = Draws(evidence, seed, roughly=not plan.tightness, screens=plan.screens)
+    # A proof spares cases and searches, and a violation spares the rules. So a lemma first gets a quick look for one.
+    if _is_open(evidence) and plan.rules and not (clause.has_written_proof or plan.seeks_a_proof_first):
+        with METER.limited(plan.limit / 10):
+            look_for_a_quick_violation(draws, _QUICK_BUDGET)
+    attempted = _apply_the_rules(clause, evidence, plan, by_rules)
+    searched = _search(draws, plan, examples, on_settled)
 
     result = describe(evidence, judge(evidence), searched.profile, searched.violations, plan.effort)
     result = _with_its_proof(replace(result, typical=searched.typical), clause, attempted, plan, seed)
@@ -203,10 +244,13 @@ def _recall(evidence: Evidence, plan: Plan) -> None:
         try_first(evidence, plan.past, plan.limit / 10)
 
 
+def _is_open(evidence: Evidence) -> bool:
+    return evidence.proof.status == "unknown" and not evidence.violations
+
+
 def _apply_the_rules(clause: Clause, evidence: Evidence, plan: Plan, by_rules: Callable[[], Attempt] | None) -> Attempt:
     """Seek a proof if the statement is still open. A written proof is checked in any case."""
-    is_open = evidence.proof.status == "unknown" and not evidence.violations
-    if not (clause.has_written_proof or (is_open and plan.rules)):
+    if not (clause.has_written_proof or (_is_open(evidence) and plan.rules)):
         return Attempt()
     attempted = by_rules() if by_rules else attempt(clause, paper_citations(), plan.effort)
     if attempted.theorems:
@@ -225,13 +269,17 @@ class _Searched(NamedTuple):
     plots: list[Series]
 
 
-def _search(evidence: Evidence, plan: Plan, seed: str, examples: Sequence[Population]) -> _Searched:
-    budget, end = plan.budget, METER.spent + plan.limit
+def _search(
+    draws: Draws, plan: Plan, examples: Sequence[Population], on_settled: Callable[[Verdict], None]
+) -> _Searched:
+    evidence, seed, end = draws.evidence, draws.seed, METER.spent + plan.limit
     if evidence.is_proved:
         evidence.wanted = plan.cases_if_proved or plan.cases
-        budget = min(budget, _BUDGET_IF_PROVED * plan.effort)
     with METER.limited(plan.limit * _SEARCHING):
-        tightest = search(evidence, seed, budget, tightness=plan.tightness)
+        begun(draws)
+        if settled_verdict(evidence) == Verdict.PROVED:
+            on_settled(Verdict.PROVED)
+        tightest = _optimise(draws, plan)
 
     target = Target(evidence, tightest.clause if tightest else 0, seed)
     described, median = as_found(tightest) if tightest else None, None
@@ -240,17 +288,33 @@ def _search(evidence: Evidence, plan: Plan, seed: str, examples: Sequence[Popula
             described = profile(target, tightest, examples, plan.budget, plotted=plan.curve)
     if plan.tightness:
         with METER.limited(end - METER.spent):
-            median = typical(target, plan.budget)
+            median = typical(target, draws.in_floats, plan.budget)
     series = described.plots if described else []
     if not evidence.violations:
         return _Searched(described, median, [], series)
 
+    if settled_verdict(evidence) == Verdict.REFUTED:
+        on_settled(Verdict.REFUTED)
     violations = counterexamples(evidence, seed, plan.budget if plan.shows_a_counterexample else 0)
     worst_case, worst_reading = violations[-1]
     if plan.curve and evidence.clauses == 1 and worst_reading.is_inequality:
         cases = [worst_case, *target.ranked(evidence.domain)[:2]]
         series = plots(RatioCache(target), evidence.domain, cases, [], plan.budget)
     return _Searched(described, median, violations, series)
+
+
+def _optimise(draws: Draws, plan: Plan) -> Tightest | None:
+    """Search for the tightest case. A brief search will do for a bound that is proved, or stays far from every case."""
+    evidence, brief = draws.evidence, min(plan.budget, _BRIEF_BUDGET * plan.effort)
+    search_with = partial(search, evidence, draws.seed, tightness=plan.tightness, draws=draws)
+    if evidence.is_proved or brief == plan.budget:
+        return search_with(brief)
+    if evidence.screened and is_far_from_tight(evidence):
+        tightest = search_with(brief)
+        if is_far_from_tight(evidence) and not evidence.likely_violation:
+            return tightest
+        evidence.likely_violation = None
+    return search_with(plan.budget)
 
 
 def _with_its_proof(result: CheckResult, clause: Clause, attempted: Attempt, plan: Plan, seed: str) -> CheckResult:

@@ -186,7 +186,7 @@ class CheckResult:
         return note if self.domain.is_grouped else f"{note}. For people's own strengths:\n{mixed}"
 
     def __str__(self) -> str:
-        return f"{self.verdict}: {self.statement}\n{table(self._rows())}"
+        return f"{headline(self.verdict, self.statement)}\n{table(self._rows())}"
 
     __repr__ = __str__
 
@@ -195,6 +195,11 @@ class CheckResult:
         details = html.escape(textwrap.dedent(str(self).partition("\n")[2]))
         heading = f'<strong style="color: {colour}">{self.verdict}</strong> <code>{html.escape(self.statement)}</code>'
         return f"<div><p>{heading}</p><pre>{details}</pre></div>"
+
+
+def headline(verdict: Verdict, statement: str) -> str:
+    """The first line of a result's text."""
+    return f"{verdict}: {statement}"
 
 
 def describe(

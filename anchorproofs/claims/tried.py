@@ -99,11 +99,14 @@ def _lines(evidence: Evidence) -> Iterator[str]:
         f"{count[Status.VIOLATED]} failing examples, {evidence.counts.skipped} invalid examples, "
         f"{count[Status.UNDECIDED]} undecided examples"
     )
-    events = Counter(event for judged in examples for event in _events(judged.case))
+    if evidence.screened:
+        yield f"    - {len(evidence.screened)} screened examples, which passed by far in floats and were not certified"
+    cases = [*(judged.case for judged in examples), *evidence.screened.values()]
+    events = Counter(event for case in cases for event in _events(case))
     if events:
         yield "    - Events:"
     for event, times in sorted(events.items(), key=lambda item: (-item[1], item[0])):
-        yield f"      * {times / len(examples):.2%}, {event}"
+        yield f"      * {times / len(cases):.2%}, {event}"
     yield f"    - Stopped because {_why_it_stopped(evidence)}"
 
 
@@ -127,6 +130,6 @@ def _why_it_stopped(evidence: Evidence) -> str:
         return "the statement is proved, and examples only cross-check the proof"
     if evidence.unread:
         return "the budget of work ran out"
-    if evidence.met >= evidence.wanted:
+    if evidence.met + len(evidence.screened) >= evidence.wanted:
         return f"{evidence.wanted} cases were wanted"
     return "few other examples were found that meet the assumptions"

@@ -1,6 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
 import os
+import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +10,7 @@ import typer
 
 from anchorproofs.cli.options import (
     Cases,
+    CertifiedCases,
     EffortOption,
     Json,
     Machines,
@@ -82,7 +84,7 @@ def report(
 def check(
     statement: str,
     options: dict[str, Any],
-    cases: Cases = 200,
+    cases: CertifiedCases = None,
     seed: Seed = 0,
     effort: EffortOption = 1,
     save: Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")] = None,
@@ -91,15 +93,23 @@ def check(
 ) -> None:
     """Try one lemma: a proof, a counterexample, or the evidence."""
     from anchorproofs.claims import saved
-    from anchorproofs.claims.check import Plan, check
+    from anchorproofs.claims.check import Plan, check_lemma
+    from anchorproofs.claims.options import Options
 
     if save:
         check_file_writable(save)
-    with working("checking", Plan(cases).harder(effort).limit):
-        result = check(statement, cases=cases, seed=seed, effort=effort, proof=proof or (), **options)
+    plan, given, announced = Plan.for_a_check(cases, seed, effort), Options(**options), []
+    with working("checking", plan.limit) as print_above_the_bar:
+
+        def announce(line: str) -> None:
+            announced.append(line)
+            print_above_the_bar(line)
+
+        is_watched = sys.stdout.isatty() and not as_json
+        result = check_lemma(*given.conjectures(statement), plan, given, proof or (), announce if is_watched else None)
     # Both are tried, so that a closed pipe loses no file and a full disk no result.
     try:
-        show(result, as_json)
+        show(str(result).removeprefix(f"{announced[0]}\n") if announced else result, as_json)
     finally:
         if save and result.counterexample:
             saved.save(result, save)

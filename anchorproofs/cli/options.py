@@ -19,6 +19,9 @@ Command = Callable[..., None]
 
 Settings = Annotated[list[str] | None, typer.Option("--set", help="Fix a variable, as in lam=1/2. Repeatable.")]
 Cases = Annotated[int, typer.Option(help="Random cases for each statement.")]
+CertifiedCases = Annotated[
+    int | None, typer.Option(help="Random cases to certify. By default 200 are drawn, and floats screen most.")
+]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 EffortOption = Annotated[float, typer.Option(help="Multiplies the budget of counted work, which is about a minute.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -24,10 +24,13 @@ def note(text: str) -> None:
 
 
 @contextmanager
-def working(words: str, budget: float) -> Iterator[None]:
-    """Show a bar of the counted work that has been spent, if standard error is a terminal."""
+def working(words: str, budget: float) -> Iterator[Callable[[str], None]]:
+    """Show a bar of the counted work that has been spent, if standard error is a terminal.
+
+    The block gets a function that prints a line to standard output, clear of the bar.
+    """
     if not (sys.stderr and sys.stderr.isatty()):
-        yield
+        yield print
         return
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -39,8 +42,14 @@ def working(words: str, budget: float) -> Iterator[None]:
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(words, total=budget)
         METER.watcher = lambda: bar.update(task, completed=min(METER.spent - start, 0.99 * budget))
+
+        def print_above(line: str) -> None:
+            bar.stop()
+            print(line)
+            bar.start()
+
         try:
-            yield
+            yield print_above
         finally:
             METER.watcher = None
 

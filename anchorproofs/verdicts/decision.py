@@ -48,16 +48,23 @@ class Judgement:
 def judge(evidence: Evidence) -> Judgement:
     """The verdict that the evidence supports. A statement that cannot be enclosed at all is refused."""
     proof = evidence.proof
-    if evidence.violations and evidence.is_proved:
-        raise AssertionError(f"{evidence.conjecture.text} was proved, and yet fails at {evidence.violations[0].case}")
-    if evidence.violations:
-        return Judgement(Verdict.REFUTED, None, _SEAL)
-    # The rules give every quantity a value, so a case must show that the language gives one to this statement.
-    if evidence.is_proved and (readings_in(evidence.findings) or not proof.may_be_vacuous):
-        return Judgement(Verdict.PROVED, proof.method, _SEAL)
+    if verdict := settled_verdict(evidence):
+        return Judgement(verdict, proof.method if verdict == Verdict.PROVED else None, _SEAL)
     doubt = _doubt(evidence)
     notes = [note for note in (doubt, proof.method if proof.was_stopped else None) if note]
     return Judgement(Verdict.UNDECIDED if doubt else Verdict.HOLDS, "; ".join(notes) or None, _SEAL)
+
+
+def settled_verdict(evidence: Evidence) -> Verdict | None:
+    """`refuted` or `proved`, if the evidence so far shows it. More cases cannot change either."""
+    if evidence.violations and evidence.is_proved:
+        raise AssertionError(f"{evidence.conjecture.text} was proved, and yet fails at {evidence.violations[0].case}")
+    if evidence.violations:
+        return Verdict.REFUTED
+    # The rules give every quantity a value, so a case must show that the language gives one to this statement.
+    if evidence.is_proved and (readings_in(evidence.findings) or not evidence.proof.may_be_vacuous):
+        return Verdict.PROVED
+    return None
 
 
 def combined(parts: Sequence[Judgement]) -> Judgement:
@@ -71,7 +78,7 @@ def _doubt(evidence: Evidence) -> str | None:
     undefined = [finding for finding in missing if finding.status == Status.SKIPPED]
     unknown = [finding for finding in missing if finding.status == Status.UNDECIDED]
     undecided = evidence.statuses[Status.UNDECIDED]
-    if evidence.unread and evidence.met < min(evidence.wanted, _FEWEST_CASES):
+    if (evidence.unread or evidence.screened) and evidence.met < min(evidence.wanted, _FEWEST_CASES):
         return f"the budget ended after {evidence.met} cases: raise --effort"
     if not evidence.met:
         return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"

@@ -53,18 +53,22 @@ class Judged:
 
 @dataclass(frozen=True)
 class Counts:
-    """How many cases came out each way. A case that violates the statement is among the decided ones."""
+    """How many cases came out each way. A case that violates the statement is among the decided ones.
+
+    A screened case passed by far in floats, and was not certified. It is in none of the other counts.
+    """
 
     decided: int = 0
     tight: int = 0
     undecided: int = 0
     skipped: int = 0
+    screened: int = 0
 
     def __add__(self, more: "Counts") -> "Counts":
         return Counts(*map(operator.add, astuple(self), astuple(more)))
 
     def __str__(self) -> str:
-        return ", ".join(f"{count} {name}" for name, count in asdict(self).items())
+        return ", ".join(f"{count} {name}" for name, count in asdict(self).items() if count or name != "screened")
 
 
 class Evidence:
@@ -79,6 +83,8 @@ class Evidence:
         self.measured: dict[str, Judged] = {}
         # The names of the random cases, which no search chose.
         self.drawn: set[str] = set()
+        # The random cases that passed by far in floats, and have not been judged. They support no verdict.
+        self.screened: dict[str, Case] = {}
         self.statuses: Counter[Status] = Counter()
         self.violations: list[Judged] = []
         self.likely_violation: str | None = None
@@ -183,6 +189,7 @@ class Evidence:
         if earlier := self.judged.get(name):
             self.statuses[earlier.status] -= 1
         self.judged[name] = judged
+        self.screened.pop(name, None)
         self.statuses[judged.status] += 1
         if judged.status == Status.VIOLATED:
             self.violations.append(judged)
@@ -204,7 +211,7 @@ class Evidence:
     def counts(self) -> Counts:
         count = self.statuses
         decided = count[Status.DECIDED] + count[Status.VIOLATED]
-        return Counts(decided, count[Status.TIGHT], count[Status.UNDECIDED], count[Status.SKIPPED])
+        return Counts(decided, count[Status.TIGHT], count[Status.UNDECIDED], count[Status.SKIPPED], len(self.screened))
 
     @property
     def clauses(self) -> int:

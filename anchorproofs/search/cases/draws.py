@@ -20,6 +20,7 @@ from anchorproofs.search.cases.parameters import fitted_with_population
 from anchorproofs.search.cases.placement import fitted
 from anchorproofs.search.cases.reshaping import NO_MARKS, piece_counts, slowest_pace
 from anchorproofs.search.cases.scales import own_scale
+from anchorproofs.search.cases.screening import FloatReading, in_floats
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
@@ -29,6 +30,8 @@ _ATTEMPTS = 12
 # A share of undecided cases means little in a smaller sample than this.
 _FAIR_SAMPLE = 200
 _AT_LANDMARKS, _CORNERS = 18, 24
+# Before any case is screened, so many of the closest are certified, and as many at random.
+_SAMPLE, _SAMPLE_IF_PROVED = 10, 4
 # The examples in one run of Hypothesis. After ten, most are earlier ones with a piece copied, and a third repeat a
 # population. But only a long run can find that it has tried every case, as it can if all the variables are whole.
 _SHORT_RUN, _LONG_RUN = 8, 200
@@ -39,25 +42,36 @@ _NO_DEADLINE = 1e6
 class Draws:
     """The random cases of one check, cheapest first. Each call goes on from where the budget stopped the last.
 
-    Where their ratios will not be reported, they are judged `roughly`.
+    Where their ratios will not be reported, they are judged `roughly`. If it `screens`, the cases of a costly statement
+    are read `in_floats` first, and most of those that pass by far are not certified.
     """
 
-    def __init__(self, evidence: Evidence, seed: str, *, roughly: bool = False) -> None:
-        self.evidence, self._seed, self._roughly = evidence, seed, roughly
-        # A proof wants few cases, but may need as long as ever to find one that meets a narrow assumption.
-        enough = max(evidence.wanted, _FAIR_SAMPLE) if evidence.is_proved else evidence.wanted
-        self._source = draws(evidence.domain, seed, enough)
+    def __init__(self, evidence: Evidence, seed: str, *, roughly: bool = False, screens: bool = False) -> None:
+        self.evidence, self.seed, self._roughly = evidence, seed, roughly
+        self._screens = screens and evidence.conjecture.is_costly
+        self._source: Iterator[Case | None] | None = None
         self._waiting: deque[Case] = deque()
         self._costly: list[Case] = []
+        self.in_floats: list[FloatReading] = []
+
+    def glance(self, work: float) -> None:
+        """Judge the cases that may well violate the statement, for about so much work."""
+        self._start()
+        clear = {str(reading.case) for reading in self.in_floats if reading.passes_by_far()}
+        until = METER.spent + work
+        for case in [case for case in self._waiting if str(case) not in clear]:
+            if self.evidence.violations or METER.spent > until:
+                return
+            self._judge(case, work)
 
     def begin(self, most_for_one: float) -> None:
         """Judge cases at a low effort, until enough have counted or one violates the statement."""
         evidence = self.evidence
-        if case := _provers_counterexample(evidence):
-            evidence.measure(case, exactly=True)
+        self._start()
+        self._screen(most_for_one)
         self._judge_until(evidence.wanted, most_for_one)
         most = min(_AT_LANDMARKS, evidence.wanted) if evidence.is_proved else _AT_LANDMARKS
-        at_corners = corners(evidence.domain, self._seed, _CORNERS) if evidence.is_proved else ()
+        at_corners = corners(evidence.domain, self.seed, _CORNERS) if evidence.is_proved else ()
         for case in chain(islice(_at_landmarks(evidence), most), at_corners):
             with METER.limited(most_for_one):
                 if not evidence.violations:
@@ -66,10 +80,13 @@ class Draws:
     def finish(self, most_for_one: float) -> None:
         """Judge the cases that were put off, and take more care over those that stayed undecided."""
         evidence = self.evidence
+        self._start()
         self._waiting += self._costly
         self._costly = []
         self._judge_until(evidence.wanted, most_for_one)
         self._judge_undecided_again(most_for_one)
+        if evidence.has_too_many_undecided:
+            self._waiting += sorted(evidence.screened.values(), key=expense)
         while evidence.has_too_many_undecided and evidence.met < _FAIR_SAMPLE and not self._is_lost(_FAIR_SAMPLE):
             before = evidence.met
             self._judge_until(before + 20, most_for_one)
@@ -77,35 +94,76 @@ class Draws:
             if evidence.met == before:
                 break
 
+    def _start(self) -> None:
+        """Judge the prover's counterexample, and draw the cases. Any that floats find violated go to the front."""
+        evidence = self.evidence
+        if self._source:
+            return
+        # A proof wants few cases, but may need as long as ever to find one that meets a narrow assumption.
+        enough = max(evidence.wanted, _FAIR_SAMPLE) if evidence.is_proved else evidence.wanted
+        self._source = draws(evidence.domain, self.seed, enough)
+        if case := _provers_counterexample(evidence):
+            evidence.measure(case, exactly=True)
+        drawn = [] if evidence.violations else self._refill(evidence.wanted)
+        if self._screens and len(drawn) > 2 * self._sample_size:
+            self.in_floats = in_floats(evidence.conjecture, drawn)
+            violated = {str(reading.case) for reading in self.in_floats if reading.margin < -1e-6}
+            self._waiting = deque(sorted(self._waiting, key=lambda case: str(case) not in violated))
+
+    @property
+    def _sample_size(self) -> int:
+        return _SAMPLE_IF_PROVED if self.evidence.is_proved else _SAMPLE
+
+    def _screen(self, most_for_one: float) -> None:
+        """Certify the closest cases and a sample, and set aside the rest of those that pass by far."""
+        evidence, size = self.evidence, self._sample_size
+        if any(reading.margin < -1e-6 for reading in self.in_floats):
+            self.glance(most_for_one)
+        clear = [reading for reading in self.in_floats if reading.passes_by_far()]
+        closest_first = sorted(clear[size:], key=lambda reading: reading.margin)
+        error = 0.0
+        for reading in closest_first[:size] + clear[:size]:
+            if evidence.violations or error == math.inf:
+                return
+            error = max(error, reading.error_against(self._judge(reading.case, most_for_one)))
+        passed = (reading.case for reading in closest_first[size:] if reading.passes_by_far(error))
+        evidence.screened = {str(case): case for case in passed if str(case) not in evidence.judged}
+        self._waiting = deque(case for case in self._waiting if str(case) not in evidence.screened)
+
+    def _judge(self, case: Case, most: float) -> Judged:
+        with METER.limited(most):
+            return self.evidence.judge(case, 1 if self._is_hard else 2, is_drawn=True, roughly=self._roughly)
+
     def _judge_until(self, wanted: int, most_for_one: float) -> None:
         evidence = self.evidence
         while evidence.met < wanted and not evidence.violations and (self._waiting or self._refill(wanted)):
             if METER.left < most_for_one / 20:
                 break
             case = self._waiting.popleft()
-            with METER.limited(most_for_one):
-                judged = evidence.judge(case, 1 if self._is_hard else 2, is_drawn=True, roughly=self._roughly)
-            if not judged.efforts:
+            if not self._judge(case, most_for_one).efforts:
                 self._costly.append(case)
-        evidence.unread = min(len(self._waiting) + len(self._costly), max(wanted - evidence.met, 0))
+        left = [case for case in (*self._waiting, *self._costly) if str(case) not in evidence.judged]
+        evidence.unread = min(sum(str(case) not in evidence.screened for case in left), max(wanted - evidence.met, 0))
 
     @property
     def _is_hard(self) -> bool:
         """Whether so many cases stay undecided that higher efforts should wait."""
         return self.evidence.statuses[Status.UNDECIDED] > MOST_UNDECIDED * _FAIR_SAMPLE
 
-    def _refill(self, wanted: int) -> bool:
-        """Draw more cases, and return whether there were any."""
+    def _refill(self, wanted: int) -> list[Case]:
+        """Draw the cases that are still wanted, and return them in the order of drawing."""
+        assert self._source
         cases: list[Case] = []
-        for case in self._source:
+        missing = min(wanted - self.evidence.met - len(self.evidence.screened), 1_000)
+        for case in self._source if missing > 0 else ():
             if case:
                 cases.append(case)
             else:
                 self.evidence.statuses[Status.SKIPPED] += 1
-            if len(cases) >= min(wanted - self.evidence.met, 1_000) or METER.left < 1:
+            if len(cases) >= missing or METER.left < 1:
                 break
         self._waiting += sorted(cases, key=expense)
-        return bool(cases)
+        return cases
 
     def _judge_undecided_again(self, most_for_one: float) -> None:
         """Spend every effort on the cases that may hide a violation, and on as many others as the verdict needs."""

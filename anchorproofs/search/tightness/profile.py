@@ -21,6 +21,7 @@ from anchorproofs.numbers.real import ZERO, Real, fraction, rational
 from anchorproofs.search.cases.corners import paper_cases, plain_cases
 from anchorproofs.search.cases.draws import expense
 from anchorproofs.search.cases.placement import all_fitted, fitted
+from anchorproofs.search.cases.screening import FloatReading, by_ratio
 from anchorproofs.search.tightness.asymptotics import RatioSequence, in_the_limit
 from anchorproofs.search.tightness.limits import approaches
 from anchorproofs.search.tightness.plots import Series, plots
@@ -119,9 +120,16 @@ def as_found(tightest: Tightest) -> Profile:
     return Profile(Peak(tightest.case, tightest.reading, tightest.limit), None, [], avoided, [], [])
 
 
-def typical(target: Target, budget: float) -> float | None:
-    """The median ratio over the random cases, each at its least. A side that is always 0 gives no ratio."""
+def typical(target: Target, in_floats: Sequence[FloatReading], budget: float) -> float | None:
+    """The median ratio over the random cases, each at its least. A side that is always 0 gives no ratio.
+
+    If cases were screened, floats say which is the middle one, and its ratio is then certified.
+    """
     ratios, drawn = RatioCache(target), []
+    if target.evidence.screened:
+        ranked = by_ratio(in_floats, target.clause)
+        middle = ratios.measure(ranked[len(ranked) // 2], 0.002, work=_MOST_BUDGET) if ranked else None
+        return middle.low if middle and ratio_range(middle.reading) else None
     for name, judged in target.evidence.judged.items():
         reading = judged.reading(target.clause)
         if name in target.evidence.drawn and reading and ratio_range(reading):

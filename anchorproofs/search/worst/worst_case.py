@@ -12,17 +12,23 @@ from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
 Violation = tuple[Case, Reading]
+# A case with a smaller margin than this is within a fifth of the bound.
+_NEAR = 0.11
+# A bound whose ratio stays below this is far from tight.
+_FAR = 2 / 3
 
 
-def search(evidence: Evidence, seed: str, budget: float, *, tightness: bool) -> Tightest | None:
+def search(
+    evidence: Evidence, seed: str, budget: float, *, tightness: bool, draws: Draws | None = None
+) -> Tightest | None:
     """Try cases until one violates the conjecture, and return the tightest one if none does.
 
     `budget` is what the optimiser aims to spend. The meter's limit is shared out among the stages, so that costly draws
     leave room for the search. Without `tightness`, the searches that cannot change the verdict are left out.
+    The search goes on from any `draws` that have `begun`.
     """
-    draws, whole = Draws(evidence, seed, roughly=not tightness), METER.left
-    with METER.limited(whole / 4):
-        draws.begin(whole if evidence.domain.is_single else whole / 60)
+    whole = METER.left
+    draws = draws or begun(Draws(evidence, seed, roughly=not tightness))
     tightest: list[Tightest | None] = []
     for clause in range(evidence.clauses if tightness or not evidence.is_proved else 0):
         readings, target = evidence.readings(clause), Target(evidence, clause, seed)
@@ -38,6 +44,31 @@ def search(evidence: Evidence, seed: str, budget: float, *, tightness: bool) -> 
     # The search brings the sides of `!=` together, to refute it. Neither of them is a bound on the other.
     bounds = [bound for bound in tightest if bound and bound.reading.is_inequality]
     return None if evidence.violations else max(bounds, key=lambda bound: bound.reading.ratio or 0, default=None)
+
+
+def begun(draws: Draws) -> Draws:
+    """The draws, once they have had their first share of the meter's limit."""
+    whole = METER.left
+    with METER.limited(whole / 4):
+        draws.begin(whole if draws.evidence.domain.is_single else whole / 60)
+    return draws
+
+
+def look_for_a_quick_violation(draws: Draws, budget: float) -> None:
+    """Judge the draws that may be violations. If a case comes near to one, evolve briefly too."""
+    evidence = draws.evidence
+    draws.glance(budget)
+    is_near = any(1e-9 < reading.margin < _NEAR for reading in draws.in_floats)
+    for clause in range(evidence.clauses if is_near or not draws.in_floats else 0):
+        if not evidence.violations:
+            explore(Target(evidence, clause, draws.seed), budget / evidence.clauses)
+
+
+def is_far_from_tight(evidence: Evidence) -> bool:
+    """Whether the sides of each inequality have had a ratio, and it has stayed well below 1 in every case."""
+    clauses = map(evidence.readings, range(evidence.clauses))
+    highest = (max((reading.ratio or 0 for reading in readings if reading.size), default=0) for readings in clauses)
+    return all(0 < ratio < _FAR for ratio in highest)
 
 
 def explore(target: Target, budget: float) -> None:

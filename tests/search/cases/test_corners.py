@@ -3,6 +3,7 @@
 import pytest
 
 from anchorproofs import check
+from anchorproofs.claims.proving import Attempt
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.cases.corners import corners
 from anchorproofs.search.worst.worst_case import search
@@ -45,6 +46,7 @@ def test_a_wrong_proof_that_fails_only_at_a_corner_is_caught():
 
 def test_only_a_proved_statement_gets_fewer_cases(monkeypatch):
     assert 25 <= check("x*y <= 1").cases.decided < 50
-    assert check("x*y <= 1", cases=1600).cases.decided >= 200
+    assert check("x*y <= 1", cases=200).cases.decided >= 200
     monkeypatch.setattr(Conjecture, "prove", lambda _: Proof("unknown", "not asked"))
+    monkeypatch.setattr("anchorproofs.claims.check.attempt", lambda *_: Attempt())
     assert check("x*y <= 1", effort=0.1).cases.decided >= 200

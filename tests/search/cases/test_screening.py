@@ -1,0 +1,103 @@
+from itertools import islice
+
+import pytest
+
+from anchorproofs import check
+from anchorproofs.bounds.effort import METER
+from anchorproofs.claims.tried import statistics
+from anchorproofs.search.cases import draws as drawing
+from anchorproofs.search.cases.draws import Draws, draws
+from anchorproofs.search.cases.screening import in_floats
+from anchorproofs.verdicts.conjecture import conjectures
+from anchorproofs.verdicts.decision import judge
+from anchorproofs.verdicts.evidence import Evidence
+
+LOOSE = "Var[O] <= 1 - lam"
+
+
+def conjecture(text, family="discrete"):
+    return conjectures(text, family)[1][0]
+
+
+def drawn(stated, count):
+    return list(islice(filter(None, draws(stated.domain, "0", count)), count))
+
+
+def screened(text, wanted=60):
+    evidence = Evidence(conjecture(text), wanted)
+    Draws(evidence, "0", screens=True).begin(1_000)
+    return evidence
+
+
+@pytest.mark.parametrize(
+    ("text", "family"),
+    [(LOOSE, "any"), ("1 + x >= E[X(t, mu)] and E[O] < 2", "discrete"), ("E[O] <= 2 - lam_min", "mixed")],
+)
+def test_floats_read_cases_of_many_shapes_as_enclosures_do(text, family):
+    stated = conjecture(text, family)
+    cases, evidence = drawn(stated, 16), Evidence(stated, 16)
+    readings = in_floats(stated, cases)
+    assert [reading.case for reading in readings] == cases
+    assert max(reading.error_against(evidence.judge(reading.case)) for reading in readings) < 0.02
+
+
+@pytest.mark.parametrize("text", ["E[O] == theta", "E[O] != 2", "E[O] <= 2 or E[O] >= 3", "TV(O, U) <= 2"])
+def test_floats_read_only_inequalities_that_they_can_model(text):
+    assert in_floats(conjecture(text), drawn(conjecture(text), 4)) == []
+
+
+def test_the_closest_cases_are_certified_and_the_rest_are_counted_apart():
+    evidence = screened(LOOSE)
+    assert (evidence.counts.decided, evidence.counts.screened) == (20, 40)
+    assert str(evidence.counts).endswith("0 skipped, 40 screened")
+    assert "40 screened examples" in statistics("a claim", [evidence], [])
+    closest = sorted(in_floats(evidence.conjecture, drawn(evidence.conjecture, 60)), key=lambda reading: reading.margin)
+    assert all(str(reading.case) in evidence.judged for reading in closest[:10])
+
+
+def test_a_screened_case_that_is_judged_later_counts_once():
+    evidence = screened(LOOSE)
+    evidence.judge(next(iter(evidence.screened.values())))
+    assert (evidence.counts.decided, evidence.counts.screened) == (21, 39)
+
+
+def test_every_case_is_certified_if_the_sample_shows_the_model_to_be_wrong(monkeypatch):
+    monkeypatch.setattr(drawing, "in_floats", lambda _, cases: in_floats(conjecture("Var[O] <= 2 - 2*lam"), cases))
+    counts = screened(LOOSE).counts
+    assert (counts.decided, counts.screened) == (60, 0)
+
+
+def test_a_violation_in_floats_alone_refutes_nothing(monkeypatch):
+    monkeypatch.setattr(drawing, "in_floats", lambda _, cases: in_floats(conjecture("Var[O] + 1 < 1 - lam"), cases))
+    evidence = screened(LOOSE)
+    assert judge(evidence).verdict == "holds" and evidence.counts.decided == 60
+
+
+def test_screened_cases_do_not_make_up_for_too_few_certified_ones():
+    evidence = Evidence(conjecture(LOOSE), 60)
+    first, *others = drawn(evidence.conjecture, 60)
+    evidence.judge(first)
+    evidence.screened = {str(case): case for case in others}
+    assert judge(evidence).verdict == "undecided"
+
+
+def test_nothing_is_screened_if_the_budget_ends_before_the_sample_does():
+    evidence = Evidence(conjecture(LOOSE), 60)
+    started = Draws(evidence, "0", screens=True)
+    started.glance(0)
+    with METER.limited(3):
+        started.begin(10)
+    assert evidence.unread and not evidence.screened and judge(evidence).verdict == "undecided"
+
+
+def test_a_violation_that_floats_find_is_the_first_case_to_be_certified():
+    evidence = screened("Var[O] <= (1 - lam)*Var[U]/2")
+    assert len(evidence.judged) == len(evidence.violations) == 1
+
+
+@pytest.mark.exhaustive
+def test_asking_for_the_default_number_of_cases_certifies_them_all():
+    by_default, asked = (check(LOOSE, population="discrete", **cases) for cases in ({}, {"cases": 200}))
+    assert by_default.cases.decided < 100 < by_default.cases.screened == by_default.to_json()["cases"]["screened"]
+    assert asked.cases.decided >= 200 and asked.cases.screened == 0
+    assert by_default.typical == pytest.approx(asked.typical, rel=0.05)
