@@ -19,9 +19,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from anchorproofs.chains.populations import paper_populations
+from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.report.summary import Entry, Report, other_chain
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
@@ -30,6 +33,7 @@ _STYLE: dict[str, Any] = {
     "figure.figsize": (4.4, 3.2),
     "font.size": 9,
     "axes.titlesize": 10,
+    "axes.titley": 1,  # otherwise each title is placed by laying out every tick once more
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
@@ -103,6 +107,7 @@ class Drawn:
         return self.svg.replace("<svg", f'<svg {spaces} style="background: white" font-family="sans-serif"', 1)
 
 
+@seldom_collecting()
 def draw(report: Report) -> list[list[Drawn]]:
     """The figures of each claim."""
     taken: set[str] = set()
@@ -329,4 +334,7 @@ def _finished(stem: str, part: int | None, caption: str, figure: Figure, chain: 
     svg = re.sub(r"font-family: [^;\"]*;? ?", "", svg).replace("#000000", "currentColor")
     svg = re.sub(r"(\d\.\d\d)\d+(?=[ \")\n])", r"\1", svg)  # two decimals place a point well enough
     svg = re.sub(r"\s+", " ", svg).replace("> <", "><")
+    # In the PDF the letters are outlines, since embedding a font takes longer than all the rest of a figure.
+    for text in figure.findobj(Text):
+        text.set_path_effects([Normal()])
     return Drawn(stem, part, caption, svg, saved(figure, "pdf"))
