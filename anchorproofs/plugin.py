@@ -40,7 +40,7 @@ _MARKS_FOR_PLAIN_TESTS = ("parametrize", "usefixtures")
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("anchorproofs")
-    group.addoption("--claim-cases", type=int, default=200, help="cases for each part of a claim (200)")
+    group.addoption("--claim-cases", type=int, help="certify so many cases for each part (200, some only screened)")
     group.addoption("--claim-seed", type=int, help="the seed of the cases (that of --hypothesis-seed, or 0)")
     group.addoption("--claim-timeout", type=float, default=600, help="seconds for each claim, or 0 for no limit (600)")
 

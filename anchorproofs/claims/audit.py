@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, ROUND_UP, Context
 from fractions import Fraction
-from itertools import chain
 from typing import Any
 
 from anchorproofs.bounds.effort import METER
@@ -22,6 +21,7 @@ from anchorproofs.language.core.walks import walk
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.real import ZERO, fraction
 from anchorproofs.search.cases.draws import Draws
+from anchorproofs.search.worst.record import Record
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.worst_case import explore, search
 from anchorproofs.verdicts.conjecture import Conjecture, compared
@@ -37,6 +37,8 @@ FOUNDATIONS = {
 # A wrong model is put to so many cases of each statement, and to more until they have taken so many units of work.
 _MODEL_CASES, _MODEL_WORK = 16, 200
 _WIDER = Plan(cases=30, budget=120)
+# A wider version or a wrong model that an earlier search did not catch gets only so many cases.
+_CASES_IF_SEARCHED = 3
 _REVERSED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
 
 
@@ -68,25 +70,34 @@ MODELS: dict[str, Rule] = {
 }
 
 
-def wrong_models(passed: Sequence[Evidence]) -> dict[str, bool]:
+def wrong_models(passed: Sequence[Checked]) -> dict[str, bool]:
     """For each wrong model under which some case could be judged, whether one of those fails."""
-    readers = [evidence for evidence in passed if _reads_the_rule(evidence.conjecture)]
+    readers = [part for part in passed if _reads_the_rule(part.evidence.conjecture)]
     tried: dict[str, bool] = {}
     for name, rule in MODELS.items():
-        for status in chain.from_iterable(_first_few(_under(rule, evidence)) for evidence in readers):
-            tried[name] = status == Status.VIOLATED
+        for part, judged in _trials(name, rule, readers):
+            # A recorded or screened case has yet to be shown to pass under the true rule.
+            true = part.evidence.conjecture
+            tried[name] = judged.status == Status.VIOLATED and status_of(true.judge(judged.case)) >= Status.TIGHT
             if tried[name]:
+                part.record.note(name, [judged.case])
                 break
     return tried
 
 
-def _first_few(statuses: Iterator[Status]) -> Iterator[Status]:
-    """The first few statuses, or more where cases are quick: a wrong model may show in only one case of ten."""
-    end = METER.spent + _MODEL_WORK
-    for number, status in enumerate(statuses, 1):
-        yield status
-        if number >= _MODEL_CASES and METER.spent >= end:
-            return
+def _trials(name: str, rule: Rule, parts: Sequence[Checked]) -> Iterator[tuple[Checked, Judged]]:
+    """Cases under a wrong rule: any that is recorded to fail, and then the first few that each part passed."""
+    for part in parts:
+        recalled = part.record.recall(name, part.evidence.domain) or ()
+        yield from ((part, judged) for judged in _under(rule, part.evidence.conjecture, recalled))
+    for part in parts:
+        # Where cases are quick it gets more, since a wrong model may show in only one case of ten.
+        end = METER.spent + (0 if part.record.is_known else _MODEL_WORK)
+        most = _CASES_IF_SEARCHED if part.record.is_known else _MODEL_CASES
+        for number, judged in enumerate(_under(rule, part.evidence.conjecture, _passed_cases(part.evidence)), 1):
+            yield part, judged
+            if number >= most and METER.spent >= end:
+                break
 
 
 def _reads_the_rule(conjecture: Conjecture) -> bool:
@@ -94,21 +105,24 @@ def _reads_the_rule(conjecture: Conjecture) -> bool:
     return any(builtin_name(node) in ("V", "X", "step", "stance") for node in nodes)
 
 
-def _under(rule: Rule, passed: Evidence) -> Iterator[Status]:
-    """The cases that passed, judged again under a wrong rule for as many people. Any that need a kernel are left out.
-
-    Cases with finitely many atoms come first: for those, whole paths are enumerated from the rule.
-    """
-    scope = passed.conjecture.scope
-    wrong = replace(passed.conjecture, scope=replace(scope, rule=replace(rule, people=scope.rule.people)))
-    cases = [judged.case for judged in passed.judged.values() if judged.status >= Status.TIGHT]
+def _passed_cases(evidence: Evidence) -> list[Case]:
+    """The cases that passed, evenly spread. Those of finitely many atoms are preferred, whose paths are enumerated."""
+    cases = [judged.case for judged in evidence.judged.values() if judged.status >= Status.TIGHT]
+    cases += evidence.screened.values()
     cases = [case for case in cases if case.population and case.population.is_discrete] or cases
     stride = max(1, len(cases) // _MODEL_CASES)
-    for case in (case for start in range(stride) for case in cases[start::stride]):
+    return [case for start in range(stride) for case in cases[start::stride]]
+
+
+def _under(rule: Rule, conjecture: Conjecture, cases: Sequence[Case]) -> Iterator[Judged]:
+    """The cases, judged under a wrong rule for as many people. Any that need a kernel are left out."""
+    scope = conjecture.scope
+    wrong = replace(conjecture, scope=replace(scope, rule=replace(rule, people=scope.rule.people)))
+    for case in cases:
         with suppress(Unsupported):
             findings = wrong.judge(case, 1)
             if readings_in(findings) and wrong.domain.admits(case):
-                yield status_of(findings)
+                yield Judged(case, findings)
 
 
 @dataclass(frozen=True)
@@ -152,7 +166,7 @@ def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
     ]
     if not original.violations:
         outcomes += [
-            _outcome(mutant, _searched_briefly(mutant, checked.seed, plan.limit / 10), "not false")
+            _outcome(mutant, _tried_briefly(mutant, checked.seed, plan.limit / 10, checked.record), "not false")
             for mutant in wider_versions(original.conjecture)
         ]
     return outcomes
@@ -160,28 +174,41 @@ def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
 
 def _searched_fully(mutant: Mutant, seed: str, plan: Plan) -> Evidence:
     evidence = Evidence(mutant.conjecture, plan.cases)
-    if mutant.near:
-        evidence.judge(mutant.near)
+    if mutant.near and evidence.judge(mutant.near).status != Status.VIOLATED:
         evidence.measure(mutant.near)
-    with METER.limited(plan.limit):
-        search(evidence, seed, plan.budget, tightness=True)
+    if not evidence.violations:
+        with METER.limited(plan.limit):
+            search(evidence, seed, plan.budget, tightness=True)
     return evidence
 
 
-def _searched_briefly(mutant: Mutant, seed: str, limit: float) -> Evidence:
+def _tried_briefly(mutant: Mutant, seed: str, limit: float, record: Record) -> Evidence:
+    """Put a wider version to its recorded counterexample, and search only if that does not refute it."""
     evidence = Evidence(mutant.conjecture, _WIDER.cases)
     # Without its assumption, a statement may run past a limit of the language.
     with suppress(InputError), METER.limited(limit):
-        draws = Draws(evidence, seed)
-        draws.begin(limit / 6)
-        if not evidence.violations:
-            for clause in range(evidence.clauses):
-                explore(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
-        # One that fails only at a coincidence escapes the optimiser. Where cases are quick, it gets more of them.
-        evidence.wanted = 3 * _WIDER.cases
-        with METER.limited(2 * _WIDER.budget):
-            draws.finish(_WIDER.budget)
+        recalled = record.recall(mutant.change, evidence.domain)
+        for case in recalled or ():
+            evidence.judge(case)
+        if recalled == []:
+            evidence.wanted = _CASES_IF_SEARCHED
+            Draws(evidence, seed, roughly=True).finish(_WIDER.budget / 4)
+        elif not evidence.violations:
+            _search_briefly(evidence, seed, limit)
+    record.note(mutant.change, (judged.case for judged in evidence.violations[:1]))
     return evidence
+
+
+def _search_briefly(evidence: Evidence, seed: str, limit: float) -> None:
+    draws = Draws(evidence, seed, roughly=True)
+    draws.begin(limit / 6)
+    if not evidence.violations:
+        for clause in range(evidence.clauses):
+            explore(Target(evidence, clause, seed), _WIDER.budget / evidence.clauses)
+    # One that fails only at a coincidence escapes the optimiser. Where cases are quick, it gets more of them.
+    evidence.wanted = 3 * _WIDER.cases
+    with METER.limited(2 * _WIDER.budget):
+        draws.finish(_WIDER.budget)
 
 
 def _outcome(mutant: Mutant, evidence: Evidence, otherwise: str) -> dict[str, Any]:

@@ -27,6 +27,7 @@ from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.tightness.plots import Series, plots
 from anchorproofs.search.tightness.profile import Profile, as_found, profile, typical
 from anchorproofs.search.tightness.ratios import RatioCache
+from anchorproofs.search.worst.record import Record
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.tightest import Tightest
 from anchorproofs.search.worst.worst_case import (
@@ -137,6 +138,7 @@ class Checked:
     evidence: Evidence
     seed: str
     plots: list[Series]
+    record: Record
 
 
 @takes(Options)
@@ -211,15 +213,17 @@ def examine(
     by_rules: Callable[[], Attempt] | None = None,
     examples: Sequence[Population] = (),
     on_settled: Callable[[Verdict], None] = lambda verdict: None,
+    record: Record | None = None,
 ) -> Checked:
     """Check one conclusion: ask the prover, recall counterexamples, apply the rules, search, judge and describe.
 
     Each `name` has draws of its own, and the parts of a claim share the claim's. Unless `by_rules` says otherwise, a
     proof may cite all of the paper. `examples` are populations that may be tight. `on_settled` is told once of a
-    proof or a refutation, before the work that only describes it.
+    proof or a refutation, before the work that only describes it. The `record` has what an earlier search found.
     """
     clause = stated if isinstance(stated, Clause) else Clause(None, stated)
     seed = f"{plan.seed} {name or clause.conjecture.text}"
+    record = record or Record()
 
     evidence = Evidence(clause.conjecture, plan.cases, clause.conjecture.prove())
     _recall(evidence, plan)
@@ -229,11 +233,11 @@ def examine(
         with METER.limited(plan.limit / 10):
             look_for_a_quick_violation(draws, _QUICK_BUDGET)
     attempted = _apply_the_rules(clause, evidence, plan, by_rules)
-    searched = _search(draws, plan, examples, on_settled)
+    searched = _search(draws, plan, examples, on_settled, record)
 
     result = describe(evidence, judge(evidence), searched.profile, searched.violations, plan.effort)
     result = _with_its_proof(replace(result, typical=searched.typical), clause, attempted, plan, seed)
-    return Checked(result, evidence, seed, searched.plots)
+    return Checked(result, evidence, seed, searched.plots, record)
 
 
 def _recall(evidence: Evidence, plan: Plan) -> None:
@@ -270,7 +274,7 @@ class _Searched(NamedTuple):
 
 
 def _search(
-    draws: Draws, plan: Plan, examples: Sequence[Population], on_settled: Callable[[Verdict], None]
+    draws: Draws, plan: Plan, examples: Sequence[Population], on_settled: Callable[[Verdict], None], record: Record
 ) -> _Searched:
     evidence, seed, end = draws.evidence, draws.seed, METER.spent + plan.limit
     if evidence.is_proved:
@@ -279,9 +283,9 @@ def _search(
         begun(draws)
         if settled_verdict(evidence) == Verdict.PROVED:
             on_settled(Verdict.PROVED)
-        tightest = _optimise(draws, plan)
+        tightest = _optimise(draws, plan, record)
 
-    target = Target(evidence, tightest.clause if tightest else 0, seed)
+    target = Target(evidence, tightest.clause if tightest else 0, seed, record=record)
     described, median = as_found(tightest) if tightest else None, None
     if tightest and plan.tightness:
         with METER.limited(min(plan.limit / 2, (end - METER.spent) / 2)):
@@ -295,7 +299,7 @@ def _search(
 
     if settled_verdict(evidence) == Verdict.REFUTED:
         on_settled(Verdict.REFUTED)
-    violations = counterexamples(evidence, seed, plan.budget if plan.shows_a_counterexample else 0)
+    violations = counterexamples(evidence, seed, plan.budget if plan.shows_a_counterexample else 0, record)
     worst_case, worst_reading = violations[-1]
     if plan.curve and evidence.clauses == 1 and worst_reading.is_inequality:
         cases = [worst_case, *target.ranked(evidence.domain)[:2]]
@@ -303,10 +307,10 @@ def _search(
     return _Searched(described, median, violations, series)
 
 
-def _optimise(draws: Draws, plan: Plan) -> Tightest | None:
+def _optimise(draws: Draws, plan: Plan, record: Record) -> Tightest | None:
     """Search for the tightest case. A brief search will do for a bound that is proved, or stays far from every case."""
     evidence, brief = draws.evidence, min(plan.budget, _BRIEF_BUDGET * plan.effort)
-    search_with = partial(search, evidence, draws.seed, tightness=plan.tightness, draws=draws)
+    search_with = partial(search, evidence, draws.seed, tightness=plan.tightness, draws=draws, record=record)
     if evidence.is_proved or brief == plan.budget:
         return search_with(brief)
     if evidence.screened and is_far_from_tight(evidence):

@@ -9,6 +9,7 @@ from anchorproofs.claims import audit
 from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
 from anchorproofs.claims.library import Known, attempt_part
+from anchorproofs.claims.remembered import record_of
 from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.witnesses import command
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up
@@ -64,20 +65,36 @@ def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
     few = min(plan.cases, plan.cases_for_a_step or 20)
     brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, effort=plan.effort, past=plan.past)
-    brief = replace(brief, tightness=False, rules=False, cases_if_proved=few)
+    brief = replace(brief, tightness=False, rules=False, cases_if_proved=few, screens=plan.screens)
     # A population that the claim names may be the one that shows a bound to be sharp.
     sources = (clause.conjecture.domain.source for clause in (*claim.parts, *claim.steps))
     examples = [source for source in sources if isinstance(source, Population)]
+    records = [record_of(place, clause.conjecture, claim.effort) for place, clause in places(claim).items()]
     parts = [
-        examine(clause, plan, claim.name, partial(attempt_part, claim, index, known), examples)
+        examine(clause, plan, claim.name, partial(attempt_part, claim, index, known), examples, record=records[index])
         for index, clause in enumerate(claim.parts)
     ]
-    return ClaimResult(claim, parts, [examine(clause.conjecture, brief, claim.name) for clause in claim.steps])
+    steps = [
+        examine(clause.conjecture, brief, claim.name, record=record)
+        for clause, record in zip(claim.steps, records[len(parts) :], strict=True)
+    ]
+    return ClaimResult(claim, parts, steps)
+
+
+def places(claim: Claim) -> dict[str, Clause]:
+    """The claim's parts and then its steps, by the names under which their worst cases are recorded."""
+    kinds = {"part": claim.parts, "step": claim.steps}
+    return {f"{claim.name}, {kind} {k}": clause for kind in kinds for k, clause in enumerate(kinds[kind], 1)}
 
 
 def entry(claim: Claim, plan: Plan, known: Known = (), *, audited: bool) -> dict[str, Any]:
     """The claim's entry in report.json."""
-    outcome = run_claim(claim, plan, known)
+    return entry_of(run_claim(claim, plan, known), plan, audited=audited)
+
+
+def entry_of(outcome: ClaimResult, plan: Plan, *, audited: bool) -> dict[str, Any]:
+    """The entry of a claim that has been checked. Its audit is run here."""
+    claim = outcome.claim
     parts = [
         _described(clause, part, plan) | (_plot(part) if plan.curve else {})
         for clause, part in zip(claim.parts, outcome.parts, strict=True)
@@ -92,8 +109,7 @@ def entry(claim: Claim, plan: Plan, known: Known = (), *, audited: bool) -> dict
     if audited:
         for written, part in zip(parts, outcome.parts, strict=True):
             written["mutants"] = audit.statement_mutants(part, plan)
-        passed = [part.evidence for part in outcome.parts if not part.evidence.violations]
-        tried = audit.wrong_models(passed)
+        tried = audit.wrong_models([part for part in outcome.parts if not part.evidence.violations])
         fields["audit"] = {
             "reads_the_rule": bool(tried),
             "foundation": claim.label in audit.FOUNDATIONS,

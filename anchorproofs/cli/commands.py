@@ -50,7 +50,7 @@ _TAKES_A_STATEMENT = {"ignore_unknown_options": True}
 def report(
     paths: Paths = None,
     out: Out = Path("reports"),
-    cases: Cases = 200,
+    cases: CertifiedCases = None,
     seed: Seed = 0,
     workers: Workers = None,
     machines: Machines = None,

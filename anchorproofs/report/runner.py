@@ -28,7 +28,6 @@ from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.guard import OutOfTime, guarded
 from anchorproofs.claims.outcome import described, entry
 from anchorproofs.errors import InputError, ProcessDied
-from anchorproofs.report.derivations import with_derivations
 from anchorproofs.report.summary import BAD_INPUT, CRASHED, FORMAT, Entry, Report
 
 _JOB, _ENTRY = "anchorproofs_job", "anchorproofs_entry"
@@ -41,14 +40,21 @@ _ISOLATED |= {"PYTHONSAFEPATH": "1"}
 
 @dataclass(frozen=True)
 class Job:
-    """How each claim is checked, and whether it gets curves to plot, an audit and its derivations."""
+    """How each claim is checked, and whether it gets curves to plot, an audit and its derivations.
 
-    cases: int
+    So many `cases` are certified. With None, the usual number are drawn and some may only be screened.
+    """
+
+    cases: int | None
     seed: int
     timeout: float
     curves: bool
     audited: bool
     derived: bool = False
+
+    @property
+    def plan(self) -> Plan:
+        return Plan.for_a_report(self.cases, self.seed, self.curves)
 
 
 def run(
@@ -62,7 +68,7 @@ def run(
 
     A claim that did not finish has the verdict `error`. Ctrl-C raises `KeyboardInterrupt`.
     """
-    Plan(job.cases, job.seed)  # refuses a bad number before any worker starts
+    plan = job.plan  # refuses a bad number before any worker starts
     sources = catalog.checks_files(paths)
     claims = catalog.load(sources)
     if not claims:
@@ -82,7 +88,7 @@ def run(
     entries = [_completed(gatherer.entries.get(index, missing), claim) for index, claim in enumerate(claims)]
     _fault_uses_of_refuted(entries)
     versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
-    return {"format": FORMAT, "seed": job.seed, "cases": job.cases, "versions": versions, "claims": entries}
+    return {"format": FORMAT, "seed": job.seed, "cases": plan.cases, "versions": versions, "claims": entries}
 
 
 def _pytest_arguments(claims: int, workers: int | None, machines: Sequence[str]) -> list[str]:
@@ -171,9 +177,12 @@ class _Task(pytest.Item):
 
 def _checked(claim: Claim, known: tuple[Claim, ...], job: Job) -> Entry:
     """The claim's entry in report.json, or the error that kept it from finishing."""
+    # Only a worker needs SymPy.
+    from anchorproofs.report.derivations import with_derivations
+
     try:
         with guarded(job.timeout):
-            checked = entry(claim, Plan.for_a_report(job.cases, job.seed, job.curves), known, audited=job.audited)
+            checked = entry(claim, job.plan, known, audited=job.audited)
             return with_derivations(checked) if job.derived else checked
     except (InputError, OutOfTime, ProcessDied) as error:
         return {"error": str(error), "bad_input": isinstance(error, InputError)}

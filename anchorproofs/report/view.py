@@ -16,6 +16,7 @@ from anchorproofs.claims.witnesses import with_powers
 from anchorproofs.language.reading.population_text import family_named, has_groups
 from anchorproofs.report import summary
 from anchorproofs.report.summary import Entry, Report
+from anchorproofs.verdicts.evidence import Counts
 
 T = TypeVar("T")
 # What an older report.json may lack, and what that means.
@@ -102,7 +103,7 @@ class Part(SimpleNamespace):
         self.stated: Phrase = [Math(self.latex) if self.latex else self.statement]
         self.fixed = [f"{name} = {value}" for name, value in self.values.items()]
         self.free = ", ".join(f"{name} in {text}" for name, text in self.ranges.items() if name not in self.values)
-        self.counts = ", ".join(f"{count} {name}" for name, count in self.cases.items())
+        self.counts = str(Counts(**self.cases))
         self.justified_steps = [(step["statement"], ProofStep(**step).reason) for step in self.outline]
         self.ratio = summary.ratio(self.tightness)
         self.typical_ratio = "" if self.typical is None else f"{self.typical:.3g}"

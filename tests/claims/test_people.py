@@ -135,5 +135,5 @@ def test_the_audit_keeps_the_number_of_people(monkeypatch):
     assert {mutant["outcome"] for mutant in audit.statement_mutants(checked, PLAN)} == {"refuted"}
     # The middle of five is never the one stance that lies furthest out, so here one model does not show.
     caught = dict.fromkeys(audit.MODELS, True) | {"one participant not anchored": False}
-    assert audit.wrong_models([checked.evidence]) == caught
+    assert audit.wrong_models([checked]) == caught
     assert {rule.people for rule in rules} == {4} and len(rules) == 1 + len(audit.MODELS)

@@ -141,7 +141,7 @@ def test_a_python_function_is_not_judged_under_a_rule_that_it_cannot_see():
 
 def test_the_audit_says_that_no_wrong_model_was_tried_where_none_could_be():
     checked = examine(conjecture("W1(X(3, x), U) <= 1", "uniform"), Plan(cases=5, budget=10))
-    assert audit.wrong_models([checked.evidence]) == {}
+    assert audit.wrong_models([checked]) == {}
 
 
 def test_a_verdict_cannot_be_made_or_changed_outside_verdicts():

@@ -82,10 +82,43 @@ def in_the_limit(
     ratios: RatioCache, domain: Domain, approach: Approach, known: Sequence[Case], budget: float
 ) -> RatioSequence | None:
     """The worst ratios on the way to a limit, from `known` tight cases on. None if no case is near the limit."""
+    if recalled := _recalled(ratios, domain, approach):
+        return recalled
     search = _LimitSearch(ratios, domain, approach, budget)
     starts = search.starts(known)
     if not starts:
         return None
+    worst, followed = _searched(search, starts)
+    # The limit is that of the worst ratios themselves, or of one sequence, or of none.
+    sources = (RatioSequence.of(approach, worst.steps), *followed, RatioSequence.of(approach, {}))
+    if source := next((source for source in sources if source.tendency == worst.tendency), None):
+        ratios.target.note(approach.words, (case for case, _ in worst.measurements))
+        if source.steps != worst.steps:
+            ratios.target.note(f"{approach.words}, extrapolated", (case for case, _ in source.measurements))
+    return worst
+
+
+def _recalled(ratios: RatioCache, domain: Domain, approach: Approach) -> RatioSequence | None:
+    """The recorded worst cases along an approach, certified and extrapolated again."""
+
+    def certified(cases: list[Case] | None) -> RatioSequence | None:
+        steps = {}
+        for case in cases or ():
+            step = max(approach.last_step_passed(case), 0)
+            measured = ratios.measure(case, _WANTED) if approach.domain_at(domain, step).admits(case) else None
+            if not measured:
+                return None
+            steps[step] = measured
+        return None if cases is None else RatioSequence.of(approach, steps)
+
+    worst = certified(ratios.target.recall(approach.words))
+    extrapolated = ratios.target.recall(f"{approach.words}, extrapolated")
+    source = worst if extrapolated is None else certified(extrapolated)
+    return replace(worst, tendency=source.tendency) if worst and source else None
+
+
+def _searched(search: "_LimitSearch", starts: list[Case]) -> tuple[RatioSequence, list[RatioSequence]]:
+    """The worst ratios that can be found along the approach, and each sequence that was followed."""
     followed: dict[str, RatioSequence] = {}
     for case in search.contenders(starts):
         if str(case) not in followed:
@@ -93,12 +126,12 @@ def in_the_limit(
                 sequence = followed[str(case)] = search.follow(case)
             # No case can do better than the bound itself.
             if sequence.tendency and sequence.floor > 1 - _WANTED:
-                return sequence
+                return sequence, []
     sequences, moves_until = search.with_later_leaders(list(followed.values()))
-    worst = _worst_sequence(approach, sequences, moves_until)
+    worst = _worst_sequence(search.approach, sequences, moves_until)
     if worst.tendency and worst.floor < 0.99 and search.may_have_missed_worse(worst, sequences, starts[0]):
-        return replace(worst, tendency=None)
-    return worst
+        worst = replace(worst, tendency=None)
+    return worst, sequences
 
 
 class _LimitSearch:

@@ -16,6 +16,7 @@ from anchorproofs.search.cases.placement import all_fitted, fitted, limits_on_st
 from anchorproofs.search.cases.scales import own_scale, value_range
 from anchorproofs.search.tightness.ratios import Measurement, RatioCache, is_known_to
 from anchorproofs.search.worst.optimiser import Polish
+from anchorproofs.search.worst.target import Target
 from anchorproofs.verdicts.domain import Domain
 
 _PERCENTS, _ROUNDS = (0, 10, 20, 30, 40, 49, 60, 70, 80, 90, 99), (1, 2, 4, 8, 16)
@@ -49,6 +50,7 @@ def plots(
         with METER.limited(budget):
             curves = _named_curves(ratios, name, named)
         worst = _worst_curve(ratios, part, name, tight, [point for curve in curves for point in curve], budget / 2)
+        ratios.target.note(f"along {name}", (case for case, _ in worst))
         series.append(Series(name, worst, curves, {key: str(value) for key, value in fixed.items()}))
     return series
 
@@ -101,20 +103,27 @@ def _worst_curve(
     target = ratios.target
     # A limit on the strengths moves the whole of the tightest case, so each climb has further to go.
     share = budget * (16 if name in domain.own else 1) / len(_PERCENTS)
+    recalled = {case.numbers[name].low: case for case in target.recall(f"along {name}") or ()}
     curve: list[Measurement] = []
     for value in map(Real.of, _plotted_values(domain, name)):
         part = domain.fixing(**{name: value})
-        cases = [*(case for case, _ in curve[-1:]), *tight, *(case for case, _ in _tightest_of(rivals))]
-        polish, starts = Polish(target, part), list(all_fitted(part, cases))
-        with METER.limited(12 * share):
-            # An equality cannot be bettered, unless the bound is false.
-            case = next((case for case in starts if polish.guess(case) == 0 and not target.is_settled()), None)
-            if starts and not case:
-                case = polish.climb(max(starts, key=polish.guess), share, 0.1).case
+        if recalled:
+            case = recalled.get(value.low)
+        else:
+            starts = [*(case for case, _ in curve[-1:]), *tight, *(case for case, _ in _tightest_of(rivals))]
+            case = _climbed(target, part, list(all_fitted(part, starts)), share)
         point = ratios.measure(case, _VISIBLE, work=12 * share) if case else None
         there = [rival for rival in rivals if rival.case.numbers[name] == value and part.admits(rival.case)]
         curve += _tightest_of([point, *there] if point else there)
     return curve
+
+
+def _climbed(target: Target, part: Domain, starts: list[Case], budget: float) -> Case | None:
+    polish = Polish(target, part)
+    with METER.limited(12 * budget):
+        # An equality cannot be bettered, unless the bound is false.
+        case = next((case for case in starts if polish.guess(case) == 0 and not target.is_settled()), None)
+        return polish.climb(max(starts, key=polish.guess), budget, 0.1).case if starts and not case else case
 
 
 def _tightest_of(points: list[Measurement]) -> list[Measurement]:

@@ -50,6 +50,8 @@ _SLACK_BY_DIGITS = {3: _TIE, 7: 1e-4}
 _MOST_BUDGET = 1_000
 # So many equally tight cases are compared for how degenerate they are.
 _COMPARED = 40
+# The stage under which a record keeps the supremum, and the tightest case that is not degenerate.
+_PEAKS = "supremum"
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,7 @@ def profile(
         series = plots(ratios, clear, starts, [case for case, _ in named], profiler.budget)
 
     supremum, apart = profiler.supremum()
+    target.note(_PEAKS, (peak.case for peak in (supremum, apart) if peak))
     avoided, is_proved = as_found(tightest).avoided, _is_proved_supremum(target, supremum)
     return Profile(supremum, apart, limits, avoided, named, series, is_proved, _comparison(target))
 
@@ -159,6 +162,7 @@ class _Profiler:
         self.ratios, self.degeneracy = RatioCache(target), Degeneracy(target, tightest.trivial)
         # The cases that are on the way to a limit in which the sides become equal.
         self._toward_equality: list[Peak | Tightest] = [tightest] if tightest.limit else []
+        self._recalled = target.recall(_PEAKS) or []
 
     def look_for_tighter_cases(self, examples: Sequence[Population]) -> None:
         """Try where the search did not go: at trivial equalities, at plain cases, and clear of all degenerate ones."""
@@ -166,10 +170,15 @@ class _Profiler:
         with METER.limited(budget):
             for coincidence in self.degeneracy.trivial:
                 self._try_at(coincidence)
-        if not is_attained(reading):
+        for peak in self._recalled:
+            with METER.limited(4 * budget):
+                measured = self.ratios.measure(peak, 1e-7)
+                if not measured or measured.reading.status == Status.UNDECIDED:
+                    self.target.evidence.judge(peak)
+        if not (is_attained(reading) or self._recalled):
             self._try_other_populations(examples)
         is_degenerate = bool(self.degeneracy.reasons(case, reading))
-        if is_degenerate or not is_attained(reading):
+        if (is_degenerate or not is_attained(reading)) and not self._recalled:
             with METER.limited(min(2 * budget, METER.left / 4)):
                 self._try_plain_cases()
         if is_degenerate:
@@ -308,7 +317,7 @@ class _Profiler:
             return plainest is rival
 
         for digits, slack in _SLACK_BY_DIGITS.items():
-            if re.search(rf"\d{{{digits}}}", str(plainest.case)):
+            if re.search(rf"\d{{{digits}}}", str(plainest.case)) and not self._recalled:
                 with METER.limited(self.budget / 2):
                     simplified(self.domain, plainest.case, partial(is_kept, slack), self.budget / 8)
         return plainest

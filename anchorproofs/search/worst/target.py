@@ -1,8 +1,9 @@
 """One clause of a conjecture as the search sees it: a score to raise, which is above 0 at a violation."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -18,6 +19,7 @@ from anchorproofs.numbers.real import to_float
 from anchorproofs.search.cases.placement import all_fitted
 from anchorproofs.search.cases.reshaping import piece_counts
 from anchorproofs.search.worst.objective import NO_SCORE, Estimator, Objective, Scored, logarithm, nearness
+from anchorproofs.search.worst.record import Record
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Status
@@ -39,6 +41,7 @@ class Target(Objective):
     neighbours: tuple[tuple[str, str], ...] = ()
     # Whether a violation is known, and the search goes on past it to the worst.
     seeks_the_worst: bool = False
+    record: Record = field(default_factory=Record)
 
     def __post_init__(self) -> None:
         statement = self.evidence.conjecture.statement
@@ -152,6 +155,13 @@ class Target(Objective):
     def starts(self, domain: Domain) -> list[Case]:
         """The best cases so far in a part of the domain. If none lies there, the best of all are moved there."""
         return self.ranked(domain) or list(all_fitted(domain, self.ranked(self.evidence.domain)))
+
+    def recall(self, stage: str) -> list[Case] | None:
+        """The cases that this stage of an earlier search found for the clause, if they are on record."""
+        return self.record.recall(f"{self.clause + 1}: {stage}", self.evidence.domain)
+
+    def note(self, stage: str, cases: Iterable[Case]) -> None:
+        self.record.note(f"{self.clause + 1}: {stage}", cases)
 
     def _divided(self, score: float, case: Case) -> float:
         try:

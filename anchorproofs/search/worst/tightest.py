@@ -31,6 +31,8 @@ from anchorproofs.verdicts.readings import Reading, Status
 
 # Values that are well on the way to a far edge.
 _FAR = {"eps": Fraction(1, 10**8), **dict.fromkeys(STRENGTHS, Fraction(99, 100))}
+# The stages, as a record names them.
+TIGHTEST, _WITHIN = "tightest", "tightest in a part"
 
 
 @dataclass(frozen=True)
@@ -50,26 +52,43 @@ class Tightest:
 def tightest_case(target: Target, budget: float) -> Tightest | None:
     """Search one inequality. A violation that turns up is left in the evidence."""
     with METER.limited(METER.left * 0.65):
-        best, clear, trivial = _best_clear_of_trivial_equalities(target, budget)
+        trivial = trivial_coincidences(target)
+        clear = clear_of(target, trivial)
+        if recalled := _recalled(target, TIGHTEST, clear, budget):
+            return replace(recalled, trivial=trivial)
+        best, clear, trivial = _best_clear_of(target, trivial, clear, budget)
     trends = _trends_from(target, clear, best, budget)
     if best and not target.evidence.is_proved and not target.is_settled():
         with METER.limited(4 * budget):
             _look_toward_far_edges(target, clear, trends, budget)
-    tightest = _where_the_trends_lead(target, best, trends)
+    tightest = _where_the_trends_lead(target, TIGHTEST, best, trends)
     return replace(tightest, trivial=trivial) if tightest else None
 
 
 def tightest_within(target: Target, domain: Domain, budget: float) -> Tightest | None:
     """Search a part of the domain for its tightest case, without the searches that only a violation would repay."""
+    if recalled := _recalled(target, _WITHIN, domain, budget):
+        return recalled
     with METER.limited(METER.left * 0.65):
         best = _best_in(target, domain, budget)
-    return _where_the_trends_lead(target, best, _trends_from(target, domain, best, budget))
+    return _where_the_trends_lead(target, _WITHIN, best, _trends_from(target, domain, best, budget))
 
 
-def _best_clear_of_trivial_equalities(target: Target, budget: float) -> tuple[Judged | None, Domain, list[Coincidence]]:
+def _recalled(target: Target, stage: str, domain: Domain, budget: float) -> Tightest | None:
+    """The stage's recorded case, certified again. If a limit led to it, that is followed again from where it began."""
+    cases = target.recall(stage)
+    if not cases or target.is_settled() or not domain.admits(cases[0]):
+        return None
+    best = target.evidence.measure(cases[0])
+    trends = _trends_from(target, domain, best, budget) if len(cases) > 1 else []
+    return _where_the_trends_lead(target, stage, best, trends)
+
+
+def _best_clear_of(
+    target: Target, trivial: list[Coincidence], clear: Domain, budget: float
+) -> tuple[Judged | None, Domain, list[Coincidence]]:
     """The tightest case apart from trivial equalities, the part of the domain that it lies in, and those equalities."""
-    evidence, trivial = target.evidence, trivial_coincidences(target)
-    clear = clear_of(target, trivial)
+    evidence = target.evidence
     with METER.limited(METER.left * (0.7 if trivial else 1)):
         best = _best_in(target, clear, budget)
     if best is None:
@@ -149,7 +168,7 @@ def _trends_from(target: Target, domain: Domain, best: Judged | None, budget: fl
         return follow(target, domain, best.case)
 
 
-def _where_the_trends_lead(target: Target, best: Judged | None, trends: list[Trend]) -> Tightest | None:
+def _where_the_trends_lead(target: Target, stage: str, best: Judged | None, trends: list[Trend]) -> Tightest | None:
     if not best or target.is_settled():
         return None
     trends = [trend for trend in trends if target.precise(trend.case) >= target.score(best)]
@@ -157,6 +176,7 @@ def _where_the_trends_lead(target: Target, best: Judged | None, trends: list[Tre
     if (reading := target.evidence.measure(case).reading(target.clause)) is None:
         return None
     limit = next((trend.words for trend in trends if trend.converges_to_zero and reading.gap != ZERO), None)
+    target.note(stage, [best.case, case] if limit else [case])
     return Tightest(target.clause, case, reading, limit)
 
 

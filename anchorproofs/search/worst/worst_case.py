@@ -5,9 +5,10 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.worst.evolution import Evolution
 from anchorproofs.search.worst.optimiser import maximise
+from anchorproofs.search.worst.record import Record
 from anchorproofs.search.worst.simplify import complexity, simplified
 from anchorproofs.search.worst.target import Target
-from anchorproofs.search.worst.tightest import Tightest, tightest_case
+from anchorproofs.search.worst.tightest import TIGHTEST, Tightest, tightest_case
 from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
@@ -19,25 +20,36 @@ _FAR = 2 / 3
 
 
 def search(
-    evidence: Evidence, seed: str, budget: float, *, tightness: bool, draws: Draws | None = None
+    evidence: Evidence,
+    seed: str,
+    budget: float,
+    *,
+    tightness: bool,
+    draws: Draws | None = None,
+    record: Record | None = None,
 ) -> Tightest | None:
     """Try cases until one violates the conjecture, and return the tightest one if none does.
 
     `budget` is what the optimiser aims to spend. The meter's limit is shared out among the stages, so that costly draws
     leave room for the search. Without `tightness`, the searches that cannot change the verdict are left out.
-    The search goes on from any `draws` that have `begun`.
+    The search goes on from any `draws` that have `begun`. A statement that has a `record` was searched before, so it
+    gets its recorded cases and a short search.
     """
-    whole = METER.left
+    whole, record = METER.left, record or Record()
     draws = draws or begun(Draws(evidence, seed, roughly=not tightness))
     tightest: list[Tightest | None] = []
     for clause in range(evidence.clauses if tightness or not evidence.is_proved else 0):
-        readings, target = evidence.readings(clause), Target(evidence, clause, seed)
+        readings, target = evidence.readings(clause), Target(evidence, clause, seed, record=record)
         if evidence.violations or not readings:
             continue
         with METER.limited((METER.left - whole / 6) / (evidence.clauses - clause)):
-            if readings[0].relation != "==":
+            if record.is_known and not evidence.is_proved:
+                for case in target.recall(TIGHTEST) or ():
+                    evidence.judge(case, 2)
+                explore(target, budget / evidence.clauses / 10)
+            if readings[0].relation != "==" and (tightness or not record.is_known):
                 tightest.append(tightest_case(target, budget / evidence.clauses))
-            elif not evidence.is_proved:
+            elif not (evidence.is_proved or record.is_known):
                 explore(target, budget / evidence.clauses / 4)
     if not evidence.violations:
         draws.finish(whole if evidence.domain.is_single else whole / 12)
@@ -80,11 +92,11 @@ def explore(target: Target, budget: float) -> None:
             target.evidence.judge(case)
 
 
-def counterexamples(evidence: Evidence, seed: str, budget: float) -> list[Violation]:
+def counterexamples(evidence: Evidence, seed: str, budget: float, record: Record | None = None) -> list[Violation]:
     """The simplest violation that can be found, and the worst, of the first clause that was violated."""
     first, domain = evidence.violations[0], evidence.domain
     clause = [finding.status for finding in first.findings].index(Status.VIOLATED)
-    target = Target(evidence, clause, seed, seeks_the_worst=True)
+    target = Target(evidence, clause, seed, seeks_the_worst=True, record=record or Record())
 
     def violation(judged: Judged) -> Reading | None:
         reading = judged.reading(clause)
@@ -96,7 +108,7 @@ def counterexamples(evidence: Evidence, seed: str, budget: float) -> list[Violat
     def known() -> list[Judged]:
         return [judged for judged in evidence.violations if violation(judged)]
 
-    with METER.limited(4 * budget):
+    def look_for_simpler_and_worse() -> None:
         simplified(domain, first.case, violates, budget / 8)
         maximise(target, domain, target.ranked(domain), budget / 4, "worst")
         worst = max(known(), key=target.score)
@@ -106,9 +118,15 @@ def counterexamples(evidence: Evidence, seed: str, budget: float) -> list[Violat
         # Then it is made plain while it stays within a hair of the worst.
         level = target.score(worst) - abs(target.score(worst)) / 1000
         simplified(domain, worst.case, lambda case: target.guess(case) >= level and violates(case), budget / 16)
+
+    with METER.limited(4 * budget):
+        recalled = target.recall("violations") if budget else None
+        if not (recalled and all(violation(evidence.judge(case)) for case in recalled)):
+            look_for_simpler_and_worse()
     level = max(map(target.score, known()))
     near_worst = [judged for judged in known() if target.score(judged) >= level - abs(level) / 500]
     chosen = [min(among, key=lambda judged: complexity(judged.case)) for among in (known(), near_worst)]
+    target.note("violations", (judged.case for judged in chosen))
     with METER.limited(budget):
         readings = [violation(evidence.measure(judged.case)) or violation(judged) for judged in chosen]
     return [(judged.case, reading) for judged, reading in zip(chosen, readings, strict=True) if reading]
