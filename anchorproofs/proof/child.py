@@ -48,9 +48,13 @@ class OutOfWork(Exception):
 
 
 class Budget:
-    left = math.inf
+    """The units that are `left`, and those `spent` in this process. They are whole, so that they add exactly."""
 
-    def spend(self, units: float) -> None:
+    def __init__(self) -> None:
+        self.left, self.spent = math.inf, 0
+
+    def spend(self, units: int) -> None:
+        self.spent += units
         self.left -= units
         if self.left < 0:
             raise OutOfWork

@@ -9,8 +9,7 @@ which do not exist, and never loses one.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.proof.reduction.satisfiability import Disjunction, Literal, Solver, factors_of
@@ -24,8 +23,7 @@ Relation = tuple[Term, str]
 """`(term, "<=")` says that term <= 0."""
 
 
-@dataclass(frozen=True)
-class Symbol:
+class Symbol(NamedTuple):
     """The meaning of a symbol: the value at `args` of the function `kind`, which `tag` labels."""
 
     kind: str
@@ -40,7 +38,7 @@ class Explorer:
         self.solver = Solver()
         self.symbols: list[Symbol] = []
         self._terms: dict[Symbol, Term] = {}
-        self._depths: list[int] = []
+        self._depths: dict[Term, int] = {}
         self._states: dict[tuple[int, Disjunction], int] = {}
         self._answers: dict[int, bool] = {}
 
@@ -55,16 +53,19 @@ class Explorer:
         raise Unsupported(f"the analysis is past the limit of {MOST_PATHS:,} cases")
 
     def term(self, symbol: Symbol) -> Term:
-        if symbol not in self._terms:
-            self._terms[symbol] = Term.symbol(len(self.symbols))
+        term = self._terms.get(symbol)
+        if term is None:
+            term = self._terms[symbol] = Term.symbol(len(self.symbols))
             self.symbols.append(symbol)
             own = int(symbol.tag[0]) if symbol.kind == "cell" else -1
-            self._depths.append(max([own, *map(self.depth, symbol.args)]))
-        return self._terms[symbol]
+            self._depths[term] = max([own, *map(self.depth, symbol.args)])
+        return term
 
     def depth(self, term: Term) -> int:
         """The innermost variable of integration that the term depends on, or -1."""
-        return max((self._depths[index] for index in term.symbols), default=-1)
+        if term not in self._depths:
+            self._depths[term] = max((self._depths[Term.symbol(index)] for index in term.symbols), default=-1)
+        return self._depths[term]
 
     def inside(self, term: Term, kind: str | None = None) -> list[tuple[Term, Symbol]]:
         """The term's symbols, or those of one kind, each with its meaning."""

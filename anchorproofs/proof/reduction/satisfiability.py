@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import z3
 from flint import fmpq_poly
@@ -20,7 +20,7 @@ from flint import fmpq_poly
 from anchorproofs.numbers.algebraic import exact_real_roots
 from anchorproofs.numbers.real import SIGNS, Real, rational
 from anchorproofs.proof.child import BUDGET
-from anchorproofs.proof.reduction.terms import ONE, Term, factored
+from anchorproofs.proof.reduction.terms import ONE, Term, factored, kept
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
 _ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
@@ -29,14 +29,14 @@ _RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
 _OPERATORS = {"==": "=", "!=": "distinct"}
 
 
-@dataclass(frozen=True)
-class Literal:
+class Literal(NamedTuple):
     """The condition that the product of `factors`, which are polynomials, has one of `signs`."""
 
     factors: tuple[Term, ...]
     signs: tuple[int, ...]
 
     @staticmethod
+    @kept
     def of(term: Term, relation: str) -> Literal:
         """The literal that says `term relation 0`, wherever the denominator is not 0."""
         constant, factors = factored(term)

@@ -1,12 +1,17 @@
-"""Rational functions over the rationals in numbered symbols, always in lowest terms."""
+"""Rational functions over the rationals in numbered symbols, always in lowest terms.
+
+A case analysis runs one computation on path after path, so most of its arithmetic has been done before. Equal terms are
+therefore one object, and the results of operations are kept.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
-from functools import cache, cached_property, lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, cached_property, wraps
 from math import comb, gcd, lcm
-from typing import Any
+from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
@@ -24,23 +29,77 @@ _RING: Any = fmpq_mpoly_ctx.get(("s", SYMBOLS), "lex")
 _UNIT = _RING.constant(1)
 # In a term's text, the symbols are s0, s1 and so on.
 _INDEX = re.compile(r"s(\d+)")
+_TERMS: WeakValueDictionary[str, Term] = WeakValueDictionary()
+_Operation = TypeVar("_Operation", bound=Callable[..., Any])
+
+
+class _Results:
+    """The results of operations on terms, with the work that each took. All go once their text is too long."""
+
+    MOST_CHARACTERS = 8_000_000
+
+    def __init__(self) -> None:
+        self.known: dict[tuple[Any, ...], tuple[Any, int]] = {}
+        self.characters = 0
+
+    def kept(self, operation: _Operation) -> _Operation:
+        """Keep the operation's results. It is charged each time, so that no answer depends on what came before."""
+        known = self.known
+
+        @wraps(operation)
+        def recalled(*operands: Any) -> Any:
+            key = operation, *operands
+            if entry := known.get(key):
+                BUDGET.spend(entry[1])
+                return entry[0]
+            before = BUDGET.spent
+            result = operation(*operands)
+            self.characters += 100 + len(repr((operands[0], result)))
+            if self.characters > self.MOST_CHARACTERS:
+                known.clear()
+                self.characters = 0
+            known[key] = result, BUDGET.spent - before
+            return result
+
+        return cast(_Operation, recalled)
+
+
+kept = _Results().kept
 
 
 class Term:
-    """The rational function `top / bottom`, with a monic `bottom`. A caller that divides shows the divisor is not 0."""
+    """The rational function `top / bottom`, with a monic `bottom`. A caller that divides shows the divisor is not 0.
 
-    def __init__(self, top: Any, bottom: Any = _UNIT) -> None:
+    `rational` is its value if it is a constant, and `bits` the length of its longest coefficient.
+    """
+
+    top: Any
+    bottom: Any
+    text: str
+    bits: int
+    symbols: tuple[int, ...]
+    rational: fmpq | None
+
+    def __new__(cls, top: Any, bottom: Any = _UNIT) -> Term:
         if not bottom.is_one():
             common = top.gcd(bottom) * bottom.leading_coefficient()
             top, bottom = top / common, bottom / common
-        self.top, self.bottom = top, bottom
-        self.bits = max(_height(top), _height(bottom))
-        if self.bits > _SHORT:
-            _spend_on_digits(len(top) + len(bottom), self.bits)
+        bits = max(_height(top), _height(bottom))
+        if bits > _SHORT:
+            _spend_on_digits(len(top) + len(bottom), bits)
+        text = str(top) if bottom.is_one() else f"({top})/({bottom})"
+        term = _TERMS.get(text)
+        if term is None:
+            term = super().__new__(cls)
+            term.top, term.bottom, term.text, term.bits = top, bottom, text, bits
+            term.symbols = tuple(sorted(map(int, {*_INDEX.findall(text)})))
+            term.rational = None if term.symbols else fmpq(0) if top.is_zero() else top.leading_coefficient()
+            _TERMS[text] = term
+        return term
 
     @staticmethod
     def of(value: Term | fmpq | int) -> Term:
-        return value if isinstance(value, Term) else _constant(value)
+        return value if isinstance(value, Term) else Term(_RING.constant(value))
 
     @staticmethod
     @cache
@@ -48,20 +107,6 @@ class Term:
         if index >= SYMBOLS:
             raise Unsupported(f"the formula is past the limit of {SYMBOLS} distinct quantities")
         return Term(_RING.gen(index))
-
-    @cached_property
-    def text(self) -> str:
-        return str(self.top) if self.bottom.is_one() else f"({self.top})/({self.bottom})"
-
-    @cached_property
-    def symbols(self) -> tuple[int, ...]:
-        return () if self.rational is not None else tuple(sorted({*map(int, _INDEX.findall(self.text))}))
-
-    @cached_property
-    def rational(self) -> fmpq | None:
-        if not (self.top.is_constant() and self.bottom.is_one()):
-            return None
-        return fmpq(0) if self.top.is_zero() else fmpq(self.top.leading_coefficient())
 
     @property
     def whole(self) -> int | None:
@@ -81,10 +126,12 @@ class Term:
         return bool(self.bottom.is_one() and self.degree <= 1)
 
     @property
+    @kept
     def numerator(self) -> Term:
         return Term(self.top)
 
     @property
+    @kept
     def denominator(self) -> Term:
         return Term(self.bottom)
 
@@ -97,8 +144,10 @@ class Term:
 
     def coefficients(self, symbol: Term) -> list[Term]:
         """The coefficients of a polynomial in `symbol`, from the constant up."""
-        if not self.has(symbol):
-            return [self]
+        return list(self._coefficients(symbol)) if self.has(symbol) else [self]
+
+    @kept
+    def _coefficients(self, symbol: Term) -> list[Term]:
         if self.denominator.has(symbol):
             raise Unsupported("an integrand is not a polynomial")
         BUDGET.spend(10 * len(self.top))
@@ -108,21 +157,17 @@ class Term:
             coefficients.append(Term(constant, self.bottom))
         return coefficients
 
+    @kept
     def at(self, symbol: Term, value: Term) -> Term:
         """The term with `value` in the place of `symbol`."""
         top, bottom = (polynomial(p.coefficients(symbol), value) for p in (self.numerator, self.denominator))
         return top / bottom
 
+    @kept
     def derivative(self, symbol: Term) -> Term:
         (index,) = symbol.symbols
         top = self.top.derivative(index) * self.bottom - self.top * self.bottom.derivative(index)
         return Term(top, self.bottom**2)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Term) and self.top == other.top and self.bottom == other.bottom
-
-    def __hash__(self) -> int:
-        return hash(self.text)
 
     def __bool__(self) -> bool:
         raise TypeError("a term has no truth value: ask its path for the sign")
@@ -130,6 +175,7 @@ class Term:
     def __repr__(self) -> str:
         return self.text
 
+    @kept
     def __add__(self, operand: Term | fmpq | int) -> Term:
         other = Term.of(operand)
         BUDGET.spend(20 + len(self.top) + len(other.top))
@@ -138,19 +184,23 @@ class Term:
         top = _times(self.top, other.bottom) + _times(other.top, self.bottom)
         return Term(top, _times(self.bottom, other.bottom))
 
+    @kept
     def __neg__(self) -> Term:
         return Term(-self.top, self.bottom)
 
+    @kept
     def __sub__(self, operand: Term | fmpq | int) -> Term:
         return self + -operand
 
     def __rsub__(self, operand: fmpq | int) -> Term:
         return -self + operand
 
+    @kept
     def __mul__(self, operand: Term | fmpq | int) -> Term:
         other = Term.of(operand)
         return Term(_times(self.top, other.top), _times(self.bottom, other.bottom))
 
+    @kept
     def __truediv__(self, operand: Term | fmpq | int) -> Term:
         other = Term.of(operand)
         if other.is_zero:
@@ -160,6 +210,7 @@ class Term:
     def __rtruediv__(self, operand: fmpq | int) -> Term:
         return Term.of(operand) / self
 
+    @kept
     def __pow__(self, power: int) -> Term:
         if power < 0:
             return 1 / self**-power
@@ -178,12 +229,7 @@ def _spend_on_digits(coefficients: int, bits: int) -> None:
     """Count the work on so many long coefficients."""
     if bits > 2 * MOST_BITS:
         raise Unsupported(f"a coefficient is past the limit of {MOST_BITS:,} bits")
-    BUDGET.spend(coefficients * (bits / 100) ** 1.4)
-
-
-@lru_cache(maxsize=1_000, typed=True)
-def _constant(value: fmpq | int) -> Term:
-    return Term(_RING.constant(value))
+    BUDGET.spend(int(coefficients * (bits / 100) ** 1.4))
 
 
 ZERO, ONE, HALF = Term.of(0), Term.of(1), Term.of(fmpq(1, 2))
@@ -215,28 +261,30 @@ def shifted(coefficients: Sequence[Term], centre: Term) -> list[Term]:
     return result
 
 
+@kept
 def factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
     """The term as a constant and powers of irreducible polynomials. The denominator's have negative powers."""
-    # The charge is the same whether or not an earlier problem has left the answer in the cache.
     BUDGET.spend(100 + 20 * (len(term.top) + len(term.bottom)))
-    return _factored(term)
-
-
-@lru_cache(maxsize=20_000)
-def _factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
     (above, tops), (below, bottoms) = _factors(term.top), _factors(term.bottom)
     factors = [(Term(p), int(k)) for p, k in tops] + [(Term(p), -int(k)) for p, k in bottoms]
     return above / below, tuple(sorted(factors, key=lambda entry: (len(entry[0].text), entry[0].text)))
 
 
 def _factors(poly: Any) -> Any:
-    """FLINT's factors, which have coprime whole coefficients and a positive lead. It is slow to see a linear one."""
-    if poly.total_degree() != 1:
+    """A constant, and irreducible factors with coprime whole coefficients and a positive lead, as FLINT gives them.
+
+    FLINT is slow to see that a*s + b, with a and b free of the symbol s, has one factor beside those of gcd(a, b).
+    """
+    degrees = () if poly.is_constant() else poly.degrees()
+    if 1 not in degrees:
         return poly.factor()
-    coefficients = poly.coeffs()
+    common = poly.gcd(poly.derivative(degrees.index(1)))
+    rest = poly / common
+    coefficients = rest.coeffs()
     size = fmpq(gcd(*(int(c.p) for c in coefficients)), lcm(*(int(c.q) for c in coefficients)))
     content = size if coefficients[0] > 0 else -size
-    return content, [(poly / content, 1)]
+    constant, others = _factors(common)
+    return content * constant, [(rest / content, 1), *others]
 
 
 def _times(left: Any, right: Any) -> Any:
