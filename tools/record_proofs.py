@@ -1,8 +1,9 @@
-"""Search afresh for the proofs of the paper's claims, and write them to checks/proofs.json.
+"""Bring checks/proofs.json up to date: the proofs of the paper's claims, and the index of what may be cited.
 
-    python tools/record_proofs.py
+    python tools/record_proofs.py [--afresh]
 
-Run it after changing a claim's proof, or a rule. Until then such a proof is searched for in every run, which is slower.
+Run it after changing a checks file, or a rule. Until then every run reads the claims and searches for the proofs that
+changed, which is slower. A record that the rules still accept is kept, unless all are to be searched for `--afresh`.
 """
 
 import inspect
@@ -10,7 +11,7 @@ import json
 import sys
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
-from functools import wraps
+from functools import partial, wraps
 
 from anchorproofs.claims import library, recorded
 from anchorproofs.claims.catalog import paper_claims
@@ -57,14 +58,15 @@ def making(value, cited):
     return ["dict", [*value.items()]] if isinstance(value, dict) else ["tuple", *value]
 
 
-def record(name, attempted):
+def written(things, cited):
+    """The lines that make these things, and the place of each thing among them."""
     lines, places = [], {}
 
     def place(value):
         if value is None or isinstance(value, str | bool | float):
             return value
         if not (isinstance(value, Theorem) and value in places):
-            maker, *arguments = making(value, attempted.cited)
+            maker, *arguments = making(value, cited)
             line = [maker, *map(place, arguments)]
             # Equal trees share a line. Each theorem keeps its own, so that the outline is the one that was found.
             value = value if isinstance(value, Theorem) else json.dumps(line)
@@ -73,25 +75,50 @@ def record(name, attempted):
                 lines.append(line)
         return places[value]
 
-    theorems, steps = list(map(place, attempted.theorems)), list(map(place, attempted.steps))
-    return {"of": name, "theorems": theorems, "steps": steps, "lines": lines}
+    return lines, list(map(place, things))
+
+
+def record(name, attempted):
+    lines, places = written([*attempted.theorems, *attempted.steps], attempted.cited)
+    count = len(attempted.theorems)
+    return {"of": name, "theorems": places[:count], "steps": places[count:], "lines": lines}
+
+
+def index(homes):
+    """The citations that can be proved, each with the record and the line that do it if algebra alone does not."""
+    citations = [citation for citation in library.stated_citations() if citation.prove()]
+    lines, places = written([citation.assertion for citation in citations], {})
+    rows = [[c.name, at, c.length, *homes.get(c.assertion, ())] for c, at in zip(citations, places, strict=True)]
+    return {"of": recorded.fingerprint(), "citations": rows, "lines": lines}
 
 
 def main():
     for rule in recorded.RULES:
         setattr(sys.modules[rule.__module__], rule.__name__, watched(rule))
-    library.replayed = lambda *_: None
-    rows = []
+    old, proofs, homes, accepted = recorded._records(), {}, {}, set()
+
+    def replayed(part, citations):
+        attempted = None if "--afresh" in sys.argv else recorded.replayed(part, citations)
+        if attempted:
+            accepted.add(recorded.digest(part))
+        return attempted
+
+    library.replayed = replayed
     for claim in paper_claims():
-        for index, part in enumerate(claim.parts if claim.expect == "holds" else ()):
+        for number, part in enumerate(claim.parts if claim.expect == "holds" else ()):
             if part.has_written_proof or part.conjecture.prove().status == "unknown":
-                attempted = library.attempt_part(claim, index)
+                attempted, key = library.attempt_part(claim, number), recorded.digest(part)
                 if attempted.theorems and not attempted.gap:
-                    proof = record(f"{claim.name}, part {index + 1}", attempted)
-                    rows.append(f'"{recorded.digest(part)}": {json.dumps(proof, separators=(",", ":"))}')
-                    print(f"{proof['of']}: {len(proof['lines'])} lines", flush=True)
-    body = ",\n".join(rows)
-    recorded.FILE.write_text(f'{{"format": {recorded.FORMAT}, "proofs": {{\n{body}\n}}}}\n', encoding="utf-8")
+                    name = f"{claim.name}, part {number + 1}"
+                    proof = proofs[key] = old[key] | {"of": name} if key in accepted else record(name, attempted)
+                    theorems, places = attempted.theorems + attempted.steps, proof["theorems"] + proof["steps"]
+                    for theorem, place in zip(theorems, places, strict=True):
+                        homes.setdefault(theorem.assertion, (key, place))
+                    print(f"{name}: {len(proof['lines'])} lines", flush=True)
+    compact = partial(json.dumps, separators=(",", ":"))
+    body = ",\n".join(f'"{key}": {compact(proof)}' for key, proof in proofs.items())
+    text = f'{{"format": {recorded.FORMAT}, "proofs": {{\n{body}\n}},\n"index": {compact(index(homes))}}}\n'
+    recorded.FILE.write_text(text, encoding="utf-8")
 
 
 if __name__ == "__main__":

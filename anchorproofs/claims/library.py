@@ -7,12 +7,12 @@ from functools import cache, partial
 from anchorproofs.claims.catalog import check_uses, is_the_papers, paper_claims, used_by
 from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.proving import Attempt, attempt
-from anchorproofs.claims.recorded import replayed
+from anchorproofs.claims.recorded import indexed, replayed
 from anchorproofs.proof.child import WORK
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Theorem, algebra
 from anchorproofs.search.tactics.matching import is_worth_citing
-from anchorproofs.search.tactics.proof_search import Citation
+from anchorproofs.search.tactics.proof_search import Citation, citation_of
 from anchorproofs.verdicts.goals import goals
 
 Known = tuple[Claim, ...]
@@ -21,7 +21,19 @@ Known = tuple[Claim, ...]
 
 @cache
 def paper_citations() -> tuple[Citation, ...]:
+    """All of the paper that can be proved. The recorded index spares reading its claims."""
+    return indexed(_from_its_claim) or stated_citations()
+
+
+@cache
+def stated_citations() -> tuple[Citation, ...]:
+    """The paper's citations, as its checks files state them."""
     return _distinct(_citations_from(paper_claims(), ()))
+
+
+def _from_its_claim(goal: Assertion) -> Theorem | None:
+    citation = citation_of(goal, stated_citations())
+    return citation.prove() if citation else None
 
 
 def attempt_part(claim: Claim, index: int, known: Known = ()) -> Attempt:

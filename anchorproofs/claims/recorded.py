@@ -3,6 +3,9 @@
 A record is a list of lines. Each names a rule, or a kind of tree, and gives its arguments: a whole number stands for
 what an earlier line made. Nothing in it is trusted, since only the rules make theorems. They check all that they are
 given, and they ask Z3 again.
+
+The file also has an index of what may be cited, so that a search need not read the paper's claims. It is not trusted
+either: an entry is only supposed until the rules have proved it.
 """
 
 import hashlib
@@ -11,7 +14,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from anchorproofs.claims.declarations import Clause
@@ -19,7 +22,7 @@ from anchorproofs.claims.discovery import paper_folder
 from anchorproofs.claims.outline import outline
 from anchorproofs.claims.proving import Attempt
 from anchorproofs.language.core.limits import STATEMENT_LENGTH
-from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.tree import Node, shared
 from anchorproofs.proof.rules import averaging, axioms, logic
 from anchorproofs.proof.rules.assertions import KINDS, Assertion, Setting, require, require_tree
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
@@ -100,8 +103,59 @@ def _replay(record: Mapping[str, Any], clause: Clause, citations: Sequence[Citat
     return Attempt(theorems, steps, cited)
 
 
+def fingerprint() -> str:
+    """What the index is filed under. It changes with the text of any of the paper's checks files."""
+    texts = [path.read_text(encoding="utf-8") for path in sorted(paper_folder().glob("*.py"))]
+    return hashlib.sha256(repr(texts).encode()).hexdigest()[:16]
+
+
+def indexed(afresh: Callable[[Assertion], Theorem | None]) -> tuple[Citation, ...] | None:
+    """The paper's citations, if the index is up to date. One that its record does not prove is sought `afresh`."""
+    homes: dict[Assertion, Any] = {}
+    proved: dict[Assertion, Theorem | None] = {}
+
+    def prove(goal: Assertion, waiting: tuple[Assertion, ...] = ()) -> Theorem | None:
+        require(goal in homes and goal not in waiting, "a record may cite only the index, and not in a circle")
+        if goal not in proved:
+            proved[goal] = _theorem_at(homes[goal], goal, lambda cited: prove(cited, (*waiting, goal))) or afresh(goal)
+        return proved[goal]
+
+    with suppress(Exception):
+        index, values, citations = _section("index"), list[Any](), []
+        require(index["of"] == fingerprint(), "the checks files have changed")
+        for line in index["lines"]:
+            values.append(value_of(line, values, MAKERS))
+        for name, place, length, *home in index["citations"]:
+            goal = _earlier(place, values)
+            require((type(name), type(goal), type(length)) == (str, Assertion, int), "an entry is not well formed")
+            homes[goal] = home
+            citations.append(Citation(name, goal, partial(prove, goal), length))
+        return tuple(citations)
+    return None
+
+
+def _theorem_at(home: Sequence[Any], goal: Assertion, cite: Callable[[Assertion], Theorem | None]) -> Theorem | None:
+    """The goal from one line of a record and only the lines that lead to it, or by algebra if `home` is empty."""
+    with suppress(Exception):
+        if not home:
+            return logic.algebra(goal)
+        key, place = home
+        require(0 <= place < MOST_LINES, "the record is too long")
+        lines, needed, values = _records()[key]["lines"][: place + 1], {place}, list[Any]()
+        for number, line in reversed(list(enumerate(lines))):
+            if number in needed:
+                needed.update(arg for arg in line if type(arg) is int)
+        makers = MAKERS | {"cite": cite}
+        for number, line in enumerate(lines):
+            values.append(value_of(line, values, makers) if number in needed else None)
+        theorem = values[place]
+        if isinstance(theorem, Theorem) and theorem.assertion == goal and not theorem.hypotheses:
+            return theorem
+    return None
+
+
 def value_of(line: Sequence[Any], values: Sequence[Any], makers: Mapping[str, Callable[..., Any]]) -> Any:
-    """What arg line of a record makes, given the `values` of the lines before it."""
+    """What a line of a record makes, given the `values` of the lines before it."""
     maker, *written = line
     require(maker in makers, "a line must name a rule or a kind of tree")
     require(all(len(arg) <= STATEMENT_LENGTH for arg in written if type(arg) is str), "a text is too long")
@@ -110,6 +164,7 @@ def value_of(line: Sequence[Any], values: Sequence[Any], makers: Mapping[str, Ca
     require(value is not None, "what is cited must be proved")
     if isinstance(value, Node):
         require_tree(value)
+        return shared(value)
     return value
 
 
@@ -131,10 +186,15 @@ def _require_steps(clause: Clause, made: Sequence[Theorem], granted: frozenset[H
 
 @cache
 def _records() -> dict[str, Any]:
-    """The records by their digests, or none if the file is missing, damaged, too large or of another format."""
+    """The records by their digests."""
+    return _section("proofs")
+
+
+def _section(name: str) -> dict[str, Any]:
+    """A section of the file, which is empty if the file is missing, damaged, too large or of another format."""
     with suppress(OSError, ValueError, RecursionError):
         if FILE.stat().st_size <= MOST_BYTES:
-            match json.loads(FILE.read_text(encoding="utf-8")):
-                case {"format": version, "proofs": dict(proofs)} if version == FORMAT:
-                    return proofs
+            content = json.loads(FILE.read_text(encoding="utf-8"))
+            if isinstance(content, dict) and content.get("format") == FORMAT and isinstance(content.get(name), dict):
+                return dict(content[name])
     return {}

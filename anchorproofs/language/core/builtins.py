@@ -111,7 +111,7 @@ BUILTINS = {
     "E": _plain("E[U]", "the mean, given the condition if there is one", (LAW,), EVENT, r"\mathbb{E}", Bracket),
     "Var": _plain("Var[U]", "the variance, likewise", (LAW,), EVENT, "", Bracket),
     "P": _plain("P[U <= x]", "the probability, likewise", (EVENT,), EVENT, r"\Pr", Bracket),
-    "theta": Builtin("theta", "the root of b", latex=r"\theta", kind=Name),
+    "theta": Builtin("theta", "the point of no drift; for two people, the root of b", latex=r"\theta", kind=Name),
     "median": Builtin("median", "the midpoint of the population's medians", latex="m_G", kind=Name),
     "G": Builtin("G(x)", "P[U <= x], for any real x", _ONE),
     "b": Builtin("b(x)", "E[med(x, U, V)] - x, for any real x", _ONE, latex="b_G"),
@@ -154,6 +154,8 @@ def written_as(kind: type[Node]) -> list[str]:
 
 def builtin_name(node: Node) -> str | None:
     """The built-in that the node is, or None for a number, a variable or an operator."""
+    if type(node) is Arithmetic:
+        return None
     if isinstance(node, Name):
         return node.name if node.name in BUILTINS and BUILTINS[node.name].stands_alone else None
     if isinstance(node, (Call, Bracket, Binder)) and node.op in BUILTINS:
@@ -163,13 +165,14 @@ def builtin_name(node: Node) -> str | None:
     raise UnknownNode(node)
 
 
-def arguments(node: Node) -> list[tuple[Argument, Node]]:
+@remembered
+def arguments(node: Node) -> tuple[tuple[Argument, Node], ...]:
     """A built-in's operands, each with what its place takes. A strength that is left out is written in."""
     row, operands = BUILTINS[builtin_name(node) or ""], node.children
     if row.optional is STRENGTH and len(operands) == len(row.arguments):
         operands = (*operands, Name("lam"))
     spare = (row.optional or VALUE,) * (len(operands) - len(row.arguments))
-    return list(zip((*row.arguments, *spare), operands, strict=True))
+    return tuple(zip((*row.arguments, *spare), operands, strict=True))
 
 
 def free_variables(*trees: Node) -> tuple[str, ...]:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import wraps
-from operator import is_
+from functools import lru_cache, wraps
+from operator import attrgetter, is_
 from typing import Any, TypeVar
 
 
@@ -63,6 +63,9 @@ class Number(Node):
 class Name(Node):
     name: str
 
+    def __hash__(self) -> int:
+        return hash(self.name)
+
 
 @dataclass(frozen=True)
 class Branch(Node):
@@ -71,14 +74,14 @@ class Branch(Node):
     op: str
     args: tuple[Node, ...]
 
-    @property
-    def children(self) -> tuple[Node, ...]:
-        return self.args
+    children = property(attrgetter("args"))
 
     def with_children(self, children: tuple[Node, ...]) -> Node:
         """The node with these operands, or itself if they are its own: shared parts are quick to compare."""
         if len(children) == len(self.args) and all(map(is_, children, self.args)):
             return self
+        if isinstance(self, _PLAIN):
+            return type(self)(self.op, children, at=self.at)
         return replace(self, args=children)
 
     @remembered
@@ -133,6 +136,18 @@ class Binder(Branch):
     variable: str
 
 
+_PLAIN = (Arithmetic, Call, Bracket, Compare, Logic)
+
+
+@lru_cache(maxsize=100_000)
+def shared(node: Node) -> Node:
+    """One object for all equal trees of the core. It compares at once, and is `remembered` once."""
+    if isinstance(node, Branch):
+        node = node.with_children(tuple(map(shared, node.args)))
+    return node
+
+
+@lru_cache(maxsize=1_000)
 def number(value: Fraction | int) -> Node:
     """The tree of a rational number."""
     if value < 0:

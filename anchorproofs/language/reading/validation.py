@@ -53,6 +53,7 @@ _INSTEAD = {
     "inf": "inf can only end a range, as in `for d in (0, inf)`",
     "Cov": "write Cov[A, B]",
 }
+_NEVER_BOUND = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder), ["under"])
 
 
 def validate(node: Node, *, condition: bool, extra: Collection[str] = (), defined: Collection[str] = ()) -> None:
@@ -159,7 +160,7 @@ def check_call(node: Call | Bracket | Binder | Indexed, defined: Collection[str]
     if isinstance(node, Indexed):
         unknown = f"unknown name {node.op} with a subscript: define it, as in `where {node.op}_t = ...`"
         raise Misplaced(_INSTEAD.get(f"{node.op}_", unknown), node.at)
-    if node.op not in written_as(type(node)):
+    if node.op not in BUILTINS or BUILTINS[node.op].kind is not type(node):
         near = suggestion(node.op, (*written_as(Call), *written_as(Binder), *written_as(Bracket), "Cov", *defined))
         ways = f"Define it with `where {node.op}(r) = ...`, or for a product write {node.op}*(...)"
         unknown = f"unknown function {node.op}{near or '.'} {ways}"
@@ -171,8 +172,7 @@ def check_call(node: Call | Bracket | Binder | Indexed, defined: Collection[str]
         raise Misplaced(f"{node.op} takes {count}: write {row.usage}", node.at)
     if spare < 0 or (spare > (1 if row.optional else 0) and not (row.is_variadic or row.takes_pairs)):
         raise Misplaced(f"wrong number of arguments: write {row.usage}", node.at)
-    taken = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder), ["under"])
-    if isinstance(node, Binder) and node.variable in taken:
+    if isinstance(node, Binder) and node.variable in _NEVER_BOUND:
         raise Misplaced(f"{node.variable} has a meaning already: take another variable, such as r", node.at)
 
 

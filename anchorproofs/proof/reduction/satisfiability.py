@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import prod
 from typing import Any, NamedTuple
 
@@ -23,7 +23,8 @@ from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction.terms import ONE, Term, factored, kept
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
-_ATTEMPTS = (("qfnra-nlsat", 60_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
+# A step of linearisation can take a hundred times as long, so decomposition gets a fair chance first.
+_ATTEMPTS = (("qfnra-nlsat", 400_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
 _QUICK_STEPS, _LINEAR_STEPS = 10_000, 150_000
 _RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
 _OPERATORS = {"==": "=", "!=": "distinct"}
@@ -90,8 +91,6 @@ class Solver:
     """One Z3 context. Each problem takes a new one, so that earlier problems cannot sway its answers."""
 
     def __init__(self) -> None:
-        self._context = z3.Context()
-        self._parser = z3.ParserContext(self._context)
         self._declared: set[str] = set()
         self._parsed: dict[bool, dict[Disjunction, Any]] = {False: {}, True: {}}
         self._steps = 0
@@ -99,11 +98,21 @@ class Solver:
         self._linear: Any = None
         self._held: list[Disjunction] = []
 
+    @cached_property
+    def _context(self) -> Any:
+        return z3.Context()
+
+    @cached_property
+    def _parser(self) -> Any:
+        return z3.ParserContext(self._context)
+
     def possible(self, clauses: Sequence[Disjunction]) -> bool:
         """Whether the clauses may hold together. A question that Z3 leaves open counts as possible.
 
         At first each monomial is read as an unknown of its own. That is quick, and most often enough.
         """
+        if not clauses:
+            return True
         answer = self._solve_as_linear(clauses)
         literals = (literal for clause in clauses for literal in clause)
         if answer == z3.unknown or (answer == z3.sat and not all(literal.is_linear for literal in literals)):
@@ -161,7 +170,7 @@ class Solver:
 
     def _check(self, solver: Any, price: int = 1) -> Any:
         answer = solver.check()
-        steps = solver.statistics().get_key_value("rlimit count") - self._steps
+        steps = _steps_so_far(solver) - self._steps
         self._steps += steps
         BUDGET.spend(300 + steps + (price - 1) * max(steps - _QUICK_STEPS, 0))
         return answer
@@ -174,6 +183,14 @@ class Solver:
                 formula = z3.Z3_ast_vector_get(context.ref(), parsed.vector, index)
                 known[clause] = z3.AstRef(z3.Z3_simplify(context.ref(), formula), context)
         return [known[clause] for clause in clauses]
+
+
+def _steps_so_far(solver: Any) -> int:
+    """Z3's count of the steps taken in the solver's context. It is near the end of a long list of statistics."""
+    statistics = solver.statistics()
+    rows, context = reversed(range(len(statistics))), solver.ctx.ref()
+    index = next(row for row in rows if z3.Z3_stats_get_key(context, statistics.stats, row) == "rlimit count")
+    return int(statistics[index][1])
 
 
 def smt_lib(clauses: Sequence[Disjunction], as_linear: bool, declared: set[str]) -> str:

@@ -18,6 +18,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import chain
 
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.core import limits
@@ -37,6 +38,7 @@ from anchorproofs.language.core.tree import (
     Own,
     number,
     remembered,
+    shared,
 )
 from anchorproofs.language.core.variables import COUNTS, GROUPED, LAWS, POINT_RANGE, RANGES, UNKNOWN_CONSTANT, Range
 from anchorproofs.language.core.walks import conjuncts, free_names
@@ -44,7 +46,7 @@ from anchorproofs.language.reading.population_text import family_named, has_grou
 from anchorproofs.language.reading.scanner import is_word
 from anchorproofs.language.reading.validation import check_call
 
-NOUGHT, UNIT = number(0), number(1)
+NOUGHT, UNIT = shared(number(0)), shared(number(1))
 LEAST_COST = Call("SC", (Name("median"),))
 # Instances and normal forms are larger than the statements that they come from.
 MOST_NODES, MOST_DEPTH = 5 * limits.EXPANDED, 2 * limits.DEPTH
@@ -125,9 +127,12 @@ class Assertion:
     def __post_init__(self) -> None:
         require_form(type(self.setting) is Setting, "an assertion's setting must be a Setting")
         require_statements(self.assumptions, self.conclusion)
-        assumed = (explicit(part) for assumption in self.assumptions for part in conjuncts(assumption))
+        assumed = chain.from_iterable(map(_explicit_conjuncts, self.assumptions))
         object.__setattr__(self, "assumptions", tuple(dict.fromkeys(assumed)))
         object.__setattr__(self, "conclusion", explicit(self.conclusion))
+
+    def __hash__(self) -> int:
+        return hash((self.conclusion, len(self.assumptions)))
 
     @staticmethod
     def of(setting: Setting, assumptions: Sequence[Node], conclusion: Node) -> "Assertion":
@@ -148,16 +153,27 @@ class Assertion:
         return variables_of(*self.trees)
 
     def at(self, values: Mapping[str, Node]) -> "Assertion":
-        *assumptions, conclusion = (substitute(tree, values) for tree in self.trees)
+        *assumptions, conclusion = (_substituted(tree, *values.items()) for tree in self.trees)
         return Assertion(self.setting, tuple(assumptions), conclusion)
 
     def at_next(self, count: str) -> "Assertion":
         return self.at({count: Arithmetic("+", (Name(count), UNIT))})
 
 
+@lru_cache(maxsize=50_000)
+def _substituted(node: Node, *values: tuple[str, Node]) -> Node:
+    return shared(substitute(node, dict(values)))
+
+
+@remembered
+def _explicit_conjuncts(node: Node) -> tuple[Node, ...]:
+    return tuple(map(explicit, conjuncts(node)))
+
+
+@remembered
 def explicit(node: Node) -> Node:
     """The tree with every strength written out. Every tree that a rule reads has passed through here."""
-    return node if _is_explicit(node) else substitute(node, {"lam": Name("lam")})
+    return shared(node if _is_explicit(node) else substitute(node, {"lam": Name("lam")}))
 
 
 @remembered
@@ -178,7 +194,12 @@ def in_range(node: Node, allowed: Range = POINT_RANGE) -> list[Node]:
 
 def point_ranges(names: Iterable[str]) -> list[Node]:
     """The conditions that these variables lie in [0, 1]."""
-    return [limit for name in names for limit in in_range(Name(name))]
+    return [limit for name in names for limit in _point_range(name)]
+
+
+@lru_cache(maxsize=1_000)
+def _point_range(name: str) -> tuple[Node, ...]:
+    return tuple(map(shared, in_range(Name(name))))
 
 
 def needs(node: Node) -> Iterator[Node]:
@@ -234,11 +255,11 @@ def _is_condition(node: Node) -> bool:
 
 def _extent(node: object) -> tuple[int, int]:
     """Check a tree, and return its number of nodes and its depth. A shared part counts each time that it is used."""
+    if type(node) in KINDS and isinstance(node, Node):
+        return _checked_extent(node)
     if isinstance(node, Own):
         raise Unsupported("the rules speak of chains in which everyone has one strength")
-    if not isinstance(node, Node) or type(node) not in KINDS:
-        raise Malformed(f"expected a tree of the language's core, not a {type(node).__name__}")
-    return _checked_extent(node)
+    raise Malformed(f"expected a tree of the language's core, not a {type(node).__name__}")
 
 
 @remembered

@@ -10,9 +10,9 @@ Each is split into those of single products, and what is constant in it moves ou
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, reduce
+from typing import NamedTuple
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core import limits
@@ -30,6 +30,7 @@ from anchorproofs.language.core.tree import (
     Number,
     number,
     remembered,
+    shared,
 )
 from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.language.printing.text import to_text
@@ -52,11 +53,10 @@ def normalised(node: Node, setting: Setting) -> Node:
     """The same number or condition, with all that takes a law or binds a variable in normal form."""
     if isinstance(node, Bracket | Binder) or builtin_name(node) in ("distortion", "W1", "TV", "quantile"):
         return NormalForm(setting).of(node)
-    return map_children(node, lambda child: normalised(child, setting))
+    return shared(map_children(node, lambda child: normalised(child, setting)))
 
 
-@dataclass(frozen=True)
-class NormalForm:
+class NormalForm(NamedTuple):
     """The normal form inside some integrals and sums, whose variables are `bound`. The `counts` are whole, from 0."""
 
     setting: Setting
@@ -98,7 +98,7 @@ class NormalForm:
         return _factor(node)
 
     def _varies(self, node: Node) -> bool:
-        return is_random(node) or not self.bound.isdisjoint(variables_of(node))
+        return is_random(node) or bool(self.bound and self.bound & variables_of(node))
 
     def _in_order(self, products: Products) -> list[tuple[Node, ...]]:
         """The products that are random first, then the others that vary, and the constant term last."""
@@ -107,7 +107,7 @@ class NormalForm:
             is_certain, is_constant = not any(map(is_random, factors)), not any(map(self._varies, factors))
             return is_certain, is_constant, not factors, *map(_key, factors)
 
-        return sorted(products, key=place)
+        return sorted(products, key=place) if len(products) > 1 else list(products)
 
     def _arithmetic(self, op: str, left: Products, right: Products = _ONE) -> Products:
         constant = right.get((), Fraction(0)) if right.keys() <= {()} else None
@@ -238,7 +238,7 @@ def _nested_sums(node: Node) -> int:
 
 @lru_cache(maxsize=50_000)
 def _normal(form: NormalForm, node: Node) -> Node:
-    return form.tree(form.expanded(node))
+    return shared(form.tree(form.expanded(node)))
 
 
 def _independent(factors: tuple[Node, ...]) -> list[list[Node]]:
@@ -287,7 +287,7 @@ def _is(node: Node, op: str) -> bool:
 
 
 def _factor(node: Node) -> Products:
-    return {(node,): Fraction(1)}
+    return {(shared(node),): Fraction(1)}
 
 
 def _scaled(products: Products, by: Fraction | int) -> Products:
@@ -295,10 +295,10 @@ def _scaled(products: Products, by: Fraction | int) -> Products:
 
 
 def _sum(terms: Iterable[Products]) -> Products:
-    total: Products = defaultdict(Fraction)
+    total: Products = {}
     for products in terms:
         for factors, coefficient in products.items():
-            total[factors] += coefficient
+            total[factors] = total[factors] + coefficient if factors in total else coefficient
     return {factors: coefficient for factors, coefficient in total.items() if coefficient}
 
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from anchorproofs.language.core.builtins import BUILTINS, arguments, builtin_name, is_random
 from anchorproofs.language.core.rewriting import substitute, unused
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Name, Node, Number
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Name, Node, Number, shared
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import map_children
 from anchorproofs.proof.rules.assertions import DoesNotFollow, in_range, require, variables_of
@@ -155,7 +155,7 @@ def split(node: Node) -> tuple[Node, tuple[Node, ...]]:
         numbers.append(part)
         return blank(len(numbers) - 1)
 
-    return inside(node, frozenset()), tuple(numbers)
+    return shared(inside(node, frozenset())), tuple(numbers)
 
 
 def blank(index: int) -> Name:

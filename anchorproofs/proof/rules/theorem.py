@@ -7,7 +7,7 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from anchorproofs.language.core.tree import Node
-from anchorproofs.proof.rules.assertions import Assertion, Setting, explicit, require_form, require_tree
+from anchorproofs.proof.rules.assertions import Assertion, Malformed, Setting, explicit, require_tree
 
 _Arguments = ParamSpec("_Arguments")
 _SEAL = object()
@@ -55,14 +55,15 @@ def inference(rule: Callable[_Arguments, Theorem]) -> Callable[_Arguments, Theor
 
     Its trees are well formed and have every strength written out. A list or a dictionary is a copy of the caller's.
     """
-    signature = inspect.signature(rule)
+    kinds = {name: parameter.annotation for name, parameter in inspect.signature(rule).parameters.items()}
 
     @wraps(rule)
     def checked(*args: _Arguments.args, **named: _Arguments.kwargs) -> Theorem:
-        given = signature.bind(*args, **named)
-        for name, value in given.arguments.items():
-            given.arguments[name] = _admitted(value, signature.parameters[name].annotation, name)
-        return rule(*given.args, **given.kwargs)
+        if len(args) > len(kinds) or not named.keys() <= kinds.keys():
+            raise TypeError(f"{rule.__name__} takes only {', '.join(kinds)}")
+        admitted: Any = [_admitted(value, kinds[name], name) for name, value in zip(kinds, args, strict=False)]
+        keywords: Any = {name: _admitted(value, kinds[name], name) for name, value in named.items()}
+        return rule(*admitted, **keywords)
 
     return checked
 
@@ -81,9 +82,10 @@ def _admitted(value: Any, annotation: object, parameter: str) -> Any:
     if annotation is Node:
         require_tree(value)
         return explicit(value)
-    require_form(type(value) in _CLASSES[annotation], f"a rule cannot take a {type(value).__name__} in `{parameter}`")
-    if annotation == Sequence[Theorem]:
+    if type(value) not in _CLASSES[annotation]:
+        raise Malformed(f"a rule cannot take a {type(value).__name__} in `{parameter}`")
+    if isinstance(value, tuple | list):
         return tuple(_admitted(theorem, Theorem, parameter) for theorem in value)
-    if annotation == Mapping[str, Node]:
+    if isinstance(value, dict):
         return {_admitted(name, str, parameter): _admitted(tree, Node, parameter) for name, tree in value.items()}
     return value

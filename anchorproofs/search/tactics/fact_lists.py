@@ -4,7 +4,7 @@ The facts are cases of known theorems that may bear on the goal: their instances
 """
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
@@ -81,7 +81,7 @@ class FactLists:
 
     def _cases(self, known: Sequence[Theorem], pool: Sequence[Node]) -> Iterator[Theorem]:
         covering = (theorem for theorem in known if theorem.assertion.setting.includes(self.goal.setting))
-        return self.usable(fact for theorem in covering for fact in _cases_of(theorem, self.goal, pool))
+        return self.usable(_cases_of(covering, self.goal, pool))
 
     def _of_the_steps(self, pool: Sequence[Node]) -> Iterator[Theorem]:
         return self._cases(self.steps[::-1], pool)
@@ -90,7 +90,8 @@ class FactLists:
         """Facts of every kind. Unless it `leads_on`, a cited theorem is used only where it speaks of nothing new."""
         yield from self._cases([*reversed(self.steps), *axioms.definitions()], pool)
         cited = self._cases(list(map(_supposed, self.cited)), pool)
-        yield from (fact for fact in cited if leads_on or not novelty(fact, self.goal, pool).in_all)
+        in_pool = set(pool)
+        yield from (fact for fact in cited if leads_on or not novelty(fact, self.goal, in_pool).in_all)
         yield from self.usable(_accepted(standard_facts(self.goal, pool)))
 
 
@@ -118,7 +119,8 @@ def _widening(supply: _Supply, goal: Assertion, given: list[Theorem], widely: bo
         for fact in chain(given, facts, supply(pool)):
             distinct.setdefault(_content(fact.assertion, goal), fact)
         new = [fact for said, fact in distinct.items() if said and fact not in given and fact not in facts]
-        distance = {fact: novelty(fact, goal, pool) for fact in new}
+        in_pool = set(pool)
+        distance = {fact: novelty(fact, goal, in_pool) for fact in new}
         new.sort(key=lambda fact: (distance[fact], asked.isdisjoint(quantities(fact.assertion))))
         yield facts + [fact for fact in new if not distance[fact].in_all]
         if rounds_left:
@@ -134,7 +136,7 @@ class Novelty(NamedTuple):
     in_all: int
 
 
-def novelty(fact: Theorem, goal: Assertion, pool: Sequence[Node]) -> Novelty:
+def novelty(fact: Theorem, goal: Assertion, pool: Collection[Node]) -> Novelty:
     new = [quantity for quantity in _uncancelled(fact.assertion) if quantity not in pool]
     return Novelty(sum(map(is_hard, new)), len(new) + len(_free_names(fact.assertion) - _free_names(goal)))
 
@@ -201,21 +203,21 @@ def _instances(theorem: Theorem, values: tuple[tuple[str, Node], ...], setting: 
     return list(_accepted([partial(logic.instance, theorem, dict(values), setting)]))
 
 
-def _cases_of(theorem: Theorem, goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
-    """The theorem's cases that speak of a quantity of the pool, or that are the goal letter for letter."""
-    values: Values = {}
-    if matching.as_written(
-        theorem.assertion.conclusion, goal.conclusion, theorem.assertion.variables - theorem.held, values
-    ):
-        yield from _instances(theorem, tuple(values.items()), goal.setting)
+def _cases_of(theorems: Iterable[Theorem], goal: Assertion, pool: Sequence[Node]) -> Iterator[Theorem]:
+    """The theorems' cases that speak of a quantity of the pool, or that are the goal letter for letter."""
     drawn = matching.outcomes(pool)
     drawn += filter(None, [matching.round_before(outcome, goal.setting) for outcome in drawn])
     drawn = list(dict.fromkeys([*drawn, *map(origin, drawn)]))
-    for version, own in _versions(theorem, goal, drawn, set(map(topic, pool))):
-        names = version.assertion.variables - version.held - own - {*LAWS}
-        for matched in matching.matches(quantities(version.assertion), pool, names, goal.setting):
-            for whole in _completed(matched, names, version.assertion, goal):
-                yield from _instances(version, tuple(whole.items()), goal.setting)
+    forms, topics, lams = matching.by_form(pool), set(map(topic, pool)), strengths(drawn)
+    for theorem in theorems:
+        stated, values = theorem.assertion, Values()
+        if matching.as_written(stated.conclusion, goal.conclusion, stated.variables - theorem.held, values):
+            yield from _instances(theorem, tuple(values.items()), goal.setting)
+        for version, own in _versions(theorem, goal, drawn, topics, lams):
+            names = version.assertion.variables - version.held - own - {*LAWS}
+            for matched in matching.matches(quantities(version.assertion), forms, names, goal.setting):
+                for whole in _completed(matched, names, version.assertion, goal):
+                    yield from _instances(version, tuple(whole.items()), goal.setting)
 
 
 def _completed(values: Values, names: frozenset[str], general: Assertion, goal: Assertion) -> Iterator[Values]:
@@ -235,11 +237,14 @@ def _completed(values: Values, names: frozenset[str], general: Assertion, goal: 
             yield values | dict(zip(left, choice, strict=True))
 
 
+@lru_cache(maxsize=20_000)
 def _is_point(name: str, assertion: Assertion) -> bool:
     return all(limit in assertion.assumptions for limit in point_ranges([name]))
 
 
-def _versions(theorem: Theorem, goal: Assertion, drawn: list[Node], topics: set[frozenset[str]]) -> Iterator[_Version]:
+def _versions(
+    theorem: Theorem, goal: Assertion, drawn: list[Node], topics: set[frozenset[str]], lams: list[Node]
+) -> Iterator[_Version]:
     """The theorem, and what it says of the goal's random variables."""
     yield theorem, frozenset()
     general = theorem.assertion
@@ -247,8 +252,7 @@ def _versions(theorem: Theorem, goal: Assertion, drawn: list[Node], topics: set[
     is_relevant = laws and not topics.isdisjoint(map(topic, quantities(general)))
     points = [name for name in sorted(general.variables - {*_PAIR}) if _is_point(name, general)]
     # The theorem's strength is set first, as the normal form depends on which strengths are the same.
-    lams = strengths(drawn) if "lam" in general.variables else []
-    for lam in lams or [Name("lam")]:
+    for lam in lams if lams and "lam" in general.variables else [Name("lam")]:
         for choice in islice(permutations(drawn, len(laws)), 36) if is_relevant else ():
             yield from _of_laws(theorem, tuple(zip(laws, choice, strict=True)), lam, goal.setting)
         for name, outcome in product(points, filter(is_random, drawn)):

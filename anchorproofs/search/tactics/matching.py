@@ -16,6 +16,8 @@ from anchorproofs.proof.rules.linearity import NormalForm, normalised
 from anchorproofs.proof.rules.randomness import blank, source, split
 
 Values = dict[str, Node]
+Forms = dict[Node, list[tuple[Node, ...]]]
+"""Some quantities: for each form that `split` gives, the numbers at which it is taken."""
 _Frozen = frozenset[tuple[str, Node]]
 _MOST_MATCHES = 24
 
@@ -131,12 +133,18 @@ def as_written(pattern: Node, tree: Node, names: frozenset[str], values: Values)
     return len(pattern.children) == len(tree.children) and all(as_written(*pair, names, values) for pair in pairs)
 
 
-def matches(patterns: Iterable[Node], pool: Iterable[Node], names: frozenset[str], setting: Setting) -> list[Values]:
+def by_form(pool: Iterable[Node]) -> Forms:
+    forms: Forms = {}
+    for form, numbers in map(split, pool):
+        forms.setdefault(form, []).append(numbers)
+    return forms
+
+
+def matches(patterns: Iterable[Node], pool: Forms, names: frozenset[str], setting: Setting) -> list[Values]:
     """Values of the names at which some patterns become quantities of the pool. Those that match most are first."""
-    shapes = list(map(split, pool))
     matched: Counter[_Frozen] = Counter({frozenset(): 0})
     for form, numbers in map(split, patterns):
-        for wanted in [wanted for shape, wanted in shapes if shape == form]:
+        for wanted in pool.get(form, ()):
             pairs = tuple(zip(numbers, wanted, strict=True))
             for values, so_far in matched.most_common(2 * _MOST_MATCHES):
                 if (more := _solved(pairs, values, names, setting)) is not None:
