@@ -48,6 +48,7 @@ _GLANCE = Effort(1e-2, 300)
 _PARAMETERS = ("population", *VARIABLES, "width")
 # What a quantity costs, roughly, in evaluations of plain arithmetic.
 _COSTS = {"O": 4, "distortion": 4, "X": 2, "t_mix": 12, "t_mix_tv": 40, "quantile": 20, "W1": 8, "TV": 8}
+# From this cost on, a statement is worth a rough reading first.
 _COSTLY = 4
 
 
@@ -93,7 +94,7 @@ class Conjecture:
         """The efforts at which a case is read. A costly identity starts low too, since its sides may cancel exactly."""
         if not (isinstance(self.statement, Compare) and self.statement.op == "=="):
             return EFFORTS
-        return (EFFORTS[0], *_IDENTITY_EFFORTS) if self.is_costly else _IDENTITY_EFFORTS
+        return (EFFORTS[0], *_IDENTITY_EFFORTS) if self.cost >= _COSTLY else _IDENTITY_EFFORTS
 
     @cached_property
     def cost(self) -> int:
@@ -103,11 +104,6 @@ class Conjecture:
         parts = set(walk(self.statement))
         long = [part for part in parts if builtin_name(part) == "X" and not isinstance(part.children[0], Number)]
         return 1 + 2 * len(long) + sum(_COSTS.get(builtin_name(part) or "", 0) for part in parts)
-
-    @property
-    def is_costly(self) -> bool:
-        """Whether a case is worth a rough reading first."""
-        return self.cost >= _COSTLY
 
     def restated(self, statement: Node | ClaimFunction) -> "Conjecture":
         """Another statement about the same cases."""
@@ -167,7 +163,7 @@ class Conjecture:
 
     def passed_at_a_glance(self, case: Case) -> list[Finding]:
         """The findings, if the statement is costly and rough enclosures already show that the case passes."""
-        findings = self.read(case, _GLANCE) if self.is_costly and self.efforts is EFFORTS else []
+        findings = self.read(case, _GLANCE) if self.cost >= _COSTLY and self.efforts is EFFORTS else []
         return findings if findings and status_of(findings) == Status.DECIDED else []
 
     def pressed(self, case: Case, findings: list[Finding]) -> list[Finding]:

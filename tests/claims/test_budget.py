@@ -109,6 +109,15 @@ def test_a_small_sample_does_not_make_a_true_lemma_undecided(seed):
     )
 
 
+def read_to_the_end(terminal):
+    shown = b""
+    # When the program ends, a terminal reads as empty on some systems and fails on others.
+    with open(terminal, "rb", buffering=0) as screen, suppress(OSError):
+        while chunk := screen.read(4096):
+            shown += chunk
+    return shown
+
+
 @pytest.mark.exhaustive
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_a_pipe_does_not(command, anchorproofs):
@@ -119,10 +128,18 @@ def test_a_terminal_shows_progress_and_a_pipe_does_not(command, anchorproofs):
     environment = {**environment, "TERM": "xterm"}
     with subprocess.Popen([*words, *arguments], stdout=subprocess.PIPE, stderr=terminal, env=environment) as process:
         os.close(terminal)
-        shown = b""
-        # When the program ends, a terminal reads as empty on some systems and fails on others.
-        with open(reader, "rb", buffering=0) as screen, suppress(OSError):
-            while chunk := screen.read(4096):
-                shown += chunk
+        shown = read_to_the_end(reader)
         assert process.stdout.read().startswith(b"proved")
     assert b"of the budget" in shown
+
+
+@pytest.mark.exhaustive
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a pseudo-terminal")
+@pytest.mark.parametrize("statement", ["x*y <= 1", "x*y <= 1/2"])
+def test_a_terminal_gets_the_same_text_as_a_pipe(command, anchorproofs, statement):
+    words, environment = command
+    reader, terminal = os.openpty()
+    with subprocess.Popen([*words, "check", statement], stdout=terminal, env=environment):
+        os.close(terminal)
+        shown = read_to_the_end(reader)
+    assert shown.decode().replace("\r\n", "\n") == anchorproofs("check", statement).stdout

@@ -3,8 +3,10 @@ from fractions import Fraction
 import pytest
 
 from anchorproofs import InputError, check
+from anchorproofs.bounds.effort import METER
 from anchorproofs.claims import saved
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.check import Plan, check_lemma, examine
+from anchorproofs.claims.options import Options
 from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.core.variables import FAMILIES
 from anchorproofs.language.reading.parser import parse_statement
@@ -129,3 +131,20 @@ def test_an_assumption_that_cannot_be_decided_does_not_hide_a_violation():
 
 def test_a_value_that_is_missing_only_where_there_is_no_mass_skips_no_case():
     assert quickly("E[sqrt(U - x) | U >= x] >= 1/2", "uniform", budget=20).verdict in ("undecided", "refuted")
+
+
+@pytest.mark.parametrize(
+    ("statement", "verdict", "is_early"),
+    [
+        ("x*y <= 2", "proved", True),
+        ("x*y <= 1/2", "refuted", True),
+        ("(x < 1/2 implies x*y <= 1) and (x >= 1/2 implies x*y <= 2)", "proved", True),
+        ("(x < 1/2 implies x*y <= 1) and (x >= 1/2 implies x*y <= 1/2)", "refuted", True),
+        ("(x < 1/2 implies exp(x*y) <= 1.7) and (x >= 1/2 implies x*y <= 2)", "holds", False),
+    ],
+)
+def test_only_a_proof_or_a_refutation_of_the_whole_is_announced_before_the_work_ends(statement, verdict, is_early):
+    said, plan = [], Plan(cases=20, budget=20, rules=False)
+    result = check_lemma(*conjectures(statement), plan, Options(), (), lambda line: said.append((line, METER.spent)))
+    assert result.verdict == verdict
+    assert [line for line, spent in said if spent < METER.spent] == (str(result).splitlines()[:1] if is_early else [])

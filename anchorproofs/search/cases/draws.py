@@ -23,7 +23,7 @@ from anchorproofs.search.cases.scales import own_scale
 from anchorproofs.search.cases.screening import FloatReading, in_floats
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
-from anchorproofs.verdicts.readings import Reading, Status
+from anchorproofs.verdicts.readings import Reading, Status, readings_in
 
 # Draws that may be made for each case that is wanted, since some repeat and some miss the assumptions.
 _ATTEMPTS = 12
@@ -32,6 +32,8 @@ _FAIR_SAMPLE = 200
 _AT_LANDMARKS, _CORNERS = 18, 24
 # Before any case is screened, so many of the closest are certified, and as many at random.
 _SAMPLE, _SAMPLE_IF_PROVED = 10, 4
+# A proof is cross-checked on so many draws, and on more until they have taken so many units of work.
+_FEWEST_IF_PROVED, _WORK_IF_PROVED = 8, 60
 # The examples in one run of Hypothesis. After ten, most are earlier ones with a piece copied, and a third repeat a
 # population. But only a long run can find that it has tried every case, as it can if all the variables are whole.
 _SHORT_RUN, _LONG_RUN = 8, 200
@@ -42,13 +44,14 @@ _NO_DEADLINE = 1e6
 class Draws:
     """The random cases of one check, cheapest first. Each call goes on from where the budget stopped the last.
 
-    Where their ratios will not be reported, they are judged `roughly`. If it `screens`, the cases of a costly statement
-    are read `in_floats` first, and most of those that pass by far are not certified.
+    Where their ratios will not be reported, they are judged `roughly`. If it `screens`, the cases of a statement about
+    a chain are read `in_floats` first, and most of those that pass by far are not certified. Nor are the costliest
+    cases of a proved statement.
     """
 
     def __init__(self, evidence: Evidence, seed: str, *, roughly: bool = False, screens: bool = False) -> None:
         self.evidence, self.seed, self._roughly = evidence, seed, roughly
-        self._screens = screens and evidence.conjecture.is_costly
+        self._screens = screens
         self._source: Iterator[Case | None] | None = None
         self._waiting: deque[Case] = deque()
         self._costly: list[Case] = []
@@ -69,7 +72,11 @@ class Draws:
         evidence = self.evidence
         self._start()
         self._screen(most_for_one)
-        self._judge_until(evidence.wanted, most_for_one)
+        if self._is_a_cross_check:
+            self._judge_until(min(evidence.wanted, _FEWEST_IF_PROVED), most_for_one)
+            self._cross_check(most_for_one)
+        else:
+            self._judge_until(evidence.wanted, most_for_one)
         most = min(_AT_LANDMARKS, evidence.wanted) if evidence.is_proved else _AT_LANDMARKS
         at_corners = corners(evidence.domain, self.seed, _CORNERS) if evidence.is_proved else ()
         for case in chain(islice(_at_landmarks(evidence), most), at_corners):
@@ -81,6 +88,9 @@ class Draws:
         """Judge the cases that were put off, and take more care over those that stayed undecided."""
         evidence = self.evidence
         self._start()
+        if self._is_a_cross_check and evidence.met:
+            self._judge_undecided_again(_WORK_IF_PROVED)
+            return
         self._waiting += self._costly
         self._costly = []
         self._judge_until(evidence.wanted, most_for_one)
@@ -105,7 +115,7 @@ class Draws:
         if case := _provers_counterexample(evidence):
             evidence.measure(case, exactly=True)
         drawn = [] if evidence.violations else self._refill(evidence.wanted)
-        if self._screens and len(drawn) > 2 * self._sample_size:
+        if self._screens and evidence.conjecture.cost > 1 and len(drawn) > 2 * self._sample_size:
             self.in_floats = in_floats(evidence.conjecture, drawn)
             violated = {str(reading.case) for reading in self.in_floats if reading.margin < -1e-6}
             self._waiting = deque(sorted(self._waiting, key=lambda case: str(case) not in violated))
@@ -113,6 +123,18 @@ class Draws:
     @property
     def _sample_size(self) -> int:
         return _SAMPLE_IF_PROVED if self.evidence.is_proved else _SAMPLE
+
+    @property
+    def _is_a_cross_check(self) -> bool:
+        return self._screens and self.evidence.is_proved
+
+    def _cross_check(self, most_for_one: float) -> None:
+        """Judge the quick ones among the other cases. Where only they can give a bound's typical ratio, judge all."""
+        evidence = self.evidence
+        is_bound = any(reading.is_inequality for reading in readings_in(evidence.findings))
+        needs_all = is_bound and not (self._roughly or self.in_floats)
+        until = math.inf if needs_all else METER.spent + _WORK_IF_PROVED
+        self._judge_until(evidence.wanted, most_for_one, until)
 
     def _screen(self, most_for_one: float) -> None:
         """Certify the closest cases and a sample, and set aside the rest of those that pass by far."""
@@ -134,10 +156,10 @@ class Draws:
         with METER.limited(most):
             return self.evidence.judge(case, 1 if self._is_hard else 2, is_drawn=True, roughly=self._roughly)
 
-    def _judge_until(self, wanted: int, most_for_one: float) -> None:
+    def _judge_until(self, wanted: int, most_for_one: float, until: float = math.inf) -> None:
         evidence = self.evidence
         while evidence.met < wanted and not evidence.violations and (self._waiting or self._refill(wanted)):
-            if METER.left < most_for_one / 20:
+            if METER.left < most_for_one / 20 or METER.spent > until:
                 break
             case = self._waiting.popleft()
             if not self._judge(case, most_for_one).efforts:
@@ -246,6 +268,8 @@ def _at_landmarks(evidence: Evidence) -> Iterator[Case]:
     if len(points) > 1:
         groups.append(points)
     cases = [judged.case for judged in evidence.judged.values() if judged.status >= Status.TIGHT]
+    if evidence.is_proved:
+        cases = sorted(cases, key=expense)[: len(cases) // 2 + 1]
     spread = cases[:: max(len(cases) // _AT_LANDMARKS, 1)] * _AT_LANDMARKS
     for case, (group, landmark) in zip(spread[: 2 * _AT_LANDMARKS], cycle(product(groups, LANDMARKS))):
         if moved := fitted(domain, case.placed(**dict.fromkeys(group, landmark))):

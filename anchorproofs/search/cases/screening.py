@@ -22,7 +22,7 @@ from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import to_float
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Judged
-from anchorproofs.verdicts.readings import Status, readings_in
+from anchorproofs.verdicts.readings import readings_in
 
 # A margin must be so many times the measured error, and this share of the two sides besides.
 _SAFETY, _LEAST_MARGIN = 5, 0.005
@@ -54,10 +54,10 @@ class FloatReading(NamedTuple):
         return bool(np.all(self.large - self.small > needed))
 
     def error_against(self, judged: Judged) -> float:
-        """How far a gap is from its enclosure, as a share of its scale, or infinity if the case did not pass."""
-        if judged.status != Status.DECIDED:
-            return math.inf
+        """How far a gap is from its enclosure, as a share of its scale, or infinity if there is no enclosure."""
         enclosures = [reading.gap for reading in readings_in(judged.findings)]
+        if len(enclosures) < len(self.small):
+            return math.inf
         low, high = np.transpose([(to_float(gap.low), to_float(gap.high)) for gap in enclosures])
         gaps = self.large - self.small
         return float(np.max(np.abs(gaps - np.clip(gaps, low, high)) / self.scale))

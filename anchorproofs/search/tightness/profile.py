@@ -126,10 +126,10 @@ def as_found(tightest: Tightest) -> Profile:
 def typical(target: Target, in_floats: Sequence[FloatReading], budget: float) -> float | None:
     """The median ratio over the random cases, each at its least. A side that is always 0 gives no ratio.
 
-    If cases were screened, floats say which is the middle one, and its ratio is then certified.
+    If not all were certified, floats say which is the middle one, and its ratio is then certified.
     """
     ratios, drawn = RatioCache(target), []
-    if target.evidence.screened:
+    if any(str(reading.case) not in target.evidence.judged for reading in in_floats):
         ranked = by_ratio(in_floats, target.clause)
         middle = ratios.measure(ranked[len(ranked) // 2], 0.002, work=_MOST_BUDGET) if ranked else None
         return middle.low if middle and ratio_range(middle.reading) else None
