@@ -179,7 +179,7 @@ class Integration:
         self.laws = [draw.law for draw in draws]
         self.names = [draw.key for draw in draws] + ([outer.key] if outer else [])
         self.outer = len(draws) if outer else None
-        slices = int(min(engine.effort.work / 4, 20_000) ** (1 / len(self.names))) if rough else 1
+        slices = int(min(max(engine.effort.work / 4, 1), 20_000) ** (1 / len(self.names))) if rough else 1
         self.thresholds = [fmpq(k, slices) for k in range(slices + 1)]
         self.most = slices + _MOST_THRESHOLDS
         # A moment is a number, unless it is a function of the outer source: that has as many pieces as the laws.
