@@ -6,7 +6,7 @@ jump near a good case is located, and the cases on both sides of it are tried.
 Estimates guide the search, and it decides nothing: the caller certifies what it finds.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from fractions import Fraction
 from functools import cache
@@ -153,6 +153,8 @@ class Polish:
             index, parameters = index + 1, Parameters(self.domain, self._best.case)
 
     def _simplex(self, parameters: Parameters, size: float) -> None:
+        from scipy.optimize import minimize
+
         # A whole number would only flatten the simplex, so it moves only to its special values.
         moving = np.array([parameter.scale is not scales.COUNT for parameter in parameters.free], dtype=bool)
         coordinates = np.array([parameter.coordinate for parameter in parameters.free])
@@ -168,38 +170,9 @@ class Polish:
             return 1e100 if score == NO_SCORE else 1e-3 * outside * abs(score) - score
 
         steps = np.diag(np.where(start + size <= 1, size, -size))
-        _nelder_mead(loss, np.vstack([start, start + steps]))
-
-
-def _nelder_mead(loss: Callable[[Floats], float], simplex: Floats) -> None:
-    """Move the simplex downhill until it is tiny and level. The `loss` notes the best point that it is asked about.
-
-    Past four dimensions the steps are gentler, as Gao and Han (2012) advise.
-    """
-    dimension = simplex.shape[1]
-    n = dimension if dimension > 4 else 2
-    expanding, contracting, shrinking = 1 + 2 / n, 0.75 - 0.5 / n, 1 - 1 / n
-    losses = np.array([loss(point) for point in simplex])
-    for _ in range(60 * dimension):
-        order = np.argsort(losses, kind="stable")
-        simplex, losses = simplex[order], losses[order]
-        if np.abs(simplex - simplex[0]).max() <= 1e-8 and losses[-1] - losses[0] <= 1e-14:
-            return
-        centre = simplex[:-1].mean(axis=0)
-        away = centre - simplex[-1]
-        step, value = 1.0, loss(centre + away)
-        if value < losses[0]:
-            further = loss(centre + expanding * away)
-            if further < value:
-                step, value = expanding, further
-        elif value >= losses[-2]:
-            step, to_beat = (contracting, value) if value < losses[-1] else (-contracting, losses[-1])
-            value = loss(centre + step * away)
-            if value >= to_beat:
-                simplex[1:] = simplex[0] + shrinking * (simplex[1:] - simplex[0])
-                losses[1:] = [loss(point) for point in simplex[1:]]
-                continue
-        simplex[-1], losses[-1] = centre + step * away, value
+        options = {"initial_simplex": np.vstack([start, start + steps]), "xatol": 1e-8, "fatol": 1e-14}
+        options |= {"maxfev": 100 * len(start), "adaptive": len(start) > 4}
+        minimize(loss, start, method="Nelder-Mead", options=options)  # type: ignore[call-overload]
 
 
 def _special_values(parameter: Parameter, others: Sequence[Parameter]) -> list[Real]:
