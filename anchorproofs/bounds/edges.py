@@ -49,10 +49,13 @@ class Series:
         return product
 
     def __sub__(self, other: Series) -> Series:
-        return self + other * -1
+        return self + -other
+
+    def __neg__(self) -> Series:
+        return Series([-term for term in self.terms])
 
     def __rsub__(self, other: Any) -> Series:
-        difference: Series = self * -1 + other
+        difference: Series = -self + other
         return difference
 
     def at(self, value: Series) -> Series:
@@ -97,7 +100,7 @@ def edges(ring: Any, kernel: Kernel) -> Iterator[Edge]:
             rise_below, rise_above = (_rise(kernel, group.lam, *pieces) for pieces in (below, above))
             jumps = []
             for x, level in _levels(ring, group, g, others):
-                jumps.append((x, rise_below.at(level) if g <= x else rise_above.at(level * -1 + others_weight) * -1))
+                jumps.append((x, rise_below.at(level) if g <= x else -rise_above.at(-level + others_weight)))
             yield Edge(index, (1 - group.lam) * g, group.lam, jumps)
 
 

@@ -21,6 +21,8 @@ from anchorproofs.errors import Imprecise
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import TINY, ULP, Floats
 
+_ROUNDS_AT_ONCE = 256
+
 
 class ExactIterates:
     """K^t f in rationals, for as long as `work` lasts."""
@@ -69,9 +71,13 @@ def iteration_errors(function: Piecewise, kernel: Kernel, proposal: Proposal) ->
     # From here on, h_s means weights[s] @ basis in exact arithmetic, and `rounding` bounds what floats lose of it.
     weights = values @ basis.T
     rounding = (len(basis) + 2) * ULP * (np.abs(weights) @ (np.abs(basis) + np.abs(images)).max(axis=1))
-    h = weights @ basis
-    defects = np.abs(weights[:-1] @ images - h[1:]).max(axis=1) + rounding[:-1] + rounding[1:]
-    from_values = (np.abs(h - values).max(axis=1) + rounding) * lebesgue
+    defects, from_values = rounding[:-1] + rounding[1:], rounding.copy()
+    # A few rounds are taken at a time, since all together may fill much of the memory.
+    for first in range(0, len(values), _ROUNDS_AT_ONCE):
+        some = slice(first, first + _ROUNDS_AT_ONCE)
+        defects[some] += np.abs(weights[:-1][some] @ images - weights[1:][some] @ basis).max(axis=1)
+        from_values[some] += np.abs(weights[some] @ basis - values[some]).max(axis=1)
+    from_values *= lebesgue
     start = float((function - partition.interpolant(values[0])).range().magnitude) + from_values[0]
     steps = np.abs(weights[:-1]) @ misses + defects * lebesgue
     # Every term is positive, so the rounding of these sums is far inside the last factor.

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from flint import arb_poly, fmpq
+from numpy.typing import NDArray
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.chain import Chain
@@ -24,6 +25,8 @@ from anchorproofs.numbers.real import rational
 # Tabulated values and weights are multiples of one quantum, so that their products and sums are exact in floats.
 _QUANTA = 2**26
 _QUANTUM = 1 / _QUANTA
+# Points of a grid, by their numbers.
+_Points = NDArray[np.int32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +87,22 @@ def cdf_after(start: Piecewise | None, t: int | None, chain: Chain, effort: Effo
 
 def _matrix(chain: Chain, cells: int, downward: bool) -> Any:
     """Column i is the law of the next grid point from i/cells (from B(q), with G and B rounded outward)."""
-    from scipy.sparse import csr_array
+    from scipy.sparse import csc_array
 
     weakest = chain.groups[0].lam
     band = min(math.ceil(float_gap(weakest) * cells) + 4, cells + 1)
     fine = min(2 ** math.ceil(math.log2(4 * band + 64)), 2**15)
-    origin = np.arange(cells + 1)[:, None]
-    target = np.clip(np.floor(float(weakest) * origin).astype(int) - 1, 0, cells + 1 - band) + np.arange(band)
+    origin = np.arange(cells + 1, dtype=np.int32)[:, None]
+    target = np.clip(np.floor(float(weakest) * origin).astype(np.int32) - 1, 0, cells + 1 - band) + origin[:band, 0]
+    # A few columns are built at a time, since each takes a dozen arrays of its size.
+    parts = zip(*(np.array_split(table, 1 + target.size // 200_000) for table in (origin, target)), strict=True)
+    masses = np.concatenate([_moves(chain, origins, targets, cells, fine, downward) for origins, targets in parts])
+    starts = band * np.arange(cells + 2, dtype=np.int32)
+    return csc_array((masses.ravel(), target.ravel(), starts), shape=(cells + 1, cells + 1)).tocsr()
+
+
+def _moves(chain: Chain, origin: _Points, target: _Points, cells: int, fine: int, downward: bool) -> Floats:
+    """In each row, the chances of the moves from one origin to its targets. G is tabulated on `fine` cells."""
     # Rounded down, the chain is at or below j/n when the outcome is below (j + 1)/n.
     edge, level = target + downward, np.zeros(target.shape)
     for group in chain.groups:
@@ -109,9 +121,8 @@ def _matrix(chain: Chain, cells: int, downward: bool) -> Any:
     if chain.rule.people > 2:
         reached = _rounded_outward(reached, 8 * chain.rule.people * ULP, downward)
     reached[:, -1] = 1
-    masses = np.diff(reached, prepend=0)
-    sources = np.broadcast_to(origin, target.shape)
-    return csr_array((masses.ravel(), (target.ravel(), sources.ravel())), shape=(cells + 1, cells + 1))
+    masses: Floats = np.diff(reached, prepend=0)
+    return masses
 
 
 def _rounded_outward(cdfs: Floats, error: float, downward: bool) -> Floats:

@@ -18,7 +18,7 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import groupby
 from math import factorial
-from operator import itemgetter
+from operator import itemgetter, mul
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_poly
@@ -94,7 +94,7 @@ def _bits(functions: Sequence[Piecewise], kernel: Kernel) -> int:
 
 
 def _scaled(ring: Any, poly: Poly, weights: Sequence[Any]) -> Poly:
-    return ring([term * weight for term, weight in zip(poly.coeffs(), weights, strict=False)])
+    return ring(list(map(mul, poly.coeffs(), weights)))
 
 
 @lru_cache(maxsize=2)
@@ -112,7 +112,8 @@ class _Transfer:
 
     def __init__(self, ring: Any, bits: int, kernel: Kernel, function: Piecewise, plus: Piecewise) -> None:
         self.ring, self.function, self.plus, self.order = ring, function, plus, kernel.degree
-        self.factorials = [factorial(n) for n in range(self.order + function.degree + 1)]
+        number = arb if ring is arb_poly else fmpq
+        self.factorials = [number(factorial(n)) for n in range(self.order + function.degree + 1)]
         self.cost = (0.03 + 0.003 * len(self.factorials)) * _terms_of_a_jump(kernel)
         if plus.degree > _LOW_DEGREE:
             self.cost += plus.degree**2 / 40_000
@@ -122,12 +123,10 @@ class _Transfer:
         METER.add((4 * kernel.crossings + kernel.breaks * len(kernel.groups)) * cost_of_a_jump)
         self.edges, self.diagonal = _lines(ring, bits, kernel)
         self.kinks = [_scaled(ring, right - left, self.factorials) for left, right in beside_breaks(ring, function)]
-        number = arb if ring is arb_poly else fmpq
         # These weights turn derivatives at y into a polynomial in the distance that x goes, for a line of slope lam.
         self.decay = [
             [number(group.lam) ** n / size for n, size in enumerate(self.factorials)] for group in kernel.groups
         ]
-        self.kink = cache(lambda group, j: _scaled(ring, self.kinks[j], self.decay[group]))
         self.top = function
         for _ in range(self.order):
             self.top = self.top.antiderivative()
@@ -138,10 +137,10 @@ class _Transfer:
 
     def _term(self, edge: Edge, jump: Series, x: fmpq, derivatives: Poly, order: int) -> Poly:
         """An edge's term just right of x, for the function whose antiderivative of this order has these derivatives."""
-        decay, result = self.decay[edge.group], None
+        decay, position, result = self.decay[edge.group], self.ring([x, 1]), None
         for part in reversed(jump.terms):
             term = _scaled(self.ring, (part * derivatives).right_shift(order), decay)
-            result = term if result is None else result * fmpq_poly([x, 1]) + term
+            result = term if result is None else result * position + term
         return result
 
     def _whole_term(self, edge: Edge, jump: Series, x: fmpq) -> Poly:
@@ -149,9 +148,9 @@ class _Transfer:
         return self._term(edge, jump, x, derivatives, self.order)
 
     def _on_the_diagonal(self, x: fmpq) -> Poly:
-        result, antiderivative = self.plus.local(x), self._beside(x)
+        result, antiderivative, index = self.plus.local(x), self._beside(x), self.diagonal[0].index(x)
         for jump in reversed(self.diagonal):
-            result += jump.local(x) * antiderivative
+            result += compose(jump.pieces[index], x - jump.breaks[index]) * antiderivative
             antiderivative = antiderivative.derivative()
         return result
 
@@ -177,12 +176,13 @@ class _Transfer:
         own, anchor = self._on_the_diagonal(_ZERO), _ZERO
         current = sum((self._whole_term(edge, edge.jumps[0][1], _ZERO) for edge in self.edges), own)
         breaks, pieces = [_ZERO], [current]
+        kink = cache(lambda group, j: _scaled(self.ring, self.kinks[j], self.decay[group]))
         for x, events in groupby(self._events(), key=itemgetter(0)):
             current = compose(current, x - breaks[-1])
             for _, kind, i, j in events:
                 if kind == _KINK and not self.order:
                     # Atoms alone: the jump is a number.
-                    current += self.kink(self.edges[i].group, j) * jumps[i].terms[0]
+                    current += kink(self.edges[i].group, j) * jumps[i].terms[0]
                 elif kind == _KINK:
                     current += self._term(self.edges[i], jumps[i], x, self.kinks[j], 0)
                 elif kind == _NEW_JUMP:

@@ -15,7 +15,7 @@ from operator import add
 
 from flint import fmpq
 
-from anchorproofs.chains.functionals import Functionals, drift_of, functionals_of
+from anchorproofs.chains.functionals import Functionals, drift_of, functionals_of, passing_of
 from anchorproofs.chains.laws import Law
 from anchorproofs.chains.populations import Group, Grouped, Population
 from anchorproofs.chains.update import RULE, Rule
@@ -92,9 +92,11 @@ class Chain:
         return group.bliss.law.scaled(group.weight).image(lowest, highest - lowest)
 
     def mean_step(self, x: fmpq) -> Real:
-        """E X(1, x) - x."""
+        """E X(1, x) - x: the integral of B(q) above x, less that below."""
         stance_cdf = reduce(add, (_stance_cdf(group.bliss.coarse_cdf, group, x) for group in self.groups))
-        return drift_of(stance_cdf, self.rule).at(x)
+        up = passing_of(1 - stance_cdf.restricted(x, fmpq(1)), self.rule).integral() if x < 1 else ZERO
+        down = passing_of(stance_cdf.restricted(fmpq(0), x), self.rule).integral() if x > 0 else ZERO
+        return up - down
 
     @property
     def fixed_point(self) -> Real:

@@ -7,7 +7,7 @@ skips the bounds, in search/worst/.
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
-from typing import Self
+from typing import Any, Self, TypeVar
 
 from flint import arb, arb_poly, fmpq
 
@@ -42,6 +42,7 @@ _FEW_APPROXIMATIONS = 20
 _TINY, _NEGLIGIBLE = 1e-100, arb(2) ** -EXACT_BITS
 # The cells of a grid, and the work from which it is used.
 _GRIDS = ((256, THOROUGH), (1024, THOROUGH), (2048, 12_000), (4096, ON_REQUEST))
+_Bound = TypeVar("_Bound")
 
 
 class Engine:
@@ -54,9 +55,7 @@ class Engine:
         self.affords_means = effort.work >= THOROUGH
         self._iterates: dict[str, ExactIterates] = {}
         self._projected: dict[str, tuple[int, Callable[[int], Piecewise]]] = {}
-        self.slopes = cache(lambda lam: Slopes(self.chain(lam), effort))
-        self.minorants = cache(lambda lam: Minorants(self.chain(lam), effort))
-        self._forgetting = cache(lambda lam, cells: Forgetting(self.chain(lam), cells))
+        self._built: dict[tuple[Any, ...], Any] = {}
 
     @cached_property
     def functionals(self) -> Functionals:
@@ -72,20 +71,35 @@ class Engine:
         self.rule.require_median()
         return Chain.of(self.functionals.population, self.effort.bits, lam, self.rule)
 
+    def _once(self, kind: Callable[[Chain, Any], _Bound], lam: Anchoring, size: Effort | int) -> _Bound:
+        """A bound on the chain at this strength, which is built on first use."""
+        if (kind, lam, size) not in self._built:
+            self._built[kind, lam, size] = kind(self.chain(lam), size)
+        bound: _Bound = self._built[kind, lam, size]
+        return bound
+
+    def slopes(self, lam: Anchoring) -> Slopes:
+        return self._once(Slopes, lam, self.effort)
+
+    def minorants(self, lam: Anchoring) -> Minorants:
+        return self._once(Minorants, lam, self.effort)
+
     def forgetting(self, lam: Anchoring) -> Iterator[Forgetting]:
         """The chain on ever finer grids, as far as the effort goes. There is none if the population has an atom."""
         for cells, work in _GRIDS:
             if self.effort.work >= work and self.functionals.population.is_continuous:
-                yield self._forgetting(lam, cells)
+                yield self._once(Forgetting, lam, cells)
 
     def at(self, effort: Effort) -> Self:
         return type(self)(self.population, effort, self.rule)
 
-    @cached_property
+    @property
     def for_distortion(self) -> Self:
         """This engine, with a model of the population that is finer by about the size of its least cost."""
-        if self.functionals.is_exact:
-            return self
+        return self if self.functionals.is_exact else self._magnified
+
+    @cached_property
+    def _magnified(self) -> Self:
         # A Beta's mean distance from its median is at least its variance, and about that for a small parameter.
         betas = self.functionals.population.parts.betas
         variance = sum(float(w * a * b / ((a + b) ** 2 * (a + b + 1))) for a, b, w in betas)

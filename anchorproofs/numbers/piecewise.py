@@ -92,7 +92,12 @@ class Piecewise:
         """The same function on finer breaks, over all of its domain or a part."""
         if len(breaks) == len(self.breaks) and list(breaks) == list(self.breaks):
             return self
-        return Piecewise(breaks, [self.local(x) for x in breaks[:-1]])
+        pieces, index, last = [], self.index(breaks[0]), len(self.pieces) - 1
+        for x in breaks[:-1]:
+            while index < last and self.breaks[index + 1] <= x:
+                index += 1
+            pieces.append(compose(self.pieces[index], x - self.breaks[index]))
+        return Piecewise(breaks, pieces)
 
     def restricted(self, low: fmpq, high: fmpq) -> Piecewise:
         inner = self.breaks[bisect_right(self.breaks, low) : bisect_left(self.breaks, high)]

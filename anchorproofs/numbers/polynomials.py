@@ -113,9 +113,10 @@ def compose(poly: Poly, shift: fmpq, scale: fmpq | int = 1) -> Poly:
     """The polynomial t -> poly(shift + scale*t)."""
     if poly.degree() < 1 or (not shift and scale == 1):
         return poly
+    if isinstance(poly, arb_poly):
+        return poly(arb_poly([shift, scale]))
     line = fmpq_poly([shift, scale])
-    if not isinstance(poly, arb_poly):
-        _count(poly.degree() + 1, height(poly) + poly.degree() * height(line), products=4)
+    _count(poly.degree() + 1, height(poly) + poly.degree() * height(line), products=4)
     if not isinstance(poly, FieldPoly):
         return poly(line)
     result: Poly = fmpq_poly()

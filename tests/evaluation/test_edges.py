@@ -1,6 +1,8 @@
 """Values at and past the ends of the ranges that an engine assumes, and comparisons that enclosures cannot settle."""
 
+import gc
 import math
+import weakref
 from fractions import Fraction
 
 import pytest
@@ -140,3 +142,22 @@ def test_a_formula_that_cannot_be_written_is_refused(expression):
 
 def test_the_same_formulas_are_written_for_a_population_without_atoms():
     assert str(derive("P[U < P[U < x]]", population="continuous", assume="0 < x < 1")) == "G(G(x))"
+
+
+def test_the_least_work_still_encloses_a_function_of_two_draws():
+    case, tree = Case.of(parse_population("uniform"), {}), parse_expression("P[U*V <= 1/2]")
+    found = Evaluator(case, Effort(1e-3, 1)).value(tree)
+    assert float(found.low) <= (1 + math.log(2)) / 2 <= float(found.high)
+
+
+@pytest.mark.parametrize("expression", ["distortion", "d_mix(30)", "E[SC(X(40, 0))]", "TV(X(2, 0), O)"])
+def test_an_engine_and_its_arrays_are_freed_with_no_search_for_garbage(expression):
+    evaluator = Evaluator(Case.of(parse_population("uniform"), {"lam": "1/2"}), Effort(1e-3, 500))
+    engine = weakref.ref(evaluator.engine)
+    gc.disable()
+    try:
+        evaluator.value(parse_expression(expression))
+        del evaluator
+        assert engine() is None
+    finally:
+        gc.enable()
