@@ -192,16 +192,16 @@ class Conjecture:
         is_plain = isinstance(self.statement, Node) and all(isinstance(c, Compare) for c in conjuncts(self.statement))
         return list(map(asked, findings)) if is_plain and not case.laws else findings
 
-    def refined(self, case: Case, findings: list[Finding], digits: int = 7) -> list[Finding]:
+    def refined(self, case: Case, findings: list[Finding], digits: float = 7) -> list[Finding]:
         """The findings, after a moderate effort to know the sides to so many digits and their gap to two."""
         missed_widths = []
         for reading in readings_in(findings):
-            wanted = min(reading.size / 10**digits, abs(reading.gap).low / 100 or reading.size)
+            wanted = min(reading.size / round(10**digits), abs(reading.gap).low / 100 or reading.size)
             if reading.lhs.width + reading.rhs.width > wanted:
                 missed_widths.append(to_float(wanted))
         if not missed_widths or status_of(findings) in (Status.UNDECIDED, Status.TIGHT):
             return findings
-        tolerance = min(max(min(missed_widths) / 2, EFFORTS[-1].tolerance), 1e-6)
+        tolerance = min(max(min(missed_widths) / 2, EFFORTS[-1].tolerance), 3e-5)
         return self._narrowed(case, findings, Effort(tolerance, 4_000))
 
     def _narrowed(self, case: Case, findings: list[Finding], effort: Effort) -> list[Finding]:

@@ -4,6 +4,7 @@ The search proposes the cases, and is trusted with nothing: a violation counts o
 one of the domain's.
 """
 
+import math
 import operator
 from collections import Counter
 from collections.abc import Sequence
@@ -21,6 +22,7 @@ from anchorproofs.verdicts.goals import proof_from
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, readings_in, status_of
 
 MOST_UNDECIDED = 0.05
+_DIGITS = 7
 _NOT_ASKED = Proof("unknown", "the prover was not asked")
 _NOT_READ = NoValue(Status.UNDECIDED, "the budget ended before the case could be read", final=False)
 
@@ -81,6 +83,7 @@ class Evidence:
         self.conjecture, self.domain, self.wanted, self._proof = conjecture, conjecture.domain, wanted, proof
         self.judged: dict[str, Judged] = {}
         self.measured: dict[str, Judged] = {}
+        self._loosely_measured: set[str] = set()
         # The names of the random cases, which no search chose.
         self.drawn: set[str] = set()
         # The random cases that passed by far in floats, and have not been judged. They support no verdict.
@@ -136,18 +139,26 @@ class Evidence:
             self._count(judged)
         return judged
 
-    def measure(self, case: Case, *, exactly: bool = False) -> Judged:
-        """The case with its sides to several digits, and if those overlap and `exactly`, the prover's word on it."""
+    def measure(self, case: Case, *, exactly: bool = False, loosely: bool = False) -> Judged:
+        """The case with its sides to several digits, and if those overlap and `exactly`, the prover's word on it.
+
+        Measured `loosely`, the sides need no more digits than give four of the smaller side and of the gap.
+        """
         case = stamped(case, self.domain.rule)
         name = str(case)
-        if name in self.measured:
+        if name in self.measured and (loosely or name not in self._loosely_measured):
             return self.measured[name]
         judged = self.judge(case, 3 if self.is_proved else 2)
         if any(reading.may_be_violated for reading in readings_in(judged.findings)) and not self.is_proved:
             judged = self.judge(case)
         if not judged.efforts:
             return judged
-        findings = self.conjecture.refined(case, judged.findings)
+        digits = min(_digits_for_four(judged), _DIGITS) if loosely else _DIGITS
+        findings = self.conjecture.refined(case, judged.findings, digits)
+        if digits < _DIGITS:
+            self._loosely_measured.add(name)
+        else:
+            self._loosely_measured.discard(name)
         if exactly:
             findings = self.conjecture.with_exact_verdict(case, findings)
         measured = self.measured[name] = self._vetted(case, findings, judged.efforts) or judged
@@ -229,3 +240,11 @@ class Evidence:
         """A case that leans to a violation which its enclosures cannot confirm."""
         latest = (self.judged | self.measured).values()
         return next((judged for judged in latest if judged.is_doubtful), None)
+
+
+def _digits_for_four(judged: Judged) -> float:
+    """The digits of the larger side that give four of each side and of the gap."""
+    readings = [reading for reading in readings_in(judged.findings) if reading.size]
+    shares = [abs(part).low / one.size for one in readings for part in (one.lhs, one.rhs, one.gap)]
+    least = to_float(min(shares)) if shares else 0
+    return 4 - math.log10(least) if least else math.inf

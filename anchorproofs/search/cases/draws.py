@@ -20,7 +20,7 @@ from anchorproofs.search.cases.parameters import fitted_with_population
 from anchorproofs.search.cases.placement import fitted
 from anchorproofs.search.cases.reshaping import NO_MARKS, piece_counts, slowest_pace
 from anchorproofs.search.cases.scales import own_scale
-from anchorproofs.search.cases.screening import FloatReading, in_floats
+from anchorproofs.search.cases.screening import FloatReading, in_floats, is_worth_screening
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status, readings_in
@@ -44,9 +44,8 @@ _NO_DEADLINE = 1e6
 class Draws:
     """The random cases of one check, cheapest first. Each call goes on from where the budget stopped the last.
 
-    Where their ratios will not be reported, they are judged `roughly`. If it `screens`, the cases of a statement about
-    a chain are read `in_floats` first, and most of those that pass by far are not certified. Nor are the costliest
-    cases of a proved statement.
+    Where their ratios will not be reported, they are judged `roughly`. If it `screens`, costly cases are read
+    `in_floats` first, and most of those that pass by far are not certified. A proof gets only the quick ones.
     """
 
     def __init__(self, evidence: Evidence, seed: str, *, roughly: bool = False, screens: bool = False) -> None:
@@ -60,8 +59,7 @@ class Draws:
     def glance(self, work: float) -> None:
         """Judge the cases that may well violate the statement, for about so much work."""
         self._start()
-        clear = {str(reading.case) for reading in self.in_floats if reading.passes_by_far()}
-        until = METER.spent + work
+        clear, until = self._clear, METER.spent + work
         for case in [case for case in self._waiting if str(case) not in clear]:
             if self.evidence.violations or METER.spent > until:
                 return
@@ -115,10 +113,15 @@ class Draws:
         if case := _provers_counterexample(evidence):
             evidence.measure(case, exactly=True)
         drawn = [] if evidence.violations else self._refill(evidence.wanted)
-        if self._screens and evidence.conjecture.cost > 1 and len(drawn) > 2 * self._sample_size:
+        if self._screens and is_worth_screening(evidence.conjecture) and len(drawn) > 2 * self._sample_size:
             self.in_floats = in_floats(evidence.conjecture, drawn)
             violated = {str(reading.case) for reading in self.in_floats if reading.margin < -1e-6}
             self._waiting = deque(sorted(self._waiting, key=lambda case: str(case) not in violated))
+
+    @property
+    def _clear(self) -> set[str]:
+        """The names of the cases that pass by far in floats."""
+        return {str(reading.case) for reading in self.in_floats if reading.passes_by_far()}
 
     @property
     def _sample_size(self) -> int:
@@ -143,14 +146,20 @@ class Draws:
             self.glance(most_for_one)
         clear = [reading for reading in self.in_floats if reading.passes_by_far()]
         closest_first = sorted(clear[size:], key=lambda reading: reading.margin)
-        error = 0.0
-        for reading in closest_first[:size] + clear[:size]:
-            if evidence.violations or error == math.inf:
-                return
-            error = max(error, reading.error_against(self._judge(reading.case, most_for_one)))
+        error = max(self._error_in(sample, most_for_one) for sample in (closest_first[:size], clear[:size]))
         passed = (reading.case for reading in closest_first[size:] if reading.passes_by_far(error))
         evidence.screened = {str(case): case for case in passed if str(case) not in evidence.judged}
         self._waiting = deque(case for case in self._waiting if str(case) not in evidence.screened)
+
+    def _error_in(self, sample: list[FloatReading], most_for_one: float) -> float:
+        """The float model's largest error in these cases. It is infinite unless most of them can be enclosed."""
+        errors = []
+        for reading in sample:
+            if self.evidence.violations:
+                return math.inf
+            errors.append(reading.error_against(self._judge(reading.case, most_for_one)))
+        known = [error for error in errors if error is not None]
+        return max(known) if 2 * len(known) > self._sample_size else math.inf
 
     def _judge(self, case: Case, most: float) -> Judged:
         with METER.limited(most):
@@ -191,12 +200,14 @@ class Draws:
         """Spend every effort on the cases that may hide a violation, and on as many others as the verdict needs."""
         evidence, at_least_until = self.evidence, METER.spent + 2 * most_for_one
         pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
+        clear = self._clear if evidence.screened else ()
         for judged in sorted(pending, key=lambda judged: (not _may_be_violated(judged), expense(judged.case))):
             is_needed = evidence.has_too_many_undecided and not (evidence.is_proved or self._is_lost(evidence.met))
             if evidence.violations or not (is_needed or METER.spent < at_least_until):
                 return
-            with METER.limited(most_for_one):
-                evidence.judge(judged.case)
+            if is_needed or str(judged.case) not in clear:
+                with METER.limited(most_for_one):
+                    evidence.judge(judged.case)
 
     def _is_lost(self, sample: int) -> bool:
         """Whether too many cases stay undecided at every effort, so that only a refutation can change the verdict."""

@@ -16,13 +16,13 @@ from anchorproofs.errors import Imprecise
 from anchorproofs.estimates.blocks import AnchoredBlocks, Blocks
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.core.tree import Compare, Node
-from anchorproofs.language.core.walks import conjuncts
+from anchorproofs.language.core.tree import Binder, Compare, Node
+from anchorproofs.language.core.walks import conjuncts, walk
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import to_float
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Judged
-from anchorproofs.verdicts.readings import readings_in
+from anchorproofs.verdicts.readings import Status, readings_in
 
 # A margin must be so many times the measured error, and this share of the two sides besides.
 _SAFETY, _LEAST_MARGIN = 5, 0.005
@@ -53,14 +53,20 @@ class FloatReading(NamedTuple):
         needed = _SAFETY * self.error + (_SAFETY * sampled_error + _LEAST_MARGIN) * self.scale
         return bool(np.all(self.large - self.small > needed))
 
-    def error_against(self, judged: Judged) -> float:
-        """How far a gap is from its enclosure, as a share of its scale, or infinity if there is no enclosure."""
+    def error_against(self, judged: Judged) -> float | None:
+        """How far a gap is from its enclosure, as a share of its scale. It is infinite if a side is undefined."""
         enclosures = [reading.gap for reading in readings_in(judged.findings)]
         if len(enclosures) < len(self.small):
-            return math.inf
+            return math.inf if judged.status == Status.SKIPPED else None
         low, high = np.transpose([(to_float(gap.low), to_float(gap.high)) for gap in enclosures])
         gaps = self.large - self.small
         return float(np.max(np.abs(gaps - np.clip(gaps, low, high)) / self.scale))
+
+
+def is_worth_screening(conjecture: Conjecture) -> bool:
+    """Whether the statement has a chain, a law, a sum or an integral. Any other is about as quickly certified."""
+    parts = walk(conjecture.statement) if isinstance(conjecture.statement, Node) else ()
+    return conjecture.cost > 1 or any(isinstance(part, Binder) for part in parts)
 
 
 def in_floats(conjecture: Conjecture, cases: Sequence[Case]) -> list[FloatReading]:

@@ -29,6 +29,8 @@ _WANTED, _WIDEST = 2e-3, 0.2
 # One ratio is ahead of another if it is so many times as large.
 _AHEAD = 1.03
 _CONTENDERS, _KNOWN = 4, 4
+# The search for new leaders ends after so many steps in a row without one.
+_QUIET_STEPS = 2
 # Cases are compared by where they would stand so many steps on, if each went on as it began.
 _HORIZONS = (0, 3, 30)
 
@@ -185,7 +187,7 @@ class _LimitSearch:
         return sequence
 
     def with_later_leaders(self, sequences: list[RatioSequence]) -> tuple[list[RatioSequence], int | None]:
-        """Search again at each later step, for as long as floats can tell ratios there, and follow any new leader.
+        """Search again at each later step, while that finds new leaders and floats can tell ratios, and follow those.
 
         If the worst case keeps moving, return too the last step to which the search kept up with it: past that step,
         every sequence falls behind the true worst.
@@ -200,7 +202,9 @@ class _LimitSearch:
                 estimate = self.ratios.target.estimate(case)
                 rival = self._worst_in(approach.domain_at(self.domain, step), [case], self.budget / 4)
             with METER.limited(METER.left / 2):
-                measured = self.ratios.measure(rival, _WANTED)
+                # The score of a ratio r is (r - 1)/(r + 1).
+                is_ahead = self.ratios.target.guess(rival) > 1 - 2 / (1 + leader.lows[step])
+                measured = self.ratios.measure(rival, (_AHEAD - 1) / 3) if is_ahead else None
                 if measured and measured.low > _AHEAD * leader.lows[step]:
                     sequences = [*sequences, self.follow(rival)]
                     overtaken.append(step)
@@ -208,6 +212,8 @@ class _LimitSearch:
             if 1 + estimate.value < max(10 * estimate.error, 1e-12) and step not in overtaken:
                 break
             searched = step
+            if step >= max(overtaken, default=approach.start) + _QUIET_STEPS:
+                break
         is_moving = len(overtaken) > 1 or searched in overtaken
         return sequences, overtaken[-1] if is_moving else None
 

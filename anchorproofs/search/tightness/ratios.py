@@ -107,7 +107,7 @@ class RatioCache:
             return judged
         # Digits are counted from the larger side, so a small ratio needs more of them.
         low, high = ratio_range(reading) or (1, 1)
-        digits = math.ceil(-math.log10(share * max(min(low or high / 100, 1), 1e-12)))
+        digits = -math.log10(share / 2 * max(min(low or high / 100, 1), 1e-12))
         return Judged(case, conjecture.refined(case, judged.findings, digits))
 
     def _narrowest(self, name: str) -> Judged | None:

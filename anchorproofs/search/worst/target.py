@@ -87,7 +87,7 @@ class Target(Objective):
 
     def level(self, case: Case) -> float:
         """The logarithm of the ratio of the sides, at the least. If they have no ratio, minus their gap."""
-        judged = self.evidence.measure(case)
+        judged = self.evidence.measure(case, loosely=True)
         reading = judged.reading(self.clause)
         if not reading or judged.status == Status.UNDECIDED or self.score(judged) == NO_SCORE:
             return NO_SCORE
@@ -101,7 +101,7 @@ class Target(Objective):
         return -to_float(reading.gap.high) if small.high <= 0 <= large.low else NO_SCORE
 
     def is_resolved(self, case: Case) -> bool:
-        reading = self.evidence.measure(case).reading(self.clause)
+        reading = self.evidence.measure(case, loosely=True).reading(self.clause)
         return reading is not None and all(side.width * 20 <= side.magnitude for side in reading.sides)
 
     def is_negligible(self, gain: float, level: float) -> bool:
