@@ -1,6 +1,7 @@
 """Can `check` refute a bound whose constant is 0.1% too strong, and how long does it take?
 
     python benchmarks/near_misses.py [--against CHECKOUT] [--too-weak] [--set-aside | --tuning] [--by 0.001]
+                                     [--seed 0 1 2]
 
 The constants in near_misses.json come from reference_search.py. Each statement runs through the command line, and its
 processor time counts imports and the prover. It exits 1 unless this checkout refutes all that are too strong.
@@ -14,6 +15,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 
 from ratios import RATIOS, is_set_aside
@@ -47,18 +49,18 @@ def main():
     parser.add_argument("--set-aside", action="store_true", help="only the third that the search was not tuned on")
     parser.add_argument("--tuning", action="store_true", help="only the other two thirds")
     parser.add_argument("--by", type=float, default=0.001, help="the share by which a constant is moved")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--seed", type=int, nargs="+", default=[0], help="one or more seeds, each for a whole run")
     options = parser.parse_args()
 
     constants = json.loads((HERE / "near_misses.json").read_text())
     left_out = {True: options.tuning, False: options.set_aside}
     indices = [index for index in range(len(RATIOS)) if not left_out[is_set_aside(index)]]
     checkouts, missed = [HERE.parent, *filter(None, [options.against])], 0
-    for share in (options.by, -options.by)[: 1 + options.too_weak]:
-        print(f"\nconstants {abs(share):.2%} too {'strong' if share > 0 else 'weak'}; * is set aside")
+    for seed, share in product(options.seed, (options.by, -options.by)[: 1 + options.too_weak]):
+        print(f"\nseed {seed}, constants {abs(share):.2%} too {'strong' if share > 0 else 'weak'}; * is set aside")
         texts = {index: statement(index, constants, share) for index in indices}
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            runs = {i: [pool.submit(checked, path, i, texts[i], options.seed) for path in checkouts] for i in indices}
+            runs = {i: [pool.submit(checked, path, i, texts[i], seed) for path in checkouts] for i in indices}
             for index, row in runs.items():
                 cells = "".join("{:<10}{:5.1f} s   ".format(*run.result()) for run in row)
                 print(f"{index:2}{'*' if is_set_aside(index) else ' '} {cells}{texts[index]}", flush=True)

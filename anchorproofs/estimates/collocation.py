@@ -3,6 +3,8 @@
 Collocation makes r equal to one `level` at every point of a mesh. The mesh is then refined where r strays.
 """
 
+from functools import partial
+
 import numpy as np
 from flint import fmpq
 
@@ -23,7 +25,7 @@ _NOISE = 3e-15
 _GRADED = np.array([0, *(side / 3.0**k for side in (-1, 1) for k in range(2, 7))])
 _WORK_A_MILLISECOND = 16
 # The most operations that factoring the band may take. Past this, iteration is cheaper.
-_MOST_FACTORING = 1e9
+_MOST_FACTORING, _FEW_STEPS = 1e9, 40
 _MOST_ENTRIES = 3_000**2
 # The most products of an entry with a number that one method of iteration may take.
 _MOST_ITERATING = 5e8
@@ -77,7 +79,7 @@ class Collocation:
             points = self.mesh.points
             self.system = LinearSystem(self.mesh.generator(self.kernel, points))
             start = None
-            if self.solved and self.system.iterates:
+            if self.solved and not self.system.is_dense:
                 start = (self.solved.read(self.values, points), self.level)
             self.values, self.level = self.system.solve(self.target(points), allowed / 4, start)
             self.solved = self.mesh
@@ -120,7 +122,7 @@ class LinearSystem:
     """Finds h and c with generator @ h + f = c and h(0) = 0. The unknown c takes the place of h(0)."""
 
     def __init__(self, generator: Matrix) -> None:
-        self.size, self.iterates = generator.shape[0], False
+        self.size = generator.shape[0]
         if not isinstance(generator, np.ndarray) and self.size**2 < min(10 * generator.nnz, _MOST_ENTRIES):
             generator = generator.toarray()
         self.is_dense = isinstance(generator, np.ndarray)
@@ -133,7 +135,7 @@ class LinearSystem:
         # Short steps make a narrow band, which factors cheaply. Long steps mix fast, which suits iteration.
         starts = np.minimum(generator.indptr[:-1], generator.nnz - 1)
         spans = np.maximum.reduceat(generator.indices, starts) - np.minimum.reduceat(generator.indices, starts)
-        self.iterates = (spans.astype(float) ** 2).sum() > _MOST_FACTORING
+        self.factoring = (spans.astype(float) ** 2).sum()
         self.system = sparse.hstack([sparse.csr_array(-np.ones((self.size, 1))), generator[:, 1:]], format="csr")
 
     def solve(self, target: Floats, allowed: float, start: tuple[Floats, float] | None = None) -> tuple[Floats, float]:
@@ -148,16 +150,27 @@ class LinearSystem:
         return np.append(0.0, solution[1:]), float(solution[0])
 
     def _solution(self, side: Floats, allowed: float, start: Floats | None) -> Floats:
-        METER.add(self.size**3 * 3e-8 if self.is_dense else 200 if self.iterates else self.system.nnz * 3e-4)
         if self.is_dense:
+            METER.add(self.size**3 * 3e-8)
             return np.linalg.solve(self.system, side).astype(np.float64)
         from scipy.sparse.linalg import bicgstab, gmres, splu
 
-        if not self.iterates:
+        def is_solved(solution: Floats) -> bool:
+            return bool(np.abs(self.system @ solution - side).max() < allowed)
+
+        iterate = partial(bicgstab, self.system, side, x0=start, rtol=1e-14, atol=allowed)
+        if self.factoring <= _MOST_FACTORING:
+            METER.add(self.system.nnz * 3e-4)
+            # The factors fill up most where the chain mixes fast, and a few steps of iteration then do as well.
+            if self.factoring > _MOST_FACTORING / 10:
+                solution = np.asarray(iterate(maxiter=_FEW_STEPS)[0], dtype=np.float64)
+                if is_solved(solution):
+                    return solution
             return np.asarray(splu(self.system.tocsc()).solve(side), dtype=np.float64)
+        METER.add(200)
         steps = int(np.clip(_MOST_ITERATING / self.system.nnz, 100, 4_000))
-        solution, failed = bicgstab(self.system, side, x0=start, rtol=1e-14, atol=allowed, maxiter=steps)
-        if failed and not np.abs(self.system @ solution - side).max() < allowed:
+        solution, failed = iterate(maxiter=steps)
+        if failed and not is_solved(solution):
             restarts = min(steps // 100, 8)
             solution = gmres(self.system, side, x0=start, rtol=1e-14, atol=allowed, restart=100, maxiter=restarts)[0]
         return np.asarray(solution, dtype=np.float64)
