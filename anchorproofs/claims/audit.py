@@ -20,7 +20,7 @@ from anchorproofs.language.core.tree import Arithmetic, Compare, Logic, Node, Nu
 from anchorproofs.language.core.walks import walk
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.real import ZERO, fraction
-from anchorproofs.search.cases.draws import Draws
+from anchorproofs.search.cases.draws import Draws, expense
 from anchorproofs.search.worst.record import Record
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.worst_case import explore, search
@@ -91,12 +91,12 @@ def _trials(name: str, rule: Rule, parts: Sequence[Checked]) -> Iterator[tuple[C
         recalled = part.record.recall(name, part.evidence.domain) or ()
         yield from ((part, judged) for judged in _under(rule, part.evidence.conjecture, recalled))
     for part in parts:
-        # Where cases are quick it gets more, since a wrong model may show in only one case of ten.
-        end = METER.spent + (0 if part.record.is_known else _MODEL_WORK)
-        most = _CASES_IF_SEARCHED if part.record.is_known else _MODEL_CASES
-        for number, judged in enumerate(_under(rule, part.evidence.conjecture, _passed_cases(part.evidence)), 1):
+        cases = _passed_cases(part.evidence)[: _CASES_IF_SEARCHED if part.record.is_known else None]
+        end = METER.spent + _MODEL_WORK
+        for number, judged in enumerate(_under(rule, part.evidence.conjecture, cases), 1):
             yield part, judged
-            if number >= most and METER.spent >= end:
+            # Where cases are quick it gets more, since a wrong model may show in only one case of ten.
+            if number >= _MODEL_CASES and METER.spent >= end:
                 break
 
 
@@ -260,13 +260,12 @@ def _edits(
         edit = _Edit("==", 1, 1 + millionth) if reading.rhs.sign() in (-1, 1) else _Edit("==", 1, shift=millionth)
         yield "one side changed by one part in a million", edit, largest
     else:
-        loosest, reading = max(read, key=lambda pair: pair[1].gap.low)
-        if reading.gap.low > 0:
-            yield "reversed", _Edit(_REVERSED[relation]), loosest
+        if unequal := [judged for judged, reading in read if reading.gap.low > 0]:
+            yield "reversed", _Edit(_REVERSED[relation]), min(unequal, key=lambda judged: expense(judged.case))
         elif exact := [judged for judged, reading in read if reading.gap == ZERO and reading.status == Status.DECIDED]:
             # The two sides are always equal, so the reverse is false only if it is strict.
             yield "reversed, strictly", _Edit(NEGATED[relation]), exact[0]
-        highest = max(read, key=lambda pair: pair[1].score)[0]
+        highest, reading = max(read, key=lambda pair: pair[1].score)
         best = evidence.measure(tightest) if tightest and evidence.clauses == 1 else highest
         yield "the bound moved 1% past the tightest case", _past(best.reading(clause) or reading), best
 
