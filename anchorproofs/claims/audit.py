@@ -54,8 +54,8 @@ class SwappedWeights(Rule):
 
 class OneUnanchored(Rule):
     def step(self, outcome: Any, people: Sequence[Person], med: Median) -> Any:
-        *anchored, (bliss, _) = people
-        return super().step(outcome, [*anchored, (bliss, 0)], med)
+        *anchored, (unanchored, _) = people
+        return self.bargain([*(self.stance(bliss, outcome, lam) for bliss, lam in anchored), unanchored], outcome, med)
 
 
 class SameParticipant(Rule):

@@ -35,6 +35,12 @@ def test_the_kernel_catches_every_wrong_model():
     assert found["audit"]["models_caught"] == list(audit.MODELS)
 
 
+def test_every_wrong_model_can_be_integrated_over_a_density():
+    drift = "x + (1 - lam)*((1 - x)^3 - x^3)/3"
+    found = audited(claim(f"E[step(x, U, V)] == {drift}", population="uniform"))
+    assert found["audit"]["models_caught"] == list(audit.MODELS)
+
+
 @pytest.mark.exhaustive
 def test_a_check_too_blunt_to_see_its_mutant_has_a_survivor():
     # Sides this small agree to 1e-12 whatever they are.
