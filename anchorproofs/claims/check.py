@@ -55,7 +55,7 @@ _SEARCHING = 0.9
 # The optimiser's budget for a part of a claim, and for a lemma that is proved or far from tight.
 _BRIEF_BUDGET = 900
 # The work that goes to a quick refutation before the rules are tried.
-_QUICK_BUDGET = 200
+_QUICK_BUDGET = 250
 
 
 @dataclass(frozen=True)
