@@ -39,6 +39,7 @@ _MODEL_CASES, _MODEL_WORK = 16, 200
 _WIDER = Plan(cases=30, budget=120)
 # A wider version or a wrong model that an earlier search did not catch gets only so many cases.
 _CASES_IF_SEARCHED = 3
+_STRICTLY = "reversed, strictly"
 _REVERSED = {"<=": ">=", "<": ">", ">=": "<=", ">": "<"}
 
 
@@ -91,12 +92,12 @@ def _trials(name: str, rule: Rule, parts: Sequence[Checked]) -> Iterator[tuple[C
         recalled = part.record.recall(name, part.evidence.domain) or ()
         yield from ((part, judged) for judged in _under(rule, part.evidence.conjecture, recalled))
     for part in parts:
-        cases = _passed_cases(part.evidence)[: _CASES_IF_SEARCHED if part.record.is_known else None]
-        end = METER.spent + _MODEL_WORK
-        for number, judged in enumerate(_under(rule, part.evidence.conjecture, cases), 1):
+        # Where cases are quick it gets more, since a wrong model may show in only one case of ten.
+        fewest, work = (_CASES_IF_SEARCHED, 0) if part.record.is_known else (_MODEL_CASES, _MODEL_WORK)
+        end = METER.spent + work
+        for number, judged in enumerate(_under(rule, part.evidence.conjecture, _passed_cases(part.evidence)), 1):
             yield part, judged
-            # Where cases are quick it gets more, since a wrong model may show in only one case of ten.
-            if number >= _MODEL_CASES and METER.spent >= end:
+            if number >= fewest and METER.spent >= end:
                 break
 
 
@@ -160,10 +161,13 @@ class _Edit:
 def statement_mutants(checked: Checked, plan: Plan) -> list[dict[str, Any]]:
     """Each mutant with its outcome: `refuted`, `survived`, or `not false` for a wider version that still held."""
     original, tightest = checked.evidence, checked.result.tightest
-    outcomes = [
-        _outcome(mutant, _searched_fully(mutant, checked.seed, plan), "survived")
-        for mutant in false_versions(original, tightest.case if tightest else None)
-    ]
+    for case in checked.record.recall(_STRICTLY, original.domain) or ():
+        original.judge(case)
+    mutants = list(false_versions(original, tightest.case if tightest else None))
+    # An exact equality may be a chance find of the whole search.
+    if equalities := [mutant.near for mutant in mutants if mutant.near and mutant.change.endswith(_STRICTLY)]:
+        checked.record.note(_STRICTLY, equalities)
+    outcomes = [_outcome(mutant, _searched_fully(mutant, checked.seed, plan), "survived") for mutant in mutants]
     if not original.violations:
         outcomes += [
             _outcome(mutant, _tried_briefly(mutant, checked.seed, plan.limit / 10, checked.record), "not false")
@@ -264,7 +268,7 @@ def _edits(
             yield "reversed", _Edit(_REVERSED[relation]), min(unequal, key=lambda judged: expense(judged.case))
         elif exact := [judged for judged, reading in read if reading.gap == ZERO and reading.status == Status.DECIDED]:
             # The two sides are always equal, so the reverse is false only if it is strict.
-            yield "reversed, strictly", _Edit(NEGATED[relation]), exact[0]
+            yield _STRICTLY, _Edit(NEGATED[relation]), exact[0]
         highest, reading = max(read, key=lambda pair: pair[1].score)
         best = evidence.measure(tightest) if tightest and evidence.clauses == 1 else highest
         yield "the bound moved 1% past the tightest case", _past(best.reading(clause) or reading), best

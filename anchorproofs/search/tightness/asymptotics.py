@@ -93,10 +93,12 @@ def in_the_limit(
     worst, followed = _searched(search, starts)
     # The limit is that of the worst ratios themselves, or of one sequence, or of none.
     sources = (RatioSequence.of(approach, worst.steps), *followed, RatioSequence.of(approach, {}))
-    if source := next((source for source in sources if source.tendency == worst.tendency), None):
+    is_lower_bound = bool(worst.tendency and worst.tendency.is_lower_bound)
+    if source := next((one for one in sources if _marked(one.tendency, is_lower_bound) == worst.tendency), None):
         ratios.target.note(approach.words, (case for case, _ in worst.measurements))
-        if source.steps != worst.steps:
-            ratios.target.note(f"{approach.words}, extrapolated", (case for case, _ in source.measurements))
+        if is_lower_bound or source.steps != worst.steps:
+            stage = f"{approach.words}, {'at least' if is_lower_bound else 'extrapolated'}"
+            ratios.target.note(stage, (case for case, _ in source.measurements))
     return worst
 
 
@@ -114,9 +116,14 @@ def _recalled(ratios: RatioCache, domain: Domain, approach: Approach) -> RatioSe
         return None if cases is None else RatioSequence.of(approach, steps)
 
     worst = certified(ratios.target.recall(approach.words))
-    extrapolated = ratios.target.recall(f"{approach.words}, extrapolated")
-    source = worst if extrapolated is None else certified(extrapolated)
-    return replace(worst, tendency=source.tendency) if worst and source else None
+    at_least = ratios.target.recall(f"{approach.words}, at least")
+    other = at_least or ratios.target.recall(f"{approach.words}, extrapolated")
+    source = worst if other is None else certified(other)
+    return replace(worst, tendency=_marked(source.tendency, bool(at_least))) if worst and source else None
+
+
+def _marked(tendency: Tendency | None, is_lower_bound: bool) -> Tendency | None:
+    return replace(tendency, is_lower_bound=True) if tendency and is_lower_bound else tendency
 
 
 def _searched(search: "_LimitSearch", starts: list[Case]) -> tuple[RatioSequence, list[RatioSequence]]:

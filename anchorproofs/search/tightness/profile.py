@@ -298,6 +298,10 @@ class _Profiler:
 
     def _plainest(self, known: Sequence[Measurement], best: Measurement) -> Measurement:
         """The least degenerate and plainest case that is as tight as `best`: one that is `known`, then simplified."""
+        for rival in filter(None, (self.ratios.measure(case, _TIE, work=0) for case in self._recalled)):
+            is_alike = bool(self.degeneracy.reasons(*rival)) == bool(self.degeneracy.reasons(*best))
+            if is_alike and _is_as_tight(rival.reading, best.reading, max(_SLACK_BY_DIGITS.values())):
+                return rival
         tied = [rival for rival in known if _is_as_tight(rival.reading, best.reading)]
         # An exact equality is worth more than a short one to nine digits.
         tied.sort(key=lambda rival: (bool(rival.reading.gap.magnitude), complexity(rival.case)))
@@ -317,7 +321,7 @@ class _Profiler:
             return plainest is rival
 
         for digits, slack in _SLACK_BY_DIGITS.items():
-            if re.search(rf"\d{{{digits}}}", str(plainest.case)) and not self._recalled:
+            if re.search(rf"\d{{{digits}}}", str(plainest.case)):
                 with METER.limited(self.budget / 2):
                     simplified(self.domain, plainest.case, partial(is_kept, slack), self.budget / 8)
         return plainest
