@@ -23,8 +23,17 @@ from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction.terms import ONE, Term, factored, kept
 
 # Cylindrical decomposition is complete but can drown in many symbols, where linearisation often succeeds.
-# A step of linearisation can take a hundred times as long, so decomposition gets a fair chance first.
-_ATTEMPTS = (("qfnra-nlsat", 400_000), ("smt", 150_000), ("qfnra-nlsat", 1_500_000), ("smt", 1_500_000))
+# Its luck turns on the order of the symbols, so three orders get a short try each. A long try may stall between two
+# counted steps, and a step of linearisation can take a hundred times as long as one of decomposition.
+_Attempt = tuple[str, dict[str, int], int]
+_ATTEMPTS: tuple[_Attempt, ...] = (
+    ("qfnra-nlsat", {}, 100_000),
+    ("qfnra-nlsat", {"reorder": False}, 100_000),
+    ("qfnra-nlsat", {"variable_ordering_strategy": 3}, 100_000),
+    ("smt", {}, 150_000),
+    ("qfnra-nlsat", {}, 1_500_000),
+    ("smt", {}, 1_500_000),
+)
 _QUICK_STEPS, _LINEAR_STEPS = 10_000, 150_000
 _RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
 _OPERATORS = {"==": "=", "!=": "distinct"}
@@ -149,14 +158,15 @@ class Solver:
         return answer
 
     def _solve(
-        self, clauses: Sequence[Disjunction], attempts: Sequence[tuple[str, int]] = _ATTEMPTS
+        self, clauses: Sequence[Disjunction], attempts: Sequence[_Attempt] = _ATTEMPTS
     ) -> tuple[Any, Any]:
         formulas = self._formulas(clauses, as_linear=False)
         # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
         degree = max((factor.degree for factor in factors_of(clauses)), default=0)
         price = 1 + min(degree, 16) ** 3 // 64
-        for name, effort in attempts:
-            solver = z3.Tactic(name, self._context).solver()
+        for name, options, effort in attempts:
+            tactic = z3.Tactic(name, self._context)
+            solver = (z3.With(tactic, **options) if options else tactic).solver()
             solver.set("rlimit", int(min(effort, _QUICK_STEPS + BUDGET.left / price)))
             for formula in formulas:
                 self._assert(solver, formula)

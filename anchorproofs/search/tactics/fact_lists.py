@@ -60,22 +60,26 @@ class FactLists:
 
     def nearest(self) -> Iterator[list[Theorem]]:
         """Lists of the steps as they stand, and then of their cases."""
-        return self._from([self._of_the_steps], widely=False, exhaustively=False)
+        return self._from([self._of_the_steps], rounds=1, exhaustively=False)
 
-    def lists(self, *, widely: bool, exhaustively: bool) -> Iterator[list[Theorem]]:
-        """The nearest lists, and then all the others. If `exhaustively`, the last list is long."""
+    def lists(self, *, rounds: int, exhaustively: bool) -> Iterator[list[Theorem]]:
+        """The nearest lists, and then the others of so many `rounds`. If `exhaustively`, the last list is long."""
         cited = [partial(self._facts, leads_on=False)] if self.cited else []
-        return self._from([self._of_the_steps, *cited, self._facts], widely=widely, exhaustively=exhaustively)
+        return self._from([self._of_the_steps, *cited, self._facts], rounds=rounds, exhaustively=exhaustively)
 
-    def _from(self, supplies: Sequence[_Supply], *, widely: bool, exhaustively: bool) -> Iterator[list[Theorem]]:
+    def _from(self, supplies: Sequence[_Supply], *, rounds: int, exhaustively: bool) -> Iterator[list[Theorem]]:
         goal, tried = self.goal, list[list[Theorem]]([[]])
         facts = written = as_they_stand(self.steps, goal)
-        for more in chain([[]], *(_widening(supply, goal, written, widely) for supply in supplies)):
-            # For one population, integration knows more of a quantity than the facts say.
-            facts = written + more if goal.setting.population else _connected(written + more, quantities(goal))
-            if facts[:MOST_FACTS] not in tried:
-                tried.append(facts[:MOST_FACTS])
-                yield tried[-1]
+        for supply in supplies:
+            for more in chain([[]], _widening(supply, goal, written, rounds)):
+                # For one population, integration knows more of a quantity than the facts say.
+                facts = written + more if goal.setting.population else _connected(written + more, quantities(goal))
+                if facts[:MOST_FACTS] not in tried:
+                    tried.append(facts[:MOST_FACTS])
+                    yield tried[-1]
+                # Further facts would only fall off the end of the list.
+                if len(facts) >= MOST_FACTS and not exhaustively:
+                    break
         if exhaustively and len(facts) > MOST_FACTS:
             yield facts[: 4 * MOST_FACTS]
 
@@ -110,11 +114,11 @@ def _form(quantity: Node) -> Node:
     return split(quantity)[0]
 
 
-def _widening(supply: _Supply, goal: Assertion, given: list[Theorem], widely: bool) -> Iterator[list[Theorem]]:
+def _widening(supply: _Supply, goal: Assertion, given: list[Theorem], rounds: int) -> Iterator[list[Theorem]]:
     """Ever more facts. Each round adds to the pool the quantities that the last one's facts spoke of."""
     pool, asked = list(quantities(goal)), set(quantities(replace(goal, assumptions=())))
     facts: list[Theorem] = []
-    for rounds_left in (2, 1, 0) if widely else (1,):
+    for done in range(rounds):
         distinct: dict[Hashable, Theorem] = {}
         for fact in chain(given, facts, supply(pool)):
             distinct.setdefault(_content(fact.assertion, goal), fact)
@@ -123,7 +127,7 @@ def _widening(supply: _Supply, goal: Assertion, given: list[Theorem], widely: bo
         distance = {fact: novelty(fact, goal, in_pool) for fact in new}
         new.sort(key=lambda fact: (distance[fact], asked.isdisjoint(quantities(fact.assertion))))
         yield facts + [fact for fact in new if not distance[fact].in_all]
-        if rounds_left:
+        if done < 2:
             yield facts + [fact for fact in new if not distance[fact].hard]
         facts += new
         pool = list(dict.fromkeys(chain(pool, *(quantities(fact.assertion) for fact in facts))))[:_MOST_QUANTITIES]
@@ -217,7 +221,9 @@ def _cases_of(theorems: Iterable[Theorem], goal: Assertion, pool: Sequence[Node]
             names = version.assertion.variables - version.held - own - {*LAWS}
             for matched in matching.matches(quantities(version.assertion), forms, names, goal.setting):
                 for whole in _completed(matched, names, version.assertion, goal):
-                    yield from _instances(version, tuple(whole.items()), goal.setting)
+                    # A variable that is not the goal's may have any value, so a fact about it says next to nothing.
+                    if variables_of(*whole.values()) | version.assertion.variables - names <= goal.variables:
+                        yield from _instances(version, tuple(whole.items()), goal.setting)
 
 
 def _completed(values: Values, names: frozenset[str], general: Assertion, goal: Assertion) -> Iterator[Values]:

@@ -28,6 +28,9 @@ _FEW_STEPS = 4
 _QUESTION, _FACT = 10_000, 4_000
 # The work that a question gets before any fact is sought, and one in which nothing is integrated.
 _GLANCE, _MANY_FACTS = 100_000, 1_000_000
+# The last facts to be found, and the integration of long lists, are slow and seldom give a proof. They are left out
+# unless this much work is left, as it is for a written step or with more effort.
+_AMPLE, _FEW_FACTS = 20_000_000, 16
 # The ways to put a question, in the order in which they are tried: whether it integrates, or has each mean as a symbol.
 _AS_SYMBOLS, _INTEGRATED, _EITHER = (False,), (True,), (False, True)
 
@@ -129,7 +132,7 @@ class Search:
         lists.clear()
         unproved = len(self._unproved)
         offered = FactLists(goal, self.steps, [citation.assertion for citation in self.citations], self._usable)
-        wide = offered.lists(widely=depth > 0, exhaustively=depth == _DEPTH)
+        wide = offered.lists(rounds=3 if depth else 1, exhaustively=depth == _DEPTH)
         for facts in offered.nearest() if self.is_narrow else wide:
             lists.append(facts)
             if theorem := self._algebra(goal, facts, _AS_SYMBOLS, _MANY_FACTS):
@@ -163,7 +166,7 @@ class Search:
 
     def _integrated(self, goal: Assertion, lists: list[list[Theorem]]) -> Theorem | None:
         """A proof by integration. That is slow, so it gets single facts, and then lists without what it can find."""
-        lists = [facts for facts in lists if len(facts) <= MOST_FACTS]
+        lists = [facts for facts in lists if len(facts) <= (MOST_FACTS if self.left > _AMPLE else _FEW_FACTS)]
         needed = [[fact for fact in facts if not _is_an_easy_mean(fact)] for facts in lists]
         singles = [[fact] for fact in dict.fromkeys(chain(*needed)) if not novelty(fact, goal, quantities(goal)).in_all]
         return (
