@@ -180,7 +180,7 @@ class Solver:
 
     def _check(self, solver: Any, price: int = 1) -> Any:
         answer = solver.check()
-        steps = _steps_so_far(solver) - self._steps
+        steps = _steps_so_far(solver, self._context.ref()) - self._steps
         self._steps += steps
         BUDGET.spend(300 + steps + (price - 1) * max(steps - _QUICK_STEPS, 0))
         return answer
@@ -195,10 +195,10 @@ class Solver:
         return [known[clause] for clause in clauses]
 
 
-def _steps_so_far(solver: Any) -> int:
+def _steps_so_far(solver: Any, context: Any) -> int:
     """Z3's count of the steps taken in the solver's context. It is near the end of a long list of statistics."""
     statistics = solver.statistics()
-    rows, context = reversed(range(len(statistics))), solver.ctx.ref()
+    rows = reversed(range(len(statistics)))
     index = next(row for row in rows if z3.Z3_stats_get_key(context, statistics.stats, row) == "rlimit count")
     return int(statistics[index][1])
 
