@@ -70,11 +70,13 @@ class Draws:
         evidence = self.evidence
         self._start()
         self._screen(most_for_one)
+        # Cases that a search has already judged do not stand in for random ones.
+        chosen = sum(name not in evidence.drawn for name in evidence.judged)
         if self._is_a_cross_check:
-            self._judge_until(min(evidence.wanted, _FEWEST_IF_PROVED), most_for_one)
-            self._cross_check(most_for_one)
+            self._judge_until(chosen + min(evidence.wanted, _FEWEST_IF_PROVED), most_for_one)
+            self._cross_check(chosen + evidence.wanted, most_for_one)
         else:
-            self._judge_until(evidence.wanted, most_for_one)
+            self._judge_until(chosen + evidence.wanted, most_for_one)
         most = min(_AT_LANDMARKS, evidence.wanted) if evidence.is_proved else _AT_LANDMARKS
         at_corners = corners(evidence.domain, self.seed, _CORNERS) if evidence.is_proved else ()
         for case in chain(islice(_at_landmarks(evidence), most), at_corners):
@@ -131,16 +133,21 @@ class Draws:
     def _is_a_cross_check(self) -> bool:
         return self._screens and self.evidence.is_proved
 
-    def _cross_check(self, most_for_one: float) -> None:
+    def _cross_check(self, wanted: int, most_for_one: float) -> None:
         """Judge the quick ones among the other cases. Where only they can give a bound's typical ratio, judge all."""
         evidence = self.evidence
         is_bound = any(reading.is_inequality for reading in readings_in(evidence.findings))
-        needs_all = is_bound and not (self._roughly or self.in_floats)
-        until = math.inf if needs_all else METER.spent + _WORK_IF_PROVED
-        self._judge_until(evidence.wanted, most_for_one, until)
+        if is_bound and not (self._roughly or self.in_floats):
+            waiting = sum(str(case) not in evidence.judged for case in self._waiting)
+            self._judge_until(max(wanted, evidence.met + waiting), most_for_one)
+        else:
+            self._judge_until(wanted, most_for_one, until=METER.spent + _WORK_IF_PROVED)
 
     def _screen(self, most_for_one: float) -> None:
-        """Certify the closest cases and a sample, and set aside the rest of those that pass by far."""
+        """Certify the closest cases and a sample, and set aside the rest of those that pass by far.
+
+        If the sample leaves none of them clear, the floats are no guide, and are dropped.
+        """
         evidence, size = self.evidence, self._sample_size
         if any(reading.margin < -1e-6 for reading in self.in_floats):
             self.glance(most_for_one)
@@ -150,6 +157,8 @@ class Draws:
         passed = (reading.case for reading in closest_first[size:] if reading.passes_by_far(error))
         evidence.screened = {str(case): case for case in passed if str(case) not in evidence.judged}
         self._waiting = deque(case for case in self._waiting if str(case) not in evidence.screened)
+        if len(clear) > 2 * size and not evidence.screened:
+            self.in_floats = []
 
     def _error_in(self, sample: list[FloatReading], most_for_one: float) -> float:
         """The float model's largest error in these cases. It is infinite unless most of them can be enclosed."""
@@ -200,7 +209,7 @@ class Draws:
         """Spend every effort on the cases that may hide a violation, and on as many others as the verdict needs."""
         evidence, at_least_until = self.evidence, METER.spent + 2 * most_for_one
         pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
-        clear = self._clear if evidence.screened else ()
+        clear = self._clear
         for judged in sorted(pending, key=lambda judged: (not _may_be_violated(judged), expense(judged.case))):
             is_needed = evidence.has_too_many_undecided and not (evidence.is_proved or self._is_lost(evidence.met))
             if evidence.violations or not (is_needed or METER.spent < at_least_until):

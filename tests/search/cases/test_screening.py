@@ -6,6 +6,7 @@ from anchorproofs import check
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.tried import statistics
 from anchorproofs.search.cases import draws as drawing
+from anchorproofs.search.cases.corners import corners
 from anchorproofs.search.cases.draws import Draws, draws
 from anchorproofs.search.cases.screening import in_floats
 from anchorproofs.verdicts.conjecture import conjectures
@@ -101,3 +102,10 @@ def test_asking_for_the_default_number_of_cases_certifies_them_all():
     assert by_default.cases.decided < 100 < by_default.cases.screened == by_default.to_json()["cases"]["screened"]
     assert asked.cases.decided >= 200 and asked.cases.screened == 0
     assert by_default.typical == pytest.approx(asked.typical, rel=0.05)
+
+
+def test_cases_that_a_search_has_judged_do_not_stand_in_for_the_random_ones():
+    evidence = Evidence(conjecture(LOOSE), 10)
+    evidence.judge(next(corners(evidence.domain, "0", 1)))
+    Draws(evidence, "0").begin(1_000)
+    assert len(evidence.drawn) == 10
