@@ -38,7 +38,7 @@ def test_a_costly_check_keeps_to_its_budget_and_says_what_it_left():
     result, work = spent(lambda: examine(conjecture, Plan(rules=False).harder(0.05)).result)
     assert work <= 0.05 * MINUTE
     assert result.verdict == "holds" and "the budget left" in result.tried
-    assert check(COSTLY, assume="x <= y", effort=0.1).cases.decided > result.cases.decided
+    assert examine(conjecture, Plan(rules=False).harder(0.1)).result.cases.decided > result.cases.decided
 
 
 @pytest.mark.exhaustive
