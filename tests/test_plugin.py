@@ -266,7 +266,7 @@ def statistics(result):
 @pytest.mark.exhaustive
 def test_hypothesis_statistics_show_the_examples_of_each_claim_with_any_number_of_workers(pytester, run):
     pytester.makepyfile(test_lemmas=EXAMPLES)
-    options = "--claim-cases=1000", "--hypothesis-show-statistics", "-p", "no:cacheprovider"
+    options = "--claim-cases=40", "--hypothesis-show-statistics", "-p", "no:cacheprovider"
     shown = statistics(run(*options))
     assert shown.keys() == {"true", "false", "test_inside, claim inner"}
     assert "40 passing examples, 0 failing examples" in shown["true"]

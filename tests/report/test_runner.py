@@ -114,3 +114,22 @@ def test_the_audit_exits_1_if_a_wrong_model_survives(anchorproofs, tmp_path):
     (tmp_path / "mine.py").write_text("from anchorproofs import claim\nclaim('0 <= step(x, u, v)', name='Weak')")
     done = anchorproofs("audit", "mine.py", "--cases", "10")
     assert done.returncode == 1 and "no claim catches the model with U = V" in done.stdout
+
+
+@pytest.mark.exhaustive
+def test_a_report_screens_cases_unless_a_number_is_asked_for(anchorproofs, tmp_path):
+    (tmp_path / "mine.py").write_text(CLAIMS.partition('claim("SC')[0])
+
+    def counts(*options):
+        done = anchorproofs("report", "mine.py", "--no-audit", "--json", *options)
+        report = json.loads(done.stdout)
+        cases = report["claims"][0]["parts"][0]["cases"]
+        for form in ("index.html", "report.md"):
+            text = (tmp_path / "reports" / form).read_text("utf-8")
+            assert (f"skipped, {cases['screened']} screened" in text) == bool(cases["screened"])
+        return report["cases"], cases["decided"], cases["screened"]
+
+    wanted, _, screened = counts()
+    assert wanted == 200 and screened
+    wanted, decided, screened = counts("--cases", "60")
+    assert wanted == 60 <= decided and not screened

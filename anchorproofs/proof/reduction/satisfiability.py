@@ -157,9 +157,7 @@ class Solver:
             self._linear = None
         return answer
 
-    def _solve(
-        self, clauses: Sequence[Disjunction], attempts: Sequence[_Attempt] = _ATTEMPTS
-    ) -> tuple[Any, Any]:
+    def _solve(self, clauses: Sequence[Disjunction], attempts: Sequence[_Attempt] = _ATTEMPTS) -> tuple[Any, Any]:
         formulas = self._formulas(clauses, as_linear=False)
         # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
         degree = max((factor.degree for factor in factors_of(clauses)), default=0)
