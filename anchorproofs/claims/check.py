@@ -118,7 +118,7 @@ class Plan:
     @property
     def cases_for_a_step(self) -> int | None:
         """The cases for a proved step, which only cross-check its proof."""
-        return math.ceil(self.cases / 32) if self.cases_if_proved else None
+        return math.ceil(self.cases / 64) if self.cases_if_proved else None
 
     @property
     def seeks_a_proof_first(self) -> bool:

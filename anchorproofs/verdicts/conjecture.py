@@ -47,7 +47,7 @@ _IDENTITY_EFFORTS = (Effort(2e-11, 6_000), Effort(2e-13, 12_000))
 _GLANCE = Effort(1e-2, 300)
 _PARAMETERS = ("population", *VARIABLES, "width")
 # What a quantity costs, roughly, in evaluations of plain arithmetic.
-_COSTS = {"O": 4, "distortion": 4, "X": 2, "t_mix": 12, "t_mix_tv": 40, "quantile": 20, "W1": 8, "TV": 8}
+_COSTS = {"O": 4, "distortion": 4, "X": 2, "d_mix": 2, "t_mix": 12, "t_mix_tv": 40, "quantile": 20, "W1": 8, "TV": 8}
 # From this cost on, a statement is worth a rough reading first.
 _COSTLY = 4
 

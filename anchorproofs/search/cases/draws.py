@@ -207,12 +207,12 @@ class Draws:
 
     def _judge_undecided_again(self, most_for_one: float) -> None:
         """Spend every effort on the cases that may hide a violation, and on as many others as the verdict needs."""
-        evidence, at_least_until = self.evidence, METER.spent + 2 * most_for_one
+        evidence, start, clear = self.evidence, METER.spent, self._clear
         pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
-        clear = self._clear
         for judged in sorted(pending, key=lambda judged: (not _may_be_violated(judged), expense(judged.case))):
             is_needed = evidence.has_too_many_undecided and not (evidence.is_proved or self._is_lost(evidence.met))
-            if evidence.violations or not (is_needed or METER.spent < at_least_until):
+            worth = most_for_one * (0.1 if self._screens and not _may_be_violated(judged) else 2)
+            if evidence.violations or not (is_needed or METER.spent < start + worth):
                 return
             if is_needed or str(judged.case) not in clear:
                 with METER.limited(most_for_one):

@@ -16,6 +16,8 @@ from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
 Violation = tuple[Case, Reading]
+# The score of a case that is within a twentieth of the bound.
+_NEAR = -0.025
 # A bound whose ratio stays below this is far from tight.
 _FAR = 2 / 3
 
@@ -68,13 +70,13 @@ def begun(draws: Draws) -> Draws:
 
 
 def look_for_a_quick_violation(draws: Draws, budget: float) -> None:
-    """Judge the draws that may be violations, and evolve briefly. A close call gets a longer run too."""
+    """Judge the draws that may be violations, and evolve briefly. If that nearly reaches the bound, evolve longer."""
     evidence = draws.evidence
     draws.glance(budget)
     clauses = len(draws.in_floats[0].small) if draws.in_floats else evidence.clauses
     for clause in range(clauses):
         target = Target(evidence, clause, f"{draws.seed} briefly")
-        if not evidence.violations and target.is_close(explore(target, budget / clauses)):
+        if not evidence.violations and _NEAR < explore(target, budget / clauses) < -1e-6:
             explore(replace(target, seed=f"{draws.seed} closely"), 5 * budget / clauses)
 
 
