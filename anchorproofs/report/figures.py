@@ -19,8 +19,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import Normal
-from matplotlib.text import Text
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from anchorproofs.chains.populations import paper_populations
@@ -334,7 +332,4 @@ def _finished(stem: str, part: int | None, caption: str, figure: Figure, chain: 
     svg = re.sub(r"font-family: [^;\"]*;? ?", "", svg).replace("#000000", "currentColor")
     svg = re.sub(r"(\d\.\d\d)\d+(?=[ \")\n])", r"\1", svg)  # two decimals place a point well enough
     svg = re.sub(r"\s+", " ", svg).replace("> <", "><")
-    # In the PDF the letters are outlines, since embedding a font takes longer than all the rest of a figure.
-    for text in figure.findobj(Text):
-        text.set_path_effects([Normal()])
     return Drawn(stem, part, caption, svg, saved(figure, "pdf"))
