@@ -95,8 +95,10 @@ class Evolution:
         rounds = rounds_to_mix(self.domain, self.objective.tree)
         cubes = [Cube(self.domain, layout, rounds, self.objective.neighbours) for layout in layouts(self.domain.family)]
         self._search(cubes, budget)
-        if may_go_on and self._runs and self.objective.is_close(-self._leader.loss):
-            self._search_further(cubes, budget)
+        if may_go_on and self._runs:
+            self._retry_at_the_least_strength(budget)
+            if self.objective.is_close(-self._leader.loss):
+                self._search_further(cubes, budget)
         ranked = sorted((run for run in self._runs if run.loss < _INFEASIBLE), key=lambda run: run.loss)
         # The best of every layout comes before the second best of any.
         turns = [sum(better.cube is run.cube for better in ranked[:place]) for place, run in enumerate(ranked)]
@@ -149,6 +151,7 @@ class Evolution:
             # Where many atoms beat few, one more is likely to help again, but one try in two misses its place.
             for _ in range(4 if self._leader.cube.layout.count > 3 else 2):
                 self._grow(budget / 2)
+            self._retry_at_the_least_strength(budget)
             if record - self._leader.loss < 1e-4 * max(abs(record), 1):
                 break
         self._refine(self._leader, budget / 4)
@@ -166,10 +169,29 @@ class Evolution:
     def _grow(self, budget: float) -> None:
         """Give the leader one more atom. A run with many atoms seldom finds by itself what one more would add."""
         leader, self._left = self._leader, budget
-        if self._may_continue and leader.cube.layout.form == "atoms" and 2 <= leader.cube.layout.count < _MOST_ATOMS:
-            cube, members = leader.cube.with_another_atom(leader.best, self.random)
+        if not self._may_continue or leader.cube.layout.form != "atoms":
+            return
+        cube, point = leader.cube.with_close_atoms_merged(leader.best)
+        if 2 <= cube.layout.count < _MOST_ATOMS:
+            cube, members = cube.with_another_atom(point, self.random)
             self._runs.append(_Run(cube, members))
             self._evolve(self._runs[-1], _GENERATIONS * cube.dimension)
+
+    def _retry_at_the_least_strength(self, budget: float) -> None:
+        """Seek each unconfirmed violation again at the least lam. Enclosures are narrowest there, and exact at 0."""
+        if "lam" not in self.domain.free:
+            return
+        for run in sorted(self._runs, key=lambda run: run.loss)[:3]:
+            self._left = budget / 2
+            if self._may_continue and self.objective.is_unconfirmed(-run.loss):
+                # The violation may lie on a ridge of any width, so each member starts at a distance of its own.
+                distances = 10 ** self.random.uniform(-5, -2, (len(run.members), 1))
+                members = np.clip(run.best + distances * self.random.standard_normal(run.members.shape), 0, 1)
+                members[:, run.cube.axis_of("lam")] = 0
+                again = _Run(run.cube, members)
+                self._evolve(again, _GENERATIONS * run.cube.dimension)
+                if self.objective.is_unconfirmed(-again.loss) and (case := run.cube.case(again.best)):
+                    self.objective.at_most(case, -again.loss, 1)
 
     def _refine(self, run: _Run, budget: float) -> None:
         """Carry on with the finest model, from around the best point, for the last digits of a close call."""

@@ -44,6 +44,8 @@ _NARROW = fmpq(1, 10**6)
 CLOSEST = fmpq(1, 2000)
 # A point is put on the atoms and the ends of a population only if there are no more than this.
 _MOST_ENDS = 12
+# Two atoms that are within this share of the support do the work of one.
+_COINCIDING = 0.005
 
 # The coordinates that are still to be read. Each is an array, with one entry for each case of a batch.
 _Coordinates = Iterator[Floats]
@@ -107,7 +109,7 @@ class PopulationLayout:
 
     def _weights(self, coordinates: _Coordinates, count: int, size: int) -> Floats:
         spreads = [2 * s - 1 for s in islice(coordinates, count - 1)]
-        weights = np.array([np.ones(size), *(self.lightest ** (0.3 * s + 0.7 * s**3) for s in spreads)])
+        weights = np.array([np.ones(size), *(self.lightest ** _depth(s) for s in spreads)])
         return np.asarray(weights / weights.sum(axis=0))
 
 
@@ -177,6 +179,11 @@ class Cube:
         """The layout's coordinates, one for each free number, and three for each free law, which has two atoms."""
         return self.layout.dimension + sum(3 if name in LAWS else 1 for name in self.domain.free)
 
+    def axis_of(self, name: str) -> int:
+        """Which coordinate gives this free number."""
+        earlier = self.domain.free[: self.domain.free.index(name)]
+        return self.layout.dimension + sum(3 if other in LAWS else 1 for other in earlier)
+
     def batch(self, points: Floats) -> Batch:
         """The cases at these points, one to a column."""
         coordinates, size = iter(points), points.shape[1]
@@ -225,6 +232,22 @@ class Cube:
         except (InputError, ValueError):
             return None
         return fitted_with_population(self.domain, case)
+
+    def with_close_atoms_merged(self, point: Floats) -> tuple["Cube", Floats]:
+        """About the same case in a cube with fewer atoms, if two all but coincide and have no strength of their own."""
+        atoms, count = self._pieces(iter(point[:, None])), self.layout.count
+        gaps, masses = np.diff(atoms.low[:, 0]), atoms.mass[:, 0]
+        left = int(gaps.argmin())
+        if count < 3 or self.layout.has_own_strength or gaps[left] > _COINCIDING * gaps.sum():
+            return self, point
+        masses = np.add.reduceat(masses, np.delete(np.arange(count), left + 1))
+        # The two outer atoms have the first two coordinates, so it is an inner one that goes.
+        inner, spreads = np.delete(np.sort(point[2:count]), max(left - 1, 0)), np.linspace(-1, 1, 1001)
+        depths = np.log(masses[1:] / masses[0]) / np.log(self.layout.lightest)
+        weights = (1 + np.interp(depths, _depth(spreads), spreads)) / 2
+        smaller = copy(self)
+        smaller.layout = replace(self.layout, count=count - 1)
+        return smaller.with_close_atoms_merged(np.concatenate([point[:2], inner, weights, point[2 * count - 1 :]]))
 
     def with_another_atom(self, point: Floats, random: np.random.Generator) -> tuple["Cube", Floats]:
         """A cube with one more atom, and rows of points in it: each is near this one, with the new atom anywhere."""
@@ -331,6 +354,11 @@ def _among(marks: list[Floats], coordinate: Floats) -> Floats:
     gap, columns = np.minimum(scaled.astype(int), len(marks) - 2), np.arange(len(coordinate))
     left, right, share = ordered[gap, columns], ordered[gap + 1, columns], _eased(scaled - gap, 0.1)
     return np.where(share == 1, right, left + (right - left) * share)
+
+
+def _depth(spread: Floats) -> Floats:
+    """A weight's logarithm, as a share of the lightest's. Both run from -1 to 1, and mild weights get the most room."""
+    return 0.3 * spread + 0.7 * spread**3
 
 
 def _flat_at_the_ends(coordinate: Floats, flat: float) -> Floats:

@@ -89,6 +89,10 @@ class Objective(ABC):
         """Whether a longer search might turn this best score into a different answer."""
         return True
 
+    def is_unconfirmed(self, score: float) -> bool:
+        """Whether this score in floats would change the answer, if enclosures agreed."""
+        return False
+
     def is_clear(self, score: float) -> bool:
         """Whether the answer would be the same at a best score well above this one."""
         return False

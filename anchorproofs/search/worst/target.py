@@ -112,13 +112,16 @@ class Target(Objective):
         is_near = -0.1 < score < -1e-6 or (score > 1e-3 and not self.evidence.violations)
         return is_near and not (self.distances or self.evidence.is_proved or self.seeks_the_worst)
 
+    def is_unconfirmed(self, score: float) -> bool:
+        return score >= 1e-5 and not (self.evidence.violations or self.evidence.is_proved)
+
     def is_clear(self, score: float) -> bool:
         """Whether the verdict is known, or the score is over a fifth short of the bound."""
         return self.evidence.is_proved or self.seeks_the_worst or (score <= -0.1 and not self.distances)
 
     def press(self, best: Scored) -> None:
         """Spare no effort on a case that violates the clause in floats, and that enclosures have left undecided."""
-        if best.score < 1e-5 or self.evidence.violations or self.evidence.is_proved:
+        if not self.is_unconfirmed(best.score):
             return
         if self.evidence.judge(best.case).status != Status.UNDECIDED:
             return
