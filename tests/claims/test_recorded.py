@@ -175,6 +175,72 @@ def test_with_a_damaged_file_the_search_finds_the_proof(spoiled, monkeypatch, tm
     assert [one.assertion for one in found.theorems] == goals(part.conjecture)
 
 
+@pytest.fixture
+def index(monkeypatch):
+    kept = recorded._section("index")
+    recorded._records()
+    monkeypatch.setattr(recorded, "_section", lambda _: kept)
+    return kept
+
+
+def entry_of(index, name):
+    return next(row for row in index["citations"] if row[0] == name)
+
+
+def from_the_index(name, afresh=lambda goal: None):
+    return next(citation for citation in recorded.indexed(afresh) if citation.name == name)
+
+
+def test_the_index_has_the_papers_citations_but_for_those_that_the_rules_do_not_reach():
+    assert recorded.indexed(None), "run tools/record_proofs.py"
+    beyond = ("Lemma C.3 (the minorization)", "Fourth-moment bounds (upper bound)", "The spread falls")
+    stated = [(one.name, one.assertion, one.length) for one in library.stated_citations() if one.name not in beyond]
+    assert [(one.name, one.assertion, one.length) for one in recorded.indexed(None)] == stated
+
+
+@pytest.mark.exhaustive
+def test_each_entry_of_the_index_is_proved_without_its_claim():
+    assert [one.name for one in recorded.indexed(lambda goal: None) if not one.prove()] == []
+
+
+def test_citing_a_step_replays_only_what_leads_to_it(index, records):
+    *_, key, place = entry_of(index, name := "the proof of Theorem 4.2")
+    records[key]["lines"][place + 1 :] = []
+    records[key]["lines"].insert(place, ["no rule"])
+    entry_of(index, name)[-1] = place + 1
+    citation = from_the_index(name)
+    assert citation.prove().assertion == citation.assertion
+
+
+def test_an_entry_is_not_proved_by_the_record_of_another(index):
+    entry_of(index, "Sharp concentration")[3:] = entry_of(index, "Theorem 4.2")[3:]
+    assert from_the_index("Sharp concentration").prove() is None
+    assert from_the_index("Sharp concentration", lambda goal: "afresh").prove() == "afresh"
+
+
+@pytest.mark.parametrize("rule", ["suppose", "cite"])
+def test_an_entry_that_rests_on_itself_is_not_proved(index, records, rule):
+    entry = entry_of(index, "Theorem 4.2")
+    records["circle"] = {"lines": [*index["lines"][: entry[1] + 1], [rule, entry[1]]]}
+    entry[3:] = "circle", entry[1] + 1
+    assert from_the_index("Theorem 4.2").prove() is None
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        pytest.param(lambda index: index.clear(), id="missing"),
+        pytest.param(lambda index: index.update(of="other checks"), id="out of date"),
+        pytest.param(lambda index: index["citations"].append(["a name", 0, 1]), id="no assertion"),
+        pytest.param(lambda index: index["citations"].append([None, *index["citations"][0][1:]]), id="no name"),
+        pytest.param(lambda index: added(index, *DOUBLED), id="a huge tree"),
+    ],
+)
+def test_without_a_sound_index_the_claims_are_read(index, damage):
+    damage(index)
+    assert paper_citations.__wrapped__() is library.stated_citations()
+
+
 @pytest.mark.exhaustive
 def test_each_record_is_accepted_and_the_search_still_finds_a_proof(monkeypatch):
     tried = []

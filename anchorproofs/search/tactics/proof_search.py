@@ -28,8 +28,8 @@ _FEW_STEPS = 4
 _QUESTION, _FACT = 10_000, 4_000
 # The work that a question gets before any fact is sought, and one in which nothing is integrated.
 _GLANCE, _MANY_FACTS = 100_000, 1_000_000
-# The last facts to be found, and the integration of long lists, are slow and seldom give a proof. They are left out
-# unless this much work is left, as it is for a written step or with more effort.
+# For a mean that integration cannot reduce, integrating a long list of facts is slow and seldom gives a proof. It is
+# tried only if this much work is left, as it is for a written step or with more effort.
 _AMPLE, _FEW_FACTS = 20_000_000, 16
 # The ways to put a question, in the order in which they are tried: whether it integrates, or has each mean as a symbol.
 _AS_SYMBOLS, _INTEGRATED, _EITHER = (False,), (True,), (False, True)
@@ -56,6 +56,19 @@ def citation_of(assertion: Assertion, citations: Iterable[Citation]) -> Citation
     return next((citation for citation in citations if citation.assertion == assertion), None)
 
 
+@dataclass(frozen=True)
+class _Failure:
+    """Facts from which integration did not reach a goal with so much work."""
+
+    facts: frozenset[Assertion]
+    work: float
+    ran_out: bool
+
+    def rules_out(self, facts: frozenset[Assertion], work: float) -> bool:
+        """Whether a try is in vain: more facts only take more work, and more work helps only if it ran out."""
+        return self.facts <= facts and work <= self.work if self.ran_out else self.facts == facts
+
+
 _Way = Callable[[Assertion, int], Theorem | None]
 
 
@@ -74,6 +87,7 @@ class Search:
     cited: dict[Theorem, str] = field(default_factory=dict)
     is_narrow: bool = False
     _unproved: set[Assertion] = field(default_factory=set)
+    _failures: dict[Assertion, list[_Failure]] = field(default_factory=dict)
 
     def prove(self, goal: Assertion, depth: int = _DEPTH) -> Theorem | None:
         parts = conjuncts(goal.conclusion)
@@ -166,7 +180,8 @@ class Search:
 
     def _integrated(self, goal: Assertion, lists: list[list[Theorem]]) -> Theorem | None:
         """A proof by integration. That is slow, so it gets single facts, and then lists without what it can find."""
-        lists = [facts for facts in lists if len(facts) <= (MOST_FACTS if self.left > _AMPLE else _FEW_FACTS)]
+        is_long_shot = not goal.setting.population and has_hard_mean(goal) and self.left < _AMPLE
+        lists = [facts for facts in lists if len(facts) <= (_FEW_FACTS if is_long_shot else MOST_FACTS)]
         needed = [[fact for fact in facts if not _is_an_easy_mean(fact)] for facts in lists]
         singles = [[fact] for fact in dict.fromkeys(chain(*needed)) if not novelty(fact, goal, quantities(goal)).in_all]
         return (
@@ -176,15 +191,15 @@ class Search:
         )
 
     def _from_any(self, goal: Assertion, lists: list[list[Theorem]], work: float) -> Theorem | None:
-        """A proof by integration from one of the lists. None is tried that holds one on which the work ran out."""
-        too_much: list[set[Theorem]] = []
+        """A proof by integration from one of the lists."""
+        failures = self._failures.setdefault(goal, [])
         for facts in dict.fromkeys(tuple(self._usable(facts, 0)) for facts in lists):
-            if not any(some.issubset(facts) for some in too_much):
+            given = frozenset(fact.assertion for fact in facts)
+            if not any(failure.rules_out(given, work) for failure in failures):
                 before = self.left
                 if theorem := self._algebra(goal, facts, _INTEGRATED, work):
                     return theorem
-                if before - self.left >= work:
-                    too_much.append(set(facts))
+                failures.append(_Failure(given, work, ran_out=before - self.left >= work))
         return None
 
     def _backward(self, goal: Assertion, depth: int) -> Theorem | None:
