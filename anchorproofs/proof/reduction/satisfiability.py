@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
 
@@ -216,7 +216,7 @@ def _literal(literal: Literal, as_linear: bool) -> str:
     return f"({operator} (* 1.0 1.0 {' '.join(_polynomial(factor, as_linear) for factor in factors)}) 0.0)"
 
 
-@lru_cache(maxsize=20_000)
+@kept
 def _polynomial(term: Term, as_linear: bool) -> str:
     """The term as SMT-LIB text. If `as_linear`, the symbols of a monomial run together as the name of one unknown."""
     parts = []

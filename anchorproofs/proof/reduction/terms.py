@@ -36,7 +36,7 @@ _Operation = TypeVar("_Operation", bound=Callable[..., Any])
 class _Results:
     """The results of operations on terms, with the work that each took. All go once their text is too long."""
 
-    MOST_CHARACTERS = 8_000_000
+    MOST_CHARACTERS = 2_000_000
 
     def __init__(self) -> None:
         self.known: dict[tuple[Any, ...], tuple[Any, int]] = {}

@@ -219,10 +219,11 @@ def _cases_of(theorems: Iterable[Theorem], goal: Assertion, pool: Sequence[Node]
             yield from _instances(theorem, tuple(values.items()), goal.setting)
         for version, own in _versions(theorem, goal, drawn, topics, lams):
             names = version.assertion.variables - version.held - own - {*LAWS}
+            spoken = variables_of(*quantities(version.assertion))
             for matched in matching.matches(quantities(version.assertion), forms, names, goal.setting):
                 for whole in _completed(matched, names, version.assertion, goal):
-                    # A variable that is not the goal's may have any value, so a fact about it says next to nothing.
-                    if variables_of(*whole.values()) | version.assertion.variables - names <= goal.variables:
+                    # A variable that is not the goal's may have any value, so a quantity of it says next to nothing.
+                    if variables_of(*(whole.get(name, Name(name)) for name in spoken)) <= goal.variables:
                         yield from _instances(version, tuple(whole.items()), goal.setting)
 
 
