@@ -313,7 +313,7 @@ def _optimise(draws: Draws, plan: Plan, record: Record) -> Tightest | None:
     search_with = partial(search, evidence, draws.seed, tightness=plan.tightness, draws=draws, record=record)
     if evidence.is_proved or brief == plan.budget:
         return search_with(brief)
-    if evidence.screened and is_far_from_tight(evidence):
+    if evidence.screened and evidence.conjecture.cost > 1 and is_far_from_tight(evidence):
         tightest = search_with(brief)
         if is_far_from_tight(evidence) and not evidence.likely_violation:
             return tightest

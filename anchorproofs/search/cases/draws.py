@@ -32,6 +32,8 @@ _FAIR_SAMPLE = 200
 _AT_LANDMARKS, _CORNERS = 18, 24
 # Before any case is screened, so many of the closest are certified, and as many at random.
 _SAMPLE, _SAMPLE_IF_PROVED = 10, 4
+# If the float model errs by more than this in the sample, it is no guide to any case.
+_WRONG_MODEL = 0.1
 # A proof is cross-checked on so many draws, and on more until they have taken so many units of work.
 _FEWEST_IF_PROVED, _WORK_IF_PROVED = 8, 60
 # The examples in one run of Hypothesis. After ten, most are earlier ones with a piece copied, and a third repeat a
@@ -55,6 +57,7 @@ class Draws:
         self._waiting: deque[Case] = deque()
         self._costly: list[Case] = []
         self.in_floats: list[FloatReading] = []
+        self._sampled_error = 0.0
 
     def glance(self, work: float) -> None:
         """Judge the cases that may well violate the statement, for about so much work."""
@@ -115,15 +118,17 @@ class Draws:
         if case := _provers_counterexample(evidence):
             evidence.measure(case, exactly=True)
         drawn = [] if evidence.violations else self._refill(evidence.wanted)
-        if self._screens and is_worth_screening(evidence.conjecture) and len(drawn) > 2 * self._sample_size:
+        costly = sum(is_worth_screening(evidence.conjecture, case) for case in drawn) if self._screens else 0
+        if costly > 2 * self._sample_size:
             self.in_floats = in_floats(evidence.conjecture, drawn)
             violated = {str(reading.case) for reading in self.in_floats if reading.margin < -1e-6}
             self._waiting = deque(sorted(self._waiting, key=lambda case: str(case) not in violated))
 
     @property
-    def _clear(self) -> set[str]:
-        """The names of the cases that pass by far in floats."""
-        return {str(reading.case) for reading in self.in_floats if reading.passes_by_far()}
+    def _clear(self) -> dict[str, FloatReading]:
+        """The cases that pass by far in floats and are worth screening, by name."""
+        clear = (reading for reading in self.in_floats if reading.passes_by_far(self._sampled_error))
+        return {str(one.case): one for one in clear if is_worth_screening(self.evidence.conjecture, one.case)}
 
     @property
     def _sample_size(self) -> int:
@@ -144,21 +149,19 @@ class Draws:
             self._judge_until(wanted, most_for_one, until=METER.spent + _WORK_IF_PROVED)
 
     def _screen(self, most_for_one: float) -> None:
-        """Certify the closest cases and a sample, and set aside the rest of those that pass by far.
-
-        If the sample leaves none of them clear, the floats are no guide, and are dropped.
-        """
+        """Certify the closest cases and a sample, and set aside the rest of those that pass by far."""
         evidence, size = self.evidence, self._sample_size
         if any(reading.margin < -1e-6 for reading in self.in_floats):
             self.glance(most_for_one)
-        clear = [reading for reading in self.in_floats if reading.passes_by_far()]
-        closest_first = sorted(clear[size:], key=lambda reading: reading.margin)
-        error = max(self._error_in(sample, most_for_one) for sample in (closest_first[:size], clear[:size]))
-        passed = (reading.case for reading in closest_first[size:] if reading.passes_by_far(error))
-        evidence.screened = {str(case): case for case in passed if str(case) not in evidence.judged}
-        self._waiting = deque(case for case in self._waiting if str(case) not in evidence.screened)
-        if len(clear) > 2 * size and not evidence.screened:
+        clear = list(self._clear.values())
+        if len(clear) <= 2 * size:
+            return
+        closest = sorted(clear[size:], key=lambda reading: reading.margin)[:size]
+        self._sampled_error = max(self._error_in(sample, most_for_one) for sample in (closest, clear[:size]))
+        if self._sampled_error > _WRONG_MODEL:
             self.in_floats = []
+        evidence.screened = {name: one.case for name, one in self._clear.items() if name not in evidence.judged}
+        self._waiting = deque(case for case in self._waiting if str(case) not in evidence.screened)
 
     def _error_in(self, sample: list[FloatReading], most_for_one: float) -> float:
         """The float model's largest error in these cases. It is infinite unless most of them can be enclosed."""
@@ -207,7 +210,8 @@ class Draws:
 
     def _judge_undecided_again(self, most_for_one: float) -> None:
         """Spend every effort on the cases that may hide a violation, and on as many others as the verdict needs."""
-        evidence, start, clear = self.evidence, METER.spent, self._clear
+        evidence, start = self.evidence, METER.spent
+        clear = self._clear if evidence.screened else {}
         pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
         for judged in sorted(pending, key=lambda judged: (not _may_be_violated(judged), expense(judged.case))):
             is_needed = evidence.has_too_many_undecided and not (evidence.is_proved or self._is_lost(evidence.met))

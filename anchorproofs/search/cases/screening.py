@@ -16,10 +16,11 @@ from anchorproofs.errors import Imprecise
 from anchorproofs.estimates.blocks import AnchoredBlocks, Blocks
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.core.tree import Binder, Compare, Node
-from anchorproofs.language.core.walks import conjuncts, walk
+from anchorproofs.language.core.tree import Compare, Node
+from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import to_float
+from anchorproofs.search.cases.reshaping import piece_counts
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Judged
 from anchorproofs.verdicts.readings import Status, readings_in
@@ -63,10 +64,9 @@ class FloatReading(NamedTuple):
         return float(np.max(np.abs(gaps - np.clip(gaps, low, high)) / self.scale))
 
 
-def is_worth_screening(conjecture: Conjecture) -> bool:
-    """Whether the statement has a chain, a law, a sum or an integral. Any other is about as quickly certified."""
-    parts = walk(conjecture.statement) if isinstance(conjecture.statement, Node) else ()
-    return conjecture.cost > 1 or any(isinstance(part, Binder) for part in parts)
+def is_worth_screening(conjecture: Conjecture, case: Case) -> bool:
+    """Whether the statement has a chain or a law, or the case a density. Any other is about as quickly certified."""
+    return conjecture.cost > 1 or any(blocks or betas for _, blocks, betas in piece_counts(case))
 
 
 def in_floats(conjecture: Conjecture, cases: Sequence[Case]) -> list[FloatReading]:

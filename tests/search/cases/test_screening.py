@@ -63,7 +63,7 @@ def test_a_screened_case_that_is_judged_later_counts_once():
 
 
 def test_every_case_is_certified_if_the_sample_shows_the_model_to_be_wrong(monkeypatch):
-    monkeypatch.setattr(drawing, "in_floats", lambda _, cases: in_floats(conjecture("Var[O] <= 2 - 2*lam"), cases))
+    monkeypatch.setattr(drawing, "in_floats", lambda _, cases: in_floats(conjecture("Var[O] <= 3 - 3*lam"), cases))
     counts = screened(LOOSE).counts
     assert (counts.decided, counts.screened) == (60, 0)
 
@@ -109,3 +109,9 @@ def test_cases_that_a_search_has_judged_do_not_stand_in_for_the_random_ones():
     evidence.judge(next(corners(evidence.domain, "0", 1)))
     Draws(evidence, "0").begin(1_000)
     assert len(evidence.drawn) == 10
+
+
+def test_a_statement_with_no_chain_has_every_case_of_atoms_certified():
+    evidence = Evidence(conjecture("Var[U] <= 1 + x", "any"), 80)
+    Draws(evidence, "0", screens=True).begin(1_000)
+    assert evidence.screened and not any(case.population.is_discrete for case in evidence.screened.values())
