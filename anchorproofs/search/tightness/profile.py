@@ -29,6 +29,7 @@ from anchorproofs.search.tightness.ratios import (
     Measurement,
     RatioCache,
     is_attained,
+    is_known_to,
     least_ratio,
     ratio_of,
     ratio_range,
@@ -50,6 +51,8 @@ _SLACK_BY_DIGITS = {3: _TIE, 7: 1e-4}
 _MOST_BUDGET = 1_000
 # So many equally tight cases are compared for how degenerate they are.
 _COMPARED = 40
+# So many of the random cases may stand for the middle one.
+_MIDDLE_CASES = 7
 # The stage under which a record keeps the supremum, and the tightest case that is not degenerate.
 _PEAKS = "supremum"
 
@@ -130,9 +133,7 @@ def typical(target: Target, in_floats: Sequence[FloatReading], budget: float) ->
     """
     ratios, drawn = RatioCache(target), []
     if any(str(reading.case) not in target.evidence.judged for reading in in_floats):
-        ranked = by_ratio(in_floats, target.clause)
-        middle = ratios.measure(ranked[len(ranked) // 2], 0.002, work=_MOST_BUDGET) if ranked else None
-        return middle.low if middle and ratio_range(middle.reading) else None
+        return _middle_ratio(ratios, by_ratio(in_floats, target.clause))
     for name, judged in target.evidence.judged.items():
         reading = judged.reading(target.clause)
         if name in target.evidence.drawn and reading and ratio_range(reading):
@@ -152,6 +153,18 @@ def typical(target: Target, in_floats: Sequence[FloatReading], budget: float) ->
             else:
                 lows.append(draw.low)
     return statistics.median(lows) if lows else None
+
+
+def _middle_ratio(ratios: RatioCache, ranked: Sequence[Case]) -> float | None:
+    """The certified ratio of the middle case. If its enclosure stays wide, its nearest neighbours are tried."""
+    lows = []
+    for place in sorted(range(len(ranked)), key=lambda place: abs(place - len(ranked) // 2))[:_MIDDLE_CASES]:
+        measured = ratios.measure(ranked[place], 0.002, work=_MOST_BUDGET / 4)
+        if measured and is_known_to(measured.reading, 0.02):
+            return measured.low
+        if measured and measured.low:
+            lows.append(measured.low)
+    return max(lows, default=None)
 
 
 class _Profiler:

@@ -9,6 +9,8 @@ from anchorproofs.search.cases import draws as drawing
 from anchorproofs.search.cases.corners import corners
 from anchorproofs.search.cases.draws import Draws, draws
 from anchorproofs.search.cases.screening import in_floats
+from anchorproofs.search.tightness.profile import typical
+from anchorproofs.search.worst.target import Target
 from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.decision import judge
 from anchorproofs.verdicts.evidence import Evidence
@@ -115,3 +117,12 @@ def test_a_statement_with_no_chain_has_every_case_of_atoms_certified():
     evidence = Evidence(conjecture("Var[U] <= 1 + x", "any"), 80)
     Draws(evidence, "0", screens=True).begin(1_000)
     assert evidence.screened and not any(case.population.is_discrete for case in evidence.screened.values())
+
+
+@pytest.mark.exhaustive
+def test_a_wide_enclosure_of_the_middle_case_does_not_pull_down_the_typical_ratio():
+    stated = conjecture("d_mix(t) <= ((1 + E[max(lam_U, lam_V)])/2)^t", "mixed")
+    ranked = sorted(in_floats(stated, drawn(stated, 200)), key=lambda reading: -reading.margin)
+    for middle in range(80, 120, 4):
+        found = typical(Target(Evidence(stated, 7), 0, "0"), ranked[middle - 3 : middle + 4], 900)
+        assert found == pytest.approx(ranked[middle].small[0] / ranked[middle].large[0], rel=0.15)
