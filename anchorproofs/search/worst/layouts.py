@@ -235,10 +235,13 @@ class Cube:
 
     def with_close_atoms_merged(self, point: Floats) -> tuple["Cube", Floats]:
         """About the same case in a cube with fewer atoms, if two all but coincide and have no strength of their own."""
-        atoms, count = self._pieces(iter(point[:, None])), self.layout.count
+        count = self.layout.count
+        if count < 3 or self.layout.has_own_strength:
+            return self, point
+        atoms = self._pieces(iter(point[:, None]))
         gaps, masses = np.diff(atoms.low[:, 0]), atoms.mass[:, 0]
         left = int(gaps.argmin())
-        if count < 3 or self.layout.has_own_strength or gaps[left] > _COINCIDING * gaps.sum():
+        if gaps[left] > _COINCIDING * gaps.sum():
             return self, point
         masses = np.add.reduceat(masses, np.delete(np.arange(count), left + 1))
         # The two outer atoms have the first two coordinates, so it is an inner one that goes.

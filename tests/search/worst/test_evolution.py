@@ -66,3 +66,8 @@ def test_a_violation_that_enclosures_cannot_confirm_is_found_again_at_the_least_
     assert run.loss < 0 and evidence.judge(cube.case(point), 2).status == Status.UNDECIDED
     evolution._retry_at_the_least_strength(4_000)
     assert evidence.violations and evidence.violations[0].case.numbers["lam"] == 0
+
+
+def test_a_close_call_with_no_population_has_no_atoms_to_grow():
+    best = evolution_of("x*(1 - x) <= 0.26").run(200, may_go_on=True)[0]
+    assert float(best.case.numbers["x"]) == pytest.approx(0.5, abs=1e-3)
