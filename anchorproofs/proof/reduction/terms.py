@@ -6,11 +6,11 @@ therefore one object, and the results of operations are kept.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, wraps
+from itertools import compress
 from math import comb, gcd, lcm
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
@@ -27,20 +27,18 @@ _SHORT = 2_000
 
 _RING: Any = fmpq_mpoly_ctx.get(("s", SYMBOLS), "lex")
 _UNIT = _RING.constant(1)
-# In a term's text, the symbols are s0, s1 and so on.
-_INDEX = re.compile(r"s(\d+)")
-_TERMS: WeakValueDictionary[str, Term] = WeakValueDictionary()
+_TERMS: WeakValueDictionary[_Value, Term] = WeakValueDictionary()
 _Operation = TypeVar("_Operation", bound=Callable[..., Any])
 
 
 class _Results:
-    """The results of operations on terms, with the work that each took. All go once their text is too long."""
+    """The results of operations on terms, with the work that each took. All go once they may hold too many monomials."""
 
-    MOST_CHARACTERS = 2_000_000
+    MOST_MONOMIALS = 1_000_000
 
     def __init__(self) -> None:
         self.known: dict[tuple[Any, ...], tuple[Any, int]] = {}
-        self.characters = 0
+        self.monomials = 0
 
     def kept(self, operation: _Operation) -> _Operation:
         """Keep the operation's results. It is charged each time, so that no answer depends on what came before."""
@@ -54,17 +52,29 @@ class _Results:
                 return entry[0]
             before = BUDGET.spent
             result = operation(*operands)
-            self.characters += 100 + len(repr((operands[0], result)))
-            if self.characters > self.MOST_CHARACTERS:
+            work = BUDGET.spent - before
+            self.monomials += 10 + len(operands[0].top) + work
+            if self.monomials > self.MOST_MONOMIALS:
                 known.clear()
-                self.characters = 0
-            known[key] = result, BUDGET.spent - before
+                self.monomials = 0
+            known[key] = result, work
             return result
 
         return cast(_Operation, recalled)
 
 
 kept = _Results().kept
+
+
+class _Value(NamedTuple):
+    """What tells terms apart. FLINT's polynomials have no hash, and python-flint 0.9 leaks memory for each one's text."""
+
+    summary: int
+    top: Any
+    bottom: Any
+
+    def __hash__(self) -> int:
+        return self.summary
 
 
 class Term:
@@ -75,7 +85,6 @@ class Term:
 
     top: Any
     bottom: Any
-    text: str
     bits: int
     symbols: tuple[int, ...]
     rational: fmpq | None
@@ -84,17 +93,17 @@ class Term:
         if not bottom.is_one():
             common = top.gcd(bottom) * bottom.leading_coefficient()
             top, bottom = top / common, bottom / common
-        bits = max(_height(top), _height(bottom))
+        coefficients = top.coeffs()
+        bits = max(_height(bottom), *map(fmpq.height_bits, coefficients), 0)
         if bits > _SHORT:
             _spend_on_digits(len(top) + len(bottom), bits)
-        text = str(top) if bottom.is_one() else f"({top})/({bottom})"
-        term = _TERMS.get(text)
+        symbols = _symbols(top) if bottom.is_one() else tuple(sorted({*_symbols(top), *_symbols(bottom)}))
+        value = _Value(hash((symbols, *(c.p for c in coefficients[:20]), bits, top.total_degree())), top, bottom)
+        term = _TERMS.get(value)
         if term is None:
-            term = super().__new__(cls)
-            term.top, term.bottom, term.text, term.bits = top, bottom, text, bits
-            term.symbols = tuple(sorted(map(int, {*_INDEX.findall(text)})))
-            term.rational = None if term.symbols else fmpq(0) if top.is_zero() else top.leading_coefficient()
-            _TERMS[text] = term
+            term = _TERMS[value] = super().__new__(cls)
+            term.top, term.bottom, term.bits, term.symbols = top, bottom, bits, symbols
+            term.rational = None if symbols else coefficients[0] if coefficients else fmpq(0)
         return term
 
     @staticmethod
@@ -107,6 +116,10 @@ class Term:
         if index >= SYMBOLS:
             raise Unsupported(f"the formula is past the limit of {SYMBOLS} distinct quantities")
         return Term(_RING.gen(index))
+
+    @cached_property
+    def text(self) -> str:
+        return str(self.top) if self.bottom.is_one() else f"({self.top})/({self.bottom})"
 
     @property
     def whole(self) -> int | None:
@@ -220,6 +233,10 @@ class Term:
     __rmul__ = __mul__
 
 
+def _symbols(poly: Any) -> tuple[int, ...]:
+    return () if poly.is_constant() else tuple(compress(range(SYMBOLS), poly.degrees()))
+
+
 def _height(poly: Any) -> int:
     """The bits of the longest coefficient."""
     return 1 if poly is _UNIT else max(map(fmpq.height_bits, poly.coeffs()), default=0)
@@ -267,7 +284,9 @@ def factored(term: Term) -> tuple[fmpq, tuple[tuple[Term, int], ...]]:
     BUDGET.spend(100 + 20 * (len(term.top) + len(term.bottom)))
     (above, tops), (below, bottoms) = _factors(term.top), _factors(term.bottom)
     factors = [(Term(p), int(k)) for p, k in tops] + [(Term(p), -int(k)) for p, k in bottoms]
-    return above / below, tuple(sorted(factors, key=lambda entry: (len(entry[0].text), entry[0].text)))
+    if len(factors) > 1:
+        factors.sort(key=lambda entry: (len(entry[0].text), entry[0].text))
+    return above / below, tuple(factors)
 
 
 def _factors(poly: Any) -> Any:

@@ -39,6 +39,6 @@ def test_a_result_costs_the_same_when_it_is_recalled_and_once_it_is_forgotten(mo
         return BUDGET.spent - before
 
     first, again = cost(), cost()
-    monkeypatch.setattr(terms._Results, "MOST_CHARACTERS", 0)
+    monkeypatch.setattr(terms._Results, "MOST_MONOMIALS", 0)
     assert (X + 987_654_321).degree == 1
     assert first == again == cost() > 0
