@@ -16,8 +16,9 @@ from functools import partial, wraps
 from anchorproofs.claims import library, recorded
 from anchorproofs.claims.catalog import paper_claims
 from anchorproofs.proof.child import WORK
-from anchorproofs.proof.rules import axioms
+from anchorproofs.proof.rules import axioms, logic
 from anchorproofs.proof.rules.logic import Theorem
+from anchorproofs.verdicts.goals import goals
 
 # For each theorem, the rule that made it and the arguments that it was given.
 MADE_BY = {}
@@ -92,6 +93,13 @@ def index(homes):
     return {"of": recorded.fingerprint(), "citations": rows, "lines": lines}
 
 
+def needs_a_record(part):
+    """Whether the part takes more than one step, either to be proved or to be cited."""
+    if part.has_written_proof or part.conjecture.prove().status == "unknown":
+        return True
+    return not all(logic.entails((), goal, True, WORK)[0] for goal in goals(part.conjecture))
+
+
 def main():
     for rule in recorded.RULES:
         setattr(sys.modules[rule.__module__], rule.__name__, watched(rule))
@@ -106,7 +114,7 @@ def main():
     library.replayed = replayed
     for claim in paper_claims():
         for number, part in enumerate(claim.parts if claim.expect == "holds" else ()):
-            if part.has_written_proof or part.conjecture.prove().status == "unknown":
+            if needs_a_record(part):
                 attempted, key = library.attempt_part(claim, number), recorded.digest(part)
                 if attempted.theorems and not attempted.gap:
                     name = f"{claim.name}, part {number + 1}"

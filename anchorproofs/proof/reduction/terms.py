@@ -32,7 +32,7 @@ _Operation = TypeVar("_Operation", bound=Callable[..., Any])
 
 
 class _Results:
-    """The results of operations on terms, with the work that each took. All go once they may hold too many monomials."""
+    """The results of operations on terms, with the work that each took. All go once they may be too large."""
 
     MOST_MONOMIALS = 1_000_000
 
@@ -67,7 +67,7 @@ kept = _Results().kept
 
 
 class _Value(NamedTuple):
-    """What tells terms apart. FLINT's polynomials have no hash, and python-flint 0.9 leaks memory for each one's text."""
+    """What tells terms apart. FLINT's polynomials have no hash, and python-flint 0.9 leaks memory for their text."""
 
     summary: int
     top: Any
