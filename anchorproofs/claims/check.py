@@ -232,8 +232,13 @@ def examine(
     if _is_open(evidence) and plan.rules and not (clause.has_written_proof or plan.seeks_a_proof_first):
         with METER.limited(plan.limit / 10):
             look_for_a_quick_violation(draws, _QUICK_BUDGET)
-    attempted = _apply_the_rules(clause, evidence, plan, by_rules)
-    searched = _search(draws, plan, examples, on_settled, record)
+    if evidence.proof.was_stopped:
+        # Z3 has stalled on this statement, and is likely to stall in the rules too. A violation spares that.
+        searched = _search(draws, plan, examples, on_settled, record)
+        attempted = _apply_the_rules(clause, evidence, plan, by_rules)
+    else:
+        attempted = _apply_the_rules(clause, evidence, plan, by_rules)
+        searched = _search(draws, plan, examples, on_settled, record)
 
     result = describe(evidence, judge(evidence), searched.profile, searched.violations, plan.effort)
     result = _with_its_proof(replace(result, typical=searched.typical), clause, attempted, plan, seed)
