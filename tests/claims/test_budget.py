@@ -1,5 +1,6 @@
 """`check` and `eval` stop at a budget of counted work, and say what they tried."""
 
+import importlib
 import os
 import subprocess
 import sys
@@ -12,7 +13,8 @@ from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.outcome import run_claim
 from anchorproofs.errors import OverBudget
-from anchorproofs.verdicts.conjecture import conjectures
+from anchorproofs.proof.prover import Proof
+from anchorproofs.verdicts.conjecture import Conjecture, conjectures
 
 COSTLY = "P[X(t, y) <= z] <= P[X(t, x) <= z] + 1/2"
 
@@ -143,3 +145,14 @@ def test_a_terminal_gets_the_same_text_as_a_pipe(command, anchorproofs, statemen
         os.close(terminal)
         shown = read_to_the_end(reader)
     assert shown.decode().replace("\r\n", "\n") == anchorproofs("check", statement).stdout
+
+
+@pytest.mark.parametrize(("statement", "verdict"), [("E[O] <= 2*E[U] - 1", "refuted"), ("Var[O] <= 1", "proved")])
+def test_after_the_clock_has_stopped_the_prover_the_rules_wait_for_the_search(statement, verdict, monkeypatch):
+    module, attempts = importlib.import_module("anchorproofs.claims.check"), []
+    attempt = module.attempt
+    monkeypatch.setattr(Conjecture, "prove", lambda self: Proof("unknown", "the clock stopped it", was_stopped=True))
+    monkeypatch.setattr(module, "look_for_a_quick_violation", lambda draws, budget: None)
+    monkeypatch.setattr(module, "attempt", lambda *given: attempts.append(given) or attempt(*given))
+    assert module.check(statement, cases=20, effort=0.1).verdict == verdict
+    assert len(attempts) == (verdict == "proved")
