@@ -45,9 +45,8 @@ def test_sharpen_does_not_offer_a_constant_that_only_tends_to_0():
 def test_sharpen_finds_what_check_finds():
     found = sharpen("distortion <= C", population="centered", cases=30, effort=0.4)
     assert found.constant.low > Fraction("1.20710")
-    assert (
-        check(f"distortion <= {float(found.constant) + 1e-5:.6f}", population="centered", effort=0.3).verdict == "holds"
-    )
+    just_above = f"distortion <= {float(found.constant) + 1e-5:.6f}"
+    assert check(just_above, population="centered", effort=0.3).verdict == "proved"
 
 
 def test_sharpen_offers_no_closed_form_on_the_wrong_side_of_its_own_case():
