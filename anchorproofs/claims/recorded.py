@@ -23,8 +23,9 @@ from anchorproofs.claims.outline import outline
 from anchorproofs.claims.proving import Attempt
 from anchorproofs.language.core.limits import STATEMENT_LENGTH
 from anchorproofs.language.core.tree import Node, shared
-from anchorproofs.proof.rules import averaging, axioms, logic
+from anchorproofs.proof.rules import axioms, logic
 from anchorproofs.proof.rules.assertions import KINDS, Assertion, Setting, require, require_tree
+from anchorproofs.proof.rules.listing import RULES
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
 from anchorproofs.search.tactics.proof_search import Citation, citation_of
 from anchorproofs.verdicts.goals import goals
@@ -32,11 +33,6 @@ from anchorproofs.verdicts.goals import goals
 FILE, FORMAT = paper_folder() / "proofs.json", 1
 # The size of the file, and the length of one record.
 MOST_BYTES, MOST_LINES = 10_000_000, 5_000
-RULES: tuple[Callable[..., Theorem], ...] = (
-    *(logic.suppose, logic.discharge, logic.induction, logic.instance, logic.algebra),
-    *(averaging.average, averaging.layers, averaging.limit, averaging.coupling, averaging.overlap),
-    *(averaging.worst_start, averaging.change_of_variables, axioms.any_coupling, axioms.triangle, axioms.end_term),
-)
 
 
 def _fraction(text: str) -> Fraction:

@@ -7,7 +7,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from anchorproofs.claims.recorded import RULES
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.tree import (
     Arithmetic,
@@ -28,6 +27,7 @@ from anchorproofs.language.reading.parser import parse_expression, parse_stateme
 from anchorproofs.proof.rules import averaging, axioms, logic
 from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range
 from anchorproofs.proof.rules.linearity import normalised
+from anchorproofs.proof.rules.listing import RULES
 from anchorproofs.verdicts.conjecture import conjectures
 from anchorproofs.verdicts.goals import goals
 
