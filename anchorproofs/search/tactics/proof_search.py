@@ -43,13 +43,15 @@ class OutOfSearch(Exception):
 class Citation:
     """A statement that the search may lean on. `prove` is called only if a proof does, and may find that it cannot.
 
-    `length` is about how many steps that takes. Of two that would do, the shorter is cited.
+    `length` is about how many steps that takes. Of two that would do, the shorter is cited. One that
+    `is_preferred` is looked at before the others.
     """
 
     name: str
     assertion: Assertion
     prove: Callable[[], Theorem | None]
     length: int
+    is_preferred: bool = False
 
 
 def citation_of(assertion: Assertion, citations: Iterable[Citation]) -> Citation | None:
@@ -86,6 +88,8 @@ class Search:
     steps: list[Theorem] = field(default_factory=list)
     cited: dict[Theorem, str] = field(default_factory=dict)
     is_narrow: bool = False
+    # What the user has granted. A proof may keep these as hypotheses.
+    granted: frozenset[logic.Hypothesis] = frozenset()
     _unproved: set[Assertion] = field(default_factory=set)
     _failures: dict[Assertion, list[_Failure]] = field(default_factory=dict)
 
@@ -228,7 +232,7 @@ class Search:
     def by_induction(self, goal: Assertion, count: str, hypothesis: Theorem) -> Theorem | None:
         after, steps = goal.at_next(count), self.steps
         # What rests on the hypothesis of another induction is of no use here.
-        usable = [known for known in steps if known.hypotheses <= hypothesis.hypotheses]
+        usable = [known for known in steps if known.hypotheses <= hypothesis.hypotheses | self.granted]
         step = None
         try:
             self.steps = [known for known in usable if not known.held]
@@ -299,12 +303,12 @@ class Search:
 
     def _settled(self, theorem: Theorem) -> Theorem | None:
         """The theorem, with all that it only supposed now proved. What cannot be proved is never supposed again."""
-        for assertion in sorted((h.assertion for h in theorem.hypotheses if not h.count), key=repr):
+        for assertion in sorted((h.assertion for h in theorem.hypotheses - self.granted if not h.count), key=repr):
             citation = citation_of(assertion, self.citations)
             # While a standard fact is being proved, it may not be supposed.
             self._unproved.add(assertion)
             proof = citation.prove() if citation else self._standard(assertion)
-            if not proof or proof.hypotheses:
+            if not proof or proof.hypotheses - self.granted:
                 return None
             self._unproved.remove(assertion)
             if citation:
