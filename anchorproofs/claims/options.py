@@ -76,6 +76,7 @@ class Part(Options):
     _: KW_ONLY
     name: str | None = None
     proof: tuple[str | Part, ...] = ()
+    granted: tuple[str | Part, ...] = ()
     population: PopulationLike | None = None
     people: int | None = None
 
