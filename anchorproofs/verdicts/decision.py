@@ -67,6 +67,13 @@ def settled_verdict(evidence: Evidence) -> Verdict | None:
     return None
 
 
+def unless_proved(judgement: Judgement) -> Judgement:
+    """The judgement where a proof was asked for. Too few cases were tried to say that an unproved statement holds."""
+    if judgement.verdict != Verdict.HOLDS:
+        return judgement
+    return Judgement(Verdict.UNDECIDED, "; ".join(filter(None, ("no proof was found", judgement.reason))), _SEAL)
+
+
 def combined(parts: Sequence[Judgement]) -> Judgement:
     """The judgement on all the parts of a statement or a claim together, which is the worst of theirs."""
     return max(parts, key=lambda part: list(Verdict).index(part.verdict))
