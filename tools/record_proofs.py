@@ -45,15 +45,15 @@ def watched(rule):
 def making(value, cited):
     """The name of what makes the value, and the arguments for it."""
     if isinstance(value, Theorem):
-        if value in cited or value in axioms.definitions():
+        if value in cited or value in axioms.definitions(value.assertion.setting):
             return ["cite" if value in cited else "definition", value.assertion]
         if value.rule == "hypothesis":
             return ["suppose", value.assertion, *value.held]
         return MADE_BY[value]
     if is_dataclass(value):
         return [type(value).__name__, *(getattr(value, field.name) for field in fields(value) if field.compare)]
-    if isinstance(value, Fraction):
-        return ["Fraction", str(value)]
+    if isinstance(value, Fraction | int):
+        return [type(value).__name__, str(value)]
     if isinstance(value, frozenset):
         return ["frozenset", sorted(value)]
     return ["dict", [*value.items()]] if isinstance(value, dict) else ["tuple", *value]

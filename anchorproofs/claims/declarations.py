@@ -11,11 +11,10 @@ from types import FrameType
 from typing import Any, overload
 
 from anchorproofs.bounds.effort import checked_effort
-from anchorproofs.chains.update import RULE
 from anchorproofs.claims.importing import enter, place_of
 from anchorproofs.claims.options import OPTIONS, Options, Part, Steps, listed, takes
 from anchorproofs.claims.remembered import PastCase, pinned
-from anchorproofs.errors import AssumptionWarning, InputError, Unsupported
+from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture
 
 _INDUCTION = re.compile(r"\s*(?:by\s+)?induction\s+on\s+(\w+)\s*", re.IGNORECASE)
@@ -202,12 +201,6 @@ def read_proof(given: Steps, outer: Options, stated: Sequence[Conjecture]) -> tu
     if any(_INDUCTION.fullmatch(str(step)) for step in steps):
         raise InputError('"induction on ..." can only be the first line of a proof')
     clauses = tuple(clause for step in steps for clause in _clauses(step, outer))
-    rules = {outer.rule, *(clause.conjecture.scope.rule for clause in clauses)}
-    if (clauses or count) and rules != {RULE}:
-        raise Unsupported(
-            f"the rules that check a written proof are about two people, and not {max(rule.people for rule in rules)}: "
-            "leave the proof out, or give its lines as the steps of a claim, which are tested one by one"
-        )
     return clauses, count
 
 

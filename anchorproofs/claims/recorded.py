@@ -51,10 +51,13 @@ _NAMED: tuple[Callable[..., Any], ...] = (*RULES, *KINDS, Assertion, Setting)
 # All that a line may name, but for `cite`.
 MAKERS: dict[str, Callable[..., Any]] = {maker.__name__: maker for maker in _NAMED} | {
     "Fraction": _fraction,
+    "int": lambda text: int(_fraction(text)),
     "tuple": lambda *items: items,
     "frozenset": lambda names: frozenset(map(_name, names)),
     "dict": lambda pairs: {_name(name): tree for name, tree in pairs},
-    "definition": lambda stated: next((axiom for axiom in axioms.definitions() if axiom.assertion == stated), None),
+    "definition": lambda stated: next(
+        (one for one in axioms.definitions(stated.setting) if one.assertion == stated), None
+    ),
 }
 
 
@@ -62,9 +65,18 @@ def digest(clause: Clause) -> str:
     """What a record is filed under. It changes with the clause, and with any step of its written proof."""
     said = []
     for number, stated in [*clause.numbered(), ("", clause)]:
-        wanted = [(sorted(g.setting.families), g.setting.population, g.trees) for g in goals(stated.conjecture)]
+        wanted = [
+            (sorted(g.setting.families), g.setting.population, g.trees, *_chain(g.setting))
+            for g in goals(stated.conjecture)
+        ]
         said.append((number, stated.induction, wanted))
     return hashlib.sha256(repr(said).encode()).hexdigest()[:16]
+
+
+def _chain(setting: Setting) -> list[object]:
+    """What tells the setting's chains from the paper's."""
+    chain = [setting.people, setting.strengths]
+    return [] if chain == [Setting.people, Setting.strengths] else chain
 
 
 def replayed(clause: Clause, citations: Sequence[Citation]) -> Attempt | None:

@@ -1,16 +1,19 @@
 """What the rules must prove for a conjecture to be `proved`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from anchorproofs.chains.populations import Grouped, Population
-from anchorproofs.chains.update import RULE
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Name, Node, Own
 from anchorproofs.language.core.variables import COUNTS, GROUPED, SYMMETRIC, WITH_ATOMS
 from anchorproofs.language.core.walks import conjuncts, map_children
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.expansion import Expander
 from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import population_tree
 from anchorproofs.proof.prover import Proof
 from anchorproofs.proof.reduction.problems import require_polynomial
 from anchorproofs.proof.rules.assertions import Assertion, Setting
@@ -25,11 +28,11 @@ BY_THE_RULES = "the rules of proof"
 def goals(conjecture: Conjecture) -> list[Assertion]:
     """The assertions to prove: one for each clause that `and` joins, or none if the rules cannot speak of them.
 
-    The rules are about the paper's two people, so under any other update rule there is no goal.
-    A law that is fixed, and a population with variables, are read as any law and any population.
+    The rules are about the median of any number of people, so under any other update rule there is no goal.
+    A law that is fixed is read as any law. A population with variables is read as any, unless it has strengths.
     """
     domain = conjecture.domain
-    if not isinstance(conjecture.statement, Node) or domain.rule != RULE:
+    if not isinstance(conjecture.statement, Node) or not domain.rule.is_median:
         return []
     if any(value.exact is None for name, value in domain.fixed.numbers.items() if name not in domain.fixed.landmarks):
         return []
@@ -37,8 +40,8 @@ def goals(conjecture: Conjecture) -> list[Assertion]:
         given = {**domain.fixed.numbers, **domain.fixed.landmarks}
         values = {name: parse_expression(str(value), is_grouped=domain.is_grouped) for name, value in given.items()}
         trees = (conjecture.statement, *domain.assumptions)
-        statement, *assumptions = (_with_root_of_b(substitute(tree, values)) for tree in trees)
-        return [Assertion.of(_setting(domain), assumptions, clause) for clause in conjuncts(statement)]
+        statement, *assumptions = (_with_one_theta(substitute(tree, values)) for tree in trees)
+        return [Assertion.of(_setting(domain, values), assumptions, clause) for clause in conjuncts(statement)]
     return []
 
 
@@ -50,28 +53,42 @@ def proof_from(conjecture: Conjecture, theorems: Sequence[Theorem]) -> Proof:
     return Proof("proved", BY_THE_RULES, may_be_vacuous=True)
 
 
-def _with_root_of_b(node: Node) -> Node:
-    """The tree with `theta`, the root of b, for each fixed point at which everyone is given one strength."""
+def _with_one_theta(node: Node) -> Node:
+    """The tree with the plain `theta` for each fixed point at which everyone is given one strength: all are one."""
     if isinstance(node, Own) and node.op == "theta" and node.args:
         return Name("theta")
-    return map_children(node, _with_root_of_b)
+    return map_children(node, _with_one_theta)
 
 
-def _setting(domain: Domain) -> Setting:
-    """What the rules may assume of the domain. It is about the bliss points alone, as every assertion is."""
-    source, wholes = domain.source, frozenset([*COUNTS, *domain.wholes])
-    if not domain.has_population or isinstance(source, Node):
-        return Setting(wholes=wholes)
+def _setting(domain: Domain, values: Mapping[str, Node]) -> Setting:
+    """What the rules may assume of the domain, in which some variables have these `values`."""
+    source, wide = domain.source, Setting(wholes=frozenset([*COUNTS, *domain.wholes]))
+    if not domain.has_population:
+        return wide
+    wide = replace(wide, people=domain.rule.people, strengths="mixed" if domain.is_grouped else wide.strengths)
+    if isinstance(source, Node):
+        form = substitute(source, values)
+        with suppress(InputError):
+            # The text must mean this very population. Once all its variables have values, it is read as a plain one.
+            narrow = replace(wide, population=to_text(form))
+            if domain.is_grouped and Expander().form(population_tree(to_text(form))) == form:
+                return narrow
+        return wide
     if isinstance(source, Population):
         bliss = source.marginal if isinstance(source, Grouped) else source
-        families = {name for name in ("discrete", "continuous", *SYMMETRIC) if belongs(bliss, name)}
+        shapes = frozenset(name for name in ("discrete", "continuous", *SYMMETRIC) if belongs(bliss, name))
+        wide = replace(
+            wide, families=shapes, strengths="independent" if belongs(source, "independent") else wide.strengths
+        )
         with suppress(InputError):
-            require_polynomial(bliss)
-            return Setting(frozenset(families), bliss.text, wholes)
-        return Setting(frozenset(families), None, wholes)
+            require_polynomial(source)
+            return replace(wide, population=source.text)
+        return wide
+    if source in GROUPED:
+        return replace(wide, strengths=source)
     families = {source}
     if source not in WITH_ATOMS:
         families.add("continuous")
     if source in SYMMETRIC:
         families.add("symmetric")
-    return Setting(frozenset(families - {"any", *GROUPED}), None, wholes)
+    return replace(wide, families=frozenset(families - {"any"}))

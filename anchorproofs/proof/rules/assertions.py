@@ -1,4 +1,4 @@
-"""What the rules prove: for every population of a setting and all values, the assumptions imply the conclusion.
+"""What the rules prove: for every chain of a setting and all values, the assumptions imply the conclusion.
 
 Here every operation has a value, so that no rule need ask what is defined. Where the language gives none:
 
@@ -11,11 +11,12 @@ In a case where a statement is defined, none of this changes its truth. A variab
 from 0 if the setting says so. Its range is among the assumptions.
 
 The rules read only well-formed trees, whoever offers them. Those are the trees of the language's core, with two
-liberties: a condition may stand for its indicator, and an argument may be outside its range.
+liberties: a condition may stand for its indicator, and an argument may be outside its range. People's own strengths
+stand only as the strength of a chain. They are no number, so no variable can take them as its value.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import chain
@@ -25,6 +26,7 @@ from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import BUILTINS, arguments, builtin_name, free_variables, is_random
 from anchorproofs.language.core.rewriting import NEGATED, substitute
 from anchorproofs.language.core.tree import (
+    OWN_STRENGTHS,
     Arithmetic,
     Binder,
     Bracket,
@@ -40,80 +42,35 @@ from anchorproofs.language.core.tree import (
     remembered,
     shared,
 )
-from anchorproofs.language.core.variables import COUNTS, GROUPED, LAWS, POINT_RANGE, RANGES, UNKNOWN_CONSTANT, Range
+from anchorproofs.language.core.variables import (
+    COUNTS,
+    EXTREME_STRENGTHS,
+    LAWS,
+    POINT_RANGE,
+    RANGES,
+    STRENGTH_OF,
+    UNKNOWN_CONSTANT,
+    Range,
+)
 from anchorproofs.language.core.walks import conjuncts, free_names
-from anchorproofs.language.reading.population_text import family_named, has_groups, parse_population
-from anchorproofs.language.reading.scanner import is_word
 from anchorproofs.language.reading.validation import check_call
+from anchorproofs.proof.rules.setting import DoesNotFollow as DoesNotFollow
+from anchorproofs.proof.rules.setting import Malformed as Malformed
+from anchorproofs.proof.rules.setting import Setting as Setting
+from anchorproofs.proof.rules.setting import is_numeric_variable as is_numeric_variable
+from anchorproofs.proof.rules.setting import require as require
+from anchorproofs.proof.rules.setting import require_form as require_form
 
 NOUGHT, UNIT = shared(number(0)), shared(number(1))
 LEAST_COST = Call("SC", (Name("median"),))
 # Instances and normal forms are larger than the statements that they come from.
 MOST_NODES, MOST_DEPTH = 5 * limits.EXPANDED, 2 * limits.DEPTH
-KINDS = (Number, Name, Arithmetic, Call, Bracket, Compare, Logic, Binder)
+KINDS = (Number, Name, Arithmetic, Call, Bracket, Compare, Logic, Binder, Own)
+_OWN = (*STRENGTH_OF.values(), *EXTREME_STRENGTHS, "theta", OWN_STRENGTHS.op)
 _OPERANDS = {"+": 2, "-": 2, "*": 2, "/": 2, "^": 2, "neg": 1}
-# The language lets a variable have the name of these built-ins, and of no other.
-_ALSO_VARIABLES = ("b", "integral", "sum", "under")
+# What depends on how many people meet. `step` and `b` are about two in every chain.
+_OF_THE_CHAIN = ("O", "X", "theta", "distortion", "d_mix", "t_mix", "t_mix_tv")
 _TOO_LARGE = f"a formula is past the limit of {MOST_NODES:,} operations, or {MOST_DEPTH} deep"
-
-
-class DoesNotFollow(Exception):
-    """A rule does not apply. The message names the condition that fails."""
-
-
-class Malformed(DoesNotFollow, InputError):
-    """A rule was given a tree, a setting or another argument that has no meaning."""
-
-
-def require(condition: object, words: str) -> None:
-    if not condition:
-        raise DoesNotFollow(words)
-
-
-def require_form(condition: object, words: str) -> None:
-    if not condition:
-        raise Malformed(words)
-
-
-@dataclass(frozen=True)
-class Setting:
-    """The populations that lie in all of `families`, and are `population` if that text is given.
-
-    The text means the population that it parses to. `wholes` are the variables that are whole numbers.
-    """
-
-    families: frozenset[str] = frozenset()
-    population: str | None = None
-    wholes: frozenset[str] = frozenset(COUNTS)
-
-    def __post_init__(self) -> None:
-        for names in (self.families, self.wholes):
-            are_names = type(names) is frozenset and all(type(name) is str for name in names)
-            require_form(are_names, "a setting's families and whole numbers must be frozen sets of names")
-        for name in self.wholes:
-            is_real = name == UNKNOWN_CONSTANT or (name in RANGES and name not in COUNTS)
-            require_form(is_numeric_variable(name) and not is_real, f"{name!r} cannot be a whole number")
-        require_form(self.population is None or type(self.population) is str, "a setting's population must be text")
-        try:
-            unknown = sorted(name for name in self.families if family_named(name) != name or name in GROUPED)
-            is_grouped = self.population is not None and has_groups(parse_population(self.population))
-        except InputError as error:
-            raise Malformed(str(error)) from None
-        require_form(not unknown, f"these are no families of bliss points: {unknown}")
-        require_form(not is_grouped, "a setting's population must be bliss points alone, with no strengths")
-
-    def includes(self, other: "Setting") -> bool:
-        return self.families <= other.families and self.population in (None, other.population)
-
-    def is_integer(self, node: Node, indices: Collection[str] = ()) -> bool:
-        """Whether the node is surely an integer, whatever the values of its variables. The `indices` are whole too."""
-        if isinstance(node, Arithmetic):
-            return node.op in ("+", "-", "*", "neg") and all(self.is_integer(arg, indices) for arg in node.args)
-        if isinstance(node, Number):
-            return node.value.denominator == 1
-        if isinstance(node, Name):
-            return node.name in self.wholes or node.name in indices
-        return builtin_name(node) in ("floor", "ceil", "t_mix")
 
 
 @dataclass(frozen=True)
@@ -130,6 +87,8 @@ class Assertion:
         assumed = chain.from_iterable(map(_explicit_conjuncts, self.assumptions))
         object.__setattr__(self, "assumptions", tuple(dict.fromkeys(assumed)))
         object.__setattr__(self, "conclusion", explicit(self.conclusion))
+        is_matched = self.setting.has_own_strengths or not any(map(reads_own, self.trees))
+        require_form(is_matched, "only where people have their own strengths can an assertion speak of those")
 
     def __hash__(self) -> int:
         return hash((self.conclusion, len(self.assumptions)))
@@ -152,12 +111,30 @@ class Assertion:
     def variables(self) -> frozenset[str]:
         return variables_of(*self.trees)
 
+    def covers(self, setting: Setting) -> bool:
+        """Whether the assertion holds in that setting too. If it reads no chain, any number of people will do."""
+        if setting.people != self.setting.people and not any(map(_reads_a_chain, self.trees)):
+            setting = replace(setting, people=self.setting.people)
+        return self.setting.includes(setting)
+
     def at(self, values: Mapping[str, Node]) -> "Assertion":
         *assumptions, conclusion = (_substituted(tree, *values.items()) for tree in self.trees)
         return Assertion(self.setting, tuple(assumptions), conclusion)
 
     def at_next(self, count: str) -> "Assertion":
         return self.at({count: Arithmetic("+", (Name(count), UNIT))})
+
+
+@remembered
+def reads_own(node: Node) -> bool:
+    """Whether the tree reads people's own strengths."""
+    return isinstance(node, Own) or any(map(reads_own, node.children))
+
+
+@remembered
+def _reads_a_chain(node: Node) -> bool:
+    name = node.op if isinstance(node, Own) else builtin_name(node)
+    return name in _OF_THE_CHAIN or any(map(_reads_a_chain, node.children))
 
 
 @lru_cache(maxsize=50_000)
@@ -189,7 +166,8 @@ def variables_of(*nodes: Node) -> frozenset[str]:
 
 
 def in_range(node: Node, allowed: Range = POINT_RANGE) -> list[Node]:
-    return [Compare(relation, (node, number(limit))) for relation, limit in allowed.limits]
+    """The conditions that a number lies in the range. People's own strengths are in theirs, and need none."""
+    return [Compare(relation, (node, number(limit))) for relation, limit in allowed.limits if node != OWN_STRENGTHS]
 
 
 def point_ranges(names: Iterable[str]) -> list[Node]:
@@ -225,13 +203,6 @@ def _own_needs(node: Node) -> Iterator[Node]:
         yield Compare(">", (LEAST_COST, NOUGHT))
 
 
-def is_numeric_variable(name: object) -> bool:
-    """Whether a variable that stands for a number can have this name."""
-    return (
-        type(name) is str and is_word(name) and name not in LAWS and (name not in BUILTINS or name in _ALSO_VARIABLES)
-    )
-
-
 def require_tree(node: object) -> None:
     """Raise `Malformed` if the tree is not well formed, and `Unsupported` if the rules cannot speak of it."""
     try:
@@ -257,8 +228,6 @@ def _extent(node: object) -> tuple[int, int]:
     """Check a tree, and return its number of nodes and its depth. A shared part counts each time that it is used."""
     if type(node) in KINDS and isinstance(node, Node):
         return _checked_extent(node)
-    if isinstance(node, Own):
-        raise Unsupported("the rules speak of chains in which everyone has one strength")
     raise Malformed(f"expected a tree of the language's core, not a {type(node).__name__}")
 
 
@@ -281,6 +250,9 @@ def _check_fields(node: Node) -> None:
     elif isinstance(node, Name):
         is_known = type(node.name) is str and (node.name in LAWS or builtin_name(node))
         require_form(is_known or is_numeric_variable(node.name), f"{node.name!r} is not a name of the language")
+    elif isinstance(node, Own):
+        is_known = type(node.op) is str and node.op in _OWN and type(node.args) is tuple and not node.args
+        require_form(is_known, f"{node.op!r} is nothing that people's own strengths give")
     elif isinstance(node, Branch):
         is_typed = type(node.op) is str and type(node.args) is tuple
         require_form(is_typed and node.args, "an operation must have a name, and a tuple of operands")
@@ -319,6 +291,9 @@ def _check_sorts(node: Node) -> None:
     """Check that each operand is what its place takes: a condition, or a number that is not random."""
     if isinstance(node, Logic):
         require_form(all(map(_is_condition, node.args)), f"`{node.op}` must join conditions")
-    for place, operand in arguments(node) if builtin_name(node) else ():
+    name = builtin_name(node)
+    numbers = node.children[: len(BUILTINS[name].arguments)] if name in _OF_THE_CHAIN else node.children
+    require_form(OWN_STRENGTHS not in numbers, "people's own strengths are no number")
+    for place, operand in arguments(node) if name else ():
         require_form(place.takes != "event" or _is_condition(operand), "an event must be a condition")
         require_form(place.takes != "number" or not is_random(operand), "a number cannot be random")

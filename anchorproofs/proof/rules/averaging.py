@@ -26,6 +26,7 @@ from anchorproofs.proof.rules.randomness import (
     is_pointwise,
     mean_of,
     pointwise_parts,
+    ranges_of,
     require_independent,
     source,
 )
@@ -36,12 +37,16 @@ _WEAKENED = {"<": "<=", "<=": "<=", "==": "==", ">=": ">=", ">": ">="}
 
 @inference
 def average(theorem: Theorem, outcomes: Mapping[str, Node]) -> Theorem:
-    """From A <= B for all x, u, ... in [0, 1], to E[A] <= E[B] with random variables in their place."""
+    """From A <= B for all x, u, ... in [0, 1], to E[A] <= E[B] with random variables in their place.
+
+    Of a variable that stands for a person's strength, the premise may assume that it lies from lam_min to lam_max.
+    """
     relation, sides = _comparison(theorem)
     require(all(is_bounded(side, frozenset(outcomes)) for side in sides), "what is averaged must be bounded")
-    assumed = _for_all_points(theorem, outcomes)
+    assumed = _for_all(theorem, outcomes, ranges_of(outcomes))
     assumed += [limit for outcome in outcomes.values() for limit in in_unit_interval(outcome)]
-    return _then(theorem, "average", assumed, Compare(relation, tuple(mean_of(side, outcomes) for side in sides)))
+    means = tuple(mean_of(side, outcomes, theorem.assertion.setting) for side in sides)
+    return _then(theorem, "average", assumed, Compare(relation, means))
 
 
 @inference
@@ -223,6 +228,7 @@ def _for_all(theorem: Theorem, names: Collection[str], limits: Sequence[Node]) -
     require(variables_of(*assumed).isdisjoint(names), "the premise must hold for all values of the variable")
     is_real = all(is_numeric_variable(name) and name not in theorem.assertion.setting.wholes for name in names)
     require(is_real, "the variable must be a real number")
+    require(theorem.assertion.setting.parameters.isdisjoint(names), "a variable of the population keeps its value")
     return assumed
 
 

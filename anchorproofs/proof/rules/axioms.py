@@ -1,6 +1,6 @@
 """What the definitions give at once. None of it speaks of how the chain moves."""
 
-from functools import cache
+from functools import cache, partial
 
 from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node
@@ -8,6 +8,7 @@ from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.proof.rules.assertions import UNIT, Assertion, DoesNotFollow, Setting, require
 from anchorproofs.proof.rules.randomness import is_bounded
+from anchorproofs.proof.rules.setting import ONE_STRENGTH
 from anchorproofs.proof.rules.theorem import Theorem, inference, made
 
 _HIGHEST_MEDIAN = "2*median - quantile(U, 1/2)"
@@ -23,15 +24,23 @@ _DEFINITIONS = (
     ("definition of the median", "", f"quantile(U, 1/2) <= {_HIGHEST_MEDIAN} <= 1 and P[U < {_HIGHEST_MEDIAN}] <= 1/2"),
     ("whole numbers", "t < n", "t + 1 <= n"),
 )
+# With one strength, integration finds this.
+_OF_OWN_STRENGTHS = (("definition of theta", "", "E[X(1, theta)] == theta"),)
+
+
+def definitions(setting: Setting | None = None) -> tuple[Theorem, ...]:
+    """The definitions for the kind of chain that the setting has, which by default is the paper's."""
+    setting = setting or Setting()
+    return _definitions(setting.people, setting.has_own_strengths)
 
 
 @cache
-def definitions() -> tuple[Theorem, ...]:
-    theorems = []
-    for name, assumed, statement in _DEFINITIONS:
-        assumptions = [parse_statement(assumed, extra="c")] if assumed else []
-        for conclusion in conjuncts(parse_statement(statement, extra="c")):
-            theorems.append(made(Assertion.of(Setting(), assumptions, conclusion), name))
+def _definitions(people: int, are_own: bool) -> tuple[Theorem, ...]:
+    setting, theorems = Setting(people=people, strengths="mixed" if are_own else ONE_STRENGTH), []
+    read = partial(parse_statement, extra="c", is_grouped=are_own)
+    for name, assumed, statement in _DEFINITIONS + _OF_OWN_STRENGTHS * are_own:
+        for conclusion in conjuncts(read(statement)):
+            theorems.append(made(Assertion.of(setting, [read(assumed)] if assumed else [], conclusion), name))
     return tuple(theorems)
 
 

@@ -8,25 +8,29 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import chain, islice, product
 
-from anchorproofs.chains.update import RULE
+from anchorproofs.chains.populations import Grouped, Population
+from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.language.core.builtins import NEVER_REDUCED, builtin_name
 from anchorproofs.language.core.rewriting import NEGATED
-from anchorproofs.language.core.tree import Call, Compare, Logic, Name, Node
+from anchorproofs.language.core.tree import Call, Compare, Logic, Name, Node, Own
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import free_names, walk
-from anchorproofs.language.reading.population_text import greatest_density, parse_population
+from anchorproofs.language.reading.population_text import greatest_density
 from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction.abstract import Abstract
 from anchorproofs.proof.reduction.dynamics import Dynamics
+from anchorproofs.proof.reduction.joint_laws import Groups
 from anchorproofs.proof.reduction.measures import Explicit, Measure
+from anchorproofs.proof.reduction.pair_by_pair import PairByPair
+from anchorproofs.proof.reduction.parametric import written_out
 from anchorproofs.proof.reduction.paths import Explorer, Path, Relation, Symbol
 from anchorproofs.proof.reduction.premises import count_symbol
 from anchorproofs.proof.reduction.problems import require_polynomial
 from anchorproofs.proof.reduction.reducer import Reduction
 from anchorproofs.proof.reduction.regions import Region
 from anchorproofs.proof.reduction.terms import ONE, Term
-from anchorproofs.proof.rules.assertions import Setting
+from anchorproofs.proof.rules.assertions import Assertion, Setting, reads_own
 from anchorproofs.proof.rules.randomness import blank, split
 
 MOST_CLAUSES = 200
@@ -37,13 +41,36 @@ def contradict(setting: Setting, first: Sequence[Node], rest: Sequence[Node], in
     labels: dict[Node, int] = {}
 
     def is_closed(path: Path) -> bool:
-        reader = Reader(setting, path, integrates, labels)
+        try:
+            reader = Reader(setting, path, integrates, labels)
+        except Undefined:
+            # At these values of its variables there is no population.
+            return True
         for node in first:
             _record(path, reader.clauses(node))
         _record(path, [clause for node in rest for clause in reader.clauses(node)])
         return not path.admits()
 
     return all(closed for _, closed in Explorer().explore(is_closed)), BUDGET.left
+
+
+def holds_pair_by_pair(goal: Assertion) -> tuple[bool, float]:
+    """Whether the goal holds for every joint law by what holds for each pair of people, and the work that is left.
+
+    The goal is read as it is written, since the normal form parts what belongs to one pair. It is shown on a path only
+    if its conclusion is defined and true there, or an assumption is defined and false.
+    """
+
+    def is_closed(path: Path) -> bool:
+        reader = Reader(goal.setting, path, True, {})
+        variables = map(Name, sorted(goal.variables.difference(LAWS)))
+        pairs = PairByPair(reader.dynamics, {variable: reader.leaf(variable) for variable in variables})
+        is_excluded = any(pairs.truth(assumption) is False for assumption in goal.assumptions)
+        return is_excluded or pairs.truth(goal.conclusion) or not path.admits()
+
+    with suppress(Unsupported):
+        return all(closed for _, closed in Explorer().explore(is_closed)), BUDGET.left
+    return False, BUDGET.left
 
 
 def _record(path: Path, clauses: list[list[Relation]]) -> None:
@@ -59,7 +86,8 @@ class Reader(Reduction):
     """
 
     def __init__(self, setting: Setting, path: Path, integrates: bool, labels: dict[Node, int]) -> None:
-        super().__init__(Dynamics(_measure(setting, Region(path), integrates), RULE), {})
+        measure, own = _population(setting, Region(path), integrates)
+        super().__init__(Dynamics(measure, Rule(setting.people), own=own), {})
         self.setting, self.path, self.integrates, self._labels = setting, path, integrates, labels
         self._values: dict[Node, Term] = {}
 
@@ -80,13 +108,20 @@ class Reader(Reduction):
         if isinstance(node, Name) and not name:
             if node.name in self.setting.wholes:
                 return count_symbol(self.path, node.name)
-            return self.path.symbol(Symbol("variable", (), (node.name,)))[0]
+            return _variable(self.path, node.name)
         if not name or name == "pi":
             return super().leaf(node)
         if node not in self._values:
             form, numbers = split(node)
             self._values[node] = self._quantity(form, list(map(self.fold, numbers)))
         return self._values[node]
+
+    def personal(self, node: Own) -> Term:
+        """θ, lam_min or lam_max. Where the population does not give it, it is a symbol in its range."""
+        if self.dynamics.own:
+            with suppress(Undefined, Unsupported):
+                return super().personal(node)
+        return PairByPair(self.dynamics, {}).personal(node)
 
     def call(self, node: Call, args: list[Term]) -> Term:
         if self.integrates or node.op != "step":
@@ -122,6 +157,8 @@ class Reader(Reduction):
         names = {builtin_name(part) for part in walk(form)}
         if names.intersection(NEVER_REDUCED) or free_names(form).intersection(LAWS):
             return False
+        if reads_own(form) and not self.dynamics.own:
+            return False
         rounds = [scope.get(part.children[0]) for part in walk(form) if builtin_name(part) == "X"]
         return isinstance(self.measure, Explicit) or ("O" not in names and all(count == ONE for count in rounds))
 
@@ -143,10 +180,20 @@ class Reader(Reduction):
         return self.maximum(self.minimum(first, second), self.minimum(self.maximum(first, second), third))
 
 
-def _measure(setting: Setting, region: Region, integrates: bool) -> Measure:
-    if setting.population and integrates:
-        population = parse_population(setting.population)
-        require_polynomial(population)
-        return Explicit.of(region, population)
+def _variable(path: Path, name: str) -> Term:
+    return path.symbol(Symbol("variable", (), (name,)))[0]
+
+
+def _population(setting: Setting, region: Region, integrates: bool) -> tuple[Measure, Groups | None]:
+    """The law of the bliss points, and the joint law with people's own strengths if that is known."""
+    source = setting.source if integrates else None
+    if isinstance(source, Population):
+        require_polynomial(source)
+        return Explicit.of(region, source), Groups.of(region, source) if isinstance(source, Grouped) else None
     known = ["centered", *sorted(filter(greatest_density, setting.families)), "symmetric", "continuous"]
-    return Abstract(region, next((family for family in known if family in setting.families), "any"))
+    unknown = Abstract(region, next((family for family in known if family in setting.families), "any"))
+    if source:
+        scope: dict[Node, Term] = {Name(name): _variable(region.path, name) for name in sorted(setting.parameters)}
+        with suppress(Unsupported):
+            return written_out(region, source, Reduction(Dynamics(unknown, Rule()), scope).fold)
+    return unknown, None

@@ -4,8 +4,8 @@ Each is split into those of single products, and what is constant in it moves ou
 
 - linearity, of what is bounded;
 - independence: the mean of a product of factors that share no source is the product of their means, and V has U's law;
-- the Markov property: X(s, X(t, x)) is X(s + t, x), and step(x, U, V) is a chain's first round;
-- stationarity: X(t, O) has the law of O, if both have one strength.
+- the Markov property: X(s, X(t, x)) is X(s + t, x), and for two people step(x, U, V) is a first round;
+- stationarity: X(t, O) has the law of O, if both have the same strength, or both have people's own.
 """
 
 from collections import defaultdict
@@ -35,7 +35,19 @@ from anchorproofs.language.core.tree import (
 from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.proof.rules.assertions import LEAST_COST, MOST_NODES, NOUGHT, UNIT, Setting, variables_of
-from anchorproofs.proof.rules.randomness import is_bounded, origin, pointwise_parts, replaced, source, sources
+from anchorproofs.proof.rules.randomness import (
+    LAM_U,
+    LAM_V,
+    U,
+    V,
+    is_bounded,
+    origin,
+    pointwise_parts,
+    replaced,
+    source,
+    sources,
+    sources_in,
+)
 
 MOST_PRODUCTS, MOST_FACTORS = 2_000, 12
 # A short sum is written out term by term, unless more sums than this are nested in one another.
@@ -43,7 +55,6 @@ _MOST_NESTED_SUMS = 3
 Products = dict[tuple[Node, ...], Fraction]
 """A sum of products of factors, with their coefficients. A condition is a factor too: its indicator."""
 _ONE: Products = {(): Fraction(1)}
-_PAIR = (Name("U"), Name("V"))
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _COMPLEMENTS = {">": "<=", ">=": "<", "!=": "=="}
 
@@ -168,7 +179,7 @@ class NormalForm(NamedTuple):
             means = (Bracket("E", (part,)) for part in (Arithmetic("*", (body, *given)), *given))
             return self.expanded(Arithmetic("/", tuple(means)))
         return _sum(
-            _scaled(reduce(_times, map(self._mean, _independent(factors)), _ONE), coefficient)
+            _scaled(reduce(_times, map(self._mean, _independent(factors, self.setting)), _ONE), coefficient)
             for factors, coefficient in self.expanded(body).items()
         )
 
@@ -176,14 +187,14 @@ class NormalForm(NamedTuple):
         body = _product(sorted(factors, key=_key))
         if not is_random(body):
             return _factor(body)
-        simpler = _same_law(body)
+        simpler = _same_law(body, self.setting)
         return _factor(Bracket("E", (body,))) if simpler == body else self._bracket(Bracket("E", (simpler,)))
 
     def _law(self, node: Node) -> Node:
         if not is_bounded(node):
             return node
         node = self.of(node)
-        simpler = _same_law(node)
+        simpler = _same_law(node, self.setting)
         return node if simpler == node else self._law(simpler)
 
     def _binder(self, node: Binder) -> Products:
@@ -241,25 +252,31 @@ def _normal(form: NormalForm, node: Node) -> Node:
     return shared(form.tree(form.expanded(node)))
 
 
-def _independent(factors: tuple[Node, ...]) -> list[list[Node]]:
+def _independent(factors: tuple[Node, ...], setting: Setting) -> list[list[Node]]:
     """The factors, in groups that share no source."""
     groups: list[list[Node]] = []
     for factor in factors:
-        linked = [group for group in groups if sources(*group) & sources(factor)]
-        apart = [group for group in groups if not sources(*group) & sources(factor)]
+        linked = [group for group in groups if sources_in(setting, *group) & sources_in(setting, factor)]
+        apart = [group for group in groups if group not in linked]
         groups = [*apart, [factor, *(member for group in linked for member in group)]]
     return groups
 
 
 @lru_cache(maxsize=50_000)
-def _same_law(body: Node) -> Node:
+def _same_law(body: Node, setting: Setting) -> Node:
     """A random variable with the same law, and simpler if that can be."""
-    parts, drawn = list(pointwise_parts(body)), sources(body)
-    if "V" in drawn and "U" not in drawn:
-        return replaced(body, {_PAIR[1]: _PAIR[0]})
+    parts, drawn = list(pointwise_parts(body)), sources_in(setting, body)
+    # A source of the second person's takes the name of the first's, if that one is not drawn.
+    renamed: dict[Node, Node] = {
+        second: first
+        for first, second in ((U, V), (LAM_U, LAM_V))
+        if second in parts and drawn.isdisjoint(sources_in(setting, first))
+    }
+    if renamed:
+        return replaced(body, renamed)
     chains = [part for part in parts if source(part) == "X"]
     # If U and V only ever meet as a pair, before the first round of every chain, they are that first round.
-    steps = [p for p in parts if builtin_name(p) == "step" and p.children[1:3] == _PAIR]
+    steps = [p for p in parts if builtin_name(p) == "step" and p.children[1:3] == (U, V) and setting.people == 2]
     if steps and all(origin(chain) in steps for chain in chains) and not _drawn_outside(body, steps) & {"U", "V"}:
         starts = [step.children[0] for step in steps]
         if not sources(*starts) & {"U", "V", "X"}:

@@ -14,7 +14,7 @@ from anchorproofs.language.core.walks import walk
 from anchorproofs.proof import child
 from anchorproofs.proof.child import WORK
 from anchorproofs.proof.prover import SECONDS
-from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, Setting, require
+from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, Setting, reads_own, require
 from anchorproofs.proof.rules.linearity import normalised
 from anchorproofs.proof.rules.randomness import in_unit_interval, pointwise_parts, require_independent, sources
 from anchorproofs.proof.rules.theorem import Hypothesis as Hypothesis
@@ -54,11 +54,12 @@ def induction(goal: Assertion, count: str, start: Theorem, step: Theorem) -> The
 
 @inference
 def instance(theorem: Theorem, values: Mapping[str, Node], setting: Setting) -> Theorem:
-    """The theorem at these values, for the populations of a narrower setting. A law's value is a random variable."""
+    """The theorem at these values, for the chains of a narrower setting. A law's value is a random variable."""
     general = theorem.assertion
     values = {name: value for name, value in values.items() if value != Name(name)}
     laws = {name: value for name, value in values.items() if name in LAWS}
-    require(general.setting.includes(setting), "the theorem must cover the populations")
+    require(general.covers(setting), "the theorem must cover the chains")
+    require(general.setting.parameters.isdisjoint(values), "a variable of the population keeps its value")
     require(theorem.held.isdisjoint(values), "the hypothesis of an induction holds at one value")
     require(values.keys() <= general.variables, "only a variable can be given a value")
     require(not any(is_random(values[name]) for name in values.keys() - laws), "a number cannot be random")
@@ -78,7 +79,7 @@ def _require_independent_laws(general: Assertion, laws: Mapping[str, Node]) -> N
         read = [operand for place, operand in arguments(node) if place.takes in ("law", "event")]
         # A bracket reads its operands together. A distance reads the law of each by itself.
         for bodies in [read] if isinstance(node, Bracket) else [[operand] for operand in read]:
-            require_independent(bodies, laws)
+            require_independent(bodies, laws, general.setting)
             entering = [sources(law) for name, law in laws.items() if Name(name) in pointwise_parts(*bodies)]
             require(not any(a & b for a, b in combinations(entering, 2)), "two laws in one bracket are independent")
 
@@ -102,6 +103,8 @@ def entails(facts: tuple[Assertion, ...], goal: Assertion, integrates: bool, wor
         trees = [[normalised(tree, goal.setting) for tree in group] for group in (goal.assumptions, rest)]
         question = (goal.setting, *trees, integrates)
         is_shown, left = child.call(_SOLVER, "contradict", *question, work=work, seconds=SECONDS)
+        if integrates and not (is_shown or facts or goal.setting.population) and reads_own(goal.conclusion):
+            is_shown, left = child.call(_SOLVER, "holds_pair_by_pair", goal, work=left, seconds=SECONDS)
     except Unsupported:
         return False, work
     return is_shown, work - left

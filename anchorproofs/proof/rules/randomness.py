@@ -9,10 +9,26 @@ from functools import lru_cache
 
 from anchorproofs.language.core.builtins import BUILTINS, arguments, builtin_name, is_random
 from anchorproofs.language.core.rewriting import substitute, unused
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Name, Node, Number, shared
-from anchorproofs.language.core.variables import LAWS
+from anchorproofs.language.core.tree import (
+    OWN_STRENGTHS,
+    Arithmetic,
+    Binder,
+    Bracket,
+    Compare,
+    Name,
+    Node,
+    Number,
+    Own,
+    shared,
+)
+from anchorproofs.language.core.variables import EXTREME_STRENGTHS, LAWS, STRENGTH_OF, STRENGTH_RANGE
 from anchorproofs.language.core.walks import map_children
-from anchorproofs.proof.rules.assertions import DoesNotFollow, in_range, require, variables_of
+from anchorproofs.proof.rules.assertions import DoesNotFollow, Setting, in_range, point_ranges, require, variables_of
+
+U, V = map(Name, STRENGTH_OF)
+LAM_U, LAM_V, LAM_MIN, LAM_MAX = (Own(name, ()) for name in (*STRENGTH_OF.values(), *EXTREME_STRENGTHS))
+_PERSON_OF: dict[Node, str] = {LAM_U: "U", LAM_V: "V"}
+_ANY = Setting()
 
 
 def pointwise_parts(*nodes: Node) -> Iterator[Node]:
@@ -36,7 +52,12 @@ def is_pointwise(node: Node, names: Collection[str]) -> bool:
 
 
 def source(node: Node) -> str | None:
-    """What the node draws: U, V, O, mu, nu, or X for the participants of all chains. These six are independent."""
+    """What the node draws: U, V, O, mu, nu, or X for the participants of all chains. These six are independent.
+
+    U is a whole person, so it is the source of lam_U too.
+    """
+    if isinstance(node, Own):
+        return _PERSON_OF.get(node)
     if isinstance(node, Name) and node.name in LAWS:
         return node.name
     name = builtin_name(node)
@@ -46,6 +67,14 @@ def source(node: Node) -> str | None:
 @lru_cache(maxsize=50_000)
 def sources(*nodes: Node) -> frozenset[str]:
     return frozenset(filter(None, map(source, pointwise_parts(*nodes))))
+
+
+def sources_in(setting: Setting, *nodes: Node) -> frozenset[str]:
+    """The independent sources of the nodes. Where strengths are independent of bliss points, each is one by itself."""
+    if setting.strengths != "independent":
+        return sources(*nodes)
+    drawn = filter(source, pointwise_parts(*nodes))
+    return frozenset(part.op if isinstance(part, Own) else str(source(part)) for part in drawn)
 
 
 def origin(node: Node) -> Node:
@@ -69,6 +98,14 @@ def in_unit_interval(outcome: Node) -> list[Node]:
     return in_range(start)
 
 
+def ranges_of(outcomes: Mapping[str, Node]) -> list[Node]:
+    """What may be assumed of variables that stand for outcomes: each is in [0, 1], and a strength in its range."""
+    limits = point_ranges(outcomes)
+    for lam in (Name(name) for name, outcome in outcomes.items() if outcome in _PERSON_OF):
+        limits += [*in_range(lam, STRENGTH_RANGE), Compare("<=", (LAM_MIN, lam)), Compare("<=", (lam, LAM_MAX))]
+    return limits
+
+
 @lru_cache(maxsize=50_000)
 def is_bounded(node: Node, names: frozenset[str] = frozenset()) -> bool:
     """Whether the node is surely bounded and measurable, as its draws vary, and these variables in a bounded set."""
@@ -89,17 +126,27 @@ def is_bounded(node: Node, names: frozenset[str] = frozenset()) -> bool:
     if isinstance(node, Arithmetic) and node.op in ("/", "^"):
         is_safe = is_fixed(node.args[1]) if node.op == "/" else isinstance(node.args[1], Number)
         return is_safe and is_bounded(node.args[0], names)
+    if name == "med" and len(values) == 3:
+        # The median lies between any two of the three, so the third need only be measurable.
+        unbounded = [value for value in values if not is_bounded(value, names)]
+        return len(unbounded) <= 1 and all(_is_measurable(value, names) for value in unbounded)
     # The rounds of a chain are known only if it starts from another chain itself, and not from a function of one.
     if name == "log" or (name == "X" and "X" in sources(origin(node))):
         return False
     return all(map(is_fixed, others)) and all(is_bounded(value, names) for value in values)
 
 
-def require_independent(bodies: Sequence[Node], outcomes: Mapping[str, Node]) -> None:
+def _is_measurable(node: Node, names: frozenset[str]) -> bool:
+    if isinstance(node, Arithmetic):
+        return all(_is_measurable(arg, names) for arg in node.args)
+    return is_bounded(node, names)
+
+
+def require_independent(bodies: Sequence[Node], outcomes: Mapping[str, Node], setting: Setting = _ANY) -> None:
     """The outcomes that enter one bracket must be independent of what it draws itself."""
     parts = list(pointwise_parts(*bodies))
     entering = {name: outcome for name, outcome in outcomes.items() if Name(name) in parts}
-    shared = (sources(*bodies) - {*entering}) & sources(*entering.values())
+    shared = (sources_in(setting, *bodies) - ({*entering} & {*LAWS})) & sources_in(setting, *entering.values())
     require(shared <= {"X"}, "what enters a bracket must be independent of its draws")
     if shared:
         # All chains share their participants round by round. So the bracket's own are fresh only if each of its
@@ -110,7 +157,7 @@ def require_independent(bodies: Sequence[Node], outcomes: Mapping[str, Node]) ->
         require(go_on and len(lengths) == 1, "a chain inside a bracket must have fresh participants")
 
 
-def mean_of(node: Node, outcomes: Mapping[str, Node]) -> Node:
+def mean_of(node: Node, outcomes: Mapping[str, Node], setting: Setting = _ANY) -> Node:
     """The mean of a bounded number, when random variables take the place of some of its variables."""
 
     def is_fixed(part: Node) -> bool:
@@ -121,17 +168,17 @@ def mean_of(node: Node, outcomes: Mapping[str, Node]) -> Node:
     if is_pointwise(node, outcomes):
         return Bracket("E", (substitute(node, outcomes),))
     if isinstance(node, Bracket) and node.op != "Var" and len(node.args) == 1 and is_pointwise(node.args[0], outcomes):
-        require_independent(node.args, outcomes)
+        require_independent(node.args, outcomes, setting)
         return substitute(node, outcomes)
     if isinstance(node, Binder) and all(map(is_fixed, node.args[1:])):
         # Fubini's theorem. The bound variable is renamed, so that it captures nothing.
         name = unused(node.variable, {*variables_of(node.args[0], *outcomes.values()), *outcomes})
-        body = mean_of(substitute(node.args[0], {node.variable: Name(name)}), outcomes)
+        body = mean_of(substitute(node.args[0], {node.variable: Name(name)}), outcomes, setting)
         return replace(node, variable=name, args=(body, *node.args[1:]))
     if isinstance(node, Arithmetic):
         is_linear = {"*": any(map(is_fixed, node.args)), "/": is_fixed(node.args[-1]), "^": False}.get(node.op, True)
         if is_linear:
-            return node.with_children(tuple(mean_of(arg, outcomes) for arg in node.args))
+            return node.with_children(tuple(mean_of(arg, outcomes, setting) for arg in node.args))
     raise DoesNotFollow("a mean passes only through what is linear")
 
 
@@ -150,7 +197,7 @@ def split(node: Node) -> tuple[Node, tuple[Node, ...]]:
         return map_children(part, lambda child: blanked(child, bound))
 
     def blanked(part: Node, bound: frozenset[str]) -> Node:
-        if is_random(part) or not bound.isdisjoint(variables_of(part)):
+        if is_random(part) or part == OWN_STRENGTHS or not bound.isdisjoint(variables_of(part)):
             return inside(part, bound)
         numbers.append(part)
         return blank(len(numbers) - 1)

@@ -2,11 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import InitVar, dataclass
-from functools import wraps
+from dataclasses import InitVar, dataclass, field
+from functools import partial, wraps
 from typing import Any, ParamSpec
 
-from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Node
 from anchorproofs.proof.rules.assertions import Assertion, Malformed, Setting, explicit, require_tree
 
 _Arguments = ParamSpec("_Arguments")
@@ -23,13 +23,15 @@ class Hypothesis:
 
 @dataclass(frozen=True, eq=False)
 class Theorem:
-    """The assertion holds under the paper's update rule for two people, if the `hypotheses` do."""
+    """The assertion holds for every chain of its setting, if the `hypotheses` do."""
 
     assertion: Assertion
     rule: str
     premises: tuple["Theorem", ...]
     hypotheses: frozenset[Hypothesis]
     seal: InitVar[object]
+    # The rule with its arguments, for writing a record. No rule reads it. A definition has none.
+    made_by: "partial[Theorem] | None" = field(default=None, init=False, repr=False)
 
     def __post_init__(self, seal: object) -> None:
         if seal is not _SEAL:
@@ -63,7 +65,11 @@ def inference(rule: Callable[_Arguments, Theorem]) -> Callable[_Arguments, Theor
             raise TypeError(f"{rule.__name__} takes only {', '.join(kinds)}")
         admitted: Any = [_admitted(value, kinds[name], name) for name, value in zip(kinds, args, strict=False)]
         keywords: Any = {name: _admitted(value, kinds[name], name) for name, value in named.items()}
-        return rule(*admitted, **keywords)
+        applied = partial(rule, *admitted, **keywords)
+        theorem = applied()
+        if theorem.made_by is None:
+            object.__setattr__(theorem, "made_by", applied)
+        return theorem
 
     return checked
 
@@ -81,6 +87,8 @@ _CLASSES: dict[object, tuple[type, ...]] = {
 def _admitted(value: Any, annotation: object, parameter: str) -> Any:
     if annotation is Node:
         require_tree(value)
+        if value == OWN_STRENGTHS:
+            raise Malformed(f"people's own strengths are no number, and cannot stand in `{parameter}`")
         return explicit(value)
     if type(value) not in _CLASSES[annotation]:
         raise Malformed(f"a rule cannot take a {type(value).__name__} in `{parameter}`")

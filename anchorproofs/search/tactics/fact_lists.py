@@ -84,7 +84,7 @@ class FactLists:
             yield facts[: 4 * MOST_FACTS]
 
     def _cases(self, known: Sequence[Theorem], pool: Sequence[Node]) -> Iterator[Theorem]:
-        covering = (theorem for theorem in known if theorem.assertion.setting.includes(self.goal.setting))
+        covering = (theorem for theorem in known if theorem.assertion.covers(self.goal.setting))
         return self.usable(_cases_of(covering, self.goal, pool))
 
     def _of_the_steps(self, pool: Sequence[Node]) -> Iterator[Theorem]:
@@ -92,7 +92,7 @@ class FactLists:
 
     def _facts(self, pool: Sequence[Node], leads_on: bool = True) -> Iterator[Theorem]:
         """Facts of every kind. Unless it `leads_on`, a cited theorem is used only where it speaks of nothing new."""
-        yield from self._cases([*reversed(self.steps), *axioms.definitions()], pool)
+        yield from self._cases([*reversed(self.steps), *axioms.definitions(self.goal.setting)], pool)
         cited = self._cases(list(map(_supposed, self.cited)), pool)
         in_pool = set(pool)
         yield from (fact for fact in cited if leads_on or not novelty(fact, self.goal, in_pool).in_all)
@@ -104,7 +104,7 @@ def as_they_stand(steps: Sequence[Theorem], goal: Assertion) -> list[Theorem]:
     facts: list[Theorem] = []
     for step in steps:
         stated = step.assertion
-        if stated.variables <= goal.variables | {*STRENGTHS} and stated.setting.includes(goal.setting):
+        if stated.variables <= goal.variables | {*STRENGTHS} and stated.covers(goal.setting):
             facts += _instances(step, (), goal.setting)
     forms = set(map(_form, quantities(goal)))
     return sorted(facts, key=lambda fact: forms.isdisjoint(map(_form, quantities(fact.assertion))))

@@ -55,6 +55,8 @@ def is_false(assertion: Assertion) -> bool:
 
 @lru_cache(maxsize=100)
 def _members(setting: Setting) -> list[Population]:
+    if setting.people != RULE.people or setting.has_own_strengths:
+        return []
     if setting.population:
         return [parse_population(setting.population)]
     for texts in (_FEW_ATOMS, _SMOOTH):

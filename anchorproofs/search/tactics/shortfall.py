@@ -104,5 +104,5 @@ def _nearest(goal: Assertion, citations: Sequence[Citation]) -> tuple[Citation, 
         other = built_ins(citation.assertion)
         return len(own & other) / (len(own | other) or 1)
 
-    covering = (citation for citation in citations if citation.assertion.setting.includes(goal.setting))
+    covering = (citation for citation in citations if citation.assertion.covers(goal.setting))
     return tuple(islice(sorted(filter(likeness, covering), key=likeness, reverse=True), _MOST_NEAREST))

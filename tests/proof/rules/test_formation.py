@@ -9,6 +9,7 @@ import pytest
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.tree import (
+    OWN_STRENGTHS,
     Arithmetic,
     Binder,
     Bracket,
@@ -20,6 +21,7 @@ from anchorproofs.language.core.tree import (
     Name,
     Node,
     Number,
+    Own,
     number,
 )
 from anchorproofs.language.core.written import Connective
@@ -136,6 +138,12 @@ MALFORMED = {
     "an `and` of one": Logic("and", (TRUE,)),
     "an `and` of numbers": Logic("and", (X, X)),
     "an unknown function": Call("f", (X,)),
+    "an unknown thing of people's own": Own("lam_W", ()),
+    "own strengths as a number": Arithmetic("-", (UNIT, OWN_STRENGTHS)),
+    "own strengths as a start": Call("X", (UNIT, OWN_STRENGTHS, OWN_STRENGTHS)),
+    "own strengths in a step": Call("step", (X, X, X, OWN_STRENGTHS)),
+    "own strengths alone": OWN_STRENGTHS,
+    "theta at one strength": Own("theta", (NOUGHT,)),
     "too many arguments": Call("abs", (X, X)),
     "too few arguments": Call("max", (X,)),
     "a constant that is called": Call("theta", (X,)),
@@ -241,6 +249,9 @@ def test_every_function_that_makes_a_theorem_from_arguments_is_among_those_rules
         *({"families": frozenset([name])} for name in ("", "smooth", "mixed", " symmetric", None)),
         *({"families": frozenset([name])} for name in ("bounded(0)", "bounded(x)", "bounded(2", "bounded(4/2)")),
         *({"population": text} for text in ("", "any", "atoms(2: 1)", "beta(a, a)", "atoms(0: 1 @ 0, 1: 1 @ 1/2)", 1)),
+        *({"people": people} for people in (3, 0, 12, 4.0, "4", None, True)),
+        *({"strengths": name} for name in ("own", "", None, EqualToAll("one"))),
+        *({"population": text, "strengths": "mixed"} for text in ("uniform", "atoms(0: t @ 0)", "atoms(theta: 1 @ 0)")),
         *({field: names} for field in ("wholes", "families") for names in ("t", {"t"}, ("t",), None)),
     ],
     ids=str,
