@@ -8,6 +8,9 @@ from hypothesis import HealthCheck, settings
 from anchorproofs.claims.guard import one_thread
 from anchorproofs.claims.importing import listening
 
+# No test may read or write the records of proofs in a real home folder.
+os.environ["ANCHORPROOFS_CACHE"] = ""
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
