@@ -7,17 +7,22 @@ It then travels in the `rule`. wording.py shows it, and saved.py reads it back.
 from __future__ import annotations
 
 import inspect
+import os
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from functools import cached_property, partial
+from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.claims.importing import place_of
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.reading.declarations import Definitions, as_texts
+from anchorproofs.manuscripts.preamble import PreambleLike, read_preamble, written_out
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture, conjectures
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,11 +37,14 @@ class Options:
     values: Mapping[str, Given] | None = None
     define: Definitions = ()
     people: int | None = RULE.people
+    preamble: PreambleLike | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(assume=listed(self.assume), values=self.values or {}, define=as_texts(self.define))
         if self.people is not None:
             Rule(self.people)  # A bad number is refused where it is written.
+        if self.preamble is not None:
+            vars(self).update(preamble=_located(self.preamble))
 
     @cached_property
     def source(self) -> str | Population:
@@ -57,12 +65,30 @@ class Options:
             own["population"] = outer.source
         return replace(outer, **own)
 
-    @property
-    def conjectures(self) -> Callable[..., tuple[Node, list[Conjecture]]]:
-        """`conjectures` under these options. A partial adds no frame, so a warning still names the user's line."""
-        return partial(
-            conjectures, source=self.source, assume=self.assume, values=self.values, define=self.define, rule=self.rule
-        )
+    def conjectures(self, statement: str | ClaimFunction, **how: bool) -> tuple[Node, list[Conjecture]]:
+        """`conjectures` under these options, of a statement as a draft has it."""
+        statement = written_out(statement, self.preamble)
+        assume, define = written_out(self.assume, self.preamble), written_out(self.define, self.preamble)
+        return conjectures(statement, self.source, assume, self.values, define, rule=self.rule, **how)
+
+
+def _located(preamble: PreambleLike) -> Path:
+    """The absolute path of a preamble, which is read now so that a fault shows where it is named.
+
+    A file that is being imported, as a checks file is, means its own folder first, and then the working folder.
+    For any other caller the order is the reverse.
+    """
+    if isinstance(preamble, str | os.PathLike) and not os.path.isabs(preamble):
+        caller = sys._getframe()
+        while caller.f_back and caller.f_globals.get("__name__", "").startswith(("anchorproofs.", "dataclasses")):
+            caller = caller.f_back
+        place = place_of(caller)
+        is_imported = place.f_code.co_name == "<module>" and place.f_globals.get("__name__") != "__main__"
+        beside = os.path.join(os.path.dirname(caller.f_code.co_filename), preamble)
+        if os.path.isfile(beside) and (is_imported or not os.path.exists(preamble)):
+            preamble = beside
+    read_preamble(preamble)
+    return Path(preamble).absolute()
 
 
 OPTIONS = tuple(option.name for option in fields(Options))

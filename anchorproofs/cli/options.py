@@ -45,6 +45,7 @@ _STATEMENT_OPTIONS = (
     _option("assume", list[str] | None, 'A condition, such as "lam2 <= lam1". Repeatable.'),
     _option("define", list[str] | None, 'A definition, such as "m = E[U]". Repeatable.'),
     _option("people", int, "The people in each round: an even number from 2 to 10.", default=2),
+    _option("preamble", Path | None, "A LaTeX file whose macros the statement uses."),
 )
 _DATA_FILE_OPTIONS = (
     _option("column", str | None, "Data file: the column of answers."),

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from anchorproofs.errors import InputError
 from anchorproofs.manuscripts.counters import Counters
-from anchorproofs.manuscripts.environments import OTHER_DECLARATION, USUAL_KINDS, Environments
+from anchorproofs.manuscripts.environments import OTHER_DECLARATION, USUAL_KINDS, Environments, Statement
 from anchorproofs.manuscripts.files import PACKAGES, PRELUDE, UNSEEN_CLASS, SearchPath, class_preamble
-from anchorproofs.manuscripts.macros import Scopes, follow_conditional, follow_definition
+from anchorproofs.manuscripts.macros import Macro, Scopes, follow_conditional, follow_definition
 from anchorproofs.manuscripts.source import Cursor, key_values
 
 _LEVELS = ("chapter", "section", "subsection", "subsubsection")
@@ -57,9 +57,20 @@ class Document:
         self._programs: set[Path | str] = set()  # the styles and opaque macros read since the outermost one began
         self._in_preamble = self._has_begun = False
         self._expansions = 0
+        self._beginnings: dict[Statement, tuple[dict[Cursor, int], int]] = {}  # where each began, and the files by then
         self._walk(Cursor(PRELUDE, path))
+        self._prelude = dict(self._scopes.macros)
         self._read(Cursor.of(path))
         self._name_unread_files()
+
+    @property
+    def meanings(self) -> dict[str, list[Macro]]:
+        """The document's own macros, each with the meanings that it has once the preamble has ended."""
+        meanings: dict[str, list[Macro]] = {}
+        for name, macro in self._scopes.history if self._has_begun else self._scopes.macros.items():
+            if macro is not self._prelude.get(name) and macro not in meanings.setdefault(name, []):
+                meanings[name].append(macro)
+        return meanings
 
     def _read(self, source: Cursor) -> None:
         self.files.append(source.file)
@@ -201,19 +212,22 @@ class Document:
             case _ if name in self._declared and name not in self._scopes.macros and source.peek() != "}":
                 self._begin(name, source)  # \lemma and \endlemma are what \begin and \end run
             case _ if name.startswith("end") and name[3:] in self._declared:
-                self.environments.end(name[3:])
+                self._close(name[3:], source)
             case _:
                 return False
         return True
 
     def _begin(self, name: str, source: Cursor) -> None:
         if name == "document":
+            if not self._has_begun:
+                self._scopes.history = list(self._scopes.macros.items())
             self._in_preamble, self._has_begun = False, True
         elif self.environments.is_unread(name):
             source.skip_environment(name)
         else:
             keys = source.next_keys()
-            self.environments.begin(name, source)
+            starts = {cursor: cursor.command_at for cursor in source.nesting()}
+            self._beginnings[self.environments.begin(name, source)] = starts, len(self.files)
             if name not in self._declared and name != "footnote":
                 self._expand(name, source)
             self.environments.label_by_key(keys)  # after the definition, which may have begun a theorem
@@ -221,9 +235,23 @@ class Document:
     def _end(self, name: str, source: Cursor) -> None:
         if name != "document":
             self._expand(f"end{name}", source)
-            self.environments.end(name)
+            self._close(name, source)
         elif not self._scopes.in_doubt:
             source.skip_rest()
+
+    def _close(self, name: str, source: Cursor) -> None:
+        """End an environment, and keep the text of each statement that ends with it, with the macros that it uses."""
+        for use in self.environments.ending_with(name):
+            starts, files = self._beginnings.pop(use)
+            # A macro may hold the beginning or the end. The text is that of the innermost cursor that saw both.
+            shared = next((cursor for cursor in source.nesting() if cursor in starts), None)
+            if shared and (use.label or use in self.environments.theorems):
+                included = (Cursor.of(file).raw(0) for file in self.files[files:])
+                use.text = "\n".join([shared.raw(starts[shared], shared.at), *included])
+                macros = self._scopes.macros
+                used = sorted(self._scopes.reached(Cursor(use.text, source.file).uncommented(gap=" ")) & macros.keys())
+                use.macros = {name: macros[name] for name in used if macros[name] is not self._prelude.get(name)}
+        self.environments.end(name)
 
     def _inclusion(self, name: str, source: Cursor) -> bool:
         """Follow the command just read, if it concerns files, and say whether that took all its arguments."""

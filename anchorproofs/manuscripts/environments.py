@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -58,7 +58,10 @@ class Declaration:
 
 @dataclass(eq=False)
 class Statement:
-    """One use of an environment. `numbering` says where `number` is from, or why it is None."""
+    """One use of an environment. `numbering` says where `number` is from, or why it is None.
+
+    `text` is its source, if its end was found, and `macros` are those that this uses.
+    """
 
     environment: str
     kind: str
@@ -68,6 +71,8 @@ class Statement:
     number: str | None = None
     numbering: Literal["aux", "counted", "unknown", "unnumbered"] = "unknown"
     may_be_skipped: bool = False
+    text: str | None = None
+    macros: Mapping[str, Macro] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -162,7 +167,7 @@ class Environments:
         names = {name.removesuffix("*") for name in (*self.declared, *USUAL_KINDS, "restatable")}
         return [(name, label) for name, label in _BEGINNING.findall(text) if name.removesuffix("*") in names]
 
-    def begin(self, name: str, source: Cursor) -> None:
+    def begin(self, name: str, source: Cursor) -> Statement:
         macro, declared = self._scopes.macros.get(name), self.declared.get(name)
         used = set() if declared else {name}
         if macro:
@@ -184,6 +189,7 @@ class Environments:
             self._counters.step(name, is_known=False)
         elif not (is_wrapper or self._is_no_statement(name, used)):
             self.unknown.append(use)
+        return use
 
     def _is_no_statement(self, name: str, used: set[str]) -> bool:
         """Whether the environment just begun, whose definition uses these names, is known to be no statement."""
@@ -195,10 +201,14 @@ class Environments:
     def in_theorem(self) -> bool:
         return any(use in self.theorems for use in self._open)
 
+    def ending_with(self, name: str) -> list[Statement]:
+        """The innermost open environment of this name, and those that are still open inside it."""
+        places = [place for place, use in enumerate(self._open) if use.environment == name]
+        return self._open[places[-1] :] if places else []
+
     def end(self, name: str) -> None:
-        if places := [place for place, use in enumerate(self._open) if use.environment == name]:
-            while len(self._open) > places[-1]:
-                self._scopes.leave(self._open.pop().environment)
+        for _ in self.ending_with(name):
+            self._scopes.leave(self._open.pop().environment)
 
     def label_by_key(self, keys: Mapping[str, str]) -> None:
         if self._open and not _LISTS.fullmatch(self._open[-1].environment):

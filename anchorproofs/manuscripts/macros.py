@@ -6,7 +6,7 @@ A branch of a conditional that is plainly off is skipped, and one that only TeX 
 
 import re
 from collections import ChainMap
-from collections.abc import MutableMapping
+from collections.abc import MutableMapping, Sequence
 from dataclasses import dataclass, replace
 
 from anchorproofs.manuscripts.source import Cursor, key_values
@@ -14,6 +14,8 @@ from anchorproofs.manuscripts.source import Cursor, key_values
 _COMMAND = re.compile(r"\\([A-Za-z@]+)\s*")
 _NEXT_COMMAND = r"\s*\\[A-Za-z@]+"
 _DEFINITION = re.compile(r"(?i)(?:new|renew|provide|declare)(?:robust|(document))?(command|environ(?:ment)?|tcolorbox)")
+_PAIRED = re.compile(r"DeclarePairedDelimiter(|X|XPP)")
+_ONE_SYMBOL = re.compile(r"\\[A-Za-z]+(\s*\{\w+\}|\s+\w)?")
 # As in \newtoggle{long}, \booltrue{long} and \setboolean{long}{true}, of etoolbox and ifthen.
 _SWITCH = re.compile(r"(new|provide|set)?(toggle|bool|boolean)(true|false)?")
 # LaTeX's internals can do anything, except those that are followed here.
@@ -24,22 +26,38 @@ _LOOK_ALIKES = re.compile(r"iff|if(def|undef|cs).*")  # an arrow, and etoolbox's
 
 @dataclass(frozen=True)
 class Macro:
-    """A macro. One that is not understood is opaque: it is given no arguments, and its body shows what it may do."""
+    r"""A macro. One that is not understood is opaque: it is given no arguments, and its body shows what it may do.
+
+    An alias is \let to a command that the document has not defined. One that `is_sized` may be given a star or a size.
+    """
 
     body: str
     parameters: int = 0
     default: str | None = None
     is_opaque: bool = False
+    is_alias: bool = False
+    is_sized: bool = False
 
     def applied(self, source: Cursor) -> str:
         """The body, filled in with the arguments at the cursor."""
-        values = []
+        return self.filled(self.arguments(source))
+
+    def arguments(self, source: Cursor) -> list[str | None]:
+        """The arguments at the cursor, with None for each that is missing."""
+        values: list[str | None] = []
+        if self.is_sized and not source.star():
+            source.optional()
         if self.default is not None:
             given = source.optional()
             values.append(self.default if given is None else given)
-        values += [source.passage() for _ in range(self.parameters - len(values))]
-        named = {f"#{place}": value for place, value in enumerate(values, 1)}
-        return re.sub(r"#[#\d]", lambda used: named.get(used[0], "#"), self.body)
+        missing = range(self.parameters - len(values))
+        return values + [None if source.peek() in ("", "}") else source.passage() for _ in missing]
+
+    def filled(self, values: Sequence[str | None]) -> str:
+        """The body, with these arguments."""
+        named = {f"#{place}": value or "" for place, value in enumerate(values, 1)}
+        parts = re.split(r"(#[#\d])", self.body)
+        return "".join(named.get(part, "#") if place % 2 else part for place, part in enumerate(parts))
 
 
 @dataclass(eq=False)
@@ -57,6 +75,7 @@ class Scopes:
         self.open = [Scope("document", False, False, {})]
         self.macros = ChainMap(self.open[0].macros)
         self.branches: list[bool] = []  # for each open conditional, whether its value is known
+        self.history: list[tuple[str, Macro]] = []  # every definition so far
 
     @property
     def in_doubt(self) -> bool:
@@ -81,6 +100,7 @@ class Scopes:
         return scope
 
     def define(self, name: str, macro: Macro, *, is_global: bool = False) -> None:
+        self.history.append((name, macro))
         for macros in self.macros.maps if is_global else self.macros.maps[:1]:
             macros[name] = macro
 
@@ -125,13 +145,18 @@ def follow_definition(name: str, source: Cursor, scopes: Scopes) -> bool:
     switch, setting = _SWITCH.fullmatch(name), re.fullmatch(r"(.+)(true|false)", name)
     if name == "let":
         new, _, old = source.argument()[1:], source.take(r"\s*="), source.argument()
-        macro = scopes.macros.get(old[1:], Macro(old, is_opaque=True))
+        macro = scopes.macros.get(old[1:], Macro(old, is_opaque=True, is_alias=True))
     elif re.fullmatch("[gex]?def", name):
         new, parameters, body = source.argument()[1:], source.take(r"[^{]*").strip(), source.argument()
         is_plain = re.fullmatch(r"(#\d)*", parameters) and not (name in ("edef", "xdef") and "\\" in body)
         macro = Macro(body, parameters.count("#"), is_opaque=not is_plain)
     elif form := _DEFINITION.fullmatch(name):
         new, macro = _latex_definition(form, source, scopes)
+    elif name == "DeclareMathOperator":
+        _, new, body = source.star(), source.argument()[1:], source.argument()
+        macro = Macro(body if _ONE_SYMBOL.fullmatch(body) else rf"\operatorname{{{body}}}")
+    elif form := _PAIRED.fullmatch(name):
+        new, macro = source.argument()[1:], _paired_delimiter(form[1], source)
     elif name == "newif":
         new, macro = "if" + source.argument().removeprefix(r"\if"), Macro(r"\iffalse")
     elif switch and (switch[1] or switch[3]):
@@ -144,6 +169,17 @@ def follow_definition(name: str, source: Cursor, scopes: Scopes) -> bool:
     if not (name.lower().startswith("provide") and new in scopes.macros):
         scopes.define(new, _as_understood(new, macro, scopes), is_global=is_global)
     return True
+
+
+def _paired_delimiter(variant: str, source: Cursor) -> Macro:
+    r"""The macro that \DeclarePairedDelimiter defines, or its `variant` X or XPP."""
+    count = (source.optional() or "0") if variant else "1"
+    before = source.argument() if variant == "XPP" else ""
+    left, right = source.argument(), source.argument()
+    after = source.argument() if variant == "XPP" else ""
+    inside = source.argument().replace(r"\delimsize", r"\middle") if variant else "#1"
+    body = rf"{before}\left{left} {inside}\right{right} {after}"
+    return Macro(body, int(count[0]) if count.isdecimal() else 0, is_sized=True)
 
 
 def _latex_definition(form: re.Match[str], source: Cursor, scopes: Scopes) -> tuple[str, Macro]:
@@ -159,8 +195,8 @@ def _latex_definition(form: re.Match[str], source: Cursor, scopes: Scopes) -> tu
         body = rf"\label{{{key_values(body).get('label', '')}}}"
         body += "".join(rf"\refstepcounter{{{options[key] or new}}}" for key in options if "counter" in key)
         scopes.forget_prefix(options.get("use counter"))
-    if re.fullmatch(r"[m+ ]+", signature):
-        count, signature = str(signature.count("m")), ""
+    if plain := re.fullmatch(r"(?:O\{([^{}]*)\})?([m+ ]+)", signature):
+        count, default, signature = str(plain[2].count("m") + (plain[1] is not None)), plain[1], ""
     elif kind == "Environ" or signature.endswith("b"):  # these take their whole text as an argument
         body += r"\BODY"
     return new, Macro(body, int(count[0]) if count.isdecimal() else 0, default, is_opaque=bool(signature))

@@ -21,7 +21,7 @@ class Cursor:
     def __init__(self, text: str, file: Path, line: int = 1, outer: "Cursor | None" = None) -> None:
         self.file, self.is_style = file, file.suffix in (".cls", ".sty")
         self._text, self.line, self._outer = text, line, outer
-        self.at = self._command_at = 0
+        self.at = self.command_at = 0
 
     @classmethod
     def of(cls, file: Path) -> "Cursor":
@@ -31,9 +31,21 @@ class Cursor:
         """A cursor over a text that takes the place of the last command."""
         return Cursor(text, self.file, self.line, self)
 
-    def uncommented(self, start: int = 0, end: int | None = None) -> str:
-        """The text between two values of `at`, without its comments."""
-        return _COMMENT.sub(r"\1", self._text[start:end])
+    @property
+    def rest(self) -> str:
+        return self._text[self.at :]
+
+    def raw(self, start: int, end: int | None = None) -> str:
+        """The text between two values of `at`."""
+        return self._text[start:end]
+
+    def nesting(self) -> list["Cursor"]:
+        """This cursor, and then each whose command it stands for."""
+        return [self, *self._outer.nesting()] if self._outer else [self]
+
+    def uncommented(self, start: int = 0, end: int | None = None, gap: str = "") -> str:
+        """The text between two values of `at`, with the `gap` for each comment."""
+        return _COMMENT.sub(lambda found: found[1] or gap, self._text[start:end])
 
     def between(self, opener: str, closer: str) -> "Cursor | None":
         """A cursor over the text between two marks, which may be comments."""
@@ -51,8 +63,8 @@ class Cursor:
         while match := _COMMAND.search(self._text, self.at):
             self.at = match.end()
             if match.lastindex:
-                self.line += self._text.count("\n", self._command_at, match.start())
-                self._command_at = match.start()
+                self.line += self._text.count("\n", self.command_at, match.start())
+                self.command_at = match.start()
                 return match[match.lastindex]
         return None
 
@@ -99,7 +111,7 @@ class Cursor:
 
     def sees(self, pattern: re.Pattern[str]) -> bool:
         """Whether the pattern matches the text from the start of the last command."""
-        return bool(pattern.match(self._text, self._command_at))
+        return bool(pattern.match(self._text, self.command_at))
 
     def skip_environment(self, name: str) -> None:
         if not self.take(rf"(?s).*?\\end\s*\{{{re.escape(name)}\}}"):
@@ -116,6 +128,14 @@ class Cursor:
                 return self._text[start : match.start()]
             depth += {"{": 1, "}": -1}.get(match[0], 0)
         raise self.error(f"an argument is never closed: add the missing {closer}")
+
+
+def spliced(*texts: str) -> str:
+    """The texts in a row, with a space where two letters would meet: they are not one word, or one command."""
+    whole = ""
+    for text in texts:
+        whole += f" {text}" if whole[-1:].isalpha() and text[:1].isalpha() else text
+    return whole
 
 
 def key_values(options: str) -> dict[str, str]:

@@ -18,7 +18,7 @@ from anchorproofs.language.core.spellings import ALIASES
 from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
 from anchorproofs.language.core.walks import free_names
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.declarations import Definitions
+from anchorproofs.language.reading.declarations import Definitions, as_texts
 from anchorproofs.language.reading.messages import pointing, suggestion
 from anchorproofs.language.reading.parser import Lemma, Sequent
 from anchorproofs.language.reading.population_text import (
@@ -29,6 +29,7 @@ from anchorproofs.language.reading.population_text import (
     parse_population,
 )
 from anchorproofs.language.reading.syntax import parse_tree
+from anchorproofs.manuscripts.preamble import PreambleLike, written_out
 from anchorproofs.numbers.real import Real
 from anchorproofs.proof import child
 from anchorproofs.proof.reduction.problems import Problem, require_polynomial
@@ -82,17 +83,21 @@ def derive(
     slope: str | None = None,
     define: Definitions = (),
     people: int = 2,
+    preamble: PreambleLike | None = None,
 ) -> Derivation:
     """The closed form of an expression, wherever it is defined and the assumptions hold.
 
     With no `population`, or with a family, G stays unknown. `bounds` solves the recursions that bound a
     second moment, and `slope` names a variable to differentiate by. `people` is how many are drawn in a round.
+    `preamble` is a LaTeX file whose macros the texts use.
     Raises `Unsupported` where there is no closed form, and `InputError` for bad input.
 
     >>> print(derive("distortion", population="uniform", values={"lam": "0"}))
     -2 + pi
     """
-    return derivation_of(read_problem(expression, population, values, assume, define, people)[1], bounds, slope)
+    return derivation_of(
+        read_problem(expression, population, values, assume, define, people, preamble)[1], bounds, slope
+    )
 
 
 def derivation_of(problem: Problem, bounds: bool, slope: str | None) -> Derivation:
@@ -121,6 +126,7 @@ def read_problem(
     assume: Sequence[str] = (),
     define: Definitions = (),
     people: int = 2,
+    preamble: PreambleLike | None = None,
 ) -> tuple[Sequent, Problem]:
     """The expression as it was read, and the problem of deriving it."""
     text = "any" if population is None else population
@@ -131,9 +137,9 @@ def read_problem(
         symbols = [name for name in free_names(parse_tree(form)) if _OWN_SYMBOL.fullmatch(name)] if form else []
     given = {ALIASES.get(name, name): value for name, value in (values or {}).items()}
     lemma = Lemma(
-        expression,
-        assume=assume,
-        define=define,
+        written_out(expression, preamble),
+        assume=written_out(assume, preamble),
+        define=written_out(as_texts(define), preamble),
         population=form,
         given=[*given, *sorted(symbols)],
         is_grouped=has_groups(text),

@@ -25,6 +25,10 @@ _SIZE = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
 _DISPLAY = re.compile(r"(equation|align|aligned|gather|gathered|multline|split|displaymath|eqnarray)\*?")
 _KEPT = (r"\frac", r"\|", *SHAPED)
 _READ = (*COMMANDS, *GAPS, *_KEPT, *_FACES, r"\sqrt", r"\abs", r"\int", r"\sum", r"\left", r"\right")
+# With those that only a lemma's prose, or the lesson of a refusal, gives a meaning.
+KNOWN_COMMANDS = {*_READ, *(f"\\{name}" for name in ("middle", "label", "tag", "begin", "end", "tilde", "widetilde"))}
+KNOWN_COMMANDS |= {rf"\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")}
+KNOWN_COMMANDS |= {r"\sim", r"\stackrel", r"\overset", r"\iff", r"\mapsto", r"\emph", r"\|", r"\_"}
 # TeX sets a formula between these as one line, however its source is broken.
 _DELIMITER = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin(?!\{d?cases)")
 _AFTER_A_STOP, _LONG_BLANK = r"(?<=[0-9]\.)\s+", r"\s{2,}|\s*[\n\r\t\u2001\u2003]\s*"
@@ -213,8 +217,8 @@ class LatexReader:
         if text in _FACES:
             return self._in_a_font(piece, rest)
         if text not in COMMANDS and text not in _KEPT:
-            hint = suggestion(text, _READ, 0.8) or ": macros are not expanded"
-            raise Misplaced(f"unknown command {text}{hint}", at)
+            hint = "If it is a macro of yours, give the file that defines it with --preamble"
+            raise Misplaced(f"unknown command {text}{suggestion(text, _READ, 0.8) or '.'} {hint}", at)
         return [Piece(plain, at)]
 
     def _in_a_font(self, command: Piece, rest: Unread) -> list[Piece]:

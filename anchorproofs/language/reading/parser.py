@@ -128,7 +128,7 @@ class Lemma:
         """The text as one number."""
         with pointing(self.text):
             tree = self._core(self._body, False)
-        self._warn()
+        self._warn(stacklevel=5)
         return Sequent(self._whole(), tree, self._conditions, (), self.declared, self._assumed, self._read_as_lam)
 
     def sequents(self, *, singly: bool) -> tuple[Node, list[Sequent]]:
@@ -147,7 +147,7 @@ class Lemma:
                 sequents.append(self._sequent(leadings[0], conjunction(conclusions)))
                 used |= self._expander.used
         self._expander.used = used
-        self._warn()
+        self._warn(stacklevel=6)
         return self._whole(), sequents if len(sequents) > 1 else [replace(sequents[0], written=self._whole())]
 
     def _parsed(self, texts: Sequence[str], ranges: Sequence[Node]) -> dict[str, Node]:
@@ -224,7 +224,7 @@ class Lemma:
     def _read_as_lam(self) -> tuple[str, ...]:
         return tuple(sorted(self._expander.read_as_lam))
 
-    def _warn(self) -> None:
+    def _warn(self, stacklevel: int) -> None:
         unused = [definition for definition in self._own if definition not in self._expander.used]
         with pointing(self.text):
             for definition in unused:
@@ -239,7 +239,7 @@ class Lemma:
             ways = 'take --population mixed or a population such as "atoms(0: 1 @ 0, 1: 1 @ 0.5)"'
             notes.append(f"{one_strength_note(self._read_as_lam)}. For their own strengths, {ways}")
         for note in notes:
-            warnings.warn(note, AssumptionWarning, stacklevel=5)
+            warnings.warn(note, AssumptionWarning, stacklevel=stacklevel)
 
 
 def one_strength_note(names: Sequence[str]) -> str:
