@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from anchorproofs.errors import InputError
 from anchorproofs.manuscripts.document import Document
@@ -48,7 +49,7 @@ class Coverage:
     def unchecked(self) -> tuple[Statement, ...]:
         return tuple(statement for statement, claims in self.checks if not claims)
 
-    def to_json(self) -> dict[str, object]:
+    def to_json(self) -> dict[str, Any]:
         def row(s: Statement, claims: tuple[str, ...]) -> dict[str, object]:
             return {"label": s.label, "file": str(s.file), "line": s.line, "claims": list(claims)}
 

@@ -1,9 +1,13 @@
 """Results as plain tables for a terminal."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from anchorproofs.manuscripts.manuscript import Coverage
+from anchorproofs.chains.update import RULE
+from anchorproofs.claims import declarations
+from anchorproofs.claims.coverage import Standing, people_of
+from anchorproofs.manuscripts.environments import Statement
 from anchorproofs.report.summary import Audit, Report
 from anchorproofs.report.view import Claim, View
 
@@ -56,21 +60,40 @@ def _audit_lines(audit: Audit | None) -> list[str]:
     return [total, *(f"  {survivor}" for survivor in audit.survivors)]
 
 
-def coverage_table(coverage: Coverage) -> str:
-    rows = [("statement", "label", "checked by")]
-    for statement, claims in coverage.checks:
+def coverage_table(standing: Standing) -> str:
+    coverage, edits = standing.coverage, standing.edits
+
+    def cells(statement: Statement) -> tuple[str, ...]:
+        """The claims of a statement, after its verdict if they were run, and the state of its pin if there are pins."""
+        verdict = [standing.verdict(statement) or ""] if standing.outcomes else []
+        state = "changed" if statement in edits else "pinned" if standing.is_pinned(statement) else "not pinned"
+        pin = [] if standing.pins is None else [state]
+        return (*verdict, *pin, ", ".join(map(_with_its_people, standing.claims[statement])) or "NO CHECK")
+
+    headings = (*["verdict"] * bool(standing.outcomes), *["text"] * (standing.pins is not None), "checked by")
+    rows = [("statement", "label", *headings)]
+    for statement, _ in coverage.checks:
         name = f"{statement.name} ?" if statement.numbering == "unknown" else statement.name
-        rows.append((name, statement.label or "(no label)", ", ".join(claims) or "NO CHECK"))
+        rows.append((name, statement.label or "(no label)", *cells(statement)))
     tables = [_aligned(rows), ""]
     total = f"{len(coverage.checks) - len(coverage.unchecked)} of {len(coverage.checks)} statements have a check"
+    tally = Counter(filter(None, map(standing.verdict, standing.claims))) + Counter(changed=len(edits))
+    total += "".join(f"; {count} {word}" for word, count in tally.items())
     if coverage.unrecognised:
-        others = [("not recognised", "label", "checked by", "place")]
-        for use, claims in coverage.unrecognised:
-            others.append((use.environment, use.label or "", ", ".join(claims) or "NO CHECK", use.place))
+        others = [("not recognised", "label", *headings, "place")]
+        others += [(use.environment, use.label or "", *cells(use), use.place) for use, _ in coverage.unrecognised]
         tables += [_aligned(others), ""]
         total += f"; labelled environments not recognised: {len(coverage.unrecognised)}"
-    stale = [f"{name} has the label {label}, which the manuscript does not" for name, label in coverage.stale]
-    return "\n".join([*tables, *coverage.notes, *stale, total])
+    lines = [f"{run.verdict}: {claim.name}: {run.note}" for claim, run in standing.outcomes.items() if run.note]
+    advice = "See that its check still says the same, and run --pin again"
+    lines += [f"changed: {s.name} ({s.place}): {edit} was edited. {advice}" for s, edit in edits.items()]
+    lines += [f"{name} has the label {label}, which the manuscript does not" for name, label in coverage.stale]
+    return "\n".join([*tables, *coverage.notes, *lines, total])
+
+
+def _with_its_people(claim: declarations.Claim) -> str:
+    people = people_of(claim)
+    return claim.name if RULE.people in people else f"{claim.name} (with {' and '.join(map(str, people))} people)"
 
 
 def experiments_table(rows: Sequence[dict[str, Any]]) -> str:

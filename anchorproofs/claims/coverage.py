@@ -1,0 +1,140 @@
+"""A manuscript held against its claims: which statements have a check, their verdicts, and which were edited."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from anchorproofs.chains.update import RULE
+from anchorproofs.claims import catalog
+from anchorproofs.claims.check import Plan
+from anchorproofs.claims.declarations import Claim
+from anchorproofs.claims.guard import OutOfTime, guarded
+from anchorproofs.claims.outcome import ClaimResult, run_claim
+from anchorproofs.errors import InputError, ProcessDied
+from anchorproofs.manuscripts.environments import Statement
+from anchorproofs.manuscripts.manuscript import Coverage, Manuscript, match_claims
+from anchorproofs.manuscripts.pins import Pin, edit_since
+
+_FAILED, _BAD_INPUT, _UNDECIDED, _CRASHED = 1, 2, 3, 4
+# A statement has the last of these that any of its claims has.
+_VERDICTS = ("proved", "holds", "undecided", "error", "refuted")
+_A_GROUP = re.compile(r"(?i)\b(four|six|eight|ten|4|6|8|10|2\W*[a-z]+)\W+(people|person|participants|agents|voters)")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What came of one claim. `note` says why it is not simply proved, or holding."""
+
+    verdict: str
+    exit_status: int
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The `coverage` of a manuscript, with the claims of each statement, the `outcomes` of any run, and any `pins`."""
+
+    coverage: Coverage
+    claims: dict[Statement, list[Claim]]
+    outcomes: dict[Claim, Outcome] = field(default_factory=dict)
+    pins: Sequence[Pin] | None = None
+
+    def verdict(self, statement: Statement) -> str | None:
+        verdicts = [self.outcomes[claim].verdict for claim in self.claims[statement] if claim in self.outcomes]
+        return max(verdicts, key=_VERDICTS.index, default=None)
+
+    def is_pinned(self, statement: Statement) -> bool:
+        return any(pin.is_about(statement) for pin in self.pins or ())
+
+    @property
+    def edits(self) -> dict[Statement, str]:
+        """What was edited in each statement that has changed since it was pinned."""
+        return {statement: edit for statement in self.claims if (edit := edit_since(self.pins or (), statement))}
+
+    @property
+    def exit_status(self) -> int:
+        statuses = {outcome.exit_status for outcome in self.outcomes.values()}
+        if self.coverage.unchecked or self.edits:
+            statuses.add(_FAILED)
+        return next((status for status in (_CRASHED, _BAD_INPUT, _FAILED, _UNDECIDED) if status in statuses), 0)
+
+    def to_json(self) -> dict[str, Any]:
+        edits, whole = self.edits, self.coverage.to_json()
+        for row, statement in zip((*whole["statements"], *whole["unrecognised"]), self.claims, strict=True):
+            row |= {"verdict": self.verdict(statement), "checks": list(map(self._described, self.claims[statement]))}
+            row |= {"pinned": self.is_pinned(statement), "changed": statement in edits}
+        return whole | {"changed": [{"name": s.name, "label": s.label, "edit": edit} for s, edit in edits.items()]}
+
+    def _described(self, claim: Claim) -> dict[str, Any]:
+        outcome = self.outcomes.get(claim)
+        run = {"verdict": outcome.verdict if outcome else None, "note": outcome.note if outcome else None}
+        return {"name": claim.name, "expect": claim.expect, "people": people_of(claim), **run}
+
+
+def people_of(claim: Claim) -> list[int]:
+    """The numbers of people in a round that the claim's parts speak of."""
+    return sorted({clause.conjecture.scope.rule.people for clause in claim.parts})
+
+
+def standing_of(manuscript: Manuscript, claims: Sequence[Claim]) -> Standing:
+    """Match claims to statements. One of the paper's statements is not checked by a claim about more people."""
+    matched: dict[Statement, list[Claim]] = {use: [] for use in (*manuscript.statements, *manuscript.unrecognised)}
+    counted, notes = [], []
+    for claim in claims:
+        alone = match_claims(manuscript, [(claim.name, claim.label)])
+        statements = [statement for statement, names in (*alone.checks, *alone.unrecognised) if names]
+        if RULE.people not in people_of(claim) and any(map(_is_about_two_people, statements)):
+            chain = f"{people_of(claim)[0]} people in each round, and the paper's {statements[0].label} about two"
+            notes.append(f"{claim.name} is not counted as a check: it is about {chain}.")
+            continue
+        counted.append((claim.name, claim.label))
+        for statement in statements:
+            matched[statement].append(claim)
+    coverage = match_claims(manuscript, counted)
+    return Standing(replace(coverage, notes=(*coverage.notes, *notes)), matched)
+
+
+def _is_about_two_people(statement: Statement) -> bool:
+    """Whether the statement has a label of the paper, and names no larger group. Of any other, the chain is unknown."""
+    if statement.label is None or _A_GROUP.search(statement.text or ""):
+        return False
+    return any(claim.label == statement.label for claim in catalog.paper_claims())
+
+
+def with_verdicts(
+    standing: Standing, known: Sequence[Claim], plan: Plan, timeout: float, progress: Callable[[int, int], None]
+) -> Standing:
+    """Run the claims that check a statement. They may use any of the `known` ones."""
+    claims = list(dict.fromkeys(claim for claims in standing.claims.values() for claim in claims))
+    catalog.check_uses(claims, known)
+    outcomes = {}
+    for claim in claims:
+        try:
+            with guarded(timeout):
+                outcomes[claim] = _outcome(run_claim(claim, plan, tuple(known)))
+        except (InputError, OutOfTime, ProcessDied) as error:
+            outcomes[claim] = Outcome("error", _BAD_INPUT if isinstance(error, InputError) else _CRASHED, str(error))
+        except (Exception, SystemExit) as error:
+            outcomes[claim] = Outcome("error", _CRASHED, f"it raised {type(error).__name__}: {error}")
+        progress(len(outcomes), len(claims))
+    return replace(standing, outcomes=outcomes)
+
+
+def _outcome(result: ClaimResult) -> Outcome:
+    """The outcome of a claim as the check of a statement. A manuscript asserts it, whatever the claim expects."""
+    verdict, is_kept_as_false = str(result.verdict), result.claim.expect == "refuted"
+    results = [checked.result for checked in result.parts]
+    if false := next((part for part in results if part.counterexample), None):
+        assert false.counterexample
+        advice = ". The claim expects that. If it is only a variant of the statement, give it no label"
+        note = f"{false.statement} fails at {false.counterexample.setting}{advice if is_kept_as_false else ''}"
+        return Outcome(verdict, _FAILED, note)
+    if is_kept_as_false:
+        return Outcome(verdict, result.exit_status, "it was expected to be refuted")
+    for fault in result.faults:
+        place = "" if fault in results else "its step "
+        cause = fault.proof_fault or f"is {fault.verdict}{f': {fault.reason}' if fault.reason else ''}"
+        return Outcome(verdict, result.exit_status, cause if fault.proof_fault else f"{place}{fault.statement} {cause}")
+    granted = [statement for part in results for statement in getattr(part, "follows_from", ())]
+    return Outcome(verdict, result.exit_status, f"it takes for granted {' and '.join(granted)}" if granted else None)
