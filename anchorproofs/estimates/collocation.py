@@ -24,8 +24,9 @@ _NOISE = 3e-15
 # Offsets, in cell widths, of the cuts that close in on a narrow error.
 _GRADED = np.array([0, *(side / 3.0**k for side in (-1, 1) for k in range(2, 7))])
 _WORK_A_MILLISECOND = 16
-# The most operations that factoring the band may take. Past this, iteration is cheaper.
-_MOST_FACTORING, _FEW_STEPS = 1e9, 40
+# The operations that factoring the band would take: so many are quick, so many slow, and more are too many.
+_QUICK_FACTORING, _SLOW_FACTORING, _MOST_FACTORING = 1e8, 1e9, 5e9
+_FEW_STEPS = 40
 _MOST_ENTRIES = 3_000**2
 # The most products of an entry with a number that one method of iteration may take.
 _MOST_ITERATING = 5e8
@@ -90,7 +91,9 @@ class Collocation:
             np.maximum.at(errors, locate(self.mesh.nodes, probes), np.abs(r - self.level))
             before, self.stray = self.stray, float(errors.max())
             is_rounding = before / 1.1 < self.stray < 300 * self.noise
-            if is_rounding or not (remaining and self._refine(errors, max(allowed * 0.7, self.noise))):
+            if self.stray <= allowed or is_rounding or not remaining:
+                break
+            if not self._refine(errors, max(allowed * 0.6, self.noise)):
                 break
 
     def _refine(self, errors: Floats, allowed: float, *cuts: Floats) -> bool:
@@ -159,15 +162,14 @@ class LinearSystem:
             return bool(np.abs(self.system @ solution - side).max() < allowed)
 
         iterate = partial(bicgstab, self.system, side, x0=start, rtol=1e-14, atol=allowed)
+        METER.add(self.system.nnz * 3e-4 if self.factoring <= _SLOW_FACTORING else 200)
         if self.factoring <= _MOST_FACTORING:
-            METER.add(self.system.nnz * 3e-4)
             # The factors fill up most where the chain mixes fast, and a few steps of iteration then do as well.
-            if self.factoring > _MOST_FACTORING / 10:
+            if self.factoring > _QUICK_FACTORING:
                 solution = np.asarray(iterate(maxiter=_FEW_STEPS)[0], dtype=np.float64)
                 if is_solved(solution):
                     return solution
             return np.asarray(splu(self.system.tocsc()).solve(side), dtype=np.float64)
-        METER.add(200)
         steps = int(np.clip(_MOST_ITERATING / self.system.nnz, 100, 4_000))
         solution, failed = iterate(maxiter=steps)
         if failed and not is_solved(solution):

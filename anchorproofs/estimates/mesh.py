@@ -18,7 +18,7 @@ from anchorproofs.estimates.moves import moves
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import rational
 
-DENSE_SIZE, _MOST_DENSE = 900, 3_000
+DENSE_SIZE, _MOST_DENSE = 500, 3_000
 _CLOSEST = 2.0**-42
 _CHUNK = 40_000
 # A dense array, or a sparse one if it is large and mostly empty.
