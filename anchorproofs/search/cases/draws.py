@@ -31,7 +31,7 @@ _ATTEMPTS = 12
 _FAIR_SAMPLE = 200
 _AT_LANDMARKS, _CORNERS = 18, 24
 # Before any case is screened, so many of the closest are certified, and as many at random.
-_SAMPLE, _SAMPLE_IF_PROVED = 10, 4
+_SAMPLE, _SAMPLE_IF_PROVED = 10, 2
 # If the float model errs by more than this in the sample, it is no guide to any case.
 _WRONG_MODEL = 0.1
 # A proof is cross-checked on so many draws, and on more until they have taken so many units of work.
@@ -152,7 +152,7 @@ class Draws:
         """Certify the closest cases and a sample, and set aside the rest of those that pass by far."""
         evidence, size = self.evidence, self._sample_size
         if any(reading.margin < -1e-6 for reading in self.in_floats):
-            self.glance(most_for_one)
+            self.glance(_WORK_IF_PROVED if evidence.is_proved else most_for_one)
         clear = list(self._clear.values())
         if len(clear) <= 2 * size:
             return

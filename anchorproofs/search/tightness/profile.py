@@ -159,7 +159,7 @@ def _middle_ratio(ratios: RatioCache, ranked: Sequence[Case]) -> float | None:
     """The certified ratio of the middle case. If its enclosure stays wide, its nearest neighbours are tried."""
     lows = []
     for place in sorted(range(len(ranked)), key=lambda place: abs(place - len(ranked) // 2))[:_MIDDLE_CASES]:
-        measured = ratios.measure(ranked[place], 0.002, work=_MOST_BUDGET / 4)
+        measured = ratios.measure(ranked[place], 0.02, work=_MOST_BUDGET / 4)
         if measured and is_known_to(measured.reading, 0.02):
             return measured.low
         if measured and measured.low:

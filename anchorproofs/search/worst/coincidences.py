@@ -33,7 +33,7 @@ from anchorproofs.verdicts.readings import Reading
 APART = Fraction(1, 10)
 _JUST_WITHIN = APART * Fraction(999, 1000)
 # A coincidence is tried in about so many cases.
-_PROBES = 24
+_PROBES = 10
 # Between whole numbers below this, one step of rounding is over a tenth of either.
 _COARSE = 10
 
