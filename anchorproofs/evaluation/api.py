@@ -18,9 +18,10 @@ from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.variables import COUNT_RANGE
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.declarations import Declared, Definitions
+from anchorproofs.language.reading.declarations import Declared, Definitions, as_texts
 from anchorproofs.language.reading.parser import Lemma, Sequent
 from anchorproofs.language.reading.population_text import has_groups
+from anchorproofs.manuscripts.preamble import PreambleLike, written_out
 from anchorproofs.numbers.real import Real, rational, scientific, to_float
 
 DEFAULT_WIDTH, DEFAULT_WORK = 1e-10, 16_000
@@ -41,18 +42,19 @@ def evaluate(
     effort: float = 1,
     define: Definitions = (),
     people: int = 2,
+    preamble: PreambleLike | None = None,
 ) -> Enclosure:
     """An enclosure of one quantity.
 
     With a `width`, the engine works until it is reached, or warns with `WidthWarning` and returns its best.
     Without one it stops at a moderate width. It does about a minute of counted work at the most, which `effort`
     multiplies. `define` holds definitions, as `where` does. `people` is how many take part in a round: an
-    even number up to 10. Bad input raises `InputError`.
+    even number up to 10. `preamble` is a LaTeX file whose macros the texts use. Bad input raises `InputError`.
 
     >>> evaluate("E[(O - theta)^2]", population="atoms(0: 1, 1: 1)", values={"lam": "1/2"}).exact
     '1/12'
     """
-    sequent, case = read_expression(expression, population, values, define, people)
+    sequent, case = read_expression(expression, population, values, define, people, preamble)
     return enclosure_of(sequent.tree, case, width, effort)
 
 
@@ -77,8 +79,10 @@ def read_expression(
     values: Mapping[str, Given] | None = None,
     define: Definitions = (),
     people: int = 2,
+    preamble: PreambleLike | None = None,
 ) -> tuple[Sequent, Case]:
     """The expression and its case, whose values are within the ranges that any `for` gives."""
+    expression, define = written_out(expression, preamble), written_out(as_texts(define), preamble)
     source = None if population is None else family_or_population(population, for_one_case=True)
     lemma = Lemma(
         expression, define=define, population=with_variables(source), given=values or (), is_grouped=has_groups(source)
