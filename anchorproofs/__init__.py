@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from anchorproofs import formulas as formulas
     from anchorproofs import strategies as strategies
     from anchorproofs.claims.check import check as check
+    from anchorproofs.claims.check import prove as prove
     from anchorproofs.claims.declarations import claim as claim
     from anchorproofs.claims.declarations import part as part
     from anchorproofs.claims.sharpen import sharpen as sharpen
@@ -32,6 +33,7 @@ _HOMES = {
     "derive": "symbolic.derivation",
     "evaluate": "evaluation.api",
     "part": "claims.declarations",
+    "prove": "claims.check",
     "read_population": "evaluation.inputs",
     "sharpen": "claims.sharpen",
 }

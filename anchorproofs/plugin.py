@@ -262,12 +262,20 @@ def _note_statistics(item: pytest.Item, outcome: "ClaimResult") -> None:
     vars(item)["hypothesis_statistics"] = f"{earlier}\n\n{text}" if earlier else text
 
 
+def _records_folder(cache: pytest.Cache | None) -> Path | None:
+    """The folder in pytest's cache for the records of proofs, if there can be one."""
+    with suppress(OSError):
+        return cache.mkdir("anchorproofs-proofs") if cache else None
+    return None
+
+
 def _failure(claim: "Claim", item: pytest.Item, beside: Iterable["Claim"] = ()) -> str | None:
     """Check the claim, starting from the counterexamples that pytest's cache has kept. Unless it passes, say why."""
     from anchorproofs.claims.catalog import check_uses
     from anchorproofs.claims.check import Plan
     from anchorproofs.claims.guard import OutOfTime, guarded
     from anchorproofs.claims.outcome import run_claim
+    from anchorproofs.claims.own_records import kept_in
     from anchorproofs.claims.remembered import recalled, to_store
 
     # Each claim has an entry of its own, so no two workers write to one.
@@ -275,7 +283,7 @@ def _failure(claim: "Claim", item: pytest.Item, beside: Iterable["Claim"] = ()) 
     option, cache = item.config.option, getattr(item.config, "cache", None)
     past = recalled(cache.get(key, None)) if cache else ()
     try:
-        with guarded(option.claim_timeout):
+        with guarded(option.claim_timeout), kept_in(_records_folder(cache)):
             known = (*beside, *_known(item.session))
             check_uses([claim], known)
             outcome = run_claim(claim, Plan.for_pytest(option.claim_cases, _seed(item.config), past), known)

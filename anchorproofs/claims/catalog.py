@@ -126,6 +126,35 @@ def used_by(claim: Claim, known: Sequence[Claim]) -> list[Claim]:
     return [_named(name, claim, known) for name in claim.uses]
 
 
+def citable_by(claim: Claim, known: Sequence[Claim]) -> list[Claim]:
+    """The claims that this one uses, and then the true ones in the files that its `claims` names."""
+    return used_by(claim, known) + [other for other in _offered_to(claim) if other.expect == "holds"]
+
+
+def _offered_to(claim: Claim) -> list[Claim]:
+    """The claims in the files that its `claims` names. If its own file is one, only those that come before it.
+
+    A path is sought beside the claim's file, and then in the working folder.
+    """
+    if not claim.claim_files:
+        return []
+    own = claim.file.resolve()
+    offered = claims_at(
+        [own.parent / path if (own.parent / path).exists() else Path(path) for path in claim.claim_files]
+    )
+    if all(other.file != own for other in offered):
+        return offered
+    return [other for other in offered if (other.file, other.line) < (own, claim.line) and other.name != claim.name]
+
+
+def claims_at(paths: Sequence[Path]) -> list[Claim]:
+    """The claims in the files and folders that `--claims` names."""
+    claims = load(checks_files(paths)) if paths else []
+    if paths and not claims:
+        raise InputError(f"there is no claim in {', '.join(map(str, paths))}: write claim(...) lines in a .py file")
+    return claims
+
+
 def check_uses(claims: Sequence[Claim], known: Sequence[Claim]) -> None:
     """Raise `InputError` at a use of an unknown or a false claim, or at a cycle."""
     # Two loads of one file give two copies of a claim, so a claim is known by its file and its name.
@@ -135,7 +164,7 @@ def check_uses(claims: Sequence[Claim], known: Sequence[Claim]) -> None:
         claim = pending.pop()
         key = claim.file.resolve(), claim.name
         if key not in graph:
-            used = used_by(claim, known)
+            used = citable_by(claim, known)
             if false := [cited.name for cited in used if cited.expect == "refuted"]:
                 raise InputError(f"{claim.name} uses {false[0]}, which is refuted")
             graph[key] = [(cited.file.resolve(), cited.name) for cited in used]
@@ -151,6 +180,10 @@ def _named(name: str, user: Claim, known: Sequence[Claim]) -> Claim:
     def pools() -> Iterable[Sequence[Claim]]:
         yield [claim for claim in known if claim.file == user.file]
         if not is_the_papers(user):
+            yield _offered_to(user)
+            # A claim that came from another's `claims` may be the only one of its file that is known.
+            if all(claim.file != user.file for claim in known) and References().states_claims(user.file):
+                yield load(checks_files([user.file]))
             yield [claim for claim in known if claim.file.parent == user.file.parent]
             yield known
             if beside := list(filter(References().states_claims, sorted(user.file.parent.glob("*.py")))):

@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 
 from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
 from anchorproofs.chains.populations import Population
-from anchorproofs.claims.declarations import Clause, read_proof, warn_of_one_point
+from anchorproofs.claims.declarations import Clause, Files, Uses, read_granted, read_proof, warn_of_one_point
+from anchorproofs.claims.granted import put_to_the_search
 from anchorproofs.claims.guard import seldom_collecting
-from anchorproofs.claims.library import paper_citations
+from anchorproofs.claims.library import Sources
+from anchorproofs.claims.missing import Missing
 from anchorproofs.claims.options import Options, Steps, takes
 from anchorproofs.claims.outline import ProofStep, outline
-from anchorproofs.claims.proving import Attempt, attempt, put_to_cases
+from anchorproofs.claims.proving import Attempt, put_to_cases
 from anchorproofs.claims.remembered import PastCase, try_first
 from anchorproofs.claims.results import CheckResult, describe, headline
 from anchorproofs.claims.wording import Wording
@@ -39,7 +41,7 @@ from anchorproofs.search.worst.worst_case import (
     search,
 )
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.decision import Verdict, combined, judge, settled_verdict
+from anchorproofs.verdicts.decision import Verdict, combined, judge, settled_verdict, unless_proved
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES
 
@@ -56,6 +58,8 @@ _SEARCHING = 0.9
 _BRIEF_BUDGET = 900
 # The work that goes to a quick refutation before the rules are tried.
 _QUICK_BUDGET = 250
+# The cases and the optimiser's budget where a proof was asked for, and none was found.
+_CASES_IF_UNPROVED, _BUDGET_IF_UNPROVED = 60, 400
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,8 @@ class Plan:
     the points of its plots are found too. A proved statement gets at most `cases_if_proved`.
     Without `rules`, no proof is sought that is longer than one step. A claim says what to `expect`: for "holds", the
     rules go before the cases. The `pinned` case, and then the `past` ones, are tried before any other.
-    If it `screens`, cases that pass by far in floats need not be certified.
+    If it `screens`, cases that pass by far in floats need not be certified. If it `asks_for_a_proof`, a statement
+    that the rules do not reach gets only a look for a counterexample, and is not said to hold.
     """
 
     cases: int = DEFAULT_CASES
@@ -82,6 +87,7 @@ class Plan:
     expect: str | None = None
     pinned: PastCase | None = None
     screens: bool = False
+    asks_for_a_proof: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:
@@ -101,6 +107,10 @@ class Plan:
     @staticmethod
     def for_pytest(cases: int | None, seed: int, past: tuple[PastCase, ...]) -> Plan:
         return Plan(seed=seed, budget=_BRIEF_BUDGET, tightness=False, past=past)._with_cases(cases, if_proved=8)
+
+    @staticmethod
+    def for_a_proof(seed: int, effort: float) -> Plan:
+        return replace(Plan.for_pytest(None, seed, ()).harder(effort), asks_for_a_proof=True)
 
     def _with_cases(self, cases: int | None, if_proved: int) -> Plan:
         """The plan that certifies so many cases. If none are asked for, it screens, and a proof gets only a few."""
@@ -143,7 +153,16 @@ class Checked:
 
 @takes(Options)
 def check(
-    statement: str, *, cases: int = DEFAULT_CASES, seed: int = 0, effort: float = 1, proof: Steps = (), **options: Any
+    statement: str,
+    *,
+    cases: int = DEFAULT_CASES,
+    seed: int = 0,
+    effort: float = 1,
+    proof: Steps = (),
+    uses: Uses = (),
+    claims: Files = (),
+    granted: Steps = (),
+    **options: Any,
 ) -> CheckResult:
     """Try a lemma for every value of its variables that `values` does not fix.
 
@@ -151,13 +170,40 @@ def check(
     that pass by far in floats may be screened, and a proved lemma gets only a few.
     A check does about a minute of counted work at the most, which `effort` multiplies. `define` holds
     definitions, as `where` does. `proof` is statements that lead to this one, for a lemma whose proof is not found
-    unaided. `people` is how many meet in each round. Bad input raises `InputError`.
+    unaided. `prove` describes `uses`, `claims` and `granted`. `people` is how many meet in each round.
+    Bad input raises `InputError`.
 
     >>> check("distortion <= 1.2").verdict == "refuted"
     True
     """
     plan, given = Plan.for_a_check(cases, seed, effort), Options(**options)
-    return check_lemma(*given.conjectures(statement), plan, given, proof)
+    return check_lemma(*given.conjectures(statement), plan, given, proof, uses=uses, claims=claims, granted=granted)
+
+
+@takes(Options)
+def prove(
+    statement: str,
+    *,
+    seed: int = 0,
+    effort: float = 1,
+    proof: Steps = (),
+    uses: Uses = (),
+    claims: Files = (),
+    granted: Steps = (),
+    **options: Any,
+) -> CheckResult:
+    """Seek a proof of a lemma by the prover and the rules, and if there is none, say what is `missing`.
+
+    It takes the options of `check`, but does not ask how tight the lemma is. `uses` names claims to look in first.
+    `claims` names checks files, whose claims may be cited too. The proof may rest on the `granted` statements, unless
+    a counterexample to one turns up. If it does rest on one, the lemma at best `holds`, and `follows_from` lists it.
+    With no proof and no counterexample, the verdict is `undecided`.
+
+    >>> prove("Var[O] <= 1/4", proof="E[O^2] <= E[O]").verdict == "proved"
+    True
+    """
+    plan, given = Plan.for_a_proof(seed, effort), Options(**options)
+    return check_lemma(*given.conjectures(statement), plan, given, proof, uses=uses, claims=claims, granted=granted)
 
 
 def check_lemma(
@@ -167,10 +213,17 @@ def check_lemma(
     options: Options,
     proof: Steps,
     announce: Callable[[str], None] | None = None,
+    *,
+    uses: Uses = (),
+    claims: Files = (),
+    granted: Steps = (),
 ) -> CheckResult:
     """Check each conclusion in turn. `announce` gets the result's first line, if that is certain before the rest."""
     steps, count = read_proof(proof, options, parts)
     warn_of_one_point(parts, stacklevel=3)
+    grants, sources = read_granted(granted, options, plan.effort), Sources.read(uses, claims)
+    is_recorded = bool(plan.asks_for_a_proof or steps or count or grants or sources != Sources())
+    shared = replace(plan, effort=plan.effort / len(parts))
     results: list[CheckResult] = []
 
     def settled(verdict: Verdict) -> None:
@@ -179,8 +232,10 @@ def check_lemma(
             announce(headline(verdict, parts[0].text if len(parts) == 1 else to_text(whole)))
 
     for conjecture in parts:
-        clause = Clause(None, conjecture, steps, count)
-        results.append(examine(clause, replace(plan, effort=plan.effort / len(parts)), on_settled=settled).result)
+        clause = Clause(None, conjecture, steps, count, grants)
+        by_rules = partial(sources.attempt, clause, shared.effort, is_recorded=is_recorded)
+        result = examine(clause, shared, by_rules=by_rules, on_settled=settled, explains=is_recorded).result
+        results.append(replace(result, uses=sources.uses, claim_files=sources.files))
         if results[-1].verdict == Verdict.REFUTED:
             break
     if len(parts) == 1:
@@ -194,14 +249,22 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
     shown = max((result for result in results if result.verdict == verdict), key=lambda result: result.tightness or 0)
     shown = replace(shown, cases=sum((result.cases for result in results), Counts()))
     if verdict == Verdict.UNDECIDED:
-        return replace(shown, reason=f"for {shown.statement}: {shown.reason}")
-    if verdict != Verdict.PROVED:
+        return replace(shown, reason=f"for {shown.statement}: {shown.reason}", follows_from=(), outline=())
+    if verdict == Verdict.REFUTED:
         return shown
+    if unreached := [result for result in results if not result.outline]:
+        lacking = {name: getattr(unreached[0], name) for name in ("proof", "clause", "missing")}
+        return replace(shown, follows_from=(), outline=(), **lacking)
     steps: list[ProofStep] = []
     for result in results:
         steps += [replace(step, follows=tuple(k + len(steps) for k in step.follows)) for step in result.outline]
     needs_the_rules = any(result.reason == BY_THE_RULES for result in results)
-    return replace(shown, reason=BY_THE_RULES if needs_the_rules else shown.reason, outline=tuple(steps))
+    shown = replace(shown, follows_from=tuple({text: None for result in results for text in result.follows_from}))
+    return replace(
+        shown,
+        reason=BY_THE_RULES if needs_the_rules and verdict == Verdict.PROVED else shown.reason,
+        outline=tuple(steps),
+    )
 
 
 @seldom_collecting()
@@ -214,12 +277,15 @@ def examine(
     examples: Sequence[Population] = (),
     on_settled: Callable[[Verdict], None] = lambda verdict: None,
     record: Record | None = None,
+    *,
+    explains: bool = False,
 ) -> Checked:
     """Check one conclusion: ask the prover, recall counterexamples, apply the rules, search, judge and describe.
 
     Each `name` has draws of its own, and the parts of a claim share the claim's. Unless `by_rules` says otherwise, a
     proof may cite all of the paper. `examples` are populations that may be tight. `on_settled` is told once of a
     proof or a refutation, before the work that only describes it. The `record` has what an earlier search found.
+    A written proof that breaks says what is missing. If the check `explains`, so does any search that fails.
     """
     clause = stated if isinstance(stated, Clause) else Clause(None, stated)
     seed = f"{plan.seed} {name or clause.conjecture.text}"
@@ -232,16 +298,24 @@ def examine(
     if _is_open(evidence) and plan.rules and not (clause.has_written_proof or plan.seeks_a_proof_first):
         with METER.limited(plan.limit / 10):
             look_for_a_quick_violation(draws, _QUICK_BUDGET)
-    if evidence.proof.was_stopped:
+    if evidence.proof.was_stopped and not plan.asks_for_a_proof:
         # Z3 has stalled on this statement, and is likely to stall in the rules too. A violation spares that.
         searched = _search(draws, plan, examples, on_settled, record)
         attempted = _apply_the_rules(clause, evidence, plan, by_rules)
     else:
         attempted = _apply_the_rules(clause, evidence, plan, by_rules)
+        if plan.asks_for_a_proof and not (evidence.is_proved or attempted.theorems):
+            evidence.wanted, plan = _CASES_IF_UNPROVED, replace(plan, budget=_BUDGET_IF_UNPROVED * plan.effort)
         searched = _search(draws, plan, examples, on_settled, record)
 
-    result = describe(evidence, judge(evidence), searched.profile, searched.violations, plan.effort)
+    judgement = unless_proved(judge(evidence)) if plan.asks_for_a_proof and not attempted.theorems else judge(evidence)
+    result = describe(evidence, judgement, searched.profile, searched.violations, plan.effort)
     result = _with_its_proof(replace(result, typical=searched.typical), clause, attempted, plan, seed)
+    if plan.asks_for_a_proof and not result.counterexample:
+        # The search was too short to say how tight the bound is.
+        result = replace(result, bound=None)
+    if attempted.stuck and (explains or clause.has_written_proof) and result.is_open:
+        result = replace(result, missing=Missing.of(attempted.gap, attempted.stuck, attempted.unproved))
     return Checked(result, evidence, seed, searched.plots, record)
 
 
@@ -261,8 +335,8 @@ def _apply_the_rules(clause: Clause, evidence: Evidence, plan: Plan, by_rules: C
     """Seek a proof if the statement is still open. A written proof is checked in any case."""
     if not (clause.has_written_proof or (_is_open(evidence) and plan.rules)):
         return Attempt()
-    attempted = by_rules() if by_rules else attempt(clause, paper_citations(), plan.effort)
-    if attempted.theorems:
+    attempted = by_rules() if by_rules else Sources().attempt(clause, plan.effort, is_recorded=False)
+    if attempted.theorems and not attempted.follows_from:
         evidence.accept(attempted.theorems)
     elif attempted.stopped:
         evidence.note_stopped_search(attempted.stopped)
@@ -327,14 +401,19 @@ def _optimise(draws: Draws, plan: Plan, record: Record) -> Tightest | None:
 
 
 def _with_its_proof(result: CheckResult, clause: Clause, attempted: Attempt, plan: Plan, seed: str) -> CheckResult:
-    """The result with the outline of its proof, and with each written step put to cases."""
+    """The result with the outline of its proof, and with each written step and each grant put to cases."""
     if result.verdict == Verdict.PROVED:
-        in_one_step = (ProofStep(clause.conjecture.text, "algebra"),)
-        result = replace(result, outline=outline(attempted.theorems, attempted.cited) or in_one_step)
+        steps = () if attempted.follows_from else outline(attempted.theorems, attempted.cited)
+        result = replace(result, outline=steps or (ProofStep(clause.conjecture.text, "algebra"),))
+    elif attempted.follows_from:
+        result = replace(
+            result, outline=outline(attempted.theorems, attempted.cited), follows_from=attempted.follows_from
+        )
+    result = replace(result, granted=tuple(map(put_to_the_search, clause.grants)))
     if not clause.has_written_proof:
         return result
     # Where only the verdict is wanted, the statement's own cases are cross-check enough for a proof that went through.
-    if attempted.theorems and not attempted.gap and not plan.tightness:
+    if attempted.theorems and not (attempted.gap or plan.tightness or plan.asks_for_a_proof):
         return replace(result, clause=clause)
-    few = plan.cases_for_a_step if plan.expect else None
+    few = 0 if plan.asks_for_a_proof else plan.cases_for_a_step if plan.expect or plan.screens else None
     return replace(result, clause=clause, proof=put_to_cases(clause, attempted, seed, plan.limit, few))

@@ -1,5 +1,6 @@
 """`claim` and `part`: how a checks file states its results."""
 
+import os
 import re
 import sys
 import warnings
@@ -21,17 +22,27 @@ _INDUCTION = re.compile(r"\s*(?:by\s+)?induction\s+on\s+(\w+)\s*", re.IGNORECASE
 _EXPECTATIONS = ("holds", "refuted")
 
 
+@dataclass(frozen=True, eq=False)
+class Grant:
+    """A statement that the user vouches for. `effort` multiplies the search for a counterexample to it."""
+
+    conjecture: Conjecture
+    effort: float = 1
+
+
 @dataclass(frozen=True)
 class Clause:
     """A part or a step, ready to be checked. `proof` is the steps that are to lead to it.
 
     If they make an `induction` over that variable, they may use the clause itself at the variable's present value.
+    The proof may rest on what is `granted`, here or in any of its steps.
     """
 
     name: str | None
     conjecture: Conjecture
     proof: tuple["Clause", ...] = ()
     induction: str | None = None
+    granted: tuple[Grant, ...] = ()
 
     @property
     def opening(self) -> list[str]:
@@ -41,6 +52,10 @@ class Clause:
     @property
     def has_written_proof(self) -> bool:
         return bool(self.proof or self.induction)
+
+    @property
+    def grants(self) -> tuple[Grant, ...]:
+        return (*self.granted, *(grant for step in self.proof for grant in step.grants))
 
     def numbered(self, prefix: str = "") -> Iterator[tuple[str, "Clause"]]:
         """The steps of the proof with their numbers, in the order of proving: a step comes after its own steps."""
@@ -64,11 +79,16 @@ class Claim:
     line: int
     effort: float = 1
     counterexample: PastCase | None = None
+    claim_files: tuple[str, ...] = ()
 
     @property
     def has_own_strengths(self) -> bool:
         """Whether the claim speaks of people who each have their own anchoring strength."""
         return any(clause.conjecture.domain.is_grouped for clause in self.parts)
+
+
+Uses = str | Claim | Iterable[str | Claim]
+Files = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 class FunctionClaim(Claim):
@@ -83,12 +103,13 @@ class FunctionClaim(Claim):
 
 
 @takes(Part)
-def part(statement: str, *, name: str | None = None, proof: Steps = (), **options: Any) -> Part:
+def part(statement: str, *, name: str | None = None, proof: Steps = (), granted: Steps = (), **options: Any) -> Part:
     """A part or a step of a claim, with a name, a proof or options of its own.
 
-    Its `population` and `people` replace the claim's. Its assumptions, values and definitions add to the claim's.
+    Its `population` and `people` replace the claim's. Its assumptions, values, definitions and granted statements add
+    to the claim's.
     """
-    return Part(statement, name=name, proof=listed(proof), **options)
+    return Part(statement, name=name, proof=listed(proof), granted=listed(granted), **options)
 
 
 @overload
@@ -109,6 +130,8 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
                     After a first line "induction on t", they may use the claim at t
     steps           statements that a written proof goes through, each checked by itself like a part
     uses            the claims that its proof uses, or their names
+    claims          checks files or folders, whose claims its proof may cite too
+    granted         statements that its proof may rest on, unproved. If it does, the claim at best holds
     rests_on        the classical facts that its proof needs, as text
     remark          a note for the report
     beyond          whether it is a new result, and not one of the manuscript's
@@ -136,7 +159,9 @@ def _declare(
     counterexample: Mapping[str, Any] | None = None,
     steps: Steps = (),
     proof: Steps = (),
-    uses: str | Claim | Iterable[str | Claim] = (),
+    uses: Uses = (),
+    claims: Files = (),
+    granted: Steps = (),
     rests_on: str | Iterable[str] = (),
     remark: str | None = None,
     beyond: bool = False,
@@ -149,7 +174,8 @@ def _declare(
         if not isinstance(text, str | None):
             raise InputError(f"{option} must be text, not {text!r}")
     shared, proof = Options(**options).within(Options()), listed(proof)
-    parts = tuple(clause for given in statements for clause in _clauses(given, shared, proof))
+    grants = read_granted(granted, shared, checked_effort(effort))
+    parts = tuple(clause for given in statements for clause in _clauses(given, shared, proof, grants))
     warn_of_one_point([clause.conjecture for clause in parts], stacklevel=3)
     place, domains = place_of(caller), [clause.conjecture.domain for clause in parts]
     function = statements[0] if len(statements) == 1 and callable(statements[0]) else None
@@ -159,7 +185,8 @@ def _declare(
         parts=parts,
         expect=expect,
         steps=tuple(clause for given in listed(steps) for clause in _clauses(given, shared)),
-        uses=tuple(used.name if isinstance(used, Claim) else str(used) for used in listed(uses)),
+        uses=read_uses(uses),
+        claim_files=read_files(claims),
         rests_on=tuple(map(str, listed(rests_on))),
         remark=remark,
         beyond=beyond,
@@ -177,14 +204,38 @@ def _declare(
 _KEYWORDS = (*OPTIONS, *(_declare.__kwdefaults__ or ()))
 
 
-def _clauses(given: str | Part | ClaimFunction, outer: Options, proof: Steps = ()) -> list[Clause]:
+def _clauses(
+    given: str | Part | ClaimFunction, outer: Options, proof: Steps = (), grants: tuple[Grant, ...] = ()
+) -> list[Clause]:
     """The conclusions of a statement. A part's own options add to `outer`, and its own proof replaces `proof`."""
     stated = given if isinstance(given, Part) else Part(given)
     options = stated.within(outer)
     _, conclusions = options.conjectures(stated.statement, singly=True)
     steps, count = read_proof(stated.proof or proof, options, conclusions)
+    grants += read_granted(stated.granted, options)
     # Reading the domain now reports a function's unknown parameter where the claim is written.
-    return [Clause(stated.name, conjecture, steps, count) for conjecture in conclusions if conjecture.domain]
+    return [Clause(stated.name, conjecture, steps, count, grants) for conjecture in conclusions if conjecture.domain]
+
+
+def read_uses(given: Uses) -> tuple[str, ...]:
+    return tuple(used.name if isinstance(used, Claim) else str(used) for used in listed(given))
+
+
+def read_files(given: Files) -> tuple[str, ...]:
+    if wrong := [path for path in listed(given) if not isinstance(path, str | os.PathLike) or path == ""]:
+        raise InputError(f'claims takes checks files or folders, such as "lemmas.py", not {wrong[0]!r}')
+    return tuple(map(os.fspath, listed(given)))
+
+
+def read_granted(given: Steps, outer: Options, effort: float = 1) -> tuple[Grant, ...]:
+    """The granted statements. Like steps, they are about the cases of `outer`, unless a `part` says otherwise."""
+    grants = []
+    for one in listed(given):
+        stated = one if isinstance(one, Part) else Part(one)
+        if not isinstance(stated.statement, str) or stated.proof or stated.granted:
+            raise InputError(f"what is granted is a statement with no proof, as text or as part(...), not {one!r}")
+        grants += [Grant(conjecture, effort) for conjecture in stated.within(outer).conjectures(stated.statement)[1]]
+    return tuple(grants)
 
 
 def read_proof(given: Steps, outer: Options, stated: Sequence[Conjecture]) -> tuple[tuple[Clause, ...], str | None]:

@@ -1,17 +1,21 @@
 """What a proof may cite. Nothing is taken on trust: a claim is proved here, once, when a proof first leans on it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from functools import cache, partial
+from pathlib import Path
 
-from anchorproofs.claims.catalog import check_uses, is_the_papers, paper_claims, used_by
-from anchorproofs.claims.declarations import Claim
+from anchorproofs.claims.catalog import check_uses, citable_by, claims_at, is_the_papers, paper_claims, used_by
+from anchorproofs.claims.declarations import Claim, Clause, Files, Grant, Uses, read_files, read_uses
+from anchorproofs.claims.own_records import records_folder
 from anchorproofs.claims.proving import Attempt, attempt
 from anchorproofs.claims.recorded import indexed, replayed
+from anchorproofs.errors import InputError
 from anchorproofs.proof.child import WORK
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Theorem, algebra
-from anchorproofs.search.tactics.matching import is_worth_citing
 from anchorproofs.search.tactics.proof_search import Citation, citation_of
 from anchorproofs.verdicts.goals import goals
 
@@ -36,6 +40,52 @@ def _from_its_claim(goal: Assertion) -> Theorem | None:
     return citation.prove() if citation else None
 
 
+@dataclass(frozen=True)
+class Sources:
+    """What a lemma's proof is told to lean on: the names that it `uses`, and the `claims` in the user's `files`."""
+
+    uses: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+    claims: Known = ()
+
+    @staticmethod
+    def read(uses: Uses, files: Files) -> "Sources":
+        """The sources, with the files loaded. An unknown name, or that of a false claim, is refused."""
+        paths = read_files(files)
+        claims = tuple(claims_at(list(map(Path, paths))))
+        check_uses(claims, claims)
+        return Sources(tuple(_claim_named(name, claims).name for name in read_uses(uses)), paths, claims)
+
+    def attempt(self, clause: Clause, effort: float, *, is_recorded: bool) -> Attempt:
+        """The proof of a lemma from these sources and all of the paper."""
+        used = [_claim_named(name, self.claims) for name in self.uses]
+        citations = _with_the_papers((), used, self.claims, self.claims)
+        records = records_folder() if is_recorded else None
+        return attempt(clause, citations, effort, inherited=_grants(self.claims, self.claims), records=records)
+
+
+def _claim_named(name: str, own: Known) -> Claim:
+    """The user's claim of this name, or else the paper's. The name of a part, or of a proof, stands for its claim."""
+    names: list[str] = []
+    for claims in (own, paper_claims()) if all(claim.name != name for claim in own) else (own,):
+        found = [claim for claim in claims if claim.name == name]
+        found = found or [claim for claim in claims if name in (_proof_name(claim), *part_names(claim))]
+        if len(found) > 1:
+            raise InputError(f"{len(found)} claims have the name {name}")
+        if found and found[0].expect == "refuted":
+            raise InputError(f"{name} is refuted, so no proof can use it")
+        if found:
+            return found[0]
+        names += [claim.name for claim in claims if claim.expect == "holds"]
+    by_case = {known.lower(): known for known in names}
+    near = [*(known for known in by_case if name.lower() in known), *get_close_matches(name.lower(), by_case, 3, 0.4)]
+    nearest = ", ".join(f'"{by_case[known]}"' for known in list(dict.fromkeys(near))[:3])
+    raise InputError(
+        f'no claim has the name "{name}"{f" (nearest: {nearest})" if near else ""}. '
+        "`anchorproofs lemmas` lists the names, and --claims adds your own"
+    )
+
+
 def attempt_part(claim: Claim, index: int, known: Known = ()) -> Attempt:
     """The proof of a part, from the parts before it and what its claim uses. A user's claim may cite the paper too."""
     if not is_the_papers(claim):
@@ -51,11 +101,39 @@ def _place(claim: Claim) -> tuple[str, int, str]:
 @cache
 def _attempt(claim: Claim, index: int, known: Known) -> Attempt:
     check_uses([claim], known)
-    cited = [*_citations(claim, index, known), *_citations_from(used_by(claim, known), known)]
-    if not is_the_papers(claim):
-        cited += paper_citations()
-    part, citations = claim.parts[index], _distinct(cited)
-    return replayed(part, citations) or attempt(part, citations, claim.effort)
+    part, earlier, used = claim.parts[index], _citations(claim, index, known), used_by(claim, known)
+    if is_the_papers(claim):
+        citations = _distinct([*earlier, *_citations_from(used, known)])
+        return replayed(part, citations) or attempt(part, citations, claim.effort)
+    citations = _with_the_papers(earlier, used, citable_by(claim, known), known)
+    inherited = _grants([claim], known)
+    return replayed(part, citations) or attempt(
+        part, citations, claim.effort, inherited=inherited, records=records_folder()
+    )
+
+
+def _with_the_papers(
+    first: Iterable[Citation], used: Sequence[Claim], others: Sequence[Claim], known: Known
+) -> tuple[Citation, ...]:
+    """What a user's proof may cite. The search looks first in the claims that are `used`."""
+    own = [*first, *_citations_from((claim for claim in (*used, *others) if not is_the_papers(claim)), known)]
+    preferred = {citation.assertion for citation in _citations_from(used, known)}
+    citations = [
+        replace(one, is_preferred=True) if one.assertion in preferred else one for one in (*own, *paper_citations())
+    ]
+    return _distinct(citations)
+
+
+def _grants(claims: Iterable[Claim], known: Known) -> list[Grant]:
+    """What is granted to these claims, and to those that they may cite."""
+    reached = list(claims)
+    for claim in reached:
+        reached += [
+            other
+            for other in dict.fromkeys(citable_by(claim, known))
+            if other not in reached and not is_the_papers(other)
+        ]
+    return list(dict.fromkeys(grant for claim in reached for part in claim.parts for grant in part.grants))
 
 
 def _citations_from(claims: Iterable[Claim], known: Known) -> list[Citation]:
@@ -67,14 +145,22 @@ def _citations(claim: Claim, count: int, known: Known) -> Iterator[Citation]:
     parts = list(enumerate(claim.parts[:count])) if claim.expect == "holds" else []
 
     def citation(name: str, index: int, goal: Assertion) -> Citation:
-        return Citation(name, goal, partial(_theorem, claim, index, known, goal), _length(claim, known))
+        return Citation(name, goal, partial(established, claim, index, known, goal), _length(claim, known))
 
-    for index, part in parts:
-        name = f"{claim.name} ({part.name})" if part.name and len(claim.parts) > 1 else claim.name
+    for (index, part), name in zip(parts, part_names(claim), strict=False):
         yield from (citation(name, index, goal) for goal in goals(part.conjecture))
     for index, part in parts:
-        steps = (goal for step in part.proof if not part.induction for goal in goals(step.conjecture))
-        yield from (citation(f"the proof of {claim.name}", index, goal) for goal in filter(is_worth_citing, steps))
+        steps = (goal for _, step in part.numbered() for goal in goals(step.conjecture))
+        yield from (citation(_proof_name(claim), index, goal) for goal in steps)
+
+
+def part_names(claim: Claim) -> list[str]:
+    """The name under which each part is cited."""
+    return [f"{claim.name} ({part.name})" if part.name and len(claim.parts) > 1 else claim.name for part in claim.parts]
+
+
+def _proof_name(claim: Claim) -> str:
+    return f"the proof of {claim.name}"
 
 
 @cache
@@ -83,16 +169,38 @@ def _length(claim: Claim, known: Known) -> int:
     return own + sum(_length(used, known) for used in used_by(claim, known))
 
 
-def _theorem(claim: Claim, index: int, known: Known, goal: Assertion) -> Theorem | None:
-    if not claim.parts[index].proof:
+def established(claim: Claim, index: int, known: Known, goal: Assertion) -> Theorem | None:
+    """The goal, if the proof of this part establishes it. It may rest on granted statements."""
+
+    def from_the_attempt() -> Theorem | None:
+        attempted = attempt_part(claim, index, known)
+        return next((theorem for theorem in (*attempted.theorems, *attempted.steps) if theorem.assertion == goal), None)
+
+    def by_algebra() -> Theorem | None:
         with suppress(DoesNotFollow):
-            return algebra(goal, work=WORK * claim.effort)
-    attempted = attempt_part(claim, index, known)
-    return next((theorem for theorem in (*attempted.theorems, *attempted.steps) if theorem.assertion == goal), None)
+            return None if claim.parts[index].proof else algebra(goal, work=WORK * claim.effort)
+        return None
+
+    # A user's attempt is recorded. Most of the paper's parts take one step, and have no record.
+    return _best((by_algebra, from_the_attempt) if is_the_papers(claim) else (from_the_attempt, by_algebra))
 
 
 def _distinct(citations: Iterable[Citation]) -> tuple[Citation, ...]:
-    first: dict[Assertion, Citation] = {}
+    """One citation for each assertion, under its first name. If that claim does not prove it, a later one may."""
+    alike: dict[Assertion, list[Citation]] = {}
     for citation in citations:
-        first.setdefault(citation.assertion, citation)
-    return tuple(first.values())
+        alike.setdefault(citation.assertion, []).append(citation)
+    return tuple(
+        replace(same[0], prove=partial(_best, [one.prove for one in same])) if same[1:] else same[0]
+        for same in alike.values()
+    )
+
+
+def _best(ways: Sequence[Callable[[], Theorem | None]]) -> Theorem | None:
+    """The first of their theorems that rests on nothing granted, or failing that, the first."""
+    first = None
+    for theorem in filter(None, (way() for way in ways)):
+        if not theorem.hypotheses:
+            return theorem
+        first = first or theorem
+    return first

@@ -6,6 +6,7 @@ from typing import Any
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims import audit
+from anchorproofs.claims.catalog import is_the_papers
 from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
 from anchorproofs.claims.library import Known, attempt_part
@@ -45,7 +46,7 @@ class ClaimResult:
     def exit_status(self) -> int:
         def status(fault: CheckResult) -> int:
             # A step of a proof that does not follow, and is not false, leaves the claim undecided.
-            is_open = fault.proof_fault and not any(step.counterexample for step in fault.proof)
+            is_open = fault.proof_fault and not fault.has_a_false_premise
             return fault.verdict.exit_status or (3 if is_open and self.claim.expect == "holds" else 1)
 
         return min(map(status, self.faults), default=0)
@@ -55,6 +56,8 @@ class ClaimResult:
         """The verdict, or what supports a claim that only holds. Nothing checks that its steps lead to it."""
         if self.verdict != Verdict.HOLDS:
             return str(self.verdict)
+        if any(part.result.follows_from for part in self.parts) and all(part.result.outline for part in self.parts):
+            return "follows from what is granted"
         return "tested steps" if self.steps and not self.faults else "conjectured"
 
 
@@ -74,6 +77,10 @@ def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
         examine(clause, plan, claim.name, partial(attempt_part, claim, index, known), examples, record=records[index])
         for index, clause in enumerate(claim.parts)
     ]
+    if not is_the_papers(claim):
+        parts = [
+            replace(part, result=replace(part.result, uses=claim.uses, claim_files=claim.claim_files)) for part in parts
+        ]
     steps = [
         examine(clause.conjecture, brief, claim.name, record=record)
         for clause, record in zip(claim.steps, records[len(parts) :], strict=True)
@@ -158,6 +165,11 @@ def _command(clause: Clause, result: CheckResult, seed: int) -> str:
     if not any(step.has_written_proof for step in clause.proof):
         steps = clause.opening + [step.conjecture.text for step in clause.proof]
         flags += [word for step in steps for word in ("--proof", step)]
+    alike = (
+        grant.conjecture for grant in clause.granted if grant.conjecture.scope.source == clause.conjecture.scope.source
+    )
+    flags += [word for grant in alike if grant.scope.rule == result.domain.rule for word in ("--granted", grant.text)]
+    flags += [word for path in result.claim_files for word in ("--claims", path)]
     return command("check", result.statement, flags)
 
 

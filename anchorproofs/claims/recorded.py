@@ -1,19 +1,15 @@
 """The proofs that the search found for the paper's claims, kept so that they need only be checked.
 
-A record is a list of lines. Each names a rule, or a kind of tree, and gives its arguments: a whole number stands for
-what an earlier line made. Nothing in it is trusted, since only the rules make theorems. They check all that they are
-given, and they ask Z3 again.
+A record is a list of lines, as record_lines.py writes and reads them.
 
-The file also has an index of what may be cited, so that a search need not read the paper's claims. It is not trusted
-either: an entry is only supposed until the rules have proved it.
+The file also has an index of what may be cited, so that a search need not read the paper's claims. It is not
+trusted: an entry is only supposed until the rules have proved it.
 """
 
 import hashlib
 import json
-import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
@@ -21,44 +17,15 @@ from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.discovery import paper_folder
 from anchorproofs.claims.outline import outline
 from anchorproofs.claims.proving import Attempt
-from anchorproofs.language.core.limits import STATEMENT_LENGTH
-from anchorproofs.language.core.tree import Node, shared
-from anchorproofs.proof.rules import axioms, logic
-from anchorproofs.proof.rules.assertions import KINDS, Assertion, Setting, require, require_tree
-from anchorproofs.proof.rules.listing import RULES
+from anchorproofs.claims.record_lines import MAKERS, MOST_LINES, citing, earlier, value_of, values_of
+from anchorproofs.proof.rules import logic
+from anchorproofs.proof.rules.assertions import Assertion, Setting, require
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
-from anchorproofs.search.tactics.proof_search import Citation, citation_of
+from anchorproofs.search.tactics.proof_search import Citation
 from anchorproofs.verdicts.goals import goals
 
 FILE, FORMAT = paper_folder() / "proofs.json", 1
-# The size of the file, and the length of one record.
-MOST_BYTES, MOST_LINES = 10_000_000, 5_000
-
-
-def _fraction(text: str) -> Fraction:
-    """The number p or p/q. `Fraction` alone would also read 1e999999999, and never finish."""
-    require(re.fullmatch("[0-9]+(/[0-9]+)?", text), "a number must be written as p or p/q")
-    return Fraction(text)
-
-
-def _name(item: object) -> object:
-    """The item, if it is a name. No other is hashed, since tuples that share their parts may take for ever."""
-    require(type(item) is str, "expected a name")
-    return item
-
-
-_NAMED: tuple[Callable[..., Any], ...] = (*RULES, *KINDS, Assertion, Setting)
-# All that a line may name, but for `cite`.
-MAKERS: dict[str, Callable[..., Any]] = {maker.__name__: maker for maker in _NAMED} | {
-    "Fraction": _fraction,
-    "int": lambda text: int(_fraction(text)),
-    "tuple": lambda *items: items,
-    "frozenset": lambda names: frozenset(map(_name, names)),
-    "dict": lambda pairs: {_name(name): tree for name, tree in pairs},
-    "definition": lambda stated: next(
-        (one for one in axioms.definitions(stated.setting) if one.assertion == stated), None
-    ),
-}
+MOST_BYTES = 10_000_000
 
 
 def digest(clause: Clause) -> str:
@@ -89,19 +56,8 @@ def replayed(clause: Clause, citations: Sequence[Citation]) -> Attempt | None:
 
 def _replay(record: Mapping[str, Any], clause: Clause, citations: Sequence[Citation]) -> Attempt:
     cited: dict[Theorem, str] = {}
-
-    def cite(assertion: Assertion) -> Theorem | None:
-        citation = citation_of(assertion, citations)
-        theorem = citation.prove() if citation else None
-        if citation and theorem:
-            cited[theorem] = citation.name
-        return theorem
-
-    require(len(record["lines"]) <= MOST_LINES, "the record is too long")
-    values, makers = list[Any](), MAKERS | {"cite": cite}
-    for line in record["lines"]:
-        values.append(value_of(line, values, makers))
-    theorems, steps = ([_earlier(place, values) for place in record[key]] for key in ("theorems", "steps"))
+    values = values_of(record["lines"], MAKERS | {"cite": citing(citations, cited)})
+    theorems, steps = ([earlier(place, values) for place in record[key]] for key in ("theorems", "steps"))
     are_closed = all(isinstance(value, Theorem) and not value.hypotheses for value in (*theorems, *steps))
     require(are_closed and theorems, "a record must end with theorems that rest on no hypothesis")
     require([theorem.assertion for theorem in theorems] == goals(clause.conjecture), "they must be the claim's")
@@ -134,7 +90,7 @@ def indexed(afresh: Callable[[Assertion], Theorem | None]) -> tuple[Citation, ..
         for line in index["lines"]:
             values.append(value_of(line, values, MAKERS))
         for name, place, length, *home in index["citations"]:
-            goal = _earlier(place, values)
+            goal = earlier(place, values)
             require((type(name), type(goal), type(length)) == (str, Assertion, int), "an entry is not well formed")
             homes[goal] = home
             citations.append(Citation(name, goal, partial(prove, goal), length))
@@ -160,25 +116,6 @@ def _theorem_at(home: Sequence[Any], goal: Assertion, cite: Callable[[Assertion]
         if isinstance(theorem, Theorem) and theorem.assertion == goal and not theorem.hypotheses:
             return theorem
     return None
-
-
-def value_of(line: Sequence[Any], values: Sequence[Any], makers: Mapping[str, Callable[..., Any]]) -> Any:
-    """What a line of a record makes, given the `values` of the lines before it."""
-    maker, *written = line
-    require(maker in makers, "a line must name a rule or a kind of tree")
-    require(all(len(arg) <= STATEMENT_LENGTH for arg in written if type(arg) is str), "a text is too long")
-    arguments = [arg if arg is None or type(arg) in (str, bool, float) else _earlier(arg, values) for arg in written]
-    value = makers[maker](*arguments)
-    require(value is not None, "what is cited must be proved")
-    if isinstance(value, Node):
-        require_tree(value)
-        return shared(value)
-    return value
-
-
-def _earlier(place: Any, values: Sequence[Any]) -> Any:
-    require(type(place) is int and 0 <= place < len(values), "a reference must be to an earlier line")
-    return values[place]
 
 
 def _require_steps(clause: Clause, made: Sequence[Theorem], granted: frozenset[Hypothesis]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import json
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
@@ -12,6 +13,9 @@ from typing import Any
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause
+from anchorproofs.claims.granted import Granted
+from anchorproofs.claims.missing import Missing
+from anchorproofs.claims.options import Options
 from anchorproofs.claims.outline import ProofStep
 from anchorproofs.claims.remembered import PastCase
 from anchorproofs.claims.sharpness import Tightness
@@ -25,7 +29,6 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import one_strength_note
 from anchorproofs.search.tightness.profile import Profile
 from anchorproofs.search.worst.worst_case import Violation
-from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
@@ -59,6 +62,8 @@ class CheckResult:
     or refuted, `tried` says how far the cases went. A proved statement has an `outline`. If a proof was given, `proof`
     holds its steps up to the first that does not follow, and `proof_fault` says where it breaks.
     `typical` is the median ratio of the smaller side to the larger over the random cases.
+    `missing` is what the search knew where it stopped. `granted` holds the granted statements. If a proof rests on
+    some, `follows_from` lists those, and its `outline` proves the statement only if they are true.
     """
 
     statement: str
@@ -76,21 +81,44 @@ class CheckResult:
     proof: tuple[WrittenStep, ...] = field(default=(), kw_only=True)
     clause: Clause | None = field(default=None, kw_only=True, repr=False)
     typical: float | None = field(default=None, kw_only=True)
+    missing: Missing | None = field(default=None, kw_only=True)
+    granted: tuple[Granted, ...] = field(default=(), kw_only=True)
+    follows_from: tuple[str, ...] = field(default=(), kw_only=True)
+    uses: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    claim_files: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
 
     @property
     def verdict(self) -> Verdict:
         return self.judgement.verdict
 
     @property
+    def has_a_false_premise(self) -> bool:
+        """Whether a step of the written proof, or a granted statement, has a counterexample."""
+        return any(step.counterexample for step in self.proof) or any(one.counterexample for one in self.granted)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether neither the statement nor a step of its proof has a counterexample."""
+        return self.verdict != Verdict.REFUTED and not any(step.counterexample for step in self.proof)
+
+    @property
     def proof_fault(self) -> str | None:
+        false = (one for one in self.granted if one.counterexample)
+        faults = [
+            f"a granted statement is false, and was not used: {one.statement}\nat {one.counterexample}" for one in false
+        ]
+        return "\n".join(filter(None, (*faults, self._gap))) or None
+
+    @property
+    def _gap(self) -> str | None:
         for step in self.proof:
             if step.counterexample:
                 return f"step {step.number} is false: {step.statement}\nat {step.counterexample}"
             if not step.follows:
                 held = step.cases.decided + step.cases.tight
                 return f"step {step.number} does not follow, though it held in {held} cases: {step.statement}"
-        is_open = self.clause and self.verdict in (Verdict.HOLDS, Verdict.UNDECIDED)
-        return "each step follows, but the statement does not follow from them" if is_open else None
+        is_unreached = self.clause and self.verdict in (Verdict.HOLDS, Verdict.UNDECIDED) and not self.follows_from
+        return "each step follows, but the statement does not follow from them" if is_unreached else None
 
     @property
     def tightness(self) -> float | None:
@@ -120,8 +148,10 @@ class CheckResult:
     def claim_line(self) -> str:
         """A line to paste into a checks file. That of a refutation pins its counterexample."""
         arguments = [_quoted(self.statement), *_scope(self.domain, self.wording)]
-        if self.clause and not (self.proof_fault or self.counterexample):
+        if self.clause and not (self._gap or self.counterexample):
             arguments += _proof(self.clause)
+        if not self.counterexample:
+            arguments += self._leaning()
         if self.effort > 1:
             arguments.append(f"effort={self.effort:g}")
         if self.counterexample:
@@ -131,6 +161,15 @@ class CheckResult:
             if case := {name: given for name, given in (("population", population), ("values", free)) if given}:
                 arguments.append(f"counterexample={_quoted(case)}")
         return f"claim({', '.join(arguments)})"
+
+    def _leaning(self) -> Iterator[str]:
+        """The arguments of `claim` that say what its proof may lean on. A false grant is left out."""
+        shared, true = _scope(self.domain, self.wording), (one for one in self.granted if not one.counterexample)
+        granted = [_as_a_step(Clause(None, one.conjecture), shared) for one in true]
+        given = {"uses": map(_quoted, self.uses), "claims": map(_quoted, self.claim_files), "granted": granted}
+        for keyword, items in given.items():
+            if listed := ", ".join(items):
+                yield f"{keyword}=[{listed}]"
 
     def to_json(self) -> dict[str, Any]:
         # `verify` also opens what --json prints, and takes a file with no format to be about the paper's chain.
@@ -154,6 +193,9 @@ class CheckResult:
             "outline": [step.to_json() for step in self.outline],
             "proof": [step.to_json() for step in self.proof],
             "proof_fault": self.proof_fault,
+            "missing": json_of(self.missing),
+            "granted": [one.to_json() for one in self.granted],
+            "follows_from": list(self.follows_from),
         }
 
     def _rows(self) -> Iterator[Row]:
@@ -161,11 +203,13 @@ class CheckResult:
         if self.wording.read_as_lam:
             yield "note", self._note_of_one_strength()
         yield {Verdict.PROVED: "by", Verdict.HOLDS: "note"}.get(self.verdict, "because"), self.reason
-        if self.reason == BY_THE_RULES:
+        yield from self._rows_of_grants()
+        if self.reason == BY_THE_RULES or self.follows_from:
             yield "outline", "\n".join(_numbered(self.outline))
         yield "cases", str(self.cases)
         yield "tried", self.tried
         yield "proof", self.proof_fault
+        yield from self.missing.rows if self.missing else ()
         if self.counterexample:
             yield "simplest", str(self.counterexample)
             if self.worst and self.worst.setting != self.counterexample.setting:
@@ -176,8 +220,17 @@ class CheckResult:
         # A claim that is a Python function has no commands, and no text to paste.
         if self.verdict.exit_status == 0 or (self.counterexample and self.counterexample.commands):
             yield "keep it", self.claim_line
-            if "population=read_population(" in self.claim_line:
-                yield "", "# after: from anchorproofs import claim, read_population"
+            if needed := [
+                name for name in ("part", "read_population") if re.search(rf"[=[ ]{name}\(", self.claim_line)
+            ]:
+                yield "", f"# after: from anchorproofs import claim, {', '.join(needed)}"
+
+    def _rows_of_grants(self) -> Iterator[Row]:
+        if self.follows_from:
+            doubt = "so some of that is false" if self.counterexample else "which is not proved here"
+            yield "follows", "\n".join([f"from what is granted, {doubt}:", *self.follows_from])
+        unused = [one for one in self.granted if not (one.counterexample or one.statement in self.follows_from)]
+        yield "not used", "\n".join(f"granted: {one.statement}" for one in unused if not self.counterexample)
 
     def _note_of_one_strength(self) -> str:
         """The note for a statement that names people's own strengths, and was checked where they have none."""
@@ -245,16 +298,20 @@ def _scope(domain: Domain, wording: Wording) -> list[str]:
 
 def _proof(clause: Clause) -> list[str]:
     """The argument that gives the clause's proof, if it has one."""
-
-    def scope(conjecture: Conjecture) -> list[str]:
-        return _scope(conjecture.domain, Wording.of([conjecture]))
-
-    steps, shared = list(map(_quoted, clause.opening)), scope(clause.conjecture)
-    for step in clause.proof:
-        text = _quoted(step.conjecture.text)
-        own = [argument for argument in scope(step.conjecture) if argument not in shared] + _proof(step)
-        steps.append(f"part({', '.join([text, *own])})" if own else text)
+    shared = _scope(clause.conjecture.domain, Wording.of([clause.conjecture]))
+    steps = [*map(_quoted, clause.opening), *(_as_a_step(step, shared) for step in clause.proof)]
     return [f"proof=[{', '.join(steps)}]"] if steps else []
+
+
+def _as_a_step(step: Clause, shared: Sequence[str]) -> str:
+    """The step as text, or as a `part` if it has a proof, or other options than the `shared` ones."""
+    scope, text = _scope(step.conjecture.domain, Wording.of([step.conjecture])), _quoted(step.conjecture.text)
+    own = [argument for argument in scope if argument not in shared]
+    # A default goes without saying, but not where the lemma has something else.
+    lacking = {argument.partition("=")[0] for argument in shared} - {argument.partition("=")[0] for argument in scope}
+    own += [f"{name}={_quoted(getattr(Options(), name))}" for name in ("population", "people") if name in lacking]
+    own += _proof(step)
+    return f"part({', '.join([text, *own])})" if own else text
 
 
 def _quoted(value: object) -> str:

@@ -16,6 +16,8 @@ from anchorproofs.cli.output import note, show, working
 from anchorproofs.writing import check_file_writable
 
 if TYPE_CHECKING:
+    from anchorproofs.claims.check import Plan
+    from anchorproofs.claims.results import CheckResult
     from anchorproofs.claims.wording import Wording
     from anchorproofs.language.reading.parser import Sequent
 
@@ -30,6 +32,16 @@ app = typer.Typer(
 # A statement may start with a minus sign.
 _TAKES_A_STATEMENT = {"ignore_unknown_options": True}
 
+Save = Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")]
+Proof = Annotated[list[str] | None, typer.Option(help="A statement on the way to this one. Repeatable.")]
+Uses = Annotated[list[str] | None, typer.Option(help="The name of a claim to look in first. Repeatable.")]
+Claims = Annotated[
+    list[str] | None, typer.Option(help="A checks file or folder, whose proved claims may be cited. Repeatable.")
+]
+Granted = Annotated[
+    list[str] | None, typer.Option(help="A lemma to take as true. What needs it at best holds. Repeatable.")
+]
+
 app.command()(reports.report)
 
 
@@ -41,26 +53,64 @@ def check(
     cases: CertifiedCases = None,
     seed: Seed = 0,
     effort: EffortOption = 1,
-    save: Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")] = None,
+    save: Save = None,
     as_json: Json = False,
-    proof: Annotated[list[str] | None, typer.Option(help="A statement on the way to this one. Repeatable.")] = None,
+    proof: Proof = None,
+    uses: Uses = None,
+    claims: Claims = None,
+    granted: Granted = None,
 ) -> None:
     """Try one lemma: a proof, a counterexample, or the evidence."""
+    from anchorproofs.claims.check import Plan
+
+    leaning = {"proof": proof, "uses": uses, "claims": claims, "granted": granted}
+    result = _try_a_lemma(statement, options, Plan.for_a_check(cases, seed, effort), leaning, save, as_json)
+    raise typer.Exit(result.verdict.exit_status)
+
+
+@app.command(context_settings=_TAKES_A_STATEMENT)
+@about_a_statement()
+def prove(
+    statement: str,
+    options: dict[str, Any],
+    seed: Seed = 0,
+    effort: EffortOption = 1,
+    save: Save = None,
+    as_json: Json = False,
+    proof: Proof = None,
+    uses: Uses = None,
+    claims: Claims = None,
+    granted: Granted = None,
+) -> None:
+    """Seek a proof of one lemma, or say what is missing. Exit 0 if it is proved, 1 if it is refuted, and else 3."""
+    from anchorproofs.claims.check import Plan
+
+    leaning = {"proof": proof, "uses": uses, "claims": claims, "granted": granted}
+    result = _try_a_lemma(statement, options, Plan.for_a_proof(seed, effort), leaning, save, as_json)
+    raise typer.Exit(3 if result.verdict == "holds" else result.verdict.exit_status)
+
+
+def _try_a_lemma(
+    statement: str, options: dict[str, Any], plan: "Plan", leaning: dict[str, Any], save: Path | None, as_json: bool
+) -> "CheckResult":
+    """Check the lemma by this plan, show the result, and save any counterexample."""
     from anchorproofs.claims import saved
-    from anchorproofs.claims.check import Plan, check_lemma
+    from anchorproofs.claims.check import check_lemma
     from anchorproofs.claims.options import Options
 
     if save:
         check_file_writable(save)
-    plan, given, announced = Plan.for_a_check(cases, seed, effort), Options(**options), []
-    with working("checking", plan.limit) as print_above_the_bar:
+    given, announced, leaning = Options(**options), [], {name: items or () for name, items in leaning.items()}
+    with working("proving" if plan.asks_for_a_proof else "checking", plan.limit) as print_above_the_bar:
 
         def announce(line: str) -> None:
             announced.append(line)
             print_above_the_bar(line)
 
         is_watched = sys.stdout.isatty() and not as_json
-        result = check_lemma(*given.conjectures(statement), plan, given, proof or (), announce if is_watched else None)
+        result = check_lemma(
+            *given.conjectures(statement), plan, given, announce=announce if is_watched else None, **leaning
+        )
     # Both are tried, so that a closed pipe loses no file and a full disk no result.
     try:
         show(str(result).removeprefix(f"{announced[0]}\n") if announced else result, as_json)
@@ -69,7 +119,26 @@ def check(
             saved.save(result, save)
     if save:
         note(f"saved the counterexample to {save}" if result.counterexample else f"no counterexample to save to {save}")
-    raise typer.Exit(result.verdict.exit_status)
+    return result
+
+
+@app.command(context_settings=_TAKES_A_STATEMENT)
+def lemmas(
+    word: Annotated[str | None, typer.Argument(help='A word of a name, or a quantity such as W1 or "Var[U]".')] = None,
+    claims: Claims = None,
+    as_json: Json = False,
+) -> None:
+    """List what a proof can cite, with the steps of each proof."""
+    from anchorproofs.claims.lemmas import lemmas
+    from anchorproofs.claims.library import Sources
+
+    found = lemmas(word, Sources.read((), claims or ()).claims)
+    if found.lemmas or as_json:
+        show(found, as_json)
+    for reason in found.left_out:
+        note(f"left out: {reason}")
+    if not found.lemmas:
+        note(f"no proved lemma has {word} in its name, its statement or its steps")
 
 
 @app.command("eval", context_settings=_TAKES_A_STATEMENT)

@@ -14,7 +14,7 @@ import pytest
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.update import RULE
-from anchorproofs.claims import recorded
+from anchorproofs.claims import record_lines, recorded
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
@@ -107,14 +107,14 @@ def theorems_of(lines):
     def algebra(goal, facts, integrates, work):
         return logic.algebra(goal, facts, integrates, WORK)
 
-    makers, values, refused = recorded.MAKERS | {"cite": logic.suppose, "algebra": algebra}, [], set()
+    makers, values, refused = record_lines.MAKERS | {"cite": logic.suppose, "algebra": algebra}, [], set()
     for index, line in enumerate(lines):
         values.append(None)
         if refused.isdisjoint(one for one in line if type(one) is int):
             # What only holds a rule's arguments may fail as it likes.
             faults = (TypeError, ValueError) if line[0] in ("dict", "frozenset", "Number") else ()
             with suppress(DoesNotFollow, InputError, *faults):
-                values[-1] = recorded.value_of(line, values[:index], makers)
+                values[-1] = record_lines.value_of(line, values[:index], makers)
         if values[-1] is None:
             refused.add(index)
     return [one for one in values if isinstance(one, Theorem)]
