@@ -11,7 +11,7 @@ FILES = [path for path in sorted(PACKAGE.rglob("*.py")) if not path.name.startsw
 TRUSTED = ("numbers", "chains", "language", "bounds", "evaluation", "proof", "verdicts")
 # What reads a statement and judges it, what the prover's process runs, and the rules that a search may call.
 MAKERS_OF_VERDICTS = ("verdicts.conjecture", "verdicts.decision", "proof.validity", "proof.rules.contradiction")
-MAKERS_OF_VERDICTS += ("proof.rules.averaging", "proof.rules.axioms")
+MAKERS_OF_VERDICTS += ("proof.rules.averaging", "proof.rules.axioms", "proof.rules.inequalities", "proof.rules.people")
 
 
 def layer(path):
@@ -33,7 +33,11 @@ def test_the_manual_lists_the_files_that_a_verdict_imports_and_those_that_it_doe
     trusted = {path for path in FILES if layer(path) in TRUSTED}
     assert read == {path.name for path in trusted & imported} | {"decoding.py"}
     assert unread == {path.name for path in trusted - imported} | {"test_layout.py"}
-    assert {layer(path) for path in imported - trusted if path.parent != PACKAGE} == {"estimates", "surveys"}
+    assert {layer(path) for path in imported - trusted if path.parent != PACKAGE} == {
+        "estimates",
+        "manuscripts",
+        "surveys",
+    }
 
 
 def test_the_manual_lists_every_trusted_file_that_computes_with_numpy():

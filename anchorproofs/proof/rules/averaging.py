@@ -1,6 +1,6 @@
 """The rules of analysis: from an inequality at every point to one between means, integrals, distances or limits."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from anchorproofs.language.core.builtins import builtin_name, is_random
@@ -11,10 +11,8 @@ from anchorproofs.language.core.walks import conjunction, map_children
 from anchorproofs.proof.rules.assertions import (
     NOUGHT,
     UNIT,
-    Assertion,
     DoesNotFollow,
     in_range,
-    is_numeric_variable,
     point_ranges,
     require,
     variables_of,
@@ -30,7 +28,7 @@ from anchorproofs.proof.rules.randomness import (
     require_independent,
     source,
 )
-from anchorproofs.proof.rules.theorem import Theorem, inference, made
+from anchorproofs.proof.rules.theorem import Theorem, derived, for_all, inference
 
 _WEAKENED = {"<": "<=", "<=": "<=", "==": "==", ">=": ">=", ">": ">="}
 
@@ -43,10 +41,10 @@ def average(theorem: Theorem, outcomes: Mapping[str, Node]) -> Theorem:
     """
     relation, sides = _comparison(theorem)
     require(all(is_bounded(side, frozenset(outcomes)) for side in sides), "what is averaged must be bounded")
-    assumed = _for_all(theorem, outcomes, ranges_of(outcomes))
+    assumed = for_all(theorem, outcomes, ranges_of(outcomes))
     assumed += [limit for outcome in outcomes.values() for limit in in_unit_interval(outcome)]
     means = tuple(mean_of(side, outcomes, theorem.assertion.setting) for side in sides)
-    return _then(theorem, "average", assumed, Compare(relation, means))
+    return derived(theorem, "average", assumed, Compare(relation, means))
 
 
 @inference
@@ -61,9 +59,9 @@ def layers(theorem: Theorem, name: str, low: Node, high: Node) -> Theorem:
         match assumption:
             case Compare("!=", (left, point)) if left == variable and name not in variables_of(point):
                 between.append(assumption)
-    assumed = [*_for_all(theorem, [name], between), Compare("<=", (low, high))]
+    assumed = [*for_all(theorem, [name], between), Compare("<=", (low, high))]
     integrals = tuple(Binder("integral", (side, low, high), name) for side in sides)
-    return _then(theorem, "layers", assumed, Compare(relation, integrals))
+    return derived(theorem, "layers", assumed, Compare(relation, integrals))
 
 
 @inference
@@ -84,7 +82,7 @@ def limit(theorem: Theorem, rate: Node, count: str) -> Theorem:
     assumed = [given for given in theorem.assertion.assumptions if given != Compare(">=", (Name(count), NOUGHT))]
     require(count in setting.wholes - theorem.held, "a limit needs the inequality for every whole number")
     require(count not in variables_of(rate, conclusion, *assumed), "a limit's variable may stand only in the power")
-    return _then(theorem, "limit", [*assumed, *in_range(rate, STRENGTH_RANGE)], conclusion)
+    return derived(theorem, "limit", [*assumed, *in_range(rate, STRENGTH_RANGE)], conclusion)
 
 
 @inference
@@ -114,7 +112,7 @@ def coupling(theorem: Theorem, first: Node, second: Node) -> Theorem:
         mixed.append(substitute(side, end) if is_distance else mean_of(side, end))
     assumed = _for_all_points(theorem, [x, y]) + in_unit_interval(first) + in_unit_interval(second)
     bound = Arithmetic("+", (constant, Arithmetic("*", (factor, Call(metric, (first, second))))))
-    return _then(theorem, "coupling", assumed, Compare("<=", (gap.with_children(tuple(mixed)), bound)))
+    return derived(theorem, "coupling", assumed, Compare("<=", (gap.with_children(tuple(mixed)), bound)))
 
 
 def _cost(node: Node) -> tuple[str, str, str]:
@@ -147,12 +145,12 @@ def overlap(theorem: Theorem) -> Theorem:
     common = variables_of(rounds, lam) | variables_of(body) - {r}
     require(len({*names}) == 3 and common.isdisjoint(names), "the lower bound must be the same for every start")
     require(is_bounded(body, frozenset([r])), "what is integrated must be bounded")
-    assumed = _for_all(theorem, names, [*point_ranges(names), Compare("<=", (Name(y), Name(z)))])
+    assumed = for_all(theorem, names, [*point_ranges(names), Compare("<=", (Name(y), Name(z)))])
     assumed += point_ranges([start.name, y])
     rest = Arithmetic("-", (UNIT, Binder("integral", (body, NOUGHT, UNIT), r)))
     bound = Arithmetic("*", (rest, Bracket("P", (Compare("!=", (start, Name(y))),))))
     distance = Call("TV", (chain, Call("X", (rounds, Name(y), lam))))
-    return _then(theorem, "overlap", assumed, Compare("<=", (distance, bound)))
+    return derived(theorem, "overlap", assumed, Compare("<=", (distance, bound)))
 
 
 @inference
@@ -167,9 +165,9 @@ def worst_start(theorem: Theorem) -> Theorem:
     require(theorem.assertion.setting.is_integer(rounds), "the number of rounds must be whole")
     assumed = [*_for_all_points(theorem, [x]), Compare(">=", (rounds, NOUGHT)), *in_range(lam, STRENGTH_RANGE)]
     if metric == "W1":
-        return _then(theorem, "definition of d_mix", assumed, Compare("<=", (Call("d_mix", (rounds, lam)), bound)))
+        return derived(theorem, "definition of d_mix", assumed, Compare("<=", (Call("d_mix", (rounds, lam)), bound)))
     conclusion = Compare("<=", (Call("t_mix_tv", (bound, lam)), rounds))
-    return _then(theorem, "definition of t_mix_tv", [*assumed, Compare(">", (bound, NOUGHT))], conclusion)
+    return derived(theorem, "definition of t_mix_tv", [*assumed, Compare(">", (bound, NOUGHT))], conclusion)
 
 
 @inference
@@ -210,9 +208,9 @@ def change_of_variables(theorem: Theorem, integral: Node) -> Theorem:
     inside = [Compare(">", (outcome, ends[0])), Compare("<=", (outcome, ends[1])), Compare("!=", (outcome, atom))]
     weight = substitute(weight, {name: Arithmetic("/", (Arithmetic("-", (outcome, offset)), slope))})
     mean = Arithmetic("/", (Bracket("E", (Arithmetic("*", (weight, conjunction(inside))),)), slope))
-    assumed = _for_all(theorem, [z], theorem.assertion.assumptions[-1:]) + in_unit_interval(outcome)
+    assumed = for_all(theorem, [z], theorem.assertion.assumptions[-1:]) + in_unit_interval(outcome)
     assumed += [Compare(">", (slope, NOUGHT)), Compare("<=", (low, high))]
-    return _then(theorem, "change of variables", assumed, Compare("==", (integral, mean)))
+    return derived(theorem, "change of variables", assumed, Compare("==", (integral, mean)))
 
 
 def _comparison(theorem: Theorem) -> tuple[str, tuple[Node, ...]]:
@@ -222,19 +220,5 @@ def _comparison(theorem: Theorem) -> tuple[str, tuple[Node, ...]]:
     return _WEAKENED[conclusion.op], conclusion.args
 
 
-def _for_all(theorem: Theorem, names: Collection[str], limits: Sequence[Node]) -> list[Node]:
-    """The other assumptions, if the theorem assumes nothing of these real variables but the `limits`."""
-    assumed = [given for given in theorem.assertion.assumptions if given not in limits]
-    require(variables_of(*assumed).isdisjoint(names), "the premise must hold for all values of the variable")
-    is_real = all(is_numeric_variable(name) and name not in theorem.assertion.setting.wholes for name in names)
-    require(is_real, "the variable must be a real number")
-    require(theorem.assertion.setting.parameters.isdisjoint(names), "a variable of the population keeps its value")
-    return assumed
-
-
 def _for_all_points(theorem: Theorem, names: Collection[str]) -> list[Node]:
-    return _for_all(theorem, names, point_ranges(names))
-
-
-def _then(theorem: Theorem, rule: str, assumptions: Sequence[Node], conclusion: Node) -> Theorem:
-    return made(Assertion(theorem.assertion.setting, tuple(assumptions), conclusion), rule, theorem)
+    return for_all(theorem, names, point_ranges(names))

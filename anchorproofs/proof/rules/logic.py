@@ -69,8 +69,8 @@ def instance(theorem: Theorem, values: Mapping[str, Node], setting: Setting) -> 
     limits += [limit for law in laws.values() for limit in in_unit_interval(law)]
     if laws:
         _require_independent_laws(general, laws)
-    special = general.at(values)
-    return made(replace(special, setting=setting, assumptions=(*limits, *special.assumptions)), "instance", theorem)
+    special = replace(general, setting=setting).at(values)
+    return made(replace(special, assumptions=(*limits, *special.assumptions)), "instance", theorem)
 
 
 def _require_independent_laws(general: Assertion, laws: Mapping[str, Node]) -> None:

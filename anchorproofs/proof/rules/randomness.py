@@ -22,8 +22,16 @@ from anchorproofs.language.core.tree import (
     shared,
 )
 from anchorproofs.language.core.variables import EXTREME_STRENGTHS, LAWS, STRENGTH_OF, STRENGTH_RANGE
-from anchorproofs.language.core.walks import map_children
-from anchorproofs.proof.rules.assertions import DoesNotFollow, Setting, in_range, point_ranges, require, variables_of
+from anchorproofs.language.core.walks import conjunction, map_children
+from anchorproofs.proof.rules.assertions import (
+    UNIT,
+    DoesNotFollow,
+    Setting,
+    in_range,
+    point_ranges,
+    require,
+    variables_of,
+)
 
 U, V = map(Name, STRENGTH_OF)
 LAM_U, LAM_V, LAM_MIN, LAM_MAX = (Own(name, ()) for name in (*STRENGTH_OF.values(), *EXTREME_STRENGTHS))
@@ -96,6 +104,13 @@ def in_unit_interval(outcome: Node) -> list[Node]:
         return []
     require(not is_random(start), "the random variable must be a draw, or a chain from one or from a point")
     return in_range(start)
+
+
+def surely_in_unit_interval(outcome: Node) -> list[Node]:
+    """The conditions under which any random variable lies in [0, 1]. For a function of draws, that is a chance of 1."""
+    if source(origin(outcome)) or not is_random(origin(outcome)):
+        return in_unit_interval(outcome)
+    return [Compare("==", (Bracket("P", (conjunction(in_range(outcome)),)), UNIT))]
 
 
 def ranges_of(outcomes: Mapping[str, Node]) -> list[Node]:

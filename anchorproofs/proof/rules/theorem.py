@@ -1,13 +1,22 @@
 """A theorem, the one function that makes one, and the check on what a rule is given. Only the rules may import this."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
 from functools import partial, wraps
 from typing import Any, ParamSpec
 
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Node
-from anchorproofs.proof.rules.assertions import Assertion, Malformed, Setting, explicit, require_tree
+from anchorproofs.proof.rules.assertions import (
+    Assertion,
+    Malformed,
+    Setting,
+    explicit,
+    is_numeric_variable,
+    require,
+    require_tree,
+    variables_of,
+)
 
 _Arguments = ParamSpec("_Arguments")
 _SEAL = object()
@@ -50,6 +59,21 @@ def made(
     if hypotheses is None:
         hypotheses = frozenset().union(*(premise.hypotheses for premise in premises))
     return Theorem(assertion, rule, premises, hypotheses, _SEAL)
+
+
+def derived(theorem: Theorem, rule: str, assumptions: Sequence[Node], conclusion: Node) -> Theorem:
+    """What a rule gives from one theorem, in its setting."""
+    return made(Assertion(theorem.assertion.setting, tuple(assumptions), conclusion), rule, theorem)
+
+
+def for_all(theorem: Theorem, names: Collection[str], limits: Sequence[Node]) -> list[Node]:
+    """The other assumptions, if the theorem assumes nothing of these real variables but the `limits`."""
+    assumed = [given for given in theorem.assertion.assumptions if given not in limits]
+    require(variables_of(*assumed).isdisjoint(names), "the premise must hold for all values of the variable")
+    is_real = all(is_numeric_variable(name) and name not in theorem.assertion.setting.wholes for name in names)
+    require(is_real, "the variable must be a real number")
+    require(theorem.assertion.setting.parameters.isdisjoint(names), "a variable of the population keeps its value")
+    return assumed
 
 
 def inference(rule: Callable[_Arguments, Theorem]) -> Callable[_Arguments, Theorem]:

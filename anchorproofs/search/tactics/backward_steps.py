@@ -4,19 +4,52 @@ Most are statements at a point, of which the goal is the mean or the integral.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
 
 from anchorproofs.language.core.builtins import builtin_name, is_random
 from anchorproofs.language.core.rewriting import substitute
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number
+from anchorproofs.language.core.tree import (
+    OWN_STRENGTHS,
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+    number,
+)
 from anchorproofs.language.core.walks import map_children, walk
-from anchorproofs.proof.rules import averaging
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, point_ranges, variables_of
+from anchorproofs.proof.rules import averaging, inequalities, logic, people
+from anchorproofs.proof.rules.assertions import (
+    NOUGHT,
+    UNIT,
+    Assertion,
+    DoesNotFollow,
+    Setting,
+    point_ranges,
+    reads_own,
+    variables_of,
+)
 from anchorproofs.proof.rules.linearity import NormalForm, normalised
 from anchorproofs.proof.rules.logic import Theorem
-from anchorproofs.proof.rules.randomness import replaced, source
+from anchorproofs.proof.rules.randomness import (
+    LAM_U,
+    LAM_V,
+    U,
+    V,
+    pointwise_parts,
+    ranges_of,
+    replaced,
+    source,
+    sources,
+)
 from anchorproofs.search.tactics.matching import (
     filled,
     fresh,
@@ -27,8 +60,8 @@ from anchorproofs.search.tactics.matching import (
     smaller_first,
 )
 
-# For the drift rule: a function h of the state s, and the multiples of E[h(X(1, s))] - h(s) to try.
-_DRIFTS = {"(s - theta)^2": ("1/(1 - lam)", "2/(1 - lam^2)"), "s": ("2/(1 - lam)", "-2/(1 - lam)")}
+# For the drift rule: a function h of the state s and of m = θ, and the multiples of E[h(X(1, s))] - h(s) to try.
+_DRIFTS = {"(s - m)^2": ("1/(1 - lam)", "2/(1 - lam^2)"), "s": ("2/(1 - lam)", "-2/(1 - lam)")}
 # A slope of each function at a. For a convex one it is a subgradient, so the tangent gives Jensen's inequality.
 _SLOPES = {"SC": "2*G(a) - 1", "abs": "2*P[a >= 0] - 1", "exp": "exp(a)", "sqrt": "1/(2*sqrt(a))"}
 
@@ -45,7 +78,9 @@ def routes(goal: Assertion) -> Iterator[Route]:
     stated = smaller_first(goal.conclusion)
     if not isinstance(stated, Compare) or stated.op == "!=":
         return
-    for rule in (_by_supremum, _by_coupling, _by_layers, _by_the_pair, _by_a_later_start, _by_average):
+    yield from _by_other_bliss_points(goal)
+    ways = [_by_supremum, _by_coupling, _by_hardy, _by_the_people, _by_layers, _by_the_pair, _by_a_later_start]
+    for rule in (*ways, _by_average, _by_jensen):
         yield from rule(goal, stated)
 
 
@@ -97,13 +132,124 @@ def _by_layers(goal: Assertion, stated: Compare) -> Iterator[Route]:
         """The side's integrand, with what is not under an integral spread evenly over the range."""
         rest = _tangent(side, lambda node: NOUGHT if isinstance(node, Binder) and node.args[1:] == limits else None)
         inner = _tangent(side, integrand)
-        if NormalForm(goal.setting).of(rest) == NOUGHT:
+        form, length = NormalForm(goal.setting), Arithmetic("-", limits[::-1])
+        if form.of(rest) == NOUGHT:
             return inner
+        # A multiple of the range's length is spread without dividing, as that length may be 0.
+        height = _everywhere(rest, length, UNIT)
+        if form.of(rest) == form.of(Arithmetic("*", (height, length))):
+            return filled("a - c + k", a=inner, c=rest, k=height)
         return filled("a - c + c/(q - p)", a=inner, c=rest, p=limits[0], q=limits[1])
 
     between = (Compare(">", (Name(name), limits[0])), Compare("<", (Name(name), limits[1])))
     premise = Assertion(goal.setting, (*goal.assumptions, *between), map_children(stated, spread))
     yield Route(premise, partial(averaging.layers, name=name, low=limits[0], high=limits[1]))
+
+
+def _by_hardy(goal: Assertion, stated: Compare) -> Iterator[Route]:
+    """The routes to an integral of weight*f that is at most 0, where the weight is monotone."""
+    match stated:
+        case Compare("<=", (Binder("integral", (Arithmetic("*"), *ends)) as integral, large)):
+            x, y = _named(goal, "x", "y")
+        case _:
+            return
+    for from_the_left in (True, False) if (*ends, large) == (NOUGHT, UNIT, NOUGHT) else ():
+        premise = _for_points(goal, [x, y], inequalities.premise_of_hardy(integral, x, y, from_the_left))
+        in_order = replace(premise, assumptions=(*premise.assumptions, Compare("<=", (Name(x), Name(y)))))
+        yield Route(in_order, partial(inequalities.hardy, integral=integral, x=x, y=y))
+
+
+def _by_jensen(goal: Assertion, stated: Compare) -> Iterator[Route]:
+    """The routes that read one side as a function of a mean: the smaller as convex, or the larger as concave."""
+    names = _named(goal, "x", "y", "z")
+    x, y, z = map(Name, names)
+    for side, relation in zip(stated.args, ("<=", ">="), strict=True):
+        means = {part for part in walk(side) if builtin_name(part) == "E" and len(part.children) == 1} - {side}
+        for mean in sorted(means, key=repr)[:2]:
+            if variables_of(mean) <= goal.variables and mean.children[0] in walk(stated.args[relation == "<="]):
+                premise = _for_points(goal, names, inequalities.chord(_everywhere(side, mean, x), relation, *names))
+                assumed = (*premise.assumptions, Compare("<=", (x, y)), Compare("<=", (y, z)))
+                yield Route(
+                    replace(premise, assumptions=assumed), partial(inequalities.jensen, outcome=mean.children[0])
+                )
+
+
+def _by_other_bliss_points(goal: Assertion) -> Iterator[Route]:
+    """The route that reads f(U) and f(V) as two bliss points, if the goal sees U and V in no other way."""
+    bodies = [part.args[0] for part in walk(goal.conclusion) if isinstance(part, Bracket)]
+    parts = dict.fromkeys(pointwise_parts(*bodies))
+    for bliss in (part for part in parts if part.children and sources(part) == {"U"} and U in pointwise_parts(part)):
+        twin = replaced(bliss, {U: V, LAM_U: LAM_V})
+        blanked = [_everywhere(_everywhere(tree, bliss, UNIT), twin, UNIT) for tree in goal.trees]
+        if twin in parts and not isinstance(bliss, Compare | Logic) and {U, V}.isdisjoint(walk(blanked[-1])):
+            kept = [tree for tree, rest in zip(goal.trees, blanked, strict=True) if {U, V}.isdisjoint(walk(rest))]
+            *assumed, conclusion = trees = [_everywhere(_everywhere(tree, bliss, U), twin, V) for tree in kept]
+            strengths = "mixed" if any(map(reads_own, trees)) else Setting.strengths
+            setting = Setting(wholes=goal.setting.wholes, people=goal.setting.people, strengths=strengths)
+            yield Route(Assertion(setting, tuple(assumed), conclusion), partial(_moved, bliss, goal))
+
+
+def _moved(bliss: Node, goal: Assertion, theorem: Theorem) -> Theorem:
+    """The goal, from the theorem for other bliss points. That those lie in [0, 1] is supposed of each person."""
+    moved = logic.instance(people.other_bliss_points(theorem, bliss), {}, goal.setting)
+    drawn = dict(zip(_named(goal, "u", "lam1"), (U, LAM_U)[: 1 + goal.setting.has_own_strengths], strict=False))
+    inside = filled("P[0 <= a <= 1] == 1", a=replaced(bliss, {draw: Name(name) for name, draw in drawn.items()}))
+    supposed = logic.suppose(Assertion(goal.setting, (*goal.assumptions, *ranges_of(drawn)), inside))
+    return logic.algebra(goal, [moved, averaging.average(supposed, drawn)], integrates=False)
+
+
+def _by_the_people(goal: Assertion, stated: Compare) -> Iterator[Route]:
+    """The route by what holds of any two people with strengths of their own, and of any value of O.
+
+    It reads the goal as it is written, since the normal form parts what belongs to one pair.
+    """
+    if not reads_own(stated):
+        return
+    rounds: list[Theorem] = []
+
+    def written_out(mean: Node) -> Node:
+        if not isinstance(mean, Bracket):
+            return map_children(mean, written_out)
+        if "X" in sources(*mean.args) and variables_of(mean) <= goal.variables:
+            with suppress(DoesNotFollow):
+                rounds.append(people.first_round(goal.setting, mean))
+                return rounds[-1].assertion.conclusion.children[1]
+        return mean
+
+    paired = written_out(_paired(stated))
+    parts = set(walk(paired))
+    if {LAM_U, LAM_V}.isdisjoint(parts) or any(source(part) == "X" for part in parts):
+        return
+    draws = {"u": U, "v": V, "lam1": LAM_U, "lam2": LAM_V, "x": Call("O", (OWN_STRENGTHS,))}
+    drawn = {name: draw for name, draw in zip(_named(goal, *draws), draws.values(), strict=True) if draw in parts}
+    premise = map_children(paired, partial(_at_points, points={draw: Name(name) for name, draw in drawn.items()}))
+
+    def averaged(theorem: Theorem) -> Theorem:
+        mean = averaging.average(theorem, drawn)
+        return logic.algebra(goal, [mean, *rounds], integrates=False) if rounds else mean
+
+    yield Route(Assertion(goal.setting, (*goal.assumptions, *ranges_of(drawn)), premise), averaged)
+
+
+def _paired(node: Node) -> Node:
+    """The node with one mean over two people for each product of two means over one."""
+    match node:
+        case Arithmetic("^", (Bracket() as first, power)) if power == number(2):
+            second = first
+        case Arithmetic("*", (Bracket() as first, Bracket() as second)):
+            pass
+        case _:
+            return node if isinstance(node, Bracket) else map_children(node, _paired)
+    if any(mean.op == "Var" or len(mean.args) > 1 or sources(*mean.args) != {"U"} for mean in (first, second)):
+        return node
+    return Bracket("E", (Arithmetic("*", (first.args[0], replaced(second.args[0], {U: V, LAM_U: LAM_V}))),))
+
+
+def _named(goal: Assertion, *wanted: str) -> list[str]:
+    """These names for new variables, as a written step would have them, but a fresh one where the goal has it."""
+    taken = goal.variables | goal.setting.parameters
+    spare = iter(fresh(taken, len(wanted)))
+    return [next(spare) if name in taken else name for name in wanted]
 
 
 def _drawn(goal: Assertion) -> list[Node]:
@@ -121,6 +267,8 @@ def _averaging(goal: Assertion, stated: Compare, points: Mapping[Node, Node], dr
 def _by_the_pair(goal: Assertion, stated: Compare) -> Iterator[Route]:
     """The route by what holds of one round, whoever takes part in it."""
     drawn, (u, v) = _drawn(goal), fresh(goal.variables, 2, "p")
+    if goal.setting.people != 2 or reads_own(stated):
+        return
     if drawn and all(source(chain) == "X" and chain.children[0] == UNIT and not is_hard(chain) for chain in drawn):
         steps = {chain: Call("step", (chain.children[1], Name(u), Name(v), chain.children[2])) for chain in drawn}
         yield _averaging(goal, stated, steps, {u: Name("U"), v: Name("V")})
@@ -161,9 +309,15 @@ def _by_average(goal: Assertion, stated: Compare) -> Iterator[Route]:
 def _with_drifts(inequality: Node, state: Name, lam: Node) -> Iterator[Node]:
     """The inequality, with multiples of E[h(X(1, s))] - h(s) on its smaller side. Their stationary mean is 0."""
     small, large = inequality.children
+    # Where people have their own strengths, a pair moves at least as its more anchored member would.
+    slow = Bracket("E", (Call("max", (LAM_U, LAM_V)),)) if lam == OWN_STRENGTHS else lam
+    theta = Own("theta", ()) if lam == OWN_STRENGTHS else Name("theta")
     for h, weights in _DRIFTS.items():
         drift = f"E[{h.replace('s', 'X(1, s)', 1)}] - {h}"
-        yield from (filled(f"a + {weight}*({drift}) <= c", a=small, c=large, s=state, lam=lam) for weight in weights)
+        for weight in weights:
+            yield filled(
+                f"a + w*({drift}) <= c", a=small, c=large, s=state, lam=lam, m=theta, w=filled(weight, lam=slow)
+            )
 
 
 def last_rounds(goal: Assertion, count: str) -> Iterator[Assertion]:

@@ -11,11 +11,22 @@ from itertools import combinations, permutations, product
 from anchorproofs.language.core.builtins import builtin_name, is_random
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number, number
 from anchorproofs.language.core.walks import walk
-from anchorproofs.proof.rules import averaging, axioms, logic
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, point_ranges, variables_of
+from anchorproofs.proof.rules import averaging, axioms, inequalities, logic
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, variables_of
 from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.proof.rules.logic import Theorem
-from anchorproofs.proof.rules.randomness import in_unit_interval, origin, pointwise_parts, replaced, source
+from anchorproofs.proof.rules.randomness import (
+    LAM_MAX,
+    LAM_MIN,
+    LAM_U,
+    LAM_V,
+    in_unit_interval,
+    origin,
+    pointwise_parts,
+    ranges_of,
+    replaced,
+    source,
+)
 from anchorproofs.search.tactics.matching import filled, fresh, outcomes
 
 Maker = Callable[[], Theorem]
@@ -67,9 +78,22 @@ def _as_written(setting: Setting, conclusion: Node) -> Iterator[Maker]:
             order = int(part.args[1].value)
             for text in ("a^2 >= 0", "a^2 <= |a|") if order == 2 else ("a^k <= a^2",):
                 yield partial(_surely, setting, text, a=part.args[0], k=number(order))
+    for part in parts:
+        if builtin_name(part) in ("E", "integral", "sum") and _is_a_product_of_two(part):
+            yield partial(inequalities.cauchy_schwarz, setting, part)
     gap = next(theorem for theorem in axioms.definitions() if theorem.rule == "whole numbers")
     for low, high in permutations([part for part in parts if builtin_name(part) in ("ceil", "floor", "t_mix")], 2):
         yield partial(logic.instance, gap, {"t": low, "n": high}, setting)
+
+
+def _is_a_product_of_two(total: Node) -> bool:
+    """Whether the body of a mean, an integral or a sum is a product of two factors that both vary."""
+    match total.children[0]:
+        case Arithmetic("*", factors) if isinstance(total, Binder):
+            return all(total.variable in variables_of(factor) for factor in factors)
+        case Arithmetic("*", factors):
+            return all(map(is_random, factors))
+    return False
 
 
 def _of_a_mean(setting: Setting, body: Node) -> Iterator[Maker]:
@@ -82,6 +106,9 @@ def _of_a_mean(setting: Setting, body: Node) -> Iterator[Maker]:
             yield from (surely("a <= c", a=body, c=factor) for factor in dict.fromkeys(factors))
     if len(factors) == 2 and factors[0] == factors[1]:
         yield surely("(a - E[a])^2 >= 0", a=factors[0])
+    if {*(body.children if name in ("max", "min") else [body])} <= {LAM_U, LAM_V}:
+        yield surely("a >= c", a=body, c=LAM_MIN)
+        yield surely("a <= c", a=body, c=LAM_MAX)
     if name == "abs":
         inner = body.children[0]
         texts = ("a <= |a|", "-a <= |a|", "2*E[|a|]*|a| <= a^2 + E[|a|]^2", "|a| <= 1")
@@ -91,7 +118,7 @@ def _of_a_mean(setting: Setting, body: Node) -> Iterator[Maker]:
     elif name == "SC":
         yield surely("SC(median) <= SC(a)", a=body.children[0])
         yield surely("SC(a) <= SC(theta) + |a - theta|", a=body.children[0])
-    elif name == "b" and source(body.children[0]) == "O":
+    elif name == "b" and source(body.children[0]) == "O" and setting.people == 2:
         outcome = body.children[0]
         yield surely("E[X(1, a)] - a == (1 - lam)*b(a)", a=outcome, lam=outcome.children[0])
     elif isinstance(body, Compare) and body.op != "==":
@@ -146,8 +173,9 @@ def _surely(setting: Setting, text: str, /, *given: str, **parts: Node) -> Theor
     placed = {name: replaced(part, points) for name, part in parts.items()} | means
     stated = Assertion.of(setting, [filled(condition, **placed) for condition in given], filled(text, **placed))
     starts = [limit for outcome in drawn for limit in in_unit_interval(outcome)]
-    lemma = logic.suppose(replace(stated, assumptions=(*stated.assumptions, *point_ranges(names), *starts)))
-    return averaging.average(lemma, dict(zip(names, drawn, strict=True)))
+    values = dict(zip(names, drawn, strict=True))
+    lemma = logic.suppose(replace(stated, assumptions=(*stated.assumptions, *ranges_of(values), *starts)))
+    return averaging.average(lemma, values)
 
 
 def _outermost(node: Node) -> list[Node]:

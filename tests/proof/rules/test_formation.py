@@ -26,7 +26,7 @@ from anchorproofs.language.core.tree import (
 )
 from anchorproofs.language.core.written import Connective
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
-from anchorproofs.proof.rules import averaging, axioms, logic
+from anchorproofs.proof.rules import averaging, axioms, inequalities, logic, people
 from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range
 from anchorproofs.proof.rules.linearity import normalised
 from anchorproofs.proof.rules.listing import RULES
@@ -193,6 +193,15 @@ def examples():
         axioms.any_coupling: [ANY, "W1", U, V],
         axioms.triangle: [ANY, "TV", U, V, X],
         axioms.end_term: [ANY, parse_expression("sum(i, i, 0, t)"), True],
+        inequalities.cauchy_schwarz: [ANY, parse_expression("E[U*V]")],
+        inequalities.jensen: [given("(z - x)*y^2 <= (z - y)*x^2 + (y - x)*z^2"), U],
+        inequalities.hardy: [
+            given("0 <= 1 - y and 1 - y <= 1 - x and integral(-r, r, 0, x) <= 0"),
+            parse_expression("integral((1 - r)*(-r), r, 0, 1)"),
+            *"xy",
+        ],
+        people.first_round: [ANY, parse_expression("E[X(1, x)]")],
+        people.other_bliss_points: [given("E[U] <= 1"), Arithmetic("-", (UNIT, U))],
     }
 
 
@@ -235,11 +244,10 @@ def test_a_rule_refuses_a_wrong_value_in_each_of_its_places(rule):
 
 
 def test_every_function_that_makes_a_theorem_from_arguments_is_among_those_rules():
-    functions = [
-        one for module in (logic, averaging, axioms) for one in vars(module).values() if inspect.isfunction(one)
-    ]
+    modules = (logic, averaging, axioms, inequalities, people)
+    functions = [one for module in modules for one in vars(module).values() if inspect.isfunction(one)]
     makers = {one for one in functions if inspect.signature(one).return_annotation is logic.Theorem}
-    assert {one.__name__ for one in makers - {*RULES}} == {"made", "_then"}
+    assert {one.__name__ for one in makers - {*RULES}} == {"made", "derived"}
 
 
 @pytest.mark.parametrize(
