@@ -13,6 +13,7 @@ from typing import Any
 
 from flint import fmpq
 
+from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Row, json_of
 from anchorproofs.evaluation.enclosure import Enclosure, rounded_down, rounded_up, shared_digits
@@ -24,7 +25,7 @@ from anchorproofs.search.tightness.ratios import is_attained, ratio_of, ratio_ra
 from anchorproofs.verdicts.readings import Reading
 
 # A ratio above this leaves no room worth speaking of. A limit is known less well.
-_SHARP, _SHARP_IN_A_LIMIT = 0.999, 0.99
+SHARP, SHARP_IN_A_LIMIT = 0.999, 0.99
 # A bound that is sharp elsewhere is listed by a limit only if the ratio there is below this.
 _ROOMY = 0.8
 # An enclosure that is wider than this share of itself supports no figure for the room.
@@ -71,18 +72,16 @@ class Limit:
     @property
     def room(self) -> str | None:
         """The room that the limit may leave."""
-        if self.value is None or self.value > _SHARP_IN_A_LIMIT:
+        if self.value is None or self.value > SHARP_IN_A_LIMIT:
             return None
         if not self.value:
-            return f"{self._sentence}, so the rate may leave room, and at most that much"
+            return "the rate may leave room, and at most that much"
         # The float of a fraction such as 1/3 is a hair off, which must not be rounded up.
-        factor = rounded_up(Decimal(f"{1 / self.value:.12g}"), 3)
-        return f"{self._sentence}, so the room there is a factor of at most {factor}"
+        return f"the room there is a factor of at most {rounded_up(Decimal(f'{1 / self.value:.12g}'), 3)}"
 
     @property
-    def _sentence(self) -> str:
-        held = f" with {' and '.join(self.conditions)}" if self.conditions else ""
-        return f"as {self.limit}{held}, {limit_clause(self.value, self.words)}"
+    def approach(self) -> str:
+        return f"as {self.limit}" + (f" with {' and '.join(self.conditions)}" if self.conditions else "")
 
     def to_json(self) -> dict[str, Any]:
         fields = {name: getattr(self, name) for name in ("limit", "words", "value", "rate", "conditions", "at")}
@@ -90,8 +89,13 @@ class Limit:
         return fields | {"degenerate": list(self.degenerate), "ratios": ratios, "case": json_of(self.witness)}
 
     def __str__(self) -> str:
-        last = f"\n  certified: {ratio_words(*self.ratios[-1])} at {self.witness.setting}" if self.witness else ""
-        return self._sentence + last
+        """The limit, and under it one fact on each line."""
+        facts = [self.approach, limit_clause(self.value, without_degeneracy(self.words)), self.room]
+        if self.degenerate and self.value:
+            facts.append(f"the case is degenerate: {' and '.join(self.degenerate)}")
+        if self.witness:
+            facts.append(f"certified: {ratio_words(*self.ratios[-1])} at {self.witness.setting}")
+        return in_symbols("\n  ".join(filter(None, facts)))
 
 
 @dataclass(frozen=True)
@@ -134,15 +138,9 @@ class Tightness:
     @property
     def room(self) -> tuple[str, str]:
         """Where the bound may leave room, `everywhere`, `in a limit`, `degenerate` or `sharp`, and that in words."""
-        kind, findings = self._findings
-        return kind, "; ".join(findings)
-
-    @property
-    def _findings(self) -> tuple[str, list[str]]:
-        """The kind of room, and in words what was found of the supremum and of each limit that may leave more."""
         limits = [limit for limit in self.limits if limit.room]
         earnest = self.apart if self.degenerate else self
-        if self.kind == "loose" and (self.ratio or 0) <= _SHARP:
+        if self.kind == "loose" and (self.ratio or 0) <= SHARP:
             kind, words = "everywhere", self._room_everywhere
             limits = [limit for limit in limits if (limit.value or 0) < 0.99 * (self.ratio or 0)]
         elif earnest and (earnest is self or earnest.kind != "loose"):
@@ -155,7 +153,8 @@ class Tightness:
                 words += f", and elsewhere the greatest ratio is {_at_least(earnest.ratio, 4)}"
         if self.comparison:
             words = f"in {self.comparison}: {words}"
-        return kind, [words, *(str(limit.room) for limit in limits)]
+        rooms = (f"{limit.approach}, {limit_clause(limit.value, limit.words)}, so {limit.room}" for limit in limits)
+        return kind, "; ".join([words, *rooms])
 
     @property
     def _sharp_words(self) -> str:
@@ -193,22 +192,31 @@ class Tightness:
         """The rows for a terminal, with the `typical` ratio of the random cases."""
         ratios = [] if typical is None else [f"{typical:.4g}, the median of the random cases"]
         ratios += [f"{ratio_words(*ends)} at {witness.setting}" for witness, ends in self.populations]
-        return [
+        elsewhere = f"{self.apart._headline}\nat {self.apart.witness.setting}" if self.apart else None
+        rows = [
+            ("describes", self.comparison),
             ("tightness", self._headline),
             ("tightest", str(self.witness)),
-            ("elsewhere", f"{self.apart._headline}\nat {self.apart.witness.setting}" if self.apart else None),
+            ("degenerate", "\n".join(self.degenerate)),
+            ("elsewhere", elsewhere),
             ("limits", "\n".join(map(str, self.limits))),
             ("typical", "\n".join(ratios)),
-            ("in short", "\n".join(self._findings[1])),
         ]
+        return [(label, in_symbols(text)) for label, text in rows if text]
 
     @property
     def _headline(self) -> str:
+        words = without_degeneracy(self.words)
         if not self.ratio:
-            return self.words
+            return words
         if self.is_proved or self.gap.real == ZERO:
-            return f"{self.ratio:.7g}: {self.words}"
-        return f"{_at_least(self.ratio)}: {self.words}"
+            return f"{self.ratio:.7g}: {words}"
+        return f"{_at_least(self.ratio)}: {words}"
+
+
+def without_degeneracy(words: str) -> str:
+    """The `words` of a supremum or a limit, without the clause that calls its case degenerate."""
+    return words.partition(", in a degenerate case")[0]
 
 
 def limit_clause(value: float | None, words: str) -> str:

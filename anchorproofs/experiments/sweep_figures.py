@@ -4,11 +4,14 @@ import csv
 import io
 import json
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,7 +21,8 @@ from anchorproofs.chains.populations import uniform
 from anchorproofs.experiments.paper_grid import mixing_lower_bound, mixing_upper_bound
 from anchorproofs.experiments.sweeps import Experiments, Sweep
 from anchorproofs.numbers.ranges import Floats
-from anchorproofs.report.figures import COLOURS, KINDS, saved, simulated_figures, styled
+from anchorproofs.report.drawing import COLOURS
+from anchorproofs.report.figures import simulated_figures
 from anchorproofs.writing import write_together
 
 # Dashes keep the lines apart in grey.
@@ -26,6 +30,25 @@ _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2)))
 _DENSITY_LAMS = (0, 0.25, 0.5, 0.75, 0.9)
 _CELLS = 250
 _MOST_STEMS = 100
+_STYLE: dict[str, Any] = {
+    "figure.figsize": (4.4, 3.2),
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.titley": 1,  # otherwise each title is placed by laying out every tick once more
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "text.parse_math": False,  # a name with dollar signs is text
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "pdf.compression": 9,
+}
+_METADATA: dict[str, dict[str, Any]] = {
+    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
 
 
 @dataclass(frozen=True)
@@ -50,7 +73,7 @@ def write_experiments(experiments: Experiments, out: Path) -> list[Path]:
     contents[folder / "index.json"] = (json.dumps({"format": 1, "figures": listed}, indent=1) + "\n").encode()
 
     earlier = (folder / figure["file"] for figure in simulated_figures(folder))
-    write_together(contents, [path.with_suffix(f".{kind}") for path in earlier for kind in KINDS])
+    write_together(contents, [path.with_suffix(f".{kind}") for path in earlier for kind in _METADATA])
     return list(contents)
 
 
@@ -69,12 +92,16 @@ def _csv_cell(key: str, value: str | float | None) -> str | float | None:
 
 
 def _images(plot: _Plot) -> dict[str, bytes]:
-    with styled(plot.stem):
+    with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": plot.stem}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(layout="constrained")
         axes = figure.subplots()
         axes.set_title(plot.title)
         plot.draw(axes)
-        return {kind: saved(figure, kind) for kind in KINDS}
+        images = {kind: io.BytesIO() for kind in _METADATA}
+        for kind, image in images.items():
+            figure.savefig(image, format=kind, metadata=_METADATA[kind])
+        return {kind: image.getvalue() for kind, image in images.items()}
 
 
 def _plots(experiments: Experiments) -> Iterator[_Plot]:

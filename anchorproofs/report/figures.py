@@ -1,55 +1,23 @@
-"""Each bound against the certified truth: along λ and t in the worst case and named ones, or in sampled cases.
+"""Each bound against the certified truth: along λ and t in the worst case and named ones, or in sampled cases."""
 
-The figures of `simulate` share the style of these. Each file depends on its content alone.
-"""
-
-import io
 import json
 import math
 import re
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from statistics import fmean
+from typing import Any, NamedTuple
 
-import matplotlib.style
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from anchorproofs.chains.populations import paper_populations
-from anchorproofs.claims.guard import seldom_collecting
+from anchorproofs.claims.symbols import in_symbols
+from anchorproofs.report.drawing import COLOURS, GREY, INK, Drawing, Point
 from anchorproofs.report.summary import Entry, Report, other_chain
 
-# Okabe and Ito's colours, which stay apart under colour blindness.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#333333")
-_STYLE: dict[str, Any] = {
-    "figure.figsize": (4.4, 3.2),
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "axes.titley": 1,  # otherwise each title is placed by laying out every tick once more
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "legend.frameon": False,
-    "legend.fontsize": 8,
-    "text.parse_math": False,  # a name with dollar signs is text
-    "svg.fonttype": "none",
-    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
-    "pdf.compression": 9,
-}
-_METADATA: dict[str, dict[str, Any]] = {
-    "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-}
-KINDS = tuple(_METADATA)
-_STRENGTHS = {"lam": "λ", "lam1": "λ₁", "lam2": "λ₂"}
-# On the page, black becomes the colour of the text.
-_INK, _GREY = "#000000", "#888888"
+# The name of the files of the first screen's picture.
+PICTURE = "every-bound"
 _NAMED = dict(zip(map(str, paper_populations()), (*COLOURS[:5], "#56B4E9"), strict=True))
 # A count is plotted at no more values than this.
 _FEW = 5
@@ -57,19 +25,7 @@ _FEW = 5
 _FAR = 20
 # A larger value overflows on an axis, and one past the range of floats is stored as their largest.
 _LARGEST = 1e100
-
-
-@contextmanager
-def styled(stem: str) -> Iterator[None]:
-    with matplotlib.style.context(["default", _STYLE | {"svg.hashsalt": stem}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
-
-
-def saved(figure: Figure, kind: str) -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format=kind, metadata=_METADATA[kind])
-    return image.getvalue()
+_AXES_WIDTH, _AXES_HEIGHT = 140, 100
 
 
 def simulated_figures(folder: Path) -> list[dict[str, Any]]:
@@ -90,26 +46,17 @@ def _is_figure(entry: Any) -> bool:
 
 @dataclass(frozen=True)
 class Drawn:
-    """A figure. `part` is the index of the part that it shows, or None if it pools those with no curve."""
+    """A figure. `part` is the index of the part that it shows, or None if it shows several."""
 
     stem: str
     part: int | None
     caption: str
-    svg: str
-    pdf: bytes
-
-    @property
-    def svg_file(self) -> str:
-        """The SVG as a file of its own, which has no page to give it a background or a font."""
-        spaces = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
-        return self.svg.replace("<svg", f'<svg {spaces} style="background: white" font-family="sans-serif"', 1)
+    drawing: Drawing
 
 
-@seldom_collecting()
 def draw(report: Report) -> list[list[Drawn]]:
     """The figures of each claim."""
-    taken: set[str] = set()
-    drawn = []
+    taken, drawn = {PICTURE}, []
     for claim in report["claims"]:
         stem = "-".join(re.findall("[a-z0-9]+", claim["name"].lower()))[:50].strip("-") or "claim"
         while stem in taken or re.search(r"-part-\d+$", stem):
@@ -156,151 +103,174 @@ def _plots(part: Entry) -> list[Entry]:
     return plots or [curve]
 
 
+class _Scale(NamedTuple):
+    """An axis from `low` to `high`, on which equal steps of `warp` are equally long."""
+
+    low: float
+    high: float
+    ticks: Sequence[float]
+    warp: Callable[[float], float] = float
+
+    def share(self, value: float) -> float:
+        """Where the value stands, from 0 to 1. The ends keep a margin."""
+        start, end = self.warp(self.low), self.warp(self.high)
+        return 0.04 + 0.92 * (self.warp(min(max(value, self.low), self.high)) - start) / (end - start)
+
+
+def _linear(values: Sequence[float]) -> _Scale:
+    """A scale that holds the values, with round ticks. It is long enough for four digits to tell them apart."""
+    low, high = min(values), max(values)
+    margin = max(0, max(abs(high) / 100, 1e-300 if high or low else 1) - (high - low)) / 2
+    low, high = low - margin, high + margin
+    unit = 10.0 ** math.floor(math.log10((high - low) / 4))
+    step = next(unit * factor for factor in (1, 2, 2.5, 5, 10) if (high - low) / (unit * factor) <= 4.5)
+    return _Scale(low, high, [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)])
+
+
+def _logarithmic(values: Sequence[float]) -> _Scale:
+    low, high = min(value for value in values if value > 0), max(values)
+    powers = range(math.floor(math.log10(high)), math.ceil(math.log10(low)) - 1, -1)
+    return _Scale(low, high, [10.0**power for power in powers[:: 1 + len(powers) // 5]], math.log10)
+
+
+def _spans_decades(values: Sequence[float]) -> bool:
+    return min(values) > 0 and max(values) > 300 * min(values)
+
+
+def _axes(drawing: Drawing, corner: Point, across: _Scale, up: _Scale, label: str) -> Callable[[float, float], Point]:
+    """Draw two axes from their lower left corner, and return the map from values to places in the drawing."""
+    left, bottom = corner
+
+    def place(x: float, y: float) -> Point:
+        return left + _AXES_WIDTH * across.share(x), bottom - _AXES_HEIGHT * up.share(y)
+
+    lines = [[(left, bottom - _AXES_HEIGHT), corner, (left + _AXES_WIDTH, bottom)]]
+    for tick in across.ticks:
+        x, _ = place(tick, up.low)
+        lines.append([(x, bottom), (x, bottom + 3)])
+        drawing.text((x, bottom + 13), _tick(tick), 8, "middle")
+    for tick in up.ticks:
+        _, y = place(across.low, tick)
+        lines.append([(left, y), (left - 3, y)])
+        drawing.text((left - 5, y + 3), _tick(tick), 8, "end")
+    drawing.lines(lines, INK, 0.7)
+    drawing.text((left + _AXES_WIDTH / 2, bottom + 26), label, 9, "middle", room=_AXES_WIDTH + 20)
+    return place
+
+
+def _tick(value: float) -> str:
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value + 0:.4g}").replace("-", "−")
+
+
 def _along_variables(stem: str, index: int, part: Entry) -> Drawn:
     """A figure with a row for each plotted variable: the two sides on the left, and their ratio on the right."""
     plots = _plots(part)
-    names = {name for plot in plots for name in plot["populations"]}
-    colours = {name: colour for name, colour in _NAMED.items() if name in names}
-    variables = " and each ".join(_letter(plot["variable"]) for plot in plots)
+    names = [name for name in _NAMED if any(name in plot["populations"] for plot in plots)]
+    variables = " and each ".join(plot["variable"] for plot in plots)
     caption = f"Both sides, and their ratio, in the worst case found for each {variables}"
     if avoided := (part["bound"] or {}).get("avoided"):
         caption += f", away from {' and '.join(avoided)}"
     if names:
         caption += ", and for the paper's populations"
-    key_height = 0.2 * (1 + (len(names) + 1) // 4)
-    height = 2 * len(plots) + key_height
-    with styled(stem):
-        figure = Figure(figsize=(5.4, height))
-        figure.subplots_adjust(0.115, 0.42 / height, 0.985, 1 - (key_height + 0.28) / height, wspace=0.36, hspace=0.6)
-        for plot, (sides, ratios) in zip(plots, figure.subplots(len(plots), 2, squeeze=False), strict=True):
-            _draw_sides(sides, plot, colours)
-            _draw_ratios(ratios, plot, colours)
-        _draw_key(figure, colours)
-        return _finished(stem, index, f"{caption}.", figure, other_chain(part))
+    key = {"the bound": GREY, "the worst found": INK} | {name: _NAMED[name] for name in names}
+    key_height = 12 * math.ceil(len(key) / 4)
+    drawing = Drawing(400, key_height + 150 * len(plots) + 4)
+    for k, (name, colour) in enumerate(key.items()):
+        x, y = 12 + 96 * (k % 4), 7 + 12 * (k // 4)
+        drawing.lines([[(x, y), (x + 14, y)]], colour, 1.2, is_dashed=colour == GREY)
+        drawing.text((x + 18, y + 3), name, 8)
+    for row, plot in enumerate(plots):
+        _draw_sides(drawing, (52, key_height + 150 * row + 122), plot)
+        _draw_ratios(drawing, (245, key_height + 150 * row + 122), plot)
+    return _finished(stem, index, in_symbols(f"{caption}."), drawing, other_chain(part))
 
 
-def _draw_sides(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
-    """Draw both sides in the worst case. The named populations join it if they share one side, the bound."""
-    curves = [plot["worst"], *plot["populations"].values()]
-    shared = [side for side in ("rhs", "lhs") if len(curves) > 2 and _is_shared(curves, side)]
+def _plot_axes(drawing: Drawing, corner: Point, plot: Entry, up: _Scale, title: str) -> Callable[[float, float], Point]:
+    """Draw axes along the plot's variable."""
+    variable, places = plot["variable"], sorted(point["lam"] for point in plot["worst"])
+    if variable in ("lam", "lam1", "lam2"):
+        end = 1 if places[-1] > 0.5 else 0.5
+        across = _Scale(0, end, [0, end / 2, end])
+    elif len(places) <= _FEW:
+        across = _linear(places)._replace(ticks=sorted({places[0], *places[-3:]}))
+    else:
+        across = _logarithmic(places) if 0 < 10 * places[0] <= places[-1] else _linear(places)
+    fixed = " and ".join(f"{name} = {value}" for name, value in plot["fixed"].items())
+    drawing.text((corner[0] + _AXES_WIDTH / 2, corner[1] - _AXES_HEIGHT - 6), title, 9, "middle")
+    return _axes(drawing, corner, across, up, in_symbols(f"{variable}, at {fixed}" if fixed else variable))
+
+
+def _draw_sides(drawing: Drawing, corner: Point, plot: Entry) -> None:
+    """Draw both sides in the worst case. The named populations join it if they share one side, the bound.
+
+    A line follows the middle of the enclosures, which are shaded if they are wide enough to be seen.
+    """
+    worst, named = plot["worst"], plot["populations"]
+    shared = [side for side in ("rhs", "lhs") if len(named) > 1 and _is_shared([worst, *named.values()], side)]
     bound, bounded = ("lhs", "rhs") if shared == ["lhs"] else ("rhs", "lhs")
-    if shared:
-        for name, points in plot["populations"].items():
-            _draw_side(axes, points, bounded, "-", colours[name])
-    _draw_side(axes, plot["worst"], bounded, "-o", _INK)
-    _draw_side(axes, plot["worst"], bound, "--", _GREY)
-    _choose_scale(axes, [end for point in plot["worst"] for end in point["lhs"] + point["rhs"]])
-    axes.set_title(f"the {'left' if bounded == 'lhs' else 'right'} side, and its bound", fontsize=9)
-    _mark_axes(axes, plot)
+    curves = [(named[name], bounded, _NAMED[name]) for name in named if shared]
+    curves += [(worst, bounded, INK), (worst, bound, GREY)]
+    ends = [end for points, side, _ in curves for point in points for end in point[side]]
+    is_wide = _spans_decades([end for point in worst for end in point["lhs"] + point["rhs"]])
+    title = f"the {'left' if bounded == 'lhs' else 'right'} side, and its bound"
+    place = _plot_axes(drawing, corner, plot, _logarithmic(ends) if is_wide else _linear(ends), title)
+    for points, side, colour in curves:
+        lows, highs = ([place(point["lam"], point[side][end]) for point in points] for end in (0, 1))
+        if any(low[1] - high[1] > 0.5 for low, high in zip(lows, highs, strict=True)):
+            drawing.shade(lows + highs[::-1], colour)
+        middles = [place(point["lam"], fmean(point[side])) for point in points]
+        drawing.lines([middles], colour, 1.2, is_dashed=colour == GREY)
+        drawing.dots(middles if colour == INK else [], colour, 3.5)
 
 
 def _is_shared(curves: list[list[Entry]], side: str) -> bool:
-    """Whether this side is the same on all curves, at each value of the variable."""
+    """Whether this side is the same on all curves. The first has other points, so it is read between them, roughly."""
+    worst = np.array(sorted((point["lam"], point[side][0]) for point in curves[0])).T
     first: dict[float, float] = {}
-    values = ((point["lam"], point[side][0]) for points in curves for point in points)
-    return all(math.isclose(first.setdefault(place, value), value, rel_tol=1e-4) for place, value in values)
+    return all(
+        math.isclose(first.setdefault(at, value), value, rel_tol=1e-4)
+        and math.isclose(np.interp(at, *worst), value, rel_tol=0.1)
+        for at, value in ((point["lam"], point[side][0]) for points in curves[1:] for point in points)
+    )
 
 
-def _draw_side(axes: Axes, points: list[Entry], side: str, dashes: str, colour: str) -> None:
-    """Draw the middle of the enclosures, and shade them if they are wide enough to be seen."""
-    places = [point["lam"] for point in points]
-    low, high = np.array([point[side] for point in points]).T
-    axes.plot(places, (low + high) / 2, dashes, color=colour, markersize=2.5, linewidth=1.2)
-    if (high - low > 0.004 * np.abs(high)).any():
-        axes.fill_between(places, low, high, color=colour, alpha=0.2, linewidth=0)
-
-
-def _draw_ratios(axes: Axes, plot: Entry, colours: dict[str, str]) -> None:
-    axes.axhline(1, color=_GREY, linestyle="--", linewidth=1.2)
-    curves = [(points, ".-", colours[name]) for name, points in plot["populations"].items()]
-    drawn = [1.0]
-    for points, dashes, colour in [*curves, (plot["worst"], "-o", _INK)]:
-        ratios = np.array([point["tightness"] for point in points], dtype=float)
-        axes.plot([point["lam"] for point in points], ratios, dashes, color=colour, markersize=2.5, linewidth=1.2)
-        drawn += list(ratios[np.isfinite(ratios)])
-    _choose_scale(axes, drawn)
-    axes.set_title("their ratio", fontsize=9)
-    _mark_axes(axes, plot)
-    if axes.get_yscale() == "linear":
-        axes.set(ylim=(0, 1.08 * max(drawn)), yticks=[0, 0.5, 1])
-
-
-def _choose_scale(axes: Axes, values: list[float]) -> None:
-    """Make the vertical scale logarithmic if the values span decades."""
-    if min(values) > 0 and max(values) > 300 * min(values):
-        axes.set_yscale("log")
-        axes.yaxis.set_major_locator(LogLocator(numticks=5))
-        axes.yaxis.set_minor_locator(NullLocator())
-
-
-def _mark_axes(axes: Axes, plot: Entry) -> None:
-    variable, places = plot["variable"], [point["lam"] for point in plot["worst"]]
-    fixed = " and ".join(f"{_letter(name)} = {value}" for name, value in plot["fixed"].items())
-    axes.set_xlabel(f"{_letter(variable)}, at {fixed}" if fixed else _letter(variable))
-    if variable in _STRENGTHS:
-        end = 1 if places[-1] > 0.5 else 0.5
-        axes.set(xlim=(-0.03 * end, 1.03 * end), xticks=[0, end / 2, end])
-    elif len(places) <= _FEW:
-        axes.set_xticks(places[-3:] + places[:1])
-    elif 0 < 10 * places[0] <= places[-1]:
-        axes.set_xscale("log")
-        axes.xaxis.set_minor_locator(NullLocator())
-    _plain_ticks(axes)
-
-
-def _letter(variable: str) -> str:
-    return (_STRENGTHS | {"rho": "ρ"}).get(variable, variable)
-
-
-def _draw_key(figure: Figure, colours: dict[str, str]) -> None:
-    lines = [Line2D([], [], color=_GREY, linestyle="--", label="the bound")]
-    lines += [Line2D([], [], color=_INK, marker="o", markersize=2.5, label="the worst found")]
-    lines += [Line2D([], [], color=colour, label=name) for name, colour in colours.items()]
-    figure.legend(handles=lines, loc="upper center", ncols=4, borderaxespad=0, columnspacing=1, handlelength=1.6)
+def _draw_ratios(drawing: Drawing, corner: Point, plot: Entry) -> None:
+    curves = {_NAMED[name]: points for name, points in plot["populations"].items()} | {INK: plot["worst"]}
+    curves = {colour: [point for point in curves[colour] if point["tightness"] is not None] for colour in curves}
+    ratios = [1, *(point["tightness"] for points in curves.values() for point in points)]
+    up = _logarithmic(ratios) if _spans_decades(ratios) else _linear([0, *ratios])
+    place = _plot_axes(drawing, corner, plot, up, "their ratio")
+    _, level = place(0, 1)
+    drawing.lines([[(corner[0], level), (corner[0] + _AXES_WIDTH, level)]], GREY, 1.2, is_dashed=True)
+    for colour, points in curves.items():
+        line = [place(point["lam"], point["tightness"]) for point in points]
+        drawing.lines([line], colour, 1.2)
+        drawing.dots(line, colour, 3.5 if colour == INK else 2.4)
 
 
 def _in_cases(stem: str, sample: list[Entry], chain: str) -> Drawn:
     """A figure of the left side against the right, with a point for each case."""
-    shown = sample[:: 1 + len(sample) // 80]
-    left, right = (np.array([point[key] for point in shown]).mean(axis=1) for key in ("lhs", "rhs"))
-    with styled(stem):
-        figure = Figure(figsize=(2.9, 2.3))
-        figure.subplots_adjust(0.23, 0.2, 0.96, 0.96)
-        axes = figure.subplots()
-        axes.xaxis.set_major_locator(MaxNLocator(4))
-        caption = "The two sides in a sample of the cases. They are equal on the line."
-        ends = [min(left.min(), right.min()), max(left.max(), right.max())]
-        if linear := _compress(axes, left, right):
-            caption += f" Beyond {linear:g}, the scales are logarithmic."
-        else:
-            margin = (ends[1] - ends[0] or abs(ends[0]) or 1) / 25
-            ends = [ends[0] - margin, ends[1] + margin]
-        axes.plot(ends, ends, color=_GREY, linewidth=0.6)
-        axes.plot(right, left, "o", color=COLOURS[0], markersize=2.5, markeredgewidth=0)
-        axes.set(xlabel="right side", ylabel="left side")
-        _plain_ticks(axes)
-        return _finished(stem, None, caption, figure, chain)
+    sides = [(fmean(point["rhs"]), fmean(point["lhs"])) for point in sample[:: 1 + len(sample) // 80]]
+    scale = _linear([side for pair in sides for side in pair])
+    caption = "The two sides in a sample of the cases. They are equal on the line."
+    sizes = sorted(size for pair in sides if (size := max(map(abs, pair))) > 1 / _LARGEST)
+    if sizes and sizes[-1] > _FAR * sizes[(len(sizes) - 1) * 3 // 4]:
+        linear, far = _to_one_digit(sizes[(len(sizes) - 1) * 3 // 4], math.ceil), _to_one_digit(sizes[-1], math.floor)
+        caption += f" Beyond {linear:g}, the scales are logarithmic."
 
+        def warp(value: float) -> float:
+            """The linear part is as long as the logarithmic one."""
+            size = abs(value) / linear
+            return math.copysign(size if size <= 1 else 1 + math.log(size, sizes[-1] / linear), value)
 
-def _compress(axes: Axes, left: np.ndarray, right: np.ndarray) -> float | None:
-    """If a few points lie far out, make both scales logarithmic beyond the rest, and say where that begins."""
-    sizes = np.maximum(np.abs(left), np.abs(right))
-    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
-    if not sizes.size:
-        return None
-    usual = np.quantile(sizes, 0.75, method="lower")
-    if sizes.max() <= _FAR * usual:
-        return None
-    linear = _to_one_digit(usual, math.ceil)
-    marks = [linear, _to_one_digit(sizes.max(), math.floor)]
-    # The linear part is as long as the logarithmic one.
-    scale = {"linthresh": linear, "linscale": math.log10(sizes.max() / linear)}
-    axes.set_xscale("symlog", **scale)
-    axes.set_yscale("symlog", **scale)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(FixedLocator([*(-mark for mark in marks), 0, *marks]))
-        axis.set_minor_locator(NullLocator())
-    return linear
+        ticks = [tick for tick in (-far, -linear, 0, linear, far) if scale.low <= tick <= scale.high]
+        scale = scale._replace(ticks=ticks, warp=warp)
+    drawing = Drawing(220, 148)
+    place = _axes(drawing, (52, 118), scale, scale, "right side")
+    drawing.text((52, 11), "left side", 9, "middle")
+    drawing.lines([[place(scale.low, scale.low), place(scale.high, scale.high)]], GREY, 0.6)
+    drawing.dots([place(*pair) for pair in sides], COLOURS[0], 2.8)
+    return _finished(stem, None, caption, drawing, chain)
 
 
 def _to_one_digit(size: float, rounded: Callable[[float], int]) -> float:
@@ -308,28 +278,9 @@ def _to_one_digit(size: float, rounded: Callable[[float], int]) -> float:
     return rounded(size / unit) * unit
 
 
-def _tick(value: float, _: object) -> str:
-    """A tick's text. It is short, since a long one pushes the axis's label out of the figure."""
-    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value + 0:.4g}").replace("-", "−")
-
-
-def _plain_ticks(axes: Axes) -> None:
-    if axes.get_yscale() == "linear":
-        axes.yaxis.set_major_locator(MaxNLocator(4))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(_tick))
-
-
-def _finished(stem: str, part: int | None, caption: str, figure: Figure, chain: str) -> Drawn:
-    """The figure as PDF, and as a small SVG for the page, where it takes the colour and font of the text."""
+def _finished(stem: str, part: int | None, caption: str, drawing: Drawing, chain: str) -> Drawn:
     if chain:  # it is named in the figure too, since the PDF has no caption
         caption += f" The chain is that {chain}."
-        figure.text(1, 0.5, chain, rotation="vertical", ha="right", va="center", fontsize=7)
-    for patch in (figure.patch, *(axes.patch for axes in figure.axes)):
-        patch.set_visible(False)
-    svg = saved(figure, "svg").decode()
-    svg = re.sub(r'(?s)<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :])
-    svg = re.sub(r"font-family: [^;\"]*;? ?", "", svg).replace("#000000", "currentColor")
-    svg = re.sub(r"(\d\.\d\d)\d+(?=[ \")\n])", r"\1", svg)  # two decimals place a point well enough
-    svg = re.sub(r"\s+", " ", svg).replace("> <", "><")
-    return Drawn(stem, part, caption, svg, saved(figure, "pdf"))
+        drawing.height += 10
+        drawing.text((drawing.width - 4, drawing.height - 3), chain, 7, "end")
+    return Drawn(stem, part, caption, drawing)

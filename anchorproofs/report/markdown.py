@@ -5,38 +5,44 @@ import re
 from collections.abc import Iterator
 
 from anchorproofs.report.figures import Drawn
+from anchorproofs.report.ratios import COLUMNS
 from anchorproofs.report.summary import Audit, counted
-from anchorproofs.report.view import Case, Claim, Math, Part, Phrase, View, shortened
+from anchorproofs.report.view import Case, Claim, Math, Part, Phrase, View
 
 
-def to_markdown(view: View, drawn: list[list[Drawn]]) -> str:
-    lines = [f"# {view.TITLE}", "", f"{view.tally}.", "", *_room(view)]
+def to_markdown(view: View, pictures: list[Drawn], drawn: list[list[Drawn]]) -> str:
+    lines = [f"# {view.TITLE}", "", " ".join(view.tallies), ""]
+    lines += [f"- **{_text(claim.title)}, {claim.verdict_words}:** {_text(claim.fault)}" for claim in view.faults]
+    lines += [f"- **A mutant survived:** {_text(survivor)}" for survivor in view.survivors]
+    lines += [*map(_figure, pictures), "", *_bounds(view)]
     for heading, claims in view.sections.items():
-        lines += [f"## {heading}", "", *_overview(claims), ""]
-        for claim in claims:
-            lines += _claim(claim, drawn[claim.index])
-    lines += _derivations(view)
-    if view.audit:
-        lines += _audit(view.audit)
-    return "\n".join([*lines, "", view.provenance, ""])
+        lines += _folded(heading, [line for claim in claims for line in _claim(claim, drawn[claim.index])])
+    lines += _folded("Derivations", list(_derivations(view)))
+    lines += _folded("Audit", list(_audit(view.audit)) if view.audit else [])
+    return "\n".join([*lines, view.provenance, ""])
 
 
-def _room(view: View) -> Iterator[str]:
-    if view.room:
-        yield from (f"## {view.ROOM_TITLE}", "", view.ROOM_CAVEAT, "")
-    for heading, findings in view.room.items():
-        yield from (f"**{heading}**", "", *(f"- {_text(str(finding))}" for finding in findings), "")
+def _bounds(view: View) -> Iterator[str]:
+    if not view.bounds:
+        return
+    columns = (f"{column.label} ({column.note})" for column in COLUMNS)
+    yield from _head("Bound", "Statement", "Verdict", *columns, "Sharper bound (proved)")
+    for heading, bounds in view.bounds.items():
+        yield _row(f"**{heading}**")
+        for bound in bounds:
+            (name, sharper), cells = bound.proved_sharper, (_text(cell.words) for cell in bound.ratios.cells)
+            better = _typeset([*sharper, f"({name})"] if name else sharper)
+            yield _row(_text(bound.title), _typeset(bound.stated + bound.scope), bound.verdict, *cells, better)
+    yield from ("", *(f"- **{label}.** {meaning}" for label, meaning in view.KEY), "")
 
 
-def _overview(claims: list[Claim]) -> Iterator[str]:
-    """The table of a section. A cell holds one line, so each part after a claim's first has a row of its own."""
-    yield from _head("claim", "statement", "verdict", "tightness ≥", "typical", "the loosest part")
-    for claim in claims:
-        first, *others = [_typeset(part.stated + part.scope) for part in claim.parts] or [""]
-        yield _row(
-            _text(claim.title), first, claim.verdict_words, claim.ratio, claim.typical_ratio, _text(claim.in_words)
-        )
-        yield from (_row("", stated, "", "", "", "") for stated in others)
+def _folded(heading: str, lines: list[str]) -> list[str]:
+    return [f"<details><summary>{heading}</summary>", "", *lines, "", "</details>", ""] if lines else []
+
+
+def _figure(figure: Drawn) -> str:
+    which = "" if figure.part is None else f"Part {figure.part + 1}. "
+    return f"\n![{which}{_text(figure.caption)}](plots/{figure.stem}.svg)"
 
 
 def _claim(claim: Claim, figures: list[Drawn]) -> Iterator[str]:
@@ -45,7 +51,7 @@ def _claim(claim: Claim, figures: list[Drawn]) -> Iterator[str]:
         yield from _part(part)
     for step in claim.steps:
         yield f"- Step, {step.verdict}: {_stated(step)}"
-        yield from _case("counterexample", step.false_case)
+        yield from _case("Counterexample", step.false_case)
     notes = {
         "Error": claim.error,
         "Standing": claim.standing,
@@ -57,40 +63,26 @@ def _claim(claim: Claim, figures: list[Drawn]) -> Iterator[str]:
     if claim.audit:
         caught = "; ".join(claim.audit["models_caught"])
         yield f"- Audit: {claim.mutants_refuted} mutants refuted" + (f". Catches {caught}" if caught else "")
-    for figure in figures:
-        which = "" if figure.part is None else f"Part {figure.part + 1}. "
-        yield f"\n![{which}{figure.caption}](plots/{figure.stem}.svg)"
-    yield ""
+    yield from (*map(_figure, figures), "")
 
 
 def _part(part: Part) -> Iterator[str]:
     yield f"- **{part.verdict}**: {_stated(part)}"
-    yield f"  - cases: {part.counts}" + (f"; {_text(part.reason)}" if part.reason else "")
-    if part.read_as:
-        yield f"  - read as: {_code(part.read_as)}"
-    notes = {"for": part.free, "tried": part.tried, "proof": part.proof_fault}
-    yield from (f"  - {label}: {_text(note)}" for label, note in notes.items() if note)
+    yield from _case("Counterexample", part.false_case)
+    yield from _case("Worst found" if part.false_case else "Tightest found", part.tightest_case)
+    yield from (f"  - {_text(fact.label)}: {_text(fact.words)}" for fact in part.ratios.facts)
+    yield from (f"  - Sharper, and proved: {_text(sharper.title)}" for sharper in part.improvements)
+    yield from (f"  - {label}: {_text(note)}" for label, note in part.notes.items())
+    if part.command:
+        yield f"  - Reproduce: {_code(part.command)}"
     if steps := part.justified_steps:
         yield from (f"  - <details><summary>outline, {counted(len(steps), 'step')}</summary>", "")
         yield from (f"    {k}. {_code(text)}, by {_text(reason)}" for k, (text, reason) in enumerate(steps, 1))
         yield from ("", "    </details>", "")
-    if part.bound:
-        yield f"  - tightness found: {part.ratio or 'no ratio'}, {_text(part.bound['words'])}; gap {part.gap}"
-    yield from _case("counterexample", part.false_case)
-    yield from _case("worst found" if part.false_case else "tightest found", part.tightest_case)
-    for fact in map(str, part.facts):
-        yield f"  - {_text(fact[0].lower() + fact[1:])}"
 
 
 def _stated(part: Part) -> str:
-    """The statement and its hypotheses, as they are typed."""
-    clauses = [_code(part.statement)]
-    if part.reads_population:
-        clauses.append(f"for {_code(shortened(part.population))}")
-    if part.chain:
-        clauses.append(part.chain)
-    clauses += [f"given {_code(condition)}" for condition in part.assume + part.fixed]
-    return ", ".join(clauses) + (f" ({_text(part.name)})" if part.name else "")
+    return _typeset(part.stated + part.scope) + (f" ({_text(part.name)})" if part.name else "")
 
 
 def _case(label: str, case: Case | None) -> Iterator[str]:
@@ -100,7 +92,7 @@ def _case(label: str, case: Case | None) -> Iterator[str]:
 
 def _derivations(view: View) -> Iterator[str]:
     if view.derivations:
-        yield from ("## Derivations", "", view.DERIVATIONS_CAVEAT, "")
+        yield from (view.DERIVATIONS_CAVEAT, "")
     for topic, derivations in view.derivations.items():
         yield from (f"### {_text(topic)}", "", *_head("quantity", "derived", "the paper's", "where", "check"))
         for derivation in derivations:
@@ -110,8 +102,7 @@ def _derivations(view: View) -> Iterator[str]:
 
 
 def _audit(audit: Audit) -> Iterator[str]:
-    yield from ("## Audit", "", f"{audit.refuted} mutants were refuted, and {len(audit.survivors)} survived.", "")
-    yield from (f"- {_text(survivor)}" for survivor in audit.survivors)
+    yield from (f"{audit.refuted} mutants were refuted, and {len(audit.survivors)} survived.", "")
     yield from (f"- {model}: caught by {_text(', '.join(names))}" for model, names in audit.caught.items() if names)
 
 

@@ -2,10 +2,9 @@
 
 import base64
 import re
-from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from graphlib import TopologicalSorter
-from itertools import groupby
 from pathlib import Path
 from statistics import mean
 
@@ -14,20 +13,23 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
+from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.report.figures import Drawn, simulated_figures
-from anchorproofs.report.summary import VERDICTS, counted
-from anchorproofs.report.view import Math, Part, Phrase, View
+from anchorproofs.report.picture import ON_A_PHONE, ON_A_SCREEN, ON_PAPER, picture
+from anchorproofs.report.ratios import COLUMNS
+from anchorproofs.report.summary import counted, verdict_counts
+from anchorproofs.report.view import Math, Phrase, View
 
 _BARS = 48
-_WHERE = r"\ \text{where}\ "
 
 
 def to_html(view: View, drawn: list[list[Drawn]], out: Path) -> str:
     """The page. It includes the figures of `simulate`, if they are in the folder `out`."""
     # Jinja's `trim_blocks` stays off: it would drop the end of a line after a tag, and with it the space between words.
     environment = Environment(loader=PackageLoader("anchorproofs.report"), autoescape=True, undefined=StrictUndefined)
-    environment.filters |= {"typeset": _typeset, "bars": _bars, "by_shared_scope": _by_shared_scope, "counted": counted}
+    environment.filters |= {"typeset": _typeset, "bars": _bars, "counted": counted, "in_symbols": in_symbols}
+    environment.filters["verdict_counts"] = verdict_counts
     anchors = {claim.name: claim.index for claim in view.claims}
     uses = {}
     for claim in view.claims:
@@ -38,7 +40,8 @@ def to_html(view: View, drawn: list[list[Drawn]], out: Path) -> str:
         claims=view.claims,
         audit=view.audit,
         figures=drawn,
-        verdicts=VERDICTS,
+        columns=COLUMNS,
+        pictures=[picture(view, width) for width in (ON_A_SCREEN, ON_PAPER, ON_A_PHONE) if view.bounds],
         anchors=anchors,
         graph=_Graph(uses) if uses else None,
         simulated=_simulated(out / "simulation"),
@@ -46,25 +49,11 @@ def to_html(view: View, drawn: list[list[Drawn]], out: Path) -> str:
     return re.sub(r"\n\s+", "\n", page.lstrip())
 
 
-def _by_shared_scope(parts: list[Part]) -> Iterator[tuple[list[Phrase], Phrase]]:
-    """Runs of statements, each with the definitions and the hypotheses that its statements share."""
-
-    def split(part: Part) -> tuple[Phrase, Phrase]:
-        pieces = Math(part.latex or "").pieces
-        for k, piece in enumerate(pieces):
-            if piece.startswith(_WHERE):
-                definitions = "".join(pieces[k:]).removeprefix(_WHERE)
-                return [Math("".join(pieces[:k]))], ["where", Math(definitions), *part.scope]
-        return part.stated, part.scope
-
-    for shared, run in groupby(map(split, parts), key=lambda pair: pair[1]):
-        yield [stated for stated, _ in run], shared
-
-
 def _typeset(phrase: Phrase) -> Markup:
     return Markup(" ").join(_mathml(item) if isinstance(item, Math) else item for item in phrase)
 
 
+@cache
 def _mathml(formula: Math) -> Markup:
     """The formula in pieces, since browsers break none. After an empty group, a leading sign is still an operator."""
     first, *others = formula.pieces

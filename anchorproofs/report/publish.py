@@ -10,6 +10,7 @@ from anchorproofs.report import summary
 from anchorproofs.report.figures import draw
 from anchorproofs.report.markdown import to_markdown
 from anchorproofs.report.page import to_html
+from anchorproofs.report.picture import picture
 from anchorproofs.report.summary import Report
 from anchorproofs.report.tex import to_tex
 from anchorproofs.report.view import View
@@ -38,14 +39,15 @@ def publish(report: Report, out: Path) -> Path:
 def _files(report: Report, out: Path) -> dict[str, bytes]:
     """The content of each of the report's files, by its path within the report's folder."""
     view, drawn = View(report), draw(report)
-    figures = [figure for of_a_claim in drawn for figure in of_a_claim]
-    pdfs = {f"figures/{figure.stem}.pdf": figure.pdf for figure in figures}
+    pictures = [picture(view)] if view.bounds else []
+    figures = pictures + [figure for of_a_claim in drawn for figure in of_a_claim]
+    pdfs = {f"figures/{figure.stem}.pdf": figure.drawing.pdf() for figure in figures}
     texts = {
         "report.json": json.dumps(report | {"figures": list(pdfs)}, ensure_ascii=False, indent=0) + "\n",
-        "report.md": to_markdown(view, drawn),
+        "report.md": to_markdown(view, pictures, drawn),
         "tightness.tex": to_tex(view),
         "index.html": to_html(view, drawn, out),
-        **{f"plots/{figure.stem}.svg": figure.svg_file for figure in figures},
+        **{f"plots/{figure.stem}.svg": figure.drawing.svg(alone=True) for figure in figures},
     }
     return {name: text.encode(errors="backslashreplace") for name, text in texts.items()} | pdfs
 

@@ -26,6 +26,7 @@ from anchorproofs.claims import catalog
 from anchorproofs.claims.check import Plan
 from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.guard import OutOfTime, guarded
+from anchorproofs.claims.improvements import with_sharper_bounds
 from anchorproofs.claims.outcome import described, entry
 from anchorproofs.errors import InputError, ProcessDied
 from anchorproofs.report.summary import BAD_INPUT, CRASHED, FORMAT, Entry, Report
@@ -102,11 +103,13 @@ def _pytest_arguments(claims: int, workers: int | None, machines: Sequence[str])
 
 def _completed(sent: Entry, claim: Claim) -> Entry:
     """The claim's entry. If it did not finish, its worker has `sent` only the error."""
+    # A worker on another machine has the package in another folder, so only the controller can tell this.
+    sent = sent | {"shipped": catalog.is_the_papers(claim)}
     if "error" not in sent:
         return sent | {"error": None}
     status = BAD_INPUT if sent.get("bad_input") else CRASHED
     unfinished = {"verdict": "error", "exit_status": status, "standing": None, "parts": [], "steps": []}
-    return described(claim) | unfinished | {"error": sent["error"]}
+    return described(claim) | unfinished | {"error": sent["error"], "shipped": sent["shipped"]}
 
 
 def _fault_uses_of_refuted(entries: list[Entry]) -> None:
@@ -183,7 +186,7 @@ def _checked(claim: Claim, known: tuple[Claim, ...], job: Job) -> Entry:
     try:
         with guarded(job.timeout):
             checked = entry(claim, job.plan, known, audited=job.audited)
-            return with_derivations(checked) if job.derived else checked
+            return with_sharper_bounds(with_derivations(checked), claim, known) if job.derived else checked
     except (InputError, OutOfTime, ProcessDied) as error:
         return {"error": str(error), "bad_input": isinstance(error, InputError)}
     except (Exception, SystemExit) as error:

@@ -6,9 +6,12 @@ from typing import Any
 
 from anchorproofs.chains.update import RULE
 from anchorproofs.claims.audit import MODELS
+from anchorproofs.claims.symbols import in_symbols
+from anchorproofs.claims.witnesses import with_powers
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up, shared_digits
 
 FORMAT = 1
+_LONGEST_TEXT = 160
 BAD_INPUT, CRASHED = 2, 4
 Entry = dict[str, Any]
 Report = dict[str, Any]
@@ -54,11 +57,13 @@ def verdict_words(claim: Entry) -> str:
 
 def tally(claims: list[Entry]) -> str:
     """How many claims have each verdict, as in "3 claims: 1 proved; 2 hold"."""
-    verdicts = [verdict_words(claim) for claim in claims]
+    return f"{counted(len(claims), 'claim')}: {verdict_counts([verdict_words(claim) for claim in claims])}"
+
+
+def verdict_counts(verdicts: list[str]) -> str:
     ordered = sorted(set(verdicts), key=lambda words: (VERDICTS.index(words.partition(",")[0]), words))
     counts = [f"{verdicts.count(words)} {words}" for words in ordered]
-    listed = "; ".join(text if text.startswith("1 ") else text.replace("holds", "hold") for text in counts)
-    return f"{counted(len(claims), 'claim')}: {listed}"
+    return "; ".join(text if text.startswith("1 ") else text.replace("holds", "hold") for text in counts)
 
 
 def counted(count: int, noun: str) -> str:
@@ -77,6 +82,16 @@ def side(enclosure: Entry) -> str:
     low, high = Decimal(enclosure["low"]), Decimal(enclosure["high"])
     shared = shared_digits(low, high, 12)
     return f"≈ {shared}" if shared else f"between {rounded_down(low, 4)} and {rounded_up(high, 4)}"
+
+
+def setting(population: str | None, values: dict[str, str]) -> str:
+    """A case's population and values as text."""
+    items = [population, *(f"{name} = {with_powers(value)}" for name, value in values.items())]
+    return in_symbols(", ".join(shortened(item) for item in items if item)) or "the only case"
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"
 
 
 @dataclass(frozen=True)

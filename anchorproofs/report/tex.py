@@ -1,14 +1,19 @@
-"""The report as LaTeX. Under \\input, in a paper that loads booktabs, it gives the tightness table and no more."""
+"""The report as LaTeX. Under \\input, in a paper that loads booktabs, it gives the table of bounds and no more."""
 
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from anchorproofs.report.view import Claim, Fact, Math, Part, Phrase, View, shortened
+from anchorproofs.report.figures import PICTURE
+from anchorproofs.report.ratios import COLUMNS
+from anchorproofs.report.summary import shortened
+from anchorproofs.report.view import Math, Part, Phrase, View
 
-_LINES_A_PAGE, _SOURCE_A_LINE = 32, 80
+# A longer piece of a formula may not fit a line, and a longer word may not fit a cell.
+_LONG_PIECE, _LONG_WORD = 40, 8
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "θ": "theta", "λ": "lambda", "μ": "mu"}
 _SYMBOLS = _GREEK | {"ν": "nu", "π": "pi", "φ": "varphi", "→": "to", "∞": "infty", "≤": "le", "≥": "ge", "≠": "ne"}
-_SYMBOLS |= {"≈": "approx"}
+_SYMBOLS |= {"≈": "approx", "ρ": "rho"}
 _ESCAPES = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},
     **{mark: f"$\\{name}$" for mark, name in _SYMBOLS.items()},
@@ -16,80 +21,85 @@ _ESCAPES = {
     **{mark: f"{{{mark}}}" for mark in "[]"},
     **{"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "`": r"\`{}", '"': "''"},
     **{"−": "$-$", "–": "--", "—": "---", "…": r"\ldots{}", "’": "'", "²": "$^2$", "ß": r"\ss{}"},
+    **{"₁": "$_1$", "₂": "$_2$"},
 }
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 _OPENING = r"""% Compile this file by itself, or \input it in a document that loads booktabs.
+\providecommand{\anchorproofsfit}[1]{\sbox0{$#1$}\ifdim\wd0>\linewidth
+  \ifdefined\resizebox\resizebox{\linewidth}{!}{\usebox0}\else$\scriptscriptstyle#1$\fi\else$#1$\fi}
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\endofanchorproofstable{\endinput}
+  \long\def\anchorproofsopening#1{}
 \else
   \documentclass{article}
-  \usepackage{amsmath,amssymb,booktabs}
+  \usepackage{amsmath,amssymb,booktabs,graphicx}
   \usepackage[margin=1in]{geometry}
   \def\endofanchorproofstable{}
+  \long\def\anchorproofsopening#1{#1}
   \begin{document}
 \fi
 """
-_HEAD = r"""\begin{center}\small
-\providecommand{\text}{\mbox}\providecommand{\mathbb}{\mathbf}
-\begin{tabular}{@{}p{0.26\linewidth}lrrp{0.3\linewidth}@{}}
-\toprule
-Bound & Verdict & Tightness $\ge$ & Typical & \\
-\midrule
-"""
-_FOOT = "\\bottomrule\n\\end{tabular}\n\\end{center}\n"
+_PICTURE = r"""\IfFileExists{FILE}{\par\medskip\noindent
+\includegraphics[width=\linewidth,height=0.7\textheight,keepaspectratio]{FILE}}{}"""
+# The share of the line that each column takes.
+_WIDTHS = (0.23, 0.1, 0.09, 0.095, 0.145, 0.13, 0.15)
+_TABLE = r"""\par\medskip\begingroup\footnotesize\raggedright\setlength{\tabcolsep}{0.004\linewidth}
+\providecommand{\text}{\mbox}\providecommand{\mathbb}{\mathbf}"""
 
 
 def to_tex(view: View) -> str:
-    table = "".join(_HEAD + page + _FOOT for page in _pages(row for claim in view.claims for row in _rows(claim)))
-    sections = [*_room(view), *_ratios(view), *_derivations(view), *_outlines(view)]
-    rest = [r"\endofanchorproofstable", r"\raggedright", *sections, r"\end{document}"]
-    return _OPENING + table + "\n".join(rest) + "\n"
+    picture = _PICTURE.replace("FILE", f"figures/{PICTURE}.pdf") if view.bounds else ""
+    faults = [rf"\textbf{{{_text(claim.title)}, {claim.verdict_words}:}} {_text(claim.fault)}" for claim in view.faults]
+    faults += [rf"\textbf{{A mutant survived:}} {_text(survivor)}" for survivor in view.survivors]
+    lines = [
+        rf"\anchorproofsopening{{\section*{{{view.TITLE}}}\raggedright {' '.join(view.tallies)}}}",
+        *(rf"\par{{\raggedright\noindent {fault}\par}}" for fault in faults),
+        rf"\anchorproofsopening{{{picture}}}",
+        *(_table(view) if view.bounds else ()),
+        r"\endofanchorproofstable",
+        *(rf"\par\textbf{{{label}.}} {_text(meaning)}" for label, meaning in view.KEY if view.bounds),
+        *(*_claims(view), *_derivations(view), *_outlines(view)),
+        r"\end{document}",
+    ]
+    return _OPENING + "\n".join(lines) + "\n"
 
 
-def _pages(rows: Iterable[str]) -> Iterator[str]:
-    """The rows of each page. A tabular cannot break across pages, so it is cut by a generous count of its lines."""
-    page, lines = "", 0
-    for row in rows:
-        height = 2 + len(row) // _SOURCE_A_LINE
-        if page and lines + height > _LINES_A_PAGE:
-            yield page
-            page, lines = "", 0
-        page, lines = page + row, lines + height
-    yield page
+def _table(view: View) -> Iterator[str]:
+    """For each bound, its row of figures, with its statement and any sharper one below."""
+    yield _TABLE
+    for heading, bounds in view.bounds.items():
+        yield rf"\par\bigskip\textbf{{{heading}}}\par\nopagebreak\smallskip"
+        yield _row(["Bound", "Verdict", *(f"{column.label} ({column.note})" for column in COLUMNS)], r"\toprule")
+        for bound in bounds:
+            yield _row([shortened(bound.title), bound.verdict, *(cell.words for cell in bound.ratios.cells)])
+            yield _typeset(bound.stated + bound.scope) + r"\par"
+            name, sharper = bound.proved_sharper
+            if sharper:
+                yield rf"\nopagebreak\emph{{Sharper, and proved:}} {_typeset([*sharper, name and f'({name})'])}\par"
+    yield r"\endgroup\medskip"
 
 
-def _rows(claim: Claim) -> Iterator[str]:
-    for part in claim.parts:
-        stated = _typeset(part.stated + part.scope)
-        below = rf"\multicolumn{{5}}{{@{{\quad}}p{{0.93\linewidth}}@{{}}}}{{\raggedright {stated}}}"
-        yield _row(part) + below + " \\tabularnewline\\addlinespace\n"
-    if not claim.parts:
-        yield _row(claim)
+def _row(cells: list[str], rule: str = r"\midrule[0.2pt]") -> str:
+    """One row as a tabular of its own, since a page cannot break inside a tabular."""
+    columns = "".join(rf"p{{{width}\linewidth}}" for width in _WIDTHS)
+    row = " & ".join(rf"\raggedright\hspace{{0pt}}{_text(cell)}" for cell in cells)
+    return rf"\smallskip\begin{{tabular}}{{@{{}}{columns}@{{}}}}{rule} {row}\end{{tabular}}\par\nopagebreak"
 
 
-def _row(shown: Claim | Part) -> str:
-    title, words = (rf"\raggedright {_text(shortened(text))}" for text in (shown.title, shown.in_words))
-    return f"{title} & {shown.verdict} & {shown.ratio} & {shown.typical_ratio} & {words} \\tabularnewline\n"
+def _claims(view: View) -> Iterator[str]:
+    for heading, claims in view.sections.items():
+        yield rf"\section*{{{heading}}}"
+        for claim in claims:
+            yield rf"\subsubsection*{{{_text(claim.title)}: {claim.verdict_words}}}{_text(claim.error or '')}"
+            yield from (line for part in claim.parts for line in _part(part))
 
 
-def _room(view: View) -> Iterator[str]:
-    if view.room:
-        yield from (rf"\section*{{{view.ROOM_TITLE}}}", _text(view.ROOM_CAVEAT))
-    for heading, findings in view.room.items():
-        yield rf"\subsection*{{{_text(heading)}}}\begin{{itemize}}"
-        yield from (rf"\item {_text(str(finding))}" for finding in findings)
-        yield r"\end{itemize}"
-
-
-def _ratios(view: View) -> Iterator[str]:
-    bounds = [(part, part.tightest_case) for part in view.parts if part.tightest_case]
-    if bounds:
-        yield r"\section*{The ratios of each bound}"
-    for part, case in bounds:
-        supremum = Fact("Greatest found", part.ratio or "no ratio", f"at {case.setting}")
-        yield rf"\subsubsection*{{{_text(part.title)}}}\begin{{itemize}}\small"
-        yield from (rf"\item {_text(str(fact))}" for fact in (supremum, *part.facts))
-        yield r"\end{itemize}"
+def _part(part: Part) -> Iterator[str]:
+    yield rf"\par\smallskip{{\small\textbf{{{part.verdict}}}: {_typeset(part.stated + part.scope)}"
+    if case := part.false_case or part.tightest_case:
+        yield rf"\par\quad {'False' if part.false_case else 'Tightest found'} at {_text(case.setting)}"
+    yield from (rf"\par\quad {_text(fact.label)}: {_text(fact.words)}" for fact in part.ratios.facts)
+    yield r"\par}"
 
 
 def _derivations(view: View) -> Iterator[str]:
@@ -120,13 +130,26 @@ def _outlines(view: View) -> Iterator[str]:
 
 
 def _typeset(phrase: Phrase) -> str:
-    return " ".join(
-        "$" + r"\allowbreak ".join(item.pieces) + "$" if isinstance(item, Math) else _text(item) for item in phrase
+    return " ".join(_formula(item) if isinstance(item, Math) else _text(item) for item in phrase)
+
+
+def _formula(formula: Math) -> str:
+    """The formula in pieces, between which a line may break. A piece that is wider than the line is shrunk."""
+    pieces = ("{}" * bool(k) + piece for k, piece in enumerate(formula.pieces))
+    return r"\allowbreak".join(
+        rf"\anchorproofsfit{{{piece}}}" if len(piece) > _LONG_PIECE else f"${piece}$" for piece in pieces
     )
 
 
 def _text(text: str) -> str:
-    return "".join(map(_character, unicodedata.normalize("NFC", " ".join(text.split()))))
+    """The text, escaped. A line may break inside a long word."""
+    words = unicodedata.normalize("NFC", text).split()
+    return " ".join(
+        r"\penalty5000{}".join("".join(map(_character, run)) for run in re.findall(r".{1,4}", word))
+        if len(word) > _LONG_WORD
+        else "".join(map(_character, word))
+        for word in words
+    )
 
 
 def _character(mark: str) -> str:

@@ -211,7 +211,7 @@ def test_a_bound_beyond_the_range_of_floats_is_described(statement, words):
 def test_no_rate_is_advised_that_a_flat_density_contradicts(statement, population):
     """The first ratio tends to 1/4 for the uniform population, and the second is 1 for a block of width eps."""
     text = str(check(statement, population=population, cases=20))
-    assert "as eps → 0" in text and "tends to 0" not in text
+    assert "as ε → 0" in text and "tends to 0" not in text
 
 
 @pytest.mark.exhaustive

@@ -26,6 +26,7 @@ from anchorproofs.report.view import View
 STORED = Path(__file__).parents[1] / "data" / "report-1.json"
 HOSTILE = r"<script>document.title='x'</script> | **b** [a](b) \input{x} 100% $&#_^~ Erdős λ 中"
 
+DOCSTRING = "A point is <b>at most</b> 1."
 CLAIMS = """
 from anchorproofs import claim, evaluate, part
 claim("G(x) <= G(y) + z", assume=["x <= y", "y < 1"], values={"z": 0}, name="Lemma 4.6",
@@ -61,7 +62,7 @@ def folder(tmp_path_factory):
 def fresh(tmp_path_factory):
     """A report with all that the stored one is too old to have."""
     claims = catalog.load([catalog.ChecksFile("mine.py", CLAIMS)])
-    plan = Plan(cases=5, budget=20, tightness=False, curve=True)
+    plan = Plan(cases=5, budget=20, curve=True)
     entries = [with_derivations(entry(claim, plan, audited=False)) | {"error": None} for claim in claims]
     report = json.loads(STORED.read_text(encoding="utf-8")) | {"claims": entries}
     return publish(report, tmp_path_factory.mktemp("fresh"))
@@ -107,21 +108,19 @@ def test_the_summary_states_each_claim_on_a_wide_screen_and_a_narrow_one(fresh):
         for width in (1200, 360):
             page.set_viewport_size({"width": width, "height": 700})
             assert page.evaluate("document.documentElement.scrollWidth") <= width
-            lemma, shared, many, function = page.locator("td.stated").all()
-            assert [cell.locator(".formula:visible").count() for cell in (lemma, shared, many)] == [1, 2, 6]
-            assert shared.inner_text().count("where") == 1 and "1 more part" in many.inner_text()
-            assert function.inner_text().strip() == "A point is <b>at most</b> 1."
+            assert page.locator("#picture svg:visible").count() == 1 and page.locator("tr.bound:visible").count() == 11
+            assert page.locator("tr.bound", has_text="Function").locator(".stated").inner_text() == DOCSTRING
+            page.evaluate("document.getElementById('derivations').open = true")
             derived, papers = (side.bounding_box() for side in page.locator(".sides .formula").all())
             assert (derived["y"] == papers["y"]) == (width == 1200)
-        assert page.locator(".part .badge.proved").count() + 1 == page.locator("details .outline").count() == 10
-        assert page.locator(".outline:visible").count() == 0
-        page.fill("#filter", "many")
-        assert page.locator("#overview tbody tr:visible").count() == 1
+        assert page.locator(".part:visible").count() == 0
+        page.fill("#filter", "MANY")
+        assert page.locator("tr.bound:visible").count() == 7 and page.inner_text("#shown") == "7 of 11"
 
 
 def test_markdown_has_the_statements_the_derivations_and_folded_outlines(fresh):
     page = MarkdownIt("commonmark").enable("table").render((fresh / "report.md").read_text(encoding="utf-8"))
-    assert r"<td>$<code>\left\vert q\right\vert  \le 1" in page and "<h2>Derivations</h2>" in page
+    assert r"<td>$<code>\left\vert q\right\vert  \le 1" in page and "<summary>Derivations</summary>" in page
     assert len(re.findall(r"<details><summary>outline[^<]*</summary>\s*<ol>.*?</ol>\s*</details>", page, re.S)) == 10
 
 
@@ -140,18 +139,20 @@ def test_the_page_works_in_a_browser(folder):
         page.on("pageerror", lambda error: errors.append(error))
         page.goto((folder / "index.html").as_uri())
 
-        def names():
-            return page.locator("#overview tbody tr:visible td:first-child a").all_inner_texts()
-
-        assert names() == [HOSTILE, "Lemma 1.2", "Lemma 1.3", "Lemma 1.4"]
         assert page.title() == "Which bounds hold, and how tightly"
-        page.get_by_role("button", name="Tightness").click()
-        assert names() == ["Lemma 1.2", HOSTILE, "Lemma 1.3", "Lemma 1.4"]
-        page.select_option("#verdict", "refuted")
-        assert names() == ["Lemma 1.3"]
-        page.select_option("#verdict", "")
-        page.fill("#filter", "LOOSE")
-        assert names() == ["Lemma 1.2"]
+        assert page.locator("tr.bound th").all_inner_texts() == ["Lemma 1.3", "Lemma 1.2", HOSTILE]
+        assert page.locator("#faults a").all_inner_texts() == ["Lemma 1.3", "Lemma 1.4"]
+        assert "The loosest is Lemma 1.2" in page.get_by_role("img").first.get_attribute("aria-label")
+
+        # The keyboard follows a link into a folded claim, and does so again once that is folded away.
+        for _ in range(2):
+            assert not page.is_visible("#claim-1 .part")
+            page.locator("tr.bound a", has_text="Lemma 1.2").press("Enter")
+            page.wait_for_function("document.activeElement.parentElement.id == 'claim-1'")
+            assert page.is_visible("#claim-1 .part")
+            page.keyboard.press("Enter")
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert page.locator(".claim:not([open])").count() == 0
         assert page.locator("#claim-1 mfrac").first.bounding_box()["height"] > 20
         assert page.locator("#claim-1 figure svg").count() == page.locator(".graph .edge").count() == 1
 
@@ -182,17 +183,21 @@ def test_the_table_compiles_alone_and_inside_a_paper(folder, fresh, tmp_path, ma
     wordings = [part.conjecture.wording for claim in catalog.load(catalog.checks_files([])) for part in claim.parts]
     first = report["claims"][0]
     papers = first | {"parts": [first["parts"][0] | {"latex": to_latex(one.written)} for one in wordings if one]}
-    text = to_tex(View(report | {"claims": [*report["claims"], *more["claims"], papers]}))
+    wide = first | {
+        "name": "W" * 200,
+        "parts": [first["parts"][0] | {"latex": rf"x \le \frac{{{'x + ' * 90}x}}{{2}}"}],
+    }
+    text = to_tex(View(report | {"claims": [*report["claims"], *more["claims"], papers, wide]}))
     assert r"\section*{Derivations}" in text and "Outlines" in text
     (tmp_path / "tightness.tex").write_text(text, encoding="utf-8")
-    shutil.copy(next((folder / "figures").iterdir()), tmp_path / "figure.pdf")
+    shutil.copytree(folder / "figures", tmp_path / "figures")
     (tmp_path / "paper.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}\input{tightness}"
-        r"\includegraphics{figure}\typeout{went on}\end{document}"
+        r"\includegraphics[width=5cm]{figures/lemma-1-2-part-1}\typeout{went on}\end{document}"
     )
     done = subprocess.run([program("pdflatex"), "-interaction=nonstopmode", main], cwd=tmp_path, capture_output=True)
     assert done.returncode == 0, done.stdout.decode(errors="replace")
-    assert b"Overfull \\vbox" not in done.stdout
+    assert b"Overfull" not in done.stdout, done.stdout.decode(errors="replace")
     assert (b"went on" in done.stdout) == (main == "paper.tex")
 
 
@@ -202,10 +207,16 @@ def test_a_new_report_removes_its_old_figures_and_nothing_else(tmp_path):
     publish(report, tmp_path)
     (tmp_path / "figures" / "mine.pdf").write_text("a user's own")
     publish(report | {"claims": report["claims"][1:2]}, tmp_path)
-    assert sorted(path.name for path in (tmp_path / "figures").iterdir()) == ["lemma-1-2-part-1.pdf", "mine.pdf"]
-    (plot,) = (tmp_path / "plots").iterdir()
-    assert f"](plots/{plot.name})" in (tmp_path / "report.md").read_text(encoding="utf-8")
-    assert ElementTree.parse(plot).getroot().tag == "{http://www.w3.org/2000/svg}svg"
+    assert sorted(path.name for path in (tmp_path / "figures").iterdir()) == [
+        "every-bound.pdf",
+        "lemma-1-2-part-1.pdf",
+        "mine.pdf",
+    ]
+    plots = list((tmp_path / "plots").iterdir())
+    assert len(plots) == 2
+    for plot in plots:
+        assert f"](plots/{plot.name})" in (tmp_path / "report.md").read_text(encoding="utf-8")
+        assert ElementTree.parse(plot).getroot().tag == "{http://www.w3.org/2000/svg}svg"
 
 
 @pytest.mark.exhaustive

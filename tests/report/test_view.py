@@ -26,7 +26,7 @@ claim(part("x^2 <= x"), part("x^3 <= x", people=4), name="Both")
 @pytest.fixture(scope="module")
 def report():
     claims = catalog.load([catalog.ChecksFile("mine.py", CLAIMS)])
-    plan = Plan(cases=5, budget=20, tightness=False, curve=True)
+    plan = Plan(cases=5, budget=20, curve=True)
     entries = [with_derivations(entry(claim, plan, audited=False)) | {"error": None} for claim in claims]
     return STORED | {"claims": entries}
 
@@ -38,8 +38,8 @@ def test_each_form_names_the_people_beside_the_statement_and_only_there(report, 
     )
     # Each of the two parts is stated in the table, and again under its claim.
     assert page.count(f'<p class="scope">{FOUR}</p>') == 4
-    assert markdown.count(f"`$ {FOUR} |") == 2 and f"`x^3 <= x`, {FOUR}\n" in markdown and "`x^2 <= x`\n" in markdown
-    assert tex.count(f"$ {FOUR}}}") == 2 and f"Both, part 2, {FOUR} &" in tex and "Both, part 1 &" in tex
+    assert markdown.count(f"`$ {FOUR} |") == markdown.count(f"`$ {FOUR}\n") == 2 and "x^{2} \\le x`$\n" in markdown
+    assert tex.count(f"$ {FOUR}") == 4 and f"Both, part 2, {FOUR} &" in tex and "Both, part 1 &" in tex
     table = claims_table(report)
     assert f"refuted: x <= 1/2, {FOUR}\n" in table
     assert f"Lemma 4.6, {FOUR} " in table and f"Both, partly {FOUR} " in table
@@ -47,16 +47,16 @@ def test_each_form_names_the_people_beside_the_statement_and_only_there(report, 
 
 def test_more_people_get_a_section_of_their_own_and_none_of_the_papers_formulas(report):
     view = View(report)
-    assert list(view.sections) == ["More than two people"] and view.derivations == {}
+    assert list(view.sections) == ["The claims, on more than two people"] and view.derivations == {}
     assert with_derivations(report["claims"][0] | {"people": 2})["derivations"]
 
 
 def test_cases_of_two_chains_share_no_figure(report):
     _, (two, four) = draw(report)
     assert two.stem != four.stem
-    assert FOUR in four.caption and FOUR in four.svg and "people" not in two.caption + two.svg
+    assert FOUR in four.caption and FOUR in four.drawing.svg() and "people" not in two.caption + two.drawing.svg()
 
 
 def test_an_older_report_is_about_two_people():
     assert "people" not in STORED["claims"][0]
-    assert "people" not in claims_table(STORED) and "More than two people" not in View(STORED).sections
+    assert "people" not in claims_table(STORED) and list(View(STORED).sections) == ["The claims"]

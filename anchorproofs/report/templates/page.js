@@ -1,32 +1,28 @@
-const body = document.querySelector("#overview tbody");
-const rows = [...body.rows];
-const words = document.getElementById("filter");
-const verdict = document.getElementById("verdict");
-
-function filter() {
-  const sought = words.value.trim().toLowerCase();
-  for (const row of rows) {
-    const matches = row.textContent.toLowerCase().includes(sought);
-    row.hidden = !matches || (verdict.value !== "" && row.dataset.verdict !== verdict.value);
-  }
+document.getElementById("filter")?.addEventListener("input", ({ target }) => {
+  const rows = [...document.querySelectorAll("tr.bound")];
+  for (const row of rows) row.hidden = !row.textContent.toLowerCase().includes(target.value.trim().toLowerCase());
   const count = rows.filter((row) => !row.hidden).length;
   document.getElementById("shown").textContent = count < rows.length ? `${count} of ${rows.length}` : "";
-}
-words.addEventListener("input", filter);
-verdict.addEventListener("change", filter);
+});
 
-for (const button of document.querySelectorAll("[data-sort]")) {
-  button.addEventListener("click", () => {
-    const heading = button.parentElement;
-    const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-    for (const other of heading.parentElement.cells) other.removeAttribute("aria-sort");
-    heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    const value = (row) => row.dataset[button.dataset.sort];
-    // Claims with no ratio go last either way.
-    const order = (a, b) => (value(a) === "") - (value(b) === "") || sign * (value(a) - value(b));
-    body.append(...[...rows].sort(order));
-  });
+// A link to something folded opens it, and takes the keyboard there.
+function unfold(hash) {
+  const target = document.getElementById(hash.slice(1));
+  if (!target?.matches("details")) return;
+  for (let fold = target; fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  target.scrollIntoView();
+  setTimeout(() => target.querySelector("summary").focus());
 }
+unfold(location.hash);
+addEventListener("hashchange", () => unfold(location.hash));
+addEventListener("click", ({ target }) => unfold(target.closest("a")?.getAttribute("href") ?? ""));
+
+// On paper nothing can be unfolded.
+addEventListener("beforeprint", () => {
+  const closed = document.querySelectorAll(".fold:not([open])");
+  closed.forEach((fold) => (fold.open = true));
+  addEventListener("afterprint", () => closed.forEach((fold) => (fold.open = false)), { once: true });
+});
 
 for (const node of document.querySelectorAll("[data-node]")) {
   const edges = document.querySelectorAll(`[data-ends~="${node.dataset.node}"]`);
