@@ -67,10 +67,11 @@ def _no_weaker(rival: Conjecture, bound: Conjecture) -> Node | None:
     old, new = _sides(bound), _sides(rival)
     if not (old and new) or old == new:
         return None
+    relation = "<" if _is_strict(bound) and not _is_strict(rival) else "<="
     if old[0] == new[0]:
-        quantity, other, comparison = old[0], old[1], Compare("<=", (new[1], old[1]))
+        quantity, other, comparison = old[0], old[1], Compare(relation, (new[1], old[1]))
     elif old[1] == new[1]:
-        quantity, other, comparison = old[1], old[0], Compare("<=", (old[0], new[0]))
+        quantity, other, comparison = old[1], old[0], Compare(relation, (old[0], new[0]))
     else:
         return None
     # The bounded quantity is the side that is harder to compute. Two bounds that only share a constant are no rivals.
@@ -85,6 +86,10 @@ def _sides(bound: Conjecture) -> tuple[Node, ...]:
     if not isinstance(statement, Compare) or statement.op[0] not in "<>":
         return ()
     return statement.args if statement.op[0] == "<" else statement.args[::-1]
+
+
+def _is_strict(bound: Conjecture) -> bool:
+    return isinstance(bound.statement, Compare) and bound.statement.op in ("<", ">")
 
 
 def _covers(wide: Domain, narrow: Domain) -> bool:

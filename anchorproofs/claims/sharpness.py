@@ -196,8 +196,8 @@ class Tightness:
         rows = [
             ("describes", self.comparison),
             ("tightness", self._headline),
-            ("tightest", str(self.witness)),
             ("degenerate", "\n".join(self.degenerate)),
+            ("tightest", str(self.witness)),
             ("elsewhere", elsewhere),
             ("limits", "\n".join(map(str, self.limits))),
             ("typical", "\n".join(ratios)),
@@ -206,7 +206,7 @@ class Tightness:
 
     @property
     def _headline(self) -> str:
-        words = without_degeneracy(self.words)
+        words = without_degeneracy(self.words) + " in a degenerate case" * bool(self.degenerate)
         if not self.ratio:
             return words
         if self.is_proved or self.gap.real == ZERO:

@@ -45,3 +45,7 @@ def test_a_bound_for_more_cases_is_sharper():
 
 def test_two_bounds_that_only_share_a_constant_are_no_rivals():
     assert sharper("'x^2 <= 1'", "'x <= 1'") == []
+
+
+def test_a_strict_bound_is_not_improved_by_one_that_allows_equality_where_they_meet():
+    assert sharper("'x^2 < 2 + y'", "'x^2 <= 2'", "'x^2 < 2'", "'x^2 <= 1'") == [3, 2]

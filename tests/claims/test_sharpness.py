@@ -38,7 +38,7 @@ def test_a_trivial_equality_is_the_supremum_and_is_called_degenerate():
 
 def test_a_terminal_gets_one_fact_on_each_line():
     rows = dict(bound("1 - lam1 <= 1 - lam2", "any", "lam2 <= lam1", budget=50).rows(None))
-    assert (rows["tightness"], rows["degenerate"]) == ("1: attained", "λ₁ = λ₂")
+    assert (rows["tightness"], rows["degenerate"]) == ("1: attained in a degenerate case", "λ₁ = λ₂")
     assert rows["limits"].splitlines()[:3] == [
         "as λ₁ → 1 with λ₂ ≤ 1/2",
         "  the worst ratio found tends to 0 like 1 - λ₁ (extrapolated)",
