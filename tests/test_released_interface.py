@@ -18,13 +18,15 @@ from anchorproofs.cli import app
 DATA = Path(__file__).parent / "data"
 
 DOMAIN = {"population": "any", "assume": (), "values": None, "cases": 200, "seed": 0, "effort": 1}
+LEANING = {"proof": (), "uses": (), "claims": (), "granted": ()}
 # Each function's first argument, and its keyword arguments with their defaults.
 FUNCTIONS = {
-    "check": ("statement", DOMAIN),
+    "check": ("statement", DOMAIN | LEANING),
+    "prove": ("statement", {name: default for name, default in DOMAIN.items() if name != "cases"} | LEANING),
     "sharpen": ("statement", DOMAIN),
     "evaluate": ("expression", {"population": None, "values": None, "width": None, "effort": 1}),
     "derive": ("expression", {"population": None, "values": None, "assume": (), "bounds": False, "slope": None}),
-    "part": ("statement", {"name": None, "population": None, "assume": (), "values": None}),
+    "part": ("statement", {"name": None, "population": None, "assume": (), "values": None, "granted": ()}),
     "read_population": (
         "path",
         {"column": None, "scale": None, "weights": None, "missing": (), "anchoring": None, "sheet": None},
@@ -35,7 +37,9 @@ FUNCTIONS = {
 DATA_FILE = "--population --set --column --scale --weights --missing --anchoring --sheet --json"
 RUN = "--cases --seed --workers -n --tx --timeout --json"
 COMMANDS = {
-    "check": f"statement {DATA_FILE} --assume --cases --seed --save --effort",
+    "check": f"statement {DATA_FILE} --assume --cases --seed --save --effort --proof --uses --claims --granted",
+    "prove": f"statement {DATA_FILE} --assume --people --seed --save --effort --proof --uses --claims --granted",
+    "lemmas": "word --claims --json",
     "eval": f"expression {DATA_FILE} --width --effort",
     "derive": f"expression {DATA_FILE} --assume --bounds --slope --latex",
     "sharpen": f"statement {DATA_FILE} --assume --cases --seed --effort",
@@ -125,6 +129,7 @@ def test_a_command_keeps_its_arguments_and_flags(name):
     [
         (["check", "x <= 1", "--cases", "5"], 0, CHECK),
         (["check", "x <= 1/2", "--cases", "5"], 1, CHECK),
+        (["prove", "x <= 1"], 0, f"{CHECK} outline proof proof_fault missing granted follows_from"),
         (["check", "x <="], 2, ""),
         (["check", "x <= 1", "--assume", "x > 1", "--cases", "5"], 3, CHECK),
         (["eval", "pi"], 0, ENCLOSURE),

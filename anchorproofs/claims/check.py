@@ -314,7 +314,8 @@ def examine(
     if plan.asks_for_a_proof and not result.counterexample:
         # The search was too short to say how tight the bound is.
         result = replace(result, bound=None)
-    if attempted.stuck and (explains or clause.has_written_proof) and result.is_open:
+    is_wanted = explains or clause.has_written_proof
+    if is_wanted and attempted.stuck and result.is_open and (attempted.gap or not evidence.is_proved):
         result = replace(result, missing=Missing.of(attempted.gap, attempted.stuck, attempted.unproved))
     return Checked(result, evidence, seed, searched.plots, record)
 

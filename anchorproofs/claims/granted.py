@@ -10,7 +10,7 @@ from typing import Any
 from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.claims.declarations import Grant
 from anchorproofs.claims.witnesses import Witness
-from anchorproofs.claims.wording import json_of, source_text
+from anchorproofs.claims.wording import Wording, json_of, source_text
 from anchorproofs.language.core.tree import Node
 from anchorproofs.proof.rules.assertions import Assertion
 from anchorproofs.search.cases.draws import Draws
@@ -34,6 +34,12 @@ class Granted:
     @property
     def statement(self) -> str:
         return self.conjecture.text
+
+    def __str__(self) -> str:
+        scope = dict(Wording.of([self.conjecture]).rows)["for"]
+        if not to_suppose(self.conjecture, self.conjecture):
+            return f"granted: {self.statement}\n  which the rules cannot take as given"
+        return f"granted: {self.statement}" + (f"\n  for {scope}" if scope else "")
 
     def to_json(self) -> dict[str, Any]:
         stated = {"statement": self.statement, "population": source_text(self.conjecture.domain.source)}

@@ -9,7 +9,7 @@ from typing import Any
 
 from anchorproofs.claims.catalog import paper_claims
 from anchorproofs.claims.declarations import Claim, Clause
-from anchorproofs.claims.library import Known, established, paper_citations, part_names, stated_citations
+from anchorproofs.claims.library import Known, attempt_part, established, paper_citations, part_names, stated_citations
 from anchorproofs.claims.wording import Wording, source_text, table
 from anchorproofs.errors import InputError
 from anchorproofs.language.printing.text import to_text
@@ -20,12 +20,16 @@ from anchorproofs.verdicts.goals import goals
 
 @dataclass(frozen=True)
 class Lemma:
-    """A proved part of a `claim`, with the steps that its proof establishes, by their numbers and names."""
+    """A proved part of a `claim`, with the steps that its proof establishes, by their numbers and names.
+
+    The text leaves out a step of a step, unless it has a name or is among those that were `sought`.
+    """
 
     name: str
     claim: Claim
     part: Clause
     steps: tuple[tuple[str, str | None, Clause], ...]
+    sought: frozenset[str]
 
     def to_json(self) -> dict[str, Any]:
         steps = [{"number": number, "name": name, **_stated(step)} for number, name, step in self.steps]
@@ -34,12 +38,15 @@ class Lemma:
 
     def __str__(self) -> str:
         rows = [("for", _scope(self.part))]
-        for number, name, step in self.steps:
+        shown = [one for one in self.steps if one[1] or "." not in one[0] or one[0] in self.sought]
+        for number, name, step in shown:
             is_alike = all(
                 _stated(step)[key] == _stated(self.part)[key] for key in ("population", "people", "assume", "values")
             )
             lines = [name, step.conjecture.text, None if is_alike else f"for {_scope(step)}"]
             rows.append((f"step {number}", "\n".join(filter(None, lines))))
+        if hidden := len(self.steps) - len(shown):
+            rows.append(("", f"--json lists the steps of these steps too ({hidden})"))
         return f"{self.name}: {self.part.conjecture.text}\n{table(rows)}".rstrip()
 
 
@@ -76,18 +83,18 @@ def lemmas(word: str | None, own: Known) -> Lemmas:
     for claim in (claim for claim in (*own, *paper_claims()) if claim.expect == "holds"):
         for index, (name, part) in enumerate(zip(part_names(claim), claim.parts, strict=True)):
             steps = list(_named_steps(claim, part))
+            sought = frozenset(number for number, called, step in steps if word and matches([called], step))
             if not matches([name, claim.label], part):
-                steps = [(number, called, step) for number, called, step in steps if matches([called], step)]
+                steps = [step for step in steps if step[0] in sought]
                 if not steps:
                     continue
             if is_proved(claim, index, part):
-                found.lemmas.append(
-                    Lemma(name, claim, part, tuple(one for one in steps if is_proved(claim, index, one[-1])))
-                )
+                proved = tuple(step for step in steps if is_proved(claim, index, step[-1]))
+                found.lemmas.append(Lemma(name, claim, part, proved, sought))
             elif claim in own:
-                is_reached = any(established(claim, index, own, goal) for goal in goals(part.conjecture)[-1:])
+                is_granted = attempt_part(claim, index, own).follows_from
                 found.left_out.append(
-                    f"{name} {'rests on a granted statement' if is_reached else 'is not proved by the rules'}"
+                    f"{name} {'rests on what is granted' if is_granted else 'has no proof by the rules'}"
                 )
     return found
 

@@ -78,7 +78,7 @@ class Missing:
         if self.unproved:
             yield "not cited", f"{', '.join(self.unproved)}: only what is proved can be cited"
         more = len(self.facts) - _MOST_SHOWN
-        shown = [*map(str, self.facts[:_MOST_SHOWN]), *([f"and {more} more, which --json lists"] if more > 0 else [])]
+        shown = [*map(str, self.facts[:_MOST_SHOWN]), *([f"and {more} more, which the JSON lists"] if more > 0 else [])]
         yield "facts", "\n".join(shown) or "none was found that bears on it"
         if self.hint:
             values = ", ".join(f"{name} = {value}" for name, value in self.hint.items())

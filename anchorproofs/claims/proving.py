@@ -20,7 +20,7 @@ from anchorproofs.claims.witnesses import Witness
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.proof.child import Stopped
 from anchorproofs.proof.rules import logic
-from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow
+from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
 from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.tactics.proof_search import Citation, OutOfSearch, Search
@@ -136,14 +136,23 @@ class _Proving:
             if goal in assumed:
                 task = partial(Search.by_induction, goal=goal, count=str(count), hypothesis=assumed[goal])
             if (theorem := self._reached(stated, goal, steps, inductions, task)) is None:
-                stuck = Stuck(goal.at_next(str(count)) if goal in assumed else goal, steps, self._citations(stated))
+                stuck = self._stuck(Stuck(goal, steps, self._citations(stated)), count if goal in assumed else None)
                 break
-            self._name_the_grants(theorem, self._supposed(stated))
             proofs.append(theorem)
         if stuck and not (number and stated.conjecture.prove().status == "proved"):
             attempted.stuck = attempted.stuck or stuck
             return None
         return proofs
+
+    def _stuck(self, stuck: Stuck, count: str | None) -> Stuck:
+        """Where the search stopped. In an induction over `count`, that is at the start or at the next case."""
+        if not (count and stuck.goal):
+            return stuck
+        start = Stuck(stuck.goal.at({count: NOUGHT}), [step for step in stuck.steps if not step.held], stuck.citations)
+        granted = frozenset(self._supposed(self.clause))
+        search = Search(start.citations, _BRIEF[0], _BRIEF[1] * self.effort, [*start.steps], granted=granted)
+        has_started = self._found(partial(Search.prove, goal=stuck.goal.at({count: NOUGHT})), search)
+        return stuck._replace(goal=stuck.goal.at_next(count)) if has_started else start
 
     def _citations(self, stated: Clause) -> list[Citation]:
         """The clause's own grants, and then all that is proved."""
@@ -179,6 +188,7 @@ class _Proving:
                 task, Search(problem.citations, work, total * self.effort, steps, attempted.cited, granted=granted)
             )
             if theorem and theorem.hypotheses <= problem.hypotheses and self._may_rest(theorem, supposed):
+                self._name_the_grants(theorem, supposed)
                 if self.records:
                     solved = plain if theorem.hypotheses <= inductions else problem
                     own_records.keep(

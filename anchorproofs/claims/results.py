@@ -230,7 +230,7 @@ class CheckResult:
             doubt = "so some of that is false" if self.counterexample else "which is not proved here"
             yield "follows", "\n".join([f"from what is granted, {doubt}:", *self.follows_from])
         unused = [one for one in self.granted if not (one.counterexample or one.statement in self.follows_from)]
-        yield "not used", "\n".join(f"granted: {one.statement}" for one in unused if not self.counterexample)
+        yield "not used", "\n".join(map(str, unused) if not self.counterexample else ())
 
     def _note_of_one_strength(self) -> str:
         """The note for a statement that names people's own strengths, and was checked where they have none."""

@@ -52,8 +52,9 @@ def shortfall(goal: Assertion, steps: Sequence[Theorem], citations: Sequence[Cit
     """What is missing between the goal and the `steps` and `citations` that a search had for it."""
     with suppress(Unsupported):
         asked = quantities(replace(goal, assumptions=()))
-        *_, facts = FactLists(goal, steps, [one.assertion for one in citations], iter).lists(
-            rounds=2, exhaustively=False
+        *_, facts = (
+            list[Theorem](),
+            *FactLists(goal, steps, [one.assertion for one in citations], iter).lists(rounds=2, exhaustively=False),
         )
         facts = sorted(facts, key=lambda fact: {*asked}.isdisjoint(quantities(fact.assertion)))
         spoken = {quantity for fact in facts for quantity in quantities(fact.assertion)}
