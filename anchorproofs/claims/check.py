@@ -404,11 +404,11 @@ def _optimise(draws: Draws, plan: Plan, record: Record) -> Tightest | None:
 def _with_its_proof(result: CheckResult, clause: Clause, attempted: Attempt, plan: Plan, seed: str) -> CheckResult:
     """The result with the outline of its proof, and with each written step and each grant put to cases."""
     if result.verdict == Verdict.PROVED:
-        steps = () if attempted.follows_from else outline(attempted.theorems, attempted.cited)
-        result = replace(result, outline=steps or (ProofStep(clause.conjecture.text, "algebra"),))
+        steps = () if attempted.follows_from else outline(attempted.theorems, attempted.cited, clause)
+        result = replace(result, outline=steps or (ProofStep(clause.conjecture.text, "algebra", method=result.reason),))
     elif attempted.follows_from:
         result = replace(
-            result, outline=outline(attempted.theorems, attempted.cited), follows_from=attempted.follows_from
+            result, outline=outline(attempted.theorems, attempted.cited, clause), follows_from=attempted.follows_from
         )
     result = replace(result, granted=tuple(map(put_to_the_search, clause.grants)))
     if not clause.has_written_proof:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from anchorproofs.claims.outline import _plain, _text
+from anchorproofs.claims.typesetting.steps import Phrasing
 from anchorproofs.claims.wording import Row, table
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.proof.rules.assertions import Assertion
@@ -54,13 +54,14 @@ class Missing:
         if stuck.goal is None:
             return Missing(step, None)
         found = shortfall(stuck.goal, stuck.steps, [one for one in stuck.citations if one not in unproved])
+        goal, phrasing = stuck.goal, Phrasing([], [stuck.goal])
         return Missing(
             step,
-            _text(stuck.goal),
-            tuple(dict.fromkeys(Named(fact.name, _text(fact.assertion)) for fact in found.tried)),
-            tuple(to_text(_plain(quantity)) for quantity in found.unknown),
-            {to_text(_plain(quantity)): str(value) for quantity, value in found.values},
-            tuple(Named(citation.name, _text(citation.assertion)) for citation in found.nearest),
+            phrasing.implication(goal).text,
+            tuple(dict.fromkeys(Named(fact.name, phrasing.implication(fact.assertion).text) for fact in found.tried)),
+            tuple(to_text(phrasing.written(quantity, goal, [])) for quantity in found.unknown),
+            {to_text(phrasing.written(quantity, goal, [])): str(value) for quantity, value in found.values},
+            tuple(Named(citation.name, phrasing.implication(citation.assertion).text) for citation in found.nearest),
             tuple(dict.fromkeys(citation.name for citation in unproved)),
         )
 

@@ -103,7 +103,7 @@ def entry_of(outcome: ClaimResult, plan: Plan, *, audited: bool) -> dict[str, An
     """The entry of a claim that has been checked. Its audit is run here."""
     claim = outcome.claim
     parts = [
-        _described(clause, part, plan) | (_plot(part) if plan.curve else {})
+        _described(clause, part, plan) | {"typeset": part.result.typeset} | (_plot(part) if plan.curve else {})
         for clause, part in zip(claim.parts, outcome.parts, strict=True)
     ]
     fields = described(claim) | {

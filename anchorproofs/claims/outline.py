@@ -1,121 +1,143 @@
 """A proof as a reader sees it: each step, its rule, and what it follows from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import replace
 
-from anchorproofs.language.core.builtins import BUILTINS, STRENGTH, builtin_name
-from anchorproofs.language.core.rewriting import negated
-from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Name, Node, Number, number
-from anchorproofs.language.core.variables import RANGES
-from anchorproofs.language.core.walks import conjunction, map_children, walk
-from anchorproofs.language.core.written import Connective
-from anchorproofs.language.printing.text import to_text
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, in_range, needs
+from anchorproofs.claims.declarations import Clause
+from anchorproofs.claims.typesetting.steps import Implication, Origin, Phrasing, Premise
+from anchorproofs.claims.typesetting.steps import ProofStep as ProofStep
+from anchorproofs.language.core.builtins import builtin_name
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.walks import walk
+from anchorproofs.proof.rules.assertions import Assertion
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.proof.rules.randomness import source
-from anchorproofs.search.tactics.matching import smaller_first
+
+_HYPOTHESIS = "the induction hypothesis"
 
 
-@dataclass(frozen=True)
-class ProofStep:
-    """A step of an outline. It `follows` from earlier steps, numbered from 1, and `cites` theorems by name."""
-
-    statement: str
-    rule: str
-    follows: tuple[int, ...] = ()
-    cites: tuple[str, ...] = ()
-
-    @property
-    def reason(self) -> str:
-        sources = [*map(str, self.follows), *self.cites]
-        return f"{self.rule}, from {'; '.join(sources)}" if sources else self.rule
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"follows": list(self.follows), "cites": list(self.cites)}
+def outline(
+    theorems: Sequence[Theorem], cited: Mapping[Theorem, str], clause: Clause | None = None
+) -> tuple[ProofStep, ...]:
+    """The steps that lead to the theorems. They keep the names and the definitions of the `clause` that these prove."""
+    if not theorems:
+        return ()
+    written = [clause, *(step for _, step in clause.numbered())] if clause else []
+    phrasing = Phrasing([stated.conjecture for stated in written], [theorem.assertion for theorem in theorems])
+    return _Outliner(_Sources(cited), phrasing, theorems).outline()
 
 
-def outline(theorems: Sequence[Theorem], cited: Mapping[Theorem, str]) -> tuple[ProofStep, ...]:
-    steps: list[ProofStep] = []
-    seen: dict[Theorem, int | str] = dict(cited)
-    proofs: dict[Assertion, Theorem] = {}
+def require_no_circle(theorems: Sequence[Theorem], cited: Mapping[Theorem, str]) -> None:
+    """Raise an error if the proof has no outline, as when a hypothesis discharges itself. The rules allow that."""
+    sources, seen = _Sources(cited), set[Theorem]()
 
-    def place(theorem: Theorem) -> int | str:
-        """The number of the step that gives the theorem, or the name under which it is cited."""
-        if theorem not in seen:
-            seen[theorem] = placed(theorem)
-        return seen[theorem]
-
-    def placed(theorem: Theorem) -> int | str:
-        if theorem.rule == "discharge":
-            proofs[theorem.premises[1].assertion] = theorem.premises[1]
-        if theorem.rule in ("discharge", "instance"):
-            return place(theorem.premises[0])
-        if theorem.rule == "hypothesis":
-            return "the induction hypothesis" if theorem.held else place(proofs[theorem.assertion])
-        before = list(dict.fromkeys(map(place, theorem.premises)))
-        numbers, names = sorted(n for n in before if isinstance(n, int)), [n for n in before if isinstance(n, str)]
-        step = ProofStep(_text(theorem.assertion), _rule(theorem), tuple(numbers), tuple(names))
-        if len(before) == len(numbers) == 1 and steps[numbers[0] - 1].statement == step.statement:
-            return numbers[0]
-        if step not in steps:
-            steps.append(step)
-        return steps.index(step) + 1
+    def visit(theorem: Theorem) -> None:
+        if (source := sources.of(theorem)[-1]) not in seen and source not in cited:
+            for premise in source.premises:
+                visit(premise)
+            seen.add(source)
 
     for theorem in theorems:
-        place(theorem)
-    return tuple(steps)
+        visit(theorem)
 
 
-def _rule(theorem: Theorem) -> str:
-    """The name of the theorem's rule, with those that it sets up for the normal form to apply unasked."""
-    if theorem.rule not in ("average", "coupling"):
-        return theorem.rule
-    rules, parts = [theorem.rule], list(walk(theorem.assertion.conclusion))
+class _Sources:
+    def __init__(self, cited: Mapping[Theorem, str]) -> None:
+        self.cited, self._proofs = cited, dict[Assertion, Theorem]()
+
+    def of(self, theorem: Theorem) -> list[Theorem]:
+        """The theorem, then the one of which it is only a case or which it restates, and so on."""
+        if theorem in self.cited or theorem.rule not in ("discharge", "instance", "hypothesis"):
+            return [theorem]
+        if theorem.rule == "hypothesis":
+            return [theorem] if theorem.held else [theorem, *self.of(self._proofs[theorem.assertion])]
+        if theorem.rule == "discharge":
+            self._proofs[theorem.premises[1].assertion] = theorem.premises[1]
+        return [theorem, *self.of(theorem.premises[0])]
+
+    def borrowed(self, theorem: Theorem) -> list[Theorem]:
+        """The facts that the step of an induction uses, and that do not rest on its hypothesis."""
+        waiting, seen = [self.of(theorem)[-1]], dict[Theorem, None]()
+        while waiting:
+            if (fact := waiting.pop()) not in seen:
+                seen[fact] = None
+                waiting += [self.of(premise)[-1] for premise in fact.premises[::-1] if fact.held]
+        return [fact for fact in list(seen)[1:] if not fact.held]
+
+
+class _Outliner:
+    def __init__(self, sources: _Sources, phrasing: Phrasing, goals: Sequence[Theorem]) -> None:
+        self.sources, self.phrasing, self.goals = sources, phrasing, goals
+        self.steps: list[ProofStep] = []
+        self.sentences: list[Implication] = []
+        self.numbers: dict[Theorem, int] = {}
+
+    def outline(self) -> tuple[ProofStep, ...]:
+        for goal in self.goals:
+            number = self._place(goal)
+            if isinstance(number, str) or self.sentences[number - 1] != self.phrasing.implication(goal.assertion):
+                number = self._added(goal, "instance", [goal])
+            if origin := self.steps[number - 1].origin:
+                self.steps[number - 1] = replace(self.steps[number - 1], origin=replace(origin, is_goal=True))
+        return tuple(self.steps)
+
+    def _place(self, theorem: Theorem) -> int | str:
+        """The number of the step that gives the theorem, or the name under which it is cited."""
+        theorem = self.sources.of(theorem)[-1]
+        if theorem in self.sources.cited or theorem.rule == "hypothesis":
+            return self.sources.cited.get(theorem, _HYPOTHESIS)
+        if theorem not in self.numbers:
+            self.numbers[theorem] = self._added(theorem, theorem.rule, theorem.premises)
+        return self.numbers[theorem]
+
+    def _added(self, theorem: Theorem, rule: str, premises: Sequence[Theorem]) -> int:
+        """The number of the theorem's step, after those of its premises. One that says nothing new is left out."""
+        for borrowed in self.sources.borrowed(premises[-1]) if rule.startswith("induction") else ():
+            self._place(borrowed)
+        places = {fact: self._place(fact) for fact in sorted(premises, key=lambda fact: bool(fact.held))}
+        before = list(dict.fromkeys(places.values()))
+        follows, names = sorted(n for n in before if isinstance(n, int)), [n for n in before if isinstance(n, str)]
+        said = self.phrasing.implication(theorem.assertion)
+        if len(before) == len(follows) == 1:
+            earlier = self.sentences[follows[0] - 1]
+            may_differ = rule == "algebra" and theorem.assertion not in self.phrasing.goals
+            if earlier == said or (may_differ and earlier.gives(said)):
+                return follows[0]
+        step = ProofStep(said.text, _rule(theorem, rule), tuple(follows), tuple(names))
+        if step not in self.steps:
+            uses = tuple(_premise(self.sources.of(fact), at, len(self.steps) + 1) for fact, at in places.items())
+            supposed = sorted(((h.count, h.assertion) for h in theorem.hypotheses if h.count), key=lambda h: h[0])
+            outcomes = {} if rule == "instance" else _put_in(theorem)
+            origin = Origin(theorem.assertion, rule, uses, outcomes, tuple(supposed), False, self.phrasing)
+            self.steps.append(replace(step, origin=origin))
+            self.sentences.append(said)
+        return self.steps.index(step) + 1
+
+
+def _premise(sources: Sequence[Theorem], place: int | str, number: int) -> Premise:
+    """The first of the `sources`, as the step of this number uses it. The last of them stands at `place`."""
+    *cases, general = sources
+    changes = tuple(_put_in(case) for case in reversed(cases) if case.rule == "instance")
+    premise = Premise(general.assertion, sources[0].assertion, changes)
+    if isinstance(place, int):
+        return premise._replace(back=number - place)
+    return premise._replace(name=place, induction=min(general.held, default=""))
+
+
+def _put_in(theorem: Theorem) -> dict[str, Node]:
+    """What the theorem's rule was told to put in the place of some variables."""
+    given = [*theorem.made_by.args, *theorem.made_by.keywords.values()] if theorem.made_by else []
+    return next((argument for argument in given if isinstance(argument, dict)), {})
+
+
+def _rule(theorem: Theorem, rule: str) -> str:
+    """The name of the rule, with those that it sets up for the normal form to apply unasked."""
+    if rule not in ("average", "coupling"):
+        return rule
+    rules, parts = [rule], list(walk(theorem.assertion.conclusion))
     starts = {source(arg) for part in parts if builtin_name(part) in ("X", "step") for arg in part.children[:2]}
     if "O" in starts:
         rules.append("stationarity")
     if "X" in starts or any(builtin_name(p) == "X" and builtin_name(p.children[1]) == "step" for p in parts):
         rules.append("the Markov property")
     return " and ".join(rules)
-
-
-def _text(assertion: Assertion) -> str:
-    """The assertion as text, without the assumptions that go without saying."""
-    implied = {need for tree in assertion.trees for need in needs(tree)}
-    implied |= {limit for name, allowed in RANGES.items() for limit in in_range(Name(name), allowed)}
-    assumed = [_plain(tree) for tree in assertion.assumptions if tree not in implied and not _is_of_numbers(tree)]
-    # With the smaller side first, two limits on one variable read as a chain.
-    assumed = list(map(smaller_first, assumed))
-    conclusion = _plain(assertion.conclusion)
-    return to_text(Connective("implies", (conjunction(assumed), conclusion)) if assumed else conclusion)
-
-
-def _is_of_numbers(node: Node) -> bool:
-    return all(isinstance(part, Number | Arithmetic | Compare) for part in walk(node))
-
-
-def _plain(node: Node) -> Node:
-    """The tree with `lam` left unwritten, and with the signs and the units that a person would write."""
-    node = map_children(node, _plain)
-    if isinstance(node, Call) and BUILTINS[node.op].optional is STRENGTH and node.args[-1:] == (Name("lam"),):
-        return node.with_children(node.args[:-1]) if len(node.args) > 1 else Name(node.op)
-    match node:
-        case Compare(_, (Arithmetic("-", sides), right)) if right == NOUGHT:
-            return node.with_children(sides)
-        case Arithmetic("-", (left, Compare() as event)) if left == UNIT:
-            return negated(event)
-        case Arithmetic("*", (left, right)) if left == right:
-            return Arithmetic("^", (left, number(2)))
-        case Arithmetic("*", (left, right)) if left == UNIT:
-            return right
-        case Arithmetic("*", (Arithmetic("neg", (size,)), right)):
-            return Arithmetic("neg", (_plain(Arithmetic("*", (size, right))),))
-        case Arithmetic("+" | "-" as op, (left, Arithmetic("neg", (size,)))):
-            return Arithmetic("-" if op == "+" else "+", (left, size))
-        case Arithmetic("+", (left, right)) if NOUGHT in (left, right):
-            return left if right == NOUGHT else right
-        # a + (b - c) is written a + b - c, and likewise for sums and products.
-        case Arithmetic(op, (left, Arithmetic(inner, (middle, right)))) if op + inner in ("++", "+-", "**"):
-            return Arithmetic(inner, (_plain(Arithmetic(op, (left, middle))), right))
-    return node

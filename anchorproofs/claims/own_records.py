@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from anchorproofs.claims.outline import outline
+from anchorproofs.claims.outline import require_no_circle
 from anchorproofs.claims.record_lines import MAKERS, Makers, citing, values_of, written
 from anchorproofs.errors import InputError
 from anchorproofs.proof.rules.assertions import Assertion, require
@@ -90,7 +90,7 @@ def _replay(record: Any, problem: Problem, cited: dict[Theorem, str]) -> Theorem
     theorem: Theorem = values_of(record["lines"], makers)[-1]
     require(theorem.assertion == problem.goal and theorem.hypotheses <= problem.hypotheses, "it must prove the goal")
     # The rules allow proofs that have no outline, such as one that discharges a hypothesis by itself.
-    outline([theorem], dict.fromkeys([*cited, *problem.steps], ""))
+    require_no_circle([theorem], dict.fromkeys([*cited, *problem.steps], ""))
     return theorem
 
 

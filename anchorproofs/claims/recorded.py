@@ -15,7 +15,7 @@ from typing import Any
 
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.discovery import paper_folder
-from anchorproofs.claims.outline import outline
+from anchorproofs.claims.outline import require_no_circle
 from anchorproofs.claims.proving import Attempt
 from anchorproofs.claims.record_lines import MAKERS, MOST_LINES, citing, earlier, value_of, values_of
 from anchorproofs.proof.rules import logic
@@ -62,8 +62,7 @@ def _replay(record: Mapping[str, Any], clause: Clause, citations: Sequence[Citat
     require(are_closed and theorems, "a record must end with theorems that rest on no hypothesis")
     require([theorem.assertion for theorem in theorems] == goals(clause.conjecture), "they must be the claim's")
     _require_steps(clause, [value for value in values if isinstance(value, Theorem)], frozenset())
-    # The rules allow proofs that have no outline, such as one that discharges a hypothesis by itself.
-    outline(theorems, cited)
+    require_no_circle(theorems, cited)
     return Attempt(theorems, steps, cited)
 
 

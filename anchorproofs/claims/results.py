@@ -8,8 +8,8 @@ import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause
@@ -27,12 +27,16 @@ from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.core.tree import Form
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import one_strength_note
+from anchorproofs.numbers.precision import any_digits
 from anchorproofs.search.tightness.profile import Profile
 from anchorproofs.search.worst.worst_case import Violation
 from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES
+
+if TYPE_CHECKING:
+    from anchorproofs.claims.typesetting.prose import Passage
 
 # The formats of a saved counterexample. A release that knows only the paper's chain refuses the second.
 PAPERS_CHAIN, ANOTHER_CHAIN = 1, 2
@@ -171,6 +175,31 @@ class CheckResult:
             if listed := ", ".join(items):
                 yield f"{keyword}=[{listed}]"
 
+    @cached_property
+    def typeset(self) -> Passage:
+        """The statement with its proof, its counterexample or its evidence, which `latex` and a notebook render."""
+        from anchorproofs.claims.typesetting import passages
+        from anchorproofs.claims.typesetting.statements import Statement
+
+        with any_digits():
+            statement = Statement(self.statement, self.wording, self.domain)
+            if self.counterexample:
+                return passages.counterexample(statement, self.counterexample)
+            if self.verdict == Verdict.PROVED:
+                return passages.lemma(statement, self.outline)
+            if self.verdict != Verdict.HOLDS:
+                return passages.question(statement, self.cases, self.tried, self.reason)
+            if self.follows_from:
+                return passages.conditional(statement, self.outline, self.follows_from)
+            return passages.conjecture(statement, self.cases, self.tried)
+
+    @property
+    def latex(self) -> str:
+        """The result for a paper that loads amsmath, amssymb and amsthm. Only a proved statement is a `lemma`."""
+        from anchorproofs.claims.typesetting.rendering import latex_of
+
+        return latex_of(self.typeset)
+
     def to_json(self) -> dict[str, Any]:
         # `verify` also opens what --json prints, and takes a file with no format to be about the paper's chain.
         version = {"format": ANOTHER_CHAIN} if self.counterexample and chain_options(self.domain.rule) else {}
@@ -244,10 +273,13 @@ class CheckResult:
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
+        from anchorproofs.claims.typesetting.rendering import html_of
+
         colour = {Verdict.REFUTED: "#c62828", Verdict.UNDECIDED: "#a15c00"}.get(self.verdict, "#2e7d32")
         details = html.escape(textwrap.dedent(str(self).partition("\n")[2]))
         heading = f'<strong style="color: {colour}">{self.verdict}</strong> <code>{html.escape(self.statement)}</code>'
-        return f"<div><p>{heading}</p><pre>{details}</pre></div>"
+        folded = f"<details><summary>Cases, tightness and commands</summary><pre>{details}</pre></details>"
+        return f"<div><p>{heading}</p>{html_of(self.typeset)}{folded}</div>"
 
 
 def headline(verdict: Verdict, statement: str) -> str:

@@ -36,6 +36,7 @@ class Witness:
     rhs: Enclosure
     commands: tuple[str, ...]
     case: Case = field(repr=False)
+    sides: tuple[Node, ...] = field(default=(), repr=False)
 
     @staticmethod
     def of(case: Case, reading: Reading) -> Witness:
@@ -43,7 +44,7 @@ class Witness:
         commands = tuple(_command_for(side, case, reading) for side in reading.trees)
         population = case.population.text if case.population else None
         lhs, rhs = Enclosure(reading.lhs), Enclosure(reading.rhs)
-        return Witness(population, case.values, lhs, reading.relation, rhs, commands, case)
+        return Witness(population, case.values, lhs, reading.relation, rhs, commands, case, reading.trees)
 
     def to_json(self) -> dict[str, Any]:
         sides = {"lhs": self.lhs.to_json(), "rhs": self.rhs.to_json()}

@@ -1,7 +1,7 @@
 """A statement as it was read, with the range of each variable. Every answer shows it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from anchorproofs.chains.populations import Population
@@ -40,6 +40,7 @@ class Wording:
     population: str | None
     read_as_lam: tuple[str, ...] = ()
     people: int = RULE.people
+    sequents: tuple[Sequent, ...] = field(default=(), repr=False)
 
     @staticmethod
     def of(conjectures: Sequence["Conjecture"]) -> "Wording":
@@ -97,6 +98,7 @@ def wording(
         population,
         read_as_lam,
         people,
+        tuple(sequents),
     )
 
 

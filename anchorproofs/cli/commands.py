@@ -41,6 +41,7 @@ Claims = Annotated[
 Granted = Annotated[
     list[str] | None, typer.Option(help="A lemma to take as true. What needs it at best holds. Repeatable.")
 ]
+Latex = Annotated[bool, typer.Option("--latex", help="Print the lemma with its proof or counterexample, for a paper.")]
 
 app.command()(reports.report)
 
@@ -55,6 +56,7 @@ def check(
     effort: EffortOption = 1,
     save: Save = None,
     as_json: Json = False,
+    latex: Latex = False,
     proof: Proof = None,
     uses: Uses = None,
     claims: Claims = None,
@@ -64,7 +66,7 @@ def check(
     from anchorproofs.claims.check import Plan
 
     leaning = {"proof": proof, "uses": uses, "claims": claims, "granted": granted}
-    result = _try_a_lemma(statement, options, Plan.for_a_check(cases, seed, effort), leaning, save, as_json)
+    result = _try_a_lemma(statement, options, Plan.for_a_check(cases, seed, effort), leaning, save, as_json, latex)
     raise typer.Exit(result.verdict.exit_status)
 
 
@@ -77,6 +79,7 @@ def prove(
     effort: EffortOption = 1,
     save: Save = None,
     as_json: Json = False,
+    latex: Latex = False,
     proof: Proof = None,
     uses: Uses = None,
     claims: Claims = None,
@@ -86,12 +89,18 @@ def prove(
     from anchorproofs.claims.check import Plan
 
     leaning = {"proof": proof, "uses": uses, "claims": claims, "granted": granted}
-    result = _try_a_lemma(statement, options, Plan.for_a_proof(seed, effort), leaning, save, as_json)
+    result = _try_a_lemma(statement, options, Plan.for_a_proof(seed, effort), leaning, save, as_json, latex)
     raise typer.Exit(3 if result.verdict == "holds" else result.verdict.exit_status)
 
 
 def _try_a_lemma(
-    statement: str, options: dict[str, Any], plan: "Plan", leaning: dict[str, Any], save: Path | None, as_json: bool
+    statement: str,
+    options: dict[str, Any],
+    plan: "Plan",
+    leaning: dict[str, Any],
+    save: Path | None,
+    as_json: bool,
+    latex: bool,
 ) -> "CheckResult":
     """Check the lemma by this plan, show the result, and save any counterexample."""
     from anchorproofs.claims import saved
@@ -107,13 +116,17 @@ def _try_a_lemma(
             announced.append(line)
             print_above_the_bar(line)
 
-        is_watched = sys.stdout.isatty() and not as_json
+        is_watched = sys.stdout.isatty() and not (as_json or latex)
         result = check_lemma(
             *given.conjectures(statement), plan, given, announce=announce if is_watched else None, **leaning
         )
     # Both are tried, so that a closed pipe loses no file and a full disk no result.
     try:
-        show(str(result).removeprefix(f"{announced[0]}\n") if announced else result, as_json)
+        if latex:
+            show(result.to_json() | {"latex": result.latex} if as_json else result.latex, as_json)
+            note(f"{result.verdict}: {result.statement}" + (f"\n{result.proof_fault}" if result.proof_fault else ""))
+        else:
+            show(str(result).removeprefix(f"{announced[0]}\n") if announced else result, as_json)
     finally:
         if save and result.counterexample:
             saved.save(result, save)

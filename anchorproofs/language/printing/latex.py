@@ -20,10 +20,10 @@ _SYMBOLS |= {"inf": r"\infty", "Q": r"\mathcal{Q}", "Utilde": r"\widetilde{U}", 
 
 
 def to_latex(node: Node) -> str:
-    return _LatexPrinter().show(node)
+    return LatexPrinter().show(node)
 
 
-class _LatexPrinter(TextPrinter):
+class LatexPrinter(TextPrinter):
     comma = r",\ "
 
     def within(self, node: Node, least: int) -> str:
@@ -68,14 +68,14 @@ class _LatexPrinter(TextPrinter):
             case "^", (base, exponent):
                 return f"{self.within(base, ATOM)}^{{{self.show(exponent)}}}"
             case "*", (left, right):
-                sign = r" \cdot " if _needs_a_dot(node) else r"\,"
-                return self._closed(left, PRODUCT) + sign + self.within(right, POWER)
+                sign = r" \cdot " if needs_a_dot(node) else r"\,"
+                return self.closed(left, PRODUCT) + sign + self.within(right, POWER)
             case "+" | "-", (left, right):
                 least = POWER if level(right) == SIGN else PRODUCT
-                return f"{self._closed(left, SUM)} {node.op} {self.within(right, least)}"
+                return f"{self.closed(left, SUM)} {node.op} {self.within(right, least)}"
         raise UnknownNode(node)
 
-    def _closed(self, node: Node, least: int) -> str:
+    def closed(self, node: Node, least: int) -> str:
         """The text of a left operand, in parentheses also if what follows would seem to belong to a sum's terms."""
         last = _last(node)
         ends_in_a_sum = isinstance(last, Binder) and last.op == "sum"
@@ -117,10 +117,10 @@ def _last(node: Node) -> Node:
     return _last(node.children[-1]) if is_inline else node
 
 
-def _needs_a_dot(product: Arithmetic) -> bool:
+def needs_a_dot(product: Arithmetic) -> bool:
     """Whether the right factor, with no dot, would bind too tightly, or look like a part of a number or of a call."""
     left, right = product.args
-    if isinstance(left, Arithmetic) and (left.op == "neg" or (left.op == "*" and _needs_a_dot(left))):
+    if isinstance(left, Arithmetic) and (left.op == "neg" or (left.op == "*" and needs_a_dot(left))):
         return True
     last = _last(left)
     if isinstance(last, Binder) and last.variable in free_names(right):

@@ -1,0 +1,117 @@
+"""What stands before a step of a proof: the definitions that it needs, its ranges, and its real hypotheses."""
+
+from collections.abc import Sequence
+
+from anchorproofs.claims.typesetting.folding import Abbreviation
+from anchorproofs.claims.typesetting.notation import Notation
+from anchorproofs.claims.typesetting.prose import listed, literal
+from anchorproofs.claims.typesetting.ranges import Interval, is_evident, ranges_of, smaller_first
+from anchorproofs.claims.typesetting.statements import Statement, gathered
+from anchorproofs.claims.typesetting.steps import Phrasing, built_in_limits
+from anchorproofs.language.core.builtins import free_variables, in_order, uses_population
+from anchorproofs.language.core.tree import Compare, Node, number
+from anchorproofs.language.core.variables import LAWS
+from anchorproofs.language.core.walks import conjunction, free_names
+from anchorproofs.proof.rules.assertions import Assertion
+from anchorproofs.verdicts.domain import POPULATION
+
+
+class Definitions:
+    """The definitions that a reader has met: the statement's, and those of written steps once a step needs them."""
+
+    def __init__(self, statement: Statement) -> None:
+        self._notation = statement.notation
+        self._stated = {known.use.name or known.use.stem for known in statement.definitions}
+        self._met: dict[str, Abbreviation] = {}
+
+    def introduce(self, used: Sequence[Abbreviation], phrasing: Phrasing) -> str:
+        """A sentence that gives each definition which is new, after those that it needs."""
+        formulas = self._formulas(used, phrasing)
+        return f"Write {listed(formulas)}." if formulas else ""
+
+    def _formulas(self, used: Sequence[Abbreviation], phrasing: Phrasing) -> list[str]:
+        formulas = []
+        for known in used:
+            is_stated = (known.use.name or known.use.stem) in self._stated
+            if not is_stated and self._met.get(known.name) != known:
+                self._met[known.name], inner = known, list[Abbreviation]()
+                definition = phrasing.folder.definition(known, inner)
+                formulas += [*self._formulas(inner, phrasing), f"${self._notation.show(definition)}$"]
+        return formulas
+
+
+def standing_hypotheses(goals: Sequence[Assertion], general: set[str]) -> list[Node]:
+    """What all the goals assume of variables that stay fixed. A step need not say that again."""
+    shared = [
+        tree for goal in goals[:1] for tree in goal.assumptions if all(tree in other.assumptions for other in goals)
+    ]
+    shared = [tree for tree in shared if not (POPULATION in general and uses_population(tree))]
+    return [tree for tree in shared if general.isdisjoint(free_variables(tree))]
+
+
+def hypotheses(
+    assertion: Assertion,
+    conclusion: Node,
+    general: set[str],
+    standing: Sequence[Node],
+    phrasing: Phrasing,
+    used: list[Abbreviation],
+    notation: Notation,
+) -> str:
+    """The ranges of the `general` variables, and each assumption that does not follow from the `standing` ones.
+
+    The `conclusion` is as it will be shown, with the definitions that are `used`. Those of the assumptions are added.
+    """
+    limits, names = phrasing.limits(assertion), phrasing.names(assertion)
+    ranges = ranges_of([*limits, *standing])
+    conditions = [
+        tree for tree in phrasing.conditions(assertion) if tree not in standing and not is_evident(tree, ranges)
+    ]
+    known = ranges_of([*standing, *built_in_limits(assertion.variables - general, assertion.setting.wholes)])
+    narrower = (tree for tree in dict.fromkeys(limits) if general.isdisjoint(free_variables(tree)))
+    conditions += [tree for tree in narrower if not is_evident(tree, known)]
+    written = _chains([phrasing.written(smaller_first(tree), assertion, used) for tree in conditions])
+    given = listed(f"${notation.within(tree, 2) if written[1:] else notation.show(tree)}$" for tree in written)
+
+    seen = {name for tree in (conclusion, *written) for name in free_names(tree)}
+    seen |= {"lam", *(name for definition in used for name in definition.reads)}
+    old = {names[name]: name for name in general & assertion.variables if names[name] in seen}
+    reals = [name for name in in_order(old) if name not in LAWS]
+    wholes = assertion.setting.wholes
+    items = gathered(
+        (notation.name(name), _range(ranges.get(old[name], Interval()), old[name] in wholes, notation))
+        for name in reals
+    )
+    if laws := [notation.name(name) for name in LAWS if name in old]:
+        items.append(f"{'all laws' if laws[1:] else 'every law'} ${', '.join(laws)}$ on $[0, 1]$")
+    if POPULATION in general and uses_population(*assertion.trees):
+        kinds = ", ".join(sorted(assertion.setting.families))
+        items.append(f"every {literal(kinds) + ' ' if kinds else ''}population in the place of $G$")
+    if not items:
+        return given and f"whenever {given}"
+    quantifier = "" if not reals else "all " if reals[1:] else "every "
+    return f"for {quantifier}{listed(items)}{given and f' with {given}'}"
+
+
+def _range(interval: Interval, is_whole: bool, notation: Notation) -> str:
+    """What follows a variable to say that it lies in the interval."""
+    low, high = ("" if isinstance(end.value, float) else notation.show(number(end.value)) for end in interval)
+    brackets = "[("[interval.low.is_open] + "])"[interval.high.is_open]
+    between = notation.enclosed(brackets, ", ".join([low or r"-\infty", high or r"\infty"]))
+    if is_whole:
+        return rf"\in {notation.set_of_numbers('N')}" + rf" \cap {between}" * (between != r"[0, \infty)")
+    if low and not high:
+        return f"> {low}" if interval.low.is_open else rf"\ge {low}"
+    return rf"\in {between}" if high else r"\in \mathbb{R}"
+
+
+def _chains(conditions: list[Node]) -> list[Node]:
+    """The conditions, with each run such as a <= b, b < c joined into one chain."""
+    runs: list[list[Node]] = []
+    for condition in conditions:
+        are_links = runs and all(isinstance(tree, Compare) and tree.op[0] == "<" for tree in (runs[-1][-1], condition))
+        if are_links and runs[-1][-1].children[1] == condition.children[0]:
+            runs[-1].append(condition)
+        else:
+            runs.append([condition])
+    return list(map(conjunction, runs))

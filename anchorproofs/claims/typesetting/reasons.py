@@ -1,0 +1,120 @@
+"""The words for each rule of proof, and for each method of the prover. A rule with none here reads "By <its name>"."""
+
+import re
+from collections.abc import Sequence
+
+from anchorproofs.claims.typesetting.notation import Notation
+from anchorproofs.claims.typesetting.prose import listed, literal
+from anchorproofs.claims.typesetting.steps import Origin
+from anchorproofs.language.core.builtins import builtin_name, is_random
+from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.walks import walk
+from anchorproofs.proof.rules.assertions import Assertion
+
+CHECKED = (
+    "Each step marked † was checked by computer: its expectations were expanded by linearity and independence, "
+    "or integrated exactly, and the solver Z3 decided what was left in real arithmetic."
+)
+# In each, {facts} are the premises, {over} the variables that the step removes, and {at} what it puts in their place.
+_RULES = {
+    "instance": "As a case of {facts}, we have",
+    "average": "Taking expectations in {facts}{at}, we obtain",
+    "layers": "Integrating {facts} over {over}, we obtain",
+    "limit": r"Letting {over} tend to infinity in {facts}, we obtain",
+    "coupling": "Averaging {facts} over an optimal coupling of the two laws, we obtain",
+    "overlap": "By {facts}, the laws from all starts lie above one density. Coupling them on its mass, we obtain",
+    "Jensen's inequality": "By {facts} the function is convex or concave, so Jensen's inequality gives",
+    "Hardy's lemma": "By {facts} the weight is monotone and no partial integral is positive, so Hardy's lemma gives",
+    "a change of population": "Applying {facts} to the population of the moved bliss points, we obtain",
+    "change of variables": "By {facts} and a change of variables in the integral, we obtain",
+    "definition of d_mix": "Taking the supremum over the start in {facts}, we obtain",
+    "definition of t_mix_tv": "Since {facts} holds for every start, the definition of the mixing time gives",
+}
+_AXIOMS = {
+    "definition of W1": "Since $W_1$ is at most the cost of any coupling,",
+    "definition of TV": "By the coupling inequality,",
+    "definition of a sum": "Splitting one term off the sum, we have",
+    "the update rule": "Writing out one round by the update rule, we have",
+    "triangle inequality": "By the triangle inequality,",
+    "whole numbers": "Since distinct integers differ by at least $1$,",
+}
+_SYMBOLS = {"W1": "$W_1$", "TV": "total variation", "d_mix": r"$d_{\mathrm{mix}}$", "t_mix": "the mixing time"}
+_SYMBOLS |= {"t_mix_tv": "the mixing time", "theta": r"$\theta$", "lam": r"$\lambda$"}
+_SYMBOLS |= {"lam_min": r"$\lambda_{\min}$", "lam_max": r"$\lambda_{\max}$"}
+_METHODS = {
+    "real arithmetic": "Split {claim} into cases by the order of the quantities that it compares.",
+    "exact integration": "Compute each expectation in {claim} exactly, splitting into cases where its form changes.",
+    "integration against an unknown G": (
+        "Write each expectation in {claim} as an integral against $G$, in cases by the order of the points. "
+        "Take the values and the integrals of $G$ as unknowns, subject to what holds for every such population."
+    ),
+    "the recursion of the moments": (
+        "Compute one round exactly. Stationarity then gives linear equations between the moments of the outcome, "
+        "and {claim} is a statement about numbers that satisfy them."
+    ),
+    "an average over pairs of people": (
+        "Write each expectation in {claim} as an average over the participants of one round, "
+        "and compare what is averaged, case by case."
+    ),
+}
+_DECIDED = "What is left is a statement of real arithmetic, which was verified by computer with the solver Z3."
+
+
+def without_the_rules(method: str | None, claim: str) -> str:
+    """The proof of a claim that the prover settled alone, by this method."""
+    known = next((words for name, words in _METHODS.items() if (method or "").startswith(name)), None)
+    if known:
+        return f"{known.replace('{claim}', claim)} {_DECIDED}"
+    return f"A computer verified {claim}{f', by {literal(method)}' if method else ''}."
+
+
+def keeps_its_variables(rule: str) -> bool:
+    """Whether the rule reads its premise at the present value of each variable that it does not remove."""
+    return rule in _RULES and rule != "overlap"
+
+
+def changes_the_population(rule: str) -> bool:
+    """Whether the rule reads its premise in another population than the statement's."""
+    return rule == "a change of population"
+
+
+def reason(rule: str, facts: Sequence[str], over: str, at: str, used: Sequence[str], notation: Notation) -> str:
+    """The words that lead up to a step from the `facts`, if it has `used` these properties of the chain."""
+    separated = listed(facts)
+    if rule == "algebra":
+        if not facts:
+            return f"By {listed([*used, 'a direct computation†'])},"
+        lead = f"Combining {separated}" if facts[1:] else f"From {separated},"
+        return f"{lead} by {listed([*used, 'algebra†'])}, we obtain"
+    if rule.startswith("induction"):
+        count = notation.name(rule.rpartition(" ")[2])
+        return f"By induction on ${count}$, whose base and step are {separated}, we obtain"
+    if facts and rule in _RULES:
+        return _RULES[rule].format(
+            facts=separated, over=over or "its variable", at=f"{' and' * (' at ' in separated)} at {at}" * bool(at)
+        )
+    if not facts and rule in _AXIOMS:
+        return _AXIOMS[rule]
+    name = "".join(_SYMBOLS.get(word) or literal(word) for word in re.split(r"(\W+)", rule))
+    name = f"the {name}" if rule.startswith("definition") else name
+    return f"From {separated}, by {name}, we obtain" if facts else f"By {name},"
+
+
+def properties(origin: Origin) -> list[str]:
+    """The properties of the chain that a step by algebra uses unasked: those that remove or make a round."""
+    if origin.rule != "algebra":
+        return []
+    before = {part for premise in origin.premises for part in _rounds(premise.special)}
+    changed = before.symmetric_difference(_rounds(origin.assertion))
+    starts = [(part, part.children[builtin_name(part) == "X"]) for part in changed]
+    is_stationary = any(
+        builtin_name(start) == "O" and start.children[-1:] == part.children[-1:] for part, start in starts
+    )
+    is_markov = any(builtin_name(part) == "X" and builtin_name(start) in ("X", "step") for part, start in starts)
+    return ["stationarity"] * is_stationary + ["the Markov property"] * is_markov
+
+
+def _rounds(assertion: Assertion) -> set[Node]:
+    """The chains and the rounds in the conclusion whose start is random."""
+    rounds = (part for part in walk(assertion.conclusion) if builtin_name(part) in ("X", "step"))
+    return {part for part in rounds if is_random(part.children[builtin_name(part) == "X"])}

@@ -1,0 +1,232 @@
+"""A statement in sentences: its population, its chain, its variables, its hypotheses and its conclusions."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from anchorproofs.chains.populations import Population
+from anchorproofs.claims.typesetting.notation import Notation
+from anchorproofs.claims.typesetting.prose import Paragraph, display, listed, literal, paragraph
+from anchorproofs.claims.typesetting.ranges import is_surely_defined, ranges_of
+from anchorproofs.claims.typesetting.simplifying import simplified
+from anchorproofs.claims.typesetting.steps import as_written, built_in_limits, points_of_a_shape
+from anchorproofs.claims.wording import Wording
+from anchorproofs.errors import InputError
+from anchorproofs.evaluation.inputs import FromFile
+from anchorproofs.language.core.builtins import builtin_name, free_variables
+from anchorproofs.language.core.tree import Logic, Name, Node, Own
+from anchorproofs.language.core.variables import COUNTS, LAWS, RANGES, WITH_ATOMS
+from anchorproofs.language.core.walks import conjuncts, walk
+from anchorproofs.language.core.written import Definition, Shape, Within, apart
+from anchorproofs.language.printing.text import chained
+from anchorproofs.language.reading.parser import Sequent
+from anchorproofs.language.reading.population_text import greatest_density, has_groups, population_tree
+from anchorproofs.verdicts.domain import Domain
+
+_ANY = "any population distribution on $[0, 1]$"
+_OWN = (
+    r"Let each participant have a bliss point $U \sim G$ in $[0, 1]$ and an anchoring strength $\lambda_U \in [0, 1)$"
+)
+_FAMILIES = {
+    "any": f"Let $G$ be {_ANY}",
+    "discrete": f"Let $G$ be {_ANY} with finitely many atoms and no other mass",
+    "continuous": f"Let $G$ be {_ANY} with a density",
+    "symmetric": rf"Let $G$ be {_ANY} that is symmetric about $\tfrac{{1}}{{2}}$",
+    "centered": rf"Let $G$ be {_ANY} with a density that is symmetric about $\tfrac{{1}}{{2}}$",
+    "unimodal": f"Let $G$ be {_ANY} with a unimodal density",
+    "log_concave": f"Let $G$ be {_ANY} with a log-concave density",
+    "mixed": f"{_OWN} of their own, with any joint law in which the strengths are bounded away from $1$",
+    "independent": f"{_OWN} of their own, which is independent of $U$ and bounded away from $1$",
+}
+_OF_THE_CHAIN = ("O", "X", "theta", "distortion", "d_mix", "t_mix", "t_mix_tv")
+_NUMERALS = {2: "two", 4: "four", 6: "six", 8: "eight", 10: "ten"}
+_MANY_ZEROS = re.compile(r"(?<![\d.])1(0{8,})(?![\d.])")
+# A data file with more values than this is named, and not listed.
+_MOST_VALUES = 12
+
+
+def value_of(text: str, notation: Notation, is_a_law: bool = False) -> str:
+    """A formula for a number or a population that the package has printed, or the text itself if that is none."""
+    try:
+        tree = population_tree(_MANY_ZEROS.sub(lambda found: f"10^{len(found[1])}", text))
+    except InputError:
+        return r"\text{" + re.sub(r"[^\w\[\].,/ +-]|_", "", text, flags=re.ASCII)[:60] + "}"
+    return notation.population(tree, is_normalised=True) if is_a_law else notation.show(simplified(tree))
+
+
+def values_of(values: dict[str, str], notation: Notation) -> list[str]:
+    return [f"${notation.name(name)} = {value_of(text, notation, name in LAWS)}$" for name, text in values.items()]
+
+
+def population_of(population: Population | Node, notation: Notation) -> str:
+    """A phrase such as "G = Beta(2, 5)", which can follow "let" or "take"."""
+    subject = r"(U, \lambda_U) \sim" if has_groups(population) else "G ="
+    if isinstance(population, Node):
+        return f"${subject} {notation.population(population)}$"
+    if isinstance(population, FromFile) and len(population.parts.atoms) > _MOST_VALUES:
+        options = "".join(f", {name} “{literal(str(value))}”" for name, value in population.options.items())
+        rows = f"the {population.used:,} rows used from the file “{literal(population.path)}”{options}"
+        return rf"${subject} \widehat{{P}}$ (the empirical law of {rows})"
+    return f"${subject} {value_of(population.text, notation, is_a_law=True)}$"
+
+
+def gathered(ranges: Iterable[tuple[str, str]]) -> list[str]:
+    """Formulas such as "x, y in [0, 1]", from the symbol of each variable and what follows it."""
+    return [f"${', '.join(name for name, _ in run)} {rest}$" for rest, run in groupby(ranges, key=lambda pair: pair[1])]
+
+
+class Statement:
+    """The statement of a result, with the notation in which all of the passage is printed."""
+
+    def __init__(self, text: str, wording: Wording, domain: Domain) -> None:
+        self.text, self.wording, self.domain, self.sequents = text, wording, domain, wording.sequents
+        written = [*(sequent.written for sequent in self.sequents), *wording.assume]
+        self.definitions = list(dict.fromkeys(known for tree in written for known in apart(tree)[2]))
+        names = [name for known in self.definitions for name in (*_names_of(known), *known.use.parameters) if name]
+        self.notation = Notation([*names, *wording.ranges], domain.is_grouped)
+        self._trees = [tree for sequent in self.sequents for tree in (sequent.tree, *sequent.assumptions)]
+
+    def paragraphs(self, opening: str = "") -> list[Paragraph]:
+        """The statement, after an `opening` sentence. Conclusions under different hypotheses are numbered."""
+        # A population with variables comes after them.
+        first = (self._variables, self._population) if self.domain.form else (self._population, self._variables)
+        setting = [opening, *(part() for part in (*first, self._chain, self._definitions, self._assumed))]
+        if not self.sequents:
+            return [paragraph(*setting, literal(self.text))]
+        claims = [self._claim(sequent) for sequent in self.sequents]
+        if len(claims) == 1:
+            claim = claims[0]
+            lead = "" if claim.startswith("if ") else "then " if any(setting[1:]) else "we have "
+            return [paragraph(*setting, _capitalised(lead + claim), self.notation.new_symbols())]
+        items = [
+            paragraph(f"({self.letter(place)}) {_capitalised('we have ' * (not claim.startswith('if ')) + claim)}")
+            for place, claim in enumerate(claims)
+        ]
+        symbols = self.notation.new_symbols()
+        return [
+            paragraph(*setting, "Then each of the following holds."),
+            *items,
+            *([paragraph(symbols)] if symbols else []),
+        ]
+
+    @property
+    def has_hypotheses(self) -> bool:
+        """Whether anything is assumed beyond the ranges of the variables."""
+        is_conditional = any(as_written(sequent)[0] for sequent in self.sequents)
+        return is_conditional or bool(self.wording.conditions or self.wording.assume)
+
+    @staticmethod
+    def letter(place: int) -> str:
+        """The label of the conclusion at this place, from 0."""
+        return chr(ord("a") + place % 26) * (1 + place // 26)
+
+    def _population(self) -> str:
+        source = self.domain.source
+        if self.wording.population is None:
+            return ""
+        if not isinstance(source, str):
+            own = "each participant have a bliss point $U$ and an anchoring strength of their own, with "
+            return f"Let {own * has_groups(source)}{population_of(source, self.notation)}."
+        if (most := greatest_density(source)) is not None:
+            return f"Let $G$ be {_ANY} with a density of at most ${value_of(str(most), self.notation)}$."
+        family = _FAMILIES.get(source) or f"Let $G$ be any population of the family “{literal(source)}”"
+        has_distortion = any(builtin_name(part) == "distortion" for tree in self._trees for part in walk(tree))
+        return f"{family}{', where $G$ is not a point mass' * (has_distortion and source in WITH_ATOMS)}."
+
+    def _chain(self) -> str:
+        parts = [part for tree in self._trees for part in walk(tree)]
+        people = self.wording.people
+        if people == 2 and not any(isinstance(part, Own) or builtin_name(part) in _OF_THE_CHAIN for part in parts):
+            return "Everyone has the same anchoring strength." if self.wording.read_as_lam else ""
+        count = _NUMERALS.get(people, str(people))
+        rule = ", whose new outcome is the median of their anchored stances and the old outcome" * (people != 2)
+        same = ", all with the same anchoring strength" * bool(self.wording.read_as_lam and not self.domain.is_grouped)
+        return f"Consider the anchored chain with {count} participants in each round{same}{rule}."
+
+    def _variables(self) -> str:
+        notation, fixed = self.notation, self.domain.fixed.values
+        added = {name for sequent in self.sequents for name in points_of_a_shape(sequent, self.domain.is_grouped)[1:]}
+        stated = {
+            name
+            for sequent in self.sequents
+            if not points_of_a_shape(sequent, self.domain.is_grouped)
+            for name in free_variables(sequent.tree)
+        }
+        names = [name for name in self.wording.ranges if name not in fixed and name not in added - stated]
+        items = values_of({name: fixed[name] for name in self.wording.ranges if name in fixed}, notation)
+        items += gathered(
+            (notation.name(name), rest) for name in names if name not in LAWS for rest in self._ranges(name)
+        )
+        sentences = [f"Let {listed(items)}."] if items else []
+        if laws := [f"${notation.name(name)}$" for name in names if name in LAWS]:
+            sentences.append(f"Let {listed(laws)} be any {'laws' if laws[1:] else 'law'} on $[0, 1]$.")
+        return " ".join(sentences)
+
+    def _ranges(self, name: str) -> Iterator[str]:
+        """What follows the variable in each of its ranges: those after `for`, and its own unless they are inside it."""
+        stated = [item for item in self._written_ranges if isinstance(item, Within) and item.args[0] == Name(name)]
+        if name in COUNTS and not any(item.op == "N" for item in stated):
+            yield rf"\in {self.notation.set_of_numbers('N')}"
+        yield from (self.notation.show(item).removeprefix(f"{self.notation.name(name)} ") for item in stated)
+        if name in RANGES and name not in COUNTS:
+            if not stated or self.wording.ranges[name].endswith(f" and in {RANGES[name].interval}"):
+                yield rf"\in {RANGES[name].interval}"
+        elif not stated and name not in COUNTS:
+            yield r"\in \mathbb{R}"
+
+    @property
+    def _written_ranges(self) -> tuple[Node, ...]:
+        return self.sequents[0].declared.written if self.sequents else ()
+
+    def _definitions(self) -> str:
+        formulas = [f"${self.notation.show(known)}$" for known in self.definitions]
+        return f"Write {listed(formulas)}." if formulas else ""
+
+    def _assumed(self) -> str:
+        free = {Name(name) for name in self.wording.ranges if name not in self.domain.fixed.values}
+        written = [item for item in self._written_ranges if not isinstance(item, Name)]
+        conditions = [item for item in written if not (isinstance(item, Within) and item.args[0] in free)]
+        conditions += [apart(tree)[0] for tree in self.wording.assume]
+        return f"Assume that {self._conditions(conditions)}." if conditions else ""
+
+    def _conditions(self, conditions: Iterable[Node]) -> str:
+        parts = [part for condition in conditions for part in _clauses(condition)]
+        return listed(f"${self.notation.within(part, 2) if parts[1:] else self.notation.show(part)}$" for part in parts)
+
+    def _claim(self, sequent: Sequent) -> str:
+        """The sequent as a sentence, but for its first capital and for a leading "then"."""
+        hypotheses, conclusion = as_written(sequent)
+        lead = f"if {self._conditions(hypotheses)}, then " if hypotheses else ""
+        if isinstance(conclusion, Shape):
+            value, variable = map(self.notation.show, conclusion.args)
+            shape = (
+                conclusion.op
+                if conclusion.op.startswith("strictly") or "con" in conclusion.op
+                else f"weakly {conclusion.op}"
+            )
+            among = ", among the values that meet the hypotheses" * bool(hypotheses or self._assumed())
+            claim = f"the quantity ${value}$ is {shape} in ${variable}${among}"
+        else:
+            claim = listed(display(self.notation.show(part)) for part in _clauses(conclusion))
+        return f"{lead}{claim}{'' if self._is_defined(sequent) else ', whenever every term is defined'}."
+
+    def _is_defined(self, sequent: Sequent) -> bool:
+        limits = built_in_limits(free_variables(sequent.tree), sequent.declared.wholes)
+        ranges = ranges_of([*limits, *(part for tree in sequent.assumptions for part in conjuncts(tree))])
+        wholes = frozenset([*COUNTS, *sequent.declared.wholes])
+        return is_surely_defined(sequent.tree, ranges, wholes) and self.domain.form is None
+
+
+def _clauses(condition: Node) -> list[Node]:
+    """The conditions that `and` joins. A chain of comparisons is one."""
+    return [condition] if isinstance(condition, Logic) and chained(condition) else conjuncts(condition)
+
+
+def _names_of(definition: Definition) -> list[str | None]:
+    """The names that a definition takes. A sequence takes its letter, with every subscript."""
+    use = definition.use
+    return [use.name, use.stem if any(use.subscript_parameters) else None]
+
+
+def _capitalised(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
