@@ -131,6 +131,7 @@ def citable_by(claim: Claim, known: Sequence[Claim]) -> list[Claim]:
     return used_by(claim, known) + [other for other in _offered_to(claim) if other.expect == "holds"]
 
 
+@cache
 def _offered_to(claim: Claim) -> list[Claim]:
     """The claims in the files that its `claims` names. If its own file is one, only those that come before it.
 
