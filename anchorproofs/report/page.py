@@ -10,10 +10,10 @@ from statistics import mean
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from anchorproofs.claims.symbols import in_symbols
+from anchorproofs.claims.typesetting.rendering import html_of, mathml
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.report.figures import Drawn, simulated_figures
 from anchorproofs.report.picture import ON_A_PHONE, ON_A_SCREEN, ON_PAPER, picture
@@ -22,6 +22,8 @@ from anchorproofs.report.summary import counted, verdict_counts
 from anchorproofs.report.view import Math, Phrase, View
 
 _BARS = 48
+# Most statements stand twice on the page.
+_mathml = cache(mathml)
 
 
 def to_html(view: View, drawn: list[list[Drawn]], out: Path) -> str:
@@ -29,7 +31,7 @@ def to_html(view: View, drawn: list[list[Drawn]], out: Path) -> str:
     # Jinja's `trim_blocks` stays off: it would drop the end of a line after a tag, and with it the space between words.
     environment = Environment(loader=PackageLoader("anchorproofs.report"), autoescape=True, undefined=StrictUndefined)
     environment.filters |= {"typeset": _typeset, "bars": _bars, "counted": counted, "in_symbols": in_symbols}
-    environment.filters["verdict_counts"] = verdict_counts
+    environment.filters |= {"verdict_counts": verdict_counts, "html_of": html_of}
     anchors = {claim.name: claim.index for claim in view.claims}
     uses = {}
     for claim in view.claims:
@@ -50,15 +52,7 @@ def to_html(view: View, drawn: list[list[Drawn]], out: Path) -> str:
 
 
 def _typeset(phrase: Phrase) -> Markup:
-    return Markup(" ").join(_mathml(item) if isinstance(item, Math) else item for item in phrase)
-
-
-@cache
-def _mathml(formula: Math) -> Markup:
-    """The formula in pieces, since browsers break none. After an empty group, a leading sign is still an operator."""
-    first, *others = formula.pieces
-    pieces = map(convert, [first, *("{}" + piece for piece in others)])
-    return Markup(re.sub(r"<math[^>]*>", '<math displaystyle="true">', "<wbr>".join(pieces)))
+    return Markup(" ").join(Markup(_mathml(item.latex)) if isinstance(item, Math) else item for item in phrase)
 
 
 def _bars(population: str) -> str:

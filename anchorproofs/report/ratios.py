@@ -130,7 +130,7 @@ def _four_digits(ratio: float | None) -> str:
 def _approach(limit: Entry) -> str:
     """The limit and its conditions. No line breaks inside one of them."""
     words = in_symbols(" with ".join(filter(None, [limit["limit"], " and ".join(limit["conditions"])])))
-    return re.sub(" ([→≤=]) ", "\u00a0\\1\u00a0", words)
+    return re.sub(" ([→≤=]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", words)
 
 
 def _in_the_limit(limit: Entry) -> Fact:

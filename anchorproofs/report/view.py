@@ -4,7 +4,6 @@ A `Claim`, a `Part` and a `Derivation` have the fields of their JSON as attribut
 the words that are made from those. No text here is escaped, since each form has its own rules for that.
 """
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -22,10 +21,8 @@ T = TypeVar("T")
 # What an older report.json may lack, and what that means.
 _OLDER_CLAIM: Entry = {"own_strengths": False, "shipped": None}
 _OLDER_PART: Entry = {"ranges": {}, "outline": (), "sharper": (), "follows_from": ()}
-_OLDER_PART |= dict.fromkeys(["read_as", "read_as_lam", "tried", "proof_fault", "typical"])
+_OLDER_PART |= dict.fromkeys(["read_as", "read_as_lam", "tried", "proof_fault", "typical", "typeset"])
 
-_LINE_BREAK = r" (?:[-+=<>]|\\le|\\ge|\\ne|\\Rightarrow) |(?<=,)\\ |\\ (?=\\text)"
-_BRACKET_OR_BREAK = re.compile(r"\\left(?:\\[a-z]+|\\?.)|\\right(?:\\[a-z]+|\\?.)|[{}()]|" + _LINE_BREAK)
 _FAMILY_WORDS = {
     "any": "every population",
     "mixed": "every joint law of bliss point and strength",
@@ -57,17 +54,6 @@ class Math:
 
     latex: str
 
-    @property
-    def pieces(self) -> list[str]:
-        """The formula, cut before each outermost relation, sum or word, where a line may break."""
-        cuts, depth = [0], 0
-        for token in _BRACKET_OR_BREAK.finditer(self.latex):
-            if not token[0].endswith(" "):
-                depth += 1 if token[0].startswith(("\\left", "{", "(")) else -1
-            elif depth == 0:
-                cuts.append(token.start())
-        return [self.latex[start:end] for start, end in zip(cuts, [*cuts[1:], None], strict=True)]
-
 
 # A line of words and formulas. Whoever typesets it puts a space between its items, so none can run into the next.
 Phrase = list[str | Math]
@@ -94,11 +80,10 @@ class Part(SimpleNamespace):
         self.title = summary.with_chain(title, entry)
         self.statement_with_chain = summary.with_chain(self.statement, entry)
         self.is_fault = self.verdict in ("refuted", "undecided")
-        pieces = Math(self.latex or "").pieces
-        cut = next((k for k, piece in enumerate(pieces) if piece.startswith(_WHERE)), len(pieces))
-        self.definitions: Phrase = ["where", Math("".join(pieces[cut:]).removeprefix(_WHERE))] if pieces[cut:] else []
+        statement, _, definitions = (self.latex or "").partition(_WHERE)
+        self.definitions: Phrase = ["where", Math(definitions)] if definitions else []
         # A Python function has no formula, and is stated in its own words.
-        self.stated: Phrase = [Math("".join(pieces[:cut])) if self.latex else self.statement]
+        self.stated: Phrase = [Math(statement) if self.latex else self.statement]
         self.counts = str(Counts(**self.cases))
         self.justified_steps = [(in_symbols(step["statement"]), ProofStep(**step).reason) for step in self.outline]
         self.ratios = Ratios(entry)

@@ -83,14 +83,11 @@ def test_a_sharper_bound_stands_in_the_row_only_if_it_is_proved(verdict, error, 
     weak = claim("Weak", part={"sharper": [{"claim": 1, "name": "Strong", "part": 0}]})
     strong = claim("Strong", 0.9, part={"verdict": verdict, "latex": "x \\le 777"}, error=error)
     publish(STORED | {"claims": [weak, strong]}, tmp_path)
-    for form in (*FORMS, "plots/every-bound.svg"):
-        row = re.search(r"(?s)Weak.*?(Strong|★)", (tmp_path / form).read_text("utf-8").rpartition('id="bounds"')[2])
-        if form.endswith("svg"):
-            assert (row[1] == "★") == (verdict == "proved" and not error)
-        elif form.endswith("html"):
-            assert ("777" in row[0]) == (verdict == "proved" and not error)
-    assert ("777`$ (Strong) |" in (tmp_path / "report.md").read_text("utf-8")) == (verdict == "proved" and not error)
-    assert ("777$ (Strong)" in (tmp_path / "tightness.tex").read_text("utf-8")) == (verdict == "proved" and not error)
+    page, markdown, tex, svg = ((tmp_path / form).read_text("utf-8") for form in (*FORMS, "plots/every-bound.svg"))
+    row = re.search(r"(?s)>Weak</a></th>.*?</tr>", page)[0]
+    # The picture's key has a star too.
+    shown = {"777" in row, "777`$ (Strong) |" in markdown, "777$ (Strong)" in tex, svg.count("★") == 2}
+    assert shown == {verdict == "proved" and not error}
 
 
 def test_whatever_is_not_as_expected_comes_before_the_picture_in_every_form(tmp_path):
@@ -102,7 +99,7 @@ def test_whatever_is_not_as_expected_comes_before_the_picture_in_every_form(tmp_
     ]
     folder = publish(STORED | {"claims": claims}, tmp_path)
     for form, end in zip(FORMS, ('id="picture"', "every-bound", "every-bound"), strict=True):
-        top = (folder / form).read_text("utf-8").replace(r"\penalty5000{}", "").partition(end)[0]
+        top = (folder / form).read_text("utf-8").partition(end)[0]
         assert all(words in top for words in ("too wide", "no counterexample", "it raised", "the left side is 6/5"))
 
 
@@ -112,6 +109,12 @@ def test_a_reader_sees_no_lam_outside_commands(tmp_path):
     for form in FORMS:
         text = re.sub(r"anchorproofs check.*|[\w-]+\.(svg|pdf)", "", (tmp_path / form).read_text("utf-8"))
         assert not re.search(r"\blam\d?\b", text)
+
+
+def test_an_older_file_shows_its_outline_for_want_of_a_typeset_proof(tmp_path):
+    outline = [{"statement": "lam^7 <= 1", "rule": "algebra", "follows": [], "cites": ["Lemma 99"]}]
+    publish(STORED | {"claims": [claim("Lemma", part={"outline": outline})]}, tmp_path)
+    assert all("algebra, from Lemma 99" in (tmp_path / form).read_text("utf-8") for form in FORMS)
 
 
 def test_each_mark_stands_at_its_ratio():

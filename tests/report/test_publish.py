@@ -79,7 +79,7 @@ class Texts(HTMLParser):
         self.feed(path.read_text(encoding="utf-8").replace("</math><wbr><math", "<mrow"))
 
     def handle_starttag(self, tag, attrs):
-        self.runs += ["FORMULA"] * (tag == "math")
+        self.runs += {"math": ["FORMULA"], "div": [" "]}.get(tag, [])
         self.depth += tag in self.WHOLE
 
     def handle_endtag(self, tag):
@@ -114,6 +114,9 @@ def test_the_summary_states_each_claim_on_a_wide_screen_and_a_narrow_one(fresh):
             derived, papers = (side.bounding_box() for side in page.locator(".sides .formula").all())
             assert (derived["y"] == papers["y"]) == (width == 1200)
         assert page.locator(".part:visible").count() == 0
+        assert (
+            page.locator(".part .badge.proved").count() + 1 == page.locator(".proof:not([open]) .typeset").count() == 10
+        )
         page.fill("#filter", "MANY")
         assert page.locator("tr.bound:visible").count() == 7 and page.inner_text("#shown") == "7 of 11"
 
@@ -188,7 +191,7 @@ def test_the_table_compiles_alone_and_inside_a_paper(folder, fresh, tmp_path, ma
         "parts": [first["parts"][0] | {"latex": rf"x \le \frac{{{'x + ' * 90}x}}{{2}}"}],
     }
     text = to_tex(View(report | {"claims": [*report["claims"], *more["claims"], papers, wide]}))
-    assert r"\section*{Derivations}" in text and "Outlines" in text
+    assert r"\section*{Derivations}" in text and r"\begin{proof}" in text
     (tmp_path / "tightness.tex").write_text(text, encoding="utf-8")
     shutil.copytree(folder / "figures", tmp_path / "figures")
     (tmp_path / "paper.tex").write_text(
