@@ -182,7 +182,7 @@ class CheckResult:
         from anchorproofs.claims.typesetting.statements import Statement
 
         with any_digits():
-            statement = Statement(self.statement, self.wording, self.domain)
+            statement = Statement(self.statement, self.wording, self.domain, self.outline)
             if self.counterexample:
                 return passages.counterexample(statement, self.counterexample)
             if self.verdict == Verdict.PROVED:
@@ -191,7 +191,7 @@ class CheckResult:
                 return passages.question(statement, self.cases, self.tried, self.reason)
             if self.follows_from:
                 return passages.conditional(statement, self.outline, self.follows_from)
-            return passages.conjecture(statement, self.cases, self.tried)
+            return passages.conjecture(statement, self.cases, self.tried, self.tightness)
 
     @property
     def latex(self) -> str:

@@ -66,6 +66,11 @@ def spare_name(letters: str, taken: Collection[str]) -> str:
     return next(name for name in chain(letters, (f"{letters[0]}_{k}" for k in count(1))) if name not in taken)
 
 
+def names_taken(use: Use) -> list[str]:
+    """The names that a definition takes. A sequence takes its letter, with every subscript."""
+    return [name for name in (use.name, use.stem if any(use.subscript_parameters) else None) if name]
+
+
 def expander_of(sequent: Sequent, is_grouped: bool, more: Iterable[str] = ()) -> Expander:
     """What wrote the sequent out in the core. It also knows `more` variables."""
     return Expander(apart(sequent.written)[2], (*sequent.declared.own, *more), is_grouped)
@@ -130,7 +135,7 @@ class Folder:
                     primed = replace(found.use, name=found.use.name and f"{found.use.name}'", stem=f"{found.use.stem}'")
                     found = replace(found, use=primed)
                 self.abbreviations.append(found)
-        self.names = {name for known in self.abbreviations for name in (known.use.name, known.use.stem) if name}
+        self.names = {name for known in self.abbreviations for name in names_taken(known.use)}
 
     def _abbreviations_of(self, sequent: Sequent) -> Iterator[Abbreviation]:
         for definition in apart(sequent.written)[2]:

@@ -1,13 +1,12 @@
 """How wide a formula is in print, and where its lines may break. TeX breaks no display, and a browser no formula."""
 
-import math
 import re
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 # In ems. A line of LaTeX's `article` has about 33 at each size of type, and must also hold an indent and a number.
-LINE, _INDENT = 29, 2
+LINE, _INDENT, _NARROW_LINE = 29, 2, 16
 _TOKEN = re.compile(r"\\(?:left|right|[bB]igg?[lr])(?![a-z])|\\[A-Za-z]+|\\?.", re.DOTALL)
 _RELATIONS = ("=", "<", ">", r"\le", r"\ge", r"\ne", r"\Rightarrow", r"\in", r"\mid", r"\sim")
 _FONTS = (r"\mathrm", r"\mathsf", r"\mathbb", r"\mathbf", r"\mathcal", r"\operatorname", r"\text", r"\widetilde")
@@ -35,7 +34,7 @@ _WIDTHS = {
 }
 # What it costs to break before each of these, and after a comma. Each open bracket, and each line, costs more.
 _COSTS = {**dict.fromkeys(_RELATIONS, 0), r"\text": 0, "+": 3, "-": 3, r"\cdot": 13, r"\,": 13, r"\allowbreak": 20}
-_COMMA, _BRACKET, _A_LINE = 4, 5, 6
+_COMMA, _BRACKET, _A_LINE, _LAST_RESORT = 4, 5, 6, 500
 
 
 @lru_cache(maxsize=4_096)
@@ -82,22 +81,26 @@ def _pieces(latex: str) -> list[_Piece]:
             cuts.setdefault(start, _COSTS[token] + _BRACKET * brackets)
         elif token in (",", ";"):
             cuts[found.end()] = _COMMA + _BRACKET * brackets
-        elif token in _OPENING and latex[found.end() : found.end() + 1] not in ("", "^", "_"):
-            # As a last resort, for brackets that are nested very deeply.
-            cuts.setdefault(found.end(), math.inf if brackets % 4 else 100)
-    starts = [start for start, cost in cuts.items() if cost < math.inf and start < len(latex)]
+        elif token in _OPENING + _CLOSING and not latex.startswith(("^", "_", " ", r"\,", ",", "."), found.end()):
+            cuts[found.end()] = _LAST_RESORT
+    starts = [start for start in cuts if start < len(latex)]
     return [_Piece(latex[start:end], cuts[start]) for start, end in zip(starts, [*starts[1:], None], strict=False)]
 
 
 def pieces(latex: str) -> list[str]:
-    """The formula in the pieces between which a line may break. Each is LaTeX by itself."""
-    return [piece.latex.replace(r"\allowbreak", " ") for piece in _pieces(latex)]
+    """The formula in pieces that are short enough for a narrow screen. Each is LaTeX by itself."""
+    return _broken(latex, _NARROW_LINE) if width(latex) > _NARROW_LINE else [latex]
 
 
-def lines(latex: str, most: float = LINE) -> list[str]:
-    """The formula in lines of at most so many ems, broken at its weakest joints."""
-    if width(latex) <= most + _INDENT:
+def lines(latex: str) -> list[str]:
+    """The formula in lines that fit a page. A product that goes on in the next line shows its dot there."""
+    if width(latex) <= LINE + _INDENT:
         return [latex]
+    return [re.sub(r"^\\,", r"\\cdot ", line) for line in _broken(latex, LINE)]
+
+
+def _broken(latex: str, most: float) -> list[str]:
+    """The formula in lines of at most so many ems, broken at its weakest joints."""
     parts = _pieces(latex)
     widths = [width(part.latex) for part in parts]
     # For each number of pieces, the least cost of setting them, and the piece that then starts the last line.
@@ -115,5 +118,4 @@ def lines(latex: str, most: float = LINE) -> list[str]:
         start = best[end][1]
         found.append("".join(part.latex for part in parts[start:end]))
         end = start
-    # A product that goes on in the next line shows its dot there.
-    return [re.sub(r"^\\,", r"\\cdot ", line).replace(r"\allowbreak", " ") for line in reversed(found)]
+    return [line.replace(r"\allowbreak", " ") for line in reversed(found)]

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import reduce
 
+from anchorproofs.claims.typesetting.glossary import Glossary
 from anchorproofs.claims.typesetting.lines import width
 from anchorproofs.claims.typesetting.ranges import constant
 from anchorproofs.claims.typesetting.simplifying import simplified
@@ -30,7 +32,7 @@ from anchorproofs.language.reading.population_text import form_name
 
 # In ems: the widest part that no line may break, and the widest pair of brackets that grows with what it holds.
 _WIDEST, _NARROW = 21, 11
-_DIGITS, _LETTERS = 20, 16
+_DIGITS, _LETTERS, _MOST_TERMS = 20, 16, 12
 _TALL = re.compile(r"\\(?:frac|int|sum|binom)(?![a-z])")
 _FENCES = {"{}": (r"\{", r"\}"), "abs": (r"\lvert ", r"\rvert "), "floor": (r"\lfloor ", r"\rfloor ")}
 _FENCES |= {"ceil": (r"\lceil ", r"\rceil ")}
@@ -38,33 +40,6 @@ _HEADS = {"med": r"\operatorname{Med}", "SC": r"\mathsf{SC}", "b": "b_G", "CRoot
 _HEADS |= {"t_mix": r"t_{\mathrm{mix}}^{(W_1)}", "t_mix_tv": r"t_{\mathrm{mix}}^{(\mathrm{TV})}"}
 _BRACKETS = {"E": (r"\mathbb{E}", "[]"), "P": (r"\Pr", "()"), "Var": (r"\operatorname{Var}", "()")}
 _BRACKETS |= {"Cov": (r"\operatorname{Cov}", "()")}
-# What a reader is told of a name when it is first printed.
-_MEANINGS = {
-    "U": r"$U \sim G$ is a participant's bliss point",
-    "V": r"$V \sim G$ is an independent bliss point",
-    "median": "$m_G$ is the midpoint of the medians of $G$",
-    "SC": r"$\mathsf{SC}(x) = \mathbb{E}\lvert x - U\rvert$ is the social cost",
-    "b": r"$b_G(x) = \mathbb{E}[\operatorname{Med}(x, U, V)] - x$ is the drift",
-    "distortion": r"$\mathsf{Distortion}(\cdot)$ is an outcome's expected social cost over the least social cost",
-    "d_mix": r"$d_{\mathrm{mix}}(t)$ is the $W_1$ distance from stationarity after $t$ rounds, from the worst start",
-    "t_mix": r"$t_{\mathrm{mix}}^{(W_1)}$ is the mixing time in $W_1$",
-    "t_mix_tv": r"$t_{\mathrm{mix}}^{(\mathrm{TV})}$ is the mixing time in total variation",
-    "CRootOf": r"$\operatorname{Root}(p, k)$ is the real root of the polynomial $p$ that has $k$ real roots below it",
-    "lam_U": r"$\lambda_U$ is the strength of the participant at $U$",
-    "lam_V": r"$\lambda_V$ is the strength of the participant at $V$",
-    "lam_min": r"$\lambda_{\min}$ is the least strength in the population",
-    "lam_max": r"$\lambda_{\max}$ is the greatest strength in the population",
-    "O_": r"$O_t$ is the outcome $t$ rounds after the start $O_0$",
-    "O_0": r"the start is $O_0 = U \sim G$",
-    "Q_": r"$\mathcal{Q}_t = \lvert O_t - \tfrac{1}{2}\rvert$",
-    "K": "$K$ is the transition kernel",
-    "g": "$g$ is the density of $G$",
-    "k_": "$k_x$ is the density of the outcome one round after $x$, apart from its atoms",
-    "F_": "$F_x$ is the distribution function of a stance anchored to $x$",
-    "Pi_G": r"$\Pi_G$ is the stationary distribution function with no anchoring",
-    "Utilde_": r"$\widetilde{U}_x$ is the stance of the participant at $U$, anchored to $x$",
-    "Vtilde_": r"$\widetilde{V}_x$ is the stance of the participant at $V$, anchored to $x$",
-}
 
 
 class Notation(LatexPrinter):
@@ -76,34 +51,24 @@ class Notation(LatexPrinter):
     comma = ", "
 
     def __init__(self, taken: Collection[str] = (), is_grouped: bool = False) -> None:
-        self.taken, self.is_grouped = {*taken}, is_grouped
-        self._meanings: dict[str, str] = {}
-        self._told: set[str] = set()
-
-    def new_symbols(self, opening: str = "Here") -> str:
-        """A sentence on the symbols that were printed since the last one."""
-        meanings = [meaning for key, meaning in self._meanings.items() if key not in self._told]
-        if {"U", "V"} <= self._meanings.keys() - self._told:
-            meanings = [r"$U, V \sim G$ are independent bliss points" if m == _MEANINGS["U"] else m for m in meanings]
-            meanings.remove(_MEANINGS["V"])
-        self._told.update(self._meanings)
-        *others, last = meanings or [""]
-        return last and f"{opening} {''.join(f'{meaning}; ' for meaning in others)}{'and ' * bool(others)}{last}."
-
-    def _tell(self, key: str, meaning: str = "") -> None:
-        if meaning or (key in _MEANINGS and self._is_free(key)):
-            self._meanings.setdefault(key, meaning or _MEANINGS[key])
-
-    def _is_free(self, name: str) -> bool:
-        return self.taken.isdisjoint({name, name.removesuffix("_")})
+        self.glossary, self.is_grouped = Glossary(taken), is_grouped
+        self._tell, self._is_free = self.glossary.note, self.glossary.is_free
+        # A part may be measured before it is placed. Printing it twice at each level would take for ever.
+        self._shown: dict[Node, str] = {}
 
     def _letter(self, letter: str, word: str) -> str:
         return letter if self._is_free(letter) else rf"\operatorname{{{word}}}"
 
     def show(self, node: Node) -> str:
+        if node not in self._shown:
+            self._shown[node] = self._printed(node)
+        return self._shown[node]
+
+    def _printed(self, node: Node) -> str:
         if isinstance(node, Name | Call | Indexed):
             use = use_of(node)
-            self._tell(f"{use.stem}_" if use.subscripts and use.name not in _MEANINGS else use.name or "")
+            self._tell(f"{use.stem}_" if use.subscripts and use.name not in BUILTINS else "")
+            self._tell(use.name or "")
             if use.stem in ("O", "Q") and use.subscripts and self._is_free(use.stem):
                 self._start(use.subscripts[0])
         match node:
@@ -129,13 +94,13 @@ class Notation(LatexPrinter):
     def _start(self, time: Node) -> None:
         if time == Name("inf"):
             self._outcome(())
-        else:
+        elif self._is_free("O"):
             self._tell("O_")
             self._tell("O_0")
 
     def name(self, name: str) -> str:
-        if name.endswith("'"):
-            return f"{{{self.name(name.rstrip(chr(39)))}{name[len(name.rstrip(chr(39))) :]}}}"
+        if (stem := name.rstrip("'")) != name:
+            return f"{{{self.name(stem)}{name.removeprefix(stem)}}}"
         plain = name.replace("₁", "1").replace("₂", "2")
         if len(name) > _LETTERS:
             return r"\allowbreak ".join(rf"\mathrm{{{part}}}".replace("_", r"\_") for part in _chunks(plain, _LETTERS))
@@ -221,13 +186,15 @@ class Notation(LatexPrinter):
                 return self._distortion(strengths)
             case "theta", _:
                 return self._fixed_point(args)
+            case "X", (time, Name("U")) if not strengths and all(map(self._is_free, ("O", "O_0"))):
+                return self.show(Indexed("O", (time,), 1))
             case "X", (time, start):
                 shared = "with the same fresh participants from every start"
                 self._tell("X", f"$X_t(x)$ is the outcome $t$ rounds after the start $x$, {shared}")
                 return self._subscripted("X", time) + self._arguments([start], strengths)
             case "step", (start, *people):
                 head = self._letter("T", "step")
-                rule = r"= (1 - \lambda)\operatorname{Med}(x, u, v) + \lambda x$ is one round from $x$"
+                rule = r"= (1 - \lambda)\operatorname{Med}(x, u, v) + \lambda x$ is one round of two people from $x$"
                 own = "$ is one round from $x$ with the bliss points $u$ and $v$"
                 self._tell("step", f"${head}(x, u, v) {own if self.is_grouped else rule}")
                 return head + self._arguments([start, *people], strengths)
@@ -359,15 +326,21 @@ class Notation(LatexPrinter):
         terms = [
             self._component(entry, weight, name, is_normalised) for entry, weight in zip(entries, weights, strict=True)
         ]
-        if is_normalised:
-            return " + ".join(terms)
-        mass = weights[0]
-        for weight in weights[1:]:
-            mass = simplified(Arithmetic("+", (mass, weight)))
-        if (value := constant(mass)) == 1:
-            return " + ".join(terms)
-        mass = mass if value is None or value.denominator > 1 else Number(value)
-        return self.show(Arithmetic("/", (number(1), mass))) + r"\," + self.fenced(" + ".join(terms))
+        return " + ".join(terms) if is_normalised else self._normalised(" + ".join(terms), weights)
+
+    def _normalised(self, measure: str, weights: Sequence[Node]) -> str:
+        """The measure over the sum of its weights."""
+        unknown = [weight for weight in weights if constant(weight) is None]
+        if len(unknown) > _MOST_TERMS:
+            self._tell("mass", r"$\mathcal{Z}$ is the sum of the weights that follow it")
+            return r"\frac{1}{\mathcal{Z}}\," + self.fenced(measure)
+        known = number(sum(filter(None, map(constant, weights))))
+        mass = simplified(reduce(lambda total, weight: Arithmetic("+", (total, weight)), unknown, known))
+        return (
+            measure
+            if constant(mass) == 1
+            else rf"{self.show(Arithmetic('/', (number(1), mass)))}\,{self.fenced(measure)}"
+        )
 
     def _component(self, entry: Node, weight: Node, form: str, is_normalised: bool) -> str:
         assert isinstance(entry, Pair)

@@ -1,9 +1,11 @@
 """The passage for each verdict. Only a proved statement is called a lemma, and only a proof is called one."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, Context, Decimal
 
 from anchorproofs.chains.populations import Population
+from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.claims.typesetting.folding import Folder
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.proofs import GRANTED, proof_of
@@ -22,7 +24,13 @@ from anchorproofs.verdicts.evidence import Counts
 # The characters of the longest exact value that is shown, and the significant digits of one that is rounded.
 _LONGEST_EXACT, _FEWEST_DIGITS, _MOST_DIGITS = 80, 5, 40
 _WIDE = Context(2 * _MOST_DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX)
-_PLAIN_NAMES = {"lam": "λ", "lam1": "λ₁", "lam2": "λ₂", "eps": "ε", "theta": "θ", "mu": "μ", "nu": "ν"}
+_CASES = {
+    "decided": "exact or interval arithmetic confirmed it",
+    "tight": "its two sides agreed to nine digits, or to within $10^{-12}$",
+    "tied": "its two sides agreed to a few digits, which did not decide it",
+    "screened": "it was checked in floating point alone",
+    "undecided": "it could not be decided",
+}
 _FAILURES = {"<": "is not the smaller", "<=": "is the larger", ">": "is not the larger", ">=": "is the smaller"}
 _FAILURES |= {"==": "differs from the right", "!=": "equals the right"}
 
@@ -41,15 +49,19 @@ def conditional(statement: Statement, outline: Sequence[ProofStep], granted: Seq
     return Passage(kind="conjecture", statement=stated, heading="Conditional derivation", argument=argument)
 
 
-def conjecture(statement: Statement, cases: Counts, tried: str | None) -> Passage:
+def conjecture(statement: Statement, cases: Counts, tried: str | None, ratio: float | None) -> Passage:
     """A statement that held in every case that was tried."""
-    argument = paragraph("This is not proved. No counterexample was found.", *_evidence(cases, tried))
+    nearest = (
+        ratio
+        and f"The ratio of the smaller side to the larger reached ${_decimal(to_decimal(ratio, 4, ROUND_FLOOR))}$."
+    )
+    argument = paragraph("This is not proved. No counterexample was found.", *_evidence(cases, tried), nearest or "")
     return Passage(kind="conjecture", statement=statement.paragraphs(), heading="Evidence", argument=[argument])
 
 
 def question(statement: Statement, cases: Counts, tried: str | None, reason: str | None) -> Passage:
     """A statement that was left undecided."""
-    why = f"This is neither proved nor refuted{f': {_in_words(reason)}' if reason else ''}."
+    why = f"This is neither proved nor refuted{f': {literal(in_symbols(reason))}' if reason else ''}."
     stated = statement.paragraphs("Is the following true?")
     return Passage(
         kind="question", statement=stated, heading="Undecided", argument=[paragraph(why, *_evidence(cases, tried))]
@@ -57,22 +69,11 @@ def question(statement: Statement, cases: Counts, tried: str | None, reason: str
 
 
 def _evidence(cases: Counts, tried: str | None) -> list[str]:
-    kinds = {
-        "exact or interval arithmetic confirmed it in": cases.decided,
-        "its two sides agreed to nine digits, or to within $10^{-12}$, in": cases.tight,
-        "it was checked in floating point alone in": cases.screened,
-        "it could not be decided in": cases.undecided,
-    }
-    counted = "; ".join(f"{words} {count:,} case{'s' * (count > 1)}" for words, count in kinds.items() if count)
+    counts = ((_CASES[kind], count) for kind, count in asdict(cases).items() if count and kind in _CASES)
     return [
-        f"{counted[:1].upper()}{counted[1:]}." * bool(counted),
-        f"The search covered {_in_words(tried)}." if tried else "",
+        *(f"In {count:,} case{'s' * (count > 1)}, {words}." for words, count in counts),
+        f"The search covered {literal(in_symbols(tried))}." if tried else "",
     ]
-
-
-def _in_words(text: str) -> str:
-    """The package's own text, with Greek letters for their names."""
-    return literal(" ".join(_PLAIN_NAMES.get(word, word) for word in text.split()))
 
 
 def counterexample(statement: Statement, witness: Witness) -> Passage:
@@ -92,7 +93,7 @@ def counterexample(statement: Statement, witness: Witness) -> Passage:
     sentences = [
         f"{opening[0].upper()}{opening[1:].strip()} {compared}.",
         "Each alternative that the statement allows fails there too." if alternatives else "",
-        notation.new_symbols(),
+        notation.glossary.news(),
     ]
     return Passage(kind="counterexample", statement=stated, heading="Refutation", argument=[paragraph(*sentences)])
 

@@ -96,8 +96,6 @@ class _Proof:
         self.numbers: dict[object, int] = {}
         self.supposed: set[Assertion] = set()
         self.definitions = Definitions(statement)
-        for origin in self.origins.values():
-            self.notation.taken |= origin.phrasing.folder.names | origin.assertion.variables
 
     def written(self) -> list[Paragraph]:
         for place, step in enumerate(self.outline):
@@ -106,19 +104,26 @@ class _Proof:
                 self.paragraphs.append([])
             elif not self._is_given(place):
                 self._step(place, step.origin)
-        goals = list(dict.fromkeys(self.numbers[place] for place, origin in self.origins.items() if origin.is_goal))
-        if goals == [self.count] and self.is_one_claim:
-            self._say("This is the claim.")
-        elif goals:
-            rest = "rest of the " * (len(self.origins) < len(self.outline))
-            self._say(f"The {rest}claim is {listed(map(reference, goals))}.")
+                self._conclude(place, step.origin.phrasing)
         if any("†" in sentence for sentences in self.paragraphs for sentence in sentences):
             self.paragraphs.append([CHECKED])
-        self.paragraphs[0][:0] = [self._fixing(), self.notation.new_symbols("Throughout,")]
+        self.paragraphs[0][:0] = [self._fixing(), self.notation.glossary.news("Throughout,")]
         return [paragraph(*sentences) for sentences in self.paragraphs if any(sentences)]
 
     def _say(self, *sentences: str) -> None:
         self.paragraphs[-1] += sentences
+
+    def _conclude(self, place: int, phrasing: Phrasing) -> None:
+        """Say which steps are the claim, if its proof ends at this place."""
+        steps = {at: origin for at, origin in self.origins.items() if origin.phrasing is phrasing}
+        if place == max(steps):
+            goals = sorted({self.numbers[at] for at, origin in steps.items() if origin.is_goal})
+            claim = "the claim" if self.is_one_claim else self._claim_at(place)
+            together = (
+                f"Together, {listed(map(reference, goals))} are" if goals[1:] else f"Statement {reference(goals[0])} is"
+            )
+            self._say(f"{'This is' if goals == [self.count] else together} {claim}.")
+            self.paragraphs.append([])
 
     def _fixing(self) -> str:
         """The sentence that fixes the statement's variables, but for those over which every step ranges."""
@@ -133,8 +138,9 @@ class _Proof:
         return names and f"Fix {names} as in the statement{', under its hypotheses' * is_assumed}."
 
     def _claim_at(self, place: int) -> str:
-        """The name of the conclusion that the prover settled alone at this place."""
+        """The name of the conclusion to whose proof the step at this place belongs."""
         phrasings = {origin.phrasing for earlier, origin in self.origins.items() if earlier < place}
+        phrasings -= {self.origins[place].phrasing} if place in self.origins else set()
         alone = sum(not step.origin for step in self.outline[:place])
         return f"claim ({self.statement.letter(len(phrasings) + alone)})"
 
@@ -197,8 +203,9 @@ class _Proof:
             if key not in self.numbers:
                 self._state(key, lead, fact.special, names, origin.phrasing)
             return self.numbers[key], reference(self.numbers[key]), ""
-        number = self.numbers[place - fact.back if fact.back else fact.general]
-        words = "the induction hypothesis" if fact.induction and len(origin.supposed) == 1 else reference(number)
+        number = self.numbers[place - fact.back] if fact.back else self.numbers.get(fact.general, 0)
+        is_named = fact.induction and not (number and origin.supposed[1:])
+        words = "the induction hypothesis" if is_named else reference(number)
         earlier = self.origins[place - fact.back].assertion if fact.back else fact.general
         values = fact.values if earlier.variables == fact.general.variables else {}
         return number, words, self._at(values, origin.phrasing.names(earlier), origin)
@@ -219,7 +226,13 @@ class _Proof:
             if (is_base or is_step) and claim not in self.numbers:
                 self.paragraphs.append([])
                 lead = f"We show by induction on ${variable}$ that"
-                self._state(claim, lead, claim, self.general[end] | {count}, induction.phrasing)
+                self._state(
+                    claim,
+                    lead,
+                    claim,
+                    self.general[end] - dict(induction.supposed).keys() | {count},
+                    induction.phrasing,
+                )
                 self._say(f"{emphasis('Base case,')} ${variable} = 0$.")
                 if base and not is_base:
                     self._say(f"This is {self._source(end, induction, base, self.general[end], set())[1]}.")

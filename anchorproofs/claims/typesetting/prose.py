@@ -70,7 +70,7 @@ def paragraph(*sentences: str) -> Paragraph:
         elif words:
             spans.append(("text", words, 0))
 
-    text, end = " ".join(filter(None, sentences)), 0
+    text, end = re.sub(" {2,}", " ", " ".join(filter(None, sentences))), 0
     for mark in _MARK.finditer(text):
         add_text(text[end : mark.start()])
         kind, number, content, formula = mark.groups()

@@ -26,6 +26,7 @@ _RULES = {
     "Jensen's inequality": "By {facts} the function is convex or concave, so Jensen's inequality gives",
     "Hardy's lemma": "By {facts} the weight is monotone and no partial integral is positive, so Hardy's lemma gives",
     "a change of population": "Applying {facts} to the population of the moved bliss points, we obtain",
+    "the middle two people": "A round is that of its two middle bliss points. Averaging {facts} over these, we obtain",
     "change of variables": "By {facts} and a change of variables in the integral, we obtain",
     "definition of d_mix": "Taking the supremum over the start in {facts}, we obtain",
     "definition of t_mix_tv": "Since {facts} holds for every start, the definition of the mixing time gives",
@@ -35,6 +36,7 @@ _AXIOMS = {
     "definition of TV": "By the coupling inequality,",
     "definition of a sum": "Splitting one term off the sum, we have",
     "the update rule": "Writing out one round by the update rule, we have",
+    "symmetry": r"Since $G$ is symmetric, the mirror $x \mapsto 1 - x$ leaves the law of the chain unchanged, so that",
     "triangle inequality": "By the triangle inequality,",
     "whole numbers": "Since distinct integers differ by at least $1$,",
 }

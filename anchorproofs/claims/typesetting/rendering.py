@@ -8,7 +8,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 
-from anchorproofs.claims.typesetting.lines import lines, pieces, width
+from anchorproofs.claims.typesetting.lines import lines, pieces
 from anchorproofs.claims.typesetting.prose import Paragraph, Passage
 
 _GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "θ": "theta", "λ": "lambda", "μ": "mu"}
@@ -27,7 +27,7 @@ _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308"
 _STYLES = {"lemma": "plain", "conjecture": "plain", "question": "definition", "counterexample": "definition"}
 # With this, TeX would rather leave a line loose than let a formula stick out of it. It ends with its environment.
 _NEVER_OVERFULL = r"\emergencystretch=\linewidth"
-_LONGEST_WORD, _LINES_KEPT_TOGETHER, _SHORT_FORMULA = 20, 4, 12
+_LONGEST_WORD, _LINES_KEPT_TOGETHER = 20, 4
 
 
 def latex_of(passage: Passage) -> str:
@@ -135,6 +135,6 @@ def mathml(latex: str, is_displayed: bool = True) -> str:
     """The formula in pieces, since browsers break none. After an empty group, a leading sign is still an operator."""
     from latex2mathml.converter import convert
 
-    first, *others = pieces(latex) if width(latex) > _SHORT_FORMULA else [latex]
+    first, *others = pieces(latex)
     converted = "<wbr>".join(map(convert, [first, *("{}" + piece for piece in others)]))
     return re.sub(r"<math[^>]*>", '<math displaystyle="true">' if is_displayed else "<math>", converted)

@@ -1,15 +1,16 @@
 """A statement in sentences: its population, its chain, its variables, its hypotheses and its conclusions."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from anchorproofs.chains.populations import Population
+from anchorproofs.claims.typesetting.folding import names_taken
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.prose import Paragraph, display, listed, literal, paragraph
 from anchorproofs.claims.typesetting.ranges import is_surely_defined, ranges_of
 from anchorproofs.claims.typesetting.simplifying import simplified
-from anchorproofs.claims.typesetting.steps import as_written, built_in_limits, points_of_a_shape
+from anchorproofs.claims.typesetting.steps import ProofStep, as_written, built_in_limits, points_of_a_shape
 from anchorproofs.claims.wording import Wording
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.inputs import FromFile
@@ -17,7 +18,7 @@ from anchorproofs.language.core.builtins import builtin_name, free_variables
 from anchorproofs.language.core.tree import Logic, Name, Node, Own
 from anchorproofs.language.core.variables import COUNTS, LAWS, RANGES, WITH_ATOMS
 from anchorproofs.language.core.walks import conjuncts, walk
-from anchorproofs.language.core.written import Definition, Shape, Within, apart
+from anchorproofs.language.core.written import Shape, Within, apart
 from anchorproofs.language.printing.text import chained
 from anchorproofs.language.reading.parser import Sequent
 from anchorproofs.language.reading.population_text import greatest_density, has_groups, population_tree
@@ -76,13 +77,17 @@ def gathered(ranges: Iterable[tuple[str, str]]) -> list[str]:
 
 
 class Statement:
-    """The statement of a result, with the notation in which all of the passage is printed."""
+    """The statement of a result, with the notation in which all of the passage is printed, and its `outline` too."""
 
-    def __init__(self, text: str, wording: Wording, domain: Domain) -> None:
+    def __init__(self, text: str, wording: Wording, domain: Domain, outline: Sequence[ProofStep] = ()) -> None:
         self.text, self.wording, self.domain, self.sequents = text, wording, domain, wording.sequents
         written = [*(sequent.written for sequent in self.sequents), *wording.assume]
         self.definitions = list(dict.fromkeys(known for tree in written for known in apart(tree)[2]))
-        names = [name for known in self.definitions for name in (*_names_of(known), *known.use.parameters) if name]
+        names = [
+            name for known in self.definitions for name in (*names_taken(known.use), *known.use.parameters) if name
+        ]
+        origins = [step.origin for step in outline if step.origin]
+        names += [name for origin in origins for name in origin.phrasing.folder.names | origin.assertion.variables]
         self.notation = Notation([*names, *wording.ranges], domain.is_grouped)
         self._trees = [tree for sequent in self.sequents for tree in (sequent.tree, *sequent.assumptions)]
 
@@ -97,12 +102,12 @@ class Statement:
         if len(claims) == 1:
             claim = claims[0]
             lead = "" if claim.startswith("if ") else "then " if any(setting[1:]) else "we have "
-            return [paragraph(*setting, _capitalised(lead + claim), self.notation.new_symbols())]
+            return [paragraph(*setting, _capitalised(lead + claim), self.notation.glossary.news())]
         items = [
             paragraph(f"({self.letter(place)}) {_capitalised('we have ' * (not claim.startswith('if ')) + claim)}")
             for place, claim in enumerate(claims)
         ]
-        symbols = self.notation.new_symbols()
+        symbols = self.notation.glossary.news()
         return [
             paragraph(*setting, "Then each of the following holds."),
             *items,
@@ -220,12 +225,6 @@ class Statement:
 def _clauses(condition: Node) -> list[Node]:
     """The conditions that `and` joins. A chain of comparisons is one."""
     return [condition] if isinstance(condition, Logic) and chained(condition) else conjuncts(condition)
-
-
-def _names_of(definition: Definition) -> list[str | None]:
-    """The names that a definition takes. A sequence takes its letter, with every subscript."""
-    use = definition.use
-    return [use.name, use.stem if any(use.subscript_parameters) else None]
 
 
 def _capitalised(sentence: str) -> str:
