@@ -219,6 +219,7 @@ def check_lemma(
     granted: Steps = (),
 ) -> CheckResult:
     """Check each conclusion in turn. `announce` gets the result's first line, if that is certain before the rest."""
+    options = options.about(parts)
     steps, count = read_proof(proof, options, parts)
     warn_of_one_point(parts, stacklevel=3)
     grants, sources = read_granted(granted, options, plan.effort), Sources.read(uses, claims)

@@ -211,6 +211,7 @@ def _clauses(
     stated = given if isinstance(given, Part) else Part(given)
     options = stated.within(outer)
     _, conclusions = options.conjectures(stated.statement, singly=True)
+    options = options.about(conclusions)
     steps, count = read_proof(stated.proof or proof, options, conclusions)
     grants += read_granted(stated.granted, options)
     # Reading the domain now reports a function's unknown parameter where the claim is written.

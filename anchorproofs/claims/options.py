@@ -8,24 +8,35 @@ from __future__ import annotations
 
 import inspect
 import os
+import re
 import sys
-from collections.abc import Callable, Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.claims.importing import place_of
+from anchorproofs.claims.narrowing import narrowed
+from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Given
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.core.tree import Node
+from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Definitions, as_texts
+from anchorproofs.language.reading.population_text import family_named, has_groups
 from anchorproofs.manuscripts.preamble import PreambleLike, read_preamble, written_out
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture, conjectures
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# This quick test spares nearly every statement of the language a second reading.
+_MAY_BE_PROSE = re.compile(
+    r"[$~∼]|\\(begin|sim|text|mbox|iff|Left|Longleft|[([])|(^\s*|\. )[A-Z][a-z]+ "
+    r"|\b(is|be|iff|only|let|has|population)\b"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,11 +76,30 @@ class Options:
             own["population"] = outer.source
         return replace(outer, **own)
 
-    def conjectures(self, statement: str | ClaimFunction, **how: bool) -> tuple[Node, list[Conjecture]]:
+    def about(self, stated: Sequence[Conjecture]) -> Options:
+        """These options with the population that a statement's own words have narrowed, for its steps."""
+        source = stated[0].scope.source
+        if source == self.source or not (isinstance(self.source, str) and family_named(self.source)):
+            return self
+        return replace(self, population=to_text(source) if isinstance(source, Node) else source)
+
+    def conjectures(self, statement: str | ClaimFunction, **how: Any) -> tuple[Node, list[Conjecture]]:
         """`conjectures` under these options, of a statement as a draft has it."""
         statement = written_out(statement, self.preamble)
         assume, define = written_out(self.assume, self.preamble), written_out(self.define, self.preamble)
-        return conjectures(statement, self.source, assume, self.values, define, rule=self.rule, **how)
+        read = partial(conjectures, assume=assume, values=self.values, define=define, rule=self.rule, **how)
+        if isinstance(statement, str) and _MAY_BE_PROSE.search(statement):
+            # What the language reads by itself keeps that meaning.
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    read(statement, source=self.source)
+            except InputError as refusal:
+                from anchorproofs.language.reading.prose import restated
+
+                is_grouped = has_groups(self.source)
+                lemma = restated(statement, refusal, define, self.values or {}, is_grouped, self.rule.people)
+                return read(lemma.text, source=narrowed(self.source, lemma.populations))
+        return read(statement, source=self.source)
 
 
 def _located(preamble: PreambleLike) -> Path:

@@ -3,6 +3,7 @@
 _LETTERS = "α alpha β beta γ gamma δ delta ζ zeta η eta κ kappa ξ xi ρ rho σ sigma τ tau φ varphi ϕ phi χ chi ψ psi"
 _LETTERS += " ω omega Γ Gamma Δ Delta Λ Lambda Π Pi Φ Phi Ψ Psi θ theta π pi μ mu ν nu λ lambda ϵ epsilon"
 GREEK = dict(zip(_LETTERS.split()[::2], _LETTERS.split()[1::2], strict=True))
+INDICATOR = "𝟙"
 
 ALIASES = {
     **GREEK,
@@ -15,6 +16,7 @@ ALIASES = {
     **{"=": "==", ":=": "==", "≔": "==", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", ";": ","},
     **{"**": "^", "−": "-", "–": "-", "·": "*", "×": "*", "⋅": "*"},
     **{"=>": "implies", "==>": "implies", "⇒": "implies", "⟹": "implies", "¬": "not", "∈": "in", "∀": "for"},
+    **{"≰": ">", "≱": "<", "≮": ">=", "≯": "<=", "ℓ": "ell", "ℤ": "Z"},
 }
 # These and the keywords give way to a variable of the same name that a sum or an integral binds.
 SOFT_ALIASES = {
@@ -27,12 +29,12 @@ AFTER_FOR = ("all", "every", "each", "any")
 SHAPES = ("increasing", "decreasing", "convex", "concave")
 
 _COMMANDS = {
-    "<=": "le leq leqslant",
-    ">=": "ge geq geqslant",
-    "<": "lt",
-    ">": "gt",
+    "<=": "le leq leqslant ngtr",
+    ">=": "ge geq geqslant nless",
+    "<": "lt ngeq ngeqslant",
+    ">": "gt nleq nleqslant",
     "!=": "ne neq",
-    "==": "coloneqq",
+    "==": "coloneqq coloneq triangleq",
     "*": "cdot times ast",
     ":": "colon",
     "|": "vert",
@@ -46,14 +48,19 @@ _COMMANDS = {
     "implies": "implies Rightarrow Longrightarrow",
     "for": "forall",
     "in": "in",
+    "∉": "notin",
+    "∼": "sim",
+    "ell": "ell",
     "given": "mid",
     "inf": "infty",
     "eps": "varepsilon",
     "theta": "vartheta",
     r"\frac": "dfrac tfrac",
+    r"\binom": "binom dbinom tbinom",
     r"\|": "Vert lVert rVert",
     # The paper's own macros.
     "E": "Exp E",
+    INDICATOR: "ind",
     "R": "Real",
     "Q": "Qcal",
     "SC": "SCost",

@@ -15,7 +15,7 @@ from anchorproofs.language.core.limits import constant_value
 from anchorproofs.language.core.tree import Call, Name, Node, Number, number
 from anchorproofs.language.core.variables import LAWS, RANGES, UNKNOWN_CONSTANT, VARIABLES
 from anchorproofs.language.core.walks import conjuncts, walk
-from anchorproofs.language.core.written import Definition, Indexed, Use, Within, apart, use_of
+from anchorproofs.language.core.written import Connective, Definition, Indexed, Use, Within, apart, use_of
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced, pointing
 from anchorproofs.language.reading.notation import bounds
@@ -182,7 +182,8 @@ def declared(
     named += [name for name in given if name in used | _names(written)]
     own = tuple(name for name in dict.fromkeys(named) if name not in _RESERVED and name not in defined)
     for link in (link for item in written if not isinstance(item, Within | Name) for link in conjuncts(item)):
-        if not any(isinstance(side, Name) and side.name in (*VARIABLES, *own) for side in link.children):
+        sides = link.args[0].children if isinstance(link, Connective) else link.children
+        if not any(isinstance(side, Name) and side.name in (*VARIABLES, *own) for side in sides):
             raise Misplaced("this limits no variable of the statement. To assume it, write `A implies B`", link.at)
     wholes = (to_text(item.args[0]) for item in written if isinstance(item, Within) and item.op == "N")
     return Declared(own, tuple(name for name in wholes if name in own), tuple(written))

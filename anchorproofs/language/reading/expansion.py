@@ -39,7 +39,14 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.ambiguity import question_strength, refuse_pi_as_a_law
 from anchorproofs.language.reading.declarations import definition_of
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced
-from anchorproofs.language.reading.notation import bounds, given_the_state, with_own_strengths
+from anchorproofs.language.reading.notation import (
+    binomial,
+    bounds,
+    given_the_state,
+    indicated,
+    indicator,
+    with_own_strengths,
+)
 from anchorproofs.language.reading.population_text import FORMS, form_name, has_groups, with_strengths
 from anchorproofs.language.reading.validation import check_call, require_condition
 
@@ -124,6 +131,11 @@ class Expander:
                 return Call("exp", (self._expand(exponent, scope),), at=node.at)
             case Logic("and", parts):
                 return conjunction([self._expand(part, scope) for part in parts])
+            case Arithmetic("*", factors):
+                left, right = (self._expand(factor, scope) for factor in factors)
+                return node.with_children(
+                    (left, right) if left == number(1) else (indicated(left) or left, indicated(right) or right)
+                )
             case Arithmetic() | Compare() | Logic():
                 return node.with_children(tuple(self._expand(arg, scope) for arg in node.args))
             case Bracket():
@@ -175,9 +187,24 @@ class Expander:
                 return self._use(definition, node, subscripts, scope)
         if isinstance(node, Name):
             return self._with_strength(node, scope)
+        if isinstance(node, Call) and node.op in ("indicator", "binom", "Median"):
+            return self._shorthand(node, scope)
         check_call(node, self._suggested)
         assert isinstance(node, Call)
         return self._under(node, scope) if node.op == "under" else self._call(node, scope)
+
+    def _shorthand(self, node: Call, scope: _Scope) -> Node:
+        """A function that is no built-in, since the core can say it. So its name stays free for the user."""
+        if node.op == "Median":
+            return self._expand(replace(node, op="med"), scope)
+        operands = [self._expand(arg, scope) for arg in node.args]
+        if node.op == "indicator":
+            return indicator(require_condition(conjunction(operands)), node.at)
+        if len(operands) != 2:
+            raise Misplaced("wrong number of arguments: write binom(n, k)", node.at)
+        written_out = binomial(operands[0], operands[1], node.at)
+        self._spend(_size(written_out), node, scope)
+        return written_out
 
     def _personal(self, node: Name | Call | Indexed, scope: _Scope) -> Node | None:
         """lam_U and its kin, which are all lam where everyone has one strength, and theta where they do not."""
@@ -288,6 +315,8 @@ class Expander:
         restarted = given_the_state(bodies, given[0]) if given and _is_a_state(node.args[-1]) else None
         if restarted:
             bodies, given = restarted, ()
+        if node.op == "E" and (event := indicated(bodies[0])):
+            return Bracket("P", (event, *given), at=node.at)
         if node.op != "Cov":
             return node.with_children((*bodies, *given))
         joint, *means = (Bracket("E", (body, *given), at=node.at) for body in (Arithmetic("*", bodies), *bodies))

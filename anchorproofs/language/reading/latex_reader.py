@@ -12,23 +12,25 @@ from collections.abc import Collection
 
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import BUILTINS
-from anchorproofs.language.core.spellings import ALIASES, COMMANDS, GREEK, SOFT_ALIASES
+from anchorproofs.language.core.rewriting import NEGATED
+from anchorproofs.language.core.spellings import ALIASES, COMMANDS, GREEK, INDICATOR, SOFT_ALIASES
 from anchorproofs.language.core.variables import FAMILIES, POINTS, STRENGTHS, VARIABLES
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced, suggestion
 from anchorproofs.language.reading.scanner import GAPS, Formula, Piece, Space, Unread, is_latex, is_number, is_word
+from anchorproofs.language.reading.shorthands import without_shorthands
 from anchorproofs.language.reading.typography import ARGUMENT, FONTS, SHAPED, Fonts, plain_brackets
 from anchorproofs.numbers.real import SIGNS
 
-_PROSE = {r"\text", r"\textrm", r"\textup", r"\mbox"}
+_PROSE = {r"\text", r"\textrm", r"\textup", r"\textnormal", r"\textsf", r"\textsc", r"\textit", r"\mbox"}
 _FACES = (*FONTS, *_PROSE)
 _SIZE = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
-_DISPLAY = re.compile(r"(equation|align|aligned|gather|gathered|multline|split|displaymath|eqnarray)\*?")
+DISPLAY = re.compile(r"(equation|align|aligned|gather|gathered|multline|split|displaymath|eqnarray)\*?")
 _KEPT = (r"\frac", r"\|", *SHAPED)
 _READ = (*COMMANDS, *GAPS, *_KEPT, *_FACES, r"\sqrt", r"\abs", r"\int", r"\sum", r"\left", r"\right")
 # With those that only a lemma's prose, or the lesson of a refusal, gives a meaning.
 KNOWN_COMMANDS = {*_READ, *(f"\\{name}" for name in ("middle", "label", "tag", "begin", "end", "tilde", "widetilde"))}
 KNOWN_COMMANDS |= {rf"\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")}
-KNOWN_COMMANDS |= {r"\sim", r"\stackrel", r"\overset", r"\iff", r"\mapsto", r"\emph", r"\|", r"\_"}
+KNOWN_COMMANDS |= {r"\not", r"\stackrel", r"\overset", r"\iff", r"\mapsto", r"\emph", r"\|", r"\_"}
 # TeX sets a formula between these as one line, however its source is broken.
 _DELIMITER = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin(?!\{d?cases)")
 _AFTER_A_STOP, _LONG_BLANK = r"(?<=[0-9]\.)\s+", r"\s{2,}|\s*[\n\r\t\u2001\u2003]\s*"
@@ -63,7 +65,7 @@ class LatexReader:
         self._depth, self._written_out, self._fonts = 0, 0, Fonts()
 
     def formula(self) -> Formula:
-        pieces = plain_brackets(self._read(self._raw), self._text)
+        pieces = without_shorthands(plain_brackets(self._read(self._raw), self._text), {*self._words, *self._bound})
         if self._plain_differential and any(piece.text == "d" for piece in pieces):
             message = r"d is a variable here too: write the differential as \mathrm{d}"
             raise Misplaced(message, self._plain_differential.at)
@@ -146,6 +148,8 @@ class LatexReader:
             text = text[:-1]
         spelled = self._command(piece, rest) if text[0] in "\\$&~" and self._by_tex else [Piece(text, at)]
         plain = [part._replace(text=self._plain(part.text)) for part in spelled]
+        if _joined(plain) == "∉":
+            return _at(at, "not in")
         if len(plain) == 1 and is_word(plain[0].text):
             return self._after(plain[0].gap, self._with_scripts(plain[0], rest))
         return plain
@@ -183,6 +187,19 @@ class LatexReader:
         match plain:
             case r"\frac":
                 return [Piece(r"\frac", at), *self._group(rest, ""), *self._group(rest, text)]
+            case r"\binom":
+                top, bottom = self._group(rest, ""), self._group(rest, text)
+                return [*_at(at, "binom ("), *top, Piece(",", at), *bottom, Piece(")", at)]
+            case r"\not":
+                relation = _joined(self._read(self._argument(rest)))
+                if relation not in (*NEGATED, "in"):
+                    raise Misplaced(r"\not is read only before a comparison or \in", at)
+                return [Piece(NEGATED.get(relation, "∉"), at)]
+            case r"\stackrel" | r"\overset":
+                above, relation = _joined(self._argument(rest)), _joined(self._read(self._argument(rest)))
+                if not re.fullmatch(r"(\\\w+)?\{?(i\.?i\.?d\.?\}?∼|def\}?==)", above + relation):
+                    raise Misplaced(r"a mark on a relation is read only as i.i.d. on \sim, or as def on =", at)
+                return [Piece(relation, at)]
             case r"\sqrt" if rest.take("["):
                 root = _root(self._read(rest.until("]", piece)), self._group(rest, text), at)
                 self._written_out += len(root)
@@ -223,6 +240,8 @@ class LatexReader:
 
     def _in_a_font(self, command: Piece, rest: Unread) -> list[Piece]:
         """The argument of a font. A word in it is one name, but prose is read word by word, as part of the formula."""
+        if command.text == r"\operatorname":
+            rest.take("*")
         inside = self._argument(rest)
         word, is_prose, at = _joined(inside).replace(r"\_", "_"), command.text in _PROSE, command.at
         # An upright letter in a subscript, or before one, is part of a name such as theta_G or t_mix.
@@ -230,6 +249,8 @@ class LatexReader:
         is_upright = is_prose or command.text == r"\mathrm"
         says_nothing = is_upright and (is_in_a_name or (is_prose and len(word) != 1))
         with self._fonts.set_in(None if says_nothing else command.text):
+            if word == "1" and not self._fonts.is_plain:
+                return [Piece(INDICATOR, at)]
             if word == "1" or (is_word(word) and not is_prose):
                 self._fonts.note(word, at)
                 return [Piece(word, at)]
@@ -244,7 +265,7 @@ class LatexReader:
 
     def _environment(self, piece: Piece, rest: Unread) -> list[Piece]:
         name = _joined(self._argument(rest))
-        if _DISPLAY.fullmatch(name):
+        if DISPLAY.fullmatch(name):
             self._gap |= Space.END
             return []
         if name not in ("cases", "dcases") or piece.text == r"\end":

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -36,6 +36,51 @@ def _word(pattern: str) -> str:
     return rf"(?<![A-Za-z_])(?:{pattern})(?![A-Za-z])"
 
 
+_PEOPLE = "people|persons|participants|agents|voters|individuals|players|stances"
+_ONLY = "there is no option for {}: the chain lives on [0, 1]"
+EQUIVALENCE = "write an equivalence as two implications: `(A implies B) and (B implies A)`"
+MORE_PEOPLE = (
+    "this is about another number of people in a round. Give it with --people, as in --people 4: any even number "
+    "from 2 to 10. A statement cannot range over that number, so check each in turn"
+)
+OWN_STRENGTHS = (
+    "this is about people who have their own strengths: give --population mixed, and write lam_U and lam_V for the "
+    "strengths of U and V, or lam_min and lam_max for the least and the greatest"
+)
+# The signs of a lemma about another model, each with the option that gives it.
+OTHER_MODELS = {
+    _word("trees?|graphs?|vertex|vertices|hypercubes?|circle|networks?|metric spaces?|geodesics?"): _ONLY.format(
+        "trees, graphs or other metric spaces"
+    ),
+    _word(r"dimensions?|\w*dimensional|coordinates?|coordinatewise|plane|simplex|Euclidean|vectors?")
+    + r"|(\{R\}|bb R|\\Real|\\R|ℝ|in R|(?<![\w}])(?<!\) \\in )\[0, ?1\]) ?\^ ?\{?[dkmn2-9]"
+    + r"|(\\\||Vert) ?_\{?[12]|\\langle": (_ONLY.format("higher dimensions")),
+    r"(lambda|λ|lam)(_\{?[tn](?![A-Za-z])|\([tn]\))|"
+    + _word(r"schedules?|anneal\w*|time.(varying|dependent|inhomogeneous)")
+    + r"|(strength|anchoring|lambda|λ)\W+(\w+ ){0,3}((with|over|in) time|(each|every|by|to) round\b(?<!in each round))"
+    + r"|(\$\\lambda\$|strength|anchoring|([Ii]f|[Ss]uppose) (lam|λ)) (is )?(in|de)creas\w+ (in|with) \W*t\b": (
+        "there is no option for a strength that changes with time. A fixed number of rounds can each have their own, "
+        "as in X(1, X(1, x, lam1), lam2)"
+    ),
+    r"pi_\{\\lambda_[ij]": "an index cannot run over the strengths: write each outcome apart, as O(lam1) and O(lam2)",
+    r"(lambda|λ|lam)_\{?[ijuv](?![A-Za-z])|"
+    + _word(r"(own|individual|personal|random) (anchoring|strengths?)|heterogeneous(ly)?|stubborn"): (OWN_STRENGTHS),
+    rf"(\b(three|four|five|six|seven|eight|nine|ten|more|[3-9]|[0-9][0-9]+|[kmnN])|2 ?[kmnl]|ell|ℓ)\W+({_PEOPLE})\b|"
+    + _word("groups? of|committees?|panels?|group size|number of (people|participants|agents|voters)")
+    + r"|(?<![A-Za-z])U\}?_\{?([3-9]|2 ?(\\ell|[kmnl])|\\ell|[km]\b)": MORE_PEOPLE,
+    r"(^|\$|\\\[|\b(where|[Ll]et|[Ii]f|[Ss]uppose) )\s*[OX](_\{[tn] ?\+ ?1\}|') *&?(:?=|\\coloneqq)|"
+    + _word(r"(update|mean|averag\w+|another|other|different|modified) rule|replaced by|instead of|nois[ey]")
+    + r"|weighted median|(mean|average|midpoint) of the (two|three|stances)": (
+        "there is no option for another rule, and a recursion cannot define one. The next outcome is always "
+        "(1 - lam)*med(U, V, O) + lam*O: if that is this rule, leave it out"
+    ),
+    _word("(two|both|another|second|different|pair of) population(s| distributions)?")
+    + r"|(?<![A-Za-z\\])G('(?!'*\()|_\{?[12]\b)|(theta|θ|\bb)_\{?[FH]\b|pi_\{[^{}]*, ?[FH]\}|tilde\W*G\b"
+    + r"|populations \W*[A-Z]\W*(,|and)": (
+        "a statement has one population. To compare two, take the laws mu and nu, and write each quantity under one: "
+        "under(mu, theta) - under(nu, theta)"
+    ),
+}
 # What the language cannot say, each with the nearest thing that it can. They are looked for only in a text that fails.
 _LESSONS = {
     r"\t(heta|imes|ext|frac|au)|\f(rac|orall)|\x08(eta|ig|egin)|\r(ight|ceil|floor|vert)|\var|\abs|\alpha|\neq": (
@@ -66,20 +111,21 @@ _LESSONS = {
         "`sup e <= c`. The least cost is `SC(median)`, the worst start's distance is `d_mix(t)`, and `sharpen` finds "
         "the supremum in `e <= C`"
     ),
-    _word("exists|for some") + "|∃": (
+    _word(r"sufficiently|(large|small) enough|eventually|finitely many|[Ff]or (all )?(large|small)"): (
+        "a statement cannot say 'for all large enough' or 'small enough': give the threshold, as in `for t >= 10`"
+    ),
+    _word(r"almost (surely|every|all)|[Ww]ith (high )?probability"): "write the probability out, as in `P[O <= 1] = 1`",
+    _word(r"(a|some|universal|absolute|positive) constant|constants"): (
+        "a statement cannot say 'for some constant': write C for it, and `sharpen` finds the best one"
+    ),
+    "unique stationary": "a statement cannot say that the stationary law is unique: leave that out, and write O for it",
+    _word("exists?|[Ff]or some|[Tt]here (is|are)|unique|for at least one") + "|∃": (
         "a statement cannot say 'there exists'. Name the example, with --population or --set, or check the opposite "
         "statement and read its counterexample"
     ),
-    _word("iff|only if|Leftrightarrow|Longleftrightarrow") + "|<=>|⇔|⟺": (
-        "write an equivalence as two implications: `(A implies B) and (B implies A)`"
-    ),
-    r"\\ind(?![A-Za-z])|\\math(bb|bf|bbm|ds) ?\{?1|indicator|𝟙": (
-        "a statement has no indicator: write `P[B]` for its mean, and `E[A | B]*P[B]` for the mean of A on the event B"
-    ),
-    r"\\sim(?![A-Za-z])|\\stackrel|∼|\w ~ \w": (
-        "laws are not declared: U and V are drawn from the population, O from the stationary law, and mu and nu from "
-        "any law"
-    ),
+    _word("iff|only if|Leftrightarrow|Longleftrightarrow") + "|<=>|⇔|⟺": EQUIVALENCE,
+    r"K ?= ?\\?(pi|mu|nu)|\\(stackrel|overset)\{(\\\w+\{)?d\}": "write W1(A, B) = 0 to say that two laws are equal",
+    "Lipschitz": "write out that f is Lipschitz, as in `|f(x) - f(y)| <= |x - y|`",
     r"\\approx|≈|\\mathcal ?\{O\}|\\(Theta|Omega|lesssim|asymp|ll)(?![A-Za-z])": (
         "a statement has no approximate or asymptotic relation: write a constant C, and `sharpen` finds the best one"
     ),
@@ -103,22 +149,27 @@ def suggestion(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
 
 
 @contextmanager
-def pointing(text: str, hidden: int = 0) -> Iterator[None]:
-    """Turn an error at an offset into a message that points there. It leaves out the first `hidden` characters."""
+def pointing(text: str, hidden: int = 0, spared: Collection[str] | None = ()) -> Iterator[None]:
+    """Turn an error at an offset into a message that points there. It leaves out the first `hidden` characters.
+
+    A lesson that the text calls for takes the place of the message, unless it is `spared`. With None, all are.
+    """
     try:
         yield
     except Misplaced as error:
-        message, at = _lesson(text) or (str(error), error.at)
+        message, at = (None if spared is None else _lesson(text, spared)) or (str(error), error.at)
         start = max(hidden, at - 60)
         line = "".join(c if c.isprintable() else " " for c in text[start : at + 60])
         raise InputError(f"{message}\n  {line}\n  {' ' * (at - start)}^") from None
 
 
-def _lesson(text: str) -> tuple[str, int] | None:
+def _lesson(text: str, spared: Collection[str]) -> tuple[str, int] | None:
     """The first of the lessons that the text calls for, and the offset that does so."""
     text = text[:10_000]
-    for pattern, lesson in _LESSONS.items():
-        if match := re.search(pattern, text):
+    # A backslash that Python has changed spoils any other reading.
+    first, *others = _LESSONS.items()
+    for pattern, lesson in (first, *OTHER_MODELS.items(), *others):
+        if lesson not in spared and (match := re.search(pattern, text)):
             # The writer may have given the word a meaning, and then the fault is elsewhere.
             declaration = rf"\b(for|where|forall)\b.*{re.escape(match[0])}[\w ,()]*(=|<|>|\bin\b)"
             if not re.search(declaration, text):

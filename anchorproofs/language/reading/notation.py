@@ -2,6 +2,7 @@
 
 - An interval is a pair of comparisons.
 - `stance` and `step` of the people U and V, who have strengths of their own, are the update rule written out.
+- An indicator is a condition that stands as a factor, and a binomial coefficient is written out.
 - By the Markov property `E[f(O_{t+1}) | O_t = x]` is `E[f(X(1, x))]`, even where that event is null.
 - `e is increasing in x` and its kin are inequalities between the values of e at two or three points.
 """
@@ -9,21 +10,38 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
+from math import comb, factorial
 from typing import cast
 
 from anchorproofs.chains.update import RULE
+from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import arguments, builtin_name, free_variables, is_random, uses_population
 from anchorproofs.language.core.rewriting import substitute, unused
-from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Form, Logic, Name, Node, Number, Own, number
+from anchorproofs.language.core.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Form,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+    number,
+)
 from anchorproofs.language.core.variables import COUNTS, POINTS, RANGES, STRENGTH_OF, STRENGTHS
-from anchorproofs.language.core.walks import free_names, map_children
+from anchorproofs.language.core.walks import conjunction, free_names, map_children
 from anchorproofs.language.core.written import Shape
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.messages import Misplaced
 
 _INFINITY, _MINUS_INFINITY = Name("inf"), Arithmetic("neg", (Name("inf"),))
 _STRENGTH_OF: dict[Node, Node] = {Name(draw): Own(name, ()) for draw, name in STRENGTH_OF.items()}
+# A binomial coefficient with a number up to this is a polynomial, or a list of its values.
+_LONGEST_WRITTEN_OUT = 30
 
 
 def bounds(brackets: str, subject: Node, ends: Sequence[Node]) -> Iterator[Node]:
@@ -33,6 +51,48 @@ def bounds(brackets: str, subject: Node, ends: Sequence[Node]) -> Iterator[Node]
         yield Compare("<" if brackets[0] == "(" else "<=", (low, subject), at=subject.at)
     if high != _INFINITY:
         yield Compare("<" if brackets[-1] == ")" else "<=", (subject, high), at=subject.at)
+
+
+def indicator(condition: Node, at: int) -> Node:
+    """1 where the condition holds, and 0 elsewhere."""
+    if is_random(condition):
+        return Arithmetic("*", (number(1), condition), at=at)
+    return Bracket("P", (condition,), at=at)
+
+
+def indicated(node: Node) -> Node | None:
+    """The condition of a random `indicator`, or None for any other node."""
+    is_a_multiple = isinstance(node, Arithmetic) and node.op == "*" and node.args[0] == number(1)
+    return node.children[1] if is_a_multiple and isinstance(node.children[1], Compare | Logic) else None
+
+
+def binomial(top: Node, bottom: Node, at: int) -> Node:
+    """The number of ways to choose `bottom` of `top`. If `bottom` is a number as written, `top` may be any real."""
+    n, k = limits.constant_value(top), limits.constant_value(bottom)
+    if k is not None and k.denominator == 1 and 0 <= k <= _LONGEST_WRITTEN_OUT:
+        if n is not None and n.denominator == 1 and n >= 0:
+            return number(comb(int(n), int(k)))
+        factors = [Arithmetic("-", (top, number(j))) if j else top for j in range(int(k))] or [number(1)]
+        return Arithmetic("/", (reduce(_times, factors), number(factorial(int(k)))), at=at)
+    is_real = any(name in RANGES and name not in COUNTS for name in free_variables(top, bottom))
+    if is_real or uses_population(top, bottom) or any(v is not None and (v < 0 or v.denominator > 1) for v in (n, k)):
+        raise Misplaced(f"binom(n, k) takes whole numbers, or any n if k is a number up to {_LONGEST_WRITTEN_OUT}", at)
+    if n is not None and n <= _LONGEST_WRITTEN_OUT:
+        chosen = (indicator(Compare("==", (bottom, number(j))), at) for j in range(int(n) + 1))
+        terms = [_times(number(comb(int(n), j)), is_j) for j, is_j in enumerate(chosen)]
+        return reduce(lambda left, right: Arithmetic("+", (left, right), at=at), terms)
+    # The core has no product, so this sums logarithms. Rounding makes the whole number exact.
+    taken = free_names(top) | free_names(bottom)
+    j = Name(unused("j", taken) if "j" in taken else "j")
+    rest = Call("max", (Arithmetic("-", (top, bottom)), number(0)))
+    logarithm = Call("log", (Arithmetic("/", (Arithmetic("+", (rest, j)), j)),))
+    ways = Call("exp", (Binder("sum", (logarithm, number(1), bottom), j.name),))
+    is_possible = conjunction([Compare("<=", (number(0), bottom)), Compare("<=", (bottom, top))])
+    return _times(indicator(is_possible, at), Call("floor", (Arithmetic("+", (ways, number(Fraction(1, 2)))),)))
+
+
+def _times(left: Node, right: Node) -> Node:
+    return Arithmetic("*", (left, right), at=left.at)
 
 
 @dataclass(frozen=True)

@@ -83,13 +83,18 @@ def is_latex(text: str) -> bool:
     return "\\" in text or "$" in text
 
 
+def without_unseen(text: str) -> str:
+    """A text in LaTeX with blanks for its comments and labels, so that all else keeps its offset."""
+    return _UNSEEN.sub(lambda unseen: " " * len(unseen[0]), text)
+
+
 def _scanned(text: str, words: Collection[str]) -> Iterator[Piece]:
     """The pieces of a text. In LaTeX a digit or a subscript ends a word, unless the whole is one of `words`."""
     by_tex, at = is_latex(text), 0
     if eaten := re.search(r"\n[ue](?![A-Za-z])", text):
         raise Misplaced(r'if this is \nu or \ne, use a raw string, r"..."; if not, indent the line', eaten.start())
     if by_tex:
-        text = _UNSEEN.sub(lambda unseen: " " * len(unseen[0]), text)
+        text = without_unseen(text)
     if digits := _THOUSANDS.search(text):
         high, low = digits.groups()
         raise Ambiguous(f"{high}{low}, one number", f"{high}, {int(low)}, for two", digits.start())

@@ -135,6 +135,8 @@ def _with_shapes(pieces: Sequence[Piece]) -> Iterator[Piece]:
             if word.text not in ("-", "weakly", "monotonically", "monotone"):
                 text += word.text
         shape = _SYNONYMS.get(text, text.removeprefix("strictly"))
+        if not re.search("creas|conv|conc|monot", text):
+            raise Misplaced("`is` is read only before a shape, such as `increasing`: write this as a formula", piece.at)
         if shape not in SHAPES or word.text != "in":
             raise Misplaced(f"write `e is increasing in x`, or {', '.join(SHAPES[1:-1])} or {SHAPES[-1]}", piece.at)
         yield Piece(f"strictly {shape}" if text.startswith("strictly") else shape, piece.at)

@@ -228,12 +228,16 @@ def _node(rule: str, words: list[Token], lists: list[tuple[Node, ...]]) -> Node:
             return Connective(word, nodes, at=at)
         case "shape":
             return Shape(word, nodes, at=at)
+        case "interval" | "finite_set" | "member" if word == "not":
+            return Connective(word, (_node(rule, words[1:], lists),), at=at)
         case "interval":
             return Within(word + words[1].value, nodes, at=at)
         case "finite_set":
             return Within("{}", nodes, at=at)
         case "positive_part":
             return Call("max", (nodes[0], Number(Fraction(0))), at=at)
+        case "member" if word == "N_1":
+            return conjunction([Within("N", nodes, at=at), Compare(">=", (*nodes, Number(Fraction(1))), at=at)])
         case "member":
             if word not in ("N", "R"):
                 raise Misplaced(_INTERVAL_HINT, at)
@@ -319,6 +323,8 @@ def _one_by_one(items: Sequence[Node]) -> Iterator[Node]:
 
 def _may_be_a_range(node: Node) -> bool:
     """Whether an item may limit a variable. Anything else after `for ... and` might be a second statement."""
+    if isinstance(node, Connective) and node.op == "not" and isinstance(node.args[0], Within):
+        return _may_be_a_range(node.args[0])
     if isinstance(node, Logic | Compare):
         return any(isinstance(side, Name) for link in conjuncts(node) for side in link.children)
     return isinstance(node, Name) or (isinstance(node, Within) and isinstance(node.args[0], Name))

@@ -37,6 +37,9 @@ _ALONE = ("O", "distortion", "theta")
 # Of these a reader might take `O_t(x)` for a value at x.
 _OF_THE_PAPER = ("O_", "Q_", "pi_", "Utilde_", "Vtilde_")
 _CHARACTER_HINTS = {"&": "join conditions with and", "_": "a subscript follows a name", "%": "write 5/100 for 5%"}
+_CHARACTER_HINTS |= dict.fromkeys(
+    "∼~", r"give a law as a hypothesis, as in `If O_0 \sim G, then ...`, or in a subscript"
+)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from anchorproofs.language.core.variables import UNKNOWN_CONSTANT
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced, warn
 from anchorproofs.language.reading.scanner import Formula, Piece
 
-FONTS = (r"\mathrm", r"\mathsf", r"\mathbb", r"\mathbf", r"\mathit", r"\mathcal", r"\operatorname")
+FONTS = (*(rf"\math{font}" for font in ("rm", "sf", "bb", "bbm", "ds", "bf", "it", "cal")), r"\operatorname")
 _ITALIC, _UPRIGHT = r"\mathit", r"\mathrm"
 # The mean, the probability and the two sets of numbers are written in every font but the calligraphic one.
 _IN_ANY_FONT = "EPNR"
@@ -29,7 +29,7 @@ _CLOSED_BY = {"(": (")", "]"), "[": ("]", ")"), "{": ("}",), r"\{": (r"\}",), AR
 _CLOSED_BY |= {opener: (r"\r" + opener[2:],) for opener in _FUNCTIONS}
 _CLOSERS = {closer for closers in _CLOSED_BY.values() for closer in closers}
 SHAPED = tuple(bracket for opener in _FUNCTIONS for bracket in (opener, *_CLOSED_BY[opener]))
-_OF_A_SET = ("med", "min", "max")
+_OF_A_SET = ("med", "Median", "min", "max")
 
 
 class Fonts:
@@ -49,13 +49,18 @@ class Fonts:
         finally:
             self._font = outer
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether a digit in the present font is only a number."""
+        return self._font in (None, _ITALIC, _UPRIGHT)
+
     def note(self, text: str, at: int) -> None:
         """Refuse a piece of the text if its font or its shape might make it another symbol."""
         if text in _VARIANTS and text not in self._seen:
             self._seen[text] = _ITALIC
             if _VARIANTS[text] in self._seen:
                 warn(f"{_VARIANTS[text]} and {text} are read as one symbol. For two, take another letter")
-        if text == "1" and self._font not in (None, _ITALIC, _UPRIGHT):
+        if text == "1" and not self.is_plain:
             raise Misplaced("this may be an indicator: for the number, write 1 in no font", at)
         if self._font is None or not re.match("[A-Za-z](_|$)", text):
             return

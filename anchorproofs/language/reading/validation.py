@@ -51,6 +51,8 @@ _INSTEAD = {
     "K": "K acts on a law: write mu K or delta_x K^t",
     "delta_": "delta_x is a law: it stands before K, or as an argument of W1 or TV",
     "inf": "inf can only end a range, as in `for d in (0, inf)`",
+    "ell": "unknown name ell. For the size of a group, write a number and give --people, as in --people 4. "
+    "For a variable, write `for ell in N`",
     "Cov": "write Cov[A, B]",
 }
 _NEVER_BOUND = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder), ["under"])
@@ -96,7 +98,9 @@ class _Validator:
             self._visit_arguments(node, may_be_random)
         else:
             for child in node.children:
-                self.visit(child, isinstance(node, Logic), may_be_random)
+                is_a_factor = isinstance(node, Arithmetic) and node.op == "*"
+                is_an_indicator = is_a_factor and isinstance(child, Compare | Logic) and is_random(child)
+                self.visit(child, isinstance(node, Logic) or is_an_indicator, may_be_random)
                 if isinstance(node, Own):
                     _check_literal(STRENGTH, child)
         if isinstance(node, Arithmetic) and node.op == "^":
