@@ -83,11 +83,14 @@ class Options:
             return self
         return replace(self, population=to_text(source) if isinstance(source, Node) else source)
 
-    def conjectures(self, statement: str | ClaimFunction, **how: Any) -> tuple[Node, list[Conjecture]]:
+    def conjectures(
+        self, statement: str | ClaimFunction, *, singly: bool = False, has_constant: bool = False
+    ) -> tuple[Node, list[Conjecture]]:
         """`conjectures` under these options, of a statement as a draft has it."""
         statement = written_out(statement, self.preamble)
         assume, define = written_out(self.assume, self.preamble), written_out(self.define, self.preamble)
-        read = partial(conjectures, assume=assume, values=self.values, define=define, rule=self.rule, **how)
+        read = partial(conjectures, assume=assume, values=self.values, define=define, rule=self.rule)
+        read = partial(read, singly=singly, has_constant=has_constant)
         if isinstance(statement, str) and _MAY_BE_PROSE.search(statement):
             # What the language reads by itself keeps that meaning.
             try:
