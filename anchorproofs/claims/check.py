@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from anchorproofs.bounds.effort import METER, MINUTE, checked_effort
+from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause, Files, Uses, read_granted, read_proof, warn_of_one_point
 from anchorproofs.claims.granted import put_to_the_search
 from anchorproofs.claims.guard import seldom_collecting
-from anchorproofs.claims.library import Sources
+from anchorproofs.claims.library import Sources, paper_citations
 from anchorproofs.claims.missing import Missing
 from anchorproofs.claims.options import Options, Steps, takes
 from anchorproofs.claims.outline import ProofStep, outline
+from anchorproofs.claims.plan import BRIEF_BUDGET
+from anchorproofs.claims.plan import DEFAULT_CASES as DEFAULT_CASES
+from anchorproofs.claims.plan import Plan as Plan
 from anchorproofs.claims.proving import Attempt, put_to_cases
-from anchorproofs.claims.remembered import PastCase, try_first
+from anchorproofs.claims.remembered import try_first
 from anchorproofs.claims.results import CheckResult, describe, headline
 from anchorproofs.claims.wording import Wording
-from anchorproofs.errors import InputError
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.precision import any_digits
@@ -45,99 +46,12 @@ from anchorproofs.verdicts.decision import Verdict, combined, judge, settled_ver
 from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import BY_THE_RULES
 
-
-class _Default(int):
-    """A number that was not asked for, and so can be told from an equal one that was."""
-
-
-DEFAULT_CASES: int = _Default(200)
-MOST_CASES = 1_000_000
 # The rest of the limit is for making a counterexample plain, or for describing how tight the bound is.
 _SEARCHING = 0.9
-# The optimiser's budget for a part of a claim, and for a lemma that is proved or far from tight.
-_BRIEF_BUDGET = 900
 # The work that goes to a quick refutation before the rules are tried.
 _QUICK_BUDGET = 250
 # The cases and the optimiser's budget where a proof was asked for, and none was found.
 _CASES_IF_UNPROVED, _BUDGET_IF_UNPROVED = 60, 400
-
-
-@dataclass(frozen=True)
-class Plan:
-    """How hard to try, in counted units of about a millisecond.
-
-    The optimiser aims to spend `budget`. The whole check stops at `limit`, which grows with `effort` and with `cases`.
-    Without `tightness` only the verdict is wanted, and the searches that cannot change it are left out. With `curve`,
-    the points of its plots are found too. A proved statement gets at most `cases_if_proved`.
-    Without `rules`, no proof is sought that is longer than one step. A claim says what to `expect`: for "holds", the
-    rules go before the cases. The `pinned` case, and then the `past` ones, are tried before any other.
-    If it `screens`, cases that pass by far in floats need not be certified. If it `asks_for_a_proof`, a statement
-    that the rules do not reach gets only a look for a counterexample, and is not said to hold.
-    """
-
-    cases: int = DEFAULT_CASES
-    seed: int = 0
-    budget: float = 4_000
-    tightness: bool = True
-    curve: bool = False
-    cases_if_proved: int | None = None
-    effort: float = 1
-    rules: bool = True
-    past: tuple[PastCase, ...] = ()
-    expect: str | None = None
-    pinned: PastCase | None = None
-    screens: bool = False
-    asks_for_a_proof: bool = False
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:
-            raise InputError(f"cases must be a whole number from 1 to {MOST_CASES:,}, not {self.cases!r}")
-        if not isinstance(self.seed, int):
-            raise InputError(f"seed must be a whole number, not {self.seed!r}")
-
-    @staticmethod
-    def for_a_check(cases: int | None, seed: int, effort: float) -> Plan:
-        return Plan(seed=seed).harder(effort)._with_cases(cases, if_proved=25)
-
-    @staticmethod
-    def for_a_report(cases: int | None, seed: int, curve: bool) -> Plan:
-        """The plan for a claim in a report, where the cases of a proved part also give its typical ratio."""
-        return Plan(seed=seed, budget=_BRIEF_BUDGET, curve=curve)._with_cases(cases, if_proved=50)
-
-    @staticmethod
-    def for_pytest(cases: int | None, seed: int, past: tuple[PastCase, ...]) -> Plan:
-        return Plan(seed=seed, budget=_BRIEF_BUDGET, tightness=False, past=past)._with_cases(cases, if_proved=8)
-
-    @staticmethod
-    def for_a_proof(seed: int, effort: float) -> Plan:
-        return replace(Plan.for_pytest(None, seed, ()).harder(effort), asks_for_a_proof=True)
-
-    def _with_cases(self, cases: int | None, if_proved: int) -> Plan:
-        """The plan that certifies so many cases. If none are asked for, it screens, and a proof gets only a few."""
-        if cases is None or isinstance(cases, _Default):
-            return replace(self, cases=int(DEFAULT_CASES), cases_if_proved=if_proved, screens=True)
-        return replace(self, cases=cases, cases_if_proved=cases)
-
-    def harder(self, effort: float) -> Plan:
-        return replace(self, budget=self.budget * checked_effort(effort), effort=self.effort * effort)
-
-    @property
-    def limit(self) -> float:
-        return MINUTE * self.effort * max(self.cases / DEFAULT_CASES, 1)
-
-    @property
-    def cases_for_a_step(self) -> int | None:
-        """The cases for a proved step, which only cross-check its proof."""
-        return math.ceil(self.cases / 64) if self.cases_if_proved else None
-
-    @property
-    def seeks_a_proof_first(self) -> bool:
-        return not self.tightness or self.expect == "holds"
-
-    @property
-    def shows_a_counterexample(self) -> bool:
-        """Whether a counterexample must be made plain. A test that passes by finding one shows it to no one."""
-        return self.tightness or self.expect != "refuted"
 
 
 @dataclass(frozen=True)
@@ -317,7 +231,9 @@ def examine(
         result = replace(result, bound=None)
     is_wanted = explains or clause.has_written_proof
     if is_wanted and attempted.stuck and result.is_open and (attempted.gap or not evidence.is_proved):
-        result = replace(result, missing=Missing.of(attempted.gap, attempted.stuck, attempted.unproved))
+        result = replace(
+            result, missing=Missing.of(attempted.gap, attempted.stuck, attempted.unproved, paper_citations())
+        )
     return Checked(result, evidence, seed, searched.plots, record)
 
 
@@ -390,7 +306,7 @@ def _search(
 
 def _optimise(draws: Draws, plan: Plan, record: Record) -> Tightest | None:
     """Search for the tightest case. A brief search will do for a bound that is proved, or stays far from every case."""
-    evidence, brief = draws.evidence, min(plan.budget, _BRIEF_BUDGET * plan.effort)
+    evidence, brief = draws.evidence, min(plan.budget, BRIEF_BUDGET * plan.effort)
     search_with = partial(search, evidence, draws.seed, tightness=plan.tightness, draws=draws, record=record)
     if evidence.is_proved or brief == plan.budget:
         return search_with(brief)

@@ -67,9 +67,8 @@ class Sources:
 def _claim_named(name: str, own: Known) -> Claim:
     """The user's claim of this name, or else the paper's. The name of a part, or of a proof, stands for its claim."""
     names: list[str] = []
-    for claims in (own, paper_claims()) if all(claim.name != name for claim in own) else (own,):
-        found = [claim for claim in claims if claim.name == name]
-        found = found or [claim for claim in claims if name in (_proof_name(claim), *part_names(claim))]
+    for claims in (own, paper_claims()):
+        found = [claim for claim in claims if name in (claim.name, _proof_name(claim), *part_names(claim))]
         if len(found) > 1:
             raise InputError(f"{len(found)} claims have the name {name}")
         if found and found[0].expect == "refuted":
@@ -116,12 +115,11 @@ def _with_the_papers(
     first: Iterable[Citation], used: Sequence[Claim], others: Sequence[Claim], known: Known
 ) -> tuple[Citation, ...]:
     """What a user's proof may cite. The search looks first in the claims that are `used`."""
-    own = [*first, *_citations_from((claim for claim in (*used, *others) if not is_the_papers(claim)), known)]
-    preferred = {citation.assertion for citation in _citations_from(used, known)}
-    citations = [
-        replace(one, is_preferred=True) if one.assertion in preferred else one for one in (*own, *paper_citations())
-    ]
-    return _distinct(citations)
+    own, wanted = [claim for claim in others if not is_the_papers(claim)], _citations_from(used, known)
+    preferred = {citation.assertion for citation in wanted}
+    # The index is the quickest way to the paper's theorems. What it lacks is offered too, so that a failure names it.
+    citations = _distinct([*first, *_citations_from(own, known), *paper_citations(), *wanted])
+    return tuple(replace(one, is_preferred=True) if one.assertion in preferred else one for one in citations)
 
 
 def _grants(claims: Iterable[Claim], known: Known) -> list[Grant]:

@@ -50,10 +50,19 @@ class Missing:
     unproved: tuple[str, ...] = ()
 
     @staticmethod
-    def of(step: str | None, stuck: Stuck, unproved: Sequence[Citation]) -> "Missing":
+    def of(step: str | None, stuck: Stuck, unproved: Sequence[Citation], listed: Sequence[Citation] = ()) -> "Missing":
+        """The account of a search that turned in vain to the `unproved`. Each other lemma is proved, or `listed`."""
         if stuck.goal is None:
             return Missing(step, None)
-        found = shortfall(stuck.goal, stuck.steps, [one for one in stuck.citations if one not in unproved])
+        citations, unproved = [one for one in stuck.citations if one not in unproved], [*unproved]
+        known = {one.assertion for one in listed}
+        while True:
+            found = shortfall(stuck.goal, stuck.steps, citations)
+            names = {one.name for one in found.tried} | {one.name for one in found.nearest}
+            failed = [one for one in citations if one.name in names and not (one.assertion in known or one.prove())]
+            if not failed:
+                break
+            citations = [one for one in citations if one not in failed]
         goal, phrasing = stuck.goal, Phrasing([], [stuck.goal])
         return Missing(
             step,

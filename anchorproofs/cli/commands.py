@@ -135,7 +135,7 @@ def _try_a_lemma(
     return result
 
 
-@app.command(context_settings=_TAKES_A_STATEMENT)
+@app.command()
 def lemmas(
     word: Annotated[str | None, typer.Argument(help='A word of a name, or a quantity such as W1 or "Var[U]".')] = None,
     claims: Claims = None,
