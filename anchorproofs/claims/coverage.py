@@ -136,5 +136,5 @@ def _outcome(result: ClaimResult) -> Outcome:
         place = "" if fault in results else "its step "
         cause = fault.proof_fault or f"is {fault.verdict}{f': {fault.reason}' if fault.reason else ''}"
         return Outcome(verdict, result.exit_status, cause if fault.proof_fault else f"{place}{fault.statement} {cause}")
-    granted = [statement for part in results for statement in getattr(part, "follows_from", ())]
+    granted = [statement for part in results for statement in part.follows_from]
     return Outcome(verdict, result.exit_status, f"it takes for granted {' and '.join(granted)}" if granted else None)

@@ -24,12 +24,14 @@ _MOST_EXPANSIONS, _LONGEST_TEXT = 2_000, 20_000
 # Styles redefine these to adjust the layout. They keep their meaning.
 _STRUCTURE = re.compile(r"begin|end|label|tag|notag|nonumber|item|left|right|[][()\\]")
 # Each of these takes a macro that stands in the place of an argument as that whole argument.
-_ARGUMENTS = re.compile(r"([dt]?(?:frac|binom))|sqrt|abs|(?:wide)?tilde|math\w+|operatorname|text\w*")
+_ARGUMENTS = re.compile(r"(\w*(?:frac|binom))|sqrt|abs|(?:wide)?tilde|math\w+|operatorname|text\w*")
 # Wrappers that only set spaces, and the old way to choose a font.
 _WRAPPER = re.compile(r"\\(?:ensuremath|mathop|mathrel|mathbin|mathopen|mathclose|mathord)(?![A-Za-z])")
 _UNSEEN = re.compile(r"\\(?:xspace|relax|protect)(?![A-Za-z])")
 _OLD_FONT = re.compile(r"\{\s*\\(rm|bf|sf|it|cal)\s+(\w+)\s*\}")
-_BRACED_NAME = re.compile(r"\{(\\(?:math\w+|operatorname)(?:\s+\w|\s*\{\w+\}))\}")
+_BRACED_SYMBOL = re.compile(
+    r"\s*\{((?:\\(?:math\w+|operatorname)(?:\s+\w|\s*\{\w+\})|\\[A-Za-z]+|[A-Za-z])(?:_(?:\\[A-Za-z]+|\w|\{[^{}]*\}))?)\}\s*"
+)
 _COMMAND = re.compile(r"\\(?:[A-Za-z@]+|.)")
 
 
@@ -64,6 +66,8 @@ class Preamble:
                 inner = "" if name == outermost else f"it uses \\{name}, and "
                 cause = f"{inner}{str(error).removeprefix(source.placed(''))}"
                 raise InputError(f"\\{outermost} of {self.path} cannot be expanded: {cause}. Write it out") from None
+            if (symbol := _BRACED_SYMBOL.fullmatch(body)) and not done.rstrip().endswith(("^", "_")):
+                body = symbol[1]
             unread = min(unread, len(source.rest))
             # An alias of one of LaTeX's own commands means that command, whatever the draft makes of its name later.
             done, body = (spliced(done, body), "") if macro.is_alias else (done, body)
@@ -103,19 +107,21 @@ class Preamble:
         if any(value is None or value in ("$", "&") for value in values):
             raise InputError("an argument is missing")
         # No command of the body may run into a letter of an argument, or the reverse.
-        return macro, Macro(re.sub(r"(\\[A-Za-z]+)(?=#)|(#\d)(?=[A-Za-z#])", r"\g<0> ", body)).filled(values)
+        filled = Macro(re.sub(r"\\[A-Za-z]+(?=#)|#\d(?=[A-Za-z#])", r"\g<0> ", body)).filled(values)
+        # Neither braces that only end a command, nor a subscript that was left empty, show on the page.
+        source.take("" if values else r"\{\}")
+        return macro, re.sub(r"(?<!\\)[_^]\s*\{\s*\}", " ", filled)
 
     def _plain(self, body: str) -> str:
         """A macro's body without what only adjusts its spacing."""
+        body = _OLD_FONT.sub(r"\\math\1{\2}", _UNSEEN.sub(" ", body)).replace(r"\vcentcolon", ":")
         while wrapper := _WRAPPER.search(body):
             source = Cursor(body[wrapper.end() :], self.path)
             inside = source.passage()
             # All but \ensuremath make a group, which matters unless it holds one symbol.
             is_a_group = "ensure" not in wrapper[0] and re.search(r"[^\s{(].*[-+/]|[-+/].*[^\s})]", inside)
             body = spliced(body[: wrapper.start()], f"{{{inside}}}" if is_a_group else inside, source.rest)
-        body = _OLD_FONT.sub(r"\\math\1{\2}", _UNSEEN.sub(" ", body))
-        name = _BRACED_NAME.fullmatch(body.strip())
-        return name[1] if name else body
+        return re.sub(r"\\m(left|right)(?![A-Za-z])", r"\\\1", body)
 
 
 # Each preamble that has been read, with the content that its files had.

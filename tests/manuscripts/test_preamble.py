@@ -3,10 +3,12 @@ import json
 import runpy
 
 import pytest
+import typer.main
 
 import anchorproofs as package
 from anchorproofs import InputError, check, claim, evaluate, part
 from anchorproofs.claims.options import Options
+from anchorproofs.cli import app
 from anchorproofs.language.printing.text import to_text
 
 MACROS = r"""\documentclass{article}
@@ -23,8 +25,9 @@ MACROS = r"""\documentclass{article}
 \DeclarePairedDelimiter\brackets[]
 \DeclarePairedDelimiterXPP\chance[2]{\Pr}(){}{#1 \delimsize\vert #2}
 \NewDocumentCommand{\power}{O{2} m}{#2^{#1}}
+\newcommand{\avg}[2][]{\mathop{\mathbb{E}}_{#1}\mleft[#2\mright]}
 \newcommand{\EE}{\Ex\brackets}
-\newcommand{\old}{{\bf E}}
+\newcommand{\old}{{\bf E}} \def\pop{{G}} \def\now{{O_t}} \DeclareMathOperator{\middling}{Median}
 \let\was\theta \let\theta\lambda \renewcommand{\lambda}{\lambda_1} \let\lambda\theta
 \newcommand{\SCost}{G}
 \providecommand{\SCost}{b}
@@ -66,6 +69,8 @@ def read(text, preamble):
         (r"\len{x - y} \le \len*{\len[\big]{x} - y}", "abs(x - y) <= abs(abs(x) - y)"),
         (r"\EE*{U} \le \old[\power{U} + \power[3]{V}]", "E[U] <= E[U^2 + V^3]"),
         (r"\chance{U < x}{V < y} \le \late", "P[U < x | V < y] <= y"),
+        (r"\avg{U} \le \avg[u \sim G]{u^2} + \anch{}", "E[U] <= E[U^2] + lam"),
+        (r"\pop(x) \le \Ex[2^\now + \middling\{U, V, x\}]", "G(x) <= E[2^X(t, U) + med(U, V, x)]"),
         (r"\was \le \theta", "theta <= lam"),
         (r"\SCost(x) \le 1 \tag{3} % \loop", "G(x) <= 1"),
         (r"\late x <= 1", "y*x <= 1"),
@@ -105,9 +110,14 @@ def test_every_text_is_expanded_and_what_is_printed_needs_no_preamble(draft):
     assert clause.proof[0].conjecture.text == "abs(x) <= 1"
 
 
-@pytest.mark.parametrize("name", ["check", "sharpen", "evaluate", "derive", "part"])
+@pytest.mark.parametrize("name", ["check", "prove", "sharpen", "evaluate", "derive", "part"])
 def test_a_function_keeps_its_preamble(name):
     assert inspect.signature(getattr(package, name)).parameters["preamble"].default is None
+
+
+@pytest.mark.parametrize("name", ["check", "prove", "sharpen", "eval", "derive"])
+def test_a_command_keeps_its_preamble(name):
+    assert ["--preamble"] in [parameter.opts for parameter in typer.main.get_command(app).commands[name].params]
 
 
 def test_a_checks_file_means_the_preamble_beside_it_and_sees_an_edit(tmp_path, monkeypatch):

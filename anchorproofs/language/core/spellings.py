@@ -55,7 +55,7 @@ _COMMANDS = {
     "inf": "infty",
     "eps": "varepsilon",
     "theta": "vartheta",
-    r"\frac": "dfrac tfrac",
+    r"\frac": "dfrac tfrac nicefrac",
     r"\binom": "binom dbinom tbinom",
     r"\|": "Vert lVert rVert",
     # The paper's own macros.

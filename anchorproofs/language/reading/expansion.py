@@ -187,7 +187,7 @@ class Expander:
                 return self._use(definition, node, subscripts, scope)
         if isinstance(node, Name):
             return self._with_strength(node, scope)
-        if isinstance(node, Call) and node.op in ("indicator", "binom", "Median"):
+        if isinstance(node, Call) and node.op in ("indicator", "binom"):
             return self._shorthand(node, scope)
         check_call(node, self._suggested)
         assert isinstance(node, Call)
@@ -195,8 +195,6 @@ class Expander:
 
     def _shorthand(self, node: Call, scope: _Scope) -> Node:
         """A function that is no built-in, since the core can say it. So its name stays free for the user."""
-        if node.op == "Median":
-            return self._expand(replace(node, op="med"), scope)
         operands = [self._expand(arg, scope) for arg in node.args]
         if node.op == "indicator":
             return indicator(require_condition(conjunction(operands)), node.at)

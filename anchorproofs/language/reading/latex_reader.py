@@ -30,13 +30,26 @@ _READ = (*COMMANDS, *GAPS, *_KEPT, *_FACES, r"\sqrt", r"\abs", r"\int", r"\sum",
 # With those that only a lemma's prose, or the lesson of a refusal, gives a meaning.
 KNOWN_COMMANDS = {*_READ, *(f"\\{name}" for name in ("middle", "label", "tag", "begin", "end", "tilde", "widetilde"))}
 KNOWN_COMMANDS |= {rf"\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")}
-KNOWN_COMMANDS |= {r"\not", r"\stackrel", r"\overset", r"\iff", r"\mapsto", r"\emph", r"\|", r"\_"}
+KNOWN_COMMANDS |= {
+    r"\not",
+    r"\bm",
+    r"\boldsymbol",
+    r"\stackrel",
+    r"\overset",
+    r"\iff",
+    r"\mapsto",
+    r"\emph",
+    r"\|",
+    r"\_",
+}
 # TeX sets a formula between these as one line, however its source is broken.
 _DELIMITER = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin(?!\{d?cases)")
 _AFTER_A_STOP, _LONG_BLANK = r"(?<=[0-9]\.)\s+", r"\s{2,}|\s*[\n\r\t\u2001\u2003]\s*"
 _IN_A_CONDITION = {*SIGNS, *VARIABLES, *FAMILIES, "uniform"}
 # No negative number can be written with these alone.
 _SIGNLESS = {*VARIABLES, *BUILTINS, *ARGUMENT, r"\frac", *"+*/^()[],"} - {"b", "log", "integral", "stance", "step"}
+# The names that drafts give to these operators.
+_OPERATORS = {"Median": "med", "Prob": "P"}
 _MIXING_TIMES = {"W1": "t_mix", "TV": "t_mix_tv", "tv": "t_mix_tv"}
 
 
@@ -113,7 +126,7 @@ class LatexReader:
 
     def _variable(self, rest: Unread) -> list[Piece]:
         """The r of dr."""
-        variable = self._next(rest)
+        variable = self._read(self._argument(rest)) if rest.first == "{" else self._next(rest)
         rest.skip_spaces(Space.NONE)
         if re.match("[_^⁺⁻⁰¹²³⁴-⁹]|[*][*]", rest.first) or any(piece.text == "^" for piece in variable):
             meant, at = r"\int_a^b ... 2r\,dr, for an integral against r^2", variable[0].at if variable else 0
@@ -190,6 +203,8 @@ class LatexReader:
             case r"\binom":
                 top, bottom = self._group(rest, ""), self._group(rest, text)
                 return [*_at(at, "binom ("), *top, Piece(",", at), *bottom, Piece(")", at)]
+            case r"\bm" | r"\boldsymbol" if rest.take("{", "1", "}") or rest.take("1"):
+                return [Piece(INDICATOR, at)]
             case r"\not":
                 relation = _joined(self._read(self._argument(rest)))
                 if relation not in (*NEGATED, "in"):
@@ -253,7 +268,7 @@ class LatexReader:
                 return [Piece(INDICATOR, at)]
             if word == "1" or (is_word(word) and not is_prose):
                 self._fonts.note(word, at)
-                return [Piece(word, at)]
+                return [Piece(self._operator(word), at)]
             if not inside:
                 self._gap |= Space.NORMAL
             if not is_prose:
@@ -262,6 +277,15 @@ class LatexReader:
             prose = self._read(inside)
             self._words = outer
             return prose
+
+    def _operator(self, word: str) -> str:
+        """The language's name for an operator that is set in a font, unless the writer gives the word a meaning."""
+        if word not in _OPERATORS or word in self._words:
+            return word
+        is_declared = re.search(
+            rf"(where|with|for).*{word}\}}?(\([^()]*\))? *(:?=|\\coloneq|\\?in\b)", self._text, re.S
+        )
+        return word if is_declared else _OPERATORS[word]
 
     def _environment(self, piece: Piece, rest: Unread) -> list[Piece]:
         name = _joined(self._argument(rest))

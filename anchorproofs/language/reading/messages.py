@@ -49,9 +49,8 @@ OWN_STRENGTHS = (
 )
 # The signs of a lemma about another model, each with the option that gives it.
 OTHER_MODELS = {
-    _word("trees?|graphs?|vertex|vertices|hypercubes?|circle|networks?|metric spaces?|geodesics?"): _ONLY.format(
-        "trees, graphs or other metric spaces"
-    ),
+    _word("trees?|graphs?|vertex|vertices|hypercubes?|circle|networks?|metric spaces?|geodesics?")
+    + r"|\bdist\}?\(": _ONLY.format("trees, graphs or other metric spaces"),
     _word(r"dimensions?|\w*dimensional|coordinates?|coordinatewise|plane|simplex|Euclidean|vectors?")
     + r"|(\{R\}|bb R|\\Real|\\R|ℝ|in R|(?<![\w}])(?<!\) \\in )\[0, ?1\]) ?\^ ?\{?[dkmn2-9]"
     + r"|(\\\||Vert) ?_\{?[12]|\\langle": (_ONLY.format("higher dimensions")),

@@ -18,7 +18,9 @@ _STATEMENT = (
 )
 _TITLE = r"(?:\[(?P<title>(?:\$[^$]*\$|\{[^{}]*\}|[^\]${}])*)\])?"
 _ENVIRONMENT = re.compile(
-    rf"\s*\\begin\s*\{{(?P<kind>{_STATEMENT}\*?)\}}\s*{_TITLE}(?P<body>.*)\\end\s*\{{(?P=kind)\}}\s*", re.DOTALL
+    rf"\s*\\begin\s*\{{(?P<kind>(?:{_STATEMENT}|(restatable))\*?)\}}\s*{_TITLE}(?(2)\{{{_STATEMENT}\}}\{{\w+\}})"
+    r"(?P<body>.*)\\end\s*\{(?P=kind)\}\s*",
+    re.DOTALL,
 )
 _HEADING = re.compile(rf"\s*(?=[A-Z]){_STATEMENT}(?: [A-Z]?[0-9.]*[0-9])?(?: \((?P<title>[^()]*)\))?[.:]\s")
 _UNSEEN = re.compile(r"\\tag\*?\{[0-9.*]*\}|\\(?:nonumber|notag|noindent|qedhere|leavevmode|hfill)(?![A-Za-z])")

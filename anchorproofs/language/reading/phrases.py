@@ -24,7 +24,7 @@ from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.language.reading.tokens import Vocabulary
 
 F = r"#\d+"
-_WORDS = {*BUILTINS, *VARIABLES, *GREEK.values(), "inf", "indicator", "binom", "Median"}
+_WORDS = {*BUILTINS, *VARIABLES, *GREEK.values(), "inf", "indicator", "binom"}
 _NEGATIONS = "not|no|never|cannot|neither|nor|unless|except|fails?|false|non[a-z]*|without|asymmetric"
 _DRAWN = re.compile(r"\\(?:stackrel|overset)\s*\{.*?\}\s*\{?\\sim\}?|\\sim(?:_\{.*?\}+)?(?![A-Za-z])|∼|(?<=\s)~")
 _NAME = r"(?:\\[A-Za-z]+|[^\W\d_][^\W_]*)(?:_(?:\{[^{}]*\}|\\?\w+))?'?"

@@ -109,7 +109,7 @@ class Restating:
             for name in words.names(g.text)
         }
         for given in conditions:
-            names = words.names(given.text)
+            names = words.names(given.text) if words.tree(given.text) else set()
             # A bound on the density is seldom meant of one point.
             for name in sorted(
                 names & {*POINTS, "t", "n"} - ranged - {*self._renamed} - (set() if "g" in names else read)

@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from anchorproofs.language.core.spellings import INDICATOR
+from anchorproofs.language.core.variables import STRENGTHS
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced
 from anchorproofs.language.reading.scanner import Formula, Piece, is_word
 from anchorproofs.numbers.real import SIGNS
@@ -102,8 +103,14 @@ def _indicator(formula: Formula, place: int) -> _Rewritten:
     text, at, _ = formula.pieces[place]
     has_subscript = text == "I_{" or formula.text(place + 1) == "_"
     start = place + 1 + (formula.text(place + 1) == "_")
-    end = formula.closing.get(start, start) + 1
-    outer = start
+    outer, end = start, formula.closing.get(start, start) + 1
+    # The condition of `x <= 1 (t >= 1)` is a remark on the statement.
+    if (
+        text != INDICATOR
+        and not has_subscript
+        and (formula.text(start) not in ("[", r"\{") or formula.pieces[start].gap)
+    ):
+        return None
     if formula.text(start) == "{" and formula.closing.get(start + 1) == end - 2:
         start += 1
     inside = formula.pieces[start + 1 : formula.closing[start]] if start in formula.closing else []
@@ -177,6 +184,8 @@ def _draws(subscript: Sequence[Piece]) -> dict[str, list[Piece]]:
     cuts = [0, *formula.commas(0), len(subscript) + 1]
     for first, last in pairwise(cuts):
         item = formula.pieces[first + 1 : last]
+        if item and item[0].text in STRENGTHS:
+            raise Misplaced("a strength cannot be drawn: for people's own, give --population mixed", at)
         if not item or not is_word(item[0].text) or _spelled(item[1:2]) not in ("", "∼") or len(item) == 2:
             raise Misplaced(r"write this subscript as in \Exp_{U \sim G} or \Exp_{U, V \sim G}", at)
         waiting.append(item[0].text)

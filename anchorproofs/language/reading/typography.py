@@ -29,7 +29,7 @@ _CLOSED_BY = {"(": (")", "]"), "[": ("]", ")"), "{": ("}",), r"\{": (r"\}",), AR
 _CLOSED_BY |= {opener: (r"\r" + opener[2:],) for opener in _FUNCTIONS}
 _CLOSERS = {closer for closers in _CLOSED_BY.values() for closer in closers}
 SHAPED = tuple(bracket for opener in _FUNCTIONS for bracket in (opener, *_CLOSED_BY[opener]))
-_OF_A_SET = ("med", "Median", "min", "max")
+_OF_A_SET = ("med", "min", "max")
 
 
 class Fonts:
