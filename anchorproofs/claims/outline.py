@@ -94,7 +94,7 @@ class _Outliner:
         """The number of the theorem's step, after those of its premises. One that says nothing new is left out."""
         for borrowed in self.sources.borrowed(premises[-1]) if rule.startswith("induction") else ():
             self._place(borrowed)
-        places = {fact: self._place(fact) for fact in sorted(premises, key=lambda fact: bool(fact.held))}
+        places = {fact: self._place(fact) for fact in premises}
         before = list(dict.fromkeys(places.values()))
         follows, names = sorted(n for n in before if isinstance(n, int)), [n for n in before if isinstance(n, str)]
         said = self.phrasing.implication(theorem.assertion)
@@ -121,7 +121,7 @@ def _premise(sources: Sequence[Theorem], place: int | str, number: int) -> Premi
     premise = Premise(general.assertion, sources[0].assertion, changes)
     if isinstance(place, int):
         return premise._replace(back=number - place)
-    return premise._replace(name=place, induction=min(general.held, default=""))
+    return premise._replace(name=place, is_supposed=bool(general.held))
 
 
 def _put_in(theorem: Theorem) -> dict[str, Node]:

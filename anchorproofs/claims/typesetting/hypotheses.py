@@ -1,67 +1,72 @@
-"""What stands before a step of a proof: the definitions that it needs, its ranges, and its real hypotheses."""
+"""What stands before a step of a proof: the variables that it ranges over, and its real hypotheses."""
 
 from collections.abc import Sequence
 
 from anchorproofs.claims.typesetting.folding import Abbreviation
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.prose import listed, literal
-from anchorproofs.claims.typesetting.ranges import Interval, is_evident, ranges_of, smaller_first
-from anchorproofs.claims.typesetting.statements import Statement, gathered
-from anchorproofs.claims.typesetting.steps import Phrasing, built_in_limits
+from anchorproofs.claims.typesetting.ranges import Interval, is_evident, ranges_of
+from anchorproofs.claims.typesetting.statements import gathered
+from anchorproofs.claims.typesetting.steps import Origin, Phrasing, Premise, built_in_limits
 from anchorproofs.language.core.builtins import free_variables, in_order, uses_population
 from anchorproofs.language.core.tree import Compare, Node, number
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import conjunction, free_names
 from anchorproofs.proof.rules.assertions import Assertion
+from anchorproofs.search.tactics.matching import smaller_first
 from anchorproofs.verdicts.domain import POPULATION
 
-
-class Definitions:
-    """The definitions that a reader has met: the statement's, and those of written steps once a step needs them."""
-
-    def __init__(self, statement: Statement) -> None:
-        self._notation = statement.notation
-        self._stated = {known.use.name or known.use.stem for known in statement.definitions}
-        self._met: dict[str, Abbreviation] = {}
-
-    def introduce(self, used: Sequence[Abbreviation], phrasing: Phrasing) -> str:
-        """A sentence that gives each definition which is new, after those that it needs."""
-        formulas = self._formulas(used, phrasing)
-        return f"Write {listed(formulas)}." if formulas else ""
-
-    def _formulas(self, used: Sequence[Abbreviation], phrasing: Phrasing) -> list[str]:
-        formulas = []
-        for known in used:
-            is_stated = (known.use.name or known.use.stem) in self._stated
-            if not is_stated and self._met.get(known.name) != known:
-                self._met[known.name], inner = known, list[Abbreviation]()
-                definition = phrasing.folder.definition(known, inner)
-                formulas += [*self._formulas(inner, phrasing), f"${self._notation.show(definition)}$"]
-        return formulas
+# The rules that read their premise at the present value of each variable that they do not remove.
+_KEEP_THE_REST = {"layers", "limit", "coupling", "change of variables", "definition of d_mix", "definition of t_mix_tv"}
+_KEEP_THE_REST |= {"Jensen's inequality", "Hardy's lemma", "the middle two people"}
 
 
-def standing_hypotheses(goals: Sequence[Assertion], general: set[str]) -> list[Node]:
-    """What all the goals assume of variables that stay fixed. A step need not say that again."""
-    shared = [
-        tree for goal in goals[:1] for tree in goal.assumptions if all(tree in other.assumptions for other in goals)
-    ]
-    shared = [tree for tree in shared if not (POPULATION in general and uses_population(tree))]
-    return [tree for tree in shared if general.isdisjoint(free_variables(tree))]
+def general_variables(steps: Sequence[Origin]) -> list[set[str]]:
+    """For each step, the variables for all whose values it must be stated, since a later step needs another value."""
+    general = [{*step.assertion.variables - step.phrasing.parameters} for step in steps]
+    # What an induction supposes at other values, it must also prove there.
+    supposed: set[str] = set()
+    for _ in range(2):
+        for place, step in reversed(list(enumerate(steps))):
+            general[place] |= supposed if step.induction else set()
+            for fact in step.premises:
+                needed = general[place] | fact.values.keys() | varied_by_the_rule(step, fact)
+                if fact.back:
+                    general[place - fact.back] |= needed
+                elif fact.is_supposed:
+                    supposed |= needed & fact.general.variables
+    return general
+
+
+def varied_by_the_rule(step: Origin, fact: Premise) -> set[str]:
+    """The variables of a premise that the step's rule reads at other values. An unknown rule may read all so."""
+    if step.rule in ("algebra", "instance", "average") or step.induction:
+        return {*step.outcomes, *filter(None, [step.induction])}
+    if step.rule in _KEEP_THE_REST:
+        return {*fact.special.variables - step.assertion.variables}
+    return {*fact.special.variables, *([POPULATION] if step.rule == "a change of population" else [])}
 
 
 def hypotheses(
     assertion: Assertion,
     conclusion: Node,
     general: set[str],
-    standing: Sequence[Node],
+    goals: Sequence[Assertion],
     phrasing: Phrasing,
     used: list[Abbreviation],
     notation: Notation,
 ) -> str:
-    """The ranges of the `general` variables, and each assumption that does not follow from the `standing` ones.
+    """The ranges of the `general` variables, and each assumption that is not one of all the `goals`.
 
     The `conclusion` is as it will be shown, with the definitions that are `used`. Those of the assumptions are added.
     """
+    standing = [
+        tree
+        for goal in goals[:1]
+        for tree in goal.assumptions
+        if all(tree in other.assumptions for other in goals)
+        and general.isdisjoint([*free_variables(tree), *([POPULATION] if uses_population(tree) else [])])
+    ]
     limits, names = phrasing.limits(assertion), phrasing.names(assertion)
     ranges = ranges_of([*limits, *standing])
     conditions = [

@@ -8,7 +8,7 @@ from typing import NamedTuple
 # In ems. A line of LaTeX's `article` has about 33 at each size of type, and must also hold an indent and a number.
 LINE, _INDENT, _NARROW_LINE = 29, 2, 16
 _TOKEN = re.compile(r"\\(?:left|right|[bB]igg?[lr])(?![a-z])|\\[A-Za-z]+|\\?.", re.DOTALL)
-_RELATIONS = ("=", "<", ">", r"\le", r"\ge", r"\ne", r"\Rightarrow", r"\in", r"\mid", r"\sim")
+_RELATIONS = ("=", "<", ">", r"\le", r"\ge", r"\ne", r"\Rightarrow", r"\in", r"\notin", r"\mid", r"\sim")
 _FONTS = (r"\mathrm", r"\mathsf", r"\mathbb", r"\mathbf", r"\mathcal", r"\operatorname", r"\text", r"\widetilde")
 _OPENING, _CLOSING = (
     ("(", "[", r"\{", r"\lvert", r"\lceil", r"\lfloor"),
@@ -85,6 +85,11 @@ def _pieces(latex: str) -> list[_Piece]:
             cuts[found.end()] = _LAST_RESORT
     starts = [start for start in cuts if start < len(latex)]
     return [_Piece(latex[start:end], cuts[start]) for start, end in zip(starts, [*starts[1:], None], strict=False)]
+
+
+def widest_piece(latex: str) -> float:
+    """The width of the widest part that no line can break."""
+    return max(width(piece.latex) for piece in _pieces(latex))
 
 
 def pieces(latex: str) -> list[str]:

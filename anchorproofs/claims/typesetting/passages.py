@@ -8,16 +8,16 @@ from anchorproofs.chains.populations import Population
 from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.claims.typesetting.folding import Folder
 from anchorproofs.claims.typesetting.notation import Notation
-from anchorproofs.claims.typesetting.proofs import GRANTED, proof_of
+from anchorproofs.claims.typesetting.proofs import proof_of
 from anchorproofs.claims.typesetting.prose import Passage, listed, literal, paragraph
 from anchorproofs.claims.typesetting.ranges import constant
-from anchorproofs.claims.typesetting.statements import Statement, population_of, value_of, values_of
+from anchorproofs.claims.typesetting.reasons import GRANTED
+from anchorproofs.claims.typesetting.statements import Statement, letter, population_of, value_of, values_of
 from anchorproofs.claims.typesetting.steps import ProofStep, as_written
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.language.core.tree import Compare, Logic, Node
 from anchorproofs.language.core.walks import conjuncts, walk
-from anchorproofs.language.reading.parser import Sequent
 from anchorproofs.numbers.real import to_decimal
 from anchorproofs.verdicts.evidence import Counts
 
@@ -80,40 +80,22 @@ def counterexample(statement: Statement, witness: Witness) -> Passage:
     """A statement that is false, and a case that shows it."""
     stated, notation = statement.paragraphs("The following statement is false."), statement.notation
     population, is_given = witness.case.population, isinstance(statement.domain.source, Population)
-    items = [population_of(population, notation)] if population and not is_given else []
+    items = [] if not population else ["the population above" if is_given else population_of(population, notation)]
     items += values_of(witness.values, notation)
-    place, sequent = _refuted(statement, witness)
-    part = f" of ({statement.letter(place)})" * (len(statement.sequents) > 1)
-    case = f"take {listed(items)}{f', so that the hypotheses{part} are met' * statement.has_hypotheses}. Then"
-    opening = (
-        f"For this population, {case if items else ''}" if population and is_given else case if items else "We have"
-    )
-    alternatives = sequent and any(isinstance(clause, Logic) for clause in conjuncts(sequent.tree))
-    compared = _compared(_sides(statement, sequent, witness), witness, notation)
-    sentences = [
-        f"{opening[0].upper()}{opening[1:].strip()} {compared}.",
-        "Each alternative that the statement allows fails there too." if alternatives else "",
-        notation.glossary.news(),
-    ]
-    return Passage(kind="counterexample", statement=stated, heading="Refutation", argument=[paragraph(*sentences)])
-
-
-def _refuted(statement: Statement, witness: Witness) -> tuple[int, Sequent | None]:
-    """The conclusion that the witness violates, with its place. A claim that is a Python function has none."""
-    for place, sequent in enumerate(statement.sequents):
-        compares = any(isinstance(part, Compare) and part.args == witness.sides for part in walk(sequent.tree))
-        if compares and sequent.assumptions == statement.domain.assumptions:
-            return place, sequent
-    return 0, None
-
-
-def _sides(statement: Statement, sequent: Sequent | None, witness: Witness) -> Sequence[Node]:
-    """The two sides that the witness compares: as they were written, or else from the core."""
+    # A claim that is a Python function has no sequent, and its witness no sides.
+    sequents = (one for one in statement.sequents if one.assumptions == statement.domain.assumptions)
+    sequent = next((one for one in sequents if any(part.children == witness.sides for part in walk(one.tree))), None)
     conclusion = as_written(sequent)[1] if sequent else None
-    if isinstance(conclusion, Compare):
-        return conclusion.args
     folder = Folder(statement.sequents, {}, statement.domain.is_grouped)
-    return [folder.written(side, (), []) for side in witness.sides]
+    sides = conclusion.args if isinstance(conclusion, Compare) else [folder.written(s, (), []) for s in witness.sides]
+    part = f" of ({letter(statement.sequents.index(sequent))})" if sequent and statement.sequents[1:] else ""
+    met = f", so that the hypotheses{part} are met" if statement.has_hypotheses else ""
+    opening = f"Take {listed(items)}{met}. Then" if items else "We have"
+    sentences = [f"{opening} {_compared(sides, witness, notation)}."]
+    if sequent and any(isinstance(clause, Logic) for clause in conjuncts(sequent.tree)):
+        sentences.append("Each alternative that the statement allows fails there too.")
+    argument = [paragraph(*sentences, notation.glossary.news())]
+    return Passage(kind="counterexample", statement=stated, heading="Refutation", argument=argument)
 
 
 def _compared(sides: Sequence[Node], witness: Witness, notation: Notation) -> str:

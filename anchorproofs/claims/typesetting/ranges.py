@@ -7,11 +7,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from anchorproofs.errors import InputError
-from anchorproofs.language.core.builtins import arguments, builtin_name, free_variables
+from anchorproofs.language.core.builtins import arguments, builtin_name
 from anchorproofs.language.core.limits import constant_value
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Name, Node, Number, Own
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number, Own, number
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import walk
+from anchorproofs.proof.rules.assertions import Setting
+from anchorproofs.search.tactics.matching import smaller_first
 
 
 class End(NamedTuple):
@@ -33,22 +35,17 @@ _VALUES = {
     **dict.fromkeys(("abs", "Var", "SC", "W1", "TV", "sqrt", "d_mix", "t_mix", "t_mix_tv"), _FROM_ZERO),
     **dict.fromkeys(("exp", "pi"), _POSITIVE),
 }
+# Each of these lies among the values of its first so many operands.
+_AMONG = {"E": 1, "stance": 2, "step": 3, "min": None, "max": None, "med": None}
 # Past this size a number counts as unknown. A smaller one can be added to an infinite float.
 _MOST_BITS = 500
-
-
-def smaller_first(condition: Node) -> Node:
-    """The condition, with `>` and `>=` turned round."""
-    if isinstance(condition, Compare) and condition.op in (">", ">="):
-        return Compare(condition.op.replace(">", "<"), condition.args[::-1])
-    return condition
 
 
 def constant(node: Node) -> Fraction | None:
     """The value of a tree of literals, unless it is huge."""
     with suppress(InputError):
         value = constant_value(node)
-        if value is not None and max(abs(value.numerator), value.denominator).bit_length() <= _MOST_BITS:
+        if value is not None and _is_small(value):
             return value
     return None
 
@@ -86,46 +83,37 @@ def is_evident(condition: Node, ranges: Ranges) -> bool:
     return False
 
 
-def is_surely_defined(node: Node, ranges: Ranges, wholes: frozenset[str]) -> bool:
+def is_surely_defined(tree: Node, ranges: Ranges, setting: Setting) -> bool:
     """Whether the tree has a value throughout the ranges, if the population is no single point."""
+    binders = [node for node in walk(tree) if isinstance(node, Binder)]
+    others = {node.variable for node in binders if node.op != "sum" or not isinstance(node.args[1], Number)}
+    counts = {node.variable for node in binders} - others - setting.wholes.union(ranges)
+    known = {name: ranges[name] for name in ranges.keys() - {node.variable for node in binders}}
+    known |= dict.fromkeys(counts, _FROM_ZERO)
 
     def meets(operand: Node, relation: str, limit: int = 0) -> bool:
-        return is_evident(Compare(relation, (operand, Number(Fraction(limit)))), ranges)
+        return is_evident(Compare(relation, (operand, number(limit))), known)
 
-    def is_whole(operand: Node) -> bool:
-        if isinstance(operand, Arithmetic):
-            return operand.op not in ("/", "^") and all(map(is_whole, operand.args))
-        if isinstance(operand, Number):
-            return operand.value.denominator == 1
-        return builtin_name(operand) in ("floor", "ceil") or (isinstance(operand, Name) and operand.name in wholes)
+    def is_safe(node: Node) -> bool:
+        match node:
+            case Arithmetic("/", (_, divisor)):
+                return meets(divisor, "!=")
+            case Arithmetic("^", (base, power)):
+                return meets(base, ">") or (meets(power, ">=") and (setting.is_integer(power) or meets(base, ">=")))
+            case Call("log" | "sqrt" as op, (operand,)):
+                return meets(operand, ">" if op == "log" else ">=")
+            case Bracket(_, (_, _)) | Call("density" | "under"):
+                return False
+            case Call() | Binder():
+                return all(
+                    all(meets(operand, *limit) for limit in place.range.limits)
+                    and (not place.range.is_whole or setting.is_integer(operand, counts))
+                    for place, operand in arguments(node)
+                    if place.range
+                )
+        return True
 
-    is_safe = True
-    match node:
-        case Binder(op, (body, low, high)):
-            ends = [_interval(end, ranges) for end in (low, high)]
-            between = Interval(ends[0].low, ends[1].high) if op == "sum" else _hull([*ends[0], *ends[1]])
-            counted = wholes | {node.variable} if op == "sum" else wholes - {node.variable}
-            is_safe = is_surely_defined(body, {**ranges, node.variable: between}, counted)
-            return is_safe and all(
-                is_surely_defined(e, ranges, wholes) and (op != "sum" or is_whole(e)) for e in (low, high)
-            )
-        case Arithmetic("/", (_, divisor)):
-            is_safe = meets(divisor, "!=")
-        case Arithmetic("^", (base, exponent)):
-            is_safe = meets(base, ">") or (meets(exponent, ">=") and (is_whole(exponent) or meets(base, ">=")))
-        case Call("log" | "sqrt" as op, (operand,)):
-            is_safe = meets(operand, ">" if op == "log" else ">=")
-        case Bracket(_, (_, _)) | Call("density"):
-            return False
-        case Form():
-            return not free_variables(node)
-        case Call("under", (_, body)) if any(builtin_name(part) == "distortion" for part in walk(body)):
-            return False
-        case Call():
-            places = [(place.range, operand) for place, operand in arguments(node) if place.range]
-            is_safe = all(meets(operand, *limit) for allowed, operand in places for limit in allowed.limits)
-            is_safe = is_safe and all(is_whole(operand) for allowed, operand in places if allowed.is_whole)
-    return is_safe and all(is_surely_defined(child, ranges, wholes) for child in node.children)
+    return all(map(is_safe, walk(tree)))
 
 
 def _interval(node: Node, ranges: Ranges) -> Interval:
@@ -134,36 +122,26 @@ def _interval(node: Node, ranges: Ranges) -> Interval:
         return Interval(End(value), End(value))
     if isinstance(node, Own):
         return _UNIT if node.op == "theta" else _STRENGTH
-    if isinstance(node, Name) and node.name not in _VALUES:
-        return ranges.get(node.name, Interval())
+    if isinstance(node, Name):
+        return _VALUES.get(node.name) or ranges.get(node.name, Interval())
+    name, inner = builtin_name(node), [_interval(operand, ranges) for operand in node.children]
     if isinstance(node, Arithmetic):
-        found = _arithmetic(node, *(_interval(operand, ranges) for operand in node.args))
-        sizes = (
-            max(abs(end.value.numerator), end.value.denominator) for end in found if isinstance(end.value, Fraction)
-        )
-        return found if max(sizes, default=0).bit_length() <= _MOST_BITS else Interval()
-    name = node.name if isinstance(node, Name) else builtin_name(node)
-    inner = [_interval(operand, ranges) for operand in node.children]
-    if name in ("min", "max", "med", "E", "quantile", "X", "step", "stance"):
-        # Each lies among the values of some of its operands, and a chain also among the population's.
-        among = {
-            "E": inner[:1],
-            "quantile": inner[:1],
-            "X": [*inner[1:2], _UNIT],
-            "step": inner[:3],
-            "stance": inner[:2],
-        }
-        low, high = _hull([end for interval in among.get(name, inner) for end in interval])
-        is_closed = name == "quantile"
-        return Interval(End(low.value), End(high.value)) if is_closed else Interval(low, high)
+        found = _arithmetic(node, inner[0], inner[-1])
+        return found if all(isinstance(end.value, float) or _is_small(end.value) for end in found) else Interval()
+    if name in _AMONG:
+        return _hull([end for interval in inner[: _AMONG[name]] for end in interval])
+    if name == "quantile" and inner[0] == _UNIT:
+        return _UNIT
     if name == "log" and inner[0].low.value >= 1:
         return Interval(End(Fraction(0), inner[0].low != _ONE))
-    if name in ("sqrt", "ceil") and _is_positive(inner[0]):
-        return _POSITIVE
-    return _VALUES.get(name or "", Interval())
+    return _POSITIVE if name in ("sqrt", "ceil") and _is_positive(inner[0]) else _VALUES.get(name or "", Interval())
 
 
-def _arithmetic(node: Arithmetic, left: Interval, right: Interval = Interval()) -> Interval:  # noqa: B008
+def _is_small(value: Fraction) -> bool:
+    return max(abs(value.numerator), value.denominator).bit_length() <= _MOST_BITS
+
+
+def _arithmetic(node: Arithmetic, left: Interval, right: Interval) -> Interval:
     if node.op == "neg":
         return _negated(left)
     if node.op in ("+", "-"):

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 
-from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.prose import listed, literal
 from anchorproofs.claims.typesetting.steps import Origin
 from anchorproofs.language.core.builtins import builtin_name, is_random
@@ -11,6 +10,8 @@ from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules.assertions import Assertion
 
+GRANTED = "granted: "
+_NUMBERED = re.compile(r"(Theorem|Lemma|Proposition|Corollary|Definition|Claim) (\w+(?:\.\w+)*)(?: \(.*\))?")
 CHECKED = (
     "Each step marked † was checked by computer: its expectations were expanded by linearity and independence, "
     "or integrated exactly, and the solver Z3 decided what was left in real arithmetic."
@@ -70,50 +71,47 @@ def without_the_rules(method: str | None, claim: str) -> str:
     return f"A computer verified {claim}{f', by {literal(method)}' if method else ''}."
 
 
-def keeps_its_variables(rule: str) -> bool:
-    """Whether the rule reads its premise at the present value of each variable that it does not remove."""
-    return rule in _RULES and rule != "overlap"
+def citing(name: str) -> str:
+    """The words that bring in a fact from elsewhere."""
+    if name.startswith(GRANTED):
+        return "It is granted, without proof, that"
+    place, result = (
+        ("the proof of ", name.removeprefix("the proof of ")) if name.startswith("the proof of ") else ("", name)
+    )
+    if numbered := _NUMBERED.fullmatch(result):
+        return f"By {place}{numbered[1]}\N{NO-BREAK SPACE}{literal(numbered[2])},"
+    return f"By {place}the result “{literal(result)}”,"
 
 
-def changes_the_population(rule: str) -> bool:
-    """Whether the rule reads its premise in another population than the statement's."""
-    return rule == "a change of population"
-
-
-def reason(rule: str, facts: Sequence[str], over: str, at: str, used: Sequence[str], notation: Notation) -> str:
-    """The words that lead up to a step from the `facts`, if it has `used` these properties of the chain."""
-    separated = listed(facts)
+def reason(step: Origin, facts: Sequence[str] = (), over: str = "", at: str = "") -> str:
+    """The words that lead up to a step from the `facts`, for which `over` and `at` are as in the table of rules."""
+    rule, given = step.rule, listed(facts)
+    if rule == "algebra" and not facts:
+        return f"By {listed([*_properties(step), 'a direct computation†'])},"
     if rule == "algebra":
-        if not facts:
-            return f"By {listed([*used, 'a direct computation†'])},"
-        lead = f"Combining {separated}" if facts[1:] else f"From {separated},"
-        return f"{lead} by {listed([*used, 'algebra†'])}, we obtain"
-    if rule.startswith("induction"):
-        count = notation.name(rule.rpartition(" ")[2])
-        return f"By induction on ${count}$, whose base and step are {separated}, we obtain"
+        lead = f"Combining {given}" if facts[1:] else f"From {given},"
+        return f"{lead} by {listed([*_properties(step), 'algebra†'])}, we obtain"
     if facts and rule in _RULES:
-        return _RULES[rule].format(
-            facts=separated, over=over or "its variable", at=f"{' and' * (' at ' in separated)} at {at}" * bool(at)
-        )
+        where = "" if not at else f" and at {at}" if " at " in given else f" at {at}"
+        return _RULES[rule].format(facts=given, over=over or "its variable", at=where)
     if not facts and rule in _AXIOMS:
         return _AXIOMS[rule]
     name = "".join(_SYMBOLS.get(word) or literal(word) for word in re.split(r"(\W+)", rule))
     name = f"the {name}" if rule.startswith("definition") else name
-    return f"From {separated}, by {name}, we obtain" if facts else f"By {name},"
+    return f"From {given}, by {name}, we obtain" if facts else f"By {name},"
 
 
-def properties(origin: Origin) -> list[str]:
+def _properties(step: Origin) -> list[str]:
     """The properties of the chain that a step by algebra uses unasked: those that remove or make a round."""
-    if origin.rule != "algebra":
-        return []
-    before = {part for premise in origin.premises for part in _rounds(premise.special)}
-    changed = before.symmetric_difference(_rounds(origin.assertion))
-    starts = [(part, part.children[builtin_name(part) == "X"]) for part in changed]
-    is_stationary = any(
-        builtin_name(start) == "O" and start.children[-1:] == part.children[-1:] for part, start in starts
-    )
-    is_markov = any(builtin_name(part) == "X" and builtin_name(start) in ("X", "step") for part, start in starts)
-    return ["stationarity"] * is_stationary + ["the Markov property"] * is_markov
+    before = {part for premise in step.premises for part in _rounds(premise.special)}
+    used = set()
+    for part in before.symmetric_difference(_rounds(step.assertion)):
+        start = part.children[builtin_name(part) == "X"]
+        if builtin_name(start) == "O" and start.children[-1:] == part.children[-1:]:
+            used.add("stationarity")
+        if builtin_name(part) == "X" and builtin_name(start) in ("X", "step"):
+            used.add("the Markov property")
+    return sorted(used)
 
 
 def _rounds(assertion: Assertion) -> set[Node]:

@@ -110,7 +110,7 @@ def html_of(passage: Passage) -> str:
     for opening, paragraphs in zip(openings, (passage["statement"], passage["argument"]), strict=True):
         blocks += [opening * (place == 0) + "".join(_html(paragraph)) for place, paragraph in enumerate(paragraphs)]
     if passage["kind"] == "lemma":
-        blocks[-1] += " ∎"
+        blocks[-1] += "&nbsp;∎"
     paragraphs_html = "".join(f'<div style="margin: .6em 0">{block}</div>' for block in blocks)
     return f'<div class="typeset" style="max-width: 52em; overflow-wrap: anywhere">{paragraphs_html}</div>'
 
@@ -135,6 +135,9 @@ def mathml(latex: str, is_displayed: bool = True) -> str:
     """The formula in pieces, since browsers break none. After an empty group, a leading sign is still an operator."""
     from latex2mathml.converter import convert
 
-    first, *others = pieces(latex)
+    # Browsers have no sans-serif or bold mathematics, and space a bar or a slash as if it were a sum's sign.
+    plain = re.sub(r"\\(?:mathsf|operatorname)\b", r"\\mathrm", latex).replace(r"\mathbf{1}", "𝟙")
+    first, *others = pieces(plain)
     converted = "<wbr>".join(map(convert, [first, *("{}" + piece for piece in others)]))
+    converted = re.sub(r"<mo(?=[^>]*>&#x000(?:7C|2F);)", '<mo lspace="0" rspace="0"', converted)
     return re.sub(r"<math[^>]*>", '<math displaystyle="true">' if is_displayed else "<math>", converted)

@@ -1,6 +1,5 @@
 """A statement in sentences: its population, its chain, its variables, its hypotheses and its conclusions."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -11,17 +10,18 @@ from anchorproofs.claims.typesetting.prose import Paragraph, display, listed, li
 from anchorproofs.claims.typesetting.ranges import is_surely_defined, ranges_of
 from anchorproofs.claims.typesetting.simplifying import simplified
 from anchorproofs.claims.typesetting.steps import ProofStep, as_written, built_in_limits, points_of_a_shape
+from anchorproofs.claims.witnesses import with_powers
 from anchorproofs.claims.wording import Wording
-from anchorproofs.errors import InputError
 from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.core.builtins import builtin_name, free_variables
 from anchorproofs.language.core.tree import Logic, Name, Node, Own
 from anchorproofs.language.core.variables import COUNTS, LAWS, RANGES, WITH_ATOMS
-from anchorproofs.language.core.walks import conjuncts, walk
+from anchorproofs.language.core.walks import conjuncts, free_names, walk
 from anchorproofs.language.core.written import Shape, Within, apart
 from anchorproofs.language.printing.text import chained
 from anchorproofs.language.reading.parser import Sequent
 from anchorproofs.language.reading.population_text import greatest_density, has_groups, population_tree
+from anchorproofs.proof.rules.assertions import Setting
 from anchorproofs.verdicts.domain import Domain
 
 _ANY = "any population distribution on $[0, 1]$"
@@ -41,18 +41,19 @@ _FAMILIES = {
 }
 _OF_THE_CHAIN = ("O", "X", "theta", "distortion", "d_mix", "t_mix", "t_mix_tv")
 _NUMERALS = {2: "two", 4: "four", 6: "six", 8: "eight", 10: "ten"}
-_MANY_ZEROS = re.compile(r"(?<![\d.])1(0{8,})(?![\d.])")
 # A data file with more values than this is named, and not listed.
 _MOST_VALUES = 12
 
 
 def value_of(text: str, notation: Notation, is_a_law: bool = False) -> str:
-    """A formula for a number or a population that the package has printed, or the text itself if that is none."""
-    try:
-        tree = population_tree(_MANY_ZEROS.sub(lambda found: f"10^{len(found[1])}", text))
-    except InputError:
-        return r"\text{" + re.sub(r"[^\w\[\].,/ +-]|_", "", text, flags=re.ASCII)[:60] + "}"
+    """A formula for a number or a population that the package has printed."""
+    tree = population_tree(with_powers(text))
     return notation.population(tree, is_normalised=True) if is_a_law else notation.show(simplified(tree))
+
+
+def letter(place: int) -> str:
+    """The label of the conclusion at this place, from 0."""
+    return chr(ord("a") + place % 26) * (1 + place // 26)
 
 
 def values_of(values: dict[str, str], notation: Notation) -> list[str]:
@@ -98,21 +99,12 @@ class Statement:
         setting = [opening, *(part() for part in (*first, self._chain, self._definitions, self._assumed))]
         if not self.sequents:
             return [paragraph(*setting, literal(self.text))]
-        claims = [self._claim(sequent) for sequent in self.sequents]
-        if len(claims) == 1:
-            claim = claims[0]
-            lead = "" if claim.startswith("if ") else "then " if any(setting[1:]) else "we have "
-            return [paragraph(*setting, _capitalised(lead + claim), self.notation.glossary.news())]
-        items = [
-            paragraph(f"({self.letter(place)}) {_capitalised('we have ' * (not claim.startswith('if ')) + claim)}")
-            for place, claim in enumerate(claims)
-        ]
-        symbols = self.notation.glossary.news()
-        return [
-            paragraph(*setting, "Then each of the following holds."),
-            *items,
-            *([paragraph(symbols)] if symbols else []),
-        ]
+        if len(self.sequents) == 1:
+            claim = self._claim(self.sequents[0], "Then" if any(setting[1:]) else "We have")
+            return [paragraph(*setting, claim, self.notation.glossary.news())]
+        items = [f"({letter(place)}) {self._claim(sequent, 'We have')}" for place, sequent in enumerate(self.sequents)]
+        items[-1] += f" {self.notation.glossary.news()}"
+        return [paragraph(*setting, "Then each of the following holds."), *map(paragraph, items)]
 
     @property
     def has_hypotheses(self) -> bool:
@@ -120,23 +112,18 @@ class Statement:
         is_conditional = any(as_written(sequent)[0] for sequent in self.sequents)
         return is_conditional or bool(self.wording.conditions or self.wording.assume)
 
-    @staticmethod
-    def letter(place: int) -> str:
-        """The label of the conclusion at this place, from 0."""
-        return chr(ord("a") + place % 26) * (1 + place // 26)
-
     def _population(self) -> str:
         source = self.domain.source
         if self.wording.population is None:
             return ""
         if not isinstance(source, str):
             own = "each participant have a bliss point $U$ and an anchoring strength of their own, with "
-            return f"Let {own * has_groups(source)}{population_of(source, self.notation)}."
+            return f"Let {own if has_groups(source) else ''}{population_of(source, self.notation)}."
         if (most := greatest_density(source)) is not None:
             return f"Let $G$ be {_ANY} with a density of at most ${value_of(str(most), self.notation)}$."
         family = _FAMILIES.get(source) or f"Let $G$ be any population of the family “{literal(source)}”"
         has_distortion = any(builtin_name(part) == "distortion" for tree in self._trees for part in walk(tree))
-        return f"{family}{', where $G$ is not a point mass' * (has_distortion and source in WITH_ATOMS)}."
+        return f"{family}{', where $G$ is not a point mass' if has_distortion and source in WITH_ATOMS else ''}."
 
     def _chain(self) -> str:
         parts = [part for tree in self._trees for part in walk(tree)]
@@ -144,20 +131,15 @@ class Statement:
         if people == 2 and not any(isinstance(part, Own) or builtin_name(part) in _OF_THE_CHAIN for part in parts):
             return "Everyone has the same anchoring strength." if self.wording.read_as_lam else ""
         count = _NUMERALS.get(people, str(people))
-        rule = ", whose new outcome is the median of their anchored stances and the old outcome" * (people != 2)
-        same = ", all with the same anchoring strength" * bool(self.wording.read_as_lam and not self.domain.is_grouped)
+        rule = ", whose new outcome is the median of their anchored stances and the old outcome" if people != 2 else ""
+        same = ", all of one anchoring strength" if self.wording.read_as_lam and not self.domain.is_grouped else ""
         return f"Consider the anchored chain with {count} participants in each round{same}{rule}."
 
     def _variables(self) -> str:
         notation, fixed = self.notation, self.domain.fixed.values
         added = {name for sequent in self.sequents for name in points_of_a_shape(sequent, self.domain.is_grouped)[1:]}
-        stated = {
-            name
-            for sequent in self.sequents
-            if not points_of_a_shape(sequent, self.domain.is_grouped)
-            for name in free_variables(sequent.tree)
-        }
-        names = [name for name in self.wording.ranges if name not in fixed and name not in added - stated]
+        added -= {name for sequent in self.sequents for name in free_names(sequent.written)}
+        names = [name for name in self.wording.ranges if name not in {*fixed, *added}]
         items = values_of({name: fixed[name] for name in self.wording.ranges if name in fixed}, notation)
         items += gathered(
             (notation.name(name), rest) for name in names if name not in LAWS for rest in self._ranges(name)
@@ -198,34 +180,23 @@ class Statement:
         parts = [part for condition in conditions for part in _clauses(condition)]
         return listed(f"${self.notation.within(part, 2) if parts[1:] else self.notation.show(part)}$" for part in parts)
 
-    def _claim(self, sequent: Sequent) -> str:
-        """The sequent as a sentence, but for its first capital and for a leading "then"."""
+    def _claim(self, sequent: Sequent, lead: str) -> str:
+        """The sequent as a sentence. It starts with the `lead`, unless it has hypotheses."""
         hypotheses, conclusion = as_written(sequent)
-        lead = f"if {self._conditions(hypotheses)}, then " if hypotheses else ""
+        lead = f"If {self._conditions(hypotheses)}, then" if hypotheses else lead
         if isinstance(conclusion, Shape):
             value, variable = map(self.notation.show, conclusion.args)
-            shape = (
-                conclusion.op
-                if conclusion.op.startswith("strictly") or "con" in conclusion.op
-                else f"weakly {conclusion.op}"
-            )
-            among = ", among the values that meet the hypotheses" * bool(hypotheses or self._assumed())
-            claim = f"the quantity ${value}$ is {shape} in ${variable}${among}"
+            shape = f"weakly {conclusion.op}" if conclusion.op in ("increasing", "decreasing") else conclusion.op
+            among = ", among the values that meet the hypotheses" if self.has_hypotheses else ""
+            claim = f"{'that ' if lead == 'We have' else ''}${value}$ is {shape} in ${variable}${among}"
         else:
             claim = listed(display(self.notation.show(part)) for part in _clauses(conclusion))
-        return f"{lead}{claim}{'' if self._is_defined(sequent) else ', whenever every term is defined'}."
-
-    def _is_defined(self, sequent: Sequent) -> bool:
-        limits = built_in_limits(free_variables(sequent.tree), sequent.declared.wholes)
-        ranges = ranges_of([*limits, *(part for tree in sequent.assumptions for part in conjuncts(tree))])
         wholes = frozenset([*COUNTS, *sequent.declared.wholes])
-        return is_surely_defined(sequent.tree, ranges, wholes) and self.domain.form is None
+        limits = [*built_in_limits(free_variables(sequent.tree), wholes), *sequent.assumptions]
+        is_defined = is_surely_defined(sequent.tree, ranges_of(limits), Setting(wholes=wholes)) and not self.domain.form
+        return f"{lead} {claim}." if is_defined else f"{lead} {claim}, whenever every term is defined."
 
 
 def _clauses(condition: Node) -> list[Node]:
     """The conditions that `and` joins. A chain of comparisons is one."""
     return [condition] if isinstance(condition, Logic) and chained(condition) else conjuncts(condition)
-
-
-def _capitalised(sentence: str) -> str:
-    return sentence[:1].upper() + sentence[1:]

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from anchorproofs.claims.typesetting.folding import Abbreviation, Folder, Values, expander_of, spare_name
-from anchorproofs.claims.typesetting.ranges import is_evident, limit_in, ranges_of, smaller_first
+from anchorproofs.claims.typesetting.ranges import is_evident, limit_in, ranges_of
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.rewriting import substitute
@@ -19,6 +19,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import Sequent, parse_expression
 from anchorproofs.proof.rules.assertions import Assertion, Setting, in_range, needs
 from anchorproofs.proof.rules.linearity import NormalForm
+from anchorproofs.search.tactics.matching import smaller_first
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 
@@ -26,7 +27,7 @@ from anchorproofs.verdicts.domain import Domain
 class Premise(NamedTuple):
     """A fact that a step uses: as it was proved, and as it is used here, after each of the `changes` of its variables.
 
-    It is the step so many places `back`, or is cited by `name`, or is the hypothesis of the `induction` on a variable.
+    It is the step so many places `back`, or is cited by `name`, or `is_supposed` by an induction.
     """
 
     general: Assertion
@@ -34,7 +35,7 @@ class Premise(NamedTuple):
     changes: tuple[Values, ...]
     back: int = 0
     name: str = ""
-    induction: str = ""
+    is_supposed: bool = False
 
     @property
     def values(self) -> Values:
@@ -60,6 +61,11 @@ class Origin:
     supposed: tuple[tuple[str, Assertion], ...]
     is_goal: bool
     phrasing: "Phrasing"
+
+    @property
+    def induction(self) -> str:
+        """The variable of the induction that this step concludes, if it does. The first premise is then the base."""
+        return self.rule.removeprefix("induction on ") if self.rule.startswith("induction on ") else ""
 
 
 @dataclass(frozen=True)

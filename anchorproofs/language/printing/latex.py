@@ -15,7 +15,7 @@ _SIGNS = {"<": "<", "<=": r"\le", "==": "=", "!=": r"\ne", ">=": r"\ge", ">": ">
 _SIGNS |= {"implies": r"\Rightarrow", "in": r"\in", "|": r"\mid", "@": r"\,@\,"}
 _SYMBOLS = {name: "\\" + name for name in GREEK.values()}
 _SYMBOLS |= {"lam": r"\lambda", "lam1": r"\lambda_1", "lam2": r"\lambda_2", "eps": r"\varepsilon"}
-_SYMBOLS |= {"lam_min": r"\lambda_{\min}", "lam_max": r"\lambda_{\max}"}
+_SYMBOLS |= {"ell": r"\ell", "lam_min": r"\lambda_{\min}", "lam_max": r"\lambda_{\max}"}
 _SYMBOLS |= {"inf": r"\infty", "Q": r"\mathcal{Q}", "Utilde": r"\widetilde{U}", "Vtilde": r"\widetilde{V}"}
 
 
@@ -83,6 +83,11 @@ class LatexPrinter(TextPrinter):
 
     def call(self, node: Branch) -> str:
         """The built-in's pattern with its marks filled in, and then the other arguments in parentheses."""
+        match node.op, node.args:
+            case "indicator", (condition,):
+                return r"\mathbf{1}" + self.enclosed("{}", self.show(condition))
+            case "binom", (top, bottom):
+                return rf"\binom{{{self.show(top)}}}{{{self.show(bottom)}}}"
         row = BUILTINS.get(node.op)
         texts = {str(place): self.show(arg) for place, arg in enumerate(node.args, 1) if arg != OWN_STRENGTHS}
         if isinstance(node, Binder):

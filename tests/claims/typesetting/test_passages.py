@@ -66,7 +66,7 @@ def proved(text, *premises, rule="algebra", cited=None, proof=(), **options):
         ("x <= d for d in [1, 2], x < 1/2", {"assume": "y < x"}, [r"d \in [1, 2]", r"$x < \tfrac{1}{2}$ and $y < x$"]),
         ("x < y implies m <= 1 where m = E[U]*x", {}, [r"Write $m = \mathbb{E}[U]\,x$. If $x < y$, then \[ m \le 1."]),
         ("x/lam >= 0", {}, ["whenever every term is defined"]),
-        ("G(x) is increasing in x", {}, [r"Let $x \in [0, 1]$. Then the quantity $G(x)$ is weakly increasing in $x$"]),
+        ("G(x) is increasing in x", {}, [r"Let $x \in [0, 1]$. Then $G(x)$ is weakly increasing in $x$"]),
         ("(x < y implies x < 1) and y <= 1", {}, ["(a) If $x < y$, then", r"(b) We have \[ y \le 1"]),
         ("W1(X(t, x), O) <= 1", {}, [r"W_1(\delta_{x} K^{t}, \pi_{\lambda, G})"]),
         ("step(x, u, v) <= T for T >= 1", {}, [r"\operatorname{step}(x, u, v) \le T"]),

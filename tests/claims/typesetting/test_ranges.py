@@ -15,6 +15,7 @@ from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Arithmetic, Compare, Name, number
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.proof.rules.assertions import Setting
 
 RANGES = ranges_of(built_in_limits(["lam", "x", "eps", "t"], ()))
 POINTS = {"lam": ("0", "1/3", "999/1000"), "x": ("0", "1/2", "1"), "eps": ("1/1000", "999/1000"), "c": ("-7", "0", "5")}
@@ -77,7 +78,7 @@ def test_an_evident_sign_is_right_and_simplifying_keeps_the_value(tree):
     ],
 )
 def test_a_term_is_surely_defined_only_if_it_is_throughout_the_ranges(text, is_defined):
-    assert is_surely_defined(parse_expression(text), RANGES, frozenset("t")) == is_defined
+    assert is_surely_defined(parse_expression(text), RANGES, Setting()) == is_defined
 
 
 @pytest.mark.parametrize(

@@ -87,3 +87,8 @@ def test_text_and_latex_parse_back(tree):
     for text in (to_text(tree), to_latex(tree)):
         assert parse_tree(text, 100_000, known) == tree, text
     assert "\\" not in convert(to_latex(tree))
+
+
+def test_an_indicator_and_a_binomial_coefficient_print_as_a_paper_has_them():
+    tree = parse_tree("E[indicator(U <= x)] <= binom(n, 2)")
+    assert r"\mathbf{1}" in to_latex(tree) and r"\binom{n}{2}" in to_latex(tree) and parse_tree(to_latex(tree)) == tree
