@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import permutations
 from typing import Any
@@ -31,6 +31,7 @@ from anchorproofs.numbers.real import ONE, PRECISION, UNIT, Real, hull, rational
 
 # Given functions on [0, 1], a partition and values on it that are near them, or None to keep them as they are.
 Fit = Callable[[Sequence[Piecewise]], tuple[Partition, list[Floats]] | None]
+_FINE = 2**128
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,14 @@ class Kernel:
     def alone(sides: Sides, lam: fmpq) -> Kernel:
         """The kernel of one group."""
         return Kernel((Group(sides, ONE, lam),))
+
+    def reversed(self, least: fmpq) -> Kernel:
+        """The kernel at the strengths 1/lam, with each lam first raised by `least`'s share of what it lacks of 1.
+
+        For fixed participants, a round at these strengths undoes one at lam. So this kernel carries a CDF forward.
+        """
+        groups = (replace(group, lam=1 / (group.lam + least * (1 - group.lam))) for group in self.groups)
+        return replace(self, groups=tuple(groups))
 
     def passing(self, beyond: Any) -> Any:
         """B(q), from the weighted sum of the groups' sides."""
@@ -167,9 +176,16 @@ class Kernel:
 
 def variation(function: Piecewise) -> fmpq:
     """A bound on the total variation of a function with fixed coefficients."""
-    low, high = ranges(function.derivative().pieces, function.widths)
     jumps = total(abs(function.at(x) - function.at(x, left=True)) for x in function.breaks).high
-    return sum((width * rational(max(-a, b)) for width, a, b in zip(function.widths, low, high, strict=True)), jumps)
+    return jumps + area_under(function.derivative())
+
+
+def area_under(function: Piecewise) -> fmpq:
+    """A bound on the integral of a function's absolute value."""
+    low, high = ranges(function.pieces, function.widths)
+    # The widths are rounded up, since their exact denominators may have nothing in common.
+    sizes = zip(function.widths, low.tolist(), high.tolist(), strict=True)
+    return sum(((width * _FINE).ceil() * rational(max(-a, b)) for width, a, b in sizes), fmpq(0)) / _FINE
 
 
 @lru_cache(maxsize=64)

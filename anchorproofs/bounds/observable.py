@@ -24,9 +24,23 @@ class Observable:
     def is_a_step_function(self) -> bool:
         return self.curve.degree == 0 and self.curve.is_rational
 
-    def mean_by_parts(self, cdf: Piecewise, reach: fmpq) -> Real:
-        """The mean of a step function, from an enclosure of the CDF F. Each envelope g has the mean g(1) - int g' F."""
-        below, above = (g.at(fmpq(1)) - (g.derivative() * cdf).integral() for g in self.envelopes(reach))
+    def symmetrised(self) -> "Observable":
+        """(f(x) + f(1 - x))/2, which has the mean of f under a symmetric law. It is f, if that has fewer pieces."""
+        curve, at_point = self.curve, self.at_point
+        if not curve.is_rational or any(a + b != 1 for a, b in zip(curve.breaks, curve.breaks[::-1], strict=True)):
+            return self
+        even = (curve + curve.pulled_back(fmpq(1), fmpq(-1))) / 2
+        return Observable(even, at_point and (lambda x: (at_point(x) + at_point(1 - x)) / 2))
+
+    def mean_by_parts(self, cdf: Piecewise, reach: fmpq, error: fmpq | int = 0) -> Real:
+        """The mean of a step function, from an enclosure of a CDF F that is within `error` of the true one in W1.
+
+        Each envelope g has the mean g(1) - int g' F, to within that error times its greatest slope.
+        """
+        below, above = (
+            (g.at(fmpq(1)) - (g.derivative() * cdf).integral()).widened(error * g.derivative().range().magnitude)
+            for g in self.envelopes(reach)
+        )
         return Real(below.low, above.high)
 
     def envelopes(self, reach: fmpq) -> tuple[Piecewise, Piecewise]:

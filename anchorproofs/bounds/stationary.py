@@ -5,9 +5,11 @@ For any bounded h, Kh - h has mean zero under the stationary law. So with r = f 
     min r <= E f(O) <= max r.
 
 Floats propose an h that makes r nearly constant. Here r is computed in balls, piece by piece, and its range is
-bounded. The bound does not weaken as lam nears 1.
+bounded. The bound does not weaken as lam nears 1. There O seldom leaves a window around theta, so what r gains outside
+that window counts only with the chance of being outside.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -17,6 +19,7 @@ from math import comb
 import numpy as np
 from flint import fmpq
 
+from anchorproofs.bounds.concentration import Window
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.interpolation import Partition
 from anchorproofs.bounds.kernel import Kernel
@@ -28,7 +31,7 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import Poly, coefficients, rational_form
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.ranges import Floats, ranges
-from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real, between, total
+from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real, rational, total
 
 # Moments up to this degree take too little work to count, unless their numbers are long.
 _FREE_DEGREE = 64
@@ -49,17 +52,27 @@ class Residual:
 
 
 class Certificate:
-    """An enclosure of E f(O) that each proposal narrows. At a break, f must lie between its two limits."""
+    """An enclosure of E f(O) that each proposal narrows. At a break, f must lie between its two limits.
 
-    def __init__(self, function: Piecewise, kernel: Kernel) -> None:
+    The `windows` grow wider, each around the one before.
+    """
+
+    def __init__(self, function: Piecewise, kernel: Kernel, windows: Sequence[Window] = ()) -> None:
         fixed, errors = function.centred()
-        self.function, self.kernel = fixed.map(rational_form), kernel
-        self.function_error, self._enclosures = max(errors), list[Real]()
+        self.function, self.kernel, self.windows = fixed.map(rational_form), kernel, windows
+        self.function_error = self._mean_at_most(fixed.breaks, lambda some: max(errors[some]))
+        self._enclosures = list[Real]()
 
     @property
     def enclosure(self) -> Real:
-        """With no proposal, h = 0 gives the range of f."""
-        return reduce(Real.meet, self._enclosures or [self.function.range().widened(self.function_error)])
+        return reduce(Real.meet, self._enclosures or [self.without_a_proposal()])
+
+    def without_a_proposal(self) -> Real:
+        """The enclosure for h = 0, where r is f."""
+        function = self.function
+        if not self.windows:
+            return function.range().widened(self.function_error)
+        return self._mean(function, *ranges(function.pieces, function.widths)).widened(self.function_error)
 
     def submit(self, partition: Partition, vectors: Sequence[Floats], level: fmpq) -> Residual:
         """Bound r for the h that interpolates the sum of `vectors`. `level` is any number near the mean."""
@@ -68,8 +81,22 @@ class Certificate:
             curve = transfer(h, self.kernel, (self.function - level) * scale)
         low, high = ranges(curve.pieces, curve.widths)
         unavoidable = self.kernel.error(h) + self.function_error
-        self._enclosures.append((between(float(low.min()), float(high.max())) / scale + level).widened(unavoidable))
+        self._enclosures.append((self._mean(curve, low, high) / scale + level).widened(unavoidable))
         return Residual(curve, np.maximum(-low, high), self._enclosures[-1].width, unavoidable)
+
+    def _mean(self, curve: Piecewise, low: Floats, high: Floats) -> Real:
+        """The stationary mean of a curve whose pieces have these bounds."""
+        least = -self._mean_at_most(curve.breaks, lambda some: rational(-float(low[some].min())))
+        return Real(least, self._mean_at_most(curve.breaks, lambda some: rational(float(high[some].max()))))
+
+    def _mean_at_most(self, breaks: Sequence[fmpq], greatest: Callable[[slice], fmpq]) -> fmpq:
+        """A bound on the stationary mean of a function, from its `greatest` value over any run of its pieces."""
+        runs = [
+            slice(max(bisect_left(breaks, low) - 1, 0), bisect_right(breaks, high)) for low, high, _ in self.windows
+        ]
+        levels = [greatest(some) for some in (*runs, slice(None))]
+        gains = zip(pairwise(levels), self.windows, strict=True)
+        return sum(((outer - inner) * window.chance for (inner, outer), window in gains), levels[0])
 
 
 def unanchored_cdf(level: Real, rule: Rule) -> Real:

@@ -9,7 +9,7 @@ where s_n is the jump of Q's n-th derivative across that line. The sweep walks x
 only where its jump does, or where y(x) passes a break of h. The terms cancel heavily, so balls get as many bits as the
 largest term needs.
 
-For one group, with 1/lam in place of lam, the same formula advances a CDF by one round.
+With 1/lam in place of each lam, the same formula advances a CDF by one round.
 """
 
 from bisect import bisect_left, bisect_right
@@ -89,7 +89,8 @@ def _bits(functions: Sequence[Piecewise], kernel: Kernel) -> int:
     with precision(64):
         sides = ((side, group.lam) for group in kernel.groups for side in (group.bliss.below, group.bliss.above))
         spread = max(largest(side, 1 / abs(1 - lam)) for side, lam in sides) + kernel.degree
-        needed = 128 + spread * kernel.passing_degree + max(largest(f, _ONE) + f.degree for f in functions)
+        reach = max(_ONE, *(group.lam for group in kernel.groups))
+        needed = 128 + spread * kernel.passing_degree + max(largest(f, reach) + f.degree for f in functions)
     return -(-needed // 64) * 64
 
 

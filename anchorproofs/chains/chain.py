@@ -61,6 +61,15 @@ class Chain:
             return _own_groups(self.functionals)
         return (Group(self.functionals, ONE, self.lam),)
 
+    @property
+    def least_pull(self) -> fmpq:
+        """The least share of their gap that two coupled chains lose in a round, on average (Lemma 2.3).
+
+        It is 1 - lam_max, times the least chance of a move.
+        """
+        pull: fmpq = (1 - self.rule.staying(fmpq(1, 2))) * (1 - self.groups[-1].lam)
+        return pull
+
     def beyond(self, x: fmpq, z: fmpq, *, inclusive: bool) -> Real:
         """q: the mass of stances from x that lie beyond z, and also at z if `inclusive`. The two points differ."""
         left = not inclusive if z < x else inclusive
@@ -150,11 +159,10 @@ def _zero_of_the_drift(functionals: Functionals, rule: Rule) -> Real:
 def _zero_of_the_mean_step(chain: Chain) -> Real:
     """Theta for several strengths. The mean step falls at a known rate, so each of its values brackets the zero.
 
-    That rate is at most 1 - lam_min, and at least 1 - lam_max times the least chance of a move. Secants choose where to
-    look. For atoms the mean step is linear in pieces, and a secant ends on the zero itself.
+    That rate is at most 1 - lam_min, and at least the least pull. Secants choose where to look. For atoms the mean
+    step is linear in pieces, and a secant ends on the zero itself.
     """
-    least_moving = 1 - chain.rule.staying(fmpq(1, 2))
-    rates = Real(least_moving * (1 - chain.groups[-1].lam), 1 - chain.groups[0].lam)
+    rates = Real(chain.least_pull, 1 - chain.groups[0].lam)
     theta, x = UNIT, fmpq(0)
     # Each point that was tried, with its mean step and the width of the bracket after it.
     tried: list[tuple[fmpq, fmpq, fmpq]] = []

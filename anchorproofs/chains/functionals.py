@@ -12,12 +12,13 @@ from __future__ import annotations
 from collections import OrderedDict
 from functools import cached_property
 from math import comb
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.chains.beta import Tail, beta_cdf, beta_model
 from anchorproofs.chains.laws import Law, gathered, staircase
-from anchorproofs.chains.populations import Population
+from anchorproofs.chains.populations import Population, mirrored
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Undefined
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
@@ -88,6 +89,16 @@ class Functionals:
     @property
     def is_exact(self) -> bool:
         return not self._modelled
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether the parts of the population show that 1 - U has the law of U."""
+
+        def in_order(population: Population) -> list[list[tuple[Any, ...]]]:
+            kinds = (population.parts.atoms, population.parts.blocks, population.parts.betas)
+            return [sorted(kind, key=lambda entry: list(map(float, entry))) for kind in kinds]
+
+        return sum(self.population.support) == 1 and in_order(self.population) == in_order(mirrored(self.population))
 
     @cached_property
     def law(self) -> Law:

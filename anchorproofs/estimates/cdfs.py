@@ -12,11 +12,9 @@ from anchorproofs.chains.laws import Law, staircase
 from anchorproofs.estimates.floats import FloatPiecewise
 from anchorproofs.estimates.mesh import Mesh
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real, rational
 
 _DEGREE, _GENERATIONS = 5, 4
-_LEAST_STRENGTH = fmpq(1, 10**9)
 _MOST_CROSSINGS, _SECANTS = 16, 8
 
 
@@ -34,16 +32,6 @@ def shortened(mesh: Mesh, cdf: Piecewise) -> Piecewise:
     METER.add(len(cdf.pieces) * (0.1 + 0.02 * cdf.degree))
     steps = staircase(Law.from_cdf(cdf).atoms)
     return mesh.interpolant(FloatPiecewise(cdf - steps)(mesh.points)) + steps
-
-
-def stationary_cdf(mesh: Mesh, kernel: Kernel) -> Piecewise:
-    """The CDF that a round at strength 1/lam leaves as it is, and that rises from 0 to 1."""
-    (group,) = kernel.groups
-    matrix = mesh.generator(Kernel.alone(group.bliss, 1 / max(group.lam, _LEAST_STRENGTH)), mesh.points)
-    matrix = matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
-    METER.add(len(matrix) ** 3 * 3e-8 + mesh.cells * kernel.breaks * 0.2)
-    inner: Floats = np.linalg.solve(matrix[1:-1, 1:-1], -matrix[1:-1, -1]).astype(np.float64)
-    return mesh.interpolant(np.concatenate([[0], inner, [1]]))
 
 
 def crossings(gap: Piecewise) -> list[fmpq]:

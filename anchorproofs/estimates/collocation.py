@@ -24,6 +24,7 @@ _NOISE = 3e-15
 # Offsets, in cell widths, of the cuts that close in on a narrow error.
 _GRADED = np.array([0, *(side / 3.0**k for side in (-1, 1) for k in range(2, 7))])
 _WORK_A_MILLISECOND = 16
+_LEAST_WEIGHT = 1e-5
 # The operations that factoring the band would take: so many are quick, so many slow, and more are too many.
 _QUICK_FACTORING, _SLOW_FACTORING, _MOST_FACTORING = 1e8, 1e9, 5e9
 _FEW_STEPS = 40
@@ -68,7 +69,7 @@ class Collocation:
             breaks = np.array([float(x) for x in residual.curve.breaks])
             worst, order = np.zeros(self.mesh.cells, dtype=int), np.argsort(residual.sizes, kind="stable")
             worst[locate(self.mesh.nodes, breaks[:-1])[order]] = order
-            errors = residual.sizes[worst] / float_gap(self.kernel.weakest)
+            errors = residual.sizes[worst] / float_gap(self.kernel.weakest) * self._weights()
             cuts = breaks[worst, None] + self.mesh.widths[:, None] * _GRADED
             if not self._refine(errors, allowed, *cuts[np.argsort(-errors)[: min(4, int((errors > allowed).sum()))]]):
                 return
@@ -89,12 +90,20 @@ class Collocation:
             r = self.mesh.change(self.kernel, self.values, probes) + self.target(probes)
             errors = np.zeros(self.mesh.cells)
             np.maximum.at(errors, locate(self.mesh.nodes, probes), np.abs(r - self.level))
+            errors *= self._weights()
             before, self.stray = self.stray, float(errors.max())
             is_rounding = before / 1.1 < self.stray < 300 * self.noise
             if self.stray <= allowed or is_rounding or not remaining:
                 break
             if not self._refine(errors, max(allowed * 0.6, self.noise)):
                 break
+
+    def _weights(self) -> Floats:
+        """The share of an error in each cell that counts. It has a floor, since a wild h spoils its neighbours."""
+        weights, nodes = np.ones(self.mesh.cells), self.mesh.nodes
+        for low, high, chance in self.certificate.windows:
+            weights[(nodes[1:] < float(low)) | (nodes[:-1] > float(high))] = max(2 * float(chance), _LEAST_WEIGHT)
+        return weights
 
     def _refine(self, errors: Floats, allowed: float, *cuts: Floats) -> bool:
         """Whether the mesh could be made finer within the effort."""

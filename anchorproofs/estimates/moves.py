@@ -62,12 +62,18 @@ def _adopted_densities(
 
 
 class _SeveralGroups:
-    """The moves among several strengths. A stance is held as an offset from x, to keep its digits near lam = 1."""
+    """The moves among several strengths. A stance is held as an offset from x, to keep its digits near lam = 1.
+
+    The strengths of a reversed kernel are above 1, and its moves are the mirror images of those at 2 - lam.
+    """
 
     def __init__(self, kernel: Kernel, x: Floats) -> None:
         self.kernel, self.x = kernel, x
-        # Each group's CDF, its weight, and 1 - lam.
-        self.groups = [(float_sides(g.bliss)[0], float(g.weight), 1 - float_strength(g.lam)) for g in kernel.groups]
+        self.side = 1 if kernel.weakest < 1 else -1
+        # Each group's CDF, its weight, and the size of 1 - lam.
+        self.groups = [
+            (float_sides(g.bliss)[0], float(g.weight), abs(1 - float_strength(g.lam))) for g in kernel.groups
+        ]
         self.offsets = np.hstack([gap * (cdf.breaks - x[:, None]) for cdf, _, gap in self.groups])
 
     def to_atoms(self) -> Moves:
@@ -86,12 +92,13 @@ class _SeveralGroups:
         farther = np.where(offsets < 0, level - masses, 1 - level)
         chances = self.kernel.passing(farther + masses) - self.kernel.passing(farther)
         row, atom = np.indices(chances.shape).reshape(2, -1)
-        return row, (self.x[row] + offsets[row, atom])[:, None], chances[row, atom, None]
+        return row, (self.x[row] + self.side * offsets[row, atom])[:, None], chances[row, atom, None]
 
     def to_densities(self, nodes: Floats, fractions: Floats, weights: Floats) -> Moves:
         """The density of a move is B'(q) times that of a stance."""
         ends = self.offsets.min(axis=1)[:, None], self.offsets.max(axis=1)[:, None]
-        cuts = np.sort(np.hstack([self.offsets, np.clip(nodes[1:-1] - self.x[:, None], *ends), 0 * ends[0]]))
+        to_nodes = self.side * ((nodes[1:-1] if self.side > 0 else nodes) - self.x[:, None])
+        cuts = np.sort(np.hstack([self.offsets, np.clip(to_nodes, *ends), 0 * ends[0]]))
         row, column = np.nonzero(np.diff(cuts))
         start, length = cuts[row, column, None], (cuts[row, column + 1] - cuts[row, column])[:, None]
         x, offsets, middle = self.x[row, None], start + length * fractions, start + length / 2
@@ -104,4 +111,4 @@ class _SeveralGroups:
             level += weight * np.where(is_inside, horner(cdf.table[:, cell, None], local), u[:, None] >= 1)
             density += weight / gap * np.where(is_inside, horner(cdf.slopes[:, cell, None], local), 0)
         beyond = np.where(middle < 0, level, 1 - level)
-        return row, x + offsets, self.kernel.passing_slope(beyond) * density * length * weights
+        return row, x + self.side * offsets, self.kernel.passing_slope(beyond) * density * length * weights

@@ -7,16 +7,15 @@ from flint import fmpq, fmpq_poly
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains import laws
-from anchorproofs.chains.chain import own_fixed_point
 from anchorproofs.estimates.cdfs import crossings
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
-from anchorproofs.evaluation.expectations import mean
-from anchorproofs.evaluation.lowered import Known, Mapped, Outcome, Run, Stationary
+from anchorproofs.evaluation.expectations import mean, span_of
+from anchorproofs.evaluation.lowered import Known, Mapped, Outcome, Run, Stationary, runs
 from anchorproofs.evaluation.mixing import Mixing
 from anchorproofs.language.core.tree import Arithmetic, Call
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real
+from anchorproofs.numbers.real import UNIT, ZERO, Real, rational
 from anchorproofs.numbers.signs import absolute
 
 
@@ -37,7 +36,7 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
         if isinstance(run, Run) and isinstance(other, Outcome) and other.lam == run.lam:
             if isinstance(other, Run) and other.t != run.t:
                 break
-            if _in_order(run, other):
+            if _in_order(run, other, engine):
                 engine.rule.require_median()
                 return between_means()
             coupled = coupled or partial(_coupling_bound, run, other, engine)
@@ -45,14 +44,22 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
     if coupled and not engine.affords_means:
         return bounds
     if not coupled or engine.effort.work >= THOROUGH:
-        bounds = engine.narrowed(laws.wasserstein(first.cdf, second.cdf), partial(Real.of, bounds))
-    if bounds.width * 5 > bounds.high and any(isinstance(side.tree, Stationary) for side in (first, second)):
-        bounds = engine.narrowed(bounds, partial(_by_way_of_theta, first, second))
+        bounds = engine.narrowed(_between_cdfs(first, second), partial(Real.of, bounds))
+    if bounds.width <= rational(engine.effort.tolerance) and bounds.low > 0:
+        return bounds
     # W1 is at least the difference of the means (Corollary A.3, which is checked on laws that skip this route).
     least = max(between_means().low, bounds.low)
-    if engine.effort.work >= THOROUGH and not coupled:
+    if engine.effort.work >= THOROUGH and not coupled and any(runs(side.tree) for side in (first, second)):
         least = max(least, _lipschitz_gain(first, second).low)
     return engine.narrowed(Real(least, max(least, bounds.high)), lambda: bounds)
+
+
+def _between_cdfs(first: Distribution, second: Distribution) -> Real:
+    """The area between the CDFs of two laws that are near these, and the triangle inequality."""
+    ours, theirs = first.near, second.near
+    METER.add(0.1 * (len(ours.cdf.pieces) + len(theirs.cdf.pieces)) if ours.error or theirs.error else 0)
+    area = laws.wasserstein(ours.cdf, theirs.cdf).widened(ours.error + theirs.error)
+    return Real(max(area.low, fmpq(0)), area.high)
 
 
 def _lipschitz_gain(first: Distribution, second: Distribution) -> Real:
@@ -60,7 +67,7 @@ def _lipschitz_gain(first: Distribution, second: Distribution) -> Real:
 
     The best one turns where the CDFs cross. Any turning points give a sound bound, so rough ones do.
     """
-    gap = first.cdf - second.cdf
+    gap = first.near.cdf - second.near.cdf
     METER.add(len(gap.pieces) * 0.05)
     turns = crossings(gap)
     slopes = Piecewise([fmpq(0), *turns, fmpq(1)], [fmpq_poly([(-1) ** k]) for k in range(len(turns) + 1)])
@@ -69,19 +76,13 @@ def _lipschitz_gain(first: Distribution, second: Distribution) -> Real:
     return abs(ours - theirs)
 
 
-def _by_way_of_theta(first: Distribution, second: Distribution) -> Real:
-    """The triangle inequality through a point near theta. It is narrow where O is too concentrated for a grid."""
-    engine = first.engine
-    theta = own_fixed_point(engine.functionals.population, engine.effort.bits, engine.rule.people)
-    point = Known(Real.of(float(theta)))
-    ours, theirs = (wasserstein(side, Distribution(point, engine)) for side in (first, second))
-    return Real(abs(ours - theirs).low, (ours + theirs).high)
-
-
-def _in_order(run: Run, other: Outcome) -> bool:
-    """Whether one law stochastically dominates the other, so that W1 is the difference of their means."""
-    from_a_point = isinstance(other, Run) and isinstance(other.start, Known)
-    return isinstance(run.start, Known) and (from_a_point or run.start.value in (ZERO, ONE))
+def _in_order(run: Run, other: Outcome, engine: Engine) -> bool:
+    """Whether one chain surely starts at or above the other. It stays so, and W1 is the difference of their means."""
+    theirs = other.start if isinstance(other, Run) else other
+    if isinstance(run.start, Known) and isinstance(theirs, Known):
+        return True
+    first, second = (span_of(start, engine) for start in (run.start, theirs))
+    return first.high <= second.low or second.high <= first.low
 
 
 def _coupling_bound(run: Run, other: Outcome, engine: Engine) -> Real:

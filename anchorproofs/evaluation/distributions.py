@@ -8,7 +8,7 @@ from flint import arb, fmpq, fmpq_poly
 
 from anchorproofs.bounds import taylor
 from anchorproofs.bounds.effort import METER
-from anchorproofs.bounds.forward import law_after
+from anchorproofs.bounds.forward import NearLaw, law_after
 from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.bounds.stationary import exact_law, unanchored_slope
 from anchorproofs.chains import laws
@@ -109,8 +109,7 @@ class Distribution:
             return cdf_after(start, tree.t, engine.chain(tree.lam), engine.effort).curve()
         if not isinstance(tree, Stationary):
             source, shift, scale = self._affine
-            carried = Distribution(source, engine).cdf.pulled_back(-shift / scale, 1 / scale)
-            return (carried if scale > 0 else 1 - carried).extended(*UNIT_INTERVAL, 0, 1)
+            return _image(Distribution(source, engine).cdf, shift, scale)
         if tree.lam:
             return cdf_after(None, None, engine.chain(tree.lam), engine.effort).curve()
         # As in `unanchored_cdf`.
@@ -118,6 +117,18 @@ class Distribution:
         down = passing_of(level, engine.rule)
         moving = down + passing_of(1 - level, engine.rule)
         return down * taylor.apply(taylor.power(arb(-1)), ONE.__truediv__, moving, engine.effort.tolerance / 16)
+
+    @cached_property
+    def near(self) -> NearLaw:
+        """An enclosure of a CDF, with its distance in W1 from this law. For O it is far closer than `cdf`."""
+        tree = self.tree
+        if isinstance(tree, Stationary) and tree.lam and not self.law:
+            return self.engine.near_stationary(tree.lam)
+        if self.law or self._by_group or isinstance(tree, Source):
+            return NearLaw(self.cdf, fmpq(0))
+        source, shift, scale = self._affine
+        inner = Distribution(source, self.engine).near
+        return NearLaw(_image(inner.cdf, shift, scale), inner.error * abs(scale))
 
     def quantile(self, level: Real) -> Real:
         """The least z with P[A <= z] >= level. At level 0, the bottom of the support."""
@@ -179,6 +190,12 @@ class Distribution:
         if isinstance(self.tree, Run) and self.engine.functionals.is_exact:
             raise Imprecise("the law after this many rounds has too many pieces for its density to be known")
         raise Unsupported("this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval")
+
+
+def _image(cdf: Piecewise, shift: fmpq, scale: fmpq) -> Piecewise:
+    """The CDF of shift + scale*x, save at its jumps."""
+    carried = cdf.pulled_back(-shift / scale, 1 / scale)
+    return (carried if scale > 0 else 1 - carried).extended(*UNIT_INTERVAL, 0, 1)
 
 
 def _anonymous(node: Node) -> Node:

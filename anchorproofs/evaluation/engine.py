@@ -4,6 +4,7 @@ Each takes a proposal from `estimates`, and has `bounds` turn it into an enclosu
 skips the bounds, in search/worst/.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
@@ -11,8 +12,10 @@ from typing import Any, Self, TypeVar
 
 from flint import arb, arb_poly, fmpq
 
+from anchorproofs.bounds.concentration import windows
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.forgetting import Forgetting
+from anchorproofs.bounds.forward import NearLaw, near_stationary_in_w1
 from anchorproofs.bounds.interpolation import stand_ins
 from anchorproofs.bounds.iterates import ExactIterates, iteration_errors
 from anchorproofs.bounds.kernel import Kernel
@@ -29,6 +32,7 @@ from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.estimates.projection import Projection
 from anchorproofs.estimates.stand_ins import Smoothing
+from anchorproofs.estimates.stationary_law import fitted_cdf
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.polynomials import balls
 from anchorproofs.numbers.real import EXACT_BITS, Real, rational, to_float
@@ -37,12 +41,13 @@ from anchorproofs.numbers.real import EXACT_BITS, Real, rational, to_float
 THOROUGH = 4_000
 # Only a request for a width has this much work.
 ON_REQUEST = 100_000
-_STEEP = 1_000
+_STEEP, _FAR_BELOW = 1_000, 1_000
 _FEW_APPROXIMATIONS = 20
 _TINY, _NEGLIGIBLE = 1e-100, arb(2) ** -EXACT_BITS
 # The cells of a grid, and the work from which it is used.
 _GRIDS = ((256, THOROUGH), (1024, THOROUGH), (2048, 12_000), (4096, ON_REQUEST))
 _Bound = TypeVar("_Bound")
+Span = tuple[fmpq, fmpq]
 
 
 class Engine:
@@ -127,6 +132,9 @@ class Engine:
         chain, effort = self.chain(lam), self.effort
         if law := exact_law(chain):
             return function.mean(law)
+        # A median commutes with reflection, so O is as symmetric as each group is.
+        if all(group.bliss.is_symmetric for group in chain.groups):
+            function = function.symmetrised()
         if function.at_point is None:
             return self._continuous_mean(function.curve, chain, effort)
         if lam == 0 and function.curve.degree == 0:
@@ -149,25 +157,62 @@ class Engine:
         unit = _unit(function)
         if unit != 1:
             return self._continuous_mean(curve * (1 / unit), chain, effort) * unit
-        certificate = Certificate(function, _kernel_for(function, chain, effort, (low, high)))
+        kernel = _kernel_for(function, chain, effort, (low, high))
+        certificate, tolerance = Certificate(function, kernel, list(windows(chain))), rational(effort.tolerance)
+        # A function that lives in the tails needs no proposal.
+        if certificate.windows and (plain := certificate.without_a_proposal()).width < tolerance / _FAR_BELOW:
+            return plain
         mean = self.certified_mean(certificate, effort)
-        return mean if mean.width < rational(effort.tolerance) else self.narrowed(mean, function.range)
+        return mean if mean.width < tolerance else self.narrowed(mean, certificate.without_a_proposal)
 
-    def exact_iterates(self, name: str, function: Piecewise, lam: Anchoring) -> ExactIterates:
-        """The exact K^t f, which are kept. `name` must always mean one continuous function and one strength."""
+    def near_stationary(self, lam: Anchoring) -> NearLaw:
+        """A law near that of O, with its distance in W1. The population has more than one point."""
+        return self._once(self._near_stationary, lam, self.effort)
+
+    def _near_stationary(self, chain: Chain, effort: Effort) -> NearLaw:
+        (low, high), pull = chain.population.support, chain.least_pull
+        if len(chain.groups) > 1:
+            pull = max(pull, 1 - self.slopes(chain.lam).extremes(1).high)
+        # Each of two laws may err to either side. A first, quick reading aims lower.
+        error = min(effort.tolerance * (1 / 5 if effort.work >= THOROUGH else 4), 1e-3)
+        kernel, allowed = Kernel.of(chain, (low, high)), error * to_float(pull)
+        # No round undoes one at strength 0.
+        least = rational(max(2.0 ** math.floor(math.log2(allowed / 16 or 1)), 2.0**-40))
+        least = least if kernel.weakest < least else fmpq(0)
+        proposal = Piecewise.identity()
+        with may_fail():
+            proposal = fitted_cdf(kernel.reversed(least), list(windows(chain)), allowed, effort.work)
+        near = near_stationary_in_w1(proposal, kernel, least, pull)
+        cdf = near.cdf.pulled_back(-low / (high - low), 1 / (high - low)).extended(*UNIT_INTERVAL, 0, 1)
+        return NearLaw(cdf, near.error * (high - low))
+
+    def exact_iterates(
+        self, name: str, function: Piecewise, lam: Anchoring, span: Span = UNIT_INTERVAL
+    ) -> ExactIterates:
+        """The exact K^t f, which are kept. `name` must always mean one continuous function, strength and span."""
         if name not in self._iterates:
-            kernel = _kernel_for(function, self.chain(lam), self.effort, UNIT_INTERVAL)
+            kernel = _kernel_for(function, self.chain(lam), self.effort, span)
             self._iterates[name] = ExactIterates(function.simplified(), kernel, self.effort.work)
         return self._iterates[name]
 
-    def iterate(self, name: str, function: Piecewise, lam: Anchoring, t: int) -> Piecewise:
-        """K^t f. Ask for the greatest t first: the work for it serves every smaller one."""
-        iterates = self.exact_iterates(name, function, lam)
+    def iterate_on_the_support(self, name: str, function: Piecewise, lam: Anchoring, t: int) -> Piecewise:
+        """K^t f between the ends of the support, which the chain never leaves. Outside them it is merely continued."""
+        low, high = span = self.functionals.population.support
+        if low == high or span == UNIT_INTERVAL:
+            return self.iterate(name, function, lam, t)
+        stretched = function.restricted(low, high).pulled_back(low, high - low)
+        after = self.iterate(f"{name} on the support", stretched, lam, t, span)
+        after = after.pulled_back(-low / (high - low), 1 / (high - low))
+        return after.extended(*UNIT_INTERVAL, after.at(low), after.at(high))
+
+    def iterate(self, name: str, function: Piecewise, lam: Anchoring, t: int, span: Span = UNIT_INTERVAL) -> Piecewise:
+        """K^t f, with the `span` stretched to [0, 1]. Ask for the greatest t first: its work serves the others."""
+        iterates = self.exact_iterates(name, function, lam, span)
         if exact := iterates.after(t):
             return exact
         unit = _unit(function)
         if unit != 1:
-            return self.iterate(f"{name} scaled", function * (1 / unit), lam, t) * unit
+            return self.iterate(f"{name} scaled", function * (1 / unit), lam, t, span) * unit
         if name not in self._projected or self._projected[name][0] < t:
             with may_fail():
                 self._projected[name] = t, cache(self.projected(iterates.known[0], iterates.kernel, t))
@@ -205,7 +250,7 @@ def _unit(function: Piecewise) -> fmpq:
     return fmpq(1) if size < _NEGLIGIBLE or _TINY < size < 1 / _TINY else Real.of(size).high
 
 
-def _kernel_for(function: Piecewise, chain: Chain, effort: Effort, span: tuple[fmpq, fmpq]) -> Kernel:
+def _kernel_for(function: Piecewise, chain: Chain, effort: Effort, span: Span) -> Kernel:
     """A kernel that is accurate enough for `function`: what an error in G costs grows with the function's slope."""
     steepest = to_float(function.derivative().range().magnitude)
     if steepest > _STEEP:

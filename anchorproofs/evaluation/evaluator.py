@@ -15,7 +15,7 @@ from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.evaluation.distances import wasserstein
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.expectations import defined_throughout, mean
+from anchorproofs.evaluation.expectations import centred_product, defined_throughout, mean
 from anchorproofs.evaluation.integrals import Integrand, integral, span
 from anchorproofs.evaluation.lowered import (
     Draw,
@@ -27,8 +27,10 @@ from anchorproofs.evaluation.lowered import (
     Source,
     Stationary,
     Strength,
+    covariance_of,
     digest,
     key,
+    rounds_between,
     sources,
     squared_distance,
 )
@@ -97,6 +99,11 @@ class Evaluator(Points):
     def lowered(self, node: Node) -> Node:
         """The body of a bracket, with all that is not random replaced by its value."""
         return self._lower(node)
+
+    def fold(self, node: Node) -> Real:
+        if factors := covariance_of(node):
+            return self._covariance(*map(self._lower, factors))
+        return super().fold(node)
 
     def arithmetic(self, node: Arithmetic, args: list[Real]) -> Real:
         result = super().arithmetic(node, args)
@@ -258,6 +265,24 @@ class Evaluator(Points):
         elif (name == "P" or isinstance(body, Source)) and (result.low < 0 or result.high > 1):
             result = median(ZERO, result, ONE)
         return result.named(digest(key(Bracket(name, (body, *given)))))
+
+    def _covariance(self, first: Node, second: Node) -> Real:
+        """Cov(A, B) is E[(A - a)(B - b)] - (E A - a)(E B - b). With a and b near the means, their doubt drops out."""
+        if key(first) == key(second):
+            return self._bracket("Var", first)
+        product, rest = centred_product(first, second, self.engine)
+        result = mean(product, self.engine) - rest
+        for start, end in ((first, second), (second, first)):
+            if isinstance(end, Run) and rounds_between(start, end) and result.width * 1000 > result.magnitude:
+                result = self.engine.narrowed(result, partial(self._by_slopes, start, end))
+        return result.named(digest(f"Cov{sorted([key(first), key(second)])}"))
+
+    def _by_slopes(self, start: Node, end: Run) -> Real:
+        """Cov(A, X(t, A)) is half the mean of (A - A')(m(A) - m(A')), where m(x) = E X(t, x) and A' is a copy of A.
+
+        So it is Var[A] times a value between the least and the greatest slope of m, however small those are.
+        """
+        return self.engine.slopes(end.lam).extremes(rounds_between(start, end)) * self._bracket("Var", start)
 
     @contextmanager
     def _binding(self, name: str) -> Iterator[None]:

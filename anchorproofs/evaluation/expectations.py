@@ -12,13 +12,14 @@ The first two, and the last, start from the update rule. The others rest on the 
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial, reduce
 
 from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.observable import Observable
-from anchorproofs.bounds.rounded_chains import CdfBounds, cdf_after
+from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.chains.laws import Law
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
@@ -49,10 +50,10 @@ from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.core.variables import POINT_RANGE
 from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.real import Real, holds, rational, total
+from anchorproofs.numbers.real import UNIT, Real, holds, hull, rational, to_float, total
 
 _MOST_VARIABLES = 4
-_STEEP_WIDTH, _GRID_WIDTH = fmpq(1, 10**5), fmpq(1, 50)
+_STEEP_WIDTH, _ROUGH_WIDTH = fmpq(1, 10**5), fmpq(1, 500)
 
 
 def mean(tree: Node, engine: Engine) -> Real:
@@ -96,6 +97,14 @@ def _recentred(tree: Node, engine: Engine) -> Real | None:
     return None
 
 
+def centred_product(first: Node, second: Node, engine: Engine) -> tuple[Node, Real]:
+    """(A - a)(B - b) and (E A - a)(E B - b), for an a and a b near the two means."""
+    means = [mean(factor, engine) for factor in (first, second)]
+    a, b = (Real.of(float(average)) for average in means)
+    product = Arithmetic("*", (Arithmetic("-", (first, Known(a))), Arithmetic("-", (second, Known(b)))))
+    return product, (means[0] - a) * (means[1] - b)
+
+
 @contextmanager
 def defined_throughout() -> Iterator[None]:
     """Some routes read all of [0, 1], with or without mass. A mean may exist despite a gap there, so it is refused."""
@@ -109,9 +118,10 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
     """E[tree] by the routes that read the tree on all of [0, 1]. `only` is its source, if it has just one."""
     # A run beside its own start, as in a covariance. One round of two people from a draw is left to the update rule.
     is_long = any(run.t > 1 or isinstance(run.start, Stationary) or engine.rule.people > 2 for run in runs(tree))
-    if is_long and not only and len(origins(tree)) == 1 and engine.rule.is_median:
-        with suppress(NotPolynomial):
-            return mean(given_the_starts(tree, engine), engine)
+    if is_long and not only and engine.rule.is_median:
+        for past in _pasts(tree):
+            with suppress(NotPolynomial):
+                return mean(given_the_starts(tree, engine, past), engine)
     # Integrating over a random start as well is slow, and only a function with jumps gains by it.
     if not (isinstance(only, Run) and sources(only.start) and not may_jump(tree, engine)):
         with suppress(NotPolynomial):
@@ -134,21 +144,36 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
     return result if result.exact is not None else _with_slopes(result, tree, engine)
 
 
-def given_the_starts(node: Node, engine: Engine) -> Node:
-    """The conditional mean of a tree that is linear in functions of single chains: f(X(t, A)) becomes K^t f(A).
+def _pasts(tree: Node) -> Iterator[int]:
+    """The rounds that are worth conditioning on: none, if there is one start, and those of all but the longest runs."""
+    if len(origins(tree)) == 1:
+        yield 0
+    times = sorted({run.t for run in runs(tree)})
+    if len(times) > 1 and not _is_linear(tree) and not any(runs(run.start) for run in runs(tree)):
+        yield times[-2]
 
-    The participants of a chain are independent of its start, and of every source that is not a chain.
+
+def given_the_starts(node: Node, engine: Engine, past: int = 0) -> Node:
+    """The mean of a tree, given the starts and the `past` rounds: f(X(past + t, A)) becomes K^t f(X(past, A)).
+
+    The tree must be linear in functions of single longer chains. The participants of their later rounds are independent
+    of those before, of the starts, and of every source that is not a chain.
     """
-    if not runs(node):
+
+    def goes_on(part: Node) -> bool:
+        return any(run.t > past for run in runs(part))
+
+    if not goes_on(node):
         return node
     if len(sources(node)) == 1 and not may_jump(node, engine):
         (run,) = runs(node)
-        return _iterated(observable(node, run, engine).curve, _name_of_function(node, run), run, engine)
+        rest = Run(run.t - past, Run(past, run.start, run.lam), run.lam) if past else run
+        return _iterated(observable(node, run, engine).curve, _name_of_function(node, run), rest, engine)
     if not isinstance(node, Arithmetic) or node.op == "^":
         raise NotPolynomial
-    if (node.op == "*" and all(map(runs, node.args))) or (node.op == "/" and runs(node.args[1])):
+    if (node.op == "*" and all(map(goes_on, node.args))) or (node.op == "/" and goes_on(node.args[1])):
         raise NotPolynomial
-    return map_children(node, lambda arg: given_the_starts(arg, engine))
+    return map_children(node, lambda arg: given_the_starts(arg, engine, past))
 
 
 def _name_of_function(tree: Node, source: Source) -> str:
@@ -197,9 +222,8 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
         return function.mean(source.law)
     if isinstance(source, Stationary):
         enclosure = engine.stationary_mean(function, source.lam)
-        if function.is_a_step_function and enclosure.width > _GRID_WIDTH and engine.effort.work >= THOROUGH:
-            cdf = cdf_after(None, None, engine.chain(source.lam), engine.effort)
-            return _on_a_grid(enclosure, function, cdf, engine)
+        if function.is_a_step_function and enclosure.width > _ROUGH_WIDTH and engine.effort.work >= THOROUGH:
+            return engine.narrowed(enclosure, partial(_by_a_near_law, function, source, engine))
         return enclosure
     if not isinstance(source, Run):
         raise UnknownNode(source)
@@ -214,13 +238,17 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     enclosure = engine.squeezed(low, high)
     if start and function.is_a_step_function and enclosure.width > _STEEP_WIDTH:
         cdf = cdf_after(start.cdf, source.t, engine.chain(source.lam), engine.effort)
-        return _on_a_grid(enclosure, function, cdf, engine)
+        # A mesh may fail to follow a steep ramp. Chains on a grid are never far off.
+        return engine.narrowed(function.mean_by_parts(cdf.curve(), _reach(engine)), lambda: enclosure)
     return enclosure
 
 
-def _on_a_grid(enclosure: Real, steps: Observable, cdf: CdfBounds, engine: Engine) -> Real:
-    """A mesh may fail to follow a steep ramp. Chains on a grid are never far off."""
-    return engine.narrowed(steps.mean_by_parts(cdf.curve(), _reach(engine)), lambda: enclosure)
+def _by_a_near_law(steps: Observable, source: Stationary, engine: Engine) -> Real:
+    """The stationary mean of a step function, between ramps of a few lengths. Any length gives a bound."""
+    near = engine.near_stationary(source.lam)
+    reaches = (rational(max(to_float(near.error) ** 0.5, 2.0**-30) * factor) for factor in (4, 1, 1 / 4, 1 / 16))
+    METER.add(0.3 * len(near.cdf.pieces))
+    return reduce(Real.meet, (steps.mean_by_parts(near.cdf, reach, near.error) for reach in reaches))
 
 
 def _reach(engine: Engine) -> fmpq:
@@ -240,7 +268,24 @@ def _after(curve: Piecewise, name: str, run: Run, engine: Engine) -> Real:
 
 def _iterated(curve: Piecewise, name: str, run: Run, engine: Engine) -> Node:
     name = digest(f"{name} at {run.lam}")
+    (low, high), start = engine.functionals.population.support, span_of(run.start, engine)
+    # One K^t f serves every point, such as those of a sum.
+    if low <= start.low and start.high <= high and not isinstance(run.start, Known):
+        after = engine.iterate_on_the_support(name, curve, run.lam, run.t)
+        return Mapped(f"{name} after {run.t} on the support", (run.start,), after)
     return Mapped(f"{name} after {run.t}", (run.start,), engine.iterate(name, curve, run.lam, run.t))
+
+
+def span_of(start: Node, engine: Engine) -> Real:
+    """An interval that holds every value of a chain's start. A round ends between its start and its people."""
+    if isinstance(start, Known):
+        return start.value
+    if isinstance(start, Draw):
+        return Real(*start.functionals.population.support)
+    people = Real(*engine.functionals.population.support)
+    if isinstance(start, Run):
+        return hull([span_of(start.start, engine), people])
+    return people if isinstance(start, Stationary) else UNIT
 
 
 def _ordered(node: Node, engine: Engine) -> Node:

@@ -10,8 +10,8 @@ from functools import reduce
 
 from anchorproofs.errors import Imprecise, Unsupported
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.evaluation.expectations import mean
-from anchorproofs.evaluation.lowered import Known, Stationary, origins, squared_distance
+from anchorproofs.evaluation.expectations import centred_product, mean
+from anchorproofs.evaluation.lowered import Known, Stationary, covariance_of, origins, squared_distance
 from anchorproofs.language.core.tree import Arithmetic, Bracket, Node, Number
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real
@@ -43,6 +43,10 @@ def in_one_piece(node: Node, evaluator: Evaluator) -> Real:
 
 
 def _linearised(node: Node, evaluator: Evaluator) -> _Linear:
+    if factors := covariance_of(node):
+        first, second = map(evaluator.lowered, factors)
+        product, rest = centred_product(first, second, evaluator.engine)
+        return _Linear(((ONE, product),), -rest) if _reads_one_outcome(product) else _Linear((), evaluator.value(node))
     match node:
         case Arithmetic("+" | "-" as sign, (left, right)):
             return _linearised(left, evaluator) + _linearised(right, evaluator).times(ONE if sign == "+" else -ONE)
@@ -57,9 +61,13 @@ def _linearised(node: Node, evaluator: Evaluator) -> _Linear:
             return _product((_linearised(top, evaluator), evaluator.value(top)), (_Linear((), inverse), inverse))
         case Bracket("E" | "Var" as name, (written,)):
             body = evaluator.lowered(written)
-            if [type(source) for source in origins(body).values()] == [Stationary]:
+            if _reads_one_outcome(body):
                 return _Linear(((ONE, body),), ZERO) if name == "E" else _variance(body, evaluator)
     return _Linear((), evaluator.value(node))
+
+
+def _reads_one_outcome(body: Node) -> bool:
+    return [type(source) for source in origins(body).values()] == [Stationary]
 
 
 def _product(first: tuple[_Linear, Real], second: tuple[_Linear, Real]) -> _Linear:

@@ -11,8 +11,9 @@ from anchorproofs.bounds.forward import NearLaw, near_after, near_stationary
 from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.chains import laws
 from anchorproofs.chains.laws import Law
-from anchorproofs.estimates.cdfs import mesh_for, shortened, stationary_cdf
+from anchorproofs.estimates.cdfs import mesh_for, shortened
 from anchorproofs.estimates.floats import may_fail
+from anchorproofs.estimates.stationary_law import stationary_cdf
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import ON_REQUEST, THOROUGH, Engine
 from anchorproofs.evaluation.expectations import mean, start_law

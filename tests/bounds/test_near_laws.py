@@ -8,8 +8,9 @@ from flint import fmpq
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.forward import NearLaw, law_after, near_after, near_stationary
 from anchorproofs.chains.laws import Law, total_variation
-from anchorproofs.estimates.cdfs import mesh_for, shortened, stationary_cdf
+from anchorproofs.estimates.cdfs import mesh_for, shortened
 from anchorproofs.estimates.mesh import Mesh
+from anchorproofs.estimates.stationary_law import stationary_cdf
 from anchorproofs.numbers.piecewise import Piecewise
 
 
