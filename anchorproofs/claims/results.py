@@ -15,6 +15,7 @@ from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.granted import Granted
 from anchorproofs.claims.missing import Missing
+from anchorproofs.claims.next_steps import next_steps
 from anchorproofs.claims.options import Options
 from anchorproofs.claims.outline import ProofStep
 from anchorproofs.claims.remembered import PastCase
@@ -65,7 +66,8 @@ class CheckResult:
     prover, or says why the verdict is undecided, or that the clock stopped the prover. Unless the statement is proved
     or refuted, `tried` says how far the cases went. A proved statement has an `outline`. If a proof was given, `proof`
     holds its steps up to the first that does not follow, and `proof_fault` says where it breaks.
-    `typical` is the median ratio of the smaller side to the larger over the random cases.
+    `typical` is the median ratio of the smaller side to the larger over the random cases. Where the cases leave a
+    statement undecided, `next_steps` says what to try.
     `missing` is what the search knew where it stopped. `granted` holds the granted statements. If a proof rests on
     some, `follows_from` lists those, and its `outline` proves the statement only if they are true.
     """
@@ -85,6 +87,7 @@ class CheckResult:
     proof: tuple[WrittenStep, ...] = field(default=(), kw_only=True)
     clause: Clause | None = field(default=None, kw_only=True, repr=False)
     typical: float | None = field(default=None, kw_only=True)
+    next_steps: tuple[str, ...] = field(default=(), kw_only=True)
     missing: Missing | None = field(default=None, kw_only=True)
     granted: tuple[Granted, ...] = field(default=(), kw_only=True)
     follows_from: tuple[str, ...] = field(default=(), kw_only=True)
@@ -215,6 +218,7 @@ class CheckResult:
             "bound": json_of(self.bound),
             "reason": self.reason,
             "tried": self.tried,
+            "next_steps": list(self.next_steps),
             "population": source_text(self.domain.source),
             "assume": [to_text(tree) for tree in self.wording.assume],
             "values": self.domain.fixed.values,
@@ -237,6 +241,7 @@ class CheckResult:
             yield "outline", "\n".join(_numbered(self.outline))
         yield "cases", str(self.cases)
         yield "tried", self.tried
+        yield "try", "\n".join(self.next_steps)
         yield "proof", self.proof_fault
         yield from self.missing.rows if self.missing else ()
         if self.counterexample:
@@ -295,7 +300,8 @@ def describe(
     result = partial(CheckResult, text, judgement, evidence.counts, evidence.domain, effort=effort, wording=wording)
     if not violations:
         tried = None if judgement.verdict == Verdict.PROVED else what_was_tried(evidence)
-        return result(reason, Tightness.of(profile) if profile else None, tried=tried)
+        bound = Tightness.of(profile) if profile else None
+        return result(reason, bound, tried=tried, next_steps=next_steps(evidence, judgement, effort))
     simplest, worst = (Witness.of(*violation) for violation in violations)
     at_simplest, at_worst = (reading for _, reading in violations)
     if at_simplest.is_refuted_exactly:

@@ -11,7 +11,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up
 from anchorproofs.language.core.variables import STRENGTHS
 from anchorproofs.verdicts.evidence import Evidence
-from anchorproofs.verdicts.readings import Status
+from anchorproofs.verdicts.readings import Status, readings_in
 
 
 def what_was_tried(evidence: Evidence) -> str | None:
@@ -27,6 +27,9 @@ def what_was_tried(evidence: Evidence) -> str | None:
     if reaches := [_reach(name, cases, name in domain.counts) for name in names]:
         phrases.append(", ".join(reaches))
     phrases = phrases or [f"{len(cases):,} values of {_listed(domain.free)}"]
+    if evidence.ties:
+        most = max(one.gap.magnitude for tie in evidence.ties.values() for one in readings_in(tie.overlaps))
+        phrases.append(f"{_counted(len(evidence.ties), 'tie')}, with sides within {rounded_up(most, 1)} of each other")
     if evidence.estimated:
         phrases.append(f"{evidence.estimated:,} more cases in floats")
     if evidence.unread:
@@ -94,11 +97,14 @@ def statistics(title: str, parts: Sequence[Evidence], steps: Sequence[Evidence])
 def _lines(evidence: Evidence) -> Iterator[str]:
     examples = [judged for name, judged in evidence.judged.items() if name in evidence.drawn]
     count = Counter(judged.status for judged in examples)
+    tied = len(evidence.drawn & evidence.ties.keys())
     yield (
         f"    - {count[Status.DECIDED] + count[Status.TIGHT]} passing examples, "
         f"{count[Status.VIOLATED]} failing examples, {evidence.counts.skipped} invalid examples, "
-        f"{count[Status.UNDECIDED]} undecided examples"
+        f"{count[Status.UNDECIDED] - tied} undecided examples"
     )
+    if tied:
+        yield f"    - {tied} tied examples, whose sides agree as far as their enclosures show"
     if evidence.screened:
         yield f"    - {len(evidence.screened)} screened examples, which passed by far in floats and were not certified"
     cases = [*(judged.case for judged in examples), *evidence.screened.values()]

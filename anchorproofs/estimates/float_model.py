@@ -195,8 +195,10 @@ class FloatModel(Algebra[Floats]):
             case "distortion":
                 cost = self._mean(Call("SC", (Call("O", tuple(operands)),)))
                 return self.divide(cost, self.population.social_cost(self.population.median))
-            case "E" | "P":
+            case "E":
                 return self._mean(*operands)
+            case "P":
+                return self._chance(*operands)
             case "Var":
                 values, chances = self._law(*operands)
                 return expectation((values - expectation(values, chances)) ** 2, chances)
@@ -364,6 +366,15 @@ class FloatModel(Algebra[Floats]):
                 case Arithmetic("+" | "-" | "neg", terms):
                     return self.arithmetic(body, [self._mean(term) for term in terms])
         return expectation(*self._law(body, *given))
+
+    def _chance(self, event: Node, *given: Node) -> Floats:
+        """P[event | given]. A grid's law rings in its tails, by about as much as its negative chances add up to.
+
+        A smaller chance is noise. The two models take the two ends of that noise, so that it shows as their error.
+        """
+        happens, chances = self._law(event, *given)
+        chance, noise = expectation(happens, chances), -np.minimum(chances, 0).sum(axis=0)
+        return np.where(chance < noise, noise * self.coarse, chance)
 
     def _joint_mean(self, factor: Node, outcome: Node) -> Floats:
         """E[f(A) X(t, A)]. Tilting the law of A by f - E f moves the chain's mean by the covariance."""

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import InitVar, dataclass
-from enum import StrEnum
+from dataclasses import InitVar, dataclass, field
+from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
 from anchorproofs.bounds.effort import METER, MINUTE
@@ -11,10 +11,9 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.tree import Node
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.evidence import Evidence
+from anchorproofs.verdicts.evidence import FEWEST_CASES, Evidence
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, readings_in
 
-_FEWEST_CASES = 20
 _OUTCOMES = ("confirmed", "undecided", "rejected")
 _SEAL = object()
 
@@ -32,6 +31,18 @@ class Verdict(StrEnum):
         return {Verdict.REFUTED: 1, Verdict.UNDECIDED: 3}.get(self, 0)
 
 
+class Doubt(Enum):
+    """Why the cases leave a statement undecided."""
+
+    BUDGET = auto()
+    NO_CASE = auto()
+    PROVER = auto()
+    OVERLAP = auto()
+    CLOSE_CALL = auto()
+    CROSSING = auto()
+    TREND = auto()
+
+
 @dataclass(frozen=True)
 class Judgement:
     """A verdict, with the prover's method or the reason for doubt. Only this module can make one."""
@@ -39,6 +50,7 @@ class Judgement:
     verdict: Verdict
     reason: str | None
     seal: InitVar[object]
+    doubt: Doubt | None = field(default=None, kw_only=True)
 
     def __post_init__(self, seal: object) -> None:
         if seal is not _SEAL:
@@ -50,9 +62,9 @@ def judge(evidence: Evidence) -> Judgement:
     proof = evidence.proof
     if verdict := settled_verdict(evidence):
         return Judgement(verdict, proof.method if verdict == Verdict.PROVED else None, _SEAL)
-    doubt = _doubt(evidence)
-    notes = [note for note in (doubt, proof.method if proof.was_stopped else None) if note]
-    return Judgement(Verdict.UNDECIDED if doubt else Verdict.HOLDS, "; ".join(notes) or None, _SEAL)
+    doubt, words = _doubt(evidence) or (None, None)
+    notes = [note for note in (words, proof.method if proof.was_stopped else None) if note]
+    return Judgement(Verdict.UNDECIDED if doubt else Verdict.HOLDS, "; ".join(notes) or None, _SEAL, doubt=doubt)
 
 
 def settled_verdict(evidence: Evidence) -> Verdict | None:
@@ -79,30 +91,34 @@ def combined(parts: Sequence[Judgement]) -> Judgement:
     return max(parts, key=lambda part: list(Verdict).index(part.verdict))
 
 
-def _doubt(evidence: Evidence) -> str | None:
+def _doubt(evidence: Evidence) -> tuple[Doubt, str] | None:
     """Why the statement cannot be said to hold, though no case violates it."""
     missing = [finding for finding in evidence.findings if isinstance(finding, NoValue)]
     undefined = [finding for finding in missing if finding.status == Status.SKIPPED]
     unknown = [finding for finding in missing if finding.status == Status.UNDECIDED]
-    undecided = evidence.statuses[Status.UNDECIDED]
-    if (evidence.unread or evidence.screened) and evidence.met < min(evidence.wanted, _FEWEST_CASES):
-        return f"the budget ended after {evidence.met} cases: raise --effort"
+    undecided = evidence.counts.undecided
+    if (evidence.unread or evidence.screened) and evidence.met < min(evidence.wanted, FEWEST_CASES):
+        return Doubt.BUDGET, f"the budget ended after {evidence.met} cases: raise --effort"
     if not evidence.met:
-        return f"no case gave both sides a value: {undefined[0].reason}" if undefined else "no case met the assumptions"
+        if undefined:
+            return Doubt.NO_CASE, f"no case gave both sides a value: {undefined[0].reason}"
+        return Doubt.NO_CASE, "no case met the assumptions"
     if undecided == evidence.met <= len(unknown) and all(finding.final for finding in unknown):
         raise Unsupported(unknown[0].reason)
     if (evidence.proof.status == "refuted" or evidence.proof.seems_false) and not evidence.doubtful():
         case = ", ".join(f"{name} = {value}" for name, value in evidence.proof.values.items()) or "the only case"
-        return f"a prover found a counterexample that enclosures could not confirm: {case}"
+        return Doubt.PROVER, f"a prover found a counterexample that enclosures could not confirm: {case}"
     if evidence.has_too_many_undecided:
         cause = unknown[0].reason if 2 * len(unknown) >= undecided else "the enclosures of the two sides overlap"
-        return f"{undecided} of {evidence.met} cases stayed undecided: {cause}"
+        return Doubt.OVERLAP, f"{undecided} of {evidence.met} cases stayed undecided: {cause}"
     if doubtful := evidence.doubtful():
         causes = (f": {finding.reason}" for finding in doubtful.findings if isinstance(finding, NoValue))
-        return f"the enclosures cannot rule out a violation at {doubtful.case}{next(causes, '')}"
+        return Doubt.CLOSE_CALL, f"the enclosures cannot rule out a violation at {doubtful.case}{next(causes, '')}"
     if not evidence.domain.counts and any(map(_sides_cross, map(evidence.readings, range(evidence.clauses)))):
-        return "each side is the larger in some case, so the two may well be equal in one between"
-    return evidence.likely_violation
+        return Doubt.CROSSING, "each side is the larger in some case, so the two may well be equal in one between"
+    if evidence.likely_violation:
+        return Doubt.CLOSE_CALL if evidence.suspect else Doubt.TREND, evidence.likely_violation
+    return None
 
 
 def _sides_cross(readings: list[Reading]) -> bool:

@@ -21,7 +21,7 @@ from anchorproofs.verdicts.domain import EFFORTS, stamped
 from anchorproofs.verdicts.goals import proof_from
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, readings_in, status_of
 
-MOST_UNDECIDED = 0.05
+MOST_UNDECIDED, FEWEST_CASES = 0.05, 20
 _DIGITS = 7
 _NOT_ASKED = Proof("unknown", "the prover was not asked")
 _NOT_READ = NoValue(Status.UNDECIDED, "the budget ended before the case could be read", final=False)
@@ -29,11 +29,17 @@ _NOT_READ = NoValue(Status.UNDECIDED, "the budget ended before the case could be
 
 @dataclass(frozen=True)
 class Judged:
-    """A case, with one finding for each clause of the statement. It was read at no more than so many `efforts`."""
+    """A case, with one finding for each clause of the statement. It was read at no more than so many `efforts`.
+
+    One that `is_pressed` has had the utmost effort too. It `is_cleared` if that narrowed its gaps tenfold and found no
+    violation. Its enclosures may still lean to one, as they always do if the truth is at their end.
+    """
 
     case: Case
     findings: list[Finding]
     efforts: int = len(EFFORTS)
+    is_pressed: bool = False
+    is_cleared: bool = False
 
     @property
     def status(self) -> Status:
@@ -46,7 +52,35 @@ class Judged:
         vanishes = any(
             reading.status == Status.UNDECIDED and to_float(reading.gap.magnitude) < 1e-10 for reading in strict
         )
-        return vanishes or any(finding.is_doubtful for finding in self.findings)
+        return vanishes or (any(finding.is_doubtful for finding in self.findings) and not self.is_cleared)
+
+    @property
+    def is_tied(self) -> bool:
+        """Whether the case is undecided only because the sides of a weak relation agree.
+
+        It must have had two efforts, and all of them if it may be a violation. It must not lean to one.
+        """
+        due = len(EFFORTS) if any(reading.may_be_violated for reading in readings_in(self.findings)) else 2
+        return self.efforts >= due and self._may_tie and self._sides_agree
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether the case may yet be a tie, once it has had the efforts that are due."""
+        return self._may_tie and not self.is_tied and (self.efforts < 2 or self._sides_agree)
+
+    @property
+    def _may_tie(self) -> bool:
+        are_weak = all(isinstance(finding, Reading) and not finding.is_strict for finding in self.overlaps)
+        return self.status == Status.UNDECIDED and are_weak and not self.is_doubtful
+
+    @property
+    def _sides_agree(self) -> bool:
+        return all(reading.sides_agree for reading in readings_in(self.overlaps))
+
+    @property
+    def overlaps(self) -> list[Finding]:
+        """The findings that are undecided."""
+        return [finding for finding in self.findings if finding.status == Status.UNDECIDED]
 
     def reading(self, clause: int) -> Reading | None:
         finding = self.findings[clause] if clause < len(self.findings) else None
@@ -58,6 +92,7 @@ class Counts:
     """How many cases came out each way. A case that violates the statement is among the decided ones.
 
     A screened case passed by far in floats, and was not certified. It is in none of the other counts.
+    Nor is a tied case, whose sides were certified to agree to a few digits, but not to be in the stated relation.
     """
 
     decided: int = 0
@@ -65,12 +100,14 @@ class Counts:
     undecided: int = 0
     skipped: int = 0
     screened: int = 0
+    tied: int = 0
 
     def __add__(self, more: "Counts") -> "Counts":
         return Counts(*map(operator.add, astuple(self), astuple(more)))
 
     def __str__(self) -> str:
-        return ", ".join(f"{count} {name}" for name, count in asdict(self).items() if count or name != "screened")
+        counts = asdict(self).items()
+        return ", ".join(f"{count} {name}" for name, count in counts if count or name not in ("screened", "tied"))
 
 
 class Evidence:
@@ -91,6 +128,9 @@ class Evidence:
         self.statuses: Counter[Status] = Counter()
         self.violations: list[Judged] = []
         self.likely_violation: str | None = None
+        # The case behind that, unless it is a trend.
+        self.suspect: Judged | None = None
+        self._tied: dict[str, Judged] = {}
         # The random cases that the budget did not reach, and the cases that the search tried in floats.
         self.unread = self.estimated = 0
 
@@ -109,6 +149,9 @@ class Evidence:
         """Record that the clock, and not the budget, ended the search for a proof."""
         if self._proof.status == "unknown":
             self._proof = replace(self._proof, method=why, was_stopped=True)
+
+    def note_a_likely_violation(self, reason: str, suspect: Judged) -> None:
+        self.likely_violation, self.suspect = reason, suspect
 
     def judge(
         self, case: Case, efforts: int = len(EFFORTS), *, is_drawn: bool = False, roughly: bool = False
@@ -167,14 +210,30 @@ class Evidence:
         return measured
 
     def press(self, case: Case) -> Judged:
-        """The case at the utmost effort. It is counted if that settles it."""
+        """The case at the utmost effort. It is counted if that settles it, or if it was counted before."""
         case = stamped(case, self.domain.rule)
-        judged = self.judge(case)
+        name, judged = str(case), self.judge(case)
+        if judged.status != Status.UNDECIDED or judged.is_pressed or not judged.efforts:
+            return judged
         pressed = self._vetted(case, self.conjecture.pressed(case, judged.findings), judged.efforts) or judged
-        if judged.status == Status.UNDECIDED and pressed.status != Status.UNDECIDED:
+        is_cleared = all(map(_is_cleared, judged.findings, pressed.findings))
+        pressed = self.measured[name] = replace(pressed, is_pressed=True, is_cleared=is_cleared)
+        if pressed.status != Status.UNDECIDED or name in self.judged:
             self._count(pressed)
-            self.measured[str(case)] = pressed
         return pressed
+
+    def set_aside_the_unfinished(self) -> None:
+        """Count as unread the cases that may be ties, if the budget ended before they had the efforts that a tie needs.
+
+        That is done only where most of the overlaps that did have those efforts were ties.
+        """
+        undecided = self.undecided_cases
+        unfinished = [judged for judged in undecided if judged.is_unfinished]
+        if self.has_too_many_undecided and len(self.ties) > len(undecided) - len(unfinished):
+            for judged in unfinished:
+                del self.judged[str(judged.case)]
+            self.statuses[Status.UNDECIDED] -= len(unfinished)
+            self.unread += len(unfinished)
 
     def _vetted(self, case: Case, findings: list[Finding], efforts: int) -> Judged | None:
         """The findings, if the case counts. A pass needs assumptions that are met, or tight as a statement is."""
@@ -201,6 +260,9 @@ class Evidence:
             self.statuses[earlier.status] -= 1
         self.judged[name] = judged
         self.screened.pop(name, None)
+        self._tied.pop(name, None)
+        if judged.is_tied:
+            self._tied[name] = judged
         self.statuses[judged.status] += 1
         if judged.status == Status.VIOLATED:
             self.violations.append(judged)
@@ -215,14 +277,25 @@ class Evidence:
         return self.statuses.total() - self.statuses[Status.SKIPPED]
 
     @property
+    def ties(self) -> dict[str, Judged]:
+        """The tied cases. They count as undecided until as many others are certified, or twenty."""
+        certified = self.met - self.statuses[Status.UNDECIDED]
+        return self._tied if certified >= min(len(self._tied), FEWEST_CASES) else {}
+
+    @property
+    def undecided_cases(self) -> list[Judged]:
+        ties = self.ties
+        return [one for name, one in self.judged.items() if one.status == Status.UNDECIDED and name not in ties]
+
+    @property
     def has_too_many_undecided(self) -> bool:
-        return self.statuses[Status.UNDECIDED] > MOST_UNDECIDED * self.met
+        return self.counts.undecided > MOST_UNDECIDED * self.met
 
     @property
     def counts(self) -> Counts:
-        count = self.statuses
-        decided = count[Status.DECIDED] + count[Status.VIOLATED]
-        return Counts(decided, count[Status.TIGHT], count[Status.UNDECIDED], count[Status.SKIPPED], len(self.screened))
+        count, tied = self.statuses, len(self.ties)
+        decided, undecided = count[Status.DECIDED] + count[Status.VIOLATED], count[Status.UNDECIDED] - tied
+        return Counts(decided, count[Status.TIGHT], undecided, count[Status.SKIPPED], len(self.screened), tied)
 
     @property
     def clauses(self) -> int:
@@ -240,6 +313,15 @@ class Evidence:
         """A case that leans to a violation which its enclosures cannot confirm."""
         latest = (self.judged | self.measured).values()
         return next((judged for judged in latest if judged.is_doubtful), None)
+
+
+def _is_cleared(before: Finding, after: Finding) -> bool:
+    """Whether a finding is settled, or is that of a weak relation whose gap has narrowed tenfold."""
+    if after.status != Status.UNDECIDED:
+        return True
+    if not (isinstance(before, Reading) and isinstance(after, Reading)) or after.is_strict:
+        return False
+    return 10 * after.gap.width <= before.gap.width
 
 
 def _digits_for_four(judged: Judged) -> float:

@@ -18,6 +18,7 @@ from anchorproofs.numbers.algebraic import are_equal
 from anchorproofs.numbers.real import ZERO, Real, holds, to_float
 
 _DIGITS, _FLOOR = fmpq(1, 10**9), fmpq(1, 10**12)
+_TIED_DIGITS, _TIED_FLOOR = fmpq(1, 10**3), fmpq(1, 10**5)
 
 
 class Status(IntEnum):
@@ -106,9 +107,20 @@ class Reading:
         return self.gap.magnitude <= _DIGITS * self.size
 
     @property
+    def is_nearly_equality(self) -> bool:
+        """Whether the sides agree to seven significant digits, which is as near as an optimiser comes."""
+        return self.gap.magnitude <= 100 * _DIGITS * self.size
+
+    @property
+    def sides_agree(self) -> bool:
+        """Whether the sides are known to agree as in a tie: to three significant digits, or to within 1e-5."""
+        return self.gap.magnitude <= max(_TIED_DIGITS * self.size, _TIED_FLOOR)
+
+    @property
     def may_be_violated(self) -> bool:
         """Whether an undecided case is worth the highest efforts: a fair share of its gap is on the wrong side."""
-        return self.status == Status.UNDECIDED and (self.is_strict or self.gap.high < self.gap.width * fmpq(2, 5))
+        room = min(self.gap.high, -self.gap.low) if self.relation == "==" else self.gap.high
+        return self.status == Status.UNDECIDED and (self.is_strict or room < self.gap.width * fmpq(2, 5))
 
     @property
     def is_doubtful(self) -> bool:

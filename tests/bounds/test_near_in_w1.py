@@ -14,7 +14,7 @@ X = Piecewise.identity()
 
 
 def assert_bounds_the_distance(chain, grid, least):
-    """A poor proposal is no farther from the grid's law than its bound, and a fitted one is as near as the grid shows."""
+    """A poor proposal is no farther from the grid's law than its bound, and a fitted one has a small bound."""
     kernel = Kernel.of(chain)
     for proposal, most in ((X * X * X, 3), (fitted_cdf(kernel.reversed(least), [], 1e-4, 600), 0.01)):
         error = float(near_stationary_in_w1(proposal, kernel, least, chain.least_pull).error)

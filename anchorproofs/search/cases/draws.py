@@ -215,6 +215,8 @@ class Draws:
         pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
         for judged in sorted(pending, key=lambda judged: (not _may_be_violated(judged), expense(judged.case))):
             is_needed = evidence.has_too_many_undecided and not (evidence.is_proved or self._is_lost(evidence.met))
+            if is_needed and judged.is_tied:
+                continue
             worth = most_for_one * (0.1 if self._screens and not _may_be_violated(judged) else 2)
             if evidence.violations or not (is_needed or METER.spent < start + worth):
                 return
@@ -224,8 +226,8 @@ class Draws:
 
     def _is_lost(self, sample: int) -> bool:
         """Whether too many cases stay undecided at every effort, so that only a refutation can change the verdict."""
-        tried = (judged for judged in self.evidence.judged.values() if judged.efforts > 2)
-        return sum(judged.status == Status.UNDECIDED for judged in tried) > MOST_UNDECIDED * max(sample, _FAIR_SAMPLE)
+        tried = sum(judged.efforts > 2 and not judged.is_tied for judged in self.evidence.undecided_cases)
+        return tried > MOST_UNDECIDED * max(sample, _FAIR_SAMPLE)
 
 
 def draws(domain: Domain, seed: str, wanted: int) -> Iterator[Case | None]:

@@ -120,14 +120,24 @@ class Target(Objective):
         return self.evidence.is_proved or self.seeks_the_worst or (score <= -0.1 and not self.distances)
 
     def press(self, best: Scored) -> None:
-        """Spare no effort on a case that violates the clause in floats, and that enclosures have left undecided."""
-        if not self.is_unconfirmed(best.score):
+        """Spare no effort on a case that violates the clause in floats, and that enclosures have left undecided.
+
+        The alarm stands if the enclosures lean its way and leave room for the score. Sides that are lost in the noise
+        lean whatever the truth, so there the estimator must agree, which has finer floats and knows their error.
+        """
+        if not self.is_unconfirmed(best.score) or self.evidence.judge(best.case).status != Status.UNDECIDED:
             return
-        if self.evidence.judge(best.case).status != Status.UNDECIDED:
+        pressed = self.evidence.press(best.case)
+        reading = pressed.reading(self.clause)
+        if not reading or reading.status != Status.UNDECIDED or reading.gap.high * 3 >= reading.gap.width:
             return
-        reading = self.evidence.press(best.case).reading(self.clause)
-        if reading and reading.status == Status.UNDECIDED and reading.gap.high * 3 < reading.gap.width:
-            self.evidence.likely_violation = f"floats find a violation that enclosures cannot confirm, at {best.case}"
+        if reading.relative_width < 1 / 20:
+            stands = best.score <= self._divided(reading.score + reading.relative_width, best.case)
+        else:
+            stands = self.guess(best.case) > 0
+        if stands:
+            reason = f"floats find a violation that enclosures cannot confirm, at {best.case}"
+            self.evidence.note_a_likely_violation(reason, pressed)
 
     def is_settled(self) -> bool:
         return bool(self.evidence.violations) and not self.seeks_the_worst

@@ -5,6 +5,7 @@ from dataclasses import replace
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.search.cases.draws import Draws
+from anchorproofs.search.worst.equalities import look_for_an_equality
 from anchorproofs.search.worst.evolution import Evolution
 from anchorproofs.search.worst.objective import NO_SCORE
 from anchorproofs.search.worst.optimiser import maximise
@@ -51,14 +52,32 @@ def search(
                     evidence.judge(case, 2)
                 explore(target, budget / evidence.clauses / 10)
             if readings[0].relation != "==" and (tightness or not record.is_known):
-                tightest.append(tightest_case(target, budget / evidence.clauses))
+                found = tightest_case(target, budget / evidence.clauses)
+                tightest.append(found)
+                if found and found.reading.is_strict and not evidence.is_proved:
+                    look_for_an_equality(target, found, budget / evidence.clauses)
             elif not (evidence.is_proved or record.is_known):
                 explore(target, budget / evidence.clauses / 4)
     if not evidence.violations:
         draws.finish(whole if evidence.domain.is_single else whole / 12)
+        evidence.set_aside_the_unfinished()
+        _press_the_close_calls(evidence)
     # The search brings the sides of `!=` together, to refute it. Neither of them is a bound on the other.
     bounds = [bound for bound in tightest if bound and bound.reading.is_inequality]
     return None if evidence.violations else max(bounds, key=lambda bound: bound.reading.ratio or 0, default=None)
+
+
+def _press_the_close_calls(evidence: Evidence) -> None:
+    """Spare no effort on the few cases that alone would leave the statement undecided."""
+    if evidence.is_proved:
+        return
+    if evidence.domain.is_single:
+        for judged in evidence.undecided_cases:
+            evidence.press(judged.case)
+    while not (evidence.violations or evidence.has_too_many_undecided):
+        doubtful = evidence.doubtful()
+        if not doubtful or doubtful.is_pressed or not evidence.press(doubtful.case).is_pressed:
+            return
 
 
 def begun(draws: Draws) -> Draws:
