@@ -44,14 +44,16 @@ class Ratios:
         self._part, self._bound = part, part["bound"] or {}
         self._reasons = in_symbols(" and ".join(self._bound.get("degenerate", ())))
         self._earnest = (
-            (self._bound["apart"] or {}) if self._reasons else self._bound | {"tightness": part["tightness"]}
+            (self._bound.get("apart") or {}) if self._reasons else self._bound | {"tightness": part["tightness"]}
         )
         self.best: float | None = self._earnest.get("tightness")
         self.degenerate: float | None = part["tightness"] if self._reasons and (self.best or 0) <= SHARP else None
         self.typical: float | None = part.get("typical")
         # A tie in a degenerate case is no sharpness in a limit either.
         limits = self._bound.get("limits", ())
-        limits = [limit for limit in limits if not (limit["degenerate"] and (limit["value"] or 0) > SHARP_IN_A_LIMIT)]
+        limits = [
+            limit for limit in limits if not (limit.get("degenerate") and (limit["value"] or 0) > SHARP_IN_A_LIMIT)
+        ]
         self._lowest = min(limits, key=lambda limit: (limit["value"] is None, limit["value"]), default=None)
         self.limit: float | None = self._lowest["value"] if self._lowest else None
         typical = "" if self.typical is None else f"{self.typical:.3g}"

@@ -32,7 +32,7 @@ _PICTURE = r"""\IfFileExists{FILE}{\par\medskip\noindent
 # The share of the line that each column takes.
 _WIDTHS = (0.23, 0.1, 0.09, 0.095, 0.145, 0.13, 0.15)
 _TABLE = r"""\par\medskip\begingroup\footnotesize\raggedright\setlength{\tabcolsep}{0.004\linewidth}
-\providecommand{\text}{\mbox}\providecommand{\mathbb}{\mathbf}"""
+\providecommand{\text}{\mbox}\providecommand{\mathbb}{\mathbf}\providecommand{\binom}[2]{{#1\choose#2}}"""
 
 
 def to_tex(view: View) -> str:
