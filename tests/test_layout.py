@@ -12,6 +12,7 @@ TRUSTED = ("numbers", "chains", "language", "bounds", "evaluation", "proof", "ve
 # What reads a statement and judges it, what the prover's process runs, and the rules that a search may call.
 MAKERS_OF_VERDICTS = ("verdicts.conjecture", "verdicts.decision", "proof.validity", "proof.rules.contradiction")
 MAKERS_OF_VERDICTS += ("proof.rules.averaging", "proof.rules.axioms", "proof.rules.inequalities", "proof.rules.people")
+MAKERS_OF_VERDICTS += ("proof.rules.middle_two", "proof.rules.symmetry")
 
 
 def layer(path):

@@ -23,13 +23,11 @@ from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
 from anchorproofs.search.cases.draws import Draws
-from anchorproofs.search.tactics.proof_search import Citation, OutOfSearch, Search
+from anchorproofs.search.tactics.proof_search import BRIEF, THOROUGH, Citation, OutOfSearch, Search
 from anchorproofs.search.worst.worst_case import counterexamples, search
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.goals import goals
 
-# In the prover's units: the work of one question to Z3, and of the whole search for one statement.
-_BRIEF, _THOROUGH = (2_000_000, 20_000_000), (8_000_000, 60_000_000)
 # The cases for a step that follows and for one that does not, and the units of work that the optimiser gets for that.
 _FEW, _MANY, _BUDGET = 20, 100, 1_000
 # The units of work that a quick case takes.
@@ -150,7 +148,7 @@ class _Proving:
             return stuck
         start = Stuck(stuck.goal.at({count: NOUGHT}), [step for step in stuck.steps if not step.held], stuck.citations)
         granted = frozenset(self._supposed(self.clause))
-        search = Search(start.citations, _BRIEF[0], _BRIEF[1] * self.effort, [*start.steps], granted=granted)
+        search = Search(start.citations, BRIEF[0], BRIEF[1] * self.effort, [*start.steps], granted=granted)
         has_started = self._found(partial(Search.prove, goal=stuck.goal.at({count: NOUGHT})), search)
         return stuck._replace(goal=stuck.goal.at_next(count)) if has_started else start
 
@@ -166,7 +164,7 @@ class _Proving:
         attempted, supposed = self.attempted, self._supposed(stated)
         steps = [step for step in steps if all(h.count or h in supposed for h in step.hypotheses)]
         in_use = frozenset(h for step in steps for h in step.hypotheses if not h.count)
-        limits = _THOROUGH if self.clause.proof and not attempted.gap else _BRIEF
+        limits = THOROUGH if self.clause.proof and not attempted.gap else BRIEF
         plain = Problem(goal, steps, self.citations, inductions | in_use, limits[1] * self.effort)
         tries = [(plain, limits)]
         if any(h not in in_use or grant in self.own for h, grant in supposed.items()):
@@ -177,7 +175,7 @@ class _Proving:
                 *(citation.name for citation in citations),
             )
             resting = replace(plain, citations=citations, hypotheses=inductions.union(supposed), context=context)
-            tries = [(plain, _BRIEF), (resting, limits)]
+            tries = [(plain, BRIEF), (resting, limits)]
         for problem, _ in tries:
             theorem = own_records.replayed(self.records, problem, attempted.cited) if self.records else None
             if theorem and self._may_rest(theorem, supposed):

@@ -39,7 +39,7 @@ def average(theorem: Theorem, outcomes: Mapping[str, Node]) -> Theorem:
 
     Of a variable that stands for a person's strength, the premise may assume that it lies from lam_min to lam_max.
     """
-    relation, sides = _comparison(theorem)
+    relation, sides = comparison(theorem)
     require(all(is_bounded(side, frozenset(outcomes)) for side in sides), "what is averaged must be bounded")
     assumed = for_all(theorem, outcomes, ranges_of(outcomes))
     assumed += [limit for outcome in outcomes.values() for limit in in_unit_interval(outcome)]
@@ -51,7 +51,7 @@ def average(theorem: Theorem, outcomes: Mapping[str, Node]) -> Theorem:
 def layers(theorem: Theorem, name: str, low: Node, high: Node) -> Theorem:
     """From A <= B for all r between two limits, but for a few points, to the same between the integrals."""
     variable = Name(name)
-    relation, sides = _comparison(theorem)
+    relation, sides = comparison(theorem)
     require(all(is_bounded(side, frozenset([name])) for side in sides), "what is integrated must be bounded")
     require(name not in variables_of(low, high), "the limits must be free of the variable")
     between: list[Node] = [Compare(">", (variable, low)), Compare("<", (variable, high))]
@@ -67,7 +67,7 @@ def layers(theorem: Theorem, name: str, low: Node, high: Node) -> Theorem:
 @inference
 def limit(theorem: Theorem, rate: Node, count: str) -> Theorem:
     """From an inequality for all n, in which n stands only as rate^n, to the same with 0 for that power."""
-    setting, (relation, sides) = theorem.assertion.setting, _comparison(theorem)
+    setting, (relation, sides) = theorem.assertion.setting, comparison(theorem)
     power = Arithmetic("^", (rate, Name(count)))
 
     def vanished(node: Node) -> Node:
@@ -213,7 +213,7 @@ def change_of_variables(theorem: Theorem, integral: Node) -> Theorem:
     return derived(theorem, "change of variables", assumed, Compare("==", (integral, mean)))
 
 
-def _comparison(theorem: Theorem) -> tuple[str, tuple[Node, ...]]:
+def comparison(theorem: Theorem) -> tuple[str, tuple[Node, ...]]:
     conclusion = theorem.assertion.conclusion
     if not isinstance(conclusion, Compare) or conclusion.op not in _WEAKENED:
         raise DoesNotFollow("the premise must be one inequality or one equation")

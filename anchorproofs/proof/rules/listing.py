@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from anchorproofs.proof.rules import averaging, axioms, inequalities, logic, people
+from anchorproofs.proof.rules import averaging, axioms, inequalities, logic, middle_two, people, symmetry
 from anchorproofs.proof.rules.logic import Theorem
 
 RULES: tuple[Callable[..., Theorem], ...] = (
@@ -10,5 +10,5 @@ RULES: tuple[Callable[..., Theorem], ...] = (
     *(averaging.average, averaging.layers, averaging.limit, averaging.coupling, averaging.overlap),
     *(averaging.worst_start, averaging.change_of_variables, axioms.any_coupling, axioms.triangle, axioms.end_term),
     *(inequalities.cauchy_schwarz, inequalities.jensen, inequalities.hardy),
-    *(people.first_round, people.other_bliss_points),
+    *(people.first_round, people.other_bliss_points, middle_two.middle_two, symmetry.mirror),
 )

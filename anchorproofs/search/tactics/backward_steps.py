@@ -5,7 +5,7 @@ Most are statements at a point, of which the goal is the mean or the integral.
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import permutations
 
@@ -26,7 +26,7 @@ from anchorproofs.language.core.tree import (
     number,
 )
 from anchorproofs.language.core.walks import map_children, walk
-from anchorproofs.proof.rules import averaging, inequalities, logic, people
+from anchorproofs.proof.rules import averaging, inequalities, logic, middle_two, people
 from anchorproofs.proof.rules.assertions import (
     NOUGHT,
     UNIT,
@@ -61,17 +61,24 @@ from anchorproofs.search.tactics.matching import (
 )
 
 # For the drift rule: a function h of the state s and of m = θ, and the multiples of E[h(X(1, s))] - h(s) to try.
-_DRIFTS = {"(s - m)^2": ("1/(1 - lam)", "2/(1 - lam^2)"), "s": ("2/(1 - lam)", "-2/(1 - lam)")}
+_DRIFTS = {
+    "(s - m)^2": ("1/(1 - lam)", "2/(1 - lam^2)", "1", "-1"),
+    "s": ("2/(1 - lam)", "-2/(1 - lam)", "1/(1 - lam)", "-1/(1 - lam)"),
+}
 # A slope of each function at a. For a convex one it is a subgradient, so the tangent gives Jensen's inequality.
 _SLOPES = {"SC": "2*G(a) - 1", "abs": "2*P[a >= 0] - 1", "exp": "exp(a)", "sqrt": "1/(2*sqrt(a))"}
 
 
 @dataclass(frozen=True)
 class Route:
-    """Once the premise is proved, `rule` gives a theorem from which algebra should reach the goal."""
+    """Once the premise is proved, `rule` gives a theorem from which algebra should reach the goal.
+
+    If the rule is an average, `drawn` are the random variables that it puts for the premise's points.
+    """
 
     premise: Assertion
     rule: Callable[[Theorem], Theorem]
+    drawn: Mapping[str, Node] = field(default_factory=dict)
 
 
 def routes(goal: Assertion) -> Iterator[Route]:
@@ -258,20 +265,35 @@ def _drawn(goal: Assertion) -> list[Node]:
     return [outcome for outcome in outcomes(means) if is_random(outcome) and variables_of(outcome) <= goal.variables]
 
 
-def _averaging(goal: Assertion, stated: Compare, points: Mapping[Node, Node], drawn: dict[str, Node]) -> Route:
+def _averaging(goal: Assertion, stated: Node, points: Mapping[Node, Node], drawn: dict[str, Node]) -> Route:
     """The goal with `points` for its random variables, to be averaged with the `drawn` for their variables."""
-    premise = map_children(normalised(stated, goal.setting), partial(_at_points, points=points))
-    return Route(_for_points(goal, drawn, premise), partial(averaging.average, outcomes=drawn))
+    premise = map_children(stated, partial(_at_points, points=points))
+    return Route(_for_points(goal, drawn, premise), partial(averaging.average, outcomes=drawn), drawn)
 
 
 def _by_the_pair(goal: Assertion, stated: Compare) -> Iterator[Route]:
     """The route by what holds of one round, whoever takes part in it."""
     drawn, (u, v) = _drawn(goal), fresh(goal.variables, 2, "p")
-    if goal.setting.people != 2 or reads_own(stated):
+    chains, are_two = [outcome for outcome in drawn if outcome not in (U, V)], goal.setting.people == 2
+    is_one_round = all(source(chain) == "X" and chain.children[0] == UNIT and not is_hard(chain) for chain in chains)
+    if reads_own(stated) or not (chains and is_one_round and (are_two or chains == drawn)):
         return
-    if drawn and all(source(chain) == "X" and chain.children[0] == UNIT and not is_hard(chain) for chain in drawn):
-        steps = {chain: Call("step", (chain.children[1], Name(u), Name(v), chain.children[2])) for chain in drawn}
-        yield _averaging(goal, stated, steps, {u: Name("U"), v: Name("V")})
+    points: dict[Node, Node] = {U: Name(u), V: Name(v)}
+    points |= {chain: Call("step", (chain.children[1], Name(u), Name(v), chain.children[2])) for chain in chains}
+    plain = normalised(stated, goal.setting)
+    for version in dict.fromkeys([plain, _over_both(plain)]) if are_two else [plain]:
+        route = _averaging(goal, version, points, {u: U, v: V})
+        yield route if are_two else Route(route.premise, partial(middle_two.middle_two, u=u, v=v))
+
+
+def _over_both(node: Node) -> Node:
+    """The node with each mean over one person as the mean over both, and each social cost as such a mean."""
+    if builtin_name(node) == "SC" and not is_random(node):
+        return _over_both(filled("E[|a - U|]", a=node.children[0]))
+    if not isinstance(node, Bracket):
+        return map_children(node, _over_both)
+    body = node.args[0]
+    return filled("E[(a + c)/2]", a=body, c=replaced(body, {U: V})) if sources(body) == {"U"} else node
 
 
 def _by_a_later_start(goal: Assertion, stated: Compare) -> Iterator[Route]:
@@ -282,9 +304,11 @@ def _by_a_later_start(goal: Assertion, stated: Compare) -> Iterator[Route]:
             rounds, _, lam = chain.children
             later, before = {other: Call("X", (rounds, Name(name), lam))}, round_before(other, goal.setting)
             if other == Call("O", (lam,)):
-                yield _averaging(goal, stated, later, {name: other})
+                yield _averaging(goal, normalised(stated, goal.setting), later, {name: other})
             elif before and before.children[::2] == (rounds, lam):
-                yield _averaging(goal, stated, later, {name: Call("X", (UNIT, *other.children[1:]))})
+                yield _averaging(
+                    goal, normalised(stated, goal.setting), later, {name: Call("X", (UNIT, *other.children[1:]))}
+                )
 
 
 def _by_average(goal: Assertion, stated: Compare) -> Iterator[Route]:
@@ -299,7 +323,7 @@ def _by_average(goal: Assertion, stated: Compare) -> Iterator[Route]:
         for chain, before in earlier.items():
             if before and before in group:
                 points[chain] = Call("X", (UNIT, points[before], chain.children[2]))
-        route = _averaging(goal, stated, points, dict(zip(names, group, strict=True)))
+        route = _averaging(goal, normalised(stated, goal.setting), points, dict(zip(names, group, strict=True)))
         yield route
         if len(group) == 1 and source(group[0]) == "O" and stated.op != "==":
             for premise in _with_drifts(route.premise.conclusion, Name(names[0]), lam=group[0].children[0]):

@@ -2,16 +2,27 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import count, islice
 
 from anchorproofs.language.core.builtins import BUILTINS, NEVER_REDUCED, STRENGTH, arguments, builtin_name
 from anchorproofs.language.core.rewriting import substitute
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Branch, Call, Compare, Name, Node, remembered
+from anchorproofs.language.core.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Branch,
+    Call,
+    Compare,
+    Name,
+    Node,
+    Own,
+    remembered,
+)
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import walk
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
-from anchorproofs.proof.rules.assertions import UNIT, Assertion, Setting, explicit, variables_of
+from anchorproofs.proof.rules.assertions import UNIT, Assertion, Setting, explicit, reads_own, variables_of
 from anchorproofs.proof.rules.linearity import NormalForm, normalised
 from anchorproofs.proof.rules.randomness import blank, source, split
 
@@ -31,6 +42,18 @@ def filled(text: str, /, **parts: Node) -> Node:
 def _template(text: str, names: tuple[str, ...]) -> Node:
     bare = text.rpartition("]")[2] + text.partition("[")[0]
     return explicit((parse_statement if set(bare) & set("<=>") else parse_expression)(text, extra=names))
+
+
+def assertion_from(text: str, setting: Setting) -> Assertion:
+    """What `A implies B` asserts in the setting. It may have the real variable w."""
+    read = partial(parse_statement, extra="w", is_grouped=setting.has_own_strengths)
+    *assumed, conclusion = map(read, text.split(" implies "))
+    return Assertion.of(setting, assumed, conclusion)
+
+
+def centre(goal: Assertion) -> Node:
+    """The fixed point θ of the goal's chain."""
+    return Own("theta", ()) if any(map(reads_own, goal.trees)) else Name("theta")
 
 
 def fresh(taken: Collection[str], number: int = 1, stem: str = "s") -> list[str]:
@@ -56,14 +79,14 @@ def is_quantity(node: Node) -> bool:
 def quantities(assertion: Assertion) -> tuple[Node, ...]:
     """The assertion's quantities in normal form, with those that stand inside others as plain numbers."""
     form, trees = NormalForm(assertion.setting), reversed(assertion.trees)
-    nodes = (node for tree in trees for node in _quantities_in(normalised(tree, assertion.setting)))
+    nodes = (node for tree in trees for node in quantities_in(normalised(tree, assertion.setting)))
     return tuple(dict.fromkeys(form.of(node) if isinstance(node, Call) else node for node in nodes))
 
 
 @remembered
-def _quantities_in(node: Node) -> tuple[Node, ...]:
+def quantities_in(node: Node) -> tuple[Node, ...]:
     own, parts = ((node,), split(node)[1]) if is_quantity(node) else ((), node.children)
-    return tuple(dict.fromkeys([*own, *(inner for part in parts for inner in _quantities_in(part))]))
+    return tuple(dict.fromkeys([*own, *(inner for part in parts for inner in quantities_in(part))]))
 
 
 @lru_cache(maxsize=20_000)
@@ -121,7 +144,7 @@ def strengths(nodes: Iterable[Node]) -> list[Node]:
     return list(dict.fromkeys(operand for place, operand in places if place is STRENGTH))
 
 
-def as_written(pattern: Node, tree: Node, names: frozenset[str], values: Values) -> bool:
+def as_written(pattern: Node, tree: Node, *, names: frozenset[str], values: Values) -> bool:
     """Whether the pattern is the tree, letter for letter, at some values of these names. They are added to `values`."""
     if isinstance(pattern, Name) and pattern.name in names:
         return values.setdefault(pattern.name, tree) == tree
@@ -130,7 +153,9 @@ def as_written(pattern: Node, tree: Node, names: frozenset[str], values: Values)
     if isinstance(pattern, Binder) and isinstance(tree, Binder) and pattern.variable != tree.variable:
         return False
     pairs = zip(pattern.children, tree.children, strict=False)
-    return len(pattern.children) == len(tree.children) and all(as_written(*pair, names, values) for pair in pairs)
+    return len(pattern.children) == len(tree.children) and all(
+        as_written(*pair, names=names, values=values) for pair in pairs
+    )
 
 
 def by_form(pool: Iterable[Node]) -> Forms:
@@ -170,7 +195,7 @@ def _solved(
         values |= {name: Name(name) for name in unknowns}
         # A number of the population, such as theta, may be equal to another for a reason that algebra will find.
         mine = NormalForm(setting).of(substitute(pattern, values))
-        if mine != wanted and not any(builtin_name(part) == "theta" for part in (*walk(mine), *walk(wanted))):
+        if mine != wanted and {Name("theta"), Own("theta", ())}.isdisjoint([*walk(mine), *walk(wanted)]):
             return None
     return frozenset(values.items())
 

@@ -1,5 +1,6 @@
 """What a failed search knows: the facts that it tried, and why they were not enough. None of it is evidence."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -8,21 +9,18 @@ from itertools import islice
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.builtins import builtin_name, in_order
-from anchorproofs.language.core.rewriting import negated
-from anchorproofs.language.core.tree import Logic, Name, Node
+from anchorproofs.language.core.tree import Name, Node
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import walk
-from anchorproofs.proof import child
 from anchorproofs.proof.rules.assertions import Assertion
-from anchorproofs.proof.rules.linearity import normalised
 from anchorproofs.proof.rules.logic import Theorem
-from anchorproofs.search.tactics.fact_lists import FactLists
 from anchorproofs.search.tactics.matching import is_hard, quantities
-from anchorproofs.search.tactics.proof_search import Citation, citation_of
+from anchorproofs.search.tactics.proof_search import Citation, Search, citation_of
+from anchorproofs.search.tactics.questions import values_against
 
 _MOST_NEAREST = 3
-# The limits on the one question to Z3.
-_WORK, _SECONDS = 1_000_000, 20
+# The work of the one question to Z3.
+_WORK = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ def shortfall(goal: Assertion, steps: Sequence[Theorem], citations: Sequence[Cit
         asked = quantities(replace(goal, assumptions=()))
         *_, facts = (
             list[Theorem](),
-            *FactLists(goal, steps, [one.assertion for one in citations], iter).lists(rounds=2, exhaustively=False),
+            *Search(citations, 0, math.inf, list(steps)).fact_lists(goal).lists(rounds=3, exhaustively=False),
         )
         facts = sorted(facts, key=lambda fact: {*asked}.isdisjoint(quantities(fact.assertion)))
         spoken = {quantity for fact in facts for quantity in quantities(fact.assertion)}
@@ -84,13 +82,7 @@ def _values(goal: Assertion, facts: Sequence[Assertion]) -> tuple[tuple[Node, Fr
     """Values of the goal's variables and quantities that meet the facts and break the goal, if Z3 finds some."""
     points = (part for tree in goal.trees for part in walk(tree) if builtin_name(part) in ("theta", "median"))
     wanted = [*map(Name, in_order(goal.variables - {*LAWS})), *dict.fromkeys(points), *quantities(goal)]
-    given = (Logic("or", (*map(negated, fact.assumptions), fact.conclusion)) for fact in facts)
-    trees = [normalised(tree, goal.setting) for tree in (*goal.assumptions, negated(goal.conclusion), *given)]
-    with suppress(Unsupported, child.Stopped):
-        solver = "anchorproofs.search.tactics.symbol_values"
-        found = child.call(solver, "values_that_meet", goal.setting, trees, wanted, work=_WORK, seconds=_SECONDS)
-        return tuple((wanted[index], value) for index, value in found)
-    return ()
+    return tuple(values_against(facts, goal, wanted, _WORK).items())
 
 
 def _nearest(goal: Assertion, citations: Sequence[Citation]) -> tuple[Citation, ...]:

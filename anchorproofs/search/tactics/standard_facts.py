@@ -5,14 +5,14 @@ Each is only supposed here. One that a proof comes to use is then proved by the 
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations, permutations, product
 
 from anchorproofs.language.core.builtins import builtin_name, is_random
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number, number
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number, Own, number
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules import averaging, axioms, inequalities, logic
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, variables_of
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, reads_own, variables_of
 from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.proof.rules.randomness import (
@@ -62,10 +62,7 @@ def _of_a_quantity(setting: Setting, quantity: Node, pool: Sequence[Node]) -> It
 def _of_two_means(setting: Setting, first: Node, second: Node) -> Iterator[Maker]:
     if source(first) == source(second) == "X":
         for text in ("a - c <= |a - c|", "c - a <= |a - c|"):
-            yield partial(_surely, setting, text, a=first, c=second)
-    laws = [body.children[0] for body in (first, second) if builtin_name(body) == "SC"]
-    if len(laws) == 2 and all(map(source, laws)):
-        yield partial(_stated, setting, "|E[SC(A)] - E[SC(B)]| <= W1(A, B)", A=laws[0], B=laws[1])
+            yield partial(averaged, setting, text, a=first, c=second)
 
 
 def _as_written(setting: Setting, conclusion: Node) -> Iterator[Maker]:
@@ -77,7 +74,7 @@ def _as_written(setting: Setting, conclusion: Node) -> Iterator[Maker]:
         if isinstance(part, Arithmetic) and part.op == "^" and is_random(part) and isinstance(part.args[1], Number):
             order = int(part.args[1].value)
             for text in ("a^2 >= 0", "a^2 <= |a|") if order == 2 else ("a^k <= a^2",):
-                yield partial(_surely, setting, text, a=part.args[0], k=number(order))
+                yield partial(averaged, setting, text, a=part.args[0], k=number(order))
     for part in parts:
         if builtin_name(part) in ("E", "integral", "sum") and _is_a_product_of_two(part):
             yield partial(inequalities.cauchy_schwarz, setting, part)
@@ -97,7 +94,7 @@ def _is_a_product_of_two(total: Node) -> bool:
 
 
 def _of_a_mean(setting: Setting, body: Node) -> Iterator[Maker]:
-    surely = partial(partial, _surely, setting)
+    surely = partial(partial, averaged, setting)
     name, factors = builtin_name(body), _factors(body)
     if all(isinstance(part, Compare) or source(part) or builtin_name(part) in ("G", "SC") for part in factors):
         yield surely("a >= 0", a=body)
@@ -117,7 +114,6 @@ def _of_a_mean(setting: Setting, body: Node) -> Iterator[Maker]:
         yield from (surely("a >= c" if name == "max" else "a <= c", a=body, c=arg) for arg in body.children)
     elif name == "SC":
         yield surely("SC(median) <= SC(a)", a=body.children[0])
-        yield surely("SC(a) <= SC(theta) + |a - theta|", a=body.children[0])
     elif name == "b" and source(body.children[0]) == "O" and setting.people == 2:
         outcome = body.children[0]
         yield surely("E[X(1, a)] - a == (1 - lam)*b(a)", a=outcome, lam=outcome.children[0])
@@ -131,13 +127,13 @@ def _of_a_tail(setting: Setting, event: Compare) -> Iterator[Maker]:
     terms = form.expanded(event.args[0])
     a = form.tree({factors: k for factors, k in terms.items() if any(map(is_random, factors))})
     c = form.of(Arithmetic("-", (a, event.args[0])))
-    inequality = partial(partial, _surely, setting, c=c, p=event)
+    inequality = partial(partial, averaged, setting, c=c, p=event)
     if builtin_name(a) == "abs" or source(a):
         yield inequality("c*(1 - p) <= a", a=a)
     if builtin_name(a) == "abs":
         yield inequality("c^2*(1 - p) <= a^2", "c >= 0", a=a.children[0])
     elif source(a):
-        for centre in (Name("theta"), Bracket("E", (a,))):
+        for centre in (Own("theta", ()) if reads_own(a) else Name("theta"), Bracket("E", (a,))):
             yield inequality("(c - m)^2*(1 - p) <= (a - m)^2", "c >= m", a=a, m=centre)
             yield inequality("(c - m)^2*p <= (a - m)^2", "c <= m", a=a, m=centre)
 
@@ -162,9 +158,10 @@ def _stated(setting: Setting, text: str, /, **parts: Node) -> Theorem:
     return logic.suppose(Assertion.of(setting, [], filled(text, **parts)))
 
 
-def _surely(setting: Setting, text: str, /, *given: str, **parts: Node) -> Theorem:
+@lru_cache(maxsize=5_000)
+def averaged(setting: Setting, text: str, /, *given: str, **parts: Node) -> Theorem:
     """The mean of an inequality between random variables that holds at every value of theirs."""
-    drawn = dict.fromkeys(outcome for part in parts.values() for outcome in _outermost(part))
+    drawn = dict.fromkeys(outcome for part in parts.values() for outcome in outermost(part))
     names = fresh(variables_of(*parts.values()), len(drawn))
     points = dict(zip(drawn, map(Name, names), strict=True))
     # A mean that the text takes of a part is a number, and stays a mean.
@@ -178,7 +175,7 @@ def _surely(setting: Setting, text: str, /, *given: str, **parts: Node) -> Theor
     return averaging.average(lemma, values)
 
 
-def _outermost(node: Node) -> list[Node]:
+def outermost(node: Node) -> list[Node]:
     """The draws and chains of a random expression, without the starts of the chains."""
     drawn = [part for part in pointwise_parts(node) if source(part)]
     starts = [part for chain in drawn if isinstance(chain, Call) for part in pointwise_parts(*chain.children[1:2])]

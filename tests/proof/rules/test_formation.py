@@ -26,7 +26,7 @@ from anchorproofs.language.core.tree import (
 )
 from anchorproofs.language.core.written import Connective
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
-from anchorproofs.proof.rules import averaging, axioms, inequalities, logic, people
+from anchorproofs.proof.rules import averaging, axioms, inequalities, logic, middle_two, people, symmetry
 from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, DoesNotFollow, Setting, in_range
 from anchorproofs.proof.rules.linearity import normalised
 from anchorproofs.proof.rules.listing import RULES
@@ -201,6 +201,8 @@ def examples():
             *"xy",
         ],
         people.first_round: [ANY, parse_expression("E[X(1, x)]")],
+        middle_two.middle_two: [given("step(x, u, v) <= 1"), *"uv"],
+        symmetry.mirror: [Setting(frozenset(["symmetric"])), U],
         people.other_bliss_points: [given("E[U] <= 1"), Arithmetic("-", (UNIT, U))],
     }
 

@@ -1,0 +1,194 @@
+"""What Z3's models tell the search, with each mean as a symbol. This runs in the solver's process, and proves nothing.
+
+A long list of facts is hard for Z3 only because a few symbols, such as λ, multiply the others. At fixed values of those
+it is linear. So the facts for a goal are chosen in turns. A model of the few that are chosen so far gives such values.
+If the whole list can be met there, it cannot give the goal. If not, the facts that clash there are chosen too.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+from itertools import cycle
+from typing import Any
+
+import z3
+
+from anchorproofs.language.core.rewriting import NEGATED
+from anchorproofs.language.core.tree import Node
+from anchorproofs.proof.child import BUDGET
+from anchorproofs.proof.reduction.paths import Explorer, Path
+from anchorproofs.proof.reduction.satisfiability import Disjunction, factors_of, smt_lib
+from anchorproofs.proof.reduction.terms import Term
+from anchorproofs.proof.rules.assertions import Setting
+from anchorproofs.proof.rules.contradiction import Reader
+from anchorproofs.search.tactics.fewest import fewest
+
+# The turns at one sample, and the most clauses that are then worth a question about all values.
+_MOST_TURNS, _MOST_CLAUSES = 25, 18
+# A value for every whole number, and some that the other variables take in turn.
+_SAMPLES = ((3, ("3/4", "1/3", "3/5", "7/8")), (1, ("1/5", "5/6", "1/2", "1/8")))
+# The steps that a linear question and any other may take.
+_LINEAR_STEPS, _NONLINEAR_STEPS = 200_000, 100_000
+# The work that is counted for each clause of a linear question, and for any other.
+_CLAUSE, _SMALL_QUESTION = 50, 10_000
+
+
+def values_that_meet(setting: Setting, conditions: Sequence[Node], wanted: Sequence[Node]) -> dict[int, Fraction]:
+    """The value of each `wanted` tree that is one symbol, by its index. There are none unless Z3 finds a model."""
+    for path, (_, terms) in _cases(setting, conditions, [], wanted):
+        symbols = {index: term for index, term in enumerate(terms) if term in path.met.values()}
+        if model := path.explorer.solver.model(path.facts, list(symbols.values())):
+            return {index: value.near for index, value in zip(symbols, model, strict=True)}
+    return {}
+
+
+def facts_that_matter(
+    setting: Setting, given: Sequence[Node], facts: Sequence[Node], cheap: int
+) -> tuple[list[int] | None, float]:
+    """The indices of some facts that seem to contradict the `given` conditions or None, and the work that is left.
+
+    The first `cheap` facts are preferred to the rest.
+    """
+    chosen: set[int] = set()
+    for path, (owners, _) in _cases(setting, given, facts, []):
+        costly = {place for place, owner in owners.items() if owner >= cheap}
+        first = {place for place, owner in owners.items() if owner < 0 or owner in chosen}
+        if (clash := _clash(path, first, costly)) is None:
+            return None, BUDGET.left
+        chosen |= {owners[place] for place in clash if owners.get(place, -1) >= 0}
+    return sorted(chosen), BUDGET.left
+
+
+def _cases(
+    setting: Setting, given: Sequence[Node], facts: Sequence[Node], wanted: Sequence[Node]
+) -> Iterator[tuple[Path, tuple[dict[int, int], list[Term]]]]:
+    """Each path, with the index of the fact behind each of its clauses, and the wanted terms. A given one has -1."""
+    labels: dict[Node, int] = {}
+
+    def read(path: Path) -> tuple[dict[int, int], list[Term]]:
+        reader, owners = Reader(setting, path, False, labels), dict[int, int]()
+
+        def record(owner: int, clauses: list[list[tuple[Term, str]]]) -> None:
+            before = len(path.facts)
+            for *others, last in clauses:
+                path.know(last, given=[(term, NEGATED[relation]) for term, relation in others])
+            owners.update(dict.fromkeys(range(before, len(path.facts)), owner))
+
+        for condition in given:
+            record(-1, reader.clauses(condition))
+        for index, clauses in enumerate(list(map(reader.clauses, facts))):
+            record(index, clauses)
+        return owners, list(map(reader.fold, wanted))
+
+    return Explorer().explore(read)
+
+
+def _clash(path: Path, chosen: set[int], costly: set[int]) -> set[int] | None:
+    """The places of some of the path's clauses, with those `chosen`, that have no model. None if all may have one."""
+    clauses, samples, first = _Clauses(path.facts, _multipliers(path)), list(_samples(path)), chosen
+    for sample in (*samples, {}):
+        for _ in range(_MOST_TURNS):
+            if not clauses.fix_at_a_model_of(chosen, sample):
+                break
+            places = set(range(len(path.facts)))
+            while (core := (costly and clauses.core(places - costly)) or clauses.core(places)) and core <= chosen:
+                # These have a model, and clash only because an irrational value was rounded.
+                places -= core
+            if not core:
+                return None
+            chosen = chosen | core
+        if sample is samples[-1]:
+            # A fact that an early turn chose may since have become needless, and would only slow Z3.
+            needed = fewest(sorted(chosen - first), lambda some: clauses.have_no_model(first.union(some), samples))
+            chosen = first.union(needed)
+            if len(needed) > _MOST_CLAUSES:
+                return None
+    return chosen
+
+
+def _samples(path: Path) -> Iterator[dict[Term, Fraction]]:
+    """Values of the variables at which to seek a model: a few plain ones, where that is quick."""
+    for count, points in _SAMPLES:
+        values = cycle(points)
+        wanted = ((symbol.kind, term) for symbol, term in path.met.items() if symbol.kind in ("variable", "count"))
+        yield {term: Fraction(count if kind == "count" else next(values)) for kind, term in wanted}
+
+
+def _multipliers(path: Path) -> list[Term]:
+    """Some symbols, at fixed values of which all the path's clauses are linear."""
+    products = {
+        tuple(index for index, power in powers for _ in range(power))
+        for factor in dict.fromkeys(factors_of(path.facts))
+        for _, powers in factor.monomials()
+    }
+    for literal in (literal for clause in path.facts for literal in clause if len(literal.factors) > 1):
+        _, *others = sorted(literal.factors, key=lambda factor: -len(factor.symbols))
+        products |= {(index, index) for other in others for index in other.symbols}
+    fixed = {index for product in products for index in product if product.count(index) > 1}
+    while left := [free for product in sorted(products) if len(free := [k for k in product if k not in fixed]) > 1]:
+        fixed.add(Counter(index for product in left for index in product).most_common(1)[0][0])
+    return [Term.symbol(index) for index in sorted(fixed)]
+
+
+class _Clauses:
+    """Some clauses in Z3, with the symbols that make them linear once they are fixed."""
+
+    def __init__(self, clauses: Sequence[Disjunction], multipliers: Sequence[Term]) -> None:
+        self._context = context = z3.Context()
+        self._multipliers = list(map(self._unknown, multipliers))
+        self._formulas = list(z3.parse_smt2_string(smt_lib(clauses, False, set()), ctx=context))
+        self._switches = [z3.Bool(str(place), context) for place in range(len(clauses))]
+        implied = (
+            z3.Z3_mk_implies(context.ref(), a.ast, c.ast) for a, c in zip(self._switches, self._formulas, strict=True)
+        )
+        switched = [z3.BoolRef(ast, context) for ast in implied]
+        self._all = z3.BoolRef(z3.Z3_mk_and(context.ref(), len(switched), _array(switched)), context)
+        self._equation = cache(lambda symbol, value: self._unknown(symbol) == z3.RealVal(value, context))
+        self._tactic = z3.Tactic("qfnra-nlsat", context)
+        self._linear = z3.SimpleSolver(ctx=context)
+        self._linear.set("rlimit", _LINEAR_STEPS)
+        BUDGET.spend(_CLAUSE * 10 * len(clauses))
+
+    def _unknown(self, symbol: Term) -> Any:
+        return z3.Real(f"s{symbol.symbols[0]}", self._context)
+
+    def have_no_model(self, places: set[int], samples: Sequence[dict[Term, Fraction]]) -> bool:
+        return all(self._solver_of(places, sample).check() == z3.unsat for sample in samples)
+
+    def _solver_of(self, places: set[int], sample: dict[Term, Fraction]) -> Any:
+        BUDGET.spend(_SMALL_QUESTION)
+        solver = self._tactic.solver()
+        solver.set("rlimit", _NONLINEAR_STEPS)
+        for place in sorted(places):
+            z3.Z3_solver_assert(self._context.ref(), solver.solver, self._formulas[place].ast)
+        for symbol, value in sample.items():
+            z3.Z3_solver_assert(self._context.ref(), solver.solver, self._equation(symbol, value).ast)
+        return solver
+
+    def fix_at_a_model_of(self, places: set[int], sample: dict[Term, Fraction]) -> bool:
+        """Fix the multipliers, if Z3 soon finds a model of these clauses at the sample."""
+        solver = self._solver_of(places, sample)
+        if solver.check() != z3.sat:
+            return False
+        model = solver.model()
+        exact = (model.eval(symbol, model_completion=True) for symbol in self._multipliers)
+        values = [value.approx(10) if z3.is_algebraic_value(value) else value for value in exact]
+        fixed = z3.Z3_substitute(
+            self._context.ref(), self._all.ast, len(values), _array(self._multipliers), _array(values)
+        )
+        self._linear.reset()
+        z3.Z3_solver_assert(self._context.ref(), self._linear.solver, fixed)
+        return True
+
+    def core(self, places: set[int]) -> set[int]:
+        """Some of these clauses that cannot hold together at the fixed values, or none."""
+        BUDGET.spend(_CLAUSE * len(places))
+        switches = _array([self._switches[place] for place in sorted(places)])
+        answer = z3.Z3_solver_check_assumptions(self._context.ref(), self._linear.solver, len(places), switches)
+        return {int(one.decl().name()) for one in self._linear.unsat_core()} if answer == z3.Z3_L_FALSE else set()
+
+
+def _array(expressions: Sequence[Any]) -> Any:
+    """The expressions as Z3's own functions take them. Its Python layer checks each one, which takes far longer."""
+    return (z3.Ast * len(expressions))(*(expression.ast for expression in expressions))
