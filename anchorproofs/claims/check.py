@@ -19,7 +19,7 @@ from anchorproofs.claims.outline import ProofStep, outline
 from anchorproofs.claims.plan import BRIEF_BUDGET
 from anchorproofs.claims.plan import DEFAULT_CASES as DEFAULT_CASES
 from anchorproofs.claims.plan import Plan as Plan
-from anchorproofs.claims.proving import Attempt, put_to_cases
+from anchorproofs.claims.proving import Attempt, attempt, put_to_cases
 from anchorproofs.claims.remembered import try_first
 from anchorproofs.claims.results import CheckResult, describe, headline
 from anchorproofs.claims.wording import Wording
@@ -137,7 +137,7 @@ def check_lemma(
     steps, count = read_proof(proof, options, parts)
     warn_of_one_point(parts, stacklevel=3)
     grants, sources = read_granted(granted, options, plan.effort), Sources.read(uses, claims)
-    is_recorded = bool(plan.asks_for_a_proof or steps or count or grants or sources != Sources())
+    is_plain = not (plan.asks_for_a_proof or steps or count or grants or sources != Sources())
     shared = replace(plan, effort=plan.effort / len(parts))
     results: list[CheckResult] = []
 
@@ -148,8 +148,8 @@ def check_lemma(
 
     for conjecture in parts:
         clause = Clause(None, conjecture, steps, count, grants)
-        by_rules = partial(sources.attempt, clause, shared.effort, is_recorded=is_recorded)
-        result = examine(clause, shared, by_rules=by_rules, on_settled=settled, explains=is_recorded).result
+        by_rules = None if is_plain else partial(sources.attempt, clause, shared.effort)
+        result = examine(clause, shared, by_rules=by_rules, on_settled=settled, explains=not is_plain).result
         results.append(replace(result, uses=sources.uses, claim_files=sources.files))
         if results[-1].verdict == Verdict.REFUTED:
             break
@@ -253,7 +253,7 @@ def _apply_the_rules(clause: Clause, evidence: Evidence, plan: Plan, by_rules: C
     """Seek a proof if the statement is still open. A written proof is checked in any case."""
     if not (clause.has_written_proof or (_is_open(evidence) and plan.rules)):
         return Attempt()
-    attempted = by_rules() if by_rules else Sources().attempt(clause, plan.effort, is_recorded=False)
+    attempted = by_rules() if by_rules else attempt(clause, paper_citations(), plan.effort)
     if attempted.theorems and not attempted.follows_from:
         evidence.accept(attempted.theorems)
     elif attempted.stopped:

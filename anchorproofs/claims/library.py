@@ -56,12 +56,11 @@ class Sources:
         check_uses(claims, claims)
         return Sources(tuple(_claim_named(name, claims).name for name in read_uses(uses)), paths, claims)
 
-    def attempt(self, clause: Clause, effort: float, *, is_recorded: bool) -> Attempt:
-        """The proof of a lemma from these sources and all of the paper."""
+    def attempt(self, clause: Clause, effort: float) -> Attempt:
+        """The proof of a lemma from these sources and all of the paper. It is recorded."""
         used = [_claim_named(name, self.claims) for name in self.uses]
         citations = _with_the_papers((), used, self.claims, self.claims)
-        records = records_folder() if is_recorded else None
-        return attempt(clause, citations, effort, inherited=_grants(self.claims, self.claims), records=records)
+        return attempt(clause, citations, effort, inherited=_grants(self.claims, self.claims), records=records_folder())
 
 
 def _claim_named(name: str, own: Known) -> Claim:
