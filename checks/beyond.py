@@ -132,6 +132,8 @@ claim(
     part("distortion - 1 <= upper", name="upper bound"),
     part("lower > (1 - lam)/(9 + 7*lam)", name="strictly above Theorem 4.4's lower bound"),
     part("upper < (1 - lam)/(6*(1 + lam))", name="strictly below its upper bound"),
+    part("E[(O - 1/2)^2] >= lower/4", name="the spread from below"),
+    part("E[(O - 1/2)^2] <= upper/4", name="the spread from above"),
     define=[
         "lower = 2*(1 - lam)*(7*lam^3 + 7*lam^2 + 10*lam + 6)/(15*(5*lam^4 + 10*lam^3 + 15*lam^2 + 12*lam + 6))",
         "upper = (1 - lam)*(15*lam^3 + 17*lam^2 + 26*lam + 22)/(3*(27*lam^4 + 58*lam^3 + 93*lam^2 + 92*lam + 50))",

@@ -60,7 +60,7 @@ claim(
     population="uniform",
     steps=[
         part("distortion = 1 + 4*E[(O - 1/2)^2]", name="distortion is a second moment"),
-        part("integral(r*(1 - r)/(r^2 + (1 - r)^2), r, 0, 1) = (pi - 2)/4", name="the integral at lam = 0"),
+        part("integral(r*(1 - r)/(r^2 + (1 - r)^2), r, 0, 1) = (pi - 2)/4", name="the integral at λ = 0"),
     ],
     uses=["Lemma 4.5", "Corollary 4.7", "Lemma 3.4", "Lemma 3.5"],
 )

@@ -30,7 +30,7 @@ claim(
     label="thm:wasserstein-mixing-time",
     steps=[
         part("((1 + lam)/2)^ceil(log(1/eps)/log(2/(1 + lam))) <= eps", name="solving for t"),
-        part("x <= y implies step(y, u, v) - step(x, u, v) >= lam*(y - x)", name="the gap keeps lam of itself"),
+        part("x <= y implies step(y, u, v) - step(x, u, v) >= lam*(y - x)", name="the gap keeps λ of itself"),
         part("|x - y| <= 2*max(|x - z|, |y - z|)", name="one end is far from stationarity"),
     ],
     uses=["Corollary 2.4", "Corollary A.3", "Overlap identity"],

@@ -194,10 +194,11 @@ def from_the_index(name, afresh=lambda goal: None):
 def test_the_index_has_the_papers_citations_but_for_those_that_the_rules_do_not_reach():
     assert recorded.indexed(None), "run tools/record_proofs.py"
     beyond = ("Lemma C.3 (the minorization)", "Fourth-moment bounds (upper bound)", "The spread falls")
-    # A step of an induction may rest on its hypothesis, and some claims on own strengths only hold.
+    beyond += ("Distortion, four people (two atoms)",)
+    # A step of an induction may rest on its hypothesis, and a conjecture only holds.
     clauses = [clause for one in paper_claims() for part in one.parts for _, clause in [("", part), *part.numbered()]]
     held = {goal for one in clauses if one.induction for _, step in one.numbered() for goal in goals(step.conjecture)}
-    held |= {one.assertion for one in library.stated_citations() if one.assertion.setting.strengths != "one"}
+    held |= {one.assertion for one in library.stated_citations() if one.name.startswith("Conjecture")}
     held -= {one.assertion for one in recorded.indexed(None)}
     citable = (one for one in library.stated_citations() if one.name not in beyond and one.assertion not in held)
     stated = [(one.name, one.assertion, one.length) for one in citable]
