@@ -148,14 +148,16 @@ def check_lemma(
 
     for conjecture in parts:
         clause = Clause(None, conjecture, steps, count, grants)
-        by_rules = None if is_plain else partial(sources.attempt, clause, shared.effort)
+        efforts = shared.efforts_for_the_rules[: 1 if clause.has_written_proof else None]
+        by_rules = None if is_plain else partial(sources.attempt, clause, efforts)
         result = examine(clause, shared, by_rules=by_rules, on_settled=settled, explains=not is_plain).result
         results.append(replace(result, uses=sources.uses, claim_files=sources.files))
         if results[-1].verdict == Verdict.REFUTED:
             break
     if len(parts) == 1:
         return results[0]
-    return replace(_together(results), statement=to_text(whole), wording=Wording.of(parts), effort=plan.effort)
+    effort = max(plan.effort, *(result.effort for result in results))
+    return replace(_together(results), statement=to_text(whole), wording=Wording.of(parts), effort=effort)
 
 
 def _together(results: Sequence[CheckResult]) -> CheckResult:
@@ -227,8 +229,8 @@ def examine(
     result = describe(evidence, judgement, searched.profile, searched.violations, plan.effort)
     result = _with_its_proof(replace(result, typical=searched.typical), clause, attempted, plan, seed)
     if plan.asks_for_a_proof and not result.counterexample:
-        # The search was too short to say how tight the bound is.
-        result = replace(result, bound=None)
+        # The search was too short to say how tight the bound is. A claim will need the effort that the proof took.
+        result = replace(result, bound=None, effort=attempted.effort if attempted.theorems else plan.effort)
     is_wanted = explains or clause.has_written_proof
     if is_wanted and attempted.stuck and result.is_open and (attempted.gap or not evidence.is_proved):
         result = replace(

@@ -56,11 +56,15 @@ class Sources:
         check_uses(claims, claims)
         return Sources(tuple(_claim_named(name, claims).name for name in read_uses(uses)), paths, claims)
 
-    def attempt(self, clause: Clause, effort: float) -> Attempt:
-        """The proof of a lemma from these sources and all of the paper. It is recorded."""
+    def attempt(self, clause: Clause, efforts: Sequence[float]) -> Attempt:
+        """The proof of a lemma from these sources and all of the paper, at the first effort that finds one."""
         used = [_claim_named(name, self.claims) for name in self.uses]
-        citations = _with_the_papers((), used, self.claims, self.claims)
-        return attempt(clause, citations, effort, inherited=_grants(self.claims, self.claims), records=records_folder())
+        citations, grants = _with_the_papers((), used, self.claims, self.claims), _grants(self.claims, self.claims)
+        for effort in efforts:
+            attempted = attempt(clause, citations, effort, inherited=grants, records=records_folder())
+            if attempted.theorems or attempted.stopped:
+                break
+        return attempted
 
 
 def _claim_named(name: str, own: Known) -> Claim:

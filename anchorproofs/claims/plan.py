@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from anchorproofs.bounds.effort import MINUTE, checked_effort
+from anchorproofs.bounds.effort import MINUTE, MOST_EFFORT, checked_effort
 from anchorproofs.claims.remembered import PastCase
 from anchorproofs.errors import InputError
 
@@ -87,6 +87,11 @@ class Plan:
     def cases_for_a_step(self) -> int | None:
         """The cases for a proved step, which only cross-check its proof."""
         return math.ceil(self.cases / 64) if self.cases_if_proved else None
+
+    @property
+    def efforts_for_the_rules(self) -> list[float]:
+        """The efforts at which a proof is sought in turn. The search keeps its long shots for an effort above 1."""
+        return [self.effort, min(2 * self.effort, MOST_EFFORT)] if self.asks_for_a_proof else [self.effort]
 
     @property
     def seeks_a_proof_first(self) -> bool:

@@ -23,6 +23,7 @@ from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
 from anchorproofs.search.cases.draws import Draws
+from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.proof_search import BRIEF, THOROUGH, Citation, OutOfSearch, Search
 from anchorproofs.search.worst.worst_case import counterexamples, search
 from anchorproofs.verdicts.evidence import Evidence
@@ -54,6 +55,7 @@ class Attempt:
     follows_from: tuple[str, ...] = ()
     stuck: Stuck | None = None
     unproved: list[Citation] = field(default_factory=list)
+    effort: float = 1
 
 
 def attempt(
@@ -85,7 +87,7 @@ class _Proving:
         inherited: Sequence[Grant],
         records: Path | None,
     ) -> None:
-        self.clause, self.effort, self.records, self.attempted = clause, effort, records, Attempt()
+        self.clause, self.effort, self.records, self.attempted = clause, effort, records, Attempt(effort=effort)
         self.citations = list(map(self._watched, citations))
         self.own = [grant for grant in clause.grants if not put_to_the_search(grant).counterexample]
         self.grants = [*self.own, *(grant for grant in inherited if grant not in clause.grants)]
@@ -133,6 +135,8 @@ class _Proving:
             task: _Task = partial(_written if self.clause.proof else _in_some_setting, goal=goal)
             if goal in assumed:
                 task = partial(Search.by_induction, goal=goal, count=str(count), hypothesis=assumed[goal])
+            elif number:
+                task = partial(self._as_a_step, goal=goal)
             if (theorem := self._reached(stated, goal, steps, inductions, task)) is None:
                 stuck = self._stuck(Stuck(goal, steps, self._citations(stated)), count if goal in assumed else None)
                 break
@@ -141,6 +145,14 @@ class _Proving:
             attempted.stuck = attempted.stuck or stuck
             return None
         return proofs
+
+    def _as_a_step(self, search: Search, goal: Assertion) -> Theorem | None:
+        """A proof of a step. Earlier steps can crowd a search, so it also gets the one that it would have alone."""
+        with suppress(OutOfSearch, DoesNotFollow, Unsupported):
+            if theorem := _written(search, goal):
+                return theorem
+        alone = Search(self.citations, BRIEF[0], BRIEF[1] * self.effort, cited=search.cited)
+        return None if is_false(goal) else _in_some_setting(alone, goal)
 
     def _stuck(self, stuck: Stuck, count: str | None) -> Stuck:
         """Where the search stopped. In an induction over `count`, that is at the start or at the next case."""

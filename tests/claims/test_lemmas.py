@@ -6,10 +6,11 @@ from fractions import Fraction
 import pytest
 
 from anchorproofs import InputError, claim, prove
+from anchorproofs.claims import library
 from anchorproofs.claims.lemmas import lemmas
 from anchorproofs.claims.library import Sources
 from anchorproofs.claims.missing import Missing
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.proving import Attempt, attempt
 
 OWN = """from anchorproofs import claim, part
 claim("E[O^3] <= E[O]", name="Mine, proved", people=4, proof=part("E[O^2] <= E[O]", name="the square"))
@@ -92,3 +93,13 @@ def test_a_claim_with_no_proof_is_not_cited_and_the_result_says_so(file):
 def test_prove_exits_0_only_for_a_proof(anchorproofs, tmp_path, arguments, status):
     done = anchorproofs("prove", *arguments, "--population", "uniform", "--effort", "0.05")
     assert (done.returncode, list(tmp_path.iterdir())) == (status, [])
+
+
+@pytest.mark.exhaustive
+def test_the_line_to_keep_has_the_effort_that_a_proof_took(monkeypatch):
+    def only_at_2(clause, citations, effort, **options):
+        return attempt(clause, citations, effort, **options) if effort >= 2 else Attempt()
+
+    monkeypatch.setattr(library, "attempt", only_at_2)
+    result = prove("E[O^2] <= E[O]")
+    assert result.verdict == "proved" and result.claim_line == 'claim("E[O^2] <= E[O]", effort=2)'
