@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, count
 
 from anchorproofs.claims.typesetting.simplifying import simplified
@@ -84,12 +85,12 @@ class Abbreviation:
     pattern: Node
     reads: frozenset[str]
 
-    @property
+    @cached_property
     def name(self) -> str:
         is_sequence = any(self.use.subscript_parameters)
         return f"{self.use.stem}_" if is_sequence else self.use.name or f"{self.use.stem}_{self.use.subscripts}"
 
-    @property
+    @cached_property
     def blanks(self) -> dict[str, str]:
         """The parameter for which each blank stands."""
         return {f"?{place}": name for place, name in enumerate(self.use.parameters) if name}
@@ -126,7 +127,9 @@ class Folder:
     ) -> None:
         self.fixed, self.is_grouped, self.abbreviations = fixed, is_grouped, list[Abbreviation]()
         seen = set()
-        for place, sequent in enumerate(sequents):
+        # Most steps of a written proof have the same definitions.
+        distinct = {(apart(sequent.written)[2], sequent.declared.own): sequent for sequent in sequents}
+        for place, sequent in enumerate(distinct.values()):
             for found in self._abbreviations_of(sequent):
                 if found in seen:
                     continue

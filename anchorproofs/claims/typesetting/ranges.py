@@ -9,7 +9,19 @@ from typing import NamedTuple
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.builtins import arguments, builtin_name
 from anchorproofs.language.core.limits import constant_value
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, Node, Number, Own, number
+from anchorproofs.language.core.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Name,
+    Node,
+    Number,
+    Own,
+    number,
+    remembered,
+)
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules.assertions import Setting
@@ -50,6 +62,7 @@ def constant(node: Node) -> Fraction | None:
     return None
 
 
+@remembered
 def limit_in(condition: Node) -> tuple[str, bool, End] | None:
     """The variable that the condition compares with a number, whether that is its upper end, and the end."""
     match smaller_first(condition):
@@ -130,7 +143,7 @@ def _interval(node: Node, ranges: Ranges) -> Interval:
         return found if all(isinstance(end.value, float) or _is_small(end.value) for end in found) else Interval()
     if name in _AMONG:
         return _hull([end for interval in inner[: _AMONG[name]] for end in interval])
-    if name == "quantile" and inner[0] == _UNIT:
+    if name in ("quantile", "X") and _hull([*inner[name == "X"], *_UNIT]) == _UNIT:
         return _UNIT
     if name == "log" and inner[0].low.value >= 1:
         return Interval(End(Fraction(0), inner[0].low != _ONE))

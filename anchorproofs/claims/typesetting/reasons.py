@@ -26,7 +26,7 @@ _RULES = {
     "overlap": "By {facts}, the laws from all starts lie above one density. Coupling them on its mass, we obtain",
     "Jensen's inequality": "By {facts} the function is convex or concave, so Jensen's inequality gives",
     "Hardy's lemma": "By {facts} the weight is monotone and no partial integral is positive, so Hardy's lemma gives",
-    "a change of population": "Applying {facts} to the population of the moved bliss points, we obtain",
+    "a change of population": "Applying {facts} to the population whose bliss points are moved as shown, we obtain",
     "the middle two people": "A round is that of its two middle bliss points. Averaging {facts} over these, we obtain",
     "change of variables": "By {facts} and a change of variables in the integral, we obtain",
     "definition of d_mix": "Taking the supremum over the start in {facts}, we obtain",

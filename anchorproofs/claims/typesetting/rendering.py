@@ -26,7 +26,7 @@ _ESCAPES = {
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
 _STYLES = {"lemma": "plain", "conjecture": "plain", "question": "definition", "counterexample": "definition"}
 # With this, TeX would rather leave a line loose than let a formula stick out of it. It ends with its environment.
-_NEVER_OVERFULL = r"\emergencystretch=\linewidth"
+_NEVER_OVERFULL = r"\sloppy\emergencystretch=7em"
 _LONGEST_WORD, _LINES_KEPT_TOGETHER = 20, 4
 
 

@@ -14,6 +14,8 @@ def simplified(node: Node) -> Node:
     """The tree without what a rule or a substitution leaves behind, such as 1*x, a + -b and n + 1 - 1."""
     node = map_children(node, simplified)
     match node:
+        case Arithmetic("+", (Number(left_value), Number(right_value))):
+            return Number(left_value + right_value)
         case Arithmetic("+" | "-" | "neg"):
             return _total(list(_terms(node)))
         case Arithmetic("*" | "/" as op, (Arithmetic("neg", (size,)), right)):
@@ -26,6 +28,8 @@ def simplified(node: Node) -> Node:
             return _ONE
         case Arithmetic("^", (left, Number())) if left == _ZERO:
             return _ZERO
+        case Bracket("E", (Number() as sure,)):
+            return sure
         case Binder(_, (body, *_)) if body == _ZERO:
             return _ZERO
         case Call("indicator", (Compare(op, (Arithmetic("-", sides), right)),)) | Bracket(

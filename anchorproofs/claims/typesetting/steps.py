@@ -17,7 +17,7 @@ from anchorproofs.language.core.walks import conjunction, map_children, walk
 from anchorproofs.language.core.written import Connective, Shape, apart
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import Sequent, parse_expression
-from anchorproofs.proof.rules.assertions import Assertion, Setting, in_range, needs
+from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, Setting, in_range, needs
 from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.search.tactics.matching import smaller_first
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -175,7 +175,14 @@ class Phrasing:
     def conditions(self, assertion: Assertion) -> list[Node]:
         """The other assumptions, but for those that follow from the limits."""
         ranges = ranges_of(self.limits(assertion))
-        return [tree for tree in assertion.assumptions if not (limit_in(tree) or is_evident(tree, ranges))]
+        orders = (
+            tree.children
+            for tree in map(smaller_first, assertion.assumptions)
+            if isinstance(tree, Compare) and tree.op == "<"
+        )
+        gaps = {Compare("!=", (Arithmetic("-", (high, low)), NOUGHT)) for low, high in orders}
+        others = (tree for tree in assertion.assumptions if not limit_in(tree) and tree not in gaps)
+        return [tree for tree in others if not is_evident(tree, ranges)]
 
     def names(self, assertion: Assertion) -> dict[str, str]:
         """The name that a reader sees for each variable. One that the search made up becomes a point, or a letter."""
@@ -199,8 +206,9 @@ class Phrasing:
     def implication(self, assertion: Assertion) -> Implication:
         """The assertion, without what the language leaves unsaid: built-in ranges, and that its terms are defined."""
         names, implied = self.names(assertion), {need for tree in assertion.trees for need in needs(tree)}
-        implied |= {limit for old, new in names.items() if new in RANGES for limit in _range_of(new, old)}
-        real = {*filter(limit_in, assertion.assumptions), *self.conditions(assertion)}
+        ranges = ranges_of(limit for old, new in names.items() if new in RANGES for limit in _range_of(new, old))
+        limits = (tree for tree in assertion.assumptions if limit_in(tree) and not is_evident(tree, ranges))
+        real = {*limits, *self.conditions(assertion)}
         assumed = [tree for tree in assertion.assumptions if tree in real and tree not in implied]
         # With the smaller side first, two limits on one variable read as a chain.
         given = [self.written(smaller_first(tree), assertion, []) for tree in assumed]

@@ -190,3 +190,14 @@ def test_a_counterexample_rounds_its_sides_so_that_it_stays_true(left, right, ex
     latex = flat(passages.counterexample(about, witness))
     assert r"Take $G = \operatorname{Beta}(2, 5)$, $\lambda = \tfrac{1}{2}$ and $x = \tfrac{1}{4}$. Then" in latex
     assert expected in latex and "is false" in latex and "lemma" not in latex
+
+
+def test_a_claim_that_is_a_function_is_stated_in_its_own_words():
+    def at_most_half(x):
+        """A point is at most 50% of the way."""
+
+    about = statement(at_most_half)
+    about.text, case = at_most_half.__doc__, Case.of(None, {"x": "1"})
+    passage = passages.counterexample(about, Witness(None, case.values, Enclosure(1), "<=", Enclosure(0), (), case))
+    assert r"at most 50\% of" in flat(passage) and r"\text{left side} = 1$" in flat(passage)
+    assert list(passage) == ["kind", "statement", "heading", "argument"]

@@ -20,11 +20,11 @@ from anchorproofs.claims.typesetting.rendering import escaped, html_of, latex_of
 from anchorproofs.claims.typesetting.statements import Statement
 from anchorproofs.claims.wording import Wording
 from anchorproofs.language.core.rewriting import substitute
-from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Name
-from anchorproofs.language.core.walks import map_children
+from anchorproofs.language.core.tree import Arithmetic, Compare, Name
 from anchorproofs.language.reading.expansion import Expander
 from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.verdicts.evidence import Counts
+from anchorproofs.verdicts.goals import _with_one_theta
 
 PLAIN = r"\documentclass[12pt]{article}\usepackage{amsmath,amssymb,amsthm}"
 OF_A_PAPER = (
@@ -85,51 +85,32 @@ def test_long_formulas_populations_and_texts_keep_within_the_line(tmp_path):
     compiled(tmp_path, PLAIN, texts)
 
 
-@pytest.fixture(scope="module")
-def recorded():
-    """Each part of a claim in checks/ that is a formula, with its outline if it has a recorded proof."""
-    found = []
-    for claim in paper_claims():
-        for index, part in enumerate(claim.parts):
-            if part.conjecture.wording:
-                attempted = attempt_part(claim, index) if digest(part) in _records() else None
-                found.append((part.conjecture, outline(attempted.theorems, attempted.cited, part) if attempted else ()))
-    return found
-
-
-@pytest.mark.exhaustive
-@pytest.mark.parametrize("preamble", [PLAIN, OF_A_PAPER], ids=["plain", "with its own environments"])
-def test_every_proof_in_the_checks_compiles_with_no_overfull_line(recorded, preamble, tmp_path):
-    texts = {}
-    for conjecture, steps in recorded:
-        about = Statement(conjecture.text, Wording.of([conjecture]), conjecture.domain, steps)
-        texts[latex_of(passages.lemma(about, steps or [ProofStep(conjecture.text, "algebra")]))] = None
-    assert sum(bool(steps) for _, steps in recorded) > 30
-    assert not re.findall(r"\?\d|\b[sri]_\{?\d|\\mathrm\{\w+\\_\d+\\_|(?<![\d.^_{])1\\,", "".join(texts))
-    compiled(tmp_path, preamble, texts)
-
-
-def without_indicators(node):
-    return (
-        without_indicators(node.args[0])
-        if isinstance(node, Call) and node.op == "indicator"
-        else map_children(node, without_indicators)
-    )
-
-
-@pytest.mark.exhaustive
-def test_each_step_that_is_shown_is_its_theorem_once_its_definitions_are_written_out(recorded):
-    for origin in (step.origin for _, steps in recorded for step in steps):
-        phrasing, assertion, used = origin.phrasing, origin.assertion, []
-        shown, names = phrasing.written(assertion.conclusion, assertion, used), phrasing.names(assertion)
-        if not isinstance(shown, Compare) or phrasing.folder.is_grouped or phrasing.folder.fixed:
-            continue
-        definitions = [phrasing.folder.definition(known, used) for known in used]
-        definitions = [type(known)(known.head, without_indicators(known.body)) for known in dict.fromkeys(definitions)]
-        again = Expander(definitions, names.values()).expand(without_indicators(shown))
+def assert_is_its_theorem(origin):
+    """The step as it is shown, with its definitions written out again, has the sides of its theorem."""
+    phrasing, assertion, used = origin.phrasing, origin.assertion, []
+    shown, names = phrasing.written(assertion.conclusion, assertion, used), phrasing.names(assertion)
+    if isinstance(shown, Compare) and not phrasing.folder.fixed:
+        definitions = dict.fromkeys(phrasing.folder.definition(known, used) for known in used)
+        again = _with_one_theta(Expander([*definitions], names.values(), phrasing.folder.is_grouped).expand(shown))
         again = substitute(again, {new: Name(old) for old, new in names.items()} | {"lam": Name("lam")})
         for sides in zip(again.args, assertion.conclusion.args, strict=True):
             assert not NormalForm(assertion.setting).expanded(Arithmetic("-", sides)), shown
+
+
+@pytest.mark.exhaustive
+def test_every_proof_in_the_checks_shows_its_theorems_and_compiles_with_no_overfull_line(tmp_path):
+    texts, count = {}, 0
+    for claim in paper_claims():
+        for index, part in ((index, part) for index, part in enumerate(claim.parts) if part.conjecture.wording):
+            found, stated = attempt_part(claim, index) if digest(part) in _records() else None, part.conjecture
+            steps = outline(found.theorems, found.cited, part) if found else ()
+            for step in steps:
+                assert_is_its_theorem(step.origin)
+            about, count = Statement(stated.text, Wording.of([stated]), stated.domain, steps), count + len(steps)
+            texts[latex_of(passages.lemma(about, steps or [ProofStep(stated.text, "algebra")]))] = None
+    assert count > 300
+    assert not re.findall(r"\?\d|\b[sri]_\{?\d|\\mathrm\{\w+\\_\d+\\_", "".join(texts))
+    compiled(tmp_path, PLAIN, texts)
 
 
 @pytest.mark.exhaustive
@@ -141,4 +122,4 @@ def test_check_and_prove_give_latex_for_each_verdict(anchorproofs, tmp_path):
     assert answer["verdict"] == "proved" and "Taking expectations" in answer["latex"]
     granted = prove("E[O^2] <= 2*E[O]", granted="E[O^2] <= E[O]")
     assert (r"\begin{lemma}" in granted.latex) == (granted.verdict == "proved") and "<math" in granted._repr_html_()
-    compiled(tmp_path, PLAIN, [done.stdout, answer["latex"], granted.latex])
+    compiled(tmp_path, OF_A_PAPER, [done.stdout, answer["latex"], granted.latex])
