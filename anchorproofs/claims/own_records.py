@@ -96,7 +96,10 @@ def _replay(record: Any, problem: Problem, cited: dict[Theorem, str]) -> Theorem
 
 def keep(folder: Path, problem: Problem, theorem: Theorem, cited: Mapping[Theorem, str]) -> None:
     """Write the record of a theorem, and remove those that were used longest ago if there are too many."""
-    lines, _ = written([theorem], dict.fromkeys(cited, "cite") | dict.fromkeys(problem.steps, "step"))
+    try:
+        lines, _ = written([theorem], dict.fromkeys(cited, "cite") | dict.fromkeys(problem.steps, "step"))
+    except RecursionError:
+        return
     record = {"format": FORMAT, "budget": float(problem.budget), "lines": lines}
     content, key = json.dumps(record, separators=(",", ":")).encode(), problem.key
     if len(content) > _MOST_BYTES:
