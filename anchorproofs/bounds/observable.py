@@ -1,13 +1,17 @@
 """A function of the outcome, and continuous functions that hold it between them."""
 
-from collections.abc import Callable
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from flint import fmpq, fmpq_poly
 
 from anchorproofs.chains.laws import Law
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import Real, hull
+
+_CELLS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +54,15 @@ class Observable:
         values = [self.at_point(x) if self.at_point else self.curve.at(x) for x in fixed.breaks]
         lower = -_raised(slack - fixed, [-value for value in values], reach)
         return lower, _raised(fixed + slack, values, reach)
+
+
+def majorant(breaks: Sequence[fmpq], heights: Sequence[fmpq]) -> Piecewise:
+    """A broken line on a few equal cells of [0, 1] that is above the step function with these breaks and heights."""
+    nodes = [fmpq(k, _CELLS) for k in range(_CELLS + 1)]
+    # Each node is as high as any step that meets a cell beside it.
+    beside = ((bisect_right(breaks, x - nodes[1]) - 1, bisect_left(breaks, x + nodes[1])) for x in nodes)
+    tops = [fmpq((max(heights[max(first, 0) : last]) * 2**20).ceil(), 2**20) for first, last in beside]
+    return Piecewise(nodes, [fmpq_poly([left, (right - left) * _CELLS]) for left, right in pairwise(tops)])
 
 
 def _raised(curve: Piecewise, values: list[Real], reach: fmpq) -> Piecewise:

@@ -70,6 +70,11 @@ class Chain:
         pull: fmpq = (1 - self.rule.staying(fmpq(1, 2))) * (1 - self.groups[-1].lam)
         return pull
 
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether 1 - O is known to have the law of O. It has if each group is symmetric, as a median is."""
+        return all(group.bliss.is_symmetric for group in self.groups)
+
     def beyond(self, x: fmpq, z: fmpq, *, inclusive: bool) -> Real:
         """q: the mass of stances from x that lie beyond z, and also at z if `inclusive`. The two points differ."""
         left = not inclusive if z < x else inclusive

@@ -40,6 +40,8 @@ from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, holds, rational
 from anchorproofs.numbers.signs import crossing, root_cost
 
+_HALF = fmpq(1, 2)
+
 
 class Distribution:
     """The law of one lowered tree. Unless it is a constant, a tree that may leave [0, 1] is refused."""
@@ -139,6 +141,8 @@ class Distribution:
             return Real(crossing(self.cdf, ZERO, strict=True).low, crossing(self.cdf, Real.of(level.high)).high)
         METER.add(root_cost(self.cdf))
         rough = crossing(self.cdf, level, strict=level.sign() == 0)
+        if isinstance(self.tree, Stationary) and level.high <= _HALF and self.engine.chain(self.tree.lam).is_symmetric:
+            rough = Real(rough.low, _HALF) if rough.high > _HALF and rough.exact is None else rough
         if self.law or self.engine.effort.work < THOROUGH or not 0 < level.low <= level.high < 1:
             return rough
         return self._narrowed(rough, level)

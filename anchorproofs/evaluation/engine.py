@@ -132,8 +132,7 @@ class Engine:
         chain, effort = self.chain(lam), self.effort
         if law := exact_law(chain):
             return function.mean(law)
-        # A median commutes with reflection, so O is as symmetric as each group is.
-        if all(group.bliss.is_symmetric for group in chain.groups):
+        if chain.is_symmetric:
             function = function.symmetrised()
         if function.at_point is None:
             return self._continuous_mean(function.curve, chain, effort)

@@ -12,10 +12,11 @@ from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.case import LANDMARKS, Case
+from anchorproofs.evaluation.covariance import by_its_covariance, covariance, covariance_of
 from anchorproofs.evaluation.distances import wasserstein
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.expectations import centred_product, defined_throughout, mean
+from anchorproofs.evaluation.expectations import defined_throughout, mean
 from anchorproofs.evaluation.integrals import Integrand, integral, span
 from anchorproofs.evaluation.lowered import (
     Draw,
@@ -27,10 +28,8 @@ from anchorproofs.evaluation.lowered import (
     Source,
     Stationary,
     Strength,
-    covariance_of,
     digest,
     key,
-    rounds_between,
     sources,
     squared_distance,
 )
@@ -102,7 +101,8 @@ class Evaluator(Points):
 
     def fold(self, node: Node) -> Real:
         if factors := covariance_of(node):
-            return self._covariance(*map(self._lower, factors))
+            first, second = map(self._lower, factors)
+            return covariance(first, second, self.engine, partial(self._bracket, "Var"))
         return super().fold(node)
 
     def arithmetic(self, node: Arithmetic, args: list[Real]) -> Real:
@@ -251,7 +251,7 @@ class Evaluator(Points):
     def _bracket(self, name: str, body: Node, *given: Node) -> Real:
         def average(tree: Node) -> Real:
             if not given:
-                return mean(tree, self.engine)
+                return by_its_covariance(tree, self.engine) or mean(tree, self.engine)
             chance = mean(given[0], self.engine)
             if chance.sign() == 0:
                 raise Undefined("a condition has probability 0")
@@ -265,24 +265,6 @@ class Evaluator(Points):
         elif (name == "P" or isinstance(body, Source)) and (result.low < 0 or result.high > 1):
             result = median(ZERO, result, ONE)
         return result.named(digest(key(Bracket(name, (body, *given)))))
-
-    def _covariance(self, first: Node, second: Node) -> Real:
-        """Cov(A, B) is E[(A - a)(B - b)] - (E A - a)(E B - b). With a and b near the means, their doubt drops out."""
-        if key(first) == key(second):
-            return self._bracket("Var", first)
-        product, rest = centred_product(first, second, self.engine)
-        result = mean(product, self.engine) - rest
-        for start, end in ((first, second), (second, first)):
-            if isinstance(end, Run) and rounds_between(start, end) and result.width * 1000 > result.magnitude:
-                result = self.engine.narrowed(result, partial(self._by_slopes, start, end))
-        return result.named(digest(f"Cov{sorted([key(first), key(second)])}"))
-
-    def _by_slopes(self, start: Node, end: Run) -> Real:
-        """Cov(A, X(t, A)) is half the mean of (A - A')(m(A) - m(A')), where m(x) = E X(t, x) and A' is a copy of A.
-
-        So it is Var[A] times a value between the least and the greatest slope of m, however small those are.
-        """
-        return self.engine.slopes(end.lam).extremes(rounds_between(start, end)) * self._bracket("Var", start)
 
     @contextmanager
     def _binding(self, name: str) -> Iterator[None]:

@@ -12,19 +12,20 @@ The first two, and the last, start from the update rule. The others rest on the 
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial, reduce
 
 from flint import fmpq
 
-from anchorproofs.bounds.effort import METER
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.forward import law_after
-from anchorproofs.bounds.observable import Observable
+from anchorproofs.bounds.observable import Observable, majorant
 from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.chains.laws import Law
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
-from anchorproofs.evaluation.engine import THOROUGH, Engine
+from anchorproofs.evaluation.engine import ON_REQUEST, THOROUGH, Engine
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.lowered import (
     Draw,
@@ -53,6 +54,7 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import UNIT, Real, holds, hull, rational, to_float, total
 
 _MOST_VARIABLES = 4
+_ROUGH = Effort(1e-2, 1_500)
 _STEEP_WIDTH, _ROUGH_WIDTH = fmpq(1, 10**5), fmpq(1, 500)
 
 
@@ -95,14 +97,6 @@ def _recentred(tree: Node, engine: Engine) -> Real | None:
                 square = mean(squared_distance(body, middle), engine)
                 return square - 2 * (m - middle) * (mean(body, engine) - middle) + (m - middle) ** 2
     return None
-
-
-def centred_product(first: Node, second: Node, engine: Engine) -> tuple[Node, Real]:
-    """(A - a)(B - b) and (E A - a)(E B - b), for an a and a b near the two means."""
-    means = [mean(factor, engine) for factor in (first, second)]
-    a, b = (Real.of(float(average)) for average in means)
-    product = Arithmetic("*", (Arithmetic("-", (first, Known(a))), Arithmetic("-", (second, Known(b)))))
-    return product, (means[0] - a) * (means[1] - b)
 
 
 @contextmanager
@@ -220,11 +214,18 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     """The mean of a function of one source. `name` is a key for the function."""
     if isinstance(source, Draw):
         return function.mean(source.law)
+    if function.at_point is None and engine.effort.work >= THOROUGH and not function.curve.is_rational:
+        fixed, errors = function.curve.centred()
+        most = max(errors)
+        # Doubt that is mostly where the chain seldom goes counts by its mean, and not by its greatest value.
+        if 4 * most > rational(engine.effort.tolerance) and most > 8 * min(errors):
+            shape = Observable(majorant(fixed.breaks, [error / most for error in errors]))
+            doubt = most * _of_source(shape, f"doubt in {name}", source, engine.at(_ROUGH)).high
+            return _of_source(Observable(fixed), f"centre of {name}", source, engine).widened(doubt)
     if isinstance(source, Stationary):
-        enclosure = engine.stationary_mean(function, source.lam)
-        if function.is_a_step_function and enclosure.width > _ROUGH_WIDTH and engine.effort.work >= THOROUGH:
-            return engine.narrowed(enclosure, partial(_by_a_near_law, function, source, engine))
-        return enclosure
+        if function.is_a_step_function and engine.effort.work >= THOROUGH:
+            return _of_steps(function, source, engine)
+        return engine.stationary_mean(function, source.lam)
     if not isinstance(source, Run):
         raise UnknownNode(source)
     if function.at_point is None:
@@ -243,10 +244,20 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     return enclosure
 
 
+def _of_steps(steps: Observable, source: Stationary, engine: Engine) -> Real:
+    """The stationary mean of a step function. Where a quick certificate fails at its jumps, so will a slow one."""
+    quick = engine.at(replace(_ROUGH, tolerance=1e-4)).stationary_mean(steps, source.lam)
+    has_failed = quick.width > _ROUGH_WIDTH
+    enclosure = engine.narrowed(quick, partial(_by_a_near_law, steps, source, engine)) if has_failed else quick
+    if enclosure.width <= rational(engine.effort.tolerance) or (has_failed and engine.effort.work < ON_REQUEST):
+        return enclosure
+    return engine.stationary_mean(steps, source.lam).meet(enclosure)
+
+
 def _by_a_near_law(steps: Observable, source: Stationary, engine: Engine) -> Real:
     """The stationary mean of a step function, between ramps of a few lengths. Any length gives a bound."""
     near = engine.near_stationary(source.lam)
-    reaches = (rational(max(to_float(near.error) ** 0.5, 2.0**-30) * factor) for factor in (4, 1, 1 / 4, 1 / 16))
+    reaches = (rational(max(to_float(near.error) ** 0.5, 2.0**-30) * factor) for factor in (64, 4, 1, 1 / 4, 1 / 16))
     METER.add(0.3 * len(near.cdf.pieces))
     return reduce(Real.meet, (steps.mean_by_parts(near.cdf, reach, near.error) for reach in reaches))
 

@@ -150,24 +150,6 @@ def plainest(source: Node) -> Node:
     return source
 
 
-def rounds_between(start: Node, end: Node) -> int:
-    """The t for which `end` is X(t, start), or 0 if there is none."""
-    if not isinstance(end, Run):
-        return 0
-    if isinstance(start, Run) and (key(start.start), start.lam) == (key(end.start), end.lam):
-        return max(end.t - start.t, 0)
-    return end.t if key(end.start) == key(start) else 0
-
-
-def covariance_of(node: Node) -> tuple[Node, Node] | None:
-    """A and B, if the node is E[A*B] - E[A]*E[B], as a covariance is written out."""
-    match node:
-        case Arithmetic("-", (Bracket("E", (Arithmetic("*", (first, second)),)), Arithmetic("*", means))):
-            if means == (Bracket("E", (first,)), Bracket("E", (second,))):
-                return first, second
-    return None
-
-
 def squared_distance(tree: Node, centre: Real) -> Node:
     return Arithmetic("^", (Arithmetic("-", (tree, Known(centre))), Known(Real.of(2))))
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from functools import reduce
 
 from anchorproofs.errors import Imprecise, Unsupported
+from anchorproofs.evaluation.covariance import centred_product, covariance_of
 from anchorproofs.evaluation.evaluator import Evaluator
-from anchorproofs.evaluation.expectations import centred_product, mean
-from anchorproofs.evaluation.lowered import Known, Stationary, covariance_of, origins, squared_distance
+from anchorproofs.evaluation.expectations import mean
+from anchorproofs.evaluation.lowered import Known, Stationary, origins, squared_distance
 from anchorproofs.language.core.tree import Arithmetic, Bracket, Node, Number
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import ONE, PRECISION, ZERO, Real

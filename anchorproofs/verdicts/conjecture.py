@@ -151,15 +151,19 @@ class Conjecture:
 
         An effort that runs out of budget does not count. If the first does, there are no findings.
         """
+        return self.judged_at(case, efforts)[0]
+
+    def judged_at(self, case: Case, efforts: int) -> tuple[list[Finding], int | None]:
+        """What `judge` finds, and if the budget cut an effort off, how many came before it."""
         findings: list[Finding] = []
-        for effort in self.efforts[:efforts]:
+        for done, effort in enumerate(self.efforts[:efforts]):
             earlier, refusals = findings, METER.refusals
             findings = self.read(case, effort)
             if status_of(findings) == Status.UNDECIDED and METER.refusals > refusals:
-                return earlier
+                return earlier, done
             if status_of(findings) != Status.UNDECIDED or _has_stalled(earlier, findings, effort):
                 break
-        return findings
+        return findings, None
 
     def passed_at_a_glance(self, case: Case) -> list[Finding]:
         """The findings, if the statement is costly and rough enclosures already show that the case passes."""

@@ -31,6 +31,7 @@ _NOT_READ = NoValue(Status.UNDECIDED, "the budget ended before the case could be
 class Judged:
     """A case, with one finding for each clause of the statement. It was read at no more than so many `efforts`.
 
+    If the budget ended those, `cut_after` is how many were finished.
     One that `is_pressed` has had the utmost effort too. It `is_cleared` if that narrowed its gaps tenfold and found no
     violation. Its enclosures may still lean to one, as they always do if the truth is at their end.
     """
@@ -38,6 +39,7 @@ class Judged:
     case: Case
     findings: list[Finding]
     efforts: int = len(EFFORTS)
+    cut_after: int | None = None
     is_pressed: bool = False
     is_cleared: bool = False
 
@@ -61,12 +63,16 @@ class Judged:
         It must have had two efforts, and all of them if it may be a violation. It must not lean to one.
         """
         due = len(EFFORTS) if any(reading.may_be_violated for reading in readings_in(self.findings)) else 2
-        return self.efforts >= due and self._may_tie and self._sides_agree
+        return self._finished >= due and self._may_tie and self._sides_agree
 
     @property
     def is_unfinished(self) -> bool:
         """Whether the case may yet be a tie, once it has had the efforts that are due."""
-        return self._may_tie and not self.is_tied and (self.efforts < 2 or self._sides_agree)
+        return self._may_tie and not self.is_tied and (self._finished < 2 or self._sides_agree)
+
+    @property
+    def _finished(self) -> int:
+        return self.efforts if self.cut_after is None else self.cut_after
 
     @property
     def _may_tie(self) -> bool:
@@ -167,9 +173,11 @@ class Evidence:
         earlier = self.judged.get(str(case))
         if earlier and (earlier.status != Status.UNDECIDED or earlier.efforts >= efforts):
             return earlier
+        cut_after = None
         try:
             findings = self.conjecture.passed_at_a_glance(case) if roughly else []
-            findings = findings or self.conjecture.judge(case, efforts)
+            if not findings:
+                findings, cut_after = self.conjecture.judged_at(case, efforts)
         except InputError:
             # The search may go past a limit of the language, which is no fault of the statement.
             if is_drawn:
@@ -178,6 +186,7 @@ class Evidence:
         judged = self._vetted(case, findings, efforts)
         if judged is None:
             return earlier or Judged(case, [_NOT_READ], 0)
+        judged = replace(judged, cut_after=cut_after)
         if is_drawn or earlier or judged.status != Status.UNDECIDED or judged.is_doubtful:
             self._count(judged)
         return judged
@@ -225,11 +234,12 @@ class Evidence:
     def set_aside_the_unfinished(self) -> None:
         """Count as unread the cases that may be ties, if the budget ended before they had the efforts that a tie needs.
 
-        That is done only where most of the overlaps that did have those efforts were ties.
+        That is done only if they are few, or if most of the overlaps that did have those efforts were ties.
         """
         undecided = self.undecided_cases
         unfinished = [judged for judged in undecided if judged.is_unfinished]
-        if self.has_too_many_undecided and len(self.ties) > len(undecided) - len(unfinished):
+        may_be_spared = 10 * len(unfinished) <= self.met or len(self.ties) > len(undecided) - len(unfinished)
+        if self.has_too_many_undecided and may_be_spared:
             for judged in unfinished:
                 del self.judged[str(judged.case)]
             self.statuses[Status.UNDECIDED] -= len(unfinished)

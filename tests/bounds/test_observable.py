@@ -3,7 +3,7 @@ from fractions import Fraction as F
 import pytest
 from flint import fmpq
 
-from anchorproofs.bounds.observable import Observable
+from anchorproofs.bounds.observable import Observable, majorant
 from anchorproofs.numbers.real import Real, fraction, rational
 
 # Values at single points: above both limits, below both, between them, and apart from the one limit at each end.
@@ -62,3 +62,11 @@ def test_the_mean_of_a_step_function_by_parts_holds_the_direct_one(people, splin
     width = sum(weight * 3 for x, weight in people.atoms if x in steps.knots) + 1e-4
     assert function.is_a_step_function
     encloses(function.mean_by_parts(law.cdf, fmpq(1, 10**6)), truth, width)
+
+
+def test_a_majorant_is_above_every_step_and_falls_to_zero_away_from_them():
+    breaks, heights = [fmpq(k, 200) for k in (0, 1, 50, 51, 199, 200)], [fmpq(k, 3) for k in (1, 0, 3, 0, 2)]
+    line = majorant(breaks, heights)
+    for low, high, height in zip(breaks, breaks[1:], heights, strict=False):
+        assert line.restricted(low, high).range().low >= height
+    assert line.at(fmpq(1, 2)) == 0

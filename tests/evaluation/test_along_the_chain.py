@@ -9,6 +9,11 @@ import pytest
 from scipy.sparse import csr_array
 
 from anchorproofs import evaluate
+from anchorproofs.bounds.effort import Effort
+from anchorproofs.evaluation.case import Case
+from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.language.reading.population_text import parse_population
 
 ATOMS, WEIGHTS, POPULATION = (0.125, 0.5, 0.875), (0.3, 0.2, 0.5), "atoms(1/8: 3, 1/2: 2, 7/8: 5)"
 CELLS = 2**14
@@ -64,6 +69,19 @@ def test_w1_to_an_image_of_the_stationary_law_is_exact_where_that_law_is_uniform
 )
 def test_a_covariance_along_the_chain_reaches_six_places(text, past, x):
     assert_encloses(text, covariance(law_after(past, x, 0.7), 9, 0.7), 1e-6, 1e-8)
+
+
+def test_the_mean_of_a_product_along_the_chain_reaches_six_places():
+    law = law_after(100, 0.5, 0.5)
+    assert_encloses("E[X(9, O(1/2), 1/2)*O(1/2)]", covariance(law, 9, 0.5) + (law @ POINTS) ** 2, 1e-6, 1e-8)
+
+
+@pytest.mark.exhaustive
+def test_a_probability_that_no_certificate_narrows_is_read_from_a_near_law():
+    case = Case.of(parse_population(POPULATION), {"lam": "0.97"})
+    found = Evaluator(case, Effort(1e-7, 4_000)).value(parse_expression("P[O <= 0.61]"))
+    assert float(found.width) < 2e-3
+    assert float(found.low) - 3e-4 < law_after(1_000, 0.5, 0.97)[POINTS <= 0.61].sum() < float(found.high) + 3e-4
 
 
 def test_a_tiny_covariance_keeps_its_sign_and_its_scale():

@@ -67,6 +67,18 @@ def test_an_overlap_is_not_always_a_tie(monkeypatch, excesses, relation, efforts
     assert (judge(evidence).verdict, evidence.counts.tied) == ("undecided", 0)
 
 
+def test_an_effort_that_the_budget_cut_off_does_not_count_toward_a_tie():
+    assert Judged(Case(), [reading(TIE)], cut_after=2).is_tied
+    assert not Judged(Case(), [reading(TIE)], cut_after=1).is_tied
+
+
+@pytest.mark.parametrize(("unfinished", "verdict", "unread"), [(4, "holds", 4), (5, "undecided", 0)])
+def test_only_a_few_unfinished_cases_are_set_aside_where_nothing_ties(monkeypatch, unfinished, verdict, unread):
+    evidence = evidence_of(monkeypatch, [PASS] * 36 + [WIDE] * unfinished, efforts=1)
+    evidence.set_aside_the_unfinished()
+    assert (judge(evidence).verdict, evidence.unread, evidence.counts.decided) == (verdict, unread, 36)
+
+
 def test_a_lean_is_cleared_only_by_an_enclosure_ten_times_narrower():
     assert Judged(Case(), [reading(LEANING)], is_pressed=True).is_doubtful
     assert Judged(Case(), [reading(LEANING)], is_pressed=True, is_cleared=True).is_tied
