@@ -93,7 +93,7 @@ def _for_cases(cases: Sequence[Judged | None]) -> Iterator[str]:
         (judged, reading)
         for judged in filter(None, cases)
         for reading in readings_in(judged.findings)
-        if reading.status == Status.UNDECIDED or (reading.is_strict and reading.is_nearly_equality)
+        if reading.status == Status.UNDECIDED or (reading.is_strict and reading.sides_agree)
     ]
     if not open_ones:
         return
@@ -101,7 +101,8 @@ def _for_cases(cases: Sequence[Judged | None]) -> Iterator[str]:
     if all(reading.is_inequality and reading.is_strict and reading.sides_agree for reading in readings):
         yield f"<= or >=, since the sides agree in {these} and a strict inequality cannot tie"
     shortfall = max(reading.gap.magnitude if reading.relation == "==" else -reading.gap.low for reading in readings)
-    if shortfall > 0 and all(reading.relation != "!=" for reading in readings):
+    are_all_read = len({id(judged) for judged, _ in open_ones}) == len(cases)
+    if shortfall > 0 and are_all_read and all(reading.relation != "!=" for reading in readings):
         margin = rounded_up(2 * shortfall, 1)
         is_bound = all(reading.is_inequality for reading in readings)
         restated = f"{margin} added to the larger side" if is_bound else f"abs(left - right) <= {margin}"

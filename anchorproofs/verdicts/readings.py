@@ -107,11 +107,6 @@ class Reading:
         return self.gap.magnitude <= _DIGITS * self.size
 
     @property
-    def is_nearly_equality(self) -> bool:
-        """Whether the sides agree to seven significant digits, which is as near as an optimiser comes."""
-        return self.gap.magnitude <= 100 * _DIGITS * self.size
-
-    @property
     def sides_agree(self) -> bool:
         """Whether the sides are known to agree as in a tie: to three significant digits, or to within 1e-5."""
         return self.gap.magnitude <= max(_TIED_DIGITS * self.size, _TIED_FLOOR)
@@ -129,6 +124,10 @@ class Reading:
             return False
         if self.is_strict and self.is_equality:
             return True
+        # A probability's enclosure is cut off at 1, so it leans the same way whatever the truth is.
+        large = self.sides[1]
+        if large.high == 1 and 2 * large.width > self.gap.width:
+            return False
         return self.is_inequality and self.gap.width * 1000 < self.size and self.gap.high * 10 < self.gap.width
 
     @property

@@ -79,6 +79,11 @@ def test_only_a_few_unfinished_cases_are_set_aside_where_nothing_ties(monkeypatc
     assert (judge(evidence).verdict, evidence.unread, evidence.counts.decided) == (verdict, unread, 36)
 
 
+def test_a_probability_that_is_cut_off_at_one_does_not_lean():
+    assert not Reading(ONE, "<=", Real(1 - rational(1e-6), fmpq(1))).is_doubtful
+    assert Reading(ONE * 2, "<=", Real(2 - rational(1e-6), fmpq(2))).is_doubtful
+
+
 def test_a_lean_is_cleared_only_by_an_enclosure_ten_times_narrower():
     assert Judged(Case(), [reading(LEANING)], is_pressed=True).is_doubtful
     assert Judged(Case(), [reading(LEANING)], is_pressed=True, is_cleared=True).is_tied
@@ -130,6 +135,7 @@ def test_a_true_lemma_with_ties_or_tiny_tails_holds(statement):
 
 @pytest.mark.exhaustive
 def test_a_strict_inequality_that_is_an_equality_at_one_irrational_point_does_not_hold():
+    assert without_the_rules("(E[U]^3 - 1/3)^2*exp(0) > 0").verdict in ("undecided", "refuted")
     result = without_the_rules("E[U]*(1 - E[U]^2)*exp(0) < 2/sqrt(27)")
     assert result.verdict == "undecided" and result.next_steps[0].startswith("<= or >=")
     assert without_the_rules("E[U]*(1 - E[U]^2)*exp(0) < 0.38491").verdict in ("holds", "proved")
