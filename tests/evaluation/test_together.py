@@ -4,13 +4,15 @@ from fractions import Fraction
 
 import pytest
 
-from anchorproofs import check, evaluate
+from anchorproofs import evaluate
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.together import in_one_piece
 from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.verdicts.conjecture import conjectures
+from anchorproofs.verdicts.readings import Status
 
 GAP = "E[O*X(1, O)] - E[O]^2 - lam*Var[O]"
 
@@ -30,8 +32,9 @@ def test_a_rough_enclosure_in_one_piece_holds_the_value(text, population):
 @pytest.mark.exhaustive
 def test_it_decides_what_separate_enclosures_cannot():
     population = "atoms(1/10: 11, 4/5: 16, 1: 31)"
-    result = check(f"{GAP} >= 0", population=population, values={"lam": "0.98"})
-    assert (result.verdict, result.cases.decided) == ("holds", 1)
+    (bound,) = conjectures(f"{GAP} >= 0", parse_population(population), values={"lam": "0.98"})[1]
+    (reading,) = bound.judge(bound.domain.completed(Case()))
+    assert reading.status == Status.DECIDED and (reading.lhs - reading.rhs).sign() is None
 
 
 @pytest.mark.parametrize(
