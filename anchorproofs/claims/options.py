@@ -27,6 +27,7 @@ from anchorproofs.evaluation.inputs import PopulationLike, family_or_population
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Definitions, as_texts
+from anchorproofs.language.reading.other_models import DOUBTFUL, refuse_another_model
 from anchorproofs.language.reading.population_text import family_named, has_groups
 from anchorproofs.manuscripts.preamble import PreambleLike, read_preamble, written_out
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture, conjectures
@@ -91,18 +92,24 @@ class Options:
         assume, define = written_out(self.assume, self.preamble), written_out(self.define, self.preamble)
         read = partial(conjectures, assume=assume, values=self.values, define=define, rule=self.rule)
         read = partial(read, singly=singly, has_constant=has_constant)
-        if isinstance(statement, str) and _MAY_BE_PROSE.search(statement):
+        if not isinstance(statement, str):
+            return read(statement, source=self.source)
+        text, source = statement, self.source
+        if _MAY_BE_PROSE.search(statement):
             # What the language reads by itself keeps that meaning.
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    read(statement, source=self.source)
+                    read(statement, source=source)
             except InputError as refusal:
                 from anchorproofs.language.reading.prose import restated
 
-                is_grouped = has_groups(self.source)
-                lemma = restated(statement, refusal, define, self.values or {}, is_grouped, self.rule.people)
-                return read(lemma.text, source=narrowed(self.source, lemma.populations))
-        return read(statement, source=self.source)
+                lemma = restated(statement, refusal, define, self.values or {}, has_groups(source), self.rule.people)
+                text, source = lemma.text, narrowed(source, lemma.populations)
+        whole, parts = read(text, source=source)
+        if DOUBTFUL.search(statement):
+            cores = [part.statement for part in parts if isinstance(part.statement, Node)]
+            refuse_another_model(statement, whole, cores, is_prose=text != statement)
+        return whole, parts
 
 
 def _located(preamble: PreambleLike) -> Path:

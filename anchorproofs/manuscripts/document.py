@@ -5,6 +5,7 @@ changes there has no value, and only the .aux file can give its numbers. A state
 named, and so is a file of statements that it does not open.
 """
 
+import math
 import os
 import re
 from pathlib import Path
@@ -38,13 +39,17 @@ _HEADING = re.compile(
 )
 _DISTRIBUTED_INPUTS = frozenset({"glyphtounicode", "epsf", "xy", "xypic", "pdfcolor", "amssym", "amssym.def"})
 _DEEPEST_NESTING = 60
-_MOST_EXPANSIONS = 100_000
+_MOST_EXPANSIONS, _MOST_INPUTS = 100_000, 5_000
 
 
 class Document:
-    """The `environments` of the document whose main file is `path`, with the `files` that were read for them."""
+    """The `environments` of the document whose main file is `path`, with the `files` that were read for them.
 
-    def __init__(self, path: Path) -> None:
+    It is refused if those files have more than `most_characters` in all.
+    """
+
+    def __init__(self, path: Path, most_characters: float = math.inf) -> None:
+        self._most_characters, self._characters = most_characters, 0
         self.files: list[Path] = []
         self.notes: list[str] = []
         self.skipped: list[str] = []  # the statements that are written but not typeset, each with its place
@@ -61,6 +66,7 @@ class Document:
         self._walk(Cursor(PRELUDE, path))
         self._prelude = dict(self._scopes.macros)
         self._read(Cursor.of(path))
+        self._refuse_if_too_large()  # A refusal inside a style has been taken for a note.
         self._name_unread_files()
 
     @property
@@ -73,8 +79,21 @@ class Document:
         return meanings
 
     def _read(self, source: Cursor) -> None:
+        self._walk(self._counted(source), source.file.resolve())
+
+    def _counted(self, source: Cursor) -> Cursor:
+        """The cursor over a file that is about to be read, once that is noted."""
         self.files.append(source.file)
-        self._walk(source, source.file.resolve())
+        self._characters += len(source.rest)
+        self._refuse_if_too_large()
+        return source
+
+    def _refuse_if_too_large(self) -> None:
+        if len(self.files) > _MOST_INPUTS:
+            raise InputError(f"{self.files[0]} inputs files over {_MOST_INPUTS:,} times: look for one that repeats")
+        if self._characters > self._most_characters:
+            advice = "give only the file that defines the macros"
+            raise InputError(f"{self.files[0]} and its inputs have over {self._most_characters:,} characters: {advice}")
 
     def _name_unread_files(self) -> None:
         for file in dict.fromkeys(self.files):
@@ -292,8 +311,7 @@ class Document:
         path, tag = self._search.find(name, source), self._scopes.written_out(tag)
         part = Cursor.of(path).between(f"%<*{tag}>", f"%</{tag}>") if path else None
         if part:
-            self.files.append(part.file)
-            self._walk(part)
+            self._walk(self._counted(part))
         else:
             self.notes.append(source.placed(f"the part {tag!r} of {name!r} was not found."))
 
@@ -318,5 +336,4 @@ class Document:
         elif (path := self._search.find(name, source)) is None:
             self._walk(source.inserted(UNSEEN_CLASS if name.endswith(".cls") else ""))
         elif path not in self.files:
-            self.files.append(path)
-            self._walk_program(Cursor.of(path), path.resolve())
+            self._walk_program(self._counted(Cursor.of(path)), path.resolve())

@@ -20,7 +20,11 @@ from anchorproofs.manuscripts.source import Cursor, spliced
 PreambleLike = str | os.PathLike[str]
 Text = TypeVar("Text")
 
-_MOST_EXPANSIONS, _LONGEST_TEXT = 2_000, 20_000
+_MOST_EXPANSIONS, _LONGEST_TEXT, _LONGEST_PREAMBLE = 2_000, 20_000, 2_000_000
+_TOO_LONG = (
+    f"it grows past the limit of {_MOST_EXPANSIONS:,} macros or {_LONGEST_TEXT:,} characters, "
+    "as a macro that uses itself does"
+)
 # Styles redefine these to adjust the layout. They keep their meaning.
 _STRUCTURE = re.compile(r"begin|end|label|tag|notag|nonumber|item|left|right|[][()\\]")
 # Each of these takes a macro that stands in the place of an argument as that whole argument.
@@ -60,8 +64,7 @@ class Preamble:
                 macro, body = self._applied(name, source)
                 count += 1
                 if count > _MOST_EXPANSIONS or len(done) + len(body) > _LONGEST_TEXT:
-                    limit = f"{_MOST_EXPANSIONS:,} macros or {_LONGEST_TEXT:,} characters"
-                    raise InputError(f"it grows past the limit of {limit}, as a macro that uses itself does")
+                    raise InputError(_TOO_LONG)
             except InputError as error:
                 inner = "" if name == outermost else f"it uses \\{name}, and "
                 cause = f"{inner}{str(error).removeprefix(source.placed(''))}"
@@ -106,6 +109,8 @@ class Preamble:
         values = macro.arguments(source)
         if any(value is None or value in ("$", "&") for value in values):
             raise InputError("an argument is missing")
+        if sum(body.count(f"#{place}") * len(value or "") for place, value in enumerate(values, 1)) > _LONGEST_TEXT:
+            raise InputError(_TOO_LONG)
         # No command of the body may run into a letter of an argument, or the reverse.
         filled = Macro(re.sub(r"\\[A-Za-z]+(?=#)|#\d(?=[A-Za-z#])", r"\g<0> ", body)).filled(values)
         # Neither braces that only end a command, nor a subscript that was left empty, show on the page.
@@ -141,7 +146,7 @@ def read_preamble(given: PreambleLike) -> Preamble:
         raise InputError(f"{given} is LaTeX's output: give the .tex or .sty file that defines the macros")
     preamble, contents = _read.get(path, (None, {}))
     if preamble is None or not all(file.is_file() and read_bytes(file) == was for file, was in contents.items()):
-        document = Document(Path(given))
+        document = Document(Path(given), _LONGEST_PREAMBLE)
         preamble = Preamble(Path(given), document.meanings)
         _read[path] = preamble, {file.absolute(): read_bytes(file) for file in document.files}
     return preamble

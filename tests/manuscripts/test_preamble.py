@@ -138,3 +138,21 @@ def test_a_checks_file_means_the_preamble_beside_it_and_sees_an_edit(tmp_path, m
 def test_a_bad_preamble_is_refused(preamble, cause):
     with pytest.raises(InputError, match=cause):
         check("x <= 1", preamble=preamble)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        (r"\def\a#1{" + "#1" * 9_000 + "}", "grows past the limit"),
+        ("x" * 2_000_001, "give only the file that defines the macros"),
+        (r"\usepackage{large}", "give only the file that defines the macros"),
+        (r"\input{empty}" * 21, "inputs files over 20 times"),
+    ],
+    ids=["a wide macro", "a large file", "a large style", "many inputs"],
+)
+def test_a_preamble_past_a_limit_is_refused(tmp_path, monkeypatch, source, cause):
+    monkeypatch.setattr("anchorproofs.manuscripts.document._MOST_INPUTS", 20)
+    for name, text in {"draft.tex": source, "empty.tex": "", "large.sty": "x" * 2_000_001}.items():
+        (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read(rf"\a{{{'x' * 4_000}}} \le 1", tmp_path / "draft.tex")

@@ -2,12 +2,11 @@
 
 import re
 
-from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.reading.hypotheses import hypothesis, start_at
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced
-from anchorproofs.language.reading.passages import ITEM
+from anchorproofs.language.reading.passages import AFTER_A_LIST, ITEM
 from anchorproofs.language.reading.phrases import F, Given, Phrases, drawn
-from anchorproofs.language.reading.population_words import ANY_POPULATION
+from anchorproofs.language.reading.population_words import ANY_POPULATION, EVERY, LAW
 from anchorproofs.language.reading.scopes import (
     FOR_ALL_IN_A_HYPOTHESIS,
     ONE_POPULATION,
@@ -15,11 +14,12 @@ from anchorproofs.language.reading.scopes import (
     Link,
     Scopes,
     conditions,
+    is_trivial,
 )
 
 _DEDUCTION = "consequently|hence|therefore|thus|so|in particular|as a consequence|as a result|it follows that"
 _ADDITION = "moreover|furthermore|further|in addition|additionally|also"
-_TURN = "finally|similarly|likewise|conversely|now|here"
+_TURN = "finally|similarly|likewise|conversely|now"
 # The words that open a list of hypotheses, by their kind.
 _OPENERS = {
     "let": "let|fix|define|set|put|write|consider|take",
@@ -44,6 +44,8 @@ class Clauses:
         self._words, self._scopes = words, Scopes(words)
         # The hypotheses before a list, which cover each of its items.
         self._before_the_list: list[Given] = []
+        # The hypotheses that stood when the list began. Those of one item end with it.
+        self._standing: list[Given] | None = None
 
     def conclusions(self) -> list[Conclusion]:
         words, found, has_concluded = self._words, self._scopes.found, False
@@ -60,10 +62,14 @@ class Clauses:
         return found
 
     def _sentence(self, follows_a_conclusion: bool) -> None:
-        words, local = self._words, list[Given]()
+        words, scopes, local = self._words, self._scopes, list[Given]()
         link: Link = "semicolon" if words.is_after(";") else "none"
         if words.take(f"(?:, )?(?:and )?{ITEM}"):
-            local, self._scopes.earlier = self._before_the_list, []
+            self._standing = list(scopes.standing) if self._standing is None else self._standing
+            local, scopes.standing = self._before_the_list, list(self._standing)
+            scopes.earlier = scopes.earlier if words.sees(_DEDUCTION) else []
+        elif words.take(AFTER_A_LIST):
+            scopes.standing, self._standing, self._before_the_list = self._standing or [], None, []
         elif follows_a_conclusion and words.sees("then"):
             raise Ambiguous("`Suppose` before the last sentence, if it is a hypothesis", "`Moreover`", words.at)
         words.take("and(?<=; and)")
@@ -71,6 +77,8 @@ class Clauses:
             link = "deduction"
         elif words.take(f"(?:{_ADDITION})(?: ,)?") and words.sees(f"{_OPENERS['let']}|{_OPENERS['suppose']}"):
             link = "further"
+        if words.sees("conversely") and (kept := [c for c in conditions(scopes.standing) if not is_trivial(words, c)]):
+            raise Ambiguous("`Moreover`, to keep " + kept[0], "two lemmas, to drop it", words.at)
         words.take(f"(?:{_TURN})(?: ,)?")
         self._clause(local, link)
 
@@ -98,6 +106,10 @@ class Clauses:
                 scopes.standing, local = [*scopes.standing, *local], []
             if words.take("(?:, )?where"):
                 scopes.standing += self._hypotheses("where", local)
+            if opener in ("if", "suppose") and words.sees("(?:, )?and for"):
+                raise Misplaced(FOR_ALL_IN_A_HYPOTHESIS, words.at)
+            if words.sees(f"(?:, )?and (?:when|whenever|if|for(?! {EVERY}))"):
+                raise Ambiguous("A and B, for one case that is both", "two lemmas, for two cases", words.at)
             words.take(f"(?:, )?and(?= (?:{_OPENER}) )|[,:]")
         is_marked = words.is_after(f"(?:{_THEN})(?: [,:])?")
         is_complete = opener in ("let", "suppose") and not is_marked
@@ -109,10 +121,15 @@ class Clauses:
     def _takes_stationarity(self) -> bool:
         """Take "at stationarity" if it says nothing, as it does of O. Of O_t it would say that the start is O."""
         words = self._words
-        if not words.sees("(?:at|in) stationarity"):
+        start, found = words.place, words.take(f"(?:at|in) stationarity|under the stationary {LAW}(?: ({F}))?")
+        if not found:
             return False
         names = {name for text in words.ahead() for name in words.reached(text, self._scopes.standing)}
-        return names.isdisjoint({"O_t", "Q_t", "X"}) and bool(words.take("(?:at|in) stationarity(?: ,)?"))
+        if names & {"O_0", "O_t", "Q_t", "X"} or (found[1] and not words.is_called("pi_lam", words.formula(found[1]))):
+            words.place = start
+            return False
+        words.take(",")
+        return True
 
     def _hypotheses(self, opener: str, local: list[Given], *, trails: bool = False) -> list[Given]:
         """A list of hypotheses, which follows the `local` ones. One that `trails` stands after its conclusion."""
@@ -121,6 +138,8 @@ class Clauses:
             givens += self._hypothesis(opener, local, givens)
             if opener != "for" and not trails and words.sees("for|on|everywhere"):
                 raise Misplaced(FOR_ALL_IN_A_HYPOTHESIS, words.at)
+            if trails and words.sees(f", with {F}") and not words.is_a_range(words.ahead()[0]):
+                raise Ambiguous("`and`, if this is a hypothesis too", "`Moreover`, if it is a conclusion", words.at)
             if words.take("(?:, )?(?:with|such that|satisfying|that satisfy|that satisfies)"):
                 opener = "suppose" if opener == "let" and not words.is_after("with") else opener
                 continue
@@ -134,15 +153,18 @@ class Clauses:
 
     def _hypothesis(self, opener: str, local: list[Given], listed: list[Given]) -> list[Given]:
         words, scopes = self._words, self._scopes
-        at, givens = words.at, hypothesis(words, opener)
+        at, is_of_the_population = words.at, words.is_after(f"{F} be such that|population(?: {F})? such that")
+        givens = hypothesis(words, opener)
         if givens is None:
             is_quantified = opener != "for" and words.sees("(?:, )?for (?:all|every|each|any)")
             raise Misplaced(FOR_ALL_IN_A_HYPOTHESIS, at) if is_quantified else words.unread()
         if opener == "for":
             scopes.refuse_if_quantified(local, givens, at)
-        if opener == "where" and any(words.names(text).isdisjoint(VARIABLES) for text in conditions(givens)):
+        if is_of_the_population:
+            scopes.refuse_if_of_every_point([*local, *listed], givens, at)
+        if opener == "where" and any(map(words.may_be_of_a_constant, conditions(givens))):
             raise Ambiguous("`for all`, if it is every such value", "C, which `sharpen` finds, for some constant", at)
-        if ANY_POPULATION in givens and any(g.kind == "population" for found in scopes.found for g in found.givens):
+        if ANY_POPULATION in givens and any(given.kind == "population" for given in scopes.so_far()):
             raise Misplaced(ONE_POPULATION, at)
         own_range = words.sees(f"(?:, )?for (?:all |every |each )?({F})")
         if own_range and givens and givens[-1].kind == "definition":
@@ -185,7 +207,11 @@ class Clauses:
             at = words.at
             waiting += [(at, text, assumed) for text, assumed in self._assertions()]
             after = self._afterwards()
-            if has_comma and (doubtful := scopes.that_matter(after, waiting[0][1])):
+            for _, text, assumed in waiting:
+                scopes.refuse_if_one_sided(text, assumed, local, after, at)
+            # In "If x < y then A and B if x > y", the last hypothesis is B's alone.
+            is_parted = has_comma or (len({at for at, _, _ in waiting}) > 1 and scopes.replace(after, local))
+            if is_parted and (doubtful := scopes.that_matter(after, waiting[0][1], or_a_start=True)):
                 raise Ambiguous(f"A and B, both for {doubtful[0].text}", "A alone, and then a sentence for B", words.at)
             separator = words.take(f"(?:(?:, )?(?:and|while|whereas|but)(?: also)?|,(?! $))(?! (?:and )?{ITEM})")
             is_a_deduction = separator and words.take(f"(?:{_DEDUCTION})(?: ,)?")
@@ -208,6 +234,8 @@ class Clauses:
         while found := self._words.take(f"(?:, )?(?:holds )?({_AFTERWARDS}|where|with)(?: that)?"):
             opener = "for" if found[1] == "for" else "where" if found[1] in ("where", "with") else "if"
             givens = self._hypotheses(opener, after, trails=True)
+            if opener == "for":
+                self._scopes.refuse_if_rebound(givens, is_a_range=True, trails=True)
             after += [given for given in givens if opener != "where" or given.kind == "condition"]
             self._scopes.define([given for given in givens if given not in after])
         return after

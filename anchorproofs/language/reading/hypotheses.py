@@ -6,12 +6,13 @@ from anchorproofs.language.core.builtins import BUILTINS
 from anchorproofs.language.core.limits import constant_value
 from anchorproofs.language.core.spellings import GREEK
 from anchorproofs.language.core.tree import Call, Compare, Name
-from anchorproofs.language.core.variables import COUNTS, LAWS, STRENGTHS, VARIABLES
+from anchorproofs.language.core.variables import COUNTS, LAWS, POINTS, RANGES, STRENGTHS, VARIABLES
 from anchorproofs.language.core.written import Indexed, Within, use_of
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced
 from anchorproofs.language.reading.phrases import SIGN_WORDS, F, Given, Phrases, drawn, listed, ranged
 from anchorproofs.language.reading.population_words import EVERY, LAW, law_of, of_the_population, one_form, squared
+from anchorproofs.language.reading.scopes import is_trivial
 
 _RELATION = r"\s*(?:[<>]=?|[≤≥]|\\[lg]eq?(?![A-Za-z]))\s*"
 _TWO_BETWEEN_BOUNDS = re.compile(rf"([^,()]*{_RELATION})([\w\\]+)\s*,\s*([\w\\]+?)({_RELATION}[^,]*)")
@@ -45,6 +46,13 @@ def _of_a_start(words: Phrases, opener: str) -> list[Given] | None:
     """As in "the chain starts at x" and "any initial outcome O_0"."""
     found = words.take(f"(?:the (?:chain|process) (?:starts|start|is started|be started) (?:at|from)) ({F})")
     every = None if found else words.take(f"(?:{EVERY}|an arbitrary|the) {_START}(?: ({F}))?")
+    if not (found or every) and (
+        named := words.take(f"({F}) (?:be|denote) the (?:anchored |markov )*(?:chain|process)")
+    ):
+        if not re.fullmatch(r"(\(|\\\{)?O_\{?t\}?((\)|\\\})(_\{t ?\\geq? ?0\}|_t)?)?", words.formula(named[1])):
+            raise Misplaced("the chain is called O_t here: write O_t for it", words.at)
+        found = words.take(f"(?:started|starting) (?:at|from) ({F})")
+        return start_at(words, words.formula(found[1])) if found else []
     if not (found or every):
         return None
     text = words.formula((found or every or [""])[1]) or "O_0"
@@ -75,8 +83,7 @@ def _of_variables(words: Phrases, opener: str) -> list[Given] | None:
     if subjects and (described := _described(words, texts)) is not None:
         return described
     start = words.place
-    words.take(f"{EVERY}|an?|two" if subjects or opener == "let" else EVERY)
-    words.take("two|pair of")
+    words.take(f"{EVERY}(?: two| pair of)?" + "|an?(?: pair of)?|two" * bool(subjects or opener == "let"))
     quality = f"(?:arbitrary|fixed|deterministic|{'|'.join(SIGN_WORDS)})"
     qualities = words.take(f"{quality}(?: {quality})*")
     noun = words.take(f"({_WHOLE_NUMBERS})|({_STRENGTHS})|({LAW})|({_START})|({_NUMBERS}|real)")
@@ -107,9 +114,18 @@ def _of_variables(words: Phrases, opener: str) -> list[Given] | None:
         _refuse_a_second_name(words, names, may_be_greek=bool(signs))
     if noun and noun[1]:
         return givens + _whole(words, names, givens, may_be_negative="integer" in noun[1])
+    if noun and noun[5] and (whole := [name for name in names if name in COUNTS]):
+        raise Misplaced(f"{whole[0]} is a whole number here: for a real one take another letter", at)
+    if noun and noun[5] and "real" in noun[5] and {*names} & {*POINTS} and not _has_two_ends(words, givens):
+        raise Misplaced(f"{names[0]} is a point of [0, 1] here: for any real number take another letter", at)
     is_real = noun and noun[5] and noun[5].startswith("real") and len(givens) == len(names) and not signs
     is_real = is_real and all(isinstance(words.tree(text), Name) for text in texts)
     return [Given("condition", f"{name} in R") for name in names] if is_real else givens
+
+
+def _has_two_ends(words: Phrases, givens: list[Given]) -> bool:
+    """Whether these conditions have an interval or a chain of comparisons."""
+    return any(re.search(r" in [([]|[<>].*[<>]", words.plain(given.text)) for given in givens)
 
 
 def _refuse_a_second_name(words: Phrases, names: list[str], may_be_greek: bool) -> None:
@@ -161,7 +177,8 @@ def _described(words: Phrases, texts: list[str]) -> list[Given] | None:
             return _formula(words, texts[0], "let")
         if meaning == "O" and not draws[0]:
             return [Given("draw", "pi_lam", texts[0])]
-        if meaning not in ("pi_lam", "SC", "b", "K", "lam") and isinstance(words.tree(texts[0]), Name):
+        is_a_name = isinstance(words.tree(texts[0]), Name) or squared(words.tree(texts[0]))
+        if meaning not in ("pi_lam", "SC", "b", "K", "lam", "t_mix") and is_a_name:
             return _formula(words, f"{texts[0]} = {meaning}", "let")
         if meaning == "lam" and ranged(words.tree(texts[0])) == ["lam"]:
             return _formula(words, texts[0], "let")
@@ -176,14 +193,22 @@ def _independent(words: Phrases, texts: list[str]) -> list[Given]:
 
 def _stated(words: Phrases, opener: str) -> list[Given] | None:
     """A formula, several with `or` between them, or a comparison in words."""
-    if within := words.take(f"({F}) (?:(?:be|is|lies) )?in ({F})"):
-        names, members = listed(words.formula(within[1])), words.formula(within[2])
-        return [given for name in names for given in _formula(words, f"{name} in {members}", opener)]
-    at = words.at
+    if within := words.take(f"({F}(?: and {F}(?= be| are| lie))?) (?:(?:be|is|are|lies?) )?in ({F})"):
+        texts = [text for word in re.findall(F, within[1]) for text in listed(words.formula(word))]
+        stated = [text for text in texts if words.tree(text) and words.is_a_comparison(text)]
+        names = [name for text in texts for name in (ranged(words.tree(text)) if text in stated else [text])]
+        inside = [f"{name} in {words.formula(within[2])}" for name in names]
+        return [given for text in (*stated, *inside) for given in _formula(words, text, opener)] if names else None
+    at, is_introduced = words.at, words.is_after(f"let|fix|{EVERY}")
     if alone := words.take(
         f"({F})(?! (?:is|be|equals|exceeds|satisfies|never|does|or) )(?: holds)?( iid| independently)?"
     ):
         texts = listed(words.formula(alone[1]))
+        first = words.tree(texts[0])
+        if is_introduced and isinstance(first, Within) and to_text(first.args[0]) in ("theta", "median", "e", "pi"):
+            name = to_text(first.args[0])
+            raise Ambiguous("another letter, for a variable", f"`Suppose`, for a condition on the built-in {name}", at)
+        _refuse_a_shared_range(words, texts[-1])
         if bounded := _TWO_BETWEEN_BOUNDS.fullmatch(texts[0]):
             if re.fullmatch(
                 r"0 <= [xyzuv] <= 1" * 2, "".join(words.plain(bounded.expand(rf"\1\{k}\4")) for k in (2, 3))
@@ -195,6 +220,17 @@ def _stated(words: Phrases, opener: str) -> list[Given] | None:
         return givens + _independent(words, texts) * is_independent
     text = words.alternatives()
     return _formula(words, text, opener) if text else None
+
+
+def _refuse_a_shared_range(words: Phrases, text: str) -> None:
+    """Refuse "x and y <= 1/2", where x stands alone and the range of y may be its range too."""
+    later, name = words.sees(f"(?:and|,) ({F})(?= ,| and| [.]| then| we| be)"), words.plain(text)
+    other = words.formula(later[1]) if later and isinstance(words.tree(text), Name) else ""
+    if other and words.is_a_range(other) and name not in words.names(other) and not is_trivial(words, other):
+        second = ranged(words.tree(other))[0]
+        is_alike = RANGES.get(name) == RANGES.get(second) or (name not in VARIABLES and " in " in words.plain(other))
+        if words.is_a_comparison(other) and is_alike and name not in ("G", *LAWS):
+            raise Ambiguous(f"{name}, {second} in one formula, for one range", f"{second} first, for its own", words.at)
 
 
 def _formula(words: Phrases, text: str, opener: str) -> list[Given]:
@@ -222,7 +258,7 @@ def _formula(words: Phrases, text: str, opener: str) -> list[Given]:
             raise Misplaced("to start from a state, condition on it, as in E[O_{t+1} | O_t = x]", words.at)
         is_defining = opener in ("let", "where") or bool(re.search(r":=|\\coloneq|\\triangleq|≔", text))
         if use.name in VARIABLES and use.name not in LAWS:
-            is_new = is_defining and use.name not in (*STRENGTHS, *COUNTS) and constant_value(value) is None
+            is_new = is_defining and use.name not in STRENGTHS and constant_value(value) is None
             is_new = is_new and to_text(value) not in ("theta", "median")
         else:
             is_known = (

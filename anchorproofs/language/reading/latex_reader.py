@@ -15,7 +15,7 @@ from anchorproofs.language.core.builtins import BUILTINS
 from anchorproofs.language.core.rewriting import NEGATED
 from anchorproofs.language.core.spellings import ALIASES, COMMANDS, GREEK, INDICATOR, SOFT_ALIASES
 from anchorproofs.language.core.variables import FAMILIES, POINTS, STRENGTHS, VARIABLES
-from anchorproofs.language.reading.messages import Ambiguous, Misplaced, suggestion
+from anchorproofs.language.reading.messages import AGAINST_A_LAW, Ambiguous, Misplaced, suggestion
 from anchorproofs.language.reading.scanner import GAPS, Formula, Piece, Space, Unread, is_latex, is_number, is_word
 from anchorproofs.language.reading.shorthands import without_shorthands
 from anchorproofs.language.reading.typography import ARGUMENT, FONTS, SHAPED, Fonts, plain_brackets
@@ -28,20 +28,9 @@ DISPLAY = re.compile(r"(equation|align|aligned|gather|gathered|multline|split|di
 _KEPT = (r"\frac", r"\|", *SHAPED)
 _READ = (*COMMANDS, *GAPS, *_KEPT, *_FACES, r"\sqrt", r"\abs", r"\int", r"\sum", r"\left", r"\right")
 # With those that only a lemma's prose, or the lesson of a refusal, gives a meaning.
-KNOWN_COMMANDS = {*_READ, *(f"\\{name}" for name in ("middle", "label", "tag", "begin", "end", "tilde", "widetilde"))}
+_OTHERS = "middle label tag begin end tilde widetilde not bm boldsymbol stackrel overset iff mapsto emph _"
+KNOWN_COMMANDS = {*_READ, *(f"\\{name}" for name in _OTHERS.split())}
 KNOWN_COMMANDS |= {rf"\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")}
-KNOWN_COMMANDS |= {
-    r"\not",
-    r"\bm",
-    r"\boldsymbol",
-    r"\stackrel",
-    r"\overset",
-    r"\iff",
-    r"\mapsto",
-    r"\emph",
-    r"\|",
-    r"\_",
-}
 # TeX sets a formula between these as one line, however its source is broken.
 _DELIMITER = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin(?!\{d?cases)")
 _AFTER_A_STOP, _LONG_BLANK = r"(?<=[0-9]\.)\s+", r"\s{2,}|\s*[\n\r\t\u2001\u2003]\s*"
@@ -128,6 +117,9 @@ class LatexReader:
         """The r of dr."""
         variable = self._read(self._argument(rest)) if rest.first == "{" else self._next(rest)
         rest.skip_spaces(Space.NONE)
+        after = "".join(rest.upcoming(3))
+        if _joined(variable).startswith("pi_") or re.fullmatch(r"\(\\?[^\W\d]+\)", after):
+            raise Misplaced(AGAINST_A_LAW, variable[0].at if variable else 0)
         if re.match("[_^⁺⁻⁰¹²³⁴-⁹]|[*][*]", rest.first) or any(piece.text == "^" for piece in variable):
             meant, at = r"\int_a^b ... 2r\,dr, for an integral against r^2", variable[0].at if variable else 0
             raise Ambiguous(r"(\int_a^b ... \,dr)^2, for a power of the integral", meant, at)

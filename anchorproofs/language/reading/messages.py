@@ -39,6 +39,15 @@ def _word(pattern: str) -> str:
 _PEOPLE = "people|persons|participants|agents|voters|individuals|players|stances"
 _ONLY = "there is no option for {}: the chain lives on [0, 1]"
 EQUIVALENCE = "write an equivalence as two implications: `(A implies B) and (B implies A)`"
+AGAINST_A_LAW = "an integral runs over dr. Against a law, write a mean: `E[U^2]`, `E[mu^2]` or `E[O^2]`"
+CHANGING_STRENGTH = (
+    "there is no option for a strength that changes with time. A fixed number of rounds can each have their own, "
+    "as in X(1, X(1, x, lam1), lam2)"
+)
+ANOTHER_RULE = (
+    "there is no option for another rule, and a recursion cannot define one. The next outcome is always "
+    "(1 - lam)*med(U, V, O) + lam*O: if that is this rule, leave it out"
+)
 MORE_PEOPLE = (
     "this is about another number of people in a round. Give it with --people, as in --people 4: any even number "
     "from 2 to 10. A statement cannot range over that number, so check each in turn"
@@ -58,8 +67,7 @@ OTHER_MODELS = {
     + _word(r"schedules?|anneal\w*|time.(varying|dependent|inhomogeneous)")
     + r"|(strength|anchoring|lambda|λ)\W+(\w+ ){0,3}((with|over|in) time|(each|every|by|to) round\b(?<!in each round))"
     + r"|(\$\\lambda\$|strength|anchoring|([Ii]f|[Ss]uppose) (lam|λ)) (is )?(in|de)creas\w+ (in|with) \W*t\b": (
-        "there is no option for a strength that changes with time. A fixed number of rounds can each have their own, "
-        "as in X(1, X(1, x, lam1), lam2)"
+        CHANGING_STRENGTH
     ),
     r"pi_\{\\lambda_[ij]": "an index cannot run over the strengths: write each outcome apart, as O(lam1) and O(lam2)",
     r"(lambda|λ|lam)_\{?[ijuv](?![A-Za-z])|"
@@ -69,10 +77,7 @@ OTHER_MODELS = {
     + r"|(?<![A-Za-z])U\}?_\{?([3-9]|2 ?(\\ell|[kmnl])|\\ell|[km]\b)": MORE_PEOPLE,
     r"(^|\$|\\\[|\b(where|[Ll]et|[Ii]f|[Ss]uppose) )\s*[OX](_\{[tn] ?\+ ?1\}|') *&?(:?=|\\coloneqq)|"
     + _word(r"(update|mean|averag\w+|another|other|different|modified) rule|replaced by|instead of|nois[ey]")
-    + r"|weighted median|(mean|average|midpoint) of the (two|three|stances)": (
-        "there is no option for another rule, and a recursion cannot define one. The next outcome is always "
-        "(1 - lam)*med(U, V, O) + lam*O: if that is this rule, leave it out"
-    ),
+    + r"|weighted median|(mean|average|midpoint) of the (two|three|stances)": ANOTHER_RULE,
     _word("(two|both|another|second|different|pair of) population(s| distributions)?")
     + r"|(?<![A-Za-z\\])G('(?!'*\()|_\{?[12]\b)|(theta|θ|\bb)_\{?[FH]\b|pi_\{[^{}]*, ?[FH]\}|tilde\W*G\b"
     + r"|populations \W*[A-Z]\W*(,|and)": (
@@ -113,7 +118,9 @@ _LESSONS = {
     _word(r"sufficiently|(large|small) enough|eventually|finitely many|[Ff]or (all )?(large|small)"): (
         "a statement cannot say 'for all large enough' or 'small enough': give the threshold, as in `for t >= 10`"
     ),
-    _word(r"almost (surely|every|all)|[Ww]ith (high )?probability"): "write the probability out, as in `P[O <= 1] = 1`",
+    _word(
+        r"[Aa]lmost (surely|every|all)|[Ww]ith (high )?probability"
+    ): "write the probability out, as in `P[O <= 1] = 1`",
     _word(r"(a|some|universal|absolute|positive) constant|constants"): (
         "a statement cannot say 'for some constant': write C for it, and `sharpen` finds the best one"
     ),
@@ -128,9 +135,7 @@ _LESSONS = {
     r"\\approx|≈|\\mathcal ?\{O\}|\\(Theta|Omega|lesssim|asymp|ll)(?![A-Za-z])": (
         "a statement has no approximate or asymptotic relation: write a constant C, and `sharpen` finds the best one"
     ),
-    r"(?<![A-Za-z])d(\\,| )?(G|\\mu|\\nu|\\pi)(?![A-Za-z])": (
-        "an integral runs over dr. Against a law, write a mean: `E[U^2]`, `E[mu^2]` or `E[O^2]`"
-    ),
+    r"(?<![A-Za-z])d(\\,| )?(G|\\mu|\\nu|\\pi)(?![A-Za-z])": AGAINST_A_LAW,
     _word("increases|decreases")
     + r"|(creasing|convex|concave)\b.* in \S+ (on|in)\b|\band (in|de|con)(creasing|vex|cave)": (
         "write each shape in full, and its range after `for`: `e is increasing in lam for lam in [0, 1/2]`"

@@ -11,8 +11,8 @@ from anchorproofs.language.reading.latex_reader import DISPLAY
 from anchorproofs.language.reading.messages import Misplaced
 from anchorproofs.language.reading.scanner import is_latex, without_unseen
 
-# This word stands for the start of an item of a list.
-ITEM = "•"
+# These words stand for the start of an item of a list, and for the end of a list that more sentences follow.
+ITEM, AFTER_A_LIST = "•", "◦"
 _STATEMENT = (
     r"(?i:\w*(?:lemma|theorem|proposition|corollary|conjecture)|(?:thm|lem|prop|cor|conj|claim|fact|observation))"
 )
@@ -144,7 +144,7 @@ class Passage:
         if is_math:
             return None
         if re.match(r"\\(begin|end)\s*\{(enumerate|itemize)", token):
-            return ""
+            return f". {AFTER_A_LIST}" if token.startswith(r"\end") and re.match(r"\s*(?!where)\w", after) else ""
         if token.startswith(r"\item"):
             return ITEM
         if re.fullmatch(r"\\(eq|auto|[cC])?ref|\\cite\w*|\\footnote", token):
@@ -158,7 +158,7 @@ class Passage:
             return None if before.strip() and re.match(r"\s*([([{]|\\\{|[NRZ]\b|\\math|\\Real)", after) else word
         if token in "aA" and re.match(r"\s+(?!in\b|and\b|is\b|be\b)([A-Za-z]{2}|\$)", after) and not before.strip():
             return word
-        is_beside_a_sign = re.search(r"[-+*/^<>=≤≥|∼\\]\s*$|[0-9)\]]$", before[-20:]) or re.match(
+        is_beside_a_sign = re.search(r"[-+*/^<>=≤≥|∼]\s*$|[0-9)\]]$", before[-20:]) or re.match(
             r"[([]|\s*([-+*/^<>=≤≥∈∼|]|!=|:=|~ |in\s*[([{]|\\(?!\[|\(|begin|end|item|emph|text|\w*ref|cite)[A-Za-z])",
             after,
         )

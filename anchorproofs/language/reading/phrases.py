@@ -44,6 +44,7 @@ NAMED = {
     "drift( function)?": "b",
     "(transition )?kernel": "K",
     "anchoring (strength|parameter)": "lam",
+    "mixing time": "t_mix",
 }
 _RELATIONS = {
     "(is|be) (at most|bounded (from )?above by|(less|smaller) than or equal to)|never exceeds|does not exceed": "<=",
@@ -78,6 +79,7 @@ class Phrases:
         self._rest = "".join(
             f"#{k} " if is_formula else f"{word} " for k, (word, _, is_formula) in enumerate(self._tokens)
         )
+        self._rest = re.sub("(?<= )[.;] here ", ", where ", self._rest)
         self._trees: dict[str, Node | None] = {}
         self.place = 0
         self.is_defined = frozenset(defined).__contains__
@@ -122,7 +124,7 @@ class Phrases:
 
     def unread(self) -> Misplaced:
         """The refusal of what comes next."""
-        if self.is_at_the_end:
+        if self.is_at_the_end or self.sees("[.]"):
             return Misplaced("the text ends too early: a conclusion should come here", self.at)
         denial = self.sees(rf"(?:[a-z]+ |{F} ){{0,4}}?({_NEGATIONS})")
         if denial and not re.match("non(neg|pos|inc|dec)", denial[1]):
@@ -179,6 +181,10 @@ class Phrases:
         tree = self.tree(text)
         return tree is None or all(isinstance(part, Compare | Within | Connective) for part in conjuncts(tree))
 
+    def may_be_of_a_constant(self, text: str) -> bool:
+        """Whether a condition is only about names of the writer's own, as in "where c > 0"."""
+        return (self.variables(text) or self.names(text)).isdisjoint(VARIABLES)
+
     def is_a_range(self, text: str) -> bool:
         """Whether a formula only names or limits variables, and reads nothing of the chain but theta and the median."""
         trees = [self.tree(each) for each in listed(text)]
@@ -218,6 +224,9 @@ class Phrases:
         spellings = {"O": ("O_inf",), "pi_lam": ("pi_{lam, G}", "pi"), "SC": ("SC(x)",), "b": ("b(x)",)}
         return self.plain(symbol) in (meaning, *spellings.get(meaning, ()))
 
+    def _has_a_name(self, subject: str) -> bool:
+        return any(subject == meaning or self.is_called(meaning, subject) for meaning in NAMED.values())
+
     def alternatives(self) -> str | None:
         """One assertion, or several with `or` between them."""
         follows_and = self.is_after("and")
@@ -256,7 +265,7 @@ class Phrases:
                     return f"{subject} {relation} {right}" if relation else None
                 # In "the fixed point is theta = 1/2", the formula says it all.
                 is_restated = tree and self.is_called(self.plain(subject), to_text(conjuncts(tree)[0].children[0]))
-                if (relation == "==" and is_restated) or (not relation and self.plain(subject) in NAMED.values()):
+                if (relation == "==" and is_restated) or (not relation and self._has_a_name(subject)):
                     return right
                 self.place = found.start()
         return None
@@ -267,7 +276,7 @@ class Phrases:
             return None
         variable, _, value = re.sub(r"\\mapsto|↦", "↦", subject).rpartition("↦")
         if named := self.take(f"(?:in|of|as a function of|with respect to) ({F})"):
-            variable = variable or self.formula(named[1])
+            variable = self.formula(named[1]) if variable.strip() in ("", self.formula(named[1])) else "?"
         if not variable and self.plain(value) in ("SC", "b", "G"):
             variable, value = "x", f"{value}(x)"
         tree = self.tree(value)
@@ -287,7 +296,7 @@ def _names(nodes: Iterable[Node]) -> set[str]:
     """The names in these nodes and their subscripts. Z_1 or Z_{t+1} also counts as Z_t, but O_inf is no O_t."""
     uses = [use_of(node) for node in nodes if isinstance(node, Name | Call | Indexed)]
     names = {use.name for use in uses if use.name}
-    names |= {f"{use.stem}_t" for use in uses if use.subscripts and use.name not in ("O_inf", "Q_inf")}
+    names |= {f"{use.stem}_t" for use in uses if use.subscripts and use.name not in ("O_0", "O_inf", "Q_inf")}
     # A word may yet prove to be a product of letters, which another formula introduces.
     names |= {letter for name in names if name.isalpha() and name not in _WORDS for letter in name}
     return names | {below.name for use in uses for below in use.subscripts if isinstance(below, Name)}

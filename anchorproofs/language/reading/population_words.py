@@ -1,20 +1,25 @@
 """What a lemma says of its population in words, as a family, a form or a condition."""
 
 import re
+from fractions import Fraction
+from functools import reduce
 
 from anchorproofs.language.core.builtins import BUILTINS
 from anchorproofs.language.core.limits import constant_value
-from anchorproofs.language.core.tree import Arithmetic, Call, Name, Node
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Arithmetic, Call, Name, Node, number
 from anchorproofs.language.core.variables import VARIABLES
+from anchorproofs.language.core.walks import free_names
 from anchorproofs.language.core.written import Indexed, Within, use_of
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.messages import Misplaced
+from anchorproofs.language.reading.messages import Ambiguous, Misplaced
 from anchorproofs.language.reading.phrases import F, Given, Phrases, listed, ranged
 from anchorproofs.language.reading.population_text import FORMS
 
 ANY_POPULATION = Given("population", "any")
 EVERY = "(?:all|every|each|any)"
 LAW = "(?:(?:population|probability|cumulative) )?(?:distribution(?: function)?|law|measure|cdf)s?"
+_MOMENTS = {"mean": "E[U]", "variance": "Var[U]", "median": "median", "fixed point": "theta"}
 _FAMILIES = {
     "symmetric": "symmetric",
     "cent(e)?red": "centered",
@@ -37,12 +42,17 @@ def of_the_population(words: Phrases, opener: str) -> list[Given] | None:
     if not (subject or (opener != "if" and words.take(f"{EVERY}|an?|the")) or opener == "for"):
         return None
     givens: list[Given] = []
-    first, is_named = words.place, bool(subject)
+    first, is_named, is_of_every = words.place, bool(subject), words.is_after(EVERY)
     while True:
         start = words.place
         words.take(f"(?:, )?(?:and(?: is)?|which is|that is|that(?= has))|,|{EVERY}|an?|the")
         words.take("an?(?= arbitrary)|the(?= uniform)")
-        if noun := words.take(f"populations?(?: distributions?)?|{LAW}|case"):
+        if noun := words.take(f"populations?(?: distributions?)?|{LAW}|cases?"):
+            said = f" {words.since(first)}"
+            if noun[0].endswith("s ") and " and " in said.removesuffix(f"and {noun[0]}"):
+                raise Ambiguous("the words with no `and`, for populations that are both", "two lemmas", words.at)
+            if Given("population", "uniform") in givens and (noun[0].endswith("s ") or is_of_every):
+                raise Ambiguous("`the uniform population`, on [0, 1]", "`G is uniform on [a, b]`, for each", words.at)
             is_named, named = True, words.sees(F)
             if named and words.plain(words.formula(named[0])) == "G":
                 words.take(F)
@@ -55,7 +65,7 @@ def of_the_population(words: Phrases, opener: str) -> list[Given] | None:
                 break
         elif (named := words.sees(F)) and words.plain(words.formula(named[0])) == "G" and not is_named:
             is_named = bool(words.take(F))
-        elif (quality := _quality(words)) is not None:
+        elif (quality := _quality(words, givens)) is not None:
             givens += quality
         else:
             words.place = start
@@ -64,16 +74,21 @@ def of_the_population(words: Phrases, opener: str) -> list[Given] | None:
     return (givens or [ANY_POPULATION]) if is_read else None
 
 
-def _quality(words: Phrases) -> list[Given] | None:
-    """What the next words say of the population."""
-    at = words.at
+def _quality(words: Phrases, earlier: list[Given]) -> list[Given] | None:
+    """What the next words say of the population, after what the `earlier` ones have."""
+    at, follows_a_noun = words.at, words.is_after(f"populations?|{LAW}|(?:populations?|{LAW}) {F}")
     if words.take("arbitrary|fixed"):
         return []
     if words.take(f"uniform(?:ly distributed)?(?: population| {LAW})?(?= (?:on|over) {F})") or words.take("uniform"):
         interval = words.take(f"(?:on|over) ({F})")
         return [Given("population", law_of(words, f"uniform {words.formula(interval[1]) if interval else ''}", at))]
-    if support := words.take(f"(?:supported )?(?:on|over) ({F})"):
-        return _supported(words, words.formula(support[1]), at)
+    if support := words.take(f"(supported )?(?:on|over) ({F})"):
+        lives_on = _supported(words, words.formula(support[2]), at)
+        # "Symmetric on [0, 1/2]" is about 1/4, and "no atoms on [0, 1/2]" says nothing of the support.
+        is_moved = any(given.text in ("uniform", "symmetric", "centered") for given in earlier)
+        if lives_on and (is_moved or not (support[1] or follows_a_noun)):
+            raise Misplaced("no family has this quality on a part of [0, 1]. For a support, say `supported on`", at)
+        return lives_on
     if density := words.take(
         "(?:(?:has|have|admits|with|having) (?:an? )?)?(symmetric |unimodal |logconcave )?density"
     ):
@@ -83,11 +98,10 @@ def _quality(words: Phrases) -> list[Given] | None:
         family = f"bounded({words.plain(words.formula(bound[1]))})" if bound else "continuous"
         shape = [Given("population", density[1].strip().replace("logc", "log_c"))] if density[1] else []
         return [Given("population", family), *shape]
-    if moment := words.take(
-        f"(?:has|have|with|and) (mean|variance|median) ({F})|(?<=and )(mean|variance|median) ({F})"
-    ):
-        meaning = {"mean": "E[U]", "variance": "Var[U]", "median": "median"}[moment[1] or moment[3]]
-        value = words.formula(moment[2] or moment[4])
+    if moment := words.take(f"(?:(?:has|have|with|and) |(?<=and ))({'|'.join(_MOMENTS)}) ({F})"):
+        meaning, value = _MOMENTS[moment[1]], words.formula(moment[2])
+        if words.is_called(meaning, value):
+            return []
         if root := squared(words.tree(value)):
             return [Given("definition", f"{root} = sqrt({meaning})", root)]
         if isinstance(words.tree(value), Name):
@@ -131,13 +145,20 @@ def _supported(words: Phrases, members: str, at: int) -> list[Given]:
 def law_of(words: Phrases, text: str, at: int | None = None) -> str:
     """The population that a formula names, in the language. If it names none, that is refused `at`, or else empty."""
     text = re.sub(r"\\(?:math\w+|operatorname|text\w*)\s*\{(\w+)\}|\\left|\\right", r"\1", text).strip()
-    if uniform := re.fullmatch(r"(?:[Uu]nif(?:orm)?|U(?=\s*[([]))\s*(?:\(?[([](.*?)[])]\)?)?", text):
+    if points := re.fullmatch(r"(?:[Uu]nif(?:orm)?|U)\s*\(?\\\{(.*)\\\}\)?", text):
+        text = f"atoms({points[1].replace(',', ': 1,')}: 1)"
+    elif uniform := re.fullmatch(r"(?:[Uu]nif(?:orm)?|U(?=\s*[([]))\s*(?:\(?[([](.*?)[])]\)?)?", text):
         text = f"uniform({uniform[1]})" if uniform[1] else "uniform"
     elif coin := re.fullmatch(r"Ber(?:n|noulli)?\s*\((.*)\)", text):
         text = f"atoms(0: 1 - ({coin[1]}), 1: {coin[1]})"
     tree = words.tree(text)
     if tree and (atoms := _atoms(tree)):
-        return f"atoms({', '.join(atoms)})"
+        weights = reduce(lambda left, right: Arithmetic("+", (left, right)), (weight for _, weight in atoms))
+        # A form's weights would be normalised. Unrelated values for the variables show whether the sum is always 1.
+        values: dict[str, Node] = {name: number(Fraction(1, 97**k)) for k, name in enumerate(free_names(weights), 1)}
+        if constant_value(substitute(weights, values)) not in (1, None):
+            raise Misplaced("these weights must add up to 1: write them as in p and 1 - p", at or 0)
+        return f"atoms({', '.join(f'{to_text(position)}: {to_text(weight)}' for position, weight in atoms)})"
     if tree and (tree == Name("uniform") or (isinstance(tree, Call) and tree.op in FORMS)):
         return to_text(tree)
     if at is not None:
@@ -145,15 +166,15 @@ def law_of(words: Phrases, text: str, at: int | None = None) -> str:
     return ""
 
 
-def _atoms(node: Node) -> list[str]:
-    r"""Each position: weight of a law such as p\delta_0 + (1 - p)\delta_1, or none if the node is no such law."""
+def _atoms(node: Node) -> list[tuple[Node, Node]]:
+    r"""Each position and weight of a law such as p\delta_0 + (1 - p)\delta_1, or none if the node is no such law."""
     if isinstance(node, Arithmetic) and node.op == "+":
         left, right = map(_atoms, node.args)
         return left + right if left and right else []
     *weight, mass = node.args if isinstance(node, Arithmetic) and node.op == "*" else (node,)
     use = use_of(mass) if isinstance(mass, Name | Indexed) else None
     if use and use.stem == "delta" and len(use.subscripts) == 1:
-        return [f"{to_text(use.subscripts[0])}: {to_text(weight[0]) if weight else 1}"]
+        return [(use.subscripts[0], weight[0] if weight else number(1))]
     return []
 
 

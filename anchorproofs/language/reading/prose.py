@@ -27,7 +27,9 @@ from anchorproofs.language.reading.phrases import Phrases
 from anchorproofs.language.reading.restating import Restating
 
 _COUNTS = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "seven": 7, "eight": 8, "nine": 9, "ten": 10}
-_PEOPLE = re.compile(rf"(?i)(?<![\w\\])({'|'.join(_COUNTS)}|[0-9]{{1,4}})\W+(?:people|participants|agents|voters)")
+_PEOPLE = re.compile(
+    rf"(?i)(?<![-+\w\\])(?<![-+] )({'|'.join(_COUNTS)}|[0-9]{{1,4}})\W+(?:people|participants|agents|voters)"
+)
 # The words that the language itself has. A text with no other is prose only if it has several sentences or a law.
 _PLAIN_WORDS = re.compile(
     r"[.,;:]|and|or|not|if|then|for|all|every|each|any|where|with|when|whenever|in|is|implies|given|strictly|weakly"
@@ -70,7 +72,9 @@ def restated(
     except InputError as error:
         raise (error if is_prose or passage.is_delimited else refusal) from None
     names_a_family = re.search(r"(?i)uniform|symmetric|centered|beta|discrete|continuous", passage.title)
-    if (names_a_family and not lemma.populations) or re.search(r"[=<>]|\\[lg]e|people|agents", passage.title):
+    if (names_a_family and not lemma.populations) or re.search(
+        r"[=<>]|\\[lg]e|people|agents|small|large", passage.title
+    ):
         warn(f"the title [{passage.title}] is only a name: a hypothesis must stand in the lemma itself")
     return lemma
 
@@ -95,6 +99,6 @@ def _settled(body: str, is_grouped: bool, people: int) -> list[str]:
         if lesson not in settled and (sign := re.search(pattern, body)):
             with pointing(body, spared=None):
                 raise Misplaced(lesson, sign.start())
-    if not counts and re.search(r"[$)]\s*(people|participants|agents|voters)\b", body):
+    if re.search(r"[$)]\s*(people|participants|agents|voters)\b", _PEOPLE.sub("", body)):
         raise InputError(MORE_PEOPLE)
     return settled

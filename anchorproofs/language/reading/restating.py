@@ -6,7 +6,7 @@ from itertools import combinations, groupby
 
 from anchorproofs.language.core.spellings import ALIASES, COMMANDS
 from anchorproofs.language.core.tree import Bracket, Name
-from anchorproofs.language.core.variables import LAWS, POINTS, VARIABLES
+from anchorproofs.language.core.variables import COUNTS, LAWS, POINTS, VARIABLES
 from anchorproofs.language.core.walks import conjuncts, walk
 from anchorproofs.language.core.written import Within
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced, warn
@@ -15,7 +15,9 @@ from anchorproofs.language.reading.population_words import law_of
 from anchorproofs.language.reading.scopes import ONE_POPULATION, Conclusion, is_trivial
 
 # A lemma may give these a meaning of its own. They then go by another letter.
-_TAKEN = ("X", "O", "C", "eps", *POINTS, *LAWS)
+_TAKEN = ("X", "O", "C", "eps", *COUNTS, *POINTS, *LAWS)
+_A_POINT = "a point"
+_UNUSED = "{} is introduced, and never used: if it changes the model, it is not read"
 
 
 def _random_name(name: str) -> str:
@@ -63,20 +65,17 @@ class Restating:
         for assumed, group in groupby(self._conclusions, hypotheses):
             texts = " and ".join(f"({self._shown(conclusion.text)})" for conclusion in group)
             parts.append(f"({assumed} implies {texts})" if assumed else texts)
-        listed = [self._shown(given.text) for given in ranges if not self._is_named_in_vain(given, conditions)]
-        declared = {
-            name
-            for given in ranges
-            if not self._is_named_in_vain(given, conditions)
-            for name in self._words.variables(given.text)
-        }
-        needed = {
-            name
-            for text in (*(c.text for c in self._conclusions), *self._of("definition"), *self.populations())
-            for name in self._words.names(text)
-        }
-        own = (name for given in conditions for name in sorted(self._words.variables(given.text)))
-        listed += [f"{name} in R" for name in dict.fromkeys(own) if name in needed - declared - defined - {*VARIABLES}]
+        words = self._words
+        # A name that stands alone would take the range of the next one.
+        alone = [given for given in ranges if isinstance(words.tree(given.text), Name)]
+        listed = [self._shown(given.text) for given in ranges if given not in alone]
+        declared = {name for given in ranges if given not in alone for name in words.variables(given.text)}
+        read = [*(c.text for c in self._conclusions), *self._of("definition"), *self.populations()]
+        needed = {name for text in (*read, *(given.text for given in alone)) for name in words.names(text)}
+        own = dict.fromkeys(name for given in conditions for name in sorted(words.variables(given.text)))
+        if "n" in own and all(words.names(given.text) == {"n"} for given in conditions) and "n" not in needed:
+            raise Misplaced(_UNUSED.format("n"), self._conclusions[0].at)
+        listed += [f"{name} in R" for name in own if name in needed - declared - defined - {*VARIABLES}]
         tails = {" for ": listed, " where ": list(map(self._shown, definitions))}
         return " and ".join(parts) + "".join(word + ", ".join(items) for word, items in tails.items() if items)
 
@@ -90,13 +89,6 @@ class Restating:
         if is_a_kind and not is_shared and not isinstance(tree, Within):
             raise Misplaced("give the kind of this number for the whole lemma, with `Let`", self._conclusions[0].at)
         return is_a_kind or is_shared or isinstance(tree, Name)
-
-    def _is_named_in_vain(self, given: Given, conditions: list[Given]) -> bool:
-        """Whether a condition is only the name of a variable, to which another gives a range."""
-        others = (self._words.variables(other.text) for other in conditions if other != given)
-        return isinstance(self._words.tree(given.text), Name) and any(
-            self._words.plain(given.text) in o for o in others
-        )
 
     def _question(self, conditions: list[Given]) -> None:
         """Refuse a hypothesis about a point that nothing introduces, which is most likely meant of every point."""
@@ -122,6 +114,9 @@ class Restating:
     def _refuse_leaks(self) -> None:
         """Refuse what the language can say only of a whole statement, if it is said of a part."""
         words = self._words
+        for conclusion in self._conclusions:
+            if len({given for given in conclusion.givens if given.name == "O_0" and given.text}) > 1:
+                raise Misplaced("a lemma has one start here: check each apart", conclusion.at)
         for given, conclusion in ((g, c) for g in self._givens for c in self._conclusions if g not in c.givens):
             if given.kind == "population":
                 raise Misplaced(ONE_POPULATION, conclusion.at)
@@ -141,7 +136,7 @@ class Restating:
             if given.kind == "definition":
                 value = given.text or f"O_0 = {self._unused(''.join(POINTS))}"
                 if name == "O_0":
-                    del draws[name]
+                    draws[name] = _A_POINT
             elif given.kind == "draw":
                 usual, draw = draws.get(_random_name(name)), self._draw(given)
                 if draw == usual and name in ("U", "V", "O", "O_inf", "O_0"):
@@ -151,6 +146,8 @@ class Restating:
                 if name in ("U", "V") or (name.startswith("O_") and name not in ("O_0", "O_inf")):
                     why = "U and V are draws from G, and the law of O_t follows from that of O_0"
                     raise Misplaced(f"{given.name} cannot be given this law: {why}", self._conclusions[0].at)
+                if _random_name(name) == "O" and (other := self._used & {"O", "O_inf", "Q_inf"} - {name}):
+                    raise Misplaced(f"{min(other)} would not follow the law of {name}", self._conclusions[0].at)
                 if draw == "U" and name != "O_0":
                     draw = next(
                         (u for u in "VU" if u not in self._used and (u == "U" or list(draws.values()).count(u) == 1)),
@@ -168,10 +165,7 @@ class Restating:
             elif name != "O_0" and (
                 given.kind == "definition" or draws[_random_name(name)] not in ("U", "V", "O", *LAWS)
             ):
-                raise Misplaced(
-                    f"{name} is introduced, and never used: if it changes the model, it is not read",
-                    self._conclusions[0].at,
-                )
+                raise Misplaced(_UNUSED.format(name), self._conclusions[0].at)
         return texts + self._with_independent_draws(draws)
 
     def _draw(self, given: Given) -> str:
@@ -193,7 +187,14 @@ class Restating:
         """Refuse a bracket whose random variables have no joint law here. Return any definition that gives them one."""
         stated = {_random_name(self._words.plain(given.name)) for given in self._givens if given.kind == "draw"}
         groups, start = [set(map(_random_name, names.split(","))) for names in self._of("independence")], []
-        for names in self._brackets():
+        for listed in self._of("independence"):
+            group = [_random_name(name) for name in listed.split(",")]
+            if len({*group} & draws.keys()) < len(group):
+                why = "only draws can be called independent. For strengths, give --population independent"
+                raise Misplaced(why, self._conclusions[0].at)
+        # The stationary outcomes at two strengths are one and the same where those are equal.
+        draws = {name: "O" if draw.startswith("pi_") else draw for name, draw in draws.items()}
+        for names in self._brackets(starts_at_a_point=draws["O_0"] == _A_POINT):
             for pair in combinations(sorted(names & draws.keys()), 2):
                 is_one_draw = draws[pair[0]] == draws[pair[1]]
                 is_independent = any(group.issuperset(pair) for group in groups)
@@ -215,11 +216,12 @@ class Restating:
                     raise Misplaced(f"{' and '.join(pair)} have no joint law here: {hint}", self._conclusions[0].at)
         return start
 
-    def _brackets(self) -> Iterator[set[str]]:
+    def _brackets(self, starts_at_a_point: bool) -> Iterator[set[str]]:
         """The random names that each bracket of the lemma averages over."""
         for tree in filter(None, map(self._words.tree, self._texts)):
             for bracket in (node for node in walk(tree) if isinstance(node, Bracket)):
-                yield set(map(_random_name, self._words.averaged(bracket, self._givens)))
+                names = self._words.averaged(bracket, self._givens)
+                yield set(map(_random_name, names - {"O_0", "Q_0"} if starts_at_a_point else names))
 
     def _unused(self, letters: str) -> str:
         written = re.sub(r"\\[A-Za-z]+|[A-Za-z]{4,}", "", " ".join(self._texts))

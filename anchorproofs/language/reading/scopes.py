@@ -5,11 +5,13 @@ not keep such a hypothesis, the lemma is refused.
 """
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Literal, NamedTuple
 
+from anchorproofs.language.core.builtins import BUILTINS
 from anchorproofs.language.core.limits import constant_value
 from anchorproofs.language.core.tree import Compare, Name, Node
-from anchorproofs.language.core.variables import RANGES, VARIABLES
+from anchorproofs.language.core.variables import POINTS, RANGES, VARIABLES
 from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.language.core.written import Within
 from anchorproofs.language.printing.text import to_text
@@ -80,7 +82,7 @@ class Scopes:
             if given.kind == "population":
                 stated, is_replaced, is_kept = f"G is {given.text}", False, link != "none"
             else:
-                stated, is_replaced = given.text, bool(words.names(given.text) & restated)
+                stated, is_replaced = given.text, self.replace(local, [given])
                 # A variable of the writer's own has no other range.
                 is_needed = words.is_a_range(stated) and bool(words.variables(stated) - {*VARIABLES} - restated)
                 is_kept = is_needed or link == "further" or (link == "deduction" and not is_replaced)
@@ -91,8 +93,17 @@ class Scopes:
         self.earlier.append([*kept, *local])
         self.found.append(Conclusion(text, [*self.standing, *kept, *local, *assumed], at))
 
-    def that_matter(self, givens: list[Given], conclusion: str) -> list[Given]:
-        """Those hypotheses that may change what a conclusion says."""
+    def replace(self, new: list[Given], old: list[Given]) -> bool:
+        """Whether a new condition is about just the variables of an old one, as x > theta is after x < theta."""
+        pairs = product(*(map(self._words.names, conditions(givens)) for givens in (new, old)))
+        return any(first & second and not (first ^ second) - {*BUILTINS} for first, second in pairs)
+
+    def so_far(self) -> list[Given]:
+        """The hypotheses that stand, and those of every conclusion so far."""
+        return [*self.standing, *(given for conclusion in self.found for given in conclusion.givens)]
+
+    def that_matter(self, givens: list[Given], conclusion: str, *, or_a_start: bool = False) -> list[Given]:
+        """Those populations and conditions that may change what a conclusion says."""
         words = self._words
         used = {"lam", *words.reached(conclusion, self.standing)}
 
@@ -100,7 +111,8 @@ class Scopes:
             is_about_others = words.is_a_range(condition) and used.isdisjoint(words.variables(condition))
             return not (is_about_others or is_trivial(words, condition))
 
-        return [g for g in givens if g.kind == "population" or (g.kind == "condition" and matters(g.text))]
+        found = [g for g in givens if g.kind == "population" or (g.kind == "condition" and matters(g.text))]
+        return found + [g for g in givens if or_a_start and g.name == "O_0" and used & {"O_0", "O_t", "Q_t"}]
 
     def define(self, givens: list[Given]) -> None:
         """Let a `where` hold for the conclusions of this sentence that are done already, and for all later ones."""
@@ -117,18 +129,36 @@ class Scopes:
         return Given("condition", given.text) if given.kind == "definition" and given.name in known else given
 
     def refuse_if_quantified(self, local: list[Given], ranges: list[Given], at: int) -> None:
-        """Refuse a `for` over a new variable that a `local` hypothesis speaks of: it may belong to that hypothesis."""
+        """Refuse a `for` over a new variable that an earlier hypothesis speaks of: it may belong to that hypothesis."""
         words = self._words
         earlier = filter(words.is_a_range, conditions((*self.standing, *local)))
         new = {name for text in conditions(ranges) for name in words.variables(text)}
         new -= {name for text in earlier for name in words.names(text)}
-        if any(new & words.names(text) for text in conditions(local) if not words.is_a_range(text)):
+        if any(new & words.names(text) for text in conditions((*self.standing, *local)) if not words.is_a_range(text)):
             raise Misplaced(FOR_ALL_IN_A_HYPOTHESIS, at)
 
-    def refuse_if_rebound(self, givens: list[Given], is_a_range: bool) -> None:
+    def refuse_if_one_sided(
+        self, text: str, assumed: list[Given], local: list[Given], after: list[Given], at: int
+    ) -> None:
+        """Refuse "A iff B(x) for all x", where the `for` belongs to the one side that has x."""
+        only_assumed = {name for side in conditions(assumed) for name in self._words.names(side)}
+        only_assumed -= self._words.reached(text, [*self.standing, *local])
+        if any(self._words.variables(condition) & only_assumed for condition in conditions(after)):
+            raise Misplaced(FOR_ALL_IN_A_HYPOTHESIS, at)
+
+    def refuse_if_of_every_point(self, local: list[Given], givens: list[Given], at: int) -> None:
+        """Refuse "a population such that G(x) <= x", unless x came before it."""
+        earlier = {name for given in (*self.standing, *local) for name in self._words.names(given.text)}
+        for text in conditions(givens):
+            if not self._words.is_a_range(text) and self._words.names(text) & {*POINTS, "t", "n"} - earlier:
+                raise Misplaced(FOR_ALL_IN_A_HYPOTHESIS, at)
+
+    def refuse_if_rebound(self, givens: list[Given], is_a_range: bool, trails: bool = False) -> None:
         """Refuse a new "Let" or "For" that may replace one on which the conclusions so far have rested."""
         words = self._words
-        rested_on = [given for given in self.standing if self.found and given in self.found[-1].givens]
+        # After a conclusion, "for all lam" may lift a hypothesis. In "for k >= 2" there is no such doubt.
+        lifts = trails and all(is_trivial(words, text) for text in conditions(givens))
+        rested_on = [given for given in self.standing if lifts or (self.found and given in self.found[-1].givens)]
         for old in conditions(rested_on):
             names, later = words.names(old), map(words.names, conditions(givens))
             if not is_trivial(words, old) and any(new >= names if is_a_range else new & names for new in later):

@@ -4,18 +4,20 @@ They are indicators, sets of numbers such as \mathbb{R}_+, the measure of a set,
 """
 
 import re
-from collections.abc import Collection, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Sequence
+from itertools import dropwhile, pairwise
 
-from anchorproofs.language.core.spellings import INDICATOR
-from anchorproofs.language.core.variables import STRENGTHS
+from anchorproofs.language.core.builtins import BUILTINS
+from anchorproofs.language.core.spellings import ALIASES, INDICATOR, KEYWORDS, SOFT_ALIASES
+from anchorproofs.language.core.variables import STRENGTHS, VARIABLES
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced
-from anchorproofs.language.reading.scanner import Formula, Piece, is_word
+from anchorproofs.language.reading.scanner import OUTSIDE, Formula, Piece, is_word
 from anchorproofs.numbers.real import SIGNS
 
 # The place after the pieces that a shorthand takes up, and the pieces that it stands for.
 _Rewritten = tuple[int, list[Piece]] | None
 
+_BUILT_IN = {*BUILTINS, *VARIABLES, *ALIASES, *SOFT_ALIASES, *KEYWORDS, "TV"}
 _OPENERS = ("(", "[", r"\{")
 # N_1 is the whole numbers from 1.
 _SETS = {
@@ -58,15 +60,19 @@ def without_shorthands(pieces: Sequence[Piece], words: Collection[str]) -> list[
     return list(formula.pieces)
 
 
+def _stem(name: str) -> str:
+    return "".join(name.partition("_")[:2])
+
+
 def _is_own(formula: Formula, name: str, words: Collection[str]) -> bool:
     """Whether the writer may have given a meaning to this name, or to its stem with any subscript."""
-    stem = "".join(name.partition("_")[:2])
+    stem = _stem(name)
     if not stem[0].isascii() or stem[0].isdigit():
         return False
     lists = (place for place, piece in enumerate(formula.pieces) if piece.text in ("where", "for"))
     later = range(next(lists, len(formula.pieces)), len(formula.pieces))
     heads = [formula.text(place) for place in later if formula.text(place - 1) in ("where", "for", ",")]
-    return any("".join(word.partition("_")[:2]) == stem for word in (*words, *heads))
+    return stem in map(_stem, (*words, *heads))
 
 
 def _at(at: int, texts: str) -> list[Piece]:
@@ -147,6 +153,10 @@ def _measure(formula: Formula, place: int) -> _Rewritten:
         return None
     draw = _at(at, "U") if text == "G" else formula.pieces[place:name_end]
     members = formula.pieces[start : formula.closing[start] + 1]
+    places = range(start, formula.closing[start])
+    for reach in (places, *_definitions(formula, places).values()):
+        if any(_source(formula.text(place)) for place in _outside_means(formula, reach)):
+            raise Misplaced("the mass of a set that is itself random is not read: write one bracket", at)
     return end, [*_at(at, "P ["), *draw, Piece("in", at), *members, Piece("]", at)]
 
 
@@ -168,6 +178,7 @@ def _average(formula: Formula, place: int, words: Collection[str]) -> _Rewritten
         draws = _draws(below)
     end = _body_end(formula, start, at)
     _refuse_if_partial(formula, range(start, end), draws)
+    _refuse_if_left_behind(formula, range(start, end), draws, words)
     body = [
         part._replace(gap=piece.gap) if part is draws.get(piece.text, [None])[0] else part
         for piece in formula.pieces[start:end]
@@ -198,11 +209,12 @@ def _draws(subscript: Sequence[Piece]) -> dict[str, list[Piece]]:
         if spelled == "G" and (name in ("U", "V", "O_0") or people):
             draws[name] = _at(at, name if name in ("U", "V", "O_0") else people.pop(0))
         elif re.fullmatch(r"mu|nu|pi|pi_(lam[12]?|[0-9./]+)(,G)?", spelled) and name != "O_0":
-            draws[name] = _at(at, "O") if spelled == "pi" else list(law)
+            # Without its parentheses, an O before a bracket would take that for its strength.
+            draws[name] = _at(at, "O" if name == "O" else "( O )") if spelled == "pi" else list(law)
         else:
             ways = r"two from G, and one each from \mu, \nu and \pi_\lambda. For a start, write X(t, mu)"
             raise Misplaced(f"{name} cannot be drawn so. A bracket has these draws: {ways}", law[0].at)
-    sources = [_source(draw[0].text) for draw in draws.values()]
+    sources = [_source(_spelled(draw).strip("()")) for draw in draws.values()]
     if waiting or len(set(sources)) < len(sources) or {"U", "O_0"} <= set(sources):
         raise Misplaced("each name here needs a law, and only U and V can be two draws from one law", at)
     return draws
@@ -221,6 +233,52 @@ def _body_end(formula: Formula, start: int, at: int) -> int:
 
 def _source(name: str) -> str | None:
     return next((source for pattern, source in _RANDOM.items() if re.fullmatch(pattern, name)), None)
+
+
+def _outside_means(formula: Formula, places: range) -> Iterator[int]:
+    """Those places that no bracket among them averages over."""
+    end = places.start
+    for place in places:
+        if place >= end and _BRACKET.fullmatch(formula.text(place)):
+            end = _body_end(formula, _name_end(formula, place), formula.pieces[place].at)
+        elif place >= end:
+            yield place
+
+
+def _definitions(formula: Formula, places: range) -> dict[int, range]:
+    """The definitions after `where` that these places use, even through others: the place of each, and its body."""
+    tail = formula.within[OUTSIDE]
+    tail = list(dropwhile(lambda place: formula.text(place) != "where", tail))
+    cuts = [place for place in tail if formula.text(place) in ("where", "for", ",", "and")]
+    unused = {}
+    for first, last in pairwise([*cuts, len(formula.pieces)]):
+        if sign := next((place for place in tail if first < place < last and formula.text(place) == "=="), None):
+            unused[first + 1] = range(sign + 1, last)
+    used, stems = dict[int, range](), {_stem(formula.text(place)) for place in places}
+    while heads := [head for head in unused if _stem(formula.text(head)) in stems]:
+        used |= {head: unused.pop(head) for head in heads}
+        stems = {_stem(formula.text(place)) for head in heads for place in used[head]}
+    return used
+
+
+def _refuse_if_left_behind(
+    formula: Formula, body: range, draws: dict[str, list[Piece]], words: Collection[str]
+) -> None:
+    """Refuse a mean that uses a definition which its subscript should reach. Only the body's own names are replaced."""
+    own = {"O": ("O", "pi_lam", "pi_lam,G")}
+    replaced = {name for name, draw in draws.items() if _spelled(draw) not in own.get(name, [name])}
+    why = "does not follow the draw of this subscript: write it out, or give it a parameter"
+    for place in body if replaced else ():
+        if formula.text(place) in words and formula.text(place) not in (*_BUILT_IN, *draws):
+            raise Misplaced(f"{formula.text(place)} is defined apart, and {why}", formula.pieces[place].at)
+    for head, places in _definitions(formula, body).items():
+        parameters = set(map(formula.text, range(head + 1, places.start)))
+        outside = {formula.text(place) for place in _outside_means(formula, places)} - parameters
+        names = set(map(formula.text, places)) - parameters - {"U", "V", "O"} | outside
+        sources = set(filter(None, map(_source, outside)))
+        is_the_start = formula.text(head) == "O_0" and "O_0" in draws
+        if is_the_start or replaced & (names | sources) or not sources <= draws.keys():
+            raise Misplaced(f"{formula.text(head)} {why}", formula.pieces[head].at)
 
 
 def _refuse_if_partial(formula: Formula, body: range, draws: dict[str, list[Piece]]) -> None:

@@ -310,8 +310,9 @@ def _one_by_one(items: Sequence[Node]) -> Iterator[Node]:
         for part in [item] if isinstance(item, Logic) and chained(item) else conjuncts(item):
             if isinstance(part, Name):
                 waiting.append(part)
-            elif isinstance(part, Within):
-                yield from (part.with_children((name, *part.args[1:])) for name in (*waiting, part.args[0]))
+            elif isinstance(within := _undenied(part), Within):
+                ranges = (within.with_children((name, *within.args[1:])) for name in (*waiting, within.args[0]))
+                yield from (each if within is part else part.with_children((each,)) for each in ranges)
                 waiting = []
             elif waiting:
                 names, hint = ", ".join(map(to_text, waiting)), "or list it before `in`, as in `p, q in [0, 1]`"
@@ -321,10 +322,15 @@ def _one_by_one(items: Sequence[Node]) -> Iterator[Node]:
     yield from waiting
 
 
+def _undenied(node: Node) -> Node:
+    """The `x in S` of `x not in S`. Any other node stays."""
+    is_denied = isinstance(node, Connective) and node.op == "not" and isinstance(node.args[0], Within)
+    return node.children[0] if is_denied else node
+
+
 def _may_be_a_range(node: Node) -> bool:
     """Whether an item may limit a variable. Anything else after `for ... and` might be a second statement."""
-    if isinstance(node, Connective) and node.op == "not" and isinstance(node.args[0], Within):
-        return _may_be_a_range(node.args[0])
+    node = _undenied(node)
     if isinstance(node, Logic | Compare):
         return any(isinstance(side, Name) for link in conjuncts(node) for side in link.children)
     return isinstance(node, Name) or (isinstance(node, Within) and isinstance(node.args[0], Name))
