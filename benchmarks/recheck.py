@@ -6,6 +6,7 @@ It exits 1 if cvc5 disputes one, and 3 if it only leaves some unfinished. Those 
 """
 
 import argparse
+import inspect
 import sys
 from collections import Counter
 from contextlib import contextmanager
@@ -21,7 +22,6 @@ from anchorproofs.claims.library import attempt_part
 from anchorproofs.errors import Unsupported
 from anchorproofs.proof import child
 from anchorproofs.proof.child import BUDGET, OutOfWork
-from anchorproofs.proof.prover import WORK
 from anchorproofs.proof.reduction.satisfiability import Solver, smt_lib
 from anchorproofs.proof.rules import logic
 
@@ -76,12 +76,14 @@ def questions_of(claim, seen):
 
 
 def _replayed(theorem):
-    facts = tuple(premise.assertion for premise in theorem.premises)
-    for integrates, work in ((False, WORK / 15), (True, WORK), (False, WORK)):
-        with recorded() as asked:
-            if logic.entails.__wrapped__(facts, theorem.assertion, integrates, work)[0]:
-                return asked
-    raise AssertionError(f"Z3 does not find this step again: {theorem.assertion}")
+    """The questions behind one use of algebra, put as the proof put them."""
+    given = inspect.signature(logic.algebra).bind(*theorem.made_by.args, **theorem.made_by.keywords)
+    given.apply_defaults()
+    goal, facts, integrates, work = given.args
+    with recorded() as asked:
+        if not logic.entails.__wrapped__(tuple(fact.assertion for fact in facts), goal, integrates, work)[0]:
+            raise AssertionError(f"Z3 does not find this step again: {goal}")
+    return asked
 
 
 def main():

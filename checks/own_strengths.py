@@ -34,6 +34,7 @@ FROM_HINGES = [
     "SC(x) = integral(from_x(r), r, 0, 1)",
     "integral(least(r), r, 0, 1) <= integral(from_x(r), r, 0, 1)",
     "integral(least(r), r, 0, 1) <= SC(median)",
+    "worst(ratio)*integral(least(r), r, 0, 1) <= worst(ratio)*SC(median)",
 ]
 # A pair's step from r, and the strength of the one whose stance it adopts.
 ADOPTED = [
@@ -100,7 +101,7 @@ claim(
         ),
         part("(1 + r*z)/(1 + r*z^2) <= worst(r) for r >= 1", name="the greatest ratio"),
     ],
-    rests_on="stationarity",
+    rests_on=["stationarity", "Hardy's lemma"],
     remark="ρ = 1 is the paper's (1+√2)/2. The bound grows like √ρ/2, so unequal anchoring has no constant bound.",
     **OWN,
 )
@@ -291,7 +292,8 @@ claim(
         name="from below",
         proof=[
             "B(x) >= (1 - lam_max)*E[max(min(U, V) - x, 0)] - (1 - lam_min)*E[max(x - max(U, V), 0)]",
-            "B(x) >= (1 - lam_max)*integral((1 - G(r))^2, r, x, 1) - (1 - lam_min)*integral(G(r)^2, r, 0, x)",
+            "B(x) >= (1 - lam_max)*above(x) - (1 - lam_min)*below(x)",
+            "B(theta) >= (1 - lam_max)*above(theta) - (1 - lam_min)*below(theta) and B(theta) = 0",
         ],
     ),
     part(
@@ -299,18 +301,15 @@ claim(
         name="from above",
         proof=[
             "B(x) <= (1 - lam_min)*E[max(min(U, V) - x, 0)] - (1 - lam_max)*E[max(x - max(U, V), 0)]",
-            "B(x) <= (1 - lam_min)*integral((1 - G(r))^2, r, x, 1) - (1 - lam_max)*integral(G(r)^2, r, 0, x)",
+            "B(x) <= (1 - lam_min)*above(x) - (1 - lam_max)*below(x)",
+            "B(theta) <= (1 - lam_min)*above(theta) - (1 - lam_max)*below(theta) and B(theta) = 0",
         ],
     ),
     part(
         "SC(theta) <= worst(ratio)*SC(median)",
         name="its social cost",
         # By the bracket, the hinges of the point θ obey the same bounds as those of O.
-        define=[
-            *HINGES,
-            "p(r) = P[theta <= r]",
-            "below(x) = integral(G(r)^2, r, 0, x), above(x) = integral((1 - G(r))^2, r, x, 1)",
-        ],
+        define=[*HINGES, "p(r) = P[theta <= r]"],
         proof=[
             "above(z) >= 0 and below(z) >= 0",
             "above(theta) <= ratio*below(theta) and below(theta) <= ratio*above(theta)",
@@ -328,8 +327,9 @@ claim(
         part("E[max(X(1, x) - x, 0)] <= (1 - lam_min)*integral((1 - G(r))^2, r, x, 1)", name="a move up, at most"),
         part("E[max(X(1, x) - x, 0)] >= (1 - lam_max)*integral((1 - G(r))^2, r, x, 1)", name="and at least"),
     ],
-    rests_on="the mirror image U → 1 − U",
-    **OWN,
+    define=[*NOTATION, "below(x) = integral(G(r)^2, r, 0, x), above(x) = integral((1 - G(r))^2, r, x, 1)"],
+    beyond=True,
+    rests_on="Hardy's lemma",
 )
 
 claim(
@@ -454,7 +454,8 @@ claim(
             "(x - theta)*(B(x) - B(theta)) <= -E[M]/2*(x - theta)^2",
             "growth(theta) <= E[M^2] - E[M]*(x - theta)^2",
             "E[M]*spread <= E[M^2]",
-            "E[M] >= 1 - lam_max",
+            "E[M] >= 1 - lam_max and E[M^2] <= (1 - lam_min)*E[M]",
+            "spread <= 1 - lam_min",
         ],
     ),
     name="Concentration, own strengths",

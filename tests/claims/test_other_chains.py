@@ -57,26 +57,42 @@ def test_an_induction_serves_another_chain(chain):
     assert is_proved("E[|X(t, x) - x|] <= t", proof=steps, **chain)
 
 
-def stored_by(commit, monkeypatch):
-    """Put the records of format 1 that this commit had in the place of today's, and return them."""
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    "statement, options",
+    [
+        ("Cov[U, lam_U]^2 <= Var[U]*Var[lam_U]", {"population": "mixed"}),
+        ("1/(1 + E[O]) <= E[1/(1 + O)]", {"people": 6, "proof": "1/(1 + x) is convex in x"}),
+        ("E[log(1 + O)] <= log(1 + E[O])", {"population": "mixed", "proof": "log(1 + x) is concave in x"}),
+        ("exp(E[O]) <= E[exp(O)]", {"proof": "exp(x) is convex in x"}),
+        ("x <= y implies P[X(1, x) <= X(1, y)] == 1", {"population": "mixed", "people": 4}),
+    ],
+    ids=str,
+)
+def test_the_classical_rules_serve_a_users_lemma(statement, options):
+    assert is_proved(statement, **options)
+
+
+def stored_by(commit):
+    """The records of format 1 that this commit had."""
     stored = json.loads(lzma.decompress((DATA / f"proofs-{commit}.json.xz").read_bytes()))
     assert stored["format"] == 1
-    monkeypatch.setattr(recorded, "_records", lambda: stored["proofs"])
     return stored["proofs"]
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("commit", ["1eb58db", "8bedd0b"])
-def test_the_records_of_format_1_replay_whole(commit, monkeypatch):
-    citations, records = library.paper_citations(), stored_by(commit, monkeypatch)
+def test_the_records_of_format_1_replay_whole(commit):
+    records = stored_by(commit)
     parts = {recorded.digest(one): one for stated in paper_claims() for one in stated.parts}
-    assert len(records) > 25 and [key for key in records if not recorded.replayed(parts[key], citations)] == []
+    replays = [recorded._replay(record, parts[key], library.paper_citations()) for key, record in records.items()]
+    assert len(replays) > 30 and all(replay.theorems for replay in replays)
 
 
 @pytest.mark.parametrize("chain", [{}, *CHAINS], ids=str)
 def test_a_record_of_format_1_is_replayed_for_the_papers_chain_alone(chain, monkeypatch):
-    records = stored_by("1eb58db", monkeypatch)
     bound, step = "E[(O - theta)^2] <= 1 - lam", "E[(X(1, x) - theta)^2] <= lam*(x - theta)^2 + (1 - lam)^2"
     papers, other = (claim(bound, proof=step, **options).parts[0] for options in ({}, chain))
-    records[recorded.digest(other)] = records[recorded.digest(papers)]
-    assert bool(recorded.replayed(other, library.paper_citations())) == (not chain)
+    records = {recorded.digest(other): stored_by("1eb58db")[recorded.digest(papers)]}
+    monkeypatch.setattr(recorded, "_records", lambda: records)
+    assert bool(recorded.replayed(other, ())) == (not chain)

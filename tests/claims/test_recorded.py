@@ -198,9 +198,9 @@ def test_the_index_has_the_papers_citations_but_for_those_that_the_rules_do_not_
     # A step of an induction may rest on its hypothesis, and a conjecture only holds.
     clauses = [clause for one in paper_claims() for part in one.parts for _, clause in [("", part), *part.numbered()]]
     held = {goal for one in clauses if one.induction for _, step in one.numbered() for goal in goals(step.conjecture)}
-    held |= {one.assertion for one in library.stated_citations() if one.name.startswith("Conjecture")}
+    held |= {one.assertion for one in library.stated_citations() if one.name.startswith((*beyond, "Conjecture"))}
     held -= {one.assertion for one in recorded.indexed(None)}
-    citable = (one for one in library.stated_citations() if one.name not in beyond and one.assertion not in held)
+    citable = (one for one in library.stated_citations() if one.assertion not in held)
     stated = [(one.name, one.assertion, one.length) for one in citable]
     assert [(one.name, one.assertion, one.length) for one in recorded.indexed(None)] == stated
 

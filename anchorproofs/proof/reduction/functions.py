@@ -126,6 +126,8 @@ def log(region: Region, value: Term) -> Term:
     if due:
         region.path.know((term - value + 1, "<="), (term - 1 + 1 / value, ">="))
         for (argument,), other in region.path.kin(Symbol("log", (value,))):
+            # The logarithm lies below its tangents.
+            region.path.know((term - other + 1 - value / argument, "<="), (other - term + 1 - argument / value, "<="))
             if argument * value == ONE:
                 region.path.know((term + other, "=="))
         for (argument,), other in region.path.kin(Symbol("exp")):
@@ -141,6 +143,10 @@ def exp(region: Region, value: Term) -> Term:
     term, due = _increasing(region.path, "exp", value, arb.exp)
     if due:
         region.path.know((term, ">"), (term - value - 1, ">="), (term * (1 - value) - 1, "<="))
+        for (argument,), other in region.path.kin(Symbol("exp", (value,))):
+            # The exponential lies above its tangents.
+            gap = value - argument
+            region.path.know((term - other * (1 + gap), ">="), (other - term * (1 - gap), ">="))
         for (argument,), other in region.path.kin(Symbol("log")):
             _inverse(region.path, value, term, argument, other)
     return term

@@ -26,6 +26,12 @@ _DEFINITIONS = (
 )
 # With one strength, integration finds this.
 _OF_OWN_STRENGTHS = (("definition of theta", "", "E[X(1, theta)] == theta"),)
+# A median is monotone in its arguments, and moves with them when all move alike. So it lies between the least and the
+# greatest of them, and so does its change. Where a round is a step of two people, algebra finds this.
+_OF_A_MEDIAN = (
+    ("properties of a median", "", "P[lam_min*x <= X(1, x) <= 1 - lam_min*(1 - x)] == 1"),
+    ("properties of a median", "x <= y", "P[lam_min*(y - x) <= X(1, y) - X(1, x) <= y - x] == 1"),
+)
 
 
 def definitions(setting: Setting | None = None) -> tuple[Theorem, ...]:
@@ -38,7 +44,9 @@ def definitions(setting: Setting | None = None) -> tuple[Theorem, ...]:
 def _definitions(people: int, are_own: bool) -> tuple[Theorem, ...]:
     setting, theorems = Setting(people=people, strengths="mixed" if are_own else ONE_STRENGTH), []
     read = partial(parse_statement, extra="c", is_grouped=are_own)
-    for name, assumed, statement in _DEFINITIONS + _OF_OWN_STRENGTHS * are_own:
+    for name, assumed, statement in (
+        _DEFINITIONS + _OF_OWN_STRENGTHS * are_own + _OF_A_MEDIAN * (are_own and people > 2)
+    ):
         for conclusion in conjuncts(read(statement)):
             theorems.append(made(Assertion.of(setting, [read(assumed)] if assumed else [], conclusion), name))
     return tuple(theorems)

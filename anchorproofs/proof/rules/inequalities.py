@@ -13,7 +13,7 @@ from anchorproofs.proof.rules.assertions import (
     require,
     variables_of,
 )
-from anchorproofs.proof.rules.randomness import is_bounded, mean_of, surely_in_unit_interval
+from anchorproofs.proof.rules.randomness import is_bounded, is_pointwise, mean_of, surely_in_unit_interval
 from anchorproofs.proof.rules.theorem import Theorem, derived, for_all, inference, made
 
 
@@ -53,7 +53,8 @@ def chord(function: Node, relation: str, x: str, y: str, z: str) -> Node:
 def jensen(theorem: Theorem, outcome: Node) -> Theorem:
     """From f being convex on [0, 1], to f(E[A]) <= E[f(A)] for a random A in [0, 1]. For a concave f it is reversed.
 
-    The premise is that f(y) lies below the chord from x to z, for all x <= y <= z.
+    The premise is that f(y) lies below the chord from x to z, for all x <= y <= z. Such an f is bounded. But if it
+    holds a mean or an integral, the mean over A passes through its parts, and those must be bounded too.
     """
     match theorem.assertion.conclusion:
         case Compare(
@@ -67,7 +68,8 @@ def jensen(theorem: Theorem, outcome: Node) -> Theorem:
         case _:
             raise DoesNotFollow("Jensen's inequality needs a function that is convex or concave")
     require(len({x, y, z}) == 3 and variables_of(function).isdisjoint({y, z}), "the function must be of one point")
-    require(is_bounded(function, frozenset([x])) and is_bounded(outcome), "what is averaged must be bounded")
+    is_plain = is_pointwise(function, [x]) or is_bounded(function, frozenset([x]))
+    require(is_plain and is_bounded(outcome), "what is averaged must be bounded")
     in_order = [Compare("<=", (Name(x), Name(y))), Compare("<=", (Name(y), Name(z)))]
     assumed = for_all(theorem, [x, y, z], [*point_ranges([x, y, z]), *in_order]) + surely_in_unit_interval(outcome)
     at_the_mean = substitute(function, {x: Bracket("E", (outcome,))})

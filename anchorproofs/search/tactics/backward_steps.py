@@ -110,7 +110,7 @@ def _by_coupling(goal: Assertion, stated: Compare) -> Iterator[Route]:
             sides = sorted(small.children, key=lambda side: replaced(side, ends[0]) == side)
             gap = small.with_children(tuple(map(replaced, sides, ends)))
         else:
-            gap = filled("p - (a - q)", a=small, p=_at_points(small, ends[0]), q=_at_points(small, ends[1]))
+            gap = filled("p - (a - q)", a=small, p=at_points(small, ends[0]), q=at_points(small, ends[1]))
         cost = "|x - y|" if builtin_name(distance) == "W1" else "P[x != y]"
         factor = NormalForm(goal.setting).of(Arithmetic("-", (whole, constant)))
         premise = filled(f"d <= a + c*{cost}", d=gap, a=constant, c=factor, x=x, y=y)
@@ -229,7 +229,7 @@ def _by_the_people(goal: Assertion, stated: Compare) -> Iterator[Route]:
         return
     draws = {"u": U, "v": V, "lam1": LAM_U, "lam2": LAM_V, "x": Call("O", (OWN_STRENGTHS,))}
     drawn = {name: draw for name, draw in zip(_named(goal, *draws), draws.values(), strict=True) if draw in parts}
-    premise = map_children(paired, partial(_at_points, points={draw: Name(name) for name, draw in drawn.items()}))
+    premise = map_children(paired, partial(at_points, points={draw: Name(name) for name, draw in drawn.items()}))
 
     def averaged(theorem: Theorem) -> Theorem:
         mean = averaging.average(theorem, drawn)
@@ -267,7 +267,7 @@ def _drawn(goal: Assertion) -> list[Node]:
 
 def _averaging(goal: Assertion, stated: Node, points: Mapping[Node, Node], drawn: dict[str, Node]) -> Route:
     """The goal with `points` for its random variables, to be averaged with the `drawn` for their variables."""
-    premise = map_children(stated, partial(_at_points, points=points))
+    premise = map_children(stated, partial(at_points, points=points))
     return Route(_for_points(goal, drawn, premise), partial(averaging.average, outcomes=drawn), drawn)
 
 
@@ -363,7 +363,7 @@ def _for_points(goal: Assertion, names: Collection[str], conclusion: Node) -> As
     return Assertion(goal.setting, (*goal.assumptions, *point_ranges(names)), conclusion)
 
 
-def _at_points(node: Node, points: Mapping[Node, Node]) -> Node:
+def at_points(node: Node, points: Mapping[Node, Node]) -> Node:
     """A number whose mean over the points is the node: each mean gives way to what it is the mean of."""
 
     def inside(mean: Node) -> Node | None:

@@ -36,7 +36,7 @@ _POINTS, _COUNTS = np.array([0, 0, 1, 2, 3, 4, 6, 8, 9, 12, 13, 14, 15, 16, 16])
 _WEIGHTS, _STRENGTHS = np.array([1, 1, 2, 3, 7, 20]), np.array([0, 1, 4, 6, 7]) / 8
 _ROUNDING, _WORK = 1e-9, 250
 # No enclosure is needed where several cases fail by this much, unless the statement has one of these words.
-_SEVERAL, _PLAIN, _NOT_CONTINUOUS = 5, 0.05, ("P", "G", "quantile", "t_mix", "integral")
+_SEVERAL, _PLAIN, _NOT_CONTINUOUS = 5, 0.05, ("P", "G", "quantile", "t_mix", "integral", "W1", "TV", "d_mix")
 
 
 @lru_cache(maxsize=20_000)
@@ -55,7 +55,7 @@ def is_false(assertion: Assertion) -> bool:
         for assumed in assertion.assumptions:
             excess = excess * model.fold(assumed)
         worst = int(np.argmax(np.nan_to_num(excess, posinf=0)))
-        # A grid has means to about three digits, but may miss a chance by a whole atom.
+        # A grid has means to about three digits, but may miss a chance by a whole atom, and a distance by a cell.
         if np.sum(excess > _PLAIN) >= _SEVERAL and words(assertion.trees).isdisjoint(_NOT_CONTINUOUS):
             return True
         if excess[worst] > _ROUNDING:

@@ -23,7 +23,7 @@ from anchorproofs.search.tactics.questions import facts_that_matter
 from anchorproofs.search.tactics.relevance import words
 from anchorproofs.search.tactics.standard_lemmas import LEMMAS, Lemma, offered
 from anchorproofs.search.tactics.strong_anchoring import by_strong_anchoring
-from anchorproofs.search.tactics.sure_bounds import by_invariance, with_sure_bounds
+from anchorproofs.search.tactics.sure_bounds import by_invariance, by_the_median, with_sure_bounds
 
 _DEPTH, _NARROW_SHARE = 3, 1 / 4
 # How many of the latest steps are tried by themselves, and how many facts are tried one at a time.
@@ -296,7 +296,7 @@ class Search:
 
     def _likely_routes(self, goal: Assertion, depth: int) -> Iterator[Route]:
         """The routes whose premises seem true."""
-        for route in routes(goal):
+        for route in chain(by_the_median(goal), routes(goal)):
             yield from islice(
                 (one for one in chain([route], with_sure_bounds(goal, route)) if not is_false(one.premise)), 1
             )

@@ -78,9 +78,15 @@ def _as_written(setting: Setting, conclusion: Node) -> Iterator[Maker]:
     for part in parts:
         if builtin_name(part) in ("E", "integral", "sum") and _is_a_product_of_two(part):
             yield partial(inequalities.cauchy_schwarz, setting, part)
+    for first, second in combinations([part.children[0] for part in parts if _is_a_variance(part)], 2):
+        yield partial(inequalities.cauchy_schwarz, setting, filled("E[(A - E[A])*(B - E[B])]", A=first, B=second))
     gap = next(theorem for theorem in axioms.definitions() if theorem.rule == "whole numbers")
     for low, high in permutations([part for part in parts if builtin_name(part) in ("ceil", "floor", "t_mix")], 2):
         yield partial(logic.instance, gap, {"t": low, "n": high}, setting)
+
+
+def _is_a_variance(node: Node) -> bool:
+    return builtin_name(node) == "Var" and len(node.children) == 1
 
 
 def _is_a_product_of_two(total: Node) -> bool:

@@ -8,12 +8,13 @@ from itertools import permutations
 from anchorproofs.language.core.builtins import is_random
 from anchorproofs.language.core.rewriting import negated, substitute
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Bracket, Call, Compare, Name, Node, number
-from anchorproofs.proof.rules import averaging, logic
+from anchorproofs.language.core.walks import conjunction
+from anchorproofs.proof.rules import averaging, axioms, logic
 from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, point_ranges
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.proof.rules.randomness import pointwise_parts, replaced, source
-from anchorproofs.search.tactics.backward_steps import Route
-from anchorproofs.search.tactics.matching import Values, assertion_from, filled, fresh, is_hard, smaller_first
+from anchorproofs.search.tactics.backward_steps import Route, at_points
+from anchorproofs.search.tactics.matching import Values, assertion_from, filled, fresh, is_hard, outcomes, smaller_first
 
 _ORDER = "x <= y implies P[X(t, x) <= X(t, y)] >= 1"
 _NO_WIDER = "x <= y implies P[X(t, y) - X(t, x) <= y - x] >= 1"
@@ -44,6 +45,33 @@ def with_sure_bounds(goal: Assertion, route: Route) -> Iterator[Route]:
             small, large = stated.children
             conclusion = filled("a <= c + k*p", a=small, c=large, k=number(_PENALTY), p=total)
             yield Route(replace(route.premise, conclusion=conclusion), partial(_without_penalty, goal, route, facts))
+
+
+def by_the_median(goal: Assertion) -> Iterator[Route]:
+    """The route to a mean over one round of many people with their own strengths, by what any median surely does."""
+    stated, setting = smaller_first(goal.conclusion), goal.setting
+    general = [axiom for axiom in axioms.definitions(setting) if axiom.rule == "properties of a median"]
+    chains = [chain for chain in outcomes([stated]) if chain.children[::2] == (UNIT, OWN_STRENGTHS)] if general else []
+    if not (chains and isinstance(stated, Compare) and stated.op in ("<=", "==")):
+        return
+    facts, misses = [], []
+    for axiom, count in zip(general, (1, 2), strict=True):
+        for ends in permutations(chains, count):
+            facts.append(logic.instance(axiom, {"xy"[k]: end.children[1] for k, end in enumerate(ends)}, setting))
+            misses.append(_miss(facts[-1].assertion, ends))
+    drawn = dict(zip(fresh(goal.variables, len(chains)), chains, strict=True))
+    points: dict[Node, Node] = {chain: Name(name) for name, chain in drawn.items()}
+    total = replaced(reduce(lambda left, right: Arithmetic("+", (left, right)), misses), points)
+    small, large = (at_points(side, points) for side in stated.args)
+    sides = [(small, large), (large, small)][: 1 + (stated.op == "==")]
+    bounds = [filled("a <= c + k*p", a=a, c=c, k=number(_PENALTY), p=total) for a, c in sides]
+    premise = Assertion(setting, (*goal.assumptions, *point_ranges(drawn)), conjunction(bounds))
+
+    def averaged(theorem: Theorem) -> Theorem:
+        each = (logic.algebra(replace(premise, conclusion=bound), [theorem], integrates=False) for bound in bounds)
+        return logic.algebra(goal, [*(averaging.average(one, drawn) for one in each), *facts], integrates=False)
+
+    yield Route(premise, averaged)
 
 
 def _sure(text: str, chains: tuple[Node, ...], setting: Setting) -> Theorem:
@@ -92,14 +120,14 @@ def by_invariance(goal: Assertion, prove: Callable[[Assertion], Theorem | None])
     now = replaced(event, {chain: Name(name) for name, chain in drawn.items()})
     later = substitute(now, {count.name: Arithmetic("+", (count, UNIT))})
     moved: Values = {name: Call("X", (UNIT, Name(name), chain.children[2])) for name, chain in drawn.items()}
-    chance, at_points = Bracket("P", (substitute(later, moved),)), (*goal.assumptions, *point_ranges(names))
-    kept = prove(Assertion(goal.setting, (*at_points, now), Compare(">=", (chance, UNIT))))
+    chance, in_range = Bracket("P", (substitute(later, moved),)), (*goal.assumptions, *point_ranges(names))
+    kept = prove(Assertion(goal.setting, (*in_range, now), Compare(">=", (chance, UNIT))))
     if not kept:
         return None
 
-    def mean_of(condition: Compare, outcomes: Mapping[str, Node], *facts: Theorem) -> Theorem:
-        pointwise = logic.algebra(Assertion(goal.setting, at_points, condition), facts, integrates=False)
-        return averaging.average(pointwise, dict(outcomes))
+    def mean_of(condition: Compare, values: Mapping[str, Node], *facts: Theorem) -> Theorem:
+        pointwise = logic.algebra(Assertion(goal.setting, in_range, condition), facts, integrates=False)
+        return averaging.average(pointwise, dict(values))
 
     growth = mean_of(Compare(">=", (chance, now)), drawn, kept, mean_of(Compare(">=", (later, NOUGHT)), moved))
     start = logic.algebra(sure.at({count.name: NOUGHT}), integrates=False)

@@ -12,6 +12,7 @@ from anchorproofs import evaluate
 from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Name
 from anchorproofs.language.core.variables import COUNTS, RANGES
+from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.proof.rules import axioms, logic
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow, Setting, in_range
@@ -164,6 +165,17 @@ def test_the_definition_of_theta_is_about_peoples_own():
     assert not is_false("E[X(1, theta)] == theta", LINKED) and is_false("E[X(1, theta(0))] == theta(0)", LINKED)
 
 
+@pytest.mark.parametrize("people", [4, 6])
+def test_the_properties_of_a_median_hold_and_are_sharp(people):
+    rows = [one for one in axioms.definitions(replace(MIXED, people=people)) if one.rule == "properties of a median"]
+    population, case = "atoms(0: 1 @ 1/4, 1/2: 1 @ 3/4, 1: 1 @ 1/4)", {"x": "1/8", "y": "3/4"}
+    for text in (to_text(one.assertion.conclusion) for one in rows):
+        values = {name: value for name, value in case.items() if name in text}
+        assert not is_false(text, population, people, **values)
+        assert is_false(text.replace("lam_min", "(lam_min + 1/100)"), population, people, **values)
+    assert len(rows) == 2
+
+
 # Who is drawn
 
 
@@ -228,7 +240,7 @@ def test_jensens_inequality_is_about_the_function_of_the_premise():
     ("all points", chord("-{}^2", "x == z and y == z"), "U", "-E[U]^2 <= E[-U^2]"),
     ("three points", "(x - x)*(-x^2) <= (x - x)*(-x^2) + (x - x)*(-x^2)", "U", "-E[U]^2 <= E[-U^2]"),
     ("a function of one point", chord("-P[{} == y]"), "U", None),
-    ("bounded", "given " + chord("1/{}"), "U", None),
+    ("bounded parts", "given " + chord("E[U/{}]"), "V", None),
     ("an independent outcome", chord("E[-{}*U]"), "U", "E[-E[U]*U] <= E[-U*U]"),
 ])  # fmt: skip
 def test_jensens_inequality_refuses(premise, outcome, false):
