@@ -101,7 +101,7 @@ class Options:
                 with warnings.catch_warnings(action="ignore"):
                     read(statement, source=source)
             except InputError as refusal:
-                from anchorproofs.language.reading.prose import restated
+                from anchorproofs.language.reading.prose.lemma import restated
 
                 lemma = restated(statement, refusal, define, self.values or {}, has_groups(source), self.rule.people)
                 text, source = lemma.text, narrowed(source, lemma.populations)

@@ -4,7 +4,7 @@ A plain text passes through too, since it may have a subscript or an exponent in
 cases keep a command of their own, so that syntax.py can tell where their reach is in doubt.
 
 Only what cannot change a meaning is dropped here: sizes, styles and labels. A space stays with the piece after it, for
-sentences.py. A font and the shape of a bracket are put to typography.py.
+gaps.py. A font and the shape of a bracket are put to typography.py.
 """
 
 import re
@@ -16,8 +16,8 @@ from anchorproofs.language.core.rewriting import NEGATED
 from anchorproofs.language.core.spellings import ALIASES, COMMANDS, GREEK, INDICATOR, SOFT_ALIASES
 from anchorproofs.language.core.variables import FAMILIES, POINTS, STRENGTHS, VARIABLES
 from anchorproofs.language.reading.messages import AGAINST_A_LAW, Ambiguous, Misplaced, suggestion
+from anchorproofs.language.reading.probability_notation import without_shorthands
 from anchorproofs.language.reading.scanner import GAPS, Formula, Piece, Space, Unread, is_latex, is_number, is_word
-from anchorproofs.language.reading.shorthands import without_shorthands
 from anchorproofs.language.reading.typography import ARGUMENT, FONTS, SHAPED, Fonts, plain_brackets
 from anchorproofs.numbers.real import SIGNS
 

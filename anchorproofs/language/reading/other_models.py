@@ -1,4 +1,4 @@
-"""A statement that can be read, and yet is about another model than the one that would be checked."""
+"""The refusal of a lemma about another model than the one that would be checked, by its words or by its names."""
 
 import re
 from collections.abc import Sequence
@@ -8,10 +8,30 @@ from anchorproofs.language.core.builtins import builtin_name, uses_population
 from anchorproofs.language.core.tree import Arithmetic, Binder, Name, Node
 from anchorproofs.language.core.walks import free_names, walk
 from anchorproofs.language.core.written import Indexed, apart, use_of
-from anchorproofs.language.reading.messages import ANOTHER_RULE, CHANGING_STRENGTH, MORE_PEOPLE, warn
+from anchorproofs.language.reading import messages
+from anchorproofs.language.reading.messages import MORE_PEOPLE, OTHER_MODELS, OWN_STRENGTHS, Misplaced, pointing, warn
 
+_COUNTS = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "seven": 7, "eight": 8, "nine": 9, "ten": 10}
+_PEOPLE = rf"(?i)(?<![-+\w\\])(?<![-+] )({'|'.join(_COUNTS)}|[0-9]{{1,4}})\W+(?:people|participants|agents|voters)"
 # Only a text with one of these needs a closer look.
 DOUBTFUL = re.compile(r"ell|ℓ|tilde|\\[UV]til|(lam|lambda|λ)_\{?[tn]|\bt\s*(>|\\in\s*[([]|in [([])")
+
+
+def settled(body: str, is_grouped: bool, people: int) -> list[str]:
+    """Refuse a lemma whose words are about another model. Return the advice that the options have followed."""
+    counts = {_COUNTS.get(word.lower()) or int(word) for word in re.findall(_PEOPLE, body)}
+    for count in sorted(counts - {people}):
+        if count % 2 or not 2 <= count <= 10:
+            raise InputError(f"there is no option for {count} people: --people takes an even number from 2 to 10")
+        raise InputError(f"this is about {count} people in a round, and not {people}: give --people {count}")
+    followed = [MORE_PEOPLE] * bool(counts) + [OWN_STRENGTHS] * (is_grouped and "_i" not in body)
+    for pattern, lesson in OTHER_MODELS.items():
+        if lesson not in followed and (sign := re.search(pattern, body)):
+            with pointing(body, spared=None):
+                raise Misplaced(lesson, sign.start())
+    if re.search(r"[$)]\s*(people|participants|agents|voters)\b", re.sub(_PEOPLE, "", body)):
+        raise InputError(MORE_PEOPLE)
+    return followed
 
 
 def refuse_another_model(text: str, written: Node, cores: Sequence[Node], is_prose: bool) -> None:
@@ -30,9 +50,9 @@ def refuse_another_model(text: str, written: Node, cores: Sequence[Node], is_pro
     runs_the_chain = any(use.stem in ("O", "Q") for use in uses)
     for use in (definition.use for definition in definitions):
         if use.stem == "lam" and use.subscript_parameters in (["t"], ["n"]) and (runs_the_chain or "lam" not in stems):
-            raise InputError(CHANGING_STRENGTH)
+            raise InputError(messages.CHANGING_STRENGTH)
         if use.stem in ("Utilde", "Vtilde") and use.stem not in stems:
-            raise InputError(ANOTHER_RULE)
+            raise InputError(messages.ANOTHER_RULE)
     has_ell = "ell" in free_names(body) or any(d.use.name == "ell" for d in definitions)
     if re.search(r"\\ell(?![A-Za-z])|ℓ", text) and has_ell and not _counts("ell", cores):
         raise InputError(f"{MORE_PEOPLE}. If ell is another number, take another letter")

@@ -35,7 +35,7 @@ _THOUSANDS = re.compile(r"(?<![0-9.])([0-9]{1,3}),(?:\\! ?|(?:\\, ?)?(?=0))([0-9
 
 
 class Space(Flag):
-    """What parts a piece of a text from the piece before it. sentences.py says where that may change the meaning."""
+    """What parts a piece of a text from the piece before it. gaps.py says where that may change the meaning."""
 
     NONE = 0
     THIN = auto()

@@ -22,10 +22,10 @@ from anchorproofs.language.core.walks import conjunction, conjuncts
 from anchorproofs.language.core.written import Connective, Definition, Indexed, Shape, Within, joined
 from anchorproofs.language.printing.text import chained, to_text
 from anchorproofs.language.reading.ambiguity import Phrase, refuse_if_ambiguous, refuse_if_an_integer_part
+from anchorproofs.language.reading.gaps import without_punctuation
 from anchorproofs.language.reading.latex_reader import LatexReader
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced
 from anchorproofs.language.reading.scanner import is_latex, is_word
-from anchorproofs.language.reading.sentences import without_prose
 from anchorproofs.language.reading.tokens import Disambiguator, Vocabulary
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789", "⁻")
@@ -50,7 +50,7 @@ def parse_tree(text: str, longest: int = limits.STATEMENT_LENGTH, known: Vocabul
     names = {name.removesuffix("_") for name in known.functions | known.others}
     known = replace(known, is_grouped=known.is_grouped or "@" in text)
     words = {*BUILTINS, *VARIABLES, *ALIASES, *SOFT_ALIASES, *KEYWORDS, *AFTER_FOR, *names, "mix", "TV"}
-    formula = without_prose(LatexReader(text, words, known.is_grouped).formula())
+    formula = without_punctuation(LatexReader(text, words, known.is_grouped).formula())
     source = Disambiguator(formula, known, text)
     tokens = list(source.tokens())
     # In a text with no LaTeX and no notation, a bar closes whenever it can.

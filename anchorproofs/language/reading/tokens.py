@@ -10,9 +10,9 @@ from anchorproofs.language.core.builtins import BUILTINS, written_as
 from anchorproofs.language.core.spellings import KEYWORDS
 from anchorproofs.language.core.tree import Bracket, Name
 from anchorproofs.language.core.variables import EXTREME_STRENGTHS, STRENGTH_OF, UNKNOWN_CONSTANT, VARIABLES
+from anchorproofs.language.reading.gaps import Spacing
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced, warn
 from anchorproofs.language.reading.scanner import Formula, is_latex, is_number, is_word
-from anchorproofs.language.reading.sentences import Spacing
 from anchorproofs.numbers.real import SIGNS
 
 _KINDS = {

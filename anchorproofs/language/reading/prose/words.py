@@ -1,4 +1,4 @@
-"""A lemma's text as a row of words, punctuation and whole formulas."""
+"""A lemma's text as a row of words, punctuation and whole formulas, and a cursor over that row."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -9,8 +9,14 @@ from anchorproofs.language.core.spellings import ALIASES, SOFT_ALIASES
 from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.reading.latex_reader import DISPLAY
 from anchorproofs.language.reading.messages import Misplaced
+from anchorproofs.language.reading.prose.formulas import NAME, Given, Math, Reader
 from anchorproofs.language.reading.scanner import is_latex, without_unseen
+from anchorproofs.language.reading.tokens import Vocabulary
 
+# Patterns for the cursor. F is any formula.
+F, EVERY = r"#\d+", "(?:all|every|each|any)"
+LAW = "(?:(?:population|probability|cumulative) )?(?:distribution(?: function)?|law|measure|cdf)s?"
+_NEGATIONS = "not|no|never|cannot|neither|nor|unless|except|fails?|false|non[a-z]*|without|asymmetric"
 # These words stand for the start of an item of a list, and for the end of a list that more sentences follow.
 ITEM, AFTER_A_LIST = "•", "◦"
 _STATEMENT = (
@@ -44,11 +50,10 @@ _OPENING = re.compile(
 )
 _NAMES = {*BUILTINS, *VARIABLES, *ALIASES, *ALIASES.values(), *SOFT_ALIASES} - {"median", "distortion", "density"}
 _NAMES -= {"under", "Beta", "beta", "Uniform", "uniform", "step", "in", "Distortion"}
-_NAME = r"(?:\\[A-Za-z]+|[^\W\d_][^\W_]*)(?:_(?:\{[^{}]*\}|\\?\w+))?'?"
 # The comma of `x, y \in [0, 1]`, of `0 < p, q < 1` and of 1,000 parts no two formulas.
-_BEFORE_A_COMMA = re.compile(rf"(?:^|[,<>≤≥=]|\\[lg]eq?\b)\s*{_NAME}\s*$")
+_BEFORE_A_COMMA = re.compile(rf"(?:^|[,<>≤≥=]|\\[lg]eq?\b)\s*{NAME}\s*$")
 _AFTER_A_COMMA = re.compile(
-    rf"(?:\s|\\[, ])*{_NAME}\s*(?:[,$<>≤≥∈∼~]|in\b|\\(?:in|[lg]eq?|sim|stackrel|overset)(?![A-Za-z])|be\b|are\b)"
+    rf"(?:\s|\\[, ])*{NAME}\s*(?:[,$<>≤≥∈∼~]|in\b|\\(?:in|[lg]eq?|sim|stackrel|overset)(?![A-Za-z])|be\b|are\b)"
 )
 
 
@@ -164,3 +169,74 @@ class Passage:
         )
         is_a_name = len(token) == 1 or "_" in token or token.partition("-")[0] in self._names
         return None if is_a_name or is_beside_a_sign else word
+
+
+class Words:
+    """A cursor over a passage, whose formulas stand as #0, #1 and so on among its words.
+
+    What a pattern finds is a list: all that it matched, and then each group. A word such as #3 comes as its formula.
+    """
+
+    def __init__(self, text: str, passage: Passage, known: Vocabulary, defined: Collection[str]) -> None:
+        self._tokens, self._end, self.defined, self.place = passage.tokens, len(text.rstrip()), defined, 0
+        self.math = Reader("$" if passage.is_delimited else r"\!" if is_latex(text) else "", known)
+        row = "".join(f"#{k} " if token.is_formula else f"{token.text} " for k, token in enumerate(self._tokens))
+        self._row = re.sub("(?<= )[.;] here ", ", where ", row)
+
+    @property
+    def at(self) -> int:
+        """The offset of the next token."""
+        index = self._row.count(" ", 0, self.place)
+        return self._tokens[index].at if index < len(self._tokens) else self._end
+
+    @property
+    def ahead(self) -> str:
+        return self._row[self.place :]
+
+    def sees(self, pattern: str, *, takes: bool = False) -> list[Math]:
+        if not (match := re.compile(f"(?:{pattern}) ").match(self._row, self.place)):
+            return []
+        self.place = match.end() if takes else self.place
+        groups = (group.strip() for group in (match[0], *match.groups("")))
+        return [self.formulas(group)[0] if re.fullmatch(F, group) else self.math(group) for group in groups]
+
+    def take(self, pattern: str) -> list[Math]:
+        return self.sees(pattern, takes=True)
+
+    def formula(self, before: str = "") -> Math:
+        """Take the next formula with the words `before` it. If they do not come next, it is empty."""
+        return (self.take(f"(?:{before}) ({F})" if before else F) or [self.math("")])[-1]
+
+    def formulas(self, row: str) -> list[Math]:
+        return [self.math(self._tokens[int(word[1:])].text) for word in re.findall(F, row)]
+
+    def since(self, place: int) -> str:
+        """The words that have been taken since this place."""
+        return self._row[place : self.place]
+
+    def has_passed_a_stop(self, at: int) -> bool:
+        return any(token.text == "." and at <= token.at < self.at for token in self._tokens)
+
+    def is_after(self, pattern: str) -> bool:
+        """Whether the words that were taken last match."""
+        return bool(re.search(f"(?:^| )(?:{pattern}) $", self.since(0)))
+
+    def conditions(self, *texts: str) -> list[Given]:
+        return [Given("condition", self.math(text)) for text in texts]
+
+    def unread(self) -> Misplaced:
+        """The refusal of what comes next."""
+        denial = self.sees(rf"(?:[a-z]+ |{F} ){{0,4}}?({_NEGATIONS})")
+        if not self.ahead or self.sees("[.]"):
+            why = "the text ends too early: a conclusion should come here"
+        elif denial and not re.match("non(neg|pos|inc|dec)", denial[1]):
+            why = f"a negation in words is not read ({denial[1]!r}): state the opposite as a formula"
+        elif self.is_after(F) and self.formulas(self.since(0))[-1].plain == "G" and self.sees("is|has"):
+            why = "what G is like can only be assumed, as in `If G is symmetric, then ...`"
+        elif self.sees(rf"{F} {F}|(?<=[0-9] ){F}"):
+            why = "nothing joins these two formulas: put `and`, `then` or `for` between them"
+        else:
+            quoted = re.sub(F, "...", " ".join(re.split(" [.,;:] ", self.ahead)[0].split()[:6]))
+            why = f'the wording "{quoted}" is not read. No word is skipped, since it may change the meaning: '
+            why += "write this part as a formula, or leave it out"
+        return Misplaced(why, self.at)

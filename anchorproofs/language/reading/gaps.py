@@ -28,7 +28,7 @@ _QUANTITIES -= {"theta", "median", "b"}
 _SYNONYMS = {"nondecreasing": "increasing", "nonincreasing": "decreasing"}
 
 
-def without_prose(formula: Formula) -> Formula:
+def without_punctuation(formula: Formula) -> Formula:
     """The formula as the grammar takes it. Refuse one whose punctuation suggests another reading."""
     _refuse_misleading_pauses(formula)
     prose, kept, pause = set(_prose(formula)), [], Space.NONE
