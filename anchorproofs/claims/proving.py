@@ -132,7 +132,7 @@ class _Proving:
         proofs: list[Theorem] = []
         stuck = None if wanted else Stuck(None)
         for goal in wanted:
-            task: _Task = partial(_written if self.clause.proof else _in_some_setting, goal=goal)
+            task: _Task = partial(Search.prove_a_step if self.clause.proof else _in_some_setting, goal=goal)
             if goal in assumed:
                 task = partial(Search.by_induction, goal=goal, count=str(count), hypothesis=assumed[goal])
             elif number:
@@ -149,7 +149,7 @@ class _Proving:
     def _as_a_step(self, search: Search, goal: Assertion) -> Theorem | None:
         """A proof of a step. Earlier steps can crowd a search, so it also gets the one that it would have alone."""
         with suppress(OutOfSearch, DoesNotFollow, Unsupported):
-            if theorem := _written(search, goal):
+            if theorem := search.prove_a_step(goal):
                 return theorem
         alone = Search(self.citations, BRIEF[0], BRIEF[1] * self.effort, cited=search.cited)
         return None if is_false(goal) else _in_some_setting(alone, goal)
@@ -241,13 +241,9 @@ def _name(grant: Grant) -> str:
     return f"granted: {grant.conjecture.text}"
 
 
-def _written(search: Search, goal: Assertion) -> Theorem | None:
-    return search.from_the_steps(goal) or _in_some_setting(search, goal)
-
-
 def _in_some_setting(search: Search, goal: Assertion) -> Theorem | None:
     """A proof of the goal. A population of many parts costs many cases, so its families are tried first."""
-    if (goal.setting.population or "").count(",") > 2 and not search.steps:
+    if (goal.setting.population or "").count(",") > 2:
         wider = replace(goal, setting=replace(goal.setting, population=None))
         if theorem := search.prove(wider):
             return logic.instance(theorem, {}, goal.setting)

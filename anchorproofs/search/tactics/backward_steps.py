@@ -175,6 +175,9 @@ def _by_jensen(goal: Assertion, stated: Compare) -> Iterator[Route]:
         for mean in sorted(means, key=repr)[:2]:
             if variables_of(mean) <= goal.variables and mean.children[0] in walk(stated.args[relation == "<="]):
                 premise = _for_points(goal, names, inequalities.chord(_everywhere(side, mean, x), relation, *names))
+                # For a linear function the rule says nothing.
+                if not NormalForm(goal.setting).expanded(Arithmetic("-", premise.conclusion.children)):
+                    continue
                 assumed = (*premise.assumptions, Compare("<=", (x, y)), Compare("<=", (y, z)))
                 yield Route(
                     replace(premise, assumptions=assumed), partial(inequalities.jensen, outcome=mean.children[0])
@@ -274,9 +277,10 @@ def _averaging(goal: Assertion, stated: Node, points: Mapping[Node, Node], drawn
 def _by_the_pair(goal: Assertion, stated: Compare) -> Iterator[Route]:
     """The route by what holds of one round, whoever takes part in it."""
     drawn, (u, v) = _drawn(goal), fresh(goal.variables, 2, "p")
-    chains, are_two = [outcome for outcome in drawn if outcome not in (U, V)], goal.setting.people == 2
+    chains = [outcome for outcome in drawn if outcome not in (U, V)]
+    are_two = goal.setting.people == 2 or not chains
     is_one_round = all(source(chain) == "X" and chain.children[0] == UNIT and not is_hard(chain) for chain in chains)
-    if reads_own(stated) or not (chains and is_one_round and (are_two or chains == drawn)):
+    if reads_own(stated) or not ((chains or V in drawn) and is_one_round and (are_two or chains == drawn)):
         return
     points: dict[Node, Node] = {U: Name(u), V: Name(v)}
     points |= {chain: Call("step", (chain.children[1], Name(u), Name(v), chain.children[2])) for chain in chains}

@@ -19,13 +19,15 @@ from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.proof.rules.randomness import split
 from anchorproofs.search.tactics import matching
-from anchorproofs.search.tactics.instances import Pool, accepted, cases_of, either_way, instances, letter_for_letter
+from anchorproofs.search.tactics.instances import Pool, accepted, cases_of, either_way, instances, restating
 from anchorproofs.search.tactics.matching import Values, is_hard, quantities
 from anchorproofs.search.tactics.related_means import related_facts
-from anchorproofs.search.tactics.relevance import bearing, connected, denial, may_bear_on
+from anchorproofs.search.tactics.relevance import bearing, connected, denial, may_bear_on, words
 from anchorproofs.search.tactics.standard_facts import standard_facts
 
 MOST_FACTS, _MOST_QUANTITIES = 120, 40
+# A theorem about more quantities than this is a step of some long argument, and of use only to a goal like it.
+_MOST_SPOKEN = 5
 # Always the same object for one assertion, so that its cases are worked out once.
 _supposed = cache(logic.suppose)
 _Supply = Callable[[Pool], Iterable[Theorem]]
@@ -47,17 +49,16 @@ class FactLists:
     usable: Callable[[Iterable[Theorem]], Iterator[Theorem]]
 
     def nearest(self) -> Iterator[list[Theorem]]:
-        """Lists of the steps as they stand, and then of their cases."""
-        return self._from([(self._of_the_steps, 1)])
+        """Lists of the steps as they stand, then of their cases, and of the theorems that state the goal."""
+        yield from self._from([(self._of_the_steps, 1)])
+        yield from self._the_same()
 
     def lists(self, *, rounds: int, exhaustively: bool) -> Iterator[list[Theorem]]:
         """The nearest lists, and then others that go so many `rounds` from the goal.
 
         If `exhaustively`, the last lists hold cases of every theorem, and the very last is long.
         """
-        known = self._covering(map(_supposed, self.cited))
-        if same := list(self.usable(case for theorem in known for case in letter_for_letter(theorem, self.goal))):
-            yield same
+        yield from self._the_same()
         supplies: list[tuple[_Supply, int]] = [(self._of_the_steps, rounds)] if self.steps else []
         if self.preferred:
             supplies.append((partial(self._facts, close=self.preferred, others=()), rounds))
@@ -65,6 +66,13 @@ class FactLists:
         if exhaustively:
             supplies.append((partial(self._facts, close=self.cited, others=()), 2))
         yield from self._from(supplies, exhaustively=exhaustively)
+
+    def _the_same(self) -> Iterator[list[Theorem]]:
+        lemmas = self.lemmas(Pool(self.goal, quantities(self.goal)))
+        for known in (self.cited, lemmas):
+            cases = (case for one in self._covering(map(_supposed, known)) for case in restating(one, self.goal))
+            if same := list(self.usable(cases)):
+                yield same
 
     def _from(self, supplies: Sequence[tuple[_Supply, int]], *, exhaustively: bool = False) -> Iterator[list[Theorem]]:
         goal, tried = self.goal, list[list[Theorem]]([[]])
@@ -99,7 +107,9 @@ class FactLists:
         defined = (
             one for one in axioms.definitions(self.goal.setting) if may_bear_on(one.assertion, pool.words | {"P"})
         )
-        likely = [*(one for one in others if may_bear_on(one, pool.words)), *self.lemmas(pool)]
+        most = max(_MOST_SPOKEN, len(quantities(self.goal)) + 2)
+        likely = [one for one in others if may_bear_on(one, pool.words) and len(quantities(one)) <= most]
+        likely += self.lemmas(pool)
         yield from self._cases([*defined, *map(_supposed, likely)], pool, is_close=False)
         yield from self.usable(accepted(chain(standard_facts(self.goal, pool.members), related_facts(pool))))
 
@@ -158,7 +168,10 @@ def _strays_from(goal: Assertion) -> Callable[[Node], bool]:
 
     @cache
     def strays(quantity: Node) -> bool:
-        return bool(lams) and quantity not in own and not lams.intersection(matching.strengths([quantity]))
+        is_of_strengths = words([quantity]) == {"lam_U"}
+        return bool(lams) and not (
+            quantity in own or is_of_strengths or lams.intersection(matching.strengths([quantity]))
+        )
 
     return strays
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from itertools import islice, permutations, product
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.builtins import builtin_name, is_random
-from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Call, Compare, Name, Node
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Call, Compare, Name, Node, remembered
 from anchorproofs.language.core.variables import LAWS, STRENGTHS
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules import averaging, logic
@@ -21,6 +23,7 @@ from anchorproofs.proof.rules.assertions import (
     point_ranges,
     variables_of,
 )
+from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.proof.rules.randomness import origin, source
 from anchorproofs.search.tactics import matching
@@ -32,6 +35,8 @@ _Version = tuple[Theorem, frozenset[str]]
 """A theorem, and those of its names that are the goal's."""
 # The work that Z3 gets to show that an assumption is needless.
 _TIDYING = 1_000_000
+# How many orders of a goal's variables are read, and how many of those are tried as a theorem's.
+_MOST_ORDERS, _MOST_RENAMINGS = 5_040, 24
 
 
 class Pool:
@@ -70,18 +75,50 @@ def instances(theorem: Theorem, values: tuple[tuple[str, Node], ...], setting: S
     return list(accepted([partial(logic.instance, theorem, dict(values), setting)]))
 
 
-def letter_for_letter(theorem: Theorem, goal: Assertion) -> list[Theorem]:
-    """The case of the theorem whose conclusion is the goal's, if it has one."""
+def restating(theorem: Theorem, goal: Assertion) -> list[Theorem]:
+    """The case of the theorem that has the goal's conclusion: letter for letter, or with other names and order."""
     stated, values = theorem.assertion, Values()
     sides = map(matching.smaller_first, (stated.conclusion, goal.conclusion))
-    is_one = matching.as_written(*sides, names=stated.variables - theorem.held, values=values)
-    return instances(theorem, tuple(values.items()), goal.setting) if is_one else []
+    if matching.as_written(*sides, names=stated.variables - theorem.held, values=values):
+        return instances(theorem, tuple(values.items()), goal.setting)
+    if _built_ins(stated.conclusion) != _built_ins(goal.conclusion):
+        return []
+    own, theirs = (sorted(variables_of(one.conclusion)) for one in (stated, goal))
+    wanted = _gap(goal.conclusion, goal.setting)
+    if len(own) == len(theirs) and wanted and len(wanted) == len(_gap(stated.conclusion, goal.setting)):
+        sorts, new_sorts = [_sort(name, stated) for name in own], {name: _sort(name, goal) for name in theirs}
+        orders = islice(permutations(theirs), _MOST_ORDERS)
+        for names in islice((order for order in orders if [*map(new_sorts.get, order)] == sorts), _MOST_RENAMINGS):
+            values = dict(zip(own, map(Name, names), strict=True))
+            if _gap(substitute(stated.conclusion, values), goal.setting) == wanted:
+                return instances(theorem, tuple(values.items()), goal.setting)
+    return []
+
+
+@remembered
+def _built_ins(node: Node) -> frozenset[str | None]:
+    return frozenset([builtin_name(node)]).union(*map(_built_ins, node.children)) - {"E", "P", "Var"}
+
+
+def _sort(name: str, assertion: Assertion) -> tuple[bool, ...]:
+    return name in LAWS, name in STRENGTHS, name in assertion.setting.wholes, _is_point(name, assertion)
+
+
+@lru_cache(maxsize=5_000)
+def _gap(condition: Node, setting: Setting) -> frozenset[tuple[tuple[Node, ...], Fraction]]:
+    """The terms of a comparison's smaller side less its larger one, up to a factor. An equation's have no signs."""
+    stated = matching.smaller_first(condition)
+    with suppress(Unsupported):
+        if isinstance(stated, Compare) and (gap := NormalForm(setting).expanded(Arithmetic("-", stated.args))):
+            scale = max(map(abs, gap.values()))
+            return frozenset((term, (abs(k) if stated.op == "==" else k) / scale) for term, k in gap.items())
+    return frozenset()
 
 
 def cases_of(theorem: Theorem, pool: Pool, *, is_close: bool) -> Iterator[Theorem]:
     """The theorem's cases that speak of a quantity of the pool. If it `is_close` to the goal, more means are taken."""
     goal = pool.goal
-    yield from letter_for_letter(theorem, goal)
+    yield from restating(theorem, goal)
     for version, own in _versions(theorem, pool, is_close):
         general = version.assertion
         names = general.variables - version.held - own - {*LAWS} - general.setting.parameters

@@ -6,37 +6,41 @@ If the whole list can be met there, it cannot give the goal. If not, the facts t
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import cycle
-from typing import Any
+from typing import Any, NamedTuple
 
 import z3
 
 from anchorproofs.language.core.rewriting import NEGATED
-from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.tree import Bracket, Name, Node
 from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction.paths import Explorer, Path
 from anchorproofs.proof.reduction.satisfiability import Disjunction, factors_of, smt_lib
 from anchorproofs.proof.reduction.terms import Term
 from anchorproofs.proof.rules.assertions import Setting
-from anchorproofs.proof.rules.contradiction import Reader
+from anchorproofs.proof.rules.contradiction import Reader, contradict
 from anchorproofs.search.tactics.fewest import fewest
 
 # The turns at one sample, and the most clauses that are then worth a question about all values.
 _MOST_TURNS, _MOST_CLAUSES = 25, 18
+# These are 1/2 in any symmetric population.
+_CENTRES = (Name("theta"), Name("median"), Bracket("E", (Name("U"),)))
+_MOST_FORKS = 100
 # A value for every whole number, and some that the other variables take in turn.
 _SAMPLES = ((3, ("3/4", "1/3", "3/5", "7/8")), (1, ("1/5", "5/6", "1/2", "1/8")))
 # The steps that a linear question and any other may take.
-_LINEAR_STEPS, _NONLINEAR_STEPS = 200_000, 100_000
+_LINEAR_STEPS, _NONLINEAR_STEPS = 200_000, 50_000
 # The work that is counted for each clause of a linear question, and for any other.
 _CLAUSE, _SMALL_QUESTION = 50, 10_000
 
 
 def values_that_meet(setting: Setting, conditions: Sequence[Node], wanted: Sequence[Node]) -> dict[int, Fraction]:
     """The value of each `wanted` tree that is one symbol, by its index. There are none unless Z3 finds a model."""
-    for path, (_, terms) in _cases(setting, conditions, [], wanted):
+    for case in _cases(setting, conditions, []):
+        path, terms = case.reader.path, list(map(case.reader.fold, wanted))
         symbols = {index: term for index, term in enumerate(terms) if term in path.met.values()}
         if model := path.explorer.solver.model(path.facts, list(symbols.values())):
             return {index: value.near for index, value in zip(symbols, model, strict=True)}
@@ -51,22 +55,36 @@ def facts_that_matter(
     The first `cheap` facts are preferred to the rest.
     """
     chosen: set[int] = set()
-    for path, (owners, _) in _cases(setting, given, facts, []):
-        costly = {place for place, owner in owners.items() if owner >= cheap}
-        first = {place for place, owner in owners.items() if owner < 0 or owner in chosen}
-        if (clash := _clash(path, first, costly)) is None:
+    for case in _cases(setting, given, facts):
+        costly = {place for place, owner in case.owners.items() if owner >= cheap}
+        first = {place for place, owner in case.owners.items() if owner < 0 or owner in chosen}
+        if (clash := _clash(case.reader.path, case.samples, first, costly)) is None:
             return None, BUDGET.left
-        chosen |= {owners[place] for place in clash if owners.get(place, -1) >= 0}
+        more = {case.owners[place] for place in clash if case.owners.get(place, -1) >= 0} - chosen
+        chosen |= more
+        # Most cases come from facts that do not matter.
+        if (
+            more
+            and case.reader.path.choices
+            and contradict(setting, given, [facts[k] for k in sorted(chosen)], False)[0]
+        ):
+            break
     return sorted(chosen), BUDGET.left
 
 
-def _cases(
-    setting: Setting, given: Sequence[Node], facts: Sequence[Node], wanted: Sequence[Node]
-) -> Iterator[tuple[Path, tuple[dict[int, int], list[Term]]]]:
-    """Each path, with the index of the fact behind each of its clauses, and the wanted terms. A given one has -1."""
-    labels: dict[Node, int] = {}
+class _Case(NamedTuple):
+    """One path's reading. `owners` has the index of the fact behind each clause, or -1 for one that is given."""
 
-    def read(path: Path) -> tuple[dict[int, int], list[Term]]:
+    reader: Reader
+    owners: dict[int, int]
+    samples: list[dict[Term, Fraction]]
+
+
+def _cases(setting: Setting, given: Sequence[Node], facts: Sequence[Node]) -> Iterator[_Case]:
+    """Each path. The first answers no to every question, such as whether a divisor is 0, and so is the usual case."""
+    explorer, labels = Explorer(), dict[Node, int]()
+
+    def read(path: Path) -> _Case:
         reader, owners = Reader(setting, path, False, labels), dict[int, int]()
 
         def record(owner: int, clauses: list[list[tuple[Term, str]]]) -> None:
@@ -79,14 +97,17 @@ def _cases(
             record(-1, reader.clauses(condition))
         for index, clauses in enumerate(list(map(reader.clauses, facts))):
             record(index, clauses)
-        return owners, list(map(reader.fold, wanted))
+        return _Case(reader, owners, _samples(path, {labels.get(centre) for centre in _CENTRES}))
 
-    return Explorer().explore(read)
+    usual = read(Path(explorer, (False,) * _MOST_FORKS, lambda script: None))
+    yield usual
+    if choices := usual.reader.path.choices:
+        yield from (case for path, case in explorer.explore(read) if path.choices != choices)
 
 
-def _clash(path: Path, chosen: set[int], costly: set[int]) -> set[int] | None:
+def _clash(path: Path, samples: list[dict[Term, Fraction]], chosen: set[int], costly: set[int]) -> set[int] | None:
     """The places of some of the path's clauses, with those `chosen`, that have no model. None if all may have one."""
-    clauses, samples, first = _Clauses(path.facts, _multipliers(path)), list(_samples(path)), chosen
+    clauses, first = _Clauses(path.facts, _multipliers(path)), chosen
     for sample in (*samples, {}):
         for _ in range(_MOST_TURNS):
             if not clauses.fix_at_a_model_of(chosen, sample):
@@ -107,12 +128,18 @@ def _clash(path: Path, chosen: set[int], costly: set[int]) -> set[int] | None:
     return chosen
 
 
-def _samples(path: Path) -> Iterator[dict[Term, Fraction]]:
-    """Values of the variables at which to seek a model: a few plain ones, where that is quick."""
+def _samples(path: Path, centres: Collection[int | None]) -> list[dict[Term, Fraction]]:
+    """A few plain values of the variables, at which a model is quickly found. The labelled `centres` are at 1/2."""
+    samples = []
     for count, points in _SAMPLES:
-        values = cycle(points)
-        wanted = ((symbol.kind, term) for symbol, term in path.met.items() if symbol.kind in ("variable", "count"))
-        yield {term: Fraction(count if kind == "count" else next(values)) for kind, term in wanted}
+        values, sample = cycle(points), {}
+        for symbol, term in path.met.items():
+            if symbol.kind in ("variable", "count"):
+                sample[term] = Fraction(count if symbol.kind == "count" else next(values))
+            elif symbol.kind == "own theta" or (symbol.kind == "quantity" and symbol.tag[0] in centres):
+                sample[term] = Fraction(1, 2)
+        samples.append(sample)
+    return samples
 
 
 def _multipliers(path: Path) -> list[Term]:
@@ -154,10 +181,16 @@ class _Clauses:
         return z3.Real(f"s{symbol.symbols[0]}", self._context)
 
     def have_no_model(self, places: set[int], samples: Sequence[dict[Term, Fraction]]) -> bool:
-        return all(self._solver_of(places, sample).check() == z3.unsat for sample in samples)
+        return all(self._answer(self._solver_of(places, sample)) == z3.unsat for sample in samples)
+
+    @staticmethod
+    def _answer(solver: Any) -> Any:
+        answer = solver.check()
+        # A question that Z3 gives up takes far longer than its steps suggest.
+        BUDGET.spend(_SMALL_QUESTION * (20 if answer == z3.unknown else 1))
+        return answer
 
     def _solver_of(self, places: set[int], sample: dict[Term, Fraction]) -> Any:
-        BUDGET.spend(_SMALL_QUESTION)
         solver = self._tactic.solver()
         solver.set("rlimit", _NONLINEAR_STEPS)
         for place in sorted(places):
@@ -169,7 +202,7 @@ class _Clauses:
     def fix_at_a_model_of(self, places: set[int], sample: dict[Term, Fraction]) -> bool:
         """Fix the multipliers, if Z3 soon finds a model of these clauses at the sample."""
         solver = self._solver_of(places, sample)
-        if solver.check() != z3.sat:
+        if self._answer(solver) != z3.sat:
             return False
         model = solver.model()
         exact = (model.eval(symbol, model_completion=True) for symbol in self._multipliers)

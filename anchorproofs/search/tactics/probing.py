@@ -1,6 +1,6 @@
 """Some plain cases, to turn the search away from a statement that is false.
 
-Floats read the statement in all of them at once, and an enclosure confirms a failure that is not plain.
+Floats read the statement in all of them at once, and an enclosure confirms the worst.
 """
 
 from contextlib import suppress
@@ -26,7 +26,6 @@ from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real
 from anchorproofs.proof.rules.assertions import Assertion, Setting
 from anchorproofs.search.tactics.matching import has_hard_mean, smaller_first
-from anchorproofs.search.tactics.relevance import words
 from anchorproofs.verdicts.readings import Status, finding_of
 
 # How many cases there are, and how many are read of a statement that needs a chain on a grid.
@@ -35,8 +34,8 @@ _CASES, _CASES_ON_A_GRID = 400, 60
 _POINTS, _COUNTS = np.array([0, 0, 1, 2, 3, 4, 6, 8, 9, 12, 13, 14, 15, 16, 16]) / 16, np.array([0.0, 1, 1, 2, 3])
 _WEIGHTS, _STRENGTHS = np.array([1, 1, 2, 3, 7, 20]), np.array([0, 1, 4, 6, 7]) / 8
 _ROUNDING, _WORK = 1e-9, 250
-# No enclosure is needed where several cases fail by this much, unless the statement has one of these words.
-_SEVERAL, _PLAIN, _NOT_CONTINUOUS = 5, 0.05, ("P", "G", "quantile", "t_mix", "integral", "W1", "TV", "d_mix")
+# Where an enclosure cannot tell, floats are believed if several cases fail by this much.
+_SEVERAL, _PLAIN = 10, 0.1
 
 
 @lru_cache(maxsize=20_000)
@@ -55,16 +54,15 @@ def is_false(assertion: Assertion) -> bool:
         for assumed in assertion.assumptions:
             excess = excess * model.fold(assumed)
         worst = int(np.argmax(np.nan_to_num(excess, posinf=0)))
-        # A grid has means to about three digits, but may miss a chance by a whole atom, and a distance by a cell.
-        if np.sum(excess > _PLAIN) >= _SEVERAL and words(assertion.trees).isdisjoint(_NOT_CONTINUOUS):
-            return True
         if excess[worst] > _ROUNDING:
             case = Case(
                 _population(people.people, worst, people.pulls if setting.has_own_strengths else None, setting),
                 {name: Real.of(Fraction(values[worst])) for name, values in numbers.items()},
                 {name: _population(law, worst, None, Setting()) for name, law in laws.items()},
             )
-            return _fails_in(assertion, Evaluator(case, Effort(1e-3, 300), rule))
+            status = _status_of(assertion, Evaluator(case, Effort(1e-3, 300), rule))
+            is_plain = status == Status.UNDECIDED and np.sum(excess > _PLAIN) >= _SEVERAL
+            return bool(status == Status.VIOLATED or is_plain)
     return False
 
 
@@ -77,9 +75,11 @@ def _excess(model: FloatModel, condition: Node) -> Floats:
     return np.abs(gap) if stated.op == "==" else gap
 
 
-def _fails_in(assertion: Assertion, reader: Evaluator) -> bool:
-    is_assumed = all(finding_of(assumed, reader).status >= Status.TIGHT for assumed in assertion.assumptions)
-    return is_assumed and finding_of(assertion.conclusion, reader).status == Status.VIOLATED
+def _status_of(assertion: Assertion, reader: Evaluator) -> Status:
+    with suppress(InputError):
+        is_assumed = all(finding_of(assumed, reader).status >= Status.TIGHT for assumed in assertion.assumptions)
+        return finding_of(assertion.conclusion, reader).status if is_assumed else Status.SKIPPED
+    return Status.UNDECIDED
 
 
 def _drawn(name: str, choices: Floats, rows: int = 1) -> Floats:

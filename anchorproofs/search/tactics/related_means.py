@@ -33,9 +33,13 @@ def related_facts(pool: Pool) -> Iterator[Maker]:
         yield from _of_a_tail(goal, smaller_first(chance.args[0]))
     for variance in (part for part in written if part.op == "Var"):
         yield from _of_a_variance(setting, variance.args[0])
-    events = [mean.children[0] for mean in means if mean in pool.members and isinstance(mean.children[0], Compare)]
-    for first, second in permutations(events, 2):
-        yield from _of_two_tails(setting, first, second)
+    bodies = (mean.children[0] for mean in means if mean in pool.members)
+    for first, second in permutations([body for body in bodies if isinstance(body, Compare)], 2):
+        yield from _of_two_tails(goal, first, second)
+    for mean in means:
+        match mean.children[0]:
+            case Arithmetic("*", (Call("abs", (inner,)) as size, other)) if size == other:
+                yield partial(averaged, setting, "|a|*|a| == a^2", a=inner)
     for distance in (member for member in pool.members if builtin_name(member) == "W1"):
         yield from _of_a_distance(goal, *sorted(distance.children, key=is_random))
     if "symmetric" in setting.families:
@@ -105,24 +109,18 @@ def _of_a_variance(setting: Setting, body: Node) -> Iterator[Maker]:
         yield partial(averaged, setting, "(a - c)^2 <= k^2*(A - q)^2", **parts)
 
 
-def _of_two_tails(setting: Setting, first: Node, second: Node) -> Iterator[Maker]:
-    """Of two events a < c or a <= c in normal form, the one with the lower level is the less likely."""
-    gap = NormalForm(setting).of(Arithmetic("-", (first.children[0], second.children[0])))
-    if (
-        isinstance(first, Compare)
-        and isinstance(second, Compare)
-        and "==" not in (first.op, second.op)
-        and not is_random(gap)
-    ):
-        yield partial(
-            averaged,
-            setting,
-            "p <= q",
-            "d > 0" if (first.op, second.op) == ("<=", "<") else "d >= 0",
-            p=first,
-            q=second,
-            d=gap,
-        )
+def _of_two_tails(goal: Assertion, first: Compare, second: Compare) -> Iterator[Maker]:
+    """Facts on two events a < c or a <= c in normal form: which is likelier, and Chebyshev's bound outside both."""
+    form, (low, high) = NormalForm(goal.setting), (first.args[0], second.args[0])
+    gap = form.of(Arithmetic("-", (low, high)))
+    if "==" not in (first.op, second.op) and not is_random(gap):
+        inequality = partial(partial, averaged, goal.setting, p=first, q=second)
+        yield inequality("p <= q", "d > 0" if (first.op, second.op) == ("<=", "<") else "d >= 0", d=gap)
+        outcome, *_ = outermost(high)
+        below, above = (form.of(filled("A - a - m", A=outcome, a=event, m=centre(goal))) for event in (low, high))
+        if not is_random(above):
+            text = "d^2*(p + 1 - q) <= (A - m)^2"
+            yield inequality(text, "d > 0", "c + d <= 0", c=below, d=above, A=outcome, m=centre(goal))
 
 
 def _of_a_tail(goal: Assertion, event: Node) -> Iterator[Maker]:
@@ -133,6 +131,7 @@ def _of_a_tail(goal: Assertion, event: Node) -> Iterator[Maker]:
     inequality = partial(partial, _if_plausible, goal.setting, a=variable, c=level, p=event)
     if builtin_name(variable) != "abs" and not source(variable):
         yield inequality("c*p <= a")
+        yield inequality("c*p <= |a|")
         if len({*drawn}) == 1:
             at_theta = replaced(variable, {drawn[0]: centre(goal)})
             yield inequality("(c - q)^2*p <= (A - m)^2", "c >= q", A=drawn[0], m=centre(goal), q=at_theta)

@@ -14,9 +14,9 @@ from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules.assertions import Assertion
 from anchorproofs.proof.rules.logic import Theorem
+from anchorproofs.search.tactics.guidance import values_against
 from anchorproofs.search.tactics.matching import is_hard, quantities
 from anchorproofs.search.tactics.proof_search import Citation, Search, citation_of
-from anchorproofs.search.tactics.questions import values_against
 
 _MOST_NEAREST = 3
 # The work of the one question to Z3.

@@ -22,7 +22,7 @@ from anchorproofs.search.tactics.matching import assertion_from, outcomes
 class Lemma:
     """A statement, which is offered for quantities that have all the words of `about`.
 
-    It is for the chains of `chains`, which are named as in `_setting_for`. If it `is_by_induction`, that is on t.
+    It is for the chains of `chains`, which are named as in `setting_for`. If it `is_by_induction`, that is on t.
     """
 
     about: str
@@ -34,7 +34,7 @@ class Lemma:
     @property
     def length(self) -> int:
         """About how many steps its proof takes, with those of the variance bound if it leans on that."""
-        return 8 + len(self.steps) + 30 * ("Var[U]" in self.statement and "theta" in self.statement)
+        return 8 + len(self.steps) + 30 * ("(1 + lam" in self.statement and "theta" in self.statement)
 
     def assertions(self, setting: Setting) -> Iterator[Assertion]:
         """The statement and then its steps."""
@@ -54,31 +54,46 @@ _TILTED = "E[(A - m)*(X(t, A) - E[X(t, m)])] SIGN^t*E[(A - m)^2]"
 
 def _covariance(sign: str) -> Lemma:
     tilted = (_TILTED.replace("SIGN", sign).replace("m", m).replace("A", a) for a, m in _TILTS)
-    return _lemma("X joint", f"Cov[mu, X(t, mu)] {sign}^t*Var[mu]", *tilted)
+    *steps, last = tilted
+    return _lemma("X joint", f"Cov[mu, X(t, mu)] {sign}^t*Var[mu]", *steps, "0 <= E[mu] <= 1", last)
 
 
 _TILTS = (("x", "y"), ("mu", "y"), ("mu", "E[mu]"))
 LEMMAS = (
     # People's own strengths.
     _lemma("lam_U", "E[lam_U] <= E[max(lam_U, lam_V)]", chains="own"),
-    _lemma("lam_U", "E[min(lam_U, lam_V)] + E[max(lam_U, lam_V)] == 2*E[lam_U]", chains="own"),
+    _lemma(
+        "lam_U",
+        "E[min(lam_U, lam_V)] + E[max(lam_U, lam_V)] == 2*E[lam_U]",
+        "E[min(lam_U, lam_V) + max(lam_U, lam_V)] == E[lam_U + lam_V]",
+        chains="own",
+    ),
     _lemma("lam_U", "{square} <= (1 - lam_min)*(1 - {most})", chains="own"),
     # The bliss points.
     _lemma("SC", "(x - E[U])^2 <= SC(x)^2", "|x - E[U]| <= SC(x)", "SC(x) >= 0"),
     _lemma("SC", "SC(x)^2 <= E[(x - U)^2]", "E[|x - U|]^2 <= E[(x - U)^2]", "SC(x) == E[|x - U|]"),
-    _lemma("SC U", "SC(median)^2 <= Var[U]", "SC(E[U])^2 <= Var[U]", "0 <= SC(median)", "SC(median) <= SC(E[U])"),
+    _lemma(
+        "SC U",
+        "SC(median)^2 <= Var[U]",
+        "0 <= SC(median) <= SC(x)",
+        "SC(x)^2 <= E[(x - U)^2]",
+        "SC(median)^2 <= E[(x - U)^2]",
+        "0 <= E[U] <= 1",
+        "SC(median)^2 <= E[(E[U] - U)^2]",
+    ),
     _lemma("median U", "(median - E[U])^2 <= SC(median)^2"),
-    _lemma("abs U", "E[|U - V|] <= 2*SC(median)", "E[|U - V|] <= 2*E[|median - U|]"),
+    _lemma("abs U", "E[|U - V|] <= 2*SC(median)", "E[|U - V|] <= 2*SC(x)", "0 <= median <= 1"),
     _lemma("abs U", "E[|U - V|] <= 1/2"),
     _lemma("SC median", "SC(median) <= 1/2", "SC(median) <= SC(1/2)", "SC(1/2) <= 1/2"),
     _lemma("SC outcome", "SC(E[mu]) <= E[SC(mu)]"),
+    _lemma("abs SC outcome", "E[|mu - y|] <= E[SC(mu)] + SC(y)", "|x - y| <= SC(x) + SC(y)"),
     _lemma("abs U outcome", "E[|mu - U|] == E[SC(mu)]"),
     _lemma("W1 O", "W1(O, theta)^2 <= E[(O - theta)^2]"),
     # Contraction and mixing, which the paper's claims give for two people.
     _lemma(
         "X",
         f"{_GAP} <= {{rate}}*|y - x|",
-        f"x <= y implies {_GAP} == E[X(1, y)] - E[X(1, x)]",
+        f"x <= y implies {_GAP} <= E[X(1, y)] - E[X(1, x)]",
         "x <= y implies E[X(1, y)] - E[X(1, x)] == lam*(y - x) + integral((1 - lam)*{staying}, r, x, y)",
         "x <= y implies integral((1 - lam)*{staying}, r, x, y) <= ({rate} - lam)*(y - x)",
         f"x <= y implies {_GAP} <= {{rate}}*(y - x)",
@@ -93,14 +108,7 @@ LEMMAS = (
         "W1(X(t, x), X(t, y)) <= {rate}^t*|x - y|",
         chains="others",
     ),
-    _lemma("d_mix", "d_mix(t) <= {rate}^t", "W1(X(t, x), O) <= {rate}^t", chains="others"),
-    _lemma(
-        "t_mix",
-        "t_mix(eps) <= ceil(log(1/eps)/log(1/{rate}))",
-        "d_mix(t) <= {rate}^t",
-        "d_mix(ceil(log(1/eps)/log(1/{rate}))) <= eps",
-        chains="many",
-    ),
+    _lemma("W1 X O", "W1(X(t, mu), O) <= {rate}^t", chains="others"),
     _lemma("X", "x <= y implies E[X(t, y)] - E[X(t, x)] >= {least}^t*(y - x)", chains="others"),
     _lemma(
         "d_mix",
@@ -114,6 +122,28 @@ LEMMAS = (
         "lam > 0 implies t_mix(eps) >= log(1/(2*eps))/log(1/lam)",
         "d_mix(t) >= lam^t/2",
         chains="many",
+    ),
+    _lemma("d_mix", "d_mix(t) <= {rate}^t", "W1(X(t, x), O) <= {rate}^t", chains="others"),
+    _lemma(
+        "t_mix",
+        "t_mix(eps) <= ceil(log(1/eps)/log(1/{rate}))",
+        "d_mix(t) <= {rate}^t",
+        "d_mix(ceil(log(1/eps)/log(1/{rate}))) <= eps",
+        chains="many",
+    ),
+    _lemma(
+        "t_mix",
+        "t_mix(eps) <= 1 + log(1/eps)/(1 - {rate})",
+        "0 < {rate} < 1",
+        "t_mix(eps) <= ceil(log(1/eps)/log(1/{rate}))",
+        chains="others",
+    ),
+    _lemma(
+        "t_mix",
+        "t_mix(eps) <= 1 + 2*log(1/eps)/(1 - lam_max)",
+        "0 <= {most} <= lam_max",
+        "t_mix(eps) <= 1 + log(1/eps)/(1 - {rate})",
+        chains="own",
     ),
     _lemma(
         "d_mix",
@@ -151,17 +181,29 @@ LEMMAS = (
         chains="paper",
     ),
     # What the order of coupled chains gives.
-    _lemma("X", f"x <= y implies {_GAP_T} == E[X(t, y)] - E[X(t, x)]"),
+    _lemma("X", f"x <= y implies {_GAP_T} <= E[X(t, y)] - E[X(t, x)]"),
     _lemma(
         "d_mix X",
         "d_mix(t) <= E[X(t, 1)] - E[X(t, 0)]",
-        "E[X(t, 0)] <= E[X(t, x)]",
-        "E[X(t, x)] <= E[X(t, 1)]",
+        "x <= y implies E[X(t, x)] <= E[X(t, y)]",
+        f"x <= y implies {_GAP_T} <= E[X(t, y)] - E[X(t, x)]",
+        "x <= y implies E[X(t, y)] - E[X(t, x)] <= E[X(t, 1)] - E[X(t, 0)]",
+        f"x <= y implies {_GAP_T} <= E[X(t, 1)] - E[X(t, 0)]",
         f"{_GAP_T} <= E[X(t, 1)] - E[X(t, 0)]",
+        "E[|X(t, O) - X(t, x)|] <= E[X(t, 1)] - E[X(t, 0)]",
         "W1(X(t, x), O) <= E[X(t, 1)] - E[X(t, 0)]",
     ),
     _lemma("X product", "E[(X(t, x) - {least}^t*x)*(1 - {least}^t*(1 - x) - X(t, x))] >= 0"),
     _lemma("X joint", f"E[(X(t, y) - X(t, x))^2] <= |y - x|*{_GAP_T}"),
+    _lemma(
+        "X joint",
+        "E[(X(t, y) - X(t, x))^2] <= ((1 + lam^2)/2)^t*(y - x)^2",
+        f"E[(X(1, y) - X(1, x))^2] <= (1 + lam)*|y - x|*{_GAP} - lam*(y - x)^2",
+        f"{_GAP} <= (1 + lam)/2*|y - x|",
+        "E[(X(1, y) - X(1, x))^2] <= (1 + lam^2)/2*(y - x)^2",
+        is_by_induction=True,
+        chains="paper",
+    ),
     _covariance("<= {rate}"),
     _covariance(">= {least}"),
     # The pull toward θ.
@@ -188,6 +230,21 @@ LEMMAS = (
         "E[(X(1, x) - x)^2] <= {square}",
     ),
     _lemma("O", "2*(1 - {rate})*E[(O - theta)^2] <= {square}", _SPREAD, chains="many"),
+    _lemma("O", "E[(O - theta)^2] <= 1 - lam", "2*(1 - {rate})*E[(O - theta)^2] <= {square}", chains="many"),
+    _lemma(
+        "O",
+        "E[(O - theta)^2] <= 1 - lam_min",
+        "E[(O - theta)^2] <= {square}/E[1 - max(lam_U, lam_V)]",
+        "{square} <= (1 - lam_min)*(1 - {most})",
+        "{most} <= lam_max",
+        chains="own",
+    ),
+    _lemma(
+        "O abs",
+        "E[|O - theta|] <= sqrt(1 - {least})",
+        "E[(O - theta)^2] <= 1 - {least}",
+        "E[|O - theta|]^2 <= E[(O - theta)^2]",
+    ),
     _lemma(
         "X product",
         "(1 - {most})*(E[(X(t, x) - theta)^2] - {most}^t*(x - theta)^2) <= (1 - {most}^t)*{square}",
@@ -208,6 +265,27 @@ LEMMAS = (
         " + (1 - ((1 + lam^2)/2)^t)*(1 - lam)/(1 + lam)*Var[U]",
         _SHARP_SPREAD,
         is_by_induction=True,
+        chains="paper",
+    ),
+    _lemma(
+        "X product",
+        "E[(X(t, x) - theta)^2] <= ((1 + lam^2)/2)^t + (1 - lam)/(4*(1 + lam))",
+        "0 <= Var[U] <= 1/4",
+        "(1 - ((1 + lam^2)/2)^t)*(1 - lam)/(1 + lam)*Var[U] <= (1 - lam)/(4*(1 + lam))",
+        chains="paper",
+    ),
+    _lemma(
+        "O U",
+        "(E[O] - theta)^2 <= (1 - lam)/(1 + lam)*Var[U]",
+        "Var[O] >= 0",
+        "E[(O - theta)^2] <= (1 - lam)/(1 + lam)*Var[U]",
+        chains="paper",
+    ),
+    _lemma(
+        "O abs",
+        "E[|O - theta|] <= sqrt((1 - lam)/(1 + lam))/2",
+        "E[(O - theta)^2] <= (1 - lam)/(4*(1 + lam))",
+        "E[|O - theta|]^2 <= E[(O - theta)^2]",
         chains="paper",
     ),
     # The outcome's mean lies between those of the lower and the higher of two people.
@@ -236,7 +314,15 @@ LEMMAS = (
         for tail, gap in (("mu >= y + w", "mu - y"), ("mu <= y - w", "y - mu"))
     ),
     # The social cost.
-    _lemma("SC theta", "SC(theta) <= E[SC(O)]", "|E[SC(O)] - SC(theta)| <= sqrt(1 - lam)", chains="paper"),
+    _lemma(
+        "SC theta",
+        "SC(theta) <= E[SC(O)]",
+        "|E[SC(O)] - SC(theta)| <= E[|O - theta|]",
+        "E[|O - theta|] <= sqrt(1 - lam)",
+        "|E[SC(O)] - SC(theta)| <= sqrt(1 - lam)",
+        "lam <= lam1 implies E[SC(O(lam1))] <= E[SC(O)]",
+        chains="paper",
+    ),
     _lemma(
         "SC O",
         "E[SC(O)] <= E[|U - V|]",
@@ -275,11 +361,11 @@ def offered(lemmas: Sequence[Lemma], pool: Pool) -> Iterator[tuple[int, Assertio
         if isinstance(mean, Bracket) and isinstance(mean.args[0], Arithmetic):
             spoken |= {"product", "joint"} if len(outcomes([mean])) > 1 else {"product"}
     for place, lemma in enumerate(lemmas):
-        if spoken.issuperset(lemma.about.split()) and (setting := _setting_for(lemma, pool.goal)):
+        if spoken.issuperset(lemma.about.split()) and (setting := setting_for(lemma, pool.goal)):
             yield place, next(lemma.assertions(setting))
 
 
-def _setting_for(lemma: Lemma, goal: Assertion) -> Setting | None:
+def setting_for(lemma: Lemma, goal: Assertion) -> Setting | None:
     """The widest setting in which the lemma is about the goal's chain, or None if it is not for that chain."""
     people, is_own = goal.setting.people, any(map(reads_own, goal.trees))
     kinds = {

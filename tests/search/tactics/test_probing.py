@@ -1,0 +1,18 @@
+import pytest
+
+from anchorproofs.search.tactics.probing import is_false
+
+
+@pytest.mark.parametrize(
+    ("true", "false", "options"),
+    [
+        ("P[X(t, 1) <= z] <= P[O <= z]", "P[x <= z] <= P[O <= z]", {}),
+        ("E[U] == 1/2", "E[U^2] == 1/3", {"population": "symmetric"}),
+        ("P[U == x] == 0", "G(x) <= x^2", {"population": "continuous"}),
+        ("E[lam_U*U] == E[lam_U]*E[U]", "E[lam_U^2] == E[lam_U]^2", {"population": "independent"}),
+        ("E[|X(1, x) - x|] <= 1 - lam_min", "E[lam_U*U] == E[lam_U]*E[U]", {"population": "mixed"}),
+        ("W1(X(t, x), X(t, y)) <= ((3 + 5*lam)/8)^t*|x - y|", "E[X(1, x)] == E[step(x, U, V)]", {"people": 4}),
+    ],
+)
+def test_the_cases_are_of_the_statements_own_chains(goal_of, true, false, options):
+    assert not is_false(goal_of(true, **options)) and is_false(goal_of(false, **options))
