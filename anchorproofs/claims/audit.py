@@ -196,7 +196,8 @@ def _tried_briefly(mutant: Mutant, seed: str, limit: float, record: Record) -> E
             evidence.judge(case)
         if recalled == []:
             evidence.wanted = _CASES_IF_SEARCHED
-            Draws(evidence, seed, roughly=True).finish(_WIDER.budget / 4)
+            with METER.limited(_WIDER.budget):
+                Draws(evidence, seed, roughly=True).finish(_WIDER.budget / 4)
         elif not evidence.violations:
             _search_briefly(evidence, seed, limit)
     record.note(mutant.change, (judged.case for judged in evidence.violations[:1]))

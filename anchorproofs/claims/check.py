@@ -23,7 +23,8 @@ from anchorproofs.claims.proving import Attempt, attempt, put_to_cases
 from anchorproofs.claims.remembered import try_first
 from anchorproofs.claims.results import CheckResult, describe, headline
 from anchorproofs.claims.wording import Wording
-from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.tree import Compare, Node
+from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.search.cases.draws import Draws
@@ -50,6 +51,7 @@ from anchorproofs.verdicts.goals import BY_THE_RULES
 _SEARCHING = 0.9
 # The work that goes to a quick refutation before the rules are tried.
 _QUICK_BUDGET = 250
+_CASES_FOR_AN_IDENTITY = 16
 # The cases and the optimiser's budget where a proof was asked for, and none was found.
 _CASES_IF_UNPROVED, _BUDGET_IF_UNPROVED = 60, 400
 
@@ -278,6 +280,9 @@ def _search(
     evidence, seed, end = draws.evidence, draws.seed, METER.spent + plan.limit
     if evidence.is_proved:
         evidence.wanted = plan.cases_if_proved or plan.cases
+        # An identity has no typical ratio, which is what most of those cases are for.
+        if plan.screens and _is_an_identity(evidence.conjecture):
+            evidence.wanted = min(evidence.wanted, _CASES_FOR_AN_IDENTITY)
     with METER.limited(plan.limit * _SEARCHING):
         begun(draws)
         if settled_verdict(evidence) == Verdict.PROVED:
@@ -304,6 +309,11 @@ def _search(
         cases = [worst_case, *target.ranked(evidence.domain)[:2]]
         series = plots(RatioCache(target), evidence.domain, cases, [], plan.budget)
     return _Searched(described, median, violations, series)
+
+
+def _is_an_identity(conjecture: Conjecture) -> bool:
+    clauses = conjuncts(conjecture.statement) if isinstance(conjecture.statement, Node) else ()
+    return bool(clauses) and all(isinstance(clause, Compare) and clause.op == "==" for clause in clauses)
 
 
 def _optimise(draws: Draws, plan: Plan, record: Record) -> Tightest | None:
@@ -335,5 +345,5 @@ def _with_its_proof(result: CheckResult, clause: Clause, attempted: Attempt, pla
     # Where only the verdict is wanted, the statement's own cases are cross-check enough for a proof that went through.
     if attempted.theorems and not (attempted.gap or plan.tightness or plan.asks_for_a_proof):
         return replace(result, clause=clause)
-    few = 0 if plan.asks_for_a_proof else plan.cases_for_a_step if plan.expect or plan.screens else None
-    return replace(result, clause=clause, proof=put_to_cases(clause, attempted, seed, plan.limit, few))
+    steps_tried = put_to_cases(clause, attempted, seed, plan.limit, is_brief=bool(plan.expect) or plan.screens)
+    return replace(result, clause=clause, proof=steps_tried)

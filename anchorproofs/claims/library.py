@@ -17,6 +17,7 @@ from anchorproofs.proof.child import WORK
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Theorem, algebra
 from anchorproofs.search.tactics.proof_search import Citation, citation_of
+from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.goals import goals
 
 Known = tuple[Claim, ...]
@@ -38,6 +39,13 @@ def stated_citations() -> tuple[Citation, ...]:
 def _from_its_claim(goal: Assertion) -> Theorem | None:
     citation = citation_of(goal, stated_citations())
     return citation.prove() if citation else None
+
+
+def as_cited(conjecture: Conjecture) -> Attempt:
+    """The proof of a statement that stands word for word among the paper's citations. No other is sought."""
+    citations = [citation_of(goal, paper_citations()) for goal in goals(conjecture)]
+    cited = {theorem: one.name for one in citations if one and (theorem := one.prove())}
+    return Attempt(list(cited), cited=cited) if len(cited) == len(citations) else Attempt()
 
 
 @dataclass(frozen=True)

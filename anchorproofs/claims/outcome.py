@@ -9,7 +9,7 @@ from anchorproofs.claims import audit
 from anchorproofs.claims.catalog import is_the_papers
 from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
-from anchorproofs.claims.library import Known, attempt_part
+from anchorproofs.claims.library import Known, as_cited, attempt_part
 from anchorproofs.claims.remembered import record_of
 from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.witnesses import command
@@ -68,7 +68,7 @@ def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
     # A step gets fewer cases than a part. One that is proved still gets a few, as a check on the prover.
     few = min(plan.cases, plan.cases_for_a_step or 20)
     brief = Plan((plan.cases + 2) // 3, plan.seed, plan.budget / 4, effort=plan.effort, past=plan.past)
-    brief = replace(brief, tightness=False, rules=False, cases_if_proved=few, screens=plan.screens)
+    brief = replace(brief, tightness=False, rules=plan.rules, cases_if_proved=few, screens=plan.screens)
     # A population that the claim names may be the one that shows a bound to be sharp.
     sources = (clause.conjecture.domain.source for clause in (*claim.parts, *claim.steps))
     examples = [source for source in sources if isinstance(source, Population)]
@@ -82,7 +82,7 @@ def run_claim(claim: Claim, plan: Plan, known: Known = ()) -> ClaimResult:
             replace(part, result=replace(part.result, uses=claim.uses, claim_files=claim.claim_files)) for part in parts
         ]
     steps = [
-        examine(clause.conjecture, brief, claim.name, record=record)
+        examine(clause.conjecture, brief, claim.name, partial(as_cited, clause.conjecture), record=record)
         for clause, record in zip(claim.steps, records[len(parts) :], strict=True)
     ]
     return ClaimResult(claim, parts, steps)

@@ -31,8 +31,8 @@ from anchorproofs.verdicts.goals import goals
 
 # The cases for a step that follows and for one that does not, and the units of work that the optimiser gets for that.
 _FEW, _MANY, _BUDGET = 20, 100, 1_000
-# The units of work that a quick case takes.
-_QUICK = 15
+# A brief cross-check of a step draws so many cases, aims to spend the first number of units, and stops at the second.
+_FEWEST, _QUICK, _MOST_FOR_A_STEP = 8, 5, 100
 # The length that the search takes a granted statement to have. Of two facts that would do, it drops the longer.
 _LAST_RESORT = 1_000
 
@@ -251,22 +251,27 @@ def _in_some_setting(search: Search, goal: Assertion) -> Theorem | None:
 
 
 def put_to_cases(
-    clause: Clause, attempted: Attempt, seed: str, limit: float, few: int | None = None
+    clause: Clause, attempted: Attempt, seed: str, limit: float, *, is_brief: bool = False
 ) -> tuple[WrittenStep, ...]:
     """The written steps with their cases, up to the first that did not follow. That one is searched for a violation.
 
-    If only a `few` cases are wanted, a step that follows gets no more. That may be none.
+    If it `is_brief`, a step that follows gets only the quickest of a few cases.
     """
     steps = []
     for number, step in clause.numbered():
         follows = number != attempted.gap
-        evidence = Evidence(step.conjecture, (few or _FEW) if follows else _MANY)
+        evidence = Evidence(step.conjecture, (_FEWEST if is_brief else _FEW) if follows else _MANY)
         # The rules can speak of a quantity that no enclosure reaches. Such a step has no cases.
         with suppress(InputError), METER.limited(limit / (20 if follows else 4)):
             if not follows:
                 search(evidence, seed, _BUDGET, tightness=False)
-            elif few != 0:
-                _cross_check(evidence, seed, limit / 100, is_brief=bool(few))
+            elif is_brief:
+                with METER.limited(_MOST_FOR_A_STEP):
+                    Draws(evidence, seed).judge_the_quickest(_QUICK)
+            else:
+                draws = Draws(evidence, seed)
+                draws.begin(limit / 100)
+                draws.finish(limit / 100)
         witness = Witness.of(*counterexamples(evidence, seed, _BUDGET)[0]) if evidence.violations else None
         if witness and attempted.theorems and not (attempted.gap or any(one.hypotheses for one in attempted.cited)):
             raise AssertionError(f"{step.conjecture.text} was proved, and yet fails at {witness.setting}")
@@ -274,15 +279,3 @@ def put_to_cases(
         if not follows:
             break
     return tuple(steps)
-
-
-def _cross_check(evidence: Evidence, seed: str, most_for_one: float, *, is_brief: bool) -> None:
-    """Draw cases. If it `is_brief`, one gets the work that it needs, and the rest what a few quick ones take."""
-    draws, wanted = Draws(evidence, seed), evidence.wanted
-    if is_brief:
-        evidence.wanted = 1
-        draws.finish(most_for_one)
-        evidence.wanted = wanted
-    with METER.limited(_QUICK * wanted if is_brief else METER.left):
-        draws.begin(most_for_one)
-        draws.finish(most_for_one)

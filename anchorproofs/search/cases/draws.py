@@ -35,7 +35,9 @@ _SAMPLE, _SAMPLE_IF_PROVED = 10, 2
 # If the float model errs by more than this in the sample, it is no guide to any case.
 _WRONG_MODEL = 0.1
 # A proof is cross-checked on so many draws, and on more until they have taken so many units of work.
-_FEWEST_IF_PROVED, _WORK_IF_PROVED = 8, 60
+_FEWEST_IF_PROVED, _WORK_IF_PROVED = 6, 30
+# Draws that may miss the assumptions of a proved statement, once it is known that some case meets them.
+_MISSES_IF_PROVED = 50
 # The examples in one run of Hypothesis. After ten, most are earlier ones with a piece copied, and a third repeat a
 # population. But only a long run can find that it has tried every case, as it can if all the variables are whole.
 _SHORT_RUN, _LONG_RUN = 8, 200
@@ -106,6 +108,15 @@ class Draws:
             self._judge_undecided_again(most_for_one)
             if evidence.met == before:
                 break
+
+    def judge_the_quickest(self, work: float) -> None:
+        """Judge the cheapest case, and then the next cheapest for about so much work, each at the least effort."""
+        self._start()
+        until = METER.spent + work
+        for case in self._waiting:
+            self.evidence.judge(case, 1, is_drawn=True, roughly=True)
+            if METER.spent > until:
+                return
 
     def _start(self) -> None:
         """Judge the prover's counterexample, and draw the cases. Any that floats find violated go to the front."""
@@ -203,10 +214,16 @@ class Draws:
                 cases.append(case)
             else:
                 self.evidence.statuses[Status.SKIPPED] += 1
-            if len(cases) >= missing or METER.left < 1:
+            if len(cases) >= missing or METER.left < 1 or self._has_missed_enough(cases):
                 break
         self._waiting += sorted(cases, key=expense)
         return cases
+
+    def _has_missed_enough(self, cases: list[Case]) -> bool:
+        """Whether to give up on the narrow assumptions of a proved statement."""
+        evidence = self.evidence
+        is_met = bool(cases or evidence.met) or not evidence.proof.may_be_vacuous
+        return self._is_a_cross_check and is_met and evidence.statuses[Status.SKIPPED] > _MISSES_IF_PROVED
 
     def _judge_undecided_again(self, most_for_one: float) -> None:
         """Spend every effort on the cases that may hide a violation, and on as many others as the verdict needs."""
