@@ -30,6 +30,8 @@ _ATTEMPTS = 12
 # A share of undecided cases means little in a smaller sample than this.
 _FAIR_SAMPLE = 200
 _AT_LANDMARKS, _CORNERS = 18, 24
+# The cases that are drawn before a proof is sought. A proved statement gets no more.
+_AT_A_GLANCE = 56
 # Before any case is screened, so many of the closest are certified, and as many at random.
 _SAMPLE, _SAMPLE_IF_PROVED = 10, 2
 # If the float model errs by more than this in the sample, it is no guide to any case.
@@ -56,6 +58,7 @@ class Draws:
         self.evidence, self.seed, self._roughly = evidence, seed, roughly
         self._screens = screens
         self._source: Iterator[Case | None] | None = None
+        self._asked_for = 0
         self._waiting: deque[Case] = deque()
         self._costly: list[Case] = []
         self.in_floats: list[FloatReading] = []
@@ -63,7 +66,7 @@ class Draws:
 
     def glance(self, work: float) -> None:
         """Judge the cases that may well violate the statement, for about so much work."""
-        self._start()
+        self._start(_AT_A_GLANCE)
         clear, until = self._clear, METER.spent + work
         for case in [case for case in self._waiting if str(case) not in clear]:
             if self.evidence.violations or METER.spent > until:
@@ -118,22 +121,28 @@ class Draws:
             if METER.spent > until:
                 return
 
-    def _start(self) -> None:
-        """Judge the prover's counterexample, and draw the cases. Any that floats find violated go to the front."""
+    def _start(self, most: float = math.inf) -> None:
+        """Judge the prover's counterexample, and draw the cases or the first `most` of them.
+
+        Any that floats find violated go to the front.
+        """
         evidence = self.evidence
-        if self._source:
+        if self._source is None:
+            # A proof wants few cases, but may need as long as ever to find one that meets a narrow assumption.
+            enough = max(evidence.wanted, _FAIR_SAMPLE) if evidence.is_proved else evidence.wanted
+            self._source = draws(evidence.domain, self.seed, enough)
+            if case := _provers_counterexample(evidence):
+                evidence.measure(case, exactly=True)
+        more = int(min(evidence.wanted, most)) - self._asked_for
+        if more <= 0 or evidence.violations:
             return
-        # A proof wants few cases, but may need as long as ever to find one that meets a narrow assumption.
-        enough = max(evidence.wanted, _FAIR_SAMPLE) if evidence.is_proved else evidence.wanted
-        self._source = draws(evidence.domain, self.seed, enough)
-        if case := _provers_counterexample(evidence):
-            evidence.measure(case, exactly=True)
-        drawn = [] if evidence.violations else self._refill(evidence.wanted)
+        self._asked_for += more
+        drawn = self._drawn(more)
         costly = sum(is_worth_screening(evidence.conjecture, case) for case in drawn) if self._screens else 0
-        if costly > 2 * self._sample_size:
-            self.in_floats = in_floats(evidence.conjecture, drawn)
-            violated = {str(reading.case) for reading in self.in_floats if reading.margin < -1e-6}
-            self._waiting = deque(sorted(self._waiting, key=lambda case: str(case) not in violated))
+        if self.in_floats or costly > 2 * _SAMPLE_IF_PROVED:
+            self.in_floats += in_floats(evidence.conjecture, drawn)
+        violated = {str(reading.case) for reading in self.in_floats if reading.margin < -1e-6}
+        self._waiting = deque(sorted(self._waiting, key=lambda case: (str(case) not in violated, expense(case))))
 
     @property
     def _clear(self) -> dict[str, FloatReading]:
@@ -205,16 +214,19 @@ class Draws:
         return self.evidence.statuses[Status.UNDECIDED] > MOST_UNDECIDED * _FAIR_SAMPLE
 
     def _refill(self, wanted: int) -> list[Case]:
-        """Draw the cases that are still wanted, and return them in the order of drawing."""
+        """Draw the cases that are still wanted."""
+        return self._drawn(wanted - self.evidence.met - len(self.evidence.screened))
+
+    def _drawn(self, count: int) -> list[Case]:
+        """So many new cases, or a thousand at the most, in the order of drawing. They wait to be judged."""
         assert self._source
         cases: list[Case] = []
-        missing = min(wanted - self.evidence.met - len(self.evidence.screened), 1_000)
-        for case in self._source if missing > 0 else ():
+        for case in self._source if count > 0 else ():
             if case:
                 cases.append(case)
             else:
                 self.evidence.statuses[Status.SKIPPED] += 1
-            if len(cases) >= missing or METER.left < 1 or self._has_missed_enough(cases):
+            if len(cases) >= min(count, 1_000) or METER.left < 1 or self._has_missed_enough(cases):
                 break
         self._waiting += sorted(cases, key=expense)
         return cases

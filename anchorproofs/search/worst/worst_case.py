@@ -1,13 +1,10 @@
 """The search of one conjecture: draw cases, look for the worst of each clause, and make any counterexample plain."""
 
-from dataclasses import replace
-
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.worst.equalities import look_for_an_equality
 from anchorproofs.search.worst.evolution import Evolution
-from anchorproofs.search.worst.objective import NO_SCORE
 from anchorproofs.search.worst.optimiser import maximise
 from anchorproofs.search.worst.record import Record
 from anchorproofs.search.worst.simplify import complexity, simplified
@@ -17,8 +14,6 @@ from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status
 
 Violation = tuple[Case, Reading]
-# The score of a case that is within a twentieth of the bound.
-_NEAR = -0.025
 # A bound whose ratio stays below this is far from tight.
 _FAR = 2 / 3
 
@@ -91,14 +86,13 @@ def begun(draws: Draws) -> Draws:
 
 
 def look_for_a_quick_violation(draws: Draws, budget: float) -> None:
-    """Judge the draws that may be violations, and evolve briefly. If that nearly reaches the bound, evolve longer."""
+    """Judge the draws that may be violations, and evolve briefly."""
     evidence = draws.evidence
     draws.glance(budget)
     clauses = len(draws.in_floats[0].small) if draws.in_floats else evidence.clauses
     for clause in range(clauses):
-        target = Target(evidence, clause, f"{draws.seed} briefly")
-        if not evidence.violations and _NEAR < explore(target, budget / clauses) < -1e-6:
-            explore(replace(target, seed=f"{draws.seed} closely"), 5 * budget / clauses)
+        if not evidence.violations:
+            explore(Target(evidence, clause, f"{draws.seed} briefly"), budget / clauses)
 
 
 def is_far_from_tight(evidence: Evidence) -> bool:
@@ -108,14 +102,13 @@ def is_far_from_tight(evidence: Evidence) -> bool:
     return all(0 < ratio < _FAR for ratio in highest)
 
 
-def explore(target: Target, budget: float) -> float:
-    """Run the global search alone, and return its best score. An identity gets no more: it has no tightest case."""
+def explore(target: Target, budget: float) -> None:
+    """Run the global search alone. An identity gets no more: it has no tightest case."""
     with METER.limited(4 * budget):
         evolved = Evolution(target, target.evidence.domain).run(budget)
     for score, case in evolved[:4]:
         if not target.is_settled() and score > 0 and target.guess(case) > 0:
             target.evidence.judge(case)
-    return evolved[0].score if evolved and not target.is_settled() else NO_SCORE
 
 
 def counterexamples(evidence: Evidence, seed: str, budget: float, record: Record | None = None) -> list[Violation]:
