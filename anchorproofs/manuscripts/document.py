@@ -268,7 +268,7 @@ class Document:
                 included = (Cursor.of(file).raw(0) for file in self.files[files:])
                 use.text = "\n".join([shared.raw(starts[shared], shared.at), *included])
                 macros = self._scopes.macros
-                used = sorted(self._scopes.reached(Cursor(use.text, source.file).uncommented(gap=" ")) & macros.keys())
+                used = sorted(self._scopes.depended_on(Cursor(use.text, source.file).uncommented(gap=" ")))
                 use.macros = {name: macros[name] for name in used if macros[name] is not self._prelude.get(name)}
         self.environments.end(name)
 

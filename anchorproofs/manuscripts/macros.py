@@ -126,6 +126,15 @@ class Scopes:
             text = " ".join(self.macros[name].body for name in names if name in self.macros)
         return seen
 
+    def depended_on(self, text: str) -> set[str]:
+        """The macros on which a text depends: those that it reaches, the ends of its environments, and its switches."""
+        names = self.reached(text)
+        names |= {f"end{name}" for name in names}
+        names |= self.reached(" ".join(map(self.body_of, names)))
+        tests = re.findall(r"\\(?:not|if)?(toggle|bool|boolean)\s*\{(\w+)", " ".join([text, *map(self.body_of, names)]))
+        names |= {f"iftoggle {name}" if kind == "toggle" else f"if{name}" for kind, name in tests}
+        return names & self.macros.keys()
+
     def switch(self, name: str) -> bool | None:
         """The value of \\if<name>, or None where only TeX could tell."""
         macro = self.macros.get(f"if{name}")

@@ -14,11 +14,15 @@ from anchorproofs.manuscripts.source import Cursor
 from anchorproofs.writing import write_together
 
 FORMAT = 1
-# A label names a statement or an equation, and is no part of what it says.
-_UNPRINTED = re.compile(r"\\label\s*\{[^{}]*\}|\\begin\s*\{comment\}.*?\\end\s*\{comment\}", re.DOTALL)
+# A label names a statement or an equation, and is no part of what it says. Nor is text that is commented out.
+_UNPRINTED = re.compile(
+    r"\\label\s*\{[^{}]*\}|\\begin\s*\{comment\}.*?\\end\s*\{comment\}|\\iffalse\b(?:(?!\\if|\\else).)*?\\fi\b",
+    re.DOTALL,
+)
 _SPACING = re.compile(
-    r"\\[,;:!>\s]|\\(?:q?quad|(?:thin|en|x)space|newline|linebreak|allowbreak|nobreak|noindent|par|(?:small|med|big)skip)"
-    r"(?![A-Za-z])|\\[hv]space\*?\s*\{[^{}]*\}|~"
+    r"\\[,;:!>\s]|\\[hvm]space\*?\s*\{[^{}]*\}|\\(?:[hvm]skip|m?kern)\s*-?[\d.]+\s*[a-z]{2}|~"
+    r"|\\(?:q?quad|(?:neg)?(?:thin|med|thick|en|x)space|(?:en|small|med|big)skip|[hv]fill?|newline|noindent|par"
+    r"|(?:line|page|allow|no|display)break)(?![A-Za-z])"
 )
 _TOKEN = re.compile(rf"(\\\\)\*?(?:\s*\[[-\d. ]+[a-z]{{2}}\])?|{_SPACING.pattern}|(\\[A-Za-z@]+|\\.|\S)")
 

@@ -17,7 +17,17 @@ from anchorproofs.language.core.spellings import ALIASES, COMMANDS, GREEK, INDIC
 from anchorproofs.language.core.variables import FAMILIES, POINTS, STRENGTHS, VARIABLES
 from anchorproofs.language.reading.messages import AGAINST_A_LAW, Ambiguous, Misplaced, suggestion
 from anchorproofs.language.reading.probability_notation import without_shorthands
-from anchorproofs.language.reading.scanner import GAPS, Formula, Piece, Space, Unread, is_latex, is_number, is_word
+from anchorproofs.language.reading.scanner import (
+    GAPS,
+    Formula,
+    Piece,
+    Space,
+    Unread,
+    is_latex,
+    is_number,
+    is_word,
+    pieces_at,
+)
 from anchorproofs.language.reading.typography import ARGUMENT, FONTS, SHAPED, Fonts, plain_brackets
 from anchorproofs.numbers.real import SIGNS
 
@@ -87,11 +97,11 @@ class LatexReader:
             gap = self._gap | Space.LINE if at in self._line_starts else self._gap
             self._gap = Space.NONE
             if integrals and self._takes_differential(rest):
-                read = [*_at(at, f"{ARGUMENT[1]} ,"), *self._variable(rest), *integrals.pop()]
+                read = [*pieces_at(at, f"{ARGUMENT[1]} ,"), *self._variable(rest), *integrals.pop()]
             elif rest.take(r"\int"):
                 low, high = self._limits(rest, at, r"\int_a^b ... \,dr")
                 integrals.append([Piece(",", at), *low, Piece(",", at), *high, Piece(")", at)])
-                read = _at(at, f"integral ( {ARGUMENT[0]}")
+                read = pieces_at(at, f"integral ( {ARGUMENT[0]}")
             else:
                 read = self._next(rest)
             pieces += self._after(gap, read)
@@ -154,7 +164,7 @@ class LatexReader:
         spelled = self._command(piece, rest) if text[0] in "\\$&~" and self._by_tex else [Piece(text, at)]
         plain = [part._replace(text=self._plain(part.text)) for part in spelled]
         if _joined(plain) == "∉":
-            return _at(at, "not in")
+            return pieces_at(at, "not in")
         if len(plain) == 1 and is_word(plain[0].text):
             return self._after(plain[0].gap, self._with_scripts(plain[0], rest))
         return plain
@@ -194,7 +204,7 @@ class LatexReader:
                 return [Piece(r"\frac", at), *self._group(rest, ""), *self._group(rest, text)]
             case r"\binom":
                 top, bottom = self._group(rest, ""), self._group(rest, text)
-                return [*_at(at, "binom ("), *top, Piece(",", at), *bottom, Piece(")", at)]
+                return [*pieces_at(at, "binom ("), *top, Piece(",", at), *bottom, Piece(")", at)]
             case r"\bm" | r"\boldsymbol" if rest.take("{", "1", "}") or rest.take("1"):
                 return [Piece(INDICATOR, at)]
             case r"\not":
@@ -362,11 +372,6 @@ class LatexReader:
         return Unread([first, *_braced(self._argument(rest), at)] if text in _FACES else [first])
 
 
-def _at(at: int, texts: str) -> list[Piece]:
-    """A piece at this offset for each word of `texts`."""
-    return [Piece(text, at) for text in texts.split()]
-
-
 def _grouped(pieces: list[Piece], at: int) -> list[Piece]:
     return [Piece(ARGUMENT[0], at), *pieces, Piece(ARGUMENT[1], at)]
 
@@ -381,12 +386,14 @@ def _joined(pieces: Collection[Piece]) -> str:
 
 def _root(degree: list[Piece], radicand: list[Piece], at: int) -> list[Piece]:
     """A root as a power. A negative number has an odd root and no such power, so its root is written apart."""
-    exponent = [*_at(at, "^ ( 1 /"), *_grouped(degree, at), Piece(")", at)]
+    exponent = [*pieces_at(at, "^ ( 1 /"), *_grouped(degree, at), Piece(")", at)]
     is_odd = re.fullmatch("[0-9]*[13579]", _joined(degree))
     is_a_complement = re.fullmatch(f"1-({'|'.join((*POINTS, *STRENGTHS))})", _joined(radicand[1:-1]))
     if not is_odd or is_a_complement or all(piece.text in _SIGNLESS or is_number(piece.text) for piece in radicand):
         return _grouped([*radicand, *exponent], at)
-    above, below = ([*_at(at, start), *radicand, *_at(at, ", 0 )"), *exponent] for start in ("max (", "- max ( -"))
+    above, below = (
+        [*pieces_at(at, start), *radicand, *pieces_at(at, ", 0 )"), *exponent] for start in ("max (", "- max ( -")
+    )
     return _grouped([*above, *below], at)
 
 

@@ -124,6 +124,7 @@ _LESSONS = {
     _word(r"(a|some|universal|absolute|positive) constant|constants"): (
         "a statement cannot say 'for some constant': write C for it, and `sharpen` finds the best one"
     ),
+    _word("[Cc]ondition(ed|al|ally) on"): "put the condition in the bracket, as in `E[O_{t+1} | O_t = x]`",
     "unique stationary": "a statement cannot say that the stationary law is unique: leave that out, and write O for it",
     _word("exists?|[Ff]or some|[Tt]here (is|are)|unique|for at least one") + "|∃": (
         "a statement cannot say 'there exists'. Name the example, with --population or --set, or check the opposite "

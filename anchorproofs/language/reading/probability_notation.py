@@ -11,7 +11,8 @@ from anchorproofs.language.core.builtins import BUILTINS
 from anchorproofs.language.core.spellings import ALIASES, INDICATOR, KEYWORDS, SOFT_ALIASES
 from anchorproofs.language.core.variables import STRENGTHS, VARIABLES
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced
-from anchorproofs.language.reading.scanner import OUTSIDE, Formula, Piece, is_word
+from anchorproofs.language.reading.scanner import OUTSIDE, Formula, Piece, is_word, pieces_at
+from anchorproofs.language.reading.tokens import name_pattern
 from anchorproofs.numbers.real import SIGNS
 
 # The place after the pieces that a shorthand takes up, and the pieces that it stands for.
@@ -28,10 +29,9 @@ _SETS = {
 }
 _AVERAGE = re.compile(r"(E|P|Var|Cov)_(.+)")
 _BRACKET = re.compile(r"(E|P|Var|Cov)(_.+)?|W1|TV|quantile|density")
-# Each random variable of the language, by the name under which a subscript gives it a law.
 _RANDOM = {
-    r"U|Utilde_.*|lam_U": "U",
-    r"V|Vtilde_.*|lam_V": "V",
+    r"U|Utilde.*|lam_U": "U",
+    r"V|Vtilde.*|lam_V": "V",
     r"O|[OQ]_inf|pi_.*": "O",
     r"[OQ]_.*": "O_0",
     "mu": "mu",
@@ -60,23 +60,15 @@ def without_shorthands(pieces: Sequence[Piece], words: Collection[str]) -> list[
     return list(formula.pieces)
 
 
-def _stem(name: str) -> str:
-    return "".join(name.partition("_")[:2])
-
-
 def _is_own(formula: Formula, name: str, words: Collection[str]) -> bool:
     """Whether the writer may have given a meaning to this name, or to its stem with any subscript."""
-    stem = _stem(name)
+    stem = name_pattern(name)
     if not stem[0].isascii() or stem[0].isdigit():
         return False
     lists = (place for place, piece in enumerate(formula.pieces) if piece.text in ("where", "for"))
     later = range(next(lists, len(formula.pieces)), len(formula.pieces))
     heads = [formula.text(place) for place in later if formula.text(place - 1) in ("where", "for", ",")]
-    return stem in map(_stem, (*words, *heads))
-
-
-def _at(at: int, texts: str) -> list[Piece]:
-    return [Piece(text, at) for text in texts.split()]
+    return stem in map(name_pattern, (*words, *heads))
 
 
 def _name_end(formula: Formula, place: int) -> int:
@@ -97,7 +89,7 @@ def _set_of_numbers(formula: Formula, place: int) -> _Rewritten:
     plain = next((plain for pattern, plain in _SETS.items() if re.fullmatch(pattern, spelled)), None)
     if plain == "N_1" and formula.text(place - 2) == "," and formula.text(place - 4) in ("for", "all", ","):
         raise Misplaced("give each of these names its own range", at)
-    return (end, _at(at, f"in {plain}")) if plain else None
+    return (end, pieces_at(at, f"in {plain}")) if plain else None
 
 
 def _states_a_condition(formula: Formula, bracket: int) -> bool:
@@ -136,7 +128,7 @@ def _indicator(formula: Formula, place: int) -> _Rewritten:
         raise Misplaced(r"an indicator needs its event, as in \mathbf{1}\{U \le x\}. For the number, write 1", at)
     else:
         return None
-    return end, [*_at(at, "indicator ("), *condition, Piece(")", at)]
+    return end, [*pieces_at(at, "indicator ("), *condition, Piece(")", at)]
 
 
 def _measure(formula: Formula, place: int) -> _Rewritten:
@@ -151,13 +143,13 @@ def _measure(formula: Formula, place: int) -> _Rewritten:
     is_one_point = formula.text(start) == r"\{" and start > name_end and text != "G"
     if not (len(formula.commas(start)) == 1 or is_one_point) or (text == "G" and start == name_end):
         return None
-    draw = _at(at, "U") if text == "G" else formula.pieces[place:name_end]
+    draw = pieces_at(at, "U") if text == "G" else formula.pieces[place:name_end]
     members = formula.pieces[start : formula.closing[start] + 1]
     places = range(start, formula.closing[start])
     for reach in (places, *_definitions(formula, places).values()):
-        if any(_source(formula.text(place)) for place in _outside_means(formula, reach)):
+        if any(source_of(formula.text(place)) for place in _outside_means(formula, reach)):
             raise Misplaced("the mass of a set that is itself random is not read: write one bracket", at)
-    return end, [*_at(at, "P ["), *draw, Piece("in", at), *members, Piece("]", at)]
+    return end, [*pieces_at(at, "P ["), *draw, Piece("in", at), *members, Piece("]", at)]
 
 
 def _average(formula: Formula, place: int, words: Collection[str]) -> _Rewritten:
@@ -171,9 +163,9 @@ def _average(formula: Formula, place: int, words: Collection[str]) -> _Rewritten
         if not is_known or _is_own(formula, text, words):
             return None
         if spelled == "G":
-            return start, _at(at, bracket)
+            return start, pieces_at(at, bracket)
         names = "O" if spelled.startswith("pi") else spelled
-        draws = {name: _at(at, name) for name in names.split(",")}
+        draws = {name: pieces_at(at, name) for name in names.split(",")}
     else:
         draws = _draws(below)
     end = _body_end(formula, start, at)
@@ -207,14 +199,14 @@ def _draws(subscript: Sequence[Piece]) -> dict[str, list[Piece]]:
     for name, law in laws.items():
         spelled = _spelled(law)
         if spelled == "G" and (name in ("U", "V", "O_0") or people):
-            draws[name] = _at(at, name if name in ("U", "V", "O_0") else people.pop(0))
+            draws[name] = pieces_at(at, name if name in ("U", "V", "O_0") else people.pop(0))
         elif re.fullmatch(r"mu|nu|pi|pi_(lam[12]?|[0-9./]+)(,G)?", spelled) and name != "O_0":
             # Without its parentheses, an O before a bracket would take that for its strength.
-            draws[name] = _at(at, "O" if name == "O" else "( O )") if spelled == "pi" else list(law)
+            draws[name] = pieces_at(at, "O" if name == "O" else "( O )") if spelled == "pi" else list(law)
         else:
             ways = r"two from G, and one each from \mu, \nu and \pi_\lambda. For a start, write X(t, mu)"
             raise Misplaced(f"{name} cannot be drawn so. A bracket has these draws: {ways}", law[0].at)
-    sources = [_source(_spelled(draw).strip("()")) for draw in draws.values()]
+    sources = [source_of(_spelled(draw).strip("()")) for draw in draws.values()]
     if waiting or len(set(sources)) < len(sources) or {"U", "O_0"} <= set(sources):
         raise Misplaced("each name here needs a law, and only U and V can be two draws from one law", at)
     return draws
@@ -231,7 +223,8 @@ def _body_end(formula: Formula, start: int, at: int) -> int:
     return bars[0] + 1
 
 
-def _source(name: str) -> str | None:
+def source_of(name: str) -> str | None:
+    """The name by which a law is given to the draw behind a random name, as O_0 is behind every O_t."""
     return next((source for pattern, source in _RANDOM.items() if re.fullmatch(pattern, name)), None)
 
 
@@ -254,10 +247,10 @@ def _definitions(formula: Formula, places: range) -> dict[int, range]:
     for first, last in pairwise([*cuts, len(formula.pieces)]):
         if sign := next((place for place in tail if first < place < last and formula.text(place) == "=="), None):
             unused[first + 1] = range(sign + 1, last)
-    used, stems = dict[int, range](), {_stem(formula.text(place)) for place in places}
-    while heads := [head for head in unused if _stem(formula.text(head)) in stems]:
+    used, stems = dict[int, range](), {name_pattern(formula.text(place)) for place in places}
+    while heads := [head for head in unused if name_pattern(formula.text(head)) in stems]:
         used |= {head: unused.pop(head) for head in heads}
-        stems = {_stem(formula.text(place)) for head in heads for place in used[head]}
+        stems = {name_pattern(formula.text(place)) for head in heads for place in used[head]}
     return used
 
 
@@ -275,7 +268,7 @@ def _refuse_if_left_behind(
         parameters = set(map(formula.text, range(head + 1, places.start)))
         outside = {formula.text(place) for place in _outside_means(formula, places)} - parameters
         names = set(map(formula.text, places)) - parameters - {"U", "V", "O"} | outside
-        sources = set(filter(None, map(_source, outside)))
+        sources = set(filter(None, map(source_of, outside)))
         is_the_start = formula.text(head) == "O_0" and "O_0" in draws
         if is_the_start or replaced & (names | sources) or not sources <= draws.keys():
             raise Misplaced(f"{formula.text(head)} {why}", formula.pieces[head].at)
@@ -287,12 +280,12 @@ def _refuse_if_partial(formula: Formula, body: range, draws: dict[str, list[Piec
     inner: set[int] = set()
     for place in body:
         text, at, _ = formula.pieces[place]
-        name = text if text in draws else _source(text)
+        name = text if text in draws else source_of(text)
         is_renamed = name in draws and _spelled(draws[name]) != name
         if _BRACKET.fullmatch(text) and place not in inner:
             places = range(place, _body_end(formula, _name_end(formula, place), at))
             inner.update(places)
-            names = {text if text in draws else _source(text) for text in map(formula.text, places)} - {None}
+            names = {text if text in draws else source_of(text) for text in map(formula.text, places)} - {None}
             if any(names != {name} or name not in ("U", "V", "O", "O_0") for name in draws if name in names):
                 raise Misplaced(f"{why}, so it cannot hold a draw of the outer mean still. Write one bracket", at)
         elif text.partition("_")[2] in draws or (is_renamed and text != name and name != "O_0"):

@@ -111,6 +111,11 @@ def _scanned(text: str, words: Collection[str]) -> Iterator[Piece]:
         at = match.end()
 
 
+def pieces_at(at: int, texts: str) -> list[Piece]:
+    """A piece at this offset for each word of `texts`."""
+    return [Piece(text, at) for text in texts.split()]
+
+
 class Unread(deque[Piece]):
     """The pieces that are still to be read."""
 

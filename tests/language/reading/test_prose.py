@@ -111,6 +111,11 @@ def test_a_title_that_looks_like_a_hypothesis_draws_a_warning():
         read(r"\begin{lemma}[Uniform case] $\theta = 1/2$. \end{lemma}")
 
 
+def test_a_t_that_counts_nothing_draws_a_warning():
+    with pytest.warns(AssumptionWarning, match="t is a whole number"):
+        read("P[O >= t] <= 1/t for t > 0")
+
+
 def test_a_binomial_coefficient_has_its_value_in_each_of_its_forms():
     for n, k in ((5, 2), (40, 17), (3, 4), (0, 0)):
         for text in (rf"\binom{{{n}}}{{t}}", rf"\binom{{n}}{{{k}}}", r"\binom{n}{t}", rf"\binom{{{n}}}{{{k}}}"):

@@ -9,6 +9,7 @@ from anchorproofs.language.core.variables import COUNTS, LAWS, POINTS, VARIABLES
 from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.language.core.written import Within
 from anchorproofs.language.reading.messages import Ambiguous, Misplaced, warn
+from anchorproofs.language.reading.probability_notation import source_of
 from anchorproofs.language.reading.prose.formulas import Given, Math, conditions, names_in, variables_in
 from anchorproofs.language.reading.prose.population import law_of
 from anchorproofs.language.reading.prose.scopes import ONE_POPULATION, Conclusion
@@ -23,10 +24,7 @@ _UNUSED = "{} is introduced, and never used: if it changes the model, it is not 
 
 
 def _random_name(name: str) -> str:
-    """The name by which a lemma gives a law to the draw behind this name, as O_0 is behind every O_t."""
-    if name in ("O_inf", "Q_inf"):
-        return "O"
-    return "O_0" if name.startswith(("O_", "Q_")) else name[0] if name.startswith(("Utilde", "Vtilde")) else name
+    return source_of(name) or name
 
 
 class Statement:
