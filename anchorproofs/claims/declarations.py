@@ -253,6 +253,11 @@ def read_proof(given: Steps, outer: Options, stated: Sequence[Conjecture]) -> tu
     if any(_INDUCTION.fullmatch(str(step)) for step in steps):
         raise InputError('"induction on ..." can only be the first line of a proof')
     clauses = tuple(clause for step in steps for clause in _clauses(step, outer))
+    if any(re.search(r"\bO_0 = ", conjecture.text) for conjecture in stated):
+        for text in (clause.conjecture.text for clause in clauses):
+            if re.search(r"\b[OQ]_(?!inf)", text) and "O_0 = " not in text:
+                note = "does not take the lemma's start, and starts from G: give it its own `where O_0 = ...`"
+                warnings.warn(f"the step {text} {note}", AssumptionWarning, stacklevel=2)
     return clauses, count
 
 

@@ -106,6 +106,11 @@ def test_a_step_is_about_the_population_that_its_lemma_names():
     assert clause.proof[0].conjecture.scope.source == "symmetric"
 
 
+def test_a_step_that_misses_the_start_of_its_lemma_draws_a_warning():
+    with pytest.warns(AssumptionWarning, match="does not take the lemma's start"):
+        claim(r"If $O_0 = 1$, then $\Exp[O_1] \ge \lambda$.", proof="E[O_1] >= lam")
+
+
 def test_a_title_that_looks_like_a_hypothesis_draws_a_warning():
     with pytest.warns(AssumptionWarning, match="only a name"):
         read(r"\begin{lemma}[Uniform case] $\theta = 1/2$. \end{lemma}")
