@@ -28,10 +28,10 @@ LEMMAS = {
         "distortion <= 1.25",
     ],
     "holds": [
-        "abs(E[O] - E[U]) <= sqrt(Var[U])",
+        "abs(E[O] - E[U]) <= sqrt(Var[U])/2",
         "E[|O - median|] <= 1.5*E[|U - median|]",
         "abs(E[O] - theta) <= sqrt(Var[U])/4",
-        "E[b(O)^2] <= (1 - lam)*Var[U]",
+        "E[b(O)^2] <= (1 - lam)*Var[U]/2",
     ],
     "refuted": [
         "distortion <= 1.2",
@@ -52,6 +52,8 @@ class Run(NamedTuple):
 def timed(checkout, *words, statuses=(0,)):
     """Run `python -m ...` in a checkout. Any exit status but these ends the benchmark."""
     settings = os.environ | {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "", "OPENBLAS_NUM_THREADS": "1"}
+    # No record of a proof is kept from one run to the next.
+    settings["ANCHORPROOFS_CACHE"] = ""
     command = [sys.executable, "-m", *words]
     with subprocess.Popen(command, cwd=checkout, env=settings, stdout=subprocess.PIPE, text=True) as process:
         output = process.stdout.read()
