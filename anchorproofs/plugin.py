@@ -272,10 +272,10 @@ def _records_folder(cache: pytest.Cache | None) -> Path | None:
 def _failure(claim: "Claim", item: pytest.Item, beside: Iterable["Claim"] = ()) -> str | None:
     """Check the claim, starting from the counterexamples that pytest's cache has kept. Unless it passes, say why."""
     from anchorproofs.claims.catalog import check_uses
-    from anchorproofs.claims.check import Plan
     from anchorproofs.claims.guard import OutOfTime, guarded
     from anchorproofs.claims.outcome import run_claim
-    from anchorproofs.claims.own_records import kept_in
+    from anchorproofs.claims.plan import Plan
+    from anchorproofs.claims.proofs.own_records import kept_in
     from anchorproofs.claims.remembered import recalled, to_store
 
     # Each claim has an entry of its own, so no two workers write to one.

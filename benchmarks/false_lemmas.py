@@ -15,9 +15,10 @@ from unittest.mock import patch
 from anchorproofs.chains.update import Rule
 from anchorproofs.claims.audit import Mutant, false_versions, wider_versions
 from anchorproofs.claims.catalog import checks_files, load
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
 from anchorproofs.claims.guard import one_thread
-from anchorproofs.claims.library import attempt_part
+from anchorproofs.claims.plan import Plan
+from anchorproofs.claims.proofs.library import attempt_part
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.builtins import BUILTINS, builtin_name
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Bracket, Name, Node, Own

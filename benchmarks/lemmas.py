@@ -6,10 +6,11 @@ The lemmas were written by a language model, before the search for proofs was. W
 import sys
 import time
 
-from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.declarations import Clause
-from anchorproofs.claims.library import paper_citations
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.examination import examine
+from anchorproofs.claims.plan import Plan
+from anchorproofs.claims.proofs.library import paper_citations
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.evaluation.inputs import family_or_population
 from anchorproofs.verdicts.conjecture import conjectures
 

@@ -18,7 +18,7 @@ import z3
 from second_solver import second_opinion
 
 from anchorproofs.claims.catalog import checks_files, load
-from anchorproofs.claims.library import attempt_part
+from anchorproofs.claims.proofs.library import attempt_part
 from anchorproofs.errors import Unsupported
 from anchorproofs.proof import child
 from anchorproofs.proof.child import BUDGET, OutOfWork

@@ -19,7 +19,8 @@ from grammar import Generator, rewritten
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.populations import Grouped, Population
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
+from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.sharpen import Sharpener
 from anchorproofs.errors import Imprecise, InputError, Undefined
 from anchorproofs.estimates.float_model import FloatModel, Unmodelled

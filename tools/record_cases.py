@@ -11,7 +11,7 @@ import sys
 
 from anchorproofs.claims import outcome, remembered
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.claims.check import Plan
+from anchorproofs.claims.plan import Plan
 from anchorproofs.search.worst.record import Record
 
 

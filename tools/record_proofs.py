@@ -10,9 +10,9 @@ import json
 import sys
 from functools import partial
 
-from anchorproofs.claims import library, recorded
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.claims.record_lines import written
+from anchorproofs.claims.proofs import library, recorded
+from anchorproofs.claims.proofs.record_lines import written
 from anchorproofs.proof.child import WORK
 from anchorproofs.proof.rules import logic
 from anchorproofs.verdicts.goals import goals

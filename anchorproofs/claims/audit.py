@@ -10,7 +10,8 @@ from typing import Any
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.update import Median, Person, Rule
-from anchorproofs.claims.check import Checked, Plan
+from anchorproofs.claims.examination import Checked
+from anchorproofs.claims.plan import Plan
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Comparison

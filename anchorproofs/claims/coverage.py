@@ -7,10 +7,10 @@ from typing import Any
 
 from anchorproofs.chains.update import RULE
 from anchorproofs.claims import catalog
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.guard import OutOfTime, guarded
 from anchorproofs.claims.outcome import ClaimResult, run_claim
+from anchorproofs.claims.plan import Plan
 from anchorproofs.errors import InputError, ProcessDied
 from anchorproofs.manuscripts.environments import Statement
 from anchorproofs.manuscripts.manuscript import Coverage, Manuscript, match_claims

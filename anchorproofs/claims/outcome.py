@@ -7,9 +7,10 @@ from typing import Any
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims import audit
 from anchorproofs.claims.catalog import is_the_papers
-from anchorproofs.claims.check import Checked, Plan, examine
 from anchorproofs.claims.declarations import Claim, Clause
-from anchorproofs.claims.library import Known, as_cited, attempt_part
+from anchorproofs.claims.examination import Checked, examine
+from anchorproofs.claims.plan import Plan
+from anchorproofs.claims.proofs.library import Known, as_cited, attempt_part
 from anchorproofs.claims.remembered import record_of
 from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.witnesses import command

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause
-from anchorproofs.claims.granted import Granted
-from anchorproofs.claims.missing import Missing
 from anchorproofs.claims.next_steps import next_steps
 from anchorproofs.claims.options import Options
-from anchorproofs.claims.outline import ProofStep
+from anchorproofs.claims.proofs.granted import Granted
+from anchorproofs.claims.proofs.missing import Missing
+from anchorproofs.claims.proofs.outline import ProofStep
 from anchorproofs.claims.remembered import PastCase
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.claims.tried import what_was_tried

@@ -12,9 +12,9 @@ from itertools import islice
 from typing import Any
 
 from anchorproofs.bounds.effort import METER
-from anchorproofs.claims.check import DEFAULT_CASES, Plan
 from anchorproofs.claims.declarations import warn_of_one_point
 from anchorproofs.claims.options import Options, takes
+from anchorproofs.claims.plan import DEFAULT_CASES, Plan
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Wording, table
 from anchorproofs.errors import Unsupported

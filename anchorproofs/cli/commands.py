@@ -16,7 +16,7 @@ from anchorproofs.cli.output import note, show, working
 from anchorproofs.writing import check_file_writable
 
 if TYPE_CHECKING:
-    from anchorproofs.claims.check import Plan
+    from anchorproofs.claims.plan import Plan
     from anchorproofs.claims.results import CheckResult
     from anchorproofs.claims.wording import Wording
     from anchorproofs.language.reading.parser import Sequent
@@ -63,7 +63,7 @@ def check(
     granted: Granted = None,
 ) -> None:
     """Try one lemma: a proof, a counterexample, or the evidence."""
-    from anchorproofs.claims.check import Plan
+    from anchorproofs.claims.plan import Plan
 
     leaning = {"proof": proof, "uses": uses, "claims": claims, "granted": granted}
     result = _try_a_lemma(statement, options, Plan.for_a_check(cases, seed, effort), leaning, save, as_json, latex)
@@ -86,7 +86,7 @@ def prove(
     granted: Granted = None,
 ) -> None:
     """Seek a proof of one lemma, or say what is missing. Exit 0 if it is proved, 1 if it is refuted, and else 3."""
-    from anchorproofs.claims.check import Plan
+    from anchorproofs.claims.plan import Plan
 
     leaning = {"proof": proof, "uses": uses, "claims": claims, "granted": granted}
     result = _try_a_lemma(statement, options, Plan.for_a_proof(seed, effort), leaning, save, as_json, latex)
@@ -142,8 +142,8 @@ def lemmas(
     as_json: Json = False,
 ) -> None:
     """List what a proof can cite, with the steps of each proof."""
-    from anchorproofs.claims.lemmas import lemmas
-    from anchorproofs.claims.library import Sources
+    from anchorproofs.claims.proofs.lemmas import lemmas
+    from anchorproofs.claims.proofs.library import Sources
 
     found = lemmas(word, Sources.read((), claims or ()).claims)
     if found.lemmas or as_json:
@@ -228,7 +228,7 @@ def sharpen(
     as_json: Json = False,
 ) -> None:
     """Search for the best value of the constant C in a bound. Exit 3 if none seems to work."""
-    from anchorproofs.claims.check import Plan
+    from anchorproofs.claims.plan import Plan
     from anchorproofs.claims.sharpen import sharpen
 
     with working("sharpening", Plan(cases).harder(effort).limit):

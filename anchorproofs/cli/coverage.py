@@ -24,8 +24,8 @@ def coverage(
 ) -> None:
     """List a manuscript's statements with the claims that check them. Exit 1 if one has none, changed or is refuted."""
     from anchorproofs.claims import catalog
-    from anchorproofs.claims.check import Plan
     from anchorproofs.claims.coverage import standing_of, with_verdicts
+    from anchorproofs.claims.plan import Plan
     from anchorproofs.manuscripts.manuscript import read_manuscript
     from anchorproofs.manuscripts.pins import pins_file, read_pins, write_pins
     from anchorproofs.report import terminal

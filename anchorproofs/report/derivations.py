@@ -13,9 +13,10 @@ import sympy
 from sympy.printing.str import StrPrinter
 
 from anchorproofs import formulas
-from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.declarations import Clause
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.examination import examine
+from anchorproofs.claims.plan import Plan
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.claims.witnesses import command
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.printing.latex import to_latex

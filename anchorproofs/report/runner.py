@@ -23,11 +23,11 @@ from unittest.mock import patch
 import pytest
 
 from anchorproofs.claims import catalog
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.declarations import Claim
 from anchorproofs.claims.guard import OutOfTime, guarded
 from anchorproofs.claims.improvements import with_sharper_bounds
 from anchorproofs.claims.outcome import described, entry
+from anchorproofs.claims.plan import Plan
 from anchorproofs.errors import InputError, ProcessDied
 from anchorproofs.report.summary import BAD_INPUT, CRASHED, FORMAT, Entry, Report
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import TypeVar
 
-from anchorproofs.claims.outline import ProofStep
+from anchorproofs.claims.proofs.outline import ProofStep
 from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.language.reading.population_text import family_named, has_groups
 from anchorproofs.report import summary

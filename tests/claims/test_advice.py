@@ -7,7 +7,8 @@ from fractions import Fraction
 import pytest
 
 from anchorproofs import check, sharpen
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
+from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.sharpness import Tightness, ratio_words
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.reading.population_text import parse_population

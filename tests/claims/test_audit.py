@@ -2,8 +2,8 @@ import pytest
 
 from anchorproofs import claim
 from anchorproofs.claims import audit
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
+from anchorproofs.claims.plan import Plan
 from anchorproofs.report import summary
 
 PLAN = Plan(cases=20, budget=100)

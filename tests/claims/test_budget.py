@@ -10,8 +10,9 @@ import pytest
 
 from anchorproofs import InputError, check, claim, evaluate, sharpen
 from anchorproofs.bounds.effort import METER, MINUTE
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
 from anchorproofs.claims.outcome import run_claim
+from anchorproofs.claims.plan import Plan
 from anchorproofs.errors import OverBudget
 from anchorproofs.proof.prover import Proof
 from anchorproofs.verdicts.conjecture import Conjecture, conjectures
@@ -149,10 +150,10 @@ def test_a_terminal_gets_the_same_text_as_a_pipe(command, anchorproofs, statemen
 
 @pytest.mark.parametrize(("statement", "verdict"), [("E[O] <= 2*E[U] - 1", "refuted"), ("Var[O] <= 1", "proved")])
 def test_after_the_clock_has_stopped_the_prover_the_rules_wait_for_the_search(statement, verdict, monkeypatch):
-    module, attempts = importlib.import_module("anchorproofs.claims.check"), []
+    module, attempts = importlib.import_module("anchorproofs.claims.examination"), []
     attempt = module.attempt
     monkeypatch.setattr(Conjecture, "prove", lambda self: Proof("unknown", "the clock stopped it", was_stopped=True))
     monkeypatch.setattr(module, "look_for_a_quick_violation", lambda draws, budget: None)
     monkeypatch.setattr(module, "attempt", lambda *given: attempts.append(given) or attempt(*given))
-    assert module.check(statement, cases=20, effort=0.1).verdict == verdict
+    assert check(statement, cases=20, effort=0.1).verdict == verdict
     assert len(attempts) == (verdict == "proved")

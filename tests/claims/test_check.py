@@ -5,8 +5,10 @@ import pytest
 from anchorproofs import InputError, check
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims import saved
-from anchorproofs.claims.check import Plan, check_lemma, examine
+from anchorproofs.claims.check import check_lemma
+from anchorproofs.claims.examination import examine
 from anchorproofs.claims.options import Options
+from anchorproofs.claims.plan import Plan
 from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.core.variables import FAMILIES
 from anchorproofs.language.reading.parser import parse_statement

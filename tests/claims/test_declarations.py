@@ -2,8 +2,8 @@ import pytest
 
 from anchorproofs import InputError, claim, evaluate, part
 from anchorproofs.claims import audit, catalog
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
+from anchorproofs.claims.plan import Plan
 from anchorproofs.language.core.tree import Node
 from anchorproofs.report import summary
 

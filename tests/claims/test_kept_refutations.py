@@ -7,8 +7,8 @@ import pytest
 
 from anchorproofs import AssumptionWarning, InputError, check, claim, evaluate
 from anchorproofs.claims import saved
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import run_claim
+from anchorproofs.claims.plan import Plan
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.language.reading.population_text import parse_number

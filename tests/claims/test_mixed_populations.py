@@ -7,8 +7,9 @@ import pytest
 from anchorproofs import check, claim, evaluate, sharpen
 from anchorproofs.claims import saved
 from anchorproofs.claims.audit import MODELS, wider_versions
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
 from anchorproofs.claims.outcome import entry
+from anchorproofs.claims.plan import Plan
 from anchorproofs.evaluation.inputs import described
 from anchorproofs.report.figures import draw
 from anchorproofs.verdicts.conjecture import conjectures

@@ -8,8 +8,8 @@ import pytest
 
 from anchorproofs import InputError, check, claim, derive, evaluate, sharpen
 from anchorproofs.claims import saved
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
+from anchorproofs.claims.plan import Plan
 from anchorproofs.verdicts.conjecture import conjectures
 
 QUICKLY = {"cases": 30, "effort": 0.2}

@@ -13,8 +13,9 @@ import pytest
 from anchorproofs import InputError, check, claim, evaluate, part, sharpen
 from anchorproofs.chains.update import Rule
 from anchorproofs.claims import audit, saved
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
 from anchorproofs.claims.outcome import entry, run_claim
+from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.remembered import recalled, to_store
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.reading.population_text import parse_population

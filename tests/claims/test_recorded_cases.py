@@ -9,8 +9,8 @@ from anchorproofs import claim
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims import remembered
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry, places
+from anchorproofs.claims.plan import Plan
 from anchorproofs.language.core.tree import Node
 
 TOOL = runpy.run_path(str(Path(__file__).parents[2] / "tools" / "record_cases.py"))

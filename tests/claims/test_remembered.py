@@ -3,8 +3,8 @@ import json
 import pytest
 
 from anchorproofs import claim
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import run_claim
+from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.remembered import PastCase, recalled, to_store
 
 # No search finds the one population and point at which this is false.

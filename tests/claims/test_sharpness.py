@@ -7,7 +7,8 @@ from fractions import Fraction
 import pytest
 
 from anchorproofs import evaluate
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
+from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.evaluation.inputs import family_or_population
 from anchorproofs.search.cases.draws import draws

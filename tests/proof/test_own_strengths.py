@@ -4,8 +4,8 @@ import pytest
 
 from anchorproofs.claims.audit import SameParticipant, SwappedWeights
 from anchorproofs.claims.declarations import Clause
-from anchorproofs.claims.library import paper_citations
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.proofs.library import paper_citations
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.evaluation.inputs import family_or_population
 from anchorproofs.language.reading.parser import parse_statement

@@ -14,8 +14,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 from anchorproofs.claims import catalog
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
+from anchorproofs.claims.plan import Plan
 from anchorproofs.errors import InputError
 from anchorproofs.language.printing.latex import to_latex
 from anchorproofs.report.derivations import with_derivations

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from anchorproofs.claims import catalog
-from anchorproofs.claims.check import Plan
 from anchorproofs.claims.outcome import entry
+from anchorproofs.claims.plan import Plan
 from anchorproofs.report.derivations import with_derivations
 from anchorproofs.report.figures import draw
 from anchorproofs.report.publish import publish

@@ -8,8 +8,9 @@ from flint import fmpq
 from typer.testing import CliRunner
 
 from anchorproofs import check, evaluate
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
 from anchorproofs.claims.next_steps import next_steps
+from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.tried import what_was_tried
 from anchorproofs.cli.commands import app
 from anchorproofs.evaluation.case import Case

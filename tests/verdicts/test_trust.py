@@ -11,7 +11,8 @@ from anchorproofs.bounds.effort import Effort
 from anchorproofs.chains.update import RULE
 from anchorproofs.claims import audit, saved
 from anchorproofs.claims.audit import MODELS
-from anchorproofs.claims.check import Plan, examine
+from anchorproofs.claims.examination import examine
+from anchorproofs.claims.plan import Plan
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator

@@ -9,7 +9,7 @@ import pytest
 
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.options import Options
-from anchorproofs.claims.outline import ProofStep, outline
+from anchorproofs.claims.proofs.outline import ProofStep, outline
 from anchorproofs.claims.typesetting import passages
 from anchorproofs.claims.typesetting.rendering import html_of, latex_of
 from anchorproofs.claims.typesetting.statements import Statement

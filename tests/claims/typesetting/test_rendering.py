@@ -10,10 +10,10 @@ import pytest
 
 from anchorproofs import check, prove
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.claims.library import attempt_part
 from anchorproofs.claims.options import Options
-from anchorproofs.claims.outline import ProofStep, outline
-from anchorproofs.claims.recorded import _records, digest
+from anchorproofs.claims.proofs.library import attempt_part
+from anchorproofs.claims.proofs.outline import ProofStep, outline
+from anchorproofs.claims.proofs.recorded import _records, digest
 from anchorproofs.claims.typesetting import passages
 from anchorproofs.claims.typesetting.lines import LINE, lines, pieces, width
 from anchorproofs.claims.typesetting.rendering import escaped, html_of, latex_of

@@ -3,7 +3,7 @@
 import pytest
 
 from anchorproofs.claims.declarations import claim
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.language.core.tree import Call, Compare, Name
 from anchorproofs.language.reading.parser import parse_statement
 from anchorproofs.proof.rules.assertions import UNIT, Assertion, DoesNotFollow, Malformed, Setting

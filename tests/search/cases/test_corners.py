@@ -3,7 +3,7 @@
 import pytest
 
 from anchorproofs import check
-from anchorproofs.claims.proving import Attempt
+from anchorproofs.claims.proofs.proving import Attempt
 from anchorproofs.proof.prover import Proof
 from anchorproofs.search.cases.corners import corners
 from anchorproofs.search.worst.worst_case import search
@@ -48,5 +48,5 @@ def test_only_a_proved_statement_gets_fewer_cases(monkeypatch):
     assert 25 <= check("x*y <= 1").cases.decided < 50
     assert check("x*y <= 1", cases=200).cases.decided >= 200
     monkeypatch.setattr(Conjecture, "prove", lambda _: Proof("unknown", "not asked"))
-    monkeypatch.setattr("anchorproofs.claims.check.attempt", lambda *_: Attempt())
+    monkeypatch.setattr("anchorproofs.claims.examination.attempt", lambda *_: Attempt())
     assert check("x*y <= 1", effort=0.1).cases.decided >= 200

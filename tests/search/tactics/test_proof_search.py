@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from anchorproofs import claim
-from anchorproofs.claims.library import paper_citations
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.proofs.library import paper_citations
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.language.core.tree import Arithmetic, Compare, Name
 from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import NOUGHT

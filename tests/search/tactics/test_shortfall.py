@@ -1,4 +1,4 @@
-from anchorproofs.claims.library import paper_citations
+from anchorproofs.claims.proofs.library import paper_citations
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.proof.rules import logic
 from anchorproofs.search.tactics.shortfall import shortfall

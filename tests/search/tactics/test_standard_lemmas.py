@@ -1,6 +1,6 @@
 import pytest
 
-from anchorproofs.claims.library import paper_citations
+from anchorproofs.claims.proofs.library import paper_citations
 from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import Setting
 from anchorproofs.search.tactics.matching import assertion_from

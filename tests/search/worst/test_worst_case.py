@@ -3,7 +3,7 @@
 import pytest
 
 from anchorproofs.bounds.effort import METER
-from anchorproofs.claims.check import Plan
+from anchorproofs.claims.plan import Plan
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.inputs import described
 from anchorproofs.language.reading.parser import parse_expression, parse_statement

@@ -14,7 +14,7 @@ import pytest
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.update import RULE
-from anchorproofs.claims import record_lines, recorded
+from anchorproofs.claims.proofs import record_lines, recorded
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator

@@ -9,7 +9,14 @@ from typing import Any
 
 from anchorproofs.claims.catalog import paper_claims
 from anchorproofs.claims.declarations import Claim, Clause
-from anchorproofs.claims.library import Known, attempt_part, established, paper_citations, part_names, stated_citations
+from anchorproofs.claims.proofs.library import (
+    Known,
+    attempt_part,
+    established,
+    paper_citations,
+    part_names,
+    stated_citations,
+)
 from anchorproofs.claims.wording import Wording, source_text, table
 from anchorproofs.errors import InputError
 from anchorproofs.language.printing.text import to_text

@@ -8,12 +8,13 @@ from pathlib import Path
 import pytest
 
 from anchorproofs.claims import catalog
-from anchorproofs.claims.check import Plan, examine
-from anchorproofs.claims.library import attempt_part
-from anchorproofs.claims.proving import Attempt, put_to_cases
+from anchorproofs.claims.examination import examine
+from anchorproofs.claims.plan import Plan
+from anchorproofs.claims.proofs.library import attempt_part
+from anchorproofs.claims.proofs.proving import Attempt, put_to_cases
 from anchorproofs.verdicts.conjecture import conjectures
 
-BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
+BENCHMARKS = Path(__file__).parents[3] / "benchmarks"
 NOT_PROVED = ("Theorem A.2", "The spread falls")
 
 

@@ -6,11 +6,11 @@ from fractions import Fraction
 import pytest
 
 from anchorproofs import InputError, claim, prove
-from anchorproofs.claims import library
-from anchorproofs.claims.lemmas import lemmas
-from anchorproofs.claims.library import Sources
-from anchorproofs.claims.missing import Missing
-from anchorproofs.claims.proving import Attempt, attempt
+from anchorproofs.claims.proofs import library
+from anchorproofs.claims.proofs.lemmas import lemmas
+from anchorproofs.claims.proofs.library import Sources
+from anchorproofs.claims.proofs.missing import Missing
+from anchorproofs.claims.proofs.proving import Attempt, attempt
 
 OWN = """from anchorproofs import claim, part
 claim("E[O^3] <= E[O]", name="Mine, proved", people=4, proof=part("E[O^2] <= E[O]", name="the square"))

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from anchorproofs import claim, part
-from anchorproofs.claims import library, recorded
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.proofs import library, recorded
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.verdicts.goals import goals, proof_from
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 CHAINS = [{"people": 4}, {"people": 10}, {"population": "mixed"}, {"population": "independent", "people": 6}]
 # It is a theorem of the paper's chain, and false of each of those.
 ROOT_OF_B = "b(theta) == 0"

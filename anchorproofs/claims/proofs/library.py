@@ -9,9 +9,9 @@ from pathlib import Path
 
 from anchorproofs.claims.catalog import check_uses, citable_by, claims_at, is_the_papers, paper_claims, used_by
 from anchorproofs.claims.declarations import Claim, Clause, Files, Grant, Uses, read_files, read_uses
-from anchorproofs.claims.own_records import records_folder
-from anchorproofs.claims.proving import Attempt, attempt
-from anchorproofs.claims.recorded import indexed, replayed
+from anchorproofs.claims.proofs.own_records import records_folder
+from anchorproofs.claims.proofs.proving import Attempt, attempt
+from anchorproofs.claims.proofs.recorded import indexed, replayed
 from anchorproofs.errors import InputError
 from anchorproofs.proof.child import WORK
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow

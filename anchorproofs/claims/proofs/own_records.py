@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from anchorproofs.claims.outline import require_no_circle
-from anchorproofs.claims.record_lines import MAKERS, Makers, citing, values_of, written
+from anchorproofs.claims.proofs.outline import require_no_circle
+from anchorproofs.claims.proofs.record_lines import MAKERS, Makers, citing, values_of, written
 from anchorproofs.errors import InputError
 from anchorproofs.proof.rules.assertions import Assertion, require
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem

@@ -4,10 +4,10 @@ import pytest
 
 from anchorproofs import InputError, claim, part, prove
 from anchorproofs.claims import catalog
-from anchorproofs.claims.check import Plan
-from anchorproofs.claims.granted import to_suppose
 from anchorproofs.claims.outcome import entry, run_claim
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.plan import Plan
+from anchorproofs.claims.proofs.granted import to_suppose
+from anchorproofs.claims.proofs.proving import attempt
 
 # The rules know too little of exp to prove either.
 GRANT, LEMMA = "E[exp(X(1, 0))] <= 7/4", "E[exp(X(1, 0))] <= 2"

@@ -15,9 +15,9 @@ from typing import Any
 
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.discovery import paper_folder
-from anchorproofs.claims.outline import require_no_circle
-from anchorproofs.claims.proving import Attempt
-from anchorproofs.claims.record_lines import MAKERS, MOST_LINES, citing, earlier, value_of, values_of
+from anchorproofs.claims.proofs.outline import require_no_circle
+from anchorproofs.claims.proofs.proving import Attempt
+from anchorproofs.claims.proofs.record_lines import MAKERS, MOST_LINES, citing, earlier, value_of, values_of
 from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import Assertion, Setting, require
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem

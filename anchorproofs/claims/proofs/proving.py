@@ -10,11 +10,11 @@ from functools import partial
 from pathlib import Path
 
 from anchorproofs.bounds.effort import METER
-from anchorproofs.claims import own_records
 from anchorproofs.claims.declarations import Clause, Grant
-from anchorproofs.claims.granted import put_to_the_search, to_suppose
-from anchorproofs.claims.missing import Stuck
-from anchorproofs.claims.own_records import Problem
+from anchorproofs.claims.proofs import own_records
+from anchorproofs.claims.proofs.granted import put_to_the_search, to_suppose
+from anchorproofs.claims.proofs.missing import Stuck
+from anchorproofs.claims.proofs.own_records import Problem
 from anchorproofs.claims.results import WrittenStep
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.errors import InputError, Unsupported

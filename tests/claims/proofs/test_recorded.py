@@ -7,11 +7,11 @@ from dataclasses import replace
 import pytest
 
 from anchorproofs import claim
-from anchorproofs.claims import library, recorded
 from anchorproofs.claims.catalog import paper_claims
-from anchorproofs.claims.library import paper_citations
-from anchorproofs.claims.outline import outline
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.proofs import library, recorded
+from anchorproofs.claims.proofs.library import paper_citations
+from anchorproofs.claims.proofs.outline import outline
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.verdicts.goals import goals
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from anchorproofs import check, claim, prove
-from anchorproofs.claims import own_records, proving
-from anchorproofs.claims.own_records import kept_in, records_folder
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.proofs import own_records, proving
+from anchorproofs.claims.proofs.own_records import kept_in, records_folder
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.verdicts.goals import goals
 
 STEPS = ["E[O^2] <= E[O]", "E[O^3] <= E[O^2]"]

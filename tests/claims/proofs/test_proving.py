@@ -6,12 +6,14 @@ from dataclasses import replace
 import pytest
 
 from anchorproofs import InputError, check, claim, part
-from anchorproofs.claims import catalog, library
+from anchorproofs.claims import catalog
 from anchorproofs.claims.audit import MODELS
-from anchorproofs.claims.check import Plan, examine
 from anchorproofs.claims.declarations import Clause
+from anchorproofs.claims.examination import examine
 from anchorproofs.claims.outcome import entry, run_claim
-from anchorproofs.claims.proving import attempt
+from anchorproofs.claims.plan import Plan
+from anchorproofs.claims.proofs import library
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.report import summary
 from anchorproofs.verdicts.conjecture import conjectures
 
