@@ -48,9 +48,10 @@ claim(
             "E[SC(O)] = integral(cost(O, r), r, 0, 1)",
             "integral(least(r), r, 0, 1) <= integral(cost(x, r), r, 0, 1)",
             "integral(least(r), r, 0, 1) <= SC(median)",
+            "quintic(k) >= 0 implies E[SC(O)] <= k*SC(median) for k in [1, 2]",
         ],
     ),
-    part("distortion <= 1.15799", name="in figures"),
+    part("distortion <= 1.15799", name="in figures", proof="E[SC(O)] <= 1.15799*SC(median)"),
     part("distortion = worst(p) for p in (0, 1/2]", name="two atoms", population=TWO_ATOMS),
     part(
         "6*p^5 - 24*p^4 + 18*p^3 + 24*p^2 - 33*p + 8 = 0 implies quintic(worst(p)) = 0 for p in (0, 1/2]",

@@ -78,6 +78,7 @@ claim(
             ),
             *FROM_HINGES,
             "E[SC(O)] = integral(cost(r), r, 0, 1)",
+            "E[SC(O)] <= worst(ratio)*SC(median)",
         ],
     ),
     part("distortion <= worst(rho) for rho in [1, 100]", name="at each ρ", assume="1 - lam_min <= rho*(1 - lam_max)"),
@@ -157,6 +158,7 @@ claim(
             "E[side(x, 1) + side(x, -1)] = SC(y) - 2*a*SC(x)",
             "E[side(O, 1) + side(O, -1)] = SC(y) - 2*a*E[SC(O)]",
             "2*a*E[SC(O)] <= SC(y)",
+            "E[SC(O)] <= (1 + sqrt(2))/2*SC(median)",
         ],
     ),
     part(

@@ -59,13 +59,14 @@ def prove(
     laws: Mapping[str, Population] = MappingProxyType({}),
     wholes: Sequence[str] = (),
     rule: Rule = RULE,
+    must_be_defined: bool = False,
     work: float = WORK,
     seconds: float = SECONDS,
 ) -> Proof:
     """Decide a statement for every value of the variables that `values` leaves free.
 
     For a family, `proved` means every population in it, and a statement about G is never `refuted`. Cases in
-    which a quantity is undefined are left out.
+    which a quantity is undefined are left out, unless the statement `must_be_defined`.
 
     >>> from anchorproofs.language.reading.parser import parse_statement
     >>> prove(parse_statement("step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x")).status
@@ -75,7 +76,8 @@ def prove(
         population = family_named(population) or parse_population(population)
     if not uses_population(statement, *assumptions):
         population = "any"
-    problem = Problem(statement, population, tuple(assumptions), dict(values), rule, tuple(wholes)).without_laws(laws)
+    problem = Problem(statement, population, tuple(assumptions), dict(values), rule, tuple(wholes), must_be_defined)
+    problem = problem.without_laws(laws)
     try:
         _screen(problem)
         proof: Proof = child.call("anchorproofs.proof.validity", "settle", problem, work=work, seconds=seconds)

@@ -97,7 +97,8 @@ def _outcomes(problem: Problem, explorer: Explorer, reach: int = 0) -> Iterator[
         with suppress(Undefined):
             premises = Premises(problem, path, reach)
             if premises.is_assumed():
-                return premises.reduction.truth(problem.tree)
+                truth = premises.reduction.truth(problem.tree)
+                return bool(truth) if problem.must_be_defined else truth
         return None
 
     return explorer.explore(run)

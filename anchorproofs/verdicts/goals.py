@@ -83,7 +83,8 @@ def _setting(domain: Domain, values: Mapping[str, Node]) -> Setting:
         with suppress(InputError):
             require_polynomial(source)
             return replace(wide, population=source.text)
-        return wide
+        # A family keeps what is granted of this population from passing, by a change of population, to another.
+        return replace(wide, families=shapes or frozenset(["any"]))
     if source in GROUPED:
         return replace(wide, strengths=source)
     families = {source}

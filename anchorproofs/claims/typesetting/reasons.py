@@ -38,6 +38,7 @@ _AXIOMS = {
     "definition of a sum": "Splitting one term off the sum, we have",
     "the update rule": "Writing out one round by the update rule, we have",
     "symmetry": r"Since $G$ is symmetric, the mirror $x \mapsto 1 - x$ leaves the law of the chain unchanged, so that",
+    "properties of a median": "Since a median is monotone in its arguments, and moves with them when all move alike,",
     "triangle inequality": "By the triangle inequality,",
     "whole numbers": "Since distinct integers differ by at least $1$,",
 }

@@ -24,6 +24,7 @@ class Problem:
     """A statement or an expression, with what is given about it.
 
     `population` is a family's name, a population, or one with variables. `wholes` are the user's own variables in N.
+    If the statement `must_be_defined`, a case that meets the assumptions and gives it no value counts against it.
     """
 
     tree: Node
@@ -32,6 +33,7 @@ class Problem:
     values: Mapping[str, Real]
     rule: Rule = RULE
     wholes: tuple[str, ...] = ()
+    must_be_defined: bool = False
 
     @property
     def variables(self) -> tuple[str, ...]:

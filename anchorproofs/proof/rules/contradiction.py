@@ -13,7 +13,7 @@ from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.language.core.builtins import NEVER_REDUCED, builtin_name
 from anchorproofs.language.core.rewriting import NEGATED
-from anchorproofs.language.core.tree import Call, Compare, Logic, Name, Node, Own
+from anchorproofs.language.core.tree import Bracket, Call, Compare, Logic, Name, Node, Own
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import free_names, walk
 from anchorproofs.language.reading.population_text import greatest_density
@@ -30,8 +30,8 @@ from anchorproofs.proof.reduction.problems import require_polynomial
 from anchorproofs.proof.reduction.reducer import Reduction
 from anchorproofs.proof.reduction.regions import Region
 from anchorproofs.proof.reduction.terms import ONE, Term
-from anchorproofs.proof.rules.assertions import Assertion, Setting, reads_own
-from anchorproofs.proof.rules.randomness import blank, split
+from anchorproofs.proof.rules.assertions import UNIT, Assertion, Setting, reads_own
+from anchorproofs.proof.rules.randomness import blank, is_bounded, split
 
 MOST_CLAUSES = 200
 
@@ -59,7 +59,12 @@ def holds_pair_by_pair(goal: Assertion) -> tuple[bool, float]:
 
     The goal is read as it is written, since the normal form parts what belongs to one pair. It is shown on a path only
     if its conclusion is defined and true there, or an assumption is defined and false.
+
+    Each mean must be of something bounded. The prover leaves out a case in which a mean is infinite. Here that mean
+    would be a number, and yet above the mean of each of its truncations, from which anything follows.
     """
+    if not all(_is_about_a_pair(part) for tree in goal.trees for part in walk(tree)):
+        return False, BUDGET.left
 
     def is_closed(path: Path) -> bool:
         reader = Reader(goal.setting, path, True, {})
@@ -71,6 +76,14 @@ def holds_pair_by_pair(goal: Assertion) -> tuple[bool, float]:
     with suppress(Unsupported):
         return all(closed for _, closed in Explorer().explore(is_closed)), BUDGET.left
     return False, BUDGET.left
+
+
+def _is_about_a_pair(node: Node) -> bool:
+    """Whether the node is no mean of what may be unbounded, and no chain past its first round."""
+    if isinstance(node, Bracket):
+        return all(map(is_bounded, node.args))
+    name = builtin_name(node)
+    return node.children[0] == UNIT if name == "X" else name not in ("O", "distortion")
 
 
 def _record(path: Path, clauses: list[list[Relation]]) -> None:

@@ -143,6 +143,15 @@ def test_what_is_undefined_is_not_skipped_pair_by_pair(statement):
     refuses(logic.algebra, stated(statement, MIXED))
 
 
+def test_a_mean_that_may_be_infinite_is_not_read_pair_by_pair():
+    """For the uniform population, Markov's inequality at z = 1/(2 + |mean|) would put the mean above itself."""
+    mean, flat = "E[(1 + lam_U)/(U + indicator(U == 0))^2]", replace(MIXED, population="mix(1: uniform @ 1/2)")
+    markov = f"{mean}*z^2 >= E[(1 + lam_U)*indicator(0 < U <= z)]"
+    absurd = logic.instance(proved(f"given {markov}", MIXED), {"z": tree(f"1/(2 + abs({mean}))", MIXED)}, flat)
+    assert is_false("E[U] >= 2", flat.population) and logic.algebra(stated("E[U] >= 2", flat), [absurd])
+    refuses(logic.algebra, stated(markov, MIXED))
+
+
 @table("premise, outcome, setting, false, population", [
     ("a bliss point is not below 1", "x < 1 |- P[x >= 1] == 0", "U", MIXED, "P[U >= 1] == 0", LINKED),
     ("nor within the strengths", "x <= lam_max |- x <= lam_max", "U", MIXED, "E[U] <= lam_max", "atoms(1: 1 @ 0)"),
