@@ -3,8 +3,8 @@
 python benchmarks/false_lemmas.py [--other-chains] [NAME ...]
 
 A mutant is a statement of the paper made just false. The rules get the true statement and each step of its proof.
-The statement is also moved to other chains: to two or four people, and from one strength to people's own. Wherever a
-case refutes it there, it is a mutant too. With `--other-chains`, only those are tried.
+With `--other-chains` it is instead moved: to two or four people, and from one strength to people's own. Wherever a
+case refutes it there, it is a mutant.
 """
 
 import sys
@@ -91,7 +91,7 @@ def main(arguments):
         for index, part in enumerate(claim.parts if claim.name in (names or [claim.name]) else ()):
             found = attempt_part(claim, index)
             moved = refuted(in_other_chains(part.conjecture) if claim.expect == "holds" else ())
-            for mutant in [*(() if "--other-chains" in arguments else mutants_of(part)), *moved]:
+            for mutant in moved if "--other-chains" in arguments else mutants_of(part):
                 tried, known = tried + 1, [*found.steps, *found.theorems]
                 if mutant.conjecture.prove().status == "proved" or follows(mutant.conjecture, known):
                     proved += 1

@@ -9,8 +9,12 @@ import z3
 from anchorproofs.errors import ProcessDied
 from anchorproofs.proof import child
 
-# The ways in which cvc5 is asked, until one answers: cylindrical coverings, and then linearisation.
-METHODS = ({"nl-ext": "none", "nl-cov": "true"}, {"nl-ext": "full", "nl-ext-tplanes": "true", "nl-cov": "false"})
+# The ways in which cvc5 is asked, until one answers: cylindrical coverings, linearisation, and then both.
+METHODS = (
+    {"nl-ext": "none", "nl-cov": "true"},
+    {"nl-ext": "full", "nl-ext-tplanes": "true", "nl-cov": "false"},
+    {"nl-ext": "light", "nl-cov": "true"},
+)
 
 
 def second_opinion(question, seconds):

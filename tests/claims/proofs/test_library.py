@@ -64,6 +64,12 @@ def test_no_mutant_of_some_theorems_is_proved():
 
 
 @pytest.mark.exhaustive
+def test_a_theorem_is_not_proved_in_a_chain_where_it_is_false():
+    proved, _, tried, *_ = benchmark("false_lemmas.py", "--other-chains", "Lemma 4.3", "Lemma 3.3", "Lemma 3.5")
+    assert int(proved) == 0 and int(tried) >= 2
+
+
+@pytest.mark.exhaustive
 def test_cvc5_confirms_a_proof(tmp_path):
     confirmed, *rest = benchmark("recheck.py", "Corollary A.3", "Overlap identity", "--out", tmp_path)
     assert int(confirmed) > 10 and rest == ["confirmed,", "0", "disputed,", "0", "unfinished"]

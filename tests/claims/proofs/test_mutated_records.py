@@ -7,13 +7,14 @@ is then put to cases by the numerical engine, which shares no reasoning with the
 import copy
 import random
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
 import pytest
 
 from anchorproofs.bounds.effort import METER, Effort
-from anchorproofs.chains.update import RULE
+from anchorproofs.chains.update import Rule
 from anchorproofs.claims.proofs import record_lines, recorded
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
@@ -21,7 +22,7 @@ from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import Real
-from anchorproofs.proof.rules import averaging, logic
+from anchorproofs.proof.rules import logic, theorem
 from anchorproofs.proof.rules.assertions import DoesNotFollow
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
 from anchorproofs.verdicts.families import belongs
@@ -40,6 +41,11 @@ OPERATORS = {
     "Call": ["abs", "min", "max", "med", "step", "X", "O", "G", "SC", "floor", "W1", "TV", "E"],
 }
 FAMILIES = ["symmetric", "continuous", "discrete", "centered", "bounded(2)", "mixed", "any", ""]
+WITH_STRENGTHS = (
+    "atoms(0: 3 @ 3/4, 1: 1 @ 0)",
+    "atoms(0: 1 @ 0, 1/4: 1 @ 1/2, 1: 2 @ 1/4)",
+    "mix(1: atoms(0: 2, 1: 1) @ 0, 1: atoms(0: 2, 1: 1) @ 1/2)",
+)
 POPULATIONS = ["atoms(0: 1, 1: 1)", "atoms(0: 7, 1: 3)", "atoms(1/8: 2, 1/2: 1, 1: 2)", "uniform", "histogram(1, 3)"]
 # The work for one question to Z3. A mutant's hard question is refused sooner than a record's own would be.
 WORK = 200_000.0
@@ -125,8 +131,12 @@ def judged(assertion):
     """One of: false, holds, or untried, if no case was found that meets the assumptions and has a value."""
     rng, setting, met = random.Random(0), assertion.setting, 0
     laws = [parse_population(text) for text in POPULATIONS]
-    offered = [parse_population(setting.population)] if setting.population else laws
-    populations = [one for one in offered if all(belongs(one, family) for family in setting.families)]
+    offered, families = laws, setting.families
+    if setting.has_own_strengths:
+        offered, families = map(parse_population, WITH_STRENGTHS), [setting.strengths]
+    if setting.population:
+        offered = [] if setting.parameters else [setting.source]
+    populations = [one for one in offered if all(belongs(one, family) for family in families)]
 
     def value(name):
         if name in setting.wholes:
@@ -140,7 +150,7 @@ def judged(assertion):
                 case = Case(
                     populations[index % len(populations)], numbers, {name: rng.choice(laws[:3]) for name in LAWS}
                 )
-                reader = Evaluator(case, Effort(1e-3, 300), RULE)
+                reader = Evaluator(replace(case, people=setting.people), Effort(1e-3, 300), Rule(setting.people))
                 if all(finding_of(one, reader).status == Status.DECIDED for one in assertion.assumptions):
                     finding = finding_of(assertion.conclusion, reader)
                     if finding.status == Status.VIOLATED:
@@ -183,7 +193,7 @@ def test_no_mutant_of_a_record_proves_anything_false():
 
 def test_mutants_prove_something_false_if_any_name_is_taken_for_a_variable(monkeypatch):
     """A coupling then averages over a constant such as pi."""
-    monkeypatch.setattr(averaging, "is_numeric_variable", lambda name: True)
+    monkeypatch.setattr(theorem, "is_numeric_variable", lambda name: True)
     found = new_theorems(1_000, records_that_use("coupling"), [rename_everywhere])
     assert any(judged(one) == "false" for one, _ in found)
 

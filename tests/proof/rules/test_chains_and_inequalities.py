@@ -4,6 +4,7 @@
 `given`. A false statement comes with its population, its number of people, and values.
 """
 
+import inspect
 from dataclasses import replace
 
 import pytest
@@ -18,6 +19,7 @@ from anchorproofs.proof.rules import axioms, logic
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow, Setting, in_range
 from anchorproofs.proof.rules.averaging import average, layers
 from anchorproofs.proof.rules.inequalities import cauchy_schwarz, hardy, jensen
+from anchorproofs.proof.rules.listing import RULES
 from anchorproofs.proof.rules.people import first_round, other_bliss_points
 from anchorproofs.proof.rules.randomness import is_bounded
 from anchorproofs.verdicts.conjecture import conjectures
@@ -59,6 +61,20 @@ def refuses(rule, *arguments):
 
 def table(names, rows):
     return pytest.mark.parametrize(names, [pytest.param(*row, id=words) for words, *row in rows])
+
+
+def test_what_a_record_may_name_keeps_its_name_and_its_arguments():
+    def arguments(maker):
+        return " ".join(inspect.signature(maker).parameters)
+
+    assert arguments(Setting) == "families population wholes people strengths"
+    assert {
+        "cauchy_schwarz": "setting total",
+        "jensen": "theorem outcome",
+        "hardy": "theorem integral x y",
+        "first_round": "setting mean",
+        "other_bliss_points": "theorem bliss",
+    }.items() <= {rule.__name__: arguments(rule) for rule in RULES}.items()
 
 
 # Settings
