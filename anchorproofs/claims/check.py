@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from anchorproofs.claims.declarations import Clause, Files, Uses, read_granted, read_proof, warn_of_one_point
 from anchorproofs.claims.examination import examine
@@ -13,7 +13,8 @@ from anchorproofs.claims.options import Options, Steps, takes
 from anchorproofs.claims.plan import DEFAULT_CASES, Plan
 from anchorproofs.claims.proofs.library import Sources
 from anchorproofs.claims.proofs.outline import ProofStep
-from anchorproofs.claims.results import CheckResult, headline
+from anchorproofs.claims.result_text import headline
+from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.wording import Wording
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.printing.text import to_text
@@ -21,6 +22,15 @@ from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Verdict, combined
 from anchorproofs.verdicts.evidence import Counts
 from anchorproofs.verdicts.goals import BY_THE_RULES
+
+
+class Support(NamedTuple):
+    """What the user gives a lemma's proof to go through and to lean on. `check` and `prove` describe each field."""
+
+    proof: Steps = ()
+    uses: Uses = ()
+    claims: Files = ()
+    granted: Steps = ()
 
 
 @takes(Options)
@@ -49,7 +59,7 @@ def check(
     True
     """
     plan, given = Plan.for_a_check(cases, seed, effort), Options(**options)
-    return check_lemma(*given.conjectures(statement), plan, given, proof, uses=uses, claims=claims, granted=granted)
+    return check_lemma(*given.conjectures(statement), plan, given, Support(proof, uses, claims, granted))
 
 
 @takes(Options)
@@ -75,7 +85,7 @@ def prove(
     True
     """
     plan, given = Plan.for_a_proof(seed, effort), Options(**options)
-    return check_lemma(*given.conjectures(statement), plan, given, proof, uses=uses, claims=claims, granted=granted)
+    return check_lemma(*given.conjectures(statement), plan, given, Support(proof, uses, claims, granted))
 
 
 def check_lemma(
@@ -83,39 +93,36 @@ def check_lemma(
     parts: list[Conjecture],
     plan: Plan,
     options: Options,
-    proof: Steps,
+    support: Support,
     announce: Callable[[str], None] | None = None,
-    *,
-    uses: Uses = (),
-    claims: Files = (),
-    granted: Steps = (),
 ) -> CheckResult:
     """Check each conclusion in turn. `announce` gets the result's first line, if that is certain before the rest."""
-    options = options.about(parts)
-    steps, count = read_proof(proof, options, parts)
+    text, options = parts[0].text if len(parts) == 1 else to_text(whole), options.about(parts)
+    steps, count = read_proof(support.proof, options, parts)
     warn_of_one_point(parts, stacklevel=3)
-    grants, sources = read_granted(granted, options, plan.effort), Sources.read(uses, claims)
-    is_plain = not (plan.asks_for_a_proof or steps or count or grants or sources != Sources())
-    shared = replace(plan, effort=plan.effort / len(parts))
+    grants, sources = read_granted(support.granted, options, plan.effort), Sources.read(support.uses, support.claims)
+    # A user who is at work on a proof has it recorded, and is told what it lacks.
+    is_about_a_proof = bool(plan.asks_for_a_proof or steps or count or grants or sources != Sources())
+    shared = replace(plan, effort=plan.effort / len(parts), explains=is_about_a_proof)
     results: list[CheckResult] = []
 
     def settled(verdict: Verdict) -> None:
         others_are_proved = sum(result.verdict == Verdict.PROVED for result in results) == len(parts) - 1
         if announce and (verdict == Verdict.REFUTED or others_are_proved):
-            announce(headline(verdict, parts[0].text if len(parts) == 1 else to_text(whole)))
+            announce(headline(verdict, text))
 
     for conjecture in parts:
         clause = Clause(None, conjecture, steps, count, grants)
-        efforts = shared.efforts_for_the_rules[: 1 if clause.has_written_proof else None]
-        by_rules = None if is_plain else partial(sources.attempt, clause, efforts)
-        result = examine(clause, shared, by_rules=by_rules, on_settled=settled, explains=not is_plain).result
+        efforts = [shared.effort] if clause.has_written_proof else shared.efforts_for_the_rules
+        by_rules = partial(sources.attempt, clause, efforts) if is_about_a_proof else None
+        result = examine(clause, shared, by_rules=by_rules, on_settled=settled).result
         results.append(replace(result, uses=sources.uses, claim_files=sources.files))
-        if results[-1].verdict == Verdict.REFUTED:
+        if result.verdict == Verdict.REFUTED:
             break
     if len(parts) == 1:
-        return results[0]
+        return replace(results[0], conjecture=parts[0])
     effort = max(plan.effort, *(result.effort for result in results))
-    return replace(_together(results), statement=to_text(whole), wording=Wording.of(parts), effort=effort)
+    return replace(_together(results), statement=text, wording=Wording.of(parts), effort=effort)
 
 
 def _together(results: Sequence[CheckResult]) -> CheckResult:

@@ -16,6 +16,7 @@ from anchorproofs.claims.proofs.granted import put_to_the_search
 from anchorproofs.claims.proofs.library import paper_citations
 from anchorproofs.claims.proofs.missing import Missing
 from anchorproofs.claims.proofs.outline import ProofStep, outline
+from anchorproofs.claims.proofs.premises import WrittenStep
 from anchorproofs.claims.proofs.proving import Attempt, attempt, put_to_cases
 from anchorproofs.claims.remembered import try_first
 from anchorproofs.claims.results import CheckResult, describe
@@ -71,15 +72,12 @@ def examine(
     examples: Sequence[Population] = (),
     on_settled: Callable[[Verdict], None] = lambda verdict: None,
     record: Record | None = None,
-    *,
-    explains: bool = False,
 ) -> Checked:
     """Check one conclusion: ask the prover, recall counterexamples, apply the rules, search, judge and describe.
 
     Each `name` has draws of its own, and the parts of a claim share the claim's. Unless `by_rules` says otherwise, a
     proof may cite all of the paper. `examples` are populations that may be tight. `on_settled` is told once of a
     proof or a refutation, before the work that only describes it. The `record` has what an earlier search found.
-    A written proof that breaks says what is missing. If the check `explains`, so does any search that fails.
     """
     clause = stated if isinstance(stated, Clause) else Clause(None, stated)
     seed = f"{plan.seed} {name or clause.conjecture.text}"
@@ -102,17 +100,19 @@ def examine(
             evidence.wanted, plan = _CASES_IF_UNPROVED, replace(plan, budget=_BUDGET_IF_UNPROVED * plan.effort)
         searched = _search(draws, plan, examples, on_settled, record)
 
-    judgement = unless_proved(judge(evidence)) if plan.asks_for_a_proof and not attempted.theorems else judge(evidence)
-    result = describe(evidence, judgement, searched.profile, searched.violations, plan.effort)
-    result = _with_its_proof(replace(result, typical=searched.typical), clause, attempted, plan, seed)
-    if plan.asks_for_a_proof and not result.counterexample:
-        # The search was too short to say how tight the bound is. A claim will need the effort that the proof took.
-        result = replace(result, bound=None, effort=attempted.effort if attempted.theorems else plan.effort)
-    is_wanted = explains or clause.has_written_proof
-    if is_wanted and attempted.stuck and result.is_open and (attempted.gap or not evidence.is_proved):
-        result = replace(
-            result, missing=Missing.of(attempted.gap, attempted.stuck, attempted.unproved, paper_citations())
-        )
+    result = _described(evidence, searched, attempted, plan)
+    granted = tuple(map(put_to_the_search, clause.grants))
+    steps = _written_steps(clause, attempted, plan, seed)
+    is_false = result.verdict == Verdict.REFUTED or any(step.counterexample for step in steps)
+    result = replace(
+        result,
+        outline=_outline(result, clause, attempted),
+        follows_from=() if result.verdict == Verdict.PROVED else attempted.follows_from,
+        granted=granted,
+        clause=clause if clause.has_written_proof else None,
+        proof=steps,
+        missing=None if is_false else _missing(clause, evidence, attempted, plan),
+    )
     return Checked(result, evidence, seed, searched.plots, record)
 
 
@@ -205,20 +205,38 @@ def _optimise(draws: Draws, plan: Plan, record: Record) -> Tightest | None:
     return search_with(plan.budget)
 
 
-def _with_its_proof(result: CheckResult, clause: Clause, attempted: Attempt, plan: Plan, seed: str) -> CheckResult:
-    """The result with the outline of its proof, and with each written step and each grant put to cases."""
-    if result.verdict == Verdict.PROVED:
-        steps = () if attempted.follows_from else outline(attempted.theorems, attempted.cited, clause)
-        result = replace(result, outline=steps or (ProofStep(clause.conjecture.text, "algebra", method=result.reason),))
-    elif attempted.follows_from:
-        result = replace(
-            result, outline=outline(attempted.theorems, attempted.cited, clause), follows_from=attempted.follows_from
-        )
-    result = replace(result, granted=tuple(map(put_to_the_search, clause.grants)))
-    if not clause.has_written_proof:
-        return result
+def _described(evidence: Evidence, searched: _Searched, attempted: Attempt, plan: Plan) -> CheckResult:
+    """The verdict, with what the cases showed."""
+    judgement = judge(evidence)
+    if plan.asks_for_a_proof and not attempted.theorems:
+        judgement = unless_proved(judgement)
+    result = describe(evidence, judgement, searched.profile, searched.violations, plan.effort)
+    if plan.asks_for_a_proof and not result.counterexample:
+        # The search was too short to say how tight the bound is. A claim will need the effort that the proof took.
+        result = replace(result, bound=None, effort=attempted.effort if attempted.theorems else plan.effort)
+    return replace(result, typical=searched.typical)
+
+
+def _outline(result: CheckResult, clause: Clause, attempted: Attempt) -> tuple[ProofStep, ...]:
+    """The outline of the proof, or of the derivation from what is granted. The prover alone takes one step."""
+    if result.verdict != Verdict.PROVED:
+        return outline(attempted.theorems, attempted.cited, clause) if attempted.follows_from else ()
+    if attempted.theorems and not attempted.follows_from:
+        return outline(attempted.theorems, attempted.cited, clause)
+    return (ProofStep(clause.conjecture.text, "algebra", method=result.reason),)
+
+
+def _written_steps(clause: Clause, attempted: Attempt, plan: Plan, seed: str) -> tuple[WrittenStep, ...]:
+    """The steps of the written proof, each put to cases."""
     # Where only the verdict is wanted, the statement's own cases are cross-check enough for a proof that went through.
     if attempted.theorems and not (attempted.gap or plan.tightness or plan.asks_for_a_proof):
-        return replace(result, clause=clause)
-    steps_tried = put_to_cases(clause, attempted, seed, plan.limit, is_brief=bool(plan.expect) or plan.screens)
-    return replace(result, clause=clause, proof=steps_tried)
+        return ()
+    return put_to_cases(clause, attempted, seed, plan.limit, is_brief=bool(plan.expect) or plan.screens)
+
+
+def _missing(clause: Clause, evidence: Evidence, attempted: Attempt, plan: Plan) -> Missing | None:
+    """What the search lacked, if it stopped short of a step or of the statement and that is to be explained."""
+    is_wanted = plan.explains or clause.has_written_proof
+    if is_wanted and attempted.stuck and (attempted.gap or not evidence.is_proved):
+        return Missing.of(attempted.gap, attempted.stuck, attempted.unproved, paper_citations())
+    return None

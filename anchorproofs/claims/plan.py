@@ -31,6 +31,7 @@ class Plan:
     rules go before the cases. The `pinned` case, and then the `past` ones, are tried before any other.
     If it `screens`, cases that pass by far in floats need not be certified. If it `asks_for_a_proof`, a statement
     that the rules do not reach gets only a look for a counterexample, and is not said to hold.
+    A written proof that breaks says what is missing. If the plan `explains`, so does any search for a proof that fails.
     """
 
     cases: int = DEFAULT_CASES
@@ -46,6 +47,7 @@ class Plan:
     pinned: PastCase | None = None
     screens: bool = False
     asks_for_a_proof: bool = False
+    explains: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.cases, int) or not 1 <= self.cases <= MOST_CASES:

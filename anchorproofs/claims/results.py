@@ -1,61 +1,39 @@
-"""What a check returns, as values, as JSON and as text."""
+"""What a check returns, as values and as JSON."""
 
 from __future__ import annotations
 
-import html
-import json
-import re
-import textwrap
-from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from anchorproofs.chains.populations import Population
+from anchorproofs.claims import result_text
+from anchorproofs.claims.claim_lines import claim_line
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.next_steps import next_steps
-from anchorproofs.claims.options import Options
-from anchorproofs.claims.proofs.granted import Granted
 from anchorproofs.claims.proofs.missing import Missing
 from anchorproofs.claims.proofs.outline import ProofStep
+from anchorproofs.claims.proofs.premises import Tried, WrittenStep
 from anchorproofs.claims.remembered import PastCase
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.claims.tried import what_was_tried
-from anchorproofs.claims.witnesses import Witness, command, flags_for
-from anchorproofs.claims.wording import Row, Wording, chain_options, json_of, source_text, table
+from anchorproofs.claims.witnesses import Witness, flags_for
+from anchorproofs.claims.wording import Wording, chain_options, json_of, source_text, table
 from anchorproofs.evaluation.enclosure import Enclosure
-from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.core.tree import Form
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.parser import one_strength_note
-from anchorproofs.numbers.precision import any_digits
 from anchorproofs.search.tightness.profile import Profile
 from anchorproofs.search.worst.worst_case import Violation
+from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Counts, Evidence
-from anchorproofs.verdicts.goals import BY_THE_RULES
 
 if TYPE_CHECKING:
     from anchorproofs.claims.typesetting.prose import Passage
 
 # The formats of a saved counterexample. A release that knows only the paper's chain refuses the second.
 PAPERS_CHAIN, ANOTHER_CHAIN = 1, 2
-
-
-@dataclass(frozen=True)
-class WrittenStep:
-    """A step of a proof that was given: whether it follows from those before it, and how it did on cases."""
-
-    number: str
-    statement: str
-    follows: bool
-    cases: Counts
-    counterexample: Witness | None
-
-    def to_json(self) -> dict[str, Any]:
-        stated = {"number": self.number, "statement": self.statement, "follows": self.follows}
-        return stated | {"cases": asdict(self.cases), "counterexample": json_of(self.counterexample)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +48,7 @@ class CheckResult:
     statement undecided, `next_steps` says what to try.
     `missing` is what the search knew where it stopped. `granted` holds the granted statements. If a proof rests on
     some, `follows_from` lists those, and its `outline` proves the statement only if they are true.
+    A lemma with one conclusion keeps it as `conjecture`, so that its proof can be spelled out when it is typeset.
     """
 
     statement: str
@@ -86,10 +65,11 @@ class CheckResult:
     outline: tuple[ProofStep, ...] = field(default=(), kw_only=True)
     proof: tuple[WrittenStep, ...] = field(default=(), kw_only=True)
     clause: Clause | None = field(default=None, kw_only=True, repr=False)
+    conjecture: Conjecture | None = field(default=None, kw_only=True, repr=False)
     typical: float | None = field(default=None, kw_only=True)
     next_steps: tuple[str, ...] = field(default=(), kw_only=True)
     missing: Missing | None = field(default=None, kw_only=True)
-    granted: tuple[Granted, ...] = field(default=(), kw_only=True)
+    granted: tuple[Tried, ...] = field(default=(), kw_only=True)
     follows_from: tuple[str, ...] = field(default=(), kw_only=True)
     uses: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     claim_files: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
@@ -104,20 +84,16 @@ class CheckResult:
         return any(step.counterexample for step in self.proof) or any(one.counterexample for one in self.granted)
 
     @property
-    def is_open(self) -> bool:
-        """Whether neither the statement nor a step of its proof has a counterexample."""
-        return self.verdict != Verdict.REFUTED and not any(step.counterexample for step in self.proof)
-
-    @property
     def proof_fault(self) -> str | None:
         false = (one for one in self.granted if one.counterexample)
         faults = [
             f"a granted statement is false, and was not used: {one.statement}\nat {one.counterexample}" for one in false
         ]
-        return "\n".join(filter(None, (*faults, self._gap))) or None
+        return "\n".join(filter(None, (*faults, self.gap))) or None
 
     @property
-    def _gap(self) -> str | None:
+    def gap(self) -> str | None:
+        """Where the written proof breaks, if it does."""
         for step in self.proof:
             if step.counterexample:
                 return f"step {step.number} is false: {step.statement}\nat {step.counterexample}"
@@ -145,56 +121,24 @@ class CheckResult:
     @property
     def flags(self) -> list[str]:
         """The options of the command line that give this domain."""
-        return self._flags(self.domain.source)
+        return self.flags_with(self.domain.source)
 
-    def _flags(self, source: str | Population | Form) -> list[str]:
+    def flags_with(self, source: str | Population | Form) -> list[str]:
+        """The `flags`, with another population."""
         flags = flags_for(None if source == "any" else source, self.domain.fixed.values, self.domain.rule)
         return flags + [word for tree in self.wording.assume for word in ("--assume", to_text(tree))]
 
     @property
     def claim_line(self) -> str:
         """A line to paste into a checks file. That of a refutation pins its counterexample."""
-        arguments = [_quoted(self.statement), *_scope(self.domain, self.wording)]
-        if self.clause and not (self._gap or self.counterexample):
-            arguments += _proof(self.clause)
-        if not self.counterexample:
-            arguments += self._leaning()
-        if self.effort > 1:
-            arguments.append(f"effort={self.effort:g}")
-        if self.counterexample:
-            arguments.append('expect="refuted"')
-            population, values = self.past_cases[0]
-            free = {name: value for name, value in values.items() if name in self.domain.free}
-            if case := {name: given for name, given in (("population", population), ("values", free)) if given}:
-                arguments.append(f"counterexample={_quoted(case)}")
-        return f"claim({', '.join(arguments)})"
-
-    def _leaning(self) -> Iterator[str]:
-        """The arguments of `claim` that say what its proof may lean on. A false grant is left out."""
-        shared, true = _scope(self.domain, self.wording), (one for one in self.granted if not one.counterexample)
-        granted = [_as_a_step(Clause(None, one.conjecture), shared) for one in true]
-        given = {"uses": map(_quoted, self.uses), "claims": map(_quoted, self.claim_files), "granted": granted}
-        for keyword, items in given.items():
-            if listed := ", ".join(items):
-                yield f"{keyword}=[{listed}]"
+        return claim_line(self)
 
     @cached_property
     def typeset(self) -> Passage:
         """The statement with its proof, its counterexample or its evidence, which `latex` and a notebook render."""
-        from anchorproofs.claims.typesetting import passages
-        from anchorproofs.claims.typesetting.statements import Statement
+        from anchorproofs.claims.typesetting.passages import passage_of
 
-        with any_digits():
-            statement = Statement(self.statement, self.wording, self.domain, self.outline)
-            if self.counterexample:
-                return passages.counterexample(statement, self.counterexample)
-            if self.verdict == Verdict.PROVED:
-                return passages.lemma(statement, self.outline)
-            if self.verdict != Verdict.HOLDS:
-                return passages.question(statement, self.cases, self.tried, self.reason)
-            if self.follows_from:
-                return passages.conditional(statement, self.outline, self.follows_from)
-            return passages.conjecture(statement, self.cases, self.tried, self.tightness)
+        return passage_of(self)
 
     @property
     def latex(self) -> str:
@@ -231,65 +175,13 @@ class CheckResult:
             "follows_from": list(self.follows_from),
         }
 
-    def _rows(self) -> Iterator[Row]:
-        yield from self.wording.rows
-        if self.wording.read_as_lam:
-            yield "note", self._note_of_one_strength()
-        yield {Verdict.PROVED: "by", Verdict.HOLDS: "note"}.get(self.verdict, "because"), self.reason
-        yield from self._rows_of_grants()
-        if self.reason == BY_THE_RULES or self.follows_from:
-            yield "outline", "\n".join(_numbered(self.outline))
-        yield "cases", str(self.cases)
-        yield "tried", self.tried
-        yield "try", "\n".join(self.next_steps)
-        yield "proof", self.proof_fault
-        yield from self.missing.rows if self.missing else ()
-        if self.counterexample:
-            yield "simplest", str(self.counterexample)
-            if self.worst and self.worst.setting != self.counterexample.setting:
-                yield "worst", str(self.worst)
-            yield "reproduce", "\n".join(self.counterexample.commands)
-        elif self.bound:
-            yield from self.bound.rows(self.typical)
-        # A claim that is a Python function has no commands, and no text to paste.
-        if self.verdict.exit_status == 0 or (self.counterexample and self.counterexample.commands):
-            yield "keep it", self.claim_line
-            if needed := [
-                name for name in ("part", "read_population") if re.search(rf"[=[ ]{name}\(", self.claim_line)
-            ]:
-                yield "", f"# after: from anchorproofs import claim, {', '.join(needed)}"
-
-    def _rows_of_grants(self) -> Iterator[Row]:
-        if self.follows_from:
-            doubt = "so some of that is false" if self.counterexample else "which is not proved here"
-            yield "follows", "\n".join([f"from what is granted, {doubt}:", *self.follows_from])
-        unused = [one for one in self.granted if not (one.counterexample or one.statement in self.follows_from)]
-        yield "not used", "\n".join(map(str, unused) if not self.counterexample else ())
-
-    def _note_of_one_strength(self) -> str:
-        """The note for a statement that names people's own strengths, and was checked where they have none."""
-        note = one_strength_note(self.wording.read_as_lam)
-        mixed = command("check", self.statement, self._flags("mixed"))
-        return note if self.domain.is_grouped else f"{note}. For people's own strengths:\n{mixed}"
-
     def __str__(self) -> str:
-        return f"{headline(self.verdict, self.statement)}\n{table(self._rows())}"
+        return f"{result_text.headline(self.verdict, self.statement)}\n{table(result_text.rows(self))}"
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        from anchorproofs.claims.typesetting.rendering import html_of
-
-        colour = {Verdict.REFUTED: "#c62828", Verdict.UNDECIDED: "#a15c00"}.get(self.verdict, "#2e7d32")
-        details = html.escape(textwrap.dedent(str(self).partition("\n")[2]))
-        heading = f'<strong style="color: {colour}">{self.verdict}</strong> <code>{html.escape(self.statement)}</code>'
-        folded = f"<details><summary>Cases, tightness and commands</summary><pre>{details}</pre></details>"
-        return f"<div><p>{heading}</p>{html_of(self.typeset)}{folded}</div>"
-
-
-def headline(verdict: Verdict, statement: str) -> str:
-    """The first line of a result's text."""
-    return f"{verdict}: {statement}"
+        return result_text.for_a_notebook(self)
 
 
 def describe(
@@ -310,47 +202,3 @@ def describe(
         reason = "the enclosures overlap, and one of their difference settles it"
     bound = Tightness("violated", "violated", at_worst.ratio, Enclosure(at_worst.gap), worst)
     return result(reason, bound if at_worst.is_inequality else None, simplest, worst)
-
-
-def _numbered(outline: Sequence[ProofStep]) -> Iterator[str]:
-    for number, step in enumerate(outline, 1):
-        yield f"{number}. {step.statement}"
-        yield f"{' ' * len(str(number))}    by {step.reason}"
-
-
-def _scope(domain: Domain, wording: Wording) -> list[str]:
-    """The arguments of `claim` or `part` that give this domain."""
-    source, arguments = domain.source, []
-    if isinstance(source, FromFile):
-        reading = "".join(f", {name}={_quoted(value)}" for name, value in source.options.items())
-        arguments.append(f"population=read_population({_quoted(source.path)}{reading})")
-    elif source != "any":
-        arguments.append(f"population={_quoted(source_text(source))}")
-    arguments += [f"{name}={_quoted(value)}" for name, value in chain_options(domain.rule).items()]
-    if assumed := [to_text(tree) for tree in wording.assume]:
-        arguments.append(f"assume={_quoted(assumed[0] if len(assumed) == 1 else assumed)}")
-    if domain.fixed.values:
-        arguments.append(f"values={_quoted(domain.fixed.values)}")
-    return arguments
-
-
-def _proof(clause: Clause) -> list[str]:
-    """The argument that gives the clause's proof, if it has one."""
-    shared = _scope(clause.conjecture.domain, Wording.of([clause.conjecture]))
-    steps = [*map(_quoted, clause.opening), *(_as_a_step(step, shared) for step in clause.proof)]
-    return [f"proof=[{', '.join(steps)}]"] if steps else []
-
-
-def _as_a_step(step: Clause, shared: Sequence[str]) -> str:
-    """The step as text, or as a `part` if it has a proof, or other options than the `shared` ones."""
-    scope, text = _scope(step.conjecture.domain, Wording.of([step.conjecture])), _quoted(step.conjecture.text)
-    own = [argument for argument in scope if argument not in shared]
-    # A default goes without saying, but not where the lemma has something else.
-    lacking = {argument.partition("=")[0] for argument in shared} - {argument.partition("=")[0] for argument in scope}
-    own += [f"{name}={_quoted(getattr(Options(), name))}" for name in ("population", "people") if name in lacking]
-    own += _proof(step)
-    return f"part({', '.join([text, *own])})" if own else text
-
-
-def _quoted(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)

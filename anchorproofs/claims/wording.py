@@ -52,13 +52,18 @@ class Wording:
 
     @property
     def rows(self) -> list[Row]:
+        return [("read as", self.read_as), ("for", self.scope)]
+
+    @property
+    def scope(self) -> str:
+        """The cases that the statement is about, in words."""
         ranges = [f"{name} {'' if text[0] == '=' else 'in '}{text}" for name, text in self.ranges.items()]
         given = [*self.conditions, *map(to_text, self.assume)]
         chain = f"{self.people} people in each round" if self.people != RULE.people else None
         parts = [self.population, chain, ", ".join(ranges)]
         if given:
             parts.append("given " + " and ".join(given))
-        return [("read as", self.read_as), ("for", "; ".join(filter(None, parts)))]
+        return "; ".join(filter(None, parts))
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -16,6 +16,7 @@ from anchorproofs.cli.output import note, show, working
 from anchorproofs.writing import check_file_writable
 
 if TYPE_CHECKING:
+    from anchorproofs.claims.check import Support
     from anchorproofs.claims.plan import Plan
     from anchorproofs.claims.results import CheckResult
     from anchorproofs.claims.wording import Wording
@@ -33,7 +34,9 @@ app = typer.Typer(
 _TAKES_A_STATEMENT = {"ignore_unknown_options": True}
 
 Save = Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")]
-Proof = Annotated[list[str] | None, typer.Option(help="A statement on the way to this one. Repeatable.")]
+Proof = Annotated[
+    list[str] | None, typer.Option(help='A step on the way to the statement, or first "induction on t". Repeatable.')
+]
 Uses = Annotated[list[str] | None, typer.Option(help="The name of a claim to look in first. Repeatable.")]
 Claims = Annotated[
     list[str] | None, typer.Option(help="A checks file or folder, whose proved claims may be cited. Repeatable.")
@@ -63,10 +66,11 @@ def check(
     granted: Granted = None,
 ) -> None:
     """Try one lemma: a proof, a counterexample, or the evidence."""
+    from anchorproofs.claims.check import Support
     from anchorproofs.claims.plan import Plan
 
-    leaning = {"proof": proof, "uses": uses, "claims": claims, "granted": granted}
-    result = _try_a_lemma(statement, options, Plan.for_a_check(cases, seed, effort), leaning, save, as_json, latex)
+    support = Support(proof or (), uses or (), claims or (), granted or ())
+    result = _try_a_lemma(statement, options, Plan.for_a_check(cases, seed, effort), support, save, as_json, latex)
     raise typer.Exit(result.verdict.exit_status)
 
 
@@ -86,10 +90,11 @@ def prove(
     granted: Granted = None,
 ) -> None:
     """Seek a proof of one lemma, or say what is missing. Exit 0 if it is proved, 1 if it is refuted, and else 3."""
+    from anchorproofs.claims.check import Support
     from anchorproofs.claims.plan import Plan
 
-    leaning = {"proof": proof, "uses": uses, "claims": claims, "granted": granted}
-    result = _try_a_lemma(statement, options, Plan.for_a_proof(seed, effort), leaning, save, as_json, latex)
+    support = Support(proof or (), uses or (), claims or (), granted or ())
+    result = _try_a_lemma(statement, options, Plan.for_a_proof(seed, effort), support, save, as_json, latex)
     raise typer.Exit(3 if result.verdict == "holds" else result.verdict.exit_status)
 
 
@@ -97,7 +102,7 @@ def _try_a_lemma(
     statement: str,
     options: dict[str, Any],
     plan: "Plan",
-    leaning: dict[str, Any],
+    support: "Support",
     save: Path | None,
     as_json: bool,
     latex: bool,
@@ -109,7 +114,7 @@ def _try_a_lemma(
 
     if save:
         check_file_writable(save)
-    given, announced, leaning = Options(**options), [], {name: items or () for name, items in leaning.items()}
+    given, announced = Options(**options), []
     with working("proving" if plan.asks_for_a_proof else "checking", plan.limit) as print_above_the_bar:
 
         def announce(line: str) -> None:
@@ -117,9 +122,7 @@ def _try_a_lemma(
             print_above_the_bar(line)
 
         is_watched = sys.stdout.isatty() and not (as_json or latex)
-        result = check_lemma(
-            *given.conjectures(statement), plan, given, announce=announce if is_watched else None, **leaning
-        )
+        result = check_lemma(*given.conjectures(statement), plan, given, support, announce if is_watched else None)
     # Both are tried, so that a closed pipe loses no file and a full disk no result.
     try:
         if latex:

@@ -5,7 +5,7 @@ import pytest
 from anchorproofs import InputError, check
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims import saved
-from anchorproofs.claims.check import check_lemma
+from anchorproofs.claims.check import Support, check_lemma
 from anchorproofs.claims.examination import examine
 from anchorproofs.claims.options import Options
 from anchorproofs.claims.plan import Plan
@@ -147,6 +147,8 @@ def test_a_value_that_is_missing_only_where_there_is_no_mass_skips_no_case():
 )
 def test_only_a_proof_or_a_refutation_of_the_whole_is_announced_before_the_work_ends(statement, verdict, is_early):
     said, plan = [], Plan(cases=20, budget=20, rules=False)
-    result = check_lemma(*conjectures(statement), plan, Options(), (), lambda line: said.append((line, METER.spent)))
+    result = check_lemma(
+        *conjectures(statement), plan, Options(), Support(), lambda line: said.append((line, METER.spent))
+    )
     assert result.verdict == verdict
     assert [line for line, spent in said if spent < METER.spent] == (str(result).splitlines()[:1] if is_early else [])

@@ -3,62 +3,75 @@
 The rules only suppose a granted statement. So each theorem that rests on one says so, and can never make a verdict.
 """
 
-from dataclasses import asdict, dataclass
-from functools import lru_cache
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache, partial
 
-from anchorproofs.bounds.effort import METER, MINUTE
+from anchorproofs.bounds.effort import MINUTE
 from anchorproofs.claims.declarations import Grant
-from anchorproofs.claims.witnesses import Witness
-from anchorproofs.claims.wording import Wording, json_of, source_text
+from anchorproofs.claims.proofs.premises import Tried, searched
+from anchorproofs.claims.wording import source_text
 from anchorproofs.language.core.tree import Node
+from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import Assertion
-from anchorproofs.search.cases.draws import Draws
-from anchorproofs.search.worst.worst_case import begun, counterexamples, search
+from anchorproofs.proof.rules.logic import Hypothesis, Theorem
+from anchorproofs.search.tactics.proof_search import Citation
 from anchorproofs.verdicts.conjecture import Conjecture
-from anchorproofs.verdicts.evidence import Counts, Evidence
 from anchorproofs.verdicts.goals import goals
 
-# The random cases for a granted statement, and the units of work that the optimiser gets.
-_CASES, _BUDGET = 200, 1_000
-
-
-@dataclass(frozen=True)
-class Granted:
-    """A granted statement, and how it did on cases."""
-
-    conjecture: Conjecture
-    cases: Counts
-    counterexample: Witness | None
-
-    @property
-    def statement(self) -> str:
-        return self.conjecture.text
-
-    def __str__(self) -> str:
-        scope = dict(Wording.of([self.conjecture]).rows)["for"]
-        if not to_suppose(self.conjecture, self.conjecture):
-            return f"granted: {self.statement}\n  which the rules cannot take as given"
-        return f"granted: {self.statement}" + (f"\n  for {scope}" if scope else "")
-
-    def to_json(self) -> dict[str, Any]:
-        stated = {"statement": self.statement, "population": source_text(self.conjecture.domain.source)}
-        return stated | {"cases": asdict(self.cases), "counterexample": json_of(self.counterexample)}
+# What stands before a granted statement where it is cited.
+GRANTED = "granted: "
+# The length that the search takes a granted statement to have. Of two facts that would do, it drops the longer.
+_LAST_RESORT = 1_000
 
 
 @lru_cache(maxsize=1_000)
-def put_to_the_search(grant: Grant) -> Granted:
+def put_to_the_search(grant: Grant) -> Tried:
     """The grant, searched for a counterexample. Its draws and its budget are its own, whichever proof asks first."""
-    conjecture, seed, budget = grant.conjecture, f"granted {grant.conjecture.text}", _BUDGET * grant.effort
-    evidence = Evidence(conjecture, _CASES, conjecture.prove())
-    with METER.apart(MINUTE * grant.effort / 4):
-        if not evidence.is_proved:
-            search(
-                evidence, seed, budget, tightness=False, draws=begun(Draws(evidence, seed, roughly=True, screens=True))
-            )
-    with METER.apart(4 * _BUDGET):
-        witness = Witness.of(*counterexamples(evidence, seed, _BUDGET)[0]) if evidence.violations else None
-    return Granted(conjecture, evidence.counts, witness)
+    return searched(grant.conjecture, f"granted {grant.conjecture.text}", MINUTE * grant.effort / 4, grant.effort)
+
+
+class Grants:
+    """What a proof of the `stated` may rest on: its `own` grants, and those `inherited` from other claims."""
+
+    def __init__(self, stated: Conjecture, own: Sequence[Grant], inherited: Iterable[Grant]) -> None:
+        self._own = [grant for grant in own if not put_to_the_search(grant).counterexample]
+        self._all = [*self._own, *(grant for grant in inherited if grant not in own)]
+        # Of two grants that say the same, the first counts.
+        self.hypotheses: Mapping[Hypothesis, Grant] = {
+            Hypothesis(goal): grant for grant in reversed(self._all) for goal in to_suppose(grant.conjecture, stated)
+        }
+
+    @property
+    def citations(self) -> list[Citation]:
+        """The proof's own grants, as the search is offered them."""
+        own = (h for h, grant in reversed([*self.hypotheses.items()]) if grant in self._own)
+        return [
+            Citation(self._name(h), h.assertion, partial(logic.suppose, h.assertion), _LAST_RESORT, is_preferred=True)
+            for h in own
+        ]
+
+    def under(self, theorems: Iterable[Theorem]) -> list[Grant]:
+        """The grants on which these theorems rest."""
+        used = {self.hypotheses[h] for theorem in theorems for h in theorem.hypotheses if not h.count}
+        return [grant for grant in self._all if grant in used]
+
+    def support(self, theorem: Theorem) -> bool:
+        """Whether no grant under the theorem is false. An inherited one is searched only now that it is needed."""
+        return not any(put_to_the_search(grant).counterexample for grant in self.under([theorem]))
+
+    def enter_names(self, theorem: Theorem, cited: dict[Theorem, str]) -> None:
+        """Enter in `cited` each theorem under this one that only supposes a grant, so that an outline names it."""
+        pending, seen = [theorem], set()
+        while pending:
+            one = pending.pop()
+            if one.hypotheses & self.hypotheses.keys() and one not in cited and one not in seen:
+                seen.add(one)
+                pending += one.premises
+                if not one.premises:
+                    cited[one] = self._name(Hypothesis(one.assertion))
+
+    def _name(self, hypothesis: Hypothesis) -> str:
+        return GRANTED + self.hypotheses[hypothesis].conjecture.text
 
 
 def to_suppose(granted: Conjecture, stated: Conjecture) -> list[Assertion]:

@@ -44,13 +44,15 @@ class Lemma:
         return named | _stated(self.part) | {"steps": steps}
 
     def __str__(self) -> str:
-        rows = [("for", _scope(self.part))]
+        rows = [("for", Wording.of([self.part.conjecture]).scope)]
         shown = [one for one in self.steps if one[1] or "." not in one[0] or one[0] in self.sought]
         for number, name, step in shown:
             is_alike = all(
                 _stated(step)[key] == _stated(self.part)[key] for key in ("population", "people", "assume", "values")
             )
-            lines = [name, step.conjecture.text, None if is_alike else f"for {_scope(step)}"]
+            scope = None if is_alike else f"for {Wording.of([step.conjecture]).scope}"
+            # A name may start with a number of its own, which is not the step's.
+            lines = [name and re.sub(r"^\d+\. ", "", name), step.conjecture.text, scope]
             rows.append((f"step {number}", "\n".join(filter(None, lines))))
         if hidden := len(self.steps) - len(shown):
             rows.append(("", f"--json lists the steps of these steps too ({hidden})"))
@@ -131,10 +133,6 @@ def _matcher(word: str) -> Callable[[list[str | None], Clause], bool]:
         return any(map(in_a_name.search, filter(None, names))) or any(map(in_a_statement.search, filter(None, texts)))
 
     return matches
-
-
-def _scope(clause: Clause) -> str | None:
-    return dict(Wording.of([clause.conjecture]).rows)["for"]
 
 
 def _stated(clause: Clause) -> dict[str, Any]:

@@ -66,7 +66,12 @@ class Problem:
 
     @property
     def key(self) -> str:
-        return _digest(json.dumps([FORMAT, written([self.goal, self.context], {})[0]]).encode())
+        return digest_of(self.goal, self.context)
+
+
+def digest_of(*things: object) -> str:
+    """A digest of assertions, names and sequences of them, which is the same in every process."""
+    return _digest(json.dumps([FORMAT, written(things, {})[0]]).encode())
 
 
 def replayed(folder: Path, problem: Problem, cited: dict[Theorem, str]) -> Theorem | None:
@@ -76,8 +81,7 @@ def replayed(folder: Path, problem: Problem, cited: dict[Theorem, str]) -> Theor
         with suppress(Exception):
             require(status.st_size <= _MOST_BYTES, "the record is too large")
             theorem = _replay(json.loads(file.read_bytes()), problem, cited)
-            with suppress(OSError):
-                os.utime(file)
+            mark_as_used(file)
             return theorem
     return None
 
@@ -95,17 +99,28 @@ def _replay(record: Any, problem: Problem, cited: dict[Theorem, str]) -> Theorem
 
 
 def keep(folder: Path, problem: Problem, theorem: Theorem, cited: Mapping[Theorem, str]) -> None:
-    """Write the record of a theorem, and remove those that were used longest ago if there are too many."""
+    """Write the record of a theorem, unless it is too large."""
     try:
         lines, _ = written([theorem], dict.fromkeys(cited, "cite") | dict.fromkeys(problem.steps, "step"))
     except RecursionError:
         return
     record = {"format": FORMAT, "budget": float(problem.budget), "lines": lines}
-    content, key = json.dumps(record, separators=(",", ":")).encode(), problem.key
-    if len(content) > _MOST_BYTES:
-        return
-    file = folder / f"{key}-{_digest(content)}.json"
-    others = [(other, status) for other, status in _latest_first(folder, _NAME) if other != file]
+    content = json.dumps(record, separators=(",", ":")).encode()
+    if len(content) <= _MOST_BYTES:
+        store(folder / f"{problem.key}-{_digest(content)}.json", content)
+
+
+def mark_as_used(file: Path) -> bool:
+    """Put the record last in line for removal, and return whether there is one."""
+    with suppress(OSError):
+        os.utime(file)
+    return os.path.isfile(file)
+
+
+def store(file: Path, content: bytes) -> None:
+    """Write a record if that can be done, and remove those that were used longest ago if there are too many."""
+    key = file.name.partition("-")[0]
+    others = [(other, status) for other, status in _latest_first(file.parent, _NAME) if other != file]
     outdated = [other for other, _ in others if other.name.startswith(key)][_MOST_FOR_A_GOAL - 1 :]
     size = len(content)
     for count, (other, status) in enumerate(others, 2):

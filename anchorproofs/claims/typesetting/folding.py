@@ -180,10 +180,10 @@ class _Writer:
         match node:
             case Arithmetic("-", (one, Compare() as event)) if one == number(1):
                 return self.write(negated(event), bound)
+            case Bracket("E" | "P", (body,)) if _is_sure(body):
+                return self.write(body, bound)
             case Bracket("E" | "P", (event,)) if _is_condition(event):
-                # In a definition, a parameter with a capital is a random variable.
-                is_sure = not is_random(event) and not any(name[0].isupper() for name in free_names(event))
-                return self.write(event, bound) if is_sure else Bracket("P", (self.write(event, bound, True),))
+                return Bracket("P", (self.write(event, bound, True),))
             case Bracket("E", (body,)) if pulled := _outside_the_mean(body):
                 return self.write(pulled, bound)
             case Binder():
@@ -243,6 +243,11 @@ def _outside_the_mean(body: Node) -> Node | None:
 def _has_a_mean_as_a_term(node: Node) -> bool:
     is_sum = isinstance(node, Arithmetic) and node.op in ("+", "-", "neg")
     return any(map(_has_a_mean_as_a_term, node.children)) if is_sum else isinstance(node, Bracket)
+
+
+def _is_sure(node: Node) -> bool:
+    """Whether the tree is not random. In a definition, a parameter with a capital is a random variable."""
+    return not is_random(node) and not any(name[0].isupper() for name in free_names(node))
 
 
 def _is_condition(node: Node) -> bool:

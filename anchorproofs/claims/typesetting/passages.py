@@ -5,20 +5,24 @@ from dataclasses import asdict
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, Context, Decimal
 
 from anchorproofs.chains.populations import Population
+from anchorproofs.claims.proofs.granted import GRANTED
+from anchorproofs.claims.proofs.spelling_out import spelled_out
+from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.claims.typesetting.folding import Folder
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.proofs import proof_of
 from anchorproofs.claims.typesetting.prose import Passage, listed, literal, paragraph
 from anchorproofs.claims.typesetting.ranges import constant
-from anchorproofs.claims.typesetting.reasons import GRANTED
 from anchorproofs.claims.typesetting.statements import Statement, letter, population_of, value_of, values_of
 from anchorproofs.claims.typesetting.steps import ProofStep, as_written
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.language.core.tree import Compare, Logic, Node
 from anchorproofs.language.core.walks import conjuncts, walk
+from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import to_decimal
+from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.evidence import Counts
 
 # The characters of the longest exact value that is shown, and the significant digits of one that is rounded.
@@ -33,6 +37,24 @@ _CASES = {
 }
 _FAILURES = {"<": "is not the smaller", "<=": "is the larger", ">": "is not the larger", ">=": "is the smaller"}
 _FAILURES |= {"==": "differs from the right", "!=": "equals the right"}
+
+
+@any_digits()
+def passage_of(result: CheckResult) -> Passage:
+    """The result's statement with its proof, its counterexample or its evidence."""
+    outline = result.outline
+    if result.conjecture and outline and not outline[0].origin:
+        outline = spelled_out(result.conjecture) or outline
+    statement = Statement(result.statement, result.wording, result.domain, outline)
+    if result.counterexample:
+        return counterexample(statement, result.counterexample)
+    if result.verdict == Verdict.PROVED:
+        return lemma(statement, outline)
+    if result.verdict != Verdict.HOLDS:
+        return question(statement, result.cases, result.tried, result.reason)
+    if result.follows_from:
+        return conditional(statement, outline, result.follows_from)
+    return conjecture(statement, result.cases, result.tried, result.tightness)
 
 
 def lemma(statement: Statement, outline: Sequence[ProofStep]) -> Passage:

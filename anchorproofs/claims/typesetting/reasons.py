@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from anchorproofs.claims.proofs.granted import GRANTED
 from anchorproofs.claims.typesetting.prose import listed, literal
 from anchorproofs.claims.typesetting.steps import Origin
 from anchorproofs.language.core.builtins import builtin_name, is_random
@@ -10,7 +11,6 @@ from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules.assertions import Assertion
 
-GRANTED = "granted: "
 _NUMBERED = re.compile(r"(Theorem|Lemma|Proposition|Corollary|Definition|Claim) (\w+(?:\.\w+)*)(?: \(.*\))?")
 CHECKED = (
     "Each step marked † was checked by computer: its expectations were expanded by linearity and independence, "

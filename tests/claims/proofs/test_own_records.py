@@ -6,9 +6,12 @@ from dataclasses import replace
 import pytest
 
 from anchorproofs import check, claim, prove
-from anchorproofs.claims.proofs import own_records, proving
+from anchorproofs.claims.proofs import failures, own_records, premises
 from anchorproofs.claims.proofs.own_records import kept_in, records_folder
 from anchorproofs.claims.proofs.proving import attempt
+from anchorproofs.claims.proofs.reaching import Searcher, Task
+from anchorproofs.proof.child import Stopped
+from anchorproofs.search.tactics.proof_search import BRIEF, Citation, Search
 from anchorproofs.verdicts.goals import goals
 
 STEPS = ["E[O^2] <= E[O]", "E[O^3] <= E[O^2]"]
@@ -18,8 +21,8 @@ LEMMA = "E[O^3] <= E[O]"
 @pytest.fixture
 def searches(monkeypatch):
     """The searches that have been made."""
-    made, found = [], proving._Proving._found
-    monkeypatch.setattr(proving._Proving, "_found", lambda *given: made.append(given) or found(*given))
+    made, found = [], Searcher._found
+    monkeypatch.setattr(Searcher, "_found", lambda *given: made.append(given) or found(*given))
     return made
 
 
@@ -38,6 +41,49 @@ def test_only_the_step_that_changed_is_searched_again(tmp_path, searches):
 def test_a_record_is_not_replayed_at_a_lower_effort(tmp_path, searches):
     for effort, count in ((2, 1), (3, 1), (1, 2)):
         assert attempted(tmp_path, effort=effort).theorems and len(searches) == count
+
+
+UNREACHED = {"statement": "E[exp(U)] <= 2", "population": "uniform"}
+
+
+def test_a_search_that_failed_is_made_again_only_if_something_has_changed(tmp_path, searches, monkeypatch):
+    for changes, count in (({}, 1), ({}, 1), ({"effort": 0.02}, 2), ({"population": "beta(2, 2)"}, 3), ({}, 3)):
+        assert not attempted(tmp_path, **UNREACHED | {"effort": 0.01} | changes).theorems and len(searches) == count
+    monkeypatch.setattr(failures, "_release", lambda: ["another"])
+    assert not attempted(tmp_path, **UNREACHED, effort=0.01).theorems and len(searches) == 4
+
+
+def test_a_failure_does_not_outlive_a_new_citation_or_a_new_proof_of_one(tmp_path):
+    clause = claim("E[O^2] <= E[O] + 1").parts[0]
+    (lemma,) = attempted(None, "E[O^2] <= E[O]").theorems
+    task = Task(
+        goals(clause.conjecture)[0], "cite", lambda search, _: next((c.prove() for c in search.citations), None)
+    )
+
+    def found(*provers):
+        searcher = Searcher([Citation("A", lemma.assertion, prove, 1) for prove in provers], 1, tmp_path)
+        return searcher.search(task, own_records.Problem(task.goal, [], searcher.citations, frozenset(), 1), BRIEF)
+
+    assert (found(), found(lambda: None), found(lambda: lemma)) == (None, None, lemma)
+
+
+def test_a_search_that_the_clock_stopped_is_not_recorded(tmp_path, monkeypatch):
+    def stalled(*_):
+        raise Stopped("the clock")
+
+    monkeypatch.setattr(Search, "prove", stalled)
+    assert attempted(tmp_path).stopped and not list(tmp_path.iterdir())
+
+
+@pytest.mark.exhaustive
+def test_a_second_try_at_a_broken_proof_searches_for_nothing_and_says_the_same(tmp_path, searches, monkeypatch):
+    optimised, search = [], premises.search
+    monkeypatch.setattr(premises, "search", lambda *given, **more: optimised.append(search(*given, **more)))
+    with kept_in(tmp_path):
+        first = prove("x <= 1", proof=UNREACHED["statement"], population="uniform", effort=0.05).to_json()
+        made = (len(searches), len(optimised))
+        second = prove("x <= 1", proof=UNREACHED["statement"], population="uniform", effort=0.05).to_json()
+    assert first == second and first["missing"] and made == (len(searches), len(optimised)) and all(made)
 
 
 def with_a_line(text, *line):

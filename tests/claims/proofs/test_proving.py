@@ -128,7 +128,7 @@ def test_a_bad_proof_is_refused(proof, cause):
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize(("step", "status"), [("E[O] <= 1/2", 1), ("E[exp(O)] >= exp(E[O])", 3)])
+@pytest.mark.parametrize(("step", "status"), [("E[O] <= 1/2", 1), ("E[exp(O)] <= exp(E[O]) + 1/4", 3)])
 def test_a_broken_proof_fails_its_claim(step, status):
     found = entry(claim("E[O] <= 1", proof=step, effort=0.05), PLAN, audited=False)
     assert (found["exit_status"], summary.verdict_words(found)) == (status, "proved, a gap in its proof")
