@@ -37,6 +37,7 @@ _WEAKENED = {"<": "<=", "<=": "<=", "==": "==", ">=": ">=", ">": ">="}
 def average(theorem: Theorem, outcomes: Mapping[str, Node]) -> Theorem:
     """From A <= B for all x, u, ... in [0, 1], to E[A] <= E[B] with random variables in their place.
 
+    The premise holds at each value of the random variables, and a mean keeps the order of what is bounded.
     Of a variable that stands for a person's strength, the premise may assume that it lies from lam_min to lam_max.
     """
     relation, sides = comparison(theorem)

@@ -66,6 +66,7 @@ def any_coupling(setting: Setting, metric: str, first: Node, second: Node) -> Th
 
 @inference
 def triangle(setting: Setting, metric: str, first: Node, between: Node, last: Node) -> Theorem:
+    """The triangle inequality. W1 is a norm of the gap between two CDFs, and TV of that between two laws."""
     _require_distance(metric, first, between, last)
     detour = Arithmetic("+", (Call(metric, (first, between)), Call(metric, (between, last))))
     return made(Assertion(setting, (), Compare("<=", (Call(metric, (first, last)), detour))), "triangle inequality")

@@ -55,6 +55,8 @@ def jensen(theorem: Theorem, outcome: Node) -> Theorem:
 
     The premise is that f(y) lies below the chord from x to z, for all x <= y <= z. Such an f is bounded. But if it
     holds a mean or an integral, the mean over A passes through its parts, and those must be bounded too.
+
+    If E[A] is inside [0, 1], some line through f(E[A]) lies below f, and its mean at A is f(E[A]). If not, A is fixed.
     """
     match theorem.assertion.conclusion:
         case Compare(

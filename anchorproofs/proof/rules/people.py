@@ -48,6 +48,7 @@ def other_bliss_points(theorem: Theorem, bliss: Node) -> Theorem:
 
     That is a function of one person, such as stance(U, x). If it lies in [0, 1], its law is a population too, and two
     independent people give two independent draws from it. The theorem must read its population only through draws.
+    The strengths must be free to depend on the bliss points, as a new one may be a function of its person's strength.
     """
     general = theorem.assertion
     is_general = not (general.setting.families or general.setting.population)

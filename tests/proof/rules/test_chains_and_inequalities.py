@@ -122,6 +122,19 @@ def test_a_variable_of_the_population_does_not_vary():
     refuses(layers, logic.algebra(stated("z > 0 and z < 1 |- E[U] == z", WEIGHTED)), "z", tree("0"), tree("1"))
 
 
+def test_a_theorem_about_one_law_of_bliss_points_serves_only_people_who_have_that_law():
+    theorem, skewed = proved("E[U] == 1/2", Setting(population="atoms(0: 1/2, 1: 1/2)")), "atoms(0: 2 @ 0, 1: 1 @ 1/2)"
+    assert logic.instance(theorem, {}, replace(MIXED, population=LINKED)) and is_false("E[U] == 1/2", skewed)
+    refuses(logic.instance, theorem, {}, replace(MIXED, population=skewed))
+
+
+@pytest.mark.parametrize(("premise", "laws"), [("U", {"mu": "lam_U"}), ("nu", {"mu": "lam_U", "nu": "U"})])
+def test_a_strength_is_no_law_that_is_independent_of_its_person(premise, laws):
+    theorem = proved(f"E[mu*{premise}] == E[mu]*E[{premise}]")
+    assert is_false("E[lam_U*U] == E[lam_U]*E[U]", LINKED)
+    refuses(logic.instance, theorem, {name: tree(law, MIXED) for name, law in laws.items()}, MIXED)
+
+
 def test_a_goal_has_the_chains_of_its_conjecture():
     def setting(population, **values):
         return goals(conjectures("E[O] <= z", population, values=values)[1][0])[0].setting
@@ -266,6 +279,7 @@ def test_jensens_inequality_is_about_the_function_of_the_premise():
     ("three points", "(x - x)*(-x^2) <= (x - x)*(-x^2) + (x - x)*(-x^2)", "U", "-E[U]^2 <= E[-U^2]"),
     ("a function of one point", chord("-P[{} == y]"), "U", None),
     ("bounded parts", "given " + chord("E[U/{}]"), "V", None),
+    ("an outcome whose rounds are known", chord("{}^2"), "X(1, 1 - X(1, 0))", None),
     ("an independent outcome", chord("E[-{}*U]"), "U", "E[-E[U]*U] <= E[-U*U]"),
 ])  # fmt: skip
 def test_jensens_inequality_refuses(premise, outcome, false):
@@ -292,6 +306,8 @@ def test_hardys_lemma_weighs_what_comes_first():
 
 @table("premise, integral, points", [
     ("a weight that falls", f"x <= y |- 0 <= x and x <= y and {PARTS}", f"r*({RISING}), r, 0, 1", "xy"),
+    ("a weight that rises", "x <= y |- 0 <= 1 - y and 1 - y <= 1 - x and integral(1/2 - r, r, x, 1) <= 0",
+     "(1 - r)*(1/2 - r), r, 0, 1", "xy"),
     ("not below 0", "x <= y |- -1 <= -1 and integral(-1, r, 0, x) <= 0", "(-1)*(-1), r, 0, 1", "xy"),
     ("all points", f"x == y |- 0 <= y and y <= x and {PARTS}", f"r*({RISING}), r, 0, 1", "xy"),
     ("two points", f"0 <= x and x <= x and {PARTS}", f"r*({RISING}), r, 0, 1", "xx"),
