@@ -48,6 +48,17 @@ class Standing:
         return any(pin.is_about(statement) for pin in self.pins or ())
 
     @property
+    def lost(self) -> list[Pin]:
+        """The pins of statements that have been deleted, or given another label or number."""
+        return [pin for pin in self.pins or () if not any(map(pin.is_about, self.claims))]
+
+    @property
+    def notes(self) -> list[str]:
+        names = [pin.label or pin.name for pin in self.lost]
+        advice = "An edit to one that has a new label or number does not show: see to its check, and run --pin again."
+        return [*self.coverage.notes, *[f"Pinned, and no longer found: {', '.join(names)}. {advice}"] * bool(names)]
+
+    @property
     def edits(self) -> dict[Statement, str]:
         """What was edited in each statement that has changed since it was pinned."""
         return {statement: edit for statement in self.claims if (edit := edit_since(self.pins or (), statement))}
@@ -64,7 +75,8 @@ class Standing:
         for row, statement in zip((*whole["statements"], *whole["unrecognised"]), self.claims, strict=True):
             row |= {"verdict": self.verdict(statement), "checks": list(map(self._described, self.claims[statement]))}
             row |= {"pinned": self.is_pinned(statement), "changed": statement in edits}
-        return whole | {"changed": [{"name": s.name, "label": s.label, "edit": edit} for s, edit in edits.items()]}
+        changed = [{"name": s.name, "label": s.label, "edit": edit} for s, edit in edits.items()]
+        return whole | {"notes": self.notes, "changed": changed}
 
     def _described(self, claim: Claim) -> dict[str, Any]:
         outcome = self.outcomes.get(claim)

@@ -43,7 +43,10 @@ def coverage(
     if pin:
         checked = [statement for statement, own in standing.claims.items() if own]
         readable = [statement for statement in checked if statement.text is not None]
-        edits, standing = standing.edits, replace(standing, pins=write_pins(file, readable, pins or ()))
+        edits, lost = standing.edits, standing.lost
+        standing = replace(standing, pins=write_pins(file, readable, [old for old in pins or () if old not in lost]))
+        for old in lost:
+            note(f"the pin of {old.label or old.name} was dropped: that statement is no longer found")
         for statement in checked:
             if statement not in readable:
                 note(f"{statement.name} was not pinned: its text was not found in the source")

@@ -25,6 +25,10 @@ _SPACING = re.compile(
     r"|(?:line|page|allow|no|display)break)(?![A-Za-z])"
 )
 _TOKEN = re.compile(rf"(\\\\)\*?(?:\s*\[[-\d. ]+[a-z]{{2}}\])?|{_SPACING.pattern}|(\\[A-Za-z@]+|\\.|\S)")
+_FORMULA = re.compile(
+    r"\\[\\$]|\$\$.*?\$\$|\$.*?\$|\\\(.*?\\\)|\\\[.*?\\\]"
+    r"|\\begin\s*\{((?:equation|\w*align\w*|gather|multline|eqnarray|\w*math)\*?)\}.*?\\end\s*\{\1\}"
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class Pin:
 
     def edit_to(self, later: "Pin") -> str | None:
         """What differs in a later pin, other than spacing, or None if nothing does."""
-        if _tokens(self.text) != _tokens(later.text):
+        if _tokens(self.text) != _tokens(later.text) or _words(self.text) != _words(later.text):
             return "its text"
         names = sorted({*self.macros, *later.macros})
         edited = [name for name in names if _tokens(self.macros.get(name, "")) != _tokens(later.macros.get(name, ""))]
@@ -62,6 +66,14 @@ def _definition(macro: Macro) -> str:
 
 def _tokens(text: str) -> list[str]:
     return [row_end or other for row_end, other in _TOKEN.findall(text) if row_end or other]
+
+
+def _words(text: str) -> list[str]:
+    """The words of the prose. There a blank matters, as in "a symmetric" and "asymmetric"."""
+    prose = _FORMULA.sub(
+        lambda formula: " ".join(["", *re.findall(r"\\(?:text|mbox)\s*\{[^{}]*", formula[0]), ""]), text
+    )
+    return re.findall(r"[^\W\d_]+", re.sub(r"\\[A-Za-z@]+", " ", _SPACING.sub(" ", prose)))
 
 
 def pins_file(paper: Path) -> Path:
@@ -100,6 +112,8 @@ def write_pins(path: Path, statements: Iterable[Statement], earlier: Sequence[Pi
     """Pin these statements. The `earlier` pins of any others stay, since another checks file may cover those."""
     statements = list(statements)
     pins = [*map(Pin.of, statements), *(pin for pin in earlier if not any(map(pin.is_about, statements)))]
+    # The order is not the manuscript's, so that the file changes little when a statement moves.
+    pins.sort(key=lambda pin: pin.label or pin.name)
     text = json.dumps({"format": FORMAT, "statements": list(map(asdict, pins))}, indent=1, ensure_ascii=False)
     write_together({path: text.encode() + b"\n"})
     return pins

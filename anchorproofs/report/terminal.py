@@ -88,7 +88,7 @@ def coverage_table(standing: Standing) -> str:
     advice = "See that its check still says the same, and run --pin again"
     lines += [f"changed: {s.name} ({s.place}): {edit} was edited. {advice}" for s, edit in edits.items()]
     lines += [f"{name} has the label {label}, which the manuscript does not" for name, label in coverage.stale]
-    return "\n".join([*tables, *coverage.notes, *lines, total])
+    return "\n".join([*tables, *standing.notes, *lines, total])
 
 
 def _with_its_people(claim: declarations.Claim) -> str:

@@ -65,6 +65,15 @@ def test_pinning_again_accepts_an_edit_and_keeps_the_pins_of_other_checks_files(
     assert status == 0 and "not pinned" not in text
 
 
+def test_a_pin_whose_statement_has_a_new_label_is_named_until_it_is_pinned_again(coverage):
+    coverage("--pin")
+    moved = {"paper": PAPER.replace("{a}", "{c}"), "claims": CLAIMS.replace("'a'", "'c'")}
+    assert "no longer found: a." in coverage(**moved)[1]
+    assert "no longer found: a." in coverage("--json", **moved)[1]["notes"][-1]
+    coverage("--pin", **moved)
+    assert [pin["label"] for pin in json.loads(Path("paper.pins.json").read_text())["statements"]] == ["b", "c"]
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

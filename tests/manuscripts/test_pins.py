@@ -5,7 +5,7 @@ from anchorproofs.manuscripts.pins import Pin
 
 DRAFT = r"""\newtheorem{lemma}{Lemma} \newtoggle{long}\toggletrue{long} \newenvironment{shown}{\[}{+ 1\]}
 \begin{document}\begin{lemma}
-\iftoggle{long}{Always}{Often} \begin{shown} x \le 1 \end{shown}
+\iftoggle{long}{Always}{Often} \begin{shown} x \le 1 \end{shown} $x y$ $\text{if a typical}$
 \end{lemma}\end{document}"""
 
 
@@ -19,9 +19,13 @@ def pin(folder, text):
     [
         (r"\toggletrue", r"\togglefalse", True),
         ("+ 1", "+ 2", True),
-        ("x ", r"x \iffalse \else y \fi", True),
-        ("x ", r"x \iffalse y \fi", False),
-        ("x ", r"x \mkern-3mu \negthinspace \hfill \hskip 2.5pt", False),
+        ("Always", "Al ways", True),
+        ("if a typical", "if atypical", True),
+        ("if a typical", "if  a~typical", False),
+        ("$x y$", "$xy$", False),
+        ("} x ", r"} x \iffalse \else y \fi", True),
+        ("} x ", r"} x \iffalse y \fi", False),
+        ("} x ", r"} x \mkern-3mu \negthinspace \hfill \hskip 2.5pt", False),
     ],
 )
 def test_a_pin_notices_what_changes_the_page_beyond_its_spacing(tmp_path, old, new, is_an_edit):
