@@ -33,6 +33,7 @@ _RELATIONS = {
     "(is|be) (strictly )?(less|smaller) than": "<",
     "(is|be) (strictly )?(greater|larger) than|exceeds": ">",
     "(is|be)( exactly| equal to| given by)?|equals": "==",
+    "(is|lies) in|belongs to": "in",
     "satisfies": "",
 }
 SIGN_WORDS = {"positive": "> 0", "negative": "< 0", "nonnegative": ">= 0", "nonpositive": "<= 0", "zero": "== 0"}

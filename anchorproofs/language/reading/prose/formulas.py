@@ -24,6 +24,8 @@ NAME = r"(?:\\[A-Za-z]+|[^\W\d_][^\W_]*)(?:_(?:\{[^{}]*\}|\\?\w+))?'?"
 _LIST = re.compile(rf"((?:{NAME}\s*,(?:\s|\\[, ])*)+)({NAME})(.*)", re.DOTALL)
 _DRAWN = re.compile(r"\\(?:stackrel|overset)\s*\{.*?\}\s*\{?\\sim\}?|\\sim(?:_\{.*?\}+)?(?![A-Za-z])|∼|(?<=\s)~")
 _WORDS = {*BUILTINS, *VARIABLES, *GREEK.values(), "inf", "indicator", "binom"}
+# With no argument b is a number, as in a < b.
+_TAKEN = {*BUILTINS} - {"b"}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
@@ -67,7 +69,7 @@ class Math(str):
     def variables(self) -> list[str]:
         """The names that stand alone on one side of a comparison, other than the language's quantities."""
         sides = (link.args[:1] if isinstance(link, Within) else link.children or [link] for link in self._links)
-        names = (side.name for both in sides for side in both if isinstance(side, Name) and side.name not in BUILTINS)
+        names = (side.name for both in sides for side in both if isinstance(side, Name) and side.name not in _TAKEN)
         return list(dict.fromkeys(name for name in names if not name.startswith("O_") and name != "e"))
 
     @property
@@ -189,7 +191,7 @@ def _outside_brackets(node: Node) -> Iterator[Node]:
 
 def _limits_a_variable(link: Node) -> bool:
     sides = [link] if isinstance(link, Name) else link.children if isinstance(link, Compare | Within) else []
-    has_a_variable = any(isinstance(side, Name) and side.name not in BUILTINS for side in sides)
+    has_a_variable = any(isinstance(side, Name) and side.name not in _TAKEN for side in sides)
     parts = (part for part in walk(link) if isinstance(part, Bracket | Call | Indexed) or part == Name("distortion"))
     return has_a_variable and all(isinstance(part, Call) and part.op in ("min", "max", "sqrt") for part in parts)
 

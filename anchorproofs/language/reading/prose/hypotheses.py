@@ -2,6 +2,7 @@
 
 import re
 
+from anchorproofs.errors import InputError
 from anchorproofs.language.core.builtins import BUILTINS
 from anchorproofs.language.core.limits import constant_value
 from anchorproofs.language.core.spellings import GREEK
@@ -9,7 +10,7 @@ from anchorproofs.language.core.tree import Call, Compare, Name
 from anchorproofs.language.core.variables import COUNTS, LAWS, POINTS, RANGES, STRENGTHS, VARIABLES
 from anchorproofs.language.core.written import Indexed, Within, use_of
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.messages import Ambiguous, Misplaced
+from anchorproofs.language.reading.messages import MORE_PEOPLE, Ambiguous, Misplaced
 from anchorproofs.language.reading.prose.comparisons import SIGN_WORDS, alternatives, is_called, named
 from anchorproofs.language.reading.prose.formulas import Given, Math, squared, variables_in
 from anchorproofs.language.reading.prose.population import definition, law_of, of_the_population, population
@@ -18,6 +19,7 @@ from anchorproofs.language.reading.prose.words import EVERY, LAW, F, Words
 _RELATION = r"\s*(?:[<>]=?|[≤≥]|\\[lg]eq?(?![A-Za-z]))\s*"
 _TWO_BETWEEN_BOUNDS = re.compile(rf"([^,()]*{_RELATION})([\w\\]+)\s*,\s*([\w\\]+?)({_RELATION}[^,]*)")
 _START = "(?:(?:initial|starting) (?:state|outcome|point)|start)"
+_BEFORE_AN_OBJECT = "(?:at|from|than|most|least|by|to|exceeds?|equals)"
 _NOUNS = {
     "whole": "integers?|whole numbers?|natural numbers?|times?(?: steps?)?|rounds?|steps?|number of rounds",
     "strength": "(?:anchoring )?(?:strengths?|parameters?)|anchoring (?:weights?|levels?)",
@@ -27,7 +29,7 @@ _NOUNS = {
     "number": "numbers?|points?|outcomes?|thresholds?|levels?",
 }
 _MODEL = (
-    r"(?:there (?:are|be) |groups of )?(?:two|four|six|eight|ten|#\d+) (?:people|participants|agents|voters)"
+    r"(?:there (?:are|be) |groups of )?(?:two|four|six|eight|ten|(#\d+)) (?:people|participants|agents|voters)"
     r"(?: (?:are |be )?(?:drawn|sampled|chosen|selected)| meet| deliberate| bargain| take part)?"
     r"(?: (?:in |at )?(?:each|every|per) (?:round|step))?"
     r"|(?:(?:each|every) (?:person|participant|agent|voter) has|people have) (?:their|its|his or her) own "
@@ -39,7 +41,11 @@ def hypothesis(words: Words, opener: str) -> list[Given] | None:
     """What the next hypothesis gives, or None if none comes next. `opener` is let, suppose, if, for or where."""
     start = words.place
     # lemma.py has held these against the options.
-    if words.take(_MODEL):
+    if model := words.take(_MODEL):
+        if model[1] and not model[1].isdigit():
+            raise InputError(MORE_PEOPLE)
+        if re.fullmatch(r"there \S+ \S+ \S+", model[0]):
+            raise InputError("this may be the size of the population: for that of a round, add `in each round`")
         return []
     for read in (of_the_population, _of_a_start, _of_variables, _stated):
         if (givens := read(words, opener)) is not None:
@@ -108,6 +114,11 @@ def _of_variables(words: Words, opener: str) -> list[Given] | None:
     givens += words.conditions(*(f"{name} {limit}" for limit in limits for name in names))
     if not names or (kind == "strength" and not {*names} <= {*STRENGTHS}):
         return givens if any(given.name == "O_0" for given in givens) else None
+    if kind == "strength" and "lam" not in names and not noun.endswith("s"):
+        raise Misplaced(f"the chain has the strength lam: for another write O({names[0]}) or pi_{{{names[0]}}}", at)
+    for other in (name for text in texts for name in text.variables[1:] if not noun.endswith("s")):
+        if signs or (kind == "whole" and other not in COUNTS):
+            raise Ambiguous(f"a plural, if the words describe {other} too", "`with` before the comparison", at)
     if not subjects and (signs or (kind == "whole" and noun.endswith("s"))):
         _refuse_a_second_name(words, names, may_be_greek=bool(signs))
     stated = ", ".join(given.text.plain for given in givens)
@@ -122,6 +133,8 @@ def _of_variables(words: Words, opener: str) -> list[Given] | None:
 
 def _why_not_of_the_kind(name: str, kind: str, noun: str, stated: str) -> str | None:
     """Why a name cannot be the kind of number that its noun says, given the conditions that are `stated`."""
+    if "outcome" in noun and name[0].isupper():
+        return f"for any random outcome write {name} ~ mu, and for any point take a small letter"
     if kind in ("real", "number") and name in COUNTS:
         return f"{name} is a whole number here: for a real one take another letter"
     if kind == "real" and name in POINTS and not re.search(r" in [([]|[<>][^,]*[<>]", stated):
@@ -149,7 +162,9 @@ def _refuse_a_second_name(words: Words, names: list[str], may_be_greek: bool) ->
 
 
 def _refuse_a_shared_range(words: Words, name: str) -> None:
-    """Refuse "x and y <= 1/2", where x stands alone and the range of y may be its range too."""
+    """Refuse a name that stands alone and may share what is said of another: "x and y <= 1/2", "at x and y"."""
+    if words.sees(f"(?:(?:, and|and|,) {F} )+(?:be|are)") or words.is_after(f"{_BEFORE_AN_OBJECT} {F} (?:and|,) {F}"):
+        raise Ambiguous(f"the words again, if they are about {name} too", f"`Fix {name}` as a sentence", words.at)
     for other in words.sees(f"(?:and|,) ({F})(?= ,| and| [.]| then| we| be)")[1:]:
         if other.is_a_range and other.is_a_comparison and name not in other.names and not other.is_trivial:
             second = other.variables[0]
@@ -171,6 +186,8 @@ def _described(words: Words, texts: list[Math]) -> list[Given] | None:
         stated = [given for text in texts if text.draw for given in _formula(words, text, "let")]
         return stated + _independent(words, texts + other.listed * bool(other)) if other or texts[1:] else None
     words.place, text = start, texts[0]
+    if words.sees("(?:a|any) (?:population )?median"):
+        raise Misplaced("a population may have many medians: write `the median`, which is their midpoint", words.at)
     meaning = "" if texts[1:] else "O" if words.take("an? stationary outcome") else named(words)
     if meaning and is_called(meaning, text):
         return []

@@ -17,6 +17,7 @@ from anchorproofs.language.reading.prose.formulas import Given, Math, squared
 from anchorproofs.language.reading.prose.words import EVERY, LAW, F, Words
 
 _CALLED_G = "the population is called G here: write G for it"
+_ON_A_PART = "no family has this quality on a part of [0, 1]. For a support, say `supported on`"
 _MOMENTS = {"mean": "E[U]", "variance": "Var[U]", "median": "median", "fixed point": "theta"}
 _FAMILIES = {
     "symmetric": "symmetric",
@@ -32,11 +33,14 @@ def of_the_population(words: Words, opener: str) -> list[Given] | None:
     """As in "G is uniform", "G be any distribution on [0, 1]" and "every symmetric population"."""
     subject = words.take(f"(?:the (?:population|{LAW})(?: ({F}))?|({F}))(?: is| be|(?= has| have| admits))")
     if subject and (subject[1] or subject[2] or words.math("G")).plain != "G":
-        if subject[0].startswith("the population") or words.sees("(?:[a-z]+ ){1,2}populations?"):
+        if subject[0].startswith("the population") or words.sees("(?:[a-z]+ ){1,2}populations?(?! median| mean)"):
             raise Misplaced(_CALLED_G, words.at)
         return None
     if subject and (point := words.formula("continuous at")):
         return words.conditions(f"P[U == {point}] == 0")
+    # In "every law mu with a continuous cdf", the words are about mu.
+    if not subject and words.is_after(f"{F} with") and words.formulas(words.since(0))[-1].plain != "G":
+        return None
     if not (subject or (opener != "if" and words.take(f"{EVERY}|an?|the")) or opener == "for"):
         return None
     givens: list[Given] = []
@@ -60,17 +64,21 @@ def of_the_population(words: Words, opener: str) -> list[Given] | None:
                 break
         elif (symbol := words.sees(F)) and symbol[0].plain == "G" and not is_named:
             is_named = bool(words.take(F))
-        elif (quality := _quality(words, givens)) is not None:
+        elif (quality := _quality(words)) is not None:
             givens += quality
         else:
             break
     words.place = start
+    # "Symmetric on [0, 1/2]" is about 1/4.
+    texts = [given.text for given in givens]
+    if {"uniform", "symmetric", "centered"} & {*texts} and any(text.startswith("P[U in") for text in texts):
+        raise Misplaced(_ON_A_PART, words.at)
     is_read = is_named and (words.place > first or words.sees("such that"))
     return (givens or population(words, "any")) if is_read else None
 
 
-def _quality(words: Words, earlier: list[Given]) -> list[Given] | None:
-    """What the next words say of the population, after what the `earlier` ones have."""
+def _quality(words: Words) -> list[Given] | None:
+    """What the next words say of the population."""
     at, follows_a_noun = words.at, words.is_after(f"(?:populations?|{LAW})(?: {F})?")
     if words.take("arbitrary|fixed"):
         return []
@@ -83,10 +91,9 @@ def _quality(words: Words, earlier: list[Given]) -> list[Given] | None:
             raise Misplaced("there is no option for a population outside [0, 1]: rescale it", at)
         if within.is_trivial:
             return []
-        # "Symmetric on [0, 1/2]" is about 1/4, and "no atoms on [0, 1/2]" says nothing of the support.
-        is_moved = any(given.text in ("uniform", "symmetric", "centered") for given in earlier)
-        if is_moved or not (support[1] or follows_a_noun):
-            raise Misplaced("no family has this quality on a part of [0, 1]. For a support, say `supported on`", at)
+        # "No atoms on [0, 1/2]" says nothing of the support.
+        if not (support[1] or follows_a_noun):
+            raise Misplaced(_ON_A_PART, at)
         return words.conditions(f"P[U in {support[2]}] == 1")
     if shape := words.take("(?:(?:has|have|admits|with|having) (?:an? )?)?(symmetric |unimodal |logconcave )?density"):
         if (name := words.sees(F)) and name[0].plain in ("g", "g(x)"):

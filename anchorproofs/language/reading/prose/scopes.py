@@ -4,6 +4,7 @@
 not keep such a hypothesis, the lemma is refused.
 """
 
+import re
 from itertools import product
 from typing import Literal, NamedTuple
 
@@ -15,6 +16,8 @@ from anchorproofs.language.reading.prose.formulas import Given, Math, conditions
 # How a sentence follows the last: by "Hence", by "If moreover", after a semicolon, or in any other way.
 Link = Literal["deduction", "further", "semicolon", "none"]
 ONE_POPULATION = "a lemma has one population here: check this sentence apart"
+# A range that only says what kind of number a variable is. Unlike x <= theta, it is not one of several cases.
+_A_KIND = re.compile(r"(0 <=? )?\w+( <=? 1| >=? 0| in [([]0, (1|inf)[])]| in [NR])?|[tnk] >= 1")
 
 
 class Conclusion(NamedTuple):
@@ -82,11 +85,14 @@ class Scopes:
         return not new.isdisjoint(names_in(earlier))
 
     def refuse_if_rebound(self, givens: list[Given], opener: str, at: int, *, trails: bool = False) -> None:
-        """Refuse a new "Let" or "For" that may replace one on which the conclusions so far have rested."""
+        """Refuse a new "Let", "For" or "If" that may replace one on which the conclusions so far have rested."""
         later = conditions(givens)
         # After a conclusion, "for all lam" may lift a hypothesis. In "for k >= 2" there is no such doubt.
-        lifts = trails and all(text.is_trivial for text in later)
+        lifts = trails and opener == "for" and all(text.is_trivial for text in later)
         for old in conditions(g for g in self.standing if lifts or (self.found and g in self.found[-1].givens)):
             overlaps = (new.names >= old.names if opener == "for" else new.names & old.names for new in later)
+            if opener == "if":
+                is_a_case = old.is_a_range and not _A_KIND.fullmatch(old.plain)
+                overlaps = (is_a_case and {*new.variables} == {*old.variables} for new in later if new.is_a_range)
             if not old.is_trivial and any(overlaps):
                 raise Ambiguous(f"`Suppose further that`, to keep {old}", "two lemmas, to drop it", at)

@@ -14,6 +14,7 @@ _FOR_ALL_IN_A_HYPOTHESIS = (
     "a hypothesis cannot say 'for all': it is assumed of one case at a time. Give a family or a population for which "
     "it is so, with --population. If the `for` covers the whole lemma, put it first"
 )
+_ASSUMED_OR_CLAIMED = ("`Suppose`, if this is a hypothesis too", "`Moreover`, if it is a conclusion")
 _DEDUCTION = "consequently|hence|therefore|thus|so|in particular|as a consequence|as a result|it follows that"
 _ADDITION = "moreover|furthermore|further|in addition|additionally|also"
 _TURN = "finally|similarly|likewise|conversely|now"
@@ -60,6 +61,8 @@ class Sentences:
         words, scopes, local = self._words, self._scopes, list[Given]()
         link: Link = "semicolon" if words.is_after(";") else "none"
         if words.take(f"(?:, )?(?:and )?{ITEM}"):
+            if self._standing is not None and not follows_a_conclusion:
+                raise Misplaced("each item needs a conclusion, and can hold no list: check it apart", words.at)
             self._standing = list(scopes.standing) if self._standing is None else self._standing
             local, scopes.standing = self._before_the_list, list(self._standing)
             scopes.earlier = scopes.earlier if words.sees(_DEDUCTION) else []
@@ -68,6 +71,9 @@ class Sentences:
         elif follows_a_conclusion and words.sees("then"):
             raise Ambiguous("`Suppose` before the last sentence, if it is a hypothesis", "`Moreover`", words.at)
         words.take("and(?<=; and)")
+        adds_a_conclusion = f"(?:{_DEDUCTION}|{_ADDITION})(?! (?:, )?(?:{_OPENERS['let']}|{_OPENERS['suppose']}) )"
+        if scopes.standing and not follows_a_conclusion and words.sees(adds_a_conclusion):
+            raise Ambiguous("`then` before the last formula, if it is a conclusion", "`Then` here", words.at)
         if words.take(f"(?:{_DEDUCTION})(?: ,)?"):
             link = "deduction"
         elif words.take(f"(?:{_ADDITION})(?: ,)?") and words.sees(f"{_OPENERS['let']}|{_OPENERS['suppose']}"):
@@ -94,7 +100,7 @@ class Sentences:
                 givens = self._hypotheses(opener, local)
             else:
                 break
-            if opener != "if" and link != "further":
+            if link != "further":
                 scopes.refuse_if_rebound(givens, opener, words.at)
             local = [*local, *givens]
             if opener in ("let", "suppose"):
@@ -130,9 +136,9 @@ class Sentences:
             if opener != "for" and not trails and words.sees("for|on|everywhere"):
                 raise Misplaced(_FOR_ALL_IN_A_HYPOTHESIS, words.at)
             if trails and (addition := words.sees(f", with ({F})")) and not addition[1].is_a_range:
-                raise Ambiguous("`and`, if this is a hypothesis too", "`Moreover`, if it is a conclusion", words.at)
+                raise Ambiguous(*_ASSUMED_OR_CLAIMED, words.at)
             if words.take("(?:, )?(?:with|such that|satisfying|that satisfy|that satisfies)"):
-                opener = "suppose" if opener == "let" and not words.is_after("with") else opener
+                opener = "suppose" if opener == "let" else opener
                 continue
             start, separator = words.place, words.take(separators)
             goes_on = separator and self._is_a_hypothesis(separator[0], opener, trails, has_commas)
@@ -144,6 +150,7 @@ class Sentences:
     def _hypothesis(self, opener: str, local: list[Given], listed: list[Given]) -> list[Given]:
         words, scopes, earlier = self._words, self._scopes, [*local, *listed]
         at, is_of_the_population = words.at, words.is_after(f"(?:{F} be|population(?: {F})?) such that")
+        follows_and, is_of_all = words.is_after("and"), words.sees(EVERY)
         givens = hypothesis(words, opener)
         if givens is None:
             is_quantified = opener != "for" and words.sees(f"(?:, )?for {EVERY}")
@@ -153,6 +160,11 @@ class Sentences:
         is_of_every_point = is_of_the_population and points - names_in(g.text for g in (*scopes.standing, *earlier))
         if is_of_every_point or (opener == "for" and scopes.quantify(givens, local)):
             raise Misplaced(_FOR_ALL_IN_A_HYPOTHESIS, at)
+        if opener == "for" and follows_and and replace([g for g in givens if not g.text.is_trivial], listed):
+            raise Ambiguous("`with`, for one case that is both", "`or`, for two cases", at)
+        defined = {given.name for given in (*scopes.standing, *earlier) if given.kind == "definition"}
+        if is_of_all and (again := defined.intersection(variables_in(conditions(givens)))):
+            raise Misplaced(f"{min(again)} has been defined: for a variable take another letter", at)
         if opener == "where" and any({*VARIABLES}.isdisjoint(t.variables or t.names) for t in conditions(givens)):
             raise Ambiguous("`for all`, if it is every such value", "C, which `sharpen` finds, for some constant", at)
         if givens and givens[0][:2] == ("population", "any"):
@@ -184,7 +196,7 @@ class Sentences:
         if opener == "where" and "==" in formula.plain:
             return True
         may_be_a_sentence = separator.startswith(", and") and not has_commas
-        if may_be_a_sentence == is_a_range and not (opener == "if" and separator == "and"):
+        if may_be_a_sentence == is_a_range:
             raise Ambiguous("A for B and C, if this C is a condition", "C as a sentence of its own", words.at)
         return not may_be_a_sentence
 
@@ -232,9 +244,13 @@ class Sentences:
         words, scopes, after = self._words, self._scopes, list[Given]()
         while found := words.take(f"(?:, )?(?:holds )?({_AFTERWARDS}|where|with)(?: that)?"):
             opener = "for" if found[1] == "for" else "where" if found[1] in ("where", "with") else "if"
+            if opener == "for" and words.sees("an?(?! uniform)"):
+                raise Ambiguous("`for every`, if it is all of them", "--population, to name the one", words.at)
             givens = self._hypotheses(opener, after, trails=True)
-            if opener == "for":
+            if opener != "where":
                 scopes.refuse_if_rebound(givens, opener, words.at, trails=True)
+            elif not all(text.is_a_range for text in conditions(givens)):
+                raise Ambiguous(*_ASSUMED_OR_CLAIMED, words.at)
             after += [given for given in givens if opener != "where" or given.kind == "condition"]
             done = (each.givens for each in scopes.found if not words.has_passed_a_stop(each.at))
             for covered in (scopes.standing, *done):

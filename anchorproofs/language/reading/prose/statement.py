@@ -40,6 +40,7 @@ class Statement:
         laws = [[law_of(g.text) for g in self._givens if g.kind == "draw" and g.name == u] for u in "UV"]
         self.populations = (*self._of("population"), *(words.math(law) for law in laws[0] if law and law in laws[1]))
         self._refuse_leaks()
+        self._refuse_if_unused()
         self.text = self._written(self._definitions())
 
     def _of(self, kind: str) -> list[Math]:
@@ -67,8 +68,6 @@ class Statement:
         needed = names_in(
             (*(each.text for each in self._conclusions), *self._of("definition"), *self.populations, *alone)
         )
-        if names_in(assumed) == {"n"} and "n" not in needed:
-            raise Misplaced(_UNUSED.format("n"), self._at)
         needed -= {*variables_in(limited), *defined, *VARIABLES}
         listed = [*map(self._shown, limited), *(f"{name} in R" for name in variables_in(assumed) if name in needed)]
         tails = {" for ": listed, " where ": list(map(self._shown, definitions))}
@@ -93,8 +92,17 @@ class Statement:
             for name in sorted(text.names & (free if "g" in text.names else free - read)):
                 first = f"--population, with a family in which {text} holds for all {name}"
                 raise Ambiguous(first, f"`Let {name} in ...` before it, for one {name}", self._at)
-        if [given.text.plain for given in self._givens if "eps" in given.text.variables] == ["eps > 0"]:
+        if {given.text.plain for given in self._givens if "eps" in given.text.variables} - {"eps"} == {"eps > 0"}:
             warn("eps is read as a number in (0, 1). For every positive number, take another letter")
+
+    def _refuse_if_unused(self) -> None:
+        """Refuse a time, a point or a law that is named in vain, as in "for every t, the distortion is at most 2"."""
+        texts = (text for whole in self._words.formulas(self._words.since(0)) for text in whole.listed)
+        named = {name for text in texts for name in (text.variables if text.tree else text.names & {*LAWS})}
+        others = (given.text for given in self._givens if given.kind != "condition" or not given.text.is_a_range)
+        used = names_in((*(each.text for each in self._conclusions), *others))
+        for name in sorted({*COUNTS, *POINTS, *LAWS} & named - used):
+            raise Misplaced(_UNUSED.format(name), self._at)
 
     def _refuse_leaks(self) -> None:
         """Refuse what the language can say only of a whole statement, if it is said of a part."""
@@ -147,7 +155,7 @@ class Statement:
     def _new_draw(self, given: Given, taken: list[str]) -> str:
         """The draw for a name that does not have it already. Of U and V, it is one that the lemma leaves free."""
         name, draw = self._name(given), self._draw(given)
-        if not name:
+        if not name or "," in name:
             raise Misplaced(f"{given.name} cannot be a name: take a letter, such as Y", self._at)
         if name in ("U", "V") or (name.startswith("O_") and name not in ("O_0", "O_inf")):
             why = "U and V are draws from G, and the law of O_t follows from that of O_0"
