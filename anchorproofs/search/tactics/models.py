@@ -18,7 +18,7 @@ from anchorproofs.language.core.rewriting import NEGATED
 from anchorproofs.language.core.tree import Bracket, Name, Node
 from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction.paths import Explorer, Path
-from anchorproofs.proof.reduction.satisfiability import Disjunction, factors_of, smt_lib
+from anchorproofs.proof.reduction.satisfiability import Disjunction, Literal, factors_of, smt_lib
 from anchorproofs.proof.reduction.terms import Term
 from anchorproofs.proof.rules.assertions import Setting
 from anchorproofs.proof.rules.contradiction import Reader, contradict
@@ -72,6 +72,14 @@ def facts_that_matter(
     return sorted(chosen), BUDGET.left
 
 
+class _RoughPath(Path):
+    """A path that settles a comparison by its linear facts alone. The others are many, and could stall Z3."""
+
+    def admits(self, *literals: Literal) -> bool:
+        linear = [clause for clause in self.facts if all(literal.is_linear for literal in clause)]
+        return self.explorer.solver.possible([*linear, *((literal,) for literal in literals)])
+
+
 class _Case(NamedTuple):
     """One path's reading. `owners` has the index of the fact behind each clause, or -1 for one that is given."""
 
@@ -99,7 +107,7 @@ def _cases(setting: Setting, given: Sequence[Node], facts: Sequence[Node]) -> It
             record(index, clauses)
         return _Case(reader, owners, _samples(path, {labels.get(centre) for centre in _CENTRES}))
 
-    usual = read(Path(explorer, (False,) * _MOST_FORKS, lambda script: None))
+    usual = read(_RoughPath(explorer, (False,) * _MOST_FORKS, lambda script: None))
     yield usual
     if choices := usual.reader.path.choices:
         yield from (case for path, case in explorer.explore(read) if path.choices != choices)

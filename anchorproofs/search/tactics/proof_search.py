@@ -16,6 +16,7 @@ from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.search.tactics.backward_steps import Route, last_rounds, routes
 from anchorproofs.search.tactics.fact_lists import FactLists, as_they_stand, novelty
 from anchorproofs.search.tactics.instances import Pool, accepted
+from anchorproofs.search.tactics.lemma_texts import LEMMAS, Lemma
 from anchorproofs.search.tactics.matching import has_hard_mean, is_hard, quantities, smaller_first
 from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.questions import AS_SYMBOLS, EITHER, GLANCE, INTEGRATED, Questions
@@ -24,7 +25,7 @@ from anchorproofs.search.tactics.questions import OutOfSearch as OutOfSearch
 from anchorproofs.search.tactics.questions import citation_of as citation_of
 from anchorproofs.search.tactics.relevance import words
 from anchorproofs.search.tactics.standard_facts import standard_facts
-from anchorproofs.search.tactics.standard_lemmas import LEMMAS, Lemma, offered
+from anchorproofs.search.tactics.standard_lemmas import offered, read
 from anchorproofs.search.tactics.strong_anchoring import by_strong_anchoring
 from anchorproofs.search.tactics.sure_bounds import by_invariance, by_the_median, with_sure_bounds
 
@@ -45,11 +46,13 @@ class Search(Questions):
     """The search for a proof from the written `steps` and the `citations`.
 
     A search that `is_narrow` uses no facts but the steps, and leaves out the slowest ways. One that `is_thorough`, as
-    any is that has more than the brief budget, also tries the long shots.
+    any is that has more than the brief budget, also tries the long shots. One that `probes` drops a goal that fails in
+    some plain case.
     """
 
     is_narrow: bool = False
     is_thorough: bool = False
+    probes: bool = True
     lemmas: Sequence[Lemma] = LEMMAS
     _places: dict[Assertion, int] = field(default_factory=dict)
     _lists: dict[Assertion, list[list[Theorem]]] = field(default_factory=dict)
@@ -65,7 +68,7 @@ class Search(Questions):
         with suppress(Unsupported, DoesNotFollow):
             if theorem := self._from_any(goal, [[]], GLANCE):
                 return theorem
-            if (self.is_thorough or depth < _DEPTH) and is_false(goal):
+            if (self.is_thorough or depth < _DEPTH) and self._is_false(goal):
                 return None
             ways: list[_Way] = [self._unintegrated, self._from_the_latest, self._backward]
             # Integrals over one range are most often compared at each point of it.
@@ -77,6 +80,9 @@ class Search(Questions):
             ways = [self._by_invariance, self._without_densities, *ways, self._induction]
             return self._in_turn(goal, depth, ways) or self._from_both_sides(goal, depth)
         return None
+
+    def _is_false(self, goal: Assertion) -> bool:
+        return self.probes and is_false(goal)
 
     def fact_lists(self, goal: Assertion) -> FactLists:
         def lemmas(pool: Pool) -> Iterator[Assertion]:
@@ -95,7 +101,7 @@ class Search(Questions):
             if theorem := self._from_the_steps(goal) or self.prove(goal):
                 return theorem
         with suppress(DoesNotFollow):
-            if (goal.setting.population or not has_hard_mean(goal)) and not is_false(goal):
+            if (goal.setting.population or not has_hard_mean(goal)) and not self._is_false(goal):
                 return logic.algebra(goal, work=WORK)
         return None
 
@@ -156,7 +162,7 @@ class Search(Questions):
         latest = self._latest(goal)
         return (
             self._in_order(goal)
-            or self._from_any(goal, [[]], self.work / (4 if latest else 2))
+            or self._from_any(goal, [[]], self.work / (4 if latest else 1))
             or self._from_any(goal, latest, self.work / 3)
         )
 
@@ -176,7 +182,7 @@ class Search(Questions):
 
     def _integrated(self, goal: Assertion, depth: int) -> Theorem | None:
         """A proof by integration. That is slow, so it gets single facts, and then lists without what it can find."""
-        is_promising = self.is_thorough or bool(goal.setting.population)
+        is_promising = bool(goal.setting.population or (self.is_thorough and (depth == _DEPTH or self.steps)))
         if not is_promising and (depth < _DEPTH or has_hard_mean(goal)):
             return None
         most, offered = _TO_INTEGRATE[is_promising], self._lists.get(goal, [])
@@ -220,10 +226,10 @@ class Search(Questions):
         """The routes whose premises seem true."""
         for route in chain(by_the_median(goal), routes(goal)):
             yield from islice(
-                (one for one in chain([route], with_sure_bounds(goal, route)) if not is_false(one.premise)), 1
+                (one for one in chain([route], with_sure_bounds(goal, route)) if not self._is_false(one.premise)), 1
             )
         if depth == _DEPTH and (self.is_thorough or self.steps or words(goal.trees) == {"SC"}):
-            yield from (route for route in by_strong_anchoring(goal) if not is_false(route.premise))
+            yield from (route for route in by_strong_anchoring(goal) if not self._is_false(route.premise))
 
     def _induction(self, goal: Assertion, depth: int) -> Theorem | None:
         for count in sorted(goal.variables & goal.setting.wholes) if depth == _DEPTH else ():
@@ -246,7 +252,7 @@ class Search(Questions):
         finally:
             self.steps = steps
         for change in () if step else last_rounds(goal, count):
-            proof = None if is_false(change) else self._backward(change, _DEPTH - 1)
+            proof = None if self._is_false(change) else self._backward(change, _DEPTH - 1)
             step = self._algebra(after, [hypothesis, proof]) if proof else None
             if step:
                 break
@@ -259,7 +265,9 @@ class Search(Questions):
         alone = Search((), THOROUGH[0], BRIEF[1], lemmas=(), _unproved=self._unproved)
         with suppress(OutOfSearch):
             if not any(map(is_hard, quantities(fact))):
-                return alone._algebra(fact, [], INTEGRATED) or alone._backward(fact, 1)
+                return (
+                    alone._algebra(fact, [], INTEGRATED) or alone._backward(fact, 1) or alone._induction(fact, _DEPTH)
+                )
             at_once = alone._algebra(fact, [], EITHER, GLANCE) or alone._by_invariance(fact, 1)
             return at_once or alone._backward(fact, 1) or alone.prove(fact, 1)
         return None
@@ -277,8 +285,8 @@ class Search(Questions):
             return at_once or search()._backward(step, _DEPTH) or search().prove(step)
 
         with suppress(OutOfSearch):
-            for step in islice(lemma.assertions(statement.setting), 1, None):
-                if (theorem := proof_of(step)) is None:
+            for step in lemma.steps:
+                if (theorem := proof_of(read(step, statement.setting))) is None:
                     return None
                 proved.append(theorem)
             if lemma.is_by_induction:

@@ -113,10 +113,12 @@ class Questions(ABC):
             facts = sorted(facts, key=self._length)
             cheap = sum(self._length(fact) < _LONG_PROOF for fact in facts)
             chosen, used = facts_that_matter(tuple(fact.assertion for fact in facts), cheap, goal, self.work)
-            if chosen is None:
+            if chosen is not None:
+                facts = [facts[index] for index in chosen]
+            # Choosing is slow where there are many cases. A few facts can then do without it.
+            elif used < self.work or len(facts) > 3 * _SHORT_LIST:
                 self._spend(used + _QUESTION)
                 return None
-            facts = [facts[index] for index in chosen]
         return self._algebra(goal, facts, AS_SYMBOLS, _MANY_FACTS)
 
     def _length(self, fact: Theorem) -> int:

@@ -14,7 +14,7 @@ from anchorproofs.proof.rules import axioms, logic, symmetry
 from anchorproofs.proof.rules.assertions import Assertion, Setting, require
 from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.proof.rules.logic import Theorem
-from anchorproofs.proof.rules.randomness import replaced, source
+from anchorproofs.proof.rules.randomness import origin, replaced, source
 from anchorproofs.search.tactics.instances import Pool
 from anchorproofs.search.tactics.matching import centre, filled, is_hard, smaller_first
 from anchorproofs.search.tactics.probing import is_false
@@ -40,18 +40,22 @@ def related_facts(pool: Pool) -> Iterator[Maker]:
         match mean.children[0]:
             case Arithmetic("*", (Call("abs", (inner,)) as size, other)) if size == other:
                 yield partial(averaged, setting, "|a|*|a| == a^2", a=inner)
+    for distance in (part for part in walk(goal.conclusion) if builtin_name(part) == "W1"):
+        yield partial(axioms.any_coupling, setting, "W1", *distance.children)
     for distance in (member for member in pool.members if builtin_name(member) == "W1"):
         yield from _of_a_distance(goal, *sorted(distance.children, key=is_random))
     if "symmetric" in setting.families:
         yield from (partial(symmetry.mirror, setting, mean.children[0]) for mean in means if mean in pool.members)
         yield from (partial(_stated, setting, f"{point} == 1/2") for point in ("theta", "median"))
+    if Call("G", (Name("median"),)) in pool.members:
+        yield partial(_stated, setting, "G(median) >= 1/2")
     yield from _of_powers(goal)
 
 
 def _by_slopes(goal: Assertion, bodies: list[Node]) -> Iterator[Maker]:
     """E f(A) - E f(B) <= L*W1(A, B), for two means of one function with the slope L.
 
-    A chain is also compared with its stationary law, and a social cost with that of θ.
+    A chain is also compared with its stationary law, and a social cost with that of θ or of one round's start.
     """
     outcomes: dict[Node, dict[Node, None]] = {}
     for body in bodies:
@@ -66,8 +70,11 @@ def _by_slopes(goal: Assertion, bodies: list[Node]) -> Iterator[Maker]:
                 if first != second and (len(bodies) <= 4 or {source(first), source(second)} <= {"X", "O", "mu", "nu"}):
                     yield partial(_lipschitz, goal.setting, function, first, second)
             if builtin_name(function) == "SC":
+                is_one_round = source(first) == "X" and not (is_hard(first) or is_random(origin(first)))
                 for text in ("SC(a) <= SC(c) + |a - c|", "SC(c) <= SC(a) + |a - c|"):
-                    yield partial(averaged, goal.setting, text, a=first, c=centre(goal))
+                    yield partial(
+                        averaged, goal.setting, text, a=first, c=origin(first) if is_one_round else centre(goal)
+                    )
 
 
 @lru_cache(maxsize=5_000)
@@ -155,14 +162,20 @@ def _of_a_distance(goal: Assertion, first: Node, last: Node) -> Iterator[Maker]:
 
 
 def _of_powers(goal: Assertion) -> Iterator[Maker]:
-    """A power as an exponential, where the goal has a logarithm or an exponential to compare it with."""
+    """A power beside a multiple of its exponent, and as an exponential if the goal has one or a logarithm."""
     parts = [part for tree in goal.trees for part in walk(tree)]
+    # This is Bernoulli's inequality.
+    for product in (part for part in parts if isinstance(part, Arithmetic) and part.op == "*"):
+        for count in (
+            factor for factor in product.args if isinstance(factor, Name) and factor.name in goal.setting.wholes
+        ):
+            yield partial(_stated, goal.setting, "1 - c^k <= k*(1 - c)", c=terms_of(goal)["least"], k=count)
     if not {"exp", "log"}.isdisjoint(map(builtin_name, parts)):
         bases = [part.args[0] for part in parts if isinstance(part, Arithmetic) and part.op == "^"]
         rate = terms_of(goal).get("rate")
         for base in dict.fromkeys([*bases, *([rate] if rate else [])]):
-            for count in sorted(goal.variables & goal.setting.wholes):
-                yield partial(logic.instance, _as_an_exponential(), {"c": base, "w": Name(count)}, goal.setting)
+            for name in sorted(goal.variables & goal.setting.wholes):
+                yield partial(logic.instance, _as_an_exponential(), {"c": base, "w": Name(name)}, goal.setting)
 
 
 def _as_an_exponential() -> Theorem:

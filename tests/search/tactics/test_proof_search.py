@@ -50,11 +50,10 @@ def test_symmetry_and_order_need_no_citation(goal_of, lemma, options):
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize(("lemma", "options", "true", "false"), LEMMAS)
-def test_a_lemma_is_proved_and_its_false_neighbour_is_not(goal_of, monkeypatch, lemma, options, true, false):
+def test_a_lemma_is_proved_and_its_false_neighbour_is_not(goal_of, lemma, options, true, false):
     assert supposed(paper_citations()).prove(goal_of(lemma, **options))
     # The search would see that most of these are false, so it is blindfolded, and gets a part of its budget.
-    monkeypatch.setattr(proof_search, "is_false", lambda _: False)
-    blind = replace(supposed(paper_citations()), left=BRIEF[1] / 10)
+    blind = replace(supposed(paper_citations()), left=BRIEF[1] / 10, probes=False)
     with suppress(proof_search.OutOfSearch):
         assert not blind.prove(goal_of(lemma.replace(true, false), **options))
 

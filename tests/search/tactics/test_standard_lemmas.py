@@ -3,12 +3,13 @@ import pytest
 from anchorproofs.claims.proofs.library import paper_citations
 from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import Setting
+from anchorproofs.search.tactics.lemma_texts import LEMMAS
 from anchorproofs.search.tactics.matching import assertion_from
 from anchorproofs.search.tactics.proof_search import BRIEF, Search
-from anchorproofs.search.tactics.standard_lemmas import LEMMAS, setting_for
+from anchorproofs.search.tactics.standard_lemmas import read, setting_for
 
 CHAINS = [
-    (Setting(frozenset(["symmetric"])), ("any", "paper", "symmetric")),
+    (Setting(frozenset(["symmetric"])), ("any", "paper", "two", "one", "symmetric")),
     (Setting(people=4), ("many", "others")),
     (Setting(strengths="mixed"), ("own", "others")),
 ]
@@ -18,7 +19,7 @@ CHAINS = [
 @pytest.mark.parametrize(("chain", "kinds"), CHAINS, ids=["two people", "four people", "own strengths"])
 def test_each_lemma_follows_by_its_steps_from_those_before_it(chain, kinds):
     goal, cited = assertion_from("E[O] <= 1", chain), paper_citations()
-    stated = {place: next(one.assertions(at)) for place, one in enumerate(LEMMAS) if (at := setting_for(one, goal))}
+    stated = {place: read(one.statement, at) for place, one in enumerate(LEMMAS) if (at := setting_for(one, goal))}
     # What is proved elsewhere is taken for granted, which spares its proof. A lemma is offered only those before it.
     granted = frozenset(map(logic.Hypothesis, [*(one.assertion for one in cited), *stated.values()]))
     places = [place for place in stated if LEMMAS[place].chains in kinds]
