@@ -15,6 +15,7 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.proof.child import Stopped
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Hypothesis, Theorem
+from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.proof_search import BRIEF, Citation, OutOfSearch, Search
 
 Limits = tuple[float, float]
@@ -75,6 +76,8 @@ class Searcher:
             return None
         granted = frozenset(h for h in problem.hypotheses if not h.count)
         search = Search(problem.citations, limits[0], limits[1] * self.effort, [*problem.steps], self.cited, granted)
+        # A grant for one population may fail in the search's own cases, and so may what follows from it.
+        search.probes = not any(is_false(hypothesis.assertion) for hypothesis in granted)
         self._may_end_otherwise = False
         theorem = self._found(task, search)
         if not (theorem or self._may_end_otherwise):

@@ -1,5 +1,7 @@
 import pytest
 
+from anchorproofs import claim
+from anchorproofs.claims.proofs.proving import attempt
 from anchorproofs.search.tactics.probing import is_false
 
 
@@ -16,3 +18,10 @@ from anchorproofs.search.tactics.probing import is_false
 )
 def test_the_cases_are_of_the_statements_own_chains(goal_of, true, false, options):
     assert not is_false(goal_of(true, **options)) and is_false(goal_of(false, **options))
+
+
+@pytest.mark.exhaustive
+def test_what_follows_from_a_grant_for_one_population_is_not_dropped():
+    stated = {"population": "beta(1/2, 7/2)", "granted": "E[O] <= 1/4", "proof": "E[O^2] <= 1/4"}
+    attempted = attempt(claim("E[O^3] <= 1/4", **stated).parts[0], ())
+    assert not attempted.gap and attempted.follows_from == ("E[O] <= 1/4",)
