@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from anchorproofs.claims.typesetting.steps import Phrasing
+from anchorproofs.claims.phrasing.implications import Phrasing
 from anchorproofs.claims.wording import Row, table
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.proof.rules.assertions import Assertion

@@ -1,19 +1,88 @@
 """A proof as a reader sees it: each step, its rule, and what it follows from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from anchorproofs.claims.declarations import Clause
-from anchorproofs.claims.typesetting.steps import Implication, Origin, Phrasing, Premise
-from anchorproofs.claims.typesetting.steps import ProofStep as ProofStep
+from anchorproofs.claims.phrasing.folding import Values
+from anchorproofs.claims.phrasing.implications import Implication, Phrasing
 from anchorproofs.language.core.builtins import builtin_name
-from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import Name, Node
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules.assertions import Assertion
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.proof.rules.randomness import source
 
 _HYPOTHESIS = "the induction hypothesis"
+
+
+class Premise(NamedTuple):
+    """A fact that a step uses: as it was proved, and as it is used here, after each of the `changes` of its variables.
+
+    It is the step so many places `back`, or is cited by `name`, or `is_supposed` by an induction.
+    """
+
+    general: Assertion
+    special: Assertion
+    changes: tuple[Values, ...]
+    back: int = 0
+    name: str = ""
+    is_supposed: bool = False
+
+    @property
+    def values(self) -> Values:
+        """The variables that take other values where the fact is used, with those values."""
+        values: Values = {name: Name(name) for name in self.general.variables}
+        for change in self.changes:
+            values = {name: substitute(value, change) for name, value in values.items()}
+        return {name: value for name, value in values.items() if value != Name(name)}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a step was made from. Only the typeset proof reads it, and only when that is asked for.
+
+    `outcomes` are the random variables that its rule puts in the place of points.
+    `supposed` are the inductions whose hypothesis the step rests on: each variable, and what is claimed of it.
+    """
+
+    assertion: Assertion
+    rule: str
+    premises: tuple[Premise, ...]
+    outcomes: Values
+    supposed: tuple[tuple[str, Assertion], ...]
+    is_goal: bool
+    phrasing: Phrasing
+
+    @property
+    def induction(self) -> str:
+        """The variable of the induction that this step concludes, if it does. The first premise is then the base."""
+        return self.rule.removeprefix("induction on ") if self.rule.startswith("induction on ") else ""
+
+
+@dataclass(frozen=True)
+class ProofStep:
+    """A step of an outline. It `follows` from earlier steps, numbered from 1, and `cites` theorems by name.
+
+    A step that the prover took alone has no `origin`, and may name its `method`.
+    """
+
+    statement: str
+    rule: str
+    follows: tuple[int, ...] = ()
+    cites: tuple[str, ...] = ()
+    origin: Origin | None = field(default=None, compare=False, repr=False, kw_only=True)
+    method: str | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    @property
+    def reason(self) -> str:
+        sources = [*map(str, self.follows), *self.cites]
+        return f"{self.rule}, from {'; '.join(sources)}" if sources else self.rule
+
+    def to_json(self) -> dict[str, Any]:
+        return {"statement": self.statement, "rule": self.rule, "follows": [*self.follows], "cites": [*self.cites]}
 
 
 def outline(

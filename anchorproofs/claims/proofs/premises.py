@@ -19,8 +19,8 @@ from anchorproofs.search.worst.worst_case import begun, counterexamples, search
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import Counts, Evidence
 
-# The random cases for a statement that is searched, and the units of work that the optimiser gets.
-_CASES, _BUDGET = 100, 1_000
+# The random cases of a search: on every run, and in a full one. Then the units of work that its optimiser gets.
+_FIRST, _CASES, _BUDGET = 30, 200, 1_000
 # The cases that cross-check a step.
 _FEW = 20
 # A brief cross-check draws so many cases, aims to spend the first number of units, and stops at the second.
@@ -71,23 +71,26 @@ def cross_checked(step: Conjecture, seed: str, limit: float, *, is_brief: bool) 
 
 
 def searched(conjecture: Conjecture, seed: str, limit: float, effort: float = 1) -> Tried:
-    """A statement on random cases, and then under the optimiser, unless that is on record as having found nothing.
+    """A statement on a few random cases, and then in a full search, unless that is on record as having failed.
 
-    Only the random cases are counted, so the result is the same with the record as without it.
+    Only the first few cases are counted, so the result is the same with the record as without it.
     """
-    evidence, counts = Evidence(conjecture, _CASES, conjecture.prove()), Counts()
+    proof = conjecture.prove()
+    first = evidence = Evidence(conjecture, _FIRST, proof)
     with suppress(InputError), METER.apart(limit):
-        if not evidence.is_proved:
-            draws = begun(Draws(evidence, seed, roughly=True, screens=True))
-            counts = evidence.counts
+        if not first.is_proved:
+            begun(Draws(first, seed, roughly=True, screens=True))
+        if not (first.is_proved or first.violations):
             folder = records_folder() if conjecture.wording else None
-            failure = Failure(folder, _in_full(conjecture), seed, limit, effort, evidence.proof.values)
-            if not (evidence.violations or failure.is_on_record()):
+            failure = Failure(folder, _in_full(conjecture), seed, limit, effort, proof.values)
+            if not failure.is_on_record():
+                evidence = Evidence(conjecture, _CASES, proof)
+                draws = begun(Draws(evidence, seed, roughly=True, screens=True))
                 search(evidence, seed, _BUDGET * effort, tightness=False, draws=draws)
                 if not evidence.violations:
                     failure.record()
     with METER.apart(4 * _BUDGET):
-        return Tried(conjecture, counts, _simplest_violation(evidence, seed))
+        return Tried(conjecture, first.counts, _simplest_violation(evidence, seed))
 
 
 def _in_full(conjecture: Conjecture) -> list[object]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from anchorproofs.claims.typesetting.folding import Abbreviation
+from anchorproofs.claims.phrasing.folding import Abbreviation
+from anchorproofs.claims.phrasing.implications import Phrasing, built_in_limits
+from anchorproofs.claims.phrasing.ranges import Interval, is_evident, ranges_of
+from anchorproofs.claims.proofs.outline import Origin, Premise
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.prose import listed, literal
-from anchorproofs.claims.typesetting.ranges import Interval, is_evident, ranges_of
 from anchorproofs.claims.typesetting.statements import gathered
-from anchorproofs.claims.typesetting.steps import Origin, Phrasing, Premise, built_in_limits
 from anchorproofs.language.core.builtins import free_variables, in_order, uses_population
 from anchorproofs.language.core.tree import Compare, Node, number
 from anchorproofs.language.core.variables import LAWS

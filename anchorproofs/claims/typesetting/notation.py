@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Sequence
 from functools import reduce
 
+from anchorproofs.claims.phrasing.ranges import constant
+from anchorproofs.claims.phrasing.simplifying import simplified
 from anchorproofs.claims.typesetting.glossary import Glossary
 from anchorproofs.claims.typesetting.lines import widest_piece, width
-from anchorproofs.claims.typesetting.ranges import constant
-from anchorproofs.claims.typesetting.simplifying import simplified
 from anchorproofs.language.core import tree
 from anchorproofs.language.core.builtins import BUILTINS, STRENGTH
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Branch, Call, Name, Node, Number, Own, number

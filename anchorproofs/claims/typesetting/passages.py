@@ -5,17 +5,18 @@ from dataclasses import asdict
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_DOWN, ROUND_FLOOR, Context, Decimal
 
 from anchorproofs.chains.populations import Population
+from anchorproofs.claims.phrasing.folding import Folder
+from anchorproofs.claims.phrasing.implications import as_written
+from anchorproofs.claims.phrasing.ranges import constant
 from anchorproofs.claims.proofs.granted import GRANTED
+from anchorproofs.claims.proofs.outline import ProofStep
 from anchorproofs.claims.proofs.spelling_out import spelled_out
 from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.symbols import in_symbols
-from anchorproofs.claims.typesetting.folding import Folder
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.proofs import proof_of
 from anchorproofs.claims.typesetting.prose import Passage, listed, literal, paragraph
-from anchorproofs.claims.typesetting.ranges import constant
 from anchorproofs.claims.typesetting.statements import Statement, letter, population_of, value_of, values_of
-from anchorproofs.claims.typesetting.steps import ProofStep, as_written
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.language.core.tree import Compare, Logic, Node

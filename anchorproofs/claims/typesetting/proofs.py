@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from anchorproofs.claims.phrasing.folding import Abbreviation, Values
+from anchorproofs.claims.proofs.outline import Origin, Premise, ProofStep
 from anchorproofs.claims.typesetting import prose, reasons
-from anchorproofs.claims.typesetting.folding import Abbreviation, Values
 from anchorproofs.claims.typesetting.hypotheses import general_variables, hypotheses, varied_by_the_rule
 from anchorproofs.claims.typesetting.lines import width
 from anchorproofs.claims.typesetting.prose import Paragraph, listed, reference
 from anchorproofs.claims.typesetting.statements import Statement, letter
-from anchorproofs.claims.typesetting.steps import Origin, Premise, ProofStep
 from anchorproofs.language.core.builtins import free_variables, in_order
 from anchorproofs.language.core.tree import Name
 from anchorproofs.language.core.variables import LAWS

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from anchorproofs.claims.proofs.granted import GRANTED
+from anchorproofs.claims.proofs.outline import Origin
 from anchorproofs.claims.typesetting.prose import listed, literal
-from anchorproofs.claims.typesetting.steps import Origin
 from anchorproofs.language.core.builtins import builtin_name, is_random
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.walks import walk

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from anchorproofs.chains.populations import Population
-from anchorproofs.claims.typesetting.folding import names_taken
+from anchorproofs.claims.phrasing.folding import names_taken
+from anchorproofs.claims.phrasing.implications import as_written, built_in_limits, points_of_a_shape
+from anchorproofs.claims.phrasing.ranges import is_surely_defined, ranges_of
+from anchorproofs.claims.phrasing.simplifying import simplified
+from anchorproofs.claims.proofs.outline import ProofStep
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.prose import Paragraph, display, listed, literal, paragraph
-from anchorproofs.claims.typesetting.ranges import is_surely_defined, ranges_of
-from anchorproofs.claims.typesetting.simplifying import simplified
-from anchorproofs.claims.typesetting.steps import ProofStep, as_written, built_in_limits, points_of_a_shape
 from anchorproofs.claims.witnesses import with_powers
 from anchorproofs.claims.wording import Wording
 from anchorproofs.evaluation.inputs import FromFile

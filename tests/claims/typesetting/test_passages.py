@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import pytest
 
+from anchorproofs import prove
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.options import Options
 from anchorproofs.claims.proofs.outline import ProofStep, outline
@@ -156,12 +157,22 @@ def test_only_a_proved_statement_is_a_lemma_with_a_proof():
     steps, about = proved("E[U] <= 2", *cited, cited=cited)[0], statement("E[U] <= 2")
     unproved = {
         "In 7 cases, exact or interval": passages.conjecture(about, Counts(7), None, 0.49999),
+        "found. In 2 cases, it was checked in floating point alone. In 3 cases, its two sides agreed to a few digits": (
+            passages.conjecture(about, Counts(screened=2, tied=3), None, None)
+        ),
         "reached $0.4999$": passages.conjecture(about, Counts(7), None, 0.49999),
         "neither proved nor refuted: no proof": passages.question(about, Counts(7), None, "no proof was found"),
         "It is granted, without proof, that": passages.conditional(about, steps, ["E[U] <= 1"]),
     }
     for words, passage in unproved.items():
         assert words in flat(passage) and not re.search("lemma|{proof}|∎", latex_of(passage) + html_of(passage))
+
+
+@pytest.mark.exhaustive
+def test_what_the_prover_settles_alone_is_spelled_out_where_one_rule_gives_it():
+    spelled, described = (prove(text) for text in ("|E[X(1, x)] - x| <= 1 - lam", "step(x, u, v) <= max(x, u, v)"))
+    assert len(spelled.outline) == 1 and spelled.latex.count("Taking expectations") == 2
+    assert "Split the claim into cases" in described.latex
 
 
 NEAR = Fraction(1, 10**12)

@@ -1,13 +1,12 @@
-"""A step of a proof, with what it was made from, and the words in which a reader meets the rules' assertions."""
+"""The words in which a reader meets an assertion of the rules: its variables, its hypotheses and its conclusion."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from anchorproofs.claims.typesetting.folding import Abbreviation, Folder, Values, expander_of, spare_name
-from anchorproofs.claims.typesetting.ranges import is_evident, limit_in, ranges_of
+from anchorproofs.claims.phrasing.folding import Abbreviation, Folder, Values, expander_of, spare_name
+from anchorproofs.claims.phrasing.ranges import is_evident, limit_in, ranges_of
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.rewriting import substitute
@@ -22,73 +21,6 @@ from anchorproofs.proof.rules.linearity import NormalForm
 from anchorproofs.search.tactics.matching import smaller_first
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
-
-
-class Premise(NamedTuple):
-    """A fact that a step uses: as it was proved, and as it is used here, after each of the `changes` of its variables.
-
-    It is the step so many places `back`, or is cited by `name`, or `is_supposed` by an induction.
-    """
-
-    general: Assertion
-    special: Assertion
-    changes: tuple[Values, ...]
-    back: int = 0
-    name: str = ""
-    is_supposed: bool = False
-
-    @property
-    def values(self) -> Values:
-        """The variables that take other values where the fact is used, with those values."""
-        values: Values = {name: Name(name) for name in self.general.variables}
-        for change in self.changes:
-            values = {name: substitute(value, change) for name, value in values.items()}
-        return {name: value for name, value in values.items() if value != Name(name)}
-
-
-@dataclass(frozen=True)
-class Origin:
-    """What a step was made from. Only the typeset proof reads it, and only when that is asked for.
-
-    `outcomes` are the random variables that its rule puts in the place of points.
-    `supposed` are the inductions whose hypothesis the step rests on: each variable, and what is claimed of it.
-    """
-
-    assertion: Assertion
-    rule: str
-    premises: tuple[Premise, ...]
-    outcomes: Values
-    supposed: tuple[tuple[str, Assertion], ...]
-    is_goal: bool
-    phrasing: "Phrasing"
-
-    @property
-    def induction(self) -> str:
-        """The variable of the induction that this step concludes, if it does. The first premise is then the base."""
-        return self.rule.removeprefix("induction on ") if self.rule.startswith("induction on ") else ""
-
-
-@dataclass(frozen=True)
-class ProofStep:
-    """A step of an outline. It `follows` from earlier steps, numbered from 1, and `cites` theorems by name.
-
-    A step that the prover took alone has no `origin`, and may name its `method`.
-    """
-
-    statement: str
-    rule: str
-    follows: tuple[int, ...] = ()
-    cites: tuple[str, ...] = ()
-    origin: Origin | None = field(default=None, compare=False, repr=False, kw_only=True)
-    method: str | None = field(default=None, compare=False, repr=False, kw_only=True)
-
-    @property
-    def reason(self) -> str:
-        sources = [*map(str, self.follows), *self.cites]
-        return f"{self.rule}, from {'; '.join(sources)}" if sources else self.rule
-
-    def to_json(self) -> dict[str, Any]:
-        return {"statement": self.statement, "rule": self.rule, "follows": [*self.follows], "cites": [*self.cites]}
 
 
 class Implication(NamedTuple):
@@ -117,13 +49,13 @@ def _in_one_order(node: Node) -> Node:
     return node.with_children(tuple(sorted(node.children, key=to_text))) if is_symmetric else node
 
 
-def folder_of(sequents: Sequence[Sequent], domain: Domain, variables: frozenset[str] = frozenset()) -> Folder:
-    """The folder for these sequents, in trees where the domain's fixed values stand for their variables."""
+def _fixed_values(domain: Domain) -> Values:
+    """The domain's fixed values, which stand for their variables in the rules' trees."""
     fixed: Values = {}
     for name, value in {**domain.fixed.numbers, **domain.fixed.landmarks}.items():
         with suppress(InputError):
             fixed[name] = parse_expression(str(value), is_grouped=domain.is_grouped)
-    return Folder(sequents, fixed, domain.is_grouped, variables)
+    return fixed
 
 
 def as_written(sequent: Sequent) -> tuple[list[Node], Node]:
@@ -154,7 +86,11 @@ class Phrasing:
         self._of_the_goals = frozenset(name for goal in goals for name in goal.variables)
         self._of_the_goals |= {name for conjecture in written[:1] for name in conjecture.domain.free}
         self.goals, is_grouped = goals, any(goal.setting.strengths != "one" for goal in goals)
-        self.folder = folder_of(self._sequents, written[0].domain, self._own) if written else Folder((), {}, is_grouped)
+        if written:
+            domain = written[0].domain
+            self.folder = Folder(self._sequents, _fixed_values(domain), domain.is_grouped, self._own)
+        else:
+            self.folder = Folder((), {}, is_grouped)
 
     @cached_property
     def parameters(self) -> frozenset[str]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, count
 
-from anchorproofs.claims.typesetting.simplifying import simplified
+from anchorproofs.claims.phrasing.simplifying import simplified
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.builtins import BUILTINS, STRENGTH, free_variables, is_random
 from anchorproofs.language.core.rewriting import negated, substitute

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from anchorproofs.claims.typesetting.ranges import is_evident, is_surely_defined, ranges_of
-from anchorproofs.claims.typesetting.simplifying import simplified
-from anchorproofs.claims.typesetting.steps import built_in_limits
+from anchorproofs.claims.phrasing.implications import built_in_limits
+from anchorproofs.claims.phrasing.ranges import is_evident, is_surely_defined, ranges_of
+from anchorproofs.claims.phrasing.simplifying import simplified
 from anchorproofs.language.core.limits import constant_value
 from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Arithmetic, Compare, Name, number
