@@ -16,7 +16,7 @@ from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.builtins import free_variables, uses_population
 from anchorproofs.language.core.tree import Compare, Node
-from anchorproofs.language.core.walks import conjunction
+from anchorproofs.language.core.walks import conjunction, conjuncts
 from anchorproofs.numbers.real import to_float
 from anchorproofs.search.cases.draws import draws
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -58,8 +58,15 @@ def _sharper(bound: Conjecture, known: Sequence[Claim]) -> Iterator[dict[str, An
                 place = {"claim": index, "name": claim.name, "part": number}
                 rivals.append((gain, conjunction([*assumed, comparison]), place))
     for _, statement, place in sorted(rivals, key=lambda rival: -rival[0])[:_MOST_RIVALS]:
-        if bound.restated(statement).prove().status == "proved":
+        if _is_shown(statement, bound):
             yield place
+
+
+def _is_shown(statement: Node, bound: Conjecture) -> bool:
+    """Whether the prover shows that a rival's statement is defined and true wherever the bound has a value."""
+    limits = (side for side in _sides(bound) if side in conjuncts(statement)[-1].children)
+    scope = bound.scope.assuming(*(Compare("==", (limit, limit)) for limit in limits))
+    return Conjecture(statement, scope).prove(must_be_defined=True).status == "proved"
 
 
 def _no_weaker(rival: Conjecture, bound: Conjecture) -> Node | None:

@@ -109,8 +109,8 @@ class Conjecture:
         """Another statement about the same cases."""
         return Conjecture(statement, self.scope)
 
-    def prove(self) -> Proof:
-        """The prover's answer, in one step."""
+    def prove(self, *, must_be_defined: bool = False) -> Proof:
+        """The prover's answer, in one step. If the statement `must_be_defined`, a proof leaves out no case."""
         domain = self.domain
         if not isinstance(self.statement, Node):
             return Proof("unknown", "a Python function is not a statement for the prover")
@@ -123,7 +123,8 @@ class Conjecture:
         # A variable at a landmark is written as that landmark.
         statement, *assumptions = (substitute(tree, placed) for tree in trees)
         given: dict[str, Any] = {"values": domain.fixed.numbers, "laws": domain.fixed.laws, "wholes": domain.wholes}
-        return prove(statement, population=domain.source, assumptions=assumptions, rule=domain.rule, **given)
+        given |= {"population": domain.source, "assumptions": assumptions, "rule": domain.rule}
+        return prove(statement, must_be_defined=must_be_defined, **given)
 
     def read(self, case: Case, effort: Effort) -> list[Finding]:
         """One finding for each clause that `and` joins, or for each comparison that the function returns."""

@@ -38,6 +38,23 @@ def test_a_bound_that_is_the_same_or_anywhere_weaker_or_about_other_cases_is_not
     assert sharper("'Var[O] <= 1 - lam'", rival) == []
 
 
+@pytest.mark.parametrize(
+    "rival",
+    [
+        "'Var[O] <= 1/2 - sqrt(lam - 1/2)/9'",
+        "'Var[O] <= 1/2 - (lam - 1/2)^(1/2)/9'",
+        "'Var[O] <= 1/2 + E[U | U > 1/2]/9'",
+        "'Var[O] <= 1/2', assume='sqrt(lam - 1/2) >= 0'",
+    ],
+)
+def test_a_bound_that_has_no_value_in_some_cases_is_not_sharper(rival):
+    assert sharper("'Var[O] <= 1'", rival) == []
+
+
+def test_a_sharper_bound_needs_no_value_where_the_other_has_none():
+    assert sharper("'Var[O] <= 1/lam'", "'Var[O] <= 1/(2*lam)'") == [1]
+
+
 def test_a_bound_for_more_cases_is_sharper():
     rivals = [f"'Var[O] <= (1 - lam)/2', {more}" for more in ("population='symmetric'", "assume='lam <= 3/4'")]
     assert sharper("'Var[O] <= 1 - lam', population='uniform', assume='lam <= 1/2'", *rivals) == [1, 2]

@@ -91,7 +91,7 @@ def hypotheses(
     if laws := [notation.name(name) for name in LAWS if name in old]:
         items.append(f"{'all laws' if laws[1:] else 'every law'} ${', '.join(laws)}$ on $[0, 1]$")
     if POPULATION in general and uses_population(*assertion.trees):
-        kinds = ", ".join(sorted(assertion.setting.families))
+        kinds = ", ".join(sorted(assertion.setting.families - {"any"}))
         items.append(f"every {literal(kinds) + ' ' if kinds else ''}population in the place of $G$")
     if not items:
         return given and f"whenever {given}"

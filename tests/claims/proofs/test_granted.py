@@ -8,6 +8,10 @@ from anchorproofs.claims.outcome import entry, run_claim
 from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.proofs.granted import to_suppose
 from anchorproofs.claims.proofs.proving import attempt
+from anchorproofs.language.reading.parser import parse_expression
+from anchorproofs.proof.rules.assertions import DoesNotFollow
+from anchorproofs.proof.rules.logic import suppose
+from anchorproofs.proof.rules.people import other_bliss_points
 
 # The rules know too little of exp to prove either.
 GRANT, LEMMA = "E[exp(X(1, 0))] <= 7/4", "E[exp(X(1, 0))] <= 2"
@@ -46,6 +50,14 @@ def test_a_grant_is_never_read_as_one_about_more_cases(statement, options, is_us
     granted = claim(options.pop("statement", statement), **options).parts[0].conjecture
     assert bool(to_suppose(granted, granted)) == is_usable
     assert not to_suppose(granted, claim("E[O] <= 1/2", population="beta(1/3, 1/3)").parts[0].conjecture)
+
+
+def test_a_grant_for_one_population_does_not_survive_a_change_of_population():
+    """The rules keep no shape of this population. Its mean is 5/24, so E[1 - U] <= 1/4 is false."""
+    granted = claim("E[U] <= 1/4", population="mix(1: atoms(0: 1), 1: beta(1/2, 7/10))").parts[0].conjecture
+    (supposed,) = map(suppose, to_suppose(granted, granted))
+    with pytest.raises(DoesNotFollow, match="every population"):
+        other_bliss_points(supposed, parse_expression("E[1 - U]").args[0])
 
 
 @pytest.mark.parametrize("granted", [3, part("x <= 1", proof="x <= 1"), "x <="])
