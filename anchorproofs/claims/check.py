@@ -13,8 +13,7 @@ from anchorproofs.claims.options import Options, Steps, takes
 from anchorproofs.claims.plan import DEFAULT_CASES, Plan
 from anchorproofs.claims.proofs.library import Sources
 from anchorproofs.claims.proofs.outline import ProofStep
-from anchorproofs.claims.result_text import headline
-from anchorproofs.claims.results import CheckResult
+from anchorproofs.claims.results import CheckResult, headline
 from anchorproofs.claims.wording import Wording
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.printing.text import to_text

@@ -1,48 +1,55 @@
 """The line that keeps a result: a call of `claim`, to paste into a checks file."""
 
-from __future__ import annotations
-
 import json
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
 
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.options import Options
+from anchorproofs.claims.remembered import PastCase
 from anchorproofs.claims.wording import Wording, chain_options, source_text
 from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.printing.text import to_text
+from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
 
-if TYPE_CHECKING:
-    from anchorproofs.claims.results import CheckResult
+
+def for_a_lemma(
+    statement: str,
+    domain: Domain,
+    wording: Wording,
+    effort: float,
+    *,
+    proved_by: Clause | None,
+    uses: Sequence[str],
+    files: Sequence[str],
+    granted: Sequence[Conjecture],
+) -> str:
+    """The line for a statement that is to hold, with its written proof and all that this may lean on."""
+    scope = _scope(domain, wording)
+    grants = (_as_a_step(Clause(None, conjecture), scope) for conjecture in granted)
+    arguments = [_quoted(statement), *scope, *(_proof(proved_by) if proved_by else ())]
+    arguments += _list("uses", map(_quoted, uses)) + _list("claims", map(_quoted, files)) + _list("granted", grants)
+    return f"claim({', '.join(arguments + _effort(effort))})"
 
 
-def claim_line(result: CheckResult) -> str:
-    """A line to paste into a checks file. That of a refutation pins its counterexample."""
-    arguments = [_quoted(result.statement), *_scope(result.domain, result.wording)]
-    if result.clause and not (result.gap or result.counterexample):
-        arguments += _proof(result.clause)
-    if not result.counterexample:
-        arguments += _leaning(result)
-    if result.effort > 1:
-        arguments.append(f"effort={result.effort:g}")
-    if result.counterexample:
-        arguments.append('expect="refuted"')
-        population, values = result.past_cases[0]
-        free = {name: value for name, value in values.items() if name in result.domain.free}
-        if case := {name: given for name, given in (("population", population), ("values", free)) if given}:
-            arguments.append(f"counterexample={_quoted(case)}")
+def for_a_refutation(statement: str, domain: Domain, wording: Wording, effort: float, case: PastCase) -> str:
+    """The line for a false statement, which pins its counterexample."""
+    arguments = [_quoted(statement), *_scope(domain, wording), *_effort(effort), 'expect="refuted"']
+    population, values = case
+    free = {name: value for name, value in values.items() if name in domain.free}
+    if pinned := {name: given for name, given in (("population", population), ("values", free)) if given}:
+        arguments.append(f"counterexample={_quoted(pinned)}")
     return f"claim({', '.join(arguments)})"
 
 
-def _leaning(result: CheckResult) -> Iterator[str]:
-    """The arguments of `claim` that say what its proof may lean on. A false grant is left out."""
-    shared, true = _scope(result.domain, result.wording), (one for one in result.granted if not one.counterexample)
-    granted = [_as_a_step(Clause(None, one.conjecture), shared) for one in true]
-    given = {"uses": map(_quoted, result.uses), "claims": map(_quoted, result.claim_files), "granted": granted}
-    for keyword, items in given.items():
-        if listed := ", ".join(items):
-            yield f"{keyword}=[{listed}]"
+def _list(keyword: str, items: Iterable[str]) -> list[str]:
+    """The argument that lists these items, unless there are none."""
+    listed = ", ".join(items)
+    return [f"{keyword}=[{listed}]"] if listed else []
+
+
+def _effort(effort: float) -> list[str]:
+    return [f"effort={effort:g}"] if effort > 1 else []
 
 
 def _scope(domain: Domain, wording: Wording) -> list[str]:
@@ -64,8 +71,7 @@ def _scope(domain: Domain, wording: Wording) -> list[str]:
 def _proof(clause: Clause) -> list[str]:
     """The argument that gives the clause's proof, if it has one."""
     shared = _scope(clause.conjecture.domain, Wording.of([clause.conjecture]))
-    steps = [*map(_quoted, clause.opening), *(_as_a_step(step, shared) for step in clause.proof)]
-    return [f"proof=[{', '.join(steps)}]"] if steps else []
+    return _list("proof", [*map(_quoted, clause.opening), *(_as_a_step(step, shared) for step in clause.proof)])
 
 
 def _as_a_step(step: Clause, shared: Sequence[str]) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.populations import Population
 from anchorproofs.claims.declarations import Clause
+from anchorproofs.claims.describing import describe
 from anchorproofs.claims.guard import seldom_collecting
 from anchorproofs.claims.plan import BRIEF_BUDGET, Plan
 from anchorproofs.claims.proofs.granted import put_to_the_search
@@ -19,7 +20,7 @@ from anchorproofs.claims.proofs.outline import ProofStep, outline
 from anchorproofs.claims.proofs.premises import WrittenStep
 from anchorproofs.claims.proofs.proving import Attempt, attempt, put_to_cases
 from anchorproofs.claims.remembered import try_first
-from anchorproofs.claims.results import CheckResult, describe
+from anchorproofs.claims.results import CheckResult
 from anchorproofs.language.core.tree import Compare, Node
 from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.numbers.precision import any_digits

@@ -1,33 +1,35 @@
-"""What a check returns, as values and as JSON."""
+"""What a check returns, as values, as JSON and as text."""
 
 from __future__ import annotations
 
+import html
+import re
+import textwrap
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from anchorproofs.chains.populations import Population
-from anchorproofs.claims import result_text
-from anchorproofs.claims.claim_lines import claim_line
+from anchorproofs.claims.claim_lines import for_a_lemma, for_a_refutation
 from anchorproofs.claims.declarations import Clause
-from anchorproofs.claims.next_steps import next_steps
+from anchorproofs.claims.proofs.granted import why_unused
 from anchorproofs.claims.proofs.missing import Missing
-from anchorproofs.claims.proofs.outline import ProofStep
+from anchorproofs.claims.proofs.outline import ProofStep, as_text
 from anchorproofs.claims.proofs.premises import Tried, WrittenStep
 from anchorproofs.claims.remembered import PastCase
 from anchorproofs.claims.sharpness import Tightness
-from anchorproofs.claims.tried import what_was_tried
-from anchorproofs.claims.witnesses import Witness, flags_for
-from anchorproofs.claims.wording import Wording, chain_options, json_of, source_text, table
-from anchorproofs.evaluation.enclosure import Enclosure
+from anchorproofs.claims.witnesses import Witness, command, flags_for
+from anchorproofs.claims.wording import Row, Wording, chain_options, json_of, source_text, table
 from anchorproofs.language.core.tree import Form
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.search.tightness.profile import Profile
-from anchorproofs.search.worst.worst_case import Violation
+from anchorproofs.language.reading.parser import one_strength_note
+from anchorproofs.numbers.precision import any_digits
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
-from anchorproofs.verdicts.evidence import Counts, Evidence
+from anchorproofs.verdicts.evidence import Counts
+from anchorproofs.verdicts.goals import BY_THE_RULES
 
 if TYPE_CHECKING:
     from anchorproofs.claims.typesetting.prose import Passage
@@ -89,10 +91,10 @@ class CheckResult:
         faults = [
             f"a granted statement is false, and was not used: {one.statement}\nat {one.counterexample}" for one in false
         ]
-        return "\n".join(filter(None, (*faults, self.gap))) or None
+        return "\n".join(filter(None, (*faults, self._gap))) or None
 
     @property
-    def gap(self) -> str | None:
+    def _gap(self) -> str | None:
         """Where the written proof breaks, if it does."""
         for step in self.proof:
             if step.counterexample:
@@ -121,9 +123,9 @@ class CheckResult:
     @property
     def flags(self) -> list[str]:
         """The options of the command line that give this domain."""
-        return self.flags_with(self.domain.source)
+        return self._flags_with(self.domain.source)
 
-    def flags_with(self, source: str | Population | Form) -> list[str]:
+    def _flags_with(self, source: str | Population | Form) -> list[str]:
         """The `flags`, with another population."""
         flags = flags_for(None if source == "any" else source, self.domain.fixed.values, self.domain.rule)
         return flags + [word for tree in self.wording.assume for word in ("--assume", to_text(tree))]
@@ -131,14 +133,40 @@ class CheckResult:
     @property
     def claim_line(self) -> str:
         """A line to paste into a checks file. That of a refutation pins its counterexample."""
-        return claim_line(self)
+        if self.counterexample:
+            return for_a_refutation(self.statement, self.domain, self.wording, self.effort, self.past_cases[0])
+        return for_a_lemma(
+            self.statement,
+            self.domain,
+            self.wording,
+            self.effort,
+            proved_by=None if self._gap else self.clause,
+            uses=self.uses,
+            files=self.claim_files,
+            granted=[one.conjecture for one in self.granted if not one.counterexample],
+        )
 
     @cached_property
     def typeset(self) -> Passage:
         """The statement with its proof, its counterexample or its evidence, which `latex` and a notebook render."""
-        from anchorproofs.claims.typesetting.passages import passage_of
+        from anchorproofs.claims.proofs.spelling_out import spelled_out
+        from anchorproofs.claims.typesetting import passages
+        from anchorproofs.claims.typesetting.statements import Statement
 
-        return passage_of(self)
+        with any_digits():
+            outline = self.outline
+            if self.conjecture and outline and not outline[0].origin:
+                outline = spelled_out(self.conjecture) or outline
+            statement = Statement(self.statement, self.wording, self.domain, outline)
+            if self.counterexample:
+                return passages.counterexample(statement, self.counterexample)
+            if self.verdict == Verdict.PROVED:
+                return passages.lemma(statement, outline)
+            if self.verdict != Verdict.HOLDS:
+                return passages.question(statement, self.cases, self.tried, self.reason)
+            if self.follows_from:
+                return passages.conditional(statement, outline, self.follows_from)
+            return passages.conjecture(statement, self.cases, self.tried, self.tightness)
 
     @property
     def latex(self) -> str:
@@ -175,30 +203,61 @@ class CheckResult:
             "follows_from": list(self.follows_from),
         }
 
+    def _rows(self) -> Iterator[Row]:
+        yield from self.wording.rows
+        if self.wording.read_as_lam:
+            yield "note", self._note_of_one_strength()
+        yield {Verdict.PROVED: "by", Verdict.HOLDS: "note"}.get(self.verdict, "because"), self.reason
+        yield from self._rows_of_grants()
+        if self.reason == BY_THE_RULES or self.follows_from:
+            yield "outline", as_text(self.outline)
+        yield "cases", str(self.cases)
+        yield "tried", self.tried
+        yield "try", "\n".join(self.next_steps)
+        yield "proof", self.proof_fault
+        yield from self.missing.rows if self.missing else ()
+        if self.counterexample:
+            yield "simplest", str(self.counterexample)
+            if self.worst and self.worst.setting != self.counterexample.setting:
+                yield "worst", str(self.worst)
+            yield "reproduce", "\n".join(self.counterexample.commands)
+        elif self.bound:
+            yield from self.bound.rows(self.typical)
+        # A claim that is a Python function has no commands, and no text to paste.
+        if self.verdict.exit_status == 0 or (self.counterexample and self.counterexample.commands):
+            yield "keep it", self.claim_line
+            needed = [name for name in ("part", "read_population") if re.search(rf"[=[ ]{name}\(", self.claim_line)]
+            if needed:
+                yield "", f"# after: from anchorproofs import claim, {', '.join(needed)}"
+
+    def _rows_of_grants(self) -> Iterator[Row]:
+        if self.follows_from:
+            doubt = "so some of that is false" if self.counterexample else "which is not proved here"
+            yield "follows", "\n".join([f"from what is granted, {doubt}:", *self.follows_from])
+        unused = [one for one in self.granted if not (one.counterexample or one.statement in self.follows_from)]
+        yield "not used", "\n".join(map(why_unused, unused) if not self.counterexample else ())
+
+    def _note_of_one_strength(self) -> str:
+        """The note for a statement that names people's own strengths, and was checked where they have none."""
+        note = one_strength_note(self.wording.read_as_lam)
+        mixed = command("check", self.statement, self._flags_with("mixed"))
+        return note if self.domain.is_grouped else f"{note}. For people's own strengths:\n{mixed}"
+
     def __str__(self) -> str:
-        return f"{result_text.headline(self.verdict, self.statement)}\n{table(result_text.rows(self))}"
+        return f"{headline(self.verdict, self.statement)}\n{table(self._rows())}"
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        return result_text.for_a_notebook(self)
+        from anchorproofs.claims.typesetting.rendering import html_of
+
+        colour = {Verdict.REFUTED: "#c62828", Verdict.UNDECIDED: "#a15c00"}.get(self.verdict, "#2e7d32")
+        details = html.escape(textwrap.dedent(table(self._rows())))
+        heading = f'<strong style="color: {colour}">{self.verdict}</strong> <code>{html.escape(self.statement)}</code>'
+        folded = f"<details><summary>Cases, tightness and commands</summary><pre>{details}</pre></details>"
+        return f"<div><p>{heading}</p>{html_of(self.typeset)}{folded}</div>"
 
 
-def describe(
-    evidence: Evidence, judgement: Judgement, profile: Profile | None, violations: list[Violation], effort: float
-) -> CheckResult:
-    """The result of a check. `violations` are the simplest and the worst, if there are any."""
-    text, wording, reason = evidence.conjecture.text, Wording.of([evidence.conjecture]), judgement.reason
-    result = partial(CheckResult, text, judgement, evidence.counts, evidence.domain, effort=effort, wording=wording)
-    if not violations:
-        tried = None if judgement.verdict == Verdict.PROVED else what_was_tried(evidence)
-        bound = Tightness.of(profile) if profile else None
-        return result(reason, bound, tried=tried, next_steps=next_steps(evidence, judgement, effort))
-    simplest, worst = (Witness.of(*violation) for violation in violations)
-    at_simplest, at_worst = (reading for _, reading in violations)
-    if at_simplest.is_refuted_exactly:
-        reason = "the enclosures overlap, and closed forms settle it"
-    elif (at_simplest.lhs - at_simplest.rhs).sign() is None:
-        reason = "the enclosures overlap, and one of their difference settles it"
-    bound = Tightness("violated", "violated", at_worst.ratio, Enclosure(at_worst.gap), worst)
-    return result(reason, bound if at_worst.is_inequality else None, simplest, worst)
+def headline(verdict: Verdict, statement: str) -> str:
+    """The first line of a result's text."""
+    return f"{verdict}: {statement}"

@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 from anchorproofs.bounds.effort import MINUTE
 from anchorproofs.claims.declarations import Grant
 from anchorproofs.claims.proofs.premises import Tried, searched
-from anchorproofs.claims.wording import source_text
+from anchorproofs.claims.wording import Wording, source_text
 from anchorproofs.language.core.tree import Node
 from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import Assertion
@@ -72,6 +72,14 @@ class Grants:
 
     def _name(self, hypothesis: Hypothesis) -> str:
         return GRANTED + self.hypotheses[hypothesis].conjecture.text
+
+
+def why_unused(grant: Tried) -> str:
+    """A grant that no proof used, with the cases that it is about, or the reason that none could."""
+    if not to_suppose(grant.conjecture, grant.conjecture):
+        return f"{GRANTED}{grant.statement}\n  which the rules cannot take as given"
+    scope = Wording.of([grant.conjecture]).scope
+    return GRANTED + grant.statement + (f"\n  for {scope}" if scope else "")
 
 
 def to_suppose(granted: Conjecture, stated: Conjecture) -> list[Assertion]:

@@ -96,6 +96,13 @@ def outline(
     return _Outliner(_Sources(cited), phrasing, theorems).outline()
 
 
+def as_text(steps: Sequence[ProofStep]) -> str:
+    """The numbered steps, each above its reason."""
+    return "\n".join(
+        f"{k}. {step.statement}\n{' ' * len(str(k))}    by {step.reason}" for k, step in enumerate(steps, 1)
+    )
+
+
 def require_no_circle(theorems: Sequence[Theorem], cited: Mapping[Theorem, str]) -> None:
     """Raise an error if the proof has no outline, as when a hypothesis discharges itself. The rules allow that."""
     sources, seen = _Sources(cited), set[Theorem]()

@@ -10,8 +10,6 @@ from anchorproofs.claims.phrasing.implications import as_written
 from anchorproofs.claims.phrasing.ranges import constant
 from anchorproofs.claims.proofs.granted import GRANTED
 from anchorproofs.claims.proofs.outline import ProofStep
-from anchorproofs.claims.proofs.spelling_out import spelled_out
-from anchorproofs.claims.results import CheckResult
 from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.proofs import proof_of
@@ -21,9 +19,7 @@ from anchorproofs.claims.witnesses import Witness
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.language.core.tree import Compare, Logic, Node
 from anchorproofs.language.core.walks import conjuncts, walk
-from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import to_decimal
-from anchorproofs.verdicts.decision import Verdict
 from anchorproofs.verdicts.evidence import Counts
 
 # The characters of the longest exact value that is shown, and the significant digits of one that is rounded.
@@ -38,24 +34,6 @@ _CASES = {
 }
 _FAILURES = {"<": "is not the smaller", "<=": "is the larger", ">": "is not the larger", ">=": "is the smaller"}
 _FAILURES |= {"==": "differs from the right", "!=": "equals the right"}
-
-
-@any_digits()
-def passage_of(result: CheckResult) -> Passage:
-    """The result's statement with its proof, its counterexample or its evidence."""
-    outline = result.outline
-    if result.conjecture and outline and not outline[0].origin:
-        outline = spelled_out(result.conjecture) or outline
-    statement = Statement(result.statement, result.wording, result.domain, outline)
-    if result.counterexample:
-        return counterexample(statement, result.counterexample)
-    if result.verdict == Verdict.PROVED:
-        return lemma(statement, outline)
-    if result.verdict != Verdict.HOLDS:
-        return question(statement, result.cases, result.tried, result.reason)
-    if result.follows_from:
-        return conditional(statement, outline, result.follows_from)
-    return conjecture(statement, result.cases, result.tried, result.tightness)
 
 
 def lemma(statement: Statement, outline: Sequence[ProofStep]) -> Passage:
