@@ -29,7 +29,8 @@ def what_was_tried(evidence: Evidence) -> str | None:
     phrases = phrases or [f"{len(cases):,} values of {_listed(domain.free)}"]
     if evidence.ties:
         most = max(one.gap.magnitude for tie in evidence.ties.values() for one in readings_in(tie.overlaps))
-        phrases.append(f"{_counted(len(evidence.ties), 'tie')}, with sides within {rounded_up(most, 1)} of each other")
+        ties = _counted(len(evidence.ties), "tie")
+        phrases.append(f"{ties}, not certified: the statement may fail there by up to {rounded_up(most, 1)}")
     if evidence.estimated:
         phrases.append(f"{evidence.estimated:,} more cases in floats")
     if evidence.unread:
@@ -104,7 +105,7 @@ def _lines(evidence: Evidence) -> Iterator[str]:
         f"{count[Status.UNDECIDED] - tied} undecided examples"
     )
     if tied:
-        yield f"    - {tied} tied examples, whose sides agree as far as their enclosures show"
+        yield f"    - {tied} tied examples, whose sides agree to a few digits, and which were not certified to pass"
     if evidence.screened:
         yield f"    - {len(evidence.screened)} screened examples, which passed by far in floats and were not certified"
     cases = [*(judged.case for judged in examples), *evidence.screened.values()]

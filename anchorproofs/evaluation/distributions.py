@@ -12,6 +12,7 @@ from anchorproofs.bounds.forward import NearLaw, law_after
 from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.bounds.stationary import exact_law, unanchored_slope
 from anchorproofs.chains import laws
+from anchorproofs.chains.chain import Anchoring
 from anchorproofs.chains.functionals import passing_of
 from anchorproofs.chains.laws import Law
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
@@ -34,7 +35,7 @@ from anchorproofs.evaluation.lowered import (
     sources,
 )
 from anchorproofs.evaluation.people import as_a_run, by_group
-from anchorproofs.language.core.tree import Compare, Node
+from anchorproofs.language.core.tree import Arithmetic, Compare, Node
 from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ONE, ZERO, Real, holds, rational
@@ -47,7 +48,7 @@ class Distribution:
     """The law of one lowered tree. Unless it is a constant, a tree that may leave [0, 1] is refused."""
 
     def __init__(self, tree: Node, engine: Engine) -> None:
-        tree = plainest(as_a_run(tree, engine.rule) or tree)
+        tree = plainest(_by_symmetry(as_a_run(tree, engine.rule) or tree, engine))
         if any(isinstance(source, Free) for source in origins(tree).values()):
             raise Unsupported("a law cannot depend on the variable of an integral")
         self.tree, self.engine = tree, engine
@@ -194,6 +195,20 @@ class Distribution:
         if isinstance(self.tree, Run) and self.engine.functionals.is_exact:
             raise Imprecise("the law after this many rounds has too many pieces for its density to be known")
         raise Unsupported("this density cannot be enclosed: P[a < A <= b]/(b - a) gives its mean over an interval")
+
+
+def _by_symmetry(tree: Node, engine: Engine) -> Node:
+    """A plainer tree with the same law. In a symmetric chain, 1 - O has that of O, and 1 - X(t, x) of X(t, 1 - x)."""
+
+    def is_symmetric(lam: Anchoring) -> bool:
+        return engine.rule.is_median and engine.chain(lam).is_symmetric
+
+    match tree:
+        case Arithmetic("-", (Known(one), Stationary(lam))) if one == ONE and is_symmetric(lam):
+            return Stationary(lam)
+        case Arithmetic("-", (Known(one), Run(t, Known(x), lam))) if one == ONE and is_symmetric(lam):
+            return Run(t, Known(1 - x), lam)
+    return tree
 
 
 def _image(cdf: Piecewise, shift: fmpq, scale: fmpq) -> Piecewise:

@@ -60,10 +60,10 @@ def _linearised(node: Node, evaluator: Evaluator) -> _Linear:
         case Arithmetic("/", (top, bottom)):
             inverse = ONE / evaluator.value(bottom)
             return _product((_linearised(top, evaluator), evaluator.value(top)), (_Linear((), inverse), inverse))
-        case Bracket("E" | "Var" as name, (written,)):
+        case Bracket("E" | "P" | "Var" as name, (written,)):
             body = evaluator.lowered(written)
             if _reads_one_outcome(body):
-                return _Linear(((ONE, body),), ZERO) if name == "E" else _variance(body, evaluator)
+                return _variance(body, evaluator) if name == "Var" else _Linear(((ONE, body),), ZERO)
     return _Linear((), evaluator.value(node))
 
 

@@ -154,17 +154,17 @@ class Conjecture:
         """
         return self.judged_at(case, efforts)[0]
 
-    def judged_at(self, case: Case, efforts: int) -> tuple[list[Finding], int | None]:
-        """What `judge` finds, and if the budget cut an effort off, how many came before it."""
+    def judged_at(self, case: Case, efforts: int) -> tuple[list[Finding], bool]:
+        """What `judge` finds, and whether the budget cut an effort off."""
         findings: list[Finding] = []
-        for done, effort in enumerate(self.efforts[:efforts]):
+        for effort in self.efforts[:efforts]:
             earlier, refusals = findings, METER.refusals
             findings = self.read(case, effort)
             if status_of(findings) == Status.UNDECIDED and METER.refusals > refusals:
-                return earlier, done
+                return earlier, True
             if status_of(findings) != Status.UNDECIDED or _has_stalled(earlier, findings, effort):
                 break
-        return findings, None
+        return findings, False
 
     def passed_at_a_glance(self, case: Case) -> list[Finding]:
         """The findings, if the statement is costly and rough enclosures already show that the case passes."""

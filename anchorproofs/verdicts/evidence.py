@@ -31,7 +31,7 @@ _NOT_READ = NoValue(Status.UNDECIDED, "the budget ended before the case could be
 class Judged:
     """A case, with one finding for each clause of the statement. It was read at no more than so many `efforts`.
 
-    If the budget ended those, `cut_after` is how many were finished.
+    It `was_cut_off` if the budget ended before those did.
     One that `is_pressed` has had the utmost effort too. It `is_cleared` if that narrowed its gaps tenfold and found no
     violation. Its enclosures may still lean to one, as they always do if the truth is at their end.
     """
@@ -39,7 +39,7 @@ class Judged:
     case: Case
     findings: list[Finding]
     efforts: int = len(EFFORTS)
-    cut_after: int | None = None
+    was_cut_off: bool = False
     is_pressed: bool = False
     is_cleared: bool = False
 
@@ -60,28 +60,17 @@ class Judged:
     def is_tied(self) -> bool:
         """Whether the case is undecided only because the sides of a weak relation agree.
 
-        It must have had two efforts, and all of them if it may be a violation. It must not lean to one.
+        If it may be a violation, it must have had every effort. If it is one-sided, it must have been cleared.
         """
-        due = len(EFFORTS) if any(reading.may_be_violated for reading in readings_in(self.findings)) else 2
-        return self._finished >= due and self._may_tie and self._sides_agree
-
-    @property
-    def is_unfinished(self) -> bool:
-        """Whether the case may yet be a tie, once it has had the efforts that are due."""
-        return self._may_tie and not self.is_tied and (self._finished < 2 or self._sides_agree)
-
-    @property
-    def _finished(self) -> int:
-        return self.efforts if self.cut_after is None else self.cut_after
-
-    @property
-    def _may_tie(self) -> bool:
-        are_weak = all(isinstance(finding, Reading) and not finding.is_strict for finding in self.overlaps)
-        return self.status == Status.UNDECIDED and are_weak and not self.is_doubtful
-
-    @property
-    def _sides_agree(self) -> bool:
-        return all(reading.sides_agree for reading in readings_in(self.overlaps))
+        has_had_every_effort = self.efforts == len(EFFORTS) and not self.was_cut_off
+        return self.status == Status.UNDECIDED and all(
+            isinstance(overlap, Reading)
+            and overlap.sides_agree
+            and not overlap.is_strict
+            and (has_had_every_effort or not overlap.may_be_violated)
+            and (self.is_cleared or not overlap.is_one_sided)
+            for overlap in self.overlaps
+        )
 
     @property
     def overlaps(self) -> list[Finding]:
@@ -173,11 +162,11 @@ class Evidence:
         earlier = self.judged.get(str(case))
         if earlier and (earlier.status != Status.UNDECIDED or earlier.efforts >= efforts):
             return earlier
-        cut_after = None
+        was_cut_off = False
         try:
             findings = self.conjecture.passed_at_a_glance(case) if roughly else []
             if not findings:
-                findings, cut_after = self.conjecture.judged_at(case, efforts)
+                findings, was_cut_off = self.conjecture.judged_at(case, efforts)
         except InputError:
             # The search may go past a limit of the language, which is no fault of the statement.
             if is_drawn:
@@ -186,7 +175,7 @@ class Evidence:
         judged = self._vetted(case, findings, efforts)
         if judged is None:
             return earlier or Judged(case, [_NOT_READ], 0)
-        judged = replace(judged, cut_after=cut_after)
+        judged = replace(judged, was_cut_off=was_cut_off)
         if is_drawn or earlier or judged.status != Status.UNDECIDED or judged.is_doubtful:
             self._count(judged)
         return judged
@@ -226,24 +215,12 @@ class Evidence:
             return judged
         pressed = self._vetted(case, self.conjecture.pressed(case, judged.findings), judged.efforts) or judged
         is_cleared = all(map(_is_cleared, judged.findings, pressed.findings))
-        pressed = self.measured[name] = replace(pressed, is_pressed=True, is_cleared=is_cleared)
+        pressed = self.measured[name] = replace(
+            judged, findings=pressed.findings, is_pressed=True, is_cleared=is_cleared
+        )
         if pressed.status != Status.UNDECIDED or name in self.judged:
             self._count(pressed)
         return pressed
-
-    def set_aside_the_unfinished(self) -> None:
-        """Count as unread the cases that may be ties, if the budget ended before they had the efforts that a tie needs.
-
-        That is done only if they are few, or if most of the overlaps that did have those efforts were ties.
-        """
-        undecided = self.undecided_cases
-        unfinished = [judged for judged in undecided if judged.is_unfinished]
-        may_be_spared = 10 * len(unfinished) <= self.met or len(self.ties) > len(undecided) - len(unfinished)
-        if self.has_too_many_undecided and may_be_spared:
-            for judged in unfinished:
-                del self.judged[str(judged.case)]
-            self.statuses[Status.UNDECIDED] -= len(unfinished)
-            self.unread += len(unfinished)
 
     def _vetted(self, case: Case, findings: list[Finding], efforts: int) -> Judged | None:
         """The findings, if the case counts. A pass needs assumptions that are met, or tight as a statement is."""

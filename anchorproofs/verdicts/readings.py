@@ -93,13 +93,15 @@ class Reading:
         answer = holds(self.relation.replace("<", ">"), self.gap)
         if answer is not None or self.is_refuted_exactly:
             return Status.DECIDED if answer else Status.VIOLATED
-        # The floor is for sides that are lost in the noise around 0. Tiny sides of a known size, such as two
-        # rates of decay, must still agree to a few digits.
-        is_resolved = {self.lhs.sign(), self.rhs.sign()} <= {-1, 1}
-        floor = min(_FLOOR, self.size / 1000) if is_resolved else _FLOOR
+        floor = min(_FLOOR, self.size / 1000) if self._has_known_signs else _FLOOR
         agree = self.gap.magnitude <= max(floor, _DIGITS * self.size)
         # Sides that agree are no evidence for a strict relation.
         return Status.TIGHT if agree and not self.is_strict else Status.UNDECIDED
+
+    @property
+    def _has_known_signs(self) -> bool:
+        """Whether neither side is lost in the noise around 0. Such sides agree only by their digits, however tiny."""
+        return {self.lhs.sign(), self.rhs.sign()} <= {-1, 1}
 
     @property
     def is_equality(self) -> bool:
@@ -108,14 +110,23 @@ class Reading:
 
     @property
     def sides_agree(self) -> bool:
-        """Whether the sides are known to agree as in a tie: to three significant digits, or to within 1e-5."""
-        return self.gap.magnitude <= max(_TIED_DIGITS * self.size, _TIED_FLOOR)
+        """Whether the sides are known to agree as in a tie: to three digits, or within 1e-5 if one may be 0."""
+        return self.gap.magnitude <= max(_TIED_DIGITS * self.size, 0 if self._has_known_signs else _TIED_FLOOR)
+
+    @property
+    def _room(self) -> fmpq:
+        """How much of the gap is on the right side of 0. For an identity, that is its shorter side."""
+        return min(self.gap.high, -self.gap.low) if self.relation == "==" else self.gap.high
 
     @property
     def may_be_violated(self) -> bool:
         """Whether an undecided case is worth the highest efforts: a fair share of its gap is on the wrong side."""
-        room = min(self.gap.high, -self.gap.low) if self.relation == "==" else self.gap.high
-        return self.status == Status.UNDECIDED and (self.is_strict or room < self.gap.width * fmpq(2, 5))
+        return self.status == Status.UNDECIDED and (self.is_strict or self._room < self.gap.width * fmpq(2, 5))
+
+    @property
+    def is_one_sided(self) -> bool:
+        """Whether nine tenths of the gap are on the wrong side, as where a tail is bounded by less than its doubt."""
+        return self._room * 10 < self.gap.width
 
     @property
     def is_doubtful(self) -> bool:
@@ -128,7 +139,7 @@ class Reading:
         large = self.sides[1]
         if large.high == 1 and 2 * large.width > self.gap.width:
             return False
-        return self.is_inequality and self.gap.width * 1000 < self.size and self.gap.high * 10 < self.gap.width
+        return self.is_inequality and self.gap.width * 1000 < self.size and self.is_one_sided
 
     @property
     def ratio(self) -> float | None:

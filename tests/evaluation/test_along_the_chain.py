@@ -10,8 +10,10 @@ from scipy.sparse import csr_array
 
 from anchorproofs import evaluate
 from anchorproofs.bounds.effort import Effort
+from anchorproofs.evaluation.api import read_expression
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
+from anchorproofs.evaluation.together import in_one_piece
 from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.language.reading.population_text import parse_population
 
@@ -125,3 +127,18 @@ def test_a_chain_from_beyond_the_support_is_compared_by_its_mean():
     values = {"lam": "1/2", "mu": "uniform(0, 1/8)"}
     assert evaluate(text, population=POPULATION, values=values, width=1e-3).exact == "0"
     assert evaluate(text, population=POPULATION, values=values | {"mu": "uniform"}, width=1e-2).exact is None
+
+
+@pytest.mark.parametrize("distance", ["W1(O, 1 - O)", "W1(X(9, 3/4), 1 - X(9, 1/4))"])
+def test_a_mirrored_outcome_has_the_same_law_only_in_a_symmetric_chain(distance):
+    def at_a_glance(population):
+        sequent, case = read_expression(distance, population)
+        return Evaluator(case, Effort(1e-3, 300)).value(sequent.tree)
+
+    assert at_a_glance("atoms(0: 1 @ 0.5, 1/2: 1 @ 0, 1: 1 @ 0.5)").sign() == 0
+    assert at_a_glance("atoms(0: 1 @ 0.5, 1/2: 1 @ 0, 1: 1 @ 0)").sign() == 1
+
+
+def test_probabilities_of_one_outcome_are_enclosed_in_one_piece():
+    sequent, case = read_expression("P[O <= 0.3] + P[O < 0.7]", "atoms(0: 1, 1/2: 1, 1: 1)", {"lam": "0.7"})
+    assert in_one_piece(sequent.tree, Evaluator(case, Effort(1e-3, 300))) == 1

@@ -8,6 +8,7 @@ from flint import fmpq
 from typer.testing import CliRunner
 
 from anchorproofs import check, evaluate
+from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.examination import examine
 from anchorproofs.claims.next_steps import next_steps
 from anchorproofs.claims.plan import Plan
@@ -16,10 +17,12 @@ from anchorproofs.cli.commands import app
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import ONE, Real, rational
+from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.worst.objective import Scored
 from anchorproofs.search.worst.target import Target
 from anchorproofs.verdicts.conjecture import Conjecture, conjectures
 from anchorproofs.verdicts.decision import judge
+from anchorproofs.verdicts.domain import EFFORTS
 from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading
 
@@ -47,7 +50,7 @@ def test_ties_are_counted_apart_and_do_not_spoil_a_verdict(monkeypatch):
     assert judge(evidence).verdict == "holds"
     assert str(evidence.counts) == "20 decided, 0 tight, 0 undecided, 0 skipped, 60 tied"
     assert asdict(evidence.counts)["tied"] == 60
-    assert "60 ties, with sides within 1e-6 of each other" in what_was_tried(evidence)
+    assert "60 ties, not certified: the statement may fail there by up to 1e-6" in what_was_tried(evidence)
 
 
 @pytest.mark.parametrize(
@@ -56,28 +59,67 @@ def test_ties_are_counted_apart_and_do_not_spoil_a_verdict(monkeypatch):
         ([PASS] * 19 + [TIE] * 60, "<=", 4),
         ([TIE], "<=", 4),
         ([PASS] * 30 + [TIE] * 5, "<", 4),
-        ([PASS] * 30 + [TIE] * 5, "<=", 1),
         ([PASS] * 30 + [(-3e-7, 7e-7)] * 5, "<=", 2),
         ([PASS] * 30 + [WIDE] * 5, "<=", 4),
         ([PASS] * 30 + [LEANING], "<=", 4),
     ],
-    ids=["few certified", "one case", "strict", "one effort", "may be violated", "wide", "leaning"],
+    ids=["few certified", "one case", "strict", "may be violated", "wide", "leaning"],
 )
 def test_an_overlap_is_not_always_a_tie(monkeypatch, excesses, relation, efforts):
     evidence = evidence_of(monkeypatch, excesses, relation, efforts)
     assert (judge(evidence).verdict, evidence.counts.tied) == ("undecided", 0)
 
 
-def test_an_effort_that_the_budget_cut_off_does_not_count_toward_a_tie():
-    assert Judged(Case(), [reading(TIE)], cut_after=2).is_tied
-    assert not Judged(Case(), [reading(TIE)], cut_after=1).is_tied
+def test_a_case_that_may_be_violated_does_not_tie_if_the_budget_cut_off_an_effort():
+    assert Judged(Case(), [reading((-3e-7, 7e-7))]).is_tied
+    assert not Judged(Case(), [reading((-3e-7, 7e-7))], was_cut_off=True).is_tied
 
 
-@pytest.mark.parametrize(("unfinished", "verdict", "unread"), [(4, "holds", 4), (5, "undecided", 0)])
-def test_only_a_few_unfinished_cases_are_set_aside_where_nothing_ties(monkeypatch, unfinished, verdict, unread):
-    evidence = evidence_of(monkeypatch, [PASS] * 36 + [WIDE] * unfinished, efforts=1)
-    evidence.set_aside_the_unfinished()
-    assert (judge(evidence).verdict, evidence.unread, evidence.counts.decided) == (verdict, unread, 36)
+def between(low, high):
+    return Real(rational(low), rational(high))
+
+
+@pytest.mark.parametrize(
+    ("lhs", "relation", "rhs", "is_tied"),
+    [
+        (between(0, 1e-9), "<=", Real.of(1e-15), False),
+        (between(0, 1e-9), "==", Real.of(0), False),
+        (between(1 - 1e-9, 1), ">=", Real.of(1 - 1e-15), False),
+        (between(1e-7, 3e-7), "==", Real.of(2e-7), False),
+        (between(-1e-7, 1e-7), "==", Real.of(0), True),
+    ],
+    ids=["a tail", "a tail against 0", "its complement", "small sides of a known size", "noise around 0"],
+)
+def test_sides_do_not_tie_merely_by_being_close(lhs, relation, rhs, is_tied):
+    assert Judged(Case(), [Reading(lhs, relation, rhs)]).is_tied == is_tied
+
+
+def test_a_tie_gets_a_second_effort_which_may_refute(monkeypatch):
+    def read(self, case, effort):
+        if float(case.numbers["lam"]) <= 0.3:
+            return [reading(PASS)]
+        return [reading(TIE if effort == EFFORTS[0] else (1e-8, 2e-8))]
+
+    monkeypatch.setattr(Conjecture, "read", read)
+    evidence = Evidence(conjectures("lam <= 1")[1][0], 30)
+    for k in range(30):
+        evidence.judge(Case(None, {"lam": Real.of(fmpq(k, 71))}), 1, is_drawn=True)
+    assert evidence.counts.tied == 8
+    draws = Draws(evidence, "")
+    monkeypatch.setattr(draws, "_judge_undecided_again", lambda most: None)
+    draws.finish(100)
+    assert judge(evidence).verdict == "refuted"
+
+
+def test_ties_get_more_effort_while_too_few_cases_are_certified(monkeypatch):
+    def read(self, case, effort):
+        METER.add(10)
+        return [reading((-effort.tolerance, effort.tolerance))]
+
+    evidence = evidence_of(monkeypatch, [TIE] * 30, efforts=1)
+    monkeypatch.setattr(Conjecture, "read", read)
+    Draws(evidence, "")._judge_undecided_again(100)
+    assert judge(evidence).verdict == "holds"
 
 
 def test_a_probability_that_is_cut_off_at_one_does_not_lean():

@@ -20,7 +20,7 @@ from anchorproofs.search.cases.parameters import fitted_with_population
 from anchorproofs.search.cases.placement import fitted
 from anchorproofs.search.cases.reshaping import NO_MARKS, piece_counts, slowest_pace
 from anchorproofs.search.cases.scales import own_scale
-from anchorproofs.search.cases.screening import FloatReading, in_floats, is_worth_screening
+from anchorproofs.search.cases.screening import FloatReading, SampledError, in_floats, is_worth_screening
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status, readings_in
@@ -34,8 +34,6 @@ _AT_LANDMARKS, _CORNERS = 18, 24
 _AT_A_GLANCE = 56
 # Before any case is screened, so many of the closest are certified, and as many at random.
 _SAMPLE, _SAMPLE_IF_PROVED = 10, 2
-# If the float model errs by more than this in the sample, it is no guide to any case.
-_WRONG_MODEL = 0.1
 # A proof is cross-checked on so many draws, and on more until they have taken so many units of work.
 _FEWEST_IF_PROVED, _WORK_IF_PROVED = 6, 30
 # Draws that may miss the assumptions of a proved statement, once it is known that some case meets them.
@@ -62,7 +60,7 @@ class Draws:
         self._waiting: deque[Case] = deque()
         self._costly: list[Case] = []
         self.in_floats: list[FloatReading] = []
-        self._sampled_error = 0.0
+        self._sampled_errors: list[SampledError] = []
 
     def glance(self, work: float) -> None:
         """Judge the cases that may well violate the statement, for about so much work."""
@@ -111,6 +109,7 @@ class Draws:
             self._judge_undecided_again(most_for_one)
             if evidence.met == before:
                 break
+        self._narrow_the_ties(most_for_one)
 
     def judge_the_quickest(self, work: float) -> None:
         """Judge the cheapest case, and then the next cheapest for about so much work, each at the least effort."""
@@ -147,7 +146,7 @@ class Draws:
     @property
     def _clear(self) -> dict[str, FloatReading]:
         """The cases that pass by far in floats and are worth screening, by name."""
-        clear = (reading for reading in self.in_floats if reading.passes_by_far(self._sampled_error))
+        clear = (reading for reading in self.in_floats if reading.passes_by_far(self._sampled_errors))
         return {str(one.case): one for one in clear if is_worth_screening(self.evidence.conjecture, one.case)}
 
     @property
@@ -177,21 +176,22 @@ class Draws:
         if len(clear) <= 2 * size:
             return
         closest = sorted(clear[size:], key=lambda reading: reading.margin)[:size]
-        self._sampled_error = max(self._error_in(sample, most_for_one) for sample in (closest, clear[:size]))
-        if self._sampled_error > _WRONG_MODEL:
+        self._sampled_errors = [*self._errors_in(closest, most_for_one), *self._errors_in(clear[:size], most_for_one)]
+        if not any(reading.is_modelled(self._sampled_errors) for reading in clear):
             self.in_floats = []
         evidence.screened = {name: one.case for name, one in self._clear.items() if name not in evidence.judged}
         self._waiting = deque(case for case in self._waiting if str(case) not in evidence.screened)
 
-    def _error_in(self, sample: list[FloatReading], most_for_one: float) -> float:
-        """The float model's largest error in these cases. It is infinite unless most of them can be enclosed."""
-        errors = []
+    def _errors_in(self, sample: list[FloatReading], most_for_one: float) -> list[SampledError]:
+        """The float model's errors in these cases. They are infinite unless most of the cases can be enclosed."""
+        errors, unknown = [], [SampledError(math.inf, math.inf)]
         for reading in sample:
             if self.evidence.violations:
-                return math.inf
-            errors.append(reading.error_against(self._judge(reading.case, most_for_one)))
-        known = [error for error in errors if error is not None]
-        return max(known) if 2 * len(known) > self._sample_size else math.inf
+                return unknown
+            share = reading.error_against(self._judge(reading.case, most_for_one))
+            if share is not None:
+                errors.append(SampledError(share, float(reading.scale.max())))
+        return errors if 2 * len(errors) > self._sample_size else unknown
 
     def _judge(self, case: Case, most: float) -> Judged:
         with METER.limited(most):
@@ -244,7 +244,7 @@ class Draws:
         pending = [judged for judged in evidence.judged.values() if judged.status == Status.UNDECIDED]
         for judged in sorted(pending, key=lambda judged: (not _may_be_violated(judged), expense(judged.case))):
             is_needed = evidence.has_too_many_undecided and not (evidence.is_proved or self._is_lost(evidence.met))
-            if is_needed and judged.is_tied:
+            if is_needed and str(judged.case) in evidence.ties:
                 continue
             worth = most_for_one * (0.1 if self._screens and not _may_be_violated(judged) else 2)
             if evidence.violations or not (is_needed or METER.spent < start + worth):
@@ -252,6 +252,15 @@ class Draws:
             if is_needed or str(judged.case) not in clear:
                 with METER.limited(most_for_one):
                     evidence.judge(judged.case)
+
+    def _narrow_the_ties(self, work: float) -> None:
+        """Give a second effort to the ties that have had one, for about so much work. It may show a violation."""
+        evidence, until = self.evidence, METER.spent + work
+        for judged in sorted(evidence.ties.values(), key=lambda judged: expense(judged.case)):
+            if evidence.violations or METER.spent > until:
+                return
+            with METER.limited(work):
+                evidence.judge(judged.case, 2)
 
     def _is_lost(self, sample: int) -> bool:
         """Whether too many cases stay undecided at every effort, so that only a refutation can change the verdict."""

@@ -29,6 +29,17 @@ from anchorproofs.verdicts.readings import Status, readings_in
 _SAFETY, _LEAST_MARGIN = 5, 0.005
 # A side that is no larger than this may well be 0.
 _ROUNDING = 1e-14
+# Where the float model may err by more than this share of the sides, it is no guide.
+_WRONG_MODEL = 0.1
+# An error is taken to grow with the sides until they are so many times larger than where it was measured.
+_GROWTH = 100
+
+
+class SampledError(NamedTuple):
+    """How far floats were from the enclosures in one case, as a `share` of that case's `scale`."""
+
+    share: float
+    scale: float
 
 
 class FloatReading(NamedTuple):
@@ -50,9 +61,18 @@ class FloatReading(NamedTuple):
         """The least gap, as a share of its scale. It is below 0 where floats find a violation."""
         return float(np.min((self.large - self.small) / self.scale))
 
-    def passes_by_far(self, sampled_error: float = 0) -> bool:
-        needed = _SAFETY * self.error + (_SAFETY * sampled_error + _LEAST_MARGIN) * self.scale
-        return bool(np.all(self.large - self.small > needed))
+    def _likely_error(self, sample: Sequence[SampledError]) -> float:
+        """The largest error in the sample, as a share of this case's scale."""
+        scale = float(self.scale.min())
+        return max((error.share * min(_GROWTH * error.scale / scale, 1) for error in sample), default=0)
+
+    def is_modelled(self, sample: Sequence[SampledError]) -> bool:
+        """Whether the errors in the sample leave floats any guide to a case of this scale."""
+        return self._likely_error(sample) <= _WRONG_MODEL
+
+    def passes_by_far(self, sample: Sequence[SampledError] = ()) -> bool:
+        needed = _SAFETY * self.error + (_SAFETY * self._likely_error(sample) + _LEAST_MARGIN) * self.scale
+        return self.is_modelled(sample) and bool(np.all(self.large - self.small > needed))
 
     def error_against(self, judged: Judged) -> float | None:
         """How far a gap is from its enclosure, as a share of its scale. It is infinite if a side is undefined."""

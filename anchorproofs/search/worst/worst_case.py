@@ -57,7 +57,6 @@ def search(
         # A share is kept for the close calls.
         with METER.limited(METER.left - (0 if evidence.domain.is_single else min(whole / 12, METER.left / 2))):
             draws.finish(whole if evidence.domain.is_single else whole / 12)
-        evidence.set_aside_the_unfinished()
         _press_the_close_calls(evidence)
     # The search brings the sides of `!=` together, to refute it. Neither of them is a bound on the other.
     bounds = [bound for bound in tightest if bound and bound.reading.is_inequality]

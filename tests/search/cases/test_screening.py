@@ -1,14 +1,16 @@
 from itertools import islice
 
+import numpy as np
 import pytest
 
 from anchorproofs import check
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.tried import statistics
+from anchorproofs.evaluation.case import Case
 from anchorproofs.search.cases import draws as drawing
 from anchorproofs.search.cases.corners import corners
 from anchorproofs.search.cases.draws import Draws, draws
-from anchorproofs.search.cases.screening import in_floats
+from anchorproofs.search.cases.screening import FloatReading, SampledError, in_floats
 from anchorproofs.search.tightness.profile import typical
 from anchorproofs.search.worst.target import Target
 from anchorproofs.verdicts.conjecture import conjectures
@@ -100,7 +102,8 @@ def test_a_violation_that_floats_find_is_the_first_case_to_be_certified():
 
 @pytest.mark.exhaustive
 def test_asking_for_the_default_number_of_cases_certifies_them_all():
-    by_default, asked = (check(LOOSE, population="discrete", **cases) for cases in ({}, {"cases": 200}))
+    unproved = "sqrt(E[(O - theta)^4]) <= 1 - lam"
+    by_default, asked = (check(unproved, population="discrete", **cases) for cases in ({}, {"cases": 200}))
     assert by_default.cases.decided < 100 < by_default.cases.screened == by_default.to_json()["cases"]["screened"]
     assert asked.cases.decided >= 200 and asked.cases.screened == 0
     assert by_default.typical == pytest.approx(asked.typical, rel=0.05)
@@ -126,3 +129,11 @@ def test_a_wide_enclosure_of_the_middle_case_does_not_pull_down_the_typical_rati
     for middle in range(80, 120, 4):
         found = typical(Target(Evidence(stated, 7), 0, "0"), ranked[middle - 3 : middle + 4], 900)
         assert found == pytest.approx(ranked[middle].small[0] / ranked[middle].large[0], rel=0.15)
+
+
+def test_an_error_on_tiny_sides_stops_the_screening_only_of_small_ones():
+    def passes(size, error):
+        return FloatReading(Case(), np.array([size / 10]), np.array([size]), np.zeros(1)).passes_by_far([error])
+
+    assert passes(0.1, SampledError(0.2, 1e-5)) and not passes(1e-4, SampledError(0.2, 1e-5))
+    assert not passes(0.1, SampledError(0.2, 0.01))
