@@ -24,6 +24,12 @@ def single_threaded():
 
 
 @pytest.fixture(autouse=True)
+def own_import_path(monkeypatch):
+    """Loading a checks file adds its folder to `sys.path`, where a later test would find it."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+
+@pytest.fixture(autouse=True)
 def claims_are_only_values():
     """These tests state false claims on purpose, and the plugin would check each one."""
     with listening():
