@@ -215,9 +215,8 @@ class Evidence:
             return judged
         pressed = self._vetted(case, self.conjecture.pressed(case, judged.findings), judged.efforts) or judged
         is_cleared = all(map(_is_cleared, judged.findings, pressed.findings))
-        pressed = self.measured[name] = replace(
-            judged, findings=pressed.findings, is_pressed=True, is_cleared=is_cleared
-        )
+        pressed = replace(judged, findings=pressed.findings, is_pressed=True, is_cleared=is_cleared)
+        self.measured[name] = pressed
         if pressed.status != Status.UNDECIDED or name in self.judged:
             self._count(pressed)
         return pressed

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 from anchorproofs import check
 from anchorproofs.bounds.effort import METER
+from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.tried import statistics
 from anchorproofs.evaluation.case import Case
 from anchorproofs.search.cases import draws as drawing
@@ -101,9 +103,11 @@ def test_a_violation_that_floats_find_is_the_first_case_to_be_certified():
 
 
 @pytest.mark.exhaustive
-def test_asking_for_the_default_number_of_cases_certifies_them_all():
-    unproved = "sqrt(E[(O - theta)^4]) <= 1 - lam"
-    by_default, asked = (check(unproved, population="discrete", **cases) for cases in ({}, {"cases": 200}))
+def test_asking_for_the_default_number_of_cases_certifies_them_all(monkeypatch):
+    # A proved statement gets fewer cases.
+    for_a_check = Plan.for_a_check
+    monkeypatch.setattr(Plan, "for_a_check", lambda *given: replace(for_a_check(*given), rules=False))
+    by_default, asked = (check(LOOSE, population="discrete", **cases) for cases in ({}, {"cases": 200}))
     assert by_default.cases.decided < 100 < by_default.cases.screened == by_default.to_json()["cases"]["screened"]
     assert asked.cases.decided >= 200 and asked.cases.screened == 0
     assert by_default.typical == pytest.approx(asked.typical, rel=0.05)
