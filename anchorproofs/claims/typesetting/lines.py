@@ -34,7 +34,7 @@ _WIDTHS = {
 }
 # What it costs to break before each of these, and after a comma. Each open bracket, and each line, costs more.
 _COSTS = {**dict.fromkeys(_RELATIONS, 0), r"\text": 0, "+": 3, "-": 3, r"\cdot": 13, r"\,": 13, r"\allowbreak": 20}
-_COMMA, _BRACKET, _A_LINE, _LAST_RESORT = 4, 5, 6, 500
+_INNER_RELATION, _COMMA, _BRACKET, _A_LINE, _LAST_RESORT = 1, 4, 5, 6, 500
 
 
 @lru_cache(maxsize=4_096)
@@ -77,7 +77,10 @@ def _pieces(latex: str) -> list[_Piece]:
             continue
         brackets = max(brackets + (token in _OPENING) - (token in _CLOSING), 0)
         is_sign = token in "+-" and latex[start + 1 : start + 2] != " "
-        if token in _COSTS and not is_sign and not latex.startswith(r"\,\mathrm{d}", start):
+        if token in _RELATIONS and brackets:
+            # A line that started with this relation would seem to go on with the outer one.
+            cuts[found.end()] = _INNER_RELATION + _BRACKET * brackets
+        elif token in _COSTS and not is_sign and not latex.startswith(r"\,\mathrm{d}", start):
             cuts.setdefault(start, _COSTS[token] + _BRACKET * brackets)
         elif token in (",", ";"):
             cuts[found.end()] = _COMMA + _BRACKET * brackets

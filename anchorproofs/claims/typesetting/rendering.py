@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 from anchorproofs.claims.typesetting.lines import lines, pieces
 from anchorproofs.claims.typesetting.prose import Paragraph, Passage
+from anchorproofs.language.core.spellings import GREEK
 
-_GREEK = {"α": "alpha", "β": "beta", "δ": "delta", "ε": "varepsilon", "θ": "theta", "λ": "lambda", "μ": "mu"}
-_SYMBOLS = _GREEK | {"ν": "nu", "π": "pi", "ρ": "rho", "φ": "varphi", "→": "to", "∞": "infty"}
+_SYMBOLS = GREEK | {"ε": "varepsilon", "→": "to", "∞": "infty"}
 _SYMBOLS |= {"≤": "le", "≥": "ge", "≠": "ne", "≈": "approx", "√": "surd"}
 _ESCAPES = {
     **{mark: "\\" + mark for mark in "#$%&_{}"},

@@ -123,3 +123,8 @@ def test_check_and_prove_give_latex_for_each_verdict(anchorproofs, tmp_path):
     granted = prove("E[O^2] <= 2*E[O]", granted="E[O^2] <= E[O]")
     assert (r"\begin{lemma}" in granted.latex) == (granted.verdict == "proved") and "<math" in granted._repr_html_()
     compiled(tmp_path, OF_A_PAPER, [done.stdout, answer["latex"], granted.latex])
+
+
+def test_no_line_starts_with_a_relation_that_stands_inside_a_bracket():
+    side = " + ".join("abcdefghijk")
+    assert [line.strip()[-3:] for line in lines(rf"1 \le \Pr({side} \le {side})")] == [r"\le", " k)"]
