@@ -311,6 +311,13 @@ LEMMAS = (
         chains="paper",
     ),
     _lemma(
+        "O abs U",
+        "E[|O - theta|]^2 <= (1 - lam)/(1 + lam)*Var[U]",
+        "E[(O - theta)^2] <= (1 - lam)/(1 + lam)*Var[U]",
+        "E[|O - theta|]^2 <= E[(O - theta)^2]",
+        chains="paper",
+    ),
+    _lemma(
         "O abs",
         "E[|O - theta|] <= sqrt((1 - lam)/(1 + lam))/2",
         "E[(O - theta)^2] <= (1 - lam)/(4*(1 + lam))",
@@ -385,6 +392,13 @@ LEMMAS = (
         chains="paper",
     ),
     _lemma("SC O", "E[SC(O)] <= (1 + sqrt(2))/2*SC(median)", "E[SC(O)] <= E[SC(O(0))]", chains="paper"),
+    _lemma(
+        "SC O theta",
+        "E[SC(O)] - SC(theta) <= sqrt((1 - lam)/(1 + lam)*Var[U])",
+        "E[SC(O)] - SC(theta) <= E[|O - theta|]",
+        "E[|O - theta|]^2 <= (1 - lam)/(1 + lam)*Var[U]",
+        chains="paper",
+    ),
     # A symmetric population.
     _lemma("X", "E[X(t, 1/2)] == 1/2", chains="symmetric"),
     _lemma("X", "|E[X(t, x)] - 1/2| <= {rate}^t*|x - 1/2|", "E[X(t, 1/2)] == 1/2", chains="symmetric"),

@@ -26,11 +26,11 @@ from anchorproofs.search.tactics.fewest import fewest
 
 # The turns at one sample, and the most clauses that are then worth a question about all values.
 _MOST_TURNS, _MOST_CLAUSES = 25, 18
-# These are 1/2 in any symmetric population.
+# A sample gives these one value, as they have in a population that is symmetric about it.
 _CENTRES = (Name("theta"), Name("median"), Bracket("E", (Name("U"),)))
 _MOST_FORKS = 100
-# A value for every whole number, and some that the other variables take in turn.
-_SAMPLES = ((3, ("3/4", "1/3", "3/5", "7/8")), (1, ("1/5", "5/6", "1/2", "1/8")))
+# A value for every whole number, one for the centres, and some that the other variables take in turn.
+_SAMPLES = ((3, "1/2", ("3/4", "1/3", "3/5", "7/8")), (1, "1/4", ("1/5", "5/6", "1/2", "1/8")))
 # The steps that a linear question and any other may take.
 _LINEAR_STEPS, _NONLINEAR_STEPS = 200_000, 50_000
 # The work that is counted for each clause of a linear question, and for any other.
@@ -133,19 +133,30 @@ def _clash(path: Path, samples: list[dict[Term, Fraction]], chosen: set[int], co
             chosen = first.union(needed)
             if len(needed) > _MOST_CLAUSES:
                 return None
+            # The samples lie inside every range, so they never call for one.
+            chosen |= _ranges(path.facts, chosen)
     return chosen
 
 
+def _ranges(clauses: Sequence[Disjunction], chosen: set[int]) -> set[int]:
+    """The places of the clauses that only bound one symbol of the chosen clauses by a number."""
+    symbols = {index for factor in factors_of([clauses[place] for place in chosen]) for index in factor.symbols}
+    bounds = {
+        place: clause[0].factors[0] for place, clause in enumerate(clauses) if len(clause) == 1 and clause[0].is_linear
+    }
+    return {place for place, bound in bounds.items() if len(bound.symbols) == 1 and bound.symbols[0] in symbols}
+
+
 def _samples(path: Path, centres: Collection[int | None]) -> list[dict[Term, Fraction]]:
-    """A few plain values of the variables, at which a model is quickly found. The labelled `centres` are at 1/2."""
+    """A few plain values of the variables, at which a model is quickly found. `centres` are labels of `_CENTRES`."""
     samples = []
-    for count, points in _SAMPLES:
+    for count, centre, points in _SAMPLES:
         values, sample = cycle(points), {}
         for symbol, term in path.met.items():
             if symbol.kind in ("variable", "count"):
                 sample[term] = Fraction(count if symbol.kind == "count" else next(values))
             elif symbol.kind == "own theta" or (symbol.kind == "quantity" and symbol.tag[0] in centres):
-                sample[term] = Fraction(1, 2)
+                sample[term] = Fraction(centre)
         samples.append(sample)
     return samples
 
