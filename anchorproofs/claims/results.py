@@ -232,7 +232,7 @@ class CheckResult:
 
     def _rows_of_grants(self) -> Iterator[Row]:
         if self.follows_from:
-            doubt = "so some of that is false" if self.counterexample else "which is not proved here"
+            doubt = "so some of that is false or undefined" if self.counterexample else "which is not proved here"
             yield "follows", "\n".join([f"from what is granted, {doubt}:", *self.follows_from])
         unused = [one for one in self.granted if not (one.counterexample or one.statement in self.follows_from)]
         yield "not used", "\n".join(map(why_unused, unused) if not self.counterexample else ())

@@ -76,6 +76,13 @@ def test_a_lemma_that_needs_a_grant_holds_and_so_does_its_line_to_keep():
 
 
 @pytest.mark.exhaustive
+def test_a_grant_that_holds_wherever_it_is_defined_is_not_called_false():
+    result = prove("P[U == 0] == 0", granted="P[U == 0] <= 0*E[1/U]")
+    assert result.verdict == "refuted" and not result.granted[0].counterexample
+    assert "so some of that is false or undefined" in str(result)
+
+
+@pytest.mark.exhaustive
 def test_a_false_grant_is_named_and_not_used_and_fails_its_claim():
     false = "E[exp(X(1, 0))] <= 1"
     result = prove(LEMMA, granted=false, **BRIEFLY)

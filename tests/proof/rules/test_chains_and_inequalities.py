@@ -122,6 +122,13 @@ def test_a_variable_of_the_population_does_not_vary():
     refuses(layers, logic.algebra(stated("z > 0 and z < 1 |- E[U] == z", WEIGHTED)), "z", tree("0"), tree("1"))
 
 
+def test_a_group_whose_weight_may_be_0_does_not_set_the_least_strength():
+    setting = replace(MIXED, population="atoms(0: z @ 0, 1: 1 @ 1/2)")
+    assert is_false("lam_min == 0", setting.population, z="0")
+    refuses(logic.algebra, stated("lam_min == 0", setting))
+    assert proved("z > 0 |- lam_min == 0", setting)
+
+
 def test_a_theorem_about_one_law_of_bliss_points_serves_only_people_who_have_that_law():
     theorem, skewed = proved("E[U] == 1/2", Setting(population="atoms(0: 1/2, 1: 1/2)")), "atoms(0: 2 @ 0, 1: 1 @ 1/2)"
     assert logic.instance(theorem, {}, replace(MIXED, population=LINKED)) and is_false("E[U] == 1/2", skewed)
