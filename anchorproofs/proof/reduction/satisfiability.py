@@ -26,15 +26,17 @@ from anchorproofs.proof.reduction.terms import ONE, Term, factored, kept
 # Its luck turns on the order of the symbols, so three orders get a short try each. A long try may stall between two
 # counted steps, and a step of linearisation can take a hundred times as long as one of decomposition.
 _Attempt = tuple[str, dict[str, int], int]
-_ATTEMPTS: tuple[_Attempt, ...] = (
+_SHORT_ATTEMPTS: tuple[_Attempt, ...] = (
     ("qfnra-nlsat", {}, 100_000),
     ("qfnra-nlsat", {"reorder": False}, 100_000),
     ("qfnra-nlsat", {"variable_ordering_strategy": 3}, 100_000),
     ("smt", {}, 150_000),
-    ("qfnra-nlsat", {}, 1_500_000),
-    ("smt", {}, 1_500_000),
 )
+# Each long try, with the most symbols that it is made for. With more it takes many seconds, and seldom gives an answer.
+_LONG_ATTEMPTS: tuple[tuple[_Attempt, int], ...] = ((("qfnra-nlsat", {}, 1_500_000), 6), (("smt", {}, 1_500_000), 14))
 _QUICK_STEPS, _LINEAR_STEPS = 10_000, 150_000
+# Beside other symbols, a root of a higher degree makes Z3 so slow that only decomposition is tried, and briefly.
+_LOW_ROOT = 4
 _RELATIONS = {signs: relation for relation, signs in SIGNS.items()}
 _OPERATORS = {"==": "=", "!=": "distinct"}
 
@@ -125,14 +127,14 @@ class Solver:
         answer = self._solve_as_linear(clauses)
         literals = (literal for clause in clauses for literal in clause)
         if answer == z3.unknown or (answer == z3.sat and not all(literal.is_linear for literal in literals)):
-            answer = self._solve(clauses)[0]
+            answer = self._solve(clauses, _attempts_for(clauses))[0]
         if answer == z3.unknown:
             # On a hard question Z3's luck turns on the terms that it has seen before, so it is asked again afresh.
-            answer = Solver()._solve(clauses, _ATTEMPTS[-1:])[0]
+            answer = Solver()._solve(clauses, _attempts_for(clauses)[-1:])[0]
         return bool(answer != z3.unsat)
 
     def model(self, clauses: Sequence[Disjunction], symbols: Sequence[Term]) -> list[Coordinate] | None:
-        answer, solver = self._solve(clauses)
+        answer, solver = self._solve(clauses, _attempts_for(clauses))
         if answer != z3.sat:
             return None
         model = solver.model()
@@ -157,7 +159,7 @@ class Solver:
             self._linear = None
         return answer
 
-    def _solve(self, clauses: Sequence[Disjunction], attempts: Sequence[_Attempt] = _ATTEMPTS) -> tuple[Any, Any]:
+    def _solve(self, clauses: Sequence[Disjunction], attempts: Sequence[_Attempt]) -> tuple[Any, Any]:
         formulas = self._formulas(clauses, as_linear=False)
         # Z3's first steps are quick. Past those, each takes a time that grows about as the cube of the degree.
         degree = max((factor.degree for factor in factors_of(clauses)), default=0)
@@ -191,6 +193,15 @@ class Solver:
                 formula = z3.Z3_ast_vector_get(context.ref(), parsed.vector, index)
                 known[clause] = z3.AstRef(z3.Z3_simplify(context.ref(), formula), context)
         return [known[clause] for clause in clauses]
+
+
+def _attempts_for(clauses: Sequence[Disjunction]) -> Sequence[_Attempt]:
+    """The tries that these clauses get. One that would stall until the clock stops it is left out, or cut short."""
+    symbols = {symbol for factor in factors_of(clauses) for symbol in factor.symbols}
+    equations = [clause for clause in clauses if len(clause) == 1 and clause[0].relation == "=="]
+    if len(symbols) > 1 and any(len(one.symbols) == 1 and one.degree > _LOW_ROOT for one in factors_of(equations)):
+        return [(name, options, _QUICK_STEPS) for name, options, _ in _SHORT_ATTEMPTS if name != "smt"]
+    return [*_SHORT_ATTEMPTS, *(attempt for attempt, most in _LONG_ATTEMPTS if len(symbols) <= most)]
 
 
 def _steps_so_far(solver: Any, context: Any) -> int:
