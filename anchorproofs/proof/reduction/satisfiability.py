@@ -32,8 +32,9 @@ _SHORT_ATTEMPTS: tuple[_Attempt, ...] = (
     ("qfnra-nlsat", {"variable_ordering_strategy": 3}, 100_000),
     ("smt", {}, 150_000),
 )
-# Each long try, with the most symbols that it is made for. With more it takes many seconds, and seldom gives an answer.
-_LONG_ATTEMPTS: tuple[tuple[_Attempt, int], ...] = ((("qfnra-nlsat", {}, 1_500_000), 6), (("smt", {}, 1_500_000), 14))
+_LONG_ATTEMPTS: tuple[_Attempt, ...] = (("qfnra-nlsat", {}, 1_500_000), ("smt", {}, 1_500_000))
+# With more symbols than this in one polynomial, a long try takes many seconds and seldom gives an answer.
+_MANY_SYMBOLS = 14
 _QUICK_STEPS, _LINEAR_STEPS = 10_000, 150_000
 # Beside other symbols, a root of a higher degree makes Z3 so slow that only decomposition is tried, and briefly.
 _LOW_ROOT = 4
@@ -201,7 +202,8 @@ def _attempts_for(clauses: Sequence[Disjunction]) -> Sequence[_Attempt]:
     equations = [clause for clause in clauses if len(clause) == 1 and clause[0].relation == "=="]
     if len(symbols) > 1 and any(len(one.symbols) == 1 and one.degree > _LOW_ROOT for one in factors_of(equations)):
         return [(name, options, _QUICK_STEPS) for name, options, _ in _SHORT_ATTEMPTS if name != "smt"]
-    return [*_SHORT_ATTEMPTS, *(attempt for attempt, most in _LONG_ATTEMPTS if len(symbols) <= most)]
+    is_crowded = any(len(factor.symbols) > _MANY_SYMBOLS for factor in factors_of(clauses))
+    return _SHORT_ATTEMPTS if is_crowded else _SHORT_ATTEMPTS + _LONG_ATTEMPTS
 
 
 def _steps_so_far(solver: Any, context: Any) -> int:
