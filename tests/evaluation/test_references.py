@@ -92,8 +92,8 @@ def test_rational_atoms_are_exact_with_no_anchoring():
 @pytest.mark.exhaustive
 def test_a_width_out_of_reach_warns_and_gives_the_best_enclosure():
     with pytest.warns(WidthWarning, match="not reached"):
-        found = evaluate("E[O]", population="uniform", values={"lam": "1/2"}, width=1e-200)
-    assert Fraction(1, 2) in found
+        found = evaluate("E[(O - 1/2)^2]", population="uniform", values={"lam": "1/2"}, width=1e-200)
+    assert abs(float(found) - 0.01318551497351316) < 1e-15
 
 
 @pytest.mark.parametrize(

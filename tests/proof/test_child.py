@@ -35,7 +35,7 @@ def test_work_that_never_ends_is_killed_and_the_next_proof_goes_through(wrong_ru
 @pytest.mark.exhaustive
 def test_a_verdict_says_when_the_clock_stopped_the_prover(wrong_rules, monkeypatch):
     monkeypatch.setattr(Conjecture, "prove", lambda _: prove(STATEMENT, rule=wrong_rules.Endless(), seconds=0.3))
-    result = check("E[exp(U)] >= exp(E[U])", cases=5, effort=0.02)
+    result = check("E[exp(U)] >= exp(E[U]) + Var[U]/3", cases=5, effort=0.02)
     assert result.verdict == "holds" and "note       the clock stopped the solver" in str(result)
 
 

@@ -46,7 +46,7 @@ def test_an_estimate_is_of_the_chain_in_use():
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize(("bound", "verdict"), [("1.157", "refuted"), ("1.158", "holds")])
+@pytest.mark.parametrize(("bound", "verdict"), [("1.157", "refuted"), ("1.158", "proved")])
 def test_the_worst_distortion_of_four_people_is_found(bound, verdict):
     assert check(f"distortion <= {bound}", people=4).verdict == verdict
 

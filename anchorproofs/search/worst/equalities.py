@@ -44,8 +44,11 @@ def look_for_an_equality(target: Target, tightest: Tightest, budget: float) -> N
             polished = evidence.measure(Polish(target, evidence.domain).climb(best.case, budget / 4, size).case)
         best = max(best, polished, key=target.score)
     closest = best.reading(target.clause)
-    is_next_to_equality = closest and to_float(closest.gap.magnitude) <= _NEXT_TO * scale
-    if is_next_to_equality and not (evidence.violations or _is_at_an_open_edge(evidence.domain, best.case)):
+    if not closest or to_float(closest.gap.magnitude) > _NEXT_TO * scale:
+        return
+    # An exact gap that the polish could not narrow is the bound's own margin.
+    is_a_peak = closest.gap.exact is not None and best.case == tightest.case
+    if not (is_a_peak or evidence.violations or _is_at_an_open_edge(evidence.domain, best.case)):
         evidence.note_a_likely_violation(f"the sides seem to be equal at a case next to {best.case}", best)
 
 
