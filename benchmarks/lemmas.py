@@ -1,11 +1,13 @@
-"""How many true lemmas are proved with no hints: python benchmarks/lemmas.py [--judge]
+"""How many true lemmas are proved with no hints: python benchmarks/lemmas.py [--fresh] [--judge]
 
 Each gets the search of `check`, and if that fails the longer one of `prove`. With --judge it is also put to cases.
-A language model wrote the lemmas, as the author of a follow-up paper might.
+A language model wrote the lemmas, as the author of a follow-up paper might. --fresh runs those of fresh_lemmas.py.
 """
 
 import sys
 import time
+
+import fresh_lemmas
 
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.examination import examine
@@ -67,15 +69,15 @@ def how_proved(conjecture):
 
 def main():
     ways = []
-    for statement, options in LEMMAS:
-        (conjecture,), start = Options(**options).conjectures(statement)[1], time.perf_counter()
-        ways.append(how_proved(conjecture))
+    for statement, options in fresh_lemmas.LEMMAS if "--fresh" in sys.argv else LEMMAS:
+        conjectures, start = Options(**options).conjectures(statement)[1], time.perf_counter()
+        # A lemma with several conclusions counts as its hardest one does.
+        ways.append(max(map(how_proved, conjectures), key=["check", "prove", "open"].index))
         seconds = time.perf_counter() - start
-        verdict = (
-            examine(conjecture, Plan(40, tightness=False, rules=False)).result.verdict if "--judge" in sys.argv else ""
-        )
+        judged = conjectures if "--judge" in sys.argv else ()
+        verdict = " ".join(str(examine(one, Plan(40, tightness=False, rules=False)).result.verdict) for one in judged)
         print(f"{ways[-1]:8}{verdict:10}{seconds:5.1f} s  {statement}  {options or ''}", flush=True)
-    print(f"of {len(LEMMAS)}, check proves {ways.count('check')}, and prove {ways.count('prove')} more")
+    print(f"of {len(ways)}, check proves {ways.count('check')}, and prove {ways.count('prove')} more")
 
 
 if __name__ == "__main__":

@@ -46,6 +46,21 @@ def _covariance(bound: str) -> Lemma:
     return _lemma("X joint", f"Cov[mu, X(t, mu)] {bound}^t*Var[mu]", *steps)
 
 
+def _total_variance(about: str, noise: str, chains: str) -> Lemma:
+    """The law of total variance over the last round, if a round from a point has a variance of at most `noise`."""
+    return _lemma(
+        about,
+        f"Var[X(t + 1, x)] <= {{rate}}^2*Var[X(t, x)] + {noise}",
+        f"Var[X(1, x)] <= {noise}",
+        "|E[X(1, x)] - E[X(1, y)]| <= {rate}*|x - y|",
+        f"E[(X(1, x) - E[X(1, y)])^2] <= {{rate}}^2*(x - y)^2 + {noise}",
+        f"E[(X(t + 1, x) - E[X(1, y)])^2] <= {{rate}}^2*E[(X(t, x) - y)^2] + {noise}",
+        "0 <= E[X(t, x)] <= 1",
+        f"E[(X(t + 1, x) - E[X(1, E[X(t, x)])])^2] <= {{rate}}^2*E[(X(t, x) - E[X(t, x)])^2] + {noise}",
+        chains=chains,
+    )
+
+
 LEMMAS = (
     # People's own strengths.
     _lemma("lam_U", "E[lam_U] <= E[max(lam_U, lam_V)]", chains="own"),
@@ -334,16 +349,12 @@ LEMMAS = (
         chains="one",
     ),
     # The variance is that of the last round, and what is left of the earlier ones'.
+    _total_variance("X Var", "(1 - {least})^2/4", "any"),
+    _total_variance("X Var U", "2*(1 - lam)^2*Var[U]", "paper"),
     _lemma(
         "X Var",
         "(1 - {rate}^2)*Var[X(t, x)] <= (1 - {least})^2/4",
         "0 <= {rate} <= 1",
-        "Var[X(1, x)] <= (1 - {least})^2/4",
-        "|E[X(1, x)] - E[X(1, y)]| <= {rate}*|x - y|",
-        "E[(X(1, x) - E[X(1, y)])^2] <= {rate}^2*(x - y)^2 + (1 - {least})^2/4",
-        "E[(X(t + 1, x) - E[X(1, y)])^2] <= {rate}^2*E[(X(t, x) - y)^2] + (1 - {least})^2/4",
-        "0 <= E[X(t, x)] <= 1",
-        "E[(X(t + 1, x) - E[X(1, E[X(t, x)])])^2] <= {rate}^2*E[(X(t, x) - E[X(t, x)])^2] + (1 - {least})^2/4",
         "Var[X(t + 1, x)] <= {rate}^2*Var[X(t, x)] + (1 - {least})^2/4",
         is_by_induction=True,
     ),
@@ -398,6 +409,21 @@ LEMMAS = (
         "E[SC(O)] - SC(theta) <= E[|O - theta|]",
         "E[|O - theta|]^2 <= (1 - lam)/(1 + lam)*Var[U]",
         chains="paper",
+    ),
+    # A round contracts the distance to the stationary law, and that to any point up to one step.
+    _lemma(
+        "W1 X O",
+        "W1(X(t, x), O) <= {rate}^t*E[|O - x|]",
+        "0 <= {rate}",
+        "W1(X(t, x), X(t, O)) <= {rate}^t*W1(x, O)",
+        "W1(x, O) <= E[|O - x|]",
+    ),
+    _lemma("abs outcome", "E[|mu - x|] <= max(x, 1 - x)"),
+    _lemma(
+        "X abs",
+        "E[|X(1, y) - x|] <= {rate}*|y - x| + E[|X(1, x) - x|]",
+        f"E[|X(1, y) - x|] <= {_GAP} + E[|X(1, x) - x|]",
+        f"{_GAP} <= {{rate}}*|y - x|",
     ),
     # A symmetric population.
     _lemma("X", "E[X(t, 1/2)] == 1/2", chains="symmetric"),

@@ -1,6 +1,6 @@
 """The search for one proof: by algebra from cases of what is known, then backward through a rule, then by induction."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
@@ -26,6 +26,7 @@ from anchorproofs.search.tactics.questions import citation_of as citation_of
 from anchorproofs.search.tactics.relevance import words
 from anchorproofs.search.tactics.standard_facts import standard_facts
 from anchorproofs.search.tactics.standard_lemmas import offered, read
+from anchorproofs.search.tactics.stationary_routes import stationary_routes
 from anchorproofs.search.tactics.strong_anchoring import by_strong_anchoring
 from anchorproofs.search.tactics.sure_bounds import by_invariance, by_the_median, with_sure_bounds
 
@@ -78,7 +79,8 @@ class Search(Questions):
             elif depth < _DEPTH and not (self.steps or any(map(is_hard, quantities(goal)))):
                 ways = [self._from_the_latest, self._unintegrated, self._backward]
             ways = [self._by_invariance, self._without_densities, *ways, self._induction]
-            return self._in_turn(goal, depth, ways) or self._from_both_sides(goal, depth)
+            theorem = self._in_turn(goal, depth, ways) or self._from_both_sides(goal, depth)
+            return theorem or self._last_resort(goal, depth)
         return None
 
     def _is_false(self, goal: Assertion) -> bool:
@@ -205,7 +207,20 @@ class Search(Questions):
             case Compare("<=", (Call("abs", (inner,)), large)):
                 sides = (inner, Arithmetic("neg", (inner,)))
                 return self._from_all(goal, [Compare("<=", (side, large)) for side in sides], depth)
-        for route in self._likely_routes(goal, depth):
+        return self._by_one_of(self._likely_routes(goal, depth), goal, depth)
+
+    def _last_resort(self, goal: Assertion, depth: int) -> Theorem | None:
+        """A proof by a long shot for a stationary law, or by a premise about one round that takes more work."""
+        if depth < _DEPTH or not self.is_thorough:
+            return None
+        tried = chain(stationary_routes(goal), () if any(map(is_hard, quantities(goal))) else routes(goal))
+        likely = (route for route in tried if not self._is_false(route.premise))
+        with suppress(OutOfSearch):
+            return replace(self, work=max(self.work, THOROUGH[0]))._by_one_of(likely, goal, depth)
+        return None
+
+    def _by_one_of(self, likely: Iterable[Route], goal: Assertion, depth: int) -> Theorem | None:
+        for route in likely:
             with suppress(DoesNotFollow):
                 # No work goes into a premise that the rule would refuse.
                 route.rule(logic.suppose(route.premise))

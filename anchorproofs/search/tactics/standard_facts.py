@@ -31,7 +31,7 @@ from anchorproofs.search.tactics.matching import filled, fresh, outcomes
 
 Maker = Callable[[], Theorem]
 """What makes a fact. It is called on request, since a rule may refuse the fact."""
-_UPDATE = logic.suppose(Assertion.of(Setting(), [], filled("step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x")))
+UPDATE = logic.suppose(Assertion.of(Setting(), [], filled("step(x, u, v) == (1 - lam)*med(u, v, x) + lam*x")))
 
 
 def standard_facts(goal: Assertion, pool: Sequence[Node]) -> Iterator[Maker]:
@@ -69,7 +69,7 @@ def _as_written(setting: Setting, conclusion: Node) -> Iterator[Maker]:
     """Facts on steps, powers and whole numbers. They are no quantities, and the normal form multiplies a power out."""
     parts = dict.fromkeys(walk(conclusion))
     for step in (part for part in parts if builtin_name(part) == "step" and not is_random(part)):
-        yield partial(logic.instance, _UPDATE, dict(zip(("x", "u", "v", "lam"), step.children, strict=True)), setting)
+        yield partial(logic.instance, UPDATE, dict(zip(("x", "u", "v", "lam"), step.children, strict=True)), setting)
     for part in walk(conclusion):
         if isinstance(part, Arithmetic) and part.op == "^" and is_random(part) and isinstance(part.args[1], Number):
             order = int(part.args[1].value)

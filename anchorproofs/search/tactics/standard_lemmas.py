@@ -8,7 +8,8 @@ from functools import cache
 from math import comb
 
 from anchorproofs.language.core.builtins import builtin_name
-from anchorproofs.language.core.tree import Arithmetic, Bracket, Node, Own
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Bracket, Node, Own
 from anchorproofs.language.core.walks import walk
 from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.proof.rules.assertions import Assertion, Setting, reads_own
@@ -60,6 +61,12 @@ def terms_of(goal: Assertion) -> dict[str, Node]:
     """The terms of `_terms` for the goal's chain, as trees."""
     is_own = any(map(reads_own, goal.trees))
     return _trees(goal.setting.people, is_own)
+
+
+def rate_of(outcome: Node, setting: Setting) -> Node:
+    """The rate at which the chain of this stationary outcome contracts W1."""
+    lam = outcome.children[0]
+    return substitute(_trees(setting.people, lam == OWN_STRENGTHS)["rate"], {"lam": lam})
 
 
 @cache

@@ -59,6 +59,21 @@ def test_a_lemma_is_proved_and_its_false_neighbour_is_not(goal_of, lemma, option
 
 
 @pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("lemma", "options"),
+    [
+        ("E[max(O - x, 0)^2] <= 2*E[max(U - x, 0)^2]", {}),
+        ("E[|O - x|] <= 2*SC(x)", {}),
+        ("W1(O(lam1), O(lam2)) <= 8/5*|lam1 - lam2|/(1 - lam1)", FOUR),
+    ],
+)
+def test_a_long_shot_for_a_stationary_law_is_left_to_a_thorough_search(goal_of, lemma, options):
+    goal, brief = goal_of(lemma, **options), supposed(paper_citations())
+    assert not brief._last_resort(goal, 3)
+    assert replace(brief, is_thorough=True)._last_resort(goal, 3).assertion == goal
+
+
+@pytest.mark.exhaustive
 def test_every_citation_is_found_under_other_names_and_in_another_order():
     lost = []
     for citation in paper_citations():
