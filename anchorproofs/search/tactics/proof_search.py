@@ -55,6 +55,7 @@ class Search(Questions):
     is_thorough: bool = False
     probes: bool = True
     lemmas: Sequence[Lemma] = LEMMAS
+    _is_last_resort: bool = False
     _places: dict[Assertion, int] = field(default_factory=dict)
     _lists: dict[Assertion, list[list[Theorem]]] = field(default_factory=dict)
 
@@ -78,6 +79,9 @@ class Search(Questions):
             # A premise about one round most often needs no fact.
             elif depth < _DEPTH and not (self.steps or any(map(is_hard, quantities(goal)))):
                 ways = [self._from_the_latest, self._unintegrated, self._backward]
+                # Z3 can stall on the integrals of a premise that is easy for each pair of people.
+                if self._is_last_resort:
+                    ways.reverse()
             ways = [self._by_invariance, self._without_densities, *ways, self._induction]
             theorem = self._in_turn(goal, depth, ways) or self._from_both_sides(goal, depth)
             return theorem or self._last_resort(goal, depth)
@@ -216,7 +220,8 @@ class Search(Questions):
         tried = chain(stationary_routes(goal), () if any(map(is_hard, quantities(goal))) else routes(goal))
         likely = (route for route in tried if not self._is_false(route.premise))
         with suppress(OutOfSearch):
-            return replace(self, work=max(self.work, THOROUGH[0]))._by_one_of(likely, goal, depth)
+            harder = replace(self, work=max(self.work, 2 * BRIEF[0]), _is_last_resort=True)
+            return harder._by_one_of(likely, goal, depth)
         return None
 
     def _by_one_of(self, likely: Iterable[Route], goal: Assertion, depth: int) -> Theorem | None:
