@@ -38,7 +38,7 @@ def test_a_right_formula_disagrees_outside_its_own_piece():
 
 def test_a_comparison_that_is_only_tested_is_undecided():
     found = compared(
-        PaperFormula("P[X(1, x) = x]", formulas.kernel_atom, "2*x*(1 - x) + W1(U, V)", "uniform"), "Lemma 1"
+        PaperFormula("P[X(1, x) = x]", formulas.kernel_atom, "2*x*(1 - x) + W1(U, 1 - V)", "uniform"), "Lemma 1"
     )
     assert found["verdict"] == "undecided" and "no proof" in found["reason"]
 

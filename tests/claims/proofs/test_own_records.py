@@ -1,7 +1,9 @@
 """A user's proofs are recorded step by step, and no record is trusted."""
 
 import json
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -36,6 +38,11 @@ def test_only_the_step_that_changed_is_searched_again(tmp_path, searches):
     assert attempted(tmp_path, proof=["E[O] <= 1", *STEPS]).theorems and len(searches) == 4
     # The lemma's proof used both steps.
     assert attempted(tmp_path, proof=STEPS[1:]).theorems and len(searches) == 5
+
+
+def test_stored_records_of_format_1_are_replayed(tmp_path, searches):
+    folder = shutil.copytree(Path(__file__).parents[2] / "data" / "own-proofs-1", tmp_path / "proofs")
+    assert attempted(folder, proof=STEPS).theorems and not searches
 
 
 def test_a_record_is_not_replayed_at_a_lower_effort(tmp_path, searches):
