@@ -13,7 +13,7 @@ import numpy as np
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import Rule
-from anchorproofs.errors import InputError
+from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.estimates.blocks import AnchoredBlocks, Blocks
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
@@ -46,7 +46,7 @@ def is_false(assertion: Assertion) -> bool:
     choices = dict.fromkeys(STRENGTHS, _STRENGTHS) | dict.fromkeys(setting.wholes, _COUNTS)
     numbers = {name: _drawn(name, choices.get(name, _POINTS))[0, :size] for name in names if name not in LAWS}
     laws = {name: _atoms(name, is_symmetric=False).chosen(np.arange(size)) for name in names if name in LAWS}
-    with METER.apart(_WORK), suppress(InputError, Unmodelled), np.errstate(all="ignore"):
+    with METER.apart(_WORK), suppress(InputError, Imprecise, Unmodelled), np.errstate(all="ignore"):
         people = _people(setting).chosen(np.arange(size))
         batch = Batch(size, people.bliss, numbers, laws, people if setting.has_own_strengths else None)
         model = FloatModel(batch, fineness=4, rule=rule)

@@ -2,6 +2,7 @@ import pytest
 
 from anchorproofs import claim
 from anchorproofs.claims.proofs.proving import attempt
+from anchorproofs.search.tactics import probing
 from anchorproofs.search.tactics.probing import is_false
 
 
@@ -18,6 +19,14 @@ from anchorproofs.search.tactics.probing import is_false
 )
 def test_the_cases_are_of_the_statements_own_chains(goal_of, true, false, options):
     assert not is_false(goal_of(true, **options)) and is_false(goal_of(false, **options))
+
+
+def test_a_statement_that_takes_too_much_work_is_not_called_false(goal_of, monkeypatch):
+    goal = goal_of("E[O^2] <= E[O]/7")
+    monkeypatch.setattr(probing, "_WORK", 0)
+    assert not is_false.__wrapped__(goal)
+    monkeypatch.undo()
+    assert is_false.__wrapped__(goal)
 
 
 @pytest.mark.exhaustive
