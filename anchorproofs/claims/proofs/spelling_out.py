@@ -6,13 +6,12 @@ from dataclasses import replace
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.proofs.outline import ProofStep, outline
 from anchorproofs.errors import Unsupported
-from anchorproofs.language.core.tree import Arithmetic, Call, Compare
 from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.proof.child import Stopped
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Theorem, algebra
 from anchorproofs.search.tactics.backward_steps import routes
-from anchorproofs.search.tactics.matching import smaller_first
+from anchorproofs.search.tactics.matching import two_sided
 from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.proof_search import BRIEF
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -29,10 +28,7 @@ def spelled_out(conjecture: Conjecture) -> tuple[ProofStep, ...]:
 
 
 def _through_a_rule(goal: Assertion) -> Theorem | None:
-    parts = conjuncts(goal.conclusion)
-    match smaller_first(goal.conclusion):
-        case Compare("<=", (Call("abs", (inner,)), large)):
-            parts = [Compare("<=", (side, large)) for side in (inner, Arithmetic("neg", (inner,)))]
+    parts = two_sided(goal.conclusion) or conjuncts(goal.conclusion)
     if len(parts) > 1:
         theorems = [_through_a_rule(replace(goal, conclusion=part)) for part in parts]
         return algebra(goal, list(filter(None, theorems))) if all(theorems) else None

@@ -95,10 +95,7 @@ def algebra(goal: Assertion, facts: Sequence[Theorem] = (), integrates: bool = T
 @lru_cache(maxsize=20_000)
 def entails(facts: tuple[Assertion, ...], goal: Assertion, integrates: bool, work: float) -> tuple[bool, float]:
     """Whether the facts are shown to give the goal, and the work that it took."""
-    rest = [negated(goal.conclusion)]
-    for fact in facts:
-        unless = [negated(assumed) for assumed in fact.assumptions if assumed not in goal.assumptions]
-        rest.append(Logic("or", (*unless, fact.conclusion)))
+    rest = [negated(goal.conclusion), *(added_by(fact, goal) for fact in facts)]
     try:
         trees = [[normalised(tree, goal.setting) for tree in group] for group in (goal.assumptions, rest)]
         question = (goal.setting, *trees, integrates)
@@ -108,3 +105,9 @@ def entails(facts: tuple[Assertion, ...], goal: Assertion, integrates: bool, wor
     except Unsupported:
         return False, work
     return is_shown, work - left
+
+
+def added_by(fact: Assertion, goal: Assertion) -> Node:
+    """What a fact adds to the goal's assumptions: its conclusion holds, or one of its other assumptions fails."""
+    unless = [negated(assumed) for assumed in fact.assumptions if assumed not in goal.assumptions]
+    return Logic("or", (*unless, fact.conclusion))

@@ -7,10 +7,11 @@ from functools import lru_cache
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.rewriting import negated
-from anchorproofs.language.core.tree import Logic, Node
+from anchorproofs.language.core.tree import Node
 from anchorproofs.proof import child
 from anchorproofs.proof.rules.assertions import Assertion
 from anchorproofs.proof.rules.linearity import normalised
+from anchorproofs.proof.rules.logic import added_by
 
 _MODELS = "anchorproofs.search.tactics.models"
 # The last guard on a question that runs on without counting.
@@ -47,7 +48,6 @@ def values_against(
 
 def _conditions(facts: Sequence[Assertion], goal: Assertion) -> tuple[list[Node], list[Node]]:
     """The denial of the goal, and what each fact adds to its assumptions."""
-    unless = ([negated(given) for given in fact.assumptions if given not in goal.assumptions] for fact in facts)
-    added = [Logic("or", (*others, fact.conclusion)) for fact, others in zip(facts, unless, strict=True)]
+    added = [added_by(fact, goal) for fact in facts]
     denial = [*goal.assumptions, negated(goal.conclusion)]
     return [normalised(tree, goal.setting) for tree in denial], [normalised(tree, goal.setting) for tree in added]

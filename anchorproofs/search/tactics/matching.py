@@ -102,10 +102,12 @@ def is_hard(quantity: Node) -> bool:
     )
 
 
-def is_worth_citing(step: Assertion) -> bool:
-    """Whether a step of a proof says something that integration would not find, and assumes nothing of a mean."""
-    is_special = any(isinstance(part, Bracket) for tree in step.assumptions for part in walk(tree))
-    return not is_special and any(is_hard(node) or "X" in map(source, walk(node)) for node in quantities(step))
+def two_sided(condition: Node) -> list[Node]:
+    """The bounds a <= c and -a <= c, if the condition is |a| <= c. For any other there are none."""
+    match smaller_first(condition):
+        case Compare("<=", (Call("abs", (inner,)), large)):
+            return [Compare("<=", (side, large)) for side in (inner, Arithmetic("neg", (inner,)))]
+    return []
 
 
 def has_hard_mean(assertion: Assertion) -> bool:

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.builtins import builtin_name
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Node
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Compare, Logic, Node
 from anchorproofs.language.core.walks import conjuncts, walk
 from anchorproofs.proof.child import WORK
 from anchorproofs.proof.rules import logic
@@ -17,7 +17,7 @@ from anchorproofs.search.tactics.backward_steps import Route, last_rounds, route
 from anchorproofs.search.tactics.fact_lists import FactLists, as_they_stand, novelty
 from anchorproofs.search.tactics.instances import Pool, accepted
 from anchorproofs.search.tactics.lemma_texts import LEMMAS, Lemma
-from anchorproofs.search.tactics.matching import has_hard_mean, is_hard, quantities, smaller_first
+from anchorproofs.search.tactics.matching import has_hard_mean, is_hard, quantities, two_sided
 from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.questions import AS_SYMBOLS, EITHER, GLANCE, INTEGRATED, Questions
 from anchorproofs.search.tactics.questions import Citation as Citation
@@ -207,10 +207,8 @@ class Search(Questions):
     def _backward(self, goal: Assertion, depth: int) -> Theorem | None:
         if not depth:
             return None
-        match smaller_first(goal.conclusion):
-            case Compare("<=", (Call("abs", (inner,)), large)):
-                sides = (inner, Arithmetic("neg", (inner,)))
-                return self._from_all(goal, [Compare("<=", (side, large)) for side in sides], depth)
+        if bounds := two_sided(goal.conclusion):
+            return self._from_all(goal, bounds, depth)
         return self._by_one_of(self._likely_routes(goal, depth), goal, depth)
 
     def _last_resort(self, goal: Assertion, depth: int) -> Theorem | None:

@@ -18,7 +18,7 @@ from anchorproofs.proof.rules.randomness import origin, replaced, source
 from anchorproofs.search.tactics.instances import Pool
 from anchorproofs.search.tactics.matching import centre, filled, is_hard, smaller_first
 from anchorproofs.search.tactics.probing import is_false
-from anchorproofs.search.tactics.standard_facts import Maker, averaged, outermost
+from anchorproofs.search.tactics.standard_facts import Maker, averaged, outermost, supposed
 from anchorproofs.search.tactics.standard_lemmas import terms_of
 
 _POINT = Name("?")
@@ -46,9 +46,9 @@ def related_facts(pool: Pool) -> Iterator[Maker]:
         yield from _of_a_distance(goal, *sorted(distance.children, key=is_random))
     if "symmetric" in setting.families:
         yield from (partial(symmetry.mirror, setting, mean.children[0]) for mean in means if mean in pool.members)
-        yield from (partial(_stated, setting, f"{point} == 1/2") for point in ("theta", "median"))
+        yield from (partial(supposed, setting, f"{point} == 1/2") for point in ("theta", "median"))
     if Call("G", (Name("median"),)) in pool.members:
-        yield partial(_stated, setting, "G(median) >= 1/2")
+        yield partial(supposed, setting, "G(median) >= 1/2")
     yield from _of_powers(goal)
 
 
@@ -81,7 +81,7 @@ def _by_slopes(goal: Assertion, bodies: list[Node]) -> Iterator[Maker]:
 def _lipschitz(setting: Setting, function: Node, first: Node, second: Node) -> Theorem:
     at_first, at_second = (_at(function, outcome) for outcome in (first, second))
     slope = number(_slope(function) or 0)
-    return _stated(setting, "E[a] - E[c] <= k*W1(A, B)", a=at_first, c=at_second, k=slope, A=first, B=second)
+    return supposed(setting, "E[a] - E[c] <= k*W1(A, B)", a=at_first, c=at_second, k=slope, A=first, B=second)
 
 
 def _at(function: Node, outcome: Node) -> Node:
@@ -152,7 +152,7 @@ def _if_plausible(setting: Setting, text: str, /, *given: str, **parts: Node) ->
 
 def _of_a_distance(goal: Assertion, first: Node, last: Node) -> Iterator[Maker]:
     if not is_random(first):
-        yield partial(_stated, goal.setting, "E[|A - c|] - E[|B - c|] <= W1(A, B)", A=last, B=first, c=first)
+        yield partial(supposed, goal.setting, "E[|A - c|] - E[|B - c|] <= W1(A, B)", A=last, B=first, c=first)
     elif source(first) == source(last) == "O":
         yield partial(axioms.triangle, goal.setting, "W1", first, centre(goal), last)
     elif {source(first), source(last)} == {"O", "X"}:
@@ -169,7 +169,7 @@ def _of_powers(goal: Assertion) -> Iterator[Maker]:
         for count in (
             factor for factor in product.args if isinstance(factor, Name) and factor.name in goal.setting.wholes
         ):
-            yield partial(_stated, goal.setting, "1 - c^k <= k*(1 - c)", c=terms_of(goal)["least"], k=count)
+            yield partial(supposed, goal.setting, "1 - c^k <= k*(1 - c)", c=terms_of(goal)["least"], k=count)
     if not {"exp", "log"}.isdisjoint(map(builtin_name, parts)):
         bases = [part.args[0] for part in parts if isinstance(part, Arithmetic) and part.op == "^"]
         rate = terms_of(goal).get("rate")
@@ -181,8 +181,3 @@ def _of_powers(goal: Assertion) -> Iterator[Maker]:
 def _as_an_exponential() -> Theorem:
     parts = {"c": Name("c"), "w": Name("w")}
     return logic.suppose(Assertion(Setting(), (filled("c > 0", **parts),), filled("c^w == exp(w*log(c))", **parts)))
-
-
-@lru_cache(maxsize=5_000)
-def _stated(setting: Setting, text: str, /, **parts: Node) -> Theorem:
-    return logic.suppose(Assertion.of(setting, [], filled(text, **parts)))

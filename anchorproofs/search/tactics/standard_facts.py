@@ -54,9 +54,9 @@ def _of_a_quantity(setting: Setting, quantity: Node, pool: Sequence[Node]) -> It
             others = (outcome for outcome in outcomes(pool) if outcome not in (first, last))
             yield from (partial(axioms.triangle, setting, metric, first, between, last) for between in others)
         case Call("G", (point,)):
-            yield partial(_stated, setting, "G(a) == P[U <= a]", a=point)
+            yield partial(supposed, setting, "G(a) == P[U <= a]", a=point)
         case Call("SC", (point,)):
-            yield partial(_stated, setting, "0 <= SC(median) <= SC(a)", a=point)
+            yield partial(supposed, setting, "0 <= SC(median) <= SC(a)", a=point)
 
 
 def _of_two_means(setting: Setting, first: Node, second: Node) -> Iterator[Maker]:
@@ -160,7 +160,9 @@ def _without_density(setting: Setting, integral: Binder, outcome: Node) -> Theor
     return averaging.change_of_variables(logic.suppose(atomless), integral)
 
 
-def _stated(setting: Setting, text: str, /, **parts: Node) -> Theorem:
+@lru_cache(maxsize=5_000)
+def supposed(setting: Setting, text: str, /, **parts: Node) -> Theorem:
+    """The statement with these parts filled in, as its own hypothesis."""
     return logic.suppose(Assertion.of(setting, [], filled(text, **parts)))
 
 
