@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from anchorproofs.claims.declarations import Clause
 from anchorproofs.claims.options import Options
 from anchorproofs.claims.remembered import PastCase
-from anchorproofs.claims.wording import Wording, chain_options, source_text
+from anchorproofs.claims.wording import Wording, source_text
 from anchorproofs.evaluation.inputs import FromFile
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -60,7 +60,7 @@ def _scope(domain: Domain, wording: Wording) -> list[str]:
         arguments.append(f"population=read_population({_quoted(source.path)}{reading})")
     elif source != "any":
         arguments.append(f"population={_quoted(source_text(source))}")
-    arguments += [f"{name}={_quoted(value)}" for name, value in chain_options(domain.rule).items()]
+    arguments += [f"{name}={_quoted(value)}" for name, value in wording.chain_options.items()]
     if assumed := [to_text(tree) for tree in wording.assume]:
         arguments.append(f"assume={_quoted(assumed[0] if len(assumed) == 1 else assumed)}")
     if domain.fixed.values:

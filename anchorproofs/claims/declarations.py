@@ -106,8 +106,8 @@ class FunctionClaim(Claim):
 def part(statement: str, *, name: str | None = None, proof: Steps = (), granted: Steps = (), **options: Any) -> Part:
     """A part or a step of a claim, with a name, a proof or options of its own.
 
-    Its `population` and `people` replace the claim's. Its assumptions, values, definitions and granted statements add
-    to the claim's.
+    Its `population`, `people`, `schedule` and `rule` replace the claim's. Its assumptions, values, definitions and
+    granted statements add to the claim's.
     """
     return Part(statement, name=name, proof=listed(proof), granted=listed(granted), **options)
 
@@ -124,6 +124,7 @@ def claim(*statements: str | Part | ClaimFunction, **options: Any) -> Claim | Ca
     assume, values  conditions, and values to fix, for every part and step
     define          definitions such as "m = E[U]", as text, a list or a mapping, which several claims may share
     people          how many meet in each round: an even number from 2 to 10
+    schedule, rule  another chain: a strength that changes with t, or the next outcome from x
     expect          "refuted" keeps a false statement as a regression
     counterexample  a case to judge before any search, as a refutation's `keep it` line gives it
     proof           statements that lead to it: the rules must give each from those before it, and then the claim.

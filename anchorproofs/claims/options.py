@@ -1,7 +1,7 @@
 """The options that say which cases a statement is about. `check`, `sharpen`, `claim` and `part` take them from here.
 
 A new option of the chain is a field of `Options` and of `Part`, and a row of the table in cli/options.py.
-It then travels in the `rule`. wording.py shows it, and saved.py reads it back.
+It then travels in the `update` rule or in the `variant`. wording.py shows it, and saved.py reads it back.
 """
 
 from __future__ import annotations
@@ -29,6 +29,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Definitions, as_texts
 from anchorproofs.language.reading.other_models import DOUBTFUL, refuse_another_model
 from anchorproofs.language.reading.population_text import family_named, has_groups
+from anchorproofs.language.reading.variants import Variant, variant_of
 from anchorproofs.manuscripts.preamble import PreambleLike, read_preamble, written_out
 from anchorproofs.verdicts.conjecture import ClaimFunction, Conjecture, conjectures
 
@@ -50,11 +51,14 @@ class Options:
     define: Definitions = ()
     people: int | None = RULE.people
     preamble: PreambleLike | None = None
+    schedule: str | None = None
+    rule: str | None = None
 
     def __post_init__(self) -> None:
         vars(self).update(assume=listed(self.assume), values=self.values or {}, define=as_texts(self.define))
         if self.people is not None:
             Rule(self.people)  # A bad number is refused where it is written.
+        variant_of(self.schedule, self.rule, self.people)
         if self.preamble is not None:
             vars(self).update(preamble=_located(self.preamble))
 
@@ -64,8 +68,12 @@ class Options:
         return family_or_population(self.population)  # type: ignore[arg-type]
 
     @property
-    def rule(self) -> Rule:
+    def update(self) -> Rule:
         return Rule(self.people)  # type: ignore[arg-type]
+
+    @property
+    def variant(self) -> Variant | None:
+        return variant_of(self.schedule, self.rule, self.people, partial(written_out, preamble=self.preamble))
 
     def within(self, outer: Options) -> Options:
         """These options inside a claim's. Assumptions, values and definitions add up, and any other one replaces."""
@@ -90,8 +98,8 @@ class Options:
         """`conjectures` under these options, of a statement as a draft has it."""
         statement = written_out(statement, self.preamble)
         assume, define = written_out(self.assume, self.preamble), written_out(self.define, self.preamble)
-        read = partial(conjectures, assume=assume, values=self.values, define=define, rule=self.rule)
-        read = partial(read, singly=singly, has_constant=has_constant)
+        read = partial(conjectures, assume=assume, values=self.values, define=define, rule=self.update)
+        read = partial(read, variant=self.variant, singly=singly, has_constant=has_constant)
         if not isinstance(statement, str):
             return read(statement, source=self.source)
         text, source = statement, self.source
@@ -103,7 +111,7 @@ class Options:
             except InputError as refusal:
                 from anchorproofs.language.reading.prose.lemma import restated
 
-                lemma = restated(statement, refusal, define, self.values or {}, has_groups(source), self.rule.people)
+                lemma = restated(statement, refusal, define, self.values or {}, has_groups(source), self.update.people)
                 text, source = lemma.text, narrowed(source, lemma.populations)
         whole, parts = read(text, source=source)
         if DOUBTFUL.search(statement):

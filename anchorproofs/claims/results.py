@@ -20,7 +20,7 @@ from anchorproofs.claims.proofs.premises import Tried, WrittenStep
 from anchorproofs.claims.remembered import PastCase
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.claims.witnesses import Witness, command, flags_for
-from anchorproofs.claims.wording import Row, Wording, chain_options, json_of, source_text, table
+from anchorproofs.claims.wording import Row, Wording, json_of, source_text, table
 from anchorproofs.language.core.tree import Form
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import one_strength_note
@@ -34,8 +34,8 @@ from anchorproofs.verdicts.goals import BY_THE_RULES
 if TYPE_CHECKING:
     from anchorproofs.claims.typesetting.prose import Passage
 
-# The formats of a saved counterexample. A release that knows only the paper's chain refuses the second.
-PAPERS_CHAIN, ANOTHER_CHAIN = 1, 2
+# The formats of a saved counterexample. A release refuses one whose chain it does not know, and so misreads none.
+PAPERS_CHAIN, MORE_PEOPLE, A_VARIANT = 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +127,7 @@ class CheckResult:
 
     def _flags_with(self, source: str | Population | Form) -> list[str]:
         """The `flags`, with another population."""
-        flags = flags_for(None if source == "any" else source, self.domain.fixed.values, self.domain.rule)
+        flags = flags_for(None if source == "any" else source, self.domain.fixed.values, self.wording.chain_options)
         return flags + [word for tree in self.wording.assume for word in ("--assume", to_text(tree))]
 
     @property
@@ -177,7 +177,8 @@ class CheckResult:
 
     def to_json(self) -> dict[str, Any]:
         # `verify` also opens what --json prints, and takes a file with no format to be about the paper's chain.
-        version = {"format": ANOTHER_CHAIN} if self.counterexample and chain_options(self.domain.rule) else {}
+        is_another = self.counterexample and self.wording.chain_options
+        version = {"format": A_VARIANT if self.wording.variant else MORE_PEOPLE} if is_another else {}
         return version | {
             "statement": self.statement,
             "verdict": str(self.verdict),

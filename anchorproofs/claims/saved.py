@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from anchorproofs.chains.update import RULE, Rule
-from anchorproofs.claims.results import ANOTHER_CHAIN, PAPERS_CHAIN, CheckResult
+from anchorproofs.claims.results import A_VARIANT, MORE_PEOPLE, PAPERS_CHAIN, CheckResult
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Wording, json_of, table
 from anchorproofs.errors import InputError
@@ -16,6 +16,7 @@ from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.language.reading.variants import variant_of
 from anchorproofs.verdicts.conjecture import Conjecture, conjectures
 from anchorproofs.verdicts.decision import recheck
 from anchorproofs.verdicts.readings import Reading
@@ -66,16 +67,24 @@ def _read(path: Path) -> tuple[Node, list[Conjecture], Case]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON ({error}): give a file from `anchorproofs check --save`") from None
     version = saved.get("format", PAPERS_CHAIN) if isinstance(saved, dict) else PAPERS_CHAIN
-    if version not in (PAPERS_CHAIN, ANOTHER_CHAIN):
-        raise InputError(f"{path} has format {version!r}, and this release reads formats 1 and 2: upgrade it")
+    if version not in (PAPERS_CHAIN, MORE_PEOPLE, A_VARIANT):
+        raise InputError(f"{path} has format {version!r}, and this release reads formats 1 to 3: upgrade it")
     try:
         stored, source = saved["counterexample"], saved.get("population", "any")
-        rule = Rule(saved["people"] if version == ANOTHER_CHAIN else saved.get("people", RULE.people))
+        rule = Rule(saved["people"] if version != PAPERS_CHAIN else saved.get("people", RULE.people))
         if version == PAPERS_CHAIN and rule != RULE:
             raise InputError(f"format {PAPERS_CHAIN} is for two people, and the file names {rule.people}")
+        variant = variant_of(saved.get("schedule"), saved.get("rule"), rule.people)
+        if variant and version != A_VARIANT:
+            raise InputError(f"format {version} has no {variant.option}, and the file names one")
         # Text from a file is parsed, and never taken for the name of another file.
         whole, parts = conjectures(
-            saved["statement"], described(source), saved.get("assume", ()), saved.get("values"), rule=rule
+            saved["statement"],
+            described(source),
+            saved.get("assume", ()),
+            saved.get("values"),
+            rule=rule,
+            variant=variant,
         )
         population = None if stored["population"] is None else parse_population(stored["population"])
         own = [name for part in parts for name in part.domain.variables if name not in VARIABLES]

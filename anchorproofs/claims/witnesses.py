@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from anchorproofs.chains.populations import Population
-from anchorproofs.chains.update import Rule
-from anchorproofs.claims.wording import chain_options, source_text
+from anchorproofs.claims.wording import source_text
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import FromFile
@@ -17,6 +16,7 @@ from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.tree import Form, Node
 from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.variants import chain_options
 from anchorproofs.numbers.real import to_float
 from anchorproofs.verdicts.domain import stamped
 from anchorproofs.verdicts.readings import Reading
@@ -73,7 +73,9 @@ def _command_for(side: Node, case: Case, reading: Reading) -> str:
     # `eval` takes a value for one of the user's own variables only if the expression has that variable.
     read = (*VARIABLES, *free_variables(side))
     flags = flags_for(
-        case.population, {name: value for name, value in case.values.items() if name in read}, reading.rule
+        case.population,
+        {name: value for name, value in case.values.items() if name in read},
+        chain_options(reading.rule),
     )
     # Without a width, `eval` might stop short of what told the sides apart.
     gap = reading.gap
@@ -83,14 +85,16 @@ def _command_for(side: Node, case: Case, reading: Reading) -> str:
     return command("eval", to_text(side), flags)
 
 
-def flags_for(population: Population | Form | str | None, values: dict[str, str], rule: Rule) -> list[str]:
-    """The words of a command line that give this population, this rule and these values."""
+def flags_for(
+    population: Population | Form | str | None, values: dict[str, str], chain: dict[str, object]
+) -> list[str]:
+    """The words of a command line that give this population, these values and these options of the chain."""
     options: dict[str, object] = {}
     if isinstance(population, FromFile):
         options = {"population": population.path, **population.options}
     elif population is not None:
         options = {"population": source_text(population)}
-    flags = [word for name, value in (options | chain_options(rule)).items() for word in (f"--{name}", str(value))]
+    flags = [word for name, value in (options | chain).items() for word in (f"--{name}", str(value))]
     return flags + [word for name, value in values.items() for word in ("--set", f"{name}={value}")]
 
 

@@ -12,6 +12,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Declared
 from anchorproofs.language.reading.parser import Sequent
 from anchorproofs.language.reading.population_text import has_groups
+from anchorproofs.language.reading.variants import Variant, chain_options
 
 if TYPE_CHECKING:
     from anchorproofs.verdicts.conjecture import Conjecture
@@ -51,6 +52,14 @@ class Wording:
         return wording(sequents, names, domains[0].fixed.values, source, domains[0].rule.people, domains[0].assumptions)
 
     @property
+    def variant(self) -> Variant | None:
+        return self.sequents[0].variant if self.sequents else None
+
+    @property
+    def chain_options(self) -> dict[str, object]:
+        return chain_options(Rule(self.people), self.variant)
+
+    @property
     def rows(self) -> list[Row]:
         return [("read as", self.read_as), ("for", self.scope)]
 
@@ -60,7 +69,7 @@ class Wording:
         ranges = [f"{name} {'' if text[0] == '=' else 'in '}{text}" for name, text in self.ranges.items()]
         given = [*self.conditions, *map(to_text, self.assume)]
         chain = f"{self.people} people in each round" if self.people != RULE.people else None
-        parts = [self.population, chain, ", ".join(ranges)]
+        parts = [self.population, chain, str(self.variant or ""), ", ".join(ranges)]
         if given:
             parts.append("given " + " and ".join(given))
         return "; ".join(filter(None, parts))
@@ -71,7 +80,9 @@ class Wording:
             "ranges": self.ranges,
             "read_as_lam": list(self.read_as_lam),
             "people": self.people,
-        }
+            "schedule": None,
+            "rule": None,
+        } | self.chain_options
 
 
 def wording(
@@ -111,11 +122,6 @@ def _population(source: object) -> str | None:
     if isinstance(source, str):
         return _FAMILIES.get(source, f"every {source} population")
     return None if source is None else f"the population {_short(source_text(source))}"
-
-
-def chain_options(rule: Rule) -> dict[str, object]:
-    """The options in which this rule differs from the paper's. Each name is a keyword, and after `--` a flag."""
-    return {} if rule.people == RULE.people else {"people": rule.people}
 
 
 def json_of(value: Any) -> Any:

@@ -45,6 +45,8 @@ _STATEMENT_OPTIONS = (
     _option("assume", list[str] | None, 'A condition, such as "lam2 <= lam1". Repeatable.'),
     _option("define", list[str] | None, 'A definition, such as "m = E[U]". Repeatable.'),
     _option("people", int, "The people in each round: an even number from 2 to 10.", default=2),
+    _option("schedule", str | None, 'The strength of the round from t to t + 1, such as "t/(t + 2)".'),
+    _option("rule", str | None, 'The next outcome from x, such as "lam*x + (1 - lam)*(U + V)/2".'),
     _option("preamble", Path | None, "A LaTeX file whose macros the statement uses."),
 )
 _DATA_FILE_OPTIONS = (

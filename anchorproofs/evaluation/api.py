@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 
 from anchorproofs.bounds.effort import METER, MINUTE, Effort, checked_effort
 from anchorproofs.chains.update import Rule
@@ -21,6 +21,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Declared, Definitions, as_texts
 from anchorproofs.language.reading.parser import Lemma, Sequent
 from anchorproofs.language.reading.population_text import has_groups
+from anchorproofs.language.reading.variants import variant_of
 from anchorproofs.manuscripts.preamble import PreambleLike, written_out
 from anchorproofs.numbers.real import Real, rational, scientific, to_float
 
@@ -43,18 +44,21 @@ def evaluate(
     define: Definitions = (),
     people: int = 2,
     preamble: PreambleLike | None = None,
+    schedule: str | None = None,
+    rule: str | None = None,
 ) -> Enclosure:
     """An enclosure of one quantity.
 
     With a `width`, the engine works until it is reached, or warns with `WidthWarning` and returns its best.
     Without one it stops at a moderate width. It does about a minute of counted work at the most, which `effort`
     multiplies. `define` holds definitions, as `where` does. `people` is how many take part in a round: an
-    even number up to 10. `preamble` is a LaTeX file whose macros the texts use. Bad input raises `InputError`.
+    even number up to 10. `schedule` is a strength that changes with t, and `rule` the next outcome from x.
+    `preamble` is a LaTeX file whose macros the texts use. Bad input raises `InputError`.
 
     >>> evaluate("E[(O - theta)^2]", population="atoms(0: 1, 1: 1)", values={"lam": "1/2"}).exact
     '1/12'
     """
-    sequent, case = read_expression(expression, population, values, define, people, preamble)
+    sequent, case = read_expression(expression, population, values, define, people, preamble, schedule, rule)
     return enclosure_of(sequent.tree, case, width, effort)
 
 
@@ -80,12 +84,20 @@ def read_expression(
     define: Definitions = (),
     people: int = 2,
     preamble: PreambleLike | None = None,
+    schedule: str | None = None,
+    rule: str | None = None,
 ) -> tuple[Sequent, Case]:
     """The expression and its case, whose values are within the ranges that any `for` gives."""
     expression, define = written_out(expression, preamble), written_out(as_texts(define), preamble)
     source = None if population is None else family_or_population(population, for_one_case=True)
+    variant = variant_of(schedule, rule, people, partial(written_out, preamble=preamble))
     lemma = Lemma(
-        expression, define=define, population=with_variables(source), given=values or (), is_grouped=has_groups(source)
+        expression,
+        define=define,
+        population=with_variables(source),
+        given=values or (),
+        is_grouped=has_groups(source),
+        variant=variant,
     )
     sequent, fixed = lemma.expression(), replace(fixed_values(lemma.declared, values), people=Rule(people).people)
     if missing := [name for name in free_variables(*filter(None, [lemma.form])) if name not in fixed.numbers]:

@@ -6,7 +6,7 @@ import pickle
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from anchorproofs.chains.populations import Population
@@ -29,6 +29,7 @@ from anchorproofs.language.reading.population_text import (
     parse_population,
 )
 from anchorproofs.language.reading.syntax import parse_tree
+from anchorproofs.language.reading.variants import variant_of
 from anchorproofs.manuscripts.preamble import PreambleLike, written_out
 from anchorproofs.numbers.real import Real
 from anchorproofs.proof import child
@@ -84,11 +85,14 @@ def derive(
     define: Definitions = (),
     people: int = 2,
     preamble: PreambleLike | None = None,
+    schedule: str | None = None,
+    rule: str | None = None,
 ) -> Derivation:
     """The closed form of an expression, wherever it is defined and the assumptions hold.
 
     With no `population`, or with a family, G stays unknown. `bounds` solves the recursions that bound a
     second moment, and `slope` names a variable to differentiate by. `people` is how many are drawn in a round.
+    `schedule` is a strength that changes with t, and `rule` the next outcome from x.
     `preamble` is a LaTeX file whose macros the texts use.
     Raises `Unsupported` where there is no closed form, and `InputError` for bad input.
 
@@ -96,7 +100,7 @@ def derive(
     -2 + pi
     """
     return derivation_of(
-        read_problem(expression, population, values, assume, define, people, preamble)[1], bounds, slope
+        read_problem(expression, population, values, assume, define, people, preamble, schedule, rule)[1], bounds, slope
     )
 
 
@@ -127,6 +131,8 @@ def read_problem(
     define: Definitions = (),
     people: int = 2,
     preamble: PreambleLike | None = None,
+    schedule: str | None = None,
+    rule: str | None = None,
 ) -> tuple[Sequent, Problem]:
     """The expression as it was read, and the problem of deriving it."""
     text = "any" if population is None else population
@@ -143,6 +149,7 @@ def read_problem(
         population=form,
         given=[*given, *sorted(symbols)],
         is_grouped=has_groups(text),
+        variant=variant_of(schedule, rule, people, partial(written_out, preamble=preamble)),
     )
     sequent, own = lemma.expression(), lemma.declared.own
     if taken := [name for name in own if name in _IN_FORMULAS and name not in given]:

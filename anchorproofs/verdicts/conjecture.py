@@ -25,6 +25,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Definitions
 from anchorproofs.language.reading.parser import Lemma, Sequent, parse_expression
 from anchorproofs.language.reading.population_text import has_groups
+from anchorproofs.language.reading.variants import Variant, chain_options
 from anchorproofs.numbers.real import Real, fraction, to_float
 from anchorproofs.proof.prover import Proof, prove
 from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
@@ -222,14 +223,15 @@ def conjectures(
     define: Definitions = (),
     *,
     rule: Rule = RULE,
+    variant: Variant | None = None,
     singly: bool = False,
     has_constant: bool = False,
 ) -> tuple[Node, list[Conjecture]]:
     """The statement as it was read, and a conjecture for each hypothesis, or for each conclusion if `singly`."""
     if callable(statement):
-        if rule != RULE:
+        for option, value in chain_options(rule, variant).items():
             raise Unsupported(
-                f"a claim that is a Python function cannot have people={rule.people}, since each evaluate(...) in it "
+                f"a claim that is a Python function cannot have {option}={value!r}, since each evaluate(...) in it "
                 "chooses its own chain: write the claim as text"
             )
         # A function has no text, so a trivial one carries its assumptions.
@@ -243,6 +245,7 @@ def conjectures(
         given=values or (),
         has_constant=has_constant,
         is_grouped=has_groups(source),
+        variant=variant,
     )
     fixed = fixed_values(lemma.declared, values)
     whole, sequents = lemma.sequents(singly=singly)

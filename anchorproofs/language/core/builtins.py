@@ -17,6 +17,7 @@ from anchorproofs.language.core.tree import (
     Bracket,
     Call,
     Compare,
+    FixedPoint,
     Form,
     Logic,
     Name,
@@ -24,6 +25,8 @@ from anchorproofs.language.core.tree import (
     Number,
     Own,
     Pair,
+    Round,
+    Slot,
     remembered,
 )
 from anchorproofs.language.core.variables import (
@@ -160,7 +163,7 @@ def builtin_name(node: Node) -> str | None:
         return node.name if node.name in BUILTINS and BUILTINS[node.name].stands_alone else None
     if isinstance(node, (Call, Bracket, Binder)) and node.op in BUILTINS:
         return node.op
-    if isinstance(node, (Arithmetic, Number, Compare, Logic, Form, Pair, Own)):
+    if isinstance(node, (Arithmetic, Number, Compare, Logic, Form, Pair, Own, Round, Slot, FixedPoint)):
         return None
     raise UnknownNode(node)
 
@@ -207,7 +210,7 @@ def uses_population(*trees: Node) -> bool:
     for tree in trees:
         for node in under_the_population(tree):
             name = builtin_name(node)
-            if isinstance(node, Own) or (name and BUILTINS[name].reads_population):
+            if isinstance(node, Own | FixedPoint) or (name and BUILTINS[name].reads_population):
                 return True
     return False
 
@@ -215,6 +218,11 @@ def uses_population(*trees: Node) -> bool:
 def reads_own_strengths(*trees: Node) -> bool:
     """Whether a tree speaks of a population in which people have their own strengths, even inside `under`."""
     return any(isinstance(node, Own) for tree in trees for node in walk(tree))
+
+
+def rounds_in(*trees: Node) -> set[Round]:
+    """The schedules and the rules of the chains in these trees."""
+    return {node for tree in trees for node in walk(tree) if isinstance(node, Round)}
 
 
 @remembered

@@ -129,6 +129,24 @@ class Own(Branch):
 OWN_STRENGTHS = Own("strengths", ())
 
 
+class Round(Branch):
+    """How a round goes, in the place of a chain's strength: `schedule(...)` or `rule(...)` of one formula.
+
+    Like `strengths` it is no number, so nothing that is known of one strength can be applied to it.
+    """
+
+
+class Slot(Branch):
+    """What the formula of a `Round` is a function of: the time `t`, the outcome `x`, or a person such as `U`.
+
+    It is no variable of the statement, so no substitution reaches it.
+    """
+
+
+class FixedPoint(Branch):
+    """`theta` of the rule that is its one operand."""
+
+
 @dataclass(frozen=True)
 class Binder(Branch):
     """`integral` or `sum` over `variable`. The operands are the body and the two limits."""

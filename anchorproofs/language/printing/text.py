@@ -13,6 +13,7 @@ from anchorproofs.language.core.tree import (
     Branch,
     Call,
     Compare,
+    FixedPoint,
     Form,
     Logic,
     Name,
@@ -20,6 +21,8 @@ from anchorproofs.language.core.tree import (
     Number,
     Own,
     Pair,
+    Round,
+    Slot,
 )
 from anchorproofs.language.core.written import Connective, Definition, Indexed, Scoped, Shape, Within
 
@@ -65,7 +68,7 @@ class TextPrinter:
                 return self.name(name)
             case Arithmetic():
                 return self.arithmetic(node)
-            case Call() | Binder() | Form() | Own():
+            case Call() | Binder() | Form() | Own() | Round() | Slot() | FixedPoint():
                 return self.call(node)
             case Compare():
                 return self._chain([node])

@@ -1,5 +1,6 @@
 """From what was written to the core that the engines read. Definitions are written out, and notation is rewritten."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress, count
@@ -23,6 +24,7 @@ from anchorproofs.language.core.tree import (
     Bracket,
     Call,
     Compare,
+    FixedPoint,
     Form,
     Logic,
     Name,
@@ -30,6 +32,8 @@ from anchorproofs.language.core.tree import (
     Number,
     Own,
     Pair,
+    Round,
+    Slot,
     number,
 )
 from anchorproofs.language.core.variables import EXTREME_STRENGTHS, LAWS, POINTS, STRENGTH_OF, STRENGTHS, VARIABLES
@@ -49,6 +53,9 @@ from anchorproofs.language.reading.notation import (
 )
 from anchorproofs.language.reading.population_text import FORMS, form_name, has_groups, with_strengths
 from anchorproofs.language.reading.validation import check_call, require_condition
+
+# The names that each kind of `Round` binds.
+_SLOTS = {"schedule": re.compile("t"), "rule": re.compile("x|U|V|U_?[1-9][0-9]*")}
 
 
 @dataclass(frozen=True)
@@ -83,12 +90,18 @@ class _Scope:
 class Expander:
     """The writer of core trees, given the user's own `definitions` and `variables`.
 
-    If the population `is_grouped`, a strength that is left out is each person's own.
+    If the population `is_grouped`, a strength that is left out is each person's own. With a `default` round, it is
+    that schedule or that rule.
     """
 
     def __init__(
-        self, definitions: Sequence[Definition] = (), variables: Collection[str] = (), is_grouped: bool = False
+        self,
+        definitions: Sequence[Definition] = (),
+        variables: Collection[str] = (),
+        is_grouped: bool = False,
+        default: Round | None = None,
     ) -> None:
+        self._default = default
         self._definitions, self._variables, self._is_grouped = definitions, variables, is_grouped
         # Those of the user's definitions that were needed.
         self.used: set[Definition] = set()
@@ -109,6 +122,11 @@ class Expander:
     def form(self, node: Node) -> Form:
         """A population as it is written."""
         return self._form(with_strengths(node), _Scope())
+
+    def round(self, kind: str, formula: Node) -> Round:
+        """A schedule or a rule that is given apart, so that its definitions read its slots too."""
+        core = self.expand(formula)
+        return Round(kind, (substitute(core, _slots(kind, free_names(core))),))
 
     def refuse_circles(self, definition: Definition) -> None:
         """Refuse a definition that nothing uses, if it cannot be written out."""
@@ -187,6 +205,9 @@ class Expander:
                 return self._use(definition, node, subscripts, scope)
         if isinstance(node, Name):
             return self._with_strength(node, scope)
+        if isinstance(node, Call) and node.op in _SLOTS and len(node.args) == 1:
+            inside = replace(scope, values={**scope.values, **_slots(node.op, free_names(node))})
+            return Round(node.op, (self._expand(node.args[0], inside),), at=node.at)
         if isinstance(node, Call) and node.op in ("indicator", "binom"):
             return self._shorthand(node, scope)
         check_call(node, self._suggested)
@@ -207,8 +228,12 @@ class Expander:
     def _personal(self, node: Name | Call | Indexed, scope: _Scope) -> Node | None:
         """lam_U and its kin, which are all lam where everyone has one strength, and theta where they do not."""
         use, at = use_of(node), node.at
+        if use.name == "theta" and not use.arguments and self._default and self._default.op == "rule":
+            return FixedPoint("theta", (self._default_in(scope),), at=at)
         if use.name == "theta" and (self._is_grouped or use.arguments):
             given = tuple(self._expand(argument, scope) for argument in use.arguments)
+            if len(given) == 1 and isinstance(given[0], Round):
+                return FixedPoint("theta", given, at=at) if given[0].op == "rule" else Name("theta", at=at)
             if len(given) > 1 or not all(map(_may_be_a_strength, given)):
                 raise Ambiguous("theta*(...), for a product", "theta(lam1), where everyone has that one strength", at)
             return Own("theta", given, at=at)
@@ -261,9 +286,19 @@ class Expander:
         row = BUILTINS.get(name)
         if not row or row.optional is not STRENGTH or len(node.children) < len(row.arguments):
             return node
+        default = self._default if row.reads_population else None
         if len(node.children) > len(row.arguments):
-            question_strength(name, node.children[-1])
+            *operands, strength = node.children
+            if isinstance(strength, Round):
+                return node
+            question_strength(name, strength)
+            if default and default.op == "rule":
+                if "lam" not in free_variables(default):
+                    raise Misplaced(f"this rule has no lam, so {name} takes no strength", strength.at)
+                return node.with_children((*operands, substitute(default, {"lam": strength})))
             return node
+        if default:
+            return Call(name, (*node.children, self._default_in(scope)), at=node.at)
         is_own = self._is_grouped and row.reads_population
         if is_own and "lam" in scope.values:
             raise Ambiguous(f"{name} with lam written as its strength", "another parameter, for people's own", node.at)
@@ -271,6 +306,12 @@ class Expander:
             strength = OWN_STRENGTHS if is_own else self._expand(Name("lam", at=node.at), scope)
             return Call(name, (*node.children, strength), at=node.at)
         return node
+
+    def _default_in(self, scope: _Scope) -> Node:
+        """The default round, which follows a parameter named lam as the built-ins do."""
+        assert self._default
+        given = {"lam": self._expand(Name("lam"), scope)} if "lam" in scope.values else {}
+        return substitute(self._default, given)
 
     def _use(self, definition: Definition, node: Node, subscripts: list[Node], scope: _Scope) -> Node:
         """One use of a definition, written out."""
@@ -388,6 +429,11 @@ class Expander:
             return entry.with_children((expanded(first), second, *map(expanded, strength)))
 
         return Form(name, tuple(map(expanded, node.children)), at=node.at if scope.at is None else scope.at)
+
+
+def _slots(kind: str, names: Collection[str]) -> dict[str, Node]:
+    """The slot for each of the names that a schedule or a rule binds."""
+    return {name: Slot(name, ()) for name in names if _SLOTS[kind].fullmatch(name)}
 
 
 def _may_be_a_strength(node: Node) -> bool:

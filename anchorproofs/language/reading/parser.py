@@ -9,12 +9,12 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from anchorproofs.errors import AssumptionWarning
+from anchorproofs.errors import AssumptionWarning, InputError
 from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.spellings import ALIASES
-from anchorproofs.language.core.tree import Form, Logic, Name, Node
+from anchorproofs.language.core.tree import Form, Logic, Name, Node, Round
 from anchorproofs.language.core.variables import COUNTS, LAWS, UNKNOWN_CONSTANT
-from anchorproofs.language.core.walks import conjunction, conjuncts
+from anchorproofs.language.core.walks import conjunction, conjuncts, map_children
 from anchorproofs.language.core.written import Connective, Definition, Shape, apart, joined
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Declared, Definitions, checked, declared, shared, vocabulary
@@ -23,6 +23,7 @@ from anchorproofs.language.reading.messages import Misplaced, pointing
 from anchorproofs.language.reading.notation import AtPoints, compared_at_points, refuse_if_vacuous
 from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.language.reading.validation import validate, validate_form
+from anchorproofs.language.reading.variants import Variant
 
 # A conclusion, after the implications that lead to it.
 _Branch = tuple[tuple[Connective, ...], Node]
@@ -57,6 +58,7 @@ class Sequent:
 
     The assumptions come from `for`, from `assume`, and last from `implies`: those are the `hypotheses`.
     `read_as_lam` are its names of people's own strengths, such as lam_U, that were read as the one strength lam.
+    If it was read under a `variant`, that is the `default` round of its chains.
     """
 
     written: Node
@@ -66,11 +68,14 @@ class Sequent:
     declared: Declared
     assumed: tuple[Node, ...]
     read_as_lam: tuple[str, ...] = ()
+    variant: Variant | None = None
+    default: Round | None = None
 
     @property
     def as_read(self) -> Node:
-        """The conclusion under its hypotheses, in the core."""
-        return Connective("implies", (conjunction(self.hypotheses), self.tree)) if self.hypotheses else self.tree
+        """The conclusion under its hypotheses, in the core. The default round goes without saying."""
+        whole = Connective("implies", (conjunction(self.hypotheses), self.tree)) if self.hypotheses else self.tree
+        return without_the_default(whole, self.default)
 
     @property
     def rewritten(self) -> str | None:
@@ -79,11 +84,20 @@ class Sequent:
         return None if text == to_text(apart(self.written)[0]) else text
 
 
+def without_the_default(node: Node, default: Round | None) -> Node:
+    """A core tree for printing, with this round left out wherever it stands."""
+    if default is None:
+        return node
+    kept = node.with_children(node.children[:-1]) if node.children[-1:] == (default,) else node
+    return map_children(kept, lambda child: without_the_default(child, default))
+
+
 class Lemma:
     """A statement or a number as it was written, with what it `assume`s and what is `define`d apart from it.
 
     `population` is the text of one with variables, if there is one, and `form` is then its tree. `given` are the names
-    that have values. If the population `is_grouped`, its people have their own strengths.
+    that have values. If the population `is_grouped`, its people have their own strengths. A `variant` is the
+    schedule or the rule of every chain that names no other.
     """
 
     def __init__(
@@ -96,8 +110,11 @@ class Lemma:
         given: Collection[str] = (),
         has_constant: bool = False,
         is_grouped: bool = False,
+        variant: Variant | None = None,
     ) -> None:
-        self.text, self._is_grouped = text, is_grouped
+        if variant and is_grouped:
+            raise InputError(f"a {variant.option} cannot be combined with people's own strengths: take them out")
+        self.text, self._is_grouped, self._variant = text, is_grouped, variant
         self._given = [ALIASES.get(name, name) for name in given]
         common = shared(define, is_grouped)
         with pointing(text):
@@ -111,11 +128,16 @@ class Lemma:
         # Whether a name is a variable depends on all the texts, so they are parsed before any is expanded.
         texts = [assume] if isinstance(assume, str) else list(assume)
         trees = self._parsed([*texts, population] if population else texts, ranges)
+        formulas = self._parsed([variant.text] if variant else [], ranges)
         with pointing(text):
-            rest = (self._body, *self._definitions, *trees.values())
+            rest = (self._body, *self._definitions, *trees.values(), *formulas.values())
             self.declared = declared(ranges, rest, self._defined, self._given)
             self._extra = (*self.declared.own, UNKNOWN_CONSTANT) if has_constant else self.declared.own
-            self._expander = Expander(self._definitions, self._extra, is_grouped)
+        default, needed = self._round(variant, formulas[variant.text]) if variant else (None, set())
+        self._default: Round | None = default
+        with pointing(text):
+            self._expander = Expander(self._definitions, self._extra, is_grouped, self._default)
+            self._expander.used |= needed
             conditions = [self._valid(tree, True) for tree in self.declared.conditions(self._expander.expand)]
         self.form = self._form(population, trees.pop(population)) if population else None
 
@@ -129,7 +151,17 @@ class Lemma:
         with pointing(self.text):
             tree = self._core(self._body, False)
         self._warn(stacklevel=5)
-        return Sequent(self._whole(), tree, self._conditions, (), self.declared, self._assumed, self._read_as_lam)
+        return Sequent(
+            self._whole(),
+            tree,
+            self._conditions,
+            (),
+            self.declared,
+            self._assumed,
+            self._read_as_lam,
+            self._variant,
+            self._default,
+        )
 
     def sequents(self, *, singly: bool) -> tuple[Node, list[Sequent]]:
         """The whole as it was read, and its conclusions. Unless `singly`, those under one hypothesis stay together."""
@@ -159,6 +191,17 @@ class Lemma:
                 trees[text] = parse_tree(text, known=known)
         return trees
 
+    def _round(self, variant: Variant, tree: Node) -> tuple[Round, set[Definition]]:
+        """The schedule or the rule in the core, and the definitions that it needs."""
+        body, ranges, own = apart(tree)
+        with pointing(variant.text):
+            if ranges:
+                raise Misplaced(f"a {variant.option} cannot have a `for`: give ranges in the statement", ranges[0].at)
+            expander = Expander((*checked(own), *self._definitions), self.declared.own)
+            default = expander.round(variant.option, body)
+            validate(default, condition=False, extra=self.declared.own)
+        return default, expander.used
+
     def _form(self, text: str, tree: Node) -> Form:
         with pointing(text):
             form = self._expander.form(tree)
@@ -171,7 +214,7 @@ class Lemma:
         with pointing(text):
             if ranges:
                 raise Misplaced("an assumption cannot have a `for`: give ranges in the statement", ranges[0].at)
-            expander = Expander((*checked(own), *self._definitions), self.declared.own, self._is_grouped)
+            expander = Expander((*checked(own), *self._definitions), self.declared.own, self._is_grouped, self._default)
             for part in [body] if own else conjuncts(body):
                 assumption = expander.expand(part)
                 validate(assumption, condition=True, extra=self.declared.own)
@@ -191,7 +234,17 @@ class Lemma:
         for implication in reversed(leading):
             conclusion = implication.with_children((implication.args[0], conclusion))
         written, assumptions = self._with_tails(conclusion, self._expander.used), (*self._conditions, *hypotheses)
-        return Sequent(written, tree, assumptions, hypotheses, variables, self._assumed, self._read_as_lam)
+        return Sequent(
+            written,
+            tree,
+            assumptions,
+            hypotheses,
+            variables,
+            self._assumed,
+            self._read_as_lam,
+            self._variant,
+            self._default,
+        )
 
     def _at_points(self, shape: Shape, assumed: Sequence[Node]) -> AtPoints:
         value, variable = (self._core(operand, False) for operand in shape.args)
