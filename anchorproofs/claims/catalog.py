@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from anchorproofs.claims.declarations import Claim
+from anchorproofs.claims.departures import departures
 from anchorproofs.claims.discovery import References, claim_files, paper_folder
 from anchorproofs.claims.guard import OutOfTime
 from anchorproofs.claims.importing import REGISTER, among_neighbours, import_root, listening
@@ -57,15 +58,16 @@ def checks_files(paths: Sequence[Path]) -> list[ChecksFile]:
 def load(given: Iterable[ChecksFile]) -> list[Claim]:
     """The claims of these files: numbered ones in the order of their numbers, then the rest, then new results.
 
-    Those about people's own strengths come last.
+    Those about people's own strengths come next, and last those about a schedule, another rule or trees.
     """
 
-    def place(claim: Claim) -> tuple[bool, bool, bool, str, int]:
+    def place(claim: Claim) -> tuple[list[str], bool, bool, bool, str, int]:
         number = None if claim.beyond else _NUMBER.search(claim.name)
         section, index = number.groups() if number else ("", "0")
         if section.isdigit():
             section = section.zfill(9)
-        return claim.has_own_strengths, claim.beyond, number is None, section, int(index)
+        others = [name for name in departures(part.conjecture for part in claim.parts) if name != "two populations"]
+        return others, claim.has_own_strengths, claim.beyond, number is None, section, int(index)
 
     return sorted((claim for source in given for claim in _claims_in(source)), key=place)
 

@@ -8,6 +8,7 @@ from typing import Any
 from anchorproofs.chains.update import RULE
 from anchorproofs.claims import catalog
 from anchorproofs.claims.declarations import Claim
+from anchorproofs.claims.departures import DEPARTURES, departures
 from anchorproofs.claims.guard import OutOfTime, guarded
 from anchorproofs.claims.outcome import ClaimResult, run_claim
 from anchorproofs.claims.plan import Plan
@@ -81,7 +82,8 @@ class Standing:
     def _described(self, claim: Claim) -> dict[str, Any]:
         outcome = self.outcomes.get(claim)
         run = {"verdict": outcome.verdict if outcome else None, "note": outcome.note if outcome else None}
-        return {"name": claim.name, "expect": claim.expect, "people": people_of(claim), **run}
+        chain = {"people": people_of(claim), "departures": departures(clause.conjecture for clause in claim.parts)}
+        return {"name": claim.name, "expect": claim.expect, **chain, **run}
 
 
 def people_of(claim: Claim) -> list[int]:
@@ -89,16 +91,22 @@ def people_of(claim: Claim) -> list[int]:
     return sorted({clause.conjecture.scope.rule.people for clause in claim.parts})
 
 
+def departure_of(claim: Claim) -> str:
+    """How the claim departs from the paper's chain in words, if each of its parts does, and otherwise ""."""
+    parts = [clause.conjecture for clause in claim.parts]
+    departs = all(departures([part]) for part in parts)
+    return ", ".join(DEPARTURES[departure] for departure in departures(parts)) if departs else ""
+
+
 def standing_of(manuscript: Manuscript, claims: Sequence[Claim]) -> Standing:
-    """Match claims to statements. One of the paper's statements is not checked by a claim about more people."""
+    """Match claims to statements. One of the paper's statements is not checked by a claim about another chain."""
     matched: dict[Statement, list[Claim]] = {use: [] for use in (*manuscript.statements, *manuscript.unrecognised)}
     counted, notes = [], []
     for claim in claims:
         alone = match_claims(manuscript, [(claim.name, claim.label)])
         statements = [statement for statement, names in (*alone.checks, *alone.unrecognised) if names]
-        if RULE.people not in people_of(claim) and any(map(_is_about_two_people, statements)):
-            chain = f"{people_of(claim)[0]} people in each round, and the paper's {statements[0].label} about two"
-            notes.append(f"{claim.name} is not counted as a check: it is about {chain}.")
+        if reason := next(filter(None, (_why_it_is_no_check(claim, statement) for statement in statements)), None):
+            notes.append(f"{claim.name} is not counted as a check: {reason}.")
             continue
         counted.append((claim.name, claim.label))
         for statement in statements:
@@ -107,11 +115,17 @@ def standing_of(manuscript: Manuscript, claims: Sequence[Claim]) -> Standing:
     return Standing(replace(coverage, notes=(*coverage.notes, *notes)), matched)
 
 
-def _is_about_two_people(statement: Statement) -> bool:
-    """Whether the statement has a label of the paper, and names no larger group. Of any other, the chain is unknown."""
-    if statement.label is None or _A_GROUP.search(statement.text or ""):
-        return False
-    return any(claim.label == statement.label for claim in catalog.paper_claims())
+def _why_it_is_no_check(claim: Claim, statement: Statement) -> str | None:
+    """Why no part of the claim is about the statement's chain. That is known only if it has a label of the paper."""
+    plain = [clause.conjecture for clause in claim.parts if not departures([clause.conjecture])]
+    if not plain:
+        reason = f"it is stated {departure_of(claim)}, and the paper's {statement.label} is not"
+    elif all(part.scope.rule.people != RULE.people for part in plain) and not _A_GROUP.search(statement.text or ""):
+        people = plain[0].scope.rule.people
+        reason = f"it is about {people} people in each round, and the paper's {statement.label} about two"
+    else:
+        return None
+    return reason if statement.label and any(one.label == statement.label for one in catalog.paper_claims()) else None
 
 
 def with_verdicts(

@@ -8,6 +8,7 @@ from anchorproofs.chains.populations import Population
 from anchorproofs.claims import audit
 from anchorproofs.claims.catalog import is_the_papers
 from anchorproofs.claims.declarations import Claim, Clause
+from anchorproofs.claims.departures import departures
 from anchorproofs.claims.examination import Checked, examine
 from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.proofs.library import Known, as_cited, attempt_part
@@ -135,6 +136,7 @@ def described(claim: Claim) -> dict[str, Any]:
         "beyond": claim.beyond,
         "own_strengths": claim.has_own_strengths,
         "people": max(clause.conjecture.scope.rule.people for clause in claim.parts),
+        "departures": departures(clause.conjecture for clause in claim.parts),
         "uses": list(claim.uses),
         "rests_on": list(claim.rests_on),
         "remark": claim.remark,
@@ -150,6 +152,7 @@ def _described(clause: Clause, checked: Checked, plan: Plan) -> dict[str, Any]:
         "name": clause.name,
         "latex": to_latex(wording.written) if wording else None,
         "assume_latex": [to_latex(tree) for tree in result.wording.assume],
+        "departures": departures([clause.conjecture]),
         "reads_population": result.domain.has_population,
         "identity": {reading.relation for reading in checked.evidence.readings(0)} == {"=="},
         "command": _command(clause, result, plan.seed) if wording else None,

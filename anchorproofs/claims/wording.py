@@ -21,6 +21,7 @@ Row = tuple[str, str | None]
 
 _FAMILIES = {
     "any": "every population",
+    "trees": "every tree",
     "mixed": "every population whose people have their own strengths",
     "independent": "every population whose strengths are independent of its bliss points",
 }

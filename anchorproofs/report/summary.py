@@ -6,6 +6,7 @@ from typing import Any
 
 from anchorproofs.chains.update import RULE
 from anchorproofs.claims.audit import MODELS
+from anchorproofs.claims.departures import DEPARTURES
 from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.claims.witnesses import with_powers
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up, shared_digits
@@ -30,15 +31,21 @@ def is_finished(report: Report) -> bool:
     return all(claim["verdict"] != "error" for claim in report["claims"])
 
 
-def other_chain(entry: Entry) -> str:
-    """The chain of a claim or a part in words, or "" for the paper's. An older file knows no other."""
-    people = entry.get("people", RULE.people)
-    return "" if people == RULE.people else f"with {people} people in each round"
+def other_chain(entry: Entry, *, in_full: bool = True) -> str:
+    """The chain of a claim or a part in words, or "" for the paper's. `in_full`, a part's formula is given too."""
+    formulas = {option: entry[option] for option in ("schedule", "rule") if in_full and entry.get(option)}
+    words = DEPARTURES | {option: f"with the {option} {shortened(text)}" for option, text in formulas.items()}
+    # An older file knows only the paper's chain.
+    phrases, people = [words[departure] for departure in entry.get("departures", ())], entry.get("people", RULE.people)
+    if people != RULE.people:
+        phrases.append(f"with {people} people in each round")
+    return ", ".join(phrases)
 
 
-def with_chain(text: str, entry: Entry) -> str:
-    """A statement or a name, followed by its chain unless that is the paper's."""
-    return ", ".join(filter(None, [text, other_chain(entry)]))
+def with_chain(text: str, entry: Entry, *, in_full: bool = True) -> str:
+    """A statement or a name, followed by its chain unless that is the paper's or the text names it already."""
+    chain = other_chain(entry, in_full=in_full)
+    return text if chain in text else f"{text}, {chain}"
 
 
 def verdict_words(claim: Entry) -> str:

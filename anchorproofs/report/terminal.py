@@ -6,7 +6,7 @@ from typing import Any
 
 from anchorproofs.chains.update import RULE
 from anchorproofs.claims import declarations
-from anchorproofs.claims.coverage import Standing, people_of
+from anchorproofs.claims.coverage import Standing, departure_of, people_of
 from anchorproofs.manuscripts.environments import Statement
 from anchorproofs.report.summary import Audit, Report
 from anchorproofs.report.view import Claim, View
@@ -68,7 +68,7 @@ def coverage_table(standing: Standing) -> str:
         verdict = [standing.verdict(statement) or ""] if standing.outcomes else []
         state = "changed" if statement in edits else "pinned" if standing.is_pinned(statement) else "not pinned"
         pin = [] if standing.pins is None else [state]
-        return (*verdict, *pin, ", ".join(map(_with_its_people, standing.claims[statement])) or "NO CHECK")
+        return (*verdict, *pin, ", ".join(map(_with_its_chain, standing.claims[statement])) or "NO CHECK")
 
     headings = (*["verdict"] * bool(standing.outcomes), *["text"] * (standing.pins is not None), "checked by")
     rows = [("statement", "label", *headings)]
@@ -91,9 +91,11 @@ def coverage_table(standing: Standing) -> str:
     return "\n".join([*tables, *standing.notes, *lines, total])
 
 
-def _with_its_people(claim: declarations.Claim) -> str:
+def _with_its_chain(claim: declarations.Claim) -> str:
     people = people_of(claim)
-    return claim.name if RULE.people in people else f"{claim.name} (with {' and '.join(map(str, people))} people)"
+    more = "" if RULE.people in people else f"with {' and '.join(map(str, people))} people"
+    chain = ", ".join(filter(None, [departure_of(claim), more]))
+    return f"{claim.name} ({chain})" if chain else claim.name
 
 
 def experiments_table(rows: Sequence[dict[str, Any]]) -> str:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import TypeVar
 
+from anchorproofs.claims.departures import DEPARTURES, TREES
 from anchorproofs.claims.proofs.outline import ProofStep
 from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.language.reading.population_text import family_named, has_groups
@@ -19,12 +20,13 @@ from anchorproofs.verdicts.evidence import Counts
 
 T = TypeVar("T")
 # What an older report.json may lack, and what that means.
-_OLDER_CLAIM: Entry = {"own_strengths": False, "shipped": None}
+_OLDER_CLAIM: Entry = {"own_strengths": False, "shipped": None, "people": 2, "departures": ()}
 _OLDER_PART: Entry = {"ranges": {}, "outline": (), "sharper": (), "follows_from": ()}
 _OLDER_PART |= dict.fromkeys(["read_as", "read_as_lam", "tried", "proof_fault", "typical", "typeset"])
 
 _FAMILY_WORDS = {
     "any": "every population",
+    TREES: "every tree",
     "mixed": "every joint law of bliss point and strength",
     "independent": "every population whose strengths are independent of its bliss points",
 }
@@ -44,7 +46,16 @@ _ORIGINS = {
     (None, False): "The {}",
     (None, True): "The {} beyond the paper",
 }
-_TOPICS = ("", ", on per-person anchoring", ", on more than two people")
+# What a section's heading adds, in the order of the sections.
+_TOPICS = {
+    "the paper's chain": "",
+    "two populations": ", on two populations",
+    "own strengths": ", on per-person anchoring",
+    "more people": ", on more than two people",
+    "schedule": ", on schedules",
+    "rule": ", on other rules",
+    TREES: ", on trees",
+}
 _WHERE = r"\ \text{where}\ "
 
 
@@ -77,7 +88,7 @@ class Part(SimpleNamespace):
     def __init__(self, entry: Entry, title: str, claim_index: int) -> None:
         super().__init__(**_OLDER_PART | entry)
         self.claim_index, self.chain = claim_index, summary.other_chain(entry)
-        self.title = summary.with_chain(title, entry)
+        self.title = summary.with_chain(title, entry, in_full=False)
         self.statement_with_chain = summary.with_chain(self.statement, entry)
         self.is_fault = self.verdict in ("refuted", "undecided")
         statement, _, definitions = (self.latex or "").partition(_WHERE)
@@ -96,8 +107,9 @@ class Part(SimpleNamespace):
     def scope(self) -> Phrase:
         """The hypotheses that stand outside the statement, and then the definitions."""
         scope: Phrase = [_for_whom(self.population)] if self.reads_population else []
-        if self.chain:
-            scope.append(self.chain)
+        # The population has said that it is a tree.
+        if chain := self.chain.removeprefix(DEPARTURES[TREES] * bool(scope and self.population.startswith("tree"))):
+            scope.append(in_symbols(chain.removeprefix(", ")))
         if self.read_as_lam and not has_groups(self.population):
             scope.append("with one λ for everyone")
         scope += _given(self.assume_latex)
@@ -168,7 +180,7 @@ class Claim(SimpleNamespace):
         name = in_symbols(self.name) if is_unnamed else self.name
         self.parts = [Part(part, _title(name, entry["parts"], k), index) for k, part in enumerate(entry["parts"])]
         # A claim's `people` are the most among its parts.
-        is_mixed = len({part.chain for part in self.parts}) > 1
+        is_mixed = len({summary.other_chain(part, in_full=False) for part in entry["parts"]}) > 1
         self.title = f"{name}, partly {self.chain}" if is_mixed else summary.with_chain(name, entry)
         self.steps = [Part(step, f"{name}, step {k}", index) for k, step in enumerate(entry["steps"], 1)]
         self.derivations = [Derivation(derivation, index) for derivation in entry.get("derivations", ())]
@@ -178,11 +190,17 @@ class Claim(SimpleNamespace):
         if self.standing == "machine-checked in steps":  # as an older file may say
             self.standing: str | None = "tested steps"
         self.origin = _ORIGINS[self.shipped, bool(self.beyond)]
-        self.section = self.origin.format("claims") + _TOPICS[2 if self.chain else self.own_strengths]
+        self.section = self.origin.format("claims") + _TOPICS[self._topic]
         loosest = min((part for part in self.parts if part.bound), key=_fault_then_loosest, default=None)
         self.ratio, self.typical_ratio = (cell.text for cell in loosest.ratios.cells[:2]) if loosest else ("", "")
         others = ("an identity" if part.identity else part.reason for part in self.parts)
         self.in_words = self.error or (loosest.ratios.in_words if loosest else next(others, None) or "")
+
+    @property
+    def _topic(self) -> str:
+        """The last of the topics that the claim belongs to."""
+        applies = {"the paper's chain": True, "own strengths": self.own_strengths, "more people": self.people > 2}
+        return [topic for topic in _TOPICS if applies.get(topic) or topic in self.departures][-1]
 
     @property
     def fault(self) -> str:
@@ -241,7 +259,7 @@ class View:
         self.tallies = [
             f"{origin.format('claims')}: {summary.verdict_counts(verdicts[origin])}." for origin in verdicts
         ]
-        sections = [origin.format("claims") + topic for origin in _ORIGINS.values() for topic in _TOPICS]
+        sections = [origin.format("claims") + topic for origin in _ORIGINS.values() for topic in _TOPICS.values()]
         self.sections = _grouped(sections, ((claim.section, claim) for claim in self.claims))
         derivations = (derivation for claim in self.claims for derivation in claim.derivations)
         self.derivations = _grouped(summary.TOPICS, ((derivation.topic, derivation) for derivation in derivations))

@@ -60,3 +60,24 @@ def test_cases_of_two_chains_share_no_figure(report):
 def test_an_older_report_is_about_two_people():
     assert "people" not in STORED["claims"][0]
     assert "people" not in claims_table(STORED) and list(View(STORED).sections) == ["The claims"]
+
+
+@pytest.mark.parametrize(
+    ("departures", "formulas", "topic", "title", "scope"),
+    [
+        (["schedule"], {"schedule": "t/(t + 2)"}, "schedules", "with a schedule", "with the schedule t/(t + 2)"),
+        (["rule"], {"rule": "min(x, U) <b>"}, "other rules", "with another rule", "with the rule min(x, U) <b>"),
+        (["two populations"], {}, "two populations", "for two populations", "for two populations"),
+    ],
+)
+def test_another_chain_is_named_and_has_a_section(tmp_path, departures, formulas, topic, title, scope):
+    stored, chain = STORED["claims"][0], {"departures": departures}
+    claim = stored | chain | {"parts": [part | chain | formulas for part in stored["parts"]]}
+    report = STORED | {"claims": [claim]}
+    view = View(report)
+    assert list(view.sections) == [f"The claims, on {topic}"] and scope in view.parts[0].scope
+    assert f"{stored['name']}, {title}" in claims_table(report)
+    publish(report, tmp_path)
+    for name in ("index.html", "report.md", "tightness.tex"):
+        text = (tmp_path / name).read_text("utf-8")
+        assert title in text and scope.removesuffix(" <b>") in text and "U) <b>" not in text
