@@ -23,6 +23,10 @@ BITS = 200_000
 WHOLE_DIGITS = 60_206
 ROUNDS = 100_000
 TERMS = 10_000
+# Of one rule, once it is written out.
+RULE_OPERATIONS = 400
+RULE_PEOPLE = 10
+RULE_DRAWS = 4
 
 
 def constant_value(node: Node) -> Fraction | None:

@@ -143,6 +143,14 @@ class Slot(Branch):
     """
 
 
+class Draw(Slot):
+    """`draw(law, k)` in a rule: its k-th independent draw in each round. Equal nodes are one draw."""
+
+    @property
+    def law(self) -> Node:
+        return self.args[0]
+
+
 class FixedPoint(Branch):
     """`theta` of the rule that is its one operand."""
 

@@ -4,6 +4,7 @@ import re
 
 from anchorproofs.errors import UnknownNode
 from anchorproofs.language.core.builtins import BUILTINS
+from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.spellings import GREEK
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Branch, Call, Form, Name, Node, Number
 from anchorproofs.language.core.variables import VARIABLES
@@ -88,6 +89,10 @@ class LatexPrinter(TextPrinter):
                 return r"\mathbf{1}" + self.enclosed("{}", self.show(condition))
             case "binom", (top, bottom):
                 return rf"\binom{{{self.show(top)}}}{{{self.show(bottom)}}}"
+            case "rule", (formula, *outcome):
+                # LaTeX has no name U1.
+                people = {name: Name(f"U_{name[1:]}") for name in free_names(formula) if re.fullmatch(r"U\d+", name)}
+                node = Call("rule", (substitute(formula, people), *outcome))
         row = BUILTINS.get(node.op)
         texts = {str(place): self.show(arg) for place, arg in enumerate(node.args, 1) if arg != OWN_STRENGTHS}
         if isinstance(node, Binder):

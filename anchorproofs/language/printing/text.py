@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from anchorproofs.errors import UnknownNode
+from anchorproofs.language.core.rounds import as_written
 from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
     Arithmetic,
@@ -68,7 +69,9 @@ class TextPrinter:
                 return self.name(name)
             case Arithmetic():
                 return self.arithmetic(node)
-            case Call() | Binder() | Form() | Own() | Round() | Slot() | FixedPoint():
+            case Round():
+                return self.call(as_written(node))
+            case Call() | Binder() | Form() | Own() | Slot() | FixedPoint():
                 return self.call(node)
             case Compare():
                 return self._chain([node])

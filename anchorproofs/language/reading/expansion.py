@@ -17,6 +17,7 @@ from anchorproofs.language.core.builtins import (
     uses_population,
 )
 from anchorproofs.language.core.rewriting import negated, substitute, unused
+from anchorproofs.language.core.rounds import ARGUMENT, OUTCOME
 from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
     Arithmetic,
@@ -24,6 +25,7 @@ from anchorproofs.language.core.tree import (
     Bracket,
     Call,
     Compare,
+    Draw,
     FixedPoint,
     Form,
     Logic,
@@ -52,10 +54,10 @@ from anchorproofs.language.reading.notation import (
     with_own_strengths,
 )
 from anchorproofs.language.reading.population_text import FORMS, form_name, has_groups, with_strengths
-from anchorproofs.language.reading.validation import check_call, require_condition
+from anchorproofs.language.reading.rules import rule_of
+from anchorproofs.language.reading.validation import check_call, check_literal, require_condition
 
-# The names that each kind of `Round` binds.
-_SLOTS = {"schedule": re.compile("t"), "rule": re.compile("x|U|V|U_?[1-9][0-9]*")}
+_PERSON = re.compile("U|V|U_?[1-9][0-9]*")
 
 
 @dataclass(frozen=True)
@@ -63,17 +65,29 @@ class _Scope:
     """The values of parameters and bound variables. Text in place of a value says why it cannot stand here.
 
     `inside` are the definitions that are being written out, and `at` is where the outermost was used.
+    In a schedule or a rule, `slot` is the name of its time or its outcome, with that slot. In a rule that `has_people`,
+    U, V, U1 and so on are slots too. Definitions that are used there read the same slots.
     """
 
     values: Mapping[str, Node | str] = field(default_factory=dict)
     inside: tuple[Definition, ...] = ()
     at: int | None = None
     depth: int = 0
+    slot: tuple[str, Slot] | None = None
+    has_people: bool = False
+
+    @property
+    def is_in_a_rule(self) -> bool:
+        return self.slot is not None and self.slot[1] == OUTCOME
 
     def in_a_bracket(self) -> "_Scope":
         """The scope with no random value for a small letter: a bracket would average over it, and so capture it."""
         why = "stands for a number inside a bracket, and is given a random variable. To pass one, use a capital"
         return self._without({name for name in self.values if name[0].islower()}, is_random, why)
+
+    def for_a_law(self) -> "_Scope":
+        """The scope of what is read only for its law. There U is a draw from the population, even in a rule."""
+        return replace(self.in_a_bracket(), has_people=False)
 
     def under_another_law(self) -> "_Scope":
         return self._without(self.values, uses_population, "would be read under another population than its own")
@@ -124,9 +138,8 @@ class Expander:
         return self._form(with_strengths(node), _Scope())
 
     def round(self, kind: str, formula: Node) -> Round:
-        """A schedule or a rule that is given apart, so that its definitions read its slots too."""
-        core = self.expand(formula)
-        return Round(kind, (substitute(core, _slots(kind, free_names(core))),))
+        """A schedule or a rule that is given apart from the statement."""
+        return self._round(Call(kind, (formula,)), _Scope())
 
     def refuse_circles(self, definition: Definition) -> None:
         """Refuse a definition that nothing uses, if it cannot be written out."""
@@ -195,8 +208,12 @@ class Expander:
             return value
         if isinstance(node, Call) and node.op == "b" and not self._is_free("b", scope):
             raise Ambiguous("b*(...), for your b", "b(...), the drift, with another name for your b", node.at)
+        if isinstance(node, Name) and scope.slot and node.name == scope.slot[0]:
+            return replace(scope.slot[1], at=node.at)
         if isinstance(node, Name) and node.name in self._variables:
             return node
+        if scope.has_people and (person := self._person(node)):
+            return person
         if personal := self._personal(node, scope):
             return personal
         if use.name not in BUILTINS or (node == Name("b") and "b" in self._defined):
@@ -205,14 +222,47 @@ class Expander:
                 return self._use(definition, node, subscripts, scope)
         if isinstance(node, Name):
             return self._with_strength(node, scope)
-        if isinstance(node, Call) and node.op in _SLOTS and len(node.args) == 1:
-            inside = replace(scope, values={**scope.values, **_slots(node.op, free_names(node))})
-            return Round(node.op, (self._expand(node.args[0], inside),), at=node.at)
+        if isinstance(node, Call) and node.op in ARGUMENT and len(node.args) in (1, 2):
+            return self._round(node, scope)
+        if isinstance(node, Call) and node.op == "draw" and scope.is_in_a_rule and len(node.args) in (1, 2):
+            return self._draw(node, scope)
         if isinstance(node, Call) and node.op in ("indicator", "binom"):
             return self._shorthand(node, scope)
         check_call(node, self._suggested)
         assert isinstance(node, Call)
         return self._under(node, scope) if node.op == "under" else self._call(node, scope)
+
+    def _round(self, node: Call, scope: _Scope) -> Round:
+        """A schedule or a rule. A second argument is another name for its t or its x."""
+        formula, *renamed = node.args
+        if scope.slot or self._is_grouped:
+            where = "inside a schedule or a rule" if scope.slot else "where people have their own strengths"
+            raise Misplaced(f"a {node.op} cannot stand {where}", node.at)
+        name = to_text(renamed[0]) if renamed else ARGUMENT[node.op].op
+        if renamed and (not isinstance(renamed[0], Name) or name in (*BUILTINS, *STRENGTHS, *LAWS)):
+            raise Misplaced(f"wrong number of arguments: write {node.op}(formula)", renamed[0].at)
+        values = {other: value for other, value in scope.values.items() if other != name}
+        inside = replace(scope, values=values, slot=(name, ARGUMENT[node.op]), has_people=node.op == "rule")
+        core = self._expand(formula, inside)
+        return rule_of(core, node.at) if node.op == "rule" else Round(node.op, (core,), at=node.at)
+
+    def _person(self, node: Name | Call | Indexed) -> Slot | None:
+        """The person of a rule that a name stands for, unless the user has defined it. U_1 is U1."""
+        use = use_of(node)
+        name = use.name or "".join((use.stem, *map(to_text, use.subscripts)))
+        if use.arguments or not _PERSON.fullmatch(name) or definition_of(use, use.subscripts, self._definitions):
+            return None
+        return Slot(name.replace("_", ""), (), at=node.at)
+
+    def _draw(self, node: Call, scope: _Scope) -> Draw:
+        """A draw, named by its number if it has one, and otherwise by the place where it is written."""
+        law, *numbered = node.args
+        if scope.inside and any(scope.inside[-1].use.parameters):
+            one, each = "a name such as D, with `where D = draw(...)`, for one draw", "draw(...) at each use, for many"
+            raise Ambiguous(one, each, node.at)
+        if form_name(law) not in FORMS or (numbered and not isinstance(numbered[0], Number)):
+            raise Misplaced("a draw takes one law: write draw(uniform) or draw(atoms(0: 1, 1: 1))", law.at)
+        return Draw(to_text(numbered[0]) if numbered else f"#{id(law)}", (self._form(law, scope),), at=node.at)
 
     def _shorthand(self, node: Call, scope: _Scope) -> Node:
         """A function that is no built-in, since the core can say it. So its name stays free for the user."""
@@ -247,6 +297,8 @@ class Expander:
             return Own("theta", (number(0),), at=at) if self._is_grouped else Name("theta", at=at)
         if self._is_grouped:
             return Own(node.name, (), at=at)
+        if scope.slot:
+            raise Misplaced(f"there is no {node.name} here. In a rule, a random strength is a draw(...)", at)
         self.read_as_lam.add(node.name)
         return self._expand(Name("lam", at=at), scope)
 
@@ -259,6 +311,8 @@ class Expander:
         law, body = node.args
         is_named = isinstance(law, Name) and law.name not in FORMS
         law = self._expand(law, scope) if is_named else self._form(with_strengths(law), scope)
+        if self._default and has_groups(law):
+            raise Misplaced(f"a {self._default.op} cannot be combined with people's own strengths", law.at)
         outer, self._is_grouped = self._is_grouped, has_groups(law)
         try:
             return node.with_children((law, self._expand(body, scope.under_another_law())))
@@ -268,7 +322,7 @@ class Expander:
     def _call(self, node: Call, scope: _Scope) -> Node:
         are_laws = [place.takes == "law" for place, _ in arguments(node)]
         operands = tuple(
-            self._law(arg, scope.in_a_bracket()) if is_law else self._expand(arg, scope)
+            self._law(arg, scope.for_a_law()) if is_law else self._expand(arg, scope)
             for arg, is_law in zip(node.args, are_laws, strict=False)
         )
         for law in compress(operands, are_laws):
@@ -295,7 +349,7 @@ class Expander:
             if default and default.op == "rule":
                 if "lam" not in free_variables(default):
                     raise Misplaced(f"this rule has no lam, so {name} takes no strength", strength.at)
-                return node.with_children((*operands, substitute(default, {"lam": strength})))
+                return node.with_children((*operands, _at_strength(default, strength)))
             return node
         if default:
             return Call(name, (*node.children, self._default_in(scope)), at=node.at)
@@ -310,8 +364,7 @@ class Expander:
     def _default_in(self, scope: _Scope) -> Node:
         """The default round, which follows a parameter named lam as the built-ins do."""
         assert self._default
-        given = {"lam": self._expand(Name("lam"), scope)} if "lam" in scope.values else {}
-        return substitute(self._default, given)
+        return _at_strength(self._default, self._expand(Name("lam"), scope)) if "lam" in scope.values else self._default
 
     def _use(self, definition: Definition, node: Node, subscripts: list[Node], scope: _Scope) -> Node:
         """One use of a definition, written out."""
@@ -334,7 +387,8 @@ class Expander:
         # The paper's notation follows a parameter named lam, as the built-ins do.
         values = {"lam": scope.values["lam"]} if "lam" in scope.values and not is_own else {}
         values |= {name: operand for name, operand in zip(definition.use.parameters, operands, strict=True) if name}
-        body = self._expand(definition.body, _Scope(values, (*scope.inside, definition), node.at, scope.depth))
+        inside = replace(scope, values=values, inside=(*scope.inside, definition), at=node.at)
+        body = self._expand(definition.body, inside)
         if is_own:
             self.used.add(definition)
             for name, value in scope.values.items():
@@ -343,7 +397,7 @@ class Expander:
         return body
 
     def _bracket(self, node: Bracket, scope: _Scope) -> Node:
-        operands = tuple(self._expand(arg, scope.in_a_bracket()) for arg in node.args)
+        operands = tuple(self._expand(arg, scope.for_a_law()) for arg in node.args)
         split = 2 if node.op == "Cov" else 1
         bodies, given = operands[:split], operands[split:]
         for body in bodies:
@@ -431,9 +485,10 @@ class Expander:
         return Form(name, tuple(map(expanded, node.children)), at=node.at if scope.at is None else scope.at)
 
 
-def _slots(kind: str, names: Collection[str]) -> dict[str, Node]:
-    """The slot for each of the names that a schedule or a rule binds."""
-    return {name: Slot(name, ()) for name in names if _SLOTS[kind].fullmatch(name)}
+def _at_strength(default: Round, strength: Node) -> Node:
+    """The round with this strength for its lam."""
+    check_literal(STRENGTH, strength)
+    return substitute(default, {"lam": strength})
 
 
 def _may_be_a_strength(node: Node) -> bool:

@@ -64,7 +64,7 @@ OTHER_MODELS = {
     + r"|(\{R\}|bb R|\\Real|\\R|ℝ|in R|(?<![\w}])(?<!\) \\in )\[0, ?1\]) ?\^ ?\{?[dkmn2-9]"
     + r"|(\\\||Vert) ?_\{?[12]|\\langle": (_ONLY.format("higher dimensions")),
     r"(lambda|λ|lam)(_\{?[tn](?![A-Za-z])|\([tn]\))|"
-    + _word(r"schedules?|anneal\w*|time.(varying|dependent|inhomogeneous)")
+    + _word(r"schedules?(?![(}])|anneal\w*|time.(varying|dependent|inhomogeneous)")
     + r"|(strength|anchoring|lambda|λ)\W+(\w+ ){0,3}((with|over|in) time|(each|every|by|to) round\b(?<!in each round))"
     + r"|(\$\\lambda\$|strength|anchoring|([Ii]f|[Ss]uppose) (lam|λ)) (is )?(in|de)creas\w+ (in|with) \W*t\b": (
         CHANGING_STRENGTH

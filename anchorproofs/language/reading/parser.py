@@ -19,10 +19,11 @@ from anchorproofs.language.core.written import Connective, Definition, Shape, ap
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Declared, Definitions, checked, declared, shared, vocabulary
 from anchorproofs.language.reading.expansion import Expander
-from anchorproofs.language.reading.messages import Misplaced, pointing
+from anchorproofs.language.reading.messages import OTHER_MODELS, Misplaced, pointing
 from anchorproofs.language.reading.notation import AtPoints, compared_at_points, refuse_if_vacuous
+from anchorproofs.language.reading.rules import refuse_misleading_names
 from anchorproofs.language.reading.syntax import parse_tree
-from anchorproofs.language.reading.validation import validate, validate_form
+from anchorproofs.language.reading.validation import validate, validate_form, validate_round
 from anchorproofs.language.reading.variants import Variant
 
 # A conclusion, after the implications that lead to it.
@@ -194,12 +195,14 @@ class Lemma:
     def _round(self, variant: Variant, tree: Node) -> tuple[Round, set[Definition]]:
         """The schedule or the rule in the core, and the definitions that it needs."""
         body, ranges, own = apart(tree)
-        with pointing(variant.text):
+        with pointing(variant.text, spared=OTHER_MODELS.values()):
             if ranges:
                 raise Misplaced(f"a {variant.option} cannot have a `for`: give ranges in the statement", ranges[0].at)
             expander = Expander((*checked(own), *self._definitions), self.declared.own)
             default = expander.round(variant.option, body)
-            validate(default, condition=False, extra=self.declared.own)
+            validate_round(default, self.declared.own)
+            if default.op == "rule":
+                refuse_misleading_names(default)
         return default, expander.used
 
     def _form(self, text: str, tree: Node) -> Form:

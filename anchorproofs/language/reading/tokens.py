@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from lark import Token
 
 from anchorproofs.language.core.builtins import BUILTINS, written_as
+from anchorproofs.language.core.rounds import ARGUMENT
 from anchorproofs.language.core.spellings import KEYWORDS
 from anchorproofs.language.core.tree import Bracket, Name
 from anchorproofs.language.core.variables import EXTREME_STRENGTHS, STRENGTH_OF, UNKNOWN_CONSTANT, VARIABLES
@@ -162,7 +163,7 @@ class Disambiguator:
 
     def _name_kind(self, place: int) -> str:
         name, following = self._name(place), self._text(self._after_name(place))
-        is_called = following in _BRACKETS and self._is_function(name)
+        is_called = following in _BRACKETS and (self._is_function(name) or self._is_theta_of_a_round(place))
         if following == "(" and name not in self._bound and self._text(place - 1) != "in":
             self._weigh_call_and_product(place, is_called)
         if self._text(place) != name:
@@ -184,6 +185,11 @@ class Disambiguator:
             if spelling in self._known.functions | self._known.others:
                 return spelling in self._known.functions
         return name not in (*STRENGTH_OF.values(), *EXTREME_STRENGTHS, "theta_G")
+
+    def _is_theta_of_a_round(self, place: int) -> bool:
+        """Whether `theta(rule(` or `theta(schedule(` starts here, and the user has no such name of their own."""
+        kind, taken = self._text(place + 2), {*self._known.functions, *self._known.others, *self._bound}
+        return self._text(place) == "theta" and kind in ARGUMENT and kind not in taken
 
     def _weigh_call_and_product(self, place: int, is_called: bool) -> None:
         """Refuse a name before parentheses that looks like a call and is read as a product, or the reverse."""

@@ -24,12 +24,15 @@ from anchorproofs.language.core.tree import (
     Bracket,
     Call,
     Compare,
+    Draw,
+    FixedPoint,
     Form,
     Logic,
     Name,
     Node,
     Own,
     Pair,
+    Round,
 )
 from anchorproofs.language.core.variables import LAWS, STRENGTHS, UNKNOWN_CONSTANT, VARIABLES
 from anchorproofs.language.core.walks import free_names
@@ -37,6 +40,7 @@ from anchorproofs.language.core.written import Indexed
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.messages import Misplaced, suggestion
 from anchorproofs.language.reading.population_text import check_entries, population_at
+from anchorproofs.language.reading.rules import check_rule
 from anchorproofs.language.reading.tokens import name_pattern
 from anchorproofs.numbers.real import Real
 
@@ -53,6 +57,9 @@ _INSTEAD = {
     "inf": "inf can only end a range, as in `for d in (0, inf)`",
     "ell": "unknown name ell. For the size of a group, write a number and give --people, as in --people 4. "
     "For a variable, write `for ell in N`",
+    "draw": "a draw stands only in a rule, and takes one law: write draw(uniform) or draw(atoms(0: 1, 1: 1))",
+    "rule": "write rule(formula), as in O(rule((x + U)/2)), or give --rule",
+    "schedule": "write schedule(formula), as in X(t, x, schedule(t/(t + 2))), or give --schedule",
     "Cov": "write Cov[A, B]",
 }
 _NEVER_BOUND = {*BUILTINS, *LAWS, *STRENGTHS, UNKNOWN_CONSTANT}.difference(written_as(Binder), ["under"])
@@ -70,6 +77,10 @@ def validate_form(node: Form, extra: Collection[str]) -> None:
     _Validator(extra, ()).visit_population(node)
 
 
+def validate_round(node: Round, extra: Collection[str]) -> None:
+    _Validator(extra, ()).visit_round(node)
+
+
 def require_condition(node: Node) -> Node:
     for part in node.args if isinstance(node, Logic) else ():
         require_condition(part)
@@ -85,6 +96,8 @@ class _Validator:
         self._defined = defined
 
     def visit(self, node: Node, is_condition: bool, may_be_random: bool) -> None:
+        if isinstance(node, Round):
+            raise Misplaced(f"a {node.op} is no number: give it to a chain, as in X(t, x, {node.op}(...))", node.at)
         if isinstance(node, Name):
             self._check_name(node)
         elif isinstance(node, Call | Bracket | Binder):
@@ -96,13 +109,17 @@ class _Validator:
             raise Misplaced(f"{source} is a random variable: put it inside E[...], Var[...] or P[...]", node.at)
         if name:
             self._visit_arguments(node, may_be_random)
+        elif isinstance(node, FixedPoint):
+            self.visit_round(node.args[0])
+        elif isinstance(node, Draw):
+            self.visit_population(node.law)
         else:
             for child in node.children:
                 is_a_factor = isinstance(node, Arithmetic) and node.op == "*"
                 is_an_indicator = is_a_factor and isinstance(child, Compare | Logic) and is_random(child)
                 self.visit(child, isinstance(node, Logic) or is_an_indicator, may_be_random)
                 if isinstance(node, Own):
-                    _check_literal(STRENGTH, child)
+                    check_literal(STRENGTH, child)
         if isinstance(node, Arithmetic) and node.op == "^":
             _check_power(node)
         if is_condition:
@@ -115,6 +132,9 @@ class _Validator:
             if place.takes == "population":
                 self.visit_population(operand)
                 continue
+            if place is STRENGTH and isinstance(operand, Round) and BUILTINS[builtin_name(node) or ""].reads_population:
+                self.visit_round(operand)
+                continue
             if builtin_name(node) == "under" and is_random(operand):
                 raise Misplaced("`under` takes a number: write under(mu, E[O]), with the bracket inside", operand.at)
             inner = self
@@ -122,7 +142,13 @@ class _Validator:
                 inner = _Validator({*self._known, node.variable}, self._defined)
             takes_random = place.takes in ("law", "event") or (may_be_random and place.takes == "value")
             inner.visit(operand, place.takes == "event", takes_random)
-            _check_literal(place, operand)
+            check_literal(place, operand)
+
+    def visit_round(self, node: Node) -> None:
+        assert isinstance(node, Round)
+        if node.op == "rule":
+            check_rule(node)
+        self.visit(node.args[0], is_condition=False, may_be_random=False)
 
     def visit_population(self, node: Node) -> None:
         if isinstance(node, Name) and node.name in LAWS:
@@ -180,7 +206,7 @@ def check_call(node: Call | Bracket | Binder | Indexed, defined: Collection[str]
         raise Misplaced(f"{node.variable} has a meaning already: take another variable, such as r", node.at)
 
 
-def _check_literal(place: Argument, operand: Node) -> None:
+def check_literal(place: Argument, operand: Node) -> None:
     """Refuse at once a number as written that describes no chain, or that is past a limit."""
     value = _constant(operand)
     if value is None:
