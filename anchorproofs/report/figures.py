@@ -103,7 +103,7 @@ def _plots(part: Entry) -> list[Entry]:
     return plots or [curve]
 
 
-class _Scale(NamedTuple):
+class Scale(NamedTuple):
     """An axis from `low` to `high`, on which equal steps of `warp` are equally long."""
 
     low: float
@@ -117,27 +117,27 @@ class _Scale(NamedTuple):
         return 0.04 + 0.92 * (self.warp(min(max(value, self.low), self.high)) - start) / (end - start)
 
 
-def _linear(values: Sequence[float]) -> _Scale:
+def linear_scale(values: Sequence[float]) -> Scale:
     """A scale that holds the values, with round ticks. It is long enough for four digits to tell them apart."""
     low, high = min(values), max(values)
     margin = max(0, max(abs(high) / 100, 1e-300 if high or low else 1) - (high - low)) / 2
     low, high = low - margin, high + margin
     unit = 10.0 ** math.floor(math.log10((high - low) / 4))
     step = next(unit * factor for factor in (1, 2, 2.5, 5, 10) if (high - low) / (unit * factor) <= 4.5)
-    return _Scale(low, high, [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)])
+    return Scale(low, high, [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)])
 
 
-def _logarithmic(values: Sequence[float]) -> _Scale:
+def _logarithmic(values: Sequence[float]) -> Scale:
     low, high = min(value for value in values if value > 0), max(values)
     powers = range(math.floor(math.log10(high)), math.ceil(math.log10(low)) - 1, -1)
-    return _Scale(low, high, [10.0**power for power in powers[:: 1 + len(powers) // 5]], math.log10)
+    return Scale(low, high, [10.0**power for power in powers[:: 1 + len(powers) // 5]], math.log10)
 
 
 def _spans_decades(values: Sequence[float]) -> bool:
     return min(values) > 0 and max(values) > 300 * min(values)
 
 
-def _axes(drawing: Drawing, corner: Point, across: _Scale, up: _Scale, label: str) -> Callable[[float, float], Point]:
+def draw_axes(drawing: Drawing, corner: Point, across: Scale, up: Scale, label: str) -> Callable[[float, float], Point]:
     """Draw two axes from their lower left corner, and return the map from values to places in the drawing."""
     left, bottom = corner
 
@@ -185,19 +185,19 @@ def _along_variables(stem: str, index: int, part: Entry) -> Drawn:
     return _finished(stem, index, in_symbols(f"{caption}."), drawing, other_chain(part))
 
 
-def _plot_axes(drawing: Drawing, corner: Point, plot: Entry, up: _Scale, title: str) -> Callable[[float, float], Point]:
+def _plot_axes(drawing: Drawing, corner: Point, plot: Entry, up: Scale, title: str) -> Callable[[float, float], Point]:
     """Draw axes along the plot's variable."""
     variable, places = plot["variable"], sorted(point["lam"] for point in plot["worst"])
     if variable in ("lam", "lam1", "lam2"):
         end = 1 if places[-1] > 0.5 else 0.5
-        across = _Scale(0, end, [0, end / 2, end])
+        across = Scale(0, end, [0, end / 2, end])
     elif len(places) <= _FEW:
-        across = _linear(places)._replace(ticks=sorted({places[0], *places[-3:]}))
+        across = linear_scale(places)._replace(ticks=sorted({places[0], *places[-3:]}))
     else:
-        across = _logarithmic(places) if 0 < 10 * places[0] <= places[-1] else _linear(places)
+        across = _logarithmic(places) if 0 < 10 * places[0] <= places[-1] else linear_scale(places)
     fixed = " and ".join(f"{name} = {value}" for name, value in plot["fixed"].items())
     drawing.text((corner[0] + _AXES_WIDTH / 2, corner[1] - _AXES_HEIGHT - 6), title, 9, "middle")
-    return _axes(drawing, corner, across, up, in_symbols(f"{variable}, at {fixed}" if fixed else variable))
+    return draw_axes(drawing, corner, across, up, in_symbols(f"{variable}, at {fixed}" if fixed else variable))
 
 
 def _draw_sides(drawing: Drawing, corner: Point, plot: Entry) -> None:
@@ -213,7 +213,7 @@ def _draw_sides(drawing: Drawing, corner: Point, plot: Entry) -> None:
     ends = [end for points, side, _ in curves for point in points for end in point[side]]
     is_wide = _spans_decades([end for point in worst for end in point["lhs"] + point["rhs"]])
     title = f"the {'left' if bounded == 'lhs' else 'right'} side, and its bound"
-    place = _plot_axes(drawing, corner, plot, _logarithmic(ends) if is_wide else _linear(ends), title)
+    place = _plot_axes(drawing, corner, plot, _logarithmic(ends) if is_wide else linear_scale(ends), title)
     for points, side, colour in curves:
         lows, highs = ([place(point["lam"], point[side][end]) for point in points] for end in (0, 1))
         if any(low[1] - high[1] > 0.5 for low, high in zip(lows, highs, strict=True)):
@@ -238,7 +238,7 @@ def _draw_ratios(drawing: Drawing, corner: Point, plot: Entry) -> None:
     curves = {_NAMED[name]: points for name, points in plot["populations"].items()} | {INK: plot["worst"]}
     curves = {colour: [point for point in curves[colour] if point["tightness"] is not None] for colour in curves}
     ratios = [1, *(point["tightness"] for points in curves.values() for point in points)]
-    up = _logarithmic(ratios) if _spans_decades(ratios) else _linear([0, *ratios])
+    up = _logarithmic(ratios) if _spans_decades(ratios) else linear_scale([0, *ratios])
     place = _plot_axes(drawing, corner, plot, up, "their ratio")
     _, level = place(0, 1)
     drawing.lines([[(corner[0], level), (corner[0] + _AXES_WIDTH, level)]], GREY, 1.2, is_dashed=True)
@@ -251,7 +251,7 @@ def _draw_ratios(drawing: Drawing, corner: Point, plot: Entry) -> None:
 def _in_cases(stem: str, sample: list[Entry], chain: str) -> Drawn:
     """A figure of the left side against the right, with a point for each case."""
     sides = [(fmean(point["rhs"]), fmean(point["lhs"])) for point in sample[:: 1 + len(sample) // 80]]
-    scale = _linear([side for pair in sides for side in pair])
+    scale = linear_scale([side for pair in sides for side in pair])
     caption = "The two sides in a sample of the cases. They are equal on the line."
     sizes = sorted(size for pair in sides if (size := max(map(abs, pair))) > 1 / _LARGEST)
     if sizes and sizes[-1] > _FAR * sizes[(len(sizes) - 1) * 3 // 4]:
@@ -266,7 +266,7 @@ def _in_cases(stem: str, sample: list[Entry], chain: str) -> Drawn:
         ticks = [tick for tick in (-far, -linear, 0, linear, far) if scale.low <= tick <= scale.high]
         scale = scale._replace(ticks=ticks, warp=warp)
     drawing = Drawing(220, 148)
-    place = _axes(drawing, (52, 118), scale, scale, "right side")
+    place = draw_axes(drawing, (52, 118), scale, scale, "right side")
     drawing.text((52, 11), "left side", 9, "middle")
     drawing.lines([[place(scale.low, scale.low), place(scale.high, scale.high)]], GREY, 0.6)
     drawing.dots([place(*pair) for pair in sides], COLOURS[0], 2.8)
