@@ -11,6 +11,7 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.stationary import exact_law
 from anchorproofs.chains.chain import OWN, Chain
 from anchorproofs.chains.laws import Atom
+from anchorproofs.chains.schedule import Schedule
 from anchorproofs.chains.update import Rule
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import Draw, Points, Run, Source, Stationary, origins, runs
@@ -27,6 +28,8 @@ def enumerated(tree: Node, engine: Engine, limit: int) -> list[tuple[Real, Real]
     """(value, probability) pairs, or None if a law is not discrete or there are more than `limit` steps."""
     coupled = runs(tree)
     if coupled and (not engine.functionals.population.is_discrete or any(runs(run.start) for run in coupled)):
+        return None
+    if any(isinstance(run.lam, Schedule) and run.lam.doubt for run in coupled):
         return None
     laws = {name: _atoms(source, engine) for name, source in origins(tree).items()}
     count = prod(len(atoms) for atoms in laws.values())
@@ -84,8 +87,11 @@ def _joint_law(
 ) -> list[tuple[_State, Real]] | None:
     """The law of runs that see the same participants, or None if listing it takes more than `limit` steps."""
 
-    def step(run: Run, x: fmpq, seats: tuple[int, ...]) -> fmpq:
-        people = [kinds[kind][0] if run.lam is OWN else (kinds[kind][0][0], run.lam) for kind in seats]
+    def step(run: Run, done: int, x: fmpq, seats: tuple[int, ...]) -> fmpq:
+        if done >= run.t:
+            return x
+        lam = run.lam.near[done] if isinstance(run.lam, Schedule) else run.lam
+        people = [kinds[kind][0] if lam is OWN else (kinds[kind][0][0], lam) for kind in seats]
         outcome: fmpq = rule.step(x, people, lambda *points: sorted(points)[len(points) // 2])
         return outcome
 
@@ -101,7 +107,7 @@ def _joint_law(
         for seats in meetings:
             weight = _chance(seats, kinds, rule)
             for state, chance in law:
-                moved = tuple(step(run, x, seats) if done < run.t else x for x, run in zip(state, coupled, strict=True))
+                moved = tuple(step(run, done, x, seats) for x, run in zip(state, coupled, strict=True))
                 # Text is the key because hashing a rational is slow.
                 name, mass = str(moved), chance * weight
                 following[name] = (moved, following[name][1] + mass if name in following else mass)

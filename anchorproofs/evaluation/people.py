@@ -24,6 +24,7 @@ from anchorproofs.evaluation.lowered import (
     replaced,
     runs,
 )
+from anchorproofs.evaluation.schedules import strengths_of
 from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.core.variables import POINT_RANGE
 from anchorproofs.language.core.walks import map_children
@@ -139,7 +140,7 @@ def _between(tree: Node, first: Draw, second: Draw) -> Node:
     """The tree with each run replaced by a round of these two people."""
 
     def step(run: Run) -> Node:
-        strengths = [Strength(first), Strength(second)] if run.lam is OWN else [Known(Real.of(run.lam))]
+        strengths = [Strength(first), Strength(second)] if run.lam is OWN else [Known(strengths_of(run)[0])]
         return Call("step", (run.start, first, second, *strengths))
 
     return replaced(tree, {run.key: step(run) for run in runs(tree)})
