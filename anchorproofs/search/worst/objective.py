@@ -22,6 +22,7 @@ from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.estimates.float_model import FloatModel
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.estimates.projection import Projection
+from anchorproofs.estimates.scheduled_projection import ScheduledProjection
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.evaluator import Evaluator
@@ -143,6 +144,9 @@ class _FloatEngine(Engine):
         projection = Projection(function, kernel, rounds, self.effort, is_quick=True)
         error = rational(float(projection.likely_error))
         return lambda t: projection.mesh.interpolant(projection.values[t]).blurred(error)
+
+    def scheduled_error(self, function: Piecewise, proposal: ScheduledProjection) -> fmpq:
+        return rational(proposal.likely_error)
 
     def squeezed(self, below: Real, above: Real) -> Real:
         return (below + above) / 2
