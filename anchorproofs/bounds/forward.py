@@ -28,18 +28,20 @@ def law_after(start: Law, t: int, chain: Chain, effort: Effort) -> Law | None:
     """
     law, spare, population = start, effort.work, chain.functionals.law.cdf
     has_exact_kernel = chain.lam is not OWN and chain.functionals.is_exact and chain.functionals.coarse_cdf.is_rational
-    for done in range(t):
+    if chain.doubt:
+        return None
+    for done, one in enumerate(chain.rounds(t)):
         cdf = law.cdf
         degree = cdf.degree + population.degree * chain.rule.people // 2
-        cost = len(cdf.pieces) * (len(population.pieces) + 1) * (1 + degree**2 // 200) * len(chain.groups) ** 2
+        cost = len(cdf.pieces) * (len(population.pieces) + 1) * (1 + degree**2 // 200) * len(one.groups) ** 2
         if cost * (t - done) > spare and (done or len(cdf.pieces) > 2):
             return None
         METER.add(0.2 + cost * 0.03)
         spare -= cost
-        if has_exact_kernel and cdf.is_rational and not is_too_long(cdf, Kernel.of(chain)):
-            law = Law.from_cdf(advanced_cdf(cdf, Kernel.of(chain)))
+        if has_exact_kernel and cdf.is_rational and not is_too_long(cdf, Kernel.of(one)):
+            law = Law.from_cdf(advanced_cdf(cdf, Kernel.of(one)))
         elif law.is_discrete:
-            law = Law.mixed([chain.next_law(x).scaled(mass) for x, mass in law.atoms])
+            law = Law.mixed([one.next_law(x).scaled(mass) for x, mass in law.atoms])
         else:
             return None
     return law

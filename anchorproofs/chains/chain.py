@@ -18,6 +18,7 @@ from flint import fmpq
 from anchorproofs.chains.functionals import Functionals, drift_of, functionals_of, passing_of
 from anchorproofs.chains.laws import Law
 from anchorproofs.chains.populations import Group, Grouped, Population
+from anchorproofs.chains.schedule import Schedule
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Unsupported
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
@@ -34,7 +35,7 @@ class Everyone(Enum):
 
 OWN = Everyone.OWN
 # The strength at which a chain runs. OWN is used only where the population has two strengths or more.
-Anchoring = fmpq | Everyone
+Anchoring = fmpq | Everyone | Schedule
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,20 @@ class Chain:
         """The people of each strength, in rising order of strength."""
         if self.lam is OWN:
             return _own_groups(self.functionals)
+        if isinstance(self.lam, Schedule):
+            raise Unsupported("this quantity has not been carried over to a schedule")
         return (Group(self.functionals, ONE, self.lam),)
+
+    def rounds(self, t: int = 1) -> list["Chain"]:
+        """The chain of each round of a run of t, to within the `doubt`. A schedule has its own number of them."""
+        if isinstance(self.lam, Schedule):
+            return [Chain(self.functionals, lam, self.rule) for lam in self.lam.near]
+        return [self] * t
+
+    @property
+    def doubt(self) -> fmpq:
+        """How far the outcome may be from that of the `rounds`, whose strengths are short rationals."""
+        return self.lam.doubt if isinstance(self.lam, Schedule) else fmpq(0)
 
     @property
     def least_pull(self) -> fmpq:
@@ -73,7 +87,7 @@ class Chain:
     @property
     def is_symmetric(self) -> bool:
         """Whether 1 - O is known to have the law of O. It has if each group is symmetric, as a median is."""
-        return all(group.bliss.is_symmetric for group in self.groups)
+        return all(group.bliss.is_symmetric for group in self.rounds()[0].groups)
 
     def beyond(self, x: fmpq, z: fmpq, *, inclusive: bool) -> Real:
         """q: the mass of stances from x that lie beyond z, and also at z if `inclusive`. The two points differ."""

@@ -21,18 +21,22 @@ from anchorproofs.bounds.iterates import ExactIterates, iteration_errors
 from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.bounds.minorants import Minorants
 from anchorproofs.bounds.observable import Observable
+from anchorproofs.bounds.scheduled import ScheduledSlopes, error_in_turn
 from anchorproofs.bounds.slopes import Slopes
 from anchorproofs.bounds.stationary import Certificate, exact_law, two_atom_mean, unanchored_step_mean
 from anchorproofs.chains.chain import Anchoring, Chain
 from anchorproofs.chains.functionals import Functionals, functionals_of
 from anchorproofs.chains.populations import Population
+from anchorproofs.chains.schedule import Schedule
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import InputError
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.estimates.projection import Projection
+from anchorproofs.estimates.scheduled_projection import ScheduledProjection
 from anchorproofs.estimates.stand_ins import Smoothing
 from anchorproofs.estimates.stationary_law import fitted_cdf
+from anchorproofs.evaluation.scheduled_means import after_a_schedule
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.polynomials import balls
 from anchorproofs.numbers.real import EXACT_BITS, Real, rational, to_float
@@ -84,7 +88,7 @@ class Engine:
         return bound
 
     def slopes(self, lam: Anchoring) -> Slopes:
-        return self._once(Slopes, lam, self.effort)
+        return self._once(ScheduledSlopes if isinstance(lam, Schedule) else Slopes, lam, self.effort)
 
     def minorants(self, lam: Anchoring) -> Minorants:
         return self._once(Minorants, lam, self.effort)
@@ -206,6 +210,14 @@ class Engine:
 
     def iterate(self, name: str, function: Piecewise, lam: Anchoring, t: int, span: Span = UNIT_INTERVAL) -> Piecewise:
         """K^t f, with the `span` stretched to [0, 1]. Ask for the greatest t first: its work serves the others."""
+        if isinstance(lam, Schedule):
+            if (name, lam) not in self._built:
+                unit = _unit(function)
+                kernel = _kernel_for(function * (1 / unit), self.chain(fmpq(0)), self.effort, span)
+                scaled = after_a_schedule(function * (1 / unit), kernel, lam, self.effort, self.scheduled_error)
+                self._built[name, lam] = scaled * unit
+            scheduled: Piecewise = self._built[name, lam]
+            return scheduled
         iterates = self.exact_iterates(name, function, lam, span)
         if exact := iterates.after(t):
             return exact
@@ -220,7 +232,7 @@ class Engine:
         METER.add(len(iterate.pieces) * (0.02 + 0.004 * iterate.degree))
         return iterate
 
-    # The four steps below are those that the search's subclass replaces.
+    # The steps below are those that the search's subclass replaces.
 
     def certified_mean(self, certificate: Certificate, effort: Effort) -> Real:
         with may_fail():
@@ -232,6 +244,9 @@ class Engine:
         proposal = Projection(function, kernel, rounds, self.effort, is_quick=False).proposal()
         errors = iteration_errors(function, kernel, proposal)
         return lambda t: proposal.partition.interpolant(proposal.values[t]).blurred(rational(float(errors[t])))
+
+    def scheduled_error(self, function: Piecewise, proposal: ScheduledProjection) -> fmpq:
+        return error_in_turn(function, proposal.kernels[: len(proposal.values) - 1], proposal.mesh, proposal.values)
 
     def squeezed(self, below: Real, above: Real) -> Real:
         """The mean of a function that lies between two others, from theirs."""

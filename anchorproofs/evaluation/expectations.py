@@ -47,6 +47,7 @@ from anchorproofs.evaluation.lowered import (
     squared_distance,
 )
 from anchorproofs.evaluation.people import as_a_run, by_group, by_middle_pair, one_round_expanded
+from anchorproofs.evaluation.schedules import restarted
 from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.core.variables import POINT_RANGE
 from anchorproofs.language.core.walks import map_children
@@ -161,7 +162,7 @@ def given_the_starts(node: Node, engine: Engine, past: int = 0) -> Node:
         return node
     if len(sources(node)) == 1 and not may_jump(node, engine):
         (run,) = runs(node)
-        rest = Run(run.t - past, Run(past, run.start, run.lam), run.lam) if past else run
+        rest = restarted(run, past) if past else run
         return _iterated(observable(node, run, engine).curve, _name_of_function(node, run), rest, engine)
     if not isinstance(node, Arithmetic) or node.op == "^":
         raise NotPolynomial
@@ -314,7 +315,7 @@ def _ordered(node: Node, engine: Engine) -> Node:
     if isinstance(node, Compare):
         # If anyone has lam = 0, two chains may meet. Otherwise their gap stays positive.
         answer = holds(node.op, first - second)
-        weakest = engine.chain(chains[0].lam).groups[0].lam
+        weakest = min(one.groups[0].lam for one in engine.chain(chains[0].lam).rounds())
         settled = answer is not None and (weakest > 0 or answer == (node.op in ("<=", ">=")))
         return Known(Real.of(int(bool(answer)))) if settled else node
     sign = (first - second).sign()
