@@ -23,10 +23,12 @@ from anchorproofs.language.core.tree import (
     Name,
     Node,
     Number,
+    OnTree,
     Own,
     Pair,
     Round,
     Slot,
+    TreeForm,
     remembered,
 )
 from anchorproofs.language.core.variables import (
@@ -163,7 +165,7 @@ def builtin_name(node: Node) -> str | None:
         return node.name if node.name in BUILTINS and BUILTINS[node.name].stands_alone else None
     if isinstance(node, (Call, Bracket, Binder)) and node.op in BUILTINS:
         return node.op
-    if isinstance(node, (Arithmetic, Number, Compare, Logic, Form, Pair, Own, Round, Slot, FixedPoint)):
+    if isinstance(node, (Arithmetic, Number, Compare, Logic, Form, Pair, Own, Round, Slot, FixedPoint, OnTree)):
         return None
     raise UnknownNode(node)
 
@@ -210,7 +212,7 @@ def uses_population(*trees: Node) -> bool:
     for tree in trees:
         for node in under_the_population(tree):
             name = builtin_name(node)
-            if isinstance(node, Own | FixedPoint) or (name and BUILTINS[name].reads_population):
+            if isinstance(node, Own | FixedPoint | OnTree) or (name and BUILTINS[name].reads_population):
                 return True
     return False
 
@@ -218,6 +220,11 @@ def uses_population(*trees: Node) -> bool:
 def reads_own_strengths(*trees: Node) -> bool:
     """Whether a tree speaks of a population in which people have their own strengths, even inside `under`."""
     return any(isinstance(node, Own) for tree in trees for node in walk(tree))
+
+
+def speaks_of_a_tree(*trees: Node) -> bool:
+    """Whether these show that they are about a tree. One such as `distortion` does not: its population must tell."""
+    return any(isinstance(node, OnTree | TreeForm) for tree in trees for node in walk(tree))
 
 
 def rounds_in(*trees: Node) -> set[Round]:

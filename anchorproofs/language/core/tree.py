@@ -156,6 +156,18 @@ class FixedPoint(Branch):
 
 
 @dataclass(frozen=True)
+class TreeForm(Form):
+    """A tree as it is written. The operands are the lengths of the `edges`, then the masses of the `inhabited`."""
+
+    edges: tuple[tuple[str, str], ...]
+    inhabited: tuple[str, ...]
+
+
+class OnTree(Branch):
+    """`dist` of two points of a tree, or its `diameter` or `variance`. No statement about the line holds this node."""
+
+
+@dataclass(frozen=True)
 class Binder(Branch):
     """`integral` or `sum` over `variable`. The operands are the body and the two limits."""
 

@@ -53,5 +53,9 @@ SHAPED = ("unimodal", "log_concave")
 # In these families everyone has a strength of their own. In the others, all have `lam`.
 GROUPED = ("mixed", "independent")
 FAMILIES = ("any", "discrete", "continuous", "symmetric", "centered", *SHAPED, *GROUPED)
+# The family of all trees. It is not among the `FAMILIES`, which are of populations on [0, 1].
+TREES = "trees"
+# The numbers of a tree that have a name there, unless the user has taken it.
+OF_A_TREE = ("diameter", "variance")
 WITH_ATOMS = ("any", "discrete", "symmetric", *GROUPED)
 SYMMETRIC = ("symmetric", "centered")

@@ -44,6 +44,9 @@ class LatexPrinter(TextPrinter):
             return f"{self.name(stem)}_{{{below if below.isdigit() else self.name(below)}}}"
         return name if len(name) == 1 and name != "_" else r"\mathrm{" + name.replace("_", r"\_") + "}"
 
+    def label(self, text: str) -> str:
+        return r"\text{" + text.replace("_", r"\_") + "}"
+
     def set_of_numbers(self, name: str) -> str:
         return rf"\mathbb{{{name}}}"
 

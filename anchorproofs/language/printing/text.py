@@ -20,10 +20,12 @@ from anchorproofs.language.core.tree import (
     Name,
     Node,
     Number,
+    OnTree,
     Own,
     Pair,
     Round,
     Slot,
+    TreeForm,
 )
 from anchorproofs.language.core.written import Connective, Definition, Indexed, Scoped, Shape, Within
 
@@ -71,7 +73,9 @@ class TextPrinter:
                 return self.arithmetic(node)
             case Round():
                 return self.call(as_written(node))
-            case Call() | Binder() | Form() | Own() | Slot() | FixedPoint():
+            case TreeForm():
+                return self._tree(node)
+            case Call() | Binder() | Form() | OnTree() | Own() | Slot() | FixedPoint():
                 return self.call(node)
             case Compare():
                 return self._chain([node])
@@ -87,6 +91,16 @@ class TextPrinter:
             case Definition(head, body):
                 return f"{self.show(head)} = {self.within(body, SUM)}"
         return self._listing(node, [self.show(child) for child in node.children])
+
+    def _tree(self, node: TreeForm) -> str:
+        labels = [*map("-".join, node.edges), *node.inhabited]
+        entries = [f"{self.label(label)}: {self.show(arg)}" for label, arg in zip(labels, node.args, strict=True)]
+        edges, masses = entries[: len(node.edges)], entries[len(node.edges) :]
+        return f"{self.name(node.op)}({', '.join(edges)}; {', '.join(masses)})"
+
+    def label(self, text: str) -> str:
+        """An edge or a vertex of a tree."""
+        return text
 
     def _chain(self, links: list[Compare]) -> str:
         first = self.within(links[0].args[0], SUM)

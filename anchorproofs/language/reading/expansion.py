@@ -18,6 +18,7 @@ from anchorproofs.language.core.builtins import (
 )
 from anchorproofs.language.core.rewriting import negated, substitute, unused
 from anchorproofs.language.core.rounds import ARGUMENT, OUTCOME
+from anchorproofs.language.core.schedules import is_schedule
 from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
     Arithmetic,
@@ -32,13 +33,23 @@ from anchorproofs.language.core.tree import (
     Name,
     Node,
     Number,
+    OnTree,
     Own,
     Pair,
     Round,
     Slot,
+    TreeForm,
     number,
 )
-from anchorproofs.language.core.variables import EXTREME_STRENGTHS, LAWS, POINTS, STRENGTH_OF, STRENGTHS, VARIABLES
+from anchorproofs.language.core.variables import (
+    EXTREME_STRENGTHS,
+    LAWS,
+    OF_A_TREE,
+    POINTS,
+    STRENGTH_OF,
+    STRENGTHS,
+    VARIABLES,
+)
 from anchorproofs.language.core.walks import conjunction, free_names, walk
 from anchorproofs.language.core.written import Connective, Definition, Indexed, Shape, Within, use_of
 from anchorproofs.language.printing.text import to_text
@@ -55,6 +66,7 @@ from anchorproofs.language.reading.notation import (
 )
 from anchorproofs.language.reading.population_text import FORMS, form_name, has_groups, with_strengths
 from anchorproofs.language.reading.rules import rule_of
+from anchorproofs.language.reading.schedules import NO_KERNEL
 from anchorproofs.language.reading.validation import check_call, check_literal, require_condition
 
 _PERSON = re.compile("U|V|U_?[1-9][0-9]*")
@@ -105,7 +117,7 @@ class Expander:
     """The writer of core trees, given the user's own `definitions` and `variables`.
 
     If the population `is_grouped`, a strength that is left out is each person's own. With a `default` round, it is
-    that schedule or that rule.
+    that schedule or that rule. If it `is_on_a_tree`, points are told from numbers.
     """
 
     def __init__(
@@ -114,7 +126,9 @@ class Expander:
         variables: Collection[str] = (),
         is_grouped: bool = False,
         default: Round | None = None,
+        is_on_a_tree: bool = False,
     ) -> None:
+        self._is_on_a_tree = self._has_met_a_tree = is_on_a_tree
         self._default = default
         self._definitions, self._variables, self._is_grouped = definitions, variables, is_grouped
         # Those of the user's definitions that were needed.
@@ -131,7 +145,12 @@ class Expander:
         self._serials, self._steps = count(), 0
 
     def expand(self, node: Node) -> Node:
-        return self._expand(node, _Scope())
+        core = self._expand(node, _Scope())
+        if not self._has_met_a_tree:
+            return core
+        from anchorproofs.language.reading.points import with_points_checked
+
+        return with_points_checked(core, self._is_on_a_tree)
 
     def form(self, node: Node) -> Form:
         """A population as it is written."""
@@ -182,6 +201,8 @@ class Expander:
             case Shape(op):
                 message = f"`is {op}` must be a conclusion: it cannot be assumed, denied or joined by `or`"
                 raise Misplaced(message, node.at)
+            case TreeForm():
+                raise Misplaced("a tree is a population: give it with --population, or to `under`", node.at)
             case Pair():
                 raise Misplaced("a pair a: b belongs in a population", node.at)
         raise UnknownNode(node)
@@ -220,13 +241,15 @@ class Expander:
             subscripts = [self._subscript(subscript, scope) for subscript in use.subscripts]
             if definition := definition_of(use, subscripts, self._definitions):
                 return self._use(definition, node, subscripts, scope)
+        if isinstance(node, Name) and node.name in OF_A_TREE and self._is_on_a_tree:
+            return OnTree(node.name, (), at=node.at)
         if isinstance(node, Name):
             return self._with_strength(node, scope)
         if isinstance(node, Call) and node.op in ARGUMENT and len(node.args) in (1, 2):
             return self._round(node, scope)
         if isinstance(node, Call) and node.op == "draw" and scope.is_in_a_rule and len(node.args) in (1, 2):
             return self._draw(node, scope)
-        if isinstance(node, Call) and node.op in ("indicator", "binom"):
+        if isinstance(node, Call) and node.op in ("indicator", "binom", "dist"):
             return self._shorthand(node, scope)
         check_call(node, self._suggested)
         assert isinstance(node, Call)
@@ -270,7 +293,11 @@ class Expander:
         if node.op == "indicator":
             return indicator(require_condition(conjunction(operands)), node.at)
         if len(operands) != 2:
-            raise Misplaced("wrong number of arguments: write binom(n, k)", node.at)
+            usage = "dist(A, B)" if node.op == "dist" else "binom(n, k)"
+            raise Misplaced(f"wrong number of arguments: write {usage}", node.at)
+        if node.op == "dist":
+            gap = Arithmetic("-", tuple(operands), at=node.at)
+            return OnTree("dist", gap.args, at=node.at) if self._is_on_a_tree else Call("abs", (gap,), at=node.at)
         written_out = binomial(operands[0], operands[1], node.at)
         self._spend(_size(written_out), node, scope)
         return written_out
@@ -313,11 +340,13 @@ class Expander:
         law = self._expand(law, scope) if is_named else self._form(with_strengths(law), scope)
         if self._default and has_groups(law):
             raise Misplaced(f"a {self._default.op} cannot be combined with people's own strengths", law.at)
-        outer, self._is_grouped = self._is_grouped, has_groups(law)
+        outer = self._is_grouped, self._is_on_a_tree
+        self._is_grouped, self._is_on_a_tree = has_groups(law), isinstance(law, TreeForm)
+        self._has_met_a_tree |= self._is_on_a_tree
         try:
             return node.with_children((law, self._expand(body, scope.under_another_law())))
         finally:
-            self._is_grouped = outer
+            self._is_grouped, self._is_on_a_tree = outer
 
     def _call(self, node: Call, scope: _Scope) -> Node:
         are_laws = [place.takes == "law" for place, _ in arguments(node)]
@@ -457,6 +486,8 @@ class Expander:
             if not (is_law or self._point(node.children[0], scope)):
                 raise Misplaced("K acts on a law: write mu K, delta_x K^t or X(t, x)", node.at)
             rounds, *strength = (self._expand(part, scope) for part in kernel)
+            if any(map(is_schedule, strength or filter(None, [self._default]))):
+                raise Misplaced(NO_KERNEL, node.at)
             return self._with_strength(Call("X", (rounds, start, *strength), at=node.at), scope)
         if node == Name("G"):
             return Name("U", at=node.at)
@@ -472,6 +503,8 @@ class Expander:
 
     def _form(self, node: Node, scope: _Scope) -> Form:
         name = form_name(node)
+        if isinstance(node, TreeForm):
+            return replace(node, args=tuple(self._expand(arg, scope) for arg in node.args), at=scope.at or node.at)
         if name not in FORMS:
             raise Misplaced("expected mu, nu or a population such as beta(2, 5)", node.at)
 

@@ -19,6 +19,10 @@ class Misplaced(InputError):
         self.at = at
 
 
+class OnATree(Misplaced):
+    """An error in what is said of a tree. No lesson takes its place, since a vertex may be named by any word."""
+
+
 class Ambiguous(Misplaced):
     """The refusal of a text that has two readings. Each is a tree, or is described in words."""
 
@@ -58,8 +62,10 @@ OWN_STRENGTHS = (
 )
 # The signs of a lemma about another model, each with the option that gives it.
 OTHER_MODELS = {
-    _word("trees?|graphs?|vertex|vertices|hypercubes?|circle|networks?|metric spaces?|geodesics?")
-    + r"|\bdist\}?\(": _ONLY.format("trees, graphs or other metric spaces"),
+    _word("trees?(?![(}])|graphs?|vertex|vertices|hypercubes?|circle|networks?|metric spaces?|geodesics?"): (
+        "for a tree, give --population trees or one such tree, and write the lemma as a formula with dist(A, B). "
+        "There is no option for graphs with a cycle, or for other metric spaces"
+    ),
     _word(r"dimensions?|\w*dimensional|coordinates?|coordinatewise|plane|simplex|Euclidean|vectors?")
     + r"|(\{R\}|bb R|\\Real|\\R|ℝ|in R|(?<![\w}])(?<!\) \\in )\[0, ?1\]) ?\^ ?\{?[dkmn2-9]"
     + r"|(\\\||Vert) ?_\{?[12]|\\langle": (_ONLY.format("higher dimensions")),
@@ -162,7 +168,8 @@ def pointing(text: str, hidden: int = 0, spared: Collection[str] | None = ()) ->
     try:
         yield
     except Misplaced as error:
-        message, at = (None if spared is None else _lesson(text, spared)) or (str(error), error.at)
+        lesson = None if spared is None or isinstance(error, OnATree) else _lesson(text, spared)
+        message, at = lesson or (str(error), error.at)
         start = max(hidden, at - 60)
         line = "".join(c if c.isprintable() else " " for c in text[start : at + 60])
         raise InputError(f"{message}\n  {line}\n  {' ' * (at - start)}^") from None

@@ -3,7 +3,8 @@
 - An interval is a pair of comparisons.
 - `stance` and `step` of the people U and V, who have strengths of their own, are the update rule written out.
 - An indicator is a condition that stands as a factor, and a binomial coefficient is written out.
-- By the Markov property `E[f(O_{t+1}) | O_t = x]` is `E[f(X(1, x))]`, even where that event is null.
+- By the Markov property `E[f(O_{t+1}) | O_t = x]` is `E[f(X(1, x))]`, even where that event is null. A schedule
+  goes on from its round t.
 - `e is increasing in x` and its kin are inequalities between the values of e at two or three points.
 """
 
@@ -18,6 +19,7 @@ from anchorproofs.chains.update import RULE
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import arguments, builtin_name, free_variables, is_random, uses_population
 from anchorproofs.language.core.rewriting import substitute, unused
+from anchorproofs.language.core.schedules import from_round
 from anchorproofs.language.core.tree import (
     Arithmetic,
     Binder,
@@ -150,7 +152,9 @@ def given_the_state(bodies: Sequence[Node], condition: Node) -> tuple[Node, ...]
         if node == present and builtin_name(present) != "X":
             return state
         if rounds := _rounds_after(present, node):
-            return node.with_children((rounds, state, *node.children[2:]))
+            past = present.children[0] if builtin_name(present) == "X" else None
+            strength = (from_round(lam, past) if past else lam for lam in node.children[2:])
+            return node.with_children((rounds, state, *strength))
         if not node.children or builtin_name(node) in ("X", "O"):
             raise _ReadsThePast
         return map_children(node, restarted)

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from anchorproofs.errors import AssumptionWarning, InputError
+from anchorproofs.errors import AssumptionWarning, InputError, Unsupported
 from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.spellings import ALIASES
 from anchorproofs.language.core.tree import Form, Logic, Name, Node, Round
@@ -22,6 +22,7 @@ from anchorproofs.language.reading.expansion import Expander
 from anchorproofs.language.reading.messages import OTHER_MODELS, Misplaced, pointing
 from anchorproofs.language.reading.notation import AtPoints, compared_at_points, refuse_if_vacuous
 from anchorproofs.language.reading.rules import refuse_misleading_names
+from anchorproofs.language.reading.schedules import check_chains
 from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.language.reading.validation import validate, validate_form, validate_round
 from anchorproofs.language.reading.variants import Variant
@@ -30,25 +31,29 @@ from anchorproofs.language.reading.variants import Variant
 _Branch = tuple[tuple[Connective, ...], Node]
 
 
-def parse_statement(text: str, *, extra: Collection[str] = (), is_grouped: bool = False) -> Node:
+def parse_statement(
+    text: str, *, extra: Collection[str] = (), is_grouped: bool = False, is_on_a_tree: bool = False
+) -> Node:
     """A condition, such as `distortion <= 1.3`. `extra` are further names that it may use.
 
     If the population `is_grouped`, its people have their own strengths.
     """
-    return _parsed(text, True, extra, is_grouped)
+    return _parsed(text, True, extra, is_grouped, is_on_a_tree)
 
 
-def parse_expression(text: str, *, extra: Collection[str] = (), is_grouped: bool = False) -> Node:
+def parse_expression(
+    text: str, *, extra: Collection[str] = (), is_grouped: bool = False, is_on_a_tree: bool = False
+) -> Node:
     """A number, such as `E[(O - theta)^2]`."""
-    return _parsed(text, False, extra, is_grouped)
+    return _parsed(text, False, extra, is_grouped, is_on_a_tree)
 
 
-def _parsed(text: str, condition: bool, extra: Collection[str], is_grouped: bool) -> Node:
+def _parsed(text: str, condition: bool, extra: Collection[str], is_grouped: bool, is_on_a_tree: bool) -> Node:
     with pointing(text):
         body, ranges, definitions = apart(parse_tree(text, known=vocabulary((), extra, is_grouped)))
         if ranges:
             raise Misplaced("a range cannot stand here", ranges[0].at)
-        node = Expander(tuple(checked(definitions)), extra, is_grouped).expand(body)
+        node = Expander(tuple(checked(definitions)), extra, is_grouped, is_on_a_tree=is_on_a_tree).expand(body)
         validate(node, condition=condition, extra=extra)
     return node
 
@@ -98,7 +103,7 @@ class Lemma:
 
     `population` is the text of one with variables, if there is one, and `form` is then its tree. `given` are the names
     that have values. If the population `is_grouped`, its people have their own strengths. A `variant` is the
-    schedule or the rule of every chain that names no other.
+    schedule or the rule of every chain that names no other. If it `is_on_a_tree`, the population is one.
     """
 
     def __init__(
@@ -112,7 +117,11 @@ class Lemma:
         has_constant: bool = False,
         is_grouped: bool = False,
         variant: Variant | None = None,
+        is_on_a_tree: bool = False,
     ) -> None:
+        if variant and is_on_a_tree:
+            raise Unsupported(f"a {variant.option} has not been carried over to trees")
+        self._is_on_a_tree = is_on_a_tree
         if variant and is_grouped:
             raise InputError(f"a {variant.option} cannot be combined with people's own strengths: take them out")
         self.text, self._is_grouped, self._variant = text, is_grouped, variant
@@ -134,10 +143,14 @@ class Lemma:
             rest = (self._body, *self._definitions, *trees.values(), *formulas.values())
             self.declared = declared(ranges, rest, self._defined, self._given)
             self._extra = (*self.declared.own, UNKNOWN_CONSTANT) if has_constant else self.declared.own
+            if is_on_a_tree:
+                from anchorproofs.language.reading.points import check_variables
+
+                check_variables(self.declared, self._given, trees.get(population or ""))
         default, needed = self._round(variant, formulas[variant.text]) if variant else (None, set())
         self._default: Round | None = default
         with pointing(text):
-            self._expander = Expander(self._definitions, self._extra, is_grouped, self._default)
+            self._expander = Expander(self._definitions, self._extra, is_grouped, self._default, is_on_a_tree)
             self._expander.used |= needed
             conditions = [self._valid(tree, True) for tree in self.declared.conditions(self._expander.expand)]
         self.form = self._form(population, trees.pop(population)) if population else None
@@ -151,6 +164,7 @@ class Lemma:
         """The text as one number."""
         with pointing(self.text):
             tree = self._core(self._body, False)
+            check_chains(tree, self._conditions, self._given, self._default)
         self._warn(stacklevel=5)
         return Sequent(
             self._whole(),
@@ -217,7 +231,13 @@ class Lemma:
         with pointing(text):
             if ranges:
                 raise Misplaced("an assumption cannot have a `for`: give ranges in the statement", ranges[0].at)
-            expander = Expander((*checked(own), *self._definitions), self.declared.own, self._is_grouped, self._default)
+            expander = Expander(
+                (*checked(own), *self._definitions),
+                self.declared.own,
+                self._is_grouped,
+                self._default,
+                self._is_on_a_tree,
+            )
             for part in [body] if own else conjuncts(body):
                 assumption = expander.expand(part)
                 validate(assumption, condition=True, extra=self.declared.own)
@@ -237,6 +257,7 @@ class Lemma:
         for implication in reversed(leading):
             conclusion = implication.with_children((implication.args[0], conclusion))
         written, assumptions = self._with_tails(conclusion, self._expander.used), (*self._conditions, *hypotheses)
+        check_chains(tree, assumptions, self._given, self._default)
         return Sequent(
             written,
             tree,

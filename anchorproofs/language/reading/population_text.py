@@ -1,19 +1,20 @@
 """From text to a population, and to the exact numbers written in it."""
 
+import re
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
 from flint import fmpq, fmpq_poly
 
-from anchorproofs.chains import populations
+from anchorproofs.chains import populations, trees
 from anchorproofs.chains.populations import Grouped, Population
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.language.core import limits
-from anchorproofs.language.core.tree import Arithmetic, Call, Form, Name, Node, Number, Pair
-from anchorproofs.language.core.variables import FAMILIES, GROUPED
+from anchorproofs.language.core.tree import Arithmetic, Call, Form, Name, Node, Number, Pair, TreeForm
+from anchorproofs.language.core.variables import FAMILIES, GROUPED, TREES
 from anchorproofs.language.core.walks import free_names, map_children, walk
-from anchorproofs.language.reading.messages import Misplaced, pointing, suggestion
+from anchorproofs.language.reading.messages import Misplaced, OnATree, pointing, suggestion
 from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.algebraic import exact_real_roots
@@ -64,6 +65,8 @@ def has_variables(text: str) -> bool:
     """Whether the text is a population such as `beta(a, a)`. `lam` counts, if only some groups have a strength."""
     with pointing(text):
         tree = population_tree(text)
+        if isinstance(tree, TreeForm):
+            return bool(free_names(tree))
         return isinstance(tree, Call) and tree.op in FORMS and not free_names(with_strengths(tree)) <= {"uniform"}
 
 
@@ -72,6 +75,13 @@ def has_groups(source: str | Population | Node | None) -> bool:
     if isinstance(source, Node):
         return any(isinstance(node, Pair) and len(node.args) == 3 for node in walk(source))
     return (source in GROUPED or "@" in source) if isinstance(source, str) else isinstance(source, Grouped)
+
+
+def is_a_tree(source: str | Population | Node | None) -> bool:
+    """Whether this is the family of trees, one tree, or a tree with variables."""
+    if isinstance(source, str):
+        return source.strip() == TREES or ("tree" in source and isinstance(population_tree(source), TreeForm))
+    return isinstance(source, trees.Tree | TreeForm)
 
 
 def with_strengths(tree: Node) -> Node:
@@ -93,7 +103,7 @@ def with_strengths(tree: Node) -> Node:
 
 def family_named(text: str) -> str | None:
     """The family's name as it is printed, if the text names one."""
-    if text.strip() in FAMILIES:
+    if text.strip() in (*FAMILIES, TREES):
         return text.strip()
     if not text.strip().startswith("bounded"):
         return None
@@ -117,6 +127,21 @@ def parse_number(text: str) -> Real:
         return _number(parse_tree(text, limits.POPULATION_LENGTH), {})
 
 
+def parse_point(text: str) -> trees.Point:
+    """A vertex such as `a`, or a point on an edge such as `a-c: 1/3`."""
+    match = re.fullmatch(rf"({trees.VERTEX})(?:\s*-\s*({trees.VERTEX})\s*:(.+))?", text.strip())
+    if not match:
+        raise InputError(
+            f"{text} is no point of a tree: write a vertex, as a, or a distance along an edge, as a-c: 1/3"
+        )
+    if not match[2]:
+        return trees.Point(match[1])
+    offset = trees.plain(parse_number(match[3]), "a distance along an edge")
+    if offset < 0:
+        raise InputError(f"a distance along an edge must be 0 or more, not {offset}")
+    return trees.Point(match[1], match[2], offset)
+
+
 def given_number(value: object) -> Real:
     """A user's value for a variable. A float means the decimal that it prints as."""
     if isinstance(value, Real | Fraction | int) and not isinstance(value, bool):
@@ -134,10 +159,16 @@ def form_name(node: Node) -> str:
 def check_entries(node: Node) -> str:
     """The name of the population's form, if its entries are of the right kind and number."""
     form = form_name(node)
-    if form in (*FAMILIES, "bounded"):
+    if isinstance(node, TreeForm):
+        return form
+    if inside := next((part for part in walk(node) if isinstance(part, TreeForm)), None):
+        raise Misplaced("a tree cannot be a part of another population", inside.at)
+    if form == "tree":
+        raise Misplaced(trees.USAGE, node.at)
+    if form in (*FAMILIES, TREES, "bounded"):
         raise Misplaced(f"{form} is a family, and one population is needed here, such as beta(2, 5)", node.at)
     if form not in FORMS:
-        hint = suggestion(form, (*FORMS, *FAMILIES, "bounded")) or f"; the forms are {', '.join(FORMS.values())}"
+        hint = suggestion(form, (*FORMS, *FAMILIES, TREES, "bounded")) or f"; the forms are {', '.join(FORMS.values())}"
         raise Misplaced(f"unknown population {form}".rstrip() + hint, node.at)
     args = node.children
     counts = {"uniform": (0, 2), "beta": (2,)}.get(form)
@@ -162,6 +193,9 @@ def population_at(node: Node, values: Mapping[str, Real]) -> Population:
         if form == "histogram":
             return populations.histogram([_weight(arg, values) for arg in args])
         numbers = [_number(arg, values) for arg in args]
+        if isinstance(node, TreeForm):
+            edges = [(*ends, length) for ends, length in zip(node.edges, numbers, strict=False)]
+            return trees.tree(edges, zip(node.inhabited, numbers[len(edges) :], strict=True))
         if form == "uniform":
             return populations.uniform(*numbers)
         if form == "beta":
@@ -170,7 +204,7 @@ def population_at(node: Node, values: Mapping[str, Real]) -> Population:
     except Misplaced:
         raise
     except InputError as error:
-        raise Misplaced(str(error), node.at) from None
+        raise (OnATree if form == "tree" else Misplaced)(str(error), node.at) from None
 
 
 def _groups(form: str, entry: Node, values: Mapping[str, Real]) -> list[tuple[Population, Real, fmpq]]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -47,6 +47,14 @@ def parse_tree(text: str, longest: int = limits.STATEMENT_LENGTH, known: Vocabul
         raise InputError(f"the text has {len(text):,} characters, past the limit of {longest:,}")
     if not text.strip():
         raise InputError("the text is empty")
+    if "tree" in text:
+        from anchorproofs.language.reading.tree_text import read_with_trees
+
+        return read_with_trees(text, partial(_read, known=known))
+    return _read(text, known)
+
+
+def _read(text: str, known: Vocabulary) -> Node:
     names = {name.removesuffix("_") for name in known.functions | known.others}
     known = replace(known, is_grouped=known.is_grouped or "@" in text)
     words = {*BUILTINS, *VARIABLES, *ALIASES, *SOFT_ALIASES, *KEYWORDS, *AFTER_FOR, *names, "mix", "TV"}

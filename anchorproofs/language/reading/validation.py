@@ -41,6 +41,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.messages import Misplaced, suggestion
 from anchorproofs.language.reading.population_text import check_entries, population_at
 from anchorproofs.language.reading.rules import check_rule
+from anchorproofs.language.reading.schedules import check_schedule
 from anchorproofs.language.reading.tokens import name_pattern
 from anchorproofs.numbers.real import Real
 
@@ -148,6 +149,8 @@ class _Validator:
         assert isinstance(node, Round)
         if node.op == "rule":
             check_rule(node)
+        else:
+            check_schedule(node)
         self.visit(node.args[0], is_condition=False, may_be_random=False)
 
     def visit_population(self, node: Node) -> None:
