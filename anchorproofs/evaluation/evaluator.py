@@ -34,6 +34,7 @@ from anchorproofs.evaluation.lowered import (
     squared_distance,
 )
 from anchorproofs.evaluation.mixing import Mixing
+from anchorproofs.evaluation.schedules import Schedules
 from anchorproofs.evaluation.total_variation import total_variation
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import (
@@ -47,6 +48,7 @@ from anchorproofs.language.core.builtins import (
     free_variables,
     is_random,
 )
+from anchorproofs.language.core.schedules import is_schedule
 from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
     Arithmetic,
@@ -81,6 +83,7 @@ class Evaluator(Points):
         super().__init__(Engine(case.population, effort, rule), {})
         self._results: dict[str, Real] = {}
         self._terms = 0
+        self._schedules = Schedules()
 
     def value(self, node: Node) -> Real:
         """An enclosure of an expression, or of the indicator of a condition."""
@@ -360,6 +363,9 @@ class Evaluator(Points):
 
     def _run(self, node: Node, free: _Variable) -> Node:
         time, start = node.children[:2]
+        if is_schedule(schedule := node.children[-1]):
+            rounds = _rounds(self.argument(TIME, time))
+            return self._schedules.run(rounds, self._operand(START, start, free), schedule, self.fold)
         rounds, lam, start = _rounds(self.argument(TIME, time)), self._strength(node), self._operand(START, start, free)
         if isinstance(start, Run) and start.lam == lam:
             return Run(rounds + start.t, start.start, lam)

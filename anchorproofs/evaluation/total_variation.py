@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice, pairwise
+from itertools import groupby, islice, pairwise
 
 from flint import fmpq
 
@@ -11,6 +11,7 @@ from anchorproofs.bounds.forward import NearLaw, near_after, near_stationary
 from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.chains import laws
 from anchorproofs.chains.laws import Law
+from anchorproofs.chains.schedule import Schedule
 from anchorproofs.estimates.cdfs import mesh_for, shortened
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.estimates.stationary_law import stationary_cdf
@@ -36,7 +37,10 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
     if not (isinstance(second.tree, Stationary) and second.law is None) and first.law and second.law:
         return laws.total_variation(first.law, second.law)
     ours, theirs = first.tree, second.tree
-    most = _from_minorants(ours, theirs, engine) if isinstance(ours, Outcome) and isinstance(theirs, Outcome) else None
+    most = None
+    if isinstance(ours, Outcome) and isinstance(theirs, Outcome):
+        is_scheduled = isinstance(ours.lam, Schedule) or isinstance(theirs.lam, Schedule)
+        most = None if is_scheduled else _from_minorants(ours, theirs, engine)
     distance = between(max(_unmoved(ours, theirs, engine), _unmoved(theirs, ours, engine)), 1 if most is None else most)
     if most is not None and engine.effort.work < THOROUGH:
         return distance
@@ -141,9 +145,11 @@ def _near_cdf(side: Distribution, cells: int) -> NearLaw | None:
     tree, engine = side.tree, side.engine
     if not isinstance(tree, Outcome):
         return NearLaw(side.cdf, fmpq(0)) if side.law and side.cdf.is_rational else None
-    if not isinstance(tree.lam, fmpq):
+    if not isinstance(tree.lam, fmpq | Schedule) or engine.chain(tree.lam).doubt:
         return None
-    kernel, rounds = Kernel.of(engine.chain(tree.lam)), tree.t if isinstance(tree, Run) else 1
+    rounds = tree.t if isinstance(tree, Run) else 1
+    stretches = [(Kernel.of(one), len(list(alike))) for one, alike in groupby(engine.chain(tree.lam).rounds(rounds))]
+    kernel = stretches[-1][0]
     start = _near_cdf(Distribution(tree.start if isinstance(tree, Run) else Known(ZERO), engine), cells)
     if not start:
         return None
@@ -151,7 +157,10 @@ def _near_cdf(side: Distribution, cells: int) -> NearLaw | None:
     if mesh.cells * kernel.breaks * (1 + kernel.degree // 4) * max(rounds, 8) > 2 * engine.effort.work:
         return None
     if isinstance(tree, Run):
-        return near_after(start, tree.t, kernel, partial(shortened, mesh))
+        near = start
+        for kernel, count in stretches:
+            near = near_after(near, count, kernel, partial(shortened, mesh_for(kernel, start.cdf, cells)))
+        return near
     memories = (grid.memory() for grid in islice(engine.forgetting(tree.lam), 2))
     memory = next(filter(math.isfinite, memories), None)
     return near_stationary(stationary_cdf(mesh, kernel), kernel, memory) if memory else None
