@@ -8,6 +8,8 @@ from fractions import Fraction
 from functools import partial, reduce
 
 from anchorproofs.bounds.effort import METER, MINUTE, Effort, checked_effort
+from anchorproofs.chains.populations import Population
+from anchorproofs.chains.trees import Point, Tree
 from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Imprecise, InputError, OverBudget, Unsupported
 from anchorproofs.evaluation.case import Case, Given
@@ -15,12 +17,12 @@ from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.evaluation.inputs import PopulationLike, family_or_population, only_population, with_variables
 from anchorproofs.language.core.builtins import free_variables
-from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.tree import Node, TreeForm
 from anchorproofs.language.core.variables import COUNT_RANGE
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Declared, Definitions, as_texts
 from anchorproofs.language.reading.parser import Lemma, Sequent
-from anchorproofs.language.reading.population_text import has_groups
+from anchorproofs.language.reading.population_text import has_groups, is_a_tree
 from anchorproofs.language.reading.variants import variant_of
 from anchorproofs.manuscripts.preamble import PreambleLike, written_out
 from anchorproofs.numbers.real import Real, rational, scientific, to_float
@@ -98,8 +100,12 @@ def read_expression(
         given=values or (),
         is_grouped=has_groups(source),
         variant=variant,
+        is_on_a_tree=is_a_tree(source),
     )
-    sequent, fixed = lemma.expression(), replace(fixed_values(lemma.declared, values), people=Rule(people).people)
+    sequent, fixed = (
+        lemma.expression(),
+        replace(fixed_values(lemma.declared, values, lemma.form or source), people=Rule(people).people),
+    )
     if missing := [name for name in free_variables(*filter(None, [lemma.form])) if name not in fixed.numbers]:
         raise InputError(f"{missing[0]} has no value: give it one, as in --set {missing[0]}=1/2")
     case = replace(fixed, form=lemma.form) if lemma.form else replace(fixed, population=only_population(source))
@@ -110,12 +116,25 @@ def read_expression(
     return sequent, case
 
 
-def fixed_values(declared: Declared, values: Mapping[str, Given] | None) -> Case:
-    case = Case.of(None, values, declared.own)
+def fixed_values(
+    declared: Declared, values: Mapping[str, Given] | None, source: str | Population | Node | None
+) -> Case:
+    case = Case.of(None, values, declared.own, is_a_tree(source))
+    for name, point in case.points.items():
+        if fault := _fault_of(point, source):
+            raise InputError(f"in the value of {name}: {fault}")
     for name in declared.wholes:
         if name in case.landmarks or (name in case.numbers and not COUNT_RANGE.holds(case.numbers[name])):
             raise InputError(f"{name} = {case.values[name]} is out of range: {name} must be {COUNT_RANGE.words}")
     return case
+
+
+def _fault_of(point: Point, source: str | Population | Node | None) -> str | None:
+    """Why the point is not on these trees. Where lengths vary, only its names are checked."""
+    if isinstance(source, TreeForm):
+        shape = Tree(tuple((*ends, point.offset) for ends in source.edges), ())
+        return shape.fault_of(point)
+    return source.fault_of(point) if isinstance(source, Tree) else "in a family, a point can only be theta or median"
 
 
 def enclose(tree: Node, case: Case, width: float, work: int, budget: float = MINUTE) -> Real:

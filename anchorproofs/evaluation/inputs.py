@@ -9,8 +9,9 @@ from pathlib import Path
 from anchorproofs.chains import populations
 from anchorproofs.chains.laws import Atom
 from anchorproofs.chains.populations import Atoms, Grouped, Population
+from anchorproofs.chains.trees import Tree
 from anchorproofs.errors import InputError
-from anchorproofs.language.core.variables import FAMILIES
+from anchorproofs.language.core.variables import FAMILIES, TREES
 from anchorproofs.language.reading.population_text import family_named, has_variables, parse_population
 from anchorproofs.surveys.scale import listed, scale_option
 from anchorproofs.surveys.survey import MOST_ATOMS, read_survey
@@ -81,7 +82,7 @@ def read_population(
 
 
 def is_keyword(given: str) -> bool:
-    return given.strip() in (*FAMILIES, "uniform")
+    return given.strip() in (*FAMILIES, TREES, "uniform")
 
 
 def names_file(given: str) -> bool:
@@ -96,6 +97,8 @@ def family_or_population(given: PopulationLike, *, for_one_case: bool = False) -
         _check_size(given.count(",") + 1, for_one_case)  # before the text is parsed, which takes far longer
         return described(given)
     population = given if isinstance(given, Population) else read_population(given)
+    if isinstance(population, Tree):
+        return population
     laws = [group.bliss for group in population.groups] if isinstance(population, Grouped) else [population]
     _check_size(sum(len(law.parts.atoms) + len(law.parts.blocks) for law in laws), for_one_case)
     return population

@@ -15,7 +15,7 @@ from anchorproofs.evaluation.api import MOST_WORK, WidthWarning, fixed_values
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.evaluation.inputs import with_variables
-from anchorproofs.language.core.builtins import builtin_name, free_variables, uses_population
+from anchorproofs.language.core.builtins import builtin_name, free_variables, speaks_of_a_tree, uses_population
 from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Compare, Form, Node, Number
 from anchorproofs.language.core.variables import COUNTS, VARIABLES
@@ -24,7 +24,7 @@ from anchorproofs.language.core.written import Shape
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Definitions
 from anchorproofs.language.reading.parser import Lemma, Sequent, parse_expression
-from anchorproofs.language.reading.population_text import has_groups
+from anchorproofs.language.reading.population_text import has_groups, is_a_tree
 from anchorproofs.language.reading.variants import Variant, chain_options
 from anchorproofs.numbers.real import Real, fraction, to_float
 from anchorproofs.proof.prover import Proof, prove
@@ -77,6 +77,12 @@ class Conjecture:
         return replace(self.scope, needs=frozenset(needs))
 
     @cached_property
+    def is_about_a_tree(self) -> bool:
+        """Whether its population, or one under `under`, is a tree. The laws of the line then do not apply to it."""
+        stated = [self.statement] if isinstance(self.statement, Node) else []
+        return self.scope.is_on_a_tree or speaks_of_a_tree(*stated, *self.scope.assumptions)
+
+    @cached_property
     def _parameters(self) -> tuple[str, ...]:
         assert not isinstance(self.statement, Node)
         names = tuple(inspect.signature(self.statement).parameters)
@@ -115,6 +121,8 @@ class Conjecture:
         domain = self.domain
         if not isinstance(self.statement, Node):
             return Proof("unknown", "a Python function is not a statement for the prover")
+        if self.is_about_a_tree:
+            return Proof("unknown", "the prover and the rules have not been carried over to trees")
         trees = (self.statement, *domain.assumptions)
         placed = {
             name: parse_expression(at, is_grouped=domain.is_grouped) for name, at in domain.fixed.landmarks.items()
@@ -142,7 +150,7 @@ class Conjecture:
         if self.scope.rule != RULE:
             raise Unsupported("a claim's function evaluates under the paper's update rule, and no other")
         given: dict[str, Any] = {"population": case.population, "width": effort.tolerance, **case.laws}
-        given |= {name: _plain(name, value) for name, value in case.numbers.items()}
+        given |= {name: _plain(name, value) for name, value in case.numbers.items()} | dict(case.points)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", WidthWarning)
             comparisons = compared(self.statement(**{name: given[name] for name in self._parameters}))
@@ -196,7 +204,7 @@ class Conjecture:
 
         # One false operand does not make an `or` false.
         is_plain = isinstance(self.statement, Node) and all(isinstance(c, Compare) for c in conjuncts(self.statement))
-        return list(map(asked, findings)) if is_plain and not case.laws else findings
+        return list(map(asked, findings)) if is_plain and not (case.laws or self.is_about_a_tree) else findings
 
     def refined(self, case: Case, findings: list[Finding], digits: float = 7) -> list[Finding]:
         """The findings, after a moderate effort to know the sides to so many digits and their gap to two."""
@@ -246,8 +254,9 @@ def conjectures(
         has_constant=has_constant,
         is_grouped=has_groups(source),
         variant=variant,
+        is_on_a_tree=is_a_tree(source),
     )
-    fixed = fixed_values(lemma.declared, values)
+    fixed = fixed_values(lemma.declared, values, lemma.form or source)
     whole, sequents = lemma.sequents(singly=singly)
     if lemma.form:
         _check_values_in_a_form(fixed, lemma.form, whole)

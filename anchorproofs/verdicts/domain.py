@@ -14,8 +14,8 @@ from anchorproofs.evaluation.case import Case, out_of_range
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core.builtins import free_variables, in_order, uses_population
 from anchorproofs.language.core.tree import Form, Node
-from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
-from anchorproofs.language.reading.population_text import has_groups
+from anchorproofs.language.core.variables import COUNTS, LAWS, POINTS, TREES, VARIABLES
+from anchorproofs.language.reading.population_text import has_groups, is_a_tree
 from anchorproofs.numbers.real import Real
 from anchorproofs.verdicts.families import belongs
 from anchorproofs.verdicts.readings import NoValue, Status, finding_of
@@ -104,6 +104,16 @@ class Domain:
         """Whether people have strengths of their own."""
         return has_groups(self.source)
 
+    @cached_property
+    def is_on_a_tree(self) -> bool:
+        """Whether the population is a tree: any, one, or one with variables."""
+        return is_a_tree(self.source)
+
+    @cached_property
+    def points(self) -> tuple[str, ...]:
+        """The variables that are points of a tree."""
+        return tuple(name for name in self.variables if name in POINTS and self.is_on_a_tree)
+
     @property
     def is_single(self) -> bool:
         """Whether the domain has only one case."""
@@ -115,13 +125,15 @@ class Domain:
         numbers, laws = {**case.numbers, **self.fixed.numbers}, {**case.laws, **self.fixed.laws}
         drawn = {name: at for name, at in case.landmarks.items() if name in self.free and self.has_population}
         landmarks = {name: at for name, at in {**drawn, **self.fixed.landmarks}.items() if name in self.variables}
+        points = {**case.points, **self.fixed.points}
         return Case(
             population if self.has_population else None,
-            {name: numbers[name] for name in self.variables if name not in (*LAWS, *landmarks)},
+            {name: numbers[name] for name in self.variables if name not in (*LAWS, *landmarks, *self.points)},
             {name: laws[name] for name in self.variables if name in LAWS},
             landmarks,
             self.form,
             self.rule.people,
+            {name: points[name] for name in self.points if name not in landmarks},
         )
 
     def evaluator(self, case: Case, effort: Effort) -> Evaluator:
@@ -129,14 +141,18 @@ class Domain:
 
     def membership(self, case: Case) -> tuple[bool | None, str]:
         """Whether the case is one of this domain's, or None if enclosures cannot tell. With it comes why it is not."""
-        if missing := [name for name in self.variables if name not in {**case.numbers, **case.laws}]:
+        if case.population and is_a_tree(case.population) != self.is_on_a_tree:
+            return False, f"its population is {'no tree' if self.is_on_a_tree else 'a tree'}"
+        if missing := [name for name in self.variables if name not in {**case.numbers, **case.laws, **case.points}]:
             return False, f"it gives no value for {', '.join(missing)}"
         if outside := [name for name, value in case.numbers.items() if not self._is_in_range(name, value)]:
             return False, f"{outside[0]} is out of its range"
         if self.has_population and case.population is None:
             return False, "it gives no population"
+        if case.points and case.fault:
+            return False, case.fault
         needs = {*self.variables, POPULATION} if self.has_population else self.variables
-        unfixed = Domain(needs=frozenset(needs), rule=self.rule)
+        unfixed = Domain(TREES if self.is_on_a_tree else "any", needs=frozenset(needs), rule=self.rule)
         if str(self.completed(case)) != str(unfixed.completed(case)):
             return False, "it differs from the population or the values that the statement fixes"
         inside = belongs(case.population, self.family) if case.population and self.family else True

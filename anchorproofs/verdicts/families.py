@@ -9,12 +9,14 @@ from anchorproofs.chains.populations import Grouped, Parts, Population, mirrored
 from anchorproofs.errors import UnknownNode
 from anchorproofs.evaluation.api import evaluate
 from anchorproofs.language.core.variables import GROUPED, SHAPED, SYMMETRIC, WITH_ATOMS
-from anchorproofs.language.reading.population_text import greatest_density
+from anchorproofs.language.reading.population_text import greatest_density, is_a_tree
 from anchorproofs.numbers.precision import precision
 from anchorproofs.numbers.real import PRECISION, ZERO, Real, all_hold, holds, total
 
 
 def belongs(population: Population, family: str) -> bool | None:
+    if is_a_tree(population) or is_a_tree(family):
+        return is_a_tree(population) and is_a_tree(family)
     if isinstance(population, Grouped) != (family in GROUPED):
         return False
     if isinstance(population, Grouped):

@@ -14,6 +14,7 @@ from anchorproofs.evaluation.together import in_one_piece
 from anchorproofs.language.core.builtins import builtin_name
 from anchorproofs.language.core.tree import Arithmetic, Compare, Logic, Node
 from anchorproofs.language.core.walks import walk
+from anchorproofs.language.reading.population_text import is_a_tree
 from anchorproofs.numbers.algebraic import are_equal
 from anchorproofs.numbers.real import ZERO, Real, holds, to_float
 
@@ -196,7 +197,7 @@ def _reading(node: Compare, evaluator: Evaluator) -> Reading:
         return reading
     if reading.is_strict and left.irrational and right.irrational and are_equal(left.irrational, right.irrational):
         return replace(reading, difference=ZERO)
-    if sum(builtin_name(part) == "O" for part in walk(node)) < 2:
+    if sum(builtin_name(part) == "O" for part in walk(node)) < 2 or is_a_tree(evaluator.case.population):
         return reading
     # Several stationary means are enclosed more closely in one piece than one by one.
     together = partial(in_one_piece, Arithmetic("-", node.args), evaluator)
