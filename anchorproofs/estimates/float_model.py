@@ -28,9 +28,11 @@ from anchorproofs.estimates.blocks import (
 from anchorproofs.estimates.floats import Indices
 from anchorproofs.estimates.grid_chains import GridChains
 from anchorproofs.estimates.moves import gauss
-from anchorproofs.language.core.builtins import arguments, builtin_name, is_random
+from anchorproofs.estimates.scheduled_grids import ScheduledChains
+from anchorproofs.language.core.builtins import arguments, builtin_name, free_variables, is_random
 from anchorproofs.language.core.limits import constant_value
 from anchorproofs.language.core.operations import Algebra
+from anchorproofs.language.core.schedules import first_strengths, is_schedule, strength_at
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Call, Name, Node, Number, Own
 from anchorproofs.language.core.variables import POINTS, STRENGTH_OF
 from anchorproofs.numbers.meter import METER
@@ -39,6 +41,8 @@ from anchorproofs.numbers.real import SIGNS, Real
 
 _LARGEST_ARRAY, _MOST_TERMS = 3_000_000, 300
 _ROUNDING = 1e-14
+# A schedule is followed round by round, and a case with more rounds than this has no value.
+_MOST_SCHEDULED = 512
 # The most ends of blocks, in all groups together, and the work of finding the theta of people's own strengths.
 _MOST_ENDS, _OWN_THETA = 512, 0.5
 _PERSON_OF = {strength: Name(person) for person, strength in STRENGTH_OF.items()}
@@ -270,13 +274,36 @@ class FloatModel(Algebra[Floats]):
             raise Unmodelled("a chain that depends on the variable of a sum")
         return value
 
-    def _chain(self, strength: Node) -> GridChains:
+    def _chain(self, strength: Node, time: Node | None = None) -> GridChains:
+        if time and is_schedule(strength):
+            return self._scheduled(strength, self.fold(time) * self._outer)
         population = self._anchored(strength)
         self._per_case(population.pulls[0])
         if strength not in self._chains:
             kernel = Kernel(population, self.rule)
             self._chains[strength] = GridChains(kernel, self._cuts, self.fineness, self._order(self.population))
         return self._chains[strength]
+
+    def _scheduled(self, schedule: Node, rounds: Floats) -> GridChains:
+        """The chains under a schedule, for so many rounds."""
+        for name in free_variables(schedule):
+            self._per_case(self.numbers[name])
+        last = np.clip(np.nan_to_num(rounds).reshape(-1, self.batch.size).max(axis=0), 1, _MOST_SCHEDULED) - 1
+        times = np.arange(last.max() + 1)[:, None] + np.zeros(self.batch.size)
+        with self._binding("#round", times):
+            strengths = self._in_range(strength_at(schedule, Name("#round"))) + 0 * times
+        order = self._order(self.population)
+        return ScheduledChains(self.population, self.rule, strengths, last, self._cuts, self.fineness, order)
+
+    def _in_range(self, strength: Node) -> Floats:
+        """The strength of a scheduled round, or NaN where it is none."""
+        lam = self.fold(strength)
+        return np.where((lam >= -100 * _ROUNDING) & (lam < 1), lam, np.nan)
+
+    def _in_each_round(self, strength: Node, rounds: int) -> list[AnchoredBlocks]:
+        if not is_schedule(strength):
+            return [self._anchored(strength)] * rounds
+        return [AnchoredBlocks.alike(self.population, self._in_range(lam)) for lam in first_strengths(strength, rounds)]
 
     @property
     def _sources(self) -> _Sources:
@@ -311,20 +338,22 @@ class FloatModel(Algebra[Floats]):
 
     def _outcome(self, time: Node, start: Node, strength: Node) -> Floats:
         """X(time, start): from the people if another chain meets them too, else from the kernel or on a grid."""
-        rounds, population = constant_value(time), self._anchored(strength)
+        rounds = constant_value(time)
         if self._sources.shares_participants:
+            (population,) = self._in_each_round(strength, 1)
             people = [self._participant(seat, population) for seat in range(self.rule.people)]
             x = self.fold(start)
             return self.rule.step(x, people, self.middle) if rounds else x
         if rounds is not None and rounds <= (2 if self.population.is_discrete else 1):
-            kernel, x = Kernel(population, self.rule), self.fold(start)
-            for _ in range(int(rounds)):
+            populations, x = self._in_each_round(strength, int(rounds)), self.fold(start)
+            for population in populations:
+                kernel = Kernel(population, self.rule)
                 if x.size * len(population.pulls) > _LARGEST_ARRAY:
                     raise Unmodelled("too many stances in one bracket")
                 METER.add(kernel.cost(x))
                 x = x + kernel.pace * (self._sources.on_a_new_axis(*kernel.aims(x, self._order(self.population))) - x)
             return x
-        chain = self._chain(strength)
+        chain = self._chain(strength, time)
         excess = self._excess(time, start, chain)
         return self._sources.on_a_new_axis(chain.nodes, excess + rows(chain.stationary, excess[0]))
 
@@ -356,7 +385,7 @@ class FloatModel(Algebra[Floats]):
                 case Call("abs", (Arithmetic("-", ends) as gap,)) if _are_coupled(*ends):
                     return np.abs(self._mean(gap))
                 case Arithmetic("-", ends) if _are_coupled(*ends):
-                    chain = self._chain(arguments(ends[0])[-1][1])
+                    chain = self._chain(arguments(ends[0])[-1][1], ends[0].children[0])
                     first, second = (self._excess(end.children[0], end.children[1], chain) for end in ends)
                     return chain.mean(first - second)
                 case Arithmetic("*", (factor, outcome)) if _reads_only_the_start(factor, outcome):
@@ -379,7 +408,7 @@ class FloatModel(Algebra[Floats]):
     def _joint_mean(self, factor: Node, outcome: Node) -> Floats:
         """E[f(A) X(t, A)]. Tilting the law of A by f - E f moves the chain's mean by the covariance."""
         time, start, strength = (operand for _, operand in arguments(outcome))
-        chain = self._chain(strength)
+        chain = self._chain(strength, time)
         points, chances = self._law(start)
         values, _ = self._law(factor)
         average = expectation(values, chances)

@@ -19,7 +19,7 @@ from anchorproofs.language.core.builtins import (
     uses_population,
 )
 from anchorproofs.language.core.limits import constant_value
-from anchorproofs.language.core.tree import Form, Node
+from anchorproofs.language.core.tree import Form, Node, Round
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import free_names, walk
 from anchorproofs.language.reading.population_text import family_named, parse_population
@@ -106,6 +106,9 @@ def _screen(problem: Problem) -> None:
         return
     for part in (part for tree in trees for part in under_the_population(tree)):
         name = builtin_name(part)
+        # The moments of a rule may have a closed form for every population.
+        if name in ("O", "X") and any(isinstance(lam, Round) and lam.op == "rule" for lam in part.children):
+            continue
         if name in _NOT_FOR_FAMILIES:
             raise Unsupported(f"{name} does not reduce to real arithmetic{scope}")
         if name == "X":

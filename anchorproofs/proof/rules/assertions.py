@@ -12,7 +12,8 @@ from 0 if the setting says so. Its range is among the assumptions.
 
 The rules read only well-formed trees, whoever offers them. Those are the trees of the language's core, with two
 liberties: a condition may stand for its indicator, and an argument may be outside its range. People's own strengths
-stand only as the strength of a chain. They are no number, so no variable can take them as its value.
+stand only as the strength of a chain. They are no number, so no variable can take them as its value. The same
+goes for a schedule. A round to which it gives a strength outside [0, 1) has the strength 0, as any other would.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -25,6 +26,8 @@ from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import BUILTINS, arguments, builtin_name, free_variables, is_random
 from anchorproofs.language.core.rewriting import NEGATED, substitute
+from anchorproofs.language.core.rounds import has_slots
+from anchorproofs.language.core.schedules import ROUND, is_schedule
 from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
     Arithmetic,
@@ -38,6 +41,8 @@ from anchorproofs.language.core.tree import (
     Node,
     Number,
     Own,
+    Round,
+    Slot,
     number,
     remembered,
     shared,
@@ -65,11 +70,12 @@ NOUGHT, UNIT = shared(number(0)), shared(number(1))
 LEAST_COST = Call("SC", (Name("median"),))
 # Instances and normal forms are larger than the statements that they come from.
 MOST_NODES, MOST_DEPTH = 5 * limits.EXPANDED, 2 * limits.DEPTH
-KINDS = (Number, Name, Arithmetic, Call, Bracket, Compare, Logic, Binder, Own)
+KINDS = (Number, Name, Arithmetic, Call, Bracket, Compare, Logic, Binder, Own, Round, Slot)
 _OWN = (*STRENGTH_OF.values(), *EXTREME_STRENGTHS, "theta", OWN_STRENGTHS.op)
 _OPERANDS = {"+": 2, "-": 2, "*": 2, "/": 2, "^": 2, "neg": 1}
 # What depends on how many people meet. `step` and `b` are about two in every chain.
 _OF_THE_CHAIN = ("O", "X", "theta", "distortion", "d_mix", "t_mix", "t_mix_tv")
+_NO_RULES = "the rules of proof do not speak of a rule of one's own"
 _TOO_LARGE = f"a formula is past the limit of {MOST_NODES:,} operations, or {MOST_DEPTH} deep"
 
 
@@ -166,8 +172,13 @@ def variables_of(*nodes: Node) -> frozenset[str]:
 
 
 def in_range(node: Node, allowed: Range = POINT_RANGE) -> list[Node]:
-    """The conditions that a number lies in the range. People's own strengths are in theirs, and need none."""
-    return [Compare(relation, (node, number(limit))) for relation, limit in allowed.limits if node != OWN_STRENGTHS]
+    """The conditions that a number lies in the range. Own strengths and a schedule are no numbers, and have none."""
+    return [Compare(relation, (node, number(limit))) for relation, limit in allowed.limits if is_a_number(node)]
+
+
+def is_a_number(node: Node) -> bool:
+    """Whether the node is more than the strength of a chain, or than a part of a schedule that changes with t."""
+    return not (node == OWN_STRENGTHS or isinstance(node, Round) or has_slots(node))
 
 
 def point_ranges(names: Iterable[str]) -> list[Node]:
@@ -182,7 +193,7 @@ def _point_range(name: str) -> tuple[Node, ...]:
 
 def needs(node: Node) -> Iterator[Node]:
     """Conditions without which the node is undefined. Below `and`, `or`, a sum or an integral, a part may go unread."""
-    if isinstance(node, Logic | Binder):
+    if isinstance(node, Logic | Binder | Round):
         return
     for child in node.children:
         yield from needs(child)
@@ -217,6 +228,7 @@ def require_statements(assumptions: Sequence[Node], conclusion: Node) -> None:
     for tree in (*assumptions, conclusion):
         require_tree(tree)
         require_form(_is_condition(tree), "an assumption or a conclusion must be a condition")
+        require_form(is_a_number(tree), "the time of a schedule cannot stand outside it")
         require_form(not is_random(tree), "a random variable must stand in a bracket")
 
 
@@ -253,11 +265,17 @@ def _check_fields(node: Node) -> None:
     elif isinstance(node, Own):
         is_known = type(node.op) is str and node.op in _OWN and type(node.args) is tuple and not node.args
         require_form(is_known, f"{node.op!r} is nothing that people's own strengths give")
+    elif isinstance(node, Slot):
+        if type(node.op) is not str or type(node.args) is not tuple or node != ROUND:
+            raise Unsupported(_NO_RULES)
     elif isinstance(node, Branch):
         is_typed = type(node.op) is str and type(node.args) is tuple
         require_form(is_typed and node.args, "an operation must have a name, and a tuple of operands")
         if isinstance(node, Call | Bracket | Binder):
             _check_builtin(node)
+        elif isinstance(node, Round):
+            if not is_schedule(node) or len(node.args) != 1:
+                raise Unsupported(_NO_RULES)
         else:
             require_form(_is_operator(node), f"{node.op!r} is no such operator on {len(node.args)} operands")
 
@@ -294,6 +312,8 @@ def _check_sorts(node: Node) -> None:
     name = builtin_name(node)
     numbers = node.children[: len(BUILTINS[name].arguments)] if name in _OF_THE_CHAIN else node.children
     require_form(OWN_STRENGTHS not in numbers, "people's own strengths are no number")
+    others = node.children[:2] if name == "X" else node.children
+    require_form(not any(isinstance(child, Round) for child in others), "a schedule is only the strength of an X")
     for place, operand in arguments(node) if name else ():
         require_form(place.takes != "event" or _is_condition(operand), "an event must be a condition")
         require_form(place.takes != "number" or not is_random(operand), "a number cannot be random")

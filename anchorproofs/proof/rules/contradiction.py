@@ -13,6 +13,7 @@ from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Undefined, Unsupported
 from anchorproofs.language.core.builtins import NEVER_REDUCED, builtin_name
 from anchorproofs.language.core.rewriting import NEGATED
+from anchorproofs.language.core.schedules import has_a_schedule
 from anchorproofs.language.core.tree import Bracket, Call, Compare, Logic, Name, Node, Own
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import free_names, walk
@@ -168,7 +169,7 @@ class Reader(Reduction):
 
     def _may_reduce(self, form: Node, scope: dict[Node, Term]) -> bool:
         names = {builtin_name(part) for part in walk(form)}
-        if names.intersection(NEVER_REDUCED) or free_names(form).intersection(LAWS):
+        if names.intersection(NEVER_REDUCED) or free_names(form).intersection(LAWS) or has_a_schedule(form):
             return False
         if reads_own(form) and not self.dynamics.own:
             return False

@@ -6,6 +6,9 @@ Each is split into those of single products, and what is constant in it moves ou
 - independence: the mean of a product of factors that share no source is the product of their means, and V has U's law;
 - the Markov property: X(s, X(t, x)) is X(s + t, x), and for two people step(x, U, V) is a first round;
 - stationarity: X(t, O) has the law of O, if both have the same strength, or both have people's own.
+
+A schedule starts anew in each X, so for it the Markov property is another: X(t + 1, x) is a round from X(t, x), at the
+strength that the schedule has at t.
 """
 
 from collections import defaultdict
@@ -18,6 +21,8 @@ from anchorproofs.errors import Unsupported
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import arguments, builtin_name, is_random
 from anchorproofs.language.core.rewriting import substitute, unused
+from anchorproofs.language.core.rounds import has_slots
+from anchorproofs.language.core.schedules import is_schedule, strength_at
 from anchorproofs.language.core.tree import (
     Arithmetic,
     Binder,
@@ -155,10 +160,22 @@ class NormalForm(NamedTuple):
             rounds, start, lam = args
             if rounds == NOUGHT:
                 return self.expanded(start)
+            if is_schedule(lam):
+                return self._scheduled(rounds, start, lam)
             if source(start) == "X" and start.children[2] == lam and self._are_counts(rounds, start.children[0]):
                 args = [self.of(Arithmetic("+", (rounds, start.children[0]))), *start.children[1:]]
         is_symmetric = name in ("min", "max", "med", "W1", "TV")
         return _factor(Call(name, tuple(sorted(args, key=_key) if is_symmetric else args)))
+
+    def _scheduled(self, rounds: Node, start: Node, schedule: Node) -> Products:
+        """A chain with a schedule. A constant one is a strength. Of any other, a few last rounds are split off."""
+        if not has_slots(schedule.children[0]):
+            return self.expanded(Call("X", (rounds, start, schedule.children[0])))
+        before = self.of(Arithmetic("-", (rounds, UNIT)))
+        if self._are_counts(before) and self.expanded(before).get((), 0) < MOST_FACTORS:
+            earlier = Call("X", (before, start, schedule))
+            return self.expanded(Call("X", (UNIT, earlier, strength_at(schedule, before))))
+        return _factor(Call("X", (rounds, start, schedule)))
 
     def _are_counts(self, *nodes: Node) -> bool:
         """Whether each node is surely a whole number from 0, as it is if sums and products make it of such."""

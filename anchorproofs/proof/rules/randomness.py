@@ -9,18 +9,7 @@ from functools import lru_cache
 
 from anchorproofs.language.core.builtins import BUILTINS, arguments, builtin_name, is_random
 from anchorproofs.language.core.rewriting import substitute, unused
-from anchorproofs.language.core.tree import (
-    OWN_STRENGTHS,
-    Arithmetic,
-    Binder,
-    Bracket,
-    Compare,
-    Name,
-    Node,
-    Number,
-    Own,
-    shared,
-)
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Compare, Name, Node, Number, Own, shared
 from anchorproofs.language.core.variables import EXTREME_STRENGTHS, LAWS, STRENGTH_OF, STRENGTH_RANGE
 from anchorproofs.language.core.walks import conjunction, map_children
 from anchorproofs.proof.rules.assertions import (
@@ -28,6 +17,7 @@ from anchorproofs.proof.rules.assertions import (
     DoesNotFollow,
     Setting,
     in_range,
+    is_a_number,
     point_ranges,
     require,
     variables_of,
@@ -212,7 +202,7 @@ def split(node: Node) -> tuple[Node, tuple[Node, ...]]:
         return map_children(part, lambda child: blanked(child, bound))
 
     def blanked(part: Node, bound: frozenset[str]) -> Node:
-        if is_random(part) or part == OWN_STRENGTHS or not bound.isdisjoint(variables_of(part)):
+        if is_random(part) or not is_a_number(part) or not bound.isdisjoint(variables_of(part)):
             return inside(part, bound)
         numbers.append(part)
         return blank(len(numbers) - 1)

@@ -6,12 +6,13 @@ from dataclasses import InitVar, dataclass, field
 from functools import partial, wraps
 from typing import Any, ParamSpec
 
-from anchorproofs.language.core.tree import OWN_STRENGTHS, Node
+from anchorproofs.language.core.tree import Node
 from anchorproofs.proof.rules.assertions import (
     Assertion,
     Malformed,
     Setting,
     explicit,
+    is_a_number,
     is_numeric_variable,
     require,
     require_tree,
@@ -111,8 +112,8 @@ _CLASSES: dict[object, tuple[type, ...]] = {
 def _admitted(value: Any, annotation: object, parameter: str) -> Any:
     if annotation is Node:
         require_tree(value)
-        if value == OWN_STRENGTHS:
-            raise Malformed(f"people's own strengths are no number, and cannot stand in `{parameter}`")
+        if not is_a_number(value):
+            raise Malformed(f"people's own strengths are no number, nor is a schedule: neither can be `{parameter}`")
         return explicit(value)
     if type(value) not in _CLASSES[annotation]:
         raise Malformed(f"a rule cannot take a {type(value).__name__} in `{parameter}`")

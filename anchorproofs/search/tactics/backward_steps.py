@@ -11,6 +11,7 @@ from itertools import permutations
 
 from anchorproofs.language.core.builtins import builtin_name, is_random
 from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.schedules import has_a_schedule
 from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
     Arithmetic,
@@ -356,10 +357,21 @@ def last_rounds(goal: Assertion, count: str) -> Iterator[Assertion]:
     after = goal.at_next(count)
     powers = [part for part in walk(stated) if isinstance(part, Arithmetic) and part.op == "^"]
     rates = [power.args[0] for power in powers if power.args[1] == Name(count)]
+    if has_a_schedule(stated):
+        # The factor changes with the round, and is likely to be that by which the bound does.
+        bound = _varying_factors(smaller_first(stated).children[1], count)
+        rates += [UNIT, Arithmetic("/", (substitute(bound, {count: Arithmetic("+", (Name(count), UNIT))}), bound))]
     for rate in dict.fromkeys(rates or [UNIT]):
         sides = zip(after.conclusion.children, stated.args, strict=True)
         changes = tuple(filled("a - k*c", a=later, k=rate, c=now) for later, now in sides)
         yield replace(after, conclusion=stated.with_children(changes))
+
+
+def _varying_factors(node: Node, count: str) -> Node:
+    """A product or a quotient, without the factors that are free of the count."""
+    if isinstance(node, Arithmetic) and node.op in ("*", "/"):
+        return map_children(node, partial(_varying_factors, count=count))
+    return node if count in variables_of(node) else UNIT
 
 
 def _for_points(goal: Assertion, names: Collection[str], conclusion: Node) -> Assertion:

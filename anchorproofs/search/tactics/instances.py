@@ -10,6 +10,7 @@ from itertools import islice, permutations, product
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.builtins import builtin_name, is_random
 from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.schedules import has_a_schedule
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Call, Compare, Name, Node, remembered
 from anchorproofs.language.core.variables import LAWS, STRENGTHS
 from anchorproofs.language.core.walks import walk
@@ -56,8 +57,10 @@ class Pool:
 
     @cached_property
     def starts(self) -> list[Node]:
-        """The random variables that chains start from."""
-        return list(dict.fromkeys(filter(is_random, (origin(one) for one in self.drawn if source(one) == "X"))))
+        """The random variables that chains start from. Under a schedule, each round starts from the one before."""
+        chains, is_scheduled = [one for one in self.drawn if source(one) == "X"], has_a_schedule(self.goal.conclusion)
+        starts = (chain.children[1] if is_scheduled else origin(chain) for chain in chains)
+        return list(dict.fromkeys(filter(is_random, starts)))
 
 
 def accepted(makers: Iterable[Callable[[], Theorem]]) -> Iterator[Theorem]:

@@ -7,6 +7,7 @@ from itertools import count, islice
 
 from anchorproofs.language.core.builtins import BUILTINS, NEVER_REDUCED, STRENGTH, arguments, builtin_name
 from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.schedules import is_schedule
 from anchorproofs.language.core.tree import (
     Arithmetic,
     Binder,
@@ -141,9 +142,10 @@ def round_before(outcome: Node, setting: Setting) -> Node | None:
 
 
 def strengths(nodes: Iterable[Node]) -> list[Node]:
+    """The strengths of the chains and the steps in the nodes. A schedule is none."""
     built_in = (part for node in nodes for part in walk(node) if builtin_name(part))
     places = (pair for part in built_in for pair in arguments(part))
-    return list(dict.fromkeys(operand for place, operand in places if place is STRENGTH))
+    return list(dict.fromkeys(operand for place, operand in places if place is STRENGTH and not is_schedule(operand)))
 
 
 def as_written(pattern: Node, tree: Node, *, names: frozenset[str], values: Values) -> bool:

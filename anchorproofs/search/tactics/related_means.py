@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from itertools import permutations
 
 from anchorproofs.language.core.builtins import builtin_name, is_random
+from anchorproofs.language.core.schedules import has_a_schedule
 from anchorproofs.language.core.tree import Arithmetic, Bracket, Call, Compare, Name, Node, Number, number
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules import axioms, logic, symmetry
@@ -65,6 +66,7 @@ def _by_slopes(goal: Assertion, bodies: list[Node]) -> Iterator[Maker]:
     for function, drawn in outcomes.items():
         chains = [chain for chain in drawn if source(chain) == "X" and is_hard(chain)]
         stationary = [Call("O", chain.children[2:]) for chain in chains if _slope(function) == 1]
+        stationary = [outcome for outcome in stationary if not has_a_schedule(outcome)]
         for first in dict.fromkeys([*drawn, *stationary]):
             for second in dict.fromkeys([*drawn, *stationary]):
                 if first != second and (len(bodies) <= 4 or {source(first), source(second)} <= {"X", "O", "mu", "nu"}):

@@ -7,10 +7,11 @@ from itertools import permutations
 
 from anchorproofs.language.core.builtins import is_random
 from anchorproofs.language.core.rewriting import negated, substitute
+from anchorproofs.language.core.schedules import has_a_schedule, is_schedule, strength_at
 from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Bracket, Call, Compare, Name, Node, number
 from anchorproofs.language.core.walks import conjunction
 from anchorproofs.proof.rules import averaging, axioms, logic
-from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, point_ranges
+from anchorproofs.proof.rules.assertions import NOUGHT, UNIT, Assertion, Setting, point_ranges, variables_of
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.proof.rules.randomness import pointwise_parts, replaced, source
 from anchorproofs.search.tactics.backward_steps import Route, at_points
@@ -37,6 +38,8 @@ def with_sure_bounds(goal: Assertion, route: Route) -> Iterator[Route]:
     points: dict[Node, Node] = {chain: Name(name) for name, chain in route.drawn.items()}
     stated = smaller_first(route.premise.conclusion)
     for texts in _CHOICES if isinstance(stated, Compare) and stated.op == "<=" else ():
+        if "LEAST" in "".join(texts) and any(map(has_a_schedule, chains)):
+            continue
         ends = [(chain,) for chain in chains] if texts[0] in _REACH else pairs
         if cases := [(_sure(text, chains, goal.setting), chains) for text in texts for chains in ends]:
             facts = [fact for fact, _ in cases]
@@ -78,6 +81,11 @@ def _sure(text: str, chains: tuple[Node, ...], setting: Setting) -> Theorem:
     rounds, _, lam = chains[0].children
     values: Values = {"t": rounds} | {name: chain.children[1] for name, chain in zip("xy", chains, strict=False)}
     general = _supposed(text, setting.people, lam == OWN_STRENGTHS)
+    if is_schedule(lam):
+        # No instance gives a schedule, so the statement needs an induction of its own.
+        assumed = [given for given in general.assertion.assumptions if "lam" not in variables_of(given)]
+        sure = substitute(general.assertion.conclusion, values | {"lam": lam})
+        return logic.suppose(Assertion.of(setting, [substitute(given, values) for given in assumed], sure))
     return logic.instance(general, values if lam == OWN_STRENGTHS else values | {"lam": lam}, setting)
 
 
@@ -119,7 +127,8 @@ def by_invariance(goal: Assertion, prove: Callable[[Assertion], Theorem | None])
     sure = replace(goal, conclusion=Compare(">=", (Bracket("P", (event,)), UNIT)))
     now = replaced(event, {chain: Name(name) for name, chain in drawn.items()})
     later = substitute(now, {count.name: Arithmetic("+", (count, UNIT))})
-    moved: Values = {name: Call("X", (UNIT, Name(name), chain.children[2])) for name, chain in drawn.items()}
+    lams = {name: strength_at(chain.children[2], count) for name, chain in drawn.items()}
+    moved: Values = {name: Call("X", (UNIT, Name(name), lam)) for name, lam in lams.items()}
     chance, in_range = Bracket("P", (substitute(later, moved),)), (*goal.assumptions, *point_ranges(names))
     kept = prove(Assertion(goal.setting, (*in_range, now), Compare(">=", (chance, UNIT))))
     if not kept:
