@@ -32,7 +32,7 @@ def goals(conjecture: Conjecture) -> list[Assertion]:
     A law that is fixed is read as any law. A population with variables is read as any, unless it has strengths.
     """
     domain = conjecture.domain
-    if not isinstance(conjecture.statement, Node) or not domain.rule.is_median:
+    if not isinstance(conjecture.statement, Node) or not domain.rule.is_median or conjecture.is_about_a_tree:
         return []
     if any(value.exact is None for name, value in domain.fixed.numbers.items() if name not in domain.fixed.landmarks):
         return []

@@ -74,7 +74,7 @@ def names_taken(use: Use) -> list[str]:
 
 def expander_of(sequent: Sequent, is_grouped: bool, more: Iterable[str] = ()) -> Expander:
     """What wrote the sequent out in the core. It also knows `more` variables."""
-    return Expander(apart(sequent.written)[2], (*sequent.declared.own, *more), is_grouped)
+    return Expander(apart(sequent.written)[2], (*sequent.declared.own, *more), is_grouped, sequent.default)
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,9 @@ class Folder:
         self, sequents: Iterable[Sequent], fixed: Values, is_grouped: bool, variables: Collection[str] = ()
     ) -> None:
         self.fixed, self.is_grouped, self.abbreviations = fixed, is_grouped, list[Abbreviation]()
-        seen = set()
+        seen, sequents = set(), list(sequents)
+        # The schedule or the rule of the first sequent goes without saying.
+        self.default = substitute(sequents[0].default, fixed) if sequents and sequents[0].default else None
         # Most steps of a written proof have the same definitions.
         distinct = {(apart(sequent.written)[2], sequent.declared.own): sequent for sequent in sequents}
         for place, sequent in enumerate(distinct.values()):
@@ -180,6 +182,8 @@ class _Writer:
         match node:
             case Arithmetic("-", (one, Compare() as event)) if one == number(1):
                 return self.write(negated(event), bound)
+            case Arithmetic("*", (Arithmetic("/", (one, bottom)), top)) if one == number(1) and self.folder.default:
+                return self.write(Arithmetic("/", (top, bottom)), bound)
             case Bracket("E" | "P", (body,)) if _is_sure(body):
                 return self.write(body, bound)
             case Bracket("E" | "P", (event,)) if _is_condition(event):
@@ -228,6 +232,8 @@ class _Writer:
         row = BUILTINS[name]
         if row.optional is not STRENGTH:
             return False
+        if self.folder.default:
+            return row.reads_population and strength == self.folder.default
         if self.is_grouped and row.reads_population:
             return strength == OWN_STRENGTHS
         return strength == (_LAM if "lam" in self.variables else self.folder.fixed.get("lam", _LAM))

@@ -7,6 +7,7 @@ from anchorproofs.claims.proofs.granted import GRANTED
 from anchorproofs.claims.proofs.outline import Origin
 from anchorproofs.claims.typesetting.prose import listed, literal
 from anchorproofs.language.core.builtins import builtin_name, is_random
+from anchorproofs.language.core.schedules import has_a_schedule
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.walks import walk
 from anchorproofs.proof.rules.assertions import Assertion
@@ -111,7 +112,7 @@ def _properties(step: Origin) -> list[str]:
         if builtin_name(start) == "O" and start.children[-1:] == part.children[-1:]:
             used.add("stationarity")
         if builtin_name(part) == "X" and builtin_name(start) in ("X", "step"):
-            used.add("the Markov property")
+            used.add("the Markov property of the scheduled chain" if has_a_schedule(start) else "the Markov property")
     return sorted(used)
 
 
