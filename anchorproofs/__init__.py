@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from anchorproofs.claims.check import prove as prove
     from anchorproofs.claims.declarations import claim as claim
     from anchorproofs.claims.declarations import part as part
+    from anchorproofs.claims.region import region as region
     from anchorproofs.claims.sharpen import sharpen as sharpen
     from anchorproofs.errors import AssumptionWarning as AssumptionWarning
     from anchorproofs.errors import InputError as InputError
@@ -35,6 +36,7 @@ _HOMES = {
     "part": "claims.declarations",
     "prove": "claims.check",
     "read_population": "evaluation.inputs",
+    "region": "claims.region",
     "sharpen": "claims.sharpen",
 }
 _MODULES = ("formulas", "strategies")

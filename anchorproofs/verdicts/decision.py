@@ -1,4 +1,4 @@
-"""The only way to a verdict: from the evidence, from the verdicts on a statement's parts, or from one saved case."""
+"""The only way to a verdict: from the evidence, a statement's parts, boxes of λ, or one saved case."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,10 +6,12 @@ from dataclasses import InitVar, dataclass, field
 from enum import Enum, StrEnum, auto
 from typing import NamedTuple
 
+from anchorproofs.bounds.boxes import Box
 from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.errors import Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.tree import Node
+from anchorproofs.verdicts.boxes import JudgedBox, OverLam
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.evidence import FEWEST_CASES, Evidence
 from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, readings_in
@@ -89,6 +91,12 @@ def unless_proved(judgement: Judgement) -> Judgement:
 def combined(parts: Sequence[Judgement]) -> Judgement:
     """The judgement on all the parts of a statement or a claim together, which is the worst of theirs."""
     return max(parts, key=lambda part: list(Verdict).index(part.verdict))
+
+
+def verdicts_over_lam(question: OverLam, boxes: Sequence[JudgedBox]) -> list[tuple[Box, Verdict]]:
+    """The range of λ in order, as the longest stretches that these boxes prove, refute at every λ, or leave open."""
+    verdicts = {True: Verdict.PROVED, False: Verdict.REFUTED, None: Verdict.UNDECIDED}
+    return [(stretch, verdicts[truth]) for stretch, truth in question.split(boxes)]
 
 
 def _doubt(evidence: Evidence) -> tuple[Doubt, str] | None:

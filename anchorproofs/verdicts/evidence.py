@@ -16,6 +16,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.numbers.real import to_float
 from anchorproofs.proof.prover import Proof
 from anchorproofs.proof.rules.logic import Theorem
+from anchorproofs.verdicts.boxes import JudgedBox, proof_from_boxes
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import EFFORTS, stamped
 from anchorproofs.verdicts.goals import proof_from
@@ -128,6 +129,8 @@ class Evidence:
         self._tied: dict[str, Judged] = {}
         # The random cases that the budget did not reach, and the cases that the search tried in floats.
         self.unread = self.estimated = 0
+        # The boxes of λ, in order, if they are the proof.
+        self.boxes: tuple[JudgedBox, ...] = ()
 
     @property
     def proof(self) -> Proof:
@@ -139,6 +142,13 @@ class Evidence:
             raise AssertionError(f"{self.conjecture.text} was proved, and yet fails at {self._proof.values}")
         # Only the prover also shows that some case meets the assumptions.
         self._proof = replace(proof_from(self.conjecture, theorems), may_be_vacuous=not self.is_proved)
+
+    def accept_boxes(self, boxes: Sequence[JudgedBox]) -> None:
+        """Take the conjecture as proved on these boxes of λ. Any that leave out a part of its range are a crash."""
+        if self._proof.status == "refuted":
+            raise AssertionError(f"{self.conjecture.text} was proved, and yet fails at {self._proof.values}")
+        self._proof = proof_from_boxes(self.conjecture, boxes)
+        self.boxes = tuple(sorted(boxes, key=lambda judged: judged.box))
 
     def note_stopped_search(self, why: str) -> None:
         """Record that the clock, and not the budget, ended the search for a proof."""

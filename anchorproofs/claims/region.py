@@ -1,0 +1,140 @@
+"""`region`: for which λ a statement about one population is true, and for which it is false."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from anchorproofs.bounds.effort import checked_effort
+from anchorproofs.claims.options import Options, takes
+from anchorproofs.claims.wording import Wording, source_text, table
+from anchorproofs.errors import InputError, Unsupported
+from anchorproofs.evaluation.api import WidthWarning
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.numbers.precision import any_digits
+from anchorproofs.numbers.real import fraction, rational
+from anchorproofs.search.boxes import split
+from anchorproofs.verdicts.boxes import JudgedBox, OverLam
+from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.decision import Verdict, verdicts_over_lam
+
+_LEAST_WIDTH = 1e-9
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The statement is true at every λ of a `proved` interval, and false at every λ of a `refuted` one.
+
+    An end that two intervals share belongs to the one that is decided. λ = 1 belongs to none.
+    """
+
+    low: Fraction
+    high: Fraction
+    verdict: Verdict
+    includes_low: bool
+    includes_high: bool
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"low": str(self.low), "high": str(self.high), "verdict": str(self.verdict)}
+
+    def __str__(self) -> str:
+        return f"{'(['[self.includes_low]}{_exactly(self.low)}, {_exactly(self.high)}{')]'[self.includes_high]}"
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The range of λ as `intervals`, in order. If more than `width` of it is `undecided`, `reason` says why."""
+
+    statement: str
+    intervals: tuple[Interval, ...]
+    width: Fraction
+    reason: str | None
+    wording: Wording = field(repr=False)
+    conjecture: Conjecture = field(repr=False)
+    boxes: tuple[JudgedBox, ...] = field(repr=False)
+    note: str | None = None
+
+    @property
+    def undecided(self) -> Fraction:
+        return _undecided(self.intervals)
+
+    def to_json(self) -> dict[str, Any]:
+        domain = self.conjecture.domain
+        return {
+            "statement": self.statement,
+            "intervals": [interval.to_json() for interval in self.intervals],
+            "undecided": str(self.undecided),
+            "width": str(self.width),
+            "reason": self.reason,
+            "note": self.note,
+            "boxes": len(self.boxes),
+            "population": source_text(domain.source),
+            "assume": [to_text(tree) for tree in self.wording.assume],
+            "values": domain.fixed.values,
+            **self.wording.to_json(),
+        }
+
+    def __str__(self) -> str:
+        intervals = [(str(interval.verdict), f"lam in {interval}") for interval in self.intervals]
+        count = f"certificates for {len(self.boxes)} box{'es' * (len(self.boxes) > 1)} of λ" if self.boxes else None
+        rows = [*self.wording.rows, *intervals, ("by", count), ("note", self.note), ("missed", self.reason)]
+        return f"region: {self.statement}\n{table(rows)}"
+
+    __repr__ = __str__
+
+
+@takes(Options)
+def region(statement: str, *, width: float = 0.01, effort: float = 1, **options: Any) -> Region:
+    """Split the range of `lam` by where a statement about one population is proved, refuted or undecided.
+
+    It takes the options of `check` that say which cases a statement is about, and `lam` must be the one free variable.
+    `width` is the most to leave undecided in all. If that is missed, there is a `WidthWarning`. The work is at most
+    about a minute, which `effort` multiplies. Bad input raises `InputError`.
+
+    >>> found = region("Var[O] <= 0.02", population="uniform")
+    >>> [str(interval.verdict) for interval in found.intervals]
+    ['refuted', 'undecided', 'proved']
+    """
+    if not isinstance(width, int | float | Fraction) or not _LEAST_WIDTH <= width <= 1:
+        raise InputError(f"width must be a number from {_LEAST_WIDTH} to 1, not {width!r}")
+    allowed, effort = Fraction(str(float(width) if isinstance(width, int) else width)), checked_effort(effort)
+    with any_digits():
+        conjecture, *others = Options(**options).conjectures(statement)[1]
+        if others:
+            raise Unsupported("the conclusions have different hypotheses: ask for the region of each by itself")
+        question = OverLam(conjecture)
+        # A narrow range is not left undecided just for being narrow.
+        splitting = split(question, min(rational(allowed), question.range.width / 10), effort)
+        intervals = _intervals(question, splitting.judged)
+    reason = None
+    if (undecided := _undecided(intervals)) > allowed:
+        cause = "the sides are equal or too close there, and more --effort may tell them apart"
+        cause = f"the statement may have no value there: {splitting.fault}" if splitting.fault else cause
+        reason = f"{_exactly(undecided)} of the range is undecided, and the width is {_exactly(allowed)}: {cause}"
+        warnings.warn(reason, WidthWarning, stacklevel=2)
+    failing = " and ".join(map(to_text, question.other_assumptions))
+    note = f"the statement counts as true at a λ that does not meet {failing}" if failing else None
+    boxes = tuple(sorted(splitting.judged, key=lambda judged: judged.box))
+    return Region(conjecture.text, intervals, allowed, reason, Wording.of([conjecture]), conjecture, boxes, note)
+
+
+def _intervals(question: OverLam, boxes: list[JudgedBox]) -> tuple[Interval, ...]:
+    intervals, whole = [], question.range
+    for box, verdict in verdicts_over_lam(question, boxes):
+        included = (
+            end not in question.excluded and (verdict != Verdict.UNDECIDED or end in (whole.low, whole.high))
+            for end in (box.low, box.high)
+        )
+        intervals.append(Interval(fraction(box.low), fraction(box.high), verdict, *included))
+    return tuple(intervals)
+
+
+def _undecided(intervals: tuple[Interval, ...]) -> Fraction:
+    return sum((one.high - one.low for one in intervals if one.verdict == Verdict.UNDECIDED), Fraction(0))
+
+
+def _exactly(value: Fraction) -> str:
+    """A number of [0, 1] as a decimal, if it is a short one, and otherwise as a fraction."""
+    return str(value) if 10**12 % value.denominator else f"{float(value):.12f}".rstrip("0").rstrip(".")
