@@ -144,14 +144,14 @@ class Geometry:
         below = [person for person in self.people if edge in self.paths[person[0].vertex]]
         return below, [person for person in self.people if person not in below]
 
-    def unanchored_law(self, rule: Rule) -> dict[Place, fmpq]:
+    def unanchored_law(self, rule: Rule) -> list[tuple[Place, fmpq]]:
         """The law of O at strength 0. It lies on the vertices, and the flows across each edge balance."""
         chances = [fmpq(1)] + [fmpq(0)] * len(self.edges)
         for edge in self.edges:
             down, up = (rule.passing(sum((mass for _, mass in side), fmpq(0))) for side in self._sides(edge))
             chances[edge] += down / (down + up)
             chances[self.parent(edge)] -= down / (down + up)
-        return {vertex: chance for vertex, chance in zip(self.vertices, chances, strict=True) if chance}
+        return [(vertex, chance) for vertex, chance in zip(self.vertices, chances, strict=True) if chance]
 
 
 geometry_of = lru_cache(maxsize=16)(Geometry)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import lcm
 
 from flint import fmpq
 
@@ -60,7 +61,9 @@ class Tree(Population):
 
     def _text(self) -> str:
         edges = ", ".join(f"{start}-{end}: {length}" for start, end, length in self.edges)
-        return f"tree({edges}; {', '.join(f'{name}: {mass}' for name, mass in self.masses)})"
+        common = lcm(*(int(mass.q) for _, mass in self.masses))
+        masses = ", ".join(f"{name}: {mass * common if common <= 1000 else mass}" for name, mass in self.masses)
+        return f"tree({edges}; {masses})"
 
 
 def tree(edges: Iterable[tuple[str, str, Quantity]], masses: Iterable[tuple[str, Quantity]]) -> Tree:

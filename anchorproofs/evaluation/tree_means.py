@@ -1,0 +1,274 @@
+"""The mean of a function of distances on a tree, by the first route that applies.
+
+1. Enumeration, if no stationary outcome has to be enclosed and the cases are few.
+2. Likewise given the stationary outcome, as a function of which the list of maps encloses the mean.
+3. Likewise given the one run, for which the list of maps encloses K^t f.
+4. Linearity.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import product
+from math import comb, inf, prod
+from typing import Any
+
+from flint import fmpq, fmpq_poly
+
+from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.bounds.observable import Observable
+from anchorproofs.chains.geometry import Geometry, Place
+from anchorproofs.chains.maps import Maps
+from anchorproofs.chains.tree_rounds import located, meetings, round_on, traced
+from anchorproofs.errors import Undefined, Unsupported
+from anchorproofs.evaluation.curves import Curves, may_jump
+from anchorproofs.evaluation.engine import Engine
+from anchorproofs.evaluation.expectations import is_linear
+from anchorproofs.evaluation.lowered import Known, Points, Source, digest, key, replaced, sources
+from anchorproofs.evaluation.map_means import iterate, stationary_mean
+from anchorproofs.language.core.tree import Call, Node
+from anchorproofs.language.core.walks import map_children
+from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
+from anchorproofs.numbers.real import ZERO, Real, total
+
+# The place of each random point, by its name.
+Places = Mapping[str, Place]
+RandomPoints = Mapping[str, "RandomPoint"]
+# Who met in each round.
+_History = tuple[list[Place], ...]
+# A chance, and what places the other random points once those that are given have a place.
+_Scenario = tuple[fmpq, Callable[[Places], Places]]
+
+
+@dataclass(frozen=True, eq=False)
+class Term(Source):
+    """A point or a distance, as a function of the random points that it `reads`. Equal names mean equal terms."""
+
+    name: str
+    given: Callable[[Places], Any]
+    reads: RandomPoints = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, eq=False)
+class RandomPoint:
+    """A draw from a `law`; or the stationary outcome at `lam`; or a run from a `start`, in `stages` of one strength.
+
+    A stage is a strength with a number of rounds. All runs in a bracket share their participants.
+    """
+
+    law: Sequence[tuple[Place, fmpq]] = ()
+    lam: fmpq | None = None
+    start: Term | None = None
+    stages: tuple[tuple[fmpq, int], ...] = ()
+
+    @cached_property
+    def strengths(self) -> list[fmpq]:
+        """The strength of each round of a run."""
+        return [lam for lam, rounds in self.stages for _ in range(rounds)]
+
+
+class _TooManyCases(Exception):
+    pass
+
+
+class TreeMeans:
+    """Means of lowered trees whose sources are `Term`s."""
+
+    def __init__(self, geometry: Geometry, engine: Engine) -> None:
+        self.geometry, self.engine, self.people = geometry, engine, engine.rule.people
+        self._meetings = comb(len(geometry.people) + self.people - 1, self.people)
+
+    def mean(self, tree: Node, effort: Effort) -> Real:
+        name = name_of(tree)
+        if name not in self.engine.means:
+            self.engine.means[name] = self._mean(tree, effort).named(name)
+        return self.engine.means[name]
+
+    def _mean(self, tree: Node, effort: Effort) -> Real:
+        read = _read_by(tree)
+        runs = {name: point for name, point in read.items() if point.start}
+        stationary = [
+            (name, point.lam, point.law) for name, point in _with_starts(read).items() if point.lam is not None
+        ]
+        if len(stationary) > 1:
+            return self._by_linearity(tree, effort, "stationary outcomes at two strengths have no joint law")
+        free, lam = next(((name, lam) for name, lam, law in stationary if not law), ("", None))
+        lone = next(iter(runs)) if len(runs) == 1 and free not in read else None
+        if lone and (start := runs[lone].start) and start.name == free and runs[lone].stages[1:] == ():
+            # A run from O at its own strength has the law of O.
+            free = lone if runs[lone].stages[0][0] == lam else free
+        with suppress(_TooManyCases):
+            # A lone run has a quicker route, and a function on every edge costs more than a value.
+            limit = effort.work // (4 if lone else 1) // (4 * len(self.geometry.edges) if free else 1)
+            if lam is None:
+                return self._given(tree, {}, limit)
+            return self._at_stationarity(self._as_a_function(tree, free, {}, limit), lam, effort)
+        if lone:
+            return self._after_a_run(tree, lone, effort)
+        return self._by_linearity(
+            tree, effort, "on a tree, coupled chains are enumerated, and these have too many cases"
+        )
+
+    def _by_linearity(self, tree: Node, effort: Effort, refusal: str) -> Real:
+        if not is_linear(tree):
+            raise Unsupported(refusal)
+        return Points(self.engine, {}).fold(map_children(tree, lambda term: Known(self.mean(term, effort))))
+
+    def _scenarios(self, read: RandomPoints, known: Places, free: str = "", limit: float = inf) -> Iterator[_Scenario]:
+        """Every way for the draws and the meetings to come out, given some points: the `known`, and a `free` one."""
+        points = _with_starts({name: point for name, point in read.items() if name not in (free, *known)})
+        laws = {name: point.law for name, point in points.items() if point.law and name not in known}
+        runs = {name: point for name, point in points.items() if point.start}
+        count = prod(map(len, laws.values()))
+        METER.add(count * 0.02)
+
+        def placed(drawn: Places, history: _History, given: Places) -> Places:
+            places = {**drawn, **given}
+            places |= {name: run.start.given(places) for name, run in runs.items() if run.start}
+            for done, seats in enumerate(history):
+                places = self._after(runs, places, seats, done)
+            return places
+
+        for choice in product(*laws.values()):
+            drawn, weight = dict(zip(laws, (place for place, _ in choice), strict=True)), prod(p for _, p in choice)
+            for chance, history in self._histories(runs, None if free else placed(drawn, (), known), limit / count):
+                yield chance * weight, partial(placed, drawn, history)
+
+    def _histories(self, runs: RandomPoints, starts: Places | None, limit: float) -> list[tuple[fmpq, _History]]:
+        """The sequences of meetings. If the `starts` are known, one stands for all that lead to the same places."""
+        rounds = max((len(run.strengths) for run in runs.values()), default=0)
+        law: list[tuple[fmpq, _History, Places | None]] = [(fmpq(1), (), starts)]
+        for done in range(rounds):
+            cost = len(law) * self._meetings * len(runs)
+            if rounds > 1 and cost * (rounds - done) > limit:
+                raise _TooManyCases
+            METER.add(cost * 0.01)
+            following: dict[object, tuple[fmpq, _History, Places | None]] = {}
+            for (chance, history, places), (seats, weight) in product(law, meetings(self.geometry, self.people)):
+                moved = places and self._after(runs, places, seats, done)
+                name = str([self.geometry.lowest(moved[run]) for run in runs]) if moved else len(following)
+                earlier = following[name][0] if name in following else 0
+                following[name] = earlier + chance * weight, (*history, seats), moved
+            law, limit = list(following.values()), limit - cost
+        return [(chance, history) for chance, history, _ in law]
+
+    def _after(self, runs: RandomPoints, places: Places, seats: list[Place], done: int) -> dict[str, Place]:
+        """The places after one more meeting, for the runs that go on past so many rounds."""
+        METER.add(0.01 * self.people * len(runs))
+        going = {name: run.strengths[done] for name, run in runs.items() if done < len(run.strengths)}
+        return {**places, **{name: self.geometry.step(places[name], seats, lam) for name, lam in going.items()}}
+
+    def _given(self, tree: Node, known: Places, limit: float = inf) -> Real:
+        """The mean by enumeration, given the places of some points."""
+        terms, values = _terms(tree), []
+        for chance, placed in list(self._scenarios(_read_by(tree), known, limit=limit)):
+            places = placed(known)
+            values.append(Points(self.engine, {t.name: Real.of(t.given(places)) for t in terms}).fold(tree) * chance)
+        return total(values)
+
+    def _as_a_function(self, tree: Node, name: str, known: Places, limit: float = inf) -> list[Observable]:
+        """The mean on each edge, given that the point of this name is there, and the places of some others."""
+        terms, scenarios = _terms(tree), list(self._scenarios(_read_by(tree), known, name, limit))
+        jumps = may_jump(_moving_with(tree, name), self.engine)
+
+        def curve(term: Term, edge: int, placed: Callable[[Places], Places]) -> Piecewise:
+            pieces = traced(self.geometry, edge, lambda x: (0, term.given(placed({**known, name: x}))))
+            METER.add(0.15 * len(pieces))
+            lines = [fmpq_poly([piece.start, (piece.end - piece.start) / (piece.high - piece.low)]) for piece in pieces]
+            return Piecewise([*(piece.low for piece in pieces), fmpq(1)], lines)
+
+        def on(edge: int) -> Observable:
+            (top, bottom), whole = self.geometry.ends(edge), Piecewise.constant(0)
+            for chance, placed in scenarios:
+                whole += _OnAnEdge(self.engine, {t.name: curve(t, edge, placed) for t in terms}).fold(tree) * chance
+
+            def at_point(share: fmpq) -> Real:
+                return self._given(tree, {**known, name: Place(edge, top + (bottom - top) * share)})
+
+            return Observable(whole.simplified(), at_point if jumps else None)
+
+        try:
+            return list(map(on, self.geometry.edges))
+        except Undefined as error:
+            # The mean may exist all the same, if the chain keeps away from that part.
+            raise Unsupported(f"a random quantity has no value on a part of the tree: {error}") from None
+
+    def _after_a_run(self, tree: Node, name: str, effort: Effort) -> Real:
+        read = _read_by(tree)
+        start, stages = read[name].start, read[name].stages
+        assert start
+        effort = replace(effort, tolerance=effort.tolerance / len(stages))
+
+        def iterated(known: Places) -> list[Observable]:
+            function = self._as_a_function(tree, name, known)
+            for lam, rounds in reversed(stages):
+                curves = iterate(self._round(lam), function, rounds, effort)
+                function = [Observable(curve, function[0].at_point and curve.at) for curve in curves]
+            return function
+
+        if any(not point.law for point in start.reads.values()):
+            if start.name not in start.reads or (lam := start.reads[start.name].lam) is None:
+                raise Unsupported("on a tree, a long run may start from O, and from no other function of it")
+            return self._at_stationarity(iterated({}), lam, effort)
+        # One K^t f serves every start, unless the function reads the draw behind the start too.
+        values, functions = [], {}
+        for chance, placed in self._scenarios(start.reads, {}):
+            places = placed({})
+            shared = {other: place for other, place in places.items() if other in read}
+            if str(shared) not in functions:
+                functions[str(shared)] = iterated(shared)
+            edge, share = located(self.geometry, start.given(places))
+            values.append(functions[str(shared)][edge].curve.at(share) * chance)
+        return total(values)
+
+    def _at_stationarity(self, function: Sequence[Observable], lam: fmpq, effort: Effort) -> Real:
+        """E f(O). It is named after f, so that two ways to write one function cancel exactly."""
+        maps = self._round(lam)
+        if not maps.contraction.high < 1:
+            raise AssertionError("a round on a tree does not contract")
+        mean = stationary_mean(maps, function, effort)
+        if any(f.at_point or not f.curve.is_rational for f in function):
+            return mean
+        return mean.named(digest(f"O({lam}) {[(f.curve.breaks, f.curve.pieces) for f in function]}"))
+
+    def _round(self, lam: fmpq) -> Maps:
+        METER.add(self._meetings * self.people * len(self.geometry.edges) * 0.3)
+        return round_on(self.geometry, lam, self.people)
+
+
+class _OnAnEdge(Curves):
+    def __init__(self, engine: Engine, terms: Mapping[str, Piecewise]) -> None:
+        super().__init__(engine, UNIT_INTERVAL)
+        self._terms = terms
+
+    def source(self, node: Source) -> Piecewise:
+        return self._terms[node.key]
+
+
+def name_of(tree: Node) -> str:
+    """A name that only equal lowered trees share."""
+    return digest(key(replaced(tree, {name: Call(name, ()) for name in sources(tree)})))
+
+
+def _terms(tree: Node) -> list[Term]:
+    return [term for term in sources(tree).values() if isinstance(term, Term)]
+
+
+def _read_by(tree: Node) -> dict[str, RandomPoint]:
+    return {name: point for term in _terms(tree) for name, point in term.reads.items()}
+
+
+def _moving_with(tree: Node, name: str) -> Node:
+    """The tree with a number for each part that does not move with this random point."""
+    is_moving = name in _with_starts(_read_by(tree))
+    return map_children(tree, partial(_moving_with, name=name)) if is_moving else Known(ZERO)
+
+
+def _with_starts(points: RandomPoints) -> dict[str, RandomPoint]:
+    """The points, with those that the runs among them start from."""
+    return {name: other for run in points.values() if run.start for name, other in run.start.reads.items()} | {**points}
