@@ -9,6 +9,7 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.chain import Anchoring, Chain, own_anchoring, own_fixed_point, own_groups
 from anchorproofs.chains.functionals import functionals_of
+from anchorproofs.chains.trees import Tree
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.case import LANDMARKS, Case
@@ -61,6 +62,7 @@ from anchorproofs.language.core.tree import (
     Node,
     Number,
     Own,
+    TreeForm,
 )
 from anchorproofs.language.core.variables import COUNTS, LAWS, STRENGTH_OF
 from anchorproofs.language.core.walks import free_names, map_children
@@ -84,6 +86,11 @@ class Evaluator(Points):
         self._results: dict[str, Real] = {}
         self._terms = 0
         self._schedules = Schedules()
+        self._on_a_tree = None
+        if isinstance(case.population, Tree):
+            from anchorproofs.evaluation.on_a_tree import OnATree
+
+            self._on_a_tree = OnATree(case.population, case, self)
 
     def value(self, node: Node) -> Real:
         """An enclosure of an expression, or of the indicator of a condition."""
@@ -103,6 +110,8 @@ class Evaluator(Points):
         return self._lower(node)
 
     def fold(self, node: Node) -> Real:
+        if self._on_a_tree:
+            return self._on_a_tree.value(node) if self._on_a_tree.reads(node) else super().fold(node)
         if factors := covariance_of(node):
             first, second = map(self._lower, factors)
             return covariance(first, second, self.engine, partial(self._bracket, "Var"))
@@ -204,7 +213,7 @@ class Evaluator(Points):
         inner = Evaluator(Case(population, numbers, self.laws), self.engine.effort, self.rule)
         inner.engine = type(self.engine)(population, self.engine.effort, self.rule)
         inner._terms = self._terms
-        if self._terms and not isinstance(law, Name):
+        if self._terms and not isinstance(law, Name | TreeForm):
             # Each term of a sum may set up a population, and find the root of its drift, of twice the degree of G.
             METER.add(4 * root_cost(inner.engine.functionals.coarse_cdf))
         value, self._terms = _nameless(inner.fold(body)), inner._terms
