@@ -8,7 +8,7 @@ from sympy.core.parameters import distribute
 
 from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.language.core.builtins import under_the_population
-from anchorproofs.language.core.tree import Bracket, Call, Compare, Name, Node, Own
+from anchorproofs.language.core.tree import Bracket, Call, Compare, FixedPoint, Name, Node, Own, Round
 from anchorproofs.language.core.variables import GROUPED, SYMMETRIC
 from anchorproofs.language.core.walks import free_names
 from anchorproofs.language.printing.latex import to_latex
@@ -19,6 +19,7 @@ from anchorproofs.proof.reduction.problems import Problem
 from anchorproofs.proof.reduction.satisfiability import Literal
 from anchorproofs.proof.reduction.terms import ONE, ZERO, Term, total
 from anchorproofs.symbolic import display
+from anchorproofs.symbolic.contraction import contraction
 from anchorproofs.symbolic.derivation import Derivation
 from anchorproofs.symbolic.merging import Formula, merged
 from anchorproofs.symbolic.moment_bounds import bounds
@@ -36,7 +37,11 @@ def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivatio
     with distribute(False):
         shown = display.Display(explorer, "theta_G" if is_grouped else "theta")
         forms = {name: shown.cases(merged(formulas)) for name, formulas in leaves.items()}
+        if isinstance(tree, Round):
+            forms["contracts"] = _as_a_condition(forms["contracts"])
         parts = {name: _derivation(form) for name, form in forms.items()}
+        if isinstance(tree, Round):
+            return replace(parts["factor"], parts=parts)
         if not bounded:
             return parts[""]
         chain = rf"{parts['lower'].latex} \le {to_latex(tree)} \le {parts['upper'].latex}"
@@ -45,6 +50,14 @@ def closed_form(problem: Problem, bounded: bool, slope: str | None) -> Derivatio
 
 def _derivation(form: display.Expression) -> Derivation:
     return Derivation(display.text(form), display.latex(form), {}, pickle.dumps(form))
+
+
+def _as_a_condition(indicator: display.Expression) -> display.Expression:
+    """The condition under which a formula of 1s and 0s is 1."""
+    condition = sympy.false
+    for value, when in reversed(indicator.args if indicator.is_Piecewise else [(indicator, sympy.true)]):
+        condition = (when | condition) if value == 1 else (~when & condition)
+    return condition
 
 
 def _for_an_unknown_g(problem: Problem, slope: str | None) -> tuple[Problem, str | None]:
@@ -83,10 +96,7 @@ def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | No
             premises = Premises(problem, path)
             if not premises.is_assumed():
                 return {}
-            value = premises.reduction.fold(problem.tree)
-            if slope is not None:
-                value = _slope(premises, value, premises.scope[Name(slope)])
-            values = bounds(premises.dynamics, value) if bounded else {"": value}
+            values = _values(premises, bounded, slope)
         except Undefined as error:
             reasons.append(str(error))
             return {}
@@ -101,6 +111,21 @@ def _leaves(problem: Problem, explorer: Explorer, bounded: bool, slope: str | No
         raise InputError("no case meets the assumptions")
     names = [name for name in by_path[0] if all(name in formulas for formulas in by_path)]
     return {name: [formulas[name] for formulas in by_path] for name in names}
+
+
+def _values(premises: Premises, bounded: bool, slope: str | None) -> dict[str, Term]:
+    """The named formulas on one path. A tree that is a rule asks how that rule contracts."""
+    tree, reduction = premises.problem.tree, premises.reduction
+    if isinstance(tree, Round):
+        return contraction(reduction, reduction.own_rule(tree))
+    value = reduction.fold(tree)
+    if isinstance(tree, FixedPoint) and reduction.region.explorer.inside(value, "theta"):
+        raise Unsupported("it depends on the population, and none is given")
+    if sum(symbol.kind == "theta" for symbol in reduction.region.explorer.symbols) > 1:
+        raise Unsupported("under an unknown G, the formula would need the theta of two chains")
+    if slope is not None:
+        value = _slope(premises, value, premises.scope[Name(slope)])
+    return bounds(premises.dynamics, value) if bounded else {"": value}
 
 
 def _slope(premises: Premises, term: Term, variable: Term) -> Term:

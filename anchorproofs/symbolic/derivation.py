@@ -15,8 +15,10 @@ from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import uses_population
 from anchorproofs.language.core.spellings import ALIASES
+from anchorproofs.language.core.tree import Name, Round
 from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
 from anchorproofs.language.core.walks import free_names
+from anchorproofs.language.core.written import apart, joined
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Definitions, as_texts
 from anchorproofs.language.reading.messages import pointing, suggestion
@@ -39,6 +41,8 @@ from anchorproofs.proof.reduction.problems import Problem, require_polynomial
 WORK, SECONDS = 150_000_000, 120
 # In a population these letters are symbols with no `for`.
 _OWN_SYMBOL = re.compile(r"[acdhkpqsw][0-9]?")
+# This word is read as theta would be, which carries the rule, and then the problem's tree is that rule.
+_CONTRACTION = re.compile(r"^\s*contraction(?=\s*$|\s+(for|where)\s(?!.*contraction))")
 _IN_FORMULAS = ("g", "m", "r")
 _HINT = "`anchorproofs eval` encloses its value for one population and given values"
 
@@ -92,7 +96,8 @@ def derive(
 
     With no `population`, or with a family, G stays unknown. `bounds` solves the recursions that bound a
     second moment, and `slope` names a variable to differentiate by. `people` is how many are drawn in a round.
-    `schedule` is a strength that changes with t, and `rule` the next outcome from x.
+    `schedule` is a strength that changes with t, and `rule` the next outcome from x. With a rule, the expression
+    `contraction` has two `parts`: the `factor` by which a round shrinks distances, and when it `contracts`.
     `preamble` is a LaTeX file whose macros the texts use.
     Raises `Unsupported` where there is no closed form, and `InputError` for bad input.
 
@@ -106,6 +111,8 @@ def derive(
 
 def derivation_of(problem: Problem, bounds: bool, slope: str | None) -> Derivation:
     """The closed form for a problem that `read_problem` has read."""
+    if isinstance(problem.tree, Round) and (bounds or slope):
+        raise InputError("the contraction of a rule has no bounds and no slope: ask for it alone")
     if slope is not None:
         slope = _slope_variable(problem, slope, bounds)
     try:
@@ -142,8 +149,9 @@ def read_problem(
     with pointing(text):
         symbols = [name for name in free_names(parse_tree(form)) if _OWN_SYMBOL.fullmatch(name)] if form else []
     given = {ALIASES.get(name, name): value for name, value in (values or {}).items()}
+    is_contraction = bool(rule and _CONTRACTION.match(str(expression))) and "contraction" not in str((given, define))
     lemma = Lemma(
-        written_out(expression, preamble),
+        written_out(_CONTRACTION.sub("theta", expression) if is_contraction else expression, preamble),
         assume=written_out(assume, preamble),
         define=written_out(as_texts(define), preamble),
         population=form,
@@ -159,6 +167,9 @@ def read_problem(
     problem = Problem(
         sequent.tree, source, sequent.assumptions, _values(given, own), Rule(people), lemma.declared.wholes
     )
+    if is_contraction:
+        problem, word = replace(problem, tree=sequent.tree.children[0]), Name("contraction")
+        sequent = replace(sequent, written=joined(word, *apart(sequent.written)[1:]), tree=word)
     return sequent, problem.without_laws(laws)
 
 

@@ -8,6 +8,7 @@ read off the one-step moment, and Z3 confirms the inequality that it needs.
 from dataclasses import dataclass, replace
 
 from anchorproofs.errors import Unsupported
+from anchorproofs.language.core.tree import OWN_STRENGTHS
 from anchorproofs.proof.reduction import functions
 from anchorproofs.proof.reduction.abstract import Abstract
 from anchorproofs.proof.reduction.dynamics import Dynamics, Strength, law_of
@@ -36,13 +37,15 @@ def bounds(dynamics: Dynamics, value: Term) -> dict[str, Term]:
         return {"lower": value, "upper": value}
     moment, symbol = moments[0]
     slope = value.derivative(moment)
-    if len(moments) > 1 or symbol.tag != (2, "") or not slope.derivative(moment).is_zero:
+    if len(moments) > 1 or symbol.tag[:2] != (2, "") or not slope.derivative(moment).is_zero:
         raise Unsupported(_SCOPE)
     lam, run = law_of(symbol)
-    if isinstance(lam, Term) and not dynamics.measure.is_symmetric():
+    lam = dynamics.rules[str(symbol.tag[2])] if symbol.tag[2:] else lam
+    if lam != OWN_STRENGTHS and not dynamics.measure.is_symmetric():
         raise Unsupported("bounds need a symmetric population, such as uniform or the family centered")
-    if not dynamics.people(lam).is_symmetric():
-        raise Unsupported("bounds need the people of each strength to be symmetric")
+    if not dynamics.is_symmetric(lam):
+        what = "the people of each strength" if lam == OWN_STRENGTHS else "the rule"
+        raise Unsupported(f"bounds need {what} to be symmetric")
     lines = _lines_of_family(dynamics, lam) if isinstance(dynamics.measure, Abstract) else _lines(dynamics, lam)
     rising = region.holds(slope, ">=")
     parts = {}

@@ -212,7 +212,7 @@ def uses_population(*trees: Node) -> bool:
     for tree in trees:
         for node in under_the_population(tree):
             name = builtin_name(node)
-            if isinstance(node, Own | FixedPoint | OnTree) or (name and BUILTINS[name].reads_population):
+            if isinstance(node, Own | FixedPoint | OnTree | Round) or (name and BUILTINS[name].reads_population):
                 return True
     return False
 

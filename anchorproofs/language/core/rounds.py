@@ -1,14 +1,20 @@
 """The parts of a schedule or a rule in the core: its slots, its people and its draws."""
 
 from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 
+from anchorproofs.language.core.operations import Algebra, Value
 from anchorproofs.language.core.rewriting import unused
-from anchorproofs.language.core.tree import Call, Draw, Name, Node, Round, Slot, remembered
+from anchorproofs.language.core.tree import Arithmetic, Call, Draw, Name, Node, Round, Slot, remembered
 from anchorproofs.language.core.walks import free_names, map_children, walk
 
 OUTCOME = Slot("x", ())
 # What each kind of `Round` is a function of, besides people and draws.
 ARGUMENT = {"schedule": Slot("t", ()), "rule": OUTCOME}
+
+
+def is_a_rule(node: Node) -> bool:
+    return isinstance(node, Round) and node.op == "rule"
 
 
 @remembered
@@ -26,6 +32,34 @@ def people_in(rule: Node) -> tuple[Slot, ...]:
 def draws_in(rule: Node) -> tuple[Draw, ...]:
     """The independent draws of a rule, in the order in which they are first written."""
     return tuple(dict.fromkeys(node for node in walk(rule) if isinstance(node, Draw)))
+
+
+def numbers_in(formula: Node) -> Iterator[Node]:
+    """The greatest parts of a formula that have no slot."""
+    if not has_slots(formula):
+        yield formula
+    elif not isinstance(formula, Slot):
+        for child in formula.children:
+            yield from numbers_in(child)
+
+
+def value_of(
+    formula: Node,
+    known: Mapping[Node, Value],
+    algebra: Algebra[Value],
+    call: Callable[[Call, list[Value]], Value] | None = None,
+) -> Value:
+    """The formula of a rule, given its slots and its numbers. A `call` takes med, min, max and abs from the algebra."""
+    values = dict(known)
+
+    def value(node: Node) -> Value:
+        if node not in values:
+            assert isinstance(node, Arithmetic | Call)
+            args = list(map(value, node.args))
+            values[node] = (call or algebra.call)(node, args) if isinstance(node, Call) else algebra.arithmetic(node, args)
+        return values[node]
+
+    return value(formula)
 
 
 def as_written(node: Round) -> Call:

@@ -5,7 +5,7 @@ population, and is read as conclusions under hypotheses.
 """
 
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -121,6 +121,9 @@ class Lemma:
     ) -> None:
         if variant and is_on_a_tree:
             raise Unsupported(f"a {variant.option} has not been carried over to trees")
+        values = given.items() if isinstance(given, Mapping) and variant and variant.option == "rule" else ()
+        for name in (name for name, value in values if ALIASES.get(str(value).strip(), str(value).strip()) == "theta"):
+            raise Unsupported(f"under a rule, no variable can be set to theta: write theta in the place of {name}")
         self._is_on_a_tree = is_on_a_tree
         if variant and is_grouped:
             raise InputError(f"a {variant.option} cannot be combined with people's own strengths: take them out")

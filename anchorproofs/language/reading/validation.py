@@ -58,6 +58,7 @@ _INSTEAD = {
     "inf": "inf can only end a range, as in `for d in (0, inf)`",
     "ell": "unknown name ell. For the size of a group, write a number and give --people, as in --people 4. "
     "For a variable, write `for ell in N`",
+    "contraction": "only `derive` knows contraction, as the whole expression and with --rule",
     "draw": "a draw stands only in a rule, and takes one law: write draw(uniform) or draw(atoms(0: 1, 1: 1))",
     "rule": "write rule(formula), as in O(rule((x + U)/2)), or give --rule",
     "schedule": "write schedule(formula), as in X(t, x, schedule(t/(t + 2))), or give --schedule",

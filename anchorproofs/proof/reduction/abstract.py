@@ -55,11 +55,11 @@ class Abstract(Measure):
             return ZERO
         return ONE if self.region.holds(point - 1, ">") else self.level(point)
 
-    def zero(self, drift: Function) -> Term:
-        """θ, as one symbol. So a problem may ask for the zero of one drift only."""
+    def zero(self, drift: Function, rule: str = "") -> Term:
+        """θ, as one symbol for each rule. So a problem may ask for the zero of only one drift of a median."""
         if self.symmetric and drift(HALF).is_zero:
             return HALF
-        term, due = self.path.symbol(Symbol("theta"))
+        term, due = self.path.symbol(Symbol("theta", tag=(rule,) if rule else ()))
         if due:
             self.path.know((term, ">="), (term - 1, "<="))
             self.path.know((drift(term), "=="))

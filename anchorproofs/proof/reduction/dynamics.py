@@ -6,12 +6,14 @@ and, at stationarity, by E[Kf(O)] = E[f(O)]. Polynomials are lists of coefficien
 
 A round of more than two people ends where a round of its two middle ones would. So every round is a step of two
 people, and only the law of that pair depends on how many were drawn.
+
+Nothing that is known of a median is used for a rule of one's own. It has no `people`, and own_rules.py shows the rest.
 """
 
 import math
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import chain, zip_longest
 
 from anchorproofs.chains.update import Rule
@@ -21,6 +23,7 @@ from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction import functions
 from anchorproofs.proof.reduction.joint_laws import Groups, OfPair, Person
 from anchorproofs.proof.reduction.measures import Measure
+from anchorproofs.proof.reduction.own_rules import OwnRule
 from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
 from anchorproofs.proof.reduction.regions import CellKind, Function, Region
 from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial, shifted, total
@@ -28,8 +31,8 @@ from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial
 MOST_MOMENT = 60
 MOST_ITERATIONS = 30
 Polynomial = list[Term]
-Strength = Term | Own
-"""The one strength that everyone is given, or `OWN_STRENGTHS`."""
+Strength = Term | Own | OwnRule
+"""The one strength that everyone is given, `OWN_STRENGTHS`, or the rule that takes the place of a strength."""
 
 
 class Dynamics:
@@ -45,12 +48,14 @@ class Dynamics:
         self.measure, self.rule, self.reach, self.name, self.own = measure, rule, reach, name, own
         self.region, self.path = measure.region, measure.region.path
         self._images: dict[tuple[Strength, Term, int], Polynomial] = {}
+        # The rules that have been met, by name.
+        self.rules: dict[str, OwnRule] = {}
 
     def people(self, lam: Strength) -> Groups:
         """The joint law of the bliss point and the strength in use."""
         if isinstance(lam, Term):
             return Groups({lam: self.measure})
-        if self.own is None:
+        if self.own is None or isinstance(lam, OwnRule):
             raise Unsupported("people's own strengths are unknown here")
         return self.own
 
@@ -77,6 +82,8 @@ class Dynamics:
 
     def advanced(self, function: Function, start: Term, lam: Strength) -> Term:
         """E[function(X(1, start))]."""
+        if isinstance(lam, OwnRule):
+            return lam.advanced(function, start)
         return self.over_pair(lambda u, v: function(self.step(start, u, v, lam)), [(start, lam)])
 
     def fixed_point(self, lam: Strength = ZERO) -> Term:
@@ -84,6 +91,8 @@ class Dynamics:
 
         A step has slope at most 1 in its start, and less when all people are on one side. So the drift falls strictly.
         """
+        if isinstance(lam, OwnRule):
+            return self._fixed_point_of(lam)
         if lam != OWN_STRENGTHS and self.rule.people == 2:
             return self.measure.zero(self.measure.drift)
         if lam == OWN_STRENGTHS and self.people(lam).is_symmetric():
@@ -91,9 +100,21 @@ class Dynamics:
         true_chain = Dynamics(self.measure, Rule(self.rule.people), own=self.own)
         return self.measure.zero(lambda point: true_chain.advanced(lambda outcome: outcome, point, lam) - point)
 
+    def _fixed_point_of(self, rule: OwnRule) -> Term:
+        if not rule.has_a_falling_drift:
+            raise Unsupported("theta is refused, since the mean step of the rule is not shown to have just one zero")
+
+        def drift(point: Term) -> Term:
+            return rule.advanced(lambda outcome: outcome, point) - point
+
+        with suppress(Unsupported):
+            if len(line := self.expand(drift, ZERO, ONE)) == 2:
+                return HALF - line[0] / line[1]
+        return self.measure.zero(drift, rule.name)
+
     def after(self, function: Function, rounds: Term, start: Term, lam: Strength) -> Term:
         """E[function(X(rounds, start))], for a function that is one polynomial wherever the chain goes."""
-        low, high = self._hull()
+        low, high = self._hull(lam)
         if self.region.holds(start - low, "<") or self.region.holds(start - high, ">"):
             low, high = ZERO, ONE
         target = self.expand(function, low, high)
@@ -111,10 +132,13 @@ class Dynamics:
 
     def stationary(self, function: Function, lam: Strength) -> Term:
         """E[function(O)]."""
-        hull = self._hull()
-        if lam == ZERO:
+        if isinstance(lam, OwnRule) and not lam.contracts:
+            raise Unsupported("O is refused, since the rule is not shown to contract, and so to have one stationary law")
+        hull = self._hull(lam)
+        # A rule may be one of strength 0 too, but with symbols in it the try would fork far too often.
+        if lam == ZERO or (isinstance(lam, OwnRule) and all(n.rational is not None for n in lam.numbers.values())):
             with suppress(Unsupported):
-                return self._unanchored(function)
+                return self._unanchored(function, lam)
         target = self.expand(function, *hull)
         with suppress(Unsupported):
             moments = [ONE]
@@ -156,8 +180,16 @@ class Dynamics:
             self._images[key] = self.expand(lambda s: self.advanced(lambda y: (y - HALF) ** k, s, lam), *hull)
         return self._images[key]
 
-    def _hull(self) -> tuple[Term, Term]:
+    def is_symmetric(self, lam: Strength) -> bool:
+        """Whether the mirror image of the chain is known to be the same chain."""
+        if isinstance(lam, OwnRule):
+            return self.measure.is_symmetric() and lam.is_even_handed
+        return self.people(lam).is_symmetric() and _is_even_handed(self.rule)
+
+    def _hull(self, lam: Strength) -> tuple[Term, Term]:
         """An interval that the chain never leaves. The stationary law is unique, so it lives there."""
+        if isinstance(lam, OwnRule):
+            return lam.hull
         if not _stays_between(self.rule):
             raise Unsupported("the rule can leave the interval between its inputs")
         return self.measure.hull()
@@ -210,10 +242,11 @@ class Dynamics:
         if k > MOST_MOMENT:
             raise Unsupported(f"a moment is past the limit of order {MOST_MOMENT}")
         # The mirror image of a stationary law is stationary too, and there is only one.
-        if k % 2 and not run and self.people(lam).is_symmetric() and _is_even_handed(self.rule):
+        if k % 2 and not run and self.is_symmetric(lam):
             return ZERO
         given = (lam,) if isinstance(lam, Term) else ()
-        term, due = self.path.symbol(Symbol("moment", (*given, *run), (k, self.name)))
+        tag = (k, self.name, lam.name) if isinstance(lam, OwnRule) else (k, self.name)
+        term, due = self.path.symbol(Symbol("moment", (*given, *run), tag))
         if due:
             # |S - 1/2| is at most 1/2, so the last even moment bounds this one.
             even = self._moment(k - 2 + k % 2, lam, *run)
@@ -226,9 +259,9 @@ class Dynamics:
                 self.path.know((self._moment(middle, lam, *run) ** 2 - term * self._moment(lowest, lam, *run), "<="))
         return term
 
-    def _unanchored(self, function: Function) -> Term:
+    def _unanchored(self, function: Function, lam: Strength) -> Term:
         """E[function(O)] at strength 0, by parts against the stationary CDF."""
-        cdf, result, below = self._unanchored_cdf, ZERO, ZERO
+        cdf, result, below = partial(self._unanchored_cdf, lam), ZERO, ZERO
         for cell, formula in self.region.pieces(function, ZERO, ONE, CellKind.STATE):
             self.region.require_explicit(formula, cell.variable)
             coefficients = formula.coefficients(cell.variable)
@@ -237,14 +270,14 @@ class Dynamics:
             result += polynomial(coefficients, cell.high) * end - polynomial(coefficients, cell.low) * start
             slope = [k * c for k, c in enumerate(coefficients)][1:]
             if slope:
-                result -= self._against_cdf(slope, cell.low, cell.high)
+                result -= self._against_cdf(lam, slope, cell.low, cell.high)
             below = end
         return result + function(ONE) * (1 - below)
 
-    def _against_cdf(self, weight: list[Term], low: Term, high: Term) -> Term:
-        return self.measure.integral(lambda r: polynomial(weight, r) * self._unanchored_cdf(r, "<="), low, high)
+    def _against_cdf(self, lam: Strength, weight: list[Term], low: Term, high: Term) -> Term:
+        return self.measure.integral(lambda r: polynomial(weight, r) * self._unanchored_cdf(lam, r, "<="), low, high)
 
-    def _unanchored_cdf(self, level: Term, relation: str) -> Term:
+    def _unanchored_cdf(self, lam: Strength, level: Term, relation: str) -> Term:
         """P[O relation level], if the chance of that after one round depends only on whether it holds now.
 
         The event is then a chain of two states, whose stationary law balances its two flows.
@@ -259,7 +292,7 @@ class Dynamics:
 
         def record(state: Term) -> Term:
             side = inside(state)
-            chance = self.advanced(lambda outcome: ONE if inside(outcome) else ZERO, state, ZERO)
+            chance = self.advanced(lambda outcome: ONE if inside(outcome) else ZERO, state, lam)
             varies = self.region.explorer.depth(chance) >= depth
             if varies or not self.region.holds(chances.setdefault(side, chance) - chance, "=="):
                 raise Unsupported("the stationary law at strength 0 has no closed form under this rule")

@@ -31,8 +31,11 @@ class Measure(ABC):
     def cdf(self, point: Term) -> Term: ...
 
     @abstractmethod
-    def zero(self, drift: Function) -> Term:
-        """The zero of a continuous drift that falls strictly, and points into the hull from both its ends."""
+    def zero(self, drift: Function, rule: str = "") -> Term:
+        """The zero of a continuous drift that falls strictly, and points into the hull from both its ends.
+
+        The drift of a `rule`, which is given by its name, need only point into [0, 1].
+        """
 
     @abstractmethod
     def median(self) -> Term: ...
@@ -139,8 +142,16 @@ class Explicit(Measure):
         blocks = [Block(1 - b.high, 1 - b.low, b.scale, b.falling, b.rising) for b in reversed(self.blocks)]
         return atoms == self.atoms and blocks == self.blocks
 
-    def zero(self, drift: Function) -> Term:
-        for low, high in pairwise(self._breaks):
+    def gaps(self) -> list[tuple[Term, Term]]:
+        """The open intervals in the hull that have no mass."""
+
+        def covers(block: Block, low: Term) -> bool:
+            return self.region.holds(low - block.low, ">=") and self.region.holds(low - block.high, "<")
+
+        return [(low, high) for low, high in pairwise(self._breaks) if not any(covers(b, low) for b in self.blocks)]
+
+    def zero(self, drift: Function, rule: str = "") -> Term:
+        for low, high in pairwise([ZERO, ONE] if rule else self._breaks):
             if self.region.holds(drift(high), "<="):
                 # Where strengths differ, the drift also has a kink at each point where two stances cross.
                 for cell, formula in self.region.pieces(drift, low, high, CellKind.STATE):

@@ -112,6 +112,12 @@ class Path:
             self.met[symbol] = term
         return term, due
 
+    def copy(self) -> Path:
+        """A path with the same facts, to which more can be added for one question. It must not be forked."""
+        other = Path(self.explorer, (), self._defer)
+        other.facts, other._state = list(self.facts), self._state
+        return other
+
     def kin(self, symbol: Symbol) -> list[tuple[tuple[Term, ...], Term]]:
         """The arguments and terms of the other values of the same function on this path."""
         others = ((other, term) for other, term in self.met.items() if other != symbol)

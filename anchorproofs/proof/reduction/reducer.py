@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial, reduce
+from itertools import compress
 
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.language.core.builtins import (
@@ -17,17 +18,21 @@ from anchorproofs.language.core.builtins import (
     is_random,
 )
 from anchorproofs.language.core.operations import Algebra
+from anchorproofs.language.core.rounds import has_slots, is_a_rule
+from anchorproofs.language.core.schedules import first_strengths, is_schedule
 from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
     Arithmetic,
     Binder,
     Call,
     Compare,
+    FixedPoint,
     Logic,
     Name,
     Node,
     Number,
     Own,
+    Round,
 )
 from anchorproofs.language.core.variables import STRENGTH_OF
 from anchorproofs.language.core.walks import map_children, walk
@@ -36,6 +41,7 @@ from anchorproofs.proof.reduction import functions
 from anchorproofs.proof.reduction.dynamics import Dynamics, Strength
 from anchorproofs.proof.reduction.joint_laws import Person
 from anchorproofs.proof.reduction.measures import Explicit
+from anchorproofs.proof.reduction.own_rules import Drawn, OwnRule, over_a_round
 from anchorproofs.proof.reduction.parametric import written_out
 from anchorproofs.proof.reduction.regions import CellKind
 from anchorproofs.proof.reduction.terms import ONE, ZERO, Term, total
@@ -66,15 +72,20 @@ class StationaryOutcome(Node):
 
 @dataclass(frozen=True)
 class Outcome(Node):
-    """X(rounds, start, lam)."""
+    """X(rounds, start, lam). Under a schedule, `lam` is the last round's strength, and follows the `earlier` ones."""
 
     rounds: Term
     start: Node
     lam: Strength
+    earlier: tuple[Term, ...] = ()
 
     @property
     def children(self) -> tuple[Node, ...]:
         return (self.start,)
+
+    def strength(self, to_go: int) -> Strength:
+        """The strength of the next round, with so many to go."""
+        return self.earlier[1 - to_go] if self.earlier and to_go > 1 else self.lam
 
 
 class Reduction(Algebra[Term]):
@@ -157,6 +168,8 @@ class Reduction(Algebra[Term]):
             return self.scope[node]
         if isinstance(node, Own):
             return self.personal(node)
+        if isinstance(node, FixedPoint):
+            return self.dynamics.fixed_point(self.own_rule(node.args[0]))
         name = builtin_name(node)
         match name:
             case "pi":
@@ -200,10 +213,19 @@ class Reduction(Algebra[Term]):
     def _strength(self, node: Node) -> Strength:
         """The strength of a chain. Where all people have the same one of their own, it is that number."""
         place, written = arguments(node)[-1]
+        if isinstance(written, Round):
+            return self.own_rule(written)
         if written != OWN_STRENGTHS:
             return self.argument(place, written)
         shared = list(self.dynamics.own.parts) if self.dynamics.own else []
         return shared[0] if len(shared) == 1 else OWN_STRENGTHS
+
+    def own_rule(self, node: Node) -> OwnRule:
+        """The rule that a tree is. Equal rules are one object."""
+        if not is_a_rule(node):
+            raise Unsupported("a schedule has no stationary law")
+        rule = OwnRule(node, self, self.measure)
+        return self.dynamics.rules.setdefault(rule.name, rule)
 
     def _body(self, node: Binder, point: Term) -> Term:
         return self.value(node.args[0], {**self.scope, Name(node.variable): point})
@@ -263,13 +285,23 @@ class Reduction(Algebra[Term]):
             return StationaryOutcome(self._strength(node))
         if name != "X":
             raise UnknownNode(node)
-        rounds, lam = self.argument(*arguments(node)[0]), self._strength(node)
+        rounds = self.argument(*arguments(node)[0])
+        earlier, lam = self._scheduled(node, rounds) if is_schedule(node.children[-1]) else ((), self._strength(node))
         start = self._lower(node.children[1], START)
-        if isinstance(start, Outcome) and start.lam == lam:
+        if isinstance(start, Outcome) and start.lam == lam and not (earlier or start.earlier):
             return Outcome(rounds + start.rounds, start.start, lam)
         if any(isinstance(part, Outcome) for part in walk(start)):
             raise Unsupported("a chain starts from a chain of another strength")
-        return Outcome(rounds, start, lam)
+        return Outcome(rounds, start, lam, earlier)
+
+    def _scheduled(self, chain: Node, rounds: Term) -> tuple[tuple[Term, ...], Strength]:
+        """The strengths of a schedule's earlier rounds, and that of its last. A constant schedule is one strength."""
+        schedule = chain.children[-1]
+        count = rounds.whole if has_slots(schedule.children[0]) else 1
+        if count is None or count > MOST_ROUNDS:
+            raise Unsupported(f"a schedule is integrated round by round, for a fixed t up to {MOST_ROUNDS}")
+        *earlier, last = [self.argument(STRENGTH, lam) for lam in first_strengths(schedule, count)] or [ZERO]
+        return tuple(earlier), last
 
     def mean(self, body: Node, given: Node | None = None) -> Term:
         """E[body; given] of lowered trees: over O, then U and V, then the draws of the chains."""
@@ -328,7 +360,7 @@ class Reduction(Algebra[Term]):
         gaps = [(outcome.rounds - base).whole for outcome in outcomes]
         offsets = [gap for gap in gaps if gap is not None]
         chains = {(start, outcome.lam) for start, outcome in zip(starts, outcomes, strict=True)}
-        if None in gaps or len(chains) > 1:
+        if None in gaps or len(chains) > 1 or any(outcome.earlier for outcome in outcomes):
             raise Unsupported("coupled chains are integrated for a few rounds only")
         lead = min(offsets)
         if base.whole is None:
@@ -351,13 +383,23 @@ class Reduction(Algebra[Term]):
             raise Unsupported(f"integration round by round is past the limit of {MOST_ROUNDS} rounds")
         if not any(counts):
             return function({**scope, **dict(zip(outcomes, states, strict=True))})
-        chains = list(zip(states, (outcome.lam for outcome in outcomes), counts, strict=True))
+        chains = list(zip(states, map(Outcome.strength, outcomes, counts), counts, strict=True))
 
-        def next_round(u: Person, v: Person) -> Term:
-            moved = [self.dynamics.step(state, u, v, lam) if count else state for state, lam, count in chains]
+        def from_states(moved: list[Term]) -> Term:
             return self._round_by_round(function, outcomes, moved, [max(count - 1, 0) for count in counts], scope)
 
-        return self.dynamics.over_pair(next_round, [(state, lam) for state, lam, count in chains if count])
+        def by_medians(u: Person, v: Person) -> Term:
+            return from_states([self.dynamics.step(x, u, v, lam) if count else x for x, lam, count in chains])
+
+        def by_rules(drawn: Drawn) -> Term:
+            return from_states([rule.step(x, drawn) if n else x for rule, x, n in zip(rules, states, counts, strict=True)])
+
+        rules = [outcome.lam for outcome in outcomes if isinstance(outcome.lam, OwnRule)]
+        if not rules:
+            return self.dynamics.over_pair(by_medians, [(state, lam) for state, lam, count in chains if count])
+        if len(rules) < len(outcomes):
+            raise Unsupported("a chain of a rule has no joint law with a chain of another kind")
+        return over_a_round(by_rules, list(compress(rules, counts)))
 
 
 def parts_of(*trees: Node | None) -> list[Node]:
