@@ -46,7 +46,9 @@ class RuleKernel(Kernel):
         """The kernel, or None if its arrays would be too large, or a draw's law cannot be put in blocks."""
         blocks: dict[Node, Blocks | None] = dict.fromkeys(people_in(rule), bliss)
         blocks |= {draw: _law_of(draw, model) for draw in draws_in(rule)}
-        points = round((_CHOICES * fineness) ** (1 / max(sum(not law.is_discrete for law in blocks.values() if law), 1)))
+        points = round(
+            (_CHOICES * fineness) ** (1 / max(sum(not law.is_discrete for law in blocks.values() if law), 1))
+        )
         laws = {slot: _quadrature(law, points) for slot, law in blocks.items() if law}
         size = prod(len(chances) for _, chances in laws.values()) * _NODES * bliss.mass.shape[-1]
         return RuleKernel(rule, model, bliss, laws) if len(laws) == len(blocks) and size <= _LARGEST_ARRAY else None
@@ -80,12 +82,14 @@ class RuleKernel(Kernel):
     @cached_property
     def pace(self) -> Floats:  # type: ignore[override]
         drifts = expectation(*self._probes[1:])
-        return np.clip(drifts[0] - drifts[-1], 1e-9, 1)
+        return np.asarray(np.clip(drifts[0] - drifts[-1], 1e-9, 1))
 
     @cached_property
     def population(self) -> AnchoredBlocks:  # type: ignore[override]
         """The people, with the point toward which a grid crowds."""
-        return AnchoredBlocks(self._bliss, self._bliss, self.pace[None], {self.rule: np.nan_to_num(self.theta, nan=0.5)})
+        return AnchoredBlocks(
+            self._bliss, self._bliss, self.pace[None], {self.rule: np.nan_to_num(self.theta, nan=0.5)}
+        )
 
     @cached_property
     def contracts(self) -> Floats:

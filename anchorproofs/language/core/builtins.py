@@ -52,7 +52,7 @@ class Argument:
     number     a number that is never random
     law        a random variable of which only the law is read
     event      a condition on random variables
-    population mu, nu, or a population as it is written
+    population mu, nu, U for the population in force, or a population as it is written
     """
 
     takes: Literal["value", "number", "law", "event", "population"]
@@ -131,7 +131,7 @@ BUILTINS = {
     "d_mix": Builtin("d_mix(t)", "the supremum over x of W1(X(t, x), O)", (TIME,), STRENGTH, r"d_{\mathrm{mix}}"),
     "t_mix": Builtin("t_mix(eps)", "the least t with d_mix(t) <= eps", (DISTANCE,), STRENGTH, r"t_{\mathrm{mix}}"),
     "t_mix_tv": Builtin("t_mix_tv(eps)", "the same in TV", (DISTANCE,), STRENGTH, r"t_{\mathrm{mix}}^{\mathrm{TV}}"),
-    "under": _plain("under(mu, theta)", "the number, with that law as the population", (POPULATION, NUMBER)),
+    "under": _plain("under(mu, theta)", "the number or the law, for that population", (POPULATION, VALUE)),
     "integral": _plain(
         "integral(r, r, 0, x)", "signed", (NUMBER,) * 3, None, r"\int_{#2}^{#3} #1\,\mathrm{d}#v", Binder
     ),
@@ -236,8 +236,8 @@ def rounds_in(*trees: Node) -> set[Round]:
 def is_random(node: Node) -> bool:
     """Whether the node is a random variable, as `U + 1` is and `E[U]` is not."""
     if name := builtin_name(node):
-        row = BUILTINS[name]
-        return row.is_random or (row.is_pointwise and any(map(is_random, node.children)))
+        row, values = BUILTINS[name], node.children[1:] if name == "under" else node.children
+        return row.is_random or ((row.is_pointwise or name == "under") and any(map(is_random, values)))
     if isinstance(node, Own):
         return node.op in STRENGTH_OF.values()
     return node.name in LAWS if isinstance(node, Name) else any(map(is_random, node.children))

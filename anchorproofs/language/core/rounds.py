@@ -56,7 +56,9 @@ def value_of(
         if node not in values:
             assert isinstance(node, Arithmetic | Call)
             args = list(map(value, node.args))
-            values[node] = (call or algebra.call)(node, args) if isinstance(node, Call) else algebra.arithmetic(node, args)
+            values[node] = (
+                (call or algebra.call)(node, args) if isinstance(node, Call) else algebra.arithmetic(node, args)
+            )
         return values[node]
 
     return value(formula)

@@ -64,7 +64,7 @@ from anchorproofs.language.reading.notation import (
     indicator,
     with_own_strengths,
 )
-from anchorproofs.language.reading.population_text import FORMS, form_name, has_groups, with_strengths
+from anchorproofs.language.reading.population_text import FORMS, check_entries, form_name, has_groups, with_strengths
 from anchorproofs.language.reading.rules import rule_of
 from anchorproofs.language.reading.schedules import NO_KERNEL
 from anchorproofs.language.reading.validation import check_call, check_literal, require_condition
@@ -336,8 +336,7 @@ class Expander:
 
     def _under(self, node: Call, scope: _Scope) -> Node:
         law, body = node.args
-        is_named = isinstance(law, Name) and law.name not in FORMS
-        law = self._expand(law, scope) if is_named else self._form(with_strengths(law), scope)
+        law = self._population(with_strengths(law), scope)
         if self._default and has_groups(law):
             raise Misplaced(f"a {self._default.op} cannot be combined with people's own strengths", law.at)
         outer = self._is_grouped, self._is_on_a_tree
@@ -417,7 +416,9 @@ class Expander:
         values = {"lam": scope.values["lam"]} if "lam" in scope.values and not is_own else {}
         values |= {name: operand for name, operand in zip(definition.use.parameters, operands, strict=True) if name}
         inside = replace(scope, values=values, inside=(*scope.inside, definition), at=node.at)
-        body = self._expand(definition.body, inside)
+        is_a_population = form_name(definition.body) in FORMS and self._is_free(form_name(definition.body), inside)
+        read = self._population if is_a_population else self._expand
+        body = read(with_strengths(definition.body) if is_a_population else definition.body, inside)
         if is_own:
             self.used.add(definition)
             for name, value in scope.values.items():
@@ -501,6 +502,19 @@ class Expander:
         is_mass = self._is_free(use.name or "", scope) and not definition_of(use, use.subscripts, self._definitions)
         return use.subscripts[0] if is_mass else None
 
+    def _population(self, node: Node, scope: _Scope) -> Node:
+        """A population under `under`, or a part of a mixture: a form, a law, delta_x, or G for the one in force."""
+        if form_name(node) in FORMS:
+            return self._form(node, scope)
+        if point := self._point(node, scope):
+            return Form("atoms", (Pair(":", (self._expand(point, scope), number(1))),), at=node.at)
+        if isinstance(node, Call) and node.op not in self._defined:
+            check_entries(node)
+        law = Name("U", at=node.at) if node == Name("G") else self._expand(node, scope)
+        if law == Name("U") and self._is_grouped:
+            raise Misplaced("G has the bliss points without people's own strengths: write the groups out", node.at)
+        return law
+
     def _form(self, node: Node, scope: _Scope) -> Form:
         name = form_name(node)
         if isinstance(node, TreeForm):
@@ -512,7 +526,10 @@ class Expander:
             if not isinstance(entry, Pair):
                 return self._expand(entry, scope)
             first, second, *strength = entry.args
-            second = self._form(second, scope) if name == "mix" else self._expand(second, scope)
+            is_named = form_name(second) not in FORMS
+            second = self._population(second, scope) if name == "mix" else self._expand(second, scope)
+            if name == "mix" and is_named and isinstance(second, Form) and has_groups(second):
+                raise Misplaced("a part of a mixture that has strengths must be written out there", entry.at)
             return entry.with_children((expanded(first), second, *map(expanded, strength)))
 
         return Form(name, tuple(map(expanded, node.children)), at=node.at if scope.at is None else scope.at)

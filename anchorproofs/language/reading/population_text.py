@@ -36,6 +36,8 @@ _OPERATIONS: dict[str, Callable[..., Real]] = {
     "neg": Real.__neg__,
     "sqrt": elementary.sqrt,
 }
+# What each name in a population stands for: a number, or a law.
+_Values = Mapping[str, Real | Population]
 _ROOT_USAGE = (
     "write CRootOf(2*x^3 - 1, 0): a polynomial in x with rational coefficients, and a real root's place from 0"
 )
@@ -178,8 +180,10 @@ def check_entries(node: Node) -> str:
     return form
 
 
-def population_at(node: Node, values: Mapping[str, Real]) -> Population:
+def population_at(node: Node, values: _Values) -> Population:
     """The population that a tree describes, where its variables have these values."""
+    if isinstance(node, Name) and isinstance(law := values.get(node.name), Population):
+        return law
     form, args = check_entries(node), node.children
     pairs = [arg.children for arg in args]
     try:
@@ -207,7 +211,7 @@ def population_at(node: Node, values: Mapping[str, Real]) -> Population:
         raise (OnATree if form == "tree" else Misplaced)(str(error), node.at) from None
 
 
-def _groups(form: str, entry: Node, values: Mapping[str, Real]) -> list[tuple[Population, Real, fmpq]]:
+def _groups(form: str, entry: Node, values: _Values) -> list[tuple[Population, Real, fmpq]]:
     """The groups of one entry, each as its bliss points, its weight and its strength."""
     first, second, *written = entry.children
     if form == "atoms":
@@ -224,18 +228,18 @@ def _groups(form: str, entry: Node, values: Mapping[str, Real]) -> list[tuple[Po
         raise Misplaced(str(error), written[0].at) from None
 
 
-def _weight(node: Node, values: Mapping[str, Real]) -> Real:
+def _weight(node: Node, values: _Values) -> Real:
     weight = _number(node, values)
     if weight.sign() == -1:
         raise Misplaced(f"the weight {weight} is negative: weights must be 0 or more", node.at)
     return weight
 
 
-def _number(node: Node, values: Mapping[str, Real]) -> Real:
+def _number(node: Node, values: _Values) -> Real:
     if isinstance(node, Number):
         return Real.of(node.value)
-    if isinstance(node, Name) and node.name in values:
-        return values[node.name]
+    if isinstance(node, Name) and isinstance(given := values.get(node.name), Real):
+        return given
     if isinstance(node, Call) and node.op == "CRootOf":
         return _algebraic_number(node)
     is_root = isinstance(node, Call) and node.op == "sqrt" and len(node.args) == 1

@@ -38,6 +38,7 @@ from anchorproofs.language.core.variables import LAWS, STRENGTHS, UNKNOWN_CONSTA
 from anchorproofs.language.core.walks import free_names
 from anchorproofs.language.core.written import Indexed
 from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.marginals import refuse_joint_laws
 from anchorproofs.language.reading.messages import Misplaced, suggestion
 from anchorproofs.language.reading.population_text import check_entries, population_at
 from anchorproofs.language.reading.rules import check_rule
@@ -100,6 +101,8 @@ class _Validator:
     def visit(self, node: Node, is_condition: bool, may_be_random: bool) -> None:
         if isinstance(node, Round):
             raise Misplaced(f"a {node.op} is no number: give it to a chain, as in X(t, x, {node.op}(...))", node.at)
+        if isinstance(node, Form):
+            raise Misplaced("a population is no number: give it to `under`, as in under(beta(2, 5), theta)", node.at)
         if isinstance(node, Name):
             self._check_name(node)
         elif isinstance(node, Call | Bracket | Binder):
@@ -132,19 +135,18 @@ class _Validator:
     def _visit_arguments(self, node: Node, may_be_random: bool) -> None:
         for index, (place, operand) in enumerate(arguments(node)):
             if place.takes == "population":
-                self.visit_population(operand)
+                self.visit_population(operand, takes_laws=True)
                 continue
             if place is STRENGTH and isinstance(operand, Round) and BUILTINS[builtin_name(node) or ""].reads_population:
                 self.visit_round(operand)
                 continue
-            if builtin_name(node) == "under" and is_random(operand):
-                raise Misplaced("`under` takes a number: write under(mu, E[O]), with the bracket inside", operand.at)
             inner = self
             if isinstance(node, Binder) and index == 0:
                 inner = _Validator({*self._known, node.variable}, self._defined)
             takes_random = place.takes in ("law", "event") or (may_be_random and place.takes == "value")
             inner.visit(operand, place.takes == "event", takes_random)
             check_literal(place, operand)
+        refuse_joint_laws(node)
 
     def visit_round(self, node: Node) -> None:
         assert isinstance(node, Round)
@@ -154,17 +156,20 @@ class _Validator:
             check_schedule(node)
         self.visit(node.args[0], is_condition=False, may_be_random=False)
 
-    def visit_population(self, node: Node) -> None:
-        if isinstance(node, Name) and node.name in LAWS:
+    def visit_population(self, node: Node, takes_laws: bool = False) -> None:
+        if isinstance(node, Name) and node.name in (*LAWS, "U"):
+            if not takes_laws:
+                raise Misplaced("mu, nu and G can be mixed only in the first argument of `under`", node.at)
             return
         if not isinstance(node, Form):
             raise Misplaced("expected mu, nu or a population such as beta(2, 5)", node.at)
         check_entries(node)
         if not free_names(node):
             population_at(node, {})
-        for side in (side for entry in node.args for side in (entry.args if isinstance(entry, Pair) else [entry])):
-            if isinstance(side, Form):
-                self.visit_population(side)
+        sides = (side for entry in node.args for side in enumerate(entry.args if isinstance(entry, Pair) else [entry]))
+        for index, side in sides:
+            if node.op == "mix" and index == 1:
+                self.visit_population(side, takes_laws)
                 continue
             self.visit(side, is_condition=False, may_be_random=False)
             if uses_population(side):

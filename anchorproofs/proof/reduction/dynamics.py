@@ -133,7 +133,9 @@ class Dynamics:
     def stationary(self, function: Function, lam: Strength) -> Term:
         """E[function(O)]."""
         if isinstance(lam, OwnRule) and not lam.contracts:
-            raise Unsupported("O is refused, since the rule is not shown to contract, and so to have one stationary law")
+            raise Unsupported(
+                "O is refused, since the rule is not shown to contract, and so to have one stationary law"
+            )
         hull = self._hull(lam)
         # A rule may be one of strength 0 too, but with symbols in it the try would fork far too often.
         if lam == ZERO or (isinstance(lam, OwnRule) and all(n.rational is not None for n in lam.numbers.values())):

@@ -8,14 +8,14 @@ Likewise, if E[F'] < 1 then the mean step falls strictly, and has one zero.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from itertools import combinations, count
 
 from anchorproofs.errors import Unsupported
 from anchorproofs.language.core.operations import Algebra
 from anchorproofs.language.core.rounds import OUTCOME, draws_in, numbers_in, people_in, value_of
-from anchorproofs.language.core.tree import Arithmetic, Call, Node, Round, Slot
+from anchorproofs.language.core.tree import Call, Node, Slot
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.proof.reduction.measures import Explicit, Measure
 from anchorproofs.proof.reduction.parametric import written_out

@@ -283,6 +283,8 @@ class Reduction(Algebra[Term]):
             return node if self.rule.independent else _U
         if name == "O":
             return StationaryOutcome(self._strength(node))
+        if name == "under":
+            raise Unsupported("a random variable under another population has no closed form: put the bracket inside")
         if name != "X":
             raise UnknownNode(node)
         rounds = self.argument(*arguments(node)[0])
@@ -392,7 +394,9 @@ class Reduction(Algebra[Term]):
             return from_states([self.dynamics.step(x, u, v, lam) if count else x for x, lam, count in chains])
 
         def by_rules(drawn: Drawn) -> Term:
-            return from_states([rule.step(x, drawn) if n else x for rule, x, n in zip(rules, states, counts, strict=True)])
+            return from_states(
+                [rule.step(x, drawn) if n else x for rule, x, n in zip(rules, states, counts, strict=True)]
+            )
 
         rules = [outcome.lam for outcome in outcomes if isinstance(outcome.lam, OwnRule)]
         if not rules:

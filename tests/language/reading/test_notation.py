@@ -215,7 +215,7 @@ TOWER = ", ".join(f"f{i + 1}(r) = f{i}(f{i}(r))" for i in range(60))
         ("f(x, y) <= 1 where f(r) = r", r"write f\(r\)"),
         ("not G(x) is increasing in x", "must be a conclusion"),
         ("G(theta) is increasing in theta", "must be a variable"),
-        ("under(mu, O) <= 1", "takes a number"),
+        ("under(mu, O) <= 1", "is a random variable"),
         ("E[f(O)] <= 1 where f(r) = E[|r - U|]", "stands for a number"),
         ("E[f(U)] <= 1 where f(r) = h(r), h(A) = E[A*U]", "stands for a number"),
         ("f(theta) <= 1 where f(r) = under(mu, b(r))", "another population"),
