@@ -191,7 +191,7 @@ class Grouped(Population):
     @cached_property
     def marginal(self) -> Population:
         """The law of the bliss points."""
-        return _pooled([(group.bliss, group.weight) for group in self.groups])
+        return pooled([(group.bliss, group.weight) for group in self.groups])
 
     @property
     def parts(self) -> Parts:
@@ -252,7 +252,7 @@ def grouped(people: Iterable[tuple[Population, Quantity, Quantity]]) -> Grouped:
     if len(by_strength) > MOST_STRENGTHS:
         raise InputError(f"{len(by_strength):,} distinct strengths are past the limit of {MOST_STRENGTHS}: round them")
     members = sorted(by_strength.items(), key=lambda item: item[0])
-    return Grouped(tuple(Group(_pooled(laws), total(w for _, w in laws), lam) for lam, laws in members))
+    return Grouped(tuple(Group(pooled(laws), total(w for _, w in laws), lam) for lam, laws in members))
 
 
 def strength(value: Quantity) -> fmpq:
@@ -262,7 +262,7 @@ def strength(value: Quantity) -> fmpq:
     return lam.low
 
 
-def _pooled(laws: Sequence[tuple[Population, Real]]) -> Population:
+def pooled(laws: Sequence[tuple[Population, Real]]) -> Population:
     """The mixture in its plainest form."""
     mixed = mixture(laws)
     if mixed.is_discrete and _are_plain(weight for _, weight in mixed.parts.atoms):

@@ -23,6 +23,7 @@ from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.expectations import defined_throughout, mean, start_law
 from anchorproofs.evaluation.lowered import (
     Draw,
+    Foreign,
     Free,
     Known,
     Run,
@@ -61,9 +62,16 @@ class Distribution:
         return ours == theirs
 
     @cached_property
+    def at_home(self) -> "Distribution":
+        """The same law, with the engine of the population that it is under."""
+        return Distribution(self.tree.tree, self.tree.engine).at_home if isinstance(self.tree, Foreign) else self
+
+    @cached_property
     def law(self) -> Law | None:
         """The law piece by piece, if the effort allows it."""
         tree, engine = self.tree, self.engine
+        if isinstance(tree, Foreign):
+            return tree.law()
         if direct := start_law(tree):
             return direct
         if self._by_group:
@@ -105,6 +113,8 @@ class Distribution:
         tree, engine = self.tree, self.engine
         if self.law:
             return self.law.cdf
+        if isinstance(tree, Foreign):
+            return self.at_home.cdf
         if self._by_group:
             return reduce(add, (part.cdf * weight for part, weight in self._by_group))
         if isinstance(tree, Run):
@@ -125,6 +135,8 @@ class Distribution:
     def near(self) -> NearLaw:
         """An enclosure of a CDF, with its distance in W1 from this law. For O it is far closer than `cdf`."""
         tree = self.tree
+        if isinstance(tree, Foreign):
+            return self.at_home.near
         if isinstance(tree, Stationary) and tree.lam and not self.law:
             return self.engine.near_stationary(tree.lam)
         if self.law or self._by_group or isinstance(tree, Source):

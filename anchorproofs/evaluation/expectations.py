@@ -29,9 +29,11 @@ from anchorproofs.evaluation.engine import ON_REQUEST, THOROUGH, Engine
 from anchorproofs.evaluation.enumeration import enumerated
 from anchorproofs.evaluation.lowered import (
     Draw,
+    Foreign,
     Free,
     Known,
     Mapped,
+    Outcome,
     Points,
     Run,
     Source,
@@ -48,6 +50,7 @@ from anchorproofs.evaluation.lowered import (
 )
 from anchorproofs.evaluation.people import as_a_run, by_group, by_middle_pair, one_round_expanded
 from anchorproofs.evaluation.schedules import restarted
+from anchorproofs.evaluation.under import carried, renamed, taken_inside
 from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.core.variables import POINT_RANGE
 from anchorproofs.language.core.walks import map_children
@@ -71,6 +74,9 @@ def _mean(tree: Node, engine: Engine) -> Real:
     variables = list(sources(tree).values())
     if not variables:
         return Points(engine, {}).fold(tree)
+    if inside := taken_inside((tree,), engine):
+        (moved,), inner = inside
+        return carried(mean(moved, inner), inner, engine)
     if branches := by_group(tree):
         if with_a_run := as_a_run(tree, engine.rule):
             return mean(with_a_run, engine)
@@ -215,6 +221,10 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     """The mean of a function of one source. `name` is a key for the function."""
     if isinstance(source, Draw):
         return function.mean(source.law)
+    if isinstance(source, Foreign):
+        result = _of_foreign(function, renamed(name, engine), source)
+        # It may hold names of both populations, so it keeps none.
+        return Real(result.low, result.high, result.irrational)
     if function.at_point is None and engine.effort.work >= THOROUGH and not function.curve.is_rational:
         fixed, errors = function.curve.centred()
         most = max(errors)
@@ -245,6 +255,17 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     return enclosure
 
 
+def _of_foreign(function: Observable, name: str, source: Foreign) -> Real:
+    """The mean of a function of this population, such as SC, at a variable under another."""
+    tree, engine = source.tree, source.engine
+    if isinstance(tree, Outcome):
+        return _of_source(function, name, tree, engine)
+    if law := source.law():
+        return function.mean(law)
+    sides = enumerate(function.envelopes(_reach(engine)))
+    return engine.squeezed(*(mean(Mapped(f"envelope {k} of {name}", (tree,), curve), engine) for k, curve in sides))
+
+
 def _of_steps(steps: Observable, source: Stationary, engine: Engine) -> Real:
     """The stationary mean of a step function. Where a quick certificate fails at its jumps, so will a slow one."""
     quick = engine.at(replace(_ROUGH, tolerance=1e-4)).stationary_mean(steps, source.lam)
@@ -268,9 +289,11 @@ def _reach(engine: Engine) -> fmpq:
 
 
 def start_law(start: Node) -> Law | None:
-    """The law of a rational point of [0, 1], or of a draw."""
+    """The law of a rational point of [0, 1], of a draw, or of a variable under another population."""
     if isinstance(start, Known) and start.value.is_rational and POINT_RANGE.holds(start.value):
         return Law.point(start.value.low)
+    if isinstance(start, Foreign):
+        return start.law()
     return start.law if isinstance(start, Draw) else None
 
 
@@ -294,6 +317,8 @@ def span_of(start: Node, engine: Engine) -> Real:
         return start.value
     if isinstance(start, Draw):
         return Real(*start.functionals.population.support)
+    if isinstance(start, Foreign):
+        return span_of(start.tree, start.engine) if isinstance(start.tree, Source) else UNIT
     people = Real(*engine.functionals.population.support)
     if isinstance(start, Run):
         return hull([span_of(start.start, engine), people])

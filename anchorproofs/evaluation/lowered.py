@@ -5,7 +5,7 @@ tree over known numbers and sources of randomness. Each has a `key`: equal keys 
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from hashlib import blake2b
@@ -75,6 +75,19 @@ class Run(Source):
     lam: Anchoring
 
 
+@dataclass(frozen=True, eq=False)
+class Foreign(Source):
+    """A lowered tree under another population, that of `engine`. Only its law may be read.
+
+    `law` gives that piece by piece, if the effort allows it.
+    """
+
+    name: str
+    tree: Node
+    engine: Engine
+    law: Callable[[], Law | None]
+
+
 # An outcome of the chain: after some rounds, or at stationarity.
 Outcome = Run | Stationary
 
@@ -98,7 +111,7 @@ def key(node: Node) -> str:
     match node:
         case Known():
             return node.value.key or f"unnamed {node.serial}"
-        case Draw():
+        case Draw() | Foreign():
             return node.name
         case Strength():
             return f"strength({node.draw.name})"
