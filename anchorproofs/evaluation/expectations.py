@@ -134,7 +134,7 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
         engine.rule.require_median()
         return mean(ordered, engine)
     refusal = "a nonlinear function of these chains cannot be enclosed for this population"
-    if not _is_linear(tree):
+    if not is_linear(tree):
         if branches := by_middle_pair(tree, engine):
             return total(mean(branch, engine) * weight for branch, weight in branches)
         with suppress(NotPolynomial):
@@ -150,7 +150,7 @@ def _pasts(tree: Node) -> Iterator[int]:
     if len(origins(tree)) == 1:
         yield 0
     times = sorted({run.t for run in runs(tree)})
-    if len(times) > 1 and not _is_linear(tree) and not any(runs(run.start) for run in runs(tree)):
+    if len(times) > 1 and not is_linear(tree) and not any(runs(run.start) for run in runs(tree)):
         yield times[-2]
 
 
@@ -352,7 +352,7 @@ def _ordered(node: Node, engine: Engine) -> Node:
     return low if node.op == "min" else high
 
 
-def _is_linear(node: Node) -> bool:
+def is_linear(node: Node) -> bool:
     if not isinstance(node, Arithmetic):
         return False
     scaled = isinstance(node.args[-1], Known) or (node.op == "*" and isinstance(node.args[0], Known))
@@ -360,6 +360,6 @@ def _is_linear(node: Node) -> bool:
 
 
 def _by_linearity(tree: Node, engine: Engine, refusal: str) -> Real:
-    if not _is_linear(tree):
+    if not is_linear(tree):
         raise Unsupported(refusal)
     return Points(engine, {}).fold(map_children(tree, lambda term: Known(mean(term, engine))))
