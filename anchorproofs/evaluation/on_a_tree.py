@@ -9,7 +9,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.geometry import Place, geometry_of
-from anchorproofs.chains.trees import Tree, plain
+from anchorproofs.chains.trees import Tree
 from anchorproofs.errors import InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.lowered import Known, Points, Restricted, squared_distance
@@ -137,7 +137,10 @@ class OnATree:
         return _random(f"X({start.name}, {stages})", RandomPoint(start=start, stages=stages))
 
     def _strength(self, node: Node) -> fmpq:
-        return plain(self._numbers.argument(*arguments(node)[-1]), "an anchoring strength")
+        lam = self._numbers.argument(*arguments(node)[-1])
+        if not lam.is_rational:
+            raise Unsupported("on a tree, an anchoring strength must be rational")
+        return lam.low
 
 
 def _random(name: str, point: RandomPoint) -> Term:

@@ -15,8 +15,15 @@ from anchorproofs.evaluation.api import MOST_WORK, WidthWarning, fixed_values
 from anchorproofs.evaluation.case import Case, Given
 from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.evaluation.inputs import with_variables
-from anchorproofs.language.core.builtins import builtin_name, free_variables, speaks_of_a_tree, uses_population
+from anchorproofs.language.core.builtins import (
+    builtin_name,
+    free_variables,
+    rounds_in,
+    speaks_of_a_tree,
+    uses_population,
+)
 from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.rounds import is_a_rule
 from anchorproofs.language.core.tree import Compare, Form, Node, Number
 from anchorproofs.language.core.variables import COUNTS, VARIABLES
 from anchorproofs.language.core.walks import conjuncts, walk
@@ -74,7 +81,8 @@ class Conjecture:
                 needs.add(POPULATION)
         else:
             needs = {POPULATION if name == "population" else name for name in self._parameters} - {"width"}
-        return replace(self.scope, needs=frozenset(needs))
+        read = (tree for tree in (self.statement, *self.scope.assumptions) if isinstance(tree, Node))
+        return replace(self.scope, needs=frozenset(needs), has_own_rule=any(map(is_a_rule, rounds_in(*read))))
 
     @cached_property
     def is_about_a_tree(self) -> bool:

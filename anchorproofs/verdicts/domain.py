@@ -37,6 +37,7 @@ class Domain:
 
     `source` is a family's name, one population, or one with variables. `needs` is what the statement itself reads.
     The user's own variables are real numbers that only the assumptions limit, or whole ones if they are among `wholes`.
+    If the statement `has_own_rule`, the landmark theta is not its theta.
     """
 
     source: str | Population | Form = "any"
@@ -45,6 +46,7 @@ class Domain:
     needs: frozenset[str] = frozenset()
     rule: Rule = RULE
     wholes: tuple[str, ...] = ()
+    has_own_rule: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fixed", stamped(self.fixed, self.rule))
