@@ -21,10 +21,12 @@ from anchorproofs.claims.remembered import PastCase
 from anchorproofs.claims.sharpness import Tightness
 from anchorproofs.claims.witnesses import Witness, command, flags_for
 from anchorproofs.claims.wording import Row, Wording, json_of, source_text, table
+from anchorproofs.language.core.builtins import rounds_in, speaks_of_a_tree
 from anchorproofs.language.core.tree import Form
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import one_strength_note
 from anchorproofs.numbers.precision import any_digits
+from anchorproofs.verdicts.boxes import JudgedBox
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Judgement, Verdict
 from anchorproofs.verdicts.domain import Domain
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
     from anchorproofs.claims.typesetting.prose import Passage
 
 # The formats of a saved counterexample. A release refuses one whose chain it does not know, and so misreads none.
-PAPERS_CHAIN, MORE_PEOPLE, A_VARIANT = 1, 2, 3
+PAPERS_CHAIN, MORE_PEOPLE, OTHER_CHAINS = 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,7 @@ class CheckResult:
     `missing` is what the search knew where it stopped. `granted` holds the granted statements. If a proof rests on
     some, `follows_from` lists those, and its `outline` proves the statement only if they are true.
     A lemma with one conclusion keeps it as `conjecture`, so that its proof can be spelled out when it is typeset.
+    Where a conclusion was proved on `boxes` of λ, those are kept, with their certificates.
     """
 
     statement: str
@@ -75,6 +78,7 @@ class CheckResult:
     follows_from: tuple[str, ...] = field(default=(), kw_only=True)
     uses: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
     claim_files: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    boxes: tuple[JudgedBox, ...] = field(default=(), kw_only=True, repr=False)
 
     @property
     def verdict(self) -> Verdict:
@@ -155,7 +159,7 @@ class CheckResult:
 
         with any_digits():
             outline = self.outline
-            if self.conjecture and outline and not outline[0].origin:
+            if self.conjecture and outline and not (outline[0].origin or self.boxes):
                 outline = spelled_out(self.conjecture) or outline
             statement = Statement(self.statement, self.wording, self.domain, outline)
             if self.counterexample:
@@ -175,10 +179,17 @@ class CheckResult:
 
         return latex_of(self.typeset)
 
+    @property
+    def format(self) -> int:
+        """The lowest format of a saved file that can hold this statement."""
+        trees = [sequent.as_read for sequent in self.wording.sequents]
+        if self.wording.variant or self.domain.is_on_a_tree or speaks_of_a_tree(*trees) or rounds_in(*trees):
+            return OTHER_CHAINS
+        return MORE_PEOPLE if self.wording.chain_options else PAPERS_CHAIN
+
     def to_json(self) -> dict[str, Any]:
         # `verify` also opens what --json prints, and takes a file with no format to be about the paper's chain.
-        is_another = self.counterexample and self.wording.chain_options
-        version = {"format": A_VARIANT if self.wording.variant else MORE_PEOPLE} if is_another else {}
+        version = {"format": self.format} if self.counterexample and self.format != PAPERS_CHAIN else {}
         return version | {
             "statement": self.statement,
             "verdict": str(self.verdict),

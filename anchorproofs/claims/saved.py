@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from anchorproofs.chains.update import RULE, Rule
-from anchorproofs.claims.results import A_VARIANT, MORE_PEOPLE, PAPERS_CHAIN, CheckResult
+from anchorproofs.claims.results import MORE_PEOPLE, OTHER_CHAINS, PAPERS_CHAIN, CheckResult
 from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Wording, json_of, table
 from anchorproofs.errors import InputError
@@ -67,7 +67,7 @@ def _read(path: Path) -> tuple[Node, list[Conjecture], Case]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not JSON ({error}): give a file from `anchorproofs check --save`") from None
     version = saved.get("format", PAPERS_CHAIN) if isinstance(saved, dict) else PAPERS_CHAIN
-    if version not in (PAPERS_CHAIN, MORE_PEOPLE, A_VARIANT):
+    if version not in (PAPERS_CHAIN, MORE_PEOPLE, OTHER_CHAINS):
         raise InputError(f"{path} has format {version!r}, and this release reads formats 1 to 3: upgrade it")
     try:
         stored, source = saved["counterexample"], saved.get("population", "any")
@@ -75,7 +75,7 @@ def _read(path: Path) -> tuple[Node, list[Conjecture], Case]:
         if version == PAPERS_CHAIN and rule != RULE:
             raise InputError(f"format {PAPERS_CHAIN} is for two people, and the file names {rule.people}")
         variant = variant_of(saved.get("schedule"), saved.get("rule"), rule.people)
-        if variant and version != A_VARIANT:
+        if variant and version != OTHER_CHAINS:
             raise InputError(f"format {version} has no {variant.option}, and the file names one")
         # Text from a file is parsed, and never taken for the name of another file.
         whole, parts = conjectures(

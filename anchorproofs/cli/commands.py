@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from anchorproofs.cli import coverage, reports
+from anchorproofs.cli import coverage, region, reports
 from anchorproofs.cli.options import Cases, CertifiedCases, EffortOption, Json, Seed, about_a_statement
 from anchorproofs.cli.output import note, show, working
 from anchorproofs.writing import check_file_writable
@@ -250,6 +250,7 @@ def verify(file: Path, as_json: Json = False) -> None:
     raise typer.Exit(result.exit_status)
 
 
+app.command(context_settings=_TAKES_A_STATEMENT)(region.region)
 app.command()(reports.simulate)
 app.command()(coverage.coverage)
 app.command()(reports.audit)
