@@ -103,6 +103,8 @@ def _covers(wide: Domain, narrow: Domain) -> bool:
     """Whether the first domain has every case of the second, if its assumptions are met."""
     if wide.rule != narrow.rule or wide.is_grouped != narrow.is_grouped or wide.has_population > narrow.has_population:
         return False
+    if wide.is_on_a_tree != narrow.is_on_a_tree and wide.has_population:
+        return False
     if not ({*wide.variables} <= {*narrow.variables} and {*wide.wholes} <= {*narrow.wholes}):
         return False
     if not wide.fixed.values.items() <= narrow.fixed.values.items():

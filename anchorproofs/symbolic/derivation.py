@@ -13,7 +13,7 @@ from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import Rule
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.core import limits
-from anchorproofs.language.core.builtins import uses_population
+from anchorproofs.language.core.builtins import speaks_of_a_tree, uses_population
 from anchorproofs.language.core.spellings import ALIASES
 from anchorproofs.language.core.tree import Name, Round
 from anchorproofs.language.core.variables import COUNTS, LAWS, VARIABLES
@@ -28,6 +28,7 @@ from anchorproofs.language.reading.population_text import (
     given_number,
     has_groups,
     has_variables,
+    is_a_tree,
     parse_population,
 )
 from anchorproofs.language.reading.syntax import parse_tree
@@ -158,8 +159,11 @@ def read_problem(
         given=[*given, *sorted(symbols)],
         is_grouped=has_groups(text),
         variant=variant_of(schedule, rule, people, partial(written_out, preamble=preamble)),
+        is_on_a_tree=is_a_tree(text),
     )
     sequent, own = lemma.expression(), lemma.declared.own
+    if is_a_tree(text) or speaks_of_a_tree(sequent.tree, *sequent.assumptions):
+        raise Unsupported("derive has not been carried over to trees: `eval` encloses a quantity of one tree")
     if taken := [name for name in own if name in _IN_FORMULAS and name not in given]:
         raise InputError(f"{taken[0]} cannot be a symbol here, since formulas use it: take p, q, w, a or c")
     laws = {name: parse_population(str(given.pop(name))) for name in LAWS if name in given}

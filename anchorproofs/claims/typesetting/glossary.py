@@ -1,6 +1,6 @@
 """What the symbols of a passage mean. A reader is told of each once."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from anchorproofs.language.core.written import Use
 
@@ -46,17 +46,39 @@ _MEANINGS = {
     "any law": r"$\mathcal{L}(\cdot)$ is the law of a random variable",
     "a quantile": "$G^{-1}(p)$ is the least $p$-quantile of $G$, within its support",
     "a population": "$[A]_{G = H}$ is the value of $A$ when the population is $H$",
+    "rule": r"$\operatorname{rule}(F)$ names the chain whose next outcome from $x$ is $F$, for fresh independent "
+    r"participants $U, V, U_1, \ldots$",
+    "schedule": r"$\operatorname{schedule}(s)$ names the chain whose round from $t$ to $t + 1$ has the strength $s$",
+    "draw": r"$\operatorname{draw}(H)$ is a fresh independent draw from $H$, and draws with one number are the same",
+    "rule theta": r"$\theta$ is the point from which the rule's expected move is zero",
+    "a tree": r"$\operatorname{Tree}$ lists the edges with their lengths, and then the relative masses at vertices",
+    "a point": "$(a, c; s)$ is the point of the edge from $a$ to $c$ at the distance $s$ from $a$",
+    "dist": r"$\operatorname{dist}$ is the distance",
     "a histogram": r"$\operatorname{Hist}$ has a constant density on each of equal bins, in the given proportions",
     "a mass": "$Z_G$ is the sum of the weights that follow it",
+}
+# What some of them mean on a tree, and under a rule.
+ON_A_TREE = {
+    "median": "$m_G$ is the middle of the points of least social cost",
+    "SC": r"$\mathsf{SC}(x) = \mathbb{E}[\operatorname{dist}(x, U)]$ is the social cost",
+    "diameter": r"$\mathrm{diameter}$ is the greatest distance in the tree",
+    "variance": r"$\mathrm{variance} = \min_x \mathbb{E}[\operatorname{dist}(x, U)^2]$",
+}
+UNDER_A_RULE = {
+    "O at": r"$O_{\lambda', \infty}$ is the stationary outcome with $\lambda'$ for $\lambda$ in the rule",
+    "a strength": r"an argument after a semicolon takes the place of $\lambda$",
 }
 _BOTH = r"$U, V \sim G$ are independent bliss points"
 
 
 class Glossary:
-    """The symbols that were printed so far. A name that the user has `taken` has no meaning of the paper's."""
+    """The symbols that were printed so far. A name that the user has `taken` has no meaning of the paper's.
 
-    def __init__(self, taken: Collection[str]) -> None:
-        self.taken = frozenset(taken)
+    For another chain than the paper's, the meanings that are `changed` come first.
+    """
+
+    def __init__(self, taken: Collection[str], changed: Mapping[str, str]) -> None:
+        self.taken, self._known = frozenset(taken), {**_MEANINGS, **changed}
         self._meanings: dict[str, str] = {}
         self._told: set[str] = set()
 
@@ -66,8 +88,8 @@ class Glossary:
 
     def note(self, key: str, printed: str = "") -> str:
         """Note that the symbol with this key was `printed`, and return that. It stands for any # in the meaning."""
-        if key in _MEANINGS and self.is_free(key):
-            self._meanings.setdefault(key, _MEANINGS[key].replace("#", printed))
+        if key in self._known and self.is_free(key):
+            self._meanings.setdefault(key, self._known[key].replace("#", printed))
         return printed
 
     def note_a_name(self, use: Use) -> None:
@@ -76,7 +98,7 @@ class Glossary:
             for key in ("O_inf",) if use.name in ("O_inf", "Q_inf") else ("O_", "O_0"):
                 self.note(key)
         if use.stem != "O":
-            self.note(use.name if use.name in _MEANINGS else f"{use.stem}_" if use.subscripts else "")
+            self.note(use.name if use.name in self._known else f"{use.stem}_" if use.subscripts else "")
 
     def news(self, opening: str = "Here") -> str:
         """A sentence on the symbols that were noted since the last one."""

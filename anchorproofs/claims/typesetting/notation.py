@@ -6,16 +6,18 @@ from functools import reduce
 
 from anchorproofs.claims.phrasing.ranges import constant
 from anchorproofs.claims.phrasing.simplifying import simplified
-from anchorproofs.claims.typesetting.glossary import Glossary
+from anchorproofs.claims.typesetting.glossary import ON_A_TREE, UNDER_A_RULE, Glossary
 from anchorproofs.claims.typesetting.lines import widest_piece, width
 from anchorproofs.language.core import tree
 from anchorproofs.language.core.builtins import BUILTINS, STRENGTH
+from anchorproofs.language.core.rounds import ARGUMENT, as_written, is_a_rule
 from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Branch, Call, Name, Node, Number, Own, number
 from anchorproofs.language.core.variables import LAWS, POINTS, STRENGTHS
 from anchorproofs.language.core.written import Connective, Indexed, Within, use_of
 from anchorproofs.language.printing.latex import LatexPrinter, needs_a_dot
 from anchorproofs.language.printing.text import ATOM, POWER, PRODUCT, SIGN, SUM, decimal, level
-from anchorproofs.language.reading.population_text import form_name
+from anchorproofs.language.reading.population_text import form_name, parse_point
+from anchorproofs.numbers.real import fraction
 
 # In ems: the widest part that no line may break, and the widest pair of brackets that grows with what it holds.
 _WIDEST, _NARROW = 24, 11
@@ -32,13 +34,22 @@ _HEADS |= {"distortion": r"\mathsf{Distortion}", "TV": r"d_{\mathrm{TV}}", "CRoo
 class Notation(LatexPrinter):
     """The printer of one passage. It keeps clear of the names that the user has `taken`, and notes its own symbols.
 
-    If the population `is_grouped`, a strength that is left out is each person's own.
+    If the population `is_grouped`, a strength that is left out is each person's own. With a `default` round it is
+    that schedule or that rule, which the statement gives once.
     """
 
     comma = ", "
 
-    def __init__(self, taken: Collection[str] = (), is_grouped: bool = False) -> None:
-        self.glossary, self.is_grouped = Glossary(taken), is_grouped
+    def __init__(
+        self,
+        taken: Collection[str] = (),
+        is_grouped: bool = False,
+        default: tree.Round | None = None,
+        is_on_a_tree: bool = False,
+    ) -> None:
+        self.is_grouped, self.default, self.is_on_a_tree = is_grouped, default, is_on_a_tree
+        self._has_a_rule = default is not None and is_a_rule(default)
+        self.glossary = Glossary(taken, ON_A_TREE if is_on_a_tree else UNDER_A_RULE if self._has_a_rule else {})
         self._note, self._is_free = self.glossary.note, self.glossary.is_free
         # A part may be measured before it is placed. Printing it twice at each level would take for ever.
         self._shown: dict[Node, str] = {}
@@ -71,7 +82,11 @@ class Notation(LatexPrinter):
         match node:
             case Number(value):
                 return r"\allowbreak ".join(_chunks(decimal(value)))
-            case Own(name, args):
+            case tree.Round():
+                return self.show(as_written(node))
+            case Call(name, (*operands, last)) | tree.FixedPoint(name, (*operands, last)) if last == self.default:
+                return self.show(Call(name, tuple(operands)))
+            case Own(name, args) | tree.FixedPoint(name, args) | tree.OnTree(name, args):
                 return self.show(Call(name, args) if args else Name(name))
             case Name("O" | "distortion" | "theta" as name):
                 return self.call(Call(name, ()))
@@ -137,7 +152,7 @@ class Notation(LatexPrinter):
         return f"{head}_{{{text}}}" if below else head
 
     def _arguments(self, nodes: Sequence[Node], strengths: Sequence[Node] = ()) -> str:
-        if strengths:
+        if strengths and not any(map(_is_a_round, strengths)):
             self._note("a strength")
         return self.fenced("; ".join(", ".join(map(self.show, group)) for group in (nodes, strengths) if group))
 
@@ -152,13 +167,24 @@ class Notation(LatexPrinter):
         count = len(row.arguments) if row and row.optional is STRENGTH else len(args)
         args, strengths = args[:count], args[count:]
         match node.op, args:
+            case "O", _ if any(map(_is_a_round, strengths)):
+                return self.show(Name("O")) + self._arguments([], strengths)
             case "O", _ if self._is_free("O_inf"):
                 return self._note("O at" if strengths else "O_inf", self._subscripted("O", *strengths, Name("inf")))
             case "distortion", _:
                 is_a_strength = (
-                    not strengths or _is_named(strengths[0], *STRENGTHS) or constant(strengths[0]) is not None
+                    not strengths
+                    or _is_named(strengths[0], *STRENGTHS)
+                    or _is_a_round(strengths[0])
+                    or constant(strengths[0]) is not None
                 )
                 return self._head(node.op) + self._arguments([Call("O", strengths)] if is_a_strength else strengths)
+            case "theta", _ if any(map(_is_a_round, args)):
+                return self._note("rule theta", r"\theta") + self._arguments(args)
+            case "theta", _ if self._has_a_rule:
+                return self._note("rule theta", r"\theta")
+            case "draw", (law, *label) if self._is_free("draw"):
+                return self._head("draw") + self.fenced(", ".join([self.population(law), *map(self.show, label)]))
             case "theta", _ if self.is_grouped:
                 return self._note("theta at", r"\theta_G") if args else self._note("own theta", r"\theta")
             case "theta", _:
@@ -191,6 +217,8 @@ class Notation(LatexPrinter):
     def law(self, node: Node) -> str:
         """The law of a random variable, or a law as the user wrote it."""
         match node:
+            case Name("O") | Call("O" | "X") if self.default or any(map(_is_a_round, node.children)):
+                pass
             case Name(name) if name in (*LAWS, "G", "U", "V"):
                 return self.name(name) if name in LAWS else "G"
             case Name("O") | Call("O") if not self.is_grouped and tree.OWN_STRENGTHS not in node.children:
@@ -210,6 +238,8 @@ class Notation(LatexPrinter):
     def population(self, node: Node, is_normalised: bool = False) -> str:
         """A population as a measure. With strengths, it is the joint law of the bliss point and the strength."""
         name, entries = form_name(node), node.children
+        if isinstance(node, tree.TreeForm):
+            return self._note("a tree", super().show(node).replace(r"\mathrm{tree}", r"\operatorname{Tree}", 1))
         if name == "uniform":
             return r"\operatorname{Unif}" + self.enclosed("[]", ", ".join(map(self.show, entries)) or "0, 1")
         if name in ("beta", "histogram"):
@@ -234,6 +264,17 @@ class Notation(LatexPrinter):
             else rf"{self.show(Arithmetic('/', (number(1), mass)))}\,{self.fenced(measure)}"
         )
 
+    def label(self, text: str) -> str:
+        return r"\allowbreak ".join(map(super().label, _chunks(text)))
+
+    def point(self, text: str) -> str:
+        """A point of a tree, from its text."""
+        point = parse_point(text)
+        if point.end is None:
+            return self.label(point.start)
+        offset = self.show(number(fraction(point.offset)))
+        return self._note("a point", self.fenced(f"{self.label(point.start)}, {self.label(point.end)}; {offset}"))
+
     def _mass(self, weights: Sequence[Node]) -> Node:
         unknown = [weight for weight in weights if constant(weight) is None]
         if len(unknown) > _MOST_WEIGHTS:
@@ -246,6 +287,11 @@ class Notation(LatexPrinter):
 def _given(node: Branch) -> tuple[Node, ...]:
     """The operands that are printed."""
     return tuple(arg for arg in node.args if arg != tree.OWN_STRENGTHS)
+
+
+def _is_a_round(node: Node) -> bool:
+    """Whether the node is a schedule or a rule, in the core or as it was written."""
+    return isinstance(node, Call | tree.Round) and node.op in ARGUMENT
 
 
 def _chunks(word: str) -> list[str]:

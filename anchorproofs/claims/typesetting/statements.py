@@ -9,14 +9,17 @@ from anchorproofs.claims.phrasing.implications import as_written, built_in_limit
 from anchorproofs.claims.phrasing.ranges import is_surely_defined, ranges_of
 from anchorproofs.claims.phrasing.simplifying import simplified
 from anchorproofs.claims.proofs.outline import ProofStep
+from anchorproofs.claims.typesetting.chains import ON_A_TREE, rule_in_words, schedule_in_words
 from anchorproofs.claims.typesetting.notation import Notation
 from anchorproofs.claims.typesetting.prose import Paragraph, display, listed, literal, paragraph
 from anchorproofs.claims.witnesses import with_powers
 from anchorproofs.claims.wording import Wording
+from anchorproofs.evaluation.case import LANDMARKS
 from anchorproofs.evaluation.inputs import FromFile
-from anchorproofs.language.core.builtins import builtin_name, free_variables
+from anchorproofs.language.core.builtins import builtin_name, free_variables, rounds_in, speaks_of_a_tree
+from anchorproofs.language.core.rounds import is_a_rule
 from anchorproofs.language.core.tree import Logic, Name, Node, Own
-from anchorproofs.language.core.variables import COUNTS, LAWS, RANGES, WITH_ATOMS
+from anchorproofs.language.core.variables import COUNTS, LAWS, POINTS, RANGES, TREES, WITH_ATOMS
 from anchorproofs.language.core.walks import conjuncts, free_names, walk
 from anchorproofs.language.core.written import Shape, Within, apart
 from anchorproofs.language.printing.text import chained
@@ -37,6 +40,7 @@ _FAMILIES = {
     "centered": rf"Let $G$ be {_ANY} with a density that is symmetric about $\tfrac{{1}}{{2}}$",
     "unimodal": f"Let $G$ be {_ANY} with a unimodal density",
     "log_concave": f"Let $G$ be {_ANY} with a log-concave density",
+    "trees": "Let $G$ be any population at the vertices of a finite tree, whose edges have lengths",
     "mixed": f"{_OWN} of their own, with any joint law in which the strengths are bounded away from $1$",
     "independent": f"{_OWN} of their own, which is independent of $U$ and bounded away from $1$",
 }
@@ -58,7 +62,11 @@ def letter(place: int) -> str:
 
 
 def values_of(values: dict[str, str], notation: Notation) -> list[str]:
-    return [f"${notation.name(name)} = {value_of(text, notation, name in LAWS)}$" for name, text in values.items()]
+    def shown(name: str, text: str) -> str:
+        is_a_place = notation.is_on_a_tree and name in POINTS and text not in LANDMARKS
+        return notation.point(text) if is_a_place else value_of(text, notation, name in LAWS)
+
+    return [f"${notation.name(name)} = {shown(name, text)}$" for name, text in values.items()]
 
 
 def population_of(population: Population | Node, notation: Notation) -> str:
@@ -90,7 +98,8 @@ class Statement:
         ]
         origins = [step.origin for step in outline if step.origin]
         names += [name for origin in origins for name in origin.phrasing.folder.names | origin.assertion.variables]
-        self.notation = Notation([*names, *wording.ranges], domain.is_grouped)
+        default = self.sequents[0].default if self.sequents else None
+        self.notation = Notation([*names, *wording.ranges], domain.is_grouped, default, domain.is_on_a_tree)
         self._trees = [tree for sequent in self.sequents for tree in (sequent.tree, *sequent.assumptions)]
 
     def paragraphs(self, opening: str = "") -> list[Paragraph]:
@@ -124,17 +133,25 @@ class Statement:
             return f"Let $G$ be {_ANY} with a density of at most ${value_of(str(most), self.notation)}$."
         family = _FAMILIES.get(source) or f"Let $G$ be any population of the family “{literal(source)}”"
         has_distortion = any(builtin_name(part) == "distortion" for tree in self._trees for part in walk(tree))
-        return f"{family}{', where $G$ is not a point mass' if has_distortion and source in WITH_ATOMS else ''}."
+        return (
+            f"{family}{', where $G$ is not a point mass' if has_distortion and source in (*WITH_ATOMS, TREES) else ''}."
+        )
 
     def _chain(self) -> str:
         parts = [part for tree in self._trees for part in walk(tree)]
-        people = self.wording.people
-        if people == 2 and not any(isinstance(part, Own) or builtin_name(part) in _OF_THE_CHAIN for part in parts):
+        people, default = self.wording.people, self.notation.default
+        if default and is_a_rule(default):
+            return rule_in_words(default, self.notation)
+        is_plain = people == 2 and not (default or self.domain.is_on_a_tree or speaks_of_a_tree(*self._trees))
+        if is_plain and not any(isinstance(part, Own) or builtin_name(part) in _OF_THE_CHAIN for part in parts):
             return "Everyone has the same anchoring strength." if self.wording.read_as_lam else ""
         count = _NUMERALS.get(people, str(people))
         rule = ", whose new outcome is the median of their anchored stances and the old outcome" if people != 2 else ""
         same = ", all of one anchoring strength" if self.wording.read_as_lam and not self.domain.is_grouped else ""
-        return f"Consider the anchored chain with {count} participants in each round{same}{rule}."
+        consider = "Where no other chain is named, consider" if rounds_in(*self._trees) - {default} else "Consider"
+        opening = f"{consider} the anchored chain with {count} participants in each round{same}{rule}."
+        on_a_tree = ON_A_TREE if self.domain.is_on_a_tree or speaks_of_a_tree(*self._trees) else ""
+        return " ".join(filter(None, [opening, on_a_tree, default and schedule_in_words(default, self.notation)]))
 
     def _variables(self) -> str:
         notation, fixed = self.notation, self.domain.fixed.values
@@ -142,10 +159,13 @@ class Statement:
         added -= {name for sequent in self.sequents for name in free_names(sequent.written)}
         names = [name for name in self.wording.ranges if name not in {*fixed, *added}]
         items = values_of({name: fixed[name] for name in self.wording.ranges if name in fixed}, notation)
-        items += gathered(
-            (notation.name(name), rest) for name in names if name not in LAWS for rest in self._ranges(name)
-        )
+        places = [name for name in names if name in POINTS and self.domain.is_on_a_tree]
+        reals = [name for name in names if name not in (*LAWS, *places)]
+        items += gathered((notation.name(name), rest) for name in reals for rest in self._ranges(name))
         sentences = [f"Let {listed(items)}."] if items else []
+        if places:
+            points = listed(f"${notation.name(name)}$" for name in places)
+            sentences.append(f"Let {points} be any {'points' if places[1:] else 'point'} of the tree.")
         if laws := [f"${notation.name(name)}$" for name in names if name in LAWS]:
             sentences.append(f"Let {listed(laws)} be any {'laws' if laws[1:] else 'law'} on $[0, 1]$.")
         return " ".join(sentences)

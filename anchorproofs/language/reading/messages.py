@@ -41,16 +41,15 @@ def _word(pattern: str) -> str:
 
 
 _PEOPLE = "people|persons|participants|agents|voters|individuals|players|stances"
-_ONLY = "there is no option for {}: the chain lives on [0, 1]"
 EQUIVALENCE = "write an equivalence as two implications: `(A implies B) and (B implies A)`"
 AGAINST_A_LAW = "an integral runs over dr. Against a law, write a mean: `E[U^2]`, `E[mu^2]` or `E[O^2]`"
 CHANGING_STRENGTH = (
-    "there is no option for a strength that changes with time. A fixed number of rounds can each have their own, "
-    "as in X(1, X(1, x, lam1), lam2)"
+    'this is about a strength that changes with time. Give it with --schedule, as in --schedule "t/(t + 2)". '
+    "The lemma may then define lam_t by that same formula, and say no more of it"
 )
 ANOTHER_RULE = (
-    "there is no option for another rule, and a recursion cannot define one. The next outcome is always "
-    "(1 - lam)*med(U, V, O) + lam*O: if that is this rule, leave it out"
+    'this is about another rule. Give the next outcome with --rule, as in --rule "lam*x + (1 - lam)*(U + V)/2", '
+    "and leave it out of the lemma. With no --rule it is (1 - lam)*med(U, V, x) + lam*x"
 )
 MORE_PEOPLE = (
     "this is about another number of people in a round. Give it with --people, as in --people 4: any even number "
@@ -60,6 +59,7 @@ OWN_STRENGTHS = (
     "this is about people who have their own strengths: give --population mixed, and write lam_U and lam_V for the "
     "strengths of U and V, or lam_min and lam_max for the least and the greatest"
 )
+STRENGTH_IN_TIME = r"(lambda|λ|lam)_\{?[tn](?![A-Za-z])"
 # The signs of a lemma about another model, each with the option that gives it.
 OTHER_MODELS = {
     _word("trees?(?![(}])|graphs?|vertex|vertices|hypercubes?|circle|networks?|metric spaces?|geodesics?"): (
@@ -68,8 +68,11 @@ OTHER_MODELS = {
     ),
     _word(r"dimensions?|\w*dimensional|coordinates?|coordinatewise|plane|simplex|Euclidean|vectors?")
     + r"|(\{R\}|bb R|\\Real|\\R|ℝ|in R|(?<![\w}])(?<!\) \\in )\[0, ?1\]) ?\^ ?\{?[dkmn2-9]"
-    + r"|(\\\||Vert) ?_\{?[12]|\\langle": (_ONLY.format("higher dimensions")),
-    r"(lambda|λ|lam)(_\{?[tn](?![A-Za-z])|\([tn]\))|"
+    + r"|(\\\||Vert) ?_\{?[12]|\\langle": (
+        "there is no option for higher dimensions: the chain lives on [0, 1] or on a tree. Costs add over the "
+        "coordinates of a product, so write each with `under`"
+    ),
+    rf"{STRENGTH_IN_TIME}|(lambda|λ|lam)\([tn]\)|"
     + _word(r"schedules?(?![(}])|anneal\w*|time.(varying|dependent|inhomogeneous)")
     + r"|(strength|anchoring|lambda|λ)\W+(\w+ ){0,3}((with|over|in) time|(each|every|by|to) round\b(?<!in each round))"
     + r"|(\$\\lambda\$|strength|anchoring|([Ii]f|[Ss]uppose) (lam|λ)) (is )?(in|de)creas\w+ (in|with) \W*t\b": (
@@ -88,7 +91,7 @@ OTHER_MODELS = {
     + r"|(?<![A-Za-z\\])G('(?!'*\()|_\{?[12]\b)|(theta|θ|\bb)_\{?[FH]\b|pi_\{[^{}]*, ?[FH]\}|tilde\W*G\b"
     + r"|populations \W*[A-Z]\W*(,|and)": (
         "a statement has one population. To compare two, take the laws mu and nu, and write each quantity under one: "
-        "under(mu, theta) - under(nu, theta)"
+        "under(mu, theta) - under(nu, theta), or W1(O, under(mu, O))"
     ),
 }
 # What the language cannot say, each with the nearest thing that it can. They are looked for only in a text that fails.

@@ -4,12 +4,23 @@ import re
 from collections.abc import Sequence
 
 from anchorproofs.errors import InputError
-from anchorproofs.language.core.builtins import builtin_name, uses_population
+from anchorproofs.language.core.builtins import builtin_name, rounds_in, uses_population
+from anchorproofs.language.core.rewriting import substitute
+from anchorproofs.language.core.rounds import ARGUMENT
 from anchorproofs.language.core.tree import Arithmetic, Binder, Name, Node
 from anchorproofs.language.core.walks import free_names, walk
 from anchorproofs.language.core.written import Indexed, apart, use_of
+from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading import messages
-from anchorproofs.language.reading.messages import MORE_PEOPLE, OTHER_MODELS, OWN_STRENGTHS, Misplaced, pointing, warn
+from anchorproofs.language.reading.messages import (
+    MORE_PEOPLE,
+    OTHER_MODELS,
+    OWN_STRENGTHS,
+    STRENGTH_IN_TIME,
+    Misplaced,
+    pointing,
+    warn,
+)
 
 _COUNTS = {"two": 2, "three": 3, "four": 4, "five": 5, "six": 6, "seven": 7, "eight": 8, "nine": 9, "ten": 10}
 _PEOPLE = rf"(?i)(?<![-+\w\\])(?<![-+] )({'|'.join(_COUNTS)}|[0-9]{{1,4}})\W+(?:people|participants|agents|voters)"
@@ -25,8 +36,11 @@ def settled(body: str, is_grouped: bool, people: int) -> list[str]:
             raise InputError(f"there is no option for {count} people: --people takes an even number from 2 to 10")
         raise InputError(f"this is about {count} people in a round, and not {people}: give --people {count}")
     followed = [MORE_PEOPLE] * bool(counts) + [OWN_STRENGTHS] * (is_grouped and "_i" not in body)
+    # A lam_t that is given a formula may be the schedule. `refuse_another_model` tells, once the lemma is read.
+    is_defined = re.search(rf"{STRENGTH_IN_TIME}\}}? *:?=", body)
+    rest = re.sub(STRENGTH_IN_TIME, lambda sign: "#" * len(sign[0]), body) if is_defined else body
     for pattern, lesson in OTHER_MODELS.items():
-        if lesson not in followed and (sign := re.search(pattern, body)):
+        if lesson not in followed and (sign := re.search(pattern, rest)):
             with pointing(body, spared=None):
                 raise Misplaced(lesson, sign.start())
     if re.search(r"[$)]\s*(people|participants|agents|voters)\b", re.sub(_PEOPLE, "", body)):
@@ -42,15 +56,21 @@ def refuse_another_model(text: str, written: Node, cores: Sequence[Node], is_pro
         if is_prose:
             raise InputError(note)
         warn(note)
+    in_time = [d for d in definitions if d.use.stem == "lam" and d.use.subscript_parameters in (["t"], ["n"])]
+    schedules = {chain.args[0] for chain in rounds_in(*cores) if chain.op == "schedule"}
+    formulas = {substitute(d.body, {to_text(d.use.subscripts[0]): ARGUMENT["schedule"]}) for d in in_time}
+    is_the_schedule = bool(formulas) and formulas == schedules
+    if not is_the_schedule and ((schedules and in_time) or (is_prose and re.search(STRENGTH_IN_TIME, text))):
+        raise InputError(messages.CHANGING_STRENGTH)
     if not uses_population(*cores):
         return
     parts = (body, *ranges, *(definition.body for definition in definitions))
     uses = [use_of(node) for part in parts for node in walk(part) if isinstance(node, Name | Indexed)]
     stems = {use.stem for use in uses if use.subscripts or use.stem != "lam"}
     runs_the_chain = any(use.stem in ("O", "Q") for use in uses)
+    if in_time and not is_the_schedule and (runs_the_chain or "lam" not in stems):
+        raise InputError(messages.CHANGING_STRENGTH)
     for use in (definition.use for definition in definitions):
-        if use.stem == "lam" and use.subscript_parameters in (["t"], ["n"]) and (runs_the_chain or "lam" not in stems):
-            raise InputError(messages.CHANGING_STRENGTH)
         if use.stem in ("Utilde", "Vtilde") and use.stem not in stems:
             raise InputError(messages.ANOTHER_RULE)
     has_ell = "ell" in free_names(body) or any(d.use.name == "ell" for d in definitions)

@@ -93,7 +93,7 @@ def in_floats(conjecture: Conjecture, cases: Sequence[Case]) -> list[FloatReadin
     """The readings of those cases that the float model can compute, in their order. It reads only inequalities."""
     clauses = conjuncts(conjecture.statement) if isinstance(conjecture.statement, Node) else ()
     bounds = [clause for clause in clauses if isinstance(clause, Compare) and clause.op[0] in "<>"]
-    if not bounds or len(bounds) < len(clauses) or conjecture.domain.form:
+    if not bounds or len(bounds) < len(clauses) or conjecture.domain.form or conjecture.is_about_a_tree:
         return []
     sides = [bound.args if bound.op[0] == "<" else bound.args[::-1] for bound in bounds]
     readings = {}

@@ -2,6 +2,7 @@
 
 import pytest
 
+from anchorproofs.claims.options import Options
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.builtins import rounds_in
 from anchorproofs.language.core.rounds import draws_in, people_in
@@ -110,3 +111,27 @@ def test_what_is_no_rule_is_refused_by_name(rule, message):
 def test_a_rule_stands_only_for_the_strength_of_a_chain(text, message):
     with pytest.raises(InputError, match=message):
         read("lam*x + (1 - lam)*U", text)
+
+
+def test_no_variable_is_set_to_the_papers_theta_under_a_rule():
+    with pytest.raises(InputError, match="write theta in the place of x"):
+        read("U", "x", given={"x": "θ"})
+
+
+@pytest.mark.parametrize(
+    "lemma",
+    [
+        r"Let $\lambda_t = \frac{t}{t + 2}$. Then $\Exp[(O_t - \theta_G)^2] \le 2(1 - \lambda_t)$.",
+        "E[(O_t - theta)^2] <= 2*(1 - lam_t) where lam_n = n/(n + 2)",
+    ],
+)
+def test_a_lemma_may_define_its_changing_strength_only_as_the_schedule(lemma):
+    assert rounds_in(Options(schedule="t/(t + 2)").conjectures(lemma)[1][0].statement)
+    for other in ({}, {"schedule": "t/(t + 3)"}, {"rule": "lam*U"}):
+        with pytest.raises(InputError, match="--schedule"):
+            Options(**other).conjectures(lemma)
+
+
+def test_a_lemma_about_another_rule_is_sent_to_the_option():
+    with pytest.raises(InputError, match="--rule"):
+        Options().conjectures(r"Let $O_{t+1} = (O_t + U)/2$. Then $\Exp[O_t] \le 1$.")
