@@ -151,7 +151,7 @@ class Statement:
         consider = "Where no other chain is named, consider" if rounds_in(*self._trees) - {default} else "Consider"
         opening = f"{consider} the anchored chain with {count} participants in each round{same}{rule}."
         on_a_tree = ON_A_TREE if self.domain.is_on_a_tree or speaks_of_a_tree(*self._trees) else ""
-        return " ".join(filter(None, [opening, on_a_tree, default and schedule_in_words(default, self.notation)]))
+        return f"{opening} {on_a_tree} {schedule_in_words(default, self.notation) if default else ''}".strip()
 
     def _variables(self) -> str:
         notation, fixed = self.notation, self.domain.fixed.values

@@ -416,7 +416,8 @@ class Expander:
         values = {"lam": scope.values["lam"]} if "lam" in scope.values and not is_own else {}
         values |= {name: operand for name, operand in zip(definition.use.parameters, operands, strict=True) if name}
         inside = replace(scope, values=values, inside=(*scope.inside, definition), at=node.at)
-        is_a_population = form_name(definition.body) in FORMS and self._is_free(form_name(definition.body), inside)
+        form = form_name(definition.body)
+        is_a_population = isinstance(definition.body, TreeForm) or (form in FORMS and self._is_free(form, inside))
         read = self._population if is_a_population else self._expand
         body = read(with_strengths(definition.body) if is_a_population else definition.body, inside)
         if is_own:
@@ -504,7 +505,7 @@ class Expander:
 
     def _population(self, node: Node, scope: _Scope) -> Node:
         """A population under `under`, or a part of a mixture: a form, a law, delta_x, or G for the one in force."""
-        if form_name(node) in FORMS:
+        if form_name(node) in FORMS or isinstance(node, TreeForm):
             return self._form(node, scope)
         if point := self._point(node, scope):
             return Form("atoms", (Pair(":", (self._expand(point, scope), number(1))),), at=node.at)

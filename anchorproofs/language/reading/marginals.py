@@ -14,6 +14,8 @@ from anchorproofs.language.reading.messages import Misplaced
 def refuse_joint_laws(node: Node) -> None:
     """Refuse a built-in that would read a random variable under another population together with a second one."""
     laws = [operand for place, operand in arguments(node) if place.takes in ("law", "event")]
+    if builtin_name(node) == "under":
+        laws.append(node.children[1])
     if isinstance(node, Bracket) and (node.op != "E" or len(laws) > 1):
         _require_one_law(*laws)
         return
