@@ -16,7 +16,7 @@ from anchorproofs.search.cases.draws import expense
 from anchorproofs.verdicts.decision import Doubt, Judgement
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.evidence import FEWEST_CASES, MOST_UNDECIDED, Evidence, Judged
-from anchorproofs.verdicts.readings import Reading, Status, readings_in
+from anchorproofs.verdicts.readings import NoValue, Reading, Status, readings_in
 
 _PROVE = "a proof, which needs no enclosures: `anchorproofs prove`, with each step as a --proof"
 # The options that narrow a domain, and whether a case is left by them.
@@ -45,7 +45,23 @@ def next_steps(evidence: Evidence, judgement: Judgement, effort: float) -> tuple
             )
         case _:
             return ()
+    if evidence.domain.has_own_rule:
+        return (*_for_refusals(evidence), *steps)
     return (*steps, _PROVE) if isinstance(evidence.conjecture.statement, Node) else tuple(steps)
+
+
+def _for_refusals(evidence: Evidence) -> Iterator[str]:
+    """What to do about the cases of a rule that were left out. The rules of proof do not read a rule."""
+    refused = [
+        judged
+        for judged in evidence.undecided_cases
+        if any(isinstance(finding, NoValue) and "stationary law" in finding.reason for finding in judged.findings)
+    ]
+    if refused:
+        yield (
+            f"a range in which the rule contracts, since O was refused in {len(refused)} of the cases, as at "
+            f"{refused[0].case}: `anchorproofs derive contraction` with this --rule gives the condition"
+        )
 
 
 def _more_effort(effort: float, factor: float) -> Iterator[str]:

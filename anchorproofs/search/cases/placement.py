@@ -39,6 +39,12 @@ def fitted(domain: Domain, case: Case, *, nearest: bool = True) -> Case | None:
     if any(out_of_range(name, value) for name, value in case.numbers.items() if name not in case.landmarks):
         return None
     case = domain.completed(case)
+    if domain.has_own_rule:
+        # The landmark theta is the paper's, so a point that stands there keeps only its place.
+        at_theta = [name for name, landmark in case.landmarks.items() if landmark == "theta" and name in case.numbers]
+        case = case.changed(
+            **{name: Real.of(_shortened(case.numbers[name].middle, fmpq(1, 10**4))) for name in at_theta}
+        )
     if case.fault and case.landmarks:
         return None
     if moved := _with_variables_moved(domain, case, nearest):
@@ -84,7 +90,8 @@ def _moves(domain: Domain, name: str, conditions: Sequence[Node], case: Case, ne
             yield case.changed(**{name: value})
     is_tied_to_the_population = any(uses_population(node) and _equated_to(name, node) for node in conditions)
     if name in (*POINTS, *domain.own) and case.population and is_tied_to_the_population:
-        yield from (case.placed(**{name: landmark}) for landmark in LANDMARKS)
+        landmarks = (landmark for landmark in LANDMARKS if landmark != "theta" or not domain.has_own_rule)
+        yield from (case.placed(**{name: landmark}) for landmark in landmarks)
 
 
 def _candidate_values(
