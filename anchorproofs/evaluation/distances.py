@@ -11,12 +11,12 @@ from anchorproofs.estimates.cdfs import crossings
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.expectations import mean, span_of
-from anchorproofs.evaluation.lowered import Known, Mapped, Outcome, Run, Stationary, runs
+from anchorproofs.evaluation.lowered import Known, Mapped, Outcome, Run, Stationary, key, runs
 from anchorproofs.evaluation.mixing import Mixing
 from anchorproofs.language.core.tree import Arithmetic, Call
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import UNIT, ZERO, Real, rational
-from anchorproofs.numbers.signs import absolute
+from anchorproofs.numbers.signs import absolute, positive_part
 
 
 def wasserstein(first: Distribution, second: Distribution) -> Real:
@@ -31,6 +31,8 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
     def between_means() -> Real:
         return abs(mean(first.tree, engine) - mean(second.tree, engine))
 
+    if _have_ordered_populations(first.at_home, second.at_home):
+        return between_means()
     coupled = None
     for run, other in ((first.tree, second.tree), (second.tree, first.tree)):
         if isinstance(run, Run) and isinstance(other, Outcome) and other.lam == run.lam:
@@ -49,7 +51,7 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
         return bounds
     # W1 is at least the difference of the means (Corollary A.3, which is checked on laws that skip this route).
     least = max(between_means().low, bounds.low)
-    if engine.effort.work >= THOROUGH and not coupled and any(runs(side.tree) for side in (first, second)):
+    if engine.effort.work >= THOROUGH and not coupled and any(runs(side.at_home.tree) for side in (first, second)):
         least = max(least, _lipschitz_gain(first, second).low)
     return engine.narrowed(Real(least, max(least, bounds.high)), lambda: bounds)
 
@@ -83,6 +85,21 @@ def _in_order(run: Run, other: Outcome, engine: Engine) -> bool:
         return True
     first, second = (span_of(start, engine) for start in (run.start, theirs))
     return first.high <= second.low or second.high <= first.low
+
+
+def _have_ordered_populations(first: Distribution, second: Distribution) -> bool:
+    """Whether the two are one outcome of the chain under two populations, of which one's CDF is nowhere the lower.
+
+    People of equal rank then keep the two chains in order, since a median rises with each of its arguments.
+    """
+    ours, theirs = first.tree, second.tree
+    if first.engine is second.engine or not (isinstance(ours, Outcome) and isinstance(ours.lam, fmpq)):
+        return False
+    is_from_a_point = isinstance(ours, Run) and isinstance(ours.start, Known) and ours.start.value.is_rational
+    if not (isinstance(ours, Stationary) or is_from_a_point) or key(ours) != key(theirs):
+        return False
+    gap = first.engine.chain(ours.lam).functionals.coarse_cdf - second.engine.functionals.coarse_cdf
+    return any(positive_part(side).integral().high <= 0 for side in (gap, -gap))
 
 
 def _coupling_bound(run: Run, other: Outcome, engine: Engine) -> Real:

@@ -9,13 +9,12 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.chain import Anchoring, Chain, own_anchoring, own_fixed_point, own_groups
 from anchorproofs.chains.functionals import functionals_of
+from anchorproofs.chains.populations import Population
 from anchorproofs.chains.trees import Tree
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.evaluation.covariance import by_its_covariance, covariance, covariance_of
-from anchorproofs.evaluation.distances import wasserstein
-from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.expectations import defined_throughout, mean
 from anchorproofs.evaluation.integrals import Integrand, integral, span
@@ -34,9 +33,10 @@ from anchorproofs.evaluation.lowered import (
     sources,
     squared_distance,
 )
+from anchorproofs.evaluation.marginals import as_a_source, of_laws
 from anchorproofs.evaluation.mixing import Mixing
 from anchorproofs.evaluation.schedules import Schedules
-from anchorproofs.evaluation.total_variation import total_variation
+from anchorproofs.evaluation.under import carried, population_of
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import (
     BUILTINS,
@@ -66,7 +66,6 @@ from anchorproofs.language.core.tree import (
 )
 from anchorproofs.language.core.variables import COUNTS, LAWS, STRENGTH_OF
 from anchorproofs.language.core.walks import free_names, map_children
-from anchorproofs.language.reading.population_text import population_at
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import any_digits, precision
@@ -84,6 +83,7 @@ class Evaluator(Points):
         self.case, self.numbers, self.laws = case, dict(case.numbers), case.laws
         super().__init__(Engine(case.population, effort, rule), {})
         self._results: dict[str, Real] = {}
+        self._engines: dict[str, Engine] = {}
         self._terms = 0
         self._schedules = Schedules()
         self._on_a_tree = None
@@ -169,7 +169,7 @@ class Evaluator(Points):
                 return self._integral(node)
             case "quantile" | "density" | "W1" | "TV":
                 args = tuple(self._operand(place, arg) for place, arg in arguments(node))
-                return self._once(key(Call(name, args)), partial(self._of_laws, name, args))
+                return self._once(key(Call(name, args)), partial(of_laws, name, args, self.engine))
             case "d_mix" | "t_mix" | "t_mix_tv":
                 size, lam = Known(self.argument(*arguments(node)[0])), self._strength(node)
                 return self._once(f"{name}({key(size)},{lam})", partial(self._mixing, name, size.value, lam))
@@ -199,26 +199,34 @@ class Evaluator(Points):
                 return own_fixed_point(known.population, self.engine.effort.bits, self.rule.people)
         raise UnknownNode(node)
 
+    def _inside(self, law: Node, body: Node) -> "Evaluator":
+        """The evaluator of the body of `under`. Each population has one engine, so that its work is done once."""
+        population = population_of(law, self.fold, self._population)
+        if str(population) not in self._engines:
+            engine = self._engines[str(population)] = type(self.engine)(population, self.engine.effort, self.rule)
+            engine.affords_means = self.engine.affords_means
+            if self._terms and not isinstance(law, Name | TreeForm):
+                # Each term of a sum may set up a population, and find the root of its drift, of twice G's degree.
+                METER.add(4 * root_cost(engine.functionals.coarse_cdf))
+        engine = self.engine if population == self.engine.population else self._engines[str(population)]
+        names = (name for name in free_variables(body) if name not in LAWS)
+        numbers = {name: carried(self.fold(Name(name)), self.engine, engine) for name in names}
+        inner = Evaluator(Case(population, numbers, self.laws), engine.effort, self.rule)
+        inner.engine, inner._engines, inner._terms = engine, self._engines, self._terms
+        return inner
+
+    def _population(self, name: str) -> Population:
+        return (self._law(name) if name in LAWS else self.engine).functionals.population
+
     def _under(self, law: Node, body: Node) -> Real:
-        """By an evaluator of its own. A name such as theta means another number there, so none passes in or out."""
-        given = {name: self.fold(Name(name)) for name in free_variables(law, body) if name not in LAWS}
-        numbers = {name: _nameless(value) for name, value in given.items()}
-        if isinstance(law, Name):
-            population = self._law(law.name).functionals.population
-        else:
-            try:
-                population = population_at(law, numbers)
-            except InputError as error:
-                raise Undefined(f"these values describe no population: {error}") from None
-        inner = Evaluator(Case(population, numbers, self.laws), self.engine.effort, self.rule)
-        inner.engine = type(self.engine)(population, self.engine.effort, self.rule)
-        inner._terms = self._terms
-        if self._terms and not isinstance(law, Name | TreeForm):
-            # Each term of a sum may set up a population, and find the root of its drift, of twice the degree of G.
-            METER.add(4 * root_cost(inner.engine.functionals.coarse_cdf))
-        value, self._terms = _nameless(inner.fold(body)), inner._terms
-        read = [given[name] for name in free_variables(body) if name in given]
-        return _named(value, f"under {population} {body}", read)
+        inner = self._inside(law, body)
+        value, self._terms = inner.fold(body), inner._terms
+        return carried(value, inner.engine, self.engine)
+
+    def _lowered_under(self, law: Node, body: Node) -> Node:
+        inner = self._inside(law, body)
+        tree, self._terms = inner._lower(body), inner._terms
+        return as_a_source(tree, inner.engine, self.engine)
 
     def _distortion(self, lam: Anchoring) -> Real:
         outcome, engine = Stationary(lam), self.engine.for_distortion
@@ -246,19 +254,6 @@ class Evaluator(Points):
         if name == "d_mix":
             return mixing.distance(_rounds(size))
         return mixing.time(size) if name == "t_mix" else mixing.variation_time(size)
-
-    def _of_laws(self, name: str, args: tuple[Node, ...]) -> Real:
-        numbers = [arg.value for arg in args if isinstance(arg, Known)]
-        match name:
-            case "quantile":
-                return Distribution(args[0], self.engine).quantile(numbers[-1])
-            case "density":
-                return Distribution(args[0], self.engine).density(numbers[-1])
-            case "W1":
-                return wasserstein(*(Distribution(arg, self.engine) for arg in args))
-            case "TV":
-                return total_variation(*(Distribution(arg, self.engine) for arg in args))
-        raise UnknownNode(name)
 
     def _bracket(self, name: str, body: Node, *given: Node) -> Real:
         def average(tree: Node) -> Real:
@@ -334,6 +329,8 @@ class Evaluator(Points):
             return map_children(node, lambda child: self._lower(child, free))
         if name in ("U", "V"):
             return self._draw(name)
+        if name == "under" and not (free and free[0] in free_names(node)):
+            return self._lowered_under(*node.children)
         if name in ("O", "X"):
             if any(_varies(arg, free) for place, arg in arguments(node) if place is not START):
                 raise Unsupported("the variable of an integral cannot be a strength or a number of rounds")
@@ -383,10 +380,6 @@ class Evaluator(Points):
 
 def _varies(node: Node, free: _Variable) -> bool:
     return is_random(node) or (free is not None and free[0] in free_names(node))
-
-
-def _nameless(value: Real) -> Real:
-    return Real(value.low, value.high, value.irrational)
 
 
 def _named(result: Real, operation: str, args: list[Real]) -> Real:

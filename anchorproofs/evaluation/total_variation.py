@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import groupby, islice, pairwise
+from typing import TypeGuard
 
 from flint import fmpq
 
@@ -33,14 +34,14 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
     for point, other in ((first.tree, second.tree), (second.tree, first.tree)):
         if isinstance(point, Known) and start_law(point) is None:
             return median(ZERO, mean(Compare("!=", (other, point)), engine), ONE)
+    first, second = first.at_home, second.at_home
     # The law of a chain may take long to list, so the other is asked for first.
     if not (isinstance(second.tree, Stationary) and second.law is None) and first.law and second.law:
         return laws.total_variation(first.law, second.law)
     ours, theirs = first.tree, second.tree
-    most = None
-    if isinstance(ours, Outcome) and isinstance(theirs, Outcome):
-        is_scheduled = isinstance(ours.lam, Schedule) or isinstance(theirs.lam, Schedule)
-        most = None if is_scheduled else _from_minorants(ours, theirs, engine)
+    if not first.engine is second.engine is engine:
+        return _between_populations(first, second)
+    most = _from_minorants(ours, theirs, engine) if _has_minorants(ours) and _has_minorants(theirs) else None
     distance = between(max(_unmoved(ours, theirs, engine), _unmoved(theirs, ours, engine)), 1 if most is None else most)
     if most is not None and engine.effort.work < THOROUGH:
         return distance
@@ -54,6 +55,16 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
     )
 
 
+def _between_populations(first: Distribution, second: Distribution) -> Real:
+    """TV where the two sides may have different populations, so that nothing couples them."""
+    distance = _from_cdfs(first, second)
+    if _has_minorants(first.tree) and _has_minorants(second.tree):
+        below = _minorant(first.tree, first.engine), _minorant(second.tree, second.engine)
+        distance = distance.meet(between(0, 1 - first.engine.minorants(first.tree.lam).overlap(*below)))
+    near = from_near_laws(first, second, _goal(first.engine))
+    return distance if near is None else distance.meet(near)
+
+
 def _goal(engine: Engine) -> fmpq:
     return rational(max(engine.effort.tolerance, 1e-9 if engine.effort.work >= ON_REQUEST else 1e-4))
 
@@ -63,6 +74,10 @@ def _from_cdfs(first: Distribution, second: Distribution) -> Real:
     gap = first.cdf - second.cdf
     values = [ZERO, *(gap.at(x) for x in gap.breaks[:-1])]
     return between(max(value.low for value in values) - min(value.high for value in values), 1)
+
+
+def _has_minorants(tree: Node) -> TypeGuard[Outcome]:
+    return isinstance(tree, Outcome) and not isinstance(tree.lam, Schedule)
 
 
 def _from_minorants(first: Outcome, second: Outcome, engine: Engine) -> fmpq:
@@ -116,11 +131,12 @@ def _on_grids(run: Node, other: Node, engine: Engine) -> Iterator[Real]:
 def from_near_laws(first: Distribution, second: Distribution, goal: fmpq) -> Real | None:
     """TV from near laws on ever finer meshes, until it is narrow or the effort is spent. None if there are none."""
     engine, distance, cells = first.engine, None, _FIRST_CELLS
-    if engine.effort.work < THOROUGH or not any(isinstance(side.tree, Outcome) for side in (first, second)):
+    chains = [side for side in (first, second) if isinstance(side.tree, Outcome)]
+    if engine.effort.work < THOROUGH or not chains:
         return None
-    known = engine.chain(fmpq(0)).functionals
-    if not (known.population.is_continuous and known.is_exact and known.coarse_cdf.is_rational):
-        return None
+    for known in (side.engine.chain(fmpq(0)).functionals for side in chains):
+        if not (known.population.is_continuous and known.is_exact and known.coarse_cdf.is_rational):
+            return None
     while distance is None or distance.width > goal:
         ours = _near(first, cells)
         theirs = ours and _near(second, cells)
@@ -142,7 +158,7 @@ def _near(side: Distribution, cells: int) -> tuple[Law, fmpq] | None:
 
 
 def _near_cdf(side: Distribution, cells: int) -> NearLaw | None:
-    tree, engine = side.tree, side.engine
+    tree, engine = side.at_home.tree, side.at_home.engine
     if not isinstance(tree, Outcome):
         return NearLaw(side.cdf, fmpq(0)) if side.law and side.cdf.is_rational else None
     if not isinstance(tree.lam, fmpq | Schedule) or engine.chain(tree.lam).doubt:
