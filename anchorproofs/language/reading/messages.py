@@ -48,8 +48,8 @@ CHANGING_STRENGTH = (
     "The lemma may then define lam_t by that same formula, and say no more of it"
 )
 ANOTHER_RULE = (
-    'this is about another rule. Give the next outcome with --rule, as in --rule "lam*x + (1 - lam)*(U + V)/2", '
-    "and leave it out of the lemma. With no --rule it is (1 - lam)*med(U, V, x) + lam*x"
+    "this is about another rule, and a recursion cannot define one. Give the next outcome with --rule, as in "
+    '--rule "lam*x + (1 - lam)*(U + V)/2", and leave it out of the lemma. With no --rule it is step(x, U, V)'
 )
 MORE_PEOPLE = (
     "this is about another number of people in a round. Give it with --people, as in --people 4: any even number "
