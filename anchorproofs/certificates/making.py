@@ -1,0 +1,180 @@
+"""Making a certificate: the checker runs on finer and finer proposals, until it confirms or the counted work ends."""
+
+import json
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+
+from anchorproofs.certificates.proposals import Fineness, Proposals
+from anchorproofs.certificates.translation import Certificate, NoCertificate, claim_about, claim_of_a_value
+from anchorproofs.checker import NotConfirmed, Unreadable, confirm
+from anchorproofs.checker.claims import Claim, Opposite
+from anchorproofs.checker.intervals import Interval, rounded_down
+from anchorproofs.checker.limits import BYTES, METER, WORK, NoMethod, PastALimit
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.core.tree import Node
+from anchorproofs.numbers.precision import any_digits
+from anchorproofs.verdicts.conjecture import Conjecture
+
+_FINENESSES = (
+    Fineness(1e-2, 100, 64),
+    Fineness(1e-3, 300, 256),
+    Fineness(1e-5, 1_000, 1_024),
+    Fineness(1e-7, 3_000, 2_048),
+    Fineness(1e-10, 8_000, 4_096),
+    Fineness(1e-13, 20_000, 8_192),
+)
+# The work for all the attempts at one certificate. An enclosure of no stated width stops once it has taken the second.
+_ALL_WORK, _MODERATE_WORK = 2 * WORK, WORK // 60
+_MODERATE_WIDTH = 1e-9
+_NARROWEST_BOX = Fraction(1, 2**20)
+
+
+def refutation(conjecture: Conjecture, case: Case) -> Certificate:
+    """A certificate that this case is one of the conjecture's, and violates it."""
+    return _in_one_case(claim_about(conjecture, case, "refutation"))
+
+
+def proof(conjecture: Conjecture, boxes: Sequence[Fraction] = ()) -> Certificate:
+    """A certificate that a conjecture about one population is true: in its one case, or for every lam in its range.
+
+    The range is first cut at the points in `boxes`.
+    """
+    if not conjecture.domain.free:
+        return _in_one_case(claim_about(conjecture, None, "proof"))
+    head = claim_about(conjecture, None, "proof for a range")
+    with _working():
+        allowed, _ = Claim(head | {"boxes": []}).range_of_lam()
+    cuts = [allowed.low, *sorted({cut for cut in boxes if allowed.low < cut < allowed.high}), allowed.high]
+    return _in_boxes(head, [(low, high, True) for low, high in pairwise(cuts)])
+
+
+def region(conjecture: Conjecture, boxes: Sequence[tuple[Fraction, Fraction, bool]]) -> Certificate:
+    """A certificate that the conjecture is true, or false, throughout each box (low, high, is_true) of lam."""
+    return _in_boxes(claim_about(conjecture, None, "region"), boxes)
+
+
+def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> Certificate:
+    """A certificate for the value of an expression. Its "bounds" are as near as `width` if the checker's limits allow."""
+    head, failure = claim_of_a_value(tree, case), ""
+    best: tuple[Fraction, Certificate] | None = None
+    with _working():
+        claim = Claim(head | {"witnesses": {}, "bounds": {}})
+        for fineness in _FINENESSES:
+            proposals, before = Proposals(fineness), METER.left
+            try:
+                value = claim.case(proposals).value(claim.statement)
+            except (NotConfirmed, PastALimit) as error:
+                if isinstance(error, NotConfirmed) and not isinstance(error, NoMethod):
+                    failure = str(error)
+                    continue
+                failure = str(error)
+                break
+            low, high = _short(value)
+            found = head | {"bounds": {"low": str(low), "high": str(high)}, "witnesses": proposals.to_json()}
+            if before - METER.left > WORK or _is_too_large(found):
+                failure = "it would be past the checker's limits"
+                break
+            if best is None or high - low < best[0]:
+                best = high - low, found
+            if high - low <= (width or _MODERATE_WIDTH) or before - METER.left > (WORK // 6 if width else _MODERATE_WORK):
+                break
+    if best is None:
+        raise NoCertificate(failure)
+    return _confirmed(best[1])
+
+
+def obstacle(conjecture: Conjecture, case: Case) -> str | None:
+    """Why the checker does not take this statement or this case, or None if it has words for both. Nothing is enclosed."""
+    try:
+        with _working():
+            Claim(claim_about(conjecture, case, "refutation") | {"witnesses": {}}).case(Proposals(_FINENESSES[0]))
+    except NoCertificate as reason:
+        return str(reason)
+    return None
+
+
+@contextmanager
+def _working() -> Iterator[None]:
+    """Count the checker's work afresh, and give each of its refusals as the reason why there is no certificate."""
+    METER.left = _ALL_WORK
+    try:
+        with any_digits():
+            yield
+    except (NotConfirmed, Unreadable, PastALimit) as error:
+        raise NoCertificate(str(error)) from None
+
+
+def _witnesses(attempt: Callable[[Proposals], object], finenesses: Sequence[Fineness]) -> Certificate:
+    """The first proposals with which the attempt succeeds."""
+    for fineness in finenesses:
+        try:
+            attempt(proposals := Proposals(fineness))
+            return proposals.to_json()
+        except NotConfirmed as error:
+            if isinstance(error, NoMethod | Opposite) or fineness is finenesses[-1] or not proposals.given:
+                raise
+    raise AssertionError("there is always a fineness")
+
+
+def _in_one_case(head: Certificate) -> Certificate:
+    with _working():
+        witnesses = _witnesses(Claim(head | {"witnesses": {}}).in_one_case, _FINENESSES)
+    return _confirmed(head | {"witnesses": witnesses})
+
+
+def _in_boxes(head: Certificate, boxes: Sequence[tuple[Fraction, Fraction, bool]]) -> Certificate:
+    """Each box takes the coarsest witnesses that settle its middle and its ends, and is halved until they settle it."""
+    entries, pending = [], sorted(boxes, reverse=True)
+    with _working():
+        claim = Claim(head | {"boxes": []})
+        while pending:
+            low, high, is_true = pending.pop()
+            middle = (low + high) / 2
+            at_the_middle = partial(claim.in_a_box, box=Interval.of(middle), is_true=is_true)
+            enough = next(k for k in range(len(_FINENESSES)) if _succeeds(at_the_middle, k))
+            try:
+                in_the_box = partial(claim.in_a_box, box=Interval(low, high), is_true=is_true)
+                witnesses = _witnesses(in_the_box, _FINENESSES[enough : enough + 2])
+            except NotConfirmed as error:
+                if isinstance(error, NoMethod | Opposite) or high - low < _NARROWEST_BOX:
+                    raise
+                pending += [(middle, high, is_true), (low, middle, is_true)]
+                continue
+            entries.append({"low": str(low), "high": str(high), "is_true": is_true, "witnesses": witnesses})
+    return _confirmed(head | {"boxes": entries})
+
+
+def _succeeds(attempt: Callable[[Proposals], object], level: int) -> bool:
+    try:
+        attempt(Proposals(_FINENESSES[level]))
+    except NotConfirmed as error:
+        if isinstance(error, NoMethod | Opposite) or level == len(_FINENESSES) - 1:
+            raise
+        return False
+    return True
+
+
+def _short(value: Interval) -> tuple[Fraction, Fraction]:
+    """The ends of an enclosure. Unless it is one short number, they are decimals two places finer than its width."""
+    size = value.high - value.low or abs(value.low) / 10**30
+    if value.is_exact and rounded_down(value.low, 1_000) == value.low:
+        return value.low, value.high
+    unit = Fraction(10) ** math.floor(math.log10(size.numerator) - math.log10(size.denominator) - 2)
+    return math.floor(value.low / unit) * unit, math.ceil(value.high / unit) * unit
+
+
+def _is_too_large(certificate: Certificate) -> bool:
+    """Whether a file would be past the checker's limit, if it is written with indentation and other fields."""
+    return len(json.dumps({"certificate": [certificate]}, indent=1)) > BYTES * 0.9
+
+
+def _confirmed(certificate: Certificate) -> Certificate:
+    with _working():
+        if _is_too_large(certificate):
+            raise NoCertificate(f"the certificate would be past the checker's limit of {BYTES:,} bytes")
+        confirm(certificate)
+    return certificate
