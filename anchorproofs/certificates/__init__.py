@@ -1,6 +1,16 @@
-"""Making certificates for anchorproofs/checker. Nothing here is trusted: the checker confirms each before it is returned."""
+"""Making certificates. Nothing here is trusted: the checker confirms each one before it is returned."""
 
 from anchorproofs.certificates.making import enclosure, obstacle, proof, refutation, region
 from anchorproofs.certificates.translation import Certificate, NoCertificate, encloses, is_about
 
-__all__ = ["Certificate", "NoCertificate", "encloses", "enclosure", "is_about", "obstacle", "proof", "refutation", "region"]
+__all__ = [
+    "Certificate",
+    "NoCertificate",
+    "encloses",
+    "enclosure",
+    "is_about",
+    "obstacle",
+    "proof",
+    "refutation",
+    "region",
+]

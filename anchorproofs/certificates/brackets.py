@@ -59,4 +59,4 @@ def _next_cdf(chain: Chain, starts: Floats, levels: Floats, is_above: "np.typing
 def _stationary(after: Floats) -> Floats:
     """The stationary CDF at every node but the last, where row i of `after` is that CDF a round after node i."""
     cdf = np.linalg.solve(np.eye(len(after) - 1) + np.diff(after, axis=0).T, after[-1])
-    return np.maximum.accumulate(np.clip(cdf, 0, 1))
+    return np.asarray(np.maximum.accumulate(np.clip(cdf, 0, 1)), dtype=np.float64)

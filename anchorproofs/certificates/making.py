@@ -58,7 +58,7 @@ def region(conjecture: Conjecture, boxes: Sequence[tuple[Fraction, Fraction, boo
 
 
 def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> Certificate:
-    """A certificate for the value of an expression. Its "bounds" are as near as `width` if the checker's limits allow."""
+    """A certificate for the value of an expression. Its "bounds" are as near as `width` if the limits allow."""
     head, failure = claim_of_a_value(tree, case), ""
     best: tuple[Fraction, Certificate] | None = None
     with _working():
@@ -80,7 +80,9 @@ def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> 
                 break
             if best is None or high - low < best[0]:
                 best = high - low, found
-            if high - low <= (width or _MODERATE_WIDTH) or before - METER.left > (WORK // 6 if width else _MODERATE_WORK):
+            if high - low <= (width or _MODERATE_WIDTH) or before - METER.left > (
+                WORK // 6 if width else _MODERATE_WORK
+            ):
                 break
     if best is None:
         raise NoCertificate(failure)
@@ -88,7 +90,7 @@ def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> 
 
 
 def obstacle(conjecture: Conjecture, case: Case) -> str | None:
-    """Why the checker does not take this statement or this case, or None if it has words for both. Nothing is enclosed."""
+    """Why the checker does not take this statement or this case, or None. It looks for no witness."""
     try:
         with _working():
             Claim(claim_about(conjecture, case, "refutation") | {"witnesses": {}}).case(Proposals(_FINENESSES[0]))

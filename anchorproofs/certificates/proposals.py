@@ -1,7 +1,6 @@
 """Witnesses, proposed as the checker asks for them. Floats find most. A poor one costs width, and nothing else."""
 
 import math
-import warnings
 from bisect import bisect_left
 from dataclasses import dataclass
 from fractions import Fraction
@@ -25,7 +24,6 @@ from anchorproofs.checker.polynomials import Piecewise as Curve
 from anchorproofs.checker.polynomials import Polynomial
 from anchorproofs.checker.trees import Tree, operation, text
 from anchorproofs.checker.witnesses import Rows, Witnesses
-from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.estimates.collocation import Collocation
 from anchorproofs.estimates.mesh import Mesh
 from anchorproofs.estimates.projection import Projection
@@ -74,7 +72,7 @@ class Proposals(Witnesses):
         return [_around_the_crossing(most, level.low)[0], _around_the_crossing(least, level.high)[1]]
 
     def _times(self, chain: exact.Chain, distance: Interval) -> list[Fraction]:
-        """The engine's mixing times. They are for a little more and a little less distance, unless the means are exact."""
+        """The engine's mixing times. Unless the means are exact, they are for a little more and less distance."""
         strength = OWN_STRENGTHS if chain.lam is None else number(chain.lam)
         room = Fraction(0 if _has_two_atoms(chain) else 2 * self.fineness.tolerance).limit_denominator(10**15)
         case = Case(_population(chain), people=chain.people)
@@ -96,8 +94,15 @@ class Proposals(Witnesses):
     def _iterates(self, chain: exact.Chain, f: Band, rounds: int) -> list[Rows]:
         """None if the exact iterates are few and short, and otherwise their projections on a mesh."""
         cdf = chain.population.cdf
-        pieces = len(f.low.pieces) * (len(cdf.breaks) * len(chain.groups)) ** min(rounds, 30) if any(chain.groups) else 1
-        if chain.support == (0, 1) and len(cdf.breaks) == 2 and len(chain.groups) == 1 and not f.low.breaks:
+        pieces = (
+            len(f.low.pieces) * (len(cdf.breaks) * len(chain.groups)) ** min(rounds, 30) if any(chain.groups) else 1
+        )
+        if (
+            chain.support[1] - chain.support[0] == 1
+            and len(cdf.breaks) == 2
+            and len(chain.groups) == 1
+            and not f.low.breaks
+        ):
             pieces = 1
         degree = f.low.degree + rounds * chain.people * cdf.degree
         if pieces * (1 + degree) ** (2 if cdf.degree else 1) <= 4 * self.fineness.cells and degree <= 100:
@@ -157,7 +162,7 @@ def _exact_potential(chain: exact.Chain, f: Polynomial) -> Polynomial:
 
 
 def _population(chain: exact.Chain) -> Population:
-    """The checker's population as the engine's. With each number written as a rational, the checker prints our language."""
+    """The checker's population as the engine's. With its numbers filled in, its text is in our language."""
 
     def filled_in(law: Tree) -> Tree:
         is_a_law = operation(law) in ("atoms", "uniform", "beta", "histogram", "mix", "@")

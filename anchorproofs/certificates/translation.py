@@ -1,7 +1,5 @@
 """A statement and its case in the checker's JSON, which is a certificate without its witnesses."""
 
-from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 from anchorproofs.chains.populations import Atoms, Beta, Grouped, Histogram, Mixture, Population, Uniform
@@ -11,7 +9,19 @@ from anchorproofs.checker.limits import DEGREE
 from anchorproofs.checker.trees import OPERATIONS
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.builtins import arguments, builtin_name, free_variables, uses_population
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Form, Logic, Name, Node, Number, Own
+from anchorproofs.language.core.tree import (
+    Arithmetic,
+    Binder,
+    Bracket,
+    Call,
+    Compare,
+    Form,
+    Logic,
+    Name,
+    Node,
+    Number,
+    Own,
+)
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.language.printing.text import to_text
@@ -31,7 +41,7 @@ class NoCertificate(Exception):
 
 
 def claim_about(conjecture: Conjecture, case: Case | None, kind: str) -> Certificate:
-    """The claim that the case refutes the conjecture. With no case, it is a claim about all that the conjecture fixes."""
+    """The claim that the case refutes the conjecture. With no case, it is about what the conjecture fixes."""
     domain = conjecture.domain
     if not isinstance(conjecture.statement, Node):
         raise NoCertificate("the claim is a Python function, and the checker reads only statements")
@@ -63,7 +73,7 @@ def claim_of_a_value(tree: Node, case: Case) -> Certificate:
 
 
 def is_about(certificate: object, conjecture: Conjecture, case: Case | None = None) -> bool:
-    """Whether a certificate claims that this case refutes the conjecture, or with no case, that the conjecture is true."""
+    """Whether a certificate claims that this case refutes the conjecture, or with no case, that it is true."""
     try:
         kind = "refutation" if case else "proof for a range" if conjecture.domain.free else "proof"
         return _without_witnesses(certificate) == claim_about(conjecture, case, kind)
@@ -133,7 +143,7 @@ def _form(node: Node) -> Json:
         return [node.op, *(map(_tree, node.args) if node.args else ("0", "1"))]
     if node.op == "atoms" and len(entries[0]) == 2:
         return ["atoms", *(_tree(number) for entry in entries for number in entry)]
-    mixture = ["mix"]
+    mixture: Json = ["mix"]
     for first, second, *strength in entries:
         weight, law = (second, ["atoms", _tree(first), "1"]) if node.op == "atoms" else (first, _form(second))
         mixture += [_tree(weight), ["@", law, _tree(strength[0])] if strength else law]
@@ -151,7 +161,9 @@ def _population(population: Population) -> Json:
         case Beta(a, b) if a.is_whole and b.is_whole and a.low + b.low <= DEGREE // 2:
             return ["beta", str(a), str(b)]
         case Beta():
-            raise NoCertificate(f"the checker takes a Beta only with whole parameters that add up to at most {DEGREE // 2}")
+            raise NoCertificate(
+                f"the checker takes a Beta only with whole parameters that add up to at most {DEGREE // 2}"
+            )
         case Mixture(components):
             return ["mix", *(item for law, weight in components for item in (_weight(weight), _population(law)))]
         case Grouped(groups):
@@ -170,5 +182,7 @@ def _value(value: Real) -> Json:
     if value.is_rational:
         return str(value.low)
     if value.exact is None or "CRootOf" in str(value):
-        raise NoCertificate(f"the checker takes only values that are made of rationals and square roots, and not {value}")
+        raise NoCertificate(
+            f"the checker takes only values that are made of rationals and square roots, and not {value}"
+        )
     return _tree(parse_tree(str(value)))

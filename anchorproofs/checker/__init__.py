@@ -35,7 +35,9 @@ def confirm(certificate: object) -> str:
     """The text of what a certificate shows, or each of a list of them. It raises `NotConfirmed` or `Unreadable`."""
     METER.left = WORK
     try:
-        claims = [Claim(data) for data in (certificate if isinstance(certificate, list) and certificate else [certificate])]
+        claims = [
+            Claim(data) for data in (certificate if isinstance(certificate, list) and certificate else [certificate])
+        ]
         return "\n\n".join(claim.confirmed() for claim in claims)
     except PastALimit as limit:
         raise NotConfirmed(str(limit)) from None
@@ -54,7 +56,9 @@ def confirm_file(path: str | Path) -> str:
         raise Unreadable(f"the file is past the limit of {BYTES:,} bytes")
     try:
         # No number of JSON's own is read, so none can be a float or a slow one. A certificate has only strings.
-        data = json.loads(content, object_pairs_hook=_object, parse_float=_unread, parse_int=_unread, parse_constant=_unread)
+        data = json.loads(
+            content, object_pairs_hook=_object, parse_float=_unread, parse_int=_unread, parse_constant=_unread
+        )
     except (ValueError, RecursionError):
         raise Unreadable("the file is not JSON, or is nested too deeply") from None
     if isinstance(data, dict) and "version" in data and "certificate" not in data:

@@ -1,4 +1,4 @@
-"""python -I -S checker FILE. The exit status is 0 if the file is confirmed, 1 if it is not, and 2 if it is unreadable."""
+"""python -I -S checker FILE. The exit status is 0 if it is confirmed, 1 if not, and 2 if it is unreadable."""
 
 import sys
 from importlib.util import module_from_spec, spec_from_file_location

@@ -75,7 +75,7 @@ class Case(ABC):
         return self.known[key]
 
     def value(self, tree: Tree, at: Mapping[Tree, Interval] | None = None) -> Interval:
-        """An enclosure of a number, or of a random variable where the sources of its randomness are `at` these values."""
+        """An enclosure of a number, or of a random variable where its sources are `at` these values."""
         METER.count(6)
         if at and tree in at:
             return at[tree]

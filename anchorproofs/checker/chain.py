@@ -60,7 +60,9 @@ class Chain:
             METER.count(30 * len(self._lines) * len(self.groups))
             x, edges, below = (self._cuts[cell] + self._cuts[cell + 1]) / 2, [], [NOTHING]
             for z, shift, slope in sorted((shift + slope * x, shift, slope) for shift, slope in self._lines):
-                above = self._surface(z >= x, tuple(part.piece((z - s * x) / (1 - s)) for s, part in self.groups.items()))
+                above = self._surface(
+                    z >= x, tuple(part.piece((z - s * x) / (1 - s)) for s, part in self.groups.items())
+                )
                 edges.append((shift, slope, _sum(above, [-c for c in below])))
                 below = above
             self._edges_by_cell[cell] = edges

@@ -9,7 +9,18 @@ from .intervals import NOUGHT, ONE, RELATIONS, UNITY, ZERO, Interval, length
 from .limits import METER, NoMethod, NotConfirmed, Unreadable
 from .populations import FAMILIES, Population
 from .quantities import Evaluator
-from .trees import OPERATIONS, Tree, is_condition, operation, quoted, read_name, read_rational, read_tree, subtrees, text
+from .trees import (
+    OPERATIONS,
+    Tree,
+    is_condition,
+    operation,
+    quoted,
+    read_name,
+    read_rational,
+    read_tree,
+    subtrees,
+    text,
+)
 from .witnesses import Witnesses
 
 VERSION = "1"
@@ -35,7 +46,9 @@ def fields(data: object, names: tuple[str, ...]) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise Unreadable(f"expected a JSON object with the fields {', '.join(names)}")
     for name in sorted(data.keys() ^ set(names)):
-        raise Unreadable(f"the checker does not know the field {quoted(name)}" if name in data else f"{name} is missing")
+        raise Unreadable(
+            f"the checker does not know the field {quoted(name)}" if name in data else f"{name} is missing"
+        )
     return data
 
 
@@ -138,7 +151,11 @@ class Claim:
         for entry in _of_type(list, self.data, "boxes"):
             METER.count(100)
             data = fields(entry, ("low", "high", "is_true", "witnesses"))
-            low, high, is_true = read_rational(data["low"]), read_rational(data["high"]), _of_type(bool, data, "is_true")
+            low, high, is_true = (
+                read_rational(data["low"]),
+                read_rational(data["high"]),
+                _of_type(bool, data, "is_true"),
+            )
             if not (runs[-1][1] if runs else 0) <= low <= high <= 1 or low == 1:
                 raise NotConfirmed("the boxes must lie in [0, 1] in rising order, and start below 1")
             witnesses = Witnesses(data["witnesses"])
@@ -169,7 +186,9 @@ class Claim:
             if self.kind == "proof for a range":
                 if not any(is_true and low <= allowed.low <= allowed.high <= high for low, high, is_true in runs):
                     raise NotConfirmed("the boxes in which the statement is true do not cover the range of lam")
-                heading = "the statement is true for every lam in [0, 1)" + " that meets the assumptions" * bool(self.assumptions)
+                heading = "the statement is true for every lam in [0, 1)" + " that meets the assumptions" * bool(
+                    self.assumptions
+                )
             found = [(str(is_true).lower(), f"for lam in [{a}, {b}{')' if b == 1 else ']'}") for a, b, is_true in runs]
         rows += [*self._setting(), *found, *(("where", meaning) for meaning in self._notation())]
         return "\n".join([f"confirmed: {heading}", *(f"  {label:11} {words}" for label, words in rows)])

@@ -5,7 +5,7 @@ A condition's value is its indicator: 1, 0, or the interval [0, 1] if the operan
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, factorial, floor, isqrt
@@ -157,7 +157,7 @@ def pi() -> Interval:
     return Interval.of(16) * first - Interval.of(4) * second
 
 
-FUNCTIONS = {
+FUNCTIONS: dict[str, Callable[[Interval], Interval]] = {
     "sqrt": sqrt,
     "exp": exp,
     "log": log,

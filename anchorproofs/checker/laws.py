@@ -8,14 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import reduce
-from itertools import combinations, pairwise, product
+from itertools import pairwise, product
 from math import ceil, floor, prod
 from operator import add
 from typing import Any
 
 from .bands import NoBand
 from .case import SOURCES, Case, is_random, order_statistic, rank, written_out
-from .chain import Chain
 from .intervals import ONE, UNITY, ZERO, Interval, length
 from .limits import CELLS, METER, NoMethod, NotConfirmed
 from .polynomials import Piecewise, step_at, steps
@@ -54,7 +53,9 @@ def has_a_law_of_its_own(tree: Tree) -> bool:
     """Whether `bracket` has a formula for this tree, and need not list the values of its sources."""
     if tree[0] == "step":
         return has_a_law_of_its_own(written_out(tree))
-    return tree[0] in ("U", "V", "mu", "nu", "O", "X") or (tree[0] in ("min", "max", "med") and are_independent(*tree[1:]))
+    return tree[0] in ("U", "V", "mu", "nu", "O", "X") or (
+        tree[0] in ("min", "max", "med") and are_independent(*tree[1:])
+    )
 
 
 def has_jumps(tree: Tree) -> bool:
@@ -189,7 +190,7 @@ def _cells_between(case: Case, law: Bracket, dimensions: int) -> Cells:
 
 
 def cells(case: Case, tree: Tree) -> Cells:
-    """The values of a random tree, part by part. They are exact if its sources have few values, and all are rational."""
+    """The values of a random tree, part by part. They are exact if its sources have few values."""
     if has_a_law_of_its_own(source := core(tree)):
         return [(case.value(tree, {source: x}), mass) for x, mass in _cells_between(case, bracket(case, source), 1)]
     return [(case.value(tree, at), mass) for at, mass in _jointly(case, sources(tree))]
@@ -204,7 +205,7 @@ def _jointly(case: Case, named: list[Tree]) -> Iterator[tuple[dict[Tree, Interva
     dimensions = len(draws) + case.people * max((_unrolled(case, run)[0] for run in runs), default=0)
 
     def people() -> list[tuple[Interval, Fraction | None, Fraction]]:
-        groups = [*case.population.groups.items()] or [(None, case.population.cdf)]
+        groups = case.population.parts.items()
         return [(x, lam, mass) for lam, cdf in groups for x, mass in _cells_between(case, (cdf, cdf), dimensions)]
 
     def ways(draw: Tree) -> list[tuple[dict[Tree, Interval], Fraction]]:

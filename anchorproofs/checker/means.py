@@ -1,14 +1,22 @@
 """The mean of a random tree, and the distances between two laws."""
 
 from contextlib import suppress
-from fractions import Fraction
 
 from .bands import Band, NoBand
 from .case import Case, is_random
 from .chain import Chain, generator_between
-from .intervals import HALF, NOUGHT, ZERO, Interval
-from .laws import are_independent, bracket, cells, core, grid, has_a_law_of_its_own, has_jumps
-from .laws import is_in_the_unit_interval, start_of
+from .intervals import NOUGHT, ZERO, Interval
+from .laws import (
+    are_independent,
+    bracket,
+    cells,
+    core,
+    grid,
+    has_a_law_of_its_own,
+    has_jumps,
+    is_in_the_unit_interval,
+    start_of,
+)
 from .limits import METER, NoMethod, NotConfirmed
 from .polynomials import Piecewise
 from .trees import OWN, Tree, U, V, operation, text

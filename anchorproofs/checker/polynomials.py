@@ -106,7 +106,7 @@ Change = tuple[Fraction, Polynomial]
 
 
 class Piecewise:
-    """A function on the whole line. Piece i holds from breaks[i - 1] up to breaks[i], so it is continuous from the right."""
+    """A function on the whole line. Piece i holds from breaks[i - 1] up to, and not at, breaks[i]."""
 
     def __init__(self, breaks: Sequence[Fraction], pieces: Sequence[Polynomial]) -> None:
         METER.count(4 * len(pieces))
@@ -181,7 +181,9 @@ class Piecewise:
 
     def jumps(self) -> list[tuple[Fraction, Fraction]]:
         """Each point at which the function jumps, with the size of the jump."""
-        sizes = ((x, after(x) - before(x)) for x, (before, after) in zip(self.breaks, pairwise(self.pieces), strict=True))
+        sizes = (
+            (x, after(x) - before(x)) for x, (before, after) in zip(self.breaks, pairwise(self.pieces), strict=True)
+        )
         return [(x, size) for x, size in sizes if size]
 
     def along(self, shift: Fraction, slope: Fraction) -> Piecewise:

@@ -19,7 +19,7 @@ FAMILIES = ("any", "discrete", "continuous", "symmetric", "centered", "unimodal"
 
 
 class Population:
-    """`cdf` is G, the CDF of the bliss points. If people have their own strengths, `groups` has each one's part of G."""
+    """`cdf` is G, the CDF of the bliss points. `groups` has the part of G of each own strength, if any."""
 
     def __init__(self, tree: Tree, number: Callable[[Tree], Fraction]) -> None:
         self.tree, self.number = tree, number
@@ -28,7 +28,8 @@ class Population:
             changes.setdefault(strength, []).append(change)
         if None in changes and len(changes) > 1:
             raise NotConfirmed("some people have a strength of their own, and some have none")
-        self.groups = {lam: Piecewise.from_changes(part) for lam, part in changes.items() if lam is not None}
+        self.parts = {lam: Piecewise.from_changes(part) for lam, part in changes.items()}
+        self.groups = {lam: part for lam, part in self.parts.items() if lam is not None}
         self.cdf = Piecewise.from_changes(change for part in changes.values() for change in part)
 
     @cached_property

@@ -4,13 +4,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from .case import Case
-from .intervals import HALF, NOUGHT, ONE, UNITY, ZERO, Interval, pi, rounded_down
+from .intervals import HALF, NOUGHT, ONE, UNITY, ZERO, Interval, pi
 from .laws import bracket
 from .limits import ROUNDS, NoMethod, NotConfirmed
 from .means import mean, total_variation, wasserstein
 from .polynomials import Piecewise, step_at
 from .populations import Population, mirrored
-from .trees import OWN, Tree, operation, read_name, text
+from .trees import OWN, Tree, operation, text
 
 
 class Evaluator(Case):
@@ -53,7 +53,9 @@ class Evaluator(Case):
         raise NoMethod(f"the checker has no value for {text(tree)[:200]}")
 
     def _having(self, name: str, number: int) -> "Evaluator":
-        return replace(self, values={**self.values, name: Interval.of(number)}, scope=f"{self.scope}{name} = {number}, ")
+        return replace(
+            self, values={**self.values, name: Interval.of(number)}, scope=f"{self.scope}{name} = {number}, "
+        )
 
     def _mean(self, body: Tree, condition: Tree = None) -> Interval:
         return mean(self, body) if condition is None else mean(self, ("*", body, condition)) / mean(self, condition)
@@ -85,7 +87,7 @@ class Evaluator(Case):
         return self._crossing(subject, rising, rising, NOUGHT)
 
     def _distance(self, rounds: Tree, strength: Tree) -> Interval:
-        """The supremum over x of W1(X(t, x), O) is the greater of m(1) - E O and E O - m(0), where m(x) = E X(t, x).
+        """The supremum of W1(X(t, x), O) is the greater of m(1) - E O and E O - m(0), where m(x) = E X(t, x).
 
         Coupled chains stay in order, so W1(X(t, x), O) <= E|m(x) - m(O)|, with equality at x = 0 and x = 1. The right
         side is convex in m(x), and m is monotone.
@@ -97,6 +99,8 @@ class Evaluator(Case):
     def _mixing_time(self, subject: str, distance: Interval, strength: Tree) -> Interval:
         """d_mix never rises with t. So t_mix is at most b if d_mix(b) <= eps, and at least a if d_mix(a - 1) > eps."""
         a, b = (Fraction(self.count(end)) for end in self.witness("times", subject, self.chain(strength), distance))
-        if self._distance(b, strength).high > distance.low or (a and self._distance(a - 1, strength).low <= distance.high):
+        if self._distance(b, strength).high > distance.low or (
+            a and self._distance(a - 1, strength).low <= distance.high
+        ):
             raise NotConfirmed(f"{subject[:200]} is not shown to lie between the two times of its witness")
         return Interval(a, b)
