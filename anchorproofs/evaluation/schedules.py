@@ -13,10 +13,9 @@ from anchorproofs.language.core.rounds import has_slots
 from anchorproofs.language.core.schedules import strength_at
 from anchorproofs.language.core.tree import Name, Node, Round, number
 from anchorproofs.language.core.variables import STRENGTH_RANGE
-from anchorproofs.language.reading.schedules import out_of_range
+from anchorproofs.language.reading.schedules import MOST_ROUNDS, out_of_range
 from anchorproofs.numbers.real import Real
 
-MOST_ROUNDS = 10_000
 # What gives a number its value in the case.
 _Value = Callable[[Node], Real]
 

@@ -63,10 +63,18 @@ _METHODS = {
     ),
 }
 _DECIDED = "What is left is a statement of real arithmetic, which was verified by computer with the solver Z3."
+_ON_BOXES = (
+    r"This is a computation in interval arithmetic. The range of $\lambda$ was covered by {boxes}. The mean of "
+    r"a function $f$ of the stationary outcome lies between the extremes of $f + (Kh - h)/(1 - \lambda)$, for the "
+    r"kernel $K$ of one round and any continuous $h$. For a piecewise linear $h$, these were bounded for all "
+    r"$\lambda$ in an interval at once, which verified {claim} there."
+)
 
 
 def without_the_rules(method: str | None, claim: str) -> str:
-    """The proof of a claim that the prover settled alone, by this method."""
+    """The proof of a claim that the prover settled alone, or that boxes of λ did, by this method."""
+    if boxes := re.fullmatch(r"certificates for (\d+) box(es)? of λ", method or ""):
+        return _ON_BOXES.format(boxes=f"{boxes[1]} interval{'s' * bool(boxes[2])}", claim=claim)
     known = next((words for name, words in _METHODS.items() if (method or "").startswith(name)), None)
     if known:
         return f"{known.replace('{claim}', claim)} {_DECIDED}"

@@ -5,15 +5,16 @@ from collections.abc import Collection, Sequence
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.builtins import builtin_name, free_variables, is_random, uses_population
 from anchorproofs.language.core.limits import constant_value
-from anchorproofs.language.core.schedules import first_strengths, has_a_schedule, is_schedule
-from anchorproofs.language.core.tree import Binder, Name, Node, Round
+from anchorproofs.language.core.schedules import has_a_schedule, is_schedule, strength_at
+from anchorproofs.language.core.tree import Binder, Name, Node, Round, number
 from anchorproofs.language.core.walks import free_names, walk
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.messages import Misplaced
 
 MOST_OPERATIONS = 200
-# So many rounds of a schedule are tried as it is read. Any later one is checked when a chain reaches it.
-_ROUNDS_TRIED = 200
+MOST_ROUNDS = 10_000
+# These rounds of a schedule are tried as it is read. Any other is checked when a chain reaches it.
+_ROUNDS_TRIED = (*range(200), *range(200, MOST_ROUNDS, 199), MOST_ROUNDS - 1)
 _ONE_STRENGTH = "or give a strength for the paper's chain, as in"
 _INSTEAD = {
     "O": f"no stationary outcome O: write O_t, {_ONE_STRENGTH} O(1/2)",
@@ -57,16 +58,20 @@ def check_chains(tree: Node, assumed: Sequence[Node], given: Collection[str], de
         if name != "X":
             raise Misplaced(f"a schedule has {_INSTEAD[name]}", node.at)
         time = node.children[0]
-        rounds = _ROUNDS_TRIED if unlimited.intersection(free_names(time)) else constant_value(time) or 0
+        rounds = MOST_ROUNDS if unlimited.intersection(free_names(time)) else constant_value(time) or 0
         if not free_names(schedule):
-            _check_range(schedule, min(int(rounds), _ROUNDS_TRIED))
+            _check_range(schedule, int(rounds))
     if is_the_default and "lam" in (*free_variables(*trees), *given):
         raise InputError("under a schedule there is no lam: write the schedule's formula, or lam1 for any strength")
 
 
 def _check_range(schedule: Round, rounds: int) -> None:
-    for done, strength in enumerate(first_strengths(schedule, rounds)):
-        value = constant_value(strength)
+    for done in (done for done in _ROUNDS_TRIED if done < rounds):
+        try:
+            value = constant_value(strength_at(schedule, number(done)))
+        except InputError:
+            # A power has grown too long to write out.
+            return
         if value is not None and not 0 <= value < 1:
             raise InputError(out_of_range(done, f"the strength {value}"))
 
