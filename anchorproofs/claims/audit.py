@@ -1,7 +1,7 @@
 """Show that a check can fail: put nearby false statements, and wrong models of a round, to the cases that it passed."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, ROUND_UP, Context
@@ -10,6 +10,7 @@ from typing import Any
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.update import Median, Person, Rule
+from anchorproofs.claims.departures import DEPARTURES, departures
 from anchorproofs.claims.examination import Checked
 from anchorproofs.claims.plan import Plan
 from anchorproofs.errors import InputError, Unsupported
@@ -18,6 +19,7 @@ from anchorproofs.evaluation.enclosure import Comparison
 from anchorproofs.language.core.builtins import builtin_name
 from anchorproofs.language.core.rewriting import NEGATED, negated
 from anchorproofs.language.core.tree import Arithmetic, Compare, Logic, Node, Number
+from anchorproofs.language.core.variables import TREES
 from anchorproofs.language.core.walks import walk
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.real import ZERO, fraction
@@ -102,7 +104,15 @@ def _trials(name: str, rule: Rule, parts: Sequence[Checked]) -> Iterator[tuple[C
                 break
 
 
+def models_skipped(conjectures: Iterable[Conjecture]) -> str | None:
+    """Why the wrong models are not put to some of these statements. Each is a change to the median on the line."""
+    words = [DEPARTURES[departure] for departure in departures(conjectures) if departure in (TREES, "rule")]
+    return f"the wrong models are not tried {' or '.join(words)}" if words else None
+
+
 def _reads_the_rule(conjecture: Conjecture) -> bool:
+    if models_skipped([conjecture]):
+        return False
     nodes = walk(conjecture.statement) if isinstance(conjecture.statement, Node) else ()
     return any(builtin_name(node) in ("V", "X", "step", "stance") for node in nodes)
 
@@ -249,9 +259,11 @@ def wider_versions(conjecture: Conjecture) -> Iterator[Mutant]:
         rest = tuple(tree for tree in scope.assumptions if tree is not dropped)
         yield Mutant(f"without {to_text(dropped)}", Conjecture(statement, replace(scope, assumptions=rest)))
     # A statement on people's own strengths has no meaning where they have none.
-    widest, words = ("mixed", "any mixed") if scope.is_grouped else ("any", "any")
+    widest, words = ("mixed", "any mixed population") if scope.is_grouped else ("any", "any population")
+    if scope.is_on_a_tree:
+        widest, words = TREES, "any tree"
     if scope.source != widest and conjecture.domain.has_population:
-        yield Mutant(f"for {words} population", Conjecture(statement, replace(scope, source=widest)))
+        yield Mutant(f"for {words}", Conjecture(statement, replace(scope, source=widest)))
 
 
 def _edits(

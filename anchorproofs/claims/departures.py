@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from anchorproofs.claims.wording import source_text
 from anchorproofs.language.core.builtins import builtin_name, rounds_in
 from anchorproofs.language.core.tree import Node
+from anchorproofs.language.core.variables import TREES
 from anchorproofs.language.core.walks import walk
 from anchorproofs.verdicts.conjecture import Conjecture
 
-TREES = "trees"
 # Each departure, by its name in JSON, with the words that follow a statement. The number of people is told apart.
 DEPARTURES = {
     TREES: "on trees",
@@ -32,7 +32,7 @@ def _departures_of(conjecture: Conjecture) -> set[str]:
     made = {chain.op for chain in rounds_in(*read)}
     if variant:
         made.add(variant.option)
-    if any(population.startswith("tree") for population in (own, *others)):
+    if conjecture.is_about_a_tree:
         made.add(TREES)
     if len(others | {own} if domain.has_population else others) > 1:
         made.add("two populations")

@@ -123,6 +123,7 @@ def entry_of(outcome: ClaimResult, plan: Plan, *, audited: bool) -> dict[str, An
             "reads_the_rule": bool(tried),
             "foundation": claim.label in audit.FOUNDATIONS,
             "models_caught": [name for name, is_caught in tried.items() if is_caught],
+            "models_skipped": audit.models_skipped(clause.conjecture for clause in claim.parts),
         }
     return fields
 

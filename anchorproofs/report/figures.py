@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
@@ -13,6 +13,7 @@ import numpy as np
 
 from anchorproofs.chains.populations import paper_populations
 from anchorproofs.claims.symbols import in_symbols
+from anchorproofs.report import trees
 from anchorproofs.report.drawing import COLOURS, GREY, INK, Drawing, Point
 from anchorproofs.report.summary import Entry, Report, other_chain
 
@@ -52,6 +53,7 @@ class Drawn:
     part: int | None
     caption: str
     drawing: Drawing
+    is_a_tree: bool = False
 
 
 def draw(report: Report) -> list[list[Drawn]]:
@@ -59,7 +61,7 @@ def draw(report: Report) -> list[list[Drawn]]:
     taken, drawn = {PICTURE}, []
     for claim in report["claims"]:
         stem = "-".join(re.findall("[a-z0-9]+", claim["name"].lower()))[:50].strip("-") or "claim"
-        while stem in taken or re.search(r"-part-\d+$", stem):
+        while stem in taken or re.search(r"-part-\d+(-tree)?$", stem):
             stem += "-again"
         taken.add(stem)
         drawn.append(_of_a_claim(stem, claim))
@@ -81,7 +83,15 @@ def _of_a_claim(stem: str, claim: Entry) -> list[Drawn]:
         # A single point is drawn only if the claim has no other figure.
         if len(sample) > 1 or (sample and not figures):
             figures.append(_in_cases(pool_stem, sample, chain))
+    for index, part in enumerate(claim["parts"]):
+        if witness := trees.witness(part):
+            figures.append(Drawn(f"{stem}-part-{index + 1}-tree", index, *witness, is_a_tree=True))
     return figures
+
+
+def of_the_headline(places: Iterable[tuple[int, int]], drawn: list[list[Drawn]]) -> list[Drawn]:
+    """The trees that are drawn for the parts at these places: each is the index of a claim, and of its part."""
+    return [figure for claim, part in places for figure in drawn[claim] if figure.is_a_tree and figure.part == part]
 
 
 def _drawable(points: list[Entry]) -> list[Entry]:

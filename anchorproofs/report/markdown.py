@@ -3,8 +3,9 @@
 import html
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
-from anchorproofs.report.figures import Drawn
+from anchorproofs.report.figures import Drawn, of_the_headline
 from anchorproofs.report.ratios import COLUMNS
 from anchorproofs.report.summary import Audit, counted
 from anchorproofs.report.view import Case, Claim, Math, Part, Phrase, View
@@ -15,6 +16,9 @@ def to_markdown(view: View, pictures: list[Drawn], drawn: list[list[Drawn]]) -> 
     lines += [f"- **{_text(claim.title)}, {claim.verdict_words}:** {_text(claim.fault)}" for claim in view.faults]
     lines += [f"- **A mutant survived:** {_text(survivor)}" for survivor in view.survivors]
     lines += [*map(_figure, pictures), "", *_bounds(view)]
+    if view.on_trees:
+        trees = (_figure(replace(tree, part=None)) for tree in of_the_headline(view.headline_places, drawn))
+        lines += [f"## {view.TREES_HEADING}", "", f"**{view.on_trees}**", *trees, ""]
     for heading, claims in view.sections.items():
         lines += _folded(heading, [line for claim in claims for line in _claim(claim, drawn[claim.index])])
     lines += _folded("Derivations", list(_derivations(view)))
@@ -62,7 +66,8 @@ def _claim(claim: Claim, figures: list[Drawn]) -> Iterator[str]:
     yield from (f"- {label}: {_text(note)}" for label, note in notes.items() if note)
     if claim.audit:
         caught = "; ".join(claim.audit["models_caught"])
-        yield f"- Audit: {claim.mutants_refuted} mutants refuted" + (f". Catches {caught}" if caught else "")
+        models = f". Catches {caught}" if caught else claim.models_skipped and f"; {claim.models_skipped}"
+        yield f"- Audit: {claim.mutants_refuted} mutants refuted{models}"
     yield from (*map(_figure, figures), "")
 
 

@@ -15,7 +15,7 @@ from markupsafe import Markup
 from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.claims.typesetting.rendering import html_of, mathml
 from anchorproofs.language.reading.population_text import parse_population
-from anchorproofs.report.figures import Drawn, simulated_figures
+from anchorproofs.report.figures import Drawn, of_the_headline, simulated_figures
 from anchorproofs.report.picture import ON_A_PHONE, ON_A_SCREEN, ON_PAPER, picture
 from anchorproofs.report.ratios import COLUMNS
 from anchorproofs.report.summary import counted, verdict_counts
@@ -42,6 +42,7 @@ def to_html(view: View, drawn: list[list[Drawn]], out: Path) -> str:
         claims=view.claims,
         audit=view.audit,
         figures=drawn,
+        trees=of_the_headline(view.headline_places, drawn),
         columns=COLUMNS,
         pictures=[picture(view, width) for width in (ON_A_SCREEN, ON_PAPER, ON_A_PHONE) if view.bounds],
         anchors=anchors,

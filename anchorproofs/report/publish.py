@@ -45,7 +45,7 @@ def _files(report: Report, out: Path) -> dict[str, bytes]:
     texts = {
         "report.json": json.dumps(report | {"figures": list(pdfs)}, ensure_ascii=False, indent=0) + "\n",
         "report.md": to_markdown(view, pictures, drawn),
-        "tightness.tex": to_tex(view),
+        "tightness.tex": to_tex(view, drawn),
         "index.html": to_html(view, drawn, out),
         **{f"plots/{figure.stem}.svg": figure.drawing.svg(alone=True) for figure in figures},
     }

@@ -69,6 +69,9 @@ def run(
 
     A claim that did not finish has the verdict `error`. Ctrl-C raises `KeyboardInterrupt`.
     """
+    # Only the controller needs the libraries that draw.
+    from anchorproofs.report.trees import headline
+
     plan = job.plan  # refuses a bad number before any worker starts
     sources = catalog.checks_files(paths)
     claims = catalog.load(sources)
@@ -89,7 +92,8 @@ def run(
     entries = [_completed(gatherer.entries.get(index, missing), claim) for index, claim in enumerate(claims)]
     _fault_uses_of_refuted(entries)
     versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
-    return {"format": FORMAT, "seed": job.seed, "cases": plan.cases, "versions": versions, "claims": entries}
+    run = {"format": FORMAT, "seed": job.seed, "cases": plan.cases, "versions": versions}
+    return run | {"on_trees": headline(entries), "claims": entries}
 
 
 def _pytest_arguments(claims: int, workers: int | None, machines: Sequence[str]) -> list[str]:

@@ -26,7 +26,9 @@ def claims_table(report: Report) -> str:
         rows.append((claim.title, claim.verdict_words, claim.ratio, claim.typical_ratio, claim.in_words))
         if claim.exit_status:
             faults += _faults(claim)
-    return "\n".join([_aligned(rows), "", *faults, view.tally, *_audit_lines(view.audit)])
+    return "\n".join(
+        [_aligned(rows), "", *faults, *filter(None, [view.on_trees]), view.tally, *_audit_lines(view.audit)]
+    )
 
 
 def _faults(claim: Claim) -> Iterator[str]:
@@ -46,7 +48,7 @@ def _faults(claim: Claim) -> Iterator[str]:
 def audit_table(report: Report, audit: Audit) -> str:
     rows = [("claim", "mutants refuted", "wrong models caught")]
     for claim in View(report).claims:
-        caught = "; ".join(claim.audit["models_caught"]) if claim.audit else "not audited"
+        caught = "; ".join(claim.audit["models_caught"]) or claim.models_skipped if claim.audit else "not audited"
         rows.append((claim.title, str(claim.mutants_refuted), caught))
     models = [f"{model}: caught by {', '.join(names) or 'no claim'}" for model, names in audit.caught.items()]
     lines = models or ["no case could be judged under another rule, so the wrong models were not tried"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from anchorproofs.claims.typesetting.lines import pieces, width
 from anchorproofs.claims.typesetting.rendering import escaped, latex_of
-from anchorproofs.report.figures import PICTURE
+from anchorproofs.report.figures import PICTURE, Drawn, of_the_headline
 from anchorproofs.report.ratios import COLUMNS
 from anchorproofs.report.summary import shortened
 from anchorproofs.report.view import Math, Part, Phrase, View
@@ -35,7 +35,7 @@ _TABLE = r"""\par\medskip\begingroup\footnotesize\raggedright\setlength{\tabcols
 \providecommand{\text}{\mbox}\providecommand{\mathbb}{\mathbf}\providecommand{\binom}[2]{{#1\choose#2}}"""
 
 
-def to_tex(view: View) -> str:
+def to_tex(view: View, drawn: list[list[Drawn]]) -> str:
     picture = _PICTURE.replace("FILE", f"figures/{PICTURE}.pdf") if view.bounds else ""
     faults = [
         rf"\textbf{{{escaped(claim.title)}, {claim.verdict_words}:}} {escaped(claim.fault)}" for claim in view.faults
@@ -48,7 +48,7 @@ def to_tex(view: View) -> str:
         *(_table(view) if view.bounds else ()),
         r"\endofanchorproofstable",
         *(rf"\par\textbf{{{label}.}} {escaped(meaning)}" for label, meaning in view.KEY if view.bounds),
-        *(*_claims(view), *_derivations(view)),
+        *(*_trees(view, drawn), *_claims(view), *_derivations(view)),
         r"\end{document}",
     ]
     return _OPENING + "\n".join(lines) + "\n"
@@ -76,6 +76,14 @@ def _row(cells: list[str], rule: str = r"\midrule[0.2pt]") -> str:
     texts = (r"\penalty1000{}".join(map(escaped, re.split(r"(?<=[^ ]{6})(?=[^ ]{2})", cell))) for cell in cells)
     row = " & ".join(rf"\raggedright\hspace{{0pt}}{text}" for text in texts)
     return rf"\smallskip\begin{{tabular}}{{@{{}}{columns}@{{}}}}{rule} {row}\end{{tabular}}\par\nopagebreak"
+
+
+def _trees(view: View, drawn: list[list[Drawn]]) -> Iterator[str]:
+    if view.on_trees:
+        yield rf"\section*{{{view.TREES_HEADING}}}\textbf{{{escaped(view.on_trees)}}}"
+    for tree in of_the_headline(view.headline_places, drawn):
+        yield _PICTURE.replace("FILE", f"figures/{tree.stem}.pdf").replace(r"=\linewidth", r"=0.6\linewidth")
+        yield rf"\par\nopagebreak{{\small {escaped(tree.caption)}\par}}"
 
 
 def _claims(view: View) -> Iterator[str]:

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import TypeVar
 
-from anchorproofs.claims.departures import DEPARTURES, TREES
+from anchorproofs.claims.departures import DEPARTURES
 from anchorproofs.claims.proofs.outline import ProofStep
 from anchorproofs.claims.symbols import in_symbols
+from anchorproofs.language.core.variables import TREES
 from anchorproofs.language.reading.population_text import family_named, has_groups
-from anchorproofs.report import summary
+from anchorproofs.report import summary, trees
 from anchorproofs.report.ratios import COLUMNS, Ratios
 from anchorproofs.report.summary import Entry, Report, setting, shortened
 from anchorproofs.verdicts.evidence import Counts
@@ -187,6 +188,7 @@ class Claim(SimpleNamespace):
         self.verdict_words = summary.verdict_words(entry)
         self.mutants_refuted = summary.mutants_refuted(entry)
         self.audit_faults = list(map(in_symbols, summary.audit_faults(entry))) if self.audit else []
+        self.models_skipped = (self.audit or {}).get("models_skipped") or ""
         if self.standing == "machine-checked in steps":  # as an older file may say
             self.standing: str | None = "tested steps"
         self.origin = _ORIGINS[self.shipped, bool(self.beyond)]
@@ -239,6 +241,7 @@ class View:
         *((column.label, column.text) for column in COLUMNS),
         ("Sharper bound", "A bound on the same quantity that is proved, and is proved to be no weaker in any case."),
     )
+    TREES_HEADING = "On trees"
     DERIVATIONS_CAVEAT = (
         "SymPy derived each formula in this run from the update rule, and it was then compared with the paper's. "
         "It agrees only if the comparison is proved for every value, and disagrees only if a case refutes it."
@@ -263,6 +266,8 @@ class View:
         self.sections = _grouped(sections, ((claim.section, claim) for claim in self.claims))
         derivations = (derivation for claim in self.claims for derivation in claim.derivations)
         self.derivations = _grouped(summary.TOPICS, ((derivation.topic, derivation) for derivation in derivations))
+        self.on_trees = trees.headline(report["claims"])
+        self.headline_places = list(trees.headline_parts(report["claims"]).values())
         self.tally = summary.tally(report["claims"])
         self.audit = summary.audit_of(report)
         self.survivors = list(map(in_symbols, self.audit.survivors)) if self.audit else []

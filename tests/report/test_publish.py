@@ -190,7 +190,7 @@ def test_the_table_compiles_alone_and_inside_a_paper(folder, fresh, tmp_path, ma
         "name": "W" * 200,
         "parts": [first["parts"][0] | {"latex": rf"x \le \frac{{{'x + ' * 90}x}}{{2}}"}],
     }
-    text = to_tex(View(report | {"claims": [*report["claims"], *more["claims"], papers, wide]}))
+    text = to_tex(View(report | {"claims": [*report["claims"], *more["claims"], papers, wide]}), [])
     assert r"\section*{Derivations}" in text and r"\begin{proof}" in text
     (tmp_path / "tightness.tex").write_text(text, encoding="utf-8")
     shutil.copytree(folder / "figures", tmp_path / "figures")
