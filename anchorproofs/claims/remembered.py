@@ -18,7 +18,7 @@ from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.spellings import ALIASES
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.language.reading.population_text import is_a_tree, parse_population
 from anchorproofs.search.worst.record import Record
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.domain import Domain
@@ -75,7 +75,13 @@ def _as_a_case(past: PastCase, domain: Domain) -> Case:
     if domain.family and not past.population:
         raise InputError("it gives no population")
     population = parse_population(past.population) if domain.family else None
-    return domain.completed(Case.of(population, {name: past.values[name] for name in domain.free}, domain.variables))
+    if population and is_a_tree(population) != domain.is_on_a_tree:
+        raise InputError(f"its population is {'no tree' if domain.is_on_a_tree else 'a tree'}")
+    values = {name: past.values[name] for name in domain.free}
+    case = domain.completed(Case.of(population, values, domain.variables, domain.is_on_a_tree))
+    if case.points and case.fault:
+        raise InputError(case.fault)
+    return case
 
 
 def _violates(evidence: Evidence, case: Case) -> bool:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from flint import fmpq
 
 from anchorproofs.chains.populations import Grouped, Parts
+from anchorproofs.chains.trees import Tree
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import rounded_down, rounded_up
 from anchorproofs.language.core.variables import STRENGTHS
@@ -39,6 +40,11 @@ def what_was_tried(evidence: Evidence) -> str | None:
 
 
 def _populations(cases: Sequence[Case]) -> Iterator[str]:
+    if trees := [case.population for case in cases if isinstance(case.population, Tree)]:
+        shortest = min(length for tree in trees for _, _, length in tree.edges)
+        most = max(len(tree.vertices) for tree in trees)
+        yield f"trees of up to {most} vertices, with edges as short as {rounded_up(shortest, 1)}"
+        return
     yield _listed(list(_forms([case.population.parts for case in cases if case.population])))
     if groupings := [case.population.groups for case in cases if isinstance(case.population, Grouped)]:
         most, greatest = max(map(len, groupings)), max(groups[-1].lam for groups in groupings)

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.language.core.tree import Name, Node
+from anchorproofs.language.core.variables import POINTS
 from anchorproofs.language.core.written import Within
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.declarations import Declared
 from anchorproofs.language.reading.parser import Sequent
-from anchorproofs.language.reading.population_text import has_groups
+from anchorproofs.language.reading.population_text import has_groups, is_a_tree
 from anchorproofs.language.reading.variants import Variant, chain_options
 
 if TYPE_CHECKING:
@@ -98,6 +99,8 @@ def wording(
     written = sequents[0].declared.written if sequents else ()
     declared = Declared(wholes=tuple(name for sequent in sequents for name in sequent.declared.wholes), written=written)
     ranges = {name: f"= {_short(str(fixed[name]))}" if name in fixed else declared.range_of(name) for name in names}
+    if isinstance(source, str | Population | Node) and is_a_tree(source):
+        ranges |= {name: "the tree" for name in ranges if name in POINTS and name not in fixed}
     read = [to_text(sequent.as_read) for sequent in sequents]
     read_as = " and ".join(f"({text})" if len(read) > 1 else text for text in read)
     read_as_lam, population = (

@@ -21,6 +21,7 @@ from anchorproofs.search.cases.placement import fitted
 from anchorproofs.search.cases.reshaping import NO_MARKS, piece_counts, slowest_pace
 from anchorproofs.search.cases.scales import own_scale
 from anchorproofs.search.cases.screening import FloatReading, SampledError, in_floats, is_worth_screening
+from anchorproofs.search.cases.trees import TREE_LANDMARKS, edge_count
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status, readings_in
@@ -289,7 +290,9 @@ def _from_hypothesis(domain: Domain, seed: str) -> Iterator[Case]:
     is_finite = not domain.family and all(name in domain.counts for name in domain.free)
     size = _LONG_RUN if is_finite else _SHORT_RUN
     for number in count():
-        batch = _batch(f"{seed} {number}", size, domain.family, tuple(domain.free), scales, marks)
+        batch = _batch(
+            f"{seed} {number}", size, domain.family, tuple(domain.free), scales, marks, edge_count(domain.source)
+        )
         yield from (replace(case, population=fixed) if fixed else case for case in batch)
         if len(batch) < size:
             return
@@ -325,7 +328,8 @@ def _provers_counterexample(evidence: Evidence) -> Case | None:
 def _at_landmarks(evidence: Evidence) -> Iterator[Case]:
     """Cases so far, with one point or every point moved to theta, to the median or to the mean."""
     domain = evidence.domain
-    points = [name for name in domain.free if name in (*POINTS, *domain.own)]
+    points = [name for name in domain.free if name in POINTS or (name in domain.own and not domain.is_on_a_tree)]
+    landmarks = TREE_LANDMARKS if domain.is_on_a_tree else LANDMARKS
     if not points or not domain.has_population or not isinstance(evidence.conjecture.statement, Node):
         return
     groups = [[name] for name in points]
@@ -335,6 +339,6 @@ def _at_landmarks(evidence: Evidence) -> Iterator[Case]:
     if evidence.is_proved:
         cases = sorted(cases, key=expense)[: len(cases) // 2 + 1]
     spread = cases[:: max(len(cases) // _AT_LANDMARKS, 1)] * _AT_LANDMARKS
-    for case, (group, landmark) in zip(spread[: 2 * _AT_LANDMARKS], cycle(product(groups, LANDMARKS))):
+    for case, (group, landmark) in zip(spread[: 2 * _AT_LANDMARKS], cycle(product(groups, landmarks))):
         if moved := fitted(domain, case.placed(**dict.fromkeys(group, landmark))):
             yield moved

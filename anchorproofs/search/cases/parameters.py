@@ -7,17 +7,19 @@ from functools import partial
 
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Atoms, Beta, Grouped, Histogram, Mixture, Population, Uniform
+from anchorproofs.chains.trees import Tree, tree
 from anchorproofs.errors import InputError, UnknownNode
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.tree import Arithmetic, Compare, Node
 from anchorproofs.language.core.variables import LAWS, SYMMETRIC
-from anchorproofs.numbers.real import ONE, Real
+from anchorproofs.numbers.real import ONE, ZERO, Real
 from anchorproofs.search.cases import scales
 from anchorproofs.search.cases.densities import limits_the_density
 from anchorproofs.search.cases.placement import fitted, shift_to_root
 from anchorproofs.search.cases.reshaping import halved, split_groups, symmetrised
 from anchorproofs.search.cases.scales import Scale, VariableScale, decimal, scale_of
+from anchorproofs.search.cases.trees import address_along, address_of, with_lengths
 from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
 from anchorproofs.verdicts.families import belongs
 
@@ -98,6 +100,12 @@ class Parameters:
         for name in self.domain.free:
             if name in LAWS:
                 laws[name] = _visited(laws[name], visit, name)
+            elif name in case.points:
+                address, has_moved = self._visited_point(visit, name)
+                if name in case.landmarks and not has_moved:
+                    landmarks[name] = case.landmarks[name]
+                else:
+                    numbers[name] = address
             elif name not in case.landmarks:
                 numbers[name] = visit(self._scales[name], numbers[name], name)
             else:
@@ -112,6 +120,15 @@ class Parameters:
         elif population and family:
             population = _visited(population, visit, POPULATION)
         return Case(population, numbers, laws, landmarks, people=self.domain.rule.people)
+
+    def _visited_point(self, visit: _Visit, name: str) -> tuple[Real, bool]:
+        """The address of a point of a tree, and whether it has moved. Its free number is its share of its edge."""
+        assert isinstance(self.case.population, Tree)
+        address = address_of(self.case.population, self.case.points[name])
+        old = share = Real.of(address - address.floor())
+        if not (self.tied and (name in self.case.landmarks or old == ZERO)):
+            share = visit(scales.POSITION, old, f"{name}'s share of its edge")
+        return Real.of(address_along(int(address.floor()), share.middle)), share != old
 
 
 def _visited_weights(visit: _Visit, owner: str, weights: Sequence[Real]) -> list[Real]:
@@ -140,6 +157,12 @@ def _visited(population: Population, visit: _Visit, owner: str) -> Population:
         case Atoms(points):
             places = [visit(scales.POSITION, Real.of(x), f"an atom of {owner}") for x, _ in points]
             return populations.atoms(zip(places, weights([weight for _, weight in points]), strict=True))
+        case Tree():
+            lengths = [visit(scales.LENGTH, Real.of(edge[2]), "the length of an edge") for edge in population.edges]
+            masses = weights([Real.of(mass) for _, mass in population.masses])
+            pairs = zip(population.masses, masses, strict=True)
+            reweighted = tree(population.edges, [(vertex, mass.middle) for (vertex, _), mass in pairs if mass != ZERO])
+            return with_lengths(reweighted, [length.middle for length in lengths])
         case Uniform(low, high):
             ends = [visit(scales.POSITION, Real.of(x), f"an end of {owner}") for x in (low, high)]
             return populations.uniform(*sorted(ends, key=lambda end: end.middle))

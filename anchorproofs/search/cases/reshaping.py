@@ -10,6 +10,7 @@ from flint import fmpq
 
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Atoms, Group, Grouped, Histogram, Mixture, Population, Uniform, mirrored
+from anchorproofs.chains.trees import Tree
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.variables import STRENGTHS
 from anchorproofs.numbers.real import Real
@@ -25,6 +26,8 @@ class Marks:
     strengths: tuple[fmpq, ...] = ()
 
     def including(self, population: Population) -> "Marks":
+        if isinstance(population, Tree):
+            return self
         atoms = [x for x, _ in population.parts.atoms]
         ends = [end for low, high, _ in population.parts.blocks for end in (low, high)]
         groups = population.groups if isinstance(population, Grouped) else ()
@@ -35,8 +38,14 @@ NO_MARKS = Marks()
 
 
 def piece_counts(case: Case) -> Iterator[tuple[int, int, int]]:
-    """The numbers of atoms, blocks and Betas in each law of a case. A piece that two groups share counts twice."""
+    """The numbers of atoms, blocks and Betas in each law of a case. A piece that two groups share counts twice.
+
+    Each vertex of a tree counts as an atom.
+    """
     for law in filter(None, [case.population, *case.laws.values()]):
+        if isinstance(law, Tree):
+            yield len(law.vertices), 0, 0
+            continue
         parts = [group.bliss.parts for group in law.groups] if isinstance(law, Grouped) else [law.parts]
         yield sum(len(p.atoms) for p in parts), sum(len(p.blocks) for p in parts), sum(len(p.betas) for p in parts)
 

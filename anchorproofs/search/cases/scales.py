@@ -42,6 +42,8 @@ class Scale:
 POSITION = Scale(lambda s: s, lambda x: x)
 # A weight is relative to the largest. The last stretch before 0 drops the atom or the bin.
 WEIGHT = Scale(lambda s: 0 if s < 1e-3 else (s / (1.001 - s)) ** 2, lambda w: 1.001 * w**0.5 / (1 + w**0.5))
+# The length of an edge of a tree, from 1/1000 to 1000. Those near 1 get the most room.
+LENGTH = Scale(lambda s: 1000 ** (2 * s - 1) ** 3, lambda length: (1 + math.cbrt(math.log(length, 1000))) / 2)
 # From 0.05 to 200, in equal ratios.
 BETA_PARAMETER = Scale(lambda s: 0.05 * 4000**s, lambda a: math.log(a / 0.05, 4000))
 # Up to 0.999, in equal steps of sqrt(1 - lam).

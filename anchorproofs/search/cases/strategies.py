@@ -15,13 +15,15 @@ from flint import fmpq
 from hypothesis.strategies import DrawFn, SearchStrategy, composite, integers, sampled_from
 
 from anchorproofs.chains import populations as forms
-from anchorproofs.chains.populations import Population
+from anchorproofs.chains.populations import Grouped, Population, pooled
+from anchorproofs.chains.trees import Tree
 from anchorproofs.chains.update import RULE
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.core.variables import GROUPED, LAWS, POINTS, SHAPED, STRENGTHS, SYMMETRIC, WITH_ATOMS
+from anchorproofs.language.core.variables import GROUPED, LAWS, POINTS, SHAPED, STRENGTHS, SYMMETRIC, TREES, WITH_ATOMS
 from anchorproofs.language.reading.population_text import greatest_density
 from anchorproofs.numbers.real import Real, fraction, rational
 from anchorproofs.search.cases.reshaping import NO_MARKS, Marks, symmetrised
+from anchorproofs.search.cases.trees import TREE_LANDMARKS, address_along, grown
 
 if TYPE_CHECKING:
     from anchorproofs.search.cases.scales import VariableScale
@@ -79,6 +81,7 @@ _WEIGHTS = _by_share(
     (4, sampled_from([fmpq(k, 10) for k in range(1, 101)])),
     (1, sampled_from(_TINY)),
 )
+_LENGTHS = _by_share((8, _WEIGHTS), (1, sampled_from([fmpq(10), fmpq(100), fmpq(1000)])))
 ANCHORING_STRENGTHS = _by_share(
     (1, sampled_from([fmpq(0)])),
     (2, _INNER_FRACTIONS),
@@ -178,9 +181,26 @@ def _with_own_strengths(draw: DrawFn, family: str) -> Population:
     return forms.grouped((law, draw(_WEIGHTS), lam) for law, lam in zip(laws, strengths, strict=False))
 
 
+@composite
+def _trees(draw: DrawFn) -> Tree:
+    """A path, a star or any other shape. There is someone at the first vertex, and at most of the other leaves."""
+    size = _pick(draw, [1, 2, 3, 3, 3, 4, 4, 5, 5, 6, 7])
+    shape = _pick(draw, ["any", "any", "any", "star", "path"])
+    parents = [{"star": min(k, 1), "path": k}[shape] if shape != "any" else draw(_indices(k + 1)) for k in range(size)]
+    is_even = _pick(draw, [True, False, False])
+    lengths = [fmpq(1) if is_even else draw(_LENGTHS) for _ in parents]
+    masses = [draw(_WEIGHTS)]
+    for vertex in range(1, size + 1):
+        is_empty = _pick(draw, [True, False] if vertex in parents else [False] * 9 + [True])
+        masses.append(fmpq(0) if is_empty else draw(_WEIGHTS))
+    return grown(parents, lengths, masses)
+
+
 @cache
 def members(family: str) -> SearchStrategy[Population]:
     """The populations of a family."""
+    if family == TREES:
+        return _trees()
     if family in GROUPED:
         return _with_own_strengths(family)
     if family in SHAPED or greatest_density(family):
@@ -202,20 +222,33 @@ def cases(
     variables: Sequence[str],
     scales: Sequence[tuple[str, "VariableScale"]] = (),
     marks: Marks = NO_MARKS,
+    edges: int = 0,
 ) -> Case:
     """A member of the family, with a value for each variable. One of the user's own is whole unless it has a scale.
 
-    With no family the case has no population, and `marks` may be those of a population that is fixed.
+    With no family the case has no population, and `marks` may be those of a population that is fixed. If that is a
+    tree, it has so many `edges`. A point of a tree is drawn as an address, or else stands at a landmark.
     """
     population = draw(members(family)) if family else None
     laws = {name: draw(members("any")) for name in variables if name in LAWS}
+    for earlier, name in zip([population, *laws.values()], laws, strict=False):
+        if earlier and not isinstance(earlier, Grouped | Tree) and _pick(draw, _WAYS) != "fresh":
+            share = _pick(draw, _CONTAMINATIONS)
+            laws[name] = pooled([(earlier, Real.of(1 - share)), (laws[name], Real.of(share))])
     for law in filter(None, [population, *laws.values()]):
         marks = marks.including(law)
     scale_of = dict(scales)
+    edges = len(population.edges) if isinstance(population, Tree) else edges
     numbers: dict[str, fmpq] = {}
+    landmarks: dict[str, str] = {}
     for name in variables:
         if name in scale_of:
             numbers[name] = _own_variable(draw, scale_of[name], [*marks.points, *numbers.values()])
+        elif name in POINTS and edges:
+            if landmark := _pick(draw, [None] * 10 + list(TREE_LANDMARKS)):
+                landmarks[name] = landmark
+            else:
+                numbers[name] = _address(draw, numbers, edges)
         elif name in POINTS:
             numbers[name] = _point(draw, numbers, marks)
         elif name in STRENGTHS:
@@ -224,10 +257,12 @@ def cases(
             numbers[name] = draw(_TOLERANCES)
         elif name not in LAWS:
             numbers[name] = fmpq(draw(_ROUNDS))
-    return Case(population, {name: Real.of(value) for name, value in numbers.items()}, laws)
+    return Case(population, {name: Real.of(value) for name, value in numbers.items()}, laws, landmarks)
 
 
 _WAYS = ["fresh"] * 15 + ["on"] * 3 + ["beside"]
+# A law that is not fresh is the one before it, with this share of a fresh one.
+_CONTAMINATIONS = (fmpq(1, 10), fmpq(1, 4), fmpq(1, 100), fmpq(0))
 
 
 def _strength(draw: DrawFn, numbers: dict[str, fmpq], marks: Marks) -> fmpq:
@@ -250,6 +285,16 @@ def _point(draw: DrawFn, numbers: dict[str, fmpq], marks: Marks) -> fmpq:
         stance: fmpq = RULE.stance(bliss_point, earlier[0], lam)
         return stance
     return _at_one_of(draw, others, way)
+
+
+def _address(draw: DrawFn, numbers: dict[str, fmpq], edges: int) -> fmpq:
+    """The address of a vertex, of a point inside an edge, of an earlier point, or of one on the same edge as that."""
+    earlier = [numbers[name] for name in POINTS if name in numbers]
+    way = _pick(draw, ["vertex"] * 4 + ["inside"] * 4 + ["on", "along"] * bool(earlier))
+    if way == "on":
+        return _pick(draw, earlier)
+    edge = int(_pick(draw, earlier).floor()) if way == "along" else _pick(draw, range(2 * edges))
+    return address_along(edge, fmpq(0) if way == "vertex" else draw(_POSITIONS))
 
 
 def _at_one_of(draw: DrawFn, numbers: Sequence[fmpq], way: str) -> fmpq:

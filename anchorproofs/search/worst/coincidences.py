@@ -14,16 +14,18 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Grouped
+from anchorproofs.chains.trees import Tree, tree
 from anchorproofs.chains.update import Rule
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.builtins import builtin_name
-from anchorproofs.language.core.tree import Arithmetic, Compare, Name, Node, Number, number
+from anchorproofs.language.core.tree import Arithmetic, Compare, Name, Node, Number, OnTree, number
 from anchorproofs.language.core.variables import GROUPED, LAWS, POINTS, STRENGTHS, WITH_ATOMS
 from anchorproofs.language.core.walks import walk
 from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.numbers.real import ZERO
 from anchorproofs.search.cases.placement import all_fitted, fitted
 from anchorproofs.search.cases.reshaping import extreme_strengths, slowest_pace, with_bliss, with_extreme_strength
+from anchorproofs.search.cases.trees import moved_to
 from anchorproofs.search.worst.target import Target
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import Judged
@@ -36,6 +38,11 @@ _JUST_WITHIN = APART * Fraction(999, 1000)
 _PROBES = 10
 # Between whole numbers below this, one step of rounding is over a tenth of either.
 _COARSE = 10
+# A tree has no unit of length, so its distances are shares of its diameter.
+_DIAMETER = OnTree("diameter", ())
+_SPREAD_ON_A_TREE = Arithmetic(
+    "/", (Arithmetic("*", (number(10), OnTree("variance", ()))), Arithmetic("*", (_DIAMETER, _DIAMETER)))
+)
 
 
 @dataclass(frozen=True)
@@ -73,13 +80,15 @@ def coincidences(domain: Domain) -> Iterator[Coincidence]:
             distance = parse_expression(f"W1({a}, {b})" if kind is LAWS else f"abs({a} - {b})", extra=(a, b))
             is_one_chain = domain.has_population and (kind in (STRENGTHS, LAWS) or (a, b) == ("x", "y"))
             pair = None if kind is LAWS else (a, b)
+            if kind is POINTS and domain.is_on_a_tree:
+                distance, pair = Arithmetic("/", (OnTree("dist", (Name(a), Name(b))), _DIAMETER)), None
             yield Coincidence(f"{a} = {b}", distance, partial(_made_equal, a, b), is_one_chain, pair)
     for name in domain.counts:
         if name in domain.free:
             at_zero = partial(Case.changed, **{name: ZERO})
             yield Coincidence(f"{name} = 0", Name(name), at_zero, is_degenerate=True, is_continuous=False)
-    if domain.family in WITH_ATOMS:
-        spread = parse_expression("10*Var[U]")
+    if domain.family in WITH_ATOMS or (domain.family and domain.is_on_a_tree):
+        spread = _SPREAD_ON_A_TREE if domain.is_on_a_tree else parse_expression("10*Var[U]")
         yield Coincidence("a population at one point", spread, _at_one_point, is_degenerate=True, margin=APART / 10)
     if domain.family in GROUPED:
         # The distances are means, since a group of next to no weight changes next to nothing.
@@ -92,10 +101,14 @@ def coincidences(domain: Domain) -> Iterator[Coincidence]:
 def _made_equal(first: str, second: str, case: Case) -> Case:
     if first in LAWS:
         return replace(case, laws={**case.laws, second: case.laws[first]})
+    if first in case.points:
+        return moved_to(case, second, case.points[first])
     return case.changed(**{second: case.numbers[first]})
 
 
 def _at_one_point(case: Case) -> Case:
+    if isinstance(case.population, Tree):
+        return replace(case, population=tree(case.population.edges, case.population.masses[:1]))
     point = populations.atoms([(Fraction(1, 2), 1)])
     if isinstance(case.population, Grouped):
         return replace(case, population=with_bliss(case.population, lambda _: point))

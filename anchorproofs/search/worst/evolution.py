@@ -13,10 +13,13 @@ import numpy as np
 from anchorproofs.bounds.effort import METER
 from anchorproofs.errors import OverBudget
 from anchorproofs.estimates.float_model import FloatModel, Unmodelled
+from anchorproofs.estimates.tree_model import model_of
 from anchorproofs.language.core.tree import Compare
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.search.worst.layouts import Cube, layouts, rounds_to_mix
+from anchorproofs.search.worst.nearby import compared_laws
 from anchorproofs.search.worst.objective import NO_SCORE, Objective, Scored, nearness
+from anchorproofs.search.worst.tree_layouts import tree_cubes
 from anchorproofs.verdicts.domain import Domain
 
 # Generations in one run, as a multiple of the dimension. A layout with more budget than that starts afresh.
@@ -92,8 +95,14 @@ class Evolution:
 
     def run(self, budget: float, *, may_go_on: bool = False) -> list[Scored]:
         """The best case of each run, best first. If the search `may_go_on`, a close call gets more than the budget."""
-        rounds = rounds_to_mix(self.domain, self.objective.tree)
-        cubes = [Cube(self.domain, layout, rounds, self.objective.neighbours) for layout in layouts(self.domain.family)]
+        domain, neighbours = self.domain, self.objective.neighbours
+        rounds = rounds_to_mix(domain, self.objective.tree)
+        if domain.is_on_a_tree:
+            cubes = tree_cubes(domain, rounds)
+        else:
+            cubes = [Cube(domain, layout, rounds, neighbours) for layout in layouts(domain.family)]
+            if pairs := compared_laws(domain, self.objective.tree):
+                cubes += [Cube(domain, cube.layout, rounds, (*neighbours, *pairs)) for cube in cubes]
         self._search(cubes, budget)
         if may_go_on and self._runs:
             self._retry_at_the_least_strength(budget)
@@ -255,11 +264,11 @@ class Evolution:
     def _modelled(self, run: _Run, points: Floats, to_beat: Floats | float) -> Floats:
         """The losses by the float model. The coarse score bounds a loss from below, so most need no finer one."""
         batch, losses = run.cube.batch(points), np.full(points.shape[1], np.inf)
-        model_of = partial(FloatModel, fineness=run.fineness, smooth=self.smooth, rule=self.domain.rule)
-        coarse = self.objective.rough(model_of(batch, coarse=True)) + np.zeros(batch.size)
+        model = partial(model_of, fineness=run.fineness, smooth=self.smooth, rule=self.domain.rule)
+        coarse = self.objective.rough(model(batch, coarse=True)) + np.zeros(batch.size)
         (hopeful,) = np.nonzero(~(np.minimum(-coarse, _INFEASIBLE / 10) > to_beat))
         if len(hopeful):
-            losses[hopeful] = self._fine_losses(model_of(batch.chosen(hopeful)), coarse[hopeful])
+            losses[hopeful] = self._fine_losses(model(batch.chosen(hopeful)), coarse[hopeful])
         return losses
 
     def _fine_losses(self, model: FloatModel, coarse: Floats) -> Floats:

@@ -36,6 +36,7 @@ from anchorproofs.search.cases.parameters import fitted_with_population
 from anchorproofs.search.cases.placement import least_strength
 from anchorproofs.search.cases.reshaping import pace, symmetrised
 from anchorproofs.search.cases.scales import LAM, decimal, scale_of, value_range
+from anchorproofs.search.worst.nearby import with_mass_moved
 from anchorproofs.verdicts.domain import Domain
 
 # The width of the block that stands for an atom, in a family that has none.
@@ -63,7 +64,7 @@ class PopulationLayout:
     piece `has_own_strength`.
     """
 
-    form: Literal["atoms", "blocks", "bins"]
+    form: Literal["atoms", "blocks", "bins", "tree"]
     count: int
     share: float
     lightest: float = 1e-4
@@ -87,10 +88,10 @@ class PopulationLayout:
         # Most quantities only scale with the support, so for most of the cube it is as wide as it can be.
         low = top * np.maximum(next(coordinates) - 0.7, 0) / 0.3001
         high = top - (top - low) * np.maximum(next(coordinates) - 0.7, 0) / 0.3001
-        inner = np.sort([low + (high - low) * _eased(s, 0) for s in islice(coordinates, self._ends - 2)], axis=0)
+        inner = np.sort([low + (high - low) * eased(s, 0) for s in islice(coordinates, self._ends - 2)], axis=0)
         ends = np.array([low, *inner, high])
         sides = {"atoms": (ends, ends), "blocks": (ends[::2], ends[1::2]), "bins": (ends[:-1], ends[1:])}[self.form]
-        return Blocks(*sides, self._weights(coordinates, self.count, len(low)))
+        return Blocks(*sides, self.weights(coordinates, self.count, len(low)))
 
     def with_strengths(self, bliss: Blocks, coordinates: _Coordinates, least: float) -> AnchoredBlocks:
         """The pieces with strengths from `least` up. It reads lam_min, the other strengths, and any groups' weights.
@@ -104,10 +105,10 @@ class PopulationLayout:
         shares = np.array([self.lightest ** (0.5 * s + 1.5 * s**3) for s in depths])
         if self.has_own_strength:
             return AnchoredBlocks(bliss, bliss, greatest_pull * (shares / shares.max(axis=0)))
-        weights = self._weights(coordinates, self.groups, size)
+        weights = self.weights(coordinates, self.groups, size)
         return AnchoredBlocks.independent(bliss, greatest_pull * np.array([np.ones(size), *shares]), weights)
 
-    def _weights(self, coordinates: _Coordinates, count: int, size: int) -> Floats:
+    def weights(self, coordinates: _Coordinates, count: int, size: int) -> Floats:
         spreads = [2 * s - 1 for s in islice(coordinates, count - 1)]
         weights = np.array([np.ones(size), *(self.lightest ** _depth(s) for s in spreads)])
         return np.asarray(weights / weights.sum(axis=0))
@@ -201,7 +202,12 @@ class Cube:
                 marks += list(population.ends)
 
         for name in self.domain.free:
-            if name in LAWS:
+            if name in LAWS and name in self._neighbour_of:
+                near = laws.get(self._neighbour_of[name]) or population
+                assert near
+                places = partial(_among, [*marks, *near.ends[:_MOST_ENDS]])
+                laws[name] = with_mass_moved(near, places, coordinates)
+            elif name in LAWS:
                 laws[name] = _two_atoms(marks, coordinates)
             elif self._neighbour_of.get(name) in numbers:
                 numbers[name] = self._close_to(numbers[self._neighbour_of[name]], name, next(coordinates))
@@ -209,7 +215,7 @@ class Cube:
                 numbers[name] = _among([np.clip(mark, *self._ranges[name]) for mark in marks], next(coordinates))
                 marks.append(numbers[name])
             else:
-                numbers[name] = self._on_its_scale(name, next(coordinates))
+                numbers[name] = self.on_its_scale(name, next(coordinates))
         return Batch(size, population, numbers, laws, own)
 
     def case(self, point: Floats) -> Case | None:
@@ -225,7 +231,7 @@ class Cube:
             case = Case(
                 self._exact_population(self._pieces(iter(column)), batch.own) if self.layout.count else None,
                 {name: decimal(value[0]) for name, value in numbers.items()},
-                {name: _exact_atoms(law) for name, law in batch.laws.items() if name in self.domain.free},
+                {name: _exact_law(law) for name, law in batch.laws.items() if name in self.domain.free},
                 landmarks,
                 people=self.domain.rule.people,
             )
@@ -284,7 +290,7 @@ class Cube:
             return _with_mirror_image(pieces), None
         return moved_into_family(family, pieces) if limits_the_density(family) else pieces, None
 
-    def _on_its_scale(self, name: str, coordinate: Floats) -> Floats:
+    def on_its_scale(self, name: str, coordinate: Floats) -> Floats:
         (low, high), scale = self._ranges[name], self._scales[name]
         share = _flat_at_the_ends(coordinate, 0.05)
         if name in self.domain.own:
@@ -320,15 +326,20 @@ class Cube:
         lows, highs, masses = (part[:, 0].tolist() for part in (pieces.low, pieces.high, pieces.mass))
         if family and limits_the_density(family):
             return member_near(family, lows, highs, masses)
-        if pieces.is_discrete and family in WITH_ATOMS:
-            return _exact_atoms(pieces)
-        parts: list[Population] = []
-        for low, high in zip(lows, highs, strict=True):
-            start, end = decimal(low).low, decimal(high).low
-            if end - start < _NARROW and family not in WITH_ATOMS:
-                start, end = start * (1 - _NARROW), start * (1 - _NARROW) + _NARROW
-            parts.append(populations.uniform(start, end) if start < end else populations.atoms([(start, 1)]))
-        return populations.mixture(zip(parts, (decimal(mass, 10) for mass in masses), strict=True))
+        return _exact_law(pieces, family in WITH_ATOMS)
+
+
+def _exact_law(pieces: Blocks, has_atoms: bool = True) -> Population:
+    if pieces.is_discrete and has_atoms:
+        return _exact_atoms(pieces)
+    lows, highs, masses = (part[:, 0].tolist() for part in (pieces.low, pieces.high, pieces.mass))
+    parts: list[Population] = []
+    for low, high in zip(lows, highs, strict=True):
+        start, end = decimal(low).low, decimal(high).low
+        if end - start < _NARROW and not has_atoms:
+            start, end = start * (1 - _NARROW), start * (1 - _NARROW) + _NARROW
+        parts.append(populations.uniform(start, end) if start < end else populations.atoms([(start, 1)]))
+    return populations.mixture(zip(parts, (decimal(mass, 10) for mass in masses), strict=True))
 
 
 def _exact_atoms(atoms: Blocks) -> Population:
@@ -347,7 +358,7 @@ def _landmarks(population: Blocks, own: AnchoredBlocks | None, rule: Rule) -> di
 
 def _two_atoms(marks: list[Floats], coordinates: _Coordinates) -> Blocks:
     positions = np.sort([_among(marks, s) for s in islice(coordinates, 2)], axis=0)
-    weight = _eased(next(coordinates), 0.2)
+    weight = eased(next(coordinates), 0.2)
     return Blocks(positions, positions, np.array([weight, 1 - weight]))
 
 
@@ -355,7 +366,7 @@ def _among(marks: list[Floats], coordinate: Floats) -> Floats:
     """A point on one of the marks or between two. Every gap gets the same share of the coordinate, however short."""
     ordered, scaled = np.sort(marks, axis=0), coordinate * (len(marks) - 1)
     gap, columns = np.minimum(scaled.astype(int), len(marks) - 2), np.arange(len(coordinate))
-    left, right, share = ordered[gap, columns], ordered[gap + 1, columns], _eased(scaled - gap, 0.1)
+    left, right, share = ordered[gap, columns], ordered[gap + 1, columns], eased(scaled - gap, 0.1)
     return np.where(share == 1, right, left + (right - left) * share)
 
 
@@ -369,7 +380,7 @@ def _flat_at_the_ends(coordinate: Floats, flat: float) -> Floats:
     return np.clip((coordinate - flat) / (1 - 2 * flat), 0, 1)
 
 
-def _eased(coordinate: Floats, flat: float) -> Floats:
+def eased(coordinate: Floats, flat: float) -> Floats:
     """A ramp that is flat at its ends and also slow near them, so that close to an end is not rare."""
     s = _flat_at_the_ends(coordinate, flat)
     return s * s * (3 - 2 * s)

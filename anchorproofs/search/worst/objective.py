@@ -28,6 +28,7 @@ from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core.tree import Compare, Logic, Node
 from anchorproofs.language.core.walks import conjuncts
+from anchorproofs.language.reading.population_text import is_a_tree
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real, rational, to_float
@@ -38,6 +39,8 @@ from anchorproofs.verdicts.readings import Finding, Reading, finding_of
 
 # The score of a case that has no value.
 NO_SCORE = -1e300
+# A tree's means are certified in floats, so an estimate there is an enclosure on a small mesh.
+_WORK_ON_A_TREE = 60
 
 
 class Scored(NamedTuple):
@@ -160,7 +163,9 @@ class Estimator:
 
     def __init__(self, case: Case, rule: Rule = RULE) -> None:
         # What varies with lam shrinks like 1 - lam, so the tolerance does too.
-        self.effort = Effort(max(1e-5 * slowest_pace(case), 1e-7), 600)
+        self.effort = Effort(
+            max(1e-5 * slowest_pace(case), 1e-7), _WORK_ON_A_TREE if is_a_tree(case.population) else 600
+        )
         self._evaluator = Evaluator(case, self.effort, rule)
         self._evaluator.engine = _FloatEngine(case.population, self.effort, rule)
         self._evaluator.engine.affords_means = True

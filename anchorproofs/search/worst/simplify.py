@@ -11,15 +11,17 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains import populations
 from anchorproofs.chains.populations import Grouped, Population
+from anchorproofs.chains.trees import Tree
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.variables import SYMMETRIC
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.real import Real, fraction
 from anchorproofs.search.cases.parameters import Parameter, Parameters
-from anchorproofs.search.cases.placement import fitted
+from anchorproofs.search.cases.placement import all_fitted, fitted
 from anchorproofs.search.cases.reshaping import piece_counts, scaled_to_lam_min, symmetrised, with_bliss
-from anchorproofs.search.cases.scales import COUNT, WEIGHT, VariableScale, decimal
+from anchorproofs.search.cases.scales import COUNT, LENGTH, WEIGHT, VariableScale, decimal
+from anchorproofs.search.cases.trees import plainer_trees, with_a_point_moved
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs
 
@@ -91,8 +93,8 @@ def _with_a_square_root(domain: Domain, case: Case) -> Case | None:
     """The case with one number replaced by a quadratic irrational close to it, where an optimum may be exact."""
     parameters = Parameters(domain, case)
     long = [i for i, number in enumerate(parameters.free) if number.value.is_rational and number.value.low.q >= 50]
-    # One exact number is of no use among others that are only near their best.
-    if len(long) != 1 or complexity(case)[0] > 4:
+    # One exact number is of no use among others that are only near their best. A tree has only rational ones.
+    if len(long) != 1 or complexity(case)[0] > 4 or domain.is_on_a_tree:
         return None
     root = _quadratic_near(parameters.free[long[0]].value)
     return None if root is None else parameters.with_value(long[0], root)
@@ -148,7 +150,7 @@ def _plainer_values(parameter: Parameter) -> Iterator[Real]:
         fewer = {0, 1, 2, *(int(value) - max(int(value) >> k, 1) for k in range(1, 8))}
         yield from (Real.of(t) for t in sorted(fewer) if 0 <= t < value)
         return
-    if isinstance(parameter.scale, VariableScale) and abs(value) > 1:
+    if (isinstance(parameter.scale, VariableScale) or parameter.scale is LENGTH) and abs(value) > 1:
         size = int(abs(value))
         smaller = {0, 1, 2, 3, 5, *(size // 10**k * 10**k for k in range(len(str(size))))}
         yield from (Real.of(k if value > 0 else -k) for k in sorted(smaller) if k < abs(value))
@@ -166,7 +168,11 @@ def _plainer_values(parameter: Parameter) -> Iterator[Real]:
 
 def fewer_pieces(domain: Domain, case: Case) -> Iterator[Case | None]:
     """The case with one law replaced by a plainer one, or with one piece dropped. None stands for a failed try."""
-    if case.population and domain.family:
+    if isinstance(case.population, Tree):
+        yield from all_fitted(domain, filter(None, plainer_trees(case) if domain.family else ()))
+        inside = [name for name in domain.free if name in case.points and case.points[name].end]
+        yield from all_fitted(domain, (moved for name in inside for moved in with_a_point_moved(case, name)))
+    elif case.population and domain.family:
         old = case.population
         for population in _plainer_groups(old) if isinstance(old, Grouped) else _plainer_laws(old):
             if domain.family in SYMMETRIC:

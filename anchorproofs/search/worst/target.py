@@ -8,9 +8,11 @@ from itertools import islice
 
 import numpy as np
 
+from anchorproofs.chains.trees import Tree
 from anchorproofs.errors import Imprecise, InputError
 from anchorproofs.estimates.estimate import Estimate
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
+from anchorproofs.estimates.tree_model import TreeBatch, model_of
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.walks import conjuncts
@@ -64,8 +66,11 @@ class Target(Objective):
         is_small = all(not betas and 2 < atoms + blocks < 9 for atoms, blocks, betas in piece_counts(case))
         if self.tree and case.population and is_small:
             with suppress(Unmodelled, Imprecise), np.errstate(all="ignore"):
-                batch = Batch.of_one(case.population, case.numbers, case.laws)
-                fine, coarse = (self.rough(FloatModel(batch, 16, coarse=c, rule=self.rule))[0] for c in (False, True))
+                if isinstance(case.population, Tree):
+                    batch: Batch = TreeBatch.of_a_tree(case.population, case.numbers, case.points)
+                else:
+                    batch = Batch.of_one(case.population, case.numbers, case.laws)
+                fine, coarse = (self.rough(model_of(batch, 16, coarse=c, rule=self.rule))[0] for c in (False, True))
                 if fine + 3 * abs(fine - coarse) < -1e-5:
                     return False
         estimate = self.estimate(case)

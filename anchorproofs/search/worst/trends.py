@@ -29,6 +29,7 @@ from anchorproofs.search.cases.parameters import Parameter, Parameters
 from anchorproofs.search.cases.placement import fitted
 from anchorproofs.search.cases.reshaping import extreme_strengths, slowest_pace
 from anchorproofs.search.cases.scales import End, own_scale
+from anchorproofs.search.cases.trees import rescaled
 from anchorproofs.search.worst.objective import NO_SCORE, Objective
 from anchorproofs.verdicts.domain import Domain
 
@@ -206,6 +207,8 @@ def _far_edges(domain: Domain) -> list[Callable[[Case], Iterator[_Path]]]:
         edges += [partial(slowing, "lam_max", lighter=10), partial(slowing, "lam_max"), partial(slowing, "lam_min")]
         if counts:
             edges.append(partial(slowing, "lam_min", counts=counts))
+    if domain.family and domain.is_on_a_tree:
+        edges.append(partial(_paths_of_the_size, domain))
     return [*edges, *(partial(_paths_to_the_ends, domain, name) for name in domain.own)]
 
 
@@ -272,6 +275,17 @@ def _paths_of_strengths(
     steps = next(step for step in count() if (1 - lam_max) * 10**_MOST_OWN_NINES < slower ** (step + 1))
     words = f"{name} → 1 while the other groups' weight → 0" if lighter > 1 else f"{name} → 1"
     yield _Path(" and ".join([words, *(f"{rounds} → ∞" for rounds in counts)]), at, steps)
+
+
+def _paths_of_the_size(domain: Domain, case: Case) -> Iterator[_Path]:
+    """Every edge of a tree grows tenfold at each step, or shrinks so."""
+
+    def at(factor: fmpq, step: int) -> Case | None:
+        scaled = rescaled(case, factor**step)
+        return scaled and fitted(domain, scaled)
+
+    for end, factor in (("∞", fmpq(10)), ("0", fmpq(1, 10))):
+        yield _Path(f"the size of the tree → {end}", partial(at, factor), _NEAR_STEPS)
 
 
 def _paths_to_the_ends(domain: Domain, name: str, case: Case) -> Iterator[_Path]:
