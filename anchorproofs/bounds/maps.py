@@ -121,7 +121,7 @@ class Mesh:
         """The function at each point, and how far it may be from the chord of those values on each cell."""
         terms, powers = self.table.terms, np.arange(len(self.table.terms))
         curvature = (powers * (powers - 1)) @ np.abs(terms)
-        values = np.asarray(np.polynomial.polynomial.polyval(self.t, terms[:, self.column], tensor=False))
+        values = np.asarray(np.polynomial.polynomial.polyval(self.t, terms[:, self.column], tensor=False), np.float64)
         return values, self.table.doubts[self.column[1:]] + curvature[self.column[1:]] * np.diff(self.t) ** 2 / 7.9
 
     def mean_of(self, h: Floats, weights: Floats) -> tuple[Floats, Floats]:
@@ -134,9 +134,10 @@ class Mesh:
         sums = np.cumsum(np.concatenate([[0, 0], np.abs(np.diff(slopes)), [0]]))
         steepest = np.abs(slopes).max()
         lost = len(h) * ULP * (2 * sums[-1] + 8 * steepest)
-        cell, offset, first, past, length = (np.asarray(rows[: len(weights)]) for rows in self.located)
-        values = (weights * (h[cell] + slopes[cell] * offset)).sum(axis=0)
-        errors = (np.abs(weights[:, 1:]) * length * (np.abs(sums[past] - sums[first]) + lost)).sum(axis=0) / 3.9
+        (cell, offset, first, past, length), rows = self.located, slice(len(weights))
+        values = (weights * (h[cell[rows]] + slopes[cell[rows]] * offset[rows])).sum(axis=0)
+        kinks = np.abs(sums[past[rows]] - sums[first[rows]]) + lost
+        errors = (np.abs(weights[:, 1:]) * length[rows] * kinks).sum(axis=0) / 3.9
         return values, errors + 12 * self.table.blur * steepest + 2 * self.table.rounding * np.abs(h).max() + TINY
 
     def range_of(self, values: Floats, errors: Floats) -> Real:

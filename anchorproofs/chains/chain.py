@@ -17,6 +17,7 @@ from flint import fmpq
 
 from anchorproofs.chains.functionals import Functionals, drift_of, functionals_of, passing_of
 from anchorproofs.chains.laws import Law
+from anchorproofs.chains.own_rule import OwnRule
 from anchorproofs.chains.populations import Group, Grouped, Population
 from anchorproofs.chains.schedule import Schedule
 from anchorproofs.chains.update import RULE, Rule
@@ -35,7 +36,7 @@ class Everyone(Enum):
 
 OWN = Everyone.OWN
 # The strength at which a chain runs. OWN is used only where the population has two strengths or more.
-Anchoring = fmpq | Everyone | Schedule
+Anchoring = fmpq | Everyone | Schedule | OwnRule
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,13 @@ class Chain:
     functionals: Functionals
     lam: Anchoring
     rule: Rule = RULE
+
+    def __post_init__(self) -> None:
+        if isinstance(self.lam, OwnRule):
+            raise Unsupported(
+                "this quantity has not been carried over to a rule of one's own. There, density, W1 and TV need "
+                "laws that are known to be a few atoms. For W1, two starts in order will do, if the rule keeps order"
+            )
 
     @staticmethod
     def of(population: Population, bits: int, lam: Anchoring, rule: Rule) -> "Chain":
@@ -62,6 +70,7 @@ class Chain:
             return _own_groups(self.functionals)
         if isinstance(self.lam, Schedule):
             raise Unsupported("this quantity has not been carried over to a schedule")
+        assert not isinstance(self.lam, OwnRule)
         return (Group(self.functionals, ONE, self.lam),)
 
     def rounds(self, t: int = 1) -> list["Chain"]:

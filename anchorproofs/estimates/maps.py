@@ -42,8 +42,8 @@ def _transitions(mesh: Mesh) -> tuple[Any, Indices]:
     from scipy.sparse import csr_array
 
     points = np.unique(mesh.images[0], return_index=True)[1]
-    before, offset, chances = (np.asarray(rows[1:, points].T) for rows in (*mesh.located[:2], mesh.chances))
-    share = offset / np.diff(mesh.knots)[before]
+    before, chances = mesh.located[0][1:, points].T, mesh.chances[1:, points].T
+    share = mesh.located[1][1:, points].T / np.diff(mesh.knots)[before]
     entries, columns = np.hstack([chances * (1 - share), chances * share]), np.hstack([before, before + 1])
     starts = np.arange(len(points) + 1) * entries.shape[1]
     return csr_array((entries.ravel(), columns.ravel(), starts), shape=(len(points),) * 2), points

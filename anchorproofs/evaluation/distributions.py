@@ -10,11 +10,12 @@ from anchorproofs.bounds import taylor
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.forward import NearLaw, law_after
 from anchorproofs.bounds.rounded_chains import cdf_after
-from anchorproofs.bounds.stationary import exact_law, unanchored_slope
+from anchorproofs.bounds.stationary import unanchored_slope
 from anchorproofs.chains import laws
 from anchorproofs.chains.chain import Anchoring
 from anchorproofs.chains.functionals import passing_of
 from anchorproofs.chains.laws import Law
+from anchorproofs.chains.own_rule import OwnRule
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.estimates.cdfs import close_in
 from anchorproofs.evaluation.curves import Curves, may_jump
@@ -26,6 +27,7 @@ from anchorproofs.evaluation.lowered import (
     Foreign,
     Free,
     Known,
+    Outcome,
     Run,
     Source,
     Stationary,
@@ -39,7 +41,7 @@ from anchorproofs.evaluation.people import as_a_run, by_group
 from anchorproofs.language.core.tree import Arithmetic, Compare, Node
 from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.numbers.real import ONE, ZERO, Real, holds, rational
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, holds, rational
 from anchorproofs.numbers.signs import crossing, root_cost
 
 _HALF = fmpq(1, 2)
@@ -53,6 +55,14 @@ class Distribution:
         if any(isinstance(source, Free) for source in origins(tree).values()):
             raise Unsupported("a law cannot depend on the variable of an integral")
         self.tree, self.engine = tree, engine
+
+    @property
+    def follows_a_rule(self) -> bool:
+        """Whether the tree reads an outcome under a rule of one's own."""
+        return any(
+            isinstance(source, Outcome) and isinstance(source.lam, OwnRule)
+            for source in sources(self.at_home.tree).values()
+        )
 
     def is_same_as(self, other: "Distribution") -> bool:
         """Whether the trees show one law. A tree with a single draw has the same law whichever draw that is."""
@@ -78,12 +88,12 @@ class Distribution:
             parts = [part.law.scaled(weight) for part, weight in self._by_group if part.law]
             return Law.mixed(parts) if len(parts) == len(self._by_group) else None
         if isinstance(tree, Stationary):
-            return exact_law(engine.chain(tree.lam))
+            return engine.exact_law(tree.lam)
         listed = enumerated(tree, engine, engine.effort.work)
         if listed and all(value.is_rational and 0 <= value.low <= 1 for value, _ in listed):
             return Law(laws.gathered((value.low, chance) for value, chance in listed))
         if isinstance(tree, Run):
-            start = Distribution(tree.start, engine).law
+            start = None if isinstance(tree.lam, OwnRule) else Distribution(tree.start, engine).law
             return start and law_after(start, tree.t, engine.chain(tree.lam), engine.effort)
         source, shift, scale = self._affine
         inner = Distribution(source, engine).law
@@ -149,6 +159,10 @@ class Distribution:
         """The least z with P[A <= z] >= level. At level 0, the bottom of the support."""
         if isinstance(self.tree, Known):
             return self.tree.value
+        if self.follows_a_rule and not self.law:
+            if not 0 < level.low <= level.high < 1:
+                raise Unsupported("under a rule of one's own, the level of a quantile must be strictly between 0 and 1")
+            return self._narrowed(UNIT, level)
         if level.low == 0 < level.high:
             # The level may be 0 or just above, and either way the quantile is at least the bottom of the support.
             return Real(crossing(self.cdf, ZERO, strict=True).low, crossing(self.cdf, Real.of(level.high)).high)
@@ -213,7 +227,7 @@ def _by_symmetry(tree: Node, engine: Engine) -> Node:
     """A plainer tree with the same law. In a symmetric chain, 1 - O has that of O, and 1 - X(t, x) of X(t, 1 - x)."""
 
     def is_symmetric(lam: Anchoring) -> bool:
-        return engine.rule.is_median and engine.chain(lam).is_symmetric
+        return engine.rule.is_median and not isinstance(lam, OwnRule) and engine.chain(lam).is_symmetric
 
     match tree:
         case Arithmetic("-", (Known(one), Stationary(lam))) if one == ONE and is_symmetric(lam):

@@ -26,6 +26,8 @@ from anchorproofs.bounds.slopes import Slopes
 from anchorproofs.bounds.stationary import Certificate, exact_law, two_atom_mean, unanchored_step_mean
 from anchorproofs.chains.chain import Anchoring, Chain
 from anchorproofs.chains.functionals import Functionals, functionals_of
+from anchorproofs.chains.laws import Law
+from anchorproofs.chains.own_rule import OwnRule
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.schedule import Schedule
 from anchorproofs.chains.update import RULE, Rule
@@ -36,6 +38,7 @@ from anchorproofs.estimates.projection import Projection
 from anchorproofs.estimates.scheduled_projection import ScheduledProjection
 from anchorproofs.estimates.stand_ins import Smoothing
 from anchorproofs.estimates.stationary_law import fitted_cdf
+from anchorproofs.evaluation.rule_means import RuleMeans
 from anchorproofs.evaluation.scheduled_means import after_a_schedule
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.polynomials import balls
@@ -60,6 +63,7 @@ class Engine:
     def __init__(self, population: Population | None, effort: Effort, rule: Rule = RULE) -> None:
         self.population, self.effort, self.rule = population, effort, rule
         self.means: dict[str, Real] = {}
+        self.own_rules: dict[str, OwnRule] = {}
         self._approximations = 0
         self.affords_means = effort.work >= THOROUGH
         self._iterates: dict[str, ExactIterates] = {}
@@ -79,6 +83,23 @@ class Engine:
         """The chain at this strength, for a route that uses its kernel or its coupling. A wrong model is refused."""
         self.rule.require_median()
         return Chain.of(self.functionals.population, self.effort.bits, lam, self.rule)
+
+    def under_rule(self, rule: OwnRule) -> RuleMeans:
+        if (rule,) not in self._built:
+            self._built[rule,] = RuleMeans(rule, self.effort)
+        means: RuleMeans = self._built[rule,]
+        return means
+
+    def keeps_order(self, lam: Anchoring) -> bool:
+        """Whether two coupled chains keep the order of their starts. A wrong model is refused."""
+        if isinstance(lam, OwnRule):
+            return lam.keeps_order
+        self.rule.require_median()
+        return True
+
+    def exact_law(self, lam: Anchoring) -> Law | None:
+        """The law of O, if it is known to be a few atoms."""
+        return self.under_rule(lam).exact_law if isinstance(lam, OwnRule) else exact_law(self.chain(lam))
 
     def _once(self, kind: Callable[[Chain, Any], _Bound], lam: Anchoring, size: Effort | int) -> _Bound:
         """A bound on the chain at this strength, which is built on first use."""
@@ -133,6 +154,8 @@ class Engine:
 
     def stationary_mean(self, function: Observable, lam: Anchoring) -> Real:
         """E f(O): exactly where that is possible, and by a certificate elsewhere."""
+        if isinstance(lam, OwnRule):
+            return self.under_rule(lam).stationary_mean(function)
         chain, effort = self.chain(lam), self.effort
         if law := exact_law(chain):
             return function.mean(law)
@@ -210,6 +233,8 @@ class Engine:
 
     def iterate(self, name: str, function: Piecewise, lam: Anchoring, t: int, span: Span = UNIT_INTERVAL) -> Piecewise:
         """K^t f, with the `span` stretched to [0, 1]. Ask for the greatest t first: its work serves the others."""
+        if isinstance(lam, OwnRule):
+            return self.under_rule(lam).iterate(name, function, t)
         if isinstance(lam, Schedule):
             if (name, lam) not in self._built:
                 unit = _unit(function)

@@ -7,7 +7,8 @@
 5. Boxes, which always apply to a few draws and are wide.
 
 The first two, and the last, start from the update rule. The others rest on the chain's kernel and its coupling, and
-`Engine.chain` refuses them under any other rule.
+`Engine.chain` refuses them under any other rule. A rule of one's own has its own means of one source, and keeps
+order only where its slopes show it.
 """
 
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.observable import Observable, majorant
 from anchorproofs.bounds.rounded_chains import cdf_after
 from anchorproofs.chains.laws import Law
+from anchorproofs.chains.own_rule import OwnRule
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
@@ -131,7 +133,6 @@ def _over_the_interval(tree: Node, only: Source | None, engine: Engine) -> Real:
         return _of_source(observable(tree, only, engine), _name_of_function(tree, only), only, engine)
     ordered = _ordered(tree, engine)
     if key(ordered) != key(tree):
-        engine.rule.require_median()
         return mean(ordered, engine)
     refusal = "a nonlinear function of these chains cannot be enclosed for this population"
     if not is_linear(tree):
@@ -186,13 +187,14 @@ def _with_slopes(result: Real, tree: Node, engine: Engine) -> Real:
     """The gap between two coupled chains soon falls below what a difference of means can see. Slopes see it."""
     match tree:
         case Arithmetic("-", (Run(t, Known(y), lam), Run(s, Known(x), other))) if (t, lam) == (s, other):
-            return engine.narrowed(result, lambda: engine.slopes(lam).between(t, x, y))
+            if not isinstance(lam, OwnRule):
+                return engine.narrowed(result, lambda: engine.slopes(lam).between(t, x, y))
     return result
 
 
 def _integrated(tree: Node, engine: Engine, rough: bool) -> Real:
     """Integrate the draws out. One other source may remain, if it is independent of them."""
-    tree = one_round_expanded(tree, engine)
+    had_runs, tree = {run.key for run in runs(tree)}, one_round_expanded(tree, engine)
     variables = sources(tree)
     if any(isinstance(source, Strength) for source in variables.values()):
         # The kernel is quicker than one integral for every two groups, so this is the last resort.
@@ -206,7 +208,7 @@ def _integrated(tree: Node, engine: Engine, rough: bool) -> Real:
     if not others:
         return Integration(tree, draws, None, engine, rough).mean()
     (outer,) = others
-    if isinstance(outer, Run) and (origins(outer).keys() & variables.keys() or "first" in variables):
+    if isinstance(outer, Run) and (origins(outer).keys() & variables.keys() or had_runs != {outer.key}):
         raise NotPolynomial
     curve = Integration(tree, draws, outer, engine, rough).curve()
 
@@ -225,6 +227,8 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
         result = _of_foreign(function, renamed(name, engine), source)
         # It may hold names of both populations, so it keeps none.
         return Real(result.low, result.high, result.irrational)
+    if isinstance(source, Outcome) and isinstance(source.lam, OwnRule):
+        return _under_a_rule(function, name, source, source.lam, engine)
     if function.at_point is None and engine.effort.work >= THOROUGH and not function.curve.is_rational:
         fixed, errors = function.curve.centred()
         most = max(errors)
@@ -253,6 +257,19 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
         # A mesh may fail to follow a steep ramp. Chains on a grid are never far off.
         return engine.narrowed(function.mean_by_parts(cdf.curve(), _reach(engine)), lambda: enclosure)
     return enclosure
+
+
+def _under_a_rule(function: Observable, name: str, outcome: Outcome, rule: OwnRule, engine: Engine) -> Real:
+    means = engine.under_rule(rule)
+    if isinstance(outcome, Stationary):
+        return means.stationary_mean(function)
+    if function.at_point is None:
+        return _after(function.curve, name, outcome, engine)
+    if (start := start_law(outcome.start)) and (after := means.after(function, outcome.t)):
+        return Observable(after).mean(start)
+    below, above = function.envelopes(means.reach)
+    low, high = _after(below, f"under {name}", outcome, engine), _after(above, f"over {name}", outcome, engine)
+    return engine.squeezed(low, high)
 
 
 def _of_foreign(function: Observable, name: str, source: Foreign) -> Real:
@@ -305,14 +322,21 @@ def _iterated(curve: Piecewise, name: str, run: Run, engine: Engine) -> Node:
     name = digest(f"{name} at {run.lam}")
     (low, high), start = engine.functionals.population.support, span_of(run.start, engine)
     # One K^t f serves every point, such as those of a sum.
-    if low <= start.low and start.high <= high and not isinstance(run.start, Known):
+    if (
+        low <= start.low
+        and start.high <= high
+        and not isinstance(run.start, Known)
+        and not isinstance(run.lam, OwnRule)
+    ):
         after = engine.iterate_on_the_support(name, curve, run.lam, run.t)
         return Mapped(f"{name} after {run.t} on the support", (run.start,), after)
     return Mapped(f"{name} after {run.t}", (run.start,), engine.iterate(name, curve, run.lam, run.t))
 
 
 def span_of(start: Node, engine: Engine) -> Real:
-    """An interval that holds every value of a chain's start. A round ends between its start and its people."""
+    """An interval that holds every value of a chain's start. A median ends between its start and its people."""
+    if isinstance(start, Outcome) and isinstance(start.lam, OwnRule):
+        return UNIT
     if isinstance(start, Known):
         return start.value
     if isinstance(start, Draw):
@@ -335,6 +359,8 @@ def _ordered(node: Node, engine: Engine) -> Node:
     operands = inner.children if is_gap else node.args
     chains = [chain for chain in operands if isinstance(chain, Run) and isinstance(chain.start, Known)]
     if len(operands) != 2 or len(chains) != 2 or (chains[0].t, chains[0].lam) != (chains[1].t, chains[1].lam):
+        return node
+    if not engine.keeps_order(chains[0].lam) or (isinstance(node, Compare) and isinstance(chains[0].lam, OwnRule)):
         return node
     first, second = (chain.start.value for chain in chains if isinstance(chain.start, Known))
     if isinstance(node, Compare):
