@@ -32,6 +32,7 @@ from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ZERO, Real, total
 
+_MOST_FOR_ONE_RUN = 4_000
 # The place of each random point, by its name.
 Places = Mapping[str, Place]
 RandomPoints = Mapping[str, "RandomPoint"]
@@ -104,7 +105,9 @@ class TreeMeans:
             free = lone if runs[lone].stages[0][0] == lam else free
         with suppress(_TooManyCases):
             # A lone run has a quicker route, and a function on every edge costs more than a value.
-            limit = effort.work // (4 if lone else 1) // (4 * len(self.geometry.edges) if free else 1)
+            limit = (min(effort.work, _MOST_FOR_ONE_RUN) if lone else effort.work) // (
+                4 * len(self.geometry.edges) if free else 1
+            )
             if lam is None:
                 return self._given(tree, {}, limit)
             return self._at_stationarity(self._as_a_function(tree, free, {}, limit), lam, effort)

@@ -6,15 +6,17 @@ from dataclasses import replace
 
 from anchorproofs.chains.trees import USAGE, VERTEX, check_shape
 from anchorproofs.errors import InputError
+from anchorproofs.language.core import limits
 from anchorproofs.language.core.tree import Call, Node, Pair, TreeForm
 from anchorproofs.language.core.walks import map_children
 from anchorproofs.language.core.written import Definition, Scoped
 from anchorproofs.language.reading.messages import OnATree
 
 _OPENING = re.compile(r"(?<![A-Za-z_])tree\}?\s*(\\left)?\(")
-# LaTeX has a label as \text{a-c}.
+# LaTeX has a label as \text{a-c}, and an underscore as \_.
 _EDGE, _VERTEX = (
-    re.compile(rf"\s*(?:\\text\{{)?{label}\}}?\s*(?=:)") for label in (rf"({VERTEX})\s*-\s*({VERTEX})", f"({VERTEX})")
+    re.compile(rf"\s*(?:\\text\{{)?({label})\}}?\s*(?=:)".replace("_", r"_\\"))
+    for label in (rf"{VERTEX}\s*-\s*{VERTEX}", VERTEX)
 )
 
 
@@ -23,8 +25,8 @@ def read_with_trees(text: str, parse: Callable[[str], Node]) -> Node:
     masked, forms = list(text), {}
     for opening in _OPENING.finditer(text):
         entries = list(_entries(text, opening.end()))
-        # With neither sign, it may be a function of the user's own.
-        if not any(";" in mark or ":" in text[start:end] for mark, start, end in entries):
+        # With no edge and no semicolon, it may be a function of the user's own.
+        if not any(mark == ";" or _EDGE.match(text, start, end) for mark, start, end in entries):
             continue
         edges: list[tuple[str, str]] = []
         inhabited: list[str] = []
@@ -33,12 +35,13 @@ def read_with_trees(text: str, parse: Callable[[str], Node]) -> Node:
             label = (_VERTEX if is_a_mass else _EDGE).match(text, start, end)
             if "@" in text[start:end]:
                 raise OnATree("people's own strengths have not been carried over to trees", text.index("@", start))
-            if not label or (mark == ";" and inhabited):
+            if not label or re.search(r"\\(?!_)", label[1]) or (mark == ";" and inhabited):
                 raise OnATree(f"{USAGE}. A vertex is named by letters and digits", start)
+            first, _, second = "".join(label[1].replace(r"\_", "_").split()).partition("-")
             if is_a_mass:
-                inhabited.append(label[1])
+                inhabited.append(first)
             else:
-                edges.append((label[1], label[2]))
+                edges.append((first, second))
             masked[start - 1 : label.end()] = mark.replace(";", ",") + "0".rjust(label.end() - start)
         try:
             check_shape(edges, inhabited)
@@ -58,7 +61,7 @@ def _entries(text: str, start: int) -> Iterator[tuple[str, int, int]]:
         if depth < 0 or not sign[0] or (not depth and sign[0] in (",", ";")):
             yield text[start - 1], start, sign.start()
             start = sign.end()
-        if depth < 0:
+        if not 0 <= depth <= limits.NESTING:
             return
 
 
@@ -71,7 +74,8 @@ def _restored(node: Node, forms: dict[int, TreeForm]) -> Node:
         definitions = tuple(part for part in rest if isinstance(part, Definition))
         return Scoped(body, tuple(rest[: len(node.conditions)]), definitions)
     node = map_children(node, lambda child: _restored(child, forms))
-    if isinstance(node, Call) and node.op == "tree" and all(isinstance(entry, Pair) for entry in node.args):
-        form = forms[min(start for start in forms if start > node.at)]
-        return replace(form, args=tuple(entry.children[1] for entry in node.args), at=node.at)
+    is_listed = isinstance(node, Call) and all(isinstance(entry, Pair) for entry in node.args)
+    for start, form in forms.items() if is_listed else ():
+        if node.at < start <= node.children[0].at:
+            return replace(form, args=tuple(entry.children[1] for entry in node.children), at=node.at)
     return node
