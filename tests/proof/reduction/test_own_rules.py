@@ -53,6 +53,8 @@ def test_two_rounds_of_a_rule_with_draws_agree_with_enumeration():
     ("expression", "rule", "factor", "contracts"),
     [
         ("contraction", PAPER, "(lam + 1)/2", "True"),
+        ("contraction", f"min(1, step(x, U, V) + {COIN}/10)", "(lam + 1)/2", "True"),
+        ("contraction", "med(m, m + (m - x)/2, U) where m = med(x, U, V)", "3/4", "True"),
         ("contraction", "1 - x", "1", "False"),
         ("contraction for w in [0, 1]", "w*x + (1 - w)*U", "w", "w < 1"),
         ("contraction", "step(x, U, V, draw(atoms(0: 1, 1/2: 1)))", "5/8", "True"),
