@@ -20,6 +20,7 @@ from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.cases.placement import all_fitted, fitted
 from anchorproofs.search.cases.scales import own_scale
+from anchorproofs.search.cases.trees import PLAIN_TREES, addressed
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.families import belongs
 
@@ -91,7 +92,9 @@ def corners(domain: Domain, seed: str, most: int) -> Iterator[Case]:
 
 def plain_cases(domain: Domain, known: Case | None = None) -> Iterator[Case]:
     """Each plain population with the variables of a `known` case, and then at their ends and their middles."""
-    if domain.family in GROUPED:
+    if domain.is_on_a_tree:
+        plain, known = _members(domain, PLAIN_TREES), known and addressed(known)
+    elif domain.family in GROUPED:
         plain = _members(domain, _PLAIN_GROUPS)
     else:
         plain = _members(domain, _PLAIN_ATOMS if domain.family in WITH_ATOMS else _PLAIN_BLOCKS)

@@ -24,6 +24,7 @@ from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.numbers.real import ZERO, Real, fraction, rational
 from anchorproofs.search.cases.reshaping import extreme_strengths, with_extreme_strength
 from anchorproofs.search.cases.scales import Interval, indicator, intervals_where, own_scale
+from anchorproofs.search.cases.trees import on_its_tree, with_a_point_moved
 from anchorproofs.verdicts.domain import EFFORTS, Domain
 from anchorproofs.verdicts.readings import Status
 
@@ -36,6 +37,10 @@ def fitted(domain: Domain, case: Case, *, nearest: bool = True) -> Case | None:
     A variable that breaks an assumption goes to the `nearest` place that meets it, or else to a place that its old
     value picks evenly from all that do. An assumption that enclosures cannot decide moves nothing.
     """
+    if domain.is_on_a_tree:
+        if not (placed := on_its_tree(domain, case)):
+            return None
+        case = placed
     if any(out_of_range(name, value) for name, value in case.numbers.items() if name not in case.landmarks):
         return None
     case = domain.completed(case)
@@ -85,11 +90,14 @@ def _with_variables_moved(domain: Domain, case: Case, nearest: bool) -> Case | N
 def _moves(domain: Domain, name: str, conditions: Sequence[Node], case: Case, nearest: bool) -> Iterator[Case]:
     """The case itself, and then with one variable at each place that may meet the conditions."""
     yield case
+    if name in domain.points:
+        yield from with_a_point_moved(case, name)
+        return
     for value in _candidate_values(domain, name, conditions, case, nearest):
         if not out_of_range(name, value):
             yield case.changed(**{name: value})
     is_tied_to_the_population = any(uses_population(node) and _equated_to(name, node) for node in conditions)
-    if name in (*POINTS, *domain.own) and case.population and is_tied_to_the_population:
+    if name in (*POINTS, *domain.own) and case.population and is_tied_to_the_population and not domain.is_on_a_tree:
         landmarks = (landmark for landmark in LANDMARKS if landmark != "theta" or not domain.has_own_rule)
         yield from (case.placed(**{name: landmark}) for landmark in landmarks)
 

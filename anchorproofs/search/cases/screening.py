@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from anchorproofs.chains.trees import Tree
 from anchorproofs.errors import Imprecise
 from anchorproofs.estimates.blocks import AnchoredBlocks, Blocks
 from anchorproofs.estimates.float_model import Batch, FloatModel, Unmodelled
+from anchorproofs.estimates.tree_model import TreeBatch, model_of
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.tree import Compare, Node
 from anchorproofs.language.core.walks import conjuncts
@@ -93,13 +95,14 @@ def in_floats(conjecture: Conjecture, cases: Sequence[Case]) -> list[FloatReadin
     """The readings of those cases that the float model can compute, in their order. It reads only inequalities."""
     clauses = conjuncts(conjecture.statement) if isinstance(conjecture.statement, Node) else ()
     bounds = [clause for clause in clauses if isinstance(clause, Compare) and clause.op[0] in "<>"]
-    if not bounds or len(bounds) < len(clauses) or conjecture.domain.form or conjecture.is_about_a_tree:
+    is_modelled = conjecture.domain.is_on_a_tree or not (conjecture.domain.form or conjecture.is_about_a_tree)
+    if not bounds or len(bounds) < len(clauses) or not is_modelled:
         return []
     sides = [bound.args if bound.op[0] == "<" else bound.args[::-1] for bound in bounds]
     readings = {}
     for places, batch in _batches(cases):
         with suppress(Unmodelled, Imprecise), np.errstate(all="ignore"):
-            models = (FloatModel(batch, coarse=coarse, rule=conjecture.domain.rule) for coarse in (False, True))
+            models = (model_of(batch, coarse=coarse, rule=conjecture.domain.rule) for coarse in (False, True))
             fine, rough = (_values(model, sides) for model in models)
             errors = np.abs(np.diff(fine - rough, axis=1))[:, 0]
             for column in np.flatnonzero(np.isfinite(errors).all(axis=0)):
@@ -127,15 +130,18 @@ def _values(model: FloatModel, sides: Sequence[Sequence[Node]]) -> Floats:
 
 
 def _batches(cases: Sequence[Case]) -> Iterator[tuple[list[int], Batch]]:
-    """The cases in batches, with their places in the list. In one batch, all have as many blocks."""
+    """The cases in batches, with their places in the list. A batch has one tree, or laws of as many blocks."""
     singles: dict[int, Batch] = {}
     by_shape = defaultdict(list)
     for place, case in enumerate(cases):
         with suppress(OverflowError, Imprecise):
+            if isinstance(case.population, Tree):
+                yield [place], TreeBatch.of_a_tree(case.population, case.numbers, case.points)
+                continue
             one = singles[place] = Batch.of_one(case.population, case.numbers, case.laws)
             laws = [one.population, one.own.people if one.own else None, *one.laws.values()]
             by_shape[tuple((len(law.mass), law.is_discrete) for law in laws if law)].append(place)
-    return ((places, _joined([singles[place] for place in places])) for places in by_shape.values())
+    yield from ((places, _joined([singles[place] for place in places])) for places in by_shape.values())
 
 
 def _joined(batches: Sequence[Batch]) -> Batch:
