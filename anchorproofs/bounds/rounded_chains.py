@@ -8,7 +8,6 @@ stationary law after any number of rounds.
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -68,30 +67,22 @@ def tabulated(cdf: Piecewise, cells: int) -> tuple[Floats, Floats]:
 
 def cdf_after(start: Piecewise | None, t: int | None, chain: Chain, effort: Effort) -> CdfBounds:
     """The law t rounds after the CDF `start`, or the stationary law if both are None."""
-    budget = effort.work * 4_000
-    if t is None:
-        # The chain forgets its start at about the rate E min(1 - lam) of a pair.
-        groups = chain.groups
-        rate = sum(float(a.weight * b.weight) * float_gap(max(a.lam, b.lam)) for a in groups for b in groups)
-        t = min(math.ceil(math.log(budget) / rate), budget // 2_000)
-    # Each stretch of like rounds has its own two matrices.
-    stretches = [(one, len(list(alike))) for one, alike in groupby(chain.rounds(t))]
-    building, gaps = 40 * len(stretches[0][0].groups), [float_gap(one.groups[0].lam) for one, _ in stretches]
-    entries = min(budget / (t + building * len(stretches)), 4e6)
-    squared = min(entries * len(gaps) / sum(gaps), 4e6 / max(gaps), entries**2 / 16)
-    cells = 2 ** int(np.clip(math.log2(squared) / 2, 4, 15))
+    groups = chain.groups
+    gap, budget, building = float_gap(groups[0].lam), effort.work * 4_000, 40 * len(groups)
+    # The chain forgets its start at about the rate E min(1 - lam) of a pair.
+    rate = sum(float(a.weight * b.weight) * float_gap(max(a.lam, b.lam)) for a in groups for b in groups)
+    rounds = min(math.ceil(math.log(budget) / rate), budget // 2_000) if t is None else t
+    entries = min(budget / (rounds + building), 4e6)
+    cells = 2 ** int(np.clip(math.log2(min(entries / gap, entries**2 / 16)) / 2, 4, 15))
     initial = CdfBounds(np.zeros(cells), np.ones(cells)) if start is None else CdfBounds.around(start, cells)
+    down, up = (_matrix(chain, cells, downward) for downward in (True, False))
     upper, lower = (np.diff(side, prepend=0, append=1) for side in (initial.upper, initial.lower))
-    for one, rounds in stretches:
-        down, up = (_matrix(one, cells, downward) for downward in (True, False))
-        METER.add(down.nnz * (rounds + building) * 2e-6 + (cells * 0.02 if one is stretches[0][0] else 0.5))
-        for _ in range(rounds):
-            upper, lower = down @ upper, up @ lower
+    METER.add(down.nnz * (rounds + building) * 2e-6 + cells * 0.02)
+    for _ in range(rounds):
+        upper, lower = down @ upper, up @ lower
     # The matrices are stochastic exactly, so each round adds at most (cells + 2) roundings to the total error.
-    error = (t + 2) * (cells + 3) * ULP
-    lower, upper = np.clip(np.cumsum(lower)[:-1] - error, 0, 1), np.clip(np.cumsum(upper)[:-1] + error, 0, 1)
-    # Rounding the strengths moves the outcome by far less than a cell.
-    return CdfBounds(np.append(0, lower[:-1]), np.append(upper[1:], 1)) if chain.doubt else CdfBounds(lower, upper)
+    error = (rounds + 2) * (cells + 3) * ULP
+    return CdfBounds(np.clip(np.cumsum(lower)[:-1] - error, 0, 1), np.clip(np.cumsum(upper)[:-1] + error, 0, 1))
 
 
 def _matrix(chain: Chain, cells: int, downward: bool) -> Any:

@@ -10,6 +10,7 @@ from anchorproofs.bounds import taylor
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.forward import NearLaw, law_after
 from anchorproofs.bounds.rounded_chains import cdf_after
+from anchorproofs.bounds.scheduled_laws import cdf_of_a_run
 from anchorproofs.bounds.stationary import unanchored_slope
 from anchorproofs.chains import laws
 from anchorproofs.chains.chain import Anchoring
@@ -129,7 +130,7 @@ class Distribution:
             return reduce(add, (part.cdf * weight for part, weight in self._by_group))
         if isinstance(tree, Run):
             start = Distribution(tree.start, engine).cdf
-            return cdf_after(start, tree.t, engine.chain(tree.lam), engine.effort).curve()
+            return cdf_of_a_run(start, tree.t, engine.chain(tree.lam), engine.effort).curve()
         if not isinstance(tree, Stationary):
             source, shift, scale = self._affine
             return _image(Distribution(source, engine).cdf, shift, scale)

@@ -21,9 +21,10 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.forward import law_after
 from anchorproofs.bounds.observable import Observable, majorant
-from anchorproofs.bounds.rounded_chains import cdf_after
+from anchorproofs.bounds.scheduled_laws import cdf_of_a_run
 from anchorproofs.chains.laws import Law
 from anchorproofs.chains.own_rule import OwnRule
+from anchorproofs.chains.schedule import Schedule
 from anchorproofs.errors import Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import may_jump, observable
@@ -59,7 +60,7 @@ from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import UNIT, Real, holds, hull, rational, to_float, total
 
-_MOST_VARIABLES = 4
+_MOST_VARIABLES, _FEW_ROUNDS = 4, 20
 _ROUGH = Effort(1e-2, 1_500)
 _STEEP_WIDTH, _ROUGH_WIDTH = fmpq(1, 10**5), fmpq(1, 500)
 
@@ -249,11 +250,15 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     law = start and law_after(start, source.t, engine.chain(source.lam), engine.effort)
     if law:
         return function.mean(law)
+    if start and function.is_a_step_function and isinstance(source.lam, Schedule) and source.t > _FEW_ROUNDS:
+        # Each strength moves a steep ramp to new places, which no one mesh follows for long.
+        cdf = cdf_of_a_run(start.cdf, source.t, engine.chain(source.lam), engine.effort)
+        return function.mean_by_parts(cdf.curve(), _reach(engine))
     below, above = function.envelopes(_reach(engine))
     low, high = _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
     enclosure = engine.squeezed(low, high)
     if start and function.is_a_step_function and enclosure.width > _STEEP_WIDTH:
-        cdf = cdf_after(start.cdf, source.t, engine.chain(source.lam), engine.effort)
+        cdf = cdf_of_a_run(start.cdf, source.t, engine.chain(source.lam), engine.effort)
         # A mesh may fail to follow a steep ramp. Chains on a grid are never far off.
         return engine.narrowed(function.mean_by_parts(cdf.curve(), _reach(engine)), lambda: enclosure)
     return enclosure
