@@ -32,7 +32,9 @@ from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
 from anchorproofs.numbers.real import ZERO, Real, total
 
+# The steps of enumeration that a lone run may take. Past them, iterating the maps is far quicker.
 _MOST_FOR_ONE_RUN = 4_000
+_TOO_LONG = "on a tree, coupled chains are enumerated, and these have too many cases: take fewer rounds"
 # The place of each random point, by its name.
 Places = Mapping[str, Place]
 RandomPoints = Mapping[str, "RandomPoint"]
@@ -78,49 +80,44 @@ class _TooManyCases(Exception):
 
 
 class TreeMeans:
-    """Means of lowered trees whose sources are `Term`s."""
+    """Means of the lowered bodies of brackets, whose sources are `Term`s."""
 
     def __init__(self, geometry: Geometry, engine: Engine) -> None:
         self.geometry, self.engine, self.people = geometry, engine, engine.rule.people
         self._meetings = comb(len(geometry.people) + self.people - 1, self.people)
 
-    def mean(self, tree: Node, effort: Effort) -> Real:
-        name = name_of(tree)
+    def mean(self, body: Node, effort: Effort) -> Real:
+        name = name_of(body)
         if name not in self.engine.means:
-            self.engine.means[name] = self._mean(tree, effort).named(name)
+            self.engine.means[name] = self._mean(body, effort).named(name)
         return self.engine.means[name]
 
-    def _mean(self, tree: Node, effort: Effort) -> Real:
-        read = _read_by(tree)
+    def _mean(self, body: Node, effort: Effort) -> Real:
+        read = _read_by(body)
         runs = {name: point for name, point in read.items() if point.start}
-        stationary = [
-            (name, point.lam, point.law) for name, point in _with_starts(read).items() if point.lam is not None
-        ]
+        stationary = {name: point for name, point in _with_starts(read).items() if point.lam is not None}
         if len(stationary) > 1:
-            return self._by_linearity(tree, effort, "stationary outcomes at two strengths have no joint law")
-        free, lam = next(((name, lam) for name, lam, law in stationary if not law), ("", None))
+            return self._by_linearity(body, effort, "stationary outcomes at two strengths have no joint law")
+        # The stationary outcome that cannot be enumerated, if there is one, and the run that is read without it.
+        free, lam = next(((name, point.lam) for name, point in stationary.items() if not point.law), ("", None))
         lone = next(iter(runs)) if len(runs) == 1 and free not in read else None
-        if lone and (start := runs[lone].start) and start.name == free and runs[lone].stages[1:] == ():
+        if lone and (start := runs[lone].start) and start.name == free and all(s == lam for s, _ in runs[lone].stages):
             # A run from O at its own strength has the law of O.
-            free = lone if runs[lone].stages[0][0] == lam else free
+            free = lone
+        limit = min(effort.work, _MOST_FOR_ONE_RUN) if lone else effort.work
         with suppress(_TooManyCases):
-            # A lone run has a quicker route, and a function on every edge costs more than a value.
-            limit = (min(effort.work, _MOST_FOR_ONE_RUN) if lone else effort.work) // (
-                4 * len(self.geometry.edges) if free else 1
-            )
             if lam is None:
-                return self._given(tree, {}, limit)
-            return self._at_stationarity(self._as_a_function(tree, free, {}, limit), lam, effort)
+                return self._given(body, {}, limit)
+            function = self._as_a_function(body, free, {}, limit / (4 * len(self.geometry.edges)))
+            return self._at_stationarity(function, lam, effort)
         if lone:
-            return self._after_a_run(tree, lone, effort)
-        return self._by_linearity(
-            tree, effort, "on a tree, coupled chains are enumerated, and these have too many cases"
-        )
+            return self._after_a_run(body, lone, effort)
+        return self._by_linearity(body, effort, _TOO_LONG)
 
-    def _by_linearity(self, tree: Node, effort: Effort, refusal: str) -> Real:
-        if not is_linear(tree):
+    def _by_linearity(self, body: Node, effort: Effort, refusal: str) -> Real:
+        if not is_linear(body):
             raise Unsupported(refusal)
-        return Points(self.engine, {}).fold(map_children(tree, lambda term: Known(self.mean(term, effort))))
+        return Points(self.engine, {}).fold(map_children(body, lambda term: Known(self.mean(term, effort))))
 
     def _scenarios(self, read: RandomPoints, known: Places, free: str = "", limit: float = inf) -> Iterator[_Scenario]:
         """Every way for the draws and the meetings to come out, given some points: the `known`, and a `free` one."""
@@ -166,18 +163,18 @@ class TreeMeans:
         going = {name: run.strengths[done] for name, run in runs.items() if done < len(run.strengths)}
         return {**places, **{name: self.geometry.step(places[name], seats, lam) for name, lam in going.items()}}
 
-    def _given(self, tree: Node, known: Places, limit: float = inf) -> Real:
+    def _given(self, body: Node, known: Places, limit: float = inf) -> Real:
         """The mean by enumeration, given the places of some points."""
-        terms, values = _terms(tree), []
-        for chance, placed in list(self._scenarios(_read_by(tree), known, limit=limit)):
+        terms, values = _terms(body), []
+        for chance, placed in list(self._scenarios(_read_by(body), known, limit=limit)):
             places = placed(known)
-            values.append(Points(self.engine, {t.name: Real.of(t.given(places)) for t in terms}).fold(tree) * chance)
+            values.append(Points(self.engine, {t.name: Real.of(t.given(places)) for t in terms}).fold(body) * chance)
         return total(values)
 
-    def _as_a_function(self, tree: Node, name: str, known: Places, limit: float = inf) -> list[Observable]:
+    def _as_a_function(self, body: Node, name: str, known: Places, limit: float = inf) -> list[Observable]:
         """The mean on each edge, given that the point of this name is there, and the places of some others."""
-        terms, scenarios = _terms(tree), list(self._scenarios(_read_by(tree), known, name, limit))
-        jumps = may_jump(_moving_with(tree, name), self.engine)
+        terms, scenarios = _terms(body), list(self._scenarios(_read_by(body), known, name, limit))
+        jumps = may_jump(_moving_with(body, name), self.engine)
 
         def curve(term: Term, edge: int, placed: Callable[[Places], Places]) -> Piecewise:
             pieces = traced(self.geometry, edge, lambda x: (0, term.given(placed({**known, name: x}))))
@@ -188,12 +185,13 @@ class TreeMeans:
         def on(edge: int) -> Observable:
             (top, bottom), whole = self.geometry.ends(edge), Piecewise.constant(0)
             for chance, placed in scenarios:
-                whole += _OnAnEdge(self.engine, {t.name: curve(t, edge, placed) for t in terms}).fold(tree) * chance
+                whole += _OnAnEdge(self.engine, {t.name: curve(t, edge, placed) for t in terms}).fold(body) * chance
 
             def at_point(share: fmpq) -> Real:
-                return self._given(tree, {**known, name: Place(edge, top + (bottom - top) * share)})
+                return self._given(body, {**known, name: Place(edge, top + (bottom - top) * share)})
 
-            return Observable(whole.simplified(), at_point if jumps else None)
+            # A function that jumps may differ at a break between two equal pieces, so it keeps every break.
+            return Observable(whole, at_point) if jumps else Observable(whole.simplified())
 
         try:
             return list(map(on, self.geometry.edges))
@@ -201,14 +199,14 @@ class TreeMeans:
             # The mean may exist all the same, if the chain keeps away from that part.
             raise Unsupported(f"a random quantity has no value on a part of the tree: {error}") from None
 
-    def _after_a_run(self, tree: Node, name: str, effort: Effort) -> Real:
-        read = _read_by(tree)
+    def _after_a_run(self, body: Node, name: str, effort: Effort) -> Real:
+        read = _read_by(body)
         start, stages = read[name].start, read[name].stages
         assert start
         effort = replace(effort, tolerance=effort.tolerance / len(stages))
 
         def iterated(known: Places) -> list[Observable]:
-            function = self._as_a_function(tree, name, known)
+            function = self._as_a_function(body, name, known)
             for lam, rounds in reversed(stages):
                 curves = iterate(self._round(lam), function, rounds, effort)
                 function = [Observable(curve, function[0].at_point and curve.at) for curve in curves]
@@ -253,23 +251,23 @@ class _OnAnEdge(Curves):
         return self._terms[node.key]
 
 
-def name_of(tree: Node) -> str:
-    """A name that only equal lowered trees share."""
-    return digest(key(replaced(tree, {name: Call(name, ()) for name in sources(tree)})))
+def name_of(body: Node) -> str:
+    """A name that only equal lowered bodies share."""
+    return digest(key(replaced(body, {name: Call(name, ()) for name in sources(body)})))
 
 
-def _terms(tree: Node) -> list[Term]:
-    return [term for term in sources(tree).values() if isinstance(term, Term)]
+def _terms(body: Node) -> list[Term]:
+    return [term for term in sources(body).values() if isinstance(term, Term)]
 
 
-def _read_by(tree: Node) -> dict[str, RandomPoint]:
-    return {name: point for term in _terms(tree) for name, point in term.reads.items()}
+def _read_by(body: Node) -> dict[str, RandomPoint]:
+    return {name: point for term in _terms(body) for name, point in term.reads.items()}
 
 
-def _moving_with(tree: Node, name: str) -> Node:
-    """The tree with a number for each part that does not move with this random point."""
-    is_moving = name in _with_starts(_read_by(tree))
-    return map_children(tree, partial(_moving_with, name=name)) if is_moving else Known(ZERO)
+def _moving_with(body: Node, name: str) -> Node:
+    """The body with a number for each part that does not move with this random point."""
+    is_moving = name in _with_starts(_read_by(body))
+    return map_children(body, partial(_moving_with, name=name)) if is_moving else Known(ZERO)
 
 
 def _with_starts(points: RandomPoints) -> dict[str, RandomPoint]:

@@ -165,6 +165,13 @@ def test_a_long_run_may_be_read_beside_its_start():
     assert 0 in found
 
 
+@pytest.mark.filterwarnings("ignore::anchorproofs.WidthWarning")
+def test_an_atom_inside_an_edge_is_not_lost():
+    # The chain stays at x for as long as the two people stand on opposite sides.
+    found = on("tree(a-b: 1; a: 1, b: 1)", "P[X(14, x) == x]", x="a-b: 1/3", lam="9/10")
+    assert found.high >= Fraction(1, 2**14)
+
+
 def test_a_condition_on_the_people_alone_leaves_a_stationary_mean_as_it_is():
     assert Fraction(45, 57) in on(TRIPOD, "E[SC(O) | dist(U, V) > 1]", 1e-6, lam="1/2")
 

@@ -40,11 +40,11 @@ def with_points_checked(node: Node, is_on_a_tree: bool) -> Node:
 
 def check_variables(declared: Declared, given: Collection[str], form: Node | None) -> None:
     """Refuse a point as a length or a mass, and a condition that would make a variable of the tree's own number."""
-    for name in sorted(free_names(form) & {*POINTS}) if form else ():
-        raise InputError(f"{name} is a point of the tree, and no length or mass: take another letter, such as w")
+    if form and (points := free_names(form) & {*POINTS}):
+        raise InputError(f"{min(points)} is a point of the tree, and no length or mass: take another letter, such as w")
     ranged = {to_text(item.args[0]) for item in declared.written if isinstance(item, Within)}
-    for name in sorted({*OF_A_TREE} & {*declared.own} - ranged - {*given}):
-        raise InputError(f"to assume something of the tree's {name}, write `A implies B`, or give it to --assume")
+    if taken := {*OF_A_TREE} & {*declared.own} - ranged - {*given}:
+        raise InputError(f"to assume something of the tree's {min(taken)}, write `A implies B` or give --assume")
 
 
 @dataclass(frozen=True)
@@ -88,9 +88,8 @@ class _Space:
     def _operands(self, node: Node) -> Node:
         _refuse_if_not_carried_over(node)
         name = node.op if isinstance(node, OnTree) else builtin_name(node)
-        places = (
-            range(len(node.children)) if name == "med" and self._is_a_point(node) else _POINTS_AT.get(name or "", ())
-        )
+        is_of_points = name == "med" and self._is_a_point(node)
+        places = range(len(node.children)) if is_of_points else _POINTS_AT.get(name or "", ())
         read = (self._point(arg) if place in places else self.number(arg) for place, arg in enumerate(node.children))
         return node.with_children(tuple(read))
 
@@ -117,9 +116,7 @@ def _refuse_if_not_carried_over(node: Node) -> None:
     if isinstance(node, Round | FixedPoint):
         raise OnATree(f"a {node.op if isinstance(node, Round) else 'rule'} has not been carried over to trees", node.at)
     if isinstance(node, Name) and node.name in LAWS:
-        raise OnATree(
-            f"{node.name} is a law on [0, 1]: beside a tree, it can only be the population of `under`", node.at
-        )
+        raise OnATree(f"{node.name} is a law on [0, 1]: beside a tree, write under({node.name}, ...)", node.at)
     is_plain = name and BUILTINS[name].is_pointwise and not BUILTINS[name].reads_population
     if name and not is_plain and name not in (*_GIVE_A_POINT, *_GIVE_A_NUMBER):
         raise OnATree(f"{name} has not been carried over to trees", node.at)
