@@ -27,14 +27,20 @@ from anchorproofs.estimates.blocks import (
 )
 from anchorproofs.estimates.floats import Indices
 from anchorproofs.estimates.grid_chains import GridChains
+from anchorproofs.estimates.mixtures import blocks_of
 from anchorproofs.estimates.moves import gauss
+from anchorproofs.estimates.rule_kernels import RuleKernel
 from anchorproofs.estimates.scheduled_grids import ScheduledChains
-from anchorproofs.language.core.builtins import arguments, builtin_name, free_variables, is_random
+from anchorproofs.language.core.builtins import arguments, builtin_name, free_variables, is_random, speaks_of_a_tree
 from anchorproofs.language.core.limits import constant_value
 from anchorproofs.language.core.operations import Algebra
+from anchorproofs.language.core.rounds import is_a_rule, numbers_in
 from anchorproofs.language.core.schedules import first_strengths, is_schedule, strength_at
-from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Call, Name, Node, Number, Own
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Call, FixedPoint, Name, Node, Number, Own
 from anchorproofs.language.core.variables import POINTS, STRENGTH_OF
+from anchorproofs.language.core.walks import walk
+from anchorproofs.language.printing.text import to_text
+from anchorproofs.language.reading.population_text import has_groups
 from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import SIGNS, Real
@@ -126,6 +132,7 @@ class FloatModel(Algebra[Floats]):
         self._outer = np.ones(batch.size)
         self._bracket: _Sources | None = None
         self._chains: dict[Node, GridChains] = {}
+        self._rules: dict[Node, RuleKernel] = {}
 
     def fold(self, node: Node) -> Floats:
         value = super().fold(node)
@@ -184,6 +191,8 @@ class FloatModel(Algebra[Floats]):
             return self.constant(Real.of(node.value))
         if isinstance(node, Own):
             return self._of_own_strengths(node)
+        if isinstance(node, FixedPoint):
+            return self._rule_kernel(node.args[0]).theta
         if is_random(node):
             return self._sources.once(node, partial(self._source, node))
         if name is None and isinstance(node, Name):
@@ -210,12 +219,15 @@ class FloatModel(Algebra[Floats]):
                 return self._quantile(operands[0], self.fold(operands[1]))
             case "W1":
                 return self._wasserstein(*operands)
+            case "d_mix" | "t_mix" if is_a_rule(operands[1]):
+                raise Unmodelled("the worst start of a rule, which need not keep order")
             case "d_mix":
                 return self._chain(operands[1]).distance(self._per_case(self.fold(operands[0])))
             case "t_mix":
                 return self._chain(operands[1]).mixing_time(self._per_case(self.fold(operands[0])), self.smooth)
-            case "under" if isinstance(operands[0], Name):
-                return self._under(self.batch.laws[operands[0].name]).fold(operands[1])
+            case "under":
+                inner, defined = self._under(operands[0])
+                return inner.fold(operands[1]) * defined
             case "sum" | "integral" if isinstance(node, Binder):
                 return self._over_a_range(node)
         raise Unmodelled(name)
@@ -230,10 +242,19 @@ class FloatModel(Algebra[Floats]):
         assert self.batch.own
         return self.batch.own
 
-    def _under(self, population: Blocks) -> "FloatModel":
+    def _under(self, law: Node) -> tuple["FloatModel", Floats]:
+        """The model for another population, and a factor that is NaN in the cases where there is none."""
+
+        def named(name: Node) -> Blocks:
+            return self.batch.laws.get(to_text(name)) or self.population
+
+        if has_groups(law) or speaks_of_a_tree(law):
+            raise Unmodelled("another population that is a tree, or has strengths of its own")
+        population, defined = blocks_of(law, lambda part: self._per_case(self.fold(part)), named, self.batch.size)
         model = copy(self)
         model.batch, model._chains = replace(self.batch, population=population, own=None), {}
-        return model
+        model._rules = {}
+        return model, defined
 
     def _of_own_strengths(self, node: Own) -> Floats:
         match node.op:
@@ -277,12 +298,19 @@ class FloatModel(Algebra[Floats]):
     def _chain(self, strength: Node, time: Node | None = None) -> GridChains:
         if time and is_schedule(strength):
             return self._scheduled(strength, self.fold(time) * self._outer)
-        population = self._anchored(strength)
-        self._per_case(population.pulls[0])
+        kernel = self._rule_kernel(strength) if is_a_rule(strength) else Kernel(self._anchored(strength), self.rule)
+        self._per_case(kernel.pace)
         if strength not in self._chains:
-            kernel = Kernel(population, self.rule)
             self._chains[strength] = GridChains(kernel, self._cuts, self.fineness, self._order(self.population))
         return self._chains[strength]
+
+    def _rule_kernel(self, rule: Node) -> RuleKernel:
+        for number in numbers_in(rule.children[0]):
+            self._per_case(self.fold(number))
+        kernel = self._rules.get(rule) or RuleKernel.of(rule, self, self.population, self.fineness)
+        if kernel is None:
+            raise Unmodelled("a rule with too many people and draws, or with a density that has variables")
+        return self._rules.setdefault(rule, kernel)
 
     def _scheduled(self, schedule: Node, rounds: Floats) -> GridChains:
         """The chains under a schedule, for so many rounds."""
@@ -315,8 +343,14 @@ class FloatModel(Algebra[Floats]):
         if name == "X":
             return self._outcome(*(operand for _, operand in arguments(node)))
         if name == "O":
-            chain = self._chain(arguments(node)[0][1])
-            return self._sources.on_a_new_axis(chain.nodes, chain.stationary)
+            strength = arguments(node)[0][1]
+            chain = self._chain(strength)
+            is_unique = self._rule_kernel(strength).contracts if is_a_rule(strength) else 1
+            return self._sources.on_a_new_axis(chain.nodes, chain.stationary * is_unique)
+        if name == "under":
+            inner, defined = self._under(node.children[0])
+            values, chances = inner._law(node.children[1])
+            return self._sources.on_a_new_axis(values, chances * defined)
         assert isinstance(node, Name)
         return self._draw(node)
 
@@ -339,12 +373,14 @@ class FloatModel(Algebra[Floats]):
     def _outcome(self, time: Node, start: Node, strength: Node) -> Floats:
         """X(time, start): from the people if another chain meets them too, else from the kernel or on a grid."""
         rounds = constant_value(time)
+        if is_a_rule(strength) and rounds in (0, 1):
+            return self._by_a_rule(strength, start) if rounds else self.fold(start)
         if self._sources.shares_participants:
             (population,) = self._in_each_round(strength, 1)
             people = [self._participant(seat, population) for seat in range(self.rule.people)]
             x = self.fold(start)
             return self.rule.step(x, people, self.middle) if rounds else x
-        if rounds is not None and rounds <= (2 if self.population.is_discrete else 1):
+        if rounds is not None and rounds <= (2 if self.population.is_discrete else 1) and not is_a_rule(strength):
             populations, x = self._in_each_round(strength, int(rounds)), self.fold(start)
             for population in populations:
                 kernel = Kernel(population, self.rule)
@@ -356,6 +392,13 @@ class FloatModel(Algebra[Floats]):
         chain = self._chain(strength, time)
         excess = self._excess(time, start, chain)
         return self._sources.on_a_new_axis(chain.nodes, excess + rows(chain.stationary, excess[0]))
+
+    def _by_a_rule(self, rule: Node, start: Node) -> Floats:
+        """One round of a rule. Chains from starts of one age share their people and draws."""
+        kernel, x = self._rule_kernel(rule), self.fold(start)
+        age = sum(builtin_name(part) == "X" and is_random(start) for part in walk(start))
+        draws = {slot: partial(self._sources.on_a_new_axis, *law) for slot, law in kernel.laws.items()}
+        return kernel.step(x, {slot: self._sources.once(Name(f"{slot} {age}"), draw) for slot, draw in draws.items()})
 
     def _participant(self, seat: int, population: AnchoredBlocks) -> Person:
         person = Name(f"participant {seat}")
@@ -382,7 +425,9 @@ class FloatModel(Algebra[Floats]):
         """E[body | given]. A grid has no joint laws, so order and linearity are used to do without them."""
         if not given:
             match body:
-                case Call("abs", (Arithmetic("-", ends) as gap,)) if _are_coupled(*ends):
+                case Call("abs", (Arithmetic("-", ends) as gap,)) if _are_coupled(*ends) and not is_a_rule(
+                    ends[0].children[-1]
+                ):
                     return np.abs(self._mean(gap))
                 case Arithmetic("-", ends) if _are_coupled(*ends):
                     chain = self._chain(arguments(ends[0])[-1][1], ends[0].children[0])
@@ -426,7 +471,12 @@ class FloatModel(Algebra[Floats]):
     def _wasserstein(self, first: Node, second: Node) -> Floats:
         (ours, gains), (theirs, losses) = self._law(first), self._law(second)
         values, steps = sorted_together(np.concatenate([ours, theirs]), np.concatenate([gains, -losses]))
-        return np.sum(np.abs(np.cumsum(steps, axis=0)[:-1]) * np.diff(values, axis=0), axis=0)
+        areas = np.cumsum(steps, axis=0)[:-1] * np.diff(values, axis=0)
+        leaves = {builtin_name(leaf) for side in (first, second) for leaf in _random_leaves(side)}
+        if "under" in leaves and len(areas) > 4 * self.fineness:
+            # Two populations have two grids, whose CDFs cross at every node. So areas first cancel in a few runs.
+            areas = np.add.reduceat(areas, np.arange(0, len(areas), len(areas) // self.fineness), axis=0)
+        return np.sum(np.abs(areas), axis=0)
 
     def _over_a_range(self, node: Binder) -> Floats:
         start, end = (self.fold(limit) * self._outer for limit in node.args[1:])
@@ -468,7 +518,7 @@ def _random_leaves(node: Node) -> list[Node]:
         return []
     if isinstance(node, Own):
         return [_PERSON_OF[node.op]]
-    if isinstance(node, Name) or builtin_name(node) in ("O", "X"):
+    if isinstance(node, Name) or builtin_name(node) in ("O", "X", "under"):
         return [node]
     return [leaf for child in node.children for leaf in _random_leaves(child)]
 

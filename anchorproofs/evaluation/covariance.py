@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from anchorproofs.bounds.effort import Effort
+from anchorproofs.chains.own_rule import OwnRule
 from anchorproofs.evaluation.engine import ON_REQUEST, Engine
 from anchorproofs.evaluation.expectations import mean
 from anchorproofs.evaluation.lowered import Known, Run, Stationary, digest, key, plainest
@@ -34,7 +35,8 @@ def covariance(first: Node, second: Node, engine: Engine, variance: Callable[[No
     product, rest = centred_product(first, second, engine)
     result = mean(product, engine) - rest
     start, end = sorted((first, second), key=lambda factor: factor.t if isinstance(factor, Run) else 0)
-    if isinstance(end, Run) and result.width * 100 > result.magnitude and _rounds_between(start, end):
+    is_median = isinstance(end, Run) and not isinstance(end.lam, OwnRule)
+    if isinstance(end, Run) and is_median and result.width * 100 > result.magnitude and _rounds_between(start, end):
         slopes, rounds = engine.slopes(end.lam), _rounds_between(start, end)
         result = engine.narrowed(result, lambda: slopes.extremes(rounds) * variance(start))
     return result.named(digest(f"Cov{sorted([key(first), key(second)])}"))

@@ -8,13 +8,13 @@ from math import comb, factorial, prod
 from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
-from anchorproofs.bounds.stationary import exact_law
 from anchorproofs.chains.chain import OWN, Chain
 from anchorproofs.chains.laws import Atom
 from anchorproofs.chains.schedule import Schedule
 from anchorproofs.chains.update import Rule
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import Draw, Points, Run, Source, Stationary, origins, runs
+from anchorproofs.evaluation.own_rules import has_a_rule, joint_law
 from anchorproofs.language.core.tree import Node
 from anchorproofs.numbers.real import ONE, Real
 
@@ -42,7 +42,10 @@ def enumerated(tree: Node, engine: Engine, limit: int) -> list[tuple[Real, Real]
         starts = [Points(engine, values).fold(run.start) for run in coupled]
         if not all(start.is_rational for start in starts):
             return None
-        law = _joint_law(tuple(start.low for start in starts), coupled, kinds, engine.rule, limit // count)
+        if has_a_rule(coupled):
+            law = joint_law(tuple(start.low for start in starts), coupled, engine, limit // count)
+        else:
+            law = _joint_law(tuple(start.low for start in starts), coupled, kinds, engine.rule, limit // count)
         if law is None:
             return None
         for state, weight in law:
@@ -55,7 +58,7 @@ def _atoms(source: Source, engine: Engine) -> tuple[Atom, ...]:
     """The atoms of a discrete source, and none for any other."""
     if isinstance(source, Draw) and source.functionals.population.is_discrete:
         return source.law.atoms
-    law = exact_law(engine.chain(source.lam)) if isinstance(source, Stationary) else None
+    law = engine.exact_law(source.lam) if isinstance(source, Stationary) else None
     return law.atoms if law else ()
 
 

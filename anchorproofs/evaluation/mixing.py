@@ -8,12 +8,14 @@ so it is greatest at an end. Hence
 """
 
 from collections.abc import Callable
+from functools import cache
 
 from flint import fmpq
 
 from anchorproofs.bounds.forgetting import MOST_ROUNDS
 from anchorproofs.bounds.observable import Observable
 from anchorproofs.chains.chain import Anchoring
+from anchorproofs.chains.own_rule import OwnRule
 from anchorproofs.errors import Imprecise, Unsupported
 from anchorproofs.evaluation.distributions import Distribution
 from anchorproofs.evaluation.engine import THOROUGH, Engine
@@ -21,7 +23,7 @@ from anchorproofs.evaluation.lowered import Known, Run, Stationary
 from anchorproofs.evaluation.total_variation import from_near_laws
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
-from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, holds, maximum, median, rational
+from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real, between, holds, maximum, median, rational
 
 _LONGEST = 2**60
 
@@ -109,6 +111,25 @@ class Mixing:
         chains = (Distribution(Run(t, Known(end), self.lam) if t else Known(end), self.engine) for end in (ZERO, ONE))
         distances = (from_near_laws(chain, stationary, eps.low / 20) for chain in chains)
         return any(distance is not None and holds(">", distance - eps) for distance in distances)
+
+
+class RuleMixing(Mixing):
+    """The same under a rule of one's own that keeps order. It has no bounds on slopes, so m itself is always used."""
+
+    def __init__(self, engine: Engine, rule: OwnRule) -> None:
+        if not rule.keeps_order:
+            raise Unsupported("d_mix and t_mix need a rule whose outcome never falls as x rises")
+        self.engine, self.lam, self.is_exact = engine, rule, True
+        self._identity = (f"the identity at {rule}", Piecewise.identity(), rule)
+
+    def distance(self, t: int) -> Real:
+        return self._from_means(t)
+
+    def time(self, eps: Real) -> Real:
+        return between(*_first_time(cache(self._from_means), eps, 0, None))
+
+    def variation_time(self, eps: Real) -> Real:
+        raise Unsupported("t_mix_tv has not been carried over to a rule of one's own")
 
 
 def _first_time(distance: Callable[[int], Real], eps: Real, low: int, high: int | None) -> tuple[int, int]:

@@ -24,6 +24,7 @@ from anchorproofs.evaluation.lowered import (
     replaced,
     runs,
 )
+from anchorproofs.evaluation.own_rules import has_a_rule, written_out
 from anchorproofs.evaluation.schedules import strengths_of
 from anchorproofs.language.core.tree import Arithmetic, Call, Compare, Node
 from anchorproofs.language.core.variables import POINT_RANGE
@@ -92,6 +93,8 @@ def as_a_run(tree: Node, rule: Rule) -> Node | None:
 
 def one_round_expanded(tree: Node, engine: Engine) -> Node:
     """The tree with each run written out by the update rule, if each is one round of two people."""
+    if has_a_rule(runs(tree)):
+        return written_out(tree, engine)
     if not runs(tree) or any(run.t > 1 for run in runs(tree)) or engine.rule.people > 2:
         return tree
     first = Draw("first", engine.functionals)
@@ -105,7 +108,9 @@ def by_middle_pair(tree: Node, engine: Engine) -> Branches:
     the other k, and there are comb(2k, k) ways to part the people so. Otherwise they share an atom.
     """
     rule, half = engine.rule, engine.rule.people // 2
-    if half == 1 or not runs(tree) or any(run.t > 1 or run.lam is OWN or runs(run.start) for run in runs(tree)):
+    if half == 1 or not runs(tree) or has_a_rule(runs(tree)):
+        return []
+    if any(run.t > 1 or run.lam is OWN or runs(run.start) for run in runs(tree)):
         return []
     known, ways = engine.chain(fmpq(0)).functionals, comb(rule.people, half)
 
