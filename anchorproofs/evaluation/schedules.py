@@ -16,6 +16,7 @@ from anchorproofs.language.core.variables import STRENGTH_RANGE
 from anchorproofs.language.reading.schedules import MOST_ROUNDS, out_of_range
 from anchorproofs.numbers.real import Real
 
+_TOO_LONG = f"under a schedule, the number of rounds is past the limit of {MOST_ROUNDS:,}"
 # What gives a number its value in the case.
 _Value = Callable[[Node], Real]
 
@@ -34,13 +35,16 @@ class Schedules:
         if isinstance(start, Run) and isinstance(start.lam, fmpq | Schedule):
             strengths, start = [*strengths_of(start), *strengths], start.start
         METER.add(len(strengths) * 0.004)
-        return Run(len(strengths), start, in_turn(strengths))
+        lam = in_turn(strengths)
+        if isinstance(lam, Schedule) and len(strengths) > MOST_ROUNDS:
+            raise Unsupported(_TOO_LONG)
+        return Run(len(strengths), start, lam)
 
     def _strengths(self, schedule: Round, rounds: int, value: _Value) -> list[Real]:
         if not has_slots(schedule.args[0]):
             return [_strength(schedule, 0, value)] * rounds
         if rounds > MOST_ROUNDS:
-            raise Unsupported(f"under a schedule, the number of rounds is past the limit of {MOST_ROUNDS:,}")
+            raise Unsupported(_TOO_LONG)
         values = (key(Known(value(Name(name)))) for name in free_variables(schedule))
         known = self._known.setdefault((schedule, *values), [])
         known += [_strength(schedule, done, value) for done in range(len(known), rounds)]

@@ -11,8 +11,9 @@ from anchorproofs.claims.proofs.granted import Grants
 from anchorproofs.claims.proofs.missing import Stuck
 from anchorproofs.claims.proofs.own_records import Problem
 from anchorproofs.claims.proofs.premises import WrittenStep, cross_checked, searched
-from anchorproofs.claims.proofs.reaching import Searcher, Task
+from anchorproofs.claims.proofs.reaching import Searcher, Task, Way
 from anchorproofs.errors import Unsupported
+from anchorproofs.language.core.schedules import has_a_schedule
 from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Theorem
@@ -123,16 +124,19 @@ class _Proving:
 
     def _task(self, stated: Clause, goal: Assertion, hypothesis: Theorem | None) -> Task:
         if hypothesis and stated.induction:
-            by_induction = partial(Search.by_induction, count=stated.induction, hypothesis=hypothesis)
+            by_induction: Way = partial(Search.by_induction, count=stated.induction, hypothesis=hypothesis)
+            if has_a_schedule(goal.conclusion):
+                # What coupled chains surely keep, such as their order, has an induction of its own.
+                by_induction = partial(self._or_alone, by_induction)
             return Task(goal, f"by induction on {stated.induction}", by_induction)
         if stated is not self.lemma:
-            return Task(goal, "as a step", self._as_a_step)
+            return Task(goal, "as a step", partial(self._or_alone, Search.prove_a_step))
         return Task(goal, "from steps", Search.prove_a_step) if stated.proof else Task(goal, "alone", _in_some_setting)
 
-    def _as_a_step(self, search: Search, goal: Assertion) -> Theorem | None:
-        """A proof of a step. Earlier steps can crowd a search, so it also gets the one that it would have alone."""
+    def _or_alone(self, way: Way, search: Search, goal: Assertion) -> Theorem | None:
+        """A proof in this way. Earlier steps can crowd a search, so the goal also gets the one that it has alone."""
         with suppress(OutOfSearch, DoesNotFollow, Unsupported):
-            if theorem := search.prove_a_step(goal):
+            if theorem := way(search, goal):
                 return theorem
         alone = Search(self.searcher.citations, BRIEF[0], BRIEF[1] * self.searcher.effort, cited=search.cited)
         return None if is_false(goal) else _in_some_setting(alone, goal)

@@ -18,6 +18,7 @@ from anchorproofs.proof.rules.logic import Hypothesis, Theorem
 from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.proof_search import BRIEF, Citation, OutOfSearch, Search
 
+Way = Callable[[Search, Assertion], Theorem | None]
 Limits = tuple[float, float]
 """The work of one question to Z3, and that of a whole search at an effort of 1."""
 
@@ -27,7 +28,7 @@ class Task(NamedTuple):
 
     goal: Assertion
     name: str
-    way: Callable[[Search, Assertion], Theorem | None]
+    way: Way
 
 
 class Searcher:
