@@ -36,7 +36,7 @@ from anchorproofs.evaluation.lowered import (
 from anchorproofs.evaluation.marginals import as_a_source, of_laws
 from anchorproofs.evaluation.mixing import Mixing
 from anchorproofs.evaluation.schedules import Schedules
-from anchorproofs.evaluation.under import carried, population_of
+from anchorproofs.evaluation.under import carried, people_of, population_of
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import (
     BUILTINS,
@@ -202,16 +202,17 @@ class Evaluator(Points):
     def _inside(self, law: Node, body: Node) -> "Evaluator":
         """The evaluator of the body of `under`. Each population has one engine, so that its work is done once."""
         population = population_of(law, self.fold, self._population)
-        if str(population) not in self._engines:
-            engine = self._engines[str(population)] = type(self.engine)(population, self.engine.effort, self.rule)
+        self._engines.setdefault(people_of(self.engine.population), self.engine)
+        engine = self._engines.get(people := people_of(population))
+        if engine is None:
+            engine = self._engines[people] = type(self.engine)(population, self.engine.effort, self.rule)
             engine.affords_means = self.engine.affords_means
             if self._terms and not isinstance(law, Name | TreeForm):
                 # Each term of a sum may set up a population, and find the root of its drift, of twice G's degree.
                 METER.add(4 * root_cost(engine.functionals.coarse_cdf))
-        engine = self.engine if population == self.engine.population else self._engines[str(population)]
         names = (name for name in free_variables(body) if name not in LAWS)
         numbers = {name: carried(self.fold(Name(name)), self.engine, engine) for name in names}
-        inner = Evaluator(Case(population, numbers, self.laws), engine.effort, self.rule)
+        inner = Evaluator(Case(engine.population, numbers, self.laws), engine.effort, self.rule)
         inner.engine, inner._engines, inner._terms = engine, self._engines, self._terms
         return inner
 

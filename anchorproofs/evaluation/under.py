@@ -6,7 +6,8 @@ A name such as theta means another number under each population. So whatever pas
 from collections.abc import Callable
 from dataclasses import replace
 
-from anchorproofs.chains.populations import Mixture, Population, pooled
+from anchorproofs.chains.populations import Grouped, Population
+from anchorproofs.chains.trees import Tree
 from anchorproofs.errors import InputError, Undefined, Unsupported
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import Foreign, Known, Mapped, digest, sources
@@ -36,16 +37,23 @@ def population_of(law: Node, number: Callable[[Node], Real], named: Callable[[st
 
     form = valued(law, is_a_law=True)
     try:
-        population = population_at(form, values)
+        return population_at(form, values)
     except InputError as error:
         raise Undefined(f"these values describe no population: {error}") from None
-    # Where the other weights are 0, a mixture is its one component, and so cancels against it exactly.
-    return pooled(population.components) if isinstance(law, Form) and isinstance(population, Mixture) else population
+
+
+def people_of(population: Population | None) -> str:
+    """A key for a population. It is the same for a mixture whose other weights are 0, which then cancels exactly."""
+    if population is None or isinstance(population, Grouped | Tree):
+        return str(population)
+    parts = population.parts
+    is_exact = all(part[-1].exact is not None for part in (*parts.atoms, *parts.blocks, *parts.betas))
+    return str(parts if is_exact else population)
 
 
 def carried(value: Real, origin: Engine, destination: Engine) -> Real:
     """A number of one engine, under names that mean the same number in the other."""
-    if value.form is None or origin.population == destination.population:
+    if value.form is None or origin.population is destination.population:
         return value
     form = {name and renamed(name, origin): term for name, term in value.form.items()}
     return Real(value.low, value.high, value.irrational, form)
