@@ -38,8 +38,7 @@ def wasserstein(first: Distribution, second: Distribution) -> Real:
         if isinstance(run, Run) and isinstance(other, Outcome) and other.lam == run.lam:
             if isinstance(other, Run) and other.t != run.t:
                 break
-            if _in_order(run, other, engine):
-                engine.rule.require_median()
+            if _in_order(run, other, engine) and engine.keeps_order(run.lam):
                 return between_means()
             coupled = coupled or partial(_coupling_bound, run, other, engine)
     bounds = coupled() if coupled else UNIT

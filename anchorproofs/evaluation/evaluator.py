@@ -9,6 +9,7 @@ from flint import fmpq
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.chain import Anchoring, Chain, own_anchoring, own_fixed_point, own_groups
 from anchorproofs.chains.functionals import functionals_of
+from anchorproofs.chains.own_rule import OwnRule
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.trees import Tree
 from anchorproofs.chains.update import RULE, Rule
@@ -34,7 +35,8 @@ from anchorproofs.evaluation.lowered import (
     squared_distance,
 )
 from anchorproofs.evaluation.marginals import as_a_source, of_laws
-from anchorproofs.evaluation.mixing import Mixing
+from anchorproofs.evaluation.mixing import Mixing, RuleMixing
+from anchorproofs.evaluation.own_rules import own_rule
 from anchorproofs.evaluation.schedules import Schedules
 from anchorproofs.evaluation.under import carried, people_of, population_of
 from anchorproofs.language.core import limits
@@ -49,6 +51,7 @@ from anchorproofs.language.core.builtins import (
     free_variables,
     is_random,
 )
+from anchorproofs.language.core.rounds import is_a_rule
 from anchorproofs.language.core.schedules import is_schedule
 from anchorproofs.language.core.tree import (
     OWN_STRENGTHS,
@@ -57,6 +60,7 @@ from anchorproofs.language.core.tree import (
     Bracket,
     Call,
     Compare,
+    FixedPoint,
     Logic,
     Name,
     Node,
@@ -138,6 +142,8 @@ class Evaluator(Points):
             return Real.of(node.value)
         if isinstance(node, Own):
             return self._own(node)
+        if isinstance(node, FixedPoint):
+            return self.engine.under_rule(own_rule(node.args[0], self.engine, self.fold)).fixed_point
         name = builtin_name(node)
         if name is None and isinstance(node, Name):
             value, landmark = self.numbers.get(node.name), self.case.landmarks.get(node.name)
@@ -243,6 +249,8 @@ class Evaluator(Points):
 
     def _strength(self, node: Node) -> Anchoring:
         place, written = arguments(node)[-1]
+        if is_a_rule(written):
+            return own_rule(written, self.engine, self.fold)
         if written == OWN_STRENGTHS:
             return own_anchoring(self.engine.functionals.population)
         value = self.argument(place, written)
@@ -251,7 +259,7 @@ class Evaluator(Points):
         return value.low
 
     def _mixing(self, name: str, size: Real, lam: Anchoring) -> Real:
-        mixing = Mixing(self.engine, lam)
+        mixing = RuleMixing(self.engine, lam) if isinstance(lam, OwnRule) else Mixing(self.engine, lam)
         if name == "d_mix":
             return mixing.distance(_rounds(size))
         return mixing.time(size) if name == "t_mix" else mixing.variation_time(size)

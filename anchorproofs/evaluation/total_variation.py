@@ -13,6 +13,7 @@ from anchorproofs.bounds.kernel import Kernel
 from anchorproofs.chains import laws
 from anchorproofs.chains.laws import Law
 from anchorproofs.chains.schedule import Schedule
+from anchorproofs.errors import Unsupported
 from anchorproofs.estimates.cdfs import mesh_for, shortened
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.estimates.stationary_law import stationary_cdf
@@ -38,6 +39,8 @@ def total_variation(first: Distribution, second: Distribution) -> Real:
     # The law of a chain may take long to list, so the other is asked for first.
     if not (isinstance(second.tree, Stationary) and second.law is None) and first.law and second.law:
         return laws.total_variation(first.law, second.law)
+    if first.follows_a_rule or second.follows_a_rule:
+        raise Unsupported("under a rule of one's own, TV needs two laws that are known to be a few atoms")
     ours, theirs = first.tree, second.tree
     if not first.engine is second.engine is engine:
         return _between_populations(first, second)
