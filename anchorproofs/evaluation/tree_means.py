@@ -3,7 +3,8 @@
 1. Enumeration, if no stationary outcome has to be enclosed and the cases are few.
 2. Likewise given the stationary outcome, as a function of which the list of maps encloses the mean.
 3. Likewise given the one run, for which the list of maps encloses K^t f.
-4. Linearity.
+4. For the gap of two coupled chains, the contraction of the list of maps, which bounds it from above alone.
+5. Linearity.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -112,7 +113,18 @@ class TreeMeans:
             return self._at_stationarity(function, lam, effort)
         if lone:
             return self._after_a_run(body, lone, effort)
-        return self._by_linearity(body, effort, _TOO_LONG)
+        return self._by_contraction(body, runs) or self._by_linearity(body, effort, _TOO_LONG)
+
+    def _by_contraction(self, body: Node, runs: RandomPoints) -> Real | None:
+        """Bounds on the mean gap of two chains from fixed starts, if the body is that. A round's slopes shrink it."""
+        starts = [run.start.given({}) for run in runs.values() if run.start and not run.start.reads]
+        if len(starts) != 2 or not isinstance(body, Term) or body.name != f"dist({', '.join(sorted(runs))})":
+            return None
+        first, second = runs.values()
+        if first.stages != second.stages:
+            return None
+        factors = (self._round(lam).contraction ** rounds for lam, rounds in first.stages)
+        return Real(fmpq(0), prod(factors, start=Real.of(self.geometry.distance(*starts))).high)
 
     def _by_linearity(self, body: Node, effort: Effort, refusal: str) -> Real:
         if not is_linear(body):

@@ -172,6 +172,12 @@ def test_an_atom_inside_an_edge_is_not_lost():
     assert found.high >= Fraction(1, 2**14)
 
 
+def test_the_gap_of_long_coupled_runs_is_bounded_by_the_slopes():
+    # On one edge with equal masses, a round shrinks every gap by just this factor on average.
+    found = on("tree(a-b: 3; a: 1, b: 1)", "E[dist(X(40, x), X(40, y))]", x="a", y="b", lam="1/2")
+    assert (found.low, found.high) == (0, 3 * Fraction(3, 4) ** 40)
+
+
 def test_a_condition_on_the_people_alone_leaves_a_stationary_mean_as_it_is():
     assert Fraction(45, 57) in on(TRIPOD, "E[SC(O) | dist(U, V) > 1]", 1e-6, lam="1/2")
 
@@ -186,7 +192,8 @@ def test_the_distortion_of_a_square_is_stated_with_under():
 @pytest.mark.parametrize(
     ("expression", "words"),
     [
-        ("E[dist(X(30, x), X(30, y))]", "too many cases"),
+        ("E[dist(X(30, x), X(30, y))^2]", "too many cases"),
+        ("E[dist(X(30, x), X(29, y))]", "too many cases"),
         ("E[dist(O(1/3), O)]", "no joint law"),
         ("distortion(sqrt(2)/2)", "must be rational"),
         ("E[SC(X(1, med(X(1, x), U, V)))]", "no other function"),
