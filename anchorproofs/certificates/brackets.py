@@ -7,6 +7,7 @@ is then lifted a little. So a true round raises it by a margin, wherever the CDF
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from anchorproofs.chains.chain import Chain
 from anchorproofs.checker.witnesses import Rows
@@ -35,7 +36,8 @@ def bracketing_cdfs(chain: Chain, cells: int) -> list[Rows]:
 
 
 def _inside(points: Floats, low: Fraction, high: Fraction) -> set[Fraction]:
-    return {x for point in points.tolist() if low < (x := Fraction(round(point * 2**30), 2**30)) < high}
+    short = (Fraction(round(point * 2**30), 2**30) for point in points.tolist())
+    return {x for x in short if low < x < high}
 
 
 def _cdfs(chain: Chain, nodes: list[Fraction]) -> tuple[Floats, Floats]:
@@ -48,12 +50,13 @@ def _cdfs(chain: Chain, nodes: list[Fraction]) -> tuple[Floats, Floats]:
     return np.append(below, 1), np.append(above, 1)
 
 
-def _next_cdf(chain: Chain, starts: Floats, levels: Floats, is_above: "np.typing.NDArray[np.bool_]") -> Floats:
+def _next_cdf(chain: Chain, starts: Floats, levels: Floats, is_above: NDArray[np.bool_]) -> Floats:
     stances = np.zeros(is_above.shape)
     for group in chain.groups:
         lam = float(group.lam)
         stances += float(group.weight) * group.bliss.population.float_cdf((levels - lam * starts[:, None]) / (1 - lam))
-    return np.where(is_above, 1 - chain.rule.passing(1 - stances), chain.rule.passing(stances))
+    cdf: Floats = np.where(is_above, 1 - chain.rule.passing(1 - stances), chain.rule.passing(stances))
+    return cdf
 
 
 def _stationary(after: Floats) -> Floats:

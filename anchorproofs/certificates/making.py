@@ -27,10 +27,12 @@ _FINENESSES = (
     Fineness(1e-10, 8_000, 4_096),
     Fineness(1e-13, 20_000, 8_192),
 )
-# The work for all the attempts at one certificate. An enclosure of no stated width stops once it has taken the second.
-_ALL_WORK, _MODERATE_WORK = 2 * WORK, WORK // 60
+# The checker's work for all the attempts at one certificate.
+_ALL_WORK = 3 * WORK
+# No finer attempt follows one that took much work, or for an enclosure of no stated width, moderate work.
+_MUCH_WORK, _MODERATE_WORK = WORK // 8, WORK // 60
 _MODERATE_WIDTH = 1e-9
-_NARROWEST_BOX = Fraction(1, 2**20)
+_NARROWEST_BOX = Fraction(1, 2**16)
 
 
 def refutation(conjecture: Conjecture, case: Case) -> Certificate:
@@ -68,11 +70,10 @@ def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> 
             try:
                 value = claim.case(proposals).value(claim.statement)
             except (NotConfirmed, PastALimit) as error:
-                if isinstance(error, NotConfirmed) and not isinstance(error, NoMethod):
-                    failure = str(error)
-                    continue
                 failure = str(error)
-                break
+                if isinstance(error, NoMethod | PastALimit) or not proposals.given:
+                    break
+                continue
             low, high = _short(value)
             found = head | {"bounds": {"low": str(low), "high": str(high)}, "witnesses": proposals.to_json()}
             if before - METER.left > WORK or _is_too_large(found):
@@ -81,12 +82,12 @@ def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> 
             if best is None or high - low < best[0]:
                 best = high - low, found
             if high - low <= (width or _MODERATE_WIDTH) or before - METER.left > (
-                WORK // 6 if width else _MODERATE_WORK
+                _MUCH_WORK if width else _MODERATE_WORK
             ):
                 break
-    if best is None:
-        raise NoCertificate(failure)
-    return _confirmed(best[1])
+        if best is None:
+            raise NoCertificate(failure)
+        return _confirmed(best[1])
 
 
 def obstacle(conjecture: Conjecture, case: Case) -> str | None:
@@ -106,58 +107,54 @@ def _working() -> Iterator[None]:
     try:
         with any_digits():
             yield
-    except (NotConfirmed, Unreadable, PastALimit) as error:
+    except (NotConfirmed, Unreadable, PastALimit, RecursionError) as error:
         raise NoCertificate(str(error)) from None
 
 
-def _witnesses(attempt: Callable[[Proposals], object], finenesses: Sequence[Fineness]) -> Certificate:
-    """The first proposals with which the attempt succeeds."""
-    for fineness in finenesses:
+def _first_success(attempt: Callable[[Proposals], object], finenesses: Sequence[Fineness]) -> Proposals:
+    """The coarsest proposals with which the attempt succeeds. Finer ones are tried only where they could help."""
+    for fineness in finenesses[:-1]:
+        proposals, before = Proposals(fineness), METER.left
         try:
-            attempt(proposals := Proposals(fineness))
-            return proposals.to_json()
+            attempt(proposals)
+            return proposals
         except NotConfirmed as error:
-            if isinstance(error, NoMethod | Opposite) or fineness is finenesses[-1] or not proposals.given:
+            if isinstance(error, NoMethod | Opposite) or not proposals.given or before - METER.left > _MUCH_WORK:
                 raise
-    raise AssertionError("there is always a fineness")
+    proposals = Proposals(finenesses[-1])
+    attempt(proposals)
+    return proposals
 
 
 def _in_one_case(head: Certificate) -> Certificate:
     with _working():
-        witnesses = _witnesses(Claim(head | {"witnesses": {}}).in_one_case, _FINENESSES)
-    return _confirmed(head | {"witnesses": witnesses})
+        proposals = _first_success(Claim(head | {"witnesses": {}}).in_one_case, _FINENESSES)
+        return _confirmed(head | {"witnesses": proposals.to_json()})
 
 
 def _in_boxes(head: Certificate, boxes: Sequence[tuple[Fraction, Fraction, bool]]) -> Certificate:
-    """Each box takes the coarsest witnesses that settle its middle and its ends, and is halved until they settle it."""
-    entries, pending = [], sorted(boxes, reverse=True)
+    """Each box is halved until it is settled by witnesses that are at most one step finer than its middle needs.
+
+    The greatest strengths come first, since most bounds that have no margin lose it there.
+    """
+    entries, pending = list[Certificate](), sorted(boxes)
     with _working():
         claim = Claim(head | {"boxes": []})
         while pending:
             low, high, is_true = pending.pop()
-            middle = (low + high) / 2
-            at_the_middle = partial(claim.in_a_box, box=Interval.of(middle), is_true=is_true)
-            enough = next(k for k in range(len(_FINENESSES)) if _succeeds(at_the_middle, k))
+            middle, attempt = (low + high) / 2, partial(claim.in_a_box, is_true=is_true)
+            level = _FINENESSES.index(_first_success(partial(attempt, box=Interval.of(middle)), _FINENESSES).fineness)
             try:
-                in_the_box = partial(claim.in_a_box, box=Interval(low, high), is_true=is_true)
-                witnesses = _witnesses(in_the_box, _FINENESSES[enough : enough + 2])
+                proposals = _first_success(partial(attempt, box=Interval(low, high)), _FINENESSES[level : level + 2])
+            except (NoMethod, Opposite):
+                raise
             except NotConfirmed as error:
-                if isinstance(error, NoMethod | Opposite) or high - low < _NARROWEST_BOX:
-                    raise
-                pending += [(middle, high, is_true), (low, middle, is_true)]
+                if high - low < _NARROWEST_BOX:
+                    raise NoCertificate(f"the statement has no margin near lam = {float(middle):.4g}") from error
+                pending += [(low, middle, is_true), (middle, high, is_true)]
                 continue
-            entries.append({"low": str(low), "high": str(high), "is_true": is_true, "witnesses": witnesses})
-    return _confirmed(head | {"boxes": entries})
-
-
-def _succeeds(attempt: Callable[[Proposals], object], level: int) -> bool:
-    try:
-        attempt(Proposals(_FINENESSES[level]))
-    except NotConfirmed as error:
-        if isinstance(error, NoMethod | Opposite) or level == len(_FINENESSES) - 1:
-            raise
-        return False
-    return True
+            entries.append({"low": str(low), "high": str(high), "is_true": is_true, "witnesses": proposals.to_json()})
+        return _confirmed(head | {"boxes": entries[::-1]})
 
 
 def _short(value: Interval) -> tuple[Fraction, Fraction]:
@@ -175,8 +172,7 @@ def _is_too_large(certificate: Certificate) -> bool:
 
 
 def _confirmed(certificate: Certificate) -> Certificate:
-    with _working():
-        if _is_too_large(certificate):
-            raise NoCertificate(f"the certificate would be past the checker's limit of {BYTES:,} bytes")
-        confirm(certificate)
+    if _is_too_large(certificate):
+        raise NoCertificate(f"the certificate would be past the checker's limit of {BYTES:,} bytes")
+    confirm(certificate)
     return certificate

@@ -53,7 +53,8 @@ class Proposals(Witnesses):
         self.fineness, self.effort = fineness, Effort(fineness.tolerance, fineness.work)
 
     def get(self, kind: str, subject: str, *about: Any) -> Any:
-        if (name := f"{kind}: {subject}") not in self.given:
+        name = f"{kind}: {subject}"
+        if name not in self.given:
             try:
                 # The engine's work here has its own account, so that it changes no verdict.
                 with METER.apart(MINUTE), np.errstate(all="ignore"):
@@ -84,7 +85,8 @@ class Proposals(Witnesses):
         return bracketing_cdfs(_engines_chain(chain), min(self.fineness.cells, 2_048))
 
     def _slope(self, chain: exact.Chain, f: Band) -> Rows:
-        if _has_two_atoms(chain) and len(spans := list(f.low.spans(*chain.support))) == 1:
+        spans = list(f.low.spans(*chain.support))
+        if _has_two_atoms(chain) and len(spans) == 1:
             return [[Fraction(0), *_exact_potential(chain, spans[0][2]).derivative().coefficients]]
         search = Collocation(Certificate(_engines_function(f), Kernel.of(_engines_chain(chain))), self.effort)
         search.certify()
@@ -92,7 +94,7 @@ class Proposals(Witnesses):
         return self._rows(search.solved, search.values)
 
     def _iterates(self, chain: exact.Chain, f: Band, rounds: int) -> list[Rows]:
-        """None if the exact iterates are few and short, and otherwise their projections on a mesh."""
+        """An empty list if the exact iterates are small, and otherwise their projections on a mesh."""
         cdf = chain.population.cdf
         pieces = (
             len(f.low.pieces) * (len(cdf.breaks) * len(chain.groups)) ** min(rounds, 30) if any(chain.groups) else 1

@@ -1,5 +1,6 @@
 """A statement and its case in the checker's JSON, which is a certificate without its witnesses."""
 
+from dataclasses import replace
 from typing import Any
 
 from anchorproofs.chains.populations import Atoms, Beta, Grouped, Histogram, Mixture, Population, Uniform
@@ -29,6 +30,7 @@ from anchorproofs.language.reading.population_text import greatest_density, with
 from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.numbers.real import Real
 from anchorproofs.verdicts.conjecture import Conjecture
+from anchorproofs.verdicts.domain import Domain
 
 Certificate = dict[str, Any]
 # A tree in JSON: a rational or a name as a string, or a list of an operation and its operands.
@@ -57,12 +59,22 @@ def claim_about(conjecture: Conjecture, case: Case | None, kind: str) -> Certifi
     elif missing := [name for name in domain.free if name not in case.values]:
         raise NoCertificate(f"the case gives no value for {missing[0]}")
     else:
-        case = domain.completed(case)
+        case = _completed(case, domain)
     claim = _claim(kind, conjecture.statement, case, domain.variables, domain.form, domain.rule)
     claim["family"] = domain.family and str(greatest_density(domain.family) or domain.family)
     claim["assumptions"] = [_tree(clause) for assumption in domain.assumptions for clause in conjuncts(assumption)]
     claim["assumptions"] += [["==", ["floor", name], name] for name in domain.wholes if name in domain.variables]
     return claim
+
+
+def _completed(case: Case, domain: Domain) -> Case:
+    """The case as a saved file gives it: a point that was drawn at a rational landmark is that number."""
+    whole = domain.completed(case)
+    is_another = case.population and whole.population and str(case.population) != str(whole.population)
+    if is_another or any(case.values.get(name, value) != value for name, value in whole.values.items()):
+        raise NoCertificate("the case differs from the population or the values that the statement fixes")
+    drawn = {name: x for name, x in whole.numbers.items() if name in domain.free and x.is_rational}
+    return replace(whole, landmarks={name: at for name, at in whole.landmarks.items() if name not in drawn})
 
 
 def claim_of_a_value(tree: Node, case: Case) -> Certificate:

@@ -123,7 +123,7 @@ class Case(ABC):
             return FUNCTIONS[name](first)
         if name == "stance":
             _, x, s = operands
-            self._check_strength(self.value(tree[3]) if is_band and s.number else s)
+            self._check_strength(self.value(tree[3]) if is_band else s)
             return (one - s) * first + s * x
         if name == "abs":
             return first.maximum(-first).maximum(constant(NOUGHT))
@@ -141,19 +141,23 @@ class Case(ABC):
     def chain(self, strength: Tree) -> Chain:
         if strength == OWN and not self.population.groups:
             raise NotConfirmed("the people of this population have no strengths of their own")
-        key = (self.population, None if strength == OWN else self.exact(strength, self.strength(strength)))
-        if key[1] == 1:
-            raise NotConfirmed("there is no chain at the strength 1")
-        return self.chains.setdefault(key, self.chains.get(key) or Chain(*key, self.people))
+        key = (self.population, None if strength == OWN else self.exact(strength))
+        if key[1] is not None:
+            self._check_strength(Interval.of(key[1]))
+        if key not in self.chains:
+            self.chains[key] = Chain(*key, self.people)
+        return self.chains[key]
 
-    def exact(self, tree: Tree, value: Interval | None = None) -> Fraction:
-        if not (found := value or self.value(tree)).is_exact:
+    def exact(self, tree: Tree) -> Fraction:
+        found = self.value(tree)
+        if not found.is_exact:
             raise NoMethod(f"{text(tree)} must be one rational number here")
         return found.low
 
     def count(self, tree: Tree, least: int = 0, most: int = ROUNDS) -> int:
         """A whole number, such as that of the rounds."""
-        if (found := self.exact(tree)).denominator != 1 or found < least:
+        found = self.exact(tree)
+        if found.denominator != 1 or found < least:
             raise NotConfirmed(f"{text(tree)} must be a whole number from {least}")
         if found > most:
             raise PastALimit(f"{text(tree)} is past the limit of {most:,}")

@@ -176,8 +176,8 @@ class Claim:
             heading = f"the statement is {'true' if self.kind == 'proof' else 'false'} in this case"
             if self.kind == "enclosure":
                 low, high = self.bounds
-                heading, rows = "the enclosure holds in this case", [("enclosure", text(("<=", low, self.statement)))]
-                rows[0] = ("enclosure", f"{rows[0][1]} <= {high}")
+                heading = "the enclosure holds in this case"
+                rows = [("enclosure", f"{text(('<=', low, self.statement))} <= {high}")]
                 found = [("found", f"the value {_shown(Interval(low, high))}")]
             heading += ", which meets the assumptions" * bool(self.assumptions)
         else:

@@ -45,6 +45,7 @@ def are_independent(*trees: Tree) -> bool:
 
 def core(tree: Tree) -> Tree:
     """The least subtree of which a random tree is a function."""
+    METER.count(5 * len(tree))
     inner = set() if tree[0] in SOURCES else {core(operand) for operand in tree[1:] if is_random(operand)}
     return inner.pop() if len(inner) == 1 else tree
 
@@ -60,6 +61,7 @@ def has_a_law_of_its_own(tree: Tree) -> bool:
 
 def has_jumps(tree: Tree) -> bool:
     """Whether the tree may be discontinuous in its sources."""
+    METER.count(5)
     if not is_random(tree) or tree[0] in SOURCES:
         return False
     return is_condition(tree) or tree[0] in ("G", "floor", "ceil") or any(map(has_jumps, tree[1:]))
@@ -142,7 +144,7 @@ def _of_an_order_statistic(cdfs: tuple[Piecewise, ...], place: int) -> Piecewise
 def _affine_image(case: Case, tree: Tree) -> Bracket | None:
     """The law of a tree that lies between two affine functions of one source, which both rise or both fall."""
     source = core(tree)
-    if not has_a_law_of_its_own(source) or has_jumps(tree) or not is_in_the_unit_interval(law := bracket(case, source)):
+    if not has_a_law_of_its_own(source) or has_jumps(tree) or not is_in_the_unit_interval(bracket(case, source)):
         return None
     try:
         band = case.band(tree, source)
@@ -150,11 +152,12 @@ def _affine_image(case: Case, tree: Tree) -> Bracket | None:
         return None
     if any(line.breaks or line.degree != 1 for line in (band.low, band.high)):
         return None
+    below, above = bracket(case, source)
     (a, s), (b, r) = band.low.pieces[0].coefficients, band.high.pieces[0].coefficients
     if s > 0 and r > 0:
-        return law[0].along(-a / s, 1 / s), law[1].along(-b / r, 1 / r)
+        return below.along(-a / s, 1 / s), above.along(-b / r, 1 / r)
     one = Piecewise.of(1)
-    return (one - law[1].along(-a / s, 1 / s), one - law[0].along(-b / r, 1 / r)) if s < 0 and r < 0 else None
+    return (one - above.along(-a / s, 1 / s), one - below.along(-b / r, 1 / r)) if s < 0 and r < 0 else None
 
 
 def grid(case: Case, dimensions: int = 1) -> list[Fraction]:
@@ -191,7 +194,8 @@ def _cells_between(case: Case, law: Bracket, dimensions: int) -> Cells:
 
 def cells(case: Case, tree: Tree) -> Cells:
     """The values of a random tree, part by part. They are exact if its sources have few values."""
-    if has_a_law_of_its_own(source := core(tree)):
+    source = core(tree)
+    if has_a_law_of_its_own(source):
         return [(case.value(tree, {source: x}), mass) for x, mass in _cells_between(case, bracket(case, source), 1)]
     return [(case.value(tree, at), mass) for at, mass in _jointly(case, sources(tree))]
 
@@ -224,7 +228,8 @@ def _jointly(case: Case, named: list[Tree]) -> Iterator[tuple[dict[Tree, Interva
 
 def _unrolled(case: Case, run: Tree) -> tuple[int, Tree]:
     """The rounds of an X, with those of each X that it starts from, and the first start."""
-    if operation(start := start_of(run)) != "X":
+    start = start_of(run)
+    if operation(start) != "X":
         return case.count(run[1]), start
     if start[3] != run[3]:
         raise NoMethod("a chain whose strength changes is coupled with another variable")

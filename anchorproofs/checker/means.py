@@ -32,7 +32,8 @@ def _mean(case: Case, tree: Tree) -> Interval:
     METER.count(20)
     if not is_random(tree):
         return case.value(tree)
-    if has_a_law_of_its_own(source := core(tree)):
+    source = core(tree)
+    if has_a_law_of_its_own(source):
         with suppress(NoBand):
             return _of_one_source(case, tree, source)
     elif simpler := _by_simpler_means(case, tree):

@@ -12,6 +12,9 @@ from .polynomials import Piecewise, step_at
 from .populations import Population, mirrored
 from .trees import OWN, Tree, operation, text
 
+# The centre of a variance is printed in the names of witnesses, so it is kept short.
+_FAR = Fraction(2**30)
+
 
 class Evaluator(Case):
     def quantity(self, tree: Tree) -> Interval:
@@ -63,7 +66,7 @@ class Evaluator(Case):
     def _variance(self, body: Tree, condition: Tree = None) -> Interval:
         """Var A = E (A - c)^2 - (E A - c)^2 for any c. One near the mean keeps the two errors from adding up."""
         average = self._mean(body, condition)
-        centre = Fraction(round((average.low + average.high) * 2**29), 2**30)
+        centre = Fraction(round(min(max(average.low + average.high, -_FAR), _FAR) * 2**29), 2**30)
         spread = self._mean(("^", ("-", body, centre), Fraction(2)), condition)
         return (spread - (average - Interval.of(centre)) ** Interval.of(2)).maximum(NOUGHT)
 
@@ -87,7 +90,7 @@ class Evaluator(Case):
         return self._crossing(subject, rising, rising, NOUGHT)
 
     def _distance(self, rounds: Tree, strength: Tree) -> Interval:
-        """The supremum of W1(X(t, x), O) is the greater of m(1) - E O and E O - m(0), where m(x) = E X(t, x).
+        """The supremum of W1(X(t, x), O) over x is max(m(1) - E O, E O - m(0)), where m(x) = E X(t, x).
 
         Coupled chains stay in order, so W1(X(t, x), O) <= E|m(x) - m(O)|, with equality at x = 0 and x = 1. The right
         side is convex in m(x), and m is monotone.
@@ -97,7 +100,7 @@ class Evaluator(Case):
         return (highest - centre).maximum(centre - lowest)
 
     def _mixing_time(self, subject: str, distance: Interval, strength: Tree) -> Interval:
-        """d_mix never rises with t. So t_mix is at most b if d_mix(b) <= eps, and at least a if d_mix(a - 1) > eps."""
+        """d_mix never rises with t. So t_mix <= b if d_mix(b) <= eps, and t_mix >= a if d_mix(a - 1) > eps."""
         a, b = (Fraction(self.count(end)) for end in self.witness("times", subject, self.chain(strength), distance))
         if self._distance(b, strength).high > distance.low or (
             a and self._distance(a - 1, strength).low <= distance.high

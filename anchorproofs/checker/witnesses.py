@@ -44,7 +44,8 @@ class Witnesses:
 
     def get(self, kind: str, subject: str, *about: Any) -> Any:
         """The witness of this name. What it is `about` is for a subclass that makes witnesses."""
-        if (name := f"{kind}: {subject}") not in self.given:
+        name = f"{kind}: {subject}"
+        if name not in self.given:
             raise NotConfirmed(f"there is no witness {name[:300]}")
         self.unused.discard(name)
         return self.given[name]
