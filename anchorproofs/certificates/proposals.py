@@ -88,7 +88,7 @@ class Proposals(Witnesses):
         spans = list(f.low.spans(*chain.support))
         if _has_two_atoms(chain) and len(spans) == 1:
             return [[Fraction(0), *_exact_potential(chain, spans[0][2]).derivative().coefficients]]
-        search = Collocation(Certificate(_engines_function(f), Kernel.of(_engines_chain(chain))), self.effort)
+        search = Collocation(Certificate(engines_function(f), Kernel.of(_engines_chain(chain))), self.effort)
         search.certify()
         assert search.solved
         return self._rows(search.solved, search.values)
@@ -109,7 +109,7 @@ class Proposals(Witnesses):
         degree = f.low.degree + rounds * chain.people * cdf.degree
         if pieces * (1 + degree) ** (2 if cdf.degree else 1) <= 4 * self.fineness.cells and degree <= 100:
             return []
-        found = Projection(_engines_function(f), Kernel.of(_engines_chain(chain)), rounds, self.effort, is_quick=False)
+        found = Projection(engines_function(f), Kernel.of(_engines_chain(chain)), rounds, self.effort, is_quick=False)
         return [self._rows(found.mesh, values) for values in found.values]
 
     def _rows(self, mesh: Mesh, values: Floats) -> Rows:
@@ -178,7 +178,7 @@ def _engines_chain(chain: exact.Chain) -> Chain:
     return Chain.of(_population(chain), 60, lam, Rule(chain.people))
 
 
-def _engines_function(f: Band) -> Piecewise:
+def engines_function(f: Band) -> Piecewise:
     """The middle of a band, with each piece in powers of the distance from its start."""
     spans = list(((f.low + f.high) * Curve.of(Fraction(1, 2))).spans())
     pieces = [fmpq_poly([*map(rational, piece.along(a, Fraction(1)).coefficients)]) for a, _, piece in spans]

@@ -11,13 +11,13 @@ from functools import partial, reduce
 from anchorproofs.errors import Unsupported
 from anchorproofs.numbers.algebraic import exact_real_roots
 from anchorproofs.proof.reduction import functions
-from anchorproofs.proof.reduction.own_rules import Drawn, OwnRule, over_a_round
 from anchorproofs.proof.reduction.abstract import Abstract
 from anchorproofs.proof.reduction.measures import Block, Explicit
-from anchorproofs.symbolic.merging import LEVEL
+from anchorproofs.proof.reduction.own_rules import Drawn, OwnRule, over_a_round
 from anchorproofs.proof.reduction.reducer import Reduction
 from anchorproofs.proof.reduction.regions import Cell, CellKind, Region
 from anchorproofs.proof.reduction.terms import ONE, ZERO, Term, factored, rational_polynomial, total
+from anchorproofs.symbolic.merging import LEVEL
 
 
 def contraction(reduction: Reduction, rule: OwnRule) -> dict[str, Term]:
