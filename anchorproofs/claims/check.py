@@ -128,7 +128,7 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
     """One result for conclusions that were checked apart. It shows the tightest of those with the worst verdict."""
     verdict = combined([result.judgement for result in results]).verdict
     shown = max((result for result in results if result.verdict == verdict), key=lambda result: result.tightness or 0)
-    shown = replace(shown, cases=sum((result.cases for result in results), Counts()))
+    shown = replace(shown, cases=sum((result.cases for result in results), Counts()), boxes=())
     if verdict == Verdict.UNDECIDED:
         return replace(shown, reason=f"for {shown.statement}: {shown.reason}", follows_from=(), outline=())
     if verdict == Verdict.REFUTED:
@@ -139,6 +139,8 @@ def _together(results: Sequence[CheckResult]) -> CheckResult:
     steps: list[ProofStep] = []
     for result in results:
         steps += [replace(step, follows=tuple(k + len(steps) for k in step.follows)) for step in result.outline]
+    if verdict == Verdict.PROVED and (boxes := tuple(box for result in results for box in result.boxes)):
+        shown = replace(shown, boxes=boxes, reason="; ".join({str(result.reason): None for result in results}))
     needs_the_rules = any(result.reason == BY_THE_RULES for result in results)
     shown = replace(shown, follows_from=tuple({text: None for result in results for text in result.follows_from}))
     return replace(

@@ -1,4 +1,4 @@
-"""The way from one conclusion to its result: prove, recall, apply the rules, search, judge and describe."""
+"""From one conclusion to its result: prove, recall, apply the rules, search, try boxes of λ, judge and describe."""
 
 from __future__ import annotations
 
@@ -39,6 +39,7 @@ from anchorproofs.search.worst.worst_case import (
     look_for_a_quick_violation,
     search,
 )
+from anchorproofs.verdicts.boxes import BY_BOXES
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Verdict, judge, settled_verdict, unless_proved
 from anchorproofs.verdicts.evidence import Evidence
@@ -164,6 +165,14 @@ def _search(
         if settled_verdict(evidence) == Verdict.PROVED:
             on_settled(Verdict.PROVED)
         tightest = _optimise(draws, plan, record)
+        # The cases have now shown whether there is a margin. A proof by the rules says more, and so went first.
+        if _is_open(evidence) and plan.rules and evidence.domain.free == ("lam",) and not evidence.domain.family:
+            from anchorproofs.search.boxes import try_boxes
+
+            try_boxes(evidence, plan.effort)
+            tightest = None if evidence.violations else tightest
+            if settled_verdict(evidence) == Verdict.PROVED:
+                on_settled(Verdict.PROVED)
 
     target = Target(evidence, tightest.clause if tightest else 0, seed, record=record)
     described, median = as_found(tightest) if tightest else None, None
@@ -215,7 +224,7 @@ def _described(evidence: Evidence, searched: _Searched, attempted: Attempt, plan
     if plan.asks_for_a_proof and not result.counterexample:
         # The search was too short to say how tight the bound is. A claim will need the effort that the proof took.
         result = replace(result, bound=None, effort=attempted.effort if attempted.theorems else plan.effort)
-    return replace(result, typical=searched.typical)
+    return replace(result, typical=searched.typical, boxes=evidence.boxes)
 
 
 def _outline(result: CheckResult, clause: Clause, attempted: Attempt) -> tuple[ProofStep, ...]:
@@ -224,7 +233,7 @@ def _outline(result: CheckResult, clause: Clause, attempted: Attempt) -> tuple[P
         return outline(attempted.theorems, attempted.cited, clause) if attempted.follows_from else ()
     if attempted.theorems and not attempted.follows_from:
         return outline(attempted.theorems, attempted.cited, clause)
-    return (ProofStep(clause.conjecture.text, "algebra", method=result.reason),)
+    return (ProofStep(clause.conjecture.text, BY_BOXES if result.boxes else "algebra", method=result.reason),)
 
 
 def _written_steps(clause: Clause, attempted: Attempt, plan: Plan, seed: str) -> tuple[WrittenStep, ...]:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
-from numpy.lib.stride_tricks import sliding_window_view
 
 from anchorproofs.bounds.boxes import Box, BrokenLine
 from anchorproofs.bounds.effort import METER
@@ -23,7 +22,7 @@ from anchorproofs.estimates.floats import FloatPiecewise
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.ranges import Floats
 
-# The knots and the slopes are whole multiples of these parts, which keeps a certificate short.
+# The knots and the slopes are whole multiples of these parts, which keeps the exact numbers short.
 _KNOT_PARTS, _SLOPE_PARTS = 2**16, 2**28
 # The excess is sampled at about so many points. What lies between them gets a share of its range in the cell.
 _SAMPLES, _CAUTION = 512, 0.15
@@ -113,6 +112,7 @@ def _knots(functionals: Functionals, theta: float, gap: float, cells: int, break
 def _envelope(of_cells: Floats) -> Floats:
     """Values at the knots that vary slowly, and are at least those of the cells beside them."""
     reach = 1 + len(of_cells) // 24
-    tops = sliding_window_view(np.pad(of_cells, 2 * reach + 1, "edge"), 2 * reach + 2).max(axis=1)
-    smooth: Floats = sliding_window_view(tops, 2 * reach + 1).mean(axis=1)
-    return smooth
+    nearby = np.arange(-reach, len(of_cells) + reach + 1)[:, None] + np.arange(-reach - 1, reach + 1)
+    return np.convolve(of_cells.take(nearby, mode="clip").max(axis=1), np.ones(2 * reach + 1), "valid") / (
+        2 * reach + 1
+    )

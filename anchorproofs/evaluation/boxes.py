@@ -5,13 +5,13 @@ needs no more than that of its operands. Neither λ nor a stationary mean gets a
 not depend on λ is read by the usual evaluator, in a case that has no λ.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from anchorproofs.bounds.boxes import Box, BrokenLine, greatest_mean
+from anchorproofs.bounds.observable import Observable
 from anchorproofs.errors import Imprecise, OverBudget, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.cells import Integration, NotPolynomial
 from anchorproofs.evaluation.curves import Curves, may_jump
@@ -27,8 +27,6 @@ from anchorproofs.numbers.real import ZERO, Real, holds, maximum
 
 LAM = Name("lam")
 _COST_OF_THE_OUTCOME = Call("SC", (Name("O"),))
-# A bound is rounded up by one or two of these parts of 1. That keeps it short, and leaves a second checker some room.
-_PARTS = 2**24
 
 
 class Mean(NamedTuple):
@@ -39,16 +37,8 @@ class Mean(NamedTuple):
     sign: int
 
 
-@dataclass(frozen=True)
-class MeanBound:
-    """A `Mean` is at most `bound` throughout a box, by the broken line with these `knots` and `slopes`."""
-
-    body: Node
-    centre: fmpq | None
-    sign: int
-    knots: tuple[fmpq, ...]
-    slopes: tuple[fmpq, ...]
-    bound: fmpq
+# What is proposed for each mean. One with no line may still tell the centre of a variance.
+Lines = dict[Mean, BrokenLine | None]
 
 
 @dataclass
@@ -56,6 +46,7 @@ class Shared:
     """What all boxes share: the evaluator of what does not depend on λ, its values, and the functions of O."""
 
     evaluator: Evaluator
+    may_use_symmetry: bool = True
     values: dict[Node, Real] = field(default_factory=dict)
     functions: dict[str, Piecewise] = field(default_factory=dict)
 
@@ -67,10 +58,9 @@ def reads_lam(node: Node) -> bool:
 class BoxEvaluator(Evaluator):
     """The evaluator for one box. A mean for which no line is proposed is bounded by the range of its function."""
 
-    def __init__(self, shared: Shared, box: Box, lines: Mapping[Mean, BrokenLine]) -> None:
+    def __init__(self, shared: Shared, box: Box, lines: Lines) -> None:
         super().__init__(shared.evaluator.case, shared.evaluator.engine.effort, shared.evaluator.rule)
         self.shared, self.box, self.lines, self.engine = shared, box, lines, shared.evaluator.engine
-        self.bounds: list[MeanBound] = []
         self._means: dict[tuple[Node, fmpq | None], Real] = {}
         # The left side less the right of each comparison that was read, and why a side had no value.
         self.gaps: list[Real] = []
@@ -138,8 +128,11 @@ class BoxEvaluator(Evaluator):
         function, (low, high) = self.function_of(body, centre), self.engine.functionals.population.support
         if low == high:
             return function.at(low)
-        reach = function.restricted(low, high).range()
-        above, below = self.greatest(Mean(body, centre, 1), function), self.greatest(Mean(body, centre, -1), -function)
+        # Under a symmetric law a function has the mean of its even part, which may vary less, or not at all.
+        is_symmetric = self.shared.may_use_symmetry and self.engine.functionals.is_symmetric
+        even = Observable(function).symmetrised().curve if is_symmetric else function
+        reach = even.restricted(low, high).range()
+        above, below = (self.greatest(Mean(body, centre, sign), function) for sign in (1, -1))
         least = reach.low if below is None else max(-below, reach.low)
         return Real(least, reach.high if above is None else min(above, reach.high))
 
@@ -168,14 +161,9 @@ class BoxEvaluator(Evaluator):
         return next((mean.centre for mean in self.lines if mean.body == body and mean.centre is not None), fmpq(0))
 
     def greatest(self, mean: Mean, function: Piecewise) -> fmpq | None:
-        """An upper bound on the mean, which is that of this function of O, if a line is proposed for it."""
-        if mean not in self.lines:
-            return None
-        line = self.lines[mean]
-        bound = greatest_mean(function, line, self.box, self.engine.chain(self.box.low))
-        bound = fmpq((bound * _PARTS).ceil() + 1, _PARTS)
-        self.bounds.append(MeanBound(*mean, tuple(line.knots), tuple(line.slopes), bound))
-        return bound
+        """An upper bound on the mean, if a line is proposed for it. The function of O is without the mean's sign."""
+        line = self.lines.get(mean)
+        return line and greatest_mean(function * mean.sign, line, self.box, self.engine.chain(self.box.low))
 
 
 def _refusal(node: Node) -> Unsupported:

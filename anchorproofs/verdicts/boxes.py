@@ -3,16 +3,15 @@
 The search chooses the boxes and proposes a broken line for each mean, and is trusted with neither.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import InitVar, dataclass
 
 from flint import fmpq
 
-from anchorproofs.bounds.boxes import Box, BrokenLine
+from anchorproofs.bounds.boxes import Box
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.chains.populations import Atoms, Beta, Histogram, Mixture, Uniform
 from anchorproofs.errors import InputError, Unsupported
-from anchorproofs.evaluation.boxes import LAM, BoxEvaluator, Mean, MeanBound, Shared
+from anchorproofs.evaluation.boxes import LAM, BoxEvaluator, Lines, Shared
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.limits import constant_value
@@ -31,12 +30,11 @@ _SEAL = object()
 
 @dataclass(frozen=True)
 class JudgedBox:
-    """A box on which a conjecture has this `truth` at every λ of its range, with the `bounds` that show it."""
+    """A box on which a conjecture has this `truth` at every λ of its range."""
 
     conjecture: Conjecture
     box: Box
     truth: bool
-    bounds: tuple[MeanBound, ...]
     seal: InitVar[object]
 
     def __post_init__(self, seal: object) -> None:
@@ -77,8 +75,6 @@ class OverLam:
         numbers = {name: value for name, value in case.numbers.items() if name != "lam"}
         self.shared = Shared(domain.evaluator(Case(case.population, numbers, case.laws, case.landmarks), _EFFORT))
         if case.population:
-            if not isinstance(case.population, Atoms | Uniform | Beta | Histogram | Mixture):
-                raise Unsupported("boxes of λ do not take a tree: a step there stops at a branch point")
             known = self.shared.evaluator.engine.functionals
             if not (known.is_exact and known.coarse_cdf.is_rational):
                 raise Unsupported(
@@ -97,13 +93,12 @@ class OverLam:
         assumed = all_hold(map(evaluator.truth, self.other_assumptions))
         return True if assumed is False else concluded if assumed else None
 
-    def judge(self, box: Box, lines: Mapping[Mean, BrokenLine]) -> JudgedBox | None:
+    def judge(self, box: Box, lines: Lines) -> JudgedBox | None:
         """The box with its truth, if these broken lines settle it."""
         if box.low < self.range.low or box.high > self.range.high:
             raise AssertionError(f"{box} is outside the range of {self.conjecture.text}")
-        evaluator = BoxEvaluator(self.shared, box, lines)
-        truth = self.truth(evaluator)
-        return None if truth is None else JudgedBox(self.conjecture, box, truth, tuple(evaluator.bounds), _SEAL)
+        truth = self.truth(BoxEvaluator(self.shared, box, lines))
+        return None if truth is None else JudgedBox(self.conjecture, box, truth, _SEAL)
 
     def split(self, boxes: Sequence[JudgedBox]) -> list[tuple[Box, bool | None]]:
         """The range in order, as the longest stretches on which these boxes show one truth, or show nothing."""
@@ -141,6 +136,8 @@ def _why_not(conjecture: Conjecture) -> str | None:
     domain = conjecture.domain
     if not isinstance(conjecture.statement, Node):
         return "a Python function"
+    if domain.is_on_a_tree:
+        return "a tree, where a step stops at a branch point"
     if domain.family:
         return 'a family of populations: give one, as in --population "beta(2, 5)"'
     trees = (conjecture.statement, *domain.assumptions)

@@ -1,0 +1,175 @@
+"""Cutting a range of λ into boxes, each with broken lines that floats expect to settle a statement on it."""
+
+from functools import cache
+from itertools import count
+from typing import NamedTuple
+
+from flint import fmpq
+
+from anchorproofs.bounds.boxes import Box
+from anchorproofs.bounds.effort import METER
+from anchorproofs.errors import Imprecise, OverBudget, Undefined
+from anchorproofs.estimates.broken_lines import Hinges
+from anchorproofs.estimates.floats import may_fail
+from anchorproofs.evaluation.boxes import BoxEvaluator, Lines, Mean, Shared
+from anchorproofs.language.core.tree import Node
+from anchorproofs.numbers.piecewise import Piecewise
+from anchorproofs.numbers.real import rational
+from anchorproofs.verdicts.boxes import JudgedBox, OverLam
+
+_FEWEST_CELLS, _MOST_CELLS = 16, 1024
+
+
+class _Open(NamedTuple):
+    """A box that is not settled, and the cells of the mesh to try on it."""
+
+    box: Box
+    cells: int = _FEWEST_CELLS
+
+
+class Planned(NamedTuple):
+    """A box with the lines that floats expect to show this truth."""
+
+    tried: _Open
+    lines: Lines
+    truth: bool
+
+
+class Guess(BoxEvaluator):
+    """What certificates will probably show on a box. It proposes a line for each mean that is not `left_out`."""
+
+    def __init__(self, shared: Shared, box: Box, cells: int) -> None:
+        super().__init__(shared, box, {})
+        self.cells, self.left_out = cells, set[Mean]()
+        self.proposed: Lines = {}
+        self._hinges: dict[tuple[fmpq, ...], Hinges] = {}
+        self._proposal = cache(lambda function, sign: self.hinges_for(function).proposal(function * sign))
+
+    def without(self, means: set[Mean]) -> "Guess":
+        other = Guess(self.shared, self.box, self.cells)
+        other.left_out, other._hinges, other._proposal = self.left_out | means, self._hinges, self._proposal
+        return other
+
+    def hinges_for(self, function: Piecewise) -> Hinges:
+        breaks = tuple(function.breaks)
+        if breaks not in self._hinges:
+            self._hinges[breaks] = Hinges(self.engine.functionals, self.rule, self.box, self.cells, breaks)
+        return self._hinges[breaks]
+
+    def centre(self, body: Node) -> fmpq:
+        function, (low, high) = self.function_of(body), self.engine.functionals.population.support
+        if low < high:
+            with may_fail():
+                return fmpq(round(self.hinges_for(function).mean(function) * 2**16), 2**16)
+        return fmpq(0)
+
+    def greatest(self, mean: Mean, function: Piecewise) -> fmpq | None:
+        self.proposed[mean] = None
+        if mean not in self.left_out:
+            with may_fail():
+                self.proposed[mean], bound = self._proposal(function, mean.sign)
+                return rational(bound + 2.0**-22) + max(function.centred()[1])
+        return None
+
+
+class Splitting:
+    """A `whole` box of λ, cut into boxes that are `judged`, `planned` in floats, still `open`, or given up.
+
+    No box is cut that is as narrow as `narrowest`. `fault` says why the statement had no value on some box.
+    """
+
+    def __init__(self, question: OverLam, whole: Box, narrowest: fmpq) -> None:
+        self.question, self.narrowest = question, narrowest
+        self.open, self.given_up = [_Open(whole)], list[Box]()
+        self.planned: list[Planned] = []
+        self.judged: list[JudgedBox] = []
+        self.fault: str | None = None
+
+    def has_more_open_than(self, width: fmpq) -> bool:
+        """Whether more than this width is unsettled, and some of it can still be worked on."""
+        boxes = (*self.given_up, *(box for box, _ in self.open))
+        return bool(self.open) and (not width or sum(box.width for box in boxes) > width)
+
+    @property
+    def least_work(self) -> float:
+        """About the least that the planned certificates take. Each knot meets each break of the population's CDF."""
+        knots = sum(len(line.knots) for plan in self.planned for line in plan.lines.values() if line)
+        return knots and 0.04 * knots * len(self.question.shared.evaluator.engine.functionals.coarse_cdf.breaks)
+
+    def plan_the_widest(self) -> None:
+        """Try the widest open box in floats. If they do not settle it, refine its mesh or cut it in two."""
+        METER.add(1)
+        tried = max(self.open, key=lambda one: one.box.width)
+        box, cells = tried
+        guess = Guess(self.question.shared, box, cells)
+        truth = self._truth(guess)
+        if truth is not None:
+            self.planned.append(Planned(tried, self._fewest_lines(guess, truth), truth))
+        elif isinstance(guess.fault, Undefined) and not guess.gaps:
+            self.given_up.append(box)
+            self.fault = str(guess.fault)
+        else:
+            at_one_lam = Guess(self.question.shared, Box(box.middle, box.middle), cells)
+            self._truth(at_one_lam)
+            self.reopen(tried, is_too_coarse=bool(guess.proposed) and _owes_much_to_the_mesh(guess, at_one_lam))
+        self.open.remove(tried)
+
+    def plan_throughout(self, truth: bool) -> bool:
+        """Plan every open box, and tell whether all seem to have this truth. It stops at one that does not."""
+        while self.open and not self.given_up:
+            self.plan_the_widest()
+            if self.planned and self.planned[-1].truth != truth:
+                return False
+        return not self.given_up
+
+    def _truth(self, guess: Guess) -> bool | None:
+        """The answer in floats. They give up quietly on a mean when the budget ends, so that is raised here."""
+        refusals, truth = METER.refusals, self.question.truth(guess)
+        if METER.refusals > refusals:
+            raise OverBudget("the budget ended in the search for boxes")
+        return truth
+
+    def _fewest_lines(self, guess: Guess, truth: bool) -> Lines:
+        """The lines, less those that the answer does not need. Most statements need one side of each mean."""
+        for mean in list(guess.proposed):
+            fewer = guess.without({mean})
+            if self._truth(fewer) == truth:
+                guess = fewer
+        return guess.proposed
+
+    def reopen(self, tried: _Open, *, is_too_coarse: bool) -> None:
+        """Have a box tried again with a finer mesh, or else in two halves."""
+        box, cells = tried
+        if is_too_coarse and cells < _MOST_CELLS:
+            self.open.append(_Open(box, 2 * cells))
+        elif box.width > self.narrowest:
+            cut = short_decimal(box)
+            self.open += [_Open(Box(box.low, cut), cells), _Open(Box(cut, box.high), cells)]
+        else:
+            self.given_up.append(box)
+
+    def certify(self) -> None:
+        """Judge the planned boxes, from the widest down. One on which the floats were wrong is open again."""
+        self.planned.sort(key=lambda plan: plan.tried.box.width)
+        while self.planned:
+            tried, lines, _ = self.planned.pop()
+            if judged := self.question.judge(tried.box, lines):
+                self.judged.append(judged)
+            else:
+                self.reopen(tried, is_too_coarse=4 * tried.cells < _MOST_CELLS)
+
+
+def _owes_much_to_the_mesh(guess: Guess, at_one_lam: Guess) -> bool:
+    """Whether much of what leaves a box open would remain if it held a single λ."""
+    if guess.fault:
+        return type(at_one_lam.fault) is Imprecise
+    # A coarse mesh is cheaper to refine than a box is to cut.
+    share = 8 if guess.cells < 64 else 3
+    pairs = zip(guess.gaps, at_one_lam.gaps, strict=False)
+    return any(gap.low <= 0 <= gap.high and share * rest.width > gap.width for gap, rest in pairs)
+
+
+def short_decimal(box: Box) -> fmpq:
+    """The shortest decimal near the middle of a box."""
+    decimals = (fmpq((box.middle * 10**digits).round(), 10**digits) for digits in count(1))
+    return next(decimal for decimal in decimals if 6 * abs(decimal - box.middle) <= box.width)
