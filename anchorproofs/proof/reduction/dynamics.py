@@ -22,7 +22,7 @@ from anchorproofs.language.core.tree import OWN_STRENGTHS, Own
 from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction import functions
 from anchorproofs.proof.reduction.joint_laws import Groups, OfPair, Person
-from anchorproofs.proof.reduction.measures import Measure
+from anchorproofs.proof.reduction.measures import Explicit, Measure
 from anchorproofs.proof.reduction.own_rules import OwnRule
 from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
 from anchorproofs.proof.reduction.regions import CellKind, Function, Region
@@ -201,6 +201,10 @@ class Dynamics:
         image = self.image(k, lam, hull)
         if len(image) > k + 1:
             raise Unsupported("the recursion of the moments does not close")
+        if k == 2 and isinstance(lam, OwnRule) and not isinstance(self.measure, Explicit):
+            # The second moment is then in those of U, of which the facts about an unknown G say too little.
+            mean, square = self.measure.mean(lambda u: u), self.measure.mean(lambda u: u**2)
+            self.path.know((square - mean**2, ">="), (square - mean, "<="))
         return image + [ZERO] * (k + 1 - len(image))
 
     def _quotient(self, top: Term, bottom: Term) -> Term:

@@ -71,7 +71,12 @@ def test_contraction_is_the_users_own_name_if_it_is_defined():
 
 @pytest.mark.parametrize(
     "statement",
-    ["E[O] == E[U] and theta == E[U]", "Var[O] == (1 - lam)/(1 + lam)*Var[U]/2", "E[X(t, E[U])] == E[U]"],
+    [
+        "E[O] == E[U] and theta == E[U]",
+        "Var[O] == (1 - lam)/(1 + lam)*Var[U]/2",
+        "E[X(t, E[U])] == E[U]",
+        "Var[O] <= min(Var[U]/2, (1 - lam)/8)",
+    ],
 )
 def test_a_linear_rules_moments_are_proved_for_every_population(statement):
     assert proof(statement, MEDIATOR).status == "proved"
@@ -95,9 +100,11 @@ def test_no_proof_rests_on_what_is_not_shown_of_a_rule(statement, rule, reason):
     assert reason in answer.method
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("statement", "rule", "population"),
     [
+        ("Var[O] <= (1 - lam)/9", MEDIATOR, "any"),
         ("E[O] == 1/2", "step(x, U, V)/2", "uniform"),
         ("E[O] == 1/2", f"(med(x, U, V) + {COIN}*x)/2", "centered"),
         ("E[O] >= 1/2", "(x + U)/4", "uniform(1/2, 1)"),
