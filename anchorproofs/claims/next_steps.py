@@ -24,7 +24,7 @@ _Narrowing = tuple[str, Callable[[Case], bool]]
 
 
 def next_steps(evidence: Evidence, judgement: Judgement, effort: float) -> tuple[str, ...]:
-    """What may decide the statement. There is nothing to say unless the cases left it undecided."""
+    """What may decide the statement. One that holds gets advice only if cases of a rule were left out."""
     match judgement.doubt:
         case Doubt.BUDGET:
             steps = [*_more_effort(effort, 2 * FEWEST_CASES / max(evidence.met, 1)), "fewer variables: --set fixes one"]
@@ -44,24 +44,26 @@ def next_steps(evidence: Evidence, judgement: Judgement, effort: float) -> tuple
                 "a weaker bound, since this one is likely false",
             )
         case _:
-            return ()
+            return () if evidence.is_proved else tuple(_for_refusals(evidence))
+    # The rules of proof do not read a rule of one's own.
     if evidence.domain.has_own_rule:
         return (*_for_refusals(evidence), *steps)
     return (*steps, _PROVE) if isinstance(evidence.conjecture.statement, Node) else tuple(steps)
 
 
 def _for_refusals(evidence: Evidence) -> Iterator[str]:
-    """What to do about the cases of a rule that were left out. The rules of proof do not read a rule."""
+    """What to do about the cases that were left out, since a quantity of a rule was refused in them."""
     refused = [
-        judged
+        (judged.case, finding.reason)
         for judged in evidence.undecided_cases
-        if any(isinstance(finding, NoValue) and "stationary law" in finding.reason for finding in judged.findings)
+        for finding in judged.findings
+        if isinstance(finding, NoValue) and finding.final and finding.status == Status.UNDECIDED
     ]
-    if refused:
-        yield (
-            f"a range in which the rule contracts, since O was refused in {len(refused)} of the cases, as at "
-            f"{refused[0].case}: `anchorproofs derive contraction` with this --rule gives the condition"
-        )
+    if refused and evidence.domain.has_own_rule:
+        case, reason = refused[0]
+        yield f"a narrower range, since cases such as {case} were left out\n  {reason}"
+        if "stationary law" in reason:
+            yield "`anchorproofs derive contraction` with this --rule, which tells where it contracts"
 
 
 def _more_effort(effort: float, factor: float) -> Iterator[str]:
