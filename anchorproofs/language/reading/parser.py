@@ -215,7 +215,10 @@ class Lemma:
         with pointing(variant.text, spared=OTHER_MODELS.values()):
             if ranges:
                 raise Misplaced(f"a {variant.option} cannot have a `for`: give ranges in the statement", ranges[0].at)
-            expander = Expander((*checked(own), *self._definitions), self.declared.own)
+            # What its own `where` defines comes before any name of the statement.
+            hidden = {definition.use.name for definition in own} - {None}
+            visible = [definition for definition in self._definitions if definition.use.name not in hidden]
+            expander = Expander((*checked(own), *visible), [name for name in self.declared.own if name not in hidden])
             default = expander.round(variant.option, body)
             validate_round(default, self.declared.own)
             if default.op == "rule":

@@ -135,3 +135,8 @@ def test_a_lemma_may_define_its_changing_strength_only_as_the_schedule(lemma):
 def test_a_lemma_about_another_rule_is_sent_to_the_option():
     with pytest.raises(InputError, match="--rule"):
         Options().conjectures(r"Let $O_{t+1} = (O_t + U)/2$. Then $\Exp[O_t] \le 1$.")
+
+
+@pytest.mark.parametrize("text", ["E[O] + m for m in [0, 1]", "E[O] + m where m = 1/2"])
+def test_a_rules_own_definition_comes_before_the_statements_name(text):
+    assert rounds_in(read("m where m = med(x, U, V)", text)) == {rule_of("med(x, U, V)")}
