@@ -36,8 +36,9 @@ from anchorproofs.verdicts.goals import BY_THE_RULES
 if TYPE_CHECKING:
     from anchorproofs.claims.typesetting.prose import Passage
 
-# The formats of a saved counterexample. A release refuses one whose chain it does not know, and so misreads none.
-PAPERS_CHAIN, MORE_PEOPLE, OTHER_CHAINS = 1, 2, 3
+# The formats of a saved result. Each file has the lowest that can hold it, so an older release misreads none.
+# The latest adds schedules, rules and trees, and the results that are no counterexamples.
+PAPERS_CHAIN, MORE_PEOPLE, LATEST_FORMAT = 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,7 +185,7 @@ class CheckResult:
         """The lowest format of a saved file that can hold this statement."""
         trees = [sequent.as_read for sequent in self.wording.sequents]
         if self.wording.variant or self.domain.is_on_a_tree or speaks_of_a_tree(*trees) or rounds_in(*trees):
-            return OTHER_CHAINS
+            return LATEST_FORMAT
         return MORE_PEOPLE if self.wording.chain_options else PAPERS_CHAIN
 
     def to_json(self) -> dict[str, Any]:

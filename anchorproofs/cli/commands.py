@@ -13,6 +13,7 @@ import typer
 from anchorproofs.cli import coverage, region, reports
 from anchorproofs.cli.options import Cases, CertifiedCases, EffortOption, Json, Seed, about_a_statement
 from anchorproofs.cli.output import note, show, working
+from anchorproofs.cli.saving import save_result
 from anchorproofs.writing import check_file_writable
 
 if TYPE_CHECKING:
@@ -33,7 +34,9 @@ app = typer.Typer(
 # A statement may start with a minus sign.
 _TAKES_A_STATEMENT = {"ignore_unknown_options": True}
 
-Save = Annotated[Path | None, typer.Option(help="Write the counterexample, if any, to this file.")]
+Save = Annotated[
+    Path | None, typer.Option(help="Write the counterexample, or a proof for one population, with its certificate.")
+]
 Proof = Annotated[
     list[str] | None, typer.Option(help='A step on the way to the statement, or first "induction on t". Repeatable.')
 ]
@@ -107,8 +110,7 @@ def _try_a_lemma(
     as_json: bool,
     latex: bool,
 ) -> "CheckResult":
-    """Check the lemma by this plan, show the result, and save any counterexample."""
-    from anchorproofs.claims import saved
+    """Check the lemma by this plan, show the result, and save any counterexample or certified proof."""
     from anchorproofs.claims.check import check_lemma
     from anchorproofs.claims.options import Options
 
@@ -132,9 +134,11 @@ def _try_a_lemma(
             show(str(result).removeprefix(f"{announced[0]}\n") if announced else result, as_json)
     finally:
         if save and result.counterexample:
-            saved.save(result, save)
-    if save:
-        note(f"saved the counterexample to {save}" if result.counterexample else f"no counterexample to save to {save}")
+            save_result(result.to_json(), "counterexample", save)
+        elif save and result.verdict == "proved":
+            save_result(result.to_json(), "proof", save, needs_a_certificate=True)
+        elif save:
+            note(f"no counterexample to save to {save}")
     return result
 
 
@@ -165,19 +169,26 @@ def evaluate(
     width: Annotated[float | None, typer.Option(help="The width to reach. Exit 3 if it is out of reach.")] = None,
     effort: EffortOption = 1,
     as_json: Json = False,
+    save: Annotated[Path | None, typer.Option(help="Write the enclosure, with its certificate, to this file.")] = None,
 ) -> None:
     """Enclose one quantity."""
     from anchorproofs.bounds.effort import MINUTE, checked_effort
-    from anchorproofs.claims.wording import wording
+    from anchorproofs.claims.wording import source_text, wording
     from anchorproofs.evaluation.api import WidthWarning, enclosure_of, read_expression
     from anchorproofs.language.core.builtins import free_variables
 
+    if save:
+        check_file_writable(save)
     sequent, case = read_expression(expression, **options)
     with working("enclosing", MINUTE * checked_effort(effort)), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WidthWarning)
         enclosure = enclosure_of(sequent.tree, case, width, effort)
     read = wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people)
     _show_with_reading(enclosure, sequent, read, as_json)
+    if save:
+        source = case.form or case.population
+        setting = {"population": source and source_text(source), "values": case.values, "width": width}
+        save_result(_with_reading(enclosure, sequent, read) | setting, "enclosure", save)
     if missed := [warning for warning in caught if warning.category is WidthWarning]:
         note(f"warning: {missed[0].message}")
         raise typer.Exit(3)
@@ -212,12 +223,17 @@ def _show_with_reading(result: Any, sequent: "Sequent", wording: "Wording", as_j
     from anchorproofs.claims.wording import table
     from anchorproofs.language.printing.text import to_text
 
-    text = to_text(sequent.written)
     if as_json:
-        show(result.to_json() | {"statement": text} | wording.to_json(), as_json)
+        show(_with_reading(result, sequent, wording), as_json)
     else:
-        note(table([("value of", text), *wording.rows]))
+        note(table([("value of", to_text(sequent.written)), *wording.rows]))
         show(result, as_json)
+
+
+def _with_reading(result: Any, sequent: "Sequent", wording: "Wording") -> dict[str, Any]:
+    from anchorproofs.language.printing.text import to_text
+
+    return {**result.to_json(), "statement": to_text(sequent.written), **wording.to_json()}
 
 
 @app.command(context_settings=_TAKES_A_STATEMENT)
@@ -242,7 +258,7 @@ def sharpen(
 
 @app.command()
 def verify(file: Path, as_json: Json = False) -> None:
-    """Recheck a saved counterexample. Exit 0 if it violates its statement, and 1 if it does not."""
+    """Recheck a saved result, by the checker if it can. Exit 0 if it is confirmed, 1 if not, and 3 if undecided."""
     from anchorproofs.claims import saved
 
     result = saved.verify(file)

@@ -36,3 +36,62 @@ def test_verify_names_what_is_wrong_with_a_file(tmp_path, text, hint):
     (file := tmp_path / "case.json").write_text(text)
     with pytest.raises(InputError, match=hint):
         saved.verify(file)
+
+
+def written(tmp_path, fields):
+    (file := tmp_path / "saved.json").write_bytes(saved.encoded(fields))
+    return file
+
+
+def test_a_file_of_format_1_gets_a_new_certificate():
+    result = saved.verify(STORED)
+    assert result.checked_by == "checker" and result.confirmed.startswith("confirmed: the statement is false")
+    assert result.to_json()["checked_by"] == "checker" and result.witness
+
+
+@pytest.mark.parametrize(
+    ("change", "why"),
+    [
+        ({"counterexample": {"population": "beta(1/2, 1/3)", "values": {"lam": "0"}}}, "whole parameters"),
+        ({"certificate": {"version": "1"}}, "certificate fails"),
+    ],
+)
+def test_verify_says_why_it_fell_back_on_the_engine(tmp_path, change, why):
+    result = saved.verify(written(tmp_path, json.loads(STORED.read_text()) | {"statement": "distortion <= 1"} | change))
+    assert (result.outcome, result.checked_by, result.confirmed) == ("confirmed", "engine", None)
+    assert why in result.reason
+
+
+def test_a_certificate_of_another_statement_confirms_nothing(tmp_path):
+    fields = saved.with_certificate(json.loads(STORED.read_text()))
+    assert fields["certificate"] and fields["format"] == 1
+    result = saved.verify(written(tmp_path, fields | {"statement": "distortion <= 1.3"}))
+    assert (result.outcome, result.checked_by) == ("rejected", "engine") and "something else" in result.reason
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("proof-3.json", {"statement": "E[O] <= 0.2"}),
+        ("proof-3.json", {"population": "any"}),
+        ("region-3.json", {"intervals": [{"low": "0", "high": "1", "verdict": "proved"}]}),
+        ("region-3.json", {"statement": "Var[O] >= 0.02"}),
+        ("enclosure-3.json", {"low": "0.9", "high": "1"}),
+        ("enclosure-3.json", {"values": {"lam": "1/3"}}),
+        ("schedule-3.json", {"schedule": "0.999"}),
+        ("rule-3.json", {"rule": "lam*x + (1 - lam)*U/100"}),
+        ("tree-3.json", {"statement": "distortion <= 1.3"}),
+    ],
+)
+def test_a_stored_result_is_confirmed_and_an_altered_one_is_not(tmp_path, name, change):
+    stored = STORED.with_name(name)
+    result, fields = saved.verify(stored), json.loads(stored.read_text())
+    assert (result.outcome, result.checked_by) == ("confirmed", "checker" if fields["certificate"] else "engine")
+    assert saved.verify(written(tmp_path, fields | change)).outcome == "rejected"
+
+
+def test_a_saved_enclosure_never_reads_a_data_file(tmp_path):
+    fields = json.loads(STORED.with_name("enclosure-3.json").read_text())
+    (tmp_path / "answers.csv").write_text("answer\n0\n1\n")
+    with pytest.raises(InputError, match=r"saved\.json"):
+        saved.verify(written(tmp_path, fields | {"population": str(tmp_path / "answers.csv")}))
