@@ -110,7 +110,7 @@ def region(statement: str, *, width: float = 0.01, effort: float = 1, **options:
         intervals = _intervals(question, splitting.judged)
     reason = None
     if (undecided := _undecided(intervals)) > allowed:
-        cause = "the sides are equal or too close there, and more --effort may tell them apart"
+        cause = "the sides may be equal there, or it may take more --effort to tell them apart"
         cause = f"the statement may have no value there: {splitting.fault}" if splitting.fault else cause
         reason = f"{_exactly(undecided)} of the range is undecided, and the width is {_exactly(allowed)}: {cause}"
         warnings.warn(reason, WidthWarning, stacklevel=2)
