@@ -1,5 +1,6 @@
 """Cutting a range of λ into boxes, each with broken lines that floats expect to settle a statement on it."""
 
+from bisect import insort
 from functools import cache
 from itertools import count
 from typing import NamedTuple
@@ -60,7 +61,7 @@ class Guess(BoxEvaluator):
         function, (low, high) = self.function_of(body), self.engine.functionals.population.support
         if low < high:
             with may_fail():
-                return fmpq(round(self.hinges_for(function).mean(function) * 2**16), 2**16)
+                return fmpq(round(self.hinges_for(function).mean(function) * 2**30), 2**30)
         return fmpq(0)
 
     def greatest(self, mean: Mean, function: Piecewise) -> fmpq | None:
@@ -68,18 +69,19 @@ class Guess(BoxEvaluator):
         if mean not in self.left_out:
             with may_fail():
                 self.proposed[mean], bound = self._proposal(function, mean.sign)
-                return rational(bound + 2.0**-22) + max(function.centred()[1])
+                return rational(bound) + max(function.centred()[1])
         return None
 
 
 class Splitting:
     """A `whole` box of λ, cut into boxes that are `judged`, `planned` in floats, still `open`, or given up.
 
+    The open ones are in rising order of width. `unsettled` is the width of those and of the ones given up.
     No box is cut that is as narrow as `narrowest`. `fault` says why the statement had no value on some box.
     """
 
     def __init__(self, question: OverLam, whole: Box, narrowest: fmpq) -> None:
-        self.question, self.narrowest = question, narrowest
+        self.question, self.narrowest, self.unsettled = question, narrowest, whole.width
         self.open, self.given_up = [_Open(whole)], list[Box]()
         self.planned: list[Planned] = []
         self.judged: list[JudgedBox] = []
@@ -87,8 +89,7 @@ class Splitting:
 
     def has_more_open_than(self, width: fmpq) -> bool:
         """Whether more than this width is unsettled, and some of it can still be worked on."""
-        boxes = (*self.given_up, *(box for box, _ in self.open))
-        return bool(self.open) and (not width or sum(box.width for box in boxes) > width)
+        return bool(self.open) and (not width or self.unsettled > width)
 
     @property
     def least_work(self) -> float:
@@ -99,20 +100,19 @@ class Splitting:
     def plan_the_widest(self) -> None:
         """Try the widest open box in floats. If they do not settle it, refine its mesh or cut it in two."""
         METER.add(1)
-        tried = max(self.open, key=lambda one: one.box.width)
-        box, cells = tried
+        box, cells = tried = self.open[-1]
         guess = Guess(self.question.shared, box, cells)
         truth = self._truth(guess)
         if truth is not None:
             self.planned.append(Planned(tried, self._fewest_lines(guess, truth), truth))
+            self.unsettled -= self.open.pop().box.width
         elif isinstance(guess.fault, Undefined) and not guess.gaps:
-            self.given_up.append(box)
+            self.given_up.append(self.open.pop().box)
             self.fault = str(guess.fault)
         else:
             at_one_lam = Guess(self.question.shared, Box(box.middle, box.middle), cells)
             self._truth(at_one_lam)
-            self.reopen(tried, is_too_coarse=bool(guess.proposed) and _owes_much_to_the_mesh(guess, at_one_lam))
-        self.open.remove(tried)
+            self.reopen(self.open.pop(), is_too_coarse=_owes_much_to_the_mesh(guess, at_one_lam))
 
     def plan_throughout(self, truth: bool) -> bool:
         """Plan every open box, and tell whether all seem to have this truth. It stops at one that does not."""
@@ -141,12 +141,15 @@ class Splitting:
         """Have a box tried again with a finer mesh, or else in two halves."""
         box, cells = tried
         if is_too_coarse and cells < _MOST_CELLS:
-            self.open.append(_Open(box, 2 * cells))
+            again = [_Open(box, 2 * cells)]
         elif box.width > self.narrowest:
             cut = short_decimal(box)
-            self.open += [_Open(Box(box.low, cut), cells), _Open(Box(cut, box.high), cells)]
+            again = [_Open(Box(box.low, cut), cells), _Open(Box(cut, box.high), cells)]
         else:
             self.given_up.append(box)
+            return
+        for one in again:
+            insort(self.open, one, key=lambda one: one.box.width)
 
     def certify(self) -> None:
         """Judge the planned boxes, from the widest down. One on which the floats were wrong is open again."""
@@ -156,13 +159,14 @@ class Splitting:
             if judged := self.question.judge(tried.box, lines):
                 self.judged.append(judged)
             else:
+                self.unsettled += tried.box.width
                 self.reopen(tried, is_too_coarse=4 * tried.cells < _MOST_CELLS)
 
 
 def _owes_much_to_the_mesh(guess: Guess, at_one_lam: Guess) -> bool:
     """Whether much of what leaves a box open would remain if it held a single λ."""
-    if guess.fault:
-        return type(at_one_lam.fault) is Imprecise
+    if guess.fault or not guess.proposed:
+        return bool(guess.proposed) and type(at_one_lam.fault) is Imprecise
     # A coarse mesh is cheaper to refine than a box is to cut.
     share = 8 if guess.cells < 64 else 3
     pairs = zip(guess.gaps, at_one_lam.gaps, strict=False)

@@ -21,9 +21,10 @@ from anchorproofs.chains.update import Rule
 from anchorproofs.estimates.floats import FloatPiecewise
 from anchorproofs.numbers.piecewise import Piecewise, merged
 from anchorproofs.numbers.ranges import Floats
+from anchorproofs.numbers.real import rational
 
-# The knots and the slopes are whole multiples of these parts, which keeps the exact numbers short.
-_KNOT_PARTS, _SLOPE_PARTS = 2**16, 2**28
+# The knots cut the support at multiples of these parts, and the slopes have so many bits. Short numbers are quick.
+_KNOT_PARTS, _SLOPE_BITS = 2**16, 28
 # The excess is sampled at about so many points. What lies between them gets a share of its range in the cell.
 _SAMPLES, _CAUTION = 512, 0.15
 _SOLUTIONS = 4
@@ -80,8 +81,10 @@ class Hinges:
             tried.append((tops.max(), kinks))
             added = _envelope(tops - level + np.minimum(added[:-1], added[1:]))
         bound, kinks = min(tried, key=lambda attempt: attempt[0])
-        slopes = [fmpq(round(slope * _SLOPE_PARTS), _SLOPE_PARTS) for slope in np.cumsum(kinks).tolist()]
-        return Proposal(BrokenLine(self.knots, slopes), float(bound))
+        slopes = np.cumsum(kinks)
+        unit = 2.0 ** (math.frexp(np.abs(slopes).max())[1] - _SLOPE_BITS)
+        line = BrokenLine(self.knots, [rational(round(slope / unit) * unit) for slope in slopes.tolist()])
+        return Proposal(line, float(bound + 1e-7 * np.abs(at_knots).max()))
 
 
 @lru_cache(maxsize=4)

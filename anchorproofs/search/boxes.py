@@ -18,7 +18,7 @@ from anchorproofs.verdicts.boxes import JudgedBox, OverLam
 from anchorproofs.verdicts.evidence import Evidence
 from anchorproofs.verdicts.readings import readings_in
 
-# A proof is sought only where the sides are this far apart, and with no narrower box. The effort divides both.
+# A proof is sought only where the sides are apart by this share, and with no narrower box. The effort divides both.
 _MARGIN, _NARROWEST = 1e-5, 1e-4
 # The work in floats and in certificates that a proof may take, at an effort of 1.
 _PLANNING, _CERTIFYING = 4_000, 15_000
@@ -95,7 +95,7 @@ def _is_tight_at_one(question: OverLam, whole: Box, effort: float) -> bool:
 
 
 class _AtTheLimit(BoxEvaluator):
-    """The means as λ → 1, where O tends to theta, each off by the `margin`."""
+    """The means as λ → 1, where O tends to theta, each off by the `margin` times the range of its function."""
 
     margin = _MARGIN
 
@@ -103,4 +103,6 @@ class _AtTheLimit(BoxEvaluator):
         return self.function_of(body).at(self.engine.chain(self.box.low).fixed_point).middle
 
     def greatest(self, mean: Mean, function: Piecewise) -> fmpq:
-        return (function.at(self.engine.chain(self.box.low).fixed_point) * mean.sign).high + rational(self.margin)
+        chain = self.engine.chain(self.box.low)
+        reach = function.restricted(*chain.population.support).range()
+        return (function.at(chain.fixed_point) * mean.sign).high + rational(self.margin) * reach.width

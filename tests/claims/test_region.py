@@ -51,6 +51,10 @@ def test_a_miss_is_said_with_its_cause():
     assert verdicts(found) == ["undecided", "proved"] and found.undecided == Fraction(1, 2)
 
 
+def test_a_narrow_population_is_proved_at_its_own_scale():
+    assert with_boxes("Var[O] <= 2.6e-11", "atoms(1/2: 1, 0.50001: 1)").is_proved
+
+
 @pytest.mark.parametrize("width", [0, -1, 2, float("nan"), "0.1", None])
 def test_a_bad_width_is_refused(width):
     with pytest.raises(InputError, match="width must be"):
