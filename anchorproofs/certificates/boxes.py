@@ -50,7 +50,7 @@ class _BrokenLines(Proposals):
         hinges = self.guess.hinges_for(function)
         slopes = [[slope * sign for slope in hinges.proposal(function * sign).line.slopes] for sign in signs]
         rows = zip(hinges.knots, *slopes, strict=False)
-        return [[fraction(knot), fraction(sum(sides) / len(sides))] for knot, *sides in rows]
+        return [[fraction(knot), sum(map(fraction, sides), Fraction(0)) / len(sides)] for knot, *sides in rows]
 
 
 def entries(

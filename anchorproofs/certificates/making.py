@@ -5,9 +5,9 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import partial
 from itertools import pairwise
 
+from anchorproofs.certificates.boxes import entries
 from anchorproofs.certificates.proposals import Fineness, Proposals
 from anchorproofs.certificates.translation import Certificate, NoCertificate, claim_about, claim_of_a_value
 from anchorproofs.checker import NotConfirmed, Unreadable, confirm
@@ -32,7 +32,6 @@ _ALL_WORK = 3 * WORK
 # No finer attempt follows one that took much work, or for an enclosure of no stated width, moderate work.
 _MUCH_WORK, _MODERATE_WORK = WORK // 8, WORK // 60
 _MODERATE_WIDTH = 1e-9
-_NARROWEST_BOX = Fraction(1, 2**16)
 
 
 def refutation(conjecture: Conjecture, case: Case) -> Certificate:
@@ -51,17 +50,18 @@ def proof(conjecture: Conjecture, boxes: Sequence[Fraction] = ()) -> Certificate
     with _working():
         allowed, _ = Claim(head | {"boxes": []}).range_of_lam()
     cuts = [allowed.low, *sorted({cut for cut in boxes if allowed.low < cut < allowed.high}), allowed.high]
-    return _in_boxes(head, [(low, high, True) for low, high in pairwise(cuts)])
+    return _in_boxes(head, conjecture, [(low, high, True) for low, high in pairwise(cuts)])
 
 
 def region(conjecture: Conjecture, boxes: Sequence[tuple[Fraction, Fraction, bool]]) -> Certificate:
     """A certificate that the conjecture is true, or false, throughout each box (low, high, is_true) of lam."""
-    return _in_boxes(claim_about(conjecture, None, "region"), boxes)
+    return _in_boxes(claim_about(conjecture, None, "region"), conjecture, boxes)
 
 
 def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> Certificate:
     """A certificate for the value of an expression. Its "bounds" are as near as `width` if the limits allow."""
     head, failure = claim_of_a_value(tree, case), ""
+    enough, most_work = (width, _MUCH_WORK) if width else (_MODERATE_WIDTH, _MODERATE_WORK)
     best: tuple[Fraction, Certificate] | None = None
     with _working():
         claim = Claim(head | {"witnesses": {}, "bounds": {}})
@@ -81,9 +81,7 @@ def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> 
                 break
             if best is None or high - low < best[0]:
                 best = high - low, found
-            if high - low <= (width or _MODERATE_WIDTH) or before - METER.left > (
-                _MUCH_WORK if width else _MODERATE_WORK
-            ):
+            if high - low <= enough or before - METER.left > most_work:
                 break
         if best is None:
             raise NoCertificate(failure)
@@ -111,9 +109,9 @@ def _working() -> Iterator[None]:
         raise NoCertificate(str(error)) from None
 
 
-def _first_success(attempt: Callable[[Proposals], object], finenesses: Sequence[Fineness]) -> Proposals:
+def _first_success(attempt: Callable[[Proposals], object]) -> Proposals:
     """The coarsest proposals with which the attempt succeeds. Finer ones are tried only where they could help."""
-    for fineness in finenesses[:-1]:
+    for fineness in _FINENESSES[:-1]:
         proposals, before = Proposals(fineness), METER.left
         try:
             attempt(proposals)
@@ -121,40 +119,22 @@ def _first_success(attempt: Callable[[Proposals], object], finenesses: Sequence[
         except NotConfirmed as error:
             if isinstance(error, NoMethod | Opposite) or not proposals.given or before - METER.left > _MUCH_WORK:
                 raise
-    proposals = Proposals(finenesses[-1])
+    proposals = Proposals(_FINENESSES[-1])
     attempt(proposals)
     return proposals
 
 
 def _in_one_case(head: Certificate) -> Certificate:
     with _working():
-        proposals = _first_success(Claim(head | {"witnesses": {}}).in_one_case, _FINENESSES)
+        proposals = _first_success(Claim(head | {"witnesses": {}}).in_one_case)
         return _confirmed(head | {"witnesses": proposals.to_json()})
 
 
-def _in_boxes(head: Certificate, boxes: Sequence[tuple[Fraction, Fraction, bool]]) -> Certificate:
-    """Each box is halved until it is settled by witnesses that are at most one step finer than its middle needs.
-
-    The greatest strengths come first, since most bounds that have no margin lose it there.
-    """
-    entries, pending = list[Certificate](), sorted(boxes)
+def _in_boxes(
+    head: Certificate, conjecture: Conjecture, boxes: Sequence[tuple[Fraction, Fraction, bool]]
+) -> Certificate:
     with _working():
-        claim = Claim(head | {"boxes": []})
-        while pending:
-            low, high, is_true = pending.pop()
-            middle, attempt = (low + high) / 2, partial(claim.in_a_box, is_true=is_true)
-            level = _FINENESSES.index(_first_success(partial(attempt, box=Interval.of(middle)), _FINENESSES).fineness)
-            try:
-                proposals = _first_success(partial(attempt, box=Interval(low, high)), _FINENESSES[level : level + 2])
-            except (NoMethod, Opposite):
-                raise
-            except NotConfirmed as error:
-                if high - low < _NARROWEST_BOX:
-                    raise NoCertificate(f"the statement has no margin near lam = {float(middle):.4g}") from error
-                pending += [(low, middle, is_true), (middle, high, is_true)]
-                continue
-            entries.append({"low": str(low), "high": str(high), "is_true": is_true, "witnesses": proposals.to_json()})
-        return _confirmed(head | {"boxes": entries[::-1]})
+        return _confirmed(head | {"boxes": entries(Claim(head | {"boxes": []}), conjecture, boxes)})
 
 
 def _short(value: Interval) -> tuple[Fraction, Fraction]:

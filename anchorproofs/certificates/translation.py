@@ -136,8 +136,6 @@ def _tree(node: Node) -> Json:
             return ["theta", ["own"]]
         case Form():
             return _form(node)
-        case Binder("sum", (body, first, last), variable):
-            return ["sum", _tree(body), variable, _tree(first), _tree(last)]
         case Arithmetic(name, operands) | Compare(name, operands) | Logic(name, operands) | Own(name, operands):
             return [name, *map(_tree, operands)]
         case Name(name) | Call(name) | Bracket(name) if name in OPERATIONS:

@@ -31,15 +31,9 @@ def is_random(tree: Tree) -> bool:
     return operation(tree) in SOURCES or (operation(tree) in _POINTWISE and any(map(is_random, tree[1:])))
 
 
-def written_out(step: Tree) -> Tree:
-    """A round of two people, as the median that it is."""
-    _, x, u, v, *strengths = step
-    return ("med", ("stance", u, x, strengths[0]), ("stance", v, x, strengths[-1]), x)
-
-
 @dataclass
 class Case(ABC):
-    """`box` is the value of lam, if that ranges over an interval. `scope` tells apart the witnesses of inner cases."""
+    """`box` is the value of lam, if that ranges over an interval. `scope` marks the witnesses inside an `under`."""
 
     given_population: Population | None
     people: int
@@ -100,7 +94,8 @@ class Case(ABC):
         if name not in _POINTWISE:
             raise NoMethod(f"the random variable {text(tree)} stands where a number is needed")
         if name == "step":
-            return read(written_out(tree))
+            _, x, u, v, *strengths = tree
+            return read(("med", ("stance", u, x, strengths[0]), ("stance", v, x, strengths[-1]), x))
         if name in ("and", "or"):
             # Operands are read from the left, until one settles it. `or` is the complement of an `and`.
             every = one
@@ -127,7 +122,7 @@ class Case(ABC):
             return (one - s) * first + s * x
         if name == "abs":
             return first.maximum(-first).maximum(constant(NOUGHT))
-        return order_statistic(operands, rank(tree))
+        return order_statistic(operands, {"min": 0, "med": len(operands) // 2, "max": len(operands) - 1}[name])
 
     def _check_strength(self, lam: Interval) -> Interval:
         # A box may end at 1, though no claim is made for that strength.
@@ -162,11 +157,6 @@ class Case(ABC):
         if found > most:
             raise PastALimit(f"{text(tree)} is past the limit of {most:,}")
         return int(found)
-
-
-def rank(tree: Tree) -> int:
-    """The place from 0 of the value of min, med or max among its operands."""
-    return {"min": 0, "med": len(tree) // 2 - 1, "max": len(tree) - 2}[tree[0]]
 
 
 def order_statistic(values: list[Any], place: int) -> Any:

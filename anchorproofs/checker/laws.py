@@ -7,14 +7,11 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import reduce
 from itertools import pairwise, product
 from math import ceil, floor, prod
-from operator import add
 from typing import Any
 
-from .bands import NoBand
-from .case import SOURCES, Case, is_random, order_statistic, rank, written_out
+from .case import SOURCES, Case, is_random, order_statistic
 from .intervals import ONE, UNITY, ZERO, Interval, length
 from .limits import CELLS, METER, NoMethod, NotConfirmed
 from .polynomials import Piecewise, step_at, steps
@@ -50,13 +47,21 @@ def core(tree: Tree) -> Tree:
     return inner.pop() if len(inner) == 1 else tree
 
 
-def has_a_law_of_its_own(tree: Tree) -> bool:
-    """Whether `bracket` has a formula for this tree, and need not list the values of its sources."""
-    if tree[0] == "step":
-        return has_a_law_of_its_own(written_out(tree))
-    return tree[0] in ("U", "V", "mu", "nu", "O", "X") or (
-        tree[0] in ("min", "max", "med") and are_independent(*tree[1:])
-    )
+def source_like(case: Case, tree: Tree) -> Tree | None:
+    """A source that has the law of this tree, if it is one itself or is a round of the two people U and V."""
+    if tree[0] in ("U", "V", "mu", "nu", "O", "X"):
+        return tree
+    others = [operand for operand in tree[1:] if operand not in (U, V)]
+    if case.people != 2 or tree.count(U) != 1 or tree.count(V) != 1 or any(map(is_random, others)):
+        return None
+    match tree[0], others:
+        case "step", [x, strength] if {tree[2], tree[3]} == {U, V}:
+            return ("X", ONE, x, strength)
+        case "med", [x]:
+            return ("X", ONE, x, ZERO)
+        case "min" | "max" as name, []:
+            return ("X", ONE, ZERO if name == "min" else ONE, ZERO)
+    return None
 
 
 def has_jumps(tree: Tree) -> bool:
@@ -76,19 +81,14 @@ def bracket(case: Case, tree: Tree) -> Bracket:
 def _bracket(case: Case, tree: Tree) -> Bracket:
     if not is_random(tree):
         return step_at(case.value(tree).low), step_at(case.value(tree).high)
-    name = tree[0]
-    if name in ("U", "V", "mu", "nu"):
-        cdf = (case.population if tree in (U, V) else case.law(name)).cdf
-        return cdf, cdf
-    if name in ("O", "X"):
-        return _stationary(case, tree) if name == "O" else _after_rounds(case, tree)
-    if name == "step":
-        return bracket(case, written_out(tree))
-    if has_a_law_of_its_own(tree):
-        below, above = zip(*(bracket(case, operand) for operand in tree[1:]), strict=True)
-        return _of_an_order_statistic(below, rank(tree)), _of_an_order_statistic(above, rank(tree))
-    if image := _affine_image(case, tree):
-        return image
+    match source_like(case, tree):
+        case ("O", _) as outcome:
+            return _stationary(case, outcome)
+        case ("X", *_) as run:
+            return _after_rounds(case, run)
+        case (name,):
+            cdf = (case.population if name in ("U", "V") else case.law(name)).cdf
+            return cdf, cdf
     listed = cells(case, tree)
     return steps((x.low, mass) for x, mass in listed), steps((x.high, mass) for x, mass in listed)
 
@@ -133,33 +133,6 @@ def _after_rounds(case: Case, run: Tree) -> Bracket:
     return below, above
 
 
-def _of_an_order_statistic(cdfs: tuple[Piecewise, ...], place: int) -> Piecewise:
-    """Of independent variables, the one at this place from 0 is at most z if more than `place` of them are."""
-    counts, nothing = [Piecewise.of(1)], Piecewise.of()
-    for cdf in cdfs:
-        counts = [same + (fewer - same) * cdf for fewer, same in pairwise([nothing, *counts, nothing])]
-    return reduce(add, counts[place + 1 :])
-
-
-def _affine_image(case: Case, tree: Tree) -> Bracket | None:
-    """The law of a tree that lies between two affine functions of one source, which both rise or both fall."""
-    source = core(tree)
-    if not has_a_law_of_its_own(source) or has_jumps(tree) or not is_in_the_unit_interval(bracket(case, source)):
-        return None
-    try:
-        band = case.band(tree, source)
-    except NoBand:
-        return None
-    if any(line.breaks or line.degree != 1 for line in (band.low, band.high)):
-        return None
-    below, above = bracket(case, source)
-    (a, s), (b, r) = band.low.pieces[0].coefficients, band.high.pieces[0].coefficients
-    if s > 0 and r > 0:
-        return below.along(-a / s, 1 / s), above.along(-b / r, 1 / r)
-    one = Piecewise.of(1)
-    return (one - above.along(-a / s, 1 / s), one - below.along(-b / r, 1 / r)) if s < 0 and r < 0 else None
-
-
 def grid(case: Case, dimensions: int = 1) -> list[Fraction]:
     """The ends of equal cells of [0, 1], for a list of the values of so many sources."""
     count = case.count(case.witnesses.get("cells", str(dimensions), dimensions), 1, CELLS)
@@ -195,7 +168,7 @@ def _cells_between(case: Case, law: Bracket, dimensions: int) -> Cells:
 def cells(case: Case, tree: Tree) -> Cells:
     """The values of a random tree, part by part. They are exact if its sources have few values."""
     source = core(tree)
-    if has_a_law_of_its_own(source):
+    if source_like(case, source):
         return [(case.value(tree, {source: x}), mass) for x, mass in _cells_between(case, bracket(case, source), 1)]
     return [(case.value(tree, at), mass) for at, mass in _jointly(case, sources(tree))]
 
@@ -206,7 +179,9 @@ def _jointly(case: Case, named: list[Tree]) -> Iterator[tuple[dict[Tree, Interva
     draws = list(dict.fromkeys(((name.removeprefix("lam_"), *rest) for name, *rest in named if name != "X")))
     if sum(draw[0] == "O" for draw in draws) > 1:
         raise NoMethod("stationary outcomes at two strengths have no joint law")
-    dimensions = len(draws) + case.people * max((_unrolled(case, run)[0] for run in runs), default=0)
+    if any(operation(start_of(run)) == "X" for run in runs):
+        raise NoMethod("a chain that starts from another is coupled with a third variable")
+    dimensions = len(draws) + case.people * max((case.count(run[1]) for run in runs), default=0)
 
     def people() -> list[tuple[Interval, Fraction | None, Fraction]]:
         groups = case.population.parts.items()
@@ -226,23 +201,12 @@ def _jointly(case: Case, named: list[Tree]) -> Iterator[tuple[dict[Tree, Interva
             yield at | dict(zip(runs, outcomes, strict=True)), chance * mass
 
 
-def _unrolled(case: Case, run: Tree) -> tuple[int, Tree]:
-    """The rounds of an X, with those of each X that it starts from, and the first start."""
-    start = start_of(run)
-    if operation(start) != "X":
-        return case.count(run[1]), start
-    if start[3] != run[3]:
-        raise NoMethod("a chain whose strength changes is coupled with another variable")
-    rounds, first = _unrolled(case, start)
-    return rounds + case.count(run[1]), first
-
-
 def _coupled(
     case: Case, runs: list[Tree], at: dict[Tree, Interval], people: list[tuple[Interval, Fraction | None, Fraction]]
 ) -> dict[tuple[Interval, ...], Fraction]:
     """The joint law of chains that share their people, round by round."""
-    unrolled, strengths = [_unrolled(case, run) for run in runs], [case.chain(run[3]).lam for run in runs]
-    starts = tuple(case.value(start, at) for _, start in unrolled)
+    lengths, strengths = [case.count(run[1]) for run in runs], [case.chain(run[3]).lam for run in runs]
+    starts = tuple(case.value(run[2], at) for run in runs)
     if any(x.low < 0 or x.high > 1 for x in starts):
         raise NotConfirmed("the start of a chain may be outside [0, 1]")
 
@@ -252,11 +216,11 @@ def _coupled(
         return middle
 
     law = {starts: ONE}
-    for time in range(max((rounds for rounds, _ in unrolled), default=0)):
+    for time in range(max(lengths, default=0)):
         METER.count(len(law) * len(people) ** case.people * 20)
         before, law = law, defaultdict(Fraction)
         for (state, mass), drawn in product(before.items(), product(people, repeat=case.people)):
-            moved = zip(state, strengths, unrolled, strict=True)
-            after = tuple(step(x, lam, drawn) if time < rounds else x for x, lam, (rounds, _) in moved)
+            moved = zip(state, strengths, lengths, strict=True)
+            after = tuple(step(x, lam, drawn) if time < rounds else x for x, lam, rounds in moved)
             law[after] += mass * prod(chance for _, _, chance in drawn)
     return law

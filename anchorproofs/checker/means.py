@@ -1,4 +1,4 @@
-"""The mean of a random tree, and the distances between two laws."""
+"""The mean of a random tree, and the distance W1 between two laws."""
 
 from contextlib import suppress
 
@@ -6,17 +6,7 @@ from .bands import Band, NoBand
 from .case import Case, is_random
 from .chain import Chain, generator_between
 from .intervals import NOUGHT, ZERO, Interval
-from .laws import (
-    are_independent,
-    bracket,
-    cells,
-    core,
-    grid,
-    has_a_law_of_its_own,
-    has_jumps,
-    is_in_the_unit_interval,
-    start_of,
-)
+from .laws import are_independent, bracket, cells, core, grid, has_jumps, is_in_the_unit_interval, source_like, start_of
 from .limits import METER, NoMethod, NotConfirmed
 from .polynomials import Piecewise
 from .trees import OWN, Tree, U, V, operation, text
@@ -33,7 +23,7 @@ def _mean(case: Case, tree: Tree) -> Interval:
     if not is_random(tree):
         return case.value(tree)
     source = core(tree)
-    if has_a_law_of_its_own(source):
+    if source_like(case, source):
         with suppress(NoBand):
             return _of_one_source(case, tree, source)
     elif simpler := _by_simpler_means(case, tree):
@@ -84,7 +74,7 @@ def _of_one_source(case: Case, tree: Tree, source: Tree) -> Interval:
     """The mean of a piecewise polynomial of one source. It raises `NoBand` where only `cells` will do."""
     band = case.band(tree, source)
     if not has_jumps(tree):
-        return _of_a_continuous_function(case, band, text(_as_a_function(tree, source)), source)
+        return _of_a_continuous_function(case, band, text(_as_a_function(tree, source)), source_like(case, source))
     cdf = _exact_cdf(case, source)
     on_atoms = (case.value(tree, {source: Interval.of(x)}) * Interval.of(mass) for x, mass in cdf.jumps())
     return sum(on_atoms, _against_the_density(band, cdf))
@@ -171,16 +161,6 @@ def wasserstein(case: Case, a: Tree, b: Tree) -> Interval:
     least = _positive_area(case, least_a - most_b) + _positive_area(case, least_b - most_a)
     most = _positive_area(case, most_a - least_b) + _positive_area(case, most_b - least_a)
     return Interval(least.low, most.high)
-
-
-def total_variation(case: Case, a: Tree, b: Tree) -> Interval:
-    """TV is the mass by which A's atoms pass B's, plus the area by which A's density passes B's."""
-    try:
-        difference = _exact_cdf(case, a) - _exact_cdf(case, b)
-    except NoBand:
-        raise NoMethod("TV is taken only of laws on [0, 1] that are known exactly") from None
-    on_atoms = (Interval.of(size) for _, size in difference.jumps() if size > 0)
-    return sum(on_atoms, _positive_area(case, difference.derivative()))
 
 
 def _positive_area(case: Case, f: Piecewise) -> Interval:

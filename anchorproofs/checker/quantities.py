@@ -6,8 +6,8 @@ from fractions import Fraction
 from .case import Case
 from .intervals import HALF, NOUGHT, ONE, UNITY, ZERO, Interval, pi
 from .laws import bracket
-from .limits import ROUNDS, NoMethod, NotConfirmed
-from .means import mean, total_variation, wasserstein
+from .limits import NoMethod, NotConfirmed
+from .means import mean, wasserstein
 from .polynomials import Piecewise, step_at
 from .populations import Population, mirrored
 from .trees import OWN, Tree, operation, text
@@ -39,8 +39,8 @@ class Evaluator(Case):
                 return self._crossing(text(tree), *bracket(self, variable), self.value(level))
             case ("distortion", strength):
                 return mean(self, ("SC", ("O", strength))) / self.value(("SC", ("median",)))
-            case ("W1" | "TV" as name, first, second):
-                return (wasserstein if name == "W1" else total_variation)(self, first, second)
+            case ("W1", first, second):
+                return wasserstein(self, first, second)
             case ("d_mix", rounds, strength):
                 return self._distance(rounds, strength)
             case ("t_mix", distance, strength) if self.value(distance).low > 0:
@@ -50,15 +50,7 @@ class Evaluator(Case):
             case ("under", law, body):
                 population = self.law(law[0]) if operation(law) in ("mu", "nu") else Population(law, self.exact)
                 return replace(self, given_population=population, scope=f"{self.scope}under {text(law)}, ").value(body)
-            case ("sum", body, str(index), first, last):
-                indices = range(self.count(first, -ROUNDS), self.count(last, -ROUNDS) + 1)
-                return sum((self._having(index, k).value(body) for k in indices), NOUGHT)
         raise NoMethod(f"the checker has no value for {text(tree)[:200]}")
-
-    def _having(self, name: str, number: int) -> "Evaluator":
-        return replace(
-            self, values={**self.values, name: Interval.of(number)}, scope=f"{self.scope}{name} = {number}, "
-        )
 
     def _mean(self, body: Tree, condition: Tree = None) -> Interval:
         return mean(self, body) if condition is None else mean(self, ("*", body, condition)) / mean(self, condition)
@@ -83,7 +75,7 @@ class Evaluator(Case):
         return Interval(a, b)
 
     def _theta(self, strength: Tree, subject: str) -> Interval:
-        """The mean step falls strictly as x rises in [0, 1], and theta is its zero. Outside, the signs are continued."""
+        """Theta is the zero of the mean step, which falls strictly on [0, 1]. Outside, its signs are continued."""
         step = self.chain(strength).generator(Piecewise.of(0, 1))
         before, after = Piecewise.of(1) - step_at(ZERO), step_at(ONE)
         rising = after - before - step * (step_at(ZERO) - after)
