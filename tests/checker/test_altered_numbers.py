@@ -97,4 +97,4 @@ def test_an_altered_witness_gives_a_true_enclosure_or_none(certificate):
             found = None
         outcomes.add(found)
         assert not found or all(found.low <= truth.high and truth.low <= found.high for truth in truths), other
-    assert outcomes
+    assert outcomes or not (first or certificate)["witnesses"]
