@@ -16,10 +16,10 @@ from anchorproofs.language.core.variables import LAWS, SYMMETRIC
 from anchorproofs.numbers.real import ONE, ZERO, Real
 from anchorproofs.search.cases import scales
 from anchorproofs.search.cases.densities import limits_the_density
-from anchorproofs.search.cases.placement import fitted, shift_to_root
+from anchorproofs.search.cases.placement import all_fitted, fitted, shift_to_root
 from anchorproofs.search.cases.reshaping import halved, split_groups, symmetrised
 from anchorproofs.search.cases.scales import Scale, VariableScale, decimal, scale_of
-from anchorproofs.search.cases.trees import address_along, address_of, with_lengths
+from anchorproofs.search.cases.trees import address_along, address_of, rescaled, with_lengths
 from anchorproofs.verdicts.domain import EFFORTS, POPULATION, Domain
 from anchorproofs.verdicts.families import belongs
 
@@ -187,6 +187,7 @@ def fitted_with_population(domain: Domain, case: Case, *, nearest: bool = True) 
 
     No random or evolved population meets such an equation by itself. But the mean, theta, the median and the CDF are
     each a ratio of two linear functions of any one weight or position, at least nearby, so one can be solved for.
+    A tree is only scaled.
     """
     if moved := fitted(domain, case, nearest=nearest):
         return moved
@@ -194,7 +195,11 @@ def fitted_with_population(domain: Domain, case: Case, *, nearest: bool = True) 
     differences = [Arithmetic("-", node.args) for node in equations if {*free_variables(node)}.isdisjoint(domain.free)]
     if not domain.family or not differences:
         return None
-    parameters = Parameters(replace(domain, assumptions=(), needs=frozenset({POPULATION, *domain.variables})), case)
+    unassuming = replace(domain, assumptions=(), needs=frozenset({POPULATION, *domain.variables}))
+    if domain.is_on_a_tree:
+        placed = fitted(unassuming, case)
+        return placed and next(all_fitted(domain, _rescaled_to_a_root(domain, placed, differences)), None)
+    parameters = Parameters(unassuming, case)
     shifts = [shift for difference in differences for shift in _shifts_to_a_root(parameters, difference)]
     for index, shift in sorted(shifts, key=lambda pair: abs(float(pair[1]))):
         solved = parameters.with_value(index, parameters.free[index].value + shift)
@@ -202,6 +207,17 @@ def fitted_with_population(domain: Domain, case: Case, *, nearest: bool = True) 
         if moved:
             return moved
     return None
+
+
+def _rescaled_to_a_root(domain: Domain, case: Case, differences: Sequence[Node]) -> Iterator[Case]:
+    """The case with its tree scaled so as to make a difference 0, as diameter == 1 asks."""
+
+    def difference_at(difference: Node, factor: Real) -> Real | None:
+        scaled = rescaled(case, factor.low)
+        return domain.evaluator(scaled, EFFORTS[0]).value(difference) if scaled else None
+
+    shifts = (shift_to_root(partial(difference_at, difference), ONE, ONE) for difference in differences)
+    return filter(None, (rescaled(case, 1 + shift.low) for shift in shifts if shift is not None))
 
 
 def _shifts_to_a_root(parameters: Parameters, difference: Node) -> Iterator[tuple[int, Real]]:

@@ -81,7 +81,12 @@ _WEIGHTS = _by_share(
     (4, sampled_from([fmpq(k, 10) for k in range(1, 101)])),
     (1, sampled_from(_TINY)),
 )
-_LENGTHS = _by_share((8, _WEIGHTS), (1, sampled_from([fmpq(10), fmpq(100), fmpq(1000)])))
+_LENGTHS = _by_share(
+    (12, sampled_from(_SIMPLE[1:])),
+    (12, sampled_from([fmpq(k, 100) for k in range(1, 101)])),
+    (2, sampled_from(_TINY)),
+    (1, sampled_from([fmpq(2), fmpq(3), fmpq(10), fmpq(100)])),
+)
 ANCHORING_STRENGTHS = _by_share(
     (1, sampled_from([fmpq(0)])),
     (2, _INNER_FRACTIONS),
@@ -89,6 +94,8 @@ ANCHORING_STRENGTHS = _by_share(
     (2, sampled_from([fmpq(k, 1000) for k in range(900, 1000)])),
     (1, sampled_from([fmpq(99, 100), fmpq(999, 1000), fmpq(9999, 10_000), fmpq(1, 1000), fmpq(1, 10**6)])),
 )
+# Beyond this, enclosures on a tree are costly and wide. Evolution and trends go further.
+_STRONGEST_ON_A_TREE = fmpq(19, 20)
 _ROUNDS = _by_share((12, integers(0, 4)), (5, integers(5, 12)), (1, sampled_from([15, 20, 25, 30, 40, 60, 100, 200])))
 _TOLERANCES = _by_share((2, _INNER_FRACTIONS), (3, _DECIMALS.map(lambda x: x or _TINY[0])), (2, _NEAR_AN_END))
 # Most Betas take their parameters from a short list, since the model of each is costly and is kept.
@@ -187,12 +194,12 @@ def _trees(draw: DrawFn) -> Tree:
     size = _pick(draw, [1, 2, 3, 3, 3, 4, 4, 5, 5, 6, 7])
     shape = _pick(draw, ["any", "any", "any", "star", "path"])
     parents = [{"star": min(k, 1), "path": k}[shape] if shape != "any" else draw(_indices(k + 1)) for k in range(size)]
-    is_even = _pick(draw, [True, False, False])
-    lengths = [fmpq(1) if is_even else draw(_LENGTHS) for _ in parents]
-    masses = [draw(_WEIGHTS)]
+    # Numbers that are then replaced are drawn all the same, so that each choice shrinks by itself.
+    lengths, masses = [draw(_LENGTHS) for _ in parents], [draw(_WEIGHTS) for _ in range(size + 1)]
+    if _pick(draw, [False, False, True]):
+        lengths = [fmpq(1)] * size
     for vertex in range(1, size + 1):
-        is_empty = _pick(draw, [True, False] if vertex in parents else [False] * 9 + [True])
-        masses.append(fmpq(0) if is_empty else draw(_WEIGHTS))
+        masses[vertex] *= _pick(draw, [0, 1] if vertex in parents else [1] * 9 + [0])
     return grown(parents, lengths, masses)
 
 
@@ -252,7 +259,7 @@ def cases(
         elif name in POINTS:
             numbers[name] = _point(draw, numbers, marks)
         elif name in STRENGTHS:
-            numbers[name] = _strength(draw, numbers, marks)
+            numbers[name] = min(_strength(draw, numbers, marks), _STRONGEST_ON_A_TREE if edges else fmpq(1))
         elif name == "eps":
             numbers[name] = draw(_TOLERANCES)
         elif name not in LAWS:

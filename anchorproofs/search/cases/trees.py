@@ -77,7 +77,9 @@ def point_at(population: Tree, address: fmpq) -> Point:
 def addressed(case: Case) -> Case:
     """The case with an address among its numbers in the place of each point, so that its lengths may change."""
     population = case.population
-    assert isinstance(population, Tree)
+    if not isinstance(population, Tree):
+        # The statement reads neither the tree nor a point.
+        return case
     points = {name: point for name, point in case.points.items() if name not in case.landmarks}
     addresses = {name: Real.of(address_of(population, point)) for name, point in points.items()}
     return replace(case, numbers={**case.numbers, **addresses}, points={})

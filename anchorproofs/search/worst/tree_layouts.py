@@ -38,16 +38,16 @@ class TreeLayout(PopulationLayout):
         return 2 * len(self.parents)
 
     def lengths_and_masses(self, coordinates: Iterator[Floats]) -> tuple[Floats, Floats]:
-        """It reads the first length, the others as multiples of that, and the masses as multiples of the first."""
-        # Most statements only scale with the tree, so the first length is 1 on most of its coordinate.
+        """It reads the longest length, and then the lengths and the masses as multiples of the first."""
+        # Most statements only scale with the tree, so the longest edge is 1 on most of its coordinate.
         unit = LENGTH.at(np.interp(next(coordinates), [0, 0.2, 0.8, 1], [0, 0.5, 0.5, 1]))
-        others = map(LENGTH.at, islice(coordinates, len(self.parents) - 1))
+        lengths = np.array([np.ones_like(unit), *map(LENGTH.at, islice(coordinates, len(self.parents) - 1))])
         spreads = np.array(list(islice(coordinates, len(self.parents))))
         masses = self.weights(iter(spreads), self.count, len(unit))
         # The top of a coordinate gives the lightest masses.
         is_a_fork = np.bincount(self.parents, minlength=self.count)[1:, None] > 1
         masses[1:] *= ~(is_a_fork & (spreads > 1 - _EMPTY))
-        return np.array([unit, *(unit * other for other in others)]), masses / masses.sum(axis=0)
+        return unit * (lengths / lengths.max(axis=0)), masses / masses.sum(axis=0)
 
 
 class TreeCube(Cube):
@@ -65,8 +65,8 @@ class TreeCube(Cube):
 
     def batch(self, points: Floats) -> TreeBatch:
         fixed, coordinates, columns = self.domain.fixed, iter(points), np.arange(points.shape[1])
-        if not isinstance(self._shape, Tree) or (self.layout.count and fixed.points):
-            raise Unmodelled("a fixed point on a tree that changes")
+        if not isinstance(self._shape, Tree):
+            raise Unmodelled("a tree with variables")
         batch = TreeBatch.of_a_tree(self._shape, fixed.numbers, fixed.points).chosen(0 * columns)
         forest, shape = batch.forest, geometry_of(self._shape)
         if self.layout.count:
