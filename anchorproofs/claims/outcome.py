@@ -60,6 +60,8 @@ class ClaimResult:
             return str(self.verdict)
         if any(part.result.follows_from for part in self.parts) and all(part.result.outline for part in self.parts):
             return "follows from what is granted"
+        if all(part.result.domain.is_single for part in self.parts):
+            return "computed"
         return "tested steps" if self.steps and not self.faults else "conjectured"
 
 

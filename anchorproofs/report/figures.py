@@ -290,7 +290,7 @@ def _to_one_digit(size: float, rounded: Callable[[float], int]) -> float:
 
 def _finished(stem: str, part: int | None, caption: str, drawing: Drawing, chain: str) -> Drawn:
     if chain:  # it is named in the figure too, since the PDF has no caption
-        caption += f" This is {chain}."
+        caption += f" The statement is made {chain}."
         drawing.height += 10
         drawing.text((drawing.width - 4, drawing.height - 3), chain, 7, "end", room=drawing.width - 8)
     return Drawn(stem, part, caption, drawing)

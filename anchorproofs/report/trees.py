@@ -66,13 +66,14 @@ def witness(part: Entry) -> tuple[str, Drawing] | None:
     sides = f"{values} {side(found['lhs'])}, right {side(found['rhs'])}."
     kind = "A counterexample to" if part["counterexample"] else "The tightest case found of"
     drawing = _drawn(tree, dict(points))
-    drawing.text((_WIDTH / 2, _HEIGHT - 4), sides, 9, "middle", room=_WIDTH)
+    drawing.text((_WIDTH / 2, drawing.height - 4), sides, 9, "middle", room=_WIDTH)
     key = "Each edge has its length, and each disc its share of the people."
     return f"{kind} {in_symbols(part['statement'])}. {sides} {key}", drawing
 
 
 def _drawn(tree: Tree, points: dict[str, Point]) -> Drawing:
-    drawing, places, masses = Drawing(_WIDTH, _HEIGHT), _places(tree), dict(tree.masses)
+    places, masses = _places(tree), dict(tree.masses)
+    drawing = Drawing(_WIDTH, round(max(at.imag for at in places.values())) + _MARGIN + 14)
 
     def write(at: complex, text: str, colour: str) -> None:
         drawing.text((at.real, at.imag + 3.5), text, 10, "middle", colour, room=110)
@@ -84,7 +85,10 @@ def _drawn(tree: Tree, points: dict[str, Point]) -> Drawing:
     for vertex, at in places.items():
         diameter = 4 + 22 * math.sqrt(masses.get(vertex, 0))
         drawing.dots([_pair(at)], _BLUE if vertex in masses else INK, round(diameter, 1))
-        write(at - (diameter / 2 + 8) * 1j, f"{vertex}: {_short(masses[vertex])}" if vertex in masses else vertex, INK)
+        # A label stands above its vertex, unless the edges there lead upward.
+        rise = sum(at.imag - places[end].imag for edge in tree.edges if vertex in edge for end in edge[:2])
+        label = f"{vertex}: {_short(masses[vertex])}" if vertex in masses else vertex
+        write(at + (diameter / 2 + 8) * (1j if rise > 1 else -1j), label, INK)
     names: dict[complex, list[str]] = {}
     for name, point in points.items():
         at = places[point.start]
@@ -95,7 +99,7 @@ def _drawn(tree: Tree, points: dict[str, Point]) -> Drawing:
     for at, there in names.items():
         drawing.dots([_pair(at)], PAPER, 9)
         drawing.dots([_pair(at)], _RED, 6)
-        write(at + 20j, ", ".join(there), _RED)
+        write(at + 18 + 14j, ", ".join(there), _RED)
     return drawing
 
 
@@ -123,8 +127,9 @@ def _places(tree: Tree) -> dict[str, complex]:
     places = dict(branch(root, None, 0, math.pi - leaves(next(iter(neighbours[root])), root) * leaf_angle / 2))
     across, down = [at.real for at in places.values()], [at.imag for at in places.values()]
     low, high = complex(min(across), min(down)), complex(max(across), max(down))
-    scale = 1 / max((high - low).real / (_WIDTH - 4 * _MARGIN), (high - low).imag / (_HEIGHT - 2 * _MARGIN - 10))
-    return {name: (at - (low + high) / 2) * scale + complex(_WIDTH, _HEIGHT - 10) / 2 for name, at in places.items()}
+    scale = 1 / max((high - low).real / (_WIDTH - 4 * _MARGIN), (high - low).imag / (_HEIGHT - 2 * _MARGIN))
+    top = complex((low + high).real / 2, low.imag)
+    return {name: (at - top) * scale + complex(_WIDTH / 2, _MARGIN) for name, at in places.items()}
 
 
 def _pair(at: complex) -> tuple[float, float]:
