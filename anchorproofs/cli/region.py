@@ -8,6 +8,7 @@ import typer
 
 from anchorproofs.cli.options import EffortOption, Json, about_a_statement
 from anchorproofs.cli.output import note, show, working
+from anchorproofs.cli.saving import save_result
 from anchorproofs.errors import InputError
 from anchorproofs.writing import check_file_writable, write_together
 
@@ -41,4 +42,6 @@ def region(
         drawing = drawn(found)
         write_together({plot: drawing.pdf() if plot.suffix.lower() == ".pdf" else drawing.svg(alone=True).encode()})
         note(f"drew the region in {plot}")
+    if save:
+        save_result(found.to_json(), "region", save)
     raise typer.Exit(3 if found.reason else 0)
