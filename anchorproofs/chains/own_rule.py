@@ -14,6 +14,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from anchorproofs.chains.maps import LINE, Maps, Piece
 from anchorproofs.chains.polytopes import Polytope, slope_of
+from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.real import Real
 
 
@@ -66,7 +67,10 @@ class OwnRule:
         """The round as a list of maps, if every law is a few atoms."""
         if any(part.low < part.high for meeting in self.meetings for part in meeting.parts):
             return None
-        return Maps(LINE, [(meeting.chance, meeting.pieces) for meeting in self.meetings])
+        maps = [(meeting.chance, meeting.pieces) for meeting in self.meetings]
+        # Each end of a piece cuts every map.
+        METER.add(len({str(piece.low) for _, pieces in maps for piece in pieces}) * len(maps) * 0.003)
+        return Maps(LINE, maps)
 
     @cached_property
     def keeps_order(self) -> bool:

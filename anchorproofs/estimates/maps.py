@@ -6,18 +6,15 @@ import numpy as np
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.maps import Indices, Mesh, Table
-from anchorproofs.bounds.observable import Observable
-from anchorproofs.chains.maps import Maps
-from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import Floats
 
 _DENSE, _RESTART, _MOST_PARTS = 400, 40, 8
 
 
-def even_mesh(table: Table, cells: int) -> Mesh:
-    """About so many cells of equal length, and at least one in each segment."""
+def first_mesh(table: Table, cells: int) -> Mesh:
+    """About so many cells, and at least one in each segment. They shrink toward its ends, where mass may gather."""
     counts = np.ceil(table.lengths / (table.lengths.sum() or 1) * cells).clip(1).astype(np.intp)
-    t = np.concatenate([np.arange(count + 1) / count for count in counts])
+    t = np.concatenate([np.sin(np.arange(count + 1) / count * np.pi / 2) ** 2 for count in counts])
     return Mesh(table, np.repeat(np.arange(len(counts)), counts + 1), t)
 
 
@@ -65,12 +62,3 @@ def proposal(mesh: Mesh, start: Floats, tolerance: float) -> Floats:
 
     operator = LinearOperator((size, size), apply, dtype=np.float64)
     return np.asarray(gmres(operator, f, start, rtol=1e-13, atol=tolerance / 4, restart=_RESTART, maxiter=8)[0])
-
-
-def stationary_law(maps: Maps, cells: int = 256) -> tuple[Indices, Floats, Floats]:
-    """The edges, the shares and the masses of a law near the stationary one, for a round that contracts."""
-    mesh = even_mesh(Table(maps, [Observable(Piecewise.constant(0))] * len(maps.edges)), cells)
-    size, edges = len(mesh.knots), ((mesh.knots - 1) // 2).astype(np.intp)
-    METER.add(size**2 * 5e-5)
-    masses = np.linalg.solve(np.eye(size) - _transitions(mesh)[0].toarray().T + 1, np.ones(size))
-    return edges, mesh.knots - 2 * edges - 1, masses

@@ -15,7 +15,7 @@ from anchorproofs.bounds.observable import Observable
 from anchorproofs.chains.maps import Maps
 from anchorproofs.errors import Imprecise
 from anchorproofs.estimates.floats import may_fail
-from anchorproofs.estimates.maps import even_mesh, proposal, refined
+from anchorproofs.estimates.maps import first_mesh, proposal, refined
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real, between, hull, rational, total
@@ -35,7 +35,7 @@ def stationary_mean(maps: Maps, function: Sequence[Observable], effort: Effort) 
         return between(-float(above[0]), float(above[1]))
     best = hull(f.curve.range() for f in function)
     with may_fail():
-        mesh: Mesh | None = even_mesh(table, _FIRST_CELLS)
+        mesh: Mesh | None = first_mesh(table, _FIRST_CELLS)
         knots, h = np.zeros(1), np.zeros(1)
         for _ in range(_PASSES):
             if mesh is None or best.width <= rational(effort.tolerance):
@@ -54,7 +54,7 @@ def iterate(maps: Maps, function: Sequence[Observable], rounds: int, effort: Eff
     if any(f.at_point for f in function):
         mesh, above = _between_steps(table, function, rounds, effort)
         return [_steps(mesh, above, edge) for edge in edges]
-    mesh, most = even_mesh(table, _FIRST_CELLS), _most_points(table, effort) // (4 + min(rounds, 200) // 8)
+    mesh, most = first_mesh(table, _FIRST_CELLS), _most_points(table, effort) // (4 + min(rounds, 200) // 8)
     with np.errstate(all="ignore"):
         for left in reversed(range(_PASSES)):
             h, error, parts = iterated(mesh, rounds, effort.tolerance / 8)
@@ -78,7 +78,7 @@ def _allowed(table: Table, error: float) -> float:
 
 def _between_steps(table: Table, function: Sequence[Observable], rounds: int, effort: Effort) -> tuple[Mesh, Floats]:
     """Step functions above -K^t f and K^t f. Once they are nearly flat, their greatest values serve every later t."""
-    mesh = even_mesh(table, int(min(_most_points(table, effort) / 2, 64 / effort.tolerance)))
+    mesh = first_mesh(table, int(min(_most_points(table, effort) / 2, 64 / effort.tolerance)))
     with np.errstate(all="ignore"):
         for done, above in enumerate(islice(enveloped(mesh, function), _MOST_ROUNDS + 1)):
             tops = above.max(axis=1, keepdims=True)

@@ -14,7 +14,7 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.chains.own_rule import Meeting, OwnRule, Part
 from anchorproofs.chains.polytopes import Polytope
-from anchorproofs.chains.populations import Population
+from anchorproofs.chains.populations import Population, uniform
 from anchorproofs.chains.stand_ins import exact_parts, stand_in
 from anchorproofs.chains.update import RULE
 from anchorproofs.errors import InputError, Unsupported
@@ -37,7 +37,7 @@ from anchorproofs.evaluation.under import population_of
 from anchorproofs.language.core import tree
 from anchorproofs.language.core.rounds import OUTCOME, has_slots
 from anchorproofs.language.core.tree import Arithmetic, Call, Node, Slot
-from anchorproofs.language.core.walks import map_children
+from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real
@@ -46,26 +46,37 @@ MOST_DENSITIES = 5
 _X, _DRAW = Free().key, "draw "
 # U and V are the two people of the paper's round too.
 _SEATS = {"U": "first", "V": "second"}
-_MOST_ATOMS, _MOST_BINS = 20_000, 1_600
+_MOST_ATOMS, _MOST_BINS, _GRID = 6_000, 1_600, 2**50
 
 
 def own_rule(node: Node, engine: Engine, value: Callable[[Node], Real]) -> OwnRule:
-    """The rule in the engine's case, given the `value` of each of its numbers."""
+    """The rule in the engine's case, given the `value` of each of its numbers.
+
+    For the regions, an irrational number gets a seat too: it is somewhere in a short interval.
+    """
     written: dict[str, str] = {}
+    numbers: dict[str, Node] = {}
 
     def lowered(part: Node) -> Node:
-        if not has_slots(part):
-            if not (number := value(part)).is_rational:
-                raise Unsupported(f"the numbers in a rule must be rational, and {to_text(part)} is not known to be")
-            return Known(number)
-        if not isinstance(part, Slot) or part == OUTCOME:
-            return Free() if part == OUTCOME else map_children(part, lowered)
+        if not has_slots(part) and value(part).is_rational:
+            return Known(value(part))
+        if has_slots(part) and not isinstance(part, Slot):
+            return map_children(part, lowered)
+        if part == OUTCOME:
+            return Free()
         if isinstance(part, tree.Draw):
             known = functionals_of(population_of(part.law, value, _unnamed), engine.effort.bits)
             seat = Draw(f"{_DRAW}{to_text(part.args[1])}: {digest(known.population.text)}", known)
-        else:
+            written[seat.name] = f"draw({to_text(part.law)})"
+        elif isinstance(part, Slot):
             seat = Draw(_SEATS.get(part.op, f"person {part.op}"), engine.functionals)
-        written[seat.name] = f"draw({to_text(part.law)})" if isinstance(part, tree.Draw) else part.op
+            written[seat.name] = part.op
+        else:
+            seat = Draw(f"{_DRAW}of {key(Known(value(part)))}", functionals_of(uniform(), 0))
+            low, high = (fmpq((end * _GRID).floor(), _GRID) for end in (value(part).low, value(part).high))
+            width = Real.of(high - low + fmpq(1, _GRID))
+            numbers[seat.name] = Known((value(part) - low) / width)
+            return Arithmetic("+", (Known(Real.of(low)), Arithmetic("*", (Known(width), seat))))
         return seat
 
     formula = lowered(node.children[0])
@@ -73,12 +84,11 @@ def own_rule(node: Node, engine: Engine, value: Callable[[Node], Real]) -> OwnRu
     if name not in engine.own_rules:
         seats = _Seats([formula])
         parts, doubt = _parts(seats, formula, engine)
-        meetings = [
-            Meeting(chosen, ways, _regions(formula, seats.names, chosen)) for chosen, ways in seats.filled(parts)
-        ]
+        doubt += sum(_steepest(formula, seat, engine) for seat in numbers)
+        meetings = [Meeting(some, ways, _regions(formula, seats.names, some)) for some, ways in seats.filled(parts)]
         for meeting in meetings:
-            _require_the_interval(meeting, ["x", *map(written.__getitem__, seats.names)])
-        engine.own_rules[name] = OwnRule(name, formula, meetings, doubt)
+            _require_the_interval(meeting, ["x", *map(written.get, seats.names)])
+        engine.own_rules[name] = OwnRule(name, replaced(formula, numbers), meetings, doubt)
     return engine.own_rules[name]
 
 
@@ -86,11 +96,11 @@ def _unnamed(name: str) -> Population:
     raise Unsupported(f"the law of a draw must be written out, and cannot hold {name}")
 
 
-def _require_the_interval(meeting: Meeting, names: list[str]) -> None:
+def _require_the_interval(meeting: Meeting, names: list[str | None]) -> None:
     for region, form in meeting.regions:
         for corner, outcome in zip(region.corners, region.values(form), strict=True):
             if not 0 <= outcome <= 1:
-                where = ", ".join(f"{name} = {at}" for name, at in zip(names, corner.point, strict=False))
+                where = ", ".join(f"{name} = {at}" for name, at in zip(names, corner.point, strict=False) if name)
                 raise InputError(
                     f"a rule must stay in [0, 1], and this one is {outcome} at {where}: clip it, as in med(0, ..., 1)"
                 )
@@ -191,7 +201,7 @@ class _OnARegion(LoweredAlgebra[fmpq_mpoly]):
         return left if min(gaps) >= 0 else right
 
     def _refuse(self, *_: object, **__: object) -> fmpq_mpoly:
-        raise Unsupported("a draw that multiplies x, a person or another draw must have a few atoms, and no density")
+        raise Unsupported("in a rule, a factor of x, a person or a draw must be rational, or a draw with a few atoms")
 
     function = mapped = raised = indicator = _refuse
 
@@ -247,6 +257,8 @@ def joint_law(
 ) -> list[tuple[tuple[fmpq, ...], Real]] | None:
     """The law of runs that share their rounds, or None if a law has a density or it takes more than `limit` steps."""
     if not (formulas := _shared(coupled, engine)):
+        return None
+    if not all(part.value.is_rational for f in formulas.values() for part in walk(f) if isinstance(part, Known)):
         return None
     seats = _Seats(list(formulas.values()))
     laws = [seats.draws[name].law for name in seats.names]

@@ -63,7 +63,7 @@ class RuleMeans:
     @property
     def reach(self) -> fmpq:
         """The length of the ramp that takes the place of a jump."""
-        return rational(max(self.effort.tolerance / 16, 2.0**-20, to_float(self.rule.doubt) ** 0.5))
+        return rational(max(self.effort.tolerance / 16, 1 / (64 * self.effort.work), to_float(self.rule.doubt) ** 0.5))
 
     def stationary_mean(self, function: Observable) -> Real:
         self.require_one_law()
@@ -72,8 +72,8 @@ class RuleMeans:
         if self.rule.maps:
             return map_means.stationary_mean(self.rule.maps, [function], self.effort)
         if not function.at_point:
-            return self._certified(function.curve)
-        below, above = map(self._certified, function.envelopes(self.reach))
+            return self._certified(function.curve, self.effort.tolerance)
+        below, above = (self._certified(side, 6 * float(self.reach)) for side in function.envelopes(self.reach))
         return Real(below.low, above.high)
 
     def _by_moments(self, function: Piecewise) -> Real | None:
@@ -96,12 +96,16 @@ class RuleMeans:
         )
         return total(c * moment for c, moment in zip(coefficients(poly), moments, strict=False)).widened(error)
 
-    def _certified(self, function: Piecewise) -> Real:
-        best, lines = function.range(), self._kernel.terms
-        ends = [end for low, high, _, _ in lines for end in (low, high)]
-        sources = ((y - line[0]) / line[1] for _, _, line, _ in lines if line[1] for y in function.breaks[1:-1])
-        knots = first_knots(self._most_knots * 2 // 3, function.breaks, ends, sources)
-        for h, enclosure in self._fits(self._certificates, function, knots, self.effort.tolerance):
+    def _first_knots(self, function: Piecewise) -> list[fmpq]:
+        """Where f and its images are least smooth: its breaks, the kernel's, and what a round sends to its breaks."""
+        terms = self._kernel.terms
+        ends = [end for low, high, _, _ in terms for end in (low, high)]
+        sources = ((y - line[0]) / line[1] for _, _, line, _ in terms if line[1] for y in function.breaks[1:-1])
+        return first_knots(self._most_knots * 2 // 3, function.breaks, ends, sources)
+
+    def _certified(self, function: Piecewise, tolerance: float) -> Real:
+        best = function.range()
+        for h, enclosure in self._fits(self._certificates, function, self._first_knots(function), tolerance):
             blurred = enclosure.widened(self._doubt(h))
             best = best.meet(blurred)
             if 2 * enclosure.width < blurred.width - enclosure.width:
@@ -138,14 +142,13 @@ class RuleMeans:
                 # K keeps a function within its range.
                 if (values := last.range()).width < max(rational(self.effort.tolerance), error) / 4:
                     return Piecewise.constant(values.widened(error))
-                last, gap = self._shortened(last, self.effort.tolerance / rounds)
+                last, gap = self._shortened(last, self._first_knots(known[0][0]), self.effort.tolerance / rounds)
                 error += gap
             known.append((self._kernel(last).simplified(), error + self._doubt(last)))
         return known[rounds][0].blurred(known[rounds][1])
 
-    def _shortened(self, function: Piecewise, tolerance: float) -> tuple[Piecewise, fmpq]:
+    def _shortened(self, function: Piecewise, knots: list[fmpq], tolerance: float) -> tuple[Piecewise, fmpq]:
         """A continuous rational function with few pieces, and its distance from this one."""
-        knots = first_knots(self._most_knots * 2 // 3, function.breaks)
         fits = [(Piecewise.constant(0), function.range()), *self._fits(self._stand_ins, function, knots, tolerance)]
         h, rest = min(fits, key=lambda fit: fit[1].width)
         centre = rational(float(rest))
