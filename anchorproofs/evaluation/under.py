@@ -47,8 +47,8 @@ def people_of(population: Population | None) -> str:
     if population is None or isinstance(population, Grouped | Tree):
         return str(population)
     parts = population.parts
-    is_exact = all(part[-1].exact is not None for part in (*parts.atoms, *parts.blocks, *parts.betas))
-    return str(parts if is_exact else population)
+    weights = [weight for _, weight in parts.atoms] + [weight for _, _, weight in (*parts.blocks, *parts.betas)]
+    return str(parts if all(weight.exact is not None for weight in weights) else population)
 
 
 def carried(value: Real, origin: Engine, destination: Engine) -> Real:
