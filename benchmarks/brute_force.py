@@ -8,7 +8,7 @@ import operator
 from fractions import Fraction
 from itertools import chain, pairwise, product, repeat
 
-from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Logic, Name, Number, Own
+from anchorproofs.language.core.tree import OWN_STRENGTHS, Arithmetic, Binder, Logic, Name, Number, Own, Round, Slot
 
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "neg": operator.neg}
 OPERATORS |= {"<": operator.lt, "<=": operator.le, "==": operator.eq, "!=": operator.ne, ">=": operator.ge}
@@ -21,7 +21,7 @@ class OutOfReach(Exception):
 
 
 class Unlisted(Exception):
-    """The tree reads a draw that has no value yet."""
+    """The tree reads a draw that has no value yet. The arguments are its name, and its law unless that is known."""
 
 
 class BruteForce:
@@ -40,6 +40,8 @@ class BruteForce:
             return self.name(node.name, known)
         if isinstance(node, Own):
             return self.own(node.op, known)
+        if isinstance(node, Slot):
+            return self.slot(node, known)
         if isinstance(node, Logic):
             return Fraction((all if node.op == "and" else any)(self.value(arg, known) for arg in node.args))
         if isinstance(node, Binder):
@@ -48,8 +50,12 @@ class BruteForce:
             return self.of_laws(node, known)
         if node.op == "under":
             return self.under(*node.args, known)
+        if node.op == "theta":
+            raise OutOfReach
         if node.op == "X":
             return self.chain(node, known)[0]
+        if any(isinstance(arg, Round) for arg in node.args):
+            raise OutOfReach
         args = [self.value(arg, known) for arg in node.args]
         if node.op in OPERATORS:
             return Fraction(OPERATORS[node.op](*args))
@@ -69,17 +75,30 @@ class BruteForce:
         """The strength of a chain, or None if each person uses their own."""
         return None if OWN_STRENGTHS in given else strength([self.value(arg, known) for arg in given], known)
 
-    def under(self, law, body, known):
+    def atoms(self, law, known):
         if isinstance(law, Name):
-            atoms = self.laws[law.name]
-        elif law.op == "atoms":
-            pairs = [[self.value(side, known) for side in pair.args] for pair in law.args]
-            if any(not 0 <= x <= 1 or weight < 0 for x, weight in pairs):
-                raise ArithmeticError
-            atoms = [(x, weight / sum(w for _, w in pairs)) for x, weight in pairs if weight]
-        else:
+            return self.laws[law.name]
+        if law.op not in ("atoms", "mix") or any(len(pair.args) > 2 for pair in law.args):
             raise OutOfReach
-        return BruteForce(self.laws | {"U": atoms, "V": atoms}).value(body, known)
+        if law.op == "atoms":
+            pairs = [[self.value(side, known) for side in pair.args] for pair in law.args]
+        else:
+            parts = [(self.value(pair.args[0], known), self.atoms(pair.args[1], known)) for pair in law.args]
+            pairs = [(x, share * weight) for share, atoms in parts for x, weight in atoms]
+        require(all(0 <= x <= 1 and weight >= 0 for x, weight in pairs) and any(weight for _, weight in pairs))
+        return [(x, weight / sum(w for _, w in pairs)) for x, weight in pairs if weight]
+
+    def under(self, law, body, known):
+        """A number. If the body turns out to be random, it is one more draw, with the law that it has there."""
+        atoms, draw = self.atoms(law, known), f"under {law} {body}"
+        inner = BruteForce(self.laws | {"U": atoms, "V": atoms})
+        try:
+            return known[draw] if draw in known else inner.value(body, self.without_draws(known))
+        except Unlisted:
+            raise Unlisted(draw, inner.law(body, known)) from None
+
+    def without_draws(self, known):
+        return {name: value for name, value in known.items() if name not in self.laws and " " not in name}
 
     def name(self, name, known):
         if name in known:
@@ -117,8 +136,12 @@ class BruteForce:
     def chain(self, node, known):
         """The outcome, and the rounds that it has run. A chain that starts from another goes on with later rounds."""
         time, start, *rest = node.args
+        if rest and isinstance(rest[0], Round):
+            return self.other_chain(*node.args, known), None
         rounds, lam = self.value(time, known), self.everyones(rest, known)
         require(rounds.denominator == 1 and rounds >= 0)
+        if "Round" in repr(start):
+            raise OutOfReach
         if getattr(start, "op", "") == "X" and self.everyones(start.args[2:], known) == lam:
             x, done = self.chain(start, known)
         elif "'X'" in repr(start):
@@ -135,9 +158,31 @@ class BruteForce:
             x = step(x, *(known[draw] for draw in pair), *strengths)
         return x, done + int(rounds)
 
+    def other_chain(self, time, start, kind, known):
+        """The outcome under a schedule or a rule."""
+        if "'X'" in repr(start):
+            raise OutOfReach
+        rounds, x = self.value(time, known), self.value(start, known)
+        require(rounds.denominator == 1 and rounds >= 0 and 0 <= x <= 1)
+        for index in range(int(rounds)):
+            inside = known | {"the t": Fraction(index), "the x": x}
+            value = self.value(kind.args[0], inside)
+            if kind.op == "schedule":
+                value = step(x, *(self.slot(Slot(name, ()), inside) for name in "UV"), *[strength([value], known)] * 2)
+            x = value
+        return x
+
+    def slot(self, node, known):
+        if f"the {node.op}" in known:
+            return known[f"the {node.op}"]
+        draw = f"{({'U': 'first', 'V': 'second'}).get(node.op, node.op)} {known['the t']}"
+        if draw not in known:
+            raise Unlisted(draw, self.atoms(node.args[0], known) if node.args else None)
+        return known[draw]
+
     def law(self, node, known, given=None):
         """(value, probability) pairs. The draws of an enclosing bracket are forgotten, so each bracket has its own."""
-        found, pending = [], [({k: v for k, v in known.items() if k not in self.laws and " " not in k}, Fraction(1))]
+        found, pending = [], [(self.without_draws(known), Fraction(1))]
         for _ in range(5_000):
             if not pending:
                 total = sum(chance for _, chance in found)
@@ -148,8 +193,10 @@ class BruteForce:
                 if given is None or self.value(given, state):
                     found.append((self.value(node, state), chance))
             except Unlisted as missing:
-                (draw,) = missing.args
-                people = zip(self.laws.get(draw, self.laws["U"]), chain(self.strengths, repeat(None)), strict=False)
+                draw, atoms = (*missing.args, None)[:2]
+                people = zip(
+                    atoms or self.laws.get(draw, self.laws["U"]), chain(self.strengths, repeat(None)), strict=False
+                )
                 pending += [(state | {draw: x, f"strength {draw}": lam}, chance * p) for (x, p), lam in people]
         raise OutOfReach
 

@@ -10,6 +10,7 @@ from anchorproofs.language.core.builtins import (
     CHANCE,
     DISTANCE,
     INDEX,
+    POPULATION,
     START,
     STRENGTH,
     TIME,
@@ -18,7 +19,7 @@ from anchorproofs.language.core.builtins import (
     is_random,
 )
 from anchorproofs.language.core.rewriting import substitute
-from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Compare, Logic, Name, number
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Logic, Name, number
 from anchorproofs.language.core.walks import map_children
 from anchorproofs.language.reading.parser import parse_expression
 from anchorproofs.language.reading.syntax import parse_tree
@@ -49,6 +50,7 @@ POPULATIONS = (
     "uniform(x, 1)",
     "histogram(y, 1)",
 )
+MIXTURES = ("mix(1 - eps: G, eps: delta_1)", "mix(x: mu, 1 - x: nu)", "mix(y - x: G, 1: mu)", "G")
 # Those that both engines can do come more often.
 SHARES = {
     "E": 10,
@@ -68,11 +70,13 @@ SHARES = {
 class Generator:
     """If the population `is_grouped`, the trees also speak of people's own strengths.
 
-    If the generator `is_extreme`, they also hold very large and very small numbers.
+    If the generator `is_extreme`, they also hold very large and very small numbers. If it
+    `has_two_populations`, they often hold `under`, and it takes mixtures of laws.
     """
 
-    def __init__(self, rng, is_grouped=False, is_extreme=False):
+    def __init__(self, rng, is_grouped=False, is_extreme=False, has_two_populations=False):
         self.rng, self.is_grouped, self.is_extreme = rng, is_grouped, is_extreme
+        self.has_two_populations = has_two_populations
 
     def statement(self, depth, random=False, bound=()):
         if self.rng.random() < 0.2 and depth:
@@ -89,6 +93,9 @@ class Generator:
         if self.is_extreme and rng.random() < 0.2:
             operands = (parse_expression(rng.choice(MAGNITUDES)), self.expression(depth, random, bound))
             return Arithmetic(rng.choice("***+"), operands)
+        if self.has_two_populations and rng.random() < (0.4 if random else 0.1):
+            law = self.operand(POPULATION, depth, random, bound)
+            return Call("under", (law, self.expression(depth, random, bound)))
         if depth <= 0 or rng.random() < 0.08:
             return self.leaf(random, bound)
         if rng.random() < 0.3:
@@ -133,7 +140,8 @@ class Generator:
         if place in USUAL and rng.random() < 0.9:
             return parse_expression(rng.choice(USUAL[place]))
         if place.takes == "population":
-            return parse_expression(f"under({rng.choice(POPULATIONS)}, 0)").args[0]
+            law = rng.choice(POPULATIONS + MIXTURES * 2 * self.has_two_populations)
+            return parse_expression(f"under({law}, 0)").args[0]
         if place.takes == "event":
             return self.statement(depth, True, bound)
         if place is START and rng.random() < 0.5:

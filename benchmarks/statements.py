@@ -16,6 +16,7 @@ import sympy
 from brute_force import BruteForce, OutOfReach
 from false_lemmas import follows
 from grammar import Generator, rewritten
+from other_chains import SCHEDULES, TARGETS
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.chains.populations import Grouped, Population
@@ -27,13 +28,15 @@ from anchorproofs.estimates.float_model import FloatModel, Unmodelled
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.core import variables
-from anchorproofs.language.core.builtins import free_variables
+from anchorproofs.language.core.builtins import builtin_name, free_variables, rounds_in
 from anchorproofs.language.core.tree import Compare, Logic, Name, number
 from anchorproofs.language.core.variables import COUNTS, GROUPED, LAWS, POINTS, STRENGTHS
+from anchorproofs.language.core.walks import walk
 from anchorproofs.language.printing.latex import to_latex
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.parser import parse_statement
+from anchorproofs.language.reading.parser import Lemma, parse_statement
 from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.language.reading.variants import Variant
 from anchorproofs.numbers.real import Real, fraction, holds
 from anchorproofs.proof import child
 from anchorproofs.proof.prover import Proof, prove
@@ -271,16 +274,30 @@ def hold_a_command(statement, side, case):
             yield outcome
 
 
-def run(seed, is_grouped=False):
+def on_the_chain(text, chain, rng):
+    """The statement's tree with a schedule or a rule in each of its chains."""
+    formula = rng.choice(list(SCHEDULES)) if chain == "schedule" else f"lam*x + (1 - lam)*({rng.choice(list(TARGETS))})"
+    _, (sequent, *_) = Lemma(text, variant=Variant(chain, formula)).sequents(singly=False)
+    return sequent.tree
+
+
+def is_about(statement, chain):
+    if chain == "under":
+        return any(builtin_name(node) == "under" for node in walk(statement))
+    return chain == "paper" or bool(rounds_in(statement))
+
+
+def run(seed, is_grouped=False, chain="paper"):
     """The comparisons that one statement passed, and the description of a fault."""
     rng, read = random.Random(seed), partial(parse_statement, is_grouped=is_grouped)
     is_extreme = rng.random() < EXTREME_SHARE
     while True:
-        try:
-            statement = read(to_text(Generator(rng, is_grouped, is_extreme).statement(rng.choice([1, 2, 2, 3, 3, 4]))))
-            break
-        except InputError:
-            continue
+        generator = Generator(rng, is_grouped, is_extreme, has_two_populations=chain == "under")
+        with suppress(InputError):
+            text = to_text(generator.statement(rng.choice([1, 2, 2, 3, 3, 4])))
+            statement = on_the_chain(text, chain, rng) if chain in ("schedule", "rule") else read(text)
+            if is_about(statement, chain):
+                break
     values = {name: rng.choice(options) for name, options in VALUES.items()}
     if rng.random() < (0.3 if is_extreme else 0.1):
         name = rng.choice(["lam", "lam", "x", "eps"])

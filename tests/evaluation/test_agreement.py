@@ -49,7 +49,7 @@ def test_no_start_is_further_from_stationarity_than_the_supremum(case):
 
 def soak(*options):
     script = Path(__file__).parents[2] / "benchmarks" / "soak.py"
-    words = [sys.executable, script, *options, "--workers", "1", "--no-tests"]
+    words = [sys.executable, script, *options, "--workers", "1", "--ranges", "0", "--no-tests"]
     done = subprocess.run(words, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
@@ -62,6 +62,13 @@ def test_a_slice_of_the_soak_has_no_miss():
 
 
 @pytest.mark.exhaustive
+def test_a_slice_of_the_soak_on_the_other_chains_has_no_fault():
+    chains = ("schedule", "under", "rule", "tree")
+    printed = soak("--cases", "20", "--statements", "8", "--chains", *chains)
+    assert [chain for chain in chains if f"{chain}: a list agrees" not in printed] == []
+
+
+@pytest.mark.exhaustive
 def test_a_slice_of_the_soak_with_own_strengths_has_no_fault():
     printed = soak("--cases", "30", "--statements", "80", "--grouped")
     made = ("exact", "finer", "two efforts", "brute force", "a rewriting", "the float model")
@@ -70,6 +77,6 @@ def test_a_slice_of_the_soak_with_own_strengths_has_no_fault():
 
 @pytest.mark.exhaustive
 def test_a_slice_of_the_generated_statements_has_no_crash_and_no_disagreement():
-    printed = soak("--cases", "0", "--statements", "300")
+    printed = soak("--cases", "0", "--statements", "300", "--chains", "paper")
     made = ("two efforts", "brute force", "a rewriting", "derive", "a refutation", "a proof", "by the rules", "check")
     assert [comparison for comparison in made if comparison not in printed] == []
