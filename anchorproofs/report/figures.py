@@ -58,14 +58,18 @@ class Drawn:
 
 def draw(report: Report) -> list[list[Drawn]]:
     """The figures of each claim."""
-    taken, drawn = {PICTURE}, []
+    return list(map(_of_a_claim, stems(report), report["claims"]))
+
+
+def stems(report: Report) -> list[str]:
+    """For each claim, the start of the names of its files. No two claims share one."""
+    taken = [PICTURE]
     for claim in report["claims"]:
         stem = "-".join(re.findall("[a-z0-9]+", claim["name"].lower()))[:50].strip("-") or "claim"
         while stem in taken or re.search(r"-part-\d+(-tree)?$", stem):
             stem += "-again"
-        taken.add(stem)
-        drawn.append(_of_a_claim(stem, claim))
-    return drawn
+        taken.append(stem)
+    return taken[1:]
 
 
 def _of_a_claim(stem: str, claim: Entry) -> list[Drawn]:

@@ -6,7 +6,7 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 
-from anchorproofs.report import summary
+from anchorproofs.report import summary, supplement
 from anchorproofs.report.figures import draw
 from anchorproofs.report.markdown import to_markdown
 from anchorproofs.report.page import to_html
@@ -17,6 +17,7 @@ from anchorproofs.report.view import View
 from anchorproofs.writing import check_file_writable, check_writable, write_together
 
 _FORMS = ("report.json", "report.md", "tightness.tex", "index.html")
+_FOLDERS = ("figures", "plots", supplement.FOLDER, f"{supplement.FOLDER}/checker")
 _FIGURE = re.compile(r"figures/[a-z0-9-]+\.pdf")
 _PLOT = re.compile(r"^!\[.*\]\((plots/[a-z0-9-]+\.svg)\)$", re.M)
 
@@ -25,12 +26,12 @@ def publish(report: Report, out: Path) -> Path:
     """Write the report and return its folder. One with a claim that did not finish replaces no finished one."""
     unfinished = out / "unfinished"
     folder = out if summary.is_finished(report) else unfinished
-    outdated = _listed_figures(folder)
+    outdated = _listed_files(folder)
     if folder == out and (unfinished / "report.json").exists():
-        outdated += [*_listed_figures(unfinished), *(unfinished / name for name in _FORMS)]
+        outdated += [*_listed_files(unfinished), *(unfinished / name for name in _FORMS)]
     write_together({folder / name: content for name, content in _files(report, out).items()}, outdated)
     if folder == out:
-        for emptied in (unfinished / "figures", unfinished / "plots", unfinished):
+        for emptied in (*(unfinished / name for name in reversed(_FOLDERS)), unfinished):
             with suppress(OSError):
                 emptied.rmdir()
     return folder
@@ -38,6 +39,7 @@ def publish(report: Report, out: Path) -> Path:
 
 def _files(report: Report, out: Path) -> dict[str, bytes]:
     """The content of each of the report's files, by its path within the report's folder."""
+    report, certificates = supplement.with_supplement(report)
     view, drawn = View(report), draw(report)
     pictures = [picture(view)] if view.bounds else []
     figures = pictures + [figure for of_a_claim in drawn for figure in of_a_claim]
@@ -49,12 +51,12 @@ def _files(report: Report, out: Path) -> dict[str, bytes]:
         "index.html": to_html(view, drawn, out),
         **{f"plots/{figure.stem}.svg": figure.drawing.svg(alone=True) for figure in figures},
     }
-    return {name: text.encode(errors="backslashreplace") for name, text in texts.items()} | pdfs
+    return {name: text.encode(errors="backslashreplace") for name, text in texts.items()} | pdfs | certificates
 
 
 def check_publishable(out: Path) -> None:
     """Raise `InputError` before the work if the report could not be written to this folder."""
-    for folder in (out, out / "figures", out / "plots"):
+    for folder in (out, *(out / name for name in _FOLDERS)):
         check_writable(folder)
     for name in _FORMS:
         check_file_writable(out / name)
@@ -84,11 +86,13 @@ def _stored(folder: Path) -> Report:
     return report if isinstance(report, dict) and report.get("format") == summary.FORMAT else {}
 
 
-def _listed_figures(folder: Path) -> list[Path]:
-    """The figures that an earlier report.json or report.md lists. Other files beside them are the user's."""
-    listed = _stored(folder).get("figures")
-    names = [name for name in listed if _FIGURE.fullmatch(str(name))] if isinstance(listed, list) else []
-    return [folder / name for name in names + _PLOT.findall(_text_of(folder / "report.md"))]
+def _listed_files(folder: Path) -> list[Path]:
+    """The figures and certificates that an earlier report lists. Other files beside them are the user's."""
+    stored, names = _stored(folder), _PLOT.findall(_text_of(folder / "report.md"))
+    for field, pattern in (("figures", _FIGURE), ("certificates", supplement.FILE)):
+        listed = stored.get(field)
+        names += [name for name in listed if pattern.fullmatch(str(name))] if isinstance(listed, list) else []
+    return [folder / name for name in names]
 
 
 def _text_of(path: Path) -> str:

@@ -24,6 +24,8 @@ T = TypeVar("T")
 _OLDER_CLAIM: Entry = {"own_strengths": False, "shipped": None, "people": 2, "departures": ()}
 _OLDER_PART: Entry = {"ranges": {}, "outline": (), "sharper": (), "follows_from": ()}
 _OLDER_PART |= dict.fromkeys(["read_as", "read_as_lam", "tried", "proof_fault", "typical", "typeset"])
+# Only a refuted part has these.
+_OLDER_PART |= dict.fromkeys(["certificate", "no_certificate"])
 
 _FAMILY_WORDS = {
     "any": "every population",
@@ -129,8 +131,10 @@ class Part(SimpleNamespace):
             "Gap in the proof": self.proof_fault,
             "Cases": self.counts,
             "Tried": self.tried,
+            "No certificate": self.no_certificate,
         }
-        return {label: in_symbols(note) for label, note in notes.items() if note}
+        file = {"Certificate": self.certificate} if self.certificate else {}
+        return {label: in_symbols(note) for label, note in notes.items() if note} | file
 
     @property
     def proved_sharper(self) -> tuple[str, Phrase]:

@@ -3,11 +3,12 @@
 from anchorproofs.bounds.effort import METER
 from anchorproofs.evaluation.case import Case
 from anchorproofs.search.cases.draws import Draws
+from anchorproofs.search.worst.checkable import plainest_for_the_checker
 from anchorproofs.search.worst.equalities import look_for_an_equality
 from anchorproofs.search.worst.evolution import Evolution
 from anchorproofs.search.worst.optimiser import maximise
 from anchorproofs.search.worst.record import Record
-from anchorproofs.search.worst.simplify import complexity, simplified
+from anchorproofs.search.worst.simplify import simplified
 from anchorproofs.search.worst.target import Target
 from anchorproofs.search.worst.tightest import TIGHTEST, Tightest, tightest_case
 from anchorproofs.verdicts.evidence import Evidence, Judged
@@ -143,7 +144,7 @@ def counterexamples(evidence: Evidence, seed: str, budget: float, record: Record
             look_for_simpler_and_worse()
     level = max(map(target.score, known()))
     near_worst = [judged for judged in known() if target.score(judged) >= level - abs(level) / 500]
-    chosen = [min(among, key=lambda judged: complexity(judged.case)) for among in (known(), near_worst)]
+    chosen = [plainest_for_the_checker(evidence.conjecture, among) for among in (known(), near_worst)]
     target.note("violations", (judged.case for judged in chosen))
     with METER.limited(budget):
         readings = [violation(evidence.measure(judged.case)) or violation(judged) for judged in chosen]
