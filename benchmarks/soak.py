@@ -1,7 +1,7 @@
 """The soak: the exhaustive tests, many hard enclosures, and many generated statements. It exits 1 at any fault.
 
 python benchmarks/soak.py [--cases 10000] [--statements 20000] [--seed 0] [--workers 2] [--grouped] [--no-tests]
-                          [--ranges 1000] [--chains paper schedule under rule tree]
+                          [--ranges 1000] [--certificates 2000] [--chains paper schedule under rule tree]
 """
 
 import argparse
@@ -15,6 +15,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+import checking
 import enclosures
 import other_chains
 import ranges
@@ -40,6 +41,11 @@ def a_statement(seed, chain, is_grouped):
 def a_range(seed, chain, is_grouped):
     """Ranges of lam are split for the paper's chain alone."""
     return ranges.run(seed) if chain == "paper" and not is_grouped else ([], "")
+
+
+def a_certificate(seed, chain, is_grouped):
+    """The checker knows none of the other chains."""
+    return checking.run(seed, is_grouped) if chain == "paper" else ([], "")
 
 
 def chain_of(index, chains):
@@ -75,6 +81,7 @@ def main():
     parser.add_argument("--cases", type=int, default=10_000)
     parser.add_argument("--statements", type=int, default=20_000)
     parser.add_argument("--ranges", type=int, default=1_000, help="boxes and regions of lam")
+    parser.add_argument("--certificates", type=int, default=2_000, help="cases for the checker")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     parser.add_argument("--grouped", action="store_true", help="populations whose people have their own strengths")
@@ -87,7 +94,7 @@ def main():
     pytest = [sys.executable, "-m", "pytest", "-q", "-m", "exhaustive", "-n", str(options.workers)]
     failed = not options.no_tests and subprocess.run(pytest, cwd=Path(__file__).parents[1]).returncode != 0
     parts = (("cases", a_case, options.cases), ("statements", a_statement, options.statements))
-    parts += (("ranges", a_range, options.ranges),)
+    parts += (("ranges", a_range, options.ranges), ("certificates", a_certificate, options.certificates))
     return int(sum(soak(*part, options) for part in parts if part[2]) > 0 or failed)
 
 

@@ -49,7 +49,7 @@ def test_no_start_is_further_from_stationarity_than_the_supremum(case):
 
 def soak(*options):
     script = Path(__file__).parents[2] / "benchmarks" / "soak.py"
-    words = [sys.executable, script, *options, "--workers", "1", "--ranges", "0", "--no-tests"]
+    words = [sys.executable, script, *options, "--workers", "1", "--ranges", "0", "--certificates", "0", "--no-tests"]
     done = subprocess.run(words, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
