@@ -1,4 +1,4 @@
-"""From one conclusion to its result: prove, recall, apply the rules, search, try boxes of λ, judge and describe."""
+"""From one conclusion to its result: prove, recall, apply the rules, try boxes of λ, search, judge and describe."""
 
 from __future__ import annotations
 
@@ -155,6 +155,8 @@ def _search(
     draws: Draws, plan: Plan, examples: Sequence[Population], on_settled: Callable[[Verdict], None], record: Record
 ) -> _Searched:
     evidence, seed, end = draws.evidence, draws.seed, METER.spent + plan.limit
+    # A wide margin takes few boxes, and their proof spares most of the search.
+    _try_boxes(evidence, plan, share=1 / 4)
     if evidence.is_proved:
         evidence.wanted = plan.cases_if_proved or plan.cases
         # An identity has no typical ratio, which is what most of those cases are for.
@@ -165,11 +167,9 @@ def _search(
         if settled_verdict(evidence) == Verdict.PROVED:
             on_settled(Verdict.PROVED)
         tightest = _optimise(draws, plan, record)
-        # The cases have now shown whether there is a margin. A proof by the rules says more, and so went first.
-        if _is_open(evidence) and plan.rules and evidence.domain.free == ("lam",) and not evidence.domain.family:
-            from anchorproofs.search.boxes import try_boxes
-
-            try_boxes(evidence, plan.effort)
+        # The cases have now shown whether there is a margin, and so whether more work on boxes could pay.
+        if _is_open(evidence):
+            _try_boxes(evidence, plan, share=1)
             tightest = None if evidence.violations else tightest
             if settled_verdict(evidence) == Verdict.PROVED:
                 on_settled(Verdict.PROVED)
@@ -194,6 +194,14 @@ def _search(
         cases = [worst_case, *target.ranked(evidence.domain)[:2]]
         series = plots(RatioCache(target), evidence.domain, cases, [], plan.budget)
     return _Searched(described, median, violations, series)
+
+
+def _try_boxes(evidence: Evidence, plan: Plan, share: float) -> None:
+    """Put a share of the effort into boxes of λ, if the statement is still open and nothing else in it is free."""
+    if _is_open(evidence) and plan.rules and evidence.domain.free == ("lam",) and not evidence.domain.family:
+        from anchorproofs.search.boxes import try_boxes
+
+        try_boxes(evidence, plan.effort * share)
 
 
 def _is_an_identity(conjecture: Conjecture) -> bool:
