@@ -4,7 +4,7 @@ from anchorproofs import claim
 
 claim(
     "E[(O_t - theta)^2] <= 4/(t + 1)",
-    name="Convergence under a schedule",
+    name="Convergence with a schedule",
     schedule="t/(t + 2)",
     proof="induction on t",
     uses="Theorem 4.2",
