@@ -11,6 +11,7 @@ from itertools import groupby
 
 from anchorproofs.errors import AssumptionWarning, InputError, Unsupported
 from anchorproofs.language.core.builtins import free_variables
+from anchorproofs.language.core.schedules import is_schedule
 from anchorproofs.language.core.spellings import ALIASES
 from anchorproofs.language.core.tree import Form, Logic, Name, Node, Round
 from anchorproofs.language.core.variables import COUNTS, LAWS, UNKNOWN_CONSTANT
@@ -284,6 +285,8 @@ class Lemma:
         shape = replace(shape, args=(value, Name(name)))
         refuse_if_vacuous(shape, assumed, self.form, self._given)
         taken = {*self._given, *self.declared.own, *self._defined}
+        if self._default and is_schedule(self._default):
+            taken.add("lam")
         taken.update(free_variables(value, *assumed, *filter(None, [self.form])))
         return compared_at_points(shape, name in (*COUNTS, *self.declared.wholes), assumed, self.form, taken)
 
