@@ -14,17 +14,17 @@ from anchorproofs.chains.populations import Population
 from anchorproofs.chains.trees import Tree
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.errors import Imprecise, InputError, Undefined, UnknownNode, Unsupported
+from anchorproofs.evaluation.brackets import bracket, distortion
 from anchorproofs.evaluation.case import LANDMARKS, Case
-from anchorproofs.evaluation.covariance import by_its_covariance, covariance, covariance_of
+from anchorproofs.evaluation.covariance import covariance, covariance_of
 from anchorproofs.evaluation.engine import Engine
-from anchorproofs.evaluation.expectations import defined_throughout, mean
+from anchorproofs.evaluation.expectations import defined_throughout
 from anchorproofs.evaluation.integrals import Integrand, integral, span
 from anchorproofs.evaluation.lowered import (
     Draw,
     Free,
     Known,
     Points,
-    Restricted,
     Run,
     Source,
     Stationary,
@@ -32,7 +32,6 @@ from anchorproofs.evaluation.lowered import (
     digest,
     key,
     sources,
-    squared_distance,
 )
 from anchorproofs.evaluation.marginals import as_a_source, of_laws
 from anchorproofs.evaluation.mixing import Mixing, RuleMixing
@@ -73,7 +72,7 @@ from anchorproofs.language.core.walks import free_names, map_children
 from anchorproofs.numbers import elementary
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.precision import any_digits, precision
-from anchorproofs.numbers.real import ONE, PRECISION, UNIT, ZERO, Real, maximum, median, total
+from anchorproofs.numbers.real import ONE, PRECISION, UNIT, ZERO, Real, total
 from anchorproofs.numbers.signs import root_cost
 
 # The name of an integral's variable, and the functions on its range. It is None outside an integral.
@@ -118,7 +117,7 @@ class Evaluator(Points):
             return self._on_a_tree.value(node) if self._on_a_tree.reads(node) else super().fold(node)
         if factors := covariance_of(node):
             first, second = map(self._lower, factors)
-            return covariance(first, second, self.engine, partial(self._bracket, "Var"))
+            return covariance(first, second, self.engine, partial(bracket, self.engine, "Var"))
         return super().fold(node)
 
     def arithmetic(self, node: Arithmetic, args: list[Real]) -> Real:
@@ -164,9 +163,9 @@ class Evaluator(Points):
             case "median":
                 return self.engine.functionals.median.named(name)
             case "distortion":
-                return self._distortion(self._strength(node))
+                return distortion(self.engine, self._strength(node))
             case "E" | "P" | "Var":
-                return self._bracket(name, *(self._lower(arg) for arg in node.children))
+                return bracket(self.engine, name, *(self._lower(arg) for arg in node.children))
             case "under":
                 return self._under(*node.children)
             case "sum" if isinstance(node, Binder):
@@ -235,18 +234,6 @@ class Evaluator(Points):
         tree, self._terms = inner._lower(body), inner._terms
         return as_a_source(tree, inner.engine, self.engine)
 
-    def _distortion(self, lam: Anchoring) -> Real:
-        outcome, engine = Stationary(lam), self.engine.for_distortion
-        least = engine.functionals.least_cost
-        if least.exact is not None:
-            return mean(Arithmetic("/", (Call("SC", (outcome,)), Known(least))), engine)
-        if least.sign() != 1:
-            raise Imprecise("the least social cost may be zero")
-        # Dividing the function by an enclosure would blur it most where it is largest, far from the mass.
-        scale = Real.of(least.middle)
-        scaled = mean(Arithmetic("/", (Call("SC", (outcome,)), Known(scale))), engine)
-        return (scaled * (scale / least)).named(f"distortion {outcome.key}")
-
     def _strength(self, node: Node) -> Anchoring:
         place, written = arguments(node)[-1]
         if is_a_rule(written):
@@ -263,24 +250,6 @@ class Evaluator(Points):
         if name == "d_mix":
             return mixing.distance(_rounds(size))
         return mixing.time(size) if name == "t_mix" else mixing.variation_time(size)
-
-    def _bracket(self, name: str, body: Node, *given: Node) -> Real:
-        def average(tree: Node) -> Real:
-            if not given:
-                return by_its_covariance(tree, self.engine) or mean(tree, self.engine)
-            chance = mean(given[0], self.engine)
-            if chance.sign() == 0:
-                raise Undefined("a condition has probability 0")
-            return mean(Restricted("given", (given[0], tree)), self.engine) / chance
-
-        result = average(body)
-        if name == "Var":
-            # Centring first keeps the errors of the two moments from dwarfing a small variance.
-            centre = result if result.exact is not None else Real.of(result.middle)
-            result = maximum(average(squared_distance(body, centre)) - (result - centre) ** 2, ZERO)
-        elif (name == "P" or isinstance(body, Source)) and (result.low < 0 or result.high > 1):
-            result = median(ZERO, result, ONE)
-        return result.named(digest(key(Bracket(name, (body, *given)))))
 
     @contextmanager
     def _binding(self, name: str) -> Iterator[None]:
