@@ -129,7 +129,7 @@ def contracts(rule: OwnRule) -> bool:
     grid = [fmpq(k, _CELLS) for k in range(_CELLS + 1)]
     for _ in range(_MOST_ROUNDS):
         exact = step(bound).simplified()
-        if exact.range().high < 1:
+        if (exact - 1).range().high < 0:
             return True
         # S keeps order, so once it has lowered nothing it never will.
         if (exact - bound).range().low >= -fmpq(1, 10**9):

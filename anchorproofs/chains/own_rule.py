@@ -73,6 +73,11 @@ class OwnRule:
         return Maps(LINE, maps)
 
     @cached_property
+    def longest_step(self) -> fmpq:
+        regions = (pair for meeting in self.meetings for pair in meeting.regions)
+        return max(abs(form(*point) - point[0]) for region, form in regions for point, _ in region.corners)
+
+    @cached_property
     def keeps_order(self) -> bool:
         """Whether F never falls as x rises. Then two coupled chains keep the order of their starts."""
         return all(slope_of(form, 0) >= 0 for meeting in self.meetings for _, form in meeting.regions)

@@ -35,8 +35,10 @@ from anchorproofs.evaluation.lowered import (
 )
 from anchorproofs.evaluation.under import population_of
 from anchorproofs.language.core import tree
+from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.rounds import OUTCOME, has_slots
-from anchorproofs.language.core.tree import Arithmetic, Call, Node, Slot
+from anchorproofs.language.core.tree import Arithmetic, Call, Name, Node, Slot
+from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import map_children, walk
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL
@@ -86,8 +88,9 @@ def own_rule(node: Node, engine: Engine, value: Callable[[Node], Real]) -> OwnRu
         parts, doubt = _parts(seats, formula, engine)
         doubt += sum(_steepest(formula, seat, engine) for seat in numbers)
         meetings = [Meeting(some, ways, _regions(formula, seats.names, some)) for some, ways in seats.filled(parts)]
+        variables = [f"{one} = {value(Name(one))}" for one in free_variables(node) if one not in LAWS]
         for meeting in meetings:
-            _require_the_interval(meeting, ["x", *map(written.get, seats.names)])
+            _require_the_interval(meeting, ["x", *map(written.get, seats.names)], variables)
         engine.own_rules[name] = OwnRule(name, replaced(formula, numbers), meetings, doubt)
     return engine.own_rules[name]
 
@@ -96,11 +99,12 @@ def _unnamed(name: str) -> Population:
     raise Unsupported(f"the law of a draw must be written out, and cannot hold {name}")
 
 
-def _require_the_interval(meeting: Meeting, names: list[str | None]) -> None:
+def _require_the_interval(meeting: Meeting, names: list[str | None], variables: list[str]) -> None:
     for region, form in meeting.regions:
         for corner, outcome in zip(region.corners, region.values(form), strict=True):
             if not 0 <= outcome <= 1:
-                where = ", ".join(f"{name} = {at}" for name, at in zip(names, corner.point, strict=False) if name)
+                point = [f"{name} = {at}" for name, at in zip(names, corner.point, strict=False) if name]
+                where = ", ".join(point + variables)
                 raise InputError(
                     f"a rule must stay in [0, 1], and this one is {outcome} at {where}: clip it, as in med(0, ..., 1)"
                 )

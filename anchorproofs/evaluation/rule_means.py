@@ -25,6 +25,7 @@ from anchorproofs.numbers.real import ONE, ZERO, Real, rational, to_float, total
 from anchorproofs.numbers.signs import crossing, root_cost
 
 _MOST_MOMENTS, _MOST_KNOTS, _PASSES = 24, 120, 16
+_SHORT_STEP, _LONG_RAMPS = fmpq(1, 100), (fmpq(1, 128), fmpq(1, 1024))
 # An exact iterate is kept while its pieces times its degree, its degree, and its bits are within these.
 _EXACT_SIZE, _EXACT_DEGREE, _EXACT_BITS = 200, 24, 4_000
 
@@ -69,11 +70,20 @@ class RuleMeans:
         self.require_one_law()
         if not function.at_point and (exact := self._by_moments(function.curve)) is not None:
             return exact
-        if self.rule.maps:
+        # Steps that are far shorter than a cell of a mesh call for a smooth h.
+        if self.rule.maps and self.rule.longest_step >= _SHORT_STEP:
             return map_means.stationary_mean(self.rule.maps, [function], self.effort)
         if not function.at_point:
             return self._certified(function.curve, self.effort.tolerance)
-        below, above = (self._certified(side, 6 * float(self.reach)) for side in function.envelopes(self.reach))
+        enclosure = self._between_ramps(function, self.reach)
+        # Atoms copy a steep ramp to more places than a few knots can follow.
+        for reach in _LONG_RAMPS:
+            if self.reach < reach < enclosure.width / 12:
+                enclosure = enclosure.meet(self._between_ramps(function, reach))
+        return enclosure
+
+    def _between_ramps(self, function: Observable, reach: fmpq) -> Real:
+        below, above = (self._certified(side, 6 * float(reach)) for side in function.envelopes(reach))
         return Real(below.low, above.high)
 
     def _by_moments(self, function: Piecewise) -> Real | None:

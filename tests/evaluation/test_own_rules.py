@@ -95,6 +95,10 @@ def test_the_papers_rule_written_out_is_the_papers_chain(population):
     agrees("theta", population)
 
 
+def test_very_short_steps_on_atoms_still_give_a_narrow_enclosure():
+    agrees("E[O]", ATOMS, lam="0.999999", width=1e-3, work=1_500)
+
+
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("population", [ATOMS, "beta(2, 5)", "mix(1: atoms(1/4: 1), 2: uniform(1/2, 1))"])
 def test_the_written_rule_agrees_for_four_people(population):
@@ -230,6 +234,11 @@ def test_a_rule_may_contract_over_several_rounds_only():
 def test_what_has_no_enclosure_is_refused_by_name(expression, rule, population, reason):
     with pytest.raises(InputError, match=reason):
         enclosed(expression, rule, population, work=300)
+
+
+def test_a_rule_that_leaves_the_interval_is_shown_with_its_variables():
+    with pytest.raises(InputError, match="at x = 1, lam = 3/4"):
+        enclosed("E[O]", "2*lam*x", lam="3/4")
 
 
 def test_theta_needs_one_zero_and_no_contraction():
