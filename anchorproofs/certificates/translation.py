@@ -1,6 +1,7 @@
 """A statement and its case in the checker's JSON, which is a certificate without its witnesses."""
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from anchorproofs.chains.populations import Atoms, Beta, Grouped, Histogram, Mixture, Population, Uniform
@@ -91,6 +92,24 @@ def is_about(certificate: object, conjecture: Conjecture, case: Case | None = No
         return _without_witnesses(certificate) == claim_about(conjecture, case, kind)
     except NoCertificate:
         return False
+
+
+def is_the_region(
+    certificate: Certificate, conjecture: Conjecture, intervals: list[tuple[Fraction, Fraction, bool]]
+) -> bool:
+    """Whether a confirmed certificate shows the conjecture to be true, or false, in each (low, high, is_true)."""
+    try:
+        if _without_witnesses(certificate) != claim_about(conjecture, None, "region"):
+            return False
+    except NoCertificate:
+        return False
+    boxes = [(Fraction(box["low"]), Fraction(box["high"]), box["is_true"]) for box in certificate["boxes"]]
+
+    def is_covered(low: Fraction, high: Fraction, is_true: bool) -> bool:
+        shared = [min(high, end) - max(low, start) for start, end, truth in boxes if truth == is_true]
+        return sum(length for length in shared if length > 0) == high - low and any(length >= 0 for length in shared)
+
+    return all(is_covered(*interval) for interval in intervals)
 
 
 def encloses(certificate: object, tree: Node, case: Case) -> bool:

@@ -153,7 +153,10 @@ def _value(fields: Fields) -> Value:
     source = fields["population"] and _source(fields["population"])
     chain = {option: fields.get(option) for option in ("people", "schedule", "rule")}
     sequent, case = read_expression(fields["statement"], source, fields["values"], **chain)  # type: ignore[arg-type]
-    read = to_text(sequent.written), wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people)
+    read = (
+        to_text(sequent.written),
+        wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people),
+    )
     return Value(*read, sequent.tree, case, Enclosure(*_ends(fields)), fields.get("width"))
 
 
