@@ -1,6 +1,7 @@
 """What the report says of trees: a headline that follows the verdicts, and a drawing of each witness."""
 
 import math
+from cmath import rect
 from collections.abc import Iterator
 
 from flint import fmpq
@@ -99,7 +100,7 @@ def _drawn(tree: Tree, points: dict[str, Point]) -> Drawing:
     for at, there in names.items():
         drawing.dots([_pair(at)], PAPER, 9)
         drawing.dots([_pair(at)], _RED, 6)
-        write(at + 18 + 14j, ", ".join(there), _RED)
+        drawing.text((at.real + 11, at.imag + 11), ", ".join(there), 10, colour=_RED)
     return drawing
 
 
@@ -117,19 +118,24 @@ def _places(tree: Tree) -> dict[str, complex]:
         yield vertex, at
         for child in (child for child in neighbours[vertex] if child != parent):
             width = leaves(child, vertex) * leaf_angle
-            direction = complex(math.cos(angle + width / 2), math.sin(angle + width / 2))
-            yield from branch(child, vertex, at + neighbours[vertex][child] * direction, angle)
+            yield from branch(child, vertex, at + rect(neighbours[vertex][child], angle + width / 2), angle)
             angle += width
 
     root = max(tree.vertices, key=lambda vertex: len(neighbours[vertex]))
     leaf_angle = math.tau / leaves(root, None)
-    # The first branch points to the left.
+    # The first branch points to the left, unless the tree can be drawn larger at a right angle to that.
     places = dict(branch(root, None, 0, math.pi - leaves(next(iter(neighbours[root])), root) * leaf_angle / 2))
+    frames = [_framed({name: at * turn for name, at in places.items()}) for turn in (1, 1j)]
+    return max(frames, key=lambda frame: round(frame[0], 6))[1]
+
+
+def _framed(places: dict[str, complex]) -> tuple[float, dict[str, complex]]:
+    """The greatest scale at which the places fit a drawing, and where they then are."""
     across, down = [at.real for at in places.values()], [at.imag for at in places.values()]
-    low, high = complex(min(across), min(down)), complex(max(across), max(down))
-    scale = 1 / max((high - low).real / (_WIDTH - 4 * _MARGIN), (high - low).imag / (_HEIGHT - 2 * _MARGIN))
-    top = complex((low + high).real / 2, low.imag)
-    return {name: (at - top) * scale + complex(_WIDTH / 2, _MARGIN) for name, at in places.items()}
+    width, height = max(across) - min(across), max(down) - min(down)
+    top = complex(min(across) + width / 2, min(down))
+    scale = 1 / max(width / (_WIDTH - 4 * _MARGIN), height / (_HEIGHT - 2 * _MARGIN))
+    return scale, {name: (at - top) * scale + complex(_WIDTH / 2, _MARGIN) for name, at in places.items()}
 
 
 def _pair(at: complex) -> tuple[float, float]:
