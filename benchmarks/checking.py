@@ -43,7 +43,7 @@ MEASURED = (
 
 
 def draw_law(rng):
-    """The text of a population that the checker takes. Half are as hard as those of the other enclosures."""
+    """The text of a population that the checker takes. Most are as hard as those of enclosures.py."""
     form = rng.choice(("two atoms", "atoms", "atoms", "uniform", "histogram", "beta", "mix"))
     if form == "mix":
         return f"mix({enclosures.draw_weight(rng)}: {draw_law(rng)}, 1: {draw_law(rng)})"

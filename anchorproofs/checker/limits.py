@@ -2,9 +2,9 @@
 
 import threading
 
-# What a file may hold.
+# What a file may hold, a number in it, and a tree.
 BYTES = 8_000_000
-DIGITS = 1_000
+CHARACTERS = 2_000
 DEPTH = 130
 # What a statement may ask for.
 ROUNDS = 1_000

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from .intervals import RELATIONS
-from .limits import DEPTH, DIGITS, METER, Unreadable
+from .limits import CHARACTERS, DEPTH, METER, Unreadable
 
 Tree = Any
 OWN, U, V = ("own",), ("U",), ("V",)
@@ -38,7 +38,10 @@ OPERATIONS: dict[str, tuple[range | tuple[int, ...], str]] = {
     "step": ((4, 5), "step(x, u, v, s, r) = med((1 - s)*u + s*x, (1 - r)*v + r*x, x), and r = s if it is left out"),
     "X": ((3,), "X(t, x, s) is the outcome t rounds after x at the strength s; in a bracket all X share their people"),
     "O": ((1,), "O(s) has the stationary law at the strength s, and is independent of all else"),
-    "theta": ((0, 1), "theta is the outcome from which a round at one strength, or at `own`, has a mean step of 0"),
+    "theta": (
+        (0, 1),
+        "theta(s) is the outcome whose mean step at the strength s is 0; it is theta for any one number s",
+    ),
     "median": ((0,), "median is the midpoint of the medians of the bliss points"),
     "G": ((1,), "G(x) = P[U <= x]"),
     "b": ((1,), "b(x) = E[med(x, U, V)] - x"),
@@ -70,8 +73,8 @@ class Node(tuple[Tree, ...]):
 
 def read_rational(data: object) -> Fraction:
     """The rational of a string "p/q" in lowest terms, or "p"."""
-    if isinstance(data, str) and len(data) > 2 * DIGITS + 2:
-        raise Unreadable(f"a number is past the limit of {DIGITS:,} digits")
+    if isinstance(data, str) and len(data) > CHARACTERS:
+        raise Unreadable(f"a number is past the limit of {CHARACTERS:,} characters")
     if isinstance(data, str) and re.fullmatch("-?[0-9]+(/[1-9][0-9]*)?", data):
         value = Fraction(data)
         if data in (str(value), f"{value}/1"):
