@@ -1,6 +1,6 @@
 """Cutting a range of λ into boxes, each with broken lines that floats expect to settle a statement on it."""
 
-from bisect import insort
+from bisect import insort_left
 from functools import cache
 from itertools import count
 from typing import NamedTuple
@@ -73,6 +73,18 @@ class Guess(BoxEvaluator):
         return None
 
 
+class _AtTheLimit(BoxEvaluator):
+    """The means as λ → 1, where O tends to theta. Each is off by a tenth of the box, on the scale of its function."""
+
+    def centre(self, body: Node) -> fmpq:
+        return self.function_of(body).at(self.engine.chain(self.box.low).fixed_point).middle
+
+    def greatest(self, mean: Mean, function: Piecewise) -> fmpq:
+        chain = self.engine.chain(self.box.low)
+        reach = function.restricted(*chain.population.support).range()
+        return (function.at(chain.fixed_point) * mean.sign).high + reach.width * self.box.width / 10
+
+
 class Splitting:
     """A `whole` box of λ, cut into boxes that are `judged`, `planned` in floats, still `open`, or given up.
 
@@ -116,6 +128,11 @@ class Splitting:
 
     def plan_throughout(self, truth: bool) -> bool:
         """Plan every open box, and tell whether all seem to have this truth. It stops at one that does not."""
+        for box in (box for box, _ in self.open if box.high == 1):
+            # No boxes will do for a statement that has no margin as λ → 1.
+            last = Box(max(1 - self.narrowest, box.low), box.high)
+            if self.question.truth(_AtTheLimit(self.question.shared, last, {})) is None:
+                return False
         while self.open and not self.given_up:
             self.plan_the_widest()
             if self.planned and self.planned[-1].truth != truth:
@@ -149,7 +166,7 @@ class Splitting:
             self.given_up.append(box)
             return
         for one in again:
-            insort(self.open, one, key=lambda one: one.box.width)
+            insort_left(self.open, one, key=lambda one: one.box.width)
 
     def certify(self) -> None:
         """Judge the planned boxes, from the widest down. One on which the floats were wrong is open again."""
@@ -160,7 +177,7 @@ class Splitting:
                 self.judged.append(judged)
             else:
                 self.unsettled += tried.box.width
-                self.reopen(tried, is_too_coarse=4 * tried.cells < _MOST_CELLS)
+                self.reopen(tried, is_too_coarse=True)
 
 
 def _owes_much_to_the_mesh(guess: Guess, at_one_lam: Guess) -> bool:

@@ -84,7 +84,7 @@ class Hinges:
         slopes = np.cumsum(kinks)
         unit = 2.0 ** (math.frexp(np.abs(slopes).max())[1] - _SLOPE_BITS)
         line = BrokenLine(self.knots, [rational(round(slope / unit) * unit) for slope in slopes.tolist()])
-        return Proposal(line, float(bound + 1e-7 * np.abs(at_knots).max()))
+        return Proposal(line, float(bound + 2.5e-7 * np.abs(at_knots).max()))
 
 
 @lru_cache(maxsize=4)

@@ -163,7 +163,9 @@ class BoxEvaluator(Evaluator):
     def greatest(self, mean: Mean, function: Piecewise) -> fmpq | None:
         """An upper bound on the mean, if a line is proposed for it. The function of O is without the mean's sign."""
         line = self.lines.get(mean)
-        return line and greatest_mean(function * mean.sign, line, self.box, self.engine.chain(self.box.low))
+        if line is None:
+            return None
+        return greatest_mean(function * mean.sign, line, self.box, self.engine.chain(self.box.low))
 
 
 def _refusal(node: Node) -> Unsupported:

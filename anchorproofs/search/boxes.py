@@ -8,11 +8,9 @@ from anchorproofs.bounds.boxes import Box
 from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.certificates.splitting import Splitting, short_decimal
 from anchorproofs.errors import Imprecise, InputError, OverBudget
-from anchorproofs.evaluation.boxes import BoxEvaluator, Mean
 from anchorproofs.language.core.builtins import builtin_name
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.walks import walk
-from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import rational
 from anchorproofs.verdicts.boxes import JudgedBox, OverLam
 from anchorproofs.verdicts.evidence import Evidence
@@ -70,8 +68,6 @@ def _throughout(question: OverLam, whole: Box, truth: bool, effort: float) -> tu
     """Boxes that show this truth on the whole box, or none. With them comes any box that seems to have the other."""
     splitting, budget = Splitting(question, whole, rational(_NARROWEST / effort)), _PLANNING * effort
     with suppress(OverBudget):
-        if _is_tight_at_one(question, whole, effort):
-            return [], None
         while splitting.open:
             end = METER.spent + budget
             with METER.limited(budget):
@@ -83,26 +79,3 @@ def _throughout(question: OverLam, whole: Box, truth: bool, effort: float) -> tu
         if not splitting.given_up and all(judged.truth == truth for judged in splitting.judged):
             return splitting.judged, None
     return [], None
-
-
-def _is_tight_at_one(question: OverLam, whole: Box, effort: float) -> bool:
-    """Whether the box reaches up to 1, and the statement has no margin as λ → 1. No boxes would then cover it."""
-    if whole.high < 1:
-        return False
-    limit = _AtTheLimit(question.shared, Box(max(1 - rational(_NARROWEST / effort), whole.low), whole.high), {})
-    limit.margin = _MARGIN / effort
-    return question.truth(limit) is None
-
-
-class _AtTheLimit(BoxEvaluator):
-    """The means as λ → 1, where O tends to theta, each off by the `margin` times the range of its function."""
-
-    margin = _MARGIN
-
-    def centre(self, body: Node) -> fmpq:
-        return self.function_of(body).at(self.engine.chain(self.box.low).fixed_point).middle
-
-    def greatest(self, mean: Mean, function: Piecewise) -> fmpq:
-        chain = self.engine.chain(self.box.low)
-        reach = function.restricted(*chain.population.support).range()
-        return (function.at(chain.fixed_point) * mean.sign).high + rational(self.margin) * reach.width

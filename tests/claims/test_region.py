@@ -3,6 +3,8 @@
 import importlib.util
 import json
 import pickle
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -10,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import anchorproofs as package
-from anchorproofs import InputError, WidthWarning, check, prove, region
+from anchorproofs import InputError, WidthWarning, check, region
 from anchorproofs.bounds.effort import METER
 from anchorproofs.claims.options import Options
 from anchorproofs.search.boxes import try_boxes
@@ -89,9 +91,8 @@ def test_a_bound_that_is_tight_at_one_leaves_only_a_small_end():
 
 
 @pytest.mark.exhaustive
-@pytest.mark.parametrize("ask", [check, prove])
-def test_a_bound_with_a_margin_is_proved_on_boxes_and_not_by_the_rules(ask):
-    result = ask("E[O] <= 0.3245", population=THREE)
+def test_a_bound_with_a_margin_is_proved_on_boxes_and_not_by_the_rules():
+    result = check("E[O] <= 0.3245", population=THREE)
     assert result.verdict == "proved" and result.reason == f"certificates for {len(result.boxes)} boxes of λ"
     assert [step.rule for step in result.outline] == ["certificates for boxes of λ"]
     assert "interval" in result.latex and "Z3" not in result.latex
@@ -107,6 +108,16 @@ def test_the_command_prints_plots_and_exits_by_the_width(anchorproofs, tmp_path)
     assert done.returncode == 3 and "missed" in done.stdout
     done = anchorproofs("region", "E[O] <= 1", "--population", TWO, "--plot", "region.gif")
     assert done.returncode == 2 and ".svg" in done.stderr
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(("name", "statement"), [("prove", "E[O] <= 0.3245"), ("region", "distortion <= 1.1")])
+def test_the_checker_confirms_what_is_saved(anchorproofs, tmp_path, name, statement):
+    done = anchorproofs(name, statement, "--population", THREE, "--save", "saved.json")
+    assert done.returncode == 0 and "with its certificate" in done.stderr
+    checker = Path(package.__file__).with_name("checker")
+    checked = subprocess.run([sys.executable, "-I", "-S", checker, tmp_path / "saved.json"], capture_output=True)
+    assert checked.returncode == 0 and checked.stdout.startswith(b"confirmed")
 
 
 @pytest.mark.exhaustive
