@@ -26,6 +26,7 @@ FUNCTIONS = {
     "sharpen": ("statement", DOMAIN),
     "evaluate": ("expression", {"population": None, "values": None, "width": None, "effort": 1}),
     "derive": ("expression", {"population": None, "values": None, "assume": (), "bounds": False, "slope": None}),
+    "region": ("statement", {"population": "any", "assume": (), "values": None, "width": 0.01, "effort": 1}),
     "part": ("statement", {"name": None, "population": None, "assume": (), "values": None, "granted": ()}),
     "read_population": (
         "path",
@@ -43,6 +44,7 @@ COMMANDS = {
     "eval": f"expression {DATA_FILE} --width --effort",
     "derive": f"expression {DATA_FILE} --assume --bounds --slope --latex",
     "sharpen": f"statement {DATA_FILE} --assume --cases --seed --effort",
+    "region": f"statement {DATA_FILE} --assume --define --people --width --effort --plot --save",
     "verify": "file --json",
     "simulate": f"{DATA_FILE} --bins --out",
     "coverage": "paper paths --aux --json",
@@ -218,6 +220,35 @@ def test_a_function_keeps_its_number_of_people(name, default):
 def test_a_command_keeps_its_number_of_people(name):
     parameters = typer.main.get_command(app).commands[name].params
     assert [p.default for p in parameters if p.opts == ["--people"]] == [2]
+
+
+@pytest.mark.parametrize("name", ["check", "prove", "sharpen", "evaluate", "derive", "part"])
+def test_a_function_keeps_its_schedule_and_its_rule(name):
+    parameters = inspect.signature(getattr(package, name)).parameters
+    assert parameters["schedule"].default is parameters["rule"].default is None
+
+
+@pytest.mark.parametrize("name", ["check", "prove", "eval", "derive", "sharpen"])
+def test_a_command_keeps_its_schedule_and_its_rule(name):
+    flags = {flag for parameter in typer.main.get_command(app).commands[name].params for flag in parameter.opts}
+    assert {"--schedule", "--rule"} <= flags
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["check", "theta <= 1/3", "--population", "uniform"],
+        ["prove", "E[O] <= 0.35", "--population", "atoms(0: 3, 1/3: 3, 1: 2)"],
+        ["eval", "Var[O]", "--population", "beta(2, 2)", "--set", "lam=1/2"],
+        ["region", "Var[O] <= 1/8", "--population", "atoms(0: 1, 1: 1)"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_what_a_command_saves_is_confirmed_by_the_checker(anchorproofs, arguments):
+    assert "with its certificate" in anchorproofs(*arguments, "--save", "saved.json").stderr
+    done = anchorproofs("verify", "saved.json", "--json")
+    assert done.returncode == 0 and json.loads(done.stdout)["checked_by"] == "checker"
 
 
 def test_the_formulas_and_the_pinned_case_keep_their_names():
