@@ -6,7 +6,7 @@ of number, as those of update.py are.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import product
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -45,6 +45,11 @@ class Geometry:
         self.vertices = [Place(*pair) for pair in enumerate(self.depths)]
         self.people = [(self.vertices[self.names.index(name)], mass) for name, mass in tree.masses]
         self._forks = [[self.depths[max({*first} & {*second})] for second in self.paths] for first in self.paths]
+
+    @cached_property
+    def is_a_path(self) -> bool:
+        leaves = [vertex for vertex in self.edges if vertex not in map(self.parent, self.edges)]
+        return len(leaves) == 1 or (len(leaves) == 2 and not self._forks[leaves[0]][leaves[1]])
 
     def parent(self, edge: int) -> int:
         return self.paths[edge][-2]
@@ -143,6 +148,13 @@ class Geometry:
         """The people below an edge, and the others."""
         below = [person for person in self.people if edge in self.paths[person[0].vertex]]
         return below, [person for person in self.people if person not in below]
+
+    def foot(self, edge: int) -> Place | None:
+        """The point at which the way from an edge joins the paths between the people, unless the edge is on one."""
+        if all(self._sides(edge)):
+            return None
+        end, first = self.vertices[edge], self.people[0][0]
+        return min((self.middle(end, first, bliss) for bliss, _ in self.people), key=partial(self.distance, end))
 
     def unanchored_law(self, rule: Rule) -> list[tuple[Place, fmpq]]:
         """The law of O at strength 0. It lies on the vertices, and the flows across each edge balance."""

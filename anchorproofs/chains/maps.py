@@ -6,7 +6,7 @@ Continuous maps of a compact space have a stationary law. It is the only one if 
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -106,13 +106,18 @@ class Maps:
             yield Segment(edge, low, high, list(moves.values()))
 
     @cached_property
+    def mean_slopes(self) -> list[Real]:
+        """The mean absolute slope on each segment."""
+        return [
+            total(p * (abs(move.end - move.start) * self.edges[move.target].length) for p, move in moves)
+            / ((high - low) * self.edges[edge].length)
+            for edge, low, high, moves in self.segments
+        ]
+
+    @cached_property
     def contraction(self) -> Real:
         """The greatest mean absolute slope. A round multiplies W1 by at most this."""
-        greatest = Real.of(0)
-        for edge, low, high, moves in self.segments:
-            moved = total(p * (abs(move.end - move.start) * self.edges[move.target].length) for p, move in moves)
-            greatest = maximum(greatest, moved / ((high - low) * self.edges[edge].length))
-        return greatest
+        return reduce(maximum, self.mean_slopes)
 
     def next_law(self, place: Place) -> list[tuple[Place, Real]]:
         """The outcomes of one round from this place, with their chances. One may be listed twice."""

@@ -31,6 +31,9 @@ class Point:
     def __str__(self) -> str:
         return self.start if self.end is None else f"{self.start}-{self.end}: {self.offset}"
 
+    def to_json(self) -> dict[str, str]:
+        return {"point": str(self)}
+
 
 @dataclass(frozen=True)
 class Tree(Population):

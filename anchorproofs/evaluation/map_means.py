@@ -72,8 +72,8 @@ def _most_points(table: Table, effort: Effort) -> int:
 
 
 def _allowed(table: Table, error: float) -> float:
-    """The error to allow a cell. No mesh removes the doubt in f itself."""
-    return max(error, 1.5 * float(table.doubts.max()), 1e-12)
+    """The error to allow a cell. No mesh removes the doubt in f itself, or that of the floats."""
+    return max(error, 1.5 * float(table.doubts.max()), 1e-12 * min(1, np.abs(table.terms).max() or 1))
 
 
 def _between_steps(table: Table, function: Sequence[Observable], rounds: int, effort: Effort) -> tuple[Mesh, Floats]:

@@ -1,19 +1,16 @@
 """The quantities of a tree in one case: distances, and means of their functions. The evaluator does the rest."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from flint import fmpq
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.geometry import Place, geometry_of
-from anchorproofs.chains.trees import Tree
+from anchorproofs.chains.trees import Point, Tree
 from anchorproofs.errors import InputError, Undefined, UnknownNode, Unsupported
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.lowered import Known, Points, Restricted, squared_distance
-from anchorproofs.evaluation.tree_means import Places, RandomPoint, Term, TreeMeans, name_of
+from anchorproofs.evaluation.tree_means import RandomPoint, Term, TreeMeans, applied, name_of
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import TIME, arguments, builtin_name, is_random
 from anchorproofs.language.core.tree import Bracket, Call, Logic, Name, Node, OnTree
@@ -41,20 +38,27 @@ class OnATree:
             least: fmpq = self.geometry.social_cost(self.geometry.median)
             if not least:
                 raise Undefined("the least social cost is 0, so there is no distortion")
-            return self._mean(self._distance(Call("SC", (Call("O", node.children),))), float(least)) / least
+            cost = self._distance(Call("SC", (Call("O", node.children),)))
+            return TreeMeans(self.geometry, self._numbers.engine, float(least)).mean(cost) / least
         if isinstance(node, OnTree) and not node.args:
             METER.add(0.02 * len(self.geometry.edges) ** 2)
             return Real.of(self.geometry.diameter if node.op == "diameter" else self.geometry.variance)
         return Real.of(self._distance(node).given({}))
 
+    def point(self, node: Node) -> Point:
+        """The value of a point that is not random."""
+        return self.geometry.point(self._point(node).given({}))
+
     def _bracket(self, name: str, body: Node, *given: Node) -> Real:
+        mean = TreeMeans(self.geometry, self._numbers.engine).mean
+
         def average(tree: Node) -> Real:
             if not given:
-                return self._mean(tree)
-            chance = self._mean(given[0])
+                return mean(tree)
+            chance = mean(given[0])
             if chance.sign() == 0:
                 raise Undefined("a condition has probability 0")
-            return self._mean(Restricted("given", (given[0], tree))) / chance
+            return mean(Restricted("given", (given[0], tree))) / chance
 
         result = average(body)
         if name == "Var":
@@ -62,12 +66,6 @@ class OnATree:
         elif name == "P" and (result.low < 0 or result.high > 1):
             result = median(ZERO, result, ONE)
         return result.named(name_of(Bracket(name, (body, *given))))
-
-    def _mean(self, tree: Node, scale: float = 1) -> Real:
-        """The mean of a lowered tree, to the evaluator's tolerance times the `scale`."""
-        engine = self._numbers.engine
-        effort = replace(engine.effort, tolerance=engine.effort.tolerance * scale)
-        return TreeMeans(self.geometry, engine).mean(tree, effort)
 
     def _lowered(self, node: Node) -> Node:
         """The body of a bracket, with a `Term` for each random distance, and its value for all that is not random."""
@@ -81,8 +79,8 @@ class OnATree:
         """A distance or a social cost. Its name does not depend on the order of the points."""
         points = sorted(map(self._point, node.children), key=lambda term: term.name)
         if isinstance(node, OnTree):
-            return _applied("dist", self.geometry.distance, *points)
-        return _applied("SC", self.geometry.social_cost, *points)
+            return applied("dist", self.geometry.distance, *points)
+        return applied("SC", self.geometry.social_cost, *points)
 
     def _point(self, node: Node) -> Term:
         geometry, name = self.geometry, builtin_name(node)
@@ -106,13 +104,13 @@ class OnATree:
             case "X":
                 return self._run(node)
             case "med":
-                return _applied(name, geometry.middle, *map(self._point, node.children))
+                return applied(name, geometry.middle, *map(self._point, node.children))
             case "stance":
                 stance = partial(geometry.stance, lam=(lam := self._strength(node)))
-                return _applied(f"stance at {lam}", stance, *map(self._point, node.children[:2]))
+                return applied(f"stance at {lam}", stance, *map(self._point, node.children[:2]))
             case "step":
                 lam, points = self._strength(node), map(self._point, node.children[:3])
-                return _applied(f"step at {lam}", lambda x, u, v: geometry.step(x, (u, v), lam), *points)
+                return applied(f"step at {lam}", lambda x, u, v: geometry.step(x, (u, v), lam), *points)
         raise UnknownNode(node)
 
     def _fixed(self, place: Place) -> Term:
@@ -146,11 +144,3 @@ class OnATree:
 def _random(name: str, point: RandomPoint) -> Term:
     """The term of a random point. Its name is in brackets, as that of no vertex is."""
     return Term(f"[{name}]", lambda places: places[f"[{name}]"], {f"[{name}]": point})
-
-
-def _applied(name: str, function: Callable[..., Any], *terms: Term) -> Term:
-    def given(places: Places) -> Any:
-        return function(*(term.given(places) for term in terms))
-
-    reads = {other: point for term in terms for other, point in term.reads.items()}
-    return Term(f"{name}({', '.join(term.name for term in terms)})", given, reads)

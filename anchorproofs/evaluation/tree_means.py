@@ -3,7 +3,7 @@
 1. Enumeration, if no stationary outcome has to be enclosed and the cases are few.
 2. Likewise given the stationary outcome, as a function of which the list of maps encloses the mean.
 3. Likewise given the one run, for which the list of maps encloses K^t f.
-4. For the gap of two coupled chains, the contraction of the list of maps, which bounds it from above alone.
+4. For the gap of two coupled chains, the slopes of the maps.
 5. Linearity.
 """
 
@@ -31,11 +31,11 @@ from anchorproofs.evaluation.map_means import iterate, stationary_mean
 from anchorproofs.language.core.tree import Call, Node
 from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise
-from anchorproofs.numbers.real import ZERO, Real, total
+from anchorproofs.numbers.real import ZERO, Real, hull, to_float, total
 
 # The steps of enumeration that a lone run may take. Past them, iterating the maps is far quicker.
 _MOST_FOR_ONE_RUN = 4_000
-_TOO_LONG = "on a tree, coupled chains are enumerated, and these have too many cases: take fewer rounds"
+_TOO_LONG = "on a tree, a run beside another or beside O is enumerated, and has too many cases: take fewer rounds"
 # The place of each random point, by its name.
 Places = Mapping[str, Place]
 RandomPoints = Mapping[str, "RandomPoint"]
@@ -81,55 +81,60 @@ class _TooManyCases(Exception):
 
 
 class TreeMeans:
-    """Means of the lowered bodies of brackets, whose sources are `Term`s."""
+    """Means of the lowered bodies of brackets, whose sources are `Term`s. The tolerance is counted in this `unit`."""
 
-    def __init__(self, geometry: Geometry, engine: Engine) -> None:
-        self.geometry, self.engine, self.people = geometry, engine, engine.rule.people
+    def __init__(self, geometry: Geometry, engine: Engine, unit: float = 1) -> None:
+        self.geometry, self.engine, self.people, self._unit = geometry, engine, engine.rule.people, unit
         self._meetings = comb(len(geometry.people) + self.people - 1, self.people)
 
-    def mean(self, body: Node, effort: Effort) -> Real:
+    def mean(self, body: Node) -> Real:
         name = name_of(body)
         if name not in self.engine.means:
-            self.engine.means[name] = self._mean(body, effort).named(name)
+            self.engine.means[name] = self._mean(body).named(name)
         return self.engine.means[name]
 
-    def _mean(self, body: Node, effort: Effort) -> Real:
+    def _mean(self, body: Node) -> Real:
         read = _read_by(body)
         runs = {name: point for name, point in read.items() if point.start}
         stationary = {name: point for name, point in _with_starts(read).items() if point.lam is not None}
         if len(stationary) > 1:
-            return self._by_linearity(body, effort, "stationary outcomes at two strengths have no joint law")
+            return self._by_linearity(body, "stationary outcomes at two strengths have no joint law")
         # The stationary outcome that cannot be enumerated, if there is one, and the run that is read without it.
         free, lam = next(((name, point.lam) for name, point in stationary.items() if not point.law), ("", None))
         lone = next(iter(runs)) if len(runs) == 1 and free not in read else None
         if lone and (start := runs[lone].start) and start.name == free and all(s == lam for s, _ in runs[lone].stages):
             # A run from O at its own strength has the law of O.
             free = lone
-        limit = min(effort.work, _MOST_FOR_ONE_RUN) if lone else effort.work
+        limit = min(self.engine.effort.work, _MOST_FOR_ONE_RUN if lone else inf)
         with suppress(_TooManyCases):
             if lam is None:
                 return self._given(body, {}, limit)
-            function = self._as_a_function(body, free, {}, limit / (4 * len(self.geometry.edges)))
-            return self._at_stationarity(function, lam, effort)
+            limit /= 4 * len(self.geometry.edges)
+            return self._at_stationarity(self._as_a_function(body, free, {}, limit, is_stationary=True), lam)
         if lone:
-            return self._after_a_run(body, lone, effort)
-        return self._by_contraction(body, runs) or self._by_linearity(body, effort, _TOO_LONG)
+            return self._after_a_run(body, lone)
+        return self._by_slopes(body, runs) or self._by_linearity(body, _TOO_LONG)
 
-    def _by_contraction(self, body: Node, runs: RandomPoints) -> Real | None:
-        """Bounds on the mean gap of two chains from fixed starts, if the body is that. A round's slopes shrink it."""
-        starts = [run.start.given({}) for run in runs.values() if run.start and not run.start.reads]
-        if len(starts) != 2 or not isinstance(body, Term) or body.name != f"dist({', '.join(sorted(runs))})":
+    def _by_slopes(self, body: Node, runs: RandomPoints) -> Real | None:
+        """Bounds on the mean gap of two coupled chains, if the body is that.
+
+        A round multiplies the length of a walk by a mean slope. The image of the path between the starts is a walk
+        between the chains. It may double back, unless the tree is a path, where every map is increasing.
+        """
+        if not isinstance(body, Term) or len(runs) != 2 or body.name != f"dist({', '.join(sorted(runs))})":
             return None
         first, second = runs.values()
         if first.stages != second.stages:
             return None
-        factors = (self._round(lam).contraction ** rounds for lam, rounds in first.stages)
-        return Real(fmpq(0), prod(factors, start=Real.of(self.geometry.distance(*starts))).high)
+        assert first.start and second.start
+        gap = self.mean(applied("dist", self.geometry.distance, first.start, second.start))
+        walk = prod((hull(self._round(lam).mean_slopes) ** rounds for lam, rounds in first.stages), start=gap)
+        return walk if self.geometry.is_a_path else Real(fmpq(0), walk.high)
 
-    def _by_linearity(self, body: Node, effort: Effort, refusal: str) -> Real:
+    def _by_linearity(self, body: Node, refusal: str) -> Real:
         if not is_linear(body):
             raise Unsupported(refusal)
-        return Points(self.engine, {}).fold(map_children(body, lambda term: Known(self.mean(term, effort))))
+        return Points(self.engine, {}).fold(map_children(body, lambda term: Known(self.mean(term))))
 
     def _scenarios(self, read: RandomPoints, known: Places, free: str = "", limit: float = inf) -> Iterator[_Scenario]:
         """Every way for the draws and the meetings to come out, given some points: the `known`, and a `free` one."""
@@ -183,8 +188,13 @@ class TreeMeans:
             values.append(Points(self.engine, {t.name: Real.of(t.given(places)) for t in terms}).fold(body) * chance)
         return total(values)
 
-    def _as_a_function(self, body: Node, name: str, known: Places, limit: float = inf) -> list[Observable]:
-        """The mean on each edge, given that the point of this name is there, and the places of some others."""
+    def _as_a_function(
+        self, body: Node, name: str, known: Places, limit: float = inf, is_stationary: bool = False
+    ) -> list[Observable]:
+        """The mean on each edge, given that the point of this name is there, and the places of some others.
+
+        A stationary outcome keeps to the paths between the people. Off them, its function is continued as a constant.
+        """
         terms, scenarios = _terms(body), list(self._scenarios(_read_by(body), known, name, limit))
         jumps = may_jump(_moving_with(body, name), self.engine)
 
@@ -195,6 +205,8 @@ class TreeMeans:
             return Piecewise([*(piece.low for piece in pieces), fmpq(1)], lines)
 
         def on(edge: int) -> Observable:
+            if is_stationary and (foot := self.geometry.foot(edge)):
+                return Observable(Piecewise.constant(self._given(body, {name: foot})))
             (top, bottom), whole = self.geometry.ends(edge), Piecewise.constant(0)
             for chance, placed in scenarios:
                 whole += _OnAnEdge(self.engine, {t.name: curve(t, edge, placed) for t in terms}).fold(body) * chance
@@ -211,23 +223,22 @@ class TreeMeans:
             # The mean may exist all the same, if the chain keeps away from that part.
             raise Unsupported(f"a random quantity has no value on a part of the tree: {error}") from None
 
-    def _after_a_run(self, body: Node, name: str, effort: Effort) -> Real:
+    def _after_a_run(self, body: Node, name: str) -> Real:
         read = _read_by(body)
         start, stages = read[name].start, read[name].stages
         assert start
-        effort = replace(effort, tolerance=effort.tolerance / len(stages))
 
         def iterated(known: Places) -> list[Observable]:
             function = self._as_a_function(body, name, known)
             for lam, rounds in reversed(stages):
-                curves = iterate(self._round(lam), function, rounds, effort)
+                curves = iterate(self._round(lam), function, rounds, self._effort(function, len(stages)))
                 function = [Observable(curve, function[0].at_point and curve.at) for curve in curves]
             return function
 
         if any(not point.law for point in start.reads.values()):
             if start.name not in start.reads or (lam := start.reads[start.name].lam) is None:
                 raise Unsupported("on a tree, a long run may start from O, and from no other function of it")
-            return self._at_stationarity(iterated({}), lam, effort)
+            return self._at_stationarity(iterated({}), lam)
         # One K^t f serves every start, unless the function reads the draw behind the start too.
         values, functions = [], {}
         for chance, placed in self._scenarios(start.reads, {}):
@@ -239,15 +250,21 @@ class TreeMeans:
             values.append(functions[str(shared)][edge].curve.at(share) * chance)
         return total(values)
 
-    def _at_stationarity(self, function: Sequence[Observable], lam: fmpq, effort: Effort) -> Real:
+    def _at_stationarity(self, function: Sequence[Observable], lam: fmpq) -> Real:
         """E f(O). It is named after f, so that two ways to write one function cancel exactly."""
         maps = self._round(lam)
         if not maps.contraction.high < 1:
             raise AssertionError("a round on a tree does not contract")
-        mean = stationary_mean(maps, function, effort)
+        mean = stationary_mean(maps, function, self._effort(function))
         if any(f.at_point or not f.curve.is_rational for f in function):
             return mean
         return mean.named(digest(f"O({lam}) {[(f.curve.breaks, f.curve.pieces) for f in function]}"))
+
+    def _effort(self, function: Sequence[Observable], parts: int = 1) -> Effort:
+        """The effort for one of so many parts. Lengths have no set scale, so a small function is its own unit."""
+        size = to_float(hull(f.curve.range() for f in function).magnitude) or 1
+        tolerance = self.engine.effort.tolerance * min(self._unit, size) / parts
+        return replace(self.engine.effort, tolerance=max(tolerance, 1e-300))
 
     def _round(self, lam: fmpq) -> Maps:
         METER.add(self._meetings * self.people * len(self.geometry.edges) * 0.3)
@@ -261,6 +278,16 @@ class _OnAnEdge(Curves):
 
     def source(self, node: Source) -> Piecewise:
         return self._terms[node.key]
+
+
+def applied(name: str, function: Callable[..., Any], *terms: Term) -> Term:
+    """The term of a function of some points."""
+
+    def given(places: Places) -> Any:
+        return function(*(term.given(places) for term in terms))
+
+    reads = {other: point for term in terms for other, point in term.reads.items()}
+    return Term(f"{name}({', '.join(term.name for term in terms)})", given, reads)
 
 
 def name_of(body: Node) -> str:

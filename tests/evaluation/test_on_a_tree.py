@@ -9,6 +9,10 @@ import pytest
 
 from anchorproofs import InputError, evaluate
 from anchorproofs.errors import Unsupported
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.reading.population_text import parse_population
+from anchorproofs.verdicts.conjecture import conjectures
+from anchorproofs.verdicts.readings import Status
 
 TRIPOD = "tree(a-c: 1, b-c: 1, d-c: 1; a: 4, b: 1, d: 1)"
 H = "tree(A-B: 1, A-C: 1, A-D: 1, D-E: 1/2, D-F: 2; B: 3, C: 1, D: 2, E: 1, F: 3)"
@@ -173,10 +177,42 @@ def test_an_atom_inside_an_edge_is_not_lost():
     assert found.high >= Fraction(1, 2**14)
 
 
-def test_the_gap_of_long_coupled_runs_is_bounded_by_the_slopes():
+def test_on_a_path_the_gap_of_long_coupled_runs_lies_between_the_slopes():
     # On one edge with equal masses, a round shrinks every gap by just this factor on average.
     found = on("tree(a-b: 3; a: 1, b: 1)", "E[dist(X(40, x), X(40, y))]", x="a", y="b", lam="1/2")
-    assert (found.low, found.high) == (0, 3 * Fraction(3, 4) ** 40)
+    assert found.exact == str(3 * Fraction(3, 4) ** 40)
+
+
+@pytest.mark.exhaustive
+def test_the_gap_on_the_line_lies_within_the_bounds_for_its_path():
+    path = on(PATH, "E[dist(X(9, U), X(9, x))]", x="l", lam="3/5")
+    line = on(LINE, "E[X(9, U) - X(9, 0)]", 1e-4, lam="3/5")
+    assert 0 < path.low <= line.low and line.high <= path.high < 2 * line.high
+
+
+@pytest.mark.parametrize("edges", ["a-c: 1, b-c: 1, d-c: 1", "c-a: 1, b-c: 1, d-c: 1"])
+def test_past_a_branch_point_the_slopes_bound_the_gap_from_above_alone(edges):
+    # Both chains go down the third leg together, and so meet, though every slope is lam.
+    found = on(f"tree({edges}; d: 1)", "E[dist(X(9000, x), X(9000, y))]", x="a", y="b", lam="1/2")
+    assert found.low == 0 < found.high
+
+
+def test_a_long_run_may_be_coupled_with_the_stationary_chain():
+    assert 0 < on(TRIPOD, "E[dist(X(40, x), X(40, O))]", 1e-3, x="b", lam="1/2").high < 2 * 0.75**40
+
+
+@pytest.mark.parametrize(("outcome", "more"), [("O", ""), ("O", ", d-e: 1"), ("X(20, theta)", "")])
+def test_a_false_bound_is_violated_however_small_the_tree_is(outcome, more):
+    tiny = parse_population(f"tree(a-c: 1e-8, b-c: 1e-8, d-c: 1e-8{more}; a: 4, b: 1, d: 1)")
+    (stated,) = conjectures(f"E[dist({outcome}, theta)^2] <= variance/100", tiny, values={"lam": "0.7"})[1]
+    assert stated.judge(stated.domain.completed(Case()))[0].status == Status.VIOLATED
+
+
+@pytest.mark.parametrize("body", ["dist(O, x)^2", "1/dist(O, x)", "log(dist(O, x))", "indicator(dist(O, x) < 5/2)"])
+def test_a_branch_without_people_does_not_matter_to_a_stationary_mean(body):
+    found = on("tree(x-p: 1, q-p: 9, p-m: 1, m-l: 1/4, r-m: 3/4; l: 3, r: 4)", f"E[{body}]", 1e-2, x="x", lam="1/2")
+    line = on("atoms(0: 3, 1: 4)", f"E[{body.replace('dist(O, x)', '(2 + abs(O - 1/4))')}]", 1e-3, lam="1/2")
+    assert found.low <= line.high and line.low <= found.high
 
 
 def test_a_condition_on_the_people_alone_leaves_a_stationary_mean_as_it_is():
@@ -195,6 +231,7 @@ def test_the_distortion_of_a_square_is_stated_with_under():
     [
         ("E[dist(X(30, x), X(30, y))^2]", "too many cases"),
         ("E[dist(X(30, x), X(29, y))]", "too many cases"),
+        ("E[dist(X(30, x), O)]", "beside O"),
         ("E[dist(O(1/3), O)]", "no joint law"),
         ("distortion(sqrt(2)/2)", "must be rational"),
         ("E[SC(X(1, med(X(1, x), U, V)))]", "no other function"),

@@ -32,10 +32,15 @@ _POINTS_AT = {"dist": (0, 1), "SC": (0,), "step": (0, 1, 2), "stance": (0, 1), "
 _USES = "on a tree, a point goes only into dist, SC, med, step, stance and X, as in dist(O, theta)"
 
 
-def with_points_checked(node: Node, is_on_a_tree: bool) -> Node:
-    """A number or a condition in the core, with `A == B` of two points as `dist(A, B) == 0`."""
-    points = frozenset(POINTS if is_on_a_tree else ())
-    return _Space(is_on_a_tree, points, frozenset()).number(node)
+def with_points_checked(node: Node, is_on_a_tree: bool, may_be_a_point: bool = False) -> Node:
+    """A number, a condition or perhaps a point in the core, with `A == B` of two points as `dist(A, B) == 0`."""
+    space = _Space(is_on_a_tree, frozenset(POINTS if is_on_a_tree else ()), frozenset())
+    return space.point(node) if may_be_a_point and space.is_a_point(node) else space.number(node)
+
+
+def is_a_point(node: Node) -> bool:
+    """Whether an expression about a tree is a point of it."""
+    return _Space(True, frozenset(POINTS), frozenset()).is_a_point(node)
 
 
 def check_variables(declared: Declared, given: Collection[str], form: Node | None) -> None:
@@ -56,9 +61,9 @@ class _Space:
     foreign: frozenset[str]
 
     def number(self, node: Node) -> Node:
-        if self._is_a_point(node):
+        if self.is_a_point(node):
             raise OnATree(f"{to_text(node)} is a point, and no number: {_USES}", node.at)
-        if isinstance(node, Compare) and node.op in ("==", "!=") and all(map(self._is_a_point, node.args)):
+        if isinstance(node, Compare) and node.op in ("==", "!=") and all(map(self.is_a_point, node.args)):
             return self.number(node.with_children((OnTree("dist", node.args, at=node.at), number(0))))
         if builtin_name(node) == "under":
             return self._under(node)
@@ -68,15 +73,15 @@ class _Space:
             raise OnATree(f"{node.name} is a point of the tree, and has no meaning under another population", node.at)
         return self._operands(node) if self.is_a_tree else map_children(node, self.number)
 
-    def _is_a_point(self, node: Node) -> bool:
+    def is_a_point(self, node: Node) -> bool:
         if builtin_name(node) == "med":
             # The median of three distances is a number.
-            return any(map(self._is_a_point, node.children))
+            return any(map(self.is_a_point, node.children))
         is_a_variable = isinstance(node, Name) and node.name in self.points
         return is_a_variable or (self.is_a_tree and builtin_name(node) in _GIVE_A_POINT)
 
-    def _point(self, node: Node) -> Node:
-        if self._is_a_point(node):
+    def point(self, node: Node) -> Node:
+        if self.is_a_point(node):
             return self._operands(node)
         if isinstance(node, Name) and node.name in POINTS:
             hint = "under a tree, the points are U, V, O, theta, median and what follows from them"
@@ -88,14 +93,16 @@ class _Space:
     def _operands(self, node: Node) -> Node:
         _refuse_if_not_carried_over(node)
         name = node.op if isinstance(node, OnTree) else builtin_name(node)
-        is_of_points = name == "med" and self._is_a_point(node)
+        is_of_points = name == "med" and self.is_a_point(node)
         places = range(len(node.children)) if is_of_points else _POINTS_AT.get(name or "", ())
-        read = (self._point(arg) if place in places else self.number(arg) for place, arg in enumerate(node.children))
+        read = (self.point(arg) if place in places else self.number(arg) for place, arg in enumerate(node.children))
         return node.with_children(tuple(read))
 
     def _under(self, node: Node) -> Node:
         law, body = node.children
         inner = _Space(isinstance(law, TreeForm), frozenset(), self.points | self.foreign)
+        if self.is_a_tree and Name("U") in walk(law):
+            raise OnATree("U is a point of the tree, and no law on [0, 1] to take or to mix", law.at)
         checked = inner.number(body)
         if (self.is_a_tree or inner.is_a_tree) and is_random(body):
             raise OnATree("with a tree, `under` takes a number: put the bracket inside it", body.at)

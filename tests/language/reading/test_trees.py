@@ -105,6 +105,7 @@ def test_a_point_off_the_tree_is_refused(value, words):
         (f"under({TRIPOD}, SC(x)) <= 1", "no point of this tree"),
         ("SC(x) <= diameter for diameter > 1", "implies"),
         ("integral(P[dist(U, V) > r], r, 0, 1) <= 1", "integral"),
+        ("under(mix(1: U, 1: uniform), theta) <= 1", "U is a point of the tree, and no law"),
         ("E[dist(mu, U)] <= 1", "mu is a law"),
         ("E[SC(X(2, x, schedule(1/2)))] <= 1", "a schedule has not been carried over"),
         ("E[SC(O(rule(U)))] <= 1", "a rule has not been carried over"),
