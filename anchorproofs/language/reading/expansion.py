@@ -144,13 +144,13 @@ class Expander:
         self._labels = {subscript for subscript, parameter in below if not parameter}
         self._serials, self._steps = count(), 0
 
-    def expand(self, node: Node) -> Node:
+    def expand(self, node: Node, may_be_a_point: bool = False) -> Node:
         core = self._expand(node, _Scope())
         if not self._has_met_a_tree:
             return core
         from anchorproofs.language.reading.points import with_points_checked
 
-        return with_points_checked(core, self._is_on_a_tree)
+        return with_points_checked(core, self._is_on_a_tree, may_be_a_point)
 
     def form(self, node: Node) -> Form:
         """A population as it is written."""

@@ -164,10 +164,10 @@ class Lemma:
         self._conditions = (*conditions, *(part for _, tree in assumptions for part in conjuncts(tree)))
         self._always_used = set(self._expander.used)
 
-    def expression(self) -> Sequent:
-        """The text as one number."""
+    def expression(self, may_be_a_point: bool = False) -> Sequent:
+        """The text as one number, or perhaps as a point of a tree."""
         with pointing(self.text):
-            tree = self._core(self._body, False)
+            tree = self._valid(self._expander.expand(self._body, may_be_a_point), False)
             check_chains(tree, self._conditions, self._given, self._default)
         self._warn(stacklevel=5)
         return Sequent(
