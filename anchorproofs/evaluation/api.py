@@ -79,6 +79,21 @@ def enclosure_of(tree: Node, case: Case, width: float | Fraction | None, effort:
     return result
 
 
+def point_of(tree: Node, case: Case) -> Point | None:
+    """The value of an expression that has been read, if that is a point of a tree."""
+    if case.fault or not isinstance(case.population, Tree):
+        return None
+    from anchorproofs.evaluation.on_a_tree import OnATree
+    from anchorproofs.language.reading.points import is_a_point
+
+    numbers = Evaluator(case, Effort(DEFAULT_WIDTH, DEFAULT_WORK), Rule(case.people))
+    try:
+        with METER.limited(MINUTE):
+            return OnATree(case.population, case, numbers).point(tree) if is_a_point(tree) else None
+    except Imprecise as error:
+        raise Unsupported(f"this point cannot be placed: {error}") from None
+
+
 def read_expression(
     expression: str,
     population: PopulationLike | None = None,
@@ -88,6 +103,7 @@ def read_expression(
     preamble: PreambleLike | None = None,
     schedule: str | None = None,
     rule: str | None = None,
+    may_be_a_point: bool = False,
 ) -> tuple[Sequent, Case]:
     """The expression and its case, whose values are within the ranges that any `for` gives."""
     expression, define = written_out(expression, preamble), written_out(as_texts(define), preamble)
@@ -103,7 +119,7 @@ def read_expression(
         is_on_a_tree=is_a_tree(source),
     )
     sequent, fixed = (
-        lemma.expression(),
+        lemma.expression(may_be_a_point),
         replace(fixed_values(lemma.declared, values, lemma.form or source), people=Rule(people).people),
     )
     if missing := [name for name in free_variables(*filter(None, [lemma.form])) if name not in fixed.numbers]:
