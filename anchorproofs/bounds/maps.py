@@ -17,11 +17,13 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from flint import fmpq
 from numpy.typing import NDArray
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.bounds.observable import Observable
-from anchorproofs.chains.maps import Maps, Segment
+from anchorproofs.chains.maps import Maps, Piece, Segment
+from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import balls, compose
 from anchorproofs.numbers.ranges import TINY, ULP, Floats
 from anchorproofs.numbers.real import Real, between, to_float
@@ -37,7 +39,11 @@ class Table:
     """
 
     def __init__(self, maps: Maps, function: Sequence[Observable]) -> None:
-        self.segments = [part for segment in maps.segments for part in _cut(segment, function[segment.edge])]
+        segments, function = (
+            _with_loops(maps, function) if any(f.at_point for f in function) else (maps.segments, function)
+        )
+        self.function = function
+        self.segments = [part for segment in segments for part in _cut(segment, function[segment.edge])]
         METER.add(sum(0.1 + 0.02 * len(segment.moves) for segment in self.segments))
         shape = (1 + max(len(segment.moves) for segment in self.segments), len(self.segments))
         self.starts, self.ends, self.chances = np.ones(shape), np.ones(shape), np.zeros(shape)
@@ -52,13 +58,34 @@ class Table:
             self.terms[: f.length(), column] = [float(term) for term in f.coeffs()]
             # At t = 1 the radius is at least the sum of the radii of the coefficients.
             self.doubts[column] = float(f(1).rad())
-            self.lengths[column] = to_float((high - low) * maps.edges[edge].length)
+            self.lengths[column] = to_float((high - low) * maps.edges[edge].length) if edge < len(maps.edges) else 0
         self.doubts = (self.doubts + (2 * len(self.terms) + 8) * ULP * np.abs(self.terms).sum(axis=0)) * (1 + 4 * ULP)
         # How far a computed position may be from the true one.
-        self.blur = 8 * ULP * 2 * len(maps.edges)
+        self.blur = 8 * ULP * 2 * len(function)
         # The error of a mean over the moves, as a share of the largest value in it.
         unsure = max(sum(float(chance.width) for chance, _ in segment.moves) for segment in self.segments)
         self.rounding = (shape[0] + 32) * ULP + unsure
+
+
+def _with_loops(maps: Maps, function: Sequence[Observable]) -> tuple[list[Segment], Sequence[Observable]]:
+    """The segments and f, with one more edge for each vertex at which a move stops. All its points are that vertex.
+
+    The moves that stop there go to that edge. So an atom at a vertex is read apart from the points beside it.
+    """
+    moves = (move for segment in maps.segments for _, move in segment.moves)
+    stops = [(move.target, move.start) for move in moves if move.start == move.end and move.start in (0, 1)]
+    segments, extended, loops, ends = [*maps.segments], [*function], {}, (fmpq(0), fmpq(1))
+    for name, (edge, share) in {maps.name(place): place for place in stops}.items():
+        loop = loops[name] = len(extended)
+        law = maps.next_law((edge, share))
+        segments.append(Segment(loop, *ends, [(p, Piece(loop, *ends, target, at, at)) for (target, at), p in law]))
+        extended.append(Observable(Piecewise.constant((function[edge].at_point or function[edge].curve.at)(share))))
+
+    def led(move: Piece) -> Piece:
+        loop = move.start == move.end and loops.get(maps.name((move.target, move.start)))
+        return move._replace(target=loop) if loop else move
+
+    return [segment._replace(moves=[(p, led(move)) for p, move in segment.moves]) for segment in segments], extended
 
 
 def _cut(segment: Segment, function: Observable) -> Iterator[Segment]:
@@ -175,7 +202,7 @@ def iterated(mesh: Mesh, rounds: int, flat: float) -> tuple[Floats, float, Float
     return h, error * (1 + 4 * (rounds + 2) * ULP), parts
 
 
-def enveloped(mesh: Mesh, function: Sequence[Observable]) -> Iterator[Floats]:
+def enveloped(mesh: Mesh) -> Iterator[Floats]:
     """Step functions above -K^t f and K^t f on each closed cell, as two rows, for t = 0, 1, ... f may jump.
 
     A step function's next value on a cell is the mean, over the moves, of its greatest value on the cell's image.
@@ -184,7 +211,7 @@ def enveloped(mesh: Mesh, function: Sequence[Observable]) -> Iterator[Floats]:
     (f, errors), cells, table = mesh.f, np.flatnonzero(mesh.is_cell), mesh.table
     above = np.array([np.maximum(sign * f[cells], sign * f[cells + 1]) + errors[cells] for sign in (-1, 1)])
     for column, (edge, low, high, _) in enumerate(table.segments):
-        if at_point := function[edge].at_point:
+        if at_point := table.function[edge].at_point:
             for share, cell in zip((low, high), np.flatnonzero(mesh.column[cells] == column)[[0, -1]], strict=True):
                 value = at_point(share)
                 above[:, cell] = np.maximum(above[:, cell], [-to_float(value.low), to_float(value.high)])

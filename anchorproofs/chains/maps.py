@@ -76,13 +76,13 @@ class Maps:
             if (edge, low) != reached or not (low < high and 0 <= start <= 1 and 0 <= end <= 1):
                 raise AssertionError("the pieces of a map do not cover the tree, or leave it")
             reached = (edge + 1, fmpq(0)) if high == 1 else (edge, high)
-            for share, image in ((low, self._name((target, start))), (high, self._name((target, end)))):
-                if images.setdefault(self._name((edge, share)), image) != image:
+            for share, image in ((low, self.name((target, start))), (high, self.name((target, end)))):
+                if images.setdefault(self.name((edge, share)), image) != image:
                     raise AssertionError("a map is not continuous")
         if reached != (len(self.edges), fmpq(0)):
             raise AssertionError("the pieces of a map do not cover the tree")
 
-    def _name(self, place: Place) -> Hashable:
+    def name(self, place: Place) -> Hashable:
         """A key for a point of the tree. A vertex has the same one on each of its edges."""
         edge, share = place
         return (self.edges[edge].head if share else self.edges[edge].tail,) if share.q == 1 else (edge, str(share))
@@ -132,10 +132,10 @@ class Maps:
         places = [(move.target, move.start) for _, move in moves if move.start == move.end][:1]
         if not (places and all(chance.is_rational for chance, _ in moves) and self.contraction.high < 1):
             return None
-        numbers, balance = {self._name(places[0]): 0}, fmpq_mat(_MOST_STATES, _MOST_STATES)
+        numbers, balance = {self.name(places[0]): 0}, fmpq_mat(_MOST_STATES, _MOST_STATES)
         for source, place in enumerate(places):
             for image, chance in self.next_law(place):
-                target = numbers.setdefault(self._name(image), len(places))
+                target = numbers.setdefault(self.name(image), len(places))
                 if target == _MOST_STATES:
                     return None
                 if target == len(places):

@@ -31,7 +31,7 @@ def stationary_mean(maps: Maps, function: Sequence[Observable], effort: Effort) 
         return total(chance * (function[edge].at_point or function[edge].curve.at)(x) for (edge, x), chance in law)
     table = Table(maps, function)
     if any(f.at_point for f in function):
-        above = _between_steps(table, function, _MOST_ROUNDS, effort)[1].max(axis=1)
+        above = _between_steps(table, _MOST_ROUNDS, effort)[1].max(axis=1)
         return between(-float(above[0]), float(above[1]))
     best = hull(f.curve.range() for f in function)
     with may_fail():
@@ -52,7 +52,7 @@ def iterate(maps: Maps, function: Sequence[Observable], rounds: int, effort: Eff
     """An enclosure of K^t f on each edge."""
     table, edges = Table(maps, function), range(len(maps.edges))
     if any(f.at_point for f in function):
-        mesh, above = _between_steps(table, function, rounds, effort)
+        mesh, above = _between_steps(table, rounds, effort)
         return [_steps(mesh, above, edge) for edge in edges]
     mesh, most = first_mesh(table, _FIRST_CELLS), _most_points(table, effort) // (4 + min(rounds, 200) // 8)
     with np.errstate(all="ignore"):
@@ -76,11 +76,11 @@ def _allowed(table: Table, error: float) -> float:
     return max(error, 1.5 * float(table.doubts.max()), 1e-12 * min(1, np.abs(table.terms).max() or 1))
 
 
-def _between_steps(table: Table, function: Sequence[Observable], rounds: int, effort: Effort) -> tuple[Mesh, Floats]:
+def _between_steps(table: Table, rounds: int, effort: Effort) -> tuple[Mesh, Floats]:
     """Step functions above -K^t f and K^t f. Once they are nearly flat, their greatest values serve every later t."""
     mesh = first_mesh(table, int(min(_most_points(table, effort) / 2, 64 / effort.tolerance)))
     with np.errstate(all="ignore"):
-        for done, above in enumerate(islice(enveloped(mesh, function), _MOST_ROUNDS + 1)):
+        for done, above in enumerate(islice(enveloped(mesh), _MOST_ROUNDS + 1)):
             tops = above.max(axis=1, keepdims=True)
             if not np.isfinite(above).all():
                 raise Imprecise("a function is too large to bound")

@@ -88,7 +88,7 @@ def test_step_functions_hold_a_function_with_a_jump_at_one_point():
     flat = Piecewise.constant(0).cut([ZERO, fmpq(5, 9), END])
     function = [Observable(flat, lambda share, edge=edge: Real.of(spike(edge, share))) for edge in range(3)]
     mesh = first_mesh(Table(TRIPOD, function), 200)
-    above = next(islice(enveloped(mesh, function), 2, None))
+    above = next(islice(enveloped(mesh), 2, None))
     assert -above[0, 0] <= 0 < float(after(spike, 0, ZERO, 2)) <= above[1, 0] < 1
 
 

@@ -9,6 +9,7 @@ import pytest
 
 from anchorproofs import InputError, evaluate
 from anchorproofs.errors import Unsupported
+from anchorproofs.evaluation.api import point_of, read_expression
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.verdicts.conjecture import conjectures
@@ -105,6 +106,21 @@ def test_the_median_is_the_midpoint_of_the_points_of_least_cost():
     assert on(tied, "dist(median, x)", x="b-c: 1/2").exact == "0"
 
 
+@pytest.mark.parametrize(
+    ("expression", "text"),
+    [
+        ("theta", "a-c: 2/5"),
+        ("median", "a"),
+        ("step(x, y, y)", "c"),
+        ("med(x, y, theta)", "a-c: 2/5"),
+        ("SC(x)", "None"),
+    ],
+)
+def test_a_point_is_placed(expression, text):
+    sequent, case = read_expression(expression, TRIPOD, {"x": "a", "y": "b", "lam": "1/2"}, may_be_a_point=True)
+    assert str(point_of(sequent.tree, case)) == text
+
+
 def test_a_round_among_three_leaves_is_not_the_simplified_update():
     leaves = {"x": "a", "u": "b", "v": "d", "lam": "1/2"}
     assert on(TRIPOD, "dist(x, step(x, u, v))", **leaves).exact == "1"
@@ -175,6 +191,15 @@ def test_an_atom_inside_an_edge_is_not_lost():
     # The chain stays at x for as long as the two people stand on opposite sides.
     found = on("tree(a-b: 1; a: 1, b: 1)", "P[X(14, x) == x]", x="a-b: 1/3", lam="9/10")
     assert found.high >= Fraction(1, 2**14)
+
+
+@pytest.mark.parametrize("edges", ["a-c: 1, b-c: 1, d-c: 1", "c-b: 1, a-c: 1, d-c: 1"])
+@pytest.mark.parametrize("outcome", ["O", pytest.param("X(40, x)", marks=pytest.mark.exhaustive)])
+def test_an_atom_at_a_branch_point_is_told_from_its_neighbours(edges, outcome):
+    # At lam = 1/2, the chain on a leg goes to the centre just when the two people are at the two other leaves.
+    # It then stays for as long as they differ. So the centre has the mass p with p/3 = (1 - p)*2/9.
+    found = on(f"tree({edges}; a: 1, b: 1, d: 1)", f"P[{outcome} == median]", 1e-2, x="a", lam="1/2")
+    assert found.width <= 1e-2 and abs(float(found) - 2 / 5) < 1e-2
 
 
 def test_on_a_path_the_gap_of_long_coupled_runs_lies_between_the_slopes():
