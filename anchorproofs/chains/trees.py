@@ -13,6 +13,8 @@ from anchorproofs.numbers.real import Real
 
 MOST_VERTICES, MOST_BITS = 32, 512
 VERTEX = "[A-Za-z0-9][A-Za-z0-9_]*"
+# The points that every tree has a name for.
+TREE_LANDMARKS = ("theta", "median")
 USAGE = "write the edges with their lengths, a semicolon, and the masses, as in tree(a-c: 1, b-c: 2; a: 3, b: 1)"
 _CYCLE = (
     "the edge {} closes a cycle, and only trees are supported: on a cycle shortest paths are not unique, and the "
@@ -109,7 +111,7 @@ def check_shape(edges: Iterable[tuple[str, str]], inhabited: Iterable[str]) -> N
     for name in joined:
         if name not in joined[first]:
             raise InputError(f"the graph is not connected: no path joins {first} to {name}")
-        if name in ("theta", "median"):
+        if name in TREE_LANDMARKS:
             raise InputError(f"{name} names a point of every tree already: give the vertex another name")
     names = list(inhabited)
     for place, name in enumerate(names):

@@ -9,7 +9,7 @@ from fractions import Fraction
 from anchorproofs.chains.chain import own_fixed_point
 from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.chains.populations import Population
-from anchorproofs.chains.trees import Point, Tree
+from anchorproofs.chains.trees import TREE_LANDMARKS, Point, Tree
 from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Imprecise, InputError, Unsupported
 from anchorproofs.language.core import limits
@@ -39,7 +39,6 @@ LANDMARKS: dict[str, Callable[[Population, int, int], Real]] = {
     "median": lambda population, bits, people: functionals_of(population, bits).median.named("median"),
     "E[U]": lambda population, bits, people: population.mean,
 }
-_ON_A_TREE = ("theta", "median")
 # The evaluator encloses a landmark afresh, so the number that a case holds need only be near.
 _LANDMARK_BITS, _LANDMARK_WORK = 30, 20_000
 
@@ -113,7 +112,7 @@ class Case:
                         raise InputError("a law is on [0, 1]: write this tree as the first argument of under")
                     if has_groups(laws[name]):
                         raise InputError("a law has no strengths: write this population as the first argument of under")
-                elif is_on_a_tree and name in POINTS and landmark not in _ON_A_TREE:
+                elif is_on_a_tree and name in POINTS and landmark not in TREE_LANDMARKS:
                     points[name] = parse_point(str(value))
                 elif landmark in LANDMARKS:
                     if not (name in POINTS if is_on_a_tree else may_be_a_point(name)):
@@ -122,7 +121,7 @@ class Case:
                 else:
                     numbers[name] = given_number(value)
             except InputError as error:
-                others = ", ".join(_ON_A_TREE if is_on_a_tree else LANDMARKS)
+                others = ", ".join(TREE_LANDMARKS if is_on_a_tree else LANDMARKS)
                 hint = f"\na point may also be one of {others}" if name in POINTS else ""
                 raise InputError(f"in the value of {name}: {error}{hint}") from None
         for name, number in numbers.items():

@@ -127,5 +127,6 @@ def one_population(given: PopulationLike | None) -> Population | None:
 
 def only_population(source: str | Population | None) -> Population | None:
     if isinstance(source, str) and family_named(source):
-        raise InputError(f'{source} is a family, and one population is needed here, such as "beta(2, 5)"')
+        example = "tree(a-c: 1, b-c: 2; a: 3, b: 1)" if source == TREES else "beta(2, 5)"
+        raise InputError(f'{source} is a family, and one population is needed here, such as "{example}"')
     return parse_population(source) if isinstance(source, str) else source

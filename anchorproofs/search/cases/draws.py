@@ -10,6 +10,7 @@ from itertools import chain, count, cycle, islice, product
 
 from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.populations import Population
+from anchorproofs.chains.trees import TREE_LANDMARKS
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import LANDMARKS, Case
 from anchorproofs.language.core.tree import Node
@@ -21,7 +22,7 @@ from anchorproofs.search.cases.placement import fitted
 from anchorproofs.search.cases.reshaping import NO_MARKS, piece_counts, slowest_pace
 from anchorproofs.search.cases.scales import own_scale
 from anchorproofs.search.cases.screening import FloatReading, SampledError, in_floats, is_worth_screening
-from anchorproofs.search.cases.trees import TREE_LANDMARKS, edge_count
+from anchorproofs.search.cases.trees import edge_count
 from anchorproofs.verdicts.domain import Domain
 from anchorproofs.verdicts.evidence import MOST_UNDECIDED, Evidence, Judged
 from anchorproofs.verdicts.readings import Reading, Status, readings_in

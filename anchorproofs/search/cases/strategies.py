@@ -16,14 +16,14 @@ from hypothesis.strategies import DrawFn, SearchStrategy, composite, integers, s
 
 from anchorproofs.chains import populations as forms
 from anchorproofs.chains.populations import Grouped, Population, pooled
-from anchorproofs.chains.trees import Tree
+from anchorproofs.chains.trees import TREE_LANDMARKS, Tree
 from anchorproofs.chains.update import RULE
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.variables import GROUPED, LAWS, POINTS, SHAPED, STRENGTHS, SYMMETRIC, TREES, WITH_ATOMS
 from anchorproofs.language.reading.population_text import greatest_density
 from anchorproofs.numbers.real import Real, fraction, rational
 from anchorproofs.search.cases.reshaping import NO_MARKS, Marks, symmetrised
-from anchorproofs.search.cases.trees import TREE_LANDMARKS, address_along, grown
+from anchorproofs.search.cases.trees import address_along, grown
 
 if TYPE_CHECKING:
     from anchorproofs.search.cases.scales import VariableScale

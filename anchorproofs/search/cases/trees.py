@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from anchorproofs.chains.trees import Point, Tree, tree
+from anchorproofs.chains.trees import TREE_LANDMARKS, Point, Tree, tree
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.case import Case
 from anchorproofs.language.core.tree import TreeForm
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from anchorproofs.verdicts.domain import Domain
 
 Edge = tuple[str, str, fmpq]
-TREE_LANDMARKS = ("theta", "median")
 # The plainest trees, cheapest first: two people, then three on a tripod, and then three on a path.
 PLAIN_TREES = (
     "tree(a-b: 1; a: 1, b: 1)",

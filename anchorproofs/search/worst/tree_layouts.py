@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from anchorproofs.chains.geometry import geometry_of
-from anchorproofs.chains.trees import Tree
+from anchorproofs.chains.trees import TREE_LANDMARKS, Tree
 from anchorproofs.estimates.float_model import Unmodelled
 from anchorproofs.estimates.floats import Indices
 from anchorproofs.estimates.tree_model import Forest, TreeBatch
@@ -17,7 +17,7 @@ from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import Real
 from anchorproofs.search.cases.parameters import fitted_with_population
 from anchorproofs.search.cases.scales import LENGTH, decimal, scale_of, value_range
-from anchorproofs.search.cases.trees import TREE_LANDMARKS, address_along, edge_count, grown
+from anchorproofs.search.cases.trees import address_along, edge_count, grown
 from anchorproofs.search.worst.layouts import Cube, PopulationLayout, eased
 from anchorproofs.verdicts.domain import Domain
 
