@@ -13,14 +13,14 @@ from anchorproofs.numbers.algebraic import exact_real_roots
 from anchorproofs.proof.reduction import functions
 from anchorproofs.proof.reduction.abstract import Abstract
 from anchorproofs.proof.reduction.measures import Block, Explicit
-from anchorproofs.proof.reduction.own_rules import Drawn, OwnRule, over_a_round
+from anchorproofs.proof.reduction.own_rules import Drawn, ReducedRule, over_a_round
 from anchorproofs.proof.reduction.reducer import Reduction
 from anchorproofs.proof.reduction.regions import Cell, CellKind, Region
 from anchorproofs.proof.reduction.terms import ONE, ZERO, Term, factored, rational_polynomial, total
 from anchorproofs.symbolic.merging import LEVEL
 
 
-def contraction(reduction: Reduction, rule: OwnRule) -> dict[str, Term]:
+def contraction(reduction: Reduction, rule: ReducedRule) -> dict[str, Term]:
     """The factor, and 1 or 0 for whether it is below 1."""
     region = rule.region
     try:
@@ -34,7 +34,7 @@ def contraction(reduction: Reduction, rule: OwnRule) -> dict[str, Term]:
     return {"factor": factor, "contracts": reduction.indicator("<", factor - 1)}
 
 
-def _worst_slope(reduction: Reduction, rule: OwnRule, level: Term) -> Term:
+def _worst_slope(reduction: Reduction, rule: ReducedRule, level: Term) -> Term:
     """A bound on E|F'(x)| where G(x) is this level: for each choice of who is below x, the steepest that F can be."""
     region, anywhere = rule.region, copy(rule)
     anywhere.measure = Explicit(region, [], [Block(ZERO, ONE, ONE)])

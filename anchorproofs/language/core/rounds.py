@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from anchorproofs.language.core.operations import Algebra, Value
 from anchorproofs.language.core.rewriting import unused
-from anchorproofs.language.core.tree import Arithmetic, Call, Draw, Name, Node, Round, Slot, remembered
+from anchorproofs.language.core.tree import Arithmetic, Call, Draw, Name, Node, Round, Slot, number, remembered
 from anchorproofs.language.core.walks import free_names, map_children, walk
 
 OUTCOME = Slot("x", ())
@@ -68,15 +68,16 @@ def as_written(node: Round) -> Call:
     """A schedule or a rule as the call that reads back to it.
 
     If the formula has the statement's own x or t, the slot takes another name, which is the second argument.
-    A draw keeps its number only if it is used twice.
+    A draw keeps its number if it is used twice, or if the draws are not numbered in their order.
     """
     slot, taken = ARGUMENT[node.op], free_names(node)
     name = Name(unused(slot.op, taken) if slot.op in taken else slot.op)
     uses = Counter(part for part in walk(node) if isinstance(part, Draw))
+    are_in_order = all(draw.args[1] == number(k) for k, draw in enumerate(uses, start=1))
 
     def written(part: Node) -> Node:
         if isinstance(part, Draw):
-            return Call("draw", part.args if uses[part] > 1 else (part.law,))
+            return Call("draw", (part.law,) if are_in_order and uses[part] == 1 else part.args)
         if isinstance(part, Slot):
             return name if part == slot else Name(part.op)
         return map_children(part, written) if has_slots(part) else part

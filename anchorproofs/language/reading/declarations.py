@@ -42,10 +42,10 @@ def _paper_notation() -> tuple[Definition, ...]:
 
 
 def vocabulary(
-    definitions: Iterable[Definition], variables: Iterable[str] = (), is_grouped: bool = False
+    definitions: Iterable[Definition], variables: Iterable[str] = (), has_many_thetas: bool = False
 ) -> Vocabulary:
     """What the parser must know of these names, and of the paper's."""
-    known = Vocabulary(others=frozenset({"K", "K_", "delta_"}), is_grouped=is_grouped)
+    known = Vocabulary(others=frozenset({"K", "K_", "delta_"}), has_many_thetas=has_many_thetas)
     for group in (_paper_notation(), definitions):
         functions, others = set[str](), set[str]()
         for use in (definition.use for definition in group):
@@ -117,18 +117,18 @@ def as_texts(define: Definitions) -> tuple[str, ...]:
     return tuple(texts)
 
 
-def shared(define: Definitions, is_grouped: bool) -> tuple[Definition, ...]:
+def shared(define: Definitions, has_many_thetas: bool) -> tuple[Definition, ...]:
     """The definitions of `define=` and --define."""
     texts = as_texts(define)
-    return _read_once(texts, is_grouped) if texts else ()
+    return _read_once(texts, has_many_thetas) if texts else ()
 
 
 # Every part and step of a claim has the same definitions.
 @lru_cache(maxsize=64)
-def _read_once(texts: tuple[str, ...], is_grouped: bool) -> tuple[Definition, ...]:
+def _read_once(texts: tuple[str, ...], has_many_thetas: bool) -> tuple[Definition, ...]:
     text = _BEFORE + ", ".join(texts)
     with pointing(text, hidden=len(_BEFORE)):
-        _, ranges, definitions = apart(parse_tree(text, known=vocabulary((), (), is_grouped)))
+        _, ranges, definitions = apart(parse_tree(text, known=vocabulary((), (), has_many_thetas)))
         if ranges:
             raise Misplaced("expected a definition such as m = E[U]: a range belongs in the statement", ranges[0].at)
         return tuple(checked(definitions))

@@ -55,12 +55,14 @@ _MIXING_TIMES = {"W1": "t_mix", "TV": "t_mix_tv", "tv": "t_mix_tv"}
 class LatexReader:
     """The reader of one text, in which the `words` are never products of their letters.
 
-    If the population `is_grouped`, theta_G is not its theta.
+    If the statement `has_many_thetas`, theta_G is kept apart from theta.
     """
 
-    def __init__(self, text: str, words: Collection[str], is_grouped: bool) -> None:
+    def __init__(self, text: str, words: Collection[str], has_many_thetas: bool) -> None:
         self._text, self._by_tex, self._words = text, is_latex(text), words
-        self._aliases = {word: plain for word, plain in SOFT_ALIASES.items() if not (is_grouped and plain == "theta")}
+        self._aliases = {
+            word: plain for word, plain in SOFT_ALIASES.items() if not (has_many_thetas and plain == "theta")
+        }
         self._raw = Unread.of(text, words)
         self._bound = Formula(list(self._raw)).binder_variables()
         # The letters that have a meaning by themselves.

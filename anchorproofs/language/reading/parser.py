@@ -122,17 +122,20 @@ class Lemma:
     ) -> None:
         if variant and is_on_a_tree:
             raise Unsupported(f"a {variant.option} has not been carried over to trees")
-        values = given.items() if isinstance(given, Mapping) and variant and variant.option == "rule" else ()
+        has_a_rule = variant is not None and variant.option == "rule"
+        values = given.items() if isinstance(given, Mapping) and has_a_rule else ()
         for name in (name for name, value in values if ALIASES.get(str(value).strip(), str(value).strip()) == "theta"):
             raise Unsupported(f"under a rule, no variable can be set to theta: write theta in the place of {name}")
         self._is_on_a_tree = is_on_a_tree
         if variant and is_grouped:
             raise InputError(f"a {variant.option} cannot be combined with people's own strengths: take them out")
         self.text, self._is_grouped, self._variant = text, is_grouped, variant
+        self._has_many_thetas = is_grouped or has_a_rule
         self._given = [ALIASES.get(name, name) for name in given]
-        common = shared(define, is_grouped)
+        common = shared(define, self._has_many_thetas)
         with pointing(text):
-            self._body, ranges, self._own = apart(parse_tree(text, known=vocabulary(common, self._given, is_grouped)))
+            known = vocabulary(common, self._given, self._has_many_thetas)
+            self._body, ranges, self._own = apart(parse_tree(text, known=known))
             # A definition in the statement comes before a shared one of the same name.
             hidden = {definition.use.name for definition in self._own} - {None}
             visible = [definition for definition in common if definition.use.name not in hidden]
@@ -204,7 +207,7 @@ class Lemma:
     def _parsed(self, texts: Sequence[str], ranges: Sequence[Node]) -> dict[str, Node]:
         """The tree of each text that goes with the statement, which has these ranges."""
         subjects = [subject.name for item in ranges for subject in item.children[:1] if isinstance(subject, Name)]
-        known, trees = vocabulary(self._definitions, [*self._given, *subjects], self._is_grouped), {}
+        known, trees = vocabulary(self._definitions, [*self._given, *subjects], self._has_many_thetas), {}
         for text in texts:
             with pointing(text):
                 trees[text] = parse_tree(text, known=known)

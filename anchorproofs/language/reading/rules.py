@@ -3,6 +3,8 @@
 That it stays in [0, 1] depends on its variables, so each engine shows that for the cases that it reads.
 """
 
+from itertools import count
+
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.builtins import BUILTINS, STRENGTH, arguments, builtin_name
 from anchorproofs.language.core.rounds import draws_in, has_slots, people_in
@@ -35,15 +37,22 @@ _MISLEADING = {
 
 
 def rule_of(formula: Node, at: int) -> Round:
-    """The rule of a formula, with `step` and `stance` written out. Its draws, so far named by `op`, are numbered."""
-    draws: dict[str, Draw] = {}
+    """The rule of a formula, with `step` and `stance` written out.
+
+    A draw keeps its number. Those with none take the least numbers that are left, in their order in the text.
+    """
+    taken = {draw.args[1] for draw in draws_in(formula) if draw.args[1:]}
+    unused = (number(k) for k in count(1) if number(k) not in taken)
+    draws: dict[Node | str, Draw] = {}
 
     def finished(node: Node) -> Node:
         if isinstance(node, Draw):
-            draw = draws.setdefault(node.op, Draw("draw", (node.law, number(len(draws) + 1)), at=node.at))
-            if draw.law != node.law:
+            name = node.args[1] if node.args[1:] else node.op
+            if name not in draws:
+                draws[name] = node if node.args[1:] else Draw("draw", (node.law, next(unused)), at=node.at)
+            if draws[name].law != node.law:
                 raise Misplaced("draws with one number are one draw, so they must have one law", node.at)
-            return draw
+            return draws[name]
         if not has_slots(node):
             return node
         node = map_children(node, finished)

@@ -56,9 +56,9 @@ def parse_tree(text: str, longest: int = limits.STATEMENT_LENGTH, known: Vocabul
 
 def _read(text: str, known: Vocabulary) -> Node:
     names = {name.removesuffix("_") for name in known.functions | known.others}
-    known = replace(known, is_grouped=known.is_grouped or "@" in text)
+    known = replace(known, has_many_thetas=known.has_many_thetas or "@" in text)
     words = {*BUILTINS, *VARIABLES, *ALIASES, *SOFT_ALIASES, *KEYWORDS, *AFTER_FOR, *names, "mix", "TV"}
-    formula = without_punctuation(LatexReader(text, words, known.is_grouped).formula())
+    formula = without_punctuation(LatexReader(text, words, known.has_many_thetas).formula())
     source = Disambiguator(formula, known, text)
     tokens = list(source.tokens())
     # In a text with no LaTeX and no notation, a bar closes whenever it can.

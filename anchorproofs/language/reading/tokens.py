@@ -47,16 +47,17 @@ _CHARACTER_HINTS |= dict.fromkeys(
 class Vocabulary:
     """Names that have a meaning from outside the text. `O_` stands for O with any subscript.
 
-    If the population `is_grouped`, theta may take a strength. Elsewhere `theta(...)` is a product.
+    Where people have their own strengths, or under a rule, a statement `has_many_thetas`: theta may take a strength.
+    Elsewhere `theta(...)` is a product.
     """
 
     functions: frozenset[str] = frozenset()
     others: frozenset[str] = frozenset()
-    is_grouped: bool = False
+    has_many_thetas: bool = False
 
     def __or__(self, later: "Vocabulary") -> "Vocabulary":
         names = self.functions - later.others | later.functions, self.others - later.functions | later.others
-        return Vocabulary(*names, self.is_grouped or later.is_grouped)
+        return Vocabulary(*names, self.has_many_thetas or later.has_many_thetas)
 
 
 def name_pattern(name: str) -> str:
@@ -177,7 +178,7 @@ class Disambiguator:
     def _is_function(self, name: str) -> bool:
         """Whether a bracket after the name holds its arguments, and is no factor."""
         if name in (*self._bound, *VARIABLES, *written_as(Name), UNKNOWN_CONSTANT):
-            return name == "theta" and self._known.is_grouped
+            return name == "theta" and self._known.has_many_thetas
         # Of the forms of population, this one may also stand alone.
         if name in BUILTINS or name == "uniform":
             return True

@@ -23,7 +23,7 @@ from anchorproofs.proof.child import BUDGET
 from anchorproofs.proof.reduction import functions
 from anchorproofs.proof.reduction.joint_laws import Groups, OfPair, Person
 from anchorproofs.proof.reduction.measures import Explicit, Measure
-from anchorproofs.proof.reduction.own_rules import OwnRule
+from anchorproofs.proof.reduction.own_rules import ReducedRule
 from anchorproofs.proof.reduction.paths import Explorer, Path, Symbol
 from anchorproofs.proof.reduction.regions import CellKind, Function, Region
 from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial, shifted, total
@@ -31,7 +31,7 @@ from anchorproofs.proof.reduction.terms import HALF, ONE, ZERO, Term, polynomial
 MOST_MOMENT = 60
 MOST_ITERATIONS = 30
 Polynomial = list[Term]
-Strength = Term | Own | OwnRule
+Strength = Term | Own | ReducedRule
 """The one strength that everyone is given, `OWN_STRENGTHS`, or the rule that takes the place of a strength."""
 
 
@@ -49,13 +49,13 @@ class Dynamics:
         self.region, self.path = measure.region, measure.region.path
         self._images: dict[tuple[Strength, Term, int], Polynomial] = {}
         # The rules that have been met, by name.
-        self.rules: dict[str, OwnRule] = {}
+        self.rules: dict[str, ReducedRule] = {}
 
     def people(self, lam: Strength) -> Groups:
         """The joint law of the bliss point and the strength in use."""
         if isinstance(lam, Term):
             return Groups({lam: self.measure})
-        if self.own is None or isinstance(lam, OwnRule):
+        if self.own is None or isinstance(lam, ReducedRule):
             raise Unsupported("people's own strengths are unknown here")
         return self.own
 
@@ -82,7 +82,7 @@ class Dynamics:
 
     def advanced(self, function: Function, start: Term, lam: Strength) -> Term:
         """E[function(X(1, start))]."""
-        if isinstance(lam, OwnRule):
+        if isinstance(lam, ReducedRule):
             return lam.advanced(function, start)
         return self.over_pair(lambda u, v: function(self.step(start, u, v, lam)), [(start, lam)])
 
@@ -91,7 +91,7 @@ class Dynamics:
 
         A step has slope at most 1 in its start, and less when all people are on one side. So the drift falls strictly.
         """
-        if isinstance(lam, OwnRule):
+        if isinstance(lam, ReducedRule):
             return self._fixed_point_of(lam)
         if lam != OWN_STRENGTHS and self.rule.people == 2:
             return self.measure.zero(self.measure.drift)
@@ -100,7 +100,7 @@ class Dynamics:
         true_chain = Dynamics(self.measure, Rule(self.rule.people), own=self.own)
         return self.measure.zero(lambda point: true_chain.advanced(lambda outcome: outcome, point, lam) - point)
 
-    def _fixed_point_of(self, rule: OwnRule) -> Term:
+    def _fixed_point_of(self, rule: ReducedRule) -> Term:
         if not rule.has_a_falling_drift:
             raise Unsupported("theta is refused, since the mean step of the rule is not shown to have just one zero")
 
@@ -132,13 +132,13 @@ class Dynamics:
 
     def stationary(self, function: Function, lam: Strength) -> Term:
         """E[function(O)]."""
-        if isinstance(lam, OwnRule) and not lam.contracts:
+        if isinstance(lam, ReducedRule) and not lam.contracts:
             raise Unsupported(
                 "O is refused, since the rule is not shown to contract, and so to have one stationary law"
             )
         hull = self._hull(lam)
         # A rule may be one of strength 0 too, but with symbols in it the try would fork far too often.
-        if lam == ZERO or (isinstance(lam, OwnRule) and all(n.rational is not None for n in lam.numbers.values())):
+        if lam == ZERO or (isinstance(lam, ReducedRule) and all(n.rational is not None for n in lam.numbers.values())):
             with suppress(Unsupported):
                 return self._unanchored(function, lam)
         target = self.expand(function, *hull)
@@ -184,13 +184,13 @@ class Dynamics:
 
     def is_symmetric(self, lam: Strength) -> bool:
         """Whether the mirror image of the chain is known to be the same chain."""
-        if isinstance(lam, OwnRule):
+        if isinstance(lam, ReducedRule):
             return self.measure.is_symmetric() and lam.is_even_handed
         return self.people(lam).is_symmetric() and _is_even_handed(self.rule)
 
     def _hull(self, lam: Strength) -> tuple[Term, Term]:
         """An interval that the chain never leaves. The stationary law is unique, so it lives there."""
-        if isinstance(lam, OwnRule):
+        if isinstance(lam, ReducedRule):
             return lam.hull
         if not _stays_between(self.rule):
             raise Unsupported("the rule can leave the interval between its inputs")
@@ -201,7 +201,7 @@ class Dynamics:
         image = self.image(k, lam, hull)
         if len(image) > k + 1:
             raise Unsupported("the recursion of the moments does not close")
-        if k == 2 and isinstance(lam, OwnRule) and not isinstance(self.measure, Explicit):
+        if k == 2 and isinstance(lam, ReducedRule) and not isinstance(self.measure, Explicit):
             # The second moment is then in those of U, of which the facts about an unknown G say too little.
             mean, square = self.measure.mean(lambda u: u), self.measure.mean(lambda u: u**2)
             self.path.know((square - mean**2, ">="), (square - mean, "<="))
@@ -251,7 +251,7 @@ class Dynamics:
         if k % 2 and not run and self.is_symmetric(lam):
             return ZERO
         given = (lam,) if isinstance(lam, Term) else ()
-        tag = (k, self.name, lam.name) if isinstance(lam, OwnRule) else (k, self.name)
+        tag = (k, self.name, lam.name) if isinstance(lam, ReducedRule) else (k, self.name)
         term, due = self.path.symbol(Symbol("moment", (*given, *run), tag))
         if due:
             # |S - 1/2| is at most 1/2, so the last even moment bounds this one.

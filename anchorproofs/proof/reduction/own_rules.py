@@ -28,7 +28,7 @@ Drawn = Mapping[Node, Term]
 """The people and the draws of one round."""
 
 
-class OwnRule:
+class ReducedRule:
     """A rule whose numbers have their values in an `algebra`, and whose people come from `measure`.
 
     It is refused unless it is shown to stay in [0, 1] all over the path. Equal rules have one `name`.
@@ -164,7 +164,7 @@ class _Question:
         return value
 
 
-def over_a_round(function: Callable[[Drawn], Term], rules: Collection[OwnRule]) -> Term:
+def over_a_round(function: Callable[[Drawn], Term], rules: Collection[ReducedRule]) -> Term:
     """The mean of a function of the people and the draws of one round, which these rules share."""
     if len(set(rules)) > 1 and any(rule.draws for rule in rules):
         raise Unsupported("chains of different rules have no joint law if a rule has a draw")

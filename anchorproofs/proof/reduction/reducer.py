@@ -41,7 +41,7 @@ from anchorproofs.proof.reduction import functions
 from anchorproofs.proof.reduction.dynamics import Dynamics, Strength
 from anchorproofs.proof.reduction.joint_laws import Person
 from anchorproofs.proof.reduction.measures import Explicit
-from anchorproofs.proof.reduction.own_rules import Drawn, OwnRule, over_a_round
+from anchorproofs.proof.reduction.own_rules import Drawn, ReducedRule, over_a_round
 from anchorproofs.proof.reduction.parametric import written_out
 from anchorproofs.proof.reduction.regions import CellKind
 from anchorproofs.proof.reduction.terms import ONE, ZERO, Term, total
@@ -220,11 +220,11 @@ class Reduction(Algebra[Term]):
         shared = list(self.dynamics.own.parts) if self.dynamics.own else []
         return shared[0] if len(shared) == 1 else OWN_STRENGTHS
 
-    def own_rule(self, node: Node) -> OwnRule:
+    def own_rule(self, node: Node) -> ReducedRule:
         """The rule that a tree is. Equal rules are one object."""
         if not is_a_rule(node):
             raise Unsupported("a schedule has no stationary law")
-        rule = OwnRule(node, self, self.measure)
+        rule = ReducedRule(node, self, self.measure)
         return self.dynamics.rules.setdefault(rule.name, rule)
 
     def _body(self, node: Binder, point: Term) -> Term:
@@ -398,7 +398,7 @@ class Reduction(Algebra[Term]):
                 [rule.step(x, drawn) if n else x for rule, x, n in zip(rules, states, counts, strict=True)]
             )
 
-        rules = [outcome.lam for outcome in outcomes if isinstance(outcome.lam, OwnRule)]
+        rules = [outcome.lam for outcome in outcomes if isinstance(outcome.lam, ReducedRule)]
         if not rules:
             return self.dynamics.over_pair(by_medians, [(state, lam) for state, lam, count in chains if count])
         if len(rules) < len(outcomes):

@@ -140,3 +140,35 @@ def test_a_lemma_about_another_rule_is_sent_to_the_option():
 @pytest.mark.parametrize("text", ["E[O] + m for m in [0, 1]", "E[O] + m where m = 1/2"])
 def test_a_rules_own_definition_comes_before_the_statements_name(text):
     assert rounds_in(read("m where m = med(x, U, V)", text)) == {rule_of("med(x, U, V)")}
+
+
+@pytest.mark.parametrize(
+    ("text", "strength"),
+    [
+        ("theta(lam1)", "lam1"),
+        (r"\theta(\lambda_1)", "lam1"),
+        ("theta(1/4)", "1/4"),
+        ("f(0)", "0"),
+        (r"\theta_G", "lam"),
+    ],
+)
+def test_theta_takes_a_strength_under_a_rule(text, strength):
+    assert read("lam*U", text, define="f(s) = theta(s)") == parse_expression(f"theta(rule(({strength})*U))")
+
+
+@pytest.mark.parametrize("text", ["f(1/4) where f(w) = E[O_t]", "integral(theta, w, 0, 1)", "sum(E[O(0)], w, 0, 1)"])
+def test_a_variable_of_the_rule_is_not_bound_around_its_chain(text):
+    with pytest.raises(InputError, match="another name for this w"):
+        read("w*lam*U", text, given=["w"])
+
+
+def test_a_name_of_the_rule_may_be_bound_where_that_changes_nothing():
+    text = "f(w) + g(E[O]) + h(1/2) where f(w) = E[O], g(w) = w, h(w) = E[O(rule(w*U))]"
+    assert read("w*U", text, given=["w"]) == read("w*U", "E[O] + E[O] + E[O(rule(1/2*U))]", given=["w"])
+
+
+def test_a_draw_keeps_the_number_by_which_coupled_chains_share_it():
+    rule = rule_of("(draw(uniform, 3) + draw(uniform) + draw(uniform, 1))/3")
+    assert [to_text(draw.args[1]) for draw in draws_in(rule)] == ["3", "2", "1"]
+    tree = read("step(x, draw(uniform), draw(uniform, 7), draw(atoms(0: 1, 1/2: 1)))")
+    assert parse_expression(to_text(tree)) == tree
