@@ -4,8 +4,9 @@ from anchorproofs import claim, part
 
 # Where G is z, a round moves the outcome with the chance moves(z).
 MOVES = ["moves(r) = r^2 + (1 - r)^2", "c = 1 + sqrt(2)"]
-# A distance between two stationary laws is dear to enclose, so a claim with one gets a short search.
-_EFFORT = 0.05
+# A distance between two stationary laws is dear to enclose, so a claim with one gets a short search. With much less
+# than this, the cases that test the floats are cut off, and then none can be screened.
+_EFFORT = 0.2
 _WRITTEN = "The manual has a written proof, which is model-written and has had no human review."
 
 claim(
