@@ -314,6 +314,8 @@ def _check_sorts(node: Node) -> None:
     require_form(OWN_STRENGTHS not in numbers, "people's own strengths are no number")
     others = node.children[:2] if name == "X" else node.children
     require_form(not any(isinstance(child, Round) for child in others), "a schedule is only the strength of an X")
+    # A time that is put in for a schedule's own would be captured there.
+    require_form(not (isinstance(node, Binder) and has_slots(node)), "a schedule can hold no sum or integral")
     for place, operand in arguments(node) if name else ():
         require_form(place.takes != "event" or _is_condition(operand), "an event must be a condition")
         require_form(place.takes != "number" or not is_random(operand), "a number cannot be random")
