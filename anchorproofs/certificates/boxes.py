@@ -60,7 +60,6 @@ def entries(
     try:
         with METER.apart(2 * MINUTE):
             question = OverLam(conjecture)
-            question.shared.may_use_symmetry = False
             found = [
                 entry
                 for low, high, is_true in boxes

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -27,6 +28,10 @@ _FINENESSES = (
     Fineness(1e-10, 8_000, 4_096),
     Fineness(1e-13, 20_000, 8_192),
 )
+# The finenesses with ramps come first. If those were used and fell short, the ones without ramps follow.
+_LADDERS = (tuple(replace(fineness, has_ramps=True) for fineness in _FINENESSES), _FINENESSES)
+# Cells seldom give a probability more narrowly than this.
+_WIDTH_BY_CELLS = 1e-3
 # The checker's work for all the attempts at one certificate.
 _ALL_WORK = 3 * WORK
 # No finer attempt follows one that took much work, or for an enclosure of no stated width, moderate work.
@@ -65,23 +70,27 @@ def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> 
     best: tuple[Fraction, Certificate] | None = None
     with _working():
         claim = Claim(head | {"witnesses": {}, "bounds": {}})
-        for fineness in _FINENESSES:
-            proposals, before = Proposals(fineness), METER.left
-            try:
-                value = claim.case(proposals).value(claim.statement)
-            except (NotConfirmed, PastALimit) as error:
-                failure = str(error)
-                if isinstance(error, NoMethod | PastALimit) or not proposals.given:
+        for ladder in _LADDERS:
+            for fineness in ladder:
+                proposals, before = Proposals(fineness), METER.left
+                try:
+                    value = claim.case(proposals).value(claim.statement)
+                except (NotConfirmed, PastALimit) as error:
+                    failure = str(error)
+                    if isinstance(error, NoMethod | PastALimit) or not proposals.given:
+                        break
+                    continue
+                low, high = _short(value)
+                found = head | {"bounds": {"low": str(low), "high": str(high)}, "witnesses": proposals.to_json()}
+                if before - METER.left > WORK or _is_too_large(found):
+                    failure = "it would be past the checker's limits"
                     break
-                continue
-            low, high = _short(value)
-            found = head | {"bounds": {"low": str(low), "high": str(high)}, "witnesses": proposals.to_json()}
-            if before - METER.left > WORK or _is_too_large(found):
-                failure = "it would be past the checker's limits"
-                break
-            if best is None or high - low < best[0]:
-                best = high - low, found
-            if high - low <= enough or before - METER.left > most_work:
+                if best is None or high - low < best[0]:
+                    best = high - low, found
+                is_rough = proposals.used_ramps and high - low > _WIDTH_BY_CELLS
+                if high - low <= enough or before - METER.left > (_MUCH_WORK if is_rough else most_work):
+                    break
+            if not proposals.used_ramps or (best and best[0] <= _WIDTH_BY_CELLS):
                 break
         if best is None:
             raise NoCertificate(failure)
@@ -111,17 +120,21 @@ def _working() -> Iterator[None]:
 
 def _first_success(attempt: Callable[[Proposals], object]) -> Proposals:
     """The coarsest proposals with which the attempt succeeds. Finer ones are tried only where they could help."""
-    for fineness in _FINENESSES[:-1]:
-        proposals, before = Proposals(fineness), METER.left
-        try:
-            attempt(proposals)
-            return proposals
-        except NotConfirmed as error:
-            if isinstance(error, NoMethod | Opposite) or not proposals.given or before - METER.left > _MUCH_WORK:
+    for ladder in _LADDERS:
+        for fineness in ladder:
+            proposals, before = Proposals(fineness), METER.left
+            try:
+                attempt(proposals)
+                return proposals
+            except (NoMethod, Opposite):
                 raise
-    proposals = Proposals(_FINENESSES[-1])
-    attempt(proposals)
-    return proposals
+            except NotConfirmed as error:
+                failure = error
+            if not proposals.given or before - METER.left > _MUCH_WORK:
+                break
+        if not proposals.used_ramps:
+            break
+    raise failure
 
 
 def _in_one_case(head: Certificate) -> Certificate:

@@ -18,6 +18,7 @@ from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import Rule
 from anchorproofs.checker import chain as exact
 from anchorproofs.checker.bands import Band
+from anchorproofs.checker.case import is_random
 from anchorproofs.checker.intervals import Interval
 from anchorproofs.checker.limits import NotConfirmed
 from anchorproofs.checker.polynomials import Piecewise as Curve
@@ -40,17 +41,32 @@ _ROOT_BITS = 100
 
 @dataclass(frozen=True)
 class Fineness:
-    """The `tolerance` to aim for in a mean, the `work` that its mesh may take, and the `cells` of a rounded law."""
+    """The `tolerance` to aim for in a mean, the `work` that its mesh may take, and the `cells` of a rounded law.
+
+    With `has_ramps`, a probability comes from the means of two ramps. That is far finer, unless an atom is on a ramp.
+    """
 
     tolerance: float
     work: int
     cells: int
+    has_ramps: bool = False
 
 
 class Proposals(Witnesses):
     def __init__(self, fineness: Fineness) -> None:
         super().__init__({})
         self.fineness, self.effort = fineness, Effort(fineness.tolerance, fineness.work)
+
+    def has(self, kind: str, subject: str, *about: Any) -> bool:
+        """Whether to propose a ramp, the one witness that may be left out: where a density has no exact law."""
+        case, source = about
+        if not self.fineness.has_ramps or operation(source) not in ("O", "X") or not case.population.cdf.degree:
+            return False
+        return bool(source[0] == "O" or case.count(source[1]) > 1 or is_random(source[2]))
+
+    @property
+    def used_ramps(self) -> bool:
+        return any(name.startswith("ramp: ") for name in self.given)
 
     def get(self, kind: str, subject: str, *about: Any) -> Any:
         name = f"{kind}: {subject}"
@@ -68,6 +84,9 @@ class Proposals(Witnesses):
 
     def _cells(self, dimensions: int) -> Fraction:
         return Fraction(max(2, round((self.fineness.cells * min(dimensions, 2) ** 2) ** (1 / dimensions))))
+
+    def _ramp(self) -> Fraction:
+        return Fraction(1, 32 * self.fineness.cells)
 
     def _ends(self, most: Curve, least: Curve, level: Interval) -> list[Fraction]:
         return [_around_the_crossing(most, level.low)[0], _around_the_crossing(least, level.high)[1]]

@@ -24,9 +24,10 @@ import json
 from pathlib import Path
 from typing import Any
 
+from .case import is_random
 from .claims import Claim
 from .limits import BYTES, METER, WORK, NotConfirmed, PastALimit, Unreadable
-from .trees import quoted
+from .trees import node, quoted
 
 __all__ = ["NotConfirmed", "Unreadable", "confirm", "confirm_file"]
 
@@ -34,6 +35,8 @@ __all__ = ["NotConfirmed", "Unreadable", "confirm", "confirm_file"]
 def confirm(certificate: object) -> str:
     """The text of what a certificate shows, or each of a list of them. It raises `NotConfirmed` or `Unreadable`."""
     METER.left = WORK
+    node.cache_clear()
+    is_random.cache_clear()
     try:
         claims = [
             Claim(data) for data in (certificate if isinstance(certificate, list) and certificate else [certificate])

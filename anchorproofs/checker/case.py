@@ -161,9 +161,16 @@ class Case(ABC):
 
 def order_statistic(values: list[Any], place: int) -> Any:
     """The value at this place in rising order. It is found by max and min alone, so it serves enclosures too."""
+    if place == 0:
+        return reduce(_minimum, values)
     rest = list(values)
-    for _ in range(len(rest) - 1 - place if place else 0):
+    while len(rest) > place + 1:
+        # A pass of bubble sort, which takes the greatest value out.
         greatest = rest.pop()
         for index, value in enumerate(rest):
-            greatest, rest[index] = greatest.maximum(value), -(-greatest).maximum(-value)
-    return reduce(lambda a, b: a.maximum(b) if place else -(-a).maximum(-b), rest)
+            greatest, rest[index] = greatest.maximum(value), _minimum(greatest, value)
+    return reduce(lambda a, b: a.maximum(b), rest)
+
+
+def _minimum(a: Any, b: Any) -> Any:
+    return -(-a).maximum(-b)

@@ -45,10 +45,10 @@ def fields(data: object, names: tuple[str, ...]) -> dict[str, Any]:
     """A JSON object that has just these fields."""
     if not isinstance(data, dict):
         raise Unreadable(f"expected a JSON object with the fields {', '.join(names)}")
-    for name in sorted(data.keys() ^ set(names)):
-        raise Unreadable(
-            f"the checker does not know the field {quoted(name)}" if name in data else f"{name} is missing"
-        )
+    if unknown := data.keys() - set(names):
+        raise Unreadable(f"the checker does not know the field {quoted(min(unknown))}")
+    if missing := set(names) - data.keys():
+        raise Unreadable(f"{min(missing)} is missing")
     return data
 
 
@@ -137,10 +137,12 @@ class Claim:
 
     def in_a_box(self, witnesses: Witnesses, box: Interval, is_true: bool) -> None:
         """Confirm that the statement is true, or false, at each lam below 1 in the box that meets the assumptions."""
-        case, others = self.case(witnesses, box), self.range_of_lam()[1]
+        case, (allowed, others) = self.case(witnesses, box), self.range_of_lam()
         if is_true and any(_truth_if_known(case, assumption) is False for assumption in others):
             return
-        if not is_true and not all(truth(case, assumption, []) for assumption in others):
+        # Where an assumption fails, nothing is claimed. So that can make a box true, and never false.
+        is_allowed = allowed.low <= box.low and box.high <= allowed.high
+        if not is_true and not (is_allowed and all(truth(case, assumption, []) for assumption in others)):
             raise NotConfirmed(f"an assumption fails for lam in [{box.low}, {box.high}]")
         if truth(case, self.statement, []) != is_true:
             raise Opposite(f"the statement is {'false' if is_true else 'true'} for lam in [{box.low}, {box.high}]")

@@ -25,7 +25,7 @@ Cells = list[tuple[Interval, Fraction]]
 
 
 def sources(tree: Tree) -> list[Tree]:
-    """The draws and outcomes in a tree, with those that its chains start from."""
+    """The sources of randomness in a tree: its draws and outcomes, with those that its chains start from."""
     METER.count(5)
     if not is_random(tree):
         return []
@@ -41,7 +41,7 @@ def are_independent(*trees: Tree) -> bool:
 
 
 def core(tree: Tree) -> Tree:
-    """The least subtree of which a random tree is a function."""
+    """The least subtree of which a random tree is a function. That of (O - 1)^2 is O, and that of O - U is O - U."""
     METER.count(5 * len(tree))
     inner = set() if tree[0] in SOURCES else {core(operand) for operand in tree[1:] if is_random(operand)}
     return inner.pop() if len(inner) == 1 else tree

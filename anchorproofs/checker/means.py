@@ -1,15 +1,16 @@
 """The mean of a random tree, and the distance W1 between two laws."""
 
 from contextlib import suppress
+from fractions import Fraction
 
 from .bands import Band, NoBand
 from .case import Case, is_random
 from .chain import Chain, generator_between
-from .intervals import NOUGHT, ZERO, Interval
+from .intervals import HALF, NOUGHT, ONE, ZERO, Interval
 from .laws import are_independent, bracket, cells, core, grid, has_jumps, is_in_the_unit_interval, source_like, start_of
 from .limits import METER, NoMethod, NotConfirmed
 from .polynomials import Piecewise
-from .trees import OWN, Tree, U, V, operation, text
+from .trees import OWN, Tree, U, V, is_condition, operation, text
 from .witnesses import function_with_slope
 
 
@@ -19,16 +20,38 @@ def mean(case: Case, tree: Tree) -> Interval:
 
 
 def _mean(case: Case, tree: Tree) -> Interval:
+    """The mean by the first method that applies. The last, a sum over cells of the sample space, applies to all."""
     METER.count(20)
     if not is_random(tree):
         return case.value(tree)
     source = core(tree)
+    if is_condition(tree) and case.witnesses.has("ramp", case.scope + text(tree), case, source):
+        width = case.witness("ramp", text(tree))
+        if width <= 0:
+            raise NotConfirmed("the width of a ramp must be positive")
+        return Interval(mean(case, _ramp(tree, width, ZERO)).low, mean(case, _ramp(tree, width, ONE)).high)
     if source_like(case, source):
         with suppress(NoBand):
             return _of_one_source(case, tree, source)
     elif simpler := _by_simpler_means(case, tree):
         return simpler
     return sum((value * Interval.of(mass) for value, mass in cells(case, tree)), NOUGHT)
+
+
+def _ramp(condition: Tree, width: Fraction, lift: Fraction) -> Tree:
+    """A function that is at most the condition's indicator if `lift` is 0, and at least that if it is 1.
+
+    For w > 0, med(0, d/w, 1) <= [d > 0] <= [d >= 0] <= med(0, d/w + 1, 1). And min and max rise with their operands.
+    """
+    name, *operands = condition
+    if not is_random(condition):
+        return condition
+    if name in ("and", "or"):
+        return ("min" if name == "and" else "max", *(_ramp(operand, width, lift) for operand in operands))
+    gap = ("abs", ("-", *operands)) if name in ("==", "!=") else ("-", *operands)
+    # The relation is now either d > 0 or d >= 0.
+    d = ("neg", gap) if name in ("<", "<=", "==") else gap
+    return ("med", ZERO, ("+", ("/", d, width), lift), ONE)
 
 
 def _by_simpler_means(case: Case, tree: Tree) -> Interval | None:
@@ -81,6 +104,7 @@ def _of_one_source(case: Case, tree: Tree, source: Tree) -> Interval:
 
 
 def _as_a_function(tree: Tree, source: Tree) -> Tree:
+    """The tree with _ for its source, which names the witnesses for that function."""
     if tree == source or not is_random(tree):
         return "_" if tree == source else tree
     return (tree[0], *(_as_a_function(operand, source) for operand in tree[1:]))
@@ -98,6 +122,7 @@ def _against_the_density(f: Band, cdf: Piecewise) -> Interval:
 
 
 def _of_a_continuous_function(case: Case, f: Band, subject: str, source: Tree) -> Interval:
+    """E f(source). Since E f(X(t, A)) = E (K^t f)(A), the mean of a chain becomes a mean of its start."""
     if not is_random(source):
         start = case.value(source)
         if start.low < 0 or start.high > 1:
@@ -121,7 +146,10 @@ def _is_in_a_box(case: Case, strength: Tree) -> bool:
 
 
 def _stationary_mean(case: Case, f: Band, subject: str, strength: Tree) -> Interval:
-    """For any continuous h, Qh has the stationary mean 0. So E f(O) lies within the range of f + Qh on the support."""
+    """For any continuous h, Qh has the stationary mean 0. So E f(O) lies within the range of f + Qh on the support.
+
+    If the population is symmetric, so is O, and the mean also lies within the range of (f(x) + f(1 - x))/2.
+    """
     if _is_in_a_box(case, strength):
         lam = case.strength(strength)
         chain = case.chain((lam.low + lam.high) / 2)
@@ -131,7 +159,11 @@ def _stationary_mean(case: Case, f: Band, subject: str, strength: Tree) -> Inter
         chain = case.chain(strength)
         exact = chain.generator(function_with_slope(case.witness("slope", subject, chain, f)))
         change = Band(exact, exact)
-    return (f + change).over(Interval(*chain.support))
+    bands = [f + change]
+    if case.population.is_in("symmetric"):
+        bands.append(Band(*((side + side.along(ONE, -ONE)) * Piecewise.of(HALF) for side in (f.low, f.high))))
+    ranges = [band.over(Interval(*chain.support)) for band in bands]
+    return Interval(max(one.low for one in ranges), min(one.high for one in ranges))
 
 
 def _iterated(case: Case, chain: Chain, f: Band, rounds: int, subject: str) -> Band:

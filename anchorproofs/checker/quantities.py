@@ -75,7 +75,10 @@ class Evaluator(Case):
         return Interval(a, b)
 
     def _theta(self, strength: Tree, subject: str) -> Interval:
-        """Theta is the zero of the mean step, which falls strictly on [0, 1]. Outside, its signs are continued."""
+        """Theta is the zero of the mean step, which is continuous, falls strictly on [0, 1], and lies in [-1, 1].
+
+        So it is where `rising` reaches 0. That is minus the mean step on [0, 1), and -1 before and 1 after.
+        """
         step = self.chain(strength).generator(Piecewise.of(0, 1))
         before, after = Piecewise.of(1) - step_at(ZERO), step_at(ONE)
         rising = after - before - step * (step_at(ZERO) - after)

@@ -7,7 +7,7 @@ strings, and the third is a list. The printed text has no implicit product and n
 import re
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from .intervals import RELATIONS
@@ -38,10 +38,7 @@ OPERATIONS: dict[str, tuple[range | tuple[int, ...], str]] = {
     "step": ((4, 5), "step(x, u, v, s, r) = med((1 - s)*u + s*x, (1 - r)*v + r*x, x), and r = s if it is left out"),
     "X": ((3,), "X(t, x, s) is the outcome t rounds after x at the strength s; in a bracket all X share their people"),
     "O": ((1,), "O(s) has the stationary law at the strength s, and is independent of all else"),
-    "theta": (
-        (0, 1),
-        "theta(s) is the outcome whose mean step at the strength s is 0; it is theta for any one number s",
-    ),
+    "theta": ((0, 1), "theta(s) is the x from which a round at the strength s has the mean x, and theta is theta(0)"),
     "median": ((0,), "median is the midpoint of the medians of the bliss points"),
     "G": ((1,), "G(x) = P[U <= x]"),
     "b": ((1,), "b(x) = E[med(x, U, V)] - x"),
@@ -71,6 +68,12 @@ class Node(tuple[Tree, ...]):
         return self._hash
 
 
+@cache
+def node(*parts: Tree) -> Node:
+    """The one node with these parts. Equal trees are then one object, and comparing them is no uncounted work."""
+    return Node(parts)
+
+
 def read_rational(data: object) -> Fraction:
     """The rational of a string "p/q" in lowest terms, or "p"."""
     if isinstance(data, str) and len(data) > CHARACTERS:
@@ -83,10 +86,10 @@ def read_rational(data: object) -> Fraction:
 
 
 def read_name(data: object) -> str:
-    """The name of a variable. It cannot be one that would be printed like a built-in quantity."""
+    """The name of a variable. It cannot be one, such as O or distortion, that a reader takes for a quantity."""
     if not isinstance(data, str) or not re.fullmatch("[A-Za-z][A-Za-z0-9_]{0,39}'{0,3}", data):
         raise Unreadable(f"expected the name of a variable, and found {quoted(data)}")
-    if data in OPERATIONS and (0 in OPERATIONS[data][0] or data in ("and", "or")):
+    if data in OPERATIONS and data not in ("b", "beta"):
         raise Unreadable(f"a variable cannot be named {data}")
     return data
 
@@ -105,7 +108,7 @@ def read_tree(data: object, depth: int = 0) -> Tree:
     conditions = operands if name in ("and", "or", "P") else operands[1:] if name in ("E", "Var") else []
     if not all(map(is_condition, conditions)):
         raise Unreadable(f"{name} has a number in the place of a condition")
-    return Node((name, *operands))
+    return node(name, *operands)
 
 
 def is_condition(tree: Tree) -> bool:

@@ -5,6 +5,7 @@ A witness is named "KIND: SUBJECT", and is a rational or lists of them.
     cells      the number of equal cells on which a law is rounded
     ends       two numbers on either side of a quantile, or of theta
     times      two whole numbers on either side of a mixing time
+    ramp       the width of the ramps that stand for a condition's indicator. This witness may be left out
     slope      h', for a stationary mean. A row is the start a of a piece, and its coefficients in powers of x - a
     iterates   such slopes, of functions near f, Kf, ..., K^t f. An empty list stands for the exact functions
     cdfs       a law below the stationary one and a law above it. A row is an atom, and the CDF there
@@ -22,6 +23,7 @@ from .trees import quoted, read_rational
 # The lengths of the lists that each kind is made of, from the outside in. None is any length.
 _SHAPES: dict[str, tuple[int | None, ...]] = {
     "cells": (),
+    "ramp": (),
     "ends": (2,),
     "times": (2,),
     "slope": (None, None),
@@ -41,6 +43,9 @@ class Witnesses:
                 raise Unreadable(f"the checker does not know the kind of the witness {quoted(name)}")
             self.given[name] = _read(value, _SHAPES[name.partition(": ")[0]])
         self.unused = set(self.given)
+
+    def has(self, kind: str, subject: str, *about: Any) -> bool:
+        return f"{kind}: {subject}" in self.given
 
     def get(self, kind: str, subject: str, *about: Any) -> Any:
         """The witness of this name. What it is `about` is for a subclass that makes witnesses."""

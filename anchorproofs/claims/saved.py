@@ -14,6 +14,7 @@ from anchorproofs.claims.witnesses import Witness
 from anchorproofs.claims.wording import Wording, json_of, table
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.api import DEFAULT_WORK, MOST_WORK, enclose
+from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import to_float
 from anchorproofs.verdicts.decision import recheck
@@ -111,13 +112,14 @@ def _verified(result: SavedResult, certificate: object) -> Verification:
 
 def _by_the_checker(result: SavedResult, certificate: object) -> str:
     """What the checker prints of the file's certificate, or of a new one if the file has none."""
+    whose = "the file's" if certificate else "a new"
     certificate = certificate or result.certified()
     try:
         printed = checker.confirm(certificate)
     except (checker.NotConfirmed, checker.Unreadable) as fault:
-        raise NoCertificate(f"the file's certificate fails, since {fault}") from None
+        raise NoCertificate(f"{whose} certificate fails, since {fault}") from None
     if not result.is_shown_by(certificate):
-        raise NoCertificate("the file's certificate shows something else than the file says")
+        raise NoCertificate(f"{whose} certificate shows something else than the file says")
     return printed
 
 
@@ -126,10 +128,14 @@ def _by_the_engine(result: Counterexample | Value) -> Verification:
         part, outcome, reason, finding = recheck(result.conclusions, result.case)
         witness = Witness.of(part.domain.completed(result.case), finding) if isinstance(finding, Reading) else None
         return Verification(result.statement, outcome, reason, witness, result.wording)
-    saved, outcome, reason = result.enclosure.real, "undecided", "a new enclosure overlaps the saved one"
+    saved, outcome, reason = (
+        result.enclosure.real,
+        "undecided",
+        "a new enclosure neither shows the saved value nor excludes it",
+    )
     for work in (DEFAULT_WORK, MOST_WORK):
         value = enclose(result.expression, result.case, max(to_float(saved.width) / 10, 1e-30), work)
-        if saved.low <= value.low and value.high <= saved.high:
+        if result.follows_from(Enclosure(value)):
             outcome, reason = "confirmed", result.claim
         elif value.high < saved.low or saved.high < value.low:
             outcome, reason = "rejected", "the value is outside the enclosure"

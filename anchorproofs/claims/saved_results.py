@@ -95,11 +95,12 @@ class Region(_Read):
 
 @dataclass(frozen=True)
 class Value(_Read):
-    """An enclosure that is said to hold the value of an expression in one case."""
+    """An enclosure that is said to hold the value of an expression in one case, and the `exact` value's text if any."""
 
     expression: Node
     case: Case
     enclosure: Enclosure
+    exact: object
     width: float | None
     claim = "the enclosure holds the value"
 
@@ -107,10 +108,11 @@ class Value(_Read):
         return certificates.enclosure(self.expression, self.case, self.width)
 
     def is_shown_by(self, certificate: Any) -> bool:
-        if not certificates.encloses(certificate, self.expression, self.case):
-            return False
-        shown = bounds_of(certificate)
-        return shown.low in self.enclosure and shown.high in self.enclosure
+        is_its_own = certificates.encloses(certificate, self.expression, self.case)
+        return is_its_own and self.follows_from(bounds_of(certificate))
+
+    def follows_from(self, shown: Enclosure) -> bool:
+        return shown.low in self.enclosure and shown.high in self.enclosure and self.exact in (None, shown.exact)
 
 
 SavedResult = Counterexample | Proof | Region | Value
@@ -144,6 +146,8 @@ def read_result(fields: Fields) -> SavedResult:
     if version == LATEST_FORMAT and fields.get("verdict") == "proved":
         return Proof(*read, conclusions)
     stored = fields["counterexample"]
+    if stored and fields.get("verdict") in ("proved", "holds"):
+        raise InputError(f"the verdict is {fields['verdict']}, and the file has a counterexample")
     population = None if stored["population"] is None else parse_population(stored["population"])
     own = [name for conclusion in conclusions for name in conclusion.domain.variables if name not in VARIABLES]
     return Counterexample(*read, conclusions, Case.of(population, stored["values"], own))
@@ -157,11 +161,15 @@ def _value(fields: Fields) -> Value:
         to_text(sequent.written),
         wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people),
     )
-    return Value(*read, sequent.tree, case, Enclosure(*_ends(fields)), fields.get("width"))
+    width = None if fields.get("width") is None else float(fields["width"])
+    return Value(*read, sequent.tree, case, Enclosure(*_ends(fields)), fields.get("exact"), width)
 
 
 def _ends(fields: Fields) -> tuple[Fraction, Fraction]:
-    return fraction(given_number(fields["low"]).low), fraction(given_number(fields["high"]).high)
+    low, high = given_number(fields["low"]), given_number(fields["high"])
+    if not (low.is_rational and high.is_rational):
+        raise InputError("the ends of an interval must be rational")
+    return fraction(low.low), fraction(high.high)
 
 
 def _source(text: str) -> str | Population:

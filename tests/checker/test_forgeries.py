@@ -1,5 +1,7 @@
 """False claims, with witnesses that would show them if one check were left out."""
 
+import re
+
 import pytest
 
 from anchorproofs.checker import NotConfirmed, confirm
@@ -19,7 +21,13 @@ def test_a_slope_shows_only_the_true_mean(written):
     exact = {"slope: _ of O(1/2)": [["0", "2"]]}
     assert "E[O(1/2)] is 1/2" in confirm(written(["==", ["E", HALF_STATIONARY], "1/2"], COIN, exact))
     refuses(written(["<", ["E", HALF_STATIONARY], "1/2"], COIN, exact), "is false")
-    refuses(written(["<=", ["E", HALF_STATIONARY], "1/2"], COIN, {"slope: _ of O(1/2)": [["0", "1"]]}), "do not settle")
+    refuses(written(["<=", ["E", HALF_STATIONARY], "1/5"], THREE, exact), "do not settle")
+
+
+def test_symmetry_gives_a_mean_only_where_the_strengths_are_symmetric_too(written):
+    assert confirm(written(["==", ["E", HALF_STATIONARY], "1/2"], COIN, {"slope: _ of O(1/2)": [["0"]]}))
+    lopsided = ["mix", "1", ["@", ["atoms", "0", "1"], "0"], "1", ["@", ["atoms", "1", "1"], "1/2"]]
+    refuses(written(["==", ["E", ["O", ["own"]]], "1/2"], lopsided, {"slope: _ of O(own)": [["0"]]}), "do not settle")
 
 
 @pytest.mark.parametrize("rows", [[["0", "2"], ["1/2", "9"], ["1/2", "2"]], [["1", "2"], ["0", "2"]], [[]], []])
@@ -171,3 +179,37 @@ def test_nothing_is_confirmed_of_what_has_no_value(written, undefined, populatio
 
 def test_a_witness_that_is_for_nothing_is_refused(written):
     refuses(written(TRUE, witnesses={"ends: theta": ["0", "1"]}), "for nothing")
+
+
+@pytest.mark.parametrize(
+    ("relation", "chance", "bounds"),
+    [
+        ("<", "0", "[0, 0.5]"),
+        ("<=", "1/2", "[0, 0.5]"),
+        ("==", "1/2", "[0, 0.5]"),
+        ("!=", "1/2", "[0.5, 1]"),
+        (">", "1/2", "[0.5, 1]"),
+        (">=", "1", "[0.5, 1]"),
+    ],
+)
+def test_ramps_leave_an_atom_at_the_edge_of_an_event_undecided(written, relation, chance, bounds):
+    event = ["P", [relation, ["U"], "0"]]
+    assert confirm(written(["==", event, chance], COIN))
+    refuses(written(["==", event, chance], COIN, {f"ramp: U {relation} 0": "1/8"}), re.escape(f"is in {bounds}"))
+
+
+@pytest.mark.parametrize(("name", "bounds"), [("and", "[0.375, 0.625]"), ("or", "is 1")])
+def test_ramps_hold_the_chance_of_a_joint_event(written, name, bounds):
+    event, ramp = [name, ["<", "1/4", ["U"]], [">=", "3/4", ["U"]]], f"ramp: 1/4 < U {name} 3/4 >= U"
+    assert bounds in confirm(written(["<", "0", ["P", event]], UNIFORM, {ramp: "1/8"}))
+    for width in ("0", "-1/8"):
+        refuses(written(["<", "0", ["P", event]], UNIFORM, {ramp: width}), "must be positive")
+
+
+def test_a_statement_is_not_false_where_its_assumptions_fail(written):
+    def region(low):
+        false = boxes((low, "1"), is_true=False)
+        return written(FALSE, claim="region", assumptions=[[">=", "lam", "1/2"]], boxes=false)
+
+    assert confirm(region("1/2"))
+    refuses(region("1/4"), "an assumption fails")

@@ -84,7 +84,7 @@ def test_a_printed_tree_has_one_reading(tree, printed):
         {"people": "3"},
         {"family": "trees"},
         {"family": "any"},
-        {"values": {"theta": "0"}},
+        *({"values": {name: "0"}} for name in ("theta", "O", "distortion")),
         {"values": {"x = 1\nconfirmed": "0"}},
         {"values": []},
         {"laws": {"rho": COIN}},
@@ -154,3 +154,9 @@ def test_a_tree_that_is_too_deep_is_unreadable(written):
         tree = ["neg", tree]
     with pytest.raises(Unreadable, match="deep"):
         confirm(written(["<", tree, "2"]))
+
+
+def test_equal_trees_are_one_object_so_that_comparing_them_is_no_work():
+    limits.METER.left = limits.WORK
+    _, first, second = read_tree(["<", ["abs", ["neg", "1/2"]], ["abs", ["neg", "1/2"]]])
+    assert first is second

@@ -95,3 +95,34 @@ def test_a_saved_enclosure_never_reads_a_data_file(tmp_path):
     (tmp_path / "answers.csv").write_text("answer\n0\n1\n")
     with pytest.raises(InputError, match=r"saved\.json"):
         saved.verify(written(tmp_path, fields | {"population": str(tmp_path / "answers.csv")}))
+
+
+@pytest.mark.parametrize("certificate", [{}, {"certificate": None}])
+def test_an_exact_value_that_is_not_shown_is_not_confirmed(tmp_path, certificate):
+    fields = {"format": 3, "statement": "theta", "population": "atoms(0: 2, 1: 1)", "values": {}, "people": 2}
+    fields = saved.with_certificate(fields | {"low": "0", "high": "1"}) | {"low": "0", "high": "1"} | certificate
+    assert fields["exact"] == "1/5" and saved.verify(written(tmp_path, fields)).outcome == "confirmed"
+    assert saved.verify(written(tmp_path, fields | {"exact": "1/4"})).outcome == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "hint"),
+    [
+        ("enclosure-3.json", {"low": "sqrt(2)/100"}, "must be rational"),
+        ("enclosure-3.json", {"width": "wide", "certificate": None}, "holds no"),
+        ("counterexample-1.json", {"verdict": "proved"}, "has a counterexample"),
+    ],
+)
+def test_a_file_with_a_senseless_field_is_refused(tmp_path, name, change, hint):
+    with pytest.raises(InputError, match=hint):
+        saved.verify(written(tmp_path, json.loads(STORED.with_name(name).read_text()) | change))
+
+
+@pytest.mark.parametrize(
+    ("statement", "has_a_ramp"), [("P[O <= 1/4] <= 0.099", True), ("P[X(2, 1/4) == 1/4] < 0.1", False)]
+)
+def test_a_probability_is_confirmed_by_ramps_or_else_by_cells(statement, has_a_ramp):
+    """With no anchoring, the first is 1/10 and the second is at least (3/8)^2."""
+    case = {"population": "uniform", "values": {"lam": "0"}}
+    certificate = saved.with_certificate({"statement": statement, "counterexample": case})["certificate"]
+    assert any(name.startswith("ramp") for name in certificate["witnesses"]) == has_a_ramp
