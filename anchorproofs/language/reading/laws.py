@@ -28,13 +28,13 @@ class LawReading(StrengthReading):
         return (rounds, *use.subscripts[:1]) if is_kernel and use.subscripts[1:] in ((), (Name("G"),)) else ()
 
     def _law(self, node: Node, scope: Scope) -> Node:
-        """A law in the core. Besides a random variable it may be G, delta_x, or a law followed by a power of K."""
+        """A law in the core: a random variable, a population, G, delta_x, or a law followed by a power of K."""
         is_product = isinstance(node, Arithmetic) and node.op == "*"
         kernel = self._kernel(node.children[1], scope) if is_product else ()
         if kernel:
             scope = replace(scope, depth=scope.depth + 1)
             start = self._law(node.children[0], scope.in_a_bracket())
-            is_law = builtin_name(start) in ("U", "O", "X") or (isinstance(start, Name) and start.name in LAWS)
+            is_law = builtin_name(start) in ("U", "O", "X", "under") or (isinstance(start, Name) and start.name in LAWS)
             if not (is_law or self._point(node.children[0], scope)):
                 raise Misplaced("K acts on a law: write mu K, delta_x K^t or X(t, x)", node.at)
             rounds, *strength = (self._expand(part, scope) for part in kernel)
@@ -43,7 +43,11 @@ class LawReading(StrengthReading):
             return self._with_strength(Call("X", (rounds, start, *strength), at=node.at), scope)
         if node == Name("G"):
             return Name("U", at=node.at)
-        return self._expand(self._point(node, scope) or node, scope)
+        if (name := form_name(node)) and name in FORMS and self._is_free(name, scope):
+            law: Node = self._form(with_strengths(node), scope)
+        else:
+            law = self._expand(self._point(node, scope) or node, scope)
+        return Call("under", (law, Name("U")), at=node.at) if type(law) is Form else law
 
     def _point(self, node: Node, scope: Scope) -> Node | None:
         """The x of delta_x."""

@@ -155,7 +155,7 @@ def given_the_state(bodies: Sequence[Node], condition: Node) -> tuple[Node, ...]
             past = present.children[0] if builtin_name(present) == "X" else None
             strength = (from_round(lam, past) if past else lam for lam in node.children[2:])
             return node.with_children((rounds, state, *strength))
-        if not node.children or builtin_name(node) in ("X", "O"):
+        if not node.children or builtin_name(node) in ("X", "O", "under"):
             raise _ReadsThePast
         return map_children(node, restarted)
 

@@ -302,7 +302,13 @@ class Reduction(Algebra[Term]):
         count = rounds.whole if has_slots(schedule.children[0]) else 1
         if count is None or count > MOST_ROUNDS:
             raise Unsupported(f"a schedule is integrated round by round, for a fixed t up to {MOST_ROUNDS}")
-        *earlier, last = [self.argument(STRENGTH, lam) for lam in first_strengths(schedule, count)] or [ZERO]
+        try:
+            *earlier, last = [self.argument(STRENGTH, lam) for lam in first_strengths(schedule, count)] or [ZERO]
+        except Undefined:
+            # With no rounds, no strength is read. To leave that case out would prove what fails in it.
+            if self.region.holds(rounds, "=="):
+                return (), ZERO
+            raise
         return tuple(earlier), last
 
     def mean(self, body: Node, given: Node | None = None) -> Term:
