@@ -17,6 +17,7 @@ from anchorproofs.chains.chain import Anchoring
 from anchorproofs.chains.functionals import passing_of
 from anchorproofs.chains.laws import Law
 from anchorproofs.chains.own_rule import OwnRule
+from anchorproofs.chains.schedule import Schedule
 from anchorproofs.errors import Imprecise, Undefined, Unsupported
 from anchorproofs.estimates.cdfs import close_in
 from anchorproofs.evaluation.curves import Curves, may_jump
@@ -173,7 +174,9 @@ class Distribution:
             rough = Real(rough.low, _HALF) if rough.high > _HALF and rough.exact is None else rough
         if self.law or self.engine.effort.work < THOROUGH or not 0 < level.low <= level.high < 1:
             return rough
-        return self._narrowed(rough, level)
+        # Under a schedule, each probability would carry the same CDF through all the rounds again.
+        is_scheduled = isinstance(self.at_home.tree, Run) and isinstance(self.at_home.tree.lam, Schedule)
+        return rough if is_scheduled else self._narrowed(rough, level)
 
     def _narrowed(self, rough: Real, level: Real) -> Real:
         """The quantile is at most a point where the CDF has surely reached the level, and above one short of it."""
