@@ -171,19 +171,22 @@ def evaluate(
     as_json: Json = False,
     save: Annotated[Path | None, typer.Option(help="Write the enclosure, with its certificate, to this file.")] = None,
 ) -> None:
-    """Enclose one quantity."""
+    """Enclose one quantity, or place one point of a tree."""
     from anchorproofs.bounds.effort import MINUTE, checked_effort
     from anchorproofs.claims.wording import source_text, wording
-    from anchorproofs.evaluation.api import WidthWarning, enclosure_of, read_expression
+    from anchorproofs.evaluation.api import WidthWarning, enclosure_of, point_of, read_expression
     from anchorproofs.language.core.builtins import free_variables
 
     if save:
         check_file_writable(save)
-    sequent, case = read_expression(expression, **options)
+    sequent, case = read_expression(expression, **options, may_be_a_point=not save)
+    read = wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people)
+    if point := point_of(sequent.tree, case):
+        _show_with_reading(point, sequent, read, as_json)
+        return
     with working("enclosing", MINUTE * checked_effort(effort)), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", WidthWarning)
         enclosure = enclosure_of(sequent.tree, case, width, effort)
-    read = wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people)
     _show_with_reading(enclosure, sequent, read, as_json)
     if save:
         source = case.form or case.population

@@ -88,3 +88,10 @@ def test_bad_input_exits_2_with_a_hint_and_leaves_nothing(anchorproofs, tmp_path
     assert (done.returncode, done.stdout) == (2, "")
     assert hint in done.stderr and "Traceback" not in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.exhaustive
+def test_eval_prints_a_point_of_a_tree(anchorproofs):
+    words = ("eval", "theta", "--population", "tree(a-c: 1, b-c: 1, d-c: 1; a: 4, b: 1, d: 1)")
+    assert anchorproofs(*words).stdout == "a-c: 2/5\n"
+    assert json.loads(anchorproofs(*words, "--json").stdout)["point"] == "a-c: 2/5"
