@@ -26,7 +26,6 @@ from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import Draw, Known, LoweredAlgebra, Points, Source, replaced
 from anchorproofs.language.core import limits
 from anchorproofs.language.core.tree import Arithmetic, Node
-from anchorproofs.language.core.walks import walk
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.real import ONE, SIGNS, ZERO, Real, maximum, minimum, total
 
@@ -36,7 +35,7 @@ Order = tuple[tuple[int, ...], ...]
 _MOST_THRESHOLDS = 40
 # A product of a few terms is part of the price of its node. One of too many is left to another route.
 _FEW_TERMS, _MOST_TERMS = 200, 10_000
-_LOW_DEGREE, _FEW_CELLS = 16, 2_000
+_LOW_DEGREE = 16
 _SLIVER = fmpq(1, 2**16)
 
 
@@ -183,9 +182,6 @@ class Integration:
         slices = int(min(max(engine.effort.work / 4, 1), 20_000) ** (1 / len(self.names))) if rough else 1
         self.thresholds = [fmpq(k, slices) for k in range(slices + 1)]
         self.most = slices + _MOST_THRESHOLDS
-        # Each new threshold starts again, with more cells. Those past what the effort planned for are counted.
-        self._planned_cells = _FEW_CELLS + 2 * slices ** len(self.names)
-        self._cost_of_a_cell = 0.006 * sum(1 for _ in walk(tree))
         # A moment is a number, unless it is a function of the outer source: that has as many pieces as the laws.
         pieces = sum(len(law.cdf.pieces) for law in self.laws)
         METER.add(pieces * 0.05)
@@ -231,9 +227,6 @@ class Integration:
         return Piecewise.joined(parts) + Piecewise.constant(0).cut(atoms)
 
     def _polynomial(self, cell: _OrderedCell) -> _Polynomial:
-        self._planned_cells -= 1
-        if self._planned_cells < 0:
-            METER.add(self._cost_of_a_cell)
         try:
             return cell.fold(self.tree)
         except NotPolynomial as error:

@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 from anchorproofs import InputError, evaluate
-from anchorproofs.bounds.effort import METER, Effort
+from anchorproofs.bounds.effort import Effort
 from anchorproofs.chains.update import Rule
-from anchorproofs.errors import OverBudget, Unsupported
+from anchorproofs.errors import Unsupported
 from anchorproofs.estimates.splines import Splines
-from anchorproofs.evaluation import cells
 from anchorproofs.evaluation.api import read_expression
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.numbers.piecewise import Piecewise
@@ -244,19 +243,3 @@ def test_a_rule_that_leaves_the_interval_is_shown_with_its_variables():
 
 def test_theta_needs_one_zero_and_no_contraction():
     assert enclosed("theta", "1 - x").exact * 2 == 1
-
-
-def test_the_budget_stops_an_integration_that_keeps_asking_for_more_cells(monkeypatch):
-    read, made = cells.Integration._polynomial, []
-
-    def counted(integration, cell):
-        made.append(cell)
-        assert len(made) < 1_800
-        return read(integration, cell)
-
-    monkeypatch.setattr(cells.Integration, "_polynomial", counted)
-    monkeypatch.setattr(cells, "_FEW_CELLS", 0)
-    rule = "abs(med(max(1/2, H), med(0, H + (x - 1/2)/2, 1), min(1/4, H)) - 1 + min(U, x)) where H = draw(uniform)"
-    with METER.limited(300), pytest.raises(OverBudget):
-        enclosed("P[X(1, 1/4) < X(1, 3/4)]", rule, "beta(2, 5)")
-    assert len(made) > 500
