@@ -43,18 +43,20 @@ def _inside(points: Floats, low: Fraction, high: Fraction) -> set[Fraction]:
 def _cdfs(chain: Chain, nodes: list[Fraction]) -> tuple[Floats, Floats]:
     points, order = np.array(nodes, dtype=float), np.arange(len(nodes))
     # Row i has the chance, from node i, of ending before node j + 1, and then that of ending at node j or before.
-    down = _next_cdf(chain, points, points[1:] + _NEAR, order[:, None] < order[1:])
-    up = _next_cdf(chain, points, points[:-1] - _NEAR, order[:, None] <= order[:-1])
+    down = _next_cdf(chain, points, points[1:], _NEAR, order[:, None] < order[1:])
+    up = _next_cdf(chain, points, points[:-1], -_NEAR, order[:, None] <= order[:-1])
     below = np.minimum(_stationary((1 - _FALL) * down + _FALL) + _LIFT, 1)
     above = np.maximum(_stationary((1 - _FALL) * up) - _LIFT, 0)
     return np.append(below, 1), np.append(above, 1)
 
 
-def _next_cdf(chain: Chain, starts: Floats, levels: Floats, is_above: NDArray[np.bool_]) -> Floats:
+def _next_cdf(chain: Chain, starts: Floats, levels: Floats, near: float, is_above: NDArray[np.bool_]) -> Floats:
     stances = np.zeros(is_above.shape)
     for group in chain.groups:
         lam = float(group.lam)
-        stances += float(group.weight) * group.bliss.population.float_cdf((levels - lam * starts[:, None]) / (1 - lam))
+        # With no anchoring, a stance that is near a node is an atom, and is exactly on it.
+        bliss = (levels + (near if lam else -near) - lam * starts[:, None]) / (1 - lam)
+        stances += float(group.weight) * group.bliss.population.float_cdf(bliss)
     cdf: Floats = np.where(is_above, 1 - chain.rule.passing(1 - stances), chain.rule.passing(stances))
     return cdf
 

@@ -90,7 +90,7 @@ def enclosure(tree: Node, case: Case, width: float | Fraction | None = None) -> 
                 is_rough = proposals.used_ramps and high - low > _WIDTH_BY_CELLS
                 if high - low <= enough or before - METER.left > (_MUCH_WORK if is_rough else most_work):
                     break
-            if not proposals.used_ramps or (best and best[0] <= _WIDTH_BY_CELLS):
+            if not proposals.used_ramps or (best and best[0] <= max(enough, _WIDTH_BY_CELLS)):
                 break
         if best is None:
             raise NoCertificate(failure)

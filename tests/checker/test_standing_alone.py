@@ -50,7 +50,7 @@ def test_a_copy_runs_under_any_name_and_is_left_as_it_was(tmp_path, written):
 
 def test_certificates_of_version_1_are_still_confirmed():
     said = confirm_file(Path(__file__).parents[1] / "data" / "certificates-1.json")
-    assert said.count("confirmed: ") == 9
+    assert said.count("confirmed: ") == 10
 
 
 def test_what_stands_beside_a_certificate_is_not_printed_as_confirmed(tmp_path, written):

@@ -126,3 +126,10 @@ def test_a_probability_is_confirmed_by_ramps_or_else_by_cells(statement, has_a_r
     case = {"population": "uniform", "values": {"lam": "0"}}
     certificate = saved.with_certificate({"statement": statement, "counterexample": case})["certificate"]
     assert any(name.startswith("ramp") for name in certificate["witnesses"]) == has_a_ramp
+
+
+@pytest.mark.exhaustive
+def test_with_no_anchoring_an_atom_at_the_edge_of_an_event_is_counted():
+    """The probability is 169/178, and it is under 2/3 without the atom."""
+    case = {"population": "mix(1: atoms(3/4: 1), 3: uniform)", "values": {"lam": "0"}}
+    assert saved.with_certificate({"statement": "P[O <= 3/4] <= 0.9", "counterexample": case})["certificate"]
