@@ -70,6 +70,7 @@ def greatest_mean(function: Piecewise, h: BrokenLine, box: Box, chain: Chain) ->
     kernel = Kernel.of(Chain(chain.functionals, box.low, chain.rule), span)
     if not kernel.is_exact:
         raise AssertionError("a box of strengths needs an exact kernel")
+    METER.add((len(h.knots) + len(function.pieces) + 2 * kernel.breaks) * work_at_a_knot(chain))
     with precision(PRECISION):
         # The kernel has the support stretched to [0, 1], and so must f and h.
         fixed, errors = function.restricted(low, high).pulled_back(low, high - low).centred()
@@ -88,6 +89,11 @@ def greatest_mean(function: Piecewise, h: BrokenLine, box: Box, chain: Chain) ->
         METER.add((len(gained.pieces) + len(lost.pieces)) * (0.03 + 0.002 * gained.degree))
         curve = gained - lost
         return rational(float(ranges(curve.pieces, curve.widths)[1].max())) + max(errors)
+
+
+def work_at_a_knot(chain: Chain) -> float:
+    """What a density of a high degree adds, at each knot, to the work that `transfer` counts."""
+    return (chain.functionals.coarse_cdf.degree * chain.rule.people) ** 3 / 50_000
 
 
 def _slope_of(knots: Sequence[fmpq], kinks: Sequence[fmpq]) -> Piecewise:

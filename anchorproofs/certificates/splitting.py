@@ -2,14 +2,14 @@
 
 from bisect import insort_left
 from functools import cache
-from itertools import count
+from itertools import count, product
 from typing import NamedTuple
 
 from flint import fmpq
 
-from anchorproofs.bounds.boxes import Box
+from anchorproofs.bounds.boxes import Box, work_at_a_knot
 from anchorproofs.bounds.effort import METER
-from anchorproofs.errors import Imprecise, OverBudget, Undefined
+from anchorproofs.errors import Imprecise, OverBudget
 from anchorproofs.estimates.broken_lines import Hinges
 from anchorproofs.estimates.floats import may_fail
 from anchorproofs.evaluation.boxes import BoxEvaluator, Lines, Mean, Shared
@@ -19,6 +19,8 @@ from anchorproofs.numbers.real import rational
 from anchorproofs.verdicts.boxes import JudgedBox, OverLam
 
 _FEWEST_CELLS, _MOST_CELLS = 16, 1024
+# Before a box is given up, it is cut into so many parts, and these meshes are tried at their ends.
+_PROBES, _PROBING_CELLS = 32, (64, 256, _MOST_CELLS)
 
 
 class _Open(NamedTuple):
@@ -89,25 +91,31 @@ class Splitting:
     """A `whole` box of λ, cut into boxes that are `judged`, `planned` in floats, still `open`, or given up.
 
     The open ones are in rising order of width. `unsettled` is the width of those and of the ones given up.
-    No box is cut that is as narrow as `narrowest`. `fault` says why the statement had no value on some box.
+    No box is cut that is as narrow as `narrowest`. `fault` says why the statement had no value at some λ.
     """
 
     def __init__(self, question: OverLam, whole: Box, narrowest: fmpq) -> None:
         self.question, self.narrowest, self.unsettled = question, narrowest, whole.width
-        self.open, self.given_up = [_Open(whole)], list[Box]()
+        self.open, self.given_up, self._lost = [_Open(whole)], list[Box](), fmpq(0)
         self.planned: list[Planned] = []
         self.judged: list[JudgedBox] = []
         self.fault: str | None = None
+        self._settles = cache(self._probe)
 
     def has_more_open_than(self, width: fmpq) -> bool:
         """Whether more than this width is unsettled, and some of it can still be worked on."""
-        return bool(self.open) and (not width or self.unsettled > width)
+        # Where the width is already out of reach, it holds for the rest.
+        allowed = width + self._lost if self._lost > width else width
+        return bool(self.open) and (not width or self.unsettled > allowed)
 
     @property
     def least_work(self) -> float:
         """About the least that the planned certificates take. Each knot meets each break of the population's CDF."""
         knots = sum(len(line.knots) for plan in self.planned for line in plan.lines.values() if line)
-        return knots and 0.04 * knots * len(self.question.shared.evaluator.engine.functionals.coarse_cdf.breaks)
+        if not knots:
+            return 0
+        chain = self.question.shared.evaluator.engine.chain(fmpq(0))
+        return knots * (0.04 * len(chain.functionals.coarse_cdf.breaks) + work_at_a_knot(chain))
 
     def plan_the_widest(self) -> None:
         """Try the widest open box in floats. If they do not settle it, refine its mesh or cut it in two."""
@@ -118,13 +126,32 @@ class Splitting:
         if truth is not None:
             self.planned.append(Planned(tried, self._fewest_lines(guess, truth), truth))
             self.unsettled -= self.open.pop().box.width
-        elif isinstance(guess.fault, Undefined) and not guess.gaps:
-            self.given_up.append(self.open.pop().box)
-            self.fault = str(guess.fault)
+            return
+        at_one_lam = Guess(self.question.shared, Box(box.middle, box.middle), cells)
+        if self._truth(at_one_lam) is None and self._is_hopeless(box):
+            self._give_up(self.open.pop().box)
         else:
-            at_one_lam = Guess(self.question.shared, Box(box.middle, box.middle), cells)
-            self._truth(at_one_lam)
             self.reopen(self.open.pop(), is_too_coarse=_owes_much_to_the_mesh(guess, at_one_lam))
+
+    def _is_hopeless(self, box: Box) -> bool:
+        """Whether floats settle nothing even at single λ across the box, as where the sides are equal or have no value.
+
+        The finest mesh is tried only at the ends and the middle.
+        """
+        points = [min(box.low + box.width * k / _PROBES, 1 - box.width / 64) for k in range(_PROBES + 1)]
+        probes = [*product(_PROBING_CELLS, points[:: _PROBES // 2]), *product(_PROBING_CELLS[:1], points)]
+        return not any(self._settles(cells, lam) for cells, lam in probes)
+
+    def _probe(self, cells: int, lam: fmpq) -> bool:
+        guess = Guess(self.question.shared, Box(lam, lam), cells)
+        truth = self._truth(guess)
+        if truth is None and guess.fault:
+            self.fault = str(guess.fault)
+        return truth is not None
+
+    def _give_up(self, box: Box) -> None:
+        self.given_up.append(box)
+        self._lost += box.width
 
     def plan_throughout(self, truth: bool) -> bool:
         """Plan every open box, and tell whether all seem to have this truth. It stops at one that does not."""
@@ -163,7 +190,7 @@ class Splitting:
             cut = short_decimal(box)
             again = [_Open(Box(box.low, cut), cells), _Open(Box(cut, box.high), cells)]
         else:
-            self.given_up.append(box)
+            self._give_up(box)
             return
         for one in again:
             insort_left(self.open, one, key=lambda one: one.box.width)

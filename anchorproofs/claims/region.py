@@ -16,7 +16,7 @@ from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import fraction, rational
 from anchorproofs.search.boxes import split
-from anchorproofs.verdicts.boxes import JudgedBox, OverLam
+from anchorproofs.verdicts.boxes import JudgedBox, OverLam, by_so_many
 from anchorproofs.verdicts.conjecture import Conjecture
 from anchorproofs.verdicts.decision import Verdict, verdicts_over_lam
 
@@ -78,7 +78,7 @@ class Region:
 
     def __str__(self) -> str:
         intervals = [(str(interval.verdict), f"lam in {interval}") for interval in self.intervals]
-        count = f"certificates for {len(self.boxes)} box{'es' * (len(self.boxes) > 1)} of λ" if self.boxes else None
+        count = by_so_many(self.boxes) if self.boxes else None
         rows = [*self.wording.rows, *intervals, ("by", count), ("note", self.note), ("missed", self.reason)]
         return f"region: {self.statement}\n{table(rows)}"
 

@@ -27,6 +27,10 @@ from anchorproofs.numbers.real import ZERO, Real, holds, maximum
 
 LAM = Name("lam")
 _COST_OF_THE_OUTCOME = Call("SC", (Name("O"),))
+_TAKEN = (
+    "they take lam, numbers of the population, the distortion, and the mean or the variance of a continuous function "
+    "of O"
+)
 
 
 class Mean(NamedTuple):
@@ -46,7 +50,6 @@ class Shared:
     """What all boxes share: the evaluator of what does not depend on λ, its values, and the functions of O."""
 
     evaluator: Evaluator
-    may_use_symmetry: bool = True
     values: dict[Node, Real] = field(default_factory=dict)
     functions: dict[str, Piecewise] = field(default_factory=dict)
 
@@ -129,8 +132,7 @@ class BoxEvaluator(Evaluator):
         if low == high:
             return function.at(low)
         # Under a symmetric law a function has the mean of its even part, which may vary less, or not at all.
-        is_symmetric = self.shared.may_use_symmetry and self.engine.functionals.is_symmetric
-        even = Observable(function).symmetrised().curve if is_symmetric else function
+        even = Observable(function).symmetrised().curve if self.engine.functionals.is_symmetric else function
         reach = even.restricted(low, high).range()
         above, below = (self.greatest(Mean(body, centre, sign), function) for sign in (1, -1))
         least = reach.low if below is None else max(-below, reach.low)
@@ -151,7 +153,7 @@ class BoxEvaluator(Evaluator):
                         else Curves(self.engine, UNIT_INTERVAL).fold(tree)
                     )
             except NotPolynomial:
-                raise _refusal(body) from None
+                raise _refusal(body, "its draws cannot be averaged out piece by piece") from None
         return self.shared.functions[key(tree)]
 
     # The two steps below are those that the search's subclass replaces.
@@ -168,8 +170,5 @@ class BoxEvaluator(Evaluator):
         return greatest_mean(function * mean.sign, line, self.box, self.engine.chain(self.box.low))
 
 
-def _refusal(node: Node) -> Unsupported:
-    return Unsupported(
-        f"boxes of λ do not take {to_text(node)}: they take lam, numbers of the population, the distortion, and the "
-        "mean or the variance of a continuous function of O"
-    )
+def _refusal(node: Node, reason: str = _TAKEN) -> Unsupported:
+    return Unsupported(f"boxes of λ do not take {to_text(node)}: {reason}")

@@ -120,6 +120,7 @@ def _composed(outer: Piecewise, at: Callable[[Real], Real], inner: Piecewise) ->
             parts.append(outer.pulled_back(piece[0] - piece[1] * left, piece[1]).restricted(left, left + width))
             continue
         slices = min(int((width * _SLICES).ceil()), _MOST_SLICES) if piece.degree() > 0 else 1
+        METER.record(0.2 * (slices - 1))
         breaks = [left + width * fmpq(k, slices) for k in range(slices + 1)]
         thin = Piecewise((left, left + width), (piece,)).cut(breaks)
         values = (at(Piecewise((fmpq(0), size), (part,)).range()) for _, size, part in thin.cells())

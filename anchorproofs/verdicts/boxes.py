@@ -75,7 +75,7 @@ class OverLam:
         numbers = {name: value for name, value in case.numbers.items() if name != "lam"}
         self.shared = Shared(domain.evaluator(Case(case.population, numbers, case.laws, case.landmarks), _EFFORT))
         if case.population:
-            known = self.shared.evaluator.engine.functionals
+            known = self.shared.evaluator.engine.chain(low).functionals
             if not (known.is_exact and known.coarse_cdf.is_rational):
                 raise Unsupported(
                     "boxes of λ do not take an irrational weight, or a Beta whose parameters are not whole or add up "
@@ -127,8 +127,12 @@ def proof_from_boxes(conjecture: Conjecture, boxes: Sequence[JudgedBox]) -> Proo
     question = OverLam(conjecture)
     if question.split(boxes) != [(question.range, True)]:
         raise AssertionError(f"the boxes that were offered do not prove {conjecture.text}")
-    count = f"{len(boxes)} box{'es' * (len(boxes) > 1)}"
-    return Proof("proved", BY_BOXES.replace("boxes", count), may_be_vacuous=True)
+    return Proof("proved", by_so_many(boxes), may_be_vacuous=True)
+
+
+def by_so_many(boxes: Sequence[JudgedBox]) -> str:
+    """The name of the method, with the number of boxes."""
+    return BY_BOXES.replace("boxes", f"{len(boxes)} box{'es' * (len(boxes) > 1)}")
 
 
 def _why_not(conjecture: Conjecture) -> str | None:

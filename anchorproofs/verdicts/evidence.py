@@ -138,17 +138,18 @@ class Evidence:
 
     def accept(self, theorems: Sequence[Theorem]) -> None:
         """Take the conjecture as proved by these theorems. Any that are not its goals are a crash."""
-        if self._proof.status == "refuted":
-            raise AssertionError(f"{self.conjecture.text} was proved, and yet fails at {self._proof.values}")
-        # Only the prover also shows that some case meets the assumptions.
-        self._proof = replace(proof_from(self.conjecture, theorems), may_be_vacuous=not self.is_proved)
+        self._accept(proof_from(self.conjecture, theorems))
 
     def accept_boxes(self, boxes: Sequence[JudgedBox]) -> None:
         """Take the conjecture as proved on these boxes of λ. Any that leave out a part of its range are a crash."""
+        self._accept(proof_from_boxes(self.conjecture, boxes))
+        self.boxes = tuple(sorted(boxes, key=lambda judged: judged.box))
+
+    def _accept(self, proof: Proof) -> None:
         if self._proof.status == "refuted":
             raise AssertionError(f"{self.conjecture.text} was proved, and yet fails at {self._proof.values}")
-        self._proof = proof_from_boxes(self.conjecture, boxes)
-        self.boxes = tuple(sorted(boxes, key=lambda judged: judged.box))
+        # Only the prover also shows that some case meets the assumptions.
+        self._proof = replace(proof, may_be_vacuous=not self.is_proved)
 
     def note_stopped_search(self, why: str) -> None:
         """Record that the clock, and not the budget, ended the search for a proof."""

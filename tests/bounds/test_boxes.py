@@ -7,8 +7,10 @@ from flint import fmpq
 
 from anchorproofs import evaluate
 from anchorproofs.bounds.boxes import Box, BrokenLine, greatest_mean
+from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.chain import Chain
 from anchorproofs.chains.update import Rule
+from anchorproofs.errors import OverBudget
 from anchorproofs.estimates.broken_lines import Hinges
 from anchorproofs.language.reading.population_text import parse_population
 from anchorproofs.numbers.piecewise import Piecewise
@@ -75,3 +77,9 @@ def test_a_box_holds_the_engines_values_up_to_one(population, people):
             lam = fraction(min(box.low + box.width * fmpq(share, 3), fmpq(9999, 10_000)))
             there = evaluate("E[O^3]", population=population, people=people, values={"lam": lam}, width=1e-4).real
             assert low <= there.high and there.low <= high
+
+
+def test_the_work_for_a_density_of_a_high_degree_is_counted_before_it_is_done():
+    line = BrokenLine([fmpq(k, 32) for k in range(33)], [fmpq(k) for k in range(32)])
+    with pytest.raises(OverBudget), METER.limited(500):
+        greatest_mean(X, line, Box(HALF, ONE), chain_of("beta(30, 31)"))

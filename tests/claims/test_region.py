@@ -13,9 +13,10 @@ import pytest
 
 import anchorproofs as package
 from anchorproofs import InputError, WidthWarning, check, region
-from anchorproofs.bounds.effort import METER
+from anchorproofs.bounds.effort import METER, MINUTE
 from anchorproofs.claims.options import Options
 from anchorproofs.search.boxes import try_boxes
+from anchorproofs.verdicts.boxes import OverLam
 from anchorproofs.verdicts.evidence import Evidence
 
 # For these two atoms, Var[O] is (1 - λ)/(4(1 + λ)).
@@ -53,6 +54,19 @@ def test_a_miss_is_said_with_its_cause():
     assert verdicts(found) == ["undecided", "proved"] and found.undecided == Fraction(1, 2)
 
 
+def test_a_stretch_with_a_value_is_found_inside_a_range_that_has_none_at_its_ends_or_its_middle():
+    with pytest.warns(WidthWarning, match="no value"):
+        found = region("sqrt((lam - 0.2)*(0.3 - lam)) <= 1", population=TWO)
+    assert verdicts(found) == ["undecided", "proved", "undecided"] and found.undecided == Fraction(9, 10)
+
+
+def test_the_work_on_a_function_of_both_o_and_lam_is_counted():
+    asked = OverLam(Options(population=THREE).conjectures("E[SC(lam*O)] <= 1")[1][0])
+    before = METER.spent
+    asked.judge(asked.range, {})
+    assert METER.spent - before > 50
+
+
 def test_a_narrow_population_is_proved_at_its_own_scale():
     assert with_boxes("Var[O] <= 2.6e-11", "atoms(1/2: 1, 0.50001: 1)").is_proved
 
@@ -88,6 +102,15 @@ def test_a_mean_that_just_passes_its_bound_is_never_proved():
 def test_a_bound_that_is_tight_at_one_leaves_only_a_small_end():
     found = region("Var[O] <= (1 - lam)/3", population=TWO)
     assert verdicts(found) == ["proved", "undecided"] and found.intervals[0].high >= Fraction(99, 100)
+
+
+@pytest.mark.exhaustive
+def test_a_stretch_on_which_the_sides_are_equal_is_given_up_early():
+    before = METER.spent
+    with pytest.warns(WidthWarning, match="may be equal"):
+        found = region("Var[O] <= max((1 - lam)/(4 + 4*lam), 0.1)", population=TWO)
+    assert verdicts(found) == ["undecided", "proved"] and 0 < found.undecided - Fraction(3, 7) <= Fraction(1, 100)
+    assert METER.spent - before < MINUTE / 6
 
 
 @pytest.mark.exhaustive

@@ -45,6 +45,25 @@ def test_a_box_is_judged_only_if_the_answer_is_the_same_throughout(statement, lo
     assert (judged and judged.truth) is truth
 
 
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "E[O] <= 2 - 9*indicator(lam == 5/7)",
+        "E[O] <= 2 - 9*P[lam*(1 + U) == 0]",
+        "E[O] <= 2 - 9*P[U == lam]",
+        "E[O] <= 2 - 9*floor(lam + 1e-30)",
+        "E[O] <= 2 - 1e-40/(1 - lam)",
+        "E[O] <= 2 - 9*0^lam",
+        "E[9*O*indicator(lam == 1/3)] <= 2",
+        "if lam^2 == 1/2 then E[O] >= 2",
+    ],
+)
+def test_a_failure_at_one_lam_or_next_to_one_leaves_a_box_unproved(statement):
+    asked = question(statement)
+    judged = [asked.judge(tenths(k, k + 1), {}) for k in range(10)]
+    assert None in judged and any(box.truth for box in filter(None, judged))
+
+
 def test_the_range_is_cut_out_by_rational_limits():
     asked = question("E[O] <= 1 for lam in (0.2, 0.9]", assume=["0.7 > lam", "lam != 0.5", "lam >= theta"])
     assert asked.range == tenths(2, 7)
@@ -72,6 +91,7 @@ def test_only_true_boxes_that_cover_the_range_are_a_proof():
     [
         ("E[O] <= 1/2", {"population": "any"}, "a family"),
         ("E[O] <= 1/2", {"population": "beta(0.5, 2)"}, "a Beta"),
+        ("E[O] <= 1/2", {"population": "beta(20, 21)", "people": 4}, "more than 21"),
         ("E[O] <= 1/2", {"population": "atoms(0: sqrt(2), 1: 1)"}, "irrational weight"),
         ("E[O] <= 1/2", {"population": "atoms(0: 1, lam: 1)"}, "depends on lam"),
         ("E[O] <= lam", {"population": "atoms(0: 1 @ 0.1, 1: 1 @ 0.5)"}, "strengths of their own"),
@@ -86,6 +106,7 @@ def test_only_true_boxes_that_cover_the_range_are_a_proof():
         ("E[X(2, 0)] <= 1/2", {}, r"X\(2, 0\)"),
         ("P[O <= 1/2] <= 1/2", {}, r"P\[O"),
         ("E[G(O)] <= 1/2", {}, r"G\(O\)"),
+        ("E[abs(O - U^2)] <= lam", {"population": "uniform"}, "averaged out"),
         ("under(uniform, E[O]) <= 1/2", {}, "under"),
     ],
 )
