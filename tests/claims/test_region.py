@@ -12,8 +12,9 @@ from pathlib import Path
 import pytest
 
 import anchorproofs as package
-from anchorproofs import InputError, WidthWarning, check, region
+from anchorproofs import InputError, WidthWarning, certificates, check, region
 from anchorproofs.bounds.effort import METER, MINUTE
+from anchorproofs.checker import confirm
 from anchorproofs.claims.options import Options
 from anchorproofs.search.boxes import try_boxes
 from anchorproofs.verdicts.boxes import OverLam
@@ -65,6 +66,11 @@ def test_the_work_on_a_function_of_both_o_and_lam_is_counted():
     before = METER.spent
     asked.judge(asked.range, {})
     assert METER.spent - before > 50
+
+
+def test_a_mean_that_symmetry_fixes_is_proved_and_confirmed():
+    evidence = with_boxes("E[O] == 1/2", "atoms(0: 1, 1/4: 2, 3/4: 2, 1: 1)")
+    assert evidence.is_proved and "is true for every lam" in confirm(certificates.proof(evidence.conjecture))
 
 
 def test_a_narrow_population_is_proved_at_its_own_scale():
