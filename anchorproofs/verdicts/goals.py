@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from anchorproofs.chains.populations import Grouped, Population
-from anchorproofs.errors import InputError
+from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.language.core.rewriting import substitute
 from anchorproofs.language.core.tree import Name, Node, Own
 from anchorproofs.language.core.variables import COUNTS, GROUPED, SYMMETRIC, WITH_ATOMS
@@ -31,18 +31,34 @@ def goals(conjecture: Conjecture) -> list[Assertion]:
     The rules are about the median of any number of people, so under any other update rule there is no goal.
     A law that is fixed is read as any law. A population with variables is read as any, unless it has strengths.
     """
-    domain = conjecture.domain
-    if not isinstance(conjecture.statement, Node) or not domain.rule.is_median or conjecture.is_about_a_tree:
-        return []
-    if any(value.exact is None for name, value in domain.fixed.numbers.items() if name not in domain.fixed.landmarks):
-        return []
     with suppress(InputError):
-        given = {**domain.fixed.numbers, **domain.fixed.landmarks}
-        values = {name: parse_expression(str(value), is_grouped=domain.is_grouped) for name, value in given.items()}
-        trees = (conjecture.statement, *domain.assumptions)
-        statement, *assumptions = (_with_one_theta(substitute(tree, values)) for tree in trees)
-        return [Assertion.of(_setting(domain, values), assumptions, clause) for clause in conjuncts(statement)]
+        return _goals(conjecture)
     return []
+
+
+def obstacle(conjecture: Conjecture) -> str | None:
+    """Why the rules cannot speak of the conjecture, if they cannot."""
+    try:
+        _goals(conjecture)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _goals(conjecture: Conjecture) -> list[Assertion]:
+    domain = conjecture.domain
+    if not isinstance(conjecture.statement, Node):
+        raise Unsupported("the rules read only a statement that is text")
+    if not domain.rule.is_median or conjecture.is_about_a_tree:
+        raise Unsupported("the rules speak only of a median on the line")
+    for name, value in domain.fixed.numbers.items():
+        if value.exact is None and name not in domain.fixed.landmarks:
+            raise Unsupported(f"the value of {name} is only enclosed")
+    given = {**domain.fixed.numbers, **domain.fixed.landmarks}
+    values = {name: parse_expression(str(value), is_grouped=domain.is_grouped) for name, value in given.items()}
+    trees = (conjecture.statement, *domain.assumptions)
+    statement, *assumptions = (_with_one_theta(substitute(tree, values)) for tree in trees)
+    return [Assertion.of(_setting(domain, values), assumptions, clause) for clause in conjuncts(statement)]
 
 
 def proof_from(conjecture: Conjecture, theorems: Sequence[Theorem]) -> Proof:

@@ -17,11 +17,12 @@ _MOST_SHOWN = 5
 
 
 class Stuck(NamedTuple):
-    """The goal at which a search stopped, with what it had. There is none if the rules cannot read the statement."""
+    """The goal at which a search stopped, with what it had. There is none if an `obstacle` kept the rules out."""
 
     goal: Assertion | None
     steps: Sequence[Theorem] = ()
     citations: Sequence[Citation] = ()
+    obstacle: str | None = None
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Missing:
 
     No fact that was tried speaks of the `unknown` quantities. The values of the `hint` meet those facts and break the
     goal, but no chain need have them. The `unproved` claims could not be cited, though the search turned to them.
+    If there is no goal, the `obstacle` says why the rules cannot read the statement.
     """
 
     step: str | None
@@ -48,12 +50,13 @@ class Missing:
     hint: dict[str, str] = field(default_factory=dict)
     nearest: tuple[Named, ...] = ()
     unproved: tuple[str, ...] = ()
+    obstacle: str | None = None
 
     @staticmethod
     def of(step: str | None, stuck: Stuck, unproved: Sequence[Citation], listed: Sequence[Citation] = ()) -> "Missing":
         """The account of a search that turned in vain to the `unproved`. Each other lemma is proved, or `listed`."""
         if stuck.goal is None:
-            return Missing(step, None)
+            return Missing(step, None, obstacle=stuck.obstacle)
         citations, unproved = [one for one in stuck.citations if one not in unproved], [*unproved]
         known = {one.assertion for one in listed}
         while True:
@@ -80,7 +83,7 @@ class Missing:
     @property
     def rows(self) -> Iterator[Row]:
         if self.goal is None:
-            yield "missing", "the rules of proof cannot read it, and the prover alone does not prove it"
+            yield "missing", f"{self.obstacle}, and the prover alone does not prove it"
             return
         yield "to show", self.goal
         if self.unknown:

@@ -19,7 +19,7 @@ from anchorproofs.proof.rules.assertions import NOUGHT, Assertion, DoesNotFollow
 from anchorproofs.proof.rules.logic import Theorem
 from anchorproofs.search.tactics.probing import is_false
 from anchorproofs.search.tactics.proof_search import BRIEF, THOROUGH, Citation, OutOfSearch, Search
-from anchorproofs.verdicts.goals import goals
+from anchorproofs.verdicts.goals import goals, obstacle
 
 
 @dataclass
@@ -95,7 +95,7 @@ class _Proving:
         inductions, grants = frozenset(h for step in known for h in step.hypotheses if h.count), self.grants(stated)
 
         theorems: list[Theorem] = []
-        stuck = None if wanted else Stuck(None)
+        stuck = None if wanted else Stuck(None, obstacle=obstacle(stated.conjecture))
         for goal in wanted:
             limits = THOROUGH if self.lemma.proof and not self.gap else BRIEF
             task = self._task(stated, goal, supposed.get(goal))
