@@ -115,6 +115,30 @@ def test_ordered_populations_give_a_narrow_distance_however_near_they_are():
 
 
 @pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (f"W1(G, H) where H = {CONTAMINATED}", Fraction(2, 15)),
+        (f"TV({CONTAMINATED}, G)", Fraction(3, 20)),
+        ("quantile(uniform, 1/3)", THIRD),
+        ("W1(atoms(1/2: 1) K, X(1, x))", 0),
+        ("W1(0, beta(x)) where beta(r) = r/2", Fraction(1, 4)),
+    ],
+)
+def test_a_population_stands_for_its_law_unless_the_name_is_the_users(text, expected):
+    assert value(text).exact == str(expected)
+
+
+def test_a_written_population_is_typeset_as_a_measure():
+    result = check("W1(mix(1/2: G, 1/2: delta_1) K, uniform) < 0", effort=0.01)
+    assert r"\delta_{1}) K" in result.latex and r"\mathcal{L}" not in result.latex
+
+
+def test_a_failed_proof_names_what_keeps_the_rules_out():
+    result = prove(f"E[under({CONTAMINATED}, U)] >= E[U]", effort=0.01)
+    assert result.verdict == "undecided" and "the rules speak of one population at a time" in str(result)
+
+
+@pytest.mark.parametrize(
     "text",
     [
         "E[O*A]",
@@ -129,6 +153,8 @@ def test_ordered_populations_give_a_narrow_distance_however_near_they_are():
         "E[A/(1 + O)]",
         "W1(A*O, O)",
         "E[under(nu, O*A)]",
+        "E[under(beta(2, 5), O_2) | O_1 = x]",
+        "Var[under(beta(2, 5), O_{t+1}) | O_t = x]",
     ],
 )
 def test_a_joint_law_is_refused(text):

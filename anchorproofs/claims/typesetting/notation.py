@@ -16,7 +16,7 @@ from anchorproofs.language.core.variables import LAWS, POINTS, STRENGTHS
 from anchorproofs.language.core.written import Connective, Indexed, Within, use_of
 from anchorproofs.language.printing.latex import LatexPrinter, needs_a_dot
 from anchorproofs.language.printing.text import ATOM, POWER, PRODUCT, SIGN, SUM, decimal, level
-from anchorproofs.language.reading.population_text import form_name, parse_point
+from anchorproofs.language.reading.population_text import FORMS, form_name, parse_point
 from anchorproofs.numbers.real import fraction
 
 # In ems: the widest part that no line may break, and the widest pair of brackets that grows with what it holds.
@@ -228,9 +228,12 @@ class Notation(LatexPrinter):
                 power = "" if time == number(1) else f"^{{{self._script(time)}}}"
                 return f"{self.law(start)} {kernel}{power}"
             case Arithmetic("*", (start, kernel)) if self._is_free("K") and self.show(kernel).startswith("K"):
-                return f"{self.law(start)} {self.show(kernel)}"
+                is_a_sum = form_name(start) in ("atoms", "mix")
+                return f"{self.fenced(self.law(start)) if is_a_sum else self.law(start)} {self.show(kernel)}"
             case _ if _is_a_point(node):
                 return self._subscripted(r"\delta", node)
+            case _ if form_name(node) in FORMS and self._is_free(form_name(node)):
+                return self.population(node)
             case Name() | Indexed() if use_of(node).stem in ("delta", "pi") and self._is_free(use_of(node).stem):
                 return self.show(node)
         return self._note("any law", r"\mathcal{L}" + self.fenced(self.show(node)))

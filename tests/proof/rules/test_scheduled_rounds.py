@@ -5,12 +5,14 @@ import pytest
 from anchorproofs import evaluate, prove
 from anchorproofs.errors import InputError
 from anchorproofs.language.core.schedules import ROUND
-from anchorproofs.language.core.tree import Arithmetic, Bracket, Call, Compare, Name, number
+from anchorproofs.language.core.tree import Arithmetic, Binder, Bracket, Call, Compare, Name, number
 from anchorproofs.language.reading.parser import parse_expression, parse_statement
+from anchorproofs.language.reading.variants import Variant
 from anchorproofs.proof.rules import logic
 from anchorproofs.proof.rules.assertions import Assertion, DoesNotFollow, Malformed, Setting
 from anchorproofs.proof.rules.averaging import average
 from anchorproofs.proof.rules.people import first_round
+from anchorproofs.verdicts.conjecture import conjectures
 
 S, SKEWED = "schedule((t + 1)/(t + 3))", "atoms(0: 2, 1: 1)"
 SCHEDULE = parse_expression(f"E[X(1, 0, {S})]").args[0].args[2]
@@ -49,6 +51,20 @@ def test_time_is_not_shifted_under_a_schedule(text):
     assert gap.sign() in (-1, 1)
     with pytest.raises(DoesNotFollow):
         logic.algebra(asserted(text))
+
+
+@pytest.mark.parametrize("rounds", ["0", "t"])
+def test_a_case_with_no_rounds_counts_whatever_the_strength(rounds):
+    text = f"E[X({rounds}, x)^0]*c < 1 for c in [0, 2]"
+    _, (conjecture,) = conjectures(text, "atoms(0: 1, 1: 1)", variant=Variant("schedule", "c"))
+    assert conjecture.prove().status == "refuted"
+
+
+def test_no_sum_can_capture_the_time_of_a_schedule():
+    summed = SCHEDULE.with_children((Binder("sum", (ROUND, number(0), number(0)), "n"),))
+    mean = Bracket("E", (Call("X", (Name("n"), Name("x"), summed)),))
+    with pytest.raises(Malformed, match="no sum"):
+        Assertion(Setting(), (), Compare("<=", (mean, number(1))))
 
 
 def test_no_round_is_split_off_a_chain_that_may_have_none():
