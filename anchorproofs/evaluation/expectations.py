@@ -60,7 +60,7 @@ from anchorproofs.language.core.walks import map_children
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.real import UNIT, Real, holds, hull, rational, to_float, total
 
-_MOST_VARIABLES = 4
+_MOST_VARIABLES, _WORK_OF_A_RAMP = 4, 2_000
 _ROUGH = Effort(1e-2, 1_500)
 _STEEP_WIDTH, _ROUGH_WIDTH = fmpq(1, 10**5), fmpq(1, 500)
 
@@ -250,28 +250,19 @@ def _of_source(function: Observable, name: str, source: Source, engine: Engine) 
     law = start and law_after(start, source.t, engine.chain(source.lam), engine.effort)
     if law:
         return function.mean(law)
-
-    def between_ramps() -> Real:
-        below, above = function.envelopes(_reach(engine))
-        low, high = _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
-        return engine.squeezed(low, high)
-
-    if not (start and function.is_a_step_function):
-        return between_ramps()
-
-    def on_a_grid() -> Real:
+    # Each strength of a schedule moves a steep ramp to new places. A mesh follows it slowly, and only among densities.
+    may_follow = engine.functionals.population.is_continuous and source.t * _WORK_OF_A_RAMP <= engine.effort.work
+    if start and function.is_a_step_function and isinstance(source.lam, Schedule) and not may_follow:
         cdf = cdf_of_a_run(start.cdf, source.t, engine.chain(source.lam), engine.effort)
         return function.mean_by_parts(cdf.curve(), _reach(engine))
-
-    # A mesh may fail to follow a steep ramp. Chains on a grid are never far off.
-    if not isinstance(source.lam, Schedule):
-        enclosure = between_ramps()
-        return engine.narrowed(on_a_grid(), lambda: enclosure) if enclosure.width > _STEEP_WIDTH else enclosure
-    # Under a schedule a mesh is slow, and each strength moves the ramps that atoms make to new places.
-    enclosure = on_a_grid()
-    may_gain = engine.effort.work >= THOROUGH and engine.functionals.population.is_continuous
-    is_wide = enclosure.width > rational(engine.effort.tolerance)
-    return engine.narrowed(enclosure, between_ramps) if may_gain and is_wide else enclosure
+    below, above = function.envelopes(_reach(engine))
+    low, high = _after(below, f"under {name}", source, engine), _after(above, f"over {name}", source, engine)
+    enclosure = engine.squeezed(low, high)
+    if start and function.is_a_step_function and enclosure.width > _STEEP_WIDTH:
+        cdf = cdf_of_a_run(start.cdf, source.t, engine.chain(source.lam), engine.effort)
+        # A mesh may fail to follow a steep ramp. Chains on a grid are never far off.
+        return engine.narrowed(function.mean_by_parts(cdf.curve(), _reach(engine)), lambda: enclosure)
+    return enclosure
 
 
 def _under_a_rule(function: Observable, name: str, outcome: Outcome, rule: OwnRule, engine: Engine) -> Real:
