@@ -73,10 +73,15 @@ class Distribution:
             mean(self.tree, self.engine)  # refuses a tree that may be undefined, and so have no law
         return ours == theirs
 
-    @cached_property
+    @property
     def at_home(self) -> "Distribution":
         """The same law, with the engine of the population that it is under."""
-        return Distribution(self.tree.tree, self.tree.engine).at_home if isinstance(self.tree, Foreign) else self
+        return self._abroad or self
+
+    @cached_property
+    def _abroad(self) -> "Distribution | None":
+        # To cache `self` here would make a cycle, which keeps the engine's arrays until a collection.
+        return Distribution(self.tree.tree, self.tree.engine).at_home if isinstance(self.tree, Foreign) else None
 
     @cached_property
     def law(self) -> Law | None:
