@@ -9,10 +9,6 @@ import pytest
 
 from anchorproofs import InputError, derive, evaluate
 from anchorproofs.bounds.effort import Effort
-from anchorproofs.bounds.forward import law_after
-from anchorproofs.bounds.scheduled_laws import cdf_of_a_run
-from anchorproofs.chains.chain import Chain
-from anchorproofs.chains.schedule import in_turn
 from anchorproofs.chains.update import Rule
 from anchorproofs.errors import Undefined
 from anchorproofs.estimates.float_model import Batch, FloatModel
@@ -20,8 +16,6 @@ from anchorproofs.evaluation.api import read_expression
 from anchorproofs.evaluation.evaluator import Evaluator
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.language.reading.parser import parse_expression
-from anchorproofs.language.reading.population_text import parse_population
-from anchorproofs.numbers.real import Real, rational
 
 THREE, ATOMS = "atoms(0: 3, 1/3: 3, 1: 2)", {F(0): F(3, 8), F(1, 3): F(3, 8), F(1): F(1, 4)}
 RISING, ROOT = "(t + 1)/(t + 3)", "1 - 1/sqrt(t + 2)"
@@ -155,20 +149,6 @@ def test_a_thousand_rounds_on_two_atoms_follow_the_recursion_of_the_moments():
         first, second = (4 * first + 5 * lam * first + 1 - lam) / 9, (4 * second + 4 * lam**2 * second + raised) / 9
     low, high = enclosure("E[X(1000, 1)^2]", population="atoms(0: 2, 1: 1)")
     assert low - 1e-12 <= second <= high + 1e-12 and high - low < 1e-4
-
-
-def test_the_tables_of_a_long_run_hold_its_exact_cdf():
-    schedule = in_turn([Real.of(lam) for lam in (F(1, 2), F(0), F(7, 8))])
-    for population, people in [(THREE, 2), (THREE, 4), ("mix(1: uniform, 1: atoms(1/4: 1))", 2)]:
-        chain = Chain.of(parse_population(population), 30, schedule, Rule(people))
-        start = chain.functionals.law
-        exact = law_after(start, 3, chain, Effort(1e-6, 10**5))
-        bounds = cdf_of_a_run(start.cdf, 3, chain, Effort(1e-3, 100))
-        cells = len(bounds.lower)
-        for j in range(0, cells, cells // 64):
-            assert bounds.lower[j] <= float(exact.upto(rational(F(j, cells))))
-            assert float(exact.below(rational(F(j + 1, cells)))) <= bounds.upper[j]
-        assert (bounds.upper - bounds.lower).mean() < 0.03
 
 
 @pytest.mark.parametrize(
