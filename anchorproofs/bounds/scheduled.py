@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import fmpq
 
-from anchorproofs.bounds.effort import Effort
+from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.interpolation import Partition
 from anchorproofs.bounds.iterates import ExactIterates
 from anchorproofs.bounds.kernel import Kernel
@@ -22,16 +22,27 @@ from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.ranges import Floats
 from anchorproofs.numbers.real import ONE, Real
 
+_SHORT, _ROUNDS_TO_TELL = 4_000, 8
+
 
 def exactly_in_turn(function: Piecewise, kernels: Sequence[Kernel], work: int) -> Piecewise | None:
     """The function after each kernel in turn, in rationals, or None if that takes more than `work`."""
+    most_bits, first_bits = _SHORT + work // 2, _bits(function)
     for done, kernel in enumerate(kernels):
-        share = work // (len(kernels) - done)
+        # Each round lengthens the numbers by about as much, so a run whose numbers will be too long is given up early.
+        share, bits = work // (len(kernels) - done), _bits(function)
+        if done >= _ROUNDS_TO_TELL and (bits - first_bits) * len(kernels) > most_bits * done:
+            return None
+        METER.add(0.1 + kernel.size(len(function.pieces)) * (bits / 10_000) ** 1.5)
         iterates = ExactIterates(function, kernel, share)
         if (following := iterates.after(1)) is None:
             return None
         function, work = following, work - share + iterates.spare
     return function
+
+
+def _bits(function: Piecewise) -> int:
+    return max(int(piece.denom()).bit_length() for piece in function.pieces) if function.is_rational else 0
 
 
 def error_in_turn(function: Piecewise, kernels: Sequence[Kernel], cells: Partition, values: Sequence[Floats]) -> fmpq:

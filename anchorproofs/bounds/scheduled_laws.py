@@ -35,6 +35,8 @@ _GRIDS = [2**k for k in range(5, 20)]
 _QUANTA = 2**44
 # The accuracy of the model of a Beta, and the mass of a tail that is not worth following.
 _BITS, _TAIL = 42, 1e-10
+# From this r on, it pays to read only the people who are near z.
+_STEEP = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +104,8 @@ class _UpperLine:
         for cells in reversed(_GRIDS):
             stride = 2 ** int(math.log2(np.clip(min(1.4 / ratio, (6 / (ratio * width)) ** 0.5), 1, cells / 4)))
             stride = 1 if 2 * self.atoms <= cells // stride else stride
-            cost = (min(cells // stride, 2 * self.atoms) + 8) * (cells * width + 1_000) + cells
+            people = min(cells // stride, 2 * self.atoms, _STEEP * (cells / ratio + 5))
+            cost = (people + 8) * (cells * width + 1_000) + cells
             if cost <= self.share and cells * width <= self.enough:
                 break
         return cells, stride
@@ -132,7 +135,6 @@ class _UpperLine:
         if cells // stride not in self.counted:
             self.counted.add(cells // stride)
             METER.add((len(people) + len(self.chain.functionals.coarse_cdf.pieces)) * 0.05 * self.chain.rule.people)
-        METER.add(0.25 + cells * 5e-6 + (len(people) + 8) * (last - first + 1_500) * 6e-6)
 
         # Moving z and M makes Y of y = z + r*(z - M). The values of Y are within `span` of each other.
         span, variance = 1 + ratio * (1 + stride), ((1 + ratio) ** 2 + (ratio * stride) ** 2) / 4
@@ -152,20 +154,29 @@ class _UpperLine:
         by_curvature = maximum_filter1d(bends, 2 * near + 1) * (variance + 1 / 4) / 2
         lift = np.minimum(np.minimum(by_curvature, nearby(np.cumsum(bends)) * span / 4), nearby(line))
 
-        z, inside = np.arange(first, last + 1), slice(first - axis[0], last + 1 - axis[0])
-        own, raised, places, following = line[inside], line + lift, axis.astype(float), line[inside].copy()
-        for person, downward, upward in zip(people.tolist(), down, up, strict=True):
-            change, k = np.interp(z + ratio * (z - person), places, raised) - own, max(person - first, 0)
-            following[k:] += downward * change[k:]
-            following[:k] += upward * change[:k]
+        z, inside = np.arange(first, last + 1.0), slice(first - axis[0], last + 1 - axis[0])
+        own, raised, places = line[inside], line + lift, axis.astype(float)
+        # Each z reads `count` people from its `offset` on. Any before or after those put y past an end of the axis.
+        offset, count = np.zeros(1, int), len(people)
+        if ratio > _STEEP:
+            offset, ends = (np.searchsorted(people, z + way * (cells + 2 * near + 1) / ratio) for way in (-1, 1))
+            count = int((ends - offset).max())
+            offset = np.minimum(offset, len(people) - count)
+        METER.add(0.25 + cells * 5e-6 + (count + 8) * (len(z) + len(offset) + 1_500) * 7e-6)
+        downs, ups = np.cumsum(np.append(0, down)), np.cumsum(np.append(0, up))
+        following = own + downs[offset] * (raised[-1] - own) + (ups[-1] - ups[offset + count]) * (raised[0] - own)
+        for k in range(count):
+            gap = z - people[offset + k]
+            chance = np.where(gap >= 0, down[offset + k], up[offset + k])
+            following += chance * (np.interp(z + ratio * gap, places, raised) - own)
         # In the people's cell that holds z, M may move across z. It is then to be read as z, with the lift. And a move
         # up has y = z - r*max(M - z, 0), which is concave, so that E Y falls short of y.
         lowest, highest = np.searchsorted(people, z - stride), np.searchsorted(people, z + stride, "right")
-        down_beside, up_beside = (mass[highest] - mass[lowest] for mass in map(np.cumsum, ([0, *down], [0, *up])))
+        down_beside, up_beside = downs[highest] - downs[lowest], ups[highest] - ups[lowest]
         shortfall = np.minimum(maximum_filter1d(slopes, 2 * near + 1)[inside] * ratio * (1 + stride) / 4, 1)
         following += (down_beside + up_beside) * lift[inside] + up_beside * shortfall
         # Each term is at most 2 in size. Rounding, also that of the strength, moves y by a few ULP of the axis.
-        error = 4 * doubt + 16 * ULP * (len(people) + (cells + 2 * near) * np.abs(np.diff(raised)).max())
+        error = 4 * doubt + 32 * ULP * (len(people) + (cells + 2 * near) * np.abs(np.diff(raised)).max())
         following[-1] = max(following[-1], 1)
         self.error += error + 2 / _QUANTA
         return _tidied(np.concatenate([np.full(first, following[0]), following, np.ones(cells - last)]) + error)
@@ -173,7 +184,7 @@ class _UpperLine:
 
 @lru_cache(maxsize=32)
 def _bliss_points(chain: Chain, cells: int) -> tuple[Floats, Floats, Floats, float]:
-    """The points of a grid that M is moved to, their chances for a z above and for a z below, and the sum of the errors.
+    """The points of a grid that M is moved to, their chances for a z above and for one below, and the summed error.
 
     The CDF of the moved M on a cell is the mean there of that of M, which is B(G) below z, and 1 - B(1 - G) above.
     """

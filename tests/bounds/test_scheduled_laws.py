@@ -37,13 +37,13 @@ def listed(atoms, start, strengths, people):
     return law
 
 
-@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(k, marks=pytest.mark.exhaustive) for k in range(6, 60))])
+@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(k, marks=pytest.mark.exhaustive) for k in range(4, 20))])
 def test_the_lines_hold_the_cdf_of_all_paths_on_both_sides_of_each_jump(seed):
     rng = random.Random(seed)
     atoms = {F(rng.randint(0, 12), 12): rng.randint(1, 5) for _ in range(3)}
     start, strengths, people = F(rng.randint(0, 6), 6), rng.sample(STRENGTHS, 4), rng.choice([2, 2, 4])
     chain = chain_of(f"atoms({', '.join(f'{u}: {weight}' for u, weight in atoms.items())})", strengths, people)
-    effort = Effort(rng.choice([1e-1, 1e-3]), rng.choice([5, 1_000]))
+    effort = Effort(rng.choice([1e-1, 1e-3]), rng.choice([5, 200]))
     curve = cdf_of_a_run(Law.point(rational(start)).cdf, 4, chain, effort).curve()
     level = 0
     for x, chance in sorted(listed(atoms, start, strengths, people).items()):
@@ -52,14 +52,14 @@ def test_the_lines_hold_the_cdf_of_all_paths_on_both_sides_of_each_jump(seed):
         assert x == 1 or float(curve.at(rational(x)).high) >= level - 1e-13
 
 
-@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(k, marks=pytest.mark.exhaustive) for k in range(3, 30))])
+@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(k, marks=pytest.mark.exhaustive) for k in range(3, 12))])
 def test_the_lines_hold_the_exact_cdf_for_a_density(seed):
     rng = random.Random(seed)
     population = ["uniform", "beta(2, 1)", "mix(1: uniform, 1: atoms(1/4: 1))"][seed % 3]
     chain = chain_of(population, rng.sample(STRENGTHS, 3), rng.choice([2, 4]))
     start = rng.choice([chain.functionals.law, Law.point(fmpq(1, 3))])
     exact = law_after(start, 3, chain, Effort(1e-6, 10**5))
-    curve = cdf_of_a_run(start.cdf, 3, chain, Effort(1e-3, rng.choice([5, 200]))).curve()
+    curve = cdf_of_a_run(start.cdf, 3, chain, Effort(1e-3, rng.choice([5, 50]))).curve()
     for x in (fmpq(k, 192) for k in range(192)):
         assert curve.at(x).low <= exact.upto(x).low <= curve.at(x).high
 

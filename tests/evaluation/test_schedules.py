@@ -118,23 +118,23 @@ DRAWS = {
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize(
-    ("population", "people", "schedule", "strengths"),
+    ("population", "people", "schedule", "strengths", "of_a_law"),
     [
-        (THREE, 2, RISING, rising(0, 40)),
-        (THREE, 4, "(1 + (-1)^t)*0.45", [0.9, 0] * 20),
-        ("uniform", 2, ROOT, 1 - 1 / np.sqrt(np.arange(40) + 2)),
-        ("beta(2, 3)", 2, "1/(t + 2)", 1 / (np.arange(40) + 2)),
+        (THREE, 2, RISING, rising(0, 40), 1e-3),
+        (THREE, 4, "(1 + (-1)^t)*0.45", [0.9, 0] * 20, 0.015),
+        ("uniform", 2, ROOT, 1 - 1 / np.sqrt(np.arange(40) + 2), 1e-3),
+        ("beta(2, 3)", 2, "1/(t + 2)", 1 / (np.arange(40) + 2), 3e-3),
     ],
 )
-def test_forty_rounds_agree_with_a_simulation(population, people, schedule, strengths):
+def test_forty_rounds_agree_with_a_simulation(population, people, schedule, strengths, of_a_law):
     o = simulated(DRAWS[population], strengths, people)
     # Each has the value in the sample, about five of its standard errors, and the most width to allow.
     for text, value, noise, width in [
         ("E[O_40]", o[40].mean(), o[40].std() / 40, 1e-3),
         ("Var[O_40]", o[40].var(), o[40].var() / 20, 1e-3),
         ("Cov(O_37, O_40)", np.cov(o[37], o[40])[0, 1], o[40].std() * o[37].std() / 20, 1e-3),
-        ("P[O_40 <= 0.4]", np.mean(o[40] <= 0.4), 0.0125, 0.1),
-        ("W1(O_40, O_3)", np.abs(np.sort(o[40]) - np.sort(o[3])).mean(), 0.005, 0.06),
+        ("P[O_40 <= 0.4]", np.mean(o[40] <= 0.4), 0.0125, of_a_law),
+        ("W1(O_40, O_3)", np.abs(np.sort(o[40]) - np.sort(o[3])).mean(), 0.005, of_a_law),
     ]:
         low, high = enclosure(text, schedule, population, people=people, work=2_000)
         assert low - noise <= value <= high + noise and high - low <= width, text
@@ -149,6 +149,11 @@ def test_a_thousand_rounds_on_two_atoms_follow_the_recursion_of_the_moments():
         first, second = (4 * first + 5 * lam * first + 1 - lam) / 9, (4 * second + 4 * lam**2 * second + raised) / 9
     low, high = enclosure("E[X(1000, 1)^2]", population="atoms(0: 2, 1: 1)")
     assert low - 1e-12 <= second <= high + 1e-12 and high - low < 1e-4
+
+
+def test_a_run_whose_rationals_would_grow_long_is_enclosed_instead():
+    low, high = enclosure("E[X(150, 1)^2]", population="atoms(0: 0.123456789, 1: 0.654321)")
+    assert 0 < high - low < 1e-6
 
 
 @pytest.mark.parametrize(
