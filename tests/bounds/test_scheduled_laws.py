@@ -11,7 +11,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import Effort
 from anchorproofs.bounds.forward import law_after
-from anchorproofs.bounds.scheduled_laws import cdf_of_a_run
+from anchorproofs.bounds.scheduled_laws import _UpperLine, cdf_of_a_run
 from anchorproofs.chains.chain import Chain
 from anchorproofs.chains.laws import Law
 from anchorproofs.chains.schedule import in_turn
@@ -69,3 +69,12 @@ def test_the_error_is_of_the_second_order():
     lines = cdf_of_a_run(chain.functionals.law.cdf, 10, chain, Effort(1e-4, 1_000))
     # Rounding each outcome to the grid would give a gap of several cells.
     assert (lines.upper - lines.lower).mean() < 1 / len(lines.upper)
+
+
+def test_a_straight_line_stays_above_its_image_among_a_few_cells_of_people():
+    chain = Chain.of(parse_population("uniform"), 30, fmpq(0), Rule())
+    z, ratio = np.linspace(0, 1, 1025), 0.01
+    table = _UpperLine(chain, Effort(1e-3, 100), 1, is_mirrored=False)._advanced(z, ratio, 128, 0, 1024)
+    # The mean of z + r*(z - M), which is the CDF wherever that point stays in [0, 1].
+    exact = z + ratio * (z**3 - (1 - z) ** 3) / 3
+    assert (exact <= table)[16:-16].all() and (table - exact)[64:-64].max() < 5e-4
