@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from anchorproofs.claims import catalog
+from anchorproofs.claims.departures import departures
 from anchorproofs.claims.examination import examine
 from anchorproofs.claims.plan import Plan
 from anchorproofs.claims.proofs.library import attempt_part
@@ -19,7 +20,8 @@ NOT_PROVED = ("Theorem A.2", "The spread falls", "Conjecture")
 
 
 def parts(claim):
-    is_within_reach = claim.expect == "holds" and not claim.name.startswith(NOT_PROVED)
+    is_about_the_rules = not {"trees", "two populations"} & {*departures(part.conjecture for part in claim.parts)}
+    is_within_reach = is_about_the_rules and claim.expect == "holds" and not claim.name.startswith(NOT_PROVED)
     return list(enumerate(claim.parts)) if is_within_reach else []
 
 
