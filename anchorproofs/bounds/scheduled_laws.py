@@ -1,19 +1,28 @@
 """The CDF of X(t, start) under a schedule, between two broken lines. No round needs a matrix.
 
-With M = med(z, U, V), a round ends at or below z just if it starts at or below z + r*(z - M), for r = (1 - lam)/lam. So
+Let a <= b be the two middle bliss points of a round, and r = (1 - lam)/lam. The outcome is continuous and strictly
+rising in the start. So, with or without atoms, it is at or below z just if the start is at or below
 
-    F(z) becomes the mean of F(z + r*(z - M)),
+    y = z + r*max(z - b, 0) - r*max(a - z, 0).
 
-and the same holds for more people. A mean keeps order, so a line that is above F stays above it. The mean is taken with
-z and M moved at random to the ends of their cells, in the way that keeps their own means. Jensen's inequality bounds
-what that loses by the line's curvature, so the error is of the second order. The lower line is the upper one of 1 - X.
+At most one of the two maxima is positive. So the CDF F becomes
 
-A table holds a rising line's values at equally spaced points of [0, 1]. The line is 0 from one cell before those.
+    F(z) + E[F(y) - F(z); b < z] + E[F(y) - F(z); a > z],
+
+in which a move down needs only the law of b, and a move up only that of a. This is the mean of F(y), so a line L that
+is above F stays above it. The mean is taken with z, a and b moved at random to the ends of their cells, independently
+and in the way that keeps their own means. That makes Y of y. Moving z is what joins the new values by straight lines.
+Three terms pay for the moves: `_Stretch.lift`, `_Stretch.shortfall` and `_People.beside`.
+
+The lower line is the upper one of 1 - X, turned over. It is below even the left limits of F.
+
+A table holds a rising line's values at equally spaced points of [0, 1]. The line is 0 from one cell before those, and 1
+from the last on. Strengths must be known to within 2^-96, as evaluation/schedules.py demands of them.
 """
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -119,74 +128,133 @@ class _UpperLine:
         """The table after a round at a strength of at most lam, which ends within lam of one at the strength 0."""
         METER.add(self.finest * 5e-5 * self.chain.rule.people)
         level, rule = self._above(self.chain.functionals.law.cdf), self.chain.rule
+        # At the strength 0, F becomes B(G) + P(half the people are at or below z)*F. That rises with G and with F, so
+        # their values at the end of a cell give a bound on the whole cell.
         following = rule.passing(level) + rule.staying(level) * np.append(table[1:], 1) + 40 * rule.people * ULP
         shift = int((lam * self.finest).ceil())
         return _tidied(np.append(following[shift:], np.ones(shift)))
 
     def _advanced(self, table: Floats, ratio: float, stride: int, first: int, last: int) -> Floats:
         """The table after a round. Only the points from `first` to `last` are worked out. Lengths are in cells."""
-        from scipy.ndimage import maximum_filter1d
-
         cells = len(table) - 1
-        people, down, up, doubt = _bliss_points(self.chain, cells // stride)
-        people = people * stride
-        if self.is_mirrored:
-            people, down, up = cells - people[::-1], up[::-1], down[::-1]
+        people, line = self._people(cells, stride), _Stretch(table, ratio, stride, first, last)
+        following = _mean_after_moves(line, people)
+        # Where a or b is in the people's cell that holds z, the moves may take it across z. Then Y is the moved z. The
+        # mean above counts no move there, so it lacks the lift. For any other a and b, Y is affine in what is moved.
+        down, up = people.beside(line.z, stride)
+        following += (down + up) * line.lift[line.window] + up * line.shortfall()
+        # A chance multiplies at most 4: a difference of at most 2, the lift and the shortfall. A sum rounds a few times
+        # for each point of the people. Rounding, also that of the strength, moves Y by a few ULP of the axis.
+        steepest = np.abs(np.diff(line.raised)).max()
+        error = 4 * people.doubt + 32 * ULP * (len(people.points) + (cells + 2 * line.near) * steepest)
+        self.error += error + 2 / _QUANTA
+        # A CDF is at most its value at `first` before the window, and at most 1 after it.
+        following[-1] = max(following[-1], 1)
+        return _tidied(np.concatenate([np.full(first, following[0]), following, np.ones(cells - last)]) + error)
+
+    def _people(self, cells: int, stride: int) -> "_People":
+        """The people, moved to every `stride`-th point of a table. A mirror makes a of b, and b of a."""
+        points, down, up, doubt = _bliss_points(self.chain, cells // stride)
         if cells // stride not in self.counted:
             self.counted.add(cells // stride)
-            METER.add((len(people) + len(self.chain.functionals.coarse_cdf.pieces)) * 0.05 * self.chain.rule.people)
+            METER.add((len(points) + len(self.chain.functionals.coarse_cdf.pieces)) * 0.05 * self.chain.rule.people)
+        if self.is_mirrored:
+            return _People(cells - stride * points[::-1], up[::-1], down[::-1], doubt)
+        return _People(stride * points, down, up, doubt)
 
-        # Moving z and M makes Y of y = z + r*(z - M). The values of Y are within `span` of each other.
-        span, variance = 1 + ratio * (1 + stride), ((1 + ratio) ** 2 + (ratio * stride) ** 2) / 4
-        near = math.ceil(span) + 2
-        reach = math.ceil(ratio * cells) + 2 * near
-        axis = np.arange(max(first - reach, -2 * near), min(last + reach, cells + 2 * near) + 1)
-        line = np.where(axis < 0, 0, table[axis.clip(0, cells)])
-        slopes = np.diff(line, append=line[-1])
-        bends = np.maximum(-np.diff(slopes, prepend=slopes[0]), 0)
 
-        def nearby(rising: Floats) -> Floats:
-            padded = np.pad(rising, near, "edge")
-            return padded[2 * near :] - padded[: -2 * near]
+class _People:
+    """The chances `down` of the moved b, and `up` of the moved a, at rising points. Their errors add up to `doubt`."""
 
-        # Three bounds on F(E Y) - E F(Y). For the first, F turns convex if half its greatest bend times the broken
-        # line through the squares is added, which is within 1/4 of the parabola. The second takes each bend alone.
-        by_curvature = maximum_filter1d(bends, 2 * near + 1) * (variance + 1 / 4) / 2
-        lift = np.minimum(np.minimum(by_curvature, nearby(np.cumsum(bends)) * span / 4), nearby(line))
+    def __init__(self, points: Floats, down: Floats, up: Floats, doubt: float) -> None:
+        self.points, self.down, self.up, self.doubt = points, down, up, doubt
+        self.down_before, self.up_before = np.cumsum(np.append(0, down)), np.cumsum(np.append(0, up))
 
-        z, inside = np.arange(first, last + 1.0), slice(first - axis[0], last + 1 - axis[0])
-        own, raised, places = line[inside], line + lift, axis.astype(float)
-        # Each z reads `count` people from its `offset` on. Any before or after those put y past an end of the axis.
-        offset, count = np.zeros(1, int), len(people)
-        if ratio > _STEEP:
-            offset, ends = (np.searchsorted(people, z + way * (cells + 2 * near + 1) / ratio) for way in (-1, 1))
-            count = int((ends - offset).max())
-            offset = np.minimum(offset, len(people) - count)
-        METER.add(0.25 + cells * 5e-6 + (count + 8) * (len(z) + len(offset) + 1_500) * 7e-6)
-        downs, ups = np.cumsum(np.append(0, down)), np.cumsum(np.append(0, up))
-        following = own + downs[offset] * (raised[-1] - own) + (ups[-1] - ups[offset + count]) * (raised[0] - own)
-        for k in range(count):
-            gap = z - people[offset + k]
-            chance = np.where(gap >= 0, down[offset + k], up[offset + k])
-            following += chance * (np.interp(z + ratio * gap, places, raised) - own)
-        # In the people's cell that holds z, M may move across z. It is then to be read as z, with the lift. And a move
-        # up has y = z - r*max(M - z, 0), which is concave, so that E Y falls short of y.
-        lowest, highest = np.searchsorted(people, z - stride), np.searchsorted(people, z + stride, "right")
-        down_beside, up_beside = downs[highest] - downs[lowest], ups[highest] - ups[lowest]
-        shortfall = np.minimum(maximum_filter1d(slopes, 2 * near + 1)[inside] * ratio * (1 + stride) / 4, 1)
-        following += (down_beside + up_beside) * lift[inside] + up_beside * shortfall
-        # Each term is at most 2 in size. Rounding, also that of the strength, moves y by a few ULP of the axis.
-        error = 4 * doubt + 32 * ULP * (len(people) + (cells + 2 * near) * np.abs(np.diff(raised)).max())
-        following[-1] = max(following[-1], 1)
-        self.error += error + 2 / _QUANTA
-        return _tidied(np.concatenate([np.full(first, following[0]), following, np.ones(cells - last)]) + error)
+    def beside(self, z: Floats, stride: int) -> tuple[Floats, Floats]:
+        """The chances that the moved b, and the moved a, are within one cell of the people from each z."""
+        low, high = np.searchsorted(self.points, z - stride), np.searchsorted(self.points, z + stride, "right")
+        return self.down_before[high] - self.down_before[low], self.up_before[high] - self.up_before[low]
+
+
+class _Stretch:
+    """A table's line L on the `axis` that a round reads for the points `z` of a window. Lengths are in cells."""
+
+    def __init__(self, table: Floats, ratio: float, stride: int, first: int, last: int) -> None:
+        self.cells, self.ratio, self.stride = len(table) - 1, ratio, stride
+        # For one z and one person, the values of Y are within `span` of each other. So every cell that they touch is
+        # within `near` of both ends of any other.
+        self.span = 1 + ratio * (1 + stride)
+        self.near = near = math.ceil(self.span) + 2
+        # Either Y cannot pass an end of the axis, or L is level and has no lift from that end on.
+        reach = math.ceil(ratio * self.cells) + 2 * near
+        self.axis = axis = np.arange(max(first - reach, -2 * near), min(last + reach, self.cells + 2 * near) + 1)
+        self.z, self.window = np.arange(first, last + 1.0), slice(first - axis[0], last + 1 - axis[0])
+        self.values = np.where(axis < 0, 0, table[axis.clip(0, self.cells)])
+        self.slopes = np.diff(self.values, append=self.values[-1])
+        self.raised = self.values + self.lift
+
+    @cached_property
+    def lift(self) -> Floats:
+        """At each point, a bound on L(E Y) - E L(Y) for every Y that can fall in a cell next to it.
+
+        So L(E Y) is at most the mean of the `raised` line at Y. A bend is a fall in the slope. This is the least of
+        three bounds. The last of them is the whole rise of L nearby.
+        """
+        bends = np.maximum(-np.diff(self.slopes, prepend=self.slopes[0]), 0)
+        # Y moves by at most 1 + r with z, and by r*stride with the person. This is the Efron-Stein inequality.
+        variance = ((1 + self.ratio) ** 2 + (self.ratio * self.stride) ** 2) / 4
+        # Let Q be the broken line through the squares, which is at most 1/4 above the parabola. With c the greatest
+        # bend, L + c*Q/2 is convex. Apply Jensen's inequality to that.
+        by_curvature = self._greatest_nearby(bends) * (variance + 1 / 4) / 2
+        # L is convex but for a term -bend*max(y - k, 0) at each k, and E max(W, 0) - max(E W, 0) <= span/4.
+        by_bends = self._rise_nearby(np.cumsum(bends)) * self.span / 4
+        return np.minimum(np.minimum(by_curvature, by_bends), self._rise_nearby(self.values))
+
+    def shortfall(self) -> Floats:
+        """At each z, a bound on L(y) - L(E Y) for a move up whose a is in the people's cell that holds z.
+
+        There y = z - r*max(a - z, 0) is concave, and the moved a - z has a span of 1 + stride. So E Y falls short of y
+        by at most r/4 times that. A move down has a convex y, so that E Y >= y.
+        """
+        return np.minimum(self._greatest_nearby(self.slopes)[self.window] * self.ratio * (1 + self.stride) / 4, 1)
+
+    def _greatest_nearby(self, values: Floats) -> Floats:
+        from scipy.ndimage import maximum_filter1d
+
+        greatest: Floats = maximum_filter1d(values, 2 * self.near + 1)
+        return greatest
+
+    def _rise_nearby(self, rising: Floats) -> Floats:
+        padded = np.pad(rising, self.near, "edge")
+        return padded[2 * self.near :] - padded[: -2 * self.near]
+
+
+def _mean_after_moves(line: _Stretch, people: _People) -> Floats:
+    """At each z, L(z) + E[R(Y) - L(z); b <= z] + E[R(Y) - L(z); a > z], for the raised line R and the moved a and b."""
+    z, own, raised, places = line.z, line.values[line.window], line.raised, line.axis.astype(float)
+    # Each z reads `count` people from its `offset` on. Any before those put Y past the end of the axis, and any after
+    # them put it before the start.
+    offset, count = np.zeros(1, int), len(people.points)
+    if line.ratio > _STEEP:
+        far = (line.cells + 2 * line.near + 1) / line.ratio
+        offset, ends = np.searchsorted(people.points, z - far), np.searchsorted(people.points, z + far)
+        count = int((ends - offset).max())
+        offset = np.minimum(offset, len(people.points) - count)
+    METER.add(0.25 + line.cells * 5e-6 + (count + 8) * (len(z) + len(offset) + 1_500) * 7e-6)
+    before, after = people.down_before[offset], people.up_before[-1] - people.up_before[offset + count]
+    mean: Floats = own + before * (raised[-1] - own) + after * (raised[0] - own)
+    for k in range(count):
+        gap = z - people.points[offset + k]
+        chance = np.where(gap >= 0, people.down[offset + k], people.up[offset + k])
+        mean += chance * (np.interp(z + line.ratio * gap, places, raised) - own)
+    return mean
 
 
 @lru_cache(maxsize=32)
 def _bliss_points(chain: Chain, cells: int) -> tuple[Floats, Floats, Floats, float]:
-    """The points of a grid that M is moved to, their chances for a z above and for one below, and the summed error.
+    """The points of a grid that a and b are moved to, the chances of b, those of a, and the summed error.
 
-    The CDF of the moved M on a cell is the mean there of that of M, which is B(G) below z, and 1 - B(1 - G) above.
+    On a cell, the CDF of a moved point is the mean there of its own CDF. That is B(G) for b, and 1 - B(1 - G) for a.
     """
     population, cdf = chain.population, chain.functionals.coarse_cdf
     held = [int((x * cells).floor()) for x, _ in population.parts.atoms] if population.is_discrete else range(cells)
@@ -206,14 +274,16 @@ def _regridded(table: Floats, cells: int) -> Floats:
         return _tidied(np.interp(np.arange(cells + 1), np.arange(len(table)) * (cells // (len(table) - 1)), table))
     step = (len(table) - 1) // cells
     chords = np.interp(np.arange(len(table)), np.arange(cells + 1) * step, table[::step])
+    # Both ends of a chord go up by the most that the line is above it.
     excess = (table - chords)[1:].reshape(cells, step).max(axis=1)
     return _tidied(table[::step] + np.maximum(np.append(excess, 0), np.append(0, excess)))
 
 
 def _tidied(table: Floats) -> Floats:
-    """A rising table in quanta and in [0, 1], for the same CDF, which is nowhere above a later value of the line.
+    """A rising table in quanta and in [0, 1], whose line is above any CDF that this table's line is above.
 
-    A cell whose right end is lowered to such a value is put at it whole.
+    A CDF is nowhere above a later value of the line, so each value may be lowered to the least from there on. That
+    would tilt the cell before a lowered value, so both ends of that cell are put at the new value or above.
     """
     table = np.append(np.ceil(np.maximum(table + 4 * ULP, 0) * _QUANTA) / _QUANTA, 1)
     least = np.minimum.accumulate(table[::-1])[::-1]

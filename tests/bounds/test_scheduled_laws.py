@@ -78,3 +78,18 @@ def test_a_straight_line_stays_above_its_image_among_a_few_cells_of_people():
     # The mean of z + r*(z - M), which is the CDF wherever that point stays in [0, 1].
     exact = z + ratio * (z**3 - (1 - z) ** 3) / 3
     assert (exact <= table)[16:-16].all() and (table - exact)[64:-64].max() < 5e-4
+
+
+@pytest.mark.parametrize("is_mirrored", [False, True])
+def test_one_round_leaves_any_line_above_its_mean_between_the_points_of_the_grid_too(is_mirrored):
+    rng, points, z = np.random.default_rng(0), np.arange(33), np.linspace(0, 32, 1025)
+    for _ in range(40):
+        atoms = rng.choice(101, 2, replace=False)
+        chain = Chain.of(parse_population(f"atoms({atoms[0]}/100: 1, {atoms[1]}/100: 1)"), 30, fmpq(0), Rule())
+        rises = np.cumsum(rng.random(33) ** rng.choice([0, 1, 30]))
+        table, ratio, stride = rises / rises[-1], 10 ** rng.uniform(-2, 1.2), int(rng.choice([1, 2, 8]))
+        following = _UpperLine(chain, Effort(0.1, 5), 1, is_mirrored)._advanced(table, ratio, stride, 0, 32)
+        places = 0.32 * (100 - atoms if is_mirrored else atoms)
+        starts = [z + ratio * (z - z.clip(*sorted(pair))) for pair in product(places, repeat=2)]
+        mean = np.interp(starts, points, table, left=0).mean(axis=0)
+        assert (mean <= np.interp(z, points, following)).all()
