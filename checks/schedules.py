@@ -8,5 +8,6 @@ claim(
     schedule="t/(t + 2)",
     proof="induction on t",
     uses="Theorem 4.2",
+    beyond=True,
     remark="With λ_t = t/(t + 2), the outcome tends to θ in mean square.",
 )

@@ -91,7 +91,8 @@ def assert_is_its_theorem(origin):
     shown, names = phrasing.written(assertion.conclusion, assertion, used), phrasing.names(assertion)
     if isinstance(shown, Compare) and not phrasing.folder.fixed:
         definitions = dict.fromkeys(phrasing.folder.definition(known, used) for known in used)
-        again = _with_one_theta(Expander([*definitions], names.values(), phrasing.folder.is_grouped).expand(shown))
+        expander = Expander([*definitions], names.values(), phrasing.folder.is_grouped, phrasing.folder.default)
+        again = _with_one_theta(expander.expand(shown))
         again = substitute(again, {new: Name(old) for old, new in names.items()} | {"lam": Name("lam")})
         for sides in zip(again.args, assertion.conclusion.args, strict=True):
             assert not NormalForm(assertion.setting).expanded(Arithmetic("-", sides)), shown
