@@ -72,8 +72,10 @@ def entries(
 
 def _confirmed(claim: Claim, question: OverLam, whole: Box, is_true: bool) -> Iterator[Certificate]:
     splitting = Splitting(question, whole, _NARROWEST)
+    # A region's ends have a margin. A proof may have come from the prover, which needs none.
+    is_tight = claim.kind != "region" and any(splitting.is_tight_at(end) for end in (whole.low, whole.high) if end < 1)
     while splitting.open:
-        if not splitting.plan_throughout(is_true):
+        if is_tight or not splitting.plan_throughout(is_true):
             raise NoCertificate("the statement has too little margin for boxes of λ")
         while splitting.planned:
             plan = splitting.planned.pop()

@@ -142,6 +142,10 @@ class Splitting:
         probes = [*product(_PROBING_CELLS, points[:: _PROBES // 2]), *product(_PROBING_CELLS[:1], points)]
         return not any(self._settles(cells, lam) for cells, lam in probes)
 
+    def is_tight_at(self, lam: fmpq) -> bool:
+        """Whether no mesh settles the statement at this one λ, so that no box around it is worth a try."""
+        return not any(self._settles(cells, lam) for cells in (_FEWEST_CELLS, *_PROBING_CELLS))
+
     def _probe(self, cells: int, lam: fmpq) -> bool:
         guess = Guess(self.question.shared, Box(lam, lam), cells)
         truth = self._truth(guess)

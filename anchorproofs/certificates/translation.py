@@ -10,7 +10,14 @@ from anchorproofs.checker.claims import VERSION
 from anchorproofs.checker.limits import DEGREE
 from anchorproofs.checker.trees import OPERATIONS
 from anchorproofs.evaluation.case import Case
-from anchorproofs.language.core.builtins import arguments, builtin_name, free_variables, uses_population
+from anchorproofs.language.core.builtins import (
+    arguments,
+    builtin_name,
+    free_variables,
+    is_random,
+    speaks_of_a_tree,
+    uses_population,
+)
 from anchorproofs.language.core.tree import (
     Arithmetic,
     Binder,
@@ -27,7 +34,7 @@ from anchorproofs.language.core.tree import (
 from anchorproofs.language.core.variables import LAWS
 from anchorproofs.language.core.walks import conjuncts
 from anchorproofs.language.printing.text import to_text
-from anchorproofs.language.reading.population_text import greatest_density, with_strengths
+from anchorproofs.language.reading.population_text import greatest_density, is_a_tree, with_strengths
 from anchorproofs.language.reading.syntax import parse_tree
 from anchorproofs.numbers.real import Real
 from anchorproofs.verdicts.conjecture import Conjecture
@@ -126,6 +133,8 @@ def _without_witnesses(certificate: object) -> Certificate:
 
 
 def _claim(kind: str, tree: Node, case: Case, names: tuple[str, ...], form: Form | None, rule: Rule) -> Certificate:
+    if speaks_of_a_tree(tree) or (case.population and is_a_tree(case.population)):
+        raise NoCertificate("the checker takes only populations on [0, 1], and no tree")
     statement = _tree(tree)
     population = _form(form) if form else case.population and _population(case.population)
     landmarks = {"theta": ["theta", ["own"]] if _has_groups(population) else ["theta"], "median": ["median"]}
@@ -153,6 +162,8 @@ def _tree(node: Node) -> Json:
             return ["own"]
         case Own("theta", ()):
             return ["theta", ["own"]]
+        case Call("under") if is_random(node):
+            raise NoCertificate("the checker takes `under` around a number, and not around a random variable")
         case Form():
             return _form(node)
         case Arithmetic(name, operands) | Compare(name, operands) | Logic(name, operands) | Own(name, operands):

@@ -5,6 +5,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import update_wrapper
 from pathlib import Path
@@ -106,8 +107,8 @@ class FunctionClaim(Claim):
 def part(statement: str, *, name: str | None = None, proof: Steps = (), granted: Steps = (), **options: Any) -> Part:
     """A part or a step of a claim, with a name, a proof or options of its own.
 
-    Its `population`, `people`, `schedule` and `rule` replace the claim's. Its assumptions, values, definitions and
-    granted statements add to the claim's.
+    Its `population`, `people`, `schedule` and `rule` replace the claim's. A rule and the other two options of the chain
+    replace each other. Its assumptions, values, definitions and granted statements add to the claim's.
     """
     return Part(statement, name=name, proof=listed(proof), granted=listed(granted), **options)
 
@@ -185,7 +186,7 @@ def _declare(
         label=label,
         parts=parts,
         expect=expect,
-        steps=tuple(clause for given in listed(steps) for clause in _clauses(given, shared)),
+        steps=tuple(clause for given in listed(steps) for clause in _step(given, shared)),
         uses=read_uses(uses),
         claim_files=read_files(claims),
         rests_on=tuple(map(str, listed(rests_on))),
@@ -219,6 +220,21 @@ def _clauses(
     return [Clause(stated.name, conjecture, steps, count, grants) for conjecture in conclusions if conjecture.domain]
 
 
+def _step(given: str | Part, outer: Options) -> list[Clause]:
+    with _naming("step", given):
+        return _clauses(given, outer)
+
+
+@contextmanager
+def _naming(role: str, given: str | Part) -> Iterator[None]:
+    """Say which statement an error is in. It may point into a rule or a schedule, which each statement reads anew."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{error}\nin the {role} {given.statement if isinstance(given, Part) else given}",)
+        raise
+
+
 def read_uses(given: Uses) -> tuple[str, ...]:
     return tuple(used.name if isinstance(used, Claim) else str(used) for used in listed(given))
 
@@ -236,7 +252,9 @@ def read_granted(given: Steps, outer: Options, effort: float = 1) -> tuple[Grant
         stated = one if isinstance(one, Part) else Part(one)
         if not isinstance(stated.statement, str) or stated.proof or stated.granted:
             raise InputError(f"what is granted is a statement with no proof, as text or as part(...), not {one!r}")
-        grants += [Grant(conjecture, effort) for conjecture in stated.within(outer).conjectures(stated.statement)[1]]
+        with _naming("granted statement", stated):
+            _, conclusions = stated.within(outer).conjectures(stated.statement)
+        grants += [Grant(conjecture, effort) for conjecture in conclusions]
     return tuple(grants)
 
 
@@ -253,7 +271,7 @@ def read_proof(given: Steps, outer: Options, stated: Sequence[Conjecture]) -> tu
             raise InputError(f"an induction runs over a whole number that the statement leaves free, and not {count}")
     if any(_INDUCTION.fullmatch(str(step)) for step in steps):
         raise InputError('"induction on ..." can only be the first line of a proof')
-    clauses = tuple(clause for step in steps for clause in _clauses(step, outer))
+    clauses = tuple(clause for step in steps for clause in _step(step, outer))
     if any(re.search(r"\bO_0 = ", conjecture.text) for conjecture in stated):
         for text in (clause.conjecture.text for clause in clauses):
             if re.search(r"\b[OQ]_(?!inf)", text) and "O_0 = " not in text:

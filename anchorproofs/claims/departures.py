@@ -9,12 +9,13 @@ from anchorproofs.language.core.variables import TREES
 from anchorproofs.language.core.walks import walk
 from anchorproofs.verdicts.conjecture import Conjecture
 
+TWO_POPULATIONS = "two populations"
 # Each departure, by its name in JSON, with the words that follow a statement. The number of people is told apart.
 DEPARTURES = {
     TREES: "on trees",
     "schedule": "with a schedule",
     "rule": "with another rule",
-    "two populations": "for two populations",
+    TWO_POPULATIONS: "for two populations",
 }
 
 
@@ -35,5 +36,5 @@ def _departures_of(conjecture: Conjecture) -> set[str]:
     if conjecture.is_about_a_tree:
         made.add(TREES)
     if len(others | {own} if domain.has_population else others) > 1:
-        made.add("two populations")
+        made.add(TWO_POPULATIONS)
     return made

@@ -5,13 +5,16 @@ from __future__ import annotations
 import warnings
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
+from anchorproofs.bounds.boxes import Box
 from anchorproofs.bounds.effort import checked_effort
 from anchorproofs.claims.options import Options, takes
 from anchorproofs.claims.wording import Wording, source_text, table
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.evaluation.api import WidthWarning
+from anchorproofs.evaluation.boxes import BoxEvaluator, Lines
 from anchorproofs.language.printing.text import to_text
 from anchorproofs.numbers.precision import any_digits
 from anchorproofs.numbers.real import fraction, rational
@@ -28,6 +31,7 @@ class Interval:
     """The statement is true at every λ of a `proved` interval, and false at every λ of a `refuted` one.
 
     An end that two intervals share belongs to the one that is decided. λ = 1 belongs to none.
+    A proved interval `is_vacuous` if an assumption fails throughout it. Nothing is then said of the conclusion there.
     """
 
     low: Fraction
@@ -35,6 +39,11 @@ class Interval:
     verdict: Verdict
     includes_low: bool
     includes_high: bool
+    is_vacuous: bool = False
+
+    @property
+    def label(self) -> str:
+        return "vacuous" if self.is_vacuous else str(self.verdict)
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"low": str(self.low), "high": str(self.high), "verdict": str(self.verdict)}
@@ -77,12 +86,27 @@ class Region:
         }
 
     def __str__(self) -> str:
-        intervals = [(str(interval.verdict), f"lam in {interval}") for interval in self.intervals]
+        intervals = [(interval.label, f"lam in {interval}") for interval in self.intervals]
         count = by_so_many(self.boxes) if self.boxes else None
         rows = [*self.wording.rows, *intervals, ("by", count), ("note", self.note), ("missed", self.reason)]
         return f"region: {self.statement}\n{table(rows)}"
 
     __repr__ = __str__
+
+
+class _Question(OverLam):
+    """A question that keeps note of the boxes on which it is true only because an assumption fails."""
+
+    def __init__(self, conjecture: Conjecture) -> None:
+        super().__init__(conjecture)
+        self.vacuous: set[Box] = set()
+
+    def judge(self, box: Box, lines: Lines) -> JudgedBox | None:
+        judged = super().judge(box, lines)
+        is_conditional = judged and judged.truth and self.other_assumptions
+        if is_conditional and not BoxEvaluator(self.shared, box, lines).truth(self.statement):
+            self.vacuous.add(box)
+        return judged
 
 
 @takes(Options)
@@ -104,7 +128,7 @@ def region(statement: str, *, width: float = 0.01, effort: float = 1, **options:
         conjecture, *others = Options(**options).conjectures(statement)[1]
         if others:
             raise Unsupported("the conclusions have different hypotheses: ask for the region of each by itself")
-        question = OverLam(conjecture)
+        question = _Question(conjecture)
         # A narrow range is not left undecided just for being narrow.
         splitting = split(question, min(rational(allowed), question.range.width / 10), effort)
         intervals = _intervals(question, splitting.judged)
@@ -115,19 +139,28 @@ def region(statement: str, *, width: float = 0.01, effort: float = 1, **options:
         reason = f"{_exactly(undecided)} of the range is undecided, and the width is {_exactly(allowed)}: {cause}"
         warnings.warn(reason, WidthWarning, stacklevel=2)
     failing = " and ".join(map(to_text, question.other_assumptions))
-    note = f"the statement counts as true at a λ that does not meet {failing}" if failing else None
+    note = f"vacuous: λ does not meet {failing}\nproved: the conclusion is true, whether or not λ meets that"
     boxes = tuple(sorted(splitting.judged, key=lambda judged: judged.box))
-    return Region(conjecture.text, intervals, allowed, reason, Wording.of([conjecture]), conjecture, boxes, note)
+    wording = Wording.of([conjecture])
+    return Region(conjecture.text, intervals, allowed, reason, wording, conjecture, boxes, note if failing else None)
 
 
-def _intervals(question: OverLam, boxes: list[JudgedBox]) -> tuple[Interval, ...]:
-    intervals, whole = [], question.range
-    for box, verdict in verdicts_over_lam(question, boxes):
-        included = (
-            end not in question.excluded and (verdict != Verdict.UNDECIDED or end in (whole.low, whole.high))
-            for end in (box.low, box.high)
-        )
-        intervals.append(Interval(fraction(box.low), fraction(box.high), verdict, *included))
+def _intervals(question: _Question, boxes: list[JudgedBox]) -> tuple[Interval, ...]:
+    stretches: list[tuple[Box, Verdict, bool]] = []
+    for stretch, verdict in verdicts_over_lam(question, boxes):
+        inside = sorted(one.box for one in boxes if stretch.low <= one.box.low and one.box.high <= stretch.high)
+        for is_vacuous, run in groupby(
+            inside if verdict == Verdict.PROVED else [stretch], question.vacuous.__contains__
+        ):
+            joined = list(run)
+            stretches.append((Box(joined[0].low, joined[-1].high), verdict, is_vacuous and verdict == Verdict.PROVED))
+    # An end that is shared belongs to the stretch that says the most.
+    ranks = [-1, *(0 if verdict == Verdict.UNDECIDED else 2 - is_vacuous for _, verdict, is_vacuous in stretches), -1]
+    intervals = []
+    for k, (box, verdict, is_vacuous) in enumerate(stretches, 1):
+        has_low = box.low not in question.excluded and ranks[k] > ranks[k - 1]
+        has_high = box.high not in question.excluded and ranks[k] > ranks[k + 1]
+        intervals.append(Interval(fraction(box.low), fraction(box.high), verdict, has_low, has_high, is_vacuous))
     return tuple(intervals)
 
 

@@ -61,12 +61,15 @@ _DATA_FILE_OPTIONS = (
 )
 
 
-def about_a_statement(*, without: str | None = None) -> Callable[[Command], Command]:
+def about_a_statement(*, without: str | None = None, refused: Sequence[str] = ()) -> Callable[[Command], Command]:
     """A decorator that gives a command the options of a statement, `without` one of them, and those of a data file.
 
     The command's second parameter receives those that were given, as keywords for the Python function.
+    The help leaves out those that are `refused`. They are still read, so that the refusal can give its reason.
     """
+    hidden = Annotated[str | None, typer.Option(hidden=True)]
     shared = [option for option in _STATEMENT_OPTIONS if option.name != without]
+    shared = [option.replace(annotation=hidden) if option.name in refused else option for option in shared]
 
     def decorated(command: Command) -> Command:
         @functools.wraps(command)

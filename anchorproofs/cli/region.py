@@ -13,7 +13,7 @@ from anchorproofs.errors import InputError
 from anchorproofs.writing import check_file_writable, write_together
 
 
-@about_a_statement()
+@about_a_statement(refused=("schedule", "rule"))
 def region(
     statement: str,
     options: dict[str, Any],

@@ -77,10 +77,13 @@ def simulate(
     from anchorproofs.evaluation.inputs import one_population
     from anchorproofs.experiments import sweeps
     from anchorproofs.experiments.sweep_figures import write_experiments
+    from anchorproofs.language.reading.population_text import is_a_tree
     from anchorproofs.numbers.real import fraction
     from anchorproofs.report import publish, terminal
 
     given = [population_from(text, data_file) for text in population or (None,)]
+    if any(is_a_tree(source) for source in given if isinstance(source, str)):
+        raise InputError("simulate is for populations on [0, 1]: for a tree, use `anchorproofs eval distortion`")
     for folder in (out, out / "simulation"):
         check_writable(folder)
     for file in (out / "simulation.csv", out / "simulation" / "index.json"):

@@ -9,7 +9,7 @@ from anchorproofs.report.drawing import COLOURS, GREY, INK, Drawing
 from anchorproofs.report.figures import draw_axes, linear_scale
 from anchorproofs.verdicts.readings import Reading
 
-_COLOURS = {"proved": COLOURS[2], "refuted": COLOURS[1], "undecided": GREY}
+_COLOURS = {"proved": COLOURS[2], "refuted": COLOURS[1], "undecided": GREY, "vacuous": COLOURS[0]}
 _POINTS, _EFFORT = 32, Effort(1e-5, 1_500)
 
 
@@ -23,13 +23,15 @@ def drawn(region: Region) -> Drawing:
     place = draw_axes(drawing, (52, 126), across, up if sides else up._replace(ticks=[]), "λ")
     for interval in region.intervals:
         (left, bottom), (right, top) = place(float(interval.low), up.low), place(float(interval.high), up.high)
-        drawing.shade([(left, bottom), (right, bottom), (right, top), (left, top)], _COLOURS[interval.verdict])
+        drawing.shade([(left, bottom), (right, bottom), (right, top), (left, top)], _COLOURS[interval.label])
     for row, (verdict, colour) in enumerate(_COLOURS.items()):
+        if verdict == "vacuous" and not any(interval.is_vacuous for interval in region.intervals):
+            continue
         y = 36 + 14 * row
         drawing.shade([(200, y - 4), (214, y - 4), (214, y + 4), (200, y + 4)], colour)
         drawing.text((218, y + 3), verdict, 8)
     for side, name in enumerate(("left side", "right side") if sides else ()):
-        y, curve = 84 + 14 * side, [place(lam, pair[side]) for lam, pair in sides.items()]
+        y, curve = 98 + 14 * side, [place(lam, pair[side]) for lam, pair in sides.items()]
         drawing.lines([curve, [(200, y), (214, y)]], INK, 1.2, is_dashed=bool(side))
         drawing.text((218, y + 3), name, 8)
     return drawing

@@ -13,7 +13,7 @@ from anchorproofs.report.view import Claim, View
 
 _SHOWN_STRENGTHS = (0, 0.5, 0.9, 0.99)
 _MOST_ROWS = 60
-_WIDEST_COLUMN = 44
+_WIDEST_COLUMN = 52
 _EXPERIMENT_FORMATS = {"population": "s", "lam": "g", "distortion": ".8f", "distortion_error": ".1e", "spread": ".5e"}
 _EXPERIMENT_FORMATS |= {"spread_error": ".2%", "median": ".4f", "mixing_time": "d"}
 
@@ -109,6 +109,16 @@ def experiments_table(rows: Sequence[dict[str, Any]]) -> str:
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
+    """The rows in columns. A cell that is too wide ends its line, and the row goes on in its place on the next."""
     cells = [["".join(mark if mark.isprintable() else " " for mark in text) for text in row] for row in rows]
     widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    lines = []
+    for row in cells:
+        line, end = "", 0
+        for text, width in zip(row, widths, strict=True):
+            if end and len(line) + 2 > end and text:
+                lines.append(line)
+                line = ""
+            line, end = (line.ljust(end) + text).rstrip(), end + width + 2
+        lines.append(line)
+    return "\n".join(lines)

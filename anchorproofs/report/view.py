@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import TypeVar
 
-from anchorproofs.claims.departures import DEPARTURES
+from anchorproofs.claims.departures import DEPARTURES, TWO_POPULATIONS
 from anchorproofs.claims.proofs.outline import ProofStep
 from anchorproofs.claims.symbols import in_symbols
 from anchorproofs.language.core.variables import TREES
@@ -52,7 +52,7 @@ _ORIGINS = {
 # What a section's heading adds, in the order of the sections.
 _TOPICS = {
     "the paper's chain": "",
-    "two populations": ", on two populations",
+    TWO_POPULATIONS: ", on two populations",
     "own strengths": ", on per-person anchoring",
     "more people": ", on more than two people",
     "schedule": ", on schedules",
@@ -185,8 +185,12 @@ class Claim(SimpleNamespace):
         name = in_symbols(self.name) if is_unnamed else self.name
         self.parts = [Part(part, _title(name, entry["parts"], k), index) for k, part in enumerate(entry["parts"])]
         # A claim's `people` are the most among its parts.
-        is_mixed = len({summary.other_chain(part, in_full=False) for part in entry["parts"]}) > 1
-        self.title = f"{name}, partly {self.chain}" if is_mixed else summary.with_chain(name, entry)
+        titled, parts = entry, entry["parts"]
+        if not all(TWO_POPULATIONS in part.get("departures", ()) for part in parts):
+            # `under` changes no round, so it is left to the titles of the parts that have it.
+            titled, *parts = map(_in_one_population, (entry, *parts))
+        is_mixed = len({summary.other_chain(part, in_full=False) for part in parts}) > 1
+        self.title = f"{name}, partly {summary.other_chain(titled)}" if is_mixed else summary.with_chain(name, titled)
         self.steps = [Part(step, f"{name}, step {k}", index) for k, step in enumerate(entry["steps"], 1)]
         self.derivations = [Derivation(derivation, index) for derivation in entry.get("derivations", ())]
         self.verdict_words = summary.verdict_words(entry)
@@ -220,6 +224,10 @@ class Claim(SimpleNamespace):
                 faults.append(which + in_symbols(part.proof_fault or part.reason or part.verdict))
         faults += [derivation.in_words for derivation in self.derivations if derivation.verdict != "agrees"]
         return next(filter(None, faults), "no counterexample was found")
+
+
+def _in_one_population(entry: Entry) -> Entry:
+    return entry | {"departures": [one for one in entry.get("departures", ()) if one != TWO_POPULATIONS]}
 
 
 def _title(claim: str, parts: list[Entry], index: int) -> str:

@@ -167,3 +167,17 @@ def test_a_slice_of_the_soak_has_no_fault(monkeypatch):
 
     outcomes = [checking.run(f"slice {seed}", is_grouped=seed % 2) for seed in range(6)]
     assert [fault for _, fault in outcomes if fault] == [] and (["the checker agrees"], "") in outcomes
+
+
+@pytest.mark.parametrize(
+    ("expression", "population", "cause"),
+    [
+        ("W1(O, under(uniform, O))", COIN, "not around a random variable"),
+        ("dist(theta, median)", "tree(a-b: 1; a: 1, b: 2)", "no tree"),
+        ("under(tree(a-b: 1; a: 1, b: 2), distortion)", COIN, "no tree"),
+    ],
+)
+def test_a_chain_that_the_checker_does_not_take_is_named(expression, population, cause):
+    sequent, read = read_expression(expression, population, {"lam": "0"})
+    with pytest.raises(NoCertificate, match=cause):
+        certificates.enclosure(sequent.tree, read)

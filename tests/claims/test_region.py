@@ -14,8 +14,10 @@ import pytest
 import anchorproofs as package
 from anchorproofs import InputError, WidthWarning, certificates, check, region
 from anchorproofs.bounds.effort import METER, MINUTE
+from anchorproofs.certificates.splitting import Splitting
 from anchorproofs.checker import confirm
 from anchorproofs.claims.options import Options
+from anchorproofs.report.regions import drawn
 from anchorproofs.search.boxes import try_boxes
 from anchorproofs.verdicts.boxes import OverLam
 from anchorproofs.verdicts.evidence import Evidence
@@ -47,6 +49,21 @@ def test_the_undecided_interval_holds_the_true_crossing():
 def test_a_statement_with_a_margin_is_one_interval_with_its_own_ends():
     (interval,) = region("E[O] <= 0.3245 for lam in (1/3, 1)", population=THREE, width=0.3).intervals
     assert (str(interval), interval.verdict) == ("(1/3, 1)", "proved")
+
+
+def test_a_stretch_that_fails_an_assumption_is_shown_as_proved_only_if_the_conclusion_is_true_there():
+    found = region("Var[O] <= 1/8", population=TWO, assume="lam^2 >= 1/4")
+    vacuous, proved = found.intervals
+    assert f"vacuous    lam in {vacuous}" in str(found) and "vacuous" in drawn(found).svg()
+    assert Fraction(1, 3) < vacuous.high == proved.low <= Fraction(1, 2)
+    rows = [(row["verdict"], row["is_vacuous"], row["includes_high"]) for row in found.to_json()["intervals"]]
+    assert rows == [("proved", True, False), ("proved", False, False)] and proved.includes_low
+
+
+def test_a_proof_with_no_margin_at_an_end_is_refused_a_certificate_before_any_box_is_planned(monkeypatch):
+    monkeypatch.delattr(Splitting, "plan_the_widest")
+    with pytest.raises(certificates.NoCertificate, match="too little margin"):
+        certificates.proof(Options(population=TWO).conjectures("E[O^2] <= E[O]")[1][0])
 
 
 def test_a_miss_is_said_with_its_cause():

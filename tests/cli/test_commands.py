@@ -81,6 +81,8 @@ def test_coverage_shows_what_it_could_not_tell_and_takes_an_aux_file(anchorproof
         (["verify", "absent.json"], "cannot read"),
         (["report", "absent.py"], "no file or folder"),
         (["simulate", "--set", "x=1"], "lam alone"),
+        (["simulate", "--population", "trees"], "simulate is for populations on"),
+        (["region", "E[O] <= 1", "--population", "uniform", "--rule", "U"], "a rule of your own"),
     ],
 )
 def test_bad_input_exits_2_with_a_hint_and_leaves_nothing(anchorproofs, tmp_path, arguments, hint):
@@ -95,3 +97,9 @@ def test_eval_prints_a_point_of_a_tree(anchorproofs):
     words = ("eval", "theta", "--population", "tree(a-c: 1, b-c: 1, d-c: 1; a: 4, b: 1, d: 1)")
     assert anchorproofs(*words).stdout == "a-c: 2/5\n"
     assert json.loads(anchorproofs(*words, "--json").stdout)["point"] == "a-c: 2/5"
+
+
+@pytest.mark.exhaustive
+def test_the_help_of_region_offers_no_chain_that_it_refuses(anchorproofs):
+    shown = anchorproofs("region", "--help").stdout
+    assert "--people" in shown and "--rule" not in shown and "--schedule" not in shown

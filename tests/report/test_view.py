@@ -81,3 +81,20 @@ def test_another_chain_is_named_and_has_a_section(tmp_path, departures, formulas
     for name in ("index.html", "report.md", "tightness.tex"):
         text = (tmp_path / name).read_text("utf-8")
         assert title in text and scope.removesuffix(" <b>") in text and "U) <b>" not in text
+
+
+def test_a_long_title_leaves_the_rest_of_its_row_in_line():
+    stored = STORED["claims"][0]
+    heading, short, title, rest = claims_table(
+        STORED | {"claims": [stored | {"name": "Short"}, stored | {"name": "A long name " * 9}]}
+    ).splitlines()[:4]
+    column = heading.index("verdict")
+    assert title == ("A long name " * 9).strip() and rest == " " * column + short[column:]
+
+
+def test_two_populations_in_some_parts_alone_stay_out_of_the_claims_title():
+    stored, two = STORED["claims"][0], {"departures": ["two populations"]}
+    (claim,) = View(
+        STORED | {"claims": [stored | two | {"parts": [stored["parts"][0], stored["parts"][0] | two]}]}
+    ).claims
+    assert claim.title == stored["name"] and claim.parts[1].title.endswith("for two populations")
