@@ -22,7 +22,7 @@ from anchorproofs.chains.polytopes import Polytope, slope_of
 from anchorproofs.numbers.piecewise import UNIT_INTERVAL, Piecewise, merged
 from anchorproofs.numbers.polynomials import height
 from anchorproofs.numbers.ranges import ranges
-from anchorproofs.numbers.real import rational
+from anchorproofs.numbers.real import Real, hull, rational
 
 # A polytope, F on it, and a weight: a polynomial in the variables, the last of which is I.
 _Face = tuple[Polytope, fmpq_mpoly, fmpq_mpoly]
@@ -123,7 +123,7 @@ def contracts(rule: OwnRule) -> bool:
     """
     if contracts_at_once(rule):
         return True
-    if rule.doubt:
+    if rule.doubt or rule.bend:
         return False
     step, bound = Integrated(rule, lambda form: abs(slope_of(form, 0))), Piecewise.constant(1)
     grid = [fmpq(k, _CELLS) for k in range(_CELLS + 1)]
@@ -150,10 +150,18 @@ def _above(function: Piecewise, grid: list[fmpq]) -> Piecewise:
 
 
 def contracts_at_once(rule: OwnRule) -> bool:
-    """Whether one round contracts, by the steepest region of each meeting. This holds for the true laws too."""
+    """Whether one round contracts, by the steepest region of each meeting or by `mean_slopes`, for the true laws."""
     losses = []
     for meeting in rule.meetings:
         chance, slopes = meeting.chance, [(*region.span, abs(slope_of(form, 0))) for region, form in meeting.regions]
         for low, high in pairwise(merged(end for slope in slopes for end in slope[:2])):
             losses.append((low, high, (chance * (1 - max(s for a, b, s in slopes if a <= low < b))).low))
-    return all(loss > 0 for *_, loss in _summed(losses))
+    return all(loss > 0 for *_, loss in _summed(losses)) or (rule.bend > 0 and mean_slopes(rule).high < 1)
+
+
+def mean_slopes(rule: OwnRule) -> Real:
+    """An enclosure of E|dF/dx| at almost every x, for the true laws. With a bend, its lower end needs `keeps_order`."""
+    every = hull(Real.of(abs(slope_of(form, 0))) for meeting in rule.meetings for _, form in meeting.regions)
+    if every.is_rational or rule.doubt:
+        return every
+    return Integrated(rule, lambda form: abs(slope_of(form, 0)))(Piecewise.constant(1)).simplified().range()

@@ -52,12 +52,15 @@ class OwnRule:
     """Equal names mean one rule and one population. `formula` is F as a lowered tree, which this layer does not read.
 
     If a law has a stand-in, the mean distance of the next outcome from that of the `meetings` is at most `doubt`.
+    Putting a factor on knots also changes Kh, by at most `bend` times the variation of h'. F is affine in that factor,
+    so the knots bound its values and its slopes, and its mean absolute slope can only rise.
     """
 
     name: str
     formula: Any = field(compare=False, repr=False)
     meetings: Sequence[Meeting] = field(compare=False, repr=False)
     doubt: fmpq = field(compare=False, repr=False)
+    bend: fmpq = field(compare=False, repr=False)
 
     def __str__(self) -> str:
         return self.name
@@ -65,7 +68,7 @@ class OwnRule:
     @cached_property
     def maps(self) -> Maps | None:
         """The round as a list of maps, if every law is a few atoms."""
-        if any(part.low < part.high for meeting in self.meetings for part in meeting.parts):
+        if self.bend or any(part.low < part.high for meeting in self.meetings for part in meeting.parts):
             return None
         maps = [(meeting.chance, meeting.pieces) for meeting in self.meetings]
         # Each end of a piece cuts every map.

@@ -1,6 +1,6 @@
-"""A law as a few rational parts, for a rule of one's own: its own parts, or those of a histogram near it in W1."""
+"""A law as a few rational parts, for a rule of one's own: its own parts, or those of a law that is near it."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from flint import fmpq, fmpq_poly
 
@@ -9,7 +9,7 @@ from anchorproofs.chains.laws import Law, gathered, staircase, wasserstein
 from anchorproofs.chains.own_rule import Part
 from anchorproofs.numbers.meter import METER
 from anchorproofs.numbers.piecewise import merged
-from anchorproofs.numbers.real import Real, rational
+from anchorproofs.numbers.real import ONE, ZERO, Real, rational, total
 
 _FEW_ATOMS = 8
 
@@ -56,3 +56,23 @@ def stand_in(known: Functionals, bins: int) -> tuple[list[Part], fmpq]:
     near = Law(tuple((p.low, Real.of(p.density[0])) for p in parts if p.low == p.high), staircase(gathered(steps)))
     # It is never 0, which would say that the parts are the law's own.
     return parts, max(wasserstein(cdf, near.cdf).high, fmpq(1, 10**30))
+
+
+def on_knots(known: Functionals, cells: int) -> tuple[list[Part], fmpq, fmpq]:
+    """The law on even knots, its bend, and the error in W1 of rounding its masses.
+
+    A point's mass goes to the two knots beside it, and keeps its mean. So E g becomes the mean of g's chords, which
+    are within width/4 times the variation of g' on their cell. The bend is width/4 times the greatest mass of a cell.
+    """
+    (low, high), cdf = known.population.support, known.law.cdf
+    METER.add(0.5 * cells + 0.3 * len(cdf.pieces))
+    width, area = (high - low) / cells, cdf.antiderivative()
+    knots = [low + width * k for k in range(cells + 1)]
+    # Between two knots, the new CDF is the mean of the old.
+    levels = [ZERO, *((area.at(b) - area.at(a)) / width for a, b in pairwise(knots)), ONE]
+    masses = [after - before for before, after in pairwise(levels)]
+    weights = [max(mass.middle, fmpq(0)) for mass in masses]
+    whole, heaviest = sum(weights), max((cdf.at(b, left=True) - cdf.at(a)).high for a, b in pairwise(knots))
+    parts = [Part(x, x, fmpq_poly([w / whole]), mass) for x, w, mass in zip(knots, weights, masses, strict=True)]
+    steps = zip(levels[1:], accumulate(weights), strict=True)
+    return parts, width * heaviest / 4, width * total(abs(a - b / whole) for a, b in steps).high

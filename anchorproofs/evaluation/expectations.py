@@ -20,6 +20,7 @@ from flint import fmpq
 
 from anchorproofs.bounds.effort import METER, Effort
 from anchorproofs.bounds.forward import law_after
+from anchorproofs.bounds.integrated import mean_slopes
 from anchorproofs.bounds.observable import Observable, majorant
 from anchorproofs.bounds.scheduled_laws import cdf_of_a_run
 from anchorproofs.chains.laws import Law
@@ -190,6 +191,9 @@ def _with_slopes(result: Real, tree: Node, engine: Engine) -> Real:
         case Arithmetic("-", (Run(t, Known(y), lam), Run(s, Known(x), other))) if (t, lam) == (s, other):
             if not isinstance(lam, OwnRule):
                 return engine.narrowed(result, lambda: engine.slopes(lam).between(t, x, y))
+            if lam.keeps_order:
+                # Each round multiplies the gap by a mean of its slopes between the two chains.
+                return engine.narrowed(result, lambda: mean_slopes(lam) ** t * (y - x))
     return result
 
 

@@ -15,7 +15,7 @@ from anchorproofs.chains.functionals import functionals_of
 from anchorproofs.chains.own_rule import Meeting, OwnRule, Part
 from anchorproofs.chains.polytopes import Polytope
 from anchorproofs.chains.populations import Population, uniform
-from anchorproofs.chains.stand_ins import exact_parts, stand_in
+from anchorproofs.chains.stand_ins import exact_parts, on_knots, stand_in
 from anchorproofs.chains.update import RULE
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.evaluation.engine import THOROUGH, Engine
@@ -45,10 +45,10 @@ from anchorproofs.numbers.piecewise import UNIT_INTERVAL
 from anchorproofs.numbers.real import ONE, UNIT, ZERO, Real
 
 MOST_DENSITIES = 5
-_X, _DRAW = Free().key, "draw "
+_X, _DRAW, _NUMBER = Free().key, "draw ", "draw of "
 # U and V are the two people of the paper's round too.
 _SEATS = {"U": "first", "V": "second"}
-_MOST_ATOMS, _MOST_BINS, _GRID = 6_000, 1_600, 2**50
+_MOST_ATOMS, _MOST_BINS, _MOST_CELLS, _GRID = 6_000, 1_600, 256, 2**50
 
 
 def own_rule(node: Node, engine: Engine, value: Callable[[Node], Real]) -> OwnRule:
@@ -74,7 +74,7 @@ def own_rule(node: Node, engine: Engine, value: Callable[[Node], Real]) -> OwnRu
             seat = Draw(_SEATS.get(part.op, f"person {part.op}"), engine.functionals)
             written[seat.name] = part.op
         else:
-            seat = Draw(f"{_DRAW}of {key(Known(value(part)))}", functionals_of(uniform(), 0))
+            seat = Draw(f"{_NUMBER}{key(Known(value(part)))}", functionals_of(uniform(), 0))
             low, high = (fmpq((end * _GRID).floor(), _GRID) for end in (value(part).low, value(part).high))
             width = Real.of(high - low + fmpq(1, _GRID))
             numbers[seat.name] = Known((value(part) - low) / width)
@@ -85,13 +85,19 @@ def own_rule(node: Node, engine: Engine, value: Callable[[Node], Real]) -> OwnRu
     name = f"rule {digest(f'{key(formula)} under {engine.population}')}"
     if name not in engine.own_rules:
         seats = _Seats([formula])
-        parts, doubt = _parts(seats, formula, engine)
+        factors = _factors(seats, formula)
+        parts, doubt = _parts(seats, formula, engine, factors)
+        bend, room = fmpq(0), min(engine.effort.work // max(25, 3 * seats.count([*map(len, parts)])), _MOST_CELLS)
+        for factor in factors:
+            atoms, chord, rounding = on_knots(seats.draws[factor].functionals, max(int(room ** (1 / len(factors))), 4))
+            parts[seats.names.index(factor)], steepest = atoms, _steepest(formula, factor, engine)
+            doubt, bend = doubt + rounding * steepest, bend + chord * steepest
         doubt += sum(_steepest(formula, seat, engine) for seat in numbers)
         meetings = [Meeting(some, ways, _regions(formula, seats.names, some)) for some, ways in seats.filled(parts)]
         variables = [f"{one} = {value(Name(one))}" for one in free_variables(node) if one not in LAWS]
         for meeting in meetings:
             _require_the_interval(meeting, ["x", *map(written.get, seats.names)], variables)
-        engine.own_rules[name] = OwnRule(name, replaced(formula, numbers), meetings, doubt)
+        engine.own_rules[name] = OwnRule(name, replaced(formula, numbers), meetings, doubt, bend)
     return engine.own_rules[name]
 
 
@@ -142,9 +148,29 @@ def _unordered(node: Node) -> str:
     return f"{node.op}({','.join(sorted(operands) if node.op in ('+', '*', 'med', 'min', 'max') else operands)})"
 
 
-def _parts(seats: _Seats, formula: Node, engine: Engine) -> tuple[list[list[Part]], fmpq]:
+def _factors(seats: _Seats, formula: Node) -> list[str]:
+    """The draws to put on knots: those with a density that multiply what varies, if the formula is affine in them."""
+    fixed = {name for name, seat in seats.draws.items() if seat.functionals.population.is_discrete}
+    factors: set[str] = set()
+    for term in (part for part in walk(formula) if isinstance(part, Arithmetic) and part.op == "*"):
+        sides = [sources(side).keys() - fixed for side in term.args]
+        if all(sides):
+            factors |= next((side for side in sides if all(name.startswith(_DRAW) for name in side)), set())
+    return sorted(name for name in factors if not name.startswith(_NUMBER) and _is_affine(formula, name))
+
+
+def _is_affine(node: Node, seat: str) -> bool:
+    """Whether a formula is affine in one seat, wherever x and the other seats are."""
+    readers = [child for child in node.children if seat in sources(child)]
+    is_linear = isinstance(node, Arithmetic) and (node.op != "*" or len(readers) == 1)
+    return not readers or (is_linear and all(_is_affine(child, seat) for child in readers))
+
+
+def _parts(seats: _Seats, formula: Node, engine: Engine, factors: Sequence[str]) -> tuple[list[list[Part]], fmpq]:
     """The parts in each seat, and the doubt. A law that is not rational or has too many parts gets a stand-in."""
-    laws, work = [seats.draws[name].functionals for name in seats.names], engine.effort.work
+    # Until a factor is put on knots, the uniform law holds its seat.
+    laws = [functionals_of(uniform(), 0) if name in factors else seats.draws[name].functionals for name in seats.names]
+    work = engine.effort.work
     exact = [exact_parts(law, (64 if work >= THOROUGH else 24) // len(laws)) for law in laws]
     sizes = [len(parts) if parts else _MOST_ATOMS for parts in exact]
     allowed = min(max(work // 2, 250), _MOST_ATOMS)
@@ -205,7 +231,10 @@ class _OnARegion(LoweredAlgebra[fmpq_mpoly]):
         return left if min(gaps) >= 0 else right
 
     def _refuse(self, *_: object, **__: object) -> fmpq_mpoly:
-        raise Unsupported("in a rule, a factor of x, a person or a draw must be rational, or a draw with a few atoms")
+        raise Unsupported(
+            "in a rule, a factor of x, a person or a draw must be rational, a draw with a few atoms, or a draw with a "
+            "density that does not multiply itself and is outside every med, min, max and abs"
+        )
 
     function = mapped = raised = indicator = _refuse
 

@@ -1,7 +1,7 @@
 """Means under a rule of one's own: by its list of maps on a few atoms, and by integration elsewhere.
 
 The certificate is the same: E f(O) lies in the range of f + Kh - h, for a continuous h. Where a law has a stand-in, K
-is off by at most the rule's doubt times the steepest slope of h.
+is off by at most the rule's doubt times the steepest slope of h, and its bend times the variation of that slope.
 """
 
 from collections.abc import Iterator
@@ -21,6 +21,7 @@ from anchorproofs.estimates.splines import Splines, first_knots, split
 from anchorproofs.evaluation import map_means
 from anchorproofs.numbers.piecewise import Piecewise
 from anchorproofs.numbers.polynomials import centred, coefficients, height
+from anchorproofs.numbers.ranges import ranges
 from anchorproofs.numbers.real import ONE, ZERO, Real, rational, to_float, total
 from anchorproofs.numbers.signs import crossing, root_cost
 
@@ -64,7 +65,8 @@ class RuleMeans:
     @property
     def reach(self) -> fmpq:
         """The length of the ramp that takes the place of a jump."""
-        return rational(max(self.effort.tolerance / 16, 1 / (64 * self.effort.work), to_float(self.rule.doubt) ** 0.5))
+        blur = to_float(self.rule.doubt + self.rule.bend) ** 0.5
+        return rational(max(self.effort.tolerance / 16, 1 / (64 * self.effort.work), blur))
 
     def stationary_mean(self, function: Observable) -> Real:
         self.require_one_law()
@@ -89,7 +91,7 @@ class RuleMeans:
     def _by_moments(self, function: Piecewise) -> Real | None:
         """The mean of a polynomial, if K keeps the degree of each power. Then E O^n = E K O^n gives them in turn."""
         function = function.simplified()
-        if len(function.pieces) > 1 or function.degree > _MOST_MOMENTS or self.rule.doubt:
+        if len(function.pieces) > 1 or function.degree > _MOST_MOMENTS or self.rule.doubt or self.rule.bend:
             return None
         moments = [ONE]
         for n in range(1, function.degree + 1):
@@ -138,7 +140,8 @@ class RuleMeans:
                 knots = split(knots, residual, self._most_knots)
 
     def _doubt(self, h: Piecewise) -> fmpq:
-        return self.rule.doubt and self.rule.doubt * h.derivative().range().magnitude
+        doubt = self.rule.doubt and self.rule.doubt * h.derivative().range().magnitude
+        return doubt + (self.rule.bend and self.rule.bend * _variation(h.derivative()))
 
     def iterate(self, name: str, function: Piecewise, rounds: int) -> Piecewise:
         """K^t f for a continuous f, which `name` stands for. K never increases a sup norm, so errors add."""
@@ -177,6 +180,13 @@ class RuleMeans:
             raise Unsupported("theta has no value here, since the rule's mean step is not shown to have just one zero")
         METER.add(root_cost(fall))
         return crossing(fall.simplified().blurred(self.rule.doubt), ZERO).named(f"theta of {self.rule}")
+
+
+def _variation(function: Piecewise) -> fmpq:
+    """A bound on the total variation: the sizes of the jumps, plus each piece's width times its steepest slope."""
+    jumps = total(abs(function.at(x) - function.at(x, left=True)) for x in function.breaks[1:-1])
+    lows, highs = (side.tolist() for side in ranges(function.derivative().pieces, function.widths))
+    return sum((w * rational(max(-a, b)) for w, a, b in zip(function.widths, lows, highs, strict=True)), jumps.high)
 
 
 def _is_short(function: Piecewise) -> bool:

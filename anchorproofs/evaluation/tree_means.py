@@ -129,7 +129,9 @@ class TreeMeans:
         assert first.start and second.start
         gap = self.mean(applied("dist", self.geometry.distance, first.start, second.start))
         walk = prod((hull(self._round(lam).mean_slopes) ** rounds for lam, rounds in first.stages), start=gap)
-        return walk if self.geometry.is_a_path else Real(fmpq(0), walk.high)
+        # The power of one number stays exact, where that of an interval is rounded.
+        most = prod((self._round(lam).contraction ** rounds for lam, rounds in first.stages), start=gap)
+        return Real(walk.low if self.geometry.is_a_path else fmpq(0), most.high)
 
     def _by_linearity(self, body: Node, refusal: str) -> Real:
         if not is_linear(body):

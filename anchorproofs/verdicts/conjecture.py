@@ -53,6 +53,7 @@ ClaimFunction = Callable[..., Comparison | Iterable[Comparison]]
 _IDENTITY_EFFORTS = (Effort(2e-11, 6_000), Effort(2e-13, 12_000))
 # Most random cases pass an inequality by far more than this width.
 _GLANCE = Effort(1e-2, 300)
+_LEAST_TOLERANCE = 1e-100
 _PARAMETERS = ("population", *VARIABLES, "width")
 # What a quantity costs, roughly, in evaluations of plain arithmetic.
 _COSTS = {"O": 4, "distortion": 4, "X": 2, "d_mix": 2, "t_mix": 12, "t_mix_tv": 40, "quantile": 20, "W1": 8, "TV": 8}
@@ -195,6 +196,15 @@ class Conjecture:
             return findings
         tolerance = min(max(to_float(max(widths)) / 1000, 1e-13), 1e-5)
         return self._narrowed(case, findings, Effort(tolerance, MOST_WORK))
+
+    def magnified(self, case: Case, findings: list[Finding]) -> list[Finding]:
+        """The findings, with sides that are below the floor read again to a width that suits their size."""
+        sizes = [reading.size for reading in readings_in(findings) if reading.is_below_the_floor]
+        tolerance = to_float(min(sizes, default=0)) / 10_000
+        if status_of(findings) != Status.TIGHT or tolerance < _LEAST_TOLERANCE:
+            return findings
+        finer = self.read(case, Effort(tolerance, EFFORTS[0].work))
+        return finer if status_of(finer) in (Status.VIOLATED, Status.DECIDED) else findings
 
     def with_exact_verdict(self, case: Case, findings: list[Finding]) -> list[Finding]:
         """The findings, once the prover has worked out from closed forms those whose enclosures overlap."""

@@ -18,6 +18,7 @@ from anchorproofs.verdicts.readings import Finding, NoValue, Reading, Status, re
 
 _OUTCOMES = ("confirmed", "undecided", "rejected")
 _SEAL = object()
+_TOO_SMALL = "both sides are below 1e-12, and their enclosures do not tell which is the larger"
 
 
 class Verdict(StrEnum):
@@ -119,6 +120,8 @@ def _doubt(evidence: Evidence) -> tuple[Doubt, str] | None:
     if evidence.has_too_many_undecided:
         cause = unknown[0].reason if 2 * len(unknown) >= undecided else "the enclosures of the two sides overlap"
         return Doubt.OVERLAP, f"{undecided} of {evidence.met} cases stayed undecided: {cause}"
+    if evidence.rests_on_faint_cases:
+        return Doubt.OVERLAP, f"in {len(evidence.faint)} of {evidence.met} cases {_TOO_SMALL}"
     if doubtful := evidence.doubtful():
         causes = (f": {finding.reason}" for finding in doubtful.findings if isinstance(finding, NoValue))
         return Doubt.CLOSE_CALL, f"the enclosures cannot rule out a violation at {doubtful.case}{next(causes, '')}"
@@ -169,12 +172,14 @@ def _rechecked(conjecture: Conjecture, case: Case) -> tuple[str, str, Finding | 
             return "undecided", "the budget ended before the case could be read", None
         findings = conjecture.with_exact_verdict(case, conjecture.refined(case, findings))
     with METER.limited(MINUTE):
-        findings = conjecture.pressed(case, findings)
+        findings = conjecture.magnified(case, conjecture.pressed(case, findings))
     finding = min(findings, key=lambda finding: finding.status)
     if finding.status == Status.VIOLATED:
         return "confirmed", "this case violates the statement", finding
     reason = finding.reason if isinstance(finding, NoValue) else "the enclosures of the two sides overlap"
     if finding.status == Status.UNDECIDED:
         return "undecided", reason, finding
+    if any(reading.is_faint for reading in readings_in(findings)):
+        return "undecided", _TOO_SMALL, finding
     detail = f": {reason}" if finding.status != Status.DECIDED else ""
     return "rejected", f"this case does not violate the statement{detail}", finding

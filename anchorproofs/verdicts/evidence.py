@@ -74,6 +74,10 @@ class Judged:
         )
 
     @property
+    def is_faint(self) -> bool:
+        return self.status == Status.TIGHT and any(reading.is_faint for reading in readings_in(self.findings))
+
+    @property
     def overlaps(self) -> list[Finding]:
         """The findings that are undecided."""
         return [finding for finding in self.findings if finding.status == Status.UNDECIDED]
@@ -127,6 +131,7 @@ class Evidence:
         # The case behind that, unless it is a trend.
         self.suspect: Judged | None = None
         self._tied: dict[str, Judged] = {}
+        self.faint: set[str] = set()
         # The random cases that the budget did not reach, and the cases that the search tried in floats.
         self.unread = self.estimated = 0
         # The boxes of λ, in order, if they are the proof.
@@ -178,6 +183,9 @@ class Evidence:
             findings = self.conjecture.passed_at_a_glance(case) if roughly else []
             if not findings:
                 findings, was_cut_off = self.conjecture.judged_at(case, efforts)
+            # A case below the floor is worth a second reading while little else speaks for the statement.
+            if findings and self.certified <= len(self.faint) < FEWEST_CASES:
+                findings = self.conjecture.magnified(case, findings)
         except InputError:
             # The search may go past a limit of the language, which is no fault of the statement.
             if is_drawn:
@@ -258,8 +266,11 @@ class Evidence:
         self.judged[name] = judged
         self.screened.pop(name, None)
         self._tied.pop(name, None)
+        self.faint.discard(name)
         if judged.is_tied:
             self._tied[name] = judged
+        if judged.is_faint:
+            self.faint.add(name)
         self.statuses[judged.status] += 1
         if judged.status == Status.VIOLATED:
             self.violations.append(judged)
@@ -274,10 +285,19 @@ class Evidence:
         return self.statuses.total() - self.statuses[Status.SKIPPED]
 
     @property
+    def certified(self) -> int:
+        """How many cases are decided, or are tight and not faint."""
+        return self.met - self.statuses[Status.UNDECIDED] - len(self.faint)
+
+    @property
+    def rests_on_faint_cases(self) -> bool:
+        """Whether faint cases are too much of the evidence. Like ties, they need as many certified ones, or twenty."""
+        return self.certified < min(len(self.faint), FEWEST_CASES)
+
+    @property
     def ties(self) -> dict[str, Judged]:
         """The tied cases. They count as undecided until as many others are certified, or twenty."""
-        certified = self.met - self.statuses[Status.UNDECIDED]
-        return self._tied if certified >= min(len(self._tied), FEWEST_CASES) else {}
+        return self._tied if self.certified >= min(len(self._tied), FEWEST_CASES) else {}
 
     @property
     def undecided_cases(self) -> list[Judged]:

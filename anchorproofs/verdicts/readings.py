@@ -105,6 +105,16 @@ class Reading:
         return {self.lhs.sign(), self.rhs.sign()} <= {-1, 1}
 
     @property
+    def is_below_the_floor(self) -> bool:
+        """Whether the case is tight only because both sides are tiny. They are not known to share three digits."""
+        return self.status == Status.TIGHT and self.gap.magnitude > _TIED_DIGITS * self.size
+
+    @property
+    def is_faint(self) -> bool:
+        """Whether a tight case is no evidence by itself. Below the floor, only noise around an exact 0 is any."""
+        return self.is_below_the_floor and (self.is_one_sided or ZERO not in self.sides)
+
+    @property
     def is_equality(self) -> bool:
         """Whether the sides are equal, or agree to nine significant digits."""
         return self.gap.magnitude <= _DIGITS * self.size

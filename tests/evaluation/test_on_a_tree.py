@@ -222,6 +222,12 @@ def test_past_a_branch_point_the_slopes_bound_the_gap_from_above_alone(edges):
     assert found.low == 0 < found.high
 
 
+def test_the_upper_end_of_a_long_gap_is_exact():
+    found = on("tree(a-c: 1, b-c: 1, d-c: 1; a: 2, b: 1, d: 1)", "E[dist(X(30, x), X(30, y))]", x="a", y="b", lam="1/5")
+    # Near a, the chain stands still with the chance 1/2, and has the slope lam with the chance 3/8.
+    assert found.real.high * 40**30 == 2 * 23**30
+
+
 def test_a_long_run_may_be_coupled_with_the_stationary_chain():
     assert 0 < on(TRIPOD, "E[dist(X(40, x), X(40, O))]", 1e-3, x="b", lam="1/2").high < 2 * 0.75**40
 

@@ -134,6 +134,54 @@ def test_an_irrational_number_is_enclosed():
     assert difference.low <= 0 <= difference.high and float(difference.width) < 1e-9
 
 
+def holds_value(result, value, width):
+    return fraction(result.low) <= value <= fraction(result.high) and float(result.width) < width
+
+
+@pytest.mark.parametrize(
+    ("law", "first", "second"),
+    [("uniform", 1 / 2, 1 / 3), ("beta(1/2, 3/2)", 1 / 4, 1 / 8), ("mix(1: atoms(0: 1), 1: uniform)", 1 / 4, 1 / 6)],
+)
+def test_a_strength_from_a_density_gives_the_moments_of_its_recursion(law, first, second):
+    # With people of mean 1/2 and variance 1/4, Var O = E[L^2] Var O + E[(1 - L)^2]/4.
+    variance = (1 - 2 * first + second) / 4 / (1 - second)
+    result = enclosed("E[(O - 1/2)^2]", f"L*x + (1 - L)*U where L = draw({law})", "atoms(0: 1, 1: 1)")
+    assert holds_value(result, variance, 0.03)
+
+
+def test_the_error_of_the_knots_is_counted_at_a_kink():
+    # The second round's kink at 0.3 lies inside a cell. E|L*M - c| = 1/4 - c + c^2 (3/2 - log c) for uniform L and M.
+    result = enclosed("E[abs(X(2, 1) - 0.3)]", "draw(uniform)*x", work=100)
+    assert holds_value(result, 1 / 4 - 0.3 + 0.09 * (1.5 - np.log(0.3)), 0.3)
+
+
+def test_the_gap_of_coupled_chains_under_a_linear_rule_is_exact():
+    result = enclosed("E[abs(X(30, 1/4) - X(30, 1))]", "x/3 + (U + V)/3", "beta(1/2, 7/10)", work=300)
+    assert fraction(result.low) == fraction(result.high) == Fraction(3, 4) / 3**30
+
+
+def test_slopes_see_a_gap_that_means_cannot():
+    # The mean slope is 1/2 + x(1 - x), which is between 1/2 and 3/4.
+    ours = enclosed("E[abs(X(90, 0) - X(90, 1))]", PAPER, "uniform", work=300, lam="1/2")
+    assert 0.49**90 < float(ours.low) <= 0.5**90 and 0.749**90 < float(ours.high) < 0.76**90
+
+
+def at_a_random_strength(x, u, v, rng):
+    strength = rng.random(PATHS)
+    return strength * x + (1 - strength) * np.median([x, u, v], axis=0)
+
+
+@pytest.mark.exhaustive
+def test_a_strength_from_a_density_agrees_with_a_simulation():
+    rng, x = np.random.default_rng(1), np.zeros(PATHS)
+    for _ in range(40):
+        x = at_a_random_strength(x, rng.random(PATHS), rng.random(PATHS), rng)
+    for expression, values, width in (("E[abs(O - 0.4)]", abs(x - 0.4), 0.01), ("P[O <= 0.4]", x <= 0.4, 0.25)):
+        result = enclosed(expression, "step(x, U, V, draw(uniform))", "uniform")
+        assert abs(float(result) - values.mean()) <= 4 * values.std() / PATHS**0.5 + float(result.width) / 2
+        assert float(result.width) < width
+
+
 def noisy(x, u, v, rng):
     return np.clip((x + np.median([x, u, v], axis=0)) / 2 + (rng.random(PATHS) - 0.5) / 5, 0, 1)
 
@@ -224,7 +272,10 @@ def test_a_rule_may_contract_over_several_rounds_only():
         ("theta", "abs(2*x - 1)", ATOMS, "just one zero"),
         ("theta", "med(x, U/4, 1 - U/4)", "uniform", "just one zero"),
         ("E[X(1, 0)]", "x + U/10", ATOMS, r"stay in \[0, 1\], and this one is 41/40 at x = 1, U = 1/4"),
-        ("E[O]", "draw(uniform)*x", ATOMS, "a draw with a few atoms"),
+        ("E[O]", "min(draw(uniform)*x, U)", ATOMS, "a draw with a few atoms"),
+        ("E[O]", "D*D*x where D = draw(uniform)", ATOMS, "multiply itself"),
+        ("E[O]", "med(0, 3*x, 1)*draw(uniform)", ATOMS, "one stationary law"),
+        ("E[O]", "x*sqrt(1/2)", ATOMS, "must be rational"),
         ("E[O]", "(U1 + U2 + U3 + U4 + U5 + U6)/6", "uniform", "may have 5 people and draws with a density"),
         ("TV(X(1, 0), O)", "(x + U)/2", "uniform", "rule of one's own"),
         ("W1(O, U)", "(x + U)/2", "uniform", "rule of one's own"),

@@ -21,7 +21,7 @@ from anchorproofs.search.cases.draws import Draws
 from anchorproofs.search.worst.objective import Scored
 from anchorproofs.search.worst.target import Target
 from anchorproofs.verdicts.conjecture import Conjecture, conjectures
-from anchorproofs.verdicts.decision import judge
+from anchorproofs.verdicts.decision import judge, recheck
 from anchorproofs.verdicts.domain import EFFORTS
 from anchorproofs.verdicts.evidence import Evidence, Judged
 from anchorproofs.verdicts.readings import Reading
@@ -92,6 +92,42 @@ def between(low, high):
 )
 def test_sides_do_not_tie_merely_by_being_close(lhs, relation, rhs, is_tied):
     assert Judged(Case(), [Reading(lhs, relation, rhs)]).is_tied == is_tied
+
+
+TINY_ATOMS, TRIPOD = "atoms(0: 1, 1e-7: 1, 2e-7: 1)", "tree(a-c: 1, b-c: 1, d-c: 1; a: 4, b: 1, d: 1)"
+
+
+@pytest.mark.parametrize(
+    ("bound", "verdict"), [("Var[U]^(5/4)/1000", "refuted"), ("0", "refuted"), ("Var[U]^(5/4)", "holds")]
+)
+def test_sides_below_the_floor_are_read_again_at_their_own_size(bound, verdict):
+    statement, values = f"E[abs(O - theta)^(5/2)] <= {bound}", {"lam": "1/2"}
+    result = check(statement, population=TINY_ATOMS, values=values)
+    assert (result.verdict, result.cases.decided) == (verdict, 1)
+    stated = conjectures(statement, parse_population(TINY_ATOMS), values=values)[1]
+    outcome = recheck(stated, stated[0].domain.completed(Case())).outcome
+    assert outcome == ("confirmed" if verdict == "refuted" else "rejected")
+
+
+@pytest.mark.parametrize("bound", ["1e-90", "0"])
+def test_tiny_sides_that_cannot_be_told_apart_are_undecided(bound):
+    statement, values = f"E[dist(X(200, x), X(200, y))] <= {bound}", {"lam": "0.7", "x": "a", "y": "b"}
+    result = check(statement, population=TRIPOD, values=values)
+    assert result.verdict == "undecided" and "below 1e-12" in str(result)
+
+
+@pytest.mark.parametrize(
+    ("passes", "rhs", "verdict"), [(19, 1e-20, "undecided"), (20, 1e-20, "holds"), (0, 0, "holds")]
+)
+def test_faint_cases_need_certified_ones_beside_them(monkeypatch, passes, rhs, verdict):
+    tiny = Reading(between(-1e-15, 1e-15), "<=", Real.of(rhs))
+    monkeypatch.setattr(
+        Conjecture, "read", lambda _, case, effort: [reading(PASS) if case.numbers["lam"].low * 60 < passes else tiny]
+    )
+    evidence = Evidence(conjectures("lam <= 1")[1][0], 60)
+    for k in range(60):
+        evidence.judge(Case(None, {"lam": Real.of(fmpq(k, 60))}), is_drawn=True)
+    assert judge(evidence).verdict == verdict
 
 
 def test_a_tie_gets_a_second_effort_which_may_refute(monkeypatch):
