@@ -76,16 +76,14 @@ class Options:
         return variant_of(self.schedule, self.rule, self.people, partial(written_out, preamble=self.preamble))
 
     def within(self, outer: Options) -> Options:
-        """These options inside a claim's. Assumptions, values and definitions add up, and any other one replaces.
-
-        A rule is a whole round. So it replaces a schedule and more people too, and either of those replaces a rule.
-        """
+        """These options inside a claim's. Assumptions, values and definitions add up, and any other one replaces."""
         own = {name: getattr(self, name) for name in OPTIONS if getattr(self, name) is not None}
         own["assume"] = (*outer.assume, *self.assume)
         own["values"] = {**(outer.values or {}), **(self.values or {})}
         own["define"] = (*outer.define, *self.define)
         if self.population is None:
             own["population"] = outer.source
+        # A rule is a whole round. So it replaces a schedule and more people too, and either of those replaces a rule.
         if self.rule:
             own |= {"schedule": None, "people": RULE.people}
         elif self.schedule or self.people not in (None, RULE.people):
