@@ -74,10 +74,6 @@ class Judged:
         )
 
     @property
-    def is_faint(self) -> bool:
-        return self.status == Status.TIGHT and any(reading.is_faint for reading in readings_in(self.findings))
-
-    @property
     def overlaps(self) -> list[Finding]:
         """The findings that are undecided."""
         return [finding for finding in self.findings if finding.status == Status.UNDECIDED]
@@ -269,7 +265,7 @@ class Evidence:
         self.faint.discard(name)
         if judged.is_tied:
             self._tied[name] = judged
-        if judged.is_faint:
+        if judged.status == Status.TIGHT and any(reading.is_faint for reading in readings_in(judged.findings)):
             self.faint.add(name)
         self.statuses[judged.status] += 1
         if judged.status == Status.VIOLATED:
