@@ -63,12 +63,15 @@ def with_certificate(fields: Fields) -> Fields:
     """
     fields = {"format": PAPERS_CHAIN if fields.get("counterexample") else LATEST_FORMAT} | fields
     try:
+        if fields.get("verdict") in ("holds", "undecided"):
+            raise NoCertificate("the statement is neither proved nor refuted")
         with any_digits():
             result = read_result(fields)
             certificate = result.certified()
             if isinstance(result, Value) and isinstance(certificate, dict):
                 fields |= bounds_of(certificate).to_json()
-    except NoCertificate as reason:
+    # A result that cannot be read back is still saved.
+    except (NoCertificate, InputError) as reason:
         return fields | {"certificate": None, "no_certificate": str(reason)}
     return fields | {"certificate": certificate, "no_certificate": None}
 
@@ -128,11 +131,8 @@ def _by_the_engine(result: Counterexample | Value) -> Verification:
         part, outcome, reason, finding = recheck(result.conclusions, result.case)
         witness = Witness.of(part.domain.completed(result.case), finding) if isinstance(finding, Reading) else None
         return Verification(result.statement, outcome, reason, witness, result.wording)
-    saved, outcome, reason = (
-        result.enclosure.real,
-        "undecided",
-        "a new enclosure neither shows the saved value nor excludes it",
-    )
+    saved = result.enclosure.real
+    outcome, reason = "undecided", "a new enclosure neither shows the saved value nor excludes it"
     for work in (DEFAULT_WORK, MOST_WORK):
         value = enclose(result.expression, result.case, max(to_float(saved.width) / 10, 1e-30), work)
         if result.follows_from(Enclosure(value)):

@@ -4,7 +4,6 @@ import re
 from importlib.resources import files
 
 from anchorproofs.claims.saved import encoded, with_certificate
-from anchorproofs.errors import InputError
 from anchorproofs.report.figures import stems
 from anchorproofs.report.summary import Entry, Report
 
@@ -56,7 +55,4 @@ def with_supplement(report: Report) -> tuple[Report, dict[str, bytes]]:
 def _saved(part: Entry) -> Entry:
     if not part["counterexample"]["commands"]:
         return {"no_certificate": "the claim is a Python function, and the checker reads only statements"}
-    try:
-        return with_certificate({name: part[name] for name in (*_SAVED, "counterexample") if name in part})
-    except InputError as error:
-        return {"no_certificate": str(error)}
+    return with_certificate({name: part[name] for name in (*_SAVED, "counterexample") if name in part})

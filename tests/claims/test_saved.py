@@ -133,3 +133,12 @@ def test_with_no_anchoring_an_atom_at_the_edge_of_an_event_is_counted():
     """The probability is 169/178, and it is under 2/3 without the atom."""
     case = {"population": "mix(1: atoms(3/4: 1), 3: uniform)", "values": {"lam": "0"}}
     assert saved.with_certificate({"statement": "P[O <= 3/4] <= 0.9", "counterexample": case})["certificate"]
+
+
+@pytest.mark.parametrize(
+    ("change", "why"), [({"verdict": "holds", "counterexample": None}, "neither"), ({"statement": "x <="}, "x <=")]
+)
+def test_a_result_that_can_have_no_certificate_is_kept_whole(change, why):
+    fields = json.loads(STORED.read_text()) | change
+    kept = saved.with_certificate(fields)
+    assert fields.items() <= kept.items() and kept["certificate"] is None and why in kept["no_certificate"]
