@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 
 from anchorproofs.certificates.boxes import entries
 from anchorproofs.certificates.proposals import Fineness, Proposals
@@ -44,18 +43,14 @@ def refutation(conjecture: Conjecture, case: Case) -> Certificate:
     return _in_one_case(claim_about(conjecture, case, "refutation"))
 
 
-def proof(conjecture: Conjecture, boxes: Sequence[Fraction] = ()) -> Certificate:
-    """A certificate that a conjecture about one population is true: in its one case, or for every lam in its range.
-
-    The range is first cut at the points in `boxes`.
-    """
+def proof(conjecture: Conjecture) -> Certificate:
+    """A certificate that a conjecture about one population is true: in its one case, or for every lam in range."""
     if not conjecture.domain.free:
         return _in_one_case(claim_about(conjecture, None, "proof"))
     head = claim_about(conjecture, None, "proof for a range")
     with _working():
         allowed, _ = Claim(head | {"boxes": []}).range_of_lam()
-    cuts = [allowed.low, *sorted({cut for cut in boxes if allowed.low < cut < allowed.high}), allowed.high]
-    return _in_boxes(head, conjecture, [(low, high, True) for low, high in pairwise(cuts)])
+    return _in_boxes(head, conjecture, [(allowed.low, allowed.high, True)])
 
 
 def region(conjecture: Conjecture, boxes: Sequence[tuple[Fraction, Fraction, bool]]) -> Certificate:

@@ -1,5 +1,6 @@
 """A statement and its case in the checker's JSON, which is a certificate without its witnesses."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -94,21 +95,15 @@ def claim_of_a_value(tree: Node, case: Case) -> Certificate:
 
 def is_about(certificate: object, conjecture: Conjecture, case: Case | None = None) -> bool:
     """Whether a certificate claims that this case refutes the conjecture, or with no case, that it is true."""
-    try:
-        kind = "refutation" if case else "proof for a range" if conjecture.domain.free else "proof"
-        return _without_witnesses(certificate) == claim_about(conjecture, case, kind)
-    except NoCertificate:
-        return False
+    kind = "refutation" if case else "proof for a range" if conjecture.domain.free else "proof"
+    return _makes_the_claim(certificate, lambda: claim_about(conjecture, case, kind))
 
 
 def is_the_region(
     certificate: Certificate, conjecture: Conjecture, intervals: list[tuple[Fraction, Fraction, bool]]
 ) -> bool:
     """Whether a confirmed certificate shows the conjecture to be true, or false, in each (low, high, is_true)."""
-    try:
-        if _without_witnesses(certificate) != claim_about(conjecture, None, "region"):
-            return False
-    except NoCertificate:
+    if not _makes_the_claim(certificate, lambda: claim_about(conjecture, None, "region")):
         return False
     boxes = [(Fraction(box["low"]), Fraction(box["high"]), box["is_true"]) for box in certificate["boxes"]]
 
@@ -121,15 +116,16 @@ def is_the_region(
 
 def encloses(certificate: object, tree: Node, case: Case) -> bool:
     """Whether a certificate claims an enclosure of this very expression, in this case."""
+    return _makes_the_claim(certificate, lambda: claim_of_a_value(tree, case))
+
+
+def _makes_the_claim(certificate: object, claim: Callable[[], Certificate]) -> bool:
+    """Whether the certificate, less its witnesses, is this claim. It is not if the claim cannot be written."""
+    fields = certificate if isinstance(certificate, dict) else {}
     try:
-        return _without_witnesses(certificate) == claim_of_a_value(tree, case)
+        return {name: value for name, value in fields.items() if name not in _WITNESSES} == claim()
     except NoCertificate:
         return False
-
-
-def _without_witnesses(certificate: object) -> Certificate:
-    fields = certificate if isinstance(certificate, dict) else {}
-    return {name: value for name, value in fields.items() if name not in _WITNESSES}
 
 
 def _claim(kind: str, tree: Node, case: Case, names: tuple[str, ...], form: Form | None, rule: Rule) -> Certificate:

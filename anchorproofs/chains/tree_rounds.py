@@ -4,18 +4,18 @@ All of geometry.py is sums and comparisons. So it can be run on a point that has
 result is then affine in the slide, for as long as no comparison that it made changes its answer.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import combinations_with_replacement
-from math import factorial, prod
+from math import prod
 from typing import Any
 
 from flint import fmpq
 
 from anchorproofs.chains.geometry import Geometry, Place
 from anchorproofs.chains.maps import Edge, Maps, Piece
+from anchorproofs.chains.update import orders_of
 from anchorproofs.numbers.real import Real
 
 _ZERO = fmpq(0)
@@ -91,9 +91,8 @@ def located(geometry: Geometry, place: Place) -> tuple[int, Any]:
 def meetings(geometry: Geometry, people: int) -> Iterator[tuple[list[Place], fmpq]]:
     """Each way to fill the seats of a round, with its chance. A median ignores their order."""
     for seats in combinations_with_replacement(range(len(geometry.people)), people):
-        orders = factorial(people) // prod(map(factorial, Counter(seats).values()))
         places, masses = zip(*(geometry.people[seat] for seat in seats), strict=True)
-        yield list(places), prod(masses, start=fmpq(orders))
+        yield list(places), prod(masses, start=fmpq(orders_of(seats)))
 
 
 @lru_cache(maxsize=8)

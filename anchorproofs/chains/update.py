@@ -9,10 +9,11 @@ A round has two descriptions here, and the tests hold each against the other.
 Both are generic in the kind of number, so one text serves rationals, floats, polynomials and the terms of a prover.
 """
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from math import comb
+from math import comb, factorial, prod
 from operator import mul
 from typing import Any, ClassVar
 
@@ -95,6 +96,11 @@ class Rule:
         """1 - B(G) - B(1 - G), the chance of no move from a point without an atom: half the people are on each side."""
         self.require_median()
         return _power(level * (1 - level), self.people // 2) * comb(self.people, self.people // 2)
+
+
+def orders_of(seats: Sequence[int]) -> int:
+    """In how many distinct orders these people can be drawn. Equal numbers stand for people who are alike."""
+    return factorial(len(seats)) // prod(map(factorial, Counter(seats).values()))
 
 
 def _power(base: Any, exponent: int) -> Any:

@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from anchorproofs.claims.declarations import Claim
-from anchorproofs.claims.departures import departures
+from anchorproofs.claims.departures import TWO_POPULATIONS, departures
 from anchorproofs.claims.discovery import References, claim_files, paper_folder
 from anchorproofs.claims.guard import OutOfTime
 from anchorproofs.claims.importing import REGISTER, among_neighbours, import_root, listening
@@ -66,7 +66,7 @@ def load(given: Iterable[ChecksFile]) -> list[Claim]:
         section, index = number.groups() if number else ("", "0")
         if section.isdigit():
             section = section.zfill(9)
-        others = [name for name in departures(part.conjecture for part in claim.parts) if name != "two populations"]
+        others = [name for name in departures(part.conjecture for part in claim.parts) if name != TWO_POPULATIONS]
         return others, claim.has_own_strengths, claim.beyond, number is None, section, int(index)
 
     return sorted((claim for source in given for claim in _claims_in(source)), key=place)

@@ -54,7 +54,7 @@ class CheckResult:
     `missing` is what the search knew where it stopped. `granted` holds the granted statements. If a proof rests on
     some, `follows_from` lists those, and its `outline` proves the statement only if they are true.
     A lemma with one conclusion keeps it as `conjecture`, so that its proof can be spelled out when it is typeset.
-    Where a conclusion was proved on `boxes` of λ, those are kept, with their certificates.
+    Where a conclusion was proved on `boxes` of λ, those are kept.
     """
 
     statement: str

@@ -13,13 +13,12 @@ from anchorproofs.certificates import Certificate, NoCertificate
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import RULE, Rule
 from anchorproofs.claims.results import LATEST_FORMAT, PAPERS_CHAIN
-from anchorproofs.claims.wording import Wording, wording
+from anchorproofs.claims.wording import Wording, wording_of_a_value
 from anchorproofs.errors import InputError
 from anchorproofs.evaluation.api import read_expression
 from anchorproofs.evaluation.case import Case
 from anchorproofs.evaluation.enclosure import Enclosure
 from anchorproofs.evaluation.inputs import described, names_file
-from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.tree import Node
 from anchorproofs.language.core.variables import VARIABLES
 from anchorproofs.language.printing.text import to_text
@@ -157,10 +156,7 @@ def _value(fields: Fields) -> Value:
     source = fields["population"] and _source(fields["population"])
     chain = {option: fields.get(option) for option in ("people", "schedule", "rule")}
     sequent, case = read_expression(fields["statement"], source, fields["values"], **chain)  # type: ignore[arg-type]
-    read = (
-        to_text(sequent.written),
-        wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people),
-    )
+    read = to_text(sequent.written), wording_of_a_value(sequent, case)
     width = None if fields.get("width") is None else float(fields["width"])
     return Value(*read, sequent.tree, case, Enclosure(*_ends(fields)), fields.get("exact"), width)
 

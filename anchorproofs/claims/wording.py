@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from anchorproofs.chains.populations import Population
 from anchorproofs.chains.update import RULE, Rule
+from anchorproofs.evaluation.case import Case
+from anchorproofs.language.core.builtins import free_variables
 from anchorproofs.language.core.tree import Name, Node
 from anchorproofs.language.core.variables import POINTS
 from anchorproofs.language.core.written import Within
@@ -120,6 +122,11 @@ def wording(
         people,
         tuple(sequents),
     )
+
+
+def wording_of_a_value(sequent: Sequent, case: Case) -> Wording:
+    """The wording of an expression in one case."""
+    return wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people)
 
 
 def _population(source: object) -> str | None:

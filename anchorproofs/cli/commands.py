@@ -173,14 +173,13 @@ def evaluate(
 ) -> None:
     """Enclose one quantity, or place one point of a tree."""
     from anchorproofs.bounds.effort import MINUTE, checked_effort
-    from anchorproofs.claims.wording import source_text, wording
+    from anchorproofs.claims.wording import source_text, wording_of_a_value
     from anchorproofs.evaluation.api import WidthWarning, enclosure_of, point_of, read_expression
-    from anchorproofs.language.core.builtins import free_variables
 
     if save:
         check_file_writable(save)
     sequent, case = read_expression(expression, **options, may_be_a_point=not save)
-    read = wording([sequent], free_variables(sequent.tree), case.values, case.population, case.people)
+    read = wording_of_a_value(sequent, case)
     if point := point_of(sequent.tree, case):
         _show_with_reading(point, sequent, read, as_json)
         return

@@ -1,9 +1,8 @@
 """The exact law of a lowered tree whose sources all have finitely many values, from the update rule."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement, product
-from math import comb, factorial, prod
+from math import comb, prod
 
 from flint import fmpq
 
@@ -11,7 +10,7 @@ from anchorproofs.bounds.effort import METER
 from anchorproofs.chains.chain import OWN, Chain
 from anchorproofs.chains.laws import Atom
 from anchorproofs.chains.schedule import Schedule
-from anchorproofs.chains.update import Rule
+from anchorproofs.chains.update import Rule, orders_of
 from anchorproofs.evaluation.engine import Engine
 from anchorproofs.evaluation.lowered import Draw, Points, Run, Source, Stationary, origins, runs
 from anchorproofs.evaluation.own_rules import has_a_rule, joint_law
@@ -81,7 +80,7 @@ def _chance(seats: tuple[int, ...], kinds: Sequence[_Kind], rule: Rule) -> Real:
     """The chance of one of the `_meetings`."""
     if not rule.independent:
         return kinds[seats[0]][1]
-    orders = factorial(len(seats)) // prod(map(factorial, Counter(seats).values())) if rule.is_median else 1
+    orders = orders_of(seats) if rule.is_median else 1
     return prod((kinds[kind][1] for kind in seats), start=Real.of(orders))
 
 

@@ -3,10 +3,9 @@
 In a lowered formula `Free` is the outcome x, and each seat is a `Draw`. Runs share the seats that have one name.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations_with_replacement, product
-from math import comb, factorial, prod
+from math import comb, prod
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -16,7 +15,7 @@ from anchorproofs.chains.own_rule import Meeting, OwnRule, Part
 from anchorproofs.chains.polytopes import Polytope
 from anchorproofs.chains.populations import Population, uniform
 from anchorproofs.chains.stand_ins import exact_parts, on_knots, stand_in
-from anchorproofs.chains.update import RULE
+from anchorproofs.chains.update import RULE, orders_of
 from anchorproofs.errors import InputError, Unsupported
 from anchorproofs.evaluation.engine import THOROUGH, Engine
 from anchorproofs.evaluation.lowered import (
@@ -136,7 +135,7 @@ class _Seats:
     def filled(self, parts: Sequence[Sequence[Part]]) -> Iterator[tuple[list[Part], int]]:
         """Each choice of one part for each seat, with the number of orders that it stands for."""
         for chosen in combinations_with_replacement(range(len(parts[0]) if self.alike else 0), self.alike):
-            ways = factorial(self.alike) // prod(map(factorial, Counter(chosen).values()))
+            ways = orders_of(chosen)
             yield from (([*(parts[0][k] for k in chosen), *rest], ways) for rest in product(*parts[self.alike :]))
 
 
